@@ -1,0 +1,31 @@
+#!/usr/bin/env bash
+# Installs the system packages that are missing for the named jobs: build, test, lint.
+set -euo pipefail
+
+packages=()
+for job in "$@"; do
+  case "$job" in
+    build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev) ;;
+    test) packages+=(ffmpeg bsdutils) ;;
+    lint) packages+=(shellcheck python3-venv) ;;
+    *) echo "unknown job: $job" >&2; exit 2 ;;
+  esac
+done
+
+if ! command -v apt-get >/dev/null; then
+  pkg-config --exists libavformat libswscale libswresample && exit 0
+  echo "ffmpeg's libraries are missing: see Install in README.md" >&2
+  exit 1
+fi
+
+missing=()
+for package in "${packages[@]}"; do
+  [ "$(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null)" = installed ] || missing+=("$package")
+done
+[ ${#missing[@]} -gt 0 ] || exit 0
+
+as_root=(env)
+[ "$(id -u)" -eq 0 ] || as_root=(sudo env)
+echo "installing ${missing[*]}" >&2
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"

@@ -1,0 +1,131 @@
+//! Exact times and frame rates.
+
+use crate::{Error, Result, limits};
+use num_rational::Ratio;
+use std::fmt;
+
+/// Seconds, as a fraction.
+pub type Time = Ratio<i128>;
+
+/// `value` to nine decimals, so that 0.1 is one tenth.
+pub fn exact(value: f64) -> Time {
+    Time::new((value * 1e9).round() as i128, 1_000_000_000)
+}
+
+/// Equal times give equal numbers, so a key on a frame is met exactly.
+pub fn seconds(time: Time) -> f64 {
+    *time.numer() as f64 / *time.denom() as f64
+}
+
+/// Frames a second.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate(Ratio<i128>);
+
+impl Rate {
+    pub const DEFAULT: Self = Self(Ratio::new_raw(30, 1));
+
+    pub fn new(frames: i32, seconds: i32) -> Option<Self> {
+        let usable = frames > 0 && seconds > 0;
+        let rate = usable.then(|| Self(Ratio::new(frames.into(), seconds.into())))?;
+        (0.001..=limits::RATE).contains(&rate.per_second()).then_some(rate)
+    }
+
+    /// Reads `25`, `12.5` or `30000/1001`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let rate = match text.split_once('/') {
+            Some((frames, seconds)) => Option::zip(frames.trim().parse().ok(), seconds.trim().parse().ok()),
+            None => text.trim().parse::<f64>().ok().map(|rate| ((rate * 1e4).round() as i32, 10_000)),
+        };
+        rate.and_then(|(frames, seconds)| Self::new(frames, seconds)).ok_or_else(|| {
+            Error::new(format!("`{text}` is not a usable `fps`"))
+                .help(format!("give a number above 0 and up to the limit of {}, or \"30000/1001\"", limits::RATE))
+        })
+    }
+
+    pub fn fraction(self) -> (i32, i32) {
+        (*self.0.numer() as i32, *self.0.denom() as i32)
+    }
+
+    pub fn per_second(self) -> f64 {
+        seconds(self.0)
+    }
+
+    pub fn time_of(self, frame: u64) -> Time {
+        Time::from(i128::from(frame)) / self.0
+    }
+
+    pub fn seconds_of(self, frame: u64) -> f64 {
+        seconds(self.time_of(frame))
+    }
+
+    pub fn nearest_frame(self, time: Time) -> u64 {
+        (time * self.0).round().to_integer().max(0) as u64
+    }
+}
+
+impl fmt::Display for Rate {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(out)
+    }
+}
+
+/// What the units of a written time mean.
+#[derive(Clone, Copy, Debug)]
+pub struct Clock {
+    pub rate: Rate,
+    /// The time of the owner's last frame, where shares such as `"50%"` are allowed.
+    pub span: Option<Time>,
+}
+
+impl Clock {
+    /// The clock of an owner that is `frames` long.
+    pub fn spanning(rate: Rate, frames: u64) -> Self {
+        Self { rate, span: Some(rate.time_of(frames.saturating_sub(1))) }
+    }
+
+    /// Reads `1.5`, `1.5s`, `45f` or `50%`.
+    pub fn parse(self, text: &str) -> Result<Time> {
+        let forms = "write seconds (1.5), frames (\"45f\") or, in keys, a share of the span (\"50%\")";
+        let trimmed = text.trim();
+        let (digits, unit) = if let Some(digits) = trimmed.strip_suffix('f') {
+            (digits, self.rate.time_of(1))
+        } else if let Some(digits) = trimmed.strip_suffix('%') {
+            let span = self.span.ok_or_else(|| Error::new(format!("`{text}` is a share of nothing here")).help(forms));
+            (digits, span? / 100)
+        } else {
+            (trimmed.strip_suffix('s').unwrap_or(trimmed), Time::from(1))
+        };
+        let count = digits.trim().parse::<f64>().ok().filter(|count| count.is_finite());
+        let count = count.ok_or_else(|| Error::new(format!("`{text}` is not a time")).help(forms))?;
+        if count.abs() > 1e9 || count.abs() * seconds(unit) > limits::SECONDS {
+            return Err(Error::new(format!("the time `{text}` is past the limit of {} seconds", limits::SECONDS))
+                .help("render the work as several shorter films"));
+        }
+        Ok(exact(count) * unit)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn units_are_exact() {
+        let rate = Rate::parse("30000/1001").unwrap();
+        let clock = Clock::spanning(rate, 11);
+        assert_eq!(clock.parse("30000f").unwrap(), Time::from(1001));
+        assert_eq!(clock.parse("50%").unwrap(), rate.time_of(5));
+        assert_eq!(clock.parse("0.1").unwrap() * 10, Time::from(1));
+        assert_eq!(rate.nearest_frame(Time::from(3600)), 107_892);
+    }
+
+    #[test]
+    fn nonsense_is_refused() {
+        for text in ["0", "-1", "1/0", "nan", "1e9", ""] {
+            assert!(Rate::parse(text).is_err(), "{text}");
+        }
+        for text in ["5%", "inf", "1e12", "f", "soon"] {
+            assert!(Clock { rate: Rate::DEFAULT, span: None }.parse(text).is_err(), "{text}");
+        }
+    }
+}

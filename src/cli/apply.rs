@@ -1,0 +1,40 @@
+//! `warpline apply`.
+
+use super::building::{Building, add_source, parse_duration};
+use crate::media::Media;
+use crate::project::node::Node;
+use crate::project::{self, shorthand};
+use crate::{Error, Result};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// A picture or video
+    input: PathBuf,
+    /// An effect and its values, as in 'twirl angle=0..270 radius=40% ease=in-out'; repeat it for several
+    #[arg(short, long = "effect", value_name = "EFFECT")]
+    effects: Vec<String>,
+    /// Seconds that the film lasts [default: all of a video, 2 for a picture]
+    #[arg(long, value_name = "S", value_parser = parse_duration)]
+    duration: Option<String>,
+    #[command(flatten)]
+    building: Building,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let is_still = self.building.makes_still()? && !self.building.writing.picks_frames();
+        let effects = self.effects.iter().map(|text| shorthand::effect(text)).collect::<Result<Vec<_>>>();
+        let effects = effects.map_err(Error::wrong_call)?;
+        effects.iter().try_for_each(project::effects::check_names).map_err(Error::wrong_call)?;
+
+        let media = Media::probe(&self.input)?;
+        let mut document = self.building.document(std::slice::from_ref(&media))?;
+        let mut clip = Node::new_table().with("source", &*add_source(&mut document, &self.input, None)?);
+        if let Some(duration) = self.duration.as_deref().or((media.timing.is_none() && !is_still).then_some("2")) {
+            clip.set("duration", shorthand::value(duration));
+        }
+        document.set(&["clips"], Node::new_list([clip.with("effects", Node::new_list(effects))]))?;
+        self.building.finish(document, |_| None)
+    }
+}

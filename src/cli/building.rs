@@ -1,0 +1,82 @@
+//! What the commands that build a project of their own have in common.
+
+use super::writing::Writing;
+use crate::animation::{Clock, Rate};
+use crate::media::Media;
+use crate::project::node::Node;
+use crate::project::{Document, shorthand};
+use crate::{Error, Film, Result};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Building {
+    /// A video, a still, a sequence such as f_%03d.png, or - for standard output
+    #[arg(short, long, value_name = "OUT", required_unless_present = "save")]
+    output: Option<PathBuf>,
+    /// Write the project too, to change by hand and render again
+    #[arg(long, value_name = "PROJECT")]
+    save: Option<PathBuf>,
+    /// What shows where there is no picture: "#rrggbb" or transparent [default: black, or transparent with alpha]
+    #[arg(long, value_name = "COLOUR")]
+    background: Option<String>,
+    #[command(flatten)]
+    pub writing: Writing,
+}
+
+/// A flag's time, checked here so that a bad one counts as a wrong call.
+pub fn parse_duration(text: &str) -> Result<String> {
+    match (Clock { rate: Rate::DEFAULT, span: None }).parse(text)? > 0.into() {
+        true => Ok(text.to_owned()),
+        false => Err(Error::new("it must be more than 0")),
+    }
+}
+
+/// Adds a source that is named after its file, and returns the name.
+pub fn add_source(document: &mut Document, path: &Path, points: Option<&Path>) -> Result<String> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let stem: String = stem.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
+    let is_taken = |name: &str| document.root.get("sources").is_some_and(|sources| sources.get(name).is_some());
+    let name = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}_{n}") }).find(|name| !is_taken(name));
+    let (name, mut source) = (name.unwrap_or(stem), Node::new_table().with("path", path));
+    if let Some(points) = points {
+        source.set("points", points);
+    }
+    document.set(&["sources", &name], source)?;
+    Ok(name)
+}
+
+impl Building {
+    pub fn makes_still(&self) -> Result<bool> {
+        self.output.as_ref().map_or(Ok(false), |output| Ok(self.writing.target(output)?.is_still()))
+    }
+
+    /// An empty project that keeps whatever transparency `inputs` have.
+    pub fn document(&self, inputs: &[Media]) -> Result<Document> {
+        let mut document = Document::empty();
+        let holds_alpha =
+            self.output.as_ref().map_or(Ok(true), |output| Ok(self.writing.target(output)?.holds_alpha()))?;
+        let transparent = (holds_alpha && inputs.iter().any(Media::has_transparency)).then_some("transparent");
+        if let Some(background) = self.background.as_deref().or(transparent) {
+            document.set(&["output", "background"], shorthand::value(background))?;
+        }
+        Ok(document)
+    }
+
+    /// Saves and renders. A still shows the frame that `still` picks, unless a flag picks one.
+    pub fn finish(&self, mut document: Document, still: impl FnOnce(&Film) -> Option<u64>) -> Result<()> {
+        let film = self.writing.film(&mut document)?;
+        if let Some(project) = &self.save {
+            film.refuse_inputs(|input| same_file::is_same_file(input, project).unwrap_or(false))?;
+            if self.output.as_ref() == Some(project) {
+                return Err(Error::new("--save and -o name the same file").help("give each its own").wrong_call());
+            }
+            document.save_as(project)?;
+        }
+        let Some(output) = &self.output else { return Ok(()) };
+        let frames = match self.makes_still()? && !self.writing.picks_frames() {
+            true => still(&film).map(|frame| frame..frame + 1),
+            false => self.writing.frames(&film)?,
+        };
+        self.writing.write(&film, output, frames)
+    }
+}

@@ -1,0 +1,56 @@
+//! `warpline check`.
+
+use super::{print, warn};
+use crate::media::Quality;
+use crate::{Error, Film, Result};
+use serde_json::json;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The project file, in TOML or JSON
+    project: PathBuf,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let film = match self.checked() {
+            Err(error) if self.json => {
+                print(json!({ "ok": false, "errors": [error.to_json()], "warnings": [] }))?;
+                return Err(error);
+            }
+            film => film?,
+        };
+        warn(film.warnings());
+        let timeline = &film.0.timeline;
+        let (size, rate, frames) = (timeline.size, timeline.rate, timeline.frame_count);
+        let duration = rate.seconds_of(frames);
+        if !self.json {
+            return print(format_args!(
+                "{}: {size}, {frames} frames at {rate} fps, {duration:.2} s",
+                self.project.display()
+            ));
+        }
+        print(json!({
+            "ok": true,
+            "size": [size.width, size.height],
+            "fps": rate.per_second(),
+            "frames": frames,
+            "duration": duration,
+            "errors": [],
+            "warnings": film.warnings().iter().map(Error::to_json).collect::<Vec<_>>(),
+        }))
+    }
+
+    /// A sound header does not prove a sound picture, so each source's first frame is decoded too.
+    fn checked(&self) -> Result<Film> {
+        let film = Film::load(&self.project)?;
+        for media in &film.0.media {
+            media.open(Quality::default())?.picture(0)?;
+        }
+        Ok(film)
+    }
+}

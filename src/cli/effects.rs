@@ -1,0 +1,68 @@
+//! `warpline effects`.
+
+use super::print;
+use crate::project::shorthand;
+use crate::warp::Edge;
+use crate::warp::effects::{self, Declaration, Parameter, Preset};
+use crate::{Error, Result};
+use serde_json::{Value, json};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The effect to describe
+    #[arg(value_name = "TYPE")]
+    name: Option<String>,
+    /// Print the declarations as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let effect = self.name.as_deref().map(effects::find).transpose().map_err(Error::wrong_call)?;
+        match (effect, self.json) {
+            (Some(effect), true) => print(format_args!("{:#}", to_json(effect))),
+            (None, true) => print(format_args!("{:#}", effects::ALL.iter().copied().map(to_json).collect::<Value>())),
+            (Some(effect), false) => describe(effect),
+            (None, false) => {
+                effects::ALL.iter().try_for_each(|effect| print(format_args!("{:12}{}", effect.name, effect.help)))
+            }
+        }
+    }
+}
+
+fn describe(effect: &Declaration) -> Result<()> {
+    print(format_args!("{}: {}\n", effect.name, effect.help))?;
+    let row = |name: &str, kind: &str, default: &str, help: &str| {
+        print(format_args!("  {name:12} {kind:19} {default:16} {help}"))
+    };
+    row("PARAMETER", "KIND", "DEFAULT", "")?;
+    for Parameter { name, kind, default, help, .. } in effect.parameters {
+        row(name, kind.name(), default.describe(), help)?;
+    }
+    let edges: Vec<&str> = Edge::NAMES.iter().map(|(name, _)| *name).collect();
+    row("edge", "choice", effect.edge.name(), &format!("What lies outside the canvas: {}", edges.join(", ")))?;
+    print(format_args!("\nwarpline apply in.png -o out.png --effect '{} {}'", effect.name, effect.example))
+}
+
+pub fn to_json(effect: &Declaration) -> Value {
+    let parameter = |parameter: &Parameter| {
+        let default = match parameter.default {
+            Preset::Value(text) => shorthand::value(text).to_json(),
+        };
+        json!({
+            "name": parameter.name,
+            "kind": parameter.kind.name(),
+            "default": default,
+            "range": [parameter.range.0, parameter.range.1],
+            "help": parameter.help,
+        })
+    };
+    json!({
+        "name": effect.name,
+        "help": effect.help,
+        "edge": effect.edge.name(),
+        "example": effect.example,
+        "parameters": effect.parameters.iter().map(parameter).collect::<Value>(),
+    })
+}

@@ -1,0 +1,117 @@
+//! The flags of every command that writes a film.
+
+use super::progress::Meter;
+use super::warn;
+use crate::animation::{Clock, Rate};
+use crate::geometry::Size;
+use crate::media::output::{Encoding, Target};
+use crate::project::{Document, parse_size, shorthand};
+use crate::{Error, Film, Options, Result};
+use clap::Args;
+use std::io::IsTerminal;
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Writing {
+    /// Only these frames, counted from 0; B is left out
+    #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with = "at")]
+    range: Option<(u64, Option<u64>)>,
+    /// Only the frame at this time: 1.5, 45f or 50%
+    #[arg(long, value_name = "TIME")]
+    at: Option<String>,
+    /// Scale the whole picture, effects and all
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    size: Option<Size>,
+    /// Frames a second: 25 or 30000/1001
+    #[arg(long, value_parser = Rate::parse)]
+    fps: Option<Rate>,
+    /// Change a value of the project: output.sampler=bilinear, clips.0.duration=2
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<String>,
+    /// The format, in place of the name's extension; y4m or raw for standard output
+    #[arg(long)]
+    format: Option<String>,
+    /// The video codec: h264 or ffv1
+    #[arg(long)]
+    codec: Option<String>,
+    /// Quality of a lossy codec; lower is better [default: 18 for h264]
+    #[arg(long)]
+    crf: Option<f64>,
+    /// Encoder effort, from ultrafast to veryslow [default: medium]
+    #[arg(long)]
+    preset: Option<String>,
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(0..=1024))]
+    threads: Option<u16>,
+    /// Show no progress
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
+    let malformed = "write two frame numbers, as in 10..20";
+    let bound = |text: &str| (!text.is_empty()).then(|| text.parse()).transpose().map_err(|_| malformed);
+    let (start, end) = text.split_once("..").ok_or(malformed)?;
+    Ok((bound(start)?.unwrap_or(0), bound(end)?))
+}
+
+impl Writing {
+    pub fn picks_frames(&self) -> bool {
+        self.range.is_some() || self.at.is_some()
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        let (format, codec, preset) = (self.format.clone(), self.codec.clone(), self.preset.clone());
+        Encoding { format, codec, preset, crf: self.crf, threads: self.threads.unwrap_or(0).into() }
+    }
+
+    pub fn target(&self, output: &Path) -> Result<Target> {
+        if output == Path::new("-") && std::io::stdout().is_terminal() {
+            return Err(Error::new("standard output is a terminal")
+                .help("pipe it into a program, or name a file")
+                .wrong_call());
+        }
+        Target::new(output, self.encoding())
+    }
+
+    /// Applies the flags that change the project, and checks it.
+    pub fn film(&self, document: &mut Document) -> Result<Film> {
+        if let Some(rate) = self.fps {
+            document.set(&["output", "fps"], shorthand::value(&rate.to_string()))?;
+        }
+        for assignment in &self.set {
+            let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
+            document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())?;
+        }
+        let mut film = Film(document.resolve()?);
+        warn(film.warnings());
+        if let Some(size) = self.size {
+            film.0.timeline.resize(size);
+        }
+        Ok(film)
+    }
+
+    pub fn frames(&self, film: &Film) -> Result<Option<Range<u64>>> {
+        let (rate, count) = (film.0.timeline.rate, film.frame_count());
+        let Some(at) = &self.at else { return Ok(self.range.map(|(start, end)| start..end.unwrap_or(count))) };
+        let time = Clock::spanning(rate, count).parse(at).map_err(|error| error.about("--at").wrong_call())?;
+        if time < 0.into() || time > rate.time_of(count) {
+            let message = format!("--at {at} is outside the film, which lasts {:.2} s", rate.seconds_of(count));
+            return Err(Error::new(message).help("use 0% for its first frame and 100% for its last").wrong_call());
+        }
+        let frame = rate.nearest_frame(time).min(count - 1);
+        Ok(Some(frame..frame + 1))
+    }
+
+    pub fn write(&self, film: &Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
+        let meter = Meter::new(self.quiet);
+        let notes = film.render(output, &Options { frames, encoding: self.encoding() }, move |progress| {
+            meter.show(progress.done, progress.total);
+            ControlFlow::Continue(())
+        })?;
+        warn(&notes);
+        Ok(())
+    }
+}

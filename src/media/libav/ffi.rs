@@ -1,0 +1,191 @@
+//! The few calls that `ffmpeg-next` does not wrap, or wraps only for UTF-8 paths.
+#![allow(unsafe_code)]
+
+use super::av::format::{Pixel, context};
+use super::av::{self, ffi as sys};
+use crate::geometry::Size;
+use crate::media::output::yuv::Plane;
+use std::ffi::{CString, c_int};
+use std::path::Path;
+use std::ptr::{null, null_mut};
+
+fn check(status: c_int) -> Result<(), av::Error> {
+    if status < 0 { Err(status.into()) } else { Ok(()) }
+}
+
+/// The prefix keeps a name such as `a:b.mp4` from being taken for a protocol.
+fn file_url(path: &Path) -> Result<CString, av::Error> {
+    static QUIET: std::sync::Once = std::sync::Once::new();
+    QUIET.call_once(|| av::log::set_level(av::log::Level::Quiet));
+    CString::new([b"file:", path.as_os_str().as_encoded_bytes()].concat()).map_err(|_| av::Error::InvalidData)
+}
+
+pub fn open_input(path: &Path, options: av::Dictionary) -> Result<context::Input, av::Error> {
+    let url = file_url(path)?;
+    // SAFETY: the dictionary is owned again after the call. On failure ffmpeg frees the context, and on success
+    // the wrapper does.
+    unsafe {
+        let (mut raw, mut options) = (null_mut(), options.disown());
+        let status = sys::avformat_open_input(&mut raw, url.as_ptr(), null(), &mut options);
+        av::Dictionary::own(options);
+        check(status)?;
+        let input = context::Input::wrap(raw);
+        check(sys::avformat_find_stream_info(raw, null_mut()))?;
+        Ok(input)
+    }
+}
+
+pub fn open_output(path: &Path, muxer: &str) -> Result<context::Output, av::Error> {
+    let (url, muxer) = (file_url(path)?, CString::new(muxer).map_err(|_| av::Error::MuxerNotFound)?);
+    // SAFETY: the context is wrapped as soon as it exists, and the wrapper closes its file.
+    unsafe {
+        let mut raw = null_mut();
+        check(sys::avformat_alloc_output_context2(&mut raw, null(), muxer.as_ptr(), url.as_ptr()))?;
+        let output = context::Output::wrap(raw);
+        check(sys::avio_open(&mut (*raw).pb, url.as_ptr(), sys::AVIO_FLAG_WRITE))?;
+        Ok(output)
+    }
+}
+
+/// Closes the file and reports what dropping would not: a disk that filled during the last writes.
+pub fn close_output(output: &mut context::Output) -> Result<(), av::Error> {
+    // SAFETY: the pointer is set to null, which the wrapper's own close accepts.
+    check(unsafe { sys::avio_closep(&mut (*output.as_mut_ptr()).pb) })
+}
+
+/// Goes to a key frame at or before `timestamp`, in the stream's own time base.
+pub fn seek(input: &mut context::Input, stream: usize, timestamp: i64) -> Result<(), av::Error> {
+    // SAFETY: the context is open, and ffmpeg checks the stream's index.
+    check(unsafe { sys::av_seek_frame(input.as_mut_ptr(), stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD) })
+}
+
+/// The length in seconds that the file's header states, as opposed to one that ffmpeg guessed.
+pub fn stated_duration(input: &context::Input) -> Option<f64> {
+    // SAFETY: reads a field of an open context.
+    let method = unsafe { (*input.as_ptr()).duration_estimation_method };
+    let stated = method == sys::AVDurationEstimationMethod::AVFMT_DURATION_FROM_STREAM && input.duration() > 0;
+    stated.then(|| input.duration() as f64 / f64::from(sys::AV_TIME_BASE))
+}
+
+pub fn coded_size(stream: &av::Stream) -> Size {
+    // SAFETY: a stream always has parameters.
+    let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
+    Size::new(parameters.width.max(0) as usize, parameters.height.max(0) as usize)
+}
+
+/// A pixel's width over its height, from the container or else the codec.
+pub fn pixel_aspect(stream: &av::Stream) -> f64 {
+    // SAFETY: a stream always has parameters.
+    let stated =
+        unsafe { [(*stream.as_ptr()).sample_aspect_ratio, (*(*stream.as_ptr()).codecpar).sample_aspect_ratio] };
+    let known = stated.into_iter().find(|ratio| ratio.num > 0 && ratio.den > 0);
+    known.map_or(1.0, |ratio| f64::from(ratio.num) / f64::from(ratio.den))
+}
+
+/// Packets that an edit list hides are decoded but never shown.
+pub fn is_hidden(packet: &av::Packet) -> bool {
+    // SAFETY: reads a field of a live packet.
+    unsafe { (*av::packet::Ref::as_ptr(packet)).flags & sys::AV_PKT_FLAG_DISCARD != 0 }
+}
+
+/// Whether the decoder had to make up part of the picture.
+pub fn was_concealed(frame: &av::Frame) -> bool {
+    // SAFETY: reads a field of a live frame.
+    frame.is_corrupt() || unsafe { (*frame.as_ptr()).decode_error_flags != 0 }
+}
+
+/// An encoder may keep a frame that it was given, so its buffer is copied if it is still shared.
+pub fn make_writable(frame: &mut av::Frame) -> Result<(), av::Error> {
+    // SAFETY: the frame is live; one without buffers gives an error.
+    check(unsafe { sys::av_frame_make_writable(frame.as_mut_ptr()) })
+}
+
+/// The three planes of a planar frame at once.
+pub fn planes(frame: &mut av::frame::Video) -> [Plane<'_>; 3] {
+    [0, 1, 2].map(|index| {
+        let (stride, bytes) = (frame.stride(index), std::ptr::from_mut(frame.data_mut(index)));
+        // SAFETY: a frame's planes do not overlap, and the frame stays borrowed for as long as they are.
+        Plane { bytes: unsafe { &mut *bytes }, stride }
+    })
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct PixelLayout {
+    pub deep: bool,
+    pub alpha: bool,
+    pub rgb: bool,
+}
+
+pub fn pixel_layout(format: Pixel) -> PixelLayout {
+    // SAFETY: descriptors are static, and null for an unknown format.
+    let Some(descriptor) = (unsafe { sys::av_pix_fmt_desc_get(format.into()).as_ref() }) else {
+        return PixelLayout::default();
+    };
+    let has = |flag: c_int| descriptor.flags & flag as u64 != 0;
+    let (alpha, palette) = (has(sys::AV_PIX_FMT_FLAG_ALPHA), has(sys::AV_PIX_FMT_FLAG_PAL));
+    PixelLayout { deep: descriptor.comp[0].depth > 8, alpha, rgb: palette || has(sys::AV_PIX_FMT_FLAG_RGB) }
+}
+
+/// One end of a conversion.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Encoded {
+    pub size: Size,
+    pub format: Pixel,
+    pub matrix: av::color::Space,
+    pub full_range: bool,
+}
+
+impl Encoded {
+    pub fn rgba(size: Size, deep: bool) -> Self {
+        let native = if cfg!(target_endian = "big") { Pixel::RGBA64BE } else { Pixel::RGBA64LE };
+        let format = if deep { native } else { Pixel::RGBA };
+        Self { size, format, matrix: av::color::Space::RGB, full_range: true }
+    }
+
+    fn describes(&self, frame: &av::frame::Video) -> bool {
+        let size = Size::new(frame.width() as usize, frame.height() as usize);
+        frame.format() == self.format && size == self.size && frame.planes() > 0
+    }
+
+    /// A frame of this kind. ffmpeg gives an empty one when it is too large.
+    pub fn frame(&self) -> Result<av::frame::Video, av::Error> {
+        let frame = av::frame::Video::new(self.format, self.size.width as u32, self.size.height as u32);
+        // SAFETY: reads a field of a live frame.
+        if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
+    }
+}
+
+/// swscale with the matrix and range set: left alone it uses BT.601, whatever the tags say.
+pub struct Scaler {
+    context: av::software::scaling::Context,
+    pub from: Encoded,
+    to: Encoded,
+}
+
+// SAFETY: the context is owned and has no tie to the thread that made it.
+unsafe impl Send for Scaler {}
+
+impl Scaler {
+    pub fn new(from: Encoded, to: Encoded) -> Result<Self, av::Error> {
+        use av::software::scaling::{Context, Flags};
+        let flags = Flags::BICUBIC | Flags::ACCURATE_RND | Flags::FULL_CHR_H_INT | Flags::FULL_CHR_H_INP;
+        let [(from_width, from_height), (width, height)] =
+            [from, to].map(|end| (end.size.width as u32, end.size.height as u32));
+        let mut context = Context::get(from.format, from_width, from_height, to.format, width, height, flags)?;
+        // SAFETY: the tables are static, and any number gives one. The call fails harmlessly between RGB formats.
+        unsafe {
+            let [source, target] =
+                [from, to].map(|end| sys::sws_getCoefficients(sys::AVColorSpace::from(end.matrix) as c_int));
+            let (one, ranges) = (1 << 16, [from, to].map(|end| c_int::from(end.full_range)));
+            sys::sws_setColorspaceDetails(context.as_mut_ptr(), source, ranges[0], target, ranges[1], 0, one, one);
+        }
+        Ok(Self { context, from, to })
+    }
+
+    pub fn run(&mut self, input: &av::frame::Video, output: &mut av::frame::Video) -> Result<(), av::Error> {
+        if !self.from.describes(input) || !self.to.describes(output) {
+            return Err(av::Error::InputChanged);
+        }
+        self.context.run(input, output)
+    }
+}

@@ -1,0 +1,88 @@
+//! Converts decoded frames to RGBA.
+
+use super::av;
+use super::ffi::{Encoded, Scaler, pixel_layout};
+use crate::geometry::Size;
+use av::color::{Range, Space};
+use av::format::Pixel;
+use image::{DynamicImage, ImageBuffer};
+
+pub struct Converter {
+    to: Encoded,
+    scaler: Option<(Scaler, av::frame::Video)>,
+}
+
+/// Untagged video is read as BT.601, as ffmpeg reads and writes it.
+fn encoding(frame: &av::frame::Video) -> Encoded {
+    let format = frame.format();
+    let always_full =
+        matches!(format, Pixel::YUVJ420P | Pixel::YUVJ422P | Pixel::YUVJ444P | Pixel::YUVJ440P | Pixel::YUVJ411P);
+    let is_grey = format.descriptor().is_some_and(|descriptor| descriptor.nb_components() <= 2);
+    let full_range = match frame.color_range() {
+        _ if always_full || pixel_layout(format).rgb => true,
+        Range::Unspecified => is_grey,
+        range => range == Range::JPEG,
+    };
+    let matrix = match frame.color_space() {
+        Space::Unspecified | Space::RGB | Space::Reserved => Space::BT470BG,
+        tagged => tagged,
+    };
+    Encoded { size: Size::new(frame.width() as usize, frame.height() as usize), format, matrix, full_range }
+}
+
+impl Converter {
+    /// Frames of any other size, as from non-square pixels or a change mid-stream, are scaled to `size`.
+    pub fn new(size: Size, deep: bool) -> Self {
+        Self { to: Encoded::rgba(size, deep), scaler: None }
+    }
+
+    pub fn convert(&mut self, frame: &av::frame::Video) -> Result<DynamicImage, av::Error> {
+        let from = encoding(frame);
+        let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| scaler.from == from) {
+            Some(ready) => self.scaler.insert(ready),
+            None => self.scaler.insert((Scaler::new(from, self.to)?, self.to.frame()?)),
+        };
+        scaler.run(frame, rgba)?;
+        let (width, height) = (rgba.width(), rgba.height());
+        let image = match self.to.format {
+            Pixel::RGBA => ImageBuffer::from_raw(width, height, unpadded(rgba)).map(DynamicImage::ImageRgba8),
+            _ => ImageBuffer::from_raw(width, height, unpadded(rgba)).map(DynamicImage::ImageRgba16),
+        };
+        image.ok_or(av::Error::Bug)
+    }
+}
+
+fn unpadded<T: bytemuck::Pod>(rgba: &av::frame::Video) -> Vec<T> {
+    let channels = 4 * rgba.width() as usize;
+    let mut samples = Vec::with_capacity(channels * rgba.height() as usize);
+    for row in rgba.data(0).chunks(rgba.stride(0)).take(rgba.height() as usize) {
+        samples.extend_from_slice(&bytemuck::cast_slice(row)[..channels]);
+    }
+    samples
+}
+
+/// Copies pixels into an RGBA frame that may be a little larger, repeating the last column and row.
+pub fn fill<T: bytemuck::Pod>(rgba: &mut av::frame::Video, pixels: &[[T; 4]], size: Size)
+where
+    [T; 4]: bytemuck::Pod,
+{
+    let (width, height, stride) = (rgba.width() as usize, rgba.height() as usize, rgba.stride(0));
+    for (y, row) in rgba.data_mut(0).chunks_mut(stride).take(height).enumerate() {
+        let source = &pixels[y.min(size.height - 1) * size.width..][..size.width];
+        let (inside, beyond) = bytemuck::cast_slice_mut(row)[..width].split_at_mut(size.width);
+        inside.copy_from_slice(source);
+        beyond.fill(source[size.width - 1]);
+    }
+}
+
+/// Fills the column and row that were added to an odd `size`. Chroma, rounded up, covers them already.
+pub fn repeat_luma_edges(frame: &mut av::frame::Video, size: Size) {
+    let (width, height, stride) = (frame.width() as usize, frame.height() as usize, frame.stride(0));
+    let luma = frame.data_mut(0);
+    if width > size.width {
+        luma.chunks_mut(stride).take(size.height).for_each(|row| row[size.width] = row[size.width - 1]);
+    }
+    if height > size.height {
+        luma.copy_within((size.height - 1) * stride..size.height * stride, size.height * stride);
+    }
+}

@@ -1,0 +1,180 @@
+//! Finds a video's stream and lists its frames. Headers misstate rates and lengths, so every packet is looked at;
+//! that also finds a cut-off file before anything is rendered.
+
+use super::{av, damaged, ffi, read_packet};
+use crate::animation::{Rate, exact};
+use crate::geometry::Size;
+use crate::media::decoded::oriented;
+use crate::media::source::{Kind, Media, Timing, check_size};
+use crate::{Error, Result};
+use av::format::context::Input;
+use av::format::stream::Disposition;
+use image::metadata::Orientation;
+use std::path::Path;
+use std::sync::Arc;
+
+/// Demuxers that read their own file and nothing else. Playlists, which could name any address, are not among them.
+const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,nut,dv,ivf,yuv4mpegpipe,gif,apng,\
+    h264,hevc,m4v,obu,wav,w64,aiff,caf,mp3,aac,ac3,eac3,flac,au,amr,wv";
+
+pub fn open(path: &Path) -> Result<Input> {
+    let options = [("protocol_whitelist", "file"), ("format_whitelist", DEMUXERS)];
+    ffi::open_input(path, options.into_iter().collect()).map_err(|cause| {
+        Error::file(
+            "read",
+            path,
+            format!("it is damaged, cut off, or not a picture or video that can be read ({cause})"),
+        )
+        .help("if it plays elsewhere, convert it, as with `ffmpeg -i IN OUT.mkv`")
+    })
+}
+
+pub struct Video {
+    pub stream: usize,
+    /// The timestamp of each frame, rising. `None` where the file has none, so that frames must be counted.
+    pub timestamps: Option<Vec<i64>>,
+    /// The presentation and seeking timestamps of each key frame, rising.
+    pub keys: Vec<(i64, i64)>,
+    /// After pixel-aspect correction, before rotation.
+    pub size: Size,
+    pub orientation: Orientation,
+}
+
+struct Stamp {
+    pts: Option<i64>,
+    dts: Option<i64>,
+    duration: i64,
+    key: bool,
+    hidden: bool,
+}
+
+impl Video {
+    pub fn probe(path: &Path) -> Result<Media> {
+        let mut input = open(path)?;
+        let index = best_stream(&input).ok_or_else(|| Error::file("read", path, "it holds no picture"))?;
+        let stamps = scan(path, &mut input, index)?;
+        let stream = input.stream(index).ok_or_else(|| damaged(path, "its picture has gone"))?;
+        let decoder = super::reader::open_decoder(path, &stream, 1)?;
+        let (coded, layout) = (check_size(path, ffi::coded_size(&stream))?, ffi::pixel_layout(decoder.format()));
+        let width = (coded.width as f64 * ffi::pixel_aspect(&stream)).round().max(1.0) as usize;
+        let size = check_size(path, Size::new(width, coded.height))?;
+
+        let mut keys: Vec<_> =
+            stamps.iter().filter(|s| s.key).filter_map(|s| Some((s.pts?, s.dts.or(s.pts)?))).collect();
+        keys.sort_unstable();
+        // Frames before the first key frame lean on pictures that are not in the file.
+        let shown =
+            || stamps.iter().filter(|s| !s.hidden && s.pts.zip(keys.first()).is_none_or(|(pts, key)| pts >= key.0));
+        let rising = |mut values: Vec<i64>| {
+            values.sort_unstable();
+            values.dedup();
+            values
+        };
+        let timestamps = shown().map(|stamp| stamp.pts).collect::<Option<_>>().map(rising);
+        let ticks = timestamps.clone().or_else(|| shown().map(|stamp| stamp.dts).collect::<Option<_>>().map(rising));
+        let tick = f64::from(stream.time_base());
+        let claimed = [stream.rate(), stream.avg_frame_rate()].map(|rate| Rate::new(rate.0, rate.1));
+        let frame_times: Vec<f64> = match ticks {
+            Some(ticks) => ticks.iter().map(|ticks_in| ticks_in.saturating_sub(ticks[0]) as f64 * tick).collect(),
+            None => (0..shown().count() as u64).map(|i| claimed[1].unwrap_or(Rate::DEFAULT).seconds_of(i)).collect(),
+        };
+        if frame_times.is_empty() {
+            return Err(damaged(path, "it holds no whole frame"));
+        }
+        let last_length = shown().max_by_key(|stamp| stamp.pts).map_or(0.0, |stamp| stamp.duration as f64 * tick);
+        let timing = timing(frame_times, last_length, claimed);
+
+        let orientation = orientation(&stream);
+        Ok(Media {
+            path: path.to_owned(),
+            size: oriented(size, orientation),
+            deep: layout.deep,
+            alpha: layout.alpha,
+            timing: Some(timing),
+            kind: Kind::Video(Arc::new(Self { stream: index, timestamps, keys, size, orientation })),
+        })
+    }
+}
+
+/// The largest moving picture: phones add stills and depth maps as further streams.
+fn best_stream(input: &Input) -> Option<usize> {
+    let is_picture = |stream: &av::Stream| {
+        stream.parameters().medium() == av::media::Type::Video
+            && !stream.disposition().contains(Disposition::ATTACHED_PIC)
+    };
+    let rank = |stream: &av::Stream| {
+        let is_default = stream.disposition().contains(Disposition::DEFAULT);
+        (stream.frames() != 1, is_default, ffi::coded_size(stream).area(), std::cmp::Reverse(stream.index()))
+    };
+    input.streams().filter(is_picture).max_by_key(rank).map(|stream| stream.index())
+}
+
+/// The packets of one stream, after checking that the file is as long as it says.
+fn scan(path: &Path, input: &mut Input, stream: usize) -> Result<Vec<Stamp>> {
+    let ticks: Vec<f64> = input.streams().map(|stream| stream.time_base().into()).collect();
+    let (mut stamps, mut start, mut end, mut longest) = (Vec::new(), 0f64, 0f64, 0f64);
+    while let Some(packet) = read_packet(input).map_err(|cause| damaged(path, cause))? {
+        let (pts, dts, duration) = (packet.pts(), packet.dts(), packet.duration());
+        let tick = ticks.get(packet.stream()).copied().unwrap_or(0.0);
+        let time = pts.or(dts).unwrap_or(0) as f64 * tick;
+        if packet.stream() == stream {
+            if packet.is_corrupt() {
+                return Err(damaged(path, format!("the frame at {time:.2} s is incomplete")));
+            }
+            let step = stamps.last().and_then(|last: &Stamp| dts?.checked_sub(last.dts?)).unwrap_or(0);
+            longest = longest.max(step.max(duration) as f64 * tick);
+            stamps.push(Stamp { pts, dts, duration, key: packet.is_key(), hidden: ffi::is_hidden(&packet) });
+        }
+        (start, end) = (start.min(time), end.max(time + duration as f64 * tick));
+    }
+    match ffi::stated_duration(input) {
+        Some(stated) if stated > end - start + 1.5 * longest + 0.03 => {
+            Err(damaged(path, format!("it ends at {end:.2} s of {stated:.2} s")))
+        }
+        _ => Ok(stamps),
+    }
+}
+
+fn timing(frame_times: Vec<f64>, last_length: f64, claimed: [Option<Rate>; 2]) -> Timing {
+    let on_time = |rate: &Rate| (0..).zip(&frame_times).all(|(i, time)| (time - rate.seconds_of(i)).abs() < 0.0015);
+    if let Some(rate) = claimed.into_iter().flatten().find(on_time) {
+        let count = frame_times.len() as u64;
+        let holds_last = last_length > 1.5 * rate.seconds_of(1);
+        let duration = rate.time_of(count - 1) + if holds_last { exact(last_length) } else { rate.time_of(1) };
+        return Timing { rate, duration, frame_times: (0..count).map(|index| rate.seconds_of(index)).collect() };
+    }
+    // The rate varies. Its usual step names the rate that the camera aimed at.
+    let mut steps: Vec<f64> = frame_times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    steps.sort_by(f64::total_cmp);
+    let step = steps.get(steps.len() / 2).copied().unwrap_or(last_length);
+    let near = |rate: &Rate| (rate.per_second() * step - 1.0).abs() < 0.03;
+    let whole = Rate::new((1.0 / step).round() as i32, 1);
+    let measured = Rate::new((100.0 / step).round() as i32, 100);
+    let rate = [claimed[0], whole].into_iter().flatten().find(near).or(measured).unwrap_or(Rate::DEFAULT);
+    let duration = frame_times[frame_times.len() - 1] + if last_length > 0.0 { last_length } else { step };
+    Timing { rate, duration: exact(duration.min(1e9)), frame_times: frame_times.into() }
+}
+
+/// The quarter turn or flip nearest to the stream's display matrix, which ffmpeg does not apply by itself.
+fn orientation(stream: &av::Stream) -> Orientation {
+    let matrix = stream.side_data().find(|data| data.kind() == av::packet::side_data::Type::DisplayMatrix);
+    let Some(Ok(m)) = matrix.map(|data| bytemuck::try_pod_read_unaligned::<[i32; 9]>(data.data())) else {
+        return Orientation::NoTransforms;
+    };
+    // A stored (x, y) is shown at (m0·x + m3·y, m1·x + m4·y).
+    if m[0].unsigned_abs() >= m[1].unsigned_abs() {
+        match (m[0] < 0, m[4] < 0) {
+            (false, false) => Orientation::NoTransforms,
+            (true, false) => Orientation::FlipHorizontal,
+            (false, true) => Orientation::FlipVertical,
+            (true, true) => Orientation::Rotate180,
+        }
+    } else {
+        match (m[3] < 0, m[1] < 0) {
+            (true, false) => Orientation::Rotate90,
+            (false, true) => Orientation::Rotate270,
+            (false, false) => Orientation::Rotate90FlipH,
+            (true, true) => Orientation::Rotate270FlipH,
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Where finished frames go.
+
+pub(super) mod codecs;
+mod stills;
+mod stream;
+pub(super) mod yuv;
+
+use super::pattern::Pattern;
+use crate::animation::Rate;
+use crate::geometry::Size;
+use crate::raster::Image;
+use crate::{Error, Result};
+use codecs::{CONTAINERS, Codec, Container};
+use image::ImageFormat;
+use std::path::{Path, PathBuf};
+use stream::StreamFormat;
+
+/// Takes frames in order. Nothing appears under the output's name until `finish`.
+pub trait Sink: Send {
+    fn write(&mut self, frame: u64, image: &Image) -> Result<()>;
+    fn finish(self: Box<Self>) -> Result<()>;
+}
+
+/// The frames that a sink will be given.
+#[derive(Clone, Copy, Debug)]
+pub struct Stream {
+    pub size: Size,
+    pub rate: Rate,
+    pub alpha: bool,
+    pub deep: bool,
+}
+
+/// The caller's choices of encoding.
+#[derive(Clone, Debug, Default)]
+pub struct Encoding {
+    /// Stands in for the name's extension.
+    pub format: Option<String>,
+    pub codec: Option<String>,
+    pub crf: Option<f64>,
+    pub preset: Option<String>,
+    /// 0 lets the encoder choose.
+    pub threads: usize,
+}
+
+pub struct Target {
+    path: PathBuf,
+    form: Form,
+    encoding: Encoding,
+}
+
+enum Form {
+    Stream(StreamFormat),
+    Still(ImageFormat),
+    Sequence(ImageFormat, Pattern),
+    Video(&'static Container, &'static Codec),
+}
+
+impl Target {
+    /// The name picks the format, and `-` is standard output.
+    pub fn new(path: &Path, encoding: Encoding) -> Result<Self> {
+        let form = Form::new(path, &encoding).map_err(Error::wrong_call)?;
+        Ok(Self { path: path.to_owned(), form, encoding })
+    }
+
+    pub fn is_still(&self) -> bool {
+        matches!(self.form, Form::Still(_))
+    }
+
+    pub fn holds_alpha(&self) -> bool {
+        match self.form {
+            Form::Stream(format) => format == StreamFormat::Raw,
+            Form::Still(format) | Form::Sequence(format, _) => stills::holds_alpha(format),
+            Form::Video(_, codec) => codec.holds_alpha(),
+        }
+    }
+
+    pub fn holds_depth(&self) -> bool {
+        match self.form {
+            Form::Stream(_) => false,
+            Form::Still(format) | Form::Sequence(format, _) => stills::holds_depth(format),
+            Form::Video(_, codec) => codec.holds_depth(),
+        }
+    }
+
+    /// The size that frames of `size` are stored at.
+    pub fn stored_size(&self, size: Size) -> Size {
+        match self.form {
+            Form::Video(_, codec) => codec.stored_size(size),
+            _ => size,
+        }
+    }
+
+    /// Whether writing `frames` would replace `file`, under any of its names.
+    pub fn overwrites(&self, file: &Path, frames: &std::ops::Range<u64>) -> bool {
+        let is_file = |path: &Path| path.is_file() && same_file::is_same_file(path, file).unwrap_or(false);
+        match &self.form {
+            Form::Sequence(_, pattern) => {
+                let real = file.canonicalize().unwrap_or_else(|_| file.to_owned());
+                let numbers = [file, &real].map(|path| pattern.number(path.file_name()?));
+                numbers.iter().flatten().any(|n| frames.contains(n) && is_file(&pattern.folder.join(pattern.name(*n))))
+            }
+            _ => is_file(&self.path),
+        }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub fn open(&self, stream: Stream) -> Result<Box<dyn Sink>> {
+        Ok(match &self.form {
+            Form::Stream(format) => Box::new(stream::StreamSink::open(&self.path, *format, stream)?),
+            Form::Still(format) => Box::new(stills::StillSink::open(&self.path, *format, stream)?),
+            Form::Sequence(format, pattern) => Box::new(stills::SequenceSink::open(pattern, *format, stream)?),
+            #[cfg(feature = "ffmpeg")]
+            Form::Video(container, codec) => {
+                Box::new(super::libav::VideoSink::open(&self.path, container, codec, &self.encoding, stream)?)
+            }
+            #[cfg(not(feature = "ffmpeg"))]
+            Form::Video(..) => return Err(Error::file("write", &self.path, "this build has no ffmpeg")),
+        })
+    }
+}
+
+impl Form {
+    fn new(path: &Path, encoding: &Encoding) -> Result<Self> {
+        let standard_output = path == Path::new("-");
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        let name =
+            encoding.format.as_deref().unwrap_or(if standard_output { "y4m" } else { &extension }).to_lowercase();
+        if let Some((_, format)) = StreamFormat::NAMES.iter().find(|(known, _)| *known == name) {
+            return Ok(Self::Stream(*format));
+        }
+        if standard_output {
+            return Err(Error::new(format!("standard output cannot take `{name}`")).help("use --format y4m or raw"));
+        }
+        if let Some((_, format)) = stills::FORMATS.iter().find(|(known, _)| *known == name) {
+            return Ok(Pattern::parse(path).map_or(Self::Still(*format), |pattern| Self::Sequence(*format, pattern)));
+        }
+        if let Some(container) = CONTAINERS.iter().find(|container| container.extension == name) {
+            return Ok(Self::Video(container, container.codec(encoding)?));
+        }
+        let videos = CONTAINERS.iter().map(|container| container.extension);
+        let known: Vec<&str> = videos.chain(["y4m"]).chain(stills::FORMATS.iter().map(|(name, _)| *name)).collect();
+        Err(Error::new(format!("cannot tell what format to write {} in: `{name}` is not one", path.display()))
+            .help(format!("end the name with one of: .{}", known.join(" ."))))
+    }
+}

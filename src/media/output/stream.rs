@@ -1,0 +1,92 @@
+//! Uncompressed frames, for a pipe.
+
+use super::yuv::{self, Plane};
+use super::{Sink, Stream};
+use crate::media::staged::StagedFile;
+use crate::raster::Image;
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StreamFormat {
+    /// 4:2:0, BT.709, limited range.
+    Y4m,
+    /// RGBA, 8 bits a channel, straight alpha.
+    Raw,
+}
+
+impl StreamFormat {
+    pub const NAMES: &[(&str, Self)] = &[("y4m", Self::Y4m), ("raw", Self::Raw), ("rgba", Self::Raw)];
+}
+
+pub struct StreamSink {
+    out: Box<dyn Write + Send>,
+    file: Option<StagedFile>,
+    format: StreamFormat,
+    planes: Vec<u8>,
+}
+
+/// `io::stdout` searches all it is given for line ends.
+fn unbuffered_stdout() -> Box<dyn Write + Send> {
+    #[cfg(unix)]
+    if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(descriptor));
+    }
+    Box::new(io::stdout())
+}
+
+impl StreamSink {
+    pub fn open(path: &Path, format: StreamFormat, Stream { size, rate, .. }: Stream) -> Result<Self> {
+        let file = (path != Path::new("-")).then(|| StagedFile::new(path)).transpose()?;
+        let out = match &file {
+            Some(file) => Box::new(File::create(file.path()).map_err(|cause| file.error(cause))?),
+            None => unbuffered_stdout(),
+        };
+        let mut sink = Self { out, file, format, planes: Vec::new() };
+        if format == StreamFormat::Y4m {
+            let ((frames, seconds), (width, height)) = (rate.fraction(), (size.width, size.height));
+            let header =
+                format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C420jpeg XCOLORRANGE=LIMITED\n");
+            sink.out.write_all(header.as_bytes()).map_err(|cause| sink.error(cause))?;
+        }
+        Ok(sink)
+    }
+
+    fn error(&self, cause: io::Error) -> Error {
+        match (&self.file, cause.kind()) {
+            (Some(file), _) => file.error(cause),
+            (None, io::ErrorKind::BrokenPipe) => Error::new("the pipe was closed before the film was complete")
+                .help("see why the program that reads it stopped, or ask for fewer frames with --range"),
+            (None, _) => Error::new(format!("cannot write to standard output: {cause}")),
+        }
+    }
+
+    fn write_y4m(&mut self, image: &Image) -> io::Result<()> {
+        let (size, half) = (image.size, image.size.width.div_ceil(2));
+        let chroma_length = half * size.height.div_ceil(2);
+        self.planes.resize(size.area() + 2 * chroma_length, 0);
+        let (luma, chroma) = self.planes.split_at_mut(size.area());
+        let (blue, red) = chroma.split_at_mut(chroma_length);
+        let planes = [(luma, size.width), (blue, half), (red, half)].map(|(bytes, stride)| Plane { bytes, stride });
+        yuv::to_420(&image.pixels(), size, planes);
+        self.out.write_all(b"FRAME\n")?;
+        self.out.write_all(&self.planes)
+    }
+}
+
+impl Sink for StreamSink {
+    fn write(&mut self, _: u64, image: &Image) -> Result<()> {
+        match self.format {
+            StreamFormat::Y4m => self.write_y4m(image),
+            StreamFormat::Raw => self.out.write_all(image.pixels().as_flattened()),
+        }
+        .map_err(|cause| self.error(cause))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        self.out.flush().map_err(|cause| self.error(cause))?;
+        self.file.map_or(Ok(()), StagedFile::commit)
+    }
+}

@@ -1,0 +1,197 @@
+//! The `[[clips]]` list: each clip's place in time, and its settings.
+
+use super::node::{Node, Table};
+use super::sources::Probed;
+use super::values::{self, Tracks};
+use super::{Context, effects, morph};
+use crate::animation::{Clock, Time, Track, exact, seconds};
+use crate::raster::composite::Mode;
+use crate::timeline::{Clip, Fit};
+use crate::{Result, limits};
+use std::collections::HashMap;
+
+const KEYS: &[&str] =
+    &["source", "layer", "start", "duration", "trim", "speed", "fit", "opacity", "volume", "mode", "effects", "morph"];
+const FASTEST: f64 = 1000.0;
+
+pub fn entries<'a>(root: &Table<'a>) -> Result<Vec<Table<'a>>> {
+    let wanted = "each clip under its own [[clips]] header, with double brackets";
+    let items = root.optional("clips", |node| node.items(wanted, limits::CLIPS))?.unwrap_or_default();
+    if items.is_empty() {
+        return Err(root.node.error("the project has no clips").help("add [[clips]] with `source = \"NAME\"`"));
+    }
+    items.iter().map(|item| item.table("a clip", KEYS)).collect()
+}
+
+/// A clip's place in exact time. Frames are found from these, so rounding never adds up.
+struct Slot<'a> {
+    layer: i64,
+    start: Time,
+    end: Time,
+    trim: Time,
+    /// The clip before it on its layer.
+    previous: Option<usize>,
+    morph: Option<(Table<'a>, Time)>,
+    /// A still without a `duration` lasts as long as its morphs need.
+    elastic: bool,
+}
+
+impl Slot<'_> {
+    fn morph_end(&self) -> Time {
+        self.start + self.morph.map_or(Time::ZERO, |(_, length)| length)
+    }
+}
+
+pub fn read<'a>(
+    entries: &[Table<'a>],
+    uses: &[usize],
+    sources: &[Probed],
+    context: &mut Context,
+) -> Result<(Vec<Clip>, Vec<morph::Plan<'a>>)> {
+    let mut slots: Vec<Slot> = Vec::new();
+    let mut last_on_layer = HashMap::new();
+    for (index, (entry, &source)) in entries.iter().zip(uses).enumerate() {
+        let layer = entry.optional("layer", Node::integer)?.unwrap_or(0);
+        let slot = place(entry, layer, last_on_layer.insert(layer, index), &mut slots, &sources[source], context)?;
+        slots.push(slot);
+    }
+    let frame = |time| context.rate.nearest_frame(time);
+    let plans = slots.iter().enumerate().filter_map(|(index, slot)| {
+        let (table, frames) = (slot.morph?.0, frame(slot.start)..frame(slot.morph_end()));
+        Some(morph::Plan { table, clips: [slot.previous?, index], frames })
+    });
+    let plans = plans.collect();
+    let clips = entries.iter().zip(uses).zip(&slots).map(|((entry, source), slot)| clip(entry, *source, slot, context));
+    Ok((clips.collect::<Result<_>>()?, plans))
+}
+
+fn place<'a>(
+    entry: &Table<'a>,
+    layer: i64,
+    previous: Option<usize>,
+    slots: &mut [Slot],
+    source: &Probed,
+    context: &mut Context,
+) -> Result<Slot<'a>> {
+    let clock = context.clock();
+    let time = |key| entry.optional(key, |node| values::length_of_time(node, clock));
+    let (given_start, duration, trim) = (time("start")?, time("duration")?, time("trim")?.unwrap_or_default());
+    let morph = entry.optional("morph", |node| morph::table_and_length(node, clock))?;
+    let start = match (morph, previous.map(|index| &mut slots[index])) {
+        (Some((table, length)), Some(before)) => overlap(&table, length, given_start, before, context)?,
+        (Some((table, _)), None) => {
+            return Err(table
+                .node
+                .error(format!("the first clip of layer {layer} has nothing to morph from"))
+                .help("put `morph` on the clip that comes second"));
+        }
+        (None, before) => given_start.or(before.map(|before| before.end)).unwrap_or_default(),
+    };
+    let morph_length = morph.map(|(_, length)| length);
+    let left = source.media.timing.as_ref().map(|timing| timing.duration - trim);
+    if let (Some(left), Some(node)) = (left.filter(|left| *left <= Time::ZERO), entry.get("trim")) {
+        let length = seconds(left + trim);
+        return Err(node
+            .error(format!("`trim` is past the end of the source, which lasts {length:.2} s"))
+            .help("trim less"));
+    }
+    let length = match (duration, left) {
+        (Some(duration), _) => duration,
+        (None, Some(left)) => time_to_play(entry, left, context)?.max(morph_length.unwrap_or(context.rate.time_of(1))),
+        (None, None) => morph_length.unwrap_or(context.rate.time_of(1)),
+    };
+    let slot = Slot {
+        layer,
+        start,
+        end: start + length,
+        trim,
+        previous,
+        morph,
+        elastic: duration.is_none() && left.is_none(),
+    };
+    let (fault, frame) = (entry.get("duration").unwrap_or(entry.node), |time| context.rate.nearest_frame(time));
+    if frame(slot.end) < frame(slot.morph_end()) {
+        return Err(fault.error("this clip is shorter than its morph").help("lengthen the clip or shorten the morph"));
+    }
+    if frame(slot.end) == frame(start) {
+        return Err(fault.error("this clip's `duration` is less than a frame").help("give it at least \"1f\""));
+    }
+    if seconds(slot.end) > limits::SECONDS {
+        return Err(fault
+            .error(format!("this clip ends past the limit of {} seconds", limits::SECONDS))
+            .help("split the film"));
+    }
+    Ok(slot)
+}
+
+/// When a clip that morphs out of `before` starts. `before` ends with the morph.
+fn overlap(morph: &Table, length: Time, start: Option<Time>, before: &mut Slot, context: &mut Context) -> Result<Time> {
+    let start = start.unwrap_or(if before.elastic { before.morph_end() } else { before.end - length });
+    let frame = |time| context.rate.nearest_frame(time);
+    let fault = morph.get("duration").unwrap_or(morph.node);
+    let (free, end) = (before.morph_end(), start + length);
+    if frame(end) == frame(start) {
+        return Err(fault.error("this morph's `duration` is less than a frame").help("give it at least \"1f\""));
+    }
+    if start + context.rate.time_of(1) / 2 < free
+        || frame(start) < frame(free)
+        || (!before.elastic && frame(end) > frame(before.end))
+    {
+        let (start, end, free, last) = (seconds(start), seconds(end), seconds(free), seconds(before.end));
+        return Err(fault
+            .error(format!(
+                "this morph runs from {start:.2} s to {end:.2} s, but the clip before it is free only from {free:.2} s to {last:.2} s"
+            ))
+            .help("shorten the morph, or lengthen the clip before it"));
+    }
+    if !before.elastic && frame(end) < frame(before.end) {
+        let warning = fault.error("the clip before this morph is cut short where the morph ends");
+        context.warnings.push(warning.help("leave out `start`, or shorten that clip"));
+    }
+    before.end = end;
+    Ok(start)
+}
+
+fn speed(entry: &Table, clock: Clock) -> Result<Track> {
+    Tracks::new(clock).within(0.0, FASTEST).number(entry.get("speed"), 1.0)
+}
+
+/// How long it takes to play `left` seconds of the source.
+fn time_to_play(entry: &Table, left: Time, context: &Context) -> Result<Time> {
+    let speed =
+        speed(entry, context.clock()).map_err(|error| match speed(entry, Clock::spanning(context.rate, 1)) {
+            Ok(_) => error.help("give the clip a `duration`, or key its speed in seconds"),
+            Err(error) => error,
+        })?;
+    if speed.integral(0.0, limits::SECONDS) < seconds(left) {
+        let fault = entry.get("speed").unwrap_or(entry.node);
+        return Err(fault.error("this clip does not end within a day").help("give it a `duration`"));
+    }
+    if speed == Track::constant(1.0) {
+        return Ok(left);
+    }
+    let (mut low, mut high) = (0.0, limits::SECONDS);
+    for _ in 0..60 {
+        let middle = (low + high) / 2.0;
+        if speed.integral(0.0, middle) < seconds(left) { low = middle } else { high = middle }
+    }
+    Ok(exact(high))
+}
+
+fn clip(entry: &Table, source: usize, slot: &Slot, context: &mut Context) -> Result<Clip> {
+    let frames = context.rate.nearest_frame(slot.start)..context.rate.nearest_frame(slot.end);
+    let clock = Clock::spanning(context.rate, frames.end - frames.start);
+    Tracks::new(clock).within(0.0, 100.0).number(entry.get("volume"), 1.0)?;
+    Ok(Clip {
+        source,
+        layer: slot.layer,
+        trim: seconds(slot.trim),
+        speed: speed(entry, clock)?,
+        fit: entry.choice("fit", Fit::NAMES)?,
+        opacity: Tracks::new(clock).within(0.0, 1.0).number(entry.get("opacity"), 1.0)?,
+        mode: entry.choice("mode", Mode::NAMES)?,
+        effects: effects::read_list(entry.get("effects"), frames.end - frames.start, context)?,
+        morph: None,
+        frames,
+    })
+}

@@ -1,0 +1,103 @@
+//! A project as written, before its meaning is checked.
+
+use super::node::{Node, Value};
+use super::{VERSION, syntax, text_file};
+use crate::media::staged;
+use crate::{Error, Result};
+use std::path::{Component, Path, PathBuf};
+
+#[derive(Clone)]
+pub struct Document {
+    pub root: Node,
+    pub(super) file: Option<PathBuf>,
+    /// Where its paths count from.
+    pub(super) folder: PathBuf,
+    text: String,
+}
+
+impl Document {
+    pub fn load(path: &Path) -> Result<Self> {
+        Self::parse(text_file::read(path)?, Some(path), path.parent().unwrap_or(Path::new("")))
+    }
+
+    /// Reads TOML, or JSON where the text opens with a brace, as TOML never does.
+    pub fn parse(text: String, file: Option<&Path>, folder: &Path) -> Result<Self> {
+        let is_json = text.trim_start().starts_with('{') || file.is_some_and(has_json_name);
+        let mut document =
+            Self { root: Node::new_table(), file: file.map(Path::to_owned), folder: folder.to_owned(), text };
+        let root = if is_json { syntax::from_json(&document.text) } else { syntax::from_toml(&document.text) };
+        document.root = root.map_err(|error| document.locate(error))?;
+        Ok(document)
+    }
+
+    /// An empty project whose paths count from the current folder.
+    pub fn empty() -> Self {
+        let root = Node::new_table().with("version", VERSION as f64).with("output", Node::new_table());
+        Self { root, file: None, folder: PathBuf::new(), text: String::new() }
+    }
+
+    pub(super) fn locate(&self, error: Error) -> Error {
+        error.in_text(self.file.as_deref().unwrap_or(Path::new("project")), &self.text)
+    }
+
+    /// Puts `value` at a path of keys and list indices, making tables on the way.
+    pub fn set(&mut self, path: &[impl AsRef<str>], value: impl Into<Node>) -> Result<()> {
+        let mut node = &mut self.root;
+        for step in path.iter().map(AsRef::as_ref) {
+            let owner = node.key.clone();
+            let (children, index) = match &mut node.value {
+                Value::Table(entries) => {
+                    let index = entries.iter().position(|entry| *entry.key == *step).unwrap_or(entries.len());
+                    (entries, index)
+                }
+                Value::List(items) => {
+                    let (count, index) = (items.len(), step.parse().ok().filter(|index| *index <= items.len()));
+                    let missing = || {
+                        Error::new(format!("`{owner}` has no entry `{step}`"))
+                            .help(format!("it has {count}, numbered from 0"))
+                    };
+                    (items, index.ok_or_else(missing)?)
+                }
+                _ => return Err(Error::new(format!("`{owner}` is a single value, so it has no `{step}`"))),
+            };
+            if index == children.len() {
+                let is_list = matches!(step, "clips" | "effects" | "regions");
+                children.push(if is_list { Value::List(Vec::new()).into() } else { Node::new_table() }.named(step));
+            }
+            node = &mut children[index];
+        }
+        *node = value.into().named(node.key.clone());
+        Ok(())
+    }
+
+    /// Writes the project as a new file, with its command-line paths made relative to that file.
+    pub fn save_as(&self, file: &Path) -> Result<()> {
+        let folder = staged::folder_of(file).canonicalize().map_err(|cause| staged::write_error(file, cause))?;
+        let path = |path: &Path| {
+            let real = staged::folder_of(path).canonicalize().map_err(|cause| Error::file("find", path, cause))?;
+            let relative = relative_to(&folder, &real).join(path.file_name().unwrap_or_default());
+            let unnamable =
+                || Error::file("save the name of", path, "a project holds only UTF-8").help("rename the file");
+            relative.to_str().map(str::to_owned).ok_or_else(unnamable)
+        };
+        let text = match has_json_name(file) {
+            true => format!("{:#}\n", syntax::to_json(&self.root, &path)?),
+            false => syntax::to_toml(&self.root, &path)?,
+        };
+        staged::write_file(file, text.as_bytes())
+    }
+}
+
+fn has_json_name(file: &Path) -> bool {
+    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+}
+
+/// The way from one absolute folder to another, or the other itself if they share only the root.
+fn relative_to(from: &Path, to: &Path) -> PathBuf {
+    match from.components().zip(to.components()).take_while(|(a, b)| a == b).count() {
+        shared if shared <= 1 && from != to => to.to_owned(),
+        shared => {
+            from.components().skip(shared).map(|_| Component::ParentDir).chain(to.components().skip(shared)).collect()
+        }
+    }
+}

@@ -1,0 +1,129 @@
+//! The project file: read, checked, and resolved into a timeline.
+
+mod clips;
+mod document;
+pub mod effects;
+pub mod landmarks;
+mod morph;
+pub mod node;
+mod output;
+pub mod shorthand;
+mod sources;
+mod syntax;
+mod text_file;
+mod values;
+
+pub use document::Document;
+pub use output::parse_size;
+
+use crate::animation::{Clock, Rate};
+use crate::geometry::{Matrix, Size};
+use crate::media::Media;
+use crate::timeline::Timeline;
+use crate::{Error, Result};
+use node::{Node, Table};
+use std::path::PathBuf;
+
+pub const VERSION: i64 = 1;
+const KEYS: &[&str] = &["version", "output", "sources", "clips", "effects"];
+
+/// A project that can be rendered.
+pub struct Resolved {
+    pub timeline: Timeline,
+    /// In the order of the timeline's sources.
+    pub media: Vec<Media>,
+    /// Every file that the project reads.
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<Error>,
+}
+
+/// What reading any part of a project needs, and what it gathers.
+pub struct Context {
+    /// Where the project's paths count from.
+    pub folder: PathBuf,
+    pub canvas: Size,
+    pub rate: Rate,
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<Error>,
+}
+
+impl Context {
+    /// The file that a node names, noted as an input.
+    fn input(&mut self, node: &Node) -> Result<PathBuf> {
+        let path = self.folder.join(node.path()?);
+        self.inputs.push(path.clone());
+        Ok(path)
+    }
+
+    /// The clock of times that belong to nothing, such as durations.
+    fn clock(&self) -> Clock {
+        Clock { rate: self.rate, span: None }
+    }
+}
+
+impl Document {
+    pub fn resolve(&self) -> Result<Resolved> {
+        let mut resolved = resolve(self).map_err(|error| self.locate(error))?;
+        resolved.warnings = resolved.warnings.into_iter().map(|warning| self.locate(warning)).collect();
+        Ok(resolved)
+    }
+
+    /// The top-level table. The version comes first, because a newer file may have keys that this one does not know.
+    fn table(&self) -> Result<Table<'_>> {
+        match self.root.get("version").map(|node| Ok::<_, Error>((node, node.integer()?))).transpose()? {
+            Some((_, VERSION)) => self.root.table("a project", KEYS),
+            Some((node, version)) if version > VERSION => Err(node
+                .error(format!("this project is version {version}, and this Warpline reads version {VERSION}"))
+                .help("update Warpline")),
+            Some((node, version)) => {
+                Err(node.error(format!("there is no version {version}")).help("write `version = 1`"))
+            }
+            None => {
+                self.root.table("a project", KEYS)?;
+                Err(self.root.error("the project has no `version`").help("make its first line `version = 1`"))
+            }
+        }
+    }
+
+    fn context(&self, canvas: Size) -> Context {
+        let inputs = self.file.iter().cloned().collect();
+        Context { folder: self.folder.clone(), canvas, rate: Rate::DEFAULT, inputs, warnings: Vec::new() }
+    }
+}
+
+fn resolve(document: &Document) -> Result<Resolved> {
+    let root = document.table()?;
+    let mut context = document.context(Size::new(1, 1));
+    let output = output::Output::read(root.get("output"))?;
+    let entries = clips::entries(&root)?;
+    let sources = sources::probe(&root, &mut context)?;
+    let uses =
+        entries.iter().map(|entry| sources::find(&sources, entry.required("source")?)).collect::<Result<Vec<_>>>()?;
+
+    let used_media = || uses.iter().map(|&index| &sources[index].media);
+    context.canvas = output.canvas(used_media().next().map(|media| media.size))?;
+    context.rate = output
+        .rate
+        .or_else(|| used_media().find_map(|media| Some(media.timing.as_ref()?.rate)))
+        .unwrap_or(Rate::DEFAULT);
+
+    let (clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
+    let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
+    let mut timeline = Timeline {
+        canvas: context.canvas,
+        size: context.canvas,
+        view: Matrix::identity(),
+        rate: context.rate,
+        frame_count,
+        look: output.look,
+        sources: sources::resolve(&sources, &clips, &mut context)?,
+        effects: effects::read_list(root.get("effects"), frame_count, &mut context)?,
+        clips,
+        custom_maps: Vec::new(),
+    };
+    for plan in morphs {
+        timeline.clips[plan.clips[1]].morph = Some(morph::read(&plan, &timeline, &sources, &mut context)?);
+    }
+    let media = sources.into_iter().map(|source| source.media).collect();
+    Ok(Resolved { timeline, media, inputs: context.inputs, warnings: context.warnings })
+}

@@ -1,0 +1,213 @@
+//! A tree of values that remembers where each was written, whether in TOML, in JSON or on the command line.
+
+use crate::{Error, Result};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// The key it stands under. Items of a list share the list's.
+    pub key: Arc<str>,
+    pub value: Value,
+    pub span: Option<Range<usize>>,
+    pub key_span: Option<Range<usize>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Value {
+    Bool(bool),
+    Number(f64),
+    Text(String),
+    /// A path from the command line, which need not be text.
+    Path(PathBuf),
+    List(Vec<Node>),
+    Table(Vec<Node>),
+}
+
+impl<T: Into<Value>> From<T> for Node {
+    fn from(value: T) -> Self {
+        Self { key: "".into(), value: value.into(), span: None, key_span: None }
+    }
+}
+
+impl From<f64> for Value {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<&Path> for Value {
+    fn from(path: &Path) -> Self {
+        Self::Path(path.to_owned())
+    }
+}
+
+impl Node {
+    pub fn new_list(items: impl IntoIterator<Item = impl Into<Node>>) -> Self {
+        Value::List(items.into_iter().map(Into::into).collect()).into()
+    }
+
+    pub fn new_table() -> Self {
+        Value::Table(Vec::new()).into()
+    }
+
+    pub fn named(mut self, key: impl Into<Arc<str>>) -> Self {
+        self.key = key.into();
+        if let Value::List(items) = &mut self.value {
+            *items = items.drain(..).map(|item| item.named(self.key.clone())).collect();
+        }
+        self
+    }
+
+    /// Adds or replaces an entry of a table.
+    pub fn set(&mut self, key: &str, value: impl Into<Node>) {
+        if let Value::Table(entries) = &mut self.value {
+            let node = value.into().named(key);
+            match entries.iter_mut().find(|entry| *entry.key == *key) {
+                Some(entry) => *entry = node,
+                None => entries.push(node),
+            }
+        }
+    }
+
+    pub fn with(mut self, key: &str, value: impl Into<Node>) -> Self {
+        self.set(key, value);
+        self
+    }
+
+    pub fn get(&self, key: &str) -> Option<&Node> {
+        self.entries().ok()?.iter().find(|entry| *entry.key == *key)
+    }
+
+    pub fn to_json(&self) -> serde_json::Value {
+        super::syntax::to_json(self, &|path| Ok(path.display().to_string())).unwrap_or_default()
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::new(message).at(self.span.clone().or(self.key_span.clone()))
+    }
+
+    /// The value is of the wrong kind; `wanted` names the right one, with an example.
+    pub fn mismatch(&self, wanted: &str) -> Error {
+        let found = match &self.value {
+            Value::Bool(value) => value.to_string(),
+            Value::Number(value) => format!("the number {value}"),
+            Value::Text(text) => format!("the text {:?}", text.chars().take(40).collect::<String>()),
+            Value::Path(_) => "a path".to_owned(),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".to_owned(),
+        };
+        self.error(format!("`{}` cannot be {found}", self.key)).help(format!("write {wanted}"))
+    }
+
+    pub fn boolean(&self) -> Result<bool> {
+        match self.value {
+            Value::Bool(value) => Ok(value),
+            _ => Err(self.mismatch("true or false, without quotes")),
+        }
+    }
+
+    pub fn integer(&self) -> Result<i64> {
+        match self.value {
+            Value::Number(value) if value.fract() == 0.0 && value.abs() < 1e15 => Ok(value as i64),
+            _ => Err(self.mismatch("a whole number")),
+        }
+    }
+
+    pub fn text(&self) -> Result<&str> {
+        match &self.value {
+            Value::Text(text) => Ok(text),
+            _ => Err(self.mismatch("text in quotes")),
+        }
+    }
+
+    /// A number or text, for values that can be written either way.
+    pub fn as_written(&self, wanted: &str) -> Result<String> {
+        match &self.value {
+            Value::Number(value) => Ok(value.to_string()),
+            Value::Text(text) => Ok(text.clone()),
+            _ => Err(self.mismatch(wanted)),
+        }
+    }
+
+    pub fn path(&self) -> Result<&Path> {
+        match &self.value {
+            Value::Path(path) => Ok(path),
+            Value::Text(text) => Ok(Path::new(text)),
+            _ => Err(self.mismatch("a file's name in quotes")),
+        }
+    }
+
+    pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T> {
+        let names = || choices.iter().map(|(name, _)| *name);
+        let text = self.text().map_err(|error| error.suggest("", names()))?;
+        let unknown = || self.error(format!("unknown {} `{text}`", self.key)).suggest(text, names());
+        choices.iter().find(|(name, _)| *name == text).map(|(_, value)| *value).ok_or_else(unknown)
+    }
+
+    pub fn items(&self, wanted: &str, limit: usize) -> Result<&[Node]> {
+        match &self.value {
+            Value::List(items) => self.within(items, limit),
+            _ => Err(self.mismatch(wanted)),
+        }
+    }
+
+    pub fn within<'a>(&self, items: &'a [Node], limit: usize) -> Result<&'a [Node]> {
+        if items.len() > limit {
+            let message = format!("`{}` has {} entries, past the limit of {limit}", self.key, items.len());
+            return Err(self.error(message).help("use fewer"));
+        }
+        Ok(items)
+    }
+
+    pub fn entries(&self) -> Result<&[Node]> {
+        match &self.value {
+            Value::Table(entries) => Ok(entries),
+            _ => Err(self.mismatch("a table of `key = value` entries")),
+        }
+    }
+
+    /// A table that may hold only `keys`. `what` names it in messages.
+    pub fn table<'a>(&'a self, what: &'a str, keys: &[&str]) -> Result<Table<'a>> {
+        match self.entries()?.iter().find(|entry| !keys.contains(&&*entry.key)) {
+            Some(stray) => Err(Error::new(format!("unknown key `{}` in {what}", stray.key))
+                .at(stray.key_span.clone())
+                .suggest(&stray.key, keys.iter().copied())),
+            None => Ok(Table { node: self, what }),
+        }
+    }
+}
+
+/// A table whose keys are all known.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    pub node: &'a Node,
+    what: &'a str,
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&self, key: &str) -> Option<&'a Node> {
+        self.node.get(key)
+    }
+
+    pub fn required(&self, key: &str) -> Result<&'a Node> {
+        let missing = || self.node.error(format!("{} needs `{key}`", self.what)).help(format!("add `{key} = ...`"));
+        self.get(key).ok_or_else(missing)
+    }
+
+    pub fn optional<T>(&self, key: &str, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// One of `choices`, the first if the key is left out.
+    pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<T> {
+        self.get(key).map_or(Ok(choices[0].1), |node| node.choice(choices))
+    }
+}

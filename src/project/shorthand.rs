@@ -1,0 +1,99 @@
+//! Values as they are typed on a command line, where quotes and brackets are a nuisance.
+
+use super::node::{Node, Value};
+use super::syntax;
+use crate::{Error, Result};
+
+/// Splits at `separator` wherever it is outside quotes and brackets.
+fn split<'a>(text: &'a str, separator: &str) -> Vec<&'a str> {
+    let (mut parts, mut start, mut depth, mut quote) = (Vec::new(), 0, 0, None);
+    for (index, letter) in text.char_indices() {
+        match (quote, letter) {
+            (Some(open), _) => quote = (letter != open).then_some(open),
+            (None, '"' | '\'') => quote = Some(letter),
+            (None, '[' | '(' | '{') => depth += 1,
+            (None, ']' | ')' | '}') => depth -= 1,
+            _ if depth == 0 && index >= start && text[index..].starts_with(separator) => {
+                parts.push(&text[start..index]);
+                start = index + separator.len();
+            }
+            _ => {}
+        }
+    }
+    parts.push(&text[start..]);
+    parts
+}
+
+/// A TOML value, or the same without the quotes around text or the brackets around a list.
+pub fn value(text: &str) -> Node {
+    nested_value(text, crate::limits::NESTING)
+}
+
+fn nested_value(text: &str, depth: usize) -> Node {
+    let text = text.trim();
+    if let Ok(value) = text.parse::<toml_edit::Value>() {
+        return syntax::toml_value(&value);
+    }
+    let list = |parts: Vec<&str>| Node::new_list(parts.into_iter().map(|part| nested_value(part, depth - 1)));
+    let parts = [";", ","].into_iter().map(|separator| split(text, separator)).find(|parts| parts.len() > 1);
+    match (parts, text.strip_prefix('[').and_then(|rest| rest.strip_suffix(']'))) {
+        (Some(parts), _) if depth > 0 => list(parts),
+        (_, Some(inner)) if depth > 0 => list(split(inner, ",")),
+        _ => text.parse::<f64>().map_or_else(|_| text.into(), Node::from),
+    }
+}
+
+/// A value, or `FROM..TO` with any number of stops, as keys spread evenly over the owner's span.
+pub fn animated(text: &str, ease: Option<&str>) -> Node {
+    let stops = split(text, "..");
+    if stops.len() == 1 || stops.iter().any(|stop| stop.is_empty() || stop.contains('/')) {
+        return value(text);
+    }
+    Node::new_list(stops.iter().enumerate().map(|(index, stop)| {
+        let at = format!("{}%", 100.0 * index as f64 / (stops.len() - 1) as f64);
+        let key = Node::new_table().with("at", &*at).with("value", value(stop));
+        match ease.filter(|_| index + 1 < stops.len()) {
+            Some(ease) => key.with("ease", value(ease)),
+            None => key,
+        }
+    }))
+}
+
+/// An effect's table from `twirl angle=0..270 radius=40% ease=in-out`.
+pub fn effect(text: &str) -> Result<Node> {
+    let mut words = split(text.trim(), " ").into_iter().filter(|word| !word.is_empty());
+    let mut table = Node::new_table().with("type", words.next().unwrap_or(""));
+    let mut settings: Vec<(&str, String)> = Vec::new();
+    for word in words {
+        let is_name =
+            |name: &str| !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        match (word.split_once('=').filter(|(name, _)| is_name(name)), settings.last_mut()) {
+            (Some((name, value)), _) => settings.push((name, value.to_owned())),
+            (None, Some((_, value))) => *value = format!("{value} {word}"),
+            (None, None) => {
+                return Err(Error::new(format!("cannot read `{word}` in the effect `{text}`"))
+                    .help("write NAME=VALUE, as in 'twirl angle=0..270 radius=40%'"));
+            }
+        }
+    }
+    let ease = settings.iter().find(|(name, _)| *name == "ease").map(|(_, ease)| ease.as_str());
+    for (name, text) in settings.iter().filter(|(name, _)| *name != "ease") {
+        match *name {
+            "path" => table.set(name, Value::Path(text.trim_matches(['"', '\'']).into())),
+            _ => table.set(name, animated(text, ease)),
+        }
+    }
+    Ok(table)
+}
+
+/// The keys and the value of `clips.0.opacity=0.5`. An index may also be written `clips[0]`.
+pub fn assignment(text: &str) -> Result<(Vec<String>, Node)> {
+    let malformed =
+        || Error::new(format!("cannot read --set `{text}`")).help("write PATH=VALUE, as in clips.0.duration=2");
+    let (path, written) = text.split_once('=').filter(|(path, _)| !path.trim().is_empty()).ok_or_else(malformed)?;
+    let path = path.trim().replace('[', ".").replace(']', "");
+    let keys: Vec<String> = split(&path, ".").iter().map(|key| key.trim_matches(['"', '\'']).to_owned()).collect();
+    let is_text = keys.last().is_some_and(|key| ["path", "source", "matte"].contains(&key.as_str()));
+    let node = if is_text && !written.starts_with(['"', '\'']) { written.into() } else { animated(written, None) };
+    Ok((keys, node))
+}

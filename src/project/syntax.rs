@@ -1,0 +1,142 @@
+//! TOML and JSON text to nodes, and nodes back to TOML.
+
+use super::node::{Node, Value};
+use crate::{Error, Result, limits};
+use jsonc_parser::ast;
+use jsonc_parser::common::Ranged;
+use std::path::Path;
+use toml_edit::{Item, TableLike};
+
+pub fn from_toml(text: &str) -> Result<Node> {
+    let document = toml_edit::Document::parse(text).map_err(|error| {
+        let help = "text needs quotes, as in \"50%\", and brackets must be closed";
+        Error::new(format!("this is not valid TOML: {}", error.message().trim())).at(error.span()).help(help)
+    })?;
+    Ok(Node { span: Some(0..0), ..toml_table(document.as_table()).into() })
+}
+
+fn toml_table(table: &dyn TableLike) -> Value {
+    let entry = |(key, item): (&str, &Item)| {
+        let headed = |table: &toml_edit::Table| Node { span: table.span(), ..toml_table(table).into() };
+        let node = match item {
+            Item::Value(value) => toml_value(value),
+            Item::Table(table) => headed(table),
+            Item::ArrayOfTables(tables) => Node::new_list(tables.iter().map(headed)),
+            Item::None => Node::new_table(),
+        };
+        Node { key_span: table.key(key).and_then(toml_edit::Key::span), ..node.named(key) }
+    };
+    Value::Table(table.iter().map(entry).collect())
+}
+
+pub fn toml_value(value: &toml_edit::Value) -> Node {
+    use toml_edit::Value as Toml;
+    let converted = match value {
+        Toml::String(text) => Value::Text(text.value().clone()),
+        Toml::Integer(number) => Value::Number(*number.value() as f64),
+        Toml::Float(number) => Value::Number(*number.value()),
+        Toml::Boolean(flag) => Value::Bool(*flag.value()),
+        Toml::Datetime(time) => Value::Text(time.value().to_string()),
+        Toml::Array(items) => Value::List(items.iter().map(toml_value).collect()),
+        Toml::InlineTable(table) => toml_table(table),
+    };
+    Node { span: value.span(), ..converted.into() }
+}
+
+pub fn from_json(text: &str) -> Result<Node> {
+    let invalid = |cause: String, at: usize| {
+        Error::new(format!("this is not valid JSON: {cause}"))
+            .at(Some(at..at + 1))
+            .help("check its commas, quotes and brackets")
+    };
+    // The parser recurses, so the depth is checked first.
+    let (mut scanner, mut depth) = (jsonc_parser::Scanner::new(text), 0usize);
+    while let Ok(Some(token)) = scanner.scan() {
+        use jsonc_parser::tokens::Token::{CloseBrace, CloseBracket, OpenBrace, OpenBracket};
+        match token {
+            OpenBrace | OpenBracket if depth == limits::NESTING => {
+                return Err(invalid(format!("it nests past the limit of {depth}"), scanner.token_start()));
+            }
+            OpenBrace | OpenBracket => depth += 1,
+            CloseBrace | CloseBracket => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+    }
+    let parsed = jsonc_parser::parse_to_ast(text, &Default::default(), &Default::default());
+    let value = parsed.map_err(|error| invalid(error.kind().to_string(), error.range().start))?.value;
+    json_value(&value.ok_or_else(|| invalid("it is empty".to_owned(), 0))?)
+}
+
+fn json_value(value: &ast::Value) -> Result<Node> {
+    let span = Some(value.start()..value.end());
+    let converted = match value {
+        ast::Value::StringLit(text) => Value::Text(text.value.to_string()),
+        ast::Value::NumberLit(number) => Value::Number(number.value.parse().unwrap_or(f64::NAN)),
+        ast::Value::BooleanLit(flag) => Value::Bool(flag.value),
+        ast::Value::NullKeyword(_) => return Err(Error::new("null is not a value here").at(span).help("leave it out")),
+        ast::Value::Array(items) => Value::List(items.elements.iter().map(json_value).collect::<Result<_>>()?),
+        ast::Value::Object(object) => {
+            let (mut entries, mut seen) = (Vec::new(), std::collections::HashSet::new());
+            for entry in object.properties.iter().filter(|entry| entry.value.as_null_keyword().is_none()) {
+                let (key, key_span) = (entry.name.as_str(), Some(entry.name.start()..entry.name.end()));
+                if !seen.insert(key) {
+                    return Err(Error::new(format!("`{key}` is given twice")).at(key_span).help("remove one"));
+                }
+                entries.push(Node { key_span, ..json_value(&entry.value)?.named(key) });
+            }
+            Value::Table(entries)
+        }
+    };
+    Ok(Node { span, ..converted.into() })
+}
+
+/// Writes a path as a project file holds it.
+pub type PathWriter<'a> = &'a dyn Fn(&Path) -> Result<String>;
+
+/// A project as people lay one out: a header for each source, clip and effect, and the rest inline.
+pub fn to_toml(root: &Node, path: PathWriter) -> Result<String> {
+    Ok(toml_edit::DocumentMut::from(headed_table(root, path)?).to_string())
+}
+
+pub fn headed_table(node: &Node, path: PathWriter) -> Result<toml_edit::Table> {
+    let mut table = toml_edit::Table::new();
+    table.set_implicit(&*node.key == "sources");
+    for entry in node.entries()? {
+        table[&*entry.key] = match (&entry.value, &*entry.key, &*node.key) {
+            (Value::Table(_), _, "" | "sources") | (Value::Table(_), "points" | "curves", _) => {
+                Item::Table(headed_table(entry, path)?)
+            }
+            (Value::List(items), "clips" | "effects", _) => {
+                Item::ArrayOfTables(items.iter().map(|item| headed_table(item, path)).collect::<Result<_>>()?)
+            }
+            _ => Item::Value(inline_value(entry, path)?),
+        };
+    }
+    Ok(table)
+}
+
+pub fn inline_value(node: &Node, path: PathWriter) -> Result<toml_edit::Value> {
+    Ok(match &node.value {
+        Value::Bool(flag) => (*flag).into(),
+        Value::Number(number) => node.integer().map_or((*number).into(), Into::into),
+        Value::Text(text) => text.into(),
+        Value::Path(file) => path(file)?.into(),
+        Value::List(items) => items.iter().map(|item| inline_value(item, path)).collect::<Result<_>>()?,
+        Value::Table(entries) => {
+            entries.iter().map(|entry| Ok((&*entry.key, inline_value(entry, path)?))).collect::<Result<_>>()?
+        }
+    })
+}
+
+pub fn to_json(node: &Node, path: PathWriter) -> Result<serde_json::Value> {
+    Ok(match &node.value {
+        Value::Bool(flag) => (*flag).into(),
+        Value::Number(number) => node.integer().map_or((*number).into(), Into::into),
+        Value::Text(text) => text.as_str().into(),
+        Value::Path(file) => path(file)?.into(),
+        Value::List(items) => items.iter().map(|item| to_json(item, path)).collect::<Result<_>>()?,
+        Value::Table(entries) => {
+            entries.iter().map(|entry| Ok((&*entry.key, to_json(entry, path)?))).collect::<Result<_>>()?
+        }
+    })
+}

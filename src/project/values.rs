@@ -1,0 +1,179 @@
+//! Numbers with units, times, and keyframes.
+
+use super::node::{Node, Value};
+use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
+use crate::geometry::Size;
+use crate::{Result, limits};
+
+const KEY_KEYS: &[&str] = &["at", "value", "ease"];
+
+/// What `"50%"` is a share of.
+#[derive(Clone, Copy)]
+pub enum Unit {
+    Plain,
+    Length(f64),
+    /// Across this many pixels, from one outer edge to the other.
+    Coordinate(f64),
+}
+
+/// How the numbers of one value are arranged.
+#[derive(Clone, Copy)]
+pub enum Shape {
+    One(Unit),
+    /// Two numbers, or one that stands for both.
+    OneOrTwo(Unit),
+    Position(Size),
+}
+
+impl Shape {
+    pub const NUMBER: Self = Self::One(Unit::Plain);
+}
+
+/// Reads values, keyed or not, on one owner's clock.
+#[derive(Clone, Copy)]
+pub struct Tracks {
+    pub clock: Clock,
+    pub range: (f64, f64),
+}
+
+pub fn number(node: &Node, unit: Unit, (least, most): (f64, f64)) -> Result<f64> {
+    let share = || node.text().ok()?.trim().strip_suffix('%')?.trim().parse::<f64>().ok().map(|share| share / 100.0);
+    let value = match (&node.value, share(), unit) {
+        (Value::Number(value), ..) => *value,
+        (_, Some(share), Unit::Plain) => share,
+        (_, Some(share), Unit::Length(whole)) => share * whole,
+        (_, Some(share), Unit::Coordinate(whole)) => share * whole - 0.5,
+        (.., Unit::Plain) => return Err(node.mismatch("a number without quotes")),
+        _ => return Err(node.mismatch("a number of pixels without quotes, or a share such as \"50%\"")),
+    };
+    if (least..=most).contains(&value) {
+        return Ok(value);
+    }
+    Err(node
+        .error(format!("`{}` cannot be {value}", node.key))
+        .help(format!("use a number from {least} to the limit of {most}")))
+}
+
+pub fn time(node: &Node, clock: Clock) -> Result<Time> {
+    let text = node.as_written("seconds (1.5) or frames (\"45f\")")?;
+    clock.parse(&text).map_err(|error| error.about(format_args!("`{}`", node.key)).at(node.span.clone()))
+}
+
+/// A time that is not negative.
+pub fn length_of_time(node: &Node, clock: Clock) -> Result<Time> {
+    let time = time(node, clock)?;
+    if time < Time::ZERO {
+        return Err(node.error(format!("`{}` cannot be negative", node.key)).help("use 0 or more"));
+    }
+    Ok(time)
+}
+
+pub fn ease(node: &Node) -> Result<Ease> {
+    match &node.value {
+        Value::List(items) => match &items[..] {
+            [x1, y1, x2, y2] => {
+                let (x, y) =
+                    (|node| number(node, Unit::Plain, (0.0, 1.0)), |node| number(node, Unit::Plain, (-100.0, 100.0)));
+                Ok(Ease::Bezier([x(x1)?, y(y1)?, x(x2)?, y(y2)?]))
+            }
+            _ => Err(node.mismatch("four numbers, [x1, y1, x2, y2]")),
+        },
+        _ => node.choice(Ease::NAMES),
+    }
+}
+
+pub fn is_keyed(node: &Node) -> bool {
+    matches!(&node.value, Value::List(items) if items.first().is_some_and(|item| item.entries().is_ok()))
+}
+
+impl Tracks {
+    pub fn new(clock: Clock) -> Self {
+        Self { clock, range: (-limits::MAGNITUDE, limits::MAGNITUDE) }
+    }
+
+    pub fn within(self, least: f64, most: f64) -> Self {
+        Self { range: (least, most), ..self }
+    }
+
+    /// One plain number, `default` if it is left out.
+    pub fn number(self, node: Option<&Node>, default: f64) -> Result<Track> {
+        node.map_or(Ok(Track::constant(default)), |node| Ok(self.read(node, Shape::NUMBER)?.remove(0)))
+    }
+
+    /// A track for each number of the value. Keys may stand for the whole of it or for any part.
+    pub fn read(self, node: &Node, shape: Shape) -> Result<Vec<Track>> {
+        if is_keyed(node) {
+            return self.keyed(node, shape);
+        }
+        let pair = |units: [Unit; 2], wanted: &str| match &node.value {
+            Value::List(items) if items.len() == 2 => {
+                Ok([self.read(&items[0], Shape::One(units[0]))?, self.read(&items[1], Shape::One(units[1]))?].concat())
+            }
+            _ => Err(node.mismatch(wanted)),
+        };
+        match (shape, &node.value) {
+            (Shape::One(unit), _) => Ok(vec![Track::constant(number(node, unit, self.range)?)]),
+            (Shape::OneOrTwo(unit), Value::List(_)) => pair([unit; 2], "two numbers, [x, y], or one for both"),
+            (Shape::OneOrTwo(unit), _) => Ok(vec![Track::constant(number(node, unit, self.range)?); 2]),
+            (Shape::Position(size), _) => {
+                pair([size.width, size.height].map(|length| Unit::Coordinate(length as f64)), "a position, [x, y]")
+            }
+        }
+    }
+
+    fn keyed(self, node: &Node, shape: Shape) -> Result<Vec<Track>> {
+        let mut tracks: Vec<Vec<Key>> = Vec::new();
+        let mut previous = None;
+        for item in node.items("a list of keys", limits::KEYS)? {
+            let key = item.table("a key", KEY_KEYS)?;
+            let (at_node, value_node) = (key.required("at")?, key.required("value")?.clone().named(node.key.clone()));
+            let at = time(at_node, self.clock)?;
+            // All the shares of a one-frame span fall together.
+            if previous.replace(at).is_some_and(|previous| at < previous) && self.clock.span != Some(Time::ZERO) {
+                return Err(at_node
+                    .error(format!(
+                        "this key of `{}`, at {:.3} s, comes before the one ahead of it",
+                        node.key,
+                        seconds(at)
+                    ))
+                    .help("list keys in order of time"));
+            }
+            let values = self.read(&value_node, shape)?;
+            if is_keyed(&value_node) || !values.iter().all(Track::is_constant) {
+                return Err(value_node.error("a key's value cannot have keys of its own").help("write plain numbers"));
+            }
+            if tracks.is_empty() {
+                tracks = vec![Vec::new(); values.len()];
+            } else if tracks.len() != values.len() {
+                return Err(value_node
+                    .error("this key has more or fewer numbers than the first")
+                    .help("give each as many"));
+            }
+            let ease = key.optional("ease", ease)?.unwrap_or(Ease::Linear);
+            for (keys, value) in tracks.iter_mut().zip(values) {
+                let at = keys.last().map_or(seconds(at), |last| last.at.max(seconds(at)));
+                keys.push(Key { at, value: value.at(0.0), ease });
+            }
+        }
+        Ok(tracks.into_iter().map(Track::new).collect())
+    }
+}
+
+/// Straight RGBA in 0..1 from `"#rgb"`, `"#rrggbb"`, `"#rrggbbaa"` or a name.
+pub fn color(node: &Node) -> Result<[f32; 4]> {
+    let wanted = "a colour such as \"#20c828\", or \"transparent\"";
+    let text = node.text().map_err(|_| node.mismatch(wanted))?.to_lowercase();
+    let digits = match text.as_str() {
+        "transparent" => "00000000",
+        "black" => "000",
+        "white" => "fff",
+        other => other.strip_prefix('#').unwrap_or(""),
+    };
+    let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
+    let levels: Vec<u32> = match digits {
+        Some(digits) if digits.len() == 3 => digits.iter().map(|digit| digit * 17).collect(),
+        Some(digits) if matches!(digits.len(), 6 | 8) => digits.chunks(2).map(|pair| pair[0] * 16 + pair[1]).collect(),
+        _ => return Err(node.mismatch(wanted)),
+    };
+    Ok(std::array::from_fn(|channel| levels.get(channel).map_or(1.0, |level| *level as f32 / 255.0)))
+}

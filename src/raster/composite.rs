@@ -1,0 +1,78 @@
+//! Dissolves and layering, on short runs of premultiplied pixels.
+
+use super::simd::vectorised;
+use super::{Bytes, Floats, Texel};
+use wide::f32x4;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    Normal,
+    Difference,
+}
+
+impl Mode {
+    pub const NAMES: &[(&str, Self)] = &[("normal", Self::Normal), ("difference", Self::Difference)];
+}
+
+/// Moves `out` toward `other` by `blend`.
+pub fn dissolve_bytes(out: &mut [Bytes], other: &[Bytes], blend: f32) {
+    let weight = (blend * 256.0).round() as u16;
+    vectorised!(for (out, other) in out.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+        let sum = u16::from(*out).wrapping_mul(256 - weight).wrapping_add(u16::from(*other).wrapping_mul(weight));
+        *out = (sum.wrapping_add(128) >> 8) as u8;
+    });
+}
+
+pub fn widen(bytes: &[Bytes], out: &mut [Floats]) {
+    vectorised!(for (out, level) in out.as_flattened_mut().iter_mut().zip(bytes.as_flattened()) {
+        *out = f32::from(*level) / 255.0;
+    });
+}
+
+/// Multiplies each pixel by its share of coverage.
+pub fn cover(pixels: &mut [Floats], coverage: &[f32]) {
+    for (pixel, share) in pixels.iter_mut().zip(coverage) {
+        *pixel = (pixel.load() * *share).to_array();
+    }
+}
+
+/// The share of a dissolve over which a side fades in where the other has no picture. At once would be a pop.
+const LONE_FADE: f32 = 0.2;
+
+/// Dissolves two sides that each cover only part of the run, leaving the result in the first.
+/// Where only one has a picture it is used whole, so that no dark ghost appears.
+/// With `solid`, both sides filled the run before they were warped, so the result does too.
+pub fn dissolve_covered(first: (&mut [Floats], &[f32]), second: (&[Floats], &[f32]), blend: f32, solid: bool) {
+    let presence = [(1.0 - blend) / LONE_FADE, blend / LONE_FADE].map(|share| share.min(1.0));
+    // Never quite zero, so that a side with no weight still shows where it is alone.
+    let floor = |weight: f32| weight.max(1e-7);
+    for ((out, &cover_a), (other, &cover_b)) in first.0.iter_mut().zip(first.1).zip(second.0.iter().zip(second.1)) {
+        let (a, b) = (floor(1.0 - blend) * cover_a, floor(blend) * cover_b);
+        let share = if a + b > 0.0 { b / (a + b) } else { blend };
+        let alpha = if solid { 1.0 } else { (cover_a * presence[0]).max(cover_b * presence[1]) };
+        *out = ((out.load() * (1.0 - share) + other.load() * share) * alpha).to_array();
+    }
+}
+
+/// Lays `layer` over `under`.
+pub fn lay_over(under: &mut [Floats], layer: &[Floats], opacity: f32, mode: Mode) {
+    for (under, over) in under.iter_mut().zip(layer) {
+        let (below, above, alpha) = (under.load(), over.load() * opacity, over[3] * opacity);
+        *under = match mode {
+            Mode::Normal => above + below * (1.0 - alpha),
+            Mode::Difference => {
+                above + below - (above * under[3]).fast_min(below * alpha) * f32x4::from([2.0, 2.0, 2.0, 1.0])
+            }
+        }
+        .to_array();
+    }
+}
+
+#[inline(always)]
+pub fn unpremultiply(pixel: Floats) -> Floats {
+    match pixel[3] {
+        1.0 => pixel,
+        alpha if alpha > 1e-6 => (pixel.load() / f32x4::from([alpha, alpha, alpha, 1.0])).to_array(),
+        _ => [0.0; 4],
+    }
+}

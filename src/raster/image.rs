@@ -1,0 +1,70 @@
+//! Finished frames.
+
+use super::{Bytes, Floats, Texel};
+use crate::geometry::Size;
+use std::borrow::Cow;
+
+/// A finished frame: rows of RGBA pixels with straight alpha.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Image {
+    pub(crate) size: Size,
+    pub(crate) samples: Samples,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Samples {
+    Eight(Vec<[u8; 4]>),
+    Sixteen(Vec<[u16; 4]>),
+}
+
+impl Image {
+    pub(crate) fn blank(size: Size, deep: bool) -> Self {
+        let area = size.area();
+        let samples = if deep { Samples::Sixteen(vec![[0; 4]; area]) } else { Samples::Eight(vec![[0; 4]; area]) };
+        Self { size, samples }
+    }
+
+    /// Width and height in pixels.
+    pub fn size(&self) -> (u32, u32) {
+        (self.size.width as u32, self.size.height as u32)
+    }
+
+    /// The pixels at 8 bits a channel, row by row from the top left.
+    pub fn pixels(&self) -> Cow<'_, [[u8; 4]]> {
+        let narrow = |pixel: &[u16; 4]| pixel.map(|level| ((u32::from(level) + 128) / 257) as u8);
+        match &self.samples {
+            Samples::Eight(pixels) => Cow::Borrowed(pixels),
+            Samples::Sixteen(pixels) => pixels.iter().map(narrow).collect(),
+        }
+    }
+}
+
+/// A pixel of a finished frame.
+pub trait OutputPixel: Copy + Send {
+    /// From straight alpha in 0..1.
+    fn from_floats(pixel: Floats) -> Self;
+    /// The run itself where opaque 8-bit pixels can be written straight into it.
+    fn as_bytes(run: &mut [Self]) -> Option<&mut [Bytes]>;
+}
+
+impl OutputPixel for [u8; 4] {
+    #[inline(always)]
+    fn from_floats(pixel: Floats) -> Self {
+        Self::store(pixel.load() * 255.0)
+    }
+
+    fn as_bytes(run: &mut [Self]) -> Option<&mut [Bytes]> {
+        Some(run)
+    }
+}
+
+impl OutputPixel for [u16; 4] {
+    #[inline(always)]
+    fn from_floats(pixel: Floats) -> Self {
+        pixel.map(|value| (value * 65535.0 + 0.5) as u16)
+    }
+
+    fn as_bytes(_: &mut [Self]) -> Option<&mut [Bytes]> {
+        None
+    }
+}

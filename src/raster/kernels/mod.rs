@@ -1,0 +1,86 @@
+//! Reads a picture at a run of positions. Taps outside the picture repeat its edge, and any position is safe,
+//! NaN and infinity included.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+mod scalar;
+#[cfg(test)]
+mod tests;
+
+use super::simd::Backend;
+use super::{Bytes, Floats, Plane, Texel};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sampler {
+    Nearest,
+    Bilinear,
+    /// Catmull-Rom.
+    Bicubic,
+}
+
+impl Sampler {
+    pub const NAMES: &[(&str, Self)] =
+        &[("nearest", Self::Nearest), ("bilinear", Self::Bilinear), ("bicubic", Self::Bicubic)];
+}
+
+/// A pixel type that has kernels.
+pub trait Sample: Texel {
+    /// Fills `out` from the positions at the same indices of `xs` and `ys`.
+    fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]);
+}
+
+impl Sample for Bytes {
+    fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]) {
+        match (backend, sampler) {
+            (Backend::Scalar, _) => scalar::sample(sampler, plane, xs, ys, out),
+            #[cfg(target_arch = "x86_64")]
+            (Backend::Avx2(proof), Sampler::Bilinear) => avx2::bilinear(proof, plane, xs, ys, out),
+            #[cfg(target_arch = "x86_64")]
+            (Backend::Avx2(proof), Sampler::Bicubic) => avx2::bicubic(proof, plane, xs, ys, out),
+            (_, Sampler::Bilinear) => portable::bilinear_bytes(plane, xs, ys, out),
+            (_, Sampler::Bicubic) => portable::bicubic_bytes(plane, xs, ys, out),
+            _ => portable::sample(sampler, plane, xs, ys, out),
+        }
+    }
+}
+
+impl Sample for Floats {
+    fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]) {
+        match backend {
+            Backend::Scalar => scalar::sample(sampler, plane, xs, ys, out),
+            _ => portable::sample(sampler, plane, xs, ys, out),
+        }
+    }
+}
+
+/// How far outside a picture positions are told apart: further than any sampler reaches.
+const MARGIN: f32 = 4.0;
+
+/// Splits a coordinate into the pixel at or before it and the way on to the next.
+#[inline(always)]
+fn split(position: f32, length: usize) -> (i32, f32) {
+    let position = super::math::clamp(position, -MARGIN, length as f32 + MARGIN);
+    let toward_zero = position as i32;
+    let pixel = toward_zero - i32::from(toward_zero as f32 > position);
+    (pixel, position - pixel as f32)
+}
+
+/// Runs a kernel that takes `N` positions at a time over a run of any length.
+#[inline(always)]
+fn in_blocks<const N: usize>(
+    xs: &[f32],
+    ys: &[f32],
+    out: &mut [Bytes],
+    kernel: impl Fn(&[f32; N], &[f32; N]) -> [Bytes; N],
+) {
+    let ((xs, last_xs), (ys, last_ys)) = (xs[..out.len()].as_chunks(), ys[..out.len()].as_chunks());
+    let (out, last_out) = out.as_chunks_mut();
+    for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
+        *out = kernel(xs, ys);
+    }
+    if !last_out.is_empty() {
+        let padded = |rest: &[f32]| std::array::from_fn(|lane| rest[lane.min(rest.len() - 1)]);
+        last_out.copy_from_slice(&kernel(&padded(last_xs), &padded(last_ys))[..last_xs.len()]);
+    }
+}

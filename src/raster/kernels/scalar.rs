@@ -1,0 +1,37 @@
+//! The reference: each sampler written as its formula.
+
+use super::{Sampler, split};
+use crate::raster::{Plane, Texel};
+
+pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
+    let reach = match sampler {
+        Sampler::Bicubic => 2,
+        _ => 1,
+    };
+    for ((x, y), out) in xs.iter().zip(ys).zip(out) {
+        let ((column, tx), (row, ty)) = (split(*x, plane.size().width), split(*y, plane.size().height));
+        let (mut sum, mut total) = ([0.0; 4], 0.0);
+        for down in 1 - reach..=reach {
+            for across in 1 - reach..=reach {
+                let weight = weight(sampler, across as f32 - tx, down as f32 - ty);
+                let pixel = plane.clamped(column + across, row + down).load().to_array();
+                sum = std::array::from_fn(|channel| sum[channel] + weight * pixel[channel]);
+                total += weight;
+            }
+        }
+        *out = T::store(sum.map(|value| value / total).into());
+    }
+}
+
+/// The weight of a pixel that lies (dx, dy) from the position.
+fn weight(sampler: Sampler, dx: f32, dy: f32) -> f32 {
+    match sampler {
+        Sampler::Nearest => f32::from([dx, dy].iter().all(|d| -0.5 < *d && *d <= 0.5)),
+        Sampler::Bilinear => (1.0 - dx.abs()) * (1.0 - dy.abs()),
+        Sampler::Bicubic => catmull_rom(dx.abs()) * catmull_rom(dy.abs()),
+    }
+}
+
+fn catmull_rom(d: f32) -> f32 {
+    if d < 1.0 { (1.5 * d - 2.5) * d * d + 1.0 } else { ((-0.5 * d + 2.5) * d - 4.0) * d + 2.0 }
+}

@@ -1,0 +1,77 @@
+//! Picks the vector instructions to use, at run time.
+#![allow(unsafe_code)]
+
+use std::sync::LazyLock;
+
+/// Proof that the processor has AVX2: only `Backend::available` makes one.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HasAvx2(());
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Backend {
+    /// The readable reference that the others are tested against.
+    Scalar,
+    /// 128-bit vectors through `wide`: NEON on ARM, SSE2 on x86.
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(HasAvx2),
+}
+
+impl Backend {
+    /// Those that this machine has, slowest first.
+    pub fn available() -> Vec<Self> {
+        #[cfg(target_arch = "x86_64")]
+        if is_x86_feature_detected!("avx2") {
+            return vec![Self::Scalar, Self::Portable, Self::Avx2(HasAvx2(()))];
+        }
+        vec![Self::Scalar, Self::Portable]
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Scalar => "scalar",
+            Self::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+        }
+    }
+
+    /// The one that `WARPLINE_SIMD` names if the machine has it, else the fastest.
+    #[inline]
+    pub fn current() -> Self {
+        static CURRENT: LazyLock<Backend> = LazyLock::new(|| {
+            let (available, wanted) = (Backend::available(), std::env::var("WARPLINE_SIMD").unwrap_or_default());
+            let named = available.iter().find(|backend| backend.name() == wanted);
+            named.or(available.last()).copied().unwrap_or(Backend::Portable)
+        });
+        *CURRENT
+    }
+}
+
+/// Runs `work` as compiled for the current back end. Call it through `vectorised!`.
+#[inline(always)]
+pub fn dispatch<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if let Backend::Avx2(_) = Backend::current() {
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        // SAFETY: `Backend::Avx2` exists only where AVX2 was detected.
+        return unsafe { with_avx2(work) };
+    }
+    work()
+}
+
+/// Compiles a plain loop once for each back end, for the compiler to vectorise. Whatever the loop calls must be
+/// `#[inline(always)]`. Rust never fuses or reorders float operations, so all copies give the same bits.
+macro_rules! vectorised {
+    ($work:expr) => {
+        $crate::raster::simd::dispatch(
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(crate) use vectorised;

@@ -1,0 +1,139 @@
+//! The library's front door.
+
+use super::pipeline::Pipeline;
+use super::readers::Readers;
+use super::{Options, Progress};
+use crate::media::Quality;
+use crate::media::output::{Stream, Target};
+use crate::project::{Document, Resolved};
+use crate::raster::Image;
+use crate::timeline::{Scene, draw};
+use crate::{Error, Result};
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+use std::sync::Arc;
+
+/// A project that has been read and checked. Any frame can be drawn alone, in any order, with the same result.
+pub struct Film(pub(crate) Resolved);
+
+impl Film {
+    /// Reads a project file, in TOML or JSON.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Document::load(path.as_ref())?.resolve().map(Self)
+    }
+
+    /// Reads a project from TOML or JSON text whose paths count from `folder`.
+    pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
+        Document::parse(text.to_owned(), None, folder.as_ref())?.resolve().map(Self)
+    }
+
+    /// What looks wrong in the project but does not stop it.
+    pub fn warnings(&self) -> &[Error] {
+        &self.0.warnings
+    }
+
+    /// The film's length in frames.
+    pub fn frame_count(&self) -> u64 {
+        self.0.timeline.frame_count
+    }
+
+    /// Frames a second, as a numerator and a denominator.
+    pub fn frame_rate(&self) -> (u32, u32) {
+        let (frames, seconds) = self.0.timeline.rate.fraction();
+        (frames as u32, seconds as u32)
+    }
+
+    /// Adds an effect of your own after the film's. It is a backward map: given a position on the canvas and the
+    /// time in seconds, it returns the position to read, or NaN for none.
+    pub fn add_map(&mut self, map: impl Fn(f32, f32, f64) -> (f32, f32) + Send + Sync + 'static) {
+        self.0.timeline.custom_maps.push(Arc::new(map));
+    }
+
+    /// Draws one frame. Its sources are opened for the call, so use [`Film::render`] for a run of frames.
+    pub fn draw(&self, frame: u64) -> Result<Image> {
+        self.check_range(&(frame..frame.saturating_add(1)))?;
+        let scene = self.0.timeline.scene(frame);
+        let pictures = Readers::new(&self.0.media, Quality::default()).pictures(&scene)?;
+        let mut image = Image::blank(scene.size, false);
+        draw(&scene, &pictures, &mut image);
+        Ok(image)
+    }
+
+    /// Renders to a video, a still or a numbered sequence, as the name asks. `progress` is called after each frame,
+    /// and cancels by returning `Break`. Unless the render is complete, whatever had that name is left as it was.
+    ///
+    /// Returns notes on what the format could not hold.
+    pub fn render(
+        &self,
+        output: impl AsRef<Path>,
+        options: &Options,
+        mut progress: impl FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<Vec<Error>> {
+        let timeline = &self.0.timeline;
+        let target = Target::new(output.as_ref(), options.encoding.clone())?;
+        let mut frames = options.frames.clone().unwrap_or(0..timeline.frame_count);
+        self.check_range(&frames)?;
+        let notes = self.notes(&target, &frames);
+        if target.is_still() {
+            frames.end = frames.start + 1;
+        }
+        self.refuse_inputs(|input| target.overwrites(input, &frames))?;
+
+        let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
+        let alpha = timeline.look.background[3] < 1.0 && target.holds_alpha();
+        let stream = Stream { size: timeline.size, rate: timeline.rate, alpha, deep: is_deep && target.holds_depth() };
+        let scene = |frame| {
+            let mut scene: Scene = timeline.scene(frame);
+            if !alpha {
+                scene.look.background[3] = 1.0;
+            }
+            scene
+        };
+        let threads = options.encoding.threads;
+        let readers = Readers::new(&self.0.media, Quality { deep: stream.deep, threads });
+        let mut sink = target.open(stream)?;
+        Pipeline { frames, scene: &scene, readers, stream, threads }.run(&mut *sink, &mut progress)?;
+        sink.finish()?;
+        Ok(notes)
+    }
+
+    fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
+        let (timeline, name) = (&self.0.timeline, target.path().display());
+        let (size, stored) = (timeline.size, target.stored_size(timeline.size));
+        let mut notes = Vec::new();
+        if target.is_still() && frames.end - frames.start > 1 {
+            let note = format!("{name} holds only frame {}, of {} frames", frames.start, frames.end - frames.start);
+            notes.push(Error::new(note).help("pick one with --at, or name a sequence such as f_%03d.png"));
+        }
+        if stored != size {
+            let note = format!("{name} needs an even size, so {size} was padded to {stored} by repeating its edge");
+            notes.push(Error::new(note));
+        }
+        if timeline.look.background[3] < 1.0 && !target.holds_alpha() {
+            notes.push(Error::new(format!("{name} cannot hold transparency, so the picture was laid over black")));
+        }
+        notes
+    }
+
+    pub(crate) fn refuse_inputs(&self, is_output: impl Fn(&Path) -> bool) -> Result<()> {
+        match self.0.inputs.iter().find(|input| is_output(input)) {
+            Some(input) => {
+                Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
+                    .help("choose another name for the output"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn check_range(&self, frames: &Range<u64>) -> Result<()> {
+        let count = self.frame_count();
+        if frames.is_empty() || frames.end > count {
+            return Err(Error::new(format!(
+                "the range {frames:?} is empty or outside the film, which has {count} frames"
+            ))
+            .help(format!("frames count from 0 and a range leaves out its end, so the whole film is 0..{count}"))
+            .wrong_call());
+        }
+        Ok(())
+    }
+}

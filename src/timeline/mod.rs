@@ -1,0 +1,12 @@
+//! The validated model of a film, the scene at each frame, and the drawing of a scene.
+
+mod draw;
+mod model;
+mod morph;
+mod scan;
+mod scene;
+
+pub use draw::draw;
+pub use model::{Clip, Fit, Landmark, Look, Source, Timeline};
+pub use morph::{Morph, Pair};
+pub use scene::{Layer, Scene, Side, SourceFrame};

@@ -1,0 +1,146 @@
+//! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
+
+use super::Morph;
+use crate::animation::{Rate, Track};
+use crate::geometry::{Matrix, Point, Size};
+use crate::raster::composite::Mode;
+use crate::raster::{Floats, Sampler};
+use crate::warp::effects::Effect;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A caller's own backward map of (x, y, seconds).
+pub type CustomMap = Arc<dyn Fn(f32, f32, f64) -> (f32, f32) + Send + Sync>;
+
+pub struct Timeline {
+    /// The space that effects and morphs work in.
+    pub canvas: Size,
+    /// The size of the finished frames, and the map from them to the canvas.
+    pub size: Size,
+    pub view: Matrix,
+    pub rate: Rate,
+    pub frame_count: u64,
+    pub look: Look,
+    pub sources: Vec<Source>,
+    pub clips: Vec<Clip>,
+    pub effects: Vec<Effect>,
+    pub custom_maps: Vec<CustomMap>,
+}
+
+impl Timeline {
+    /// Scales the whole picture, effects and all.
+    pub fn resize(&mut self, size: Size) {
+        self.view *= size.stretched_to(self.size);
+        self.size = size;
+    }
+}
+
+/// How scenes are drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Look {
+    pub background: Floats,
+    pub sampler: Sampler,
+    pub antialias: bool,
+    pub linear_light: bool,
+}
+
+/// What the timeline knows of a source. Its pixels come from elsewhere, a frame at a time.
+pub struct Source {
+    pub name: String,
+    pub size: Size,
+    /// When each frame of a video starts, in seconds. Empty for a still.
+    pub frame_times: Arc<[f64]>,
+    pub points: Vec<Landmark>,
+}
+
+/// Containers round timestamps, commonly to a millisecond.
+const TIMESTAMP_SLACK: f64 = 0.000_9;
+
+impl Source {
+    /// The frame on show at `time`, and the time at which its points are taken: they belong to the picture, so they
+    /// wait whenever it does.
+    pub fn frame_at(&self, time: f64) -> (usize, f64) {
+        let index = self.frame_times.partition_point(|start| *start <= time + TIMESTAMP_SLACK).saturating_sub(1);
+        match self.frame_times.get(index) {
+            Some(&start) if (start - time).abs() > TIMESTAMP_SLACK => (index, start),
+            _ => (index, time),
+        }
+    }
+}
+
+/// A named point, in its source's pixels and time.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Landmark {
+    pub name: String,
+    pub tracks: [Track; 2],
+}
+
+impl Landmark {
+    pub fn fixed(name: impl Into<String>, at: Point) -> Self {
+        Self { name: name.into(), tracks: [at.x, at.y].map(Track::constant) }
+    }
+
+    pub fn at(&self, time: f64) -> Point {
+        Point::new(self.tracks[0].at(time), self.tracks[1].at(time))
+    }
+}
+
+pub struct Clip {
+    pub source: usize,
+    pub layer: i64,
+    pub frames: Range<u64>,
+    pub trim: f64,
+    pub speed: Track,
+    pub fit: Fit,
+    pub opacity: Track,
+    pub mode: Mode,
+    pub effects: Vec<Effect>,
+    pub morph: Option<Morph>,
+}
+
+impl Clip {
+    /// Seconds since the clip began, at a frame of the film.
+    pub fn time_at(&self, frame: u64, rate: Rate) -> f64 {
+        rate.seconds_of(frame.saturating_sub(self.frames.start))
+    }
+
+    pub fn source_time(&self, time: f64) -> f64 {
+        self.trim + self.speed.integral(0.0, time)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fit {
+    Contain,
+    Cover,
+    Stretch,
+    None,
+}
+
+impl Fit {
+    pub const NAMES: &[(&str, Self)] =
+        &[("contain", Self::Contain), ("cover", Self::Cover), ("stretch", Self::Stretch), ("none", Self::None)];
+
+    /// Canvas pixels for each source pixel.
+    pub fn scale(self, source: Size, canvas: Size) -> Point {
+        let ratios = canvas.extent().component_div(&source.extent());
+        match self {
+            Self::Contain => Point::repeat(ratios.min()),
+            Self::Cover => Point::repeat(ratios.max()),
+            Self::Stretch => ratios,
+            Self::None => Point::repeat(1.0),
+        }
+    }
+
+    pub fn to_canvas(self, source: Size, canvas: Size) -> Matrix {
+        source.centered_on(canvas, self.scale(source, canvas))
+    }
+
+    pub fn to_source(self, source: Size, canvas: Size) -> Matrix {
+        canvas.centered_on(source, self.scale(source, canvas).map(f64::recip))
+    }
+
+    pub fn fills(self, source: Size, canvas: Size) -> bool {
+        (self.scale(source, canvas).component_mul(&source.extent()) - canvas.extent()).min() > -0.5
+    }
+}

@@ -1,0 +1,126 @@
+//! What one frame shows: a pure function of the frame's number.
+
+use super::{Clip, Look, Morph, Timeline};
+use crate::geometry::Size;
+use crate::raster::composite::Mode;
+use crate::warp::effects::Effect;
+use crate::warp::{Chain, Map, Step};
+use std::sync::Arc;
+
+pub struct Scene {
+    pub size: Size,
+    pub look: Look,
+    /// From the bottom up.
+    pub layers: Vec<Layer>,
+}
+
+impl Scene {
+    /// The source frames that drawing needs, in the order that it takes them.
+    pub fn frames(&self) -> impl Iterator<Item = SourceFrame> {
+        self.layers.iter().flat_map(|layer| &layer.sides).map(|side| side.frame)
+    }
+}
+
+pub struct Layer {
+    /// One clip, or the two sides of a morph.
+    pub sides: Vec<Side>,
+    /// The share of the second side.
+    pub blend: f32,
+    /// Both sides would fill the frame but for the morph, so the morph must leave no hole.
+    pub solid: bool,
+    pub opacity: f32,
+    pub mode: Mode,
+}
+
+pub struct Side {
+    pub frame: SourceFrame,
+    pub chain: Chain,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SourceFrame {
+    pub clip: usize,
+    pub source: usize,
+    pub index: usize,
+}
+
+struct Custom(super::model::CustomMap, f64);
+
+impl Map for Custom {
+    fn apply(&self, xs: &mut [f32], ys: &mut [f32]) {
+        xs.iter_mut().zip(ys).for_each(|(x, y)| (*x, *y) = self.0(*x, *y, self.1));
+    }
+}
+
+impl Timeline {
+    pub fn scene(&self, frame: u64) -> Scene {
+        let time = self.rate.seconds_of(frame);
+        let mut film_steps = vec![Step::Matrix(self.view)];
+        film_steps.extend(self.custom_maps.iter().rev().map(|map| Step::Map(Arc::new(Custom(map.clone(), time)))));
+        film_steps.extend(self.effect_steps(&self.effects, time));
+
+        let morph_of = |index: usize| self.clips[index].morph.as_ref().filter(|morph| morph.frames.contains(&frame));
+        let mut shown: Vec<usize> = (0..self.clips.len()).filter(|&i| self.clips[i].frames.contains(&frame)).collect();
+        let outgoing: Vec<usize> = shown.iter().filter_map(|&index| Some(morph_of(index)?.from)).collect();
+        shown.retain(|index| !outgoing.contains(index));
+        shown.sort_by_key(|&index| self.clips[index].layer);
+        let layers = shown.into_iter().map(|index| match morph_of(index) {
+            Some(morph) => self.morph_layer(index, morph, frame, &film_steps),
+            None => self.plain_layer(index, frame, &film_steps),
+        });
+        Scene { size: self.size, look: self.look, layers: layers.filter(|layer| layer.opacity > 0.0).collect() }
+    }
+
+    /// Backward maps run from the last effect to the first.
+    fn effect_steps(&self, effects: &[Effect], time: f64) -> impl Iterator<Item = Step> {
+        effects.iter().rev().flat_map(move |effect| effect.steps(self.canvas, time))
+    }
+
+    fn side(&self, index: usize, frame: u64, film_steps: &[Step], morph: Step) -> Side {
+        let clip = &self.clips[index];
+        let (source, time) = (&self.sources[clip.source], clip.time_at(frame, self.rate));
+        let fit = Step::Matrix(clip.fit.to_source(source.size, self.canvas));
+        let steps = film_steps.iter().cloned().chain(self.effect_steps(&clip.effects, time)).chain([morph, fit]);
+        Side {
+            frame: SourceFrame { clip: index, source: clip.source, index: source.frame_at(clip.source_time(time)).0 },
+            chain: Chain::new(steps, self.size),
+        }
+    }
+
+    fn opacity(&self, clip: &Clip, frame: u64) -> f32 {
+        clip.opacity.at(clip.time_at(frame, self.rate)).clamp(0.0, 1.0) as f32
+    }
+
+    fn plain_layer(&self, index: usize, frame: u64, film_steps: &[Step]) -> Layer {
+        let clip = &self.clips[index];
+        let sides = vec![self.side(index, frame, film_steps, Step::IDENTITY)];
+        Layer { sides, blend: 0.0, solid: false, opacity: self.opacity(clip, frame), mode: clip.mode }
+    }
+
+    fn morph_layer(&self, index: usize, morph: &Morph, frame: u64, film_steps: &[Step]) -> Layer {
+        let time = self.rate.seconds_of(frame - morph.frames.start);
+        let (indices, blend) = ([morph.from, index], morph.blend.at(time).clamp(0.0, 1.0) as f32);
+        let clips = indices.map(|index| &self.clips[index]);
+        let steps = morph.mesh.steps(&self.pose(indices, &morph.pairs, frame), morph.shape.at(time));
+
+        let is_unwarped = |side: usize| matches!(steps[side], Step::Matrix(matrix) if matrix.is_identity(0.0));
+        if let Some(side) = [0, 1].into_iter().find(|&side| blend == side as f32 && is_unwarped(side)) {
+            return self.plain_layer(indices[side], frame, film_steps);
+        }
+        let keeps_frame = |effects: &[Effect]| effects.is_empty();
+        let fills =
+            |clip: &&Clip| clip.fit.fills(self.sources[clip.source].size, self.canvas) && keeps_frame(&clip.effects);
+        let [from, to] = clips.map(|clip| self.opacity(clip, frame));
+        Layer {
+            sides: indices
+                .into_iter()
+                .zip(steps)
+                .map(|(clip, step)| self.side(clip, frame, film_steps, step))
+                .collect(),
+            blend,
+            solid: clips.iter().all(fills) && keeps_frame(&self.effects) && self.custom_maps.is_empty(),
+            opacity: from + (to - from) * blend,
+            mode: clips[usize::from(blend >= 0.5)].mode,
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Tests that drive the program as a user would. Expected values come from formulas or from ffmpeg.
+
+mod commands;
+mod effects;
+mod mistakes;
+mod morph;
+mod outputs;
+mod snapshots;
+mod support;
+mod timeline;
