@@ -3,7 +3,9 @@ PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 WARPLINE := $(TARGET)/release/warpline
 
-.PHONY: build demo test lint install uninstall
+PEERS := opencv-python-headless numpy scipy
+
+.PHONY: build demo test lint bench install uninstall
 
 build:
 	scripts/packages.sh build
@@ -23,10 +25,17 @@ lint:
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	cargo clippy --locked --no-default-features -- -D warnings
 	shellcheck .ci/run $$(git ls-files '*.sh')
-	scripts/venv.sh $(TARGET)/lint-venv ruff==0.14.0 mypy==1.18.2
+	scripts/venv.sh $(TARGET)/lint-venv ruff==0.14.0 mypy==1.18.2 numpy==2.2.6
 	$(TARGET)/lint-venv/bin/ruff check .
 	$(TARGET)/lint-venv/bin/ruff format --check .
-	$(TARGET)/lint-venv/bin/mypy --strict --scripts-are-modules $$(git ls-files '*.py')
+	$(TARGET)/lint-venv/bin/mypy --strict --ignore-missing-imports --no-warn-return-any $$(git ls-files '*.py')
+
+# PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
+bench: build
+	scripts/packages.sh bench
+	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
+	PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
+	$(if $(PARTS),,cargo bench --locked --bench kernels)
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the system packages that are missing for the named jobs: build, test, lint.
+# Installs the system packages that are missing for the named jobs: build, test, bench, lint.
 set -euo pipefail
 
 packages=()
@@ -7,6 +7,7 @@ for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev) ;;
     test) packages+=(ffmpeg bsdutils) ;;
+    bench) packages+=(ffmpeg imagemagick python3-venv time) ;;
     lint) packages+=(shellcheck python3-venv) ;;
     *) echo "unknown job: $job" >&2; exit 2 ;;
   esac

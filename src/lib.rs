@@ -45,4 +45,6 @@ pub use render::{Film, Options, Progress};
 pub mod internal {
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
+    pub use crate::geometry::Size;
+    pub use crate::raster::{Bytes, Plane, Sampler, kernels::Sample, simd::Backend};
 }

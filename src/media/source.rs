@@ -118,6 +118,10 @@ pub struct Reader {
 }
 
 impl Reader {
+    pub fn holds(&self, index: usize) -> bool {
+        self.current.as_ref().is_some_and(|(held, _)| *held == index)
+    }
+
     pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
         let picture = match self.current.take().filter(|(held, _)| *held == index) {
             Some((_, picture)) => picture,

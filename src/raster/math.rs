@@ -22,11 +22,13 @@ pub fn floor(value: f32) -> f32 {
 
 #[inline(always)]
 fn polynomial<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
-    let mut sum = coefficients[N - 1];
-    for coefficient in coefficients[..N - 1].iter().rev() {
-        sum = sum * x + coefficient;
+    // Even and odd terms are summed apart: two short chains of operations beat one long one.
+    let (square, mut sums) = (x * x, [0.0; 2]);
+    for power in (0..N).rev() {
+        sums[power % 2] =
+            if power + 2 < N { sums[power % 2] * square + coefficients[power] } else { coefficients[power] };
     }
-    sum
+    sums[0] + sums[1] * x
 }
 
 #[inline(always)]

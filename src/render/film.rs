@@ -55,7 +55,7 @@ impl Film {
         let scene = self.0.timeline.scene(frame);
         let pictures = Readers::new(&self.0.media, Quality::default()).pictures(&scene)?;
         let mut image = Image::blank(scene.size, false);
-        draw(&scene, &pictures, &mut image);
+        draw(scene, &pictures, &mut image, None);
         Ok(image)
     }
 

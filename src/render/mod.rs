@@ -7,3 +7,7 @@ mod readers;
 
 pub use film::Film;
 pub use options::{Options, Progress};
+
+fn joined<T>(thread: std::thread::ScopedJoinHandle<T>) -> T {
+    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}

@@ -46,7 +46,7 @@ impl Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// Frames drawn so far.
+    /// Frames written so far.
     pub done: u64,
     /// Frames to draw in all.
     pub total: u64,

@@ -8,7 +8,7 @@ use crate::timeline::{Scene, draw};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
 use std::sync::mpsc::{channel, sync_channel};
-use std::thread::{ScopedJoinHandle, scope};
+use std::thread::scope;
 
 /// Frames that may wait for the drawing stage, and again for the encoder.
 const QUEUE: usize = 1;
@@ -30,42 +30,41 @@ impl Pipeline<'_> {
             pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("use fewer --threads"))?;
         let (total, to_decode) = (frames.end - frames.start, frames.clone());
         let (decoded_in, decoded) = sync_channel(QUEUE);
-        let (drawn_in, drawn) = sync_channel::<(u64, Image)>(QUEUE);
+        let (drawn_in, drawn) = sync_channel(QUEUE);
         let (spare_in, spare) = channel();
-        scope(|scope| {
-            let decoder = scope.spawn(move || {
-                for scene in to_decode.map(scene) {
-                    if decoded_in.send((readers.pictures(&scene)?, scene)).is_err() {
-                        break;
-                    }
-                }
-                Ok(())
-            });
-            let encoder = scope.spawn(move || {
-                for (frame, image) in drawn {
-                    sink.write(frame, &image)?;
-                    let _ = spare_in.send(image);
-                }
-                Ok(())
-            });
-            let mut outcome = Ok(());
-            for (frame, (pictures, scene)) in frames.clone().zip(decoded) {
-                let mut image = spare.try_recv().unwrap_or_else(|_| Image::blank(stream.size, stream.deep));
-                pool.install(|| draw(&scene, &pictures, &mut image));
-                if drawn_in.send((frame, image)).is_err() {
-                    break;
-                }
-                if progress(Progress { done: frame - frames.start + 1, total }).is_break() {
-                    outcome = Err(Error::new("the render was cancelled"));
+        let decode = move || {
+            for scene in to_decode.map(scene) {
+                if decoded_in.send((readers.pictures(&scene)?, scene)).is_err() {
                     break;
                 }
             }
-            drop(drawn_in);
-            finished(encoder).and(outcome).and(finished(decoder))
+            Ok(())
+        };
+        // The loop runs inside the pool, so that no thread has to be woken between frames.
+        let paint = move || {
+            for (pictures, scene) in decoded {
+                let blank = |_| (Image::blank(stream.size, stream.deep), None);
+                let (mut image, before) = spare.try_recv().unwrap_or_else(blank);
+                let held = draw(scene, &pictures, &mut image, before);
+                if drawn_in.send((image, held)).is_err() {
+                    break;
+                }
+            }
+        };
+        let encode = move || {
+            for ((frame, done), (image, held)) in frames.zip(1..).zip(drawn) {
+                sink.write(frame, &image)?;
+                let _ = spare_in.send((image, Some(held)));
+                if progress(Progress { done, total }).is_break() {
+                    return Err(Error::new("the render was cancelled"));
+                }
+            }
+            Ok(())
+        };
+        scope(|scope| {
+            let decoder = scope.spawn(decode);
+            scope.spawn(|| pool.install(paint));
+            encode().and(super::joined(decoder))
         })
     }
-}
-
-fn finished(stage: ScopedJoinHandle<Result<()>>) -> Result<()> {
-    stage.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

@@ -8,11 +8,13 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
+/// A source, and for a video its clip too, since two clips may be at different places in it.
+type Key = (usize, Option<usize>);
+
 pub struct Readers<'a> {
     media: &'a [Media],
     quality: Quality,
-    /// By source, and for a video by clip too, since two clips may be at different places in it.
-    open: HashMap<(usize, Option<usize>), Reader>,
+    open: HashMap<Key, Reader>,
 }
 
 impl<'a> Readers<'a> {
@@ -24,10 +26,26 @@ impl<'a> Readers<'a> {
     pub fn pictures(&mut self, scene: &Scene) -> Result<Vec<Arc<Picture>>> {
         let key = |frame: SourceFrame| (frame.source, self.media[frame.source].timing.is_some().then_some(frame.clip));
         self.open.retain(|open, _| scene.frames().any(|frame| key(frame) == *open));
-        let picture = |frame: SourceFrame| match self.open.entry(key(frame)) {
-            Entry::Occupied(entry) => entry.into_mut().picture(frame.index),
-            Entry::Vacant(entry) => entry.insert(self.media[frame.source].open(self.quality)?).picture(frame.index),
-        };
-        scene.frames().map(picture).collect()
+        for frame in scene.frames() {
+            if let Entry::Vacant(entry) = self.open.entry(key(frame)) {
+                entry.insert(self.media[frame.source].open(self.quality)?);
+            }
+        }
+        let wanted = |open: &Key| scene.frames().find(|frame| key(*frame) == *open).map_or(0, |frame| frame.index);
+        let mut behind: Vec<_> = self
+            .open
+            .iter_mut()
+            .map(|(key, reader)| (wanted(key), reader))
+            .filter(|(index, reader)| !reader.holds(*index))
+            .collect();
+        if behind.len() > 1 && self.quality.threads != 1 {
+            std::thread::scope(|scope| {
+                let decoders: Vec<_> =
+                    behind.into_iter().map(|(index, reader)| scope.spawn(move || reader.picture(index))).collect();
+                decoders.into_iter().try_for_each(|decoder| super::joined(decoder).map(drop))
+            })?;
+        }
+        let picture = |frame: SourceFrame| self.open.get_mut(&key(frame)).map(|reader| reader.picture(frame.index));
+        scene.frames().filter_map(picture).collect()
     }
 }

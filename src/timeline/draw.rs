@@ -7,28 +7,61 @@ use crate::raster::simd::vectorised;
 use crate::raster::{Bytes, Floats, Image, OutputPixel, Picture, Samples};
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 /// Rows handed to a thread at a time. Every pixel is worked out alone, so this does not change the result.
 const BAND_ROWS: usize = 8;
 
-/// Draws into `image`, which has the scene's size. `pictures` follow the order of `Scene::frames`.
-pub fn draw(scene: &Scene, pictures: &[Arc<Picture>], image: &mut Image) {
-    match &mut image.samples {
-        Samples::Eight(pixels) => draw_into(scene, pictures, pixels),
-        Samples::Sixteen(pixels) => draw_into(scene, pictures, pixels),
-    }
+/// What an image holds, so that the next frame drawn into it can keep whatever has not changed.
+pub struct Drawn {
+    scene: Scene,
+    picture: Option<Weak<Picture>>,
 }
 
-pub fn draw_into<P: OutputPixel>(scene: &Scene, pictures: &[Arc<Picture>], pixels: &mut [P]) {
+/// Draws into `image`, which has the scene's size. `pictures` follow the order of `Scene::frames`.
+pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: Option<Drawn>) -> Drawn {
+    let picture = pictures.first().filter(|picture| picture.pixels().size() == scene.size).map(Arc::downgrade);
+    let before = before
+        .as_ref()
+        .filter(|before| before.picture.as_ref().zip(picture.as_ref()).is_some_and(|(a, b)| a.ptr_eq(b)));
+    let chains = before.and_then(|before| before.scene.lone_chain().zip(scene.lone_chain()));
+    let changed = |y: usize| match chains
+        .map(|chains| [chains.0, chains.1].map(|chain| chain.moved_columns(y, scene.size, 4.0)))
+    {
+        Some([a, b]) if a.is_empty() || b.is_empty() => {
+            if a.is_empty() {
+                b
+            } else {
+                a
+            }
+        }
+        Some([a, b]) => a.start.min(b.start)..a.end.max(b.end),
+        None => 0..scene.size.width,
+    };
+    match &mut image.samples {
+        Samples::Eight(pixels) => draw_columns(&scene, pictures, pixels, &changed),
+        Samples::Sixteen(pixels) => draw_columns(&scene, pictures, pixels, &changed),
+    }
+    Drawn { scene, picture }
+}
+
+fn draw_columns<P: OutputPixel>(
+    scene: &Scene,
+    pictures: &[Arc<Picture>],
+    pixels: &mut [P],
+    columns: &(dyn Fn(usize) -> Range<usize> + Sync),
+) {
     let width = scene.size.width;
     let bands = pixels.par_chunks_mut(width * BAND_ROWS).enumerate();
     bands.for_each_init(
         || Painter::new(scene, pictures),
         |painter, (band, pixels)| {
             for (y, row) in (band * BAND_ROWS..).zip(pixels.chunks_mut(width)) {
-                for (x, out) in (0..).step_by(RUN).zip(row.chunks_mut(RUN)) {
-                    painter.paint(y, &(x..x + out.len()), out);
+                let Range { mut start, end } = columns(y);
+                while start < end {
+                    let run = start..(start + 1).next_multiple_of(RUN).min(end);
+                    painter.paint(y, &run, &mut row[run.clone()]);
+                    start = run.end;
                 }
             }
         },

@@ -4,12 +4,12 @@ use super::{Look, Side};
 use crate::geometry::Size;
 use crate::raster::kernels::Sample;
 use crate::raster::simd::{Backend, vectorised};
-use crate::raster::{Bytes, Floats, Picture, Pixels, composite};
+use crate::raster::{Bytes, Floats, Picture, Pixels, Plane, composite};
 use crate::warp::Map;
 use std::ops::Range;
 
 /// Pixels handled at a time: few enough for every buffer to stay in the first-level cache.
-pub const RUN: usize = 128;
+pub const RUN: usize = 256;
 
 /// How much of a run lies on the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,13 @@ pub enum Cover {
 struct Row {
     xs: Vec<f32>,
     ys: Vec<f32>,
+    /// The columns that have positions. The others read the pixel that they are at.
+    mapped: Range<usize>,
     covers: Vec<Cover>,
+}
+
+fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
+    b.start.clamp(a.start, a.end)..b.end.clamp(a.start, a.end)
 }
 
 /// Sub-pixel offsets at which an outline is tested: no two share a row or a column.
@@ -41,7 +47,8 @@ pub struct Scan<'a> {
 
 impl<'a> Scan<'a> {
     pub fn new(side: &'a Side, picture: &'a Picture, look: &'a Look, output: Size) -> Self {
-        let row = |_| Row { xs: vec![0.0; output.width], ys: vec![0.0; output.width], covers: Vec::new() };
+        let row =
+            |_| Row { xs: vec![0.0; output.width], ys: vec![0.0; output.width], mapped: 0..0, covers: Vec::new() };
         Self { side, picture, look, output, y: None, rows: std::array::from_fn(row) }
     }
 
@@ -60,18 +67,39 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// The columns of a row that cannot simply be copied, and those within `margin` of them.
+    fn moved_columns(&self, y: usize, margin: f32) -> Range<usize> {
+        match self.picture.pixels().size() == self.output {
+            true => self.side.chain.moved_columns(y, self.output, margin),
+            false => 0..self.output.width,
+        }
+    }
+
     fn map_row(&mut self, slot: usize, y: usize) {
+        let mapped = self.moved_columns(y, 1.0);
         let (row, inside) = (&mut self.rows[slot], inside(self.picture.pixels().size()));
-        self.side.chain.row(y, &mut row.xs, &mut row.ys);
+        self.side.chain.row(y, mapped.clone(), &mut row.xs, &mut row.ys);
         row.covers.clear();
-        vectorised!(for (xs, ys) in row.xs.chunks(RUN).zip(row.ys.chunks(RUN)) {
-            let count = xs.iter().zip(ys).fold(0u32, |count, (x, y)| count.wrapping_add(inside(*x, *y).into()));
-            row.covers.push(match count as usize {
-                0 => Cover::None,
-                count if count == xs.len() => Cover::Whole,
+        row.mapped = mapped.clone();
+        let size = self.picture.pixels().size();
+        if all_within(&row.xs[mapped.clone()], size.width) && all_within(&row.ys[mapped.clone()], size.height) {
+            return row.covers.resize(row.xs.len().div_ceil(RUN), Cover::Whole);
+        }
+        vectorised!(for start in (0..row.xs.len()).step_by(RUN) {
+            let (run, inside) = (start..(start + RUN).min(row.xs.len()), inside);
+            let columns = overlap(&run, &mapped);
+            let positions = row.xs[columns.clone()].iter().zip(&row.ys[columns]);
+            let outside = positions.fold(0u32, |count, (x, y)| count.wrapping_add((!inside(*x, *y)).into()));
+            row.covers.push(match outside as usize {
+                0 => Cover::Whole,
+                count if count == run.len() => Cover::None,
                 _ => Cover::Part,
             });
         });
+    }
+
+    fn is_inside(&self, row: &Row, x: usize) -> bool {
+        !row.mapped.contains(&x) || inside(self.picture.pixels().size())(row.xs[x], row.ys[x])
     }
 
     fn neighbours(&self) -> &[Row] {
@@ -79,12 +107,13 @@ impl<'a> Scan<'a> {
     }
 
     pub fn cover(&self, run: &Range<usize>) -> Cover {
-        let (row, inside) = (&self.rows[1], inside(self.picture.pixels().size()));
+        let row = &self.rows[1];
         let cover = row.covers[run.start / RUN];
-        let beside = [run.start.saturating_sub(1), run.end.min(self.output.width - 1)];
+        let first = run.start / RUN * RUN;
+        let beside = [first.saturating_sub(1), (first + RUN).min(self.output.width - 1)];
         let outline = self.look.antialias
             && (self.rows.iter().any(|row| row.covers[run.start / RUN] != cover)
-                || beside.iter().any(|&x| inside(row.xs[x], row.ys[x]) != (cover == Cover::Whole)));
+                || beside.iter().any(|&x| self.is_inside(row, x) != (cover == Cover::Whole)));
         if outline { Cover::Part } else { cover }
     }
 
@@ -97,7 +126,7 @@ impl<'a> Scan<'a> {
             Cover::Part => {}
         }
         let inside = inside(self.picture.pixels().size());
-        let is_inside = |row: &Row, x: usize| inside(row.xs[x], row.ys[x]);
+        let is_inside = |row: &Row, x: usize| self.is_inside(row, x);
         for (x, share) in run.clone().zip(out) {
             let here = is_inside(&self.rows[1], x);
             let beside = [x.saturating_sub(1), (x + 1).min(self.output.width - 1)];
@@ -120,21 +149,30 @@ impl<'a> Scan<'a> {
         matches!(self.picture.pixels(), Pixels::Bytes(_))
     }
 
+    fn read<T: Sample>(&self, plane: &Plane<T>, run: &Range<usize>, out: &mut [T]) {
+        let Row { xs, ys, mapped, .. } = &self.rows[1];
+        let moved = overlap(run, mapped);
+        if moved != *run {
+            out.copy_from_slice(&plane.pixels()[self.y.unwrap_or(0) * self.output.width..][run.clone()]);
+        }
+        if moved.is_empty() {
+            return;
+        }
+        let out = &mut out[moved.start - run.start..moved.end - run.start];
+        T::sample(Backend::current(), self.look.sampler, plane, &xs[moved.clone()], &ys[moved], out);
+    }
+
     /// Colours of a run, where `has_bytes`.
     pub fn read_bytes(&self, run: &Range<usize>, out: &mut [Bytes]) {
-        let Row { xs, ys, .. } = &self.rows[1];
         if let Pixels::Bytes(plane) = self.picture.pixels() {
-            Bytes::sample(Backend::current(), self.look.sampler, plane, &xs[run.clone()], &ys[run.clone()], out);
+            self.read(plane, run, out);
         }
     }
 
     /// Colours of a run. Outside the source its edge is repeated.
     pub fn read_floats(&self, run: &Range<usize>, out: &mut [Floats]) {
-        let Row { xs, ys, .. } = &self.rows[1];
         match self.picture.pixels() {
-            Pixels::Floats(plane) => {
-                Floats::sample(Backend::current(), self.look.sampler, plane, &xs[run.clone()], &ys[run.clone()], out);
-            }
+            Pixels::Floats(plane) => self.read(plane, run, out),
             Pixels::Bytes(_) => {
                 let bytes = &mut [[0; 4]; RUN][..out.len()];
                 self.read_bytes(run, bytes);
@@ -150,4 +188,10 @@ fn inside(size: Size) -> impl Fn(f32, f32) -> bool + Copy {
     let (right, bottom) = (size.width as f32 - 0.5, size.height as f32 - 0.5);
     #[inline(always)]
     move |x, y| (x >= -0.5) & (x < right) & (y >= -0.5) & (y < bottom)
+}
+
+fn all_within(positions: &[f32], length: usize) -> bool {
+    // Read as unsigned numbers, the bits of negatives and NaNs are larger than those of any length.
+    let largest = vectorised!(positions.iter().fold(0, |largest, position| (position + 0.5).to_bits().max(largest)));
+    largest < (length as f32).to_bits()
 }

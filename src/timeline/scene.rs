@@ -15,6 +15,14 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// The chain of the scene's one clip, if it shows nothing else.
+    pub fn lone_chain(&self) -> Option<&Chain> {
+        match &self.layers[..] {
+            [Layer { sides, opacity: 1.0, mode: Mode::Normal, .. }] if sides.len() == 1 => Some(&sides[0].chain),
+            _ => None,
+        }
+    }
+
     /// The source frames that drawing needs, in the order that it takes them.
     pub fn frames(&self) -> impl Iterator<Item = SourceFrame> {
         self.layers.iter().flat_map(|layer| &layer.sides).map(|side| side.frame)

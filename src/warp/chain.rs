@@ -4,11 +4,65 @@ use super::Edge;
 use super::mesh_map::{Mesh, MeshMap};
 use crate::geometry::{Matrix, Size, is_affine};
 use crate::raster::simd::vectorised;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// A backward map over a run of positions. NaN stands for a position that reads nothing.
 pub trait Map: Send + Sync {
     fn apply(&self, xs: &mut [f32], ys: &mut [f32]);
+
+    /// The disc outside which the map leaves positions alone, if there is one.
+    fn reach(&self) -> Option<Disc> {
+        None
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Disc {
+    pub center: [f32; 2],
+    pub radius: f32,
+}
+
+impl Disc {
+    /// Half the length of its chord at height `y`, when grown by `margin`. NaN where it has none.
+    fn half_chord(self, y: usize, margin: f32) -> f32 {
+        ((self.radius + margin).powi(2) - (y as f32 - self.center[1]).powi(2)).sqrt()
+    }
+}
+
+struct InDisc<F>(Disc, F);
+
+impl<F: Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy> Map for InDisc<F> {
+    fn apply(&self, xs: &mut [f32], ys: &mut [f32]) {
+        const SPAN: usize = 64;
+        vectorised!({
+            let (Disc { center: [cx, cy], radius }, formula) = (self.0, self.1);
+            let square = |x: f32, y: f32| (x - cx) * (x - cx) + (y - cy) * (y - cy);
+            for (xs, ys) in xs.chunks_mut(SPAN).zip(ys.chunks_mut(SPAN)) {
+                let is_inside = |(x, y): (&f32, &f32)| square(*x, *y) < radius * radius;
+                let mut positions = xs.iter().zip(&*ys);
+                if !positions.next().is_some_and(is_inside)
+                    && positions.map(|at| u32::from(is_inside(at))).sum::<u32>() == 0
+                {
+                    continue;
+                }
+                for (x, y) in xs.iter_mut().zip(ys) {
+                    let r = square(*x, *y).sqrt();
+                    let (dx, dy) = formula(*x - cx, *y - cy, r);
+                    (*x, *y) = if r < radius { (cx + dx, cy + dy) } else { (*x, *y) };
+                }
+            }
+        });
+    }
+
+    fn reach(&self) -> Option<Disc> {
+        Some(self.0)
+    }
+}
+
+/// Like `pointwise`, inside a disc only. The formula maps an offset from the centre, given with its length.
+pub fn in_disc(disc: Disc, formula: impl Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy + 'static) -> Step {
+    Step::Map(Arc::new(InDisc(disc, formula)))
 }
 
 struct Pointwise<F>(F);
@@ -92,19 +146,46 @@ impl Chain {
         Self(stages)
     }
 
-    /// The positions that row `y` of the output reads.
-    pub fn row(&self, y: usize, xs: &mut [f32], ys: &mut [f32]) {
+    /// The columns of row `y` that the chain may move, or that lie within `margin` of a position that it may.
+    pub fn moved_columns(&self, y: usize, output: Size, margin: f32) -> Range<usize> {
+        let (mut start, mut end) = (output.width, 0);
+        for stage in &self.0 {
+            let disc = match stage {
+                Stage::Edge(_, canvas) if *canvas == output => continue,
+                Stage::Map(map) => map.reach(),
+                _ => None,
+            };
+            let Some(disc) = disc else { return 0..output.width };
+            let (cx, half) = (disc.center[0], disc.half_chord(y, margin));
+            if half > 0.0 {
+                (start, end) = (start.min((cx - half) as usize), end.max((cx + half + 1.0) as usize));
+            }
+        }
+        // Whole vectors are cheaper than their remainders.
+        let start = if start < end { start / 8 * 8 } else { start };
+        start..end.min(output.width).next_multiple_of(8).clamp(start, output.width)
+    }
+
+    /// The positions that `columns` of row `y` read. `xs` and `ys` span the whole row.
+    pub fn row(&self, y: usize, columns: Range<usize>, xs: &mut [f32], ys: &mut [f32]) {
+        let (x, xs, ys) = (columns.start, &mut xs[columns.clone()], &mut ys[columns]);
         let rest = match self.0.split_first() {
             Some((Stage::Mesh(mesh), rest)) => {
+                debug_assert_eq!(x, 0, "a mesh may move every column");
                 mesh.row(y, xs, ys);
                 rest
             }
             Some((Stage::Affine(matrix), rest)) => {
-                vectorised!(affine_run(matrix, 0, y, xs, ys));
+                vectorised!(affine_run(matrix, x, y, xs, ys));
+                rest
+            }
+            // A short chord could slip between the knots.
+            Some((Stage::Map(map), rest)) if map.reach().is_some_and(|disc| disc.half_chord(y, 0.0) > 32.0) => {
+                super::coarse::row(&**map, x, y, xs, ys);
                 rest
             }
             _ => {
-                vectorised!(affine_run(&Matrix::identity(), 0, y, xs, ys));
+                vectorised!(affine_run(&Matrix::identity(), x, y, xs, ys));
                 &self.0
             }
         };
@@ -148,8 +229,20 @@ pub fn affine_run(m: &Matrix, x: usize, y: usize, xs: &mut [f32], ys: &mut [f32]
     let (x, y) = (x as i32 as f64, y as i32 as f64);
     let (start_x, start_y) = ((m.m11 * x + m.m12 * y + m.m13) as f32, (m.m21 * x + m.m22 * y + m.m23) as f32);
     let (step_x, step_y) = (m.m11 as f32, m.m21 as f32);
-    for (index, (x, y)) in xs.iter_mut().zip(ys).enumerate() {
-        let steps = index as i32 as f32;
-        (*x, *y) = (start_x + step_x * steps, start_y + step_y * steps);
+    let at = |steps: f32| (start_x + step_x * steps, start_y + step_y * steps);
+    let Some(last) = xs.len().checked_sub(8) else {
+        return (0..).zip(xs.iter_mut().zip(ys)).for_each(|(index, (x, y))| (*x, *y) = at(index as f32));
+    };
+    const LANES: [f32; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
+    let block = |steps: [f32; 8], xs: &mut [f32], ys: &mut [f32]| {
+        xs.copy_from_slice(&steps.map(|steps| at(steps).0));
+        ys.copy_from_slice(&steps.map(|steps| at(steps).1));
+    };
+    let mut steps = LANES;
+    for (xs, ys) in xs.chunks_exact_mut(8).zip(ys.chunks_exact_mut(8)) {
+        block(steps, xs, ys);
+        steps = steps.map(|steps| steps + 8.0);
     }
+    // The last block overlaps the one before, which is cheaper than a remainder.
+    block(LANES.map(|lane| last as i32 as f32 + lane), &mut xs[last..], &mut ys[last..last + 8]);
 }

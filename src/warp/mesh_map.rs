@@ -84,7 +84,7 @@ impl MeshMap {
             let (mut first, mut last) = (width, 0);
             for patch in self.bands[y / BAND_ROWS].iter().map(|&index| &self.patches[index as usize]) {
                 let Some(crossing) = patch.crossing(y as f64) else { continue };
-                let column = |x: f64| ((x.ceil() as i32).max(0) as usize).min(width);
+                let column = |x: f64| whole_number(x.ceil(), width);
                 let (start, end) = (column(crossing.start), column(crossing.end));
                 if start < end {
                     affine_run(&patch.map, start, y, &mut xs[start..end], &mut ys[start..end]);
@@ -95,6 +95,13 @@ impl MeshMap {
             affine_run(&self.outside, last.max(first), y, &mut xs[last.max(first)..], &mut ys[last.max(first)..]);
         });
     }
+}
+
+/// A whole `value` held within 0..=most. A cast would spend time on cases that cannot arise.
+#[inline(always)]
+fn whole_number(value: f64, most: usize) -> usize {
+    let (raised, most) = (if value > 0.0 { value } else { 0.0 }, f64::from(most as i32));
+    ((if raised < most { raised } else { most }) + 2f64.powi(52)).to_bits() as u32 as usize
 }
 
 impl Map for MeshMap {

@@ -101,3 +101,14 @@ fn a_json_project_is_the_same_project() {
     );
     assert_eq!(counts(&desk.frames("render p.json", SIZE)), [17, 18, 19]);
 }
+
+#[test]
+fn frames_that_reuse_a_buffer_match_frames_drawn_alone() {
+    let (desk, size) = (Desk::new(), (600, 200));
+    desk.save("in.png", &noise(size, 1));
+    let apply =
+        "apply in.png --duration 12f -e 'twirl angle=300..0..90 center=0,50..600,150 radius=90..20 edge=transparent'";
+    for (index, frame) in desk.frames(apply, size).iter().enumerate() {
+        assert!(*frame == desk.frames(&format!("{apply} --at {index}f"), size)[0], "frame {index}");
+    }
+}

@@ -38,6 +38,12 @@ impl Converter {
 
     pub fn convert(&mut self, frame: &av::frame::Video) -> Result<DynamicImage, av::Error> {
         let from = encoding(frame);
+        if from.size == self.to.size
+            && let Some(pixels) = super::planar::to_rgba(frame, &from)
+        {
+            let image = ImageBuffer::from_raw(frame.width(), frame.height(), pixels.into_flattened());
+            return image.map(DynamicImage::ImageRgba8).ok_or(av::Error::Bug);
+        }
         let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| scaler.from == from) {
             Some(ready) => self.scaler.insert(ready),
             None => self.scaler.insert((Scaler::new(from, self.to)?, self.to.frame()?)),

@@ -3,6 +3,7 @@
 mod encoder;
 mod ffi;
 mod frames;
+mod planar;
 mod probe;
 mod reader;
 

@@ -16,7 +16,7 @@ use std::path::{Path, PathBuf};
 use stream::StreamFormat;
 
 /// Takes frames in order. Nothing appears under the output's name until `finish`.
-pub trait Sink: Send {
+pub trait Sink {
     fn write(&mut self, frame: u64, image: &Image) -> Result<()>;
     fn finish(self: Box<Self>) -> Result<()>;
 }

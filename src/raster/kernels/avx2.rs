@@ -8,6 +8,7 @@ use crate::raster::simd::HasAvx2;
 use crate::raster::{Bytes, Plane};
 use bytemuck::cast;
 use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
 
 pub fn bilinear(_: HasAvx2, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
     // SAFETY: the caller has shown that AVX2 is there.
@@ -21,96 +22,138 @@ pub fn bicubic(_: HasAvx2, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &m
 
 #[target_feature(enable = "avx2")]
 fn bilinear_run(plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
-    let source = Source::new(plane);
-    in_blocks::<8>(xs, ys, out, |xs, ys| {
-        let block = source.locate::<2>(xs, ys);
-        let [top, bottom] = match source.interior::<2>(&block) {
-            // SAFETY: `interior` found each 2×2 window inside the plane.
-            Some(starts) => unsafe { [source.pairs(&starts, 0), source.pairs(&starts, 1)] },
-            None => source.clamped_rows(&block),
-        };
+    let source = Source::<2>::new(plane);
+    let filter = |[top, bottom]: [[__m256i; 2]; 2], [tx, ty]: [__m256i; 2]| {
         let lerp = |a, b, t| _mm256_add_epi16(a, _mm256_mulhrs_epi16(_mm256_sub_epi16(b, a), t));
         let channels = |pick| {
-            let row = |[a, b]: [__m256i; 2]| lerp(widen(a, pick), widen(b, pick), block.tx);
-            lerp(row(top), row(bottom), block.ty)
+            let row = |[a, b]: [__m256i; 2]| lerp(widen(a, pick), widen(b, pick), tx);
+            lerp(row(top), row(bottom), ty)
         };
         narrow(channels(EVEN), channels(ODD))
+    };
+    source.run(xs, ys, out, filter, move |block| {
+        // SAFETY: `run` passes only blocks whose 2×2 windows lie inside the plane.
+        filter(unsafe { [source.pairs(&block.starts, 0), source.pairs(&block.starts, 1)] }, block.fractions())
     });
 }
 
 #[target_feature(enable = "avx2")]
 fn bicubic_run(plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
-    let source = Source::new(plane);
-    in_blocks::<8>(xs, ys, out, |xs, ys| {
-        let block = source.locate::<4>(xs, ys);
-        let (across, down) = (cubic_weights(block.tx), cubic_weights(block.ty));
-        let mut rows = [[_mm256_setzero_si256(); 4]; 2];
-        let mut filter = |row: usize, [a, b, c, d]: [__m256i; 4]| {
-            for (rows, pick) in rows.iter_mut().zip([EVEN, ODD]) {
-                rows[row] = cubic([widen(a, pick), widen(b, pick), widen(c, pick), widen(d, pick)], across);
-            }
-        };
-        match source.interior::<4>(&block) {
-            Some(starts) => {
-                for row in 0..4 {
-                    // SAFETY: `interior` found each 4×4 window inside the plane.
-                    filter(row, unsafe { source.quads(&starts, row) });
-                }
-            }
-            None => source.clamped_rows(&block).into_iter().enumerate().for_each(|(row, taps)| filter(row, taps)),
+    let source = Source::<4>::new(plane);
+    let across = |[a, b, c, d]: [__m256i; 4], weights| {
+        let channels = |pick| cubic([widen(a, pick), widen(b, pick), widen(c, pick), widen(d, pick)], weights);
+        (channels(EVEN), channels(ODD))
+    };
+    let down = |[a, b, c, d]: [(__m256i, __m256i); 4], ty| {
+        let weights = cubic_weights(ty);
+        narrow(cubic([a.0, b.0, c.0, d.0], weights), cubic([a.1, b.1, c.1, d.1], weights))
+    };
+    let at_edge =
+        |rows: [[__m256i; 4]; 4], [tx, ty]: [__m256i; 2]| down(rows.map(|row| across(row, cubic_weights(tx))), ty);
+    source.run(xs, ys, out, at_edge, move |block| {
+        let [tx, ty] = block.fractions();
+        let (weights, mut rows) = (cubic_weights(tx), [(tx, tx); 4]);
+        for (index, row) in rows.iter_mut().enumerate() {
+            // SAFETY: `run` passes only blocks whose 4×4 windows lie inside the plane.
+            *row = across(unsafe { source.quads(&block.starts, index) }, weights);
         }
-        narrow(cubic(rows[0], down), cubic(rows[1], down))
+        down(rows, ty)
     });
 }
 
-struct Source<'a> {
+/// A plane that is read in windows of N×N pixels.
+#[derive(Clone, Copy)]
+struct Source<'a, const N: usize> {
     pixels: &'a [Bytes],
     width: i32,
     height: i32,
 }
 
-/// The top left taps of eight windows, and the fractions in both halves of each lane.
+/// Eight windows that lie inside the plane.
+#[derive(Clone, Copy)]
 struct Block {
-    left: __m256i,
-    top: __m256i,
-    tx: __m256i,
-    ty: __m256i,
+    /// The index of each one's first pixel.
+    starts: [u32; 8],
+    /// x's in the low half of each lane and y's in the high half.
+    fractions: __m256i,
 }
 
-impl<'a> Source<'a> {
+impl Block {
+    /// x's and y's fractions, each in both halves of its lane.
+    #[inline]
+    #[target_feature(enable = "avx2")]
+    fn fractions(&self) -> [__m256i; 2] {
+        let low = cast([[0u8, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]; 2]);
+        let high = cast([[2u8, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]; 2]);
+        [_mm256_shuffle_epi8(self.fractions, low), _mm256_shuffle_epi8(self.fractions, high)]
+    }
+}
+
+impl<'a, const N: usize> Source<'a, N> {
     fn new(plane: &'a Plane<Bytes>) -> Self {
         Self { pixels: plane.pixels(), width: plane.size().width as i32, height: plane.size().height as i32 }
     }
 
+    /// Gives each block to `inside`, or where a window reaches over the edge, its taps and fractions to `at_edge`.
+    /// A batch is located before any of it is filtered, so that loads need not wait for their addresses.
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn locate<const N: usize>(&self, xs: &[f32; 8], ys: &[f32; 8]) -> Block {
-        let split = |positions: &[f32; 8], length: i32| {
-            // `max` gives its second operand for NaN.
-            let raised = _mm256_max_ps(cast(*positions), _mm256_set1_ps(-MARGIN));
-            let inside = _mm256_min_ps(raised, _mm256_set1_ps(length as f32 + MARGIN));
-            let fixed = _mm256_cvtps_epi32(_mm256_mul_ps(inside, _mm256_set1_ps(32768.0)));
-            let low_halves = cast([[0u8, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]; 2]);
-            let fraction = _mm256_and_si256(_mm256_shuffle_epi8(fixed, low_halves), _mm256_set1_epi16(0x7fff));
-            (_mm256_sub_epi32(_mm256_srai_epi32::<15>(fixed), _mm256_set1_epi32(N as i32 / 2 - 1)), fraction)
-        };
-        let ((left, tx), (top, ty)) = (split(xs, self.width), split(ys, self.height));
-        Block { left, top, tx, ty }
+    fn run(
+        &self,
+        xs: &[f32],
+        ys: &[f32],
+        out: &mut [Bytes],
+        at_edge: impl Fn([[__m256i; N]; N], [__m256i; 2]) -> [Bytes; 8],
+        inside: impl Fn(&Block) -> [Bytes; 8] + Copy,
+    ) {
+        const BATCH: usize = 32;
+        // `locate` packs coordinates and the width into signed 16-bit numbers.
+        let fits = [self.width, self.height].iter().all(|length| (N as i32..=i16::MAX.into()).contains(length));
+        in_blocks::<8>(xs, ys, out, |xs, ys, out| {
+            // Local copies stay in registers.
+            let (source, inside) = (*self, inside);
+            for ((xs, ys), out) in xs.chunks(BATCH).zip(ys.chunks(BATCH)).zip(out.chunks_mut(BATCH)) {
+                let mut blocks = [MaybeUninit::<Block>::uninit(); BATCH];
+                let mut over_edge = if fits { 0 } else { u32::MAX };
+                for (index, ((xs, ys), block)) in xs.iter().zip(ys).zip(&mut blocks).enumerate() {
+                    if !source.locate(xs, ys, block) {
+                        std::hint::cold_path();
+                        over_edge |= 1 << index;
+                    }
+                }
+                for (index, (out, block)) in out.iter_mut().zip(&blocks[..xs.len().min(ys.len())]).enumerate() {
+                    // The caller's next run most likely follows this one.
+                    _mm_prefetch::<_MM_HINT_T1>(out.as_ptr().wrapping_add(2 * 8 * BATCH).cast());
+                    if over_edge & 1 << index == 0 {
+                        // SAFETY: the loop above wrote a block for each of these positions.
+                        *out = inside(unsafe { block.assume_init_ref() });
+                    } else {
+                        self.clamped(&xs[index], &ys[index], out, &at_edge);
+                    }
+                }
+            }
+        });
     }
 
-    /// The index of each N×N window's first pixel, if all of them lie inside the plane.
+    /// Fills `block`, and says whether its windows all lie inside the plane.
     #[inline]
     #[target_feature(enable = "avx2")]
-    fn interior<const N: usize>(&self, block: &Block) -> Option<[u32; 8]> {
-        let room =
-            |first, length: i32| _mm256_or_si256(first, _mm256_sub_epi32(_mm256_set1_epi32(length - N as i32), first));
-        let negative = _mm256_or_si256(room(block.left, self.width), room(block.top, self.height));
-        if _mm256_movemask_ps(_mm256_castsi256_ps(negative)) != 0 {
-            return None;
-        }
-        let starts = _mm256_add_epi32(_mm256_mullo_epi32(block.top, _mm256_set1_epi32(self.width)), block.left);
-        // Reading the lanes back from memory costs less than extracting them.
-        Some(std::hint::black_box(cast(starts)))
+    fn locate(&self, xs: &[f32; 8], ys: &[f32; 8], block: &mut MaybeUninit<Block>) -> bool {
+        // NaN and whatever is too large become -32768, which is outside.
+        let fixed = |positions: &[f32; 8]| _mm256_cvtps_epi32(_mm256_mul_ps(cast(*positions), _mm256_set1_ps(65536.0)));
+        let halves = |low: i32, high: i32| _mm256_set1_epi32(low & 0xffff | high << 16);
+        let (x, y, reach) = (fixed(xs), fixed(ys), N as i32);
+        let pixels = _mm256_blend_epi16::<0b1010_1010>(_mm256_srli_epi32::<16>(x), y);
+        let firsts = _mm256_sub_epi16(pixels, halves(reach / 2 - 1, reach / 2 - 1));
+        let starts = _mm256_madd_epi16(firsts, halves(1, self.width));
+        let fractions = _mm256_srli_epi16::<1>(_mm256_blend_epi16::<0b1010_1010>(x, _mm256_slli_epi32::<16>(y)));
+        block.write(Block { starts: cast(starts), fractions });
+        // The next output rows will most likely want the pixels below. A prefetch may name any address.
+        let below = self.pixels.as_ptr().wrapping_add((N + 1) * self.width as usize);
+        _mm_prefetch::<_MM_HINT_T1>(below.wrapping_add(_mm256_cvtsi256_si32(starts) as u32 as usize).cast());
+        // Read as unsigned, a negative coordinate is too large as well.
+        let excess = _mm256_subs_epu16(firsts, halves(self.width - reach, self.height - reach));
+        _mm256_testz_si256(excess, excess) == 1
     }
 
     /// Two neighbouring taps of eight windows.
@@ -151,24 +194,44 @@ impl<'a> Source<'a> {
         ]
     }
 
-    /// All taps of windows that reach over the edge.
+    /// Filters windows that reach over the edge.
     #[cold]
+    #[inline(never)]
     #[target_feature(enable = "avx2")]
-    fn clamped_rows<const N: usize>(&self, block: &Block) -> [[__m256i; N]; N] {
+    fn clamped(
+        &self,
+        xs: &[f32; 8],
+        ys: &[f32; 8],
+        out: &mut [Bytes; 8],
+        filter: impl Fn([[__m256i; N]; N], [__m256i; 2]) -> [Bytes; 8],
+    ) {
+        let split = |positions: &[f32; 8], length: i32| {
+            // `max` gives its second operand for NaN.
+            let raised = _mm256_max_ps(cast(*positions), _mm256_set1_ps(-MARGIN));
+            let near = _mm256_min_ps(raised, _mm256_set1_ps(length as f32 + MARGIN));
+            let whole = _mm256_floor_ps(near);
+            // Rounded exactly as in `locate`, so that a pixel does not depend on its neighbours in the block.
+            let fine = _mm256_cvtps_epi32(_mm256_mul_ps(_mm256_sub_ps(near, whole), _mm256_set1_ps(65536.0)));
+            let pixel = _mm256_add_epi32(_mm256_cvtps_epi32(whole), _mm256_srli_epi32::<16>(fine));
+            let fraction =
+                _mm256_srli_epi16::<1>(_mm256_blend_epi16::<0b1010_1010>(fine, _mm256_slli_epi32::<16>(fine)));
+            (_mm256_sub_epi32(pixel, _mm256_set1_epi32(N as i32 / 2 - 1)), fraction)
+        };
+        let ((left, tx), (top, ty)) = (split(xs, self.width), split(ys, self.height));
         let inside = |first, step: usize, length: i32| {
             let position = _mm256_add_epi32(first, _mm256_set1_epi32(step as i32));
             _mm256_min_epi32(_mm256_max_epi32(position, _mm256_setzero_si256()), _mm256_set1_epi32(length - 1))
         };
         let mut taps = [[_mm256_setzero_si256(); N]; N];
         for (down, row) in taps.iter_mut().enumerate() {
-            let start = _mm256_mullo_epi32(inside(block.top, down, self.height), _mm256_set1_epi32(self.width));
+            let start = _mm256_mullo_epi32(inside(top, down, self.height), _mm256_set1_epi32(self.width));
             for (across, tap) in row.iter_mut().enumerate() {
-                let indices = _mm256_add_epi32(start, inside(block.left, across, self.width));
+                let indices = _mm256_add_epi32(start, inside(left, across, self.width));
                 // SAFETY: rows and columns were clamped to the plane, whose length fits an `i32`.
                 *tap = unsafe { _mm256_i32gather_epi32::<4>(self.pixels.as_ptr().cast(), indices) };
             }
         }
-        taps
+        *out = filter(taps, [tx, ty]);
     }
 }
 

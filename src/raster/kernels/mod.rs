@@ -66,21 +66,21 @@ fn split(position: f32, length: usize) -> (i32, f32) {
     (pixel, position - pixel as f32)
 }
 
-/// Runs a kernel that takes `N` positions at a time over a run of any length.
+/// Runs a kernel that takes blocks of `N` positions over a run of any length.
 #[inline(always)]
 fn in_blocks<const N: usize>(
     xs: &[f32],
     ys: &[f32],
     out: &mut [Bytes],
-    kernel: impl Fn(&[f32; N], &[f32; N]) -> [Bytes; N],
+    kernel: impl Fn(&[[f32; N]], &[[f32; N]], &mut [[Bytes; N]]),
 ) {
     let ((xs, last_xs), (ys, last_ys)) = (xs[..out.len()].as_chunks(), ys[..out.len()].as_chunks());
     let (out, last_out) = out.as_chunks_mut();
-    for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
-        *out = kernel(xs, ys);
-    }
+    kernel(xs, ys, out);
     if !last_out.is_empty() {
-        let padded = |rest: &[f32]| std::array::from_fn(|lane| rest[lane.min(rest.len() - 1)]);
-        last_out.copy_from_slice(&kernel(&padded(last_xs), &padded(last_ys))[..last_xs.len()]);
+        let padded = |rest: &[f32]| [std::array::from_fn(|lane| rest[lane.min(rest.len() - 1)])];
+        let mut block = [[[0; 4]; N]];
+        kernel(&padded(last_xs), &padded(last_ys), &mut block);
+        last_out.copy_from_slice(&block[0][..last_xs.len()]);
     }
 }

@@ -87,29 +87,31 @@ fn fixed_point<const N: usize>(
     out: &mut [Bytes],
     interpolate: impl Fn(i16x8, [i16x8; N]) -> i16x8,
 ) {
-    in_blocks::<4>(xs, ys, out, |xs, ys| {
-        let ((x, tx), (y, ty)) = (split_lanes(xs, plane.size().width), split_lanes(ys, plane.size().height));
-        let mut taps = [[[[0; 4]; 4]; N]; N];
-        for lane in 0..4 {
-            let window = window::<Bytes, N>(plane, x[lane], y[lane]);
-            for (taps, pixel) in taps.as_flattened_mut().iter_mut().zip(window.as_flattened()) {
-                taps[lane] = *pixel;
-            }
-        }
-        let mut channels = [i16x8::ZERO; 2];
-        for (odd, channels) in channels.iter_mut().enumerate() {
-            let mut rows = [i16x8::ZERO; N];
-            for (row, taps) in rows.iter_mut().zip(&taps) {
-                let mut widened: [i16x8; N] = std::array::from_fn(|tap| cast(taps[tap]));
-                for tap in &mut widened {
-                    *tap = (if odd == 1 { *tap >> 2 } else { *tap << 6 }) & i16x8::splat(0x3fc0);
+    in_blocks::<4>(xs, ys, out, |xs, ys, out| {
+        for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
+            let ((x, tx), (y, ty)) = (split_lanes(xs, plane.size().width), split_lanes(ys, plane.size().height));
+            let mut taps = [[[[0; 4]; 4]; N]; N];
+            for lane in 0..4 {
+                let window = window::<Bytes, N>(plane, x[lane], y[lane]);
+                for (taps, pixel) in taps.as_flattened_mut().iter_mut().zip(window.as_flattened()) {
+                    taps[lane] = *pixel;
                 }
-                *row = interpolate(tx, widened);
             }
-            let levels: i16x8 = (interpolate(ty, rows) + i16x8::splat(32)) >> 6;
-            *channels = levels.max(i16x8::ZERO).min(i16x8::splat(255));
+            let mut channels = [i16x8::ZERO; 2];
+            for (odd, channels) in channels.iter_mut().enumerate() {
+                let mut rows = [i16x8::ZERO; N];
+                for (row, taps) in rows.iter_mut().zip(&taps) {
+                    let mut widened: [i16x8; N] = std::array::from_fn(|tap| cast(taps[tap]));
+                    for tap in &mut widened {
+                        *tap = (if odd == 1 { *tap >> 2 } else { *tap << 6 }) & i16x8::splat(0x3fc0);
+                    }
+                    *row = interpolate(tx, widened);
+                }
+                let levels: i16x8 = (interpolate(ty, rows) + i16x8::splat(32)) >> 6;
+                *channels = levels.max(i16x8::ZERO).min(i16x8::splat(255));
+            }
+            *out = cast::<i16x8, _>(channels[0] | (channels[1] << 8));
         }
-        cast::<i16x8, _>(channels[0] | (channels[1] << 8))
     });
 }
 

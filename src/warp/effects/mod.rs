@@ -10,7 +10,7 @@ mod twirl;
 pub use declaration::{Declaration, Kind, Parameter, Preset};
 pub use effect::{Effect, Setting};
 
-use super::{Edge, Step, pointwise};
+use super::{Disc, Edge, Step, in_disc, pointwise};
 use crate::raster::math;
 use crate::{Error, Result};
 use declaration::CENTER;

@@ -16,19 +16,18 @@ pub const TWIRL: Declaration = Declaration {
 };
 
 fn build(values: &Values) -> Result<Step> {
-    let ([cx, cy], radius) = (values.pair("center"), values.number("radius") as f32);
+    let (center, radius) = (values.pair("center"), values.number("radius") as f32);
     let angle = values.radians("angle") as f32;
     if angle == 0.0 || radius == 0.0 {
         return Ok(Step::IDENTITY);
     }
     let per_pixel = angle / radius;
-    Ok(pointwise(
+    Ok(in_disc(
+        Disc { center, radius },
         #[inline(always)]
-        move |x, y| {
-            let (dx, dy) = (x - cx, y - cy);
-            let r = (dx * dx + dy * dy).sqrt();
+        move |dx, dy, r| {
             let (sin, cos) = math::sin_cos(per_pixel * (radius - r));
-            if r < radius { (cx + dx * cos + dy * sin, cy - dx * sin + dy * cos) } else { (x, y) }
+            (dx * cos + dy * sin, dy * cos - dx * sin)
         },
     ))
 }

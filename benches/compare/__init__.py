@@ -1,0 +1,1 @@
+"""Times Warpline beside its peers on the same generated work."""

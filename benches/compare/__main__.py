@@ -1,0 +1,39 @@
+"""Runs the comparisons and prints them as Markdown tables."""
+
+import argparse
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import cv2
+
+from . import morph, scale
+from .work import Bench
+
+PARTS: dict[str, Callable[[Bench], None]] = {
+    "draw": morph.draw,
+    "encode": morph.encode,
+    "scale": scale.time,
+    "memory": scale.memory,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="the warpline to time")
+    parser.add_argument("parts", nargs="*", help=f"some of: {', '.join(PARTS)}; the default is all")
+    parser.add_argument("--threads", type=int, default=os.cpu_count())
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"unknown parts: {', '.join(unknown)}")
+    cv2.setNumThreads(arguments.threads)
+    print(f"{arguments.threads} threads, OpenCV {cv2.getVersionString()}")
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(arguments.program.resolve(), Path(folder), arguments.threads)
+        for part in arguments.parts or PARTS:
+            PARTS[part](bench)
+
+
+if __name__ == "__main__":
+    main()
