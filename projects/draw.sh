@@ -15,3 +15,20 @@ for svg in */*.svg; do
 done
 
 python3 moving-points/draw.py
+
+# Pack a picture of flat colours into a PNG with a palette.
+pack() {
+  ffmpeg -nostdin -v error -y -i "$1" -pred none -compression_level 9 \
+    -vf 'setsar=1,split[a][b];[a]palettegen=max_colors=96:reserve_transparent=0[p];[b][p]paletteuse=dither=none' "$2"
+}
+
+python3 fisheye/draw_square.py >"$scratch/square.svg"
+rsvg-convert "$scratch/square.svg" -o "$scratch/square.png"
+pack "$scratch/square.png" fisheye/square.png
+
+python3 sign/draw_bakery.py >"$scratch/bakery.svg"
+rsvg-convert "$scratch/bakery.svg" -o "$scratch/bakery.png"
+pack "$scratch/bakery.png" sign/bakery.png
+
+python3 globe/draw_planet.py >"$scratch/planet.ppm"
+pack "$scratch/planet.ppm" globe/planet.png
