@@ -5,7 +5,7 @@ WARPLINE := $(TARGET)/release/warpline
 
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test lint bench install uninstall
+.PHONY: build demo test lint bench docs install uninstall
 
 build:
 	scripts/packages.sh build
@@ -36,6 +36,9 @@ bench: build
 	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
 	PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
 	$(if $(PARTS),,cargo bench --locked --bench kernels)
+
+docs: build
+	scripts/docs.sh $(WARPLINE)
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

@@ -18,7 +18,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 #![deny(unsafe_code)]
-#![warn(missing_docs, clippy::undocumented_unsafe_blocks)]
+#![warn(clippy::undocumented_unsafe_blocks)]
 // A build without the program uses only part of the crate.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 

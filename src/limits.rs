@@ -22,5 +22,7 @@ pub const SECONDS: f64 = 86_400.0;
 pub const RATE: f64 = 1000.0;
 /// Magnitude of a coordinate, a length or any other number.
 pub const MAGNITUDE: f64 = 1e7;
-/// Depth of brackets in a JSON file.
+/// Characters in a formula.
+pub const FORMULA_LENGTH: usize = 2000;
+/// Depth of brackets in a formula or a JSON file.
 pub const NESTING: usize = 64;

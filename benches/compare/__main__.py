@@ -8,12 +8,13 @@ from pathlib import Path
 
 import cv2
 
-from . import morph, scale
+from . import effects, morph, scale
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "draw": morph.draw,
     "encode": morph.encode,
+    "effects": effects.effects,
     "scale": scale.time,
     "memory": scale.memory,
 }

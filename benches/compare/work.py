@@ -67,11 +67,11 @@ def fastest(*jobs: Callable[[], float]) -> list[float]:
     return [min(results) for results in zip(*rounds, strict=True)]
 
 
-def per_call(draw: Callable[[], object]) -> float:
+def per_call(draw: Callable[[], object], seconds: float = 1.5) -> float:
     """Milliseconds for one call, over about as long as Warpline runs, once the caches are warm."""
     draw()
     start, calls = time.perf_counter(), 0
-    while time.perf_counter() - start < 1.5:
+    while time.perf_counter() - start < seconds:
         draw()
         calls += 1
     return (time.perf_counter() - start) * 1000 / calls

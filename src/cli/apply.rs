@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Seconds that the film lasts [default: all of a video, 2 for a picture]
     #[arg(long, value_name = "S", value_parser = parse_duration)]
     duration: Option<String>,
+    /// Size the result to hold all of the warped picture
+    #[arg(long)]
+    expand: bool,
     #[command(flatten)]
     building: Building,
 }
@@ -35,6 +38,9 @@ impl Arguments {
             clip.set("duration", shorthand::value(duration));
         }
         document.set(&["clips"], Node::new_list([clip.with("effects", Node::new_list(effects))]))?;
+        if self.expand {
+            document.set(&["output", "expand"], shorthand::value("true"))?;
+        }
         self.building.finish(document, |_| None)
     }
 }

@@ -66,7 +66,7 @@ impl Building {
     pub fn finish(&self, mut document: Document, still: impl FnOnce(&Film) -> Option<u64>) -> Result<()> {
         let film = self.writing.film(&mut document)?;
         if let Some(project) = &self.save {
-            film.refuse_inputs(|input| same_file::is_same_file(input, project).unwrap_or(false))?;
+            film.refuse_overwriting(project)?;
             if self.output.as_ref() == Some(project) {
                 return Err(Error::new("--save and -o name the same file").help("give each its own").wrong_call());
             }

@@ -3,7 +3,7 @@
 use super::print;
 use crate::project::shorthand;
 use crate::warp::Edge;
-use crate::warp::effects::{self, Declaration, Parameter, Preset};
+use crate::warp::effects::{self, Declaration, Kind, Parameter, Preset};
 use crate::{Error, Result};
 use serde_json::{Value, json};
 
@@ -15,10 +15,16 @@ pub struct Arguments {
     /// Print the declarations as JSON
     #[arg(long)]
     json: bool,
+    /// Print the reference page
+    #[arg(long, hide = true)]
+    markdown: bool,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
+        if self.markdown {
+            return print(super::effects_page::page().trim_end());
+        }
         let effect = self.name.as_deref().map(effects::find).transpose().map_err(Error::wrong_call)?;
         match (effect, self.json) {
             (Some(effect), true) => print(format_args!("{:#}", to_json(effect))),
@@ -37,25 +43,37 @@ fn describe(effect: &Declaration) -> Result<()> {
         print(format_args!("  {name:12} {kind:19} {default:16} {help}"))
     };
     row("PARAMETER", "KIND", "DEFAULT", "")?;
-    for Parameter { name, kind, default, help, .. } in effect.parameters {
-        row(name, kind.name(), default.describe(), help)?;
+    for parameter in effect.parameters {
+        row(parameter.name, parameter.kind.name(), parameter.default.describe(), &explain(parameter))?;
     }
     let edges: Vec<&str> = Edge::NAMES.iter().map(|(name, _)| *name).collect();
     row("edge", "choice", effect.edge.name(), &format!("What lies outside the canvas: {}", edges.join(", ")))?;
     print(format_args!("\nwarpline apply in.png -o out.png --effect '{} {}'", effect.name, effect.example))
 }
 
+/// A parameter's help, with its choices.
+pub fn explain(parameter: &Parameter) -> String {
+    match parameter.kind {
+        Kind::Choice(names) => format!("{} ({})", parameter.help, names.join(", ")),
+        _ => parameter.help.to_owned(),
+    }
+}
+
 pub fn to_json(effect: &Declaration) -> Value {
     let parameter = |parameter: &Parameter| {
         let default = match parameter.default {
             Preset::Value(text) => shorthand::value(text).to_json(),
+            Preset::Absent | Preset::Required => Value::Null,
         };
         json!({
             "name": parameter.name,
             "kind": parameter.kind.name(),
             "default": default,
             "range": [parameter.range.0, parameter.range.1],
-            "help": parameter.help,
+            "usual": [parameter.usual.0, parameter.usual.1],
+        "required": parameter.default == Preset::Required,
+        "choices": if let Kind::Choice(names) = parameter.kind { names } else { &[] },
+        "help": parameter.help,
         })
     };
     json!({

@@ -1,9 +1,11 @@
 //! The `warpline` program: one file for each command.
 
+mod align;
 mod apply;
 mod building;
 mod check;
 mod effects;
+mod effects_page;
 mod morph;
 mod progress;
 mod render;
@@ -35,6 +37,8 @@ enum Command {
     Check(check::Arguments),
     /// List the effects, or the parameters of one
     Effects(effects::Arguments),
+    /// Fit a model to point pairs, and move one picture onto another
+    Align(align::Arguments),
 }
 
 /// Runs the program on the process's arguments.
@@ -51,6 +55,7 @@ pub fn main() -> ExitCode {
         Command::Apply(arguments) => arguments.run(),
         Command::Check(arguments) => arguments.run(),
         Command::Effects(arguments) => arguments.run(),
+        Command::Align(arguments) => arguments.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -30,6 +30,9 @@ pub struct Writing {
     /// Change a value of the project: output.sampler=bilinear, clips.0.duration=2
     #[arg(long, value_name = "PATH=VALUE")]
     set: Vec<String>,
+    /// Write where each pixel reads from, as an ST map in EXR, in place of the picture
+    #[arg(long)]
+    stmap: bool,
     /// The format, in place of the name's extension; y4m or raw for standard output
     #[arg(long)]
     format: Option<String>,
@@ -73,11 +76,26 @@ impl Writing {
                 .help("pipe it into a program, or name a file")
                 .wrong_call());
         }
+        if self.stmap && !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exr")) {
+            return Err(Error::new("an ST map is written as EXR")
+                .help("name it map.exr, or map_%04d.exr")
+                .wrong_call());
+        }
         Target::new(output, self.encoding())
     }
 
-    /// Applies the flags that change the project, and checks it.
     pub fn film(&self, document: &mut Document) -> Result<Film> {
+        let mut film = self.unscaled_film(document)?;
+        self.scale(&mut film);
+        Ok(film)
+    }
+
+    pub fn scale(&self, film: &mut Film) {
+        self.size.into_iter().for_each(|size| film.0.timeline.resize(size));
+    }
+
+    /// Applies the flags that change the project, and checks it.
+    pub fn unscaled_film(&self, document: &mut Document) -> Result<Film> {
         if let Some(rate) = self.fps {
             document.set(&["output", "fps"], shorthand::value(&rate.to_string()))?;
         }
@@ -85,11 +103,8 @@ impl Writing {
             let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
             document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())?;
         }
-        let mut film = Film(document.resolve()?);
+        let film = Film(document.resolve()?);
         warn(film.warnings());
-        if let Some(size) = self.size {
-            film.0.timeline.resize(size);
-        }
         Ok(film)
     }
 
@@ -106,6 +121,9 @@ impl Writing {
     }
 
     pub fn write(&self, film: &Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
+        if self.stmap {
+            return film.write_stmaps(output, frames.unwrap_or(0..film.frame_count()));
+        }
         let meter = Meter::new(self.quiet);
         let notes = film.render(output, &Options { frames, encoding: self.encoding() }, move |progress| {
             meter.show(progress.done, progress.total);

@@ -1,5 +1,8 @@
 //! Points, sizes, matrices and meshes. Pixel centres lie on whole numbers, and y points down.
 
+pub mod fit;
+pub mod polynomial;
+pub mod thin_plate;
 pub mod triangulation;
 
 use std::fmt;
@@ -8,7 +11,7 @@ pub type Point = nalgebra::Vector2<f64>;
 /// A projective map on column vectors (x, y, 1).
 pub type Matrix = nalgebra::Matrix3<f64>;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Size {
     pub width: usize,
     pub height: usize,
@@ -82,4 +85,23 @@ pub fn distance_to_segment(point: Point, from: Point, to: Point) -> f64 {
     let along = to - from;
     let share = ((point - from).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     (from + along * share - point).norm()
+}
+
+pub fn mean(points: &[Point]) -> Point {
+    points.iter().sum::<Point>() / points.len().max(1) as f64
+}
+
+/// `None` for a matrix that flattens the plane, or all but does. An affine one stays exactly affine.
+pub fn inverse(matrix: &Matrix) -> Option<Matrix> {
+    // The determinant is judged against the products that it is the sum of, whatever their scale.
+    let m = matrix.abs();
+    let products = m.m11 * (m.m22 * m.m33 + m.m23 * m.m32)
+        + m.m12 * (m.m21 * m.m33 + m.m23 * m.m31)
+        + m.m13 * (m.m21 * m.m32 + m.m22 * m.m31);
+    let mut inverse = matrix.try_inverse().filter(|_| matrix.determinant().abs() > 1e-10 * products)?;
+    if matrix.m31.abs().max(matrix.m32.abs()) < 1e-14 * matrix.m33 {
+        inverse *= matrix.m33;
+        (inverse.m31, inverse.m32, inverse.m33) = (0.0, 0.0, 1.0);
+    }
+    (inverse.amax() < 1e15).then_some(inverse)
 }

@@ -2,7 +2,7 @@
 
 use super::Quality;
 use crate::geometry::Size;
-use crate::raster::{Pixels, Plane};
+use crate::raster::{Pixels, Plane, light};
 use bytemuck::allocation::cast_vec;
 use image::metadata::Orientation;
 use image::{ColorType, DynamicImage};
@@ -18,6 +18,11 @@ pub fn oriented(size: Size, orientation: Orientation) -> Size {
 }
 
 pub fn pixels(image: DynamicImage, quality: Quality) -> Pixels {
+    let pixels = encoded_pixels(image, quality);
+    if quality.linear_light { light::linearised(pixels) } else { pixels }
+}
+
+fn encoded_pixels(image: DynamicImage, quality: Quality) -> Pixels {
     let size = Size::new(image.width() as usize, image.height() as usize);
     match image {
         DynamicImage::ImageRgb8(rgb) => {

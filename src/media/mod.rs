@@ -8,5 +8,8 @@ mod pattern;
 mod source;
 pub mod staged;
 mod still;
+pub mod stmap;
+
+pub use pattern::Pattern;
 
 pub use source::{Media, Quality, Reader, missing};

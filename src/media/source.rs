@@ -44,6 +44,7 @@ pub(super) enum Kind {
 pub struct Quality {
     /// Keep more than 8 bits where the source has them.
     pub deep: bool,
+    pub linear_light: bool,
     /// Threads for a decoder; 0 lets it choose.
     pub threads: usize,
 }

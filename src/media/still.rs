@@ -40,6 +40,11 @@ pub fn probe(path: &Path) -> Result<Option<Media>> {
 }
 
 pub fn decode(path: &Path) -> Result<DynamicImage> {
+    decode_values(path)
+}
+
+/// The stored numbers, for pictures that hold data.
+pub fn decode_values(path: &Path) -> Result<DynamicImage> {
     let mut decoder = open(path)?.ok_or_else(|| unreadable(path, "it is not a picture"))?;
     let (_, orientation) = header(path, &mut decoder)?;
     let mut image = DynamicImage::from_decoder(decoder).map_err(|cause| unreadable(path, cause))?;

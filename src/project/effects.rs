@@ -3,9 +3,11 @@
 use super::node::{Node, Table};
 use super::values::{Shape, Tracks, Unit};
 use super::{Context, shorthand};
-use crate::animation::Clock;
-use crate::warp::Edge;
+use crate::animation::{Clock, Track};
+use crate::media::stmap;
 use crate::warp::effects::{self, Declaration, Effect, Kind, Parameter, Preset, Setting};
+use crate::warp::formula::Formula;
+use crate::warp::{Edge, Step};
 use crate::{Error, Result, limits};
 
 /// The effects of an owner that is `frames` long.
@@ -39,11 +41,9 @@ fn declared(node: &Node) -> Result<(&'static Declaration, Table<'_>)> {
 pub fn read(node: &Node, clock: Clock, context: &mut Context) -> Result<Effect> {
     let (declaration, table) = declared(node)?;
     let settings = declaration.parameters.iter().map(|parameter| setting(parameter, &table, clock, context));
-    Ok(Effect {
-        declaration,
-        settings: settings.collect::<Result<_>>()?,
-        edge: table.optional("edge", |node| node.choice(Edge::NAMES))?.unwrap_or(declaration.edge),
-    })
+    let settings = settings.collect::<Result<_>>()?;
+    let edge = table.optional("edge", |node| node.choice(Edge::NAMES))?.unwrap_or(declaration.edge);
+    Ok(Effect::new(declaration, settings, edge, context.canvas))
 }
 
 fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Context) -> Result<Setting> {
@@ -54,26 +54,61 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
             default = shorthand::value(text).named(parameter.name);
             &default
         }
+        (None, Preset::Absent) => return Ok(Setting::Numbers(Vec::new())),
+        (None, Preset::Required) => table.required(parameter.name)?,
     };
     let length = Unit::Length(context.canvas.extent().min());
     let shape = match parameter.kind {
-        Kind::Number | Kind::Angle => Shape::NUMBER,
+        Kind::Axis if node.text().is_ok() => {
+            return Ok(Setting::Numbers(vec![Track::constant(
+                node.choice(&[("vertical", 0.0), ("horizontal", 90.0)])?,
+            )]));
+        }
+        Kind::Number | Kind::Angle | Kind::Axis | Kind::Count => Shape::NUMBER,
         Kind::Length => Shape::One(length),
         Kind::Lengths => Shape::OneOrTwo(length),
-        Kind::Factors => Shape::OneOrTwo(Unit::Plain),
+        Kind::Factors | Kind::Counts => Shape::OneOrTwo(Unit::Plain),
+        Kind::FirstOrTwo => Shape::FirstOrTwo,
         Kind::Position => Shape::Position(context.canvas),
+        Kind::Positions(count) => Shape::Positions(context.canvas, count),
+        Kind::Matrix => Shape::Matrix,
+        Kind::Choice(names) => {
+            return node.choice(&names.iter().map(|name| (*name, *name)).collect::<Vec<_>>()).map(Setting::Choice);
+        }
+        Kind::Formula => {
+            let formula = Formula::parse(&node.as_written("a formula in quotes")?);
+            return formula.map(Setting::Formula).map_err(|error| error.about(parameter.name).at(node.span.clone()));
+        }
+        Kind::StMap => {
+            return stmap::read(&context.input(node)?)
+                .map(Setting::Lattice)
+                .map_err(|error| error.at(node.span.clone()));
+        }
     };
-    Ok(Setting::Numbers(Tracks { clock, range: parameter.range }.read(node, shape)?))
+    let tracks = Tracks { clock, range: parameter.range }.read(node, shape)?;
+    let is_whole = |track: &Track| track.is_constant() && track.at(0.0).fract() == 0.0;
+    if matches!(parameter.kind, Kind::Count | Kind::Counts) && !tracks.iter().all(is_whole) {
+        return Err(node.mismatch("whole numbers, without keys"));
+    }
+    Ok(Setting::Numbers(tracks))
 }
 
 /// Makes sure that the effect has a map on every frame, so that rendering cannot fail on one.
 fn check(effect: &Effect, node: &Node, frames: u64, context: &mut Context) -> Result<()> {
-    let times = (0..if effect.is_constant() { 1 } else { frames }).map(|frame| context.rate.seconds_of(frame));
-    for time in times {
+    let mut vanishing = None;
+    for time in (0..if effect.is_constant() { 1 } else { frames }).map(|frame| context.rate.seconds_of(frame)) {
         let about = |error: Error| {
             error.about(format_args!("{} at {time:.3} s", effect.declaration.name)).at(node.span.clone())
         };
-        effect.map(context.canvas, time).map_err(about)?;
+        if matches!(effect.map(time).map_err(about)?, Step::Nothing) && vanishing.is_none() {
+            let error = Error::new("a scale of 0 makes the matrix singular, and nothing is shown");
+            vanishing = Some(about(error.help("use a small scale such as 0.01")));
+        }
+    }
+    match vanishing {
+        Some(error) if effect.is_constant() => return Err(error),
+        // Growing from nothing, or flipping over, is a fair thing to animate.
+        warning => context.warnings.extend(warning),
     }
     Ok(())
 }

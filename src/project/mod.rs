@@ -14,7 +14,7 @@ mod text_file;
 mod values;
 
 pub use document::Document;
-pub use output::parse_size;
+pub use output::{check_canvas, parse_size};
 
 use crate::animation::{Clock, Rate};
 use crate::geometry::{Matrix, Size};
@@ -123,6 +123,10 @@ fn resolve(document: &Document) -> Result<Resolved> {
     };
     for plan in morphs {
         timeline.clips[plan.clips[1]].morph = Some(morph::read(&plan, &timeline, &sources, &mut context)?);
+    }
+    if output.expand {
+        timeline.expand(false)?;
+        check_canvas(timeline.size)?;
     }
     let media = sources.into_iter().map(|source| source.media).collect();
     Ok(Resolved { timeline, media, inputs: context.inputs, warnings: context.warnings })

@@ -1,13 +1,12 @@
 //! A clip's `morph` table.
 
-use super::Context;
 use super::node::{Node, Table};
 use super::sources::Probed;
 use super::values::{self, Tracks};
+use super::{Context, landmarks};
+use crate::Result;
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
-use crate::timeline::{Morph, Pair, Source, Timeline};
-use crate::{Result, text};
-use std::collections::HashMap;
+use crate::timeline::{Morph, Timeline};
 use std::ops::Range;
 
 const KEYS: &[&str] = &["duration", "ease", "shape", "blend", "method", "motion", "auto"];
@@ -39,17 +38,13 @@ pub fn read(plan: &Plan, timeline: &Timeline, probed: &[Probed], context: &mut C
 
     let indices = clips.map(|clip| timeline.clips[clip].source);
     let sources = indices.map(|index| &timeline.sources[index]);
-    if let [Some(first), Some(second)] = indices.map(|index| probed[index].points_file())
-        && let [count, other] = sources.map(|source| source.points.len())
-        && count != other
-    {
-        let (first, second) = (first.display(), second.display());
-        return Err(table
-            .node
-            .error(format!("{first} has {count} points, but {second} has {other}"))
-            .help("a morph needs landmark files with the same points in the same order"));
+    if let [Some(first), Some(second)] = indices.map(|index| probed[index].points_file()) {
+        let files = [(first, sources[0].points.len()), (second, sources[1].points.len())];
+        landmarks::check_lengths(files).map_err(|error| error.at(table.node.span.clone()))?;
     }
-    let pairs = pair_by_name(sources, table.node, context);
+    let names = sources.map(|source| format!("`{}`", source.name));
+    let (pairs, warnings) = landmarks::pair_by_name([0, 1].map(|side| (&*names[side], &sources[side].points[..])));
+    context.warnings.extend(warnings.into_iter().map(|warning| warning.at(table.node.span.clone())));
     Ok(Morph {
         from: clips[0],
         frames: frames.clone(),
@@ -68,26 +63,4 @@ fn ramp(ease: Ease, clock: Clock) -> Track {
         0.0 => Track::constant(0.5),
         span => Track::new(vec![Key { at: 0.0, value: 0.0, ease }, Key { at: span, value: 1.0, ease }]),
     }
-}
-
-fn pair_by_name(sources: [&Source; 2], morph: &Node, context: &mut Context) -> Vec<Pair> {
-    let indices: [HashMap<&str, usize>; 2] =
-        sources.map(|source| source.points.iter().enumerate().map(|(index, point)| (&*point.name, index)).collect());
-    for (side, other) in [(0, 1), (1, 0)] {
-        let names = sources[side].points.iter().map(|point| &*point.name);
-        let lone: Vec<String> =
-            names.filter(|name| !indices[other].contains_key(name)).map(|name| format!("`{name}`")).collect();
-        if !lone.is_empty() {
-            let (has, lacks) = (&sources[side].name, &sources[other].name);
-            let warning = morph
-                .error(format!("the morph ignores points that `{has}` has and `{lacks}` lacks: {}", text::list(&lone)));
-            context.warnings.push(warning.help("give both sources the same names"));
-        }
-    }
-    sources[0]
-        .points
-        .iter()
-        .enumerate()
-        .filter_map(|(index, point)| Some([index, *indices[1].get(&*point.name)?]))
-        .collect()
 }

@@ -54,6 +54,10 @@ impl Node {
         Value::List(items.into_iter().map(Into::into).collect()).into()
     }
 
+    pub fn new_point(point: crate::geometry::Point) -> Self {
+        Self::new_list([point.x, point.y])
+    }
+
     pub fn new_table() -> Self {
         Value::Table(Vec::new()).into()
     }

@@ -1,33 +1,52 @@
 //! The `[output]` table.
 
 use super::node::{Node, Value};
-use super::values;
+use super::values::{self, Unit};
 use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::raster::Sampler;
+use crate::raster::{Sampler, light};
 use crate::timeline::Look;
 use crate::{Error, Result, limits};
 
-const KEYS: &[&str] = &["size", "fps", "background", "sampler", "antialias", "linear_light"];
+const KEYS: &[&str] =
+    &["size", "fps", "background", "sampler", "antialias", "linear_light", "gaussian_sigma", "tanimoto_s", "expand"];
 
 pub struct Output {
     size: Option<Size>,
     pub rate: Option<Rate>,
     pub look: Look,
+    pub expand: bool,
 }
 
 impl Output {
     pub fn read(node: Option<&Node>) -> Result<Self> {
         let empty = Node::new_table();
         let table = node.unwrap_or(&empty).table("[output]", KEYS)?;
-        let [red, green, blue, alpha] = table.optional("background", values::color)?.unwrap_or([0.0, 0.0, 0.0, 1.0]);
-        let look = Look {
-            background: [red * alpha, green * alpha, blue * alpha, alpha],
-            sampler: table.optional("sampler", |node| node.choice(Sampler::NAMES))?.unwrap_or(Sampler::Bicubic),
-            antialias: table.optional("antialias", Node::boolean)?.unwrap_or(true),
-            linear_light: table.optional("linear_light", Node::boolean)?.unwrap_or(false),
+        let linear_light = table.optional("linear_light", Node::boolean)?.unwrap_or(false);
+        let mut background = [table.optional("background", values::color)?.unwrap_or([0.0, 0.0, 0.0, 1.0])];
+        if linear_light {
+            light::map_colours(&mut background, light::to_linear);
+        }
+        let [[red, green, blue, alpha]] = background;
+        let number = |key, range| table.optional(key, |node| Ok(values::number(node, Unit::Plain, range)? as f32));
+        let (sigma, s) = (number("gaussian_sigma", (0.1, 100.0))?, number("tanimoto_s", (0.0, 1e6))?);
+        let sampler = match table.choice("sampler", Sampler::NAMES)? {
+            Sampler::Gaussian(usual) => Sampler::Gaussian(sigma.unwrap_or(usual)),
+            Sampler::Tanimoto(usual) => Sampler::Tanimoto(s.unwrap_or(usual)),
+            other => other,
         };
-        Ok(Self { size: table.optional("size", size)?, rate: table.optional("fps", rate)?, look })
+        let antialias = table.optional("antialias", Node::boolean)?.unwrap_or(true);
+        Ok(Self {
+            size: table.optional("size", size)?,
+            rate: table.optional("fps", rate)?,
+            look: Look {
+                background: [red * alpha, green * alpha, blue * alpha, alpha],
+                sampler,
+                antialias,
+                linear_light,
+            },
+            expand: table.optional("expand", Node::boolean)?.unwrap_or(false),
+        })
     }
 
     pub fn canvas(&self, first_source: Option<Size>) -> Result<Size> {

@@ -46,7 +46,7 @@ fn nested_value(text: &str, depth: usize) -> Node {
 /// A value, or `FROM..TO` with any number of stops, as keys spread evenly over the owner's span.
 pub fn animated(text: &str, ease: Option<&str>) -> Node {
     let stops = split(text, "..");
-    if stops.len() == 1 || stops.iter().any(|stop| stop.is_empty() || stop.contains('/')) {
+    if stops.len() == 1 || stops.iter().any(|stop| stop.is_empty() || stop.contains(['/', '('])) {
         return value(text);
     }
     Node::new_list(stops.iter().enumerate().map(|(index, stop)| {

@@ -22,7 +22,12 @@ pub enum Shape {
     One(Unit),
     /// Two numbers, or one that stands for both.
     OneOrTwo(Unit),
+    /// Two numbers, or the first with 0 for the second.
+    FirstOrTwo,
     Position(Size),
+    /// This many positions, or any number.
+    Positions(Size, Option<usize>),
+    Matrix,
 }
 
 impl Shape {
@@ -115,10 +120,43 @@ impl Tracks {
             (Shape::One(unit), _) => Ok(vec![Track::constant(number(node, unit, self.range)?)]),
             (Shape::OneOrTwo(unit), Value::List(_)) => pair([unit; 2], "two numbers, [x, y], or one for both"),
             (Shape::OneOrTwo(unit), _) => Ok(vec![Track::constant(number(node, unit, self.range)?); 2]),
+            (Shape::FirstOrTwo, Value::List(_)) => pair([Unit::Plain; 2], "one number or two"),
+            (Shape::FirstOrTwo, _) => {
+                Ok(vec![Track::constant(number(node, Unit::Plain, self.range)?), Track::constant(0.0)])
+            }
+            (Shape::Positions(size, count), _) => {
+                let wanted = format!(
+                    "a list of {}positions, [[x, y], ...]",
+                    count.map_or(String::new(), |count| format!("{count} "))
+                );
+                let axes = [size.width, size.height].map(|length| Unit::Coordinate(length as f64));
+                self.rows(node, &axes, count, &wanted)
+            }
+            (Shape::Matrix, _) => self.rows(node, &[Unit::Plain; 3], Some(3), "three rows of three numbers"),
             (Shape::Position(size), _) => {
                 pair([size.width, size.height].map(|length| Unit::Coordinate(length as f64)), "a position, [x, y]")
             }
         }
+    }
+
+    /// A list of rows of numbers, or all their numbers in one list.
+    fn rows(self, node: &Node, units: &[Unit], count: Option<usize>, wanted: &str) -> Result<Vec<Track>> {
+        let mut tracks = Vec::new();
+        for item in node.items(wanted, limits::POINTS)? {
+            match (&item.value, units) {
+                (Value::List(_), &[Unit::Coordinate(width), Unit::Coordinate(height)]) => {
+                    tracks.extend(self.read(item, Shape::Position(Size::new(width as usize, height as usize)))?);
+                }
+                (Value::List(numbers), _) if !is_keyed(item) => {
+                    numbers
+                        .iter()
+                        .try_for_each(|number| self.read(number, Shape::NUMBER).map(|track| tracks.extend(track)))?;
+                }
+                _ => tracks.extend(self.read(item, Shape::One(units[tracks.len() % units.len()]))?),
+            }
+        }
+        let rows = count.unwrap_or((tracks.len() / units.len()).max(1));
+        if tracks.len() == rows * units.len() { Ok(tracks) } else { Err(node.mismatch(wanted)) }
     }
 
     fn keyed(self, node: &Node, shape: Shape) -> Result<Vec<Track>> {

@@ -1,12 +1,16 @@
 //! Pictures in memory, the kernels that sample them, and compositing.
 
 pub mod composite;
+pub mod footprint;
 mod image;
 pub mod kernels;
+pub mod light;
 pub mod math;
 mod picture;
+mod pyramid;
 pub mod simd;
 
 pub use image::{Image, OutputPixel, Samples};
 pub use kernels::Sampler;
-pub use picture::{Bytes, Floats, Picture, Pixels, Plane, Texel};
+pub use picture::{Bytes, Floats, Pixels, Plane, Texel};
+pub use pyramid::Picture;

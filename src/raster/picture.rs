@@ -14,9 +14,25 @@ pub trait Texel: Copy + Default + Send + Sync {
     fn load(self) -> f32x4;
     /// The valid pixel nearest to a filtered value, which may overshoot.
     fn store(value: f32x4) -> Self;
+    /// `load`, written so that a loop over pixels vectorises across them.
+    fn channels(self) -> [f32; 4];
+    /// `store` in the same way, for a mean of valid pixels.
+    fn from_channels(channels: [f32; 4]) -> Self;
 }
 
 impl Texel for Bytes {
+    #[inline(always)]
+    fn channels(self) -> [f32; 4] {
+        let level = |shift: u32| (u32::from_le_bytes(self) >> shift & 255) as i32 as f32;
+        [level(0), level(8), level(16), 255.0]
+    }
+
+    #[inline(always)]
+    fn from_channels([red, green, blue, _]: [f32; 4]) -> Self {
+        let level = |value: f32| (value + super::math::ROUNDER).to_bits() & 255;
+        (level(red) | level(green) << 8 | level(blue) << 16 | 0xff00_0000).to_le_bytes()
+    }
+
     #[inline(always)]
     fn load(self) -> f32x4 {
         f32x4::from(self.map(f32::from))
@@ -30,6 +46,16 @@ impl Texel for Bytes {
 }
 
 impl Texel for Floats {
+    #[inline(always)]
+    fn channels(self) -> [f32; 4] {
+        self
+    }
+
+    #[inline(always)]
+    fn from_channels(channels: [f32; 4]) -> Self {
+        channels
+    }
+
     #[inline(always)]
     fn load(self) -> f32x4 {
         f32x4::from(self)
@@ -102,21 +128,5 @@ impl Pixels {
             Self::Bytes(plane) => plane.size(),
             Self::Floats(plane) => plane.size(),
         }
-    }
-}
-
-/// A frame of a source, ready to be sampled.
-#[derive(Debug)]
-pub struct Picture {
-    pixels: Pixels,
-}
-
-impl Picture {
-    pub fn new(pixels: Pixels) -> Self {
-        Self { pixels }
-    }
-
-    pub fn pixels(&self) -> &Pixels {
-        &self.pixels
     }
 }

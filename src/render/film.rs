@@ -53,7 +53,7 @@ impl Film {
     pub fn draw(&self, frame: u64) -> Result<Image> {
         self.check_range(&(frame..frame.saturating_add(1)))?;
         let scene = self.0.timeline.scene(frame);
-        let pictures = Readers::new(&self.0.media, Quality::default()).pictures(&scene)?;
+        let pictures = self.readers(false, 0).pictures(&scene)?;
         let mut image = Image::blank(scene.size, false);
         draw(scene, &pictures, &mut image, None);
         Ok(image)
@@ -90,11 +90,15 @@ impl Film {
             scene
         };
         let threads = options.encoding.threads;
-        let readers = Readers::new(&self.0.media, Quality { deep: stream.deep, threads });
+        let readers = self.readers(stream.deep, threads);
         let mut sink = target.open(stream)?;
         Pipeline { frames, scene: &scene, readers, stream, threads }.run(&mut *sink, &mut progress)?;
         sink.finish()?;
         Ok(notes)
+    }
+
+    pub(crate) fn readers(&self, deep: bool, threads: usize) -> Readers<'_> {
+        Readers::new(&self.0.media, Quality { deep, linear_light: self.0.timeline.look.linear_light, threads })
     }
 
     fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
@@ -115,7 +119,11 @@ impl Film {
         notes
     }
 
-    pub(crate) fn refuse_inputs(&self, is_output: impl Fn(&Path) -> bool) -> Result<()> {
+    pub(crate) fn refuse_overwriting(&self, output: &Path) -> Result<()> {
+        self.refuse_inputs(|input| output.is_file() && same_file::is_same_file(input, output).unwrap_or(false))
+    }
+
+    fn refuse_inputs(&self, is_output: impl Fn(&Path) -> bool) -> Result<()> {
         match self.0.inputs.iter().find(|input| is_output(input)) {
             Some(input) => {
                 Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
@@ -125,7 +133,7 @@ impl Film {
         }
     }
 
-    fn check_range(&self, frames: &Range<u64>) -> Result<()> {
+    pub(super) fn check_range(&self, frames: &Range<u64>) -> Result<()> {
         let count = self.frame_count();
         if frames.is_empty() || frames.end > count {
             return Err(Error::new(format!(

@@ -4,6 +4,7 @@ mod film;
 mod options;
 mod pipeline;
 mod readers;
+mod stmap;
 
 pub use film::Film;
 pub use options::{Options, Progress};

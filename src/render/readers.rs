@@ -32,7 +32,7 @@ impl<'a> Readers<'a> {
             }
         }
         let wanted = |open: &Key| scene.frames().find(|frame| key(*frame) == *open).map_or(0, |frame| frame.index);
-        let mut behind: Vec<_> = self
+        let behind: Vec<_> = self
             .open
             .iter_mut()
             .map(|(key, reader)| (wanted(key), reader))
@@ -46,6 +46,9 @@ impl<'a> Readers<'a> {
             })?;
         }
         let picture = |frame: SourceFrame| self.open.get_mut(&key(frame)).map(|reader| reader.picture(frame.index));
-        scene.frames().filter_map(picture).collect()
+        let pictures: Vec<Arc<Picture>> = scene.frames().filter_map(picture).collect::<Result<_>>()?;
+        // Shrunk here, the base levels do not hold up the threads that draw.
+        scene.sides().zip(&pictures).for_each(|(side, picture)| drop(picture.level(side.base, 0)));
+        Ok(pictures)
     }
 }

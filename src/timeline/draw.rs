@@ -1,16 +1,14 @@
 //! Turns a scene and its source frames into a finished frame.
 
 use super::scan::{Cover, RUN, Scan};
-use super::{Layer, Scene};
+use super::{Layer, Look, Scene};
 use crate::raster::composite::{self, Mode};
 use crate::raster::simd::vectorised;
-use crate::raster::{Bytes, Floats, Image, OutputPixel, Picture, Samples};
+use crate::raster::{Bytes, Floats, Image, OutputPixel, Picture, Samples, light};
+use crate::warp::BAND_ROWS;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
-
-/// Rows handed to a thread at a time. Every pixel is worked out alone, so this does not change the result.
-const BAND_ROWS: usize = 8;
 
 /// What an image holds, so that the next frame drawn into it can keep whatever has not changed.
 pub struct Drawn {
@@ -20,7 +18,7 @@ pub struct Drawn {
 
 /// Draws into `image`, which has the scene's size. `pictures` follow the order of `Scene::frames`.
 pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: Option<Drawn>) -> Drawn {
-    let picture = pictures.first().filter(|picture| picture.pixels().size() == scene.size).map(Arc::downgrade);
+    let picture = pictures.first().map(Arc::downgrade);
     let before = before
         .as_ref()
         .filter(|before| before.picture.as_ref().zip(picture.as_ref()).is_some_and(|(a, b)| a.ptr_eq(b)));
@@ -72,6 +70,7 @@ fn draw_columns<P: OutputPixel>(
 struct Painter<'a> {
     scene: &'a Scene,
     layers: Vec<LayerScan<'a>>,
+    background: Floats,
     bytes: [Bytes; RUN],
     floats: [[Floats; RUN]; 3],
 }
@@ -85,7 +84,9 @@ impl<'a> Painter<'a> {
             LayerScan { layer, sides }
         };
         let layers = scene.layers.iter().map(scan).collect();
-        Self { scene, layers, bytes: [[0; 4]; RUN], floats: [[[0.0; 4]; RUN]; 3] }
+        let mut background = [scene.look.background];
+        straighten(&mut background, &scene.look);
+        Self { scene, layers, background: background[0], bytes: [[0; 4]; RUN], floats: [[[0.0; 4]; RUN]; 3] }
     }
 
     fn paint<P: OutputPixel>(&mut self, y: usize, run: &Range<usize>, out: &mut [P]) {
@@ -97,7 +98,7 @@ impl<'a> Painter<'a> {
         let layers = &self.layers[opaque.unwrap_or(0)..];
         let mut shown = layers.iter().filter(|layer| !layer.is_empty(run));
         match (shown.clone().count(), opaque, P::as_bytes(out)) {
-            (0, ..) => return out.fill(P::from_floats(composite::unpremultiply(self.scene.look.background))),
+            (0, ..) => return out.fill(P::from_floats(self.background)),
             (1, Some(_), Some(out)) => return layers[0].read_bytes(run, out, &mut self.bytes[..out.len()]),
             _ => {}
         }
@@ -110,9 +111,18 @@ impl<'a> Painter<'a> {
             scan.read_floats(run, colours, spare);
             composite::lay_over(sum, colours, scan.layer.opacity, scan.layer.mode);
         }
+        straighten(sum, &self.scene.look);
         vectorised!(for (out, pixel) in out.iter_mut().zip(sum) {
-            *out = P::from_floats(composite::unpremultiply(*pixel));
+            *out = P::from_floats(*pixel);
         });
+    }
+}
+
+/// From the form that is composited to the form that is stored.
+fn straighten(pixels: &mut [Floats], look: &Look) {
+    pixels.iter_mut().for_each(|pixel| *pixel = composite::unpremultiply(*pixel));
+    if look.linear_light {
+        light::map_colours(pixels, light::from_linear);
     }
 }
 
@@ -145,11 +155,9 @@ impl LayerScan<'_> {
 
     fn read_floats(&self, run: &Range<usize>, out: &mut [Floats], spare: &mut [Floats]) {
         let (first, second) = (&mut [0.0; RUN][..out.len()], &mut [0.0; RUN][..out.len()]);
-        self.sides[0].read_floats(run, out);
-        self.sides[0].coverage(run, first);
+        self.sides[0].read_floats(run, out, first);
         let Some(incoming) = self.sides.get(1) else { return composite::cover(out, first) };
-        incoming.read_floats(run, spare);
-        incoming.coverage(run, second);
+        incoming.read_floats(run, spare, second);
         composite::dissolve_covered((out, first), (spare, second), self.layer.blend, self.layer.solid);
     }
 }

@@ -1,6 +1,7 @@
 //! The validated model of a film, the scene at each frame, and the drawing of a scene.
 
 mod draw;
+mod expand;
 mod model;
 mod morph;
 mod scan;

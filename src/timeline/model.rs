@@ -44,6 +44,17 @@ pub struct Look {
     pub linear_light: bool,
 }
 
+impl Look {
+    /// The size to which a source is shrunk beforehand, given the map from the frame to it.
+    pub fn base_size(&self, source: Size, fit: &Matrix) -> Size {
+        let side = |length: usize, shrink: f64| match self.antialias && shrink > 1.1 {
+            true => (length as f64 / shrink).round().max(1.0) as usize,
+            false => length,
+        };
+        Size::new(side(source.width, fit.m11), side(source.height, fit.m22))
+    }
+}
+
 /// What the timeline knows of a source. Its pixels come from elsewhere, a frame at a time.
 pub struct Source {
     pub name: String,

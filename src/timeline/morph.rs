@@ -37,6 +37,6 @@ impl Timeline {
         let frame = |step: u64| frames.start + (frames.end - 1 - frames.start) * step / STRETCHES;
         let mut poses: Vec<Pose> = (0..=STRETCHES).map(|step| self.pose(clips, pairs, frame(step))).collect();
         poses.dedup();
-        MorphMesh::new(&poses, self.canvas)
+        MorphMesh::new(&poses, self.canvas, 0.5)
     }
 }

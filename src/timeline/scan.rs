@@ -2,10 +2,11 @@
 
 use super::{Look, Side};
 use crate::geometry::Size;
+use crate::raster::footprint::{Filter, GROUP, Rows};
 use crate::raster::kernels::Sample;
-use crate::raster::simd::{Backend, vectorised};
-use crate::raster::{Bytes, Floats, Picture, Pixels, Plane, composite};
-use crate::warp::Map;
+use crate::raster::simd::vectorised;
+use crate::raster::{Bytes, Floats, Picture, Pixels, composite};
+use crate::warp::{BAND_ROWS, Map};
 use std::ops::Range;
 
 /// Pixels handled at a time: few enough for every buffer to stay in the first-level cache.
@@ -19,12 +20,15 @@ pub enum Cover {
     Whole,
 }
 
+/// Room before a row's positions. The entries just before and after mirror the row, so that every pixel has neighbours.
+const PAD: usize = 8;
+
 /// The source positions of one output row.
 struct Row {
     xs: Vec<f32>,
     ys: Vec<f32>,
-    /// The columns that have positions. The others read the pixel that they are at.
-    mapped: Range<usize>,
+    /// The columns that are sampled. The others copy the pixel that they are at.
+    moved: Range<usize>,
     covers: Vec<Cover>,
 }
 
@@ -37,7 +41,10 @@ const OUTLINE_SAMPLES: usize = 16;
 
 pub struct Scan<'a> {
     side: &'a Side,
-    picture: &'a Picture,
+    filter: Filter<'a>,
+    has_bytes: bool,
+    /// For each `GROUP` of columns, whether the chain might shrink the picture there in the current band of rows.
+    suspect: Vec<bool>,
     look: &'a Look,
     output: Size,
     y: Option<usize>,
@@ -47,12 +54,27 @@ pub struct Scan<'a> {
 
 impl<'a> Scan<'a> {
     pub fn new(side: &'a Side, picture: &'a Picture, look: &'a Look, output: Size) -> Self {
-        let row =
-            |_| Row { xs: vec![0.0; output.width], ys: vec![0.0; output.width], mapped: 0..0, covers: Vec::new() };
-        Self { side, picture, look, output, y: None, rows: std::array::from_fn(row) }
+        let positions = || vec![0.0; PAD + output.width + GROUP + 1];
+        let rows = std::array::from_fn(|_| Row { xs: positions(), ys: positions(), moved: 0..0, covers: Vec::new() });
+        let filter = Filter::new(picture, side.base, look.sampler);
+        let (has_bytes, suspect) =
+            (matches!(picture.pixels(), Pixels::Bytes(_)), vec![false; output.width.div_ceil(GROUP)]);
+        Self { side, filter, has_bytes, suspect, look, output, y: None, rows }
+    }
+
+    fn find_suspects(&mut self, y: usize) {
+        let mut found = Vec::new();
+        self.side.chain.columns_where(y, self.output.width, |jacobian| self.filter.is_needed(jacobian), &mut found);
+        self.suspect.fill(false);
+        for columns in found.iter().filter(|columns| !columns.is_empty()) {
+            self.suspect[columns.start / GROUP..columns.end.div_ceil(GROUP)].fill(true);
+        }
     }
 
     pub fn go_to(&mut self, y: usize) {
+        if self.look.antialias && self.y.map(|y| y / BAND_ROWS) != Some(y / BAND_ROWS) {
+            self.find_suspects(y);
+        }
         let last = self.output.height - 1;
         // At the frame's top and bottom the one neighbour stands in for both.
         let (above, below) = (y.abs_diff(1).min(last), if y < last { y + 1 } else { y.saturating_sub(1) });
@@ -69,26 +91,35 @@ impl<'a> Scan<'a> {
 
     /// The columns of a row that cannot simply be copied, and those within `margin` of them.
     fn moved_columns(&self, y: usize, margin: f32) -> Range<usize> {
-        match self.picture.pixels().size() == self.output {
+        match self.side.base == self.output && (self.look.sampler.interpolates() || self.side.chain.is_identity()) {
             true => self.side.chain.moved_columns(y, self.output, margin),
             false => 0..self.output.width,
         }
     }
 
     fn map_row(&mut self, slot: usize, y: usize) {
-        let mapped = self.moved_columns(y, 1.0);
-        let (row, inside) = (&mut self.rows[slot], inside(self.picture.pixels().size()));
-        self.side.chain.row(y, mapped.clone(), &mut row.xs, &mut row.ys);
-        row.covers.clear();
-        row.mapped = mapped.clone();
-        let size = self.picture.pixels().size();
-        if all_within(&row.xs[mapped.clone()], size.width) && all_within(&row.ys[mapped.clone()], size.height) {
-            return row.covers.resize(row.xs.len().div_ceil(RUN), Cover::Whole);
+        let (moved, width, base) = (self.moved_columns(y, 1.0), self.output.width, self.side.base);
+        // Filtering looks at the neighbours of whatever moved, in this row and the next.
+        let mapped = match self.look.antialias.then(|| self.moved_columns(y, 3.0)) {
+            Some(near) if !near.is_empty() => near.start.saturating_sub(8)..(near.end + 8).min(width),
+            _ => moved.clone(),
+        };
+        let row = &mut self.rows[slot];
+        self.side.chain.row(y, mapped, &mut row.xs[PAD..], &mut row.ys[PAD..]);
+        for positions in [&mut row.xs, &mut row.ys] {
+            (positions[PAD - 1], positions[PAD + width]) =
+                (positions[PAD + 1.min(width - 1)], positions[PAD + width.saturating_sub(2)]);
         }
-        vectorised!(for start in (0..row.xs.len()).step_by(RUN) {
-            let (run, inside) = (start..(start + RUN).min(row.xs.len()), inside);
-            let columns = overlap(&run, &mapped);
-            let positions = row.xs[columns.clone()].iter().zip(&row.ys[columns]);
+        row.moved = moved.clone();
+        row.covers.clear();
+        let (xs, ys) = (&row.xs[PAD..], &row.ys[PAD..]);
+        if all_within(&xs[moved.clone()], base.width) && all_within(&ys[moved.clone()], base.height) {
+            return row.covers.resize(width.div_ceil(RUN), Cover::Whole);
+        }
+        vectorised!(for start in (0..width).step_by(RUN) {
+            let (run, inside) = (start..(start + RUN).min(width), inside(base));
+            let columns = overlap(&run, &moved);
+            let positions = xs[columns.clone()].iter().zip(&ys[columns]);
             let outside = positions.fold(0u32, |count, (x, y)| count.wrapping_add((!inside(*x, *y)).into()));
             row.covers.push(match outside as usize {
                 0 => Cover::Whole,
@@ -99,7 +130,7 @@ impl<'a> Scan<'a> {
     }
 
     fn is_inside(&self, row: &Row, x: usize) -> bool {
-        !row.mapped.contains(&x) || inside(self.picture.pixels().size())(row.xs[x], row.ys[x])
+        !row.moved.contains(&x) || inside(self.side.base)(row.xs[PAD + x], row.ys[PAD + x])
     }
 
     fn neighbours(&self) -> &[Row] {
@@ -119,15 +150,15 @@ impl<'a> Scan<'a> {
 
     /// The share of each pixel that lies on the source. Along the outline it is counted at sub-pixel positions
     /// taken through the chain itself, which is right for any map and never darkens a frame that is filled.
-    pub fn coverage(&self, run: &Range<usize>, out: &mut [f32]) {
+    fn coverage(&self, run: &Range<usize>, colours: &mut [Floats], out: &mut [f32]) {
         match self.cover(run) {
             Cover::None => return out.fill(0.0),
             Cover::Whole => return out.fill(1.0),
             Cover::Part => {}
         }
-        let inside = inside(self.picture.pixels().size());
+        let inside = inside(self.side.base);
         let is_inside = |row: &Row, x: usize| self.is_inside(row, x);
-        for (x, share) in run.clone().zip(out) {
+        for ((x, share), colour) in run.clone().zip(out).zip(colours) {
             let here = is_inside(&self.rows[1], x);
             let beside = [x.saturating_sub(1), (x + 1).min(self.output.width - 1)];
             let on_outline = self.look.antialias
@@ -140,45 +171,60 @@ impl<'a> Scan<'a> {
                 let mut ys: [f32; OUTLINE_SAMPLES] =
                     std::array::from_fn(|step| self.y.unwrap_or(0) as f32 + offset(step * 5 + 2));
                 self.side.chain.apply(&mut xs, &mut ys);
-                *share = xs.iter().zip(ys).filter(|(x, y)| inside(**x, *y)).count() as f32 / OUTLINE_SAMPLES as f32;
+                let mut hits = xs.into_iter().zip(ys).filter(|(x, y)| inside(*x, *y));
+                *share = hits.clone().count() as f32 / OUTLINE_SAMPLES as f32;
+                // A centre that reads nothing, as beside a globe's rim, has no colour of its own.
+                if (self.rows[1].xs[PAD + x] + self.rows[1].ys[PAD + x]).is_nan()
+                    && let Some((x, y)) = hits.next()
+                {
+                    *colour = self.colour_at(x, y);
+                }
             }
         }
     }
 
-    pub fn has_bytes(&self) -> bool {
-        matches!(self.picture.pixels(), Pixels::Bytes(_))
+    fn colour_at(&self, x: f32, y: f32) -> Floats {
+        let (mut bytes, mut floats) = ([Bytes::default()], [Floats::default()]);
+        self.filter.plain(&[x], &[y], &mut bytes);
+        composite::widen(&bytes, &mut floats);
+        self.filter.plain(&[x], &[y], &mut floats);
+        floats[0]
     }
 
-    fn read<T: Sample>(&self, plane: &Plane<T>, run: &Range<usize>, out: &mut [T]) {
-        let Row { xs, ys, mapped, .. } = &self.rows[1];
-        let moved = overlap(run, mapped);
-        if moved != *run {
+    pub fn has_bytes(&self) -> bool {
+        self.has_bytes
+    }
+
+    fn read<T: Sample>(&self, run: &Range<usize>, out: &mut [T]) {
+        let moved = overlap(run, &self.rows[1].moved);
+        if moved != *run
+            && let Some(plane) = T::plane(self.filter.level(0))
+        {
             out.copy_from_slice(&plane.pixels()[self.y.unwrap_or(0) * self.output.width..][run.clone()]);
         }
-        if moved.is_empty() {
-            return;
-        }
-        let out = &mut out[moved.start - run.start..moved.end - run.start];
-        T::sample(Backend::current(), self.look.sampler, plane, &xs[moved.clone()], &ys[moved], out);
+        let (out, first) = (&mut out[moved.start - run.start..moved.end - run.start], PAD + moved.start);
+        let rows = self.rows.each_ref();
+        let rows = Rows { xs: rows.map(|row| &row.xs[first - 1..]), ys: rows.map(|row| &row.ys[first - 1..]) };
+        let is_suspect =
+            |group: Range<usize>| [group.start, group.end - 1].iter().any(|x| self.suspect[(moved.start + x) / GROUP]);
+        self.filter.read(rows, is_suspect, out);
     }
 
     /// Colours of a run, where `has_bytes`.
     pub fn read_bytes(&self, run: &Range<usize>, out: &mut [Bytes]) {
-        if let Pixels::Bytes(plane) = self.picture.pixels() {
-            self.read(plane, run, out);
-        }
+        self.read(run, out);
     }
 
-    /// Colours of a run. Outside the source its edge is repeated.
-    pub fn read_floats(&self, run: &Range<usize>, out: &mut [Floats]) {
-        match self.picture.pixels() {
-            Pixels::Floats(plane) => self.read(plane, run, out),
-            Pixels::Bytes(_) => {
-                let bytes = &mut [[0; 4]; RUN][..out.len()];
-                self.read_bytes(run, bytes);
-                composite::widen(bytes, out);
-            }
+    /// Colours of a run, with the source's edge repeated outside it, and how much of each pixel it covers.
+    pub fn read_floats(&self, run: &Range<usize>, out: &mut [Floats], coverage: &mut [f32]) {
+        if self.has_bytes {
+            let bytes = &mut [[0; 4]; RUN][..out.len()];
+            self.read(run, bytes);
+            composite::widen(bytes, out);
+        } else {
+            self.read(run, out);
         }
+        self.coverage(run, out, coverage);
     }
 }
 

@@ -15,17 +15,19 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// The chain of the scene's one clip, if it shows nothing else.
+    /// The chain of the scene's one clip, if it shows nothing else and copies whatever the chain leaves alone.
     pub fn lone_chain(&self) -> Option<&Chain> {
-        match &self.layers[..] {
-            [Layer { sides, opacity: 1.0, mode: Mode::Normal, .. }] if sides.len() == 1 => Some(&sides[0].chain),
-            _ => None,
-        }
+        let [Layer { sides, opacity: 1.0, mode: Mode::Normal, .. }] = &self.layers[..] else { return None };
+        (sides.len() == 1 && sides[0].base == self.size && self.look.sampler.interpolates()).then(|| &sides[0].chain)
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = &Side> {
+        self.layers.iter().flat_map(|layer| &layer.sides)
     }
 
     /// The source frames that drawing needs, in the order that it takes them.
     pub fn frames(&self) -> impl Iterator<Item = SourceFrame> {
-        self.layers.iter().flat_map(|layer| &layer.sides).map(|side| side.frame)
+        self.sides().map(|side| side.frame)
     }
 }
 
@@ -42,7 +44,9 @@ pub struct Layer {
 
 pub struct Side {
     pub frame: SourceFrame,
+    /// Ends in the pixels of the frame as shrunk to `base`, which is its own size unless its fit shrinks it.
     pub chain: Chain,
+    pub base: Size,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,12 +64,17 @@ impl Map for Custom {
     }
 }
 
+/// Backward maps run from the last effect to the first.
+fn effect_steps(effects: &[Effect], time: f64) -> impl Iterator<Item = Step> {
+    effects.iter().rev().flat_map(move |effect| effect.steps(time))
+}
+
 impl Timeline {
     pub fn scene(&self, frame: u64) -> Scene {
         let time = self.rate.seconds_of(frame);
         let mut film_steps = vec![Step::Matrix(self.view)];
         film_steps.extend(self.custom_maps.iter().rev().map(|map| Step::Map(Arc::new(Custom(map.clone(), time)))));
-        film_steps.extend(self.effect_steps(&self.effects, time));
+        film_steps.extend(effect_steps(&self.effects, time));
 
         let morph_of = |index: usize| self.clips[index].morph.as_ref().filter(|morph| morph.frames.contains(&frame));
         let mut shown: Vec<usize> = (0..self.clips.len()).filter(|&i| self.clips[i].frames.contains(&frame)).collect();
@@ -79,19 +88,25 @@ impl Timeline {
         Scene { size: self.size, look: self.look, layers: layers.filter(|layer| layer.opacity > 0.0).collect() }
     }
 
-    /// Backward maps run from the last effect to the first.
-    fn effect_steps(&self, effects: &[Effect], time: f64) -> impl Iterator<Item = Step> {
-        effects.iter().rev().flat_map(move |effect| effect.steps(self.canvas, time))
+    /// The way from the canvas to a clip's source, without its morph.
+    pub(super) fn effects_and_fit(&self, index: usize, frame: u64) -> impl Iterator<Item = Step> {
+        let clip = &self.clips[index];
+        let fit = Step::Matrix(clip.fit.to_source(self.sources[clip.source].size, self.canvas));
+        let own = effect_steps(&clip.effects, clip.time_at(frame, self.rate));
+        effect_steps(&self.effects, self.rate.seconds_of(frame)).chain(own).chain([fit])
     }
 
     fn side(&self, index: usize, frame: u64, film_steps: &[Step], morph: Step) -> Side {
         let clip = &self.clips[index];
         let (source, time) = (&self.sources[clip.source], clip.time_at(frame, self.rate));
-        let fit = Step::Matrix(clip.fit.to_source(source.size, self.canvas));
-        let steps = film_steps.iter().cloned().chain(self.effect_steps(&clip.effects, time)).chain([morph, fit]);
+        let fit = clip.fit.to_source(source.size, self.canvas);
+        let base = self.look.base_size(source.size, &(fit * self.view));
+        let fit = Step::Matrix(source.size.stretched_to(base) * fit);
+        let steps = film_steps.iter().cloned().chain(effect_steps(&clip.effects, time)).chain([morph, fit]);
         Side {
             frame: SourceFrame { clip: index, source: clip.source, index: source.frame_at(clip.source_time(time)).0 },
             chain: Chain::new(steps, self.size),
+            base,
         }
     }
 

@@ -91,15 +91,12 @@ pub enum Step {
     Mesh(Mesh),
     Edge(Edge, Size),
     Map(Arc<dyn Map>),
+    /// Shows no picture.
+    Nothing,
 }
 
 impl Step {
     pub const IDENTITY: Self = Self::Matrix(Matrix::new(1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0));
-
-    /// A step that shows no picture.
-    pub fn nothing() -> Self {
-        pointwise(|_, _| (f32::NAN, f32::NAN))
-    }
 }
 
 enum Stage {
@@ -138,12 +135,27 @@ impl Chain {
                 Step::Matrix(matrix) => Stage::Map(Arc::new(Pointwise(projective(&matrix)))),
                 Step::Edge(edge, canvas) => Stage::Edge(edge, canvas),
                 Step::Map(map) => Stage::Map(map),
+                Step::Nothing => Stage::Map(Arc::new(Pointwise(|_, _| (f32::NAN, f32::NAN)))),
             };
-            stages.extend((before != Matrix::identity()).then_some(Stage::Affine(before)));
+            stages.extend((!before.is_identity(1e-9)).then_some(Stage::Affine(before)));
             stages.push(stage);
         }
-        stages.extend((affine != Matrix::identity()).then_some(Stage::Affine(affine)));
+        stages.extend((!affine.is_identity(1e-9)).then_some(Stage::Affine(affine)));
         Self(stages)
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// Adds to `found` the columns, in the band of `BAND_ROWS` rows that holds `y`, where the Jacobian might pass `test`, in no order.
+    pub fn columns_where(&self, y: usize, width: usize, test: impl Fn(&Matrix) -> bool, found: &mut Vec<Range<usize>>) {
+        match &self.0[..] {
+            [] => {}
+            [Stage::Affine(matrix)] if !test(matrix) => {}
+            [Stage::Mesh(mesh)] => mesh.columns_where(y, width, test, found),
+            _ => found.push(0..width),
+        }
     }
 
     /// The columns of row `y` that the chain may move, or that lie within `margin` of a position that it may.

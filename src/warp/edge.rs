@@ -45,7 +45,8 @@ impl Edge {
 #[inline(always)]
 fn each(positions: &mut [f32], change: impl Fn(f32) -> f32 + Copy) {
     vectorised!({
-        let change = change;
-        positions.iter_mut().for_each(|position| *position = change(*position));
+        // A local copy cannot alias the positions.
+        let local = change;
+        positions.iter_mut().for_each(|position| *position = local(*position));
     });
 }

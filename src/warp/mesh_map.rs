@@ -51,7 +51,7 @@ impl Patch {
     }
 }
 
-const BAND_ROWS: usize = 8;
+pub const BAND_ROWS: usize = 8;
 
 pub struct MeshMap {
     patches: Vec<Patch>,
@@ -75,6 +75,29 @@ impl MeshMap {
             touched.for_each(|band| band.push(index as u32));
         }
         Self { patches, outside: after * before, bands, grid: OnceLock::new() }
+    }
+
+    /// Like `Chain::columns_where`, for the whole band of rows that holds `y`.
+    pub fn columns_where(&self, y: usize, width: usize, test: impl Fn(&Matrix) -> bool, found: &mut Vec<Range<usize>>) {
+        if test(&self.outside) {
+            return found.push(0..width);
+        }
+        let top = (y / BAND_ROWS * BAND_ROWS) as f64 - 1.0;
+        let rows = top..top + BAND_ROWS as f64 + 1.0;
+        for patch in self.bands[y / BAND_ROWS]
+            .iter()
+            .map(|&index| &self.patches[index as usize])
+            .filter(|patch| test(&patch.map))
+        {
+            let corners = patch.corners.iter().filter(|corner| rows.contains(&corner.y)).map(|corner| corner.x);
+            let crossings = [rows.start, rows.end]
+                .into_iter()
+                .filter_map(|y| patch.crossing(y))
+                .flat_map(|range| [range.start, range.end]);
+            let (left, right) =
+                corners.chain(crossings).fold((f64::MAX, 0f64), |(left, right), x| (left.min(x), right.max(x)));
+            found.push((left as usize).min(width)..(right as usize).saturating_add(1).min(width));
+        }
     }
 
     /// Scan-converts one row.

@@ -4,10 +4,15 @@ mod chain;
 mod coarse;
 mod edge;
 pub mod effects;
+mod fitted;
+pub mod formula;
+mod lattice;
 mod mesh_map;
 mod morph_mesh;
+mod projection;
 
 pub use chain::{Chain, Disc, Map, Step, in_disc, pointwise};
 pub use edge::Edge;
-pub use mesh_map::Mesh;
+pub use lattice::Lattice;
+pub use mesh_map::{BAND_ROWS, Mesh};
 pub use morph_mesh::{MorphMesh, Pose};

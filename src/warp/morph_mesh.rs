@@ -18,10 +18,10 @@ pub struct MorphMesh {
 const ON_BORDER: f64 = 1.5;
 
 impl MorphMesh {
-    /// Triangulates the mean of `poses`, which are taken across the morph.
-    pub fn new(poses: &[Pose], canvas: Size) -> Self {
-        // Just short of half way, so that two points that trade places stay two vertices.
-        let halfway = |index: usize| poses.iter().map(|[a, b]| a[index].lerp(&b[index], 0.499_99)).sum::<Point>();
+    /// Triangulates the mean of `poses`, which are taken across the morph, when the points have gone `shape` of the way.
+    pub fn new(poses: &[Pose], canvas: Size, shape: f64) -> Self {
+        // Just short of it, so that two points that meet there stay two vertices.
+        let halfway = |index: usize| poses.iter().map(|[a, b]| a[index].lerp(&b[index], shape - 1e-5)).sum::<Point>();
         let mut vertices: Vec<Point> = (0..poses[0][0].len()).map(|i| halfway(i) / poses.len() as f64).collect();
         let point_count = vertices.len();
         // With the hull as an edge, whatever lies among the points follows them alone.

@@ -4,7 +4,7 @@ use super::{Sink, Stream};
 use crate::Result;
 use crate::media::pattern::Pattern;
 use crate::media::staged::{StagedFile, StagedFolder, write_error};
-use crate::raster::{Image, Samples};
+use crate::raster::{Image, Samples, light};
 use image::codecs::jpeg::JpegEncoder;
 use image::{DynamicImage, ImageBuffer, ImageFormat, ImageResult};
 use std::io::Cursor;
@@ -17,6 +17,7 @@ pub const FORMATS: &[(&str, ImageFormat)] = &[
     ("tif", ImageFormat::Tiff),
     ("tiff", ImageFormat::Tiff),
     ("bmp", ImageFormat::Bmp),
+    ("exr", ImageFormat::OpenExr),
 ];
 
 pub fn holds_alpha(format: ImageFormat) -> bool {
@@ -24,7 +25,7 @@ pub fn holds_alpha(format: ImageFormat) -> bool {
 }
 
 pub fn holds_depth(format: ImageFormat) -> bool {
-    matches!(format, ImageFormat::Png | ImageFormat::Tiff)
+    matches!(format, ImageFormat::Png | ImageFormat::Tiff | ImageFormat::OpenExr)
 }
 
 fn channels<T: Copy>(pixels: &[[T; 4]], alpha: bool) -> Vec<T> {
@@ -51,6 +52,17 @@ pub fn encode(image: &Image, format: ImageFormat, alpha: bool) -> ImageResult<Ve
     let (picture, mut bytes) = (picture.expect("an image's pixels match its size"), Cursor::new(Vec::new()));
     match format {
         ImageFormat::Jpeg => picture.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, 95))?,
+        ImageFormat::OpenExr => {
+            // EXR holds linear light, multiplied by alpha.
+            let mut floats = picture.into_rgba32f();
+            light::map_colours(floats.as_chunks_mut().0, light::to_linear);
+            floats
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .for_each(|[r, g, b, a]| [r, g, b].into_iter().for_each(|colour| *colour *= *a));
+            floats.write_to(&mut bytes, format)?;
+        }
         _ => picture.write_to(&mut bytes, format)?,
     }
     Ok(bytes.into_inner())

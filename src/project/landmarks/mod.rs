@@ -1,5 +1,9 @@
 //! Files of points: plain `x y` rows and `.tem`.
 
+mod pairing;
+
+pub use pairing::{check_lengths, pair_by_name};
+
 use super::text_file;
 use crate::geometry::Point;
 use crate::timeline::Landmark;
@@ -12,7 +16,7 @@ pub fn beside(picture: &Path) -> Option<PathBuf> {
     ["tem", "txt"].into_iter().flat_map(names).find(|path| path.is_file())
 }
 
-pub fn read(path: &Path) -> Result<Vec<Landmark>> {
+pub fn read(path: &Path, _picture: &crate::media::Media) -> Result<Vec<Landmark>> {
     let text = text_file::read(path)?;
     let mut rows = text.lines().filter(|line| !line.trim().is_empty()).peekable();
     let count = rows.next_if(|row| row.trim().parse::<usize>().is_ok()).and_then(|row| row.trim().parse().ok());

@@ -9,7 +9,7 @@ mod scalar;
 mod tests;
 
 use super::simd::Backend;
-use super::{Bytes, Floats, Plane, Texel};
+use super::{Bytes, Floats, Pixels, Plane, Texel};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sampler {
@@ -17,20 +17,44 @@ pub enum Sampler {
     Bilinear,
     /// Catmull-Rom.
     Bicubic,
+    /// With three lobes.
+    Lanczos,
+    /// The four neighbours, weighted by exp(−d²/2σ²) for this σ.
+    Gaussian(f32),
+    /// The four neighbours, weighted by 1/(s·d² + 1) for this s.
+    Tanimoto(f32),
 }
 
 impl Sampler {
-    pub const NAMES: &[(&str, Self)] =
-        &[("nearest", Self::Nearest), ("bilinear", Self::Bilinear), ("bicubic", Self::Bicubic)];
+    pub const NAMES: &[(&str, Self)] = &[
+        ("bicubic", Self::Bicubic),
+        ("nearest", Self::Nearest),
+        ("bilinear", Self::Bilinear),
+        ("lanczos", Self::Lanczos),
+        ("gaussian", Self::Gaussian(0.6)),
+        ("tanimoto", Self::Tanimoto(10.0)),
+    ];
+
+    /// Whether it returns a pixel unchanged at that pixel's centre.
+    pub fn interpolates(self) -> bool {
+        !matches!(self, Self::Gaussian(_) | Self::Tanimoto(_))
+    }
 }
 
 /// A pixel type that has kernels.
 pub trait Sample: Texel {
+    /// The plane, if the pixels are of this type.
+    fn plane(pixels: &Pixels) -> Option<&Plane<Self>>;
+
     /// Fills `out` from the positions at the same indices of `xs` and `ys`.
     fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]);
 }
 
 impl Sample for Bytes {
+    fn plane(pixels: &Pixels) -> Option<&Plane<Self>> {
+        if let Pixels::Bytes(plane) = pixels { Some(plane) } else { None }
+    }
+
     fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]) {
         match (backend, sampler) {
             (Backend::Scalar, _) => scalar::sample(sampler, plane, xs, ys, out),
@@ -46,6 +70,10 @@ impl Sample for Bytes {
 }
 
 impl Sample for Floats {
+    fn plane(pixels: &Pixels) -> Option<&Plane<Self>> {
+        if let Pixels::Floats(plane) = pixels { Some(plane) } else { None }
+    }
+
     fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]) {
         match backend {
             Backend::Scalar => scalar::sample(sampler, plane, xs, ys, out),

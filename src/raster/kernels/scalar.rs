@@ -5,6 +5,7 @@ use crate::raster::{Plane, Texel};
 
 pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
     let reach = match sampler {
+        Sampler::Lanczos => 3,
         Sampler::Bicubic => 2,
         _ => 1,
     };
@@ -29,9 +30,17 @@ fn weight(sampler: Sampler, dx: f32, dy: f32) -> f32 {
         Sampler::Nearest => f32::from([dx, dy].iter().all(|d| -0.5 < *d && *d <= 0.5)),
         Sampler::Bilinear => (1.0 - dx.abs()) * (1.0 - dy.abs()),
         Sampler::Bicubic => catmull_rom(dx.abs()) * catmull_rom(dy.abs()),
+        Sampler::Lanczos => lanczos(dx) * lanczos(dy),
+        Sampler::Gaussian(sigma) => (-(dx * dx + dy * dy) / (2.0 * sigma * sigma)).exp(),
+        Sampler::Tanimoto(s) => 1.0 / (s * (dx * dx + dy * dy) + 1.0),
     }
 }
 
 fn catmull_rom(d: f32) -> f32 {
     if d < 1.0 { (1.5 * d - 2.5) * d * d + 1.0 } else { ((-0.5 * d + 2.5) * d - 4.0) * d + 2.0 }
+}
+
+pub fn lanczos(d: f32) -> f32 {
+    let angle = std::f64::consts::PI * f64::from(d);
+    if d == 0.0 { 1.0 } else { (3.0 * angle.sin() * (angle / 3.0).sin() / (angle * angle)) as f32 }
 }

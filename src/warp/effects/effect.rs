@@ -4,41 +4,63 @@ use super::{Declaration, Edge, Parameter, Step};
 use crate::Result;
 use crate::animation::Track;
 use crate::geometry::{Point, Size};
+use crate::warp::Lattice;
+use crate::warp::formula::Formula;
+use std::sync::OnceLock;
 
 /// One parameter of one effect, in pixels and degrees.
 #[derive(Clone)]
 pub enum Setting {
-    /// A track for each of its numbers, in reading order.
+    /// A track for each of its numbers, in reading order. Empty if it is absent.
     Numbers(Vec<Track>),
+    Choice(&'static str),
+    Formula(Formula),
+    Lattice(Lattice),
 }
 
 #[derive(Clone)]
 pub struct Effect {
     pub declaration: &'static Declaration,
     /// In the order of the declaration's parameters.
-    pub settings: Vec<Setting>,
-    pub edge: Edge,
+    settings: Vec<Setting>,
+    edge: Edge,
+    canvas: Size,
+    /// The map of an effect that never changes, which may be costly to fit.
+    constant: Option<OnceLock<Result<Step>>>,
 }
 
 impl Effect {
-    /// The map at `time` seconds into the effect's owner. Fails where the values then describe no map.
-    pub fn map(&self, canvas: Size, time: f64) -> Result<Step> {
-        (self.declaration.build)(&Values { effect: self, canvas, time })
-    }
-
-    /// The map and its edge handling. A moment without a map, which the project's check reports, shows nothing.
-    pub fn steps(&self, canvas: Size, time: f64) -> [Step; 2] {
-        [self.map(canvas, time).unwrap_or_else(|_| Step::nothing()), Step::Edge(self.edge, canvas)]
+    pub fn new(declaration: &'static Declaration, settings: Vec<Setting>, edge: Edge, canvas: Size) -> Self {
+        let is_constant = settings.iter().all(|setting| match setting {
+            Setting::Numbers(tracks) => tracks.iter().all(Track::is_constant),
+            Setting::Formula(formula) => !formula.uses_time(),
+            Setting::Choice(_) | Setting::Lattice(_) => true,
+        });
+        Self { declaration, settings, edge, canvas, constant: is_constant.then(OnceLock::new) }
     }
 
     pub fn is_constant(&self) -> bool {
-        self.settings.iter().all(|setting| match setting {
-            Setting::Numbers(tracks) => tracks.iter().all(Track::is_constant),
-        })
+        self.constant.is_some()
+    }
+
+    /// The values at `time` seconds into the effect's owner.
+    pub fn values(&self, time: f64) -> Values<'_> {
+        Values { effect: self, canvas: self.canvas, time }
+    }
+
+    /// Fails where the values at that time describe no map.
+    pub fn map(&self, time: f64) -> Result<Step> {
+        let build = || (self.declaration.build)(&self.values(time));
+        self.constant.as_ref().map_or_else(build, |kept| kept.get_or_init(build).clone())
+    }
+
+    /// The map and its edge handling. A moment without a map, which the project's check reports, shows nothing.
+    pub fn steps(&self, time: f64) -> [Step; 2] {
+        [self.map(time).unwrap_or(Step::Nothing), Step::Edge(self.edge, self.canvas)]
     }
 }
 
-/// An effect's parameters at one moment. Asking for one that it does not declare is a bug, and panics.
+/// An effect's parameters at one moment. Asking for one that it does not declare as such is a bug, and panics.
 pub struct Values<'a> {
     effect: &'a Effect,
     pub canvas: Size,
@@ -51,13 +73,16 @@ impl Values<'_> {
         all.find(|(parameter, _)| parameter.name == name).expect("an effect reads only what it declares")
     }
 
+    pub fn at(&self, time: f64) -> Self {
+        Self { time, ..*self }
+    }
+
     pub fn numbers(&self, name: &str) -> Vec<f64> {
-        match self.find(name) {
-            // An easing can overshoot its keys.
-            (Parameter { range: (least, most), .. }, Setting::Numbers(tracks)) => {
-                tracks.iter().map(|track| track.at(self.time).clamp(*least, *most)).collect()
-            }
-        }
+        let (Parameter { range: (least, most), .. }, Setting::Numbers(tracks)) = self.find(name) else {
+            panic!("{name} is not numeric")
+        };
+        // An easing can overshoot its keys.
+        tracks.iter().map(|track| track.at(self.time).clamp(*least, *most)).collect()
     }
 
     pub fn number(&self, name: &str) -> f64 {
@@ -68,12 +93,31 @@ impl Values<'_> {
         self.number(name).to_radians()
     }
 
+    pub fn points(&self, name: &str) -> Vec<Point> {
+        self.numbers(name).chunks(2).map(Point::from_row_slice).collect()
+    }
+
     pub fn point(&self, name: &str) -> Point {
-        Point::from_row_slice(&self.numbers(name))
+        self.points(name)[0]
     }
 
     /// A pair in the precision of the per-pixel formulas.
     pub fn pair(&self, name: &str) -> [f32; 2] {
         self.point(name).cast().into()
+    }
+
+    pub fn choice(&self, name: &str) -> &'static str {
+        let Setting::Choice(choice) = self.find(name).1 else { panic!("{name} is not a choice") };
+        choice
+    }
+
+    pub fn formula(&self, name: &str) -> &Formula {
+        let Setting::Formula(formula) = self.find(name).1 else { panic!("{name} is not a formula") };
+        formula
+    }
+
+    pub fn lattice(&self, name: &str) -> &Lattice {
+        let Setting::Lattice(lattice) = self.find(name).1 else { panic!("{name} is not a map") };
+        lattice
     }
 }

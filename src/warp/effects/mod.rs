@@ -1,14 +1,24 @@
 //! The effects. Each file declares its parameters as data and builds its map from their values; validation, the
 //! help text and every other front end read that declaration.
 
+mod barrel;
+mod corner_pin;
+mod cylinder;
 mod declaration;
 mod effect;
+mod expression;
+mod grid_warp;
+mod lens;
+mod point_warp;
+mod reproject;
 mod ripple;
+mod stmap;
 mod transform;
 mod twirl;
 
 pub use declaration::{Declaration, Kind, Parameter, Preset};
 pub use effect::{Effect, Setting};
+pub use point_warp::MODELS as POINT_WARP_MODELS;
 
 use super::{Disc, Edge, Step, in_disc, pointwise};
 use crate::raster::math;
@@ -16,7 +26,20 @@ use crate::{Error, Result};
 use declaration::CENTER;
 use effect::Values;
 
-pub const ALL: &[&Declaration] = &[&twirl::TWIRL, &ripple::RIPPLE, &transform::TRANSFORM];
+pub const ALL: &[&Declaration] = &[
+    &twirl::TWIRL,
+    &ripple::RIPPLE,
+    &lens::LENS,
+    &barrel::BARREL,
+    &transform::TRANSFORM,
+    &corner_pin::CORNER_PIN,
+    &point_warp::POINT_WARP,
+    &grid_warp::GRID_WARP,
+    &reproject::REPROJECT,
+    &cylinder::CYLINDER,
+    &expression::EXPRESSION,
+    &stmap::STMAP,
+];
 
 pub fn find(name: &str) -> Result<&'static Declaration> {
     let unknown = || Error::new(format!("unknown effect `{name}`")).suggest(name, ALL.iter().map(|effect| effect.name));

@@ -1,0 +1,191 @@
+//! `warpline align`.
+
+use super::building::add_source;
+use super::writing::Writing;
+use super::{print, tell};
+use crate::geometry::fit::{Fitted, Model};
+use crate::geometry::{Point, transform};
+use crate::media::Media;
+use crate::project::node::Node;
+use crate::project::{Document, landmarks};
+use crate::text::rounded;
+use crate::timeline::Fit;
+use crate::warp::effects::POINT_WARP_MODELS;
+use crate::{Error, Result};
+use serde_json::{Value, json};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The picture to move
+    moving: PathBuf,
+    /// The picture to align it with
+    fixed: PathBuf,
+    /// The landmark files of the two [default: those beside them]
+    #[arg(long, num_args = 2, value_name = "FILE")]
+    points: Vec<PathBuf>,
+    /// The kind of map to fit
+    #[arg(long, default_value = "similarity", value_parser = POINT_WARP_MODELS.to_vec())]
+    model: String,
+    /// The degree of a polynomial
+    #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=5))]
+    order: u8,
+    /// Write the aligned picture, at the fixed one's size
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Grow the result to hold all of the moved picture
+    #[arg(long, requires = "output")]
+    expand: bool,
+    /// Print the model as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    writing: Writing,
+}
+
+struct Pairs {
+    names: Vec<String>,
+    moving: Vec<Point>,
+    fixed: Vec<Point>,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        let media = [Media::probe(&self.moving)?, Media::probe(&self.fixed)?];
+        let files = [self.points_file(0, &self.moving)?, self.points_file(1, &self.fixed)?];
+        let pairs = pair(&files, &media)?;
+        let mut report = match Model::named(&self.model, self.order.into()) {
+            Some(model) => report(model, Some(&model.fit(&pairs.moving, &pairs.fixed)?), &pairs),
+            None => report(Model::ThinPlate, None, &pairs),
+        };
+        report["model"] = self.model.as_str().into();
+        if let Some(output) = &self.output {
+            let origin = self.write(output, &media, &files, &pairs)?;
+            report["origin"] = json!([origin.x, origin.y]);
+        }
+        let text = if self.json { format!("{report:#}") } else { describe(&report) };
+        if self.output.as_deref() == Some(Path::new("-")) {
+            tell("model", text)
+        } else {
+            print(text)?
+        }
+        Ok(())
+    }
+
+    fn points_file(&self, side: usize, picture: &Path) -> Result<PathBuf> {
+        self.points.get(side).cloned().or_else(|| landmarks::beside(picture)).ok_or_else(|| {
+            Error::new(format!("{} has no landmark file beside it", picture.display()))
+                .help("give --points FILE FILE")
+                .wrong_call()
+        })
+    }
+
+    /// Returns where the result's first pixel lies in the fixed picture.
+    fn write(&self, output: &Path, [moving, fixed]: &[Media; 2], files: &[PathBuf], pairs: &Pairs) -> Result<Point> {
+        let mut document = Document::empty();
+        let source = add_source(&mut document, &self.moving, None)?;
+        let centred = Fit::None.to_canvas(moving.size, fixed.size);
+        let warp = |model: &str, from: &[Point]| {
+            let [from, to] =
+                [from, &pairs.fixed].map(|points| Node::new_list(points.iter().copied().map(Node::new_point)));
+            let effect = Node::new_table().with("type", "point_warp").with("model", model);
+            effect.with("order", f64::from(self.order)).with("from", from).with("to", to)
+        };
+        let from: Vec<Point> = pairs.moving.iter().map(|point| transform(&centred, *point)).collect();
+        // A mesh holds the border still, so the whole picture is moved as near as it will go first.
+        let effects = match self.model.as_str() {
+            "triangles" => {
+                let near = Model::Affine.fit(&from, &pairs.fixed)?;
+                vec![
+                    warp("affine", &from),
+                    warp("triangles", &from.iter().map(|point| near.at(*point)).collect::<Vec<_>>()),
+                ]
+            }
+            model => vec![warp(model, &from)],
+        };
+        let clip =
+            Node::new_table().with("source", &*source).with("fit", "none").with("effects", Node::new_list(effects));
+        document.set(&["clips"], Node::new_list([clip]))?;
+        document.set(&["output", "size"], Node::new_point(fixed.size.extent()))?;
+        if moving.has_transparency() {
+            document.set(&["output", "background"], "transparent")?;
+        }
+        let mut film = self.writing.unscaled_film(&mut document)?;
+        film.0.inputs.extend(files.iter().chain([&self.fixed]).cloned());
+        let origin = if self.expand { film.0.timeline.expand(true)? } else { Point::zeros() };
+        crate::project::check_canvas(film.0.timeline.size)?;
+        self.writing.scale(&mut film);
+        self.writing.write(&film, output, self.writing.frames(&film)?)?;
+        Ok(origin)
+    }
+}
+
+fn pair(files: &[PathBuf; 2], media: &[Media; 2]) -> Result<Pairs> {
+    let [moving, fixed] = [0, 1].map(|side| landmarks::read(&files[side], &media[side]));
+    let (moving, fixed) = (moving?, fixed?);
+    landmarks::check_lengths([(&files[0], moving.len()), (&files[1], fixed.len())])?;
+    let (indices, warnings) = landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)]);
+    super::warn(&warnings);
+    Ok(Pairs {
+        names: indices.iter().map(|pair| moving[pair[0]].name.clone()).collect(),
+        moving: indices.iter().map(|pair| moving[pair[0]].at(0.0)).collect(),
+        fixed: indices.iter().map(|pair| fixed[pair[1]].at(0.0)).collect(),
+    })
+}
+
+/// With nothing `fitted`, the model is a mesh, whose vertices are the points themselves.
+fn report(model: Model, fitted: Option<&Fitted>, pairs: &Pairs) -> Value {
+    let miss = |(moving, fixed): (&Point, &Point)| fitted.map_or(Point::zeros(), |fitted| fitted.at(*moving) - fixed);
+    let misses: Vec<Point> = pairs.moving.iter().zip(&pairs.fixed).map(miss).collect();
+    let mut report = json!({ "model": null, "matrix": null });
+    match fitted {
+        Some(Fitted::Matrix(matrix)) => {
+            let rows: [[f64; 3]; 3] = (matrix / matrix.m33).transpose().into();
+            report["matrix"] = json!(rows);
+            if model == Model::Similarity {
+                report["scale"] = matrix.m11.hypot(matrix.m21).into();
+                report["rotation"] = matrix.m21.atan2(matrix.m11).to_degrees().into();
+            }
+        }
+        Some(Fitted::Polynomial(polynomial)) => {
+            let terms = polynomial.terms.iter().zip(polynomial.in_pixels());
+            report["terms"] = terms.map(|((i, j), c)| json!({ "powers": [i, j], "x": c.x, "y": c.y })).collect();
+        }
+        _ => {}
+    }
+    report["rms"] = (misses.iter().map(Point::norm_squared).sum::<f64>() / misses.len().max(1) as f64).sqrt().into();
+    let residual =
+        |(name, miss): (&String, &Point)| json!({ "name": name, "dx": miss.x, "dy": miss.y, "distance": miss.norm() });
+    report["residuals"] = pairs.names.iter().zip(&misses).map(residual).collect();
+    report
+}
+
+fn describe(report: &Value) -> String {
+    let (number, list) =
+        (|value: &Value| value.as_f64().unwrap_or(0.0), |key: &str| report[key].as_array().into_iter().flatten());
+    let mut lines =
+        vec![format!("{}, from the moving picture to the fixed one", report["model"].as_str().unwrap_or(""))];
+    lines.extend(
+        list("matrix").map(|row| [0, 1, 2].map(|column| format!("{:16.8}", number(&row[column]) + 0.0)).concat()),
+    );
+    let term = |term: &Value| {
+        format!(
+            "  x^{} y^{} {:18.9e} {:18.9e}",
+            term["powers"][0],
+            term["powers"][1],
+            number(&term["x"]),
+            number(&term["y"])
+        )
+    };
+    lines.extend(list("terms").map(term));
+    for (key, unit) in [("scale", ""), ("rotation", " degrees clockwise"), ("rms", " px")] {
+        lines.extend(report.get(key).map(|value| format!("{key} {}{unit}", rounded(number(value)))));
+    }
+    lines.extend(report.get("origin").map(|origin| format!("the result starts at {origin} of the fixed picture")));
+    lines.push(format!("{:12}{:>10}{:>10}{:>10}", "point", "dx", "dy", "residual"));
+    for residual in list("residuals") {
+        let [dx, dy, distance] = ["dx", "dy", "distance"].map(|key| rounded(number(&residual[key])));
+        lines.push(format!("{:12}{dx:10.3}{dy:10.3}{distance:10.3}", residual["name"].as_str().unwrap_or("")));
+    }
+    lines.join("\n")
+}

@@ -1,0 +1,64 @@
+//! A source frame and its smaller copies, each made when it is first needed.
+
+use super::{Pixels, Plane, Texel};
+use crate::geometry::Size;
+use fast_image_resize::images::{TypedImage, TypedImageRef};
+use fast_image_resize::pixels::{F32x4, U8x4};
+use fast_image_resize::{PixelTrait, ResizeOptions, Resizer};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+type Slot = Arc<OnceLock<Arc<Pixels>>>;
+
+/// A frame of a source, ready to be sampled.
+///
+/// Its levels are counted from a `base` size, the one at which its clip is fitted, so that a plain fit reads one
+/// level pixel for pixel. Each level is smaller than the last by √2; negative ones lead back to the full size.
+#[derive(Debug)]
+pub struct Picture {
+    pixels: Arc<Pixels>,
+    levels: Mutex<HashMap<(Size, i32), Slot>>,
+}
+
+impl Picture {
+    pub fn new(pixels: Pixels) -> Self {
+        Self { pixels: Arc::new(pixels), levels: Mutex::default() }
+    }
+
+    pub fn pixels(&self) -> &Pixels {
+        &self.pixels
+    }
+
+    pub fn level(&self, base: Size, level: i32) -> Arc<Pixels> {
+        let (full, scale) = (self.pixels.size(), 2f64.powf(-f64::from(level) / 2.0));
+        let side = |base: usize, full: usize| ((base as f64 * scale).round() as usize).clamp(1, full);
+        let size = Size::new(side(base.width, full.width), side(base.height, full.height));
+        if size == full {
+            return self.pixels.clone();
+        }
+        let slot = self.levels.lock().unwrap_or_else(PoisonError::into_inner).entry((base, level)).or_default().clone();
+        let shrink = || match &*if level >= 3 { self.level(base, level - 3) } else { self.pixels.clone() } {
+            Pixels::Bytes(plane) => Pixels::Bytes(Plane::new(size, resized::<_, U8x4>(plane, size))),
+            Pixels::Floats(plane) => {
+                let valid = resized::<_, F32x4>(plane, size).into_iter().map(|pixel| Texel::store(pixel.load()));
+                Pixels::Floats(Plane::new(size, valid.collect()))
+            }
+        };
+        slot.get_or_init(|| Arc::new(shrink())).clone()
+    }
+}
+
+/// With three-lobed Lanczos. Alpha is already multiplied in.
+fn resized<T: Texel + bytemuck::Pod, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
+    let (from, mut pixels) = (plane.size(), vec![T::default(); size.area()]);
+    let source =
+        TypedImageRef::<P>::from_buffer(from.width as u32, from.height as u32, bytemuck::cast_slice(plane.pixels()));
+    let target =
+        TypedImage::<P>::from_buffer(size.width as u32, size.height as u32, bytemuck::cast_slice_mut(&mut pixels));
+    let (source, mut target) =
+        source.ok().zip(target.ok()).expect("both buffers have the size and type of their pixels");
+    Resizer::new()
+        .resize_typed(&source, &mut target, &ResizeOptions::new().use_alpha(false))
+        .expect("nothing is cropped");
+    pixels
+}

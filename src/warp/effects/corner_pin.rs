@@ -1,0 +1,70 @@
+//! The inverse of the perspective or bilinear map that takes the canvas's outer corners to `corners`.
+
+use super::*;
+use crate::geometry::{Point, fit, inverse, signed_area};
+
+pub const CORNER_PIN: Declaration = Declaration {
+    name: "corner_pin",
+    help: "Pins the picture's four corners to new places",
+    parameters: &[
+        Parameter::new(
+            "corners",
+            Kind::Positions(Some(4)),
+            r#"[["0%", "0%"], ["100%", "0%"], ["100%", "100%"], ["0%", "100%"]]"#,
+            "Where the outer top left, top right, bottom right and bottom left go",
+        ),
+        Parameter::choice(
+            "mapping",
+            &["perspective", "bilinear"],
+            "Keeps lines straight, or keeps spacing along the sides even",
+        ),
+    ],
+    edge: Edge::Transparent,
+    example: "corners=30%,15%;75%,5%;95%,95%;5%,80%",
+    build,
+};
+
+fn build(values: &Values) -> Result<Step> {
+    let corners = values.points("corners");
+    let turns = [0, 1, 2, 3].map(|first| signed_area([0, 1, 2].map(|step| corners[(first + step) % 4])));
+    let unusable = |how: &str| {
+        Error::new(format!("the quadrilateral of `corners` {how}"))
+            .help("list top left, top right, bottom right, bottom left")
+    };
+    match turns.iter().filter(|turn| **turn > 0.0).count() {
+        _ if turns.iter().any(|turn| turn.abs() < 1e-6) => {
+            return Err(unusable("is degenerate: three lie on one line"));
+        }
+        0 | 4 => {}
+        2 => return Err(unusable("crosses itself")),
+        _ => return Err(unusable("is not convex")),
+    }
+    if values.choice("mapping") == "bilinear" {
+        return Ok(inverse_bilinear(&corners, turns[0].signum() as f32, values.canvas.extent()));
+    }
+    let backward = fit::projective(&values.canvas.corners(), &corners).as_ref().and_then(inverse);
+    backward.map(Step::Matrix).ok_or_else(|| unusable("is too thin"))
+}
+
+/// Solves p = a + e·u + f·v + g·u·v, which is quadratic in v. The right root is the one with the quadrilateral's `sense`.
+fn inverse_bilinear(corners: &[Point], sense: f32, extent: Point) -> Step {
+    let (a, b, c, d) = (corners[0], corners[1], corners[2], corners[3]);
+    let [a, e, f, g, extent]: [[f32; 2]; 5] =
+        [a, b - a, d - a, a - b + c - d, extent].map(|vector| vector.cast().into());
+    let cross = |p: [f32; 2], q: [f32; 2]| sense * (p[0] * q[1] - p[1] * q[0]);
+    let (k2, area) = (cross(g, f), cross(e, f));
+    pointwise(
+        #[inline(always)]
+        move |x, y| {
+            let h = [x - a[0], y - a[1]];
+            let (k1, k0) = (area + sense * (h[0] * g[1] - h[1] * g[0]), sense * (h[0] * e[1] - h[1] * e[0]));
+            let root = (k1 * k1 - 4.0 * k2 * k0).sqrt();
+            // Two forms of the same root, each free of cancellation on its own side.
+            let v = if k1 > 0.0 { -2.0 * k0 / (k1 + root) } else { (root - k1) / (2.0 * k2) };
+            let along = [e[0] + g[0] * v, e[1] + g[1] * v];
+            let u = ((h[0] - f[0] * v) * along[0] + (h[1] - f[1] * v) * along[1])
+                / (along[0] * along[0] + along[1] * along[1]);
+            (u * extent[0] - 0.5, v * extent[1] - 0.5)
+        },
+    )
+}

@@ -1,0 +1,47 @@
+//! Reads through a model fitted to point pairs. A matrix is fitted forward and inverted; the other models have no
+//! inverse, so they are fitted from `to` back to `from`.
+
+use super::*;
+use crate::geometry::fit::{Fitted, Model};
+use crate::geometry::inverse;
+use crate::warp::{MorphMesh, fitted};
+use std::sync::Arc;
+
+pub const MODELS: &[&str] =
+    &["thin_plate", "similarity", "affine", "projective", "bilinear", "polynomial", "triangles"];
+
+pub const POINT_WARP: Declaration = Declaration {
+    name: "point_warp",
+    help: "Carries points of the picture to new places",
+    parameters: &[
+        Parameter::required("from", Kind::Positions(None), "Points of the picture"),
+        Parameter::required("to", Kind::Positions(None), "Where each of them goes"),
+        Parameter::choice("model", MODELS, "thin_plate and triangles hit every point; the rest fit by least squares"),
+        Parameter::new("order", Kind::Count, "2", "The degree of a polynomial").within(1.0, 5.0),
+    ],
+    edge: Edge::Transparent,
+    example: "from=0%,0%;100%,0%;100%,100%;0%,100%;50%,50% to=5%,5%;95%,5%;95%,95%;5%,95%;65%,35%",
+    build,
+};
+
+fn build(values: &Values) -> Result<Step> {
+    let (from, to) = (values.points("from"), values.points("to"));
+    if from.len() != to.len() {
+        return Err(
+            Error::new(format!("`from` has {} points, but `to` has {}", from.len(), to.len())).help("pair them up")
+        );
+    }
+    let Some(model) = Model::named(values.choice("model"), values.number("order") as usize) else {
+        // The mesh is made at the first moment and kept, because a changing one would make the picture pop.
+        let first = values.at(0.0);
+        let mesh = MorphMesh::new(&[[first.points("from"), first.points("to")]], values.canvas, 1.0);
+        let [step, _] = mesh.steps(&[from, to], 1.0);
+        return Ok(step);
+    };
+    let is_matrix = matches!(model, Model::Similarity | Model::Affine | Model::Projective);
+    Ok(match if is_matrix { model.fit(&from, &to)? } else { model.fit(&to, &from)? } {
+        Fitted::Matrix(forward) => inverse(&forward).map_or(Step::Nothing, Step::Matrix),
+        Fitted::Polynomial(polynomial) => fitted::polynomial(&polynomial),
+        Fitted::ThinPlate(spline) => Step::Map(Arc::new(spline)),
+    })
+}
