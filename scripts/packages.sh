@@ -6,7 +6,7 @@ packages=()
 for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev) ;;
-    test) packages+=(ffmpeg bsdutils) ;;
+    test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples) ;;
     bench) packages+=(ffmpeg imagemagick python3-venv time) ;;
     lint) packages+=(shellcheck python3-venv) ;;
     *) echo "unknown job: $job" >&2; exit 2 ;;

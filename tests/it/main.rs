@@ -3,6 +3,7 @@
 mod align;
 mod commands;
 mod effects;
+mod landmarks;
 mod mistakes;
 mod morph;
 mod outputs;
@@ -10,5 +11,6 @@ mod projections;
 mod properties;
 mod sampling;
 mod snapshots;
+mod stills;
 mod support;
 mod timeline;
