@@ -51,7 +51,7 @@ struct Pairs {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let media = [Media::probe(&self.moving)?, Media::probe(&self.fixed)?];
+        let media = [Media::probe_picture(&self.moving)?, Media::probe_picture(&self.fixed)?];
         let files = [self.points_file(0, &self.moving)?, self.points_file(1, &self.fixed)?];
         let pairs = pair(&files, &media)?;
         let mut report = match Model::named(&self.model, self.order.into()) {

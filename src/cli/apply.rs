@@ -31,7 +31,7 @@ impl Arguments {
         let effects = effects.map_err(Error::wrong_call)?;
         effects.iter().try_for_each(project::effects::check_names).map_err(Error::wrong_call)?;
 
-        let media = Media::probe(&self.input)?;
+        let media = Media::probe_picture(&self.input)?;
         let mut document = self.building.document(std::slice::from_ref(&media))?;
         let mut clip = Node::new_table().with("source", &*add_source(&mut document, &self.input, None)?);
         if let Some(duration) = self.duration.as_deref().or((media.timing.is_none() && !is_still).then_some("2")) {

@@ -48,7 +48,7 @@ impl Arguments {
     /// A sound header does not prove a sound picture, so each source's first frame is decoded too.
     fn checked(&self) -> Result<Film> {
         let film = Film::load(&self.project)?;
-        for media in &film.0.media {
+        for media in film.0.media.iter().filter(|media| media.has_picture()) {
             media.open(Quality::default())?.picture(0)?;
         }
         Ok(film)

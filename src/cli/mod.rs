@@ -43,6 +43,7 @@ enum Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    crate::media::silence_encoders();
     let command = Cli::parse().command;
     // Without a handler a signal still ends the program, and only leaves its hidden folder behind.
     let _ = ctrlc::set_handler(|| {

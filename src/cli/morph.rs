@@ -29,7 +29,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let points = self.point_files()?;
-        let media = self.inputs.iter().map(|path| Media::probe(path)).collect::<Result<Vec<_>>>()?;
+        let media = self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
         let mut document = self.building.document(&media)?;
         let halfway_only = self.building.makes_still()? && !self.building.writing.picks_frames();
         let length = match (self.frames, &self.duration) {

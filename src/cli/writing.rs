@@ -36,7 +36,7 @@ pub struct Writing {
     /// The format, in place of the name's extension; y4m or raw for standard output
     #[arg(long)]
     format: Option<String>,
-    /// The video codec: h264 or ffv1
+    /// The video codec: h264, hevc, av1, vp9, prores, prores4444 or ffv1
     #[arg(long)]
     codec: Option<String>,
     /// Quality of a lossy codec; lower is better [default: 18 for h264]

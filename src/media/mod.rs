@@ -1,10 +1,13 @@
 //! Reading sources and writing results: stills through `image`, video through ffmpeg's libraries.
 
+pub mod cutout;
 mod decoded;
 #[cfg(feature = "ffmpeg")]
 mod libav;
 pub mod output;
 mod pattern;
+mod reader;
+mod sequence;
 mod source;
 pub mod staged;
 mod still;
@@ -12,4 +15,7 @@ pub mod stmap;
 
 pub use pattern::Pattern;
 
-pub use source::{Media, Quality, Reader, missing};
+#[cfg(feature = "ffmpeg")]
+pub use libav::{SoundReader, silence_encoders};
+pub use reader::{Quality, Reader};
+pub use source::{Media, missing};

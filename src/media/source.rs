@@ -1,11 +1,12 @@
 //! A file that a project names as a source.
 
+use super::cutout::Cutout;
 #[cfg(feature = "ffmpeg")]
-use super::libav::{Video, VideoReader};
-use super::still;
+use super::libav::{Sound, Video};
+use super::{Pattern, Quality, sequence, still};
 use crate::animation::{Rate, Time};
 use crate::geometry::Size;
-use crate::raster::{Picture, Pixels};
+use crate::raster::Pixels;
 use crate::{Error, Result, limits};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,7 +15,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Media {
     pub path: PathBuf,
-    /// As displayed: after rotation and pixel-aspect correction.
+    /// As displayed: after rotation and pixel-aspect correction. Zero for a sound file.
     pub size: Size,
     /// More than 8 bits a channel.
     pub deep: bool,
@@ -32,27 +33,35 @@ pub struct Timing {
     pub frame_times: Arc<[f64]>,
 }
 
+impl Timing {
+    pub fn steady(rate: Rate, frames: u64) -> Self {
+        Self {
+            rate,
+            duration: rate.time_of(frames),
+            frame_times: (0..frames).map(|frame| rate.seconds_of(frame)).collect(),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) enum Kind {
     Still,
+    Sequence(Arc<[PathBuf]>),
     #[cfg(feature = "ffmpeg")]
     Video(Arc<Video>),
-}
-
-/// What a render needs of its sources' pixels.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Quality {
-    /// Keep more than 8 bits where the source has them.
-    pub deep: bool,
-    pub linear_light: bool,
-    /// Threads for a decoder; 0 lets it choose.
-    pub threads: usize,
+    #[cfg(feature = "ffmpeg")]
+    Sound(Sound),
+    /// Another source with parts made transparent.
+    Cutout(Arc<Cutout>),
 }
 
 impl Media {
     /// The content decides what the file is, not its name.
     pub fn probe(path: &Path) -> Result<Self> {
-        let metadata = path.metadata().map_err(|cause| missing(path, &cause))?;
+        let metadata = match (path.metadata(), Pattern::parse(path)) {
+            (Err(_), Some(pattern)) => return sequence::probe(path, &pattern),
+            (metadata, _) => metadata.map_err(|cause| missing(path, &cause))?,
+        };
         if !metadata.is_file() || metadata.len() == 0 {
             let cause = if metadata.is_file() { "the file is empty" } else { "it is not a regular file" };
             return Err(Error::file("read", path, cause).help("name a picture or a video"));
@@ -60,31 +69,64 @@ impl Media {
         match still::probe(path)? {
             Some(media) => Ok(media),
             #[cfg(feature = "ffmpeg")]
-            None => Video::probe(path),
+            None => super::libav::probe(path),
             #[cfg(not(feature = "ffmpeg"))]
             None => Err(Error::file("read", path, "it is not a still, and this build has no ffmpeg")),
         }
     }
 
-    /// Many stills and GIFs have an alpha channel and make no use of it, so their first frame is looked at.
-    pub fn has_transparency(&self) -> bool {
-        let first = || self.open(Quality::default())?.picture(0);
-        self.alpha && first().is_ok_and(|picture| matches!(picture.pixels(), Pixels::Floats(_)))
+    /// Like `probe`, for what cannot use a sound file.
+    pub fn probe_picture(path: &Path) -> Result<Self> {
+        let no_picture = || Error::file("use", path, "it holds only sound").help("name a picture or a video");
+        Some(Self::probe(path)?).filter(Self::has_picture).ok_or_else(no_picture)
     }
 
-    pub fn open(&self, quality: Quality) -> Result<Reader> {
-        let decoder = match &self.kind {
-            Kind::Still => Decoder::Still,
-            #[cfg(feature = "ffmpeg")]
-            Kind::Video(video) => Decoder::Video(Box::new(VideoReader::open(self, video.clone(), quality)?)),
-        };
-        Ok(Reader { media: self.clone(), quality, decoder, current: None })
+    pub fn has_picture(&self) -> bool {
+        self.size.area() > 0
+    }
+
+    /// Many stills and GIFs have an alpha channel and make no use of it, so their first frame is looked at.
+    /// A video that has one is taken at its word.
+    pub fn has_transparency(&self) -> bool {
+        let first = || self.open(Quality::default())?.picture(0);
+        let is_video =
+            self.timing.is_some() && !self.path.extension().is_some_and(|name| name.eq_ignore_ascii_case("gif"));
+        self.alpha && (is_video || first().is_ok_and(|picture| matches!(picture.pixels(), Pixels::Floats(_))))
+    }
+
+    /// Sets the rate of a numbered sequence, and says whether this is one.
+    pub fn set_sequence_rate(&mut self, rate: Rate) -> bool {
+        let Kind::Sequence(files) = &self.kind else { return false };
+        self.timing = Some(Timing::steady(rate, files.len() as u64));
+        true
+    }
+
+    /// Every file that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        match &self.kind {
+            Kind::Sequence(files) => files.to_vec(),
+            Kind::Cutout(cutout) => cutout.matte.iter().chain([&cutout.source]).flat_map(Self::files).collect(),
+            _ => vec![self.path.clone()],
+        }
+    }
+
+    #[cfg(feature = "ffmpeg")]
+    pub fn sound(&self) -> Option<Sound> {
+        match &self.kind {
+            Kind::Video(video) => video.sound,
+            Kind::Sound(sound) => Some(*sound),
+            Kind::Cutout(cutout) => cutout.source.sound(),
+            Kind::Still | Kind::Sequence(_) => None,
+        }
     }
 }
 
 /// A file that is not there, with the nearest name beside it.
 pub fn missing(path: &Path, cause: &std::io::Error) -> Error {
     let error = Error::file("read", path, cause);
+    if path.to_string_lossy().contains("://") {
+        return error.help("Warpline opens only local files: download it first");
+    }
     let (Some(name), Ok(folder)) = (path.file_name(), super::staged::folder_of(path).read_dir()) else {
         return error.help("paths count from the project file's folder, or on the command line from the current one");
     };
@@ -102,40 +144,4 @@ pub(super) fn check_size(path: &Path, size: Size) -> Result<Size> {
         return Err(Error::file("read", path, format!("{size} is past the limit of {limit}")).help("scale it down"));
     }
     Ok(size)
-}
-
-enum Decoder {
-    Still,
-    #[cfg(feature = "ffmpeg")]
-    Video(Box<VideoReader>),
-}
-
-/// Gives a source's frames in any order, fastest in rising order. It holds one at a time.
-pub struct Reader {
-    media: Media,
-    quality: Quality,
-    decoder: Decoder,
-    current: Option<(usize, Arc<Picture>)>,
-}
-
-impl Reader {
-    pub fn holds(&self, index: usize) -> bool {
-        self.current.as_ref().is_some_and(|(held, _)| *held == index)
-    }
-
-    pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
-        let picture = match self.current.take().filter(|(held, _)| *held == index) {
-            Some((_, picture)) => picture,
-            None => {
-                let decoded = match &mut self.decoder {
-                    Decoder::Still => still::decode(&self.media.path)?,
-                    #[cfg(feature = "ffmpeg")]
-                    Decoder::Video(reader) => reader.frame(index)?,
-                };
-                Arc::new(Picture::new(super::decoded::pixels(decoded, self.quality)))
-            }
-        };
-        self.current = Some((index, picture.clone()));
-        Ok(picture)
-    }
 }

@@ -181,7 +181,7 @@ fn time_to_play(entry: &Table, left: Time, context: &Context) -> Result<Time> {
 fn clip(entry: &Table, source: usize, slot: &Slot, context: &mut Context) -> Result<Clip> {
     let frames = context.rate.nearest_frame(slot.start)..context.rate.nearest_frame(slot.end);
     let clock = Clock::spanning(context.rate, frames.end - frames.start);
-    Tracks::new(clock).within(0.0, 100.0).number(entry.get("volume"), 1.0)?;
+
     Ok(Clip {
         source,
         layer: slot.layer,
@@ -189,6 +189,7 @@ fn clip(entry: &Table, source: usize, slot: &Slot, context: &mut Context) -> Res
         speed: speed(entry, clock)?,
         fit: entry.choice("fit", Fit::NAMES)?,
         opacity: Tracks::new(clock).within(0.0, 1.0).number(entry.get("opacity"), 1.0)?,
+        volume: Tracks::new(clock).within(0.0, 100.0).number(entry.get("volume"), 1.0)?,
         mode: entry.choice("mode", Mode::NAMES)?,
         effects: effects::read_list(entry.get("effects"), frames.end - frames.start, context)?,
         morph: None,

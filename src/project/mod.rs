@@ -96,11 +96,11 @@ fn resolve(document: &Document) -> Result<Resolved> {
     let mut context = document.context(Size::new(1, 1));
     let output = output::Output::read(root.get("output"))?;
     let entries = clips::entries(&root)?;
-    let sources = sources::probe(&root, &mut context)?;
+    let sources = sources::probe(&root, output.rate.unwrap_or(Rate::DEFAULT), &mut context)?;
     let uses =
         entries.iter().map(|entry| sources::find(&sources, entry.required("source")?)).collect::<Result<Vec<_>>>()?;
 
-    let used_media = || uses.iter().map(|&index| &sources[index].media);
+    let used_media = || uses.iter().map(|&index| &sources[index].media).filter(|media| media.has_picture());
     context.canvas = output.canvas(used_media().next().map(|media| media.size))?;
     context.rate = output
         .rate

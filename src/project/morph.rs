@@ -38,6 +38,12 @@ pub fn read(plan: &Plan, timeline: &Timeline, probed: &[Probed], context: &mut C
 
     let indices = clips.map(|clip| timeline.clips[clip].source);
     let sources = indices.map(|index| &timeline.sources[index]);
+    if sources[0].has_picture() != sources[1].has_picture() {
+        return Err(table
+            .node
+            .error("a picture cannot morph to or from a sound file")
+            .help("put the sound on a layer of its own"));
+    }
     if let [Some(first), Some(second)] = indices.map(|index| probed[index].points_file()) {
         let files = [(first, sources[0].points.len()), (second, sources[1].points.len())];
         landmarks::check_lengths(files).map_err(|error| error.at(table.node.span.clone()))?;

@@ -1,14 +1,17 @@
 //! The `[sources.NAME]` tables.
 
 use super::node::{Node, Table, Value};
-use super::values::{Shape, Tracks};
+use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks};
-use crate::animation::{Clock, exact};
+use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
+use crate::media::cutout::{ColorKey, Cutout};
 use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
+use std::path::Path;
 
-const KEYS: &[&str] = &["path", "points"];
+const KEYS: &[&str] = &["path", "fps", "points", "matte", "key"];
+const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
 pub struct Probed<'a> {
@@ -18,20 +21,48 @@ pub struct Probed<'a> {
 
 impl Probed<'_> {
     /// The landmark file that its points come from.
-    pub fn points_file(&self) -> Option<&std::path::Path> {
+    pub fn points_file(&self) -> Option<&Path> {
         self.table.get("points")?.path().ok()
     }
 }
 
-pub fn probe<'a>(root: &Table<'a>, context: &mut Context) -> Result<Vec<Probed<'a>>> {
+/// `rate` is that of any sequence that does not give its own.
+pub fn probe<'a>(root: &Table<'a>, rate: Rate, context: &mut Context) -> Result<Vec<Probed<'a>>> {
     let entries = root.optional("sources", |node| node.within(node.entries()?, limits::CLIPS))?.unwrap_or_default();
     let tables = entries.iter().map(|entry| entry.table("a source", KEYS)).collect::<Result<Vec<_>>>()?;
-    let probe = |table: Table<'a>| {
-        let path = table.required("path")?;
-        let media = Media::probe(&context.input(path)?).map_err(|error| error.at(path.span.clone()))?;
-        Ok(Probed { table, media })
+    tables.into_iter().map(|table| Ok(Probed { media: media(&table, rate, context)?, table })).collect()
+}
+
+fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media> {
+    let rate = table.optional("fps", super::output::rate)?;
+    let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
+        let mut media = probe(&context.input(node)?).map_err(|error| error.at(node.span.clone()))?;
+        context.inputs.extend(media.files());
+        let is_sequence = media.set_sequence_rate(rate.unwrap_or(film_rate));
+        Ok((media, is_sequence))
     };
-    tables.into_iter().map(probe).collect()
+    let key = table.optional("key", color_key)?;
+    let matte = table.optional("matte", |node| probe(node, Media::probe_picture))?;
+    let is_cut = key.is_some() || matte.is_some();
+    let (source, is_sequence) =
+        probe(table.required("path")?, if is_cut { Media::probe_picture } else { Media::probe })?;
+    if let Some(node) = table.get("fps").filter(|_| !is_sequence && !matte.as_ref().is_some_and(|matte| matte.1)) {
+        return Err(node
+            .error("only a numbered sequence takes `fps`")
+            .help("set the clip's `speed`, or `fps` in [output]"));
+    }
+    Ok(if is_cut { Cutout { source, matte: matte.map(|(matte, _)| matte), key }.into_media() } else { source })
+}
+
+fn color_key(node: &Node) -> Result<ColorKey> {
+    let table = node.table("a colour key", COLOR_KEY_KEYS)?;
+    let [red, green, blue, _] = values::color(table.required("color")?)?;
+    let distance = |key| {
+        Ok::<_, crate::Error>(
+            table.optional(key, |node| values::number(node, Unit::Plain, (0.0, 1.0)))?.unwrap_or(0.1) as f32
+        )
+    };
+    Ok(ColorKey { color: [red, green, blue], tolerance: distance("tolerance")?, softness: distance("softness")? })
 }
 
 pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {

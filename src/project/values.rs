@@ -205,6 +205,8 @@ pub fn color(node: &Node) -> Result<[f32; 4]> {
         "transparent" => "00000000",
         "black" => "000",
         "white" => "fff",
+        "green" => "0f0",
+        "blue" => "00f",
         other => other.strip_prefix('#').unwrap_or(""),
     };
     let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();

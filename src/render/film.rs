@@ -1,6 +1,6 @@
 //! The library's front door.
 
-use super::pipeline::Pipeline;
+use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
 use super::{Options, Progress};
 use crate::media::Quality;
@@ -81,7 +81,8 @@ impl Film {
 
         let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
         let alpha = timeline.look.background[3] < 1.0 && target.holds_alpha();
-        let stream = Stream { size: timeline.size, rate: timeline.rate, alpha, deep: is_deep && target.holds_depth() };
+        let (deep, sound) = (is_deep && target.holds_depth(), self.soundtrack().filter(|_| target.holds_sound()));
+        let stream = Stream { size: timeline.size, rate: timeline.rate, alpha, deep, sound: sound.is_some() };
         let scene = |frame| {
             let mut scene: Scene = timeline.scene(frame);
             if !alpha {
@@ -92,7 +93,7 @@ impl Film {
         let threads = options.encoding.threads;
         let readers = self.readers(stream.deep, threads);
         let mut sink = target.open(stream)?;
-        Pipeline { frames, scene: &scene, readers, stream, threads }.run(&mut *sink, &mut progress)?;
+        Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, &mut progress)?;
         sink.finish()?;
         Ok(notes)
     }
@@ -101,18 +102,23 @@ impl Film {
         Readers::new(&self.0.media, Quality { deep, linear_light: self.0.timeline.look.linear_light, threads })
     }
 
+    pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
+        #[cfg(feature = "ffmpeg")]
+        if let Some(mut mixer) = super::mixer::Mixer::new(&self.0.timeline, &self.0.media) {
+            return Some(Box::new(move |frame| mixer.mix(frame)));
+        }
+        None
+    }
+
     fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
         let (timeline, name) = (&self.0.timeline, target.path().display());
-        let (size, stored) = (timeline.size, target.stored_size(timeline.size));
+
         let mut notes = Vec::new();
         if target.is_still() && frames.end - frames.start > 1 {
             let note = format!("{name} holds only frame {}, of {} frames", frames.start, frames.end - frames.start);
             notes.push(Error::new(note).help("pick one with --at, or name a sequence such as f_%03d.png"));
         }
-        if stored != size {
-            let note = format!("{name} needs an even size, so {size} was padded to {stored} by repeating its edge");
-            notes.push(Error::new(note));
-        }
+        notes.extend(target.compromise(timeline.size, timeline.rate).map(|what| Error::new(format!("{name} {what}"))));
         if timeline.look.background[3] < 1.0 && !target.holds_alpha() {
             notes.push(Error::new(format!("{name} cannot hold transparency, so the picture was laid over black")));
         }

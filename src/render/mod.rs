@@ -1,6 +1,8 @@
 //! Decoding, drawing and encoding, overlapped.
 
 mod film;
+#[cfg(feature = "ffmpeg")]
+mod mixer;
 mod options;
 mod pipeline;
 mod readers;

@@ -4,7 +4,7 @@ use super::Progress;
 use super::readers::Readers;
 use crate::media::output::{Sink, Stream};
 use crate::raster::Image;
-use crate::timeline::{Scene, draw};
+use crate::timeline::{Scene, Stereo, draw};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
 use std::sync::mpsc::{channel, sync_channel};
@@ -13,10 +13,14 @@ use std::thread::scope;
 /// Frames that may wait for the drawing stage, and again for the encoder.
 const QUEUE: usize = 1;
 
+pub type Soundtrack<'a> = Box<dyn FnMut(u64) -> Result<Vec<Stereo>> + 'a>;
+
 pub struct Pipeline<'a> {
     pub frames: Range<u64>,
     pub scene: &'a (dyn Fn(u64) -> Scene + Sync),
     pub readers: Readers<'a>,
+    /// Gives each frame's sound, if the film has any.
+    pub sound: Option<Soundtrack<'a>>,
     pub stream: Stream,
     pub threads: usize,
 }
@@ -24,7 +28,7 @@ pub struct Pipeline<'a> {
 impl Pipeline<'_> {
     /// Gives every frame to `sink`, or returns the first cause of failure.
     pub fn run(self, sink: &mut dyn Sink, progress: &mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<()> {
-        let Self { frames, scene, mut readers, stream, threads } = self;
+        let Self { frames, scene, mut readers, mut sound, stream, threads } = self;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
         let pool =
             pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("use fewer --threads"))?;
@@ -54,6 +58,9 @@ impl Pipeline<'_> {
         let encode = move || {
             for ((frame, done), (image, held)) in frames.zip(1..).zip(drawn) {
                 sink.write(frame, &image)?;
+                if let Some(sound) = &mut sound {
+                    sink.write_sound(&sound(frame)?)?;
+                }
                 let _ = spare_in.send((image, Some(held)));
                 if progress(Progress { done, total }).is_break() {
                     return Err(Error::new("the render was cancelled"));

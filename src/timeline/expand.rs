@@ -17,7 +17,7 @@ impl Timeline {
     /// too, on whole pixels. Returns where the frame's first pixel lies on the canvas.
     pub fn expand(&mut self, keep_canvas: bool) -> Result<Point> {
         let mut reached = Vec::new();
-        for (index, clip) in self.clips.iter().enumerate() {
+        for (index, clip) in self.clips.iter().enumerate().filter(|(_, clip)| self.sources[clip.source].has_picture()) {
             let is_constant = clip.effects.iter().chain(&self.effects).all(|effect| effect.is_constant());
             let (size, last) =
                 (self.sources[clip.source].size, if is_constant { clip.frames.start } else { clip.frames.end - 1 });

@@ -6,8 +6,11 @@ mod model;
 mod morph;
 mod scan;
 mod scene;
+mod sound;
+
+pub use sound::{SAMPLE_RATE, Stereo};
 
 pub use draw::draw;
-pub use model::{Clip, Fit, Landmark, Look, Source, Timeline};
+pub use model::{Clip, Fit, Landmark, Look, Source, Timeline, frame_on_show};
 pub use morph::{Morph, Pair};
 pub use scene::{Layer, Scene, Side, SourceFrame};

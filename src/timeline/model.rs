@@ -67,11 +67,19 @@ pub struct Source {
 /// Containers round timestamps, commonly to a millisecond.
 const TIMESTAMP_SLACK: f64 = 0.000_9;
 
+pub fn frame_on_show(frame_times: &[f64], time: f64) -> usize {
+    frame_times.partition_point(|start| *start <= time + TIMESTAMP_SLACK).saturating_sub(1)
+}
+
 impl Source {
+    pub fn has_picture(&self) -> bool {
+        self.size.area() > 0
+    }
+
     /// The frame on show at `time`, and the time at which its points are taken: they belong to the picture, so they
     /// wait whenever it does.
     pub fn frame_at(&self, time: f64) -> (usize, f64) {
-        let index = self.frame_times.partition_point(|start| *start <= time + TIMESTAMP_SLACK).saturating_sub(1);
+        let index = frame_on_show(&self.frame_times, time);
         match self.frame_times.get(index) {
             Some(&start) if (start - time).abs() > TIMESTAMP_SLACK => (index, start),
             _ => (index, time),
@@ -104,6 +112,7 @@ pub struct Clip {
     pub speed: Track,
     pub fit: Fit,
     pub opacity: Track,
+    pub volume: Track,
     pub mode: Mode,
     pub effects: Vec<Effect>,
     pub morph: Option<Morph>,

@@ -79,7 +79,7 @@ impl Timeline {
         let morph_of = |index: usize| self.clips[index].morph.as_ref().filter(|morph| morph.frames.contains(&frame));
         let mut shown: Vec<usize> = (0..self.clips.len()).filter(|&i| self.clips[i].frames.contains(&frame)).collect();
         let outgoing: Vec<usize> = shown.iter().filter_map(|&index| Some(morph_of(index)?.from)).collect();
-        shown.retain(|index| !outgoing.contains(index));
+        shown.retain(|&index| !outgoing.contains(&index) && self.sources[self.clips[index].source].has_picture());
         shown.sort_by_key(|&index| self.clips[index].layer);
         let layers = shown.into_iter().map(|index| match morph_of(index) {
             Some(morph) => self.morph_layer(index, morph, frame, &film_steps),

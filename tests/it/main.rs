@@ -3,6 +3,8 @@
 mod align;
 mod commands;
 mod effects;
+mod faults;
+mod formats;
 mod landmarks;
 mod mistakes;
 mod morph;
@@ -11,6 +13,8 @@ mod projections;
 mod properties;
 mod sampling;
 mod snapshots;
+mod sound;
 mod stills;
 mod support;
 mod timeline;
+mod video;

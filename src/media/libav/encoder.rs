@@ -1,23 +1,23 @@
 //! Encodes frames into a video file.
 
 use super::ffi::{self, Encoded, Scaler};
-use super::{av, frames, wants_input};
+use super::sound_encoder::SoundEncoder;
+use super::{av, frames, settings, wants_input};
 use crate::media::output::codecs::{Codec, Container};
 use crate::media::output::{Encoding, Sink, Stream, yuv};
 use crate::media::staged::StagedFile;
 use crate::raster::{Image, Samples};
+use crate::timeline::Stereo;
 use crate::{Error, Result};
 use av::color::{Primaries, Range, Space, TransferCharacteristic};
 use av::format::Pixel;
 use av::format::context::Output;
 use std::path::Path;
 
-const PRESETS: [&str; 10] =
-    ["ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo"];
-
 pub struct VideoSink {
     output: Output,
     encoder: av::encoder::Video,
+    sound: Option<SoundEncoder>,
     frame: av::frame::Video,
     /// The way through swscale, for whatever `yuv::to_420` does not do.
     scaler: Option<(Scaler, av::frame::Video)>,
@@ -25,38 +25,31 @@ pub struct VideoSink {
     file: StagedFile,
 }
 
-fn find_encoder(codec: &Codec, asked: Option<&str>) -> Result<av::Codec> {
-    let names = codec
-        .encoders
-        .iter()
-        .filter(|name| asked.is_none_or(|asked| asked == **name || !codec.encoders.contains(&asked)));
-    names.clone().find_map(|name| av::encoder::find_by_name(name)).ok_or_else(|| {
-        let missing: Vec<&str> = names.copied().collect();
-        Error::new(format!("this ffmpeg has no {} encoder ({})", codec.name, missing.join(", ")))
-    })
+pub fn wants_global_header(output: &Output) -> av::codec::Flags {
+    let wanted = output.format().flags().contains(av::format::Flags::GLOBAL_HEADER);
+    if wanted { av::codec::Flags::GLOBAL_HEADER } else { av::codec::Flags::empty() }
 }
 
-fn options(codec: &Codec, encoder: &str, encoding: &Encoding) -> Result<av::Dictionary<'static>> {
-    let mut options = av::Dictionary::new();
-    options.set("threads", &encoding.threads.to_string());
-    let preset = encoding.preset.as_deref().unwrap_or("medium");
-    if !PRESETS.contains(&preset) {
-        return Err(Error::new(format!("unknown --preset `{preset}`")).suggest(preset, PRESETS).wrong_call());
-    }
-    if let Some((default, most)) = codec.crf {
-        let crf = encoding.crf.unwrap_or(default);
-        if !(0.0..=most).contains(&crf) {
-            let help = format!("use 0 (best) to {most}; the default is {default}");
-            return Err(Error::new(format!("--crf {crf} is out of range for {}", codec.name)).help(help).wrong_call());
-        }
-        options.set("crf", &crf.to_string());
-    }
-    match encoder {
-        "libx264" => options.set("preset", preset),
-        "ffv1" => options.set("g", "1"),
-        _ => {}
-    }
-    Ok(options)
+fn open_encoder(
+    codec: av::Codec,
+    options: av::Dictionary,
+    to: &Encoded,
+    rate: av::Rational,
+    output: &Output,
+) -> Result<av::encoder::Video, av::Error> {
+    let mut encoder = av::codec::Context::new_with_codec(codec).encoder().video()?;
+    encoder.set_width(to.size.width as u32);
+    encoder.set_height(to.size.height as u32);
+    encoder.set_format(to.format);
+    encoder.set_aspect_ratio((1, 1));
+    encoder.set_time_base(rate.invert());
+    encoder.set_frame_rate(Some(rate));
+    encoder.set_colorspace(to.matrix);
+    encoder.set_color_range(if to.full_range { Range::JPEG } else { Range::MPEG });
+    encoder.set_color_primaries(Primaries::BT709);
+    encoder.set_color_transfer_characteristic(TransferCharacteristic::BT709);
+    encoder.set_flags(wants_global_header(output));
+    encoder.open_with(options)
 }
 
 impl VideoSink {
@@ -67,54 +60,47 @@ impl VideoSink {
         encoding: &Encoding,
         stream: Stream,
     ) -> Result<Self> {
-        let found = find_encoder(codec, encoding.codec.as_deref())?;
-        let mut options = options(codec, found.name(), encoding)?;
-        let file = StagedFile::new(path)?;
-        let mut output = ffi::open_output(file.path(), container.muxer).map_err(|cause| file.error(cause))?;
-
         let format = codec.pixel_format(stream.alpha, stream.deep).parse().unwrap_or(Pixel::None);
         let (size, rgb) = (codec.stored_size(stream.size), ffi::pixel_layout(format).rgb);
         let to = Encoded { size, format, matrix: if rgb { Space::RGB } else { Space::BT709 }, full_range: rgb };
+        let candidates = settings::encoders(container, codec, encoding, format)?;
+        let file = StagedFile::new(path)?;
+        let mut output = ffi::open_output(file.path(), container.muxer).map_err(|cause| file.error(cause))?;
+
         let rate = av::Rational::from(stream.rate.fraction());
-        if format == Pixel::YUV420P {
-            options.set("chroma_sample_location", "center");
-        }
         let configure = || -> Result<_, av::Error> {
-            let mut encoder = av::codec::Context::new_with_codec(found).encoder().video()?;
-            encoder.set_width(size.width as u32);
-            encoder.set_height(size.height as u32);
-            encoder.set_format(format);
-            encoder.set_aspect_ratio((1, 1));
-            encoder.set_time_base(rate.invert());
-            encoder.set_frame_rate(Some(rate));
-            encoder.set_colorspace(to.matrix);
-            encoder.set_color_range(if rgb { Range::JPEG } else { Range::MPEG });
-            encoder.set_color_primaries(Primaries::BT709);
-            encoder.set_color_transfer_characteristic(TransferCharacteristic::BT709);
-            if output.format().flags().contains(av::format::Flags::GLOBAL_HEADER) {
-                encoder.set_flags(av::codec::Flags::GLOBAL_HEADER);
-            }
-            let encoder = encoder.open_with(options)?;
+            // One encoder may refuse a size that the next takes.
+            let mut attempts =
+                candidates.into_iter().map(|(codec, options)| open_encoder(codec, options, &to, rate, &output));
+            let first = attempts.next().ok_or(av::Error::EncoderNotFound)?;
+            let encoder = first.or_else(|cause| attempts.find_map(Result::ok).ok_or(cause))?;
             let mut track = output.add_stream_with(&encoder)?;
             track.set_time_base(rate.invert());
             track.set_avg_frame_rate(rate);
-            let from = Encoded::rgba(size, stream.deep);
+            if codec.name == "hevc" && container.muxer != "matroska" {
+                // Apple's players take HEVC only under this name.
+                ffi::set_tag(&mut track, *b"hvc1");
+            }
+            let (from, mut frame) = (Encoded::rgba(size, stream.deep), to.frame()?);
+            frame.set_color_space(to.matrix);
+            frame.set_color_primaries(Primaries::BT709);
+            frame.set_color_transfer_characteristic(TransferCharacteristic::BT709);
             let scaler =
                 (format != Pixel::YUV420P).then(|| Ok::<_, av::Error>((Scaler::new(from, to)?, from.frame()?)));
-            Ok((encoder, to.frame()?, scaler.transpose()?))
+            Ok((encoder, frame, scaler.transpose()?))
         };
         let (encoder, frame, scaler) = configure().map_err(|cause| {
-            Error::new(format!(
-                "the {} encoder refuses {size} at {} frames a second: {cause}",
-                found.name(),
-                stream.rate
-            ))
-            .help("try another --size or --codec")
+            Error::new(format!("the {} encoder refuses {size} at {} frames a second: {cause}", codec.name, stream.rate))
+                .help("try another --size or --codec")
         })?;
-        output
-            .write_header_with([("movflags", "+faststart")].into_iter().collect())
-            .map_err(|cause| file.error(cause))?;
-        Ok(Self { output, encoder, frame, scaler, written: 0, file })
+        let add_sound = |name| {
+            let help = "write another format, or give the clips `volume = 0`";
+            SoundEncoder::add_to(&mut output, name)
+                .map_err(|cause| Error::new(format!("cannot encode sound with {name}: {cause}")).help(help))
+        };
+        let sound = container.sound.filter(|_| stream.sound).map(add_sound).transpose()?;
+        output.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;
+        Ok(Self { output, encoder, sound, frame, scaler, written: 0, file })
     }
 
     fn convert(&mut self, image: &Image) -> Result<(), av::Error> {
@@ -142,6 +128,9 @@ impl VideoSink {
     fn close(&mut self) -> Result<(), av::Error> {
         self.encoder.send_eof()?;
         drain(&mut self.encoder, &mut self.output, 0)?;
+        if let Some(sound) = &mut self.sound {
+            sound.finish(&mut self.output)?;
+        }
         self.output.write_trailer()?;
         ffi::close_output(&mut self.output)
     }
@@ -167,6 +156,11 @@ pub fn drain(encoder: &mut av::encoder::Encoder, output: &mut Output, stream: us
 impl Sink for VideoSink {
     fn write(&mut self, _: u64, image: &Image) -> Result<()> {
         self.encode(image).map_err(|cause| self.file.error(cause))
+    }
+
+    fn write_sound(&mut self, samples: &[Stereo]) -> Result<()> {
+        let written = self.sound.as_mut().map_or(Ok(()), |sound| sound.write(samples, &mut self.output));
+        written.map_err(|cause| self.file.error(cause))
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

@@ -5,7 +5,8 @@ use super::av::format::{Pixel, context};
 use super::av::{self, ffi as sys};
 use crate::geometry::Size;
 use crate::media::output::yuv::Plane;
-use std::ffi::{CString, c_int};
+use std::cell::Cell;
+use std::ffi::{CString, c_char, c_int, c_void};
 use std::path::Path;
 use std::ptr::{null, null_mut};
 
@@ -13,10 +14,48 @@ fn check(status: c_int) -> Result<(), av::Error> {
     if status < 0 { Err(status.into()) } else { Ok(()) }
 }
 
+thread_local! {
+    /// The context that `Complaints` is watching, and whether it has logged an error.
+    static WATCHED: Cell<(usize, bool)> = const { Cell::new((0, false)) };
+}
+
+/// Takes the place of ffmpeg's printing.
+extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _arguments: *mut c_void) {
+    if level <= sys::AV_LOG_ERROR && WATCHED.get().0 == context as usize {
+        WATCHED.set((context as usize, true));
+    }
+}
+
+/// Notices the errors that one demuxer logs on this thread.
+pub struct Complaints(());
+
+impl Complaints {
+    pub fn of(input: &context::Input) -> Self {
+        // SAFETY: only the address is used.
+        WATCHED.set((unsafe { input.as_ptr() } as usize, false));
+        Self(())
+    }
+
+    pub fn any(self) -> bool {
+        WATCHED.take().1
+    }
+}
+
+/// SVT-AV1 prints by itself unless its environment says not to. Call this before any thread is started.
+pub fn silence_encoders() {
+    if std::env::var_os("SVT_LOG").is_none() {
+        // SAFETY: the program has only its first thread, so nothing is reading the environment.
+        unsafe { std::env::set_var("SVT_LOG", "0") };
+    }
+}
+
 /// The prefix keeps a name such as `a:b.mp4` from being taken for a protocol.
 fn file_url(path: &Path) -> Result<CString, av::Error> {
     static QUIET: std::sync::Once = std::sync::Once::new();
-    QUIET.call_once(|| av::log::set_level(av::log::Level::Quiet));
+    // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it never reads. That is the last
+    // argument, and takes one register or is cleaned up by the caller.
+    #[allow(clippy::missing_transmute_annotations, reason = "the type of `va_list` depends on the platform")]
+    QUIET.call_once(|| unsafe { sys::av_log_set_callback(Some(std::mem::transmute(log as *const ()))) });
     CString::new([b"file:", path.as_os_str().as_encoded_bytes()].concat()).map_err(|_| av::Error::InvalidData)
 }
 
@@ -51,6 +90,20 @@ pub fn open_output(path: &Path, muxer: &str) -> Result<context::Output, av::Erro
 pub fn close_output(output: &mut context::Output) -> Result<(), av::Error> {
     // SAFETY: the pointer is set to null, which the wrapper's own close accepts.
     check(unsafe { sys::avio_closep(&mut (*output.as_mut_ptr()).pb) })
+}
+
+/// Lets the demuxer pass over all other streams.
+pub fn keep_only(input: &mut context::Input, kept: usize) {
+    for mut stream in input.streams_mut().filter(|stream| stream.index() != kept) {
+        // SAFETY: sets a field of a live stream.
+        unsafe { (*stream.as_mut_ptr()).discard = sys::AVDiscard::AVDISCARD_ALL };
+    }
+}
+
+/// Sets the four letters by which a container names a stream's codec.
+pub fn set_tag(stream: &mut av::StreamMut, tag: [u8; 4]) {
+    // SAFETY: a stream always has parameters.
+    unsafe { (*(*stream.as_mut_ptr()).codecpar).codec_tag = u32::from_le_bytes(tag) };
 }
 
 /// Goes to a key frame at or before `timestamp`, in the stream's own time base.
@@ -159,7 +212,7 @@ impl Encoded {
 pub struct Scaler {
     context: av::software::scaling::Context,
     pub from: Encoded,
-    to: Encoded,
+    pub to: Encoded,
 }
 
 // SAFETY: the context is owned and has no tie to the thread that made it.

@@ -2,14 +2,26 @@
 
 use super::av;
 use super::ffi::{Encoded, Scaler, pixel_layout};
+use super::hdr::{Signal, ToneMap};
 use crate::geometry::Size;
-use av::color::{Range, Space};
+use av::color::{Primaries, Range, Space, TransferCharacteristic};
 use av::format::Pixel;
 use image::{DynamicImage, ImageBuffer};
 
 pub struct Converter {
-    to: Encoded,
+    size: Size,
+    deep: bool,
     scaler: Option<(Scaler, av::frame::Video)>,
+    tone_map: Option<ToneMap>,
+}
+
+fn hdr_signal(frame: &av::frame::Video) -> Option<Signal> {
+    let wide = frame.color_primaries() != Primaries::BT709;
+    match frame.color_transfer_characteristic() {
+        TransferCharacteristic::ARIB_STD_B67 => Some(Signal { hlg: true, wide }),
+        TransferCharacteristic::SMPTE2084 => Some(Signal { hlg: false, wide }),
+        _ => None,
+    }
 }
 
 /// Untagged video is read as BT.601, as ffmpeg reads and writes it.
@@ -33,28 +45,35 @@ fn encoding(frame: &av::frame::Video) -> Encoded {
 impl Converter {
     /// Frames of any other size, as from non-square pixels or a change mid-stream, are scaled to `size`.
     pub fn new(size: Size, deep: bool) -> Self {
-        Self { to: Encoded::rgba(size, deep), scaler: None }
+        Self { size, deep, scaler: None, tone_map: None }
     }
 
     pub fn convert(&mut self, frame: &av::frame::Video) -> Result<DynamicImage, av::Error> {
-        let from = encoding(frame);
-        if from.size == self.to.size
+        let (from, hdr, (width, height)) =
+            (encoding(frame), hdr_signal(frame), (self.size.width as u32, self.size.height as u32));
+        let eight =
+            |samples| ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8).ok_or(av::Error::Bug);
+        if from.size == self.size
+            && hdr.is_none()
             && let Some(pixels) = super::planar::to_rgba(frame, &from)
         {
-            let image = ImageBuffer::from_raw(frame.width(), frame.height(), pixels.into_flattened());
-            return image.map(DynamicImage::ImageRgba8).ok_or(av::Error::Bug);
+            return eight(pixels.into_flattened());
         }
-        let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| scaler.from == from) {
+        let to = Encoded::rgba(self.size, self.deep || hdr.is_some());
+        let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| (scaler.from, scaler.to) == (from, to)) {
             Some(ready) => self.scaler.insert(ready),
-            None => self.scaler.insert((Scaler::new(from, self.to)?, self.to.frame()?)),
+            None => self.scaler.insert((Scaler::new(from, to)?, to.frame()?)),
         };
         scaler.run(frame, rgba)?;
-        let (width, height) = (rgba.width(), rgba.height());
-        let image = match self.to.format {
-            Pixel::RGBA => ImageBuffer::from_raw(width, height, unpadded(rgba)).map(DynamicImage::ImageRgba8),
-            _ => ImageBuffer::from_raw(width, height, unpadded(rgba)).map(DynamicImage::ImageRgba16),
-        };
-        image.ok_or(av::Error::Bug)
+        if to.format == Pixel::RGBA {
+            return eight(unpadded(rgba));
+        }
+        let mut samples = unpadded(rgba);
+        if let Some(signal) = hdr {
+            self.tone_map.take_if(|map| map.signal != signal);
+            self.tone_map.get_or_insert_with(|| ToneMap::new(signal)).apply(samples.as_chunks_mut().0);
+        }
+        ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba16).ok_or(av::Error::Bug)
     }
 }
 

@@ -3,13 +3,20 @@
 mod encoder;
 mod ffi;
 mod frames;
+mod hdr;
 mod planar;
 mod probe;
 mod reader;
+mod scan;
+mod settings;
+mod sound_encoder;
+mod sound_reader;
 
 pub use encoder::VideoSink;
-pub use probe::Video;
+pub use ffi::silence_encoders;
+pub use probe::{Video, probe};
 pub use reader::VideoReader;
+pub use sound_reader::{Sound, SoundReader};
 
 use crate::Error;
 use ffmpeg_next as av;

@@ -1,7 +1,7 @@
-//! Finds a video's stream and lists its frames. Headers misstate rates and lengths, so every packet is looked at;
-//! that also finds a cut-off file before anything is rendered.
+//! Finds a file's picture and sound, and lists its frames.
 
-use super::{av, damaged, ffi, read_packet};
+use super::scan::scan;
+use super::{Sound, av, damaged, ffi};
 use crate::animation::{Rate, exact};
 use crate::geometry::Size;
 use crate::media::decoded::oriented;
@@ -20,12 +20,14 @@ const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,n
 pub fn open(path: &Path) -> Result<Input> {
     let options = [("protocol_whitelist", "file"), ("format_whitelist", DEMUXERS)];
     ffi::open_input(path, options.into_iter().collect()).map_err(|cause| {
-        Error::file(
-            "read",
-            path,
-            format!("it is damaged, cut off, or not a picture or video that can be read ({cause})"),
-        )
-        .help("if it plays elsewhere, convert it, as with `ffmpeg -i IN OUT.mkv`")
+        // That is how ffmpeg refuses a demuxer that is not on the list.
+        let how = match cause {
+            av::Error::Other { errno: av::error::EINVAL } => {
+                "it is a playlist or another format that is not opened".to_owned()
+            }
+            _ => format!("it is damaged, cut off, or not a picture, video or sound that can be read ({cause})"),
+        };
+        Error::file("read", path, how).help("if it plays elsewhere, convert it, as with `ffmpeg -i IN OUT.mkv`")
     })
 }
 
@@ -38,21 +40,33 @@ pub struct Video {
     /// After pixel-aspect correction, before rotation.
     pub size: Size,
     pub orientation: Orientation,
+    pub sound: Option<Sound>,
 }
 
-struct Stamp {
-    pts: Option<i64>,
-    dts: Option<i64>,
-    duration: i64,
-    key: bool,
-    hidden: bool,
+pub fn probe(path: &Path) -> Result<Media> {
+    let mut input = open(path)?;
+    let sound = input.streams().best(av::media::Type::Audio).map(|stream| stream.index());
+    match (best_stream(&input), sound) {
+        (Some(picture), _) => Video::probe(path, input, picture, sound),
+        (None, Some(stream)) => {
+            let stamps = scan(path, &mut input, stream, false)?;
+            let track = input.stream(stream).ok_or_else(|| damaged(path, "its sound has gone"))?;
+            let seconds = |ticks: i64| ticks as f64 * f64::from(track.time_base());
+            let origin = seconds(track.start_time().max(0));
+            let end = stamps.iter().filter_map(|stamp| stamp.pts?.checked_add(stamp.duration)).max();
+            let duration =
+                exact((seconds(end.ok_or_else(|| damaged(path, "it holds no sound"))?) - origin).clamp(0.0, 1e9));
+            let (timing, kind) =
+                (Some(Timing { duration, ..Timing::steady(Rate::DEFAULT, 0) }), Kind::Sound(Sound { stream, origin }));
+            Ok(Media { path: path.to_owned(), size: Size::new(0, 0), deep: false, alpha: false, timing, kind })
+        }
+        (None, None) => Err(Error::file("read", path, "it holds neither picture nor sound")),
+    }
 }
 
 impl Video {
-    pub fn probe(path: &Path) -> Result<Media> {
-        let mut input = open(path)?;
-        let index = best_stream(&input).ok_or_else(|| Error::file("read", path, "it holds no picture"))?;
-        let stamps = scan(path, &mut input, index)?;
+    fn probe(path: &Path, mut input: Input, index: usize, sound: Option<usize>) -> Result<Media> {
+        let stamps = scan(path, &mut input, index, true)?;
         let stream = input.stream(index).ok_or_else(|| damaged(path, "its picture has gone"))?;
         let decoder = super::reader::open_decoder(path, &stream, 1)?;
         let (coded, layout) = (check_size(path, ffi::coded_size(&stream))?, ffi::pixel_layout(decoder.format()));
@@ -73,6 +87,8 @@ impl Video {
         let timestamps = shown().map(|stamp| stamp.pts).collect::<Option<_>>().map(rising);
         let ticks = timestamps.clone().or_else(|| shown().map(|stamp| stamp.dts).collect::<Option<_>>().map(rising));
         let tick = f64::from(stream.time_base());
+        let origin = ticks.as_ref().and_then(|ticks| ticks.first()).map_or(0.0, |first| *first as f64 * tick);
+        let sound = sound.map(|stream| Sound { stream, origin });
         let claimed = [stream.rate(), stream.avg_frame_rate()].map(|rate| Rate::new(rate.0, rate.1));
         let frame_times: Vec<f64> = match ticks {
             Some(ticks) => ticks.iter().map(|ticks_in| ticks_in.saturating_sub(ticks[0]) as f64 * tick).collect(),
@@ -89,9 +105,9 @@ impl Video {
             path: path.to_owned(),
             size: oriented(size, orientation),
             deep: layout.deep,
-            alpha: layout.alpha,
+            alpha: layout.alpha || super::reader::has_side_alpha(&stream),
             timing: Some(timing),
-            kind: Kind::Video(Arc::new(Self { stream: index, timestamps, keys, size, orientation })),
+            kind: Kind::Video(Arc::new(Self { stream: index, timestamps, keys, size, orientation, sound })),
         })
     }
 }
@@ -109,39 +125,13 @@ fn best_stream(input: &Input) -> Option<usize> {
     input.streams().filter(is_picture).max_by_key(rank).map(|stream| stream.index())
 }
 
-/// The packets of one stream, after checking that the file is as long as it says.
-fn scan(path: &Path, input: &mut Input, stream: usize) -> Result<Vec<Stamp>> {
-    let ticks: Vec<f64> = input.streams().map(|stream| stream.time_base().into()).collect();
-    let (mut stamps, mut start, mut end, mut longest) = (Vec::new(), 0f64, 0f64, 0f64);
-    while let Some(packet) = read_packet(input).map_err(|cause| damaged(path, cause))? {
-        let (pts, dts, duration) = (packet.pts(), packet.dts(), packet.duration());
-        let tick = ticks.get(packet.stream()).copied().unwrap_or(0.0);
-        let time = pts.or(dts).unwrap_or(0) as f64 * tick;
-        if packet.stream() == stream {
-            if packet.is_corrupt() {
-                return Err(damaged(path, format!("the frame at {time:.2} s is incomplete")));
-            }
-            let step = stamps.last().and_then(|last: &Stamp| dts?.checked_sub(last.dts?)).unwrap_or(0);
-            longest = longest.max(step.max(duration) as f64 * tick);
-            stamps.push(Stamp { pts, dts, duration, key: packet.is_key(), hidden: ffi::is_hidden(&packet) });
-        }
-        (start, end) = (start.min(time), end.max(time + duration as f64 * tick));
-    }
-    match ffi::stated_duration(input) {
-        Some(stated) if stated > end - start + 1.5 * longest + 0.03 => {
-            Err(damaged(path, format!("it ends at {end:.2} s of {stated:.2} s")))
-        }
-        _ => Ok(stamps),
-    }
-}
-
 fn timing(frame_times: Vec<f64>, last_length: f64, claimed: [Option<Rate>; 2]) -> Timing {
     let on_time = |rate: &Rate| (0..).zip(&frame_times).all(|(i, time)| (time - rate.seconds_of(i)).abs() < 0.0015);
     if let Some(rate) = claimed.into_iter().flatten().find(on_time) {
         let count = frame_times.len() as u64;
         let holds_last = last_length > 1.5 * rate.seconds_of(1);
         let duration = rate.time_of(count - 1) + if holds_last { exact(last_length) } else { rate.time_of(1) };
-        return Timing { rate, duration, frame_times: (0..count).map(|index| rate.seconds_of(index)).collect() };
+        return Timing { duration, ..Timing::steady(rate, count) };
     }
     // The rate varies. Its usual step names the rate that the camera aimed at.
     let mut steps: Vec<f64> = frame_times.windows(2).map(|pair| pair[1] - pair[0]).collect();

@@ -9,8 +9,18 @@ use image::DynamicImage;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+/// WebM keeps alpha in a second picture beside the first, which only libvpx decodes.
+pub fn has_side_alpha(stream: &av::Stream) -> bool {
+    stream.metadata().get("alpha_mode") == Some("1")
+}
+
 pub fn open_decoder(path: &Path, stream: &av::Stream, threads: usize) -> Result<av::decoder::Video> {
     let id = stream.parameters().id();
+    let decoder = match (id, has_side_alpha(stream)) {
+        (av::codec::Id::VP9, true) => av::decoder::find_by_name("libvpx-vp9"),
+        (av::codec::Id::VP8, true) => av::decoder::find_by_name("libvpx"),
+        _ => av::decoder::find(id),
+    };
     let open = || {
         let mut context = av::codec::Context::from_parameters(stream.parameters())?;
         context.set_threading(av::threading::Config {
@@ -19,7 +29,7 @@ pub fn open_decoder(path: &Path, stream: &av::Stream, threads: usize) -> Result<
         });
         let limit = crate::limits::SOURCE_PIXELS.to_string();
         let options = [("max_pixels", &*limit)].into_iter().collect();
-        context.decoder().open_as_with(av::decoder::find(id), options)?.video()
+        context.decoder().open_as_with(decoder, options)?.video()
     };
     open().map_err(|cause| {
         Error::file("read", path, format!("this ffmpeg cannot decode its {} picture ({cause})", id.name()))

@@ -7,35 +7,108 @@ use crate::{Error, Result};
 pub struct Container {
     pub extension: &'static str,
     pub muxer: &'static str,
+    pub options: &'static [(&'static str, &'static str)],
+    /// ffmpeg's encoder for its sound, if it holds any.
+    pub sound: Option<&'static str>,
     /// The first is the default.
-    codecs: &'static [&'static Codec],
+    pub codecs: &'static [&'static Codec],
 }
 
+#[derive(Clone)]
 pub struct Codec {
     pub name: &'static str,
     /// ffmpeg's encoders for it, best first.
     pub encoders: &'static [&'static str],
-    /// ffmpeg's pixel formats for: plain, with alpha, deep, deep with alpha.
-    pixels: [&'static str; 4],
+    /// ffmpeg's pixel formats: for opaque frames and for those with alpha, each at 8 bits and deep.
+    opaque: [&'static str; 2],
+    alpha: Option<[&'static str; 2]>,
     /// The default and the greatest `--crf`, where it has one.
     pub crf: Option<(f64, f64)>,
     /// Width and height must be even.
     even: bool,
 }
 
-const H264: Codec =
-    Codec { name: "h264", encoders: &["libx264"], pixels: ["yuv420p"; 4], crf: Some((18.0, 51.0)), even: true };
+const H264: Codec = Codec {
+    name: "h264",
+    encoders: &["libx264"],
+    opaque: ["yuv420p"; 2],
+    alpha: None,
+    crf: Some((18.0, 51.0)),
+    even: true,
+};
+const HEVC: Codec =
+    Codec { name: "hevc", encoders: &["libx265"], opaque: ["yuv420p", "yuv420p10le"], crf: Some((20.0, 51.0)), ..H264 };
+const AV1: Codec = Codec { name: "av1", encoders: &["libsvtav1", "libaom-av1"], crf: Some((24.0, 63.0)), ..HEVC };
+const VP9: Codec = Codec {
+    name: "vp9",
+    encoders: &["libvpx-vp9"],
+    alpha: Some(["yuva420p"; 2]),
+    crf: Some((22.0, 63.0)),
+    even: false,
+    ..H264
+};
 const FFV1: Codec = Codec {
     name: "ffv1",
     encoders: &["ffv1"],
-    pixels: ["bgr0", "bgra", "gbrp16le", "gbrap16le"],
+    opaque: ["bgr0", "gbrp16le"],
+    alpha: Some(["bgra", "gbrap16le"]),
     crf: None,
     even: false,
 };
+const PRORES: Codec = Codec {
+    name: "prores",
+    encoders: &["prores_ks"],
+    opaque: ["yuv422p10le"; 2],
+    alpha: Some(["yuva444p10le"; 2]),
+    ..FFV1
+};
+const PRORES_4444: Codec = Codec { name: "prores4444", opaque: ["yuv444p10le"; 2], ..PRORES };
+const APNG: Codec = Codec {
+    name: "apng",
+    encoders: &["apng"],
+    opaque: ["rgb24", "rgb48be"],
+    alpha: Some(["rgba", "rgba64be"]),
+    ..FFV1
+};
+// libwebp would read YUV as BT.601, so it is given RGB.
+const WEBP: Codec = Codec {
+    name: "webp",
+    encoders: &["libwebp_anim"],
+    opaque: ["bgra"; 2],
+    alpha: Some(["bgra"; 2]),
+    crf: Some((10.0, 100.0)),
+    even: false,
+};
+
+const MP4: Container = Container {
+    extension: "mp4",
+    muxer: "mp4",
+    options: &[("movflags", "+faststart")],
+    sound: Some("aac"),
+    codecs: &[&H264, &HEVC, &AV1, &VP9_OPAQUE],
+};
+const VP9_OPAQUE: Codec = Codec { alpha: None, ..VP9 };
 
 pub const CONTAINERS: &[Container] = &[
-    Container { extension: "mp4", muxer: "mp4", codecs: &[&H264] },
-    Container { extension: "mkv", muxer: "matroska", codecs: &[&FFV1, &H264] },
+    MP4,
+    Container { extension: "m4v", ..MP4 },
+    Container {
+        extension: "mov",
+        muxer: "mov",
+        sound: Some("pcm_s16le"),
+        codecs: &[&PRORES, &PRORES_4444, &H264, &HEVC],
+        ..MP4
+    },
+    Container {
+        extension: "mkv",
+        muxer: "matroska",
+        options: &[],
+        sound: Some("flac"),
+        codecs: &[&FFV1, &H264, &HEVC, &AV1, &VP9, &PRORES, &PRORES_4444],
+    },
+    Container { extension: "webm", muxer: "webm", options: &[], sound: Some("libopus"), codecs: &[&VP9, &AV1] },
+    Container { extension: "apng", muxer: "apng", options: &[("plays", "0")], sound: None, codecs: &[&APNG] },
+    Container { extension: "webp", muxer: "webp", options: &[("loop", "0")], sound: None, codecs: &[&WEBP] },
 ];
 
 impl Container {
@@ -45,6 +118,7 @@ impl Container {
             let wants_lossy = encoding.crf.is_some() || encoding.preset.is_some();
             return Ok(codecs.find(|codec| wants_lossy && codec.crf.is_some()).unwrap_or(self.codecs[0]));
         };
+        let name = if name == "h265" { "hevc".to_owned() } else { name };
         codecs.find(|codec| codec.name == name || codec.encoders.contains(&&*name)).ok_or_else(|| {
             let names: Vec<&str> = self.codecs.iter().map(|codec| codec.name).collect();
             Error::new(format!("there is no codec `{name}` for .{} files", self.extension))
@@ -55,15 +129,16 @@ impl Container {
 
 impl Codec {
     pub fn pixel_format(&self, alpha: bool, deep: bool) -> &'static str {
-        self.pixels[usize::from(alpha) + 2 * usize::from(deep)]
+        self.alpha.filter(|_| alpha).unwrap_or(self.opaque)[usize::from(deep)]
     }
 
     pub fn holds_alpha(&self) -> bool {
-        self.pixels[0] != self.pixels[1]
+        self.alpha.is_some()
     }
 
+    /// ffmpeg names the byte order only of formats that are deeper than 8 bits.
     pub fn holds_depth(&self) -> bool {
-        self.pixels[2].ends_with("le")
+        self.opaque[1].ends_with("le") || self.opaque[1].ends_with("be")
     }
 
     pub fn stored_size(&self, size: Size) -> Size {

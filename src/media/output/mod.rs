@@ -1,6 +1,7 @@
 //! Where finished frames go.
 
 pub(super) mod codecs;
+mod gif;
 mod stills;
 mod stream;
 pub(super) mod yuv;
@@ -9,6 +10,7 @@ use super::pattern::Pattern;
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::raster::Image;
+use crate::timeline::Stereo;
 use crate::{Error, Result};
 use codecs::{CONTAINERS, Codec, Container};
 use image::ImageFormat;
@@ -18,6 +20,10 @@ use stream::StreamFormat;
 /// Takes frames in order. Nothing appears under the output's name until `finish`.
 pub trait Sink {
     fn write(&mut self, frame: u64, image: &Image) -> Result<()>;
+    /// Takes the sound that goes with the frames so far, if the stream has any.
+    fn write_sound(&mut self, _: &[Stereo]) -> Result<()> {
+        Ok(())
+    }
     fn finish(self: Box<Self>) -> Result<()>;
 }
 
@@ -28,6 +34,7 @@ pub struct Stream {
     pub rate: Rate,
     pub alpha: bool,
     pub deep: bool,
+    pub sound: bool,
 }
 
 /// The caller's choices of encoding.
@@ -50,6 +57,7 @@ pub struct Target {
 
 enum Form {
     Stream(StreamFormat),
+    Gif,
     Still(ImageFormat),
     Sequence(ImageFormat, Pattern),
     Video(&'static Container, &'static Codec),
@@ -69,6 +77,7 @@ impl Target {
     pub fn holds_alpha(&self) -> bool {
         match self.form {
             Form::Stream(format) => format == StreamFormat::Raw,
+            Form::Gif => true,
             Form::Still(format) | Form::Sequence(format, _) => stills::holds_alpha(format),
             Form::Video(_, codec) => codec.holds_alpha(),
         }
@@ -76,17 +85,27 @@ impl Target {
 
     pub fn holds_depth(&self) -> bool {
         match self.form {
-            Form::Stream(_) => false,
+            Form::Stream(_) | Form::Gif => false,
             Form::Still(format) | Form::Sequence(format, _) => stills::holds_depth(format),
             Form::Video(_, codec) => codec.holds_depth(),
         }
     }
 
-    /// The size that frames of `size` are stored at.
-    pub fn stored_size(&self, size: Size) -> Size {
+    pub fn holds_sound(&self) -> bool {
+        matches!(self.form, Form::Video(container, _) if container.sound.is_some())
+    }
+
+    /// What has to be changed for frames of this size and rate to be stored.
+    pub fn compromise(&self, size: Size, rate: Rate) -> Option<String> {
         match self.form {
-            Form::Video(_, codec) => codec.stored_size(size),
-            _ => size,
+            Form::Video(_, codec) if codec.stored_size(size) != size => Some(format!(
+                "needs an even size, so {size} was padded to {} by repeating its edge",
+                codec.stored_size(size)
+            )),
+            Form::Gif if rate.per_second() > gif::FASTEST_RATE => {
+                Some(format!("can show only {} frames a second, so some were left out", gif::FASTEST_RATE))
+            }
+            _ => None,
         }
     }
 
@@ -110,6 +129,7 @@ impl Target {
     pub fn open(&self, stream: Stream) -> Result<Box<dyn Sink>> {
         Ok(match &self.form {
             Form::Stream(format) => Box::new(stream::StreamSink::open(&self.path, *format, stream)?),
+            Form::Gif => Box::new(gif::GifSink::open(&self.path, stream)?),
             Form::Still(format) => Box::new(stills::StillSink::open(&self.path, *format, stream)?),
             Form::Sequence(format, pattern) => Box::new(stills::SequenceSink::open(pattern, *format, stream)?),
             #[cfg(feature = "ffmpeg")]
@@ -134,14 +154,18 @@ impl Form {
         if standard_output {
             return Err(Error::new(format!("standard output cannot take `{name}`")).help("use --format y4m or raw"));
         }
-        if let Some((_, format)) = stills::FORMATS.iter().find(|(known, _)| *known == name) {
-            return Ok(Pattern::parse(path).map_or(Self::Still(*format), |pattern| Self::Sequence(*format, pattern)));
-        }
-        if let Some(container) = CONTAINERS.iter().find(|container| container.extension == name) {
-            return Ok(Self::Video(container, container.codec(encoding)?));
+        let name = if name == "png" && encoding.codec.as_deref() == Some("apng") { "apng" } else { &name };
+        let still = stills::FORMATS.iter().find(|(known, _)| *known == name).map(|(_, format)| *format);
+        match (still, Pattern::parse(path), CONTAINERS.iter().find(|container| container.extension == name)) {
+            (Some(format), Some(pattern), _) => return Ok(Self::Sequence(format, pattern)),
+            (_, _, Some(container)) => return Ok(Self::Video(container, container.codec(encoding)?)),
+            (Some(format), ..) => return Ok(Self::Still(format)),
+            _ if name == "gif" => return Ok(Self::Gif),
+            _ => {}
         }
         let videos = CONTAINERS.iter().map(|container| container.extension);
-        let known: Vec<&str> = videos.chain(["y4m"]).chain(stills::FORMATS.iter().map(|(name, _)| *name)).collect();
+        let stills = stills::FORMATS.iter().map(|(name, _)| *name).filter(|name| *name != "webp");
+        let known: Vec<&str> = videos.chain(["gif", "y4m"]).chain(stills).collect();
         Err(Error::new(format!("cannot tell what format to write {} in: `{name}` is not one", path.display()))
             .help(format!("end the name with one of: .{}", known.join(" ."))))
     }

@@ -6,6 +6,7 @@ use crate::media::pattern::Pattern;
 use crate::media::staged::{StagedFile, StagedFolder, write_error};
 use crate::raster::{Image, Samples, light};
 use image::codecs::jpeg::JpegEncoder;
+use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{DynamicImage, ImageBuffer, ImageFormat, ImageResult};
 use std::io::Cursor;
 use std::path::Path;
@@ -17,11 +18,13 @@ pub const FORMATS: &[(&str, ImageFormat)] = &[
     ("tif", ImageFormat::Tiff),
     ("tiff", ImageFormat::Tiff),
     ("bmp", ImageFormat::Bmp),
+    ("webp", ImageFormat::WebP),
+    ("ppm", ImageFormat::Pnm),
     ("exr", ImageFormat::OpenExr),
 ];
 
 pub fn holds_alpha(format: ImageFormat) -> bool {
-    format != ImageFormat::Jpeg
+    !matches!(format, ImageFormat::Jpeg | ImageFormat::Pnm)
 }
 
 pub fn holds_depth(format: ImageFormat) -> bool {
@@ -52,6 +55,11 @@ pub fn encode(image: &Image, format: ImageFormat, alpha: bool) -> ImageResult<Ve
     let (picture, mut bytes) = (picture.expect("an image's pixels match its size"), Cursor::new(Vec::new()));
     match format {
         ImageFormat::Jpeg => picture.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, 95))?,
+        ImageFormat::Pnm => {
+            picture.write_with_encoder(
+                PnmEncoder::new(&mut bytes).with_subtype(PnmSubtype::Pixmap(SampleEncoding::Binary)),
+            )?;
+        }
         ImageFormat::OpenExr => {
             // EXR holds linear light, multiplied by alpha.
             let mut floats = picture.into_rgba32f();

@@ -1,0 +1,81 @@
+//! Turns `--codec`, `--crf` and `--preset` into each encoder's own options.
+
+use super::av;
+use crate::media::output::Encoding;
+use crate::media::output::codecs::{Codec, Container};
+use crate::{Error, Result};
+use av::format::Pixel;
+
+const PRESETS: [&str; 10] =
+    ["ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo"];
+
+type Candidate = (av::Codec, av::Dictionary<'static>);
+
+/// The encoders of `codec` that this ffmpeg has, best first, with their options.
+pub fn encoders(container: &Container, codec: &Codec, encoding: &Encoding, format: Pixel) -> Result<Vec<Candidate>> {
+    let asked = encoding.codec.as_deref().filter(|asked| codec.encoders.contains(asked));
+    let names = asked.map_or(codec.encoders.to_vec(), |asked| vec![asked]);
+    let found = names.iter().filter_map(|name| av::encoder::find_by_name(name));
+    let found = found
+        .map(|encoder| Ok((encoder, options(codec, encoder.name(), encoding, format)?)))
+        .collect::<Result<Vec<_>>>()?;
+    if found.is_empty() { Err(missing(container, codec.name, &names)) } else { Ok(found) }
+}
+
+fn missing(container: &Container, codec: &str, encoders: &[&str]) -> Error {
+    let is_there = |codec: &&&Codec| codec.encoders.iter().any(|name| av::encoder::find_by_name(name).is_some());
+    let present: Vec<&str> = container.codecs.iter().filter(is_there).map(|codec| codec.name).collect();
+    let present = if present.is_empty() { "none".to_owned() } else { present.join(", ") };
+    Error::new(format!("this ffmpeg has no {codec} encoder ({})", encoders.join(", ")))
+        .help(format!("for .{} files it has: {present}", container.extension))
+}
+
+fn options(codec: &Codec, encoder: &str, encoding: &Encoding, format: Pixel) -> Result<av::Dictionary<'static>> {
+    let preset = encoding.preset.as_deref().unwrap_or("medium");
+    let unknown = || Error::new(format!("unknown --preset `{preset}`")).suggest(preset, PRESETS).wrong_call();
+    let effort = PRESETS.iter().position(|name| *name == preset).ok_or_else(unknown)?;
+    let (default, most) = codec.crf.unwrap_or((0.0, f64::MAX));
+    let crf = encoding.crf.unwrap_or(default);
+    if !(0.0..=most).contains(&crf) {
+        let help = format!("use 0 (best) to {most}; the default is {default}");
+        return Err(Error::new(format!("--crf {crf} is out of range for {}", codec.name)).help(help).wrong_call());
+    }
+
+    let mut options = av::Dictionary::new();
+    let mut set =
+        |all: &[(&str, &dyn ToString)]| all.iter().for_each(|(key, value)| options.set(key, &value.to_string()));
+    set(&[("threads", &encoding.threads)]);
+    if format == Pixel::YUV420P && encoder.starts_with("libx26") {
+        set(&[("chroma_sample_location", &"center")]);
+    }
+    let by_quality: [(&str, &dyn ToString); 2] = [("crf", &crf.round()), ("b", &0)];
+    match encoder {
+        "libx264" => set(&[("crf", &crf), ("preset", &preset)]),
+        "libx265" => set(&[("crf", &crf), ("preset", &preset), ("x265-params", &"log-level=none")]),
+        "libsvtav1" => set(&[("crf", &crf.round().max(1.0)), ("b", &0), ("preset", &(12 - effort))]),
+        "libaom-av1" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(11 - effort).min(8)), ("row-mt", &1)]),
+        "libvpx-vp9" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(9 - effort).min(5)), ("row-mt", &1)]),
+        "libwebp_anim" => set(&[("quality", &(100.0 - crf)), ("lossless", &u8::from(crf == 0.0))]),
+        "prores_ks" => {
+            set(&[("profile", &if format == Pixel::YUV422P10LE { "hq" } else { "4444" }), ("vendor", &"apl0")])
+        }
+        "ffv1" => set(&[("g", &1)]),
+        _ => {}
+    }
+    Ok(options)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::media::output::codecs::CONTAINERS;
+
+    #[test]
+    fn a_missing_encoder_is_named_beside_those_present() {
+        let container = CONTAINERS.iter().find(|container| container.extension == "mkv").unwrap();
+        let mut codec = container.codecs[1].clone();
+        codec.encoders = &["libabsent"];
+        let message = encoders(container, &codec, &Encoding::default(), Pixel::YUV420P).err().unwrap().to_string();
+        assert!(message.contains("no h264 encoder (libabsent)") && message.contains("it has: ffv1"), "{message}");
+    }
+}
