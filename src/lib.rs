@@ -26,6 +26,7 @@ mod animation;
 #[cfg(feature = "cli")]
 mod cli;
 mod error;
+mod fuzz;
 mod geometry;
 mod limits;
 mod media;
@@ -47,4 +48,8 @@ pub mod internal {
     pub use crate::cli::main;
     pub use crate::geometry::Size;
     pub use crate::raster::{Bytes, Plane, Sampler, kernels::Sample, simd::Backend};
+
+    pub mod fuzz {
+        pub use crate::fuzz::{formula, landmarks, project};
+    }
 }

@@ -122,7 +122,7 @@ impl Arguments {
 
 fn pair(files: &[PathBuf; 2], media: &[Media; 2]) -> Result<Pairs> {
     let [moving, fixed] = [0, 1].map(|side| landmarks::read(&files[side], &media[side]));
-    let (moving, fixed) = (moving?, fixed?);
+    let (moving, fixed) = (moving?.points, fixed?.points);
     landmarks::check_lengths([(&files[0], moving.len()), (&files[1], fixed.len())])?;
     let (indices, warnings) = landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)]);
     super::warn(&warnings);

@@ -10,7 +10,7 @@ mod output;
 pub mod shorthand;
 mod sources;
 mod syntax;
-mod text_file;
+pub mod text_file;
 mod values;
 
 pub use document::Document;
@@ -51,6 +51,7 @@ impl Context {
     /// The file that a node names, noted as an input.
     fn input(&mut self, node: &Node) -> Result<PathBuf> {
         let path = self.folder.join(node.path()?);
+        syntax::check_backslashes(node, &path)?;
         self.inputs.push(path.clone());
         Ok(path)
     }

@@ -64,7 +64,7 @@ fn points(node: &Node, media: &Media, clock: Clock, context: &mut Context) -> Re
     match &node.value {
         Value::Table(entries) => node.within(entries, limits::POINTS)?.iter().map(landmark).collect(),
         Value::Text(_) | Value::Path(_) => {
-            landmarks::read(&context.input(node)?, media).map_err(|error| error.at(node.span.clone()))
+            Ok(landmarks::read(&context.input(node)?, media).map_err(|error| error.at(node.span.clone()))?.points)
         }
         _ => Err(node.mismatch("named points, as in `points.nose = [530, 450]`, or the path of a landmark file")),
     }

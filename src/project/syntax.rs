@@ -7,9 +7,53 @@ use jsonc_parser::common::Ranged;
 use std::path::Path;
 use toml_edit::{Item, TableLike};
 
+const BACKSLASHES: &str = "write paths with forward slashes, as in \"photos/cat.png\", which work on Windows too: \
+    in double quotes, backslashes start escapes such as \\n and \\t";
+
+/// Whether the fault at byte `at` is in double quotes after a backslash, as in a Windows path.
+fn follows_backslash(text: &str, at: usize) -> bool {
+    let start = text.get(..at).and_then(|before| before.rfind('\n')).map_or(0, |end| end + 1);
+    let (mut quoted, mut escaped, mut seen) = (false, false, false);
+    for byte in text.bytes().take(at + 1).skip(start).take_while(|byte| *byte != b'\n') {
+        match byte {
+            b'"' if !escaped => (quoted, seen) = (!quoted, false),
+            b'\\' if quoted => seen = true,
+            _ => {}
+        }
+        escaped = byte == b'\\' && !escaped;
+    }
+    seen
+}
+
+/// Explains a file that is not found because `node` names it with backslashes.
+pub fn check_backslashes(node: &Node, path: &Path) -> Result<()> {
+    let Value::Text(text) = &node.value else { return Ok(()) };
+    let cause = if text.contains(char::is_control) {
+        "backslashes in its name were read as escapes"
+    } else if text.contains('\\') && !cfg!(windows) {
+        "backslashes do not separate folders on this system"
+    } else {
+        return Ok(());
+    };
+    if path.exists() {
+        return Ok(());
+    }
+    let shown = |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
+    let name: String = text.chars().map(shown).collect();
+    Err(node.error(format!("cannot find {name}: {cause}")).help(BACKSLASHES))
+}
+
 pub fn from_toml(text: &str) -> Result<Node> {
     let document = toml_edit::Document::parse(text).map_err(|error| {
-        let help = "text needs quotes, as in \"50%\", and brackets must be closed";
+        let help = match error.span() {
+            Some(span)
+                if follows_backslash(text, span.start) || follows_backslash(text, span.start.saturating_sub(1)) =>
+            {
+                BACKSLASHES
+            }
+            _ if text.contains(['\u{201c}', '\u{201d}']) => "use straight quotes, as in \"50%\", not curly ones",
+            _ => "text needs quotes, as in \"50%\", and brackets must be closed",
+        };
         Error::new(format!("this is not valid TOML: {}", error.message().trim())).at(error.span()).help(help)
     })?;
     Ok(Node { span: Some(0..0), ..toml_table(document.as_table()).into() })
@@ -45,9 +89,13 @@ pub fn toml_value(value: &toml_edit::Value) -> Node {
 
 pub fn from_json(text: &str) -> Result<Node> {
     let invalid = |cause: String, at: usize| {
-        Error::new(format!("this is not valid JSON: {cause}"))
-            .at(Some(at..at + 1))
-            .help("check its commas, quotes and brackets")
+        Error::new(format!("this is not valid JSON: {cause}")).at(Some(at..at + 1)).help(
+            if cause.contains("escape") || cause.contains("hex") || follows_backslash(text, at) {
+                BACKSLASHES
+            } else {
+                "check its commas, quotes and brackets"
+            },
+        )
     };
     // The parser recurses, so the depth is checked first.
     let (mut scanner, mut depth) = (jsonc_parser::Scanner::new(text), 0usize);

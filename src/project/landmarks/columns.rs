@@ -1,0 +1,145 @@
+//! What a table's columns mean, from its header or else from its first rows.
+
+use super::gather::TimeUnit;
+use super::numbers::is_number;
+use super::rows::Row;
+use crate::Result;
+use std::collections::HashMap;
+
+/// Headings of the column that names points, best first.
+pub const NAMES: &[&str] = &[
+    "name",
+    "pointname",
+    "landmarkname",
+    "label",
+    "landmark",
+    "point",
+    "keypoint",
+    "marker",
+    "bodypart",
+    "pointid",
+    "landmarkid",
+    "trackid",
+    "track",
+    "id",
+    "index",
+    "idx",
+    "no",
+    "#",
+];
+const ADD_HEADER: &str = "put a header above the rows, such as `x,y`, `name,x,y` or `frame,name,x,y`";
+
+pub struct Columns {
+    pub name: Option<usize>,
+    pub time: Option<(usize, TimeUnit)>,
+    /// The columns of x and y, with their point's name if the header gives it.
+    pub pairs: Vec<(Option<String>, [usize; 2])>,
+    pub count: usize,
+}
+
+/// A heading without its unit, as in `x (px)`.
+fn bare(heading: &str) -> &str {
+    let heading = heading.split(['(', '[']).next().unwrap_or("").trim();
+    heading.strip_suffix("_px").unwrap_or(heading)
+}
+
+/// A heading without what people vary: letter case, spaces and punctuation.
+pub fn plain(heading: &str) -> String {
+    heading.to_lowercase().chars().filter(|letter| letter.is_alphanumeric() || *letter == '#').collect()
+}
+
+/// The point's name and the axis in `x`, `x0`, `x_nose`, `nose_x` or `noseX`.
+fn coordinate(heading: &str) -> Option<(&str, usize)> {
+    const JOINS: [char; 5] = ['_', '.', ' ', '-', ':'];
+    let is_join = |letter: char| JOINS.contains(&letter) || letter.is_ascii_digit();
+    let heading = bare(heading);
+    let on_axis = |(axis, letters): (usize, [char; 2])| {
+        let is_camel = |name: &str| heading.ends_with(letters[1]) && name.ends_with(char::is_lowercase);
+        let before =
+            heading.strip_suffix(letters).filter(|name| name.is_empty() || name.ends_with(is_join) || is_camel(name));
+        let after = heading.strip_prefix(letters).filter(|name| name.starts_with(is_join));
+        Some((before.or(after)?.trim_matches(JOINS), axis))
+    };
+    [['x', 'X'], ['y', 'Y']].into_iter().enumerate().find_map(on_axis)
+}
+
+pub fn is_header(row: &Row) -> bool {
+    let has = |axis| row.cells.iter().any(|cell| coordinate(cell).is_some_and(|found| found.1 == axis));
+    has(0) && has(1) && row.numbers() < 2
+}
+
+impl Columns {
+    pub fn from_header(header: &Row) -> Result<Self> {
+        let headings: Vec<String> = header.cells.iter().map(|cell| plain(cell)).collect();
+        let find = |wanted: &str| headings.iter().position(|heading| heading == wanted);
+        let name = NAMES.iter().find_map(|wanted| find(wanted));
+        let time = TimeUnit::HEADINGS.iter().find_map(|(wanted, unit)| Some((find(wanted)?, *unit)));
+
+        let (mut found, mut indices) = (Vec::new(), HashMap::new());
+        for (column, cell) in header.cells.iter().enumerate() {
+            let Some((point, axis)) = coordinate(cell) else { continue };
+            let index = *indices.entry(point.to_lowercase()).or_insert(found.len());
+            if index == found.len() {
+                found.push((point, [None; 2]));
+            }
+            if found[index].1[axis].replace(column).is_some() {
+                return Err(header.error(format!("two columns are headed `{cell}`")).help("rename or remove one"));
+            }
+        }
+        // Beside a plain `x` and `y`, a column such as `error_x` is not a point.
+        if found.iter().any(|(point, _)| point.is_empty()) {
+            found.retain(|(point, _)| point.is_empty());
+        }
+        let alone = found.len() == 1;
+        let pair = |(point, columns): (&str, [Option<usize>; 2])| match columns {
+            [Some(x), Some(y)] => {
+                let is_general = matches!(&*plain(point), "" | "pos" | "position" | "coord" | "coordinate" | "pixel");
+                Ok(((!alone || !is_general && name.is_none()).then(|| point.to_owned()), [x, y]))
+            }
+            [x, y] => Err(header
+                .error(format!("the column `{}` has no partner", header.cell(x.or(y).unwrap_or(0))))
+                .help("give each point a column for x and one for y")),
+        };
+        let pairs = found.into_iter().map(pair).collect::<Result<_>>()?;
+        Ok(Self { name, time, pairs, count: header.cells.len() })
+    }
+
+    /// The layout of rows that have no header, where it can be told. `rest` are those after `first`.
+    pub fn guess(first: &Row, rest: &[Row]) -> Result<Self> {
+        let rows = || [first].into_iter().chain(rest);
+        let whole = |row: &Row| row.cell(0).parse::<usize>().ok();
+        let counts_from = |start: usize| rows().zip(start..).all(|(row, index)| whole(row) == Some(index));
+        let numeric: Vec<bool> = first.cells.iter().map(|cell| is_number(cell)).collect();
+        let (name, time, x) = match numeric[..] {
+            [_] | [_, _] => (None, None, 0),
+            [false, _, _] => (Some(0), None, 1),
+            [true, true, false] => (Some(2), None, 0),
+            [true, _, _] if counts_from(0) || counts_from(1) => (Some(0), None, 1),
+            [true, false, _, _] if rows().all(|row| whole(row).is_some()) => (Some(1), Some((0, TimeUnit::Frames)), 2),
+            _ => {
+                let message =
+                    format!("cannot tell which of these {} values are x and y, or what the others are", numeric.len());
+                return Err(first.error(message).help(ADD_HEADER));
+            }
+        };
+        Ok(Self { name, time, pairs: vec![(None, [x, x + 1])], count: numeric.len().max(2) })
+    }
+}
+
+/// Refuses to pass over a line that may be a damaged point, or a header that puts y first.
+pub fn check_title(title: &Row, first: &Row, spaced: bool) -> Result<()> {
+    let same_width = title.cells.len() == first.cells.len();
+    let last_is_number = title.cells.last().is_some_and(|cell| is_number(cell));
+    if is_number(title.cell(0)) && (same_width || !spaced || title.cells.len() == 1)
+        || same_width && title.numbers() > 0
+        || last_is_number && title.cells.len() + 1 == first.cells.len()
+    {
+        return Err(title.error("this row is not a point").help("correct it, or start it with # to make it a comment"));
+    }
+    if same_width && (!spaced || title.cells.iter().any(|cell| plain(cell) == "row")) {
+        return Err(title
+            .error("this header has no columns named x and y")
+            .help("rename those that hold the position"));
+    }
+    Ok(())
+}

@@ -1,0 +1,138 @@
+//! Gathers positions into named points and tracks.
+
+use super::Subject;
+use crate::animation::{Ease, Key, Track};
+use crate::geometry::Point;
+use crate::timeline::Landmark;
+use crate::{Error, Result, limits};
+use std::collections::HashMap;
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub enum TimeUnit {
+    Frames,
+    Seconds,
+    Milliseconds,
+}
+
+impl TimeUnit {
+    /// Frames come first, because a time beside them has been rounded.
+    pub const HEADINGS: &[(&str, Self)] = &[
+        ("frame", Self::Frames),
+        ("frames", Self::Frames),
+        ("frame#", Self::Frames),
+        ("frameno", Self::Frames),
+        ("frameid", Self::Frames),
+        ("frameidx", Self::Frames),
+        ("frameindex", Self::Frames),
+        ("framenumber", Self::Frames),
+        ("time", Self::Seconds),
+        ("times", Self::Seconds),
+        ("timesec", Self::Seconds),
+        ("timeseconds", Self::Seconds),
+        ("timestamp", Self::Seconds),
+        ("seconds", Self::Seconds),
+        ("at", Self::Seconds),
+        ("t", Self::Seconds),
+        ("ts", Self::Seconds),
+        ("timems", Self::Milliseconds),
+        ("timestampms", Self::Milliseconds),
+        ("tms", Self::Milliseconds),
+    ];
+
+    /// `value` in the source's own seconds.
+    pub fn seconds(self, value: f64, subject: Subject) -> Result<f64> {
+        let seconds = match self {
+            Self::Seconds => value,
+            Self::Milliseconds => value / 1000.0,
+            Self::Frames if value < 0.0 || value.fract() != 0.0 => {
+                return Err(Error::new(format!("there is no frame {value}"))
+                    .help("count frames in whole numbers from 0, or head the column `time` and give seconds"));
+            }
+            // Past the last frame, the count goes on at the source's rate.
+            Self::Frames => {
+                let (frame, times) = (value as usize, subject.frame_times);
+                let known = frame.min(times.len().saturating_sub(1));
+                times.get(known).unwrap_or(&0.0) + subject.rate.seconds_of((frame - known) as u64)
+            }
+        };
+        if seconds.abs() <= limits::SECONDS {
+            return Ok(seconds);
+        }
+        Err(Error::new(format!("the time {seconds} s is past the limit of {} seconds", limits::SECONDS))
+            .help("count time from the start of the source"))
+    }
+}
+
+struct Sample {
+    time: Option<f64>,
+    at: Point,
+    span: Range<usize>,
+}
+
+#[derive(Default)]
+pub struct Gathered {
+    points: Vec<(String, Vec<Sample>)>,
+    indices: HashMap<String, usize>,
+    /// For the bits of each time, how many unnamed points it has and where the last is written.
+    unnamed: HashMap<Option<u64>, (usize, Range<usize>)>,
+}
+
+impl Gathered {
+    /// Unnamed points are numbered in their order at each time.
+    pub fn add(&mut self, name: Option<&str>, time: Option<f64>, at: Point, span: Range<usize>) -> Result<()> {
+        let error = |message: String| Error::new(message).at(Some(span.clone()));
+        let name = name.map(str::to_owned).unwrap_or_else(|| {
+            let entry = self.unnamed.entry(time.map(f64::to_bits)).or_default();
+            *entry = (entry.0 + 1, span.clone());
+            (entry.0 - 1).to_string()
+        });
+        if name.is_empty() {
+            return Err(error("this point has no name".into()).help("name every point or none"));
+        }
+        let index = *self.indices.entry(name.clone()).or_insert(self.points.len());
+        if index == limits::POINTS {
+            return Err(error(format!("this point is past the limit of {}", limits::POINTS)).help("use fewer points"));
+        }
+        if index == self.points.len() {
+            self.points.push((name, Vec::new()));
+        }
+        let (name, samples) = &mut self.points[index];
+        if samples.first().is_some_and(|first| first.time.is_none() || time.is_none()) {
+            return Err(error(format!("the point `{name}` is given twice"))
+                .help("rename one, or for a track add a `frame` or `time` column"));
+        }
+        if samples.len() == limits::KEYS {
+            return Err(error(format!("`{name}` is past the limit of {} keys", limits::KEYS)).help("use fewer keys"));
+        }
+        samples.push(Sample { time, at, span });
+        Ok(())
+    }
+
+    pub fn finish(self) -> Result<Vec<Landmark>> {
+        // One missing row would give all after it their neighbours' numbers.
+        let most = self.unnamed.values().map(|(count, _)| *count).max().unwrap_or(0);
+        let short = self.unnamed.into_values().filter(|(count, _)| *count < most).min_by_key(|(_, span)| span.start);
+        if let Some((count, span)) = short {
+            return Err(Error::new(format!("this time has {count} points, but another has {most}"))
+                .at(Some(span))
+                .help("give every point at every time, or add a `name` column"));
+        }
+        self.points.into_iter().map(|(name, samples)| landmark(name, samples)).collect()
+    }
+}
+
+fn landmark(name: String, mut samples: Vec<Sample>) -> Result<Landmark> {
+    let time = |sample: &Sample| sample.time.unwrap_or(0.0);
+    samples.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    if let Some(pair) = samples.windows(2).find(|pair| pair[0].time == pair[1].time) {
+        return Err(Error::new(format!("the point `{name}` is given twice at {:.3} s", time(&pair[1])))
+            .at(Some(pair[1].span.clone()))
+            .help("rename or remove one"));
+    }
+    let track = |axis: usize| {
+        let key = |sample: &Sample| Key { at: time(sample), value: sample.at[axis], ease: Ease::Linear };
+        Track::new(samples.iter().map(key).collect())
+    };
+    Ok(Landmark { name, tracks: [0, 1].map(track) })
+}

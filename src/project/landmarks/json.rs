@@ -1,0 +1,75 @@
+//! Points in JSON: a list of them, or an object of names.
+
+use super::columns::{NAMES, plain};
+use super::gather::{Gathered, TimeUnit};
+use super::{Subject, rows};
+use crate::animation::{Clock, exact};
+use crate::geometry::Point;
+use crate::project::node::{Node, Value};
+use crate::project::syntax;
+use crate::project::values::{Shape, Tracks, Unit, number};
+use crate::timeline::Landmark;
+use crate::{Result, limits};
+
+const POINT: &str = "a point as [x, y] or {\"x\": 412, \"y\": 310}";
+
+pub fn is_json(text: &str) -> bool {
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && rows::comment(line).is_none());
+    first.is_some_and(|line| line.starts_with(['[', '{']) || line.starts_with("/*"))
+}
+
+pub fn read(text: &str, subject: Subject) -> Result<Vec<Landmark>> {
+    let root = syntax::from_json(text)?.named("points");
+    let node = ["points", "landmarks"].into_iter().find_map(|key| field(&root, key)).filter(|node| !is_point(node));
+    let node = node.unwrap_or(&root);
+    match &node.value {
+        Value::List(items) => list(items, subject),
+        Value::Table(entries) => {
+            node.within(entries, limits::POINTS)?.iter().map(|entry| named(entry, subject)).collect()
+        }
+        _ => Err(node.mismatch("a list of points, or an object of named points")),
+    }
+}
+
+fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {
+    node.entries().ok()?.iter().find(|entry| plain(&entry.key) == key)
+}
+
+fn is_point(node: &Node) -> bool {
+    matches!(&node.value, Value::List(items) if matches!(items.first().map(|item| &item.value), Some(Value::Number(_))))
+}
+
+fn point(node: &Node, subject: Subject) -> Result<Point> {
+    let (x, y) = match &node.value {
+        Value::List(items) if items.len() == 2 => (&items[0], &items[1]),
+        _ => field(node, "x").zip(field(node, "y")).ok_or_else(|| node.mismatch(POINT))?,
+    };
+    let read =
+        |node, length: usize| number(node, Unit::Coordinate(length as f64), (-limits::MAGNITUDE, limits::MAGNITUDE));
+    Ok(Point::new(read(x, subject.size.width)?, read(y, subject.size.height)?))
+}
+
+fn list(items: &[Node], subject: Subject) -> Result<Vec<Landmark>> {
+    let mut gathered = Gathered::default();
+    for item in items {
+        let name = NAMES.iter().find_map(|key| field(item, key)).map(|name| name.as_written("a name in quotes"));
+        let time = TimeUnit::HEADINGS.iter().find_map(|(key, unit)| Some((field(item, key)?, unit)));
+        let time = time.map(|(node, unit)| match node.value {
+            Value::Number(value) => unit.seconds(value, subject).map_err(|error| error.at(node.span.clone())),
+            _ => Err(node.mismatch("a number without quotes")),
+        });
+        let span = item.span.clone().unwrap_or_default();
+        gathered.add(name.transpose()?.as_deref(), time.transpose()?, point(item, subject)?, span)?;
+    }
+    gathered.finish()
+}
+
+/// A position or keys, as a project writes them.
+fn named(entry: &Node, subject: Subject) -> Result<Landmark> {
+    if entry.entries().is_ok() {
+        return Ok(Landmark::fixed(&*entry.key, point(entry, subject)?));
+    }
+    let clock = Clock { rate: subject.rate, span: subject.frame_times.last().map(|last| exact(*last)) };
+    let tracks = Tracks::new(clock).read(entry, Shape::Position(subject.size))?;
+    Ok(Landmark { name: entry.key.to_string(), tracks: [tracks[0].clone(), tracks[1].clone()] })
+}
