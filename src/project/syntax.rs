@@ -52,6 +52,8 @@ pub fn from_toml(text: &str) -> Result<Node> {
                 BACKSLASHES
             }
             _ if text.contains(['\u{201c}', '\u{201d}']) => "use straight quotes, as in \"50%\", not curly ones",
+            _ if text.contains('\u{a0}') => "replace the file's no-break spaces with ordinary ones",
+            _ if text.starts_with("```") => "remove the lines of backticks around the project",
             _ => "text needs quotes, as in \"50%\", and brackets must be closed",
         };
         Error::new(format!("this is not valid TOML: {}", error.message().trim())).at(error.span()).help(help)

@@ -59,12 +59,13 @@ pub struct Rows<'a> {
 /// The separator that gives the most rows of numbers.
 pub fn separator(text: &str) -> u8 {
     let score = |separator: &u8| Rows::new(text, *separator).take(SAMPLE).flatten().filter(Row::is_well_split).count();
-    SEPARATORS.into_iter().rev().max_by_key(score).unwrap_or(SPACE)
+    let present = |separator: &u8| *separator == SPACE || text.as_bytes().contains(separator);
+    SEPARATORS.into_iter().filter(present).rev().max_by_key(score).unwrap_or(SPACE)
 }
 
 /// What follows the mark, if the line is a comment. A `#` alone in its cell heads a column of numbers.
 pub fn comment(line: &str) -> Option<&str> {
-    let rest = ["#", "//", "%"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))?;
+    let rest = ["#", "//", "%", "```"].into_iter().find_map(|mark| line.trim_start().strip_prefix(mark))?;
     (!rest.starts_with([',', ';'])).then_some(rest)
 }
 
