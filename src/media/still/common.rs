@@ -1,0 +1,70 @@
+//! The formats that `image` reads.
+
+use super::colour::{Colour, Stored};
+use super::{Input, Opened, exif_orientation, profile};
+use crate::media::decoded::is_deep;
+use crate::{Result, limits};
+use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
+use std::io::Cursor;
+
+/// `None` for an animation.
+pub fn open(input: Input<'_>, format: ImageFormat) -> Result<Option<Opened<'_>>> {
+    let bytes = input.bytes()?;
+    let word = |bytes: &[u8], offset| bytes.get(offset..)?.first_chunk::<4>().copied();
+    let mut exif = None;
+    match format {
+        ImageFormat::Gif if has_second_frame(&bytes) => return Ok(None),
+        ImageFormat::Png => {
+            let frames = png_chunk(&bytes, b"acTL").and_then(|chunk| word(chunk, 0)).map(u32::from_be_bytes);
+            if frames > Some(1) {
+                return Ok(None);
+            }
+            // It may follow the pixels, where `image` does not look.
+            exif = png_chunk(&bytes, b"eXIf").map(<[u8]>::to_vec);
+        }
+        // The lossy decoder makes up what is missing.
+        ImageFormat::WebP if word(&bytes, 4).is_some_and(|n| u32::from_le_bytes(n) as usize > bytes.len() - 7) => {
+            return Err(input.damaged("it ends early"));
+        }
+        _ => {}
+    }
+    let mut decoder = decoder(input, bytes, format)?;
+    let (width, height) = decoder.dimensions();
+    let (size, color) = (input.size(width, height)?, decoder.color_type());
+    let orientation = exif_orientation(exif.or_else(|| decoder.exif_metadata().ok()?).as_deref());
+    let read = move || {
+        let is_exr = format == ImageFormat::OpenExr;
+        let profile = decoder.icc_profile().ok().flatten().and_then(|icc| profile::parse(&icc));
+        let image = DynamicImage::from_decoder(decoder).map_err(|cause| input.damaged(cause))?;
+        Ok(Stored { image, colour: if is_exr { Colour::Linear } else { Colour::Rgb(profile) }, premultiplied: is_exr })
+    };
+    Ok(Some(Opened { size, orientation, deep: is_deep(color), alpha: color.has_alpha(), read: Box::new(read) }))
+}
+
+pub fn decoder(input: Input<'_>, bytes: Vec<u8>, format: ImageFormat) -> Result<impl ImageDecoder + use<>> {
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    // Room for the largest source in floats, twice over. Callers check the size before they read pixels.
+    let mut room = Limits::no_limits();
+    room.max_alloc = Some(limits::SOURCE_PIXELS as u64 * 32);
+    reader.limits(room);
+    reader.into_decoder().map_err(|cause| input.damaged(cause))
+}
+
+fn has_second_frame(gif: &[u8]) -> bool {
+    let mut options = gif::DecodeOptions::new();
+    options.skip_frame_decoding(true);
+    options.read_info(gif).is_ok_and(|mut frames| (0..2).all(|_| matches!(frames.next_frame_info(), Ok(Some(_)))))
+}
+
+fn png_chunk<'a>(png: &'a [u8], name: &[u8; 4]) -> Option<&'a [u8]> {
+    let mut rest = png.get(8..)?;
+    loop {
+        let (length, after) = rest.split_first_chunk()?;
+        let (found, after) = after.split_first_chunk::<4>()?;
+        let (data, after) = after.split_at_checked(u32::from_be_bytes(*length) as usize)?;
+        if found == name {
+            return Some(data);
+        }
+        rest = after.get(4..).filter(|_| found != b"IEND")?;
+    }
+}
