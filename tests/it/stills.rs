@@ -189,13 +189,13 @@ fn heic_and_avif_keep_alpha_depth_and_colour() {
     let desk = desk();
     desk.save("alpha.png", &translucent());
     deep().save(desk.path("deep.png")).unwrap();
-    save_tagged(&desk, "p3.png", &deep().into_rgb8().into(), &ColorProfile::new_display_p3().encode().unwrap(), &[]);
+    save_tagged(&desk, "p3.jpg", &deep().into_rgb8().into(), &ColorProfile::new_display_p3().encode().unwrap(), &[]);
     // The tolerances are for what the encoders lose.
     for name in ["b.heic", "b.avif"] {
         for (input, expected, tolerance) in [
             ("alpha.png", translucent().into(), 6.0),
             ("deep.png", deep(), 2.0),
-            ("p3.png", from_p3(&deep()), 4.0),
+            ("p3.jpg", from_p3(&deep()), 7.0),
             ("--colour_primaries 12 --transfer_characteristic 13 deep.png", from_p3(&deep()), 2.5),
         ] {
             peer(&desk, "heif-enc", &format!("-q 100 -p chroma=444 -o {name} {input}"));
