@@ -193,16 +193,21 @@ fn heic_and_avif_keep_alpha_depth_and_colour() {
     // The tolerances are for what the encoders lose.
     for name in ["b.heic", "b.avif"] {
         for (input, expected, tolerance) in [
-            ("alpha.png", translucent().into(), 6.0),
+            ("-p chroma=444 alpha.png", translucent().into(), 6.0),
             ("deep.png", deep(), 2.0),
             ("p3.jpg", from_p3(&deep()), 7.0),
-            ("--colour_primaries 12 --transfer_characteristic 13 deep.png", from_p3(&deep()), 2.5),
         ] {
-            peer(&desk, "heif-enc", &format!("-q 100 -p chroma=444 -o {name} {input}"));
+            peer(&desk, "heif-enc", &format!("-q 100 -o {name} {input}"));
             let found = read(&desk, name);
             assert!(apart(&found, &expected) < tolerance, "{input} as {name}: {}", apart(&found, &expected));
             assert_eq!(found.as_rgb16().is_some(), input.ends_with("deep.png"));
         }
+        // heif-enc may write no nclx box, so the last file's profile becomes one that says Display P3.
+        let mut bytes = desk.read(name);
+        let start = bytes.windows(8).position(|window| window == b"colrprof").unwrap() + 4;
+        bytes[start..start + 11].copy_from_slice(b"nclx\0\x0c\0\x0d\0\x06\x80");
+        desk.write(name, bytes);
+        assert!(apart(&read(&desk, name), &from_p3(&deep())) < 7.0, "nclx in {name}");
     }
 }
 
