@@ -194,7 +194,7 @@ fn heic_and_avif_keep_alpha_depth_and_colour() {
     for name in ["b.heic", "b.avif"] {
         for (input, expected, tolerance) in [
             ("-p chroma=444 alpha.png", translucent().into(), 6.0),
-            ("deep.png", deep(), 2.0),
+            ("-b 12 deep.png", deep(), 2.0),
             ("p3.jpg", from_p3(&deep()), 7.0),
         ] {
             peer(&desk, "heif-enc", &format!("-q 100 -o {name} {input}"));
