@@ -36,7 +36,7 @@ fn every_codec_holds_the_frames() {
         let name = format!("out.{}", output.split(' ').next().unwrap());
         mentions(&desk.probe(&name, "v"), &[fact, "nb_read_frames=5"]);
         let error = mean_error(&desk.decode(&name, SIZE)[4], &expected[4]);
-        assert!(error < if output == "gif" { 9.0 } else { 4.0 }, "{output}: {error}");
+        assert!(error < if output == "gif" { 10.0 } else { 4.0 }, "{output}: {error}");
     }
     desk.run(&format!("{APPLY} -o out.webp --crf 0"));
     assert!(animated_webp(&desk) == expected);

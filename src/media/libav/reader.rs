@@ -51,6 +51,7 @@ pub struct VideoReader {
     ahead: Option<Decoded>,
     /// Frames decoded since the start, for files without timestamps.
     counted: usize,
+    has_sought: bool,
 }
 
 impl VideoReader {
@@ -59,7 +60,7 @@ impl VideoReader {
         let stream = input.stream(video.stream).ok_or_else(|| damaged(&path, "its picture has gone"))?;
         let decoder = open_decoder(&path, &stream, quality.threads)?;
         let converter = Converter::new(video.size, quality.deep && media.deep);
-        Ok(Self { path, video, input, decoder, converter, current: None, ahead: None, counted: 0 })
+        Ok(Self { path, video, input, decoder, converter, current: None, ahead: None, counted: 0, has_sought: false })
     }
 
     pub fn frame(&mut self, index: usize) -> Result<DynamicImage> {
@@ -69,9 +70,13 @@ impl VideoReader {
             // Demuxers may land after the key frame that was asked for, so try earlier ones until one does not.
             let mut attempts =
                 [0, 1, 4, 16].into_iter().filter_map(|back| key.checked_sub(back).filter(|key| *key > 0));
-            if !attempts.any(|key| self.seek(key) && self.advance(index).is_ok() && self.is_at(index)) {
-                self.rewind()?;
-            }
+            if !attempts.any(|key| self.seek(key) && self.advance(index).is_ok() && self.is_cleanly_at(index)) {
+ self.rewind()?;
+ }
+ }
+        // After a seek into an open group of pictures, a decoder may drop or spoil frames that it would have had.
+        if self.has_sought && !(self.advance(index).is_ok() && self.is_cleanly_at(index)) {
+            self.rewind()?;
         }
         self.advance(index)?;
         let (_, frame) =
@@ -92,6 +97,10 @@ impl VideoReader {
         self.current.as_ref().is_some_and(|(current, _)| *current == index)
     }
 
+    fn is_cleanly_at(&self, index: usize) -> bool {
+ self.current.as_ref().is_some_and(|(current, frame)| *current == index && !ffi::was_concealed(frame))
+}
+
     /// Which key frame a frame is decoded from.
     fn key_before(&self, index: usize) -> usize {
         let timestamp = self.video.timestamps.as_ref().and_then(|all| all.get(index).or(all.last()));
@@ -105,14 +114,15 @@ impl VideoReader {
 
     fn seek(&mut self, key: usize) -> bool {
         self.forget();
-        let (pts, dts) = self.video.keys[key];
+        self.has_sought = true;
+let (pts, dts) = self.video.keys[key];
         let by_decoding_time = self.input.format().name().starts_with("mpeg");
         ffi::seek(&mut self.input, self.video.stream, if by_decoding_time { dts } else { pts }).is_ok()
     }
 
     fn rewind(&mut self) -> Result<()> {
         self.forget();
-        self.input = probe::open(&self.path)?;
+        (self.input, self.has_sought) = (probe::open(&self.path)?, false);
         Ok(())
     }
 
