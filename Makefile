@@ -1,11 +1,17 @@
-# Root installs for everyone; anyone else, for themselves.
+# Without a PREFIX, plugins go where every host looks for a user's own.
+PLUGIN_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/lib/frei0r-1,$(HOME)/.frei0r-1/lib)
+DATA_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/share,$(or $(XDG_DATA_HOME),$(HOME)/.local/share))
+# Root installs the program for everyone; anyone else, for themselves.
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 WARPLINE := $(TARGET)/release/warpline
 
+PROFILE ?= release
+BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+LIBRARY := $(BUILT)/libwarpline_frei0r.$(if $(filter Darwin,$(shell uname)),dylib,so)
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test lint bench docs install uninstall
+.PHONY: build demo test lint bench docs plugins install install-plugins uninstall
 
 build:
 	scripts/packages.sh build
@@ -17,7 +23,8 @@ demo: build
 
 test:
 	scripts/packages.sh build test
-	cargo test --locked --workspace
+	$(MAKE) plugins PROFILE=dev
+	cargo test --locked
 
 lint:
 	scripts/packages.sh build lint
@@ -32,9 +39,10 @@ lint:
 
 # PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
 bench: build
+	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
 	scripts/packages.sh bench
 	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
-	PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
+	FREI0R_PATH=$(abspath $(TARGET))/bench-plugins/lib/frei0r-1 PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
 	$(if $(PARTS),,cargo bench --locked --bench kernels)
 
 docs: build
@@ -44,5 +52,13 @@ install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 $(WARPLINE) "$(DESTDIR)$(PREFIX)/bin/warpline"
 
-uninstall:
+# Built apart from the program, so that none of its features, ffmpeg above all, is linked in.
+plugins:
+	cargo build --profile $(PROFILE) --locked -p warpline-frei0r
+
+install-plugins: plugins
+	$(BUILT)/warpline-plugins install $(LIBRARY) "$(PLUGIN_DIR)" "$(DATA_DIR)"
+
+uninstall: plugins
+	$(BUILT)/warpline-plugins uninstall "$(PLUGIN_DIR)" "$(DATA_DIR)"
 	rm -f "$(DESTDIR)$(PREFIX)/bin/warpline"

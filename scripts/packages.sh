@@ -2,12 +2,13 @@
 # Installs the system packages that are missing for the named jobs: build, test, bench, lint.
 set -euo pipefail
 
+gstreamer=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-bad)
 packages=()
 for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev) ;;
-    test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples) ;;
-    bench) packages+=(ffmpeg imagemagick python3-venv time) ;;
+    test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples melt "${gstreamer[@]}") ;;
+    bench) packages+=(ffmpeg imagemagick python3-venv time python3-gi gir1.2-gstreamer-1.0 "${gstreamer[@]}") ;;
     lint) packages+=(shellcheck python3-venv) ;;
     *) echo "unknown job: $job" >&2; exit 2 ;;
   esac

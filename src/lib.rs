@@ -28,6 +28,7 @@ mod cli;
 mod error;
 mod fuzz;
 mod geometry;
+mod host;
 mod limits;
 mod media;
 mod project;
@@ -47,6 +48,12 @@ pub mod internal {
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
     pub use crate::geometry::Size;
+
+    /// For the plugins.
+    pub mod host {
+        pub use crate::host::{Control, ControlKind, Instance, Plugin, Setting};
+    }
+
     pub use crate::raster::{Bytes, Plane, Sampler, kernels::Sample, simd::Backend};
 
     pub mod fuzz {

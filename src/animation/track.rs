@@ -28,6 +28,10 @@ impl Track {
         self.0.iter().all(|key| key.value == self.0[0].value)
     }
 
+    pub fn last_time(&self) -> f64 {
+        self.0[self.0.len() - 1].at
+    }
+
     pub fn at(&self, time: f64) -> f64 {
         let next = self.0.partition_point(|key| key.at <= time);
         let Some(index) = next.checked_sub(1) else { return self.0[0].value };

@@ -75,6 +75,11 @@ impl Media {
         }
     }
 
+    /// A still that is never decoded, in place of a source whose frames a host supplies.
+    pub fn stand_in(path: &Path, size: Size) -> Self {
+        Self { path: path.to_owned(), size, deep: false, alpha: false, timing: None, kind: Kind::Still }
+    }
+
     /// Like `probe`, for what cannot use a sound file.
     pub fn probe_picture(path: &Path) -> Result<Self> {
         let no_picture = || Error::file("use", path, "it holds only sound").help("name a picture or a video");

@@ -4,6 +4,7 @@ use super::node::{Node, Table};
 use super::values::{Shape, Tracks, Unit};
 use super::{Context, shorthand};
 use crate::animation::{Clock, Track};
+use crate::geometry::Size;
 use crate::media::stmap;
 use crate::warp::effects::{self, Declaration, Effect, Kind, Parameter, Preset, Setting};
 use crate::warp::formula::Formula;
@@ -44,6 +45,15 @@ pub fn read(node: &Node, clock: Clock, context: &mut Context) -> Result<Effect> 
     let settings = settings.collect::<Result<_>>()?;
     let edge = table.optional("edge", |node| node.choice(Edge::NAMES))?.unwrap_or(declaration.edge);
     Ok(Effect::new(declaration, settings, edge, context.canvas))
+}
+
+/// The numbers that a parameter has on a canvas when it is left out.
+pub fn default_numbers(parameter: &Parameter, canvas: Size) -> Result<Vec<f64>> {
+    let (empty, mut context) = (Node::new_table(), super::Document::empty().context(canvas));
+    match setting(parameter, &empty.table("an effect", &[])?, context.clock(), &mut context)? {
+        Setting::Numbers(tracks) => Ok(tracks.iter().map(|track| track.at(0.0)).collect()),
+        _ => Ok(Vec::new()),
+    }
 }
 
 fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Context) -> Result<Setting> {

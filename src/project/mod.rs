@@ -3,6 +3,7 @@
 mod clips;
 mod document;
 pub mod effects;
+pub mod hosted;
 pub mod landmarks;
 mod morph;
 pub mod node;
@@ -17,7 +18,7 @@ pub use document::Document;
 pub use output::{check_canvas, parse_size};
 
 use crate::animation::{Clock, Rate};
-use crate::geometry::{Matrix, Size};
+use crate::geometry::Size;
 use crate::media::Media;
 use crate::timeline::Timeline;
 use crate::{Error, Result};
@@ -43,6 +44,8 @@ pub struct Context {
     pub folder: PathBuf,
     pub canvas: Size,
     pub rate: Rate,
+    /// In a plugin, the size that is assumed for a source that cannot be read.
+    pub stand_in: Option<Size>,
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
 }
@@ -64,7 +67,11 @@ impl Context {
 
 impl Document {
     pub fn resolve(&self) -> Result<Resolved> {
-        let mut resolved = resolve(self).map_err(|error| self.locate(error))?;
+        self.resolve_with(None)
+    }
+
+    fn resolve_with(&self, stand_in: Option<Size>) -> Result<Resolved> {
+        let mut resolved = resolve(self, stand_in).map_err(|error| self.locate(error))?;
         resolved.warnings = resolved.warnings.into_iter().map(|warning| self.locate(warning)).collect();
         Ok(resolved)
     }
@@ -88,13 +95,20 @@ impl Document {
 
     fn context(&self, canvas: Size) -> Context {
         let inputs = self.file.iter().cloned().collect();
-        Context { folder: self.folder.clone(), canvas, rate: Rate::DEFAULT, inputs, warnings: Vec::new() }
+        Context {
+            folder: self.folder.clone(),
+            canvas,
+            rate: Rate::DEFAULT,
+            stand_in: None,
+            inputs,
+            warnings: Vec::new(),
+        }
     }
 }
 
-fn resolve(document: &Document) -> Result<Resolved> {
+fn resolve(document: &Document, stand_in: Option<Size>) -> Result<Resolved> {
     let root = document.table()?;
-    let mut context = document.context(Size::new(1, 1));
+    let mut context = Context { stand_in, ..document.context(Size::new(1, 1)) };
     let output = output::Output::read(root.get("output"))?;
     let entries = clips::entries(&root)?;
     let sources = sources::probe(&root, output.rate.unwrap_or(Rate::DEFAULT), &mut context)?;
@@ -111,16 +125,10 @@ fn resolve(document: &Document) -> Result<Resolved> {
     let (clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
     let mut timeline = Timeline {
-        canvas: context.canvas,
-        size: context.canvas,
-        view: Matrix::identity(),
-        rate: context.rate,
-        frame_count,
-        look: output.look,
         sources: sources::resolve(&sources, &clips, &mut context)?,
         effects: effects::read_list(root.get("effects"), frame_count, &mut context)?,
         clips,
-        custom_maps: Vec::new(),
+        ..Timeline::empty(context.canvas, context.rate, frame_count, output.look)
     };
     for plan in morphs {
         timeline.clips[plan.clips[1]].morph = Some(morph::read(&plan, &timeline, &sources, &mut context)?);

@@ -12,7 +12,7 @@ const KEYS: &[&str] =
     &["size", "fps", "background", "sampler", "antialias", "linear_light", "gaussian_sigma", "tanimoto_s", "expand"];
 
 pub struct Output {
-    size: Option<Size>,
+    pub size: Option<Size>,
     pub rate: Option<Rate>,
     pub look: Look,
     pub expand: bool,

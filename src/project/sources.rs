@@ -36,7 +36,10 @@ pub fn probe<'a>(root: &Table<'a>, rate: Rate, context: &mut Context) -> Result<
 fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media> {
     let rate = table.optional("fps", super::output::rate)?;
     let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
-        let mut media = probe(&context.input(node)?).map_err(|error| error.at(node.span.clone()))?;
+        let path = context.input(node)?;
+        let media =
+            probe(&path).or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
+        let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());
         let is_sequence = media.set_sequence_rate(rate.unwrap_or(film_rate));
         Ok((media, is_sequence))
@@ -46,7 +49,10 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
     let is_cut = key.is_some() || matte.is_some();
     let (source, is_sequence) =
         probe(table.required("path")?, if is_cut { Media::probe_picture } else { Media::probe })?;
-    if let Some(node) = table.get("fps").filter(|_| !is_sequence && !matte.as_ref().is_some_and(|matte| matte.1)) {
+    if let Some(node) = table
+        .get("fps")
+        .filter(|_| context.stand_in.is_none() && !is_sequence && !matte.as_ref().is_some_and(|matte| matte.1))
+    {
         return Err(node
             .error("only a numbered sequence takes `fps`")
             .help("set the clip's `speed`, or `fps` in [output]"));

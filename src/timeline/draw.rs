@@ -43,7 +43,8 @@ pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: 
     Drawn { scene, picture }
 }
 
-fn draw_columns<P: OutputPixel>(
+/// Draws the given columns of each row, and leaves the rest as they are.
+pub fn draw_columns<P: OutputPixel>(
     scene: &Scene,
     pictures: &[Arc<Picture>],
     pixels: &mut [P],

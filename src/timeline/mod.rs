@@ -10,7 +10,7 @@ mod sound;
 
 pub use sound::{SAMPLE_RATE, Stereo};
 
-pub use draw::draw;
+pub use draw::{draw, draw_columns};
 pub use model::{Clip, Fit, Landmark, Look, Source, Timeline, frame_on_show};
-pub use morph::{Morph, Pair};
-pub use scene::{Layer, Scene, Side, SourceFrame};
+pub use morph::{Morph, Pair, Warp};
+pub use scene::{Layer, Scene, Side, SourceFrame, effect_steps};

@@ -28,6 +28,22 @@ pub struct Timeline {
 }
 
 impl Timeline {
+    pub fn empty(canvas: Size, rate: Rate, frame_count: u64, look: Look) -> Self {
+        let (sources, clips, effects, custom_maps) = Default::default();
+        Self {
+            canvas,
+            size: canvas,
+            view: Matrix::identity(),
+            rate,
+            frame_count,
+            look,
+            sources,
+            clips,
+            effects,
+            custom_maps,
+        }
+    }
+
     /// Scales the whole picture, effects and all.
     pub fn resize(&mut self, size: Size) {
         self.view *= size.stretched_to(self.size);
@@ -45,6 +61,10 @@ pub struct Look {
 }
 
 impl Look {
+    /// A project's defaults, over nothing.
+    pub const HOSTED: Self =
+        Self { background: [0.0; 4], sampler: Sampler::Bicubic, antialias: true, linear_light: false };
+
     /// The size to which a source is shrunk beforehand, given the map from the frame to it.
     pub fn base_size(&self, source: Size, fit: &Matrix) -> Size {
         let side = |length: usize, shrink: f64| match self.antialias && shrink > 1.1 {

@@ -1,6 +1,6 @@
 //! What one frame shows: a pure function of the frame's number.
 
-use super::{Clip, Look, Morph, Timeline};
+use super::{Clip, Look, Morph, Timeline, Warp};
 use crate::geometry::Size;
 use crate::raster::composite::Mode;
 use crate::warp::effects::Effect;
@@ -49,7 +49,7 @@ pub struct Side {
     pub base: Size,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct SourceFrame {
     pub clip: usize,
     pub source: usize,
@@ -65,7 +65,7 @@ impl Map for Custom {
 }
 
 /// Backward maps run from the last effect to the first.
-fn effect_steps(effects: &[Effect], time: f64) -> impl Iterator<Item = Step> {
+pub fn effect_steps(effects: &[Effect], time: f64) -> impl Iterator<Item = Step> {
     effects.iter().rev().flat_map(move |effect| effect.steps(time))
 }
 
@@ -121,10 +121,9 @@ impl Timeline {
     }
 
     fn morph_layer(&self, index: usize, morph: &Morph, frame: u64, film_steps: &[Step]) -> Layer {
-        let time = self.rate.seconds_of(frame - morph.frames.start);
-        let (indices, blend) = ([morph.from, index], morph.blend.at(time).clamp(0.0, 1.0) as f32);
+        let Warp { steps, blend } = self.warp(index, morph, self.rate.seconds_of(frame - morph.frames.start));
+        let indices = [morph.from, index];
         let clips = indices.map(|index| &self.clips[index]);
-        let steps = morph.mesh.steps(&self.pose(indices, &morph.pairs, frame), morph.shape.at(time));
 
         let is_unwarped = |side: usize| matches!(steps[side], Step::Matrix(matrix) if matrix.is_identity(0.0));
         if let Some(side) = [0, 1].into_iter().find(|&side| blend == side as f32 && is_unwarped(side)) {

@@ -9,6 +9,7 @@ mod landmarks;
 mod mistakes;
 mod morph;
 mod outputs;
+mod plugins;
 mod projections;
 mod properties;
 mod sampling;

@@ -15,7 +15,7 @@ use std::sync::Arc;
 
 /// Demuxers that read their own file and nothing else. Playlists, which could name any address, are not among them.
 const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,nut,dv,ivf,yuv4mpegpipe,gif,apng,\
-    h264,hevc,m4v,obu,wav,w64,aiff,caf,mp3,aac,ac3,eac3,flac,au,amr,wv";
+    tiff_pipe,h264,hevc,m4v,obu,wav,w64,aiff,caf,mp3,aac,ac3,eac3,flac,au,amr,wv";
 
 pub fn open(path: &Path) -> Result<Input> {
     let options = [("protocol_whitelist", "file"), ("format_whitelist", DEMUXERS)];

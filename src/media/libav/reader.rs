@@ -71,9 +71,9 @@ impl VideoReader {
             let mut attempts =
                 [0, 1, 4, 16].into_iter().filter_map(|back| key.checked_sub(back).filter(|key| *key > 0));
             if !attempts.any(|key| self.seek(key) && self.advance(index).is_ok() && self.is_cleanly_at(index)) {
- self.rewind()?;
- }
- }
+                self.rewind()?;
+            }
+        }
         // After a seek into an open group of pictures, a decoder may drop or spoil frames that it would have had.
         if self.has_sought && !(self.advance(index).is_ok() && self.is_cleanly_at(index)) {
             self.rewind()?;
@@ -98,8 +98,8 @@ impl VideoReader {
     }
 
     fn is_cleanly_at(&self, index: usize) -> bool {
- self.current.as_ref().is_some_and(|(current, frame)| *current == index && !ffi::was_concealed(frame))
-}
+        self.current.as_ref().is_some_and(|(current, frame)| *current == index && !ffi::was_concealed(frame))
+    }
 
     /// Which key frame a frame is decoded from.
     fn key_before(&self, index: usize) -> usize {
@@ -115,7 +115,7 @@ impl VideoReader {
     fn seek(&mut self, key: usize) -> bool {
         self.forget();
         self.has_sought = true;
-let (pts, dts) = self.video.keys[key];
+        let (pts, dts) = self.video.keys[key];
         let by_decoding_time = self.input.format().name().starts_with("mpeg");
         ffi::seek(&mut self.input, self.video.stream, if by_decoding_time { dts } else { pts }).is_ok()
     }

@@ -1,0 +1,122 @@
+//! One effect as a plugin, with controls derived from its declaration.
+
+use super::{Control, ControlKind, Setting};
+use crate::Result;
+use crate::geometry::Size;
+use crate::project::node::Node;
+use crate::project::{self, shorthand};
+use crate::warp::Edge;
+use crate::warp::effects::{Declaration, Effect, Kind, Parameter, Preset};
+use std::path::Path;
+
+/// Defaults that are declared in pixels are taken as pixels of this frame.
+const REFERENCE: Size = Size::new(1920, 1080);
+const CORNERS: [&str; 4] = ["top_left", "top_right", "bottom_right", "bottom_left"];
+
+/// How a numeric parameter is spread over controls: their suffixes, range and unit.
+struct Spread(Vec<String>, (f64, f64), &'static str);
+
+fn spread(parameter: &Parameter) -> Option<Spread> {
+    let (one, two) = (vec![String::new()], vec!["_x".to_owned(), "_y".to_owned()]);
+    let lengths = (if parameter.range.0 < 0.0 { -200.0 } else { 0.0 }, 200.0);
+    Some(match parameter.kind {
+        Kind::Number => Spread(one, parameter.usual, ""),
+        Kind::Angle | Kind::Axis => Spread(one, (-720.0, 720.0), "°"),
+        Kind::Length => Spread(one, lengths, "%"),
+        Kind::Lengths => Spread(two, lengths, "%"),
+        Kind::Factors | Kind::FirstOrTwo => Spread(two, parameter.usual, ""),
+        Kind::Position => Spread(two, (0.0, 100.0), "%"),
+        Kind::Positions(Some(4)) => Spread(
+            CORNERS.iter().flat_map(|corner| ["x", "y"].map(|axis| format!("_{corner}_{axis}"))).collect(),
+            (-100.0, 200.0),
+            "%",
+        ),
+        _ => return None,
+    })
+}
+
+fn has_formula(declaration: &Declaration) -> bool {
+    declaration.parameters.iter().any(|parameter| parameter.kind == Kind::Formula)
+}
+
+fn defaults(parameter: &Parameter) -> Option<Vec<f64>> {
+    let numbers = project::effects::default_numbers(parameter, REFERENCE).ok()?;
+    let in_unit = |(index, value): (usize, f64)| match parameter.kind {
+        Kind::Length | Kind::Lengths => 100.0 * value / REFERENCE.extent().min(),
+        Kind::Position | Kind::Positions(_) => 100.0 * (value + 0.5) / REFERENCE.extent()[index % 2],
+        _ => value,
+    };
+    Some(numbers.into_iter().enumerate().map(in_unit).collect())
+}
+
+/// `None` if a host cannot express a parameter that the effect needs.
+pub fn controls(declaration: &Declaration) -> Option<Vec<Control>> {
+    let mut controls = Vec::new();
+    for parameter @ &Parameter { name, help, .. } in declaration.parameters {
+        let text = |kind| Control::text(name, help, kind, parameter.default.describe().trim_matches('"'));
+        match (spread(parameter), parameter.kind) {
+            (Some(Spread(suffixes, range, unit)), _) => {
+                let each = suffixes.iter().zip(defaults(parameter)?);
+                controls.extend(
+                    each.map(|(suffix, default)| {
+                        Control::number(&format!("{name}{suffix}"), help, range, unit, default)
+                    }),
+                );
+            }
+            (_, Kind::Choice(names)) => controls.push(text(ControlKind::Choice(names.to_vec()))),
+            (_, Kind::Formula) => controls.push(text(ControlKind::Text)),
+            (_, Kind::StMap) => controls.push(Control::text(name, help, ControlKind::File, "")),
+            _ if parameter.default == Preset::Absent => {}
+            _ => return None,
+        }
+    }
+    if has_formula(declaration) {
+        controls.push(Control::number("t", "The time that formulas see", (0.0, 100.0), " s", 0.0));
+    }
+    let edges = ControlKind::Choice(Edge::NAMES.iter().map(|(name, _)| *name).collect());
+    controls.push(Control::text("edge", "What lies outside the frame", edges, declaration.edge.name()));
+    controls.push(Control::switch(
+        "plain_units",
+        "Numbers are degrees and per cent, not 0 to 1",
+        ControlKind::PlainUnits,
+    ));
+    Some(controls)
+}
+
+/// The effect that the settings describe, and its time.
+pub fn build(
+    declaration: &Declaration,
+    controls: &[Control],
+    settings: &[Setting],
+    frame: Size,
+) -> Result<(Effect, f64)> {
+    let find = |name: &str| controls.iter().zip(settings).find(|(control, _)| control.name == name);
+    let is_plain = find("plain_units").is_some_and(|(_, setting)| setting.is_on());
+    let amount = |name: &str| match find(name) {
+        Some((Control { kind: ControlKind::Number { least, most, .. }, .. }, setting)) if !is_plain => {
+            least + setting.number() * (most - least)
+        }
+        found => found.map_or(0.0, |(_, setting)| setting.number()),
+    };
+    let text = |name: &str| find(name).map(|(_, setting)| setting.text()).filter(|text| !text.is_empty());
+
+    let mut table =
+        Node::new_table().with("type", declaration.name).with("edge", text("edge").unwrap_or(declaration.edge.name()));
+    for parameter @ &Parameter { name, range: (least, most), .. } in declaration.parameters {
+        let value = match (spread(parameter), text(name)) {
+            (Some(Spread(suffixes, _, unit)), _) => {
+                let number = |suffix: &String| match (amount(&format!("{name}{suffix}")), unit) {
+                    // A slider's end must not fall below the least valid length.
+                    (share, "%") => format!("{}%", share.max(101.0 * least / frame.extent().min())),
+                    (value, _) => value.clamp(least, most).to_string(),
+                };
+                shorthand::value(&suffixes.iter().map(number).collect::<Vec<_>>().join(","))
+            }
+            (None, Some(text)) if parameter.kind == Kind::StMap => Path::new(text).into(),
+            (None, Some(text)) => text.into(),
+            (None, None) => continue,
+        };
+        table.set(name, value);
+    }
+    Ok((project::hosted::effect(&table, frame)?, if has_formula(declaration) { amount("t") } else { 0.0 }))
+}

@@ -1,0 +1,148 @@
+//! One use of a plugin in a host. Frames may come in any order and from any thread.
+
+use super::pool::Pool;
+use super::watch::Watch;
+use super::{Kind, Plugin, Setting, effect, morph, project};
+use crate::Result;
+use crate::geometry::{Matrix, Size};
+use crate::project::Resolved;
+use crate::raster::composite::Mode;
+use crate::raster::{Picture, Pixels, light};
+use crate::timeline::{Layer, Look, Scene, Side, SourceFrame, draw_columns, effect_steps};
+use crate::warp::effects::Effect;
+use crate::warp::{Chain, Step};
+use std::collections::BTreeSet;
+use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub struct Instance {
+    plugin: &'static Plugin,
+    size: Size,
+    settings: Mutex<Vec<Setting>>,
+    effect: Watch<(Effect, f64)>,
+    project: Watch<Resolved>,
+    pool: Arc<Pool>,
+}
+
+/// What to draw: each input's steps on a canvas that is stretched over the frame.
+struct Plan {
+    canvas: Size,
+    look: Look,
+    sides: Vec<Vec<Step>>,
+    blend: f32,
+}
+
+impl Instance {
+    /// `None` for a size that cannot be drawn.
+    pub fn new(plugin: &'static Plugin, width: usize, height: usize) -> Option<Self> {
+        let size = crate::project::check_canvas(Size::new(width, height)).ok()?;
+        let settings = Mutex::new(plugin.controls.iter().map(|control| control.default.clone()).collect());
+        Some(Self { plugin, size, settings, effect: Watch::new(), project: Watch::new(), pool: Pool::shared()? })
+    }
+
+    pub fn pixel_count(&self) -> usize {
+        self.size.area()
+    }
+
+    /// One for each control.
+    pub fn settings(&self) -> MutexGuard<'_, Vec<Setting>> {
+        self.settings.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Draws from RGBA inputs with straight alpha. If that fails, the picture passes through and the reason is said
+    /// once. `time` is in whatever unit the host uses.
+    pub fn draw(&self, time: f64, inputs: Vec<Vec<[u8; 4]>>, out: &mut [[u8; 4]]) {
+        let settings = self.settings().clone();
+        let pictures: Vec<Arc<Picture>> =
+            inputs.into_iter().map(|pixels| Arc::new(Picture::new(Pixels::from_rgba8(self.size, pixels)))).collect();
+        let attempt =
+            catch_unwind(AssertUnwindSafe(|| self.plan(&settings, time).map(|plan| self.paint(plan, &pictures, out))));
+        let fault = match attempt {
+            Ok(Ok(())) => return,
+            Ok(Err(error)) => error.to_string(),
+            Err(_) => "an internal fault".to_owned(),
+        };
+        say_once(format!("{}: passing the picture through: {fault}", self.plugin.name));
+        self.paint(self.plain(&settings), &pictures, out);
+    }
+
+    /// No warp at all. A transition still dissolves.
+    fn plain(&self, settings: &[Setting]) -> Plan {
+        let blend =
+            self.plugin.is_transition().then(|| morph::own_blend(settings).unwrap_or(morph::progress(settings) as f32));
+        Plan {
+            canvas: self.size,
+            look: Look::HOSTED,
+            sides: vec![Vec::new(); 1 + usize::from(blend.is_some())],
+            blend: blend.unwrap_or(0.0),
+        }
+    }
+
+    fn loaded(&self, settings: &[Setting], load: fn(&[Setting], Size) -> Result<Resolved>) -> Result<Arc<Resolved>> {
+        let texts = settings.iter().filter(|setting| matches!(setting, Setting::Text(_))).cloned().collect();
+        self.project.get(texts, || {
+            let resolved = load(settings, self.size)?;
+            resolved.warnings.iter().for_each(|warning| say_once(format!("{}: warning: {warning}", self.plugin.name)));
+            let inputs = resolved.inputs.clone();
+            Ok((resolved, inputs))
+        })
+    }
+
+    fn plan(&self, settings: &[Setting], host_time: f64) -> Result<Plan> {
+        match self.plugin.kind {
+            Kind::Effect(declaration) => {
+                let build =
+                    || Ok((effect::build(declaration, &self.plugin.controls, settings, self.size)?, Vec::new()));
+                let (effect, time) = &*self.effect.get(settings.to_vec(), build)?;
+                effect.map(*time)?;
+                Ok(Plan { sides: vec![effect.steps(*time).to_vec()], ..self.plain(settings) })
+            }
+            Kind::Project => {
+                let timeline = &self.loaded(settings, project::load)?.timeline;
+                let time = project::time(settings, host_time, timeline.rate.seconds_of(timeline.frame_count - 1));
+                let sides = vec![effect_steps(&timeline.effects, time).collect()];
+                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend: 0.0 })
+            }
+            Kind::Morph if !morph::has_points(settings) => Ok(self.plain(settings)),
+            Kind::Morph => {
+                let timeline = &self.loaded(settings, morph::load)?.timeline;
+                let warp = timeline.warp_at_share(morph::clip(timeline)?, morph::progress(settings));
+                let (sides, blend) =
+                    (warp.steps.map(|step| vec![step]).to_vec(), morph::own_blend(settings).unwrap_or(warp.blend));
+                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend })
+            }
+        }
+    }
+
+    fn paint(&self, Plan { canvas, look, sides, blend }: Plan, pictures: &[Arc<Picture>], out: &mut [[u8; 4]]) {
+        let stretch =
+            |from: Size, to: Size| Step::Matrix(if from == to { Matrix::identity() } else { from.stretched_to(to) });
+        let side = |steps: Vec<Step>| {
+            let steps = [stretch(self.size, canvas)].into_iter().chain(steps).chain([stretch(canvas, self.size)]);
+            Side { frame: SourceFrame::default(), chain: Chain::new(steps, self.size), base: self.size }
+        };
+        let (solid, sides) = (sides.len() == 2, sides.into_iter().map(side).collect());
+        let scene = Scene {
+            size: self.size,
+            look,
+            layers: vec![Layer { sides, blend, solid, opacity: 1.0, mode: Mode::Normal }],
+        };
+        let in_light = |picture: &Arc<Picture>| match look.linear_light {
+            true => Arc::new(Picture::new(light::linearised(picture.pixels().clone()))),
+            false => picture.clone(),
+        };
+        let pictures: Vec<Arc<Picture>> = pictures.iter().map(in_light).collect();
+        self.pool.run(|| draw_columns(&scene, &pictures, out, &|_| 0..self.size.width));
+    }
+}
+
+/// Hosts make an instance for each thread, and set strings on every frame, so this is kept for the whole library.
+fn say_once(message: String) {
+    const MOST: usize = 100;
+    static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
+    if said.len() < MOST && said.insert(message.clone()) {
+        let _ = writeln!(std::io::stderr(), "{message}");
+    }
+}

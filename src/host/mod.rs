@@ -1,0 +1,60 @@
+//! Warpline inside a video editor: what a plugin offers and does, free of any one plugin interface.
+
+mod controls;
+mod effect;
+mod instance;
+mod morph;
+mod pool;
+mod project;
+mod watch;
+
+pub use controls::{Control, ControlKind, Setting};
+pub use instance::Instance;
+
+use crate::warp::effects::{self, Declaration};
+
+/// One plugin. Its name and the order of its controls are stored in people's edits, so neither may ever change.
+pub struct Plugin {
+    pub name: String,
+    pub title: String,
+    pub help: &'static str,
+    pub controls: Vec<Control>,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy)]
+enum Kind {
+    Effect(&'static Declaration),
+    Project,
+    Morph,
+}
+
+impl Plugin {
+    pub fn all() -> Vec<Self> {
+        let effects = effects::ALL.iter().filter_map(|&effect| {
+            Some(Self::new(effect.name, effect.help, effect::controls(effect)?, Kind::Effect(effect)))
+        });
+        let project = Self::new(
+            "project",
+            "Applies the top-level effects of a Warpline project",
+            project::controls(),
+            Kind::Project,
+        );
+        let morph = Self::new("morph", "Morphs one clip into the next", morph::controls(), Kind::Morph);
+        effects.chain([project, morph]).collect()
+    }
+
+    fn new(name: &str, help: &'static str, controls: Vec<Control>, kind: Kind) -> Self {
+        Self {
+            name: format!("warpline_{name}"),
+            title: format!("Warpline {}", name.replace('_', " ")),
+            help,
+            controls,
+            kind,
+        }
+    }
+
+    pub fn is_transition(&self) -> bool {
+        matches!(self.kind, Kind::Morph)
+    }
+}

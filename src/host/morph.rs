@@ -1,0 +1,93 @@
+//! The two-input transition.
+
+use super::{Control, ControlKind, Setting};
+use crate::geometry::Size;
+use crate::project::node::Node;
+use crate::project::{Document, Resolved, hosted, landmarks, parse_size, shorthand};
+use crate::timeline::Timeline;
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+
+const PROGRESS: usize = 0;
+const POINTS: [usize; 2] = [1, 2];
+const BLEND: usize = 3;
+const OWN_BLEND: usize = 4;
+const SIZE: usize = 5;
+
+pub fn controls() -> Vec<Control> {
+    vec![
+        Control::share("progress", "How far the morph has gone"),
+        Control::text("points", "A project file, or the first clip's landmark file", ControlKind::File, ""),
+        Control::text("second_points", "The second clip's landmark file", ControlKind::File, ""),
+        Control::share("blend", "How far the colours have dissolved, with own_blend"),
+        Control::switch("own_blend", "Colours follow blend, and only the shape follows progress", ControlKind::Switch),
+        Control::text(
+            "size",
+            "The size that the points were placed at, as in 1920x1080; by default the frame's",
+            ControlKind::Text,
+            "",
+        ),
+    ]
+}
+
+pub fn has_points(settings: &[Setting]) -> bool {
+    POINTS.iter().any(|&index| !settings[index].text().is_empty())
+}
+
+pub fn progress(settings: &[Setting]) -> f64 {
+    settings[PROGRESS].number().clamp(0.0, 1.0)
+}
+
+pub fn own_blend(settings: &[Setting]) -> Option<f32> {
+    settings[OWN_BLEND].is_on().then(|| settings[BLEND].number().clamp(0.0, 1.0) as f32)
+}
+
+/// The incoming clip of the film's first morph.
+pub fn clip(timeline: &Timeline) -> Result<usize> {
+    let none = || Error::new("the project has no morph").help("give its second clip a `morph`");
+    timeline.clips.iter().position(|clip| clip.morph.is_some()).ok_or_else(none)
+}
+
+pub fn load(settings: &[Setting], frame: Size) -> Result<Resolved> {
+    let size = Some(settings[SIZE].text()).filter(|text| !text.is_empty()).map(parse_size).transpose()?;
+    match POINTS.map(|index| settings[index].text()) {
+        [project, ""] => hosted::film(&Document::load(Path::new(project))?, size, frame),
+        files => {
+            // Tracks follow the progress, so the morph lasts until their last key.
+            let resolve = |seconds: f64| {
+                hosted::film(&from_landmarks(files.map(Path::new), seconds, frame)?, size.or(Some(frame)), frame)
+            };
+            let first = resolve(0.0)?;
+            let tracks =
+                first.timeline.sources.iter().flat_map(|source| &source.points).flat_map(|point| &point.tracks);
+            match tracks.map(|track| track.last_time()).fold(0.0, f64::max) {
+                0.0 => Ok(first),
+                end => resolve(end),
+            }
+        }
+    }
+}
+
+fn from_landmarks(files: [&Path; 2], last_key: f64, frame: Size) -> Result<Document> {
+    const RATE: f64 = 1000.0;
+    let mut document = Document::empty();
+    for (name, file) in ["a", "b"].into_iter().zip(files) {
+        let picture = picture_beside(file).unwrap_or_else(|| file.to_owned());
+        document.set(&["sources", name], Node::new_table().with("path", &*picture).with("points", file))?;
+    }
+    let morph =
+        Node::new_table().with("duration", shorthand::value(&format!("{}f", (last_key * RATE).round().max(1.0) + 1.0)));
+    let clips = [Node::new_table().with("source", "a"), Node::new_table().with("source", "b").with("morph", morph)];
+    document.set(&["clips"], Node::new_list(clips))?;
+    document.set(&["output"], Node::new_table().with("fps", RATE).with("size", Node::new_point(frame.extent())))?;
+    Ok(document)
+}
+
+/// The still that a landmark file describes, which tells the size of its pixels.
+fn picture_beside(file: &Path) -> Option<PathBuf> {
+    let names = ["png", "jpg", "jpeg", "JPG", "tif", "webp"].map(|extension| file.with_extension(extension));
+    names
+        .into_iter()
+        .chain([file.with_extension("")])
+        .find(|picture| picture.is_file() && landmarks::beside(picture).is_some())
+}

@@ -1,0 +1,45 @@
+//! Drawing threads that all instances share, and that end with the last of them, since a host may then unload the
+//! library.
+
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::thread::JoinHandle;
+
+pub struct Pool {
+    pool: Option<ThreadPool>,
+    threads: Vec<JoinHandle<()>>,
+}
+
+impl Pool {
+    /// `None` if no thread can be started.
+    pub fn shared() -> Option<Arc<Self>> {
+        static SHARED: Mutex<Weak<Pool>> = Mutex::new(Weak::new());
+        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        shared.upgrade().or_else(|| {
+            let mut threads = Vec::new();
+            let spawn = |thread: rayon::ThreadBuilder| {
+                std::thread::Builder::new()
+                    .name("warpline-host".to_owned())
+                    .spawn(|| thread.run())
+                    .map(|handle| threads.push(handle))
+            };
+            let pool = ThreadPoolBuilder::new().spawn_handler(spawn).build().ok();
+            let pool = Some(Arc::new(Self { pool, threads })).filter(|pool| pool.pool.is_some())?;
+            *shared = Arc::downgrade(&pool);
+            Some(pool)
+        })
+    }
+
+    pub fn run(&self, work: impl FnOnce() + Send) {
+        if let Some(pool) = &self.pool {
+            pool.install(work);
+        }
+    }
+}
+
+impl Drop for Pool {
+    fn drop(&mut self) {
+        self.pool = None;
+        self.threads.drain(..).for_each(|thread| drop(thread.join()));
+    }
+}
