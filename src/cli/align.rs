@@ -115,7 +115,8 @@ impl Arguments {
         let origin = if self.expand { film.0.timeline.expand(true)? } else { Point::zeros() };
         crate::project::check_canvas(film.0.timeline.size)?;
         self.writing.scale(&mut film);
-        self.writing.write(&film, output, self.writing.frames(&film)?)?;
+        let frames = self.writing.frames(&film)?;
+        self.writing.write(film, output, frames)?;
         Ok(origin)
     }
 }
@@ -124,7 +125,8 @@ fn pair(files: &[PathBuf; 2], media: &[Media; 2]) -> Result<Pairs> {
     let [moving, fixed] = [0, 1].map(|side| landmarks::read(&files[side], &media[side]));
     let (moving, fixed) = (moving?.points, fixed?.points);
     landmarks::check_lengths([(&files[0], moving.len()), (&files[1], fixed.len())])?;
-    let (indices, warnings) = landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)]);
+    let (indices, warnings) =
+        landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)], |_, _| false);
     super::warn(&warnings);
     Ok(Pairs {
         names: indices.iter().map(|pair| moving[pair[0]].name.clone()).collect(),

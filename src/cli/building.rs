@@ -4,7 +4,7 @@ use super::writing::Writing;
 use crate::animation::{Clock, Rate};
 use crate::media::Media;
 use crate::project::node::Node;
-use crate::project::{Document, shorthand};
+use crate::project::{Document, landmarks, shorthand};
 use crate::{Error, Film, Result};
 use std::path::{Path, PathBuf};
 
@@ -28,6 +28,17 @@ pub fn parse_duration(text: &str) -> Result<String> {
     match (Clock { rate: Rate::DEFAULT, span: None }).parse(text)? > 0.into() {
         true => Ok(text.to_owned()),
         false => Err(Error::new("it must be more than 0")),
+    }
+}
+
+/// The landmark file of each input: those that were named, or else any that lie beside them.
+pub fn point_files(named: &[PathBuf], inputs: &[PathBuf]) -> Result<Vec<Option<PathBuf>>> {
+    match (named.len(), inputs.len()) {
+        (0, _) => Ok(inputs.iter().map(|input| landmarks::beside(input)).collect()),
+        (files, inputs) if files == inputs => Ok(named.iter().cloned().map(Some).collect()),
+        (files, inputs) => Err(Error::new(format!("--points names {files} files for {inputs} inputs"))
+            .help("give one for each input, in the same order")
+            .wrong_call()),
     }
 }
 
@@ -77,6 +88,6 @@ impl Building {
             true => still(&film).map(|frame| frame..frame + 1),
             false => self.writing.frames(&film)?,
         };
-        self.writing.write(&film, output, frames)
+        self.writing.write(film, output, frames)
     }
 }

@@ -2,6 +2,7 @@
 
 mod align;
 mod apply;
+mod average;
 mod building;
 mod check;
 mod effects;
@@ -39,6 +40,8 @@ enum Command {
     Effects(effects::Arguments),
     /// Fit a model to point pairs, and move one picture onto another
     Align(align::Arguments),
+    /// Average the shapes and colours of many pictures
+    Average(average::Arguments),
 }
 
 /// Runs the program on the process's arguments.
@@ -57,6 +60,7 @@ pub fn main() -> ExitCode {
         Command::Check(arguments) => arguments.run(),
         Command::Effects(arguments) => arguments.run(),
         Command::Align(arguments) => arguments.run(),
+        Command::Average(arguments) => arguments.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -1,11 +1,11 @@
 //! `warpline morph`.
 
-use super::building::{Building, add_source, parse_duration};
-use crate::animation::{Clock, Rate, seconds};
+use super::building::{Building, add_source, parse_duration, point_files};
+use crate::Result;
+use crate::animation::{Clock, Rate, Time, seconds};
 use crate::media::Media;
 use crate::project::node::Node;
-use crate::project::{landmarks, shorthand};
-use crate::{Error, Result};
+use crate::project::{Document, shorthand};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -22,53 +22,85 @@ pub struct Arguments {
     /// Seconds that each morph lasts [default: 2]
     #[arg(long, value_name = "S", value_parser = parse_duration)]
     duration: Option<String>,
+    /// How far the points move: 0..1 by default, -0.5..0 for a caricature, 0 for colour alone
+    #[arg(long, value_name = "FROM..TO", allow_hyphen_values = true)]
+    shape: Option<String>,
+    /// How far the colours dissolve: 0..1 by default, 0 for shape alone
+    #[arg(long, value_name = "FROM..TO")]
+    blend: Option<String>,
+    /// linear, in, out, in-out, or x1,y1,x2,y2
+    #[arg(long)]
+    ease: Option<String>,
+    /// How the picture between the points follows them
+    #[arg(long, value_parser = ["triangles", "thin_plate"])]
+    method: Option<String>,
+    /// rigid keeps the size of something that turns
+    #[arg(long, value_parser = ["linear", "rigid"])]
+    motion: Option<String>,
+    /// Seconds to rest on each input
+    #[arg(long, value_name = "S", default_value = "0")]
+    hold: String,
+    /// Morph the last input back into the first
+    #[arg(long = "loop")]
+    looped: bool,
     #[command(flatten)]
     building: Building,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let points = self.point_files()?;
+        let points = point_files(&self.points, &self.inputs)?;
         let media = self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
         let mut document = self.building.document(&media)?;
+        let sources =
+            self.inputs.iter().zip(&points).map(|(input, points)| add_source(&mut document, input, points.as_deref()));
+        let sources = sources.collect::<Result<Vec<_>>>()?;
+        self.add_clips(&mut document, &sources, &media)?;
+        self.building.finish(document, |film| Some(film.frame_count() / 2))
+    }
+
+    fn add_clips(&self, document: &mut Document, sources: &[String], media: &[Media]) -> Result<()> {
         let halfway_only = self.building.makes_still()? && !self.building.writing.picks_frames();
         let length = match (self.frames, &self.duration) {
             (Some(frames), _) => format!("{frames}f"),
             (_, Some(duration)) => duration.clone(),
             _ => if halfway_only { "1f" } else { "2" }.to_owned(),
         };
-        let mut clips = Vec::new();
-        for (index, (input, points)) in self.inputs.iter().zip(&points).enumerate() {
-            let source = add_source(&mut document, input, points.as_deref())?;
-            let mut clip = Node::new_table().with("source", &*source).with("fit", "cover");
-            if media[index].timing.is_some() {
-                let is_end = index == 0 || index + 1 == self.inputs.len();
-                clip.set("duration", multiple(&length, if is_end { 1.0 } else { 2.0 })?);
+        let rate =
+            self.building.writing.fps.or_else(|| media.iter().find_map(|media| Some(media.timing.as_ref()?.rate)));
+        let clock = Clock { rate: rate.unwrap_or(Rate::DEFAULT), span: None };
+        let (morph_time, hold) =
+            (clock.parse(&length)?, clock.parse(&self.hold).map_err(|error| error.about("--hold").wrong_call())?);
+        let written = |time: Time| match length.ends_with('f') {
+            true => Node::from(&*format!("{}f", clock.rate.nearest_frame(time))),
+            false => seconds(time).into(),
+        };
+
+        let count = sources.len() + usize::from(self.looped);
+        let clip = |index: usize| {
+            let mut clip = Node::new_table().with("source", &*sources[index % sources.len()]).with("fit", "cover");
+            // A loop rests on its first picture once, at the start.
+            let rest = if index < sources.len() { hold } else { Time::ZERO };
+            if media[index % sources.len()].timing.is_some() || rest != Time::ZERO {
+                clip.set("duration", written(morph_time * if index == 0 || index + 1 == count { 1 } else { 2 } + rest));
             }
-            if index > 0 {
-                clip.set("morph", Node::new_table().with("duration", shorthand::value(&length)));
-            }
-            clips.push(clip);
-        }
-        document.set(&["clips"], Node::new_list(clips))?;
-        self.building.finish(document, |film| Some(film.frame_count() / 2))
+            if index > 0 { clip.with("morph", self.morph_table(&length)) } else { clip }
+        };
+        document.set(&["clips"], Node::new_list((0..count).map(clip)))
     }
 
-    fn point_files(&self) -> Result<Vec<Option<PathBuf>>> {
-        match (self.points.len(), self.inputs.len()) {
-            (0, _) => Ok(self.inputs.iter().map(|input| landmarks::beside(input)).collect()),
-            (files, inputs) if files == inputs => Ok(self.points.iter().cloned().map(Some).collect()),
-            (files, inputs) => Err(Error::new(format!("--points names {files} files for {inputs} inputs"))
-                .help("give one for each input, in the same order")
-                .wrong_call()),
+    fn morph_table(&self, length: &str) -> Node {
+        let mut table = Node::new_table().with("duration", shorthand::value(length));
+        let settings = [
+            ("ease", &self.ease),
+            ("shape", &self.shape),
+            ("blend", &self.blend),
+            ("method", &self.method),
+            ("motion", &self.motion),
+        ];
+        for (key, text) in settings.into_iter().filter_map(|(key, text)| Some((key, text.as_deref()?))) {
+            table.set(key, shorthand::animated(text, self.ease.as_deref()));
         }
+        table
     }
-}
-
-/// A written time, `times` over, in its own unit.
-fn multiple(time: &str, times: f64) -> Result<Node> {
-    Ok(match time.strip_suffix('f').and_then(|frames| frames.parse::<f64>().ok()) {
-        Some(frames) => format!("{}f", frames * times).as_str().into(),
-        None => (seconds(Clock { rate: Rate::DEFAULT, span: None }.parse(time)?) * times).into(),
-    })
 }

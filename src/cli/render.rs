@@ -20,6 +20,7 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         self.writing.target(&self.output)?;
         let film = self.writing.film(&mut Document::load(&self.project)?)?;
-        self.writing.write(&film, &self.output, self.writing.frames(&film)?)
+        let frames = self.writing.frames(&film)?;
+        self.writing.write(film, &self.output, frames)
     }
 }

@@ -6,6 +6,7 @@ use crate::animation::{Clock, Rate};
 use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
 use crate::project::{Document, parse_size, shorthand};
+use crate::timeline::Inspection;
 use crate::{Error, Film, Options, Result};
 use clap::Args;
 use std::io::IsTerminal;
@@ -26,10 +27,19 @@ pub struct Writing {
     size: Option<Size>,
     /// Frames a second: 25 or 30000/1001
     #[arg(long, value_parser = Rate::parse)]
-    fps: Option<Rate>,
+    pub fps: Option<Rate>,
     /// Change a value of the project: output.sampler=bilinear, clips.0.duration=2
     #[arg(long, value_name = "PATH=VALUE")]
     set: Vec<String>,
+    /// Draw these over the picture
+    #[arg(long, value_delimiter = ',', value_parser = ["points", "mesh"])]
+    show: Vec<String>,
+    /// Show only one warped side of each morph: a is outgoing, b incoming
+    #[arg(long, value_parser = ["a", "b"])]
+    side: Option<String>,
+    /// Write one still that holds N frames from across the film
+    #[arg(long, value_name = "N", num_args = 0..=1, default_missing_value = "12", value_parser = clap::value_parser!(u64).range(1..=1024))]
+    sheet: Option<u64>,
     /// Write where each pixel reads from, as an ST map in EXR, in place of the picture
     #[arg(long)]
     stmap: bool,
@@ -62,7 +72,7 @@ fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
 
 impl Writing {
     pub fn picks_frames(&self) -> bool {
-        self.range.is_some() || self.at.is_some()
+        self.range.is_some() || self.at.is_some() || self.sheet.is_some()
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -103,7 +113,9 @@ impl Writing {
             let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
             document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())?;
         }
-        let film = Film(document.resolve()?);
+        let (mut film, shows) = (Film(document.resolve()?), |what: &str| self.show.iter().any(|shown| shown == what));
+        let side = self.side.as_ref().map(|side| usize::from(side == "b"));
+        film.0.timeline.inspection = Inspection { points: shows("points"), mesh: shows("mesh"), side };
         warn(film.warnings());
         Ok(film)
     }
@@ -120,7 +132,15 @@ impl Writing {
         Ok(Some(frame..frame + 1))
     }
 
-    pub fn write(&self, film: &Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
+    pub fn write(&self, mut film: Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
+        if let Some(count) = self.sheet {
+            return film.write_sheet(
+                &self.target(output)?,
+                frames.unwrap_or(0..film.frame_count()),
+                count,
+                self.size.is_none(),
+            );
+        }
         if self.stmap {
             return film.write_stmaps(output, frames.unwrap_or(0..film.frame_count()));
         }

@@ -1,5 +1,6 @@
 //! Points, sizes, matrices and meshes. Pixel centres lie on whole numbers, and y points down.
 
+pub mod curve;
 pub mod fit;
 pub mod polynomial;
 pub mod thin_plate;

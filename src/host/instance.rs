@@ -31,6 +31,7 @@ struct Plan {
     look: Look,
     sides: Vec<Vec<Step>>,
     blend: f32,
+    local_blend: Option<Step>,
 }
 
 impl Instance {
@@ -76,6 +77,7 @@ impl Instance {
             look: Look::HOSTED,
             sides: vec![Vec::new(); 1 + usize::from(blend.is_some())],
             blend: blend.unwrap_or(0.0),
+            local_blend: None,
         }
     }
 
@@ -102,20 +104,28 @@ impl Instance {
                 let timeline = &self.loaded(settings, project::load)?.timeline;
                 let time = project::time(settings, host_time, timeline.rate.seconds_of(timeline.frame_count - 1));
                 let sides = vec![effect_steps(&timeline.effects, time).collect()];
-                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend: 0.0 })
+                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, ..self.plain(settings) })
             }
             Kind::Morph if !morph::has_points(settings) => Ok(self.plain(settings)),
             Kind::Morph => {
                 let timeline = &self.loaded(settings, morph::load)?.timeline;
-                let warp = timeline.warp_at_share(morph::clip(timeline)?, morph::progress(settings));
-                let (sides, blend) =
-                    (warp.steps.map(|step| vec![step]).to_vec(), morph::own_blend(settings).unwrap_or(warp.blend));
-                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend })
+                let Some(warp) = timeline.warp_at_share(morph::clip(timeline)?, morph::progress(settings)) else {
+                    return Ok(self.plain(settings));
+                };
+                let (blend, local_blend) =
+                    morph::own_blend(settings).map_or((warp.blend, warp.local_blend), |blend| (blend, None));
+                let sides = warp.meshes.map(|mesh| vec![mesh.into()]).to_vec();
+                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend, local_blend })
             }
         }
     }
 
-    fn paint(&self, Plan { canvas, look, sides, blend }: Plan, pictures: &[Arc<Picture>], out: &mut [[u8; 4]]) {
+    fn paint(
+        &self,
+        Plan { canvas, look, sides, blend, local_blend }: Plan,
+        pictures: &[Arc<Picture>],
+        out: &mut [[u8; 4]],
+    ) {
         let stretch =
             |from: Size, to: Size| Step::Matrix(if from == to { Matrix::identity() } else { from.stretched_to(to) });
         let side = |steps: Vec<Step>| {
@@ -123,11 +133,9 @@ impl Instance {
             Side { frame: SourceFrame::default(), chain: Chain::new(steps, self.size), base: self.size }
         };
         let (solid, sides) = (sides.len() == 2, sides.into_iter().map(side).collect());
-        let scene = Scene {
-            size: self.size,
-            look,
-            layers: vec![Layer { sides, blend, solid, opacity: 1.0, mode: Mode::Normal }],
-        };
+        let local_blend = local_blend.map(|map| Chain::new([stretch(self.size, canvas), map], self.size));
+        let layers = vec![Layer { sides, blend, local_blend, solid, opacity: 1.0, mode: Mode::Normal }];
+        let scene = Scene { size: self.size, look, layers, marks: Vec::new() };
         let in_light = |picture: &Arc<Picture>| match look.linear_light {
             true => Arc::new(Picture::new(light::linearised(picture.pixels().clone()))),
             false => picture.clone(),

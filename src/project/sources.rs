@@ -1,5 +1,6 @@
 //! The `[sources.NAME]` tables.
 
+use super::landmarks::Landmarks;
 use super::node::{Node, Table, Value};
 use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks};
@@ -10,7 +11,7 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-const KEYS: &[&str] = &["path", "fps", "points", "matte", "key"];
+const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key"];
 const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
@@ -87,21 +88,43 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
             clips.iter().find(|clip| clip.source == index).map_or(1, |clip| clip.frames.end - clip.frames.start);
         let mut clock = Clock::spanning(context.rate, clip_length);
         clock.span = frame_times.last().map(|last| exact(*last)).or(clock.span);
-        let points = table.optional("points", |node| points(node, media, clock, context))?.unwrap_or_default();
-        Ok(Source { name: table.node.key.to_string(), size: media.size, frame_times, points })
+        let found = table.optional("points", |node| points(node, media, clock, context))?;
+        let Landmarks { points, lines } = found.unwrap_or(Landmarks { points: Vec::new(), lines: Vec::new() });
+        let mut curves: Vec<_> =
+            lines.into_iter().enumerate().map(|(index, line)| (format!("line {index}"), line)).collect();
+        curves.retain(|(_, line)| line.len() >= 2);
+        for node in table.optional("curves", |node| node.within(node.entries()?, limits::POINTS))?.unwrap_or_default() {
+            curves.push((node.key.to_string(), curve(node, &points)?));
+        }
+        Ok(Source { name: table.node.key.to_string(), size: media.size, frame_times, points, curves })
     };
     sources.iter().enumerate().map(resolve).collect()
 }
 
-fn points(node: &Node, media: &Media, clock: Clock, context: &mut Context) -> Result<Vec<Landmark>> {
+fn curve(node: &Node, points: &[Landmark]) -> Result<Vec<usize>> {
+    let (wanted, names) = ("the names of two or more points", || points.iter().map(|point| &*point.name));
+    let index = |item: &Node| {
+        let name = item.as_written(wanted)?;
+        names()
+            .position(|other| other == name)
+            .ok_or_else(|| item.error(format!("the source has no point `{name}`")).suggest(&name, names()))
+    };
+    let items = node.items(wanted, limits::POINTS)?;
+    if items.len() < 2 { Err(node.mismatch(wanted)) } else { items.iter().map(index).collect() }
+}
+
+fn points(node: &Node, media: &Media, clock: Clock, context: &mut Context) -> Result<Landmarks> {
     let landmark = |entry: &Node| {
         let tracks = Tracks::new(clock).read(entry, Shape::Position(media.size))?;
         Ok(Landmark { name: entry.key.to_string(), tracks: [tracks[0].clone(), tracks[1].clone()] })
     };
     match &node.value {
-        Value::Table(entries) => node.within(entries, limits::POINTS)?.iter().map(landmark).collect(),
+        Value::Table(entries) => Ok(Landmarks {
+            points: node.within(entries, limits::POINTS)?.iter().map(landmark).collect::<Result<_>>()?,
+            lines: Vec::new(),
+        }),
         Value::Text(_) | Value::Path(_) => {
-            Ok(landmarks::read(&context.input(node)?, media).map_err(|error| error.at(node.span.clone()))?.points)
+            landmarks::read(&context.input(node)?, media).map_err(|error| error.at(node.span.clone()))
         }
         _ => Err(node.mismatch("named points, as in `points.nose = [530, 450]`, or the path of a landmark file")),
     }

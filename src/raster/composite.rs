@@ -42,11 +42,14 @@ const LONE_FADE: f32 = 0.2;
 /// Dissolves two sides that each cover only part of the run, leaving the result in the first.
 /// Where only one has a picture it is used whole, so that no dark ghost appears.
 /// With `solid`, both sides filled the run before they were warped, so the result does too.
-pub fn dissolve_covered(first: (&mut [Floats], &[f32]), second: (&[Floats], &[f32]), blend: f32, solid: bool) {
-    let presence = [(1.0 - blend) / LONE_FADE, blend / LONE_FADE].map(|share| share.min(1.0));
+pub fn dissolve_covered(first: (&mut [Floats], &[f32]), second: (&[Floats], &[f32]), blends: &[f32], solid: bool) {
     // Never quite zero, so that a side with no weight still shows where it is alone.
     let floor = |weight: f32| weight.max(1e-7);
-    for ((out, &cover_a), (other, &cover_b)) in first.0.iter_mut().zip(first.1).zip(second.0.iter().zip(second.1)) {
+    let sides = first.0.iter_mut().zip(first.1).zip(second.0.iter().zip(second.1));
+    for (((out, &cover_a), (other, &cover_b)), blend) in
+        sides.zip(blends.iter().map(|blend| super::math::clamp(*blend, 0.0, 1.0)))
+    {
+        let presence = [1.0 - blend, blend].map(|share| (share * (1.0 / LONE_FADE)).min(1.0));
         let (a, b) = (floor(1.0 - blend) * cover_a, floor(blend) * cover_b);
         let share = if a + b > 0.0 { b / (a + b) } else { blend };
         let alpha = if solid { 1.0 } else { (cover_a * presence[0]).max(cover_b * presence[1]) };

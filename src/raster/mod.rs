@@ -5,6 +5,7 @@ pub mod footprint;
 mod image;
 pub mod kernels;
 pub mod light;
+pub mod marks;
 pub mod math;
 mod picture;
 mod pyramid;

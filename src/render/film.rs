@@ -10,7 +10,7 @@ use crate::raster::Image;
 use crate::timeline::{Scene, draw};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A project that has been read and checked. Any frame can be drawn alone, in any order, with the same result.
@@ -77,7 +77,7 @@ impl Film {
         if target.is_still() {
             frames.end = frames.start + 1;
         }
-        self.refuse_inputs(|input| target.overwrites(input, &frames))?;
+        refuse_inputs(&self.0.inputs, |input| target.overwrites(input, &frames))?;
 
         let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
         let alpha = timeline.look.background[3] < 1.0 && target.holds_alpha();
@@ -126,17 +126,7 @@ impl Film {
     }
 
     pub(crate) fn refuse_overwriting(&self, output: &Path) -> Result<()> {
-        self.refuse_inputs(|input| output.is_file() && same_file::is_same_file(input, output).unwrap_or(false))
-    }
-
-    fn refuse_inputs(&self, is_output: impl Fn(&Path) -> bool) -> Result<()> {
-        match self.0.inputs.iter().find(|input| is_output(input)) {
-            Some(input) => {
-                Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
-                    .help("choose another name for the output"))
-            }
-            None => Ok(()),
-        }
+        refuse_overwriting(&self.0.inputs, output)
     }
 
     pub(super) fn check_range(&self, frames: &Range<u64>) -> Result<()> {
@@ -149,5 +139,17 @@ impl Film {
             .wrong_call());
         }
         Ok(())
+    }
+}
+
+pub fn refuse_overwriting(inputs: &[PathBuf], output: &Path) -> Result<()> {
+    refuse_inputs(inputs, |input| output.is_file() && same_file::is_same_file(input, output).unwrap_or(false))
+}
+
+fn refuse_inputs(inputs: &[PathBuf], is_output: impl Fn(&Path) -> bool) -> Result<()> {
+    match inputs.iter().find(|input| is_output(input)) {
+        Some(input) => Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
+            .help("choose another name for the output")),
+        None => Ok(()),
     }
 }

@@ -1,14 +1,16 @@
 //! Decoding, drawing and encoding, overlapped.
 
+pub mod average;
 mod film;
 #[cfg(feature = "ffmpeg")]
 mod mixer;
 mod options;
 mod pipeline;
 mod readers;
+mod sheet;
 mod stmap;
 
-pub use film::Film;
+pub use film::{Film, refuse_overwriting};
 pub use options::{Options, Progress};
 
 fn joined<T>(thread: std::thread::ScopedJoinHandle<T>) -> T {

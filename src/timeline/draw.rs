@@ -5,7 +5,7 @@ use super::{Layer, Look, Scene};
 use crate::raster::composite::{self, Mode};
 use crate::raster::simd::vectorised;
 use crate::raster::{Bytes, Floats, Image, OutputPixel, Picture, Samples, light};
-use crate::warp::BAND_ROWS;
+use crate::warp::{BAND_ROWS, Map};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
@@ -40,6 +40,7 @@ pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: 
         Samples::Eight(pixels) => draw_columns(&scene, pictures, pixels, &changed),
         Samples::Sixteen(pixels) => draw_columns(&scene, pictures, pixels, &changed),
     }
+    scene.marks.iter().for_each(|mark| mark.draw(image));
     Drawn { scene, picture }
 }
 
@@ -82,7 +83,7 @@ impl<'a> Painter<'a> {
         let scan = |layer: &'a Layer| {
             let sides = layer.sides.iter().zip(&mut pictures);
             let sides = sides.map(|(side, picture)| Scan::new(side, picture, &scene.look, scene.size)).collect();
-            LayerScan { layer, sides }
+            LayerScan { layer, sides, y: 0 }
         };
         let layers = scene.layers.iter().map(scan).collect();
         let mut background = [scene.look.background];
@@ -93,6 +94,7 @@ impl<'a> Painter<'a> {
     fn paint<P: OutputPixel>(&mut self, y: usize, run: &Range<usize>, out: &mut [P]) {
         // Nothing under an opaque layer is looked at.
         let opaque = self.layers.iter_mut().rposition(|layer| {
+            layer.y = y;
             layer.sides.iter_mut().for_each(|side| side.go_to(y));
             layer.is_opaque(run)
         });
@@ -100,7 +102,9 @@ impl<'a> Painter<'a> {
         let mut shown = layers.iter().filter(|layer| !layer.is_empty(run));
         match (shown.clone().count(), opaque, P::as_bytes(out)) {
             (0, ..) => return out.fill(P::from_floats(self.background)),
-            (1, Some(_), Some(out)) => return layers[0].read_bytes(run, out, &mut self.bytes[..out.len()]),
+            (1, Some(_), Some(out)) if layers[0].layer.local_blend.is_none() => {
+                return layers[0].read_bytes(run, out, &mut self.bytes[..out.len()]);
+            }
             _ => {}
         }
         let [sum, colours, spare] = self.floats.each_mut().map(|buffer| &mut buffer[..out.len()]);
@@ -130,6 +134,7 @@ fn straighten(pixels: &mut [Floats], look: &Look) {
 struct LayerScan<'a> {
     layer: &'a Layer,
     sides: Vec<Scan<'a>>,
+    y: usize,
 }
 
 impl LayerScan<'_> {
@@ -159,6 +164,11 @@ impl LayerScan<'_> {
         self.sides[0].read_floats(run, out, first);
         let Some(incoming) = self.sides.get(1) else { return composite::cover(out, first) };
         incoming.read_floats(run, spare, second);
-        composite::dissolve_covered((out, first), (spare, second), self.layer.blend, self.layer.solid);
+        let blends = &mut [self.layer.blend; RUN][..out.len()];
+        if let Some(chain) = &self.layer.local_blend {
+            run.clone().zip(&mut *blends).for_each(|(x, position)| *position = x as f32);
+            chain.apply(blends, &mut [self.y as f32; RUN][..out.len()]);
+        }
+        composite::dissolve_covered((out, first), (spare, second), blends, self.layer.solid);
     }
 }

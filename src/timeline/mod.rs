@@ -2,8 +2,11 @@
 
 mod draw;
 mod expand;
+mod inspect;
+mod links;
 mod model;
 mod morph;
+mod regions;
 mod scan;
 mod scene;
 mod sound;
@@ -11,6 +14,9 @@ mod sound;
 pub use sound::{SAMPLE_RATE, Stereo};
 
 pub use draw::{draw, draw_columns};
+pub use inspect::Inspection;
+pub use links::{Links, Pair};
 pub use model::{Clip, Fit, Landmark, Look, Source, Timeline, frame_on_show};
-pub use morph::{Morph, Pair, Warp};
+pub use morph::{Morph, Warp};
+pub use regions::{Outline, Region};
 pub use scene::{Layer, Scene, Side, SourceFrame, effect_steps};

@@ -1,6 +1,6 @@
 //! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
 
-use super::Morph;
+use super::{Inspection, Morph};
 use crate::animation::{Rate, Track};
 use crate::geometry::{Matrix, Point, Size};
 use crate::raster::composite::Mode;
@@ -25,11 +25,12 @@ pub struct Timeline {
     pub clips: Vec<Clip>,
     pub effects: Vec<Effect>,
     pub custom_maps: Vec<CustomMap>,
+    pub inspection: Inspection,
 }
 
 impl Timeline {
     pub fn empty(canvas: Size, rate: Rate, frame_count: u64, look: Look) -> Self {
-        let (sources, clips, effects, custom_maps) = Default::default();
+        let (sources, clips, effects, custom_maps, inspection) = Default::default();
         Self {
             canvas,
             size: canvas,
@@ -41,6 +42,7 @@ impl Timeline {
             clips,
             effects,
             custom_maps,
+            inspection,
         }
     }
 
@@ -82,6 +84,8 @@ pub struct Source {
     /// When each frame of a video starts, in seconds. Empty for a still.
     pub frame_times: Arc<[f64]>,
     pub points: Vec<Landmark>,
+    /// Named contours, each through at least two of the points.
+    pub curves: Vec<(String, Vec<usize>)>,
 }
 
 /// Containers round timestamps, commonly to a millisecond.

@@ -1,13 +1,11 @@
 //! How one clip grows out of another.
 
-use super::Timeline;
+use super::regions::Blend;
+use super::{Links, Region, Timeline};
 use crate::animation::Track;
-use crate::geometry::transform;
-use crate::warp::{MorphMesh, Pose, Step};
+use crate::geometry::{Point, transform};
+use crate::warp::{Mesh, MorphMesh, Pose, Step};
 use std::ops::Range;
-
-/// A point's index among the outgoing source's points, and among the incoming one's.
-pub type Pair = [usize; 2];
 
 pub struct Morph {
     /// The outgoing clip.
@@ -15,51 +13,65 @@ pub struct Morph {
     pub frames: Range<u64>,
     pub shape: Track,
     pub blend: Track,
-    pub pairs: Vec<Pair>,
+    pub links: Links,
+    pub regions: Vec<Region>,
     pub mesh: MorphMesh,
 }
 
 /// A morph at one moment.
 pub struct Warp {
     /// From the in-between picture back to each side.
-    pub steps: [Step; 2],
+    pub meshes: [Mesh; 2],
     pub blend: f32,
+    /// Where regions make the blend differ from place to place: a map whose x is the blend.
+    pub local_blend: Option<Step>,
 }
 
 impl Timeline {
-    /// Where paired points of two clips lie on the canvas, `time` seconds after frame `start` of the film.
-    pub fn pose(&self, clips: [usize; 2], pairs: &[Pair], start: u64, time: f64) -> Pose {
+    /// Where a clip's points lie on the canvas, `time` seconds after frame `start` of the film.
+    pub fn points_on_canvas(&self, clip: usize, start: u64, time: f64) -> Vec<Point> {
+        let clip = &self.clips[clip];
+        let source = &self.sources[clip.source];
+        let (_, time) = source.frame_at(clip.source_time(clip.time_at(start, self.rate) + time));
+        let fit = clip.fit.to_canvas(source.size, self.canvas);
+        source.points.iter().map(|point| transform(&fit, point.at(time))).collect()
+    }
+
+    fn pose(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> Pose {
         [0, 1].map(|side| {
-            let clip = &self.clips[clips[side]];
-            let source = &self.sources[clip.source];
-            let (_, time) = source.frame_at(clip.source_time(clip.time_at(start, self.rate) + time));
-            let fit = clip.fit.to_canvas(source.size, self.canvas);
-            pairs.iter().map(|pair| transform(&fit, source.points[pair[side]].at(time))).collect()
+            let points = self.points_on_canvas(clips[side], start, time);
+            links.sites.iter().map(|sites| sites[side].among(&points)).collect()
         })
     }
 
-    /// One mesh that suits the points' positions all through `frames`.
-    pub fn mesh(&self, clips: [usize; 2], pairs: &[Pair], frames: &Range<u64>) -> MorphMesh {
+    /// Poses at even steps through `frames`, or just one if the points stay still.
+    pub fn poses(&self, clips: [usize; 2], links: &Links, frames: &Range<u64>) -> Vec<Pose> {
         const STRETCHES: u64 = 8;
         let time = |step: u64| self.rate.seconds_of((frames.end - 1 - frames.start) * step / STRETCHES);
         let mut poses: Vec<Pose> =
-            (0..=STRETCHES).map(|step| self.pose(clips, pairs, frames.start, time(step))).collect();
-        poses.dedup();
-        MorphMesh::new(&poses, self.canvas, 0.5)
+            (0..=STRETCHES).map(|step| self.pose(clips, links, frames.start, time(step))).collect();
+        if poses.iter().all(|pose| *pose == poses[0]) {
+            poses.truncate(1);
+        }
+        poses
     }
 
     /// The morph into clip `index`, `time` seconds after it began.
     pub fn warp(&self, index: usize, morph: &Morph, time: f64) -> Warp {
-        let pose = self.pose([morph.from, index], &morph.pairs, morph.frames.start, time);
-        Warp {
-            steps: morph.mesh.steps(&pose, morph.shape.at(time)),
-            blend: morph.blend.at(time).clamp(0.0, 1.0) as f32,
-        }
+        let pose = self.pose([morph.from, index], &morph.links, morph.frames.start, time);
+        let middle = |link: usize| morph.mesh.middle_of(&pose, link);
+        let shape = Blend::new(morph.shape.at(time), &morph.regions, |region| region.shape.at(time), middle);
+        let meshes = morph.mesh.meshes(&pose, |at| shape.at(at));
+        let (share, output) = (|track: &Track| track.at(time).clamp(0.0, 1.0), &meshes[0].output);
+        let local_blend =
+            Blend::new(share(&morph.blend), &morph.regions, |region| share(&region.blend), |link| output[link])
+                .as_step(self.canvas);
+        Warp { meshes, blend: share(&morph.blend) as f32, local_blend }
     }
 
     /// The same, `share` of the way from its first frame to its last.
-    pub fn warp_at_share(&self, index: usize, share: f64) -> Warp {
-        let Some(morph) = &self.clips[index].morph else { return Warp { steps: [Step::IDENTITY; 2], blend: 1.0 } };
-        self.warp(index, morph, share * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start))
+    pub fn warp_at_share(&self, index: usize, share: f64) -> Option<Warp> {
+        let morph = self.clips[index].morph.as_ref()?;
+        Some(self.warp(index, morph, share * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start)))
     }
 }

@@ -1,8 +1,9 @@
 //! What one frame shows: a pure function of the frame's number.
 
-use super::{Clip, Look, Morph, Timeline, Warp};
+use super::{Clip, Look, Timeline, Warp};
 use crate::geometry::Size;
 use crate::raster::composite::Mode;
+use crate::raster::marks::Mark;
 use crate::warp::effects::Effect;
 use crate::warp::{Chain, Map, Step};
 use std::sync::Arc;
@@ -12,13 +13,16 @@ pub struct Scene {
     pub look: Look,
     /// From the bottom up.
     pub layers: Vec<Layer>,
+    /// Drawn over the finished frame.
+    pub marks: Vec<Mark>,
 }
 
 impl Scene {
     /// The chain of the scene's one clip, if it shows nothing else and copies whatever the chain leaves alone.
     pub fn lone_chain(&self) -> Option<&Chain> {
         let [Layer { sides, opacity: 1.0, mode: Mode::Normal, .. }] = &self.layers[..] else { return None };
-        (sides.len() == 1 && sides[0].base == self.size && self.look.sampler.interpolates()).then(|| &sides[0].chain)
+        (sides.len() == 1 && self.marks.is_empty() && sides[0].base == self.size && self.look.sampler.interpolates())
+            .then(|| &sides[0].chain)
     }
 
     pub fn sides(&self) -> impl Iterator<Item = &Side> {
@@ -36,6 +40,8 @@ pub struct Layer {
     pub sides: Vec<Side>,
     /// The share of the second side.
     pub blend: f32,
+    /// Takes the place of `blend` where that differs from pixel to pixel: its x is the share.
+    pub local_blend: Option<Chain>,
     /// Both sides would fill the frame but for the morph, so the morph must leave no hole.
     pub solid: bool,
     pub opacity: f32,
@@ -81,11 +87,21 @@ impl Timeline {
         let outgoing: Vec<usize> = shown.iter().filter_map(|&index| Some(morph_of(index)?.from)).collect();
         shown.retain(|&index| !outgoing.contains(&index) && self.sources[self.clips[index].source].has_picture());
         shown.sort_by_key(|&index| self.clips[index].layer);
-        let layers = shown.into_iter().map(|index| match morph_of(index) {
-            Some(morph) => self.morph_layer(index, morph, frame, &film_steps),
-            None => self.plain_layer(index, frame, &film_steps),
-        });
-        Scene { size: self.size, look: self.look, layers: layers.filter(|layer| layer.opacity > 0.0).collect() }
+        let (mut layers, mut marks) = (Vec::new(), Vec::new());
+        for index in shown {
+            if let Some(morph) = morph_of(index) {
+                let warp = self.warp(index, morph, self.rate.seconds_of(frame - morph.frames.start));
+                marks.extend(
+                    self.marks(|| warp.meshes[0].output[..morph.links.sites.len()].to_vec(), Some(&warp.meshes[0])),
+                );
+                layers.push(self.morph_layer([morph.from, index], warp, frame, &film_steps));
+            } else {
+                marks.extend(self.marks(|| self.points_on_canvas(index, frame, 0.0), None));
+                layers.push(self.plain_layer(index, frame, &film_steps, Step::IDENTITY));
+            }
+        }
+        layers.retain(|layer| layer.opacity > 0.0);
+        Scene { size: self.size, look: self.look, layers, marks }
     }
 
     /// The way from the canvas to a clip's source, without its morph.
@@ -114,21 +130,30 @@ impl Timeline {
         clip.opacity.at(clip.time_at(frame, self.rate)).clamp(0.0, 1.0) as f32
     }
 
-    fn plain_layer(&self, index: usize, frame: u64, film_steps: &[Step]) -> Layer {
-        let clip = &self.clips[index];
-        let sides = vec![self.side(index, frame, film_steps, Step::IDENTITY)];
-        Layer { sides, blend: 0.0, solid: false, opacity: self.opacity(clip, frame), mode: clip.mode }
+    fn plain_layer(&self, index: usize, frame: u64, film_steps: &[Step], morph: Step) -> Layer {
+        let (clip, sides) = (&self.clips[index], vec![self.side(index, frame, film_steps, morph)]);
+        Layer {
+            sides,
+            blend: 0.0,
+            local_blend: None,
+            solid: false,
+            opacity: self.opacity(clip, frame),
+            mode: clip.mode,
+        }
     }
 
-    fn morph_layer(&self, index: usize, morph: &Morph, frame: u64, film_steps: &[Step]) -> Layer {
-        let Warp { steps, blend } = self.warp(index, morph, self.rate.seconds_of(frame - morph.frames.start));
-        let indices = [morph.from, index];
-        let clips = indices.map(|index| &self.clips[index]);
-
-        let is_unwarped = |side: usize| matches!(steps[side], Step::Matrix(matrix) if matrix.is_identity(0.0));
-        if let Some(side) = [0, 1].into_iter().find(|&side| blend == side as f32 && is_unwarped(side)) {
-            return self.plain_layer(indices[side], frame, film_steps);
+    fn morph_layer(&self, indices: [usize; 2], warp: Warp, frame: u64, film_steps: &[Step]) -> Layer {
+        let (Warp { meshes, blend, local_blend }, clips) = (warp, indices.map(|index| &self.clips[index]));
+        let steps = meshes.map(Step::from);
+        let is_alone =
+            |side: &usize| blend == *side as f32 && local_blend.is_none() && matches!(steps[*side], Step::Matrix(_));
+        if let Some(side) = self.inspection.side.or([0, 1].into_iter().find(is_alone)) {
+            return self.plain_layer(indices[side], frame, film_steps, steps[side].clone());
         }
+        let to_blend = |map: Step| {
+            let own = effect_steps(&clips[1].effects, clips[1].time_at(frame, self.rate));
+            Chain::new(film_steps.iter().cloned().chain(own).chain([map]), self.size)
+        };
         let keeps_frame = |effects: &[Effect]| effects.is_empty();
         let fills =
             |clip: &&Clip| clip.fit.fills(self.sources[clip.source].size, self.canvas) && keeps_frame(&clip.effects);
@@ -140,6 +165,7 @@ impl Timeline {
                 .map(|(clip, step)| self.side(clip, frame, film_steps, step))
                 .collect(),
             blend,
+            local_blend: local_blend.map(to_blend),
             solid: clips.iter().all(fills) && keeps_frame(&self.effects) && self.custom_maps.is_empty(),
             opacity: from + (to - from) * blend,
             mode: clips[usize::from(blend >= 0.5)].mode,

@@ -8,11 +8,11 @@ mod fitted;
 pub mod formula;
 mod lattice;
 mod mesh_map;
-mod morph_mesh;
+mod morph;
 mod projection;
 
 pub use chain::{Chain, Disc, Map, Step, in_disc, pointwise};
 pub use edge::Edge;
 pub use lattice::Lattice;
 pub use mesh_map::{BAND_ROWS, Mesh};
-pub use morph_mesh::{MorphMesh, Pose};
+pub use morph::{Method, MorphMesh, Motion, Pose, Recipe};

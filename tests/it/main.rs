@@ -2,8 +2,10 @@
 
 mod align;
 mod commands;
+mod controls;
 mod effects;
 mod faults;
+mod folds;
 mod formats;
 mod landmarks;
 mod mistakes;

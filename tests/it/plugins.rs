@@ -39,7 +39,7 @@ fn in_ffmpeg(desk: &Desk, filter: &str, frames: usize) -> (Vec<Frame>, String) {
 
 fn in_melt(desk: &Desk, line: &str, threads: u32) -> Vec<Frame> {
     let profile = "frame_rate_num=25\nframe_rate_den=1\nwidth=96\nheight=64\nprogressive=1\nsample_aspect_num=1\nsample_aspect_den=1\n";
-    desk.write("profile", format!("{profile}display_aspect_num=3\ndisplay_aspect_den=2\ncolorspace=709\n"));
+    desk.write("profile", format!("description=test\n{profile}display_aspect_num=3\ndisplay_aspect_den=2\ncolorspace=709\n"));
     let consumer =
         format!("avformat:melt.mkv vcodec=ffv1 pix_fmt=bgra mlt_image_format=rgba an=1 real_time=-{threads}");
     host(desk, "melt", &format!("-quiet -profile ./profile {line} -consumer {consumer}"));

@@ -64,6 +64,10 @@ impl VideoReader {
     }
 
     pub fn frame(&mut self, index: usize) -> Result<DynamicImage> {
+        // The first frame is always decoded: only it names the encoder, whose old bugs the decoder must know of.
+        if self.current.is_none() && self.ahead.is_none() && !self.has_sought {
+            self.advance(0)?;
+        }
         let key = self.key_before(index);
         let position = self.current.as_ref().map_or(0, |(index, _)| *index);
         if position > index || key > self.key_before(position + 1) {

@@ -37,6 +37,12 @@ pub struct Stream {
     pub sound: bool,
 }
 
+impl Stream {
+    pub fn silent(size: Size, alpha: bool, deep: bool) -> Self {
+        Self { size, rate: Rate::DEFAULT, alpha, deep, sound: false }
+    }
+}
+
 /// The caller's choices of encoding.
 #[derive(Clone, Debug, Default)]
 pub struct Encoding {
@@ -124,6 +130,12 @@ impl Target {
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub fn write_one(&self, image: &Image, stream: Stream) -> Result<()> {
+        let mut sink = self.open(stream)?;
+        sink.write(0, image)?;
+        sink.finish()
     }
 
     pub fn open(&self, stream: Stream) -> Result<Box<dyn Sink>> {

@@ -15,13 +15,20 @@ pub fn check_lengths([(first, count), (second, other)]: [(&Path, usize); 2]) -> 
 }
 
 /// The pairs, and a warning for each side that has names of its own. Each side comes with what to call it.
-pub fn pair_by_name(sides: [(&str, &[Landmark]); 2]) -> (Vec<Pair>, Vec<Error>) {
+/// A point that `has_other_use`, given by side and index, needs no partner.
+pub fn pair_by_name(
+    sides: [(&str, &[Landmark]); 2],
+    has_other_use: impl Fn(usize, usize) -> bool,
+) -> (Vec<Pair>, Vec<Error>) {
     let indices: [HashMap<&str, usize>; 2] =
         sides.map(|(_, points)| points.iter().enumerate().map(|(index, point)| (&*point.name, index)).collect());
     let warning = |(side, other): (usize, usize)| {
         let names = sides[side].1.iter().map(|point| &*point.name);
-        let lone: Vec<String> =
-            names.filter(|name| !indices[other].contains_key(name)).map(|name| format!("`{name}`")).collect();
+        let lone: Vec<String> = names
+            .enumerate()
+            .filter(|(index, name)| !indices[other].contains_key(name) && !has_other_use(side, *index))
+            .map(|(_, name)| format!("`{name}`"))
+            .collect();
         let message =
             format!("ignoring points that {} has and {} lacks: {}", sides[side].0, sides[other].0, text::list(&lone));
         (!lone.is_empty()).then(|| Error::new(message).help("give both the same names"))

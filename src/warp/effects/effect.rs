@@ -4,9 +4,9 @@ use super::{Declaration, Edge, Parameter, Step};
 use crate::Result;
 use crate::animation::Track;
 use crate::geometry::{Point, Size};
-use crate::warp::Lattice;
 use crate::warp::formula::Formula;
-use std::sync::OnceLock;
+use crate::warp::{Lattice, MorphMesh};
+use std::sync::{Arc, OnceLock};
 
 /// One parameter of one effect, in pixels and degrees.
 #[derive(Clone)]
@@ -27,6 +27,7 @@ pub struct Effect {
     canvas: Size,
     /// The map of an effect that never changes, which may be costly to fit.
     constant: Option<OnceLock<Result<Step>>>,
+    mesh: OnceLock<Arc<MorphMesh>>,
 }
 
 impl Effect {
@@ -36,7 +37,7 @@ impl Effect {
             Setting::Formula(formula) => !formula.uses_time(),
             Setting::Choice(_) | Setting::Lattice(_) => true,
         });
-        Self { declaration, settings, edge, canvas, constant: is_constant.then(OnceLock::new) }
+        Self { declaration, settings, edge, canvas, constant: is_constant.then(OnceLock::new), mesh: OnceLock::new() }
     }
 
     pub fn is_constant(&self) -> bool {
@@ -75,6 +76,11 @@ impl Values<'_> {
 
     pub fn at(&self, time: f64) -> Self {
         Self { time, ..*self }
+    }
+
+    /// A mesh that is made once for all moments.
+    pub fn kept(&self, make: impl FnOnce() -> MorphMesh) -> &MorphMesh {
+        self.effect.mesh.get_or_init(|| Arc::new(make()))
     }
 
     pub fn numbers(&self, name: &str) -> Vec<f64> {

@@ -4,7 +4,7 @@
 use super::*;
 use crate::geometry::fit::{Fitted, Model};
 use crate::geometry::inverse;
-use crate::warp::{MorphMesh, fitted};
+use crate::warp::{Method, MorphMesh, Motion, Recipe, fitted};
 use std::sync::Arc;
 
 pub const MODELS: &[&str] =
@@ -32,10 +32,11 @@ fn build(values: &Values) -> Result<Step> {
         );
     }
     let Some(model) = Model::named(values.choice("model"), values.number("order") as usize) else {
-        // The mesh is made at the first moment and kept, because a changing one would make the picture pop.
-        let first = values.at(0.0);
-        let mesh = MorphMesh::new(&[[first.points("from"), first.points("to")]], values.canvas, 1.0);
-        let [step, _] = mesh.steps(&[from, to], 1.0);
+        // The mesh is that of the last moment throughout, because a changing one would make the picture pop.
+        let last = values.at(f64::MAX);
+        let recipe = Recipe { canvas: values.canvas, method: Method::Triangles, motion: Motion::Linear, contours: &[] };
+        let mesh = values.kept(|| MorphMesh::new(&[[last.points("from"), last.points("to")]], &recipe));
+        let [step, _] = mesh.meshes(&[from, to], |_| 1.0).map(Step::from);
         return Ok(step);
     };
     let is_matrix = matches!(model, Model::Similarity | Model::Affine | Model::Projective);

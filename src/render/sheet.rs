@@ -1,0 +1,49 @@
+//! Frames from across a film, side by side in one picture.
+
+use super::Film;
+use crate::geometry::Size;
+use crate::media::output::{Stream, Target};
+use crate::raster::{Image, Samples};
+use crate::timeline::draw;
+use crate::{Error, Result};
+use std::ops::Range;
+
+const GAP: usize = 4;
+const PAPER: [u8; 4] = [32, 32, 32, 255];
+const SHEET_WIDTH: usize = 1600;
+
+impl Film {
+    /// Shows up to `count` evenly spaced frames, the first and the last among them. With `shrink` they are made small
+    /// enough for a screen.
+    pub(crate) fn write_sheet(&mut self, target: &Target, frames: Range<u64>, count: u64, shrink: bool) -> Result<()> {
+        self.check_range(&frames)?;
+        if !target.is_still() {
+            return Err(Error::new("a contact sheet is one still").help("name it sheet.png").wrong_call());
+        }
+        let count = count.min(frames.end - frames.start) as usize;
+        let columns = (count as f64).sqrt().ceil() as usize;
+        let size = self.0.timeline.size;
+        let scale = if shrink { (SHEET_WIDTH as f64 / (columns * size.width) as f64).min(1.0) } else { 1.0 };
+        let extent = size.extent().map(|length| (length * scale).round().max(1.0));
+        let tile = Size::new(extent.x as usize, extent.y as usize);
+        self.0.timeline.resize(tile);
+        self.0.timeline.look.background[3] = 1.0;
+
+        let size = Size::new(columns * (tile.width + GAP) + GAP, count.div_ceil(columns) * (tile.height + GAP) + GAP);
+        let mut sheet = vec![PAPER; crate::project::check_canvas(size)?.area()];
+        let (mut readers, mut image) = (self.readers(false, 0), Image::blank(tile, false));
+        for index in 0..count {
+            let share = index as f64 / (count - 1).max(1) as f64;
+            let scene =
+                self.0.timeline.scene(frames.start + (share * (frames.end - 1 - frames.start) as f64).round() as u64);
+            let pictures = readers.pictures(&scene)?;
+            draw(scene, &pictures, &mut image, None);
+            let (left, top) = (GAP + index % columns * (tile.width + GAP), GAP + index / columns * (tile.height + GAP));
+            for (y, row) in (top..).zip(image.pixels().chunks(tile.width)) {
+                sheet[y * size.width + left..][..tile.width].copy_from_slice(row);
+            }
+        }
+        self.refuse_overwriting(target.path())?;
+        target.write_one(&Image { size, samples: Samples::Eight(sheet) }, Stream::silent(size, false, false))
+    }
+}

@@ -1,0 +1,72 @@
+//! What a morph holds together: pairs of points, and samples along pairs of curves.
+
+use super::Source;
+use crate::geometry::Point;
+use crate::geometry::curve::{Curve, Site};
+use std::collections::HashMap;
+
+/// A point's index among the outgoing source's points, and among the incoming one's.
+pub type Pair = [usize; 2];
+
+/// Samples along a curve lie about this share of the picture's longer side apart.
+const SPACING: f64 = 1.0 / 90.0;
+const MOST_IN_A_STRETCH: f64 = 200.0;
+
+pub struct Links {
+    /// The pairs of points come first.
+    pub sites: Vec<[Site; 2]>,
+    /// Neighbours along a curve.
+    pub contours: Vec<[usize; 2]>,
+}
+
+impl Links {
+    pub fn new(sources: [&Source; 2], pairs: &[Pair]) -> Self {
+        let mut links = Self { sites: pairs.iter().map(|pair| pair.map(Site::on)).collect(), contours: Vec::new() };
+        let mut known: HashMap<Pair, usize> = pairs.iter().copied().zip(0..).collect();
+        let points: [Vec<Point>; 2] = sources.map(|source| source.points.iter().map(|point| point.at(0.0)).collect());
+        for (name, first) in &sources[0].curves {
+            let Some((_, second)) = sources[1].curves.iter().find(|(other, _)| other == name) else { continue };
+            let curves = [Curve { through: first, points: &points[0] }, Curve { through: second, points: &points[1] }];
+            let mut previous: Option<(Pair, usize)> = None;
+            for knots in matching_knots(first, second, &known) {
+                let pair = [first[knots[0]], second[knots[1]]];
+                let site = *known.entry(pair).or_insert_with(|| links.add(pair.map(Site::on)));
+                if let Some((from, mut last)) = previous.replace((knots, site)) {
+                    let steps = |side: usize| {
+                        curves[side].length(from[side], knots[side]) / (SPACING * sources[side].size.extent().max())
+                    };
+                    let count = steps(0).max(steps(1)).round().min(MOST_IN_A_STRETCH);
+                    for step in 1..count as usize {
+                        let sample = links
+                            .add([0, 1].map(|side| curves[side].site(from[side], knots[side], step as f64 / count)));
+                        links.contours.push([std::mem::replace(&mut last, sample), sample]);
+                    }
+                    links.contours.push([last, site]);
+                }
+            }
+        }
+        links
+    }
+
+    fn add(&mut self, sites: [Site; 2]) -> usize {
+        self.sites.push(sites);
+        self.sites.len() - 1
+    }
+}
+
+/// Places along two curves that go together: their ends, and the points that they share. Between those, equal shares
+/// of length do. Curves with equally many points and none in common go point by point.
+fn matching_knots(first: &[usize], second: &[usize], paired: &HashMap<Pair, usize>) -> Vec<Pair> {
+    let (mut knots, last) = (vec![[0, 0]], [first.len() - 1, second.len() - 1]);
+    for (index, point) in first.iter().enumerate().take(last[0]).skip(1) {
+        let next = knots[knots.len() - 1][1] + 1;
+        knots.extend(
+            (next..last[1]).find(|other| paired.contains_key(&[*point, second[*other]])).map(|other| [index, other]),
+        );
+    }
+    if knots.len() == 1 && first.len() == second.len() {
+        knots.extend((1..last[0]).map(|index| [index; 2]));
+    }
+    knots.push(last);
+    knots
+}

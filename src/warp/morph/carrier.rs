@@ -1,0 +1,132 @@
+//! Carries any position along with the points.
+
+use super::border::Border;
+use super::motion::{Paths, STAGES, Trail};
+use crate::geometry::Point;
+use crate::geometry::thin_plate::ThinPlate;
+use crate::raster::simd::vectorised;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Field {
+    /// Straight between where thin-plate splines from the middle shape lead on either side.
+    Spline,
+    /// Along a smooth field of velocities. Such a flow cannot fold, however the points twist.
+    Flow,
+}
+
+/// Midpoint steps from one side to the other. Each looks at the field twice.
+const STEPS: usize = 2 * STAGES;
+
+/// Positions of the points, with their velocities.
+type Samples = Vec<(Point, Point)>;
+
+pub struct Carrier<'a> {
+    border: &'a Border,
+    splines: Option<[ThinPlate; 2]>,
+    /// The flow at every half step.
+    moments: Vec<Samples>,
+}
+
+impl<'a> Carrier<'a> {
+    pub fn new(field: Field, paths: &Paths, border: &'a Border) -> Option<Self> {
+        let still = border.still_points();
+        let shape = |shape: f64| [paths.all_at(shape), still.clone()].concat();
+        if field == Field::Spline {
+            let middle = Some(shape(0.5)).filter(|middle| middle.len() <= ThinPlate::MOST_POINTS)?;
+            let splines = [ThinPlate::fit(&middle, &shape(0.0), 0.0)?, ThinPlate::fit(&middle, &shape(1.0), 0.0)?];
+            return Some(Self { border, splines: Some(splines), moments: Vec::new() });
+        }
+        let moment = |half_step: usize| {
+            let now = half_step as f64 / (2 * STEPS) as f64;
+            shape(now).into_iter().zip(shape(now + 1e-6)).map(|(here, soon)| (here, (soon - here) * 1e6)).collect()
+        };
+        Some(Self { border, splines: None, moments: (0..=2 * STEPS).map(moment).collect() })
+    }
+
+    /// About how many nanoseconds one trail takes.
+    pub fn cost(&self) -> usize {
+        self.splines.as_ref().map_or_else(|| 4 * STEPS * self.moments[0].len(), |splines| 16 * splines[0].knots.len())
+    }
+
+    /// The trails of the vertices that lie at `seeds` half way through.
+    pub fn trails(&self, seeds: &[Point]) -> Vec<Trail> {
+        if let Some(splines) = &self.splines {
+            let trail = |seed: &Point| {
+                let [a, b] = splines.each_ref().map(|spline| (spline.at(*seed) - seed) * self.border.freedom(*seed));
+                Trail(std::array::from_fn(|stage| seed + a.lerp(&b, stage as f64 / STAGES as f64)))
+            };
+            return seeds.iter().map(trail).collect();
+        }
+        let mut trails: Vec<Trail> = seeds.iter().copied().map(Trail::still).collect();
+        for direction in [-1, 1] {
+            let (mut positions, mut half_step) = (seeds.to_vec(), STEPS);
+            while (1..2 * STEPS).contains(&half_step) {
+                half_step = self.step(&mut positions, half_step, direction);
+                if half_step % (2 * STEPS / STAGES) == 0 {
+                    trails
+                        .iter_mut()
+                        .zip(&positions)
+                        .for_each(|(trail, at)| trail.0[half_step * STAGES / (2 * STEPS)] = *at);
+                }
+            }
+        }
+        trails
+    }
+
+    /// Takes positions all the way from the first side to the second, along a flow.
+    pub fn carry_through(&self, positions: &mut [Point]) {
+        (0..STEPS).fold(0, |half_step, _| self.step(positions, half_step, 1));
+    }
+
+    fn step(&self, positions: &mut [Point], half_step: usize, direction: isize) -> usize {
+        let length = direction as f64 / STEPS as f64;
+        for positions in positions.chunks_mut(BATCH) {
+            let mut halfway = [Point::zeros(); BATCH];
+            let first = vectorised!(velocities(&self.moments[half_step], positions));
+            for (i, at) in positions.iter().enumerate() {
+                halfway[i] = at + first[i] * (self.border.freedom(*at) * length / 2.0);
+            }
+            let second = vectorised!(velocities(&self.moments[half_step.wrapping_add_signed(direction)], &halfway));
+            positions
+                .iter_mut()
+                .enumerate()
+                .for_each(|(i, at)| *at += second[i] * (self.border.freedom(halfway[i]) * length));
+        }
+        half_step.wrapping_add_signed(2 * direction)
+    }
+}
+
+const BATCH: usize = 16;
+
+/// Moving least squares: at each position, the value of the linear field that best fits the nearer samples. Unlike a
+/// spline it needs no solving, and two close samples that disagree disturb only their own surroundings.
+#[inline(always)]
+fn velocities(samples: &Samples, positions: &[Point]) -> [Point; BATCH] {
+    let [xs, ys]: [[f64; BATCH]; 2] =
+        [0, 1].map(|axis| std::array::from_fn(|i| positions[i.min(positions.len() - 1)][axis]));
+    let mut sums = [[0.0; BATCH]; 12];
+    for (at, velocity) in samples {
+        let (x, y, u, v) = (at.x, at.y, velocity.x, velocity.y);
+        for i in 0..BATCH {
+            let (dx, dy) = (x - xs[i], y - ys[i]);
+            let square = dx * dx + dy * dy + 1e-4;
+            let weight = 1.0 / (square * square);
+            let (wx, wy) = (weight * dx, weight * dy);
+            let terms =
+                [weight, wx, wy, wx * dx, wx * dy, wy * dy, weight * u, wx * u, wy * u, weight * v, wx * v, wy * v];
+            for (sums, term) in sums.iter_mut().zip(terms) {
+                sums[i] += term;
+            }
+        }
+    }
+    std::array::from_fn(|i| {
+        let share = 1.0 / sums[0][i];
+        let [_, x, y, xx, xy, yy, u, ux, uy, v, vx, vy] = sums.each_ref().map(|sums| sums[i] * share);
+        let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
+        // A little stiffness keeps samples in a row from giving a wild slope across it.
+        let slack = 1e-3 * (xx + yy) + 1e-12;
+        let (xx, yy) = (xx + slack, yy + slack);
+        let lean = Point::new(yy * x - xy * y, xx * y - xy * x) / (xx * yy - xy * xy);
+        Point::new(u - lean.x * (ux - u * x) - lean.y * (uy - u * y), v - lean.x * (vx - v * x) - lean.y * (vy - v * y))
+    })
+}
