@@ -22,8 +22,9 @@ demo: build
 	@echo "wrote demo.mp4"
 
 test:
-	scripts/packages.sh build test
+	scripts/packages.sh build test models
 	$(MAKE) plugins PROFILE=dev
+	cargo run --locked -- models
 	cargo test --locked
 
 lint:
@@ -40,7 +41,8 @@ lint:
 # PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
 bench: build
 	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
-	scripts/packages.sh bench
+	scripts/packages.sh bench models
+	$(WARPLINE) models
 	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
 	FREI0R_PATH=$(abspath $(TARGET))/bench-plugins/lib/frei0r-1 PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
 	$(if $(PARTS),,cargo bench --locked --bench kernels)
@@ -51,6 +53,8 @@ docs: build
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 $(WARPLINE) "$(DESTDIR)$(PREFIX)/bin/warpline"
+	scripts/packages.sh models
+	$(WARPLINE) models || echo "Warpline is installed, but will match without faces" >&2
 
 # Built apart from the program, so that none of its features, ffmpeg above all, is linked in.
 plugins:

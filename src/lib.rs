@@ -36,6 +36,7 @@ mod raster;
 mod render;
 mod text;
 mod timeline;
+mod vision;
 mod warp;
 
 pub use error::{Error, Result};

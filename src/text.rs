@@ -15,3 +15,7 @@ pub fn rounded(value: f64) -> f64 {
     // Adding zero turns -0 into 0.
     (value * 1000.0).round() / 1000.0 + 0.0
 }
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -8,13 +8,16 @@ from pathlib import Path
 
 import cv2
 
-from . import effects, morph, scale
+from . import effects, morph, scale, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "draw": morph.draw,
     "encode": morph.encode,
     "effects": effects.effects,
+    "matching": vision.matching,
+    "faces": vision.faces,
+    "tracking": vision.tracking,
     "scale": scale.time,
     "memory": scale.memory,
 }

@@ -17,6 +17,8 @@ def time(bench: Bench) -> None:
         "4K": bench.drawing([*bench.morph(size=(3840, 2160)), *LENGTH, *PLAIN]),
         "700 points": bench.drawing([*bench.morph(700), *LENGTH, *PLAIN]),
         "7,000 points": bench.drawing([*bench.morph(7000), *LENGTH, *PLAIN]),
+        "200 points": bench.drawing([*bench.morph(200), *LENGTH, *PLAIN]),
+        "200 points, thin plate": bench.drawing([*bench.morph(200), *LENGTH, *PLAIN, "--method", "thin_plate"]),
         "default quality": bench.drawing([*bench.morph(), *LENGTH]),
         "portable vectors": lambda: bench.per_frame(portable),
     }

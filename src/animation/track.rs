@@ -28,8 +28,8 @@ impl Track {
         self.0.iter().all(|key| key.value == self.0[0].value)
     }
 
-    pub fn last_time(&self) -> f64 {
-        self.0[self.0.len() - 1].at
+    pub fn keys(&self) -> &[Key] {
+        &self.0
     }
 
     pub fn at(&self, time: f64) -> f64 {

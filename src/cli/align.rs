@@ -83,7 +83,7 @@ impl Arguments {
     /// Returns where the result's first pixel lies in the fixed picture.
     fn write(&self, output: &Path, [moving, fixed]: &[Media; 2], files: &[PathBuf], pairs: &Pairs) -> Result<Point> {
         let mut document = Document::empty();
-        let source = add_source(&mut document, &self.moving, None)?;
+        let source = add_source(&mut document, &self.moving, None, None)?;
         let centred = Fit::None.to_canvas(moving.size, fixed.size);
         let warp = |model: &str, from: &[Point]| {
             let [from, to] =

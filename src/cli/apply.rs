@@ -33,7 +33,7 @@ impl Arguments {
 
         let media = Media::probe_picture(&self.input)?;
         let mut document = self.building.document(std::slice::from_ref(&media))?;
-        let mut clip = Node::new_table().with("source", &*add_source(&mut document, &self.input, None)?);
+        let mut clip = Node::new_table().with("source", &*add_source(&mut document, &self.input, None, None)?);
         if let Some(duration) = self.duration.as_deref().or((media.timing.is_none() && !is_still).then_some("2")) {
             clip.set("duration", shorthand::value(duration));
         }

@@ -43,7 +43,7 @@ pub fn point_files(named: &[PathBuf], inputs: &[PathBuf]) -> Result<Vec<Option<P
 }
 
 /// Adds a source that is named after its file, and returns the name.
-pub fn add_source(document: &mut Document, path: &Path, points: Option<&Path>) -> Result<String> {
+pub fn add_source(document: &mut Document, path: &Path, points: Option<&Path>, face: Option<u32>) -> Result<String> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let stem: String = stem.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
     let is_taken = |name: &str| document.root.get("sources").is_some_and(|sources| sources.get(name).is_some());
@@ -52,6 +52,7 @@ pub fn add_source(document: &mut Document, path: &Path, points: Option<&Path>) -
     if let Some(points) = points {
         source.set("points", points);
     }
+    face.into_iter().for_each(|face| source.set("face", f64::from(face)));
     document.set(&["sources", &name], source)?;
     Ok(name)
 }

@@ -7,9 +7,12 @@ mod building;
 mod check;
 mod effects;
 mod effects_page;
+mod matching;
+mod models;
 mod morph;
 mod progress;
 mod render;
+mod track;
 mod writing;
 
 use crate::{Error, Result};
@@ -42,6 +45,12 @@ enum Command {
     Align(align::Arguments),
     /// Average the shapes and colours of many pictures
     Average(average::Arguments),
+    /// Find the points that two pictures have in common
+    Match(matching::Arguments),
+    /// Follow a source's points through its video, and write them into the project
+    Track(track::Arguments),
+    /// Fetch the face models
+    Models(models::Arguments),
 }
 
 /// Runs the program on the process's arguments.
@@ -61,6 +70,9 @@ pub fn main() -> ExitCode {
         Command::Effects(arguments) => arguments.run(),
         Command::Align(arguments) => arguments.run(),
         Command::Average(arguments) => arguments.run(),
+        Command::Match(arguments) => arguments.run(),
+        Command::Track(arguments) => arguments.run(),
+        Command::Models(arguments) => arguments.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

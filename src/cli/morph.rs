@@ -16,6 +16,9 @@ pub struct Arguments {
     /// A landmark file for each input [default: those beside them, such as a.tem or a.jpg.txt]
     #[arg(long, num_args = 1.., value_name = "FILE")]
     points: Vec<PathBuf>,
+    /// Which face to match in each input, counted from the left [default: the largest]
+    #[arg(long, num_args = 1.., value_name = "N")]
+    faces: Vec<u32>,
     /// Frames in each morph, counting both ends
     #[arg(long, value_name = "N", conflicts_with = "duration", value_parser = clap::value_parser!(u32).range(1..))]
     frames: Option<u32>,
@@ -52,8 +55,9 @@ impl Arguments {
         let points = point_files(&self.points, &self.inputs)?;
         let media = self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
         let mut document = self.building.document(&media)?;
-        let sources =
-            self.inputs.iter().zip(&points).map(|(input, points)| add_source(&mut document, input, points.as_deref()));
+        let sources = self.inputs.iter().zip(&points).enumerate().map(|(index, (input, points))| {
+            add_source(&mut document, input, points.as_deref(), self.faces.get(index).copied())
+        });
         let sources = sources.collect::<Result<Vec<_>>>()?;
         self.add_clips(&mut document, &sources, &media)?;
         self.building.finish(document, |film| Some(film.frame_count() / 2))

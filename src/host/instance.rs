@@ -10,7 +10,7 @@ use crate::raster::composite::Mode;
 use crate::raster::{Picture, Pixels, light};
 use crate::timeline::{Layer, Look, Scene, Side, SourceFrame, draw_columns, effect_steps};
 use crate::warp::effects::Effect;
-use crate::warp::{Chain, Step};
+use crate::warp::{Chain, MorphMesh, Pose, Step};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,6 +22,7 @@ pub struct Instance {
     settings: Mutex<Vec<Setting>>,
     effect: Watch<(Effect, f64)>,
     project: Watch<Resolved>,
+    matches: Watch<(MorphMesh, Pose)>,
     pool: Arc<Pool>,
 }
 
@@ -39,7 +40,15 @@ impl Instance {
     pub fn new(plugin: &'static Plugin, width: usize, height: usize) -> Option<Self> {
         let size = crate::project::check_canvas(Size::new(width, height)).ok()?;
         let settings = Mutex::new(plugin.controls.iter().map(|control| control.default.clone()).collect());
-        Some(Self { plugin, size, settings, effect: Watch::new(), project: Watch::new(), pool: Pool::shared()? })
+        Some(Self {
+            plugin,
+            size,
+            settings,
+            effect: Watch::new(),
+            project: Watch::new(),
+            matches: Watch::new(),
+            pool: Pool::shared()?,
+        })
     }
 
     pub fn pixel_count(&self) -> usize {
@@ -57,8 +66,9 @@ impl Instance {
         let settings = self.settings().clone();
         let pictures: Vec<Arc<Picture>> =
             inputs.into_iter().map(|pixels| Arc::new(Picture::new(Pixels::from_rgba8(self.size, pixels)))).collect();
-        let attempt =
-            catch_unwind(AssertUnwindSafe(|| self.plan(&settings, time).map(|plan| self.paint(plan, &pictures, out))));
+        let attempt = catch_unwind(AssertUnwindSafe(|| {
+            self.plan(&settings, time, &pictures).map(|plan| self.paint(plan, &pictures, out))
+        }));
         let fault = match attempt {
             Ok(Ok(())) => return,
             Ok(Err(error)) => error.to_string(),
@@ -91,7 +101,7 @@ impl Instance {
         })
     }
 
-    fn plan(&self, settings: &[Setting], host_time: f64) -> Result<Plan> {
+    fn plan(&self, settings: &[Setting], host_time: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
         match self.plugin.kind {
             Kind::Effect(declaration) => {
                 let build =
@@ -106,18 +116,37 @@ impl Instance {
                 let sides = vec![effect_steps(&timeline.effects, time).collect()];
                 Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, ..self.plain(settings) })
             }
-            Kind::Morph if !morph::has_points(settings) => Ok(self.plain(settings)),
+            Kind::Morph if !morph::has_points(settings) => {
+                self.matched(self.plain(settings), morph::progress(settings), pictures)
+            }
             Kind::Morph => {
                 let timeline = &self.loaded(settings, morph::load)?.timeline;
                 let Some(warp) = timeline.warp_at_share(morph::clip(timeline)?, morph::progress(settings)) else {
                     return Ok(self.plain(settings));
                 };
+                let wants_matches =
+                    timeline.clips[morph::clip(timeline)?].morph.as_ref().is_some_and(|morph| morph.wants_matches);
+                if wants_matches {
+                    let plan = Plan {
+                        look: timeline.look,
+                        blend: morph::own_blend(settings).unwrap_or(warp.blend),
+                        ..self.plain(settings)
+                    };
+                    return self.matched(plan, warp.shape, pictures);
+                }
                 let (blend, local_blend) =
                     morph::own_blend(settings).map_or((warp.blend, warp.local_blend), |blend| (blend, None));
                 let sides = warp.meshes.map(|mesh| vec![mesh.into()]).to_vec();
                 Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend, local_blend })
             }
         }
+    }
+
+    /// `plan` with the inputs warped by their own matches, which are kept while the inputs stay the same.
+    fn matched(&self, plan: Plan, shape: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
+        let find = || self.pool.run(|| morph::match_frames(pictures, self.size)).map(|found| (found, Vec::new()));
+        let (mesh, pose) = &*self.matches.get(vec![morph::fingerprint(pictures)], find)?;
+        Ok(Plan { sides: mesh.meshes(pose, |_| shape).map(|mesh| vec![mesh.into()]).to_vec(), ..plan })
     }
 
     fn paint(

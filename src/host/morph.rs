@@ -1,12 +1,18 @@
 //! The two-input transition.
 
 use super::{Control, ControlKind, Setting};
-use crate::geometry::Size;
+use crate::geometry::{Matrix, Size};
 use crate::project::node::Node;
 use crate::project::{Document, Resolved, hosted, landmarks, parse_size, shorthand};
+use crate::raster::{Picture, Pixels};
 use crate::timeline::Timeline;
+use crate::vision::faces::Models;
+use crate::vision::{Moment, Shot, find_matches};
+use crate::warp::{Method, MorphMesh, Motion, Pose, Recipe};
 use crate::{Error, Result};
+use std::hash::Hasher;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const PROGRESS: usize = 0;
 const POINTS: [usize; 2] = [1, 2];
@@ -58,9 +64,8 @@ pub fn load(settings: &[Setting], frame: Size) -> Result<Resolved> {
                 hosted::film(&from_landmarks(files.map(Path::new), seconds, frame)?, size.or(Some(frame)), frame)
             };
             let first = resolve(0.0)?;
-            let tracks =
-                first.timeline.sources.iter().flat_map(|source| &source.points).flat_map(|point| &point.tracks);
-            match tracks.map(|track| track.last_time()).fold(0.0, f64::max) {
+            let points = first.timeline.sources.iter().flat_map(|source| &source.points);
+            match points.flat_map(|point| point.key_times()).fold(0.0, f64::max) {
                 0.0 => Ok(first),
                 end => resolve(end),
             }
@@ -90,4 +95,23 @@ fn picture_beside(file: &Path) -> Option<PathBuf> {
         .into_iter()
         .chain([file.with_extension("")])
         .find(|picture| picture.is_file() && landmarks::beside(picture).is_some())
+}
+
+/// A number that tells one pair of frames from another.
+pub fn fingerprint(pictures: &[Arc<Picture>]) -> Setting {
+    let mut hasher = std::hash::DefaultHasher::new();
+    pictures.iter().for_each(|picture| match picture.pixels() {
+        Pixels::Bytes(plane) => hasher.write(plane.pixels().as_flattened()),
+        Pixels::Floats(plane) => hasher.write(bytemuck::cast_slice(plane.pixels())),
+    });
+    Setting::Number((hasher.finish() >> 11) as f64)
+}
+
+/// Frames may come in any order, so each pair is matched on its own.
+pub fn match_frames(pictures: &[Arc<Picture>], frame: Size) -> Result<(MorphMesh, Pose)> {
+    let shots = [0, 1].map(|side| Shot { picture: pictures[side].clone(), to_canvas: Matrix::identity(), face: None });
+    let poses =
+        find_matches([Ok(Moment { shots, given: Pose::default() })].into_iter(), frame, Models::shared().ok())?.poses;
+    let recipe = Recipe { canvas: frame, method: Method::Triangles, motion: Motion::Linear, contours: &[] };
+    Ok((MorphMesh::new(&poses, &recipe), poses[0].clone()))
 }

@@ -30,9 +30,10 @@ impl Pool {
         })
     }
 
-    pub fn run(&self, work: impl FnOnce() + Send) {
-        if let Some(pool) = &self.pool {
-            pool.install(work);
+    pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
+        match &self.pool {
+            Some(pool) => pool.install(work),
+            None => work(),
         }
     }
 }

@@ -36,6 +36,10 @@ impl Document {
         Self { root, file: None, folder: PathBuf::new(), text: String::new() }
     }
 
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     pub(super) fn locate(&self, error: Error) -> Error {
         error.in_text(self.file.as_deref().unwrap_or(Path::new("project")), &self.text)
     }

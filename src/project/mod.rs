@@ -1,8 +1,11 @@
 //! The project file: read, checked, and resolved into a timeline.
 
+mod auto;
 mod clips;
 mod document;
+pub mod edit;
 pub mod effects;
+mod found;
 pub mod hosted;
 pub mod landmarks;
 mod morph;
@@ -20,7 +23,7 @@ pub use output::{check_canvas, parse_size};
 use crate::animation::{Clock, Rate};
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::timeline::Timeline;
+use crate::timeline::{Source, Timeline};
 use crate::{Error, Result};
 use node::{Node, Table};
 use std::path::PathBuf;
@@ -74,6 +77,23 @@ impl Document {
         let mut resolved = resolve(self, stand_in).map_err(|error| self.locate(error))?;
         resolved.warnings = resolved.warnings.into_iter().map(|warning| self.locate(warning)).collect();
         Ok(resolved)
+    }
+
+    /// One source with its file and its choice of face, without the work of the film's morphs.
+    fn source(&self, name: &str) -> Result<(Source, Media, Option<usize>)> {
+        let read = || {
+            let (root, mut context) = (self.table()?, self.context(Size::new(1, 1)));
+            let rate = output::Output::read(root.get("output"))?.rate;
+            let probed = sources::probe(&root, rate.unwrap_or(Rate::DEFAULT), &mut context)?;
+            let source = &probed[sources::find(&probed, &name.into())?];
+            context.rate = rate.or(source.media.timing.as_ref().map(|timing| timing.rate)).unwrap_or(Rate::DEFAULT);
+            Ok((
+                sources::resolve(std::slice::from_ref(source), &[], &mut context)?.remove(0),
+                source.media.clone(),
+                source.face()?,
+            ))
+        };
+        read().map_err(|error| self.locate(error))
     }
 
     /// The top-level table. The version comes first, because a newer file may have keys that this one does not know.

@@ -3,7 +3,7 @@
 use super::node::{Node, Table};
 use super::sources::Probed;
 use super::values::{self, Tracks, Unit};
-use super::{Context, landmarks};
+use super::{Context, auto, landmarks};
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
 use crate::timeline::{Links, Morph, Outline, Pair, Region, Source, Timeline};
 use crate::warp::{Method, MorphMesh, Motion, Pose, Recipe};
@@ -41,15 +41,22 @@ pub fn read(plan: &Plan, timeline: &Timeline, probed: &[Probed], context: &mut C
     let ramp = ramp(table.optional("ease", values::ease)?.unwrap_or(Ease::Linear), clock);
     let [shape, blend] = curves(table, clock, [&ramp; 2])?;
     let (method, motion) = (table.choice("method", Method::NAMES)?, table.choice("motion", Motion::NAMES)?);
-    table.optional("auto", Node::boolean)?;
+    let wants_auto = table.optional("auto", Node::boolean)?;
 
     let indices = clips.map(|clip| timeline.clips[clip].source);
     let sources = indices.map(|index| &timeline.sources[index]);
     let pairs = pair_points(table, sources, indices.map(|index| &probed[index]), context)?;
-    let links = Links::new(sources, &pairs);
+    let mut links = Links::new(sources, &pairs);
+    // A plugin has no pictures here, and matches its host's frames instead.
+    if wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture() && context.stand_in.is_none() {
+        let found = auto::find(plan, &links, timeline, indices.map(|index| &probed[index]), context);
+        links.add_found(sources, found.map_err(|error| error.at(table.node.span.clone()))?);
+    }
     let poses = timeline.poses(*clips, &links, frames);
     let mesh = MorphMesh::new(&poses, &Recipe { canvas: context.canvas, method, motion, contours: &links.contours });
-    let mut morph = Morph { from: clips[0], frames: frames.clone(), shape, blend, links, regions: Vec::new(), mesh };
+    let wants_matches = links.sites.is_empty() && wants_auto != Some(false);
+    let mut morph =
+        Morph { wants_matches, from: clips[0], frames: frames.clone(), shape, blend, links, regions: Vec::new(), mesh };
 
     let regions =
         table.optional("regions", |node| node.items("a list of { points, shape, blend }", limits::EFFECTS))?;
@@ -87,7 +94,9 @@ fn pair_points(table: &Table, sources: [&Source; 2], probed: [&Probed; 2], conte
         sources[side].curves.iter().any(|(name, through)| through.contains(&point) && is_shared(side, name))
     };
     let (pairs, mut warnings) =
-        landmarks::pair_by_name([0, 1].map(|side| (&*names[side], &sources[side].points[..])), on_curve);
+        landmarks::pair_by_name([0, 1].map(|side| (&*names[side], &sources[side].points[..])), |side, point| {
+            on_curve(side, point) || auto::is_found(&sources[side].points[point].name)
+        });
     for side in [0, 1].into_iter().filter(|side| probed[*side].table.get("curves").is_some()) {
         let lone = sources[side].curves.iter().filter(|(name, _)| !is_shared(side, name));
         warnings.extend(
@@ -101,7 +110,7 @@ fn pair_points(table: &Table, sources: [&Source; 2], probed: [&Probed; 2], conte
 fn region(node: &Node, morph: &Morph, source: &Source, pose: &Pose, clock: Clock, context: &Context) -> Result<Region> {
     let table = node.table("a region", REGION_KEYS)?;
     let (list, sites) = (table.required("points")?, &morph.links.sites);
-    let name_of = |link: usize| &*source.points[sites[link][0].nearest()].name;
+    let name_of = |link: usize| morph.links.name(source, link);
     let member = |node: &Node| {
         let (name, known) = (node.as_written("a point's name")?, || (0..sites.len()).map(name_of));
         known()
@@ -125,7 +134,7 @@ fn region(node: &Node, morph: &Morph, source: &Source, pose: &Pose, clock: Clock
 }
 
 fn fold_warning(morph: &Morph, sources: [&Source; 2], context: &Context) -> Option<Error> {
-    let name = |link: usize| &sources[0].points[morph.links.sites[link][0].nearest()].name;
+    let name = |link: usize| morph.links.name(sources[0], link);
     let time_at = |shape: f64| {
         let miss = |frame: &u64| (morph.shape.at(context.rate.seconds_of(frame - morph.frames.start)) - shape).abs();
         context.rate.seconds_of(morph.frames.clone().min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0))

@@ -11,7 +11,7 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key"];
+const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key", "face"];
 const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
@@ -21,6 +21,17 @@ pub struct Probed<'a> {
 }
 
 impl Probed<'_> {
+    /// Which of its faces to use, from the left.
+    pub fn face(&self) -> Result<Option<usize>> {
+        let number = |node: &Node| {
+            usize::try_from(node.integer()?)
+                .ok()
+                .filter(|number| *number > 0)
+                .ok_or_else(|| node.mismatch("1 for the leftmost face"))
+        };
+        self.table.optional("face", number)
+    }
+
     /// The landmark file that its points come from.
     pub fn points_file(&self) -> Option<&Path> {
         self.table.get("points")?.path().ok()
@@ -31,7 +42,11 @@ impl Probed<'_> {
 pub fn probe<'a>(root: &Table<'a>, rate: Rate, context: &mut Context) -> Result<Vec<Probed<'a>>> {
     let entries = root.optional("sources", |node| node.within(node.entries()?, limits::CLIPS))?.unwrap_or_default();
     let tables = entries.iter().map(|entry| entry.table("a source", KEYS)).collect::<Result<Vec<_>>>()?;
-    tables.into_iter().map(|table| Ok(Probed { media: media(&table, rate, context)?, table })).collect()
+    let probe = |table| {
+        let probed = Probed { media: media(&table, rate, context)?, table };
+        probed.face().map(|_| probed)
+    };
+    tables.into_iter().map(probe).collect()
 }
 
 fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media> {

@@ -1,6 +1,6 @@
 //! What a morph holds together: pairs of points, and samples along pairs of curves.
 
-use super::Source;
+use super::{Landmark, Source};
 use crate::geometry::Point;
 use crate::geometry::curve::{Curve, Site};
 use std::collections::HashMap;
@@ -17,11 +17,17 @@ pub struct Links {
     pub sites: Vec<[Site; 2]>,
     /// Neighbours along a curve.
     pub contours: Vec<[usize; 2]>,
+    /// Points that were found for this morph alone. Sites count them after the source's own.
+    pub found: [Vec<Landmark>; 2],
 }
 
 impl Links {
     pub fn new(sources: [&Source; 2], pairs: &[Pair]) -> Self {
-        let mut links = Self { sites: pairs.iter().map(|pair| pair.map(Site::on)).collect(), contours: Vec::new() };
+        let mut links = Self {
+            sites: pairs.iter().map(|pair| pair.map(Site::on)).collect(),
+            contours: Vec::new(),
+            found: Default::default(),
+        };
         let mut known: HashMap<Pair, usize> = pairs.iter().copied().zip(0..).collect();
         let points: [Vec<Point>; 2] = sources.map(|source| source.points.iter().map(|point| point.at(0.0)).collect());
         for (name, first) in &sources[0].curves {
@@ -46,6 +52,17 @@ impl Links {
             }
         }
         links
+    }
+
+    pub fn add_found(&mut self, sources: [&Source; 2], found: [Vec<Landmark>; 2]) {
+        self.sites.extend((0..found[0].len()).map(|index| sources.map(|source| Site::on(source.points.len() + index))));
+        self.found = found;
+    }
+
+    /// The name of the outgoing source's point that a link lies on or near.
+    pub fn name<'a>(&'a self, source: &'a Source, link: usize) -> &'a str {
+        let index = self.sites[link][0].nearest();
+        &source.points.get(index).unwrap_or_else(|| &self.found[0][index - source.points.len()]).name
     }
 
     fn add(&mut self, sites: [Site; 2]) -> usize {

@@ -1,7 +1,7 @@
 //! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
 
 use super::{Inspection, Morph};
-use crate::animation::{Rate, Track};
+use crate::animation::{Key, Rate, Track};
 use crate::geometry::{Matrix, Point, Size};
 use crate::raster::composite::Mode;
 use crate::raster::{Floats, Sampler};
@@ -121,6 +121,22 @@ pub struct Landmark {
 impl Landmark {
     pub fn fixed(name: impl Into<String>, at: Point) -> Self {
         Self { name: name.into(), tracks: [at.x, at.y].map(Track::constant) }
+    }
+
+    pub fn key_times(&self) -> Vec<f64> {
+        let mut times: Vec<f64> = self.tracks.iter().flat_map(Track::keys).map(|key| key.at).collect();
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        times
+    }
+
+    /// With `change` applied to its times and coordinates.
+    pub fn with_numbers(&self, change: fn(f64) -> f64) -> Self {
+        let key = |key: &Key| Key { at: change(key.at), value: change(key.value), ..*key };
+        Self {
+            name: self.name.clone(),
+            tracks: self.tracks.each_ref().map(|track| Track::new(track.keys().iter().map(key).collect())),
+        }
     }
 
     pub fn at(&self, time: f64) -> Point {

@@ -1,7 +1,7 @@
 //! How one clip grows out of another.
 
 use super::regions::Blend;
-use super::{Links, Region, Timeline};
+use super::{Landmark, Links, Region, Timeline};
 use crate::animation::Track;
 use crate::geometry::{Point, transform};
 use crate::warp::{Mesh, MorphMesh, Pose, Step};
@@ -16,30 +16,33 @@ pub struct Morph {
     pub links: Links,
     pub regions: Vec<Region>,
     pub mesh: MorphMesh,
+    /// In a plugin: it has no points, and leaves them to be found in the host's frames.
+    pub wants_matches: bool,
 }
 
 /// A morph at one moment.
 pub struct Warp {
     /// From the in-between picture back to each side.
     pub meshes: [Mesh; 2],
+    pub shape: f64,
     pub blend: f32,
     /// Where regions make the blend differ from place to place: a map whose x is the blend.
     pub local_blend: Option<Step>,
 }
 
 impl Timeline {
-    /// Where a clip's points lie on the canvas, `time` seconds after frame `start` of the film.
-    pub fn points_on_canvas(&self, clip: usize, start: u64, time: f64) -> Vec<Point> {
+    /// Where a clip's points, and then `more`, lie on the canvas, `time` seconds after frame `start` of the film.
+    pub fn points_on_canvas(&self, clip: usize, more: &[Landmark], start: u64, time: f64) -> Vec<Point> {
         let clip = &self.clips[clip];
         let source = &self.sources[clip.source];
         let (_, time) = source.frame_at(clip.source_time(clip.time_at(start, self.rate) + time));
         let fit = clip.fit.to_canvas(source.size, self.canvas);
-        source.points.iter().map(|point| transform(&fit, point.at(time))).collect()
+        source.points.iter().chain(more).map(|point| transform(&fit, point.at(time))).collect()
     }
 
-    fn pose(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> Pose {
+    pub fn pose(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> Pose {
         [0, 1].map(|side| {
-            let points = self.points_on_canvas(clips[side], start, time);
+            let points = self.points_on_canvas(clips[side], &links.found[side], start, time);
             links.sites.iter().map(|sites| sites[side].among(&points)).collect()
         })
     }
@@ -66,7 +69,7 @@ impl Timeline {
         let local_blend =
             Blend::new(share(&morph.blend), &morph.regions, |region| share(&region.blend), |link| output[link])
                 .as_step(self.canvas);
-        Warp { meshes, blend: share(&morph.blend) as f32, local_blend }
+        Warp { meshes, shape: morph.shape.at(time), blend: share(&morph.blend) as f32, local_blend }
     }
 
     /// The same, `share` of the way from its first frame to its last.

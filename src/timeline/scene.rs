@@ -96,7 +96,7 @@ impl Timeline {
                 );
                 layers.push(self.morph_layer([morph.from, index], warp, frame, &film_steps));
             } else {
-                marks.extend(self.marks(|| self.points_on_canvas(index, frame, 0.0), None));
+                marks.extend(self.marks(|| self.points_on_canvas(index, &[], frame, 0.0), None));
                 layers.push(self.plain_layer(index, frame, &film_steps, Step::IDENTITY));
             }
         }
@@ -143,7 +143,7 @@ impl Timeline {
     }
 
     fn morph_layer(&self, indices: [usize; 2], warp: Warp, frame: u64, film_steps: &[Step]) -> Layer {
-        let (Warp { meshes, blend, local_blend }, clips) = (warp, indices.map(|index| &self.clips[index]));
+        let (Warp { meshes, blend, local_blend, .. }, clips) = (warp, indices.map(|index| &self.clips[index]));
         let steps = meshes.map(Step::from);
         let is_alone =
             |side: &usize| blend == *side as f32 && local_blend.is_none() && matches!(steps[*side], Step::Matrix(_));

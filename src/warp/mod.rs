@@ -15,4 +15,4 @@ pub use chain::{Chain, Disc, Map, Step, in_disc, pointwise};
 pub use edge::Edge;
 pub use lattice::Lattice;
 pub use mesh_map::{BAND_ROWS, Mesh};
-pub use morph::{Method, MorphMesh, Motion, Pose, Recipe};
+pub use morph::{Method, MorphMesh, Motion, Pose, Recipe, smooth_values};

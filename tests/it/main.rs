@@ -1,6 +1,7 @@
 //! Tests that drive the program as a user would. Expected values come from formulas or from ffmpeg.
 
 mod align;
+mod automatic;
 mod commands;
 mod controls;
 mod effects;

@@ -39,7 +39,10 @@ fn in_ffmpeg(desk: &Desk, filter: &str, frames: usize) -> (Vec<Frame>, String) {
 
 fn in_melt(desk: &Desk, line: &str, threads: u32) -> Vec<Frame> {
     let profile = "frame_rate_num=25\nframe_rate_den=1\nwidth=96\nheight=64\nprogressive=1\nsample_aspect_num=1\nsample_aspect_den=1\n";
-    desk.write("profile", format!("description=test\n{profile}display_aspect_num=3\ndisplay_aspect_den=2\ncolorspace=709\n"));
+    desk.write(
+        "profile",
+        format!("description=test\n{profile}display_aspect_num=3\ndisplay_aspect_den=2\ncolorspace=709\n"),
+    );
     let consumer =
         format!("avformat:melt.mkv vcodec=ffv1 pix_fmt=bgra mlt_image_format=rgba an=1 real_time=-{threads}");
     host(desk, "melt", &format!("-quiet -profile ./profile {line} -consumer {consumer}"));
@@ -123,6 +126,9 @@ fn the_transition_matches_render() {
     let mix =
         "avformat:a.png length=5 out=4 avformat:b.png length=5 out=4 -mix 5 -mixer frei0r.warpline_morph 0=0=0;-1=1";
     assert_same(&in_melt(&desk, &format!("{mix} 1=p.toml"), 1), &expected);
+
+    let unaided = desk.frames("morph a.png b.png --frames 3 --set sources.a.points={} --set sources.b.points={}", SIZE);
+    assert_same(&[in_gstreamer(&desk, "frei0r-mixer-warpline-morph progress=0.5", &["a", "b"])], &unaided[1..2]);
 
     desk.write("a.csv", "time,name,x,y\n0,0,20,25\n2,0,60,25\n0,1,70,50\n");
     let element =

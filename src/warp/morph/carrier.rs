@@ -96,12 +96,20 @@ impl<'a> Carrier<'a> {
     }
 }
 
+/// The values at `positions` of a smooth field through `samples`.
+pub fn smooth_values(samples: &[(Point, Point)], positions: &[Point]) -> Vec<Point> {
+    positions
+        .chunks(BATCH)
+        .flat_map(|batch| vectorised!(velocities(samples, batch)).into_iter().take(batch.len()))
+        .collect()
+}
+
 const BATCH: usize = 16;
 
 /// Moving least squares: at each position, the value of the linear field that best fits the nearer samples. Unlike a
 /// spline it needs no solving, and two close samples that disagree disturb only their own surroundings.
 #[inline(always)]
-fn velocities(samples: &Samples, positions: &[Point]) -> [Point; BATCH] {
+fn velocities(samples: &[(Point, Point)], positions: &[Point]) -> [Point; BATCH] {
     let [xs, ys]: [[f64; BATCH]; 2] =
         [0, 1].map(|axis| std::array::from_fn(|i| positions[i.min(positions.len() - 1)][axis]));
     let mut sums = [[0.0; BATCH]; 12];

@@ -11,6 +11,7 @@ mod flips;
 mod motion;
 mod refine;
 
+pub use carrier::smooth_values;
 pub use motion::{Motion, Pose};
 
 use super::{Mesh, Step};

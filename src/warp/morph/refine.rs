@@ -103,6 +103,12 @@ impl Refiner<'_> {
                     .collect();
                 chosen.retain(|(error, _)| *error > tolerance);
                 chosen.sort_by(|a, b| b.0.total_cmp(&a.0));
+                // Edges that fan out from one vertex have their middles in a row, and one of those is enough.
+                let mut taken = HashSet::new();
+                chosen.retain(|(_, edge)| {
+                    let level = (length(*edge) / 3.0).log2().floor();
+                    taken.insert((level as i32, midpoint(*edge).map(|value| (value / level.exp2()).floor() as i64)))
+                });
                 chosen.truncate(room + candidates.values().filter(|must| **must).count());
             }
             if chosen.is_empty() {

@@ -1,0 +1,85 @@
+//! `warpline match`.
+
+use super::building::{add_source, point_files};
+use super::{print, tell, warn};
+use crate::project::Document;
+use crate::project::node::{Node, Value};
+use crate::text::rounded;
+use crate::timeline::Landmark;
+use crate::{Error, Film, Result};
+use serde_json::json;
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Two pictures or videos; or one project, to write its automatic points into it
+    #[arg(required = true, num_args = 1..=2, value_name = "INPUT")]
+    inputs: Vec<PathBuf>,
+    /// A landmark file for each, whose points stay exact and guide the rest
+    #[arg(long, num_args = 2, value_name = "FILE")]
+    points: Vec<PathBuf>,
+    /// Which face to use in each, counted from the left [default: the largest]
+    #[arg(long, num_args = 2, value_name = "N")]
+    faces: Vec<u32>,
+    /// Write a project that morphs by these points
+    #[arg(long, value_name = "PROJECT")]
+    save: Option<PathBuf>,
+    /// Print the pairs as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<()> {
+        if let [project] = &self.inputs[..] {
+            return write_into(project);
+        }
+        let (mut document, mut clips) = (Document::empty(), Vec::new());
+        let files = if self.points.is_empty() { vec![None; 2] } else { point_files(&self.points, &self.inputs)? };
+        for (side, (input, points)) in self.inputs.iter().zip(files).enumerate() {
+            let name = add_source(&mut document, input, points.as_deref(), self.faces.get(side).copied())?;
+            clips.push(Node::new_table().with("source", &*name).with("fit", "cover"));
+        }
+        // Without a project to fill, only the first frames are wanted.
+        let length = if self.save.is_some() { Node::from(2.0) } else { "1f".into() };
+        clips.iter_mut().for_each(|clip| clip.set("duration", length.clone()));
+        clips[1].set("morph", Node::new_table().with("duration", length).with("auto", Value::Bool(true)));
+        document.set(&["clips"], Node::new_list(clips))?;
+        let film = Film(document.resolve()?);
+        warn(film.warnings());
+        if let Some(project) = &self.save {
+            film.refuse_overwriting(project)?;
+            document.apply(&document.match_changes(&film.0))?;
+            document.save_as(project)?;
+        }
+
+        let (sources, morph) = (&film.0.timeline.sources, film.0.timeline.clips[1].morph.as_ref());
+        let given =
+            sources[0].points.iter().filter_map(|a| Some((a, sources[1].points.iter().find(|b| b.name == a.name)?)));
+        let pairs =
+            given.chain(morph.into_iter().flat_map(|morph| morph.links.found[0].iter().zip(&morph.links.found[1])));
+        let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0).map(rounded));
+        match (self.json, &self.save) {
+            (true, _) => print(
+                pairs.map(|(a, b)| json!({ "name": a.name, "a": at(a), "b": at(b) })).collect::<serde_json::Value>(),
+            ),
+            (false, Some(_)) => Ok(()),
+            (false, None) => pairs.into_iter().try_for_each(|(a, b)| {
+                print(format_args!("{}\t{}\t{}\t{}\t{}", a.name, at(a)[0], at(a)[1], at(b)[0], at(b)[1]))
+            }),
+        }
+    }
+}
+
+fn write_into(project: &Path) -> Result<()> {
+    let document = Document::load(project)?;
+    let resolved = document.resolve()?;
+    warn(&resolved.warnings);
+    let changes = document.match_changes(&resolved);
+    if changes.is_empty() {
+        return Err(Error::new("no morph between two sources has automatic points").help("give a morph `auto = true`"));
+    }
+    document.overwrite(&document.edited(&changes)?)?;
+    tell("note", format_args!("wrote the points into {}", project.display()));
+    Ok(())
+}

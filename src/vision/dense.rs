@@ -1,0 +1,142 @@
+//! Dense matching on the halfway picture: for each position p, the v for which p − v in the first picture looks like
+//! p + v in the second. It minimises a robust mismatch plus the roughness of v, from coarse to fine, so neither
+//! picture is favoured.
+
+use super::grid::Grid;
+use crate::geometry::{Point, Size};
+use wide::f32x4;
+
+pub type Shift = nalgebra::Vector2<f32>;
+pub type Field = Grid<Shift>;
+/// Detail in brightness, in edge strength and in two colour differences, all relative to the local contrast, so that
+/// lighting and overall colour drop out.
+pub type Features = Grid<f32x4>;
+
+/// Contrast below this, of full scale, is taken for noise and not amplified.
+const NOISE: f32 = 0.04;
+/// The price of roughness between pictures that agree, and how many times more it is between those that do not.
+const STIFFNESS: f32 = 0.5;
+const DISTRUST: f32 = 14.0;
+const WARPS: usize = 4;
+const SWEEPS: usize = 10;
+
+pub fn features(colours: &Grid<f32x4>) -> Features {
+    let luma = colours.map(|pixel| (pixel * f32x4::from([0.3, 0.59, 0.11, 0.0])).reduce_add());
+    let raw = Grid::from_fn(colours.size, |x, y| {
+        let (x, y) = (x as isize, y as isize);
+        let edge =
+            (luma.get(x + 1, y) - luma.get(x - 1, y)).powi(2) + (luma.get(x, y + 1) - luma.get(x, y - 1)).powi(2);
+        let ([red, _, blue, _], here) = (colours.get(x, y).to_array(), luma.get(x, y));
+        f32x4::from([here, 0.6 * edge.sqrt(), 0.5 * (red - here), 0.5 * (blue - here)])
+    });
+    let detail = raw.zip(&raw.local_mean(2), |value, mean| value - mean);
+    let contrast = detail.map(|value| (value * value).reduce_add()).local_mean(2);
+    detail.zip(&contrast, |value, contrast| value / (contrast + NOISE * NOISE).sqrt())
+}
+
+fn warped(features: &Features, field: &Field, sign: f32) -> Features {
+    Grid::from_fn(field.size, |x, y| {
+        let shift = field.cells[y * field.size.width + x] * sign;
+        features.at(x as f32 + shift.x, y as f32 + shift.y)
+    })
+}
+
+/// The correlation of the two sides under `field`, weighted by `weight`.
+pub fn agreement([a, b]: [&Features; 2], field: &Field, weight: impl Fn(usize) -> f32) -> f32 {
+    let (a, b) = (warped(a, field, -1.0), warped(b, field, 1.0));
+    let sum = |a: &Features, b: &Features| {
+        a.cells
+            .iter()
+            .zip(&b.cells)
+            .enumerate()
+            .map(|(index, (a, b))| f64::from((*a * *b).reduce_add() * weight(index)))
+            .sum::<f64>()
+    };
+    (sum(&a, &b) / ((sum(&a, &a) * sum(&b, &b)).sqrt() + 1e-3)) as f32
+}
+
+/// A field at another size, in that size's pixels.
+pub fn rescaled(field: &Field, size: Size) -> Field {
+    let scale: Shift = size.extent().component_div(&field.size.extent()).cast();
+    field.resized(size).map(|shift| shift.component_mul(&scale))
+}
+
+/// Improves on `base`, which stays as it is at `pins`. `levels` go from fine to coarse. Where the result is no better
+/// than chance could make it, the improvement is faded out.
+pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[Point], is_guided: bool) -> Field {
+    let mut change = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
+    let mut ratings = Vec::new();
+    for (a, b) in levels[0].iter().zip(levels[1]).rev() {
+        let (base_here, scale) = (rescaled(base, a.size), a.size.extent().component_div(&base.size.extent()));
+        let mut hold = Grid::from_fn(a.size, |_, _| 0.0);
+        for pin in pins
+            .iter()
+            .map(|pin| pin.add_scalar(0.5).component_mul(&scale))
+            .filter(|pin| pin.min() >= 0.0 && *pin < a.size.extent())
+        {
+            hold.cells[pin.y as usize * a.size.width + pin.x as usize] = 1000.0;
+        }
+        change = rescaled(&change, a.size);
+        let rating = |change: &Field| agreement([a, b], &base_here.zip(change, |base, change| base + change), |_| 1.0);
+        let doubt = ((0.8 - rating(&change).max(ratings.last().map_or(0.0, |last| last - 0.1))) / 0.4).clamp(0.0, 1.0);
+        let warps = if a.size.area() > 100_000 { WARPS / 2 } else { 2 * WARPS };
+        for _ in 0..warps {
+            improve([a, b], &base_here, &hold, STIFFNESS * (1.0 + DISTRUST * doubt), &mut change);
+        }
+        ratings.push(rating(&change));
+    }
+    // Any two thumbnails can be made to agree, and fine detail differs even between things that match.
+    let middle = ratings[ratings.len().saturating_sub(3).max(ratings.len().min(3) - 1)..]
+        .iter()
+        .fold(0.0, |best: f32, rating| best.max(*rating));
+    let trust = ((middle - if is_guided { 0.1 } else { 0.3 }) / 0.2).clamp(0.0, 1.0);
+    base.zip(&change, |base, change| base + change * (trust * trust * (3.0 - 2.0 * trust)))
+}
+
+/// One linearisation, and sweeps of over-relaxation on it.
+fn improve([a, b]: [&Features; 2], base: &Field, hold: &Grid<f32>, stiffness: f32, change: &mut Field) {
+    let (field, Size { width, height }) = (base.zip(change, |base, change| base + change), base.size);
+    let (first, second) = (warped(a, &field, -1.0), warped(b, &field, 1.0));
+    let sum = first.zip(&second, |a, b| a + b);
+    // Total variation lets the field break at an object's edge. Each cell's weight binds it to its right and below.
+    let bonds = Grid::from_fn(base.size, |x, y| {
+        let (x, y) = (x as isize, y as isize);
+        let rough = (change.get(x + 1, y) - change.get(x, y)).norm_squared()
+            + (change.get(x, y + 1) - change.get(x, y)).norm_squared();
+        stiffness / (rough + 0.05 * 0.05).sqrt()
+    });
+    // For each cell: the inverse of its 2×2 system, and the system's right side without the neighbours.
+    let systems = Grid::from_fn(base.size, |x, y| {
+        let (index, now, shift) = (y * width + x, change.cells[y * width + x], field.cells[y * width + x]);
+        let is_seen = x as f32 >= shift.x.abs()
+            && (width - 1 - x) as f32 >= shift.x.abs()
+            && y as f32 >= shift.y.abs()
+            && (height - 1 - y) as f32 >= shift.y.abs();
+        let (x, y) = (x as isize, y as isize);
+        let (dx, dy) = ((sum.get(x + 1, y) - sum.get(x - 1, y)) * 0.5, (sum.get(x, y + 1) - sum.get(x, y - 1)) * 0.5);
+        let miss = second.cells[index] - first.cells[index];
+        let weight = f32::from(is_seen) / ((miss * miss).reduce_add() + 0.01).sqrt();
+        let [xx, xy, yy, mx, my] =
+            [dx * dx, dx * dy, dy * dy, dx * miss, dy * miss].map(|product| product.reduce_add() * weight);
+        // A little damping keeps each step within the linearisation's reach.
+        const DAMPING: f32 = 0.1;
+        let diagonal =
+            2.0 * bonds.cells[index] + bonds.get(x - 1, y) + bonds.get(x, y - 1) + hold.cells[index] + DAMPING;
+        let scale = 1.0 / ((xx + diagonal) * (yy + diagonal) - xy * xy);
+        let right = Shift::new(xx * now.x + xy * now.y - mx, xy * now.x + yy * now.y - my) + now * DAMPING;
+        ([(yy + diagonal) * scale, -xy * scale, (xx + diagonal) * scale], right)
+    });
+    for (colour, y) in (0..2 * SWEEPS).flat_map(|sweep| (0..height).map(move |y| (sweep % 2, y))) {
+        let (row, above, below) = (y * width, y.saturating_sub(1) * width, (y + 1).min(height - 1) * width);
+        for x in ((y + colour) % 2..width).step_by(2) {
+            let (cells, left, ([xx, xy, yy], right)) =
+                (&mut change.cells, row + x.saturating_sub(1), systems.cells[row + x]);
+            let pull = right
+                + (cells[row + (x + 1).min(width - 1)] + cells[below + x]) * bonds.cells[row + x]
+                + cells[left] * bonds.cells[left]
+                + cells[above + x] * bonds.cells[above + x];
+            let now = cells[row + x];
+            cells[row + x] = now + (Shift::new(xx * pull.x + xy * pull.y, xy * pull.x + yy * pull.y) - now) * 1.8;
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Small float pictures, and views of a source to fill them from.
+
+use crate::geometry::{Matrix, Size};
+use crate::raster::composite::Mode;
+use crate::raster::{Picture, math};
+use crate::timeline::{Layer, Look, Scene, Side, SourceFrame, draw_columns};
+use crate::warp::{Chain, Edge, Step};
+use std::ops::{Add, Mul};
+use std::sync::Arc;
+
+/// RGBA in 0..1 of `picture` seen through a backward map, with its edge repeated and mid grey behind it.
+pub fn view(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<wide::f32x4> {
+    let (full, look) = (picture.pixels().size(), Look { background: [0.5, 0.5, 0.5, 1.0], ..Look::HOSTED });
+    let chain = Chain::new([Step::Matrix(*to_source), Step::Edge(Edge::Clamp, full)], size);
+    let sides = vec![Side { frame: SourceFrame::default(), chain, base: full }];
+    let layers = vec![Layer { sides, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal }];
+    let mut pixels = vec![[0u8; 4]; size.area()];
+    draw_columns(&Scene { size, look, layers, marks: Vec::new() }, std::slice::from_ref(picture), &mut pixels, &|_| {
+        0..size.width
+    });
+    Grid { size, cells: pixels.iter().map(|pixel| wide::f32x4::from(pixel.map(f32::from)) / 255.0).collect() }
+}
+
+pub trait Cell: Copy + Add<Output = Self> + Mul<f32, Output = Self> {}
+impl<T: Copy + Add<Output = T> + Mul<f32, Output = T>> Cell for T {}
+
+#[derive(Clone)]
+pub struct Grid<T> {
+    pub size: Size,
+    pub cells: Vec<T>,
+}
+
+impl<T: Copy> Grid<T> {
+    pub fn from_fn(size: Size, mut cell: impl FnMut(usize, usize) -> T) -> Self {
+        let mut cells = Vec::with_capacity(size.area());
+        (0..size.height).for_each(|y| cells.extend((0..size.width).map(|x| cell(x, y))));
+        Self { size, cells }
+    }
+
+    pub fn map<U>(&self, change: impl FnMut(T) -> U) -> Grid<U> {
+        Grid { size: self.size, cells: self.cells.iter().copied().map(change).collect() }
+    }
+
+    pub fn zip<U: Copy, V>(&self, other: &Grid<U>, mut join: impl FnMut(T, U) -> V) -> Grid<V> {
+        Grid { size: self.size, cells: self.cells.iter().zip(&other.cells).map(|(a, b)| join(*a, *b)).collect() }
+    }
+
+    /// The nearest cell that is inside.
+    #[inline(always)]
+    pub fn get(&self, x: isize, y: isize) -> T {
+        self.cells[(y.max(0) as usize).min(self.size.height - 1) * self.size.width
+            + (x.max(0) as usize).min(self.size.width - 1)]
+    }
+}
+
+impl<T: Cell> Grid<T> {
+    /// Bilinear.
+    #[inline(always)]
+    pub fn at(&self, x: f32, y: f32) -> T {
+        let Size { width, height } = self.size;
+        let (x, y) = (math::clamp(x, 0.0, (width - 1) as f32), math::clamp(y, 0.0, (height - 1) as f32));
+        let (column, row) = (x as i32, y as i32);
+        let (tx, ty, first) = (x - column as f32, y - row as f32, row as usize * width + column as usize);
+        let (right, down) = (usize::from(tx > 0.0), if ty > 0.0 { width } else { 0 });
+        let across = |first: usize| self.cells[first] * (1.0 - tx) + self.cells[first + right] * tx;
+        across(first) * (1.0 - ty) + across(first + down) * ty
+    }
+
+    /// With 1 2 1 weights on cells `step` apart, in both directions.
+    pub fn blurred(&self, step: isize) -> Self {
+        let pass = |grid: &Self, dx: isize, dy: isize| {
+            Self::from_fn(grid.size, |x, y| {
+                let (x, y) = (x as isize, y as isize);
+                (grid.get(x - dx, y - dy) + grid.get(x + dx, y + dy)) * 0.25 + grid.get(x, y) * 0.5
+            })
+        };
+        pass(&pass(self, step, 0), 0, step)
+    }
+
+    /// Stretched between the outer edges, with no filtering beyond bilinear.
+    pub fn resized(&self, size: Size) -> Self {
+        let scale = self.size.extent().component_div(&size.extent()).cast::<f32>();
+        Self::from_fn(size, |x, y| self.at((x as f32 + 0.5) * scale.x - 0.5, (y as f32 + 0.5) * scale.y - 0.5))
+    }
+
+    pub fn halved(&self) -> Self {
+        self.blurred(1).resized(Size::new(self.size.width.div_ceil(2), self.size.height.div_ceil(2)))
+    }
+
+    /// The mean over about `2^(halvings + 1)` cells around each.
+    pub fn local_mean(&self, halvings: usize) -> Self {
+        (1..halvings).fold(self.halved(), |grid, _| grid.halved()).blurred(1).resized(self.size)
+    }
+
+    /// The picture and its halves, down to a shorter side of at least `smallest`.
+    pub fn pyramid(self, smallest: usize) -> Vec<Self> {
+        std::iter::successors(Some(self), |grid| {
+            (grid.size.width.min(grid.size.height) >= 2 * smallest).then(|| grid.halved())
+        })
+        .collect()
+    }
+}

@@ -1,0 +1,204 @@
+//! Follows points through a video, forward and backward from their keys.
+
+use super::faces::{self, Models};
+use super::grid::{Grid, view};
+use super::patch::Patch;
+use crate::Result;
+use crate::animation::{Ease, Key, Track};
+use crate::geometry::{Matrix, Point, translation};
+use crate::media::{Media, Quality};
+use crate::raster::Picture;
+use crate::timeline::{Landmark, frame_on_show};
+use std::sync::Arc;
+
+/// How far the thinned track may stray from the tracked positions, in pixels.
+const TOLERANCE: f64 = 0.25;
+/// Bytes of frames that are decoded at a time for the backward pass.
+const BLOCK_BYTES: usize = 200 << 20;
+
+pub struct Tracked {
+    pub landmark: Landmark,
+    /// The times at which it was lost. It has no keys from there until it is known again.
+    pub lost: Vec<f64>,
+}
+
+type Pyramid = Vec<Grid<f32>>;
+
+fn position(place: &Matrix) -> Point {
+    Point::new(place.m13, place.m23)
+}
+
+/// Pyramidal Lucas-Kanade from one frame to the next.
+fn step(from: &Pyramid, to: &Pyramid, at: Point) -> Option<Point> {
+    let (mut moved, mut likeness) = (Point::zeros(), 0.0);
+    for (before, after) in from.iter().zip(to).rev() {
+        let scale = before.size.extent().component_div(&from[0].size.extent());
+        let here = at.add_scalar(0.5).component_mul(&scale).add_scalar(-0.5);
+        let found = Patch::<2>::new(before, here)
+            .and_then(|patch| patch.find(after, translation(here + moved.component_mul(&scale))));
+        likeness = found.map_or(0.0, |(_, likeness)| likeness);
+        moved = found
+            .filter(|_| likeness > 0.5)
+            .map_or(moved, |(place, _)| (position(&place) - here).component_div(&scale));
+    }
+    (likeness > 0.7).then(|| at + moved)
+}
+
+/// A point on its way, with its look at its last key, which keeps small errors from adding up.
+struct Follower {
+    place: Matrix,
+    look: Option<Patch<6>>,
+}
+
+impl Follower {
+    fn new(frame: &Pyramid, at: Point) -> Self {
+        Self { place: translation(at), look: Patch::new(&frame[0], at) }
+    }
+
+    fn advance(self, from: &Pyramid, to: &Pyramid) -> Option<Self> {
+        let (at, size) = (position(&self.place), to[0].size);
+        let next = step(from, to, at).filter(|next| (next - size.center()).abs() <= size.extent() / 2.0)?;
+        step(to, from, next).filter(|back| (back - at).norm() < 1.0)?;
+        let corrected = self.look.as_ref().and_then(|look| look.find(&to[0], translation(next - at) * self.place));
+        Some(match corrected {
+            Some((place, likeness)) if likeness > 0.85 && (position(&place) - next).norm() < 1.5 => {
+                Self { place, ..self }
+            }
+            _ => Self::new(to, next),
+        })
+    }
+}
+
+/// One direction's pass over all points.
+struct Pass<'a> {
+    points: &'a [Landmark],
+    /// For each point, the frames of its keys.
+    keyed: &'a [Vec<usize>],
+    followers: Vec<Option<Follower>>,
+    previous: Option<Pyramid>,
+    face: Option<Vec<Point>>,
+    /// For each point, its position at each frame.
+    found: Vec<Vec<Option<Point>>>,
+}
+
+impl Pass<'_> {
+    fn take(&mut self, index: usize, time: f64, picture: &Arc<Picture>, face_choice: Option<usize>) -> Result<()> {
+        let colours = view(picture, &Matrix::identity(), picture.pixels().size());
+        let mut frame = colours
+            .map(|pixel| (pixel * wide::f32x4::from([0.3, 0.59, 0.11, 0.0])).reduce_add())
+            .blurred(1)
+            .pyramid(24);
+        frame.truncate(5);
+        let earlier = self.face.take();
+        if self.points.iter().any(|point| faces::point_index(&point.name).is_some()) {
+            let models = Models::shared()?;
+            self.face = earlier
+                .as_ref()
+                .map_or_else(|| models.landmarks(picture, face_choice), |face| Ok(models.follow(picture, face)))?;
+        }
+        for (number, (point, follower)) in self.points.iter().zip(&mut self.followers).enumerate() {
+            let landmark = faces::point_index(&point.name);
+            *follower = match (follower.take(), &self.previous, landmark) {
+                _ if self.keyed[number].contains(&index) => Some(Follower::new(&frame, point.at(time))),
+                (Some(old), _, Some(mark)) => earlier.as_ref().zip(self.face.as_ref()).map(|(before, now)| Follower {
+                    place: translation(now[mark] - before[mark]) * old.place,
+                    look: None,
+                }),
+                (Some(old), Some(previous), None) => old.advance(previous, &frame),
+                _ => None,
+            };
+            self.found[number][index] = follower.as_ref().map(|follower| position(&follower.place));
+        }
+        self.previous = Some(frame);
+        Ok(())
+    }
+}
+
+/// `progress` is told of frames done and frames in all. Points named as a face's landmarks follow that face.
+pub fn track(
+    media: &Media,
+    times: &[f64],
+    points: &[Landmark],
+    face: Option<usize>,
+    mut progress: impl FnMut(u64, u64),
+) -> Result<Vec<Tracked>> {
+    let keyed: Vec<Vec<usize>> = points
+        .iter()
+        .map(|point| point.key_times().into_iter().map(|time| frame_on_show(times, time)).collect())
+        .collect();
+    let (first, last) =
+        keyed.iter().flatten().fold((times.len(), 0), |(first, last), frame| (first.min(*frame), last.max(*frame)));
+    let pass = || Pass {
+        points,
+        keyed: &keyed,
+        followers: points.iter().map(|_| None).collect(),
+        previous: None,
+        face: None,
+        found: vec![vec![None; times.len()]; points.len()],
+    };
+    let (mut forward, mut backward, mut reader) = (pass(), pass(), media.open(Quality::default())?);
+    let total = (times.len() - first + last + 1) as u64;
+    for (done, index) in (1..).zip(first..times.len()) {
+        forward.take(index, times[index], &reader.picture(index)?, face)?;
+        progress(done, total);
+    }
+    for block in (0..=last).collect::<Vec<_>>().rchunks((BLOCK_BYTES / (4 * media.size.area())).max(1)) {
+        let pictures = block.iter().map(|index| reader.picture(*index)).collect::<Result<Vec<_>>>()?;
+        for (&index, picture) in block.iter().zip(&pictures).rev() {
+            backward.take(index, times[index], picture, face)?;
+            progress(total - index as u64, total);
+        }
+    }
+    let join = |number: usize| {
+        joined(&points[number], &keyed[number], times, [&forward.found[number], &backward.found[number]])
+    };
+    Ok((0..points.len()).map(join).collect())
+}
+
+/// Between two keys, each pass counts for more the nearer its own key is.
+fn joined(point: &Landmark, keyed: &[usize], times: &[f64], [forward, backward]: [&[Option<Point>]; 2]) -> Tracked {
+    let at = |frame: usize| {
+        let next = keyed.partition_point(|key| *key <= frame);
+        match (forward[frame], backward[frame], keyed[..next].last().zip(keyed.get(next))) {
+            (Some(a), Some(b), Some((from, to))) => Some(a.lerp(&b, (frame - from) as f64 / (to - from) as f64)),
+            (a, b, _) => a.or(b),
+        }
+    };
+    let positions: Vec<Option<Point>> = (0..times.len()).map(at).collect();
+    let is_lost = |frame: usize| {
+        let toward_key = if frame < keyed[0] { frame + 1 } else { frame.saturating_sub(1) };
+        positions[frame].is_none() && positions[toward_key].is_some()
+    };
+    let own: Vec<(f64, Point)> = point.key_times().into_iter().map(|time| (time, point.at(time))).collect();
+    let short = |frame: usize| {
+        Some(((times[frame] * 1e4).round() / 1e4, positions[frame]?.map(|value| (value * 100.0).round() / 100.0)))
+    };
+    let mut samples: Vec<(f64, Point)> =
+        (0..times.len()).filter(|frame| !keyed.contains(frame)).filter_map(short).chain(own.clone()).collect();
+    samples.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let keys = thinned(&samples, |sample| own.contains(sample));
+    let tracks = [0, 1].map(|axis| {
+        Track::new(keys.iter().map(|(at, value)| Key { at: *at, value: value[axis], ease: Ease::Linear }).collect())
+    });
+    Tracked {
+        landmark: Landmark { name: point.name.clone(), tracks },
+        lost: (0..times.len()).filter(|frame| is_lost(*frame)).map(|frame| times[frame]).collect(),
+    }
+}
+
+/// Each key reaches as far as a straight line stays near all that it passes.
+fn thinned(samples: &[(f64, Point)], is_kept: impl Fn(&(f64, Point)) -> bool) -> Vec<(f64, Point)> {
+    let (mut keys, mut start) = (vec![samples[0]], 0);
+    for end in 2..samples.len() {
+        let ((from_time, from), (to_time, to)) = (samples[start], samples[end]);
+        let strays = |sample @ (time, at): &(f64, Point)| {
+            is_kept(sample) || (from.lerp(&to, (time - from_time) / (to_time - from_time)) - at).norm() > TOLERANCE
+        };
+        if samples[start + 1..end].iter().any(strays) {
+            start = end - 1;
+            keys.push(samples[start]);
+        }
+    }
+    keys.extend(samples[1..].last());
+    keys
+}
