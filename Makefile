@@ -26,8 +26,17 @@ test:
 	$(MAKE) plugins PROFILE=dev
 	cargo run --locked -- models
 	cargo test --locked
+	$(MAKE) node_modules
+	WARPLINE=$(TARGET)/debug/warpline node --test tests/editor/page.test.js
 
-lint:
+node_modules: package-lock.json
+	scripts/packages.sh node
+	npm ci --no-audit --no-fund
+	touch node_modules
+
+lint: node_modules
+	npx eslint .
+	npx tsc
 	scripts/packages.sh build lint
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings

@@ -25,6 +25,8 @@
 mod animation;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "editor")]
+mod editor;
 mod error;
 mod fuzz;
 mod geometry;

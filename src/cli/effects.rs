@@ -1,11 +1,10 @@
 //! `warpline effects`.
 
 use super::print;
-use crate::project::shorthand;
+use crate::project::effects::{declaration_json, declarations_json};
 use crate::warp::Edge;
-use crate::warp::effects::{self, Declaration, Kind, Parameter, Preset};
+use crate::warp::effects::{self, Declaration, Kind, Parameter};
 use crate::{Error, Result};
-use serde_json::{Value, json};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -27,8 +26,8 @@ impl Arguments {
         }
         let effect = self.name.as_deref().map(effects::find).transpose().map_err(Error::wrong_call)?;
         match (effect, self.json) {
-            (Some(effect), true) => print(format_args!("{:#}", to_json(effect))),
-            (None, true) => print(format_args!("{:#}", effects::ALL.iter().copied().map(to_json).collect::<Value>())),
+            (Some(effect), true) => print(format_args!("{:#}", declaration_json(effect))),
+            (None, true) => print(format_args!("{:#}", declarations_json())),
             (Some(effect), false) => describe(effect),
             (None, false) => {
                 effects::ALL.iter().try_for_each(|effect| print(format_args!("{:12}{}", effect.name, effect.help)))
@@ -57,30 +56,4 @@ pub fn explain(parameter: &Parameter) -> String {
         Kind::Choice(names) => format!("{} ({})", parameter.help, names.join(", ")),
         _ => parameter.help.to_owned(),
     }
-}
-
-pub fn to_json(effect: &Declaration) -> Value {
-    let parameter = |parameter: &Parameter| {
-        let default = match parameter.default {
-            Preset::Value(text) => shorthand::value(text).to_json(),
-            Preset::Absent | Preset::Required => Value::Null,
-        };
-        json!({
-            "name": parameter.name,
-            "kind": parameter.kind.name(),
-            "default": default,
-            "range": [parameter.range.0, parameter.range.1],
-            "usual": [parameter.usual.0, parameter.usual.1],
-        "required": parameter.default == Preset::Required,
-        "choices": if let Kind::Choice(names) = parameter.kind { names } else { &[] },
-        "help": parameter.help,
-        })
-    };
-    json!({
-        "name": effect.name,
-        "help": effect.help,
-        "edge": effect.edge.name(),
-        "example": effect.example,
-        "parameters": effect.parameters.iter().map(parameter).collect::<Value>(),
-    })
 }

@@ -5,6 +5,7 @@ mod apply;
 mod average;
 mod building;
 mod check;
+mod edit;
 mod effects;
 mod effects_page;
 mod matching;
@@ -51,6 +52,8 @@ enum Command {
     Track(track::Arguments),
     /// Fetch the face models
     Models(models::Arguments),
+    /// Place points and effects in a browser
+    Edit(edit::Arguments),
 }
 
 /// Runs the program on the process's arguments.
@@ -59,7 +62,7 @@ pub fn main() -> ExitCode {
     let command = Cli::parse().command;
     // Without a handler a signal still ends the program, and only leaves its hidden folder behind.
     let _ = ctrlc::set_handler(|| {
-        tell("\nerror", "interrupted; the output was not written");
+        tell("\nerror", "interrupted; unfinished output was removed");
         crate::media::staged::abandon_and_exit(1)
     });
     let outcome = match command {
@@ -73,6 +76,7 @@ pub fn main() -> ExitCode {
         Command::Match(arguments) => arguments.run(),
         Command::Track(arguments) => arguments.run(),
         Command::Models(arguments) => arguments.run(),
+        Command::Edit(arguments) => arguments.run(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

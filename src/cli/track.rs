@@ -3,6 +3,7 @@
 use super::progress::Meter;
 use crate::Result;
 use crate::project::Document;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -25,8 +26,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let (document, meter) = (Document::load(&self.project)?, Meter::new(self.quiet));
-        let (changes, warnings) =
-            document.track_changes(&self.source, &self.only, self.face, move |done, total| meter.show(done, total))?;
+        let (changes, warnings) = document.track_changes(&self.source, &self.only, self.face, move |done, total| {
+            meter.show(done, total);
+            ControlFlow::Continue(())
+        })?;
         super::warn(&warnings);
         document.overwrite(&document.edited(&changes)?)
     }

@@ -1,10 +1,12 @@
 //! A project as written, before its meaning is checked.
 
+use super::memo::Memo;
 use super::node::{Node, Value};
 use super::{VERSION, syntax, text_file};
 use crate::media::staged;
 use crate::{Error, Result};
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Document {
@@ -13,6 +15,7 @@ pub struct Document {
     /// Where its paths count from.
     pub(super) folder: PathBuf,
     text: String,
+    pub(super) memo: Option<Arc<Memo>>,
 }
 
 impl Document {
@@ -23,8 +26,13 @@ impl Document {
     /// Reads TOML, or JSON where the text opens with a brace, as TOML never does.
     pub fn parse(text: String, file: Option<&Path>, folder: &Path) -> Result<Self> {
         let is_json = text.trim_start().starts_with('{') || file.is_some_and(has_json_name);
-        let mut document =
-            Self { root: Node::new_table(), file: file.map(Path::to_owned), folder: folder.to_owned(), text };
+        let mut document = Self {
+            root: Node::new_table(),
+            file: file.map(Path::to_owned),
+            folder: folder.to_owned(),
+            text,
+            memo: None,
+        };
         let root = if is_json { syntax::from_json(&document.text) } else { syntax::from_toml(&document.text) };
         document.root = root.map_err(|error| document.locate(error))?;
         Ok(document)
@@ -33,7 +41,11 @@ impl Document {
     /// An empty project whose paths count from the current folder.
     pub fn empty() -> Self {
         let root = Node::new_table().with("version", VERSION as f64).with("output", Node::new_table());
-        Self { root, file: None, folder: PathBuf::new(), text: String::new() }
+        Self { root, file: None, folder: PathBuf::new(), text: String::new(), memo: None }
+    }
+
+    pub fn remembering(self, memo: Arc<Memo>) -> Self {
+        Self { memo: Some(memo), ..self }
     }
 
     pub fn text(&self) -> &str {

@@ -3,7 +3,7 @@
 use super::node::{Node, Value};
 use super::{Document, syntax};
 use crate::media::staged;
-use crate::timeline::Landmark;
+use crate::timeline::{Landmark, Source};
 use crate::{Error, Result};
 use std::path::Path;
 use toml_edit::{DocumentMut, Item};
@@ -21,18 +21,46 @@ pub fn landmark_node(point: &Landmark) -> Node {
 }
 
 impl Document {
-    /// The changes that put `points` into a source. If its points come from a file, `all` of them move into the project.
-    pub fn point_changes(&self, source: &str, all: &[Landmark], points: &[Landmark]) -> Vec<Change> {
-        let path =
-            |rest: &[&str]| ["sources", source, "points"].iter().chain(rest).map(|key| (*key).to_owned()).collect();
-        let from_file =
-            self.root.get("sources").and_then(|sources| sources.get(source)?.get("points")?.path().ok()).is_some();
-        let written = all
-            .iter()
-            .filter(|_| from_file)
-            .chain(points)
-            .map(|point| (path(&[&point.name]), Some(landmark_node(point))));
-        from_file.then(|| (path(&[]), None)).into_iter().chain(written).collect()
+    /// The changes that put `points` into a source. If its points come from a file, they and its lines move into the project.
+    pub fn point_changes(&self, source: &Source, points: &[Landmark]) -> Vec<Change> {
+        let path = |rest: &[&str]| ["sources", &source.name].iter().chain(rest).map(|key| (*key).to_owned()).collect();
+        let put = |point: &Landmark| (path(&["points", &point.name]), Some(landmark_node(point)));
+        let mut changes = Vec::new();
+        if self.root.get("sources").and_then(|sources| sources.get(&source.name)?.get("points")?.path().ok()).is_some()
+        {
+            let names = |through: &[usize]| Node::new_list(through.iter().map(|index| &*source.points[*index].name));
+            changes.push((path(&["points"]), None));
+            changes.extend(source.points.iter().map(put));
+            changes.extend(source.curves.iter().map(|(name, through)| (path(&["curves", name]), Some(names(through)))));
+        }
+        changes.extend(points.iter().map(put));
+        changes
+    }
+
+    /// The file's text with two items of a list traded, each with its comments.
+    pub fn swapped(&self, keys: &[String], [first, second]: [usize; 2]) -> Result<String> {
+        let missing = || Error::new(format!("the project has no such items in `{}`", keys.join(".")));
+        let at = |index: usize| [keys, &[index.to_string()]].concat();
+        let node = |index: usize| {
+            at(index).iter().try_fold(&self.root, |node, key| node.child(key)).cloned().ok_or_else(missing)
+        };
+        let changes = [(at(first), Some(node(second)?)), (at(second), Some(node(first)?))];
+        let Ok(mut toml) = self.text().parse::<DocumentMut>() else { return self.edited(&changes) };
+        let list = keys.iter().try_fold(toml.as_item_mut(), |item, key| match key.parse::<usize>() {
+            Ok(index) => item.get_mut(index),
+            Err(_) => item.get_mut(key),
+        });
+        let Some(tables) = list.and_then(Item::as_array_of_tables_mut) else { return self.edited(&changes) };
+        let old: Vec<toml_edit::Table> = tables.iter().cloned().collect();
+        for (table, index) in tables.iter_mut().zip(0..).filter(|(_, index)| [first, second].contains(index)) {
+            *table = old[first + second - index].clone();
+            table.set_position(old[index].position());
+        }
+        Ok(self.with_line_ends(toml.to_string()))
+    }
+
+    fn with_line_ends(&self, text: String) -> String {
+        if self.text().contains("\r\n") { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text }
     }
 
     /// The file's text after `changes`. TOML keeps its comments and layout; JSON is laid out afresh.
@@ -50,8 +78,7 @@ impl Document {
             change(toml.as_item_mut(), keys, value)
                 .ok_or_else(|| Error::new(format!("the project has no place `{}`", keys.join("."))))?;
         }
-        let text = toml.to_string();
-        Ok(if self.text().contains("\r\n") { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text })
+        Ok(self.with_line_ends(toml.to_string()))
     }
 
     /// Makes `changes` to the values alone.
@@ -110,6 +137,10 @@ fn written(node: &Node, path: syntax::PathWriter) -> Result<toml_edit::Value> {
 
 fn change(item: &mut Item, keys: &[String], value: Option<toml_edit::Value>) -> Option<()> {
     let (key, rest) = keys.split_first()?;
+    let has = |item: &Item| item.get(key).or_else(|| item.get(key.parse::<usize>().ok()?)).is_some();
+    if value.is_none() && !has(item) {
+        return Some(());
+    }
     let child = match (item.is_table_like(), key.parse::<usize>()) {
         (true, _) if rest.is_empty() && value.is_none() => {
             return item.as_table_like_mut().map(|table| drop(table.remove(key)));

@@ -10,6 +10,7 @@ use crate::warp::effects::{self, Declaration, Effect, Kind, Parameter, Preset, S
 use crate::warp::formula::Formula;
 use crate::warp::{Edge, Step};
 use crate::{Error, Result, limits};
+use serde_json::{Value as Json, json};
 
 /// The effects of an owner that is `frames` long.
 pub fn read_list(node: Option<&Node>, frames: u64, context: &mut Context) -> Result<Vec<Effect>> {
@@ -121,4 +122,34 @@ fn check(effect: &Effect, node: &Node, frames: u64, context: &mut Context) -> Re
         warning => context.warnings.extend(warning),
     }
     Ok(())
+}
+
+pub fn declaration_json(effect: &Declaration) -> Json {
+    let parameter = |parameter: &Parameter| {
+        let default = match parameter.default {
+            Preset::Value(text) => shorthand::value(text).to_json(),
+            Preset::Absent | Preset::Required => Json::Null,
+        };
+        json!({
+            "name": parameter.name,
+            "kind": parameter.kind.name(),
+            "default": default,
+            "range": [parameter.range.0, parameter.range.1],
+            "usual": [parameter.usual.0, parameter.usual.1],
+        "required": parameter.default == Preset::Required,
+        "choices": if let Kind::Choice(names) = parameter.kind { names } else { &[] },
+        "help": parameter.help,
+        })
+    };
+    json!({
+        "name": effect.name,
+        "help": effect.help,
+        "edge": effect.edge.name(),
+        "example": effect.example,
+        "parameters": effect.parameters.iter().map(parameter).collect::<Json>(),
+    })
+}
+
+pub fn declarations_json() -> Json {
+    effects::ALL.iter().copied().map(declaration_json).collect()
 }

@@ -32,7 +32,7 @@ impl Document {
             ));
         }
         for (source, points) in timeline.sources.iter().zip(&found).filter(|(_, points)| !points.is_empty()) {
-            changes.extend(self.point_changes(&source.name, &source.points, points));
+            changes.extend(self.point_changes(source, points));
         }
         changes
     }
@@ -44,7 +44,7 @@ impl Document {
         name: &str,
         only: &[String],
         add_face: bool,
-        progress: impl FnMut(u64, u64),
+        progress: impl FnMut(u64, u64) -> std::ops::ControlFlow<()>,
     ) -> Result<(Vec<Change>, Vec<Error>)> {
         let (source, media, face) = self.source(name)?;
         if source.frame_times.len() < 2 {
@@ -78,6 +78,6 @@ impl Document {
             .map(|message| Error::new(message).help("give it a key where it shows again, and track once more"))
             .collect();
         let landmarks: Vec<Landmark> = tracked.into_iter().map(|point| point.landmark).collect();
-        Ok((self.point_changes(name, &source.points, &landmarks), warnings))
+        Ok((self.point_changes(&source, &landmarks), warnings))
     }
 }

@@ -8,6 +8,7 @@ pub mod effects;
 mod found;
 pub mod hosted;
 pub mod landmarks;
+pub mod memo;
 mod morph;
 pub mod node;
 mod output;
@@ -49,6 +50,7 @@ pub struct Context {
     pub rate: Rate,
     /// In a plugin, the size that is assumed for a source that cannot be read.
     pub stand_in: Option<Size>,
+    memo: std::sync::Arc<memo::Memo>,
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
 }
@@ -120,6 +122,7 @@ impl Document {
             canvas,
             rate: Rate::DEFAULT,
             stand_in: None,
+            memo: self.memo.clone().unwrap_or_default(),
             inputs,
             warnings: Vec::new(),
         }

@@ -49,7 +49,12 @@ pub fn read(plan: &Plan, timeline: &Timeline, probed: &[Probed], context: &mut C
     let mut links = Links::new(sources, &pairs);
     // A plugin has no pictures here, and matches its host's frames instead.
     if wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture() && context.stand_in.is_none() {
-        let found = auto::find(plan, &links, timeline, indices.map(|index| &probed[index]), context);
+        let key = format!("{:?}", (clips, frames, timeline.poses(*clips, &links, frames)));
+        let found = context
+            .memo
+            .clone()
+            .found
+            .get(key, || auto::find(plan, &links, timeline, indices.map(|index| &probed[index]), context));
         links.add_found(sources, found.map_err(|error| error.at(table.node.span.clone()))?);
     }
     let poses = timeline.poses(*clips, &links, frames);

@@ -90,6 +90,14 @@ impl Node {
         self.entries().ok()?.iter().find(|entry| *entry.key == *key)
     }
 
+    /// An entry of a table, or an item of a list by its index.
+    pub fn child(&self, key: &str) -> Option<&Node> {
+        match &self.value {
+            Value::List(items) => items.get(key.parse::<usize>().ok()?),
+            _ => self.get(key),
+        }
+    }
+
     pub fn to_json(&self) -> serde_json::Value {
         super::syntax::to_json(self, &|path| Ok(path.display().to_string())).unwrap_or_default()
     }

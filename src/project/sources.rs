@@ -53,8 +53,11 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
     let rate = table.optional("fps", super::output::rate)?;
     let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
         let path = context.input(node)?;
-        let media =
-            probe(&path).or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
+        let media = context
+            .memo
+            .media
+            .get(format!("{path:?} {}", node.key), || probe(&path))
+            .or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
         let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());
         let is_sequence = media.set_sequence_rate(rate.unwrap_or(film_rate));

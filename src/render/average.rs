@@ -4,9 +4,8 @@ use crate::Result;
 use crate::geometry::fit::similarity;
 use crate::geometry::{Matrix, Point, Size, inverse, mean, transform};
 use crate::media::{Media, Quality};
-use crate::raster::composite::Mode;
 use crate::raster::{Image, Samples};
-use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_columns};
+use crate::timeline::{Fit, Look, Scene, draw_columns};
 use crate::warp::{Chain, Method, MorphMesh, Motion, Recipe, Step};
 
 pub struct Subject {
@@ -68,9 +67,7 @@ pub fn average(
         let recipe = Recipe { canvas, method: Method::Triangles, motion: Motion::Linear, contours: &[] };
         let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &recipe).meshes(&pose, |_| 1.0);
         let chain = Chain::new([mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)], canvas);
-        let sides = vec![Side { frame: SourceFrame::default(), chain, base: media.size }];
-        let layer = Layer { sides, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal };
-        let scene = Scene { size: canvas, look: Look::HOSTED, layers: vec![layer], marks: Vec::new() };
+        let scene = Scene::of_one(chain, media.size, canvas, Look::HOSTED);
         draw_columns(&scene, &[media.open(Quality { deep, ..Quality::default() })?.picture(0)?], &mut warped, &|_| {
             0..canvas.width
         });

@@ -18,6 +18,13 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// One picture alone, through a chain that ends in its pixels at the size `base`.
+    pub fn of_one(chain: Chain, base: Size, size: Size, look: Look) -> Self {
+        let sides = vec![Side { frame: SourceFrame::default(), chain, base }];
+        let layer = Layer { sides, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal };
+        Self { size, look, layers: vec![layer], marks: Vec::new() }
+    }
+
     /// The chain of the scene's one clip, if it shows nothing else and copies whatever the chain leaves alone.
     pub fn lone_chain(&self) -> Option<&Chain> {
         let [Layer { sides, opacity: 1.0, mode: Mode::Normal, .. }] = &self.layers[..] else { return None };

@@ -1,9 +1,8 @@
 //! Small float pictures, and views of a source to fill them from.
 
 use crate::geometry::{Matrix, Size};
-use crate::raster::composite::Mode;
 use crate::raster::{Picture, math};
-use crate::timeline::{Layer, Look, Scene, Side, SourceFrame, draw_columns};
+use crate::timeline::{Look, Scene, draw_columns};
 use crate::warp::{Chain, Edge, Step};
 use std::ops::{Add, Mul};
 use std::sync::Arc;
@@ -12,10 +11,8 @@ use std::sync::Arc;
 pub fn view(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<wide::f32x4> {
     let (full, look) = (picture.pixels().size(), Look { background: [0.5, 0.5, 0.5, 1.0], ..Look::HOSTED });
     let chain = Chain::new([Step::Matrix(*to_source), Step::Edge(Edge::Clamp, full)], size);
-    let sides = vec![Side { frame: SourceFrame::default(), chain, base: full }];
-    let layers = vec![Layer { sides, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal }];
     let mut pixels = vec![[0u8; 4]; size.area()];
-    draw_columns(&Scene { size, look, layers, marks: Vec::new() }, std::slice::from_ref(picture), &mut pixels, &|_| {
+    draw_columns(&Scene::of_one(chain, full, size, look), std::slice::from_ref(picture), &mut pixels, &|_| {
         0..size.width
     });
     Grid { size, cells: pixels.iter().map(|pixel| wide::f32x4::from(pixel.map(f32::from)) / 255.0).collect() }

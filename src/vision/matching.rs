@@ -142,7 +142,12 @@ fn solve(moment: &Moment, canvas: Size, size: Size, models: Option<&Models>) -> 
     let field = dense::solve([&levels[0], &levels[1]], &base, &pins, !(marks.is_empty() && pins.is_empty()));
     // Between two people, the landmarks and the pictures each know something that the other does not.
     let share = if is_same_face { 1.0 } else { 0.5 };
-    let refined = |sign: f64| marks.iter().map(|(middle, shift)| middle + shift.lerp(&thinning::shift_at(&field, *middle), share) * sign).collect();
+    let refined = |sign: f64| {
+        marks
+            .iter()
+            .map(|(middle, shift)| middle + shift.lerp(&thinning::shift_at(&field, *middle), share) * sign)
+            .collect()
+    };
     let face = face.map(|_| [refined(-1.0), refined(1.0)]);
     Ok(Solved { field, given, face })
 }

@@ -3,12 +3,13 @@
 use super::faces::{self, Models};
 use super::grid::{Grid, view};
 use super::patch::Patch;
-use crate::Result;
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, translation};
 use crate::media::{Media, Quality};
 use crate::raster::Picture;
 use crate::timeline::{Landmark, frame_on_show};
+use crate::{Error, Result};
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
 /// How far the thinned track may stray from the tracked positions, in pixels.
@@ -120,7 +121,7 @@ pub fn track(
     times: &[f64],
     points: &[Landmark],
     face: Option<usize>,
-    mut progress: impl FnMut(u64, u64),
+    mut progress: impl FnMut(u64, u64) -> ControlFlow<()>,
 ) -> Result<Vec<Tracked>> {
     let keyed: Vec<Vec<usize>> = points
         .iter()
@@ -138,15 +139,17 @@ pub fn track(
     };
     let (mut forward, mut backward, mut reader) = (pass(), pass(), media.open(Quality::default())?);
     let total = (times.len() - first + last + 1) as u64;
+    let mut report =
+        |done: u64| progress(done, total).continue_value().ok_or_else(|| Error::new("tracking was cancelled"));
     for (done, index) in (1..).zip(first..times.len()) {
         forward.take(index, times[index], &reader.picture(index)?, face)?;
-        progress(done, total);
+        report(done)?;
     }
     for block in (0..=last).collect::<Vec<_>>().rchunks((BLOCK_BYTES / (4 * media.size.area())).max(1)) {
         let pictures = block.iter().map(|index| reader.picture(*index)).collect::<Result<Vec<_>>>()?;
         for (&index, picture) in block.iter().zip(&pictures).rev() {
             backward.take(index, times[index], picture, face)?;
-            progress(total - index as u64, total);
+            report(total - index as u64)?;
         }
     }
     let join = |number: usize| {

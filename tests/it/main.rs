@@ -4,6 +4,7 @@ mod align;
 mod automatic;
 mod commands;
 mod controls;
+mod editor;
 mod effects;
 mod faults;
 mod folds;

@@ -182,3 +182,7 @@ impl Form {
             .help(format!("end the name with one of: .{}", known.join(" ."))))
     }
 }
+
+pub fn encode_png(image: &Image) -> Result<Vec<u8>> {
+    stills::encode(image, ImageFormat::Png, true).map_err(|cause| Error::new(format!("cannot encode a PNG: {cause}")))
+}

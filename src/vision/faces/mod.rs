@@ -81,8 +81,11 @@ fn points(values: &[f32], stride: usize, to_source: &Matrix) -> Vec<Point> {
 impl Models {
     /// The landmarks of the largest face, or of face number `choice` from the left.
     pub fn landmarks(&self, picture: &Arc<Picture>, choice: Option<usize>) -> Result<Option<Vec<Point>>> {
-        let mut faces: Vec<Vec<Point>> =
-            self.detect(picture).into_iter().filter_map(|window| self.mesh(picture, Window::around(&self.mesh(picture, window, 0.0)?), SURE)).collect();
+        let mut faces: Vec<Vec<Point>> = self
+            .detect(picture)
+            .into_iter()
+            .filter_map(|window| self.mesh(picture, Window::around(&self.mesh(picture, window, 0.0)?), SURE))
+            .collect();
         faces.sort_by(|a, b| a[1].x.total_cmp(&b[1].x));
         let count = faces.len();
         let face = match choice {
@@ -113,14 +116,23 @@ impl Models {
     fn steady_mesh(&self, picture: &Arc<Picture>, window: Window) -> Option<Vec<Point>> {
         let first = self.mesh(picture, window, 0.0)?;
         let variant = |(zoom, turn, mirrored): (f64, f64, bool)| {
-            let mesh = self.mesh(picture, Window { side: window.side * zoom, angle: window.angle + turn, mirrored, ..window }, 0.0)?;
+            let mesh = self.mesh(
+                picture,
+                Window { side: window.side * zoom, angle: window.angle + turn, mirrored, ..window },
+                0.0,
+            )?;
             // A mirror image numbers left as right.
-            let nearest = |at: &Point| mesh.iter().copied().min_by(|a, b| (a - at).norm_squared().total_cmp(&(b - at).norm_squared()));
+            let nearest = |at: &Point| {
+                mesh.iter().copied().min_by(|a, b| (a - at).norm_squared().total_cmp(&(b - at).norm_squared()))
+            };
             if mirrored { first.iter().map(nearest).collect() } else { Some(mesh) }
         };
-        let variants = [(1.0, 0.0, true), (1.08, 0.06, false), (1.08, -0.06, true), (0.96, -0.06, false), (0.96, 0.06, true)];
+        let variants =
+            [(1.0, 0.0, true), (1.08, 0.06, false), (1.08, -0.06, true), (0.96, -0.06, false), (0.96, 0.06, true)];
         let others: Vec<Vec<Point>> = variants.into_iter().filter_map(variant).collect();
-        let mean = |(index, at): (usize, &Point)| (at + others.iter().map(|mesh| mesh[index]).sum::<Point>()) / (others.len() + 1) as f64;
+        let mean = |(index, at): (usize, &Point)| {
+            (at + others.iter().map(|mesh| mesh[index]).sum::<Point>()) / (others.len() + 1) as f64
+        };
         Some(first.iter().enumerate().map(mean).collect())
     }
 

@@ -83,12 +83,14 @@ impl Values<'_> {
         self.effect.mesh.get_or_init(|| Arc::new(make()))
     }
 
-    pub fn numbers(&self, name: &str) -> Vec<f64> {
-        let (Parameter { range: (least, most), .. }, Setting::Numbers(tracks)) = self.find(name) else {
-            panic!("{name} is not numeric")
-        };
+    pub fn numbers_if_any(&self, name: &str) -> Option<Vec<f64>> {
+        let (Parameter { range: (least, most), .. }, Setting::Numbers(tracks)) = self.find(name) else { return None };
         // An easing can overshoot its keys.
-        tracks.iter().map(|track| track.at(self.time).clamp(*least, *most)).collect()
+        Some(tracks.iter().map(|track| track.at(self.time).clamp(*least, *most)).collect())
+    }
+
+    pub fn numbers(&self, name: &str) -> Vec<f64> {
+        self.numbers_if_any(name).expect("the parameter is declared as numeric")
     }
 
     pub fn number(&self, name: &str) -> f64 {

@@ -1,0 +1,16 @@
+//! The editor: a server on the loopback address, and the page that it serves.
+
+mod jobs;
+mod pictures;
+mod routes;
+mod server;
+mod session;
+mod view;
+
+pub use server::Server;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
