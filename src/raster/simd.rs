@@ -8,6 +8,18 @@ use std::sync::LazyLock;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct HasAvx2(());
 
+/// The same for AVX-512, with AVX2 beside it.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct HasAvx512(HasAvx2);
+
+#[cfg(target_arch = "x86_64")]
+impl HasAvx512 {
+    pub fn avx2(self) -> HasAvx2 {
+        self.0
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {
     /// The readable reference that the others are tested against.
@@ -16,6 +28,8 @@ pub enum Backend {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(HasAvx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(HasAvx512),
 }
 
 impl Backend {
@@ -23,7 +37,13 @@ impl Backend {
     pub fn available() -> Vec<Self> {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
-            return vec![Self::Scalar, Self::Portable, Self::Avx2(HasAvx2(()))];
+            // VBMI is not used. It rules out the first processors with AVX-512, which slow their clocks for it.
+            let is_wide = is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512bw")
+                && is_x86_feature_detected!("avx512vl")
+                && is_x86_feature_detected!("avx512vbmi");
+            let avx512 = is_wide.then_some(Self::Avx512(HasAvx512(HasAvx2(()))));
+            return [Self::Scalar, Self::Portable, Self::Avx2(HasAvx2(()))].into_iter().chain(avx512).collect();
         }
         vec![Self::Scalar, Self::Portable]
     }
@@ -34,6 +54,8 @@ impl Backend {
             Self::Portable => "portable",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
         }
     }
 
@@ -53,13 +75,22 @@ impl Backend {
 #[inline(always)]
 pub fn dispatch<R>(work: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
-    if let Backend::Avx2(_) = Backend::current() {
+    {
         #[target_feature(enable = "avx2")]
         fn with_avx2<R>(work: impl FnOnce() -> R) -> R {
             work()
         }
-        // SAFETY: `Backend::Avx2` exists only where AVX2 was detected.
-        return unsafe { with_avx2(work) };
+        #[target_feature(enable = "avx512f,avx512bw,avx512vl")]
+        fn with_avx512<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        match Backend::current() {
+            // SAFETY: this back end exists only where AVX2 was detected.
+            Backend::Avx2(_) => return unsafe { with_avx2(work) },
+            // SAFETY: this one exists only where those three were.
+            Backend::Avx512(_) => return unsafe { with_avx512(work) },
+            Backend::Scalar | Backend::Portable => {}
+        }
     }
     work()
 }

@@ -10,7 +10,7 @@ use crate::warp::{BAND_ROWS, Map};
 use std::ops::Range;
 
 /// Pixels handled at a time: few enough for every buffer to stay in the first-level cache.
-pub const RUN: usize = 256;
+pub const RUN: usize = 512;
 
 /// How much of a run lies on the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -113,7 +113,9 @@ impl<'a> Scan<'a> {
         row.moved = moved.clone();
         row.covers.clear();
         let (xs, ys) = (&row.xs[PAD..], &row.ys[PAD..]);
-        if all_within(&xs[moved.clone()], base.width) && all_within(&ys[moved.clone()], base.height) {
+        let is_checked_within =
+            || all_within(&xs[moved.clone()], base.width) && all_within(&ys[moved.clone()], base.height);
+        if self.side.chain.stays_within(base) || is_checked_within() {
             return row.covers.resize(width.div_ceil(RUN), Cover::Whole);
         }
         vectorised!(for start in (0..width).step_by(RUN) {
@@ -203,6 +205,9 @@ impl<'a> Scan<'a> {
             out.copy_from_slice(&plane.pixels()[self.y.unwrap_or(0) * self.output.width..][run.clone()]);
         }
         let (out, first) = (&mut out[moved.start - run.start..moved.end - run.start], PAD + moved.start);
+        if !self.suspect[moved.start / GROUP..moved.end.div_ceil(GROUP)].contains(&true) {
+            return self.filter.plain(&self.rows[1].xs[first..], &self.rows[1].ys[first..], out);
+        }
         let rows = self.rows.each_ref();
         let rows = Rows { xs: rows.map(|row| &row.xs[first - 1..]), ys: rows.map(|row| &row.ys[first - 1..]) };
         let is_suspect =

@@ -128,8 +128,8 @@ impl Chain {
                     while let Some(Step::Matrix(matrix)) = steps.next_if(is_affine_step) {
                         after = matrix * after;
                     }
-                    let rows = if stages.is_empty() { output.height } else { 0 };
-                    stages.push(Stage::Mesh(Box::new(MeshMap::new(&mesh, &before, &after, rows))));
+                    let scanned = if stages.is_empty() { output } else { Size::new(0, 0) };
+                    stages.push(Stage::Mesh(Box::new(MeshMap::new(&mesh, &before, &after, scanned))));
                     continue;
                 }
                 Step::Matrix(matrix) => Stage::Map(Arc::new(Pointwise(projective(&matrix)))),
@@ -146,6 +146,12 @@ impl Chain {
 
     pub fn is_identity(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Whether the whole frame is known to read from within a source of this size, give or take rounding.
+    pub fn stays_within(&self, source: Size) -> bool {
+        let [Stage::Mesh(mesh)] = &self.0[..] else { return false };
+        mesh.reach.0.min() > -0.501 && mesh.reach.1 < source.extent().add_scalar(-0.499)
     }
 
     /// Adds to `found` the columns, in the band of `BAND_ROWS` rows that holds `y`, where the Jacobian might pass `test`, in no order.
@@ -242,19 +248,25 @@ pub fn affine_run(m: &Matrix, x: usize, y: usize, xs: &mut [f32], ys: &mut [f32]
     let (start_x, start_y) = ((m.m11 * x + m.m12 * y + m.m13) as f32, (m.m21 * x + m.m22 * y + m.m23) as f32);
     let (step_x, step_y) = (m.m11 as f32, m.m21 as f32);
     let at = |steps: f32| (start_x + step_x * steps, start_y + step_y * steps);
-    let Some(last) = xs.len().checked_sub(8) else {
-        return (0..).zip(xs.iter_mut().zip(ys)).for_each(|(index, (x, y))| (*x, *y) = at(index as f32));
-    };
-    const LANES: [f32; 8] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
-    let block = |steps: [f32; 8], xs: &mut [f32], ys: &mut [f32]| {
+    match xs.len() {
+        0..8 => (0..).zip(xs.iter_mut().zip(ys)).for_each(|(index, (x, y))| (*x, *y) = at(index as f32)),
+        8..32 => fill_in_blocks::<8>(xs, ys, at),
+        _ => fill_in_blocks::<16>(xs, ys, at),
+    }
+}
+
+/// The last block overlaps the one before, which is cheaper than a remainder.
+#[inline(always)]
+fn fill_in_blocks<const N: usize>(xs: &mut [f32], ys: &mut [f32], at: impl Fn(f32) -> (f32, f32)) {
+    let (lanes, last): ([f32; N], _) = (std::array::from_fn(|lane| lane as f32), xs.len() - N);
+    let block = |steps: [f32; N], xs: &mut [f32], ys: &mut [f32]| {
         xs.copy_from_slice(&steps.map(|steps| at(steps).0));
         ys.copy_from_slice(&steps.map(|steps| at(steps).1));
     };
-    let mut steps = LANES;
-    for (xs, ys) in xs.chunks_exact_mut(8).zip(ys.chunks_exact_mut(8)) {
+    let mut steps = lanes;
+    for (xs, ys) in xs.chunks_exact_mut(N).zip(ys.chunks_exact_mut(N)) {
         block(steps, xs, ys);
-        steps = steps.map(|steps| steps + 8.0);
+        steps = steps.map(|steps| steps + N as f32);
     }
-    // The last block overlaps the one before, which is cheaper than a remainder.
-    block(LANES.map(|lane| last as i32 as f32 + lane), &mut xs[last..], &mut ys[last..last + 8]);
+    block(lanes.map(|lane| last as i32 as f32 + lane), &mut xs[last..], &mut ys[last..last + N]);
 }

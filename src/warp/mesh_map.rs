@@ -2,7 +2,7 @@
 
 use super::chain::{Map, affine_run};
 use crate::geometry::triangulation::Triangle;
-use crate::geometry::{Matrix, Point, bounds, signed_area, transform};
+use crate::geometry::{Matrix, Point, Size, bounds, signed_area, transform};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -59,22 +59,34 @@ pub struct MeshMap {
     /// The patches that touch each band of output rows.
     bands: Vec<Vec<u32>>,
     grid: OnceLock<Grid>,
+    /// Bounds on the positions that the scanned frame reads.
+    pub reach: (Point, Point),
 }
 
 impl MeshMap {
-    /// The mesh between two affine maps, ready to be scanned over `rows` rows.
-    pub fn new(mesh: &Mesh, before: &Matrix, after: &Matrix, rows: usize) -> Self {
+    /// The mesh between two affine maps, ready to be scanned over `frame`.
+    pub fn new(mesh: &Mesh, before: &Matrix, after: &Matrix, frame: Size) -> Self {
         let undo = before.try_inverse().unwrap_or_else(Matrix::zeros);
         let output: Vec<Point> = mesh.output.iter().map(|point| transform(&undo, *point)).collect();
         let input: Vec<Point> = mesh.input.iter().map(|point| transform(after, *point)).collect();
         let patch = |triangle: &Triangle| Patch::new(triangle.map(|i| output[i]), triangle.map(|i| input[i]));
         let patches: Vec<Patch> = mesh.triangles.iter().filter_map(patch).collect();
-        let mut bands = vec![Vec::new(); rows.div_ceil(BAND_ROWS)];
+        let mut bands = vec![Vec::new(); frame.height.div_ceil(BAND_ROWS)];
         for (index, Patch { corners: [top, _, bottom], .. }) in patches.iter().enumerate() {
             let touched = bands.iter_mut().take(bottom.y as usize / BAND_ROWS + 1).skip(top.y as usize / BAND_ROWS);
             touched.for_each(|band| band.push(index as u32));
         }
-        Self { patches, outside: after * before, bands, grid: OnceLock::new() }
+        let is_scanned = |patch: &&Patch| {
+            let (low, high) = bounds(patch.corners);
+            high.min() >= 0.0 && low <= frame.extent().add_scalar(-1.0)
+        };
+        let outside = after * before;
+        let corners = patches
+            .iter()
+            .filter(is_scanned)
+            .flat_map(|patch| patch.corners.map(|corner| transform(&patch.map, corner)));
+        let reach = bounds(corners.chain(frame.corners().map(|corner| transform(&outside, corner))));
+        Self { patches, outside, bands, grid: OnceLock::new(), reach }
     }
 
     /// Like `Chain::columns_where`, for the whole band of rows that holds `y`.

@@ -83,9 +83,7 @@ impl Block {
     #[inline]
     #[target_feature(enable = "avx2")]
     fn fractions(&self) -> [__m256i; 2] {
-        let low = cast([[0u8, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13]; 2]);
-        let high = cast([[2u8, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15]; 2]);
-        [_mm256_shuffle_epi8(self.fractions, low), _mm256_shuffle_epi8(self.fractions, high)]
+        [LOW_HALVES, HIGH_HALVES].map(|order| _mm256_shuffle_epi8(self.fractions, cast([order; 2])))
     }
 }
 
@@ -236,8 +234,12 @@ impl<'a, const N: usize> Source<'a, N> {
 }
 
 /// Multipliers that pick red and blue, or green and alpha, and give them six fraction bits.
-const EVEN: i16 = 0x0040;
-const ODD: i16 = 0x4000;
+pub const EVEN: i16 = 0x0040;
+pub const ODD: i16 = 0x4000;
+/// Orders of bytes: one half of each lane twice, and packed even and odd channels back as pixels.
+pub const LOW_HALVES: [u8; 16] = [0, 1, 0, 1, 4, 5, 4, 5, 8, 9, 8, 9, 12, 13, 12, 13];
+pub const HIGH_HALVES: [u8; 16] = [2, 3, 2, 3, 6, 7, 6, 7, 10, 11, 10, 11, 14, 15, 14, 15];
+pub const INTERLEAVE: [u8; 16] = [0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15];
 
 #[inline]
 #[target_feature(enable = "avx2")]
@@ -249,8 +251,7 @@ fn widen(pixels: __m256i, pick: i16) -> __m256i {
 #[target_feature(enable = "avx2")]
 fn narrow(even: __m256i, odd: __m256i) -> [Bytes; 8] {
     let levels = |channels| _mm256_mulhrs_epi16(channels, _mm256_set1_epi16(1 << 9));
-    let interleave = cast([[0u8, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15]; 2]);
-    cast(_mm256_shuffle_epi8(_mm256_packus_epi16(levels(even), levels(odd)), interleave))
+    cast(_mm256_shuffle_epi8(_mm256_packus_epi16(levels(even), levels(odd)), cast([INTERLEAVE; 2])))
 }
 
 /// Catmull-Rom weights of the first, third and fourth taps.

@@ -3,6 +3,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
 mod scalar;
 #[cfg(test)]
@@ -62,6 +64,10 @@ impl Sample for Bytes {
             (Backend::Avx2(proof), Sampler::Bilinear) => avx2::bilinear(proof, plane, xs, ys, out),
             #[cfg(target_arch = "x86_64")]
             (Backend::Avx2(proof), Sampler::Bicubic) => avx2::bicubic(proof, plane, xs, ys, out),
+            #[cfg(target_arch = "x86_64")]
+            (Backend::Avx512(proof), Sampler::Bilinear) => avx2::bilinear(proof.avx2(), plane, xs, ys, out),
+            #[cfg(target_arch = "x86_64")]
+            (Backend::Avx512(proof), Sampler::Bicubic) => avx512::bicubic(proof, plane, xs, ys, out),
             (_, Sampler::Bilinear) => portable::bilinear_bytes(plane, xs, ys, out),
             (_, Sampler::Bicubic) => portable::bicubic_bytes(plane, xs, ys, out),
             _ => portable::sample(sampler, plane, xs, ys, out),

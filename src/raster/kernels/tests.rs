@@ -52,17 +52,29 @@ fn positions(seed: &mut u32, length: usize) -> Vec<f32> {
     (0..1003).map(&mut position).collect()
 }
 
+/// Runs along lines of every slope and spacing, as real maps give, now and then with one stray position.
+fn lines(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
+    let mut share = || (noise(seed) % 10_000) as f32 / 10_000.0;
+    let line = |_| {
+        let (x, y) = (share() * size.width as f32, share() * size.height as f32);
+        let (dx, dy, stray) = (5.0 * share() - 2.5, 0.7 * share() - 0.35, (share() * 100.0) as usize);
+        (0..16).map(move |step| (x + dx * step as f32, y + dy * step as f32 + if step == stray { 1.5 } else { 0.0 }))
+    };
+    (0..300).flat_map(line).unzip()
+}
+
 #[test]
 fn every_back_end_is_within_one_level_of_the_reference() {
     let mut seed = 1;
-    for (width, height) in [(1, 1), (2, 1), (1, 5), (3, 3), (4, 4), (37, 23), (32_768, 7)] {
+    for (width, height) in [(1, 1), (2, 1), (1, 5), (3, 3), (4, 4), (37, 23), (90, 41), (32_768, 7)] {
         // Half the levels are extremes, where fixed-point sums would overflow.
         let mut level = || [0, 255, noise(&mut seed) as u8, noise(&mut seed) as u8][noise(&mut seed) as usize % 4];
         let pixels: Vec<Bytes> = (0..width * height).map(|_| [level(), level(), level(), 255]).collect();
         let size = Size::new(width, height);
         let floats = Plane::new(size, pixels.iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0)).collect());
         let bytes = Plane::new(size, pixels);
-        let (xs, ys) = (positions(&mut seed, width), positions(&mut seed, height));
+        let (xs, ys) = lines(&mut seed, size);
+        let (xs, ys) = ([xs, positions(&mut seed, width)].concat(), [ys, positions(&mut seed, height)].concat());
         for &(name, sampler) in Sampler::NAMES {
             let expected = read(Backend::Scalar, sampler, &bytes, &xs, &ys);
             for backend in Backend::available() {
