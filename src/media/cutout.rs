@@ -89,6 +89,14 @@ fn luma([red, green, blue, _]: [f32; 4]) -> f32 {
 }
 
 impl ColorKey {
+    /// If `mixed` is `solid` mixed with the screen, as on a smooth outline, the share of `solid` in it.
+    fn share_of(&self, solid: &[f32; 4], mixed: &[f32; 4]) -> Option<f32> {
+        let [solid, mixed] =
+            [solid, mixed].map(|pixel| nalgebra::Vector3::from_fn(|channel, _| pixel[channel] - self.color[channel]));
+        let share = mixed.dot(&solid) / solid.norm_squared();
+        ((0.0..0.97).contains(&share) && (mixed - solid * share).norm() < 0.08).then_some(share)
+    }
+
     fn remove_from(&self, image: &mut Rgba32FImage) {
         let mut by_strength = [0, 1, 2];
         by_strength.sort_by(|a, b| self.color[*b].total_cmp(&self.color[*a]));
@@ -108,6 +116,17 @@ impl ColorKey {
             ((distance - self.tolerance) / self.softness.max(1e-6)).clamp(0.0, 1.0)
         };
         let kept: Vec<f32> = pixels.iter().map(keep).collect();
+        let share = |index: usize| {
+            let beside = [1, width - 1, width, width + 1].map(|step| [index.wrapping_sub(step), index + step]);
+            let is_outline =
+                kept[index] > 0.0 && beside.as_flattened().iter().any(|&other| kept.get(other) == Some(&0.0));
+            let neighbours = beside.as_flattened().iter().filter_map(|&other| pixels.get(other));
+            neighbours
+                .filter(|_| is_outline)
+                .filter_map(|solid| self.share_of(solid, &pixels[index]))
+                .fold(kept[index], f32::min)
+        };
+        let kept: Vec<f32> = (0..kept.len()).map(share).collect();
         let spills = self.color[strongest] - self.color[second] > 0.15;
         for (index, (pixel, &share)) in pixels.iter_mut().zip(&kept).enumerate() {
             if 0.0 < share && share < 1.0 {

@@ -135,3 +135,19 @@ fn overlays_and_contact_sheets() {
     assert_eq!(sheet.dimensions(), (492, 412));
     assert_eq!([(99, 99), (399, 99), (99, 299), (399, 299)].map(|(x, y)| sheet.get_pixel(x, y)[2]), [0, 66, 134, 200]);
 }
+
+#[test]
+fn a_keyed_outline_keeps_its_smoothness_and_gets_no_dark_fringe() {
+    let (desk, size) = (Desk::new(), (48, 48));
+    let disc = |screen: [f64; 3]| {
+        paint(size, move |x, y| {
+            let share = (16.5 - (x - 24.0).hypot(y - 24.0)).clamp(0.0, 1.0);
+            [0, 1, 2].map(|channel| [220.0, 40.0, 50.0][channel] * share + screen[channel] * (1.0 - share))
+        })
+    };
+    desk.save("a.png", &disc([0.0, 200.0, 0.0]));
+    let project = "output.background = 'white'\nsources.a = { path = 'a.png', key.color = '#00c800' }\nclips = [{ source = 'a' }]";
+    let error = worst(&desk.render(project, size)[0], &disc([255.0; 3]));
+    // The faintest pixels lie within the key's tolerance, and are dropped.
+    assert!(error < 60, "{error}");
+}
