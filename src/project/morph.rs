@@ -151,9 +151,15 @@ fn fold_warning(morph: &Morph, sources: [&Source; 2], context: &Context) -> Opti
         .collect();
     if !meetings.is_empty() {
         let message = format!("the picture folds where the paths of points collide: {}", text::list(&meetings));
-        return Some(Error::new(message).help("see whether they are swapped on one side"));
+        return Some(
+            Error::new(message)
+                .help("see whether they are swapped on one side; if the subject turns, use `motion = \"rigid\"`"),
+        );
     }
     let fold = morph.mesh.fold?;
-    let message = format!("points pass so closely that the picture folds near ({:.0}, {:.0})", fold.x, fold.y);
+    let message = format!(
+        "points pass so near each other or the border that the picture folds near ({:.0}, {:.0})",
+        fold.x, fold.y
+    );
     Some(Error::new(message).help("look at it with `render --show points,mesh`, and move or remove a point"))
 }

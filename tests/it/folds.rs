@@ -140,3 +140,38 @@ fn shape_may_leave_its_range() {
         frames[0].miss((280.0, 390.0), (300.0, 400.0)) < 0.05 && frames[4].miss((360.0, 430.0), (300.0, 400.0)) < 0.05
     );
 }
+
+/// A bar of 60×360 px with points at its corners, turned by 120°.
+fn turning_bar(flags: &str) -> Vec<Ramp> {
+    let bar = |degrees: f64| {
+        let corners = [(270.0, 220.0), (330.0, 220.0), (330.0, 580.0), (270.0, 580.0)];
+        corners.map(|corner| crate::effects::turn_back((300.0, 400.0), corner, -degrees))
+    };
+    let (frames, said) = ramps(&bar(0.0), &bar(120.0), &format!("--motion rigid {flags}"));
+    assert_eq!(said, "");
+    frames
+}
+
+#[test]
+fn what_turns_stays_straight_between_its_points() {
+    for method in ["triangles", "thin_plate"] {
+        let middle = &turning_bar(&format!("--method {method}"))[2];
+        for y in [250.0, 310.0, 490.0] {
+            assert!(
+                middle.miss(crate::effects::turn_back((300.0, 400.0), (300.0, y), -60.0), (300.0, y)) < 1.5,
+                "{method}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_outline_that_turns_does_not_fold_against_the_border() {
+    let sides = (0..4).flat_map(|side| {
+        ["ramp", "ramp_2"].map(|name| format!("--set sources.{name}.curves.c{side}={side},{} ", (side + 1) % 4))
+    });
+    for frame in turning_bar(&sides.collect::<String>()) {
+        let (area, step) = frame.extremes();
+        assert!(area > 0.0 && step < 12.0, "area {area}, step {step}");
+    }
+}

@@ -2,8 +2,8 @@
 
 use super::border::Border;
 use super::motion::{Paths, STAGES, Trail};
-use crate::geometry::Point;
 use crate::geometry::thin_plate::ThinPlate;
+use crate::geometry::{Point, mean};
 use crate::raster::simd::vectorised;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -17,14 +17,67 @@ pub enum Field {
 /// Midpoint steps from one side to the other. Each looks at the field twice.
 const STEPS: usize = 2 * STAGES;
 
-/// Positions of the points, with their velocities.
-type Samples = Vec<(Point, Point)>;
+/// The disc around points that turn together. Inside it the border has no say, since it would drag on the object and
+/// bend it. Where there is room, their turn dies away evenly from its rim to the nearest place that stays still.
+struct Wheel {
+    center: Point,
+    radians: f64,
+    inner: f64,
+    outer: f64,
+}
+
+impl Wheel {
+    fn new(radians: f64, points: &[Point], still: &[Point]) -> Self {
+        let center = mean(points);
+        let outer = still.iter().map(|at| (at - center).norm()).fold(f64::MAX, f64::min).max(1.0);
+        let reach = points.iter().map(|at| (at - center).norm()).fold(0.0, f64::max);
+        let room = (7.5 - 10.0 * reach / outer).clamp(0.0, 1.0);
+        Self { center, radians: radians * room, inner: reach.min(0.75 * outer), outer }
+    }
+
+    fn share(&self, at: Point) -> f64 {
+        ((self.outer - (at - self.center).norm()) / (self.outer - self.inner)).clamp(0.0, 1.0)
+    }
+
+    fn velocity(&self, at: Point) -> Point {
+        Point::new(self.center.y - at.y, at.x - self.center.x) * (self.radians * self.share(at))
+    }
+}
+
+/// The flow at one time.
+struct Moment {
+    wheel: Option<Wheel>,
+    /// Positions of the points and of what stays still, with what the wheel leaves of their velocities.
+    samples: Vec<(Point, Point)>,
+    points: usize,
+}
+
+impl Moment {
+    fn new(paths: &Paths, still: &[Point], shape: f64) -> Self {
+        let (now, soon) = (paths.all_at(shape), paths.all_at(shape + 1e-6));
+        let wheel = paths.turn().map(|radians| Wheel::new(radians, &now, still));
+        let turning = |at: Point| wheel.as_ref().map_or(Point::zeros(), |wheel| wheel.velocity(at));
+        let moving = now.iter().zip(soon).map(|(here, soon)| (*here, (soon - here) * 1e6 - turning(*here)));
+        Self { samples: moving.chain(still.iter().map(|at| (*at, Point::zeros()))).collect(), wheel, points: now.len() }
+    }
+
+    fn velocities(&self, positions: &[Point]) -> [Point; BATCH] {
+        let mut all = vectorised!(velocities(&self.samples, positions));
+        if let Some(wheel) = &self.wheel {
+            let free = vectorised!(velocities(&self.samples[..self.points], positions));
+            for ((velocity, free), at) in all.iter_mut().zip(free).zip(positions) {
+                *velocity = velocity.lerp(&free, wheel.share(*at)) + wheel.velocity(*at);
+            }
+        }
+        all
+    }
+}
 
 pub struct Carrier<'a> {
     border: &'a Border,
     splines: Option<[ThinPlate; 2]>,
     /// The flow at every half step.
-    moments: Vec<Samples>,
+    moments: Vec<Moment>,
 }
 
 impl<'a> Carrier<'a> {
@@ -36,16 +89,15 @@ impl<'a> Carrier<'a> {
             let splines = [ThinPlate::fit(&middle, &shape(0.0), 0.0)?, ThinPlate::fit(&middle, &shape(1.0), 0.0)?];
             return Some(Self { border, splines: Some(splines), moments: Vec::new() });
         }
-        let moment = |half_step: usize| {
-            let now = half_step as f64 / (2 * STEPS) as f64;
-            shape(now).into_iter().zip(shape(now + 1e-6)).map(|(here, soon)| (here, (soon - here) * 1e6)).collect()
-        };
+        let moment = |half_step: usize| Moment::new(paths, &still, half_step as f64 / (2 * STEPS) as f64);
         Some(Self { border, splines: None, moments: (0..=2 * STEPS).map(moment).collect() })
     }
 
     /// About how many nanoseconds one trail takes.
     pub fn cost(&self) -> usize {
-        self.splines.as_ref().map_or_else(|| 4 * STEPS * self.moments[0].len(), |splines| 16 * splines[0].knots.len())
+        self.splines
+            .as_ref()
+            .map_or_else(|| 4 * STEPS * self.moments[0].samples.len(), |splines| 16 * splines[0].knots.len())
     }
 
     /// The trails of the vertices that lie at `seeds` half way through.
@@ -82,11 +134,11 @@ impl<'a> Carrier<'a> {
         let length = direction as f64 / STEPS as f64;
         for positions in positions.chunks_mut(BATCH) {
             let mut halfway = [Point::zeros(); BATCH];
-            let first = vectorised!(velocities(&self.moments[half_step], positions));
+            let first = self.moments[half_step].velocities(positions);
             for (i, at) in positions.iter().enumerate() {
                 halfway[i] = at + first[i] * (self.border.freedom(*at) * length / 2.0);
             }
-            let second = vectorised!(velocities(&self.moments[half_step.wrapping_add_signed(direction)], &halfway));
+            let second = self.moments[half_step.wrapping_add_signed(direction)].velocities(&halfway);
             positions
                 .iter_mut()
                 .enumerate()

@@ -42,6 +42,11 @@ impl Paths {
         Self { pose, similarity: similarity.filter(|similarity| similarity.scale > 1e-3) }
     }
 
+    /// With rigid motion, the radians that the points turn together.
+    pub fn turn(&self) -> Option<f64> {
+        self.similarity.as_ref().map(|similarity| similarity.angle)
+    }
+
     pub fn len(&self) -> usize {
         self.pose[0].len()
     }

@@ -19,6 +19,8 @@ const SHORTEST: f64 = 1.5;
 /// Folds thinner than these, in pixels, are not worth a vertex, and not worth a warning.
 const SLIGHT_FOLD: f64 = 0.1;
 const VISIBLE_FOLD: f64 = 1.5;
+/// How far contours may run over each other, as a share of the canvas's diagonal.
+const OVERLAP: f64 = 0.004;
 
 pub struct Refinement {
     pub triangles: Vec<Triangle>,
@@ -48,6 +50,7 @@ impl Refiner<'_> {
         let (given, mut trails) = (self.trails.len(), self.trails.to_vec());
         let tolerance =
             (self.canvas.extent().norm() / 3500.0).max(0.25) * if self.method == Method::ThinPlate { 1.0 } else { 3.0 };
+        let overlap = OVERLAP * self.canvas.extent().norm();
         let on_contour: HashSet<usize> = self.kept.as_flattened().iter().copied().collect();
         let contours: HashSet<Edge> = self.kept.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
         let is_near = |at: Point| (at - self.canvas.center()).abs() <= self.canvas.extent() * 0.6;
@@ -64,9 +67,12 @@ impl Refiner<'_> {
             // Each edge that may be split, and whether it must be.
             let (mut candidates, mut worst) = (BTreeMap::new(), (-VISIBLE_FOLD, None));
             for triangle in &triangles {
-                // Contours that cross each other, as lips may, fold whatever is done.
-                let is_between_contours = triangle.iter().all(|vertex| on_contour.contains(vertex));
-                let height = if is_between_contours { 0.0 } else { thinnest(triangle, &trails) };
+                // Close contours that overlap a little, as closed lips may, fold whatever is done.
+                let height = thinnest(triangle, &trails);
+                let is_overlap = height > -overlap
+                    && triangle.iter().all(|vertex| on_contour.contains(vertex))
+                    && edges(*triangle).into_iter().all(|edge| length(edge) < 10.0 * overlap);
+                let height = if is_overlap { 0.0 } else { height };
                 let center = mean(&triangle.map(|vertex| middles[vertex]));
                 if height < worst.0 && is_near(center) {
                     worst = (height, Some(center));
