@@ -61,20 +61,19 @@ pub fn rescaled(field: &Field, size: Size) -> Field {
     field.resized(size).map(|shift| shift.component_mul(&scale))
 }
 
-/// Improves on `base`, which stays as it is at `pins`. `levels` go from fine to coarse. Where the result is no better
+/// Improves on `base`, which is held at `pins`, each as firmly as its weight says. `levels` go from fine to coarse. Where the result is no better
 /// than chance could make it, the improvement is faded out.
-pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[Point], is_guided: bool) -> Field {
+pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)]) -> Field {
     let mut change = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
     let mut ratings = Vec::new();
     for (a, b) in levels[0].iter().zip(levels[1]).rev() {
         let (base_here, scale) = (rescaled(base, a.size), a.size.extent().component_div(&base.size.extent()));
         let mut hold = Grid::from_fn(a.size, |_, _| 0.0);
-        for pin in pins
-            .iter()
-            .map(|pin| pin.add_scalar(0.5).component_mul(&scale))
-            .filter(|pin| pin.min() >= 0.0 && *pin < a.size.extent())
-        {
-            hold.cells[pin.y as usize * a.size.width + pin.x as usize] = 1000.0;
+        for (pin, weight) in pins {
+            let pin = pin.add_scalar(0.5).component_mul(&scale);
+            if pin.min() >= 0.0 && pin < a.size.extent() {
+                hold.cells[pin.y as usize * a.size.width + pin.x as usize] += weight;
+            }
         }
         change = rescaled(&change, a.size);
         let rating = |change: &Field| agreement([a, b], &base_here.zip(change, |base, change| base + change), |_| 1.0);
@@ -89,7 +88,7 @@ pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[Point], is_guided: 
     let middle = ratings[ratings.len().saturating_sub(3).max(ratings.len().min(3) - 1)..]
         .iter()
         .fold(0.0, |best: f32, rating| best.max(*rating));
-    let trust = ((middle - if is_guided { 0.1 } else { 0.3 }) / 0.2).clamp(0.0, 1.0);
+    let trust = ((middle - if pins.is_empty() { 0.3 } else { 0.1 }) / 0.2).clamp(0.0, 1.0);
     base.zip(&change, |base, change| base + change * (trust * trust * (3.0 - 2.0 * trust)))
 }
 

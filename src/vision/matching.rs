@@ -138,16 +138,13 @@ fn solve(moment: &Moment, canvas: Size, size: Size, models: Option<&Models>) -> 
         None if guides.is_empty() => unguided(&levels, size),
         None => guided(&guides, size, false),
     };
-    let pins: Vec<Point> = guides.iter().map(|(middle, _)| *middle).collect();
-    let field = dense::solve([&levels[0], &levels[1]], &base, &pins, !(marks.is_empty() && pins.is_empty()));
-    // Between two people, the landmarks and the pictures each know something that the other does not.
-    let share = if is_same_face { 1.0 } else { 0.5 };
-    let refined = |sign: f64| {
-        marks
-            .iter()
-            .map(|(middle, shift)| middle + shift.lerp(&thinning::shift_at(&field, *middle), share) * sign)
-            .collect()
-    };
+    let held =
+        |points: &[(Point, Point)], weight: f32| points.iter().map(|(middle, _)| (*middle, weight)).collect::<Vec<_>>();
+    // Left free, a face would be dragged along by hair and outlines that differ.
+    let pins = [held(&guides, 1000.0), held(&marks, if is_same_face { 0.0 } else { 5.0 })].concat();
+    let field = dense::solve([&levels[0], &levels[1]], &base, &pins);
+    let refined =
+        |sign: f64| marks.iter().map(|(middle, _)| middle + thinning::shift_at(&field, *middle) * sign).collect();
     let face = face.map(|_| [refined(-1.0), refined(1.0)]);
     Ok(Solved { field, given, face })
 }

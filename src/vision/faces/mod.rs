@@ -100,7 +100,7 @@ impl Models {
 
     /// The landmarks of a face that lies about where `before` does.
     pub fn follow(&self, picture: &Arc<Picture>, before: &[Point]) -> Option<Vec<Point>> {
-        let mut mesh = self.steady_mesh(picture, Window::around(&before[..MESH_POINTS]))?;
+        let mut mesh = self.mesh(picture, Window::around(&before[..MESH_POINTS]), 0.0)?;
         for (eye, mirrored) in EYES.iter().zip([false, true]) {
             let (left, right) = if mirrored { (mesh[eye[8]], mesh[eye[0]]) } else { (mesh[eye[0]], mesh[eye[8]]) };
             let window =
@@ -110,30 +110,6 @@ impl Models {
             mesh.push(points(&outputs[1], 3, &to_source)[0]);
         }
         Some(mesh)
-    }
-
-    /// The mean over slightly different windows and their mirror images, which evens out the model's quirks.
-    fn steady_mesh(&self, picture: &Arc<Picture>, window: Window) -> Option<Vec<Point>> {
-        let first = self.mesh(picture, window, 0.0)?;
-        let variant = |(zoom, turn, mirrored): (f64, f64, bool)| {
-            let mesh = self.mesh(
-                picture,
-                Window { side: window.side * zoom, angle: window.angle + turn, mirrored, ..window },
-                0.0,
-            )?;
-            // A mirror image numbers left as right.
-            let nearest = |at: &Point| {
-                mesh.iter().copied().min_by(|a, b| (a - at).norm_squared().total_cmp(&(b - at).norm_squared()))
-            };
-            if mirrored { first.iter().map(nearest).collect() } else { Some(mesh) }
-        };
-        let variants =
-            [(1.0, 0.0, true), (1.08, 0.06, false), (1.08, -0.06, true), (0.96, -0.06, false), (0.96, 0.06, true)];
-        let others: Vec<Vec<Point>> = variants.into_iter().filter_map(variant).collect();
-        let mean = |(index, at): (usize, &Point)| {
-            (at + others.iter().map(|mesh| mesh[index]).sum::<Point>()) / (others.len() + 1) as f64
-        };
-        Some(first.iter().enumerate().map(mean).collect())
     }
 
     /// `None` unless the model's log-odds that this is a face are above `surety`.
