@@ -1,5 +1,6 @@
 //! What each address gives or does.
 
+use super::http::Reply;
 use super::session::Session;
 use super::{jobs, lock, pictures, view};
 use crate::project::Document;
@@ -27,22 +28,6 @@ const PAGE: &[(&str, &str)] = page!(
     "timeline.js",
     "toolbar.js"
 );
-
-pub struct Reply {
-    pub status: u16,
-    pub kind: &'static str,
-    pub body: Vec<u8>,
-}
-
-impl Reply {
-    fn json(value: Value) -> Self {
-        Self { status: 200, kind: "application/json", body: value.to_string().into() }
-    }
-
-    pub fn refusal(status: u16, message: impl ToString) -> Self {
-        Self { status, ..Self::json(json!({ "error": message.to_string() })) }
-    }
-}
 
 pub fn get(session: &Mutex<Session>, url: &str) -> Reply {
     let (path, query) = url.split_once('?').unwrap_or((url, ""));

@@ -150,7 +150,7 @@ test("the file stays the only truth", async (context) => {
   await page.waitForSelector("#conflict");
   await click("#save");
   assert.match(fs.readFileSync(file("p.toml"), "utf8"), /# theirs/);
-  const [dialog] = await Promise.all([page.waitForEvent("dialog"), page.close({ runBeforeUnload: true })]);
+  const [dialog] = await Promise.all([page.waitForEvent("dialog"), page.evaluate(() => setTimeout(() => location.reload()))]);
   assert.equal(dialog.type(), "beforeunload");
   await dialog.dismiss();
 });

@@ -93,6 +93,9 @@ fn it_limits_requests_and_carries_on() {
             413
         );
     }
+    assert_eq!(editor.get("/TOKEN/state", &format!("Host: HOST\r\nPadding: {}", "x".repeat(100_000))), 400);
+    // A browser opens connections that it may never use.
+    let _idle: Vec<_> = (0..20).map(|_| TcpStream::connect(&editor.host).unwrap()).collect();
     assert_eq!(editor.post("{"), 400);
     assert_eq!(editor.get("/TOKEN/preview?frame=99999", "Host: HOST"), 200);
 }
