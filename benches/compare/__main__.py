@@ -8,13 +8,14 @@ from pathlib import Path
 
 import cv2
 
-from . import effects, morph, scale, vision
+from . import effects, morph, plugin, scale, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "draw": morph.draw,
     "encode": morph.encode,
     "effects": effects.effects,
+    "plugin": plugin.plugin,
     "matching": vision.matching,
     "faces": vision.faces,
     "tracking": vision.tracking,
