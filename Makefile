@@ -3,19 +3,22 @@ PLUGIN_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/lib/frei0r-1,$(HOME)/.frei0r-1/
 DATA_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/share,$(or $(XDG_DATA_HOME),$(HOME)/.local/share))
 # Root installs the program for everyone; anyone else, for themselves.
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
-TARGET := $(or $(CARGO_TARGET_DIR),target)
-WARPLINE := $(TARGET)/release/warpline
+ROOT := $(DESTDIR)$(PREFIX)
+COMPLETIONS := bash:bash-completion/completions/warpline zsh:zsh/site-functions/_warpline fish:fish/vendor_completions.d/warpline.fish
 
 PROFILE ?= release
+TARGET := $(or $(CARGO_TARGET_DIR),target)
 BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+WARPLINE := $(BUILT)/warpline
 LIBRARY := $(BUILT)/libwarpline_frei0r.$(if $(filter Darwin,$(shell uname)),dylib,so)
+RELEASE := warpline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test lint bench docs plugins install install-plugins uninstall
+.PHONY: build demo test test-slurm test-dist lint bench docs plugins install install-program install-plugins uninstall dist
 
 build:
 	scripts/packages.sh build
-	cargo build --release --locked
+	cargo build --profile $(PROFILE) --locked
 
 demo: build
 	$(WARPLINE) render projects/cat-to-tiger/project.toml -o demo.mp4
@@ -23,11 +26,20 @@ demo: build
 
 test:
 	scripts/packages.sh build test models
-	$(MAKE) plugins PROFILE=dev
-	cargo run --locked -- models
+	$(MAKE) plugins node_modules PROFILE=dev
+	cargo test --locked --no-run
+	$(TARGET)/debug/warpline models
 	cargo test --locked
-	$(MAKE) node_modules
-	WARPLINE=$(TARGET)/debug/warpline node --test tests/editor/page.test.js
+	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/page.test.js
+
+# Apart from `test`, because it needs root.
+test-slurm: build
+	scripts/packages.sh slurm
+	tests/slurm.sh $(WARPLINE)
+
+test-dist: dist
+	scripts/packages.sh test
+	tests/dist.sh $(TARGET)/dist/$(RELEASE).tar.gz
 
 node_modules: package-lock.json
 	scripts/packages.sh node
@@ -59,11 +71,16 @@ bench: build
 docs: build
 	scripts/docs.sh $(WARPLINE)
 
-install: build
-	install -d "$(DESTDIR)$(PREFIX)/bin"
-	install -m 755 $(WARPLINE) "$(DESTDIR)$(PREFIX)/bin/warpline"
+install: install-program
 	scripts/packages.sh models
 	$(WARPLINE) models || echo "Warpline is installed, but will match without faces" >&2
+
+install-program: build
+	install -d "$(ROOT)/bin"
+	install -m 755 $(WARPLINE) "$(ROOT)/bin/warpline"
+	$(WARPLINE) man "$(ROOT)/share/man/man1"
+	for each in $(COMPLETIONS); do file="$(ROOT)/share/$${each#*:}"; \
+		install -d "$${file%/*}" && $(WARPLINE) completions $${each%%:*} >"$$file" || exit; done
 
 # Built apart from the program, so that none of its features, ffmpeg above all, is linked in.
 plugins:
@@ -74,4 +91,16 @@ install-plugins: plugins
 
 uninstall: plugins
 	$(BUILT)/warpline-plugins uninstall "$(PLUGIN_DIR)" "$(DATA_DIR)"
-	rm -f "$(DESTDIR)$(PREFIX)/bin/warpline"
+	rm -f "$(ROOT)/bin/warpline" "$(ROOT)"/share/man/man1/warpline.1 "$(ROOT)"/share/man/man1/warpline-*.1
+	for each in $(COMPLETIONS); do rm -f "$(ROOT)/share/$${each#*:}"; done
+
+dist: STAGE := $(abspath $(TARGET))/dist/$(RELEASE)
+dist:
+	rm -rf "$(STAGE)"
+	$(MAKE) install-program install-plugins PREFIX="$(STAGE)"
+	install -d "$(STAGE)/share/warpline"
+	cp -R README.md docs projects examples "$(STAGE)/share/warpline"
+	cp LICENSE-MIT LICENSE-APACHE "$(STAGE)"
+	cp docs/install.md "$(STAGE)/INSTALL.md"
+	tar -czf "$(STAGE).tar.gz" -C "$(TARGET)/dist" --exclude=__pycache__ $(RELEASE)
+	@echo "wrote $(TARGET)/dist/$(RELEASE).tar.gz"

@@ -10,7 +10,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let direction = if (y / 40.0) as i32 % 2 == 0 { 1.0 } else { -1.0 };
         (x + direction * 20.0 * seconds as f32, y)
     });
-    let frame = film.draw(25)?;
+    let frame = film.draw(60)?;
     let (width, height) = frame.size();
     image::save_buffer(output, frame.pixels().as_flattened(), width, height, image::ColorType::Rgba8)?;
     Ok(())

@@ -6,12 +6,24 @@
 //! use std::ops::ControlFlow;
 //! use warpline::{Film, Options};
 //!
-//! let film = Film::load("projects/cat-to-tiger/project.toml")?;
-//! assert_eq!(film.draw(30)?.size(), (640, 480));
+//! # let folder = tempfile::tempdir()?;
+//! # let folder = folder.path();
+//! // Any picture or video will do. This one is a ramp of greys.
+//! let ramp = format!("P2 64 48 63\n{}", (0..64 * 48).map(|index| format!("{} ", index % 64)).collect::<String>());
+//! std::fs::write(folder.join("ramp.pgm"), ramp)?;
 //!
-//! let folder = tempfile::tempdir()?;
-//! let options = Options::default().frames(20..24);
-//! film.render(folder.path().join("frame_%03d.png"), &options, |progress| {
+//! // `Film::load` reads the same from a file.
+//! let project = r#"
+//!     version = 1
+//!     sources.ramp.path = "ramp.pgm"
+//!     clips = [{ source = "ramp", duration = 1 }]
+//!     effects = [{ type = "twirl", angle = [{ at = 0, value = 0 }, { at = "100%", value = 270 }] }]
+//! "#;
+//! let film = Film::parse(project, folder)?;
+//! assert_eq!(film.frame_count(), 30);
+//! assert_eq!(film.draw(15)?.size(), (64, 48));
+//!
+//! film.render(folder.join("twirl.gif"), &Options::default(), |progress| {
 //!     println!("{} of {}", progress.done, progress.total);
 //!     ControlFlow::Continue(())
 //! })?;

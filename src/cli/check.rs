@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The project file, in TOML or JSON
+    /// The project file, in TOML or JSON, or - for standard input
     project: PathBuf,
     /// Print the result as JSON
     #[arg(long)]
@@ -47,7 +47,7 @@ impl Arguments {
 
     /// A sound header does not prove a sound picture, so each source's first frame is decoded too.
     fn checked(&self) -> Result<Film> {
-        let film = Film::load(&self.project)?;
+        let film = Film(super::load(&self.project)?.resolve()?);
         for media in film.0.media.iter().filter(|media| media.has_picture()) {
             media.open(Quality::default())?.picture(0)?;
         }

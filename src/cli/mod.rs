@@ -8,18 +8,28 @@ mod check;
 mod edit;
 mod effects;
 mod effects_page;
+#[cfg(unix)]
+mod farm;
+mod join;
+mod manual;
 mod matching;
 mod models;
 mod morph;
 mod progress;
+mod recipe;
 mod render;
+#[cfg(unix)]
+mod slurm;
 mod track;
 mod writing;
 
+use crate::project::{Document, text_file};
 use crate::{Error, Result};
 use clap::{Parser, Subcommand};
+use progress::tell;
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 /// Keyframed morphs and geometric warps, rendered to video.
@@ -28,6 +38,9 @@ use std::process::ExitCode;
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// How standard error shows progress
+    #[arg(long, global = true, value_enum, default_value_t, value_name = "STYLE", help_heading = "Messages")]
+    progress: progress::Style,
 }
 
 #[derive(Subcommand)]
@@ -54,15 +67,28 @@ enum Command {
     Models(models::Arguments),
     /// Place points and effects in a browser
     Edit(edit::Arguments),
+    /// Join the parts that `render --chunk` made
+    Join(join::Arguments),
+    /// Render a project in parts on a Slurm cluster
+    #[cfg(unix)]
+    Farm(farm::Arguments),
+    /// Print the JSON Schema of project files
+    Schema,
+    /// Print a completion script for a shell
+    Completions(manual::Completions),
+    /// Print the manual page
+    Man(manual::Man),
 }
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     crate::media::silence_encoders();
-    let command = Cli::parse().command;
+    let Cli { command, progress } = Cli::parse();
+    progress::STYLE.get_or_init(|| progress);
     // Without a handler a signal still ends the program, and only leaves its hidden folder behind.
     let _ = ctrlc::set_handler(|| {
-        tell("\nerror", "interrupted; unfinished output was removed");
+        progress::break_line();
+        tell("error", "interrupted; unfinished output was removed");
         crate::media::staged::abandon_and_exit(1)
     });
     let outcome = match command {
@@ -77,27 +103,42 @@ pub fn main() -> ExitCode {
         Command::Track(arguments) => arguments.run(),
         Command::Models(arguments) => arguments.run(),
         Command::Edit(arguments) => arguments.run(),
+        Command::Join(arguments) => arguments.run(),
+        #[cfg(unix)]
+        Command::Farm(arguments) => arguments.run(),
+        Command::Schema => print(format_args!("{:#}", crate::project::schema::schema())),
+        Command::Completions(arguments) => arguments.run(),
+        Command::Man(arguments) => arguments.run(),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => {
+            progress::report_done();
+            ExitCode::SUCCESS
+        }
         Err(error) => {
-            tell("error", &error);
+            progress::report("error", &error);
             ExitCode::from(if error.is_wrong_call() { 2 } else { 1 })
         }
     }
 }
 
-/// Writes to standard error. Unlike `eprintln!`, it does not panic if that is closed.
-fn tell(kind: &str, message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+/// Reads a project, from standard input for `-`. Its paths then count from the current folder.
+fn load(project: &Path) -> Result<Document> {
+    if project != Path::new("-") {
+        return Document::load(project);
+    }
+    Document::parse(text_file::read_from(std::io::stdin(), Path::new("standard input"))?, None, Path::new(""))
 }
 
 fn warn(warnings: &[Error]) {
-    warnings.iter().for_each(|warning| tell("warning", warning));
+    warnings.iter().for_each(|warning| progress::report("warning", warning));
 }
 
 /// Writes a result to standard output.
 fn print(result: impl Display) -> Result<()> {
-    writeln!(std::io::stdout(), "{result}")
-        .map_err(|cause| Error::new(format!("cannot write to standard output: {cause}")))
+    print_bytes(format!("{result}\n").as_bytes())
+}
+
+fn print_bytes(result: &[u8]) -> Result<()> {
+    std::io::stdout().write_all(result).map_err(|cause| Error::new(format!("cannot write to standard output: {cause}")))
 }

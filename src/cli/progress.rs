@@ -1,9 +1,64 @@
-//! Shows how far a long job has come.
+//! What goes to standard error: progress, warnings and errors, for people or as JSON events for scripts.
 
+use crate::Error;
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+use serde_json::{Value, json};
+use std::fmt::Display;
+use std::io::Write;
+use std::sync::OnceLock;
+use std::time::Instant;
 
-/// A bar on standard error, drawn only if that is a terminal and cleared when dropped.
-pub struct Meter(ProgressBar);
+#[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
+pub enum Style {
+    /// A bar, if standard error is a terminal
+    #[default]
+    Bar,
+    /// One JSON event a line, warnings and errors too
+    Json,
+}
+
+pub static STYLE: OnceLock<Style> = OnceLock::new();
+
+fn is_json() -> bool {
+    STYLE.get() == Some(&Style::Json)
+}
+
+/// Unlike `eprintln!`, this writes the line in one piece and does not panic if standard error is closed.
+fn write_line(line: impl Display) {
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// `kind` is error, warning or note.
+pub fn report(kind: &str, error: &Error) {
+    if !is_json() {
+        return write_line(format_args!("{kind}: {error}"));
+    }
+    let details = error.to_json().as_object().cloned().unwrap_or_default();
+    write_line([("event".to_owned(), kind.into())].into_iter().chain(details).collect::<Value>());
+}
+
+pub fn tell(kind: &str, message: impl Display) {
+    report(kind, &Error::new(message.to_string()));
+}
+
+pub fn report_done() {
+    if is_json() {
+        write_line(json!({ "event": "done" }));
+    }
+}
+
+/// Moves off the line that a bar or the echo of Ctrl-C may be on.
+pub fn break_line() {
+    if !is_json() {
+        write_line("");
+    }
+}
+
+/// Its bar is cleared when it is dropped.
+pub struct Meter {
+    bar: ProgressBar,
+    start: Instant,
+}
 
 impl Meter {
     pub fn new(quiet: bool) -> Self {
@@ -12,12 +67,18 @@ impl Meter {
             let _ = write!(out, "{:.0}", state.per_sec());
         };
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = if quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        Self(bar.with_style(style.with_key("rate", rate)).with_finish(indicatif::ProgressFinish::AndClear))
+        let bar = if quiet || is_json() { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        let bar = bar.with_style(style.with_key("rate", rate)).with_finish(indicatif::ProgressFinish::AndClear);
+        Self { bar, start: Instant::now() }
     }
 
     pub fn show(&self, done: u64, total: u64) {
-        self.0.set_length(total);
-        self.0.set_position(done);
+        self.bar.set_length(total);
+        self.bar.set_position(done);
+        if is_json() {
+            let fps = done as f64 / self.start.elapsed().as_secs_f64();
+            let [fps, left] = [fps, total.saturating_sub(done) as f64 / fps].map(crate::text::rounded);
+            write_line(json!({ "event": "progress", "done": done, "total": total, "fps": fps, "seconds_left": left }));
+        }
     }
 }

@@ -1,26 +1,76 @@
 //! `warpline render`.
 
+use super::progress::Meter;
+use super::recipe::{Recipe, usual_folder};
 use super::writing::Writing;
-use crate::Result;
 use crate::project::Document;
+use crate::render::parts::Parts;
+use crate::{Film, Result};
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("parts").multiple(true).conflicts_with_all(["at", "sheet", "stmap"])))]
 pub struct Arguments {
-    /// The project file, in TOML or JSON
+    /// The project file, in TOML or JSON, or - for standard input
     project: PathBuf,
     /// A video, a still, a sequence such as f_%03d.png, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Render only part I (from 1) of N, in OUT's format, for `warpline join`
+    #[arg(long, value_name = "I/N", value_parser = parse_chunk, group = "parts")]
+    chunk: Option<(u64, u64)>,
+    /// Render in parts, leaving out those that are done, so that a crash costs only one
+    #[arg(long, group = "parts")]
+    resume: bool,
+    /// Where the parts are kept [default: OUT.parts]
+    #[arg(long, value_name = "DIR", requires = "parts")]
+    chunk_dir: Option<PathBuf>,
     #[command(flatten)]
     writing: Writing,
+}
+
+fn parse_chunk(text: &str) -> Result<(u64, u64), &'static str> {
+    let numbers = text.split_once('/').and_then(|(number, count)| number.parse().ok().zip(count.parse().ok()));
+    numbers.filter(|(number, count)| (1..=*count).contains(number)).ok_or("write I/N with I from 1 to N, as in 2/8")
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
         self.writing.target(&self.output)?;
-        let film = self.writing.film(&mut Document::load(&self.project)?)?;
+        let mut document = super::load(&self.project)?;
+        let film = self.writing.film(&mut document)?;
+        if self.chunk.is_some() || self.resume {
+            return self.run_in_parts(&film, &document);
+        }
         let frames = self.writing.frames(&film)?;
         self.writing.write(film, &self.output, frames)
+    }
+
+    fn run_in_parts(&self, film: &Film, document: &Document) -> Result<()> {
+        let folder = self.chunk_dir.clone().unwrap_or_else(|| usual_folder(&self.output));
+        let count = self.chunk.map(|(_, count)| count);
+        let parts = Parts::new((film, document), self.writing.options(film)?, &self.output, folder, count)?;
+        let recipe = Recipe::of(document, &self.writing, &parts.folder)?;
+        let asked = parts.numbers().filter(|number| self.chunk.is_none_or(|(only, _)| only == *number));
+        let wanted: Vec<u64> = asked.filter(|number| !(self.resume && parts.is_done(*number))).collect();
+
+        let (meter, total) = (Meter::new(self.writing.quiet), parts.length_of(wanted.iter().copied()));
+        let mut before = 0;
+        for number in wanted {
+            parts.render(number, &recipe, &mut |progress| {
+                meter.show(before + progress.done, total);
+                ControlFlow::Continue(())
+            })?;
+            before += parts.length_of([number]);
+        }
+        drop(meter);
+        if self.chunk.is_none() {
+            super::warn(&parts.join(drop)?);
+            if self.chunk_dir.is_none() {
+                parts.remove();
+            }
+        }
+        Ok(())
     }
 }

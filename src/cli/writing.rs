@@ -80,6 +80,29 @@ impl Writing {
         Encoding { format, codec, preset, crf: self.crf, threads: self.threads.unwrap_or(0).into() }
     }
 
+    pub fn options(&self, film: &Film) -> Result<Options> {
+        Ok(Options { frames: self.frames(film)?, encoding: self.encoding() })
+    }
+
+    /// Those that decide what a film's parts hold, as they would be typed.
+    pub fn flags(&self) -> Vec<String> {
+        let range =
+            self.range.map(|(start, end)| format!("{start}..{}", end.map_or(String::new(), |end| end.to_string())));
+        let single = [
+            ("range", range),
+            ("size", self.size.map(|size| format!("{}x{}", size.width, size.height))),
+            ("fps", self.fps.map(|rate| rate.to_string())),
+            ("side", self.side.clone()),
+            ("format", self.format.clone()),
+            ("codec", self.codec.clone()),
+            ("crf", self.crf.map(|crf| crf.to_string())),
+            ("preset", self.preset.clone()),
+        ];
+        let single = single.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+        let set = self.set.iter().map(|assignment| format!("--set={assignment}"));
+        single.chain(set).chain(self.show.iter().map(|what| format!("--show={what}"))).collect()
+    }
+
     pub fn target(&self, output: &Path) -> Result<Target> {
         if output == Path::new("-") && std::io::stdout().is_terminal() {
             return Err(Error::new("standard output is a terminal")

@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+pub const HIDDEN_PREFIX: &str = ".warpline-";
+
 /// The hidden folders that exist now. The lock is held while one is made, emptied or removed.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
@@ -39,9 +41,16 @@ pub struct StagedFolder {
 impl StagedFolder {
     pub fn new(destination: &Path) -> std::io::Result<Self> {
         let mut folders = unfinished();
-        let hidden = tempfile::Builder::new().prefix(".warpline-").suffix(".part").tempdir_in(destination)?.keep();
+        let hidden = tempfile::Builder::new().prefix(HIDDEN_PREFIX).suffix(".part").tempdir_in(destination)?.keep();
         folders.push(hidden.clone());
         Ok(Self { destination: destination.to_owned(), hidden })
+    }
+
+    /// Makes `destination` too, if need be.
+    pub fn creating(destination: &Path) -> Result<Self> {
+        fs::create_dir_all(destination)
+            .and_then(|()| Self::new(destination))
+            .map_err(|cause| write_error(destination, cause.kind()))
     }
 
     pub fn path(&self) -> &Path {

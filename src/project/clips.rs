@@ -10,7 +10,7 @@ use crate::timeline::{Clip, Fit};
 use crate::{Result, limits};
 use std::collections::HashMap;
 
-const KEYS: &[&str] =
+pub const KEYS: &[&str] =
     &["source", "layer", "start", "duration", "trim", "speed", "fit", "opacity", "volume", "mode", "effects", "morph"];
 const FASTEST: f64 = 1000.0;
 

@@ -48,6 +48,10 @@ impl Document {
         Self { memo: Some(memo), ..self }
     }
 
+    pub fn file(&self) -> Option<&Path> {
+        self.file.as_deref()
+    }
+
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -109,7 +113,7 @@ fn has_json_name(file: &Path) -> bool {
 }
 
 /// The way from one absolute folder to another, or the other itself if they share only the root.
-fn relative_to(from: &Path, to: &Path) -> PathBuf {
+pub fn relative_to(from: &Path, to: &Path) -> PathBuf {
     match from.components().zip(to.components()).take_while(|(a, b)| a == b).count() {
         shared if shared <= 1 && from != to => to.to_owned(),
         shared => {

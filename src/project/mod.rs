@@ -2,7 +2,7 @@
 
 mod auto;
 mod clips;
-mod document;
+pub mod document;
 pub mod edit;
 pub mod effects;
 mod found;
@@ -12,6 +12,7 @@ pub mod memo;
 mod morph;
 pub mod node;
 mod output;
+pub mod schema;
 pub mod shorthand;
 mod sources;
 mod syntax;
@@ -30,7 +31,7 @@ use node::{Node, Table};
 use std::path::PathBuf;
 
 pub const VERSION: i64 = 1;
-const KEYS: &[&str] = &["version", "output", "sources", "clips", "effects"];
+const KEYS: &[&str] = &["version", "output", "sources", "clips", "effects", "$schema"];
 
 /// A project that can be rendered.
 pub struct Resolved {

@@ -8,7 +8,7 @@ use crate::raster::{Sampler, light};
 use crate::timeline::Look;
 use crate::{Error, Result, limits};
 
-const KEYS: &[&str] =
+pub const KEYS: &[&str] =
     &["size", "fps", "background", "sampler", "antialias", "linear_light", "gaussian_sigma", "tanimoto_s", "expand"];
 
 pub struct Output {

@@ -11,8 +11,8 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key", "face"];
-const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
+pub const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key", "face"];
+pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
 pub struct Probed<'a> {

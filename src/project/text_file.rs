@@ -13,20 +13,25 @@ pub fn read(path: &Path) -> Result<String> {
         let cause = if metadata.is_dir() { "it is a folder" } else { "it is not a regular file" };
         return Err(Error::file("read", path, cause).help("name a text file on a disk"));
     }
-    let too_long = || {
-        Error::file("read", path, format!("it is past the limit of {} MiB", limits::TEXT_BYTES >> 20))
-            .help("check that this is the file you meant, or use fewer points and keys")
-    };
     if metadata.len() > limits::TEXT_BYTES {
-        return Err(too_long());
+        return Err(too_long(path));
     }
+    let file =
+        std::fs::File::open(path).map_err(|cause| Error::file("read", path, cause).help("check its permissions"))?;
+    read_from(file, path)
+}
+
+fn too_long(path: &Path) -> Error {
+    Error::file("read", path, format!("it is past the limit of {} MiB", limits::TEXT_BYTES >> 20))
+        .help("check that this is the file you meant, or use fewer points and keys")
+}
+
+/// Like `read`, for a stream that messages call `path`.
+pub fn read_from(stream: impl Read, path: &Path) -> Result<String> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(limits::TEXT_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::file("read", path, cause).help("check its permissions"))?;
-    // It may have grown since.
+    stream.take(limits::TEXT_BYTES + 1).read_to_end(&mut bytes).map_err(|cause| Error::file("read", path, cause))?;
     if bytes.len() as u64 > limits::TEXT_BYTES {
-        return Err(too_long());
+        return Err(too_long(path));
     }
     decode(&bytes).ok_or_else(|| {
         Error::file("read", path, "it is not text")

@@ -5,7 +5,7 @@ use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
 use crate::geometry::Size;
 use crate::{Result, limits};
 
-const KEY_KEYS: &[&str] = &["at", "value", "ease"];
+pub const KEY_KEYS: &[&str] = &["at", "value", "ease"];
 
 /// What `"50%"` is a share of.
 #[derive(Clone, Copy)]

@@ -69,19 +69,29 @@ impl Film {
         options: &Options,
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Vec<Error>> {
-        let timeline = &self.0.timeline;
         let target = Target::new(output.as_ref(), options.encoding.clone())?;
-        let mut frames = options.frames.clone().unwrap_or(0..timeline.frame_count);
+        let mut frames = options.frames.clone().unwrap_or(0..self.frame_count());
         self.check_range(&frames)?;
         let notes = self.notes(&target, &frames);
         if target.is_still() {
             frames.end = frames.start + 1;
         }
-        refuse_inputs(&self.0.inputs, |input| target.overwrites(input, &frames))?;
+        self.write(&target, frames, target.holds_sound(), &mut progress)?;
+        Ok(notes)
+    }
 
+    pub(super) fn write(
+        &self,
+        target: &Target,
+        frames: Range<u64>,
+        with_sound: bool,
+        progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
+    ) -> Result<()> {
+        self.refuse_target(target, &frames)?;
+        let timeline = &self.0.timeline;
         let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
         let alpha = timeline.look.background[3] < 1.0 && target.holds_alpha();
-        let (deep, sound) = (is_deep && target.holds_depth(), self.soundtrack().filter(|_| target.holds_sound()));
+        let (deep, sound) = (is_deep && target.holds_depth(), self.soundtrack().filter(|_| with_sound));
         let stream = Stream { size: timeline.size, rate: timeline.rate, alpha, deep, sound: sound.is_some() };
         let scene = |frame| {
             let mut scene: Scene = timeline.scene(frame);
@@ -90,12 +100,11 @@ impl Film {
             }
             scene
         };
-        let threads = options.encoding.threads;
+        let threads = target.threads();
         let readers = self.readers(stream.deep, threads);
         let mut sink = target.open(stream)?;
-        Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, &mut progress)?;
-        sink.finish()?;
-        Ok(notes)
+        Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, progress)?;
+        sink.finish()
     }
 
     pub(crate) fn readers(&self, deep: bool, threads: usize) -> Readers<'_> {
@@ -110,7 +119,7 @@ impl Film {
         None
     }
 
-    fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
+    pub(super) fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
         let (timeline, name) = (&self.0.timeline, target.path().display());
 
         let mut notes = Vec::new();
@@ -127,6 +136,10 @@ impl Film {
 
     pub(crate) fn refuse_overwriting(&self, output: &Path) -> Result<()> {
         refuse_overwriting(&self.0.inputs, output)
+    }
+
+    pub(super) fn refuse_target(&self, target: &Target, frames: &Range<u64>) -> Result<()> {
+        refuse_inputs(&self.0.inputs, |input| target.overwrites(input, frames))
     }
 
     pub(super) fn check_range(&self, frames: &Range<u64>) -> Result<()> {

@@ -5,6 +5,8 @@ mod film;
 #[cfg(feature = "ffmpeg")]
 mod mixer;
 mod options;
+#[cfg(feature = "cli")]
+pub mod parts;
 mod pipeline;
 mod readers;
 mod sheet;

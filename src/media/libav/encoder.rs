@@ -93,13 +93,7 @@ impl VideoSink {
             Error::new(format!("the {} encoder refuses {size} at {} frames a second: {cause}", codec.name, stream.rate))
                 .help("try another --size or --codec")
         })?;
-        let add_sound = |name| {
-            let help = "write another format, or give the clips `volume = 0`";
-            SoundEncoder::add_to(&mut output, name)
-                .map_err(|cause| Error::new(format!("cannot encode sound with {name}: {cause}")).help(help))
-        };
-        let sound = container.sound.filter(|_| stream.sound).map(add_sound).transpose()?;
-        output.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;
+        let sound = begin(&mut output, container, stream.sound, &file)?;
         Ok(Self { output, encoder, sound, frame, scaler, written: 0, file })
     }
 
@@ -128,12 +122,31 @@ impl VideoSink {
     fn close(&mut self) -> Result<(), av::Error> {
         self.encoder.send_eof()?;
         drain(&mut self.encoder, &mut self.output, 0)?;
-        if let Some(sound) = &mut self.sound {
-            sound.finish(&mut self.output)?;
-        }
-        self.output.write_trailer()?;
-        ffi::close_output(&mut self.output)
+        end(&mut self.output, self.sound.as_mut())
     }
+}
+
+/// Adds sound, if it is wanted, to a file that has its picture's stream, and writes the header.
+pub fn begin(
+    output: &mut Output,
+    container: &Container,
+    sound: bool,
+    file: &StagedFile,
+) -> Result<Option<SoundEncoder>> {
+    let add_sound = |name| {
+        let help = "write another format, or give the clips `volume = 0`";
+        SoundEncoder::add_to(output, name)
+            .map_err(|cause| Error::new(format!("cannot encode sound with {name}: {cause}")).help(help))
+    };
+    let sound = container.sound.filter(|_| sound).map(add_sound).transpose()?;
+    output.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;
+    Ok(sound)
+}
+
+pub fn end(output: &mut Output, sound: Option<&mut SoundEncoder>) -> Result<(), av::Error> {
+    sound.map_or(Ok(()), |sound| sound.finish(output))?;
+    output.write_trailer()?;
+    ffi::close_output(output)
 }
 
 /// Writes all the packets that an encoder has ready.

@@ -126,6 +126,16 @@ pub fn coded_size(stream: &av::Stream) -> Size {
     Size::new(parameters.width.max(0) as usize, parameters.height.max(0) as usize)
 }
 
+/// What a decoder is told before the first packet.
+pub fn codec_header(stream: &av::Stream) -> Vec<u8> {
+    // SAFETY: a stream always has parameters, whose extra data is null or as long as they say.
+    unsafe {
+        let parameters = &*(*stream.as_ptr()).codecpar;
+        let length = if parameters.extradata.is_null() { 0 } else { parameters.extradata_size as usize };
+        (0..length).map(|index| *parameters.extradata.add(index)).collect()
+    }
+}
+
 /// A pixel's width over its height, from the container or else the codec.
 pub fn pixel_aspect(stream: &av::Stream) -> f64 {
     // SAFETY: a stream always has parameters.

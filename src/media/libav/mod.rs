@@ -4,6 +4,7 @@ mod encoder;
 mod ffi;
 mod frames;
 mod hdr;
+mod joiner;
 mod planar;
 mod probe;
 mod reader;
@@ -14,6 +15,7 @@ mod sound_reader;
 
 pub use encoder::VideoSink;
 pub use ffi::silence_encoders;
+pub use joiner::VideoJoiner;
 pub use probe::{Video, probe};
 pub use reader::VideoReader;
 pub use sound_reader::{Sound, SoundReader};

@@ -31,7 +31,7 @@ fn missing(container: &Container, codec: &str, encoders: &[&str]) -> Error {
 }
 
 fn options(codec: &Codec, encoder: &str, encoding: &Encoding, format: Pixel) -> Result<av::Dictionary<'static>> {
-    let preset = encoding.preset.as_deref().unwrap_or("medium");
+    let preset = encoding.preset();
     let unknown = || Error::new(format!("unknown --preset `{preset}`")).suggest(preset, PRESETS).wrong_call();
     let effort = PRESETS.iter().position(|name| *name == preset).ok_or_else(unknown)?;
     let (default, most) = codec.crf.unwrap_or((0.0, f64::MAX));
@@ -51,7 +51,8 @@ fn options(codec: &Codec, encoder: &str, encoding: &Encoding, format: Pixel) -> 
     let by_quality: [(&str, &dyn ToString); 2] = [("crf", &crf.round()), ("b", &0)];
     match encoder {
         "libx264" => set(&[("crf", &crf), ("preset", &preset)]),
-        "libx265" => set(&[("crf", &crf), ("preset", &preset), ("x265-params", &"log-level=none")]),
+        // Its note on the machine that it ran on would make the headers of a film's parts differ.
+        "libx265" => set(&[("crf", &crf), ("preset", &preset), ("x265-params", &"log-level=none:info=0")]),
         "libsvtav1" => set(&[("crf", &crf.round().max(1.0)), ("b", &0), ("preset", &(12 - effort))]),
         "libaom-av1" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(11 - effort).min(8)), ("row-mt", &1)]),
         "libvpx-vp9" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(9 - effort).min(5)), ("row-mt", &1)]),

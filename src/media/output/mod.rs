@@ -2,9 +2,14 @@
 
 pub(super) mod codecs;
 mod gif;
+#[cfg(feature = "ffmpeg")]
+mod joiner;
 mod stills;
 mod stream;
 pub(super) mod yuv;
+
+#[cfg(feature = "ffmpeg")]
+pub use joiner::Joiner;
 
 use super::pattern::Pattern;
 use crate::animation::Rate;
@@ -55,6 +60,12 @@ pub struct Encoding {
     pub threads: usize,
 }
 
+impl Encoding {
+    pub fn preset(&self) -> &str {
+        self.preset.as_deref().unwrap_or("medium")
+    }
+}
+
 pub struct Target {
     path: PathBuf,
     form: Form,
@@ -78,6 +89,40 @@ impl Target {
 
     pub fn is_still(&self) -> bool {
         matches!(self.form, Form::Still(_))
+    }
+
+    pub fn is_sequence(&self) -> bool {
+        matches!(self.form, Form::Sequence(..))
+    }
+
+    /// The usual extension of its format, whatever its name says.
+    pub fn extension(&self) -> &'static str {
+        match self.form {
+            Form::Stream(StreamFormat::Y4m) => "y4m",
+            Form::Stream(StreamFormat::Raw) => "raw",
+            Form::Gif => "gif",
+            Form::Still(format) | Form::Sequence(format, _) => {
+                stills::FORMATS.iter().find(|(_, known)| *known == format).map_or("", |(name, _)| name)
+            }
+            Form::Video(container, _) => container.extension,
+        }
+    }
+
+    /// All that decides how frames are encoded, with defaults filled in.
+    pub fn settings(&self) -> String {
+        let Form::Video(_, codec) = self.form else { return self.extension().to_owned() };
+        let crf = codec.crf.map(|(usual, _)| self.encoding.crf.unwrap_or(usual));
+        format!("{} {} {crf:?} {}", self.extension(), codec.name, self.encoding.preset())
+    }
+
+    pub fn threads(&self) -> usize {
+        self.encoding.threads
+    }
+
+    /// The files that `frames` are written to.
+    pub fn files(&self, frames: std::ops::Range<u64>) -> Vec<PathBuf> {
+        let Form::Sequence(_, pattern) = &self.form else { return vec![self.path.clone()] };
+        frames.map(|frame| pattern.folder.join(pattern.name(frame))).collect()
     }
 
     pub fn holds_alpha(&self) -> bool {

@@ -111,8 +111,7 @@ pub struct SequenceSink {
 
 impl SequenceSink {
     pub fn open(pattern: &Pattern, format: ImageFormat, stream: Stream) -> Result<Self> {
-        let folder = std::fs::create_dir_all(&pattern.folder).and_then(|()| StagedFolder::new(&pattern.folder));
-        let folder = folder.map_err(|cause| write_error(&pattern.folder, cause.kind()))?;
+        let folder = StagedFolder::creating(&pattern.folder)?;
         Ok(Self { folder, pattern: pattern.clone(), format, alpha: stream.alpha })
     }
 }

@@ -1,0 +1,56 @@
+//! `warpline join`.
+
+use super::progress::Meter;
+use super::recipe::Recipe;
+use crate::render::parts::{Parts, Receipt};
+use crate::{Error, Result};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The folder that `render --chunk` wrote the parts into
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The whole film, in the parts' format
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// The project, if it no longer lies where it did as seen from DIR
+    #[arg(long)]
+    project: Option<PathBuf>,
+    /// Note in DIR that OUT is done, for `farm`
+    #[arg(long, hide = true)]
+    mark: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    quiet: bool,
+}
+
+impl Arguments {
+    /// The newest part says which film is meant. Its project is read again, for the sound and to tell stale parts.
+    pub fn run(self) -> Result<()> {
+        let no_parts = || {
+            Error::new(format!("there are no finished parts in {}", self.folder.display()))
+                .help("make them with `warpline render PROJECT --chunk I/N --chunk-dir DIR -o OUT`")
+        };
+        let newest = Receipt::all_in(&self.folder).into_iter().next().ok_or_else(no_parts)?;
+        let recipe: Recipe = serde_json::from_value(newest.recipe).map_err(|_| no_parts())?;
+        let writing = recipe.writing()?;
+        if writing.target(&self.output)?.extension() != newest.extension {
+            return Err(Error::new(format!("the parts are .{} files, and are not encoded again", newest.extension))
+                .help(format!("end the output's name with .{}", newest.extension))
+                .wrong_call());
+        }
+        let mut document = match &self.project {
+            Some(project) => super::load(project)?,
+            None => recipe
+                .document(&self.folder)
+                .map_err(|error| error.help("if the project has moved, name it with --project"))?,
+        };
+        let film = writing.film(&mut document)?;
+        let parts =
+            Parts::new((&film, &document), writing.options(&film)?, &self.output, self.folder, Some(newest.count))?;
+        let meter = Meter::new(self.quiet);
+        super::warn(&parts.join(move |progress| meter.show(progress.done, progress.total))?);
+        if self.mark { parts.mark_joined() } else { Ok(()) }
+    }
+}

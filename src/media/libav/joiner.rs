@@ -1,0 +1,113 @@
+//! Copies the packets of several videos into one, and encodes sound beside them.
+
+use super::scan::scan;
+use super::sound_encoder::SoundEncoder;
+use super::{av, damaged, ffi, probe, read_packet};
+use crate::animation::Rate;
+use crate::media::output::Joiner;
+use crate::media::output::codecs::Container;
+use crate::media::staged::StagedFile;
+use crate::timeline::Stereo;
+use crate::{Error, Result};
+use av::format::context::{Input, Output};
+use std::collections::VecDeque;
+use std::path::{Path, PathBuf};
+
+pub struct VideoJoiner {
+    output: Output,
+    sound: Option<SoundEncoder>,
+    rate: av::Rational,
+    parts: VecDeque<Part>,
+    /// Frames by which decoding runs ahead of showing. It must be the same throughout, though a short part needs less.
+    delay: i64,
+    written: i64,
+    file: StagedFile,
+}
+
+struct Part {
+    path: PathBuf,
+    input: Option<Input>,
+    /// Which frame of the film each packet that is left shows. Matroska's own timestamps are rounded.
+    shown: VecDeque<i64>,
+}
+
+/// Reads each part's packet order, and makes sure that one decoder can play them all.
+fn plan(paths: Vec<PathBuf>) -> Result<VecDeque<Part>> {
+    let (mut start, mut first_header) = (0, None);
+    let part = |path: PathBuf| {
+        let mut input = probe::open(&path)?;
+        let header = input.stream(0).map(|stream| ffi::codec_header(&stream));
+        if *first_header.get_or_insert_with(|| header.clone()) != header {
+            return Err(Error::new(format!("{} was encoded differently from the first part", path.display()))
+                .help("render all parts with the same version of ffmpeg"));
+        }
+        let stamps: Vec<Option<i64>> = scan(&path, &mut input, 0, true)?.iter().map(|stamp| stamp.pts).collect();
+        let mut rising = stamps.clone();
+        rising.sort_unstable();
+        let shown = stamps.iter().map(|stamp| start + rising.partition_point(|other| other < stamp) as i64).collect();
+        start += stamps.len() as i64;
+        Ok(Part { path, input: None, shown })
+    };
+    paths.into_iter().map(part).collect()
+}
+
+impl VideoJoiner {
+    pub fn open(path: &Path, container: &Container, parts: Vec<PathBuf>, rate: Rate, sound: bool) -> Result<Self> {
+        let (parts, rate) = (plan(parts)?, av::Rational::from(rate.fraction()));
+        let shown = parts.iter().flat_map(|part| &part.shown);
+        let delay = (0..).zip(shown).map(|(decoded, shown)| decoded - shown).max().unwrap_or(0);
+        let (first, file) = (probe::open(&parts[0].path)?, StagedFile::new(path)?);
+        let start = || {
+            let mut output = ffi::open_output(file.path(), container.muxer)?;
+            let model = first.stream(0).ok_or(av::Error::StreamNotFound)?;
+            let mut track = output.add_stream(None::<av::Codec>)?;
+            track.set_parameters(model.parameters());
+            track.set_time_base(rate.invert());
+            track.set_avg_frame_rate(rate);
+            // This is all that tells a player of VP9's alpha.
+            track.set_metadata(
+                model.metadata().iter().filter(|(key, _)| key.eq_ignore_ascii_case("alpha_mode")).collect(),
+            );
+            Ok::<_, av::Error>(output)
+        };
+        let mut output = start().map_err(|cause| file.error(cause))?;
+        let sound = super::encoder::begin(&mut output, container, sound, &file)?;
+        Ok(Self { output, sound, rate, parts, delay, written: 0, file })
+    }
+
+    fn next_packet(&mut self) -> Result<av::Packet> {
+        self.parts.pop_front_if(|part| part.shown.is_empty());
+        let Some(Part { path, input, shown }) = self.parts.front_mut() else {
+            return Err(self.file.error("the parts hold too few frames"));
+        };
+        let input = match input {
+            Some(input) => input,
+            None => input.insert(probe::open(path)?),
+        };
+        let packet = read_packet(input).map_err(|cause| damaged(path, cause))?;
+        let mut packet = packet.ok_or_else(|| damaged(path, "it ends early"))?;
+        packet.set_pts(shown.pop_front());
+        packet.set_dts(Some(self.written - self.delay));
+        packet.set_duration(1);
+        self.written += 1;
+        Ok(packet)
+    }
+
+    fn write(&mut self, mut packet: av::Packet, samples: &[Stereo]) -> Result<(), av::Error> {
+        packet.rescale_ts(self.rate.invert(), self.output.stream(0).ok_or(av::Error::StreamNotFound)?.time_base());
+        packet.write_interleaved(&mut self.output)?;
+        self.sound.as_mut().map_or(Ok(()), |sound| sound.write(samples, &mut self.output))
+    }
+}
+
+impl Joiner for VideoJoiner {
+    fn copy_frame(&mut self, sound: &[Stereo]) -> Result<()> {
+        let packet = self.next_packet()?;
+        self.write(packet, sound).map_err(|cause| self.file.error(cause))
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<()> {
+        super::encoder::end(&mut self.output, self.sound.as_mut()).map_err(|cause| self.file.error(cause))?;
+        self.file.commit()
+    }
+}

@@ -1,0 +1,42 @@
+//! Hashes that tell one version of a file, or of a film, from another.
+
+use crate::media::output::Target;
+use crate::project::Document;
+use crate::{Error, Film, Result};
+use sha2::{Digest, Sha256};
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+
+pub fn of_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<String> {
+    let (mut hasher, mut buffer) = (Sha256::new(), vec![0; 1 << 18]);
+    let mut add = |path: &Path| {
+        let mut file = std::fs::File::open(path)?;
+        while let length @ 1.. = file.read(&mut buffer)? {
+            hasher.update(&buffer[..length]);
+        }
+        std::io::Result::Ok(())
+    };
+    paths
+        .into_iter()
+        .try_for_each(|path| add(path.as_ref()).map_err(|cause| Error::file("read", path.as_ref(), cause)))?;
+    Ok(crate::text::hex(&hasher.finalize()))
+}
+
+/// Only contents count, so a project may be moved, copied or given new comments.
+pub fn of_film(film: &Film, document: &Document, frames: &Range<u64>, target: &Target) -> Result<String> {
+    let timeline = &film.0.timeline;
+    // A machine without the face models finds other points.
+    let morphs = timeline.clips.iter().filter_map(|clip| clip.morph.as_ref());
+    let point_counts: Vec<usize> = morphs.map(|morph| morph.links.sites.len()).collect();
+    let facts = serde_json::json!([
+        env!("CARGO_PKG_VERSION"),
+        document.root.to_json(),
+        of_files(film.0.inputs.iter().filter(|input| Some(input.as_path()) != document.file()))?,
+        point_counts,
+        frames,
+        format!("{} {:?}", timeline.size, timeline.inspection),
+        target.settings(),
+    ]);
+    Ok(crate::text::hex(&Sha256::digest(facts.to_string())))
+}
