@@ -2,7 +2,7 @@
 
 use super::lock;
 use super::session::Session;
-use crate::geometry::Size;
+use crate::geometry::Point;
 use crate::media::Quality;
 use crate::media::output::encode_png;
 use crate::raster::{Image, Picture};
@@ -39,9 +39,10 @@ fn encoded(scene: Scene, pictures: &[Arc<Picture>]) -> Result<Vec<u8>> {
     encode_png(&image)
 }
 
-pub fn preview(session: &Mutex<Session>, frame: u64, mesh: bool) -> Result<Vec<u8>> {
+pub fn preview(session: &Mutex<Session>, frame: u64, mesh: bool, room: Point) -> Result<Vec<u8>> {
     let mut session = lock(session);
-    let timeline = &mut session.film.as_mut().ok_or_else(unavailable)?.1.timeline;
+    let (size, timeline) = (session.size, &mut session.film.as_mut().ok_or_else(unavailable)?.1.timeline);
+    timeline.resize(size.shrunk_to(room));
     timeline.inspection.mesh = mesh;
     let scene = timeline.scene(frame.min(timeline.frame_count - 1));
     let pictures = scene
@@ -54,9 +55,7 @@ pub fn preview(session: &Mutex<Session>, frame: u64, mesh: bool) -> Result<Vec<u
 
 pub fn source(session: &Mutex<Session>, clip: usize, index: usize) -> Result<Vec<u8>> {
     let (picture, look) = picture(&mut lock(session), clip, index)?;
-    let extent = picture.pixels().size().extent();
-    let extent = (extent * (SOURCE_SIDE / extent.max()).min(1.0)).map(|length| length.round().max(1.0));
-    let (size, look) =
-        (Size::new(extent.x as usize, extent.y as usize), Look { linear_light: look.linear_light, ..Look::HOSTED });
+    let size = picture.pixels().size().shrunk_to(Point::repeat(SOURCE_SIDE));
+    let look = Look { linear_light: look.linear_light, ..Look::HOSTED };
     encoded(Scene::of_one(Chain::new([], size), size, size, look), &[picture])
 }

@@ -37,9 +37,19 @@ pub fn get(session: &Mutex<Session>, url: &str) -> Reply {
     let png = |body| Reply { status: 200, kind: "image/png", body };
     let reply = match path {
         "state" => Ok(Reply::json(view::state(&mut lock(session), number("clip") as usize, number("frame")))),
-        "status" => Ok(Reply::json(view::status(&mut lock(session)))),
+        "status" => {
+            let mut session = lock(session);
+            session.replace_draft();
+            Ok(Reply::json(view::status(&mut session)))
+        }
         "effects" => Ok(Reply::json(crate::project::effects::declarations_json())),
-        "preview" => pictures::preview(session, number("frame"), number("mesh") == 1).map(png),
+        "preview" => pictures::preview(
+            session,
+            number("frame"),
+            number("mesh") == 1,
+            ["width", "height"].map(|side| number(side) as f64).into(),
+        )
+        .map(png),
         "source" => pictures::source(session, number("clip") as usize, number("index") as usize).map(png),
         _ => {
             let Some((name, text)) =

@@ -10,8 +10,11 @@ use crate::project::{Document, Resolved, text_file};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-const PREVIEW_SIDE: f64 = 960.0;
+/// A project that takes longer than this to read is drawn as a draft while it is being changed, and in full after a pause.
+const SLOW: Duration = Duration::from_millis(60);
+const PAUSE: Duration = Duration::from_millis(400);
 const UNDO_STEPS: usize = 200;
 
 pub struct Session {
@@ -27,9 +30,14 @@ pub struct Session {
     /// Counts every change, and those that came from the file.
     pub revision: u64,
     pub loads: u64,
-    /// The latest text that was valid, at the preview's size, and what is wrong with the present one.
+    /// The latest text that was valid, and what is wrong with the present one.
     pub film: Option<(Document, Resolved)>,
     pub error: Option<Error>,
+    /// The size that the film is rendered at.
+    pub size: Size,
+    is_slow: bool,
+    /// When the draft on show was made.
+    pub draft: Option<Instant>,
     memo: Arc<Memo>,
     /// The clips' sources that were used last.
     pub readers: Vec<(usize, Reader)>,
@@ -64,6 +72,9 @@ impl Session {
             loads: 0,
             film,
             error,
+            size: Size::new(1, 1),
+            is_slow: false,
+            draft: None,
             memo,
             readers,
             job,
@@ -92,13 +103,25 @@ impl Session {
 
     fn show(&mut self, text: String) {
         (self.text, self.revision) = (text, self.revision + 1);
-        let film = self.document().and_then(|document| Ok((document.resolve()?, document)));
+        self.resolve(self.is_slow);
+    }
+
+    fn resolve(&mut self, as_draft: bool) {
+        let start = Instant::now();
+        let film = self
+            .document()
+            .and_then(|document| Ok((if as_draft { document.draft() } else { document.resolve() }?, document)));
         self.error = film.as_ref().err().cloned();
-        if let Ok((mut resolved, document)) = film {
-            let extent = resolved.timeline.size.extent();
-            let extent = (extent * (PREVIEW_SIDE / extent.max()).min(1.0)).map(|length| length.round().max(1.0));
-            resolved.timeline.resize(Size::new(extent.x as usize, extent.y as usize));
+        (self.is_slow, self.draft) = (as_draft || start.elapsed() > SLOW, as_draft.then(Instant::now));
+        if let Ok((resolved, document)) = film {
+            self.size = resolved.timeline.size;
             self.film = Some((document, resolved));
+        }
+    }
+
+    pub fn replace_draft(&mut self) {
+        if self.draft.is_some_and(|made| made.elapsed() > PAUSE) {
+            self.resolve(false);
         }
     }
 

@@ -14,7 +14,7 @@ pub fn status(session: &mut Session) -> Value {
     session.notice_changes();
     let [can_undo, can_redo] = session.can_step();
     json!({
-        "revision": session.revision, "loads": session.loads, "dirty": session.is_dirty(), "conflict": session.conflict,
+        "revision": session.revision, "loads": session.loads, "draft": session.draft.is_some(), "dirty": session.is_dirty(), "conflict": session.conflict,
         "canUndo": can_undo, "canRedo": can_redo, "job": session.job,
     })
 }

@@ -46,6 +46,13 @@ impl Size {
         translation(other.center()) * Matrix::new_nonuniform_scaling(&scale) * translation(-self.center())
     }
 
+    /// The same shape, made smaller if need be to fit into `room`.
+    pub fn shrunk_to(self, room: Point) -> Self {
+        let extent =
+            (self.extent() * room.component_div(&self.extent()).min().min(1.0)).map(|length| length.round().max(1.0));
+        Self::new(extent.x as usize, extent.y as usize)
+    }
+
     /// Carries this rectangle's outer edges onto `other`'s.
     pub fn stretched_to(self, other: Size) -> Matrix {
         self.centered_on(other, other.extent().component_div(&self.extent()))

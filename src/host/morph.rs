@@ -8,7 +8,7 @@ use crate::raster::{Picture, Pixels};
 use crate::timeline::Timeline;
 use crate::vision::faces::Models;
 use crate::vision::{Moment, Shot, find_matches};
-use crate::warp::{Method, MorphMesh, Motion, Pose, Recipe};
+use crate::warp::{MorphMesh, Pose, Recipe};
 use crate::{Error, Result};
 use std::hash::Hasher;
 use std::path::{Path, PathBuf};
@@ -112,6 +112,6 @@ pub fn match_frames(pictures: &[Arc<Picture>], frame: Size) -> Result<(MorphMesh
     let shots = [0, 1].map(|side| Shot { picture: pictures[side].clone(), to_canvas: Matrix::identity(), face: None });
     let poses =
         find_matches([Ok(Moment { shots, given: Pose::default() })].into_iter(), frame, Models::shared().ok())?.poses;
-    let recipe = Recipe { canvas: frame, method: Method::Triangles, motion: Motion::Linear, contours: &[] };
+    let recipe = Recipe::plain(frame);
     Ok((MorphMesh::new(&poses, &recipe), poses[0].clone()))
 }

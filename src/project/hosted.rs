@@ -17,7 +17,8 @@ pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
 /// The whole project. A source that is not a still is taken to have `size`, or else the canvas's or the frame's.
 pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Resolved> {
     let output = Output::read(document.root.get("output")).map_err(|error| document.locate(error))?;
-    let mut resolved = document.resolve_with(Some(size.or(output.size).unwrap_or(frame)))?;
+    let stand_in = size.or(output.size).or(Some(frame));
+    let mut resolved = document.resolve_with(super::Context { stand_in, ..document.context(frame) })?;
     show_through(document, &mut resolved);
     Ok(resolved)
 }

@@ -6,7 +6,7 @@ use crate::timeline::Landmark;
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};
 
-pub struct Remembered<T>(Mutex<HashMap<String, T>>);
+pub struct Remembered<T>(Mutex<HashMap<String, (Option<String>, T)>>);
 
 impl<T> Default for Remembered<T> {
     fn default() -> Self {
@@ -15,15 +15,15 @@ impl<T> Default for Remembered<T> {
 }
 
 impl<T: Clone> Remembered<T> {
-    /// `key` must name all that the result depends on.
-    pub fn get(&self, key: String, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        const MOST: usize = 256;
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if all.len() > MOST {
-            all.clear();
+    /// The latest result for `subject`, unless it was for another `version`. Without one, any will do.
+    pub fn get(&self, subject: String, version: Option<String>, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, value)) = all().get(&subject).filter(|(known, _)| version.is_none() || *known == version) {
+            return Ok(value.clone());
         }
-        let value = all.get(&key).cloned().map_or_else(work, Ok)?;
-        Ok(all.entry(key).or_insert(value).clone())
+        let value = work()?;
+        all().insert(subject, (version, value.clone()));
+        Ok(value)
     }
 }
 

@@ -52,6 +52,7 @@ pub struct Context {
     /// In a plugin, the size that is assumed for a source that cannot be read.
     pub stand_in: Option<Size>,
     memo: std::sync::Arc<memo::Memo>,
+    is_draft: bool,
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
 }
@@ -73,11 +74,16 @@ impl Context {
 
 impl Document {
     pub fn resolve(&self) -> Result<Resolved> {
-        self.resolve_with(None)
+        self.resolve_with(self.context(Size::new(1, 1)))
     }
 
-    fn resolve_with(&self, stand_in: Option<Size>) -> Result<Resolved> {
-        let mut resolved = resolve(self, stand_in).map_err(|error| self.locate(error))?;
+    /// Quick enough to follow a drag: meshes are hardly refined, and matches are not looked for again.
+    pub fn draft(&self) -> Result<Resolved> {
+        self.resolve_with(Context { is_draft: true, ..self.context(Size::new(1, 1)) })
+    }
+
+    fn resolve_with(&self, context: Context) -> Result<Resolved> {
+        let mut resolved = resolve(self, context).map_err(|error| self.locate(error))?;
         resolved.warnings = resolved.warnings.into_iter().map(|warning| self.locate(warning)).collect();
         Ok(resolved)
     }
@@ -123,6 +129,7 @@ impl Document {
             canvas,
             rate: Rate::DEFAULT,
             stand_in: None,
+            is_draft: false,
             memo: self.memo.clone().unwrap_or_default(),
             inputs,
             warnings: Vec::new(),
@@ -130,9 +137,9 @@ impl Document {
     }
 }
 
-fn resolve(document: &Document, stand_in: Option<Size>) -> Result<Resolved> {
+fn resolve(document: &Document, mut context: Context) -> Result<Resolved> {
     let root = document.table()?;
-    let mut context = Context { stand_in, ..document.context(Size::new(1, 1)) };
+
     let output = output::Output::read(root.get("output"))?;
     let entries = clips::entries(&root)?;
     let sources = sources::probe(&root, output.rate.unwrap_or(Rate::DEFAULT), &mut context)?;

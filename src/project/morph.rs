@@ -49,16 +49,18 @@ pub fn read(plan: &Plan, timeline: &Timeline, probed: &[Probed], context: &mut C
     let mut links = Links::new(sources, &pairs);
     // A plugin has no pictures here, and matches its host's frames instead.
     if wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture() && context.stand_in.is_none() {
-        let key = format!("{:?}", (clips, frames, timeline.poses(*clips, &links, frames)));
-        let found = context
-            .memo
-            .clone()
+        let (memo, subject) = (context.memo.clone(), format!("{:?}", (clips, frames)));
+        let guides = (!context.is_draft).then(|| format!("{:?}", timeline.poses(*clips, &links, frames)));
+        let found = memo
             .found
-            .get(key, || auto::find(plan, &links, timeline, indices.map(|index| &probed[index]), context));
+            .get(subject, guides, || auto::find(plan, &links, timeline, indices.map(|index| &probed[index]), context));
         links.add_found(sources, found.map_err(|error| error.at(table.node.span.clone()))?);
     }
     let poses = timeline.poses(*clips, &links, frames);
-    let mesh = MorphMesh::new(&poses, &Recipe { canvas: context.canvas, method, motion, contours: &links.contours });
+    let mesh = MorphMesh::new(
+        &poses,
+        &Recipe { canvas: context.canvas, method, motion, contours: &links.contours, is_draft: context.is_draft },
+    );
     let wants_matches = links.sites.is_empty() && wants_auto != Some(false);
     let mut morph =
         Morph { wants_matches, from: clips[0], frames: frames.clone(), shape, blend, links, regions: Vec::new(), mesh };
@@ -156,7 +158,7 @@ fn fold_warning(morph: &Morph, sources: [&Source; 2], context: &Context) -> Opti
                 .help("see whether they are swapped on one side; if the subject turns, use `motion = \"rigid\"`"),
         );
     }
-    let fold = morph.mesh.fold?;
+    let fold = morph.mesh.fold.filter(|_| !context.is_draft)?;
     let message = format!(
         "points pass so near each other or the border that the picture folds near ({:.0}, {:.0})",
         fold.x, fold.y

@@ -56,7 +56,7 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
         let media = context
             .memo
             .media
-            .get(format!("{path:?} {}", node.key), || probe(&path))
+            .get(format!("{path:?} {}", node.key), None, || probe(&path))
             .or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
         let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());

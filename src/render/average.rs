@@ -6,7 +6,7 @@ use crate::geometry::{Matrix, Point, Size, inverse, mean, transform};
 use crate::media::{Media, Quality};
 use crate::raster::{Image, Samples};
 use crate::timeline::{Fit, Look, Scene, draw_columns};
-use crate::warp::{Chain, Method, MorphMesh, Motion, Recipe, Step};
+use crate::warp::{Chain, MorphMesh, Recipe, Step};
 
 pub struct Subject {
     pub media: Media,
@@ -64,7 +64,7 @@ pub fn average(
     for (done, Subject { media, points, weight }) in (1..).zip(subjects) {
         let (placed, to_canvas) = aligned(points, shape);
         let pose = [placed, shape.to_vec()];
-        let recipe = Recipe { canvas, method: Method::Triangles, motion: Motion::Linear, contours: &[] };
+        let recipe = Recipe::plain(canvas);
         let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &recipe).meshes(&pose, |_| 1.0);
         let chain = Chain::new([mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)], canvas);
         let scene = Scene::of_one(chain, media.size, canvas, Look::HOSTED);

@@ -1,7 +1,7 @@
 //! Frames from across a film, side by side in one picture.
 
 use super::Film;
-use crate::geometry::Size;
+use crate::geometry::{Point, Size};
 use crate::media::output::{Stream, Target};
 use crate::raster::{Image, Samples};
 use crate::timeline::draw;
@@ -22,10 +22,8 @@ impl Film {
         }
         let count = count.min(frames.end - frames.start) as usize;
         let columns = (count as f64).sqrt().ceil() as usize;
-        let size = self.0.timeline.size;
-        let scale = if shrink { (SHEET_WIDTH as f64 / (columns * size.width) as f64).min(1.0) } else { 1.0 };
-        let extent = size.extent().map(|length| (length * scale).round().max(1.0));
-        let tile = Size::new(extent.x as usize, extent.y as usize);
+        let widest = if shrink { SHEET_WIDTH as f64 / columns as f64 } else { f64::INFINITY };
+        let tile = self.0.timeline.size.shrunk_to(Point::new(widest, f64::INFINITY));
         self.0.timeline.resize(tile);
         self.0.timeline.look.background[3] = 1.0;
 

@@ -82,6 +82,7 @@ test("from two pictures to a rendered film", async (context) => {
   await click("#forward");
   await page.fill('input[aria-label="angle"]', "200");
   await page.keyboard.press("Enter").then(idle);
+  const previewWidth = (await page.locator("#preview").boundingBox()).width;
   const handle = await page.locator("#preview .handle").first().boundingBox();
   await drag([handle.x + 6, handle.y + 6], [handle.x + 56, handle.y + 6]);
   await page.selectOption("#add-effect", "ripple").then(idle);
@@ -96,16 +97,19 @@ test("from two pictures to a rendered film", async (context) => {
   assert.equal(partners.length, 2);
   near(partners[1], [270, 188], 3);
   assert.match(text, /curve1 = \["p1", "<b>eye<\/b>"\]/);
-  assert.match(text, /"ripple"[^]*"twirl"\nangle = \[\{ at = 1.5, value = 90 \}, \{ at = 1.5333, value = 200 \}\]\ncenter = \[(39|40)\d/);
+  assert.match(text, /"ripple"[^]*"twirl"\nangle = \[\{ at = 1.5, value = 90 \}, \{ at = 1.5333, value = 200 \}\]/);
+  near(numbers(text, /center = \[([\d.]+), ([\d.]+)\]/g)[0], [319.5 + (50 * 640) / previewWidth, 239.5], 3);
 
   // What is seen is what is rendered.
-  const seen = await page.evaluate(async () => {
-    const [image, canvas] = [document.querySelector("#preview img"), new OffscreenCanvas(640, 480).getContext("2d")];
+  const [width, height, seen] = await page.evaluate(async () => {
+    const image = document.querySelector("#preview img");
     await image.decode();
+    const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight).getContext("2d");
     canvas.drawImage(image, 0, 0);
-    return [...canvas.getImageData(0, 200, 640, 1).data];
+    return [image.naturalWidth, image.naturalHeight, [...canvas.getImageData(0, 100, image.naturalWidth, 1).data]];
   });
-  assert.deepEqual(seen, [...run("render", "cat-tiger.toml", "--at", "46f", "-o", "-", "--format", "raw").subarray(200 * 2560, 201 * 2560)]);
+  const rendered = run("render", "cat-tiger.toml", "--at", "46f", "--size", `${width}x${height}`, "-o", "-", "--format", "raw");
+  assert.deepEqual(seen, [...rendered.subarray(400 * width, 404 * width)]);
   await click("#render");
   await page.waitForSelector("#job:has-text('Wrote film.mp4')");
   run("apply", "film.mp4", "--save", "check.toml");

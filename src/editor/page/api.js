@@ -34,7 +34,7 @@
  */
 /** @typedef {{title: string, done: number, total: number, outcome: string | null}} Job */
 /**
- * @typedef {{revision: number, loads: number, dirty: boolean, conflict: boolean, canUndo: boolean, canRedo: boolean,
+ * @typedef {{revision: number, loads: number, draft: boolean, dirty: boolean, conflict: boolean, canUndo: boolean, canRedo: boolean,
  *   job: Job | null}} Status
  */
 /** @typedef {{status: Status, name: string, error: string | null, film: Film | null}} State */

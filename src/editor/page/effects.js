@@ -122,7 +122,7 @@ export function setUpEffects() {
     const signature = JSON.stringify([film && owner(film), store.owner, film?.clips.map(({ source }) => source)]);
     if (!film || signature === drawn) return;
     drawn = signature;
-    whose.replaceChildren(...["Whole film", ...film.clips.map(({ source }) => source)].map((name, index) => element("option", { value: String(index - 1) }, name)));
+    whose.replaceChildren(...["the film", ...film.clips.map(({ source }) => source)].map((name, index) => element("option", { value: String(index - 1) }, `Effects of ${name}`)));
     whose.value = String(store.owner);
     const focused = [...list.querySelectorAll("input")].findIndex((input) => input === document.activeElement);
     list.replaceChildren(...owner(film).effects.map((effect, index) => card(effect, index, owner(film))));

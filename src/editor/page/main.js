@@ -41,6 +41,8 @@ function commandFor({ key, ctrlKey, metaKey, shiftKey, altKey, target }) {
 }
 
 async function poll() {
+  // Asking is also what has the server replace a draft, so it waits for a drag to end.
+  if (!isIdle() || document.querySelector(".pane:active")) return void setTimeout(poll, POLL_MS);
   const status = await read("status").catch(() => null);
   if (!status || store.fault === UNREACHABLE) {
     store.fault = status ? "" : UNREACHABLE;
@@ -49,6 +51,8 @@ async function poll() {
   setTimeout(poll, POLL_MS);
 }
 
+/** @type {import("./api.js").State} */
+const first = await read("state");
 store.declarations = await read("effects");
 [0, 1].forEach(setUpPane);
 [setUpPoints, setUpPreview, setUpEffects, setUpTimeline, setUpToolbar].forEach((setUp) => setUp());
@@ -59,8 +63,6 @@ addEventListener("keydown", (event) => {
 });
 addEventListener("beforeunload", (event) => store.state?.status.dirty && event.preventDefault());
 
-/** @type {import("./api.js").State} */
-const first = await read("state");
 const morph = first.film?.clips.find((clip) => clip.morph)?.morph;
 store.state = first;
 if (morph) goTo(Math.floor((morph.start + morph.end) / 2));

@@ -50,14 +50,14 @@ export function setUpPane(index) {
     image.className = scale > 4 ? "close" : "";
     const places = new Map(shown.points.map(({ name, at }) => [name, toScreen(dragged?.name === name ? dragged.at : at)]));
     const curves = Object.values(shown.curves).map((through) => shape("polyline", { points: through.map((name) => places.get(name)).join(" ") }));
-    const radius = places.size > 300 ? 1.8 : 3.5;
+    const radius = Math.min(Math.max((36 * view.zoom) / Math.sqrt(places.size), 1.8), 3.5);
     const dots = [...places].flatMap(([name, [cx, cy]]) => {
       const isColliding = store.collisions && store.state?.film?.collisions.includes(name);
       const kind = store.selected.includes(name) ? "selected" : isColliding ? "colliding" : "";
       const dot = shape("circle", { cx, cy, r: kind ? 5 : radius, class: kind });
       return kind ? [dot, shape("text", { x: cx + 9, y: cy - 7 }, name)] : [dot];
     });
-    overlay.replaceChildren(...curves, ...dots);
+    overlay.replaceChildren(...curves, ...dots.sort((a, b) => Number(a.tagName === "text") - Number(b.tagName === "text")));
   }
 
   pane.onwheel = (event) => {

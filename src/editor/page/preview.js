@@ -67,5 +67,8 @@ export function setUpPreview() {
     };
   }
   onChange(draw);
-  new ResizeObserver(draw).observe(box);
+  new ResizeObserver(() => {
+    store.room = [box.clientWidth, box.clientHeight].map((length) => Math.round(length * devicePixelRatio));
+    refresh();
+  }).observe(box);
 }

@@ -17,6 +17,8 @@ export const store = {
   selected: [],
   side: 0,
   preview: "",
+  /** The screen pixels that the preview may fill. */
+  room: [640, 480],
   fault: "",
 };
 
@@ -40,7 +42,7 @@ async function fetchState() {
   if (!store.state?.film) return;
   store.clip = Math.min(store.clip, store.state.film.clips.length - 1);
   store.owner = Math.min(store.owner, store.state.film.clips.length - 1);
-  const picture = await (await ask(`preview?frame=${frame}&mesh=${Number(store.mesh)}`)).blob();
+  const picture = await (await ask(`preview?frame=${frame}&mesh=${Number(store.mesh)}&width=${store.room[0]}&height=${store.room[1]}`)).blob();
   URL.revokeObjectURL(store.preview);
   store.preview = URL.createObjectURL(picture);
 }

@@ -4,7 +4,7 @@
 use super::*;
 use crate::geometry::fit::{Fitted, Model};
 use crate::geometry::inverse;
-use crate::warp::{Method, MorphMesh, Motion, Recipe, fitted};
+use crate::warp::{MorphMesh, Recipe, fitted};
 use std::sync::Arc;
 
 pub const MODELS: &[&str] =
@@ -34,7 +34,7 @@ fn build(values: &Values) -> Result<Step> {
     let Some(model) = Model::named(values.choice("model"), values.number("order") as usize) else {
         // The mesh is that of the last moment throughout, because a changing one would make the picture pop.
         let last = values.at(f64::MAX);
-        let recipe = Recipe { canvas: values.canvas, method: Method::Triangles, motion: Motion::Linear, contours: &[] };
+        let recipe = Recipe::plain(values.canvas);
         let mesh = values.kept(|| MorphMesh::new(&[[last.points("from"), last.points("to")]], &recipe));
         let [step, _] = mesh.meshes(&[from, to], |_| 1.0).map(Step::from);
         return Ok(step);

@@ -40,6 +40,14 @@ pub struct Recipe<'a> {
     pub motion: Motion,
     /// Pairs of points that stay joined by an edge.
     pub contours: &'a [[usize; 2]],
+    /// Little time is spent on refining it.
+    pub is_draft: bool,
+}
+
+impl Recipe<'_> {
+    pub fn plain(canvas: Size) -> Self {
+        Self { canvas, method: Method::Triangles, motion: Motion::Linear, contours: &[], is_draft: false }
+    }
 }
 
 pub struct MorphMesh {
@@ -81,8 +89,13 @@ impl MorphMesh {
 
         let mut refinement = Refinement { triangles, added: Vec::new(), fold: None };
         let mut field = Field::Flow;
-        let refiner =
-            Refiner { canvas: recipe.canvas, trails: &trails[poses.len() / 2], kept: &kept, method: recipe.method };
+        let refiner = Refiner {
+            canvas: recipe.canvas,
+            trails: &trails[poses.len() / 2],
+            kept: &kept,
+            method: recipe.method,
+            is_draft: recipe.is_draft,
+        };
         let refine = |field| Carrier::new(field, &paths, &border).map(|carrier| refiner.run(&carrier));
         let spline = (recipe.method == Method::ThinPlate && recipe.motion == Motion::Linear)
             .then(|| refine(Field::Spline))

@@ -14,6 +14,7 @@ const FOR_SMOOTHNESS: usize = 5000;
 const MOST: usize = 12_000;
 /// Work that may be spent, in the units of `Carrier::cost`.
 const EFFORT: usize = 3_000_000_000;
+const DRAFT_EFFORT: usize = 10_000_000;
 /// Edges shorter than this, in pixels, are not split.
 const SHORTEST: f64 = 1.5;
 /// Folds thinner than these, in pixels, are not worth a vertex, and not worth a warning.
@@ -35,6 +36,7 @@ pub struct Refiner<'a> {
     pub trails: &'a [Trail],
     pub kept: &'a [[usize; 2]],
     pub method: Method,
+    pub is_draft: bool,
 }
 
 type Edge = [usize; 2];
@@ -90,7 +92,10 @@ impl Refiner<'_> {
             let unknown: Vec<Edge> = candidates.keys().filter(|edge| !probes.contains_key(*edge)).copied().collect();
             spent += unknown.len() * carrier.cost();
             let mut chosen = Vec::new();
-            if round < ROUNDS && spent <= EFFORT && trails.len() - given < MOST {
+            if round < ROUNDS
+                && spent <= if self.is_draft { DRAFT_EFFORT } else { EFFORT }
+                && trails.len() - given < MOST
+            {
                 probes.extend(
                     unknown
                         .iter()
