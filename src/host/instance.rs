@@ -4,11 +4,11 @@ use super::pool::Pool;
 use super::watch::Watch;
 use super::{Kind, Plugin, Setting, effect, morph, project};
 use crate::Result;
-use crate::geometry::{Matrix, Size};
+use crate::geometry::Size;
 use crate::project::Resolved;
 use crate::raster::composite::Mode;
 use crate::raster::{Picture, Pixels, light};
-use crate::timeline::{Layer, Look, Scene, Side, SourceFrame, draw_columns, effect_steps};
+use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_columns, effect_steps};
 use crate::warp::effects::Effect;
 use crate::warp::{Chain, MorphMesh, Pose, Step};
 use std::collections::BTreeSet;
@@ -26,7 +26,7 @@ pub struct Instance {
     pool: Arc<Pool>,
 }
 
-/// What to draw: each input's steps on a canvas that is stretched over the frame.
+/// What to draw: each input's steps on a canvas that is fitted to the frame.
 struct Plan {
     canvas: Size,
     look: Look,
@@ -155,14 +155,15 @@ impl Instance {
         pictures: &[Arc<Picture>],
         out: &mut [[u8; 4]],
     ) {
-        let stretch =
-            |from: Size, to: Size| Step::Matrix(if from == to { Matrix::identity() } else { from.stretched_to(to) });
+        // An editor letterboxes clips of another shape, and a morph's points must stay on them.
+        let fit = if self.plugin.is_transition() { Fit::Contain } else { Fit::Stretch };
+        let [inward, outward] = [fit.to_source(canvas, self.size), fit.to_canvas(canvas, self.size)];
         let side = |steps: Vec<Step>| {
-            let steps = [stretch(self.size, canvas)].into_iter().chain(steps).chain([stretch(canvas, self.size)]);
+            let steps = [Step::Matrix(inward)].into_iter().chain(steps).chain([Step::Matrix(outward)]);
             Side { frame: SourceFrame::default(), chain: Chain::new(steps, self.size), base: self.size }
         };
         let (solid, sides) = (sides.len() == 2, sides.into_iter().map(side).collect());
-        let local_blend = local_blend.map(|map| Chain::new([stretch(self.size, canvas), map], self.size));
+        let local_blend = local_blend.map(|map| Chain::new([Step::Matrix(inward), map], self.size));
         let layers = vec![Layer { sides, blend, local_blend, solid, opacity: 1.0, mode: Mode::Normal }];
         let scene = Scene { size: self.size, look, layers, marks: Vec::new() };
         let in_light = |picture: &Arc<Picture>| match look.linear_light {

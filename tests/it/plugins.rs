@@ -138,6 +138,19 @@ fn the_transition_matches_render() {
 }
 
 #[test]
+fn the_transition_keeps_its_points_on_letterboxed_clips() {
+    let desk = crate::morph::pair(
+        [&dots((64, 64), &[(14.0, 30.0)]), &dots((64, 64), &[(34.0, 24.0)])],
+        [&[(14.0, 30.0)], &[(34.0, 24.0)]],
+    );
+    desk.run("morph a.png b.png --save p.toml");
+    desk.save("wide_a.png", &dots(SIZE, &[(30.0, 30.0)]));
+    desk.save("wide_b.png", &dots(SIZE, &[(50.0, 24.0)]));
+    let frame = in_gstreamer(&desk, "frei0r-mixer-warpline-morph progress=0.5 points=p.toml", &["wide_a", "wide_b"]);
+    assert!(frame.get_pixel(40, 27)[1] > 230);
+}
+
+#[test]
 fn a_broken_file_passes_the_picture_through_and_says_why_once() {
     let desk = with_pictures();
     desk.project("[[effects]]\ntype = 'twril'");

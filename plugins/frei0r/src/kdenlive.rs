@@ -26,14 +26,12 @@ fn parameter(index: usize, control: &Control, is_plain: bool) -> String {
         ControlKind::Number { least, most, unit } => {
             let (factor, amount) =
                 (if is_plain { 1.0 } else { *most }, least + control.default.number() * (most - least));
-            let default = if control.name == "progress" {
-                "0=0;%out=1".to_owned()
-            } else {
-                format!("{}", (amount / factor * 1e3).round() / 1e3)
-            };
+            let default = (amount / factor * 1e3).round() / 1e3;
+            // A default can be only one number, but a first value can be keys.
+            let keys = if control.name == "progress" { r#" value="0=0;-1=1""# } else { "" };
             let decimals = if unit.is_empty() { 3 } else { 1 };
             format!(
-                r#"type="animated" default="{default}" min="{least}" max="{most}" factor="{factor}" decimals="{decimals}" suffix="{unit}""#
+                r#"type="animated" default="{default}"{keys} min="{least}" max="{most}" factor="{factor}" decimals="{decimals}" suffix="{unit}""#
             )
         }
         ControlKind::Switch => r#"type="bool" default="0""#.to_owned(),
