@@ -75,7 +75,7 @@ def thin_plate() -> Maps:
     knots = LATTICE / W
     flat = np.hstack([np.ones((9, 1)), knots])
     system = np.block([[bend(((knots[:, None] - knots) ** 2).sum(axis=-1)), flat], [flat.T, np.zeros((3, 3))]])
-    weights = np.linalg.solve(system, np.vstack([BENT, np.zeros((3, 2))])).astype(np.float32)
+    weights: Array = np.linalg.solve(system, np.vstack([BENT, np.zeros((3, 2))])).astype(np.float32)
     x, y = X[:1] / W, Y[:, :1] / W
     xs, ys = (constant + by_x * x + by_y * y for constant, by_x, by_y in weights[9:].T)
     for knot, weight in zip(knots, weights, strict=False):
@@ -87,7 +87,9 @@ def thin_plate() -> Maps:
 
 def grid_warp() -> Maps:
     def weights(length: int) -> Array:
-        return np.maximum(1 - np.abs(np.linspace(0, 2, length, dtype=np.float32)[:, None] - [0, 1, 2]), 0).astype(np.float32)
+        return np.maximum(1 - np.abs(np.linspace(0, 2, length, dtype=np.float32)[:, None] - [0, 1, 2]), 0).astype(
+            np.float32
+        )
 
     xs, ys = (weights(H) @ BENT[:, axis].reshape(3, 3) @ weights(W).T for axis in (0, 1))
     return xs, ys
@@ -144,7 +146,10 @@ def effects(bench: Bench) -> None:
     source, apply = sources(3)[0], ["apply", bench.write_pair(HD)[0], *PLAIN, "--duration", f"{FRAMES}f"]
     bench.output(bench.warpline([*apply, "-e", EFFECTS["barrel"][0], "--stmap", "-o", "map.exr"]))
     peers = {name: (effect, partial(remapped, source, maps)) for name, (effect, maps) in EFFECTS.items()}
-    for name, (effect, peer) in {"twirl": ("twirl angle=90", partial(opencv_twirl, source, DX, DY, 90)), **peers}.items():
+    for name, (effect, peer) in {
+        "twirl": ("twirl angle=90", partial(opencv_twirl, source, DX, DY, 90)),
+        **peers,
+    }.items():
         arguments = [*apply, "-e", f"{effect} edge=clamp"]
         ours, theirs = fastest(bench.drawing(arguments, FRAMES), partial(per_call, peer, 0.5))
         row(name, theirs, ours, theirs / ours, agree(name, bench.frame(arguments, 0), peer()))

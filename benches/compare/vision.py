@@ -21,7 +21,7 @@ def data(part: str) -> list[Path]:
 
 
 def matching(bench: Bench) -> None:
-    scores = []
+    scores: list[list[float]] = []
     for scene in data("middlebury"):
         if not scores:
             header("pair", "dissolve dB", "Warpline dB", "seconds")
@@ -29,7 +29,9 @@ def matching(bench: Bench) -> None:
         start = time.perf_counter()
         bench.output(bench.warpline(["morph", first, last, "--frames", "3", "-o", "between%d.png"]))
         taken = time.perf_counter() - start
-        a, b, true, ours = (np.asarray(cv2.imread(name)) for name in (first, last, truth, str(bench.folder / "between1.png")))
+        a, b, true, ours = (
+            np.asarray(cv2.imread(name)) for name in (first, last, truth, str(bench.folder / "between1.png"))
+        )
         scores.append([psnr(a / 2 + b / 2, true), psnr(ours, true), taken])
         row(scene.name, *scores[-1])
     if scores:
@@ -38,14 +40,18 @@ def matching(bench: Bench) -> None:
 
 def faces(bench: Bench) -> None:
     files = [file for file in data("faces") if file.suffix == ".tem" and file.read_text().split()[0] == "189"]
-    misses = []
+    misses: list[list[float]] = []
     for pair in itertools.combinations(files, 2):
         if not misses:
             header("pair", "no warp %", "Warpline %")
         a, b = (np.loadtxt(file, skiprows=1, max_rows=109) for file in pair)
-        found = json.loads(bench.output([str(bench.program), "match", *(str(file.with_suffix(".jpg")) for file in pair), "--json"]))
+        found = json.loads(
+            bench.output([str(bench.program), "match", *(str(file.with_suffix(".jpg")) for file in pair), "--json"])
+        )
         carried = LinearNDInterpolator([match["a"] for match in found], [match["b"] for match in found])(a)
-        misses.append([float(100 * np.linalg.norm(at - b, axis=1).mean() / np.linalg.norm(b[0] - b[1])) for at in (a, carried)])
+        misses.append(
+            [float(100 * np.linalg.norm(at - b, axis=1).mean() / np.linalg.norm(b[0] - b[1])) for at in (a, carried)]
+        )
         row(" to ".join(file.stem for file in pair), *misses[-1])
     if misses:
         row("mean", *map(float, np.mean(misses, axis=0)))
@@ -78,7 +84,13 @@ def tracking(bench: Bench) -> None:
     bench.output([str(bench.program), "track", project.name, "s"])
     tracks = json.loads(project.read_text())["sources"]["s"]["points"].values()
     times = np.arange(101) / 30
-    ours = [[np.interp(times, [key["at"] for key in keys], [key["value"][axis] for key in keys]) for axis in (0, 1)] for keys in tracks]
-    for name, found in [("OpenCV `calcOpticalFlowPyrLK`", np.array(theirs)), ("Warpline, thinned", np.moveaxis(np.array(ours), 2, 0))]:
+    ours = [
+        [np.interp(times, [key["at"] for key in keys], [key["value"][axis] for key in keys]) for axis in (0, 1)]
+        for keys in tracks
+    ]
+    for name, found in [
+        ("OpenCV `calcOpticalFlowPyrLK`", np.array(theirs)),
+        ("Warpline, thinned", np.moveaxis(np.array(ours), 2, 0)),
+    ]:
         errors = np.linalg.norm(found - truth, axis=2)
         row(name, float(errors.mean()), float(errors.max()))

@@ -39,7 +39,7 @@ def points(count: int, size: Size) -> tuple[Array, Array]:
     cells = np.array([(index % columns, index // columns) for index in range(count)])
     spacing = (np.array(HD) - 200) / (cells.max(axis=0) + 1)
     start = 100 + (cells + random.uniform(0.3, 0.7, (count, 2))) * spacing
-    own = min(60.0, 0.48 * spacing.min())
+    own = min(60.0, 0.48 * float(spacing.min()))
     turn = random.uniform(0, 2 * np.pi, count)
     move = np.stack([np.cos(turn), np.sin(turn)], axis=1) * random.uniform(0, own, (count, 1))
     move += (60 - own) / 2**0.5 * np.sin(start[:, ::-1] / 200)
@@ -78,7 +78,9 @@ def per_call(draw: Callable[[], object], seconds: float = 1.5) -> float:
 
 
 def row(*cells: object) -> None:
-    print("| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True)
+    print(
+        "| " + " | ".join(f"{cell:.2f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |", flush=True
+    )
 
 
 def header(*cells: str) -> None:
@@ -128,5 +130,7 @@ class Bench:
 
     def peak_megabytes(self, arguments: Sequence[str]) -> float:
         # GNU time forks from a small process; a child of this one would inherit its peak.
-        self.output(["time", "-f", "%M", "-o", "peak", *self.warpline([*arguments, "--format", "raw", "-o", os.devnull])])
+        self.output(
+            ["time", "-f", "%M", "-o", "peak", *self.warpline([*arguments, "--format", "raw", "-o", os.devnull])]
+        )
         return int((self.folder / "peak").read_text()) / 1024

@@ -79,10 +79,7 @@ def matrix_at(animal: Animal, part: Part, time: float) -> Matrix:
 
 
 def gradient(name: str, *colors: str) -> str:
-    stops = "".join(
-        f'<stop offset="{i / (len(colors) - 1)}" stop-color="{color}"/>'
-        for i, color in enumerate(colors)
-    )
+    stops = "".join(f'<stop offset="{i / (len(colors) - 1)}" stop-color="{color}"/>' for i, color in enumerate(colors))
     return f'<linearGradient id="{name}" x2="0" y2="1">{stops}</linearGradient>'
 
 
@@ -142,8 +139,7 @@ def sky(time: float) -> str:
     svg += disc(404, 66, 46, "#fffbe0", 0.35) + disc(404, 66, 30, "#fffbe0")
     for x, y, speed in ((70, 80, 16), (410, 130, 22), (150, 280, 30), (440, 256, 26)):
         svg += fill(
-            f"M{x - speed * time},{y} a13,13 0 0 1 3,-26 a23,23 0 0 1 44,-8 "
-            "a16,16 0 0 1 26,11 a11.5,11.5 0 0 1 3,23Z",
+            f"M{x - speed * time},{y} a13,13 0 0 1 3,-26 a23,23 0 0 1 44,-8 a16,16 0 0 1 26,11 a11.5,11.5 0 0 1 3,23Z",
             "#fff",
             0.75,
         )
@@ -179,8 +175,7 @@ GOLDFISH = Animal(
         ),
         Part(
             fill(
-                "M32,-46 C22,-82 -6,-102 -40,-102 C-34,-88 -50,-78 -58,-66 "
-                "Q-46,-50 -46,-24Z",
+                "M32,-46 C22,-82 -6,-102 -40,-102 C-34,-88 -50,-78 -58,-66 Q-46,-50 -46,-24Z",
                 "url(#fin)",
             )
             + stroke(
@@ -276,8 +271,7 @@ BLUEBIRD = Animal(
                 "url(#body)",
             )
             + fill(
-                "M85,-14 C70,-4 52,-14 38,-2 C22,14 4,30 -60,28 C-40,47 -20,57 6,57 "
-                "C50,57 82,27 85,-14Z",
+                "M85,-14 C70,-4 52,-14 38,-2 C22,14 4,30 -60,28 C-40,47 -20,57 6,57 C50,57 82,27 85,-14Z",
                 "url(#breast)",
             )
             + stroke("M50,14 q4,6 10,2 M36,28 q4,6 10,2 M62,2 q4,6 10,2", "#ffe9cf", 2)
@@ -308,8 +302,7 @@ BLUEBIRD = Animal(
                 0.7,
             )
             + fill(
-                "M26,-20 Q32,-56 4,-88 Q-6,-82 0,-70 Q-18,-72 -10,-56 "
-                "Q-28,-54 -16,-40 Q-32,-32 -18,-22 Q4,-8 26,-20Z",
+                "M26,-20 Q32,-56 4,-88 Q-6,-82 0,-70 Q-18,-72 -10,-56 Q-28,-54 -16,-40 Q-32,-32 -18,-22 Q4,-8 26,-20Z",
                 "#6db5fa",
             ),
             {"wing_tip": (-44, -134), "wing_rear": (-72, -76)},
