@@ -17,7 +17,7 @@ Size = tuple[int, int]
 
 HD: Size = (1920, 1080)
 FRAMES = 240
-ROUNDS = int(os.environ.get("ROUNDS", "3"))
+ROUNDS = int(os.environ.get("ROUNDS", "5"))
 PLAIN = ["--set", "output.sampler=bilinear", "--set", "output.antialias=false"]
 RAW = ["-o", "-", "--format", "raw"]
 
@@ -49,7 +49,7 @@ def points(count: int, size: Size) -> tuple[Array, Array]:
 
 
 def psnr(a: Array, b: Array) -> float:
-    error = np.mean((a[..., :3].astype(np.float64) - b[..., :3]) ** 2)
+    error = float(np.mean((a[..., :3].astype(np.float64) - b[..., :3]) ** 2))
     return float(10 * np.log10(255**2 / max(error, 1e-10)))
 
 

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::geometry::Size;
 use crate::project::Resolved;
 use crate::raster::composite::Mode;
-use crate::raster::{Picture, Pixels, light};
+use crate::raster::{Picture, Pixels, Plane, Sampler, is_opaque, light};
 use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_columns, effect_steps};
 use crate::warp::effects::Effect;
 use crate::warp::{Chain, MorphMesh, Pose, Step};
@@ -25,6 +25,8 @@ pub struct Instance {
     matches: Watch<(MorphMesh, Pose)>,
     pool: Arc<Pool>,
 }
+
+pub struct Input(Arc<Picture>);
 
 /// What to draw: each input's steps on a canvas that is fitted to the frame.
 struct Plan {
@@ -60,14 +62,35 @@ impl Instance {
         self.settings.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Draws from RGBA inputs with straight alpha. If that fails, the picture passes through and the reason is said
+    /// Copies a frame of RGBA with straight alpha.
+    pub fn take(&self, frame: &[[u8; 4]]) -> Input {
+        let (pixels, is_opaque) = self.pool.run(|| rayon::join(|| frame.to_vec(), || is_opaque(frame)));
+        let pixels = if is_opaque {
+            Pixels::Bytes(Plane::new(self.size, pixels))
+        } else {
+            Pixels::from_rgba8(self.size, pixels)
+        };
+        Input(Arc::new(Picture::new(pixels)))
+    }
+
+    /// Draws from the inputs. If that fails, the picture passes through and the reason is said
     /// once. `time` is in whatever unit the host uses.
-    pub fn draw(&self, time: f64, inputs: Vec<Vec<[u8; 4]>>, out: &mut [[u8; 4]]) {
+    pub fn draw(&self, time: f64, inputs: Vec<Input>, out: &mut [[u8; 4]]) {
         let settings = self.settings().clone();
-        let pictures: Vec<Arc<Picture>> =
-            inputs.into_iter().map(|pixels| Arc::new(Picture::new(Pixels::from_rgba8(self.size, pixels)))).collect();
+        let pictures: Vec<Arc<Picture>> = inputs.into_iter().map(|input| input.0).collect();
         let attempt = catch_unwind(AssertUnwindSafe(|| {
-            self.plan(&settings, time, &pictures).map(|plan| self.paint(plan, &pictures, out))
+            let mut plan = self.plan(&settings, time, &pictures)?;
+            if self
+                .plugin
+                .controls
+                .iter()
+                .zip(&settings)
+                .any(|(control, setting)| control.name == "draft" && setting.is_on())
+            {
+                (plan.look.sampler, plan.look.antialias) = (Sampler::Bilinear, false);
+            }
+            self.paint(plan, &pictures, out);
+            Result::<()>::Ok(())
         }));
         let fault = match attempt {
             Ok(Ok(())) => return,

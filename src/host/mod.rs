@@ -44,7 +44,12 @@ impl Plugin {
         effects.chain([project, morph]).collect()
     }
 
-    fn new(name: &str, help: &'static str, controls: Vec<Control>, kind: Kind) -> Self {
+    fn new(name: &str, help: &'static str, mut controls: Vec<Control>, kind: Kind) -> Self {
+        controls.push(Control::switch(
+            "draft",
+            "Bilinear and without antialiasing, for quicker playback",
+            ControlKind::Switch,
+        ));
         Self {
             name: format!("warpline_{name}"),
             title: format!("Warpline {}", name.replace('_', " ")),

@@ -52,6 +52,12 @@ impl<'a> Group<'a> {
     }
 }
 
+/// Loops run over a whole group, because only a known length vectorises fully. This masks the lanes past its end.
+#[inline(always)]
+fn is_among(lane: usize, count: usize) -> bool {
+    (lane as u32) < count as u32
+}
+
 #[inline(always)]
 fn step(from: [&Lanes; 2], to: [&Lanes; 2], i: usize) -> [f32; 2] {
     [to[0][i] - from[0][i], to[1][i] - from[1][i]]
@@ -139,11 +145,13 @@ impl<'a> Filter<'a> {
             if !is_suspect(start..end) {
                 continue;
             }
-            let (here, right, below, mut needs) = (group.at(1, 1), group.at(1, 2), group.at(2, 1), [0u32; GROUP]);
-            for (i, needs) in needs.iter_mut().enumerate().take(end - start) {
-                *needs = needs_filter(step(here, right, i), step(here, below, i), has_finer).into();
+            let (here, right, below, mut needs) = (group.at(1, 1), group.at(1, 2), group.at(2, 1), 0u32);
+            for i in 0..GROUP {
+                needs |= u32::from(
+                    is_among(i, end - start) & needs_filter(step(here, right, i), step(here, below, i), has_finer),
+                );
             }
-            if needs.iter().fold(0, |any, needs| any | needs) != 0 {
+            if needs != 0 {
                 self.plain(&rows.xs[1][done + 1..], &rows.ys[1][done + 1..], &mut out[done..start]);
                 self.filter(group, &mut out[start..end]);
                 done = end;
@@ -158,15 +166,16 @@ impl<'a> Filter<'a> {
         let [mut long, mut short, mut step_x, mut step_y, mut levels, mut narrowness] = [[0.0; GROUP]; 6];
         let (here, finest, mut other_levels) = (group.at(1, 1), self.finest, 0u32);
         let (left, right, above, below) = (group.at(1, 0), group.at(1, 2), group.at(0, 1), group.at(2, 1));
-        for i in 0..count {
+        for i in 0..GROUP {
             let across = shorter(step(here, right, i), step(here, left, i));
-            (long[i], short[i], [step_x[i], step_y[i]]) =
-                axes(across, shorter(step(here, below, i), step(here, above, i)));
+            let found = axes(across, shorter(step(here, below, i), step(here, above, i)));
+            [long[i], short[i]] = [found.0, found.1].map(|square| if is_among(i, count) { square } else { 1.0 });
+            [step_x[i], step_y[i]] = found.2;
             other_levels |= u32::from(leaves_base(long[i], short[i], finest < 0.0));
         }
         let mut pixel = [1.0; GROUP];
         if other_levels != 0 {
-            for i in 0..count {
+            for i in 0..GROUP {
                 // Stay on the base level while it is nearly fine enough, since that is the cheap one.
                 let sharp = math::max(math::min(1.0, math::min(long[i], 2.25 * short[i])), short[i]);
                 let exact = math::ln(math::max(math::max(sharp, long[i] / (LONGEST * LONGEST)), 1e-12)) * LOG2_E;
@@ -179,7 +188,7 @@ impl<'a> Filter<'a> {
                 *pixel = math::exp(level * LN_2 / 2.0);
             }
         }
-        for i in 0..count {
+        for i in 0..GROUP {
             let length = math::min(long[i].sqrt() / pixel[i], SLACK * LONGEST);
             let reach = math::max(math::min(1.0 + 2.5 * (length - SLACK), 1.3 * length), 1.0);
             let scale = pixel[i] / (step_x[i] * step_x[i] + step_y[i] * step_y[i] + 1e-30).sqrt();
@@ -194,7 +203,7 @@ impl<'a> Filter<'a> {
         let Patches { level: levels, step, narrowness } = self.patches(group, count);
         // The bits of positive numbers are in the same order as the numbers.
         let (mut lowest, mut highest, mut widest) = (u32::MAX, 0, u32::MAX);
-        for i in 0..count {
+        for i in 0..GROUP {
             let raised = (levels[i] + 2.0 * LEVELS as f32).to_bits();
             (lowest, highest, widest) = (lowest.min(raised), highest.max(raised), widest.min(narrowness[i].to_bits()));
         }
@@ -213,7 +222,7 @@ impl<'a> Filter<'a> {
             let scale = plane.size().extent().component_div(&self.base.extent()).cast::<f32>();
             let (scale_x, scale_y, shift_x, shift_y) = (scale.x, scale.y, (scale.x - 1.0) / 2.0, (scale.y - 1.0) / 2.0);
             for tap in -taps..=taps {
-                for i in 0..count {
+                for i in 0..GROUP {
                     let window = 1.0 - (tap * tap) as f32 * narrowness[i];
                     let window = if window > FAINT { window } else { 0.0 };
                     weights[i] = window * window * window * math::max(1.0 - (levels[i] - level as f32).abs(), 0.0);
@@ -231,9 +240,10 @@ impl<'a> Filter<'a> {
                 }
             }
         }
-        for (i, out) in out[..count].iter_mut().enumerate() {
+        for (i, texel) in texels.iter_mut().enumerate() {
             let share = 1.0 / totals[i];
-            *out = T::from_channels([sums[0][i] * share, sums[1][i] * share, sums[2][i] * share, sums[3][i] * share]);
+            *texel = T::from_channels([sums[0][i] * share, sums[1][i] * share, sums[2][i] * share, sums[3][i] * share]);
         }
+        out[..count].copy_from_slice(&texels[..count]);
     }
 }

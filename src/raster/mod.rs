@@ -13,5 +13,5 @@ pub mod simd;
 
 pub use image::{Image, OutputPixel, Samples};
 pub use kernels::Sampler;
-pub use picture::{Bytes, Floats, Pixels, Plane, Texel};
+pub use picture::{Bytes, Floats, Pixels, Plane, Texel, is_opaque};
 pub use pyramid::Picture;

@@ -105,10 +105,14 @@ pub enum Pixels {
     Floats(Plane<Floats>),
 }
 
+pub fn is_opaque(pixels: &[[u8; 4]]) -> bool {
+    pixels.chunks(4096).all(|run| run.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel)) >> 24 == 255)
+}
+
 impl Pixels {
     /// From 8-bit pixels with straight alpha.
     pub fn from_rgba8(size: Size, pixels: Vec<[u8; 4]>) -> Self {
-        if pixels.chunks(4096).all(|run| run.iter().fold(255, |alpha, pixel| alpha & pixel[3]) == 255) {
+        if is_opaque(&pixels) {
             return Self::Bytes(Plane::new(size, pixels));
         }
         Self::from_straight(size, pixels.iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0)).collect())

@@ -96,6 +96,15 @@ fn effects_match_render_in_ffmpeg() {
 }
 
 #[test]
+fn a_draft_is_bilinear_and_not_antialiased() {
+    let desk = with_pictures();
+    desk.save("a.png", &noise(SIZE, 1));
+    let expected = desk
+        .frames("apply a.png --duration 1f -e twirl --set output.sampler=bilinear --set output.antialias=false", SIZE);
+    assert_same(&[in_gstreamer(&desk, "frei0r-filter-warpline-twirl draft=true", &["a"])], &expected);
+}
+
+#[test]
 fn a_project_plays_by_progress_or_by_the_hosts_clock() {
     let desk = with_pictures();
     desk.project("[[effects]]\ntype = 'twirl'\nangle = [{ at = 0, value = 0 }, { at = 1, value = 200 }]");

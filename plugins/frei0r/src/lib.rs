@@ -199,7 +199,7 @@ pub unsafe extern "C" fn f0r_update2(
         let count = instance.pixel_count();
         // SAFETY: each frame has that many pixels. The inputs are copied first, as the output may be one of them.
         let (inputs, output) = unsafe {
-            let copies = inputs.iter().map(|input| std::slice::from_raw_parts(*input, count).to_vec()).collect();
+            let copies = inputs.iter().map(|input| instance.take(std::slice::from_raw_parts(*input, count))).collect();
             (copies, std::slice::from_raw_parts_mut(output, count))
         };
         instance.draw(time, inputs, output);
