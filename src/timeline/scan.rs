@@ -6,11 +6,11 @@ use crate::raster::footprint::{Filter, GROUP, Rows};
 use crate::raster::kernels::Sample;
 use crate::raster::simd::vectorised;
 use crate::raster::{Bytes, Floats, Picture, Pixels, composite};
-use crate::warp::{BAND_ROWS, Map};
+use crate::warp::{BAND_ROWS, Band, Map};
 use std::ops::Range;
 
 /// Pixels handled at a time: few enough for every buffer to stay in the first-level cache.
-pub const RUN: usize = 512;
+pub const RUN: usize = 256;
 
 /// How much of a run lies on the source.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,7 @@ pub struct Scan<'a> {
     y: Option<usize>,
     /// The rows above, at and below `y`. Without antialiasing only the middle one is used.
     rows: [Row; 3],
+    band: Band,
 }
 
 impl<'a> Scan<'a> {
@@ -59,7 +60,7 @@ impl<'a> Scan<'a> {
         let filter = Filter::new(picture, side.base, look.sampler);
         let (has_bytes, suspect) =
             (matches!(picture.pixels(), Pixels::Bytes(_)), vec![false; output.width.div_ceil(GROUP)]);
-        Self { side, filter, has_bytes, suspect, look, output, y: None, rows }
+        Self { side, filter, has_bytes, suspect, look, output, y: None, rows, band: Band::default() }
     }
 
     fn find_suspects(&mut self, y: usize) {
@@ -105,7 +106,7 @@ impl<'a> Scan<'a> {
             _ => moved.clone(),
         };
         let row = &mut self.rows[slot];
-        self.side.chain.row(y, mapped, &mut row.xs[PAD..], &mut row.ys[PAD..]);
+        self.side.chain.row(y, mapped, &mut row.xs[PAD..], &mut row.ys[PAD..], &mut self.band);
         for positions in [&mut row.xs, &mut row.ys] {
             (positions[PAD - 1], positions[PAD + width]) =
                 (positions[PAD + 1.min(width - 1)], positions[PAD + width.saturating_sub(2)]);

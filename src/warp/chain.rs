@@ -1,7 +1,7 @@
 //! Maps composed into one, so that the source is sampled once.
 
-use super::Edge;
 use super::mesh_map::{Mesh, MeshMap};
+use super::{Band, Edge};
 use crate::geometry::{Matrix, Size, is_affine};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
@@ -184,15 +184,16 @@ impl Chain {
         start..end.min(output.width).next_multiple_of(8).clamp(start, output.width)
     }
 
-    /// The positions that `columns` of row `y` read. `xs` and `ys` span the whole row.
-    pub fn row(&self, y: usize, columns: Range<usize>, xs: &mut [f32], ys: &mut [f32]) {
+    /// The positions that `columns` of row `y` read. `xs` and `ys` span the whole row, and whatever room they have past
+    /// its end may be written over. `band` carries work from row to row.
+    pub fn row(&self, y: usize, columns: Range<usize>, xs: &mut [f32], ys: &mut [f32], band: &mut Band) {
+        if let Some(Stage::Mesh(mesh)) = self.0.first() {
+            debug_assert_eq!(columns.start, 0, "a mesh may move every column");
+            mesh.row(y, columns.end, xs, ys, band);
+        }
         let (x, xs, ys) = (columns.start, &mut xs[columns.clone()], &mut ys[columns]);
         let rest = match self.0.split_first() {
-            Some((Stage::Mesh(mesh), rest)) => {
-                debug_assert_eq!(x, 0, "a mesh may move every column");
-                mesh.row(y, xs, ys);
-                rest
-            }
+            Some((Stage::Mesh(_), rest)) => rest,
             Some((Stage::Affine(matrix), rest)) => {
                 vectorised!(affine_run(matrix, x, y, xs, ys));
                 rest

@@ -91,7 +91,7 @@ mod tests {
                 let mut exact = ((0..size.width).map(|x| x as f32).collect::<Vec<_>>(), vec![y as f32; size.width]);
                 let mut found = exact.clone();
                 chain.apply(&mut exact.0, &mut exact.1);
-                chain.row(y, 0..size.width, &mut found.0, &mut found.1);
+                chain.row(y, 0..size.width, &mut found.0, &mut found.1, &mut Default::default());
                 let misses = (0..size.width).map(|x| (found.0[x] - exact.0[x]).hypot(found.1[x] - exact.1[x]));
                 assert!(misses.into_iter().all(|miss| miss < 0.02), "radius {radius}, angle {angle}, row {y}");
             }

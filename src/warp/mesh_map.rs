@@ -1,9 +1,8 @@
 //! A piecewise-affine backward map. Outside its mesh it leaves positions alone.
 
-use super::chain::{Map, affine_run};
+use super::{Band, Map};
 use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Matrix, Point, Size, bounds, signed_area, transform};
-use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -16,11 +15,11 @@ pub struct Mesh {
 }
 
 /// A triangle's corners from top to bottom, and its map.
-struct Patch {
+pub(super) struct Patch {
     corners: [Point; 3],
     /// dx/dy of the edges top–bottom, top–middle and middle–bottom.
     slopes: [f64; 3],
-    map: Matrix,
+    pub map: Matrix,
 }
 
 impl Patch {
@@ -36,18 +35,25 @@ impl Patch {
         Some(Self { corners, slopes: [slope(0, 2), slope(0, 1), slope(1, 2)], map })
     }
 
-    /// Where the line at height `y` enters and leaves. Neighbours work out a shared edge from the same numbers, and
+    /// Whether the line at height `y` crosses it, and where it enters and leaves.
+    /// Neighbours work out a shared edge from the same numbers, and
     /// the range leaves out its end, so each position belongs to exactly one of them.
     #[inline(always)]
+    pub fn crossing_if_any(&self, y: f64) -> (bool, Range<f64>) {
+        let ([top, middle, bottom], slopes) = (self.corners.map(<[f64; 2]>::from), self.slopes);
+        let long = top[0] + (y - top[1]) * slopes[0];
+        let (upper, lower) = (top[0] + (y - top[1]) * slopes[1], middle[0] + (y - middle[1]) * slopes[2]);
+        let short = if y < middle[1] { upper } else { lower };
+        (
+            (top[1] <= y) & (y < bottom[1]),
+            (if long < short { long } else { short })..if long < short { short } else { long },
+        )
+    }
+
+    #[inline(always)]
     fn crossing(&self, y: f64) -> Option<Range<f64>> {
-        let [top, middle, bottom] = &self.corners;
-        if !(top.y <= y && y < bottom.y) {
-            return None;
-        }
-        let long = top.x + (y - top.y) * self.slopes[0];
-        let (from, slope) = if y < middle.y { (top, self.slopes[1]) } else { (middle, self.slopes[2]) };
-        let short = from.x + (y - from.y) * slope;
-        Some(if long < short { long..short } else { short..long })
+        let (is_crossed, crossing) = self.crossing_if_any(y);
+        is_crossed.then_some(crossing)
     }
 }
 
@@ -113,30 +119,10 @@ impl MeshMap {
     }
 
     /// Scan-converts one row.
-    pub fn row(&self, y: usize, xs: &mut [f32], ys: &mut [f32]) {
-        vectorised!({
-            let width = xs.len();
-            let (mut first, mut last) = (width, 0);
-            for patch in self.bands[y / BAND_ROWS].iter().map(|&index| &self.patches[index as usize]) {
-                let Some(crossing) = patch.crossing(y as f64) else { continue };
-                let column = |x: f64| whole_number(x.ceil(), width);
-                let (start, end) = (column(crossing.start), column(crossing.end));
-                if start < end {
-                    affine_run(&patch.map, start, y, &mut xs[start..end], &mut ys[start..end]);
-                    (first, last) = (first.min(start), last.max(end));
-                }
-            }
-            affine_run(&self.outside, 0, y, &mut xs[..first], &mut ys[..first]);
-            affine_run(&self.outside, last.max(first), y, &mut xs[last.max(first)..], &mut ys[last.max(first)..]);
-        });
+    pub fn row(&self, y: usize, width: usize, xs: &mut [f32], ys: &mut [f32], band: &mut Band) {
+        band.scan(y, width, self.bands[y / BAND_ROWS].iter().map(|&index| &self.patches[index as usize]));
+        band.row(y, &self.outside, xs, ys);
     }
-}
-
-/// A whole `value` held within 0..=most. A cast would spend time on cases that cannot arise.
-#[inline(always)]
-fn whole_number(value: f64, most: usize) -> usize {
-    let (raised, most) = (if value > 0.0 { value } else { 0.0 }, f64::from(most as i32));
-    ((if raised < most { raised } else { most }) + 2f64.powi(52)).to_bits() as u32 as usize
 }
 
 impl Map for MeshMap {

@@ -10,9 +10,11 @@ mod lattice;
 mod mesh_map;
 mod morph;
 mod projection;
+mod spans;
 
 pub use chain::{Chain, Disc, Map, Step, in_disc, pointwise};
 pub use edge::Edge;
 pub use lattice::Lattice;
 pub use mesh_map::{BAND_ROWS, Mesh};
 pub use morph::{Method, MorphMesh, Motion, Pose, Recipe, smooth_values};
+pub use spans::Band;

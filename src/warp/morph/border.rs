@@ -39,17 +39,22 @@ impl Border {
             let margin =
                 moving.map(|point| depth(side, point)).fold(0.08 * canvas.extent().min() + ON_BORDER, f64::min);
             pinned.extend((margin >= ON_BORDER).then_some((side, margin)));
-            ring.extend([
-                Some(from).filter(is_free),
-                Some((from + side[1]) / 2.0).filter(|at| margin >= ON_BORDER && is_free(at)),
-            ]);
+            ring.extend([(from, true), ((from + side[1]) / 2.0, margin >= ON_BORDER)]);
         }
         let mut anchors = Vec::new();
-        let mut place = |anchor: Point| {
-            anchors.push(anchor);
-            points.len() + anchors.len() - 1
+        // Scripts often pin the border with points of their own, which then stand in for the anchors.
+        let is_still = |index: usize| {
+            paths.iter().all(|paths| paths.pose.iter().all(|side| (side[index] - points[index]).norm() < 1e-6))
         };
-        let ring: Vec<Option<usize>> = ring.into_iter().map(|anchor| anchor.map(&mut place)).collect();
+        let mut place = |(anchor, is_wanted): (Point, bool)| {
+            if is_wanted && is_free(&anchor) {
+                anchors.push(anchor);
+                return Some(points.len() + anchors.len() - 1);
+            }
+            (0..points.len())
+                .find(|index| is_wanted && (points[*index] - anchor).norm() <= ON_BORDER && is_still(*index))
+        };
+        let ring: Vec<Option<usize>> = ring.into_iter().map(&mut place).collect();
         let edges = (0..ring.len()).filter_map(|index| Some([ring[index]?, ring[(index + 1) % ring.len()]?])).collect();
 
         let (low, high) = bounds(stretches.iter().flat_map(|(a, b)| [*a, *b]).chain(corners));

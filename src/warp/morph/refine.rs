@@ -54,7 +54,9 @@ impl Refiner<'_> {
             (self.canvas.extent().norm() / 3500.0).max(0.25) * if self.method == Method::ThinPlate { 1.0 } else { 3.0 };
         let overlap = OVERLAP * self.canvas.extent().norm();
         let on_contour: HashSet<usize> = self.kept.as_flattened().iter().copied().collect();
-        let contours: HashSet<Edge> = self.kept.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+        // A vertex that is added on the border stays on it, but one on a contour would drift off.
+        let moves = |edge: &&Edge| edge.iter().any(|&vertex| self.trails[vertex].0[0] != self.trails[vertex].0[STAGES]);
+        let contours: HashSet<Edge> = self.kept.iter().filter(moves).map(|&[a, b]| [a.min(b), a.max(b)]).collect();
         let is_near = |at: Point| (at - self.canvas.center()).abs() <= self.canvas.extent() * 0.6;
         let (mut probes, mut spent) = (HashMap::<Edge, Trail>::new(), 0);
         for round in 0.. {
@@ -87,7 +89,9 @@ impl Refiner<'_> {
                 candidates.extend(longest.filter(|_| height < -SLIGHT_FOLD).map(|edge| (edge, true)));
             }
 
-            let room = FOR_SMOOTHNESS.saturating_sub(trails.len() - given);
+            // Among very many points each vertex is dear, and the folds need them first.
+            let can_afford = self.method == Method::ThinPlate || spent < EFFORT / 10;
+            let room = if can_afford { FOR_SMOOTHNESS.saturating_sub(trails.len() - given) } else { 0 };
             candidates.retain(|_, must| *must || room > 0);
             let unknown: Vec<Edge> = candidates.keys().filter(|edge| !probes.contains_key(*edge)).copied().collect();
             spent += unknown.len() * carrier.cost();
