@@ -112,7 +112,8 @@ impl Arguments {
         let (project, folder) = (here.join(&self.project), here.join(&parts.folder));
         let render = ["render".into(), project.into(), "--resume".into(), joined("--chunk-dir=", &folder)];
         let render = command(render.into_iter().chain(self.writing.flags().into_iter().map(Into::into)).collect());
-        let join = command(vec!["join".into(), folder.into(), "--mark".into()]);
+        let join =
+            command(vec!["join".into(), folder.into(), "--mark".into(), format!("--chunks={}", parts.count).into()]);
         let threads = match self.writing.encoding().threads {
             0 => r#""${SLURM_CPUS_ON_NODE:-0}""#.to_owned(),
             threads => threads.to_string(),

@@ -17,6 +17,9 @@ pub struct Arguments {
     /// The project, if it no longer lies where it did as seen from DIR
     #[arg(long)]
     project: Option<PathBuf>,
+    /// Which parts to join, if DIR holds films that were cut into different numbers
+    #[arg(long, value_name = "N")]
+    chunks: Option<u64>,
     /// Note in DIR that OUT is done, for `farm`
     #[arg(long, hide = true)]
     mark: bool,
@@ -26,13 +29,34 @@ pub struct Arguments {
 }
 
 impl Arguments {
-    /// The newest part says which film is meant. Its project is read again, for the sound and to tell stale parts.
+    /// One that says which film is meant. Among parts of one set that is the newest, and the others must agree with it.
+    fn receipt(&self) -> Result<Option<Receipt>> {
+        let mut all = Receipt::all_in(&self.folder);
+        all.retain(|receipt| self.chunks.is_none_or(|count| receipt.count == count));
+        if let Some(other) =
+            all.iter().find(|other| other.count != all[0].count && other.fingerprint != all[0].fingerprint)
+        {
+            let message = format!(
+                "{} holds different films, in {} parts and in {}",
+                self.folder.display(),
+                all[0].count,
+                other.count
+            );
+            return Err(Error::new(message).help("pick one with --chunks N"));
+        }
+        let is_full =
+            |receipt: &Receipt| all.iter().filter(|other| other.count == receipt.count).count() as u64 == receipt.count;
+        let chosen = all.iter().position(is_full).unwrap_or(0);
+        Ok(all.into_iter().nth(chosen))
+    }
+
+    /// The parts' project is read again, for the sound and to tell stale parts.
     pub fn run(self) -> Result<()> {
         let no_parts = || {
             Error::new(format!("there are no finished parts in {}", self.folder.display()))
                 .help("make them with `warpline render PROJECT --chunk I/N --chunk-dir DIR -o OUT`")
         };
-        let newest = Receipt::all_in(&self.folder).into_iter().next().ok_or_else(no_parts)?;
+        let newest = self.receipt()?.ok_or_else(no_parts)?;
         let recipe: Recipe = serde_json::from_value(newest.recipe).map_err(|_| no_parts())?;
         let writing = recipe.writing()?;
         if writing.target(&self.output)?.extension() != newest.extension {
@@ -49,6 +73,12 @@ impl Arguments {
         let film = writing.film(&mut document)?;
         let parts =
             Parts::new((&film, &document), writing.options(&film)?, &self.output, self.folder, Some(newest.count))?;
+        let again = format!(
+            "warpline render PROJECT -o OUT --resume --chunk-dir {} {}",
+            parts.folder.display(),
+            writing.flags().join(" ")
+        );
+        parts.check().map_err(|error| error.help(format!("`{}` renders these again, and joins", again.trim_end())))?;
         let meter = Meter::new(self.quiet);
         super::warn(&parts.join(move |progress| meter.show(progress.done, progress.total))?);
         if self.mark { parts.mark_joined() } else { Ok(()) }

@@ -55,6 +55,9 @@ impl Arguments {
         let asked = parts.numbers().filter(|number| self.chunk.is_none_or(|(only, _)| only == *number));
         let wanted: Vec<u64> = asked.filter(|number| !(self.resume && parts.is_done(*number))).collect();
 
+        if self.chunk.is_none() && (wanted.len() as u64) < parts.count {
+            super::tell("note", format_args!("{} of {} parts are left to render", wanted.len(), parts.count));
+        }
         let (meter, total) = (Meter::new(self.writing.quiet), parts.length_of(wanted.iter().copied()));
         let mut before = 0;
         for number in wanted {
@@ -66,6 +69,7 @@ impl Arguments {
         }
         drop(meter);
         if self.chunk.is_none() {
+            parts.check()?;
             super::warn(&parts.join(drop)?);
             if self.chunk_dir.is_none() {
                 parts.remove();

@@ -24,7 +24,21 @@ fn split<'a>(text: &'a str, separator: &str) -> Vec<&'a str> {
     parts
 }
 
-/// A TOML value, or the same without the quotes around text or the brackets around a list.
+fn from_json(value: serde_json::Value) -> Option<Node> {
+    use serde_json::Value as Json;
+    Some(match value {
+        Json::Null => return None,
+        Json::Bool(value) => Value::Bool(value).into(),
+        Json::Number(number) => number.as_f64()?.into(),
+        Json::String(text) => Value::Text(text).into(),
+        Json::Array(items) => Node::new_list(items.into_iter().map(from_json).collect::<Option<Vec<_>>>()?),
+        Json::Object(entries) => entries
+            .into_iter()
+            .try_fold(Node::new_table(), |table, (key, value)| Some(table.with(&key, from_json(value)?)))?,
+    })
+}
+
+/// A TOML or JSON value, or the same without the quotes around text or the brackets around a list.
 pub fn value(text: &str) -> Node {
     nested_value(text, crate::limits::NESTING)
 }
@@ -33,6 +47,9 @@ fn nested_value(text: &str, depth: usize) -> Node {
     let text = text.trim();
     if let Ok(value) = text.parse::<toml_edit::Value>() {
         return syntax::toml_value(&value);
+    }
+    if let Some(node) = serde_json::from_str(text).ok().and_then(from_json) {
+        return node;
     }
     let list = |parts: Vec<&str>| Node::new_list(parts.into_iter().map(|part| nested_value(part, depth - 1)));
     let parts = [";", ","].into_iter().map(|separator| split(text, separator)).find(|parts| parts.len() > 1);
@@ -90,7 +107,8 @@ pub fn effect(text: &str) -> Result<Node> {
 pub fn assignment(text: &str) -> Result<(Vec<String>, Node)> {
     let malformed =
         || Error::new(format!("cannot read --set `{text}`")).help("write PATH=VALUE, as in clips.0.duration=2");
-    let (path, written) = text.split_once('=').filter(|(path, _)| !path.trim().is_empty()).ok_or_else(malformed)?;
+    let path = split(text, "=")[0];
+    let written = text[path.len()..].strip_prefix('=').filter(|_| !path.trim().is_empty()).ok_or_else(malformed)?;
     let path = path.trim().replace('[', ".").replace(']', "");
     let keys: Vec<String> = split(&path, ".").iter().map(|key| key.trim_matches(['"', '\'']).to_owned()).collect();
     let is_text = keys.last().is_some_and(|key| ["path", "source", "matte"].contains(&key.as_str()));

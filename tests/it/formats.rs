@@ -101,3 +101,11 @@ fn a_gif_keeps_its_length() {
         );
     }
 }
+
+#[test]
+fn narrow_deep_hevc_is_written() {
+    let desk = Desk::new();
+    image::DynamicImage::from(noise((48, 36), 1)).into_rgb16().save(desk.path("deep.png")).unwrap();
+    desk.run("apply deep.png -e 'twirl angle=0..90' --duration 24f --codec hevc -o out.mp4");
+    mentions(&desk.probe("out.mp4", "v"), &["pix_fmt=yuv420p10le", "nb_read_frames=24"]);
+}

@@ -117,6 +117,31 @@ fn missing_cut_and_stale_parts_are_refused_by_name() {
 }
 
 #[test]
+fn a_folder_with_two_films_is_not_guessed_at() {
+    let desk = with_film();
+    render_parts(&desk, 2, "-o out.mkv --range 0..4");
+    desk.run("render p.toml --chunk 1/4 --chunk-dir parts -o out.mkv --range 0..4");
+    desk.run("join parts -o out.mkv");
+    render_parts(&desk, 3, "-o out.mkv --range 0..6");
+    mentions(&desk.fails(1, "join parts -o out.mkv"), &["different films", "--chunks"]);
+    desk.run("join parts -o out.mkv --chunks 3");
+    assert_eq!(desk.decode("out.mkv", SIZE).len(), 6);
+    mentions(&desk.fails(1, "join parts -o out.mkv --chunks 4"), &["--resume --chunk-dir parts --range=0..4`"]);
+}
+
+#[test]
+fn a_sequence_is_a_source_of_parts_like_any_other() {
+    let desk = Desk::new();
+    (0..).zip(counting(4)).for_each(|(index, frame)| desk.save(&format!("s{index}.png"), &frame));
+    desk.project("sources.s.path = 's%d.png'\nclips = [{ source = 's' }]");
+    render_parts(&desk, 2, "-o out.mkv");
+    desk.run("join parts -o out.mkv");
+    assert!(desk.decode("out.mkv", (32, 24)) == counting(4));
+    desk.save("s2.png", &noise((32, 24), 1));
+    mentions(&desk.fails(1, "join parts -o out.mkv"), &["another version"]);
+}
+
+#[test]
 fn resuming_renders_only_what_is_missing() {
     let desk = with_film();
     for number in [1, 2, 4] {

@@ -55,7 +55,8 @@ fn set_reaches_keys_points_and_new_entries() {
     };
     let expected = desk.render(&project(22, 170, "[[effects]]\ntype = 'lens'"), SIZE);
     desk.project(&project(9, 10, ""));
-    let sets = r#"--set sources.a.points."n.1".0=22 --set effects[0].angle[1].value=170 --set effects.1.type=lens"#;
+    let sets =
+        r#"--set sources.a.points."n.1".0=22 --set effects[0].angle[1].value=170 --set effects.1={"type":"lens"}"#;
     assert!(desk.frames(&format!("render p.toml {sets}"), SIZE) == expected);
 }
 

@@ -63,7 +63,7 @@ impl VideoSink {
         let format = codec.pixel_format(stream.alpha, stream.deep).parse().unwrap_or(Pixel::None);
         let (size, rgb) = (codec.stored_size(stream.size), ffi::pixel_layout(format).rgb);
         let to = Encoded { size, format, matrix: if rgb { Space::RGB } else { Space::BT709 }, full_range: rgb };
-        let candidates = settings::encoders(container, codec, encoding, format)?;
+        let candidates = settings::encoders(container, codec, encoding, &to)?;
         let file = StagedFile::new(path)?;
         let mut output = ffi::open_output(file.path(), container.muxer).map_err(|cause| file.error(cause))?;
 

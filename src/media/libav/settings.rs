@@ -1,6 +1,7 @@
 //! Turns `--codec`, `--crf` and `--preset` into each encoder's own options.
 
 use super::av;
+use super::ffi::Encoded;
 use crate::media::output::Encoding;
 use crate::media::output::codecs::{Codec, Container};
 use crate::{Error, Result};
@@ -12,12 +13,12 @@ const PRESETS: [&str; 10] =
 type Candidate = (av::Codec, av::Dictionary<'static>);
 
 /// The encoders of `codec` that this ffmpeg has, best first, with their options.
-pub fn encoders(container: &Container, codec: &Codec, encoding: &Encoding, format: Pixel) -> Result<Vec<Candidate>> {
+pub fn encoders(container: &Container, codec: &Codec, encoding: &Encoding, to: &Encoded) -> Result<Vec<Candidate>> {
     let asked = encoding.codec.as_deref().filter(|asked| codec.encoders.contains(asked));
     let names = asked.map_or(codec.encoders.to_vec(), |asked| vec![asked]);
     let found = names.iter().filter_map(|name| av::encoder::find_by_name(name));
     let found = found
-        .map(|encoder| Ok((encoder, options(codec, encoder.name(), encoding, format)?)))
+        .map(|encoder| Ok((encoder, options(codec, encoder.name(), encoding, to)?)))
         .collect::<Result<Vec<_>>>()?;
     if found.is_empty() { Err(missing(container, codec.name, &names)) } else { Ok(found) }
 }
@@ -30,7 +31,8 @@ fn missing(container: &Container, codec: &str, encoders: &[&str]) -> Error {
         .help(format!("for .{} files it has: {present}", container.extension))
 }
 
-fn options(codec: &Codec, encoder: &str, encoding: &Encoding, format: Pixel) -> Result<av::Dictionary<'static>> {
+fn options(codec: &Codec, encoder: &str, encoding: &Encoding, to: &Encoded) -> Result<av::Dictionary<'static>> {
+    let format = to.format;
     let preset = encoding.preset();
     let unknown = || Error::new(format!("unknown --preset `{preset}`")).suggest(preset, PRESETS).wrong_call();
     let effort = PRESETS.iter().position(|name| *name == preset).ok_or_else(unknown)?;
@@ -51,8 +53,12 @@ fn options(codec: &Codec, encoder: &str, encoding: &Encoding, format: Pixel) -> 
     let by_quality: [(&str, &dyn ToString); 2] = [("crf", &crf.round()), ("b", &0)];
     match encoder {
         "libx264" => set(&[("crf", &crf), ("preset", &preset)]),
-        // Its note on the machine that it ran on would make the headers of a film's parts differ.
-        "libx265" => set(&[("crf", &crf), ("preset", &preset), ("x265-params", &"log-level=none:info=0")]),
+        "libx265" => {
+            // Its note on the machine that it ran on would make the headers of a film's parts differ, and its
+            // look-ahead writes past a buffer when the picture is narrow.
+            let own = format!("log-level=none:info=0:cutree={}", u8::from(to.size.width >= 64));
+            set(&[("crf", &crf), ("preset", &preset), ("x265-params", &own)]);
+        }
         "libsvtav1" => set(&[("crf", &crf.round().max(1.0)), ("b", &0), ("preset", &(12 - effort))]),
         "libaom-av1" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(11 - effort).min(8)), ("row-mt", &1)]),
         "libvpx-vp9" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(9 - effort).min(5)), ("row-mt", &1)]),
@@ -76,7 +82,8 @@ mod tests {
         let container = CONTAINERS.iter().find(|container| container.extension == "mkv").unwrap();
         let mut codec = container.codecs[1].clone();
         codec.encoders = &["libabsent"];
-        let message = encoders(container, &codec, &Encoding::default(), Pixel::YUV420P).err().unwrap().to_string();
+        let to = Encoded::rgba(crate::geometry::Size::new(2, 2), false);
+        let message = encoders(container, &codec, &Encoding::default(), &to).err().unwrap().to_string();
         assert!(message.contains("no h264 encoder (libabsent)") && message.contains("it has: ffv1"), "{message}");
     }
 }

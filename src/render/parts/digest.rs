@@ -29,10 +29,12 @@ pub fn of_film(film: &Film, document: &Document, frames: &Range<u64>, target: &T
     // A machine without the face models finds other points.
     let morphs = timeline.clips.iter().filter_map(|clip| clip.morph.as_ref());
     let point_counts: Vec<usize> = morphs.map(|morph| morph.links.sites.len()).collect();
+    // A sequence's pattern is among the inputs beside its files.
+    let sources = film.0.inputs.iter().filter(|input| input.is_file() && Some(input.as_path()) != document.file());
     let facts = serde_json::json!([
         env!("CARGO_PKG_VERSION"),
         document.root.to_json(),
-        of_files(film.0.inputs.iter().filter(|input| Some(input.as_path()) != document.file()))?,
+        of_files(sources)?,
         point_counts,
         frames,
         format!("{} {:?}", timeline.size, timeline.inspection),

@@ -6,9 +6,8 @@ use crate::{Error, Progress, Result};
 use std::path::PathBuf;
 
 impl Parts<'_> {
-    /// Returns notes on what the format could not hold.
+    /// All parts must be done. Returns notes on what the format could not hold.
     pub fn join(&self, mut progress: impl FnMut(Progress)) -> Result<Vec<Error>> {
-        self.check()?;
         let files = self.numbers().map(|number| self.files(number)).collect::<Result<Vec<_>>>()?.concat();
         crate::render::refuse_overwriting(&files, self.target.path())?;
         let (mut sound, Self { frames, film, target, .. }) = (self.film.soundtrack(), self);
@@ -25,7 +24,9 @@ impl Parts<'_> {
     pub fn check(&self) -> Result<()> {
         let faults: Vec<(u64, Fault)> =
             self.numbers().filter_map(|number| Some((number, self.fault(number)?))).collect();
-        let Some((first, _)) = faults.first() else { return Ok(()) };
+        if faults.is_empty() {
+            return Ok(());
+        }
         let kinds = [
             (Fault::Missing, "missing or unfinished"),
             (Fault::Damaged, "cut off or damaged"),
@@ -40,8 +41,7 @@ impl Parts<'_> {
             "the parts in {} cannot be joined:{}",
             self.folder.display(),
             lines.collect::<String>()
-        ))
-        .help(format!("render each again, as with `--chunk {first}/{}`, or all at once with `--resume`", self.count)))
+        )))
     }
 
     fn joined_mark(&self) -> Result<(PathBuf, String)> {

@@ -9,7 +9,7 @@ pub struct Receipt {
     /// How many parts the film has.
     pub count: u64,
     pub extension: String,
-    pub(super) fingerprint: String,
+    pub fingerprint: String,
     pub(super) sha256: String,
     /// How to make the film again.
     pub recipe: serde_json::Value,
