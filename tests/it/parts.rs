@@ -72,7 +72,7 @@ fn alpha_and_sequences_are_joined_too() {
     assert!(frames.len() == 4 && frames.iter().all(|frame| frame.get_pixel(9, 9)[3].abs_diff(128) < 3));
 
     render_parts(&desk, 3, &format!("-o f_%02d.png {flags}"));
-    desk.run("join parts -o stills/f_%02d.png");
+    desk.run("join parts -o stills/f_%02d.png --chunks 3");
     let stills: Vec<Frame> = (40..44).map(|frame| desk.open(&format!("stills/f_{frame}.png"))).collect();
     assert!(stills == desk.frames(&format!("render p.toml {flags}"), SIZE));
 }
