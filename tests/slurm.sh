@@ -70,7 +70,7 @@ CONFIGURATION
 both_are_idle() { [ "$(sinfo --noheader --partition=films --states=idle --format=%D 2>/dev/null)" = 2 ]; }
 is_writing() { find ./*.parts -path '*/.warpline-*/part-0001-*' -size +0 2>/dev/null | grep -q .; }
 frames() { ffmpeg -nostdin -v error -i "file:$1" -f framemd5 - | grep -v '^#'; }
-farm() { "$warpline" farm project.toml -o "$film" --size 960x540 --chunks 4 --partition films --time 7 "$@"; }
+farm() { "$warpline" farm project.toml -o "$film" --size 1920x1080 --chunks 4 --partition films --time 7 "$@"; }
 
 start_cluster
 work="$cluster/it's \$(touch pwned) 100%j here"
@@ -98,7 +98,7 @@ farm --wait --progress json 2>said >/dev/null || fail "$(cat said)"
 grep -q 'submitted 1 of 4 parts' said || fail "more than the killed part was submitted"
 grep -q '"event":"progress"' said || fail "no progress was shown"
 [ "$(stat -c %y ./*.parts/part-000[234]-*.mkv)" = "$before" ] || fail "finished parts were rendered again"
-"$warpline" render project.toml -o whole.mkv --size 960x540
+"$warpline" render project.toml -o whole.mkv --size 1920x1080
 [ "$(frames "$film")" = "$(frames whole.mkv)" ] || fail "the frames differ from those of one render"
 [ -z "$(farm --wait)" ] || fail "a finished film was submitted again"
 [ -z "$(find "$cluster" -name pwned)" ] || fail "a path was run as a command"
