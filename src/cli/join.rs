@@ -56,12 +56,12 @@ impl Arguments {
             Error::new(format!("there are no finished parts in {}", self.folder.display()))
                 .help("make them with `warpline render PROJECT --chunk I/N --chunk-dir DIR -o OUT`")
         };
-        let newest = self.receipt()?.ok_or_else(no_parts)?;
-        let recipe: Recipe = serde_json::from_value(newest.recipe).map_err(|_| no_parts())?;
+        let receipt = self.receipt()?.ok_or_else(no_parts)?;
+        let recipe: Recipe = serde_json::from_value(receipt.recipe).map_err(|_| no_parts())?;
         let writing = recipe.writing()?;
-        if writing.target(&self.output)?.extension() != newest.extension {
-            return Err(Error::new(format!("the parts are .{} files, and are not encoded again", newest.extension))
-                .help(format!("end the output's name with .{}", newest.extension))
+        if writing.target(&self.output)?.extension() != receipt.extension {
+            return Err(Error::new(format!("the parts are .{} files, and are not encoded again", receipt.extension))
+                .help(format!("end the output's name with .{}", receipt.extension))
                 .wrong_call());
         }
         let mut document = match &self.project {
@@ -72,7 +72,7 @@ impl Arguments {
         };
         let film = writing.film(&mut document)?;
         let parts =
-            Parts::new((&film, &document), writing.options(&film)?, &self.output, self.folder, Some(newest.count))?;
+            Parts::new((&film, &document), writing.options(&film)?, &self.output, self.folder, Some(receipt.count))?;
         let again = format!(
             "warpline render PROJECT -o OUT --resume --chunk-dir {} {}",
             parts.folder.display(),

@@ -144,12 +144,11 @@ impl Instance {
             }
             Kind::Morph => {
                 let timeline = &self.loaded(settings, morph::load)?.timeline;
-                let Some(warp) = timeline.warp_at_share(morph::clip(timeline)?, morph::progress(settings)) else {
+                let clip = morph::clip(timeline)?;
+                let Some(warp) = timeline.warp_at_share(clip, morph::progress(settings)) else {
                     return Ok(self.plain(settings));
                 };
-                let wants_matches =
-                    timeline.clips[morph::clip(timeline)?].morph.as_ref().is_some_and(|morph| morph.wants_matches);
-                if wants_matches {
+                if timeline.clips[clip].morph.as_ref().is_some_and(|morph| morph.wants_matches) {
                     let plan = Plan {
                         look: timeline.look,
                         blend: morph::own_blend(settings).unwrap_or(warp.blend),

@@ -100,7 +100,7 @@ impl Film {
             }
             scene
         };
-        let threads = target.threads();
+        let threads = target.encoding().threads;
         let readers = self.readers(stream.deep, threads);
         let mut sink = target.open(stream)?;
         Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, progress)?;

@@ -115,8 +115,8 @@ impl Target {
         format!("{} {} {crf:?} {}", self.extension(), codec.name, self.encoding.preset())
     }
 
-    pub fn threads(&self) -> usize {
-        self.encoding.threads
+    pub fn encoding(&self) -> &Encoding {
+        &self.encoding
     }
 
     /// The files that `frames` are written to.

@@ -10,7 +10,7 @@ mod receipt;
 pub use receipt::Receipt;
 
 use super::{Film, Options, Progress};
-use crate::media::output::{Encoding, Target};
+use crate::media::output::Target;
 use crate::media::staged;
 use crate::project::Document;
 use crate::{Error, Result};
@@ -24,7 +24,6 @@ pub const MOST_PARTS: u64 = 1000;
 pub struct Parts<'a> {
     film: &'a Film,
     frames: Range<u64>,
-    encoding: Encoding,
     /// The film's own output, whose format the parts have.
     target: Target,
     /// Stands for all that decides the frames.
@@ -52,7 +51,7 @@ impl<'a> Parts<'a> {
     ) -> Result<Self> {
         let frames = options.frames.unwrap_or(0..film.frame_count());
         film.check_range(&frames)?;
-        let target = Target::new(output, options.encoding.clone())?;
+        let target = Target::new(output, options.encoding)?;
         if !target.can_be_joined() {
             return Err(Error::new(format!("{} cannot be made in parts", output.display()))
                 .help("use .mp4, .mov, .mkv, .webm or a sequence such as f_%04d.png, and convert that afterwards")
@@ -67,7 +66,7 @@ impl<'a> Parts<'a> {
                 .help(format!("ask for at most {length}"))
                 .wrong_call());
         }
-        Ok(Self { film, frames, encoding: options.encoding, target, fingerprint, folder, count })
+        Ok(Self { film, frames, target, fingerprint, folder, count })
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = u64> + use<> {
@@ -97,7 +96,10 @@ impl<'a> Parts<'a> {
 
     fn part_target(&self, number: u64) -> Result<Target> {
         let pattern = self.target.is_sequence().then(|| format!("%06d.{}", self.target.extension()));
-        Target::new(&pattern.map_or(self.path(number), |name| self.path(number).join(name)), self.encoding.clone())
+        Target::new(
+            &pattern.map_or(self.path(number), |name| self.path(number).join(name)),
+            self.target.encoding().clone(),
+        )
     }
 
     fn files(&self, number: u64) -> Result<Vec<PathBuf>> {
