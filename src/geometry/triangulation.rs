@@ -7,46 +7,58 @@ use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 /// Indices of a triangle's corners, clockwise on screen.
 pub type Triangle = [usize; 3];
 
-struct Builder {
+/// A triangulation that points can be added to.
+#[derive(Clone, Default)]
+pub struct Vertices {
     mesh: ConstrainedDelaunayTriangulation<Point2<f64>>,
     handles: Vec<Option<FixedVertexHandle>>,
     /// The first point at each vertex: spade merges coincident ones, which shifts its indices.
     owners: Vec<usize>,
 }
 
-impl Builder {
+impl Vertices {
     fn new(points: &[Point]) -> Self {
-        let mut mesh = ConstrainedDelaunayTriangulation::<Point2<f64>>::new();
-        let mut owners = Vec::new();
-        let mut insert = |(index, point): (usize, &Point)| {
-            let handle = mesh.insert(spade::mitigate_underflow(Point2::new(point.x, point.y))).ok()?;
-            if handle.index() == owners.len() {
-                owners.push(index);
+        let mut vertices = Self::default();
+        vertices.extend(points);
+        vertices
+    }
+
+    pub fn len(&self) -> usize {
+        self.handles.len()
+    }
+
+    pub fn extend(&mut self, points: &[Point]) {
+        for point in points {
+            let handle = self.mesh.insert(spade::mitigate_underflow(Point2::new(point.x, point.y))).ok();
+            if handle.is_some_and(|handle| handle.index() == self.owners.len()) {
+                self.owners.push(self.len());
             }
-            Some(handle)
-        };
-        let handles = points.iter().enumerate().map(&mut insert).collect();
-        Self { mesh, handles, owners }
+            self.handles.push(handle);
+        }
+    }
+
+    /// Keeps each of `edges` that crosses no earlier one. Of coincident points only the first is used.
+    pub fn triangles(self, edges: &[[usize; 2]]) -> Vec<Triangle> {
+        let Self { mut mesh, handles, owners } = self;
+        for &[from, to] in edges {
+            if let (Some(from), Some(to)) = (handles[from], handles[to])
+                && from != to
+            {
+                mesh.try_add_constraint(from, to);
+            }
+        }
+        mesh.inner_faces().map(|face| face.vertices().map(|vertex| owners[vertex.fix().index()])).collect()
     }
 }
 
-/// Triangulates `points`, keeping each of `edges` that crosses no earlier one.
-/// Of coincident points only the first is used.
+/// `Vertices::triangles` for these points.
 pub fn triangulate(points: &[Point], edges: &[[usize; 2]]) -> Vec<Triangle> {
-    let Builder { mut mesh, handles, owners } = Builder::new(points);
-    for &[from, to] in edges {
-        if let (Some(from), Some(to)) = (handles[from], handles[to])
-            && from != to
-        {
-            mesh.try_add_constraint(from, to);
-        }
-    }
-    mesh.inner_faces().map(|face| face.vertices().map(|vertex| owners[vertex.fix().index()])).collect()
+    Vertices::new(points).triangles(edges)
 }
 
 /// The edges of the convex hull, anticlockwise on screen. Empty when the points lie on one line.
 pub fn convex_hull(points: &[Point]) -> Vec<[usize; 2]> {
-    let Builder { mesh, owners, .. } = Builder::new(points);
+    let Vertices { mesh, owners, .. } = Vertices::new(points);
     if mesh.all_vertices_on_line() {
         return Vec::new();
     }

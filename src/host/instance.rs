@@ -8,7 +8,7 @@ use crate::geometry::Size;
 use crate::project::Resolved;
 use crate::raster::composite::Mode;
 use crate::raster::{Picture, Pixels, Plane, Sampler, is_opaque, light};
-use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_columns, effect_steps};
+use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_pixels, effect_steps};
 use crate::warp::effects::Effect;
 use crate::warp::{Chain, MorphMesh, Pose, Step};
 use std::collections::BTreeSet;
@@ -193,7 +193,7 @@ impl Instance {
             false => picture.clone(),
         };
         let pictures: Vec<Arc<Picture>> = pictures.iter().map(in_light).collect();
-        self.pool.run(|| draw_columns(&scene, &pictures, out, &|_| 0..self.size.width));
+        self.pool.run(|| draw_pixels(&scene, &pictures, out));
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::staged::{self, write_error};
 use crate::geometry::Size;
+use crate::raster::block::{Coordinates, ROWS};
 use crate::warp::{Band, Chain, Lattice};
 use crate::{Error, Result};
 use image::{ImageFormat, Rgba32FImage};
@@ -21,10 +22,12 @@ pub fn read(path: &Path) -> Result<Lattice> {
 /// something, which Blender needs.
 pub fn write(path: &Path, chain: &Chain, size: Size, source: Size) -> Result<()> {
     let mut map = Rgba32FImage::new(size.width as u32, size.height as u32);
-    let (mut xs, mut ys, mut band) = (vec![0.0; size.width], vec![0.0; size.width], Band::default());
+    let ([mut xs, mut ys], mut band) = ([size.width; 2].map(Coordinates::new), Band::default());
     for (y, row) in map.rows_mut().enumerate() {
-        chain.row(y, 0..size.width, &mut xs, &mut ys, &mut band);
-        for (pixel, (x, y)) in row.zip(xs.iter().zip(&ys)) {
+        if y % ROWS == 0 {
+            chain.strip(y, 0, &mut xs, &mut ys, &mut band);
+        }
+        for (pixel, (x, y)) in row.zip(xs.row(y % ROWS).zip(ys.row(y % ROWS))) {
             let (s, t) = ((x + 0.5) / source.width as f32, 1.0 - (y + 0.5) / source.height as f32);
             pixel.0 = if (s + t).is_finite() { [s, t, 1.0, 1.0] } else { [-1.0, -1.0, 0.0, 0.0] };
         }

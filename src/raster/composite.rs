@@ -17,9 +17,13 @@ impl Mode {
 /// Moves `out` toward `other` by `blend`.
 pub fn dissolve_bytes(out: &mut [Bytes], other: &[Bytes], blend: f32) {
     let weight = (blend * 256.0).round() as u16;
-    vectorised!(for (out, other) in out.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
-        let sum = u16::from(*out).wrapping_mul(256 - weight).wrapping_add(u16::from(*other).wrapping_mul(weight));
-        *out = (sum.wrapping_add(128) >> 8) as u8;
+    let (out, other) = (out.as_flattened_mut().as_chunks_mut().0, other.as_flattened().as_chunks().0);
+    // Two levels at a time, which needs no widening. Sums may wrap on their way to a result that fits.
+    vectorised!(for (out, other) in out.iter_mut().zip(other) {
+        let (from, to) = (u16::from_le_bytes(*out), u16::from_le_bytes(*other));
+        let moved = |from: u16, to: u16| to.wrapping_sub(from).wrapping_mul(weight).wrapping_add(128);
+        let (low, high) = (moved(from & 255, to & 255) >> 8, moved(from >> 8, to >> 8) & 0xff00);
+        *out = (from.wrapping_add(low) & 255 | from.wrapping_add(high) & 0xff00).to_le_bytes();
     });
 }
 

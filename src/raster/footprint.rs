@@ -3,17 +3,17 @@
 //! The patch is the ellipse of the map's Jacobian. Its short axis picks between two levels of the picture, and taps
 //! along its long axis cover the rest. Every weight grows from zero as the patch does, so no switch shows.
 
+use super::block::{Aligned, BLOCK, Lanes};
 use super::kernels::Sample;
 use super::simd::{Backend, vectorised};
+use super::steps::{Steps, Surroundings};
 use super::{Picture, Pixels, Sampler, math};
-use crate::geometry::{Matrix, Size};
+use crate::geometry::Size;
 use std::cell::OnceCell;
 use std::f32::consts::{LN_2, LOG2_E};
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Pixels that are filtered together.
-pub const GROUP: usize = 32;
 /// Levels on either side of the base: enough for the largest source.
 const LEVELS: i32 = 32;
 /// How much longer than wide a patch may be before it is blurred across as well.
@@ -26,41 +26,9 @@ const SLACK: f32 = 1.35;
 /// Taps where the window is below this are left out. Its cube, their weight, is under 1%.
 const FAINT: f32 = 0.2;
 
-/// The positions that three neighbouring rows read: above, here and below. Each starts one pixel early, and goes on
-/// for a `GROUP` and a pixel past the end.
-#[derive(Clone, Copy)]
-pub struct Rows<'a> {
-    pub xs: [&'a [f32]; 3],
-    pub ys: [&'a [f32]; 3],
-}
-
-type Lanes = [f32; GROUP];
-
-/// `Rows` for one group. Lengths that the compiler knows let it vectorise.
-#[derive(Clone, Copy)]
-struct Group<'a> {
-    rows: Rows<'a>,
-    start: usize,
-}
-
-impl<'a> Group<'a> {
-    /// The x and y read by the pixels at `column` of `row`; (1, 1) is the group itself.
-    #[inline(always)]
-    fn at(&self, row: usize, column: usize) -> [&'a Lanes; 2] {
-        let lanes = |positions: &'a [f32]| positions[self.start + column..].first_chunk().expect("rows are padded");
-        [lanes(self.rows.xs[row]), lanes(self.rows.ys[row])]
-    }
-}
-
-/// Loops run over a whole group, because only a known length vectorises fully. This masks the lanes past its end.
 #[inline(always)]
-fn is_among(lane: usize, count: usize) -> bool {
-    (lane as u32) < count as u32
-}
-
-#[inline(always)]
-fn step(from: [&Lanes; 2], to: [&Lanes; 2], i: usize) -> [f32; 2] {
-    [to[0][i] - from[0][i], to[1][i] - from[1][i]]
+fn lane([xs, ys]: &[Lanes; 2], index: usize) -> [f32; 2] {
+    [xs[index], ys[index]]
 }
 
 /// The squares of an ellipse's two axes, and a vector along the longer.
@@ -92,7 +60,7 @@ pub struct Filter<'a> {
     levels: [OnceCell<Arc<Pixels>>; 2 * LEVELS as usize + 2],
 }
 
-/// What each pixel of a group reads.
+/// What each pixel of a block reads.
 struct Patches {
     level: Lanes,
     /// From one tap to the next.
@@ -125,9 +93,8 @@ impl<'a> Filter<'a> {
     }
 
     /// Whether a patch might need more than one tap of the base level. It errs toward yes.
-    pub fn is_needed(&self, jacobian: &Matrix) -> bool {
-        let m = jacobian.cast::<f32>();
-        needs_filter([m.m11, m.m21], [m.m12, m.m22], self.finest < 0.0)
+    pub fn is_needed(&self, [across, down]: [[f32; 2]; 2]) -> bool {
+        needs_filter(across, down, self.finest < 0.0)
     }
 
     /// One tap of the base level for each position. It does nothing unless `T` is the picture's type of pixel.
@@ -137,45 +104,42 @@ impl<'a> Filter<'a> {
         }
     }
 
-    /// Filtering is looked into only for the groups of pixels that `is_suspect` picks.
-    pub fn read<T: Sample>(&self, rows: Rows, is_suspect: impl Fn(Range<usize>) -> bool, out: &mut [T]) {
-        let (mut done, has_finer) = (0, self.finest < 0.0);
-        vectorised!(for start in (0..out.len()).step_by(GROUP) {
-            let (group, end) = (Group { rows, start }, (start + GROUP).min(out.len()));
-            if !is_suspect(start..end) {
-                continue;
-            }
-            let (here, right, below, mut needs) = (group.at(1, 1), group.at(1, 2), group.at(2, 1), 0u32);
-            for i in 0..GROUP {
-                needs |= u32::from(
-                    is_among(i, end - start) & needs_filter(step(here, right, i), step(here, below, i), has_finer),
-                );
-            }
-            if needs != 0 {
-                self.plain(&rows.xs[1][done + 1..], &rows.ys[1][done + 1..], &mut out[done..start]);
-                self.filter(group, &mut out[start..end]);
-                done = end;
-            }
-        });
-        self.plain(&rows.xs[1][done + 1..], &rows.ys[1][done + 1..], &mut out[done..]);
+    /// Reads the blocks from `first` on. Filtering is looked into only for those that are `suspect`.
+    pub fn read<T: Sample>(&self, around: &Surroundings, first: usize, suspect: &[bool], out: &mut [[T; BLOCK]]) {
+        let (mut done, has_finer, [xs, ys]) = (0, self.finest < 0.0, around.strips[1]);
+        let plain = |done: usize, out: &mut [[T; BLOCK]]| {
+            self.plain(xs[first + done..].as_flattened(), ys[first + done..].as_flattened(), out.as_flattened_mut());
+        };
+        if suspect.contains(&true) {
+            vectorised!(for index in (0..out.len()).filter(|index| suspect[*index]) {
+                let (on, mut needs) = (around.steps::<true>(first + index), 0u32);
+                for i in 0..BLOCK {
+                    needs |= u32::from(needs_filter(lane(&on.across, i), lane(&on.down, i), has_finer));
+                }
+                if needs != 0 {
+                    plain(done, &mut out[done..index]);
+                    let patches = self.patches(&on, &around.steps::<false>(first + index));
+                    self.filter(around.positions(first + index), &patches, &mut out[index]);
+                    done = index + 1;
+                }
+            });
+        }
+        plain(done, &mut out[done..]);
     }
 
     /// In several short loops, which keep the processor busier than one long one.
     #[inline(always)]
-    fn patches(&self, group: Group, count: usize) -> Patches {
-        let [mut long, mut short, mut step_x, mut step_y, mut levels, mut narrowness] = [[0.0; GROUP]; 6];
-        let (here, finest, mut other_levels) = (group.at(1, 1), self.finest, 0u32);
-        let (left, right, above, below) = (group.at(1, 0), group.at(1, 2), group.at(0, 1), group.at(2, 1));
-        for i in 0..GROUP {
-            let across = shorter(step(here, right, i), step(here, left, i));
-            let found = axes(across, shorter(step(here, below, i), step(here, above, i)));
-            [long[i], short[i]] = [found.0, found.1].map(|square| if is_among(i, count) { square } else { 1.0 });
-            [step_x[i], step_y[i]] = found.2;
+    fn patches(&self, on: &Steps, back: &Steps) -> Patches {
+        let [mut long, mut short, mut step_x, mut step_y, mut levels, mut narrowness] = [[0.0; BLOCK]; 6];
+        let (finest, mut other_levels) = (self.finest, 0u32);
+        for i in 0..BLOCK {
+            let across = shorter(lane(&on.across, i), lane(&back.across, i));
+            (long[i], short[i], [step_x[i], step_y[i]]) = axes(across, shorter(lane(&on.down, i), lane(&back.down, i)));
             other_levels |= u32::from(leaves_base(long[i], short[i], finest < 0.0));
         }
-        let mut pixel = [1.0; GROUP];
+        let mut pixel = [1.0; BLOCK];
         if other_levels != 0 {
-            for i in 0..GROUP {
+            for i in 0..BLOCK {
                 // Stay on the base level while it is nearly fine enough, since that is the cheap one.
                 let sharp = math::max(math::min(1.0, math::min(long[i], 2.25 * short[i])), short[i]);
                 let exact = math::ln(math::max(math::max(sharp, long[i] / (LONGEST * LONGEST)), 1e-12)) * LOG2_E;
@@ -188,7 +152,7 @@ impl<'a> Filter<'a> {
                 *pixel = math::exp(level * LN_2 / 2.0);
             }
         }
-        for i in 0..GROUP {
+        for i in 0..BLOCK {
             let length = math::min(long[i].sqrt() / pixel[i], SLACK * LONGEST);
             let reach = math::max(math::min(1.0 + 2.5 * (length - SLACK), 1.3 * length), 1.0);
             let scale = pixel[i] / (step_x[i] * step_x[i] + step_y[i] * step_y[i] + 1e-30).sqrt();
@@ -198,31 +162,29 @@ impl<'a> Filter<'a> {
     }
 
     #[inline(always)]
-    fn filter<T: Sample>(&self, group: Group, out: &mut [T]) {
-        let count = out.len().min(GROUP);
-        let Patches { level: levels, step, narrowness } = self.patches(group, count);
+    fn filter<T: Sample>(&self, [center_xs, center_ys]: [&Lanes; 2], patches: &Patches, out: &mut [T; BLOCK]) {
+        let Patches { level: levels, step, narrowness } = patches;
         // The bits of positive numbers are in the same order as the numbers.
         let (mut lowest, mut highest, mut widest) = (u32::MAX, 0, u32::MAX);
-        for i in 0..GROUP {
+        for i in 0..BLOCK {
             let raised = (levels[i] + 2.0 * LEVELS as f32).to_bits();
             (lowest, highest, widest) = (lowest.min(raised), highest.max(raised), widest.min(narrowness[i].to_bits()));
         }
         let [lowest, highest] = [lowest, highest].map(|bits| f32::from_bits(bits) - 2.0 * LEVELS as f32);
         let taps = ((1.001 - FAINT) / f32::from_bits(widest)).sqrt() as i32;
-        let [center_xs, center_ys] = group.at(1, 1);
         if (lowest, highest, taps) == (0.0, 0.0, 0) {
             return self.plain(center_xs, center_ys, out);
         }
 
-        let (mut sums, mut totals) = ([[0.0; GROUP]; 4], [0.0; GROUP]);
-        let (mut xs, mut ys, mut weights, mut texels) =
-            ([0.0; GROUP], [0.0; GROUP], [0.0; GROUP], [T::default(); GROUP]);
+        let (mut sums, mut totals) = ([[0.0; BLOCK]; 4], [0.0; BLOCK]);
+        let (Aligned([xs, ys, weights]), Aligned(texels)) =
+            (&mut Aligned([[0.0; BLOCK]; 3]), &mut Aligned([T::default(); BLOCK]));
         for level in lowest.floor() as i32..=highest.ceil() as i32 {
             let Some(plane) = T::plane(self.level(level)) else { continue };
             let scale = plane.size().extent().component_div(&self.base.extent()).cast::<f32>();
             let (scale_x, scale_y, shift_x, shift_y) = (scale.x, scale.y, (scale.x - 1.0) / 2.0, (scale.y - 1.0) / 2.0);
             for tap in -taps..=taps {
-                for i in 0..GROUP {
+                for i in 0..BLOCK {
                     let window = 1.0 - (tap * tap) as f32 * narrowness[i];
                     let window = if window > FAINT { window } else { 0.0 };
                     weights[i] = window * window * window * math::max(1.0 - (levels[i] - level as f32).abs(), 0.0);
@@ -231,8 +193,8 @@ impl<'a> Filter<'a> {
                 }
                 // The outer taps are there to blur, so a sharp sampler would be wasted on them.
                 let sampler = if tap == 0 { self.sampler } else { Sampler::Bilinear };
-                T::sample(Backend::current(), sampler, plane, &xs, &ys, &mut texels[..count]);
-                for i in 0..GROUP {
+                T::sample(Backend::current(), sampler, plane, xs, ys, texels);
+                for i in 0..BLOCK {
                     for (sums, channel) in sums.iter_mut().zip(texels[i].channels()) {
                         sums[i] += channel * weights[i];
                     }
@@ -240,10 +202,9 @@ impl<'a> Filter<'a> {
                 }
             }
         }
-        for (i, texel) in texels.iter_mut().enumerate() {
+        for (i, texel) in out.iter_mut().enumerate() {
             let share = 1.0 / totals[i];
             *texel = T::from_channels([sums[0][i] * share, sums[1][i] * share, sums[2][i] * share, sums[3][i] * share]);
         }
-        out[..count].copy_from_slice(&texels[..count]);
     }
 }

@@ -40,7 +40,7 @@ impl Image {
 }
 
 /// A pixel of a finished frame.
-pub trait OutputPixel: Copy + Send {
+pub trait OutputPixel: Copy + Default + Send {
     /// From straight alpha in 0..1.
     fn from_floats(pixel: Floats) -> Self;
     /// The run itself where opaque 8-bit pixels can be written straight into it.

@@ -1,5 +1,6 @@
 //! Pictures in memory, the kernels that sample them, and compositing.
 
+pub mod block;
 pub mod composite;
 pub mod footprint;
 mod image;
@@ -10,6 +11,7 @@ pub mod math;
 mod picture;
 mod pyramid;
 pub mod simd;
+pub mod steps;
 
 pub use image::{Image, OutputPixel, Samples};
 pub use kernels::Sampler;

@@ -37,7 +37,7 @@ impl Backend {
     pub fn available() -> Vec<Self> {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2") {
-            // VBMI is not used. It rules out the first processors with AVX-512, which slow their clocks for it.
+            // The kernels need VBMI. That also rules out the first processors with AVX-512, which slow their clocks for it.
             let is_wide = is_x86_feature_detected!("avx512f")
                 && is_x86_feature_detected!("avx512bw")
                 && is_x86_feature_detected!("avx512vl")
@@ -69,6 +69,18 @@ impl Backend {
         });
         *CURRENT
     }
+}
+
+/// Asks for memory that will soon be needed.
+#[inline(always)]
+pub fn prefetch<T>(items: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of_val(items)).step_by(64) {
+        let address = items.as_ptr().cast::<i8>().wrapping_add(offset);
+        // SAFETY: every x86-64 processor has this instruction, and it changes nothing.
+        unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address) };
+    }
+    let _ = items;
 }
 
 /// Runs `work` as compiled for the current back end. Call it through `vectorised!`.

@@ -5,7 +5,7 @@ use crate::geometry::fit::similarity;
 use crate::geometry::{Matrix, Point, Size, inverse, mean, transform};
 use crate::media::{Media, Quality};
 use crate::raster::{Image, Samples};
-use crate::timeline::{Fit, Look, Scene, draw_columns};
+use crate::timeline::{Fit, Look, Scene, draw_pixels};
 use crate::warp::{Chain, MorphMesh, Recipe, Step};
 
 pub struct Subject {
@@ -68,9 +68,7 @@ pub fn average(
         let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &recipe).meshes(&pose, |_| 1.0);
         let chain = Chain::new([mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)], canvas);
         let scene = Scene::of_one(chain, media.size, canvas, Look::HOSTED);
-        draw_columns(&scene, &[media.open(Quality { deep, ..Quality::default() })?.picture(0)?], &mut warped, &|_| {
-            0..canvas.width
-        });
+        draw_pixels(&scene, &[media.open(Quality { deep, ..Quality::default() })?.picture(0)?], &mut warped);
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
             let share = f32::from(pixel[3]) / 65535.0 * *weight as f32;
             *sum = [0, 1, 2, 3]

@@ -3,15 +3,20 @@
 use super::Progress;
 use super::readers::Readers;
 use crate::media::output::{Sink, Stream};
-use crate::raster::Image;
-use crate::timeline::{Scene, Stereo, draw};
+use crate::raster::{Image, Picture};
+use crate::timeline::{Drawn, Scene, Stereo, draw};
 use crate::{Error, Result};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::ops::{ControlFlow, Range};
-use std::sync::mpsc::{channel, sync_channel};
+use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::scope;
 
-/// Frames that may wait for the drawing stage, and again for the encoder.
-const QUEUE: usize = 1;
+/// Frames that may be decoded or drawn ahead of the one that the encoder waits for.
+const AHEAD: usize = 3;
+
+/// A frame to draw, and where to send it.
+type Job = (Scene, Vec<Arc<Picture>>, Sender<(Image, Drawn)>);
 
 pub type Soundtrack<'a> = Box<dyn FnMut(u64) -> Result<Vec<Stereo>> + 'a>;
 
@@ -29,39 +34,28 @@ impl Pipeline<'_> {
     /// Gives every frame to `sink`, or returns the first cause of failure.
     pub fn run(self, sink: &mut dyn Sink, progress: &mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<()> {
         let Self { frames, scene, mut readers, mut sound, stream, threads } = self;
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool =
-            pool.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("use fewer --threads"))?;
         let (total, to_decode) = (frames.end - frames.start, frames.clone());
-        let (decoded_in, decoded) = sync_channel(QUEUE);
-        let (drawn_in, drawn) = sync_channel(QUEUE);
-        let (spare_in, spare) = channel();
+        let teams = teams(threads, total)?;
+        let (jobs_in, jobs) = channel();
+        let (promised_in, promised) = sync_channel(AHEAD);
+        let (jobs, spare) = (&Mutex::new(jobs), &Mutex::new(Vec::new()));
         let decode = move || {
             for scene in to_decode.map(scene) {
-                if decoded_in.send((readers.pictures(&scene)?, scene)).is_err() {
+                let (pictures, (drawn_in, drawn)) = (readers.pictures(&scene)?, channel());
+                if promised_in.send(drawn).is_err() || jobs_in.send((scene, pictures, drawn_in)).is_err() {
                     break;
                 }
             }
             Ok(())
         };
-        // The loop runs inside the pool, so that no thread has to be woken between frames.
-        let paint = move || {
-            for (pictures, scene) in decoded {
-                let blank = |_| (Image::blank(stream.size, stream.deep), None);
-                let (mut image, before) = spare.try_recv().unwrap_or_else(blank);
-                let held = draw(scene, &pictures, &mut image, before);
-                if drawn_in.send((image, held)).is_err() {
-                    break;
-                }
-            }
-        };
         let encode = move || {
+            let drawn = promised.into_iter().map_while(|drawn| drawn.recv().ok());
             for ((frame, done), (image, held)) in frames.zip(1..).zip(drawn) {
                 sink.write(frame, &image)?;
                 if let Some(sound) = &mut sound {
                     sink.write_sound(&sound(frame)?)?;
                 }
-                let _ = spare_in.send((image, Some(held)));
+                locked(spare).push((image, held));
                 if progress(Progress { done, total }).is_break() {
                     return Err(Error::new("the render was cancelled"));
                 }
@@ -70,8 +64,36 @@ impl Pipeline<'_> {
         };
         scope(|scope| {
             let decoder = scope.spawn(decode);
-            scope.spawn(|| pool.install(paint));
+            for team in &teams {
+                // The loop runs inside the pool, so that no thread has to be woken between frames.
+                scope.spawn(move || team.install(|| paint(jobs, spare, stream)));
+            }
             encode().and(super::joined(decoder))
         })
     }
+}
+
+/// Two teams draw a frame each, so that the end of a frame, or a thread that the system holds up, stalls only one.
+/// A few frames are done sooner by all the threads together.
+fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
+    let threads = if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
+    let second = if frames < 8 { 0 } else { threads / 2 };
+    let sizes = [threads - second, second].into_iter().filter(|size| *size > 0);
+    let teams: Result<_, _> = sizes.map(|size| ThreadPoolBuilder::new().num_threads(size).build()).collect();
+    teams.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("use fewer --threads"))
+}
+
+fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Image, Drawn)>>, stream: Stream) {
+    let next_job = || locked(jobs).recv().ok();
+    while let Some((scene, pictures, drawn_in)) = next_job() {
+        let (image, before) = locked(spare).pop().unzip();
+        let mut image = image.unwrap_or_else(|| Image::blank(stream.size, stream.deep));
+        let held = draw(scene, &pictures, &mut image, before);
+        // If the encoder has stopped, so will the jobs.
+        let _ = drawn_in.send((image, held));
+    }
+}
+
+fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
+    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,14 +1,20 @@
 //! Turns a scene and its source frames into a finished frame.
 
-use super::scan::{Cover, RUN, Scan};
+use super::cover::Cover;
+use super::scan::{FLOAT_RUN, Scan};
 use super::{Layer, Look, Scene};
+use crate::geometry::Matrix;
+use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, ROWS};
 use crate::raster::composite::{self, Mode};
-use crate::raster::simd::vectorised;
+use crate::raster::simd::{prefetch, vectorised};
 use crate::raster::{Bytes, Floats, Image, OutputPixel, Picture, Samples, light};
-use crate::warp::{BAND_ROWS, Map};
+use crate::warp::{BAND_ROWS, Map, affine_strip};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::{Arc, Weak};
+
+/// Blocks that are drawn at a time.
+const RUN: usize = 16;
 
 /// What an image holds, so that the next frame drawn into it can keep whatever has not changed.
 pub struct Drawn {
@@ -23,45 +29,42 @@ pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: 
         .as_ref()
         .filter(|before| before.picture.as_ref().zip(picture.as_ref()).is_some_and(|(a, b)| a.ptr_eq(b)));
     let chains = before.and_then(|before| before.scene.lone_chain().zip(scene.lone_chain()));
-    let changed = |y: usize| match chains
-        .map(|chains| [chains.0, chains.1].map(|chain| chain.moved_columns(y, scene.size, 4.0)))
-    {
-        Some([a, b]) if a.is_empty() || b.is_empty() => {
-            if a.is_empty() {
-                b
-            } else {
-                a
-            }
+    let changed = chains.map(|(before, now)| {
+        move |top: usize| match [before, now].map(|chain| chain.moved_blocks(top, scene.size, 1.0)) {
+            [only, none] | [none, only] if none.is_empty() => only,
+            [a, b] => a.start.min(b.start)..a.end.max(b.end),
         }
-        Some([a, b]) => a.start.min(b.start)..a.end.max(b.end),
-        None => 0..scene.size.width,
-    };
+    });
+    let blocks = |top| changed.map_or(0..scene.size.width.div_ceil(COLUMNS), |changed| changed(top));
     match &mut image.samples {
-        Samples::Eight(pixels) => draw_columns(&scene, pictures, pixels, &changed),
-        Samples::Sixteen(pixels) => draw_columns(&scene, pictures, pixels, &changed),
+        Samples::Eight(pixels) => draw_blocks(&scene, pictures, pixels, &blocks),
+        Samples::Sixteen(pixels) => draw_blocks(&scene, pictures, pixels, &blocks),
     }
     scene.marks.iter().for_each(|mark| mark.draw(image));
     Drawn { scene, picture }
 }
 
-/// Draws the given columns of each row, and leaves the rest as they are.
-pub fn draw_columns<P: OutputPixel>(
+/// Draws the whole of a scene, without its marks.
+pub fn draw_pixels<P: OutputPixel>(scene: &Scene, pictures: &[Arc<Picture>], pixels: &mut [P]) {
+    draw_blocks(scene, pictures, pixels, &|_| 0..scene.size.width.div_ceil(COLUMNS));
+}
+
+/// Draws the given blocks of the strip that starts at each row, and leaves the rest as they are.
+fn draw_blocks<P: OutputPixel>(
     scene: &Scene,
     pictures: &[Arc<Picture>],
     pixels: &mut [P],
-    columns: &(dyn Fn(usize) -> Range<usize> + Sync),
+    blocks: &(dyn Fn(usize) -> Range<usize> + Sync),
 ) {
     let width = scene.size.width;
     let bands = pixels.par_chunks_mut(width * BAND_ROWS).enumerate();
     bands.for_each_init(
         || Painter::new(scene, pictures),
         |painter, (band, pixels)| {
-            for (y, row) in (band * BAND_ROWS..).zip(pixels.chunks_mut(width)) {
-                let Range { mut start, end } = columns(y);
+            for (top, strip) in (band * BAND_ROWS..).step_by(ROWS).zip(pixels.chunks_mut(width * ROWS)) {
+                let Range { mut start, end } = blocks(top);
                 while start < end {
-                    let run = start..(start + 1).next_multiple_of(RUN).min(end);
-                    painter.paint(y, &run, &mut row[run.clone()]);
-                    start = run.end;
+                    start = painter.paint(top, start..end.min(start + RUN), strip);
                 }
             }
         },
@@ -73,8 +76,8 @@ struct Painter<'a> {
     scene: &'a Scene,
     layers: Vec<LayerScan<'a>>,
     background: Floats,
-    bytes: [Bytes; RUN],
-    floats: [[Floats; RUN]; 3],
+    bytes: Box<Aligned<[[[Bytes; BLOCK]; RUN]; 2]>>,
+    floats: Box<Aligned<[[[Floats; BLOCK]; FLOAT_RUN]; 3]>>,
 }
 
 impl<'a> Painter<'a> {
@@ -83,43 +86,59 @@ impl<'a> Painter<'a> {
         let scan = |layer: &'a Layer| {
             let sides = layer.sides.iter().zip(&mut pictures);
             let sides = sides.map(|(side, picture)| Scan::new(side, picture, &scene.look, scene.size)).collect();
-            LayerScan { layer, sides, y: 0 }
+            LayerScan { layer, sides }
         };
         let layers = scene.layers.iter().map(scan).collect();
         let mut background = [scene.look.background];
         straighten(&mut background, &scene.look);
-        Self { scene, layers, background: background[0], bytes: [[0; 4]; RUN], floats: [[[0.0; 4]; RUN]; 3] }
+        let (bytes, floats) =
+            (Box::new(Aligned(bytemuck::Zeroable::zeroed())), Box::new(Aligned(bytemuck::Zeroable::zeroed())));
+        Self { scene, layers, background: background[0], bytes, floats }
     }
 
-    fn paint<P: OutputPixel>(&mut self, y: usize, run: &Range<usize>, out: &mut [P]) {
+    /// Paints the start of a run, as far as the same layers show, and returns where it stopped.
+    fn paint<P: OutputPixel>(&mut self, top: usize, mut run: Range<usize>, strip: &mut [P]) -> usize {
         // Nothing under an opaque layer is looked at.
         let opaque = self.layers.iter_mut().rposition(|layer| {
-            layer.y = y;
-            layer.sides.iter_mut().for_each(|side| side.go_to(y));
-            layer.is_opaque(run)
+            for side in &mut layer.sides {
+                side.go_to(top);
+                side.shorten(&mut run);
+            }
+            layer.is_opaque(run.start)
         });
-        let layers = &self.layers[opaque.unwrap_or(0)..];
-        let mut shown = layers.iter().filter(|layer| !layer.is_empty(run));
-        match (shown.clone().count(), opaque, P::as_bytes(out)) {
-            (0, ..) => return out.fill(P::from_floats(self.background)),
-            (1, Some(_), Some(out)) if layers[0].layer.local_blend.is_none() => {
-                return layers[0].read_bytes(run, out, &mut self.bytes[..out.len()]);
+        let (layers, width, first) = (&self.layers[opaque.unwrap_or(0)..], self.scene.size.width, run.start);
+        let mut shown = layers.iter().filter(|layer| !layer.is_empty(first));
+        let columns = first * COLUMNS..(run.end * COLUMNS).min(width);
+        match (shown.clone().count(), opaque, P::as_bytes(strip)) {
+            (0, ..) => {
+                strip.chunks_mut(width).for_each(|row| row[columns.clone()].fill(P::from_floats(self.background)));
+                return run.end;
+            }
+            (1, Some(_), Some(strip)) if layers[0].layer.local_blend.is_none() => {
+                strip.chunks(width).for_each(|row| prefetch(&row[columns.clone()]));
+                let [colours, spare] = self.bytes.0.each_mut().map(|buffer| &mut buffer[..run.len()]);
+                layers[0].read_bytes(first, colours, spare);
+                vectorised!(block::store(colours, first, strip, width));
+                return run.end;
             }
             _ => {}
         }
-        let [sum, colours, spare] = self.floats.each_mut().map(|buffer| &mut buffer[..out.len()]);
+        let [sum, colours, spare] = self.floats.0.each_mut().map(|buffer| &mut buffer[..run.len().min(FLOAT_RUN)]);
         match opaque.and_then(|_| shown.next()) {
-            Some(base) => base.read_floats(run, sum, spare),
-            None => sum.fill(self.scene.look.background),
+            Some(base) => base.read_floats(top, first, sum, spare),
+            None => sum.as_flattened_mut().fill(self.scene.look.background),
         }
         for scan in shown {
-            scan.read_floats(run, colours, spare);
-            composite::lay_over(sum, colours, scan.layer.opacity, scan.layer.mode);
+            scan.read_floats(top, first, colours, spare);
+            composite::lay_over(sum.as_flattened_mut(), colours.as_flattened(), scan.layer.opacity, scan.layer.mode);
         }
-        straighten(sum, &self.scene.look);
-        vectorised!(for (out, pixel) in out.iter_mut().zip(sum) {
-            *out = P::from_floats(*pixel);
+        straighten(sum.as_flattened_mut(), &self.scene.look);
+        vectorised!(for (index, sum) in (first..).zip(&*sum) {
+            let mut pixels = [P::default(); BLOCK];
+            pixels.iter_mut().zip(sum).for_each(|(pixel, sum)| *pixel = P::from_floats(*sum));
+            block::store(&[pixels], index, strip, width);
         });
+        first + sum.len()
     }
 }
 
@@ -134,41 +153,45 @@ fn straighten(pixels: &mut [Floats], look: &Look) {
 struct LayerScan<'a> {
     layer: &'a Layer,
     sides: Vec<Scan<'a>>,
-    y: usize,
 }
 
 impl LayerScan<'_> {
-    fn is_opaque(&self, run: &Range<usize>) -> bool {
-        let solid = |side: &Scan| side.has_bytes() && side.cover(run) == Cover::Whole;
+    fn is_opaque(&self, block: usize) -> bool {
+        let solid = |side: &Scan| side.has_bytes() && side.cover(block) == Cover::Whole;
         self.layer.opacity == 1.0 && self.layer.mode == Mode::Normal && self.sides.iter().all(solid)
     }
 
-    fn is_empty(&self, run: &Range<usize>) -> bool {
-        !self.layer.solid && self.sides.iter().all(|side| side.cover(run) == Cover::None)
+    fn is_empty(&self, block: usize) -> bool {
+        !self.layer.solid && self.sides.iter().all(|side| side.cover(block) == Cover::None)
     }
 
     /// The fast path, where `is_opaque`.
-    fn read_bytes(&self, run: &Range<usize>, out: &mut [Bytes], spare: &mut [Bytes]) {
+    fn read_bytes(&self, first: usize, out: &mut [[Bytes; BLOCK]], spare: &mut [[Bytes; BLOCK]]) {
         match (&self.sides[..], self.layer.blend) {
-            ([only] | [only, _], 0.0) | ([_, only], 1.0) => only.read_bytes(run, out),
+            ([only] | [only, _], 0.0) | ([_, only], 1.0) => only.read(first, out),
             (sides, blend) => {
-                sides[0].read_bytes(run, out);
-                sides[1].read_bytes(run, spare);
-                composite::dissolve_bytes(out, spare, blend);
+                sides[0].read(first, out);
+                sides[1].read(first, spare);
+                composite::dissolve_bytes(out.as_flattened_mut(), spare.as_flattened(), blend);
             }
         }
     }
 
-    fn read_floats(&self, run: &Range<usize>, out: &mut [Floats], spare: &mut [Floats]) {
-        let (first, second) = (&mut [0.0; RUN][..out.len()], &mut [0.0; RUN][..out.len()]);
-        self.sides[0].read_floats(run, out, first);
-        let Some(incoming) = self.sides.get(1) else { return composite::cover(out, first) };
-        incoming.read_floats(run, spare, second);
-        let blends = &mut [self.layer.blend; RUN][..out.len()];
-        if let Some(chain) = &self.layer.local_blend {
-            run.clone().zip(&mut *blends).for_each(|(x, position)| *position = x as f32);
-            chain.apply(blends, &mut [self.y as f32; RUN][..out.len()]);
+    fn read_floats(&self, top: usize, first: usize, out: &mut [[Floats; BLOCK]], spare: &mut [[Floats; BLOCK]]) {
+        let mut buffers = Aligned([[[0.0; BLOCK]; FLOAT_RUN]; 4]);
+        let [outgoing, incoming, blends, ys] = buffers.0.each_mut().map(|buffer| &mut buffer[..out.len()]);
+        self.sides[0].read_floats(first, out, outgoing);
+        let (out, outgoing) = (out.as_flattened_mut(), outgoing.as_flattened());
+        let Some(side) = self.sides.get(1) else { return composite::cover(out, outgoing) };
+        side.read_floats(first, spare, incoming);
+        match &self.layer.local_blend {
+            Some(chain) => {
+                affine_strip(&Matrix::identity(), first, top, blends, ys);
+                chain.apply(blends.as_flattened_mut(), ys.as_flattened_mut());
+            }
+            None => blends.as_flattened_mut().fill(self.layer.blend),
         }
-        composite::dissolve_covered((out, first), (spare, second), blends, self.layer.solid);
+        let incoming = (spare.as_flattened(), incoming.as_flattened());
+        composite::dissolve_covered((out, outgoing), incoming, blends.as_flattened(), self.layer.solid);
     }
 }

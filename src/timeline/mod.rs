@@ -1,5 +1,6 @@
 //! The validated model of a film, the scene at each frame, and the drawing of a scene.
 
+mod cover;
 mod draw;
 mod expand;
 mod inspect;
@@ -13,7 +14,7 @@ mod sound;
 
 pub use sound::{SAMPLE_RATE, Stereo};
 
-pub use draw::{draw, draw_columns};
+pub use draw::{Drawn, draw, draw_pixels};
 pub use inspect::Inspection;
 pub use links::{Links, Pair};
 pub use model::{Clip, Fit, Landmark, Look, Source, Timeline, frame_on_show};

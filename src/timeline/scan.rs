@@ -1,187 +1,189 @@
-//! Reads one source through its chain, a row at a time.
+//! Reads one source through its chain, a strip at a time.
 
+use super::cover::{self, ALL, Cover};
 use super::{Look, Side};
 use crate::geometry::Size;
-use crate::raster::footprint::{Filter, GROUP, Rows};
+use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, ROWS};
+use crate::raster::footprint::Filter;
 use crate::raster::kernels::Sample;
 use crate::raster::simd::vectorised;
+use crate::raster::steps::Surroundings;
 use crate::raster::{Bytes, Floats, Picture, Pixels, composite};
-use crate::warp::{BAND_ROWS, Band, Map};
+use crate::warp::{Band, Map};
 use std::ops::Range;
 
-/// Pixels handled at a time: few enough for every buffer to stay in the first-level cache.
-pub const RUN: usize = 256;
-
-/// How much of a run lies on the source.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Cover {
-    None,
-    Part,
-    Whole,
-}
-
-/// Room before a row's positions. The entries just before and after mirror the row, so that every pixel has neighbours.
-const PAD: usize = 8;
-
-/// The source positions of one output row.
-struct Row {
-    xs: Vec<f32>,
-    ys: Vec<f32>,
-    /// The columns that are sampled. The others copy the pixel that they are at.
-    moved: Range<usize>,
-    covers: Vec<Cover>,
-}
-
-fn overlap(a: &Range<usize>, b: &Range<usize>) -> Range<usize> {
-    b.start.clamp(a.start, a.end)..b.end.clamp(a.start, a.end)
-}
+/// Blocks that are read as floats at a time: few enough for every buffer to stay in the first-level cache.
+pub const FLOAT_RUN: usize = 4;
 
 /// Sub-pixel offsets at which an outline is tested: no two share a row or a column.
 const OUTLINE_SAMPLES: usize = 16;
+
+/// The source positions of one strip of the output.
+struct Strip {
+    positions: [Coordinates; 2],
+    /// The blocks that are sampled. The others copy the pixels that they are at.
+    moved: Range<usize>,
+    /// For each block, which pixels lie on the source. Empty if all do.
+    inside: Vec<u64>,
+    /// For each block, whether the chain might shrink the picture there.
+    suspect: Vec<bool>,
+}
+
+impl Strip {
+    fn inside(&self, block: usize) -> u64 {
+        self.inside.get(block).copied().unwrap_or(ALL)
+    }
+}
 
 pub struct Scan<'a> {
     side: &'a Side,
     filter: Filter<'a>,
     has_bytes: bool,
-    /// For each `GROUP` of columns, whether the chain might shrink the picture there in the current band of rows.
-    suspect: Vec<bool>,
     look: &'a Look,
     output: Size,
-    y: Option<usize>,
-    /// The rows above, at and below `y`. Without antialiasing only the middle one is used.
-    rows: [Row; 3],
+    /// The first row of the current strip.
+    top: Option<usize>,
+    /// Above, at and below `top`. Without antialiasing only the middle one is used.
+    strips: [Strip; 3],
+    /// For each block of the current strip. Empty if all are whole.
+    covers: Vec<Cover>,
     band: Band,
 }
 
 impl<'a> Scan<'a> {
     pub fn new(side: &'a Side, picture: &'a Picture, look: &'a Look, output: Size) -> Self {
-        let positions = || vec![0.0; PAD + output.width + GROUP + 1];
-        let rows = std::array::from_fn(|_| Row { xs: positions(), ys: positions(), moved: 0..0, covers: Vec::new() });
-        let filter = Filter::new(picture, side.base, look.sampler);
-        let (has_bytes, suspect) =
-            (matches!(picture.pixels(), Pixels::Bytes(_)), vec![false; output.width.div_ceil(GROUP)]);
-        Self { side, filter, has_bytes, suspect, look, output, y: None, rows, band: Band::default() }
+        let strips = [look.antialias, true, look.antialias].map(|is_used| {
+            let width = if is_used { output.width } else { 0 };
+            let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; width.div_ceil(COLUMNS)]);
+            Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
+        });
+        let (filter, has_bytes) =
+            (Filter::new(picture, side.base, look.sampler), matches!(picture.pixels(), Pixels::Bytes(_)));
+        Self { side, filter, has_bytes, look, output, top: None, strips, covers: Vec::new(), band: Band::default() }
     }
 
-    fn find_suspects(&mut self, y: usize) {
-        let mut found = Vec::new();
-        self.side.chain.columns_where(y, self.output.width, |jacobian| self.filter.is_needed(jacobian), &mut found);
-        self.suspect.fill(false);
-        for columns in found.iter().filter(|columns| !columns.is_empty()) {
-            self.suspect[columns.start / GROUP..columns.end.div_ceil(GROUP)].fill(true);
-        }
+    fn top(&self) -> usize {
+        self.top.unwrap_or(0)
     }
 
-    pub fn go_to(&mut self, y: usize) {
-        if self.look.antialias && self.y.map(|y| y / BAND_ROWS) != Some(y / BAND_ROWS) {
-            self.find_suspects(y);
-        }
-        let last = self.output.height - 1;
-        // At the frame's top and bottom the one neighbour stands in for both.
-        let (above, below) = (y.abs_diff(1).min(last), if y < last { y + 1 } else { y.saturating_sub(1) });
-        match self.y.replace(y) {
-            Some(current) if current == y => {}
-            _ if !self.look.antialias => self.map_row(1, y),
-            Some(current) if current + 1 == y => {
-                self.rows.rotate_left(1);
-                self.map_row(2, below);
+    /// Moves to the strip that starts at row `top`.
+    pub fn go_to(&mut self, top: usize) {
+        match self.top.replace(top) {
+            Some(current) if current == top => return,
+            _ if !self.look.antialias => self.map(1),
+            Some(current) if current + ROWS == top => {
+                self.strips.rotate_left(1);
+                self.map(2);
             }
-            _ => [above, y, below].into_iter().enumerate().for_each(|(slot, y)| self.map_row(slot, y)),
+            _ => (0..3).for_each(|slot| self.map(slot)),
         }
+        if self.top_of(2).is_some() {
+            // The steps down from the last row end in the next strip.
+            let [_, here, below] = &mut self.strips;
+            here.suspect.iter_mut().zip(&below.suspect).for_each(|(here, below)| *here |= below);
+        }
+        let mut covers = std::mem::take(&mut self.covers);
+        covers.clear();
+        if self.strips.iter().any(|strip| !strip.inside.is_empty()) {
+            let cover = |block: usize| match self.strips[1].inside(block) {
+                ALL if self.outline(block) == 0 => Cover::Whole,
+                0 if self.outline(block) == 0 => Cover::None,
+                _ => Cover::Part,
+            };
+            covers.extend((0..self.output.width.div_ceil(COLUMNS)).map(cover));
+        }
+        self.covers = covers;
     }
 
-    /// The columns of a row that cannot simply be copied, and those within `margin` of them.
-    fn moved_columns(&self, y: usize, margin: f32) -> Range<usize> {
+    /// The first row of one of `strips`, unless it lies outside the frame.
+    fn top_of(&self, slot: usize) -> Option<usize> {
+        (self.top() + slot * ROWS).checked_sub(ROWS).filter(|top| *top < self.output.height)
+    }
+
+    /// The blocks of a strip that cannot simply be copied, and those within `margin` pixels of them.
+    fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
         match self.side.base == self.output && (self.look.sampler.interpolates() || self.side.chain.is_identity()) {
-            true => self.side.chain.moved_columns(y, self.output, margin),
-            false => 0..self.output.width,
+            true => self.side.chain.moved_blocks(top, self.output, margin),
+            false => 0..self.output.width.div_ceil(COLUMNS),
         }
     }
 
-    fn map_row(&mut self, slot: usize, y: usize) {
-        let (moved, width, base) = (self.moved_columns(y, 1.0), self.output.width, self.side.base);
-        // Filtering looks at the neighbours of whatever moved, in this row and the next.
-        let mapped = match self.look.antialias.then(|| self.moved_columns(y, 3.0)) {
-            Some(near) if !near.is_empty() => near.start.saturating_sub(8)..(near.end + 8).min(width),
+    fn map(&mut self, slot: usize) {
+        self.strips[slot].inside.clear();
+        let Some(top) = self.top_of(slot) else { return };
+        let (moved, count) = (self.moved_blocks(top, 1.0), self.output.width.div_ceil(COLUMNS));
+        // Filtering looks at the neighbours of whatever moved, in this strip and the next.
+        let mapped = match self.look.antialias.then(|| self.moved_blocks(top, 3.0)) {
+            Some(near) if !near.is_empty() => near.start.saturating_sub(1)..(near.end + 1).min(count),
             _ => moved.clone(),
         };
-        let row = &mut self.rows[slot];
-        self.side.chain.row(y, mapped, &mut row.xs[PAD..], &mut row.ys[PAD..], &mut self.band);
-        for positions in [&mut row.xs, &mut row.ys] {
-            (positions[PAD - 1], positions[PAD + width]) =
-                (positions[PAD + 1.min(width - 1)], positions[PAD + width.saturating_sub(2)]);
+        let (Side { chain, base, .. }, strip) = (self.side, &mut self.strips[slot]);
+        let [xs, ys] = &mut strip.positions;
+        chain.strip(top, mapped.start, &mut xs[mapped.clone()], &mut ys[mapped.clone()], &mut self.band);
+        let first_cut = if top + ROWS > self.output.height { 0 } else { self.output.width / COLUMNS };
+        for index in first_cut.max(mapped.start)..mapped.end {
+            let extent = block::extent(self.output, top, index);
+            [&mut xs[index], &mut ys[index]].into_iter().for_each(|lanes| block::repeat_edges(lanes, extent));
         }
-        row.moved = moved.clone();
-        row.covers.clear();
-        let (xs, ys) = (&row.xs[PAD..], &row.ys[PAD..]);
-        let is_checked_within =
-            || all_within(&xs[moved.clone()], base.width) && all_within(&ys[moved.clone()], base.height);
-        if self.side.chain.stays_within(base) || is_checked_within() {
-            return row.covers.resize(width.div_ceil(RUN), Cover::Whole);
+        if self.look.antialias {
+            chain.mark_blocks(top, &self.band, |steps| self.filter.is_needed(steps), &mut strip.suspect);
         }
-        vectorised!(for start in (0..width).step_by(RUN) {
-            let (run, inside) = (start..(start + RUN).min(width), inside(base));
-            let columns = overlap(&run, &moved);
-            let positions = xs[columns.clone()].iter().zip(&ys[columns]);
-            let outside = positions.fold(0u32, |count, (x, y)| count.wrapping_add((!inside(*x, *y)).into()));
-            row.covers.push(match outside as usize {
-                0 => Cover::Whole,
-                count if count == run.len() => Cover::None,
-                _ => Cover::Part,
+        strip.moved = moved.clone();
+        let (xs, ys) = (&xs[moved.clone()], &ys[moved.clone()]);
+        let is_within = || {
+            vectorised!(
+                cover::all_within(xs.as_flattened(), base.width) && cover::all_within(ys.as_flattened(), base.height)
+            )
+        };
+        if !chain.stays_within(*base) && !is_within() {
+            strip.inside.resize(count, ALL);
+            vectorised!(for (inside, (xs, ys)) in strip.inside[moved].iter_mut().zip(xs.iter().zip(ys)) {
+                *inside = cover::inside_bits(*base, xs, ys);
             });
-        });
+        }
     }
 
-    fn is_inside(&self, row: &Row, x: usize) -> bool {
-        !row.moved.contains(&x) || inside(self.side.base)(row.xs[PAD + x], row.ys[PAD + x])
+    /// The pixels of a block that the source's outline passes by, where that is antialiased.
+    fn outline(&self, block: usize) -> u64 {
+        if !self.look.antialias {
+            return 0;
+        }
+        let beside = |block: usize| (block < self.output.width.div_ceil(COLUMNS)).then(|| self.strips[1].inside(block));
+        let in_strip = |slot: usize| self.top_of(slot).map(|_| self.strips[slot].inside(block));
+        let neighbours = [beside(block.wrapping_sub(1)), beside(block + 1), in_strip(0), in_strip(2)];
+        cover::outline(self.strips[1].inside(block), neighbours)
     }
 
-    fn neighbours(&self) -> &[Row] {
-        if self.look.antialias { &self.rows } else { &self.rows[1..2] }
+    pub fn cover(&self, block: usize) -> Cover {
+        self.covers.get(block).copied().unwrap_or(Cover::Whole)
     }
 
-    pub fn cover(&self, run: &Range<usize>) -> Cover {
-        let row = &self.rows[1];
-        let cover = row.covers[run.start / RUN];
-        let first = run.start / RUN * RUN;
-        let beside = [first.saturating_sub(1), (first + RUN).min(self.output.width - 1)];
-        let outline = self.look.antialias
-            && (self.rows.iter().any(|row| row.covers[run.start / RUN] != cover)
-                || beside.iter().any(|&x| self.is_inside(row, x) != (cover == Cover::Whole)));
-        if outline { Cover::Part } else { cover }
+    /// Ends a run where its cover changes.
+    pub fn shorten(&self, run: &mut Range<usize>) {
+        if let Some(covers) = self.covers.get(run.clone()) {
+            run.end = run.start + covers.iter().take_while(|cover| **cover == covers[0]).count();
+        }
     }
 
     /// The share of each pixel that lies on the source. Along the outline it is counted at sub-pixel positions
     /// taken through the chain itself, which is right for any map and never darkens a frame that is filled.
-    fn coverage(&self, run: &Range<usize>, colours: &mut [Floats], out: &mut [f32]) {
-        match self.cover(run) {
-            Cover::None => return out.fill(0.0),
-            Cover::Whole => return out.fill(1.0),
-            Cover::Part => {}
-        }
-        let inside = inside(self.side.base);
-        let is_inside = |row: &Row, x: usize| self.is_inside(row, x);
-        for ((x, share), colour) in run.clone().zip(out).zip(colours) {
-            let here = is_inside(&self.rows[1], x);
-            let beside = [x.saturating_sub(1), (x + 1).min(self.output.width - 1)];
-            let on_outline = self.look.antialias
-                && (self.neighbours().iter().any(|row| is_inside(row, x) != here)
-                    || beside.iter().any(|&x| is_inside(&self.rows[1], x) != here));
-            *share = f32::from(here);
-            if on_outline {
-                let offset = |step: usize| ((step % OUTLINE_SAMPLES) as f32 + 0.5) / OUTLINE_SAMPLES as f32 - 0.5;
-                let mut xs: [f32; OUTLINE_SAMPLES] = std::array::from_fn(|step| x as f32 + offset(step));
-                let mut ys: [f32; OUTLINE_SAMPLES] =
-                    std::array::from_fn(|step| self.y.unwrap_or(0) as f32 + offset(step * 5 + 2));
-                self.side.chain.apply(&mut xs, &mut ys);
-                let mut hits = xs.into_iter().zip(ys).filter(|(x, y)| inside(*x, *y));
-                *share = hits.clone().count() as f32 / OUTLINE_SAMPLES as f32;
-                // A centre that reads nothing, as beside a globe's rim, has no colour of its own.
-                if (self.rows[1].xs[PAD + x] + self.rows[1].ys[PAD + x]).is_nan()
-                    && let Some((x, y)) = hits.next()
-                {
-                    *colour = self.colour_at(x, y);
-                }
+    fn coverage(&self, block: usize, colours: &mut [Floats; BLOCK], out: &mut [f32; BLOCK]) {
+        let (inside, outline) = (self.strips[1].inside(block), self.outline(block));
+        *out = std::array::from_fn(|lane| f32::from(inside >> lane & 1 == 1));
+        for lane in (0..BLOCK).filter(|lane| outline >> lane & 1 == 1) {
+            let (x, y) = ((block * COLUMNS + lane % COLUMNS) as f32, (self.top() + lane / COLUMNS) as f32);
+            let offset = |step: usize| ((step % OUTLINE_SAMPLES) as f32 + 0.5) / OUTLINE_SAMPLES as f32 - 0.5;
+            let mut xs: [f32; OUTLINE_SAMPLES] = std::array::from_fn(|step| x + offset(step));
+            let mut ys: [f32; OUTLINE_SAMPLES] = std::array::from_fn(|step| y + offset(step * 5 + 2));
+            self.side.chain.apply(&mut xs, &mut ys);
+            let mut hits = xs.into_iter().zip(ys).filter(|(x, y)| cover::is_inside(self.side.base, *x, *y));
+            out[lane] = hits.clone().count() as f32 / OUTLINE_SAMPLES as f32;
+            // A centre that reads nothing, as beside a globe's rim, has no colour of its own.
+            if inside >> lane & 1 == 0
+                && self.strips[1].positions.iter().any(|axis| axis[block][lane].is_nan())
+                && let Some((x, y)) = hits.next()
+            {
+                colours[lane] = self.colour_at(x, y);
             }
         }
     }
@@ -198,52 +200,43 @@ impl<'a> Scan<'a> {
         self.has_bytes
     }
 
-    fn read<T: Sample>(&self, run: &Range<usize>, out: &mut [T]) {
-        let moved = overlap(run, &self.rows[1].moved);
-        if moved != *run
+    /// Colours of the blocks from `first` on, with the source's edge repeated outside it. It does nothing unless `T` is
+    /// the source's type of pixel.
+    pub fn read<T: Sample>(&self, first: usize, out: &mut [[T; BLOCK]]) {
+        let (strip, end, width) = (&self.strips[1], first + out.len(), self.output.width);
+        let moved = strip.moved.start.clamp(first, end)..strip.moved.end.clamp(first, end);
+        if moved.len() < out.len()
             && let Some(plane) = T::plane(self.filter.level(0))
         {
-            out.copy_from_slice(&plane.pixels()[self.y.unwrap_or(0) * self.output.width..][run.clone()]);
+            vectorised!(for copied in [first..moved.start, moved.end..end].into_iter().filter(|run| !run.is_empty()) {
+                let out = &mut out[copied.start - first..copied.end - first];
+                block::load(&plane.pixels()[self.top() * width..], width, copied.start, out);
+            });
         }
-        let (out, first) = (&mut out[moved.start - run.start..moved.end - run.start], PAD + moved.start);
-        if !self.suspect[moved.start / GROUP..moved.end.div_ceil(GROUP)].contains(&true) {
-            return self.filter.plain(&self.rows[1].xs[first..], &self.rows[1].ys[first..], out);
-        }
-        let rows = self.rows.each_ref();
-        let rows = Rows { xs: rows.map(|row| &row.xs[first - 1..]), ys: rows.map(|row| &row.ys[first - 1..]) };
-        let is_suspect =
-            |group: Range<usize>| [group.start, group.end - 1].iter().any(|x| self.suspect[(moved.start + x) / GROUP]);
-        self.filter.read(rows, is_suspect, out);
+        let strips = self.strips.each_ref().map(|strip| &strip.positions);
+        let around = Surroundings { strips, frame: self.output, top: self.top() };
+        self.filter.read(
+            &around,
+            moved.start,
+            &strip.suspect[moved.clone()],
+            &mut out[moved.start - first..moved.end - first],
+        );
     }
 
-    /// Colours of a run, where `has_bytes`.
-    pub fn read_bytes(&self, run: &Range<usize>, out: &mut [Bytes]) {
-        self.read(run, out);
-    }
-
-    /// Colours of a run, with the source's edge repeated outside it, and how much of each pixel it covers.
-    pub fn read_floats(&self, run: &Range<usize>, out: &mut [Floats], coverage: &mut [f32]) {
+    /// The same from any source, and how much of each pixel it covers.
+    pub fn read_floats(&self, first: usize, out: &mut [[Floats; BLOCK]], coverage: &mut [[f32; BLOCK]]) {
         if self.has_bytes {
-            let bytes = &mut [[0; 4]; RUN][..out.len()];
-            self.read(run, bytes);
-            composite::widen(bytes, out);
+            let bytes = &mut Aligned([[[0; 4]; BLOCK]; FLOAT_RUN]).0[..out.len()];
+            self.read(first, bytes);
+            composite::widen(bytes.as_flattened(), out.as_flattened_mut());
         } else {
-            self.read(run, out);
+            self.read(first, out);
         }
-        self.coverage(run, out, coverage);
+        for (block, (colours, shares)) in (first..).zip(out.iter_mut().zip(coverage)) {
+            match self.cover(block) {
+                Cover::Part => self.coverage(block, colours, shares),
+                cover => shares.fill(f32::from(cover == Cover::Whole)),
+            }
+        }
     }
-}
-
-/// Tests whether a position lies on a source of this size.
-#[inline(always)]
-fn inside(size: Size) -> impl Fn(f32, f32) -> bool + Copy {
-    let (right, bottom) = (size.width as f32 - 0.5, size.height as f32 - 0.5);
-    #[inline(always)]
-    move |x, y| (x >= -0.5) & (x < right) & (y >= -0.5) & (y < bottom)
-}
-
-fn all_within(positions: &[f32], length: usize) -> bool {
-    // Read as unsigned numbers, the bits of negatives and NaNs are larger than those of any length.
-    let largest = vectorised!(positions.iter().fold(0, |largest, position| (position + 0.5).to_bits().max(largest)));
-    largest < (length as f32).to_bits()
 }

@@ -2,7 +2,7 @@
 
 use crate::geometry::{Matrix, Size};
 use crate::raster::{Picture, math};
-use crate::timeline::{Look, Scene, draw_columns};
+use crate::timeline::{Look, Scene, draw_pixels};
 use crate::warp::{Chain, Edge, Step};
 use std::ops::{Add, Mul};
 use std::sync::Arc;
@@ -12,9 +12,7 @@ pub fn view(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<wide
     let (full, look) = (picture.pixels().size(), Look { background: [0.5, 0.5, 0.5, 1.0], ..Look::HOSTED });
     let chain = Chain::new([Step::Matrix(*to_source), Step::Edge(Edge::Clamp, full)], size);
     let mut pixels = vec![[0u8; 4]; size.area()];
-    draw_columns(&Scene::of_one(chain, full, size, look), std::slice::from_ref(picture), &mut pixels, &|_| {
-        0..size.width
-    });
+    draw_pixels(&Scene::of_one(chain, full, size, look), std::slice::from_ref(picture), &mut pixels);
     Grid { size, cells: pixels.iter().map(|pixel| wide::f32x4::from(pixel.map(f32::from)) / 255.0).collect() }
 }
 

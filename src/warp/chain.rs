@@ -3,6 +3,7 @@
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
 use crate::geometry::{Matrix, Size, is_affine};
+use crate::raster::block::{COLUMNS, Lanes, ROWS, STEPS};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,9 +25,10 @@ pub struct Disc {
 }
 
 impl Disc {
-    /// Half the length of its chord at height `y`, when grown by `margin`. NaN where it has none.
-    fn half_chord(self, y: usize, margin: f32) -> f32 {
-        ((self.radius + margin).powi(2) - (y as f32 - self.center[1]).powi(2)).sqrt()
+    /// Half the length of its chord, when grown by `margin`, in each row of the strip at `top`. 0 where it has none.
+    fn half_chords(self, top: usize, margin: f32) -> [f32; ROWS] {
+        let square = |y: usize| (self.radius + margin).powi(2) - (y as f32 - self.center[1]).powi(2);
+        std::array::from_fn(|row| square(top + row).max(0.0).sqrt())
     }
 }
 
@@ -154,61 +156,64 @@ impl Chain {
         mesh.reach.0.min() > -0.501 && mesh.reach.1 < source.extent().add_scalar(-0.499)
     }
 
-    /// Adds to `found` the columns, in the band of `BAND_ROWS` rows that holds `y`, where the Jacobian might pass `test`, in no order.
-    pub fn columns_where(&self, y: usize, width: usize, test: impl Fn(&Matrix) -> bool, found: &mut Vec<Range<usize>>) {
+    /// Says for each block of the strip that was mapped last whether its steps to the right and down might pass `test`.
+    pub fn mark_blocks(&self, top: usize, band: &Band, test: impl Fn([[f32; 2]; 2]) -> bool, marks: &mut [bool]) {
+        let passes = |matrix: &Matrix| test(matrix.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into());
         match &self.0[..] {
-            [] => {}
-            [Stage::Affine(matrix)] if !test(matrix) => {}
-            [Stage::Mesh(mesh)] => mesh.columns_where(y, width, test, found),
-            _ => found.push(0..width),
+            [] => marks.fill(false),
+            [Stage::Affine(matrix)] => marks.fill(passes(matrix)),
+            [Stage::Mesh(mesh)] => {
+                marks.fill(passes(&mesh.outside));
+                band.mark(top, &test, marks);
+            }
+            _ => marks.fill(true),
         }
     }
 
-    /// The columns of row `y` that the chain may move, or that lie within `margin` of a position that it may.
-    pub fn moved_columns(&self, y: usize, output: Size, margin: f32) -> Range<usize> {
-        let (mut start, mut end) = (output.width, 0);
+    /// The blocks of the strip at `top` in which the chain may move a pixel, or one within `margin` of it.
+    pub fn moved_blocks(&self, top: usize, output: Size, margin: f32) -> Range<usize> {
+        let count = output.width.div_ceil(COLUMNS);
+        let (mut start, mut end) = (count, 0);
         for stage in &self.0 {
             let disc = match stage {
                 Stage::Edge(_, canvas) if *canvas == output => continue,
                 Stage::Map(map) => map.reach(),
                 _ => None,
             };
-            let Some(disc) = disc else { return 0..output.width };
-            let (cx, half) = (disc.center[0], disc.half_chord(y, margin));
+            let Some(disc) = disc else { return 0..count };
+            let (cx, half) = (disc.center[0], disc.half_chords(top, margin).into_iter().fold(0.0, f32::max));
             if half > 0.0 {
-                (start, end) = (start.min((cx - half) as usize), end.max((cx + half + 1.0) as usize));
+                start = start.min((cx - half) as usize / COLUMNS);
+                end = end.max(((cx + half + 1.0) as usize).div_ceil(COLUMNS));
             }
         }
-        // Whole vectors are cheaper than their remainders.
-        let start = if start < end { start / 8 * 8 } else { start };
-        start..end.min(output.width).next_multiple_of(8).clamp(start, output.width)
+        start..end.clamp(start, count)
     }
 
-    /// The positions that `columns` of row `y` read. `xs` and `ys` span the whole row, and whatever room they have past
-    /// its end may be written over. `band` carries work from row to row.
-    pub fn row(&self, y: usize, columns: Range<usize>, xs: &mut [f32], ys: &mut [f32], band: &mut Band) {
-        if let Some(Stage::Mesh(mesh)) = self.0.first() {
-            debug_assert_eq!(columns.start, 0, "a mesh may move every column");
-            mesh.row(y, columns.end, xs, ys, band);
-        }
-        let (x, xs, ys) = (columns.start, &mut xs[columns.clone()], &mut ys[columns]);
+    /// The positions that the strip at `top` reads, from block `first` on. `band` carries work from strip to strip.
+    pub fn strip(&self, top: usize, first: usize, xs: &mut [Lanes], ys: &mut [Lanes], band: &mut Band) {
+        // A short chord could slip between the knots.
+        let has_long_chords = |disc: Disc| disc.half_chords(top, 0.0).iter().all(|half| *half > 32.0);
         let rest = match self.0.split_first() {
-            Some((Stage::Mesh(_), rest)) => rest,
-            Some((Stage::Affine(matrix), rest)) => {
-                vectorised!(affine_run(matrix, x, y, xs, ys));
+            Some((Stage::Mesh(mesh), rest)) => {
+                debug_assert_eq!(first, 0, "a mesh may move every block");
+                mesh.strip(top, xs, ys, band);
                 rest
             }
-            // A short chord could slip between the knots.
-            Some((Stage::Map(map), rest)) if map.reach().is_some_and(|disc| disc.half_chord(y, 0.0) > 32.0) => {
-                super::coarse::row(&**map, x, y, xs, ys);
+            Some((Stage::Affine(matrix), rest)) => {
+                affine_strip(matrix, first, top, xs, ys);
+                rest
+            }
+            Some((Stage::Map(map), rest)) if map.reach().is_some_and(has_long_chords) => {
+                super::coarse::strip(&**map, first, top, xs, ys);
                 rest
             }
             _ => {
-                vectorised!(affine_run(&Matrix::identity(), x, y, xs, ys));
+                affine_strip(&Matrix::identity(), first, top, xs, ys);
                 &self.0
             }
         };
-        rest.iter().for_each(|stage| stage.apply(xs, ys));
+        rest.iter().for_each(|stage| stage.apply(xs.as_flattened_mut(), ys.as_flattened_mut()));
     }
 }
 
@@ -242,32 +247,19 @@ fn projective(matrix: &Matrix) -> impl Fn(f32, f32) -> (f32, f32) + Copy + use<>
     }
 }
 
-/// Steps an affine map along a row, starting at pixel (x, y).
-#[inline(always)]
-pub fn affine_run(m: &Matrix, x: usize, y: usize, xs: &mut [f32], ys: &mut [f32]) {
-    let (x, y) = (x as i32 as f64, y as i32 as f64);
-    let (start_x, start_y) = ((m.m11 * x + m.m12 * y + m.m13) as f32, (m.m21 * x + m.m22 * y + m.m23) as f32);
-    let (step_x, step_y) = (m.m11 as f32, m.m21 as f32);
-    let at = |steps: f32| (start_x + step_x * steps, start_y + step_y * steps);
-    match xs.len() {
-        0..8 => (0..).zip(xs.iter_mut().zip(ys)).for_each(|(index, (x, y))| (*x, *y) = at(index as f32)),
-        8..32 => fill_in_blocks::<8>(xs, ys, at),
-        _ => fill_in_blocks::<16>(xs, ys, at),
-    }
-}
-
-/// The last block overlaps the one before, which is cheaper than a remainder.
-#[inline(always)]
-fn fill_in_blocks<const N: usize>(xs: &mut [f32], ys: &mut [f32], at: impl Fn(f32) -> (f32, f32)) {
-    let (lanes, last): ([f32; N], _) = (std::array::from_fn(|lane| lane as f32), xs.len() - N);
-    let block = |steps: [f32; N], xs: &mut [f32], ys: &mut [f32]| {
-        xs.copy_from_slice(&steps.map(|steps| at(steps).0));
-        ys.copy_from_slice(&steps.map(|steps| at(steps).1));
-    };
-    let mut steps = lanes;
-    for (xs, ys) in xs.chunks_exact_mut(N).zip(ys.chunks_exact_mut(N)) {
-        block(steps, xs, ys);
-        steps = steps.map(|steps| steps + N as f32);
-    }
-    block(lanes.map(|lane| last as i32 as f32 + lane), &mut xs[last..], &mut ys[last..last + N]);
+/// Steps an affine map along the strip at `top`, from block `first` on.
+pub fn affine_strip(matrix: &Matrix, first: usize, top: usize, xs: &mut [Lanes], ys: &mut [Lanes]) {
+    vectorised!(for (axis, blocks) in [xs, ys].into_iter().enumerate() {
+        let [across, down, origin] = [0, 1, 2].map(|term| matrix[(axis, term)]);
+        let mut offsets = [STEPS; ROWS];
+        for (row, offsets) in (0..).zip(&mut offsets) {
+            offsets.iter_mut().for_each(|step| *step = across as f32 * *step + (down * f64::from(row)) as f32);
+        }
+        for (block, lanes) in (first as i32..).zip(blocks) {
+            let corner = (across * f64::from(block * COLUMNS as i32) + (down * top as f64 + origin)) as f32;
+            for (row, offsets) in lanes.as_chunks_mut().0.iter_mut().zip(&offsets) {
+                *row = offsets.map(|offset| corner + offset);
+            }
+        }
+    });
 }

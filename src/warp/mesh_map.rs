@@ -3,6 +3,9 @@
 use super::{Band, Map};
 use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Matrix, Point, Size, bounds, signed_area, transform};
+use crate::raster::block::{COLUMNS, Lanes};
+use crate::raster::simd::prefetch;
+use nalgebra::{Matrix2, Matrix2x3};
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
@@ -15,24 +18,34 @@ pub struct Mesh {
 }
 
 /// A triangle's corners from top to bottom, and its map.
+#[repr(align(64))]
 pub(super) struct Patch {
     corners: [Point; 3],
     /// dx/dy of the edges top–bottom, top–middle and middle–bottom.
     slopes: [f64; 3],
-    pub map: Matrix,
+    pub map: Matrix2x3<f64>,
 }
 
 impl Patch {
-    fn new(output: [Point; 3], input: [Point; 3]) -> Option<Self> {
-        let mut corners = output;
-        corners.sort_by(|a, b| a.y.total_cmp(&b.y));
-        let slope = |from: usize, to: usize| (corners[to].x - corners[from].x) / (corners[to].y - corners[from].y);
-        let edges = |[a, b, c]: [Point; 3]| nalgebra::Matrix2::from_columns(&[b - a, c - a]);
+    fn new(output: [Point; 3], input: [Point; 3]) -> Self {
+        let ordered = |a: Point, b: Point| if b.y < a.y { (b, a) } else { (a, b) };
+        let (upper, lower) = ordered(output[0], output[1]);
+        let (lower, bottom) = ordered(lower, output[2]);
+        let (top, middle) = ordered(upper, lower);
+        let slope = |from: Point, to: Point| (to.x - from.x) / (to.y - from.y);
+        let edges = |[a, b, c]: [Point; 3]| Matrix2::new(b.x - a.x, c.x - a.x, b.y - a.y, c.y - a.y);
+        let (area, from) = (signed_area(output), edges(output));
         // A flat triangle may still own a pixel through rounding, which then reads its first corner.
-        let flat = signed_area(output).abs() < 1e-9;
-        let linear = if flat { nalgebra::Matrix2::identity() } else { edges(input) * edges(output).try_inverse()? };
-        let map = linear.to_homogeneous().append_translation(&(input[0] - linear * output[0]));
-        Some(Self { corners, slopes: [slope(0, 2), slope(0, 1), slope(1, 2)], map })
+        let linear = match area.abs() < 1e-9 {
+            true => Matrix2::identity(),
+            false => edges(input) * (Matrix2::new(from.m22, -from.m12, -from.m21, from.m11) / area),
+        };
+        let shift = input[0] - linear * output[0];
+        Self {
+            corners: [top, middle, bottom],
+            slopes: [slope(top, bottom), slope(top, middle), slope(middle, bottom)],
+            map: Matrix2x3::new(linear.m11, linear.m12, shift.x, linear.m21, linear.m22, shift.y),
+        }
     }
 
     /// Whether the line at height `y` crosses it, and where it enters and leaves.
@@ -61,7 +74,7 @@ pub const BAND_ROWS: usize = 8;
 
 pub struct MeshMap {
     patches: Vec<Patch>,
-    outside: Matrix,
+    pub outside: Matrix,
     /// The patches that touch each band of output rows.
     bands: Vec<Vec<u32>>,
     grid: OnceLock<Grid>,
@@ -75,66 +88,52 @@ impl MeshMap {
         let undo = before.try_inverse().unwrap_or_else(Matrix::zeros);
         let output: Vec<Point> = mesh.output.iter().map(|point| transform(&undo, *point)).collect();
         let input: Vec<Point> = mesh.input.iter().map(|point| transform(after, *point)).collect();
-        let patch = |triangle: &Triangle| Patch::new(triangle.map(|i| output[i]), triangle.map(|i| input[i]));
-        let patches: Vec<Patch> = mesh.triangles.iter().filter_map(patch).collect();
-        let mut bands = vec![Vec::new(); frame.height.div_ceil(BAND_ROWS)];
-        for (index, Patch { corners: [top, _, bottom], .. }) in patches.iter().enumerate() {
-            let touched = bands.iter_mut().take(bottom.y as usize / BAND_ROWS + 1).skip(top.y as usize / BAND_ROWS);
-            touched.for_each(|band| band.push(index as u32));
-        }
-        let is_scanned = |patch: &&Patch| {
-            let (low, high) = bounds(patch.corners);
-            high.min() >= 0.0 && low <= frame.extent().add_scalar(-1.0)
-        };
         let outside = after * before;
-        let corners = patches
-            .iter()
-            .filter(is_scanned)
-            .flat_map(|patch| patch.corners.map(|corner| transform(&patch.map, corner)));
-        let reach = bounds(corners.chain(frame.corners().map(|corner| transform(&outside, corner))));
+        let mut reach = bounds(frame.corners().map(|corner| transform(&outside, corner)));
+        let (mut patches, last) = (Vec::with_capacity(mesh.triangles.len()), frame.extent().add_scalar(-1.0));
+        let room = 3 * mesh.triangles.len() * BAND_ROWS / frame.height.max(1);
+        let mut bands: Vec<_> = (0..frame.height.div_ceil(BAND_ROWS)).map(|_| Vec::with_capacity(room)).collect();
+        for (index, &[a, b, c]) in (0..).zip(&*mesh.triangles) {
+            let patch = Patch::new([output[a], output[b], output[c]], [input[a], input[b], input[c]]);
+            let [top, middle, bottom] = patch.corners;
+            let touched = bands.iter_mut().take(bottom.y as u32 as usize / BAND_ROWS + 1);
+            touched.skip(top.y as u32 as usize / BAND_ROWS).for_each(|band| band.push(index));
+            let xs = [top.x, middle.x, bottom.x];
+            if bottom.y >= 0.0 && top.y <= last.y && xs.iter().any(|x| *x >= 0.0) && xs.iter().any(|x| *x <= last.x) {
+                for corner in [input[a], input[b], input[c]] {
+                    reach = (reach.0.inf(&corner), reach.1.sup(&corner));
+                }
+            }
+            patches.push(patch);
+        }
         Self { patches, outside, bands, grid: OnceLock::new(), reach }
     }
 
-    /// Like `Chain::columns_where`, for the whole band of rows that holds `y`.
-    pub fn columns_where(&self, y: usize, width: usize, test: impl Fn(&Matrix) -> bool, found: &mut Vec<Range<usize>>) {
-        if test(&self.outside) {
-            return found.push(0..width);
-        }
-        let top = (y / BAND_ROWS * BAND_ROWS) as f64 - 1.0;
-        let rows = top..top + BAND_ROWS as f64 + 1.0;
-        for patch in self.bands[y / BAND_ROWS]
-            .iter()
-            .map(|&index| &self.patches[index as usize])
-            .filter(|patch| test(&patch.map))
-        {
-            let corners = patch.corners.iter().filter(|corner| rows.contains(&corner.y)).map(|corner| corner.x);
-            let crossings = [rows.start, rows.end]
-                .into_iter()
-                .filter_map(|y| patch.crossing(y))
-                .flat_map(|range| [range.start, range.end]);
-            let (left, right) =
-                corners.chain(crossings).fold((f64::MAX, 0f64), |(left, right), x| (left.min(x), right.max(x)));
-            found.push((left as usize).min(width)..(right as usize).saturating_add(1).min(width));
-        }
-    }
-
-    /// Scan-converts one row.
-    pub fn row(&self, y: usize, width: usize, xs: &mut [f32], ys: &mut [f32], band: &mut Band) {
-        band.scan(y, width, self.bands[y / BAND_ROWS].iter().map(|&index| &self.patches[index as usize]));
-        band.row(y, &self.outside, xs, ys);
+    /// Scan-converts a whole strip.
+    pub fn strip(&self, top: usize, xs: &mut [Lanes], ys: &mut [Lanes], band: &mut Band) {
+        let indices = &self.bands[top / BAND_ROWS];
+        let patches = indices.iter().enumerate().map(|(place, &index)| {
+            // Another thread made them, so they are not in this one's cache.
+            if let Some(&soon) = indices.get(place + 8) {
+                prefetch(std::slice::from_ref(&self.patches[soon as usize]));
+            }
+            &self.patches[index as usize]
+        });
+        band.scan(top, xs.len() * COLUMNS, patches);
+        band.strip(top, &self.outside, xs, ys);
     }
 }
 
 impl Map for MeshMap {
     fn apply(&self, xs: &mut [f32], ys: &mut [f32]) {
         let grid = self.grid.get_or_init(|| Grid::new(&self.patches));
-        let mut previous = None;
+        let (outside, mut previous) = (self.outside.fixed_rows::<2>(0).into_owned(), None);
         for (x, y) in xs.iter_mut().zip(ys) {
             let point = Point::new((*x).into(), (*y).into());
             let holds = |patch: &&Patch| patch.crossing(point.y).is_some_and(|range| range.contains(&point.x));
             let nearby = || grid.cell(point).iter().rev().map(|&index| &self.patches[index as usize]).find(holds);
             previous = previous.filter(holds).or_else(nearby);
-            let moved = previous.map_or(&self.outside, |patch| &patch.map) * point.push(1.0);
+            let moved = previous.map_or(&outside, |patch| &patch.map) * point.push(1.0);
             (*x, *y) = (moved.x as f32, moved.y as f32);
         }
     }

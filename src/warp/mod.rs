@@ -12,7 +12,7 @@ mod morph;
 mod projection;
 mod spans;
 
-pub use chain::{Chain, Disc, Map, Step, in_disc, pointwise};
+pub use chain::{Chain, Disc, Map, Step, affine_strip, in_disc, pointwise};
 pub use edge::Edge;
 pub use lattice::Lattice;
 pub use mesh_map::{BAND_ROWS, Mesh};

@@ -1,23 +1,35 @@
 //! Scan-converts a mesh a band of rows at a time.
 //!
-//! Each triangle's spans in the band's rows are worked out together, in vectors. A row is then filled from left to
-//! right in whole blocks, each span writing over the excess of the one before, so that short spans cost little.
+//! Each triangle's spans in the band's rows are worked out together, in vectors. It then fills its own pixels of every
+//! block that it touches in a strip.
 
-use super::chain::affine_run;
+use super::chain::affine_strip;
 use super::mesh_map::{BAND_ROWS, Patch};
 use crate::geometry::Matrix;
+use crate::raster::block::{COLUMNS, Lanes, ROWS, STEPS};
 use crate::raster::simd::vectorised;
 use std::array::from_fn;
+use std::ops::Range;
 
-const BLOCK: usize = 16;
+const STRIPS: usize = BAND_ROWS / ROWS;
 
 /// One triangle in each row of the band.
 struct Spans {
-    starts: [u32; BAND_ROWS],
-    ends: [u32; BAND_ROWS],
-    /// The x and the y that each span's first pixel reads, and their steps along it.
+    starts: [f32; BAND_ROWS],
+    lengths: [f32; BAND_ROWS],
+    /// The x and the y that each span's first pixel reads.
     origins: [[f32; BAND_ROWS]; 2],
-    steps: [f32; 2],
+    /// How far those move for a step to the right, and for one down.
+    steps: [[f32; 2]; 2],
+    /// In each strip, the first block that it touches or borders on the right, and the one after the last.
+    blocks: [[u32; 2]; STRIPS],
+}
+
+impl Spans {
+    #[inline(always)]
+    fn blocks(&self, strip: usize) -> Range<usize> {
+        self.blocks[strip][0] as usize..self.blocks[strip][1] as usize
+    }
 }
 
 /// The band of one mesh that was scanned last.
@@ -25,96 +37,96 @@ struct Spans {
 pub struct Band {
     index: Option<usize>,
     triangles: Vec<Spans>,
-    /// For each column and row, the triangle whose span starts there and where it ends. Entries may be left from
-    /// earlier bands.
-    starting: Vec<[[u16; 2]; BAND_ROWS]>,
-    firsts: [u32; BAND_ROWS],
-    counts: [u32; BAND_ROWS],
+    /// Whether the spans leave out no pixel of each row.
+    is_full: [bool; BAND_ROWS],
 }
 
 impl Band {
+    /// Makes this the band that holds row `y`.
     pub(super) fn scan<'a>(&mut self, y: usize, width: usize, patches: impl Iterator<Item = &'a Patch>) {
         if self.index.replace(y / BAND_ROWS) == Some(y / BAND_ROWS) {
             return;
         }
         self.triangles.clear();
-        self.starting.resize(width + 1, [[0; 2]; BAND_ROWS]);
-        let (mut firsts, mut counts) = ([width as u32; BAND_ROWS], [0; BAND_ROWS]);
         let heights: [f64; BAND_ROWS] = from_fn(|row| (y / BAND_ROWS * BAND_ROWS + row) as f64);
         // Short loops over whole arrays are what the compiler turns into vectors.
-        vectorised!(for (index, patch) in (0u32..).zip(patches) {
-            let ([mut lefts, mut rights], most) = ([[0.0; BAND_ROWS]; 2], f64::from(width as i32));
-            for row in 0..BAND_ROWS {
-                let (is_crossed, crossing) = patch.crossing_if_any(heights[row]);
-                let (left, right) = (column(crossing.start, most), column(crossing.end, most));
-                (lefts[row], rights[row]) = (if is_crossed & (left < right) { left } else { most }, right);
-            }
-            let origins = |axis: usize| -> [f32; BAND_ROWS] {
-                let [a, b, c] = [0, 1, 2].map(|term| patch.map[(axis, term)]);
-                from_fn(|row| (a * lefts[row] + b * heights[row] + c) as f32)
-            };
-            let (starts, ends) = (lefts.map(whole_number), rights.map(whole_number));
-            self.triangles.push(Spans {
-                starts,
-                ends,
-                origins: [origins(0), origins(1)],
-                steps: [patch.map.m11 as f32, patch.map.m21 as f32],
-            });
-            firsts = from_fn(|row| firsts[row].min(starts[row]));
-            counts = from_fn(|row| counts[row] + u32::from(starts[row] < width as u32));
-            for row in 0..BAND_ROWS {
-                self.starting[starts[row] as usize][row] = [index as u16, ends[row] as u16];
-            }
-        });
-        (self.firsts, self.counts) = (firsts, counts);
-    }
-
-    /// Fills a row of the band that was scanned. It is quickest if `xs` and `ys` have room past its end.
-    pub(super) fn row(&self, y: usize, outside: &Matrix, xs: &mut [f32], ys: &mut [f32]) {
-        let (row, width) = (y % BAND_ROWS, self.starting.len() - 1);
         vectorised!({
-            let first = self.firsts[row] as usize;
-            let last = self.fill_in_order(row, xs, ys).unwrap_or_else(|| self.fill_exactly(row, xs, ys));
-            affine_run(outside, 0, y, &mut xs[..first], &mut ys[..first]);
-            affine_run(outside, last, y, &mut xs[last..width], &mut ys[last..width]);
+            let most = f64::from(width as i32);
+            let ([mut totals, mut lasts], mut firsts) = ([[0.0; BAND_ROWS]; 2], [most; BAND_ROWS]);
+            for patch in patches {
+                let [mut lefts, mut rights, mut lengths] = [[0.0; BAND_ROWS]; 3];
+                for row in 0..BAND_ROWS {
+                    let (is_crossed, crossing) = patch.crossing_if_any(heights[row]);
+                    let (left, right) = (column(crossing.start, most), column(crossing.end, most));
+                    let is_span = is_crossed & (left < right);
+                    (lefts[row], rights[row]) = (if is_span { left } else { most }, if is_span { right } else { 0.0 });
+                    lengths[row] = if is_span { right - left } else { 0.0 };
+                    totals[row] += lengths[row];
+                    firsts[row] = if lefts[row] < firsts[row] { lefts[row] } else { firsts[row] };
+                    lasts[row] = if rights[row] > lasts[row] { rights[row] } else { lasts[row] };
+                }
+                let origins = |axis: usize| -> [f32; BAND_ROWS] {
+                    let [a, b, c] = [0, 1, 2].map(|term| patch.map[(axis, term)]);
+                    from_fn(|row| (a * lefts[row] + b * heights[row] + c) as f32)
+                };
+                let (starts, ends) = (lefts.map(whole_number), rights.map(whole_number));
+                let blocks = |strip: usize| {
+                    let (starts, ends) = (starts.as_chunks::<ROWS>().0[strip], ends.as_chunks::<ROWS>().0[strip]);
+                    let (start, end) =
+                        (starts.into_iter().fold(u32::MAX, u32::min), ends.into_iter().fold(0, u32::max));
+                    [start.saturating_sub(1) / COLUMNS as u32, end.div_ceil(COLUMNS as u32)]
+                };
+                self.triangles.push(Spans {
+                    starts: lefts.map(|left| left as f32),
+                    lengths: lengths.map(|length| length as f32),
+                    origins: [origins(0), origins(1)],
+                    steps: patch.map.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into(),
+                    blocks: from_fn(blocks),
+                });
+            }
+            self.is_full = from_fn(|row| totals[row] == most && firsts[row] == 0.0 && lasts[row] == most);
         });
     }
 
-    /// Returns where the last span ends. `None` if they do not follow each other, as where the mesh folds.
-    #[inline(always)]
-    fn fill_in_order(&self, row: usize, xs: &mut [f32], ys: &mut [f32]) -> Option<usize> {
-        let (mut x, width) = (self.firsts[row] as usize, self.starting.len() - 1);
-        for _ in 0..self.counts[row] {
-            let [index, end] = self.starting[x][row].map(usize::from);
-            let is_current = |spans: &&Spans| {
-                spans.starts[row] as usize == x && x < width && self.triangles.len() <= u16::MAX.into()
-            };
-            let spans = self.triangles.get(index).filter(is_current)?;
-            let mut steps: [f32; BLOCK] = from_fn(|lane| lane as f32);
-            let ([origin_x, origin_y], [step_x, step_y]) =
-                ([spans.origins[0][row], spans.origins[1][row]], spans.steps);
-            while x < end {
-                *xs.get_mut(x..)?.first_chunk_mut()? = steps.map(|steps| origin_x + step_x * steps);
-                *ys.get_mut(x..)?.first_chunk_mut()? = steps.map(|steps| origin_y + step_y * steps);
-                (x, steps) = (x + BLOCK, steps.map(|steps| steps + BLOCK as f32));
-            }
-            x = end;
+    /// Fills the strip that starts at row `top` of the band that was scanned.
+    pub(super) fn strip(&self, top: usize, outside: &Matrix, xs: &mut [Lanes], ys: &mut [Lanes]) {
+        let strip = top % BAND_ROWS / ROWS;
+        if self.is_full.as_chunks::<ROWS>().0[strip] != [true; ROWS] {
+            affine_strip(outside, 0, top, xs, ys);
         }
-        Some(x)
+        vectorised!(for spans in &self.triangles {
+            let blocks = spans.blocks(strip);
+            if blocks.is_empty() {
+                continue;
+            }
+            let (xs, ys) = (&mut xs[blocks.clone()], &mut ys[blocks.clone()]);
+            let rows = |values: &[f32; BAND_ROWS]| values.as_chunks::<ROWS>().0[strip];
+            let (starts, lengths, [step_x, step_y]) = (rows(&spans.starts), rows(&spans.lengths), spans.steps[0]);
+            let (origins_x, origins_y) = (rows(&spans.origins[0]), rows(&spans.origins[1]));
+            let mut columns = STEPS.map(|step| step + (blocks.start * COLUMNS) as i32 as f32);
+            for (xs, ys) in xs.iter_mut().zip(ys) {
+                for (row, (xs, ys)) in
+                    xs.as_chunks_mut::<COLUMNS>().0.iter_mut().zip(ys.as_chunks_mut::<COLUMNS>().0).enumerate()
+                {
+                    let along = columns.map(|column| column - starts[row]);
+                    // Read as unsigned numbers, the bits of negatives are larger than those of any length.
+                    let is_inside = |lane: usize| along[lane].to_bits() < lengths[row].to_bits();
+                    // Adding zero keeps the compiler from masked stores, which are very slow on some processors.
+                    let filled = |old: [f32; COLUMNS], origin: f32, step: f32| {
+                        from_fn(|lane| if is_inside(lane) { origin + step * along[lane] } else { old[lane] + 0.0 })
+                    };
+                    (*xs, *ys) = (filled(*xs, origins_x[row], step_x), filled(*ys, origins_y[row], step_y));
+                }
+                columns = columns.map(|column| column + COLUMNS as f32);
+            }
+        });
     }
 
-    #[inline(always)]
-    fn fill_exactly(&self, row: usize, xs: &mut [f32], ys: &mut [f32]) -> usize {
-        let mut last = self.firsts[row];
-        for spans in self.triangles.iter().filter(|spans| spans.starts[row] < spans.ends[row]) {
-            let columns = spans.starts[row] as usize..spans.ends[row] as usize;
-            for (axis, out) in [&mut xs[columns.clone()], &mut ys[columns]].into_iter().enumerate() {
-                let (origin, step) = (spans.origins[axis][row], spans.steps[axis]);
-                (0..).zip(out).for_each(|(index, out)| *out = origin + step * index as f32);
-            }
-            last = last.max(spans.ends[row]);
+    /// Marks the blocks of that strip that are touched by a triangle whose steps pass `test`.
+    pub(super) fn mark(&self, top: usize, test: impl Fn([[f32; 2]; 2]) -> bool, marks: &mut [bool]) {
+        for spans in self.triangles.iter().filter(|spans| test(spans.steps)) {
+            marks.get_mut(spans.blocks(top % BAND_ROWS / ROWS)).unwrap_or_default().fill(true);
         }
-        last as usize
     }
 }
 
@@ -125,9 +137,7 @@ const ROUNDER: f64 = (1u64 << 52) as f64;
 #[inline(always)]
 fn column(x: f64, most: f64) -> f64 {
     let raised = if x > 0.0 { x } else { 0.0 };
-    let held = if raised < most { raised } else { most };
-    let nearest = (held + ROUNDER) - ROUNDER;
-    nearest + if nearest < held { 1.0 } else { 0.0 }
+    (if raised < most { raised } else { most }).ceil()
 }
 
 /// A cast would spend time on cases that cannot arise.

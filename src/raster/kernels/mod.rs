@@ -1,17 +1,17 @@
 //! Reads a picture at a run of positions. Taps outside the picture repeat its edge, and any position is safe,
 //! NaN and infinity included.
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
 mod portable;
 mod scalar;
 #[cfg(test)]
 mod tests;
+#[cfg(target_arch = "x86_64")]
+mod x86;
 
 use super::simd::Backend;
 use super::{Bytes, Floats, Pixels, Plane, Texel};
+#[cfg(target_arch = "x86_64")]
+use x86::{avx2, avx512};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sampler {
@@ -48,7 +48,7 @@ pub trait Sample: Texel {
     /// The plane, if the pixels are of this type.
     fn plane(pixels: &Pixels) -> Option<&Plane<Self>>;
 
-    /// Fills `out` from the positions at the same indices of `xs` and `ys`.
+    /// Fills `out` from the positions at the same indices of `xs` and `ys`. It is quickest if they come in blocks.
     fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]);
 }
 
@@ -65,7 +65,7 @@ impl Sample for Bytes {
             #[cfg(target_arch = "x86_64")]
             (Backend::Avx2(proof), Sampler::Bicubic) => avx2::bicubic(proof, plane, xs, ys, out),
             #[cfg(target_arch = "x86_64")]
-            (Backend::Avx512(proof), Sampler::Bilinear) => avx2::bilinear(proof.avx2(), plane, xs, ys, out),
+            (Backend::Avx512(proof), Sampler::Bilinear) => avx512::bilinear(proof, plane, xs, ys, out),
             #[cfg(target_arch = "x86_64")]
             (Backend::Avx512(proof), Sampler::Bicubic) => avx512::bicubic(proof, plane, xs, ys, out),
             (_, Sampler::Bilinear) => portable::bilinear_bytes(plane, xs, ys, out),

@@ -17,6 +17,9 @@ pub enum Field {
 /// Midpoint steps from one side to the other. Each looks at the field twice.
 const STEPS: usize = 2 * STAGES;
 
+/// In the units of `Carrier::cost`.
+const WORTH_A_THREAD: usize = 1_000_000;
+
 /// The disc around points that turn together. Inside it the border has no say, since it would drag on the object and
 /// bend it. Where there is room, their turn dies away evenly from its rim to the nearest place that stays still.
 struct Wheel {
@@ -102,6 +105,25 @@ impl<'a> Carrier<'a> {
 
     /// The trails of the vertices that lie at `seeds` half way through.
     pub fn trails(&self, seeds: &[Point]) -> Vec<Trail> {
+        let threads = match seeds.len() * self.cost() / WORTH_A_THREAD {
+            0 | 1 => return self.trails_in_turn(seeds),
+            most => std::thread::available_parallelism().map_or(1, usize::from).min(most),
+        };
+        // Threads of its own, because rayon's would outlive a plugin that is unloaded.
+        std::thread::scope(|scope| {
+            let start =
+                |seeds| (seeds, std::thread::Builder::new().spawn_scoped(scope, move || self.trails_in_turn(seeds)));
+            let parts: Vec<_> =
+                seeds.chunks(seeds.len().div_ceil(threads).next_multiple_of(BATCH)).map(start).collect();
+            let finished = parts.into_iter().flat_map(|(seeds, thread)| match thread {
+                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Err(_) => self.trails_in_turn(seeds),
+            });
+            finished.collect()
+        })
+    }
+
+    fn trails_in_turn(&self, seeds: &[Point]) -> Vec<Trail> {
         if let Some(splines) = &self.splines {
             let trail = |seed: &Point| {
                 let [a, b] = splines.each_ref().map(|spline| (spline.at(*seed) - seed) * self.border.freedom(*seed));

@@ -2,9 +2,9 @@
 
 use super::Method;
 use super::carrier::Carrier;
-use super::flips::{flip_edges, thinnest};
+use super::flips::{flip_edges, fold};
 use super::motion::{STAGES, Trail};
-use crate::geometry::triangulation::{Triangle, triangulate};
+use crate::geometry::triangulation::{Triangle, Vertices};
 use crate::geometry::{Point, Size, mean};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -59,9 +59,11 @@ impl Refiner<'_> {
         let contours: HashSet<Edge> = self.kept.iter().filter(moves).map(|&[a, b]| [a.min(b), a.max(b)]).collect();
         let is_near = |at: Point| (at - self.canvas.center()).abs() <= self.canvas.extent() * 0.6;
         let (mut probes, mut spent) = (HashMap::<Edge, Trail>::new(), 0);
+        let mut vertices = Vertices::default();
         for round in 0.. {
             let middles: Vec<Point> = trails.iter().map(|trail| trail.at(0.499_99)).collect();
-            let mut triangles = triangulate(&middles, self.kept);
+            vertices.extend(&middles[vertices.len()..]);
+            let mut triangles = vertices.clone().triangles(self.kept);
             flip_edges(&mut triangles, &[&trails], self.kept);
             let (midpoint, length) =
                 (|[a, b]: Edge| (middles[a] + middles[b]) / 2.0, |[a, b]: Edge| (middles[a] - middles[b]).norm());
@@ -71,8 +73,12 @@ impl Refiner<'_> {
             // Each edge that may be split, and whether it must be.
             let (mut candidates, mut worst) = (BTreeMap::new(), (-VISIBLE_FOLD, None));
             for triangle in &triangles {
+                let height = fold(triangle, &trails);
+                let is_refined = self.method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given);
+                if height == 0.0 && !is_refined {
+                    continue;
+                }
                 // Close contours that overlap a little, as closed lips may, fold whatever is done.
-                let height = thinnest(triangle, &trails);
                 let is_overlap = height > -overlap
                     && triangle.iter().all(|vertex| on_contour.contains(vertex))
                     && edges(*triangle).into_iter().all(|edge| length(edge) < 10.0 * overlap);
@@ -82,7 +88,7 @@ impl Refiner<'_> {
                     worst = (height, Some(center));
                 }
                 let splittable = edges(*triangle).into_iter().filter(can_split);
-                if self.method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given) {
+                if is_refined {
                     splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(false));
                 }
                 let longest = splittable.max_by(|a, b| length(*a).total_cmp(&length(*b)));

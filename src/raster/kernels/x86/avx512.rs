@@ -1,0 +1,228 @@
+//! Thirty-two pixels at a time, for positions that come in blocks.
+//!
+//! Half a block, 8×4 pixels, mostly reads a small window of the source. The window's rows are loaded whole, and the taps
+//! are picked out by permutations. One of those reaches 64 bytes, so each channel's rows are dealt into as many tables
+//! as a pixel has rows of taps. A pixel then needs one row of every table, and its weights are turned to match.
+//! Blocks that spread further are left to `avx2`.
+
+use super::avx2;
+use super::vector::{KEEP, Vector, Wide, every_four};
+use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
+use crate::raster::block::BLOCK;
+use crate::raster::simd::{HasAvx2, HasAvx512};
+use crate::raster::{Bytes, Plane};
+use bytemuck::cast;
+use std::arch::x86_64::*;
+use std::mem::MaybeUninit;
+
+pub fn bilinear(proof: HasAvx512, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
+    // SAFETY: the caller has shown that AVX-512 is there.
+    unsafe { run::<Linear<_>, 2>(proof, avx2::bilinear, plane, xs, ys, out) }
+}
+
+pub fn bicubic(proof: HasAvx512, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
+    // SAFETY: the caller has shown that AVX-512 is there.
+    unsafe { run::<Cubic<_>, 4>(proof, avx2::bicubic, plane, xs, ys, out) }
+}
+
+const WINDOW_WIDTH: usize = 16;
+
+/// For N×N taps. A table has four rows for bilinear taps, and three for bicubic ones.
+const fn window_height<const N: usize>() -> usize {
+    if N == 2 { 8 } else { 12 }
+}
+
+/// Blocks that are located before any is filtered, so that loads need not wait for their addresses.
+const BATCH: usize = 8;
+/// Sums with this leave a position within a window in their low word.
+const PACKER: f32 = (1 << (23 - FRACTION_BITS)) as f32;
+
+/// The left and right halves of a block.
+#[derive(Clone, Copy)]
+struct Halves {
+    /// x and y within the window. A vector has rows 0 and 1 of each column in turn, and then rows 2 and 3.
+    positions: [[Wide; 2]; 2],
+    /// Each window starts with the x and y of its first pixel.
+    corners: [[i32; 8]; 2],
+    is_inside: bool,
+}
+
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+fn run<W: Weights<Wide, N>, const N: usize>(
+    proof: HasAvx512,
+    fallback: impl Fn(HasAvx2, &Plane<Bytes>, &[f32], &[f32], &mut [Bytes]),
+    plane: &Plane<Bytes>,
+    xs: &[f32],
+    ys: &[f32],
+    out: &mut [Bytes],
+) {
+    let (count, mut done) = (if plane.size().width >= WINDOW_WIDTH { out.len() / BLOCK } else { 0 }, 0);
+    let (x_blocks, y_blocks) = (&xs.as_chunks::<BLOCK>().0[..count], &ys.as_chunks::<BLOCK>().0[..count]);
+    for first in (0..count).step_by(BATCH) {
+        let (mut batch, mut fitting) = ([MaybeUninit::<Halves>::uninit(); BATCH], 0u32);
+        let blocks = x_blocks[first..].iter().zip(&y_blocks[first..]);
+        for (index, (halves, (xs, ys))) in batch.iter_mut().zip(blocks).enumerate() {
+            fitting |= u32::from(locate::<N>(proof, plane, cast(*xs), cast(*ys), halves)) << index;
+        }
+        while fitting != 0 {
+            let index = fitting.trailing_zeros() as usize;
+            let start = (first + index) * BLOCK;
+            if done < start {
+                fallback(proof.avx2(), plane, &xs[done..], &ys[done..], &mut out[done..start]);
+            }
+            // SAFETY: a block's bit is set only after it was written.
+            let halves = unsafe { batch[index].assume_init_ref() };
+            let block = out[start..].first_chunk_mut().expect("only whole blocks were counted");
+            match halves.is_inside {
+                true => filter::<W, N, true>(plane, halves, block),
+                false => filter_at_edge::<W, N>(plane, halves, block),
+            }
+            (done, fitting) = (start + BLOCK, fitting & (fitting - 1));
+        }
+    }
+    if done < out.len() {
+        fallback(proof.avx2(), plane, &xs[done..], &ys[done..], &mut out[done..]);
+    }
+}
+
+/// Fills `halves` and returns true, if the taps of each lie within a window.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+fn locate<const N: usize>(
+    proof: HasAvx512,
+    plane: &Plane<Bytes>,
+    xs: [__m512; 4],
+    ys: [__m512; 4],
+    halves: &mut MaybeUninit<Halves>,
+) -> bool {
+    let least = |[a, b, c, d]: [__m512; 4]| _mm512_min_ps(_mm512_min_ps(a, b), _mm512_min_ps(c, d));
+    let (x, y) = (least(xs), least(ys));
+    let corners = _mm512_min_ps(_mm512_unpacklo_ps(x, y), _mm512_unpackhi_ps(x, y));
+    let corners = _mm512_min_ps(corners, _mm512_permute_ps::<0b01_00_11_10>(corners));
+    let corners = _mm512_min_ps(corners, _mm512_shuffle_f32x4::<0b10_11_00_01>(corners, corners));
+    let corners = _mm512_cvt_roundps_epi32::<{ _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC }>(corners);
+    // Further out the sums would not be exact. A window that is held back fits nothing but what is as far out.
+    let corners = _mm512_min_epi32(corners, _mm512_set1_epi32(1 << 20));
+    let is_far = _mm512_cmplt_epi32_mask(corners, _mm512_set1_epi32(-1 << 20));
+    let shifts = _mm512_sub_ps(_mm512_set1_ps(PACKER), _mm512_cvtepi32_ps(corners));
+
+    let within = |[a, b, c, d]: [__m512; 4], shift, length: usize| {
+        let row = |positions| _mm512_castps_si512(_mm512_add_ps(positions, shift));
+        let [a, b, c, d] = [row(a), row(b), row(c), row(d)];
+        // Read as unsigned numbers, the bits of NaNs and negatives are too large.
+        let most = _mm512_max_epu32(_mm512_max_epu32(a, b), _mm512_max_epu32(c, d));
+        let two = |a, b| Wide(a, proof).merge(Wide(b, proof), const { every_four([KEEP, KEEP, 0, 1], 4) }).0;
+        let (upper, lower) = (two(a, b), two(c, d));
+        let halves = [_mm512_shuffle_i32x4::<0x44>(upper, lower), _mm512_shuffle_i32x4::<0xee>(upper, lower)];
+        (halves, _mm512_cmpge_epu32_mask(most, cast([PACKER + (length + 1 - N) as f32; 16])))
+    };
+    let (xs, too_wide) = within(xs, _mm512_moveldup_ps(shifts), WINDOW_WIDTH);
+    let (ys, too_tall) = within(ys, _mm512_movehdup_ps(shifts), window_height::<N>());
+
+    let firsts = _mm512_sub_epi32(corners, _mm512_set1_epi32(N as i32 / 2 - 1));
+    let room = |length: usize, window: usize| (length + 1).saturating_sub(window) as u32;
+    let room = [room(plane.size().width, WINDOW_WIDTH), room(plane.size().height, window_height::<N>())];
+    halves.write(Halves {
+        positions: [[Wide(xs[0], proof), Wide(ys[0], proof)], [Wide(xs[1], proof), Wide(ys[1], proof)]],
+        corners: cast(firsts),
+        is_inside: _mm512_cmpge_epu32_mask(firsts, cast([room; 8])) == 0,
+    });
+    is_far | too_wide | too_tall == 0
+}
+
+#[inline(never)]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+fn filter_at_edge<W: Weights<Wide, N>, const N: usize>(
+    plane: &Plane<Bytes>,
+    halves: &Halves,
+    out: &mut [Bytes; BLOCK],
+) {
+    filter::<W, N, false>(plane, halves, out);
+}
+
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+fn filter<W: Weights<Wide, N>, const N: usize, const IS_INSIDE: bool>(
+    plane: &Plane<Bytes>,
+    halves: &Halves,
+    out: &mut [Bytes; BLOCK],
+) {
+    let (width, height) = (plane.size().width, plane.size().height);
+    for (half, ([x, y], [left, top, ..])) in halves.positions.iter().zip(&halves.corners).enumerate() {
+        let first = plane.pixels().as_ptr().wrapping_offset(*top as isize * width as isize + *left as isize);
+        // The rows of output below will most likely want these pixels. A prefetch may name any address.
+        for down in [2 * half, 2 * half + 1] {
+            _mm_prefetch::<_MM_HINT_T1>(first.wrapping_add((window_height::<N>() + down) * width).cast());
+        }
+        let row = |down: usize| {
+            if IS_INSIDE {
+                // SAFETY: `locate` found the window to lie inside the plane.
+                return Wide(unsafe { _mm512_loadu_si512(first.add(down * width).cast()) }, x.1);
+            }
+            let start = (*left).clamp(0, (width - WINDOW_WIDTH) as i32);
+            let row = &plane.pixels()[(top + down as i32).clamp(0, height as i32 - 1) as usize * width..];
+            let row: [Bytes; WINDOW_WIDTH] = *row[start as usize..].first_chunk().expect("it was clamped");
+            let columns: [i32; WINDOW_WIDTH] = std::array::from_fn(|step| (left - start + step as i32).clamp(0, 15));
+            Wide(_mm512_permutexvar_epi32(cast(columns), cast(row)), x.1)
+        };
+        let [red_green, blue_alpha] = W::levels(sums::<W, N>(*x, *y, row));
+        let pixels = |first, second| red_green.shuffle(first).merge(blue_alpha, second).0;
+        let even = pixels(const { every_four([0, 8, KEEP, KEEP], 2) }, const { every_four([KEEP, KEEP, 0, 8], 2) });
+        let odd = pixels(const { every_four([1, 9, KEEP, KEEP], 2) }, const { every_four([KEEP, KEEP, 1, 9], 2) });
+        let [[first, third], [second, fourth]]: [[[Bytes; 8]; 2]; 2] = cast([even, odd]);
+        for (row, pixels) in [first, second, third, fourth].iter().enumerate() {
+            out[16 * row + 8 * half..][..8].copy_from_slice(pixels);
+        }
+    }
+}
+
+/// The sums of each channel, from the rows of a window.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
+fn sums<W: Weights<Wide, N>, const N: usize>(x: Wide, y: Wide, row: impl Fn(usize) -> Wide) -> [Wide; 3] {
+    let whole =
+        |position: Wide, bits: i32| Wide(_mm512_srl_epi16(position.0, cast([FRACTION_BITS + bits, 0, 0, 0])), x.1);
+    let has_bit = |bit: usize| _mm512_test_epi16_mask(y.0, y.all((bit << FRACTION_BITS) as i16).0);
+    let (is_odd, is_upper) = (has_bit(1), if N == 2 { 0 } else { has_bit(2) });
+    let mut weights = W::at(x, y);
+    for (turn, lanes) in [(1, is_odd), (2, is_upper)] {
+        let before = *weights.down();
+        for (table, weight) in weights.down().iter_mut().enumerate() {
+            weight.0 = _mm512_mask_blend_epi16(lanes, weight.0, before[(table + N - turn) % N].0);
+        }
+    }
+    // A table has four bytes for each column, one from each of its rows.
+    let place = whole(x, 0).mul(x.all(4)).add(whole(y, N.ilog2() as i32));
+    let (places, mut sums) = (place.pair(place), [x.all(0); 3]);
+    let passed = if N == 2 { [is_odd, 0, 0, 0] } else { [is_odd | is_upper, is_upper, is_odd & is_upper, 0] };
+    for (table, passed) in passed.into_iter().enumerate().take(N) {
+        let places = Wide(_mm512_mask_add_epi16(places.0, passed, places.0, x.all(0x0101).0), x.1);
+        for (sum, channel) in sums.iter_mut().zip(tables::<N>(|slot| row(table + N * slot))) {
+            let pair = |left: usize, right: usize| {
+                let places = places.add(x.all(4 * (left | right << 8) as i16));
+                Wide(_mm512_permutexvar_epi8(places.0, channel.0), x.1)
+            };
+            *sum = sum.add(weights.row(table, W::taps(pair)));
+        }
+    }
+    sums
+}
+
+/// Transposes rows of pixels into a table for each channel.
+#[inline]
+#[target_feature(enable = "avx512f,avx512bw")]
+fn tables<const N: usize>(row: impl Fn(usize) -> Wide) -> [Wide; 3] {
+    let take = |into: Wide, from: Wide, order: [u8; 4]| into.merge(from, every_four(order, 4));
+    let (a, b, c) = (row(0), row(1), row(2));
+    let (red_blue, green) = (a.pair(b), take(b, a, [1, KEEP, KEEP, KEEP]));
+    if window_height::<N>() == 3 * N {
+        let blue = take(c, red_blue, [2, 3, KEEP, KEEP]);
+        return [take(red_blue, c, [KEEP, KEEP, 0, 0]), take(green, c, [KEEP, KEEP, 1, 1]), blue];
+    }
+    let (lower_red_blue, lower_green) = (c.pair(row(3)), take(row(3), c, [1, KEEP, KEEP, KEEP]));
+    [
+        take(red_blue, lower_red_blue, [KEEP, KEEP, 0, 1]),
+        take(green, lower_green, [KEEP, KEEP, 0, 1]),
+        take(lower_red_blue, red_blue, [2, 3, KEEP, KEEP]),
+    ]
+}

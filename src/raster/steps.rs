@@ -1,0 +1,79 @@
+//! How far a map moves in the source from each output pixel to its neighbours.
+
+use super::block::{self, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
+use crate::geometry::Size;
+
+/// The x and y of the steps from each pixel of a block to the next column and to the next row.
+pub struct Steps {
+    pub across: [Lanes; 2],
+    pub down: [Lanes; 2],
+}
+
+/// The positions that a strip reads, between those of the strips above and below.
+#[derive(Clone, Copy)]
+pub struct Surroundings<'a> {
+    pub strips: [&'a [Coordinates; 2]; 3],
+    pub frame: Size,
+    /// The middle strip's first row.
+    pub top: usize,
+}
+
+impl<'a> Surroundings<'a> {
+    #[inline(always)]
+    pub fn positions(&self, block: usize) -> [&'a Lanes; 2] {
+        [&self.strips[1][0][block], &self.strips[1][1][block]]
+    }
+
+    /// To the right and down, or else to the left and up. At the frame's edge the one neighbour stands in for both.
+    #[inline(always)]
+    pub fn steps<const FORWARD: bool>(&self, block: usize) -> Steps {
+        let mut steps = self.unchecked::<FORWARD>(block);
+        let is_last = (block + 1) * COLUMNS >= self.frame.width || self.top + ROWS >= self.frame.height;
+        if is_last || (!FORWARD && (block == 0 || self.top == 0)) {
+            let other = if FORWARD { self.unchecked::<false>(block) } else { self.unchecked::<true>(block) };
+            self.mend(block, FORWARD, &mut steps, &other);
+        }
+        steps
+    }
+
+    #[inline(always)]
+    fn unchecked<const FORWARD: bool>(&self, block: usize) -> Steps {
+        let mut steps = Steps { across: [[0.0; BLOCK]; 2], down: [[0.0; BLOCK]; 2] };
+        let (sign, last_column) = if FORWARD { (1, COLUMNS - 1) } else { (-1, 0) };
+        for (axis, (across, down)) in steps.across.iter_mut().zip(&mut steps.down).enumerate() {
+            let (strip, next) = (&self.strips[1][axis], &self.strips[if FORWARD { 2 } else { 0 }][axis][block]);
+            let (here, inner) = (&strip[block], strip.beside(block, sign));
+            let outer = strip.beside(block, sign * (BLOCK + 1 - COLUMNS) as isize);
+            for (lane, across) in (0u32..).zip(across) {
+                let [here, inner, outer] = [here[lane as usize], inner[lane as usize], outer[lane as usize]];
+                *across = if lane % COLUMNS as u32 == last_column as u32 { outer - here } else { inner - here };
+            }
+            let rest = BLOCK - COLUMNS;
+            let (upper, lower) =
+                if FORWARD { (&here[COLUMNS..], &next[..COLUMNS]) } else { (&next[rest..], &here[..rest]) };
+            down[..upper.len()].copy_from_slice(upper);
+            down[upper.len()..].copy_from_slice(lower);
+            down.iter_mut().zip(here).for_each(|(down, here)| *down -= here);
+        }
+        steps
+    }
+
+    /// Replaces the steps that leave the frame, and those of pixels outside it.
+    #[inline(never)]
+    fn mend(&self, block: usize, forward: bool, steps: &mut Steps, other: &Steps) {
+        let Size { width, height } = self.frame;
+        let (edge_x, edge_y) = if forward { (width - 1, height - 1) } else { (0, 0) };
+        let (column, row) = (edge_x.wrapping_sub(block * COLUMNS), edge_y.wrapping_sub(self.top));
+        for axis in 0..2 {
+            for lane in (column..BLOCK).step_by(COLUMNS).filter(|_| column < COLUMNS) {
+                steps.across[axis][lane] = if width > 1 { other.across[axis][lane] } else { 0.0 };
+            }
+            for lane in (0..COLUMNS).filter(|_| row < ROWS).map(|column| row * COLUMNS + column) {
+                steps.down[axis][lane] = if height > 1 { other.down[axis][lane] } else { 0.0 };
+            }
+        }
+        for steps in steps.across.iter_mut().chain(&mut steps.down) {
+            block::repeat_edges(steps, block::extent(self.frame, self.top, block));
+        }
+    }
+}
