@@ -9,7 +9,9 @@ fn kernels(criterion: &mut Criterion) {
     let size = Size::new(1920, 1080);
     let plane = Plane::new(size, (0..size.area()).map(|index| [index as u8, (index / 7) as u8, 90, 255]).collect());
     let position = |index: usize| {
-        let (x, y) = ((index % 1024) as f32, (index / 1024) as f32);
+        // In blocks of 16×4 pixels, as frames are drawn.
+        let (block, lane) = (index / 64, index % 64);
+        let (x, y) = ((block % 64 * 16 + lane % 16) as f32, (block / 64 * 4 + lane / 16) as f32);
         (300.3 + 0.98 * x - 0.1 * y, 200.7 + 0.1 * x + 0.98 * y)
     };
     let (xs, ys): (Vec<f32>, Vec<f32>) = (0..1024 * 64).map(position).unzip();

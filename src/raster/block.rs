@@ -13,8 +13,11 @@ pub const BLOCK: usize = COLUMNS * ROWS;
 /// A number for each pixel of a block.
 pub type Lanes = [f32; BLOCK];
 
+/// The same for one of its rows.
+pub type Row = [f32; COLUMNS];
+
 /// 0, 1, 2 and so on along a row of a block.
-pub const STEPS: [f32; COLUMNS] = {
+pub const STEPS: Row = {
     let (mut steps, mut column) = ([0.0; COLUMNS], 0);
     while column < COLUMNS {
         steps[column] = column as f32;
@@ -22,6 +25,16 @@ pub const STEPS: [f32; COLUMNS] = {
     }
     steps
 };
+
+/// Unlike `array::from_fn` it is always inlined, and so compiled for its caller's vectors.
+#[inline(always)]
+pub fn each(value: impl Fn(usize) -> f32) -> Row {
+    let mut row = [0.0; COLUMNS];
+    for (column, slot) in row.iter_mut().enumerate() {
+        *slot = value(column);
+    }
+    row
+}
 
 /// Starts on a cache line, so that no vector straddles two.
 #[derive(Clone, Copy)]

@@ -83,3 +83,22 @@ pub fn unpremultiply(pixel: Floats) -> Floats {
         _ => [0.0; 4],
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_dissolve_is_the_rounded_mix_of_every_pair_of_levels() {
+        let pairs = (0..=255).flat_map(|from| (0..=255).map(move |to| ([from, to, !from, from], [to, from, to, !to])));
+        let (from, to): (Vec<Bytes>, Vec<Bytes>) = pairs.unzip();
+        for weight in [0, 1, 77, 128, 255, 256] {
+            let (mut out, blend) = (from.clone(), weight as f32 / 256.0);
+            dissolve_bytes(&mut out, &to, blend);
+            let levels = from.as_flattened().iter().zip(to.as_flattened());
+            let expected =
+                levels.map(|(from, to)| (f32::from(*from) * (1.0 - blend) + f32::from(*to) * blend + 0.5) as u8);
+            assert!(expected.eq(out.into_flattened()), "{weight}");
+        }
+    }
+}

@@ -20,7 +20,8 @@ pub enum Samples {
 impl Image {
     pub(crate) fn blank(size: Size, deep: bool) -> Self {
         let area = size.area();
-        let samples = if deep { Samples::Sixteen(vec![[0; 4]; area]) } else { Samples::Eight(vec![[0; 4]; area]) };
+        // Zeros would leave the memory to be mapped on first use.
+        let samples = if deep { Samples::Sixteen(vec![[1; 4]; area]) } else { Samples::Eight(vec![[1; 4]; area]) };
         Self { size, samples }
     }
 

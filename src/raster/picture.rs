@@ -1,5 +1,6 @@
 //! Source pictures, in the two forms that the kernels read.
 
+use super::simd::vectorised;
 use crate::geometry::Size;
 use wide::f32x4;
 
@@ -106,7 +107,9 @@ pub enum Pixels {
 }
 
 pub fn is_opaque(pixels: &[[u8; 4]]) -> bool {
-    pixels.chunks(4096).all(|run| run.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel)) >> 24 == 255)
+    let alpha =
+        |run: &[[u8; 4]]| vectorised!(run.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel))) >> 24;
+    pixels.chunks(4096).all(|run| alpha(run) == 255)
 }
 
 impl Pixels {

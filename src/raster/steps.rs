@@ -77,3 +77,49 @@ impl<'a> Surroundings<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn steps_reach_the_neighbours_and_turn_back_at_the_frame_s_edge() {
+        let map = |axis: usize, x: usize, y: usize| (x * x + 3 * axis * x * y + 5 * y * y) as f32;
+        let next = |at: usize, length: usize, forward: bool| match forward {
+            true if at + 1 < length => at + 1,
+            true => at.saturating_sub(1),
+            false => at.abs_diff(1).min(length - 1),
+        };
+        for (width, height) in [(1, 1), (2, 5), (16, 4), (17, 9), (47, 14)] {
+            let strip = |top: usize| {
+                [0, 1].map(|axis| {
+                    let mut strip = Coordinates::new(width);
+                    for (index, value) in strip.as_flattened_mut().iter_mut().enumerate() {
+                        let (x, y) = (index / BLOCK * COLUMNS + index % COLUMNS, top + index % BLOCK / COLUMNS);
+                        *value = if x < width && y < height { map(axis, x, y) } else { f32::NAN };
+                    }
+                    strip
+                })
+            };
+            for (top, block) in
+                (0..height).step_by(ROWS).flat_map(|top| (0..width.div_ceil(COLUMNS)).map(move |block| (top, block)))
+            {
+                let strips = [top.checked_sub(ROWS).unwrap_or(height), top, top + ROWS].map(strip);
+                let around = Surroundings { strips: strips.each_ref(), frame: Size::new(width, height), top };
+                for (forward, steps) in [(true, around.steps::<true>(block)), (false, around.steps::<false>(block))] {
+                    for (axis, lane) in (0..2 * BLOCK).map(|index| (index / BLOCK, index % BLOCK)) {
+                        let x = (block * COLUMNS + lane % COLUMNS).min(width - 1);
+                        let y = (top + lane / COLUMNS).min(height - 1);
+                        let expected = [map(axis, next(x, width, forward), y), map(axis, x, next(y, height, forward))];
+                        let found = [steps.across[axis][lane], steps.down[axis][lane]];
+                        assert_eq!(
+                            found,
+                            expected.map(|there| there - map(axis, x, y)),
+                            "{width}x{height} at {x}, {y}"
+                        );
+                    }
+                }
+            }
+        }
+    }
+}

@@ -85,9 +85,12 @@ fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
 
 fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Image, Drawn)>>, stream: Stream) {
     let next_job = || locked(jobs).recv().ok();
+    let blank = || Image::blank(stream.size, stream.deep);
+    // Made while the first frame is decoded.
+    let mut first = Some(blank());
     while let Some((scene, pictures, drawn_in)) = next_job() {
         let (image, before) = locked(spare).pop().unzip();
-        let mut image = image.unwrap_or_else(|| Image::blank(stream.size, stream.deep));
+        let mut image = image.or_else(|| first.take()).unwrap_or_else(blank);
         let held = draw(scene, &pictures, &mut image, before);
         // If the encoder has stopped, so will the jobs.
         let _ = drawn_in.send((image, held));

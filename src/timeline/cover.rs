@@ -48,3 +48,23 @@ pub fn outline(here: u64, [left, right, above, below]: [Option<u64>; 4]) -> u64 
     ];
     neighbours.iter().fold(0, |differing, neighbour| differing | neighbour ^ here)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+
+    proptest! {
+        #[test]
+        fn an_outline_is_where_neighbours_differ(here: u64, around: [Option<u64>; 4]) {
+            let bit = |bits: u64, x: i32, y: i32| bits >> (16 * y.rem_euclid(4) + x.rem_euclid(16)) & 1;
+            for (x, y) in (0..64).map(|lane| (lane % 16, lane / 16)) {
+                let differs = [(x - 1, y), (x + 1, y), (x, y - 1), (x, y + 1)].into_iter().zip(around).any(|((u, v), next)| {
+                    let block = if (0..16).contains(&u) && (0..4).contains(&v) { Some(here) } else { next };
+                    block.is_some_and(|block| bit(block, u, v) != bit(here, x, y))
+                });
+                prop_assert_eq!(bit(outline(here, around), x, y) == 1, differs);
+            }
+        }
+    }
+}

@@ -3,7 +3,7 @@
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
 use crate::geometry::{Matrix, Size, is_affine};
-use crate::raster::block::{COLUMNS, Lanes, ROWS, STEPS};
+use crate::raster::block::{COLUMNS, Lanes, ROWS, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::Arc;
@@ -255,10 +255,13 @@ pub fn affine_strip(matrix: &Matrix, first: usize, top: usize, xs: &mut [Lanes],
         for (row, offsets) in (0..).zip(&mut offsets) {
             offsets.iter_mut().for_each(|step| *step = across as f32 * *step + (down * f64::from(row)) as f32);
         }
-        for (block, lanes) in (first as i32..).zip(blocks) {
-            let corner = (across * f64::from(block * COLUMNS as i32) + (down * top as f64 + origin)) as f32;
+        // Counting in floats keeps the compiler from vectorising across blocks, which needs scatters.
+        let mut column = (first * COLUMNS) as f64;
+        for lanes in blocks {
+            let corner = (across * column + (down * top as f64 + origin)) as f32;
+            column += COLUMNS as f64;
             for (row, offsets) in lanes.as_chunks_mut().0.iter_mut().zip(&offsets) {
-                *row = offsets.map(|offset| corner + offset);
+                *row = each(|lane| corner + offsets[lane]);
             }
         }
     });

@@ -1,7 +1,7 @@
 //! Evaluates a smooth map at every eighth pixel of a row, and interpolates between.
 
 use super::Map;
-use crate::raster::block::{Aligned, COLUMNS, Lanes, ROWS, STEPS};
+use crate::raster::block::{Aligned, COLUMNS, Lanes, ROWS, Row, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::array::from_fn;
 
@@ -15,7 +15,7 @@ const KNOTS: usize = (2 * BLOCKS + 5).next_multiple_of(4);
 const ROUGHEST: f32 = 0.04;
 
 /// For each pixel of a block's row, the weights of five knots from the one before the block on. One of them is 0.
-const WEIGHTS: [[f32; COLUMNS]; 5] = {
+const WEIGHTS: [Row; 5] = {
     let (mut weights, mut pixel) = ([[0.0; COLUMNS]; 5], 0);
     while pixel < COLUMNS {
         let (first, t) = (pixel / STEP, (pixel % STEP) as f32 / STEP as f32);
@@ -64,15 +64,15 @@ fn stretch(map: &dyn Map, first: usize, top: usize, xs: &mut [Lanes], ys: &mut [
         *rough = u8::from(!(is_smooth(&moves.0[0]) & is_smooth(&moves.0[1])));
     }
     // Seeing the zeros and ones among the weights, the compiler would break up the vectors.
-    let (weights, mut columns) = (*std::hint::black_box(&WEIGHTS), STEPS.map(|step| left + step));
+    let (weights, mut columns) = (*std::hint::black_box(&WEIGHTS), each(|lane| left + STEPS[lane]));
     let heights: [f32; ROWS] = from_fn(|row| (top + row) as f32);
     for (block, (xs, ys)) in xs.iter_mut().zip(ys).enumerate().take(BLOCKS) {
         if rough[2 * block * ROWS..][..3 * ROWS] == [0; 3 * ROWS] {
             for (row, height) in heights.into_iter().enumerate() {
-                let moved = |axis: usize, from: [f32; COLUMNS]| -> [f32; COLUMNS] {
+                let moved = |axis: usize, from: Row| -> Row {
                     let k: [f32; 5] = from_fn(|knot| moves.0[axis][(2 * block + 1 + knot) * ROWS + row]);
                     let term = |knot: usize, lane: usize| k[knot] * weights[knot][lane];
-                    from_fn(|i| from[i] + ((term(0, i) + term(1, i)) + (term(2, i) + term(3, i)) + term(4, i)))
+                    each(|i| from[i] + ((term(0, i) + term(1, i)) + (term(2, i) + term(3, i)) + term(4, i)))
                 };
                 xs.as_chunks_mut().0[row] = moved(0, columns);
                 ys.as_chunks_mut().0[row] = moved(1, [height; COLUMNS]);
@@ -84,7 +84,7 @@ fn stretch(map: &dyn Map, first: usize, top: usize, xs: &mut [Lanes], ys: &mut [
             }
             map.apply(xs, ys);
         }
-        columns = columns.map(|column| column + COLUMNS as f32);
+        columns = each(|lane| columns[lane] + COLUMNS as f32);
     }
 }
 

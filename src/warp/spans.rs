@@ -6,9 +6,10 @@
 use super::chain::affine_strip;
 use super::mesh_map::{BAND_ROWS, Patch};
 use crate::geometry::Matrix;
-use crate::raster::block::{COLUMNS, Lanes, ROWS, STEPS};
+use crate::raster::block::{COLUMNS, Lanes, ROWS, Row, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::array::from_fn;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 const STRIPS: usize = BAND_ROWS / ROWS;
@@ -23,6 +24,8 @@ struct Spans {
     steps: [[f32; 2]; 2],
     /// In each strip, the first block that it touches or borders on the right, and the one after the last.
     blocks: [[u32; 2]; STRIPS],
+    /// The same for the blocks that it fills.
+    inner: [[u32; 2]; STRIPS],
 }
 
 impl Spans {
@@ -70,18 +73,23 @@ impl Band {
                     from_fn(|row| (a * lefts[row] + b * heights[row] + c) as f32)
                 };
                 let (starts, ends) = (lefts.map(whole_number), rights.map(whole_number));
-                let blocks = |strip: usize| {
-                    let (starts, ends) = (starts.as_chunks::<ROWS>().0[strip], ends.as_chunks::<ROWS>().0[strip]);
-                    let (start, end) =
-                        (starts.into_iter().fold(u32::MAX, u32::min), ends.into_iter().fold(0, u32::max));
-                    [start.saturating_sub(1) / COLUMNS as u32, end.div_ceil(COLUMNS as u32)]
-                };
+                let ([mut blocks, mut inner], side) = ([[[0; 2]; STRIPS]; 2], COLUMNS as u32);
+                for strip in 0..STRIPS {
+                    let extremes = |columns: &[u32; BAND_ROWS]| {
+                        let [a, b, c, d] = columns.as_chunks::<ROWS>().0[strip];
+                        (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
+                    };
+                    let ((first_start, last_start), (first_end, last_end)) = (extremes(&starts), extremes(&ends));
+                    blocks[strip] = [first_start.saturating_sub(1) / side, last_end.div_ceil(side)];
+                    inner[strip] = [last_start.div_ceil(side), first_end / side];
+                }
                 self.triangles.push(Spans {
                     starts: lefts.map(|left| left as f32),
                     lengths: lengths.map(|length| length as f32),
                     origins: [origins(0), origins(1)],
                     steps: patch.map.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into(),
-                    blocks: from_fn(blocks),
+                    blocks,
+                    inner,
                 });
             }
             self.is_full = from_fn(|row| totals[row] == most && firsts[row] == 0.0 && lasts[row] == most);
@@ -103,21 +111,24 @@ impl Band {
             let rows = |values: &[f32; BAND_ROWS]| values.as_chunks::<ROWS>().0[strip];
             let (starts, lengths, [step_x, step_y]) = (rows(&spans.starts), rows(&spans.lengths), spans.steps[0]);
             let (origins_x, origins_y) = (rows(&spans.origins[0]), rows(&spans.origins[1]));
-            let mut columns = STEPS.map(|step| step + (blocks.start * COLUMNS) as i32 as f32);
-            for (xs, ys) in xs.iter_mut().zip(ys) {
-                for (row, (xs, ys)) in
-                    xs.as_chunks_mut::<COLUMNS>().0.iter_mut().zip(ys.as_chunks_mut::<COLUMNS>().0).enumerate()
-                {
-                    let along = columns.map(|column| column - starts[row]);
-                    // Read as unsigned numbers, the bits of negatives are larger than those of any length.
-                    let is_inside = |lane: usize| along[lane].to_bits() < lengths[row].to_bits();
-                    // Adding zero keeps the compiler from masked stores, which are very slow on some processors.
-                    let filled = |old: [f32; COLUMNS], origin: f32, step: f32| {
-                        from_fn(|lane| if is_inside(lane) { origin + step * along[lane] } else { old[lane] + 0.0 })
-                    };
-                    (*xs, *ys) = (filled(*xs, origins_x[row], step_x), filled(*ys, origins_y[row], step_y));
+            let mut columns = each(|lane| STEPS[lane] + (blocks.start * COLUMNS) as i32 as f32);
+            let [inner_start, inner_end] = spans.inner[strip];
+            for (block, (xs, ys)) in (blocks.start as u32..).zip(xs.iter_mut().zip(ys)) {
+                let rows = xs.as_chunks_mut::<COLUMNS>().0.iter_mut().zip(ys.as_chunks_mut::<COLUMNS>().0).enumerate();
+                let along = |row: usize| each(|lane| columns[lane] - starts[row]);
+                if (inner_start <= block) & (block < inner_end) {
+                    for (row, (xs, ys)) in rows {
+                        (*xs, *ys) =
+                            (line(&along(row), origins_x[row], step_x), line(&along(row), origins_y[row], step_y));
+                    }
+                } else {
+                    for (row, (xs, ys)) in rows {
+                        let along = along(row);
+                        *xs = within(&along, lengths[row], line(&along, origins_x[row], step_x), xs);
+                        *ys = within(&along, lengths[row], line(&along, origins_y[row], step_y), ys);
+                    }
                 }
-                columns = columns.map(|column| column + COLUMNS as f32);
+                columns = each(|lane| columns[lane] + COLUMNS as f32);
             }
         });
     }
@@ -128,6 +139,20 @@ impl Band {
             marks.get_mut(spans.blocks(top % BAND_ROWS / ROWS)).unwrap_or_default().fill(true);
         }
     }
+}
+
+#[inline(always)]
+fn line(along: &Row, origin: f32, step: f32) -> Row {
+    each(|lane| origin + step * along[lane])
+}
+
+/// `new` for the pixels that lie from 0 to `length` along a span, and `old` for the others.
+#[inline(always)]
+fn within(along: &Row, length: f32, new: Row, old: &Row) -> Row {
+    // Adding zero keeps the compiler from masked stores, which are very slow on some processors.
+    let old = each(|lane| old[lane] + 0.0);
+    // Read as unsigned numbers, the bits of negatives are larger than those of any length.
+    each(|lane| select_unpredictable(along[lane].to_bits() < length.to_bits(), new[lane], old[lane]))
 }
 
 /// Adding this rounds to a whole number, which is left in the low bits.

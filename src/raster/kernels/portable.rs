@@ -7,7 +7,7 @@ use super::{MARGIN, Sampler, in_blocks, split};
 use crate::raster::{Bytes, Plane, Texel, math};
 use bytemuck::cast;
 use std::sync::LazyLock;
-use wide::{f32x4, i16x8, i32x4};
+use wide::{f32x4, i16x8, i32x4, u16x8};
 
 const PHASES: usize = 512;
 
@@ -97,18 +97,29 @@ fn window<T: Texel, const N: usize>(plane: &Plane<T>, x: i32, y: i32) -> [[T; N]
 }
 
 pub fn bilinear_bytes(plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
-    fixed_point::<2>(plane, xs, ys, out, |t, [a, b]| a + (b - a).mul_scale_round(t));
+    fixed_point::<2>(plane, xs, ys, out, |t, [a, b]| a + scale(b - a, t));
 }
 
 pub fn bicubic_bytes(plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
     fixed_point::<4>(plane, xs, ys, out, |t, [before, a, b, after]| {
         // Written about the second tap, whose own weight of up to 1 does not fit a lane.
-        let square = t.mul_scale_round(t) - t;
-        let cube = square.mul_scale_round(t);
+        let square = scale(t, t) - t;
+        let cube = scale(square, t);
         let (first, last): (i16x8, i16x8) = ((square - cube) >> 1, cube >> 1);
         let next = t.saturating_add(first - cube);
-        a + (before - a).mul_scale_round(first) + (b - a).mul_scale_round(next) + (after - a).mul_scale_round(last)
+        a + scale(before - a, first) + scale(b - a, next) + scale(after - a, last)
     });
+}
+
+/// The product over 2¹⁵, rounded.
+#[inline(always)]
+fn scale(a: i16x8, b: i16x8) -> i16x8 {
+    if cfg!(all(target_feature = "sse2", not(target_feature = "ssse3"))) {
+        // Here `wide` has no instruction for it, and works in 32 bits.
+        let (high, low): (i16x8, u16x8) = (i16x8::mul_keep_high(a, b), cast(a * b));
+        return high + high + cast::<u16x8, i16x8>(((low >> 14) + u16x8::ONE) >> 1);
+    }
+    a.mul_scale_round(b)
 }
 
 #[inline(always)]
@@ -120,25 +131,26 @@ fn fixed_point<const N: usize>(
     interpolate: impl Fn(i16x8, [i16x8; N]) -> i16x8,
 ) {
     in_blocks::<4>(xs, ys, out, |xs, ys, out| {
+        let (pixels, width, height) = (plane.pixels(), plane.size().width, plane.size().height);
+        let (last_left, last_top) = (i32x4::splat(width as i32 - N as i32), i32x4::splat(height as i32 - N as i32));
         for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
-            let ((x, tx), (y, ty)) = (split_lanes(xs, plane.size().width), split_lanes(ys, plane.size().height));
-            let (size, reach) = (plane.size(), N as i32);
-            let (left, top) = (x - i32x4::splat(reach / 2 - 1), y - i32x4::splat(reach / 2 - 1));
-            let room = |first: i32x4, length: usize| first | (i32x4::splat(length as i32 - reach) - first);
+            let ((left, mut tx), (top, mut ty)) = (split_lanes::<N>((*xs).into()), split_lanes::<N>((*ys).into()));
             let mut taps = [[i16x8::ZERO; N]; N];
-            if (room(left, size.width) | room(top, size.height)).to_bitmask() == 0 {
+            if (left | (last_left - left) | top | (last_top - top)).to_bitmask() == 0 {
                 let (left, top) = (left.to_array(), top.to_array());
-                let starts = [0, 1, 2, 3].map(|lane| top[lane] as usize * size.width + left[lane] as usize);
+                let start = |lane: usize| top[lane] as u32 as usize * width + left[lane] as u32 as usize;
+                let starts = [start(0), start(1), start(2), start(3)];
                 for (down, row) in taps.iter_mut().enumerate() {
                     let load = |lane: usize| {
-                        let run = &plane.pixels()[starts[lane] + down * size.width..][..N];
-                        f32x4::from([0, 1, 2, 3].map(|tap| f32::from_ne_bytes(run[tap % N])))
+                        let (first, mut run) = (starts[lane] + down * width, [[0; 4]; 4]);
+                        run[..N].copy_from_slice(&pixels[first..first + N]);
+                        cast(run)
                     };
                     let columns = f32x4::transpose([load(0), load(1), load(2), load(3)]);
                     row.iter_mut().zip(columns).for_each(|(tap, column)| *tap = cast(column));
                 }
             } else {
-                taps = clamped_taps(plane, left.to_array(), top.to_array());
+                (taps, [tx, ty]) = at_edge(plane, xs, ys);
             }
             let mut channels = [i16x8::ZERO; 2];
             for (odd, channels) in channels.iter_mut().enumerate() {
@@ -151,26 +163,33 @@ fn fixed_point<const N: usize>(
                     *row = interpolate(tx, widened);
                 }
                 let levels: i16x8 = (interpolate(ty, rows) + i16x8::splat(32)) >> 6;
-                *channels = levels.max(i16x8::ZERO).min(i16x8::splat(255));
+                *channels = if N == 2 { levels } else { levels.max(i16x8::ZERO).min(i16x8::splat(255)) };
             }
             *out = cast::<i16x8, _>(channels[0] | (channels[1] << 8));
         }
     });
 }
 
+/// The taps and fractions of windows that reach over the edge.
 #[cold]
-fn clamped_taps<const N: usize>(plane: &Plane<Bytes>, left: [i32; 4], top: [i32; 4]) -> [[i16x8; N]; N] {
+fn at_edge<const N: usize>(plane: &Plane<Bytes>, xs: &[f32; 4], ys: &[f32; 4]) -> ([[i16x8; N]; N], [i16x8; 2]) {
+    let split = |positions: &[f32; 4], length: usize| {
+        let (firsts, fractions) =
+            split_lanes::<N>(positions.map(|position| math::clamp(position, -MARGIN, length as f32 + MARGIN)).into());
+        (firsts.to_array(), fractions)
+    };
+    let ((left, tx), (top, ty)) = (split(xs, plane.size().width), split(ys, plane.size().height));
     let tap =
         |across: i32, down: i32| cast([0, 1, 2, 3].map(|lane| plane.clamped(left[lane] + across, top[lane] + down)));
-    std::array::from_fn(|down| std::array::from_fn(|across| tap(across as i32, down as i32)))
+    (std::array::from_fn(|down| std::array::from_fn(|across| tap(across as i32, down as i32))), [tx, ty])
 }
 
-/// Whole pixels, and each fraction in both halves of its lane.
+/// The first of N taps, and each fraction in both halves of its lane. What is too large lands outside any picture. NaN
+/// lands there or on 0, and so reads the first pixel either way.
 #[inline(always)]
-fn split_lanes(positions: &[f32; 4], length: usize) -> (i32x4, i16x8) {
-    let positions = f32x4::from(*positions).max(f32x4::splat(-MARGIN)).min(f32x4::splat(length as f32 + MARGIN));
+fn split_lanes<const N: usize>(positions: f32x4) -> (i32x4, i16x8) {
     let fixed = (positions * 32768.0).fast_round_int();
     let fraction = fixed & i32x4::splat(0x7fff);
     let (pixels, doubled): (i32x4, i32x4) = (fixed >> 15, fraction | (fraction << 16));
-    (pixels, cast(doubled))
+    (pixels - i32x4::splat(N as i32 / 2 - 1), cast(doubled))
 }

@@ -1,5 +1,6 @@
 use super::*;
 use crate::geometry::Size;
+use crate::raster::block::{BLOCK, COLUMNS};
 
 fn noise(seed: &mut u32) -> u32 {
     *seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
@@ -52,29 +53,79 @@ fn positions(seed: &mut u32, length: usize) -> Vec<f32> {
     (0..1003).map(&mut position).collect()
 }
 
-/// Runs along lines of every slope and spacing, as real maps give, now and then with one stray position.
-fn lines(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
+/// Blocks through affine maps of every turn and size, as real maps give, over the picture and its borders. Now and then
+/// one position strays, a little or wildly.
+fn blocks(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
     let mut share = || (noise(seed) % 10_000) as f32 / 10_000.0;
-    let line = |_| {
-        let (x, y) = (share() * size.width as f32, share() * size.height as f32);
-        let (dx, dy, stray) = (5.0 * share() - 2.5, 0.7 * share() - 0.35, (share() * 100.0) as usize);
-        (0..16).map(move |step| (x + dx * step as f32, y + dy * step as f32 + if step == stray { 1.5 } else { 0.0 }))
+    let block = |index: usize| {
+        let (x, y) = (share() * (size.width + 20) as f32 - 18.0, share() * (size.height + 8) as f32 - 6.0);
+        let far = [-3e9, -1_049_000.0, -5000.0, 5000.0, 1_048_570.0, 3e9].get(index % 100).copied().unwrap_or(0.0);
+        let [a, b, c, d] = [1.0, 0.0, 0.0, 1.0].map(|plain| plain + (index % 7) as f32 * 0.7 * (share() - 0.5));
+        let (stray, by) = ((share() * 500.0) as usize, [1.5, -3.0, 9.0, f32::NAN, f32::NEG_INFINITY, 1e30][index % 6]);
+        (0..BLOCK).map(move |lane| {
+            let (across, down) = ((lane % COLUMNS) as f32, (lane / COLUMNS) as f32);
+            let strays = |axis: usize| if 2 * lane + axis == stray { by } else { 0.0 };
+            (far + x + a * across + b * down + strays(0), y + c * across + d * down + strays(1))
+        })
     };
-    (0..300).flat_map(line).unzip()
+    (0..300).flat_map(block).unzip()
+}
+
+const SIZES: [(usize, usize); 11] =
+    [(1, 1), (2, 1), (1, 5), (3, 3), (4, 4), (15, 20), (16, 16), (17, 3), (37, 23), (90, 71), (32_768, 19)];
+
+/// Half the levels are extremes, where fixed-point sums would overflow.
+fn harsh(seed: &mut u32, size: Size) -> Plane<Bytes> {
+    let mut level = || [0, 255, noise(seed) as u8, noise(seed) as u8][noise(seed) as usize % 4];
+    Plane::new(size, (0..size.area()).map(|_| [level(), level(), level(), 255]).collect())
+}
+
+fn all_positions(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
+    let (xs, ys) = blocks(seed, size);
+    ([xs, positions(seed, size.width)].concat(), [ys, positions(seed, size.height)].concat())
+}
+
+#[test]
+fn a_flat_colour_stays_flat_at_every_fraction() {
+    let xs: Vec<f32> = (0..4097).map(|step| 20.0 + step as f32 / 4096.0).collect();
+    let ys: Vec<f32> = xs.iter().map(|x| 20.0 + (x * 61.0).fract()).collect();
+    for colour in [[0, 255, 128, 255], [1, 254, 127, 255]] {
+        let plane = Plane::new(Size::new(50, 50), vec![colour; 2500]);
+        for (backend, &(name, sampler)) in Backend::available()
+            .into_iter()
+            .flat_map(|backend| Sampler::NAMES.iter().map(move |named| (backend, named)))
+        {
+            assert!(
+                read(backend, sampler, &plane, &xs, &ys).iter().all(|pixel| *pixel == colour),
+                "{name} {backend:?}"
+            );
+        }
+    }
+}
+
+/// So that a farm may mix them.
+#[cfg(target_arch = "x86_64")]
+#[test]
+fn avx2_and_avx512_give_the_same_bytes() {
+    let Some(&Backend::Avx512(proof)) = Backend::available().last() else { return };
+    let mut seed = 2;
+    for size in SIZES.map(|(width, height)| Size::new(width, height)) {
+        let (plane, (xs, ys)) = (harsh(&mut seed, size), all_positions(&mut seed, size));
+        for sampler in [Sampler::Bilinear, Sampler::Bicubic] {
+            let [narrow, wide] = [Backend::Avx2(proof.avx2()), Backend::Avx512(proof)]
+                .map(|backend| read(backend, sampler, &plane, &xs, &ys));
+            assert!(narrow == wide, "{sampler:?} {size}");
+        }
+    }
 }
 
 #[test]
 fn every_back_end_is_within_one_level_of_the_reference() {
     let mut seed = 1;
-    for (width, height) in [(1, 1), (2, 1), (1, 5), (3, 3), (4, 4), (37, 23), (90, 41), (32_768, 7)] {
-        // Half the levels are extremes, where fixed-point sums would overflow.
-        let mut level = || [0, 255, noise(&mut seed) as u8, noise(&mut seed) as u8][noise(&mut seed) as usize % 4];
-        let pixels: Vec<Bytes> = (0..width * height).map(|_| [level(), level(), level(), 255]).collect();
-        let size = Size::new(width, height);
-        let floats = Plane::new(size, pixels.iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0)).collect());
-        let bytes = Plane::new(size, pixels);
-        let (xs, ys) = lines(&mut seed, size);
-        let (xs, ys) = ([xs, positions(&mut seed, width)].concat(), [ys, positions(&mut seed, height)].concat());
+    for size in SIZES.map(|(width, height)| Size::new(width, height)) {
+        let (bytes, (xs, ys)) = (harsh(&mut seed, size), all_positions(&mut seed, size));
+        let floats = bytes.pixels().iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0));
+        let floats = Plane::new(size, floats.collect());
         for &(name, sampler) in Sampler::NAMES {
             let expected = read(Backend::Scalar, sampler, &bytes, &xs, &ys);
             for backend in Backend::available() {

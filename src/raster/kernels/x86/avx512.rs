@@ -25,15 +25,16 @@ pub fn bicubic(proof: HasAvx512, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], o
     unsafe { run::<Cubic<_>, 4>(proof, avx2::bicubic, plane, xs, ys, out) }
 }
 
-const WINDOW_WIDTH: usize = 16;
+/// The side of the largest window.
+const WINDOW: usize = 16;
 
-/// For N×N taps. A table has four rows for bilinear taps, and three for bicubic ones.
-const fn window_height<const N: usize>() -> usize {
+/// The height that serves most windows of N×N taps, at less cost.
+const fn short_window<const N: usize>() -> usize {
     if N == 2 { 8 } else { 12 }
 }
 
 /// Blocks that are located before any is filtered, so that loads need not wait for their addresses.
-const BATCH: usize = 8;
+const BATCH: usize = 16;
 /// Sums with this leave a position within a window in their low word.
 const PACKER: f32 = (1 << (23 - FRACTION_BITS)) as f32;
 
@@ -44,7 +45,15 @@ struct Halves {
     positions: [[Wide; 2]; 2],
     /// Each window starts with the x and y of its first pixel.
     corners: [[i32; 8]; 2],
-    is_inside: bool,
+    window: Window,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Window {
+    Short,
+    Tall,
+    /// Tall, and it may reach outside the plane.
+    AtEdge,
 }
 
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
@@ -56,7 +65,7 @@ fn run<W: Weights<Wide, N>, const N: usize>(
     ys: &[f32],
     out: &mut [Bytes],
 ) {
-    let (count, mut done) = (if plane.size().width >= WINDOW_WIDTH { out.len() / BLOCK } else { 0 }, 0);
+    let (count, mut done) = (if plane.size().width >= WINDOW { out.len() / BLOCK } else { 0 }, 0);
     let (x_blocks, y_blocks) = (&xs.as_chunks::<BLOCK>().0[..count], &ys.as_chunks::<BLOCK>().0[..count]);
     for first in (0..count).step_by(BATCH) {
         let (mut batch, mut fitting) = ([MaybeUninit::<Halves>::uninit(); BATCH], 0u32);
@@ -73,9 +82,10 @@ fn run<W: Weights<Wide, N>, const N: usize>(
             // SAFETY: a block's bit is set only after it was written.
             let halves = unsafe { batch[index].assume_init_ref() };
             let block = out[start..].first_chunk_mut().expect("only whole blocks were counted");
-            match halves.is_inside {
-                true => filter::<W, N, true>(plane, halves, block),
-                false => filter_at_edge::<W, N>(plane, halves, block),
+            match halves.window {
+                Window::Short => filter::<W, N, false, true>(plane, halves, block),
+                Window::Tall => filter_tall::<W, N, true>(plane, halves, block),
+                Window::AtEdge => filter_tall::<W, N, false>(plane, halves, block),
             }
             (done, fitting) = (start + BLOCK, fitting & (fitting - 1));
         }
@@ -106,7 +116,7 @@ fn locate<const N: usize>(
     let is_far = _mm512_cmplt_epi32_mask(corners, _mm512_set1_epi32(-1 << 20));
     let shifts = _mm512_sub_ps(_mm512_set1_ps(PACKER), _mm512_cvtepi32_ps(corners));
 
-    let within = |[a, b, c, d]: [__m512; 4], shift, length: usize| {
+    let within = |[a, b, c, d]: [__m512; 4], shift| {
         let row = |positions| _mm512_castps_si512(_mm512_add_ps(positions, shift));
         let [a, b, c, d] = [row(a), row(b), row(c), row(d)];
         // Read as unsigned numbers, the bits of NaNs and negatives are too large.
@@ -114,35 +124,46 @@ fn locate<const N: usize>(
         let two = |a, b| Wide(a, proof).merge(Wide(b, proof), const { every_four([KEEP, KEEP, 0, 1], 4) }).0;
         let (upper, lower) = (two(a, b), two(c, d));
         let halves = [_mm512_shuffle_i32x4::<0x44>(upper, lower), _mm512_shuffle_i32x4::<0xee>(upper, lower)];
-        (halves, _mm512_cmpge_epu32_mask(most, cast([PACKER + (length + 1 - N) as f32; 16])))
+        (halves, most)
     };
-    let (xs, too_wide) = within(xs, _mm512_moveldup_ps(shifts), WINDOW_WIDTH);
-    let (ys, too_tall) = within(ys, _mm512_movehdup_ps(shifts), window_height::<N>());
+    let ((xs, widest), (ys, tallest)) =
+        (within(xs, _mm512_moveldup_ps(shifts)), within(ys, _mm512_movehdup_ps(shifts)));
+    let exceeds = |most, side: usize| _mm512_cmpge_epu32_mask(most, cast([PACKER + (side + 1 - N) as f32; 16]));
 
     let firsts = _mm512_sub_epi32(corners, _mm512_set1_epi32(N as i32 / 2 - 1));
-    let room = |length: usize, window: usize| (length + 1).saturating_sub(window) as u32;
-    let room = [room(plane.size().width, WINDOW_WIDTH), room(plane.size().height, window_height::<N>())];
-    halves.write(Halves {
-        positions: [[Wide(xs[0], proof), Wide(ys[0], proof)], [Wide(xs[1], proof), Wide(ys[1], proof)]],
-        corners: cast(firsts),
-        is_inside: _mm512_cmpge_epu32_mask(firsts, cast([room; 8])) == 0,
-    });
-    is_far | too_wide | too_tall == 0
+    let leaves_plane = |height: usize| {
+        let room = |length: usize, window: usize| (length + 1).saturating_sub(window) as u32;
+        _mm512_cmpge_epu32_mask(
+            firsts,
+            cast([[room(plane.size().width, WINDOW), room(plane.size().height, height)]; 8]),
+        )
+    };
+    let window = if exceeds(tallest, short_window::<N>()) | leaves_plane(short_window::<N>()) == 0 {
+        Window::Short
+    } else if leaves_plane(WINDOW) == 0 {
+        Window::Tall
+    } else {
+        Window::AtEdge
+    };
+    let positions = [[Wide(xs[0], proof), Wide(ys[0], proof)], [Wide(xs[1], proof), Wide(ys[1], proof)]];
+    halves.write(Halves { positions, corners: cast(firsts), window });
+    is_far | exceeds(_mm512_max_epu32(widest, tallest), WINDOW) == 0
 }
 
+/// Kept apart, so that the usual case has the registers to itself.
 #[inline(never)]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-fn filter_at_edge<W: Weights<Wide, N>, const N: usize>(
+fn filter_tall<W: Weights<Wide, N>, const N: usize, const IS_INSIDE: bool>(
     plane: &Plane<Bytes>,
     halves: &Halves,
     out: &mut [Bytes; BLOCK],
 ) {
-    filter::<W, N, false>(plane, halves, out);
+    filter::<W, N, true, IS_INSIDE>(plane, halves, out);
 }
 
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-fn filter<W: Weights<Wide, N>, const N: usize, const IS_INSIDE: bool>(
+fn filter<W: Weights<Wide, N>, const N: usize, const IS_TALL: bool, const IS_INSIDE: bool>(
     plane: &Plane<Bytes>,
     halves: &Halves,
     out: &mut [Bytes; BLOCK],
@@ -150,22 +171,22 @@ fn filter<W: Weights<Wide, N>, const N: usize, const IS_INSIDE: bool>(
     let (width, height) = (plane.size().width, plane.size().height);
     for (half, ([x, y], [left, top, ..])) in halves.positions.iter().zip(&halves.corners).enumerate() {
         let first = plane.pixels().as_ptr().wrapping_offset(*top as isize * width as isize + *left as isize);
-        // The rows of output below will most likely want these pixels. A prefetch may name any address.
-        for down in [2 * half, 2 * half + 1] {
-            _mm_prefetch::<_MM_HINT_T1>(first.wrapping_add((window_height::<N>() + down) * width).cast());
-        }
+        // The strips below and the blocks to the right will most likely want these. A prefetch may name any address.
+        let (ahead, rows) = (|x: usize, y: usize| first.wrapping_add(y * width + x).cast(), short_window::<N>() / 2);
+        (0..2).for_each(|row| _mm_prefetch::<_MM_HINT_T1>(ahead(0, WINDOW + 2 * half + row)));
+        (0..rows).for_each(|row| _mm_prefetch::<_MM_HINT_T0>(ahead(3 * WINDOW, rows * half + row)));
         let row = |down: usize| {
             if IS_INSIDE {
                 // SAFETY: `locate` found the window to lie inside the plane.
                 return Wide(unsafe { _mm512_loadu_si512(first.add(down * width).cast()) }, x.1);
             }
-            let start = (*left).clamp(0, (width - WINDOW_WIDTH) as i32);
+            let start = (*left).clamp(0, (width - WINDOW) as i32);
             let row = &plane.pixels()[(top + down as i32).clamp(0, height as i32 - 1) as usize * width..];
-            let row: [Bytes; WINDOW_WIDTH] = *row[start as usize..].first_chunk().expect("it was clamped");
-            let columns: [i32; WINDOW_WIDTH] = std::array::from_fn(|step| (left - start + step as i32).clamp(0, 15));
+            let row: [Bytes; WINDOW] = *row[start as usize..].first_chunk().expect("it was clamped");
+            let columns: [i32; WINDOW] = std::array::from_fn(|step| (left - start + step as i32).clamp(0, 15));
             Wide(_mm512_permutexvar_epi32(cast(columns), cast(row)), x.1)
         };
-        let [red_green, blue_alpha] = W::levels(sums::<W, N>(*x, *y, row));
+        let [red_green, blue_alpha] = W::levels(sums::<W, N, IS_TALL>(*x, *y, row));
         let pixels = |first, second| red_green.shuffle(first).merge(blue_alpha, second).0;
         let even = pixels(const { every_four([0, 8, KEEP, KEEP], 2) }, const { every_four([KEEP, KEEP, 0, 8], 2) });
         let odd = pixels(const { every_four([1, 9, KEEP, KEEP], 2) }, const { every_four([KEEP, KEEP, 1, 9], 2) });
@@ -179,7 +200,11 @@ fn filter<W: Weights<Wide, N>, const N: usize, const IS_INSIDE: bool>(
 /// The sums of each channel, from the rows of a window.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
-fn sums<W: Weights<Wide, N>, const N: usize>(x: Wide, y: Wide, row: impl Fn(usize) -> Wide) -> [Wide; 3] {
+fn sums<W: Weights<Wide, N>, const N: usize, const IS_TALL: bool>(
+    x: Wide,
+    y: Wide,
+    row: impl Fn(usize) -> Wide,
+) -> [Wide; 3] {
     let whole =
         |position: Wide, bits: i32| Wide(_mm512_srl_epi16(position.0, cast([FRACTION_BITS + bits, 0, 0, 0])), x.1);
     let has_bit = |bit: usize| _mm512_test_epi16_mask(y.0, y.all((bit << FRACTION_BITS) as i16).0);
@@ -191,16 +216,22 @@ fn sums<W: Weights<Wide, N>, const N: usize>(x: Wide, y: Wide, row: impl Fn(usiz
             weight.0 = _mm512_mask_blend_epi16(lanes, weight.0, before[(table + N - turn) % N].0);
         }
     }
-    // A table has four bytes for each column, one from each of its rows.
-    let place = whole(x, 0).mul(x.all(4)).add(whole(y, N.ilog2() as i32));
-    let (places, mut sums) = (place.pair(place), [x.all(0); 3]);
+    // A table has four bytes for each column, one from each of its rows. More rows need a second table.
+    let slots = if IS_TALL { WINDOW / N } else { short_window::<N>() / N };
+    let (column, slot) = (whole(x, 0).mul(x.all(4)), whole(y, N.ilog2() as i32));
+    let (places, mut sums) = (column.add(slot).pair(column.add(slot)), [x.all(0); 3]);
     let passed = if N == 2 { [is_odd, 0, 0, 0] } else { [is_odd | is_upper, is_upper, is_odd & is_upper, 0] };
     for (table, passed) in passed.into_iter().enumerate().take(N) {
-        let places = Wide(_mm512_mask_add_epi16(places.0, passed, places.0, x.all(0x0101).0), x.1);
-        for (sum, channel) in sums.iter_mut().zip(tables::<N>(|slot| row(table + N * slot))) {
+        let next = |words: Wide, step: i16| Wide(_mm512_mask_add_epi16(words.0, passed, words.0, x.all(step).0), x.1);
+        let in_second = _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(next(slot, 1).0, x.all(3).0));
+        let first = tables(slots.min(4), |slot| row(table + N * slot));
+        let second = if slots > 4 { tables(4, |slot| row(table + N * (slot + 4))) } else { first };
+        for (sum, (first, second)) in sums.iter_mut().zip(first.into_iter().zip(second)) {
             let pair = |left: usize, right: usize| {
-                let places = places.add(x.all(4 * (left | right << 8) as i16));
-                Wide(_mm512_permutexvar_epi8(places.0, channel.0), x.1)
+                let places = next(places, 0x0101).add(x.all(4 * (left | right << 8) as i16));
+                let taps = _mm512_permutexvar_epi8(places.0, first.0);
+                let (bytes, lower) = (_mm512_movepi8_mask(in_second), places.sub(x.all(0x0404)));
+                Wide(if slots > 4 { _mm512_mask_permutexvar_epi8(taps, bytes, lower.0, second.0) } else { taps }, x.1)
             };
             *sum = sum.add(weights.row(table, W::taps(pair)));
         }
@@ -208,14 +239,14 @@ fn sums<W: Weights<Wide, N>, const N: usize>(x: Wide, y: Wide, row: impl Fn(usiz
     sums
 }
 
-/// Transposes rows of pixels into a table for each channel.
+/// Transposes three or four rows of pixels into a table for each channel.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw")]
-fn tables<const N: usize>(row: impl Fn(usize) -> Wide) -> [Wide; 3] {
+fn tables(rows: usize, row: impl Fn(usize) -> Wide) -> [Wide; 3] {
     let take = |into: Wide, from: Wide, order: [u8; 4]| into.merge(from, every_four(order, 4));
     let (a, b, c) = (row(0), row(1), row(2));
     let (red_blue, green) = (a.pair(b), take(b, a, [1, KEEP, KEEP, KEEP]));
-    if window_height::<N>() == 3 * N {
+    if rows == 3 {
         let blue = take(c, red_blue, [2, 3, KEEP, KEEP]);
         return [take(red_blue, c, [KEEP, KEEP, 0, 0]), take(green, c, [KEEP, KEEP, 1, 1]), blue];
     }
