@@ -1,5 +1,6 @@
 """The morph and the twirl beside OpenCV and ImageMagick, and encoding beside ffmpeg."""
 
+from collections.abc import Callable
 from functools import partial
 
 import cv2
@@ -64,15 +65,24 @@ def opencv_twirl(source: Array, dx: Array, dy: Array, degrees: float) -> Array:
     return cv2.remap(source, xs, ys, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
+def drawings(bench: Bench, arguments: list[str]) -> list[Callable[[], float]]:
+    """With the machine's best back end, and with AVX2 if it has that."""
+    return [bench.drawing(arguments), bench.drawing(arguments, backend="avx2")]
+
+
+def beside(peer: float, ours: float, narrow: float) -> list[float]:
+    return [peer, ours, peer / ours, peer / narrow]
+
+
 def draw(bench: Bench) -> None:
-    header("work", "peer", "peer ms", "Warpline ms", "times as fast", "agreement")
+    header("work", "peer", "peer ms", "Warpline ms", "times as fast", "with AVX2", "agreement")
     maps = morph_maps(SHOWN / (FRAMES - 1))
     for sampler, interpolation in [("bilinear", cv2.INTER_LINEAR), ("bicubic", cv2.INTER_CUBIC)]:
         arguments = [*bench.morph(), *LENGTH, *PLAIN, "--set", f"output.sampler={sampler}"]
         peers = [OpenCvMorph(channels, interpolation, maps) for channels in (3, 4)]
-        ours, *theirs = fastest(bench.drawing(arguments), *(partial(per_call, peer) for peer in peers))
+        ours, narrow, *theirs = fastest(*drawings(bench, arguments), *(partial(per_call, peer) for peer in peers))
         same = agree(sampler, bench.frame(arguments, SHOWN), peers[0]())
-        row(f"morph, {sampler}", "OpenCV `remap`", min(theirs), ours, min(theirs) / ours, same)
+        row(f"morph, {sampler}", "OpenCV `remap`", *beside(min(theirs), ours, narrow), same)
 
     name = bench.write_pair(HD)[0]
     arguments = ["apply", name, "-e", "twirl angle=1..240", "--duration", f"{FRAMES}f", *PLAIN]
@@ -81,12 +91,12 @@ def draw(bench: Bench) -> None:
     twirls = [partial(opencv_twirl, sources(channels)[0], *offsets, SHOWN + 1) for channels in (3, 4)]
     swirls = [word for angle in range(20, 220, 20) for word in ("(", "+clone", "-swirl", str(angle), "+delete", ")")]
     magick = ["convert", "-limit", "thread", str(bench.threads), name, *swirls, "null:"]
-    ours, slow, *theirs = fastest(
-        bench.drawing(arguments), lambda: bench.per_frame(magick, 10), *(partial(per_call, peer) for peer in twirls)
+    ours, narrow, slow, *theirs = fastest(
+        *drawings(bench, arguments), lambda: bench.per_frame(magick, 10), *(partial(per_call, peer) for peer in twirls)
     )
     same = agree("twirl", bench.frame(arguments, SHOWN), twirls[0]())
-    row("twirl, bilinear", "OpenCV polar maps", min(theirs), ours, min(theirs) / ours, same)
-    row("twirl, bilinear", "ImageMagick `-swirl`", slow, ours, slow / ours, "another falloff")
+    row("twirl, bilinear", "OpenCV polar maps", *beside(min(theirs), ours, narrow), same)
+    row("twirl, bilinear", "ImageMagick `-swirl`", *beside(slow, ours, narrow), "another falloff")
 
 
 def encode(bench: Bench) -> None:

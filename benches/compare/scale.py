@@ -5,13 +5,12 @@ import json
 import cv2
 
 from .morph import LENGTH
-from .work import PLAIN, RAW, Bench, fastest, header, picture, row
+from .work import PLAIN, Bench, fastest, header, picture, row
 
 
 def time(bench: Bench) -> None:
     header("morph", "ms", "times the first")
     base = [*bench.morph(), *LENGTH, *PLAIN]
-    portable = ["env", "WARPLINE_SIMD=portable", *bench.warpline([*base, *RAW])]
     jobs = {
         "1080p, 70 points, bilinear": bench.drawing(base),
         "4K": bench.drawing([*bench.morph(size=(3840, 2160)), *LENGTH, *PLAIN]),
@@ -20,7 +19,7 @@ def time(bench: Bench) -> None:
         "200 points": bench.drawing([*bench.morph(200), *LENGTH, *PLAIN]),
         "200 points, thin plate": bench.drawing([*bench.morph(200), *LENGTH, *PLAIN, "--method", "thin_plate"]),
         "default quality": bench.drawing([*bench.morph(), *LENGTH]),
-        "portable vectors": lambda: bench.per_frame(portable),
+        "portable vectors": bench.drawing(base, backend="portable"),
     }
     times = fastest(*jobs.values())
     for name, taken in zip(jobs, times, strict=True):

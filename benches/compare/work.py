@@ -125,8 +125,9 @@ class Bench:
         subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         return (time.perf_counter() - start) * 1000 / frames
 
-    def drawing(self, arguments: Sequence[str], frames: int = FRAMES) -> Callable[[], float]:
-        return lambda: self.per_frame(self.warpline([*arguments, *RAW]), frames)
+    def drawing(self, arguments: Sequence[str], frames: int = FRAMES, backend: str = "") -> Callable[[], float]:
+        forced = ["env", f"WARPLINE_SIMD={backend}"] if backend else []
+        return lambda: self.per_frame([*forced, *self.warpline([*arguments, *RAW])], frames)
 
     def peak_megabytes(self, arguments: Sequence[str]) -> float:
         # GNU time forks from a small process; a child of this one would inherit its peak.

@@ -20,9 +20,17 @@ pub enum Samples {
 impl Image {
     pub(crate) fn blank(size: Size, deep: bool) -> Self {
         let area = size.area();
-        // Zeros would leave the memory to be mapped on first use.
-        let samples = if deep { Samples::Sixteen(vec![[1; 4]; area]) } else { Samples::Eight(vec![[1; 4]; area]) };
+        let samples = if deep { Samples::Sixteen(vec![[0; 4]; area]) } else { Samples::Eight(vec![[0; 4]; area]) };
         Self { size, samples }
+    }
+
+    /// Has the system map its memory now, and not while it is drawn.
+    pub(crate) fn mapped(mut self) -> Self {
+        match &mut self.samples {
+            Samples::Eight(pixels) => pixels.fill([1; 4]),
+            Samples::Sixteen(pixels) => pixels.fill([1; 4]),
+        }
+        self
     }
 
     /// Width and height in pixels.

@@ -1,4 +1,4 @@
-//! Three stages joined by bounded queues. A stage that stops closes its queues, which stops the others.
+//! Three stages joined by queues, of which one is bounded. A stage that stops closes its queues, which stops the others.
 
 use super::Progress;
 use super::readers::Readers;
@@ -87,7 +87,7 @@ fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Image, Drawn)>>, stream
     let next_job = || locked(jobs).recv().ok();
     let blank = || Image::blank(stream.size, stream.deep);
     // Made while the first frame is decoded.
-    let mut first = Some(blank());
+    let mut first = Some(blank().mapped());
     while let Some((scene, pictures, drawn_in)) = next_job() {
         let (image, before) = locked(spare).pop().unzip();
         let mut image = image.or_else(|| first.take()).unwrap_or_else(blank);

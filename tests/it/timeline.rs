@@ -85,6 +85,28 @@ fn bytes_do_not_depend_on_threads_or_range() {
 }
 
 #[test]
+fn every_back_end_draws_frames_whose_sides_are_not_whole_blocks() {
+    for size @ (width, height) in [(1, 1), (15, 2), (49, 37), (130, 43), (159, 64)] {
+        let (desk, picture) = (Desk::new(), noise(size, 3));
+        let (right, bottom) = (f64::from(width - 1), f64::from(height - 1));
+        let corners = [(-90.0, -90.0), (300.0, -90.0), (300.0, 200.0), (-90.0, 200.0), (21.3, 9.1), (40.0, 30.5)];
+        let shear = |(x, y): (f64, f64)| (0.9 * x + 0.03 * y, 0.94 * y + 0.04 * x * bottom / right.max(1.0));
+        desk.save("a.png", &picture);
+        desk.points("a.txt", &corners.map(shear));
+        desk.points("b.txt", &corners);
+        // The shape has arrived and the dissolve has not begun.
+        let line = "morph a.png a.png --points a.txt b.txt --frames 3 --range 1..2 -o - --format raw \
+            --set clips.1.morph.shape=1 --set clips.1.morph.blend=0 --set output.sampler=bilinear --set output.antialias=false";
+        for backend in ["scalar", "portable", "avx2", "avx512"] {
+            let output = succeeded(desk.command(line).env("WARPLINE_SIMD", backend).output().unwrap());
+            let inside = |(x, y): (f64, f64)| (x <= right && y <= bottom).then_some((x, y));
+            let error = error_from_map(&split(&output.stdout, size)[0], &picture, |x, y| inside(shear((x, y))));
+            assert!(error < 1.3, "{backend} at {size:?}: {error}");
+        }
+    }
+}
+
+#[test]
 fn size_scales_effects_too() {
     let desk = Desk::new();
     desk.save("dot.png", &dots((100, 80), &[(30.0, 30.0)]));

@@ -5,10 +5,11 @@
 
 use super::vector::{KEEP, Narrow, Vector};
 use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
-use crate::raster::kernels::{MARGIN, in_blocks};
+use crate::raster::kernels::in_blocks;
 use crate::raster::simd::HasAvx2;
 use crate::raster::{Bytes, Plane};
 use bytemuck::cast;
+use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
@@ -61,8 +62,10 @@ fn run<W: Weights<Narrow, N>, const N: usize>(
             }
             // SAFETY: the loop above wrote the windows of each of these positions.
             let Windows { starts, weights } = unsafe { windows.assume_init_ref() };
-            // The rows of output below will most likely want these pixels. A prefetch may name any address.
-            _mm_prefetch::<_MM_HINT_T1>(pixels.wrapping_add(starts[0] as usize + (N + 6) * width).cast());
+            // The strips below and the blocks to the right will most likely want these. A prefetch may name any address.
+            let ahead = |x: usize, y: usize| pixels.wrapping_add(starts[0] as usize + y * width + x).cast();
+            _mm_prefetch::<_MM_HINT_T1>(ahead(0, N + 12));
+            _mm_prefetch::<_MM_HINT_T0>(ahead(3 * LANES, N - 1));
             // SAFETY: `locate` found every window to lie inside the plane.
             *out = unsafe { filter(proof, weights, pixels, starts, width) };
         }
@@ -146,10 +149,16 @@ fn by_channel([a, b, c, d]: [__m256i; 4]) -> [__m256i; 3] {
 #[inline]
 #[target_feature(enable = "avx2")]
 unsafe fn pairs(proof: HasAvx2, at: impl Fn(usize) -> *const Bytes) -> [__m256i; 3] {
-    // SAFETY: the caller's promise covers these eight bytes.
-    let load = |lane: usize| unsafe { at(lane).cast::<f64>().read_unaligned() };
+    let load = |lane: usize| {
+        // SAFETY: the caller's promise covers these eight bytes.
+        let mut taps = _mm256_set1_epi64x(unsafe { at(lane).cast::<i64>().read_unaligned() });
+        // SAFETY: it holds no instruction. It keeps the compiler from trading the blends for slower shuffles.
+        unsafe { asm!("/* {0} */", inout(ymm_reg) taps, options(pure, nomem, nostack, preserves_flags)) };
+        taps
+    };
     let two = |lane: usize| {
-        let taps = Narrow(cast(_mm256_setr_pd(load(lane), load(lane + 1), load(lane + 4), load(lane + 5))), proof);
+        let pair = |lane: usize| _mm256_blend_epi32::<0xcc>(load(lane), load(lane + 1));
+        let taps = Narrow(_mm256_blend_epi32::<0xf0>(pair(lane), pair(lane + 4)), proof);
         taps.shuffle([0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, KEEP, KEEP, KEEP, KEEP]).0
     };
     by_channel([two(0), two(2), two(8), two(10)])
@@ -189,12 +198,14 @@ fn at_edge<W: Weights<Narrow, N>, const N: usize>(
     xs: &[f32; LANES],
     ys: &[f32; LANES],
 ) -> [Bytes; LANES] {
+    // Beyond any window of `avx512`, since a fraction sways the rounding even where the taps are alike.
+    const FAR: f32 = 2e6;
     let (width, height) = (plane.size().width as i32, plane.size().height as i32);
-    let split = |positions: &[f32; LANES], length: i32| {
+    let split = |positions: &[f32; LANES]| {
         let [low, high] = cast::<_, [__m256; 2]>(*positions).map(|positions| {
             // `max` gives its second operand for NaN.
-            let raised = _mm256_max_ps(positions, _mm256_set1_ps(-MARGIN));
-            let near = _mm256_min_ps(raised, _mm256_set1_ps(length as f32 + MARGIN));
+            let raised = _mm256_max_ps(positions, _mm256_set1_ps(-FAR));
+            let near = _mm256_min_ps(raised, _mm256_set1_ps(FAR));
             // Rounded exactly as in `locate`, so that a pixel does not depend on its neighbours.
             let whole = _mm256_cvttps_epi32(near);
             let fine = fixed(_mm256_sub_ps(near, _mm256_cvtepi32_ps(whole)));
@@ -202,7 +213,7 @@ fn at_edge<W: Weights<Narrow, N>, const N: usize>(
         });
         (cast::<_, [i32; LANES]>([low.0, high.0]), Narrow(_mm256_packs_epi32(low.1, high.1), proof))
     };
-    let ((columns, x), (rows, y)) = (split(xs, width), split(ys, height));
+    let ((columns, x), (rows, y)) = (split(xs), split(ys));
     let (mut copy, before) = ([[[[0; 4]; N]; LANES]; N], N as i32 / 2 - 1);
     for (lane, (column, row)) in columns.into_iter().zip(rows).enumerate() {
         let columns: [usize; N] =
