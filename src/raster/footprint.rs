@@ -22,6 +22,8 @@ const LONGEST: f32 = 16.0;
 const FADE: Range<f32> = 0.6..0.98;
 /// A patch this much longer than a level's pixel needs only one tap.
 const SLACK: f32 = 1.35;
+/// Up to this length the other taps are still too faint to be read.
+const ONE_TAP: f32 = SLACK + 0.045;
 
 /// Taps where the window is below this are left out. Its cube, their weight, is under 1%.
 const FAINT: f32 = 0.2;
@@ -40,11 +42,12 @@ fn axes(across: [f32; 2], down: [f32; 2]) -> (f32, f32, [f32; 2]) {
     (mean + spread, mean - spread, [if is_wide { spread + half } else { xy }, if is_wide { xy } else { spread - half }])
 }
 
-/// The step back is the true one where the step on crosses a seam, or ends where nothing is read.
+/// The step back is the true one where the step on crosses a seam, or ends where nothing is read. A step on that needs
+/// no filter always stands, so a pixel reads the same whether or not others in its block need one.
 #[inline(always)]
 fn shorter(on: [f32; 2], back: [f32; 2]) -> [f32; 2] {
     let (length_on, length_back) = (on[0] * on[0] + on[1] * on[1], back[0] * back[0] + back[1] * back[1]);
-    let use_back = (4.0 * length_back < length_on) | length_on.is_nan();
+    let use_back = ((4.0 * length_back < length_on) & (length_on > ONE_TAP * ONE_TAP)) | length_on.is_nan();
     let (x, y) = (if use_back { back[0] } else { on[0] }, if use_back { back[1] } else { on[1] });
     let is_tame = x.abs() + y.abs() < 1e6;
     [if is_tame { x } else { 0.0 }, if is_tame { y } else { 0.0 }]
@@ -78,7 +81,7 @@ fn leaves_base(long: f32, short: f32, has_finer: bool) -> bool {
 #[inline(always)]
 fn needs_filter(across: [f32; 2], down: [f32; 2], has_finer: bool) -> bool {
     let (long, short, _) = axes(across, down);
-    long.is_nan() | (long > (SLACK + 0.045) * (SLACK + 0.045)) | leaves_base(long, short, has_finer)
+    long.is_nan() | (long > ONE_TAP * ONE_TAP) | leaves_base(long, short, has_finer)
 }
 
 impl<'a> Filter<'a> {
