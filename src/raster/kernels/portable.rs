@@ -4,6 +4,8 @@
 //! fraction bits; weights have fifteen.
 
 use super::{MARGIN, Sampler, in_blocks, split};
+use crate::raster::block::BLOCK;
+use crate::raster::simd::vectorised;
 use crate::raster::{Bytes, Plane, Texel, math};
 use bytemuck::cast;
 use std::sync::LazyLock;
@@ -23,9 +25,7 @@ static LANCZOS: LazyLock<[[f32; 6]; PHASES + 1]> = LazyLock::new(|| {
 /// One pixel at a time, its channels in a vector.
 pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
     match sampler {
-        Sampler::Nearest => each(plane, xs, ys, out, |(x, tx), (y, ty)| {
-            plane.clamped(x + i32::from(tx >= 0.5), y + i32::from(ty >= 0.5))
-        }),
+        Sampler::Nearest => nearest(plane, xs, ys, out),
         Sampler::Bilinear => separable(plane, xs, ys, out, |t| [1.0 - t, t]),
         Sampler::Gaussian(sigma) => separable(plane, xs, ys, out, |t| {
             let second = 1.0 / (1.0 + math::exp((0.5 - t) / (sigma * sigma)));
@@ -52,6 +52,25 @@ pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f3
             ((cubic * t + f32x4::from([-0.5, 0.0, 0.5, 0.0])) * t + f32x4::from([0.0, 1.0, 0.0, 0.0])).to_array()
         }),
     }
+}
+
+fn nearest<T: Texel>(plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
+    let (width, height) = (plane.size().width as u32, plane.size().height as u32);
+    vectorised!(for ((xs, ys), out) in xs.chunks(BLOCK).zip(ys.chunks(BLOCK)).zip(out.chunks_mut(BLOCK)) {
+        let mut indices = [0; BLOCK];
+        for (index, (x, y)) in indices.iter_mut().zip(xs.iter().zip(ys)) {
+            *index = nearest_pixel(*y, height).wrapping_mul(width).wrapping_add(nearest_pixel(*x, width));
+        }
+        out.iter_mut().zip(indices).for_each(|(out, index)| *out = plane.pixels()[index as usize]);
+    });
+}
+
+/// Half way between two goes to the later one.
+#[inline(always)]
+fn nearest_pixel(position: f32, length: u32) -> u32 {
+    let inside = math::clamp(position, 0.0, (length - 1) as f32);
+    let before = math::floor(inside);
+    (before + f32::from(inside - before >= 0.5) + math::ROUNDER).to_bits().wrapping_sub(math::ROUNDER.to_bits())
 }
 
 #[inline(always)]

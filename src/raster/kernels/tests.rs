@@ -24,6 +24,7 @@ fn the_worked_example() {
     let floats = Plane::new(size, levels.iter().map(|&level| [f32::from(level) / 255.0, 0.0, 0.0, 1.0]).collect());
     for backend in Backend::available() {
         assert_eq!(read(backend, Sampler::Nearest, &bytes, &[221.3], &[396.7]), [[45, 45, 45, 255]]);
+        assert_eq!(read(backend, Sampler::Nearest, &bytes, &[221.5], &[396.5]), [[36, 36, 36, 255]]);
         assert_eq!(read(backend, Sampler::Bilinear, &bytes, &[221.3], &[396.7]), [[38, 38, 38, 255]]);
         let value = read(backend, Sampler::Bilinear, &floats, &[221.3], &[396.7])[0][0] * 255.0;
         assert!((value - 38.07).abs() < 0.005, "{value}");
