@@ -49,6 +49,7 @@ mod project;
 mod raster;
 mod render;
 mod text;
+mod threads;
 mod timeline;
 mod vision;
 mod warp;

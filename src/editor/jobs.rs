@@ -1,11 +1,11 @@
 //! Matching, tracking and rendering, which run beside the page one at a time.
 
-use super::lock;
 use super::session::Session;
 use crate::media::staged::folder_of;
 use crate::project::Document;
 use crate::project::edit::Change;
 use crate::project::node::Value;
+use crate::threads::lock;
 use crate::{Error, Film, Options, Result};
 use std::ops::ControlFlow;
 use std::path::Path;

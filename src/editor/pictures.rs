@@ -1,11 +1,11 @@
 //! The preview and the sources' frames, drawn by the renderer itself.
 
-use super::lock;
 use super::session::Session;
 use crate::geometry::Point;
 use crate::media::Quality;
 use crate::media::output::encode_png;
 use crate::raster::{Image, Picture};
+use crate::threads::lock;
 use crate::timeline::{Look, Scene, draw};
 use crate::warp::Chain;
 use crate::{Error, Result};

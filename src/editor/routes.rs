@@ -2,8 +2,9 @@
 
 use super::http::Reply;
 use super::session::Session;
-use super::{jobs, lock, pictures, view};
+use super::{jobs, pictures, view};
 use crate::project::Document;
+use crate::threads::lock;
 use crate::{Error, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};

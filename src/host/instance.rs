@@ -8,13 +8,14 @@ use crate::geometry::Size;
 use crate::project::Resolved;
 use crate::raster::composite::Mode;
 use crate::raster::{Picture, Pixels, Plane, Sampler, is_opaque, light};
+use crate::threads::lock;
 use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_pixels, effect_steps};
 use crate::warp::effects::Effect;
 use crate::warp::{Chain, MorphMesh, Pose, Step};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 pub struct Instance {
     plugin: &'static Plugin,
@@ -59,7 +60,7 @@ impl Instance {
 
     /// One for each control.
     pub fn settings(&self) -> MutexGuard<'_, Vec<Setting>> {
-        self.settings.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.settings)
     }
 
     /// Copies a frame of RGBA with straight alpha.
@@ -201,7 +202,7 @@ impl Instance {
 fn say_once(message: String) {
     const MOST: usize = 100;
     static SAID: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    let mut said = SAID.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut said = lock(&SAID);
     if said.len() < MOST && said.insert(message.clone()) {
         let _ = writeln!(std::io::stderr(), "{message}");
     }

@@ -1,8 +1,9 @@
 //! Drawing threads that all instances share, and that end with the last of them, since a host may then unload the
 //! library.
 
+use crate::threads::lock;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::sync::{Arc, Mutex, PoisonError, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::thread::JoinHandle;
 
 pub struct Pool {
@@ -14,7 +15,7 @@ impl Pool {
     /// `None` if no thread can be started.
     pub fn shared() -> Option<Arc<Self>> {
         static SHARED: Mutex<Weak<Pool>> = Mutex::new(Weak::new());
-        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut shared = lock(&SHARED);
         shared.upgrade().or_else(|| {
             let mut threads = Vec::new();
             let spawn = |thread: rayon::ThreadBuilder| {

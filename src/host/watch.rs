@@ -2,8 +2,9 @@
 
 use super::Setting;
 use crate::Result;
+use crate::threads::lock;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 /// A failure may lie in a file that was never reached, so it is tried again this often.
@@ -31,7 +32,7 @@ impl<T> Watch<T> {
 
     /// `load` gives the value and the files that it read. Any text among `settings` may name a file too.
     pub fn get(&self, settings: Vec<Setting>, load: impl FnOnce() -> Result<(T, Vec<PathBuf>)>) -> Result<Arc<T>> {
-        let mut kept = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut kept = lock(&self.0);
         let is_current = |loaded: &&Loaded<T>| {
             let is_due = loaded.value.is_err() && loaded.when.elapsed() > RETRY;
             loaded.settings == settings && !is_due && loaded.files.iter().all(|(path, old)| stamp(path) == *old)

@@ -1,9 +1,10 @@
 //! Output is written under a hidden name and renamed once whole, so a failure never harms what was there.
 
+use crate::threads::lock;
 use crate::{Error, Result};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 pub const HIDDEN_PREFIX: &str = ".warpline-";
 
@@ -11,7 +12,7 @@ pub const HIDDEN_PREFIX: &str = ".warpline-";
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
 fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&UNFINISHED)
 }
 
 /// Removes all unfinished output and ends the process, for a signal handler.

@@ -2,9 +2,10 @@
 
 use crate::Result;
 use crate::media::Media;
+use crate::threads::lock;
 use crate::timeline::Landmark;
 use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 pub struct Remembered<T>(Mutex<HashMap<String, (Option<String>, T)>>);
 
@@ -17,7 +18,7 @@ impl<T> Default for Remembered<T> {
 impl<T: Clone> Remembered<T> {
     /// The latest result for `subject`, unless it was for another `version`. Without one, any will do.
     pub fn get(&self, subject: String, version: Option<String>, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let all = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let all = || lock(&self.0);
         if let Some((_, value)) = all().get(&subject).filter(|(known, _)| version.is_none() || *known == version) {
             return Ok(value.clone());
         }

@@ -26,6 +26,12 @@ pub const STEPS: Row = {
     steps
 };
 
+/// How many blocks a strip of this width has.
+#[inline(always)]
+pub fn count(width: usize) -> usize {
+    width.div_ceil(COLUMNS)
+}
+
 /// Unlike `array::from_fn` it is always inlined, and so compiled for its caller's vectors.
 #[inline(always)]
 pub fn each(value: impl Fn(usize) -> f32) -> Row {
@@ -50,7 +56,7 @@ pub struct Coordinates {
 
 impl Coordinates {
     pub fn new(width: usize) -> Self {
-        let blocks = width.div_ceil(COLUMNS);
+        let blocks = count(width);
         let values = vec![0.0; (blocks + 2) * BLOCK + COLUMNS];
         Self { first: BLOCK + values.as_ptr().align_offset(64) % COLUMNS, values, blocks }
     }

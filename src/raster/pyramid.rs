@@ -2,11 +2,12 @@
 
 use super::{Pixels, Plane, Texel};
 use crate::geometry::Size;
+use crate::threads::lock;
 use fast_image_resize::images::{TypedImage, TypedImageRef};
 use fast_image_resize::pixels::{F32x4, U8x4};
 use fast_image_resize::{PixelTrait, ResizeOptions, Resizer};
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 type Slot = Arc<OnceLock<Arc<Pixels>>>;
 
@@ -36,7 +37,7 @@ impl Picture {
         if size == full {
             return self.pixels.clone();
         }
-        let slot = self.levels.lock().unwrap_or_else(PoisonError::into_inner).entry((base, level)).or_default().clone();
+        let slot = lock(&self.levels).entry((base, level)).or_default().clone();
         let shrink = || match &*if level >= 3 { self.level(base, level - 3) } else { self.pixels.clone() } {
             Pixels::Bytes(plane) => Pixels::Bytes(Plane::new(size, resized::<_, U8x4>(plane, size))),
             Pixels::Floats(plane) => {

@@ -14,7 +14,3 @@ mod stmap;
 
 pub use film::{Film, refuse_overwriting};
 pub use options::{Options, Progress};
-
-fn joined<T>(thread: std::thread::ScopedJoinHandle<T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}

@@ -4,12 +4,13 @@ use super::Progress;
 use super::readers::Readers;
 use crate::media::output::{Sink, Stream};
 use crate::raster::{Image, Picture};
+use crate::threads::{cores, joined, lock};
 use crate::timeline::{Drawn, Scene, Stereo, draw};
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::ops::{ControlFlow, Range};
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::scope;
 
 /// Frames that may be decoded or drawn ahead of the one that the encoder waits for.
@@ -55,7 +56,7 @@ impl Pipeline<'_> {
                 if let Some(sound) = &mut sound {
                     sink.write_sound(&sound(frame)?)?;
                 }
-                locked(spare).push((image, held));
+                lock(spare).push((image, held));
                 if progress(Progress { done, total }).is_break() {
                     return Err(Error::new("the render was cancelled"));
                 }
@@ -68,7 +69,7 @@ impl Pipeline<'_> {
                 // The loop runs inside the pool, so that no thread has to be woken between frames.
                 scope.spawn(move || team.install(|| paint(jobs, spare, stream)));
             }
-            encode().and(super::joined(decoder))
+            encode().and(joined(decoder))
         })
     }
 }
@@ -76,7 +77,7 @@ impl Pipeline<'_> {
 /// Two teams draw a frame each, so that the end of a frame, or a thread that the system holds up, stalls only one.
 /// A few frames are done sooner by all the threads together.
 fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
-    let threads = if threads == 0 { std::thread::available_parallelism().map_or(1, usize::from) } else { threads };
+    let threads = if threads == 0 { cores() } else { threads };
     let second = if frames < 8 { 0 } else { threads / 2 };
     let sizes = [threads - second, second].into_iter().filter(|size| *size > 0);
     let teams: Result<_, _> = sizes.map(|size| ThreadPoolBuilder::new().num_threads(size).build()).collect();
@@ -84,19 +85,15 @@ fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
 }
 
 fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Image, Drawn)>>, stream: Stream) {
-    let next_job = || locked(jobs).recv().ok();
+    let next_job = || lock(jobs).recv().ok();
     let blank = || Image::blank(stream.size, stream.deep);
     // Made while the first frame is decoded.
     let mut first = Some(blank().mapped());
     while let Some((scene, pictures, drawn_in)) = next_job() {
-        let (image, before) = locked(spare).pop().unzip();
+        let (image, before) = lock(spare).pop().unzip();
         let mut image = image.or_else(|| first.take()).unwrap_or_else(blank);
         let held = draw(scene, &pictures, &mut image, before);
         // If the encoder has stopped, so will the jobs.
         let _ = drawn_in.send((image, held));
     }
-}
-
-fn locked<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
-    shared.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -3,6 +3,7 @@
 use crate::Result;
 use crate::media::{Media, Quality, Reader};
 use crate::raster::Picture;
+use crate::threads::joined;
 use crate::timeline::{Scene, SourceFrame};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -42,7 +43,7 @@ impl<'a> Readers<'a> {
             std::thread::scope(|scope| {
                 let decoders: Vec<_> =
                     behind.into_iter().map(|(index, reader)| scope.spawn(move || reader.picture(index))).collect();
-                decoders.into_iter().try_for_each(|decoder| super::joined(decoder).map(drop))
+                decoders.into_iter().try_for_each(|decoder| joined(decoder).map(drop))
             })?;
         }
         let picture = |frame: SourceFrame| self.open.get_mut(&key(frame)).map(|reader| reader.picture(frame.index));

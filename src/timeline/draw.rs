@@ -29,16 +29,16 @@ pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: 
         .as_ref()
         .filter(|before| before.picture.as_ref().zip(picture.as_ref()).is_some_and(|(a, b)| a.ptr_eq(b)));
     let chains = before.and_then(|before| before.scene.lone_chain().zip(scene.lone_chain()));
-    let changed = chains.map(|(before, now)| {
-        move |top: usize| match [before, now].map(|chain| chain.moved_blocks(top, scene.size, 1.0)) {
+    let changed = |top: usize| {
+        let Some((before, now)) = chains else { return 0..block::count(scene.size.width) };
+        match [before, now].map(|chain| chain.moved_blocks(top, scene.size, 1.0)) {
             [only, none] | [none, only] if none.is_empty() => only,
             [a, b] => a.start.min(b.start)..a.end.max(b.end),
         }
-    });
-    let blocks = |top| changed.map_or(0..scene.size.width.div_ceil(COLUMNS), |changed| changed(top));
+    };
     match &mut image.samples {
-        Samples::Eight(pixels) => draw_blocks(&scene, pictures, pixels, &blocks),
-        Samples::Sixteen(pixels) => draw_blocks(&scene, pictures, pixels, &blocks),
+        Samples::Eight(pixels) => draw_blocks(&scene, pictures, pixels, &changed),
+        Samples::Sixteen(pixels) => draw_blocks(&scene, pictures, pixels, &changed),
     }
     scene.marks.iter().for_each(|mark| mark.draw(image));
     Drawn { scene, picture }
@@ -46,7 +46,7 @@ pub fn draw(scene: Scene, pictures: &[Arc<Picture>], image: &mut Image, before: 
 
 /// Draws the whole of a scene, without its marks.
 pub fn draw_pixels<P: OutputPixel>(scene: &Scene, pictures: &[Arc<Picture>], pixels: &mut [P]) {
-    draw_blocks(scene, pictures, pixels, &|_| 0..scene.size.width.div_ceil(COLUMNS));
+    draw_blocks(scene, pictures, pixels, &|_| 0..block::count(scene.size.width));
 }
 
 /// Draws the given blocks of the strip that starts at each row, and leaves the rest as they are.

@@ -54,7 +54,7 @@ impl<'a> Scan<'a> {
     pub fn new(side: &'a Side, picture: &'a Picture, look: &'a Look, output: Size) -> Self {
         let strips = [look.antialias, true, look.antialias].map(|is_used| {
             let width = if is_used { output.width } else { 0 };
-            let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; width.div_ceil(COLUMNS)]);
+            let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; block::count(width)]);
             Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
         });
         let (filter, has_bytes) =
@@ -90,7 +90,7 @@ impl<'a> Scan<'a> {
                 0 if self.outline(block) == 0 => Cover::None,
                 _ => Cover::Part,
             };
-            covers.extend((0..self.output.width.div_ceil(COLUMNS)).map(cover));
+            covers.extend((0..block::count(self.output.width)).map(cover));
         }
         self.covers = covers;
     }
@@ -104,14 +104,14 @@ impl<'a> Scan<'a> {
     fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
         match self.side.base == self.output && (self.look.sampler.interpolates() || self.side.chain.is_identity()) {
             true => self.side.chain.moved_blocks(top, self.output, margin),
-            false => 0..self.output.width.div_ceil(COLUMNS),
+            false => 0..block::count(self.output.width),
         }
     }
 
     fn map(&mut self, slot: usize) {
         self.strips[slot].inside.clear();
         let Some(top) = self.top_of(slot) else { return };
-        let (moved, count) = (self.moved_blocks(top, 1.0), self.output.width.div_ceil(COLUMNS));
+        let (moved, count) = (self.moved_blocks(top, 1.0), block::count(self.output.width));
         // Filtering looks at the neighbours of whatever moved, in this strip and the next.
         let mapped = match self.look.antialias.then(|| self.moved_blocks(top, 3.0)) {
             Some(near) if !near.is_empty() => near.start.saturating_sub(1)..(near.end + 1).min(count),
@@ -148,7 +148,7 @@ impl<'a> Scan<'a> {
         if !self.look.antialias {
             return 0;
         }
-        let beside = |block: usize| (block < self.output.width.div_ceil(COLUMNS)).then(|| self.strips[1].inside(block));
+        let beside = |block: usize| (block < block::count(self.output.width)).then(|| self.strips[1].inside(block));
         let in_strip = |slot: usize| self.top_of(slot).map(|_| self.strips[slot].inside(block));
         let neighbours = [beside(block.wrapping_sub(1)), beside(block + 1), in_strip(0), in_strip(2)];
         cover::outline(self.strips[1].inside(block), neighbours)

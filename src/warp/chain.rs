@@ -3,7 +3,7 @@
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
 use crate::geometry::{Matrix, Size, is_affine};
-use crate::raster::block::{COLUMNS, Lanes, ROWS, STEPS, each};
+use crate::raster::block::{self, COLUMNS, Lanes, ROWS, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::Arc;
@@ -172,7 +172,7 @@ impl Chain {
 
     /// The blocks of the strip at `top` in which the chain may move a pixel, or one within `margin` of it.
     pub fn moved_blocks(&self, top: usize, output: Size, margin: f32) -> Range<usize> {
-        let count = output.width.div_ceil(COLUMNS);
+        let count = block::count(output.width);
         let (mut start, mut end) = (count, 0);
         for stage in &self.0 {
             let disc = match stage {

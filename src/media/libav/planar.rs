@@ -66,8 +66,7 @@ struct Coefficients {
     black: i16,
     luma: i16,
     red: i16,
-    green_of_blue: i16,
-    green_of_red: i16,
+    green: [i16; 2],
     blue: i16,
 }
 
@@ -82,15 +81,8 @@ impl Coefficients {
         let (black, luma, chroma) = if encoded.full_range { (0, 1.0, 1.0) } else { (16, 255.0 / 219.0, 255.0 / 224.0) };
         let fixed = |value: f64| (value * 8192.0).round() as i16;
         let (from_red, from_blue, green) = (2.0 * (1.0 - red) * chroma, 2.0 * (1.0 - blue) * chroma, 1.0 - red - blue);
-        let (green_of_blue, green_of_red) = (fixed(-from_blue * blue / green), fixed(-from_red * red / green));
-        Some(Self {
-            black,
-            luma: fixed(luma),
-            red: fixed(from_red),
-            green_of_blue,
-            green_of_red,
-            blue: fixed(from_blue),
-        })
+        let green = [fixed(-from_blue * blue / green), fixed(-from_red * red / green)];
+        Some(Self { black, luma: fixed(luma), red: fixed(from_red), green, blue: fixed(from_blue) })
     }
 
     #[inline(always)]
@@ -100,8 +92,7 @@ impl Coefficients {
         let level = |value: i16| (value.wrapping_add(9) >> 4).clamp(0, 255) as u32;
         for ((luma, out), (blue, red)) in luma.iter().zip(out).zip(blue.iter().zip(red)) {
             let (grey, u, v) = (times(i16::from(*luma).wrapping_sub(self.black) << 7, self.luma), blue << 3, red << 3);
-            let green =
-                level(grey.wrapping_add(times(u, self.green_of_blue)).wrapping_add(times(v, self.green_of_red)));
+            let green = level(grey.wrapping_add(times(u, self.green[0])).wrapping_add(times(v, self.green[1])));
             let (red, blue) =
                 (level(grey.wrapping_add(times(v, self.red))), level(grey.wrapping_add(times(u, self.blue))));
             *out = (red | green << 8 | blue << 16 | 0xff00_0000).to_le_bytes();

@@ -2,7 +2,7 @@
 //! Y4M needs this without ffmpeg, and it is several times faster than swscale's accurate path.
 
 use crate::geometry::Size;
-use crate::raster::simd::{prefetch, vectorised};
+use crate::raster::simd::vectorised;
 
 pub struct Plane<'a> {
     pub bytes: &'a mut [u8],
@@ -50,16 +50,10 @@ fn chroma(pixels: [&[u8; 4]; 4]) -> (u8, u8) {
 pub fn to_420(pixels: &[[u8; 4]], size: Size, [luma, blue, red]: [Plane; 3]) {
     let chroma_rows = blue.bytes.chunks_mut(blue.stride).zip(red.bytes.chunks_mut(red.stride));
     let row_pairs = pixels.chunks(2 * size.width).zip(luma.bytes.chunks_mut(2 * luma.stride));
-    const RUN: usize = 192;
-    let mut ahead = pixels.chunks(size.width).flat_map(|row| row.chunks(RUN)).skip(8);
     vectorised!(for ((rows, luma_rows), (blue, red)) in row_pairs.zip(chroma_rows) {
         for (row, out) in rows.chunks(size.width).zip(luma_rows.chunks_mut(luma.stride)) {
-            for (run, out) in row.chunks(RUN).zip(out.chunks_mut(RUN)) {
-                // Another thread drew the frame, so most of the time would go in waiting for it.
-                prefetch(ahead.next().unwrap_or_default());
-                for (pixel, out) in run.iter().zip(out) {
-                    *out = weigh(spread(pixel), LUMA, 16, 15);
-                }
+            for (pixel, out) in row.iter().zip(out) {
+                *out = weigh(spread(pixel), LUMA, 16, 15);
             }
         }
         let (top, bottom) = (rows[..size.width].as_chunks::<2>(), rows[rows.len() - size.width..].as_chunks::<2>());

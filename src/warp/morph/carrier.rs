@@ -5,6 +5,7 @@ use super::motion::{Paths, STAGES, Trail};
 use crate::geometry::thin_plate::ThinPlate;
 use crate::geometry::{Point, mean};
 use crate::raster::simd::vectorised;
+use crate::threads::{cores, joined};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Field {
@@ -107,7 +108,7 @@ impl<'a> Carrier<'a> {
     pub fn trails(&self, seeds: &[Point]) -> Vec<Trail> {
         let threads = match seeds.len() * self.cost() / WORTH_A_THREAD {
             0 | 1 => return self.trails_in_turn(seeds),
-            most => std::thread::available_parallelism().map_or(1, usize::from).min(most),
+            most => cores().min(most),
         };
         // Threads of its own, because rayon's would outlive a plugin that is unloaded.
         std::thread::scope(|scope| {
@@ -116,7 +117,7 @@ impl<'a> Carrier<'a> {
             let parts: Vec<_> =
                 seeds.chunks(seeds.len().div_ceil(threads).next_multiple_of(BATCH)).map(start).collect();
             let finished = parts.into_iter().flat_map(|(seeds, thread)| match thread {
-                Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+                Ok(thread) => joined(thread),
                 Err(_) => self.trails_in_turn(seeds),
             });
             finished.collect()

@@ -200,7 +200,6 @@ fn at_edge<W: Weights<Narrow, N>, const N: usize>(
 ) -> [Bytes; LANES] {
     // Beyond any window of `avx512`, since a fraction sways the rounding even where the taps are alike.
     const FAR: f32 = 2e6;
-    let (width, height) = (plane.size().width as i32, plane.size().height as i32);
     let split = |positions: &[f32; LANES]| {
         let [low, high] = cast::<_, [__m256; 2]>(*positions).map(|positions| {
             // `max` gives its second operand for NaN.
@@ -216,11 +215,8 @@ fn at_edge<W: Weights<Narrow, N>, const N: usize>(
     let ((columns, x), (rows, y)) = (split(xs), split(ys));
     let (mut copy, before) = ([[[[0; 4]; N]; LANES]; N], N as i32 / 2 - 1);
     for (lane, (column, row)) in columns.into_iter().zip(rows).enumerate() {
-        let columns: [usize; N] =
-            std::array::from_fn(|step| (column - before + step as i32).max(0).min(width - 1) as usize);
         for (y, copy) in (row - before..).zip(&mut copy) {
-            let row = &plane.pixels()[(y.max(0).min(height - 1) * width) as usize..];
-            copy[lane] = columns.map(|x| row[x]);
+            (column - before..).zip(&mut copy[lane]).for_each(|(x, tap)| *tap = plane.clamped(x, y));
         }
     }
     let starts = std::array::from_fn(|lane| (lane * N) as u32);
