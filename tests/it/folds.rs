@@ -27,6 +27,21 @@ impl Ramp {
         (area, step)
     }
 
+    /// The most that any 2×2 square of pixels is shortened or lengthened, in any direction.
+    fn squeeze(&self) -> f64 {
+        let at_square = |(x, y)| {
+            let [p, q, r, s] = [(0, 0), (2, 0), (2, 2), (0, 2)].map(|(dx, dy)| self.at(x + dx, y + dy));
+            // From the diagonals, which stay sound where the square straddles an edge of the mesh.
+            let diagonals = [(p, r), (q, s)].map(|(from, to)| (to.0 - from.0, to.1 - from.1));
+            let [(a, c), (b, d)] = diagonals.map(|(u, v)| (u / 8f64.sqrt(), v / 8f64.sqrt()));
+            // The singular values are the sum and the difference of the map's turning and mirroring parts.
+            let [turning, mirroring] = [(a + d, c - b), (a - d, c + b)].map(|(u, v)| (u * u + v * v).sqrt() / 2.0);
+            (turning + mirroring).max(1.0 / (turning - mirroring).max(0.0))
+        };
+        let squares = (0..SIZE.1 - 2).step_by(2).flat_map(|y| (0..SIZE.0 - 2).step_by(2).map(move |x| (x, y)));
+        squares.map(at_square).fold(1.0, f64::max)
+    }
+
     fn miss(&self, (x, y): (f64, f64), expected: (f64, f64)) -> f64 {
         let found = self.at(x.round() as u32, y.round() as u32);
         (found.0 - expected.0).hypot(found.1 - expected.1)
@@ -47,13 +62,50 @@ fn ramps(from: &[(f64, f64)], to: &[(f64, f64)], flags: &str) -> (Vec<Ramp>, Str
     ((0..5).map(|frame| Ramp(image::open(desk.path(format!("f_{frame}.tif"))).unwrap().into_rgb16())).collect(), said)
 }
 
+fn exact_ring(count: u8, radius: f64, degrees: f64) -> Points {
+    let place = |index: u8| (f64::from(index) * 360.0 / f64::from(count) + degrees).to_radians().sin_cos();
+    (0..count).map(place).map(|(sin, cos)| (300.0 + radius * cos, 400.0 + radius * sin)).collect()
+}
+
+/// Six points at multiples of four, so that they lie on whole pixels in all five frames.
 fn ring(radius: f64, degrees: f64) -> Points {
-    let place = |index: u8| (f64::from(index) * 60.0 + degrees).to_radians().sin_cos();
-    // Multiples of four, so that the points lie on whole pixels in all five frames.
-    (0..6)
-        .map(place)
-        .map(|(sin, cos)| (300.0 + (radius * cos / 4.0).round() * 4.0, 400.0 + (radius * sin / 4.0).round() * 4.0))
-        .collect()
+    let rounded = |value: f64| (value / 4.0).round() * 4.0;
+    exact_ring(6, radius, degrees).into_iter().map(|(x, y)| (rounded(x), rounded(y))).collect()
+}
+
+/// A ring of points that turns inside a fixed one.
+struct Twist {
+    count: u8,
+    inner: f64,
+    outer: f64,
+}
+
+impl Twist {
+    fn ramps(&self, degrees: f64, flags: &str) -> (Vec<Ramp>, String) {
+        let rings = |turn| [exact_ring(self.count, self.inner, turn), exact_ring(self.count, self.outer, 0.0)].concat();
+        ramps(&rings(0.0), &rings(degrees), flags)
+    }
+
+    /// The squeeze of a twist that is spread evenly between the rings, or of the inner ring half way, which shrinks
+    /// because its points go straight.
+    fn even_squeeze(&self, degrees: f64) -> f64 {
+        let radians = degrees.abs().to_radians();
+        let shear = self.outer * radians / (self.outer - self.inner);
+        (shear / 2.0 + (shear / 2.0).hypot(1.0)).max(1.0 / (radians / 2.0).cos())
+    }
+
+    /// Side a turns one way and side b the other.
+    #[track_caller]
+    fn assert_spread_out(&self, method: &str, angles: &[f64]) {
+        // Corners and straight edges cost something, but a triangle that collapses costs far more.
+        const ALLOWANCE: f64 = 3.0;
+        for (degrees, side) in angles.iter().flat_map(|degrees| [(*degrees, "a"), (-degrees, "b")]) {
+            let (frames, said) = self.ramps(degrees, &format!("--method {method} --side {side}"));
+            let squeeze = frames.iter().map(Ramp::squeeze).fold(1.0, f64::max);
+            let bound = ALLOWANCE * self.even_squeeze(degrees);
+            assert!(squeeze < bound && said.is_empty(), "{degrees}°, side {side}: {squeeze} against {bound}. {said}");
+        }
+    }
 }
 
 #[track_caller]
@@ -75,6 +127,39 @@ fn assert_one_to_one(from: &[(f64, f64)], to: &[(f64, f64)]) {
 #[test]
 fn a_ring_that_turns_inside_a_fixed_one() {
     assert_one_to_one(&[ring(110.0, 0.0), ring(230.0, 0.0)].concat(), &[ring(110.0, 95.0), ring(230.0, 0.0)].concat());
+}
+
+const SIX_IN_SIX: Twist = Twist { count: 6, inner: 110.0, outer: 230.0 };
+
+#[test]
+fn no_angle_of_twist_tears_triangles() {
+    SIX_IN_SIX.assert_spread_out("triangles", &[-170.0, -130.0, -93.0, 60.0, 80.0, 90.0, 95.0, 110.0, 150.0]);
+}
+
+#[test]
+fn no_angle_of_twist_tears_a_thin_plate() {
+    SIX_IN_SIX.assert_spread_out("thin_plate", &[-160.0, -120.0, 95.0, 140.0, 150.0]);
+}
+
+#[test]
+fn other_rings_do_not_tear_either() {
+    Twist { count: 8, inner: 110.0, outer: 230.0 }.assert_spread_out("triangles", &[85.0]);
+    Twist { count: 5, inner: 40.0, outer: 90.0 }.assert_spread_out("triangles", &[100.0, 150.0]);
+    Twist { count: 12, inner: 150.0, outer: 230.0 }.assert_spread_out("triangles", &[95.0]);
+}
+
+#[test]
+fn a_squeeze_that_cannot_be_spread_out_is_reported() {
+    let (_, said) = Twist { count: 24, inner: 215.0, outer: 230.0 }.ramps(60.0, "");
+    mentions(&said, &["warning", "folds near"]);
+}
+
+#[test]
+fn lips_whose_points_are_not_opposite_stay_straight() {
+    let mouth = |gap: f64| vec![(200.0, 600.0), (260.0, 600.0), (340.0, 600.0), (400.0, 600.0), (300.0, 600.5 + gap)];
+    let (frames, said) = ramps(&mouth(40.0), &mouth(0.0), "");
+    assert_eq!(said, "");
+    assert!(frames.iter().all(|frame| frame.miss((300.0, 600.0), (300.0, 600.0)) < 0.05));
 }
 
 #[test]

@@ -13,6 +13,9 @@ pub enum Field {
     Spline,
     /// Along a smooth field of velocities. Such a flow cannot fold, however the points twist.
     Flow,
+    /// A flow whose velocities are a thin-plate spline. It spreads a twist over all the room that there is, where
+    /// `Flow` gathers it half way between the points, but it is slower, and close points that disagree upset it.
+    SplineFlow,
 }
 
 /// Midpoint steps from one side to the other. Each looks at the field twice.
@@ -20,6 +23,9 @@ const STEPS: usize = 2 * STAGES;
 
 /// In the units of `Carrier::cost`.
 const WORTH_A_THREAD: usize = 1_000_000;
+
+/// A spline flow solves a system of this size at every half step, in time that grows with its cube.
+const MOST_FLOW_KNOTS: usize = 128;
 
 /// The disc around points that turn together. Inside it the border has no say, since it would drag on the object and
 /// bend it. Where there is room, their turn dies away evenly from its rim to the nearest place that stays still.
@@ -48,28 +54,65 @@ impl Wheel {
     }
 }
 
+/// A smooth field through positions and their velocities.
+enum Velocities {
+    LeastSquares(Vec<(Point, Point)>),
+    Spline(ThinPlate),
+}
+
+impl Velocities {
+    fn new(field: Field, samples: &[(Point, Point)]) -> Option<Self> {
+        if field != Field::SplineFlow {
+            return Some(Self::LeastSquares(samples.to_vec()));
+        }
+        let (positions, velocities): (Vec<Point>, Vec<Point>) = samples.iter().copied().unzip();
+        (samples.len() <= MOST_FLOW_KNOTS).then(|| ThinPlate::fit(&positions, &velocities, 0.0))?.map(Self::Spline)
+    }
+
+    fn at(&self, positions: &[Point]) -> [Point; BATCH] {
+        match self {
+            Self::LeastSquares(samples) => vectorised!(velocities(samples, positions)),
+            Self::Spline(spline) => {
+                std::array::from_fn(|i| positions.get(i).map_or(Point::zeros(), |at| spline.at(*at)))
+            }
+        }
+    }
+
+    /// About how many nanoseconds one position takes.
+    fn cost(&self) -> usize {
+        match self {
+            Self::LeastSquares(samples) => 2 * samples.len(),
+            Self::Spline(spline) => 8 * spline.knots.len(),
+        }
+    }
+}
+
 /// The flow at one time.
 struct Moment {
-    wheel: Option<Wheel>,
-    /// Positions of the points and of what stays still, with what the wheel leaves of their velocities.
-    samples: Vec<(Point, Point)>,
-    points: usize,
+    /// Through the points and what stays still, with what the wheel leaves of their velocities.
+    all: Velocities,
+    /// With the same field through the points alone.
+    wheel: Option<(Wheel, Velocities)>,
 }
 
 impl Moment {
-    fn new(paths: &Paths, still: &[Point], shape: f64) -> Self {
+    fn new(field: Field, paths: &Paths, still: &[Point], shape: f64) -> Option<Self> {
         let (now, soon) = (paths.all_at(shape), paths.all_at(shape + 1e-6));
         let wheel = paths.turn().map(|radians| Wheel::new(radians, &now, still));
         let turning = |at: Point| wheel.as_ref().map_or(Point::zeros(), |wheel| wheel.velocity(at));
         let moving = now.iter().zip(soon).map(|(here, soon)| (*here, (soon - here) * 1e6 - turning(*here)));
-        Self { samples: moving.chain(still.iter().map(|at| (*at, Point::zeros()))).collect(), wheel, points: now.len() }
+        let samples: Vec<_> = moving.chain(still.iter().map(|at| (*at, Point::zeros()))).collect();
+        let wheel = match wheel {
+            Some(wheel) => Some((wheel, Velocities::new(field, &samples[..now.len()])?)),
+            None => None,
+        };
+        Some(Self { all: Velocities::new(field, &samples)?, wheel })
     }
 
     fn velocities(&self, positions: &[Point]) -> [Point; BATCH] {
-        let mut all = vectorised!(velocities(&self.samples, positions));
-        if let Some(wheel) = &self.wheel {
-            let free = vectorised!(velocities(&self.samples[..self.points], positions));
-            for ((velocity, free), at) in all.iter_mut().zip(free).zip(positions) {
+        let mut all = self.all.at(positions);
+        if let Some((wheel, free)) = &self.wheel {
+            for ((velocity, free), at) in all.iter_mut().zip(free.at(positions)).zip(positions) {
                 *velocity = velocity.lerp(&free, wheel.share(*at)) + wheel.velocity(*at);
             }
         }
@@ -78,6 +121,7 @@ impl Moment {
 }
 
 pub struct Carrier<'a> {
+    pub field: Field,
     border: &'a Border,
     splines: Option<[ThinPlate; 2]>,
     /// The flow at every half step.
@@ -91,17 +135,17 @@ impl<'a> Carrier<'a> {
         if field == Field::Spline {
             let middle = Some(shape(0.5)).filter(|middle| middle.len() <= ThinPlate::MOST_POINTS)?;
             let splines = [ThinPlate::fit(&middle, &shape(0.0), 0.0)?, ThinPlate::fit(&middle, &shape(1.0), 0.0)?];
-            return Some(Self { border, splines: Some(splines), moments: Vec::new() });
+            return Some(Self { field, border, splines: Some(splines), moments: Vec::new() });
         }
-        let moment = |half_step: usize| Moment::new(paths, &still, half_step as f64 / (2 * STEPS) as f64);
-        Some(Self { border, splines: None, moments: (0..=2 * STEPS).map(moment).collect() })
+        let moment = |half_step: usize| Moment::new(field, paths, &still, half_step as f64 / (2 * STEPS) as f64);
+        Some(Self { field, border, splines: None, moments: (0..=2 * STEPS).map(moment).collect::<Option<_>>()? })
     }
 
     /// About how many nanoseconds one trail takes.
     pub fn cost(&self) -> usize {
         self.splines
             .as_ref()
-            .map_or_else(|| 4 * STEPS * self.moments[0].samples.len(), |splines| 16 * splines[0].knots.len())
+            .map_or_else(|| 2 * STEPS * self.moments[0].all.cost(), |splines| 16 * splines[0].knots.len())
     }
 
     /// The trails of the vertices that lie at `seeds` half way through.

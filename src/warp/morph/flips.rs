@@ -1,6 +1,7 @@
-//! Finds triangles that turn over, and cures what it can by flipping edges.
+//! Cures what it can of folds and squeezes by flipping edges.
 
 use super::motion::{STAGES, Trail};
+use super::squeeze::{Judge, squeeze};
 use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Point, signed_area};
 use std::collections::HashSet;
@@ -9,7 +10,7 @@ use std::collections::HashSet;
 const FLAT: f64 = 0.01;
 
 #[inline(always)]
-fn corners(&[a, b, c]: &Triangle, trails: &[Trail], stage: usize) -> [Point; 3] {
+pub fn corners(&[a, b, c]: &Triangle, trails: &[Trail], stage: usize) -> [Point; 3] {
     [trails[a].0[stage], trails[b].0[stage], trails[c].0[stage]]
 }
 
@@ -32,8 +33,15 @@ fn thinnest(triangle: &Triangle, trails: &[Trail]) -> f64 {
 }
 
 /// A triangle starting at each of its corners.
-fn turns([a, b, c]: Triangle) -> [Triangle; 3] {
+pub fn turns([a, b, c]: Triangle) -> [Triangle; 3] {
     [[a, b, c], [b, c, a], [c, a, b]]
+}
+
+pub type Edge = [usize; 2];
+
+/// A triangle's edges, each with its lower vertex first.
+pub fn edges(triangle: Triangle) -> [Edge; 3] {
+    turns(triangle).map(|[from, to, _]| [from.min(to), from.max(to)])
 }
 
 /// For each vertex, the edges that leave it: where each goes, its triangle, and the corner across from it.
@@ -53,52 +61,93 @@ impl Owners {
     }
 }
 
-/// Flips edges, other than `kept` ones, for as long as that lessens a fold. `trails` holds those of each pose.
-/// Returns whether a fold is left.
-pub fn flip_edges(triangles: &mut [Triangle], trails: &[impl AsRef<[Trail]>], kept: &[[usize; 2]]) -> bool {
-    const PASSES: usize = 12;
-    let least = |measure: fn(&Triangle, &[Trail]) -> f64, triangle: &Triangle| {
-        trails.iter().map(|trails| measure(triangle, trails.as_ref())).fold(f64::MAX, f64::min)
-    };
-    let score = |triangle: &Triangle| least(thinnest, triangle);
-    let mut scores: Vec<f64> = triangles.iter().map(|triangle| least(fold, triangle)).collect();
-    if scores.iter().all(|score| *score >= -FLAT) {
-        return false;
+/// Two triangles that could take the place of one and its neighbour.
+struct Flip {
+    neighbour: usize,
+    pair: [Triangle; 2],
+    /// Of the worse of the pair.
+    score: f64,
+}
+
+/// Flips edges other than `kept` ones.
+pub struct Flipper<'a> {
+    /// Those of each pose.
+    pub trails: &'a [&'a [Trail]],
+    pub kept: &'a [Edge],
+}
+
+impl Flipper<'_> {
+    /// Returns whether a fold is left.
+    pub fn unfold(&self, triangles: &mut [Triangle]) -> bool {
+        self.improve(
+            triangles,
+            |triangle| self.least(fold, triangle) < -FLAT,
+            |triangle| self.least(thinnest, triangle),
+        )
     }
-    let kept: HashSet<[usize; 2]> = kept.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
-    let mut owners = Owners(vec![Vec::new(); trails[0].as_ref().len()]);
-    triangles.iter().enumerate().for_each(|(index, triangle)| owners.add(*triangle, index));
-    for _ in 0..PASSES {
-        let mut changed = false;
-        for index in 0..triangles.len() {
-            let flipped = |[a, b, c]: Triangle| {
-                let (other, d) =
-                    owners.get(b, a).filter(|(_, d)| !kept.contains(&[a, b]) && owners.get(c, *d).is_none())?;
-                let pair = [[a, d, c], [d, b, c]];
-                let (new, old) = (pair.each_ref().map(score), scores[index].min(scores[other]));
-                // The pair must tile the same quadrilateral half way through, where the mesh is known to be sound.
-                let is_sound = |triangle: &Triangle| {
-                    signed_area(triangle.map(|vertex| trails[trails.len() / 2].as_ref()[vertex].middle())) > 0.0
-                };
-                (new[0].min(new[1]) > old + 1e-9 && pair.iter().all(is_sound)).then_some((other, pair, new))
-            };
-            let options =
-                (scores[index] < -FLAT).then(|| turns(triangles[index])).into_iter().flatten().filter_map(flipped);
-            let Some((other, pair, new)) = options.max_by(|x, y| x.2[0].min(x.2[1]).total_cmp(&y.2[0].min(y.2[1])))
-            else {
-                continue;
-            };
-            owners.remove(triangles[index]);
-            owners.remove(triangles[other]);
-            for (slot, (triangle, score)) in [index, other].into_iter().zip(pair.into_iter().zip(new)) {
-                (triangles[slot], scores[slot]) = (triangle, score);
-                owners.add(triangle, slot);
+
+    /// Eases needless squeezes. It makes no fold, because nothing squeezes harder than one.
+    pub fn relax(&self, triangles: &mut [Triangle], judge: &Judge) {
+        let is_faulty = |triangle: &Triangle| self.trails.iter().any(|trails| judge.tears(triangle, trails));
+        self.improve(triangles, is_faulty, |triangle| {
+            self.least(|triangle, trails| -squeeze(triangle, trails), triangle)
+        });
+    }
+
+    fn least(&self, measure: fn(&Triangle, &[Trail]) -> f64, triangle: &Triangle) -> f64 {
+        self.trails.iter().map(|trails| measure(triangle, trails)).fold(f64::MAX, f64::min)
+    }
+
+    /// Flips edges of faulty triangles for as long as that raises their score. Returns whether a fault is left.
+    fn improve(
+        &self,
+        triangles: &mut [Triangle],
+        is_faulty: impl Fn(&Triangle) -> bool,
+        score: impl Fn(&Triangle) -> f64,
+    ) -> bool {
+        const PASSES: usize = 12;
+        let mut faulty: Vec<bool> = triangles.iter().map(&is_faulty).collect();
+        if !faulty.contains(&true) {
+            return false;
+        }
+        let kept: HashSet<Edge> = self.kept.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
+        let mut owners = Owners(vec![Vec::new(); self.trails[0].len()]);
+        triangles.iter().enumerate().for_each(|(index, triangle)| owners.add(*triangle, index));
+        for _ in 0..PASSES {
+            let mut changed = false;
+            for index in 0..triangles.len() {
+                if !faulty[index] {
+                    continue;
+                }
+                let own_score = score(&triangles[index]);
+                let free = turns(triangles[index]).into_iter().filter(|&[a, b, _]| !kept.contains(&[a, b]));
+                let best = free
+                    .filter_map(|triangle| self.flip_first_edge(triangle, &owners, &score))
+                    .filter(|flip| flip.score > own_score.min(score(&triangles[flip.neighbour])) + 1e-9)
+                    .max_by(|a, b| a.score.total_cmp(&b.score));
+                let Some(Flip { neighbour, pair, .. }) = best else { continue };
+                owners.remove(triangles[index]);
+                owners.remove(triangles[neighbour]);
+                for (slot, triangle) in [index, neighbour].into_iter().zip(pair) {
+                    triangles[slot] = triangle;
+                    faulty[slot] = is_faulty(&triangle);
+                    owners.add(triangle, slot);
+                }
+                changed = true;
             }
-            changed = true;
+            if !changed {
+                break;
+            }
         }
-        if !changed {
-            break;
-        }
+        faulty.contains(&true)
     }
-    scores.iter().any(|score| *score < -FLAT)
+
+    fn flip_first_edge(&self, [a, b, c]: Triangle, owners: &Owners, score: impl Fn(&Triangle) -> f64) -> Option<Flip> {
+        let (neighbour, d) = owners.get(b, a).filter(|(_, d)| owners.get(c, *d).is_none())?;
+        let pair = [[a, d, c], [d, b, c]];
+        // The pair must tile the same quadrilateral half way through, where the mesh is known to be sound.
+        let trails = self.trails[self.trails.len() / 2];
+        let is_sound = |triangle: &Triangle| signed_area(corners(triangle, trails, STAGES / 2)) > 0.0;
+        pair.iter().all(is_sound).then(|| Flip { neighbour, pair, score: score(&pair[0]).min(score(&pair[1])) })
+    }
 }

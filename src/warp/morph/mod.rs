@@ -1,8 +1,8 @@
-//! The one mesh that a morph keeps for its whole length, and how it is kept from folding.
+//! The one mesh that a morph keeps for its whole length, and how it is kept from folding and tearing.
 //!
-//! The Delaunay mesh of the mean shape is used if it can be. Where it would fold, edges are flipped; if that is not
-//! enough, vertices are added that drift with a smooth flow through the points. A thin-plate morph is the same mesh,
-//! made fine enough to follow the spline.
+//! The Delaunay mesh of the mean shape is used if it can be. Where it would fold, or squeeze the picture much harder
+//! than the points demand, edges are flipped; if that is not enough, vertices are added that drift with a smooth flow
+//! through the points. A thin-plate morph is the same mesh, made fine enough to follow the spline.
 
 mod border;
 mod carrier;
@@ -10,6 +10,7 @@ mod collisions;
 mod flips;
 mod motion;
 mod refine;
+mod squeeze;
 
 pub use carrier::smooth_values;
 pub use motion::{Motion, Pose};
@@ -20,9 +21,14 @@ use crate::geometry::{Point, Size};
 use border::Border;
 use carrier::{Carrier, Field};
 use collisions::Collision;
-use motion::{Paths, Trail};
+use flips::{Edge, Flipper};
+use motion::{ALMOST_HALF, Paths, Trail};
 use refine::{Refinement, Refiner};
+use squeeze::{Judge, Verdict};
 use std::sync::Arc;
+
+/// So many points, as automatic matching gives, spell out the warp themselves: each squeeze is taken to be meant.
+const DENSE: usize = 600;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Method {
@@ -60,7 +66,7 @@ pub struct MorphMesh {
     field: Field,
     added: Vec<Trail>,
     pub collisions: Vec<Collision>,
-    /// Where a fold that can be seen is left, if anywhere.
+    /// Where a fold that can be seen is left, or a needless squeeze that looks like one, if anywhere.
     pub fold: Option<Point>,
 }
 
@@ -70,55 +76,46 @@ impl MorphMesh {
         let paths = Paths::new(poses[poses.len() / 2].clone(), recipe.motion, None);
         let all_paths: Vec<Paths> =
             poses.iter().map(|pose| Paths::new(pose.clone(), recipe.motion, Some(&paths))).collect();
-        // Just short of half way, so that two points that meet there stay two vertices.
-        let middles: Vec<Vec<Point>> = all_paths.iter().map(|paths| paths.all_at(0.499_99)).collect();
-        let mean = |index: usize| middles.iter().map(|middle| middle[index]).sum::<Point>() / poses.len() as f64;
-        let mut vertices: Vec<Point> = (0..paths.len()).map(mean).collect();
-
-        // With the hull as an edge, whatever lies among the points follows them alone.
-        let hull = convex_hull(&vertices);
-        let border = Border::new(recipe.canvas, &all_paths, &vertices, &hull);
-        vertices.extend(&border.anchors);
-        let kept: Vec<[usize; 2]> = recipe.contours.iter().chain(&border.edges).copied().collect();
-        let mut triangles = triangulate(&vertices, &[recipe.contours, &hull, &border.edges].concat());
+        let Layout { border, kept, mut triangles } = Layout::new(&all_paths, recipe);
 
         let trails: Vec<Vec<Trail>> = all_paths.iter().map(|paths| border.trails_with(paths)).collect();
-        let folds = flips::flip_edges(&mut triangles, &trails, &kept);
+        let trails: Vec<&[Trail]> = trails.iter().map(Vec::as_slice).collect();
+        let flipper = Flipper { trails: &trails, kept: &kept };
+        let folds = flipper.unfold(&mut triangles);
         let collisions: Vec<_> =
             trails.iter().filter(|_| folds).flat_map(|trails| collisions::find(&trails[..paths.len()])).collect();
 
-        let mut refinement = Refinement { triangles, added: Vec::new(), fold: None };
-        let mut field = Field::Flow;
-        let refiner = Refiner {
-            canvas: recipe.canvas,
-            trails: &trails[poses.len() / 2],
-            kept: &kept,
-            method: recipe.method,
-            is_draft: recipe.is_draft,
-        };
+        let trails = trails[poses.len() / 2];
+        // Contours cannot bend to make room, so the squeezes between them are taken to be meant too.
+        let is_judged = paths.len() < DENSE && recipe.contours.is_empty();
+        let judge = is_judged.then(|| Judge::new(recipe.canvas, &paths.pose, &kept, &triangles, trails));
+        let squeezes = judge.as_ref().map_or_else(Verdict::default, |judge| {
+            flipper.relax(&mut triangles, judge);
+            judge.verdict(&triangles, trails)
+        });
+        let plain = Refinement { triangles, added: Vec::new(), field: None, fold: None, squeezes };
+
+        let &Recipe { canvas, method, motion, is_draft, .. } = recipe;
+        let refiner = Refiner { canvas, trails, kept: &kept, judge: judge.as_ref(), method, is_draft };
         let refine = |field| Carrier::new(field, &paths, &border).map(|carrier| refiner.run(&carrier));
-        let spline = (recipe.method == Method::ThinPlate && recipe.motion == Motion::Linear)
-            .then(|| refine(Field::Spline))
-            .flatten();
+        let spline = (method == Method::ThinPlate && motion == Motion::Linear).then(|| refine(Field::Spline)).flatten();
         // No flow can take points through each other, so a collision is left to fold.
         let is_curable = collisions.is_empty();
-        match spline {
-            Some(spline) if spline.fold.is_none() || !is_curable => (refinement, field) = (spline, Field::Spline),
-            _ if is_curable && (folds || recipe.method == Method::ThinPlate) => {
-                refinement = refine(Field::Flow).unwrap_or(refinement)
-            }
-            _ => {}
-        }
-        let Refinement { triangles, added, fold } = refinement;
+        let first = match spline {
+            Some(spline) if spline.fold.is_none() || !is_curable => spline,
+            _ if is_curable && (folds || method == Method::ThinPlate) => refine(Field::Flow).unwrap_or(plain),
+            _ => plain,
+        };
+        let best = if is_curable { try_other_flows(first, recipe, refine) } else { first };
         Self {
-            triangles: triangles.into(),
+            fold: best.fold.or(best.squeezes.tear).filter(|_| is_curable),
+            triangles: best.triangles.into(),
             border,
-            motion: recipe.motion,
+            motion,
             paths,
-            field,
-            added,
+            field: best.field.unwrap_or(Field::Flow),
+            added: best.added,
             collisions,
-            fold: fold.filter(|_| is_curable),
         }
     }
 
@@ -154,6 +151,48 @@ impl MorphMesh {
             Motion::Rigid => Paths::new(pose.clone(), self.motion, Some(&self.paths)).at(point, 0.5),
         }
     }
+}
+
+/// The Delaunay mesh of the mean shape, before any repair.
+struct Layout {
+    border: Border,
+    /// The contours and the border, which no repair may flip.
+    kept: Vec<Edge>,
+    triangles: Vec<Triangle>,
+}
+
+impl Layout {
+    fn new(all_paths: &[Paths], recipe: &Recipe) -> Self {
+        let mut vertices = mean_shape(all_paths);
+        // With the hull as an edge, whatever lies among the points follows them alone.
+        let hull = convex_hull(&vertices);
+        let border = Border::new(recipe.canvas, all_paths, &vertices, &hull);
+        vertices.extend(&border.anchors);
+        let triangles = triangulate(&vertices, &[recipe.contours, &hull, &border.edges].concat());
+        Self { kept: [recipe.contours, &border.edges].concat(), border, triangles }
+    }
+}
+
+/// Refines along other flows for as long as a fold or a needless squeeze is left, and keeps the best mesh.
+fn try_other_flows(first: Refinement, recipe: &Recipe, refine: impl Fn(Field) -> Option<Refinement>) -> Refinement {
+    // Merely setting up a spline flow can take longer than a draft may.
+    let flows = if recipe.is_draft { &[Field::Flow][..] } else { &[Field::SplineFlow, Field::Flow] };
+    let tried = first.field;
+    flows.iter().filter(|field| Some(**field) != tried).fold(first, |best, field| {
+        if best.is_sound() { best } else { refine(*field).filter(|other| other.is_better_than(&best)).unwrap_or(best) }
+    })
+}
+
+/// Whether a position lies on the canvas or just outside it.
+fn is_near(canvas: Size, at: Point) -> bool {
+    (at - canvas.center()).abs() <= canvas.extent() * 0.6
+}
+
+/// Where the points lie half way through, averaged over the poses.
+fn mean_shape(all_paths: &[Paths]) -> Vec<Point> {
+    let mean =
+        |index| all_paths.iter().map(|paths| paths.at(index, ALMOST_HALF)).sum::<Point>() / all_paths.len() as f64;
+    (0..all_paths[0].len()).map(mean).collect()
 }
 
 impl From<Mesh> for Step {

@@ -72,6 +72,9 @@ impl Paths {
     }
 }
 
+/// Where meshes are triangulated: just short of half way, so that two points that meet there stay two vertices.
+pub const ALMOST_HALF: f64 = 0.499_99;
+
 pub const STAGES: usize = 16;
 
 /// A vertex's positions at even steps from one side to the other. It runs straight between them and beyond them.

@@ -1,9 +1,10 @@
 //! Adds vertices until a mesh follows its carrier.
 
-use super::Method;
-use super::carrier::Carrier;
-use super::flips::{flip_edges, fold};
-use super::motion::{STAGES, Trail};
+use super::carrier::{Carrier, Field};
+use super::flips::{Edge, Flipper, edges, fold};
+use super::motion::{ALMOST_HALF, STAGES, Trail};
+use super::squeeze::{Judge, Verdict};
+use super::{Method, is_near};
 use crate::geometry::triangulation::{Triangle, Vertices};
 use crate::geometry::{Point, Size, mean};
 use std::collections::{BTreeMap, HashMap, HashSet};
@@ -23,120 +24,205 @@ const VISIBLE_FOLD: f64 = 1.5;
 /// How far contours may run over each other, as a share of the canvas's diagonal.
 const OVERLAP: f64 = 0.004;
 
+/// Another field changes the whole picture, which is not worth it for a squeeze that is eased by less than this factor.
+const CLEAR_GAIN: f64 = 1.25;
+
 pub struct Refinement {
     pub triangles: Vec<Triangle>,
     pub added: Vec<Trail>,
+    /// What the added vertices follow. The plain mesh has none.
+    pub field: Option<Field>,
     /// Where the worst visible fold lies, if one is left.
     pub fold: Option<Point>,
+    pub squeezes: Verdict,
+}
+
+impl Refinement {
+    pub fn is_sound(&self) -> bool {
+        self.fold.is_none() && self.squeezes.excess.is_none()
+    }
+
+    pub fn is_better_than(&self, other: &Self) -> bool {
+        let factor = |refinement: &Self| refinement.squeezes.excess.unwrap_or(0.0);
+        self.fold.is_none() && (other.fold.is_some() || factor(self) * CLEAR_GAIN < factor(other))
+    }
 }
 
 pub struct Refiner<'a> {
     pub canvas: Size,
     /// Of the points and the anchors.
     pub trails: &'a [Trail],
-    pub kept: &'a [[usize; 2]],
+    pub kept: &'a [Edge],
+    /// Without one, only folds are mended.
+    pub judge: Option<&'a Judge>,
     pub method: Method,
     pub is_draft: bool,
 }
 
-type Edge = [usize; 2];
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Split {
+    IfAstray,
+    Always,
+}
 
-fn edges([a, b, c]: Triangle) -> [Edge; 3] {
-    [[a, b], [b, c], [c, a]].map(|[from, to]| [from.min(to), from.max(to)])
+/// What one round finds in its triangles.
+#[derive(Default)]
+struct Survey {
+    candidates: BTreeMap<Edge, Split>,
+    fold: Option<Point>,
 }
 
 impl Refiner<'_> {
-    /// Splits folded triangles, and those that stray from the carrier: for a thin plate any, and otherwise only
-    /// those that a repair has already touched, so that the plain mesh stays wherever it serves.
+    /// Splits folded and squeezed triangles, and those that stray from the carrier: for a thin plate any, and otherwise
+    /// only those that a repair has already touched, so that the plain mesh stays wherever it serves.
     pub fn run(&self, carrier: &Carrier) -> Refinement {
-        let (given, mut trails) = (self.trails.len(), self.trails.to_vec());
-        let tolerance =
-            (self.canvas.extent().norm() / 3500.0).max(0.25) * if self.method == Method::ThinPlate { 1.0 } else { 3.0 };
-        let overlap = OVERLAP * self.canvas.extent().norm();
-        let on_contour: HashSet<usize> = self.kept.as_flattened().iter().copied().collect();
-        // A vertex that is added on the border stays on it, but one on a contour would drift off.
-        let moves = |edge: &&Edge| edge.iter().any(|&vertex| self.trails[vertex].0[0] != self.trails[vertex].0[STAGES]);
-        let contours: HashSet<Edge> = self.kept.iter().filter(moves).map(|&[a, b]| [a.min(b), a.max(b)]).collect();
-        let is_near = |at: Point| (at - self.canvas.center()).abs() <= self.canvas.extent() * 0.6;
-        let (mut probes, mut spent) = (HashMap::<Edge, Trail>::new(), 0);
+        let mut mesh = Growth::new(self);
         let mut vertices = Vertices::default();
         for round in 0.. {
-            let middles: Vec<Point> = trails.iter().map(|trail| trail.at(0.499_99)).collect();
-            vertices.extend(&middles[vertices.len()..]);
+            vertices.extend(&mesh.middles[vertices.len()..]);
             let mut triangles = vertices.clone().triangles(self.kept);
-            flip_edges(&mut triangles, &[&trails], self.kept);
-            let (midpoint, length) =
-                (|[a, b]: Edge| (middles[a] + middles[b]) / 2.0, |[a, b]: Edge| (middles[a] - middles[b]).norm());
-            let can_split =
-                |edge: &Edge| length(*edge) > SHORTEST && is_near(midpoint(*edge)) && !contours.contains(edge);
-
-            // Each edge that may be split, and whether it must be.
-            let (mut candidates, mut worst) = (BTreeMap::new(), (-VISIBLE_FOLD, None));
-            for triangle in &triangles {
-                let height = fold(triangle, &trails);
-                let is_refined = self.method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given);
-                if height == 0.0 && !is_refined {
-                    continue;
-                }
-                // Close contours that overlap a little, as closed lips may, fold whatever is done.
-                let is_overlap = height > -overlap
-                    && triangle.iter().all(|vertex| on_contour.contains(vertex))
-                    && edges(*triangle).into_iter().all(|edge| length(edge) < 10.0 * overlap);
-                let height = if is_overlap { 0.0 } else { height };
-                let center = mean(&triangle.map(|vertex| middles[vertex]));
-                if height < worst.0 && is_near(center) {
-                    worst = (height, Some(center));
-                }
-                let splittable = edges(*triangle).into_iter().filter(can_split);
-                if is_refined {
-                    splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(false));
-                }
-                let longest = splittable.max_by(|a, b| length(*a).total_cmp(&length(*b)));
-                candidates.extend(longest.filter(|_| height < -SLIGHT_FOLD).map(|edge| (edge, true)));
+            let flipper = Flipper { trails: &[&mesh.trails], kept: self.kept };
+            flipper.unfold(&mut triangles);
+            if let Some(judge) = self.judge {
+                flipper.relax(&mut triangles, judge);
             }
-
-            // Among very many points each vertex is dear, and the folds need them first.
-            let can_afford = self.method == Method::ThinPlate || spent < EFFORT / 10;
-            let room = if can_afford { FOR_SMOOTHNESS.saturating_sub(trails.len() - given) } else { 0 };
-            candidates.retain(|_, must| *must || room > 0);
-            let unknown: Vec<Edge> = candidates.keys().filter(|edge| !probes.contains_key(*edge)).copied().collect();
-            spent += unknown.len() * carrier.cost();
-            let mut chosen = Vec::new();
-            if round < ROUNDS
-                && spent <= if self.is_draft { DRAFT_EFFORT } else { EFFORT }
-                && trails.len() - given < MOST
-            {
-                probes.extend(
-                    unknown
-                        .iter()
-                        .copied()
-                        .zip(carrier.trails(&unknown.iter().copied().map(midpoint).collect::<Vec<_>>())),
-                );
-                let error = |edge @ [a, b]: Edge| {
-                    let miss = |stage: usize| {
-                        (probes[&edge].0[stage] - (trails[a].0[stage] + trails[b].0[stage]) / 2.0).norm()
-                    };
-                    miss(0).max(miss(STAGES))
-                };
-                chosen = candidates
-                    .iter()
-                    .map(|(edge, must)| (if *must { f64::MAX } else { error(*edge) }, *edge))
-                    .collect();
-                chosen.retain(|(error, _)| *error > tolerance);
-                chosen.sort_by(|a, b| b.0.total_cmp(&a.0));
-                // Edges that fan out from one vertex have their middles in a row, and one of those is enough.
-                let mut taken = HashSet::new();
-                chosen.retain(|(_, edge)| {
-                    let level = (length(*edge) / 3.0).log2().floor();
-                    taken.insert((level as i32, midpoint(*edge).map(|value| (value / level.exp2()).floor() as i64)))
-                });
-                chosen.truncate(room + candidates.values().filter(|must| **must).count());
+            let Survey { candidates, fold } = mesh.survey(&triangles);
+            if round == ROUNDS || !mesh.split(candidates, carrier) {
+                // A draft stops early, so its squeezes say nothing about the carrier.
+                let judge = self.judge.filter(|_| !self.is_draft);
+                let squeezes = judge.map(|judge| judge.verdict(&triangles, &mesh.trails)).unwrap_or_default();
+                let added = mesh.trails.split_off(self.trails.len());
+                return Refinement { triangles, added, field: Some(carrier.field), fold, squeezes };
             }
-            if chosen.is_empty() {
-                return Refinement { triangles, added: trails.split_off(given), fold: worst.1 };
-            }
-            trails.extend(chosen.iter().filter_map(|(_, edge)| probes.remove(edge)));
         }
-        unreachable!("the last round chooses nothing")
+        unreachable!("the last round returns")
+    }
+}
+
+/// The vertices of a mesh while it is refined.
+struct Growth<'a> {
+    refiner: &'a Refiner<'a>,
+    trails: Vec<Trail>,
+    middles: Vec<Point>,
+    on_contour: HashSet<usize>,
+    /// Edges that are never split.
+    contours: HashSet<Edge>,
+    /// Where the carrier takes the midpoints of edges.
+    probes: HashMap<Edge, Trail>,
+    /// In the units of `Carrier::cost`.
+    spent: usize,
+}
+
+impl<'a> Growth<'a> {
+    fn new(refiner: &'a Refiner) -> Self {
+        let Refiner { trails, kept, .. } = refiner;
+        // A vertex that is added on the border stays on it, but one on a contour would drift off.
+        let moves = |edge: &&Edge| edge.iter().any(|&vertex| trails[vertex].0[0] != trails[vertex].0[STAGES]);
+        Self {
+            refiner,
+            trails: trails.to_vec(),
+            middles: trails.iter().map(|trail| trail.at(ALMOST_HALF)).collect(),
+            on_contour: kept.as_flattened().iter().copied().collect(),
+            contours: kept.iter().filter(moves).map(|&[a, b]| [a.min(b), a.max(b)]).collect(),
+            probes: HashMap::new(),
+            spent: 0,
+        }
+    }
+
+    fn midpoint(&self, [a, b]: Edge) -> Point {
+        (self.middles[a] + self.middles[b]) / 2.0
+    }
+
+    fn length(&self, [a, b]: Edge) -> f64 {
+        (self.middles[a] - self.middles[b]).norm()
+    }
+
+    fn can_split(&self, edge: Edge) -> bool {
+        self.length(edge) > SHORTEST
+            && is_near(self.refiner.canvas, self.midpoint(edge))
+            && !self.contours.contains(&edge)
+    }
+
+    /// Close contours that overlap a little, as closed lips may, fold whatever is done.
+    fn is_overlap(&self, triangle: &Triangle, height: f64) -> bool {
+        let overlap = OVERLAP * self.refiner.canvas.extent().norm();
+        height > -overlap
+            && triangle.iter().all(|vertex| self.on_contour.contains(vertex))
+            && edges(*triangle).into_iter().all(|edge| self.length(edge) < 10.0 * overlap)
+    }
+
+    fn survey(&self, triangles: &[Triangle]) -> Survey {
+        let Refiner { canvas, trails: given, judge, method, .. } = *self.refiner;
+        let mut survey = Survey::default();
+        let mut deepest = -VISIBLE_FOLD;
+        for triangle in triangles {
+            let height = fold(triangle, &self.trails);
+            let height = if height < 0.0 && self.is_overlap(triangle, height) { 0.0 } else { height };
+            let center = mean(&triangle.map(|vertex| self.middles[vertex]));
+            if height < deepest && is_near(canvas, center) {
+                deepest = height;
+                survey.fold = Some(center);
+            }
+            let splittable = edges(*triangle).into_iter().filter(|edge| self.can_split(*edge));
+            if method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given.len()) {
+                splittable.clone().for_each(|edge| _ = survey.candidates.entry(edge).or_insert(Split::IfAstray));
+            }
+            if height < -SLIGHT_FOLD || judge.is_some_and(|judge| judge.tears(triangle, &self.trails)) {
+                let longest = splittable.max_by(|a, b| self.length(*a).total_cmp(&self.length(*b)));
+                survey.candidates.extend(longest.map(|edge| (edge, Split::Always)));
+            }
+        }
+        survey
+    }
+
+    /// Adds vertices on those of the candidates that need one, as far as the limits allow. Returns whether it added any.
+    fn split(&mut self, mut candidates: BTreeMap<Edge, Split>, carrier: &Carrier) -> bool {
+        let added = self.trails.len() - self.refiner.trails.len();
+        // Among very many points each vertex is dear, and the folds need them first.
+        let can_afford = self.refiner.method == Method::ThinPlate || self.spent < EFFORT / 10;
+        let room = if can_afford { FOR_SMOOTHNESS.saturating_sub(added) } else { 0 };
+        candidates.retain(|_, split| *split == Split::Always || room > 0);
+        let unknown: Vec<Edge> = candidates.keys().filter(|edge| !self.probes.contains_key(*edge)).copied().collect();
+        self.spent += unknown.len() * carrier.cost();
+        if self.spent > if self.refiner.is_draft { DRAFT_EFFORT } else { EFFORT } || added >= MOST {
+            return false;
+        }
+        let midpoints: Vec<Point> = unknown.iter().map(|edge| self.midpoint(*edge)).collect();
+        self.probes.extend(unknown.into_iter().zip(carrier.trails(&midpoints)));
+
+        let mut chosen = self.worst_first(&candidates);
+        chosen.truncate(room + candidates.values().filter(|split| **split == Split::Always).count());
+        for trail in chosen.iter().filter_map(|edge| self.probes.remove(edge)) {
+            self.middles.push(trail.at(ALMOST_HALF));
+            self.trails.push(trail);
+        }
+        !chosen.is_empty()
+    }
+
+    /// The candidates that are to be split. All have been probed.
+    fn worst_first(&self, candidates: &BTreeMap<Edge, Split>) -> Vec<Edge> {
+        let Refiner { canvas, method, .. } = *self.refiner;
+        let tolerance =
+            (canvas.extent().norm() / 3500.0).max(0.25) * if method == Method::ThinPlate { 1.0 } else { 3.0 };
+        let error = |edge: Edge, split: Split| if split == Split::Always { f64::MAX } else { self.stray(edge) };
+        let mut errors: Vec<(f64, Edge)> =
+            candidates.iter().map(|(edge, split)| (error(*edge, *split), *edge)).collect();
+        errors.retain(|(error, _)| *error > tolerance);
+        errors.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // Edges that fan out from one vertex have their middles in a row, and one of those is enough.
+        let mut taken = HashSet::new();
+        let is_first_there = |edge: &Edge| {
+            let level = (self.length(*edge) / 3.0).log2().floor();
+            taken.insert((level as i32, self.midpoint(*edge).map(|value| (value / level.exp2()).floor() as i64)))
+        };
+        errors.into_iter().map(|(_, edge)| edge).filter(is_first_there).collect()
+    }
+
+    /// How far the middle of an edge lies from where the carrier takes it, on the worse side.
+    fn stray(&self, edge @ [a, b]: Edge) -> f64 {
+        let miss = |stage: usize| {
+            (self.probes[&edge].0[stage] - (self.trails[a].0[stage] + self.trails[b].0[stage]) / 2.0).norm()
+        };
+        miss(0).max(miss(STAGES))
     }
 }
