@@ -40,11 +40,13 @@ mod cli;
 #[cfg(feature = "editor")]
 mod editor;
 mod error;
+mod folders;
 mod fuzz;
 mod geometry;
 mod host;
 mod limits;
 mod media;
+mod prepare;
 mod project;
 mod raster;
 mod render;

@@ -2,6 +2,7 @@
 
 use super::{print, warn};
 use crate::media::Quality;
+use crate::prepare::Effort;
 use crate::{Error, Film, Result};
 use serde_json::json;
 use std::path::PathBuf;
@@ -47,7 +48,7 @@ impl Arguments {
 
     /// A sound header does not prove a sound picture, so each source's first frame is decoded too.
     fn checked(&self) -> Result<Film> {
-        let film = Film(super::load(&self.project)?.resolve()?);
+        let film = Film(super::load(&self.project)?.check()?.sketch(Effort::Draft)?);
         for media in film.0.media.iter().filter(|media| media.has_picture()) {
             media.open(Quality::default())?.picture(0)?;
         }

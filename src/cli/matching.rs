@@ -1,12 +1,13 @@
 //! `warpline match`.
 
 use super::building::{add_source, point_files};
+use super::progress::prepare;
 use super::{print, tell, warn};
 use crate::project::Document;
 use crate::project::node::{Node, Value};
 use crate::text::rounded;
 use crate::timeline::Landmark;
-use crate::{Error, Film, Result};
+use crate::{Error, Result};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 
@@ -27,12 +28,15 @@ pub struct Arguments {
     /// Print the pairs as JSON
     #[arg(long)]
     json: bool,
+    /// Show no progress
+    #[arg(short, long)]
+    quiet: bool,
 }
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
         if let [project] = &self.inputs[..] {
-            return write_into(project);
+            return write_into(project, self.quiet);
         }
         let (mut document, mut clips) = (Document::empty(), Vec::new());
         let files = if self.points.is_empty() { vec![None; 2] } else { point_files(&self.points, &self.inputs)? };
@@ -45,7 +49,7 @@ impl Arguments {
         clips.iter_mut().for_each(|clip| clip.set("duration", length.clone()));
         clips[1].set("morph", Node::new_table().with("duration", length).with("auto", Value::Bool(true)));
         document.set(&["clips"], Node::new_list(clips))?;
-        let film = Film(document.resolve()?);
+        let film = prepare(document.check()?, self.quiet)?;
         warn(film.warnings());
         if let Some(project) = &self.save {
             film.refuse_overwriting(project)?;
@@ -71,11 +75,14 @@ impl Arguments {
     }
 }
 
-fn write_into(project: &Path) -> Result<()> {
-    let document = Document::load(project)?;
-    let resolved = document.resolve()?;
-    warn(&resolved.warnings);
-    let changes = document.match_changes(&resolved);
+fn write_into(project: &Path, quiet: bool) -> Result<()> {
+    let mut document = Document::load(project)?;
+    for morph in document.check()?.morphs.iter().filter(|morph| !morph.found_before.is_empty()) {
+        document.set(&["clips", &morph.clips[1].to_string(), "morph", "auto"], Value::Bool(true))?;
+    }
+    let film = prepare(document.check()?, quiet)?;
+    warn(film.warnings());
+    let changes = document.match_changes(&film.0);
     if changes.is_empty() {
         return Err(Error::new("no morph between two sources has automatic points").help("give a morph `auto = true`"));
     }

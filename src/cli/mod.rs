@@ -63,7 +63,7 @@ enum Command {
     Match(matching::Arguments),
     /// Follow a source's points through its video, and write them into the project
     Track(track::Arguments),
-    /// Fetch the face models
+    /// Fetch the models that matching uses
     Models(models::Arguments),
     /// Place points and effects in a browser
     Edit(edit::Arguments),

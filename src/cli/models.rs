@@ -1,7 +1,7 @@
 //! `warpline models`.
 
 use crate::Result;
-use crate::vision::faces::models;
+use crate::vision::models;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -1,10 +1,12 @@
 //! What goes to standard error: progress, warnings and errors, for people or as JSON events for scripts.
 
-use crate::Error;
+use crate::project::Plan;
+use crate::{Error, Film, Result};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 use serde_json::{Value, json};
 use std::fmt::Display;
 use std::io::Write;
+use std::ops::ControlFlow;
 use std::sync::OnceLock;
 use std::time::Instant;
 
@@ -62,7 +64,10 @@ pub struct Meter {
 
 impl Meter {
     pub fn new(quiet: bool) -> Self {
-        let template = "{wide_bar} {pos}/{len} frames  {rate} fps  {eta} left";
+        Self::with_template(quiet, "{wide_bar} {pos}/{len} frames  {rate} fps  {eta} left")
+    }
+
+    fn with_template(quiet: bool, template: &str) -> Self {
         let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
             let _ = write!(out, "{:.0}", state.per_sec());
         };
@@ -81,4 +86,20 @@ impl Meter {
             write_line(json!({ "event": "progress", "done": done, "total": total, "fps": fps, "seconds_left": left }));
         }
     }
+}
+
+/// Does a plan's slow work, and shows how far it has come.
+pub fn prepare(plan: Plan, quiet: bool) -> Result<Film> {
+    let mut meter = None;
+    let mut show = |done: u64, total: u64| {
+        let Meter { bar, .. } =
+            meter.get_or_insert_with(|| Meter::with_template(quiet, "matching {wide_bar} {percent}%"));
+        bar.set_length(total);
+        bar.set_position(done);
+        if is_json() {
+            write_line(json!({ "event": "matching", "done": done, "total": total }));
+        }
+        ControlFlow::Continue(())
+    };
+    plan.prepare(&mut show).map(Film)
 }

@@ -1,6 +1,6 @@
 //! The flags of every command that writes a film.
 
-use super::progress::Meter;
+use super::progress::{Meter, prepare};
 use super::warn;
 use crate::animation::{Clock, Rate};
 use crate::geometry::Size;
@@ -127,7 +127,7 @@ impl Writing {
         self.size.into_iter().for_each(|size| film.0.timeline.resize(size));
     }
 
-    /// Applies the flags that change the project, and checks it.
+    /// Applies the flags that change the project, then checks and prepares it.
     pub fn unscaled_film(&self, document: &mut Document) -> Result<Film> {
         if let Some(rate) = self.fps {
             document.set(&["output", "fps"], shorthand::value(&rate.to_string()))?;
@@ -136,7 +136,8 @@ impl Writing {
             let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
             document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())?;
         }
-        let (mut film, shows) = (Film(document.resolve()?), |what: &str| self.show.iter().any(|shown| shown == what));
+        let mut film = prepare(document.check()?, self.quiet)?;
+        let shows = |what: &str| self.show.iter().any(|shown| shown == what);
         let side = self.side.as_ref().map(|side| usize::from(side == "b"));
         film.0.timeline.inspection = Inspection { points: shows("points"), mesh: shows("mesh"), side };
         warn(film.warnings());

@@ -2,6 +2,7 @@
 
 use super::session::Session;
 use crate::media::staged::folder_of;
+use crate::prepare::{Effort, Progress};
 use crate::project::Document;
 use crate::project::edit::Change;
 use crate::project::node::Value;
@@ -22,8 +23,6 @@ pub struct Job {
     /// What came of it, once it has ended.
     outcome: Option<String>,
 }
-
-type Progress<'a> = &'a mut dyn FnMut(u64, u64) -> ControlFlow<()>;
 
 /// `work` gives changes to make and words for the user.
 fn start(
@@ -65,10 +64,11 @@ fn with_warnings(words: String, warnings: &[Error]) -> String {
 }
 
 pub fn find_matches(shared: &Arc<Mutex<Session>>, session: &mut Session, clip: usize) -> Result<()> {
-    start(shared, session, "Matching", move |mut document, _| {
+    let cache = session.cache.clone();
+    start(shared, session, "Matching", move |mut document, progress| {
         document.set(&["clips", &clip.to_string(), "morph", "auto"], Value::Bool(true))?;
-        let resolved = document.resolve()?;
-        Ok((document.match_changes(&resolved), with_warnings("Matched".to_owned(), &resolved.warnings)))
+        let prepared = document.check()?.prepare_from_files(&cache, Effort::Full, progress)?;
+        Ok((document.match_changes(&prepared), with_warnings("Matched".to_owned(), &prepared.warnings)))
     })
 }
 
@@ -84,8 +84,10 @@ pub fn render(shared: &Arc<Mutex<Session>>, session: &mut Session, name: &str) -
     if Path::new(name).file_name() != Some(name.as_ref()) || path.is_symlink() {
         return Err(Error::new("the editor writes only beside the project").help("give a plain name such as film.mp4"));
     }
+    let cache = session.cache.clone();
     start(shared, session, "Rendering", move |document, progress| {
-        let notes = Film(document.resolve()?).render(path, &Options::default(), |at| progress(at.done, at.total))?;
+        let film = Film(document.check()?.prepare_from_files(&cache, Effort::Full, progress)?);
+        let notes = film.render(path, &Options::default(), |at| progress(at.done, at.total))?;
         Ok((Vec::new(), with_warnings(words, &notes)))
     })
 }

@@ -1,5 +1,6 @@
 //! The editor: a server on the loopback address, and the page that it serves.
 
+mod drafts;
 mod http;
 mod jobs;
 mod pictures;

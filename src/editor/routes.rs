@@ -2,7 +2,7 @@
 
 use super::http::Reply;
 use super::session::Session;
-use super::{jobs, pictures, view};
+use super::{drafts, jobs, pictures, view};
 use crate::project::Document;
 use crate::threads::lock;
 use crate::{Error, Result};
@@ -30,7 +30,7 @@ const PAGE: &[(&str, &str)] = page!(
     "toolbar.js"
 );
 
-pub fn get(session: &Mutex<Session>, url: &str) -> Reply {
+pub fn get(session: &Arc<Mutex<Session>>, url: &str) -> Reply {
     let (path, query) = url.split_once('?').unwrap_or((url, ""));
     let number = |name: &str| {
         query.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')?.parse::<u64>().ok()).unwrap_or(0)
@@ -39,9 +39,8 @@ pub fn get(session: &Mutex<Session>, url: &str) -> Reply {
     let reply = match path {
         "state" => Ok(Reply::json(view::state(&mut lock(session), number("clip") as usize, number("frame")))),
         "status" => {
-            let mut session = lock(session);
-            session.replace_draft();
-            Ok(Reply::json(view::status(&mut session)))
+            drafts::finish(session);
+            Ok(Reply::json(view::status(&mut lock(session))))
         }
         "effects" => Ok(Reply::json(crate::project::effects::declarations_json())),
         "preview" => pictures::preview(
@@ -145,7 +144,10 @@ fn act(shared: &Arc<Mutex<Session>>, action: Action) -> Result<Value> {
         Action::Match { clip } => jobs::find_matches(shared, &mut session, clip)?,
         Action::Track { source, only } => jobs::track(shared, &mut session, source, only)?,
         Action::Render { name } => jobs::render(shared, &mut session, &name)?,
-        Action::Cancel => session.job.iter_mut().for_each(|job| job.is_cancelled = true),
+        Action::Cancel => {
+            session.job.iter_mut().for_each(|job| job.is_cancelled = true);
+            session.draft.iter_mut().for_each(drafts::Draft::cancel);
+        }
     }
     Ok(json!({}))
 }

@@ -1,20 +1,21 @@
 //! The project's text as it is being edited, and how that stands to the file.
 
+use super::drafts::Draft;
 use super::jobs::Job;
 use crate::geometry::Size;
 use crate::media::{Reader, staged};
+use crate::prepare::{Cache, Effort, Prepared, unwatched};
 use crate::project::edit::Change;
 use crate::project::memo::Memo;
 use crate::project::node::{Node, Value};
-use crate::project::{Document, Resolved, text_file};
+use crate::project::{Document, text_file};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// A project that takes longer than this to read is drawn as a draft while it is being changed, and in full after a pause.
+/// A project that takes longer than this to read is drawn as a draft while it is being changed.
 const SLOW: Duration = Duration::from_millis(60);
-const PAUSE: Duration = Duration::from_millis(400);
 const UNDO_STEPS: usize = 200;
 
 pub struct Session {
@@ -31,14 +32,15 @@ pub struct Session {
     pub revision: u64,
     pub loads: u64,
     /// The latest text that was valid, and what is wrong with the present one.
-    pub film: Option<(Document, Resolved)>,
+    pub film: Option<(Document, Prepared)>,
     pub error: Option<Error>,
     /// The size that the film is rendered at.
     pub size: Size,
     is_slow: bool,
-    /// When the draft on show was made.
-    pub draft: Option<Instant>,
+    /// Present while the film on show is not the final one.
+    pub draft: Option<Draft>,
     memo: Arc<Memo>,
+    pub cache: Arc<Cache>,
     /// The clips' sources that were used last.
     pub readers: Vec<(usize, Reader)>,
     pub job: Option<Job>,
@@ -76,6 +78,7 @@ impl Session {
             is_slow: false,
             draft: None,
             memo,
+            cache: Arc::new(Cache::for_editing()),
             readers,
             job,
         };
@@ -103,25 +106,23 @@ impl Session {
 
     fn show(&mut self, text: String) {
         (self.text, self.revision) = (text, self.revision + 1);
-        self.resolve(self.is_slow);
-    }
-
-    fn resolve(&mut self, as_draft: bool) {
         let start = Instant::now();
-        let film = self
-            .document()
-            .and_then(|document| Ok((if as_draft { document.draft() } else { document.resolve() }?, document)));
-        self.error = film.as_ref().err().cloned();
-        (self.is_slow, self.draft) = (as_draft || start.elapsed() > SLOW, as_draft.then(Instant::now));
-        if let Ok((resolved, document)) = film {
-            self.size = resolved.timeline.size;
-            self.film = Some((document, resolved));
-        }
+        let effort = if self.is_slow { Effort::Draft } else { Effort::Meshes };
+        let prepare = |document: Document| {
+            Ok((document.check()?.prepare_from_files(&self.cache, effort, &mut unwatched)?, document))
+        };
+        let film = self.document().and_then(prepare);
+        self.take(film, start.elapsed());
     }
 
-    pub fn replace_draft(&mut self) {
-        if self.draft.is_some_and(|made| made.elapsed() > PAUSE) {
-            self.resolve(false);
+    /// Shows what came of preparing the present text, which took `time`.
+    pub fn take(&mut self, film: Result<(Prepared, Document)>, time: Duration) {
+        self.error = film.as_ref().err().cloned();
+        self.draft = film.as_ref().is_ok_and(|(prepared, _)| prepared.is_draft).then(Draft::new);
+        self.is_slow = time > SLOW || self.is_slow && self.draft.is_some();
+        if let Ok((prepared, document)) = film {
+            self.size = prepared.timeline.size;
+            self.film = Some((document, prepared));
         }
     }
 

@@ -1,5 +1,6 @@
 //! What the page is told of the project.
 
+use super::drafts::Draft;
 use super::session::Session;
 use crate::geometry::{Point, transform};
 use crate::project::Document;
@@ -16,6 +17,7 @@ pub fn status(session: &mut Session) -> Value {
     json!({
         "revision": session.revision, "loads": session.loads, "draft": session.draft.is_some(), "dirty": session.is_dirty(), "conflict": session.conflict,
         "canUndo": can_undo, "canRedo": can_redo, "job": session.job,
+        "matching": session.draft.as_ref().and_then(Draft::progress),
     })
 }
 

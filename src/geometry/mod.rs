@@ -3,8 +3,11 @@
 pub mod curve;
 pub mod fit;
 pub mod polynomial;
+mod rect;
 pub mod thin_plate;
 pub mod triangulation;
+
+pub use rect::Rect;
 
 use std::fmt;
 
@@ -93,6 +96,12 @@ pub fn distance_to_segment(point: Point, from: Point, to: Point) -> f64 {
     let along = to - from;
     let share = ((point - from).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
     (from + along * share - point).norm()
+}
+
+/// 0 up to `low`, 1 from `high`, and smooth between.
+pub fn ramp(value: f64, low: f64, high: f64) -> f64 {
+    let share = ((value - low) / (high - low)).clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
 }
 
 pub fn mean(points: &[Point]) -> Point {

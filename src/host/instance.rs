@@ -5,13 +5,13 @@ use super::watch::Watch;
 use super::{Kind, Plugin, Setting, effect, morph, project};
 use crate::Result;
 use crate::geometry::Size;
-use crate::project::Resolved;
+use crate::prepare::Prepared;
 use crate::raster::composite::Mode;
 use crate::raster::{Picture, Pixels, Plane, Sampler, is_opaque, light};
 use crate::threads::lock;
-use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, draw_pixels, effect_steps};
+use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, Warp, draw_pixels, effect_steps};
 use crate::warp::effects::Effect;
-use crate::warp::{Chain, MorphMesh, Pose, Step};
+use crate::warp::{Chain, Step};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -22,8 +22,8 @@ pub struct Instance {
     size: Size,
     settings: Mutex<Vec<Setting>>,
     effect: Watch<(Effect, f64)>,
-    project: Watch<Resolved>,
-    matches: Watch<(MorphMesh, Pose)>,
+    project: Watch<Prepared>,
+    matches: Watch<Prepared>,
     pool: Arc<Pool>,
 }
 
@@ -115,14 +115,18 @@ impl Instance {
         }
     }
 
-    fn loaded(&self, settings: &[Setting], load: fn(&[Setting], Size) -> Result<Resolved>) -> Result<Arc<Resolved>> {
+    fn loaded(&self, settings: &[Setting], load: fn(&[Setting], Size) -> Result<Prepared>) -> Result<Arc<Prepared>> {
         let texts = settings.iter().filter(|setting| matches!(setting, Setting::Text(_))).cloned().collect();
         self.project.get(texts, || {
-            let resolved = load(settings, self.size)?;
-            resolved.warnings.iter().for_each(|warning| say_once(format!("{}: warning: {warning}", self.plugin.name)));
-            let inputs = resolved.inputs.clone();
-            Ok((resolved, inputs))
+            let prepared = self.warned(self.pool.run(|| load(settings, self.size))?);
+            let inputs = prepared.inputs.clone();
+            Ok((prepared, inputs))
         })
+    }
+
+    fn warned(&self, prepared: Prepared) -> Prepared {
+        prepared.warnings.iter().for_each(|warning| say_once(format!("{}: warning: {warning}", self.plugin.name)));
+        prepared
     }
 
     fn plan(&self, settings: &[Setting], host_time: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
@@ -167,9 +171,14 @@ impl Instance {
 
     /// `plan` with the inputs warped by their own matches, which are kept while the inputs stay the same.
     fn matched(&self, plan: Plan, shape: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
-        let find = || self.pool.run(|| morph::match_frames(pictures, self.size)).map(|found| (found, Vec::new()));
-        let (mesh, pose) = &*self.matches.get(vec![morph::fingerprint(pictures)], find)?;
-        Ok(Plan { sides: mesh.meshes(pose, |_| shape).map(|mesh| vec![mesh.into()]).to_vec(), ..plan })
+        let mut frames = morph::HostFrames::new(pictures);
+        let contents = frames.as_settings();
+        let find = || Ok((self.warned(self.pool.run(|| frames.matched(self.size))?), Vec::new()));
+        let timeline = &self.matches.get(contents, find)?.timeline;
+        let clip = morph::clip(timeline)?;
+        let Some(morph) = &timeline.clips[clip].morph else { return Ok(plan) };
+        let Warp { meshes, local_blend, .. } = timeline.warp_by(clip, morph, 0.0, shape, plan.blend.into());
+        Ok(Plan { sides: meshes.map(|mesh| vec![mesh.into()]).to_vec(), local_blend, ..plan })
     }
 
     fn paint(

@@ -1,14 +1,13 @@
 //! The two-input transition.
 
 use super::{Control, ControlKind, Setting};
-use crate::geometry::{Matrix, Size};
+use crate::geometry::Size;
+use crate::media::Media;
+use crate::prepare::{Cache, Effort, Frames, Prepared, unwatched};
 use crate::project::node::Node;
-use crate::project::{Document, Resolved, hosted, landmarks, parse_size, shorthand};
+use crate::project::{Document, Plan, hosted, landmarks, parse_size, shorthand};
 use crate::raster::{Picture, Pixels};
-use crate::timeline::Timeline;
-use crate::vision::faces::Models;
-use crate::vision::{Moment, Shot, find_matches};
-use crate::warp::{MorphMesh, Pose, Recipe};
+use crate::timeline::{SourceFrame, Timeline};
 use crate::{Error, Result};
 use std::hash::Hasher;
 use std::path::{Path, PathBuf};
@@ -54,7 +53,18 @@ pub fn clip(timeline: &Timeline) -> Result<usize> {
     timeline.clips.iter().position(|clip| clip.morph.is_some()).ok_or_else(none)
 }
 
-pub fn load(settings: &[Setting], frame: Size) -> Result<Resolved> {
+/// Given points with `auto` guide a match of the project's own stills. With none, the host's frames are matched later.
+pub fn load(settings: &[Setting], frame: Size) -> Result<Prepared> {
+    let mut plan = check(settings, frame)?;
+    plan.morphs.truncate(1);
+    let is_guided = plan.morphs.iter().any(|morph| !morph.links.sites.is_empty());
+    let used =
+        plan.morphs.iter().flat_map(|morph| morph.clips).map(|clip| &plan.media[plan.timeline.clips[clip].source]);
+    let effort = if is_guided && !used.into_iter().any(Media::is_stand_in) { Effort::Full } else { Effort::Meshes };
+    plan.prepare_from_files(&Cache::in_memory(), effort, &mut unwatched)
+}
+
+fn check(settings: &[Setting], frame: Size) -> Result<Plan> {
     let size = Some(settings[SIZE].text()).filter(|text| !text.is_empty()).map(parse_size).transpose()?;
     match POINTS.map(|index| settings[index].text()) {
         [project, ""] => hosted::film(&Document::load(Path::new(project))?, size, frame),
@@ -97,21 +107,46 @@ fn picture_beside(file: &Path) -> Option<PathBuf> {
         .find(|picture| picture.is_file() && landmarks::beside(picture).is_some())
 }
 
-/// A number that tells one pair of frames from another.
-pub fn fingerprint(pictures: &[Arc<Picture>]) -> Setting {
-    let mut hasher = std::hash::DefaultHasher::new();
-    pictures.iter().for_each(|picture| match picture.pixels() {
-        Pixels::Bytes(plane) => hasher.write(plane.pixels().as_flattened()),
-        Pixels::Floats(plane) => hasher.write(bytemuck::cast_slice(plane.pixels())),
-    });
-    Setting::Number((hasher.finish() >> 11) as f64)
+/// The two frames that the host has handed over.
+pub struct HostFrames {
+    pictures: [Arc<Picture>; 2],
+    fingerprints: [u64; 2],
 }
 
-/// Frames may come in any order, so each pair is matched on its own.
-pub fn match_frames(pictures: &[Arc<Picture>], frame: Size) -> Result<(MorphMesh, Pose)> {
-    let shots = [0, 1].map(|side| Shot { picture: pictures[side].clone(), to_canvas: Matrix::identity(), face: None });
-    let poses =
-        find_matches([Ok(Moment { shots, given: Pose::default() })].into_iter(), frame, Models::shared().ok())?.poses;
-    let recipe = Recipe::plain(frame);
-    Ok((MorphMesh::new(&poses, &recipe), poses[0].clone()))
+impl HostFrames {
+    pub fn new(pictures: &[Arc<Picture>]) -> Self {
+        let pictures = [pictures[0].clone(), pictures[1].clone()];
+        let fingerprint = |picture: &Arc<Picture>| {
+            let mut hasher = std::hash::DefaultHasher::new();
+            match picture.pixels() {
+                Pixels::Bytes(plane) => hasher.write(plane.pixels().as_flattened()),
+                Pixels::Floats(plane) => hasher.write(bytemuck::cast_slice(plane.pixels())),
+            }
+            hasher.finish()
+        };
+        Self { fingerprints: pictures.each_ref().map(fingerprint), pictures }
+    }
+
+    /// They tell this pair of frames from another.
+    pub fn as_settings(&self) -> Vec<Setting> {
+        self.fingerprints
+            .iter()
+            .map(|hash| Setting::Number((hash >> (u64::BITS - f64::MANTISSA_DIGITS)) as f64))
+            .collect()
+    }
+
+    /// Frames may come in any order, so each pair is matched on its own.
+    pub fn matched(&mut self, frame: Size) -> Result<Prepared> {
+        hosted::frames_morph(frame)?.prepare_from(self, &Cache::in_memory(), Effort::Full, &mut unwatched)
+    }
+}
+
+impl Frames for HostFrames {
+    fn fingerprint(&self, frame: SourceFrame) -> u64 {
+        self.fingerprints[frame.source]
+    }
+
+    fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {
+        Ok(frames.map(|frame| self.pictures[frame.source].clone()))
+    }
 }

@@ -2,7 +2,8 @@
 
 use super::{Control, ControlKind, Setting};
 use crate::geometry::Size;
-use crate::project::{Document, Resolved, hosted};
+use crate::prepare::{Effort, Prepared};
+use crate::project::{Document, hosted};
 use crate::{Error, Result};
 use std::path::Path;
 
@@ -31,11 +32,11 @@ pub fn controls() -> Vec<Control> {
     ]
 }
 
-pub fn load(settings: &[Setting], frame: Size) -> Result<Resolved> {
+pub fn load(settings: &[Setting], frame: Size) -> Result<Prepared> {
     let file = Some(settings[FILE].text()).filter(|file| !file.is_empty());
     let file = file.ok_or_else(|| Error::new("no project file is set").help("give its path as the first parameter"))?;
     let duration = Some(settings[DURATION].text()).filter(|text| !text.is_empty());
-    hosted::film_effects(&Document::load(Path::new(file))?, frame, duration)
+    hosted::film_effects(&Document::load(Path::new(file))?, frame, duration)?.sketch(Effort::Meshes)
 }
 
 /// Seconds into the animation, which is `span` long.

@@ -40,7 +40,7 @@ pub struct Reader {
 impl Media {
     pub fn open(&self, quality: Quality) -> Result<Reader> {
         let decoder = match &self.kind {
-            Kind::Still => Decoder::Stills([self.path.clone()].into()),
+            Kind::Still | Kind::StandIn => Decoder::Stills([self.path.clone()].into()),
             Kind::Sequence(files) => Decoder::Stills(files.clone()),
             Kind::Cutout(cutout) => Decoder::Cutout(Box::new(CutoutReader::open(cutout.clone(), quality)?)),
             #[cfg(feature = "ffmpeg")]

@@ -1,6 +1,6 @@
 //! A file that a project names as a source.
 
-use super::cutout::Cutout;
+use super::cutout::{ColorKey, Cutout};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{Sound, Video};
 use super::{Pattern, Quality, sequence, still};
@@ -8,6 +8,7 @@ use crate::animation::{Rate, Time};
 use crate::geometry::Size;
 use crate::raster::Pixels;
 use crate::{Error, Result, limits};
+use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -46,6 +47,8 @@ impl Timing {
 #[derive(Clone)]
 pub(super) enum Kind {
     Still,
+    /// Only a size.
+    StandIn,
     Sequence(Arc<[PathBuf]>),
     #[cfg(feature = "ffmpeg")]
     Video(Arc<Video>),
@@ -77,7 +80,14 @@ impl Media {
 
     /// A still that is never decoded, in place of a source whose frames a host supplies.
     pub fn stand_in(path: &Path, size: Size) -> Self {
-        Self { path: path.to_owned(), size, deep: false, alpha: false, timing: None, kind: Kind::Still }
+        Self { path: path.to_owned(), size, deep: false, alpha: false, timing: None, kind: Kind::StandIn }
+    }
+
+    pub fn is_stand_in(&self) -> bool {
+        match &self.kind {
+            Kind::Cutout(cutout) => cutout.matte.iter().chain([&cutout.source]).any(Self::is_stand_in),
+            kind => matches!(kind, Kind::StandIn),
+        }
     }
 
     /// Like `probe`, for what cannot use a sound file.
@@ -115,13 +125,28 @@ impl Media {
         }
     }
 
+    /// Adds what a frame's content depends on, without reading it: its files' names, lengths and dates, and any key.
+    pub fn hash_frame(&self, index: usize, hasher: &mut impl Hasher) {
+        let file = match &self.kind {
+            Kind::Cutout(cutout) => {
+                cutout.matte.iter().chain([&cutout.source]).for_each(|part| part.hash_frame(index, hasher));
+                let numbers =
+                    |key: ColorKey| (key.color.map(f32::to_bits), [key.tolerance, key.softness].map(f32::to_bits));
+                return cutout.key.map(numbers).hash(hasher);
+            }
+            Kind::Sequence(files) => &files[index.min(files.len() - 1)],
+            _ => &self.path,
+        };
+        (file, file.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))).hash(hasher);
+    }
+
     #[cfg(feature = "ffmpeg")]
     pub fn sound(&self) -> Option<Sound> {
         match &self.kind {
             Kind::Video(video) => video.sound,
             Kind::Sound(sound) => Some(*sound),
             Kind::Cutout(cutout) => cutout.source.sound(),
-            Kind::Still | Kind::Sequence(_) => None,
+            Kind::Still | Kind::StandIn | Kind::Sequence(_) => None,
         }
     }
 }

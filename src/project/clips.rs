@@ -47,7 +47,7 @@ pub fn read<'a>(
     uses: &[usize],
     sources: &[Probed],
     context: &mut Context,
-) -> Result<(Vec<Clip>, Vec<morph::Plan<'a>>)> {
+) -> Result<(Vec<Clip>, Vec<morph::Entry<'a>>)> {
     let mut slots: Vec<Slot> = Vec::new();
     let mut last_on_layer = HashMap::new();
     for (index, (entry, &source)) in entries.iter().zip(uses).enumerate() {
@@ -56,13 +56,13 @@ pub fn read<'a>(
         slots.push(slot);
     }
     let frame = |time| context.rate.nearest_frame(time);
-    let plans = slots.iter().enumerate().filter_map(|(index, slot)| {
+    let morphs = slots.iter().enumerate().filter_map(|(index, slot)| {
         let (table, frames) = (slot.morph?.0, frame(slot.start)..frame(slot.morph_end()));
-        Some(morph::Plan { table, clips: [slot.previous?, index], frames })
+        Some(morph::Entry { table, clips: [slot.previous?, index], frames })
     });
-    let plans = plans.collect();
+    let morphs = morphs.collect();
     let clips = entries.iter().zip(uses).zip(&slots).map(|((entry, source), slot)| clip(entry, *source, slot, context));
-    Ok((clips.collect::<Result<_>>()?, plans))
+    Ok((clips.collect::<Result<_>>()?, morphs))
 }
 
 fn place<'a>(

@@ -2,6 +2,7 @@
 
 use super::memo::Memo;
 use super::node::{Node, Value};
+use super::plan::Origin;
 use super::{VERSION, syntax, text_file};
 use crate::media::staged;
 use crate::{Error, Result};
@@ -14,7 +15,7 @@ pub struct Document {
     pub(super) file: Option<PathBuf>,
     /// Where its paths count from.
     pub(super) folder: PathBuf,
-    text: String,
+    text: Arc<str>,
     pub(super) memo: Option<Arc<Memo>>,
 }
 
@@ -30,7 +31,7 @@ impl Document {
             root: Node::new_table(),
             file: file.map(Path::to_owned),
             folder: folder.to_owned(),
-            text,
+            text: text.into(),
             memo: None,
         };
         let root = if is_json { syntax::from_json(&document.text) } else { syntax::from_toml(&document.text) };
@@ -41,7 +42,7 @@ impl Document {
     /// An empty project whose paths count from the current folder.
     pub fn empty() -> Self {
         let root = Node::new_table().with("version", VERSION as f64).with("output", Node::new_table());
-        Self { root, file: None, folder: PathBuf::new(), text: String::new(), memo: None }
+        Self { root, file: None, folder: PathBuf::new(), text: "".into(), memo: None }
     }
 
     pub fn remembering(self, memo: Arc<Memo>) -> Self {
@@ -56,8 +57,12 @@ impl Document {
         &self.text
     }
 
+    pub(super) fn origin(&self) -> Origin {
+        Origin { file: self.file.clone(), text: self.text.clone() }
+    }
+
     pub(super) fn locate(&self, error: Error) -> Error {
-        error.in_text(self.file.as_deref().unwrap_or(Path::new("project")), &self.text)
+        self.origin().locate(error)
     }
 
     /// Puts `value` at a path of keys and list indices, making tables on the way.

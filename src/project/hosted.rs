@@ -2,10 +2,11 @@
 
 use super::node::{Node, Value};
 use super::output::Output;
-use super::{Document, Resolved, effects, values};
+use super::{Context, Document, Plan, effects, values};
 use crate::Result;
 use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
+use crate::media::Media;
 use crate::timeline::{Look, Timeline};
 use crate::warp::effects::Effect;
 
@@ -15,25 +16,41 @@ pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
 }
 
 /// The whole project. A source that is not a still is taken to have `size`, or else the canvas's or the frame's.
-pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Resolved> {
+pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan> {
     let output = Output::read(document.root.get("output")).map_err(|error| document.locate(error))?;
     let stand_in = size.or(output.size).or(Some(frame));
-    let mut resolved = document.resolve_with(super::Context { stand_in, ..document.context(frame) })?;
-    show_through(document, &mut resolved);
-    Ok(resolved)
+    let mut plan = document.check_with(Context { stand_in, ..document.context(frame) })?;
+    show_through(document, &mut plan);
+    Ok(plan)
+}
+
+/// A morph between the host's two frames, with its points yet to be found.
+pub fn frames_morph(frame: Size) -> Result<Plan> {
+    const PROJECT: &str = r#"
+        version = 1
+        sources = { outgoing.path = "frame", incoming.path = "frame" }
+        clips = [{ source = "outgoing" }, { source = "incoming", morph.duration = "1f" }]
+    "#;
+    let document = Document::parse(PROJECT.to_owned(), None, "".as_ref())?;
+    let context = document.context(frame);
+    context.memo.media("frame".as_ref(), "path", || Ok(Media::stand_in("frame".as_ref(), frame)))?;
+    let mut plan = document.check_with(context)?;
+    // Nobody wrote this text, so messages should not point into it.
+    plan.morphs[0].span = None;
+    Ok(plan)
 }
 
 /// Where there is no picture the host's lower tracks show, unless the project names a background.
-fn show_through(document: &Document, resolved: &mut Resolved) {
+fn show_through(document: &Document, plan: &mut Plan) {
     if document.root.get("output").and_then(|output| output.get("background")).is_none() {
-        resolved.timeline.look.background = Look::HOSTED.background;
+        plan.timeline.look.background = Look::HOSTED.background;
     }
 }
 
 /// A project for its top-level effects. One without clips lasts `duration`, or until its last key, or a second.
-pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) -> Result<Resolved> {
+pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) -> Result<Plan> {
     if document.root.get("clips").is_some() && duration.is_none() {
-        return film(document, None, frame);
+        return Ok(Plan { morphs: Vec::new(), ..film(document, None, frame)? });
     }
     let read = || {
         let root = document.table()?;
@@ -46,11 +63,12 @@ pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) ->
         let frames = context.rate.nearest_frame(span).max(1) + 1;
         let effects = effects::read_list(root.get("effects"), frames, &mut context)?;
         let timeline = Timeline { effects, ..Timeline::empty(context.canvas, context.rate, frames, output.look) };
-        Ok(Resolved { timeline, media: Vec::new(), inputs: context.inputs, warnings: context.warnings })
+        let Context { inputs, warnings, .. } = context;
+        Ok(Plan { timeline, morphs: Vec::new(), media: Vec::new(), inputs, warnings, origin: document.origin() })
     };
-    let mut resolved = read().map_err(|error| document.locate(error))?;
-    show_through(document, &mut resolved);
-    Ok(resolved)
+    let mut plan = read().map_err(|error| document.locate(error))?;
+    show_through(document, &mut plan);
+    Ok(plan)
 }
 
 /// The latest key that is not a share.

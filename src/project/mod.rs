@@ -1,17 +1,17 @@
-//! The project file: read, checked, and resolved into a timeline.
+//! The project file: read and checked, which is always quick.
 
-mod auto;
 mod clips;
 pub mod document;
 pub mod edit;
 pub mod effects;
-mod found;
 pub mod hosted;
 pub mod landmarks;
+pub mod matched;
 pub mod memo;
 mod morph;
 pub mod node;
 mod output;
+mod plan;
 pub mod schema;
 pub mod shorthand;
 mod sources;
@@ -21,6 +21,7 @@ mod values;
 
 pub use document::Document;
 pub use output::{check_canvas, parse_size};
+pub use plan::{MorphPlan, Plan, RegionPlan};
 
 use crate::animation::{Clock, Rate};
 use crate::geometry::Size;
@@ -33,16 +34,6 @@ use std::path::PathBuf;
 pub const VERSION: i64 = 1;
 const KEYS: &[&str] = &["version", "output", "sources", "clips", "effects", "$schema"];
 
-/// A project that can be rendered.
-pub struct Resolved {
-    pub timeline: Timeline,
-    /// In the order of the timeline's sources.
-    pub media: Vec<Media>,
-    /// Every file that the project reads.
-    pub inputs: Vec<PathBuf>,
-    pub warnings: Vec<Error>,
-}
-
 /// What reading any part of a project needs, and what it gathers.
 pub struct Context {
     /// Where the project's paths count from.
@@ -52,7 +43,6 @@ pub struct Context {
     /// In a plugin, the size that is assumed for a source that cannot be read.
     pub stand_in: Option<Size>,
     memo: std::sync::Arc<memo::Memo>,
-    is_draft: bool,
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
 }
@@ -73,23 +63,18 @@ impl Context {
 }
 
 impl Document {
-    pub fn resolve(&self) -> Result<Resolved> {
-        self.resolve_with(self.context(Size::new(1, 1)))
+    pub fn check(&self) -> Result<Plan> {
+        self.check_with(self.context(Size::new(1, 1)))
     }
 
-    /// Quick enough to follow a drag: meshes are hardly refined, and matches are not looked for again.
-    pub fn draft(&self) -> Result<Resolved> {
-        self.resolve_with(Context { is_draft: true, ..self.context(Size::new(1, 1)) })
+    fn check_with(&self, context: Context) -> Result<Plan> {
+        let mut plan = check(self, context).map_err(|error| self.locate(error))?;
+        plan.warnings = plan.warnings.into_iter().map(|warning| self.locate(warning)).collect();
+        Ok(plan)
     }
 
-    fn resolve_with(&self, context: Context) -> Result<Resolved> {
-        let mut resolved = resolve(self, context).map_err(|error| self.locate(error))?;
-        resolved.warnings = resolved.warnings.into_iter().map(|warning| self.locate(warning)).collect();
-        Ok(resolved)
-    }
-
-    /// One source with its file and its choice of face, without the work of the film's morphs.
-    fn source(&self, name: &str) -> Result<(Source, Media, Option<usize>)> {
+    /// One source with its file and its choice of face, whatever the rest of the film is like.
+    pub fn source(&self, name: &str) -> Result<(Source, Media, Option<usize>)> {
         let read = || {
             let (root, mut context) = (self.table()?, self.context(Size::new(1, 1)));
             let rate = output::Output::read(root.get("output"))?.rate;
@@ -129,7 +114,6 @@ impl Document {
             canvas,
             rate: Rate::DEFAULT,
             stand_in: None,
-            is_draft: false,
             memo: self.memo.clone().unwrap_or_default(),
             inputs,
             warnings: Vec::new(),
@@ -137,7 +121,7 @@ impl Document {
     }
 }
 
-fn resolve(document: &Document, mut context: Context) -> Result<Resolved> {
+fn check(document: &Document, mut context: Context) -> Result<Plan> {
     let root = document.table()?;
 
     let output = output::Output::read(root.get("output"))?;
@@ -161,13 +145,12 @@ fn resolve(document: &Document, mut context: Context) -> Result<Resolved> {
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.look)
     };
-    for plan in morphs {
-        timeline.clips[plan.clips[1]].morph = Some(morph::read(&plan, &timeline, &sources, &mut context)?);
-    }
+    let morphs = morphs.into_iter().map(|entry| morph::read(entry, &timeline, &sources, &mut context));
+    let morphs = morphs.collect::<Result<_>>()?;
     if output.expand {
         timeline.expand(false)?;
         check_canvas(timeline.size)?;
     }
     let media = sources.into_iter().map(|source| source.media).collect();
-    Ok(Resolved { timeline, media, inputs: context.inputs, warnings: context.warnings })
+    Ok(Plan { timeline, morphs, media, inputs: context.inputs, warnings: context.warnings, origin: document.origin() })
 }

@@ -132,6 +132,7 @@ fn source() -> Value {
                 either([by_name(named("position")), of("string")]),
                 "Named points or tracks, or a landmark file",
             ),
+            ("matched", of("string"), "Written by `match`, to know its own points again"),
             ("curves", by_name(named("names")), "Contours through points, which a morph keeps together"),
             ("matte", of("string"), "A grey picture or video that becomes the alpha"),
             ("key", key, "A colour to make transparent"),

@@ -3,7 +3,7 @@
 use super::landmarks::Landmarks;
 use super::node::{Node, Table, Value};
 use super::values::{self, Shape, Tracks, Unit};
-use super::{Context, landmarks};
+use super::{Context, landmarks, matched};
 use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
 use crate::media::cutout::{ColorKey, Cutout};
@@ -11,7 +11,7 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-pub const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key", "face"];
+pub const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key", "face", "matched"];
 pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
@@ -55,8 +55,7 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
         let path = context.input(node)?;
         let media = context
             .memo
-            .media
-            .get(format!("{path:?} {}", node.key), None, || probe(&path))
+            .media(&path, &node.key, || probe(&path))
             .or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
         let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());
@@ -114,7 +113,8 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
         for node in table.optional("curves", |node| node.within(node.entries()?, limits::POINTS))?.unwrap_or_default() {
             curves.push((node.key.to_string(), curve(node, &points)?));
         }
-        Ok(Source { name: table.node.key.to_string(), size: media.size, frame_times, points, curves })
+        let is_as_matched = matched::untouched(&points, table.optional("matched", Node::text)?);
+        Ok(Source { name: table.node.key.to_string(), size: media.size, frame_times, points, is_as_matched, curves })
     };
     sources.iter().enumerate().map(resolve).collect()
 }

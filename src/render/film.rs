@@ -5,7 +5,8 @@ use super::readers::Readers;
 use super::{Options, Progress};
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
-use crate::project::{Document, Resolved};
+use crate::prepare::{Prepared, unwatched};
+use crate::project::Document;
 use crate::raster::Image;
 use crate::timeline::{Scene, draw};
 use crate::{Error, Result};
@@ -14,17 +15,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A project that has been read and checked. Any frame can be drawn alone, in any order, with the same result.
-pub struct Film(pub(crate) Resolved);
+pub struct Film(pub(crate) Prepared);
 
 impl Film {
-    /// Reads a project file, in TOML or JSON.
+    /// Reads a project file, in TOML or JSON. A morph that finds its own points does so now, which takes seconds.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Document::load(path.as_ref())?.resolve().map(Self)
+        Document::load(path.as_ref())?.check()?.prepare(&mut unwatched).map(Self)
     }
 
     /// Reads a project from TOML or JSON text whose paths count from `folder`.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        Document::parse(text.to_owned(), None, folder.as_ref())?.resolve().map(Self)
+        Document::parse(text.to_owned(), None, folder.as_ref())?.check()?.prepare(&mut unwatched).map(Self)
     }
 
     /// What looks wrong in the project but does not stop it.

@@ -3,7 +3,9 @@
 use super::{Landmark, Source};
 use crate::geometry::Point;
 use crate::geometry::curve::{Curve, Site};
+use crate::{Error, Result};
 use std::collections::HashMap;
+use std::ops::Range;
 
 /// A point's index among the outgoing source's points, and among the incoming one's.
 pub type Pair = [usize; 2];
@@ -63,6 +65,13 @@ impl Links {
     pub fn name<'a>(&'a self, source: &'a Source, link: usize) -> &'a str {
         let index = self.sites[link][0].nearest();
         &source.points.get(index).unwrap_or_else(|| &self.found[0][index - source.points.len()]).name
+    }
+
+    /// The link with a name, which the project's text gives at some place.
+    pub fn named(&self, source: &Source, (name, span): &(String, Option<Range<usize>>)) -> Result<usize> {
+        let names = || (0..self.sites.len()).map(|link| self.name(source, link));
+        let unknown = || Error::new(format!("the morph has no point `{name}`")).at(span.clone()).suggest(name, names());
+        names().position(|other| other == name).ok_or_else(unknown)
     }
 
     fn add(&mut self, sites: [Site; 2]) -> usize {

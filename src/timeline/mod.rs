@@ -3,6 +3,7 @@
 mod cover;
 mod draw;
 mod expand;
+pub mod found;
 mod inspect;
 mod links;
 mod model;
@@ -10,6 +11,7 @@ mod morph;
 mod regions;
 mod scan;
 mod scene;
+mod seams;
 mod sound;
 
 pub use sound::{SAMPLE_RATE, Stereo};

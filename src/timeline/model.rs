@@ -84,6 +84,8 @@ pub struct Source {
     /// When each frame of a video starts, in seconds. Empty for a still.
     pub frame_times: Arc<[f64]>,
     pub points: Vec<Landmark>,
+    /// For each point, whether matching wrote it and nobody has changed it since.
+    pub is_as_matched: Vec<bool>,
     /// Named contours, each through at least two of the points.
     pub curves: Vec<(String, Vec<usize>)>,
 }

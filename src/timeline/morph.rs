@@ -1,9 +1,10 @@
 //! How one clip grows out of another.
 
 use super::regions::Blend;
+use super::seams::Seams;
 use super::{Landmark, Links, Region, Timeline};
 use crate::animation::Track;
-use crate::geometry::{Point, transform};
+use crate::geometry::{Point, Rect, transform};
 use crate::warp::{Mesh, MorphMesh, Pose, Step};
 use std::ops::Range;
 
@@ -16,8 +17,10 @@ pub struct Morph {
     pub links: Links,
     pub regions: Vec<Region>,
     pub mesh: MorphMesh,
-    /// In a plugin: it has no points, and leaves them to be found in the host's frames.
+    /// It has no points yet. A plugin finds them in its host's frames.
     pub wants_matches: bool,
+    /// Found points may bring a picture's edge into view, which nobody has asked for.
+    pub hides_seams: bool,
 }
 
 /// A morph at one moment.
@@ -26,8 +29,12 @@ pub struct Warp {
     pub meshes: [Mesh; 2],
     pub shape: f64,
     pub blend: f32,
-    /// Where regions make the blend differ from place to place: a map whose x is the blend.
+    /// Where regions or seams make the blend differ from place to place: a map whose x is the blend.
     pub local_blend: Option<Step>,
+}
+
+fn share(track: &Track, time: f64) -> f64 {
+    track.at(time).clamp(0.0, 1.0)
 }
 
 impl Timeline {
@@ -61,18 +68,31 @@ impl Timeline {
 
     /// The morph into clip `index`, `time` seconds after it began.
     pub fn warp(&self, index: usize, morph: &Morph, time: f64) -> Warp {
-        let pose = self.pose([morph.from, index], &morph.links, morph.frames.start, time);
-        let middle = |link: usize| morph.mesh.middle_of(&pose, link);
-        let shape = Blend::new(morph.shape.at(time), &morph.regions, |region| region.shape.at(time), middle);
-        let meshes = morph.mesh.meshes(&pose, |at| shape.at(at));
-        let (share, output) = (|track: &Track| track.at(time).clamp(0.0, 1.0), &meshes[0].output);
-        let local_blend =
-            Blend::new(share(&morph.blend), &morph.regions, |region| share(&region.blend), |link| output[link])
-                .as_step(self.canvas);
-        Warp { meshes, shape: morph.shape.at(time), blend: share(&morph.blend) as f32, local_blend }
+        self.warp_by(index, morph, time, morph.shape.at(time), share(&morph.blend, time))
     }
 
-    /// The same, `share` of the way from its first frame to its last.
+    /// The same with `shape` and `blend` in place of the morph's own.
+    pub fn warp_by(&self, index: usize, morph: &Morph, time: f64, shape: f64, blend: f64) -> Warp {
+        let pose = self.pose([morph.from, index], &morph.links, morph.frames.start, time);
+        let middle = |link: usize| morph.mesh.middle_of(&pose, link);
+        let shapes = Blend::new(shape, &morph.regions, |region| region.shape.at(time), middle);
+        let meshes = morph.mesh.meshes(&pose, |at| shapes.at(at));
+        let blends =
+            Blend::new(blend, &morph.regions, |region| share(&region.blend, time), |link| meshes[0].output[link]);
+        let local_blend = blends.as_step(self.canvas, self.seams(index, morph, &meshes));
+        Warp { meshes, shape, blend: blend as f32, local_blend }
+    }
+
+    fn seams<'a>(&self, index: usize, morph: &Morph, meshes: &'a [Mesh; 2]) -> Option<Seams<'a>> {
+        let picture = |clip: usize| {
+            let (fit, size) = (self.clips[clip].fit, self.sources[self.clips[clip].source].size);
+            (morph.hides_seams && fit.fills(size, self.canvas))
+                .then(|| Rect::of(size, &fit.to_canvas(size, self.canvas)))
+        };
+        Seams::new(meshes, morph.links.sites.len(), [picture(morph.from)?, picture(index)?], self.canvas)
+    }
+
+    /// The morph into clip `index`, `share` of the way from its first frame to its last.
     pub fn warp_at_share(&self, index: usize, share: f64) -> Option<Warp> {
         let morph = self.clips[index].morph.as_ref()?;
         Some(self.warp(index, morph, share * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start)))

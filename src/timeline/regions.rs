@@ -1,10 +1,14 @@
 //! Parts of a morph that have their own timing.
 
+use super::seams::Seams;
 use crate::animation::Track;
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Size, bounds, distance_to_segment, signed_area};
 use crate::warp::{Lattice, Step};
 use std::sync::Arc;
+
+/// A blend that differs from place to place is worked out at this many steps along the canvas's longer side.
+const BLEND_CELLS: f64 = 300.0;
 
 pub struct Region {
     /// Indices of the morph's links.
@@ -24,11 +28,14 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(members: &[usize], place: impl Fn(usize) -> Point) -> Self {
-        let points: Vec<Point> = members.iter().map(|member| place(*member)).collect();
-        let hull: Vec<[Point; 2]> = convex_hull(&points).iter().map(|edge| edge.map(|index| points[index])).collect();
+        Self::around(&members.iter().map(|member| place(*member)).collect::<Vec<_>>())
+    }
+
+    pub fn around(points: &[Point]) -> Self {
+        let hull: Vec<[Point; 2]> = convex_hull(points).iter().map(|edge| edge.map(|index| points[index])).collect();
         let is_solid = !hull.is_empty();
         let edges = if is_solid { hull } else { points.iter().map(|point| [points[0], *point]).collect() };
-        Self { edges, is_solid, bounds: bounds(points) }
+        Self { edges, is_solid, bounds: bounds(points.iter().copied()) }
     }
 
     /// 0 inside.
@@ -72,12 +79,17 @@ impl Blend {
     }
 
     /// A map whose x is the value, unless that is the same everywhere.
-    pub fn as_step(&self, canvas: Size) -> Option<Step> {
-        self.parts.iter().find(|(.., own)| *own != self.everywhere)?;
-        let cell = (canvas.extent().max() / 300.0).max(1.0);
+    pub fn as_step(&self, canvas: Size, seams: Option<Seams>) -> Option<Step> {
+        if seams.is_none() && self.parts.iter().all(|(.., own)| *own == self.everywhere) {
+            return None;
+        }
+        let cell = (canvas.extent().max() / BLEND_CELLS).max(1.0);
         let size = Size::new((canvas.width as f64 / cell) as usize + 2, (canvas.height as f64 / cell) as usize + 2);
         let place = |index: usize| Point::new((index % size.width) as f64, (index / size.width) as f64) * cell;
-        let values = (0..size.area()).map(|index| [self.at(place(index)) as f32, 0.0]).collect();
-        Some(Step::Map(Arc::new(Lattice::new(size, values).spanning(Point::zeros(), place(size.area() - 1)))))
+        let places: Vec<Point> = (0..size.area()).map(place).collect();
+        let mut values: Vec<f64> = places.iter().map(|at| self.at(*at)).collect();
+        seams.inspect(|seams| seams.soften(&places, &mut values));
+        let lattice = Lattice::new(size, values.iter().map(|value| [*value as f32, 0.0]).collect());
+        Some(Step::Map(Arc::new(lattice.spanning(Point::zeros(), place(size.area() - 1)))))
     }
 }

@@ -2,7 +2,7 @@
 //! p + v in the second. It minimises a robust mismatch plus the roughness of v, from coarse to fine, so neither
 //! picture is favoured.
 
-use super::grid::Grid;
+use super::grid::{Colours, Grid, luma};
 use crate::geometry::{Point, Size};
 use wide::f32x4;
 
@@ -20,8 +20,8 @@ const DISTRUST: f32 = 14.0;
 const WARPS: usize = 4;
 const SWEEPS: usize = 10;
 
-pub fn features(colours: &Grid<f32x4>) -> Features {
-    let luma = colours.map(|pixel| (pixel * f32x4::from([0.3, 0.59, 0.11, 0.0])).reduce_add());
+pub fn features(colours: &Colours) -> Features {
+    let luma = colours.map(luma);
     let raw = Grid::from_fn(colours.size, |x, y| {
         let (x, y) = (x as isize, y as isize);
         let edge =
@@ -34,7 +34,7 @@ pub fn features(colours: &Grid<f32x4>) -> Features {
     detail.zip(&contrast, |value, contrast| value / (contrast + NOISE * NOISE).sqrt())
 }
 
-fn warped(features: &Features, field: &Field, sign: f32) -> Features {
+pub fn warped(features: &Features, field: &Field, sign: f32) -> Features {
     Grid::from_fn(field.size, |x, y| {
         let shift = field.cells[y * field.size.width + x] * sign;
         features.at(x as f32 + shift.x, y as f32 + shift.y)

@@ -1,19 +1,37 @@
 //! Small float pictures, and views of a source to fill them from.
 
-use crate::geometry::{Matrix, Size};
+use crate::geometry::{Matrix, Point, Size};
 use crate::raster::{Picture, math};
 use crate::timeline::{Look, Scene, draw_pixels};
 use crate::warp::{Chain, Edge, Step};
 use std::ops::{Add, Mul};
 use std::sync::Arc;
+use wide::f32x4;
 
-/// RGBA in 0..1 of `picture` seen through a backward map, with its edge repeated and mid grey behind it.
-pub fn view(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<wide::f32x4> {
-    let (full, look) = (picture.pixels().size(), Look { background: [0.5, 0.5, 0.5, 1.0], ..Look::HOSTED });
+/// RGBA in 0..1.
+pub type Colours = Grid<f32x4>;
+
+fn drawn(picture: &Arc<Picture>, to_source: &Matrix, size: Size, background: [f32; 4]) -> Colours {
+    let full = picture.pixels().size();
     let chain = Chain::new([Step::Matrix(*to_source), Step::Edge(Edge::Clamp, full)], size);
+    let scene = Scene::of_one(chain, full, size, Look { background, ..Look::HOSTED });
     let mut pixels = vec![[0u8; 4]; size.area()];
-    draw_pixels(&Scene::of_one(chain, full, size, look), std::slice::from_ref(picture), &mut pixels);
-    Grid { size, cells: pixels.iter().map(|pixel| wide::f32x4::from(pixel.map(f32::from)) / 255.0).collect() }
+    draw_pixels(&scene, std::slice::from_ref(picture), &mut pixels);
+    Grid { size, cells: pixels.iter().map(|pixel| f32x4::from(pixel.map(f32::from)) / 255.0).collect() }
+}
+
+/// `picture` seen through a backward map, with its edge repeated and mid grey behind it.
+pub fn view(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Colours {
+    drawn(picture, to_source, size, [0.5, 0.5, 0.5, 1.0])
+}
+
+/// Its alpha, seen the same way.
+pub fn opacity(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<f32> {
+    drawn(picture, to_source, size, [0.0; 4]).map(|pixel| pixel.as_array()[3])
+}
+
+pub fn luma(pixel: f32x4) -> f32 {
+    (pixel * f32x4::from([0.3, 0.59, 0.11, 0.0])).reduce_add()
 }
 
 pub trait Cell: Copy + Add<Output = Self> + Mul<f32, Output = Self> {}
@@ -40,6 +58,12 @@ impl<T: Copy> Grid<T> {
         Grid { size: self.size, cells: self.cells.iter().zip(&other.cells).map(|(a, b)| join(*a, *b)).collect() }
     }
 
+    /// Each cell with its position.
+    pub fn placed(&self) -> impl Iterator<Item = (Point, T)> + Clone {
+        let place = |index: usize| Point::new((index % self.size.width) as f64, (index / self.size.width) as f64);
+        self.cells.iter().enumerate().map(move |(index, cell)| (place(index), *cell))
+    }
+
     /// The nearest cell that is inside.
     #[inline(always)]
     pub fn get(&self, x: isize, y: isize) -> T {
@@ -59,6 +83,10 @@ impl<T: Cell> Grid<T> {
         let (right, down) = (usize::from(tx > 0.0), if ty > 0.0 { width } else { 0 });
         let across = |first: usize| self.cells[first] * (1.0 - tx) + self.cells[first + right] * tx;
         across(first) * (1.0 - ty) + across(first + down) * ty
+    }
+
+    pub fn at_point(&self, at: Point) -> T {
+        self.at(at.x as f32, at.y as f32)
     }
 
     /// With 1 2 1 weights on cells `step` apart, in both directions.
@@ -93,5 +121,39 @@ impl<T: Cell> Grid<T> {
             (grid.size.width.min(grid.size.height) >= 2 * smallest).then(|| grid.halved())
         })
         .collect()
+    }
+}
+
+impl Grid<f32> {
+    /// By central differences.
+    pub fn slope(&self, x: usize, y: usize) -> Point {
+        let (x, y) = (x as isize, y as isize);
+        Point::new((self.get(x + 1, y) - self.get(x - 1, y)).into(), (self.get(x, y + 1) - self.get(x, y - 1)).into())
+            / 2.0
+    }
+}
+
+impl Grid<bool> {
+    /// Clears and returns the set cells that can be reached from `start` over those that `joins` takes in.
+    pub fn flood(&mut self, start: usize, mut joins: impl FnMut(usize) -> bool) -> Vec<usize> {
+        if !std::mem::take(&mut self.cells[start]) {
+            return Vec::new();
+        }
+        let Size { width, height } = self.size;
+        let mut reached = vec![start];
+        let mut next = 0;
+        while let Some(&cell) = reached.get(next) {
+            let (x, y) = (cell % width, cell / width);
+            for row in y.saturating_sub(1)..(y + 2).min(height) {
+                for other in (x.saturating_sub(1)..(x + 2).min(width)).map(|column| row * width + column) {
+                    if self.cells[other] && joins(other) {
+                        self.cells[other] = false;
+                        reached.push(other);
+                    }
+                }
+            }
+            next += 1;
+        }
+        reached
     }
 }

@@ -1,12 +1,25 @@
-//! Finds points in pictures: dense matching, faces and tracking. All of it is deterministic.
+//! Finds points in pictures: matching, faces and tracking. All of it is deterministic.
 
 mod align;
 mod dense;
 pub mod faces;
 mod grid;
+mod likeness;
 mod matching;
+pub mod models;
+mod networks;
 mod patch;
+mod points;
+mod portrait;
+mod scene;
+mod shot;
+mod subject;
 mod thinning;
+mod tools;
 pub mod tracking;
 
-pub use matching::{Moment, Shot, find_matches};
+pub use matching::{Remark, Study};
+pub use points::{Found, Moments};
+pub use shot::Shot;
+pub use subject::Framing;
+pub use tools::{Memory, Tools};

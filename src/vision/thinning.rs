@@ -1,28 +1,57 @@
 //! From a dense field to points whose mesh follows it and does not fold.
 
 use super::dense::Field;
+use super::shot::{SIGNS, Tie};
 use crate::geometry::triangulation::triangulate;
 use crate::geometry::{Point, signed_area};
 use std::collections::BTreeSet;
 
-/// Pixels of the field between nodes where it is plainest. They are halved down to a sixteenth of this.
-const COARSEST: f64 = 64.0;
+/// Pixels of the field between nodes where it is plainest.
+const COARSEST: usize = 64;
+/// A triangle is crushed if one side has less than this share of its area half way.
+const CRUSHED: f64 = 0.03;
+/// How far each round moves a crushed triangle's shifts toward their mean, and the most rounds.
+const EASING: f64 = 0.2;
+const EASING_ROUNDS: usize = 300;
+
+/// In pixels of the field.
+#[derive(Clone, Copy)]
+pub struct Fineness {
+    /// How far the mesh may stray from the field.
+    pub tolerance: f64,
+    pub least_spacing: usize,
+}
 
 pub fn shift_at(field: &Field, at: Point) -> Point {
     field.at(at.x as f32, at.y as f32).cast()
 }
 
-/// The corners of a quadtree that is fine enough for every one of `fields`, to within `tolerance` pixels.
-pub fn nodes(fields: &[Field], tolerance: f64) -> Vec<Point> {
-    const FINEST: usize = 16;
+/// The place that `offset` leads from to `end`, to within `close` if the field does not fold there.
+pub fn middle_of(end: Point, close: f64, offset: impl Fn(Point) -> Point) -> Point {
+    const MOST_ROUNDS: usize = 40;
+    // Whole steps would swing to and fro where a side is stretched to nearly twice its halfway size.
+    const SHARE: f64 = 0.8;
+    let mut middle = end - offset(end);
+    for _ in 0..MOST_ROUNDS {
+        let miss = middle + offset(middle) - end;
+        if miss.norm_squared() < close * close {
+            break;
+        }
+        middle -= miss * SHARE;
+    }
+    middle
+}
+
+/// The corners of a quadtree that is fine enough for every one of `fields`.
+pub fn nodes(fields: &[Field], Fineness { tolerance, least_spacing }: Fineness) -> Vec<Point> {
+    let steps = COARSEST / least_spacing;
     let extent = fields[0].size.extent();
-    let cells = extent.map(|length| (length / COARSEST).round().max(1.0));
+    let cells = extent.map(|length| (length / COARSEST as f64).round().max(1.0));
     let place = |x: usize, y: usize| {
-        (Point::new(x as f64, y as f64) / FINEST as f64).component_div(&cells).component_mul(&extent).add_scalar(-0.5)
+        (Point::new(x as f64, y as f64) / steps as f64).component_div(&cells).component_mul(&extent).add_scalar(-0.5)
     };
-    let mut open: Vec<_> = (0..cells.y as usize)
-        .flat_map(|y| (0..cells.x as usize).map(move |x| (x * FINEST, y * FINEST, FINEST)))
-        .collect();
+    let mut open: Vec<_> =
+        (0..cells.y as usize).flat_map(|y| (0..cells.x as usize).map(move |x| (x * steps, y * steps, steps))).collect();
     let mut corners = BTreeSet::new();
     while let Some((x, y, side)) = open.pop() {
         let square = [(x, y), (x + side, y), (x, y + side), (x + side, y + side)];
@@ -43,19 +72,23 @@ pub fn nodes(fields: &[Field], tolerance: f64) -> Vec<Point> {
     corners.into_iter().map(|(y, x)| place(x, y)).collect()
 }
 
-/// Evens out the shifts of whichever triangles would turn over or be crushed, leaving the first `fixed` as they are.
-pub fn untangle(middles: &[Point], shifts: &mut [Point], fixed: usize) {
-    let triangles = triangulate(middles, &[]);
-    for _ in 0..300 {
+/// Evens out the shifts of whichever triangles would turn over or be crushed. A tie keeps its middle, or else its end
+/// on the side that is `still`.
+pub fn untangle(ties: &mut [Tie], is_fixed: &[bool], still: Option<usize>) {
+    let triangles = triangulate(&ties.iter().map(|tie| tie.middle).collect::<Vec<_>>(), &[]);
+    let kept_sign = still.map_or(0.0, |side| SIGNS[side]);
+    for _ in 0..EASING_ROUNDS {
         let mut is_tangled = false;
         for triangle in &triangles {
-            let area = |sign: f64| signed_area(triangle.map(|vertex| middles[vertex] + shifts[vertex] * sign));
-            if area(-1.0).min(area(1.0)) < 0.03 * area(0.0) - 1e-3 && triangle.iter().any(|vertex| *vertex >= fixed) {
-                let mean = triangle.iter().map(|vertex| shifts[*vertex]).sum::<Point>() / 3.0;
-                triangle
-                    .iter()
-                    .filter(|vertex| **vertex >= fixed)
-                    .for_each(|&vertex| shifts[vertex] = shifts[vertex].lerp(&mean, 0.2));
+            let area = |sign: f64| signed_area(triangle.map(|vertex| ties[vertex].middle + ties[vertex].shift * sign));
+            if area(-1.0).min(area(1.0)) >= CRUSHED * area(0.0) - 1e-3 {
+                continue;
+            }
+            let mean = triangle.iter().map(|vertex| ties[*vertex].shift).sum::<Point>() / 3.0;
+            for &vertex in triangle.iter().filter(|vertex| !is_fixed[**vertex]) {
+                let change = (mean - ties[vertex].shift) * EASING;
+                ties[vertex].shift += change;
+                ties[vertex].middle -= change * kept_sign;
                 is_tangled = true;
             }
         }

@@ -1,13 +1,13 @@
 //! Follows points through a video, forward and backward from their keys.
 
-use super::faces::{self, Models};
-use super::grid::{Grid, view};
+use super::faces::FaceFinder;
+use super::grid::{Grid, luma, view};
 use super::patch::Patch;
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, translation};
 use crate::media::{Media, Quality};
 use crate::raster::Picture;
-use crate::timeline::{Landmark, frame_on_show};
+use crate::timeline::{Landmark, found, frame_on_show};
 use crate::{Error, Result};
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -85,20 +85,17 @@ struct Pass<'a> {
 impl Pass<'_> {
     fn take(&mut self, index: usize, time: f64, picture: &Arc<Picture>, face_choice: Option<usize>) -> Result<()> {
         let colours = view(picture, &Matrix::identity(), picture.pixels().size());
-        let mut frame = colours
-            .map(|pixel| (pixel * wide::f32x4::from([0.3, 0.59, 0.11, 0.0])).reduce_add())
-            .blurred(1)
-            .pyramid(24);
+        let mut frame = colours.map(luma).blurred(1).pyramid(24);
         frame.truncate(5);
         let earlier = self.face.take();
-        if self.points.iter().any(|point| faces::point_index(&point.name).is_some()) {
-            let models = Models::shared()?;
+        if self.points.iter().any(|point| found::face_index(&point.name).is_some()) {
+            let finder = FaceFinder::new()?;
             self.face = earlier
                 .as_ref()
-                .map_or_else(|| models.landmarks(picture, face_choice), |face| Ok(models.follow(picture, face)))?;
+                .map_or_else(|| finder.landmarks(picture, face_choice), |face| finder.follow(picture, face))?;
         }
         for (number, (point, follower)) in self.points.iter().zip(&mut self.followers).enumerate() {
-            let landmark = faces::point_index(&point.name);
+            let landmark = found::face_index(&point.name);
             *follower = match (follower.take(), &self.previous, landmark) {
                 _ if self.keyed[number].contains(&index) => Some(Follower::new(&frame, point.at(time))),
                 (Some(old), _, Some(mark)) => earlier.as_ref().zip(self.face.as_ref()).map(|(before, now)| Follower {

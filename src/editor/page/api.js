@@ -35,7 +35,7 @@
 /** @typedef {{title: string, done: number, total: number, outcome: string | null}} Job */
 /**
  * @typedef {{revision: number, loads: number, draft: boolean, dirty: boolean, conflict: boolean, canUndo: boolean, canRedo: boolean,
- *   job: Job | null}} Status
+ *   job: Job | null, matching: {done: number, total: number} | null}} Status
  */
 /** @typedef {{status: Status, name: string, error: string | null, film: Film | null}} State */
 /** @typedef {{name: string, kind: string, default: any, required: boolean, choices: string[], help: string}} Parameter */

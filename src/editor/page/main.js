@@ -41,7 +41,7 @@ function commandFor({ key, ctrlKey, metaKey, shiftKey, altKey, target }) {
 }
 
 async function poll() {
-  // Asking is also what has the server replace a draft, so it waits for a drag to end.
+  // Asking is also what has the server finish a draft, so it waits for a drag to end.
   if (!isIdle() || document.querySelector(".pane:active")) return void setTimeout(poll, POLL_MS);
   const status = await read("status").catch(() => null);
   if (!status || store.fault === UNREACHABLE) {

@@ -36,9 +36,10 @@ export function setUpToolbar() {
     byId("match").disabled = Boolean(running) || film?.sides.length !== 2;
     byId("track").disabled = Boolean(running) || !videoSide();
     byId("render").disabled = Boolean(running);
-    byId("job").title = byId("job").textContent = running?.title ?? status.job?.outcome ?? "";
-    byId("progress").hidden = byId("cancel").hidden = !running;
-    if (running?.total) byId("progress").setAttribute("value", String(running.done / running.total));
+    const busy = running ?? (status.matching && { title: "Matching", ...status.matching });
+    byId("job").title = byId("job").textContent = busy?.title ?? status.job?.outcome ?? "";
+    byId("progress").hidden = byId("cancel").hidden = !busy;
+    if (busy?.total) byId("progress").setAttribute("value", String(busy.done / busy.total));
     else byId("progress").removeAttribute("value");
   });
 }

@@ -26,7 +26,7 @@ pub fn of_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Str
 /// Only contents count, so a project may be moved, copied or given new comments.
 pub fn of_film(film: &Film, document: &Document, frames: &Range<u64>, target: &Target) -> Result<String> {
     let timeline = &film.0.timeline;
-    // A machine without the face models finds other points.
+    // A machine without the models finds other points.
     let morphs = timeline.clips.iter().filter_map(|clip| clip.morph.as_ref());
     let point_counts: Vec<usize> = morphs.map(|morph| morph.links.sites.len()).collect();
     // A sequence's pattern is among the inputs beside its files.

@@ -1,42 +1,14 @@
-//! Turns what matching and tracking find into changes to a project.
+//! Tracks a source's points, as changes to a project.
 
-use super::edit::Change;
-use super::node::Value;
-use super::{Document, Resolved};
+use crate::project::Document;
+use crate::project::edit::Change;
 use crate::text::rounded;
-use crate::timeline::Landmark;
-use crate::vision::faces::{self, Models};
+use crate::timeline::{Landmark, found};
+use crate::vision::faces::FaceFinder;
 use crate::vision::tracking::track;
 use crate::{Error, Result};
 
 impl Document {
-    /// Writes each morph's automatic points as ordinary ones, and turns its `auto` off.
-    pub fn match_changes(&self, resolved: &Resolved) -> Vec<Change> {
-        let (timeline, mut changes) = (&resolved.timeline, Vec::new());
-        let mut found: Vec<Vec<Landmark>> = vec![Vec::new(); timeline.sources.len()];
-        for (index, clip) in timeline.clips.iter().enumerate() {
-            let Some(morph) = clip.morph.as_ref().filter(|morph| !morph.links.found[0].is_empty()) else { continue };
-            // One source cannot hold both ends of a pair under one name.
-            if timeline.clips[morph.from].source == clip.source {
-                continue;
-            }
-            for (source, points) in [timeline.clips[morph.from].source, clip.source].into_iter().zip(&morph.links.found)
-            {
-                let is_new =
-                    |point: &&Landmark| !timeline.sources[source].points.iter().any(|own| own.name == point.name);
-                found[source].extend(points.iter().filter(is_new).map(|point| point.with_numbers(rounded)));
-            }
-            changes.push((
-                ["clips", &index.to_string(), "morph", "auto"].map(str::to_owned).to_vec(),
-                Some(Value::Bool(false).into()),
-            ));
-        }
-        for (source, points) in timeline.sources.iter().zip(&found).filter(|(_, points)| !points.is_empty()) {
-            changes.extend(self.point_changes(source, points));
-        }
-        changes
-    }
-
     /// Tracks a source's points: those named in `only`, or else all. With `add_face`, a face's landmarks join them.
     /// Also returns a warning for each point that was lost.
     pub fn track_changes(
@@ -57,12 +29,12 @@ impl Document {
         let mut points: Vec<Landmark> =
             source.points.iter().filter(|point| only.is_empty() || only.contains(&point.name)).cloned().collect();
         if add_face {
-            let marks = Models::shared()?.landmarks(&media.open(Default::default())?.picture(0)?, face)?;
+            let marks = FaceFinder::new()?.landmarks(&media.open(Default::default())?.picture(0)?, face)?;
             let marks = marks.ok_or_else(|| Error::new(format!("the first frame of `{name}` shows no face")))?;
             let all = marks
                 .into_iter()
                 .enumerate()
-                .map(|(index, at)| Landmark::fixed(faces::point_name(index), at.map(rounded)));
+                .map(|(index, at)| Landmark::fixed(found::face_name(index), at.map(rounded)));
             points.extend(all.filter(|mark| !names().any(|name| name == mark.name)));
         }
         if points.is_empty() {

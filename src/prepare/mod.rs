@@ -1,0 +1,88 @@
+//! The slow work between a checked project and its frames: matches and meshes.
+
+mod cache;
+mod disk;
+mod frames;
+mod matches;
+mod morph;
+mod saving;
+mod tracks;
+
+pub use cache::Cache;
+pub use frames::{Files, Frames};
+
+use crate::media::Media;
+use crate::project::Plan;
+use crate::timeline::{Pair, Timeline};
+use crate::{Error, Result};
+use matches::Matcher;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+/// Told of the steps done and the steps in all. It cancels by returning `Break`.
+pub type Progress<'a> = &'a mut (dyn FnMut(u64, u64) -> ControlFlow<()> + Send);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Quick enough to follow a drag: meshes are hardly refined, and a morph keeps whichever matches it had last.
+    Draft,
+    /// Meshes in full, but no new matches.
+    Meshes,
+    Full,
+}
+
+/// A project that can be rendered.
+pub struct Prepared {
+    pub timeline: Timeline,
+    /// In the order of the timeline's sources.
+    pub media: Vec<Media>,
+    /// Every file that the project reads.
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<Error>,
+    /// More effort would give other frames.
+    pub is_draft: bool,
+    /// For each morph that was matched, its incoming clip and the pairs that its matches replace.
+    replaced: Vec<(usize, Vec<Pair>)>,
+}
+
+impl Plan {
+    /// In full, from the project's own files, for one use.
+    pub fn prepare(self, progress: Progress) -> Result<Prepared> {
+        self.prepare_from_files(&Cache::for_one_use(), Effort::Full, progress)
+    }
+
+    /// With no matching, so always quick.
+    pub fn sketch(self, effort: Effort) -> Result<Prepared> {
+        debug_assert!(effort != Effort::Full);
+        self.prepare_from_files(&Cache::in_memory(), effort, &mut unwatched)
+    }
+
+    pub fn prepare_from_files(self, cache: &Cache, effort: Effort, progress: Progress) -> Result<Prepared> {
+        let mut files = Files::new(self.media.clone());
+        self.prepare_from(&mut files, cache, effort, progress)
+    }
+
+    pub fn prepare_from(
+        self,
+        frames: &mut dyn Frames,
+        cache: &Cache,
+        effort: Effort,
+        progress: Progress,
+    ) -> Result<Prepared> {
+        let Self { timeline, morphs, media, inputs, warnings, origin } = self;
+        let mut matcher = Matcher::new(frames, cache, effort, matches::steps(&timeline, &morphs), progress);
+        let is_draft = effort == Effort::Draft;
+        let mut prepared = Prepared { timeline, media, inputs, warnings, is_draft, replaced: Vec::new() };
+        for plan in morphs {
+            let span = plan.span.clone();
+            morph::add(plan, &mut prepared, &mut matcher).map_err(|error| origin.locate(error.at(span)))?;
+        }
+        prepared.warnings = prepared.warnings.into_iter().map(|warning| origin.locate(warning)).collect();
+        Ok(prepared)
+    }
+}
+
+/// For a caller that shows no progress and never cancels.
+pub fn unwatched(_done: u64, _total: u64) -> ControlFlow<()> {
+    ControlFlow::Continue(())
+}

@@ -1,0 +1,105 @@
+//! Turns a morph's plan into a morph: its found points, its mesh and its regions.
+
+use super::matches::{Matcher, Task};
+use super::{Effort, Prepared};
+use crate::project::{MorphPlan, RegionPlan};
+use crate::timeline::{Morph, Outline, Region, Source, Timeline, found};
+use crate::vision::Remark;
+use crate::warp::{MorphMesh, Pose, Recipe};
+use crate::{Error, Result, text};
+
+/// Left to itself, a region fades out before the nearest point that is not in it, within these shares of the canvas.
+const LEAST_FALLOFF: f64 = 0.04;
+const MOST_FALLOFF: f64 = 0.15;
+
+pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) -> Result<()> {
+    let is_unmatched = plan.auto && !add_matches(&mut plan, prepared, matcher)?;
+    prepared.is_draft |= is_unmatched;
+    let timeline = &prepared.timeline;
+    let MorphPlan { clips, frames, shape, blend, method, motion, links, regions, span, .. } = plan;
+    let source = &timeline.sources[timeline.clips[clips[0]].source];
+    let is_draft = matcher.effort == Effort::Draft;
+    let poses = timeline.poses(clips, &links, &frames);
+    let mesh = MorphMesh::new(
+        &poses,
+        &Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft },
+    );
+    let mut morph = Morph {
+        from: clips[0],
+        frames,
+        shape,
+        blend,
+        wants_matches: is_unmatched && links.sites.is_empty(),
+        hides_seams: (0..links.sites.len()).any(|link| found::auto_clip(links.name(source, link)).is_some()),
+        links,
+        regions: Vec::new(),
+        mesh,
+    };
+    for mut plan in regions {
+        if is_unmatched {
+            plan.members.retain(|member| morph.links.named(source, member).is_ok());
+        }
+        if !plan.members.is_empty() {
+            morph.regions.push(region(plan, &morph, source, &poses[poses.len() / 2], timeline)?);
+        }
+    }
+    let warning = collision_warning(&morph, source, timeline).or(fold_warning(&morph).filter(|_| !is_draft));
+    prepared.warnings.extend(warning.map(|warning| warning.at(span)));
+    prepared.timeline.clips[clips[1]].morph = Some(morph);
+    Ok(())
+}
+
+/// Says whether the plan now has the very matches that it asks for.
+fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) -> Result<bool> {
+    let timeline = &prepared.timeline;
+    let task = Task::new(plan, timeline);
+    let Some(matches) = matcher.matches(&task)? else { return Ok(false) };
+    for remark in &matches.found.remarks {
+        if !matches!(remark, Remark::ModelMissing(_)) {
+            prepared.warnings.push(task.warning(remark).at(plan.span.clone()));
+        } else if !std::mem::replace(&mut matcher.has_missed_a_model, true) {
+            prepared.warnings.push(task.warning(remark));
+        }
+    }
+    let landmarks = task.landmarks(&matches.found);
+    plan.links.add_found(plan.clips.map(|clip| &timeline.sources[timeline.clips[clip].source]), landmarks);
+    prepared.replaced.push((plan.clips[1], std::mem::take(&mut plan.found_before)));
+    Ok(matches.are_current)
+}
+
+fn region(plan: RegionPlan, morph: &Morph, source: &Source, pose: &Pose, timeline: &Timeline) -> Result<Region> {
+    let members = plan.members.iter().map(|member| morph.links.named(source, member)).collect::<Result<Vec<_>>>()?;
+    let side = timeline.canvas.extent().min();
+    let middle = |link| morph.mesh.middle_of(pose, link);
+    let outline = Outline::new(&members, middle);
+    let others =
+        (0..morph.links.sites.len()).map(|link| outline.distance(middle(link))).filter(|distance| *distance > 1e-6);
+    let usual = || others.fold(MOST_FALLOFF * side, f64::min).max(LEAST_FALLOFF * side);
+    Ok(Region { falloff: plan.falloff.unwrap_or_else(usual), members, shape: plan.shape, blend: plan.blend })
+}
+
+fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Option<Error> {
+    let name = |link: usize| morph.links.name(source, link);
+    let time_at = |shape: f64| {
+        let miss = |frame: &u64| (morph.shape.at(timeline.rate.seconds_of(frame - morph.frames.start)) - shape).abs();
+        timeline.rate.seconds_of(morph.frames.clone().min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0))
+    };
+    let mut seen = std::collections::HashSet::new();
+    let collisions = morph.mesh.collisions.iter().filter(|collision| seen.insert(collision.points.map(name)));
+    let meetings: Vec<String> = collisions
+        .map(|c| format!("`{}` and `{}` at {:.2} s", name(c.points[0]), name(c.points[1]), time_at(c.shape)))
+        .collect();
+    let warning = Error::new(format!("the picture folds where the paths of points collide: {}", text::list(&meetings)));
+    (!meetings.is_empty()).then(|| {
+        warning.help("see whether they are swapped on one side; if the subject turns, use `motion = \"rigid\"`")
+    })
+}
+
+fn fold_warning(morph: &Morph) -> Option<Error> {
+    let fold = morph.mesh.fold?;
+    let message = format!(
+        "points pass so near each other or the border that the picture folds or tears near ({:.0}, {:.0})",
+        fold.x, fold.y
+    );
+    Some(Error::new(message).help("look at it with `render --show points,mesh`, and move or remove a point"))
+}

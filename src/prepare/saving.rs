@@ -1,0 +1,62 @@
+//! Turns what matching found into changes to a project.
+
+use super::Prepared;
+use crate::project::edit::Change;
+use crate::project::node::Value;
+use crate::project::{Document, matched};
+use crate::text::rounded;
+use crate::timeline::{Landmark, Source};
+use std::collections::HashSet;
+
+fn path<const N: usize>(keys: [&str; N]) -> Vec<String> {
+    keys.map(str::to_owned).to_vec()
+}
+
+/// What matching does to one source's points.
+#[derive(Clone, Default)]
+struct Renewal {
+    /// Indices of its points.
+    replaced: HashSet<usize>,
+    found: Vec<Landmark>,
+}
+
+impl Document {
+    /// Writes each morph's automatic points as ordinary ones, in place of those found before, and turns its `auto` off.
+    pub fn match_changes(&self, prepared: &Prepared) -> Vec<Change> {
+        let timeline = &prepared.timeline;
+        let mut renewals = vec![Renewal::default(); timeline.sources.len()];
+        let mut changes = Vec::new();
+        for (clip, replaced) in &prepared.replaced {
+            let Some(morph) = &timeline.clips[*clip].morph else { continue };
+            let sources = [morph.from, *clip].map(|clip| timeline.clips[clip].source);
+            // One source cannot hold both ends of a pair under one name.
+            if sources[0] == sources[1] {
+                continue;
+            }
+            for (side, source) in sources.into_iter().enumerate() {
+                renewals[source].replaced.extend(replaced.iter().map(|pair| pair[side]));
+                renewals[source].found.extend(morph.links.found[side].iter().map(|point| point.with_numbers(rounded)));
+            }
+            changes.push((path(["clips", &clip.to_string(), "morph", "auto"]), Some(Value::Bool(false).into())));
+        }
+        for (source, renewal) in timeline.sources.iter().zip(renewals).filter(|(_, renewal)| !renewal.found.is_empty())
+        {
+            changes.extend(self.renewed(source, renewal));
+        }
+        changes
+    }
+
+    fn renewed(&self, source: &Source, Renewal { replaced, mut found }: Renewal) -> Vec<Change> {
+        let kept = || source.points.iter().enumerate().filter(|(index, _)| !replaced.contains(index));
+        let mut names: HashSet<String> = kept().map(|(_, point)| point.name.clone()).collect();
+        found.retain(|point| names.insert(point.name.clone()));
+
+        let mut changes = self.point_changes(source, &found);
+        let gone = source.points.iter().filter(|point| !names.contains(&point.name));
+        changes.extend(gone.map(|point| (path(["sources", &source.name, "points", &point.name]), None)));
+        let still_untouched = kept().filter(|(index, _)| source.is_as_matched[*index]).map(|(_, point)| point);
+        let record = matched::record(still_untouched.chain(&found));
+        changes.push((path(["sources", &source.name, "matched"]), Some(record.as_str().into())));
+        changes
+    }
+}

@@ -1,0 +1,66 @@
+//! A project that has been checked. What is slow to work out is only described.
+
+use crate::Error;
+use crate::animation::Track;
+use crate::media::Media;
+use crate::timeline::{Links, Pair, Timeline};
+use crate::warp::{Method, Motion};
+use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// The bytes of the project's text that say something.
+pub type Span = Option<Range<usize>>;
+
+pub struct Plan {
+    /// Without its morphs.
+    pub timeline: Timeline,
+    pub morphs: Vec<MorphPlan>,
+    /// In the order of the timeline's sources.
+    pub media: Vec<Media>,
+    /// Every file that the project reads.
+    pub inputs: Vec<PathBuf>,
+    pub warnings: Vec<Error>,
+    pub origin: Origin,
+}
+
+/// The text that a plan was read from, so that later messages can point into it.
+#[derive(Clone)]
+pub struct Origin {
+    pub(super) file: Option<PathBuf>,
+    pub(super) text: Arc<str>,
+}
+
+impl Origin {
+    pub fn locate(&self, error: Error) -> Error {
+        error.in_text(self.file.as_deref().unwrap_or("project".as_ref()), &self.text)
+    }
+}
+
+pub struct MorphPlan {
+    /// Outgoing and incoming.
+    pub clips: [usize; 2],
+    pub frames: Range<u64>,
+    pub shape: Track,
+    pub blend: Track,
+    pub method: Method,
+    pub motion: Motion,
+    /// The points and curves that are given.
+    pub links: Links,
+    /// Whether more are to be found.
+    pub auto: bool,
+    /// Pairs that an earlier match wrote, and nobody has changed. With `auto` they are not among the links.
+    pub found_before: Vec<Pair>,
+    /// Which face of each side to use, from 1 at the left.
+    pub faces: [Option<usize>; 2],
+    pub regions: Vec<RegionPlan>,
+    pub span: Span,
+}
+
+pub struct RegionPlan {
+    /// By name, since some may be yet to be found.
+    pub members: Vec<(String, Span)>,
+    pub shape: Track,
+    pub blend: Track,
+    pub falloff: Option<f64>,
+}

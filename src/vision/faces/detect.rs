@@ -1,0 +1,121 @@
+//! Finds where faces may be. The face mesh then says whether they are.
+
+use super::window::{Reader, Window, points};
+use crate::Result;
+use crate::geometry::{Point, Size, translation};
+use crate::raster::Picture;
+use crate::vision::models::{FAR_FACES, NEAR_FACES};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+/// The face mesh wants this much room around a detector's box.
+pub const ROOM: f64 = 1.5;
+/// Neighbouring windows lie at most this share of their side apart, so that each face is whole in one.
+const TILE_STEP: f64 = 0.7;
+/// Boxes nearer than this share of their side show one face.
+const SAME_FACE: f64 = 0.4;
+/// Log-odds. It is lenient, for painted faces.
+const LEAST_SCORE: f32 = -0.5;
+/// The detectors see a face that leans by up to about 30°, so the picture is also shown to them turned by these.
+const TURNS: [f64; 4] = [-50.0, 50.0, -100.0, 100.0];
+
+/// Which faces are looked for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sizes {
+    /// Those that show at a glance at the whole picture, which takes a third of the time.
+    Large,
+    Any,
+}
+
+#[derive(Clone, Copy)]
+struct Detector {
+    reader: Reader,
+    /// For each grid of guesses, its cells a side and the guesses in each cell.
+    grids: &'static [(usize, usize)],
+}
+
+pub struct Detectors {
+    near: Detector,
+    /// Earlier releases did not fetch it.
+    far: Option<Detector>,
+}
+
+/// Upright windows of one size that cover the picture.
+fn tiles(size: Size, side: f64) -> Vec<Window> {
+    let room = size.extent().map(|length| (length - side).max(0.0));
+    let gaps = room.map(|room| (room / (TILE_STEP * side)).ceil());
+    let step = room.component_div(&gaps.map(|gaps| gaps.max(1.0)));
+    let places = (0..=gaps.y as u32).flat_map(|row| (0..=gaps.x as u32).map(move |column| (column, row)));
+    let tile = |(column, row): (u32, u32)| {
+        let offset = (Point::new(column.into(), row.into()) - gaps / 2.0).component_mul(&step);
+        Window { center: size.center() + offset, side, angle: 0.0, mirrored: false }
+    };
+    places.map(tile).collect()
+}
+
+impl Detectors {
+    pub fn new() -> Result<Self> {
+        let near = Reader { network: NEAR_FACES.network()?, side: 128, darkest: -1.0 };
+        let far = FAR_FACES.network().ok().map(|network| Reader { network, side: 192, darkest: -1.0 });
+        Ok(Self {
+            near: Detector { reader: near, grids: &[(16, 2), (8, 6)] },
+            far: far.map(|reader| Detector { reader, grids: &[(48, 1)] }),
+        })
+    }
+
+    /// A detector sees only faces that fill enough of its window, so smaller windows are tried too.
+    pub fn upright(&self, picture: &Arc<Picture>, sizes: Sizes) -> Result<Vec<Window>> {
+        let size = picture.pixels().size();
+        let longer = size.extent().max();
+        let part = (0.6 * size.extent().min()).max(0.25 * longer);
+        let mut looks = vec![(self.near, tiles(size, longer)[0])];
+        looks.extend(self.far.map(|far| (far, tiles(size, longer)[0])));
+        if sizes == Sizes::Any || self.far.is_none() {
+            looks.extend(tiles(size, part).into_iter().map(|tile| (self.far.unwrap_or(self.near), tile)));
+        }
+        search(picture, &looks)
+    }
+
+    pub fn turned(&self, picture: &Arc<Picture>) -> Result<Vec<Window>> {
+        let size = picture.pixels().size();
+        let whole = tiles(size, size.extent().max())[0];
+        let turned = |degrees: f64| (self.far.unwrap_or(self.near), Window { angle: degrees.to_radians(), ..whole });
+        search(picture, &TURNS.map(turned))
+    }
+}
+
+/// A window for the face mesh on each face, the surest first.
+fn search(picture: &Arc<Picture>, looks: &[(Detector, Window)]) -> Result<Vec<Window>> {
+    let hits = looks.par_iter().map(|(detector, window)| detector.hits(picture, window));
+    let mut hits = hits.collect::<Result<Vec<_>>>()?.concat();
+    hits.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut faces: Vec<Window> = Vec::new();
+    for (_, window) in hits {
+        if faces.iter().all(|face| (face.center - window.center).norm() > SAME_FACE * face.side.max(window.side)) {
+            faces.push(window);
+        }
+    }
+    Ok(faces)
+}
+
+impl Detector {
+    fn anchors(&self) -> impl Iterator<Item = Point> {
+        self.grids.iter().flat_map(|&(cells, each)| {
+            let spacing = (self.reader.side / cells) as f64;
+            let center = move |cell: usize| Point::new((cell % cells) as f64, (cell / cells) as f64).add_scalar(0.5);
+            (0..cells * cells * each).map(move |guess| center(guess / each) * spacing)
+        })
+    }
+
+    fn hits(&self, picture: &Arc<Picture>, window: &Window) -> Result<Vec<(f32, Window)>> {
+        let (outputs, to_source) = window.read(self.reader, picture)?;
+        // A guess is a box's centre and size, then six points that begin with the eyes.
+        let hit = |((anchor, guess), score): ((Point, &[f32]), &f32)| {
+            let marks = points(guess, 2, &(to_source * translation(anchor)));
+            let side = ROOM * f64::from(guess[2].max(guess[3])) * window.side / self.reader.side as f64;
+            (*score, Window::along(marks[0], side, marks[2], marks[3]))
+        };
+        let guesses = self.anchors().zip(outputs[0].chunks(16)).zip(&outputs[1]);
+        Ok(guesses.filter(|(_, score)| **score > LEAST_SCORE).map(hit).collect())
+    }
+}

@@ -1,0 +1,81 @@
+//! Neural networks, run by rten. It reads ONNX, so models in other formats are rewritten as that in memory: converting
+//! them beforehand would need a Python toolchain on every user's machine.
+//!
+//! Only files whose hashes have been checked come here. Other bytes may panic the readers.
+
+pub mod efficientnet;
+mod flatbuffer;
+mod onnx;
+mod protobuf;
+pub mod tflite;
+mod torch;
+pub mod u2net;
+
+use super::grid::Colours;
+use crate::{Error, Result};
+use rten::{ModelOptions, NodeId, Value, op_registry};
+
+/// A picture as networks take it: all the red values, then the green, then the blue.
+pub struct Input {
+    pub shape: [usize; 4],
+    pub values: Vec<f32>,
+}
+
+impl Input {
+    /// `level` turns a channel's number and its value in 0..1 into what the network was trained on.
+    pub fn new(colours: &Colours, level: impl Fn(usize, f32) -> f32) -> Self {
+        let mut values = Vec::with_capacity(3 * colours.cells.len());
+        for channel in 0..3 {
+            values.extend(colours.cells.iter().map(|pixel| level(channel, pixel.as_array()[channel])));
+        }
+        Self { shape: [1, 3, colours.size.height, colours.size.width], values }
+    }
+}
+
+pub struct Network {
+    model: rten::Model,
+    outputs: Vec<NodeId>,
+}
+
+impl Network {
+    /// A network that gives the first `outputs` results of an ONNX model.
+    pub fn new(onnx: Vec<u8>, outputs: usize) -> Result<Self> {
+        // Operators that are not named here are not linked in.
+        let operators = op_registry!(
+            Add,
+            Cast,
+            Clip,
+            Concat,
+            Conv,
+            ConvTranspose,
+            Gather,
+            MaxPool,
+            PRelu,
+            Pad,
+            Relu,
+            Reshape,
+            Resize,
+            Shape,
+            Sigmoid,
+            Slice,
+            Transpose,
+            Unsqueeze
+        );
+        let model = ModelOptions::with_ops(operators).load(onnx).map_err(|cause| Error::new(cause.to_string()))?;
+        Ok(Self { outputs: model.output_ids()[..outputs].to_vec(), model })
+    }
+
+    pub fn run(&self, input: Input) -> Result<Vec<Vec<f32>>> {
+        fn failed(cause: impl std::fmt::Display) -> Error {
+            Error::new(format!("a model failed to run: {cause}"))
+        }
+        let picture = Value::from_shape(input.shape, input.values).map_err(failed)?;
+        let inputs = vec![(self.model.input_ids()[0], picture.into())];
+        let results = self.model.run(inputs, &self.outputs, None).map_err(failed)?;
+        let values = |result| match result {
+            Value::FloatTensor(tensor) => Ok(tensor.into_data()),
+            _ => Err(failed("it gave no floats")),
+        };
+        results.into_iter().map(values).collect()
+    }
+}

@@ -1,0 +1,113 @@
+//! Rewrites the TensorFlow Lite face models as ONNX. They keep a pixel's channels together, and ONNX keeps planes.
+
+use super::flatbuffer::Table;
+use super::onnx::{Attribute, Convolution, Graph, Wire};
+
+const ADD: u8 = 0;
+const CONCATENATE: u8 = 2;
+const CONVOLVE: u8 = 3;
+const CONVOLVE_EACH: u8 = 4;
+const DEQUANTIZE: u8 = 6;
+const MAX_POOL: u8 = 17;
+const RELU: u8 = 19;
+const RESHAPE: u8 = 22;
+const RESIZE_BILINEAR: u8 = 23;
+const PAD: u8 = 34;
+const PRELU: u8 = 54;
+
+#[derive(Clone)]
+struct Tensor {
+    shape: Vec<usize>,
+    /// Empty unless it is a constant.
+    values: Vec<f32>,
+    wire: Wire,
+}
+
+fn from_half(bits: u16) -> f32 {
+    let magnitude = f32::from_bits(u32::from(bits & 0x7fff) << 13) * 2f32.powi(112);
+    if bits >> 15 == 1 { -magnitude } else { magnitude }
+}
+
+fn read_tensor(tensor: &Table, buffers: &[Table]) -> Tensor {
+    let values = match (tensor.byte(1), buffers[tensor.number(2)].bytes(0)) {
+        (0, data) => data.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect(),
+        (1, data) => data.as_chunks().0.iter().map(|bytes| from_half(u16::from_le_bytes(*bytes))).collect(),
+        _ => Vec::new(),
+    };
+    Tensor { shape: tensor.numbers(0), values, wire: Wire::INPUT }
+}
+
+pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
+    let model = Table::root(&bytes);
+    let codes = model.tables(1);
+    let subgraph = model.tables(2)[0];
+    let buffers = model.tables(4);
+    let mut tensors: Vec<Tensor> = subgraph.tables(0).iter().map(|tensor| read_tensor(tensor, &buffers)).collect();
+    let mut graph = Graph::new();
+    for operator in subgraph.tables(3) {
+        let code = codes[operator.number(0)].byte(0);
+        let inputs: Vec<&Tensor> = operator.numbers(1).iter().map(|index| &tensors[*index]).collect();
+        let output = operator.numbers(2)[0];
+        if code == DEQUANTIZE {
+            tensors[output] = inputs[0].clone();
+        } else {
+            tensors[output].wire = rewrite(&mut graph, code, &operator, &inputs, &tensors[output].shape);
+        }
+    }
+    graph.into_model(&subgraph.numbers(2).iter().map(|index| tensors[*index].wire).collect::<Vec<_>>())
+}
+
+/// Adds one operator, whose result has `shape`.
+fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], shape: &[usize]) -> Wire {
+    let first = inputs[0].wire;
+    match code {
+        ADD => graph.apply("Add", &[first, inputs[1].wire], &[]),
+        CONCATENATE => graph.apply("Concat", &[first, inputs[1].wire], &[("axis", Attribute::Number(1))]),
+        CONVOLVE | CONVOLVE_EACH => {
+            let stride = operator.table(4).map_or(1, |options| options.number(1));
+            convolve(graph, inputs, shape, stride)
+        }
+        MAX_POOL => {
+            let window = [("kernel_shape", Attribute::Numbers(&[2, 2])), ("strides", Attribute::Numbers(&[2, 2]))];
+            graph.apply("MaxPool", &[first], &window)
+        }
+        RELU => graph.apply("Relu", &[first], &[]),
+        RESHAPE => {
+            let inputs = [graph.channels_last(first), graph.integers(shape)];
+            graph.apply("Reshape", &inputs, &[])
+        }
+        RESIZE_BILINEAR => {
+            let size = graph.integers(&[1, shape[3], shape[1], shape[2]]);
+            graph.apply("Resize", &[first, Wire::NONE, Wire::NONE, size], &[("mode", Attribute::Text("linear"))])
+        }
+        // These models pad only with further channels.
+        PAD => {
+            let pads = graph.integers(&[0, 0, 0, 0, 0, shape[3] - inputs[0].shape[3], 0, 0]);
+            graph.apply("Pad", &[first, pads], &[])
+        }
+        PRELU => {
+            let slopes = graph.floats(&[shape[3], 1, 1], &inputs[1].values);
+            graph.apply("PRelu", &[first, slopes], &[])
+        }
+        _ => unreachable!("the face models use no operator {code}"),
+    }
+}
+
+fn convolve(graph: &mut Graph, inputs: &[&Tensor], shape: &[usize], stride: usize) -> Wire {
+    let [picture, kernel, biases] = [inputs[0], inputs[1], inputs[2]];
+    let (window, depth) = (kernel.shape[1], kernel.shape[3]);
+    let taps = window * window;
+    let planar = |filter: &[f32]| (0..filter.len()).map(|at| filter[at % taps * depth + at / taps]).collect::<Vec<_>>();
+    let weights: Vec<f32> = kernel.values.chunks(taps * depth).flat_map(planar).collect();
+    // A depthwise kernel is stored as one filter, with a channel for each result.
+    let groups = shape[3] / kernel.shape[0];
+    let convolution = Convolution {
+        shape: [shape[3], depth / groups, window, window],
+        weights: &weights,
+        biases: &biases.values,
+        stride,
+        padding: ((shape[1] - 1) * stride + window).saturating_sub(picture.shape[1]),
+        groups,
+    };
+    graph.convolve(picture.wire, &convolution)
+}

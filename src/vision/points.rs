@@ -1,0 +1,157 @@
+//! From the fields of one or more moments to pairs of points that a morph can follow.
+
+use super::dense::Field;
+use super::matching::{Approach, Remark, Study};
+use super::shot::{SIGNS, Solved, Tie, shifts_among};
+use super::subject::CELL_PIXELS;
+use super::thinning::{self, Fineness, shift_at};
+use crate::geometry::{Point, Rect, transform};
+use crate::timeline::Outline;
+use crate::warp::Pose;
+
+/// In pixels of the field: how near to one of the user's points a landmark may be, and a node; and a node to a face.
+const LANDMARK_CLEARANCE: f64 = 4.0;
+const NODE_CLEARANCE: f64 = 6.0;
+const FACE_CLEARANCE: f64 = 4.0;
+/// Between two stills of one scene, every fraction of a pixel counts.
+const EXACT: Fineness = Fineness { tolerance: 0.15, least_spacing: 4 };
+const SCENE: Fineness = Fineness { tolerance: 0.5, ..EXACT };
+const SUBJECTS: Fineness = Fineness { tolerance: 0.3, least_spacing: CELL_PIXELS };
+
+pub struct Found {
+    /// Which of a face's landmarks the first points are.
+    pub face_points: Vec<usize>,
+    /// On the canvas, for each moment.
+    pub poses: Vec<Pose>,
+    pub remarks: Vec<Remark>,
+}
+
+/// Moments are solved one at a time, and then steadied together.
+#[derive(Default)]
+pub struct Moments {
+    solved: Vec<Solved>,
+    approach: Option<Approach>,
+    /// Those of each moment.
+    remarks: Vec<Vec<Remark>>,
+}
+
+impl Moments {
+    /// That of the first moment.
+    pub fn approach(&self) -> Option<Approach> {
+        self.approach
+    }
+
+    /// `given` holds the user's points on the canvas, which stay exact and guide the rest.
+    pub fn add(&mut self, study: &Study, given: &Pose) {
+        let (solved, remarks) = study.solve(&Tie::all(given), self.solved.last());
+        self.approach.get_or_insert(study.approach());
+        self.solved.push(solved);
+        self.remarks.push(remarks);
+    }
+
+    /// If one side is a `still` and the other a video, the points stay put on the still.
+    pub fn into_points(self, still: Option<usize>) -> Found {
+        let fields = self.steadied();
+        let layout = Layout::new(&self, &fields, still);
+        let pose = |(solved, field): (&Solved, &Field)| {
+            let ties = layout.ties(solved, field);
+            [0, 1].map(|side| ties.iter().map(|tie| transform(&solved.to_canvas, tie.end(side))).collect())
+        };
+        let poses = self.solved.iter().zip(&fields).map(pose).collect();
+        let mostly_holds = |remark: &&Remark| {
+            2 * self.remarks.iter().filter(|made| made.contains(remark)).count() > self.remarks.len()
+        };
+        let remarks = self.remarks[self.remarks.len() / 2].iter().filter(mostly_holds).cloned().collect();
+        Found { face_points: layout.face_points, poses, remarks }
+    }
+
+    /// Each field with some of its neighbours' in time.
+    fn steadied(&self) -> Vec<Field> {
+        let steadied = |(index, own): (usize, &Solved)| match (index.checked_sub(1), self.solved.get(index + 1)) {
+            (Some(before), Some(after)) => {
+                let others = self.solved[before].field.zip(&after.field, |a, b| a + b);
+                others.zip(&own.field, |others, own| others * 0.25 + own * 0.5)
+            }
+            _ => own.field.clone(),
+        };
+        self.solved.iter().enumerate().map(steadied).collect()
+    }
+}
+
+/// Which points there are. What is given wins over a face, and a face over the field.
+struct Layout<'a> {
+    /// The middle moment, at which they are chosen.
+    key: &'a Solved,
+    face_points: Vec<usize>,
+    nodes: Vec<Tie>,
+    still: Option<usize>,
+    holds_border: bool,
+}
+
+impl<'a> Layout<'a> {
+    fn new(moments: &'a Moments, fields: &[Field], still: Option<usize>) -> Self {
+        let key = &moments.solved[fields.len() / 2];
+        let face = if moments.solved.iter().all(|solved| !solved.face.is_empty()) { &key.face[..] } else { &[] };
+        let is_clear = |at: Point, distance: f64| key.given.iter().all(|tie| (tie.middle - at).norm() > distance);
+        let face_points = (0..face.len()).filter(|index| is_clear(face[*index].middle, LANDMARK_CLEARANCE)).collect();
+
+        let holds_border = moments.approach == Some(Approach::Subjects);
+        let fineness = match holds_border {
+            true => SUBJECTS,
+            false if fields.len() == 1 && face.is_empty() => EXACT,
+            false => SCENE,
+        };
+        let outline = Outline::around(&face.iter().map(|tie| tie.middle).collect::<Vec<_>>());
+        let is_free = |node: &Point| is_clear(*node, NODE_CLEARANCE) && outline.distance(*node) > FACE_CLEARANCE;
+        let tie = |middle: Point| Tie { middle, shift: shift_at(&fields[fields.len() / 2], middle) };
+        let nodes = thinning::nodes(fields, fineness).into_iter().filter(is_free).map(tie).collect();
+        Self { key, face_points, nodes, still, holds_border }
+    }
+
+    fn ties(&self, solved: &Solved, field: &Field) -> Vec<Tie> {
+        let mut ties: Vec<Tie> = self.face_points.iter().map(|point| solved.face[*point]).collect();
+        match self.still {
+            Some(side) => {
+                let key_face = self.face_points.iter().map(|point| &self.key.face[*point]);
+                ties.iter_mut().zip(key_face).for_each(|(tie, key)| tie.middle += key.end(side) - tie.end(side));
+                ties.extend(self.nodes.iter().map(|node| tie_from(field, side, node.end(side))));
+            }
+            None => {
+                ties.extend(self.nodes_beside(solved).iter().map(|at| Tie { middle: *at, shift: shift_at(field, *at) }))
+            }
+        }
+        let frame = Rect::around(field.size.corners());
+        let mut is_fixed = vec![true; solved.given.len()];
+        is_fixed.extend(ties.iter().map(|tie| self.holds_border && frame.depth(tie.middle).abs() < 0.5));
+        let mut all = [&solved.given[..], &ties].concat();
+        thinning::untangle(&mut all, &is_fixed, self.still);
+        all.split_off(solved.given.len())
+    }
+
+    /// Where the nodes are at a moment. They make way for a face and for the user's points, as those move.
+    fn nodes_beside(&self, solved: &Solved) -> Vec<Point> {
+        /// Of a face's landmarks, every so many are enough to tell how it moves.
+        const LANDMARK_STEP: usize = 16;
+        let places: Vec<Point> = self.nodes.iter().map(|node| node.middle).collect();
+        let landmarks =
+            self.face_points.iter().step_by(LANDMARK_STEP).map(|point| (&self.key.face[*point], &solved.face[*point]));
+        let movers = landmarks.chain(self.key.given.iter().zip(&solved.given));
+        let mut moves: Vec<Tie> =
+            movers.map(|(key, now)| Tie { middle: key.middle, shift: now.middle - key.middle }).collect();
+        if moves.iter().all(|tie| tie.shift == Point::zeros()) {
+            return places;
+        }
+        let frame = Rect::around(solved.field.size.corners());
+        let is_on_border = |at: &Point| frame.depth(*at) < 0.5;
+        moves.extend(places.iter().filter(|at| is_on_border(at)).map(|at| Tie::between(*at, *at)));
+        let moved = |(at, shift): (&Point, Point)| if is_on_border(at) { *at } else { at + shift };
+        places.iter().zip(shifts_among(&moves, &places)).map(moved).collect()
+    }
+}
+
+/// The tie of a field that ends at a given place on one side.
+fn tie_from(field: &Field, side: usize, end: Point) -> Tie {
+    const CLOSE: f64 = 0.01;
+    let shift = shift_at(field, thinning::middle_of(end, CLOSE, |middle| shift_at(field, middle) * SIGNS[side]));
+    Tie { middle: end - shift * SIGNS[side], shift }
+}

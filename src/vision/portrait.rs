@@ -1,0 +1,76 @@
+//! Pairs two faces' landmarks more exactly than the models place them, and lets the user's points correct them.
+
+use super::scene::Views;
+use super::shot::{Shot, Tie, moved, shifts_among};
+use crate::geometry::triangulation::convex_hull;
+use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
+
+/// Faces are compared in a square of this many pixels, which has this share of their size as room on each side.
+const SIDE: usize = 352;
+const ROOM: f64 = 0.25;
+/// The width of a face's rim, as a share of its size.
+const RIM: f64 = 0.12;
+/// How far a user's point moves the landmarks around it, as a share of the face's size.
+const CORRECTION_REACH: f64 = 0.12;
+/// A point on a face that disagrees with it by more than this share of its size means that it is not the face wanted.
+const OVERRULING: f64 = 0.25;
+
+fn ends(ties: &[Tie], side: usize) -> Vec<Point> {
+    ties.iter().map(|tie| tie.end(side)).collect()
+}
+
+/// `face`, with the pictures' own detail made to agree where it can.
+pub fn refined(shots: &[Shot; 2], face: &[Tie]) -> Option<Vec<Tie>> {
+    let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
+    let bounds = Rect::around(middles.iter().copied());
+    let square = Rect::around([bounds.center()]).grown((0.5 + ROOM) * bounds.extent().max());
+    let size = Size::new(SIDE, SIDE);
+    let from_square = |side: usize| Some(fit::similarity(&middles, &ends(face, side))? * square.filled_by(size));
+    let from_square = [from_square(0)?, from_square(1)?];
+    let to_square = [inverse(&from_square[0])?, inverse(&from_square[1])?];
+    let carried = |ties: &[Tie], [first, second]: &[_; 2]| -> Vec<Tie> {
+        ties.iter().map(|tie| Tie::between(transform(first, tie.end(0)), transform(second, tie.end(1)))).collect()
+    };
+    let views = Views::new(&[0, 1].map(|side| shots[side].moved(&to_square[side])), size, SIDE as f64);
+    let solved = views.solve(&[], &carried(face, &to_square));
+    Some(carried(&moved(&solved.face, &solved.to_canvas), &from_square))
+}
+
+/// How far each landmark can be relied on, from 0 to 1. Along a face's rim the model guesses, and on a turned face
+/// it places points that are hidden.
+pub fn reliability(face: &[Tie]) -> Vec<f64> {
+    let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
+    let rim = convex_hull(&middles);
+    let width = RIM * Rect::around(middles.iter().copied()).extent().max();
+    let depth = |at: &Point| {
+        rim.iter().map(|&[from, to]| distance_to_segment(*at, middles[from], middles[to])).fold(f64::MAX, f64::min)
+    };
+    middles.iter().map(|at| ramp(depth(at), width / 3.0, width)).collect()
+}
+
+/// `face` bent to pass through those of `given` that lie on it. Empty if they overrule it.
+pub fn corrected(face: &[Tie], given: &[Tie]) -> Vec<Tie> {
+    if face.is_empty() {
+        return Vec::new();
+    }
+    let size = Rect::around(face.iter().map(|tie| tie.middle)).extent().max();
+    let reach = CORRECTION_REACH * size;
+    let is_on_face =
+        |point: &&Tie| face.iter().any(|tie| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < reach / 2.0));
+    let near: Vec<&Tie> = given.iter().filter(is_on_face).collect();
+    let expected = shifts_among(face, &near.iter().map(|tie| tie.middle).collect::<Vec<_>>());
+    let misses: Vec<Tie> =
+        near.iter().zip(expected).map(|(tie, shift)| Tie { shift: tie.shift - shift, ..**tie }).collect();
+    if misses.iter().any(|miss| miss.shift.norm() > OVERRULING * size) {
+        return Vec::new();
+    }
+    // A large correction needs a longer way to die out.
+    let reach = misses.iter().map(|miss| 3.0 * miss.shift.norm()).fold(reach, f64::max);
+    let correct = |tie: &Tie| {
+        // Against the landmark's own weight of 1, a point's is endless on the spot and fades over `reach`.
+        let weight = |miss: &Tie| 1.0 / ((miss.middle - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1();
+        let pull: Point = misses.iter().map(|miss| miss.shift * weight(miss)).sum();
+        Tie { shift: tie.shift + pull / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
+    };
+    face.iter().map(correct).collect()
+}

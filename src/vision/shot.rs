@@ -1,0 +1,116 @@
+//! What matching is given, and what it works with.
+
+use super::dense::Field;
+use super::grid::{Colours, view};
+use crate::Result;
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
+use crate::raster::Picture;
+use crate::warp::Pose;
+use std::sync::Arc;
+
+/// From the halfway picture toward the first side, and toward the second.
+pub const SIGNS: [f64; 2] = [-1.0, 1.0];
+
+/// A picture whose longer side is above the first is matched at the second.
+const HEAVY_SIDE: f64 = 2048.0;
+const LIGHT_SIDE: f64 = 1600.0;
+
+/// Does `work` for both sides at once.
+pub fn both<T: Send>(work: impl Fn(usize) -> T + Sync) -> [T; 2] {
+    rayon::join(|| work(0), || work(1)).into()
+}
+
+pub fn try_both<T: Send>(work: impl Fn(usize) -> Result<T> + Sync) -> Result<[T; 2]> {
+    let [first, second] = both(work);
+    Ok([first?, second?])
+}
+
+#[derive(Clone)]
+pub struct Shot {
+    pub picture: Arc<Picture>,
+    pub to_canvas: Matrix,
+    /// Which face to use, counted from the left and from 1. By default the largest.
+    pub face: Option<usize>,
+}
+
+impl Shot {
+    /// The same picture on another canvas.
+    pub fn moved(&self, matrix: &Matrix) -> Self {
+        Self { to_canvas: matrix * self.to_canvas, ..self.clone() }
+    }
+
+    /// With a very large picture shrunk once, which is quicker than shrinking it for each view.
+    pub fn lightened(&self) -> Self {
+        let full = self.picture.pixels().size();
+        if full.extent().max() <= HEAVY_SIDE {
+            return self.clone();
+        }
+        let size = full.shrunk_to(Point::repeat(LIGHT_SIDE));
+        let picture = Arc::new(Picture::new(Arc::unwrap_or_clone(self.picture.level(size, 0))));
+        Self { picture, to_canvas: self.to_canvas * size.stretched_to(full), face: self.face }
+    }
+
+    pub fn bounds(&self) -> Rect {
+        Rect::of(self.picture.pixels().size(), &self.to_canvas)
+    }
+
+    pub fn to_source(&self) -> Matrix {
+        inverse(&self.to_canvas).unwrap_or_default()
+    }
+
+    /// A picture of `size`, whose pixels `to_canvas` places.
+    pub fn view(&self, to_canvas: &Matrix, size: Size) -> Colours {
+        view(&self.picture, &(self.to_source() * to_canvas), size)
+    }
+}
+
+/// Two places that belong together: `middle - shift` on the first side, and `middle + shift` on the second.
+#[derive(Clone, Copy, Debug)]
+pub struct Tie {
+    pub middle: Point,
+    pub shift: Point,
+}
+
+impl Tie {
+    pub fn between(first: Point, second: Point) -> Self {
+        Self { middle: (first + second) / 2.0, shift: (second - first) / 2.0 }
+    }
+
+    pub fn all([first, second]: &Pose) -> Vec<Self> {
+        first.iter().zip(second).map(|(first, second)| Self::between(*first, *second)).collect()
+    }
+
+    pub fn end(&self, side: usize) -> Point {
+        self.middle + self.shift * SIGNS[side]
+    }
+
+    pub fn moved(&self, matrix: &Matrix) -> Self {
+        Self::between(transform(matrix, self.end(0)), transform(matrix, self.end(1)))
+    }
+}
+
+pub fn moved(ties: &[Tie], matrix: &Matrix) -> Vec<Tie> {
+    ties.iter().map(|tie| tie.moved(matrix)).collect()
+}
+
+/// The shifts at `places` of a smooth field through `ties`.
+pub fn shifts_among(ties: &[Tie], places: &[Point]) -> Vec<Point> {
+    crate::warp::smooth_values(&ties.iter().map(|tie| (tie.middle, tie.shift)).collect::<Vec<_>>(), places)
+}
+
+/// What was found at one moment, in the pixels of its field.
+pub struct Solved {
+    pub field: Field,
+    pub to_canvas: Matrix,
+    pub given: Vec<Tie>,
+    /// Empty unless both pictures show a face.
+    pub face: Vec<Tie>,
+}
+
+impl Solved {
+    /// The field at every `step`th pixel.
+    pub fn ties(&self, step: usize) -> Vec<Tie> {
+        let places = self.field.placed().filter(|(at, _)| at.iter().all(|index| *index as usize % step == step / 2));
+        places.map(|(middle, shift)| Tie { middle, shift: shift.cast() }).collect()
+    }
+}

@@ -1,0 +1,68 @@
+//! Lets the pictures' own edges settle the last few pixels, wherever they already nearly agree.
+
+use super::equations::Pull;
+use super::net::Net;
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
+use crate::vision::dense::{self, Features};
+use crate::vision::grid::Grid;
+use crate::vision::shot::Shot;
+use nalgebra::Matrix2;
+
+/// Pixels of the pictures that are compared.
+const AREA: usize = 192 * 192;
+/// Detail with much less energy than this is not trusted.
+const FAINT: f32 = 0.05;
+/// Over the area.
+const WEIGHT: f64 = 0.6;
+/// The local correlation of the two sides from which their detail begins to count, and from which it counts in full.
+const UNLIKE: f64 = 0.1;
+const ALIKE: f64 = 0.7;
+
+pub struct Detail {
+    sides: [Features; 2],
+    from_plane: [Matrix; 2],
+}
+
+impl Detail {
+    /// Each side is seen through its `poses`, so that both show their subject at one size.
+    pub fn new(shots: &[Shot; 2], window: Rect, poses: &[Matrix; 2]) -> Self {
+        let size = window.size_near(AREA, 1);
+        let to_plane = poses.map(|pose| pose * window.filled_by(size));
+        let sides = [0, 1].map(|side| dense::features(&shots[side].view(&to_plane[side], size).blurred(1)));
+        Self { sides, from_plane: to_plane.map(|matrix| inverse(&matrix).unwrap_or_default()) }
+    }
+
+    /// The pull on each node.
+    pub fn pulls(&self, net: &Net, window: Rect) -> Vec<Pull> {
+        let size: Size = self.sides[0].size;
+        let to_middle = window.filled_by(size);
+        let inside = Rect::around(size.corners());
+        let ties = Grid::from_fn(size, |x, y| net.tie_at(transform(&to_middle, Point::new(x as f64, y as f64))));
+        let [first, second] = [0, 1].map(|side| {
+            ties.map(|tie| {
+                let at = transform(&self.from_plane[side], tie.end(side));
+                self.sides[side].at_point(at) * f32::from(inside.depth(at) > 0.0)
+            })
+        });
+        let product = first.zip(&second, |a, b| (a * b).reduce_add()).local_mean(2);
+        let energy = first.zip(&second, |a, b| (a * a + b * b).reduce_add() / 2.0).local_mean(2);
+        let sum = first.zip(&second, |a, b| a + b);
+        let weight = WEIGHT * to_middle.m11 * to_middle.m22;
+        let mut pulls = vec![Pull::default(); net.shifts.len()];
+        for (index, (at, tie)) in ties.placed().enumerate() {
+            let trust = ramp((product.cells[index] / (energy.cells[index] + FAINT)).into(), UNLIKE, ALIKE);
+            if trust == 0.0 || net.frame.depth(tie.middle) < 0.0 {
+                continue;
+            }
+            let (x, y) = (at.x as isize, at.y as isize);
+            let by_x = (sum.get(x + 1, y) - sum.get(x - 1, y)) * (0.5 / to_middle.m11) as f32;
+            let by_y = (sum.get(x, y + 1) - sum.get(x, y - 1)) * (0.5 / to_middle.m22) as f32;
+            let miss = second.cells[index] - first.cells[index];
+            let [xx, xy, yy, along_x, along_y] = [by_x * by_x, by_x * by_y, by_y * by_y, miss * by_x, miss * by_y]
+                .map(|product| f64::from(product.reduce_add()));
+            let pull = Pull { curvature: Matrix2::new(xx, xy, xy, yy), slope: Point::new(along_x, along_y) };
+            net.around(tie.middle).iter().for_each(|(node, share)| pulls[*node].add(&pull, share * trust * weight));
+        }
+        pulls
+    }
+}

@@ -1,0 +1,208 @@
+//! Describes each part of a picture by what an ImageNet network makes of it, so that an eye resembles any other eye.
+
+use super::equations::Pull;
+use super::mask::{Mask, importance};
+use crate::Result;
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform, translation};
+use crate::raster::simd::vectorised;
+use crate::vision::Tools;
+use crate::vision::grid::Grid;
+use crate::vision::models::FEATURES;
+use crate::vision::networks::Input;
+use crate::vision::networks::efficientnet::{TAPS, Tap};
+use crate::vision::shot::{Shot, Tie};
+use nalgebra::Matrix2;
+
+/// Every tap has a whole number of these channels.
+const LANES: usize = 8;
+type Lanes = [f32; LANES];
+const MOST_CHANNELS: usize = TAPS[TAPS.len() - 1].channels;
+/// How far across its square of pixels a cell's centre lies. The network pads only below and to the right.
+const OFFSET: f64 = 0.75;
+
+/// One tap's descriptions: a vector for each cell.
+#[derive(Clone)]
+pub struct Layer {
+    size: Size,
+    channels: usize,
+    values: Vec<f32>,
+    to_plane: Matrix,
+    from_plane: Matrix,
+}
+
+/// The layers of the part of a picture that fills `window` once `pose` has carried it from there.
+/// They are yet to be normalised.
+pub fn describe(shot: &Shot, window: Rect, pose: &Matrix, side: usize, tools: &Tools) -> Result<Vec<Layer>> {
+    let size = window.size_near(side * side, TAPS[TAPS.len() - 1].stride);
+    let to_plane = pose * window.filled_by(size);
+    let outputs = tools.run(&FEATURES, Input::new(&shot.view(&to_plane, size), |_, level| 2.0 * level - 1.0))?;
+    let layer = |(tap, values): (&Tap, Vec<f32>)| {
+        let center = Point::repeat(OFFSET * (tap.stride - 1) as f64);
+        let to_plane = to_plane * translation(center) * Matrix::new_scaling(tap.stride as f64);
+        let size = Size::new(size.width / tap.stride, size.height / tap.stride);
+        let from_plane = inverse(&to_plane).unwrap_or_default();
+        Layer { size, channels: tap.channels, values, to_plane, from_plane }
+    };
+    Ok(TAPS.iter().zip(outputs).map(layer).collect())
+}
+
+#[inline(always)]
+fn dot_lanes(a: &[Lanes], b: &[Lanes]) -> f32 {
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    sums.iter().sum()
+}
+
+#[inline(always)]
+pub fn dot(a: &[f32], b: &[f32]) -> f32 {
+    dot_lanes(a.as_chunks().0, b.as_chunks().0)
+}
+
+/// A description and its slopes along the layer's rows and columns.
+struct Sample([[Lanes; MOST_CHANNELS / LANES]; 3]);
+
+impl Layer {
+    /// Takes away what is usual on the subject, which leaves what tells its parts apart.
+    pub fn normalised(mut self, mask: Option<&Mask>) -> Self {
+        let weights = Grid::from_fn(self.size, |x, y| {
+            importance(mask, transform(&self.to_plane, Point::new(x as f64, y as f64))) as f32
+        });
+        let total = weights.cells.iter().sum::<f32>().max(1e-6);
+        let mut mean = vec![0.0; self.channels];
+        for (cell, weight) in self.values.chunks(self.channels).zip(&weights.cells) {
+            mean.iter_mut().zip(cell).for_each(|(mean, value)| *mean += value * weight / total);
+        }
+        for cell in self.values.chunks_mut(self.channels) {
+            cell.iter_mut().zip(&mean).for_each(|(value, mean)| *value -= mean);
+            let length = dot(cell, cell).sqrt().max(1e-6);
+            cell.iter_mut().for_each(|value| *value /= length);
+        }
+        self
+    }
+
+    /// With a Gaussian whose σ is a length on the plane.
+    pub fn blurred(&self, sigma: f64) -> Self {
+        let sigma = sigma * self.from_plane.m11.hypot(self.from_plane.m21);
+        let radius = (2.5 * sigma) as isize;
+        if radius == 0 {
+            return self.clone();
+        }
+        let weight = |step: isize| (-(step * step) as f64 / (2.0 * sigma * sigma)).exp() as f32;
+        let pass = |from: &[f32], stride: usize, length: usize| {
+            let mut sums = vec![0.0; from.len()];
+            for (cell, sums) in sums.chunks_mut(self.channels).enumerate() {
+                let index = cell / stride % length;
+                for step in -radius..=radius {
+                    let other = cell - index * stride + index.saturating_add_signed(step).min(length - 1) * stride;
+                    let weight = weight(step);
+                    sums.iter_mut().zip(&from[other * self.channels..]).for_each(|(sum, value)| *sum += value * weight);
+                }
+            }
+            sums
+        };
+        let Size { width, height } = self.size;
+        Self { values: pass(&pass(&self.values, 1, width), width, height), ..*self }
+    }
+
+    /// By a quadratic B-spline, whose slopes have no jumps.
+    #[inline(always)]
+    fn sample(&self, at: Point) -> Sample {
+        let spline = |place: f64, length: usize| {
+            let place = place.clamp(-1.0, length as f64);
+            let nearest = (place + 1.5) as isize - 1;
+            let off = (place - nearest as f64) as f32;
+            let index = |step: isize| (nearest + step).clamp(0, length as isize - 1) as usize;
+            [
+                (index(-1), 0.5 * (0.5 - off) * (0.5 - off), off - 0.5),
+                (index(0), 0.75 - off * off, -2.0 * off),
+                (index(1), 0.5 * (0.5 + off) * (0.5 + off), off + 0.5),
+            ]
+        };
+        let place = transform(&self.from_plane, at);
+        let mut sample = Sample([[[0.0; LANES]; MOST_CHANNELS / LANES]; 3]);
+        for (row, down, down_slope) in spline(place.y, self.size.height) {
+            for (column, across, across_slope) in spline(place.x, self.size.width) {
+                let cell: &[Lanes] =
+                    self.values[(row * self.size.width + column) * self.channels..][..self.channels].as_chunks().0;
+                for (sums, weight) in sample.0.iter_mut().zip([across * down, across_slope * down, across * down_slope])
+                {
+                    for (sums, values) in sums.iter_mut().zip(cell) {
+                        (0..LANES).for_each(|lane| sums[lane] += values[lane] * weight);
+                    }
+                }
+            }
+        }
+        sample
+    }
+
+    /// The description at a place, of unit length.
+    pub fn at(&self, place: Point) -> Vec<f32> {
+        let sample = vectorised!(self.sample(place));
+        let values = &sample.0[0].as_flattened()[..self.channels];
+        let length = dot(values, values).sqrt().max(1e-6);
+        values.iter().map(|value| value / length).collect()
+    }
+
+    /// 1 where it has descriptions, and 0 from a cell beyond them.
+    fn presence(&self, at: Point) -> f64 {
+        ramp(Rect::around(self.size.corners()).depth(transform(&self.from_plane, at)), -1.0, 0.0)
+    }
+
+    /// The description at a place with unit length, and the slopes of that on the plane.
+    #[inline(always)]
+    fn unit_sample(&self, at: Point) -> Sample {
+        let mut sample = self.sample(at);
+        let [value, by_x, by_y] = sample.0.each_mut().map(|values| &mut values[..self.channels / LANES]);
+        let scale = 1.0 / dot_lanes(value, value).sqrt().max(1e-6);
+        let growth = [dot_lanes(value, by_x) * scale, dot_lanes(value, by_y) * scale];
+        let turn = (self.from_plane.fixed_view::<2, 2>(0, 0) * f64::from(scale)).cast::<f32>();
+        let [xx, xy, yx, yy] = [turn.m11, turn.m12, turn.m21, turn.m22];
+        for ((value, by_x), by_y) in value.iter_mut().zip(by_x).zip(by_y) {
+            for lane in 0..LANES {
+                value[lane] *= scale;
+                let (across, down) = (by_x[lane] - value[lane] * growth[0], by_y[lane] - value[lane] * growth[1]);
+                (by_x[lane], by_y[lane]) = (across * xx + down * yx, across * xy + down * yy);
+            }
+        }
+        sample
+    }
+}
+
+/// How the two ends of a tie compare in one layer.
+pub struct Comparison {
+    /// The cosine between their descriptions.
+    pub likeness: f64,
+    pub presence: f64,
+    pub pull: Pull,
+}
+
+pub fn compare([first, second]: [&Layer; 2], tie: &Tie) -> Comparison {
+    let presence = first.presence(tie.end(0)) * second.presence(tie.end(1));
+    if presence == 0.0 {
+        return Comparison { likeness: 0.0, presence, pull: Pull::default() };
+    }
+    let [square, xx, xy, yy, along_x, along_y] = vectorised!({
+        let (a, mut b) = (first.unit_sample(tie.end(0)), second.unit_sample(tie.end(1)));
+        let used = first.channels / LANES;
+        // The ends move opposite ways, so the slopes of their difference add.
+        for ((sums, values), sign) in b.0.iter_mut().zip(&a.0).zip([-1.0, 1.0, 1.0]) {
+            for (sums, values) in sums[..used].iter_mut().zip(values) {
+                (0..LANES).for_each(|lane| sums[lane] += sign * values[lane]);
+            }
+        }
+        let (miss, by_x, by_y) = (&b.0[0][..used], &b.0[1][..used], &b.0[2][..used]);
+        [
+            dot_lanes(miss, miss),
+            dot_lanes(by_x, by_x),
+            dot_lanes(by_x, by_y),
+            dot_lanes(by_y, by_y),
+            dot_lanes(miss, by_x),
+            dot_lanes(miss, by_y),
+        ]
+    })
+    .map(f64::from);
+    let pull = Pull { curvature: Matrix2::new(xx, xy, xy, yy), slope: Point::new(along_x, along_y) };
+    Comparison { likeness: 1.0 - square / 2.0, presence, pull }
+}

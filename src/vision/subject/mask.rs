@@ -1,0 +1,127 @@
+//! Where a picture's subject is: by its own alpha if it has one, or else as U²-Net sees it.
+
+use crate::Result;
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
+use crate::raster::Pixels;
+use crate::vision::Tools;
+use crate::vision::grid::{Grid, opacity};
+use crate::vision::models::SUBJECT_MASK;
+use crate::vision::networks::Input;
+use crate::vision::shot::Shot;
+
+/// What the network takes: a square of this side, less ImageNet's mean colour, over its spread.
+const SIZE: Size = Size::new(320, 320);
+const MEAN: [f32; 3] = [0.485, 0.456, 0.406];
+const SPREAD: [f32; 3] = [0.229, 0.224, 0.225];
+/// A subject takes up this much of its picture. Anything else is a speck, or the whole.
+const USUAL_SHARE: std::ops::Range<f64> = 0.005..0.97;
+/// Parts smaller than this share of the largest are left out.
+const LEAST_PART: f64 = 0.2;
+/// Half the width, in cells, of the widest gap that is closed.
+const GAP: isize = 2;
+/// How much a place outside the mask matters beside one inside it.
+const BACKGROUND_SHARE: f64 = 0.15;
+/// Alpha that fills this much of its bounding box is a letterbox, not an outline.
+const BOXED: f64 = 0.98;
+
+#[derive(Clone)]
+pub struct Mask {
+    /// From 0 to 1, crisp where the outline is sure.
+    pub cover: Grid<f32>,
+    pub to_plane: Matrix,
+    from_plane: Matrix,
+    /// It is the picture's own alpha, so it cannot be wrong.
+    pub is_given: bool,
+    pub bounds: Rect,
+    pub area: f64,
+}
+
+impl Mask {
+    /// Of the part of a picture that fills `window` once `pose` has carried it from there. `None` if that has no
+    /// clear subject.
+    pub fn of(shot: &Shot, window: Rect, pose: &Matrix, tools: &Tools) -> Result<Option<Self>> {
+        let to_plane = pose * window.filled_by(SIZE);
+        let own = own_outline(shot, &to_plane);
+        let is_given = own.is_some();
+        let cover = match own {
+            Some(alpha) => alpha,
+            None => cleaned(salient(shot, &to_plane, tools)?),
+        };
+        let bounds = Rect::around(inside(&cover).map(|at| transform(&to_plane, at)));
+        let from_plane = inverse(&to_plane).unwrap_or_default();
+        let count = inside(&cover).count() as f64;
+        let area = count * to_plane.determinant();
+        let is_clear = USUAL_SHARE.contains(&(count / SIZE.area() as f64));
+        Ok(is_clear.then_some(Self { cover, to_plane, from_plane, is_given, bounds, area }))
+    }
+
+    pub fn at(&self, place: Point) -> f64 {
+        self.cover.at_point(transform(&self.from_plane, place)).into()
+    }
+
+    /// With its outline spread over about a twentieth of the picture.
+    pub fn softened(&self) -> Self {
+        Self { cover: self.cover.local_mean(3), ..*self }
+    }
+}
+
+/// How much a place matters to the features: all alike, if there is no mask.
+pub fn importance(mask: Option<&Mask>, at: Point) -> f64 {
+    mask.map_or(1.0, |mask| BACKGROUND_SHARE + (1.0 - BACKGROUND_SHARE) * mask.at(at))
+}
+
+fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {
+    cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at)
+}
+
+fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
+    let Pixels::Floats(_) = shot.picture.pixels() else { return None };
+    let alpha = opacity(&shot.picture, &(shot.to_source() * to_plane), SIZE);
+    let count = inside(&alpha).count() as f64;
+    (count > 0.0 && count < BOXED * Rect::around(inside(&alpha)).grown(0.5).extent().product()).then_some(alpha)
+}
+
+fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
+    let colours = shot.view(to_plane, SIZE);
+    let brightest =
+        colours.cells.iter().flat_map(|pixel| &pixel.as_array()[..3]).fold(1e-3, |most, level| level.max(most));
+    let input = Input::new(&colours, |channel, level| (level / brightest - MEAN[channel]) / SPREAD[channel]);
+    Ok(Grid { size: SIZE, cells: tools.run(&SUBJECT_MASK, input)?.remove(0) })
+}
+
+/// Without specks, and without the holes that the network leaves at eyes.
+fn cleaned(mut cover: Grid<f32>) -> Grid<f32> {
+    let parts = regions(&cover.map(|cover| cover > 0.5));
+    let largest = parts.iter().map(Vec::len).max().unwrap_or(0);
+    let specks = parts.iter().filter(|part| (part.len() as f64) < LEAST_PART * largest as f64);
+    specks.flatten().for_each(|cell| cover.cells[*cell] = 0.0);
+
+    cover = closed(&cover);
+
+    let Size { width, height } = cover.size;
+    let is_on_border =
+        |cell: &usize| [0, width - 1].contains(&(cell % width)) || [0, height - 1].contains(&(cell / width));
+    let gaps = regions(&cover.map(|cover| cover <= 0.5));
+    gaps.iter().filter(|gap| !gap.iter().any(is_on_border)).flatten().for_each(|cell| cover.cells[*cell] = 1.0);
+    cover.map(|cover| ramp(cover.into(), 0.0, 1.0) as f32)
+}
+
+/// With narrow gaps filled, as between an arm and the body, so that only the outer outline is left.
+fn closed(cover: &Grid<f32>) -> Grid<f32> {
+    let spread = |grid: &Grid<f32>, pick: fn(f32, f32) -> f32| {
+        let pass = |grid: &Grid<f32>, (dx, dy): (isize, isize)| {
+            let around =
+                |x: isize, y: isize| (-GAP..=GAP).map(move |step| grid.get(x + step * dx, y + step * dy)).reduce(pick);
+            Grid::from_fn(grid.size, |x, y| around(x as isize, y as isize).unwrap_or_default())
+        };
+        pass(&pass(grid, (1, 0)), (0, 1))
+    };
+    spread(&spread(cover, f32::max), f32::min)
+}
+
+/// The cells of each connected part that is set.
+fn regions(set: &Grid<bool>) -> Vec<Vec<usize>> {
+    let mut open = set.clone();
+    let starts = 0..set.cells.len();
+    starts.filter_map(|start| Some(open.flood(start, |_| true)).filter(|part| !part.is_empty())).collect()
+}

@@ -1,0 +1,86 @@
+//! Matches subjects that are not the same: two people, a cat and a dog, a barn and a house.
+//!
+//! Each picture is studied first, which is slow and does not depend on the user's points. Then one smooth field is
+//! fitted to all that was learned, which is quick. Both work on a plane where the pictures are about one unit across.
+
+mod banded;
+mod detail;
+mod equations;
+mod features;
+mod fitting;
+mod lines;
+mod mask;
+mod net;
+mod outline;
+mod pose;
+mod side;
+mod squeeze;
+mod stages;
+mod stiffness;
+mod study;
+
+pub use study::{Faces, Framing, Glance};
+
+use super::grid::Grid;
+use super::portrait;
+use super::shot::{Solved, Tie, moved};
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
+use detail::Detail;
+use fitting::Fitting;
+use net::Net;
+use outline::Outlines;
+use side::Side;
+
+/// Below this likeness of their features, pictures have nothing in common. A car and a dog reach about 0.1, a person
+/// and a cat 0.2, and two kinds of animal 0.4.
+const LEAST_LIKENESS: f64 = 0.125;
+/// Pixels of the resulting field for each cell of the net.
+pub const CELL_PIXELS: usize = 8;
+
+pub struct Subjects {
+    to_plane: Matrix,
+    sides: [Side; 2],
+    /// From the halfway picture to each side, by the subjects' common turn and scale.
+    poses: [Matrix; 2],
+    /// Around the subjects, in the halfway picture.
+    window: Rect,
+    outlines: Option<Outlines>,
+    detail: Detail,
+    face: Vec<Tie>,
+    shared_background: Vec<Tie>,
+}
+
+impl Subjects {
+    /// `given` is on the canvas. In a video, `before` is what was found a moment earlier.
+    /// Also returns whether the pictures have anything in common. If not, only `given` moves them.
+    pub fn solve(&self, given: &[Tie], before: Option<&Solved>) -> (Solved, bool) {
+        let given = moved(given, &self.to_plane);
+        let face = portrait::corrected(&self.face, &given);
+        let before = before.map(|solved| moved(&solved.ties(2 * CELL_PIXELS), &(self.to_plane * solved.to_canvas)));
+        let fitting = Fitting::new(self, &given, &face, before.as_deref().unwrap_or_default());
+        let net = fitting.fit();
+        let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
+        let are_tied = !given.is_empty() && self.outlines.is_some();
+        let is_related = are_cut_out || are_tied || !face.is_empty() || fitting.likeness(&net) > LEAST_LIKENESS;
+        let net = if is_related { net } else { fitting.fit_given() };
+        (self.solved(&net, &given, &fitting.face_on(&net)), is_related)
+    }
+
+    fn solved(&self, net: &Net, given: &[Tie], face: &[Tie]) -> Solved {
+        let size = Size::new(net.cells.width * CELL_PIXELS, net.cells.height * CELL_PIXELS);
+        let to_plane = net.frame.filled_by(size);
+        let from_plane = inverse(&to_plane).unwrap_or_default();
+        // The outermost pixels take the border's shifts, so that those are kept exactly.
+        let place = |index: usize, length: usize| match index {
+            0 => -0.5,
+            _ if index + 1 == length => length as f64 - 0.5,
+            _ => index as f64,
+        };
+        let field = Grid::from_fn(size, |x, y| {
+            let middle = transform(&to_plane, Point::new(place(x, size.width), place(y, size.height)));
+            (from_plane * net.shift_at(middle).push(0.0)).xy().cast()
+        });
+        let to_canvas = inverse(&self.to_plane).unwrap_or_default() * to_plane;
+        Solved { field, to_canvas, given: moved(given, &from_plane), face: moved(face, &from_plane) }
+    }
+}

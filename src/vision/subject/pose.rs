@@ -1,0 +1,124 @@
+//! The turn, scale and shift that bring one subject onto the other, found by trying them all.
+
+use super::features::{Layer, dot};
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform, translation};
+use crate::raster::simd::vectorised;
+use crate::vision::grid::Grid;
+use rayon::prelude::*;
+
+/// Places of each picture that are compared with all of the other's.
+const PLACES: usize = 20 * 20;
+/// The first search's steps, and how many are taken each way: radians, the logarithm of the scale, and shifts.
+const STEPS: [f64; 4] = [0.25, 0.2, 0.07, 0.07];
+const REACH: [i32; 4] = [3, 5, 5, 5];
+const REFINEMENTS: i32 = 3;
+/// A place that matters less than this is not carried over.
+const LEAST_WEIGHT: f64 = 0.02;
+/// What a turn of a radian, or a scale of e, costs as a share of the score. Most subjects are upright.
+const TURN_COST: f64 = 0.3;
+const SCALE_COST: f64 = 0.1;
+
+/// A picture's descriptions at evenly spread places.
+pub struct Survey {
+    size: Size,
+    to_plane: Matrix,
+    descriptions: Vec<Vec<f32>>,
+    /// They add up to 1.
+    weights: Vec<f64>,
+}
+
+impl Survey {
+    pub fn new(layers: &[Layer], frame: Rect, matters: impl Fn(Point) -> f64) -> Self {
+        let size = frame.size_near(PLACES, 1);
+        let to_plane = frame.filled_by(size);
+        let places = Grid::from_fn(size, |x, y| transform(&to_plane, Point::new(x as f64, y as f64))).cells;
+        let describe = |place: &Point| layers.iter().flat_map(|layer| layer.at(*place)).collect();
+        let total = places.iter().map(|place| matters(*place)).sum::<f64>().max(1e-9);
+        let weights = places.iter().map(|place| matters(*place) / total).collect();
+        Self { size, to_plane, descriptions: places.iter().map(describe).collect(), weights }
+    }
+
+    fn place(&self, index: usize) -> Point {
+        transform(&self.to_plane, Point::new((index % self.size.width) as f64, (index / self.size.width) as f64))
+    }
+
+    fn center(&self) -> Point {
+        self.weights.iter().enumerate().map(|(index, weight)| self.place(index) * *weight).sum()
+    }
+}
+
+/// For each place of one picture that matters, how like it each place of the other is, times its weight.
+struct Resemblances {
+    maps: Vec<(Point, Grid<f32>)>,
+    to_other: Matrix,
+}
+
+impl Resemblances {
+    fn new(own: &Survey, other: &Survey) -> Self {
+        let heaviest = own.weights.iter().copied().fold(0.0, f64::max);
+        let map = |index: usize| {
+            let likeness =
+                |theirs: &Vec<f32>| vectorised!(dot(&own.descriptions[index], theirs)) * own.weights[index] as f32;
+            (own.place(index), Grid { size: other.size, cells: other.descriptions.iter().map(likeness).collect() })
+        };
+        let wanted =
+            (0..own.weights.len()).into_par_iter().filter(|index| own.weights[*index] > LEAST_WEIGHT * heaviest);
+        Self { maps: wanted.map(map).collect(), to_other: inverse(&other.to_plane).unwrap_or_default() }
+    }
+
+    /// A place that is carried off the other picture adds nothing.
+    fn score(&self, carry: &Matrix) -> f64 {
+        let to_cells = self.to_other * carry;
+        let at = |(place, map): &(Point, Grid<f32>)| {
+            let cell = (to_cells * place.push(1.0)).xy();
+            let is_inside = cell.min() > -0.5 && cell < map.size.extent().add_scalar(-0.5);
+            if is_inside { map.at_point(cell) } else { 0.0 }
+        };
+        self.maps.iter().map(at).sum::<f32>().into()
+    }
+}
+
+/// Every guess up to `reach` steps from `middle`.
+fn guesses_around(middle: [f64; 4], steps: [f64; 4], reach: [i32; 4]) -> Vec<[f64; 4]> {
+    (0..4).fold(vec![middle], |guesses, axis| {
+        let moved = |mut guess: [f64; 4], count: i32| {
+            guess[axis] += f64::from(count) * steps[axis];
+            guess
+        };
+        guesses.iter().flat_map(|guess| (-reach[axis]..=reach[axis]).map(|count| moved(*guess, count))).collect()
+    })
+}
+
+/// The map from the first picture to the second.
+pub fn search([first, second]: &[Survey; 2]) -> Matrix {
+    let forward = Resemblances::new(first, second);
+    let backward = Resemblances::new(second, first);
+    let (from, to) = (first.center(), second.center());
+    let matrix = |[angle, zoom, x, y]: [f64; 4]| {
+        let half = translation(Point::new(x, y) / 2.0);
+        translation(to)
+            * half
+            * Matrix::new_rotation(angle)
+            * Matrix::new_scaling(zoom.exp())
+            * half
+            * translation(-from)
+    };
+    let rated = |guess @ [angle, zoom, ..]: [f64; 4]| {
+        let carry = matrix(guess);
+        let score = forward.score(&carry) + backward.score(&inverse(&carry).unwrap_or_default());
+        (score * (1.0 - TURN_COST * angle * angle - SCALE_COST * zoom * zoom), guess)
+    };
+    let best = |guesses: Vec<[f64; 4]>| {
+        let rated: Vec<_> = guesses.into_par_iter().map(rated).collect();
+        rated.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).map_or([0.0; 4], |(_, guess)| guess)
+    };
+    let rough = best(guesses_around([0.0; 4], STEPS, REACH));
+    let refine = |guess, round: i32| best(guesses_around(guess, STEPS.map(|step| step / 2f64.powi(round)), [1; 4]));
+    matrix((1..=REFINEMENTS).fold(rough, refine))
+}
+
+/// The maps from the halfway picture to each side, given that from the first side to the second.
+pub fn halves(forward: &Matrix) -> Option<[Matrix; 2]> {
+    let to_first = inverse(&((forward + Matrix::identity()) / 2.0))?;
+    Some([to_first, forward * to_first])
+}

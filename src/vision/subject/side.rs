@@ -1,0 +1,53 @@
+//! What is known of one picture, and how firmly each part of it keeps its shape.
+
+use super::features::Layer;
+use super::lines::Line;
+use super::mask::Mask;
+use super::stiffness::Material;
+use crate::geometry::{Point, Rect, ramp};
+
+/// How firmly lines are kept straight, behind a subject and on it. Those on fur or a face are mostly chance.
+const ORGANIC_FIRMNESS: [f64; 2] = [1.0, 0.1];
+/// The same in a picture of something that is made of straight lines.
+const BUILT_FIRMNESS: [f64; 2] = [2.0, 10.0];
+/// The softened mask's values over which a line comes to count as the subject's, so that its outline does.
+const ONTO_SUBJECT: [f64; 2] = [0.1, 0.4];
+/// A face's firmness fades between these distances from its centre, in its own width and height.
+const FACE_EDGE: [f64; 2] = [0.4, 0.6];
+/// The depth of a picture's margin, as a share of its side.
+const MARGIN: f64 = 0.04;
+
+pub struct Side {
+    /// The part of the picture that is matched.
+    pub frame: Rect,
+    /// Softened.
+    pub mask: Option<Mask>,
+    pub face: Option<Rect>,
+    pub layers: Vec<Layer>,
+    pub lines: Vec<Line>,
+    /// How much its subject is made of straight lines, from 0 to 1.
+    pub straightness: f64,
+}
+
+impl Side {
+    /// Without a mask, all is subject.
+    fn subject_at(&self, at: Point) -> f64 {
+        self.mask.as_ref().map_or(1.0, |mask| mask.at(at))
+    }
+
+    pub fn firmness(&self, line: &Line) -> f64 {
+        let on_subject = ramp(self.subject_at(line.center()), ONTO_SUBJECT[0], ONTO_SUBJECT[1]);
+        let here = |[behind, on]: [f64; 2]| behind + (on - behind) * on_subject;
+        let organic = if self.mask.is_some() { here(ORGANIC_FIRMNESS) } else { ORGANIC_FIRMNESS[0] };
+        organic * (here(BUILT_FIRMNESS) / organic).powf(self.straightness)
+    }
+
+    /// At a place that would be at `posed` if the border did not hold it back.
+    pub fn material(&self, at: Point, posed: Point) -> Material {
+        let from_center = |face: Rect| (at - face.center()).component_div(&face.extent()).norm();
+        let face = self.face.map_or(0.0, |face| 1.0 - ramp(from_center(face), FACE_EDGE[0], FACE_EDGE[1]));
+        let depths = |at: Point| (at - self.frame.low).inf(&(self.frame.high - at));
+        let margin = depths(at).inf(&depths(posed)).map(|depth| 1.0 - ramp(depth, 0.0, MARGIN));
+        Material { subject: self.subject_at(at).max(face), face, margin }
+    }
+}

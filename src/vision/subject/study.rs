@@ -1,0 +1,173 @@
+//! Learns all that two pictures can tell by themselves.
+
+use super::detail::Detail;
+use super::features::Layer;
+use super::mask::{Mask, importance};
+use super::outline::Outlines;
+use super::pose::{self, Survey};
+use super::side::Side;
+use super::{Subjects, features, lines};
+use crate::Result;
+use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse};
+use crate::timeline::Outline;
+use crate::vision::shot::{Shot, Tie, both, moved, try_both};
+use crate::vision::{Tools, portrait};
+
+/// About the side, in pixels, at which the network sees a whole picture to find its subject, and then the subject.
+const SURVEY_SIDE: usize = 384;
+const SUBJECT_SIDE: usize = 448;
+/// Room around the subjects in the second view, as a share of their size.
+const SUBJECT_ROOM: f64 = 0.1;
+/// A subject is masked again if what matches the other picture is less than this share of its own.
+const MUCH_SMALLER: f64 = 0.55;
+/// An outline this near to a face, as a share of the face's size, is the face's own.
+const FACE_REACH: f64 = 0.05;
+
+/// Each side's landmarks, if it shows a face.
+pub type Faces = [Option<Vec<Point>>; 2];
+
+/// What the networks make of both whole pictures. Places are on the plane.
+pub struct Glance {
+    to_plane: Matrix,
+    shots: [Shot; 2],
+    /// The part of each picture that the canvas shows.
+    shown: [Rect; 2],
+    masks: [Option<Mask>; 2],
+    pub faces: Faces,
+    /// Empty if two faces tell the pose.
+    layers: [Vec<Layer>; 2],
+}
+
+impl Glance {
+    pub fn take(
+        shots: &[Shot; 2],
+        canvas: Size,
+        find_faces: impl FnOnce(&[Shot; 2]) -> Result<Faces> + Send,
+        tools: &Tools,
+    ) -> Result<Self> {
+        let shown = shots.each_ref().map(|shot| shot.bounds().overlap(Rect::around(canvas.corners())));
+        let to_plane = Matrix::new_scaling(1.0 / shown[0].halfway_to(shown[1]).extent().product().sqrt());
+        let shots = shots.each_ref().map(|shot| shot.moved(&to_plane));
+        let mask = |shot: &Shot| Mask::of(shot, shot.bounds(), &Matrix::identity(), tools);
+        let layers = |shot: &Shot, faces: &Faces| match faces {
+            [Some(_), Some(_)] => Ok(Vec::new()),
+            _ => features::describe(shot, shot.bounds(), &Matrix::identity(), SURVEY_SIDE, tools),
+        };
+        // A mask takes 300 MB, so they go in turn. The lighter work fills the time that they leave a core idle.
+        let (masks, others) = rayon::join(
+            || Result::<_>::Ok([mask(&shots[0])?, mask(&shots[1])?]),
+            || {
+                find_faces(&shots)
+                    .and_then(|faces| Ok(([layers(&shots[0], &faces)?, layers(&shots[1], &faces)?], faces)))
+            },
+        );
+        let (layers, faces) = others?;
+        Ok(Self { to_plane, shown: shown.map(|shown| shown.moved(&to_plane)), masks: masks?, shots, faces, layers })
+    }
+}
+
+/// How far the part of a picture that is matched may reach.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Framing {
+    /// As far as the canvas. A video's frame must be the same at every moment.
+    Canvas,
+    /// On around a subject that the canvas crops.
+    Subject,
+}
+
+impl Subjects {
+    /// `shared_background` is on the canvas.
+    pub fn study(glance: Glance, shared_background: &[Tie], framing: Framing, tools: &Tools) -> Result<Self> {
+        let Glance { to_plane, shots, shown, mut masks, faces, layers } = glance;
+        let frames = [0, 1].map(|side| match (&masks[side], framing) {
+            (Some(mask), Framing::Subject) => {
+                shown[side].joined(mask.bounds.grown(SUBJECT_ROOM / 2.0).overlap(shots[side].bounds()))
+            }
+            _ => shown[side],
+        });
+        let (face, forward) = match &faces {
+            [Some(first), Some(second)] => {
+                (portrait::refined(&shots, &Tie::all(&[first.clone(), second.clone()])), fit::similarity(first, second))
+            }
+            _ => (None, Some(search_pose(&layers, &masks, frames))),
+        };
+        let poses = forward.as_ref().and_then(pose::halves).unwrap_or([Matrix::identity(); 2]);
+        if let Some((side, mask)) = closer_mask(&shots, &masks, &poses, tools)? {
+            masks[side] = Some(mask);
+        }
+        let window = window_around(&masks, frames, &poses);
+        let side = |side: usize| {
+            let mask = masks[side].as_ref().map(Mask::softened);
+            let layers = features::describe(&shots[side], window, &poses[side], SUBJECT_SIDE, tools)?;
+            let layers = layers.into_iter().map(|layer| layer.normalised(mask.as_ref())).collect();
+            let face = faces[side].as_ref().map(|face| Rect::around(face.iter().copied()));
+            let lines = lines::find(&shots[side], frames[side]);
+            // Arms and legs are straight too, but a person is no building.
+            let straightness =
+                if face.is_some() { 0.0 } else { lines::straightness(&lines, mask.as_ref(), frames[side]) };
+            Ok(Side { frame: frames[side], mask, face, layers, lines, straightness })
+        };
+        Ok(Self {
+            to_plane,
+            sides: try_both(side)?,
+            poses,
+            window,
+            outlines: outlines(&masks, frames, &faces),
+            detail: Detail::new(&shots, window, &poses),
+            face: face.unwrap_or_default(),
+            shared_background: moved(shared_background, &to_plane),
+        })
+    }
+}
+
+/// The turn, scale and shift from the first picture to the second, by their features.
+fn search_pose(layers: &[Vec<Layer>; 2], masks: &[Option<Mask>; 2], frames: [Rect; 2]) -> Matrix {
+    pose::search(&both(|side| {
+        let mask = masks[side].as_ref().map(Mask::softened);
+        // The finest layer tells little of what a thing is.
+        let telling: Vec<Layer> =
+            layers[side][1..].iter().map(|layer| layer.clone().normalised(mask.as_ref())).collect();
+        Survey::new(&telling, frames[side], |at| importance(mask.as_ref(), at))
+    }))
+}
+
+/// If one subject is much smaller in its picture: its side, and its mask when it is framed as the other is. The
+/// network then sees it better, and is likelier to take the same parts of both.
+fn closer_mask(
+    shots: &[Shot; 2],
+    masks: &[Option<Mask>; 2],
+    poses: &[Matrix; 2],
+    tools: &Tools,
+) -> Result<Option<(usize, Mask)>> {
+    let area = |shot: &Shot| shot.bounds().extent().product();
+    for (side, other) in [(0, 1), (1, 0)] {
+        let from_other = poses[side] * inverse(&poses[other]).unwrap_or_default();
+        let share = from_other.determinant() * area(&shots[other]) / area(&shots[side]);
+        if share < MUCH_SMALLER && !masks[side].as_ref().is_some_and(|mask| mask.is_given) {
+            return Ok(Mask::of(&shots[side], shots[other].bounds(), &from_other, tools)?.map(|mask| (side, mask)));
+        }
+    }
+    Ok(None)
+}
+
+/// The part of the halfway picture that holds both subjects.
+fn window_around(masks: &[Option<Mask>; 2], frames: [Rect; 2], poses: &[Matrix; 2]) -> Rect {
+    let halfway = |side: usize, part: Rect| part.moved(&inverse(&poses[side]).unwrap_or_default());
+    let [first, second] =
+        [0, 1].map(|side| halfway(side, masks[side].as_ref().map_or(frames[side], |mask| mask.bounds)));
+    let both = first.joined(second);
+    let seen = halfway(0, frames[0]).overlap(halfway(1, frames[1]));
+    let window = both.grown(SUBJECT_ROOM * both.extent().max()).overlap(seen);
+    if window.extent().min() > 0.0 { window } else { both }
+}
+
+/// Where a cheek is the outline on one side and hair on the other, the landmarks decide, or the cheek would be smeared.
+fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces) -> Option<Outlines> {
+    let mut outlines = Outlines::new([masks[0].as_ref()?, masks[1].as_ref()?], frames);
+    if let [Some(first), Some(second)] = faces {
+        let hulls = [first, second].map(|face| Outline::around(face));
+        let reaches = [first, second].map(|face| FACE_REACH * Rect::around(face.iter().copied()).extent().max());
+        outlines.release(|side, at| hulls[side].distance(at) < reaches[side]);
+    }
+    Some(outlines)
+}
