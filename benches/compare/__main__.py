@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import effects, morph, plugin, scale, vision
+from . import effects, morph, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -18,6 +18,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "plugin": plugin.plugin,
     "matching": vision.matching,
     "faces": vision.faces,
+    "subjects": subjects.scores,
+    "subjects-speed": subjects.speed,
     "tracking": vision.tracking,
     "scale": scale.time,
     "memory": scale.memory,

@@ -119,6 +119,23 @@ test("from two pictures to a rendered film", async (context) => {
   assert.ok((await page.locator("#pane0 circle").count()) > 20);
 });
 
+test("automatic points are found beside the page, which shows progress and can cancel", async (context) => {
+  const files = { "cat.png": "cat-to-tiger/cat.png", "tiger.png": "cat-to-tiger/tiger.png" };
+  const { page, file, click } = await open(context, files, ["cat.png", "tiger.png"]);
+  const status = () => page.evaluate(async () => (await fetch("status")).json());
+  const project = fs.readFileSync(file("cat-tiger.toml"), "utf8").replace("auto = false", "auto = true");
+  fs.writeFileSync(file("cat-tiger.toml"), project);
+  await page.waitForSelector("#job:has-text('Matching')");
+  await click("#cancel");
+  await page.waitForSelector("#progress", { state: "hidden" });
+  assert.equal((await status()).draft, true);
+
+  fs.writeFileSync(file("cat-tiger.toml"), `${project}# again\n`);
+  await page.waitForSelector("#job:has-text('Matching')");
+  await page.waitForSelector("#progress", { state: "hidden" });
+  assert.equal((await status()).draft, false);
+});
+
 test("a point on a video is keyed, tracked and saved beside the comments", async (context) => {
   const files = Object.fromEntries(["project.toml", "goldfish.mp4", "bluebird.mp4"].map((name) => [name, `moving-points/${name}`]));
   const { page, idle, file, click, onScreen, drag } = await open(context, files, ["project.toml"]);

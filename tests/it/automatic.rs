@@ -6,7 +6,7 @@ use image::imageops::{FilterType, resize};
 const SIZE: (u32, u32) = (240, 180);
 
 /// Blobs at several scales, larger than the frame, seen through a backward map.
-fn scene(seed: u32, map: impl Fn(f64, f64) -> (f64, f64)) -> Frame {
+pub fn scene(seed: u32, map: impl Fn(f64, f64) -> (f64, f64)) -> Frame {
     let layers = [(12, 0.5), (40, 0.3), (110, 0.2)]
         .map(|(side, share)| (resize(&noise((side, side), seed), 400, 400, FilterType::CatmullRom), share));
     paint(SIZE, |x, y| {
@@ -17,9 +17,9 @@ fn scene(seed: u32, map: impl Fn(f64, f64) -> (f64, f64)) -> Frame {
     })
 }
 
-type Pair = (String, (f64, f64), (f64, f64));
+pub type Pair = (String, (f64, f64), (f64, f64));
 
-fn matches(desk: &Desk, line: &str) -> Vec<Pair> {
+pub fn matches(desk: &Desk, line: &str) -> Vec<Pair> {
     let point = |value: &serde_json::Value| serde_json::from_value(value.clone()).unwrap();
     let pairs = desk.json(&format!("match {line} --json"));
     pairs
@@ -149,7 +149,7 @@ fn tracks_follow_both_ways_keep_keys_and_report_losses() {
 }
 
 /// A face plain enough to write as formulas: its pupils are 0.42 of `size` either side of `center`, and 0.2 above.
-fn face_colour(center: (f64, f64), size: f64, degrees: f64, at: (f64, f64)) -> Option<[f64; 3]> {
+pub fn face_colour(center: (f64, f64), size: f64, degrees: f64, at: (f64, f64)) -> Option<[f64; 3]> {
     let (x, y) = crate::effects::turn_back(center, at, degrees);
     let (x, y) = (((x - center.0) / size).abs(), (y - center.1) / size);
     let blob = |cx: f64, cy: f64, rx: f64, ry: f64| ((x - cx) / rx).hypot((y - cy) / ry);
@@ -171,7 +171,7 @@ fn face_colour(center: (f64, f64), size: f64, degrees: f64, at: (f64, f64)) -> O
     parts.into_iter().find(|(distance, _)| *distance < 1.0).map(|(_, colour)| colour)
 }
 
-fn portrait(faces: &[((f64, f64), f64, f64)]) -> Frame {
+pub fn portrait(faces: &[((f64, f64), f64, f64)]) -> Frame {
     let colour = |x, y| faces.iter().find_map(|(center, size, degrees)| face_colour(*center, *size, *degrees, (x, y)));
     image::imageops::blur(&paint((480, 320), |x, y| colour(x, y).unwrap_or([170.0, 185.0, 200.0])), 0.8)
 }

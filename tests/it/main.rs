@@ -22,6 +22,7 @@ mod scripting;
 mod snapshots;
 mod sound;
 mod stills;
+mod subjects;
 mod support;
 mod timeline;
 mod video;

@@ -81,6 +81,7 @@ impl Desk {
     pub fn program(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
         command.args(words(line)).current_dir(self.0.path());
+        command.env("WARPLINE_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("matching"));
         command
     }
 

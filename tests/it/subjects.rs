@@ -1,0 +1,273 @@
+//! Matching subjects that are not the same, on our own drawings and on shapes given by formulas.
+
+use crate::automatic::{Pair, matches, portrait, scene};
+use crate::effects::turn_back;
+use crate::support::*;
+use image::Rgba;
+
+const SIZE: (u32, u32) = (240, 180);
+type Place = (f64, f64);
+
+fn distance(a: Place, b: Place) -> f64 {
+    (a.0 - b.0).hypot(a.1 - b.1)
+}
+
+/// Where the matches take a place of the first picture, by the nearest of them.
+fn carried(pairs: &[Pair], at: Place) -> Place {
+    let (_, a, b) = pairs.iter().min_by(|p, q| distance(p.1, at).total_cmp(&distance(q.1, at))).unwrap();
+    (b.0 + at.0 - a.0, b.1 + at.1 - a.1)
+}
+
+fn sample(name: &str) -> Frame {
+    image::open(repository().join("projects/cat-to-tiger").join(name)).unwrap().into_rgba8()
+}
+
+/// The middles of the eyes and of the nose, as the drawings have them.
+const CAT: [Place; 3] = [(256.0, 230.0), (384.0, 230.0), (320.0, 285.0)];
+const TIGER: [Place; 3] = [(250.0, 187.0), (390.0, 187.0), (320.0, 295.0)];
+
+#[test]
+fn a_cat_finds_a_tiger_wherever_it_is_and_on_any_number_of_threads() {
+    let desk = Desk::new();
+    let tiger = sample("tiger.png");
+    let center = (f64::from(tiger.width()) / 2.0, f64::from(tiger.height()) / 2.0);
+    let back = |(x, y): Place| {
+        let (x, y) = turn_back(center, (x - 50.0, y - 20.0), 15.0);
+        (center.0 + (x - center.0) / 0.6, center.1 + (y - center.1) / 0.6)
+    };
+    desk.save("cat.png", &sample("cat.png"));
+    desk.save("tiger.png", &tiger);
+    desk.save(
+        "moved.png",
+        &paint(tiger.dimensions(), |x, y| bilinear(&tiger, back((x, y)).0.max(0.0), back((x, y)).1.max(0.0))),
+    );
+    let plain = matches(&desk, "cat.png tiger.png");
+    let moved: Vec<Pair> =
+        matches(&desk, "cat.png moved.png").into_iter().map(|(name, a, b)| (name, a, back(b))).collect();
+    for pairs in [&plain, &moved] {
+        // Unmatched, the eyes miss by 43 px.
+        let misses = [0, 1, 2].map(|index| distance(carried(pairs, CAT[index]), TIGER[index]));
+        assert!(misses.iter().all(|miss| *miss < 16.0), "{misses:?}");
+    }
+    let mut alone = desk.command("match cat.png tiger.png");
+    alone.env("RAYON_NUM_THREADS", "1").env("RTEN_NUM_THREADS", "1").env("WARPLINE_CACHE", "off");
+    assert!(succeeded(alone.output().unwrap()).stdout == desk.run("match cat.png tiger.png").stdout);
+}
+
+fn cut_out(picture: Frame, is_inside: impl Fn(f64, f64) -> bool) -> Frame {
+    let keep = |x: u32, y: u32| if is_inside(x.into(), y.into()) { *picture.get_pixel(x, y) } else { Rgba([0; 4]) };
+    Frame::from_fn(picture.width(), picture.height(), keep)
+}
+
+/// A disc, and a smaller box somewhere else.
+fn with_cut_outs() -> Desk {
+    let desk = Desk::new();
+    desk.save("a.png", &cut_out(scene(1, |x, y| (x, y)), |x, y| (x - 100.0).hypot(y - 90.0) < 60.0));
+    let is_in_box = |x: f64, y: f64| ((x - 145.0) / 55.0).powi(4) + ((y - 100.0) / 35.0).powi(4) < 1.0;
+    desk.save("b.png", &cut_out(waves(SIZE), is_in_box));
+    desk
+}
+
+#[test]
+fn cut_outs_keep_one_outline() {
+    let desk = with_cut_outs();
+    let halves = |flags: &str| {
+        let middle = desk.frames(&format!("morph a.png b.png --frames 3 {flags}"), SIZE).remove(1);
+        middle.pixels().filter(|pixel| (64..192).contains(&pixel[3])).count()
+    };
+    // The outline is about 330 px long, so this allows it a width of a pixel and a half.
+    assert!(halves("") < 500 && halves("--set clips.1.morph.auto=false") > 5000, "{}", halves(""));
+}
+
+/// A house with a door, whose walls stand at `left` and `right`, before a horizon.
+fn house(left: f64, right: f64, eaves: f64, wall: [f64; 3]) -> Frame {
+    paint((480, 360), |x, y| {
+        let across = (x - left) / (right - left);
+        let is_window = (across * 5.0).fract() > 0.55 && (eaves + 25.0..eaves + 65.0).contains(&y);
+        match y {
+            _ if (0.0..1.0).contains(&across) && (eaves..300.0).contains(&y) => {
+                if is_window {
+                    [30.0, 40.0, 70.0]
+                } else {
+                    wall
+                }
+            }
+            _ if y < eaves && y > eaves - 80.0 + 150.0 * (across - 0.5).abs() => [90.0, 50.0, 40.0],
+            ..260.0 => [150.0, 190.0, 240.0],
+            _ => [70.0, 140.0, 60.0],
+        }
+    })
+}
+
+#[test]
+fn walls_stay_straight_and_no_edge_comes_in() {
+    let desk = Desk::new();
+    desk.save("a.png", &house(80.0, 330.0, 150.0, [220.0, 200.0, 160.0]));
+    desk.save("b.png", &house(170.0, 400.0, 120.0, [200.0, 60.0, 50.0]));
+    let middle = desk.frames("morph a.png b.png --frames 3 --side a --background #ff00ff", (480, 360)).remove(1);
+    assert!(middle.pixels().all(|pixel| pixel[1] > 20), "the background shows");
+    let is_wall = |x: u32, y: u32| middle.get_pixel(x, y)[0] > 190;
+    let wall = [160, 220, 280].map(|y| f64::from((0..480).find(|x| is_wall(*x, y)).unwrap()));
+    assert!((wall[1] - 125.0).abs() < 6.0 && (wall[0] + wall[2] - 2.0 * wall[1]).abs() <= 3.0, "{wall:?}");
+}
+
+#[test]
+fn an_edge_that_a_pan_brings_in_is_no_seam() {
+    let desk = Desk::new();
+    let mut darker = scene(1, |x, y| (x + 30.0, y));
+    darker.pixels_mut().for_each(|pixel| pixel.0[..3].iter_mut().for_each(|level| *level = level.saturating_sub(60)));
+    desk.save("a.png", &scene(1, |x, y| (x, y)));
+    desk.save("b.png", &darker);
+    let middle = desk.frames("morph a.png b.png --frames 3", SIZE).remove(1);
+    let lit = scene(1, |x, y| (x + 15.0, y));
+    let dimming = |x: u32| {
+        (40..140).map(|y| f64::from(lit.get_pixel(x, y)[1]) - f64::from(middle.get_pixel(x, y)[1])).sum::<f64>() / 100.0
+    };
+    // From none to 30 levels, and on to 60. A seam would do that within two pixels.
+    assert!(dimming(5) < 3.0 && (dimming(120) - 30.0).abs() < 3.0 && dimming(235) > 55.0);
+    assert!((0..238).all(|x| (dimming(x + 2) - dimming(x)).abs() < 10.0));
+}
+
+#[test]
+fn in_video_the_wall_stays_still_while_the_people_meet() {
+    let desk = Desk::new();
+    let wall = image::imageops::resize(&scene(4, |x, y| (x, y)), 480, 320, image::imageops::FilterType::CatmullRom);
+    for (name, x, size, darkening) in [("a", 215.0, 45.0, 0), ("b", 255.0, 58.0, 50)] {
+        let frame = |index: u8| {
+            let colour = |at: Place| crate::automatic::face_colour((x + 2.0 * f64::from(index), 170.0), size, 0.0, at);
+            paint((480, 320), |x, y| {
+                colour((x, y)).map_or(bilinear(&wall, x, y), |colour| {
+                    colour.map(|level| level - f64::from(darkening).min(level / 2.0))
+                })
+            })
+        };
+        desk.encode(&(0..5).map(frame).collect::<Vec<_>>(), "25", &format!("-c:v ffv1 {name}.mkv"));
+    }
+    let left = |frame: &Frame| image::imageops::crop_imm(frame, 0, 0, 110, 320).to_image();
+    for (index, frame) in (0..).zip(desk.frames("morph a.mkv b.mkv --frames 5 --side a", (480, 320))) {
+        assert!(mean_error(&left(&frame), &left(&wall)) < 1.0, "frame {index}");
+        let share = f64::from(index) / 4.0;
+        let pupil = (215.0 + 2.0 * f64::from(index) + 40.0 * share - 0.42 * (45.0 + 13.0 * share), 161.0 - 2.6 * share);
+        assert!(frame.get_pixel(pupil.0.round() as u32, pupil.1.round() as u32)[0] < 90, "frame {index}");
+    }
+}
+
+#[test]
+fn it_says_when_nothing_is_in_common_or_only_one_side_has_a_face() {
+    let desk = Desk::new();
+    desk.save("face.png", &portrait(&[((240.0, 150.0), 90.0, 0.0)]));
+    desk.save("cat.png", &sample("cat.png"));
+    desk.save("noise.png", &noise(SIZE, 1));
+    mentions(&stderr(&desk.run("match cat.png face.png")), &["a face was found in `face` but not in `cat`"]);
+    let said = stderr(&desk.run("morph noise.png cat.png -o out.png"));
+    assert!(said.contains("nothing in common") && said.matches("warning:").count() == 1, "{said}");
+}
+
+#[test]
+fn small_and_turned_faces_are_found() {
+    let desk = Desk::new();
+    let mut small = flat((1400, 900), [170, 185, 200]);
+    image::imageops::overlay(&mut small, &portrait(&[((240.0, 150.0), 28.0, 0.0)]), 700, 100);
+    desk.save("small.png", &small);
+    desk.save("turned.png", &portrait(&[((240.0, 160.0), 70.0, 90.0)]));
+    let (_, a, b) = matches(&desk, "small.png turned.png").into_iter().find(|pair| pair.0 == "face_468").unwrap();
+    assert!(
+        distance(a, (940.0 - 0.42 * 28.0, 244.4)) < 4.0 && distance(b, (254.0, 160.0 - 0.42 * 70.0)) < 5.0,
+        "{a:?} {b:?}"
+    );
+}
+
+#[test]
+fn a_damaged_model_gets_one_line_and_the_plainer_matching() {
+    let desk = with_cut_outs();
+    let folder = String::from_utf8(desk.run("models").stdout).unwrap();
+    for file in std::fs::read_dir(folder.trim()).unwrap().flatten().filter(|file| file.path().is_file()) {
+        std::fs::copy(file.path(), desk.path(file.file_name())).unwrap();
+    }
+    desk.write("u2netp.onnx", &desk.read("u2netp.onnx")[..1000]);
+    let output =
+        desk.command("morph a.png b.png a.png --frames 2 -o out.mkv").env("WARPLINE_MODELS", desk.path("")).output();
+    let said = stderr(&succeeded(output.unwrap()));
+    mentions(&said, &["u2netp.onnx", "damaged", "warpline models"]);
+    assert_eq!(said.matches("warning:").count(), 1, "{said}");
+}
+
+const PROJECT: &str = "sources = { a.path = 'a.png', b.path = 'b.png' }\n\
+    clips = [{ source = 'a', duration = 2 }, { source = 'b', morph.duration = 1 }]";
+
+fn points(desk: &Desk, source: &str) -> Vec<(String, Vec<f64>)> {
+    let project: toml_edit::DocumentMut = desk.text("p.toml").parse().unwrap();
+    let number =
+        |value: &toml_edit::Value| value.as_float().or(value.as_integer().map(|whole| whole as f64)).expect("no keys");
+    let entries = project["sources"][source]["points"].as_table_like().unwrap().iter();
+    entries.map(|(name, place)| (name.to_owned(), place.as_array().unwrap().iter().map(number).collect())).collect()
+}
+
+#[test]
+fn matching_again_replaces_what_was_found_and_keeps_what_was_moved() {
+    let desk = with_cut_outs();
+    desk.project(PROJECT);
+    desk.run("match p.toml");
+    let first = desk.text("p.toml");
+    desk.run("match p.toml");
+    assert!(desk.text("p.toml") == first);
+
+    // As an earlier release wrote it.
+    let mut project: toml_edit::DocumentMut = first.parse().unwrap();
+    ["a", "b"]
+        .iter()
+        .for_each(|source| drop(project["sources"][source].as_table_like_mut().unwrap().remove("matched")));
+    desk.write("p.toml", project.to_string());
+    desk.run("match p.toml");
+    let found = points(&desk, "b");
+    assert_eq!(found.len(), first.matches("points.auto1_").count() / 2);
+
+    let (name, place) = found.iter().find(|(_, at)| distance((at[0], at[1]), (145.0, 100.0)) < 10.0).unwrap();
+    let from = points(&desk, "a").into_iter().find(|point| point.0 == *name).unwrap();
+    let mut project: toml_edit::DocumentMut = desk.text("p.toml").parse().unwrap();
+    project["sources"]["b"]["points"][name] =
+        toml_edit::value(toml_edit::Array::from_iter([place[0] + 12.0, place[1]]));
+    desk.write("p.toml", project.to_string());
+    for _ in 0..2 {
+        desk.run("match p.toml");
+        let (a, b) = (points(&desk, "a"), points(&desk, "b"));
+        assert!(a.contains(&from) && b.contains(&(name.clone(), vec![place[0] + 12.0, place[1]])));
+        let pairs: Vec<Pair> =
+            a.iter().zip(&b).map(|(a, b)| (a.0.clone(), (a.1[0], a.1[1]), (b.1[0], b.1[1]))).collect();
+        let others: Vec<Pair> = pairs.into_iter().filter(|pair| pair.0 != *name).collect();
+        assert!(
+            distance(carried(&others, (from.1[0], from.1[1])), (place[0] + 12.0, place[1])) < 4.0,
+            "the rest follow"
+        );
+    }
+}
+
+#[test]
+fn points_stay_put_on_a_still_that_morphs_into_a_video() {
+    let desk = Desk::new();
+    desk.save("a.png", &scene(1, |x, y| (x, y)));
+    let frames: Vec<Frame> = (0..5).map(|index| scene(1, |x, y| (x + 2.0 * f64::from(index), y))).collect();
+    desk.encode(&frames, "25", "-c:v ffv1 b.mkv");
+    desk.project("sources = { a.path = 'a.png', b.path = 'b.mkv' }\nclips = [{ source = 'a' }, { source = 'b', morph.duration = '5f' }]");
+    desk.run("match p.toml");
+    assert!(points(&desk, "a").len() > 10);
+    for (index, frame) in (0..).zip(desk.frames("render p.toml", SIZE)) {
+        let shift = 2.0 * f64::from(index) * f64::from(index) / 4.0;
+        assert!(mean_error(&frame, &scene(1, |x, y| (x + shift, y))) < 1.5, "frame {index}");
+    }
+}
+
+#[test]
+fn check_matches_nothing_and_render_tells_of_its_matching() {
+    let desk = with_cut_outs();
+    desk.project(PROJECT);
+    let steps = |line: &str| -> Vec<(u64, u64)> {
+        let said = stderr(&desk.run(&format!("{line} --progress json")));
+        let events = said.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+        let matching = events.filter(|event| event["event"] == "matching");
+        matching.map(|event| (event["done"].as_u64().unwrap(), event["total"].as_u64().unwrap())).collect()
+    };
+    assert_eq!(steps("check p.toml"), []);
+    let told = steps("render p.toml --at 0 -o out.png");
+    assert!(told.len() > 3 && told.is_sorted() && told[told.len() - 1].0 == told[0].1, "{told:?}");
+}
