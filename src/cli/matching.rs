@@ -86,7 +86,20 @@ fn write_into(project: &Path, quiet: bool) -> Result<()> {
     if changes.is_empty() {
         return Err(Error::new("no morph between two sources has automatic points").help("give a morph `auto = true`"));
     }
+    if document.may_lose_points(&film.0) {
+        let backup = back_up(project)?;
+        tell("note", format_args!("the points found earlier, with any corrections, are kept in {}", backup.display()));
+    }
     document.overwrite(&document.edited(&changes)?)?;
     tell("note", format_args!("wrote the points into {}", project.display()));
     Ok(())
+}
+
+/// Copies a file to the first of NAME.bak, NAME.bak2 and so on that is free.
+fn back_up(file: &Path) -> Result<PathBuf> {
+    let name =
+        |number: u32| file.with_added_extension(if number == 1 { "bak".to_owned() } else { format!("bak{number}") });
+    let backup = (1..).map(name).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
+    std::fs::copy(file, &backup).map_err(|cause| Error::file("write", &backup, cause))?;
+    Ok(backup)
 }

@@ -180,8 +180,6 @@ pub struct Matcher<'a> {
     cache: &'a Cache,
     pub effort: Effort,
     counter: Mutex<Counter<'a>>,
-    /// It is said once for the whole film.
-    pub has_missed_a_model: bool,
 }
 
 pub struct Matches {
@@ -198,13 +196,7 @@ impl<'a> Matcher<'a> {
         total: u64,
         progress: Progress<'a>,
     ) -> Self {
-        Self {
-            frames,
-            cache,
-            effort,
-            counter: Mutex::new(Counter { done: 0, total, progress }),
-            has_missed_a_model: false,
-        }
+        Self { frames, cache, effort, counter: Mutex::new(Counter { done: 0, total, progress }) }
     }
 
     /// `None` if there are none at hand, and the effort allows no matching.

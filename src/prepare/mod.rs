@@ -41,6 +41,8 @@ pub struct Prepared {
     pub warnings: Vec<Error>,
     /// More effort would give other frames.
     pub is_draft: bool,
+    /// A model was missing, so its matches are poorer than they could be.
+    lacks_a_model: bool,
     /// For each morph that was matched, its incoming clip and the pairs that its matches replace.
     replaced: Vec<(usize, Vec<Pair>)>,
 }
@@ -72,7 +74,8 @@ impl Plan {
         let Self { timeline, morphs, media, inputs, warnings, origin } = self;
         let mut matcher = Matcher::new(frames, cache, effort, matches::steps(&timeline, &morphs), progress);
         let is_draft = effort == Effort::Draft;
-        let mut prepared = Prepared { timeline, media, inputs, warnings, is_draft, replaced: Vec::new() };
+        let mut prepared =
+            Prepared { timeline, media, inputs, warnings, is_draft, lacks_a_model: false, replaced: Vec::new() };
         for plan in morphs {
             let span = plan.span.clone();
             morph::add(plan, &mut prepared, &mut matcher).map_err(|error| origin.locate(error.at(span)))?;

@@ -57,7 +57,7 @@ fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matc
     for remark in &matches.found.remarks {
         if !matches!(remark, Remark::ModelMissing(_)) {
             prepared.warnings.push(task.warning(remark).at(plan.span.clone()));
-        } else if !std::mem::replace(&mut matcher.has_missed_a_model, true) {
+        } else if !std::mem::replace(&mut prepared.lacks_a_model, true) {
             prepared.warnings.push(task.warning(remark));
         }
     }

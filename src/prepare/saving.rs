@@ -17,6 +17,8 @@ fn path<const N: usize>(keys: [&str; N]) -> Vec<String> {
 struct Renewal {
     /// Indices of its points.
     replaced: HashSet<usize>,
+    /// Those that guide a morph, and so stay even if another would replace them.
+    guiding: HashSet<usize>,
     found: Vec<Landmark>,
 }
 
@@ -35,6 +37,7 @@ impl Document {
             }
             for (side, source) in sources.into_iter().enumerate() {
                 renewals[source].replaced.extend(replaced.iter().map(|pair| pair[side]));
+                renewals[source].guiding.extend(morph.links.sites.iter().map(|sites| sites[side].nearest()));
                 renewals[source].found.extend(morph.links.found[side].iter().map(|point| point.with_numbers(rounded)));
             }
             changes.push((path(["clips", &clip.to_string(), "morph", "auto"]), Some(Value::Bool(false).into())));
@@ -46,8 +49,22 @@ impl Document {
         changes
     }
 
-    fn renewed(&self, source: &Source, Renewal { replaced, mut found }: Renewal) -> Vec<Change> {
-        let kept = || source.points.iter().enumerate().filter(|(index, _)| !replaced.contains(index));
+    /// Whether `match_changes` may replace better points than it writes: those of a source with no record, in which
+    /// a correction cannot be told, or any while a model is missing.
+    pub fn may_lose_points(&self, prepared: &Prepared) -> bool {
+        let timeline = &prepared.timeline;
+        let has_record = |clip: usize| {
+            let name = &timeline.sources[timeline.clips[clip].source].name;
+            self.root.get("sources").and_then(|sources| sources.get(name)?.get("matched")).is_some()
+        };
+        let mut renewed = prepared.replaced.iter().filter(|(_, pairs)| !pairs.is_empty());
+        renewed.any(|(clip, _)| prepared.lacks_a_model || !has_record(*clip))
+    }
+
+    fn renewed(&self, source: &Source, Renewal { replaced, guiding, mut found }: Renewal) -> Vec<Change> {
+        let kept = || {
+            source.points.iter().enumerate().filter(|(index, _)| !replaced.contains(index) || guiding.contains(index))
+        };
         let mut names: HashSet<String> = kept().map(|(_, point)| point.name.clone()).collect();
         found.retain(|point| names.insert(point.name.clone()));
 

@@ -1,11 +1,12 @@
 //! How much of two pictures is the very same: all of it, only the background, or nothing.
 
 use super::dense::{self, Field};
-use super::grid::Grid;
+use super::grid::{Colours, Grid};
 use super::scene::Views;
-use super::shot::{Shot, Tie};
+use super::shot::{Shot, Tie, moved};
 use super::thinning::shift_at;
-use crate::geometry::{Point, Rect, Size, fit, transform};
+use crate::geometry::{Matrix, Point, Rect, Size, fit, transform};
+use nalgebra::DMatrix;
 
 /// The longer side of the pictures that are compared.
 const SIDE: f64 = 192.0;
@@ -22,16 +23,21 @@ const LEAST_SHARED: f64 = 0.15;
 const SPACING: usize = 2;
 const STRAY: f64 = 0.75;
 
+/// Colours are compared at every so many pixels, and differ from this share of full scale.
+const COLOUR_SPACING: usize = 11;
+const OTHER_COLOUR: f64 = 0.2;
+
 struct Place {
     tie: Tie,
     difference: f64,
 }
 
 pub struct Likeness {
-    /// Those that have detail, on the canvas.
+    /// Those that have detail, in the views' pixels.
     places: Vec<Place>,
-    /// The canvas's pixels for each that was compared.
-    scale: f64,
+    views: Views,
+    /// The share of the picture whose colour differs by more than lighting explains.
+    recoloured: f64,
 }
 
 fn places(views: &Views, field: &Field) -> Vec<Place> {
@@ -44,7 +50,7 @@ fn places(views: &Views, field: &Field) -> Vec<Place> {
     let place = |(middle, (energy, miss)): (Point, (f32, f32))| {
         let tie = Tie { middle, shift: shift_at(field, middle) };
         let is_seen = inside.depth(tie.end(0)).min(inside.depth(tie.end(1))) > 0.0;
-        let place = Place { tie: tie.moved(&views.to_canvas), difference: (miss / energy).into() };
+        let place = Place { tie, difference: (miss / energy).into() };
         (is_seen && f64::from(energy) > 2.0 * PLAIN).then_some(place)
     };
     let is_looked_at = |at: &Point| (at.x as usize).is_multiple_of(SPACING) && (at.y as usize).is_multiple_of(SPACING);
@@ -56,30 +62,67 @@ fn places(views: &Views, field: &Field) -> Vec<Place> {
         .collect()
 }
 
+/// Two plain drawings can be made to agree in every edge, and then only their colours tell them from one scene.
+fn recoloured([first, second]: &[Colours; 2], field: &Field) -> f64 {
+    let inside = Rect::around(field.size.corners());
+    let ties = field.placed().step_by(COLOUR_SPACING).map(|(middle, shift)| Tie { middle, shift: shift.cast() });
+    let ties: Vec<Tie> = ties.filter(|tie| inside.depth(tie.end(0)).min(inside.depth(tie.end(1))) > 0.0).collect();
+    let mut is_recoloured = vec![false; ties.len()];
+    for channel in 0..3 {
+        let level = |colours: &Colours, at: Point| f64::from(colours.at_point(at).as_array()[channel]);
+        // Lighting is a gain, and an offset that may slope across the picture.
+        let term = |tie: &Tie, term: usize| {
+            let place = tie.middle / SIDE;
+            [level(first, tie.end(0)), 1.0, place.x, place.y][term]
+        };
+        let terms = DMatrix::from_fn(ties.len(), 4, |row, column| term(&ties[row], column));
+        let levels = DMatrix::from_fn(ties.len(), 1, |row, _| level(second, ties[row].end(1)));
+        let Some(lighting) = fit::least_squares(terms.clone(), &levels) else { continue };
+        let misses = terms * lighting - levels;
+        is_recoloured
+            .iter_mut()
+            .zip(&misses)
+            .for_each(|(is_recoloured, miss)| *is_recoloured |= miss.abs() > OTHER_COLOUR);
+    }
+    is_recoloured.iter().filter(|is_recoloured| **is_recoloured).count() as f64 / ties.len().max(1) as f64
+}
+
 impl Likeness {
     pub fn of(shots: &[Shot; 2], canvas: Size) -> Self {
         let views = Views::new(shots, canvas, SIDE);
-        Self { places: places(&views, &views.solve(&[], &[]).field), scale: views.to_canvas.m11 }
+        let field = views.solve(&[], &[]).field;
+        let colours = shots.each_ref().map(|shot| shot.view(&views.to_canvas, views.size).blurred(1));
+        Self { places: places(&views, &field), recoloured: recoloured(&colours, &field), views }
     }
 
     pub fn is_one_scene(&self) -> bool {
         let changed = self.places.iter().filter(|place| place.difference > DIFFERENT).count();
-        changed as f64 <= MOST_CHANGED * self.places.len() as f64
+        changed as f64 <= MOST_CHANGED * self.places.len() as f64 && self.recoloured <= MOST_CHANGED
     }
 
-    /// Places that are the same in both pictures and move as one, as a wall does. Empty if there are few.
-    pub fn shared_background(&self) -> Vec<Tie> {
-        let same: Vec<Tie> =
-            self.places.iter().filter(|place| place.difference < SAME).map(|place| place.tie).collect();
+    /// The map between the pictures that most of their same places follow, if there are enough of those.
+    fn camera(&self) -> Option<Matrix> {
+        let same = same_ties(&self.places);
         let mut shared = same.clone();
+        let mut camera = Matrix::identity();
         // Each round fits those that the last one kept, and keeps fewer.
         for slack in [8.0, 4.0, 2.0, 1.0] {
             let [first, second] = [0, 1].map(|side| shared.iter().map(|tie| tie.end(side)).collect::<Vec<_>>());
-            let Some(camera) = fit::affine(&first, &second) else { return Vec::new() };
-            let follows =
-                |tie: &&Tie| (transform(&camera, tie.end(0)) - tie.end(1)).norm() < slack * STRAY * self.scale;
+            camera = fit::affine(&first, &second)?;
+            let follows = |tie: &&Tie| (transform(&camera, tie.end(0)) - tie.end(1)).norm() < slack * STRAY;
             shared = same.iter().filter(follows).copied().collect();
         }
-        if shared.len() as f64 >= LEAST_SHARED * self.places.len() as f64 { shared } else { Vec::new() }
+        (shared.len() as f64 >= LEAST_SHARED * self.places.len() as f64).then_some(camera)
     }
+
+    /// Places on the canvas that are the same in both pictures and move as one, as a wall does. Empty if there are few.
+    pub fn shared_background(&self) -> Vec<Tie> {
+        // The pictures are compared afresh, since the subjects have dragged the first field off what is beside them.
+        let under = |camera: Matrix| same_ties(&places(&self.views, &self.views.field_of(&camera)));
+        moved(&self.camera().map(under).unwrap_or_default(), &self.views.to_canvas)
+    }
+}
+
+fn same_ties(places: &[Place]) -> Vec<Tie> {
+    places.iter().filter(|place| place.difference < SAME).map(|place| place.tie).collect()
 }

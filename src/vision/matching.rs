@@ -7,11 +7,13 @@ use super::models::{FAR_FACES, FEATURES, SUBJECT_MASK};
 use super::scene::Views;
 use super::shot::{Shot, Solved, Tie, both, try_both};
 use super::subject::{Faces, Framing, Glance, Subjects};
-use crate::geometry::{Point, Size, transform};
+use crate::geometry::{Point, Size, fit, transform};
 use crate::{Error, Result};
 
 /// The longer side at which views of one scene are matched.
 const SCENE_SIDE: f64 = 640.0;
+/// In degrees. On straight paths, a face that turns further would shrink to nothing half way.
+const MOST_TURN: f64 = 110.0;
 
 /// What is settled for all moments of a video, since a change would show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,7 +53,10 @@ fn find_faces(shots: &[Shot; 2], finder: &Result<FaceFinder>, sizes: Sizes) -> R
     };
     let on_canvas =
         |side: usize, face: &Vec<Point>| face.iter().map(|at| transform(&shots[side].to_canvas, *at)).collect();
-    Ok([0, 1].map(|side| faces[side].as_ref().map(|face| on_canvas(side, face))))
+    let faces: Faces = [0, 1].map(|side| faces[side].as_ref().map(|face| on_canvas(side, face)));
+    let between = faces[0].as_ref().zip(faces[1].as_ref()).and_then(|(first, second)| fit::similarity(first, second));
+    let is_upside_down = between.is_some_and(|map| map.m21.atan2(map.m11).abs() > MOST_TURN.to_radians());
+    Ok(if is_upside_down { [None, None] } else { faces })
 }
 
 impl Study {

@@ -81,7 +81,7 @@ impl Model {
     /// Only these very bytes are ever parsed.
     fn read_checked(&self, folder: &Path) -> Result<Vec<u8>> {
         let path = folder.join(self.file);
-        let bytes = std::fs::read(&path).map_err(|cause| Error::file("read the model", &path, cause.kind()))?;
+        let bytes = std::fs::read(&path).map_err(|cause| Error::file("read the model", &path, cause))?;
         let is_right = crate::text::hex(&Sha256::digest(&bytes)) == self.hash;
         is_right.then_some(bytes).ok_or_else(|| Error::file("use the model", &path, "it is damaged"))
     }

@@ -14,9 +14,10 @@ const LANDMARK_CLEARANCE: f64 = 4.0;
 const NODE_CLEARANCE: f64 = 6.0;
 const FACE_CLEARANCE: f64 = 4.0;
 /// Between two stills of one scene, every fraction of a pixel counts.
-const EXACT: Fineness = Fineness { tolerance: 0.15, least_spacing: 4 };
+const EXACT: Fineness = Fineness { tolerance: 0.15, least_spacing: 4, crushed: 0.03 };
 const SCENE: Fineness = Fineness { tolerance: 0.5, ..EXACT };
-const SUBJECTS: Fineness = Fineness { tolerance: 0.3, least_spacing: CELL_PIXELS };
+/// One subject may well be ten times the size of the other.
+const SUBJECTS: Fineness = Fineness { tolerance: 0.3, least_spacing: CELL_PIXELS, crushed: 0.005 };
 
 pub struct Found {
     /// Which of a face's landmarks the first points are.
@@ -86,6 +87,7 @@ struct Layout<'a> {
     nodes: Vec<Tie>,
     still: Option<usize>,
     holds_border: bool,
+    fineness: Fineness,
 }
 
 impl<'a> Layout<'a> {
@@ -105,7 +107,7 @@ impl<'a> Layout<'a> {
         let is_free = |node: &Point| is_clear(*node, NODE_CLEARANCE) && outline.distance(*node) > FACE_CLEARANCE;
         let tie = |middle: Point| Tie { middle, shift: shift_at(&fields[fields.len() / 2], middle) };
         let nodes = thinning::nodes(fields, fineness).into_iter().filter(is_free).map(tie).collect();
-        Self { key, face_points, nodes, still, holds_border }
+        Self { key, face_points, nodes, still, holds_border, fineness }
     }
 
     fn ties(&self, solved: &Solved, field: &Field) -> Vec<Tie> {
@@ -124,7 +126,7 @@ impl<'a> Layout<'a> {
         let mut is_fixed = vec![true; solved.given.len()];
         is_fixed.extend(ties.iter().map(|tie| self.holds_border && frame.depth(tie.middle).abs() < 0.5));
         let mut all = [&solved.given[..], &ties].concat();
-        thinning::untangle(&mut all, &is_fixed, self.still);
+        thinning::untangle(&mut all, &is_fixed, self.still, self.fineness.crushed);
         all.split_off(solved.given.len())
     }
 

@@ -104,9 +104,12 @@ impl Views {
         let level = a.iter().position(|level| level.size.extent().max() <= THUMBNAIL_SIDE).unwrap_or(a.len() - 1);
         let enlarged =
             |forward| a[level].size.stretched_to(self.size) * forward * self.size.stretched_to(a[level].size);
-        let forward = align::rough(&a[level], &b[level]).map(enlarged);
-        let to_first = forward.and_then(|forward: Matrix| inverse(&((forward + Matrix::identity()) / 2.0)));
-        let to_first = to_first.unwrap_or(Matrix::identity());
+        self.field_of(&align::rough(&a[level], &b[level]).map_or(Matrix::identity(), enlarged))
+    }
+
+    /// The field of an affine map from the first picture to the second.
+    pub fn field_of(&self, forward: &Matrix) -> Field {
+        let to_first = inverse(&((forward + Matrix::identity()) / 2.0)).unwrap_or(Matrix::identity());
         Grid::from_fn(self.size, |x, y| -> Shift {
             let middle = Point::new(x as f64, y as f64);
             (middle - transform(&to_first, middle)).cast()

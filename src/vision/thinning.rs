@@ -8,18 +8,18 @@ use std::collections::BTreeSet;
 
 /// Pixels of the field between nodes where it is plainest.
 const COARSEST: usize = 64;
-/// A triangle is crushed if one side has less than this share of its area half way.
-const CRUSHED: f64 = 0.03;
 /// How far each round moves a crushed triangle's shifts toward their mean, and the most rounds.
 const EASING: f64 = 0.2;
 const EASING_ROUNDS: usize = 300;
 
-/// In pixels of the field.
+/// Lengths are in pixels of the field.
 #[derive(Clone, Copy)]
 pub struct Fineness {
     /// How far the mesh may stray from the field.
     pub tolerance: f64,
     pub least_spacing: usize,
+    /// A triangle is crushed if one side has less than this share of its area half way.
+    pub crushed: f64,
 }
 
 pub fn shift_at(field: &Field, at: Point) -> Point {
@@ -43,7 +43,7 @@ pub fn middle_of(end: Point, close: f64, offset: impl Fn(Point) -> Point) -> Poi
 }
 
 /// The corners of a quadtree that is fine enough for every one of `fields`.
-pub fn nodes(fields: &[Field], Fineness { tolerance, least_spacing }: Fineness) -> Vec<Point> {
+pub fn nodes(fields: &[Field], Fineness { tolerance, least_spacing, .. }: Fineness) -> Vec<Point> {
     let steps = COARSEST / least_spacing;
     let extent = fields[0].size.extent();
     let cells = extent.map(|length| (length / COARSEST as f64).round().max(1.0));
@@ -74,14 +74,14 @@ pub fn nodes(fields: &[Field], Fineness { tolerance, least_spacing }: Fineness) 
 
 /// Evens out the shifts of whichever triangles would turn over or be crushed. A tie keeps its middle, or else its end
 /// on the side that is `still`.
-pub fn untangle(ties: &mut [Tie], is_fixed: &[bool], still: Option<usize>) {
+pub fn untangle(ties: &mut [Tie], is_fixed: &[bool], still: Option<usize>, crushed: f64) {
     let triangles = triangulate(&ties.iter().map(|tie| tie.middle).collect::<Vec<_>>(), &[]);
     let kept_sign = still.map_or(0.0, |side| SIGNS[side]);
     for _ in 0..EASING_ROUNDS {
         let mut is_tangled = false;
         for triangle in &triangles {
             let area = |sign: f64| signed_area(triangle.map(|vertex| ties[vertex].middle + ties[vertex].shift * sign));
-            if area(-1.0).min(area(1.0)) >= CRUSHED * area(0.0) - 1e-3 {
+            if area(-1.0).min(area(1.0)) >= crushed * area(0.0) - 1e-3 {
                 continue;
             }
             let mean = triangle.iter().map(|vertex| ties[*vertex].shift).sum::<Point>() / 3.0;

@@ -151,7 +151,7 @@ fn other_rings_do_not_tear_either() {
 #[test]
 fn a_squeeze_that_cannot_be_spread_out_is_reported() {
     let (_, said) = Twist { count: 24, inner: 215.0, outer: 230.0 }.ramps(60.0, "");
-    mentions(&said, &["warning", "folds near"]);
+    mentions(&said, &["warning", "folds or tears near"]);
 }
 
 #[test]

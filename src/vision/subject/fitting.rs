@@ -7,7 +7,7 @@ use super::net::Net;
 use super::stages::{STAGES, Stage};
 use super::stiffness::{self, Material};
 use super::{Subjects, pose, squeeze};
-use crate::geometry::{Matrix, Point, fit, ramp, transform};
+use crate::geometry::{Matrix, Point, Rect, fit, ramp, transform};
 use crate::vision::portrait;
 use crate::vision::shot::Tie;
 use nalgebra::Matrix2;
@@ -19,10 +19,12 @@ const TELLING_LAYERS: usize = 2;
 const POSING_STEPS: usize = 4;
 /// Weights of each of the user's points, of a whole face, and of each place of a shared background.
 const GIVEN_WEIGHT: f64 = 500.0;
-const FACE_WEIGHT: f64 = 300.0;
+const FACE_WEIGHT: f64 = 3000.0;
 const SHARED_WEIGHT: f64 = 1.0;
 /// Landmarks on a face's rim have this share of the others' weight.
-const RIM_SHARE: f64 = 0.4;
+const RIM_SHARE: f64 = 0.05;
+/// The net is too coarse for a face that spans the first number of cells, and follows one that spans the second.
+const FOLLOWED_FACE: [f64; 2] = [8.0, 16.0];
 /// A shared background is let go where a softened mask reaches this, since the subject's outline must move.
 const BESIDE_SUBJECT: f64 = 0.2;
 /// Weights over the area: toward the subjects' pose at the start, and toward the moment before in a video.
@@ -100,8 +102,10 @@ impl<'a> Fitting<'a> {
 
     /// The face's landmarks, with those on its rim following the net.
     pub fn face_on(&self, net: &Net) -> Vec<Tie> {
+        let cells_across = Rect::around(self.face.iter().map(|tie| tie.middle)).extent().max() / net.spacing.max();
+        let coarseness = 1.0 - ramp(cells_across, FOLLOWED_FACE[0], FOLLOWED_FACE[1]);
         let joined = |(tie, reliability): (&Tie, &f64)| Tie {
-            shift: net.shift_at(tie.middle).lerp(&tie.shift, *reliability),
+            shift: net.shift_at(tie.middle).lerp(&tie.shift, reliability.max(coarseness)),
             ..*tie
         };
         self.face.iter().zip(&self.reliability).map(joined).collect()
@@ -141,6 +145,11 @@ impl<'a> Fitting<'a> {
         net.ties().iter().map(|tie| self.material(tie)).collect()
     }
 
+    /// That of the subjects' common turn and scale.
+    fn usual_slope(&self) -> Matrix2<f64> {
+        (self.poses[1] - self.poses[0]).fixed_view::<2, 2>(0, 0) / 2.0
+    }
+
     fn posed_tie(&self, middle: Point) -> Tie {
         Tie::between(transform(&self.poses[0], middle), transform(&self.poses[1], middle))
     }
@@ -166,11 +175,10 @@ impl<'a> Fitting<'a> {
 
     fn with_stiffness_and_pins<'n>(&self, net: &'n Net, materials: &[Material], strength: f64) -> Equations<'n> {
         let mut equations = Equations::new(net);
-        let usual_slope = (self.poses[1] - self.poses[0]).fixed_view::<2, 2>(0, 0) / 2.0;
-        stiffness::stiffen(&mut equations, materials, usual_slope, strength);
+        stiffness::stiffen(&mut equations, materials, self.usual_slope(), strength);
         self.pin_given(&mut equations);
         for (tie, reliability) in self.face.iter().zip(&self.reliability) {
-            equations.pin(tie, evenly(FACE_WEIGHT * reliability.max(RIM_SHARE) / self.face.len() as f64));
+            equations.pin(tie, evenly(FACE_WEIGHT * reliability.powi(2).max(RIM_SHARE) / self.face.len() as f64));
         }
         for tie in &self.subjects.shared_background {
             let covered = (0..2).filter_map(|side| Some(self.subjects.sides[side].mask.as_ref()?.at(tie.end(side))));
@@ -209,10 +217,13 @@ impl<'a> Fitting<'a> {
             let strength = stage.outline_strength * BUILT_OUTLINE.powf(straightness);
             outlines.draw_together(&mut equations, stage.outline_reach * window.extent().mean(), strength);
         }
+        // A shared background stays as it is, whatever the subjects do.
+        let background_slope = self.usual_slope() * f64::from(self.subjects.shared_background.is_empty());
         for (index, side) in sides.iter().enumerate() {
-            side.lines
-                .iter()
-                .for_each(|line| line.keep_straight(index, &mut equations, &materials, side.firmness(line)));
+            for line in &side.lines {
+                line.keep_straight(index, &mut equations, &materials, side.firmness(line));
+                line.keep_level(index, &mut equations, &materials, &background_slope);
+            }
         }
         equations
     }

@@ -1,7 +1,8 @@
 //! Finds a picture's straight edges, and keeps the net from bending them.
 
-use super::equations::{Equations, along, evenly};
+use super::equations::{Equations, along};
 use super::mask::Mask;
+use super::net::Net;
 use super::stiffness::{Curvature, Material};
 use crate::geometry::{Point, Rect, ramp, transform};
 use crate::vision::grid::{Grid, luma};
@@ -23,6 +24,11 @@ const LENGTHWISE: f64 = 0.002;
 /// The squared lengths of a subject's lines over its area, in fur or a face and in a building.
 const ORGANIC: f64 = 1.2;
 const BUILT: f64 = 3.0;
+/// A line counts as slanted in full from the reciprocal of this, in radians.
+const SLANT: f64 = 8.0;
+/// Against the tilting of a line in the background, for each unit of its length, once that is `LONG`.
+const LEVELLING: f64 = 5.0;
+const LONG: f64 = 0.15;
 /// Longer lines show a bend sooner, so they weigh more or less than one of this length.
 const USUAL_LENGTH: f64 = 0.1;
 
@@ -88,27 +94,71 @@ impl Line {
         (self.ends[0] + self.ends[1]) / 2.0
     }
 
+    /// Short stretches of the line, as the net carries them from `side` to the halfway picture.
+    fn stretches(&self, side: usize, net: &Net) -> impl Iterator<Item = Stretch> {
+        let [from, to] = self.ends;
+        let steps = (self.length() / net.spacing.min()).ceil();
+        (0..steps as usize).map(move |step| {
+            let middle = net.middle_of(side, from.lerp(&to, (step as f64 + 0.5) / steps));
+            let direction = net.direction_from(side, middle, (to - from) / self.length());
+            Stretch { middle, direction, length: self.length() / steps }
+        })
+    }
+
     /// A line on one side stays straight all through the morph if the shift changes evenly along it.
     pub fn keep_straight(&self, side: usize, equations: &mut Equations, materials: &[Material], strength: f64) {
         let net = equations.net;
-        let [from, to] = self.ends;
-        let length = self.length();
-        let steps = (length / net.spacing.min()).ceil();
-        let weight = strength * WEIGHT * (length / USUAL_LENGTH).powi(2) * length / steps;
-        for step in 0..steps as usize {
-            let middle = net.middle_of(side, from.lerp(&to, (step as f64 + 0.5) / steps));
-            let direction = net.direction_from(side, middle, (to - from) / length);
-            let normal = Point::new(-direction.y, direction.x);
-            let weight = along(normal, weight) + evenly(LENGTHWISE * weight);
-            for (node, share) in net.around(middle) {
-                // A line that runs into a margin must not keep it from stretching.
-                let hold = 1.0 - materials[node].margin.dot(&direction.component_mul(&direction)).sqrt();
-                equations.wish(
-                    &Curvature::at(net, node).toward(direction),
-                    Point::zeros(),
-                    weight * (share * hold * hold),
-                );
+        let weight = strength * WEIGHT * (self.length() / USUAL_LENGTH).powi(2);
+        for stretch in self.stretches(side, net) {
+            for (node, share) in net.around(stretch.middle) {
+                let margin = materials[node].margin;
+                let hold = stretch.hold_across(margin) + stretch.hold_along(margin) * LENGTHWISE;
+                let bend = Curvature::at(net, node).toward(stretch.direction);
+                equations.wish(&bend, Point::zeros(), hold * (weight * stretch.length * share));
             }
         }
+    }
+
+    /// Keeps a line in the background from tilting, unless the whole picture does so by `usual_slope`. The two halves
+    /// of a horizon then stay in line behind a subject.
+    pub fn keep_level(
+        &self,
+        side: usize,
+        equations: &mut Equations,
+        materials: &[Material],
+        usual_slope: &Matrix2<f64>,
+    ) {
+        let net = equations.net;
+        let weight = LEVELLING * ramp(self.length(), 0.0, LONG);
+        for stretch in self.stretches(side, net) {
+            let step = stretch.direction * net.spacing.min() / 2.0;
+            if net.frame.depth(stretch.middle) < step.norm() {
+                continue;
+            }
+            let ends = [-1.0, 1.0]
+                .map(|sign| net.around(stretch.middle + step * sign).map(|(node, share)| (node, sign * share)));
+            let Material { subject, margin, .. } = materials[ends[0][0].0];
+            let hold = stretch.hold_across(margin) * (weight * (1.0 - subject).powi(2) * stretch.length);
+            equations.wish(ends.as_flattened(), usual_slope * step * 2.0, hold / (4.0 * step.norm_squared()));
+        }
+    }
+}
+
+struct Stretch {
+    middle: Point,
+    direction: Point,
+    length: f64,
+}
+
+/// A margin must be free to stretch. That lengthens a line that runs into it, and bends a slanted one.
+impl Stretch {
+    fn hold_across(&self, margin: Point) -> Matrix2<f64> {
+        let bending = (SLANT * margin.max() * self.direction.product().abs()).min(1.0);
+        along(Point::new(-self.direction.y, self.direction.x), (1.0 - bending).powi(2))
+    }
+
+    fn hold_along(&self, margin: Point) -> Matrix2<f64> {
+        let lengthening = margin.dot(&self.direction.component_mul(&self.direction)).sqrt();
+        along(self.direction, (1.0 - lengthening).powi(2))
     }
 }

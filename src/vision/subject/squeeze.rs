@@ -55,7 +55,9 @@ fn axes(slope: &Matrix2<f64>) -> [Point; 2] {
     [Point::new(cos, sin), Point::new(-sin, cos)]
 }
 
-pub fn resist(equations: &mut Equations, materials: &[Material]) {
+/// `usual_slope`, that of the subjects' common turn and scale, is never resisted.
+pub fn resist(equations: &mut Equations, materials: &[Material], usual_slope: &Matrix2<f64>) {
+    let usual = (usual_slope * axes(usual_slope)[0]).norm().min(MARGIN_SLOPE);
     let net = equations.net;
     for corner in corners(net).filter(|corner| corner.slope(net).norm() > LIMITS[0].0) {
         let slope = corner.slope(net);
@@ -63,7 +65,7 @@ pub fn resist(equations: &mut Equations, materials: &[Material]) {
             let change = slope * direction;
             let margin = materials[corner.nodes[0]].margin.dot(&direction.component_mul(&direction));
             for (limit, weight) in LIMITS {
-                let limit = limit + (MARGIN_SLOPE - limit) * margin;
+                let limit = (limit + (MARGIN_SLOPE - limit) * margin).max(usual);
                 if change.norm() > limit {
                     let weight = along(change.normalize(), weight * net.cell_area() / 4.0);
                     equations.wish(&corner.toward(direction), change.normalize() * limit, weight);

@@ -85,5 +85,5 @@ pub fn stiffen(equations: &mut Equations, materials: &[Material], usual_slope: M
         }
         equations.wish(&[(node, 1.0)], Point::zeros(), evenly(BACKGROUND_REST * (1.0 - subject) * net.cell_area()));
     }
-    super::squeeze::resist(equations, materials);
+    super::squeeze::resist(equations, materials, &usual_slope);
 }

@@ -8,7 +8,7 @@ use super::pose::{self, Survey};
 use super::side::Side;
 use super::{Subjects, features, lines};
 use crate::Result;
-use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse};
+use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
 use crate::timeline::Outline;
 use crate::vision::shot::{Shot, Tie, both, moved, try_both};
 use crate::vision::{Tools, portrait};
@@ -20,6 +20,8 @@ const SUBJECT_SIDE: usize = 448;
 const SUBJECT_ROOM: f64 = 0.1;
 /// A subject is masked again if what matches the other picture is less than this share of its own.
 const MUCH_SMALLER: f64 = 0.55;
+/// A person's face is about 4% of their outline's area. One below this share is not that subject's.
+const LEAST_FACE_SHARE: f64 = 0.01;
 /// An outline this near to a face, as a share of the face's size, is the face's own.
 const FACE_REACH: f64 = 0.05;
 
@@ -61,8 +63,22 @@ impl Glance {
                     .and_then(|faces| Ok(([layers(&shots[0], &faces)?, layers(&shots[1], &faces)?], faces)))
             },
         );
-        let (layers, faces) = others?;
-        Ok(Self { to_plane, shown: shown.map(|shown| shown.moved(&to_plane)), masks: masks?, shots, faces, layers })
+        let masks = masks?;
+        let (mut layers_of_both, mut faces) = others?;
+        let is_bystander =
+            |side: usize| shots[side].face.is_none() && misses_face(masks[side].as_ref(), faces[side].as_deref());
+        if is_bystander(0) && is_bystander(1) {
+            faces = [None, None];
+            layers_of_both = try_both(|side| layers(&shots[side], &faces))?;
+        }
+        Ok(Self {
+            to_plane,
+            shown: shown.map(|shown| shown.moved(&to_plane)),
+            masks,
+            shots,
+            faces,
+            layers: layers_of_both,
+        })
     }
 }
 
@@ -95,6 +111,12 @@ impl Subjects {
         if let Some((side, mask)) = closer_mask(&shots, &masks, &poses, tools)? {
             masks[side] = Some(mask);
         }
+        if let [Some(first), Some(second)] = &faces {
+            // A mask that misses its face is of something else, and would drag the faces apart.
+            for (mask, face) in masks.iter_mut().zip([first, second]) {
+                mask.take_if(|mask| misses_face(Some(mask), Some(face)));
+            }
+        }
         let window = window_around(&masks, frames, &poses);
         let side = |side: usize| {
             let mask = masks[side].as_ref().map(Mask::softened);
@@ -118,6 +140,14 @@ impl Subjects {
             shared_background: moved(shared_background, &to_plane),
         })
     }
+}
+
+/// Whether the network has taken something else for the subject, such as the building behind a passer-by.
+fn misses_face(mask: Option<&Mask>, face: Option<&[Point]>) -> bool {
+    mask.zip(face).is_some_and(|(mask, face)| {
+        let is_speck = Rect::around(face.iter().copied()).extent().product() < LEAST_FACE_SHARE * mask.area;
+        !mask.is_given && (is_speck || mask.at(mean(face)) < 0.5)
+    })
 }
 
 /// The turn, scale and shift from the first picture to the second, by their features.
