@@ -73,7 +73,7 @@ docs: build
 
 install: install-program
 	scripts/packages.sh models
-	$(WARPLINE) models || echo "Warpline is installed, but will match without faces" >&2
+	$(WARPLINE) models || echo "Warpline is installed, but will match poorly without its models" >&2
 
 install-program: build
 	install -d "$(ROOT)/bin"

@@ -42,6 +42,11 @@ def matched(bench: Bench, first: Path, second: Path) -> list[Array]:
     return [np.array([pair[side] for pair in found]) for side in "ab"]
 
 
+def corners(picture: Path) -> Array:
+    height, width = np.asarray(cv2.imread(str(picture))).shape[:2]
+    return np.array([(0, 0), (width, 0), (0, height), (width, height)]) - 0.5
+
+
 def carried(points: Array, here: Array, there: Array) -> Array:
     """Points outside the matches stay where they are."""
     result = LinearNDInterpolator(here, there)(points)
@@ -90,13 +95,13 @@ def matched_when_moved(bench: Bench, first: Path, second: Path, variant: int) ->
 def scores(bench: Bench) -> None:
     misses: dict[str, list[list[float]]] = defaultdict(list)
     for index, (group, first, second) in enumerate(pairs()):
-        unmatched = [np.array([(0, 0), (1, 0), (0, 1)]) * 1e4] * 2
+        unmatched = [corners(first), corners(second)]
         ways = [unmatched, matched(bench, first, second), matched_when_moved(bench, first, second, index)]
         misses[f"outlines, {group}"].append([outline_miss(found, (first, second)) for found in ways])
         if group == "animals":
             misses["eyes, nose and mouth, animals"].append([feature_miss(found, (first, second)) for found in ways])
     if misses:
-        header("mean miss, % of the picture", "no warp", "Warpline", "with one picture moved")
+        header("mean miss, % of the picture", "one stretched onto the other", "Warpline", "with one picture moved")
     for name, rows in misses.items():
         row(name, *map(float, np.mean(rows, axis=0)))
 
