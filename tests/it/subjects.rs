@@ -100,12 +100,14 @@ fn house(left: f64, right: f64, eaves: f64, wall: [f64; 3]) -> Frame {
 }
 
 #[test]
-fn walls_stay_straight_and_no_edge_comes_in() {
+fn walls_and_a_horizon_stay_straight_and_no_edge_comes_in() {
     let desk = Desk::new();
     desk.save("a.png", &house(80.0, 330.0, 150.0, [220.0, 200.0, 160.0]));
     desk.save("b.png", &house(170.0, 400.0, 120.0, [200.0, 60.0, 50.0]));
     let middle = desk.frames("morph a.png b.png --frames 3 --side a --background #ff00ff", (480, 360)).remove(1);
     assert!(middle.pixels().all(|pixel| pixel[1] > 20), "the background shows");
+    let horizon = [5, 60, 110, 380, 430, 475].map(|x| (0..360).find(|y| middle.get_pixel(x, *y)[2] < 150).unwrap());
+    assert!(horizon.iter().all(|y| y.abs_diff(horizon[0]) <= 2), "{horizon:?}");
     let is_wall = |x: u32, y: u32| middle.get_pixel(x, y)[0] > 190;
     let wall = [160, 220, 280].map(|y| f64::from((0..480).find(|x| is_wall(*x, y)).unwrap()));
     assert!((wall[1] - 125.0).abs() < 6.0 && (wall[0] + wall[2] - 2.0 * wall[1]).abs() <= 3.0, "{wall:?}");
@@ -170,11 +172,12 @@ fn small_and_turned_faces_are_found() {
     image::imageops::overlay(&mut small, &portrait(&[((240.0, 150.0), 28.0, 0.0)]), 700, 100);
     desk.save("small.png", &small);
     desk.save("turned.png", &portrait(&[((240.0, 160.0), 70.0, 90.0)]));
-    let (_, a, b) = matches(&desk, "small.png turned.png").into_iter().find(|pair| pair.0 == "face_468").unwrap();
-    assert!(
-        distance(a, (940.0 - 0.42 * 28.0, 244.4)) < 4.0 && distance(b, (254.0, 160.0 - 0.42 * 70.0)) < 5.0,
-        "{a:?} {b:?}"
-    );
+    desk.save("upright.png", &portrait(&[((240.0, 160.0), 70.0, 0.0)]));
+    for (name, pupil) in [("small", (940.0 - 0.42 * 28.0, 244.4)), ("turned", (254.0, 160.0 - 0.42 * 70.0))] {
+        let pairs = matches(&desk, &format!("{name}.png upright.png"));
+        let (_, a, b) = pairs.into_iter().find(|pair| pair.0 == "face_468").unwrap();
+        assert!(distance(a, pupil) < 5.0 && distance(b, (240.0 - 0.42 * 70.0, 146.0)) < 5.0, "{name}: {a:?} {b:?}");
+    }
 }
 
 #[test]

@@ -34,7 +34,7 @@ use side::Side;
 /// Below this likeness of their features, pictures have nothing in common. A car and a dog reach about 0.1, a person
 /// and a cat 0.2, and two kinds of animal 0.4.
 const LEAST_LIKENESS: f64 = 0.125;
-/// Without a subject, features tell mostly how far the border is, so any two patterns reach 0.2 or more.
+/// Without subjects, features tell mostly how far the border is, so any two patterns reach 0.2 or more.
 const LEAST_LIKENESS_OF_PATTERNS: f64 = 0.3;
 /// Pixels of the resulting field for each cell of the net.
 pub const CELL_PIXELS: usize = 8;
@@ -63,7 +63,7 @@ impl Subjects {
         let net = fitting.fit();
         let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
         let are_tied = !given.is_empty() && self.outlines.is_some();
-        let has_subject = self.sides.iter().any(|side| side.mask.is_some());
+        let has_subject = self.outlines.is_some() || self.sides.iter().any(|side| side.face.is_some());
         let least_likeness = if has_subject { LEAST_LIKENESS } else { LEAST_LIKENESS_OF_PATTERNS };
         let is_related = are_cut_out || are_tied || !face.is_empty() || fitting.likeness(&net) > least_likeness;
         let net = if is_related { net } else { fitting.fit_given() };
