@@ -11,7 +11,7 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-pub const KEYS: &[&str] = &["path", "fps", "points", "curves", "matte", "key", "face", "matched"];
+pub const KEYS: &[&str] = &["path", "fps", "points", "matched", "curves", "matte", "key", "face"];
 pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
