@@ -17,7 +17,7 @@ after(() => browser.close());
 async function open(context, files, inputs) {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "warpline-"));
   for (const [name, from] of Object.entries(files)) fs.copyFileSync(path.join("projects", from), path.join(folder, name));
-  const server = spawn(program, ["edit", ...inputs, "--no-open"], { cwd: folder });
+  const server = spawn(program, ["edit", ...inputs, "--no-open"], { cwd: folder, env: { ...process.env, WARPLINE_CACHE: "off" } });
   const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
   const faults = [];
   page.on("pageerror", (error) => faults.push(error));
