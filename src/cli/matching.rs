@@ -76,7 +76,8 @@ impl Arguments {
 }
 
 fn write_into(project: &Path, quiet: bool) -> Result<()> {
-    let mut document = Document::load(project)?;
+    // It is checked twice, and probing a video reads all its packets.
+    let mut document = Document::load(project)?.remembering(Default::default());
     for morph in document.check()?.morphs.iter().filter(|morph| !morph.found_before.is_empty()) {
         document.set(&["clips", &morph.clips[1].to_string(), "morph", "auto"], Value::Bool(true))?;
     }

@@ -3,7 +3,7 @@
 use super::dense::{self, Field};
 use super::grid::{Colours, Grid};
 use super::scene::Views;
-use super::shot::{Shot, Tie, moved};
+use super::shot::{Shot, Tie, ends, moved};
 use super::thinning::shift_at;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, transform};
 use nalgebra::DMatrix;
@@ -49,9 +49,8 @@ fn places(views: &Views, field: &Field) -> Vec<Place> {
     let inside = Rect::around(views.size.corners());
     let place = |(middle, (energy, miss)): (Point, (f32, f32))| {
         let tie = Tie { middle, shift: shift_at(field, middle) };
-        let is_seen = inside.depth(tie.end(0)).min(inside.depth(tie.end(1))) > 0.0;
         let place = Place { tie, difference: (miss / energy).into() };
-        (is_seen && f64::from(energy) > 2.0 * PLAIN).then_some(place)
+        (tie.is_within([inside; 2]) && f64::from(energy) > 2.0 * PLAIN).then_some(place)
     };
     let is_looked_at = |at: &Point| (at.x as usize).is_multiple_of(SPACING) && (at.y as usize).is_multiple_of(SPACING);
     energy
@@ -66,7 +65,7 @@ fn places(views: &Views, field: &Field) -> Vec<Place> {
 fn recoloured([first, second]: &[Colours; 2], field: &Field) -> f64 {
     let inside = Rect::around(field.size.corners());
     let ties = field.placed().step_by(COLOUR_SPACING).map(|(middle, shift)| Tie { middle, shift: shift.cast() });
-    let ties: Vec<Tie> = ties.filter(|tie| inside.depth(tie.end(0)).min(inside.depth(tie.end(1))) > 0.0).collect();
+    let ties: Vec<Tie> = ties.filter(|tie| tie.is_within([inside; 2])).collect();
     let mut is_recoloured = vec![false; ties.len()];
     for channel in 0..3 {
         let level = |colours: &Colours, at: Point| f64::from(colours.at_point(at).as_array()[channel]);
@@ -107,7 +106,7 @@ impl Likeness {
         let mut camera = Matrix::identity();
         // Each round fits those that the last one kept, and keeps fewer.
         for slack in [8.0, 4.0, 2.0, 1.0] {
-            let [first, second] = [0, 1].map(|side| shared.iter().map(|tie| tie.end(side)).collect::<Vec<_>>());
+            let [first, second] = [0, 1].map(|side| ends(&shared, side));
             camera = fit::affine(&first, &second)?;
             let follows = |tie: &&Tie| (transform(&camera, tie.end(0)) - tie.end(1)).norm() < slack * STRAY;
             shared = same.iter().filter(follows).copied().collect();

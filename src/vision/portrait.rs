@@ -1,7 +1,7 @@
 //! Pairs two faces' landmarks more exactly than the models place them, and lets the user's points correct them.
 
 use super::scene::Views;
-use super::shot::{Shot, Tie, moved, shifts_among};
+use super::shot::{Shot, Tie, ends, moved, shifts_among};
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
 
@@ -14,10 +14,6 @@ const RIM: f64 = 0.12;
 const CORRECTION_REACH: f64 = 0.12;
 /// A point on a face that disagrees with it by more than this share of its size means that it is not the face wanted.
 const OVERRULING: f64 = 0.25;
-
-fn ends(ties: &[Tie], side: usize) -> Vec<Point> {
-    ties.iter().map(|tie| tie.end(side)).collect()
-}
 
 /// `face`, with the pictures' own detail made to agree where it can.
 pub fn refined(shots: &[Shot; 2], face: &[Tie]) -> Option<Vec<Tie>> {

@@ -84,9 +84,19 @@ impl Tie {
         self.middle + self.shift * SIGNS[side]
     }
 
+    /// Whether each end lies inside its side's frame.
+    pub fn is_within(&self, frames: [Rect; 2]) -> bool {
+        (0..2).all(|side| frames[side].depth(self.end(side)) > 0.0)
+    }
+
     pub fn moved(&self, matrix: &Matrix) -> Self {
         Self::between(transform(matrix, self.end(0)), transform(matrix, self.end(1)))
     }
+}
+
+/// Where ties end on one side.
+pub fn ends(ties: &[Tie], side: usize) -> Vec<Point> {
+    ties.iter().map(|tie| tie.end(side)).collect()
 }
 
 pub fn moved(ties: &[Tie], matrix: &Matrix) -> Vec<Tie> {

@@ -23,7 +23,7 @@ pub struct Fineness {
 }
 
 pub fn shift_at(field: &Field, at: Point) -> Point {
-    field.at(at.x as f32, at.y as f32).cast()
+    field.at_point(at).cast()
 }
 
 /// The place that `offset` leads from to `end`, to within `close` if the field does not fold there.

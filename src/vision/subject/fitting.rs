@@ -9,7 +9,7 @@ use super::stiffness::{self, Material};
 use super::{Subjects, pose, squeeze};
 use crate::geometry::{Matrix, Point, Rect, fit, ramp, transform};
 use crate::vision::portrait;
-use crate::vision::shot::Tie;
+use crate::vision::shot::{Tie, ends};
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
@@ -94,7 +94,7 @@ impl<'a> Fitting<'a> {
                 let mut equations = Equations::new(&net);
                 stiffness::stiffen(&mut equations, &materials, Matrix2::zeros(), 1.0);
                 self.pin_given(&mut equations);
-                net = moved(equations, f64::INFINITY);
+                net = after_step(equations, f64::INFINITY);
             }
         }
         net
@@ -156,15 +156,16 @@ impl<'a> Fitting<'a> {
 
     /// The coarsest net, following the subjects' pose as far as its border lets it.
     fn posed(&self) -> Net {
-        let mut net = Net::between(self.subjects.sides.each_ref().map(|side| side.frame));
+        let frames = self.subjects.sides.each_ref().map(|side| side.frame);
+        let mut net = Net::between(frames);
         for _ in 0..POSING_STEPS {
             let mut equations = self.with_stiffness_and_pins(&net, &self.materials(&net), 1.0);
             for tie in net.places().map(|middle| self.posed_tie(middle)) {
-                let is_seen = (0..2).all(|side| self.subjects.sides[side].frame.depth(tie.end(side)) > 0.0);
+                let is_seen = tie.is_within(frames);
                 let weight = POSE_WEIGHT * net.cell_area() * self.material(&tie).subject * f64::from(is_seen);
                 equations.pin(&tie, evenly(weight));
             }
-            net = moved(equations, f64::INFINITY);
+            net = after_step(equations, f64::INFINITY);
         }
         net
     }
@@ -203,7 +204,7 @@ impl<'a> Fitting<'a> {
         for (node, pull) in pulls.iter().flat_map(|pulls| pulls.iter().enumerate()) {
             equations.pull(node, pull);
         }
-        moved(equations, LONGEST_STEP)
+        after_step(equations, LONGEST_STEP)
     }
 
     /// With the outlines and the straight lines too.
@@ -241,7 +242,7 @@ impl<'a> Fitting<'a> {
 }
 
 /// The net after a step, in which no node moves further than `longest`.
-fn moved(equations: Equations, longest: f64) -> Net {
+fn after_step(equations: Equations, longest: f64) -> Net {
     let mut net = equations.net.clone();
     for (shift, step) in net.shifts.iter_mut().zip(equations.solve()) {
         *shift += step.cap_magnitude(longest);
@@ -255,6 +256,6 @@ fn overruled_poses(subjects: &Subjects, given: &[Tie]) -> Option<[Matrix; 2]> {
     /// As a share of the picture, in the halfway picture.
     const FAR: f64 = 0.05;
     let miss = |tie: &Tie| (transform(&subjects.poses[1], tie.middle) - tie.end(1)).norm();
-    let [first, second] = [0, 1].map(|side| given.iter().map(|tie| tie.end(side)).collect::<Vec<_>>());
+    let [first, second] = [0, 1].map(|side| ends(given, side));
     given.iter().all(|tie| miss(tie) > FAR).then(|| pose::halves(&fit::similarity(&first, &second)?))?
 }
