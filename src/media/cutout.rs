@@ -1,12 +1,7 @@
 //! Makes parts of a source transparent: by a matte, by keying out a colour, or both.
 
-use super::reader::at_size;
-use super::source::Kind;
-use super::{Media, Quality, Reader};
 use crate::Result;
-use crate::timeline::frame_on_show;
 use image::{DynamicImage, Rgba32FImage};
-use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub struct ColorKey {
@@ -17,70 +12,47 @@ pub struct ColorKey {
     pub softness: f32,
 }
 
-pub struct Cutout {
-    pub source: Media,
-    pub matte: Option<Media>,
-    pub key: Option<ColorKey>,
-}
-
-impl Cutout {
-    /// A still under a moving matte moves with it.
-    pub fn into_media(self) -> Media {
-        let timing = self.source.timing.clone().or_else(|| self.matte.as_ref()?.timing.clone());
-        let source = self.source.clone();
-        Media { alpha: true, timing, kind: Kind::Cutout(Arc::new(self)), ..source }
-    }
-}
-
-pub struct CutoutReader {
-    cutout: Arc<Cutout>,
-    source: Reader,
-    matte: Option<Reader>,
-    deep: bool,
-    /// The latest frames of the two, by index, since either may stand still while the other moves.
-    keyed: Option<(usize, Rgba32FImage)>,
+/// Keeps what it can from frame to frame, since a source or its matte may stand still while the other moves.
+pub(super) struct Cutter {
+    key: Option<ColorKey>,
+    keyed_still: Option<Rgba32FImage>,
+    /// The matte's latest frame, and its index.
     opacities: Option<(usize, Vec<f32>)>,
 }
 
-impl CutoutReader {
-    pub fn open(cutout: Arc<Cutout>, quality: Quality) -> Result<Self> {
-        let matte = cutout.matte.as_ref().map(|matte| matte.open(quality)).transpose()?;
-        Ok(Self {
-            source: cutout.source.open(quality)?,
-            matte,
-            deep: quality.deep,
-            cutout,
-            keyed: None,
-            opacities: None,
-        })
+impl Cutter {
+    pub fn new(key: Option<ColorKey>) -> Self {
+        Self { key, keyed_still: None, opacities: None }
     }
 
-    pub fn frame(&mut self, index: usize) -> Result<DynamicImage> {
-        let Cutout { source, matte, key } = &*self.cutout;
-        let [source_times, matte_times] =
-            [Some(source), matte.as_ref()].map(|media| Some(&media?.timing.as_ref()?.frame_times));
-        let source_index = source_times.map_or(0, |_| index);
-        let matte_index =
-            matte_times.map_or(0, |times| source_times.map_or(index, |own| frame_on_show(times, own[index])));
+    pub fn keyed(&self, image: DynamicImage) -> Rgba32FImage {
+        let mut image = image.into_rgba32f();
+        self.key.iter().for_each(|key| key.remove_from(&mut image));
+        image
+    }
 
-        let mut image = match self.keyed.take().filter(|(held, _)| *held == source_index) {
-            Some((_, image)) => image,
-            None => {
-                let mut image = self.source.decode(source_index)?.into_rgba32f();
-                key.iter().for_each(|key| key.remove_from(&mut image));
-                image
-            }
+    pub fn keyed_still(&mut self, decode: impl FnOnce() -> Result<DynamicImage>) -> Result<Rgba32FImage> {
+        let image = match self.keyed_still.take() {
+            Some(image) => image,
+            None => self.keyed(decode()?),
         };
-        if let Some(matte) = &mut self.matte {
-            self.keyed = source_times.is_none().then(|| (0, image.clone()));
-            if self.opacities.as_ref().is_none_or(|(held, _)| *held != matte_index) {
-                let grey = at_size(matte.decode(matte_index)?, source.size).into_rgba32f();
-                self.opacities = Some((matte_index, grey.pixels().map(|pixel| luma(pixel.0) * pixel[3]).collect()));
-            }
-            let opacities = self.opacities.iter().flat_map(|(_, opacities)| opacities);
-            image.pixels_mut().zip(opacities).for_each(|(pixel, opacity)| pixel[3] *= opacity);
-        }
-        Ok(if self.deep { image.into() } else { DynamicImage::from(image).into_rgba8().into() })
+        Ok(self.keyed_still.insert(image).clone())
+    }
+
+    /// `decode` gives the matte's frame `index`, at the size of `image`.
+    pub fn apply_matte(
+        &mut self,
+        image: &mut Rgba32FImage,
+        index: usize,
+        decode: impl FnOnce() -> Result<DynamicImage>,
+    ) -> Result<()> {
+        let opacities = match self.opacities.take().filter(|(held, _)| *held == index) {
+            Some((_, opacities)) => opacities,
+            None => decode()?.into_rgba32f().pixels().map(|pixel| luma(pixel.0) * pixel[3]).collect(),
+        };
+        image.pixels_mut().zip(&opacities).for_each(|(pixel, opacity)| pixel[3] *= opacity);
+        self.opacities = Some((index, opacities));
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! Turns what any decoder gives into the forms that the kernels read.
 
-use super::Quality;
+use super::facts::Quality;
 use crate::geometry::Size;
 use crate::raster::{Pixels, Plane, light};
 use bytemuck::allocation::cast_vec;
@@ -15,6 +15,15 @@ pub fn oriented(size: Size, orientation: Orientation) -> Size {
     use Orientation::*;
     let sideways = matches!(orientation, Rotate90 | Rotate270 | Rotate90FlipH | Rotate270FlipH);
     if sideways { Size::new(size.height, size.width) } else { size }
+}
+
+/// `image` stretched to `size`, if it has another.
+pub fn at_size(image: DynamicImage, size: Size) -> DynamicImage {
+    let (width, height) = (size.width as u32, size.height as u32);
+    match (image.width(), image.height()) == (width, height) {
+        true => image,
+        false => image.resize_exact(width, height, image::imageops::FilterType::CatmullRom),
+    }
 }
 
 pub fn pixels(image: DynamicImage, quality: Quality) -> Pixels {

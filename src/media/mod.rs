@@ -1,7 +1,11 @@
 //! Reading sources and writing results: stills through `image`, video through ffmpeg's libraries.
+//!
+//! Imports run one way: plain types (`facts`, `timing`), then the readers (`still`, `sequence`, `libav`), then the
+//! choice between them (`source`, `reader`). `output` lies above them all.
 
 pub mod cutout;
 mod decoded;
+mod facts;
 #[cfg(feature = "ffmpeg")]
 mod libav;
 pub mod output;
@@ -12,10 +16,11 @@ mod source;
 pub mod staged;
 mod still;
 pub mod stmap;
+mod timing;
 
-pub use pattern::Pattern;
-
+pub use facts::{Quality, missing};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
-pub use reader::{Quality, Reader};
-pub use source::{Media, missing};
+pub use pattern::Pattern;
+pub use reader::Reader;
+pub use source::Media;

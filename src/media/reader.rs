@@ -1,26 +1,19 @@
 //! Gives a source's frames as pictures.
 
-use super::cutout::CutoutReader;
+use super::cutout::Cutter;
+use super::decoded::at_size;
+use super::facts::Quality;
 #[cfg(feature = "ffmpeg")]
 use super::libav::VideoReader;
-use super::source::Kind;
-use super::{Media, still};
+use super::source::{Cutout, Kind, Media};
+use super::still;
 use crate::geometry::Size;
-use crate::raster::Picture;
+use crate::raster::{Picture, Pixels};
+use crate::timeline::frame_on_show;
 use crate::{Error, Result};
 use image::DynamicImage;
 use std::path::PathBuf;
 use std::sync::Arc;
-
-/// What a render needs of its sources' pixels.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Quality {
-    /// Keep more than 8 bits where the source has them.
-    pub deep: bool,
-    pub linear_light: bool,
-    /// Threads for a decoder; 0 lets it choose.
-    pub threads: usize,
-}
 
 enum Decoder {
     Stills(Arc<[PathBuf]>),
@@ -38,26 +31,26 @@ pub struct Reader {
 }
 
 impl Media {
+    /// Many stills and GIFs have an alpha channel and make no use of it, so their first frame is looked at.
+    /// A video that has one is taken at its word.
+    pub fn has_transparency(&self) -> bool {
+        let first = || self.open(Quality::default())?.picture(0);
+        let is_video =
+            self.timing.is_some() && !self.path.extension().is_some_and(|name| name.eq_ignore_ascii_case("gif"));
+        self.alpha && (is_video || first().is_ok_and(|picture| matches!(picture.pixels(), Pixels::Floats(_))))
+    }
+
     pub fn open(&self, quality: Quality) -> Result<Reader> {
         let decoder = match &self.kind {
             Kind::Still | Kind::StandIn => Decoder::Stills([self.path.clone()].into()),
             Kind::Sequence(files) => Decoder::Stills(files.clone()),
             Kind::Cutout(cutout) => Decoder::Cutout(Box::new(CutoutReader::open(cutout.clone(), quality)?)),
             #[cfg(feature = "ffmpeg")]
-            Kind::Video(video) => Decoder::Video(Box::new(VideoReader::open(self, video.clone(), quality)?)),
+            Kind::Video(video) => Decoder::Video(Box::new(VideoReader::open(&self.path, video.clone(), quality)?)),
             #[cfg(feature = "ffmpeg")]
             Kind::Sound(_) => return Err(Error::file("show", &self.path, "it holds only sound")),
         };
         Ok(Reader { size: self.size, quality, decoder, current: None })
-    }
-}
-
-/// `image` stretched to `size`, if it has another.
-pub(super) fn at_size(image: DynamicImage, size: Size) -> DynamicImage {
-    let (width, height) = (size.width as u32, size.height as u32);
-    match (image.width(), image.height()) == (width, height) {
-        true => image,
-        false => image.resize_exact(width, height, image::imageops::FilterType::CatmullRom),
     }
 }
 
@@ -67,7 +60,7 @@ impl Reader {
     }
 
     /// A frame with straight alpha, always at the source's size.
-    pub(super) fn decode(&mut self, index: usize) -> Result<DynamicImage> {
+    fn decode(&mut self, index: usize) -> Result<DynamicImage> {
         let image = match &mut self.decoder {
             Decoder::Stills(files) => still::decode(&files[index.min(files.len() - 1)])?,
             #[cfg(feature = "ffmpeg")]
@@ -84,5 +77,36 @@ impl Reader {
         };
         self.current = Some((index, picture.clone()));
         Ok(picture)
+    }
+}
+
+struct CutoutReader {
+    cutout: Arc<Cutout>,
+    source: Reader,
+    matte: Option<Reader>,
+    cutter: Cutter,
+}
+
+impl CutoutReader {
+    fn open(cutout: Arc<Cutout>, quality: Quality) -> Result<Self> {
+        let source = cutout.source.open(quality)?;
+        let matte = cutout.matte.as_ref().map(|matte| matte.open(quality)).transpose()?;
+        Ok(Self { source, matte, cutter: Cutter::new(cutout.key), cutout })
+    }
+
+    fn frame(&mut self, index: usize) -> Result<DynamicImage> {
+        let Cutout { source, matte, .. } = &*self.cutout;
+        let [source_times, matte_times] =
+            [Some(source), matte.as_ref()].map(|media| Some(&media?.timing.as_ref()?.frame_times));
+        let mut image = match (source_times, matte_times) {
+            (None, Some(_)) => self.cutter.keyed_still(|| self.source.decode(0))?,
+            _ => self.cutter.keyed(self.source.decode(index)?),
+        };
+        if let Some(matte) = &mut self.matte {
+            let shown =
+                matte_times.map_or(0, |times| source_times.map_or(index, |own| frame_on_show(times, own[index])));
+            self.cutter.apply_matte(&mut image, shown, || Ok(at_size(matte.decode(shown)?, source.size)))?;
+        }
+        Ok(if self.source.quality.deep { image.into() } else { DynamicImage::from(image).into_rgba8().into() })
     }
 }

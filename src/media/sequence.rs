@@ -1,14 +1,17 @@
 //! Numbered stills, read as a video.
 
-use super::source::{Kind, Timing};
-use super::{Media, Pattern, still};
+use super::facts::{Facts, missing};
+use super::pattern::Pattern;
+use super::still;
+use super::timing::Timing;
 use crate::animation::Rate;
 use crate::{Error, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// The sequence starts at its lowest number, and must have no gaps.
-pub fn probe(path: &Path, pattern: &Pattern) -> Result<Media> {
-    let entries = pattern.folder.read_dir().map_err(|cause| super::missing(path, &cause))?;
+pub fn probe(path: &Path, pattern: &Pattern) -> Result<(Facts, Arc<[PathBuf]>)> {
+    let entries = pattern.folder.read_dir().map_err(|cause| missing(path, &cause))?;
     let mut numbers: Vec<u64> = entries.flatten().filter_map(|entry| pattern.number(&entry.file_name())).collect();
     numbers.sort_unstable();
     let file = |number: &u64| pattern.folder.join(pattern.name(*number));
@@ -19,7 +22,7 @@ pub fn probe(path: &Path, pattern: &Pattern) -> Result<Media> {
     let none =
         || Error::file("read", path, "no file is numbered like that").help("%04d stands for 0000, 0001 and so on");
     let first = file(numbers.first().ok_or_else(none)?);
-    let media = still::probe(&first)?.ok_or_else(|| Error::file("read", &first, "a sequence is made of stills"))?;
+    let facts = still::probe(&first)?.ok_or_else(|| Error::file("read", &first, "a sequence is made of stills"))?;
     let timing = Some(Timing::steady(Rate::DEFAULT, numbers.len() as u64));
-    Ok(Media { path: path.to_owned(), timing, kind: Kind::Sequence(numbers.iter().map(file).collect()), ..media })
+    Ok((Facts { timing, ..facts }, numbers.iter().map(file).collect()))
 }

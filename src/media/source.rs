@@ -1,13 +1,14 @@
 //! A file that a project names as a source.
 
-use super::cutout::{ColorKey, Cutout};
+use super::cutout::ColorKey;
+use super::facts::{Facts, missing};
 #[cfg(feature = "ffmpeg")]
-use super::libav::{Sound, Video};
-use super::{Pattern, Quality, sequence, still};
-use crate::animation::{Rate, Time};
+use super::libav::{self, Footage, Sound, Video};
+use super::timing::Timing;
+use super::{pattern::Pattern, sequence, still};
+use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::raster::Pixels;
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 use std::hash::{Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,24 +28,6 @@ pub struct Media {
 }
 
 #[derive(Clone)]
-pub struct Timing {
-    pub rate: Rate,
-    pub duration: Time,
-    /// When each frame starts, in seconds from the first.
-    pub frame_times: Arc<[f64]>,
-}
-
-impl Timing {
-    pub fn steady(rate: Rate, frames: u64) -> Self {
-        Self {
-            rate,
-            duration: rate.time_of(frames),
-            frame_times: (0..frames).map(|frame| rate.seconds_of(frame)).collect(),
-        }
-    }
-}
-
-#[derive(Clone)]
 pub(super) enum Kind {
     Still,
     /// Only a size.
@@ -58,11 +41,24 @@ pub(super) enum Kind {
     Cutout(Arc<Cutout>),
 }
 
+pub(super) struct Cutout {
+    pub source: Media,
+    pub matte: Option<Media>,
+    pub key: Option<ColorKey>,
+}
+
 impl Media {
+    fn new(path: &Path, Facts { size, deep, alpha, timing }: Facts, kind: Kind) -> Self {
+        Self { path: path.to_owned(), size, deep, alpha, timing, kind }
+    }
+
     /// The content decides what the file is, not its name.
     pub fn probe(path: &Path) -> Result<Self> {
         let metadata = match (path.metadata(), Pattern::parse(path)) {
-            (Err(_), Some(pattern)) => return sequence::probe(path, &pattern),
+            (Err(_), Some(pattern)) => {
+                let (facts, files) = sequence::probe(path, &pattern)?;
+                return Ok(Self::new(path, facts, Kind::Sequence(files)));
+            }
             (metadata, _) => metadata.map_err(|cause| missing(path, &cause))?,
         };
         if !metadata.is_file() || metadata.len() == 0 {
@@ -70,9 +66,12 @@ impl Media {
             return Err(Error::file("read", path, cause).help("name a picture or a video"));
         }
         match still::probe(path)? {
-            Some(media) => Ok(media),
+            Some(facts) => Ok(Self::new(path, facts, Kind::Still)),
             #[cfg(feature = "ffmpeg")]
-            None => super::libav::probe(path),
+            None => Ok(match libav::probe(path)? {
+                (facts, Footage::Video(video)) => Self::new(path, facts, Kind::Video(video.into())),
+                (facts, Footage::Sound(sound)) => Self::new(path, facts, Kind::Sound(sound)),
+            }),
             #[cfg(not(feature = "ffmpeg"))]
             None => Err(Error::file("read", path, "it is not a still, and this build has no ffmpeg")),
         }
@@ -80,7 +79,14 @@ impl Media {
 
     /// A still that is never decoded, in place of a source whose frames a host supplies.
     pub fn stand_in(path: &Path, size: Size) -> Self {
-        Self { path: path.to_owned(), size, deep: false, alpha: false, timing: None, kind: Kind::StandIn }
+        Self::new(path, Facts::plain(size), Kind::StandIn)
+    }
+
+    /// With parts made transparent. A still under a moving matte moves with it.
+    pub fn cut_out(self, matte: Option<Self>, key: Option<ColorKey>) -> Self {
+        let timing = self.timing.clone().or_else(|| matte.as_ref()?.timing.clone());
+        let kind = Kind::Cutout(Arc::new(Cutout { source: self.clone(), matte, key }));
+        Self { alpha: true, timing, kind, ..self }
     }
 
     pub fn is_stand_in(&self) -> bool {
@@ -98,15 +104,6 @@ impl Media {
 
     pub fn has_picture(&self) -> bool {
         self.size.area() > 0
-    }
-
-    /// Many stills and GIFs have an alpha channel and make no use of it, so their first frame is looked at.
-    /// A video that has one is taken at its word.
-    pub fn has_transparency(&self) -> bool {
-        let first = || self.open(Quality::default())?.picture(0);
-        let is_video =
-            self.timing.is_some() && !self.path.extension().is_some_and(|name| name.eq_ignore_ascii_case("gif"));
-        self.alpha && (is_video || first().is_ok_and(|picture| matches!(picture.pixels(), Pixels::Floats(_))))
     }
 
     /// Sets the rate of a numbered sequence, and says whether this is one.
@@ -149,29 +146,4 @@ impl Media {
             Kind::Still | Kind::StandIn | Kind::Sequence(_) => None,
         }
     }
-}
-
-/// A file that is not there, with the nearest name beside it.
-pub fn missing(path: &Path, cause: &std::io::Error) -> Error {
-    let error = Error::file("read", path, cause);
-    if path.to_string_lossy().contains("://") {
-        return error.help("Warpline opens only local files: download it first");
-    }
-    let (Some(name), Ok(folder)) = (path.file_name(), super::staged::folder_of(path).read_dir()) else {
-        return error.help("paths count from the project file's folder, or on the command line from the current one");
-    };
-    let names: Vec<String> =
-        folder.flatten().take(2000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
-    error.suggest(&name.to_string_lossy(), names.iter().map(String::as_str))
-}
-
-pub(super) fn check_size(path: &Path, size: Size) -> Result<Size> {
-    if size.area() == 0 {
-        return Err(Error::file("read", path, "its picture has no size").help("the file is damaged: replace it"));
-    }
-    if size.width.max(size.height) > limits::SIDE || size.area() > limits::SOURCE_PIXELS {
-        let limit = format!("{} pixels a side and {} megapixels", limits::SIDE, limits::SOURCE_PIXELS / 1_000_000);
-        return Err(Error::file("read", path, format!("{size} is past the limit of {limit}")).help("scale it down"));
-    }
-    Ok(size)
 }

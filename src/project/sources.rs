@@ -6,7 +6,7 @@ use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks, matched};
 use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
-use crate::media::cutout::{ColorKey, Cutout};
+use crate::media::cutout::ColorKey;
 use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
@@ -75,7 +75,7 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
             .error("only a numbered sequence takes `fps`")
             .help("set the clip's `speed`, or `fps` in [output]"));
     }
-    Ok(if is_cut { Cutout { source, matte: matte.map(|(matte, _)| matte), key }.into_media() } else { source })
+    Ok(if is_cut { source.cut_out(matte.map(|(matte, _)| matte), key) } else { source })
 }
 
 fn color_key(node: &Node) -> Result<ColorKey> {

@@ -4,7 +4,6 @@
 use super::av::format::{Pixel, context};
 use super::av::{self, ffi as sys};
 use crate::geometry::Size;
-use crate::media::output::yuv::Plane;
 use std::cell::Cell;
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::path::Path;
@@ -163,12 +162,12 @@ pub fn make_writable(frame: &mut av::Frame) -> Result<(), av::Error> {
     check(unsafe { sys::av_frame_make_writable(frame.as_mut_ptr()) })
 }
 
-/// The three planes of a planar frame at once.
-pub fn planes(frame: &mut av::frame::Video) -> [Plane<'_>; 3] {
+/// The three planes of a planar frame at once, each with its stride.
+pub fn planes(frame: &mut av::frame::Video) -> [(&mut [u8], usize); 3] {
     [0, 1, 2].map(|index| {
         let (stride, bytes) = (frame.stride(index), std::ptr::from_mut(frame.data_mut(index)));
         // SAFETY: a frame's planes do not overlap, and the frame stays borrowed for as long as they are.
-        Plane { bytes: unsafe { &mut *bytes }, stride }
+        (unsafe { &mut *bytes }, stride)
     })
 }
 

@@ -5,13 +5,13 @@ use super::{Sound, av, damaged, ffi};
 use crate::animation::{Rate, exact};
 use crate::geometry::Size;
 use crate::media::decoded::oriented;
-use crate::media::source::{Kind, Media, Timing, check_size};
+use crate::media::facts::{Facts, check_size};
+use crate::media::timing::Timing;
 use crate::{Error, Result};
 use av::format::context::Input;
 use av::format::stream::Disposition;
 use image::metadata::Orientation;
 use std::path::Path;
-use std::sync::Arc;
 
 /// Demuxers that read their own file and nothing else. Playlists, which could name any address, are not among them.
 const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,nut,dv,ivf,yuv4mpegpipe,gif,apng,\
@@ -39,11 +39,17 @@ pub struct Video {
     pub keys: Vec<(i64, i64)>,
     /// After pixel-aspect correction, before rotation.
     pub size: Size,
+    pub deep: bool,
     pub orientation: Orientation,
     pub sound: Option<Sound>,
 }
 
-pub fn probe(path: &Path) -> Result<Media> {
+pub enum Footage {
+    Video(Video),
+    Sound(Sound),
+}
+
+pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
     let mut input = open(path)?;
     let sound = input.streams().best(av::media::Type::Audio).map(|stream| stream.index());
     match (best_stream(&input), sound) {
@@ -56,16 +62,15 @@ pub fn probe(path: &Path) -> Result<Media> {
             let end = stamps.iter().filter_map(|stamp| stamp.pts?.checked_add(stamp.duration)).max();
             let duration =
                 exact((seconds(end.ok_or_else(|| damaged(path, "it holds no sound"))?) - origin).clamp(0.0, 1e9));
-            let (timing, kind) =
-                (Some(Timing { duration, ..Timing::steady(Rate::DEFAULT, 0) }), Kind::Sound(Sound { stream, origin }));
-            Ok(Media { path: path.to_owned(), size: Size::new(0, 0), deep: false, alpha: false, timing, kind })
+            let timing = Some(Timing { duration, ..Timing::steady(Rate::DEFAULT, 0) });
+            Ok((Facts { timing, ..Facts::plain(Size::new(0, 0)) }, Footage::Sound(Sound { stream, origin })))
         }
         (None, None) => Err(Error::file("read", path, "it holds neither picture nor sound")),
     }
 }
 
 impl Video {
-    fn probe(path: &Path, mut input: Input, index: usize, sound: Option<usize>) -> Result<Media> {
+    fn probe(path: &Path, mut input: Input, index: usize, sound: Option<usize>) -> Result<(Facts, Footage)> {
         let stamps = scan(path, &mut input, index, true)?;
         let stream = input.stream(index).ok_or_else(|| damaged(path, "its picture has gone"))?;
         let decoder = super::reader::open_decoder(path, &stream, 1)?;
@@ -101,14 +106,10 @@ impl Video {
         let timing = timing(frame_times, last_length, claimed);
 
         let orientation = orientation(&stream);
-        Ok(Media {
-            path: path.to_owned(),
-            size: oriented(size, orientation),
-            deep: layout.deep,
-            alpha: layout.alpha || super::reader::has_side_alpha(&stream),
-            timing: Some(timing),
-            kind: Kind::Video(Arc::new(Self { stream: index, timestamps, keys, size, orientation, sound })),
-        })
+        let alpha = layout.alpha || super::reader::has_side_alpha(&stream);
+        let facts = Facts { size: oriented(size, orientation), deep: layout.deep, alpha, timing: Some(timing) };
+        let video = Self { stream: index, timestamps, keys, size, deep: layout.deep, orientation, sound };
+        Ok((facts, Footage::Video(video)))
     }
 }
 

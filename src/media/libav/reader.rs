@@ -2,7 +2,7 @@
 
 use super::frames::Converter;
 use super::{Video, av, damaged, ffi, probe, read_packet, wants_input};
-use crate::media::{Media, Quality};
+use crate::media::facts::Quality;
 use crate::{Error, Result};
 use av::format::context::Input;
 use image::DynamicImage;
@@ -55,11 +55,11 @@ pub struct VideoReader {
 }
 
 impl VideoReader {
-    pub fn open(media: &Media, video: Arc<Video>, quality: Quality) -> Result<Self> {
-        let (path, input) = (media.path.clone(), probe::open(&media.path)?);
+    pub fn open(path: &Path, video: Arc<Video>, quality: Quality) -> Result<Self> {
+        let (path, input) = (path.to_owned(), probe::open(path)?);
         let stream = input.stream(video.stream).ok_or_else(|| damaged(&path, "its picture has gone"))?;
         let decoder = open_decoder(&path, &stream, quality.threads)?;
-        let converter = Converter::new(video.size, quality.deep && media.deep);
+        let converter = Converter::new(video.size, quality.deep && video.deep);
         Ok(Self { path, video, input, decoder, converter, current: None, ahead: None, counted: 0, has_sought: false })
     }
 

@@ -1,6 +1,6 @@
 //! The video formats that can be written, as data.
 
-use super::Encoding;
+use super::sink::Encoding;
 use crate::geometry::Size;
 use crate::{Error, Result};
 

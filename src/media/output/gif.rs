@@ -1,6 +1,6 @@
 //! Writes a looping GIF, with a palette made for each frame.
 
-use super::{Sink, Stream};
+use super::sink::{Sink, Stream};
 use crate::Result;
 use crate::animation::Rate;
 use crate::media::staged::StagedFile;

@@ -1,5 +1,6 @@
 //! Writes an output from parts that are already encoded.
 
+use super::sink::Joiner;
 use super::{Form, Target};
 use crate::animation::Rate;
 use crate::media::Pattern;
@@ -8,13 +9,6 @@ use crate::timeline::Stereo;
 use crate::{Error, Result};
 use std::ops::Range;
 use std::path::PathBuf;
-
-/// Nothing appears under the output's name until `finish`.
-pub trait Joiner {
-    /// Takes the parts' next frame, and the sound that goes with it.
-    fn copy_frame(&mut self, sound: &[Stereo]) -> Result<()>;
-    fn finish(self: Box<Self>) -> Result<()>;
-}
 
 impl Target {
     /// Animated pictures cannot: their frames lean on each other and on rounded delays.
@@ -30,7 +24,7 @@ impl Target {
                 Box::new(SequenceJoiner { folder, pattern, stills: frames.zip(parts) })
             }
             Form::Video(container, _) => {
-                Box::new(crate::media::libav::VideoJoiner::open(&self.path, container, parts, rate, sound)?)
+                Box::new(super::video::VideoJoiner::open(&self.path, container, parts, rate, sound)?)
             }
             _ => return Err(Error::file("join parts into", &self.path, "it is no video and no sequence")),
         })

@@ -1,70 +1,29 @@
 //! Where finished frames go.
 
-pub(super) mod codecs;
+mod codecs;
 mod gif;
 #[cfg(feature = "ffmpeg")]
 mod joiner;
+mod sink;
 mod stills;
 mod stream;
-pub(super) mod yuv;
+#[cfg(feature = "ffmpeg")]
+mod video;
+mod yuv;
 
 #[cfg(feature = "ffmpeg")]
-pub use joiner::Joiner;
+pub use sink::Joiner;
+pub use sink::{Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::raster::Image;
-use crate::timeline::Stereo;
 use crate::{Error, Result};
 use codecs::{CONTAINERS, Codec, Container};
 use image::ImageFormat;
 use std::path::{Path, PathBuf};
 use stream::StreamFormat;
-
-/// Takes frames in order. Nothing appears under the output's name until `finish`.
-pub trait Sink {
-    fn write(&mut self, frame: u64, image: &Image) -> Result<()>;
-    /// Takes the sound that goes with the frames so far, if the stream has any.
-    fn write_sound(&mut self, _: &[Stereo]) -> Result<()> {
-        Ok(())
-    }
-    fn finish(self: Box<Self>) -> Result<()>;
-}
-
-/// The frames that a sink will be given.
-#[derive(Clone, Copy, Debug)]
-pub struct Stream {
-    pub size: Size,
-    pub rate: Rate,
-    pub alpha: bool,
-    pub deep: bool,
-    pub sound: bool,
-}
-
-impl Stream {
-    pub fn silent(size: Size, alpha: bool, deep: bool) -> Self {
-        Self { size, rate: Rate::DEFAULT, alpha, deep, sound: false }
-    }
-}
-
-/// The caller's choices of encoding.
-#[derive(Clone, Debug, Default)]
-pub struct Encoding {
-    /// Stands in for the name's extension.
-    pub format: Option<String>,
-    pub codec: Option<String>,
-    pub crf: Option<f64>,
-    pub preset: Option<String>,
-    /// 0 lets the encoder choose.
-    pub threads: usize,
-}
-
-impl Encoding {
-    pub fn preset(&self) -> &str {
-        self.preset.as_deref().unwrap_or("medium")
-    }
-}
 
 pub struct Target {
     path: PathBuf,
@@ -191,7 +150,7 @@ impl Target {
             Form::Sequence(format, pattern) => Box::new(stills::SequenceSink::open(pattern, *format, stream)?),
             #[cfg(feature = "ffmpeg")]
             Form::Video(container, codec) => {
-                Box::new(super::libav::VideoSink::open(&self.path, container, codec, &self.encoding, stream)?)
+                Box::new(video::VideoSink::open(&self.path, container, codec, &self.encoding, stream)?)
             }
             #[cfg(not(feature = "ffmpeg"))]
             Form::Video(..) => return Err(Error::file("write", &self.path, "this build has no ffmpeg")),

@@ -1,6 +1,6 @@
 //! Writes one still, or a numbered sequence of them.
 
-use super::{Sink, Stream};
+use super::sink::{Sink, Stream};
 use crate::Result;
 use crate::media::pattern::Pattern;
 use crate::media::staged::{StagedFile, StagedFolder, write_error};

@@ -1,7 +1,7 @@
 //! Uncompressed frames, for a pipe.
 
+use super::sink::{Sink, Stream};
 use super::yuv::{self, Plane};
-use super::{Sink, Stream};
 use crate::media::staged::StagedFile;
 use crate::raster::Image;
 use crate::{Error, Result};

@@ -9,7 +9,7 @@ mod profile;
 mod tiff;
 
 use super::decoded::oriented;
-use super::source::{Kind, Media, check_size};
+use super::facts::{Facts, check_size};
 use crate::geometry::Size;
 use crate::{Error, Result};
 use colour::Stored;
@@ -73,10 +73,11 @@ fn open(path: &Path) -> Result<Option<(Input<'_>, Opened<'_>)>> {
 }
 
 /// `None` for what ffmpeg should try: video, sound, animations and unknown formats.
-pub fn probe(path: &Path) -> Result<Option<Media>> {
-    Ok(open(path)?.map(|(_, Opened { size, orientation, deep, alpha, .. })| {
-        let size = oriented(size, orientation);
-        Media { path: path.to_owned(), size, deep, alpha, timing: None, kind: Kind::Still }
+pub fn probe(path: &Path) -> Result<Option<Facts>> {
+    Ok(open(path)?.map(|(_, Opened { size, orientation, deep, alpha, .. })| Facts {
+        deep,
+        alpha,
+        ..Facts::plain(oriented(size, orientation))
     }))
 }
 

@@ -1,10 +1,12 @@
 //! Encodes frames into a video file.
 
-use super::ffi::{self, Encoded, Scaler};
 use super::sound_encoder::SoundEncoder;
-use super::{av, frames, settings, wants_input};
+use super::{padding, settings};
+use crate::media::libav::ffi::{self, Encoded, Scaler};
+use crate::media::libav::wants_input;
 use crate::media::output::codecs::{Codec, Container};
-use crate::media::output::{Encoding, Sink, Stream, yuv};
+use crate::media::output::sink::{Encoding, Sink, Stream};
+use crate::media::output::yuv::{self, Plane};
 use crate::media::staged::StagedFile;
 use crate::raster::{Image, Samples};
 use crate::timeline::Stereo;
@@ -12,6 +14,7 @@ use crate::{Error, Result};
 use av::color::{Primaries, Range, Space, TransferCharacteristic};
 use av::format::Pixel;
 use av::format::context::Output;
+use ffmpeg_next as av;
 use std::path::Path;
 
 pub struct VideoSink {
@@ -100,13 +103,14 @@ impl VideoSink {
     fn convert(&mut self, image: &Image) -> Result<(), av::Error> {
         ffi::make_writable(&mut self.frame)?;
         let Some((scaler, rgba)) = &mut self.scaler else {
-            yuv::to_420(&image.pixels(), image.size, ffi::planes(&mut self.frame));
-            frames::repeat_luma_edges(&mut self.frame, image.size);
+            let planes = ffi::planes(&mut self.frame).map(|(bytes, stride)| Plane { bytes, stride });
+            yuv::to_420(&image.pixels(), image.size, planes);
+            padding::repeat_luma_edges(&mut self.frame, image.size);
             return Ok(());
         };
         match &image.samples {
-            Samples::Eight(pixels) => frames::fill(rgba, pixels, image.size),
-            Samples::Sixteen(pixels) => frames::fill(rgba, pixels, image.size),
+            Samples::Eight(pixels) => padding::fill(rgba, pixels, image.size),
+            Samples::Sixteen(pixels) => padding::fill(rgba, pixels, image.size),
         }
         scaler.run(rgba, &mut self.frame)
     }

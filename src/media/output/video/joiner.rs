@@ -1,15 +1,15 @@
 //! Copies the packets of several videos into one, and encodes sound beside them.
 
-use super::scan::scan;
 use super::sound_encoder::SoundEncoder;
-use super::{av, damaged, ffi, probe, read_packet};
 use crate::animation::Rate;
-use crate::media::output::Joiner;
+use crate::media::libav::{damaged, ffi, open, read_packet, scan};
 use crate::media::output::codecs::Container;
+use crate::media::output::sink::Joiner;
 use crate::media::staged::StagedFile;
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use av::format::context::{Input, Output};
+use ffmpeg_next as av;
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
@@ -35,7 +35,7 @@ struct Part {
 fn plan(paths: Vec<PathBuf>) -> Result<VecDeque<Part>> {
     let (mut start, mut first_header) = (0, None);
     let part = |path: PathBuf| {
-        let mut input = probe::open(&path)?;
+        let mut input = open(&path)?;
         let header = input.stream(0).map(|stream| ffi::codec_header(&stream));
         if *first_header.get_or_insert_with(|| header.clone()) != header {
             return Err(Error::new(format!("{} was encoded differently from the first part", path.display()))
@@ -56,7 +56,7 @@ impl VideoJoiner {
         let (parts, rate) = (plan(parts)?, av::Rational::from(rate.fraction()));
         let shown = parts.iter().flat_map(|part| &part.shown);
         let delay = (0..).zip(shown).map(|(decoded, shown)| decoded - shown).max().unwrap_or(0);
-        let (first, file) = (probe::open(&parts[0].path)?, StagedFile::new(path)?);
+        let (first, file) = (open(&parts[0].path)?, StagedFile::new(path)?);
         let start = || {
             let mut output = ffi::open_output(file.path(), container.muxer)?;
             let model = first.stream(0).ok_or(av::Error::StreamNotFound)?;
@@ -82,7 +82,7 @@ impl VideoJoiner {
         };
         let input = match input {
             Some(input) => input,
-            None => input.insert(probe::open(path)?),
+            None => input.insert(open(path)?),
         };
         let packet = read_packet(input).map_err(|cause| damaged(path, cause))?;
         let mut packet = packet.ok_or_else(|| damaged(path, "it ends early"))?;

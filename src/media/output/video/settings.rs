@@ -1,11 +1,11 @@
 //! Turns `--codec`, `--crf` and `--preset` into each encoder's own options.
 
-use super::av;
-use super::ffi::Encoded;
-use crate::media::output::Encoding;
+use crate::media::libav::ffi::Encoded;
 use crate::media::output::codecs::{Codec, Container};
+use crate::media::output::sink::Encoding;
 use crate::{Error, Result};
 use av::format::Pixel;
+use ffmpeg_next as av;
 
 const PRESETS: [&str; 10] =
     ["ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo"];

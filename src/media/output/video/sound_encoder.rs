@@ -1,11 +1,11 @@
 //! Encodes the mixed sound into a second stream.
 
-use super::av;
 use super::encoder::{drain, wants_global_header};
 use crate::timeline::{SAMPLE_RATE, Stereo};
 use av::ChannelLayout;
 use av::format::context::Output;
 use av::format::{Sample, sample::Type};
+use ffmpeg_next as av;
 
 pub struct SoundEncoder {
     encoder: av::encoder::Audio,

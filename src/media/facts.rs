@@ -1,0 +1,56 @@
+//! What every reader finds out about a file, and what is asked of them all.
+
+use super::timing::Timing;
+use crate::geometry::Size;
+use crate::{Error, Result, limits};
+use std::path::Path;
+
+/// What a file's header says.
+pub struct Facts {
+    pub size: Size,
+    pub deep: bool,
+    pub alpha: bool,
+    pub timing: Option<Timing>,
+}
+
+impl Facts {
+    /// Of an opaque 8-bit still.
+    pub fn plain(size: Size) -> Self {
+        Self { size, deep: false, alpha: false, timing: None }
+    }
+}
+
+/// What a render needs of its sources' pixels.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Quality {
+    /// Keep more than 8 bits where the source has them.
+    pub deep: bool,
+    pub linear_light: bool,
+    /// Threads for a decoder; 0 lets it choose.
+    pub threads: usize,
+}
+
+/// A file that is not there, with the nearest name beside it.
+pub fn missing(path: &Path, cause: &std::io::Error) -> Error {
+    let error = Error::file("read", path, cause);
+    if path.to_string_lossy().contains("://") {
+        return error.help("Warpline opens only local files: download it first");
+    }
+    let (Some(name), Ok(folder)) = (path.file_name(), super::staged::folder_of(path).read_dir()) else {
+        return error.help("paths count from the project file's folder, or on the command line from the current one");
+    };
+    let names: Vec<String> =
+        folder.flatten().take(2000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    error.suggest(&name.to_string_lossy(), names.iter().map(String::as_str))
+}
+
+pub fn check_size(path: &Path, size: Size) -> Result<Size> {
+    if size.area() == 0 {
+        return Err(Error::file("read", path, "its picture has no size").help("the file is damaged: replace it"));
+    }
+    if size.width.max(size.height) > limits::SIDE || size.area() > limits::SOURCE_PIXELS {
+        let limit = format!("{} pixels a side and {} megapixels", limits::SIDE, limits::SOURCE_PIXELS / 1_000_000);
+        return Err(Error::file("read", path, format!("{size} is past the limit of {limit}")).help("scale it down"));
+    }
+    Ok(size)
+}
