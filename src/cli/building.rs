@@ -3,6 +3,7 @@
 use super::writing::Writing;
 use crate::animation::{Clock, Rate};
 use crate::media::Media;
+use crate::project::memo::Memo;
 use crate::project::node::Node;
 use crate::project::{Document, landmarks, shorthand};
 use crate::{Error, Film, Result};
@@ -64,7 +65,10 @@ impl Building {
 
     /// An empty project that keeps whatever transparency `inputs` have.
     pub fn document(&self, inputs: &[Media]) -> Result<Document> {
-        let mut document = Document::empty();
+        // They have been probed once, which takes a pass over a video.
+        let memo = Memo::default();
+        inputs.iter().try_for_each(|media| memo.media(&media.path, "path", || Ok(media.clone())).map(drop))?;
+        let mut document = Document::empty().remembering(memo.into());
         let holds_alpha =
             self.output.as_ref().map_or(Ok(true), |output| Ok(self.writing.target(output)?.holds_alpha()))?;
         let transparent = (holds_alpha && inputs.iter().any(Media::has_transparency)).then_some("transparent");

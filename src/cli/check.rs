@@ -46,11 +46,15 @@ impl Arguments {
         }))
     }
 
-    /// A sound header does not prove a sound picture, so each source's first frame is decoded too.
+    /// A sound header does not prove a sound picture, so the first frame that is used of each source is decoded too.
     fn checked(&self) -> Result<Film> {
         let film = Film(super::load(&self.project)?.check()?.sketch(Effort::Draft)?);
-        for media in film.0.media.iter().filter(|media| media.has_picture()) {
-            media.open(Quality::default())?.picture(0)?;
+        film.check_footage(&(0..film.frame_count()))?;
+        for (index, (source, media)) in film.0.timeline.sources.iter().zip(&film.0.media).enumerate() {
+            let trims = film.0.timeline.clips.iter().filter(|clip| clip.source == index).map(|clip| clip.trim);
+            if media.has_picture() {
+                media.open(Quality::default())?.picture(source.frame_at(trims.reduce(f64::min).unwrap_or(0.0)).0)?;
+            }
         }
         Ok(film)
     }

@@ -11,12 +11,13 @@ pub struct Facts {
     pub deep: bool,
     pub alpha: bool,
     pub timing: Option<Timing>,
+    pub warnings: Vec<Error>,
 }
 
 impl Facts {
     /// Of an opaque 8-bit still.
     pub fn plain(size: Size) -> Self {
-        Self { size, deep: false, alpha: false, timing: None }
+        Self { size, deep: false, alpha: false, timing: None, warnings: Vec::new() }
     }
 }
 

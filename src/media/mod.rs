@@ -1,11 +1,13 @@
 //! Reading sources and writing results: stills through `image`, video through ffmpeg's libraries.
 //!
-//! Imports run one way: plain types (`facts`, `timing`), then the readers (`still`, `sequence`, `libav`), then the
+//! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`, `libav`), then the
 //! choice between them (`source`, `reader`). `output` lies above them all.
 
 pub mod cutout;
 mod decoded;
+mod display;
 mod facts;
+mod gif_blocks;
 #[cfg(feature = "ffmpeg")]
 mod libav;
 pub mod output;
@@ -16,6 +18,7 @@ mod source;
 pub mod staged;
 mod still;
 pub mod stmap;
+pub mod tags;
 mod timing;
 
 pub use facts::{Quality, missing};

@@ -46,7 +46,9 @@ impl Media {
             Kind::Sequence(files) => Decoder::Stills(files.clone()),
             Kind::Cutout(cutout) => Decoder::Cutout(Box::new(CutoutReader::open(cutout.clone(), quality)?)),
             #[cfg(feature = "ffmpeg")]
-            Kind::Video(video) => Decoder::Video(Box::new(VideoReader::open(&self.path, video.clone(), quality)?)),
+            Kind::Video(video) => {
+                Decoder::Video(Box::new(VideoReader::open(&self.path, video.clone(), self.tags, quality)?))
+            }
             #[cfg(feature = "ffmpeg")]
             Kind::Sound(_) => return Err(Error::file("show", &self.path, "it holds only sound")),
         };

@@ -4,6 +4,7 @@ use super::cutout::ColorKey;
 use super::facts::{Facts, missing};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
+use super::tags::Tags;
 use super::timing::Timing;
 use super::{pattern::Pattern, sequence, still};
 use crate::animation::Rate;
@@ -24,6 +25,9 @@ pub struct Media {
     pub alpha: bool,
     /// `None` for a still.
     pub timing: Option<Timing>,
+    /// What is odd about the file, though it can be used.
+    pub warnings: Vec<Error>,
+    pub(super) tags: Tags,
     pub(super) kind: Kind,
 }
 
@@ -48,8 +52,8 @@ pub(super) struct Cutout {
 }
 
 impl Media {
-    fn new(path: &Path, Facts { size, deep, alpha, timing }: Facts, kind: Kind) -> Self {
-        Self { path: path.to_owned(), size, deep, alpha, timing, kind }
+    fn new(path: &Path, Facts { size, deep, alpha, timing, warnings }: Facts, kind: Kind) -> Self {
+        Self { path: path.to_owned(), size, deep, alpha, timing, warnings, tags: Tags::default(), kind }
     }
 
     /// The content decides what the file is, not its name.
@@ -69,7 +73,7 @@ impl Media {
             Some(facts) => Ok(Self::new(path, facts, Kind::Still)),
             #[cfg(feature = "ffmpeg")]
             None => Ok(match libav::probe(path)? {
-                (facts, Footage::Video(video)) => Self::new(path, facts, Kind::Video(video.into())),
+                (facts, Footage::Video(video)) => Self::new(path, facts, Kind::Video(Arc::from(video))),
                 (facts, Footage::Sound(sound)) => Self::new(path, facts, Kind::Sound(sound)),
             }),
             #[cfg(not(feature = "ffmpeg"))]
@@ -113,6 +117,12 @@ impl Media {
         true
     }
 
+    /// Overrules the file's own tags, and says whether this is a video, which has them.
+    pub fn set_tags(&mut self, tags: Tags) -> bool {
+        self.tags = tags;
+        self.timing.is_some() && self.has_picture() && !matches!(self.kind, Kind::Sequence(_))
+    }
+
     /// Every file that it reads.
     pub fn files(&self) -> Vec<PathBuf> {
         match &self.kind {
@@ -122,7 +132,7 @@ impl Media {
         }
     }
 
-    /// Adds what a frame's content depends on, without reading it: its files' names, lengths and dates, and any key.
+    /// Adds what a frame's content depends on, without reading it: its files' names, lengths and dates, any key and any tags.
     pub fn hash_frame(&self, index: usize, hasher: &mut impl Hasher) {
         let file = match &self.kind {
             Kind::Cutout(cutout) => {
@@ -134,14 +144,14 @@ impl Media {
             Kind::Sequence(files) => &files[index.min(files.len() - 1)],
             _ => &self.path,
         };
-        (file, file.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))).hash(hasher);
+        (file, self.tags, file.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))).hash(hasher);
     }
 
     #[cfg(feature = "ffmpeg")]
     pub fn sound(&self) -> Option<Sound> {
         match &self.kind {
-            Kind::Video(video) => video.sound,
-            Kind::Sound(sound) => Some(*sound),
+            Kind::Video(video) => video.sound.clone(),
+            Kind::Sound(sound) => Some(sound.clone()),
             Kind::Cutout(cutout) => cutout.source.sound(),
             Kind::Still | Kind::StandIn | Kind::Sequence(_) => None,
         }

@@ -1,22 +1,66 @@
-//! When a source's frames are shown.
+//! When a source's frames are shown, and which of them are lost.
 
-use crate::animation::{Rate, Time};
+use crate::animation::{Rate, Time, seconds};
+use crate::{Error, Result};
+use std::ops::Range;
+use std::path::Path;
 use std::sync::Arc;
+
+/// Containers round timestamps, commonly to a millisecond.
+pub const ROUNDING: f64 = 0.0015;
 
 #[derive(Clone)]
 pub struct Timing {
     pub rate: Rate,
+    /// Of a file that is cut off, this takes in the part that is missing.
     pub duration: Time,
     /// When each frame starts, in seconds from the first.
     pub frame_times: Arc<[f64]>,
+    /// The seconds that are known to be missing or spoilt, rising. A file that is cut off ends in an endless one.
+    pub gaps: Arc<[Range<f64>]>,
 }
 
 impl Timing {
     pub fn steady(rate: Rate, frames: u64) -> Self {
-        Self {
-            rate,
-            duration: rate.time_of(frames),
-            frame_times: (0..frames).map(|frame| rate.seconds_of(frame)).collect(),
-        }
+        let frame_times = (0..frames).map(|frame| rate.seconds_of(frame)).collect();
+        Self { rate, duration: rate.time_of(frames), frame_times, gaps: Arc::default() }
     }
+
+    /// Refuses a moment that lies in a gap.
+    pub fn check(&self, path: &Path, time: f64) -> Result<()> {
+        let gap = self.gaps.iter().find(|gap| gap.contains(&(time + ROUNDING)));
+        gap.map_or(Ok(()), |gap| Err(self.loss(path, gap)))
+    }
+
+    /// Says what is lost, and what can be used.
+    pub fn loss(&self, path: &Path, gap: &Range<f64>) -> Error {
+        let what = match gap.end.is_finite() {
+            true => format!("what lies between {:.2} s and {:.2} s is missing or spoilt", gap.start, gap.end),
+            false => format!("all from {:.2} s on is missing or spoilt", gap.start),
+        };
+        let good_until = self.gaps.first().map_or(gap.start, |first| first.start.min(gap.start));
+        let milliseconds = |time: f64| (time * 1e6).round() / 1e3;
+        let mut remedies = Vec::new();
+        if good_until > 0.0 {
+            let length = milliseconds(good_until).floor() / 1e3;
+            let frames = match self.frame_times.partition_point(|time| time + ROUNDING < good_until) {
+                0 => String::new(),
+                count => format!(" ({count} frames)"),
+            };
+            remedies.push(format!(
+                "the first {length} s{frames} can be used, with --duration {length} or a clip's `duration`"
+            ));
+        }
+        if gap.end < seconds(self.duration) {
+            remedies
+                .push(format!("a clip with `trim = {}` starts after the damage", milliseconds(gap.end).ceil() / 1e3));
+        }
+        remedies.push("copy the file again to have it all".to_owned());
+        damaged(path, what).help(remedies.join("; "))
+    }
+}
+
+pub fn damaged(path: &Path, how: impl std::fmt::Display) -> Error {
+    Error::new(format!("{} is damaged or cut off: {how}", path.display()))
+        .help("copy it again, or save what is left with `ffmpeg -i IN OUT.mkv`")
 }

@@ -2,6 +2,7 @@
 
 use super::{VERSION, clips, morph, output, shorthand, sources, values};
 use crate::animation::Ease;
+use crate::media::tags;
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
 use crate::timeline::Fit;
@@ -137,6 +138,13 @@ fn source() -> Value {
             ("matte", of("string"), "A grey picture or video that becomes the alpha"),
             ("key", key, "A colour to make transparent"),
             ("face", json!({ "type": "integer", "minimum": 1 }), "Which face to match, from the left"),
+            ("matrix", choice(tags::Matrix::NAMES), "A video's colour matrix, in place of its tag"),
+            ("range", choice(tags::Range::NAMES), "A video's range of levels, in place of its tag"),
+            (
+                "field_order",
+                choice(tags::FieldOrder::NAMES),
+                "Which of a video's fields comes first, in place of its flags",
+            ),
         ],
     )
 }

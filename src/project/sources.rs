@@ -7,11 +7,14 @@ use super::{Context, landmarks, matched};
 use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
 use crate::media::cutout::ColorKey;
+use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
 use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-pub const KEYS: &[&str] = &["path", "fps", "points", "matched", "curves", "matte", "key", "face"];
+pub const KEYS: &[&str] =
+    &["path", "fps", "points", "matched", "curves", "matte", "key", "face", "matrix", "range", "field_order"];
+const TAG_KEYS: [&str; 3] = ["matrix", "range", "field_order"];
 pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
@@ -59,13 +62,14 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
             .or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
         let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());
+        context.warnings.extend(media.warnings.iter().map(|warning| warning.clone().at(node.span.clone())));
         let is_sequence = media.set_sequence_rate(rate.unwrap_or(film_rate));
         Ok((media, is_sequence))
     };
     let key = table.optional("key", color_key)?;
     let matte = table.optional("matte", |node| probe(node, Media::probe_picture))?;
     let is_cut = key.is_some() || matte.is_some();
-    let (source, is_sequence) =
+    let (mut source, is_sequence) =
         probe(table.required("path")?, if is_cut { Media::probe_picture } else { Media::probe })?;
     if let Some(node) = table
         .get("fps")
@@ -75,7 +79,19 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
             .error("only a numbered sequence takes `fps`")
             .help("set the clip's `speed`, or `fps` in [output]"));
     }
+    let takes_tags = source.set_tags(tags(table)?) || context.stand_in.is_some();
+    if let Some(node) = TAG_KEYS.iter().find_map(|key| table.get(key)).filter(|_| !takes_tags) {
+        return Err(node.error(format!("only a video takes `{}`", node.key)).help("leave it out"));
+    }
     Ok(if is_cut { source.cut_out(matte.map(|(matte, _)| matte), key) } else { source })
+}
+
+fn tags(table: &Table) -> Result<Tags> {
+    Ok(Tags {
+        matrix: table.choice("matrix", Matrix::NAMES)?,
+        range: table.choice("range", Range::NAMES)?,
+        field_order: table.choice("field_order", FieldOrder::NAMES)?,
+    })
 }
 
 fn color_key(node: &Node) -> Result<ColorKey> {

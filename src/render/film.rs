@@ -53,6 +53,7 @@ impl Film {
     /// Draws one frame. Its sources are opened for the call, so use [`Film::render`] for a run of frames.
     pub fn draw(&self, frame: u64) -> Result<Image> {
         self.check_range(&(frame..frame.saturating_add(1)))?;
+        self.check_footage(&(frame..frame + 1))?;
         let scene = self.0.timeline.scene(frame);
         let pictures = self.readers(false, 0).pictures(&scene)?;
         let mut image = Image::blank(scene.size, false);
@@ -89,6 +90,7 @@ impl Film {
         progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<()> {
         self.refuse_target(target, &frames)?;
+        self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
         let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
         let alpha = timeline.look.background[3] < 1.0 && target.holds_alpha();
@@ -141,6 +143,19 @@ impl Film {
 
     pub(super) fn refuse_target(&self, target: &Target, frames: &Range<u64>) -> Result<()> {
         refuse_inputs(&self.0.inputs, |input| target.overwrites(input, frames))
+    }
+
+    /// Refuses, before anything is drawn, frames that need a part of a source which is known to be lost.
+    pub(crate) fn check_footage(&self, frames: &Range<u64>) -> Result<()> {
+        let timeline = &self.0.timeline;
+        for clip in &timeline.clips {
+            let media = &self.0.media[clip.source];
+            let Some(timing) = media.timing.as_ref().filter(|timing| !timing.gaps.is_empty()) else { continue };
+            for frame in frames.start.max(clip.frames.start)..frames.end.min(clip.frames.end) {
+                timing.check(&media.path, clip.source_time(clip.time_at(frame, timeline.rate)))?;
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn check_range(&self, frames: &Range<u64>) -> Result<()> {

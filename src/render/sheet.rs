@@ -17,6 +17,7 @@ impl Film {
     /// enough for a screen.
     pub(crate) fn write_sheet(&mut self, target: &Target, frames: Range<u64>, count: u64, shrink: bool) -> Result<()> {
         self.check_range(&frames)?;
+        self.check_footage(&frames)?;
         if !target.is_still() {
             return Err(Error::new("a contact sheet is one still").help("name it sheet.png").wrong_call());
         }

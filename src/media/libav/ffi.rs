@@ -6,10 +6,11 @@ use super::av::{self, ffi as sys};
 use crate::geometry::Size;
 use std::cell::Cell;
 use std::ffi::{CString, c_char, c_int, c_void};
+use std::ops::Range;
 use std::path::Path;
-use std::ptr::{null, null_mut};
+use std::ptr::null_mut;
 
-fn check(status: c_int) -> Result<(), av::Error> {
+pub fn check(status: c_int) -> Result<(), av::Error> {
     if status < 0 { Err(status.into()) } else { Ok(()) }
 }
 
@@ -35,8 +36,9 @@ impl Complaints {
         Self(())
     }
 
-    pub fn any(self) -> bool {
-        WATCHED.take().1
+    /// Whether it has logged one since the last call.
+    pub fn take(&mut self) -> bool {
+        WATCHED.replace((WATCHED.get().0, false)).1
     }
 }
 
@@ -49,22 +51,29 @@ pub fn silence_encoders() {
 }
 
 /// The prefix keeps a name such as `a:b.mp4` from being taken for a protocol.
-fn file_url(path: &Path) -> Result<CString, av::Error> {
+fn file_url(path: &Path, bytes: Option<&Range<u64>>) -> Result<CString, av::Error> {
     static QUIET: std::sync::Once = std::sync::Once::new();
     // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it never reads. That is the last
     // argument, and takes one register or is cleaned up by the caller.
     #[allow(clippy::missing_transmute_annotations, reason = "the type of `va_list` depends on the platform")]
     QUIET.call_once(|| unsafe { sys::av_log_set_callback(Some(std::mem::transmute(log as *const ()))) });
-    CString::new([b"file:", path.as_os_str().as_encoded_bytes()].concat()).map_err(|_| av::Error::InvalidData)
+    let part = bytes.map(|Range { start, end }| format!("subfile,,start,{start},end,{end},,:")).unwrap_or_default();
+    CString::new([part.as_bytes(), b"file:", path.as_os_str().as_encoded_bytes()].concat())
+        .map_err(|_| av::Error::InvalidData)
 }
 
-pub fn open_input(path: &Path, options: av::Dictionary) -> Result<context::Input, av::Error> {
-    let url = file_url(path)?;
+// ffmpeg 4 wants the format as a pointer to what may change, and later versions take that too.
+pub fn open_input(
+    path: &Path,
+    bytes: Option<&Range<u64>>,
+    options: av::Dictionary,
+) -> Result<context::Input, av::Error> {
+    let url = file_url(path, bytes)?;
     // SAFETY: the dictionary is owned again after the call. On failure ffmpeg frees the context, and on success
     // the wrapper does.
     unsafe {
         let (mut raw, mut options) = (null_mut(), options.disown());
-        let status = sys::avformat_open_input(&mut raw, url.as_ptr(), null(), &mut options);
+        let status = sys::avformat_open_input(&mut raw, url.as_ptr(), null_mut(), &mut options);
         av::Dictionary::own(options);
         check(status)?;
         let input = context::Input::wrap(raw);
@@ -74,11 +83,11 @@ pub fn open_input(path: &Path, options: av::Dictionary) -> Result<context::Input
 }
 
 pub fn open_output(path: &Path, muxer: &str) -> Result<context::Output, av::Error> {
-    let (url, muxer) = (file_url(path)?, CString::new(muxer).map_err(|_| av::Error::MuxerNotFound)?);
+    let (url, muxer) = (file_url(path, None)?, CString::new(muxer).map_err(|_| av::Error::MuxerNotFound)?);
     // SAFETY: the context is wrapped as soon as it exists, and the wrapper closes its file.
     unsafe {
         let mut raw = null_mut();
-        check(sys::avformat_alloc_output_context2(&mut raw, null(), muxer.as_ptr(), url.as_ptr()))?;
+        check(sys::avformat_alloc_output_context2(&mut raw, null_mut(), muxer.as_ptr(), url.as_ptr()))?;
         let output = context::Output::wrap(raw);
         check(sys::avio_open(&mut (*raw).pb, url.as_ptr(), sys::AVIO_FLAG_WRITE))?;
         Ok(output)
@@ -105,10 +114,19 @@ pub fn set_tag(stream: &mut av::StreamMut, tag: [u8; 4]) {
     unsafe { (*(*stream.as_mut_ptr()).codecpar).codec_tag = u32::from_le_bytes(tag) };
 }
 
-/// Goes to a key frame at or before `timestamp`, in the stream's own time base.
-pub fn seek(input: &mut context::Input, stream: usize, timestamp: i64) -> Result<(), av::Error> {
+pub enum Place {
+    Byte(u64),
+    /// A key frame of a stream, at or before a timestamp of its own.
+    Time(usize, i64),
+}
+
+pub fn seek(input: &mut context::Input, place: Place) -> Result<(), av::Error> {
+    let (stream, target, flags) = match place {
+        Place::Byte(position) => (-1, position as i64, sys::AVSEEK_FLAG_BYTE),
+        Place::Time(stream, timestamp) => (stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD),
+    };
     // SAFETY: the context is open, and ffmpeg checks the stream's index.
-    check(unsafe { sys::av_seek_frame(input.as_mut_ptr(), stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD) })
+    check(unsafe { sys::av_seek_frame(input.as_mut_ptr(), stream, target, flags) })
 }
 
 /// The length in seconds that the file's header states, as opposed to one that ffmpeg guessed.
@@ -123,6 +141,17 @@ pub fn coded_size(stream: &av::Stream) -> Size {
     // SAFETY: a stream always has parameters.
     let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
     Size::new(parameters.width.max(0) as usize, parameters.height.max(0) as usize)
+}
+
+/// Frames by which decoding runs ahead of showing.
+pub fn delay(stream: &av::Stream) -> usize {
+    // SAFETY: a stream always has parameters.
+    unsafe { (*(*stream.as_ptr()).codecpar).video_delay.max(0) as usize }
+}
+
+pub fn field_order(stream: &av::Stream) -> av::FieldOrder {
+    // SAFETY: a stream always has parameters.
+    unsafe { (*(*stream.as_ptr()).codecpar).field_order.into() }
 }
 
 /// What a decoder is told before the first packet.
@@ -148,6 +177,23 @@ pub fn pixel_aspect(stream: &av::Stream) -> f64 {
 pub fn is_hidden(packet: &av::Packet) -> bool {
     // SAFETY: reads a field of a live packet.
     unsafe { (*av::packet::Ref::as_ptr(packet)).flags & sys::AV_PKT_FLAG_DISCARD != 0 }
+}
+
+/// Puts a number in place of a packet's timestamps. Decoders hand it on to the frame that the packet holds.
+pub fn label(packet: &mut av::Packet, number: usize) {
+    packet.set_pts(Some(number as i64));
+    packet.set_dts(None);
+}
+
+pub fn label_of(frame: &av::Frame) -> Option<usize> {
+    frame.pts()?.try_into().ok()
+}
+
+/// ffmpeg gives an empty frame when it is too large.
+pub fn video_frame(format: Pixel, size: Size) -> Result<av::frame::Video, av::Error> {
+    let frame = av::frame::Video::new(format, size.width as u32, size.height as u32);
+    // SAFETY: reads a field of a live frame.
+    if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
 }
 
 /// Whether the decoder had to make up part of the picture.
@@ -186,68 +232,4 @@ pub fn pixel_layout(format: Pixel) -> PixelLayout {
     let has = |flag: c_int| descriptor.flags & flag as u64 != 0;
     let (alpha, palette) = (has(sys::AV_PIX_FMT_FLAG_ALPHA), has(sys::AV_PIX_FMT_FLAG_PAL));
     PixelLayout { deep: descriptor.comp[0].depth > 8, alpha, rgb: palette || has(sys::AV_PIX_FMT_FLAG_RGB) }
-}
-
-/// One end of a conversion.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Encoded {
-    pub size: Size,
-    pub format: Pixel,
-    pub matrix: av::color::Space,
-    pub full_range: bool,
-}
-
-impl Encoded {
-    pub fn rgba(size: Size, deep: bool) -> Self {
-        let native = if cfg!(target_endian = "big") { Pixel::RGBA64BE } else { Pixel::RGBA64LE };
-        let format = if deep { native } else { Pixel::RGBA };
-        Self { size, format, matrix: av::color::Space::RGB, full_range: true }
-    }
-
-    fn describes(&self, frame: &av::frame::Video) -> bool {
-        let size = Size::new(frame.width() as usize, frame.height() as usize);
-        frame.format() == self.format && size == self.size && frame.planes() > 0
-    }
-
-    /// A frame of this kind. ffmpeg gives an empty one when it is too large.
-    pub fn frame(&self) -> Result<av::frame::Video, av::Error> {
-        let frame = av::frame::Video::new(self.format, self.size.width as u32, self.size.height as u32);
-        // SAFETY: reads a field of a live frame.
-        if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
-    }
-}
-
-/// swscale with the matrix and range set: left alone it uses BT.601, whatever the tags say.
-pub struct Scaler {
-    context: av::software::scaling::Context,
-    pub from: Encoded,
-    pub to: Encoded,
-}
-
-// SAFETY: the context is owned and has no tie to the thread that made it.
-unsafe impl Send for Scaler {}
-
-impl Scaler {
-    pub fn new(from: Encoded, to: Encoded) -> Result<Self, av::Error> {
-        use av::software::scaling::{Context, Flags};
-        let flags = Flags::BICUBIC | Flags::ACCURATE_RND | Flags::FULL_CHR_H_INT | Flags::FULL_CHR_H_INP;
-        let [(from_width, from_height), (width, height)] =
-            [from, to].map(|end| (end.size.width as u32, end.size.height as u32));
-        let mut context = Context::get(from.format, from_width, from_height, to.format, width, height, flags)?;
-        // SAFETY: the tables are static, and any number gives one. The call fails harmlessly between RGB formats.
-        unsafe {
-            let [source, target] =
-                [from, to].map(|end| sys::sws_getCoefficients(sys::AVColorSpace::from(end.matrix) as c_int));
-            let (one, ranges) = (1 << 16, [from, to].map(|end| c_int::from(end.full_range)));
-            sys::sws_setColorspaceDetails(context.as_mut_ptr(), source, ranges[0], target, ranges[1], 0, one, one);
-        }
-        Ok(Self { context, from, to })
-    }
-
-    pub fn run(&mut self, input: &av::frame::Video, output: &mut av::frame::Video) -> Result<(), av::Error> {
-        if !self.from.describes(input) || !self.to.describes(output) {
-            return Err(av::Error::InputChanged);
-        }
-        self.context.run(input, output)
-    }
 }

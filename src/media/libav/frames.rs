@@ -1,65 +1,94 @@
 //! Converts decoded frames to RGBA.
 
 use super::av;
-use super::ffi::{Encoded, Scaler, pixel_layout};
-use super::hdr::{Signal, ToneMap};
+use super::ffi::pixel_layout;
+use super::scaler::{Encoded, Scaler};
+use super::tracks::Video;
 use crate::geometry::Size;
-use av::color::{Primaries, Range, Space, TransferCharacteristic};
+use crate::media::display::{Signal, ToDisplay};
+use crate::media::facts::Quality;
+use crate::media::tags::{self, Matrix, Tags};
+use av::color::{Range, Space};
 use av::format::Pixel;
 use image::{DynamicImage, ImageBuffer};
 
 pub struct Converter {
+    /// Frames of any other size, as from non-square pixels or a change mid-stream, are scaled to this.
     size: Size,
     deep: bool,
+    tags: Tags,
+    /// For frames that name no matrix.
+    container_matrix: Option<Matrix>,
     scaler: Option<(Scaler, av::frame::Video)>,
-    tone_map: Option<ToneMap>,
+    to_display: Option<ToDisplay>,
 }
 
-fn hdr_signal(frame: &av::frame::Video) -> Option<Signal> {
-    let wide = frame.color_primaries() != Primaries::BT709;
-    match frame.color_transfer_characteristic() {
-        TransferCharacteristic::ARIB_STD_B67 => Some(Signal { hlg: true, wide }),
-        TransferCharacteristic::SMPTE2084 => Some(Signal { hlg: false, wide }),
-        _ => None,
+fn space_of(matrix: Matrix) -> Space {
+    match matrix {
+        Matrix::Bt601 => Space::BT470BG,
+        Matrix::Bt709 => Space::BT709,
+        Matrix::Bt2020 => Space::BT2020NCL,
     }
 }
 
-/// Untagged video is read as BT.601, as ffmpeg reads and writes it.
-fn encoding(frame: &av::frame::Video) -> Encoded {
-    let format = frame.format();
-    let always_full =
-        matches!(format, Pixel::YUVJ420P | Pixel::YUVJ422P | Pixel::YUVJ444P | Pixel::YUVJ440P | Pixel::YUVJ411P);
-    let is_grey = format.descriptor().is_some_and(|descriptor| descriptor.nb_components() <= 2);
-    let full_range = match frame.color_range() {
-        _ if always_full || pixel_layout(format).rgb => true,
-        Range::Unspecified => is_grey,
-        range => range == Range::JPEG,
-    };
-    let matrix = match frame.color_space() {
-        Space::Unspecified | Space::RGB | Space::Reserved => Space::BT470BG,
-        tagged => tagged,
-    };
-    Encoded { size: Size::new(frame.width() as usize, frame.height() as usize), format, matrix, full_range }
+/// ffmpeg numbers these as H.273 does.
+fn signal(frame: &av::frame::Video) -> Signal {
+    Signal {
+        primaries: av::ffi::AVColorPrimaries::from(frame.color_primaries()) as u8,
+        transfer: av::ffi::AVColorTransferCharacteristic::from(frame.color_transfer_characteristic()) as u8,
+    }
 }
 
 impl Converter {
-    /// Frames of any other size, as from non-square pixels or a change mid-stream, are scaled to `size`.
-    pub fn new(size: Size, deep: bool) -> Self {
-        Self { size, deep, scaler: None, tone_map: None }
+    pub fn new(video: &Video, tags: Tags, quality: Quality) -> Self {
+        let deep = quality.deep && video.deep;
+        Self { size: video.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
     }
 
-    pub fn convert(&mut self, frame: &av::frame::Video) -> Result<DynamicImage, av::Error> {
-        let (from, hdr, (width, height)) =
-            (encoding(frame), hdr_signal(frame), (self.size.width as u32, self.size.height as u32));
+    fn encoding(&self, format: Pixel, tagged: &av::frame::Video) -> Encoded {
+        let size = Size::new(tagged.width() as usize, tagged.height() as usize);
+        let is_jpeg =
+            matches!(format, Pixel::YUVJ420P | Pixel::YUVJ422P | Pixel::YUVJ444P | Pixel::YUVJ440P | Pixel::YUVJ411P);
+        let is_grey = format.descriptor().is_some_and(|descriptor| descriptor.nb_components() <= 2);
+        let full_range = match (self.tags.range, tagged.color_range()) {
+            _ if pixel_layout(format).rgb => true,
+            (Some(range), _) => range == tags::Range::Full,
+            _ if is_jpeg => true,
+            (None, Range::Unspecified) => is_grey,
+            (None, range) => range == Range::JPEG,
+        };
+        let matrix = match (self.tags.matrix, tagged.color_space()) {
+            (Some(matrix), _) => space_of(matrix),
+            (None, Space::Unspecified | Space::RGB | Space::Reserved) => {
+                space_of(self.container_matrix.unwrap_or(Matrix::usual_for(size)))
+            }
+            (None, tagged) => tagged,
+        };
+        Encoded { size, format, matrix, full_range, siting: tagged.chroma_location() }
+    }
+
+    /// `tagged` is the frame as it was decoded, before any filter made `frame` of it.
+    pub fn convert(&mut self, frame: &av::frame::Video, tagged: &av::frame::Video) -> Result<DynamicImage, av::Error> {
+        let signal = signal(tagged);
+        self.to_display.take_if(|conversion| conversion.signal != signal);
+        self.to_display = self.to_display.take().or_else(|| ToDisplay::new(signal));
+        let from = self.encoding(frame.format(), tagged);
+        let needs_depth = signal.is_hdr() || (self.to_display.is_some() && pixel_layout(from.format).deep);
+        let mut image = self.rgba(frame, from, Encoded::rgba(self.size, self.deep || needs_depth))?;
+        self.to_display.iter().for_each(|conversion| conversion.apply(&mut image));
+        Ok(image)
+    }
+
+    fn rgba(&mut self, frame: &av::frame::Video, from: Encoded, to: Encoded) -> Result<DynamicImage, av::Error> {
+        let (width, height) = (self.size.width as u32, self.size.height as u32);
         let eight =
             |samples| ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8).ok_or(av::Error::Bug);
         if from.size == self.size
-            && hdr.is_none()
+            && to.format == Pixel::RGBA
             && let Some(pixels) = super::planar::to_rgba(frame, &from)
         {
             return eight(pixels.into_flattened());
         }
-        let to = Encoded::rgba(self.size, self.deep || hdr.is_some());
         let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| (scaler.from, scaler.to) == (from, to)) {
             Some(ready) => self.scaler.insert(ready),
             None => self.scaler.insert((Scaler::new(from, to)?, to.frame()?)),
@@ -68,12 +97,7 @@ impl Converter {
         if to.format == Pixel::RGBA {
             return eight(unpadded(rgba));
         }
-        let mut samples = unpadded(rgba);
-        if let Some(signal) = hdr {
-            self.tone_map.take_if(|map| map.signal != signal);
-            self.tone_map.get_or_insert_with(|| ToneMap::new(signal)).apply(samples.as_chunks_mut().0);
-        }
-        ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba16).ok_or(av::Error::Bug)
+        ImageBuffer::from_raw(width, height, unpadded(rgba)).map(DynamicImage::ImageRgba16).ok_or(av::Error::Bug)
     }
 }
 

@@ -1,40 +1,36 @@
-//! Video through ffmpeg's libraries. Only calls that exist in ffmpeg 5 to 8 are used.
+//! Reads video and sound through ffmpeg's libraries, versions 4.4 to 9.
+//!
+//! Probing reads every packet's header once (`scan`), lays them on one clock (`clock`), lists the frames (`index`),
+//! and finds their rate (`pace`) and what is lost (`framing`, `losses`). Reading then goes by that list alone.
 
+mod bwdif;
+mod channels;
+mod clock;
+mod decoder;
 pub mod ffi;
+mod filter;
 mod frames;
-mod hdr;
+mod framing;
+mod header;
+mod index;
+pub mod input;
+mod losses;
+mod opening;
+mod pace;
+mod packets;
 mod planar;
 mod probe;
 mod reader;
+pub mod scaler;
 mod scan;
+mod sound_frames;
 mod sound_reader;
+mod tracks;
 
 pub use ffi::silence_encoders;
-pub use probe::{Footage, Video, open, probe};
+pub use probe::{Footage, probe};
 pub use reader::VideoReader;
-pub use scan::scan;
-pub use sound_reader::{Sound, SoundReader};
+pub use sound_reader::SoundReader;
+pub use tracks::{Sound, Video};
 
-use crate::Error;
 use ffmpeg_next as av;
-use std::path::Path;
-
-pub fn damaged(path: &Path, how: impl std::fmt::Display) -> Error {
-    Error::new(format!("{} is damaged or cut off: {how}", path.display()))
-        .help("copy it again, or save what is left with `ffmpeg -i IN OUT.mkv`")
-}
-
-/// Whether a codec wants more input before it can give output.
-pub fn wants_input(error: &av::Error) -> bool {
-    matches!(error, av::Error::Other { errno: av::error::EAGAIN })
-}
-
-/// The next packet, or `None` at the end. Unlike `Input::packets`, this reports read errors.
-pub fn read_packet(input: &mut av::format::context::Input) -> Result<Option<av::Packet>, av::Error> {
-    let mut packet = av::Packet::empty();
-    match packet.read(input) {
-        Ok(()) => Ok(Some(packet)),
-        Err(av::Error::Eof) => Ok(None),
-        Err(cause) => Err(cause),
-    }
-}

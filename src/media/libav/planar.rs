@@ -1,7 +1,7 @@
 //! 8-bit planar YUV to RGBA. Most video is this, and swscale's accurate path takes several times as long.
 
 use super::av;
-use super::ffi::Encoded;
+use super::scaler::Encoded;
 use crate::raster::simd::vectorised;
 use av::color::Space;
 use av::format::Pixel;
@@ -15,7 +15,8 @@ pub fn to_rgba(frame: &av::frame::Video, encoded: &Encoded) -> Option<Vec<[u8; 4
         _ => return None,
     };
     let matrix = Coefficients::new(encoded)?;
-    let centred = frame.chroma_location() == av::chroma::Location::Center;
+    let [across, down] = encoded.chroma_place();
+    let centred = across == 1;
     let (width, height) = (encoded.size.width, encoded.size.height);
     let (chroma_width, chroma_height) = (frame.plane_width(1) as usize, frame.plane_height(1) as usize);
     let row = |plane: usize, y: usize, width: usize| &frame.data(plane)[y * frame.stride(plane)..][..width];
@@ -25,16 +26,17 @@ pub fn to_rgba(frame: &av::frame::Video, encoded: &Encoded) -> Option<Vec<[u8; 4
     let mut line = vec![[0; 4]; width];
     vectorised!(for y in 0..height {
         let near = y >> u8::from(half_height);
-        let far = match (half_height, y % 2) {
-            (false, _) => near,
-            (true, 0) => near.saturating_sub(1),
-            (true, _) => (near + 1).min(chroma_height - 1),
-        };
+        // In quarters of a row of chroma: how far this row of pixels lies below its own.
+        let below = if half_height { 2 * (y % 2) as i16 - i16::from(down) } else { 0 };
+        let far = if below < 0 { near.saturating_sub(1) } else { (near + 1).min(chroma_height - 1) };
+        let (near_share, far_share) = (4 - below.abs(), below.abs());
         for (plane, wide) in (1..).zip(&mut wide) {
             for (out, (near, far)) in
                 narrow[1..].iter_mut().zip(row(plane, near, chroma_width).iter().zip(row(plane, far, chroma_width)))
             {
-                *out = 3 * i16::from(*near) + i16::from(*far) - 4 * 128;
+                *out = (near_share.wrapping_mul(i16::from(*near)))
+                    .wrapping_add(far_share.wrapping_mul(i16::from(*far)))
+                    .wrapping_sub(4 * 128);
             }
             (narrow[0], narrow[chroma_width + 1]) = (narrow[1], narrow[chroma_width]);
             widen(&narrow, wide, half_width, centred);

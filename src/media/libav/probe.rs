@@ -1,171 +1,243 @@
-//! Finds a file's picture and sound, and lists its frames.
+//! Finds a file's picture and sound, and all that can be known of them without decoding.
 
-use super::scan::scan;
-use super::{Sound, av, damaged, ffi};
-use crate::animation::{Rate, exact};
+use super::framing::{Ending, Framing};
+use super::index::{self, Coding, Listing};
+use super::losses::{Length, Losses, Verdict, judge};
+use super::scan::{Scan, scan};
+use super::tracks::{Sound, SoundLink, Video, VideoLink};
+use super::{av, clock, ffi, header, input, pace};
+use crate::animation::{Rate, exact, seconds};
 use crate::geometry::Size;
 use crate::media::decoded::oriented;
-use crate::media::facts::{Facts, check_size};
-use crate::media::timing::Timing;
+use crate::media::facts::Facts;
+use crate::media::gif_blocks;
+use crate::media::tags::{Matrix, Y4M_BT709};
+use crate::media::timing::{Timing, damaged};
 use crate::{Error, Result};
 use av::format::context::Input;
-use av::format::stream::Disposition;
-use image::metadata::Orientation;
+use std::ops::Range;
 use std::path::Path;
+use std::sync::Arc;
 
-/// Demuxers that read their own file and nothing else. Playlists, which could name any address, are not among them.
-const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,nut,dv,ivf,yuv4mpegpipe,gif,apng,\
-    tiff_pipe,h264,hevc,m4v,obu,wav,w64,aiff,caf,mp3,aac,ac3,eac3,flac,au,amr,wv";
-
-pub fn open(path: &Path) -> Result<Input> {
-    let options = [("protocol_whitelist", "file"), ("format_whitelist", DEMUXERS)];
-    ffi::open_input(path, options.into_iter().collect()).map_err(|cause| {
-        // That is how ffmpeg refuses a demuxer that is not on the list.
-        let how = match cause {
-            av::Error::Other { errno: av::error::EINVAL } => {
-                "it is a playlist or another format that is not opened".to_owned()
-            }
-            _ => format!("it is damaged, cut off, or not a picture, video or sound that can be read ({cause})"),
-        };
-        Error::file("read", path, how).help("if it plays elsewhere, convert it, as with `ffmpeg -i IN OUT.mkv`")
-    })
-}
-
-pub struct Video {
-    pub stream: usize,
-    /// The timestamp of each frame, rising. `None` where the file has none, so that frames must be counted.
-    pub timestamps: Option<Vec<i64>>,
-    /// The presentation and seeking timestamps of each key frame, rising.
-    pub keys: Vec<(i64, i64)>,
-    /// After pixel-aspect correction, before rotation.
-    pub size: Size,
-    pub deep: bool,
-    pub orientation: Orientation,
-    pub sound: Option<Sound>,
-}
+/// Seconds that are taken to be missing from a cut-off file that states no length: enough for any film to miss them.
+const UNKNOWN_LOSS: f64 = 1.0;
 
 pub enum Footage {
-    Video(Video),
+    Video(Box<Video>),
     Sound(Sound),
 }
 
+/// A file, or one link of a chain, with its packets scanned.
+struct Link {
+    bytes: Option<Range<u64>>,
+    input: Input,
+    picture: Option<usize>,
+    sound: Option<usize>,
+    scan: Scan,
+    ending: Ending,
+}
+
 pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
-    let mut input = open(path)?;
-    let sound = input.streams().best(av::media::Type::Audio).map(|stream| stream.index());
-    match (best_stream(&input), sound) {
-        (Some(picture), _) => Video::probe(path, input, picture, sound),
-        (None, Some(stream)) => {
-            let stamps = scan(path, &mut input, stream, false)?;
-            let track = input.stream(stream).ok_or_else(|| damaged(path, "its sound has gone"))?;
-            let seconds = |ticks: i64| ticks as f64 * f64::from(track.time_base());
-            let origin = seconds(track.start_time().max(0));
-            let end = stamps.iter().filter_map(|stamp| stamp.pts?.checked_add(stamp.duration)).max();
-            let duration =
-                exact((seconds(end.ok_or_else(|| damaged(path, "it holds no sound"))?) - origin).clamp(0.0, 1e9));
-            let timing = Some(Timing { duration, ..Timing::steady(Rate::DEFAULT, 0) });
-            Ok((Facts { timing, ..Facts::plain(Size::new(0, 0)) }, Footage::Sound(Sound { stream, origin })))
-        }
+    let unreadable = |cause| Error::file("read", path, cause);
+    let mut framing = Framing::open(path).map_err(unreadable)?;
+    let (chain, chain_ending) = framing.ogg_links().map_err(unreadable)?;
+    let is_ogg = framing.at(0).is_ok_and(|head| &head == b"OggS");
+    let places = if chain.len() > 1 { chain.into_iter().map(Some).collect() } else { vec![None] };
+    let mut links = places.into_iter().map(|bytes| {
+        let mut link = Link::open(path, bytes)?;
+        link.ending = match &*link.scan.demuxer {
+            _ if link.bytes.as_ref().is_some_and(|bytes| bytes.end < framing.length()) => Ending::Whole,
+            _ if is_ogg => chain_ending,
+            "gif" => retime_gif(&mut link.scan, &std::fs::read(path).map_err(unreadable)?),
+            demuxer => framing.ending(demuxer, &link.scan.last_packet).map_err(unreadable)?,
+        };
+        Ok(link)
+    });
+    let first = links.next().unwrap_or_else(|| Err(damaged(path, "it is empty")))?;
+    match (first.picture, first.sound) {
+        (Some(stream), _) => video(path, first, stream, links),
+        (None, Some(_)) => sound(path, std::iter::once(Ok(first)).chain(links)),
         (None, None) => Err(Error::file("read", path, "it holds neither picture nor sound")),
     }
 }
 
-impl Video {
-    fn probe(path: &Path, mut input: Input, index: usize, sound: Option<usize>) -> Result<(Facts, Footage)> {
-        let stamps = scan(path, &mut input, index, true)?;
-        let stream = input.stream(index).ok_or_else(|| damaged(path, "its picture has gone"))?;
-        let decoder = super::reader::open_decoder(path, &stream, 1)?;
-        let (coded, layout) = (check_size(path, ffi::coded_size(&stream))?, ffi::pixel_layout(decoder.format()));
-        let width = (coded.width as f64 * ffi::pixel_aspect(&stream)).round().max(1.0) as usize;
-        let size = check_size(path, Size::new(width, coded.height))?;
+impl Link {
+    fn open(path: &Path, bytes: Option<Range<u64>>) -> Result<Self> {
+        let mut input = input::open(path, bytes.as_ref())?;
+        let picture = header::best_picture(&input);
+        let sound = input.streams().best(av::media::Type::Audio).map(|stream| stream.index());
+        let scan = scan(&mut input, picture, sound);
+        Ok(Self { bytes, input, picture, sound, scan, ending: Ending::Unknown })
+    }
 
-        let mut keys: Vec<_> =
-            stamps.iter().filter(|s| s.key).filter_map(|s| Some((s.pts?, s.dts.or(s.pts)?))).collect();
-        keys.sort_unstable();
-        // Frames before the first key frame lean on pictures that are not in the file.
-        let shown =
-            || stamps.iter().filter(|s| !s.hidden && s.pts.zip(keys.first()).is_none_or(|(pts, key)| pts >= key.0));
-        let rising = |mut values: Vec<i64>| {
-            values.sort_unstable();
-            values.dedup();
-            values
+    /// `held` is the seconds on the file's clock that the stream in use spans, and `step` the length of its packets.
+    fn verdict(&self, stream: &av::Stream, held: Range<f64>, step: f64) -> (Verdict, Option<f64>) {
+        let span = &self.scan.span;
+        let stated = header::stated_length(&self.input, stream, self.ending);
+        let overall = Length { held: span.end - span.start, stated, slack: 1.5 * step + 0.03 };
+        // These state the stream's own length, and the others when the last stream ends.
+        let origin = if matches!(&*self.scan.demuxer, "mov" | "avi") { held.start } else { 0.0 };
+        let own = Length { held: held.end - origin, stated, slack: 0.5 * step };
+        (judge(&self.scan, self.ending, &own, &overall), stated.map(|stated| stated + origin - held.start))
+    }
+
+    fn sound_link(&self, runs: &[clock::Run], shift: f64) -> Option<SoundLink> {
+        let legs = clock::legs(&self.scan.sound, runs, shift);
+        Some(SoundLink { bytes: self.bytes.clone(), stream: self.sound?, legs })
+    }
+}
+
+/// Gives the frames the delays that browsers do, and drops those that are not whole.
+fn retime_gif(scan: &mut Scan, gif: &[u8]) -> Ending {
+    let blocks = gif_blocks::read(gif);
+    let is_whole = blocks.is_whole && blocks.delays.len() <= scan.picture.len();
+    scan.picture.truncate(blocks.delays.len());
+    let mut time = 0;
+    for (stamp, delay) in scan.picture.iter_mut().zip(blocks.delays) {
+        (stamp.pts, stamp.dts, stamp.duration) = (Some(time), Some(time), delay.into());
+        (stamp.corrupt, stamp.ends_with_zeros) = (false, false);
+        time += stamp.duration;
+    }
+    scan.ends_badly = false;
+    if is_whole { Ending::Whole } else { Ending::CutStream }
+}
+
+fn doubt(path: &Path, what: impl std::fmt::Display) -> Error {
+    Error::new(format!("{} {what}", path.display())).help("if that is not as it should be, copy the file again")
+}
+
+/// Ends `timing` in a gap that reaches to `stated`, its length by its header.
+fn cut_off(timing: &mut Timing, tail: Range<f64>, stated: Option<f64>) {
+    let least = tail.start + timing.rate.seconds_of(1) / 2.0;
+    timing.duration = exact(stated.filter(|stated| *stated > least).unwrap_or(tail.start + UNKNOWN_LOSS).min(1e9));
+    timing.gaps = timing.gaps.iter().filter(|gap| gap.start < tail.start).cloned().chain([tail.clone()]).collect();
+}
+
+fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<(Facts, Footage)> {
+    let mut facts = Facts::plain(Size::new(0, 0));
+    let mut timing = Timing::steady(Rate::DEFAULT, 0);
+    let mut sound = Vec::new();
+    for link in links {
+        let link = link?;
+        let Some(stream) = link.sound.and_then(|index| link.input.stream(index)) else { continue };
+        let origin = stream.start_time().max(0) as f64 * f64::from(stream.time_base());
+        let Some(track) = link.sound_link(&[], seconds(timing.duration) - origin) else { continue };
+        let leg = track.legs[track.legs.len() - 1];
+        let stamps = &link.scan.sound[leg.first_packet..];
+        let end = stamps.iter().filter_map(|stamp| Some(stamp.time? + stamp.length)).reduce(f64::max);
+        let end = end.ok_or_else(|| damaged(path, "it holds no sound"))?;
+        timing.duration = exact((end + leg.shift).clamp(0.0, 1e9));
+        let step = stamps.iter().map(|stamp| stamp.length).fold(0.0, f64::max);
+        match link.verdict(&stream, origin..end, step) {
+            (Verdict::Whole, _) => {}
+            (Verdict::Doubtful(what), _) => facts.warnings.push(doubt(path, what)),
+            (Verdict::Cut, stated) => cut_off(&mut timing, end + leg.shift..f64::INFINITY, stated),
+        }
+        sound.push(track);
+    }
+    Ok((Facts { timing: Some(timing), ..facts }, Footage::Sound(sound.into())))
+}
+
+/// One link's picture, on a clock of its own.
+struct Picture {
+    stream: usize,
+    listing: Listing,
+    timing: Timing,
+}
+
+impl Link {
+    fn picture(&self, path: &Path, stream: usize, warnings: &mut Vec<Error>) -> Result<Picture> {
+        let track = input::stream(path, &self.input, stream)?;
+        let claimed = [track.rate(), track.avg_frame_rate()].map(|rate| Rate::new(rate.0, rate.1));
+        let coding = Coding {
+            codec: track.parameters().id(),
+            tick: track.time_base().into(),
+            delay: ffi::delay(&track),
+            frame_length: claimed[1].or(claimed[0]).unwrap_or(Rate::DEFAULT).seconds_of(1),
+            undecodable: super::opening::undecodable(path, &track, &self.scan)?,
         };
-        let timestamps = shown().map(|stamp| stamp.pts).collect::<Option<_>>().map(rising);
-        let ticks = timestamps.clone().or_else(|| shown().map(|stamp| stamp.dts).collect::<Option<_>>().map(rising));
-        let tick = f64::from(stream.time_base());
-        let origin = ticks.as_ref().and_then(|ticks| ticks.first()).map_or(0.0, |first| *first as f64 * tick);
-        let sound = sound.map(|stream| Sound { stream, origin });
-        let claimed = [stream.rate(), stream.avg_frame_rate()].map(|rate| Rate::new(rate.0, rate.1));
-        let frame_times: Vec<f64> = match ticks {
-            Some(ticks) => ticks.iter().map(|ticks_in| ticks_in.saturating_sub(ticks[0]) as f64 * tick).collect(),
-            None => (0..shown().count() as u64).map(|i| claimed[1].unwrap_or(Rate::DEFAULT).seconds_of(i)).collect(),
-        };
-        if frame_times.is_empty() {
+        let mut listing = index::list(&self.scan, &coding);
+        let (Some(last), Some(run)) = (listing.times.last().copied(), listing.runs.first()) else {
             return Err(damaged(path, "it holds no whole frame"));
+        };
+        let origin = -run.shift;
+        if self.scan.demuxer == "ogg" {
+            // Theora writes nothing while the picture stands still.
+            listing.last_length = listing.last_length.max(track.duration() as f64 * coding.tick - last);
         }
-        let last_length = shown().max_by_key(|stamp| stamp.pts).map_or(0.0, |stamp| stamp.duration as f64 * tick);
-        let timing = timing(frame_times, last_length, claimed);
+        let mut timing = pace::timing(std::mem::take(&mut listing.times), listing.last_length, claimed);
 
-        let orientation = orientation(&stream);
-        let alpha = layout.alpha || super::reader::has_side_alpha(&stream);
-        let facts = Facts { size: oriented(size, orientation), deep: layout.deep, alpha, timing: Some(timing) };
-        let video = Self { stream: index, timestamps, keys, size, deep: layout.deep, orientation, sound };
-        Ok((facts, Footage::Video(video)))
+        let losses = Losses { scan: &self.scan, coding: &coding, index: &listing.index, timing: &timing };
+        let (gaps, pauses) = losses.inside();
+        let tail = losses.tail();
+        let step = timing.rate.seconds_of(1);
+        let held = if tail.start > last { seconds(timing.duration) } else { tail.start };
+        timing.gaps = gaps.into();
+        match self.verdict(&track, origin..origin + held, step) {
+            (Verdict::Cut, stated) => cut_off(&mut timing, tail, stated),
+            (Verdict::Doubtful(what), _) => warnings.push(doubt(path, what)),
+            (Verdict::Whole, _) => {}
+        }
+        if let Some(Range { start, end }) = pauses.first() {
+            warnings.push(doubt(path, format!("has no frames from {start:.2} s to {end:.2} s, where it was joined")));
+        }
+        if self.scan.has_sequel {
+            let what = format!("{} goes on in another stream after {held:.2} s, which is left out", path.display());
+            warnings.push(Error::new(what).help("make each of the joined files a source of its own"));
+        }
+        Ok(Picture { stream, listing, timing })
     }
 }
 
-/// The largest moving picture: phones add stills and depth maps as further streams.
-fn best_stream(input: &Input) -> Option<usize> {
-    let is_picture = |stream: &av::Stream| {
-        stream.parameters().medium() == av::media::Type::Video
-            && !stream.disposition().contains(Disposition::ATTACHED_PIC)
-    };
-    let rank = |stream: &av::Stream| {
-        let is_default = stream.disposition().contains(Disposition::DEFAULT);
-        (stream.frames() != 1, is_default, ffi::coded_size(stream).area(), std::cmp::Reverse(stream.index()))
-    };
-    input.streams().filter(is_picture).max_by_key(rank).map(|stream| stream.index())
+fn video(
+    path: &Path,
+    first: Link,
+    stream: usize,
+    rest: impl Iterator<Item = Result<Link>>,
+) -> Result<(Facts, Footage)> {
+    let look = header::look(path, &input::stream(path, &first.input, stream)?)?;
+    let matrix = (first.scan.demuxer == "yuv4mpegpipe" && is_own_y4m(path)).then_some(Matrix::Bt709);
+    let mut warnings = Vec::new();
+    if look.may_be_interlaced && !super::bwdif::is_available() {
+        let what = format!("{} is interlaced and will look combed, because libavfilter was not found", path.display());
+        warnings.push(Error::new(what).help("install all of ffmpeg, as with `apt install ffmpeg`"));
+    }
+    let mut whole = Timing::steady(Rate::DEFAULT, 0);
+    let mut links = Vec::new();
+    let mut sound = Vec::new();
+    for link in std::iter::once(Ok(first)).chain(rest) {
+        let link = link?;
+        let Some(stream) = link.picture else { continue };
+        let Picture { stream, mut listing, timing } = link.picture(path, stream, &mut warnings)?;
+        let start = seconds(whole.duration);
+        listing.runs.iter_mut().for_each(|run| (run.shift, run.start) = (run.shift + start, run.start + start));
+        if let Some(leg) = sound.last_mut().and_then(|link: &mut SoundLink| link.legs.last_mut()) {
+            leg.until = leg.until.min(start);
+        }
+        sound.extend(link.sound_link(&listing.runs, listing.runs[0].shift));
+        let first_frame = whole.frame_times.len();
+        links.push(Arc::new(VideoLink { bytes: link.bytes, stream, first_frame, index: listing.index }));
+        whole = if first_frame == 0 { timing } else { followed_by(&whole, &timing) };
+    }
+    let header::Look { size, deep, alpha, orientation, field_order, .. } = look;
+    let facts = Facts { size: oriented(size, orientation), deep, alpha, timing: Some(whole.clone()), warnings };
+    let sound = (!sound.is_empty()).then(|| sound.into());
+    let video = Video { links, timing: whole, size, deep, orientation, matrix, field_order, sound };
+    Ok((facts, Footage::Video(Box::new(video))))
 }
 
-fn timing(frame_times: Vec<f64>, last_length: f64, claimed: [Option<Rate>; 2]) -> Timing {
-    let on_time = |rate: &Rate| (0..).zip(&frame_times).all(|(i, time)| (time - rate.seconds_of(i)).abs() < 0.0015);
-    if let Some(rate) = claimed.into_iter().flatten().find(on_time) {
-        let count = frame_times.len() as u64;
-        let holds_last = last_length > 1.5 * rate.seconds_of(1);
-        let duration = rate.time_of(count - 1) + if holds_last { exact(last_length) } else { rate.time_of(1) };
-        return Timing { duration, ..Timing::steady(rate, count) };
+fn followed_by(first: &Timing, second: &Timing) -> Timing {
+    let start = seconds(first.duration);
+    let later_gaps = second.gaps.iter().map(|gap| start + gap.start..start + gap.end);
+    Timing {
+        rate: first.rate,
+        duration: first.duration + second.duration,
+        frame_times: first.frame_times.iter().copied().chain(second.frame_times.iter().map(|at| start + at)).collect(),
+        gaps: first.gaps.iter().map(|gap| gap.start..gap.end.min(start)).chain(later_gaps).collect(),
     }
-    // The rate varies. Its usual step names the rate that the camera aimed at.
-    let mut steps: Vec<f64> = frame_times.windows(2).map(|pair| pair[1] - pair[0]).collect();
-    steps.sort_by(f64::total_cmp);
-    let step = steps.get(steps.len() / 2).copied().unwrap_or(last_length);
-    let near = |rate: &Rate| (rate.per_second() * step - 1.0).abs() < 0.03;
-    let whole = Rate::new((1.0 / step).round() as i32, 1);
-    let measured = Rate::new((100.0 / step).round() as i32, 100);
-    let rate = [claimed[0], whole].into_iter().flatten().find(near).or(measured).unwrap_or(Rate::DEFAULT);
-    let duration = frame_times[frame_times.len() - 1] + if last_length > 0.0 { last_length } else { step };
-    Timing { rate, duration: exact(duration.min(1e9)), frame_times: frame_times.into() }
 }
 
-/// The quarter turn or flip nearest to the stream's display matrix, which ffmpeg does not apply by itself.
-fn orientation(stream: &av::Stream) -> Orientation {
-    let matrix = stream.side_data().find(|data| data.kind() == av::packet::side_data::Type::DisplayMatrix);
-    let Some(Ok(m)) = matrix.map(|data| bytemuck::try_pod_read_unaligned::<[i32; 9]>(data.data())) else {
-        return Orientation::NoTransforms;
-    };
-    // A stored (x, y) is shown at (m0·x + m3·y, m1·x + m4·y).
-    if m[0].unsigned_abs() >= m[1].unsigned_abs() {
-        match (m[0] < 0, m[4] < 0) {
-            (false, false) => Orientation::NoTransforms,
-            (true, false) => Orientation::FlipHorizontal,
-            (false, true) => Orientation::FlipVertical,
-            (true, true) => Orientation::Rotate180,
-        }
-    } else {
-        match (m[3] < 0, m[1] < 0) {
-            (true, false) => Orientation::Rotate90,
-            (false, true) => Orientation::Rotate270,
-            (false, false) => Orientation::Rotate90FlipH,
-            (true, true) => Orientation::Rotate270FlipH,
-        }
-    }
+fn is_own_y4m(path: &Path) -> bool {
+    let head = Framing::open(path).and_then(|mut file| file.at::<128>(0)).unwrap_or([0; 128]);
+    String::from_utf8_lossy(&head).lines().next().is_some_and(|line| line.contains(Y4M_BT709))
 }

@@ -1,73 +1,131 @@
-//! Reads every packet's header once. Headers misstate rates and lengths, and this also finds a cut-off file before
-//! anything is rendered.
+//! Reads every packet's header once.
 
-use super::{av, damaged, ffi, read_packet};
-use crate::Result;
-use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
-use std::path::Path;
+use super::input::{demuxer, read_packet};
+use super::{av, ffi};
+use av::format::context::Input;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
+/// No codec shows a frame further than this from its place in the file.
+pub const REORDERING: usize = 16;
+/// So many zeros do not begin or end a packet of a compressing codec.
+const ZEROS: [u8; 12] = [0; 12];
+
+/// A packet of the picture. Times are in the stream's ticks.
+#[derive(Clone, Copy)]
 pub struct Stamp {
     pub pts: Option<i64>,
     pub dts: Option<i64>,
     pub duration: i64,
+    pub position: Option<u64>,
+    pub mark: u64,
     pub key: bool,
     pub hidden: bool,
+    pub corrupt: bool,
+    pub begins_with_zeros: bool,
+    pub ends_with_zeros: bool,
+    /// The demuxer stepped over something to reach it.
+    pub follows_skip: bool,
 }
 
-/// The packets of one stream, after checking that the file is as long as it says.
-pub fn scan(
-    path: &Path,
-    input: &mut av::format::context::Input,
-    stream: usize,
-    is_picture: bool,
-) -> Result<Vec<Stamp>> {
-    let ticks: Vec<f64> = input.streams().map(|stream| stream.time_base().into()).collect();
-    let (mut stamps, mut start, mut end, mut longest, mut last_byte) = (Vec::new(), 0f64, 0f64, 0f64, 0);
-    let complaints = ffi::Complaints::of(input);
-    while let Some(packet) = read_packet(input).map_err(|cause| damaged(path, cause))? {
-        let (pts, dts, duration) = (packet.pts(), packet.dts(), packet.duration());
-        let tick = ticks.get(packet.stream()).copied().unwrap_or(0.0);
-        let time = pts.or(dts).unwrap_or(0) as f64 * tick;
-        if packet.stream() == stream {
-            if is_picture && packet.is_corrupt() {
-                return Err(damaged(path, format!("the frame at {time:.2} s is incomplete")));
-            }
-            let step = stamps.last().and_then(|last: &Stamp| dts?.checked_sub(last.dts?)).unwrap_or(0);
-            longest = longest.max(step.max(duration) as f64 * tick);
-            stamps.push(Stamp { pts, dts, duration, key: packet.is_key(), hidden: ffi::is_hidden(&packet) });
+/// A packet of the sound, in seconds.
+pub struct SoundStamp {
+    pub time: Option<f64>,
+    pub length: f64,
+    pub position: u64,
+}
+
+#[derive(Default)]
+pub struct Scan {
+    pub demuxer: String,
+    pub picture: Vec<Stamp>,
+    pub sound: Vec<SoundStamp>,
+    /// The picture's first key frame and the packets after it, if its codec reorders frames.
+    pub opening: Vec<av::Packet>,
+    /// The seconds that all the streams span, 0 among them.
+    pub span: Range<f64>,
+    /// The bytes of the packet that lies last in the file.
+    pub last_packet: Range<u64>,
+    /// The demuxer failed or complained after the picture's last packet.
+    pub ends_badly: bool,
+    /// The codec's header changes on the way, where a seek would miss it.
+    pub changes_header: bool,
+    /// Another picture begins after this one has ended.
+    pub has_sequel: bool,
+}
+
+/// Tells a packet from its neighbours, so that it is known again after a seek.
+pub fn mark(packet: &av::Packet) -> u64 {
+    let data = packet.data().unwrap_or_default();
+    let mut hasher = DefaultHasher::new();
+    (data.len(), &data[..data.len().min(64)]).hash(&mut hasher);
+    hasher.finish()
+}
+
+/// Ogg's last packet can claim a length below zero, which arrives as a huge one.
+pub fn duration(packet: &av::Packet) -> i64 {
+    Some(packet.duration()).filter(|ticks| *ticks > 0 && !(0xffff_0000..=0xffff_ffff).contains(ticks)).unwrap_or(0)
+}
+
+impl Stamp {
+    fn of(packet: &av::Packet, follows_skip: bool) -> Self {
+        let data = packet.data().unwrap_or_default();
+        Self {
+            pts: packet.pts(),
+            dts: packet.dts(),
+            duration: duration(packet),
+            position: packet.position().try_into().ok(),
+            mark: mark(packet),
+            key: packet.is_key(),
+            hidden: ffi::is_hidden(packet),
+            corrupt: packet.is_corrupt(),
+            begins_with_zeros: data.starts_with(&ZEROS),
+            ends_with_zeros: data.ends_with(&ZEROS),
+            follows_skip,
         }
-        (start, end) = (start.min(time), end.max(time + duration as f64 * tick));
-        last_byte = packet.position().max(0) as u64 + packet.size() as u64;
     }
-    let format = input.format().name().to_owned();
+}
+
+pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> Scan {
+    let mut scan = Scan { demuxer: demuxer(input), ..Scan::default() };
+    let reorders = picture.and_then(|index| input.stream(index)).is_some_and(|stream| ffi::delay(&stream) > 0);
     // Matroska's demuxer steps over damage, and says so only in its log.
-    let skipped = format.starts_with("matroska") && complaints.any();
-    match ffi::stated_duration(input) {
-        Some(stated) if stated > end - start + 1.5 * longest + 0.03 => {
-            Err(damaged(path, format!("it ends at {end:.2} s of {stated:.2} s")))
+    let heeds_log = scan.demuxer == "matroska";
+    let mut complaints = ffi::Complaints::of(input);
+    let mut begun = std::collections::HashSet::new();
+    loop {
+        let read = read_packet(input);
+        scan.ends_badly |= (complaints.take() && heeds_log) || read.is_err();
+        let Ok(Some(packet)) = read else { return scan };
+        let Some(stream) = input.stream(packet.stream()).filter(|_| packet.size() > 0) else { continue };
+        let tick = f64::from(stream.time_base());
+        let time = packet.pts().or(packet.dts()).map(|ticks| ticks as f64 * tick);
+        let length = duration(&packet) as f64 * tick;
+        if let Some(time) = time {
+            scan.span = scan.span.start.min(time)..scan.span.end.max(time + length);
         }
-        _ if skipped || ends_early(path, &format, last_byte).unwrap_or(false) => {
-            Err(damaged(path, "part of it is missing"))
+        if let Some(start) = u64::try_from(packet.position()).ok().filter(|start| *start >= scan.last_packet.start) {
+            scan.last_packet = start..start + packet.size() as u64;
         }
-        _ => Ok(stamps),
+        if Some(stream.index()) == picture {
+            scan.add_picture(packet, reorders);
+        } else if Some(stream.index()) == sound {
+            let position = packet.position().try_into().unwrap_or(scan.last_packet.start);
+            scan.sound.push(SoundStamp { time, length, position });
+        } else if begun.insert(stream.index()) && scan.demuxer == "mpegts" {
+            scan.has_sequel |= stream.parameters().medium() == av::media::Type::Video;
+        }
     }
 }
 
-/// For formats whose demuxers take a cut for the end.
-fn ends_early(path: &Path, format: &str, last_byte: u64) -> std::io::Result<bool> {
-    let mut file = File::open(path)?;
-    let length = file.metadata()?.len();
-    let mut word = |at: SeekFrom| {
-        let mut bytes = [0; 4];
-        file.seek(at).and_then(|_| file.read_exact(&mut bytes)).map(|()| bytes)
-    };
-    Ok(match format {
-        // A file that was written to a pipe states a length near the greatest.
-        "avi" | "wav" => (length..0x7fff_0000).contains(&u32::from_le_bytes(word(SeekFrom::Start(4))?).into()),
-        "gif" => !matches!(word(SeekFrom::End(-4))?, [.., 0, b';'] | [.., 0]),
-        "yuv4mpegpipe" => last_byte < length,
-        "mpegts" => [188, 192, 204].iter().all(|packet| length % packet != 0),
-        _ => false,
-    })
+impl Scan {
+    fn add_picture(&mut self, packet: av::Packet, reorders: bool) {
+        let has_header = packet.side_data().any(|data| data.kind() == av::packet::side_data::Type::NewExtraData);
+        self.changes_header |= has_header && !self.picture.is_empty();
+        self.has_sequel = false;
+        self.picture.push(Stamp::of(&packet, std::mem::take(&mut self.ends_badly)));
+        if reorders && self.opening.len() <= REORDERING && (packet.is_key() || !self.opening.is_empty()) {
+            self.opening.push(packet);
+        }
+    }
 }

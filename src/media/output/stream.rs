@@ -1,8 +1,9 @@
 //! Uncompressed frames, for a pipe.
 
 use super::sink::{Sink, Stream};
-use super::yuv::{self, Plane};
+use super::yuv::{self, Plane, Siting};
 use crate::media::staged::StagedFile;
+use crate::media::tags::{Matrix, Y4M_BT709};
 use crate::raster::Image;
 use crate::{Error, Result};
 use std::fs::File;
@@ -47,8 +48,10 @@ impl StreamSink {
         let mut sink = Self { out, file, format, planes: Vec::new() };
         if format == StreamFormat::Y4m {
             let ((frames, seconds), (width, height)) = (rate.fraction(), (size.width, size.height));
-            let header =
-                format!("YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C420jpeg XCOLORRANGE=LIMITED\n");
+            let matrix = if matches!(Matrix::usual_for(size), Matrix::Bt709) { "" } else { Y4M_BT709 };
+            let header = format!(
+                "YUV4MPEG2 W{width} H{height} F{frames}:{seconds} Ip A1:1 C420jpeg XCOLORRANGE=LIMITED{matrix}\n"
+            );
             sink.out.write_all(header.as_bytes()).map_err(|cause| sink.error(cause))?;
         }
         Ok(sink)
@@ -70,7 +73,7 @@ impl StreamSink {
         let (luma, chroma) = self.planes.split_at_mut(size.area());
         let (blue, red) = chroma.split_at_mut(chroma_length);
         let planes = [(luma, size.width), (blue, half), (red, half)].map(|(bytes, stride)| Plane { bytes, stride });
-        yuv::to_420(&image.pixels(), size, planes);
+        yuv::to_420(&image.pixels(), size, Siting::Centre, planes);
         self.out.write_all(b"FRAME\n")?;
         self.out.write_all(&self.planes)
     }

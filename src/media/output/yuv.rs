@@ -1,4 +1,4 @@
-//! RGB to 8-bit 4:2:0 in BT.709, limited range, with chroma centred among its four pixels.
+//! RGB to 8-bit 4:2:0 in BT.709, limited range.
 //! Y4M needs this without ffmpeg, and it is several times faster than swscale's accurate path.
 
 use crate::geometry::Size;
@@ -7,6 +7,14 @@ use crate::raster::simd::vectorised;
 pub struct Plane<'a> {
     pub bytes: &'a mut [u8],
     pub stride: usize,
+}
+
+/// Where chroma lies across its two columns. It is always between its two rows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Siting {
+    Centre,
+    #[cfg_attr(not(feature = "ffmpeg"), allow(dead_code))]
+    Left,
 }
 
 const RED: f64 = 0.2126;
@@ -23,7 +31,7 @@ const LUMA: [i32; 3] = weights(RED, BLUE, 1.0, 219.0);
 const CB: [i32; 3] = weights(-RED / (2.0 - 2.0 * BLUE), 0.5, 0.0, 224.0);
 const CR: [i32; 3] = weights(0.5, -BLUE / (2.0 - 2.0 * RED), 0.0, 224.0);
 
-/// Red and blue, then green, in the 16-bit halves of two words: up to four pixels can be added that way.
+/// Red and blue, then green, in the 16-bit halves of two words: up to eight pixels can be added that way.
 #[inline(always)]
 fn spread(pixel: &[u8; 4]) -> [u32; 2] {
     let word = u32::from_le_bytes(*pixel);
@@ -38,16 +46,58 @@ fn weigh([red_blue, green]: [u32; 2], weights: [i32; 3], offset: i32, shift: u32
     (sum.wrapping_add((2 * offset + 1) << (shift - 1)) >> shift) as u8
 }
 
+/// Of the mean of four or eight pixels.
 #[inline(always)]
-fn chroma(pixels: [&[u8; 4]; 4]) -> (u8, u8) {
+fn chroma<const COUNT: usize>(pixels: [&[u8; 4]; COUNT]) -> (u8, u8) {
     let mut sum = [0u32; 2];
-    for [red_blue, green] in [spread(pixels[0]), spread(pixels[1]), spread(pixels[2]), spread(pixels[3])] {
+    for pixel in pixels {
+        let [red_blue, green] = spread(pixel);
         sum = [sum[0].wrapping_add(red_blue), sum[1].wrapping_add(green)];
     }
-    (weigh(sum, CB, 128, 17), weigh(sum, CR, 128, 17))
+    let shift = 15 + COUNT.ilog2();
+    (weigh(sum, CB, 128, shift), weigh(sum, CR, 128, shift))
 }
 
-pub fn to_420(pixels: &[[u8; 4]], size: Size, [luma, blue, red]: [Plane; 3]) {
+#[inline(always)]
+fn centred_row([top, bottom]: [&[[u8; 4]]; 2], blue: &mut [u8], red: &mut [u8]) {
+    let (top, bottom) = (top.as_chunks::<2>(), bottom.as_chunks::<2>());
+    for ((top, bottom), (blue, red)) in top.0.iter().zip(bottom.0).zip(blue.iter_mut().zip(red.iter_mut())) {
+        (*blue, *red) = chroma([&top[0], &top[1], &bottom[0], &bottom[1]]);
+    }
+    if let ([last_top], [last_bottom]) = (top.1, bottom.1) {
+        (blue[top.0.len()], red[top.0.len()]) = chroma([last_top, last_top, last_bottom, last_bottom]);
+    }
+}
+
+/// Each even column counts twice, and the columns beside it once.
+#[inline(always)]
+fn left_row([top, bottom]: [&[[u8; 4]]; 2], blue: &mut [u8], red: &mut [u8]) {
+    let last = top.len() - 1;
+    for x in [0, last & !1] {
+        let (before, after) = (x.saturating_sub(1), (x + 1).min(last));
+        (blue[x / 2], red[x / 2]) = chroma([
+            &top[before],
+            &top[x],
+            &top[x],
+            &top[after],
+            &bottom[before],
+            &bottom[x],
+            &bottom[x],
+            &bottom[after],
+        ]);
+    }
+    let [top, bottom] = [top, bottom].map(|row| {
+        let (odd, even) = (row[1..].as_chunks::<2>().0, row.get(2..).unwrap_or_default().as_chunks::<2>().0);
+        odd.iter().zip(even)
+    });
+    for ((([a, b], [_, c]), ([d, e], [_, f])), (blue, red)) in
+        top.zip(bottom).zip(blue[1..].iter_mut().zip(&mut red[1..]))
+    {
+        (*blue, *red) = chroma([a, b, b, c, d, e, e, f]);
+    }
+}
+
+pub fn to_420(pixels: &[[u8; 4]], size: Size, siting: Siting, [luma, blue, red]: [Plane; 3]) {
     let chroma_rows = blue.bytes.chunks_mut(blue.stride).zip(red.bytes.chunks_mut(red.stride));
     let row_pairs = pixels.chunks(2 * size.width).zip(luma.bytes.chunks_mut(2 * luma.stride));
     vectorised!(for ((rows, luma_rows), (blue, red)) in row_pairs.zip(chroma_rows) {
@@ -56,12 +106,10 @@ pub fn to_420(pixels: &[[u8; 4]], size: Size, [luma, blue, red]: [Plane; 3]) {
                 *out = weigh(spread(pixel), LUMA, 16, 15);
             }
         }
-        let (top, bottom) = (rows[..size.width].as_chunks::<2>(), rows[rows.len() - size.width..].as_chunks::<2>());
-        for ((top, bottom), (blue, red)) in top.0.iter().zip(bottom.0).zip(blue.iter_mut().zip(red.iter_mut())) {
-            (*blue, *red) = chroma([&top[0], &top[1], &bottom[0], &bottom[1]]);
-        }
-        if let ([top], [bottom]) = (top.1, bottom.1) {
-            (blue[size.width / 2], red[size.width / 2]) = chroma([top, top, bottom, bottom]);
+        let rows = [&rows[..size.width], &rows[rows.len() - size.width..]];
+        match siting {
+            Siting::Centre => centred_row(rows, blue, red),
+            Siting::Left => left_row(rows, blue, red),
         }
     });
 }

@@ -2,6 +2,7 @@
 
 use super::profile::{self, Profile};
 use crate::media::decoded::is_deep;
+use crate::media::display::{Signal, ToDisplay};
 use crate::raster::light;
 use image::{DynamicImage, Rgb, Rgb32FImage};
 
@@ -18,12 +19,8 @@ pub enum Colour {
     Linear,
     /// The four channels are cyan, magenta, yellow and black.
     Inks(Option<Profile>),
-    /// The code points of ITU-T H.273, as HEIF gives them.
-    Coded { primaries: u8, transfer: u8 },
+    Coded(Signal),
 }
-
-const PQ: u8 = 16;
-const HLG: u8 = 18;
 
 impl Stored {
     pub fn into_values(self) -> DynamicImage {
@@ -41,12 +38,11 @@ impl Stored {
                 let converted = profile.and_then(|profile| profile::convert_inks(&image, &profile));
                 return converted.unwrap_or_else(|| plain_inks(&image));
             }
-            Colour::Coded { primaries, transfer } => {
-                if matches!(transfer, PQ | HLG) {
-                    image = map_colours(image, |signal| light::from_linear(tone_mapped(signal, transfer)));
-                }
-                profile::coded(primaries, transfer)
+            Colour::Coded(signal) if signal.is_hdr() => {
+                ToDisplay::new(signal).iter().for_each(|conversion| conversion.apply(&mut image));
+                None
             }
+            Colour::Coded(Signal { primaries, transfer }) => profile::coded(primaries, transfer),
         };
         profile.and_then(|profile| profile::convert(&image, &profile)).unwrap_or(image)
     }
@@ -70,21 +66,6 @@ fn map_colours(image: DynamicImage, curve: impl Fn(f32) -> f32) -> DynamicImage 
     let mut floats = image.into_rgba32f();
     light::map_colours(floats.as_chunks_mut().0, curve);
     floats.into()
-}
-
-/// Linear light from an HDR signal: 1 stands for BT.2408's white of 203 nits, and highlights roll off towards it.
-fn tone_mapped(signal: f32, transfer: u8) -> f32 {
-    const KNEE: f32 = 0.6;
-    let nits = if transfer == PQ {
-        let power = signal.powf(1.0 / 78.843_75);
-        10_000.0 * ((power - 0.835_937_5).max(0.0) / (18.851_563 - 18.6875 * power)).powf(1.0 / 0.159_301_76)
-    } else if signal <= 0.5 {
-        1000.0 * (signal * signal / 3.0).powf(1.2)
-    } else {
-        1000.0 * ((((signal - 0.559_910_7) / 0.178_832_77).exp() + 0.284_668_92) / 12.0).powf(1.2)
-    };
-    let (light, room) = (nits / 203.0, 1.0 - KNEE);
-    if light <= KNEE { light } else { KNEE + room * (light - KNEE) / (light - KNEE + room) }
 }
 
 /// With no profile, each ink takes away its share of the light.

@@ -3,6 +3,8 @@
 use super::colour::{Colour, Stored};
 use super::{Input, Opened, exif_orientation, profile};
 use crate::media::decoded::is_deep;
+use crate::media::display::Signal;
+use crate::media::gif_blocks;
 use crate::{Result, limits};
 use image::{DynamicImage, ImageDecoder, ImageFormat, ImageReader, Limits};
 use std::io::Cursor;
@@ -12,8 +14,9 @@ pub fn open(input: Input<'_>, format: ImageFormat) -> Result<Option<Opened<'_>>>
     let bytes = input.bytes()?;
     let word = |bytes: &[u8], offset| bytes.get(offset..)?.first_chunk::<4>().copied();
     let mut exif = None;
+    let mut hdr = None;
     match format {
-        ImageFormat::Gif if has_second_frame(&bytes) => return Ok(None),
+        ImageFormat::Gif if is_animation(&bytes) => return Ok(None),
         ImageFormat::Png => {
             let frames = png_chunk(&bytes, b"acTL").and_then(|chunk| word(chunk, 0)).map(u32::from_be_bytes);
             if frames > Some(1) {
@@ -21,6 +24,9 @@ pub fn open(input: Input<'_>, format: ImageFormat) -> Result<Option<Opened<'_>>>
             }
             // It may follow the pixels, where `image` does not look.
             exif = png_chunk(&bytes, b"eXIf").map(<[u8]>::to_vec);
+            let codes = png_chunk(&bytes, b"cICP").and_then(|chunk| word(chunk, 0));
+            hdr =
+                codes.map(|[primaries, transfer, ..]| Signal { primaries, transfer }).filter(|signal| signal.is_hdr());
         }
         // The lossy decoder makes up what is missing.
         ImageFormat::WebP if word(&bytes, 4).is_some_and(|n| u32::from_le_bytes(n) as usize > bytes.len() - 7) => {
@@ -36,7 +42,8 @@ pub fn open(input: Input<'_>, format: ImageFormat) -> Result<Option<Opened<'_>>>
         let is_exr = format == ImageFormat::OpenExr;
         let profile = decoder.icc_profile().ok().flatten().and_then(|icc| profile::parse(&icc));
         let image = DynamicImage::from_decoder(decoder).map_err(|cause| input.damaged(cause))?;
-        Ok(Stored { image, colour: if is_exr { Colour::Linear } else { Colour::Rgb(profile) }, premultiplied: is_exr })
+        let colour = if is_exr { Colour::Linear } else { hdr.map_or(Colour::Rgb(profile), Colour::Coded) };
+        Ok(Stored { image, colour, premultiplied: is_exr })
     };
     Ok(Some(Opened { size, orientation, deep: is_deep(color), alpha: color.has_alpha(), read: Box::new(read) }))
 }
@@ -50,10 +57,10 @@ pub fn decoder(input: Input<'_>, bytes: Vec<u8>, format: ImageFormat) -> Result<
     reader.into_decoder().map_err(|cause| input.damaged(cause))
 }
 
-fn has_second_frame(gif: &[u8]) -> bool {
-    let mut options = gif::DecodeOptions::new();
-    options.skip_frame_decoding(true);
-    options.read_info(gif).is_ok_and(|mut frames| (0..2).all(|_| matches!(frames.next_frame_info(), Ok(Some(_)))))
+/// One that is damaged before its second frame must not pass for a still.
+fn is_animation(gif: &[u8]) -> bool {
+    let blocks = gif_blocks::read(gif);
+    blocks.delays.len() > 1 || (blocks.is_timed && !blocks.is_whole)
 }
 
 fn png_chunk<'a>(png: &'a [u8], name: &[u8; 4]) -> Option<&'a [u8]> {

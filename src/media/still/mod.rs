@@ -7,6 +7,7 @@ mod heif;
 mod jpeg;
 mod profile;
 mod tiff;
+mod tiff_ycbcr;
 
 use super::decoded::oriented;
 use super::facts::{Facts, check_size};

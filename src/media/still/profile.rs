@@ -25,8 +25,7 @@ pub fn parse(icc: &[u8]) -> Option<Profile> {
 pub fn coded(primaries: u8, transfer: u8) -> Option<Profile> {
     const UNSPECIFIED: u8 = 2;
     const SRGB: u8 = 13;
-    // Only gammas and linear light need their own curve. Viewers show the camera curves of video as sRGB, and HDR has
-    // been brought to sRGB's curve by now.
+    // Only gammas and linear light need their own curve. Viewers show the camera curves of video as sRGB.
     let transfer = if matches!(transfer, 4 | 5 | 8) { transfer } else { SRGB };
     Some(Box::new(ColorProfile::new_from_cicp(CicpProfile {
         color_primaries: if primaries == UNSPECIFIED { 1 } else { primaries }.try_into().ok()?,

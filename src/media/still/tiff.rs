@@ -1,7 +1,7 @@
-//! TIFF, with what `image` passes over: inks, premultiplied alpha, grey with alpha, and camera raw in disguise.
+//! TIFF, with what `image` passes over: inks, YCbCr, premultiplied alpha, grey with alpha, and camera raw in disguise.
 
 use super::colour::{Colour, Stored};
-use super::{Input, Opened, common, format, profile};
+use super::{Input, Opened, common, format, profile, tiff_ycbcr};
 use crate::Result;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer, ImageFormat};
@@ -44,6 +44,8 @@ pub fn open(input: Input<'_>) -> Result<Option<Opened<'_>>> {
         let premultiplied = alpha && number(&mut tiff, Tag::ExtraSamples) == Some(1);
         let image = if is_inks || is_grey_alpha {
             samples(input, tiff, (width, height), is_inks)?
+        } else if color == ColorType::YCbCr(8) {
+            tiff_ycbcr::read(tiff, || std::fs::read(input.path)).map_err(|cause| input.damaged(cause))?.into()
         } else {
             drop(tiff);
             let decoder = common::decoder(input, input.bytes()?, ImageFormat::Tiff)?;

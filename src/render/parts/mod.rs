@@ -51,6 +51,7 @@ impl<'a> Parts<'a> {
     ) -> Result<Self> {
         let frames = options.frames.unwrap_or(0..film.frame_count());
         film.check_range(&frames)?;
+        film.check_footage(&frames)?;
         let target = Target::new(output, options.encoding)?;
         if !target.can_be_joined() {
             return Err(Error::new(format!("{} cannot be made in parts", output.display()))

@@ -2,15 +2,17 @@
 
 use super::sound_encoder::SoundEncoder;
 use super::{padding, settings};
-use crate::media::libav::ffi::{self, Encoded, Scaler};
-use crate::media::libav::wants_input;
+use crate::media::libav::ffi;
+use crate::media::libav::input::wants_input;
+use crate::media::libav::scaler::{Encoded, Scaler};
 use crate::media::output::codecs::{Codec, Container};
 use crate::media::output::sink::{Encoding, Sink, Stream};
-use crate::media::output::yuv::{self, Plane};
+use crate::media::output::yuv::{self, Plane, Siting};
 use crate::media::staged::StagedFile;
 use crate::raster::{Image, Samples};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
+use av::chroma::Location;
 use av::color::{Primaries, Range, Space, TransferCharacteristic};
 use av::format::Pixel;
 use av::format::context::Output;
@@ -24,6 +26,7 @@ pub struct VideoSink {
     frame: av::frame::Video,
     /// The way through swscale, for whatever `yuv::to_420` does not do.
     scaler: Option<(Scaler, av::frame::Video)>,
+    siting: Siting,
     written: i64,
     file: StagedFile,
 }
@@ -33,10 +36,15 @@ pub fn wants_global_header(output: &Output) -> av::codec::Flags {
     if wanted { av::codec::Flags::GLOBAL_HEADER } else { av::codec::Flags::empty() }
 }
 
+fn range_of(to: &Encoded) -> Range {
+    if to.full_range { Range::JPEG } else { Range::MPEG }
+}
+
 fn open_encoder(
     codec: av::Codec,
     options: av::Dictionary,
     to: &Encoded,
+    transfer: TransferCharacteristic,
     rate: av::Rational,
     output: &Output,
 ) -> Result<av::encoder::Video, av::Error> {
@@ -48,9 +56,9 @@ fn open_encoder(
     encoder.set_time_base(rate.invert());
     encoder.set_frame_rate(Some(rate));
     encoder.set_colorspace(to.matrix);
-    encoder.set_color_range(if to.full_range { Range::JPEG } else { Range::MPEG });
+    encoder.set_color_range(range_of(to));
     encoder.set_color_primaries(Primaries::BT709);
-    encoder.set_color_transfer_characteristic(TransferCharacteristic::BT709);
+    encoder.set_color_transfer_characteristic(transfer);
     encoder.set_flags(wants_global_header(output));
     encoder.open_with(options)
 }
@@ -65,7 +73,15 @@ impl VideoSink {
     ) -> Result<Self> {
         let format = codec.pixel_format(stream.alpha, stream.deep).parse().unwrap_or(Pixel::None);
         let (size, rgb) = (codec.stored_size(stream.size), ffi::pixel_layout(format).rgb);
-        let to = Encoded { size, format, matrix: if rgb { Space::RGB } else { Space::BT709 }, full_range: rgb };
+        // Only H.264 and HEVC can say that chroma is centred wherever they go. Players look on the left otherwise.
+        let is_centred = format == Pixel::YUV420P && matches!(codec.name, "h264" | "hevc");
+        let (siting, location) =
+            if is_centred { (Siting::Centre, Location::Center) } else { (Siting::Left, Location::Left) };
+        let matrix = if rgb { Space::RGB } else { Space::BT709 };
+        let to = Encoded { size, format, matrix, full_range: rgb, siting: location };
+        // Browsers act on a picture's gamma, and show video's curve as sRGB.
+        let is_picture = container.sound.is_none();
+        let transfer = if is_picture { TransferCharacteristic::IEC61966_2_1 } else { TransferCharacteristic::BT709 };
         let candidates = settings::encoders(container, codec, encoding, &to)?;
         let file = StagedFile::new(path)?;
         let mut output = ffi::open_output(file.path(), container.muxer).map_err(|cause| file.error(cause))?;
@@ -73,8 +89,9 @@ impl VideoSink {
         let rate = av::Rational::from(stream.rate.fraction());
         let configure = || -> Result<_, av::Error> {
             // One encoder may refuse a size that the next takes.
-            let mut attempts =
-                candidates.into_iter().map(|(codec, options)| open_encoder(codec, options, &to, rate, &output));
+            let mut attempts = candidates
+                .into_iter()
+                .map(|(codec, options)| open_encoder(codec, options, &to, transfer, rate, &output));
             let first = attempts.next().ok_or(av::Error::EncoderNotFound)?;
             let encoder = first.or_else(|cause| attempts.find_map(Result::ok).ok_or(cause))?;
             let mut track = output.add_stream_with(&encoder)?;
@@ -86,8 +103,9 @@ impl VideoSink {
             }
             let (from, mut frame) = (Encoded::rgba(size, stream.deep), to.frame()?);
             frame.set_color_space(to.matrix);
+            frame.set_color_range(range_of(&to));
             frame.set_color_primaries(Primaries::BT709);
-            frame.set_color_transfer_characteristic(TransferCharacteristic::BT709);
+            frame.set_color_transfer_characteristic(transfer);
             let scaler =
                 (format != Pixel::YUV420P).then(|| Ok::<_, av::Error>((Scaler::new(from, to)?, from.frame()?)));
             Ok((encoder, frame, scaler.transpose()?))
@@ -97,14 +115,14 @@ impl VideoSink {
                 .help("try another --size or --codec")
         })?;
         let sound = begin(&mut output, container, stream.sound, &file)?;
-        Ok(Self { output, encoder, sound, frame, scaler, written: 0, file })
+        Ok(Self { output, encoder, sound, frame, scaler, siting, written: 0, file })
     }
 
     fn convert(&mut self, image: &Image) -> Result<(), av::Error> {
         ffi::make_writable(&mut self.frame)?;
         let Some((scaler, rgba)) = &mut self.scaler else {
             let planes = ffi::planes(&mut self.frame).map(|(bytes, stride)| Plane { bytes, stride });
-            yuv::to_420(&image.pixels(), image.size, planes);
+            yuv::to_420(&image.pixels(), image.size, self.siting, planes);
             padding::repeat_luma_edges(&mut self.frame, image.size);
             return Ok(());
         };

@@ -2,10 +2,12 @@
 
 use super::sound_encoder::SoundEncoder;
 use crate::animation::Rate;
-use crate::media::libav::{damaged, ffi, open, read_packet, scan};
+use crate::media::libav::ffi;
+use crate::media::libav::input::{open, read_packet};
 use crate::media::output::codecs::Container;
 use crate::media::output::sink::Joiner;
 use crate::media::staged::StagedFile;
+use crate::media::timing::damaged;
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use av::format::context::{Input, Output};
@@ -35,13 +37,15 @@ struct Part {
 fn plan(paths: Vec<PathBuf>) -> Result<VecDeque<Part>> {
     let (mut start, mut first_header) = (0, None);
     let part = |path: PathBuf| {
-        let mut input = open(&path)?;
+        let mut input = open(&path, None)?;
         let header = input.stream(0).map(|stream| ffi::codec_header(&stream));
         if *first_header.get_or_insert_with(|| header.clone()) != header {
             return Err(Error::new(format!("{} was encoded differently from the first part", path.display()))
                 .help("render all parts with the same version of ffmpeg"));
         }
-        let stamps: Vec<Option<i64>> = scan(&path, &mut input, 0, true)?.iter().map(|stamp| stamp.pts).collect();
+        let packets = std::iter::from_fn(|| read_packet(&mut input).transpose());
+        let stamps: Result<Vec<Option<i64>>, _> = packets.map(|packet| packet.map(|packet| packet.pts())).collect();
+        let stamps = stamps.map_err(|cause| damaged(&path, cause))?;
         let mut rising = stamps.clone();
         rising.sort_unstable();
         let shown = stamps.iter().map(|stamp| start + rising.partition_point(|other| other < stamp) as i64).collect();
@@ -56,7 +60,7 @@ impl VideoJoiner {
         let (parts, rate) = (plan(parts)?, av::Rational::from(rate.fraction()));
         let shown = parts.iter().flat_map(|part| &part.shown);
         let delay = (0..).zip(shown).map(|(decoded, shown)| decoded - shown).max().unwrap_or(0);
-        let (first, file) = (open(&parts[0].path)?, StagedFile::new(path)?);
+        let (first, file) = (open(&parts[0].path, None)?, StagedFile::new(path)?);
         let start = || {
             let mut output = ffi::open_output(file.path(), container.muxer)?;
             let model = first.stream(0).ok_or(av::Error::StreamNotFound)?;
@@ -82,7 +86,7 @@ impl VideoJoiner {
         };
         let input = match input {
             Some(input) => input,
-            None => input.insert(open(path)?),
+            None => input.insert(open(path, None)?),
         };
         let packet = read_packet(input).map_err(|cause| damaged(path, cause))?;
         let mut packet = packet.ok_or_else(|| damaged(path, "it ends early"))?;

@@ -1,6 +1,6 @@
 //! Turns `--codec`, `--crf` and `--preset` into each encoder's own options.
 
-use crate::media::libav::ffi::Encoded;
+use crate::media::libav::scaler::Encoded;
 use crate::media::output::codecs::{Codec, Container};
 use crate::media::output::sink::Encoding;
 use crate::{Error, Result};
@@ -9,6 +9,10 @@ use ffmpeg_next as av;
 
 const PRESETS: [&str; 10] =
     ["ultrafast", "superfast", "veryfast", "faster", "fast", "medium", "slow", "slower", "veryslow", "placebo"];
+
+/// By number, because ffmpeg 7.1.0 refuses their names.
+const PRORES_HQ: u8 = 3;
+const PRORES_4444: u8 = 4;
 
 type Candidate = (av::Codec, av::Dictionary<'static>);
 
@@ -47,8 +51,8 @@ fn options(codec: &Codec, encoder: &str, encoding: &Encoding, to: &Encoded) -> R
     let mut set =
         |all: &[(&str, &dyn ToString)]| all.iter().for_each(|(key, value)| options.set(key, &value.to_string()));
     set(&[("threads", &encoding.threads)]);
-    if format == Pixel::YUV420P && encoder.starts_with("libx26") {
-        set(&[("chroma_sample_location", &"center")]);
+    if format.descriptor().is_some_and(|format| format.log2_chroma_w() > 0) {
+        set(&[("chroma_sample_location", &if to.siting == av::chroma::Location::Center { "center" } else { "left" })]);
     }
     let by_quality: [(&str, &dyn ToString); 2] = [("crf", &crf.round()), ("b", &0)];
     match encoder {
@@ -63,9 +67,10 @@ fn options(codec: &Codec, encoder: &str, encoding: &Encoding, to: &Encoded) -> R
         "libaom-av1" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(11 - effort).min(8)), ("row-mt", &1)]),
         "libvpx-vp9" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(9 - effort).min(5)), ("row-mt", &1)]),
         "libwebp_anim" => set(&[("quality", &(100.0 - crf)), ("lossless", &u8::from(crf == 0.0))]),
-        "prores_ks" => {
-            set(&[("profile", &if format == Pixel::YUV422P10LE { "hq" } else { "4444" }), ("vendor", &"apl0")])
-        }
+        "prores_ks" => set(&[
+            ("profile", &if format == Pixel::YUV422P10LE { PRORES_HQ } else { PRORES_4444 }),
+            ("vendor", &"apl0"),
+        ]),
         "ffv1" => set(&[("g", &1)]),
         _ => {}
     }

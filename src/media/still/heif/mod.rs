@@ -5,6 +5,7 @@ mod ffi;
 
 use super::colour::{Colour, Stored};
 use super::{Input, Opened, profile};
+use crate::media::display::Signal;
 use crate::{Error, Result};
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer};
@@ -42,7 +43,7 @@ pub fn open(input: Input<'_>, codec: Codec) -> Result<Option<Opened<'_>>> {
             ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8)
         };
         let colour = match (photo.icc().and_then(|icc| profile::parse(&icc)), photo.nclx()) {
-            (None, Some((primaries, transfer))) => Colour::Coded { primaries, transfer },
+            (None, Some((primaries, transfer))) => Colour::Coded(Signal { primaries, transfer }),
             (profile, _) => Colour::Rgb(profile),
         };
         Ok(Stored { image: image.ok_or_else(|| input.damaged("it has too few pixels"))?, colour, premultiplied })

@@ -1,0 +1,101 @@
+//! What a file's header says of its streams.
+
+use super::framing::Ending;
+use super::{av, ffi, input};
+use crate::geometry::Size;
+use crate::media::facts::check_size;
+use crate::media::tags::FieldOrder;
+use crate::{Result, limits};
+use av::codec::Id;
+use av::format::context::Input;
+use av::format::stream::Disposition;
+use image::metadata::Orientation;
+use std::path::Path;
+
+pub struct Look {
+    /// After pixel-aspect correction, before rotation.
+    pub size: Size,
+    pub deep: bool,
+    pub alpha: bool,
+    pub orientation: Orientation,
+    /// For frames that do not say.
+    pub field_order: FieldOrder,
+    pub may_be_interlaced: bool,
+}
+
+pub fn look(path: &Path, stream: &av::Stream) -> Result<Look> {
+    let layout = ffi::pixel_layout(input::open_decoder(path, stream, 1)?.format());
+    let coded = check_size(path, ffi::coded_size(stream))?;
+    let width = (coded.width as f64 * ffi::pixel_aspect(stream)).round().max(1.0) as usize;
+    let stated_order = match ffi::field_order(stream) {
+        av::FieldOrder::TT | av::FieldOrder::TB => FieldOrder::TopFirst,
+        av::FieldOrder::BB | av::FieldOrder::BT => FieldOrder::BottomFirst,
+        av::FieldOrder::Unknown | av::FieldOrder::Progressive => FieldOrder::Progressive,
+    };
+    // These codecs flag each frame, and may mix the two kinds.
+    let frames_say = matches!(
+        stream.parameters().id(),
+        Id::H264 | Id::HEVC | Id::MPEG2VIDEO | Id::MPEG4 | Id::VC1 | Id::DVVIDEO | Id::PRORES | Id::DNXHD
+    );
+    Ok(Look {
+        size: check_size(path, Size::new(width, coded.height))?,
+        deep: layout.deep,
+        alpha: layout.alpha || input::has_side_alpha(stream),
+        orientation: orientation(stream),
+        field_order: if frames_say { FieldOrder::Progressive } else { stated_order },
+        may_be_interlaced: stated_order != FieldOrder::Progressive,
+    })
+}
+
+/// The seconds that the header says there are: of `stream` in MP4 and AVI, and of the whole file in other formats.
+pub fn stated_length(input: &Input, stream: &av::Stream, ending: Ending) -> Option<f64> {
+    /// A fragmented MP4 that does not know its length sets all the bits of it, or all but the highest.
+    const UNKNOWN_TICKS: i64 = i32::MAX as i64;
+    let seconds = |ticks: i64| ticks as f64 * f64::from(stream.time_base());
+    let stated = match &*input::demuxer(input) {
+        "mov" if stream.duration() >= UNKNOWN_TICKS && !matches!(ending, Ending::Whole | Ending::Cut) => None,
+        // The file's own length takes in chapters and subtitles.
+        "mov" => Some(seconds(stream.duration())),
+        // ffmpeg shortens the length of a file that is cut off, but not its count of frames.
+        "avi" => Some(seconds(stream.frames())),
+        _ => ffi::stated_duration(input),
+    };
+    stated.filter(|stated| *stated > 0.0 && *stated <= limits::SECONDS)
+}
+
+/// The largest moving picture: phones add stills and depth maps as further streams.
+pub fn best_picture(input: &Input) -> Option<usize> {
+    let is_picture = |stream: &av::Stream| {
+        stream.parameters().medium() == av::media::Type::Video
+            && !stream.disposition().contains(Disposition::ATTACHED_PIC)
+    };
+    let rank = |stream: &av::Stream| {
+        let is_default = stream.disposition().contains(Disposition::DEFAULT);
+        (stream.frames() != 1, is_default, ffi::coded_size(stream).area(), std::cmp::Reverse(stream.index()))
+    };
+    input.streams().filter(is_picture).max_by_key(rank).map(|stream| stream.index())
+}
+
+/// The quarter turn or flip nearest to the stream's display matrix, which ffmpeg does not apply by itself.
+fn orientation(stream: &av::Stream) -> Orientation {
+    let matrix = stream.side_data().find(|data| data.kind() == av::packet::side_data::Type::DisplayMatrix);
+    let Some(Ok(m)) = matrix.map(|data| bytemuck::try_pod_read_unaligned::<[i32; 9]>(data.data())) else {
+        return Orientation::NoTransforms;
+    };
+    // A stored (x, y) is shown at (m0·x + m3·y, m1·x + m4·y).
+    if m[0].unsigned_abs() >= m[1].unsigned_abs() {
+        match (m[0] < 0, m[4] < 0) {
+            (false, false) => Orientation::NoTransforms,
+            (true, false) => Orientation::FlipHorizontal,
+            (false, true) => Orientation::FlipVertical,
+            (true, true) => Orientation::Rotate180,
+        }
+    } else {
+        match (m[3] < 0, m[1] < 0) {
+            (true, false) => Orientation::Rotate90,
+            (false, true) => Orientation::Rotate270,
+            (false, false) => Orientation::Rotate90FlipH,
+            (true, true) => Orientation::Rotate270FlipH,
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! Works out a video's rate and length from the times of its frames. Headers misstate both.
+
+use crate::animation::{Rate, exact};
+use crate::media::timing::{ROUNDING, Timing};
+use crate::timeline::frame_on_show;
+
+/// From this rate up, motion is smooth and a frame may be moved to its slot unseen.
+const SMOOTH_RATE: f64 = 20.0;
+/// A clock that strays by less than this share of a frame is taken for a steady one.
+const JITTER: f64 = 0.45;
+/// A rate names a step between frames if it is within this share of it.
+const NEAR: f64 = 0.03;
+/// Frames that come closer than this are a hiccup of the clock, not a burst of motion.
+const SHORTEST_STEP: f64 = 1.0 / 125.0;
+/// A claimed rate above this is more likely the clock's than the picture's.
+const FASTEST_SCREEN: f64 = 61.0;
+
+/// The middle one of the steps between rising times.
+pub fn usual_step(times: &[f64]) -> Option<f64> {
+    let steps = sorted_steps(times);
+    steps.get(steps.len() / 2).copied()
+}
+
+fn sorted_steps(times: &[f64]) -> Vec<f64> {
+    let mut steps: Vec<f64> = times.windows(2).map(|pair| pair[1] - pair[0]).collect();
+    steps.sort_by(f64::total_cmp);
+    steps
+}
+
+/// `times` rise from 0. `claimed` are the stream's base rate and its average one.
+pub fn timing(times: Vec<f64>, last_length: f64, claimed: [Option<Rate>; 2]) -> Timing {
+    let strays = |rate: Rate, most: f64| (0..).zip(&times).any(|(i, time)| (time - rate.seconds_of(i)).abs() >= most);
+    let count = times.len() as u64;
+    if let Some(rate) = claimed.into_iter().flatten().find(|rate| !strays(*rate, ROUNDING)) {
+        return steady(rate, count, last_length);
+    }
+    let step = usual_step(&times).unwrap_or(last_length);
+    let usual = rate_of(step, claimed[0]);
+    // Film on DVD lasts two and three fields by turns, so that no step names its rate.
+    let film = Rate::new(24_000, 1001);
+    let average = rate_of(times[times.len() - 1] / (count - 1).max(1) as f64, claimed[0]);
+    let fits = |rate: &Rate| rate.per_second() >= SMOOTH_RATE && !strays(*rate, JITTER * rate.seconds_of(1));
+    if let Some(rate) = [Some(usual), film, Some(average)].into_iter().flatten().find(fits) {
+        return steady(rate, count, last_length);
+    }
+    let rate = if usual.per_second() < SMOOTH_RATE { busy_rate(&times, step, claimed[0]) } else { None };
+    varying(rate.unwrap_or(usual), times, if last_length > 0.0 { last_length } else { step })
+}
+
+fn steady(rate: Rate, count: u64, last_length: f64) -> Timing {
+    let holds_last = last_length > 1.5 * rate.seconds_of(1);
+    let duration = rate.time_of(count - 1) + if holds_last { exact(last_length.min(1e9)) } else { rate.time_of(1) };
+    Timing { duration, ..Timing::steady(rate, count) }
+}
+
+/// It lasts long enough for a film at `rate` to reach the last frame, however short that claims to be.
+fn varying(rate: Rate, times: Vec<f64>, last_length: f64) -> Timing {
+    let last = times[times.len() - 1].min(1e9);
+    let slot = (last * rate.per_second()) as u64;
+    let is_reached = frame_on_show(&times, rate.seconds_of(slot)) + 1 == times.len();
+    let needed = slot + if is_reached { 1 } else { 2 };
+    let stated = exact(last + last_length.min(1e9));
+    let duration = if rate.nearest_frame(stated) < needed { rate.time_of(needed) } else { stated };
+    Timing { duration, frame_times: times.into(), ..Timing::steady(rate, 0) }
+}
+
+/// The rate that a camera aimed at, if its frames are `step` apart.
+fn rate_of(step: f64, claimed: Option<Rate>) -> Rate {
+    let near = |rate: &Rate| (rate.per_second() * step - 1.0).abs() < NEAR;
+    let whole = Rate::new((1.0 / step).round() as i32, 1);
+    let measured = Rate::new((100.0 / step).round() as i32, 100);
+    [claimed, whole].into_iter().flatten().find(near).or(measured).unwrap_or(Rate::DEFAULT)
+}
+
+/// A screen recorder writes few frames while nothing moves. Its true rate shows where something does.
+fn busy_rate(times: &[f64], usual_step: f64, claimed: Option<Rate>) -> Option<Rate> {
+    let mut steps = sorted_steps(times);
+    steps.retain(|step| (SHORTEST_STEP..0.75 * usual_step).contains(step));
+    let quickest = *steps.first()?;
+    steps.retain(|step| *step < 1.5 * quickest);
+    let busy = rate_of(steps.iter().sum::<f64>() / steps.len() as f64, claimed);
+    let is_grid_of = |rate: &Rate| {
+        times.iter().all(|time| (time - rate.seconds_of((time * rate.per_second()).round() as u64)).abs() < ROUNDING)
+    };
+    if busy.per_second() >= SMOOTH_RATE || is_grid_of(&busy) {
+        return Some(busy);
+    }
+    // Lone changes, such as key presses, must still come on time.
+    let screen = claimed.filter(|rate| rate.per_second() < FASTEST_SCREEN).filter(is_grid_of);
+    Some(screen.unwrap_or(Rate::DEFAULT))
+}

@@ -1,0 +1,41 @@
+//! What probing has learnt of a file's picture and sound: all that their readers need.
+
+use super::clock::Leg;
+use super::index::Index;
+use crate::geometry::Size;
+use crate::media::tags::{FieldOrder, Matrix};
+use crate::media::timing::Timing;
+use image::metadata::Orientation;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub struct Video {
+    /// One, unless the file is a chain of whole files.
+    pub links: Vec<Arc<VideoLink>>,
+    pub timing: Timing,
+    /// After pixel-aspect correction, before rotation.
+    pub size: Size,
+    pub deep: bool,
+    pub orientation: Orientation,
+    /// What the container says, for frames that do not.
+    pub matrix: Option<Matrix>,
+    pub field_order: FieldOrder,
+    pub sound: Option<Sound>,
+}
+
+pub struct VideoLink {
+    /// `None` for the whole file.
+    pub bytes: Option<Range<u64>>,
+    pub stream: usize,
+    pub first_frame: usize,
+    pub index: Index,
+}
+
+/// A link for each of the file's that has sound.
+pub type Sound = Arc<[SoundLink]>;
+
+pub struct SoundLink {
+    pub bytes: Option<Range<u64>>,
+    pub stream: usize,
+    pub legs: Vec<Leg>,
+}
