@@ -1,10 +1,13 @@
-//! What the fuzzers call. Each takes any bytes and must return without a panic.
+//! What the fuzzers and the differential test call. Each takes any input and must return without a panic.
 
 use crate::Film;
 use crate::animation::Rate;
 use crate::geometry::Size;
+use crate::media::{Media, Quality};
 use crate::project::landmarks::{self, Subject};
 use crate::project::text_file::decode;
+use crate::raster::Pixels;
+use crate::timeline::frame_on_show;
 use crate::warp::formula::Formula;
 use std::hint::black_box;
 use std::path::Path;
@@ -34,4 +37,19 @@ pub fn formula(bytes: &[u8]) {
     let mut stack = Vec::new();
     formula.at(SIZE, 1.5).push_values(&[0.0, -3.5, 1e7], &[0.0, 2.0, -1e7], &mut stack);
     assert_eq!(stack.len(), 3);
+}
+
+/// The bytes of an opaque video's frames at `times`, which one reader takes in the order given.
+pub fn scrub(video: &Path, times: &[f64]) -> crate::Result<Vec<u8>> {
+    let media = Media::probe_picture(video)?;
+    let frame_at =
+        |time| media.timing.as_ref().map_or(0, |timing| frame_on_show(&timing.frame_times, time + timing.lead));
+    let mut reader = media.open(Quality::default())?;
+    let mut bytes = Vec::new();
+    for time in times {
+        if let Pixels::Bytes(plane) = reader.picture(frame_at(*time))?.pixels() {
+            bytes.extend(plane.pixels().as_flattened());
+        }
+    }
+    Ok(bytes)
 }

@@ -75,6 +75,6 @@ pub mod internal {
     pub use crate::raster::{Bytes, Plane, Sampler, kernels::Sample, simd::Backend};
 
     pub mod fuzz {
-        pub use crate::fuzz::{formula, landmarks, project};
+        pub use crate::fuzz::{formula, landmarks, project, scrub};
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-/// Containers round timestamps, commonly to a millisecond.
+/// Seconds by which two times may differ and be one, when a container has rounded both.
 pub const ROUNDING: f64 = 0.0015;
 
 #[derive(Clone)]
@@ -16,6 +16,8 @@ pub struct Timing {
     pub duration: Time,
     /// When each frame starts, in seconds from the first.
     pub frame_times: Arc<[f64]>,
+    /// Seconds by which a frame may be shown early, so that a clock which jitters repeats and drops none.
+    pub lead: f64,
     /// The seconds that are known to be missing or spoilt, rising. A file that is cut off ends in an endless one.
     pub gaps: Arc<[Range<f64>]>,
 }
@@ -23,7 +25,7 @@ pub struct Timing {
 impl Timing {
     pub fn steady(rate: Rate, frames: u64) -> Self {
         let frame_times = (0..frames).map(|frame| rate.seconds_of(frame)).collect();
-        Self { rate, duration: rate.time_of(frames), frame_times, gaps: Arc::default() }
+        Self { rate, duration: rate.time_of(frames), frame_times, lead: 0.0, gaps: Arc::default() }
     }
 
     /// Refuses a moment that lies in a gap.

@@ -130,7 +130,16 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
             curves.push((node.key.to_string(), curve(node, &points)?));
         }
         let is_as_matched = matched::untouched(&points, table.optional("matched", Node::text)?);
-        Ok(Source { name: table.node.key.to_string(), size: media.size, frame_times, points, is_as_matched, curves })
+        let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
+        Ok(Source {
+            name: table.node.key.to_string(),
+            size: media.size,
+            frame_times,
+            lead,
+            points,
+            is_as_matched,
+            curves,
+        })
     };
     sources.iter().enumerate().map(resolve).collect()
 }

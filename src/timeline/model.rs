@@ -83,6 +83,8 @@ pub struct Source {
     pub size: Size,
     /// When each frame of a video starts, in seconds. Empty for a still.
     pub frame_times: Arc<[f64]>,
+    /// Seconds by which a frame may be shown early.
+    pub lead: f64,
     pub points: Vec<Landmark>,
     /// For each point, whether matching wrote it and nobody has changed it since.
     pub is_as_matched: Vec<bool>,
@@ -91,7 +93,7 @@ pub struct Source {
 }
 
 /// Containers round timestamps, commonly to a millisecond.
-const TIMESTAMP_SLACK: f64 = 0.000_9;
+pub const TIMESTAMP_SLACK: f64 = 0.000_9;
 
 pub fn frame_on_show(frame_times: &[f64], time: f64) -> usize {
     frame_times.partition_point(|start| *start <= time + TIMESTAMP_SLACK).saturating_sub(1)
@@ -105,7 +107,7 @@ impl Source {
     /// The frame on show at `time`, and the time at which its points are taken: they belong to the picture, so they
     /// wait whenever it does.
     pub fn frame_at(&self, time: f64) -> (usize, f64) {
-        let index = frame_on_show(&self.frame_times, time);
+        let index = frame_on_show(&self.frame_times, time + self.lead);
         match self.frame_times.get(index) {
             Some(&start) if (start - time).abs() > TIMESTAMP_SLACK => (index, start),
             _ => (index, time),

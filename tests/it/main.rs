@@ -2,12 +2,16 @@
 
 mod align;
 mod automatic;
+mod colour;
 mod commands;
 mod controls;
+mod damage;
+mod differential;
 mod editor;
 mod effects;
 mod faults;
 mod folds;
+mod footage;
 mod formats;
 mod landmarks;
 mod mistakes;

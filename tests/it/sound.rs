@@ -21,7 +21,7 @@ fn tone(samples: &[f32], time: f64, frequency: f64) -> f64 {
 }
 
 /// When each burst of sound begins.
-fn onsets(samples: &[f32]) -> Vec<f64> {
+pub fn onsets(samples: &[f32]) -> Vec<f64> {
     let loud: Vec<usize> = (0..samples.len()).filter(|&index| samples[index].abs() > 0.2).collect();
     loud.iter()
         .zip([0].iter().chain(&loud))

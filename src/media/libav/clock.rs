@@ -6,7 +6,7 @@ use std::ops::Range;
 
 /// A clock that goes back by more seconds than this has started again. Less is an overlap.
 const BACKWARD: f64 = 0.1;
-/// The same between frames that are not key frames, whose stamps in MPEG's streams can be a few frames off.
+/// The same where no key frame marks the place, since the stamps in MPEG's streams can be a few frames off.
 const FAR_BACKWARD: f64 = 0.5;
 /// An MPEG stream that leaps ahead by more seconds than this was joined there, as ffmpeg judges too.
 const FORWARD: f64 = 10.0;
@@ -77,12 +77,12 @@ pub fn legs(sound: &[SoundStamp], runs: &[Run], shift: f64) -> Vec<Leg> {
             legs[0].shift = runs.get(run).map_or(shift, |run| run.shift);
             continue;
         };
-        let goes_back = time < before.start - BACKWARD;
+        let reached = runs.partition_point(|run| run.position <= stamp.position).saturating_sub(1);
+        let goes_back = time < before.start - if reached > run { BACKWARD } else { FAR_BACKWARD };
         if !goes_back && time < before.end + FORWARD {
             continue;
         }
         let current = legs.len() - 1;
-        let reached = runs.partition_point(|run| run.position <= stamp.position).saturating_sub(1);
         let next = (run + 1).max(reached);
         let (shift, start) = match runs.get(next).filter(|_| run_at(stamp.position) > run) {
             Some(picture) => {

@@ -84,17 +84,19 @@ impl Decoder {
         loop {
             self.decode_past(self.index().last_reference(wanted), wanted);
             let spoilt = self.spoilt_with(wanted);
-            // Some key frames only begin to rebuild the picture, so earlier ones are tried.
-            let may_do_better = self.pass.first > 0 && (back == 1 || self.pass.faults.is_empty());
+            // After a seek into an open group of pictures, a decoder may drop or spoil frames that it would have had,
+            // and some key frames only begin to rebuild the picture. Then earlier ones are tried.
+            let is_settled = self.pass.first < self.index().group_of(wanted).start.max(1);
+            let may_do_better = self.pass.first > 0 && (!is_settled || spoilt.is_none());
             match (self.held(wanted), spoilt) {
-                (Some(frame), None) => return Ok(Found::Frame(frame)),
+                (Some(frame), None) if frame.index == wanted || is_settled => return Ok(Found::Frame(frame)),
                 _ if may_do_better => {
                     key = key.and_then(|key| key.checked_sub(back));
                     back *= 2;
                     self.start_at(key)?;
                 }
                 (_, Some(frames)) => return Ok(Found::Spoilt(frames)),
-                (None, None) => {
+                (_, None) => {
                     let first = self.pass.frames.front().cloned();
                     return Ok(first.map_or(Found::Spoilt(0..self.index().frames.len()), Found::Frame));
                 }

@@ -7,6 +7,9 @@ use super::scan::{REORDERING, Scan, Stamp};
 use av::codec::Id;
 use std::ops::Range;
 
+/// Frames by which a program stream can put a timestamp in the wrong place.
+const MISPLACED_STAMP: f64 = 3.5;
+
 /// What the stream's header adds to its packets.
 pub struct Coding {
     pub codec: Id,
@@ -63,12 +66,16 @@ type Shown = (usize, f64);
 pub fn list(scan: &Scan, coding: &Coding) -> Listing {
     let stamps = &scan.picture[..];
     let has_keys = stamps.iter().any(|stamp| stamp.key);
-    let from_key = |run: Range<usize>| Some(run.clone().find(|at| stamps[*at].key || !has_keys)?..run.end);
+    let from_key = |run: Range<usize>| {
+        // A program stream's new clock may not show until a few frames after the join.
+        let goes_on = !has_keys || (scan.demuxer == "mpeg" && run.start > 0);
+        Some(run.clone().find(|at| goes_on || stamps[*at].key)?..run.end)
+    };
     let runs: Vec<_> =
         clock::split(stamps, coding.tick, &scan.demuxer, &scan.sound).into_iter().filter_map(from_key).collect();
     let stamped: Option<Vec<_>> = runs.iter().map(|run| stamped(scan, run.clone(), coding)).collect();
     let is_counted = stamped.is_none();
-    let shown = stamped.unwrap_or_else(|| runs.iter().map(|run| counted(stamps, run.clone(), coding)).collect());
+    let shown = stamped.unwrap_or_else(|| runs.iter().map(|run| counted(scan, run.clone(), coding)).collect());
 
     let entry = |stamp: &Stamp| Entry {
         position: stamp.position,
@@ -98,7 +105,9 @@ impl Listing {
         let start = self.times.last().map_or(0.0, |last| last + step.unwrap_or(coding.frame_length));
         let index = &mut self.index;
         index.packets[packets.clone()].iter_mut().for_each(|entry| entry.role = Role::Following);
-        index.packets[packets.start].role = Role::Opening;
+        if stamps[packets.start].key {
+            index.packets[packets.start].role = Role::Opening;
+        }
         // Packets with one time share a frame, as when one of them only updates the decoder.
         for same in shown.chunk_by(|a, b| a.1 == b.1) {
             let (packet, time) = same[0];
@@ -156,7 +165,9 @@ fn when_next_reference_is_decoded(from_frame: &[Stamp]) -> Option<i64> {
 }
 
 /// As many frames as a run has packets. Only their times mean anything, since their order is not known.
-fn counted(stamps: &[Stamp], run: Range<usize>, coding: &Coding) -> Vec<Shown> {
+fn counted(scan: &Scan, run: Range<usize>, coding: &Coding) -> Vec<Shown> {
+    let stamps = &scan.picture;
+    let doubt = if scan.demuxer == "mpeg" { MISPLACED_STAMP * coding.frame_length } else { 0.0 };
     let seconds = |ticks: i64| ticks as f64 * coding.tick;
     let length = |stamp: &Stamp| if stamp.duration > 0 { seconds(stamp.duration) } else { coding.frame_length };
     let first = &stamps[run.start];
@@ -165,15 +176,17 @@ fn counted(stamps: &[Stamp], run: Range<usize>, coding: &Coding) -> Vec<Shown> {
     let mut times: Vec<f64> = Vec::with_capacity(run.len());
     let mut due = 0.0;
     for stamp in &stamps[run] {
-        let time = stamp.dts.map(seconds).filter(|time| times.last().is_none_or(|last| time > last)).unwrap_or(due);
+        let is_believed = |time: &f64| times.last().is_none_or(|last| time > last && (time - due).abs() >= doubt);
+        let time = stamp.dts.map(seconds).filter(is_believed).unwrap_or(due);
         times.push(time);
         due = time + length(stamp);
     }
-    let lag = match first.pts.zip(first.dts).filter(|_| dropped > 0 || coding.delay == 0) {
-        Some((pts, _)) => seconds(pts) - times[dropped],
-        None => coding.delay as f64 * usual_step(&times).unwrap_or(coding.frame_length),
-    };
-    packets.into_iter().zip(times[dropped..].iter().map(|time| time + lag)).collect()
+    // A frame leaves the decoder as a later packet enters it.
+    let step = usual_step(&times).unwrap_or(coding.frame_length);
+    times.extend((0..coding.delay).map(|late| due + late as f64 * step));
+    let times = &times[dropped + coding.delay..];
+    let lag = first.pts.map_or(0.0, |pts| seconds(pts) - times[0]);
+    packets.into_iter().zip(times.iter().map(|time| time + lag)).collect()
 }
 
 impl Index {

@@ -2,7 +2,7 @@
 
 use super::av::codec::Id;
 use super::framing::Ending;
-use super::index::{Coding, Index};
+use super::index::{Coding, Index, Role};
 use super::scan::{REORDERING, Scan, Stamp};
 use crate::media::timing::Timing;
 use std::ops::Range;
@@ -91,6 +91,13 @@ impl Losses<'_> {
         self.good_until(packet)..key.map_or(f64::INFINITY, |key| self.timing.frame_times[*key])
     }
 
+    /// The time without frames at a join over which the clock runs on.
+    fn pause_before(&self, key: usize) -> Option<Range<f64>> {
+        let entries = &self.index.packets[key..];
+        let first = entries.iter().take(REORDERING).filter_map(|entry| entry.frame).min()?;
+        (entries[0].role != Role::Opening).then(|| self.good_until(key)..self.timing.frame_times[first])
+    }
+
     /// Whether zeros have taken its place, as in a download that never finished. Raw pictures can be all zeros.
     fn is_blank(&self, packet: usize) -> bool {
         let stamp = &self.scan.picture[packet];
@@ -129,7 +136,7 @@ impl Losses<'_> {
                 self.gap(packet, packet + 1)
             } else if let Some(key) = (packet + 1..stamps.len()).take(MARK_LEAD).find(|next| stamps[*next].key) {
                 // Segments break their count of packets where they are joined.
-                pauses.extend(Some(self.gap(key, key)).filter(|pause| is_hole(pause) && pause.end.is_finite()));
+                pauses.extend(self.pause_before(key).filter(is_hole));
                 continue;
             } else if self.is_seamless(&stamps[packet.saturating_sub(1)..]) {
                 continue;

@@ -2,12 +2,14 @@
 
 use crate::animation::{Rate, exact};
 use crate::media::timing::{ROUNDING, Timing};
-use crate::timeline::frame_on_show;
+use crate::timeline::{TIMESTAMP_SLACK, frame_on_show};
 
-/// From this rate up, motion is smooth and a frame may be moved to its slot unseen.
+/// From this rate up, motion is smooth and a frame may come a little early unseen.
 const SMOOTH_RATE: f64 = 20.0;
-/// A clock that strays by less than this share of a frame is taken for a steady one.
-const JITTER: f64 = 0.45;
+/// Of a frame. With that much lead, each frame is shown in the slot nearest to it, as ffmpeg does.
+const JITTER: f64 = 0.49;
+/// A last frame is held if it lasts this many frames. Less is what an edit has left over.
+const HELD: f64 = 1.99;
 /// A rate names a step between frames if it is within this share of it.
 const NEAR: f64 = 0.03;
 /// Frames that come closer than this are a hiccup of the clock, not a burst of motion.
@@ -41,14 +43,14 @@ pub fn timing(times: Vec<f64>, last_length: f64, claimed: [Option<Rate>; 2]) -> 
     let average = rate_of(times[times.len() - 1] / (count - 1).max(1) as f64, claimed[0]);
     let fits = |rate: &Rate| rate.per_second() >= SMOOTH_RATE && !strays(*rate, JITTER * rate.seconds_of(1));
     if let Some(rate) = [Some(usual), film, Some(average)].into_iter().flatten().find(fits) {
-        return steady(rate, count, last_length);
+        return Timing { lead: lead(&times, rate), frame_times: times.into(), ..steady(rate, count, last_length) };
     }
     let rate = if usual.per_second() < SMOOTH_RATE { busy_rate(&times, step, claimed[0]) } else { None };
     varying(rate.unwrap_or(usual), times, if last_length > 0.0 { last_length } else { step })
 }
 
 fn steady(rate: Rate, count: u64, last_length: f64) -> Timing {
-    let holds_last = last_length > 1.5 * rate.seconds_of(1);
+    let holds_last = last_length > HELD * rate.seconds_of(1);
     let duration = rate.time_of(count - 1) + if holds_last { exact(last_length.min(1e9)) } else { rate.time_of(1) };
     Timing { duration, ..Timing::steady(rate, count) }
 }
@@ -57,11 +59,25 @@ fn steady(rate: Rate, count: u64, last_length: f64) -> Timing {
 fn varying(rate: Rate, times: Vec<f64>, last_length: f64) -> Timing {
     let last = times[times.len() - 1].min(1e9);
     let slot = (last * rate.per_second()) as u64;
-    let is_reached = frame_on_show(&times, rate.seconds_of(slot)) + 1 == times.len();
+    let lead = lead(&times, rate);
+    let is_reached = frame_on_show(&times, rate.seconds_of(slot) + lead) + 1 == times.len();
     let needed = slot + if is_reached { 1 } else { 2 };
-    let stated = exact(last + last_length.min(1e9));
+    let step = rate.seconds_of(1);
+    let stated = exact(last + if last_length > HELD * step { last_length.min(1e9) } else { last_length.min(step) });
     let duration = if rate.nearest_frame(stated) < needed { rate.time_of(needed) } else { stated };
-    Timing { duration, frame_times: times.into(), ..Timing::steady(rate, 0) }
+    Timing { duration, lead, frame_times: times.into(), ..Timing::steady(rate, 0) }
+}
+
+fn is_on_grid(times: &[f64], rate: Rate) -> bool {
+    let rate = rate.per_second();
+    times.iter().all(|time| (time - (time * rate).round() / rate).abs() < TIMESTAMP_SLACK)
+}
+
+/// Only frames that stray from their slots, yet each have one to themselves, are given any.
+fn lead(times: &[f64], rate: Rate) -> f64 {
+    let slot = |time: f64| (time * rate.per_second()).round();
+    let jitters = !is_on_grid(times, rate) && times.windows(2).all(|pair| slot(pair[0]) < slot(pair[1]));
+    if jitters && rate.per_second() >= SMOOTH_RATE { JITTER * rate.seconds_of(1) - ROUNDING } else { 0.0 }
 }
 
 /// The rate that a camera aimed at, if its frames are `step` apart.
@@ -79,9 +95,7 @@ fn busy_rate(times: &[f64], usual_step: f64, claimed: Option<Rate>) -> Option<Ra
     let quickest = *steps.first()?;
     steps.retain(|step| *step < 1.5 * quickest);
     let busy = rate_of(steps.iter().sum::<f64>() / steps.len() as f64, claimed);
-    let is_grid_of = |rate: &Rate| {
-        times.iter().all(|time| (time - rate.seconds_of((time * rate.per_second()).round() as u64)).abs() < ROUNDING)
-    };
+    let is_grid_of = |rate: &Rate| is_on_grid(times, *rate);
     if busy.per_second() >= SMOOTH_RATE || is_grid_of(&busy) {
         return Some(busy);
     }

@@ -231,6 +231,7 @@ fn followed_by(first: &Timing, second: &Timing) -> Timing {
     let later_gaps = second.gaps.iter().map(|gap| start + gap.start..start + gap.end);
     Timing {
         rate: first.rate,
+        lead: first.lead,
         duration: first.duration + second.duration,
         frame_times: first.frame_times.iter().copied().chain(second.frame_times.iter().map(|at| start + at)).collect(),
         gaps: first.gaps.iter().map(|gap| gap.start..gap.end.min(start)).chain(later_gaps).collect(),
