@@ -14,7 +14,7 @@ LIBRARY := $(BUILT)/libwarpline_frei0r.$(if $(filter Darwin,$(shell uname)),dyli
 RELEASE := warpline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test test-slurm test-dist lint bench docs plugins install install-program install-plugins uninstall dist
+.PHONY: build demo test test-recent-ffmpeg test-slurm test-dist lint bench docs plugins install install-program install-plugins uninstall dist
 
 build:
 	scripts/packages.sh build
@@ -31,6 +31,11 @@ test:
 	$(TARGET)/debug/warpline models
 	cargo test --locked
 	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/page.test.js
+
+# Apart from `test`, because it builds ffmpeg.
+test-recent-ffmpeg:
+	scripts/packages.sh build test recent-ffmpeg
+	tests/recent-ffmpeg.sh $(TARGET)/recent-ffmpeg
 
 # Apart from `test`, because it needs root.
 test-slurm: build

@@ -7,7 +7,8 @@ const GREEN: [u8; 3] = [40, 190, 70];
 
 /// One frame in YUV by way of zimg, whose `options` and ffmpeg's `tags` need not agree.
 fn convert(desk: &Desk, picture: &Frame, options: &str, format: &str, tags: &str) {
-    let filters = format!("format=gbrp,zscale=pin=709:{options},format={format}");
+    let filters =
+        format!("format=gbrp,setparams=color_primaries=bt709:color_trc=bt709,zscale={options},format={format}");
     let untagged = "setparams=colorspace=unknown:range=unknown:color_primaries=unknown:color_trc=unknown";
     desk.encode(std::slice::from_ref(picture), "10", &format!("-vf {filters},{untagged} {tags} -c:v ffv1 v.mkv"));
 }
@@ -17,7 +18,7 @@ fn untagged_video_takes_its_matrix_from_its_size() {
     let desk = Desk::new();
     for (size, matrix) in [((720, 576), "470bg"), ((1024, 576), "470bg"), ((1280, 534), "709"), ((720, 1280), "709")] {
         let colour = flat(size, GREEN);
-        convert(&desk, &colour, &format!("tin=709:m={matrix}:r=limited"), "yuv420p", "");
+        convert(&desk, &colour, &format!("m={matrix}:r=limited"), "yuv420p", "");
         assert!(worst(&desk.frames("apply v.mkv", size)[0], &colour) <= 2, "{size:?}");
         desk.run("apply v.mkv -o own.y4m");
         assert!(worst(&desk.frames("apply own.y4m", size)[0], &colour) <= 3, "{size:?}");
@@ -29,7 +30,7 @@ fn untagged_video_takes_its_matrix_from_its_size() {
 fn a_source_can_overrule_its_matrix_and_range() {
     let (desk, colour) = (Desk::new(), flat(SIZE, GREEN));
     for format in ["yuv420p", "yuv422p10le"] {
-        convert(&desk, &colour, "tin=709:m=709:r=full", format, "-colorspace smpte170m -color_range tv");
+        convert(&desk, &colour, "m=709:r=full", format, "-colorspace smpte170m -color_range tv");
         let error = |keys: &str| {
             let project = format!("sources.v = {{ path = 'v.mkv', {keys} }}\nclips = [{{ source = 'v' }}]");
             worst(&desk.render(&project, SIZE)[0], &colour)
@@ -83,7 +84,7 @@ fn chroma_is_read_where_it_is_sited() {
     for siting in ["left", "center", "topleft"] {
         for format in ["yuv420p", "yuv420p10le", "yuv422p10le", "yuva420p"] {
             let tags = format!("-colorspace bt709 -chroma_sample_location {siting}");
-            convert(&desk, &spot(), &format!("tin=709:m=709:r=limited:c={siting}"), format, &tags);
+            convert(&desk, &spot(), &format!("m=709:r=limited:c={siting}"), format, &tags);
             let shift = colour_shift(&desk.frames("apply v.mkv", SIZE)[0]);
             assert!(shift < 0.1, "{siting} {format}: {shift}");
         }
@@ -154,8 +155,9 @@ fn tiff_in_ycbcr_gives_back_the_picture_that_it_was_made_from() {
         desk.ffmpeg(&format!("-i in.png -pix_fmt {format} -compression_algo {compression} v.tif"));
         check(&format!("{format} {compression}"));
     }
-    for options in ["-compress JPEG -quality 98", "-compress JPEG -quality 98 -sampling-factor 2x2", "-compress LZW"] {
-        succeeded(desk.program("convert", &format!("in.png -colorspace YCbCr {options} v.tif")).output().unwrap());
-        check(options);
+    desk.ffmpeg("-i in.png -pix_fmt rgb24 rgb.tif");
+    for layout in ["-r 16", "-t -w 32 -l 32 -B"] {
+        succeeded(desk.program("tiffcp", &format!("-c jpeg:98 {layout} rgb.tif v.tif")).output().unwrap());
+        check(layout);
     }
 }

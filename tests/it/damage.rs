@@ -92,7 +92,7 @@ fn a_zeroed_tail_is_never_passed_off_as_the_end() {
             bytes[whole.len() * share / 100..].fill(0);
             desk.write(name, bytes);
             let said = stderr(&desk.command(&format!("apply {name} -o out.y4m")).output().unwrap());
-            assert!(said.contains("cut off") || said.contains("its end may be lost"), "{output} {share}: {said}");
+            assert!(said.contains("damaged") || said.contains("its end may be lost"), "{output} {share}: {said}");
         }
     }
 }

@@ -57,8 +57,9 @@ fn a_gif_is_timed_as_browsers_time_it() {
 
 /// Fields of a bar that moves, woven into frames.
 fn interlaced(desk: &Desk, first: &str, output: &str) {
-    let bar = "color=black:64x48:r=50:d=0.4,geq=lum=16+219*between(X-2*N\\,0\\,9):cb=128:cr=128";
-    desk.ffmpeg(&format!("-f lavfi -i {bar},interlace=scan={first}:lowpass=0 {output}"));
+    let bar = "color=black:64x48:r=50:d=0.4,geq=lum=16+219*between(X-3*N\\,-20\\,4):cb=128:cr=128";
+    let flags = if first == "tff" { "-field_order tt -top 1" } else { "-field_order bb -top 0" };
+    desk.ffmpeg(&format!("-f lavfi -i {bar},interlace=scan={first}:lowpass=0 {flags} {output}"));
 }
 
 fn is_combed(frame: &Frame) -> bool {
@@ -101,7 +102,7 @@ fn a_source_can_overrule_its_field_order() {
 
     desk.save("still.png", &waves(SIZE));
     mentions(&desk.fails(1, "apply still.png --set sources.still.field_order=tff -o out.png"), &["only a video"]);
-    mentions(&desk.fails(1, "apply bare.mkv --set sources.bare.field_order=top -o out.png"), &["tff, bff"]);
+    mentions(&desk.fails(1, "apply bare.mkv --set sources.bare.field_order=top -o out.png"), &["`tff`"]);
 }
 
 #[test]

@@ -106,14 +106,21 @@ impl Decoder {
 
     /// The sound frames on either side of one that `frame` gave.
     pub fn neighbours(&mut self, middle: usize) -> Result<[Option<Arc<Decoded>>; 2]> {
-        let before = match middle.checked_sub(1).map(|before| self.frame(before)).transpose()? {
-            Some(Found::Frame(frame)) if frame.index < middle => Some(frame),
-            _ => None,
+        let count = self.index().frames.len();
+        let mut sound = |index: usize| match self.frame(index)? {
+            Found::Frame(frame) => Ok::<_, crate::Error>(Some(frame)),
+            Found::Spoilt(_) => Ok(None),
         };
-        self.decode_past(middle + 1, middle);
-        let after = self.pass.frames.iter().find(|frame| frame.index > middle).cloned();
-        after.iter().for_each(|after| self.decode_past(self.index().last_reference(after.index), middle));
-        Ok([before, after.filter(|after| self.spoilt_with(after.index).is_none())])
+        let before = middle.checked_sub(1).map(&mut sound).transpose()?.flatten();
+        let mut after = None;
+        // The next on the list may be this frame's second field.
+        for next in (middle + 1..count).take(2) {
+            after = sound(next)?;
+            if after.as_ref().is_none_or(|after| after.index > middle) {
+                break;
+            }
+        }
+        Ok([before.filter(|before| before.index < middle), after.filter(|after| after.index > middle)])
     }
 
     fn held(&self, wanted: usize) -> Option<Arc<Decoded>> {
@@ -143,10 +150,10 @@ impl Decoder {
         self.packets.go_to(key.filter(|_| first > 0).map_or(0, |key| self.packet_of_key(key)))
     }
 
-    /// Decodes until frame `last` has had its turn, keeping the frame on show at `kept` and the one before it.
+    /// Decodes until frame `last` has had its turn, keeping the frame on show at `kept` and the two before it.
     fn decode_past(&mut self, last: usize, kept: usize) {
         loop {
-            while self.pass.frames.get(2).is_some_and(|third| third.index <= kept) {
+            while self.pass.frames.get(3).is_some_and(|fourth| fourth.index <= kept) {
                 self.pass.frames.pop_front();
             }
             if self.pass.due > last || self.pass.has_ended {

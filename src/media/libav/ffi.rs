@@ -4,7 +4,7 @@
 use super::av::format::{Pixel, context};
 use super::av::{self, ffi as sys};
 use crate::geometry::Size;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CString, c_char, c_int, c_void};
 use std::ops::Range;
 use std::path::Path;
@@ -15,31 +15,31 @@ pub fn check(status: c_int) -> Result<(), av::Error> {
 }
 
 thread_local! {
-    /// The context that `Complaints` is watching, and whether it has logged an error.
-    static WATCHED: Cell<(usize, bool)> = const { Cell::new((0, false)) };
+    /// The demuxer that this thread opened last, and the places in its file at which it has logged an error.
+    static WATCHED: Cell<usize> = const { Cell::new(0) };
+    static COMPLAINTS: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Takes the place of ffmpeg's printing.
 extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _arguments: *mut c_void) {
-    if level <= sys::AV_LOG_ERROR && WATCHED.get().0 == context as usize {
-        WATCHED.set((context as usize, true));
+    if level <= sys::AV_LOG_ERROR && !context.is_null() && WATCHED.get() == context as usize {
+        // SAFETY: whatever logs is live and starts with its class. An address may be used again by something else, so
+        // only one with a demuxer's class is read further. Asking for the position does not move it.
+        let position = unsafe {
+            let demuxer = context.cast::<sys::AVFormatContext>();
+            if *context.cast::<*const sys::AVClass>() != sys::avformat_get_class() || (*demuxer).pb.is_null() {
+                return;
+            }
+            sys::avio_seek((*demuxer).pb, 0, libc::SEEK_CUR)
+        };
+        COMPLAINTS.with_borrow_mut(|places| places.extend(u64::try_from(position)));
     }
 }
 
-/// Notices the errors that one demuxer logs on this thread.
-pub struct Complaints(());
-
-impl Complaints {
-    pub fn of(input: &context::Input) -> Self {
-        // SAFETY: only the address is used.
-        WATCHED.set((unsafe { input.as_ptr() } as usize, false));
-        Self(())
-    }
-
-    /// Whether it has logged one since the last call.
-    pub fn take(&mut self) -> bool {
-        WATCHED.replace((WATCHED.get().0, false)).1
-    }
+/// Where the file that this thread opened last has made its demuxer log errors.
+pub fn complaints() -> Vec<u64> {
+    WATCHED.set(0);
+    COMPLAINTS.take()
 }
 
 /// SVT-AV1 prints by itself unless its environment says not to. Call this before any thread is started.
@@ -77,6 +77,8 @@ pub fn open_input(
         av::Dictionary::own(options);
         check(status)?;
         let input = context::Input::wrap(raw);
+        WATCHED.set(raw as usize);
+        COMPLAINTS.take();
         check(sys::avformat_find_stream_info(raw, null_mut()))?;
         Ok(input)
     }

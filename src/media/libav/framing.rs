@@ -173,7 +173,7 @@ impl Framing {
             }
             position += 12 + u64::from(u32::from_be_bytes(self.at(position)?));
         }
-        Ok(if position == self.length { Ending::Unknown } else { Ending::CutStream })
+        Ok(Ending::CutStream)
     }
 
     /// The whole Ogg files of which this one is a chain, and how the last ends. ffmpeg stops after the first.

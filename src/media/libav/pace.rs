@@ -77,7 +77,7 @@ fn is_on_grid(times: &[f64], rate: Rate) -> bool {
 fn lead(times: &[f64], rate: Rate) -> f64 {
     let slot = |time: f64| (time * rate.per_second()).round();
     let jitters = !is_on_grid(times, rate) && times.windows(2).all(|pair| slot(pair[0]) < slot(pair[1]));
-    if jitters && rate.per_second() >= SMOOTH_RATE { JITTER * rate.seconds_of(1) - ROUNDING } else { 0.0 }
+    if jitters && rate.per_second() >= SMOOTH_RATE { JITTER * rate.seconds_of(1) - TIMESTAMP_SLACK } else { 0.0 }
 }
 
 /// The rate that a camera aimed at, if its frames are `step` apart.

@@ -68,7 +68,7 @@ pub fn duration(packet: &av::Packet) -> i64 {
 }
 
 impl Stamp {
-    fn of(packet: &av::Packet, follows_skip: bool) -> Self {
+    fn of(packet: &av::Packet) -> Self {
         let data = packet.data().unwrap_or_default();
         Self {
             pts: packet.pts(),
@@ -81,22 +81,20 @@ impl Stamp {
             corrupt: packet.is_corrupt(),
             begins_with_zeros: data.starts_with(&ZEROS),
             ends_with_zeros: data.ends_with(&ZEROS),
-            follows_skip,
+            follows_skip: false,
         }
     }
 }
 
+/// `input` is the file that this thread opened last.
 pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> Scan {
     let mut scan = Scan { demuxer: demuxer(input), ..Scan::default() };
     let reorders = picture.and_then(|index| input.stream(index)).is_some_and(|stream| ffi::delay(&stream) > 0);
-    // Matroska's demuxer steps over damage, and says so only in its log.
-    let heeds_log = scan.demuxer == "matroska";
-    let mut complaints = ffi::Complaints::of(input);
     let mut begun = std::collections::HashSet::new();
     loop {
         let read = read_packet(input);
-        scan.ends_badly |= (complaints.take() && heeds_log) || read.is_err();
-        let Ok(Some(packet)) = read else { return scan };
+        scan.ends_badly = read.is_err();
+        let Ok(Some(packet)) = read else { break };
         let Some(stream) = input.stream(packet.stream()).filter(|_| packet.size() > 0) else { continue };
         let tick = f64::from(stream.time_base());
         let time = packet.pts().or(packet.dts()).map(|ticks| ticks as f64 * tick);
@@ -116,14 +114,28 @@ pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> 
             scan.has_sequel |= stream.parameters().medium() == av::media::Type::Video;
         }
     }
+    let complaints = ffi::complaints();
+    // Matroska's demuxer steps over damage, and says so only in its log.
+    if scan.demuxer == "matroska" {
+        complaints.into_iter().for_each(|place| scan.note_skip(place));
+    }
+    scan
 }
 
 impl Scan {
+    fn note_skip(&mut self, place: u64) {
+        let next = self.picture.partition_point(|stamp| stamp.position < Some(place));
+        match self.picture.get_mut(next) {
+            Some(stamp) => stamp.follows_skip = true,
+            None => self.ends_badly = true,
+        }
+    }
+
     fn add_picture(&mut self, packet: av::Packet, reorders: bool) {
         let has_header = packet.side_data().any(|data| data.kind() == av::packet::side_data::Type::NewExtraData);
         self.changes_header |= has_header && !self.picture.is_empty();
         self.has_sequel = false;
-        self.picture.push(Stamp::of(&packet, std::mem::take(&mut self.ends_badly)));
+        self.picture.push(Stamp::of(&packet));
         if reorders && self.opening.len() <= REORDERING && (packet.is_key() || !self.opening.is_empty()) {
             self.opening.push(packet);
         }
