@@ -15,6 +15,7 @@ const KNEE: f32 = 0.5;
 const VIDEO_GAMMA: f32 = 2.4;
 /// Pixels that are converted at a time.
 const SPAN: usize = 64;
+const LEVELS: usize = 1 << 16;
 
 type Mix = [[f32; 3]; 3];
 
@@ -84,6 +85,36 @@ fn light_of(signal: f64, curve: Curve) -> f64 {
     }
 }
 
+trait Level: Copy {
+    fn widened(self) -> u16;
+    /// `value` is from 0 to 1. It is rounded by addition, because a cast would not vectorise.
+    fn of(value: f32) -> Self;
+}
+
+impl Level for u8 {
+    #[inline(always)]
+    fn widened(self) -> u16 {
+        257 * u16::from(self)
+    }
+
+    #[inline(always)]
+    fn of(value: f32) -> Self {
+        (value * 255.0 + math::ROUNDER).to_bits() as u8
+    }
+}
+
+impl Level for u16 {
+    #[inline(always)]
+    fn widened(self) -> u16 {
+        self
+    }
+
+    #[inline(always)]
+    fn of(value: f32) -> Self {
+        (value * 65535.0 + math::ROUNDER).to_bits() as u16
+    }
+}
+
 type Planes = [[f32; SPAN]; 3];
 
 impl ToDisplay {
@@ -97,28 +128,23 @@ impl ToDisplay {
     /// Leaves RGBA, at 16 bits unless it was that at 8 and is not HDR.
     pub fn apply(&self, image: &mut DynamicImage) {
         match image {
-            DynamicImage::ImageRgba8(pixels) if !self.signal.is_hdr() => {
-                self.convert(
-                    pixels.as_chunks_mut().0,
-                    |level| 257 * u16::from(level),
-                    |value| (value * 255.0 + 0.5) as u8,
-                );
-            }
+            DynamicImage::ImageRgba8(pixels) if !self.signal.is_hdr() => self.convert(pixels.as_chunks_mut().0),
             _ => {
                 let mut pixels = std::mem::take(image).into_rgba16();
-                self.convert(pixels.as_chunks_mut().0, |level| level, |value| (value * 65535.0 + 0.5) as u16);
+                self.convert(pixels.as_chunks_mut().0);
                 *image = pixels.into();
             }
         }
     }
 
-    fn convert<T: Copy>(&self, pixels: &mut [[T; 4]], widened: impl Fn(T) -> u16, level: impl Fn(f32) -> T) {
+    fn convert<T: Level>(&self, pixels: &mut [[T; 4]]) {
         let curve = self.signal.curve();
+        let Some(light) = self.light.first_chunk::<LEVELS>() else { return };
         let mut planes = [[0.0; SPAN]; 3];
         vectorised!(for pixels in pixels.chunks_mut(SPAN) {
-            for (channel, plane) in planes.iter_mut().enumerate() {
-                for (light, pixel) in plane.iter_mut().zip(&*pixels) {
-                    *light = self.light[usize::from(widened(pixel[channel]))];
+            for (place, pixel) in (0..SPAN).zip(&*pixels) {
+                for channel in 0..3 {
+                    planes[channel][place] = light[usize::from(pixel[channel].widened())];
                 }
             }
             if curve == Curve::Hlg {
@@ -129,8 +155,8 @@ impl ToDisplay {
                 roll_off(&mut planes);
             }
             encode(&mut planes, curve);
-            for (channel, plane) in planes.iter().enumerate() {
-                pixels.iter_mut().zip(plane).for_each(|(pixel, value)| pixel[channel] = level(*value));
+            for (place, pixel) in (0..SPAN).zip(pixels) {
+                *pixel = [T::of(planes[0][place]), T::of(planes[1][place]), T::of(planes[2][place]), pixel[3]];
             }
         });
     }
@@ -192,7 +218,7 @@ fn encode(planes: &mut Planes, curve: Curve) {
     let values = planes.as_flattened_mut();
     if curve == Curve::Video {
         for value in values {
-            *value = math::exp(math::ln(math::clamp(*value, 1e-20, 1.0)) / VIDEO_GAMMA);
+            *value = math::exp(math::ln(math::clamp(*value, 1e-20, 1.0)) * VIDEO_GAMMA.recip());
         }
     } else {
         for value in values {

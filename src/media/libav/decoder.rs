@@ -15,6 +15,9 @@ use std::sync::Arc;
 /// A decoder with many threads reports a packet's failure up to this many packets late.
 const REPORT_LAG: usize = 32;
 
+/// Deinterlacing a frame looks one ahead and then one back.
+const HISTORY: usize = 2;
+
 pub struct Decoded {
     pub index: usize,
     pub frame: av::frame::Video,
@@ -54,13 +57,15 @@ pub struct Decoder {
     packets: Packets,
     codec: av::decoder::Video,
     pass: Pass,
+    /// Frames that are kept from before the one on show.
+    history: usize,
 }
 
 impl Decoder {
     pub fn open(path: &Path, link: Arc<VideoLink>, threads: usize) -> Result<Self> {
         let packets = Packets::open(path, link.clone())?;
         let codec = open_decoder(path, &packets.stream()?, threads)?;
-        Ok(Self { link, packets, codec, pass: Pass::default() })
+        Ok(Self { link, packets, codec, pass: Pass::default(), history: 0 })
     }
 
     fn index(&self) -> &Index {
@@ -106,6 +111,7 @@ impl Decoder {
 
     /// The sound frames on either side of one that `frame` gave.
     pub fn neighbours(&mut self, middle: usize) -> Result<[Option<Arc<Decoded>>; 2]> {
+        self.history = HISTORY;
         let count = self.index().frames.len();
         let mut sound = |index: usize| match self.frame(index)? {
             Found::Frame(frame) => Ok::<_, crate::Error>(Some(frame)),
@@ -150,10 +156,10 @@ impl Decoder {
         self.packets.go_to(key.filter(|_| first > 0).map_or(0, |key| self.packet_of_key(key)))
     }
 
-    /// Decodes until frame `last` has had its turn, keeping the frame on show at `kept` and the two before it.
+    /// Decodes until frame `last` has had its turn, keeping the frame on show at `kept`.
     fn decode_past(&mut self, last: usize, kept: usize) {
         loop {
-            while self.pass.frames.get(3).is_some_and(|fourth| fourth.index <= kept) {
+            while self.pass.frames.get(self.history + 1).is_some_and(|later| later.index <= kept) {
                 self.pass.frames.pop_front();
             }
             if self.pass.due > last || self.pass.has_ended {
@@ -233,6 +239,9 @@ impl Decoder {
             self.pass_over(index);
             if ffi::was_concealed(&frame) {
                 self.pass.faults.push(Fault { frame: index, packet });
+            }
+            if frame.is_interlaced() {
+                self.history = HISTORY;
             }
             self.pass.frames.push_back(Arc::new(Decoded { index, frame }));
             self.pass.due = index + 1;

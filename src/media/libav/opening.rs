@@ -4,18 +4,26 @@
 use super::scan::Scan;
 use super::{av, ffi, input};
 use crate::Result;
+use av::codec::Id;
 use std::path::Path;
 
 /// The numbers of the packets that lead the first key frame and give no picture.
 pub fn undecodable(path: &Path, stream: &av::Stream, scan: &Scan) -> Result<Vec<usize>> {
     let Some(key) = scan.picture.iter().position(|stamp| stamp.key) else { return Ok(Vec::new()) };
+    let codec = stream.parameters().id();
     let may_lead = |offset: &usize| {
         let stamp = &scan.picture[key + offset];
-        !stamp.key && stamp.pts.zip(scan.picture[key].pts).is_none_or(|(own, key)| own < key)
+        let may_be_earlier = match (stamp.pts, scan.picture[key].pts) {
+            (Some(own), Some(key)) => own < key,
+            // In MPEG-2 and MPEG-4, ffmpeg stamps every frame that is not a reference.
+            (None, _) => matches!(codec, Id::H264 | Id::HEVC),
+            (Some(_), None) => true,
+        };
+        !stamp.key && may_be_earlier
     };
     let tried = 1..scan.opening.len().min(scan.picture.len() - key);
     let mut leading: Vec<usize> = tried.take_while(may_lead).collect();
-    if leading.iter().all(|offset| scan.picture[key + offset].hidden) {
+    if leading.iter().all(|offset| scan.picture[key + offset].hidden) || is_idr(codec, &scan.opening[0]) {
         return Ok(Vec::new());
     }
     let mut decoder = input::open_decoder(path, stream, 1)?;
@@ -28,6 +36,17 @@ pub fn undecodable(path: &Path, stream: &av::Stream, scan: &Scan) -> Result<Vec<
         }
     }
     Ok(leading.into_iter().map(|offset| key + offset).collect())
+}
+
+/// Whether a key frame closes its group, as far as start codes show. That saves trying the most common kind.
+fn is_idr(codec: Id, packet: &av::Packet) -> bool {
+    let data = packet.data().filter(|data| data.starts_with(&[0, 0, 0, 1])).unwrap_or_default();
+    let mut units = data.windows(4).filter(|window| window[..3] == [0, 0, 1]).map(|window| window[3]);
+    match codec {
+        Id::H264 => units.map(|unit| unit & 31).find(|kind| (1..=5).contains(kind)) == Some(5),
+        Id::HEVC => units.find(|unit| unit >> 1 < 32).is_some_and(|unit| matches!(unit >> 1, 19 | 20)),
+        _ => false,
+    }
 }
 
 /// Which of the packets give a sound picture.

@@ -31,7 +31,10 @@ fn sorted_steps(times: &[f64]) -> Vec<f64> {
 
 /// `times` rise from 0. `claimed` are the stream's base rate and its average one.
 pub fn timing(times: Vec<f64>, last_length: f64, claimed: [Option<Rate>; 2]) -> Timing {
-    let strays = |rate: Rate, most: f64| (0..).zip(&times).any(|(i, time)| (time - rate.seconds_of(i)).abs() >= most);
+    let strays = |rate: Rate, most: f64| {
+        let step = rate.seconds_of(1);
+        times.iter().enumerate().any(|(frame, time)| (time - frame as f64 * step).abs() >= most)
+    };
     let count = times.len() as u64;
     if let Some(rate) = claimed.into_iter().flatten().find(|rate| !strays(*rate, ROUNDING)) {
         return steady(rate, count, last_length);
@@ -75,7 +78,8 @@ fn is_on_grid(times: &[f64], rate: Rate) -> bool {
 
 /// Only frames that stray from their slots, yet each have one to themselves, are given any.
 fn lead(times: &[f64], rate: Rate) -> f64 {
-    let slot = |time: f64| (time * rate.per_second()).round();
+    let per_second = rate.per_second();
+    let slot = |time: f64| (time * per_second).round();
     let jitters = !is_on_grid(times, rate) && times.windows(2).all(|pair| slot(pair[0]) < slot(pair[1]));
     if jitters && rate.per_second() >= SMOOTH_RATE { JITTER * rate.seconds_of(1) - TIMESTAMP_SLACK } else { 0.0 }
 }
