@@ -43,6 +43,11 @@ impl Error {
         Self::new(format!("cannot {action} {}: {cause}", path.display()))
     }
 
+    #[cfg(feature = "ffmpeg")]
+    pub(crate) fn out_of_memory() -> Self {
+        Self::new("there is not enough memory").help("use smaller sources, a smaller --size or fewer --threads")
+    }
+
     pub(crate) fn help(mut self, help: impl Into<String>) -> Self {
         self.0.help = Some(help.into());
         self

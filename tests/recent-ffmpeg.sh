@@ -30,7 +30,7 @@ build_libraries() (
   cd "$folder/source"
   ./configure --prefix="$prefix" --enable-shared --disable-static --disable-programs --disable-doc --disable-debug \
     --disable-autodetect --disable-network --disable-avdevice --disable-everything --enable-gpl --enable-zlib \
-    --enable-{libx264,libx265,libvpx,libopus,libwebp,libdav1d,libaom} --enable-protocol=file --enable-parsers \
+    --enable-{libx264,libx265,libvpx,libopus,libwebp,libdav1d,libaom} --enable-protocol={file,subfile} --enable-parsers \
     --enable-filter={bwdif,scale} --enable-bsf={extract_extradata,vp9_superframe} \
     --enable-demuxer={mov,matroska,avi,mpegts,mpegps,mpegvideo,flv,asf,ogg,mxf,nut,dv,ivf,yuv4mpegpipe,gif,apng} \
     --enable-demuxer={image_tiff_pipe,h264,hevc,m4v,wav,mp3,aac,ac3,flac} \

@@ -39,6 +39,7 @@ fn kinds() -> Vec<String> {
             "-c:v libx264 v.m2ts",
             "-q:v 2 v.avi",
             "-c:v libx264 v.flv",
+            "-q:v 2 v.wmv",
         ]
         .map(|output| format!("{gop} {output}")),
     );
@@ -72,7 +73,7 @@ fn the_good_part_of_a_cut_off_file_can_be_used_and_its_length_is_told() {
         mentions(&message, &[name, "cut off"]);
         let usable = number_after(&message, "--duration ");
         let count = (usable * 25.0).round() as usize;
-        assert!((17..=24).contains(&count), "{output}: {message}");
+        assert!((17..=25).contains(&count), "{output}: {message}");
         assert!(desk.frames(&format!("apply {name} --duration {usable}"), SIZE) == expected[..count], "{output}");
         assert!(desk.frames(&format!("apply {name} --range 11..13"), SIZE) == expected[11..13], "{output}");
         desk.fails(1, &format!("apply {name} --duration {} -o out.mp4", usable + 0.04));
@@ -149,6 +150,34 @@ fn segments_that_are_joined_are_one_film_and_a_missing_one_is_told() {
     assert!(frames_without_a_word(&desk, "apply v.ts") == desk.frames("apply v.mp4", SIZE));
     desk.write("v.ts", join(&[0, 1, 3]));
     mentions(&stderr(&desk.run("apply v.ts -o out.mp4")), &["no frames from 0.8"]);
+}
+
+#[test]
+fn damage_that_a_demuxer_steps_over_is_noticed() {
+    let desk = Desk::new();
+    for output in ["-c:v libx264 v.flv", "-q:v 2 v.wmv", "-q:v 2 v.avi", "-c:v mpeg2video -q:v 2 v.mxf"] {
+        let name = output.rsplit(' ').next().unwrap();
+        let mut bytes = noisy(&desk, &format!("{YUV} -g 10 {output}"));
+        let length = bytes.len();
+        bytes[length * 45 / 100..length * 55 / 100].fill(0);
+        desk.write(name, bytes);
+        let usable = number_after(&desk.fails(1, &format!("apply {name} -o out.mp4")), "--duration ");
+        assert!((0.3..0.8).contains(&usable), "{name}: {usable}");
+    }
+}
+
+#[test]
+fn whole_files_that_are_joined_are_all_read_or_else_it_is_told() {
+    let desk = Desk::new();
+    for (options, name) in [("", "v.mkv"), ("", "v.wmv"), ("-movflags frag_keyframe+empty_moov", "v.mp4")] {
+        let one = noisy(&desk, &format!("{YUV} {options} {name}"));
+        let expected = desk.frames(&format!("apply {name}"), SIZE);
+        desk.write(name, one.repeat(3));
+        assert!(frames_without_a_word(&desk, &format!("apply {name}")) == [&expected[..]; 3].concat(), "{name}");
+    }
+    let other = "-mpegts_start_pid 512 -mpegts_pmt_start_pid 768 -mpegts_service_id 5 v.ts";
+    desk.write("v.ts", [noisy(&desk, "v.ts"), noisy(&desk, other)].concat());
+    mentions(&stderr(&desk.run("apply v.ts -o out.mp4")), &["unlike streams"]);
 }
 
 #[test]

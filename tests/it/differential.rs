@@ -208,7 +208,10 @@ fn play(desk: &Desk, name: &str, recipe: &Recipe) -> Option<Played> {
     let beeps = if recipe.has_sound { beeps(desk, name) } else { Vec::new() };
     let packets = if recipe.parts.len() > 1 { times(desk, name, "v", "packet") } else { Vec::new() };
     let lost = packets.into_iter().flatten().filter(|time| *time < origin).count();
-    Some(Played { frames, lost, beeps: beeps.into_iter().map(|time| time - origin).collect() })
+    // In AVI, ffmpeg shows the picture late by its decoder's delay, and so out of step with what was encoded.
+    let delay = |facts: String| facts.lines().find_map(|line| line.strip_prefix("has_b_frames=")?.parse::<f64>().ok());
+    let late = if recipe.extension == "avi" { delay(desk.probe(name, "v"))? / recipe.frames_a_second() } else { 0.0 };
+    Some(Played { frames, lost, beeps: beeps.into_iter().map(|time| time - origin + late).collect() })
 }
 
 #[track_caller]

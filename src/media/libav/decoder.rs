@@ -50,6 +50,7 @@ struct Pass {
     has_input: bool,
     is_draining: bool,
     has_ended: bool,
+    lacked_memory: bool,
 }
 
 pub struct Decoder {
@@ -95,6 +96,7 @@ impl Decoder {
             let may_do_better = self.pass.first > 0 && (!is_settled || spoilt.is_none());
             match (self.held(wanted), spoilt) {
                 (Some(frame), None) if frame.index == wanted || is_settled => return Ok(Found::Frame(frame)),
+                _ if self.pass.lacked_memory => return Err(crate::Error::out_of_memory()),
                 _ if may_do_better => {
                     key = key.and_then(|key| key.checked_sub(back));
                     back *= 2;
@@ -170,12 +172,13 @@ impl Decoder {
                 Ok(()) => self.accept(frame),
                 Err(av::Error::Eof) => self.finish_run(),
                 Err(cause) if wants_input(&cause) && !self.pass.is_draining => self.feed(),
-                Err(_) => self.note_failure(),
+                Err(cause) => self.note_failure(cause),
             }
         }
     }
 
-    fn note_failure(&mut self) {
+    fn note_failure(&mut self, cause: av::Error) {
+        self.pass.lacked_memory |= cause == av::Error::Other { errno: av::error::ENOMEM };
         let number = self.packets.next_number();
         self.pass.failures.push(number);
         // A decoder that fails over and over with no new input will give nothing more.
@@ -201,8 +204,8 @@ impl Decoder {
                 self.codec.send_eof()
             }
         };
-        if sent.is_err() {
-            self.note_failure();
+        if let Err(cause) = sent {
+            self.note_failure(cause);
         }
     }
 

@@ -14,15 +14,20 @@ pub fn check(status: c_int) -> Result<(), av::Error> {
     if status < 0 { Err(status.into()) } else { Ok(()) }
 }
 
+pub struct Complaint {
+    pub position: u64,
+    pub is_error: bool,
+}
+
 thread_local! {
-    /// The demuxer that this thread opened last, and the places in its file at which it has logged an error.
+    /// The demuxer that this thread opened last, and what it has logged.
     static WATCHED: Cell<usize> = const { Cell::new(0) };
-    static COMPLAINTS: RefCell<Vec<u64>> = const { RefCell::new(Vec::new()) };
+    static COMPLAINTS: RefCell<Vec<Complaint>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Takes the place of ffmpeg's printing.
 extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _arguments: *mut c_void) {
-    if level <= sys::AV_LOG_ERROR && !context.is_null() && WATCHED.get() == context as usize {
+    if level <= sys::AV_LOG_WARNING && !context.is_null() && WATCHED.get() == context as usize {
         // SAFETY: whatever logs is live and starts with its class. An address may be used again by something else, so
         // only one with a demuxer's class is read further. Asking for the position does not move it.
         let position = unsafe {
@@ -32,12 +37,14 @@ extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _a
             }
             sys::avio_seek((*demuxer).pb, 0, libc::SEEK_CUR)
         };
-        COMPLAINTS.with_borrow_mut(|places| places.extend(u64::try_from(position)));
+        let is_error = level <= sys::AV_LOG_ERROR;
+        COMPLAINTS
+            .with_borrow_mut(|all| all.extend(position.try_into().map(|position| Complaint { position, is_error })));
     }
 }
 
-/// Where the file that this thread opened last has made its demuxer log errors.
-pub fn complaints() -> Vec<u64> {
+/// Where the file that this thread opened last has made its demuxer log errors and warnings.
+pub fn complaints() -> Vec<Complaint> {
     WATCHED.set(0);
     COMPLAINTS.take()
 }
@@ -56,7 +63,11 @@ fn file_url(path: &Path, bytes: Option<&Range<u64>>) -> Result<CString, av::Erro
     // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it never reads. That is the last
     // argument, and takes one register or is cleaned up by the caller.
     #[allow(clippy::missing_transmute_annotations, reason = "the type of `va_list` depends on the platform")]
-    QUIET.call_once(|| unsafe { sys::av_log_set_callback(Some(std::mem::transmute(log as *const ()))) });
+    QUIET.call_once(|| {
+        // Without this, ffmpeg's own errors have no words.
+        av::error::register_all();
+        unsafe { sys::av_log_set_callback(Some(std::mem::transmute(log as *const ()))) }
+    });
     let part = bytes.map(|Range { start, end }| format!("subfile,,start,{start},end,{end},,:")).unwrap_or_default();
     CString::new([part.as_bytes(), b"file:", path.as_os_str().as_encoded_bytes()].concat())
         .map_err(|_| av::Error::InvalidData)

@@ -21,6 +21,8 @@ pub enum Ending {
     Abrupt,
 }
 
+/// More bytes than this after a stream's end may once have been frames.
+pub const HARMLESS_STRAY: u64 = 4096;
 /// A header with no more than this behind it holds no frame. Browsers leave one at the end of a recording.
 const BARE_HEADER: u64 = 16;
 
@@ -58,7 +60,6 @@ impl Framing {
             "mov" => self.boxes(),
             "matroska" => self.elements(),
             "mpegts" => self.transport_packets(last_packet.start),
-            "ogg" => Ok(self.ogg_links()?.1),
             "apng" => self.png_chunks(),
             "avi" | "wav" => {
                 // A file that was written to a pipe states a length near the greatest.
@@ -69,11 +70,41 @@ impl Framing {
                 [b'F'] => Ending::CutStream,
                 _ => self.stops_at(last_packet.end),
             }),
+            "flv" if self.length.saturating_sub(last_packet.end) > HARMLESS_STRAY => Ok(self.stops_at(last_packet.end)),
+            "nut" if self.at(self.length.saturating_sub(64))? == [0; 64] => Ok(self.stops_at(last_packet.end)),
             _ => Ok(Ending::Unknown),
         }
     }
 
-    fn stops_at(&self, position: u64) -> Ending {
+    /// Windows Media: how it ends, and where its packets, which all have one size, have given way to zeros.
+    pub fn asf_packets(&mut self) -> io::Result<(Ending, Vec<u64>)> {
+        const FILE_PROPERTIES: [u8; 4] = [0xa1, 0xdc, 0xab, 0x8c];
+        const DATA_HEADER: u64 = 50;
+        let data = u64::from_le_bytes(self.at(16)?).min(self.length);
+        let mut object = 30;
+        while object < data && self.at(object)? != FILE_PROPERTIES {
+            object += u64::from_le_bytes(self.at(object + 16)?).clamp(24, self.length.max(24));
+        }
+        let packet_size = u32::from_le_bytes(self.at(object + 92)?).max(64) as usize;
+        let is_broadcast = self.at::<1>(object + 88)?[0] & 1 != 0;
+        let stated_end = data.saturating_add(u64::from_le_bytes(self.at(data + 16)?));
+        let end = if is_broadcast { self.length } else { stated_end.min(self.length) };
+        let mut blanks = Vec::new();
+        let mut was_blank = false;
+        for position in (data + DATA_HEADER..end).step_by(packet_size) {
+            let is_blank = self.at(position)? == [0; 16];
+            blanks.extend((is_blank && !was_blank).then_some(position));
+            was_blank = is_blank;
+        }
+        let ending = match blanks.last() {
+            Some(last) if was_blank && is_broadcast => self.stops_at(*last),
+            _ if !is_broadcast && (was_blank || stated_end > self.length) => Ending::Cut,
+            _ => Ending::Unknown,
+        };
+        Ok((ending, blanks))
+    }
+
+    pub fn stops_at(&self, position: u64) -> Ending {
         Ending::Open { stray: self.length.saturating_sub(position) }
     }
 
@@ -109,7 +140,7 @@ impl Framing {
     }
 
     /// One of Matroska's numbers, with the bit that marks its length, and that length.
-    fn number(&mut self, position: u64) -> io::Result<(u64, u64)> {
+    pub fn number(&mut self, position: u64) -> io::Result<(u64, u64)> {
         let word = u64::from_be_bytes(self.at(position)?);
         let length = u64::from(word.leading_zeros()).min(7) + 1;
         Ok((word >> (64 - 8 * length), length))
@@ -174,26 +205,5 @@ impl Framing {
             position += 12 + u64::from(u32::from_be_bytes(self.at(position)?));
         }
         Ok(Ending::CutStream)
-    }
-
-    /// The whole Ogg files of which this one is a chain, and how the last ends. ffmpeg stops after the first.
-    pub fn ogg_links(&mut self) -> io::Result<(Vec<Range<u64>>, Ending)> {
-        const BEGINS_STREAM: u8 = 2;
-        let mut starts = vec![0];
-        let mut position = 0;
-        let mut in_opening = true;
-        while &self.at(position)? == b"OggS" {
-            let header = self.at::<27>(position)?;
-            let begins = header[5] & BEGINS_STREAM != 0;
-            if begins && !in_opening {
-                starts.push(position);
-            }
-            in_opening = begins;
-            let sizes = &self.at::<255>(position + 27)?[..usize::from(header[26])];
-            position += 27 + sizes.iter().map(|size| 1 + u64::from(*size)).sum::<u64>();
-        }
-        let ending = if position > self.length { Ending::Abrupt } else { self.stops_at(position) };
-        starts.push(self.length);
-        Ok((starts.windows(2).map(|pair| pair[0]..pair[1]).collect(), ending))
     }
 }

@@ -185,7 +185,8 @@ fn counted(scan: &Scan, run: Range<usize>, coding: &Coding) -> Vec<Shown> {
     let step = usual_step(&times).unwrap_or(coding.frame_length);
     times.extend((0..coding.delay).map(|late| due + late as f64 * step));
     let times = &times[dropped + coding.delay..];
-    let lag = first.pts.map_or(0.0, |pts| seconds(pts) - times[0]);
+    // AVI knows of no such delay, and starts its sound with the first packet.
+    let lag = first.pts.map_or(-(coding.delay as f64) * step, |pts| seconds(pts) - times[0]);
     packets.into_iter().zip(times.iter().map(|time| time + lag)).collect()
 }
 

@@ -9,7 +9,7 @@ use std::path::Path;
 
 /// Demuxers that read their own file and nothing else. Playlists, which could name any address, are not among them.
 const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,nut,dv,ivf,yuv4mpegpipe,gif,apng,\
-    tiff_pipe,h264,hevc,m4v,obu,wav,w64,aiff,caf,mp3,aac,ac3,eac3,flac,au,amr,wv";
+    tiff_pipe,rm,wtv,swf,h264,hevc,m4v,obu,wav,w64,aiff,caf,mp3,aac,ac3,eac3,dts,flac,au,amr,wv";
 
 /// Opens a file, or some of its bytes as if they were one.
 pub fn open(path: &Path, bytes: Option<&Range<u64>>) -> Result<Input> {

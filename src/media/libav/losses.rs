@@ -1,14 +1,14 @@
 //! Finds the frames that a file should hold and does not, as far as its packets' headers tell.
 
 use super::av::codec::Id;
-use super::framing::Ending;
+use super::framing::{Ending, HARMLESS_STRAY};
 use super::index::{Coding, Index, Role};
 use super::scan::{REORDERING, Scan, Stamp};
 use crate::media::timing::Timing;
 use std::ops::Range;
 
-/// More bytes than this after a stream's end may once have been frames.
-const HARMLESS_STRAY: u64 = 4096;
+/// Bytes that can lie between two of AVI's packets.
+const CHUNK_HEADERS: u64 = 64;
 /// Packets by which ffmpeg's mark of a break in a transport stream can precede the break.
 const MARK_LEAD: usize = 2;
 /// Frames further apart than this many steps have lost one between them.
@@ -70,6 +70,9 @@ impl Losses<'_> {
     pub fn good_until(&self, packet: usize) -> f64 {
         let (stamps, times) = (&self.scan.picture, &self.timing.frame_times);
         let end = self.index.frames.iter().position(|own| *own >= packet).unwrap_or(times.len());
+        if self.index.is_counted && self.coding.delay > 0 && packet < stamps.len() {
+            return times[end.saturating_sub(self.coding.delay).min(times.len() - 1)];
+        }
         // Only a frame that is shown after it is decoded can have lost others before it.
         let last_decoded = stamps[..packet].last().and_then(|stamp| stamp.dts);
         let is_held_back = |frame: usize| stamps[self.index.frames[frame]].pts > last_decoded && self.coding.delay > 0;
@@ -101,7 +104,10 @@ impl Losses<'_> {
     /// Whether zeros have taken its place, as in a download that never finished. Raw pictures can be all zeros.
     fn is_blank(&self, packet: usize) -> bool {
         let stamp = &self.scan.picture[packet];
-        let is_compressed = matches!(self.coding.codec, Id::H264 | Id::HEVC | Id::MPEG4 | Id::VP8 | Id::VP9 | Id::AV1);
+        let is_compressed = matches!(
+            self.coding.codec,
+            Id::H264 | Id::HEVC | Id::MPEG4 | Id::VP8 | Id::VP9 | Id::AV1 | Id::DVVIDEO | Id::MJPEG | Id::PRORES
+        );
         is_compressed && stamp.begins_with_zeros
     }
 
@@ -111,11 +117,18 @@ impl Losses<'_> {
     }
 
     /// What is lost of a file that is cut off.
-    pub fn tail(&self) -> Range<f64> {
+    pub fn tail(&self, ending: Ending) -> Range<f64> {
         let stamps = &self.scan.picture;
         // In a transport stream nothing shows where a frame ends but the start of the next.
         let is_partial = self.scan.demuxer == "mpegts" || stamps.last().is_some_and(|stamp| stamp.corrupt);
-        let whole = if is_partial { stamps.len() - 1 } else { self.with_zeroed_tail(stamps.len()) };
+        let whole = match self.scan.widest_leap {
+            // AVI counts its frames, so all that follow a lost one are out of place.
+            (bytes, next) if self.scan.demuxer == "avi" && ending == Ending::Unknown && bytes > CHUNK_HEADERS => {
+                self.with_zeroed_tail(next)
+            }
+            _ if is_partial => stamps.len() - 1,
+            _ => self.with_zeroed_tail(stamps.len()),
+        };
         self.good_until(whole)..f64::INFINITY
     }
 

@@ -14,6 +14,7 @@ mod framing;
 mod header;
 mod index;
 pub mod input;
+mod links;
 mod losses;
 mod opening;
 mod pace;

@@ -59,7 +59,7 @@ fn steady(rate: Rate, count: u64, last_length: f64) -> Timing {
 }
 
 /// It lasts long enough for a film at `rate` to reach the last frame, however short that claims to be.
-fn varying(rate: Rate, times: Vec<f64>, last_length: f64) -> Timing {
+pub fn varying(rate: Rate, times: Vec<f64>, last_length: f64) -> Timing {
     let last = times[times.len() - 1].min(1e9);
     let slot = (last * rate.per_second()) as u64;
     let lead = lead(&times, rate);

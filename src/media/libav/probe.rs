@@ -1,6 +1,6 @@
 //! Finds a file's picture and sound, and all that can be known of them without decoding.
 
-use super::framing::{Ending, Framing};
+use super::framing::{Ending, Framing, HARMLESS_STRAY};
 use super::index::{self, Coding, Listing};
 use super::losses::{Length, Losses, Verdict, judge};
 use super::scan::{Scan, scan};
@@ -13,7 +13,7 @@ use crate::media::facts::Facts;
 use crate::media::gif_blocks;
 use crate::media::tags::{Matrix, Y4M_BT709};
 use crate::media::timing::{Timing, damaged};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 use av::format::context::Input;
 use std::ops::Range;
 use std::path::Path;
@@ -40,14 +40,19 @@ struct Link {
 pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
     let unreadable = |cause| Error::file("read", path, cause);
     let mut framing = Framing::open(path).map_err(unreadable)?;
-    let (chain, chain_ending) = framing.ogg_links().map_err(unreadable)?;
-    let is_ogg = framing.at(0).is_ok_and(|head| &head == b"OggS");
+    let (chain, chain_ending) = framing.links().map_err(unreadable)?;
     let places = if chain.len() > 1 { chain.into_iter().map(Some).collect() } else { vec![None] };
     let mut links = places.into_iter().map(|bytes| {
         let mut link = Link::open(path, bytes)?;
         link.ending = match &*link.scan.demuxer {
             _ if link.bytes.as_ref().is_some_and(|bytes| bytes.end < framing.length()) => Ending::Whole,
-            _ if is_ogg => chain_ending,
+            demuxer if demuxer == "ogg" || link.bytes.is_some() => chain_ending,
+            "dv" => drop_partial_frame(&mut link.scan, framing.length()),
+            "asf" => {
+                let (ending, blanks) = framing.asf_packets().map_err(unreadable)?;
+                blanks.into_iter().for_each(|position| link.scan.note_skip(position));
+                ending
+            }
             "gif" => retime_gif(&mut link.scan, &std::fs::read(path).map_err(unreadable)?),
             demuxer => framing.ending(demuxer, &link.scan.last_packet).map_err(unreadable)?,
         };
@@ -100,6 +105,17 @@ fn retime_gif(scan: &mut Scan, gif: &[u8]) -> Ending {
     }
     scan.ends_badly = false;
     if is_whole { Ending::Whole } else { Ending::CutStream }
+}
+
+/// DV's demuxer passes on a last frame that is not all there.
+fn drop_partial_frame(scan: &mut Scan, file_length: u64) -> Ending {
+    let [.., before, last] = &scan.picture[..] else { return Ending::Unknown };
+    let frame_size = last.position.unwrap_or(0).saturating_sub(before.position.unwrap_or(0));
+    if scan.last_packet.start + frame_size <= file_length {
+        return Ending::Unknown;
+    }
+    scan.picture.pop();
+    if file_length.saturating_sub(scan.last_packet.start) > HARMLESS_STRAY { Ending::CutStream } else { Ending::Whole }
 }
 
 fn doubt(path: &Path, what: impl std::fmt::Display) -> Error {
@@ -161,28 +177,47 @@ impl Link {
             return Err(damaged(path, "it holds no whole frame"));
         };
         let origin = -run.shift;
-        if self.scan.demuxer == "ogg" {
-            // Theora writes nothing while the picture stands still.
-            listing.last_length = listing.last_length.max(track.duration() as f64 * coding.tick - last);
-        }
-        let mut timing = pace::timing(std::mem::take(&mut listing.times), listing.last_length, claimed);
+        let times = std::mem::take(&mut listing.times);
+        let mut timing = match claimed[0].filter(|_| self.scan.demuxer == "ogg") {
+            // Theora has one rate, and writes nothing while the picture stands still.
+            Some(rate) => {
+                pace::varying(rate, times, listing.last_length.max(track.duration() as f64 * coding.tick - last))
+            }
+            None => pace::timing(times, listing.last_length, claimed),
+        };
 
         let losses = Losses { scan: &self.scan, coding: &coding, index: &listing.index, timing: &timing };
         let (gaps, pauses) = losses.inside();
-        let tail = losses.tail();
+        // A frame that comes a day after the one before has a spoilt timestamp.
+        let beyond_reason = timing
+            .frame_times
+            .iter()
+            .position(|time| *time > limits::SECONDS)
+            .filter(|frame| timing.frame_times[*frame] - timing.frame_times[frame - 1] > limits::SECONDS);
+        let tail = match beyond_reason {
+            Some(frame) => losses.good_until(listing.index.frames[frame])..f64::INFINITY,
+            None => losses.tail(self.ending),
+        };
         let step = timing.rate.seconds_of(1);
         let held = if tail.start > last { seconds(timing.duration) } else { tail.start };
         timing.gaps = gaps.into();
         match self.verdict(&track, origin..origin + held, step) {
+            _ if beyond_reason.is_some() => cut_off(&mut timing, tail, None),
             (Verdict::Cut, stated) => cut_off(&mut timing, tail, stated),
             (Verdict::Doubtful(what), _) => warnings.push(doubt(path, what)),
             (Verdict::Whole, _) => {}
         }
         if let Some(Range { start, end }) = pauses.first() {
-            warnings.push(doubt(path, format!("has no frames from {start:.2} s to {end:.2} s, where it was joined")));
+            warnings.push(doubt(
+                path,
+                format!("has no frames from {start:.2} s to {end:.2} s, where it was joined or damaged"),
+            ));
         }
         if self.scan.has_sequel {
-            let what = format!("{} goes on in another stream after {held:.2} s, which is left out", path.display());
+            let what = format!(
+                "{} was joined from files with unlike streams, and only the first kind is read",
+                path.display()
+            );
             warnings.push(Error::new(what).help("make each of the joined files a source of its own"));
         }
         Ok(Picture { stream, listing, timing })

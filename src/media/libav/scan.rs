@@ -3,6 +3,7 @@
 use super::input::{demuxer, read_packet};
 use super::{av, ffi};
 use av::format::context::Input;
+use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::ops::Range;
 
@@ -50,8 +51,10 @@ pub struct Scan {
     pub ends_badly: bool,
     /// The codec's header changes on the way, where a seek would miss it.
     pub changes_header: bool,
-    /// Another picture begins after this one has ended.
+    /// A picture or sound goes on in another stream or codec, as where unlike transport streams were joined.
     pub has_sequel: bool,
+    /// The most bytes that the demuxer passed over at once, and the picture's packet that came next.
+    pub widest_leap: (u64, usize),
 }
 
 /// Tells a packet from its neighbours, so that it is known again after a seek.
@@ -90,7 +93,8 @@ impl Stamp {
 pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> Scan {
     let mut scan = Scan { demuxer: demuxer(input), ..Scan::default() };
     let reorders = picture.and_then(|index| input.stream(index)).is_some_and(|stream| ffi::delay(&stream) > 0);
-    let mut begun = std::collections::HashSet::new();
+    // Each stream's first codec, and where it begins.
+    let mut begun = HashMap::new();
     loop {
         let read = read_packet(input);
         scan.ends_badly = read.is_err();
@@ -103,27 +107,52 @@ pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> 
             scan.span = scan.span.start.min(time)..scan.span.end.max(time + length);
         }
         if let Some(start) = u64::try_from(packet.position()).ok().filter(|start| *start >= scan.last_packet.start) {
+            let leap = start.saturating_sub(scan.last_packet.end);
+            if leap > scan.widest_leap.0 && !scan.picture.is_empty() {
+                scan.widest_leap = (leap, scan.picture.len());
+            }
             scan.last_packet = start..start + packet.size() as u64;
+        }
+        if scan.demuxer == "mpegts" {
+            let codec = stream.parameters().id();
+            let (first_codec, _) = *begun.entry(stream.index()).or_insert((codec, scan.last_packet.start));
+            let is_used = [picture, sound].contains(&Some(stream.index()));
+            scan.has_sequel |= is_used && !is_same_decoder(first_codec, codec);
         }
         if Some(stream.index()) == picture {
             scan.add_picture(packet, reorders);
         } else if Some(stream.index()) == sound {
             let position = packet.position().try_into().unwrap_or(scan.last_packet.start);
             scan.sound.push(SoundStamp { time, length, position });
-        } else if begun.insert(stream.index()) && scan.demuxer == "mpegts" {
-            scan.has_sequel |= stream.parameters().medium() == av::media::Type::Video;
         }
     }
-    let complaints = ffi::complaints();
-    // Matroska's demuxer steps over damage, and says so only in its log.
-    if scan.demuxer == "matroska" {
-        complaints.into_iter().for_each(|place| scan.note_skip(place));
+    let picture_end = scan.picture.iter().filter_map(|stamp| stamp.position).max();
+    let sound_end = scan.sound.last().map(|stamp| stamp.position);
+    scan.has_sequel |= begun.into_values().any(|(codec, start)| match codec.medium() {
+        av::media::Type::Video => picture.is_some() && Some(start) > picture_end,
+        av::media::Type::Audio => Some(start) > sound_end,
+        _ => false,
+    });
+    // These demuxers step over damage, and say so only in their logs.
+    for ffi::Complaint { position, is_error } in ffi::complaints() {
+        match &*scan.demuxer {
+            "matroska" | "flv" | "nut" if is_error => scan.note_skip(position),
+            "mxf" => scan.note_skip(position),
+            _ => {}
+        }
     }
     scan
 }
 
+/// ffmpeg may name these one way until it has looked closer.
+fn is_same_decoder(first: av::codec::Id, second: av::codec::Id) -> bool {
+    use av::codec::Id::{AC3, EAC3, MP2, MP3, MPEG1VIDEO, MPEG2VIDEO};
+    let kin = [[MP2, MP3], [AC3, EAC3], [MPEG1VIDEO, MPEG2VIDEO]];
+    first == second || kin.iter().any(|pair| pair.contains(&first) && pair.contains(&second))
+}
+
 impl Scan {
-    fn note_skip(&mut self, place: u64) {
+    pub fn note_skip(&mut self, place: u64) {
         let next = self.picture.partition_point(|stamp| stamp.position < Some(place));
         match self.picture.get_mut(next) {
             Some(stamp) => stamp.follows_skip = true,
@@ -134,7 +163,6 @@ impl Scan {
     fn add_picture(&mut self, packet: av::Packet, reorders: bool) {
         let has_header = packet.side_data().any(|data| data.kind() == av::packet::side_data::Type::NewExtraData);
         self.changes_header |= has_header && !self.picture.is_empty();
-        self.has_sequel = false;
         self.picture.push(Stamp::of(&packet));
         if reorders && self.opening.len() <= REORDERING && (packet.is_key() || !self.opening.is_empty()) {
             self.opening.push(packet);
