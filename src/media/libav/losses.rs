@@ -119,8 +119,8 @@ impl Losses<'_> {
     /// What is lost of a file that is cut off.
     pub fn tail(&self, ending: Ending) -> Range<f64> {
         let stamps = &self.scan.picture;
-        // In a transport stream nothing shows where a frame ends but the start of the next.
-        let is_partial = self.scan.demuxer == "mpegts" || stamps.last().is_some_and(|stamp| stamp.corrupt);
+        // These demuxers pass on what they have of a last frame, and do not say so.
+        let is_partial = matches!(&*self.scan.demuxer, "mpegts" | "asf") || stamps.last().is_some_and(|stamp| stamp.corrupt);
         let whole = match self.scan.widest_leap {
             // AVI counts its frames, so all that follow a lost one are out of place.
             (bytes, next) if self.scan.demuxer == "avi" && ending == Ending::Unknown && bytes > CHUNK_HEADERS => {
