@@ -39,7 +39,7 @@ fn kinds() -> Vec<String> {
             "-c:v libx264 v.m2ts",
             "-q:v 2 v.avi",
             "-c:v libx264 v.flv",
-            "-q:v 2 v.wmv",
+            "-c:v wmv2 -q:v 2 v.wmv",
         ]
         .map(|output| format!("{gop} {output}")),
     );
@@ -155,7 +155,7 @@ fn segments_that_are_joined_are_one_film_and_a_missing_one_is_told() {
 #[test]
 fn damage_that_a_demuxer_steps_over_is_noticed() {
     let desk = Desk::new();
-    for output in ["-c:v libx264 v.flv", "-q:v 2 v.wmv", "-q:v 2 v.avi", "-c:v mpeg2video -q:v 2 v.mxf"] {
+    for output in ["-c:v libx264 v.flv", "-c:v wmv2 -q:v 2 v.wmv", "-q:v 2 v.avi", "-c:v mpeg2video -q:v 2 v.mxf"] {
         let name = output.rsplit(' ').next().unwrap();
         let mut bytes = noisy(&desk, &format!("{YUV} -g 10 {output}"));
         let length = bytes.len();
@@ -169,7 +169,7 @@ fn damage_that_a_demuxer_steps_over_is_noticed() {
 #[test]
 fn whole_files_that_are_joined_are_all_read_or_else_it_is_told() {
     let desk = Desk::new();
-    for (options, name) in [("", "v.mkv"), ("", "v.wmv"), ("-movflags frag_keyframe+empty_moov", "v.mp4")] {
+    for (options, name) in [("", "v.mkv"), ("-c:v wmv2", "v.wmv"), ("-movflags frag_keyframe+empty_moov", "v.mp4")] {
         let one = noisy(&desk, &format!("{YUV} {options} {name}"));
         let expected = desk.frames(&format!("apply {name}"), SIZE);
         desk.write(name, one.repeat(3));
