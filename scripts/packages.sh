@@ -4,10 +4,13 @@ set -euo pipefail
 
 gstreamer=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad)
 packages=()
+# Ubuntu has Chromium only as a snap.
+browser=(chromium)
+if [ -n "${CHROMIUM:-}" ] || grep -Eqs '^ID(_LIKE)?=.*ubuntu' /etc/os-release; then browser=(); fi
 for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev libavfilter-dev) ;;
-    test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples libtiff-tools chromium melt "${gstreamer[@]}") ;;
+    test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" melt "${gstreamer[@]}") ;;
     recent-ffmpeg) packages+=(nasm xz-utils zlib1g-dev lib{x264,x265,vpx,opus,webp,dav1d,aom}-dev) ;;
     slurm) packages+=(slurm-wlm munge iproute2 ffmpeg) ;;
     bench) packages+=(ffmpeg imagemagick python3-venv time python3-gi gir1.2-gstreamer-1.0 "${gstreamer[@]}") ;;

@@ -1,5 +1,6 @@
 //! One type for every failure and warning: what, where, and what to do.
 
+use crate::text::printable;
 use std::fmt;
 use std::ops::Range;
 use std::path::Path;
@@ -14,6 +15,8 @@ pub struct Error(Box<Details>);
 #[derive(Clone, Default, PartialEq)]
 struct Details {
     message: String,
+    /// Further lines of the message.
+    lines: Vec<String>,
     help: Option<String>,
     /// Bytes of a text that is not known yet; `in_text` turns them into a `Place`.
     span: Option<Range<usize>>,
@@ -53,17 +56,23 @@ impl Error {
         self
     }
 
+    /// A line end in the message itself is shown as an escape, since it may come from a name.
+    pub(crate) fn with_lines(mut self, lines: impl IntoIterator<Item = String>) -> Self {
+        self.0.lines.extend(lines);
+        self
+    }
+
+    pub(crate) fn has_span(&self) -> bool {
+        self.0.span.as_ref().is_some_and(|span| !span.is_empty())
+    }
+
     /// Suggests the nearest of `known` to a mistyped name, or else lists them.
     pub(crate) fn suggest<'a>(self, typed: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let known: Vec<&str> = known.into_iter().collect();
-        let typed: String = typed.to_lowercase().chars().take(100).collect();
-        let distances = known.iter().map(|name| (strsim::damerau_levenshtein(&typed, &name.to_lowercase()), name));
-        match distances.min_by_key(|(distance, _)| *distance) {
-            Some((distance, name)) if distance <= (name.len() / 3).max(2) && distance < typed.len() => {
-                self.help(format!("did you mean `{name}`?"))
-            }
-            Some(_) => self.help(format!("use one of: {}", crate::text::list(&known))),
-            None => self,
+        match crate::text::nearest(typed, &known) {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None if known.is_empty() => self,
+            None => self.help(format!("use one of: {}", crate::text::list(&known))),
         }
     }
 
@@ -113,7 +122,7 @@ impl Error {
     pub(crate) fn to_json(&self) -> serde_json::Value {
         let place = self.0.place.as_ref();
         serde_json::json!({
-            "message": self.0.message,
+            "message": self.0.lines.iter().fold(self.0.message.clone(), |message, line| message + "\n" + line),
             "file": place.map(|place| &place.file),
             "line": place.map(|place| place.line),
             "column": place.map(|place| place.column),
@@ -124,13 +133,15 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.0.message)?;
+        out.write_str(&printable(&self.0.message))?;
+        self.0.lines.iter().try_for_each(|line| write!(out, "\n{}", printable(line)))?;
         if let Some(Place { file, line, column, excerpt, underline }) = &self.0.place {
+            let file = printable(file);
             let gutter = " ".repeat(line.to_string().len());
             let marks = " ".repeat(underline.start) + &"^".repeat(underline.len());
             write!(out, "\n {gutter}--> {file}:{line}:{column}\n {line} | {excerpt}\n {gutter} | {marks}")?;
         }
-        self.0.help.iter().try_for_each(|help| write!(out, "\nhelp: {help}"))
+        self.0.help.iter().try_for_each(|help| write!(out, "\nhelp: {}", printable(help)))
     }
 }
 

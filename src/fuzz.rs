@@ -4,7 +4,7 @@ use crate::Film;
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::media::{Media, Quality};
-use crate::project::landmarks::{self, Subject};
+use crate::project::landmarks::{self, Reading, Subject};
 use crate::project::text_file::decode;
 use crate::raster::Pixels;
 use crate::timeline::frame_on_show;
@@ -22,7 +22,19 @@ pub fn project(bytes: &[u8], folder: &Path) {
 
 pub fn landmarks(bytes: &[u8]) {
     let Some(text) = decode(bytes) else { return };
-    let subject = Subject { size: SIZE, rate: Rate::DEFAULT, frame_times: &[0.0, 0.04, 0.1] };
+    // The length picks among the ways of reading, so that the fuzzer can reach them all.
+    let reading = Reading {
+        side: [None, Some(0), Some(1)][bytes.len() % 3],
+        face: [None, Some(2)][bytes.len() % 2],
+        ..Reading::default()
+    };
+    let subject = Subject {
+        picture: Path::new("a.png"),
+        size: SIZE,
+        rate: Rate::DEFAULT,
+        frame_times: &[0.0, 0.04, 0.1],
+        reading,
+    };
     match landmarks::parse(&text, Path::new("points"), subject) {
         Ok(found) => {
             assert!(found.points.iter().all(|point| point.at(0.0).iter().all(|value| value.is_finite())));

@@ -64,7 +64,7 @@ pub use render::{Film, Options, Progress};
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "cli")]
-    pub use crate::cli::main;
+    pub use crate::cli::{Allocator, main};
     pub use crate::geometry::Size;
 
     /// For the plugins.

@@ -1,5 +1,32 @@
 //! Wording shared by messages.
 
+use unicode_normalization::UnicodeNormalization;
+
+/// `1 frame` or `2 frames`.
+pub fn count<T: std::fmt::Display + PartialEq + From<u8>>(number: T, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == T::from(1) { "" } else { "s" })
+}
+
+/// With escapes in place of whatever a terminal would act on: control codes, line ends and changes of direction.
+pub fn printable(text: &str) -> String {
+    let acts =
+        |letter: char| letter.is_control() || matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|letter| if acts(letter) { letter.escape_default().to_string() } else { letter.into() }).collect()
+}
+
+/// The same for names that differ only in letter case or in how their accents are stored.
+pub fn folded(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
+}
+
+/// The one of `known` that `typed` may be a slip for.
+pub fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
+    let typed: String = typed.to_lowercase().chars().take(100).collect();
+    let distances = known.iter().map(|name| (strsim::damerau_levenshtein(&typed, &name.to_lowercase()), *name));
+    let (distance, name) = distances.min_by_key(|(distance, _)| *distance)?;
+    (distance <= (name.len() / 3).max(2) && distance < typed.len()).then_some(name)
+}
+
 /// The first few of `items`, separated by commas.
 pub fn list(items: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 16;

@@ -83,19 +83,24 @@ impl Clock {
         Self { rate, span: Some(rate.time_of(frames.saturating_sub(1))) }
     }
 
-    /// Reads `1.5`, `1.5s`, `45f` or `50%`.
+    /// Reads `1.5`, `1.5s`, `500ms`, `2min`, `1:30`, `45f` or `50%`.
     pub fn parse(self, text: &str) -> Result<Time> {
-        let forms = "write seconds (1.5), frames (\"45f\") or, in keys, a share of the span (\"50%\")";
+        let forms =
+            "write seconds (1.5, \"500ms\", \"1:30\"), frames (\"45f\") or, in keys, a share of the span (\"50%\")";
         let trimmed = text.trim();
         let (digits, unit) = if let Some(digits) = trimmed.strip_suffix('f') {
             (digits, self.rate.time_of(1))
         } else if let Some(digits) = trimmed.strip_suffix('%') {
             let span = self.span.ok_or_else(|| Error::new(format!("`{text}` is a share of nothing here")).help(forms));
             (digits, span? / 100)
+        } else if let Some(digits) = trimmed.strip_suffix("ms") {
+            (digits, Time::new(1, 1000))
+        } else if let Some(digits) = trimmed.strip_suffix("min") {
+            (digits, Time::from(60))
         } else {
             (trimmed.strip_suffix('s').unwrap_or(trimmed), Time::from(1))
         };
-        let count = digits.trim().parse::<f64>().ok().filter(|count| count.is_finite());
+        let count = digits.trim().parse::<f64>().ok().or_else(|| clock_time(trimmed)).filter(|count| count.is_finite());
         let count = count.ok_or_else(|| Error::new(format!("`{text}` is not a time")).help(forms))?;
         if count.abs() > 1e9 || count.abs() * seconds(unit) > limits::SECONDS {
             return Err(Error::new(format!("the time `{text}` is past the limit of {} seconds", limits::SECONDS))
@@ -103,6 +108,20 @@ impl Clock {
         }
         Ok(exact(count) * unit)
     }
+}
+
+/// The seconds of `M:SS` or `H:MM:SS`, whose last part may have decimals.
+fn clock_time(text: &str) -> Option<f64> {
+    let (larger, seconds) = text.rsplit_once(':')?;
+    let seconds = seconds.parse::<f64>().ok().filter(|seconds| (0.0..60.0).contains(seconds))?;
+    let minutes = match larger.split_once(':') {
+        Some((hours, minutes)) => {
+            60.0 * f64::from(hours.parse::<u32>().ok()?)
+                + f64::from(minutes.parse::<u8>().ok().filter(|minutes| *minutes < 60)?)
+        }
+        None => larger.parse::<u32>().ok()?.into(),
+    };
+    Some(60.0 * minutes + seconds)
 }
 
 #[cfg(test)]
@@ -116,6 +135,10 @@ mod tests {
         assert_eq!(clock.parse("30000f").unwrap(), Time::from(1001));
         assert_eq!(clock.parse("50%").unwrap(), rate.time_of(5));
         assert_eq!(clock.parse("0.1").unwrap() * 10, Time::from(1));
+        assert_eq!(
+            ["1:30", "1.5min", "90000ms", "0:01:30.0"].map(|text| clock.parse(text).unwrap()),
+            [Time::from(90); 4]
+        );
         assert_eq!(rate.nearest_frame(Time::from(3600)), 107_892);
     }
 
@@ -124,7 +147,7 @@ mod tests {
         for text in ["0", "-1", "1/0", "nan", "1e9", ""] {
             assert!(Rate::parse(text).is_err(), "{text}");
         }
-        for text in ["5%", "inf", "1e12", "f", "soon"] {
+        for text in ["5%", "inf", "1e12", "f", "soon", "1:75", "1:2:3:4", "-1:30"] {
             assert!(Clock { rate: Rate::DEFAULT, span: None }.parse(text).is_err(), "{text}");
         }
     }

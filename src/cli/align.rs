@@ -1,17 +1,19 @@
 //! `warpline align`.
 
 use super::building::add_source;
+use super::points::{PointFile, point_files};
+use super::print;
 use super::writing::Writing;
-use super::{print, tell};
 use crate::geometry::fit::{Fitted, Model};
 use crate::geometry::{Point, transform};
 use crate::media::Media;
 use crate::project::node::Node;
 use crate::project::{Document, landmarks};
-use crate::text::rounded;
+use crate::text::{printable, rounded};
 use crate::timeline::Fit;
 use crate::warp::effects::POINT_WARP_MODELS;
 use crate::{Error, Result};
+use clap::builder::PossibleValue;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -21,11 +23,11 @@ pub struct Arguments {
     moving: PathBuf,
     /// The picture to align it with
     fixed: PathBuf,
-    /// The landmark files of the two [default: those beside them]
-    #[arg(long, num_args = 2, value_name = "FILE")]
+    /// The landmark files of the two, or one for both [default: those beside them]
+    #[arg(long, num_args = 1..=2, value_name = "FILE")]
     points: Vec<PathBuf>,
     /// The kind of map to fit
-    #[arg(long, default_value = "similarity", value_parser = POINT_WARP_MODELS.to_vec())]
+    #[arg(long, default_value = "similarity", value_parser = model_names())]
     model: String,
     /// The degree of a polynomial
     #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=5))]
@@ -43,6 +45,12 @@ pub struct Arguments {
     writing: Writing,
 }
 
+fn model_names() -> Vec<PossibleValue> {
+    let with_alias =
+        |name: &&'static str| PossibleValue::new(name).aliases((*name == "thin_plate").then_some("thin-plate"));
+    POINT_WARP_MODELS.iter().map(with_alias).collect()
+}
+
 struct Pairs {
     names: Vec<String>,
     moving: Vec<Point>,
@@ -50,9 +58,10 @@ struct Pairs {
 }
 
 impl Arguments {
-    pub fn run(self) -> Result<()> {
+    pub fn run(mut self) -> Result<()> {
+        self.model = self.model.replace('-', "_");
         let media = [Media::probe_picture(&self.moving)?, Media::probe_picture(&self.fixed)?];
-        let files = [self.points_file(0, &self.moving)?, self.points_file(1, &self.fixed)?];
+        let files = self.point_files(&media)?;
         let pairs = pair(&files, &media)?;
         let mut report = match Model::named(&self.model, self.order.into()) {
             Some(model) => report(model, Some(&model.fit(&pairs.moving, &pairs.fixed)?), &pairs),
@@ -65,23 +74,24 @@ impl Arguments {
         }
         let text = if self.json { format!("{report:#}") } else { describe(&report) };
         if self.output.as_deref() == Some(Path::new("-")) {
-            tell("model", text)
+            let mut lines = text.lines().map(str::to_owned);
+            super::progress::report("model", &Error::new(lines.next().unwrap_or_default()).with_lines(lines));
         } else {
             print(text)?
         }
         Ok(())
     }
 
-    fn points_file(&self, side: usize, picture: &Path) -> Result<PathBuf> {
-        self.points.get(side).cloned().or_else(|| landmarks::beside(picture)).ok_or_else(|| {
-            Error::new(format!("{} has no landmark file beside it", picture.display()))
-                .help("give --points FILE FILE")
-                .wrong_call()
-        })
+    fn point_files(&self, media: &[Media]) -> Result<Vec<PointFile>> {
+        let needed = |(file, media): (Option<PointFile>, &Media)| {
+            let missing = || Error::new(format!("{} has no landmark file beside it", media.path.display()));
+            file.ok_or_else(|| missing().help("give --points FILE FILE").wrong_call())
+        };
+        point_files(&self.points, media)?.into_iter().zip(media).map(needed).collect()
     }
 
     /// Returns where the result's first pixel lies in the fixed picture.
-    fn write(&self, output: &Path, [moving, fixed]: &[Media; 2], files: &[PathBuf], pairs: &Pairs) -> Result<Point> {
+    fn write(&self, output: &Path, [moving, fixed]: &[Media; 2], files: &[PointFile], pairs: &Pairs) -> Result<Point> {
         let mut document = Document::empty();
         let source = add_source(&mut document, &self.moving, None, None)?;
         let centred = Fit::None.to_canvas(moving.size, fixed.size);
@@ -111,20 +121,20 @@ impl Arguments {
             document.set(&["output", "background"], "transparent")?;
         }
         let mut film = self.writing.unscaled_film(&mut document)?;
-        film.0.inputs.extend(files.iter().chain([&self.fixed]).cloned());
+        film.0.inputs.extend(files.iter().map(|file| &file.path).chain([&self.fixed]).cloned());
         let origin = if self.expand { film.0.timeline.expand(true)? } else { Point::zeros() };
         crate::project::check_canvas(film.0.timeline.size)?;
-        self.writing.scale(&mut film);
+        self.writing.scale(&mut film)?;
         let frames = self.writing.frames(&film)?;
         self.writing.write(film, output, frames)?;
         Ok(origin)
     }
 }
 
-fn pair(files: &[PathBuf; 2], media: &[Media; 2]) -> Result<Pairs> {
-    let [moving, fixed] = [0, 1].map(|side| landmarks::read(&files[side], &media[side]));
-    let (moving, fixed) = (moving?.points, fixed?.points);
-    landmarks::check_lengths([(&files[0], moving.len()), (&files[1], fixed.len())])?;
+fn pair(files: &[PointFile], media: &[Media; 2]) -> Result<Pairs> {
+    let (moving, fixed) = (files[0].read(&media[0])?, files[1].read(&media[1])?);
+    landmarks::check_lengths([(&files[0].path, moving.listed()), (&files[1].path, fixed.listed())])?;
+    let (moving, fixed) = (moving.points, fixed.points);
     let (indices, warnings) =
         landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)], |_, _| false);
     super::warn(&warnings);
@@ -187,7 +197,10 @@ fn describe(report: &Value) -> String {
     lines.push(format!("{:12}{:>10}{:>10}{:>10}", "point", "dx", "dy", "residual"));
     for residual in list("residuals") {
         let [dx, dy, distance] = ["dx", "dy", "distance"].map(|key| rounded(number(&residual[key])));
-        lines.push(format!("{:12}{dx:10.3}{dy:10.3}{distance:10.3}", residual["name"].as_str().unwrap_or("")));
+        lines.push(format!(
+            "{:12}{dx:10.3}{dy:10.3}{distance:10.3}",
+            printable(residual["name"].as_str().unwrap_or(""))
+        ));
     }
     lines.join("\n")
 }

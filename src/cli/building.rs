@@ -1,5 +1,6 @@
 //! What the commands that build a project of their own have in common.
 
+use super::points::PointFile;
 use super::writing::Writing;
 use crate::animation::{Clock, Rate};
 use crate::media::Media;
@@ -13,7 +14,7 @@ use std::path::{Path, PathBuf};
 pub struct Building {
     /// A video, a still, a sequence such as f_%03d.png, or - for standard output
     #[arg(short, long, value_name = "OUT", required_unless_present = "save")]
-    output: Option<PathBuf>,
+    pub output: Option<PathBuf>,
     /// Write the project too, to change by hand and render again
     #[arg(long, value_name = "PROJECT")]
     save: Option<PathBuf>,
@@ -32,26 +33,21 @@ pub fn parse_duration(text: &str) -> Result<String> {
     }
 }
 
-/// The landmark file of each input: those that were named, or else any that lie beside them.
-pub fn point_files(named: &[PathBuf], inputs: &[PathBuf]) -> Result<Vec<Option<PathBuf>>> {
-    match (named.len(), inputs.len()) {
-        (0, _) => Ok(inputs.iter().map(|input| landmarks::beside(input)).collect()),
-        (files, inputs) if files == inputs => Ok(named.iter().cloned().map(Some).collect()),
-        (files, inputs) => Err(Error::new(format!("--points names {files} files for {inputs} inputs"))
-            .help("give one for each input, in the same order")
-            .wrong_call()),
-    }
-}
-
 /// Adds a source that is named after its file, and returns the name.
-pub fn add_source(document: &mut Document, path: &Path, points: Option<&Path>, face: Option<u32>) -> Result<String> {
+pub fn add_source(
+    document: &mut Document,
+    path: &Path,
+    points: Option<&PointFile>,
+    face: Option<u32>,
+) -> Result<String> {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let stem: String = stem.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
     let is_taken = |name: &str| document.root.get("sources").is_some_and(|sources| sources.get(name).is_some());
     let name = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}_{n}") }).find(|name| !is_taken(name));
     let (name, mut source) = (name.unwrap_or(stem), Node::new_table().with("path", path));
     if let Some(points) = points {
-        source.set("points", points);
+        source.set("points", &*points.path);
+        points.side.into_iter().for_each(|side| source.set("points_side", landmarks::Reading::SIDES[side].0));
     }
     face.into_iter().for_each(|face| source.set("face", f64::from(face)));
     document.set(&["sources", &name], source)?;
@@ -86,7 +82,7 @@ impl Building {
             if self.output.as_ref() == Some(project) {
                 return Err(Error::new("--save and -o name the same file").help("give each its own").wrong_call());
             }
-            document.save_as(project)?;
+            super::saving::save_project(&document, project)?;
         }
         let Some(output) = &self.output else { return Ok(()) };
         let frames = match self.makes_still()? && !self.writing.picks_frames() {

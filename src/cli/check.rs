@@ -3,6 +3,7 @@
 use super::{print, warn};
 use crate::media::Quality;
 use crate::prepare::Effort;
+use crate::text::{count, printable};
 use crate::{Error, Film, Result};
 use serde_json::json;
 use std::path::PathBuf;
@@ -11,6 +12,9 @@ use std::path::PathBuf;
 pub struct Arguments {
     /// The project file, in TOML or JSON, or - for standard input
     project: PathBuf,
+    /// Change a value of the project first: clips.0.duration=2
+    #[arg(long, value_name = "PATH=VALUE")]
+    set: Vec<String>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -31,8 +35,9 @@ impl Arguments {
         let duration = rate.seconds_of(frames);
         if !self.json {
             return print(format_args!(
-                "{}: {size}, {frames} frames at {rate} fps, {duration:.2} s",
-                self.project.display()
+                "{}: {size}, {} at {rate} fps, {duration:.2} s",
+                printable(&self.project.to_string_lossy()),
+                count(frames, "frame"),
             ));
         }
         print(json!({
@@ -48,7 +53,9 @@ impl Arguments {
 
     /// A sound header does not prove a sound picture, so the first frame that is used of each source is decoded too.
     fn checked(&self) -> Result<Film> {
-        let film = Film(super::load(&self.project)?.check()?.sketch(Effort::Draft)?);
+        let mut document = super::load(&self.project)?;
+        super::writing::set_values(&mut document, &self.set)?;
+        let film = Film(document.check()?.sketch(Effort::Draft)?);
         film.check_footage(&(0..film.frame_count()))?;
         for (index, (source, media)) in film.0.timeline.sources.iter().zip(&film.0.media).enumerate() {
             let trims = film.0.timeline.clips.iter().filter(|clip| clip.source == index).map(|clip| clip.trim);

@@ -1,6 +1,7 @@
 //! `warpline edit`.
 
-use super::building::{add_source, point_files};
+use super::building::add_source;
+use super::points::point_files;
 use crate::Result;
 use crate::editor::Server;
 use crate::media::Media;
@@ -42,9 +43,9 @@ impl Arguments {
 /// Writes a morph of the two into the current folder, under a name that is still free.
 fn start_project(inputs: &[PathBuf]) -> Result<PathBuf> {
     let (mut document, mut clips, mut names) = (Document::empty(), Vec::new(), Vec::new());
-    for (input, points) in inputs.iter().zip(point_files(&[], inputs)?) {
-        Media::probe_picture(input)?;
-        names.push(add_source(&mut document, input, points.as_deref(), None)?);
+    let media = inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
+    for (input, points) in inputs.iter().zip(point_files(&[], &media)?) {
+        names.push(add_source(&mut document, input, points.as_ref(), None)?);
         clips.push(
             Node::new_table().with("source", &*names[names.len() - 1]).with("fit", "cover").with("duration", 2.5),
         );
@@ -57,6 +58,6 @@ fn start_project(inputs: &[PathBuf]) -> Result<PathBuf> {
     };
     let project =
         PathBuf::from((1..).map(name).find(|name| Path::new(name).symlink_metadata().is_err()).unwrap_or_default());
-    document.save_as(&project)?;
+    super::saving::save_project(&document, &project)?;
     Ok(project)
 }

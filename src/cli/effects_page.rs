@@ -18,6 +18,9 @@ map on some frame are reported with the effect's name and the time.
 
 Every effect also takes `edge`, which says what a position outside the canvas reads: `clamp`, `mirror`, `wrap`, or
 `transparent`, which shows the source where there is any.
+
+A chain looks like its effects rendered one after another, with one gain: where `edge` is `transparent` and is so by
+default, as in `transform`, what an effect moves off the canvas is kept for a later one to bring back.
 {sections}
 ## Formulas
 

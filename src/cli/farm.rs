@@ -2,7 +2,7 @@
 
 use super::progress::Meter;
 use super::recipe::usual_folder;
-use super::slurm::{self, quoted};
+use super::slurm::{self, Jobs, UserOptions, quoted};
 use super::writing::Writing;
 use super::{print, print_bytes, tell};
 use crate::media::staged::{write_error, write_file};
@@ -17,6 +17,7 @@ use std::time::Duration;
 const LONGEST_PAUSE: Duration = Duration::from_secs(15);
 
 #[derive(clap::Args)]
+#[command(mut_arg("at", hidden), mut_arg("sheet", hidden), mut_arg("stmap", hidden))]
 pub struct Arguments {
     /// The project file, on a file system that the nodes share
     project: PathBuf,
@@ -48,6 +49,16 @@ pub struct Arguments {
     writing: Writing,
 }
 
+fn placement(dependency: Option<String>, clusters: Option<String>) -> impl Iterator<Item = String> {
+    [("dependency", dependency), ("clusters", clusters)]
+        .into_iter()
+        .filter_map(|(name, value)| Some(format!("--{name}={}", value?)))
+}
+
+fn hidden(flag: clap::Arg) -> clap::Arg {
+    flag.hide(true)
+}
+
 fn joined(flag: &str, path: &Path) -> OsString {
     [flag.as_ref(), path.as_os_str()].into_iter().collect()
 }
@@ -65,18 +76,21 @@ impl Arguments {
             return print_bytes(&script);
         }
         let record = parts.folder.join("jobs");
-        let jobs = match std::fs::read_to_string(&record) {
+        let jobs = match std::fs::read_to_string(&record).map(|text| Jobs::parse(&text)) {
             _ if parts.is_joined() => {
                 tell("note", format_args!("{} is done already", self.output.display()));
                 return Ok(());
             }
-            Ok(jobs) if slurm::is_queued(&jobs)? => {
-                tell("note", format_args!("the jobs {jobs} are still at it, so none were added; scancel ends them"));
+            Ok(jobs) if jobs.are_queued()? => {
+                tell(
+                    "note",
+                    format_args!("the jobs {} are still at it, so none were added; scancel ends them", jobs.ids),
+                );
                 jobs
             }
             _ => self.submit(&parts, &missing, &script, &record)?,
         };
-        print(&jobs)?;
+        print(&jobs.ids)?;
         if self.wait { self.wait_for(&jobs, &parts) } else { Ok(()) }
     }
 
@@ -88,17 +102,22 @@ impl Arguments {
             .into_iter()
             .chain(own)
             .chain(named)
-            .chain(self.sbatch.iter().cloned())
+            .chain(UserOptions::new(&self.sbatch).rest)
             .collect()
     }
 
     fn part_options(&self, missing: &[u64]) -> Vec<String> {
-        self.options("part", [format!("--array={}", slurm::array(missing))])
+        let user = UserOptions::new(&self.sbatch);
+        let array = format!("--array={}{}", slurm::array(missing), user.throttle.unwrap_or_default());
+        self.options("part", placement(user.dependency, user.clusters).chain([array]))
     }
 
     /// The join runs after failures too. It then names the parts at fault, where it would else wait for ever.
-    fn join_options(&self, array_job: Option<&str>) -> Vec<String> {
-        self.options("join", array_job.map(|id| format!("--dependency=afterany:{id}")))
+    /// It goes to the parts' cluster, and through them it waits for whatever they wait for.
+    fn join_options(&self, array: Option<&Jobs>) -> Vec<String> {
+        let user = UserOptions::new(&self.sbatch);
+        let dependency = array.map(|array| format!("afterany:{}", array.ids)).or(user.dependency);
+        self.options("join", placement(dependency, array.and_then(|array| array.cluster.clone()).or(user.clusters)))
     }
 
     /// As a task of an array it renders that part. Otherwise it joins.
@@ -120,7 +139,8 @@ impl Arguments {
         };
 
         let array = (!missing.is_empty()).then(|| self.part_options(missing));
-        let calls = array.iter().cloned().chain([self.join_options(array.as_ref().map(|_| "ARRAY_JOB"))]);
+        let calls =
+            array.iter().cloned().chain([self.join_options(array.as_ref().map(|_| Jobs::parse("ARRAY_JOB")).as_ref())]);
         let comments: String =
             calls.map(|options| format!("# sbatch {}\n", options.join(" ").escape_debug())).collect();
         let chunk = format!(r#" --chunk "$SLURM_ARRAY_TASK_ID/{}" --threads {threads}"#, parts.count);
@@ -139,27 +159,26 @@ impl Arguments {
         Ok(pieces.concat())
     }
 
-    /// Returns the jobs' ids with commas between, and keeps them in `record`.
-    fn submit(&self, parts: &Parts, missing: &[u64], script: &[u8], record: &Path) -> Result<String> {
+    /// Returns the jobs, and keeps them in `record`.
+    fn submit(&self, parts: &Parts, missing: &[u64], script: &[u8], record: &Path) -> Result<Jobs> {
         let folder = std::fs::create_dir_all(&parts.folder)
             .and_then(|()| parts.folder.canonicalize())
             .map_err(|cause| write_error(&parts.folder, cause))?;
-        let mut jobs = Vec::new();
-        let mut submit = |options: Vec<String>, log: &str| {
-            let id = slurm::submit(script, &options, &folder, log)?;
-            jobs.push(id.clone());
-            write_file(record, jobs.join(",").as_bytes()).map(|()| id)
-        };
-        let array = (!missing.is_empty()).then(|| submit(self.part_options(missing), "part-%a.log")).transpose()?;
-        submit(self.join_options(array.as_deref()), "join.log")?;
+        let array =
+            (!missing.is_empty()).then(|| slurm::submit(script, &self.part_options(missing), &folder, "part-%a.log"));
+        let array = array.transpose()?;
+        array.iter().try_for_each(|array| write_file(record, array.record().as_bytes()))?;
+        let mut jobs = slurm::submit(script, &self.join_options(array.as_ref()), &folder, "join.log")?;
+        jobs.ids = array.iter().map(|array| &*array.ids).chain([&*jobs.ids]).collect::<Vec<_>>().join(",");
+        write_file(record, jobs.record().as_bytes())?;
         tell("note", format_args!("submitted {} of {} parts, and their join", missing.len(), parts.count));
-        Ok(jobs.join(","))
+        Ok(jobs)
     }
 
-    fn wait_for(&self, jobs: &str, parts: &Parts) -> Result<()> {
+    fn wait_for(&self, jobs: &Jobs, parts: &Parts) -> Result<()> {
         let (meter, mut pause) = (Meter::new(self.writing.quiet), Duration::from_millis(500));
         loop {
-            let is_queued = slurm::is_queued(jobs)?;
+            let is_queued = jobs.are_queued()?;
             let done = parts.numbers().filter(|number| parts.seems_done(*number));
             meter.show(parts.length_of(done), parts.length_of(parts.numbers()));
             if !is_queued {

@@ -1,14 +1,19 @@
 //! `warpline match`.
 
-use super::building::{add_source, point_files};
+use super::building::add_source;
+use super::points::point_files;
 use super::progress::prepare;
+use super::saving::{back_up, save_project};
 use super::{print, tell, warn};
+use crate::media::Media;
 use crate::project::Document;
+use crate::project::landmarks::writing::tabbed_name;
 use crate::project::node::{Node, Value};
 use crate::text::rounded;
 use crate::timeline::Landmark;
 use crate::{Error, Result};
 use serde_json::json;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -16,8 +21,8 @@ pub struct Arguments {
     /// Two pictures or videos; or one project, to write its automatic points into it
     #[arg(required = true, num_args = 1..=2, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// A landmark file for each, whose points stay exact and guide the rest
-    #[arg(long, num_args = 2, value_name = "FILE")]
+    /// A landmark file for each, or one for both, whose points stay exact and guide the rest
+    #[arg(long, num_args = 1..=2, value_name = "FILE")]
     points: Vec<PathBuf>,
     /// Which face to use in each, counted from the left [default: the largest]
     #[arg(long, num_args = 2, value_name = "N")]
@@ -39,9 +44,10 @@ impl Arguments {
             return write_into(project, self.quiet);
         }
         let (mut document, mut clips) = (Document::empty(), Vec::new());
-        let files = if self.points.is_empty() { vec![None; 2] } else { point_files(&self.points, &self.inputs)? };
+        let media = || self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>();
+        let files = if self.points.is_empty() { vec![None; 2] } else { point_files(&self.points, &media()?)? };
         for (side, (input, points)) in self.inputs.iter().zip(files).enumerate() {
-            let name = add_source(&mut document, input, points.as_deref(), self.faces.get(side).copied())?;
+            let name = add_source(&mut document, input, points.as_ref(), self.faces.get(side).copied())?;
             clips.push(Node::new_table().with("source", &*name).with("fit", "cover"));
         }
         // Without a project to fill, only the first frames are wanted.
@@ -54,12 +60,13 @@ impl Arguments {
         if let Some(project) = &self.save {
             film.refuse_overwriting(project)?;
             document.apply(&document.match_changes(&film.0))?;
-            document.save_as(project)?;
+            save_project(&document, project)?;
         }
 
         let (sources, morph) = (&film.0.timeline.sources, film.0.timeline.clips[1].morph.as_ref());
-        let given =
-            sources[0].points.iter().filter_map(|a| Some((a, sources[1].points.iter().find(|b| b.name == a.name)?)));
+        let partners: HashMap<&String, &Landmark> =
+            sources[1].points.iter().map(|point| (&point.name, point)).collect();
+        let given = sources[0].points.iter().filter_map(|point| Some((point, *partners.get(&point.name)?)));
         let pairs =
             given.chain(morph.into_iter().flat_map(|morph| morph.links.found[0].iter().zip(&morph.links.found[1])));
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0).map(rounded));
@@ -69,7 +76,7 @@ impl Arguments {
             ),
             (false, Some(_)) => Ok(()),
             (false, None) => pairs.into_iter().try_for_each(|(a, b)| {
-                print(format_args!("{}\t{}\t{}\t{}\t{}", a.name, at(a)[0], at(a)[1], at(b)[0], at(b)[1]))
+                print(format_args!("{}\t{}\t{}\t{}\t{}", tabbed_name(&a.name), at(a)[0], at(a)[1], at(b)[0], at(b)[1]))
             }),
         }
     }
@@ -94,13 +101,4 @@ fn write_into(project: &Path, quiet: bool) -> Result<()> {
     document.overwrite(&document.edited(&changes)?)?;
     tell("note", format_args!("wrote the points into {}", project.display()));
     Ok(())
-}
-
-/// Copies a file to the first of NAME.bak, NAME.bak2 and so on that is free.
-fn back_up(file: &Path) -> Result<PathBuf> {
-    let name =
-        |number: u32| file.with_added_extension(if number == 1 { "bak".to_owned() } else { format!("bak{number}") });
-    let backup = (1..).map(name).find(|name| name.symlink_metadata().is_err()).unwrap_or_default();
-    std::fs::copy(file, &backup).map_err(|cause| Error::file("write", &backup, cause))?;
-    Ok(backup)
 }

@@ -10,18 +10,24 @@ mod effects;
 mod effects_page;
 #[cfg(unix)]
 mod farm;
+mod folders;
 mod join;
 mod manual;
 mod matching;
+mod memory;
 mod models;
 mod morph;
+mod points;
 mod progress;
 mod recipe;
 mod render;
+mod saving;
 #[cfg(unix)]
 mod slurm;
 mod track;
 mod writing;
+
+pub use memory::Allocator;
 
 use crate::project::{Document, text_file};
 use crate::{Error, Result};
@@ -83,6 +89,7 @@ enum Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     crate::media::silence_encoders();
+    memory::explain_failed_threads();
     let Cli { command, progress } = Cli::parse();
     progress::STYLE.get_or_init(|| progress);
     // Without a handler a signal still ends the program, and only leaves its hidden folder behind.

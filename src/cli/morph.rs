@@ -1,19 +1,22 @@
 //! `warpline morph`.
 
-use super::building::{Building, add_source, parse_duration, point_files};
-use crate::Result;
+use super::building::{Building, add_source, parse_duration};
+use super::folders::with_folders_listed;
+use super::points::point_files;
 use crate::animation::{Clock, Rate, Time, seconds};
 use crate::media::Media;
 use crate::project::node::Node;
 use crate::project::{Document, shorthand};
+use crate::{Error, Result};
+use clap::builder::PossibleValue;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Two or more pictures or videos
-    #[arg(required = true, num_args = 2.., value_name = "INPUT")]
+    /// Two or more pictures or videos, or a folder of pictures
+    #[arg(required = true, value_name = "INPUT")]
     inputs: Vec<PathBuf>,
-    /// A landmark file for each input [default: those beside them, such as a.tem or a.jpg.txt]
+    /// A landmark file for each input, or one for all [default: those beside them, such as a.tem or a.jpg.txt]
     #[arg(long, num_args = 1.., value_name = "FILE")]
     points: Vec<PathBuf>,
     /// Which face to match in each input, counted from the left [default: the largest]
@@ -35,7 +38,7 @@ pub struct Arguments {
     #[arg(long)]
     ease: Option<String>,
     /// How the picture between the points follows them
-    #[arg(long, value_parser = ["triangles", "thin_plate"])]
+    #[arg(long, value_parser = [PossibleValue::new("triangles"), PossibleValue::new("thin_plate").alias("thin-plate")])]
     method: Option<String>,
     /// rigid keeps the size of something that turns
     #[arg(long, value_parser = ["linear", "rigid"])]
@@ -52,11 +55,17 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let points = point_files(&self.points, &self.inputs)?;
-        let media = self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
+        let inputs = with_folders_listed(&self.inputs, self.building.output.as_deref())?;
+        if inputs.len() < 2 {
+            return Err(Error::new("a morph needs two or more pictures or videos")
+                .help("name another, as in `warpline morph a.jpg b.jpg`")
+                .wrong_call());
+        }
+        let media = inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
+        let points = point_files(&self.points, &media)?;
         let mut document = self.building.document(&media)?;
-        let sources = self.inputs.iter().zip(&points).enumerate().map(|(index, (input, points))| {
-            add_source(&mut document, input, points.as_deref(), self.faces.get(index).copied())
+        let sources = inputs.iter().zip(&points).enumerate().map(|(index, (input, points))| {
+            add_source(&mut document, input, points.as_ref(), self.faces.get(index).copied())
         });
         let sources = sources.collect::<Result<Vec<_>>>()?;
         self.add_clips(&mut document, &sources, &media)?;

@@ -52,6 +52,7 @@ impl Arguments {
         let count = self.chunk.map(|(_, count)| count);
         let parts = Parts::new((film, document), self.writing.options(film)?, &self.output, folder, count)?;
         let recipe = Recipe::of(document, &self.writing, &parts.folder)?;
+        let _claim = self.chunk.is_none().then(|| parts.claim()).transpose()?;
         let asked = parts.numbers().filter(|number| self.chunk.is_none_or(|(only, _)| only == *number));
         let wanted: Vec<u64> = asked.filter(|number| !(self.resume && parts.is_done(*number))).collect();
 

@@ -3,9 +3,8 @@
 use super::progress::{Meter, prepare};
 use super::warn;
 use crate::animation::{Clock, Rate};
-use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
-use crate::project::{Document, parse_size, shorthand};
+use crate::project::{Document, SizeRequest, shorthand};
 use crate::timeline::Inspection;
 use crate::{Error, Film, Options, Result};
 use clap::Args;
@@ -19,12 +18,12 @@ pub struct Writing {
     /// Only these frames, counted from 0; B is left out
     #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with = "at")]
     range: Option<(u64, Option<u64>)>,
-    /// Only the frame at this time: 1.5, 45f or 50%
+    /// Only the frame at this time: 1.5, 1:30, 45f or 50%
     #[arg(long, value_name = "TIME")]
     at: Option<String>,
-    /// Scale the whole picture, effects and all
-    #[arg(long, value_name = "WxH", value_parser = parse_size)]
-    size: Option<Size>,
+    /// Scale the whole picture, effects and all: 1280x720, 1080p, a width or 50%
+    #[arg(long, value_name = "SIZE", value_parser = SizeRequest::parse)]
+    size: Option<SizeRequest>,
     /// Frames a second: 25 or 30000/1001
     #[arg(long, value_parser = Rate::parse)]
     pub fps: Option<Rate>,
@@ -70,6 +69,14 @@ fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
     Ok((bound(start)?.unwrap_or(0), bound(end)?))
 }
 
+/// Carries out `--set`.
+pub fn set_values(document: &mut Document, assignments: &[String]) -> Result<()> {
+    assignments.iter().try_for_each(|assignment| {
+        let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
+        document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())
+    })
+}
+
 impl Writing {
     pub fn picks_frames(&self) -> bool {
         self.range.is_some() || self.at.is_some() || self.sheet.is_some()
@@ -90,7 +97,7 @@ impl Writing {
             self.range.map(|(start, end)| format!("{start}..{}", end.map_or(String::new(), |end| end.to_string())));
         let single = [
             ("range", range),
-            ("size", self.size.map(|size| format!("{}x{}", size.width, size.height))),
+            ("size", self.size.map(|size| size.to_string())),
             ("fps", self.fps.map(|rate| rate.to_string())),
             ("side", self.side.clone()),
             ("format", self.format.clone()),
@@ -119,12 +126,16 @@ impl Writing {
 
     pub fn film(&self, document: &mut Document) -> Result<Film> {
         let mut film = self.unscaled_film(document)?;
-        self.scale(&mut film);
+        self.scale(&mut film)?;
         Ok(film)
     }
 
-    pub fn scale(&self, film: &mut Film) {
-        self.size.into_iter().for_each(|size| film.0.timeline.resize(size));
+    pub fn scale(&self, film: &mut Film) -> Result<()> {
+        if let Some(size) = self.size {
+            let timeline = &mut film.0.timeline;
+            timeline.resize(size.of(timeline.size).map_err(|error| error.about("--size").wrong_call())?);
+        }
+        Ok(())
     }
 
     /// Applies the flags that change the project, then checks and prepares it.
@@ -132,10 +143,7 @@ impl Writing {
         if let Some(rate) = self.fps {
             document.set(&["output", "fps"], shorthand::value(&rate.to_string()))?;
         }
-        for assignment in &self.set {
-            let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
-            document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())?;
-        }
+        set_values(document, &self.set)?;
         let mut film = prepare(document.check()?, self.quiet)?;
         let shows = |what: &str| self.show.iter().any(|shown| shown == what);
         let side = self.side.as_ref().map(|side| usize::from(side == "b"));

@@ -1,11 +1,14 @@
 //! Constrained Delaunay triangulation that keeps the caller's point indices.
 
-use super::Point;
+use super::{Point, bounds};
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
 /// Indices of a triangle's corners, clockwise on screen.
 pub type Triangle = [usize; 3];
+
+/// Fewer would leave many cells without a vertex to start from.
+const POINTS_IN_A_CELL: usize = 32;
 
 /// A triangulation that points can be added to.
 #[derive(Clone, Default)]
@@ -28,8 +31,23 @@ impl Vertices {
     }
 
     pub fn extend(&mut self, points: &[Point]) {
+        // spade walks to each point from the last one, which among many in no order takes most of the time. So the walk
+        // starts from the latest vertex in the same cell of a grid.
+        let (low, high) = bounds(points.iter().copied());
+        let cells = (points.len() / POINTS_IN_A_CELL).isqrt().max(1);
+        let mut nearby = vec![None; cells * cells];
         for point in points {
-            let handle = self.mesh.insert(spade::mitigate_underflow(Point2::new(point.x, point.y))).ok();
+            let cell = (point - low)
+                .component_div(&(high - low))
+                .map(|share| ((share * cells as f64) as usize).min(cells - 1));
+            let hint = &mut nearby[cell.y * cells + cell.x];
+            let position = spade::mitigate_underflow(Point2::new(point.x, point.y));
+            let handle = match *hint {
+                Some(near) => self.mesh.insert_with_hint(position, near),
+                None => self.mesh.insert(position),
+            };
+            let handle = handle.ok();
+            *hint = handle.or(*hint);
             if handle.is_some_and(|handle| handle.index() == self.owners.len()) {
                 self.owners.push(self.len());
             }

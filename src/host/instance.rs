@@ -136,7 +136,7 @@ impl Instance {
                     || Ok((effect::build(declaration, &self.plugin.controls, settings, self.size)?, Vec::new()));
                 let (effect, time) = &*self.effect.get(settings.to_vec(), build)?;
                 effect.map(*time)?;
-                Ok(Plan { sides: vec![effect.steps(*time).to_vec()], ..self.plain(settings) })
+                Ok(Plan { sides: vec![effect.steps(*time).collect()], ..self.plain(settings) })
             }
             Kind::Project => {
                 let timeline = &self.loaded(settings, project::load)?.timeline;

@@ -5,7 +5,7 @@ use crate::geometry::Size;
 use crate::media::Media;
 use crate::prepare::{Cache, Effort, Frames, Prepared, unwatched};
 use crate::project::node::Node;
-use crate::project::{Document, Plan, hosted, landmarks, parse_size, shorthand};
+use crate::project::{Document, Plan, SizeRequest, hosted, landmarks, shorthand};
 use crate::raster::{Picture, Pixels};
 use crate::timeline::{SourceFrame, Timeline};
 use crate::{Error, Result};
@@ -65,7 +65,10 @@ pub fn load(settings: &[Setting], frame: Size) -> Result<Prepared> {
 }
 
 fn check(settings: &[Setting], frame: Size) -> Result<Plan> {
-    let size = Some(settings[SIZE].text()).filter(|text| !text.is_empty()).map(parse_size).transpose()?;
+    let size = Some(settings[SIZE].text())
+        .filter(|text| !text.is_empty())
+        .map(|text| SizeRequest::parse(text)?.of(frame))
+        .transpose()?;
     match POINTS.map(|index| settings[index].text()) {
         [project, ""] => hosted::film(&Document::load(Path::new(project))?, size, frame),
         files => {
@@ -89,6 +92,9 @@ fn from_landmarks(files: [&Path; 2], last_key: f64, frame: Size) -> Result<Docum
     for (name, file) in ["a", "b"].into_iter().zip(files) {
         let picture = picture_beside(file).unwrap_or_else(|| file.to_owned());
         document.set(&["sources", name], Node::new_table().with("path", &*picture).with("points", file))?;
+        if files[0] == files[1] && holds_both_sides(file, frame) {
+            document.set(&["sources", name, "points_side"], name)?;
+        }
     }
     let morph =
         Node::new_table().with("duration", shorthand::value(&format!("{}f", (last_key * RATE).round().max(1.0) + 1.0)));
@@ -98,13 +104,19 @@ fn from_landmarks(files: [&Path; 2], last_key: f64, frame: Size) -> Result<Docum
     Ok(document)
 }
 
+fn holds_both_sides(file: &Path, frame: Size) -> bool {
+    let read =
+        |side| landmarks::read(file, &Media::stand_in(file, frame), landmarks::Reading { side, ..Default::default() });
+    read(None).is_err() && read(Some(0)).is_ok()
+}
+
 /// The still that a landmark file describes, which tells the size of its pixels.
 fn picture_beside(file: &Path) -> Option<PathBuf> {
     let names = ["png", "jpg", "jpeg", "JPG", "tif", "webp"].map(|extension| file.with_extension(extension));
     names
         .into_iter()
         .chain([file.with_extension("")])
-        .find(|picture| picture.is_file() && landmarks::beside(picture).is_some())
+        .find(|picture| picture.is_file() && landmarks::candidates(picture).next().is_some())
 }
 
 /// The two frames that the host has handed over.

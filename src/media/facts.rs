@@ -37,12 +37,13 @@ pub fn missing(path: &Path, cause: &std::io::Error) -> Error {
     if path.to_string_lossy().contains("://") {
         return error.help("Warpline opens only local files: download it first");
     }
-    let (Some(name), Ok(folder)) = (path.file_name(), super::staged::folder_of(path).read_dir()) else {
-        return error.help("paths count from the project file's folder, or on the command line from the current one");
-    };
-    let names: Vec<String> =
-        folder.flatten().take(2000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
-    error.suggest(&name.to_string_lossy(), names.iter().map(String::as_str))
+    let entries = super::staged::folder_of(path).read_dir().into_iter().flatten().flatten();
+    let names: Vec<String> = entries.take(2000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    match crate::text::nearest(&path.file_name().unwrap_or_default().to_string_lossy(), &names) {
+        Some(name) => error.help(format!("did you mean `{name}`?")),
+        None => error.help("paths count from the project file's folder, or on the command line from the current one"),
+    }
 }
 
 pub fn check_size(path: &Path, size: Size) -> Result<Size> {

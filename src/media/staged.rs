@@ -2,11 +2,18 @@
 
 use crate::threads::lock;
 use crate::{Error, Result};
+use sha2::{Digest, Sha256};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
 
 pub const HIDDEN_PREFIX: &str = ".warpline-";
+const HIDDEN_SUFFIX: &str = ".part";
+/// Another machine's locks may not show on this one, so its folder is dead only when nothing has changed for this long.
+const SURELY_DEAD: Duration = Duration::from_secs(48 * 3600);
+/// A folder is locked within this time of being made.
+const SURELY_LOCKED: Duration = Duration::from_secs(60);
 
 /// The hidden folders that exist now. The lock is held while one is made, emptied or removed.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
@@ -15,10 +22,12 @@ fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
     lock(&UNFINISHED)
 }
 
-/// Removes all unfinished output and ends the process, for a signal handler.
+/// Removes all unfinished output and ends the process, for a signal handler or when memory runs out.
 pub fn abandon_and_exit(status: i32) -> ! {
-    let folders = unfinished();
-    for folder in folders.iter() {
+    // The thread that holds the lock may be this one, or may never go on.
+    let wait = |_| UNFINISHED.try_lock().inspect_err(|_| std::thread::sleep(Duration::from_millis(10))).ok();
+    let folders = (0..500).find_map(wait);
+    for folder in folders.iter().flat_map(|folders| folders.iter()) {
         // A writer may add a file while the folder is being emptied.
         let _ = (0..100).find(|_| fs::remove_dir_all(folder).is_ok());
     }
@@ -30,28 +39,78 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 pub fn write_error(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Error::file("write", path, cause).help("check that its folder exists, is writable and has free space")
+    match folder_of(path) {
+        folder if folder.exists() => {
+            Error::file("write", path, cause).help("check that its folder is writable and has free space")
+        }
+        folder => Error::file("write", path, format!("there is no folder {}", folder.display()))
+            .help("make it, or name another place"),
+    }
+}
+
+/// Holds a file or folder against other processes until it is dropped or this one ends, however it ends.
+/// `Ok(None)` where the file system has no locks.
+pub fn try_lock(path: &Path) -> Result<Option<fs::File>, Taken> {
+    let Ok(file) = fs::File::open(path) else { return Ok(None) };
+    match file.try_lock() {
+        Ok(()) => Ok(Some(file)),
+        Err(fs::TryLockError::WouldBlock) => Err(Taken),
+        Err(fs::TryLockError::Error(_)) => Ok(None),
+    }
+}
+
+/// Another process holds it.
+pub struct Taken;
+
+/// How this machine's hidden folders begin.
+fn own_prefix() -> String {
+    let host = gethostname::gethostname();
+    format!("{HIDDEN_PREFIX}{}-", crate::text::hex(&Sha256::digest(host.as_encoded_bytes())[..4]))
+}
+
+/// Removes the hidden folders that killed processes have left.
+fn sweep(destination: &Path) {
+    let age = |path: &Path| path.metadata().ok()?.modified().ok()?.elapsed().ok();
+    for entry in destination.read_dir().into_iter().flatten().flatten() {
+        let (name, folder) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
+        if !name.starts_with(HIDDEN_PREFIX) || !name.ends_with(HIDDEN_SUFFIX) {
+            continue;
+        }
+        let files: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|file| file.path()).collect();
+        let idle = files.iter().chain([&folder]).map(|path| age(path).unwrap_or_default()).min().unwrap_or_default();
+        let may_be_dead = name.starts_with(&own_prefix()) && (!files.is_empty() || idle > SURELY_LOCKED);
+        if (may_be_dead || idle > SURELY_DEAD)
+            && try_lock(&folder).is_ok_and(|lock| lock.is_some() || idle > SURELY_DEAD)
+        {
+            let _ = fs::remove_dir_all(&folder);
+        }
+    }
 }
 
 /// A hidden folder whose files move up into the folder around it on `commit`. Dropping it removes it.
 pub struct StagedFolder {
     destination: PathBuf,
     hidden: PathBuf,
+    /// Shows that its process is alive.
+    _lock: Option<fs::File>,
 }
 
 impl StagedFolder {
     pub fn new(destination: &Path) -> std::io::Result<Self> {
+        sweep(destination);
         let mut folders = unfinished();
-        let hidden = tempfile::Builder::new().prefix(HIDDEN_PREFIX).suffix(".part").tempdir_in(destination)?.keep();
+        let made = tempfile::Builder::new().prefix(&own_prefix()).suffix(HIDDEN_SUFFIX).tempdir_in(destination);
+        // Its own message would name the hidden folder.
+        let hidden = made.map_err(|cause| cause.kind())?.keep();
         folders.push(hidden.clone());
-        Ok(Self { destination: destination.to_owned(), hidden })
+        Ok(Self { destination: destination.to_owned(), _lock: try_lock(&hidden).unwrap_or_default(), hidden })
     }
 
     /// Makes `destination` too, if need be.
     pub fn creating(destination: &Path) -> Result<Self> {
-        fs::create_dir_all(destination)
-            .and_then(|()| Self::new(destination))
-            .map_err(|cause| write_error(destination, cause.kind()))
+        fs::create_dir_all(destination).and_then(|()| Self::new(destination)).map_err(|cause| {
+            Error::file("write into", destination, cause).help("check that it is a folder, and can be written")
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -98,7 +157,7 @@ impl StagedFile {
         if real.exists() && !real.is_file() {
             return Ok(Self { name: name.to_owned(), path: name.to_owned(), folder: None });
         }
-        let folder = StagedFolder::new(folder_of(&real)).map_err(|cause| write_error(name, cause.kind()))?;
+        let folder = StagedFolder::new(folder_of(&real)).map_err(|cause| write_error(name, cause))?;
         Ok(Self { name: name.to_owned(), path: folder.path().join(file_name), folder: Some(folder) })
     }
 

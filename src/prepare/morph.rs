@@ -2,6 +2,7 @@
 
 use super::matches::{Matcher, Task};
 use super::{Effort, Prepared};
+use crate::geometry::thin_plate::ThinPlate;
 use crate::project::{MorphPlan, RegionPlan};
 use crate::timeline::{Morph, Outline, Region, Source, Timeline, found};
 use crate::vision::Remark;
@@ -44,7 +45,7 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
         }
     }
     let warning = collision_warning(&morph, source, timeline).or(fold_warning(&morph).filter(|_| !is_draft));
-    prepared.warnings.extend(warning.map(|warning| warning.at(span)));
+    prepared.warnings.extend(warning.into_iter().chain(spline_warning(&morph)).map(|warning| warning.at(span.clone())));
     prepared.timeline.clips[clips[1]].morph = Some(morph);
     Ok(())
 }
@@ -92,6 +93,16 @@ fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Opt
     let warning = Error::new(format!("the picture folds where the paths of points collide: {}", text::list(&meetings)));
     (!meetings.is_empty()).then(|| {
         warning.help("see whether they are swapped on one side; if the subject turns, use `motion = \"rigid\"`")
+    })
+}
+
+fn spline_warning(morph: &Morph) -> Option<Error> {
+    let (count, most) = (morph.links.sites.len(), ThinPlate::MOST_POINTS);
+    let message = format!(
+        "{count} points are past the limit of {most} for a thin plate, so this morph is drawn as triangles that only approach one"
+    );
+    morph.mesh.is_past_spline_limit.then(|| {
+        Error::new(message).help("use fewer points, or `method = \"triangles\"`, which differs little with so many")
     })
 }
 

@@ -95,8 +95,8 @@ impl Document {
         Ok(())
     }
 
-    /// Writes the project as a new file, with its command-line paths made relative to that file.
-    pub fn save_as(&self, file: &Path) -> Result<()> {
+    /// The text of the project as a new file, with its command-line paths made relative to that file.
+    pub fn text_as(&self, file: &Path) -> Result<String> {
         let folder = staged::folder_of(file).canonicalize().map_err(|cause| staged::write_error(file, cause))?;
         let path = |path: &Path| {
             let real = staged::folder_of(path).canonicalize().map_err(|cause| Error::file("find", path, cause))?;
@@ -105,11 +105,10 @@ impl Document {
                 || Error::file("save the name of", path, "a project holds only UTF-8").help("rename the file");
             relative.to_str().map(str::to_owned).ok_or_else(unnamable)
         };
-        let text = match has_json_name(file) {
+        Ok(match has_json_name(file) {
             true => format!("{:#}\n", syntax::to_json(&self.root, &path)?),
             false => syntax::to_toml(&self.root, &path)?,
-        };
-        staged::write_file(file, text.as_bytes())
+        })
     }
 }
 

@@ -29,7 +29,7 @@ impl Document {
         if self.root.get("sources").and_then(|sources| sources.get(&source.name)?.get("points")?.path().ok()).is_some()
         {
             let names = |through: &[usize]| Node::new_list(through.iter().map(|index| &*source.points[*index].name));
-            changes.push((path(&["points"]), None));
+            changes.extend(["points"].iter().chain(&super::sources::READING_KEYS).map(|key| (path(&[key]), None)));
             changes.extend(source.points.iter().map(put));
             changes.extend(source.curves.iter().map(|(name, through)| (path(&["curves", name]), Some(names(through)))));
         }

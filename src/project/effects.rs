@@ -6,6 +6,7 @@ use super::{Context, shorthand};
 use crate::animation::{Clock, Track};
 use crate::geometry::Size;
 use crate::media::stmap;
+use crate::timeline::spread;
 use crate::warp::effects::{self, Declaration, Effect, Kind, Parameter, Preset, Setting};
 use crate::warp::formula::Formula;
 use crate::warp::{Edge, Step};
@@ -35,8 +36,9 @@ fn declared(node: &Node) -> Result<(&'static Declaration, Table<'_>)> {
     let names = || effects::ALL.iter().map(|effect| effect.name);
     let name = node.get("type").ok_or_else(|| node.error("an effect needs `type`").suggest("", names()))?;
     let declaration = effects::find(name.text()?).map_err(|error| error.at(name.span.clone()))?;
-    let keys: Vec<&str> =
+    let mut keys: Vec<&str> =
         declaration.parameters.iter().map(|parameter| parameter.name).chain(["edge", "type"]).collect();
+    keys.extend((keys.contains(&"center") && node.get("centre").is_some()).then_some("centre"));
     Ok((declaration, node.table(declaration.name, &keys)?))
 }
 
@@ -59,7 +61,8 @@ pub fn default_numbers(parameter: &Parameter, canvas: Size) -> Result<Vec<f64>> 
 
 fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Context) -> Result<Setting> {
     let default;
-    let node = match (table.get(parameter.name), parameter.default) {
+    let written = table.get(parameter.name).or_else(|| table.get("centre").filter(|_| parameter.name == "center"));
+    let node = match (written, parameter.default) {
         (Some(node), _) => node,
         (None, Preset::Value(text)) => {
             default = shorthand::value(text).named(parameter.name);
@@ -70,12 +73,20 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
     };
     let length = Unit::Length(context.canvas.extent().min());
     let shape = match parameter.kind {
-        Kind::Axis if node.text().is_ok() => {
+        Kind::Axis if node.text().is_ok_and(|text| text.starts_with(char::is_alphabetic)) => {
             return Ok(Setting::Numbers(vec![Track::constant(
                 node.choice(&[("vertical", 0.0), ("horizontal", 90.0)])?,
             )]));
         }
-        Kind::Number | Kind::Angle | Kind::Axis | Kind::Count => Shape::NUMBER,
+        Kind::Angle | Kind::Axis => {
+            context.warnings.extend(share_in(node).map(|share| {
+                share
+                    .error(format!("`{}` as a share is taken to be of a whole turn", node.key))
+                    .help("write degrees, such as 180")
+            }));
+            Shape::One(Unit::Degrees)
+        }
+        Kind::Number | Kind::Count => Shape::NUMBER,
         Kind::Length => Shape::One(length),
         Kind::Lengths => Shape::OneOrTwo(length),
         Kind::Factors | Kind::Counts => Shape::OneOrTwo(Unit::Plain),
@@ -104,10 +115,19 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
     Ok(Setting::Numbers(tracks))
 }
 
-/// Makes sure that the effect has a map on every frame, so that rendering cannot fail on one.
+/// The first value, keyed or not, that is written in per cent.
+fn share_in(node: &Node) -> Option<&Node> {
+    let keys = node.items("", limits::KEYS).unwrap_or_default();
+    keys.iter()
+        .filter_map(|key| key.get("value"))
+        .chain([node])
+        .find(|value| value.text().is_ok_and(|text| text.contains('%')))
+}
+
+/// Makes sure that the effect has a map on every frame, or in a very long film on frames from all over it.
 fn check(effect: &Effect, node: &Node, frames: u64, context: &mut Context) -> Result<()> {
     let mut vanishing = None;
-    for time in (0..if effect.is_constant() { 1 } else { frames }).map(|frame| context.rate.seconds_of(frame)) {
+    for time in spread(0..if effect.is_constant() { 1 } else { frames }).map(|frame| context.rate.seconds_of(frame)) {
         let about = |error: Error| {
             error.about(format_args!("{} at {time:.3} s", effect.declaration.name)).at(node.span.clone())
         };

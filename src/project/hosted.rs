@@ -18,7 +18,7 @@ pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
 /// The whole project. A source that is not a still is taken to have `size`, or else the canvas's or the frame's.
 pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan> {
     let output = Output::read(document.root.get("output")).map_err(|error| document.locate(error))?;
-    let stand_in = size.or(output.size).or(Some(frame));
+    let stand_in = Some(size.map_or_else(|| output.canvas(Some(frame)), Ok)?);
     let mut plan = document.check_with(Context { stand_in, ..document.context(frame) })?;
     show_through(document, &mut plan);
     Ok(plan)

@@ -14,14 +14,15 @@ mod output;
 mod plan;
 pub mod schema;
 pub mod shorthand;
+mod size;
 mod sources;
 mod syntax;
 pub mod text_file;
 mod values;
 
 pub use document::Document;
-pub use output::{check_canvas, parse_size};
 pub use plan::{MorphPlan, Plan, RegionPlan};
+pub use size::{SizeRequest, check_canvas};
 
 use crate::animation::{Clock, Rate};
 use crate::geometry::Size;

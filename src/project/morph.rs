@@ -105,7 +105,8 @@ fn pair_points(table: &Table, sources: [&Source; 2], probed: [&Probed; 2], conte
             .help("put the sound on a layer of its own"));
     }
     if let [Some(first), Some(second)] = probed.map(Probed::points_file) {
-        let files = [(first, sources[0].points.len()), (second, sources[1].points.len())];
+        let [first_count, second_count] = sources.map(|source| source.points.len() + source.absent);
+        let files = [(first, first_count), (second, second_count)];
         landmarks::check_lengths(files).map_err(|error| error.at(table.node.span.clone()))?;
     }
     let names = sources.map(|source| format!("`{}`", source.name));

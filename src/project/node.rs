@@ -161,7 +161,11 @@ impl Node {
         let names = || choices.iter().map(|(name, _)| *name);
         let text = self.text().map_err(|error| error.suggest("", names()))?;
         let unknown = || self.error(format!("unknown {} `{text}`", self.key)).suggest(text, names());
-        choices.iter().find(|(name, _)| *name == text).map(|(_, value)| *value).ok_or_else(unknown)
+        choices
+            .iter()
+            .find(|(name, _)| spellings(name).any(|spelling| spelling == text))
+            .map(|(_, value)| *value)
+            .ok_or_else(unknown)
     }
 
     pub fn items(&self, wanted: &str, limit: usize) -> Result<&[Node]> {
@@ -195,6 +199,16 @@ impl Node {
             None => Ok(Table { node: self, what }),
         }
     }
+}
+
+/// A choice's name, and the other ways in which people write it.
+pub fn spellings(name: &str) -> impl Iterator<Item = String> {
+    let as_in_css = matches!(name, "in" | "out" | "in-out").then(|| format!("ease-{name}"));
+    let rejoined = [('_', "-"), ('-', "_")]
+        .into_iter()
+        .filter(|(mark, _)| name.contains(*mark))
+        .map(|(mark, other)| name.replace(mark, other));
+    [name.to_owned()].into_iter().chain(rejoined).chain(as_in_css)
 }
 
 /// A table whose keys are all known.

@@ -1,18 +1,19 @@
 //! The `[output]` table.
 
 use super::node::{Node, Value};
+use super::size::{SizeRequest, check_canvas};
 use super::values::{self, Unit};
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::raster::{Sampler, light};
 use crate::timeline::Look;
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 pub const KEYS: &[&str] =
     &["size", "fps", "background", "sampler", "antialias", "linear_light", "gaussian_sigma", "tanimoto_s", "expand"];
 
 pub struct Output {
-    pub size: Option<Size>,
+    pub size: Option<SizeRequest>,
     pub rate: Option<Rate>,
     pub look: Look,
     pub expand: bool,
@@ -50,8 +51,14 @@ impl Output {
     }
 
     pub fn canvas(&self, first_source: Option<Size>) -> Result<Size> {
-        let unknown = || Error::new("no clip has a picture to take the size from").help("set `size` in [output]");
-        self.size.or(first_source).ok_or_else(unknown).and_then(check_canvas)
+        let unknown = || {
+            Error::new("no clip has a picture to take the size from").help("set `size = [WIDTH, HEIGHT]` in [output]")
+        };
+        match (self.size, first_source) {
+            (Some(SizeRequest::Exact(size)), _) => Ok(size),
+            (Some(request), Some(usual)) => request.of(usual),
+            (_, usual) => usual.ok_or_else(unknown).and_then(check_canvas),
+        }
     }
 }
 
@@ -59,29 +66,15 @@ pub fn rate(node: &Node) -> Result<Rate> {
     Rate::parse(&node.as_written("a number, or \"30000/1001\"")?).map_err(|error| error.at(node.span.clone()))
 }
 
-fn size(node: &Node) -> Result<Size> {
+fn size(node: &Node) -> Result<SizeRequest> {
     let size = match &node.value {
         Value::List(items) if items.len() == 2 => {
             check_canvas(Size::new(items[0].integer()?.max(0) as usize, items[1].integer()?.max(0) as usize))
+                .map(SizeRequest::Exact)
         }
-        Value::Text(text) => parse_size(text),
+        Value::Text(text) => SizeRequest::parse(text),
+        Value::Number(width) => SizeRequest::parse(&width.to_string()),
         _ => Err(node.mismatch("[width, height]")),
     };
     size.map_err(|error| error.at(node.span.clone()))
-}
-
-/// Reads `1280x720`.
-pub fn parse_size(text: &str) -> Result<Size> {
-    let sides = text.split_once(['x', 'X']).and_then(|(width, height)| width.parse().ok().zip(height.parse().ok()));
-    let malformed = || Error::new(format!("`{text}` is not a size")).help("write WIDTHxHEIGHT, as in 1280x720");
-    check_canvas(sides.map(|(width, height)| Size::new(width, height)).ok_or_else(malformed)?)
-}
-
-pub fn check_canvas(size: Size) -> Result<Size> {
-    if size.area() == 0 || size.width.max(size.height) > limits::SIDE || size.area() > limits::CANVAS_PIXELS {
-        let (side, megapixels) = (limits::SIDE, limits::CANVAS_PIXELS / 1_000_000);
-        return Err(Error::new(format!("a picture's size cannot be {size}"))
-            .help(format!("use from 1 to the limit of {side} pixels a side, and at most {megapixels} megapixels")));
-    }
-    Ok(size)
 }

@@ -1,6 +1,7 @@
 //! The project file as a JSON Schema, for completion in text editors. It is draft 7, which they all read.
 
-use super::{VERSION, clips, morph, output, shorthand, sources, values};
+use super::node::spellings;
+use super::{VERSION, clips, landmarks, morph, output, shorthand, sources, values};
 use crate::animation::Ease;
 use crate::media::tags;
 use crate::raster::Sampler;
@@ -35,7 +36,7 @@ fn by_name(values: Value) -> Value {
 }
 
 fn choice<T>(names: &[(&str, T)]) -> Value {
-    json!({ "enum": names.iter().map(|(name, _)| *name).collect::<Value>() })
+    json!({ "enum": names.iter().flat_map(|(name, _)| spellings(name)).collect::<Value>() })
 }
 
 fn described(schema: Value, help: &str) -> Value {
@@ -74,7 +75,7 @@ fn parameter(parameter: &Parameter) -> Value {
         Kind::Position => named("position"),
         Kind::Positions(_) | Kind::Matrix => named("rows"),
         Kind::Count => of("integer"),
-        Kind::Choice(names) => json!({ "enum": names }),
+        Kind::Choice(names) => json!({ "enum": names.iter().flat_map(|name| spellings(name)).collect::<Value>() }),
         Kind::Formula => json!({ "type": ["string", "number"] }),
         Kind::StMap => of("string"),
     };
@@ -87,8 +88,9 @@ fn parameter(parameter: &Parameter) -> Value {
 
 fn effect(effect: &Declaration) -> Value {
     let common = [("type", json!({ "const": effect.name, "description": effect.help })), ("edge", named("edge"))];
-    let properties: Value =
-        common.into_iter().chain(effect.parameters.iter().map(|own| (own.name, parameter(own)))).collect();
+    let own = effect.parameters.iter().map(|own| (own.name, parameter(own)));
+    let centre = own.clone().filter(|(name, _)| *name == "center").map(|(_, schema)| ("centre", schema));
+    let properties: Value = common.into_iter().chain(own).chain(centre).collect();
     let required = effect.parameters.iter().filter(|parameter| parameter.default == Preset::Required);
     let required: Value = ["type"].into_iter().chain(required.map(|parameter| parameter.name)).collect();
     json!({ "title": effect.name, "type": "object", "properties": properties, "required": required, "additionalProperties": false })
@@ -99,7 +101,11 @@ fn output() -> Value {
         output::KEYS,
         &[],
         [
-            ("size", either([exactly(2, of("integer")), of("string")]), "The canvas; by default the first clip's size"),
+            (
+                "size",
+                either([exactly(2, of("integer")), of("integer"), of("string")]),
+                "The canvas; by default the first clip's size",
+            ),
             ("fps", named("rate"), "Frames a second; by default the first video's, or 30"),
             ("background", named("color"), "What shows where there is no picture"),
             ("sampler", choice(Sampler::NAMES), "How values between pixels are found"),
@@ -145,6 +151,10 @@ fn source() -> Value {
                 choice(tags::FieldOrder::NAMES),
                 "Which of a video's fields comes first, in place of its flags",
             ),
+            ("points_units", choice(landmarks::Units::NAMES), "What the landmark file counts in"),
+            ("points_origin", choice(landmarks::Origin::NAMES), "Where the landmark file has its 0"),
+            ("points_y", choice(landmarks::Vertical::NAMES), "Which way the landmark file's y grows"),
+            ("points_side", choice(landmarks::Reading::SIDES), "Which half of a landmark file that holds both sides"),
         ],
     )
 }
@@ -217,8 +227,8 @@ pub fn schema() -> Value {
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "Warpline project".into();
     schema["definitions"] = json!({
-        "number": number_or(r"^\s*[-+.0-9eE]+\s*%\s*$"),
-        "time": number_or(r"^\s*[-+.0-9eE]+\s*[fs%]?\s*$"),
+        "number": number_or(r"^\s*[-+.0-9eE]+\s*(%|px|deg|°|rad|turn)\s*$"),
+        "time": number_or(r"^\s*[-+.:0-9eE]+\s*([fs%]|ms|min)?\s*$"),
         "rate": number_or(r"^[.0-9\s]+(/[0-9\s]+)?$"),
         "color": either([colors, of("string")]),
         "names": list(json!({ "type": ["string", "integer"] })),

@@ -45,7 +45,7 @@ pub fn value(text: &str) -> Node {
 
 fn nested_value(text: &str, depth: usize) -> Node {
     let text = text.trim();
-    if let Ok(value) = text.parse::<toml_edit::Value>() {
+    if let Some(value) = text.parse::<toml_edit::Value>().ok().filter(|value| !value.is_datetime()) {
         return syntax::toml_value(&value);
     }
     if let Some(node) = serde_json::from_str(text).ok().and_then(from_json) {
@@ -62,7 +62,9 @@ fn nested_value(text: &str, depth: usize) -> Node {
 
 /// A value, or `FROM..TO` with any number of stops, as keys spread evenly over the owner's span.
 pub fn animated(text: &str, ease: Option<&str>) -> Node {
-    let stops = split(text, "..");
+    // Three dots are never two and the start of a fraction.
+    let dotted = text.replace("...", "..").replace('…', "..");
+    let stops = split(&dotted, "..");
     if stops.len() == 1 || stops.iter().any(|stop| stop.is_empty() || stop.contains(['/', '('])) {
         return value(text);
     }
@@ -79,7 +81,7 @@ pub fn animated(text: &str, ease: Option<&str>) -> Node {
 /// An effect's table from `twirl angle=0..270 radius=40% ease=in-out`.
 pub fn effect(text: &str) -> Result<Node> {
     let mut words = split(text.trim(), " ").into_iter().filter(|word| !word.is_empty());
-    let mut table = Node::new_table().with("type", words.next().unwrap_or(""));
+    let mut table = Node::new_table().with("type", &*words.next().unwrap_or("").replace('-', "_"));
     let mut settings: Vec<(&str, String)> = Vec::new();
     for word in words {
         let is_name =
@@ -97,6 +99,7 @@ pub fn effect(text: &str) -> Result<Node> {
     for (name, text) in settings.iter().filter(|(name, _)| *name != "ease") {
         match *name {
             "path" => table.set(name, Value::Path(text.trim_matches(['"', '\'']).into())),
+            "centre" => table.set("center", animated(text, ease)),
             _ => table.set(name, animated(text, ease)),
         }
     }
@@ -110,7 +113,13 @@ pub fn assignment(text: &str) -> Result<(Vec<String>, Node)> {
     let path = split(text, "=")[0];
     let written = text[path.len()..].strip_prefix('=').filter(|_| !path.trim().is_empty()).ok_or_else(malformed)?;
     let path = path.trim().replace('[', ".").replace(']', "");
-    let keys: Vec<String> = split(&path, ".").iter().map(|key| key.trim_matches(['"', '\'']).to_owned()).collect();
+    let mut keys: Vec<String> = split(&path, ".").iter().map(|key| key.trim_matches(['"', '\'']).to_owned()).collect();
+    if let [.., list, _, name] = &mut keys[..]
+        && list == "effects"
+        && name == "centre"
+    {
+        *name = "center".to_owned();
+    }
     let is_text = keys.last().is_some_and(|key| ["path", "source", "matte"].contains(&key.as_str()));
     let node = if is_text && !written.starts_with(['"', '\'']) { written.into() } else { animated(written, None) };
     Ok((keys, node))

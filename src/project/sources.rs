@@ -1,6 +1,6 @@
 //! The `[sources.NAME]` tables.
 
-use super::landmarks::Landmarks;
+use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
 use super::node::{Node, Table, Value};
 use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks, matched};
@@ -12,8 +12,25 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-pub const KEYS: &[&str] =
-    &["path", "fps", "points", "matched", "curves", "matte", "key", "face", "matrix", "range", "field_order"];
+pub const KEYS: &[&str] = &[
+    "path",
+    "fps",
+    "points",
+    "matched",
+    "curves",
+    "matte",
+    "key",
+    "face",
+    "matrix",
+    "range",
+    "field_order",
+    "points_units",
+    "points_origin",
+    "points_y",
+    "points_side",
+];
+/// Those that say how to read a landmark file.
+pub const READING_KEYS: [&str; 4] = ["points_units", "points_origin", "points_y", "points_side"];
 const TAG_KEYS: [&str; 3] = ["matrix", "range", "field_order"];
 pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 
@@ -33,6 +50,23 @@ impl Probed<'_> {
                 .ok_or_else(|| node.mismatch("1 for the leftmost face"))
         };
         self.table.optional("face", number)
+    }
+
+    fn reading(&self) -> Result<Reading> {
+        let table = &self.table;
+        let convention = Convention {
+            units: table.optional("points_units", |node| node.choice(Units::NAMES))?,
+            origin: table.optional("points_origin", |node| node.choice(Origin::NAMES))?,
+            y: table.optional("points_y", |node| node.choice(Vertical::NAMES))?,
+        };
+        if let Some(node) = READING_KEYS.iter().find_map(|key| table.get(key)).filter(|_| self.points_file().is_none())
+        {
+            return Err(node
+                .error(format!("`{}` is about a landmark file, and `points` names none", node.key))
+                .help("leave it out: points in a project are pixels, or shares such as \"50%\""));
+        }
+        let side = table.optional("points_side", |node| node.choice(Reading::SIDES))?;
+        Ok(Reading { face: self.face()?, side, convention })
     }
 
     /// The landmark file that its points come from.
@@ -114,15 +148,19 @@ pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
 }
 
 pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Result<Vec<Source>> {
-    let resolve = |(index, Probed { table, media }): (usize, &Probed)| {
+    let resolve = |(index, probed): (usize, &Probed)| {
+        let Probed { table, media } = probed;
         let frame_times = media.timing.as_ref().map(|timing| timing.frame_times.clone()).unwrap_or_default();
         // A still has no length of its own, so it takes that of its first clip.
         let clip_length =
             clips.iter().find(|clip| clip.source == index).map_or(1, |clip| clip.frames.end - clip.frames.start);
         let mut clock = Clock::spanning(context.rate, clip_length);
         clock.span = frame_times.last().map(|last| exact(*last)).or(clock.span);
-        let found = table.optional("points", |node| points(node, media, clock, context))?;
-        let Landmarks { points, lines } = found.unwrap_or(Landmarks { points: Vec::new(), lines: Vec::new() });
+        let reading = probed.reading()?;
+        let found = table.optional("points", |node| points(node, media, reading, clock, context))?;
+        let Landmarks { points, lines, absent, notes, .. } = found.unwrap_or_default();
+        let span = table.get("points").and_then(|node| node.span.clone().or(node.key_span.clone()));
+        context.warnings.extend(notes.into_iter().map(|note| note.at(span.clone())));
         let mut curves: Vec<_> =
             lines.into_iter().enumerate().map(|(index, line)| (format!("line {index}"), line)).collect();
         curves.retain(|(_, line)| line.len() >= 2);
@@ -137,6 +175,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
             frame_times,
             lead,
             points,
+            absent,
             is_as_matched,
             curves,
         })
@@ -156,18 +195,20 @@ fn curve(node: &Node, points: &[Landmark]) -> Result<Vec<usize>> {
     if items.len() < 2 { Err(node.mismatch(wanted)) } else { items.iter().map(index).collect() }
 }
 
-fn points(node: &Node, media: &Media, clock: Clock, context: &mut Context) -> Result<Landmarks> {
+fn points(node: &Node, media: &Media, reading: Reading, clock: Clock, context: &mut Context) -> Result<Landmarks> {
     let landmark = |entry: &Node| {
         let tracks = Tracks::new(clock).read(entry, Shape::Position(media.size))?;
         Ok(Landmark { name: entry.key.to_string(), tracks: [tracks[0].clone(), tracks[1].clone()] })
     };
     match &node.value {
-        Value::Table(entries) => Ok(Landmarks {
-            points: node.within(entries, limits::POINTS)?.iter().map(landmark).collect::<Result<_>>()?,
-            lines: Vec::new(),
-        }),
+        Value::Table(entries) => {
+            let mut found = Landmarks::default();
+            found.points = node.within(entries, limits::POINTS)?.iter().map(landmark).collect::<Result<_>>()?;
+            found.notes.extend(landmarks::off_picture(&found.points, media.size));
+            Ok(found)
+        }
         Value::Text(_) | Value::Path(_) => {
-            landmarks::read(&context.input(node)?, media).map_err(|error| error.at(node.span.clone()))
+            landmarks::read(&context.input(node)?, media, reading).map_err(|error| error.at(node.span.clone()))
         }
         _ => Err(node.mismatch("named points, as in `points.nose = [530, 450]`, or the path of a landmark file")),
     }

@@ -2,8 +2,8 @@
 
 use super::node::{Node, Value};
 use crate::{Error, Result, limits};
-use jsonc_parser::ast;
 use jsonc_parser::common::Ranged;
+use jsonc_parser::{ParseOptions, ScannerOptions, ast};
 use std::path::Path;
 use toml_edit::{Item, TableLike};
 
@@ -38,9 +38,7 @@ pub fn check_backslashes(node: &Node, path: &Path) -> Result<()> {
     if path.exists() {
         return Ok(());
     }
-    let shown = |letter: char| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() };
-    let name: String = text.chars().map(shown).collect();
-    Err(node.error(format!("cannot find {name}: {cause}")).help(BACKSLASHES))
+    Err(node.error(format!("cannot find {text}: {cause}")).help(BACKSLASHES))
 }
 
 pub fn from_toml(text: &str) -> Result<Node> {
@@ -56,7 +54,9 @@ pub fn from_toml(text: &str) -> Result<Node> {
             _ if text.starts_with("```") => "remove the lines of backticks around the project",
             _ => "text needs quotes, as in \"50%\", and brackets must be closed",
         };
-        Error::new(format!("this is not valid TOML: {}", error.message().trim())).at(error.span()).help(help)
+        Error::new(format!("this is not valid TOML: {}", error.message().trim().replace('\n', "; ")))
+            .at(error.span())
+            .help(help)
     })?;
     Ok(Node { span: Some(0..0), ..toml_table(document.as_table()).into() })
 }
@@ -99,8 +99,12 @@ pub fn from_json(text: &str) -> Result<Node> {
             },
         )
     };
+    // A path's backslashes must not pass for JSON5's escapes.
+    let scanning = ScannerOptions { allow_extended_string_escapes: false, ..Default::default() };
+    let parsing =
+        ParseOptions { allow_extended_string_escapes: false, allow_hexadecimal_numbers: false, ..Default::default() };
     // The parser recurses, so the depth is checked first.
-    let (mut scanner, mut depth) = (jsonc_parser::Scanner::new(text), 0usize);
+    let (mut scanner, mut depth) = (jsonc_parser::Scanner::new(text, &scanning), 0usize);
     while let Ok(Some(token)) = scanner.scan() {
         use jsonc_parser::tokens::Token::{CloseBrace, CloseBracket, OpenBrace, OpenBracket};
         match token {
@@ -112,7 +116,7 @@ pub fn from_json(text: &str) -> Result<Node> {
             _ => {}
         }
     }
-    let parsed = jsonc_parser::parse_to_ast(text, &Default::default(), &Default::default());
+    let parsed = jsonc_parser::parse_to_ast(text, &Default::default(), &parsing);
     let value = parsed.map_err(|error| invalid(error.kind().to_string(), error.range().start))?.value;
     json_value(&value.ok_or_else(|| invalid("it is empty".to_owned(), 0))?)
 }

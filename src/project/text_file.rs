@@ -1,12 +1,39 @@
 //! The one place where text files are read.
 
+use crate::threads::lock;
 use crate::{Error, Result, limits};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+/// What came through the pipes that the command line named, since each can be read only once.
+static PIPED: Mutex<Vec<(PathBuf, String)>> = Mutex::new(Vec::new());
+
+pub fn piped(path: &Path) -> Option<String> {
+    lock(&PIPED).iter().find(|(known, _)| known == path).map(|(_, text)| text.clone())
+}
+
+/// Lets `read` take `path` if it is a pipe, or `-` for standard input. A project alone never makes Warpline wait on one.
+#[cfg(feature = "cli")]
+pub fn accept_pipe(path: &Path) -> Result<()> {
+    let is_pipe = path.metadata().is_ok_and(|facts| !facts.is_file() && !facts.is_dir());
+    let text = match piped(path) {
+        None if path == Path::new("-") => read_from(std::io::stdin(), Path::new("standard input"))?,
+        None if is_pipe => {
+            read_from(std::fs::File::open(path).map_err(|cause| Error::file("read", path, cause))?, path)?
+        }
+        _ => return Ok(()),
+    };
+    lock(&PIPED).push((path.to_owned(), text));
+    Ok(())
+}
 
 /// The file's text, with no byte-order mark and with `\n` between its lines.
 pub fn read(path: &Path) -> Result<String> {
+    if let Some(text) = piped(path) {
+        return Ok(text);
+    }
     // Opening a pipe waits for a writer and a device may never end, so the file is looked at first.
     let metadata = path.metadata().map_err(|cause| crate::media::missing(path, &cause))?;
     if !metadata.is_file() {
@@ -34,8 +61,11 @@ pub fn read_from(stream: impl Read, path: &Path) -> Result<String> {
         return Err(too_long(path));
     }
     decode(&bytes).ok_or_else(|| {
-        Error::file("read", path, "it is not text")
-            .help("check that this is the file you meant, and save it as UTF-8 text (from a spreadsheet, as CSV)")
+        let help = match bytes.get(..4) {
+            Some(b"PK\x03\x04" | b"\xd0\xcf\x11\xe0") => "if it is a spreadsheet, save it as CSV",
+            _ => "this should be a project or a landmark file; pictures and videos go to `warpline apply` or `warpline morph`",
+        };
+        Error::file("read", path, "it is not text").help(help)
     })
 }
 

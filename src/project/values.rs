@@ -6,11 +6,14 @@ use crate::geometry::Size;
 use crate::{Result, limits};
 
 pub const KEY_KEYS: &[&str] = &["at", "value", "ease"];
+const PIXELS: &str = "a number of pixels without quotes, or a share such as \"50%\"";
 
 /// What `"50%"` is a share of.
 #[derive(Clone, Copy)]
 pub enum Unit {
     Plain,
+    /// Of a whole turn.
+    Degrees,
     Length(f64),
     /// Across this many pixels, from one outer edge to the other.
     Coordinate(f64),
@@ -42,14 +45,23 @@ pub struct Tracks {
 }
 
 pub fn number(node: &Node, unit: Unit, (least, most): (f64, f64)) -> Result<f64> {
-    let share = || node.text().ok()?.trim().strip_suffix('%')?.trim().parse::<f64>().ok().map(|share| share / 100.0);
-    let value = match (&node.value, share(), unit) {
-        (Value::Number(value), ..) => *value,
-        (_, Some(share), Unit::Plain) => share,
-        (_, Some(share), Unit::Length(whole)) => share * whole,
-        (_, Some(share), Unit::Coordinate(whole)) => share * whole - 0.5,
-        (.., Unit::Plain) => return Err(node.mismatch("a number without quotes")),
-        _ => return Err(node.mismatch("a number of pixels without quotes, or a share such as \"50%\"")),
+    let before = |suffix: &str| node.text().ok()?.trim().strip_suffix(suffix)?.trim().parse::<f64>().ok();
+    let share = before("%").map(|share| share / 100.0);
+    let (written, wanted) = match unit {
+        Unit::Plain => (share, "a number, with no unit and no quotes"),
+        Unit::Degrees => {
+            let turns = share.or(before("turn")).map(|turns| 360.0 * turns);
+            (
+                before("deg").or(before("°")).or(before("rad").map(f64::to_degrees)).or(turns),
+                "a number of degrees, such as 90",
+            )
+        }
+        Unit::Length(whole) => (before("px").or(share.map(|share| share * whole)), PIXELS),
+        Unit::Coordinate(whole) => (before("px").or(share.map(|share| share * whole - 0.5)), PIXELS),
+    };
+    let value = match node.value {
+        Value::Number(value) => value,
+        _ => written.ok_or_else(|| node.mismatch(wanted))?,
     };
     if (least..=most).contains(&value) {
         return Ok(value);

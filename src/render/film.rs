@@ -2,12 +2,14 @@
 
 use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
+use super::versions::Versions;
 use super::{Options, Progress};
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
 use crate::prepare::{Prepared, unwatched};
 use crate::project::Document;
 use crate::raster::Image;
+use crate::text::{count, list};
 use crate::timeline::{Scene, draw};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
@@ -64,7 +66,7 @@ impl Film {
     /// Renders to a video, a still or a numbered sequence, as the name asks. `progress` is called after each frame,
     /// and cancels by returning `Break`. Unless the render is complete, whatever had that name is left as it was.
     ///
-    /// Returns notes on what the format could not hold.
+    /// Returns notes on what the format could not hold, and on whatever else may surprise.
     pub fn render(
         &self,
         output: impl AsRef<Path>,
@@ -74,11 +76,15 @@ impl Film {
         let target = Target::new(output.as_ref(), options.encoding.clone())?;
         let mut frames = options.frames.clone().unwrap_or(0..self.frame_count());
         self.check_range(&frames)?;
-        let notes = self.notes(&target, &frames);
+        let mut notes = self.notes(&target, &frames);
         if target.is_still() {
             frames.end = frames.start + 1;
         }
-        self.write(&target, frames, target.holds_sound(), &mut progress)?;
+        let versions = Versions::of(&self.0.media);
+        // A source that was replaced would be blamed as damaged.
+        self.write(&target, frames, target.holds_sound(), &mut progress)
+            .map_err(|error| versions.change().unwrap_or(error))?;
+        notes.extend(versions.change());
         Ok(notes)
     }
 
@@ -130,6 +136,14 @@ impl Film {
             let note = format!("{name} holds only frame {}, of {} frames", frames.start, frames.end - frames.start);
             notes.push(Error::new(note).help("pick one with --at, or name a sequence such as f_%03d.png"));
         }
+        if let stale @ [_, ..] = &target.files_from(self.frame_count())[..] {
+            let note = format!(
+                "{name} has {}, but older files go on from there: {}",
+                count(self.frame_count(), "frame"),
+                list(stale)
+            );
+            notes.push(Error::new(note).help("remove them, or they will pass for part of this sequence"));
+        }
         notes.extend(target.compromise(timeline.size, timeline.rate).map(|what| Error::new(format!("{name} {what}"))));
         if timeline.look.background[3] < 1.0 && !target.holds_alpha() {
             notes.push(Error::new(format!("{name} cannot hold transparency, so the picture was laid over black")));
@@ -162,7 +176,8 @@ impl Film {
         let count = self.frame_count();
         if frames.is_empty() || frames.end > count {
             return Err(Error::new(format!(
-                "the range {frames:?} is empty or outside the film, which has {count} frames"
+                "the range {frames:?} is empty or outside the film, which has {}",
+                crate::text::count(count, "frame")
             ))
             .help(format!("frames count from 0 and a range leaves out its end, so the whole film is 0..{count}"))
             .wrong_call());

@@ -11,6 +11,7 @@ mod pipeline;
 mod readers;
 mod sheet;
 mod stmap;
+mod versions;
 
 pub use film::{Film, refuse_overwriting};
 pub use options::{Options, Progress};

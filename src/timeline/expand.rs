@@ -1,6 +1,6 @@
 //! Sizes the frame to hold the whole of the warped picture.
 
-use super::Timeline;
+use super::{Timeline, spread};
 use crate::geometry::{Point, Size, bounds, inverse, transform, translation};
 use crate::warp::{Chain, Map, Step};
 use crate::{Error, Result};
@@ -22,8 +22,15 @@ impl Timeline {
             let (size, last) =
                 (self.sources[clip.source].size, if is_constant { clip.frames.start } else { clip.frames.end - 1 });
             let stride = (last - clip.frames.start).div_ceil(MOMENTS).max(1);
-            for frame in clip.frames.start..=last {
-                let steps = self.effects_and_fit(index, frame).filter(|step| !matches!(step, Step::Edge(..))).collect();
+            let searched = (clip.frames.start..=last).step_by(stride as usize);
+            for frame in spread(clip.frames.start..last + 1)
+                .filter(|frame| (frame - clip.frames.start) % stride != 0)
+                .chain(searched)
+            {
+                let steps = self
+                    .effects_and_fit(index, frame)
+                    .filter(|step| !matches!(step, Step::Edge(..) | Step::Bounded(_)))
+                    .collect();
                 let search = (frame - clip.frames.start) % stride == 0 || frame == last;
                 let (low, high) = bounds(reached.drain(..).chain(outline(steps, size, self.canvas, search)?));
                 reached.extend([low, high].into_iter().filter(|corner| corner.x.is_finite()));

@@ -19,7 +19,7 @@ pub use sound::{SAMPLE_RATE, Stereo};
 pub use draw::{Drawn, draw, draw_pixels};
 pub use inspect::Inspection;
 pub use links::{Links, Pair};
-pub use model::{Clip, Fit, Landmark, Look, Source, TIMESTAMP_SLACK, Timeline, frame_on_show};
+pub use model::{Clip, Fit, Landmark, Look, Source, TIMESTAMP_SLACK, Timeline, frame_on_show, spread};
 pub use morph::{Morph, Warp};
 pub use regions::{Outline, Region};
 pub use scene::{Layer, Scene, Side, SourceFrame, effect_steps};

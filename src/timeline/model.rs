@@ -86,6 +86,8 @@ pub struct Source {
     /// Seconds by which a frame may be shown early.
     pub lead: f64,
     pub points: Vec<Landmark>,
+    /// Points that its landmark file lists as missing.
+    pub absent: usize,
     /// For each point, whether matching wrote it and nobody has changed it since.
     pub is_as_matched: Vec<bool>,
     /// Named contours, each through at least two of the points.
@@ -97,6 +99,15 @@ pub const TIMESTAMP_SLACK: f64 = 0.000_9;
 
 pub fn frame_on_show(frame_times: &[f64], time: f64) -> usize {
     frame_times.partition_point(|start| *start <= time + TIMESTAMP_SLACK).saturating_sub(1)
+}
+
+/// All the frames, or where looking at each would take too long, some from all over them and the last.
+pub fn spread(frames: Range<u64>) -> impl Iterator<Item = u64> {
+    /// An hour at 30 frames a second.
+    const MOST: u64 = 108_000;
+    let stride = (frames.end - frames.start).div_ceil(MOST).max(1);
+    let last = (stride > 1).then(|| frames.end - 1);
+    frames.step_by(stride as usize).chain(last)
 }
 
 impl Source {

@@ -92,6 +92,8 @@ pub enum Step {
     Matrix(Matrix),
     Mesh(Mesh),
     Edge(Edge, Size),
+    /// What the next steps show ends at the canvas, even where a transparent edge has let a position leave it.
+    Bounded(Size),
     Map(Arc<dyn Map>),
     /// Shows no picture.
     Nothing,
@@ -116,7 +118,7 @@ impl Chain {
     pub fn new(steps: impl IntoIterator<Item = Step>, output: Size) -> Self {
         let mut stages = Vec::new();
         let mut affine = Matrix::identity();
-        let mut steps = steps.into_iter().filter(|step| !matches!(step, Step::Edge(Edge::Transparent, _))).peekable();
+        let mut steps = without_idle_edges(steps).peekable();
         let is_affine_step = |step: &Step| matches!(step, Step::Matrix(matrix) if is_affine(matrix));
         while let Some(step) = steps.next() {
             let before = std::mem::replace(&mut affine, Matrix::identity());
@@ -136,6 +138,7 @@ impl Chain {
                 }
                 Step::Matrix(matrix) => Stage::Map(Arc::new(Pointwise(projective(&matrix)))),
                 Step::Edge(edge, canvas) => Stage::Edge(edge, canvas),
+                Step::Bounded(canvas) => Stage::Map(Arc::new(Pointwise(within(canvas)))),
                 Step::Map(map) => Stage::Map(map),
                 Step::Nothing => Stage::Map(Arc::new(Pointwise(|_, _| (f32::NAN, f32::NAN)))),
             };
@@ -236,6 +239,24 @@ impl Map for Stage {
             Self::Map(map) => map.apply(xs, ys),
         }
     }
+}
+
+/// A transparent edge moves nothing, and a bound has work only after one.
+fn without_idle_edges(steps: impl IntoIterator<Item = Step>) -> impl Iterator<Item = Step> {
+    let mut may_be_outside = false;
+    steps.into_iter().filter(move |step| match step {
+        Step::Edge(edge, _) => {
+            may_be_outside = *edge == Edge::Transparent;
+            !may_be_outside
+        }
+        Step::Bounded(_) => may_be_outside,
+        _ => true,
+    })
+}
+
+fn within(canvas: Size) -> impl Fn(f32, f32) -> (f32, f32) + Copy {
+    let (right, bottom) = (canvas.width as f32 - 0.5, canvas.height as f32 - 0.5);
+    move |x, y| if (x >= -0.5) & (x < right) & (y >= -0.5) & (y < bottom) { (x, y) } else { (f32::NAN, f32::NAN) }
 }
 
 fn projective(matrix: &Matrix) -> impl Fn(f32, f32) -> (f32, f32) + Copy + use<> {

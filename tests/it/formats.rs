@@ -74,7 +74,11 @@ fn odd_sizes_work_and_say_what_was_done() {
     assert!(frame.get_pixel(81, 65)[1].abs_diff(frame.get_pixel(80, 64)[1]) < 9);
     for format in ["webm", "mov", "mkv"] {
         desk.run(&format!("{APPLY} -o out.{format}"));
-        assert!(mean_error(&desk.decode(&format!("out.{format}"), (81, 65))[0], &expected[0]) < 5.0, "{format}");
+        // ProRes has its chroma on the left, which swscale must be told.
+        let siting = if format == "mov" { ":in_h_chr_pos=0" } else { "" };
+        let scale = format!("-vf scale=flags=accurate_rnd+full_chroma_int+bicubic{siting}");
+        let decoded = split(&desk.ffmpeg(&format!("-i out.{format} {scale} -f rawvideo -pix_fmt rgba -")), (81, 65));
+        assert!(mean_error(&decoded[0], &expected[0]) < 5.0, "{format}");
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod align;
 mod automatic;
+mod chains;
 mod colour;
 mod commands;
 mod controls;
@@ -12,6 +13,7 @@ mod effects;
 mod faults;
 mod folds;
 mod footage;
+mod foreign;
 mod formats;
 mod landmarks;
 mod mistakes;
@@ -29,4 +31,6 @@ mod stills;
 mod subjects;
 mod support;
 mod timeline;
+mod typing;
 mod video;
+mod work;

@@ -8,8 +8,9 @@ export const keysOf = (written) => (Array.isArray(written) && written[0]?.value 
 
 /** @param {Key} key @param {Clock} clock */
 export function secondsOf({ at }, { span, fps }) {
-  const unit = { f: 1 / fps, "%": span / 100 }[String(at).slice(-1)] ?? 1;
-  return parseFloat(String(at)) * unit;
+  const text = String(at).trim();
+  if (text.includes(":")) return text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
+  return parseFloat(text) * ({ f: 1 / fps, "%": span / 100, ms: 0.001, min: 60 }[text.match(/[a-z%]*$/)?.[0] ?? ""] ?? 1);
 }
 
 /** @param {Key} key @param {Clock} clock */

@@ -120,7 +120,8 @@ impl Losses<'_> {
     pub fn tail(&self, ending: Ending) -> Range<f64> {
         let stamps = &self.scan.picture;
         // These demuxers pass on what they have of a last frame, and do not say so.
-        let is_partial = matches!(&*self.scan.demuxer, "mpegts" | "asf") || stamps.last().is_some_and(|stamp| stamp.corrupt);
+        let is_partial =
+            matches!(&*self.scan.demuxer, "mpegts" | "asf") || stamps.last().is_some_and(|stamp| stamp.corrupt);
         let whole = match self.scan.widest_leap {
             // AVI counts its frames, so all that follow a lost one are out of place.
             (bytes, next) if self.scan.demuxer == "avi" && ending == Ending::Unknown && bytes > CHUNK_HEADERS => {

@@ -84,6 +84,16 @@ impl Target {
         frames.map(|frame| pattern.folder.join(pattern.name(frame))).collect()
     }
 
+    /// The names of the files that are there already and continue a sequence from frame `first`.
+    pub fn files_from(&self, first: u64) -> Vec<String> {
+        let Form::Sequence(_, pattern) = &self.form else { return Vec::new() };
+        let entries = pattern.folder.read_dir().into_iter().flatten().flatten();
+        let mut numbers: Vec<u64> = entries.filter_map(|entry| pattern.number(&entry.file_name())).collect();
+        numbers.retain(|number| *number >= first);
+        numbers.sort_unstable();
+        numbers.into_iter().map(|number| pattern.name(number).to_string_lossy().into_owned()).collect()
+    }
+
     pub fn holds_alpha(&self) -> bool {
         match self.form {
             Form::Stream(format) => format == StreamFormat::Raw,
@@ -182,7 +192,9 @@ impl Form {
         let videos = CONTAINERS.iter().map(|container| container.extension);
         let stills = stills::FORMATS.iter().map(|(name, _)| *name).filter(|name| *name != "webp");
         let known: Vec<&str> = videos.chain(["gif", "y4m"]).chain(stills).collect();
-        Err(Error::new(format!("cannot tell what format to write {} in: `{name}` is not one", path.display()))
+        let fault =
+            if name.is_empty() { "its name has no extension".to_owned() } else { format!("`{name}` is not one") };
+        Err(Error::new(format!("cannot tell what format to write {} in: {fault}", path.display()))
             .help(format!("end the name with one of: .{}", known.join(" ."))))
     }
 }

@@ -4,7 +4,7 @@ use super::gather::TimeUnit;
 use super::numbers::is_number;
 use super::rows::Row;
 use crate::Result;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 /// Headings of the column that names points, best first.
 pub const NAMES: &[&str] = &[
@@ -28,6 +28,8 @@ pub const NAMES: &[&str] = &[
     "#",
 ];
 const ADD_HEADER: &str = "put a header above the rows, such as `x,y`, `name,x,y` or `frame,name,x,y`";
+const ADD_HEADER_OR_SIDE: &str = "put a header such as `frame,name,x,y` above the rows; or if they hold both sides, name the \
+    file alone after --points, or give each source its `points_side`";
 
 pub struct Columns {
     pub name: Option<usize>,
@@ -35,6 +37,8 @@ pub struct Columns {
     /// The columns of x and y, with their point's name if the header gives it.
     pub pairs: Vec<(Option<String>, [usize; 2])>,
     pub count: usize,
+    /// The headings of x columns that are no landmarks.
+    pub left_out: Vec<String>,
 }
 
 /// A heading without its unit, as in `x (px)`.
@@ -63,6 +67,19 @@ fn coordinate(heading: &str) -> Option<(&str, usize)> {
     [['x', 'X'], ['y', 'Y']].into_iter().enumerate().find_map(on_axis)
 }
 
+/// Whether a pair of columns is a face's box or the direction of its gaze. `headings` are all the table's, made plain.
+fn is_box_or_gaze(point: &str, headings: &HashSet<&String>) -> bool {
+    let point = plain(point);
+    let has_width = ["w", "width"]
+        .iter()
+        .any(|width| headings.contains(&format!("{point}{width}")) || headings.contains(&format!("{width}{point}")));
+    has_width
+        || point.ends_with("rect")
+        || point.contains("bbox")
+        || point.contains("gaze")
+        || matches!(&*point, "min" | "max")
+}
+
 pub fn is_header(row: &Row) -> bool {
     let has = |axis| row.cells.iter().any(|cell| coordinate(cell).is_some_and(|found| found.1 == axis));
     has(0) && has(1) && row.numbers() < 2
@@ -86,6 +103,13 @@ impl Columns {
                 return Err(header.error(format!("two columns are headed `{cell}`")).help("rename or remove one"));
             }
         }
+        let all_headings = headings.iter().collect();
+        let is_no_landmark = |point: &str| is_box_or_gaze(point, &all_headings);
+        let mut left_out = Vec::new();
+        if found.iter().filter(|(point, _)| !is_no_landmark(point)).count() >= 2 {
+            let others = found.extract_if(.., |(point, _)| is_no_landmark(point));
+            left_out.extend(others.filter_map(|(_, columns)| Some(format!("`{}`", header.cell(columns[0]?)))));
+        }
         // Beside a plain `x` and `y`, a column such as `error_x` is not a point.
         if found.iter().any(|(point, _)| point.is_empty()) {
             found.retain(|(point, _)| point.is_empty());
@@ -101,7 +125,24 @@ impl Columns {
                 .help("give each point a column for x and one for y")),
         };
         let pairs = found.into_iter().map(pair).collect::<Result<_>>()?;
-        Ok(Self { name, time, pairs, count: header.cells.len() })
+        Ok(Self { name, time, pairs, count: header.cells.len(), left_out })
+    }
+
+    /// pandas heads unnamed columns `0,1` or `0,1,2`, with an empty cell over any index. `next` is the row after.
+    pub fn numbered(first: &Row, next: &Row) -> Option<Self> {
+        let x = usize::from(first.cell(0).is_empty());
+        let is_numbered =
+            matches!(first.cells.len() - x, 2 | 3) && first.cells[x..].iter().zip(["0", "1", "2"]).all(|(a, b)| a == b);
+        // Then it is point 0 at (1, 2).
+        let is_indexed = x == 0 && first.cells.len() == 3 && next.cell(0) == "1";
+        let columns = Self {
+            name: None,
+            time: None,
+            pairs: vec![(None, [x, x + 1])],
+            count: first.cells.len(),
+            left_out: Vec::new(),
+        };
+        (is_numbered && !is_indexed && is_number(next.cell(x))).then_some(columns)
     }
 
     /// The layout of rows that have no header, where it can be told. `rest` are those after `first`.
@@ -119,10 +160,14 @@ impl Columns {
             _ => {
                 let message =
                     format!("cannot tell which of these {} values are x and y, or what the others are", numeric.len());
-                return Err(first.error(message).help(ADD_HEADER));
+                return Err(first.error(message).help(if numeric == [true; 4] {
+                    ADD_HEADER_OR_SIDE
+                } else {
+                    ADD_HEADER
+                }));
             }
         };
-        Ok(Self { name, time, pairs: vec![(None, [x, x + 1])], count: numeric.len().max(2) })
+        Ok(Self { name, time, pairs: vec![(None, [x, x + 1])], count: numeric.len().max(2), left_out: Vec::new() })
     }
 }
 

@@ -1,9 +1,10 @@
 //! The formats that say how many points follow: `.tem`, `.pts` and `.asf`.
 
-use super::Landmarks;
+use super::convention::{Convention, Origin, Units};
+use super::found::Landmarks;
 use super::numbers::Numbers;
 use super::rows::Row;
-use crate::geometry::{Point, Size};
+use crate::geometry::Point;
 use crate::timeline::Landmark;
 use crate::{Error, Result, limits};
 use std::iter::Peekable;
@@ -71,7 +72,7 @@ pub fn tem(
         }
     }
     check_end(rows)?;
-    Ok(Landmarks { points, lines })
+    Ok(Landmarks { points, lines, ..Landmarks::default() })
 }
 
 /// Three rows: whether the line is closed, its number of points, and their indices.
@@ -116,10 +117,12 @@ pub fn pts(heading: &Row, rows: impl Iterator<Item = Result<Row>>, numbers: Numb
     let count = count.ok_or_else(|| heading.error("this is not a number of points").help("write `n_points: 68`"))?;
     let is_preamble = |row: &Row| row.cells == ["{"] || row.cell(0).starts_with("image_size");
     let mut rows = rows.skip_while(|row| row.as_ref().is_ok_and(is_preamble)).peekable();
-    let point = |row: &Row| Ok(pair(row, numbers)?.add_scalar(-1.0));
-    let points = points((heading, count), &mut rows, |row| row.cells == ["}"], point)?;
+    let points = points((heading, count), &mut rows, |row| row.cells == ["}"], |row| pair(row, numbers))?;
     check_end(rows.skip(1))?;
-    Ok(Landmarks { points, lines: Vec::new() })
+    Ok(Landmarks {
+        convention: Convention { origin: Some(Origin::One), ..Convention::default() },
+        ..Landmarks::of(points)
+    })
 }
 
 pub fn asf(
@@ -127,7 +130,6 @@ pub fn asf(
     count: usize,
     rows: impl Iterator<Item = Result<Row>>,
     numbers: Numbers,
-    size: Size,
 ) -> Result<Landmarks> {
     let point = |row: &Row| {
         let share = numbers.point(row, [2, 3])?;
@@ -137,11 +139,12 @@ pub fn asf(
                 .error("an .asf file gives x and y as fractions of the picture's size, and these are not")
                 .help("divide them by its width and height, or write plain `x y` rows"));
         }
-        Ok(share.component_mul(&size.extent()))
+        Ok(share)
     };
     // The picture's name may follow the points.
     let mut rows = rows.peekable();
     let points = points((heading, count), &mut rows, |row| row.numbers() < 2, point)?;
     check_end(rows.skip(1))?;
-    Ok(Landmarks { points, lines: Vec::new() })
+    let convention = Convention { units: Some(Units::Fractions), origin: Some(Origin::Zero), y: None };
+    Ok(Landmarks { convention, ..Landmarks::of(points) })
 }

@@ -1,16 +1,17 @@
 //! Gathers positions into named points and tracks.
 
-use super::Subject;
+use super::found::{Landmarks, Subject};
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::Point;
 use crate::timeline::Landmark;
-use crate::{Error, Result, limits};
-use std::collections::HashMap;
+use crate::{Error, Result, limits, text};
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub enum TimeUnit {
     Frames,
+    FramesFromOne,
     Seconds,
     Milliseconds,
 }
@@ -43,6 +44,7 @@ impl TimeUnit {
     /// `value` in the source's own seconds.
     pub fn seconds(self, value: f64, subject: Subject) -> Result<f64> {
         let seconds = match self {
+            Self::FramesFromOne => return Self::Frames.seconds(value - 1.0, subject),
             Self::Seconds => value,
             Self::Milliseconds => value / 1000.0,
             Self::Frames if value < 0.0 || value.fract() != 0.0 => {
@@ -109,7 +111,7 @@ impl Gathered {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Vec<Landmark>> {
+    pub fn finish(self) -> Result<Landmarks> {
         // One missing row would give all after it their neighbours' numbers.
         let most = self.unnamed.values().map(|(count, _)| *count).max().unwrap_or(0);
         let short = self.unnamed.into_values().filter(|(count, _)| *count < most).min_by_key(|(_, span)| span.start);
@@ -118,8 +120,35 @@ impl Gathered {
                 .at(Some(span))
                 .help("give every point at every time, or add a `name` column"));
         }
-        self.points.into_iter().map(|(name, samples)| landmark(name, samples)).collect()
+        let mut notes = Vec::new();
+        let tracks = join_spellings(self.points, &mut notes);
+        let points = tracks.into_iter().map(|(name, samples)| landmark(name, samples)).collect::<Result<_>>()?;
+        Ok(Landmarks { notes, ..Landmarks::of(points) })
     }
+}
+
+/// Tracks whose names differ only in letter case or Unicode form are one, unless both have a key at one time.
+fn join_spellings(points: Vec<(String, Vec<Sample>)>, notes: &mut Vec<Error>) -> Vec<(String, Vec<Sample>)> {
+    let mut joined: Vec<(String, Vec<Sample>)> = Vec::new();
+    let mut indices = HashMap::new();
+    for (name, samples) in points {
+        let index = *indices.entry(text::folded(&name)).or_insert(joined.len());
+        let is_apart = |(_, earlier): &&mut (String, Vec<Sample>)| {
+            let times: HashSet<_> = earlier.iter().map(|sample| sample.time.map(f64::to_bits)).collect();
+            let is_free = |time: f64| !times.contains(&Some(time.to_bits()));
+            !times.contains(&None) && samples.iter().all(|sample| sample.time.is_some_and(is_free))
+        };
+        match joined.get_mut(index).filter(is_apart) {
+            Some((first, earlier)) => {
+                let note =
+                    Error::new(format!("`{name}` is `{first}` in other letters, and was taken for the same track"));
+                notes.push(note.at(Some(samples[0].span.clone())).help("spell them alike, or give them unlike names"));
+                earlier.extend(samples);
+            }
+            None => joined.push((name, samples)),
+        }
+    }
+    joined
 }
 
 fn landmark(name: String, mut samples: Vec<Sample>) -> Result<Landmark> {

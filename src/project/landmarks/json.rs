@@ -1,13 +1,15 @@
 //! Points in JSON: a list of them, or an object of names.
 
+use super::choosing::{Face, one_face};
 use super::columns::{NAMES, plain};
+use super::found::{Landmarks, Subject};
 use super::gather::{Gathered, TimeUnit};
-use super::{Subject, rows};
+use super::rows;
 use crate::animation::{Clock, exact};
 use crate::geometry::Point;
 use crate::project::node::{Node, Value};
 use crate::project::syntax;
-use crate::project::values::{Shape, Tracks, Unit, number};
+use crate::project::values::{Shape, Tracks, Unit, is_keyed, number};
 use crate::timeline::Landmark;
 use crate::{Result, limits};
 
@@ -18,17 +20,47 @@ pub fn is_json(text: &str) -> bool {
     first.is_some_and(|line| line.starts_with(['[', '{']) || line.starts_with("/*"))
 }
 
-pub fn read(text: &str, subject: Subject) -> Result<Vec<Landmark>> {
+pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
     let root = syntax::from_json(text)?.named("points");
     let node = ["points", "landmarks"].into_iter().find_map(|key| field(&root, key)).filter(|node| !is_point(node));
-    let node = node.unwrap_or(&root);
+    // As in MediaPipe's `face_landmarks`.
+    let is_set = |entry: &&Node| {
+        ["landmarks", "points"].iter().any(|word| plain(&entry.key).ends_with(word))
+            && !is_point(entry)
+            && !is_track(entry)
+    };
+    let node = node.or_else(|| root.entries().ok()?.iter().find(is_set)).unwrap_or(&root);
     match &node.value {
+        Value::List(items) if items.first().is_some_and(is_list_of_points) => faces(items, subject),
         Value::List(items) => list(items, subject),
         Value::Table(entries) => {
-            node.within(entries, limits::POINTS)?.iter().map(|entry| named(entry, subject)).collect()
+            let points = node.within(entries, limits::POINTS)?.iter().map(|entry| named(entry, subject));
+            points.collect::<Result<_>>().map(Landmarks::of)
         }
         _ => Err(node.mismatch("a list of points, or an object of named points")),
     }
+}
+
+fn first_item(node: &Node) -> Option<&Node> {
+    if let Value::List(items) = &node.value { items.first() } else { None }
+}
+
+fn is_track(node: &Node) -> bool {
+    first_item(node).is_some_and(|key| key.get("at").is_some() || key.get("value").is_some())
+}
+
+fn is_list_of_points(node: &Node) -> bool {
+    first_item(node).is_some_and(|first| is_point(first) || field(first, "x").is_some())
+}
+
+/// A list for each face that a detector has found.
+fn faces(items: &[Node], subject: Subject) -> Result<Landmarks> {
+    let face = |item: &Node| {
+        let found = list(item.items("a list of points", limits::POINTS)?, subject)?;
+        let points = found.points.into_iter().map(|point| (point.name.clone(), point.at(0.0))).collect();
+        Ok(Face { points, ..Face::default() })
+    };
+    one_face(vec![(None, items.iter().map(face).collect::<Result<_>>()?)], subject)
 }
 
 fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {
@@ -36,12 +68,12 @@ fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {
 }
 
 fn is_point(node: &Node) -> bool {
-    matches!(&node.value, Value::List(items) if matches!(items.first().map(|item| &item.value), Some(Value::Number(_))))
+    first_item(node).is_some_and(|first| matches!(first.value, Value::Number(_)))
 }
 
 fn point(node: &Node, subject: Subject) -> Result<Point> {
     let (x, y) = match &node.value {
-        Value::List(items) if items.len() == 2 => (&items[0], &items[1]),
+        Value::List(items) if matches!(items.len(), 2 | 3) => (&items[0], &items[1]),
         _ => field(node, "x").zip(field(node, "y")).ok_or_else(|| node.mismatch(POINT))?,
     };
     let read =
@@ -49,7 +81,7 @@ fn point(node: &Node, subject: Subject) -> Result<Point> {
     Ok(Point::new(read(x, subject.size.width)?, read(y, subject.size.height)?))
 }
 
-fn list(items: &[Node], subject: Subject) -> Result<Vec<Landmark>> {
+fn list(items: &[Node], subject: Subject) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     for item in items {
         let name = NAMES.iter().find_map(|key| field(item, key)).map(|name| name.as_written("a name in quotes"));
@@ -66,7 +98,12 @@ fn list(items: &[Node], subject: Subject) -> Result<Vec<Landmark>> {
 
 /// A position or keys, as a project writes them.
 fn named(entry: &Node, subject: Subject) -> Result<Landmark> {
-    if entry.entries().is_ok() {
+    if is_keyed(entry) && !is_track(entry) {
+        return Err(entry
+            .error(format!("`{}` is not a point", entry.key))
+            .help(format!("write {POINT}, or put a list of them under \"points\"")));
+    }
+    if entry.entries().is_ok() || (is_point(entry) && entry.child("2").is_some()) {
         return Ok(Landmark::fixed(&*entry.key, point(entry, subject)?));
     }
     let clock = Clock { rate: subject.rate, span: subject.frame_times.last().map(|last| exact(*last)) };

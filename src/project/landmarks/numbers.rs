@@ -44,10 +44,10 @@ fn is_grouped(cell: &str, mark: char) -> bool {
 }
 
 impl Numbers {
-    pub fn of(text: &str, separator: u8) -> Self {
+    pub fn of(rows: Rows, text: &str, separator: u8) -> Self {
         let (mut decimal_comma, mut decimal_point) = (false, false);
         if text.contains(',') {
-            let rows = Rows::new(text, separator).map_while(Result::ok).filter(|row| row.numbers() >= 2);
+            let rows = rows.map_while(Result::ok).filter(|row| row.numbers() >= 2);
             for cell in rows.take(limits::KEYS).flat_map(|row| row.cells) {
                 let mark = decimal_mark(&cell);
                 if cell.contains(mark) && is_number(&cell) && !is_grouped(&cell, mark) {

@@ -4,14 +4,20 @@ use crate::timeline::{Landmark, Pair};
 use crate::{Error, Result, text};
 use std::collections::HashMap;
 use std::path::Path;
+use unicode_normalization::UnicodeNormalization;
 
 /// Files list their points in order, so a missing one would shift all that follow.
 pub fn check_lengths([(first, count), (second, other)]: [(&Path, usize); 2]) -> Result<()> {
     if count == other {
         return Ok(());
     }
-    Err(Error::new(format!("{} has {count} points, but {} has {other}", first.display(), second.display()))
-        .help("use landmark files with the same points in the same order"))
+    Err(Error::new(format!(
+        "{} has {}, but {} has {other}",
+        first.display(),
+        text::count(count, "point"),
+        second.display()
+    ))
+    .help("use landmark files with the same points in the same order"))
 }
 
 /// The pairs, and a warning for each side that has names of its own. Each side comes with what to call it.
@@ -20,20 +26,44 @@ pub fn pair_by_name(
     sides: [(&str, &[Landmark]); 2],
     has_other_use: impl Fn(usize, usize) -> bool,
 ) -> (Vec<Pair>, Vec<Error>) {
+    // Systems differ in how they store an accent.
+    let key = |point: &Landmark| point.name.nfc().collect::<String>();
     let indices: [HashMap<&str, usize>; 2] =
-        sides.map(|(_, points)| points.iter().enumerate().map(|(index, point)| (&*point.name, index)).collect());
-    let warning = |(side, other): (usize, usize)| {
-        let names = sides[side].1.iter().map(|point| &*point.name);
-        let lone: Vec<String> = names
-            .enumerate()
-            .filter(|(index, name)| !indices[other].contains_key(name) && !has_other_use(side, *index))
-            .map(|(_, name)| format!("`{name}`"))
-            .collect();
-        let message =
-            format!("ignoring points that {} has and {} lacks: {}", sides[side].0, sides[other].0, text::list(&lone));
-        (!lone.is_empty()).then(|| Error::new(message).help("give both the same names"))
+        sides.map(|(_, points)| points.iter().map(|point| &*point.name).zip(0..).collect());
+    let composed: [HashMap<String, usize>; 2] = sides.map(|(_, points)| points.iter().map(key).zip(0..).collect());
+    let partner = |side: usize, point: &Landmark| {
+        let by_accents = || {
+            composed[1 - side]
+                .get(&key(point))
+                .filter(|index| !indices[side].contains_key(&*sides[1 - side].1[**index].name))
+        };
+        indices[1 - side].get(&*point.name).or_else(by_accents).copied()
     };
-    let pairs =
-        sides[0].1.iter().enumerate().filter_map(|(index, point)| Some([index, *indices[1].get(&*point.name)?]));
-    (pairs.collect(), [(0, 1), (1, 0)].into_iter().filter_map(warning).collect())
+    let warning = |side: usize| {
+        let [(own_name, own), (other_name, others)] = [sides[side], sides[1 - side]];
+        let lone = own
+            .iter()
+            .enumerate()
+            .filter(|(index, point)| partner(side, point).is_none() && !has_other_use(side, *index));
+        let lone: Vec<String> = lone.map(|(_, point)| format!("`{}`", point.name)).collect();
+        match (lone.len(), others.len()) {
+            (0, _) => None,
+            (count, 0) => Some(
+                Error::new(format!(
+                    "ignoring the {} of {own_name}, since {other_name} has none",
+                    text::count(count, "point")
+                ))
+                .help(format!("give {other_name} the same landmarks, in a file beside it or with --points")),
+            ),
+            _ => Some(
+                Error::new(format!(
+                    "ignoring points that {own_name} has and {other_name} lacks: {}",
+                    text::list(&lone)
+                ))
+                .help("give both the same names"),
+            ),
+        }
+    };
+    let pairs = sides[0].1.iter().enumerate().filter_map(|(index, point)| Some([index, partner(0, point)?]));
+    (pairs.collect(), [0, 1].into_iter().filter_map(warning).collect())
 }

@@ -1,6 +1,9 @@
 //! Text to rows of cells, whatever separates them.
 
-use super::numbers::is_number;
+use super::found::Subject;
+use super::gather::TimeUnit;
+use super::numbers::{Numbers, is_number};
+use crate::geometry::Point;
 use crate::{Error, Result, limits};
 use std::io::Cursor;
 use std::ops::Range;
@@ -26,6 +29,21 @@ impl Row {
         self.cells.get(column).map_or("", String::as_str)
     }
 
+    /// In a header, the column that has just this heading.
+    pub fn column(&self, heading: &str) -> Option<usize> {
+        self.cells.iter().position(|cell| cell == heading)
+    }
+
+    pub fn check_width(&self, header: &Self) -> Result<()> {
+        let message =
+            format!("this row has {} values, but the table has {} columns", self.cells.len(), header.cells.len());
+        if self.cells.len() == header.cells.len() {
+            Ok(())
+        } else {
+            Err(self.error(message).help("check that the file is whole"))
+        }
+    }
+
     pub fn numbers(&self) -> usize {
         self.cells.iter().filter(|cell| is_number(cell)).count()
     }
@@ -47,6 +65,82 @@ impl Row {
     }
 }
 
+/// A text with its separator and its way of writing numbers worked out.
+pub struct Sheet<'a> {
+    pub text: &'a str,
+    pub separator: u8,
+    pub numbers: Numbers,
+    hashes: Hashes,
+}
+
+/// What a row that starts like `#4,` is.
+#[derive(Clone, Copy, PartialEq)]
+enum Hashes {
+    Comments,
+    Names,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let separator = separator(text);
+        let mut data = Rows::new(text, separator).take(SAMPLE).flatten().filter(|row| row.numbers() >= 2);
+        // Among rows that start with a number, it is one of them that was put aside.
+        let hashes = if data.any(|row| is_number(row.cell(0))) { Hashes::Comments } else { Hashes::Names };
+        Self {
+            text,
+            separator,
+            numbers: Numbers::of(Rows { hashes, ..Rows::new(text, separator) }, text, separator),
+            hashes,
+        }
+    }
+
+    pub fn rows(&self) -> Rows<'a> {
+        Rows { hashes: self.hashes, ..Rows::new(self.text, self.separator) }
+    }
+
+    pub fn first(&self) -> Option<Row> {
+        self.rows().next()?.ok()
+    }
+
+    /// The rows under a header that comes first. Files that were joined repeat it.
+    pub fn body(&self, header: &Row) -> impl Iterator<Item = Result<Row>> {
+        self.rows().filter(|row| !row.as_ref().is_ok_and(|row| row.cells == header.cells))
+    }
+
+    /// `None` where a program has left a point out: with nothing, with NaN or with infinity.
+    pub fn point_if_placed(&self, row: &Row, pair: [usize; 2]) -> Result<Option<Point>> {
+        let is_blank =
+            |cell: &str| cell.is_empty() || cell == "NA" || cell.parse().is_ok_and(|value: f64| !value.is_finite());
+        (!pair.iter().all(|column| is_blank(row.cell(*column)))).then(|| self.numbers.point(row, pair)).transpose()
+    }
+
+    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), subject: Subject) -> Result<f64> {
+        let seconds = unit.seconds(self.numbers.read(row, column, "frame or time")?, subject);
+        seconds.map_err(|error| error.at(Some(row.span.clone())))
+    }
+
+    /// The first comment that is shaped like a point whose name starts with the mark, in a table of `width` columns.
+    pub fn doubtful_comment(&self, width: usize) -> Option<Range<usize>> {
+        let mut end = 0;
+        self.text.split_inclusive('\n').find_map(|line| {
+            let start = end;
+            end += line.len();
+            let rest = comment(line).filter(|rest| !rest.starts_with(char::is_whitespace))?;
+            let row = Rows::new(rest, self.separator).next()?.ok()?;
+            let is_read = self.hashes == Hashes::Names && is_numbered_point(line);
+            (row.cells.len() == width && row.numbers() >= 2 && !is_read).then(|| start..start + line.trim_end().len())
+        })
+    }
+}
+
+/// Whether a line is like `#4,30,100`.
+fn is_numbered_point(line: &str) -> bool {
+    let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
+    let mut words = rest.trim_end().split(|letter: char| letter.is_ascii() && SEPARATORS.contains(&(letter as u8)));
+    words.next().is_some_and(|number| number.parse::<u32>().is_ok())
+        && words.filter(|word| is_number(word)).count() >= 2
+}
+
 /// The rows that hold something, read one at a time so that limits are met before memory is taken.
 pub struct Rows<'a> {
     text: &'a str,
@@ -54,11 +148,13 @@ pub struct Rows<'a> {
     /// `None` where spaces separate.
     reader: Option<csv::Reader<Cursor<&'a str>>>,
     separator: u8,
+    hashes: Hashes,
 }
 
 /// The separator that gives the most rows of numbers.
-pub fn separator(text: &str) -> u8 {
-    let score = |separator: &u8| Rows::new(text, *separator).take(SAMPLE).flatten().filter(Row::is_well_split).count();
+fn separator(text: &str) -> u8 {
+    let rows = |separator: u8| Rows { hashes: Hashes::Names, ..Rows::new(text, separator) };
+    let score = |separator: &u8| rows(*separator).take(SAMPLE).flatten().filter(Row::is_well_split).count();
     let present = |separator: &u8| *separator == SPACE || text.as_bytes().contains(separator);
     SEPARATORS.into_iter().filter(present).rev().max_by_key(score).unwrap_or(SPACE)
 }
@@ -76,7 +172,7 @@ impl<'a> Rows<'a> {
             builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(256);
             builder.from_reader(Cursor::new(text))
         });
-        Self { text, offset: 0, reader, separator }
+        Self { text, offset: 0, reader, separator, hashes: Hashes::Comments }
     }
 
     /// The row that starts with `line`. A quoted cell may run on past it.
@@ -121,7 +217,8 @@ impl Iterator for Rows<'_> {
             let (text, start) = (self.text, self.offset);
             let line = text.get(start..)?.split_inclusive('\n').next()?;
             self.offset += line.len();
-            if line.trim().is_empty() || comment(line).is_some() {
+            let is_named_so = || self.hashes == Hashes::Names && is_numbered_point(line);
+            if line.trim().is_empty() || (comment(line).is_some() && !is_named_so()) {
                 continue;
             }
             let mut row = match self.split(line, start) {
@@ -150,5 +247,6 @@ fn words(line: &str) -> impl Iterator<Item = String> {
         quoted ^= letter == '"';
         letter.is_whitespace() && !quoted
     };
-    line.split(is_gap).filter(|word| !word.is_empty()).take_while(|word| !word.starts_with('#')).map(clean)
+    let words = line.split(is_gap).filter(|word| !word.is_empty()).enumerate();
+    words.take_while(|(index, word)| *index == 0 || !word.starts_with('#')).map(|(_, word)| clean(word))
 }

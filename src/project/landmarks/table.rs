@@ -1,32 +1,69 @@
 //! Plain rows, CSV and TSV, and telling them from the formats that start with a count.
 
 use super::columns::{self, Columns};
+use super::found::{Landmarks, Subject};
 use super::gather::Gathered;
-use super::numbers::{Numbers, is_number};
-use super::rows::{self, Row, Rows, SAMPLE, SPACE};
-use super::{Landmarks, Subject, counted};
-use crate::Result;
+use super::numbers::is_number;
+use super::rows::{self, Row, Rows, SAMPLE, SPACE, Sheet};
+use super::writing::unguarded;
+use super::{counted, fiji};
+use crate::{Error, Result, text};
 
-pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
-    let separator = rows::separator(text);
-    let (mut rows, numbers) = (Rows::new(text, separator), Numbers::of(text, separator));
+/// What spreadsheets and Fiji call the rows that they add under a table. The first kind is never a point.
+const SUMS: &[&str] = &[
+    "total",
+    "totals",
+    "sum",
+    "subtotal",
+    "grandtotal",
+    "summe",
+    "gesamt",
+    "ergebnis",
+    "totale",
+    "totaal",
+    "suma",
+    "somme",
+];
+const MEANS: &[&str] = &["mean", "average", "avg", "mittelwert", "moyenne"];
+const OTHER_SUMMARIES: &[&str] = &["sd", "std", "stdev", "median", "min", "max", "count"];
+
+pub fn read(sheet: &Sheet, subject: Subject) -> Result<Landmarks> {
+    let Sheet { text, separator, numbers, .. } = *sheet;
+    let mut rows = sheet.rows();
     let sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<Row>>>()?;
     let from = |index: usize| sample[index..].iter().cloned().map(Ok).chain(rows);
 
+    if let [first, next, ..] = &sample[..]
+        && let Some(columns) = Columns::numbered(first, next).filter(|_| separator != SPACE)
+    {
+        let mut landmarks = gather(sheet, from(1), &columns, subject)?;
+        if !first.cell(0).is_empty() && next.cells.iter().all(|cell| cell.parse::<i64>().is_ok()) {
+            landmarks.notes.push(
+                first
+                    .error("this row was taken for a header")
+                    .help("put `x,y` in its place, or above it if it is a point"),
+            );
+        }
+        return Ok(landmarks);
+    }
     let bare_numbers = |row: &Row| row.cells.len() >= 2 && row.numbers() == row.cells.len();
     let header = sample.iter().take_while(|row| !bare_numbers(row)).position(columns::is_header);
     let start = header.or_else(|| sample.iter().position(is_data)).unwrap_or(0);
-    let Some(first) = sample.get(start) else { return Ok(Landmarks { points: Vec::new(), lines: Vec::new() }) };
+    let Some(first) = sample.get(start) else { return Ok(Landmarks::default()) };
 
     if let Some(index) = sample[..=start].iter().position(counted::is_pts_count) {
         return counted::pts(&sample[index], from(index + 1), numbers);
     }
     let count = start.checked_sub(1).and_then(|index| Some((&sample[index], sample[index].count()?)));
     let (columns, start) = match (header, count) {
-        (Some(_), _) => (Columns::from_header(first)?, start + 1),
+        (Some(_), _) => {
+            let mut columns = Columns::from_header(first)?;
+            fiji::adjust(&mut columns, first, &sample[start + 1..], subject);
+            (columns, start + 1)
+        }
         (None, Some((row, count))) if first.cells.len() == 2 => return counted::tem(row, count, from(start), numbers),
         (None, Some((row, count))) if first.numbers() >= 7 => {
-            return counted::asf(row, count, from(start), numbers, subject.size);
+            return counted::asf(row, count, from(start), numbers);
         }
         (None, _) => {
             let titles = &sample[..start - usize::from(count.is_some())];
@@ -38,21 +75,61 @@ pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
         }
     };
 
-    let mut gathered = Gathered::default();
-    for row in from(start) {
-        let row = row?;
-        // Files that were joined repeat their header.
-        if header.is_none() || row.cells != first.cells {
-            add(&row, &columns, numbers, subject, &mut gathered)?;
-        }
-    }
-    let points = gathered.finish()?;
+    // Files that were joined repeat their header.
+    let body = from(start).filter(|row| header.is_none() || !row.as_ref().is_ok_and(|row| row.cells == first.cells));
+    let landmarks = gather(sheet, body, &columns, subject)?;
     match count {
-        Some((row, count)) if header.is_none() && count != points.len() => {
-            Err(counted::miscount(row, count, points.len()))
+        Some((row, count)) if header.is_none() && count != landmarks.points.len() => {
+            Err(counted::miscount(row, count, landmarks.points.len()))
         }
-        _ => Ok(Landmarks { points, lines: Vec::new() }),
+        _ => Ok(landmarks),
     }
+}
+
+fn is_called(row: &Row, names: &[&str]) -> bool {
+    row.cells.iter().take(2).any(|cell| names.contains(&&*columns::plain(cell)))
+}
+
+pub fn gather(
+    sheet: &Sheet,
+    rows: impl Iterator<Item = Result<Row>>,
+    columns: &Columns,
+    subject: Subject,
+) -> Result<Landmarks> {
+    let mut gathered = Gathered::default();
+    let mut left_out = Vec::new();
+    // Rows that are summaries if nothing else follows them.
+    let mut held = Vec::new();
+    for row in rows {
+        let row = row?;
+        if is_called(&row, SUMS) {
+            left_out.push(row);
+        } else if held.len() < SAMPLE && (is_called(&row, MEANS) || is_called(&row, OTHER_SUMMARIES)) {
+            held.push(row);
+        } else {
+            held.drain(..).chain([row]).try_for_each(|row| add(sheet, &row, columns, subject, &mut gathered))?;
+        }
+    }
+    if !left_out.is_empty() || held.iter().any(|row| is_called(row, MEANS)) {
+        left_out.append(&mut held);
+    }
+    held.iter().try_for_each(|row| add(sheet, row, columns, subject, &mut gathered))?;
+
+    let mut landmarks = gathered.finish()?;
+    if let Some(row) = left_out.first() {
+        let note = row.error(format!("leaving out {} of totals or means", text::count(left_out.len(), "row")));
+        landmarks.notes.push(note.help("if it is a point, give it another name"));
+    }
+    if !columns.left_out.is_empty() {
+        landmarks
+            .notes
+            .push(Error::new(format!("leaving out columns that are no landmarks: {}", text::list(&columns.left_out))));
+    }
+    if let Some(span) = columns.name.filter(|column| *column == 0).and_then(|_| sheet.doubtful_comment(columns.count)) {
+        let note = Error::new("this row was taken for a comment, though it looks like a point").at(Some(span));
+        landmarks.notes.push(note.help("put a space after its first mark, or quotes round its name if it is a point"));
+    }
+    Ok(landmarks)
 }
 
 /// Two numbers side by side, and more numbers than a title with a date in it would have.
@@ -68,23 +145,19 @@ fn commented_header(text: &str, separator: u8, first: &Row) -> Option<Row> {
     (columns::is_header(&header) && header.cells.len() == first.cells.len()).then_some(header)
 }
 
-fn add(row: &Row, columns: &Columns, numbers: Numbers, subject: Subject, gathered: &mut Gathered) -> Result<()> {
+fn add(sheet: &Sheet, row: &Row, columns: &Columns, subject: Subject, gathered: &mut Gathered) -> Result<()> {
     if row.cells.len() > columns.count {
         return Err(row
             .error(format!("this row has {} values, but the table has {} columns", row.cells.len(), columns.count))
             .help("put quotes around a name that holds the separator, and use semicolons with decimal commas"));
     }
-    let time = columns.time.map(|(column, unit)| {
-        let seconds = unit.seconds(numbers.read(row, column, "frame or time")?, subject);
-        seconds.map_err(|error| error.at(Some(row.span.clone())))
-    });
-    let time = time.transpose()?;
+    let time = columns.time.map(|column| sheet.time(row, column, subject)).transpose()?;
     for (name, pair) in &columns.pairs {
-        let name = name.as_deref().or(columns.name.map(|column| row.cell(column)));
+        let name = name.as_deref().or(columns.name.map(|column| unguarded(row.cell(column))));
         // A tracker leaves both cells empty while it has lost the point.
         let is_gap = time.is_some() && name.is_some() && pair.iter().all(|column| row.cell(*column).is_empty());
         if !is_gap {
-            gathered.add(name, time, numbers.point(row, *pair)?, row.span.clone())?;
+            gathered.add(name, time, sheet.numbers.point(row, *pair)?, row.span.clone())?;
         }
     }
     Ok(())

@@ -16,6 +16,7 @@ impl Parts<'_> {
             joiner.copy_frame(&sound.as_mut().map_or(Ok(Vec::new()), |sound| sound(frame))?)?;
             progress(Progress { done, total: frames.end - frames.start });
         }
+        self.check_sources()?;
         joiner.finish()?;
         Ok(film.notes(target, frames))
     }
@@ -35,13 +36,9 @@ impl Parts<'_> {
         let lines = kinds.into_iter().filter_map(|(kind, words)| {
             let paths = faults.iter().filter(|(_, fault)| *fault == kind).map(|(number, _)| self.path(*number));
             let names: Vec<String> = paths.filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
-            (!names.is_empty()).then(|| format!("\n  {words}: {}", crate::text::list(&names)))
+            (!names.is_empty()).then(|| format!("  {words}: {}", crate::text::list(&names)))
         });
-        Err(Error::new(format!(
-            "the parts in {} cannot be joined:{}",
-            self.folder.display(),
-            lines.collect::<String>()
-        )))
+        Err(Error::new(format!("the parts in {} cannot be joined:", self.folder.display())).with_lines(lines))
     }
 
     fn joined_mark(&self) -> Result<(PathBuf, String)> {

@@ -9,6 +9,7 @@ mod receipt;
 
 pub use receipt::Receipt;
 
+use super::versions::Versions;
 use super::{Film, Options, Progress};
 use crate::media::output::Target;
 use crate::media::staged;
@@ -28,6 +29,8 @@ pub struct Parts<'a> {
     target: Target,
     /// Stands for all that decides the frames.
     fingerprint: String,
+    /// The sources as they were when that was taken.
+    versions: Versions,
     pub folder: PathBuf,
     pub count: u64,
 }
@@ -59,15 +62,19 @@ impl<'a> Parts<'a> {
                 .wrong_call());
         }
         film.refuse_target(&target, &frames)?;
+        let versions = Versions::of(&film.0.media);
         let (fingerprint, length) = (digest::of_film(film, document, &frames, &target)?, frames.end - frames.start);
         let earlier = || Receipt::all_in(&folder).into_iter().find(|receipt| receipt.fingerprint == fingerprint);
         let count = count.or_else(|| earlier().map(|receipt| receipt.count)).unwrap_or(usual_count(length));
         if !(1..=length).contains(&count) {
-            return Err(Error::new(format!("{length} frames cannot be cut into {count} parts"))
-                .help(format!("ask for at most {length}"))
-                .wrong_call());
+            return Err(Error::new(format!(
+                "{} cannot be cut into {count} parts",
+                crate::text::count(length, "frame")
+            ))
+            .help(format!("ask for at most {length}"))
+            .wrong_call());
         }
-        Ok(Self { film, frames, target, fingerprint, folder, count })
+        Ok(Self { film, frames, target, fingerprint, versions, folder, count })
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = u64> + use<> {
@@ -135,7 +142,30 @@ impl<'a> Parts<'a> {
         progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<()> {
         let (target, frames) = (self.part_target(number)?, self.frames_of(number));
-        self.film.write(&target, frames, false, progress)?;
+        // Two renders of one part would leave one's file with the other's receipt.
+        let turn = self.folder.join(format!("{}{number}-of-{}.lock", staged::HIDDEN_PREFIX, self.count));
+        let _held = std::fs::File::create(&turn).inspect(|file| drop(file.lock()));
+        let written = self.film.write(&target, frames, false, progress);
+        let vouched = self.check_sources().and(written).and_then(|()| self.write_receipt(number, recipe));
+        let _ = std::fs::remove_file(turn);
+        vouched
+    }
+
+    fn check_sources(&self) -> Result<()> {
+        self.versions
+            .change()
+            .map_or(Ok(()), |error| Err(error.help("run this again: it keeps only the parts that still hold")))
+    }
+
+    /// Keeps other renders of the whole film away for as long as the result lives. The folder must exist.
+    pub fn claim(&self) -> Result<Option<std::fs::File>> {
+        staged::try_lock(&self.folder).map_err(|staged::Taken| {
+            Error::new(format!("another render to {} is running", self.target.path().display()))
+                .help("wait for it to end, or name another output")
+        })
+    }
+
+    fn write_receipt(&self, number: u64, recipe: &serde_json::Value) -> Result<()> {
         let (fingerprint, sha256) = (self.fingerprint.clone(), digest::of_files(self.files(number)?)?);
         let extension = self.target.extension().to_owned();
         Receipt { count: self.count, extension, fingerprint, sha256, recipe: recipe.clone() }.write(&self.stem(number))

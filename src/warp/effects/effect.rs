@@ -56,8 +56,13 @@ impl Effect {
     }
 
     /// The map and its edge handling. A moment without a map, which the project's check reports, shows nothing.
-    pub fn steps(&self, time: f64) -> [Step; 2] {
-        [self.map(time).unwrap_or(Step::Nothing), Step::Edge(self.edge, self.canvas)]
+    ///
+    /// An effect that places the picture, with a transparent edge, keeps what it moves off the canvas, so that a later
+    /// one can bring it back. Any other fills the canvas and no more, as if it had been rendered alone.
+    pub fn steps(&self, time: f64) -> impl Iterator<Item = Step> + use<> {
+        let keeps_overhang = self.edge == Edge::Transparent && self.declaration.edge == Edge::Transparent;
+        let bound = (!keeps_overhang).then_some(Step::Bounded(self.canvas));
+        bound.into_iter().chain([self.map(time).unwrap_or(Step::Nothing), Step::Edge(self.edge, self.canvas)])
     }
 }
 

@@ -133,7 +133,7 @@ impl<'a> Carrier<'a> {
         let still = border.still_points();
         let shape = |shape: f64| [paths.all_at(shape), still.clone()].concat();
         if field == Field::Spline {
-            let middle = Some(shape(0.5)).filter(|middle| middle.len() <= ThinPlate::MOST_POINTS)?;
+            let middle = Some(shape(0.5)).filter(|_| paths.len() <= ThinPlate::MOST_POINTS)?;
             let splines = [ThinPlate::fit(&middle, &shape(0.0), 0.0)?, ThinPlate::fit(&middle, &shape(1.0), 0.0)?];
             return Some(Self { field, border, splines: Some(splines), moments: Vec::new() });
         }

@@ -16,6 +16,7 @@ pub use carrier::smooth_values;
 pub use motion::{Motion, Pose};
 
 use super::{Mesh, Step};
+use crate::geometry::thin_plate::ThinPlate;
 use crate::geometry::triangulation::{Triangle, convex_hull, triangulate};
 use crate::geometry::{Point, Size};
 use border::Border;
@@ -66,6 +67,8 @@ pub struct MorphMesh {
     field: Field,
     added: Vec<Trail>,
     pub collisions: Vec<Collision>,
+    /// A thin plate was asked for, with more points than one can have.
+    pub is_past_spline_limit: bool,
     /// Where a fold that can be seen is left, or a needless squeeze that looks like one, if anywhere.
     pub fold: Option<Point>,
 }
@@ -96,6 +99,7 @@ impl MorphMesh {
         let plain = Refinement { triangles, added: Vec::new(), field: None, fold: None, squeezes };
 
         let &Recipe { canvas, method, motion, is_draft, .. } = recipe;
+        let is_past_spline_limit = method == Method::ThinPlate && paths.len() > ThinPlate::MOST_POINTS;
         let refiner = Refiner { canvas, trails, kept: &kept, judge: judge.as_ref(), method, is_draft };
         let refine = |field| Carrier::new(field, &paths, &border).map(|carrier| refiner.run(&carrier));
         let spline = (method == Method::ThinPlate && motion == Motion::Linear).then(|| refine(Field::Spline)).flatten();
@@ -116,6 +120,7 @@ impl MorphMesh {
             field: best.field.unwrap_or(Field::Flow),
             added: best.added,
             collisions,
+            is_past_spline_limit,
         }
     }
 

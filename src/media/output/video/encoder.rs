@@ -19,6 +19,9 @@ use av::format::context::Output;
 use ffmpeg_next as av;
 use std::path::Path;
 
+/// libwebp refuses more only when it is given the first frame.
+const WEBP_SIDE: usize = 16_383;
+
 pub struct VideoSink {
     output: Output,
     encoder: av::encoder::Video,
@@ -73,8 +76,9 @@ impl VideoSink {
     ) -> Result<Self> {
         let format = codec.pixel_format(stream.alpha, stream.deep).parse().unwrap_or(Pixel::None);
         let (size, rgb) = (codec.stored_size(stream.size), ffi::pixel_layout(format).rgb);
-        // Only H.264 and HEVC can say that chroma is centred wherever they go. Players look on the left otherwise.
-        let is_centred = format == Pixel::YUV420P && matches!(codec.name, "h264" | "hevc");
+        // Chroma is centred wherever a tag can say so. Without one, players look for it on the left.
+        let is_matroska = matches!(container.muxer, "matroska" | "webm");
+        let is_centred = matches!(codec.name, "h264" | "hevc") || (is_matroska && matches!(codec.name, "vp9" | "av1"));
         let (siting, location) =
             if is_centred { (Siting::Centre, Location::Center) } else { (Siting::Left, Location::Left) };
         let matrix = if rgb { Space::RGB } else { Space::BT709 };
@@ -82,6 +86,10 @@ impl VideoSink {
         // Browsers act on a picture's gamma, and show video's curve as sRGB.
         let is_picture = container.sound.is_none();
         let transfer = if is_picture { TransferCharacteristic::IEC61966_2_1 } else { TransferCharacteristic::BT709 };
+        if codec.name == "webp" && size.width.max(size.height) > WEBP_SIDE {
+            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {size}"))
+                .help("use a smaller --size, or .apng"));
+        }
         let candidates = settings::encoders(container, codec, encoding, &to)?;
         let file = StagedFile::new(path)?;
         let mut output = ffi::open_output(file.path(), container.muxer).map_err(|cause| file.error(cause))?;
@@ -111,7 +119,10 @@ impl VideoSink {
             Ok((encoder, frame, scaler.transpose()?))
         };
         let (encoder, frame, scaler) = configure().map_err(|cause| {
-            Error::new(format!("the {} encoder refuses {size} at {} frames a second: {cause}", codec.name, stream.rate))
+            if cause == (av::Error::Other { errno: av::error::ENOMEM }) {
+                return Error::out_of_memory();
+            }
+            Error::new(format!("the {} encoder refuses {size} at {} frames a second", codec.name, stream.rate))
                 .help("try another --size or --codec")
         })?;
         let sound = begin(&mut output, container, stream.sound, &file)?;

@@ -1,0 +1,50 @@
+//! Lets a folder stand for the pictures in it.
+
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+
+const PICTURES: &[&str] = &[
+    "jpg", "jpeg", "jpe", "png", "tif", "tiff", "webp", "heic", "heif", "avif", "bmp", "ppm", "pgm", "pnm", "gif",
+    "exr",
+];
+
+/// `inputs` with each folder replaced by its pictures, in natural order. An earlier `output` is not one of them.
+pub fn with_folders_listed(inputs: &[PathBuf], output: Option<&Path>) -> Result<Vec<PathBuf>> {
+    let listed = |input: &PathBuf| if input.is_dir() { pictures_in(input, output) } else { Ok(vec![input.clone()]) };
+    Ok(inputs.iter().map(listed).collect::<Result<Vec<_>>>()?.concat())
+}
+
+fn pictures_in(folder: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
+    let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let sequence = output.and_then(crate::media::Pattern::parse).filter(|pattern| is_same(&pattern.folder, folder));
+    let is_output = |path: &Path| {
+        let is_frame =
+            sequence.as_ref().zip(path.file_name()).is_some_and(|(pattern, name)| pattern.number(name).is_some());
+        is_frame || output.is_some_and(|output| is_same(output, path))
+    };
+    let is_picture = |path: &PathBuf| {
+        let is_named_so = name(path).rsplit_once('.').is_some_and(|(_, extension)| PICTURES.contains(&extension));
+        is_named_so && !name(path).starts_with('.') && path.is_file() && !is_output(path)
+    };
+    let entries = folder.read_dir().map_err(|cause| Error::file("read", folder, cause))?;
+    let mut pictures: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_picture).collect();
+    if pictures.is_empty() {
+        return Err(
+            Error::file("use", folder, "this folder holds no pictures").help("name the pictures or videos themselves")
+        );
+    }
+    pictures.sort_by_cached_key(|path| (natural_key(&name(path)), path.clone()));
+    Ok(pictures)
+}
+
+fn is_same(first: &Path, second: &Path) -> bool {
+    same_file::is_same_file(first, second).unwrap_or(false)
+}
+
+/// Sorts `2` before `10`: each run of digits is padded to one length.
+fn natural_key(name: &str) -> Vec<u8> {
+    const DIGITS: usize = 20;
+    let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
+    let padding = |run: &[u8]| if run[0].is_ascii_digit() { DIGITS.saturating_sub(run.len()) } else { 0 };
+    runs.flat_map(|run| std::iter::repeat_n(b'0', padding(run)).chain(run.iter().copied())).collect()
+}

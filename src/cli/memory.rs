@@ -1,0 +1,64 @@
+//! Ends the program with a message, and with nothing half written, when memory runs out. Rust would abort.
+#![allow(unsafe_code)]
+
+use crate::Error;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// The system's allocator, which it only watches.
+pub struct Allocator;
+
+/// Returns only on the thread that is ending the program, if that runs short again.
+#[cold]
+fn give_up() {
+    static IS_ENDING: AtomicBool = AtomicBool::new(false);
+    thread_local!(static IS_ENDER: Cell<bool> = const { Cell::new(false) });
+    if !IS_ENDING.swap(true, Ordering::SeqCst) {
+        IS_ENDER.set(true);
+        super::progress::report("error", &Error::out_of_memory());
+        crate::media::staged::abandon_and_exit(1);
+    }
+    while !IS_ENDER.get() {
+        std::thread::sleep(std::time::Duration::from_secs(1));
+    }
+}
+
+#[inline]
+fn checked(block: *mut u8) -> *mut u8 {
+    if block.is_null() {
+        give_up();
+    }
+    block
+}
+
+// SAFETY: every call goes to the system's allocator with the caller's own promises, and nothing here unwinds.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { System.alloc(layout) })
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        checked(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        checked(unsafe { System.realloc(block, layout, size) })
+    }
+
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// A thread that gets no room for its stack is a panic in the standard library and in rayon.
+pub fn explain_failed_threads() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        let message = panic.payload_as_str().unwrap_or("");
+        if ["failed to spawn thread", "ThreadPoolBuildError"].iter().any(|sign| message.contains(sign)) {
+            give_up();
+        }
+        usual(panic);
+    }));
+}

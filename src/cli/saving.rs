@@ -1,0 +1,43 @@
+//! Writes over a file that someone may have worked on, and keeps what it held.
+
+use super::tell;
+use crate::media::staged;
+use crate::project::{Document, text_file};
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+
+/// Copies a file to the first of NAME.bak, NAME.bak2 and so on that is free, unless one of them holds it already.
+pub fn back_up(file: &Path) -> Result<PathBuf> {
+    let contents = std::fs::read(file).map_err(|cause| Error::file("keep a copy of", file, cause))?;
+    let name =
+        |number: u32| file.with_added_extension(if number == 1 { "bak".to_owned() } else { format!("bak{number}") });
+    let will_do = |name: &PathBuf| {
+        name.symlink_metadata().is_err() || (name.is_file() && std::fs::read(name).is_ok_and(|kept| kept == contents))
+    };
+    let backup = (1..).map(name).find(will_do).unwrap_or_default();
+    if !backup.exists() {
+        std::fs::copy(file, &backup).map_err(|cause| staged::write_error(&backup, cause))?;
+    }
+    Ok(backup)
+}
+
+pub fn replace(file: &Path, text: &str) -> Result<()> {
+    if file.is_file() && std::fs::read(file).map_or(true, |old| !old.is_empty() && old != text.as_bytes()) {
+        let backup = back_up(file)?;
+        tell("note", format_args!("{} is replaced; what it held is kept in {}", file.display(), backup.display()));
+    }
+    staged::write_file(file, text.as_bytes())
+}
+
+/// Saves a project that a command has built. Points that came through a pipe get a file beside it.
+pub fn save_project(document: &Document, project: &Path) -> Result<()> {
+    let mut saved = document.clone();
+    for source in document.root.get("sources").and_then(|sources| sources.entries().ok()).unwrap_or_default() {
+        if let Some(text) = source.get("points").and_then(|points| text_file::piped(points.path().ok()?)) {
+            let file = project.with_extension(format!("{}.points", source.key));
+            replace(&file, &text)?;
+            saved.set(&["sources", &source.key, "points"], &*file)?;
+        }
+    }
+    replace(project, &saved.text_as(project)?)
+}

@@ -1,0 +1,123 @@
+//! The keyframe text that After Effects copies and Mocha writes: a block of `Frame`, `X pixels` and `Y pixels` for each
+//! property, under its path.
+
+use super::{lines, number, position};
+use crate::geometry::Point;
+use crate::project::landmarks::convention::{Convention, Origin, Units};
+use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::gather::{Gathered, TimeUnit};
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// Two rates or shapes that are this near are one, rounded.
+const SAME: f64 = 0.002;
+const CORNERS: [&str; 4] = ["upper_left", "upper_right", "lower_left", "lower_right"];
+
+struct Property<'a> {
+    path: Vec<&'a str>,
+    is_in_pixels: bool,
+    rows: Vec<(Vec<&'a str>, Range<usize>)>,
+}
+
+impl Property<'_> {
+    fn leaf(&self) -> &str {
+        let leaf = self.path.last().copied().unwrap_or("");
+        leaf.rsplit_once(" #").map_or(leaf, |(name, _)| name)
+    }
+
+    /// Of those that say where one thing is, the highest is used. A tracker's sizes and offsets say nothing.
+    fn rank(&self) -> Option<u8> {
+        match (self.path[0], self.leaf()) {
+            _ if !self.is_in_pixels => None,
+            ("Transform", "Anchor Point") => Some(0),
+            ("Transform", _) => Some(1),
+            ("Motion Trackers", "Feature Center") => Some(2),
+            ("Motion Trackers", leaf) => (leaf == "Attach Point").then_some(3),
+            _ => Some(3),
+        }
+    }
+
+    fn name(&self) -> String {
+        let numbered = |prefix, first| self.leaf().strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(first);
+        let corner =
+            numbered("ADBE Corner Pin-", 1).or(numbered("CC Power Pin-", 2)).and_then(|index| CORNERS.get(index));
+        match (corner, self.path[0]) {
+            (Some(corner), _) => (*corner).to_owned(),
+            (_, "Transform") => "position".to_owned(),
+            (_, "Motion Trackers") => self.path[1..self.path.len() - 1].join(" "),
+            _ => self.path[1..].join(" "),
+        }
+    }
+}
+
+pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
+    let (title, _) = lines(text).next()?;
+    (title.contains("After Effects") && title.contains("Keyframe Data")).then(|| parse(text, subject))
+}
+
+fn cells(line: &str) -> Vec<&str> {
+    line.split('\t').map(str::trim).collect()
+}
+
+fn properties(text: &str) -> Vec<Property<'_>> {
+    let mut all: Vec<Property> = Vec::new();
+    for (line, span) in lines(text).skip(1) {
+        match (&cells(line)[..], all.last_mut()) {
+            (["", "Frame", columns @ ..], Some(property)) => {
+                property.is_in_pixels = columns.starts_with(&["X pixels", "Y pixels"])
+            }
+            (["", row @ ..], Some(property)) => property.rows.push((row.to_vec(), span)),
+            (["", ..], None) => {}
+            (path, _) => all.push(Property { path: path.to_vec(), is_in_pixels: false, rows: Vec::new() }),
+        }
+    }
+    all.retain(|property| property.path.len() > 1);
+    all
+}
+
+fn parse(text: &str, subject: Subject) -> Result<Landmarks> {
+    if !text.contains("End of Keyframe Data") {
+        return Err(Error::new("this keyframe text is cut off").help("copy it again, down to `End of Keyframe Data`"));
+    }
+    let setting =
+        |name| lines(text).find_map(|(line, _)| number(line.trim().strip_prefix(name)?)).filter(|value| *value > 0.0);
+    let rate = setting("Units Per Second").unwrap_or(subject.rate.per_second());
+    let seconds = |frame: f64| match (rate / subject.rate.per_second() - 1.0).abs() < SAME
+        && frame.fract() == 0.0
+        && frame >= 0.0
+    {
+        true => TimeUnit::Frames.seconds(frame, subject),
+        false => TimeUnit::Seconds.seconds(frame / rate, subject),
+    };
+    let mut properties = properties(text);
+    let best = properties.iter().filter_map(Property::rank).max();
+    properties.retain(|property| property.rank().is_some() && property.rank() == best);
+    // It may have been tracked on a proxy. A layer's position is in its composition, whose size is not given.
+    let stated = setting("Source Width").zip(setting("Source Height")).filter(|_| best > Some(1));
+    let scale = stated.map(|(width, height)| subject.size.extent().component_div(&Point::new(width, height)));
+    let scale = scale.filter(|scale| scale.x != 1.0 && (scale.x / scale.y - 1.0).abs() < 10.0 * SAME);
+
+    let mut gathered = Gathered::default();
+    for property in &properties {
+        let name = property.name();
+        for (row, span) in &property.rows {
+            let [frame, x, y] = [0, 1, 2].map(|column| row.get(column).copied().and_then(number));
+            let factor = scale.unwrap_or(Point::repeat(1.0));
+            let at = position(x.map(|x| x * factor.x), y.map(|y| y * factor.y));
+            let (time, at) = frame
+                .map(seconds)
+                .transpose()
+                .and_then(|time| Ok((time, at?)))
+                .map_err(|error| error.at(Some(span.clone())))?;
+            gathered.add(Some(&name), time, at, span.clone())?;
+        }
+    }
+    let mut landmarks = gathered.finish()?;
+    landmarks.notes.extend(
+        scale.map(|_| Error::new(format!("it was tracked at another size, and was scaled to {}", subject.size))),
+    );
+    Ok(Landmarks {
+        convention: Convention { units: Some(Units::Pixels), origin: Some(Origin::Corner), y: None },
+        ..landmarks
+    })
+}

@@ -1,0 +1,32 @@
+//! BigWarp's CSV, with no header: a name, whether the pair is active, the moving point and the fixed one, in two or
+//! three dimensions. A point that was not placed is at infinity.
+
+use super::side;
+use crate::Result;
+use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::gather::Gathered;
+use crate::project::landmarks::rows::{Row, Sheet};
+
+fn is_active(row: &Row) -> Option<bool> {
+    row.cell(1).to_lowercase().parse().ok()
+}
+
+pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+    let first = sheet.first().filter(|row| is_active(row).is_some() && matches!(row.cells.len(), 6 | 8))?;
+    let dimensions = first.cells.len() / 2 - 1;
+    let parse = || {
+        let side = side(subject)?;
+        let mut gathered = Gathered::default();
+        for row in sheet.rows() {
+            let row = row?;
+            if is_active(&row).ok_or_else(|| row.error("this row has no `true` or `false` after its name"))? {
+                let [moving, fixed] = [2, 2 + dimensions].map(|x| sheet.point_if_placed(&row, [x, x + 1]));
+                if let Some(pair) = moving?.zip(fixed?).map(<[_; 2]>::from) {
+                    gathered.add(Some(row.cell(0)), None, pair[side], row.span.clone())?;
+                }
+            }
+        }
+        Ok(Landmarks { scope: Scope::BothSides, ..gathered.finish()? })
+    };
+    Some(parse())
+}

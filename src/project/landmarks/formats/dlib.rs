@@ -1,0 +1,62 @@
+//! dlib's XML: `<image file>`, holding a `<box>` for each face, holding a `<part name x y>` for each point.
+
+use super::{number, position};
+use crate::project::landmarks::choosing::{Face, one_face, own_name};
+use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::{Error, Result, limits};
+use roxmltree::{Document, Node};
+
+pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
+    (text.trim_start().starts_with('<') && text.trim_end().ends_with('>') || text.starts_with("<?xml"))
+        .then(|| parse(text, subject))
+}
+
+fn parse(text: &str, subject: Subject) -> Result<Landmarks> {
+    check_depth(text)?;
+    let document = Document::parse(text.trim_start())
+        .map_err(|cause| Error::new(format!("this is not valid XML: {cause}")).help("check that the file is whole"))?;
+    let skipped = text.len() - text.trim_start().len();
+    let images: Vec<Node> =
+        document.descendants().filter(|node| node.has_tag_name("image") && node.has_attribute("file")).collect();
+    if images.is_empty() {
+        return Err(Error::new("this XML is not dlib's").help("the only XML that is read is that of dlib and imglab"));
+    }
+    let (name, note) = own_name(images.iter().filter_map(|image| image.attribute("file")), subject)?;
+    let own = images.iter().filter(|image| image.attribute("file") == Some(name));
+    let boxes =
+        own.flat_map(Node::children).filter(|node| node.has_tag_name("box") && node.attribute("ignore") != Some("1"));
+    let faces = boxes.map(|node| face(node, skipped)).collect::<Result<_>>()?;
+    let mut landmarks = one_face(vec![(None, faces)], subject)?;
+    // imglab sorts the parts as text, and some writers pad their numbers.
+    landmarks.points.sort_by_key(|point| point.name.parse::<usize>().ok());
+    landmarks.notes.extend(note);
+    Ok(Landmarks { scope: Scope::NamedPictures, ..landmarks })
+}
+
+/// The parser recurses.
+fn check_depth(text: &str) -> Result<()> {
+    let mut depth = 0usize;
+    for tag in text.split('<').skip(1).map(|rest| rest.split('>').next().unwrap_or("")) {
+        match tag.as_bytes() {
+            [b'/', ..] => depth = depth.saturating_sub(1),
+            [b'?' | b'!', ..] | [.., b'/'] => {}
+            _ if depth == limits::NESTING => {
+                return Err(Error::new(format!("this XML nests past the limit of {depth}")));
+            }
+            _ => depth += 1,
+        }
+    }
+    Ok(())
+}
+
+fn face(node: Node, skipped: usize) -> Result<Face> {
+    let span = |node: Node| node.range().start + skipped..node.range().end + skipped;
+    let mut face = Face { span: span(node), ..Face::default() };
+    for part in node.children().filter(|node| node.has_tag_name("part")) {
+        let [x, y] = ["x", "y"].map(|axis| part.attribute(axis).and_then(number));
+        let name = part.attribute("name").unwrap_or("");
+        let name = name.parse::<usize>().map_or(name.to_owned(), |index| index.to_string());
+        face.add(name, Some(position(x, y).map_err(|error| error.at(Some(span(part))))?));
+    }
+    Ok(face)
+}

@@ -1,0 +1,77 @@
+//! labelme's JSON: `shapes`, each with a `label`, its `points` and perhaps the `group_id` of its face.
+
+use super::position;
+use crate::geometry::Point;
+use crate::project::landmarks::choosing::{Face, one_face};
+use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::{Error, Result};
+use serde_json::Value;
+use std::collections::HashMap;
+
+#[derive(Default)]
+struct Group {
+    face: Face,
+    /// The names along each line.
+    lines: Vec<Vec<String>>,
+    uses_of_label: HashMap<String, usize>,
+}
+
+pub fn read(root: &Value, subject: Subject) -> Option<Result<Landmarks>> {
+    let shapes = root["shapes"].as_array().filter(|shapes| shapes.iter().all(|shape| shape["points"].is_array()))?;
+    Some(parse(root, shapes, subject))
+}
+
+fn parse(root: &Value, shapes: &[Value], subject: Subject) -> Result<Landmarks> {
+    let stated =
+        position(root["imageWidth"].as_f64(), root["imageHeight"].as_f64()).ok().filter(|size| size.min() >= 1.0);
+    let scale = stated.map_or(Point::repeat(1.0), |size| subject.size.extent().component_div(&size));
+    // Groups of one point each number the points, and are no faces.
+    let id = |shape: &Value| shape["group_id"].as_i64();
+    let mut ids: Vec<_> = shapes.iter().map(id).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    let has_faces = ids.len() < shapes.len();
+    let mut groups: Vec<Group> = ids.iter().map(|_| Group::default()).collect();
+    // A box round a face says nothing of its shape.
+    for shape in
+        shapes.iter().filter(|shape| !matches!(shape["shape_type"].as_str(), Some("rectangle" | "circle" | "mask")))
+    {
+        let group = if has_faces { ids.binary_search(&id(shape)).unwrap_or(0) } else { 0 };
+        groups[group].add(shape, scale)?;
+    }
+    let lines: Vec<Vec<String>> =
+        groups.iter().map(|group| &group.lines).find(|lines| !lines.is_empty()).cloned().unwrap_or_default();
+    let mut landmarks = one_face(vec![(None, groups.into_iter().map(|group| group.face).collect())], subject)?;
+    let indices: HashMap<&String, usize> = landmarks.points.iter().map(|point| &point.name).zip(0..).collect();
+    landmarks.lines =
+        lines.iter().filter_map(|line| line.iter().map(|name| indices.get(name).copied()).collect()).collect();
+    if scale != Point::repeat(1.0) {
+        landmarks
+            .notes
+            .push(Error::new(format!("it was drawn on a picture of another size, and was scaled to {}", subject.size)));
+    }
+    Ok(landmarks)
+}
+
+impl Group {
+    /// Further points under one label are `label_1`, `label_2` and so on.
+    fn add(&mut self, shape: &Value, scale: Point) -> Result<()> {
+        let label = shape["label"].as_str().filter(|label| !label.is_empty()).unwrap_or("point");
+        let mut names = Vec::new();
+        for point in shape["points"].as_array().into_iter().flatten() {
+            let at = position(point[0].as_f64(), point[1].as_f64())
+                .map_err(|error| error.about(format_args!("`{label}`")))?;
+            let uses = self.uses_of_label.entry(label.to_owned()).or_default();
+            let name = if *uses == 0 { label.to_owned() } else { format!("{label}_{uses}") };
+            *uses += 1;
+            self.face.add(&name, Some(at.component_mul(&scale)));
+            names.push(name);
+        }
+        match shape["shape_type"].as_str().unwrap_or("polygon") {
+            "polygon" if names.len() > 2 => self.lines.push([&names[..], &names[..1]].concat()),
+            "line" | "linestrip" => self.lines.push(names),
+            _ => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,67 @@
+//! Other programs' formats, one file each. A reader gives `None` for text that is not its own.
+
+mod after_effects;
+mod bigwarp;
+mod deeplabcut;
+mod dlib;
+mod face_table;
+mod labelme;
+mod ljson;
+mod napari;
+mod openface;
+mod pairs;
+mod py_feat;
+mod tps;
+
+use super::found::{Landmarks, Subject};
+use super::rows::Sheet;
+use super::{json, table};
+use crate::geometry::Point;
+use crate::{Error, Result, limits};
+
+pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
+    if let Some(found) = [dlib::read, tps::read, after_effects::read].iter().find_map(|read| read(text, subject)) {
+        return found;
+    }
+    if json::is_json(text) {
+        let foreign = serde_json::from_str(text).ok();
+        let found = foreign.and_then(|root| [labelme::read, ljson::read].iter().find_map(|read| read(&root, subject)));
+        return found.unwrap_or_else(|| json::read(text, subject));
+    }
+    let sheet = Sheet::new(text);
+    let tables = [deeplabcut::read, py_feat::read, openface::read, napari::read, bigwarp::read, pairs::read];
+    tables.iter().find_map(|read| read(&sheet, subject)).unwrap_or_else(|| table::read(&sheet, subject))
+}
+
+/// A position from numbers that no table's reader has checked.
+fn position(x: Option<f64>, y: Option<f64>) -> Result<Point> {
+    let usable = |value: Option<f64>| value.filter(|value| value.abs() <= limits::MAGNITUDE);
+    let (x, y) = usable(x).zip(usable(y)).ok_or_else(|| {
+        Error::new("a point has no usable x and y")
+            .help(format!("give it two numbers within the limit of {}", limits::MAGNITUDE))
+    })?;
+    Ok(Point::new(x, y))
+}
+
+/// Which half to take of a file that holds both sides.
+fn side(subject: Subject) -> Result<usize> {
+    subject.reading.side.ok_or_else(|| {
+        Error::new("it holds the points of both sides")
+            .help("name it alone after --points, or give each source `points_side = \"a\"` or \"b\"")
+    })
+}
+
+/// Each line that holds something, with its bytes.
+fn lines(text: &str) -> impl Iterator<Item = (&str, std::ops::Range<usize>)> {
+    let with_span = |end: &mut usize, line| {
+        let line: &str = line;
+        let start = std::mem::replace(end, *end + line.len());
+        Some((line.trim_end(), start..start + line.trim_end().len()))
+    };
+    text.split_inclusive('\n').scan(0, with_span).filter(|(line, _)| !line.is_empty())
+}
+
+/// With a decimal point or a decimal comma, where no comma separates.
+fn number(word: &str) -> Option<f64> {
+    word.trim().replace(',', ".").parse().ok()
+}

@@ -1,0 +1,39 @@
+//! OpenFace's table. Frames count from 1, and a row whose `success` is 0 holds no face.
+
+use super::face_table::PixelColumns;
+use crate::project::landmarks::choosing::{add_face, one_face};
+use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::gather::TimeUnit;
+use crate::project::landmarks::rows::{Row, Sheet};
+use crate::{Error, Result};
+
+pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+    let header = sheet.first()?;
+    let has = |name| header.column(name).is_some();
+    let is_own = has("confidence") && (has("success") || has("face")) || has("X_0") && has("Z_0");
+    let columns = PixelColumns::find(&header).filter(|_| is_own)?;
+    Some(parse(sheet, &header, &columns, subject))
+}
+
+fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Subject) -> Result<Landmarks> {
+    let (frame, success) = (header.column("frame"), header.column("success"));
+    let counts_from_zero =
+        frame.zip(sheet.body(header).next()).is_some_and(|(frame, row)| row.is_ok_and(|row| row.cell(frame) == "0"));
+    let unit = if counts_from_zero { TimeUnit::Frames } else { TimeUnit::FramesFromOne };
+    let mut moments = Vec::new();
+    let mut failed = 0;
+    for row in sheet.body(header) {
+        let row = row?;
+        if success.map(|column| sheet.numbers.read(&row, column, "success")).transpose()? == Some(0.0) {
+            failed += 1;
+            continue;
+        }
+        row.check_width(header)?;
+        let time = frame.map(|column| sheet.time(&row, (column, unit), subject)).transpose()?;
+        add_face(&mut moments, time, columns.face(sheet, &row)?);
+    }
+    if moments.is_empty() && failed > 0 {
+        return Err(Error::new("OpenFace found no face in any row").help("track it again, or leave the file out"));
+    }
+    one_face(moments, subject)
+}

@@ -1,0 +1,44 @@
+//! Rows that hold both sides: ImageMagick's `x,y x,y`, and with a name in front what `warpline match` prints.
+
+use super::{lines, position};
+use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::gather::Gathered;
+use crate::project::landmarks::rows::{Sheet, comment};
+use crate::project::landmarks::writing::name_from_tabbed;
+use crate::{Error, Result};
+
+fn numbers(text: &str) -> Option<Vec<f64>> {
+    let words = text.split(|letter: char| letter.is_whitespace() || matches!(letter, ',' | ';' | '"'));
+    words.filter(|word| !word.is_empty()).map(|word| word.parse().ok()).collect()
+}
+
+/// A line's name, if it has one, and its numbers in fours.
+fn split(line: &str) -> Option<(Option<String>, Vec<f64>)> {
+    let (name, rest) = match line.split_once('\t').filter(|_| line.matches('\t').count() == 4) {
+        Some((name, rest)) => (Some(name_from_tabbed(name)), rest),
+        None => (None, line),
+    };
+    Some((name, numbers(rest).filter(|numbers| !numbers.is_empty() && numbers.len() % 4 == 0)?))
+}
+
+/// Four numbers could mean other things, so they are read as pairs only when a side is asked for.
+pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+    let side = subject.reading.side?;
+    let mut rows = lines(sheet.text).filter(|(line, _)| comment(line).is_none()).peekable();
+    split(rows.peek()?.0)?;
+    let parse = || {
+        let mut gathered = Gathered::default();
+        for (line, span) in rows {
+            let malformed =
+                || Error::new("this row is not a pair of points").help("write `x,y x,y`").at(Some(span.clone()));
+            let (name, numbers) = split(line).ok_or_else(malformed)?;
+            for pair in numbers.chunks(4) {
+                let at = position(Some(pair[2 * side]), Some(pair[2 * side + 1]))
+                    .map_err(|error| error.at(Some(span.clone())))?;
+                gathered.add(name.as_deref(), None, at, span.clone())?;
+            }
+        }
+        Ok(Landmarks { scope: Scope::BothSides, ..gathered.finish()? })
+    };
+    Some(parse())
+}

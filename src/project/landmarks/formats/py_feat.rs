@@ -1,0 +1,30 @@
+//! py-feat's table. `input` names the picture, frames count from 0, and a row without a face is empty.
+
+use super::face_table::PixelColumns;
+use crate::Result;
+use crate::project::landmarks::choosing::{add_face, one_face, own_name};
+use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::gather::TimeUnit;
+use crate::project::landmarks::rows::{Row, Sheet};
+
+pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+    let header = sheet.first().filter(|header| header.column("FaceRectX").is_some())?;
+    Some(parse(sheet, &header, &PixelColumns::find(&header)?, subject))
+}
+
+fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Subject) -> Result<Landmarks> {
+    let rows = sheet.body(header).collect::<Result<Vec<Row>>>()?;
+    let input = header.column("input").filter(|_| !rows.is_empty());
+    let own = input.map(|column| own_name(rows.iter().map(|row| row.cell(column)), subject)).transpose()?;
+    // Among stills, `frame` counts the pictures.
+    let frame = header.column("frame").filter(|_| subject.is_video() || input.is_none());
+    let mut moments = Vec::new();
+    for row in rows.iter().filter(|row| input.map(|column| row.cell(column)) == own.as_ref().map(|(name, _)| *name)) {
+        let time = frame.map(|column| sheet.time(row, (column, TimeUnit::Frames), subject)).transpose()?;
+        add_face(&mut moments, time, columns.face(sheet, row)?);
+    }
+    let mut landmarks = one_face(moments, subject)?;
+    landmarks.scope = if input.is_some() { Scope::NamedPictures } else { Scope::OnePicture };
+    landmarks.notes.extend(own.and_then(|(_, note)| note));
+    Ok(landmarks)
+}

@@ -1,0 +1,73 @@
+//! tpsDig's specimens: `LM=N`, rows of `x y` with y upward, any `POINTS=N` of curves, and `IMAGE=`.
+
+use super::{lines, number, position};
+use crate::project::landmarks::choosing::{Face, one_face, own_name};
+use crate::project::landmarks::convention::{Convention, Vertical};
+use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::{Error, Result};
+use std::ops::Range;
+
+/// How tpsDig writes a point that was not placed.
+const MISSING: [Option<f64>; 2] = [Some(-1.0); 2];
+
+#[derive(Default)]
+struct Specimen<'a> {
+    image: &'a str,
+    face: Face,
+    /// The numbers of each curve's points.
+    curves: Vec<Range<usize>>,
+}
+
+fn keyword(line: &str) -> Option<(String, &str)> {
+    line.split_once('=').map(|(key, value)| (key.trim().to_uppercase(), value.trim()))
+}
+
+pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
+    let (key, _) = keyword(lines(text).next()?.0)?;
+    matches!(&*key, "LM" | "LM3").then(|| choose(specimens(text)?, subject))
+}
+
+fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
+    let mut all: Vec<Specimen> = Vec::new();
+    let mut lines = lines(text);
+    while let Some((line, span)) = lines.next() {
+        let error = |message: &str| {
+            Error::new(message).at(Some(span.clone())).help("correct the count, or check that the file is whole")
+        };
+        let (key, value) = keyword(line).ok_or_else(|| error("this row is past the points that were announced"))?;
+        if key.starts_with("LM") {
+            all.push(Specimen { face: Face { span: span.clone(), ..Face::default() }, ..Specimen::default() });
+        }
+        let Some(specimen) = all.last_mut() else { continue };
+        if key == "IMAGE" {
+            specimen.image = value;
+        } else if matches!(&*key, "LM" | "LM3" | "POINTS") {
+            let count: usize = value.parse().map_err(|_| error("this is not a number of points"))?;
+            let first = specimen.face.points.len() + specimen.face.absent;
+            let numbers = first..first.saturating_add(count);
+            for name in numbers.clone() {
+                let row = lines.next().filter(|(row, _)| !row.contains('='));
+                let (row, span) = row.ok_or_else(|| error("fewer points follow than this announces"))?;
+                let mut words = row.split_whitespace().map(number);
+                let [x, y] = [words.next().flatten(), words.next().flatten()];
+                let at = ([x, y] != MISSING).then(|| position(x, y).map_err(|error| error.at(Some(span))));
+                specimen.face.add(name, at.transpose()?);
+            }
+            specimen.curves.extend((key == "POINTS").then_some(numbers));
+        }
+    }
+    Ok(all)
+}
+
+fn choose(mut specimens: Vec<Specimen>, subject: Subject) -> Result<Landmarks> {
+    let (name, note) = own_name(specimens.iter().map(|specimen| specimen.image), subject)?;
+    specimens.retain(|specimen| specimen.image == name);
+    let curves = specimens.first().map(|specimen| specimen.curves.clone()).unwrap_or_default();
+    let mut landmarks = one_face(vec![(None, specimens.into_iter().map(|specimen| specimen.face).collect())], subject)?;
+    let numbers: Vec<usize> = landmarks.points.iter().filter_map(|point| point.name.parse().ok()).collect();
+    let lines =
+        curves.into_iter().map(|curve| curve.filter_map(|number| numbers.binary_search(&number).ok()).collect());
+    landmarks.notes.extend(note);
+    let convention = Convention { y: Some(Vertical::Up), ..Convention::default() };
+    Ok(Landmarks { lines: lines.collect(), convention, scope: Scope::NamedPictures, ..landmarks })
+}
