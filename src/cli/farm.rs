@@ -15,14 +15,16 @@ use std::time::Duration;
 
 /// Each look at the queue is work for the whole cluster's controller, so they grow rarer up to this.
 const LONGEST_PAUSE: Duration = Duration::from_secs(15);
+/// Flags for output that cannot be made in parts.
+const REFUSED: [&str; 3] = ["at", "sheet", "stmap"];
 
 #[derive(clap::Args)]
-#[command(mut_arg("at", hidden), mut_arg("sheet", hidden), mut_arg("stmap", hidden))]
+#[command(mut_args(hide_refused))]
 pub struct Arguments {
     /// The project file, on a file system that the nodes share
     project: PathBuf,
     /// A video, or a sequence such as f_%03d.png
-    #[arg(short, long, value_name = "OUT", conflicts_with_all = ["at", "sheet", "stmap"])]
+    #[arg(short, long, value_name = "OUT", conflicts_with_all = REFUSED)]
     output: PathBuf,
     /// How many parts to render [default: as before, or by the film's length]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..=MOST_PARTS))]
@@ -55,8 +57,8 @@ fn placement(dependency: Option<String>, clusters: Option<String>) -> impl Itera
         .filter_map(|(name, value)| Some(format!("--{name}={}", value?)))
 }
 
-fn hidden(flag: clap::Arg) -> clap::Arg {
-    flag.hide(true)
+fn hide_refused(flag: clap::Arg) -> clap::Arg {
+    if REFUSED.contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag }
 }
 
 fn joined(flag: &str, path: &Path) -> OsString {

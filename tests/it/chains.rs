@@ -27,7 +27,8 @@ fn every_pair_of_edge_modes_is_like_two_renders() {
     }
 }
 
-/// Away from outlines and seams, which are sampled once in one picture and twice in the other.
+/// Away from outlines and seams, which are sampled once in one picture and twice in the other. A clamp can smear a
+/// seam's one blended pixel over a whole corner, so small differences pass.
 fn differences(apart: &Frame, chained: &Frame) -> usize {
     let shown = |frame: &Frame, x: u32, y: u32| {
         let pixel = frame.get_pixel(x, y).0.map(u32::from);
@@ -39,5 +40,5 @@ fn differences(apart: &Frame, chained: &Frame) -> usize {
     };
     let smooth: Vec<_> = (1..SIZE.0 - 1).flat_map(|x| (1..SIZE.1 - 1).map(move |y| (x, y))).filter(is_smooth).collect();
     assert!(smooth.len() > 5000);
-    smooth.into_iter().filter(|&(x, y)| gap(shown(apart, x, y), shown(chained, x, y)) > 30).count()
+    smooth.into_iter().filter(|&(x, y)| gap(shown(apart, x, y), shown(chained, x, y)) > 60).count()
 }

@@ -60,12 +60,12 @@ pub fn silence_encoders() {
 /// The prefix keeps a name such as `a:b.mp4` from being taken for a protocol.
 fn file_url(path: &Path, bytes: Option<&Range<u64>>) -> Result<CString, av::Error> {
     static QUIET: std::sync::Once = std::sync::Once::new();
-    // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it never reads. That is the last
-    // argument, and takes one register or is cleaned up by the caller.
     #[allow(clippy::missing_transmute_annotations, reason = "the type of `va_list` depends on the platform")]
     QUIET.call_once(|| {
         // Without this, ffmpeg's own errors have no words.
         av::error::register_all();
+        // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it never reads. That is the last
+        // argument, and takes one register or is cleaned up by the caller.
         unsafe { sys::av_log_set_callback(Some(std::mem::transmute(log as *const ()))) }
     });
     let part = bytes.map(|Range { start, end }| format!("subfile,,start,{start},end,{end},,:")).unwrap_or_default();

@@ -92,8 +92,8 @@ impl Filter {
     pub fn new(name: &CStr, options: &str, model: &av::frame::Video, threads: usize) -> Result<Self, av::Error> {
         let library = library().ok_or(av::Error::FilterNotFound)?;
         // SAFETY: takes nothing. Null is refused below, and freeing it does nothing.
-        let mut filter =
-            Self { library, graph: unsafe { (library.graph_alloc)() }, source: null_mut(), sink: null_mut() };
+        let graph = unsafe { (library.graph_alloc)() };
+        let mut filter = Self { library, graph, source: null_mut(), sink: null_mut() };
         if filter.graph.is_null() {
             return Err(av::Error::Other { errno: av::error::ENOMEM });
         }
