@@ -65,7 +65,7 @@ pub struct Writing {
 fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
     let malformed = "write two frame numbers, as in 10..20";
     let bound = |text: &str| (!text.is_empty()).then(|| text.parse()).transpose().map_err(|_| malformed);
-    let (start, end) = text.split_once("..").ok_or(malformed)?;
+    let (start, end) = text.split_once("...").or(text.split_once("..")).ok_or(malformed)?;
     Ok((bound(start)?.unwrap_or(0), bound(end)?))
 }
 

@@ -16,12 +16,11 @@ pub enum SizeRequest {
 }
 
 impl SizeRequest {
-    /// Reads `1280x720`, `640`, `640x`, `x480`, `1080p`, `4k` or `50%`.
+    /// Reads `1280x720`, `640`, `x480`, `1080p`, `4k` or `50%`.
     pub fn parse(text: &str) -> Result<Self> {
         let plain = text.to_lowercase().replace("px", "").replace(' ', "");
         let side = |digits: &str| digits.parse::<usize>().ok().filter(|side| *side > 0);
         let request = match plain.split_once(['x', '×']) {
-            Some((width, "")) => side(width).map(Self::Width),
             Some(("", height)) => side(height).map(Self::Height),
             Some((width, height)) => {
                 let sides = width.parse().ok().zip(height.parse().ok());

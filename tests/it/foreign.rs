@@ -41,6 +41,10 @@ const QUIET: &[&str] = &[
      Effects\tPoint Control #1\tPoint #2\n\tFrame\tX pixels\tY pixels\n\t\t30.5\t35.5\n\n\
      Transform\tScale\n\tFrame\tX percent\tY percent\tZ percent\n\t0\t100\t100\t100\n\nEnd of Keyframe Data\n",
     "name,x,y\np,10,20\nq,60,5\n#4,30,35\n",
+    "sep=;\nindex;axis-0;axis-1\n0;20;10\n1;5;60\n2;35;30\n",
+    "image,x,y\nb.png,1,2\na.png,10,20\na.png,60,5\na.png,30,35\n",
+    r#"[{"box": [1, 1, 70, 38], "keypoints": {"p": [10, 20], "q": [60, 5], "r": [30, 35]}}]"#,
+    r#"[{"landmark": "p", "x": 10, "y": 20}, {"landmark": "q", "x": 60, "y": 5}, {"landmark": "r", "x": 30, "y": 35}]"#,
     "#1 10 20\n#2 60 5\n#3 30 35\n",
 ];
 
@@ -50,6 +54,11 @@ const REMARKED: &[(&str, &str)] = &[
     (
         r#"{"face_landmarks": [[{"x": 0.13125, "y": 0.5125}, {"x": 0.75625, "y": 0.1375}, {"x": 0.38125, "y": 0.8875}]]}"#,
         "fractions",
+    ),
+    (",x,y\np,10,20\nq,60,5\nr,30,35\n", "in their order"),
+    (
+        r#"{"hand_landmarks": [[1, 2]], "face_world_landmarks": [[3, 4]], "face_landmarks": [[10, 20], [60, 5], [30, 35]]}"#,
+        "`face_landmarks`",
     ),
     ("0,1\n10,20\n60,5\n30,35\n", "header"),
     ("x,y,w,h,x0,y0,x1,y1,x2,y2,gaze_x,gaze_y\n5,2,60,36,10,20,60,5,30,35,0.1,0.2\n", "`x`, `gaze_x`"),
@@ -140,6 +149,7 @@ fn tracks_keep_to_their_frames_and_their_face() {
         " ,Area,X,Y,Slice\n1,0,10,20,1\n2,0,50,20,5\n",
         "index,axis-0,axis-1,axis-2\n0,0,20,10\n1,4,20,50\n",
         "scorer,m,m,m\nbodyparts,p,p,p\ncoords,x,y,likelihood\n0,10,20,1\n2,,,\n4,50,20,1\n",
+        r#"[{"frame": 0, "landmarks": [[10, 20]]}, {"frame": 2, "landmarks": []}, {"frame": 4, "landmarks": [[50, 20]]}]"#,
         after_effects,
     ] {
         desk.write("file", text);

@@ -97,7 +97,16 @@ pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, subject: Subject) 
     let mut names: Vec<&str> = names.into_iter().collect();
     names.dedup();
     match (names.iter().copied().rev().max_by_key(likeness), names.len()) {
-        (Some(name), _) if likeness(&name).is_some() => Ok((name, None)),
+        (Some(name), _) if likeness(&name).is_some() => {
+            let rival = names.iter().find(|other| **other != name && likeness(other) == likeness(&name));
+            let note = |other| {
+                Error::new(format!(
+                    "both {name} and {other} could be {}, and the first was taken",
+                    subject.picture.display()
+                ))
+            };
+            Ok((name, rival.map(note)))
+        }
         (Some(name), 1) => {
             let note =
                 Error::new(format!("its points are for {name}, and were used for {}", subject.picture.display()));

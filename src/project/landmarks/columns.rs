@@ -135,13 +135,9 @@ impl Columns {
             matches!(first.cells.len() - x, 2 | 3) && first.cells[x..].iter().zip(["0", "1", "2"]).all(|(a, b)| a == b);
         // Then it is point 0 at (1, 2).
         let is_indexed = x == 0 && first.cells.len() == 3 && next.cell(0) == "1";
-        let columns = Self {
-            name: None,
-            time: None,
-            pairs: vec![(None, [x, x + 1])],
-            count: first.cells.len(),
-            left_out: Vec::new(),
-        };
+        let name = (x == 1 && !is_number(next.cell(0))).then_some(0);
+        let columns =
+            Self { name, time: None, pairs: vec![(None, [x, x + 1])], count: first.cells.len(), left_out: Vec::new() };
         (is_numbered && !is_indexed && is_number(next.cell(x))).then_some(columns)
     }
 

@@ -10,7 +10,7 @@ pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], subject: Subjec
     let find = |wanted: &str| header.cells.iter().position(|cell| plain(cell) == wanted);
     // Manual Tracking heads its columns `Track n°` and `Slice n°`.
     let track = find("trackn");
-    if !(header.cell(0).is_empty() || track.is_some()) || header.column("X").is_none() {
+    if !(header.cell(0).is_empty() || track.is_some()) || !header.cells.iter().any(|cell| cell == "X") {
         return;
     }
     let names_the_picture = |label: usize| match rows {
@@ -24,7 +24,9 @@ pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], subject: Subjec
     }
     columns.name = track.or(columns.name);
     if is_measured {
-        columns.time =
-            find("frame").or(slice).filter(|_| subject.is_video()).map(|column| (column, TimeUnit::FramesFromOne));
+        columns.time = find("frame")
+            .or(slice)
+            .filter(|_| subject.is_video() || track.is_some())
+            .map(|column| (column, TimeUnit::FramesFromOne));
     }
 }

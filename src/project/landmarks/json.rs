@@ -1,6 +1,6 @@
 //! Points in JSON: a list of them, or an object of names.
 
-use super::choosing::{Face, one_face};
+use super::choosing::{Face, add_face, one_face};
 use super::columns::{NAMES, plain};
 use super::found::{Landmarks, Subject};
 use super::gather::{Gathered, TimeUnit};
@@ -11,7 +11,7 @@ use crate::project::node::{Node, Value};
 use crate::project::syntax;
 use crate::project::values::{Shape, Tracks, Unit, is_keyed, number};
 use crate::timeline::Landmark;
-use crate::{Result, limits};
+use crate::{Error, Result, limits};
 
 const POINT: &str = "a point as [x, y] or {\"x\": 412, \"y\": 310}";
 
@@ -22,16 +22,41 @@ pub fn is_json(text: &str) -> bool {
 
 pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
     let root = syntax::from_json(text)?.named("points");
-    let node = ["points", "landmarks"].into_iter().find_map(|key| field(&root, key)).filter(|node| !is_point(node));
-    // As in MediaPipe's `face_landmarks`.
+    let plain_set =
+        ["points", "landmarks"].into_iter().find_map(|key| field(&root, key)).filter(|node| !is_point(node));
+    let sets = if plain_set.is_some() { Vec::new() } else { sets_in(&root) };
+    let mut landmarks = points(plain_set.or(sets.first().copied()).unwrap_or(&root), subject)?;
+    if let [taken, _, ..] = sets[..] {
+        landmarks.notes.push(Error::new(format!(
+            "it holds {} sets of points, and `{}` was taken",
+            sets.len(),
+            taken.key
+        )));
+    }
+    Ok(landmarks)
+}
+
+/// The entries that are named like MediaPipe's `face_landmarks`, a face's first. Its `world` ones are in metres.
+fn sets_in(node: &Node) -> Vec<&Node> {
     let is_set = |entry: &&Node| {
-        ["landmarks", "points"].iter().any(|word| plain(&entry.key).ends_with(word))
-            && !is_point(entry)
-            && !is_track(entry)
+        let key = plain(&entry.key);
+        let is_named_so =
+            ["landmark", "landmarks", "points"].iter().any(|word| key.ends_with(word)) && !key.contains("world");
+        let holds_many = matches!(entry.value, Value::List(_) | Value::Table(_));
+        is_named_so && holds_many && !is_point(entry) && !is_track(entry) && field(entry, "x").is_none()
     };
-    let node = node.or_else(|| root.entries().ok()?.iter().find(is_set)).unwrap_or(&root);
+    let mut sets: Vec<&Node> = node.entries().unwrap_or_default().iter().filter(is_set).collect();
+    sets.sort_by_key(|set| !plain(&set.key).contains("face"));
+    sets
+}
+
+fn points(node: &Node, subject: Subject) -> Result<Landmarks> {
     match &node.value {
-        Value::List(items) if items.first().is_some_and(is_list_of_points) => faces(items, subject),
+        Value::List(items)
+            if items.first().is_some_and(|item| is_list_of_points(item) || !sets_in(item).is_empty()) =>
+        {
+            faces(items, subject)
+        }
         Value::List(items) => list(items, subject),
         Value::Table(entries) => {
             let points = node.within(entries, limits::POINTS)?.iter().map(|entry| named(entry, subject));
@@ -53,14 +78,27 @@ fn is_list_of_points(node: &Node) -> bool {
     first_item(node).is_some_and(|first| is_point(first) || field(first, "x").is_some())
 }
 
-/// A list for each face that a detector has found.
+/// An item for each face that a detector has found, perhaps with its time; or just one for each frame of a video.
 fn faces(items: &[Node], subject: Subject) -> Result<Landmarks> {
-    let face = |item: &Node| {
-        let found = list(item.items("a list of points", limits::POINTS)?, subject)?;
+    let is_by_frame = subject.is_video() && items.len() == subject.frame_times.len();
+    let mut moments = Vec::new();
+    for (index, item) in items.iter().enumerate() {
+        let set = sets_in(item).first().copied().or(item.entries().is_err().then_some(item));
+        let found = set.map(|set| points(set, subject)).transpose()?.unwrap_or_default();
         let points = found.points.into_iter().map(|point| (point.name.clone(), point.at(0.0))).collect();
-        Ok(Face { points, ..Face::default() })
+        let time = time(item, subject)?.or(is_by_frame.then(|| subject.frame_times[index]));
+        add_face(&mut moments, time, Face { points, span: item.span.clone().unwrap_or_default(), absent: 0 });
+    }
+    one_face(moments, subject)
+}
+
+fn time(item: &Node, subject: Subject) -> Result<Option<f64>> {
+    let time = TimeUnit::HEADINGS.iter().find_map(|(key, unit)| Some((field(item, key)?, unit)));
+    let seconds = |(node, unit): (&Node, &TimeUnit)| match node.value {
+        Value::Number(value) => unit.seconds(value, subject).map_err(|error| error.at(node.span.clone())),
+        _ => Err(node.mismatch("a number without quotes")),
     };
-    one_face(vec![(None, items.iter().map(face).collect::<Result<_>>()?)], subject)
+    time.map(seconds).transpose()
 }
 
 fn field<'a>(node: &'a Node, key: &str) -> Option<&'a Node> {
@@ -85,13 +123,8 @@ fn list(items: &[Node], subject: Subject) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     for item in items {
         let name = NAMES.iter().find_map(|key| field(item, key)).map(|name| name.as_written("a name in quotes"));
-        let time = TimeUnit::HEADINGS.iter().find_map(|(key, unit)| Some((field(item, key)?, unit)));
-        let time = time.map(|(node, unit)| match node.value {
-            Value::Number(value) => unit.seconds(value, subject).map_err(|error| error.at(node.span.clone())),
-            _ => Err(node.mismatch("a number without quotes")),
-        });
         let span = item.span.clone().unwrap_or_default();
-        gathered.add(name.transpose()?.as_deref(), time.transpose()?, point(item, subject)?, span)?;
+        gathered.add(name.transpose()?.as_deref(), time(item, subject)?, point(item, subject)?, span)?;
     }
     gathered.finish()
 }

@@ -14,6 +14,8 @@ pub const SPACE: u8 = b' ';
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', SPACE];
 /// Rows that are looked at to learn a file's layout.
 pub const SAMPLE: usize = 64;
+/// Rows that may stand above the header of another program's table.
+const TITLES: usize = 4;
 /// Room for x, y, depth and confidence of every point.
 const CELLS: usize = 4 * limits::POINTS + 16;
 
@@ -29,19 +31,9 @@ impl Row {
         self.cells.get(column).map_or("", String::as_str)
     }
 
-    /// In a header, the column that has just this heading.
+    /// In a header, the column that has this heading, in any letter case.
     pub fn column(&self, heading: &str) -> Option<usize> {
-        self.cells.iter().position(|cell| cell == heading)
-    }
-
-    pub fn check_width(&self, header: &Self) -> Result<()> {
-        let message =
-            format!("this row has {} values, but the table has {} columns", self.cells.len(), header.cells.len());
-        if self.cells.len() == header.cells.len() {
-            Ok(())
-        } else {
-            Err(self.error(message).help("check that the file is whole"))
-        }
+        self.cells.iter().position(|cell| cell.eq_ignore_ascii_case(heading))
     }
 
     pub fn numbers(&self) -> usize {
@@ -98,13 +90,15 @@ impl<'a> Sheet<'a> {
         Rows { hashes: self.hashes, ..Rows::new(self.text, self.separator) }
     }
 
-    pub fn first(&self) -> Option<Row> {
-        self.rows().next()?.ok()
+    /// The first row that `is_wanted`, under any title.
+    pub fn find(&self, is_wanted: impl FnMut(&Row) -> bool) -> Option<Row> {
+        self.rows().take(TITLES + 1).map_while(Result::ok).find(is_wanted)
     }
 
-    /// The rows under a header that comes first. Files that were joined repeat it.
+    /// The rows under a header. Files that were joined repeat it.
     pub fn body(&self, header: &Row) -> impl Iterator<Item = Result<Row>> {
-        self.rows().filter(|row| !row.as_ref().is_ok_and(|row| row.cells == header.cells))
+        let is_header = |row: &Row| row.span.start <= header.span.start || row.cells == header.cells;
+        self.rows().filter(move |row| !row.as_ref().is_ok_and(is_header))
     }
 
     /// `None` where a program has left a point out: with nothing, with NaN or with infinity.

@@ -1,13 +1,15 @@
 //! Plain rows, CSV and TSV, and telling them from the formats that start with a count.
 
+use super::choosing::own_name;
 use super::columns::{self, Columns};
-use super::found::{Landmarks, Subject};
+use super::found::{Landmarks, Scope, Subject};
 use super::gather::Gathered;
 use super::numbers::is_number;
 use super::rows::{self, Row, Rows, SAMPLE, SPACE, Sheet};
 use super::writing::unguarded;
 use super::{counted, fiji};
 use crate::{Error, Result, text};
+use std::collections::HashSet;
 
 /// What spreadsheets and Fiji call the rows that they add under a table. The first kind is never a point.
 const SUMS: &[&str] = &[
@@ -26,6 +28,8 @@ const SUMS: &[&str] = &[
 ];
 const MEANS: &[&str] = &["mean", "average", "avg", "mittelwert", "moyenne"];
 const OTHER_SUMMARIES: &[&str] = &["sd", "std", "stdev", "median", "min", "max", "count"];
+const PICTURES: &[&str] =
+    &["image", "imageid", "imagename", "img", "file", "filename", "picture", "photo", "path", "label"];
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Result<Landmarks> {
     let Sheet { text, separator, numbers, .. } = *sheet;
@@ -33,10 +37,11 @@ pub fn read(sheet: &Sheet, subject: Subject) -> Result<Landmarks> {
     let sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<Row>>>()?;
     let from = |index: usize| sample[index..].iter().cloned().map(Ok).chain(rows);
 
-    if let [first, next, ..] = &sample[..]
+    let titles = sample.iter().take_while(|row| !is_data(row) && !columns::is_header(row)).count();
+    if let [first, next, ..] = &sample[titles..]
         && let Some(columns) = Columns::numbered(first, next).filter(|_| separator != SPACE)
     {
-        let mut landmarks = gather(sheet, from(1), &columns, subject)?;
+        let mut landmarks = gather(sheet, from(titles + 1), &columns, subject)?;
         if !first.cell(0).is_empty() && next.cells.iter().all(|cell| cell.parse::<i64>().is_ok()) {
             landmarks.notes.push(
                 first
@@ -77,13 +82,56 @@ pub fn read(sheet: &Sheet, subject: Subject) -> Result<Landmarks> {
 
     // Files that were joined repeat their header.
     let body = from(start).filter(|row| header.is_none() || !row.as_ref().is_ok_and(|row| row.cells == first.cells));
-    let landmarks = gather(sheet, body, &columns, subject)?;
+    let mut landmarks = match picture_column(first, &columns).filter(|_| header.is_some()) {
+        Some(column) => of_own_picture(sheet, body.collect::<Result<_>>()?, (column, &columns), subject)?,
+        None => gather(sheet, body, &columns, subject)?,
+    };
+    if header.is_some() && landmarks.scope == Scope::OnePicture && has_unheaded_names(&columns, &sample[start..]) {
+        let note =
+            first.error("the first column is not known as one of names, so the points are paired in their order");
+        landmarks.notes.push(note.help("head it `name` to pair them by it"));
+    }
     match count {
         Some((row, count)) if header.is_none() && count != landmarks.points.len() => {
             Err(counted::miscount(row, count, landmarks.points.len()))
         }
         _ => Ok(landmarks),
     }
+}
+
+fn has_unheaded_names(columns: &Columns, rows: &[Row]) -> bool {
+    let names: HashSet<&str> = rows.iter().map(|row| row.cell(0)).filter(|cell| !is_number(cell)).collect();
+    columns.name.is_none() && columns.pairs[0].0.is_none() && rows.len() > 1 && names.len() == rows.len()
+}
+
+/// The column that may say which picture a row is about. Fiji's is `Label`.
+fn picture_column(header: &Row, columns: &Columns) -> Option<usize> {
+    let names_pictures =
+        |(column, cell): &(usize, &String)| PICTURES.contains(&&*columns::plain(cell)) && Some(*column) != columns.name;
+    header.cells.iter().enumerate().find(names_pictures).map(|(column, _)| column).filter(|_| columns.time.is_none())
+}
+
+/// The rows that name the subject's picture in `column`, or all if none does.
+fn of_own_picture(
+    sheet: &Sheet,
+    rows: Vec<Row>,
+    (column, columns): (usize, &Columns),
+    subject: Subject,
+) -> Result<Landmarks> {
+    // Fiji adds a selection's name to the picture's.
+    fn picture(row: &Row, column: usize) -> &str {
+        let cell = row.cell(column);
+        cell.rsplit_once(':').filter(|(before, _)| before.contains('.')).map_or(cell, |(before, _)| before)
+    }
+    let is_of_many = rows.iter().any(|row| picture(row, column) != picture(&rows[0], column));
+    let Some(Ok((name, note))) = is_of_many.then(|| own_name(rows.iter().map(|row| picture(row, column)), subject))
+    else {
+        return gather(sheet, rows.into_iter().map(Ok), columns, subject);
+    };
+    let own = rows.iter().filter(|row| picture(row, column) == name).cloned().map(Ok);
+    let mut landmarks = gather(sheet, own, columns, subject)?;
+    landmarks.notes.extend(note);
+    Ok(Landmarks { scope: Scope::NamedPictures, ..landmarks })
 }
 
 fn is_called(row: &Row, names: &[&str]) -> bool {

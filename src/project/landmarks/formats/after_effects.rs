@@ -52,7 +52,10 @@ impl Property<'_> {
 
 pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
     let (title, _) = lines(text).next()?;
-    (title.contains("After Effects") && title.contains("Keyframe Data")).then(|| parse(text, subject))
+    // Text that was copied from a web page has no-break spaces.
+    let title = title.replace('\u{a0}', " ");
+    (title.contains("After Effects") && title.contains("Keyframe Data"))
+        .then(|| parse(&text.replace('\u{a0}', " "), subject))
 }
 
 fn cells(line: &str) -> Vec<&str> {

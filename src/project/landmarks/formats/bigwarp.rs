@@ -12,14 +12,16 @@ fn is_active(row: &Row) -> Option<bool> {
 }
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
-    let first = sheet.first().filter(|row| is_active(row).is_some() && matches!(row.cells.len(), 6 | 8))?;
+    let first = sheet.find(|row| is_active(row).is_some() && matches!(row.cells.len(), 6 | 8))?;
     let dimensions = first.cells.len() / 2 - 1;
     let parse = || {
         let side = side(subject)?;
         let mut gathered = Gathered::default();
-        for row in sheet.rows() {
+        for row in [Ok(first.clone())].into_iter().chain(sheet.body(&first)) {
             let row = row?;
-            if is_active(&row).ok_or_else(|| row.error("this row has no `true` or `false` after its name"))? {
+            if is_active(&row).ok_or_else(|| {
+                row.error("this row has no `true` or `false` after its name").help("correct it or remove it")
+            })? {
                 let [moving, fixed] = [2, 2 + dimensions].map(|x| sheet.point_if_placed(&row, [x, x + 1]));
                 if let Some(pair) = moving?.zip(fixed?).map(<[_; 2]>::from) {
                     gathered.add(Some(row.cell(0)), None, pair[side], row.span.clone())?;

@@ -10,6 +10,8 @@ use crate::{Error, Result};
 
 /// DeepLabCut's own default, below which it does not draw a point.
 const LEAST_LIKELIHOOD: f64 = 0.6;
+/// Four, under any title.
+const HEADER_ROWS: usize = 8;
 
 struct Part {
     individual: String,
@@ -20,7 +22,7 @@ struct Part {
 }
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
-    let headers: Vec<Row> = sheet.rows().take(4).map_while(Result::ok).collect();
+    let headers: Vec<Row> = sheet.rows().take(HEADER_ROWS).map_while(Result::ok).collect();
     let find = |title| headers.iter().position(|row| row.cell(0).eq_ignore_ascii_case(title));
     let (names, last) = (&headers[find("bodyparts")?], find("coords")?);
     let coords = &headers[last];

@@ -4,15 +4,16 @@
 use crate::Result;
 use crate::project::landmarks::choosing::Face;
 use crate::project::landmarks::rows::{Row, Sheet};
+use std::collections::HashMap;
 
 pub struct PixelColumns(Vec<[usize; 2]>);
 
 impl PixelColumns {
-    /// Letter case counts, since `X_0` is in millimetres.
+    /// The first of each heading counts, since a later `X_0` is in millimetres.
     pub fn find(header: &Row) -> Option<Self> {
-        let columns: std::collections::HashMap<&str, usize> =
-            header.cells.iter().map(String::as_str).zip(0..).collect();
-        let pair = |index| Some([*columns.get(&*format!("x_{index}"))?, *columns.get(&*format!("y_{index}"))?]);
+        let columns: HashMap<String, usize> =
+            header.cells.iter().enumerate().rev().map(|(at, cell)| (cell.to_lowercase(), at)).collect();
+        let pair = |index| Some([*columns.get(&format!("x_{index}"))?, *columns.get(&format!("y_{index}"))?]);
         let pairs: Vec<[usize; 2]> = (0..).map_while(pair).collect();
         (!pairs.is_empty()).then_some(Self(pairs))
     }

@@ -9,7 +9,7 @@ use crate::project::landmarks::rows::Sheet;
 use crate::project::landmarks::table;
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
-    let header = sheet.first()?;
+    let header = sheet.find(|row| row.cells.iter().any(|cell| plain(cell) == "axis0"))?;
     let find = |wanted: &str| header.cells.iter().position(|cell| plain(cell) == wanted);
     let axes: Vec<usize> = (0..).map_while(|axis| find(&format!("axis{axis}"))).collect();
     let [leading @ .., y, x] = &axes[..] else { return None };

@@ -8,9 +8,10 @@ use crate::project::landmarks::rows::{Row, Sheet};
 use crate::{Error, Result};
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
-    let header = sheet.first()?;
+    let header = sheet.find(|row| row.column("x_0").is_some())?;
     let has = |name| header.column(name).is_some();
-    let is_own = has("confidence") && (has("success") || has("face")) || has("X_0") && has("Z_0");
+    let is_own = has("confidence") && (has("success") || has("face"))
+        || header.cells.iter().filter(|cell| matches!(&***cell, "x_0" | "X_0")).count() == 2;
     let columns = PixelColumns::find(&header).filter(|_| is_own)?;
     Some(parse(sheet, &header, &columns, subject))
 }
@@ -28,7 +29,9 @@ fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Subject) 
             failed += 1;
             continue;
         }
-        row.check_width(header)?;
+        if row.cells.len() + 1 < header.cells.len() {
+            return Err(row.error("this row ends early").help("check that the file is whole"));
+        }
         let time = frame.map(|column| sheet.time(&row, (column, unit), subject)).transpose()?;
         add_face(&mut moments, time, columns.face(sheet, &row)?);
     }

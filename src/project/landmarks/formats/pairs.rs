@@ -3,7 +3,7 @@
 use super::{lines, position};
 use crate::project::landmarks::found::{Landmarks, Scope, Subject};
 use crate::project::landmarks::gather::Gathered;
-use crate::project::landmarks::rows::{Sheet, comment};
+use crate::project::landmarks::rows::{SAMPLE, Sheet, comment};
 use crate::project::landmarks::writing::name_from_tabbed;
 use crate::{Error, Result};
 
@@ -24,11 +24,19 @@ fn split(line: &str) -> Option<(Option<String>, Vec<f64>)> {
 /// Four numbers could mean other things, so they are read as pairs only when a side is asked for.
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
     let side = subject.reading.side?;
-    let mut rows = lines(sheet.text).filter(|(line, _)| comment(line).is_none()).peekable();
-    split(rows.peek()?.0)?;
+    let rows = || lines(sheet.text).filter(|(line, _)| comment(line).is_none());
+    let (name, first) = split(rows().next()?.0)?;
+    // A header or a first column that counts belongs to another kind of table.
+    let counts = |numbers: &[f64]| {
+        numbers.len() > 2 && numbers[0] <= 1.0 && numbers.windows(2).all(|pair| pair[1] == pair[0] + 1.0)
+    };
+    let column: Vec<f64> = rows().take(SAMPLE).filter_map(|(line, _)| Some(split(line)?.1[0])).collect();
+    if name.is_none() && (counts(&first) || counts(&column)) {
+        return None;
+    }
     let parse = || {
         let mut gathered = Gathered::default();
-        for (line, span) in rows {
+        for (line, span) in rows() {
             let malformed =
                 || Error::new("this row is not a pair of points").help("write `x,y x,y`").at(Some(span.clone()));
             let (name, numbers) = split(line).ok_or_else(malformed)?;

@@ -1,14 +1,14 @@
 //! py-feat's table. `input` names the picture, frames count from 0, and a row without a face is empty.
 
 use super::face_table::PixelColumns;
-use crate::Result;
 use crate::project::landmarks::choosing::{add_face, one_face, own_name};
 use crate::project::landmarks::found::{Landmarks, Scope, Subject};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::rows::{Row, Sheet};
+use crate::{Error, Result};
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
-    let header = sheet.first().filter(|header| header.column("FaceRectX").is_some())?;
+    let header = sheet.find(|header| header.column("FaceRectX").is_some())?;
     Some(parse(sheet, &header, &PixelColumns::find(&header)?, subject))
 }
 
@@ -24,6 +24,11 @@ fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Subject) 
         add_face(&mut moments, time, columns.face(sheet, row)?);
     }
     let mut landmarks = one_face(moments, subject)?;
+    if landmarks.points.is_empty() && !rows.is_empty() {
+        return Err(
+            Error::new(format!("py-feat found no face in {}", subject.picture.display())).help("leave the file out")
+        );
+    }
     landmarks.scope = if input.is_some() { Scope::NamedPictures } else { Scope::OnePicture };
     landmarks.notes.extend(own.and_then(|(_, note)| note));
     Ok(landmarks)

@@ -39,7 +39,7 @@ fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
             all.push(Specimen { face: Face { span: span.clone(), ..Face::default() }, ..Specimen::default() });
         }
         let Some(specimen) = all.last_mut() else { continue };
-        if key == "IMAGE" {
+        if key == "IMAGE" || (key == "ID" && specimen.image.is_empty() && value.parse::<u64>().is_err()) {
             specimen.image = value;
         } else if matches!(&*key, "LM" | "LM3" | "POINTS") {
             let count: usize = value.parse().map_err(|_| error("this is not a number of points"))?;
