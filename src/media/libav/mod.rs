@@ -4,6 +4,7 @@
 //! and finds their rate (`pace`) and what is lost (`framing`, `losses`). Reading then goes by that list alone.
 
 mod bwdif;
+mod chain;
 mod channels;
 mod clock;
 mod decoder;
@@ -14,7 +15,7 @@ mod framing;
 mod header;
 mod index;
 pub mod input;
-mod links;
+mod link;
 mod losses;
 mod opening;
 mod pace;

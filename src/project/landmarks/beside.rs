@@ -43,7 +43,7 @@ pub fn beside(media: &Media, notes: &mut Vec<Error>) -> Option<PathBuf> {
 
 /// A landmark file with a fault in it must not pass for a caption.
 fn has_rows_of_points(text: &str) -> bool {
-    let sample: Vec<_> = rows::Sheet::new(text).rows().take(rows::SAMPLE).flatten().collect();
+    let sample: Vec<_> = super::sheet::Sheet::new(text).rows().take(rows::SAMPLE).flatten().collect();
     let points = sample.iter().filter(|row| row.cells.len() <= 4 && row.numbers() >= 2).count();
     let is_table = sample.iter().any(columns::is_header) && sample.iter().any(|row| row.numbers() >= 2);
     is_table || (points >= 2 && 2 * points >= sample.len())

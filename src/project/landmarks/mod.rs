@@ -13,6 +13,7 @@ mod json;
 mod numbers;
 mod pairing;
 mod rows;
+mod sheet;
 mod table;
 pub mod writing;
 

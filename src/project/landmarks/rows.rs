@@ -1,9 +1,6 @@
 //! Text to rows of cells, whatever separates them.
 
-use super::found::Subject;
-use super::gather::TimeUnit;
-use super::numbers::{Numbers, is_number};
-use crate::geometry::Point;
+use super::numbers::is_number;
 use crate::{Error, Result, limits};
 use std::io::Cursor;
 use std::ops::Range;
@@ -14,8 +11,6 @@ pub const SPACE: u8 = b' ';
 const SEPARATORS: [u8; 5] = [b'\t', b';', b'|', b',', SPACE];
 /// Rows that are looked at to learn a file's layout.
 pub const SAMPLE: usize = 64;
-/// Rows that may stand above the header of another program's table.
-const TITLES: usize = 4;
 /// Room for x, y, depth and confidence of every point.
 const CELLS: usize = 4 * limits::POINTS + 16;
 
@@ -57,78 +52,15 @@ impl Row {
     }
 }
 
-/// A text with its separator and its way of writing numbers worked out.
-pub struct Sheet<'a> {
-    pub text: &'a str,
-    pub separator: u8,
-    pub numbers: Numbers,
-    hashes: Hashes,
-}
-
 /// What a row that starts like `#4,` is.
 #[derive(Clone, Copy, PartialEq)]
-enum Hashes {
+pub enum Hashes {
     Comments,
     Names,
 }
 
-impl<'a> Sheet<'a> {
-    pub fn new(text: &'a str) -> Self {
-        let separator = separator(text);
-        let mut data = Rows::new(text, separator).take(SAMPLE).flatten().filter(|row| row.numbers() >= 2);
-        // Among rows that start with a number, it is one of them that was put aside.
-        let hashes = if data.any(|row| is_number(row.cell(0))) { Hashes::Comments } else { Hashes::Names };
-        Self {
-            text,
-            separator,
-            numbers: Numbers::of(Rows { hashes, ..Rows::new(text, separator) }, text, separator),
-            hashes,
-        }
-    }
-
-    pub fn rows(&self) -> Rows<'a> {
-        Rows { hashes: self.hashes, ..Rows::new(self.text, self.separator) }
-    }
-
-    /// The first row that `is_wanted`, under any title.
-    pub fn find(&self, is_wanted: impl FnMut(&Row) -> bool) -> Option<Row> {
-        self.rows().take(TITLES + 1).map_while(Result::ok).find(is_wanted)
-    }
-
-    /// The rows under a header. Files that were joined repeat it.
-    pub fn body(&self, header: &Row) -> impl Iterator<Item = Result<Row>> {
-        let is_header = |row: &Row| row.span.start <= header.span.start || row.cells == header.cells;
-        self.rows().filter(move |row| !row.as_ref().is_ok_and(is_header))
-    }
-
-    /// `None` where a program has left a point out: with nothing, with NaN or with infinity.
-    pub fn point_if_placed(&self, row: &Row, pair: [usize; 2]) -> Result<Option<Point>> {
-        let is_blank =
-            |cell: &str| cell.is_empty() || cell == "NA" || cell.parse().is_ok_and(|value: f64| !value.is_finite());
-        (!pair.iter().all(|column| is_blank(row.cell(*column)))).then(|| self.numbers.point(row, pair)).transpose()
-    }
-
-    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), subject: Subject) -> Result<f64> {
-        let seconds = unit.seconds(self.numbers.read(row, column, "frame or time")?, subject);
-        seconds.map_err(|error| error.at(Some(row.span.clone())))
-    }
-
-    /// The first comment that is shaped like a point whose name starts with the mark, in a table of `width` columns.
-    pub fn doubtful_comment(&self, width: usize) -> Option<Range<usize>> {
-        let mut end = 0;
-        self.text.split_inclusive('\n').find_map(|line| {
-            let start = end;
-            end += line.len();
-            let rest = comment(line).filter(|rest| !rest.starts_with(char::is_whitespace))?;
-            let row = Rows::new(rest, self.separator).next()?.ok()?;
-            let is_read = self.hashes == Hashes::Names && is_numbered_point(line);
-            (row.cells.len() == width && row.numbers() >= 2 && !is_read).then(|| start..start + line.trim_end().len())
-        })
-    }
-}
-
 /// Whether a line is like `#4,30,100`.
-fn is_numbered_point(line: &str) -> bool {
+pub fn is_numbered_point(line: &str) -> bool {
     let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
     let mut words = rest.trim_end().split(|letter: char| letter.is_ascii() && SEPARATORS.contains(&(letter as u8)));
     words.next().is_some_and(|number| number.parse::<u32>().is_ok())
@@ -146,8 +78,8 @@ pub struct Rows<'a> {
 }
 
 /// The separator that gives the most rows of numbers.
-fn separator(text: &str) -> u8 {
-    let rows = |separator: u8| Rows { hashes: Hashes::Names, ..Rows::new(text, separator) };
+pub fn separator(text: &str) -> u8 {
+    let rows = |separator: u8| Rows::new(text, separator).with_hashes(Hashes::Names);
     let score = |separator: &u8| rows(*separator).take(SAMPLE).flatten().filter(Row::is_well_split).count();
     let present = |separator: &u8| *separator == SPACE || text.as_bytes().contains(separator);
     SEPARATORS.into_iter().filter(present).rev().max_by_key(score).unwrap_or(SPACE)
@@ -167,6 +99,10 @@ impl<'a> Rows<'a> {
             builder.from_reader(Cursor::new(text))
         });
         Self { text, offset: 0, reader, separator, hashes: Hashes::Comments }
+    }
+
+    pub fn with_hashes(self, hashes: Hashes) -> Self {
+        Self { hashes, ..self }
     }
 
     /// The row that starts with `line`. A quoted cell may run on past it.

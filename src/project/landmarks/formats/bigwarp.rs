@@ -5,7 +5,8 @@ use super::side;
 use crate::Result;
 use crate::project::landmarks::found::{Landmarks, Scope, Subject};
 use crate::project::landmarks::gather::Gathered;
-use crate::project::landmarks::rows::{Row, Sheet};
+use crate::project::landmarks::rows::Row;
+use crate::project::landmarks::sheet::Sheet;
 
 fn is_active(row: &Row) -> Option<bool> {
     row.cell(1).to_lowercase().parse().ok()

@@ -5,7 +5,8 @@ use crate::project::landmarks::choosing::{Face, one_face, own_name};
 use crate::project::landmarks::found::{Landmarks, Scope, Subject};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::numbers::is_number;
-use crate::project::landmarks::rows::{Row, Sheet};
+use crate::project::landmarks::rows::Row;
+use crate::project::landmarks::sheet::Sheet;
 use crate::{Error, Result};
 
 /// DeepLabCut's own default, below which it does not draw a point.

@@ -3,7 +3,8 @@
 
 use crate::Result;
 use crate::project::landmarks::choosing::Face;
-use crate::project::landmarks::rows::{Row, Sheet};
+use crate::project::landmarks::rows::Row;
+use crate::project::landmarks::sheet::Sheet;
 use std::collections::HashMap;
 
 pub struct PixelColumns(Vec<[usize; 2]>);

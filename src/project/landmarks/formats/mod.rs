@@ -14,7 +14,7 @@ mod py_feat;
 mod tps;
 
 use super::found::{Landmarks, Subject};
-use super::rows::Sheet;
+use super::sheet::Sheet;
 use super::{json, table};
 use crate::geometry::Point;
 use crate::{Error, Result, limits};

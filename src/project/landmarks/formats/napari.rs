@@ -5,7 +5,7 @@ use crate::Result;
 use crate::project::landmarks::columns::{Columns, plain};
 use crate::project::landmarks::found::{Landmarks, Subject};
 use crate::project::landmarks::gather::TimeUnit;
-use crate::project::landmarks::rows::Sheet;
+use crate::project::landmarks::sheet::Sheet;
 use crate::project::landmarks::table;
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {

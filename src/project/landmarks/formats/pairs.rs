@@ -3,7 +3,8 @@
 use super::{lines, position};
 use crate::project::landmarks::found::{Landmarks, Scope, Subject};
 use crate::project::landmarks::gather::Gathered;
-use crate::project::landmarks::rows::{SAMPLE, Sheet, comment};
+use crate::project::landmarks::rows::{SAMPLE, comment};
+use crate::project::landmarks::sheet::Sheet;
 use crate::project::landmarks::writing::name_from_tabbed;
 use crate::{Error, Result};
 

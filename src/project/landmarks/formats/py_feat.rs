@@ -4,7 +4,8 @@ use super::face_table::PixelColumns;
 use crate::project::landmarks::choosing::{add_face, one_face, own_name};
 use crate::project::landmarks::found::{Landmarks, Scope, Subject};
 use crate::project::landmarks::gather::TimeUnit;
-use crate::project::landmarks::rows::{Row, Sheet};
+use crate::project::landmarks::rows::Row;
+use crate::project::landmarks::sheet::Sheet;
 use crate::{Error, Result};
 
 pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {

@@ -1,0 +1,75 @@
+//! A text read as a table.
+
+use super::found::Subject;
+use super::gather::TimeUnit;
+use super::numbers::{Numbers, is_number};
+use super::rows::{Hashes, Row, Rows, SAMPLE, comment, is_numbered_point, separator};
+use crate::Result;
+use crate::geometry::Point;
+use std::ops::Range;
+
+/// Rows that may stand above the header of another program's table.
+const TITLES: usize = 4;
+
+/// A text with its separator and its way of writing numbers worked out.
+pub struct Sheet<'a> {
+    pub text: &'a str,
+    pub separator: u8,
+    pub numbers: Numbers,
+    hashes: Hashes,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let separator = separator(text);
+        let mut data = Rows::new(text, separator).take(SAMPLE).flatten().filter(|row| row.numbers() >= 2);
+        // Among rows that start with a number, it is one of them that was put aside.
+        let hashes = if data.any(|row| is_number(row.cell(0))) { Hashes::Comments } else { Hashes::Names };
+        Self {
+            text,
+            separator,
+            numbers: Numbers::of(Rows::new(text, separator).with_hashes(hashes), text, separator),
+            hashes,
+        }
+    }
+
+    pub fn rows(&self) -> Rows<'a> {
+        Rows::new(self.text, self.separator).with_hashes(self.hashes)
+    }
+
+    /// The first row that `is_wanted`, under any title.
+    pub fn find(&self, is_wanted: impl FnMut(&Row) -> bool) -> Option<Row> {
+        self.rows().take(TITLES + 1).map_while(Result::ok).find(is_wanted)
+    }
+
+    /// The rows under a header. Files that were joined repeat it.
+    pub fn body(&self, header: &Row) -> impl Iterator<Item = Result<Row>> {
+        let is_header = |row: &Row| row.span.start <= header.span.start || row.cells == header.cells;
+        self.rows().filter(move |row| !row.as_ref().is_ok_and(is_header))
+    }
+
+    /// `None` where a program has left a point out: with nothing, with NaN or with infinity.
+    pub fn point_if_placed(&self, row: &Row, pair: [usize; 2]) -> Result<Option<Point>> {
+        let is_blank =
+            |cell: &str| cell.is_empty() || cell == "NA" || cell.parse().is_ok_and(|value: f64| !value.is_finite());
+        (!pair.iter().all(|column| is_blank(row.cell(*column)))).then(|| self.numbers.point(row, pair)).transpose()
+    }
+
+    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), subject: Subject) -> Result<f64> {
+        let seconds = unit.seconds(self.numbers.read(row, column, "frame or time")?, subject);
+        seconds.map_err(|error| error.at(Some(row.span.clone())))
+    }
+
+    /// The first comment that is shaped like a point whose name starts with the mark, in a table of `width` columns.
+    pub fn doubtful_comment(&self, width: usize) -> Option<Range<usize>> {
+        let mut end = 0;
+        self.text.split_inclusive('\n').find_map(|line| {
+            let start = end;
+            end += line.len();
+            let rest = comment(line).filter(|rest| !rest.starts_with(char::is_whitespace))?;
+            let row = Rows::new(rest, self.separator).next()?.ok()?;
+            let is_read = self.hashes == Hashes::Names && is_numbered_point(line);
+            (row.cells.len() == width && row.numbers() >= 2 && !is_read).then(|| start..start + line.trim_end().len())
+        })
+    }
+}
