@@ -236,6 +236,8 @@ impl Decoder {
             // A key frame is shown no sooner than its place in the file, which makes up for packets that gave none.
             true if link.index.keys.binary_search(&listed).is_ok() => listed.max(self.pass.due),
             true => self.pass.due,
+            false if link.index.may_be_misordered && frame.kind() == av::picture::Type::B => self.pass.due,
+            false if link.index.may_be_misordered => listed.max(self.pass.due),
             false => listed,
         };
         if (self.pass.due..link.index.frames.len()).contains(&index) {

@@ -49,6 +49,8 @@ pub struct Index {
     pub keys: Vec<usize>,
     /// The packets do not say when they are shown, so frames are counted as they leave the decoder.
     pub is_counted: bool,
+    /// The codec may reorder frames and the timestamps never do, as when a raw stream was wrapped without decoding.
+    pub may_be_misordered: bool,
     pub can_seek: bool,
 }
 
@@ -89,12 +91,14 @@ pub fn list(scan: &Scan, coding: &Coding) -> Listing {
         frames: Vec::new(),
         keys: Vec::new(),
         is_counted,
+        may_be_misordered: false,
         can_seek: !is_counted && !scan.changes_header,
     };
     let mut listing = Listing { index, times: Vec::new(), last_length: 0.0, runs: Vec::new() };
     for (run, shown) in runs.into_iter().zip(shown) {
         listing.add_run(stamps, run, &shown, coding);
     }
+    listing.index.may_be_misordered = coding.delay > 0 && listing.index.frames.is_sorted();
     listing
 }
 

@@ -38,7 +38,8 @@ pub fn read(sheet: &Sheet, subject: Subject) -> Result<Landmarks> {
     let sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<Row>>>()?;
     let from = |index: usize| sample[index..].iter().cloned().map(Ok).chain(rows);
 
-    let titles = sample.iter().take_while(|row| !is_data(row) && !columns::is_header(row)).count();
+    let titles =
+        sample.iter().take_while(|row| !is_data(row) && !columns::is_header(row) && row.count().is_none()).count();
     if let [first, next, ..] = &sample[titles..]
         && let Some(columns) = Columns::numbered(first, next).filter(|_| separator != SPACE)
     {
