@@ -148,7 +148,7 @@ impl Recipe {
                 return vec![format!("{made} {target}")];
             }
             let from = format!("-ss {:.2}", 0.1 + 0.07 * dice.below(6) as f64);
-            let to = dice.pick(&["", if container.keeps_times { "-t 0.9" } else { "" }]);
+            let to = dice.pick(&["", if container.keeps_times && is_steady { "-t 0.9" } else { "" }]);
             vec![format!("{made} whole.{extension}"), format!("{from} -i whole.{extension} {to} -c copy {target}")]
         };
         Self { extension, rate, has_sound: sound.is_some(), is_steady, parts: (0..count).map(part).collect() }

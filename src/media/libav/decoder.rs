@@ -1,7 +1,7 @@
 //! Decodes any frame of a picture by its index, with the same result however it is reached.
 
 use super::index::{Index, Role};
-use super::input::{open_decoder, wants_input};
+use super::input::wants_input;
 use super::packets::Packets;
 use super::scan::REORDERING;
 use super::tracks::VideoLink;
@@ -57,6 +57,7 @@ pub struct Decoder {
     link: Arc<VideoLink>,
     packets: Packets,
     codec: av::decoder::Video,
+    threads: usize,
     pass: Pass,
     /// Frames that are kept from before the one on show.
     history: usize,
@@ -65,8 +66,8 @@ pub struct Decoder {
 impl Decoder {
     pub fn open(path: &Path, link: Arc<VideoLink>, threads: usize) -> Result<Self> {
         let packets = Packets::open(path, link.clone())?;
-        let codec = open_decoder(path, &packets.stream()?, threads)?;
-        Ok(Self { link, packets, codec, pass: Pass::default(), history: 0 })
+        let codec = packets.open_decoder(threads)?;
+        Ok(Self { link, packets, codec, threads, pass: Pass::default(), history: 0 })
     }
 
     fn index(&self) -> &Index {
@@ -153,6 +154,10 @@ impl Decoder {
     /// `None` is the start of the file.
     fn start_at(&mut self, key: Option<usize>) -> Result<()> {
         let first = key.map_or(0, |key| self.index().keys[key]);
+        // Theora's decoder can give wrong pictures after a flush.
+        if self.codec.id() == av::codec::Id::THEORA {
+            self.codec = self.packets.open_decoder(self.threads)?;
+        }
         self.codec.flush();
         self.pass = Pass { first, due: first, ..Pass::default() };
         self.packets.go_to(key.filter(|_| first > 0).map_or(0, |key| self.packet_of_key(key)))

@@ -10,6 +10,9 @@ use std::ops::Range;
 /// Frames by which a program stream can put a timestamp in the wrong place.
 const MISPLACED_STAMP: f64 = 3.5;
 
+/// Frames that MPEG-2 puts between two that follow each other. Film on DVD lasts two fields or three.
+const EVEN_STEPS: Range<f64> = 0.5..1.75;
+
 /// What the stream's header adds to its packets.
 pub struct Coding {
     pub codec: Id,
@@ -155,7 +158,8 @@ fn stamped(scan: &Scan, run: Range<usize>, coding: &Coding) -> Option<Vec<Shown>
     }
     shown.sort_by(|a, b| a.1.total_cmp(&b.1));
     // A program stream stamps only some frames, and not always the right ones.
-    let is_muddled = is_mpeg2 && (overlapped > i64::MIN || shown.windows(2).any(|pair| pair[0].1 == pair[1].1));
+    let is_uneven = |pair: &[Shown]| !EVEN_STEPS.contains(&((pair[1].1 - pair[0].1) / coding.frame_length));
+    let is_muddled = is_mpeg2 && scan.demuxer == "mpeg" && (overlapped > i64::MIN || shown.windows(2).any(is_uneven));
     (!is_muddled).then_some(shown)
 }
 
@@ -190,7 +194,8 @@ fn counted(scan: &Scan, run: Range<usize>, coding: &Coding) -> Vec<Shown> {
     times.extend((0..coding.delay).map(|late| due + late as f64 * step));
     let times = &times[dropped + coding.delay..];
     // AVI knows of no such delay, and starts its sound with the first packet.
-    let lag = first.pts.map_or(-(coding.delay as f64) * step, |pts| seconds(pts) - times[0]);
+    let unstamped_lag = if scan.demuxer == "avi" { -(coding.delay as f64) * step } else { 0.0 };
+    let lag = first.pts.map_or(unstamped_lag, |pts| seconds(pts) - times[0]);
     packets.into_iter().zip(times.iter().map(|time| time + lag)).collect()
 }
 

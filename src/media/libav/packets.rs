@@ -30,8 +30,8 @@ impl Packets {
         Ok(Self { path: path.to_owned(), link, input, next: 0, held: None })
     }
 
-    pub fn stream(&self) -> Result<av::Stream<'_>> {
-        input::stream(&self.path, &self.input, self.link.stream)
+    pub fn open_decoder(&self, threads: usize) -> Result<av::decoder::Video> {
+        input::open_decoder(&self.path, &input::stream(&self.path, &self.input, self.link.stream)?, threads)
     }
 
     pub fn next_number(&self) -> usize {
