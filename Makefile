@@ -52,6 +52,7 @@ node_modules: package-lock.json
 	touch node_modules
 
 lint: node_modules
+	npx prettier --check $$(git ls-files "*.js" "*.ts" "*.css" "*.html")
 	npx eslint .
 	npx tsc
 	scripts/packages.sh build lint

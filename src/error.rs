@@ -109,6 +109,13 @@ impl Error {
         self
     }
 
+    /// Leaves a piece out of the message, such as a hidden folder's name.
+    #[cfg(feature = "editor")]
+    pub(crate) fn without(mut self, piece: &str) -> Self {
+        self.0.message = self.0.message.replace(piece, "");
+        self
+    }
+
     /// Marks the fault as one in how Warpline was called, not in the files it was given.
     pub(crate) fn wrong_call(mut self) -> Self {
         self.0.wrong_call = true;

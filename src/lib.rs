@@ -49,6 +49,7 @@ mod media;
 mod prepare;
 mod project;
 mod raster;
+mod recent;
 mod render;
 mod text;
 mod threads;

@@ -40,11 +40,7 @@ pub fn add_source(
     points: Option<&PointFile>,
     face: Option<u32>,
 ) -> Result<String> {
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    let stem: String = stem.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
-    let is_taken = |name: &str| document.root.get("sources").is_some_and(|sources| sources.get(name).is_some());
-    let name = (1..).map(|n| if n == 1 { stem.clone() } else { format!("{stem}_{n}") }).find(|name| !is_taken(name));
-    let (name, mut source) = (name.unwrap_or(stem), Node::new_table().with("path", path));
+    let (name, mut source) = (document.free_source_name(path), Node::new_table().with("path", path));
     if let Some(points) = points {
         source.set("points", &*points.path);
         points.side.into_iter().for_each(|side| source.set("points_side", landmarks::Reading::SIDES[side].0));

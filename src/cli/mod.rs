@@ -71,7 +71,7 @@ enum Command {
     Track(track::Arguments),
     /// Fetch the models that matching uses
     Models(models::Arguments),
-    /// Place points and effects in a browser
+    /// Make a film in a browser
     Edit(edit::Arguments),
     /// Join the parts that `render --chunk` made
     Join(join::Arguments),
@@ -92,12 +92,15 @@ pub fn main() -> ExitCode {
     memory::explain_failed_threads();
     let Cli { command, progress } = Cli::parse();
     progress::STYLE.get_or_init(|| progress);
-    // Without a handler a signal still ends the program, and only leaves its hidden folder behind.
-    let _ = ctrlc::set_handler(|| {
-        progress::break_line();
-        tell("error", "interrupted; unfinished output was removed");
-        crate::media::staged::abandon_and_exit(1)
-    });
+    // For the editor, Ctrl-C is the normal end.
+    if !matches!(command, Command::Edit(_)) {
+        // Without a handler a signal still ends the program, and only leaves its hidden folder behind.
+        let _ = ctrlc::set_handler(|| {
+            progress::break_line();
+            tell("error", "interrupted; unfinished output was removed");
+            crate::media::staged::abandon_and_exit(1)
+        });
+    }
     let outcome = match command {
         Command::Render(arguments) => arguments.run(),
         Command::Morph(arguments) => arguments.run(),

@@ -1,15 +1,18 @@
 //! Replaces a draft by the final film, beside the page, once the project has been left alone for a moment.
 
-use super::session::Session;
-use crate::prepare::Effort;
+use super::session::{Session, Shown};
+use crate::prepare::{Effort, STEPS_IN_A_MOMENT};
 use crate::threads::lock;
 use serde_json::{Value, json};
 use std::ops::ControlFlow;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-const PAUSE: Duration = Duration::from_millis(400);
+/// Long enough not to start between two steps of a drag.
+const PAUSE: Duration = Duration::from_millis(150);
+const GLANCE: Duration = Duration::from_millis(30);
 
+#[derive(Clone, Copy)]
 pub enum Draft {
     Resting {
         since: Instant,
@@ -28,47 +31,53 @@ impl Draft {
         Self::Resting { since: Instant::now() }
     }
 
-    pub fn cancel(&mut self) {
-        if self.progress().is_some() {
-            *self = Self::Cancelled;
-        }
-    }
-
     pub fn progress(&self) -> Option<Value> {
         let Self::Finishing { done, total: total @ 1.. } = self else { return None };
         Some(json!({ "done": done, "total": total }))
     }
 }
 
-/// Starts the work if it is due. Any change to the project ends it.
-pub fn finish(shared: &Arc<Mutex<Session>>) {
-    let mut session = lock(shared);
-    if !matches!(session.draft, Some(Draft::Resting { since }) if since.elapsed() > PAUSE) {
-        return;
-    }
-    session.draft = Some(Draft::Finishing { done: 0, total: 0 });
-    let revision = session.revision;
-    let is_wanted =
-        move |session: &Session| session.revision == revision && !matches!(session.draft, Some(Draft::Cancelled));
-    let document = session.document();
-    let cache = session.cache.clone();
-    let shared = shared.clone();
-    std::thread::spawn(move || {
-        let mut progress = |done, total| {
-            let mut session = lock(&shared);
-            if !is_wanted(&session) {
-                return ControlFlow::Break(());
-            }
-            session.draft = Some(Draft::Finishing { done, total });
-            ControlFlow::Continue(())
-        };
-        let start = Instant::now();
-        let film = document.and_then(|document| {
-            Ok((document.check()?.prepare_from_files(&cache, Effort::Full, &mut progress)?, document))
-        });
-        let mut session = lock(&shared);
-        if is_wanted(&session) {
-            session.take(film, start.elapsed());
+pub fn keep_finishing(shared: &Mutex<Session>) -> ! {
+    loop {
+        std::thread::sleep(GLANCE);
+        let session = lock(shared);
+        let is_due = matches!(session.draft, Some(Draft::Resting { since }) if since.elapsed() > PAUSE);
+        if is_due && !session.is_working() {
+            drop(session);
+            finish(shared);
         }
-    });
+    }
+}
+
+fn finish(shared: &Mutex<Session>) {
+    let mut session = lock(shared);
+    session.draft = Some(Draft::Finishing { done: 0, total: 0 });
+    let (revision, document, cache) = (session.revision, session.document(), session.cache.clone());
+    drop(session);
+
+    let mut matched = cache.morphs_matched();
+    let mut has_given_way = false;
+    let mut progress = |done: u64, total: u64| {
+        let mut session = lock(shared);
+        if matches!(session.draft, Some(Draft::Cancelled)) {
+            return ControlFlow::Break(());
+        }
+        // Each morph is shown as soon as it is matched.
+        if std::mem::replace(&mut matched, cache.morphs_matched()) != matched {
+            session.refresh();
+        }
+        session.draft.iter_mut().for_each(|draft| *draft = Draft::Finishing { done, total });
+        // A study holds for any points, so one that has begun is finished whatever has changed.
+        let is_between_studies = done.is_multiple_of(STEPS_IN_A_MOMENT) && done < total;
+        has_given_way = is_between_studies && (session.revision != revision || session.is_working());
+        if has_given_way { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    let shown = document.and_then(|document| Shown::new(document, &cache, Effort::Full, &mut progress));
+
+    let mut session = lock(shared);
+    match session.draft {
+        None | Some(Draft::Cancelled) => {}
+        _ if session.revision == revision && !has_given_way => session.take(shown),
+        _ => session.refresh(),
+    }
 }

@@ -1,19 +1,20 @@
-//! Matching, tracking and rendering, which run beside the page one at a time.
+//! Work that the user asks for and that takes a while. It runs beside the page, one job at a time.
 
 use super::session::Session;
-use crate::media::staged::folder_of;
-use crate::prepare::{Effort, Progress};
-use crate::project::Document;
-use crate::project::edit::Change;
-use crate::project::node::Value;
+use super::wording;
+use crate::prepare::Progress;
 use crate::threads::lock;
-use crate::{Error, Film, Options, Result};
+use crate::{Error, Result};
 use std::ops::ControlFlow;
-use std::path::Path;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-#[derive(serde::Serialize)]
+pub type Shared = Arc<Mutex<Session>>;
+
+#[derive(Default, serde::Serialize)]
 pub struct Job {
+    /// Counts the jobs of this run.
+    number: u64,
     title: &'static str,
     done: u64,
     /// 0 while it is unknown.
@@ -22,72 +23,68 @@ pub struct Job {
     pub is_cancelled: bool,
     /// What came of it, once it has ended.
     outcome: Option<String>,
+    failed: bool,
+    #[serde(skip)]
+    pub result: Option<PathBuf>,
 }
 
-/// `work` gives changes to make and words for the user.
-fn start(
-    shared: &Arc<Mutex<Session>>,
+pub struct Outcome {
+    pub words: String,
+    pub notes: Vec<Error>,
+    /// A file to show.
+    pub result: Option<PathBuf>,
+}
+
+impl Outcome {
+    pub fn new(words: impl Into<String>, notes: Vec<Error>) -> Self {
+        Self { words: words.into(), notes, result: None }
+    }
+}
+
+impl Job {
+    fn end(&mut self, outcome: Result<Outcome>) {
+        self.failed = outcome.is_err() && !self.is_cancelled;
+        self.outcome = Some(match outcome {
+            Ok(Outcome { words, notes, result }) => {
+                self.result = result;
+                notes.iter().fold(words, |words, note| format!("{words}\n{}", wording::plain(note)))
+            }
+            Err(_) if self.is_cancelled => "Cancelled".to_owned(),
+            Err(error) => wording::plain(&error),
+        });
+    }
+}
+
+impl Session {
+    pub fn is_working(&self) -> bool {
+        self.job.as_ref().is_some_and(|job| job.outcome.is_none())
+    }
+}
+
+/// The project may change while `work` runs.
+pub fn start(
+    shared: &Shared,
     session: &mut Session,
     title: &'static str,
-    work: impl FnOnce(Document, Progress) -> Result<(Vec<Change>, String)> + Send + 'static,
+    work: impl FnOnce(&Shared, Progress) -> Result<Outcome> + Send + 'static,
 ) -> Result<()> {
-    if session.job.as_ref().is_some_and(|job| job.outcome.is_none()) {
-        return Err(Error::new("another job is still running"));
+    if session.is_working() {
+        return Err(Error::new("another job is still running").help("wait for it, or cancel it"));
     }
-    let (shared, document, revision) = (shared.clone(), session.document()?, session.revision);
-    session.job = Some(Job { title, done: 0, total: 0, is_cancelled: false, outcome: None });
+    let number = session.job.as_ref().map_or(1, |job| job.number + 1);
+    session.job = Some(Job { number, title, ..Job::default() });
+    let shared = shared.clone();
     std::thread::spawn(move || {
-        let result = work(document, &mut |done, total| match &mut lock(&shared).job {
+        let outcome = work(&shared, &mut |done, total| match &mut lock(&shared).job {
             Some(job) if !job.is_cancelled => {
                 (job.done, job.total) = (done, total);
                 ControlFlow::Continue(())
             }
             _ => ControlFlow::Break(()),
         });
-        let mut session = lock(&shared);
-        let is_cancelled = session.job.as_ref().is_some_and(|job| job.is_cancelled);
-        let outcome = match result {
-            Ok((changes, words)) if changes.is_empty() => words,
-            _ if is_cancelled => "Cancelled".to_owned(),
-            Ok(_) if session.revision != revision => "The project changed meanwhile, so nothing was done".to_owned(),
-            result => result
-                .and_then(|(changes, words)| session.edit(changes, None).map(|()| words))
-                .unwrap_or_else(|error| error.to_string()),
-        };
-        session.job.iter_mut().for_each(|job| job.outcome = Some(outcome.clone()));
+        if let Some(job) = &mut lock(&shared).job {
+            job.end(outcome);
+        }
     });
     Ok(())
-}
-
-fn with_warnings(words: String, warnings: &[Error]) -> String {
-    warnings.iter().fold(words, |words, warning| format!("{words}\n{warning}"))
-}
-
-pub fn find_matches(shared: &Arc<Mutex<Session>>, session: &mut Session, clip: usize) -> Result<()> {
-    let cache = session.cache.clone();
-    start(shared, session, "Matching", move |mut document, progress| {
-        document.set(&["clips", &clip.to_string(), "morph", "auto"], Value::Bool(true))?;
-        let prepared = document.check()?.prepare_from_files(&cache, Effort::Full, progress)?;
-        Ok((document.match_changes(&prepared), with_warnings("Matched".to_owned(), &prepared.warnings)))
-    })
-}
-
-pub fn track(shared: &Arc<Mutex<Session>>, session: &mut Session, source: String, only: Vec<String>) -> Result<()> {
-    start(shared, session, "Tracking", move |document, progress| {
-        let (changes, lost) = document.track_changes(&source, &only, false, progress)?;
-        Ok((changes, with_warnings("Tracked".to_owned(), &lost)))
-    })
-}
-
-pub fn render(shared: &Arc<Mutex<Session>>, session: &mut Session, name: &str) -> Result<()> {
-    let (path, words) = (folder_of(&session.file).join(name), format!("Wrote {name}"));
-    if Path::new(name).file_name() != Some(name.as_ref()) || path.is_symlink() {
-        return Err(Error::new("the editor writes only beside the project").help("give a plain name such as film.mp4"));
-    }
-    let cache = session.cache.clone();
-    start(shared, session, "Rendering", move |document, progress| {
-        let film = Film(document.check()?.prepare_from_files(&cache, Effort::Full, progress)?);
-        let notes = film.render(path, &Options::default(), |at| progress(at.done, at.total))?;
-        Ok((Vec::new(), with_warnings(words, &notes)))
-    })
 }

@@ -1,153 +1,133 @@
 //! What each address gives or does.
 
-use super::http::Reply;
+use super::files::{self, LARGEST_UPLOAD};
+use super::http::{Reply, Request};
+use super::jobs::Shared;
+use super::pictures::{Framing, Pictures, View};
+use super::points::Moment;
 use super::session::Session;
-use super::{drafts, jobs, pictures, view};
-use crate::project::Document;
+use super::shelf::Purpose;
+use super::view::Details;
+use super::{actions, controls, page, sound, view, wording};
+use crate::geometry::{Point, Size};
+use crate::media::output::encode_png;
+use crate::raster::{Image, Samples};
 use crate::threads::lock;
 use crate::{Error, Result};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::json;
+use std::io::Read;
 use std::sync::{Arc, Mutex};
 
-macro_rules! page {
-    ($($name:literal),*) => { &[$(($name, include_str!(concat!("page/", $name)))),*] };
+const LARGEST_ACTION: u64 = 4 << 20;
+/// The longer side of a source as `source` gives it.
+const SOURCE_SIDE: f64 = 3000.0;
+const BYTES: &str = "application/octet-stream";
+
+pub struct Editor {
+    pub session: Shared,
+    pictures: Pictures,
 }
 
-const PAGE: &[(&str, &str)] = page!(
-    "index.html",
-    "style.css",
-    "main.js",
-    "api.js",
-    "dom.js",
-    "effects.js",
-    "keys.js",
-    "pane.js",
-    "points.js",
-    "preview.js",
-    "store.js",
-    "timeline.js",
-    "toolbar.js"
-);
+fn png(image: Image) -> Result<Reply> {
+    encode_png(&image).map(|bytes| Reply::new("image/png", bytes))
+}
 
-pub fn get(session: &Arc<Mutex<Session>>, url: &str) -> Reply {
-    let (path, query) = url.split_once('?').unwrap_or((url, ""));
-    let number = |name: &str| {
-        query.split('&').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('=')?.parse::<u64>().ok()).unwrap_or(0)
+/// Rows of RGBA, which cost nothing to encode or decode.
+fn raw(image: Image) -> Reply {
+    let width = image.size.width;
+    let pixels = match image.samples {
+        Samples::Eight(pixels) => pixels,
+        Samples::Sixteen(_) => image.pixels().into_owned(),
     };
-    let png = |body| Reply { status: 200, kind: "image/png", body };
-    let reply = match path {
-        "state" => Ok(Reply::json(view::state(&mut lock(session), number("clip") as usize, number("frame")))),
-        "status" => {
-            drafts::finish(session);
-            Ok(Reply::json(view::status(&mut lock(session))))
-        }
-        "effects" => Ok(Reply::json(crate::project::effects::declarations_json())),
-        "preview" => pictures::preview(
-            session,
-            number("frame"),
-            number("mesh") == 1,
-            ["width", "height"].map(|side| number(side) as f64).into(),
-        )
-        .map(png),
-        "source" => pictures::source(session, number("clip") as usize, number("index") as usize).map(png),
-        _ => {
-            let Some((name, text)) =
-                PAGE.iter().find(|(name, _)| *name == if path.is_empty() { "index.html" } else { path })
-            else {
-                return Reply::refusal(404, "there is nothing here");
-            };
-            let kinds = [(".js", "text/javascript; charset=utf-8"), (".css", "text/css; charset=utf-8")];
-            let kind = kinds
-                .into_iter()
-                .find(|(end, _)| name.ends_with(end))
-                .map_or("text/html; charset=utf-8", |(_, kind)| kind);
-            Ok(Reply { status: 200, kind, body: (*text).into() })
-        }
-    };
-    reply.unwrap_or_else(|error| Reply::refusal(400, error))
+    Reply::new(BYTES, pixels.into_flattened()).with_header("Width", width)
 }
 
-#[derive(Deserialize)]
-#[serde(tag = "do", rename_all = "lowercase")]
-enum Action {
-    /// Each change is a path and a value, or null to remove. Edits of one `gesture` are undone together.
-    Edit {
-        changes: Vec<(Vec<String>, Value)>,
-        gesture: Option<u64>,
-        loads: u64,
-    },
-    /// Trades two effects of the list at `path`.
-    Swap {
-        path: Vec<String>,
-        items: [usize; 2],
-    },
-    Predict {
-        clip: usize,
-        frame: u64,
-        side: usize,
-        at: [f64; 2],
-    },
-    Undo,
-    Redo,
-    Save {
-        force: bool,
-    },
-    Reload,
-    Match {
-        clip: usize,
-    },
-    Track {
-        source: String,
-        only: Vec<String>,
-    },
-    Render {
-        name: String,
-    },
-    Cancel,
+fn nothing_here() -> Reply {
+    Reply::refusal(404, "there is nothing here")
 }
 
-pub fn post(session: &Arc<Mutex<Session>>, url: &str, body: &[u8]) -> Reply {
-    if url != "action" {
-        return Reply::refusal(404, "there is nothing here");
+impl Editor {
+    pub fn new(session: Session) -> Result<Self> {
+        let session = Arc::new(Mutex::new(session));
+        Ok(Self { pictures: Pictures::new(session.clone())?, session })
     }
-    let action = serde_json::from_slice(body).map_err(|cause| Error::new(format!("cannot read the request: {cause}")));
-    action.and_then(|action| act(session, action)).map_or_else(|error| Reply::refusal(400, error), Reply::json)
-}
 
-fn act(shared: &Arc<Mutex<Session>>, action: Action) -> Result<Value> {
-    let mut session = lock(shared);
-    match action {
-        Action::Edit { loads, .. } if loads != session.loads => {
-            return Err(Error::new("the file has just changed; try that again"));
-        }
-        Action::Edit { changes, gesture, .. } => {
-            let node = |value: Value| {
-                (!value.is_null()).then(|| Document::parse(json!({ "value": value }).to_string(), None, "".as_ref()))
-            };
-            let change = |(path, value)| {
-                Ok((path, node(value).transpose()?.and_then(|document| document.root.get("value").cloned())))
-            };
-            session.edit(changes.into_iter().map(change).collect::<Result<_>>()?, gesture)?;
-        }
-        Action::Swap { path, items } => {
-            let text = session.document()?.swapped(&path, items)?;
-            session.change_to(text, None)?;
-        }
-        Action::Predict { clip, frame, side, at } => {
-            return Ok(json!(view::predict(&session, clip, frame, side.min(1), at.into())));
-        }
-        Action::Undo => session.step(true),
-        Action::Redo => session.step(false),
-        Action::Save { force } => session.save(force)?,
-        Action::Reload => session.reload()?,
-        Action::Match { clip } => jobs::find_matches(shared, &mut session, clip)?,
-        Action::Track { source, only } => jobs::track(shared, &mut session, source, only)?,
-        Action::Render { name } => jobs::render(shared, &mut session, &name)?,
-        Action::Cancel => {
-            session.job.iter_mut().for_each(|job| job.is_cancelled = true);
-            session.draft.iter_mut().for_each(drafts::Draft::cancel);
+    pub fn answer(&self, mut request: Request) -> Reply {
+        let reply = match (request.method, request.route()) {
+            ("GET", _) => self.get(&request),
+            ("POST", "action") => self.action(&mut request),
+            ("POST", "upload") => self.upload(&mut request),
+            ("POST", _) => Ok(nothing_here()),
+            _ => Ok(Reply::refusal(405, "use GET or POST")),
+        };
+        reply.unwrap_or_else(|error| Reply::refusal(400, wording::plain(&error)))
+    }
+
+    fn get(&self, request: &Request) -> Result<Reply> {
+        let moment = Moment { clip: request.number("clip"), frame: request.number("frame") };
+        let is_set = |name: &str| request.number::<u8>(name) == 1;
+        let room = Point::new(request.number::<u32>("width").into(), request.number::<u32>("height").into());
+        let purpose = if is_set("ahead") { Purpose::Playing } else { Purpose::Editing };
+        let film = |framing| {
+            self.pictures.film(moment.frame, View::named(&request.text("view")), is_set("mesh"), framing, purpose)
+        };
+        let source = |framing| self.pictures.source(moment.clip, request.number("index"), framing);
+        let window = || {
+            let corner = Point::new(request.number::<u32>("x").into(), request.number::<u32>("y").into());
+            let size = Size::new(request.number::<u16>("columns").into(), request.number::<u16>("rows").into());
+            Framing { room, window: (size.area() > 0).then_some((corner, size)) }
+        };
+        match request.route() {
+            "state" => {
+                let details = Details { written_points: !is_set("brief"), found_points: is_set("found") };
+                Ok(Reply::json(view::state(&mut lock(&self.session), moment, details)))
+            }
+            "status" => Ok(Reply::json(view::status(&mut lock(&self.session)))),
+            "effects" => Ok(Reply::json(crate::project::effects::declarations_json())),
+            "controls" => Ok(Reply::json(controls::all())),
+            "preview" => png(film(Framing::whole(room))?),
+            "source" => png(source(Framing::whole(Point::repeat(SOURCE_SIDE)))?),
+            "film-pixels" => film(window()).map(raw),
+            "source-pixels" => source(window()).map(raw),
+            "thumbnails" => png(self.pictures.thumbnails(&request.text("source"))?),
+            "peaks" => Ok(Reply::new(BYTES, sound::peaks(&self.session, &request.text("source"))?)),
+            "sound" => Ok(Reply::new(BYTES, sound::mixed(&self.session, moment.frame, request.number("count"))?)),
+            "result" => self.result(request),
+            name => Ok(page::file(name).map_or_else(nothing_here, |(kind, text)| Reply::new(kind, text.into()))),
         }
     }
-    Ok(json!({}))
+
+    /// The file that the latest export wrote.
+    fn result(&self, request: &Request) -> Result<Reply> {
+        let Some(file) = lock(&self.session).job.as_ref().and_then(|job| job.result.clone()) else {
+            return Ok(nothing_here());
+        };
+        let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        let kind = match &*extension {
+            "mp4" | "webm" => format!("video/{extension}"),
+            "gif" | "png" | "apng" | "webp" | "jpeg" => format!("image/{extension}"),
+            "jpg" => "image/jpeg".to_owned(),
+            _ => BYTES.to_owned(),
+        };
+        Reply::file(&file, &kind, request.header("Range")).map_err(|cause| Error::file("read", &file, cause))
+    }
+
+    fn action(&self, request: &mut Request) -> Result<Reply> {
+        let Some(length) = request.length(LARGEST_ACTION) else {
+            return Ok(Reply::refusal(413, "the request is too large, or does not state its length"));
+        };
+        let action = serde_json::from_reader(request.body.take(length));
+        let action = action.map_err(|cause| Error::new(format!("cannot read the request: {cause}")))?;
+        actions::act(&self.session, action).map(Reply::json)
+    }
+
+    fn upload(&self, request: &mut Request) -> Result<Reply> {
+        let Some(length) = request.length(LARGEST_UPLOAD) else {
+            return Ok(Reply::refusal(413, format!("a file may have up to {} GiB", LARGEST_UPLOAD >> 30)));
+        };
+        let folder = lock(&self.session).file.folder().to_owned();
+        let name = files::receive(&folder, &request.text("name"), request.body, length)?;
+        lock(&self.session).allowed.allow(&name);
+        Ok(Reply::json(json!({ "name": name })))
+    }
 }

@@ -1,26 +1,42 @@
 //! Takes requests, and lets through only those of the page that was opened with the secret address.
 
 use super::http::{self, Reply, Request};
-use super::routes;
+use super::project_file::ProjectFile;
+use super::routes::Editor;
 use super::session::Session;
+use super::{drafts, start};
+use crate::threads::lock;
 use crate::{Error, Result};
 use std::net::{Ipv4Addr, TcpListener};
-use std::path::Path;
-use std::sync::{Arc, Mutex};
+use std::path::{Path, PathBuf};
 
-const LARGEST_BODY: usize = 4 << 20;
+/// The names that only this machine can have. The port may be any, since it may be forwarded.
+const OWN_NAMES: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 
 pub struct Server {
     listener: TcpListener,
     host: String,
     token: String,
-    session: Arc<Mutex<Session>>,
+    editor: Editor,
+}
+
+/// How the work stands.
+pub struct Standing {
+    pub project: PathBuf,
+    pub is_dirty: bool,
+    /// Why unsaved work could not be kept.
+    pub hazard: Option<Error>,
 }
 
 impl Server {
-    /// Port 0 takes any that is free.
-    pub fn new(project: &Path, port: u16) -> Result<Self> {
-        let session = Arc::new(Mutex::new(Session::open(project)?));
+    /// Without a project it starts an empty one. Port 0 takes any that is free.
+    pub fn new(project: Option<&Path>, port: u16) -> Result<Self> {
+        let file = match project {
+            Some(project) => {
+                ProjectFile::open(project, ProjectFile::has_unsaved_work(project).then_some(start::NEW_PROJECT))?
+            }
+            None => ProjectFile::open(&start::untitled(), Some(start::NEW_PROJECT))?,
+        };
         let bound =
             TcpListener::bind((Ipv4Addr::LOCALHOST, port)).and_then(|listener| Ok((listener.local_addr()?, listener)));
         let (address, listener) = bound.map_err(|cause| {
@@ -28,16 +44,24 @@ impl Server {
         })?;
         let mut secret = [0; 16];
         getrandom::fill(&mut secret).map_err(|cause| Error::new(format!("cannot make a token: {cause}")))?;
-        Ok(Self { host: address.to_string(), listener, token: crate::text::hex(&secret), session })
+        let editor = Editor::new(Session::new(file))?;
+        Ok(Self { host: address.to_string(), listener, token: crate::text::hex(&secret), editor })
     }
 
     pub fn address(&self) -> String {
         format!("http://{}/{}/", self.host, self.token)
     }
 
+    pub fn standing(&self) -> Standing {
+        let session = lock(&self.editor.session);
+        let is_dirty = session.is_dirty() || session.file.offered.is_some();
+        Standing { project: session.file.path.clone(), is_dirty, hazard: session.file.hazard.clone() }
+    }
+
     /// Serves until the process is ended. A connection that fails, or gets no thread, is simply dropped.
     pub fn run(&self) {
         std::thread::scope(|scope| {
+            scope.spawn(|| drafts::keep_finishing(&self.editor.session));
             for stream in self.listener.incoming().flatten() {
                 let _ = std::thread::Builder::new()
                     .spawn_scoped(scope, move || http::serve(&stream, |request| self.reply(request)));
@@ -46,23 +70,23 @@ impl Server {
     }
 
     fn reply(&self, mut request: Request) -> Reply {
-        // Another name for this address may be a site that has pointed its own name here.
-        let host = Some(self.host.as_bytes());
-        let is_own = request.header("Host") == host
-            && request.header("Origin").is_none_or(|origin| origin.strip_prefix(b"http://") == host);
         let (token, rest) = request.url.trim_start_matches('/').split_once('/').unwrap_or_default();
         let differences = token
             .bytes()
             .zip(self.token.bytes())
             .fold(token.len() ^ self.token.len(), |all, (a, b)| all | usize::from(a ^ b));
-        match request.method {
-            _ if !is_own || differences != 0 => Reply::refusal(403, "open the address that `warpline edit` printed"),
-            "GET" => routes::get(&self.session, rest),
-            "POST" => match request.body(LARGEST_BODY) {
-                Some(body) => routes::post(&self.session, rest, &body),
-                None => Reply::refusal(413, "the request is too large, or does not state its length"),
-            },
-            _ => Reply::refusal(405, "use GET or POST"),
+        if !is_from_own_page(&request) || differences != 0 {
+            return Reply::refusal(403, "open the address that `warpline edit` printed");
         }
+        request.url = rest;
+        self.editor.answer(request)
     }
+}
+
+/// Any other name for this address may be a site that has pointed its own name here.
+fn is_from_own_page(request: &Request) -> bool {
+    let Some(host) = request.header("Host") else { return false };
+    let name = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map_or(host, |(name, _)| name);
+    OWN_NAMES.iter().any(|own| name.eq_ignore_ascii_case(own))
+        && request.header("Origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host))
 }

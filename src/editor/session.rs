@@ -1,187 +1,228 @@
-//! The project's text as it is being edited, and how that stands to the file.
+//! The project's text as it is being edited, and the film that it gives.
 
 use super::drafts::Draft;
+use super::files::AllowedFiles;
+use super::history::History;
 use super::jobs::Job;
-use crate::geometry::Size;
-use crate::media::{Reader, staged};
-use crate::prepare::{Cache, Effort, Prepared, unwatched};
+use super::project_file::ProjectFile;
+use super::story::Story;
+use crate::animation::Track;
+use crate::prepare::{Cache, Effort, Prepared, Progress, unwatched};
 use crate::project::edit::Change;
 use crate::project::memo::Memo;
-use crate::project::node::{Node, Value};
-use crate::project::{Document, text_file};
+use crate::project::{Document, MorphPlan};
 use crate::{Error, Result};
-use std::path::{Path, PathBuf};
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
-/// A project that takes longer than this to read is drawn as a draft while it is being changed.
-const SLOW: Duration = Duration::from_millis(60);
-const UNDO_STEPS: usize = 200;
+/// A text that was valid, and its film.
+pub struct Shown {
+    pub document: Document,
+    pub film: Prepared,
+    /// By incoming clip.
+    pub morphs: HashMap<usize, MorphSettings>,
+}
+
+/// What a morph's plan says and the prepared morph does not.
+pub struct MorphSettings {
+    pub auto: bool,
+    /// Each region's shape and blend, whether or not its points have been found yet.
+    pub regions: Vec<[Track; 2]>,
+}
+
+impl Shown {
+    /// `None` for a project that has no clips yet.
+    pub fn new(document: Document, cache: &Cache, effort: Effort, progress: Progress) -> Result<Option<Self>> {
+        if document.awaits_clips() {
+            return Ok(None);
+        }
+        let plan = document.check()?;
+        let settings = |morph: &MorphPlan| {
+            let regions = morph.regions.iter().map(|region| [region.shape.clone(), region.blend.clone()]).collect();
+            (morph.clips[1], MorphSettings { auto: morph.auto, regions })
+        };
+        let morphs = plan.morphs.iter().map(settings).collect();
+        Ok(Some(Self { film: plan.prepare_from_files(cache, effort, progress)?, document, morphs }))
+    }
+}
 
 pub struct Session {
-    pub file: PathBuf,
+    pub file: ProjectFile,
     text: String,
-    /// The file's text when it was last read or written.
-    saved: String,
     /// The file has changed under unsaved work.
     pub conflict: bool,
-    undo: Vec<String>,
-    redo: Vec<String>,
-    gesture: Option<u64>,
-    /// Counts every change, and those that came from the file.
+    pub history: History,
+    /// Counts the changes to the text, those of them that came from the file, and the changes to the film on show.
     pub revision: u64,
     pub loads: u64,
+    pub showing: u64,
     /// The latest text that was valid, and what is wrong with the present one.
-    pub film: Option<(Document, Prepared)>,
+    pub shown: Option<Shown>,
     pub error: Option<Error>,
-    /// The size that the film is rendered at.
-    pub size: Size,
-    is_slow: bool,
+    /// Those of the latest film that was no draft, since a draft's come and go.
+    pub warnings: Vec<Error>,
     /// Present while the film on show is not the final one.
     pub draft: Option<Draft>,
-    memo: Arc<Memo>,
+    pub memo: Arc<Memo>,
     pub cache: Arc<Cache>,
-    /// The clips' sources that were used last.
-    pub readers: Vec<(usize, Reader)>,
+    pub allowed: AllowedFiles,
     pub job: Option<Job>,
 }
 
-/// The files that a project names.
-fn named_files<'a>(node: &'a Node, found: &mut Vec<&'a str>) {
-    match &node.value {
-        Value::Text(name) if ["path", "matte", "points"].contains(&&*node.key) => found.push(name),
-        Value::Table(entries) => entries.iter().for_each(|entry| named_files(entry, found)),
-        Value::List(items) => {
-            items.iter().filter(|item| item.entries().is_ok()).for_each(|item| named_files(item, found))
-        }
-        _ => {}
-    }
-}
-
 impl Session {
-    pub fn open(file: &Path) -> Result<Self> {
-        let (text, saved, undo, redo, gesture, film, error, memo, readers, job) = Default::default();
-        let file = file.to_owned();
+    pub fn new(file: ProjectFile) -> Self {
+        let text = file.saved.clone();
         let mut session = Self {
             file,
-            text,
-            saved,
+            text: String::new(),
             conflict: false,
-            undo,
-            redo,
-            gesture,
+            history: History::default(),
             revision: 0,
-            loads: 0,
-            film,
-            error,
-            size: Size::new(1, 1),
-            is_slow: false,
+            loads: 1,
+            showing: 0,
+            shown: None,
+            error: None,
+            warnings: Vec::new(),
             draft: None,
-            memo,
+            memo: Arc::default(),
             cache: Arc::new(Cache::for_editing()),
-            readers,
-            job,
+            allowed: AllowedFiles::default(),
+            job: None,
         };
-        session.reload()?;
-        session.undo.clear();
-        Ok(session)
+        session.show(text);
+        session
     }
 
     fn parse(&self, text: String) -> Result<Document> {
-        Ok(Document::parse(text, Some(&self.file), self.file.parent().unwrap_or(Path::new("")))?
-            .remembering(self.memo.clone()))
+        let file = &self.file.path;
+        Ok(Document::parse(text, Some(file), file.parent().unwrap_or("".as_ref()))?.remembering(self.memo.clone()))
     }
 
     pub fn document(&self) -> Result<Document> {
         self.parse(self.text.clone())
     }
 
+    /// The film of the present text, which is what any change must start from.
+    pub fn current(&self) -> Result<&Shown> {
+        match (&self.error, &self.shown) {
+            (None, Some(shown)) => Ok(shown),
+            (Some(_), _) => Err(Error::new("the project's file has a mistake").help("mend it first, or undo")),
+            (None, None) => Err(Error::new("the project has no clips").help("add pictures or videos first")),
+        }
+    }
+
+    pub fn story(&self) -> Result<Story> {
+        match (&self.error, &self.shown) {
+            (None, None) => Ok(Story::empty()),
+            _ => self.current().map(|shown| Story::read(&shown.document, &shown.film)),
+        }
+    }
+
     pub fn is_dirty(&self) -> bool {
-        self.text != self.saved
+        self.text != self.file.saved
     }
 
-    pub fn can_step(&self) -> [bool; 2] {
-        [!self.undo.is_empty(), !self.redo.is_empty()]
+    fn sketch(&self, document: Document) -> Result<Option<Shown>> {
+        Shown::new(document, &self.cache, Effort::Draft, &mut unwatched)
     }
 
+    /// Takes a text that the page did not write, or has written before.
     fn show(&mut self, text: String) {
-        (self.text, self.revision) = (text, self.revision + 1);
-        let start = Instant::now();
-        let effort = if self.is_slow { Effort::Draft } else { Effort::Meshes };
-        let prepare = |document: Document| {
-            Ok((document.check()?.prepare_from_files(&self.cache, effort, &mut unwatched)?, document))
-        };
-        let film = self.document().and_then(prepare);
-        self.take(film, start.elapsed());
+        let document = self.parse(text.clone());
+        document.iter().for_each(|document| self.allowed.allow_named_in(document));
+        let shown = document.and_then(|document| self.sketch(document));
+        self.set_text(text, shown);
     }
 
-    /// Shows what came of preparing the present text, which took `time`.
-    pub fn take(&mut self, film: Result<(Prepared, Document)>, time: Duration) {
-        self.error = film.as_ref().err().cloned();
-        self.draft = film.as_ref().is_ok_and(|(prepared, _)| prepared.is_draft).then(Draft::new);
-        self.is_slow = time > SLOW || self.is_slow && self.draft.is_some();
-        if let Ok((prepared, document)) = film {
-            self.size = prepared.timeline.size;
-            self.film = Some((document, prepared));
+    fn set_text(&mut self, text: String, shown: Result<Option<Shown>>) {
+        self.file.keep(&text);
+        self.text = text;
+        self.revision += 1;
+        self.take(shown);
+    }
+
+    /// Shows what came of preparing the present text.
+    pub fn take(&mut self, shown: Result<Option<Shown>>) {
+        self.error = shown.as_ref().err().cloned();
+        self.draft = None;
+        let Ok(shown) = shown else { return };
+        match &shown {
+            Some(shown) if shown.film.is_draft => self.draft = Some(Draft::new()),
+            shown => self.warnings = shown.iter().flat_map(|shown| shown.film.warnings.clone()).collect(),
         }
+        self.shown = shown;
+        self.showing += 1;
     }
 
-    fn record(&mut self, text: String, gesture: Option<u64>) {
-        if gesture.is_none() || gesture != self.gesture {
-            self.undo.push(self.text.clone());
-            self.undo.drain(..self.undo.len().saturating_sub(UNDO_STEPS));
-        }
-        self.redo.clear();
-        self.gesture = gesture;
-        self.show(text);
+    /// Draws the present text again, since more is known or a missing file has come.
+    pub fn refresh(&mut self) {
+        self.take(self.document().and_then(|document| self.sketch(document)));
     }
 
-    /// The page may change anything but which files are read.
+    /// Refuses a change that would spoil a valid project, or make it read a file that the page may not name.
     pub fn change_to(&mut self, text: String, gesture: Option<u64>) -> Result<()> {
-        let (old, new, [mut allowed, mut named]) =
-            (self.document()?, self.parse(text.clone())?, [Vec::new(), Vec::new()]);
-        named_files(&old.root, &mut allowed);
-        named_files(&new.root, &mut named);
-        if named.iter().any(|name| !allowed.contains(name)) {
-            return Err(Error::new("the page cannot name new files").help("add them to the project in a text editor"));
+        if text == self.text {
+            return Ok(());
         }
-        self.record(text, gesture);
+        let document = self.parse(text.clone())?;
+        self.allowed.check(&document)?;
+        let shown = match self.sketch(document) {
+            Err(mistake) if self.error.is_none() => return Err(mistake),
+            shown => shown,
+        };
+        self.history.record(self.text.clone(), gesture);
+        self.set_text(text, shown);
         Ok(())
     }
 
+    /// Points that come from a landmark file move into the project before one of them is changed.
     pub fn edit(&mut self, changes: Vec<Change>, gesture: Option<u64>) -> Result<()> {
         let document = self.document()?;
-        let is_touched =
-            |name: &str| changes.iter().any(|(path, _)| path.len() > 3 && path[0] == "sources" && path[1] == name);
-        let sources =
-            self.film.iter().flat_map(|(_, film)| &film.timeline.sources).filter(|source| is_touched(&source.name));
-        let moved_in: Vec<Change> = sources.flat_map(|source| document.point_changes(source, &[])).collect();
+        let is_touched = |name: &str| {
+            let mut paths = changes.iter().map(|(path, _)| &path[..]);
+            paths.any(|path| matches!(path, [top, source, key, _, ..] if top == "sources" && source == name && (key == "points" || key == "curves")))
+        };
+        let sources = self.shown.iter().flat_map(|shown| &shown.film.timeline.sources);
+        let touched = sources.filter(|source| is_touched(&source.name));
+        let moved_in: Vec<Change> = touched.flat_map(|source| document.point_changes(source, &[])).collect();
         self.change_to(document.edited(&[moved_in, changes].concat())?, gesture)
     }
 
-    pub fn step(&mut self, back: bool) {
-        let (from, to) = if back { (&mut self.undo, &mut self.redo) } else { (&mut self.redo, &mut self.undo) };
-        let Some(text) = from.pop() else { return };
-        to.push(self.text.clone());
-        self.gesture = None;
-        self.readers.clear();
-        self.show(text);
+    pub fn undo(&mut self) {
+        self.history.undo(&self.text).into_iter().for_each(|text| self.show(text));
+    }
+
+    pub fn redo(&mut self) {
+        self.history.redo(&self.text).into_iter().for_each(|text| self.show(text));
     }
 
     /// Takes the file as it is now. Any unsaved work can still be had back by undoing.
-    pub fn reload(&mut self) -> Result<()> {
-        self.saved = text_file::read(&self.file)?;
-        (self.conflict, self.loads, self.memo) = (false, self.loads + 1, Arc::default());
-        self.readers.clear();
-        self.record(self.saved.clone(), None);
-        Ok(())
+    pub fn reload(&mut self) {
+        self.file.foreign_text().into_iter().for_each(|text| self.file.saved = text);
+        self.conflict = false;
+        self.loads += 1;
+        self.memo = Arc::default();
+        self.history.record(self.text.clone(), None);
+        self.show(self.file.saved.clone());
     }
 
-    /// A file that cannot be read just now, as while another program replaces it, counts as unchanged.
+    /// Answers the offer of an earlier run's unsaved work. What is not chosen is one undo away.
+    pub fn recover(&mut self, is_wanted: bool) {
+        let Some(offered) = self.file.offered.take() else { return };
+        let (chosen, other) = if is_wanted { (offered, self.text.clone()) } else { (self.text.clone(), offered) };
+        self.history.record(other, None);
+        self.show(chosen);
+    }
+
     pub fn notice_changes(&mut self) {
-        self.conflict = text_file::read(&self.file).is_ok_and(|text| text != self.saved);
+        self.conflict = self.file.foreign_text().is_some();
         if self.conflict && !self.is_dirty() {
-            let _ = self.reload();
+            self.reload();
+        }
+        // Another editor of the same project may have removed the copy.
+        if self.is_dirty() && !ProjectFile::has_unsaved_work(&self.file.path) {
+            self.file.keep(&self.text);
         }
     }
 
@@ -190,8 +231,14 @@ impl Session {
         if self.conflict && !force {
             return Err(Error::new("the file was changed by another program, so it was not overwritten"));
         }
-        staged::write_file(&self.file, self.text.as_bytes())?;
-        (self.saved, self.conflict) = (self.text.clone(), false);
+        self.file.save(&self.text)?;
+        self.conflict = false;
+        Ok(())
+    }
+
+    pub fn save_as(&mut self, path: PathBuf) -> Result<()> {
+        self.file.save_as(path, &self.text)?;
+        self.conflict = false;
         Ok(())
     }
 }

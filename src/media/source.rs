@@ -110,6 +110,13 @@ impl Media {
         self.size.area() > 0
     }
 
+    pub fn is_sequence(&self) -> bool {
+        match &self.kind {
+            Kind::Cutout(cutout) => cutout.source.is_sequence(),
+            kind => matches!(kind, Kind::Sequence(_)),
+        }
+    }
+
     /// Sets the rate of a numbered sequence, and says whether this is one.
     pub fn set_sequence_rate(&mut self, rate: Rate) -> bool {
         let Kind::Sequence(files) = &self.kind else { return false };

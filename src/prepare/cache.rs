@@ -2,21 +2,33 @@
 
 use super::disk::Disk;
 use crate::Result;
+use crate::recent::Recent;
 use crate::threads::lock;
 use crate::vision::{Found, Memory, Study};
-use std::collections::{HashMap, VecDeque};
+use crate::warp::{MorphMesh, Pose};
+use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
-/// Each takes 10 to 35 MB.
-const STUDIES_WHILE_EDITING: usize = 4;
+/// Each takes 10 to 35 MB, and a morph of videos has up to 17.
+const STUDIES_WHILE_EDITING: usize = 20;
+/// Each takes under 1 MB with found points.
+const MESHES_WHILE_EDITING: usize = 128;
+
+/// A morph's matches, and the given points of each moment that they were found for.
+#[derive(Clone)]
+pub(super) struct Solution {
+    pub given: Arc<[Pose]>,
+    pub found: Arc<Found>,
+}
 
 /// Keys are hashes.
 pub struct Cache {
-    /// By their pictures, the latest last.
-    studies: Mutex<VecDeque<(u64, Arc<Study>)>>,
-    most_studies: usize,
-    /// By the pictures of a whole morph: the latest matches, and the given points that they were for.
-    matches: Mutex<HashMap<u64, (u64, Arc<Found>)>>,
+    /// By their pictures.
+    studies: Mutex<Recent<u64, Arc<Study>>>,
+    /// The latest, by the pictures of a whole morph.
+    matches: Mutex<HashMap<u64, Solution>>,
+    /// By their points and recipe.
+    meshes: Mutex<Recent<u64, Arc<MorphMesh>>>,
     disk: Option<Disk>,
     turn: Mutex<()>,
 }
@@ -25,9 +37,9 @@ impl Cache {
     /// Leaves nothing on disk.
     pub fn in_memory() -> Self {
         Self {
-            studies: Mutex::default(),
-            most_studies: 0,
+            studies: Recent::new(0).into(),
             matches: Mutex::default(),
+            meshes: Recent::new(0).into(),
             disk: None,
             turn: Mutex::default(),
         }
@@ -38,7 +50,11 @@ impl Cache {
     }
 
     pub fn for_editing() -> Self {
-        Self { most_studies: STUDIES_WHILE_EDITING, ..Self::for_one_use() }
+        Self {
+            studies: Recent::new(STUDIES_WHILE_EDITING).into(),
+            meshes: Recent::new(MESHES_WHILE_EDITING).into(),
+            ..Self::for_one_use()
+        }
     }
 
     /// Threads take turns at matching, so that the second finds what the first has done.
@@ -51,22 +67,41 @@ impl Cache {
     }
 
     pub(super) fn study(&self, pictures: u64, make: impl FnOnce() -> Result<Study>) -> Result<Arc<Study>> {
-        let known = lock(&self.studies).iter().find(|(key, _)| *key == pictures).map(|(_, study)| study.clone());
-        let study = known.map_or_else(|| make().map(Arc::new), Ok)?;
-        let mut studies = lock(&self.studies);
-        studies.retain(|(key, _)| *key != pictures);
-        studies.push_back((pictures, study.clone()));
-        if studies.len() > self.most_studies {
-            studies.pop_front();
+        if let Some(study) = lock(&self.studies).get(&pictures) {
+            return Ok(study);
         }
+        let study = Arc::new(make()?);
+        lock(&self.studies).keep(pictures, study.clone());
         Ok(study)
     }
 
-    pub(super) fn latest_matches(&self, pictures: u64) -> Option<(u64, Arc<Found>)> {
+    pub(super) fn latest_matches(&self, pictures: u64) -> Option<Solution> {
         lock(&self.matches).get(&pictures).cloned()
     }
 
-    pub(super) fn keep_matches(&self, pictures: u64, given: u64, found: Arc<Found>) {
-        lock(&self.matches).insert(pictures, (given, found));
+    pub(super) fn keep_matches(&self, pictures: u64, solution: Solution) {
+        lock(&self.matches).insert(pictures, solution);
     }
+
+    /// How many morphs' pictures have been matched so far.
+    pub fn morphs_matched(&self) -> usize {
+        lock(&self.matches).len()
+    }
+
+    pub(super) fn known_mesh(&self, key: u64) -> Option<Arc<MorphMesh>> {
+        lock(&self.meshes).get(&key)
+    }
+
+    pub(super) fn mesh(&self, key: u64, make: impl FnOnce() -> MorphMesh) -> Arc<MorphMesh> {
+        self.known_mesh(key).unwrap_or_else(|| {
+            let mesh = Arc::new(make());
+            lock(&self.meshes).keep(key, mesh.clone());
+            mesh
+        })
+    }
+}
+
+pub(super) fn hash_of(value: impl std::hash::Hash) -> u64 {
+    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }

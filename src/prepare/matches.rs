@@ -1,5 +1,6 @@
 //! Finds a morph's points in its pictures.
 
+use super::cache::{Solution, hash_of};
 use super::{Cache, Effort, Frames, Progress};
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, transform};
@@ -10,14 +11,13 @@ use crate::vision::{Found, Framing, Moments, Remark, Shot, Study, Tools};
 use crate::warp::Pose;
 use crate::{Error, Result};
 use std::collections::HashSet;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex};
 
 /// Videos are matched every few frames, up to this many times.
 const FRAMES_APART: u64 = 4;
 const MOST_STRETCHES: u64 = 16;
 /// Those of a study, and one to solve it.
-const STEPS_IN_A_MOMENT: u64 = Study::STEPS + 1;
+pub const STEPS_IN_A_MOMENT: u64 = Study::STEPS + 1;
 
 /// A frame of the film at which a morph is matched.
 struct Moment {
@@ -49,12 +49,6 @@ fn matched_frames(timeline: &Timeline, plan: &MorphPlan) -> Vec<u64> {
 pub fn steps(timeline: &Timeline, morphs: &[MorphPlan]) -> u64 {
     let moments = morphs.iter().filter(|plan| plan.auto).map(|plan| matched_frames(timeline, plan).len() as u64);
     moments.sum::<u64>() * STEPS_IN_A_MOMENT
-}
-
-fn hash_of(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
 }
 
 impl<'a> Task<'a> {
@@ -94,11 +88,6 @@ impl<'a> Task<'a> {
         let fits = [0, 1].map(|side| self.to_canvas(side).map(f64::to_bits));
         let contents = moment.frames.map(|frame| frames.fingerprint(frame));
         hash_of((contents, fits, self.plan.faces, self.timeline.canvas, self.framing() == Framing::Canvas))
-    }
-
-    fn given_key(&self) -> u64 {
-        let points = self.moments.iter().flat_map(|moment| moment.given.iter().flatten());
-        hash_of(points.map(|point| point.map(f64::to_bits)).collect::<Vec<_>>())
     }
 
     /// Each found point's name, or `None` for a landmark that the user has placed already.
@@ -177,7 +166,7 @@ impl Counter<'_> {
 
 pub struct Matcher<'a> {
     frames: &'a mut dyn Frames,
-    cache: &'a Cache,
+    pub cache: &'a Cache,
     pub effort: Effort,
     counter: Mutex<Counter<'a>>,
 }
@@ -202,20 +191,21 @@ impl<'a> Matcher<'a> {
     /// `None` if there are none at hand, and the effort allows no matching.
     pub fn matches(&mut self, task: &Task) -> Result<Option<Matches>> {
         let keys: Vec<u64> = task.moments.iter().map(|moment| task.pictures_key(moment, self.frames)).collect();
-        let (pictures, given) = (hash_of(&keys), task.given_key());
+        let pictures = hash_of(&keys);
+        let given: Arc<[Pose]> = task.moments.iter().map(|moment| moment.given.clone()).collect();
         let cache = self.cache;
-        let latest =
-            || cache.latest_matches(pictures).map(|(guides, found)| Matches { found, are_current: guides == given });
-        if self.effort != Effort::Full {
-            return Ok(latest());
-        }
-        let _turn = cache.take_turn();
-        if let Some(matches) = latest().filter(|matches| matches.are_current) {
+        let _turn = (self.effort == Effort::Full).then(|| cache.take_turn());
+        let latest = cache.latest_matches(pictures);
+        if let Some(current) = latest.as_ref().filter(|latest| latest.given == given) {
             lock(&self.counter).done += keys.len() as u64 * STEPS_IN_A_MOMENT;
-            return Ok(Some(matches));
+            return Ok(Some(Matches { found: current.found.clone(), are_current: true }));
+        }
+        if self.effort != Effort::Full {
+            let bent = latest.map(|old| old.found.bent(&old.given, &given, task.timeline.canvas));
+            return Ok(bent.map(|found| Matches { found: Arc::new(found), are_current: false }));
         }
         let found = Arc::new(self.find(task, &keys)?);
-        cache.keep_matches(pictures, given, found.clone());
+        cache.keep_matches(pictures, Solution { given, found: found.clone() });
         Ok(Some(Matches { found, are_current: true }))
     }
 

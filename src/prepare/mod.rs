@@ -2,6 +2,8 @@
 
 mod cache;
 mod disk;
+#[cfg(feature = "editor")]
+pub mod following;
 mod frames;
 mod matches;
 mod morph;
@@ -10,6 +12,7 @@ mod tracks;
 
 pub use cache::Cache;
 pub use frames::{Files, Frames};
+pub use matches::STEPS_IN_A_MOMENT;
 
 use crate::media::Media;
 use crate::project::Plan;
@@ -24,7 +27,7 @@ pub type Progress<'a> = &'a mut (dyn FnMut(u64, u64) -> ControlFlow<()> + Send);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
-    /// Quick enough to follow a drag: meshes are hardly refined, and a morph keeps whichever matches it had last.
+    /// Quick enough to follow a drag: meshes are hardly refined, and a morph's last matches are bent to its points.
     Draft,
     /// Meshes in full, but no new matches.
     Meshes,
@@ -73,9 +76,8 @@ impl Plan {
     ) -> Result<Prepared> {
         let Self { timeline, morphs, media, inputs, warnings, origin } = self;
         let mut matcher = Matcher::new(frames, cache, effort, matches::steps(&timeline, &morphs), progress);
-        let is_draft = effort == Effort::Draft;
         let mut prepared =
-            Prepared { timeline, media, inputs, warnings, is_draft, lacks_a_model: false, replaced: Vec::new() };
+            Prepared { timeline, media, inputs, warnings, is_draft: false, lacks_a_model: false, replaced: Vec::new() };
         for plan in morphs {
             let span = plan.span.clone();
             morph::add(plan, &mut prepared, &mut matcher).map_err(|error| origin.locate(error.at(span)))?;

@@ -1,5 +1,6 @@
 //! Turns a morph's plan into a morph: its found points, its mesh and its regions.
 
+use super::cache::hash_of;
 use super::matches::{Matcher, Task};
 use super::{Effort, Prepared};
 use crate::geometry::thin_plate::ThinPlate;
@@ -8,6 +9,7 @@ use crate::timeline::{Morph, Outline, Region, Source, Timeline, found};
 use crate::vision::Remark;
 use crate::warp::{MorphMesh, Pose, Recipe};
 use crate::{Error, Result, text};
+use std::sync::Arc;
 
 /// Left to itself, a region fades out before the nearest point that is not in it, within these shares of the canvas.
 const LEAST_FALLOFF: f64 = 0.04;
@@ -19,12 +21,10 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     let timeline = &prepared.timeline;
     let MorphPlan { clips, frames, shape, blend, method, motion, links, regions, span, .. } = plan;
     let source = &timeline.sources[timeline.clips[clips[0]].source];
-    let is_draft = matcher.effort == Effort::Draft;
     let poses = timeline.poses(clips, &links, &frames);
-    let mesh = MorphMesh::new(
-        &poses,
-        &Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft },
-    );
+    let recipe = Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft: false };
+    let (mesh, is_draft) = mesh(&poses, recipe, matcher);
+    prepared.is_draft |= is_draft;
     let mut morph = Morph {
         from: clips[0],
         frames,
@@ -48,6 +48,16 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     prepared.warnings.extend(warning.into_iter().chain(spline_warning(&morph)).map(|warning| warning.at(span.clone())));
     prepared.timeline.clips[clips[1]].morph = Some(morph);
     Ok(())
+}
+
+/// Also says whether it is a draft, which it need not be if the cache has the mesh in full.
+fn mesh(poses: &[Pose], recipe: Recipe, matcher: &Matcher) -> (Arc<MorphMesh>, bool) {
+    let numbers: Vec<_> = poses.iter().flatten().flatten().map(|point| point.map(f64::to_bits)).collect();
+    let Recipe { canvas, method, motion, contours, .. } = recipe;
+    let shape = hash_of((numbers, poses.len(), canvas, method as u8, motion as u8, contours));
+    let key = |is_draft: bool| hash_of((shape, is_draft));
+    let is_draft = matcher.effort == Effort::Draft && matcher.cache.known_mesh(key(false)).is_none();
+    (matcher.cache.mesh(key(is_draft), || MorphMesh::new(poses, &Recipe { is_draft, ..recipe })), is_draft)
 }
 
 /// Says whether the plan now has the very matches that it asks for.

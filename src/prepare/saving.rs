@@ -1,16 +1,12 @@
 //! Turns what matching found into changes to a project.
 
 use super::Prepared;
-use crate::project::edit::Change;
+use crate::project::edit::{Change, path};
 use crate::project::node::Value;
 use crate::project::{Document, matched};
 use crate::text::rounded;
 use crate::timeline::{Landmark, Source};
 use std::collections::HashSet;
-
-fn path<const N: usize>(keys: [&str; N]) -> Vec<String> {
-    keys.map(str::to_owned).to_vec()
-}
 
 /// What matching does to one source's points.
 #[derive(Clone, Default)]
@@ -20,6 +16,13 @@ struct Renewal {
     /// Those that guide a morph, and so stay even if another would replace them.
     guiding: HashSet<usize>,
     found: Vec<Landmark>,
+}
+
+impl Prepared {
+    /// Has `match_changes` leave all morphs alone but the one into `clip`.
+    pub fn keep_only_matches_of(&mut self, clip: usize) {
+        self.replaced.retain(|(incoming, _)| *incoming == clip);
+    }
 }
 
 impl Document {
@@ -40,7 +43,7 @@ impl Document {
                 renewals[source].guiding.extend(morph.links.sites.iter().map(|sites| sites[side].nearest()));
                 renewals[source].found.extend(morph.links.found[side].iter().map(|point| point.with_numbers(rounded)));
             }
-            changes.push((path(["clips", &clip.to_string(), "morph", "auto"]), Some(Value::Bool(false).into())));
+            changes.push((path(&["clips", &clip.to_string(), "morph", "auto"]), Some(Value::Bool(false).into())));
         }
         for (source, renewal) in timeline.sources.iter().zip(renewals).filter(|(_, renewal)| !renewal.found.is_empty())
         {
@@ -70,10 +73,10 @@ impl Document {
 
         let mut changes = self.point_changes(source, &found);
         let gone = source.points.iter().filter(|point| !names.contains(&point.name));
-        changes.extend(gone.map(|point| (path(["sources", &source.name, "points", &point.name]), None)));
+        changes.extend(gone.map(|point| (path(&["sources", &source.name, "points", &point.name]), None)));
         let still_untouched = kept().filter(|(index, _)| source.is_as_matched[*index]).map(|(_, point)| point);
         let record = matched::record(still_untouched.chain(&found));
-        changes.push((path(["sources", &source.name, "matched"]), Some(record.as_str().into())));
+        changes.push((path(&["sources", &source.name, "matched"]), Some(record.as_str().into())));
         changes
     }
 }

@@ -1,7 +1,7 @@
 //! Tracks a source's points, as changes to a project.
 
-use crate::project::Document;
 use crate::project::edit::Change;
+use crate::project::{Document, lost};
 use crate::text::rounded;
 use crate::timeline::{Landmark, found};
 use crate::vision::faces::FaceFinder;
@@ -42,14 +42,15 @@ impl Document {
                 Error::new(format!("`{name}` has no points to track")).help("place one on any frame, or use --face")
             );
         }
-        let tracked = track(&media, &source.frame_times, &points, face, progress)?;
+        let tracked = track(&media, &source.frame_times, 0..source.frame_times.len(), &points, face, progress)?;
         let lost = tracked.iter().flat_map(|point| {
             point.lost.iter().map(|time| format!("`{}` was lost at {time:.2} s", point.landmark.name))
         });
         let warnings = lost
             .map(|message| Error::new(message).help("give it a key where it shows again, and track once more"))
             .collect();
+        let gaps = tracked.iter().map(|point| lost::change(name, &point.landmark.name, &point.gaps)).collect();
         let landmarks: Vec<Landmark> = tracked.into_iter().map(|point| point.landmark).collect();
-        Ok((self.point_changes(&source, &landmarks), warnings))
+        Ok(([self.point_changes(&source, &landmarks), gaps].concat(), warnings))
     }
 }

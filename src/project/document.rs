@@ -49,6 +49,33 @@ impl Document {
         Self { memo: Some(memo), ..self }
     }
 
+    /// The same project with another text.
+    pub fn with_text(&self, text: String) -> Result<Self> {
+        Ok(Self { memo: self.memo.clone(), ..Self::parse(text, self.file(), &self.folder)? })
+    }
+
+    /// A name for a file's source, after the file, that no source has yet.
+    pub fn free_source_name(&self, file: &Path) -> String {
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+        let stem: String = stem.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
+        let mut names = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
+        names.find(|name| self.under_source(name, &[]).is_none()).unwrap_or_default()
+    }
+
+    /// What is written under a source, such as `points.nose`.
+    pub fn under_source(&self, source: &str, keys: &[&str]) -> Option<&Node> {
+        ["sources", source].iter().chain(keys).try_fold(&self.root, |node, key| node.get(key))
+    }
+
+    /// How a project in `folder` names a file.
+    pub fn name_for(file: &Path, folder: &Path) -> Result<String> {
+        let [from, to] = [folder, staged::folder_of(file)].map(Path::canonicalize);
+        let way =
+            from.and_then(|from| Ok(relative_to(&from, &to?))).map_err(|cause| Error::file("find", file, cause))?;
+        let unnamable = || Error::file("save the name of", file, "a project holds only UTF-8").help("rename the file");
+        way.join(file.file_name().unwrap_or_default()).to_str().map(str::to_owned).ok_or_else(unnamable)
+    }
+
     pub fn file(&self) -> Option<&Path> {
         self.file.as_deref()
     }
@@ -98,13 +125,7 @@ impl Document {
     /// The text of the project as a new file, with its command-line paths made relative to that file.
     pub fn text_as(&self, file: &Path) -> Result<String> {
         let folder = staged::folder_of(file).canonicalize().map_err(|cause| staged::write_error(file, cause))?;
-        let path = |path: &Path| {
-            let real = staged::folder_of(path).canonicalize().map_err(|cause| Error::file("find", path, cause))?;
-            let relative = relative_to(&folder, &real).join(path.file_name().unwrap_or_default());
-            let unnamable =
-                || Error::file("save the name of", path, "a project holds only UTF-8").help("rename the file");
-            relative.to_str().map(str::to_owned).ok_or_else(unnamable)
-        };
+        let path = |path: &Path| Self::name_for(path, &folder);
         Ok(match has_json_name(file) {
             true => format!("{:#}\n", syntax::to_json(&self.root, &path)?),
             false => syntax::to_toml(&self.root, &path)?,

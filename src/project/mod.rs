@@ -6,18 +6,21 @@ pub mod edit;
 pub mod effects;
 pub mod hosted;
 pub mod landmarks;
+pub mod lost;
 pub mod matched;
 pub mod memo;
 mod morph;
 pub mod node;
 mod output;
 mod plan;
+pub mod point_keys;
 pub mod schema;
 pub mod shorthand;
 mod size;
 mod sources;
 mod syntax;
 pub mod text_file;
+mod toml_changes;
 mod values;
 
 pub use document::Document;
@@ -66,6 +69,12 @@ impl Context {
 impl Document {
     pub fn check(&self) -> Result<Plan> {
         self.check_with(self.context(Size::new(1, 1)))
+    }
+
+    /// Whether it has no clips yet, and is right as far as it goes.
+    pub fn awaits_clips(&self) -> bool {
+        let is_empty = |clips: &Node| clips.items("", 0).is_ok();
+        self.table().is_ok() && self.root.get("clips").is_none_or(is_empty)
     }
 
     fn check_with(&self, context: Context) -> Result<Plan> {

@@ -52,7 +52,8 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let indices = clips.map(|clip| timeline.clips[clip].source);
     let sources = indices.map(|index| &timeline.sources[index]);
     let probed = indices.map(|index| &probed[index]);
-    let pairs = without_other_morphs(pair_points(&table, sources, probed, context)?, sources[0], clips[1]);
+    let pairs = pair_points(&table, sources, &timeline.sources, probed, context)?;
+    let pairs = without_other_morphs(pairs, sources[0], clips[1]);
     let (found_before, own_pairs) = part_found_from_own(&pairs, sources, &regions);
     let wants_auto = table.optional("auto", Node::boolean)?;
     let links = Links::new(sources, if wants_auto == Some(true) { &own_pairs } else { &pairs });
@@ -97,7 +98,13 @@ fn ramp(ease: Ease, clock: Clock) -> Track {
     }
 }
 
-fn pair_points(table: &Table, sources: [&Source; 2], probed: [&Probed; 2], context: &mut Context) -> Result<Vec<Pair>> {
+fn pair_points(
+    table: &Table,
+    sources: [&Source; 2],
+    all: &[Source],
+    probed: [&Probed; 2],
+    context: &mut Context,
+) -> Result<Vec<Pair>> {
     if sources[0].has_picture() != sources[1].has_picture() {
         return Err(table
             .node
@@ -114,12 +121,19 @@ fn pair_points(table: &Table, sources: [&Source; 2], probed: [&Probed; 2], conte
     let on_curve = |side: usize, point: usize| {
         sources[side].curves.iter().any(|(name, through)| through.contains(&point) && is_shared(side, name))
     };
+    // Corrections to a match belong to one morph, so the source's other morphs need not share them.
+    let are_corrections = table.optional("auto", Node::boolean)? == Some(true);
+    let elsewhere = |side: usize| all.iter().filter(move |other| are_corrections && other.name != sources[side].name);
+    let points_elsewhere = [0, 1]
+        .map(|side| elsewhere(side).flat_map(|other| &other.points).map(|point| &point.name).collect::<HashSet<_>>());
     let (pairs, mut warnings) =
         landmarks::pair_by_name([0, 1].map(|side| (&*names[side], &sources[side].points[..])), |side, point| {
-            on_curve(side, point) || found::is_found(&sources[side].points[point].name)
+            let name = &sources[side].points[point].name;
+            on_curve(side, point) || found::is_found(name) || points_elsewhere[side].contains(name)
         });
     for side in [0, 1].into_iter().filter(|side| probed[*side].table.get("curves").is_some()) {
-        let lone = sources[side].curves.iter().filter(|(name, _)| !is_shared(side, name));
+        let is_elsewhere = |name: &String| elsewhere(side).flat_map(|other| &other.curves).any(|(own, _)| own == name);
+        let lone = sources[side].curves.iter().filter(|(name, _)| !is_shared(side, name) && !is_elsewhere(name));
         warnings.extend(
             lone.map(|(name, _)| Error::new(format!("ignoring the curve `{name}`, which only {} has", names[side]))),
         );

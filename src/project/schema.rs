@@ -140,6 +140,11 @@ fn source() -> Value {
                 "Named points or tracks, or a landmark file",
             ),
             ("matched", of("string"), "Written by `match`, to know its own points again"),
+            (
+                "lost",
+                by_name(list(exactly(2, of("number")))),
+                "Written by tracking: the seconds in which it lost a point",
+            ),
             ("curves", by_name(named("names")), "Contours through points, which a morph keeps together"),
             ("matte", of("string"), "A grey picture or video that becomes the alpha"),
             ("key", key, "A colour to make transparent"),

@@ -3,7 +3,7 @@
 use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
 use super::node::{Node, Table, Value};
 use super::values::{self, Shape, Tracks, Unit};
-use super::{Context, landmarks, matched};
+use super::{Context, landmarks, lost, matched};
 use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
 use crate::media::cutout::ColorKey;
@@ -17,6 +17,7 @@ pub const KEYS: &[&str] = &[
     "fps",
     "points",
     "matched",
+    "lost",
     "curves",
     "matte",
     "key",
@@ -168,6 +169,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
             curves.push((node.key.to_string(), curve(node, &points)?));
         }
         let is_as_matched = matched::untouched(&points, table.optional("matched", Node::text)?);
+        table.optional("lost", lost::check)?;
         let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
         Ok(Source {
             name: table.node.key.to_string(),

@@ -3,7 +3,7 @@
 pub mod average;
 mod film;
 #[cfg(feature = "ffmpeg")]
-mod mixer;
+pub mod mixer;
 mod options;
 #[cfg(feature = "cli")]
 pub mod parts;

@@ -179,6 +179,11 @@ impl Clip {
         rate.seconds_of(frame.saturating_sub(self.frames.start))
     }
 
+    /// The source's time at a frame of the film, which is held before the clip and after it.
+    pub fn source_time_at(&self, frame: u64, rate: Rate) -> f64 {
+        self.source_time(self.time_at(frame.min(self.frames.end - 1), rate))
+    }
+
     pub fn source_time(&self, time: f64) -> f64 {
         self.trim + self.speed.integral(0.0, time)
     }

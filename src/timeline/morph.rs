@@ -7,6 +7,7 @@ use crate::animation::Track;
 use crate::geometry::{Point, Rect, transform};
 use crate::warp::{Mesh, MorphMesh, Pose, Step};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub struct Morph {
     /// The outgoing clip.
@@ -16,7 +17,7 @@ pub struct Morph {
     pub blend: Track,
     pub links: Links,
     pub regions: Vec<Region>,
-    pub mesh: MorphMesh,
+    pub mesh: Arc<MorphMesh>,
     /// It has no points yet. A plugin finds them in its host's frames.
     pub wants_matches: bool,
     /// Found points may bring a picture's edge into view, which nobody has asked for.

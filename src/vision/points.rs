@@ -2,10 +2,10 @@
 
 use super::dense::Field;
 use super::matching::{Approach, Remark, Study};
-use super::shot::{SIGNS, Solved, Tie, shifts_among};
+use super::shot::{SIGNS, Solved, Tie, ends, misses, pulled, shifts_among};
 use super::subject::CELL_PIXELS;
 use super::thinning::{self, Fineness, shift_at};
-use crate::geometry::{Point, Rect, transform};
+use crate::geometry::{Point, Rect, Size, transform};
 use crate::timeline::Outline;
 use crate::warp::Pose;
 
@@ -25,6 +25,27 @@ pub struct Found {
     /// On the canvas, for each moment.
     pub poses: Vec<Pose>,
     pub remarks: Vec<Remark>,
+}
+
+impl Found {
+    /// A quick stand-in for solving again, when the given points of each moment have changed from `before` to `now`.
+    pub fn bent(&self, before: &[Pose], now: &[Pose], canvas: Size) -> Self {
+        /// How far a changed point is felt, as a share of the canvas.
+        const REACH: f64 = 0.06;
+        /// Of more changed points, as along a curve, an even choice of this many will do.
+        const MOST_CHANGES: usize = 64;
+        let bend = |(found, (before, now)): (&Pose, (&Pose, &Pose))| {
+            let [found, before, mut changed] = [found, before, now].map(Tie::all);
+            changed.retain(|tie| !before.iter().any(|old| old.middle == tie.middle && old.shift == tie.shift));
+            let step = changed.len().div_ceil(MOST_CHANGES).max(1);
+            let changed: Vec<Tie> = changed.into_iter().step_by(step).collect();
+            let misses = misses(&[&found[..], &before].concat(), &changed);
+            let bent = pulled(&found, &misses, REACH * canvas.extent().max());
+            [0, 1].map(|side| ends(&bent, side))
+        };
+        let poses = self.poses.iter().zip(before.iter().zip(now)).map(bend).collect();
+        Self { face_points: self.face_points.clone(), poses, remarks: self.remarks.clone() }
+    }
 }
 
 /// Moments are solved one at a time, and then steadied together.

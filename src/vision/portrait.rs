@@ -1,7 +1,7 @@
 //! Pairs two faces' landmarks more exactly than the models place them, and lets the user's points correct them.
 
 use super::scene::Views;
-use super::shot::{Shot, Tie, ends, moved, shifts_among};
+use super::shot::{Shot, Tie, ends, misses, moved, pulled};
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
 
@@ -53,20 +53,10 @@ pub fn corrected(face: &[Tie], given: &[Tie]) -> Vec<Tie> {
     let reach = CORRECTION_REACH * size;
     let is_on_face =
         |point: &&Tie| face.iter().any(|tie| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < reach / 2.0));
-    let near: Vec<&Tie> = given.iter().filter(is_on_face).collect();
-    let expected = shifts_among(face, &near.iter().map(|tie| tie.middle).collect::<Vec<_>>());
-    let misses: Vec<Tie> =
-        near.iter().zip(expected).map(|(tie, shift)| Tie { shift: tie.shift - shift, ..**tie }).collect();
+    let near: Vec<Tie> = given.iter().filter(is_on_face).copied().collect();
+    let misses = misses(face, &near);
     if misses.iter().any(|miss| miss.shift.norm() > OVERRULING * size) {
         return Vec::new();
     }
-    // A large correction needs a longer way to die out.
-    let reach = misses.iter().map(|miss| 3.0 * miss.shift.norm()).fold(reach, f64::max);
-    let correct = |tie: &Tie| {
-        // Against the landmark's own weight of 1, a point's is endless on the spot and fades over `reach`.
-        let weight = |miss: &Tie| 1.0 / ((miss.middle - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1();
-        let pull: Point = misses.iter().map(|miss| miss.shift * weight(miss)).sum();
-        Tie { shift: tie.shift + pull / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
-    };
-    face.iter().map(correct).collect()
+    pulled(face, &misses, reach)
 }

@@ -108,6 +108,25 @@ pub fn shifts_among(ties: &[Tie], places: &[Point]) -> Vec<Point> {
     crate::warp::smooth_values(&ties.iter().map(|tie| (tie.middle, tie.shift)).collect::<Vec<_>>(), places)
 }
 
+/// How far each of `given` differs from what `ties` have at its place.
+pub fn misses(ties: &[Tie], given: &[Tie]) -> Vec<Tie> {
+    let expected = shifts_among(ties, &given.iter().map(|tie| tie.middle).collect::<Vec<_>>());
+    given.iter().zip(expected).map(|(tie, shift)| Tie { shift: tie.shift - shift, ..*tie }).collect()
+}
+
+/// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more.
+pub fn pulled(ties: &[Tie], misses: &[Tie], reach: f64) -> Vec<Tie> {
+    // A large correction needs a longer way to die out.
+    let reach = misses.iter().map(|miss| 3.0 * miss.shift.norm()).fold(reach, f64::max);
+    let correct = |tie: &Tie| {
+        // Against the tie's own weight of 1, a miss's is endless on the spot and fades over `reach`.
+        let weight = |miss: &Tie| 1.0 / ((miss.middle - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1();
+        let pull: Point = misses.iter().map(|miss| miss.shift * weight(miss)).sum();
+        Tie { shift: tie.shift + pull / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
+    };
+    ties.iter().map(correct).collect()
+}
+
 /// What was found at one moment, in the pixels of its field.
 pub struct Solved {
     pub field: Field,

@@ -9,7 +9,7 @@ use crate::media::{Media, Quality};
 use crate::raster::Picture;
 use crate::timeline::{Landmark, found, frame_on_show};
 use crate::{Error, Result};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 /// How far the thinned track may stray from the tracked positions, in pixels.
@@ -21,6 +21,8 @@ pub struct Tracked {
     pub landmark: Landmark,
     /// The times at which it was lost. It has no keys from there until it is known again.
     pub lost: Vec<f64>,
+    /// The stretches of time in which it is not known.
+    pub gaps: Vec<Range<f64>>,
 }
 
 type Pyramid = Vec<Grid<f32>>;
@@ -112,14 +114,17 @@ impl Pass<'_> {
     }
 }
 
-/// `progress` is told of frames done and frames in all. Points named as a face's landmarks follow that face.
+/// Looks only at `frames`, among which the keys must lie. `progress` is told of frames done and frames in all.
+/// Points named as a face's landmarks follow that face.
 pub fn track(
     media: &Media,
     times: &[f64],
+    frames: Range<usize>,
     points: &[Landmark],
     face: Option<usize>,
     mut progress: impl FnMut(u64, u64) -> ControlFlow<()>,
 ) -> Result<Vec<Tracked>> {
+    let times = &times[frames.clone()];
     let keyed: Vec<Vec<usize>> = points
         .iter()
         .map(|point| point.key_times().into_iter().map(|time| frame_on_show(times, time)).collect())
@@ -139,11 +144,11 @@ pub fn track(
     let mut report =
         |done: u64| progress(done, total).continue_value().ok_or_else(|| Error::new("tracking was cancelled"));
     for (done, index) in (1..).zip(first..times.len()) {
-        forward.take(index, times[index], &reader.picture(index)?, face)?;
+        forward.take(index, times[index], &reader.picture(frames.start + index)?, face)?;
         report(done)?;
     }
     for block in (0..=last).collect::<Vec<_>>().rchunks((BLOCK_BYTES / (4 * media.size.area())).max(1)) {
-        let pictures = block.iter().map(|index| reader.picture(*index)).collect::<Result<Vec<_>>>()?;
+        let pictures = block.iter().map(|index| reader.picture(frames.start + index)).collect::<Result<Vec<_>>>()?;
         for (&index, picture) in block.iter().zip(&pictures).rev() {
             backward.take(index, times[index], picture, face)?;
             report(total - index as u64)?;
@@ -183,7 +188,19 @@ fn joined(point: &Landmark, keyed: &[usize], times: &[f64], [forward, backward]:
     Tracked {
         landmark: Landmark { name: point.name.clone(), tracks },
         lost: (0..times.len()).filter(|frame| is_lost(*frame)).map(|frame| times[frame]).collect(),
+        gaps: gaps(&positions, times),
     }
+}
+
+/// Each runs from its first frame to the next that is known, or to the last.
+fn gaps(positions: &[Option<Point>], times: &[f64]) -> Vec<Range<f64>> {
+    let (mut gaps, mut start) = (Vec::new(), 0);
+    for run in positions.chunk_by(|a, b| a.is_some() == b.is_some()) {
+        let end = start + run.len();
+        gaps.extend(run[0].is_none().then(|| times[start]..times[end.min(times.len() - 1)]));
+        start = end;
+    }
+    gaps
 }
 
 /// Each key reaches as far as a straight line stays near all that it passes.

@@ -1,56 +1,58 @@
-// The server's answers, and the two ways of asking. Addresses are relative, so they carry the token.
+// The ways of asking the server. Addresses are relative, so they carry the token.
 
-/** @typedef {[number, number]} Pair */
-/** @typedef {{at: number | string, value: any, ease?: any}} Key */
-/** @typedef {{name: string, at: Pair, written: any}} Point */
-/**
- * @typedef {object} Side
- * @property {number} clip
- * @property {string} source
- * @property {Pair} size
- * @property {number} index The source's frame.
- * @property {number} time
- * @property {number} span
- * @property {number} trim
- * @property {number} speed
- * @property {boolean} isVideo
- * @property {Point[]} points
- * @property {Record<string, string[]>} curves
- */
-/** @typedef {{written: Record<string, any>, values: Record<string, number[]>}} Effect */
-/** @typedef {{from: number, start: number, end: number}} Morph */
-/** @typedef {{source: string, layer: number, start: number, end: number, morph: Morph | null, effects: Effect[]}} Clip */
-/**
- * @typedef {object} Film
- * @property {Pair} canvas
- * @property {Pair[]} view The frame's outer corners on the canvas.
- * @property {number} frames
- * @property {number} fps
- * @property {string[]} warnings
- * @property {Clip[]} clips
- * @property {Effect[]} effects
- * @property {Side[]} sides
- * @property {string[]} collisions
- */
-/** @typedef {{title: string, done: number, total: number, outcome: string | null}} Job */
-/**
- * @typedef {{revision: number, loads: number, draft: boolean, dirty: boolean, conflict: boolean, canUndo: boolean, canRedo: boolean,
- *   job: Job | null, matching: {done: number, total: number} | null}} Status
- */
-/** @typedef {{status: Status, name: string, error: string | null, film: Film | null}} State */
-/** @typedef {{name: string, kind: string, default: any, required: boolean, choices: string[], help: string}} Parameter */
-/** @typedef {{name: string, help: string, edge: string, parameters: Parameter[]}} Declaration */
-/** @typedef {[string[], any]} Change A path in the project, and its new value or null. */
+/** Browsers finish a request of up to 64 KiB even if the page goes away. */
+const SMALL_BODY = 16_000;
 
-/** @param {string} address @param {RequestInit} [options] */
-export async function ask(address, options) {
-  const response = await fetch(address, options);
+/** @param {string} route @param {Record<string, string | number | boolean>} query */
+export function address(route, query) {
+  const texts = Object.entries(query).map(([name, value]) => [
+    name,
+    String(typeof value === "boolean" ? +value : value),
+  ]);
+  return `${route}?${new URLSearchParams(texts)}`;
+}
+
+/** @param {string} where @param {RequestInit} [options] */
+export async function ask(where, options) {
+  const response = await fetch(where, options).catch(() => {
+    throw new Error("The editor's program does not answer, so that was not done.");
+  });
   if (!response.ok) throw new Error((await response.json()).error);
   return response;
 }
 
-/** @param {string} address @returns {Promise<any>} */
-export const read = async (address) => (await ask(address)).json();
+/** @param {string} where @returns {Promise<any>} */
+export const read = async (where) => (await ask(where)).json();
 
 /** @param {object} action @returns {Promise<any>} */
-export const send = async (action) => (await ask("action", { method: "POST", body: JSON.stringify(action) })).json();
+export async function send(action) {
+  const body = JSON.stringify(action);
+  return (await ask("action", { method: "POST", body, keepalive: body.length < SMALL_BODY })).json();
+}
+
+/** @param {Response} response Rows of RGBA. */
+export async function bitmapOf(response) {
+  const pixels = new Uint8ClampedArray(await response.arrayBuffer());
+  return createImageBitmap(new ImageData(pixels, Number(response.headers.get("Width"))));
+}
+
+/**
+ * Gives the name that the file has got in the project's folder.
+ * @param {File} file @param {(bytes: number) => void} progress @param {AbortSignal} signal @returns {Promise<string>}
+ */
+export function upload(file, progress, signal) {
+  return new Promise((resolve, reject) => {
+    // Only this kind of request tells how much has been sent.
+    const request = new XMLHttpRequest();
+    request.open("POST", address("upload", { name: file.name }));
+    request.responseType = "json";
+    request.upload.onprogress = ({ loaded }) => progress(loaded);
+    request.onload = () =>
+      request.status === 200 ? resolve(request.response.name) : reject(new Error(request.response?.error));
+    request.onerror = () =>
+      reject(new Error(`${file.name} could not be copied. If it is a folder, add the files in it.`));
+    request.onabort = () => reject(new Error(`${file.name} was not added.`));
+    signal.onabort = () => request.abort();
+    request.send(file);
+  });
+}

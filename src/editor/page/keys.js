@@ -1,23 +1,86 @@
 // Keyframed values, as the project writes them.
 
-/** @typedef {import("./api.js").Key} Key */
-/** @typedef {{time: number, span: number, fps: number}} Clock The owner's present time and the time of its last frame. */
+import { edit, store, writtenAt } from "./store.js";
+import { clamp, parseTime, rounded } from "./ui/numbers.js";
 
-/** @param {any} written @returns {Key[]} */
-export const keysOf = (written) => (Array.isArray(written) && written[0]?.value !== undefined ? written : []);
+/** @param {any} written @returns {written is Key[]} */
+export const isKeyed = (written) => Array.isArray(written) && written[0]?.value !== undefined;
 
-/** @param {Key} key @param {Clock} clock */
-export function secondsOf({ at }, { span, fps }) {
-  const text = String(at).trim();
-  if (text.includes(":")) return text.split(":").reduce((seconds, part) => 60 * seconds + Number(part), 0);
-  return parseFloat(text) * ({ f: 1 / fps, "%": span / 100, ms: 0.001, min: 60 }[text.match(/[a-z%]*$/)?.[0] ?? ""] ?? 1);
+/** The lists of keys in a value, which may have them for the whole or for each part. @param {any} written @param {Path} path @returns {Channel[]} */
+export function channelsOf(written, path) {
+  if (isKeyed(written)) return [{ path, keys: written }];
+  return Array.isArray(written) ? written.flatMap((part, index) => channelsOf(part, [...path, String(index)])) : [];
 }
 
-/** @param {Key} key @param {Clock} clock */
-export const isNow = (key, clock) => Math.abs(secondsOf(key, clock) - clock.time) < 0.002;
+/** Turns an owner's times into frames of the film, and back. */
+export class Clock {
+  /** @param {Owner} owner @param {number} fps */
+  constructor({ span, inShares }, fps) {
+    this.start = span.start;
+    this.last = span.end - 1;
+    this.fps = fps;
+    this.inShares = inShares;
+  }
 
-/** @param {Key[]} keys @param {any} value @param {Clock} clock @returns {Key[]} */
-export function withKey(keys, value, clock) {
-  const old = keys.find((key) => isNow(key, clock)) ?? { at: Math.round(clock.time * 1e4) / 1e4 };
-  return [...keys.filter((key) => key !== old), { ...old, value }].sort((a, b) => secondsOf(a, clock) - secondsOf(b, clock));
+  /** It need not be a whole one. @param {Key} key */
+  frameOf({ at }) {
+    return this.start + parseTime(at, this.fps, (this.last - this.start) / this.fps) * this.fps;
+  }
+
+  /** @param {number} frame */
+  within(frame) {
+    return clamp(frame, this.start, this.last);
+  }
+
+  /** @param {Key} key @param {number} frame */
+  isOn(key, frame) {
+    return Math.round(this.frameOf(key)) === this.within(frame);
+  }
+
+  /** @param {number} frame */
+  at(frame) {
+    const passed = this.within(frame) - this.start;
+    if (!this.inShares) return rounded(passed / this.fps, 4);
+    return `${rounded((100 * passed) / Math.max(this.last - this.start, 1))}%`;
+  }
+
+  /** @param {Key[]} keys */
+  sorted(keys) {
+    return keys.toSorted((a, b) => this.frameOf(a) - this.frameOf(b));
+  }
+
+  /** The key whose easing holds at a frame. @param {Key[]} keys @param {number} frame */
+  keyBefore(keys, frame) {
+    return keys.findLast((key) => Math.round(this.frameOf(key)) <= this.within(frame)) ?? keys[0];
+  }
+
+  /** @param {Key[]} keys @param {number} frame @param {any} value */
+  withKey(keys, frame, value) {
+    const old = keys.find((key) => this.isOn(key, frame));
+    return this.sorted([...keys.filter((key) => key !== old), { ...(old ?? { at: this.at(frame) }), value }]);
+  }
+}
+
+/** @param {Path} path @param {number} index */
+export const keyId = (path, index) => JSON.stringify([path, index]);
+
+/** Without its last key a value is plain again. @param {Key[]} keys @param {number} index */
+export const withoutKey = (keys, index) => (keys.length > 1 ? keys.toSpliced(index, 1) : keys[0].value);
+
+/**
+ * @param {Path} path @param {(keys: Key[]) => any} change
+ * @param {Key[]} [usual] The keys that hold while none are written.
+ */
+export function editKeys(path, change, usual = []) {
+  return edit((film) => {
+    const written = writtenAt(film, path);
+    const keys = isKeyed(written) ? written : usual;
+    return keys.length ? [[path, change(keys)]] : [];
+  });
+}
+
+/** Makes a key the one that Delete removes. @param {Path} path @param {number} index @param {Key[]} [usual] */
+export function chooseKey(path, index, usual) {
+  store.subject = "key";
+  store.key = { id: keyId(path, index), remove: () => editKeys(path, (keys) => withoutKey(keys, index), usual) };
 }

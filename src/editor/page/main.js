@@ -1,70 +1,73 @@
-// Starts the page, and ties keys and the file's changes to it.
+// Starts the page, and keeps it in step with the server.
 
 import { read } from "./api.js";
-import { byId } from "./dom.js";
-import { setUpEffects } from "./effects.js";
-import { setUpPane } from "./pane.js";
-import { nudge, removeSelected, setUpPoints } from "./points.js";
-import { setUpPreview } from "./preview.js";
-import { isIdle, redraw, refresh, store } from "./store.js";
-import { goTo, setUpTimeline, togglePlay } from "./timeline.js";
-import { setUpToolbar } from "./toolbar.js";
+import { appView } from "./app.js";
+import { openDialog } from "./dialogs/dialog.js";
+import { progressDialog } from "./dialogs/export.js";
+import { acceptDrops, uploading } from "./importing.js";
+import { listenToKeys } from "./shortcuts.js";
+import { hasUnsent, isIdle, onRedraw, onState, redraw, refresh, store, tell } from "./store.js";
+import { render } from "./ui/dom.js";
+import { commitIfGone, commitTyping } from "./ui/field.js";
 
-const POLL_MS = 300;
-const UNREACHABLE = "The editor's server has stopped, so nothing more can be saved.";
-/** @type {Record<string, [number, number]>} */
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+/** How often the server is asked, while it is at work and otherwise. */
+const BUSY_POLL_MS = 60;
+const IDLE_POLL_MS = 400;
 
-/** @param {KeyboardEvent} event @returns {(() => unknown) | undefined} */
-function commandFor({ key, ctrlKey, metaKey, shiftKey, altKey, target }) {
-  const isTyping = target instanceof HTMLInputElement || target instanceof HTMLSelectElement;
-  if (ctrlKey || metaKey) {
-    const id = { s: "save", z: shiftKey ? "redo" : "undo", y: "redo" }[key.toLowerCase()];
-    return id && (id === "save" || !isTyping) ? () => byId(id).click() : undefined;
-  }
-  if (isTyping) return undefined;
-  if (key in ARROWS) {
-    const [[dx, dy], size] = [ARROWS[key], shiftKey ? 10 : altKey ? 0.1 : 1];
-    return store.selected.length ? () => nudge([dx * size, dy * size]) : () => goTo(store.frame + dx);
-  }
-  return {
-    " ": togglePlay,
-    ",": () => goTo(store.frame - 1),
-    ".": () => goTo(store.frame + 1),
-    Delete: removeSelected,
-    Backspace: removeSelected,
-    Escape: () => {
-      store.selected = [];
-      redraw();
-    },
-  }[key];
+function draw() {
+  if (!store.state) return;
+  document.title = `${store.state.status.dirty ? "• " : ""}${store.state.name} · Warpline`;
+  render(/** @type {Element} */ (document.getElementById("app")), [appView(store.state)]);
+  commitIfGone();
 }
+
+/** @param {State | null} before */
+function reportEndedJob(before) {
+  const [job, earlier] = [store.state?.status.job, before?.status.job];
+  if (!before || !job?.outcome || (earlier?.number === job.number && earlier.outcome !== null)) return;
+  if (job.title === "Rendering") openDialog(progressDialog);
+  else tell(job.outcome, job.failed);
+}
+
+let askedAt = 0;
 
 async function poll() {
-  // Asking is also what has the server finish a draft, so it waits for a drag to end.
-  if (!isIdle() || document.querySelector(".pane:active")) return void setTimeout(poll, POLL_MS);
-  const status = await read("status").catch(() => null);
-  if (!status || store.fault === UNREACHABLE) {
-    store.fault = status ? "" : UNREACHABLE;
-    redraw();
-  } else if (isIdle() && JSON.stringify(status) !== JSON.stringify(store.state?.status)) await refresh();
-  setTimeout(poll, POLL_MS);
+  const status = store.state?.status;
+  const isAtWork = (status?.draft && !status.paused) || status?.job?.outcome === null;
+  if (isIdle() && (isAtWork || performance.now() - askedAt > IDLE_POLL_MS)) {
+    askedAt = performance.now();
+    const now = await read("status").catch(() => null);
+    if (store.isUnreachable !== !now) redraw();
+    store.isUnreachable = !now;
+    if (now && isIdle() && JSON.stringify(now) !== JSON.stringify(store.state?.status)) await refresh();
+  }
+  setTimeout(poll, BUSY_POLL_MS);
 }
 
-/** @type {import("./api.js").State} */
-const first = await read("state");
-store.declarations = await read("effects");
-[0, 1].forEach(setUpPane);
-[setUpPoints, setUpPreview, setUpEffects, setUpTimeline, setUpToolbar].forEach((setUp) => setUp());
-addEventListener("keydown", (event) => {
-  const command = commandFor(event);
-  if (command) event.preventDefault();
-  command?.();
-});
-addEventListener("beforeunload", (event) => store.state?.status.dirty && event.preventDefault());
+/** Runs before whatever the press is for, so that typed text is on its way first. @param {PointerEvent} event */
+function onPress({ target }) {
+  store.isPointerDown = true;
+  if (target === document.activeElement) return;
+  // A fault has been seen by now, but not one that this very commit brings.
+  if (!(target instanceof Element && target.closest(".message")))
+    store.messages = store.messages.filter(({ isFault }) => !isFault);
+  commitTyping();
+}
 
-const morph = first.film?.clips.find((clip) => clip.morph)?.morph;
-store.state = first;
-if (morph) goTo(Math.floor((morph.start + morph.end) / 2));
+/** The server keeps unsaved work, so only what has not reached it is worth a question. @param {BeforeUnloadEvent} event */
+function onLeaving(event) {
+  commitTyping();
+  if (hasUnsent() || uploading.now || store.state?.status.hazard) event.preventDefault();
+}
+
+[store.declarations, store.controls] = await Promise.all([read("effects"), read("controls")]);
+onRedraw(draw);
+onState(reportEndedJob);
+addEventListener("pointerdown", onPress, { capture: true });
+for (const name of ["pointerup", "pointercancel"])
+  addEventListener(name, () => (store.isPointerDown = false), { capture: true });
+addEventListener("beforeunload", onLeaving);
+listenToKeys();
+acceptDrops();
 await refresh();
 poll();

@@ -1,84 +1,148 @@
-// What the page knows, and the one queue through which it changes.
+// What the page knows, and the one queue through which the project changes.
 
-import { ask, read, send } from "./api.js";
+import { address, read, send } from "./api.js";
 
 export const store = {
-  /** @type {import("./api.js").State | null} */
+  /** @type {State | null} */
   state: null,
-  /** @type {import("./api.js").Declaration[]} */
+  /** @type {Declaration[]} */
   declarations: [],
-  /** The clip whose morph is in the panes, and the one whose effects are listed (-1 for the film). */
-  clip: 0,
-  owner: -1,
+  controls: /** @type {Controls} */ ({}),
   frame: 0,
-  mesh: false,
-  collisions: true,
-  /** @type {string[]} */
+  /** The clip whose morph is in the panes, and the one in the inspector. */
+  morph: 0,
+  clip: 0,
+  /** @type {Tab} */
+  tab: "morph",
+  /** What Delete and the arrow keys act on. @type {"points" | "key" | "clip" | "morph" | null} */
+  subject: null,
+  /** Names of points, and the side on which they were last touched. @type {string[]} */
   selected: [],
   side: 0,
-  preview: "",
-  /** The screen pixels that the preview may fill. */
-  room: [640, 480],
-  fault: "",
+  /** The key that is chosen in the timeline or a graph. @type {{id: string, remove: () => unknown} | null} */
+  key: null,
+  showsMatches: false,
+  /** @type {{text: string, isFault: boolean}[]} */
+  messages: [],
+  isUnreachable: false,
+  isPointerDown: false,
 };
 
-/** @type {(() => void)[]} */
-const views = [];
-/** @type {{work: () => Promise<unknown>, gesture?: number}[]} */
+const MOST_MESSAGES = 4;
+const NEWS_MS = 4000;
+
+/** @typedef {{work: () => Promise<unknown>, gesture?: number, done: (outcome: any) => void}} Task */
+
+/** @type {Task[]} */
 const queue = [];
+/** @type {(() => void)[]} */
+const listeners = [];
 let isBusy = false;
 let isStale = false;
+let willRedraw = false;
 let gestures = Date.now();
 
-/** @param {() => void} view */
-export const onChange = (view) => views.push(view);
-export const redraw = () => views.forEach((view) => view());
+export const film = () => store.state?.film ?? null;
 export const newGesture = () => ++gestures;
 export const isIdle = () => !isBusy;
+export const hasUnsent = () => queue.length > 0;
+
+/** @param {() => void} listener */
+export const onRedraw = (listener) => listeners.push(listener);
+
+export function redraw() {
+  if (willRedraw) return;
+  willRedraw = true;
+  queueMicrotask(() => {
+    willRedraw = false;
+    listeners.forEach((listener) => listener());
+  });
+}
+
+/** @param {{text: string}} message */
+export function dismiss(message) {
+  store.messages = store.messages.filter((other) => other !== message);
+  redraw();
+}
+
+/** Plain news goes by itself. A fault, or news of several lines, waits to be read. @param {string} text */
+export function tell(text, isFault = false) {
+  const message = { text, isFault };
+  store.messages = [...store.messages.filter((other) => other.text !== text), message].slice(-MOST_MESSAGES);
+  if (!isFault && !text.includes("\n")) setTimeout(() => dismiss(message), NEWS_MS);
+  redraw();
+}
+
+/** @param {unknown} error */
+export const complain = (error) => tell(error instanceof Error ? error.message : String(error), true);
+
+/** @param {number} clip @param {number} frame @returns {Promise<State>} */
+const stateAt = (clip, frame) => read(address("state", { clip, frame, brief: true, found: store.showsMatches }));
+
+/** @type {((before: State | null) => void)[]} */
+const observers = [];
+
+/** @param {(before: State | null) => void} observer Runs on each new state, before it is drawn. */
+export const onState = (observer) => observers.push(observer);
 
 async function fetchState() {
-  const frame = store.frame;
-  store.state = await read(`state?clip=${store.clip}&frame=${frame}`);
-  if (!store.state?.film) return;
-  store.clip = Math.min(store.clip, store.state.film.clips.length - 1);
-  store.owner = Math.min(store.owner, store.state.film.clips.length - 1);
-  const picture = await (await ask(`preview?frame=${frame}&mesh=${Number(store.mesh)}&width=${store.room[0]}&height=${store.room[1]}`)).blob();
-  URL.revokeObjectURL(store.preview);
-  store.preview = URL.createObjectURL(picture);
+  const before = store.state;
+  store.state = await stateAt(store.morph, store.frame);
+  observers.forEach((observer) => observer(before));
 }
 
 /** Does what is queued, then shows the result. Calls that come meanwhile are folded into the next round. */
 export async function refresh() {
   isStale = true;
+  redraw();
   if (isBusy) return;
   document.body.ariaBusy = String((isBusy = true));
-  while (isStale) {
+  while (isStale || queue.length) {
+    const task = queue.shift();
+    const outcome = await task?.work().catch(complain);
     isStale = false;
-    for (const work of [queue.shift()?.work, fetchState]) await work?.().catch((error) => (store.fault = error.message));
-    isStale ||= queue.length > 0;
+    await fetchState().catch(() => (store.isUnreachable = true));
+    task?.done(outcome);
     redraw();
   }
   document.body.ariaBusy = String((isBusy = false));
 }
 
-/** Only the latest step of a gesture that is still waiting is kept.
- * @param {() => Promise<unknown>} work @param {number} [gesture] */
+/**
+ * Gives the work's outcome once the page shows it, or undefined if it failed. Of the steps of a gesture that are
+ * still waiting, only the latest is done.
+ * @param {() => Promise<unknown>} work @param {number} [gesture] @returns {Promise<any>}
+ */
 export function enqueue(work, gesture) {
-  if (gesture !== undefined && queue.at(-1)?.gesture === gesture) queue.pop();
-  queue.push({ work, gesture });
-  store.fault = "";
-  refresh();
+  if (gesture !== undefined && queue.at(-1)?.gesture === gesture) queue.pop()?.done(undefined);
+  return new Promise((done) => {
+    queue.push({ work, gesture, done });
+    refresh();
+  });
 }
 
-/** @param {object} action */
-export const act = (action) => enqueue(() => send(action));
+/** The action is refused if the file is read anew before its turn. @param {object} action @param {number} [gesture] */
+export function act(action, gesture) {
+  const loads = store.state?.status.loads;
+  return enqueue(() => send({ ...action, gesture, loads }), gesture);
+}
 
-/** `changes` runs when its turn comes, so that it sees the edits before it.
- * @param {(film: import("./api.js").Film) => import("./api.js").Change[] | Promise<import("./api.js").Change[]>} changes
- * @param {number} [gesture] */
-export function edit(changes, gesture) {
-  enqueue(async () => {
-    if (!store.state?.film) return;
-    await send({ do: "edit", changes: await changes(store.state.film), gesture, loads: store.state.status.loads });
+/**
+ * `changes` runs when its turn comes, so that it sees the edits before it. It is given the film at `frame`, wherever
+ * the playhead has gone since.
+ * @param {(film: Film) => Change[]} changes @param {{frame?: number, gesture?: number}} [options]
+ */
+export function edit(changes, { frame, gesture } = {}) {
+  const loads = store.state?.status.loads;
+  return enqueue(async () => {
+    const isAtHand = frame === undefined || frame === film()?.frame;
+    const then = isAtHand ? film() : (await stateAt(store.morph, frame)).film;
+    return then && send({ do: "edit", changes: changes(then), gesture, loads });
   }, gesture);
 }
+
+/** @param {Path} path @param {any} value Null removes it. @param {number} [gesture] */
+export const setValue = (path, value, gesture) => edit(() => [[path, value]], { gesture });
+
+/** What the project has at a path. @param {Film} film @param {Path} path @returns {any} */
+export const writtenAt = (film, path) => path.reduce((node, key) => node?.[key], film.project);

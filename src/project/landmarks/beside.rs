@@ -12,6 +12,12 @@ const EXTENSIONS: [&str; 9] = ["tem", "pts", "asf", "txt", "csv", "tsv", "ljson"
 /// These may hold anything, such as a caption.
 const GENERAL: [&str; 4] = ["asf", "txt", "csv", "tsv"];
 
+/// Whether a file is named as landmark files are, wherever it lies.
+pub fn has_landmark_name(file: &Path) -> bool {
+    let is_its_own = |known: &&str| file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
+    EXTENSIONS.iter().chain(&["json", "xml"]).any(is_its_own)
+}
+
 /// The files that may be a picture's landmarks, such as `a.tem` or `a.jpg.txt` for `a.jpg`, best first.
 pub fn candidates(picture: &Path) -> impl Iterator<Item = PathBuf> {
     let names = |extension: String| [picture.with_added_extension(&extension), picture.with_extension(&extension)];

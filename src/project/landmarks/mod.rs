@@ -17,7 +17,7 @@ mod sheet;
 mod table;
 pub mod writing;
 
-pub use beside::{beside, candidates};
+pub use beside::{beside, candidates, has_landmark_name};
 pub use convention::{Convention, Origin, Units, Vertical, off_picture};
 pub use found::{Landmarks, Reading, Scope, Subject};
 pub use pairing::{check_lengths, pair_by_name};

@@ -1,0 +1,129 @@
+//! The files that the page may name, add and write.
+
+use crate::media::Media;
+use crate::media::staged::{StagedFolder, write_error};
+use crate::project::node::{Node, Value};
+use crate::project::{Document, landmarks, text_file};
+use crate::threads::lock;
+use crate::{Error, Result};
+use std::collections::HashSet;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+pub const LARGEST_UPLOAD: u64 = 16 << 30;
+
+/// Those that the project's file has named at some time, and those that the page has sent.
+#[derive(Default)]
+pub struct AllowedFiles(HashSet<String>);
+
+fn named_files<'a>(node: &'a Node, found: &mut Vec<&'a str>) {
+    match &node.value {
+        Value::Text(name) if ["path", "matte", "points"].contains(&&*node.key) => found.push(name),
+        Value::Table(entries) => entries.iter().for_each(|entry| named_files(entry, found)),
+        Value::List(items) => {
+            items.iter().filter(|item| item.entries().is_ok()).for_each(|item| named_files(item, found))
+        }
+        _ => {}
+    }
+}
+
+impl AllowedFiles {
+    pub fn allow(&mut self, name: &str) {
+        self.0.insert(name.to_owned());
+    }
+
+    pub fn allow_named_in(&mut self, document: &Document) {
+        let mut named = Vec::new();
+        named_files(&document.root, &mut named);
+        named.into_iter().for_each(|name| self.allow(name));
+    }
+
+    pub fn check_name(&self, name: &str) -> Result<()> {
+        let refusal =
+            || Error::new("the page cannot name files that it was not given").help("drop the file on the page");
+        self.0.contains(name).then_some(()).ok_or_else(refusal)
+    }
+
+    pub fn check(&self, document: &Document) -> Result<()> {
+        let mut named = Vec::new();
+        named_files(&document.root, &mut named);
+        named.into_iter().try_for_each(|name| self.check_name(name))
+    }
+}
+
+/// The place of a file that the page wants written.
+pub fn in_folder(folder: &Path, name: &str) -> Result<PathBuf> {
+    check_plain(name)?;
+    Some(folder.join(name)).filter(|path| !path.is_symlink()).ok_or_else(not_beside_the_project)
+}
+
+fn check_plain(name: &str) -> Result<()> {
+    let is_plain = Path::new(name).file_name() == Some(name.as_ref()) && !name.contains(char::is_control);
+    is_plain.then_some(()).ok_or_else(not_beside_the_project)
+}
+
+fn not_beside_the_project() -> Error {
+    Error::new("the editor writes only beside the project").help("give a plain name such as film.mp4")
+}
+
+/// A name that is not hidden, and cannot be taken for a numbered sequence or a Windows path.
+fn harmless(name: &str) -> String {
+    let replaced = name.chars().map(|letter| if letter.is_control() || "%\\".contains(letter) { '_' } else { letter });
+    replaced.collect::<String>().trim_start_matches('.').to_owned()
+}
+
+/// Streams a file into `folder`, and returns the name that it has there. Nothing is ever replaced.
+pub fn receive(folder: &Path, name: &str, contents: &mut dyn Read, length: u64) -> Result<String> {
+    /// Held from choosing a free name to taking it.
+    static NAMING: Mutex<()> = Mutex::new(());
+    let name = harmless(name);
+    check_plain(&name)?;
+    let failure = |cause: io::Error| write_error(&folder.join(&name), cause);
+    let staged = StagedFolder::new(folder).map_err(failure)?;
+    let hidden = staged.path().join(&name);
+    let received = File::create(&hidden).and_then(|mut file| io::copy(&mut contents.take(length), &mut file));
+    if received.map_err(failure)? < length {
+        return Err(Error::new(format!("{name} did not arrive whole")).help("add it again"));
+    }
+    check_kind(&hidden).map_err(|error| error.without(&format!("{}/", staged.path().display())))?;
+
+    let _naming = lock(&NAMING);
+    for candidate in candidates(&name) {
+        let place = folder.join(&candidate);
+        match place.symlink_metadata() {
+            Ok(facts) if facts.is_file() && facts.len() == length && is_same(&hidden, &place).unwrap_or(false) => {}
+            Ok(_) => continue,
+            Err(_) => fs::rename(&hidden, place).map_err(failure)?,
+        }
+        return Ok(candidate);
+    }
+    unreachable!("there is no end to the candidates")
+}
+
+fn check_kind(file: &Path) -> Result<()> {
+    match landmarks::has_landmark_name(file) && text_file::read(file).is_ok() {
+        true => Ok(()),
+        false => Media::probe(file).map(drop),
+    }
+}
+
+fn candidates(name: &str) -> impl Iterator<Item = String> {
+    let (stem, extension) = name.rfind('.').map_or((name, ""), |dot| name.split_at(dot));
+    [name.to_owned()].into_iter().chain((2..).map(move |number| format!("{stem}-{number}{extension}")))
+}
+
+/// Of two files of one length.
+fn is_same(first: &Path, second: &Path) -> io::Result<bool> {
+    let (mut first, mut second) = (BufReader::new(File::open(first)?), BufReader::new(File::open(second)?));
+    loop {
+        let (ours, theirs) = (first.fill_buf()?, second.fill_buf()?);
+        let count = ours.len().min(theirs.len());
+        if count == 0 || ours[..count] != theirs[..count] {
+            return Ok(count == 0);
+        }
+        first.consume(count);
+        second.consume(count);
+    }
+}

@@ -1,0 +1,48 @@
+// The whole page, from its parts.
+
+import { currentDialog } from "./dialogs/dialog.js";
+import { bannersView, messagesView } from "./dialogs/notices.js";
+import { recoveryDialog } from "./dialogs/small.js";
+import { headerView } from "./header.js";
+import { uploading } from "./importing.js";
+import { inspectorView } from "./inspector/inspector.js";
+import { stageView } from "./stage/stage.js";
+import { timelineView } from "./timeline/timeline.js";
+import { h } from "./ui/dom.js";
+import { splitter } from "./ui/sizes.js";
+import { welcomeView } from "./welcome.js";
+
+/** In pixels, once the user has set them. @type {{inspector: number | null, timeline: number | null}} */
+const sizes = { inspector: null, timeline: null };
+
+/** @param {Film} film */
+function workspace(film) {
+  return h(
+    ".workspace",
+    null,
+    h(
+      ".column",
+      null,
+      stageView(film),
+      splitter("Height of the timeline", 1, (size) => (sizes.timeline = size)),
+      timelineView(film, sizes.timeline),
+    ),
+    splitter("Width of the inspector", 0, (size) => (sizes.inspector = size)),
+    inspectorView(film, sizes.inspector),
+  );
+}
+
+/** @param {State} state */
+export function appView(state) {
+  const dialog = state.status.offer ? recoveryDialog(state) : currentDialog();
+  return h(
+    ".app",
+    null,
+    headerView(state),
+    bannersView(state),
+    state.film ? workspace(state.film) : !state.error && welcomeView(state),
+    dialog,
+    !dialog && messagesView(),
+    uploading.isHovering && h(".drop", null, "Drop to add to the film"),
+  );
+}

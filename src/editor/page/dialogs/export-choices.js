@@ -1,0 +1,89 @@
+// What an export can be, and what the user has chosen.
+
+/**
+ * @typedef {object} Format
+ * @property {string} label
+ * @property {string} ending Of the file's name, which picks the format.
+ * @property {"video" | "picture" | null} shownAs How a browser can show it.
+ * @property {string} [codec]
+ * @property {number[]} [crf] For each quality.
+ * @property {boolean} [isStill]
+ */
+
+/** @type {Record<string, Format>} */
+export const FORMATS = {
+  mp4: { label: "MP4 video (H.264)", ending: ".mp4", shownAs: "video", crf: [12, 18, 23, 28] },
+  hevc: { label: "MP4 video (HEVC, smaller)", ending: ".mp4", shownAs: "video", codec: "hevc", crf: [14, 20, 25, 30] },
+  webm: { label: "WebM video (can be transparent)", ending: ".webm", shownAs: "video", crf: [14, 22, 31, 40] },
+  mov: { label: "ProRes MOV (for video editors)", ending: ".mov", shownAs: null },
+  mkv: { label: "Lossless MKV", ending: ".mkv", shownAs: null },
+  gif: { label: "Animated GIF (no sound)", ending: ".gif", shownAs: "picture" },
+  webp: { label: "Animated WebP (no sound)", ending: ".webp", shownAs: "picture", crf: [2, 10, 25, 45] },
+  apng: { label: "Animated PNG (no sound)", ending: ".apng", shownAs: "picture" },
+  frames: { label: "A PNG for each frame", ending: "_%04d.png", shownAs: "picture" },
+  png: { label: "The current frame as PNG", ending: ".png", shownAs: "picture", isStill: true },
+  jpg: { label: "The current frame as JPEG", ending: ".jpg", shownAs: "picture", isStill: true },
+};
+
+export const QUALITIES = ["Best", "High", "Medium", "Small file"];
+
+/** They are kept from one export to the next. Null follows the film. */
+export const choices = {
+  format: "mp4",
+  /** @type {string | null} */
+  stem: null,
+  /** Of the film's own size. */
+  scale: 1,
+  /** @type {string | null} */
+  fps: null,
+  quality: 1,
+  /** @type {"all" | "morph" | "part"} */
+  range: "all",
+  /** @type {Pair | null} */
+  part: null,
+};
+
+/** A side that follows from the other is made even, as codecs want. @param {Film} film @returns {Pair} */
+export function sizeFor({ size }) {
+  /** @param {number} own */
+  const side = (own) => {
+    const scaled = own * choices.scale;
+    return Math.abs(scaled - Math.round(scaled)) < 1e-6 ? Math.round(scaled) : Math.max(2 * Math.round(scaled / 2), 2);
+  };
+  return [side(size[0]), side(size[1])];
+}
+
+/** In seconds. @param {Film} film @returns {Pair} */
+export function rangeFor(film) {
+  const { morph } = film.clips[film.clip];
+  if (choices.range === "morph" && morph) return [morph.start / film.fps, morph.end / film.fps];
+  return (choices.range === "part" && choices.part) || [0, film.frames / film.fps];
+}
+
+/** A name that is typed with a format's ending picks that format. @param {string} text */
+export function setName(text) {
+  const name = text.trim();
+  const fits = (/** @type {string} */ format) => name.toLowerCase().endsWith(FORMATS[format].ending);
+  const format = [choices.format, ...Object.keys(FORMATS)].find(fits);
+  choices.format = format ?? choices.format;
+  choices.stem = (format ? name.slice(0, -FORMATS[format].ending.length) : name) || null;
+}
+
+/** @param {State} state */
+export const stemFor = ({ name }) => choices.stem ?? name.replace(/\.\w+$/, "");
+
+/** @param {State} state @param {Film} film @param {number} frame */
+export function requestFor(state, film, frame) {
+  const { ending, codec, crf, isStill } = FORMATS[choices.format];
+  const range = isStill ? [frame / film.fps, (frame + 1) / film.fps] : choices.range === "all" ? null : rangeFor(film);
+  const fps = isStill ? null : choices.fps;
+  return {
+    do: "export",
+    name: stemFor(state) + ending,
+    size: sizeFor(film),
+    fps,
+    range,
+    codec,
+    crf: crf?.[choices.quality],
+  };
+}

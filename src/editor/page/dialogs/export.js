@@ -1,0 +1,146 @@
+// Exporting: the choices, the question before a file is replaced, the progress, and the result.
+
+import { SIDES } from "../inspector/film.js";
+import { row } from "../inspector/parts.js";
+import { stop } from "../playback/player.js";
+import { act, redraw, store } from "../store.js";
+import { h } from "../ui/dom.js";
+import { field, numberField } from "../ui/field.js";
+import { parseTime, rounded } from "../ui/numbers.js";
+import { button, menu, progressBar } from "../ui/widgets.js";
+import { closeDialog, dialog, openDialog, submitButton } from "./dialog.js";
+import { FORMATS, QUALITIES, choices, rangeFor, requestFor, setName, sizeFor, stemFor } from "./export-choices.js";
+
+const SCALES = [1, 0.75, 0.5, 0.25];
+
+/** @param {Film} film */
+function sizeRow(film) {
+  const fields = ["Width", "Height"].map((label, axis) => {
+    const set = (/** @type {number} */ length) => (choices.scale = length / film.size[axis]);
+    return numberField(label, sizeFor(film)[axis], set, { unit: "px", isWhole: true, range: SIDES });
+  });
+  const scales = SCALES.map((scale) => /** @type {[string, string]} */ ([String(scale), `${100 * scale}%`]));
+  const now = SCALES.includes(choices.scale) ? String(choices.scale) : "";
+  const usual = menu(
+    "Scale",
+    [...scales, ["", "Other"]],
+    now,
+    (scale) => (choices.scale = Number(scale) || choices.scale),
+  );
+  return row("Size", "The picture keeps its shape, which is set under Film", fields, usual);
+}
+
+/** @param {Film} film */
+function rangeRow(film) {
+  const fields = ["From", "To"].map((label, end) => {
+    /** @param {number} seconds */
+    const set = (seconds) => Object.assign(choices, { part: rangeFor(film).with(end, seconds), range: "part" });
+    return numberField(label, rangeFor(film)[end], set, { unit: "s", parse: (text) => parseTime(text, film.fps) });
+  });
+  /** @type {[string, string][]} */
+  const ranges = [
+    ["all", "Whole film"],
+    ["morph", "This morph"],
+    ["part", "Part"],
+  ];
+  const offered = ranges.filter(([name]) => name !== "morph" || film.clips[film.clip].morph);
+  return row(
+    "Range",
+    null,
+    fields,
+    menu("Range", offered, choices.range, (range) => Object.assign(choices, { range })),
+  );
+}
+
+/** @param {State} state @param {Film} film */
+function choicesDialog(state, film) {
+  const { ending, crf, isStill } = FORMATS[choices.format];
+  const formats = Object.entries(FORMATS).map(([name, { label }]) => /** @type {[string, string]} */ ([name, label]));
+  const qualities = QUALITIES.map((label, index) => /** @type {[string, string]} */ ([String(index), label]));
+  const rate = field(
+    "Frame rate",
+    choices.fps ?? String(rounded(film.fps, 3)),
+    (text) => (choices.fps = text.trim().replace(",", ".") || null),
+  );
+  const body = [
+    row(
+      "Format",
+      null,
+      menu("Format", formats, choices.format, (format) => (choices.format = format)),
+    ),
+    row(
+      "Name",
+      null,
+      h(
+        "label.number.name",
+        null,
+        field("File's name", stemFor(state), setName),
+        h("span", null, ending.replace("%04d", "0000")),
+      ),
+    ),
+    sizeRow(film),
+    !isStill && row("Frame rate", null, h("label.number", null, rate, h("span", null, "fps"))),
+    !isStill && rangeRow(film),
+    crf &&
+      row(
+        "Quality",
+        null,
+        menu("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
+      ),
+    h("p.faint", null, `It is written beside the project, in ${state.folder}`),
+  ];
+  const submit = () => start(requestFor(state, film, store.frame));
+  return dialog("Export", body, [button("Cancel", closeDialog), submitButton("Export", { autofocus: true })], {
+    submit,
+  });
+}
+
+/** @param {object} request */
+async function start(request) {
+  const answer = await act(request);
+  if (!answer?.inTheWay) return answer && openDialog(progressDialog);
+  const buttons = [button("Choose another name", openExport, { autofocus: true }), submitButton("Replace")];
+  const body = h("p", null, `There is already a file ${answer.inTheWay} beside the project.`);
+  const submit = () => start({ ...request, replace: true });
+  openDialog(() => dialog("Replace the file?", body, buttons, { submit, close: openExport }));
+}
+
+/** The export whose file the browser has turned out not to play. */
+let unplayable = 0;
+
+/** @param {Job} job */
+function resultView({ number }) {
+  const { shownAs } = FORMATS[choices.format];
+  const onerror = () => {
+    unplayable = number;
+    redraw();
+  };
+  const props = { src: `result?job=${number}`, onerror };
+  if (!shownAs || unplayable === number) return h("p.faint", null, "This browser cannot show that format.");
+  return shownAs === "video"
+    ? h("video.result", { ...props, controls: true, autoplay: true, loop: true })
+    : h("img.result", { ...props, alt: "The exported file" });
+}
+
+export function progressDialog() {
+  const job = store.state?.status.job;
+  if (!job) return null;
+  if (job.outcome === null) {
+    const buttons = [button("Go on editing", closeDialog), button("Cancel", () => act({ do: "cancel" }))];
+    const percent = job.total ? `${Math.floor((100 * job.done) / job.total)}%` : "Starting…";
+    return dialog("Exporting", [progressBar(job.done, job.total), h("p.faint", null, percent)], buttons);
+  }
+  const isWritten = job.outcome.startsWith("Wrote");
+  const body = [
+    isWritten && resultView(job),
+    h("p", { id: "outcome" }, job.outcome),
+    isWritten && h("p.faint", null, `In ${store.state?.folder}`),
+  ];
+  const buttons = [button("Export again", openExport), submitButton("Close", { autofocus: true })];
+  return dialog(isWritten ? "Exported" : "Not exported", body, buttons, { submit: closeDialog });
+}
+
+export function openExport() {
+  stop();
+  openDialog(() => store.state?.film && choicesDialog(store.state, store.state.film));
+}

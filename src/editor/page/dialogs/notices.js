@@ -1,0 +1,40 @@
+// Messages, and what has gone wrong with the project's file.
+
+import { act, dismiss, store } from "../store.js";
+import { h } from "../ui/dom.js";
+import { button, iconButton } from "../ui/widgets.js";
+
+export function messagesView() {
+  const views = store.messages.map((message) =>
+    h(
+      ".message",
+      { role: message.isFault ? "alert" : "status" },
+      h("p", null, message.text),
+      iconButton("close", "Dismiss", () => dismiss(message)),
+    ),
+  );
+  return h(".messages", null, views);
+}
+
+/** @param {string} id @param {Child[]} children */
+const banner = (id, ...children) => h(".banner", { id, role: "alert" }, children);
+
+/** @param {State} state */
+export function bannersView({ name, error, status }) {
+  const stopped = `The editor's program has stopped. Your work is kept: run “warpline edit ${name}” to go on.`;
+  const mistake = "The project has a mistake. Correct its file or undo; if a file is missing, drop it here.";
+  return h(
+    "div",
+    null,
+    store.isUnreachable && banner("stopped", h("p", null, stopped)),
+    status.hazard && banner("hazard", h("p", null, status.hazard)),
+    status.conflict &&
+      banner(
+        "conflict",
+        h("p", null, "Another program changed the file while you had unsaved work."),
+        button("Take the file", () => act({ do: "reload" })),
+        button("Overwrite it with mine", () => act({ do: "save", force: true })),
+      ),
+    error && banner("error", h("div", null, h("p", null, mistake), h("pre", null, error))),
+  );
+}

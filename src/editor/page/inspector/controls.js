@@ -1,0 +1,136 @@
+// The control for each kind of setting.
+
+import { pickOne } from "../importing.js";
+import { settingOf } from "../settings.js";
+import { setValue, writtenAt } from "../store.js";
+import { h } from "../ui/dom.js";
+import { field } from "../ui/field.js";
+import { button, iconButton, inWords, liveInput, menu, toggle } from "../ui/widgets.js";
+import { easeControl } from "./ease.js";
+import { numericRows } from "./numeric.js";
+import { fold, row } from "./parts.js";
+
+/** @typedef {(setting: Setting, value: any, film: Film) => Child} Maker */
+
+/** Choices whose names in a project say little. @type {Record<string, string>} */
+const CHOICES = {
+  contain: "Fit inside",
+  cover: "Fill and crop",
+  bt601: "BT.601",
+  bt709: "BT.709",
+  bt2020: "BT.2020",
+  tff: "Top first",
+  bff: "Bottom first",
+  thin_plate: "Smooth (thin plate)",
+  clamp: "Repeat the edge",
+};
+
+/** @type {Record<string, string>} */
+const NAMED_COLOURS = { black: "#000000", white: "#ffffff", green: "#00ff00", blue: "#0000ff" };
+
+/** @param {string} written */
+function asSixDigits(written) {
+  const digits =
+    NAMED_COLOURS[written] ?? (written.length === 4 ? written.replace(/\w/g, "$&$&") : written.slice(0, 7));
+  return /^#[\da-f]{6}$/i.test(digits) ? digits : "#000000";
+}
+
+/** @type {Maker} */
+function choice({ control, path }, value) {
+  /** @type {[string, string][]} */
+  const choices = control.choices.map((name) => [name, CHOICES[name] ?? inWords(name)]);
+  if (control.default === null) choices.unshift(["", "As the file has it"]);
+  const known = control.choices.find((name) => name.replace("-", "_") === value?.replace("-", "_"));
+  return menu(control.label, choices, known ?? "", (chosen) => setValue(path, chosen || null));
+}
+
+/** @type {Maker} */
+function colour({ control, path }, value) {
+  // A colour key is nothing without its colour.
+  const isOptional = control.default === null;
+  const clear = () => setValue(isOptional ? path.slice(0, -1) : path, null);
+  const well = liveInput(
+    { type: "color", "aria-label": `${control.label} picker` },
+    asSixDigits(value ?? "green"),
+    (picked, gesture) => setValue(path, picked, gesture),
+  );
+  const text = field(control.label, value ?? "", (typed) => (typed.trim() ? setValue(path, typed.trim()) : clear()), {
+    placeholder: "none",
+  });
+  const none = isOptional
+    ? iconButton("close", "Remove no colour", clear, { disabled: !value })
+    : iconButton("close", "Transparent", () => setValue(path, "transparent"), {
+        "aria-pressed": value === "transparent",
+      });
+  return [well, text, none];
+}
+
+/** @type {Maker} */
+function file({ control, path }, value) {
+  const choose = async () => {
+    const name = await pickOne();
+    if (name) setValue(path, name);
+  };
+  const isOptional = control.name !== "path";
+  return [
+    button(value ?? "Choose…", choose, {
+      class: "file",
+      title: `Choose ${value ? `another file than ${value}` : "a file"}`,
+      "aria-label": control.label,
+    }),
+    isOptional && value && iconButton("close", `Use no ${control.label.toLowerCase()}`, () => setValue(path, null)),
+  ];
+}
+
+/** @type {Maker} */
+function rate({ control, path }, value) {
+  /** @param {string} text */
+  const commit = (text) => setValue(path, text.trim() ? Number(text.replace(",", ".")) || text.trim() : null);
+  return h(
+    "label.number",
+    null,
+    field(control.label, String(value ?? ""), commit, { placeholder: "auto" }),
+    h("span", null, control.unit),
+  );
+}
+
+/** @type {Record<string, Maker>} */
+const MAKERS = {
+  choice,
+  color: colour,
+  path: file,
+  rate,
+  switch: ({ control, path }, value) => toggle(control.label, value, (checked) => setValue(path, checked)),
+  ease: ({ control, path }, value) =>
+    easeControl(control.label, value, (ease, gesture) => setValue(path, ease, gesture)),
+  formula: ({ control, path }, value) =>
+    field(control.label, String(value), (text) => setValue(path, text.trim() || null), { class: "formula" }),
+  source({ control, path }, value, film) {
+    const choices = film.sources.map(({ name }) => /** @type {[string, string]} */ ([name, name]));
+    return menu(control.label, choices, value, (name) => setValue(path, name));
+  },
+};
+
+/** @param {Film} film @param {Setting} setting @param {Maker} [own] In place of the usual control for its kind. */
+export function settingView(film, setting, own) {
+  const { control, path } = setting;
+  const make = own ?? MAKERS[control.kind];
+  const value = writtenAt(film, path) ?? control.default;
+  const rows = make ? row(control.label, control.help, make(setting, value, film)) : numericRows(film, setting);
+  return h("div", { key: String(path) }, rows);
+}
+
+/**
+ * The settings of a table, with the rare ones folded away.
+ * @param {Film} film @param {Owner} owner @param {Control[]} controls @param {string} foldTitle
+ * @param {Record<string, Maker>} [own] By name, the controls that do more than set a value.
+ * @param {Child} [more] At the end of the fold.
+ */
+export function tableView(film, owner, controls, foldTitle, own = {}, more = null) {
+  /** @param {boolean} isRare */
+  const views = (isRare) =>
+    controls
+      .filter(({ rare }) => rare === isRare)
+      .map((control) => settingView(film, settingOf(film, owner, control), own[control.name]));
+  return [h("div", null, views(false)), controls.some(({ rare }) => rare) && fold(foldTitle, views(true), more)];
+}

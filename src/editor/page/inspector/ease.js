@@ -1,0 +1,69 @@
+// Choosing an easing: by name, or by dragging the handles of its curve.
+
+import { newGesture, store } from "../store.js";
+import { h } from "../ui/dom.js";
+import { clamp, rounded } from "../ui/numbers.js";
+import { follow } from "../ui/pointer.js";
+import { menu } from "../ui/widgets.js";
+
+/** @typedef {(ease: string | number[], gesture?: number) => unknown} SetEase */
+
+/** @type {Record<string, string>} */
+const NAMES = {
+  linear: "Even",
+  hold: "Hold, then jump",
+  in: "Ease in",
+  out: "Ease out",
+  "in-out": "Ease in and out",
+  smooth: "Smooth",
+};
+const STRAIGHT = [0.33, 0.33, 0.67, 0.67];
+/** The curve's box in pixels, and the room around it for handles that overshoot. */
+const BOX = { width: 130, height: 56, margin: 22 };
+
+/** @param {number[]} handles @param {SetEase} set */
+function bezier(handles, set) {
+  const { width, height, margin } = BOX;
+  /** @param {number} x @param {number} y */
+  const place = (x, y) => [8 + x * width, margin + (1 - y) * height];
+  const [start, first, second, end] = [
+    place(0, 0),
+    place(handles[0], handles[1]),
+    place(handles[2], handles[3]),
+    place(1, 1),
+  ];
+  const grips = [first, second].map(([cx, cy], index) => {
+    /** @param {PointerEvent} press */
+    const onpointerdown = (press) => {
+      const gesture = newGesture();
+      const [x, y] = handles.slice(2 * index);
+      const reach = margin / height;
+      /** @param {Pair} by */
+      const moved = (by) =>
+        [clamp(x + by[0] / width, 0, 1), clamp(y - by[1] / height, -reach, 1 + reach)].map((value) => rounded(value));
+      follow(press, { move: (by) => set(handles.toSpliced(2 * index, 2, ...moved(by)), gesture) });
+    };
+    return h("circle.grip", { cx, cy, r: 5, onpointerdown });
+  });
+  return h(
+    "svg.graph.bezier",
+    { style: { height: height + 2 * margin } },
+    h("rect.guide", { x: start[0], y: end[1], width, height }),
+    h("path.guide", { d: `M${start}L${first}M${end}L${second}` }),
+    h("path.line", { d: `M${start}C${first} ${second} ${end}` }),
+    grips,
+  );
+}
+
+/** @param {string} label @param {Key["ease"]} ease @param {SetEase} set */
+export function easeControl(label, ease = "linear", set) {
+  const { eases } = store.controls;
+  const name = Array.isArray(ease) ? "custom" : ease.replace("ease-", "").replace("_", "-");
+  /** @type {[string, string][]} */
+  const choices = [
+    ...Object.keys(eases).map((own) => /** @type {[string, string]} */ ([own, NAMES[own] ?? own])),
+    ["custom", "Custom curve"],
+  ];
+  const choose = (/** @type {string} */ chosen) => set(chosen === "custom" ? (eases[name] ?? STRAIGHT) : chosen);
+  return h(".stack", null, menu(label, choices, name, choose), Array.isArray(ease) && bezier(ease, set));
+}

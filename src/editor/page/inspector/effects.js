@@ -1,0 +1,75 @@
+// A list of effects, with controls made from their declarations.
+
+import { pickOne } from "../importing.js";
+import { effectsOf, labelOf, settingOf } from "../settings.js";
+import { act, edit, setValue, store, writtenAt } from "../store.js";
+import { h } from "../ui/dom.js";
+import { iconButton, menu } from "../ui/widgets.js";
+import { settingView } from "./controls.js";
+import { section } from "./parts.js";
+
+/** Values for what an effect cannot do without. @type {Record<string, any>} */
+const STARTERS = {
+  positions: [
+    ["10%", "10%"],
+    ["90%", "10%"],
+    ["10%", "90%"],
+    ["90%", "90%"],
+  ],
+  "two whole numbers": [2, 2],
+};
+
+/** @param {Path} list @param {Declaration} declaration */
+async function add(list, { name, parameters }) {
+  /** @type {Record<string, any>} */
+  const effect = { type: name };
+  for (const { name: parameter, kind } of parameters.filter(({ required }) => required)) {
+    effect[parameter] = kind === "path" ? await pickOne() : STARTERS[kind];
+    if (!effect[parameter]) return;
+  }
+  await edit((film) => [[[...list, String(writtenAt(film, list)?.length ?? 0)], effect]]);
+  [...document.querySelectorAll(".effect")].at(-1)?.scrollIntoView({ block: "nearest" });
+}
+
+/** @param {Declaration} declaration @returns {Control} */
+const edgeControl = ({ edge }) => ({
+  ...store.controls.clip[0],
+  name: "edge",
+  label: "Outside",
+  kind: "choice",
+  choices: store.controls.edges,
+  default: edge,
+  help: "What lies outside the canvas",
+});
+
+/** @param {Film} film @param {number | null} clip Null for the film's own. */
+export function effectsView(film, clip) {
+  const { path, effects } = effectsOf(film, clip);
+  const cards = effects.map(({ declaration, owner, settings }, index) => {
+    /** @param {string} way @param {number} other */
+    const swap = (way, other) =>
+      iconButton(way, `Move ${way}`, () => act({ do: "swap", path, items: [index, other] }), {
+        disabled: !effects[other],
+      });
+    const tools = [
+      swap("up", index - 1),
+      swap("down", index + 1),
+      iconButton("remove", "Remove the effect", () => setValue(owner.path, null)),
+    ];
+    const rows = [...settings, settingOf(film, owner, edgeControl(declaration))].map((setting) =>
+      settingView(film, setting),
+    );
+    const { name, help } = declaration;
+    return h(
+      ".effect",
+      { key: name },
+      section(labelOf(name), tools, h("p.faint", null, help.replace(/ or `.*`/, "")), rows),
+    );
+  });
+  const choices = store.declarations.map(({ name }) => /** @type {[string, string]} */ ([name, labelOf(name)]));
+  /** @param {string} chosen */
+  const choose = (chosen) =>
+    void store.declarations.filter(({ name }) => name === chosen).forEach((own) => add(path, own));
+  const adder = menu("Add an effect", [["", "Add an effect…"], ...choices], "", choose);
+  return h("div", null, section(clip === null ? "Effects on the whole film" : "Effects", adder), h("div", null, cards));
+}

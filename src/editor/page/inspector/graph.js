@@ -1,0 +1,107 @@
+// The graph of a morph's shape or blend, whose keys can be dragged, added and removed.
+
+import { Clock, chooseKey, editKeys, isKeyed, keyId, withoutKey } from "../keys.js";
+import { plainNumber } from "../settings.js";
+import { linePath } from "../stage/geometry.js";
+import { newGesture, redraw, setValue, store, writtenAt } from "../store.js";
+import { h } from "../ui/dom.js";
+import { clamp, rounded } from "../ui/numbers.js";
+import { follow, pointerIn } from "../ui/pointer.js";
+import { measured, sizeOf } from "../ui/sizes.js";
+
+const HEIGHT = 76;
+const MARGIN = 8;
+/** A value this near to 0 or 1 is taken to be meant for it. */
+const SNAP = 0.03;
+
+/** The keys that hold for a curve, whether it has its own, takes its morph's, or follows the easing. @param {Film} film @param {Setting} setting @returns {Key[]} */
+export function keysInForce(film, { path, control }) {
+  const morph = writtenAt(film, path.slice(0, 3));
+  const written = writtenAt(film, path) ?? morph[control.name];
+  if (isKeyed(written)) return written;
+  if (written !== undefined) return ["0%", "100%"].map((at) => ({ at, value: written }));
+  const ease = morph.ease === "smooth" ? "in-out" : morph.ease;
+  return [
+    { at: "0%", value: 0, ease },
+    { at: "100%", value: 1 },
+  ];
+}
+
+/** @param {Film} film @param {Setting} setting @param {number[]} samples At even steps. */
+export function graph(film, setting, samples) {
+  const { owner, control, path } = setting;
+  const clock = new Clock(owner, film.fps);
+  const keys = keysInForce(film, setting);
+  const width = Math.max(sizeOf(String(path))[0] - 2 * MARGIN, 1);
+  const [low, high] = [Math.min(0, ...samples), Math.max(1, ...samples)];
+  const perValue = (HEIGHT - 2 * MARGIN) / (high - low);
+  const shareOf = (/** @type {number} */ frame) => (frame - clock.start) / Math.max(clock.last - clock.start, 1);
+  /** @param {number} share @param {number} value @returns {Pair} */
+  const place = (share, value) => [MARGIN + share * width, MARGIN + (high - value) * perValue];
+  /** @param {Pair} at @param {Pair} [shares] Between which it must stay. */
+  const keyAt = ([x, y], shares = [0, 1]) => {
+    const value = high - (y - MARGIN) / perValue;
+    const snapped = [0, 1].find((end) => Math.abs(value - end) < SNAP) ?? rounded(value);
+    return {
+      at: `${rounded(100 * clamp((x - MARGIN) / width, ...shares), 1)}%`,
+      value: clamp(snapped, ...control.range),
+    };
+  };
+  const shares = keys.map((key) => shareOf(clock.frameOf(key)));
+
+  const grips = keys.map((key, index) => {
+    const [cx, cy] = place(shares[index], plainNumber(key.value));
+    /** @type {Pair} */
+    const between = [(shares[index - 1] ?? -0.002) + 0.002, (shares[index + 1] ?? 1.002) - 0.002];
+    /** @param {PointerEvent} start */
+    const onpointerdown = (start) => {
+      const gesture = newGesture();
+      chooseKey(path, index, keys);
+      redraw();
+      follow(start, {
+        move: (by) =>
+          setValue(path, keys.with(index, { ...key, ...keyAt([cx + by[0], cy + by[1]], between) }), gesture),
+      });
+    };
+    /** @param {Event} event */
+    const ondblclick = (event) => {
+      event.stopPropagation();
+      editKeys(path, (own) => withoutKey(own, index), keys);
+    };
+    return h("circle.grip", {
+      class: store.key?.id === keyId(path, index) && "chosen",
+      cx,
+      cy,
+      r: 5,
+      onpointerdown,
+      ondblclick,
+    });
+  });
+  /** @param {MouseEvent & {currentTarget: Element}} event */
+  const ondblclick = (event) => {
+    const added = keyAt(pointerIn(event, event.currentTarget));
+    editKeys(
+      path,
+      (own) => clock.sorted([...own, { ...added, ease: clock.keyBefore(own, clock.frameOf(added)).ease }]),
+      keys,
+    );
+  };
+  const now = place(shareOf(clock.within(store.frame)), 0)[0];
+  return h(
+    ".graph",
+    {
+      ref: measured(String(path)),
+      ondblclick,
+      title: "Drag a key. Double-click to add one, or to remove it.",
+      "aria-label": `Graph of ${control.name}`,
+    },
+    h(
+      "svg",
+      { style: { height: HEIGHT } },
+      h("path.guide", { d: [0, 1].map((value) => linePath([place(0, value), place(1, value)])).join("") }),
+      h("path.now", { d: `M${now} 0v${HEIGHT}` }),
+      h("path.line", { d: linePath(samples.map((value, step) => place(step / (samples.length - 1), value))) }),
+      grips,
+    ),
+  );
+}

@@ -1,0 +1,141 @@
+// The project's settings: who owns them, what they are now, and how they are changed.
+
+import { Clock, channelsOf, isKeyed, withoutKey } from "./keys.js";
+import { edit, store, writtenAt } from "./store.js";
+import { inWords } from "./ui/widgets.js";
+
+/** @param {Film} film @param {number} index @returns {Owner} */
+export const clipOwner = (film, index) => ({
+  path: ["clips", String(index)],
+  span: film.clips[index],
+  values: (then) => then.clips[index].values,
+});
+
+/** A morph, or one of its regions. @param {Morph} morph @param {number} index @param {number} [region] @returns {Owner} */
+export function morphOwner(morph, index, region) {
+  const curves = (/** @type {Morph | null} */ own) => (region === undefined ? own?.curves : own?.regions[region]);
+  return {
+    path: ["clips", String(index), "morph", ...(region === undefined ? [] : ["regions", String(region)])],
+    span: morph,
+    values: (then) => curves(then.clips[index].morph)?.values ?? {},
+    inShares: true,
+  };
+}
+
+/** A table whose settings take no keys. @param {Path} path @returns {Owner} */
+export const plainOwner = (path) => ({ path, span: { start: 0, end: 1 }, values: () => ({}) });
+
+/** @type {Record<string, string>} */
+const LABELS = {
+  center: "Centre",
+  k1: "Bulge",
+  k2: "Corner bulge",
+  from_fov: "From view",
+  to_fov: "To view",
+  translate: "Move",
+  path: "File",
+  stmap: "ST map",
+};
+
+/** @param {string} name Of an effect or a parameter. */
+export const labelOf = (name) => LABELS[name] ?? inWords(name);
+
+/** An effect's parameter with what its kind implies. @param {Control} parameter @param {Film} film @returns {Control} */
+function controlOf(parameter, film) {
+  const { kind, name, range, usual } = parameter;
+  const side = Math.min(...film.canvas);
+  const isLength = kind.includes("length");
+  /** @type {Pair | null} */
+  const natural = kind === "angle" ? [-360, 360] : isLength ? [Math.max(range[0], -side), side] : null;
+  const hasOwn = usual && usual[1] - usual[0] < 1e5;
+  const unit = kind === "angle" || /fov|parallels/.test(name) ? "°" : isLength || kind.includes("position") ? "px" : "";
+  const keyed = !/whole|choice|formula|path/.test(kind);
+  return { ...parameter, label: labelOf(name), unit, keyed, usual: hasOwn ? usual : natural };
+}
+
+/** The effects of a clip, or for null of the film. @param {Film} film @param {number | null} clip */
+export function effectsOf(film, clip) {
+  const listOf = (/** @type {Film} */ then) => (clip === null ? then : then.clips[clip]).effects;
+  const path = clip === null ? ["effects"] : ["clips", String(clip), "effects"];
+  const span = clip === null ? { start: 0, end: film.frames } : film.clips[clip];
+  const effects = listOf(film).map(({ written }, index) => {
+    const declaration = /** @type {Declaration} */ (store.declarations.find(({ name }) => name === written.type));
+    /** @type {Owner} */
+    const owner = { path: [...path, String(index)], span, values: (then) => listOf(then)[index].values };
+    const settings = declaration.parameters.map((parameter) => settingOf(film, owner, controlOf(parameter, film)));
+    return { declaration, owner, settings };
+  });
+  return { path, effects };
+}
+
+/** @param {Film} film @param {Owner} owner @param {Control} control @returns {Setting} */
+export function settingOf(film, owner, control) {
+  const isBritish = control.name === "center" && writtenAt(film, owner.path)?.centre !== undefined;
+  return {
+    owner,
+    control,
+    path: [...owner.path, ...(isBritish ? ["centre"] : control.name.split("."))],
+    frame: store.frame,
+  };
+}
+
+/** @param {any} written A number, or a share such as "50%". */
+export const plainNumber = (written) => (String(written).endsWith("%") ? parseFloat(written) / 100 : Number(written));
+
+/** @param {Film} film @param {Setting} setting @returns {number[]} */
+export function numbersOf(film, { owner, control, path }) {
+  const written = writtenAt(film, path) ?? control.default;
+  return owner.values(film)[control.name] ?? (written === null ? [] : [plainNumber(written)]);
+}
+
+/** Numbers in the arrangement that their setting is written in. @param {Control} control @param {number[]} numbers */
+export function arranged({ kind }, numbers) {
+  const short = numbers.map((number) => Number(number.toPrecision(6)));
+  const columns = { positions: 2, matrix: 3 }[kind];
+  if (columns) return short.flatMap((_, index) => (index % columns ? [] : [short.slice(index, index + columns)]));
+  return short.length === 1 ? short[0] : short;
+}
+
+/**
+ * Sets a key wherever there are keys. Parts that have not changed stay as they are written.
+ * @param {any} written @param {any} old @param {any} value @param {(keys: Key[], value: any) => Key[]} withKey
+ * @returns {any}
+ */
+function assigned(written, old, value, withKey) {
+  if (written !== undefined && JSON.stringify(old) === JSON.stringify(value)) return written;
+  if (isKeyed(written)) return withKey(written, value);
+  if (!Array.isArray(written) || written.length !== value.length) return value;
+  return written.map((part, index) => assigned(part, old[index], value[index], withKey));
+}
+
+/** @param {Setting} setting @param {(numbers: number[]) => number[]} change @param {number} [gesture] */
+export function changeNumbers(setting, change, gesture) {
+  const { owner, control, path, frame } = setting;
+  /** @param {Film} film @returns {Change[]} */
+  const changes = (film) => {
+    const clock = new Clock(owner, film.fps);
+    const old = numbersOf(film, setting);
+    const [before, after] = [old, change(old)].map((numbers) => arranged(control, numbers));
+    return [[path, assigned(writtenAt(film, path), before, after, (keys, value) => clock.withKey(keys, frame, value))]];
+  };
+  return edit(changes, { frame, gesture });
+}
+
+/** Sets a key at the setting's frame, or removes the one that is there. @param {Setting} setting */
+export function toggleKey(setting) {
+  const { owner, control, path, frame } = setting;
+  /** @param {Film} film @returns {Change[]} */
+  const changes = (film) => {
+    const clock = new Clock(owner, film.fps);
+    const value = arranged(control, numbersOf(film, setting));
+    const channels = channelsOf(writtenAt(film, path), path);
+    if (!channels.length) return [[path, clock.withKey([], frame, value)]];
+    const isOnKey = channels.some(({ keys }) => keys.some((key) => clock.isOn(key, frame)));
+    return channels.map(({ path: own, keys }) => {
+      const part = own.slice(path.length).reduce((/** @type {any} */ whole, index) => whole[index], value);
+      const index = keys.findIndex((key) => clock.isOn(key, frame));
+      return [own, !isOnKey ? clock.withKey(keys, frame, part) : index < 0 ? keys : withoutKey(keys, index)];
+    });
+  };
+  return edit(changes, { frame });
+}

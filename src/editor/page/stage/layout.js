@@ -1,0 +1,46 @@
+// How the two panes and the viewer share the stage.
+
+import { morphsOf } from "../selection.js";
+import { clamp } from "../ui/numbers.js";
+import { sizeOf } from "../ui/sizes.js";
+
+export const layout = {
+  /** @type {"pictures" | "both" | "viewer"} */
+  shows: "both",
+  /** The viewer's share of the stage, once the user has set it. @type {number | null} */
+  share: null,
+};
+
+const LEAST_SHARE = 0.15;
+
+/** The axis along which the panes lie, the one along which the viewer follows them, and its usual share. */
+const ARRANGEMENTS = /** @type {const} */ ([
+  { panes: 0, viewer: 0, share: 1 / 3 },
+  { panes: 0, viewer: 1, share: 1 / 2 },
+  { panes: 1, viewer: 0, share: 1 / 2 },
+]);
+
+/** @param {Film} film */
+export const showsPanes = (film) => layout.shows !== "viewer" && film.sides.length === 2 && morphsOf(film).length > 0;
+
+/** @param {Film} film */
+export const showsViewer = (film) => layout.shows !== "pictures" || !showsPanes(film);
+
+/** The arrangement in which pictures of the film's shape come out largest. @param {Film} film */
+export function arrangementFor(film) {
+  const hasViewer = showsViewer(film);
+  /** @param {(typeof ARRANGEMENTS)[number]} arrangement */
+  const scale = ({ panes, viewer, share }) => {
+    const room = [...sizeOf("stage")];
+    room[viewer] *= hasViewer ? 1 - share : 1;
+    room[panes] /= 2;
+    return Math.min(room[0] / film.size[0], room[1] / film.size[1]);
+  };
+  const best = ARRANGEMENTS.reduce((most, other) => (scale(other) > scale(most) ? other : most));
+  return { ...best, share: layout.share ?? best.share };
+}
+
+/** @param {number | null} size Of the viewer. @param {0 | 1} axis */
+export function resizeViewer(size, axis) {
+  layout.share = size === null ? null : clamp(size / sizeOf("stage")[axis], LEAST_SHARE, 1 - LEAST_SHARE);
+}

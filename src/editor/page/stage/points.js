@@ -1,0 +1,177 @@
+// What can be done to points.
+
+import { send } from "../api.js";
+import { act, edit, enqueue, film, newGesture, redraw, store, writtenAt } from "../store.js";
+import { plus } from "./geometry.js";
+import { marksOf, pointsOf } from "./marks.js";
+
+export const drawing = {
+  /** @type {Tool} */
+  tool: "point",
+  /** A new pair, whose other side the next click there places. @type {{side: number, clip: number, name: string} | null} */
+  unplaced: null,
+  /** The curve that further clicks lengthen. @type {{clip: number, name: string, through: string[]} | null} */
+  curve: null,
+};
+
+/** The share of a morph in which a new region does all its changing. */
+export const LEAD = 0.6;
+
+/** @typedef {{clip: number, frame: number}} Moment */
+
+/** @param {Film} film @returns {Moment} */
+export const momentOf = (film) => ({ clip: film.clip, frame: store.frame });
+
+/** @param {string[]} names */
+export function select(names) {
+  Object.assign(store, { selected: names, subject: "points", key: null });
+  if (names.length) store.tab = "morph";
+  redraw();
+}
+
+export function finishDrawing() {
+  drawing.unplaced = null;
+  drawing.curve = null;
+}
+
+/** @param {Tool} tool */
+export function useTool(tool) {
+  finishDrawing();
+  drawing.tool = tool;
+}
+
+/** The partner goes where the present warp has it. @param {Moment} moment @param {number} side @param {Pair} at */
+export function addPair(moment, side, at) {
+  const pair = (drawing.unplaced = { side: 1 - side, clip: moment.clip, name: "" });
+  enqueue(async () => {
+    pair.name = (await send({ do: "add_point", ...moment, side, at })).name;
+    select([pair.name]);
+  });
+}
+
+/** @param {Moment} moment @param {Pair} at */
+export function placePartner(moment, at) {
+  const pair = drawing.unplaced;
+  drawing.unplaced = null;
+  // The pair may get its name only after this click.
+  enqueue(
+    async () => pair?.name && send({ do: "place_points", ...moment, side: pair.side, places: [[pair.name, at]] }),
+  );
+}
+
+/** @param {Moment} moment @param {number} side @param {Map<string, Pair>} places @param {number} [gesture] */
+export const place = (moment, side, places, gesture) =>
+  act({ do: "place_points", ...moment, side, places: [...places] }, gesture);
+
+/** @param {Film} film */
+function freeCurveName(film) {
+  const taken = new Set(Object.values(film.project.sources).flatMap(({ curves }) => Object.keys(curves ?? {})));
+  let number = 1;
+  while (taken.has(`curve${number}`)) number++;
+  return `curve${number}`;
+}
+
+/** @param {Film} film @param {string} name @param {string[] | null} through @returns {Change[]} */
+const curveChanges = (film, name, through) =>
+  film.sides.map(({ source }) => [["sources", source, "curves", name], through]);
+
+/**
+ * Takes the curve that is being drawn on to a point that is there, or to a new pair. Its first point closes it.
+ * @param {Film} shown @param {number} side @param {string | Pair} next
+ */
+export function extendCurve(shown, side, next) {
+  if (drawing.curve?.clip !== shown.clip) drawing.curve = { clip: shown.clip, name: "", through: [] };
+  const [curve, moment, gesture] = [drawing.curve, momentOf(shown), newGesture()];
+  const closes = next === curve.through[0] && curve.through.length > 2;
+  const isTaken = typeof next === "string" && curve.through.includes(next);
+  if (closes || next === curve.through.at(-1)) useTool("point");
+  if (isTaken && !closes) return redraw();
+  enqueue(async () => {
+    const added =
+      typeof next === "string" ? { name: next } : await send({ do: "add_point", ...moment, side, at: next, gesture });
+    curve.through.push(added.name);
+    curve.name ||= freeCurveName(film() ?? shown);
+    select(closes ? [] : [added.name]);
+    if (curve.through.length > 1)
+      await send({ do: "edit", changes: curveChanges(shown, curve.name, curve.through), gesture });
+  });
+}
+
+/** @param {Film} shown @param {string[]} through */
+export const joinIntoCurve = (shown, through) => edit((then) => curveChanges(shown, freeCurveName(then), through));
+
+/** Its points stay. @param {Film} shown @param {string} name */
+export const removeCurve = (shown, name) => edit(() => curveChanges(shown, name, null));
+
+/** @param {Film} shown @param {string} name @param {boolean} isClosed */
+export function setClosed(shown, name, isClosed) {
+  /** @param {Side} side @returns {Change} */
+  const change = ({ source, curves }) => {
+    const through = curves[name];
+    const open = through[0] === through.at(-1) ? through.slice(0, -1) : through;
+    return [["sources", source, "curves", name], isClosed ? [...open, open[0]] : open];
+  };
+  return edit(() => shown.sides.map(change));
+}
+
+/** The keys of a change that takes the stretch `from`..`to` of a morph. @param {number} from @param {number} to @returns {Key[]} */
+export const ramp = (from, to) => [
+  { at: `${Math.round(100 * from)}%`, value: 0, ease: "in-out" },
+  { at: `${Math.round(100 * to)}%`, value: 1 },
+];
+
+/** The region leads the rest, until it is given other curves. @param {Film} shown @param {string[]} points */
+export function addRegion(shown, points) {
+  const list = ["clips", String(shown.clip), "morph", "regions"];
+  const region = { points, shape: ramp(0, LEAD), blend: ramp(0, LEAD) };
+  return edit((then) => [[[...list, String(writtenAt(then, list)?.length ?? 0)], region]]);
+}
+
+/** The selected points that are the user's own and are still there. @param {Film} film */
+export function selectedPoints(film) {
+  if (film.sides.length < 2) return [];
+  const names = new Set([0, 1].flatMap((side) => pointsOf(film, side)).map(({ name }) => name));
+  return store.selected.filter((name) => names.has(name));
+}
+
+/** @param {Film} shown */
+export function removeSelected(shown) {
+  act({ do: "remove_points", ...momentOf(shown), names: selectedPoints(shown) });
+  finishDrawing();
+  select([]);
+}
+
+/** @param {Film} shown @param {Pair} by In the picture's pixels. */
+export function nudge(shown, by) {
+  const [moment, side, names] = [momentOf(shown), store.side, store.selected];
+  // Each step starts from where the one before it has left the points.
+  enqueue(async () => {
+    const then = film();
+    const places = then?.clip === moment.clip ? [...marksOf(then, side).places] : [];
+    const moved = places.filter(([name]) => names.includes(name)).map(([name, at]) => [name, plus(at, by)]);
+    return send({ do: "place_points", ...moment, side, places: moved });
+  });
+}
+
+/** @param {string} name @param {string} to */
+export function rename(name, to) {
+  if (to === name) return undefined;
+  return enqueue(async () => {
+    await send({ do: "rename_point", name, to });
+    store.selected = store.selected.map((other) => (other === name ? to : other));
+  });
+}
+
+/**
+ * Tracks the selected points, or else all. Going on from a correction concerns the side that was corrected.
+ * @param {Film} shown @param {"both" | "forward" | "backward"} direction
+ */
+export function track(shown, direction) {
+  const selected = selectedPoints(shown);
+  const isOneSide = direction !== "both" && selected.length > 0 && shown.sides[store.side].isVideo;
+  const clips = (isOneSide ? [shown.sides[store.side]] : shown.sides).map(({ clip }) => clip);
+  const all = [0, 1].flatMap((side) => pointsOf(shown, side)).map(({ name }) => name);
+  const points = direction !== "both" && selected.length ? selected : all;
+  finishDrawing();
+  return act({ do: "follow", clips, frame: store.frame, points, direction });
+}

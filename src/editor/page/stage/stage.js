@@ -1,0 +1,93 @@
+// The panes and the viewer, under their tools.
+
+import { commands } from "../commands.js";
+import { viewing } from "../playback/frames.js";
+import { store } from "../store.js";
+import { h } from "../ui/dom.js";
+import { measured, splitter } from "../ui/sizes.js";
+import { commandButton, menu } from "../ui/widgets.js";
+import { arrangementFor, resizeViewer, showsPanes, showsViewer } from "./layout.js";
+import { paneView } from "./pane.js";
+import { drawing } from "./points.js";
+import { viewerView } from "./viewer.js";
+
+/** @type {[string, string][]} */
+const VIEWS = [
+  ["blend", "Result"],
+  ["a", "A, warped"],
+  ["b", "B, warped"],
+  ["difference", "Difference"],
+];
+
+/** @param {Child[]} children */
+const group = (...children) => h(".group", null, children);
+
+/** @param {Film} film */
+function tools(film) {
+  const hasPanes = showsPanes(film);
+  const hasMorph = film.sides.length === 2;
+  const buttons = (/** @type {Command[]} */ ...list) => list.map((command) => commandButton(command));
+  const hasVideo = hasPanes && film.sides.some(({ isVideo }) => isVideo);
+  return h(
+    ".bar",
+    { role: "toolbar", "aria-label": "Tools" },
+    hasPanes && group(buttons(commands.pointTool, commands.curveTool, commands.panTool)),
+    hasPanes && group(commandButton(commands.showMatches, "Matches")),
+    hasVideo && group(commandButton(commands.track, "Track"), buttons(commands.trackBack, commands.trackOn)),
+    group(buttons(commands.fit, commands.realPixels), hasPanes && commandButton(commands.linkZoom)),
+    h(".gap"),
+    hasMorph &&
+      showsViewer(film) &&
+      group(
+        menu("View", VIEWS, viewing.view, (view) => (viewing.view = view)),
+        commandButton(commands.mesh),
+      ),
+    hasMorph && group(buttons(commands.showPictures, commands.showBoth, commands.showViewer)),
+  );
+}
+
+/** What can be done next. @param {Film} film */
+function hint(film) {
+  if (film.clips.length === 1) return "Add an effect on the right, or drop in another picture or video to morph into.";
+  if (!showsPanes(film)) return "Scroll to zoom, and drag to pan. Space plays.";
+  if (drawing.tool === "pan") return "Drag to pan, and scroll to zoom.";
+  if (drawing.tool === "curve")
+    return "Click along an edge. Click the first point to close the curve, or press Enter to leave it open.";
+  if (drawing.unplaced)
+    return "Its partner is where matching expects it. Click the other picture to put it right, or go on.";
+  if (store.selected.length > 1)
+    return "Drag the box to move the points, a corner to scale them, or the top handle to turn them.";
+  if (film.sides.some(({ isVideo }) => isVideo))
+    return "Place points, then Track. Where one slips, drag it back and track on from there.";
+  if (store.showsMatches && film.clips[film.clip].morph?.hasFace)
+    return "Drag a curve of the face, or one of its dots, to correct it.";
+  return "Click where the morph is wrong to add a pair of points. Drag around points to select them. Scroll to zoom.";
+}
+
+/** @param {Film} film */
+export function stageView(film) {
+  const { panes, viewer, share } = arrangementFor(film);
+  const [hasPanes, hasViewer] = [showsPanes(film), showsViewer(film)];
+  /** @param {0 | 1} axis */
+  const along = (axis) => (axis ? "column" : "row");
+  const sharing = (/** @type {number} */ own) => ({ flexGrow: String(hasPanes && hasViewer ? 100 * own : 1) });
+  return h(
+    "main",
+    null,
+    tools(film),
+    h(
+      ".stage",
+      { ref: measured("stage"), style: { flexDirection: along(viewer) } },
+      hasPanes &&
+        h(
+          ".screens",
+          { style: { flexDirection: along(panes), ...sharing(1 - share) } },
+          paneView(film, 0),
+          paneView(film, 1),
+        ),
+      hasPanes && hasViewer && splitter("Size of the viewer", viewer, (size) => resizeViewer(size, viewer)),
+      hasViewer && h(".screens", { style: sharing(share) }, viewerView(film)),
+    ),
+    h(".hint", null, hint(film)),
+  );
+}

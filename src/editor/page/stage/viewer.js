@@ -1,0 +1,92 @@
+// The rendered frame, with handles for the effects' places and sizes.
+
+import { cachedFrame, viewing } from "../playback/frames.js";
+import { player } from "../playback/player.js";
+import { changeNumbers, effectsOf, numbersOf } from "../settings.js";
+import { newGesture, store } from "../store.js";
+import { h } from "../ui/dom.js";
+import { rounded } from "../ui/numbers.js";
+import { follow } from "../ui/pointer.js";
+import { measured, sizeOf } from "../ui/sizes.js";
+import { Lens, fitted } from "./camera.js";
+import { distance, plus } from "./geometry.js";
+import { Surface } from "./surface.js";
+
+/**
+ * On the canvas. One that goes `around` a place sets a radius.
+ * @typedef {{at: Pair, around?: Pair, label: string, move: (to: Pair, gesture: number) => unknown}} Handle
+ */
+
+const surface = new Surface();
+export const viewerCamera = fitted();
+
+/** @param {Film} film */
+export const viewerLens = (film) => new Lens(viewerCamera, film.size, sizeOf("viewer"));
+
+/** @param {Film} film @param {Setting} setting @param {Values} values Of its effect. @returns {Handle[]} */
+function handlesOf(film, setting, values) {
+  const { name, kind, label } = setting.control;
+  if (name === "radius") {
+    const around = /** @type {Pair} */ (values.center);
+    const reach = values.radius[0] / Math.SQRT2;
+    /** @type {Handle["move"]} */
+    const move = (to, gesture) => changeNumbers(setting, () => [rounded(distance(to, around), 1)], gesture);
+    return [{ at: plus(around, [reach, -reach]), around, label, move }];
+  }
+  const numbers = kind.startsWith("position") ? numbersOf(film, setting) : [];
+  return Array.from({ length: numbers.length / 2 }, (_, point) => ({
+    at: [numbers[2 * point], numbers[2 * point + 1]],
+    label: numbers.length > 2 ? `${label} ${point + 1}` : label,
+    move: (to, gesture) =>
+      changeNumbers(setting, (old) => old.toSpliced(2 * point, 2, ...to.map((value) => rounded(value, 1))), gesture),
+  }));
+}
+
+/** Those of the effects that the inspector shows. @param {Film} film @param {Lens} lens */
+function handles(film, lens) {
+  if (store.tab === "morph" || player.isPlaying) return null;
+  const { effects } = effectsOf(film, store.tab === "clip" ? store.clip : null);
+  const [[left, top], , [right]] = film.view;
+  const scale = (lens.scale * film.size[0]) / (right - left);
+  /** @param {Pair} at @returns {Pair} */
+  const toScreen = ([x, y]) => [lens.left + (x - left) * scale, lens.top + (y - top) * scale];
+  /** @param {Handle} handle */
+  const draw = ({ at, around, label, move }) => {
+    const [cx, cy] = toScreen(at);
+    const centre = around && toScreen(around);
+    /** @param {PointerEvent} start */
+    const onpointerdown = (start) => {
+      const gesture = newGesture();
+      follow(start, { move: (by) => move(plus(at, [by[0] / scale, by[1] / scale]), gesture) });
+    };
+    return [
+      centre && h("circle.ring", { cx: centre[0], cy: centre[1], r: distance(centre, [cx, cy]) }),
+      h("circle.grip.handle", { cx, cy, r: 6, onpointerdown }, h("title", null, label)),
+    ];
+  };
+  const all = effects.flatMap(({ owner, settings }) =>
+    settings.flatMap((own) => handlesOf(film, own, owner.values(film))),
+  );
+  return h("svg", null, all.map(draw));
+}
+
+/** @param {Film} film */
+export function viewerView(film) {
+  const lens = viewerLens(film);
+  const query = { frame: store.frame, ...viewing, showing: store.state?.status.showing ?? 0 };
+  const props = {
+    id: "viewer",
+    ref: measured("viewer"),
+    onpointerdown: (/** @type {PointerEvent} */ event) => lens.pan(event),
+    onwheel: lens.onWheel,
+    oncontextmenu: (/** @type {Event} */ event) => event.preventDefault(),
+  };
+  const picture = player.isPlaying ? null : { route: "film-pixels", query };
+  return h(
+    "section.screen",
+    props,
+    surface.view(lens, picture, cachedFrame(store.frame, player.isPlaying)),
+    lens.scale > 0 && handles(film, lens),
+    h(".caption", null, h("span", null, "Film"), h("small", null, lens.percent)),
+  );
+}

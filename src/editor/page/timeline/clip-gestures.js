@@ -1,0 +1,148 @@
+// Moving, trimming and reordering clips, and setting a morph's length. The project changes when the drag ends.
+
+import { arrange, chooseClip, chooseMorph, sourceOf } from "../selection.js";
+import { redraw, store } from "../store.js";
+import { clamp, rounded } from "../ui/numbers.js";
+import { follow, pointerIn } from "../ui/pointer.js";
+
+/** @typedef {import("./scale.js").Scale} Scale */
+/** @typedef {{layer: number, span: Span, text: string, marker?: number}} Ghost */
+
+/** What the drag would do if it ended now. @type {Ghost | null} */
+export let ghost = null;
+
+/** The clips of a layer, each with the block that stands for it: a morph belongs half to each side. @param {Film} film @param {number} layer */
+export function blocksOn(film, layer) {
+  const lane = film.clips.flatMap((clip, index) => (clip.layer === layer ? [{ clip, index }] : []));
+  const middle = (/** @type {Morph | null | undefined} */ morph) => (morph ? (morph.start + morph.end) / 2 : undefined);
+  return lane.map(({ clip, index }, place) => {
+    const out = lane[place + 1]?.clip.morph;
+    const morphing = [clip.morph, out].reduce((frames, morph) => frames + (morph ? morph.end - morph.start : 0), 0);
+    return { clip, index, morphing, start: middle(clip.morph) ?? clip.start, end: middle(out) ?? clip.end };
+  });
+}
+
+/** @typedef {ReturnType<typeof blocksOn>[number]} Block */
+
+/**
+ * @template {Ghost} T
+ * @param {PointerEvent} start @param {(by: Pair, event: PointerEvent) => T} plan
+ * @param {(planned: T) => Promise<unknown>} commit @param {() => void} click
+ */
+function dragGhost(start, plan, commit, click) {
+  if (start.button !== 0) return;
+  follow(start, {
+    move(by, event) {
+      ghost = plan(by, event);
+      redraw();
+    },
+    async drop(by, event) {
+      await commit(plan(by, event));
+      ghost = null;
+      redraw();
+    },
+    click,
+  });
+}
+
+/** @param {Film} film @param {number} frames */
+const inSeconds = (film, frames) => `${rounded(frames / film.fps)} s`;
+
+/** The layer under the pointer that can take such a clip. Above the top lane, a picture gets a new one. @param {Film} film @param {Clip} clip @param {PointerEvent} event */
+function layerUnder(film, clip, event) {
+  const isSound = sourceOf(film, clip).kind === "sound";
+  const lanes = [...document.querySelectorAll(`.lane.${isSound ? "sound" : "pictures"}`)];
+  const isAbove = !isSound && pointerIn(event, lanes[0])[1] < -lanes[0].clientHeight / 4;
+  if (isAbove) return Math.max(...film.clips.map(({ layer }) => layer)) + 1;
+  const lane = lanes.findLast((own) => pointerIn(event, own)[1] >= 0) ?? lanes[0];
+  return Number(lane.getAttribute("data-layer"));
+}
+
+/** @param {PointerEvent} start @param {Scale} scale @param {Block} block */
+export function moveClip(start, scale, block) {
+  const { film } = scale;
+  const { clip, index } = block;
+  const grip = block.start + pointerIn(start, /** @type {Element} */ (start.currentTarget))[0] / scale.perFrame;
+  const ownPlace = blocksOn(film, clip.layer).findIndex((other) => other.index === index);
+  /** @param {Pair} by @param {PointerEvent} event */
+  const plan = (by, event) => {
+    const layer = layerUnder(film, clip, event);
+    const others = blocksOn(film, layer).filter((other) => other.index !== index && other.index !== film.closingClip);
+    const place = others.filter((other) => (other.start + other.end) / 2 < grip + by[0] / scale.perFrame).length;
+    const frames = scale.travel(by[0], [clip.start, clip.end]);
+    const isReordered = layer === clip.layer ? place !== ownPlace : others.length > 0;
+    const first = Math.max(clip.start + frames, 0);
+    const span = { start: Math.max(block.start + frames, 0), end: 0 };
+    span.end = span.start + block.end - block.start;
+    const marker = isReordered ? (others[place]?.start ?? others[place - 1].end) : undefined;
+    const text =
+      layer !== clip.layer
+        ? `To layer ${layer}`
+        : isReordered
+          ? `To place ${place + 1}`
+          : clip.morph
+            ? "Drag past a neighbour"
+            : `From ${inSeconds(film, first)}`;
+    return { layer, span, text, marker, place, first };
+  };
+  /** @param {ReturnType<typeof plan>} planned */
+  const commit = async ({ layer, place, first }) => {
+    await arrange("move", { clip: index, layer, place, start: first / film.fps });
+    const now = store.state?.film;
+    const moved = now && blocksOn(now, layer)[place];
+    if (moved) Object.assign(store, { clip: moved.index, tab: "clip", subject: "clip", key: null });
+  };
+  dragGhost(start, plan, commit, () => chooseClip(index));
+}
+
+/** The frames by which a clip's footage reaches beyond it, before and after. @param {Film} film @param {Clip} clip @returns {Pair} */
+function spareFootage(film, clip) {
+  const [from, to] = clip.sourceTimes;
+  const { seconds } = sourceOf(film, clip);
+  const framesInASecond = (clip.end - clip.start) / (to - from);
+  if (seconds === null || to === from) return [Infinity, Infinity];
+  return [Math.floor(from * framesInASecond + 1e-3), Math.max(Math.floor((seconds - to) * framesInASecond + 1e-3), 0)];
+}
+
+/** @param {PointerEvent} start @param {Scale} scale @param {Block} block @param {"start" | "end"} edge */
+export function trimClip(start, scale, block, edge) {
+  const { film } = scale;
+  const { clip, index } = block;
+  const length = clip.end - clip.start;
+  const [before, after] = spareFootage(film, clip);
+  const most = length - Math.max(block.morphing, 1);
+  /** @param {Pair} by */
+  const plan = (by) => {
+    const travel = scale.travel(by[0], [clip[edge]]);
+    const frames = edge === "start" ? clamp(travel, -before, most) : clamp(travel, -most, after);
+    const span = { start: block.start, end: block.end, [edge]: block[edge] + frames };
+    return { layer: clip.layer, span, frames, text: inSeconds(film, length + (edge === "start" ? -frames : frames)) };
+  };
+  /** @param {ReturnType<typeof plan>} planned */
+  const commit = ({ frames }) =>
+    edge === "start"
+      ? arrange("trim", { clip: index, seconds: frames / film.fps })
+      : arrange("length", { clip: index, seconds: (length + frames) / film.fps });
+  dragGhost(start, plan, commit, () => chooseClip(index));
+}
+
+/** @param {PointerEvent} start @param {Scale} scale @param {Block} block @param {Morph} morph @param {"start" | "end"} edge */
+export function stretchMorph(start, scale, { clip, index }, morph, edge) {
+  const { film } = scale;
+  const sign = edge === "end" ? 1 : -1;
+  /** @param {Pair} by */
+  const plan = (by) => {
+    const length = Math.max(morph.end - morph.start + sign * scale.travel(by[0], []), 1);
+    const span =
+      edge === "end"
+        ? { start: morph.start, end: morph.start + length }
+        : { start: morph.end - length, end: morph.end };
+    return { layer: clip.layer, span, length, text: `Morph of ${inSeconds(film, length)}` };
+  };
+  dragGhost(
+    start,
+    plan,
+    ({ length }) => arrange("morph", { clip: index, seconds: length / film.fps }),
+    () => chooseMorph(index),
+  );
+}

@@ -1,0 +1,126 @@
+// The lanes of clips, one for each layer.
+
+import { arrange, chooseClip, chooseMorph, sourceOf } from "../selection.js";
+import { store } from "../store.js";
+import { classesOf, h } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+import { rounded } from "../ui/numbers.js";
+import { follow } from "../ui/pointer.js";
+import { iconButton } from "../ui/widgets.js";
+import { blocksOn, ghost, moveClip, stretchMorph, trimClip } from "./clip-gestures.js";
+import { thumbnails, waveform } from "./media.js";
+
+/** @typedef {import("./scale.js").Scale} Scale */
+/** @typedef {import("./clip-gestures.js").Block} Block */
+
+const EDGES = /** @type {const} */ (["start", "end"]);
+
+/** @param {string} title @param {(event: PointerEvent, edge: "start" | "end") => void} drag */
+const edgeHandles = (title, drag) =>
+  EDGES.map((edge) =>
+    h(`.edge.${edge}`, { title, onpointerdown: (/** @type {PointerEvent} */ event) => drag(event, edge) }),
+  );
+
+/** @param {Scale} scale @param {Block} block */
+function clipBlock(scale, block) {
+  const { film } = scale;
+  const { clip, index } = block;
+  const source = sourceOf(film, clip);
+  const closesLoop = index === film.closingClip;
+  const props = {
+    "data-clip": index,
+    class: classesOf({ chosen: store.tab === "clip" && store.clip === index, closing: closesLoop }),
+    style: scale.style(block),
+    title: closesLoop ? "The way back to the first picture" : `${clip.source}: drag to move or reorder`,
+    onpointerdown: (/** @type {PointerEvent} */ event) =>
+      closesLoop ? follow(event, { click: () => chooseClip(index) }) : moveClip(event, scale, block),
+  };
+  const label = h(
+    ".label",
+    null,
+    closesLoop && icon("loop"),
+    clip.source,
+    clip.effects.length > 0 && h("i", null, "fx"),
+  );
+  return h(
+    ".clip",
+    props,
+    source.kind !== "sound" && thumbnails(scale, block, clip, source),
+    source.hasSound && waveform(scale, block, clip, source),
+    label,
+    !closesLoop && edgeHandles("Drag to trim", (event, edge) => trimClip(event, scale, block, edge)),
+  );
+}
+
+/** The morph into a clip, or a button that makes one. @param {Scale} scale @param {Block} block */
+function joint(scale, block) {
+  const { index, clip } = block;
+  const { morph } = clip;
+  if (!morph) {
+    const add = () => arrange("morph", { clip: index }).then(() => chooseMorph(index));
+    const more = {
+      class: "add-morph",
+      style: { left: scale.x(clip.start) },
+      onpointerdown: (/** @type {Event} */ event) => event.stopPropagation(),
+    };
+    return iconButton("add", "Morph from the clip before", add, more);
+  }
+  const props = {
+    "data-morph": index,
+    class: classesOf({ chosen: store.tab === "morph" && store.morph === index }),
+    style: scale.style(morph),
+    onpointerdown: (/** @type {PointerEvent} */ event) => follow(event, { click: () => chooseMorph(index) }),
+  };
+  return h(
+    ".morph",
+    props,
+    h("span", null, `Morph ${rounded((morph.end - morph.start) / scale.film.fps)} s`),
+    edgeHandles("Drag to set the morph's length", (event, edge) => stretchMorph(event, scale, block, morph, edge)),
+  );
+}
+
+/** @param {Scale} scale */
+function ghostView(scale) {
+  if (!ghost) return null;
+  const marker = ghost.marker !== undefined && h(".marker", { style: { left: scale.x(ghost.marker) } });
+  return h("div", null, h(".ghost", { style: scale.style(ghost.span) }, h("span", null, ghost.text)), marker);
+}
+
+/** Pictures first, with higher layers on top. @param {Scale} scale */
+export function clipLanes(scale) {
+  const { film } = scale;
+  /** @param {number} layer */
+  const isSound = (layer) => blocksOn(film, layer).every(({ clip }) => sourceOf(film, clip).kind === "sound");
+  const layers = [...new Set(film.clips.map(({ layer }) => layer))].sort((a, b) => +isSound(a) - +isSound(b) || b - a);
+  const hasSeveral = layers.filter((layer) => !isSound(layer)).length > 1;
+  return layers.map((layer, row) => {
+    const blocks = blocksOn(film, layer);
+    const inView = (/** @type {Block} */ { clip }) => scale.shows(clip);
+    const name = isSound(layer) ? "Sound" : hasSeveral ? `Layer ${layer}` : "Pictures";
+    const hasGhost = ghost && (layers.includes(ghost.layer) ? ghost.layer === layer : row === 0);
+    return h(
+      `.lane.${isSound(layer) ? "sound" : "pictures"}`,
+      { "data-layer": layer },
+      h(".head", null, icon(isSound(layer) ? "sound" : "media"), h("span", null, name)),
+      h(
+        ".body",
+        null,
+        h(
+          "div",
+          null,
+          blocks.filter(inView).map((block) => clipBlock(scale, block)),
+        ),
+        h(
+          "div",
+          null,
+          !isSound(layer) &&
+            blocks
+              .slice(1)
+              .filter(inView)
+              .map((block) => joint(scale, block)),
+        ),
+        hasGhost && ghostView(scale),
+      ),
+    );
+  });
+}

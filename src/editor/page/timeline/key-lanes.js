@@ -1,0 +1,184 @@
+// The lanes of keys: one for each setting that has some, and one for the points on each video.
+
+import { Clock, channelsOf, chooseKey, editKeys, keyId } from "../keys.js";
+import { goTo } from "../selection.js";
+import { clipOwner, effectsOf, labelOf, morphOwner, settingOf } from "../settings.js";
+import { pointsOf } from "../stage/marks.js";
+import { momentOf, select, selectedPoints } from "../stage/points.js";
+import { act, redraw, store, writtenAt } from "../store.js";
+import { classesOf, h } from "../ui/dom.js";
+import { clamp, clockTime } from "../ui/numbers.js";
+import { follow } from "../ui/pointer.js";
+
+/** @typedef {import("./scale.js").Scale} Scale */
+/**
+ * @typedef {object} Diamond
+ * @property {string} id
+ * @property {number} frame
+ * @property {Key["ease"]} [ease]
+ * @property {() => void} choose
+ * @property {(frame: number) => Promise<unknown>} move
+ */
+
+/** The key that is being dragged, and where to. @type {{id: string, frame: number} | null} */
+let dragged = null;
+
+/** @param {Scale} scale @param {Span} span The frames that it can be dragged to. @param {Diamond} key */
+function diamond(scale, span, { id, frame, ease, choose, move }) {
+  const shown = dragged?.id === id ? dragged.frame : frame;
+  /** @param {Pair} by */
+  const target = (by) => clamp(Math.round(frame) + scale.travel(by[0], []), span.start, span.end - 1);
+  /** @param {PointerEvent} start */
+  const onpointerdown = (start) => {
+    choose();
+    redraw();
+    follow(start, {
+      move(by) {
+        dragged = { id, frame: target(by) };
+        redraw();
+      },
+      async drop(by) {
+        await move(target(by));
+        dragged = null;
+        goTo(target(by));
+      },
+      click: () => goTo(frame),
+    });
+  };
+  const classes = classesOf({
+    chosen: store.key?.id === id,
+    eased: ease && ease !== "linear" && ease !== "hold",
+    held: ease === "hold",
+  });
+  const title = `Key at ${clockTime(shown / scale.film.fps)}: drag it, or press Delete`;
+  return h(".key", { class: classes, style: { left: scale.x(shown) }, title, onpointerdown });
+}
+
+/** @param {string} name @param {string} title @param {Scale} scale @param {Span} span @param {Child[]} children */
+const lane = (name, title, scale, span, ...children) =>
+  h(
+    ".lane.keys",
+    { "aria-label": name },
+    h(".head", { title }, h("span", null, name)),
+    h(".body", null, h(".extent", { style: scale.style(span) }), children),
+  );
+
+/** @param {Scale} scale @param {Setting} setting @param {string} whose @param {() => void} reveal Shows it in the inspector. */
+function settingLanes(scale, { owner, control, path }, whose, reveal) {
+  const clock = new Clock(owner, scale.film.fps);
+  return channelsOf(writtenAt(scale.film, path), path).map((channel) => {
+    /** @param {Key} key @param {number} index @returns {Diamond} */
+    const described = (key, index) => ({
+      id: keyId(channel.path, index),
+      frame: clock.frameOf(key),
+      ease: key.ease,
+      choose() {
+        reveal();
+        chooseKey(channel.path, index);
+      },
+      move: (frame) =>
+        editKeys(channel.path, (keys) => {
+          const moved = { ...keys[index], at: clock.at(frame) };
+          const others = keys.filter((other, own) => own !== index && !clock.isOn(other, frame));
+          const all = clock.sorted([...others, moved]);
+          chooseKey(channel.path, all.indexOf(moved));
+          return all;
+        }),
+    });
+    const part = channel.path.slice(path.length).map((index) => Number(index) + 1);
+    const name = [whose, control.label.toLowerCase(), ...part].join(" ");
+    const keys = channel.keys.map(described).filter(({ frame }) => scale.shows({ start: frame, end: frame }));
+    return lane(
+      name,
+      name,
+      scale,
+      owner.span,
+      keys.map((key) => diamond(scale, owner.span, key)),
+    );
+  });
+}
+
+/** @param {Scale} scale @param {number | null} clip Null for the film. */
+function ownerLanes(scale, clip) {
+  const { film } = scale;
+  const reveal = () => Object.assign(store, clip === null ? { tab: "film" } : { tab: "clip", clip });
+  const own =
+    clip === null
+      ? []
+      : store.controls.clip
+          .filter(({ keyed }) => keyed)
+          .flatMap((control) =>
+            settingLanes(scale, settingOf(film, clipOwner(film, clip), control), film.clips[clip].source, reveal),
+          );
+  const effects = effectsOf(film, clip).effects.flatMap(({ declaration, settings }) =>
+    settings.flatMap((setting) => settingLanes(scale, setting, labelOf(declaration.name), reveal)),
+  );
+  return [...own, ...effects];
+}
+
+/** Those of the morph in the inspector. @param {Scale} scale */
+function morphLanes(scale) {
+  const { film } = scale;
+  const { morph } = film.clips[film.clip];
+  if (!morph || store.tab !== "morph") return [];
+  return [undefined, ...morph.regions.keys()].flatMap((region) =>
+    store.controls.morph
+      .filter(({ keyed }) => keyed)
+      .flatMap((control) => {
+        const setting = settingOf(film, morphOwner(morph, film.clip, region), control);
+        return settingLanes(scale, setting, region === undefined ? "Morph" : `Region ${region + 1}`, () => {});
+      }),
+  );
+}
+
+/** The keys of the selected points, and where any point was lost. @param {Scale} scale @param {number} side */
+function pointLane(scale, side) {
+  const { film } = scale;
+  const points = pointsOf(film, side).filter(({ keys }) => keys);
+  if (!points.length) return [];
+  const [span, moment, selected] = [film.clips[film.sides[side].clip], momentOf(film), selectedPoints(film)];
+  /** Each frame's keys, as names and times. @type {Map<number, [string, number][]>} */
+  const byFrame = new Map();
+  for (const { name, keys } of points.filter((point) => selected.includes(point.name))) {
+    keys?.forEach(([frame, time]) => byFrame.set(frame, [...(byFrame.get(frame) ?? []), [name, time]]));
+  }
+  const diamonds = [...byFrame]
+    .filter(([frame]) => scale.shows({ start: frame, end: frame }))
+    .map(([frame, keys]) => {
+      const id = JSON.stringify([side, frame]);
+      const move = (/** @type {number | null} */ to) => {
+        store.key = null;
+        return act({ do: "move_keys", ...moment, side, keys, to });
+      };
+      const choose = () => Object.assign(store, { side, subject: "key", key: { id, remove: () => move(null) } });
+      return diamond(scale, span, { id, frame, choose, move });
+    });
+  const losses = points.flatMap(({ name, lost = [] }) =>
+    lost.map(([start, end]) => {
+      const click = () => {
+        store.side = side;
+        select([name]);
+        goTo(start);
+      };
+      const title = `${name} was lost here. Put it right where it shows again, and track on.`;
+      const onpointerdown = (/** @type {PointerEvent} */ event) => follow(event, { click });
+      return h(".lost", {
+        class: classesOf({ other: selected.length && !selected.includes(name) }),
+        style: scale.style({ start, end }),
+        title,
+        onpointerdown,
+      });
+    }),
+  );
+  const name = `Points on ${"AB"[side]}`;
+  return [
+    lane(name, "Select points to see their keys", scale, span, h("div", null, losses), h(".small", null, diamonds)),
+  ];
+}
+
+/** @param {Scale} scale */
+export function keyLanes(scale) {
+  const { film } = scale;
+  const points = film.sides.length === 2 ? [0, 1].flatMap((side) => pointLane(scale, side)) : [];
+  return [...points, ...morphLanes(scale), ...[...film.clips.keys(), null].flatMap((clip) => ownerLanes(scale, clip))];
+}

@@ -1,0 +1,74 @@
+// How frames lie along the timeline.
+
+import { redraw, store } from "../store.js";
+import { clamp } from "../ui/numbers.js";
+import { sizeOf } from "../ui/sizes.js";
+
+/** Screen pixels for the lanes' names, and before the first frame. */
+export const HEADS = 116;
+const MARGIN = 10;
+/** At a zoom of 1 the film leaves room to be dragged longer. */
+const FILM_SHARE = 0.9;
+const WIDEST_FRAME = 40;
+/** Browsers lay out nothing much wider. */
+const WIDEST_FILM = 1e7;
+const SNAP_REACH = 7;
+
+export const track = {
+  zoom: 1,
+  /** How far it is scrolled, in screen pixels. */
+  scrolled: 0,
+};
+
+export class Scale {
+  /** @param {Film} film */
+  constructor(film) {
+    this.film = film;
+    this.room = Math.max(sizeOf("timeline")[0] - HEADS - MARGIN, 1);
+    this.fit = (FILM_SHARE * this.room) / Math.max(film.frames, film.fps);
+    this.perFrame = this.fit * track.zoom;
+    this.width = MARGIN + this.room * track.zoom;
+    /** The screen pixels of a lane that are in view. @type {Pair} */
+    this.visible = [track.scrolled, track.scrolled + this.room + MARGIN];
+  }
+
+  /** @param {number} frame */
+  x(frame) {
+    return MARGIN + frame * this.perFrame;
+  }
+
+  /** @param {number} x */
+  frameAt(x) {
+    return (x - MARGIN) / this.perFrame;
+  }
+
+  /** @param {Span} span */
+  style({ start, end }) {
+    return { left: this.x(start), width: Math.max((end - start) * this.perFrame, 1) };
+  }
+
+  /** @param {Span} span */
+  shows({ start, end }) {
+    return this.x(end) >= this.visible[0] && this.x(start) <= this.visible[1];
+  }
+
+  /**
+   * Whole frames for a drag of so many pixels. Any of `edges` is drawn to the playhead and to the ends of clips.
+   * @param {number} pixels @param {number[]} edges
+   */
+  travel(pixels, edges) {
+    const frames = pixels / this.perFrame;
+    const marks = [store.frame, ...this.film.clips.flatMap(({ start, end }) => [start, end])];
+    const snaps = edges.flatMap((edge) => marks.map((mark) => mark - edge)).filter((own) => own !== 0);
+    const miss = (/** @type {number} */ own) => Math.abs(own - frames) * this.perFrame;
+    return snaps.filter((own) => miss(own) < SNAP_REACH).sort((a, b) => miss(a) - miss(b))[0] ?? Math.round(frames);
+  }
+
+  /** @param {number} factor @param {number} [frame] The one that stays put. */
+  zoomBy(factor, frame = store.frame) {
+    const before = this.x(frame) - track.scrolled;
+    track.zoom = clamp(track.zoom * factor, 1, Math.min(WIDEST_FRAME / this.fit, WIDEST_FILM / this.room));
+    track.scrolled = Math.max(new Scale(this.film).x(frame) - before, 0);
+    redraw();
+  }
+}

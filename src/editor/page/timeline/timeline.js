@@ -1,0 +1,126 @@
+// The transport, the ruler, and the lanes under it.
+
+import { commands } from "../commands.js";
+import { cachedSpans } from "../playback/frames.js";
+import { player } from "../playback/player.js";
+import { goTo } from "../selection.js";
+import { redraw, store } from "../store.js";
+import { h } from "../ui/dom.js";
+import { field } from "../ui/field.js";
+import { clockTime, parseTime } from "../ui/numbers.js";
+import { follow, pointerIn } from "../ui/pointer.js";
+import { measured } from "../ui/sizes.js";
+import { commandButton } from "../ui/widgets.js";
+import { clipLanes } from "./clips.js";
+import { keyLanes } from "./key-lanes.js";
+import { HEADS, Scale, track } from "./scale.js";
+
+/** Seconds between the ruler's numbers, which stand at least so many pixels apart. */
+const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 14400];
+const TICK_ROOM = 64;
+const WHEEL_TRAVEL = 300;
+
+let playheadWas = 0;
+
+/** @param {Scale} scale */
+function ruler(scale) {
+  const { fps } = scale.film;
+  const step = TICK_SECONDS.find((seconds) => seconds * fps * scale.perFrame >= TICK_ROOM) ?? Math.max(...TICK_SECONDS);
+  const [first, last] = scale.visible.map((x) => Math.max(Math.floor(scale.frameAt(x) / fps / step), 0));
+  const ticks = Array.from({ length: last - first + 1 }, (_, index) => {
+    const seconds = (first + index) * step;
+    return h(".tick", { style: { left: scale.x(seconds * fps) } }, clockTime(seconds, step < 1 ? 1 : 0));
+  });
+  const ready = cachedSpans().map((span) => h(".ready", { style: scale.style(span), title: "Ready to play" }));
+  const knob = h(".knob", { style: { left: scale.x(store.frame) } });
+  return h(".lane.ruler", null, h(".head"), h(".body", null, h("div", null, ticks), h("div", null, ready), knob));
+}
+
+/** @param {Film} film */
+function transport(film) {
+  /** @param {string} text */
+  const jump = (text) => {
+    const seconds = parseTime(text, film.fps, (film.frames - 1) / film.fps);
+    if (!Number.isFinite(seconds)) throw new Error(`“${text}” is not a time. Use seconds, 1:30, or frames as in 45f.`);
+    goTo(seconds * film.fps);
+  };
+  const buttons = (/** @type {Command[]} */ ...list) =>
+    h(
+      ".group",
+      null,
+      list.map((command) => commandButton(command)),
+    );
+  const play = { ...commands.play, ...(player.isPlaying ? { icon: "pause", title: "Pause" } : { title: "Play" }) };
+  return h(
+    ".bar",
+    { role: "toolbar", "aria-label": "Transport" },
+    buttons(commands.toStart, commands.back, play, commands.forward),
+    field("Playhead", clockTime(store.frame / film.fps), jump, { class: "clock", title: "Type a time to go there" }),
+    h(
+      "span.faint",
+      { id: "position" },
+      `of ${clockTime(film.frames / film.fps)} · frame ${store.frame} of ${film.frames}`,
+    ),
+    buttons(commands.repeat, commands.sound),
+    h(".gap"),
+    h(".group", null, commandButton(commands.loop, "Loop film")),
+    buttons(commands.zoomTimeOut, commands.zoomTimeIn),
+  );
+}
+
+/** Scrolls to the playhead when it has gone out of view. @param {Scale} scale */
+function followPlayhead(scale) {
+  const x = scale.x(store.frame);
+  const hasLeft = store.frame !== playheadWas && (x < scale.visible[0] || x > scale.visible[1]);
+  if (hasLeft) track.scrolled = Math.max(x - scale.room / 10, 0);
+  playheadWas = store.frame;
+}
+
+/** @param {Film} film @param {number | null} height */
+export function timelineView(film, height) {
+  followPlayhead(new Scale(film));
+  const scale = new Scale(film);
+  /** @param {MouseEvent} event @param {Element} lanes */
+  const frameUnder = (event, lanes) => scale.frameAt(pointerIn(event, lanes)[0] - HEADS);
+  /** @param {PointerEvent & {currentTarget: Element, target: Element}} start */
+  const scrub = (start) => {
+    const lanes = start.currentTarget;
+    if (start.button !== 0 || start.target.closest(".head")) return;
+    goTo(frameUnder(start, lanes));
+    follow(start, { move: (_, event) => goTo(frameUnder(event, lanes)) });
+  };
+  /** @param {WheelEvent & {currentTarget: Element}} event */
+  const onwheel = (event) => {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    scale.zoomBy(Math.exp(-event.deltaY / WHEEL_TRAVEL), frameUnder(event, event.currentTarget));
+  };
+  const scroller = {
+    ref(/** @type {Element} */ element) {
+      measured("timeline")(element);
+      if (Math.abs(element.scrollLeft - track.scrolled) >= 1) element.scrollLeft = track.scrolled;
+      track.scrolled = element.scrollLeft;
+    },
+    onscroll(/** @type {{currentTarget: Element}} */ { currentTarget }) {
+      track.scrolled = currentTarget.scrollLeft;
+      redraw();
+    },
+  };
+  return h(
+    "footer",
+    { style: { height }, class: height === null ? "fitted" : null },
+    transport(film),
+    h(
+      ".scroller",
+      scroller,
+      h(
+        ".lanes",
+        { style: { width: HEADS + scale.width }, onpointerdown: scrub, onwheel },
+        ruler(scale),
+        h("div", null, clipLanes(scale)),
+        h("div", null, keyLanes(scale)),
+        h(".playhead", { style: { left: HEADS + scale.x(store.frame) } }),
+      ),
+    ),
+  );
+}

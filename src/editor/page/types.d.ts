@@ -1,0 +1,225 @@
+// The server's answers, and the shapes that several modules share. Only the type checker reads this file.
+
+type Pair = [number, number];
+/** A path of keys and list indices in the project. */
+type Path = string[];
+/** A new value for a path, or null to remove it. */
+type Change = [Path, any];
+
+type Tab = "morph" | "clip" | "film";
+type Tool = "point" | "curve" | "pan";
+
+interface Key {
+  at: number | string;
+  value: any;
+  ease?: string | number[];
+}
+
+interface Point {
+  name: string;
+  at: Pair;
+  /** On a video: each key's frame of the film and time in the source, and the frames in which it was lost. */
+  keys?: Pair[];
+  lost?: Pair[];
+}
+
+interface Side {
+  clip: number;
+  source: string;
+  size: Pair;
+  /** The source's frame. */
+  index: number;
+  isVideo: boolean;
+  points: Point[];
+  curves: Record<string, string[]>;
+  /** Only a face's landmarks have names. */
+  found: { name: string | null; at: Pair }[];
+}
+
+/** The numbers of each setting at the playhead. */
+type Values = Record<string, number[]>;
+
+interface Effect {
+  written: Record<string, any>;
+  values: Values;
+}
+
+interface Curves {
+  values: Values;
+  graphs: Record<string, number[]>;
+}
+
+/** In frames of the film; `end` is left out. */
+interface Span {
+  start: number;
+  end: number;
+}
+
+interface Morph extends Span {
+  from: number;
+  auto: boolean;
+  found: number;
+  hasFace: boolean;
+  curves: Curves;
+  regions: Curves[];
+}
+
+interface Clip extends Span {
+  source: string;
+  layer: number;
+  /** The seconds of the source at which it begins and ends. */
+  sourceTimes: Pair;
+  values: Values;
+  morph: Morph | null;
+  effects: Effect[];
+}
+
+interface Source {
+  name: string;
+  kind: "still" | "video" | "sequence" | "sound";
+  size: Pair;
+  seconds: number | null;
+  hasSound: boolean;
+  thumbnails: number;
+  /** Changes whenever its pictures do. */
+  content: string;
+}
+
+interface Film {
+  /** The clip whose sides these are, and the frame of all values. */
+  clip: number;
+  frame: number;
+  /** As it is written, without its points. */
+  project: any;
+  canvas: Pair;
+  size: Pair;
+  /** The frame's outer corners on the canvas. */
+  view: Pair[];
+  frames: number;
+  fps: number;
+  warnings: string[];
+  sources: Source[];
+  clips: Clip[];
+  closingClip: number | null;
+  effects: Effect[];
+  sides: Side[];
+  collisions: string[];
+}
+
+interface Job {
+  number: number;
+  title: string;
+  done: number;
+  total: number;
+  outcome: string | null;
+  failed: boolean;
+}
+
+interface Status {
+  revision: number;
+  loads: number;
+  showing: number;
+  draft: boolean;
+  paused: boolean;
+  dirty: boolean;
+  conflict: boolean;
+  offer: { isOlder: boolean } | null;
+  hazard: string | null;
+  canUndo: boolean;
+  canRedo: boolean;
+  job: Job | null;
+  matching: { done: number; total: number } | null;
+}
+
+interface State {
+  status: Status;
+  name: string;
+  hasFile: boolean;
+  folder: string;
+  largestUpload: number;
+  error: string | null;
+  film: Film | null;
+}
+
+/** How a setting is offered. */
+interface Control {
+  name: string;
+  label: string;
+  kind: string;
+  unit: string;
+  range: Pair;
+  usual: Pair | null;
+  default: any;
+  keyed: boolean;
+  choices: string[];
+  help: string;
+  needs?: string;
+  rare?: boolean;
+  required?: boolean;
+}
+
+interface Controls {
+  output: Control[];
+  source: Control[];
+  clip: Control[];
+  morph: Control[];
+  region: Control[];
+  /** The handles of those that are Bézier curves. */
+  eases: Record<string, number[] | null>;
+  edges: string[];
+}
+
+interface Declaration {
+  name: string;
+  help: string;
+  edge: string;
+  parameters: Control[];
+}
+
+/** A table of the project whose settings can be changed. */
+interface Owner {
+  path: Path;
+  /** The frames over which its keys count. */
+  span: Span;
+  values: (film: Film) => Values;
+  /** Its keys are written as shares, so that they stretch with it. */
+  inShares?: boolean;
+}
+
+/** One setting, at the frame for which it was drawn. */
+interface Setting {
+  owner: Owner;
+  control: Control;
+  path: Path;
+  frame: number;
+}
+
+/** A list of keys in the project. */
+interface Channel {
+  path: Path;
+  keys: Key[];
+}
+
+/** How far a picture is zoomed beyond its fit, and the shares of it that lie at the centre of its box. */
+interface Camera {
+  zoom: number;
+  x: number;
+  y: number;
+}
+
+interface Command {
+  title: string;
+  keys?: string[];
+  icon?: string;
+  run: () => unknown;
+  isEnabled?: () => boolean;
+  isOn?: () => boolean;
+}
+
+interface VirtualElement {
+  tag: string;
+  props: Record<string, any>;
+  children: (VirtualElement | string)[];
+}
+
+type Child = VirtualElement | string | number | boolean | null | undefined | Child[];

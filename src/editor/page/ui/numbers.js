@@ -1,0 +1,33 @@
+// Numbers and times, as they are shown and typed.
+
+/** @param {number} value @param {number} least @param {number} most */
+export const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
+
+/** @param {number} value @param {number} [decimals] */
+export const rounded = (value, decimals = 2) => Number(value.toFixed(decimals)) + 0;
+
+/** @param {number} number @param {string} noun */
+export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
+
+/** As in 1:05.20. @param {number} seconds @param {number} [decimals] */
+export function clockTime(seconds, decimals = 2) {
+  const total = rounded(seconds, decimals);
+  return `${Math.floor(total / 60)}:${(total % 60).toFixed(decimals).padStart(decimals ? 3 + decimals : 2, "0")}`;
+}
+
+/** Takes a decimal comma and a true minus sign too. NaN for anything else. @param {string} text */
+export function parseNumber(text) {
+  const plain = text.trim().replace("−", "-").replace(",", ".");
+  return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
+}
+
+/**
+ * Reads a time as a project may write it.
+ * @param {number | string} written @param {number} fps @param {number} [span] What a share is of, in seconds.
+ */
+export function parseTime(written, fps, span = NaN) {
+  const text = String(written).trim();
+  if (text.includes(":")) return text.split(":").reduce((seconds, part) => 60 * seconds + parseNumber(part), 0);
+  const [, digits, unit = "s"] = text.match(/^(.*?)(f|%|ms|min|s)?$/s) ?? [];
+  return parseNumber(digits) * ({ f: 1 / fps, "%": span / 100, ms: 0.001, min: 60 }[unit] ?? 1);
+}

@@ -1,0 +1,110 @@
+// Buttons, menus, sliders and the like.
+
+import { newGesture, redraw } from "../store.js";
+import { h } from "./dom.js";
+import { icon } from "./icons.js";
+
+/** @param {string} name @param {string} title @param {() => unknown} onclick @param {Record<string, any>} [more] */
+export const iconButton = (name, title, onclick, more) =>
+  h("button.plain", { type: "button", title, "aria-label": title, onclick, ...more }, icon(name));
+
+/** @param {string} text @param {() => unknown} onclick @param {Record<string, any>} [more] */
+export const button = (text, onclick, more) => h("button", { type: "button", onclick, ...more }, text);
+
+/** @param {Command} command @param {string} [text] Shown beside its icon. @param {Record<string, any>} [more] */
+export function commandButton({ title, keys, icon: name, run, isEnabled, isOn }, text, more) {
+  const props = {
+    type: "button",
+    title: keys ? `${title} (${keys[0]})` : title,
+    "aria-label": text ?? title,
+    "aria-pressed": isOn?.(),
+    disabled: isEnabled?.() === false,
+    onclick() {
+      run();
+      redraw();
+    },
+  };
+  return h("button", { class: "plain", ...props, ...more }, name && icon(name), text && h("span", null, text));
+}
+
+/** A name from a project as a word for people. @param {string} name */
+export const inWords = (name) => name.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
+
+/** Sliders and menus that show what the user chose until the project has caught up. */
+const ahead = new WeakSet();
+
+/** @param {HTMLElement} element @param {unknown} change */
+async function showUntilDone(element, change) {
+  ahead.add(element);
+  await change;
+  ahead.delete(element);
+  redraw();
+}
+
+/**
+ * @param {string} label @param {[string, string][]} choices Values and their texts.
+ * @param {string} value @param {(value: string) => unknown} choose
+ */
+export function menu(label, choices, value, choose) {
+  const props = {
+    "aria-label": label,
+    onchange: (/** @type {any} */ { target }) => showUntilDone(target, choose(target.value)),
+    ref(/** @type {HTMLSelectElement} */ select) {
+      if (!ahead.has(select) && select.value !== value) select.value = value;
+    },
+  };
+  return h(
+    "select",
+    props,
+    choices.map(([own, text]) => h("option", { value: own }, text)),
+  );
+}
+
+/** @param {string} label @param {boolean} checked @param {(checked: boolean) => unknown} change */
+export function toggle(label, checked, change) {
+  return h("input.toggle", {
+    type: "checkbox",
+    "aria-label": label,
+    onchange: (/** @type {any} */ { target }) => showUntilDone(target, change(target.checked)),
+    ref: (/** @type {HTMLInputElement} */ box) => ahead.has(box) || (box.checked = checked),
+  });
+}
+
+/** The slider or colour well in use. @type {{input: HTMLInputElement, gesture: number, change: unknown} | null} */
+let sliding = null;
+
+/**
+ * An input whose changes, until it is let go, are undone as one.
+ * @param {Record<string, any>} props @param {string} value @param {(value: string, gesture: number) => unknown} slide
+ */
+export function liveInput(props, value, slide) {
+  return h("input", {
+    ...props,
+    oninput(/** @type {{target: HTMLInputElement}} */ { target }) {
+      const gesture = sliding?.input === target ? sliding.gesture : newGesture();
+      sliding = { input: target, gesture, change: slide(target.value, gesture) };
+    },
+    onchange(/** @type {{target: HTMLInputElement}} */ { target }) {
+      showUntilDone(target, sliding?.change);
+      sliding = null;
+    },
+    ref(/** @type {HTMLInputElement} */ input) {
+      if (sliding?.input !== input && !ahead.has(input)) input.value = value;
+    },
+  });
+}
+
+/**
+ * @param {string} label @param {Pair} range @param {number} value
+ * @param {(value: number, gesture: number) => unknown} slide
+ */
+export function slider(label, [min, max], value, slide) {
+  /** A round step of which there are some hundreds. */
+  const step = 10 ** Math.floor(Math.log10((max - min) / 100));
+  // The field beside it serves the keyboard.
+  const props = { type: "range", "aria-label": `${label} slider`, tabindex: -1, min, max, step };
+  return liveInput(props, String(value), (text, gesture) => slide(Number(text), gesture));
+}
+
+/** @param {number} done @param {number} total 0 while it is unknown. */
+export const progressBar = (done, total) => h("progress", { value: total ? done / total : null });

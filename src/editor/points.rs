@@ -1,0 +1,234 @@
+//! What the page does to points, as changes to the project.
+
+use super::session::Shown;
+use crate::geometry::{Point, transform};
+use crate::project::edit::{Change, path};
+use crate::project::lost;
+use crate::project::node::Node;
+use crate::project::point_keys::PointKeys;
+use crate::text::rounded;
+use crate::timeline::{Clip, Landmark, Source, Timeline};
+use crate::warp::{Chain, Map, Step};
+use crate::{Error, Result};
+use std::collections::HashSet;
+
+/// The clip whose morph is in the panes, at a frame of the film.
+#[derive(Clone, Copy, serde::Deserialize)]
+pub struct Moment {
+    pub clip: usize,
+    pub frame: u64,
+}
+
+/// One picture of that morph, or the clip itself if it has none.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub index: usize,
+    pub clip: &'a Clip,
+    pub source: &'a Source,
+    /// The source's frame and time.
+    pub shown: usize,
+    pub time: f64,
+    /// What matching has found on it.
+    pub found: &'a [Landmark],
+}
+
+impl Moment {
+    pub fn sides(self, timeline: &Timeline) -> Vec<Side<'_>> {
+        let Some(clip) = timeline.clips.get(self.clip) else { return Vec::new() };
+        let both = clip
+            .morph
+            .as_ref()
+            .map(|morph| [morph.from, self.clip].into_iter().zip(morph.links.found.each_ref().map(Vec::as_slice)));
+        let indices = both.map_or(vec![(self.clip, &[][..])], Iterator::collect);
+        let side = |(index, found)| {
+            let clip: &Clip = &timeline.clips[index];
+            let source = &timeline.sources[clip.source];
+            let (shown, time) = source.frame_at(clip.source_time_at(self.frame, timeline.rate));
+            Side { index, clip, source, shown, time, found }
+        };
+        indices.into_iter().map(side).filter(|side| side.source.has_picture()).collect()
+    }
+
+    fn pair(self, timeline: &Timeline) -> Result<[Side<'_>; 2]> {
+        let no_morph = |_| Error::new("points belong to a morph, and this clip has none");
+        self.sides(timeline).try_into().map_err(no_morph)
+    }
+
+    /// Where the present warp puts the partner of a point on one side, in source pixels.
+    pub fn partner(self, timeline: &Timeline, side: usize, at: Point) -> Option<Point> {
+        let (morph, sides) = (timeline.clips.get(self.clip)?.morph.as_ref()?, self.pair(timeline).ok()?);
+        let (from, to, canvas) = (sides[side], sides[1 - side], timeline.canvas);
+        let frame = self.frame.clamp(morph.frames.start, morph.frames.end - 1);
+        let pose = timeline.pose([morph.from, self.clip], &morph.links, frame, 0.0);
+        let mesh = morph.mesh.meshes(&pose, |_| side as f64)[1 - side].clone();
+        let on_canvas = transform(&from.clip.fit.to_canvas(from.source.size, canvas), at);
+        let (mut xs, mut ys) = ([on_canvas.x as f32], [on_canvas.y as f32]);
+        Chain::new([Step::from(mesh)], canvas).apply(&mut xs, &mut ys);
+        // A part of the picture that the canvas crops has no warp.
+        let warped = Some(Point::new(xs[0].into(), ys[0].into())).filter(|at| at.iter().all(|value| value.is_finite()));
+        Some(transform(&to.clip.fit.to_source(to.source.size, canvas), warped.unwrap_or(on_canvas)))
+    }
+}
+
+impl<'a> Side<'a> {
+    pub fn point(&self, name: &str) -> Option<&'a Landmark> {
+        self.source.points.iter().find(|point| point.name == name)
+    }
+
+    fn path(&self, table: &str, name: &str) -> Vec<String> {
+        path(&["sources", &self.source.name, table, name])
+    }
+
+    fn key_time(&self) -> f64 {
+        (self.time * 1e4).round() / 1e4
+    }
+
+    /// On a video, or where the point has keys already, this sets a key.
+    fn placed(&self, shown: &Shown, name: &str, at: Point) -> Change {
+        let at = at.map(|value| rounded((value * 100.0).round() / 100.0));
+        let mut keys =
+            self.point(name).map(|point| shown.document.point_keys(&self.source.name, point)).unwrap_or_default();
+        if self.source.frame_times.len() <= 1 && keys.len() <= 1 {
+            return (self.path("points", name), Some(Node::new_point(at)));
+        }
+        keys.set(self.key_time(), at);
+        (self.path("points", name), Some(keys.into_node()))
+    }
+}
+
+fn all_names(timeline: &Timeline) -> HashSet<&str> {
+    timeline.sources.iter().flat_map(|source| &source.points).map(|point| &*point.name).collect()
+}
+
+/// Also returns the pair's name, which no source has, so that it pairs in no other morph by chance.
+pub fn add(shown: &Shown, moment: Moment, side: usize, at: Point) -> Result<(Vec<Change>, String)> {
+    let timeline = &shown.film.timeline;
+    let sides = moment.pair(timeline)?;
+    if sides[0].source.name == sides[1].source.name {
+        return Err(Error::new("both sides of this morph are one source, so a point has one place in both")
+            .help("add the file again, and morph into that"));
+    }
+    let taken = all_names(timeline);
+    let name = (1..).map(|number| format!("p{number}")).find(|name| !taken.contains(&**name)).unwrap_or_default();
+    let partner = moment.partner(timeline, side, at).unwrap_or(at);
+    Ok((vec![sides[side].placed(shown, &name, at), sides[1 - side].placed(shown, &name, partner)], name))
+}
+
+/// A point that matching found becomes the user's own, on both sides.
+pub fn place(shown: &Shown, moment: Moment, side: usize, places: &[(String, [f64; 2])]) -> Result<Vec<Change>> {
+    let sides = moment.pair(&shown.film.timeline)?;
+    let other = sides[1 - side];
+    let mut changes = Vec::new();
+    for (name, at) in places {
+        changes.push(sides[side].placed(shown, name, (*at).into()));
+        let found = other.found.iter().find(|point| point.name == *name && other.point(name).is_none());
+        changes.extend(found.map(|point| other.placed(shown, name, point.at(other.time))));
+    }
+    Ok(changes)
+}
+
+/// Moves the keys that points have at `moment` to the frame `to`, or else removes them.
+pub fn move_keys(
+    shown: &Shown,
+    moment: Moment,
+    side: usize,
+    keys: &[(String, f64)],
+    to: Option<u64>,
+) -> Result<Vec<Change>> {
+    let timeline = &shown.film.timeline;
+    let own = Moment { frame: to.unwrap_or(moment.frame), ..moment }.pair(timeline)?[side];
+    let change = |(name, time): &(String, f64)| {
+        let point = own.point(name).ok_or_else(|| Error::new(format!("there is no point `{name}`")))?;
+        let mut keys: PointKeys = shown.document.point_keys(&own.source.name, point);
+        match to {
+            Some(_) => keys.shift(*time, own.key_time()),
+            None if keys.len() > 1 => keys.remove_within(*time..=*time),
+            None => return Err(Error::new(format!("this is the only key of `{name}`")).help("delete the point itself")),
+        }
+        Ok((own.path("points", name), Some(keys.into_node())))
+    };
+    keys.iter().map(change).collect()
+}
+
+/// In every source that has the point, so that all its morphs keep it.
+pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<Vec<Change>> {
+    let timeline = &shown.film.timeline;
+    if to.is_empty() || all_names(timeline).contains(to) {
+        let cause =
+            if to.is_empty() { "a point needs a name".to_owned() } else { format!("there is already a point `{to}`") };
+        return Err(Error::new(cause));
+    }
+    let sources: Vec<&Source> = timeline.sources.iter().collect();
+    Ok(replaced(shown, &sources, &[name.to_owned()], Some(to)))
+}
+
+pub fn remove(shown: &Shown, moment: Moment, names: &[String]) -> Vec<Change> {
+    let sources: Vec<&Source> = moment.sides(&shown.film.timeline).iter().map(|side| side.source).collect();
+    replaced(shown, &sources, names, None)
+}
+
+/// Gives points another name, or none, wherever the project speaks of them.
+fn replaced(shown: &Shown, sources: &[&Source], names: &[String], to: Option<&str>) -> Vec<Change> {
+    let renamed = |members: Vec<String>| {
+        let is_touched = members.iter().any(|member| names.contains(member));
+        let kept = members
+            .into_iter()
+            .filter_map(|member| if names.contains(&member) { to.map(str::to_owned) } else { Some(member) });
+        is_touched.then(|| kept.collect::<Vec<_>>())
+    };
+    let list = |members: &[String]| Node::new_list(members.iter().map(String::as_str));
+    let mut changes = Vec::new();
+    for source in sources {
+        let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
+        for point in source.points.iter().filter(|point| names.contains(&point.name)) {
+            if let Some(to) = to {
+                changes.push((under("points", to), Some(shown.document.point_keys(&source.name, point).into_node())));
+                changes.push(lost::change(&source.name, to, &shown.document.lost(&source.name, &point.name)));
+            }
+            changes.extend(["points", "lost"].map(|table| (under(table, &point.name), None)));
+        }
+        for (curve, through) in &source.curves {
+            let members = renamed(through.iter().map(|index| source.points[*index].name.clone()).collect());
+            let is_closed = through.first() == through.last();
+            changes.extend(
+                members.map(|members| (under("curves", curve), as_curve(members, is_closed).as_deref().map(list))),
+            );
+        }
+    }
+    for index in morphs_of(&shown.film.timeline, sources) {
+        let regions = ["clips", &index.to_string(), "morph", "regions"].map(str::to_owned);
+        // From the last, since one that is removed renumbers those after it.
+        for (number, region) in shown.document.list(&regions).iter().enumerate().rev() {
+            let written = region.get("points").and_then(|points| points.items("", usize::MAX).ok()).unwrap_or_default();
+            let place = [&regions[..], &[number.to_string()]].concat();
+            changes.extend(renamed(written.iter().filter_map(|name| name.as_written("").ok()).collect()).map(
+                |members| match members.is_empty() {
+                    true => (place, None),
+                    false => ([place, path(&["points"])].concat(), Some(list(&members))),
+                },
+            ));
+        }
+    }
+    changes
+}
+
+/// What is left of a curve, which stays closed while it has three points.
+fn as_curve(mut members: Vec<String>, is_closed: bool) -> Option<Vec<String>> {
+    if is_closed && members.first() == members.last() {
+        members.pop();
+    }
+    if is_closed && members.len() > 2 {
+        members.push(members[0].clone());
+    }
+    (members.len() > 1).then_some(members)
+}
+
+/// The incoming clips of the morphs that have one of `sources` as a side.
+fn morphs_of(timeline: &Timeline, sources: &[&Source]) -> Vec<usize> {
+    let is_among =
+        |clip: usize| sources.iter().any(|source| source.name == timeline.sources[timeline.clips[clip].source].name);
+    let touches = |index: &usize| {
+        timeline.clips[*index].morph.as_ref().is_some_and(|morph| is_among(morph.from) || is_among(*index))
+    };
+    (0..timeline.clips.len()).filter(touches).collect()
+}

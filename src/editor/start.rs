@@ -1,0 +1,91 @@
+//! Which project a command's arguments stand for.
+
+use super::importing::{Import, imported};
+use super::project_file::ProjectFile;
+use super::story::Story;
+use crate::media::{Media, staged};
+use crate::project::{Document, text_file};
+use crate::{Error, Result, text};
+use std::path::{Path, PathBuf};
+
+pub const NEW_PROJECT: &str = "version = 1\n";
+/// A project of more files is named after its first.
+const MOST_NAMES: usize = 3;
+
+fn numbered(stem: &str) -> impl Iterator<Item = PathBuf> {
+    (1..).map(move |number| if number == 1 { format!("{stem}.toml") } else { format!("{stem}-{number}.toml") }.into())
+}
+
+/// A name in the current folder for a project that has no file yet, or one that was left with unsaved work.
+pub fn untitled() -> PathBuf {
+    let will_do = |name: &PathBuf| name.symlink_metadata().is_err() || ProjectFile::has_unsaved_work(name);
+    numbered("untitled").find(will_do).unwrap_or_default()
+}
+
+/// Finds the project that these files started before, or else writes one into the current folder.
+pub fn project_of(files: &[PathBuf]) -> Result<PathBuf> {
+    let media = files.iter().map(|file| Media::probe(file)).collect::<Result<Vec<_>>>()?;
+    let names = files.iter().map(|file| Document::name_for(file, Path::new("."))).collect::<Result<Vec<_>>>()?;
+    let heading = format!("# Started from {}\n", text::printable(&names.join(", ")));
+    let imports: Vec<Import> =
+        names.iter().zip(media).map(|(name, media)| Import::with_landmarks_beside(name.into(), media)).collect();
+    let empty = Document::parse(format!("{heading}{NEW_PROJECT}"), None, Path::new(""))?;
+    let document = empty.with_text(imported(&empty, &Story::empty(), &imports)?)?;
+    let document = with_usable_landmarks(document, &empty, imports)?;
+
+    let is_theirs = |project: &PathBuf| {
+        let has_heading = text_file::read(project).is_ok_and(|text| text.contains(&heading));
+        has_heading || Document::load(project).is_ok_and(|other| files_of(&other) == files_of(&document))
+    };
+    let stem = stem(&document);
+    let project = numbered(&stem).find(|name| name.symlink_metadata().is_err() || is_theirs(name)).unwrap_or_default();
+    if !project.exists() {
+        staged::write_file(&project, document.text().as_bytes())?;
+    }
+    Ok(project)
+}
+
+/// Landmark files of different kinds do not pair up, and matching needs none.
+fn with_usable_landmarks(document: Document, empty: &Document, imports: Vec<Import>) -> Result<Document> {
+    if imports.iter().all(|import| import.landmarks.is_none()) || document.check().is_ok() {
+        return Ok(document);
+    }
+    let plain: Vec<Import> = imports.into_iter().map(|import| Import { landmarks: None, ..import }).collect();
+    empty.with_text(imported(empty, &Story::empty(), &plain)?)
+}
+
+fn sources(document: &Document) -> &[crate::project::node::Node] {
+    document.root.get("sources").and_then(|sources| sources.entries().ok()).unwrap_or_default()
+}
+
+fn files_of(document: &Document) -> Vec<&Path> {
+    sources(document).iter().filter_map(|source| source.get("path")?.path().ok()).collect()
+}
+
+fn stem(document: &Document) -> String {
+    /// File systems take names of 255 bytes.
+    const MOST_LETTERS: usize = 18;
+    let short = |source: &crate::project::node::Node| source.key.chars().take(MOST_LETTERS).collect::<String>();
+    let names: Vec<String> = sources(document).iter().map(|source| source.key.to_string()).collect();
+    match names.len() {
+        count if count > MOST_NAMES => format!("{}-and-{}-more", short(&sources(document)[0]), count - 1),
+        _ if names.concat().len() > 200 => sources(document).iter().map(short).collect::<Vec<_>>().join("-"),
+        _ => names.join("-"),
+    }
+}
+
+/// Whether a lone argument is a project, and not a picture or a video.
+pub fn is_project(file: &Path) -> bool {
+    let is_named_so =
+        file.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml") || end.eq_ignore_ascii_case("json"));
+    is_named_so || Document::load(file).is_ok_and(|document| document.root.get("version").is_some())
+}
+
+pub fn refuse_projects(files: &[PathBuf]) -> Result<()> {
+    match files.iter().find(|file| is_project(file)) {
+        Some(project) => Err(Error::new(format!("{} is a project, and must be named alone", project.display()))
+            .help("open it, and drop the other files on the page")
+            .wrong_call()),
+        None => Ok(()),
+    }
+}

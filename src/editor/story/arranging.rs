@@ -1,0 +1,331 @@
+//! What can be done to a story.
+
+use super::{Entry, Footage, Join, Story, Transition};
+use crate::media::Media;
+use crate::project::node::{Node, Value};
+use crate::text::rounded;
+use crate::{Error, Result, limits};
+
+/// The seconds of a new morph, and those in which a new still is shown alone.
+const MORPH_SECONDS: f64 = 2.0;
+const REST_SECONDS: f64 = 0.5;
+
+/// Times are seconds.
+#[derive(serde::Deserialize)]
+#[serde(tag = "how", rename_all = "snake_case")]
+pub enum Arrangement {
+    /// `place` counts the layer's other clips that come before it.
+    Move {
+        clip: usize,
+        layer: i64,
+        place: usize,
+        start: f64,
+    },
+    Start {
+        clip: usize,
+        seconds: f64,
+    },
+    Length {
+        clip: usize,
+        seconds: f64,
+    },
+    /// Takes this much off its beginning, or gives it back.
+    Trim {
+        clip: usize,
+        seconds: f64,
+    },
+    /// 0 makes a cut, and `None` a morph of the usual length.
+    Morph {
+        clip: usize,
+        seconds: Option<f64>,
+    },
+    Remove {
+        clip: usize,
+    },
+    Loop {
+        on: bool,
+    },
+}
+
+impl Transition {
+    fn usual() -> Self {
+        let table = Node::new_table().with("duration", MORPH_SECONDS).with("ease", "in-out");
+        Self { length: MORPH_SECONDS, table: table.with("auto", Value::Bool(true)), between: Default::default() }
+    }
+}
+
+impl Join {
+    fn morphing() -> Self {
+        Self { gap: 0.0, morph: Some(Transition::usual()) }
+    }
+}
+
+fn checked(seconds: f64) -> Result<f64> {
+    if (0.0..=limits::SECONDS).contains(&seconds) {
+        return Ok(rounded(seconds));
+    }
+    Err(Error::new(format!("a time cannot be {seconds} s")).help(format!("use from 0 to {} s", limits::SECONDS)))
+}
+
+impl Story {
+    /// A picture joins the main layer by a morph. Sound gets a layer of its own.
+    pub fn add(&mut self, source: &str, media: &Media) {
+        let before = self.clone();
+        let footage = Footage::of(media, 0.0, 1.0);
+        let unused_layer = |step: i64| (0..).map(|count| step * count).find(|layer| self.lane(*layer).is_empty());
+        let is_sound = !media.has_picture();
+        let layer = match is_sound {
+            true => Some(self.entries.iter().map(|entry| entry.layer).fold(0, i64::min) - 1),
+            false => self.main_layer().or_else(|| unused_layer(1)),
+        };
+        let mut extent = footage.map_or(REST_SECONDS, |footage| footage.left());
+        if is_sound && self.main_layer().is_some() {
+            extent = extent.min(self.pictures_end());
+        }
+        let entry = Entry {
+            origin: None,
+            source: source.to_owned(),
+            size: media.has_picture().then_some(media.size),
+            layer: layer.unwrap_or(0),
+            join: if is_sound { Join::default() } else { Join::morphing() },
+            extent,
+            footage,
+            closes_loop: false,
+            frozen_at: None,
+        };
+        let index = self.closing_clip().filter(|_| !is_sound).unwrap_or(self.entries.len());
+        self.entries.insert(index, entry);
+        self.leave_half_unmorphed(index);
+        self.settle(&before);
+    }
+
+    pub fn arrange(&mut self, arrangement: Arrangement) -> Result<()> {
+        let before = self.clone();
+        let known = |clip: usize| match clip < before.entries.len() {
+            true => Ok(clip),
+            false => Err(Error::new(format!("the project has no clip {clip}"))),
+        };
+        match arrangement {
+            Arrangement::Move { clip, layer, place, start } => self.carry(known(clip)?, layer, place, checked(start)?),
+            Arrangement::Start { clip, seconds } => self.set_start(known(clip)?, checked(seconds)?),
+            Arrangement::Length { clip, seconds } => self.set_length(known(clip)?, checked(seconds)?),
+            Arrangement::Trim { clip, seconds } => self.trim(known(clip)?, seconds),
+            Arrangement::Morph { clip, seconds } => self.set_morph(known(clip)?, seconds.map(checked).transpose()?)?,
+            Arrangement::Remove { clip } => drop(self.take_out(known(clip)?)),
+            Arrangement::Loop { on } => self.set_loop(on)?,
+        }
+        self.settle(&before);
+        Ok(())
+    }
+
+    fn take_out(&mut self, index: usize) -> Entry {
+        if let Some(next) = self.next(index).filter(|_| self.previous(index).is_none()) {
+            self.entries[next].join = self.entries[index].join.clone();
+        }
+        self.entries.remove(index)
+    }
+
+    fn carry(&mut self, index: usize, layer: i64, place: usize, start: f64) {
+        let lane: Vec<usize> = self.lane(layer).into_iter().filter(|index| !self.entries[*index].closes_loop).collect();
+        match lane.iter().position(|other| *other == index) {
+            _ if self.entries[index].closes_loop => {}
+            Some(own) if own == place.min(lane.len() - 1) => self.set_start(index, start),
+            Some(own) => self.reorder(&lane, own, place.min(lane.len() - 1)),
+            None => self.change_layer(index, layer, place, start),
+        }
+    }
+
+    /// The clips trade places, and the morphs and gaps stay where they are.
+    fn reorder(&mut self, lane: &[usize], from: usize, to: usize) {
+        let mut moved: Vec<Entry> = lane.iter().map(|index| self.entries[*index].clone()).collect();
+        let entry = moved.remove(from);
+        moved.insert(to, entry);
+        for (index, entry) in lane.iter().zip(moved) {
+            self.entries[*index] = Entry { join: self.entries[*index].join.clone(), ..entry };
+        }
+    }
+
+    fn change_layer(&mut self, index: usize, layer: i64, place: usize, start: f64) {
+        let length = self.length(index);
+        let mut entry = Entry { layer, join: Join::default(), ..self.take_out(index) };
+        let next =
+            self.lane(layer).get(place).copied().or(self.closing_clip().filter(|at| self.entries[*at].layer == layer));
+        match next.and_then(|next| self.entries[next].join.morph.clone()) {
+            Some(morph) => entry.join.morph = Some(morph),
+            None => entry.extent = length,
+        }
+        let index = next.unwrap_or(self.entries.len());
+        self.entries.insert(index, entry);
+        self.set_start(index, start);
+    }
+
+    /// A clip that morphs in stays with the one before it. One that follows after a gap stays where it is.
+    fn set_start(&mut self, index: usize, start: f64) {
+        if self.entries[index].join.morph.is_some() {
+            return;
+        }
+        let old = self.entries[index].join.gap;
+        let gap = rounded(old + start - self.places()[index].start).max(old.min(0.0));
+        self.entries[index].join.gap = gap;
+        if let Some(next) = self.next(index).filter(|next| self.entries[*next].join.gap > 0.0) {
+            self.entries[next].join.gap = rounded(self.entries[next].join.gap + old - gap).max(0.0);
+        }
+    }
+
+    /// Morphs give way where there is no longer room for them.
+    fn set_length(&mut self, index: usize, seconds: f64) {
+        let seconds = seconds.max(self.frame());
+        self.fit_morphs(index, seconds);
+        let morphs = if self.entries[index].footage.is_some() { 0.0 } else { self.morphs_on(index) };
+        self.entries[index].extent = rounded(seconds - morphs).max(0.0);
+    }
+
+    fn trim(&mut self, index: usize, seconds: f64) {
+        let (place, entry) = (self.places()[index], &self.entries[index]);
+        let is_free = entry.join.morph.is_none() && (entry.size.is_none() || entry.join.gap != 0.0);
+        let in_source = entry.footage.map_or(limits::SECONDS, |footage| footage.trim / footage.speed);
+        let earliest = -in_source.min(if is_free { entry.join.gap.max(0.0) } else { f64::MAX });
+        let spare = place.length - self.morphs_on(index).max(self.frame());
+        let playable = entry.footage.map_or(spare, |footage| footage.left() - self.frame());
+        let cut = rounded(seconds.min(spare).min(playable).max(earliest));
+        let entry = &mut self.entries[index];
+        entry.extent = rounded(entry.extent - cut).max(0.0);
+        entry
+            .footage
+            .iter_mut()
+            .for_each(|footage| footage.trim = rounded(footage.trim + cut * footage.speed).max(0.0));
+        if is_free {
+            entry.join.gap = rounded(entry.join.gap + cut);
+        }
+    }
+
+    fn set_morph(&mut self, index: usize, seconds: Option<f64>) -> Result<()> {
+        let first = || Error::new("the first clip of a layer has nothing to morph from").help("choose the next one");
+        let previous = self.previous(index).ok_or_else(first)?;
+        let old = self.entries[index].join.morph.take();
+        if seconds == Some(0.0) {
+            // Stills keep the time that the morph took, half each.
+            let half = rounded(old.map_or(0.0, |morph| morph.length / 2.0));
+            let stills = [previous, index].into_iter().filter(|side| self.entries[*side].footage.is_none());
+            stills.collect::<Vec<_>>().into_iter().for_each(|side| self.entries[side].extent += half);
+            return Ok(());
+        }
+        let room = |side: usize| self.entries[side].footage.map(|_| rounded(self.length(side) - self.morphs_on(side)));
+        let wanted = seconds.unwrap_or(MORPH_SECONDS).max(self.frame());
+        let length = [previous, index].into_iter().filter_map(room).fold(wanted, f64::min);
+        self.entries[index].join =
+            Join { gap: 0.0, morph: Some(Transition { length, ..old.unwrap_or_else(Transition::usual) }) };
+        if seconds.is_none() {
+            self.leave_half_unmorphed(index);
+        }
+        Ok(())
+    }
+
+    /// A new morph takes at most half of a video, so that the next has room too.
+    fn leave_half_unmorphed(&mut self, index: usize) {
+        let videos =
+            self.previous(index).into_iter().chain([index]).filter(|side| self.entries[*side].footage.is_some());
+        let most = videos.map(|side| rounded(self.length(side) / 2.0 - 0.0005)).fold(f64::MAX, f64::min);
+        self.entries[index].join.morph.iter_mut().for_each(|morph| morph.length = morph.length.min(most));
+    }
+
+    fn set_loop(&mut self, on: bool) -> Result<()> {
+        let lane = self.main_layer().map(|layer| self.lane(layer)).unwrap_or_default();
+        match (on, self.closing_clip(), &lane[..]) {
+            (false, Some(closing), _) => drop(self.entries.remove(closing)),
+            (true, None, &[first, .., last]) => {
+                let morph = self.entries[last].join.morph.clone().or_else(|| Some(Transition::usual()));
+                self.entries.insert(last + 1, self.closing_entry(first, Join { gap: 0.0, morph }));
+            }
+            (true, None, _) => return Err(Error::new("a loop needs two pictures or more").help("add another")),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn closing_entry(&self, first: usize, join: Join) -> Entry {
+        let first = self.entries[first].clone();
+        let frozen_at = first.footage.map(|footage| footage.trim);
+        Entry { origin: None, join, extent: 0.0, footage: None, closes_loop: true, frozen_at, ..first }
+    }
+
+    /// Makes the story one that a project can hold, after it has changed from `before`.
+    fn settle(&mut self, before: &Self) {
+        self.keep_loop_closed(before);
+        for index in 0..self.entries.len() {
+            self.suit_morph(index, before);
+        }
+        for index in 0..self.entries.len() {
+            if self.entries[index].footage.is_some() {
+                self.fit_morphs(index, self.length(index));
+            }
+        }
+        self.keep_sound_with_pictures(before);
+    }
+
+    fn keep_loop_closed(&mut self, before: &Self) {
+        let Some(closing) = self.closing_clip() else { return };
+        let lane = self.lane(self.entries[closing].layer);
+        let beginning = |story: &Self, first: usize| {
+            let entry = &story.entries[first];
+            (entry.source.clone(), entry.footage.map(|footage| footage.trim))
+        };
+        let old_first = before.lane(self.entries[closing].layer).first().map(|first| beginning(before, *first));
+        if lane.len() < 3 {
+            self.entries.remove(closing);
+        } else if old_first != Some(beginning(self, lane[0])) {
+            self.entries[closing] = self.closing_entry(lane[0], self.entries[closing].join.clone());
+        }
+    }
+
+    /// Two pictures that were neighbours keep their morph. Regions name points, so they suit no other pair.
+    fn suit_morph(&mut self, index: usize, before: &Self) {
+        let Some(previous) = self.previous(index) else {
+            self.entries[index].join.morph = None;
+            return;
+        };
+        let between = [previous, index].map(|side| self.entries[side].source.clone());
+        let Some(morph) = self.entries[index].join.morph.as_mut().filter(|morph| morph.between != between) else {
+            return;
+        };
+        let mut earlier = before.entries.iter().filter_map(|entry| entry.join.morph.as_ref());
+        let is_same_pair = |other: &&Transition| other.between == between || other.between.iter().rev().eq(&between);
+        match (earlier.find(is_same_pair), &mut morph.table.value) {
+            (Some(own), _) => *morph = own.clone(),
+            (None, Value::Table(settings)) => settings.retain(|setting| &*setting.key != "regions"),
+            _ => {}
+        }
+        morph.between = between;
+    }
+
+    /// Shortens an entry's morphs in proportion, until both fit into `length`.
+    fn fit_morphs(&mut self, index: usize, length: f64) {
+        let (share, frame) = (length / rounded(self.morphs_on(index)), self.frame());
+        for side in [index].into_iter().chain(self.next(index)) {
+            let morph = &mut self.entries[side].join.morph;
+            if share < 1.0 {
+                morph.iter_mut().for_each(|morph| morph.length = (morph.length * share * 1000.0).floor() / 1000.0);
+            }
+            morph.take_if(|morph| morph.length < 0.9 * frame);
+        }
+    }
+
+    /// Sound that ended with the pictures still does, as far as it lasts, so that music never adds a black tail.
+    fn keep_sound_with_pictures(&mut self, before: &Self) {
+        let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame());
+        if end == old_end || end == 0.0 {
+            return;
+        }
+        for (index, place) in self.places().into_iter().enumerate() {
+            let is_last = self.next(index).is_none();
+            let entry = &mut self.entries[index];
+            let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last) else { continue };
+            let ended_with_them = (place.end() - old_end).abs() < frame;
+            let now_outlasts_them = place.end() > end && (place.end() < old_end || old_end == 0.0);
+            let ran_out = (place.length - footage.left()).abs() < frame && place.end() < old_end;
+            if ended_with_them || now_outlasts_them || ran_out {
+                entry.extent = rounded(end - place.start).min(footage.left()).max(frame);
+            }
+        }
+    }
+}

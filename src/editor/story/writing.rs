@@ -1,0 +1,131 @@
+//! Turns the difference between two stories into changes to a project's text.
+
+use super::{Entry, Place, Story};
+use crate::Result;
+use crate::geometry::{Point, Size};
+use crate::project::Document;
+use crate::project::edit::{Change, path};
+use crate::project::node::Node;
+
+/// A canvas that is taken from a larger photograph is made to fit into a square of this side.
+const LARGEST_FROM_A_STILL: f64 = 1920.0;
+/// Until a film of sound alone gets its first picture.
+const WITHOUT_PICTURES: Size = Size::new(1280, 720);
+
+type Settings = Vec<(&'static str, Option<Node>)>;
+
+impl Story {
+    /// The text of `document`, from which `before` was read, once it holds this story.
+    pub fn written(&self, before: &Self, document: &Document) -> Result<String> {
+        let (places, old_places) = (self.places(), before.places());
+        let mut changes: Vec<Change> = self.canvas_change(before, document).into_iter().collect();
+        let mut order = Vec::new();
+        let mut count = before.entries.len();
+        for (index, entry) in self.entries.iter().enumerate() {
+            let settings = settings(entry, places[index]);
+            match entry.origin {
+                Some(origin) => {
+                    let old = self::settings(&before.entries[origin], old_places[origin]);
+                    let is_elastic = before.entries[origin].footage.is_none();
+                    changes.extend(clip_changes(origin, &document.list(&["clips"])[origin], old, settings, is_elastic));
+                    order.push(origin);
+                }
+                None => {
+                    changes.push((
+                        path(&["clips", &count.to_string()]),
+                        Some(new_clip(entry, settings, before, document)),
+                    ));
+                    order.push(count);
+                    count += 1;
+                }
+            }
+        }
+        let text = document.edited(&changes)?;
+        if order.iter().copied().eq(0..count) {
+            return Ok(text);
+        }
+        document.with_text(text)?.reordered(&path(&["clips"]), &order)
+    }
+
+    fn first_picture(&self) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.size.is_some())
+    }
+
+    /// The first picture gives the canvas, which then stays whatever comes first.
+    fn canvas_change(&self, before: &Self, document: &Document) -> Option<Change> {
+        let is_stated = document.root.get("output").and_then(|output| output.get("size")).is_some();
+        let size = match (before.first_picture(), self.first_picture()) {
+            (None, Some(Entry { size: Some(size), footage: None, .. })) => photo_canvas(*size),
+            (None, Some(video)) => video.size?,
+            _ if is_stated => return None,
+            (None, None) => WITHOUT_PICTURES,
+            (Some(old), new) => old.size.filter(|size| Some(*size) != new.and_then(|entry| entry.size))?,
+        };
+        Some((path(&["output", "size"]), Some(Node::new_point(size.extent()))))
+    }
+}
+
+/// Even, as codecs want.
+fn photo_canvas(size: Size) -> Size {
+    let Size { width, height } = size.shrunk_to(Point::repeat(LARGEST_FROM_A_STILL));
+    Size::new((width & !1).max(2), (height & !1).max(2))
+}
+
+/// What a story decides of a clip. `None` leaves a key out.
+fn settings(entry: &Entry, place: Place) -> Settings {
+    let morph = entry.join.morph.as_ref().map(|morph| morph.table.clone().with("duration", morph.length));
+    let trim = entry.frozen_at.or(entry.footage.map(|footage| footage.trim)).filter(|trim| *trim != 0.0);
+    vec![
+        ("layer", (entry.layer != 0).then(|| (entry.layer as f64).into())),
+        ("start", (entry.join.gap != 0.0).then(|| place.start.into())),
+        ("duration", Some(place.length.into())),
+        ("trim", trim.map(Node::from)),
+        ("morph", morph),
+    ]
+}
+
+fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_elastic: bool) -> Vec<Change> {
+    let index = index.to_string();
+    let json = |node: &Option<Node>| node.as_ref().map(Node::to_json);
+    let mut changes = Vec::new();
+    for ((key, old), (_, new)) in old.into_iter().zip(new) {
+        // These would not stay what they were as the clips around them change.
+        let is_stale = match key {
+            "start" => new.is_none() && written.get(key).is_some(),
+            "duration" => is_elastic && written.get(key).is_none(),
+            _ => false,
+        };
+        match (&old, &new) {
+            _ if json(&old) == json(&new) && !is_stale => {}
+            (Some(old), Some(new)) if key == "morph" => changes.extend(morph_changes(&index, old, new)),
+            _ => changes.push((path(&["clips", &index, key]), new)),
+        }
+    }
+    changes
+}
+
+/// One setting at a time, so that the rest keep their comments.
+fn morph_changes(clip: &str, old: &Node, new: &Node) -> Vec<Change> {
+    let [old_settings, settings] = [old, new].map(|table| table.entries().unwrap_or_default());
+    let place = |setting: &Node| path(&["clips", clip, "morph", &setting.key]);
+    let gone = old_settings.iter().filter(|setting| new.get(&setting.key).is_none());
+    let changed = settings.iter().filter(|setting| old.get(&setting.key).map(Node::to_json) != Some(setting.to_json()));
+    gone.map(|setting| (place(setting), None))
+        .chain(changed.map(|setting| (place(setting), Some(setting.clone()))))
+        .collect()
+}
+
+fn new_clip(entry: &Entry, settings: Settings, before: &Story, document: &Document) -> Node {
+    let mut clip = Node::new_table().with("source", &*entry.source);
+    // A loop must end on the very picture that it began with.
+    let twin = before.entries.iter().position(|other| entry.closes_loop && other.source == entry.source);
+    let fit = match twin {
+        Some(twin) => document.list(&["clips"])[twin].get("fit").cloned(),
+        None => entry.size.map(|_| "cover".into()),
+    };
+    let speed = entry.frozen_at.map(|_| 0.0.into());
+    for (key, value) in [("fit", fit), ("speed", speed)].into_iter().chain(settings) {
+        value.into_iter().for_each(|value| clip.set(key, value));
+    }
+    clip
+}

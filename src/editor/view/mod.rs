@@ -1,0 +1,132 @@
+//! What the page is told of the project.
+
+mod clips;
+mod sides;
+
+use super::drafts::Draft;
+use super::files::LARGEST_UPLOAD;
+use super::pictures::THUMBNAILS_OF_A_VIDEO;
+use super::points::Moment;
+use super::session::{Session, Shown};
+use super::shelf::fingerprint;
+use super::story::Story;
+use super::wording;
+use crate::animation::seconds;
+use crate::geometry::transform;
+use crate::media::Media;
+use crate::project::Document;
+use crate::timeline::Source;
+use serde_json::{Value, json};
+
+/// The bulky parts of the state, which are sent only if wanted.
+#[derive(Clone, Copy)]
+pub struct Details {
+    pub written_points: bool,
+    pub found_points: bool,
+}
+
+/// The little that the page asks for again and again.
+pub fn status(session: &mut Session) -> Value {
+    session.notice_changes();
+    let file = &session.file;
+    json!({
+        "revision": session.revision,
+        "loads": session.loads,
+        "showing": session.showing,
+        "draft": session.draft.is_some(),
+        "paused": matches!(session.draft, Some(Draft::Cancelled)),
+        "dirty": session.is_dirty(),
+        "conflict": session.conflict,
+        "offer": file.offered.as_ref().map(|_| json!({ "isOlder": file.is_newer_than_offer() })),
+        "hazard": file.hazard.as_ref().map(wording::plain),
+        "canUndo": session.history.can_undo(),
+        "canRedo": session.history.can_redo(),
+        "job": session.job,
+        "matching": session.draft.as_ref().and_then(Draft::progress),
+    })
+}
+
+/// The project, with the details of one clip, and of its morph's other side, at a frame.
+pub fn state(session: &mut Session, moment: Moment, details: Details) -> Value {
+    let status = status(session);
+    let folder = session.file.folder();
+    let warnings: Vec<String> = session.warnings.iter().map(wording::plain).collect();
+    json!({
+        "status": status,
+        "name": session.file.path.file_name().unwrap_or_default().to_string_lossy(),
+        "hasFile": session.file.path.exists(),
+        "folder": folder.canonicalize().as_deref().unwrap_or(folder).to_string_lossy(),
+        "largestUpload": LARGEST_UPLOAD,
+        "error": session.error.as_ref().map(ToString::to_string),
+        "film": session.shown.as_ref().map(|shown| film(shown, moment, details, warnings)),
+    })
+}
+
+fn film(shown: &Shown, moment: Moment, details: Details, warnings: Vec<String>) -> Value {
+    let Shown { document, film, .. } = shown;
+    let timeline = &film.timeline;
+    let moment =
+        Moment { clip: moment.clip.min(timeline.clips.len() - 1), frame: moment.frame.min(timeline.frame_count - 1) };
+    let collisions = timeline.clips[moment.clip].morph.iter().flat_map(|morph| {
+        let source = &timeline.sources[timeline.clips[morph.from].source];
+        morph.mesh.collisions.iter().flat_map(|collision| collision.points).map(|link| morph.links.name(source, link))
+    });
+    json!({
+        "clip": moment.clip,
+        "frame": moment.frame,
+        "project": without_points(document),
+        "canvas": [timeline.canvas.width, timeline.canvas.height],
+        "size": [timeline.size.width, timeline.size.height],
+        "view": timeline.size.corners().map(|corner| <[f64; 2]>::from(transform(&timeline.view, corner))),
+        "frames": timeline.frame_count,
+        "fps": timeline.rate.per_second(),
+        "warnings": warnings,
+        "sources": timeline.sources.iter().zip(&film.media).map(source).collect::<Value>(),
+        "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
+        "closingClip": Story::read(document, film).closing_clip(),
+        "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
+        "sides": sides::all(shown, moment, details),
+        "collisions": collisions.collect::<Vec<_>>(),
+    })
+}
+
+/// The project as it is written, less the tables that may be huge.
+fn without_points(document: &Document) -> Value {
+    let entries = document.root.entries().unwrap_or_default().iter().map(|entry| {
+        let settings = |source: &crate::project::node::Node| {
+            let is_small = |setting: &&crate::project::node::Node| {
+                !matches!(&*setting.key, "points" | "lost" | "matched")
+                    || setting.path().is_ok() && &*setting.key == "points"
+            };
+            let kept = source.entries().unwrap_or_default().iter().filter(is_small);
+            (
+                source.key.to_string(),
+                kept.map(|setting| (setting.key.to_string(), setting.to_json())).collect::<Value>(),
+            )
+        };
+        let value = match &*entry.key {
+            "sources" => entry.entries().unwrap_or_default().iter().map(settings).collect(),
+            _ => entry.to_json(),
+        };
+        (entry.key.to_string(), value)
+    });
+    entries.collect()
+}
+
+fn source((source, media): (&Source, &Media)) -> Value {
+    let kind = match &media.timing {
+        _ if !media.has_picture() => "sound",
+        Some(_) if media.is_sequence() => "sequence",
+        Some(_) => "video",
+        None => "still",
+    };
+    json!({
+        "name": source.name,
+        "kind": kind,
+        "size": [source.size.width, source.size.height],
+        "seconds": media.timing.as_ref().map(|timing| seconds(timing.duration)),
+        "hasSound": media.sound().is_some(),
+        "thumbnails": if media.timing.is_some() { THUMBNAILS_OF_A_VIDEO } else { 1 },
+        "content": format!("{:x}", fingerprint(media)),
+    })
+}

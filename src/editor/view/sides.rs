@@ -1,0 +1,76 @@
+//! The two pictures of a morph, with their points and curves.
+
+use super::super::points::{Moment, Side};
+use super::super::session::Shown;
+use super::Details;
+use crate::animation::Rate;
+use crate::project::edit::landmark_node;
+use crate::project::point_keys::SAME_TIME;
+use crate::text::rounded;
+use crate::timeline::{Landmark, found};
+use serde_json::{Value, json};
+
+pub fn all(shown: &Shown, moment: Moment, details: Details) -> Value {
+    moment.sides(&shown.film.timeline).iter().map(|own| side(shown, own, details)).collect()
+}
+
+fn side(shown: &Shown, side: &Side, details: Details) -> Value {
+    let Side { clip, source, time, .. } = *side;
+    let rate = shown.film.timeline.rate;
+    let curve = |(name, through): &(String, Vec<usize>)| {
+        (name.clone(), through.iter().map(|index| source.points[*index].name.clone()).collect::<Value>())
+    };
+    let found = |point: &Landmark| {
+        let name = found::face_index(&point.name).map(|_| &point.name);
+        json!({ "name": name, "at": <[f64; 2]>::from(point.at(time).map(rounded)) })
+    };
+    json!({
+        "clip": side.index,
+        "source": source.name,
+        "size": [source.size.width, source.size.height],
+        "index": side.shown,
+        "time": time,
+        "span": source.frame_times.last().copied().unwrap_or(rate.seconds_of(clip.frames.end - 1 - clip.frames.start)),
+        "isVideo": source.frame_times.len() > 1,
+        "trim": clip.trim,
+        "speed": clip.speed.at(0.0),
+        "points": source.points.iter().map(|own| point(shown, side, own, details)).collect::<Value>(),
+        "curves": source.curves.iter().map(curve).collect::<Value>(),
+        "found": side.found.iter().filter(|_| details.found_points).map(found).collect::<Value>(),
+    })
+}
+
+fn point(shown: &Shown, side: &Side, point: &Landmark, details: Details) -> Value {
+    let rate = shown.film.timeline.rate;
+    let mut described = json!({ "name": point.name, "at": <[f64; 2]>::from(point.at(side.time)) });
+    if details.written_points {
+        let written = shown.document.under_source(&side.source.name, &["points", &point.name]);
+        described["written"] = written.map_or_else(|| landmark_node(point).to_json(), |node| node.to_json());
+    }
+    let times = point.key_times();
+    if side.source.frame_times.len() > 1 || times.len() > 1 {
+        let [first, last] =
+            [side.clip.frames.start, side.clip.frames.end].map(|frame| side.clip.source_time_at(frame, rate));
+        let is_shown = |time: &f64| (side.source.frame_at(first).1 - SAME_TIME..last + SAME_TIME).contains(time);
+        let keys = times.into_iter().filter(is_shown).map(|time| json!([frame_showing(side, time, rate), time]));
+        let lost = shown.document.lost(&side.source.name, &point.name);
+        let lost = lost.iter().map(|span| [span.start, span.end].map(|time| frame_showing(side, time, rate)));
+        described["keys"] = keys.collect();
+        described["lost"] = json!(lost.filter(|[start, end]| start < end).collect::<Vec<_>>());
+    }
+    described
+}
+
+/// The first frame of the film at which a clip has reached a time of its source, or else the clip's end.
+fn frame_showing(side: &Side, time: f64, rate: Rate) -> u64 {
+    let (mut low, mut high) = (side.clip.frames.start, side.clip.frames.end);
+    while low < high {
+        let middle = low.midpoint(high);
+        if side.clip.source_time_at(middle, rate) + side.source.lead < time - SAME_TIME {
+            low = middle + 1
+        } else {
+            high = middle
+        }
+    }
+    low
+}

@@ -1,0 +1,188 @@
+//! Changes to TOML that keep its comments and layout.
+
+use super::node::{Node, Value};
+use super::syntax::{self, PathWriter};
+use crate::Result;
+use toml_edit::{Array, ArrayOfTables, InlineTable, Item, Table};
+
+/// The keys whose values are lists of tables, and those of them that people write under headers.
+const LISTS: [&str; 3] = ["clips", "effects", "regions"];
+const HEADED_LISTS: [&str; 2] = ["clips", "effects"];
+
+/// A new value, in both the forms that its place may want.
+pub struct Written {
+    inline: toml_edit::Value,
+    headed: Option<Table>,
+}
+
+impl Written {
+    pub fn new(node: &Node, keys: &[String], path: PathWriter) -> Result<Self> {
+        let is_source = matches!(keys, [first, _] if first == "sources");
+        let is_item = keys.last().is_some_and(|key| key.parse::<usize>().is_ok());
+        let may_be_headed = matches!(node.value, Value::Table(_)) && (is_source || is_item);
+        let headed = may_be_headed.then(|| syntax::headed_table(&node.clone().named("entry"), path)).transpose()?;
+        let mut inline = syntax::inline_value(node, path)?;
+        if let Some(keys) = inline.as_array_mut().filter(|keys| keys.len() > 2) {
+            put_keys_on_lines(keys);
+        }
+        Ok(Self { inline, headed })
+    }
+}
+
+fn put_keys_on_lines(keys: &mut Array) {
+    if keys.iter().all(toml_edit::Value::is_inline_table) {
+        keys.iter_mut().for_each(|key| key.decor_mut().set_prefix("\n  "));
+        keys.set_trailing("\n");
+        keys.set_trailing_comma(true);
+    }
+}
+
+pub fn child<'a>(item: &'a mut Item, key: &str) -> Option<&'a mut Item> {
+    // Looking up a missing key for writing would make it.
+    match item.is_table_like() {
+        true => item.as_table_like_mut()?.get_mut(key),
+        false => item.get_mut(key.parse::<usize>().ok()?),
+    }
+}
+
+/// What is not there needs no removing.
+pub fn remove(root: &mut Item, keys: &[String]) {
+    let Some((last, way)) = keys.split_last() else { return };
+    let index = last.parse::<usize>().unwrap_or(usize::MAX);
+    match way.iter().try_fold(root, |item, key| child(item, key)) {
+        Some(Item::ArrayOfTables(tables)) if index < tables.len() => drop(tables.remove(index)),
+        Some(Item::Value(toml_edit::Value::Array(items))) if index < items.len() => drop(items.remove(index)),
+        Some(item) => drop(item.as_table_like_mut().map(|table| table.remove(last))),
+        None => {}
+    }
+}
+
+/// Makes tables on the way. `None` if there is no such place.
+pub fn put(root: &mut Item, keys: &[String], new: Written) -> Option<()> {
+    let (mut item, mut is_under_header) = (root, true);
+    for depth in 0..keys.len() {
+        is_under_header = !item.is_value();
+        let is_in_headed_list = item.is_array_of_tables();
+        item = child_or_new(item, &keys[..=depth], keys.get(depth + 1))?;
+        if is_in_headed_list && depth + 1 == keys.len() && new.headed.is_none() {
+            return None;
+        }
+    }
+    match (&mut *item, new.headed.filter(|_| is_under_header)) {
+        (Item::Value(old), _) => merge(old, new.inline),
+        (Item::Table(old), Some(mut table)) => {
+            *table.decor_mut() = old.decor().clone();
+            table.set_position(old.position());
+            *old = table;
+        }
+        _ => *item = Item::Value(new.inline),
+    }
+    Some(())
+}
+
+/// The child that `way` ends in, on the way to `next`. A list grows by one if the index is its length.
+fn child_or_new<'a>(item: &'a mut Item, way: &[String], next: Option<&String>) -> Option<&'a mut Item> {
+    let key = way.last()?;
+    let is_inline = item.is_value();
+    let index = key.parse::<usize>().ok();
+    match item {
+        Item::ArrayOfTables(tables) if index == Some(tables.len()) => tables.push(Table::new()),
+        Item::Value(toml_edit::Value::Array(items)) if index == Some(items.len()) => items.push(InlineTable::new()),
+        _ => {
+            if let Some(table) = item.as_table_like_mut().filter(|table| !table.contains_key(key)) {
+                table.insert(key, new_container(way, next, is_inline));
+            }
+        }
+    }
+    child(item, key)
+}
+
+fn new_container(way: &[String], next: Option<&String>, is_inline: bool) -> Item {
+    let key = way.last().map_or("", String::as_str);
+    let is_list = LISTS.contains(&key) && next.is_some_and(|next| next == "0");
+    match (is_list, is_inline) {
+        (true, false) if HEADED_LISTS.contains(&key) => Item::ArrayOfTables(ArrayOfTables::new()),
+        (true, _) => Item::Value(Array::new().into()),
+        (false, true) => Item::Value(InlineTable::new().into()),
+        (false, false) => {
+            let mut table = Table::new();
+            table.set_implicit(way == ["sources"]);
+            table.set_dotted(way.len() > 1 && (way.len() > 2 || way[0] != "sources"));
+            Item::Table(table)
+        }
+    }
+}
+
+fn is_same(first: &toml_edit::Value, second: &toml_edit::Value) -> bool {
+    syntax::toml_value(first).to_json() == syntax::toml_value(second).to_json()
+}
+
+fn has_comments(items: &Array) -> bool {
+    let spaces = items.iter().flat_map(|item| [item.decor().prefix(), item.decor().suffix()]).flatten();
+    spaces.chain([items.trailing()]).any(|space| space.as_str().is_some_and(|space| space.contains('#')))
+}
+
+/// Gives `old` the new value. The comments around it stay, and so do those among the items of a list.
+fn merge(old: &mut toml_edit::Value, mut new: toml_edit::Value) {
+    if let Some((items, new_items)) = old.as_array_mut().filter(|items| has_comments(items)).zip(new.as_array()) {
+        return merge_items(items, new_items.iter().cloned().collect());
+    }
+    *new.decor_mut() = old.decor().clone();
+    *old = new;
+}
+
+fn merge_items(items: &mut Array, new: Vec<toml_edit::Value>) {
+    let pairs = items.len().min(new.len());
+    let is_kept = |back: &usize| items.get(items.len() - back).is_some_and(|old| is_same(old, &new[new.len() - back]));
+    let kept_at_end = (1..=pairs).take_while(is_kept).count();
+    let changed = pairs - kept_at_end;
+    for _ in new.len()..items.len() {
+        items.remove(changed);
+    }
+    let new_count = new.len() - kept_at_end;
+    for (index, mut item) in new.into_iter().enumerate().take(new_count) {
+        match items.get_mut(index).filter(|_| index < changed) {
+            Some(old) => merge(old, item),
+            None => {
+                item.decor_mut().set_prefix("\n  ");
+                items.insert_formatted(index, item);
+            }
+        }
+    }
+}
+
+/// Makes a list hold its items numbered `order`, each with its comments.
+pub fn reorder(list: &mut Item, order: &[usize]) -> Option<()> {
+    match list {
+        Item::ArrayOfTables(tables) => {
+            let mut moved: Vec<Table> = order.iter().map(|index| tables.get(*index).cloned()).collect::<Option<_>>()?;
+            // Headers are printed by their places in the file, so those are handed out afresh.
+            let mut places = Vec::new();
+            moved.iter_mut().for_each(|table| each_header(table, &mut |header| places.extend(header.position())));
+            places.sort_unstable();
+            let mut places = places.into_iter();
+            for table in &mut moved {
+                each_header(table, &mut |header| header.set_position(header.position().and_then(|_| places.next())));
+            }
+            *tables = moved.into_iter().collect();
+        }
+        Item::Value(toml_edit::Value::Array(items)) => {
+            let moved: Vec<_> = order.iter().map(|index| items.get(*index).cloned()).collect::<Option<_>>()?;
+            items.clear();
+            moved.into_iter().for_each(|item| items.push_formatted(item));
+        }
+        _ => return None,
+    }
+    Some(())
+}
+
+fn each_header(table: &mut Table, visit: &mut dyn FnMut(&mut Table)) {
+    visit(table);
+    for (_, item) in table.iter_mut() {
+        match item {
+            Item::Table(inner) => each_header(inner, visit),
+            Item::ArrayOfTables(tables) => tables.iter_mut().for_each(|inner| each_header(inner, visit)),
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,218 @@
+// Starts the editor and drives it in Chromium, as a user would. WARPLINE names the program, and CHROMIUM the browser if
+// it is not on the PATH.
+
+import assert from "node:assert/strict";
+import { execFileSync, spawn } from "node:child_process";
+import { once } from "node:events";
+import fs from "node:fs";
+import os from "node:os";
+import path from "node:path";
+import { chromium } from "playwright-core";
+import { parse } from "smol-toml";
+
+const program = path.resolve(process.env.WARPLINE ?? "target/debug/warpline");
+/** The share of its box that a fitted picture takes. */
+const FIT = 0.97;
+
+export function launchBrowser() {
+  const executablePath =
+    process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+  return chromium.launch({ executablePath, args: ["--disable-quic", "--disable-background-networking"] });
+}
+
+export const sample = (name) => path.resolve("projects", name);
+
+export function near(found, expected, within) {
+  const [ours, theirs] = [found, expected].map((value) => [value].flat());
+  assert.ok(
+    ours.length === theirs.length && theirs.every((value, axis) => Math.abs(ours[axis] - value) <= within),
+    `${found} is not within ${within} of ${expected}`,
+  );
+}
+
+/** A project's folder, the program that edits it, and its page. */
+export class Editor {
+  faults = [];
+  folder = fs.mkdtempSync(path.join(os.tmpdir(), "warpline-"));
+  /** For files that are to be dropped on the page. */
+  elsewhere = fs.mkdtempSync(path.join(os.tmpdir(), "warpline-"));
+
+  static async create(browser, context, viewport = { width: 1280, height: 720 }) {
+    const editor = new Editor();
+    editor.page = await browser.newPage({ viewport });
+    editor.page.on("pageerror", (error) => editor.faults.push(error));
+    editor.page.setDefaultTimeout(120_000);
+    context?.after(() => editor.close());
+    return editor;
+  }
+
+  async close() {
+    await this.page.close();
+    await this.stop("SIGKILL");
+    [this.folder, this.elsewhere].forEach((folder) => fs.rmSync(folder, { recursive: true }));
+    assert.deepEqual(this.faults, []);
+  }
+
+  file = (name) => path.join(this.folder, name);
+  text = (name) => fs.readFileSync(this.file(name), "utf8");
+
+  /** Copies samples into the project's folder. */
+  holding(...names) {
+    names.forEach((name) => fs.copyFileSync(sample(name), this.file(path.basename(name))));
+    return this;
+  }
+
+  run(command, words) {
+    return execFileSync(command === "warpline" ? program : command, words, { cwd: this.folder, maxBuffer: 1 << 28 });
+  }
+
+  ffmpeg = (line) => this.run("ffmpeg", ["-v", "error", ...line.split(" ")]);
+
+  probe(name) {
+    const words = ["-v", "error", "-count_frames", "-show_streams", "-of", "json", name];
+    return JSON.parse(this.run("ffprobe", words)).streams;
+  }
+
+  async start(...inputs) {
+    const env = { ...process.env, WARPLINE_CACHE: "off" };
+    this.server = spawn(program, ["edit", ...inputs, "--no-open"], { cwd: this.folder, env });
+    this.said = "";
+    this.server.stderr.on("data", (text) => (this.said += text));
+    this.ended = once(this.server, "close");
+    const [address] = await Promise.race([once(this.server.stdout, "data"), this.ended.then(() => assert.fail(this.said))]);
+    this.address = String(address).trim();
+    await this.page.goto(this.address);
+    await this.idle();
+    return this;
+  }
+
+  /** Gives the program's exit status. */
+  async stop(signal) {
+    this.server?.kill(signal);
+    return (await this.ended)?.[0];
+  }
+
+  idle = () => this.page.waitForSelector('body[aria-busy="false"]');
+
+  /** Waits for matching and for the pictures too. */
+  async settled() {
+    await this.idle();
+    while ((await this.ask("status")).draft) await this.page.waitForTimeout(100);
+    const { showing } = await this.ask("status");
+    const isShown = (number) => {
+      const viewer = document.querySelector("#viewer canvas");
+      const isCurrent = !viewer || viewer.dataset.shows?.includes(`showing=${number}&`);
+      return isCurrent && !document.querySelector('[aria-busy="true"]');
+    };
+    await this.page.waitForFunction(isShown, showing);
+  }
+
+  ask = async (route) => (await fetch(this.address + route)).json();
+  film = async (clip = 1, frame = 0) => (await this.ask(`state?clip=${clip}&frame=${frame}&found=1`)).film;
+  labelled = (label) => this.page.getByLabel(label, { exact: true });
+  button = (name) => this.page.getByRole("button", { name, exact: true }).last();
+  message = (text) => this.page.locator(".message", { hasText: text }).waitFor();
+
+  async click(target, options) {
+    await (typeof target === "string" ? this.button(target) : target).click(options);
+    await this.idle();
+  }
+
+  async press(...keys) {
+    for (const key of keys) await this.page.keyboard.press(key);
+    await this.idle();
+  }
+
+  /** Leaves the text in the field, not yet entered. */
+  async type(label, text) {
+    await this.labelled(label).last().click();
+    await this.page.keyboard.type(text);
+  }
+
+  async enter(label, text) {
+    await this.type(label, text);
+    await this.press("Enter");
+  }
+
+  async choose(label, value) {
+    await this.page.getByRole("combobox", { name: label, exact: true }).last().selectOption(value);
+    await this.idle();
+  }
+
+  goTo = (frame) => this.enter("Playhead", `${frame}f`);
+  playhead = async () => Number((await this.page.textContent("#position")).match(/frame (\d+)/)[1]);
+
+  /** Saves with the keyboard, and gives what the file then holds. */
+  async saved() {
+    await this.press("Control+s");
+    if (await this.page.locator('dialog[aria-label="Save as"]').count()) await this.press("Enter");
+    const { name, status } = await this.ask("state");
+    assert.equal(status.dirty, false);
+    return parse(this.text(name));
+  }
+
+  /** Drops files as a file manager does. */
+  async drop(...files) {
+    const session = await this.page.context().newCDPSession(this.page);
+    const { revision } = await this.ask("status");
+    const data = { items: [], files, dragOperationsMask: 1 };
+    for (const type of ["dragEnter", "dragOver", "drop"]) await session.send("Input.dispatchDragEvent", { type, x: 400, y: 300, data });
+    const isAnswered = async () => (await this.ask("status")).revision > revision || (await this.page.locator(".message").count());
+    while (!(await isAnswered())) await this.page.waitForTimeout(50);
+    await this.idle();
+  }
+
+  /** Where a pixel of a fitted picture is on the screen. */
+  async onScreen(selector, size, [x, y]) {
+    const box = await this.page.locator(selector).boundingBox();
+    const scale = FIT * Math.min(box.width / size[0], box.height / size[1]);
+    return [box.x + box.width / 2 + (x + 0.5 - size[0] / 2) * scale, box.y + box.height / 2 + (y + 0.5 - size[1] / 2) * scale];
+  }
+
+  async centreOf(target) {
+    const located = typeof target === "string" ? this.page.locator(target) : target;
+    await located.scrollIntoViewIfNeeded();
+    const box = await located.boundingBox();
+    return [box.x + box.width / 2, box.y + box.height / 2];
+  }
+
+  async clickAt(at) {
+    await this.page.mouse.click(...at);
+    await this.idle();
+  }
+
+  async drag(from, to) {
+    await this.page.mouse.move(...from);
+    await this.page.mouse.down();
+    await this.page.mouse.move(...to, { steps: 4 });
+    await this.page.mouse.up();
+    await this.idle();
+  }
+
+  async dragBy(target, [dx, dy]) {
+    const [x, y] = await this.centreOf(target);
+    await this.drag([x, y], [x + dx, y + dy]);
+  }
+
+  /** Screen pixels for a second of the timeline, by its ruler. */
+  async secondWidth() {
+    const ticks = this.page.locator(".tick");
+    const [first, second] = [await ticks.nth(0).boundingBox(), await ticks.nth(1).boundingBox()];
+    return (second.x - first.x) / Number((await ticks.nth(1).textContent()).split(":")[1]);
+  }
+
+  /** Presses Export in the open dialog, and waits for the end. */
+  async finishExport() {
+    await this.click("Export");
+    await this.page.waitForSelector('dialog[aria-label="Exported"]');
+  }
+
+  /** The RGBA of a canvas at a place on the screen. */
+  colourAt(selector, at) {
+    const read = (canvas, [x, y]) => {
+      const box = canvas.getBoundingClientRect();
+      return [...canvas.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data];
+    };
+    return this.page.locator(`${selector} canvas`).evaluate(read, at);
+  }
+}
