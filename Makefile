@@ -30,7 +30,7 @@ test:
 	cargo test --locked --no-run
 	$(TARGET)/debug/warpline models
 	cargo test --locked
-	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/page.test.js
+	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/*.test.js
 
 # Apart from `test`, because it builds ffmpeg.
 test-recent-ffmpeg:
@@ -66,7 +66,7 @@ lint: node_modules
 	$(TARGET)/lint-venv/bin/mypy --strict --ignore-missing-imports --no-warn-return-any $$(git ls-files '*.py')
 
 # PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
-bench: build
+bench: build node_modules
 	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
 	scripts/packages.sh bench models
 	$(WARPLINE) models

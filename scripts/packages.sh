@@ -13,7 +13,7 @@ for job in "$@"; do
     test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" melt "${gstreamer[@]}") ;;
     recent-ffmpeg) packages+=(nasm xz-utils zlib1g-dev lib{x264,x265,vpx,opus,webp,dav1d,aom}-dev) ;;
     slurm) packages+=(slurm-wlm munge iproute2 ffmpeg) ;;
-    bench) packages+=(ffmpeg imagemagick python3-venv time python3-gi gir1.2-gstreamer-1.0 "${gstreamer[@]}") ;;
+    bench) packages+=(ffmpeg imagemagick python3-venv time python3-gi gir1.2-gstreamer-1.0 "${browser[@]}" "${gstreamer[@]}") ;;
     models) python3 -m pip --version >/dev/null 2>&1 || packages+=(python3-pip) ;;
     node) command -v npm >/dev/null || packages+=(nodejs npm) ;;
     lint) packages+=(shellcheck python3-venv) ;;

@@ -11,7 +11,8 @@ import { parse } from "smol-toml";
 
 const run = (...words) => execFileSync(process.env.WARPLINE ?? "target/debug/warpline", words, { encoding: "utf8" });
 const validate = new Ajv({ strictTypes: false }).compile(JSON.parse(run("schema")));
-const accepts = (project, name) => assert.ok(validate(project), `${name}: ${JSON.stringify(validate.errors?.slice(0, 3))}`);
+const accepts = (project, name) =>
+  assert.ok(validate(project), `${name}: ${JSON.stringify(validate.errors?.slice(0, 3))}`);
 const sample = (name) => parse(fs.readFileSync(`projects/${name}/project.toml`, "utf8"));
 
 test("it accepts every sample project", () => {
@@ -23,7 +24,11 @@ test("it accepts every sample project", () => {
 test("it accepts every effect's example", (context) => {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), "warpline-"));
   context.after(() => fs.rmSync(folder, { recursive: true }));
-  const [picture, map, project] = ["projects/sign/bakery.png", path.join(folder, "map.exr"), path.join(folder, "p.json")];
+  const [picture, map, project] = [
+    "projects/sign/bakery.png",
+    path.join(folder, "map.exr"),
+    path.join(folder, "p.json"),
+  ];
   run("apply", picture, "--stmap", "-o", map);
   for (const { name, example } of JSON.parse(run("effects", "--json"))) {
     run("apply", picture, "--effect", `${name} ${example.replace("map.exr", map)}`, "--save", project);

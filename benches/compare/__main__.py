@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import effects, morph, plugin, scale, subjects, vision
+from . import editor, effects, morph, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -16,6 +16,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "encode": morph.encode,
     "effects": effects.effects,
     "plugin": plugin.plugin,
+    "editor": editor.editor,
     "matching": vision.matching,
     "faces": vision.faces,
     "subjects": subjects.scores,

@@ -5,7 +5,7 @@ use crate::geometry::{Point, transform};
 use crate::project::edit::{Change, path};
 use crate::project::lost;
 use crate::project::node::Node;
-use crate::project::point_keys::PointKeys;
+use crate::project::point_keys::{PointKeys, SAME_TIME, written_time};
 use crate::text::rounded;
 use crate::timeline::{Clip, Landmark, Source, Timeline};
 use crate::warp::{Chain, Map, Step};
@@ -79,8 +79,22 @@ impl<'a> Side<'a> {
         path(&["sources", &self.source.name, table, name])
     }
 
-    fn key_time(&self) -> f64 {
-        (self.time * 1e4).round() / 1e4
+    /// Where a tracked point is on the frames before and after. A track has few keys, so without keys there a
+    /// correction would bend it far to either side.
+    fn tracked_neighbours(&self, shown: &Shown, name: &str) -> Vec<(f64, Point)> {
+        let Some((point, lost)) = self.point(name).zip(shown.document.lost(&self.source.name, name)) else {
+            return Vec::new();
+        };
+        let keyed = point.key_times();
+        let is_between_keys = |time: &f64| {
+            let next = keyed.partition_point(|key| *key < time - SAME_TIME);
+            next > 0 && keyed.get(next).is_some_and(|key| *key > time + SAME_TIME)
+        };
+        let is_known = |time: &f64| !lost.iter().any(|span| span.contains(&(time + SAME_TIME)));
+        let frames = [self.shown.wrapping_sub(1), self.shown + 1];
+        let times = frames.into_iter().filter_map(|frame| self.source.frame_times.get(frame).copied());
+        let times = times.filter(is_between_keys).filter(is_known);
+        times.map(|time| (written_time(time), point.at(time).map(rounded))).collect()
     }
 
     /// On a video, or where the point has keys already, this sets a key.
@@ -91,7 +105,8 @@ impl<'a> Side<'a> {
         if self.source.frame_times.len() <= 1 && keys.len() <= 1 {
             return (self.path("points", name), Some(Node::new_point(at)));
         }
-        keys.set(self.key_time(), at);
+        self.tracked_neighbours(shown, name).into_iter().for_each(|(time, known)| keys.set(time, known));
+        keys.set(written_time(self.time), at);
         (self.path("points", name), Some(keys.into_node()))
     }
 }
@@ -141,7 +156,7 @@ pub fn move_keys(
         let point = own.point(name).ok_or_else(|| Error::new(format!("there is no point `{name}`")))?;
         let mut keys: PointKeys = shown.document.point_keys(&own.source.name, point);
         match to {
-            Some(_) => keys.shift(*time, own.key_time()),
+            Some(_) => keys.shift(*time, written_time(own.time)),
             None if keys.len() > 1 => keys.remove_within(*time..=*time),
             None => return Err(Error::new(format!("this is the only key of `{name}`")).help("delete the point itself")),
         }
@@ -183,7 +198,8 @@ fn replaced(shown: &Shown, sources: &[&Source], names: &[String], to: Option<&st
         for point in source.points.iter().filter(|point| names.contains(&point.name)) {
             if let Some(to) = to {
                 changes.push((under("points", to), Some(shown.document.point_keys(&source.name, point).into_node())));
-                changes.push(lost::change(&source.name, to, &shown.document.lost(&source.name, &point.name)));
+                let lost = shown.document.lost(&source.name, &point.name);
+                changes.extend(lost.map(|spans| lost::change(&source.name, to, &spans)));
             }
             changes.extend(["points", "lost"].map(|table| (under(table, &point.name), None)));
         }

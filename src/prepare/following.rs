@@ -3,7 +3,7 @@
 use super::Progress;
 use crate::animation::{Ease, Key, Track};
 use crate::project::edit::{Change, path};
-use crate::project::point_keys::{PointKeys, SAME_TIME};
+use crate::project::point_keys::{PointKeys, SAME_TIME, written_time};
 use crate::project::{Document, lost};
 use crate::timeline::Landmark;
 use crate::vision::tracking::{Tracked, track};
@@ -53,7 +53,7 @@ impl Errand {
         let mut keyed = point.key_times();
         keyed.retain(|time| self.direction == Direction::Both && is_within(time));
         if keyed.is_empty() {
-            keyed.push((present * 1e4).round() / 1e4);
+            keyed.push(written_time(present));
         }
         let key = |axis: usize, at: f64| Key { at, value: text::rounded(point.at(at)[axis]), ease: Ease::Linear };
         let tracks = [0, 1].map(|axis| Track::new(keyed.iter().map(|time| key(axis, *time)).collect()));
@@ -85,7 +85,7 @@ impl Document {
         let outside = |span: Range<f64>| {
             [span.start..span.end.min(*times.start()), span.start.max(*times.end())..span.end].into_iter()
         };
-        let kept = self.lost(source, &before.name).into_iter().flat_map(outside);
+        let kept = self.lost(source, &before.name).into_iter().flatten().flat_map(outside);
         let mut spans: Vec<_> = kept.filter(|span| span.end - span.start > SAME_TIME).collect();
         spans.extend(tracked.gaps.iter().cloned());
         spans.sort_by(|a, b| a.start.total_cmp(&b.start));

@@ -5,7 +5,7 @@ use crate::project::{Document, lost};
 use crate::text::rounded;
 use crate::timeline::{Landmark, found};
 use crate::vision::faces::FaceFinder;
-use crate::vision::tracking::track;
+use crate::vision::tracking::{Tracked, track};
 use crate::{Error, Result};
 
 impl Document {
@@ -49,7 +49,9 @@ impl Document {
         let warnings = lost
             .map(|message| Error::new(message).help("give it a key where it shows again, and track once more"))
             .collect();
-        let gaps = tracked.iter().map(|point| lost::change(name, &point.landmark.name, &point.gaps)).collect();
+        let is_news = |point: &&Tracked| !point.gaps.is_empty() || self.lost(name, &point.landmark.name).is_some();
+        let gaps =
+            tracked.iter().filter(is_news).map(|point| lost::change(name, &point.landmark.name, &point.gaps)).collect();
         let landmarks: Vec<Landmark> = tracked.into_iter().map(|point| point.landmark).collect();
         Ok(([self.point_changes(&source, &landmarks), gaps].concat(), warnings))
     }

@@ -1,4 +1,5 @@
 //! A source's `lost`: the stretches of time in which tracking could not follow each point.
+//! A point that is listed there, even with none, is known to be tracked and not keyed by hand.
 
 use super::Document;
 use super::edit::{Change, path};
@@ -23,11 +24,12 @@ pub fn check(table: &Node) -> Result<()> {
 
 pub fn change(source: &str, point: &str, lost: &[Range<f64>]) -> Change {
     let written = lost.iter().map(|span| Node::new_list([span.start, span.end].map(text::rounded)));
-    (path(&["sources", source, "lost", point]), (!lost.is_empty()).then(|| Node::new_list(written)))
+    (path(&["sources", source, "lost", point]), Some(Node::new_list(written)))
 }
 
 impl Document {
-    pub fn lost(&self, source: &str, point: &str) -> Vec<Range<f64>> {
-        self.under_source(source, &["lost", point]).and_then(|node| spans(node).ok()).unwrap_or_default()
+    /// `None` for a point that is not listed.
+    pub fn lost(&self, source: &str, point: &str) -> Option<Vec<Range<f64>>> {
+        spans(self.under_source(source, &["lost", point])?).ok()
     }
 }

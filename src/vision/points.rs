@@ -2,6 +2,7 @@
 
 use super::dense::Field;
 use super::matching::{Approach, Remark, Study};
+use super::portrait;
 use super::shot::{SIGNS, Solved, Tie, ends, misses, pulled, shifts_among};
 use super::subject::CELL_PIXELS;
 use super::thinning::{self, Fineness, shift_at};
@@ -40,7 +41,8 @@ impl Found {
             let step = changed.len().div_ceil(MOST_CHANGES).max(1);
             let changed: Vec<Tie> = changed.into_iter().step_by(step).collect();
             let misses = misses(&[&found[..], &before].concat(), &changed);
-            let bent = pulled(&found, &misses, REACH * canvas.extent().max());
+            let landmark = |index: usize| Some(found[self.face_points.binary_search(&index).ok()?]);
+            let bent = pulled(&found, &misses, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max());
             [0, 1].map(|side| ends(&bent, side))
         };
         let poses = self.poses.iter().zip(before.iter().zip(now)).map(bend).collect();

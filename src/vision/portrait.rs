@@ -15,6 +15,18 @@ const CORRECTION_REACH: f64 = 0.12;
 /// A point on a face that disagrees with it by more than this share of its size means that it is not the face wanted.
 const OVERRULING: f64 = 0.25;
 
+/// The landmarks of the brows, the eyes, the nose and the mouth, which the model places best and which show most if doubled.
+const FEATURES: [&[usize]; 6] = [
+    &[63, 105, 66, 107, 52],
+    &[293, 334, 296, 336, 282],
+    &[33, 160, 158, 133, 153, 144, 468],
+    &[263, 387, 385, 362, 380, 373, 469],
+    &[4, 129, 2, 358],
+    &[61, 37, 267, 291, 314, 84, 13],
+];
+/// A user's point within this share of the face's size of a feature is meant for that feature.
+const ON_FEATURE: f64 = 0.05;
+
 /// `face`, with the pictures' own detail made to agree where it can.
 pub fn refined(shots: &[Shot; 2], face: &[Tie]) -> Option<Vec<Tie>> {
     let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
@@ -58,5 +70,18 @@ pub fn corrected(face: &[Tie], given: &[Tie]) -> Vec<Tie> {
     if misses.iter().any(|miss| miss.shift.norm() > OVERRULING * size) {
         return Vec::new();
     }
-    pulled(face, &misses, reach)
+    pulled(face, &misses, &anchors(|index| face.get(index).copied(), &near), reach)
+}
+
+/// The middles of the features that none of `given` lies on. Held there, an eye stays when the hairline is corrected.
+pub fn anchors(landmark: impl Fn(usize) -> Option<Tie>, given: &[Tie]) -> Vec<Point> {
+    /// The features span about this share of a face.
+    const SPAN: f64 = 0.7;
+    let features = FEATURES.map(|indices| indices.iter().filter_map(|index| landmark(*index)).collect::<Vec<Tie>>());
+    let size = Rect::around(features.iter().flatten().map(|tie| tie.middle)).extent().max() / SPAN;
+    let is_meant = |tie: &Tie| {
+        given.iter().any(|point| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < ON_FEATURE * size))
+    };
+    let untouched = features.iter().filter(|feature| !feature.iter().any(is_meant));
+    untouched.flatten().map(|tie| tie.middle).collect()
 }

@@ -114,15 +114,22 @@ pub fn misses(ties: &[Tie], given: &[Tie]) -> Vec<Tie> {
     given.iter().zip(expected).map(|(tie, shift)| Tie { shift: tie.shift - shift, ..*tie }).collect()
 }
 
-/// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more.
-pub fn pulled(ties: &[Tie], misses: &[Tie], reach: f64) -> Vec<Tie> {
-    // A large correction needs a longer way to die out.
-    let reach = misses.iter().map(|miss| 3.0 * miss.shift.norm()).fold(reach, f64::max);
+/// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more. At `anchors` they stay.
+pub fn pulled(ties: &[Tie], misses: &[Tie], anchors: &[Point], reach: f64) -> Vec<Tie> {
+    /// An anchor holds only what is close to it.
+    const ANCHOR_SHARE: f64 = 0.3;
     let correct = |tie: &Tie| {
-        // Against the tie's own weight of 1, a miss's is endless on the spot and fades over `reach`.
-        let weight = |miss: &Tie| 1.0 / ((miss.middle - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1();
-        let pull: Point = misses.iter().map(|miss| miss.shift * weight(miss)).sum();
-        Tie { shift: tie.shift + pull / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
+        // Against the tie's own weight of 1, another's is endless on the spot and fades over `reach`.
+        let weight = |at: Point, reach: f64| 1.0 / ((at - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1();
+        let mut total = 1.0 + anchors.iter().map(|at| weight(*at, ANCHOR_SHARE * reach)).sum::<f64>();
+        let mut pull = Point::zeros();
+        for miss in misses {
+            // A large correction needs a longer way to die out.
+            let own = weight(miss.middle, reach.max(3.0 * miss.shift.norm()));
+            pull += miss.shift * own;
+            total += own;
+        }
+        Tie { shift: tie.shift + pull / total, ..*tie }
     };
     ties.iter().map(correct).collect()
 }

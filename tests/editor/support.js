@@ -41,7 +41,7 @@ export class Editor {
     const editor = new Editor();
     editor.page = await browser.newPage({ viewport });
     editor.page.on("pageerror", (error) => editor.faults.push(error));
-    editor.page.setDefaultTimeout(120_000);
+    editor.page.setDefaultTimeout(Number(process.env.PATIENCE ?? 120_000));
     context?.after(() => editor.close());
     return editor;
   }
@@ -76,10 +76,16 @@ export class Editor {
   async start(...inputs) {
     const env = { ...process.env, WARPLINE_CACHE: "off" };
     this.server = spawn(program, ["edit", ...inputs, "--no-open"], { cwd: this.folder, env });
+    const kill = () => this.server.kill("SIGKILL");
+    process.once("exit", kill);
+    this.server.once("exit", () => process.off("exit", kill));
     this.said = "";
     this.server.stderr.on("data", (text) => (this.said += text));
     this.ended = once(this.server, "close");
-    const [address] = await Promise.race([once(this.server.stdout, "data"), this.ended.then(() => assert.fail(this.said))]);
+    const [address] = await Promise.race([
+      once(this.server.stdout, "data"),
+      this.ended.then(() => assert.fail(this.said)),
+    ]);
     this.address = String(address).trim();
     await this.page.goto(this.address);
     await this.idle();
@@ -156,8 +162,10 @@ export class Editor {
     const session = await this.page.context().newCDPSession(this.page);
     const { revision } = await this.ask("status");
     const data = { items: [], files, dragOperationsMask: 1 };
-    for (const type of ["dragEnter", "dragOver", "drop"]) await session.send("Input.dispatchDragEvent", { type, x: 400, y: 300, data });
-    const isAnswered = async () => (await this.ask("status")).revision > revision || (await this.page.locator(".message").count());
+    for (const type of ["dragEnter", "dragOver", "drop"])
+      await session.send("Input.dispatchDragEvent", { type, x: 400, y: 300, data });
+    const isAnswered = async () =>
+      (await this.ask("status")).revision > revision || (await this.page.locator(".message").count());
     while (!(await isAnswered())) await this.page.waitForTimeout(50);
     await this.idle();
   }
@@ -166,7 +174,10 @@ export class Editor {
   async onScreen(selector, size, [x, y]) {
     const box = await this.page.locator(selector).boundingBox();
     const scale = FIT * Math.min(box.width / size[0], box.height / size[1]);
-    return [box.x + box.width / 2 + (x + 0.5 - size[0] / 2) * scale, box.y + box.height / 2 + (y + 0.5 - size[1] / 2) * scale];
+    return [
+      box.x + box.width / 2 + (x + 0.5 - size[0] / 2) * scale,
+      box.y + box.height / 2 + (y + 0.5 - size[1] / 2) * scale,
+    ];
   }
 
   async centreOf(target) {

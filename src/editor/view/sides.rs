@@ -53,7 +53,7 @@ fn point(shown: &Shown, side: &Side, point: &Landmark, details: Details) -> Valu
             [side.clip.frames.start, side.clip.frames.end].map(|frame| side.clip.source_time_at(frame, rate));
         let is_shown = |time: &f64| (side.source.frame_at(first).1 - SAME_TIME..last + SAME_TIME).contains(time);
         let keys = times.into_iter().filter(is_shown).map(|time| json!([frame_showing(side, time, rate), time]));
-        let lost = shown.document.lost(&side.source.name, &point.name);
+        let lost = shown.document.lost(&side.source.name, &point.name).unwrap_or_default();
         let lost = lost.iter().map(|span| [span.start, span.end].map(|time| frame_showing(side, time, rate)));
         described["keys"] = keys.collect();
         described["lost"] = json!(lost.filter(|[start, end]| start < end).collect::<Vec<_>>());

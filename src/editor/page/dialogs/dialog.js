@@ -1,6 +1,6 @@
 // One dialog at a time, over the page.
 
-import { redraw } from "../store.js";
+import { redraw, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { iconButton } from "../ui/widgets.js";
 import { messagesView } from "./notices.js";
@@ -47,7 +47,7 @@ export function dialog(title, body, buttons, { submit, close = closeDialog } = {
       { onsubmit: instead(submit) },
       head,
       h(".content", null, body),
-      messagesView(),
+      messagesView(store.messages.filter(({ isFault }) => isFault)),
       h(".buttons", null, buttons),
     ),
   );

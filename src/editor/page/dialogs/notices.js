@@ -4,8 +4,8 @@ import { act, dismiss, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
 
-export function messagesView() {
-  const views = store.messages.map((message) =>
+export function messagesView(messages = store.messages) {
+  const views = messages.map((message) =>
     h(
       ".message",
       { role: message.isFault ? "alert" : "status" },

@@ -79,7 +79,8 @@ export class Surface {
       this.#paint();
       this.#fetch();
     };
-    return h("canvas", { ref });
+    // A box may end on part of a pixel, and a canvas that was stretched to it would be blurred.
+    return h("canvas", { ref, style: { width: lens.box[0], height: lens.box[1] } });
   }
 
   async #fetch() {
