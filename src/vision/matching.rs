@@ -4,6 +4,7 @@ use super::Tools;
 use super::faces::{FaceFinder, Sizes};
 use super::likeness::Likeness;
 use super::models::{FAR_FACES, FEATURES, SUBJECT_MASK};
+use super::portrait;
 use super::scene::Views;
 use super::shot::{Shot, Solved, Tie, both, try_both};
 use super::subject::{Faces, Framing, Glance, Subjects};
@@ -106,7 +107,7 @@ impl Study {
 
     pub(super) fn solve(&self, given: &[Tie], before: Option<&Solved>) -> (Solved, Vec<Remark>) {
         match &self.findings {
-            Findings::Scene { views, face } => (views.solve(given, face), self.remarks.clone()),
+            Findings::Scene { views, face } => (views.solve(given, &portrait::corrected(face, given)), self.remarks.clone()),
             Findings::Subjects(subjects) => {
                 let (solved, is_related) = subjects.solve(given, before);
                 let unrelated = (!is_related && given.is_empty()).then_some(Remark::NothingInCommon);

@@ -104,13 +104,9 @@ export class Editor {
   async settled() {
     await this.idle();
     while ((await this.ask("status")).draft) await this.page.waitForTimeout(100);
-    const { showing } = await this.ask("status");
-    const isShown = (number) => {
-      const viewer = document.querySelector("#viewer canvas");
-      const isCurrent = !viewer || viewer.dataset.shows?.includes(`showing=${number}&`);
-      return isCurrent && !document.querySelector('[aria-busy="true"]');
-    };
-    await this.page.waitForFunction(isShown, showing);
+    // Lets the page hear of it.
+    await this.page.evaluate(async () => (await import("./store.js")).refresh());
+    await this.page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));
   }
 
   ask = async (route) => (await fetch(this.address + route)).json();
