@@ -2,13 +2,13 @@
 
 use super::drafts::Draft;
 use super::export::{self, Export};
-use super::files;
 use super::finding::{self, Following};
 use super::importing::{Import, imported};
 use super::jobs::Shared;
 use super::points::{self, Moment};
 use super::session::Session;
 use super::story::Arrangement;
+use super::{files, naming};
 use crate::media::Media;
 use crate::project::edit::Change;
 use crate::project::{Document, landmarks};
@@ -138,9 +138,11 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
         Action::MoveKeys { moment, side, keys, to } => {
             session.edit(points::move_keys(session.current()?, moment, side.min(1), &keys, to)?, gesture)?;
         }
-        Action::RenamePoint { name, to } => session.edit(points::rename(session.current()?, &name, &to)?, gesture)?,
+        Action::RenamePoint { name, to } => {
+            session.change_to(naming::rename(session.current()?, &name, &to)?, gesture)?
+        }
         Action::RemovePoints { moment, names } => {
-            session.edit(points::remove(session.current()?, moment, &names), gesture)?
+            session.edit(naming::remove(session.current()?, moment, &names), gesture)?
         }
         Action::Undo => session.undo(),
         Action::Redo => session.redo(),
@@ -224,7 +226,7 @@ fn cancel(session: &mut Session) {
     let is_working = session.is_working();
     match (&mut session.job, &mut session.draft) {
         (Some(job), _) if is_working => job.is_cancelled = true,
-        (_, Some(draft)) if draft.progress().is_some() => *draft = Draft::Cancelled,
+        (_, Some(draft)) if draft.progress().is_some() => *draft = Draft::Stopped(None),
         _ => {}
     }
 }

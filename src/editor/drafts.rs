@@ -1,6 +1,7 @@
 //! Replaces a draft by the final film, beside the page, once the project has been left alone for a moment.
 
 use super::session::{Session, Shown};
+use crate::Error;
 use crate::prepare::{Effort, STEPS_IN_A_MOMENT};
 use crate::threads::lock;
 use serde_json::{Value, json};
@@ -12,7 +13,6 @@ use std::time::{Duration, Instant};
 const PAUSE: Duration = Duration::from_millis(150);
 const GLANCE: Duration = Duration::from_millis(30);
 
-#[derive(Clone, Copy)]
 pub enum Draft {
     Resting {
         since: Instant,
@@ -22,13 +22,17 @@ pub enum Draft {
         done: u64,
         total: u64,
     },
-    /// It stays a draft until the next change.
-    Cancelled,
+    /// It stays a draft until the next change: it was cancelled, or failed for this reason.
+    Stopped(Option<Error>),
 }
 
 impl Draft {
     pub fn new() -> Self {
         Self::Resting { since: Instant::now() }
+    }
+
+    pub fn failure(&self) -> Option<&Error> {
+        if let Self::Stopped(failure) = self { failure.as_ref() } else { None }
     }
 
     pub fn progress(&self) -> Option<Value> {
@@ -59,7 +63,7 @@ fn finish(shared: &Mutex<Session>) {
     let mut has_given_way = false;
     let mut progress = |done: u64, total: u64| {
         let mut session = lock(shared);
-        if matches!(session.draft, Some(Draft::Cancelled)) {
+        if matches!(session.draft, Some(Draft::Stopped(_))) {
             return ControlFlow::Break(());
         }
         // Each morph is shown as soon as it is matched.
@@ -76,8 +80,9 @@ fn finish(shared: &Mutex<Session>) {
 
     let mut session = lock(shared);
     match session.draft {
-        None | Some(Draft::Cancelled) => {}
-        _ if session.revision == revision && !has_given_way => session.take(shown),
-        _ => session.refresh(),
+        None | Some(Draft::Stopped(_)) => {}
+        _ if session.revision != revision || has_given_way => session.refresh(),
+        _ if shown.is_ok() => session.take(shown),
+        _ => session.draft = Some(Draft::Stopped(shown.err())),
     }
 }

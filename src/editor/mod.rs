@@ -10,6 +10,7 @@ mod history;
 mod http;
 mod importing;
 mod jobs;
+mod naming;
 mod page;
 mod pictures;
 mod points;

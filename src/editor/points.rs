@@ -1,9 +1,8 @@
-//! What the page does to points, as changes to the project.
+//! Adds and moves points and their keys, as changes to the project.
 
 use super::session::Shown;
 use crate::geometry::{Point, transform};
 use crate::project::edit::{Change, path};
-use crate::project::lost;
 use crate::project::node::Node;
 use crate::project::point_keys::{PointKeys, SAME_TIME, written_time};
 use crate::text::rounded;
@@ -75,7 +74,7 @@ impl<'a> Side<'a> {
         self.source.points.iter().find(|point| point.name == name)
     }
 
-    fn path(&self, table: &str, name: &str) -> Vec<String> {
+    pub fn path(&self, table: &str, name: &str) -> Vec<String> {
         path(&["sources", &self.source.name, table, name])
     }
 
@@ -111,7 +110,7 @@ impl<'a> Side<'a> {
     }
 }
 
-fn all_names(timeline: &Timeline) -> HashSet<&str> {
+pub fn all_names(timeline: &Timeline) -> HashSet<&str> {
     timeline.sources.iter().flat_map(|source| &source.points).map(|point| &*point.name).collect()
 }
 
@@ -163,88 +162,4 @@ pub fn move_keys(
         Ok((own.path("points", name), Some(keys.into_node())))
     };
     keys.iter().map(change).collect()
-}
-
-/// In every source that has the point, so that all its morphs keep it.
-pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<Vec<Change>> {
-    let timeline = &shown.film.timeline;
-    if to.is_empty() || all_names(timeline).contains(to) {
-        let cause =
-            if to.is_empty() { "a point needs a name".to_owned() } else { format!("there is already a point `{to}`") };
-        return Err(Error::new(cause));
-    }
-    let sources: Vec<&Source> = timeline.sources.iter().collect();
-    Ok(replaced(shown, &sources, &[name.to_owned()], Some(to)))
-}
-
-pub fn remove(shown: &Shown, moment: Moment, names: &[String]) -> Vec<Change> {
-    let sources: Vec<&Source> = moment.sides(&shown.film.timeline).iter().map(|side| side.source).collect();
-    replaced(shown, &sources, names, None)
-}
-
-/// Gives points another name, or none, wherever the project speaks of them.
-fn replaced(shown: &Shown, sources: &[&Source], names: &[String], to: Option<&str>) -> Vec<Change> {
-    let renamed = |members: Vec<String>| {
-        let is_touched = members.iter().any(|member| names.contains(member));
-        let kept = members
-            .into_iter()
-            .filter_map(|member| if names.contains(&member) { to.map(str::to_owned) } else { Some(member) });
-        is_touched.then(|| kept.collect::<Vec<_>>())
-    };
-    let list = |members: &[String]| Node::new_list(members.iter().map(String::as_str));
-    let mut changes = Vec::new();
-    for source in sources {
-        let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
-        for point in source.points.iter().filter(|point| names.contains(&point.name)) {
-            if let Some(to) = to {
-                changes.push((under("points", to), Some(shown.document.point_keys(&source.name, point).into_node())));
-                let lost = shown.document.lost(&source.name, &point.name);
-                changes.extend(lost.map(|spans| lost::change(&source.name, to, &spans)));
-            }
-            changes.extend(["points", "lost"].map(|table| (under(table, &point.name), None)));
-        }
-        for (curve, through) in &source.curves {
-            let members = renamed(through.iter().map(|index| source.points[*index].name.clone()).collect());
-            let is_closed = through.first() == through.last();
-            changes.extend(
-                members.map(|members| (under("curves", curve), as_curve(members, is_closed).as_deref().map(list))),
-            );
-        }
-    }
-    for index in morphs_of(&shown.film.timeline, sources) {
-        let regions = ["clips", &index.to_string(), "morph", "regions"].map(str::to_owned);
-        // From the last, since one that is removed renumbers those after it.
-        for (number, region) in shown.document.list(&regions).iter().enumerate().rev() {
-            let written = region.get("points").and_then(|points| points.items("", usize::MAX).ok()).unwrap_or_default();
-            let place = [&regions[..], &[number.to_string()]].concat();
-            changes.extend(renamed(written.iter().filter_map(|name| name.as_written("").ok()).collect()).map(
-                |members| match members.is_empty() {
-                    true => (place, None),
-                    false => ([place, path(&["points"])].concat(), Some(list(&members))),
-                },
-            ));
-        }
-    }
-    changes
-}
-
-/// What is left of a curve, which stays closed while it has three points.
-fn as_curve(mut members: Vec<String>, is_closed: bool) -> Option<Vec<String>> {
-    if is_closed && members.first() == members.last() {
-        members.pop();
-    }
-    if is_closed && members.len() > 2 {
-        members.push(members[0].clone());
-    }
-    (members.len() > 1).then_some(members)
-}
-
-/// The incoming clips of the morphs that have one of `sources` as a side.
-fn morphs_of(timeline: &Timeline, sources: &[&Source]) -> Vec<usize> {
-    let is_among =
-        |clip: usize| sources.iter().any(|source| source.name == timeline.sources[timeline.clips[clip].source].name);
-    let touches = |index: &usize| {
-        timeline.clips[*index].morph.as_ref().is_some_and(|morph| is_among(morph.from) || is_among(*index))
-    };
-    (0..timeline.clips.len()).filter(touches).collect()
 }

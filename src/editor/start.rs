@@ -4,6 +4,7 @@ use super::importing::{Import, imported};
 use super::project_file::ProjectFile;
 use super::story::Story;
 use crate::media::{Media, staged};
+use crate::project::node::Node;
 use crate::project::{Document, text_file};
 use crate::{Error, Result, text};
 use std::path::{Path, PathBuf};
@@ -54,7 +55,7 @@ fn with_usable_landmarks(document: Document, empty: &Document, imports: Vec<Impo
     empty.with_text(imported(empty, &Story::empty(), &plain)?)
 }
 
-fn sources(document: &Document) -> &[crate::project::node::Node] {
+fn sources(document: &Document) -> &[Node] {
     document.root.get("sources").and_then(|sources| sources.entries().ok()).unwrap_or_default()
 }
 
@@ -64,12 +65,11 @@ fn files_of(document: &Document) -> Vec<&Path> {
 
 fn stem(document: &Document) -> String {
     /// File systems take names of 255 bytes.
-    const MOST_LETTERS: usize = 18;
-    let short = |source: &crate::project::node::Node| source.key.chars().take(MOST_LETTERS).collect::<String>();
-    let names: Vec<String> = sources(document).iter().map(|source| source.key.to_string()).collect();
-    match names.len() {
-        count if count > MOST_NAMES => format!("{}-and-{}-more", short(&sources(document)[0]), count - 1),
-        _ if names.concat().len() > 200 => sources(document).iter().map(short).collect::<Vec<_>>().join("-"),
+    const MOST_BYTES: usize = 75;
+    let names: Vec<&str> =
+        sources(document).iter().map(|source| &source.key[..source.key.floor_char_boundary(MOST_BYTES)]).collect();
+    match &names[..] {
+        [first, others @ ..] if names.len() > MOST_NAMES => format!("{first}-and-{}-more", others.len()),
         _ => names.join("-"),
     }
 }

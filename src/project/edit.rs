@@ -13,6 +13,12 @@ use toml_edit::DocumentMut;
 /// A path of keys and list indices, and what to put there. `None` removes it.
 pub type Change = (Vec<String>, Option<Node>);
 
+/// An entry of a table that goes to another key or another table.
+pub struct Move {
+    pub from: Vec<String>,
+    pub to: Vec<String>,
+}
+
 pub fn path(keys: &[&str]) -> Vec<String> {
     keys.iter().map(|key| (*key).to_owned()).collect()
 }
@@ -44,8 +50,24 @@ impl Document {
 
     /// The items of the list at `keys`.
     pub fn list(&self, keys: &[impl AsRef<str>]) -> &[Node] {
-        let list = keys.iter().try_fold(&self.root, |node, key| node.child(key.as_ref()));
-        list.and_then(|list| list.items("", usize::MAX).ok()).unwrap_or_default()
+        self.at(keys).and_then(|list| list.items("", usize::MAX).ok()).unwrap_or_default()
+    }
+
+    fn at(&self, keys: &[impl AsRef<str>]) -> Option<&Node> {
+        keys.iter().try_fold(&self.root, |node, key| node.child(key.as_ref()))
+    }
+
+    /// The project after `moves`. Those of entries that are not there are left out.
+    pub fn relocated(&self, mut moves: Vec<Move>) -> Result<Self> {
+        moves.retain(|own| self.at(&own.from).is_some());
+        let Some(first) = moves.first() else { return Ok(self.clone()) };
+        let Ok(mut toml) = self.text().parse::<DocumentMut>() else {
+            let removals = moves.iter().map(|own| (own.from.clone(), None));
+            let arrivals = moves.iter().map(|own| (own.to.clone(), self.at(&own.from).cloned()));
+            return self.with_text(self.edited(&removals.chain(arrivals).collect::<Vec<_>>())?);
+        };
+        toml_changes::relocate(toml.as_item_mut(), &moves).ok_or_else(|| no_place(&first.to))?;
+        self.with_text(self.with_line_ends(toml.to_string()))
     }
 
     /// The file's text with a list that holds its items numbered `order`, each with its comments.

@@ -1,9 +1,10 @@
 //! Changes to TOML that keep its comments and layout.
 
+use super::edit::Move;
 use super::node::{Node, Value};
 use super::syntax::{self, PathWriter};
 use crate::Result;
-use toml_edit::{Array, ArrayOfTables, InlineTable, Item, Table};
+use toml_edit::{Array, ArrayOfTables, InlineTable, Item, Table, TableLike};
 
 /// The keys whose values are lists of tables, and those of them that people write under headers.
 const LISTS: [&str; 3] = ["clips", "effects", "regions"];
@@ -137,18 +138,62 @@ fn merge_items(items: &mut Array, new: Vec<toml_edit::Value>) {
     let kept_at_end = (1..=pairs).take_while(is_kept).count();
     let changed = pairs - kept_at_end;
     for _ in new.len()..items.len() {
+        let (line_end, _) = space_before(items, changed);
         items.remove(changed);
+        set_space_before(items, changed, line_end + &space_before(items, changed).1);
     }
     let new_count = new.len() - kept_at_end;
     for (index, mut item) in new.into_iter().enumerate().take(new_count) {
         match items.get_mut(index).filter(|_| index < changed) {
             Some(old) => merge(old, item),
             None => {
-                item.decor_mut().set_prefix("\n  ");
+                let (line_end, rest) = space_before(items, index);
+                set_space_before(items, index, rest);
+                item.decor_mut().set_prefix(line_end + "\n  ");
                 items.insert_formatted(index, item);
             }
         }
     }
+}
+
+/// What stands before an item, or before the closing bracket: the end of the line before, which may be a comment on
+/// that line, and the rest.
+fn space_before(items: &Array, index: usize) -> (String, String) {
+    let space = items.get(index).map_or(Some(items.trailing()), |item| item.decor().prefix());
+    let space = space.and_then(|space| space.as_str()).unwrap_or_default();
+    let (line_end, rest) = space.split_at(space.find('\n').unwrap_or(0));
+    (line_end.to_owned(), rest.to_owned())
+}
+
+fn set_space_before(items: &mut Array, index: usize, space: String) {
+    // Whatever follows a comment needs a line of its own.
+    let is_open = space.rsplit('\n').next().is_some_and(|line| line.contains('#'));
+    let space = if is_open { space + "\n" } else { space };
+    match items.get_mut(index) {
+        Some(item) => item.decor_mut().set_prefix(space),
+        None => items.set_trailing(space),
+    }
+}
+
+/// Takes entries of tables to other places, all at once and each with its comments.
+pub fn relocate(root: &mut Item, moves: &[Move]) -> Option<()> {
+    let mut taken = Vec::new();
+    for Move { from, .. } in moves {
+        let (table, name) = table_and_name(root, from)?;
+        taken.push((table.key(name)?.leaf_decor().clone(), table.remove(name)?));
+    }
+    for (Move { to, .. }, (decor, mut item)) in moves.iter().zip(taken) {
+        item.as_table_mut().into_iter().for_each(|table| each_header(table, &mut |header| header.set_position(None)));
+        let (table, name) = table_and_name(root, to)?;
+        table.insert(name, item);
+        *table.key_mut(name)?.leaf_decor_mut() = decor;
+    }
+    Some(())
+}
+
+fn table_and_name<'a>(root: &'a mut Item, keys: &'a [String]) -> Option<(&'a mut dyn TableLike, &'a str)> {
+    let (name, way) = keys.split_last()?;
+    Some((way.iter().try_fold(root, |item, key| child(item, key))?.as_table_like_mut()?, name))
 }
 
 /// Makes a list hold its items numbered `order`, each with its comments.
@@ -156,13 +201,11 @@ pub fn reorder(list: &mut Item, order: &[usize]) -> Option<()> {
     match list {
         Item::ArrayOfTables(tables) => {
             let mut moved: Vec<Table> = order.iter().map(|index| tables.get(*index).cloned()).collect::<Option<_>>()?;
-            // Headers are printed by their places in the file, so those are handed out afresh.
-            let mut places = Vec::new();
-            moved.iter_mut().for_each(|table| each_header(table, &mut |header| places.extend(header.position())));
+            // Headers are printed by their places in the file. Those that share one stay in their order.
+            let mut places: Vec<_> = moved.iter().map(Table::position).collect();
             places.sort_unstable();
-            let mut places = places.into_iter();
-            for table in &mut moved {
-                each_header(table, &mut |header| header.set_position(header.position().and_then(|_| places.next())));
+            for (table, place) in moved.iter_mut().zip(places) {
+                each_header(table, &mut |header| header.set_position(place));
             }
             *tables = moved.into_iter().collect();
         }

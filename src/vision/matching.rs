@@ -107,7 +107,9 @@ impl Study {
 
     pub(super) fn solve(&self, given: &[Tie], before: Option<&Solved>) -> (Solved, Vec<Remark>) {
         match &self.findings {
-            Findings::Scene { views, face } => (views.solve(given, &portrait::corrected(face, given)), self.remarks.clone()),
+            Findings::Scene { views, face } => {
+                (views.solve(given, &portrait::corrected(face, given)), self.remarks.clone())
+            }
             Findings::Subjects(subjects) => {
                 let (solved, is_related) = subjects.solve(given, before);
                 let unrelated = (!is_related && given.is_empty()).then_some(Remark::NothingInCommon);

@@ -103,7 +103,9 @@ export class Editor {
   /** Waits for matching and for the pictures too. */
   async settled() {
     await this.idle();
-    while ((await this.ask("status")).draft) await this.page.waitForTimeout(100);
+    for (let status; (status = await this.ask("status")).draft; await this.page.waitForTimeout(100)) {
+      assert.equal(status.failure, null);
+    }
     // Lets the page hear of it.
     await this.page.evaluate(async () => (await import("./store.js")).refresh());
     await this.page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));

@@ -241,3 +241,13 @@ proptest! {
         fuzz::landmarks(&bytes);
     }
 }
+
+#[test]
+fn no_break_spaces_do_not_move_the_place_of_a_mistake() {
+    let desk = desk();
+    let padding = "\u{a0}".repeat(20);
+    let text = "Adobe After Effects 8.0 Keyframe DataPADDING\n\nTransform\tPosition\n\tFrame\tX pixels\tY pixels\n\
+        \t0\t10\t20\n\t1\tten\t20\n\nEnd\u{a0}of Keyframe Data\n";
+    desk.write("keys", text.replace("PADDING", &padding));
+    mentions(&desk.fails(1, "morph a.png a.png --points keys keys -o out.png"), &["keys:6:"]);
+}

@@ -85,6 +85,13 @@ function removeSubject(shown) {
   else if (withSelected(1)(shown)) points.removeSelected(shown);
 }
 
+/** The chosen key and the pair or curve in the making may be gone afterwards. @param {"undo" | "redo"} way */
+function stepHistory(way) {
+  store.key = null;
+  points.finishDrawing();
+  return act({ do: way });
+}
+
 function letGo() {
   points.useTool("point");
   points.select([]);
@@ -181,8 +188,8 @@ export const commands = {
   ),
 
   addMedia: { title: "Add pictures, videos or sound", keys: ["Ctrl+O"], icon: "media", run: pickAndAdd },
-  undo: { title: "Undo", keys: ["Ctrl+Z"], icon: "undo", run: () => act({ do: "undo" }) },
-  redo: { title: "Redo", keys: ["Ctrl+Shift+Z", "Ctrl+Y"], icon: "redo", run: () => act({ do: "redo" }) },
+  undo: { title: "Undo", keys: ["Ctrl+Z"], icon: "undo", run: () => stepHistory("undo") },
+  redo: { title: "Redo", keys: ["Ctrl+Shift+Z", "Ctrl+Y"], icon: "redo", run: () => stepHistory("redo") },
   save: { title: "Save", keys: ["Ctrl+S"], icon: "save", run: save },
   saveAs: { title: "Save under another name", keys: ["Ctrl+Shift+S"], run: askForName },
   export: onFilm({ title: "Export", keys: ["Ctrl+E"], icon: "export" }, openExport),

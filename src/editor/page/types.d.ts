@@ -121,6 +121,8 @@ interface Status {
   showing: number;
   draft: boolean;
   paused: boolean;
+  /** Why matching has stopped. */
+  failure: string | null;
   dirty: boolean;
   conflict: boolean;
   offer: { isOlder: boolean } | null;

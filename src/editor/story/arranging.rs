@@ -50,7 +50,12 @@ pub enum Arrangement {
 impl Transition {
     fn usual() -> Self {
         let table = Node::new_table().with("duration", MORPH_SECONDS).with("ease", "in-out");
-        Self { length: MORPH_SECONDS, table: table.with("auto", Value::Bool(true)), between: Default::default() }
+        Self {
+            length: MORPH_SECONDS,
+            table: table.with("auto", Value::Bool(true)),
+            origin: None,
+            between: Default::default(),
+        }
     }
 }
 
@@ -106,7 +111,10 @@ impl Story {
             false => Err(Error::new(format!("the project has no clip {clip}"))),
         };
         match arrangement {
-            Arrangement::Move { clip, layer, place, start } => self.carry(known(clip)?, layer, place, checked(start)?),
+            Arrangement::Move { clip, layer, place, start } => {
+                self.check_company(known(clip)?, layer)?;
+                self.carry(clip, layer, place, checked(start)?);
+            }
             Arrangement::Start { clip, seconds } => self.set_start(known(clip)?, checked(seconds)?),
             Arrangement::Length { clip, seconds } => self.set_length(known(clip)?, checked(seconds)?),
             Arrangement::Trim { clip, seconds } => self.trim(known(clip)?, seconds),
@@ -115,6 +123,14 @@ impl Story {
             Arrangement::Loop { on } => self.set_loop(on)?,
         }
         self.settle(&before);
+        Ok(())
+    }
+
+    fn check_company(&self, index: usize, layer: i64) -> Result<()> {
+        let is_unlike = |other: &usize| self.entries[*other].size.is_some() != self.entries[index].size.is_some();
+        if layer != self.entries[index].layer && self.lane(layer).iter().any(is_unlike) {
+            return Err(Error::new("sound and pictures cannot share a layer").help("choose another"));
+        }
         Ok(())
     }
 
@@ -212,9 +228,10 @@ impl Story {
         }
         let room = |side: usize| self.entries[side].footage.map(|_| rounded(self.length(side) - self.morphs_on(side)));
         let wanted = seconds.unwrap_or(MORPH_SECONDS).max(self.frame());
-        let length = [previous, index].into_iter().filter_map(room).fold(wanted, f64::min);
-        self.entries[index].join =
-            Join { gap: 0.0, morph: Some(Transition { length, ..old.unwrap_or_else(Transition::usual) }) };
+        let most = [previous, index].into_iter().filter_map(room).fold(wanted, f64::min);
+        let morph = Transition { length: wanted, ..old.unwrap_or_else(Transition::usual) };
+        self.entries[index].join = Join { gap: 0.0, morph: Some(morph) };
+        self.shorten_morph(index, most);
         if seconds.is_none() {
             self.leave_half_unmorphed(index);
         }
@@ -226,7 +243,15 @@ impl Story {
         let videos =
             self.previous(index).into_iter().chain([index]).filter(|side| self.entries[*side].footage.is_some());
         let most = videos.map(|side| rounded(self.length(side) / 2.0 - 0.0005)).fold(f64::MAX, f64::min);
-        self.entries[index].join.morph.iter_mut().for_each(|morph| morph.length = morph.length.min(most));
+        self.shorten_morph(index, most);
+    }
+
+    /// One that is left with less than a frame becomes a cut.
+    pub(super) fn shorten_morph(&mut self, index: usize, most: f64) {
+        let frame = self.frame();
+        let morph = &mut self.entries[index].join.morph;
+        morph.iter_mut().for_each(|morph| morph.length = morph.length.min(most));
+        morph.take_if(|morph| morph.length < frame);
     }
 
     fn set_loop(&mut self, on: bool) -> Result<()> {
@@ -243,89 +268,9 @@ impl Story {
         Ok(())
     }
 
-    fn closing_entry(&self, first: usize, join: Join) -> Entry {
+    pub(super) fn closing_entry(&self, first: usize, join: Join) -> Entry {
         let first = self.entries[first].clone();
         let frozen_at = first.footage.map(|footage| footage.trim);
         Entry { origin: None, join, extent: 0.0, footage: None, closes_loop: true, frozen_at, ..first }
-    }
-
-    /// Makes the story one that a project can hold, after it has changed from `before`.
-    fn settle(&mut self, before: &Self) {
-        self.keep_loop_closed(before);
-        for index in 0..self.entries.len() {
-            self.suit_morph(index, before);
-        }
-        for index in 0..self.entries.len() {
-            if self.entries[index].footage.is_some() {
-                self.fit_morphs(index, self.length(index));
-            }
-        }
-        self.keep_sound_with_pictures(before);
-    }
-
-    fn keep_loop_closed(&mut self, before: &Self) {
-        let Some(closing) = self.closing_clip() else { return };
-        let lane = self.lane(self.entries[closing].layer);
-        let beginning = |story: &Self, first: usize| {
-            let entry = &story.entries[first];
-            (entry.source.clone(), entry.footage.map(|footage| footage.trim))
-        };
-        let old_first = before.lane(self.entries[closing].layer).first().map(|first| beginning(before, *first));
-        if lane.len() < 3 {
-            self.entries.remove(closing);
-        } else if old_first != Some(beginning(self, lane[0])) {
-            self.entries[closing] = self.closing_entry(lane[0], self.entries[closing].join.clone());
-        }
-    }
-
-    /// Two pictures that were neighbours keep their morph. Regions name points, so they suit no other pair.
-    fn suit_morph(&mut self, index: usize, before: &Self) {
-        let Some(previous) = self.previous(index) else {
-            self.entries[index].join.morph = None;
-            return;
-        };
-        let between = [previous, index].map(|side| self.entries[side].source.clone());
-        let Some(morph) = self.entries[index].join.morph.as_mut().filter(|morph| morph.between != between) else {
-            return;
-        };
-        let mut earlier = before.entries.iter().filter_map(|entry| entry.join.morph.as_ref());
-        let is_same_pair = |other: &&Transition| other.between == between || other.between.iter().rev().eq(&between);
-        match (earlier.find(is_same_pair), &mut morph.table.value) {
-            (Some(own), _) => *morph = own.clone(),
-            (None, Value::Table(settings)) => settings.retain(|setting| &*setting.key != "regions"),
-            _ => {}
-        }
-        morph.between = between;
-    }
-
-    /// Shortens an entry's morphs in proportion, until both fit into `length`.
-    fn fit_morphs(&mut self, index: usize, length: f64) {
-        let (share, frame) = (length / rounded(self.morphs_on(index)), self.frame());
-        for side in [index].into_iter().chain(self.next(index)) {
-            let morph = &mut self.entries[side].join.morph;
-            if share < 1.0 {
-                morph.iter_mut().for_each(|morph| morph.length = (morph.length * share * 1000.0).floor() / 1000.0);
-            }
-            morph.take_if(|morph| morph.length < 0.9 * frame);
-        }
-    }
-
-    /// Sound that ended with the pictures still does, as far as it lasts, so that music never adds a black tail.
-    fn keep_sound_with_pictures(&mut self, before: &Self) {
-        let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame());
-        if end == old_end || end == 0.0 {
-            return;
-        }
-        for (index, place) in self.places().into_iter().enumerate() {
-            let is_last = self.next(index).is_none();
-            let entry = &mut self.entries[index];
-            let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last) else { continue };
-            let ended_with_them = (place.end() - old_end).abs() < frame;
-            let now_outlasts_them = place.end() > end && (place.end() < old_end || old_end == 0.0);
-            let ran_out = (place.length - footage.left()).abs() < frame && place.end() < old_end;
-            if ended_with_them || now_outlasts_them || ran_out {
-                entry.extent = rounded(end - place.start).min(footage.left()).max(frame);
-            }
-        }
     }
 }

@@ -3,6 +3,7 @@
 //! A story is read from a project, rearranged, and written back as changes to that project's text.
 
 mod arranging;
+mod settling;
 mod writing;
 
 pub use arranging::Arrangement;
@@ -46,6 +47,8 @@ struct Join {
 struct Transition {
     length: f64,
     table: Node,
+    /// The clip of the project that has that table, unless it is new.
+    origin: Option<usize>,
     /// The sources that it was made for.
     between: [String; 2],
 }
@@ -138,6 +141,7 @@ impl Story {
         let morph = clip.morph.as_ref().zip(written.get("morph")).map(|(morph, table)| Transition {
             length: self.time(table.get("duration"), morph.frames.end - morph.frames.start),
             table: table.clone(),
+            origin: Some(index),
             between: [name(morph.from), name(index)],
         });
         let speed = if clip.speed.is_constant() { clip.speed.at(0.0) } else { 1.0 };

@@ -4,7 +4,7 @@ use super::{Entry, Place, Story};
 use crate::Result;
 use crate::geometry::{Point, Size};
 use crate::project::Document;
-use crate::project::edit::{Change, path};
+use crate::project::edit::{Change, Move, path};
 use crate::project::node::Node;
 
 /// A canvas that is taken from a larger photograph is made to fit into a square of this side.
@@ -18,6 +18,7 @@ impl Story {
     /// The text of `document`, from which `before` was read, once it holds this story.
     pub fn written(&self, before: &Self, document: &Document) -> Result<String> {
         let (places, old_places) = (self.places(), before.places());
+        let (before, document) = &self.with_morphs_moved(before, document)?;
         let mut changes: Vec<Change> = self.canvas_change(before, document).into_iter().collect();
         let mut order = Vec::new();
         let mut count = before.entries.len();
@@ -45,6 +46,22 @@ impl Story {
             return Ok(text);
         }
         document.with_text(text)?.reordered(&path(&["clips"]), &order)
+    }
+
+    /// `before` and its project, once each morph that another clip now has stands there, with its comments.
+    fn with_morphs_moved(&self, before: &Self, document: &Document) -> Result<(Self, Document)> {
+        let pairs = self.entries.iter().filter_map(|entry| Some((entry.join.morph.as_ref()?.origin?, entry.origin?)));
+        let mut pairs: Vec<(usize, usize)> = pairs.collect();
+        // A morph that several clips now have is copied to all but one.
+        pairs.sort_by_key(|(from, to)| (*from, from != to));
+        pairs.dedup_by_key(|(from, _)| *from);
+        pairs.retain(|(from, to)| from != to);
+        let mut story = before.clone();
+        pairs.iter().for_each(|(from, _)| story.entries[*from].join.morph = None);
+        pairs.iter().for_each(|(from, to)| story.entries[*to].join.morph = before.entries[*from].join.morph.clone());
+        let place = |clip: usize| path(&["clips", &clip.to_string(), "morph"]);
+        let moves = pairs.into_iter().map(|(from, to)| Move { from: place(from), to: place(to) });
+        Ok((story, document.relocated(moves.collect())?))
     }
 
     fn first_picture(&self) -> Option<&Entry> {

@@ -1,8 +1,8 @@
 //! Clips, morphs and effects, with their values at a frame.
 
-use super::super::points::Moment;
-use super::super::session::Shown;
 use crate::animation::Track;
+use crate::editor::points::Moment;
+use crate::editor::session::Shown;
 use crate::project::node::Node;
 use crate::timeline::Morph;
 use crate::warp::effects::Effect;

@@ -15,6 +15,7 @@ use crate::animation::seconds;
 use crate::geometry::transform;
 use crate::media::Media;
 use crate::project::Document;
+use crate::project::node::Node;
 use crate::timeline::Source;
 use serde_json::{Value, json};
 
@@ -34,7 +35,8 @@ pub fn status(session: &mut Session) -> Value {
         "loads": session.loads,
         "showing": session.showing,
         "draft": session.draft.is_some(),
-        "paused": matches!(session.draft, Some(Draft::Cancelled)),
+        "paused": matches!(session.draft, Some(Draft::Stopped(_))),
+        "failure": session.draft.as_ref().and_then(Draft::failure).map(wording::plain),
         "dirty": session.is_dirty(),
         "conflict": session.conflict,
         "offer": file.offered.as_ref().map(|_| json!({ "isOlder": file.is_newer_than_offer() })),
@@ -92,25 +94,19 @@ fn film(shown: &Shown, moment: Moment, details: Details, warnings: Vec<String>) 
 
 /// The project as it is written, less the tables that may be huge.
 fn without_points(document: &Document) -> Value {
-    let entries = document.root.entries().unwrap_or_default().iter().map(|entry| {
-        let settings = |source: &crate::project::node::Node| {
-            let is_small = |setting: &&crate::project::node::Node| {
-                !matches!(&*setting.key, "points" | "lost" | "matched")
-                    || setting.path().is_ok() && &*setting.key == "points"
-            };
-            let kept = source.entries().unwrap_or_default().iter().filter(is_small);
-            (
-                source.key.to_string(),
-                kept.map(|setting| (setting.key.to_string(), setting.to_json())).collect::<Value>(),
-            )
-        };
-        let value = match &*entry.key {
-            "sources" => entry.entries().unwrap_or_default().iter().map(settings).collect(),
-            _ => entry.to_json(),
-        };
-        (entry.key.to_string(), value)
-    });
-    entries.collect()
+    let is_wanted = |setting: &Node| match &*setting.key {
+        "points" => setting.path().is_ok(),
+        key => key != "lost" && key != "matched",
+    };
+    let source = |source: &Node| table(source, |setting| is_wanted(setting).then(|| setting.to_json()));
+    table(&document.root, |entry| match &*entry.key {
+        "sources" => Some(table(entry, |own| Some(source(own)))),
+        _ => Some(entry.to_json()),
+    })
+}
+
+fn table(node: &Node, value: impl Fn(&Node) -> Option<Value>) -> Value {
+    node.entries().unwrap_or_default().iter().filter_map(|entry| Some((entry.key.to_string(), value(entry)?))).collect()
 }
 
 fn source((source, media): (&Source, &Media)) -> Value {

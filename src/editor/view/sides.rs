@@ -1,9 +1,9 @@
 //! The two pictures of a morph, with their points and curves.
 
-use super::super::points::{Moment, Side};
-use super::super::session::Shown;
 use super::Details;
 use crate::animation::Rate;
+use crate::editor::points::{Moment, Side};
+use crate::editor::session::Shown;
 use crate::project::edit::landmark_node;
 use crate::project::point_keys::SAME_TIME;
 use crate::text::rounded;

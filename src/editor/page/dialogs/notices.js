@@ -27,6 +27,7 @@ export function bannersView({ name, error, status }) {
     "div",
     null,
     store.isUnreachable && banner("stopped", h("p", null, stopped)),
+    status.failure && banner("failure", h("p", null, `Matching has stopped. ${status.failure}`)),
     status.hazard && banner("hazard", h("p", null, status.hazard)),
     status.conflict &&
       banner(

@@ -55,16 +55,17 @@ pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
     // Text that was copied from a web page has no-break spaces.
     let title = title.replace('\u{a0}', " ");
     (title.contains("After Effects") && title.contains("Keyframe Data"))
-        .then(|| parse(&text.replace('\u{a0}', " "), subject))
+        .then(|| parse(&text.replace('\u{a0}', " "), text, subject))
 }
 
 fn cells(line: &str) -> Vec<&str> {
     line.split('\t').map(str::trim).collect()
 }
 
-fn properties(text: &str) -> Vec<Property<'_>> {
+/// The spans are those of `original`, which has the same lines.
+fn properties<'a>(text: &'a str, original: &str) -> Vec<Property<'a>> {
     let mut all: Vec<Property> = Vec::new();
-    for (line, span) in lines(text).skip(1) {
+    for ((line, _), (_, span)) in lines(text).zip(lines(original)).skip(1) {
         match (&cells(line)[..], all.last_mut()) {
             (["", "Frame", columns @ ..], Some(property)) => {
                 property.is_in_pixels = columns.starts_with(&["X pixels", "Y pixels"])
@@ -78,7 +79,7 @@ fn properties(text: &str) -> Vec<Property<'_>> {
     all
 }
 
-fn parse(text: &str, subject: Subject) -> Result<Landmarks> {
+fn parse(text: &str, original: &str, subject: Subject) -> Result<Landmarks> {
     if !text.contains("End of Keyframe Data") {
         return Err(Error::new("this keyframe text is cut off").help("copy it again, down to `End of Keyframe Data`"));
     }
@@ -92,7 +93,7 @@ fn parse(text: &str, subject: Subject) -> Result<Landmarks> {
         true => TimeUnit::Frames.seconds(frame, subject),
         false => TimeUnit::Seconds.seconds(frame / rate, subject),
     };
-    let mut properties = properties(text);
+    let mut properties = properties(text, original);
     let best = properties.iter().filter_map(Property::rank).max();
     properties.retain(|property| property.rank().is_some() && property.rank() == best);
     // It may have been tracked on a proxy. A layer's position is in its composition, whose size is not given.

@@ -1,0 +1,101 @@
+//! Renames and removes points, wherever the project speaks of them.
+
+use super::points::{Moment, all_names};
+use super::session::Shown;
+use crate::project::edit::{Change, Move, path};
+use crate::project::node::Node;
+use crate::timeline::{Source, Timeline};
+use crate::{Error, Result};
+
+/// The tables of a source that have an entry for each point.
+const BY_NAME: [&str; 2] = ["points", "lost"];
+
+/// The project's new text. The point is renamed in every source that has it, so that all its morphs keep it.
+pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<String> {
+    let timeline = &shown.film.timeline;
+    if to.is_empty() || all_names(timeline).contains(to) {
+        let cause =
+            if to.is_empty() { "a point needs a name".to_owned() } else { format!("there is already a point `{to}`") };
+        return Err(Error::new(cause));
+    }
+    let has_it = |source: &&Source| source.points.iter().any(|point| point.name == name);
+    let sources: Vec<&Source> = timeline.sources.iter().filter(has_it).collect();
+    let mut changes: Vec<Change> =
+        sources.iter().flat_map(|source| shown.document.point_changes(source, &[])).collect();
+    changes.extend(mentions_replaced(shown, &sources, &[name.to_owned()], Some(to)));
+    let moves = |source: &&Source| {
+        let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
+        BY_NAME.map(|table| Move { from: under(table, name), to: under(table, to) })
+    };
+    let document = shown.document.with_text(shown.document.edited(&changes)?)?;
+    Ok(document.relocated(sources.iter().flat_map(moves).collect())?.text().to_owned())
+}
+
+pub fn remove(shown: &Shown, moment: Moment, names: &[String]) -> Vec<Change> {
+    let sides = moment.sides(&shown.film.timeline);
+    let sources: Vec<&Source> = sides.iter().map(|side| side.source).collect();
+    let mut changes = mentions_replaced(shown, &sources, names, None);
+    for side in &sides {
+        changes.extend(names.iter().flat_map(|name| BY_NAME.map(|table| (side.path(table, name), None))));
+    }
+    changes
+}
+
+/// Gives points another name, or none, in curves and regions.
+fn mentions_replaced(shown: &Shown, sources: &[&Source], names: &[String], to: Option<&str>) -> Vec<Change> {
+    let renamed = |members: Vec<String>| {
+        let is_touched = members.iter().any(|member| names.contains(member));
+        let kept = members
+            .into_iter()
+            .filter_map(|member| if names.contains(&member) { to.map(str::to_owned) } else { Some(member) });
+        is_touched.then(|| kept.collect::<Vec<_>>())
+    };
+    let list = |members: &[String]| Node::new_list(members.iter().map(String::as_str));
+    let mut changes = Vec::new();
+    for source in sources {
+        let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
+        for (curve, through) in &source.curves {
+            let members = renamed(through.iter().map(|index| source.points[*index].name.clone()).collect());
+            let is_closed = through.first() == through.last();
+            changes.extend(
+                members.map(|members| (under("curves", curve), as_curve(members, is_closed).as_deref().map(list))),
+            );
+        }
+    }
+    for index in morphs_of(&shown.film.timeline, sources) {
+        let regions = ["clips", &index.to_string(), "morph", "regions"].map(str::to_owned);
+        // From the last, since one that is removed renumbers those after it.
+        for (number, region) in shown.document.list(&regions).iter().enumerate().rev() {
+            let written = region.get("points").and_then(|points| points.items("", usize::MAX).ok()).unwrap_or_default();
+            let place = [&regions[..], &[number.to_string()]].concat();
+            changes.extend(renamed(written.iter().filter_map(|name| name.as_written("").ok()).collect()).map(
+                |members| match members.is_empty() {
+                    true => (place, None),
+                    false => ([place, path(&["points"])].concat(), Some(list(&members))),
+                },
+            ));
+        }
+    }
+    changes
+}
+
+/// What is left of a curve, which stays closed while it has three points.
+fn as_curve(mut members: Vec<String>, is_closed: bool) -> Option<Vec<String>> {
+    if is_closed && members.first() == members.last() {
+        members.pop();
+    }
+    if is_closed && members.len() > 2 {
+        members.push(members[0].clone());
+    }
+    (members.len() > 1).then_some(members)
+}
+
+/// The incoming clips of the morphs that have one of `sources` as a side.
+fn morphs_of(timeline: &Timeline, sources: &[&Source]) -> Vec<usize> {
+    let is_among =
+        |clip: usize| sources.iter().any(|source| source.name == timeline.sources[timeline.clips[clip].source].name);
+    let touches = |index: &usize| {
+        timeline.clips[*index].morph.as_ref().is_some_and(|morph| is_among(morph.from) || is_among(*index))
+    };
+    (0..timeline.clips.len()).filter(touches).collect()
+}

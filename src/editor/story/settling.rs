@@ -1,0 +1,83 @@
+//! What follows from a change to a story.
+
+use super::{Story, Transition};
+use crate::project::node::Value;
+use crate::text::rounded;
+
+impl Story {
+    /// Makes the story one that a project can hold, after it has changed from `before`.
+    pub(super) fn settle(&mut self, before: &Self) {
+        self.keep_loop_closed(before);
+        for index in 0..self.entries.len() {
+            self.suit_morph(index, before);
+        }
+        for index in 0..self.entries.len() {
+            if self.entries[index].footage.is_some() {
+                self.fit_morphs(index, self.length(index));
+            }
+        }
+        self.keep_sound_with_pictures(before);
+    }
+
+    fn keep_loop_closed(&mut self, before: &Self) {
+        let Some(closing) = self.closing_clip() else { return };
+        let lane = self.lane(self.entries[closing].layer);
+        let beginning = |story: &Self, first: usize| {
+            let entry = &story.entries[first];
+            (entry.source.clone(), entry.footage.map(|footage| footage.trim))
+        };
+        let old_first = before.lane(self.entries[closing].layer).first().map(|first| beginning(before, *first));
+        if lane.len() < 3 {
+            self.entries.remove(closing);
+        } else if old_first != Some(beginning(self, lane[0])) {
+            self.entries[closing] = self.closing_entry(lane[0], self.entries[closing].join.clone());
+        }
+    }
+
+    /// Two pictures that were neighbours keep their morph. Regions name points, so they suit no other pair.
+    fn suit_morph(&mut self, index: usize, before: &Self) {
+        let Some(previous) = self.previous(index) else {
+            self.entries[index].join.morph = None;
+            return;
+        };
+        let between = [previous, index].map(|side| self.entries[side].source.clone());
+        let Some(morph) = self.entries[index].join.morph.as_mut().filter(|morph| morph.between != between) else {
+            return;
+        };
+        let mut earlier = before.entries.iter().filter_map(|entry| entry.join.morph.as_ref());
+        let is_same_pair = |other: &&Transition| other.between == between || other.between.iter().rev().eq(&between);
+        match (earlier.find(is_same_pair), &mut morph.table.value) {
+            (Some(own), _) => *morph = own.clone(),
+            (None, Value::Table(settings)) => settings.retain(|setting| &*setting.key != "regions"),
+            _ => {}
+        }
+        morph.between = between;
+    }
+
+    /// Shortens an entry's morphs in proportion, until both fit into `length`.
+    pub(super) fn fit_morphs(&mut self, index: usize, length: f64) {
+        let share = length / rounded(self.morphs_on(index));
+        for side in [index].into_iter().chain(self.next(index)).filter(|_| share < 1.0) {
+            self.shorten_morph(side, (self.entries[side].morph_length() * share * 1000.0).floor() / 1000.0);
+        }
+    }
+
+    /// Sound that ended with the pictures still does, as far as it lasts, so that music never adds a black tail.
+    fn keep_sound_with_pictures(&mut self, before: &Self) {
+        let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame());
+        if end == old_end || end == 0.0 {
+            return;
+        }
+        for (index, place) in self.places().into_iter().enumerate() {
+            let is_last = self.next(index).is_none();
+            let entry = &mut self.entries[index];
+            let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last) else { continue };
+            let ended_with_them = (place.end() - old_end).abs() < frame;
+            let now_outlasts_them = place.end() > end && (place.end() < old_end || old_end == 0.0);
+            let ran_out = (place.length - footage.left()).abs() < frame && place.end() < old_end;
+            if ended_with_them || now_outlasts_them || ran_out {
+                entry.extent = rounded(end - place.start).min(footage.left()).max(frame);
+            }
+        }
+    }
+}
