@@ -45,7 +45,9 @@ impl Arguments {
             [project] if start::is_project(project) => Ok(Some(project.clone())),
             inputs => {
                 start::refuse_projects(inputs)?;
-                start::project_of(&with_folders_listed(inputs, None)?).map(Some)
+                let (project, notes) = start::project_of(&with_folders_listed(inputs, None)?)?;
+                super::warn(&notes);
+                Ok(Some(project))
             }
         }
     }

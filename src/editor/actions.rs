@@ -3,16 +3,17 @@
 use super::drafts::Draft;
 use super::export::{self, Export};
 use super::finding::{self, Following};
-use super::importing::{Import, imported};
+use super::importing::{Import, imported, keep_one_kind_of_landmarks};
 use super::jobs::Shared;
 use super::points::{self, Moment};
 use super::session::Session;
 use super::story::Arrangement;
-use super::{files, naming};
+use super::{files, naming, wording};
 use crate::media::Media;
 use crate::project::edit::Change;
 use crate::project::{Document, landmarks};
 use crate::threads::lock;
+use crate::timeline::Source;
 use crate::{Error, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -116,7 +117,9 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
     match action {
         Action::Edit { changes } => session.edit(changes.into_iter().map(change).collect::<Result<_>>()?, gesture)?,
         Action::Swap { path, items } => swap(session, &path, items)?,
-        Action::Import { names } => import(session, &names)?,
+        Action::Import { names } => {
+            return Ok(json!({ "notes": import(session, &names)?.iter().map(wording::plain).collect::<Value>() }));
+        }
         Action::Arrange(arrangement) => {
             let before = session.story()?;
             let mut story = before.clone();
@@ -177,12 +180,13 @@ fn swap(session: &mut Session, path: &[String], [first, second]: [usize; 2]) -> 
     session.change_to(document.reordered(path, &order)?, None)
 }
 
-fn import(session: &mut Session, names: &[String]) -> Result<()> {
+/// Returns notes on what was left out.
+fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
     names.iter().try_for_each(|name| session.allowed.check_name(name))?;
     // A file that was missing may be among them.
     if session.error.is_some() {
         session.refresh();
-        return session.current().map(drop);
+        return session.current().map(|_| Vec::new());
     }
     let folder = session.file.path.parent().unwrap_or(Path::new("")).to_owned();
     let mut imports = Vec::new();
@@ -200,9 +204,14 @@ fn import(session: &mut Session, names: &[String]) -> Result<()> {
     }
     // Only those that came with their pictures: others that happen to lie there were not asked for.
     for import in &mut imports {
-        import.landmarks.take_if(|file| !names.iter().any(|name| Path::new(name) == file));
+        import.landmarks.take_if(|(file, _)| !names.iter().any(|name| Path::new(name) == file));
     }
-    session.change_to(imported(&session.document()?, &session.story()?, &imports)?, None)
+    let numbered = |source: &Source| {
+        source.points.iter().filter(|point| point.name.parse::<usize>().is_ok()).count() + source.absent
+    };
+    let mut sources = session.shown.iter().flat_map(|shown| &shown.film.timeline.sources).map(numbered);
+    let notes = keep_one_kind_of_landmarks(&mut imports, sources.find(|count| *count > 0));
+    session.change_to(imported(&session.document()?, &session.story()?, &imports)?, None).map(|()| notes)
 }
 
 fn save_as(session: &mut Session, name: &str) -> Result<()> {

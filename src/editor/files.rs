@@ -1,7 +1,9 @@
 //! The files that the page may name, add and write.
 
+use crate::geometry::Size;
 use crate::media::Media;
 use crate::media::staged::{StagedFolder, write_error};
+use crate::project::landmarks::Reading;
 use crate::project::node::{Node, Value};
 use crate::project::{Document, landmarks, text_file};
 use crate::threads::lock;
@@ -103,9 +105,23 @@ pub fn receive(folder: &Path, name: &str, contents: &mut dyn Read, length: u64) 
 }
 
 fn check_kind(file: &Path) -> Result<()> {
-    match landmarks::has_landmark_name(file) && text_file::read(file).is_ok() {
-        true => Ok(()),
-        false => Media::probe(file).map(drop),
+    /// Landmarks may be shares of a picture, which is not known yet.
+    const ANY_SIZE: Size = Size::new(1000, 1000);
+    let Err(error) = Media::probe(file) else { return Ok(()) };
+    let Some(text) = text_file::read(file).ok().filter(|text| !text.is_empty()) else { return Err(error) };
+    let refusal = |what: &str| Error::file("add", file, what);
+    if Document::parse(text, None, Path::new("")).is_ok_and(|document| document.root.get("clips").is_some()) {
+        return Err(refusal("it is a project").help("open it by giving its name to `warpline edit`"));
+    }
+    if !landmarks::has_landmark_name(file) {
+        return Err(refusal("it is text, and not a picture, a video or sound"));
+    }
+    let read = |side| landmarks::read(file, &Media::stand_in(file, ANY_SIZE), Reading { side, ..Reading::default() });
+    // Only a plain name such as notes.txt leaves a doubt. The rest is judged once its picture is known.
+    let is_plain = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt"));
+    match is_plain && read(None).is_err() && read(Some(0)).is_err() {
+        true => Err(refusal("it is text, and holds no landmarks")),
+        false => Ok(()),
     }
 }
 

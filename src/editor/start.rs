@@ -1,6 +1,6 @@
 //! Which project a command's arguments stand for.
 
-use super::importing::{Import, imported};
+use super::importing::{Import, imported, keep_one_kind_of_landmarks};
 use super::project_file::ProjectFile;
 use super::story::Story;
 use crate::media::{Media, staged};
@@ -24,15 +24,16 @@ pub fn untitled() -> PathBuf {
 }
 
 /// Finds the project that these files started before, or else writes one into the current folder.
-pub fn project_of(files: &[PathBuf]) -> Result<PathBuf> {
+/// Also returns notes on what was left out.
+pub fn project_of(files: &[PathBuf]) -> Result<(PathBuf, Vec<Error>)> {
     let media = files.iter().map(|file| Media::probe(file)).collect::<Result<Vec<_>>>()?;
     let names = files.iter().map(|file| Document::name_for(file, Path::new("."))).collect::<Result<Vec<_>>>()?;
     let heading = format!("# Started from {}\n", text::printable(&names.join(", ")));
-    let imports: Vec<Import> =
+    let mut imports: Vec<Import> =
         names.iter().zip(media).map(|(name, media)| Import::with_landmarks_beside(name.into(), media)).collect();
+    let notes = keep_one_kind_of_landmarks(&mut imports, None);
     let empty = Document::parse(format!("{heading}{NEW_PROJECT}"), None, Path::new(""))?;
     let document = empty.with_text(imported(&empty, &Story::empty(), &imports)?)?;
-    let document = with_usable_landmarks(document, &empty, imports)?;
 
     let is_theirs = |project: &PathBuf| {
         let has_heading = text_file::read(project).is_ok_and(|text| text.contains(&heading));
@@ -43,16 +44,7 @@ pub fn project_of(files: &[PathBuf]) -> Result<PathBuf> {
     if !project.exists() {
         staged::write_file(&project, document.text().as_bytes())?;
     }
-    Ok(project)
-}
-
-/// Landmark files of different kinds do not pair up, and matching needs none.
-fn with_usable_landmarks(document: Document, empty: &Document, imports: Vec<Import>) -> Result<Document> {
-    if imports.iter().all(|import| import.landmarks.is_none()) || document.check().is_ok() {
-        return Ok(document);
-    }
-    let plain: Vec<Import> = imports.into_iter().map(|import| Import { landmarks: None, ..import }).collect();
-    empty.with_text(imported(empty, &Story::empty(), &plain)?)
+    Ok((project, notes))
 }
 
 fn sources(document: &Document) -> &[Node] {

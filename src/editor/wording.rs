@@ -16,6 +16,9 @@ const ON_THE_PAGE: &[(&str, &str)] = &[
     (", in a file beside it or with --points", ", or remove them"),
     ("a smaller --size or fewer --threads", "or a smaller size"),
     ("--size or --codec", "size or format"),
+    ("name a picture or a video", "choose a picture or a video"),
+    ("`fps`", "frame rate"),
+    ("`color`", "the colour"),
     ("--size", "size"),
     ("--crf", "the quality"),
     ("--duration", "a length of"),
@@ -43,7 +46,8 @@ fn as_sentence(text: &str) -> String {
 pub fn plain(error: &Error) -> String {
     let details = error.to_json();
     let message = as_sentence(details["message"].as_str().unwrap_or_default());
-    let help = details["help"].as_str().map(as_sentence).filter(|help| !help.contains(" --"));
+    let help =
+        details["help"].as_str().map(as_sentence).filter(|help| !help.contains(" --") && !help.contains("ffmpeg -"));
     help.map_or(message.clone(), |help| format!("{message} {help}"))
 }
 

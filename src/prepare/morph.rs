@@ -90,7 +90,11 @@ fn region(plan: RegionPlan, morph: &Morph, source: &Source, pose: &Pose, timelin
 }
 
 fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Option<Error> {
-    let name = |link: usize| morph.links.name(source, link);
+    let name = |link: usize| {
+        // Their names are nowhere in the project.
+        let is_found = morph.links.sites[link][0].nearest() >= source.points.len();
+        if is_found { "a found point".to_owned() } else { format!("`{}`", morph.links.name(source, link)) }
+    };
     let time_at = |shape: f64| {
         let miss = |frame: &u64| (morph.shape.at(timeline.rate.seconds_of(frame - morph.frames.start)) - shape).abs();
         timeline.rate.seconds_of(morph.frames.clone().min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0))
@@ -98,7 +102,7 @@ fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Opt
     let mut seen = std::collections::HashSet::new();
     let collisions = morph.mesh.collisions.iter().filter(|collision| seen.insert(collision.points.map(name)));
     let meetings: Vec<String> = collisions
-        .map(|c| format!("`{}` and `{}` at {:.2} s", name(c.points[0]), name(c.points[1]), time_at(c.shape)))
+        .map(|c| format!("{} and {} at {:.2} s", name(c.points[0]), name(c.points[1]), time_at(c.shape)))
         .collect();
     let warning = Error::new(format!("the picture folds where the paths of points collide: {}", text::list(&meetings)));
     (!meetings.is_empty()).then(|| {

@@ -53,7 +53,7 @@ impl Document {
         self.at(keys).and_then(|list| list.items("", usize::MAX).ok()).unwrap_or_default()
     }
 
-    fn at(&self, keys: &[impl AsRef<str>]) -> Option<&Node> {
+    pub fn at(&self, keys: &[impl AsRef<str>]) -> Option<&Node> {
         keys.iter().try_fold(&self.root, |node, key| node.child(key.as_ref()))
     }
 

@@ -12,7 +12,7 @@ pub const SAME_TIME: f64 = 0.002;
 
 /// To a tenth of a millisecond.
 pub fn written_time(time: f64) -> f64 {
-    (time * 1e4).round() / 1e4
+    (time * 1e4).round() / 1e4 + 0.0
 }
 
 /// In order of time.

@@ -91,6 +91,13 @@ fn child_or_new<'a>(item: &'a mut Item, way: &[String], next: Option<&String>) -
         Item::Value(toml_edit::Value::Array(items)) if index == Some(items.len()) => items.push(InlineTable::new()),
         _ => {
             if let Some(table) = item.as_table_like_mut().filter(|table| !table.contains_key(key)) {
+                // The space before a closing brace belongs to the last value, and would come to stand before a comma.
+                let last = table.iter_mut().last().and_then(|(_, last)| last.as_value_mut()).filter(|_| is_inline);
+                if let Some(last) =
+                    last.filter(|last| last.decor().suffix().and_then(|space| space.as_str()) == Some(" "))
+                {
+                    last.decor_mut().set_suffix("");
+                }
                 table.insert(key, new_container(way, next, is_inline));
             }
         }

@@ -3,7 +3,7 @@
 use super::dense::Field;
 use super::grid::{Colours, view};
 use crate::Result;
-use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
 use crate::raster::Picture;
 use crate::warp::Pose;
 use std::sync::Arc;
@@ -114,22 +114,26 @@ pub fn misses(ties: &[Tie], given: &[Tie]) -> Vec<Tie> {
     given.iter().zip(expected).map(|(tie, shift)| Tie { shift: tie.shift - shift, ..*tie }).collect()
 }
 
-/// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more. At `anchors` they stay.
+/// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more. Around `anchors` they stay.
 pub fn pulled(ties: &[Tie], misses: &[Tie], anchors: &[Point], reach: f64) -> Vec<Tie> {
-    /// An anchor holds only what is close to it.
-    const ANCHOR_SHARE: f64 = 0.3;
+    /// An anchor holds all within this share of `reach`.
+    const HELD: f64 = 0.35;
+    /// A miss has its full effect from this share of the way from an anchor to it.
+    const NEAR_MISS: f64 = 0.6;
     let correct = |tie: &Tie| {
-        // Against the tie's own weight of 1, another's is endless on the spot and fades over `reach`.
-        let weight = |at: Point, reach: f64| 1.0 / ((at - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1();
-        let mut total = 1.0 + anchors.iter().map(|at| weight(*at, ANCHOR_SHARE * reach)).sum::<f64>();
-        let mut pull = Point::zeros();
-        for miss in misses {
+        let weight = |miss: &Tie| {
             // A large correction needs a longer way to die out.
-            let own = weight(miss.middle, reach.max(3.0 * miss.shift.norm()));
-            pull += miss.shift * own;
-            total += own;
-        }
-        Tie { shift: tie.shift + pull / total, ..*tie }
+            let reach = reach.max(3.0 * miss.shift.norm());
+            // Against the tie's own weight of 1, a miss's is endless on the spot.
+            1.0 / ((miss.middle - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1()
+        };
+        let pull: Point = misses.iter().map(|miss| miss.shift * weight(miss)).sum();
+        let distance = |at: &Point| (at - tie.middle).norm();
+        let to_miss = misses.iter().map(|miss| distance(&miss.middle)).fold(reach, f64::min);
+        let to_held = (anchors.iter().map(distance).fold(f64::MAX, f64::min) - HELD * reach).max(0.0);
+        // From nothing at what is held to all near a miss, or where both are far.
+        let freedom = (to_held / (NEAR_MISS * (to_held + to_miss) + 1e-9)).min(1.0).max(ramp(to_held, 0.0, reach));
+        Tie { shift: tie.shift + pull * freedom / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
     };
     ties.iter().map(correct).collect()
 }

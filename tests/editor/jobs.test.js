@@ -27,7 +27,7 @@ function placeAt(keys, time) {
 
 test("two portraits are dropped in, their hair is corrected, and an MP4 is exported", async (context) => {
   const editor = await (await Editor.create(browser, context)).start();
-  const faces = [new Portrait([185, 215], 70, [1.15, 1.35]), new Portrait([215, 225], 62, [1.8, 2.2])];
+  const faces = [new Portrait([185, 215], 70, [1.3, 1.5]), new Portrait([215, 225], 62, [1.8, 2.2])];
   await editor.page.getByText("Drop two pictures here").waitFor();
   await editor.drop(...faces.map((face, side) => face.save(path.join(editor.elsewhere, `${"ab"[side]}.png`))));
   await editor.settled();
@@ -42,11 +42,22 @@ test("two portraits are dropped in, their hair is corrected, and an MP4 is expor
   for (const side of [0, 1]) await editor.clickAt(await on(side, 25));
   for (const side of [0, 1]) await editor.clickAt(await on(side, -25));
   await editor.press("c");
-  const angles = [0, 55, 100, -100, -55];
-  for (const degrees of [...angles, 0]) await editor.clickAt(await on(0, degrees));
-  const predicted = (await editor.film()).sides[1].points.slice(2);
-  for (const [index, { at }] of predicted.entries()) {
-    await editor.drag(await editor.onScreen("#pane1", PORTRAIT, at), await on(1, angles[index]));
+  // Over the hair, and back along the hairline.
+  const outline = (face) => [
+    ...[-70, -45, 0, 45, 70].map((degrees) => face.onHair(degrees)),
+    ...[
+      [0.7, -0.76],
+      [0, -1.15],
+      [-0.7, -0.76],
+    ].map((at) => face.place(...at)),
+  ];
+  const [first, second] = faces.map(outline);
+  for (const at of [...first, first[0]]) await editor.clickAt(await editor.onScreen("#pane0", PORTRAIT, at));
+  for (const [index, { at }] of (await editor.film()).sides[1].points.slice(2).entries()) {
+    await editor.drag(
+      await editor.onScreen("#pane1", PORTRAIT, at),
+      await editor.onScreen("#pane1", PORTRAIT, second[index]),
+    );
   }
   await editor.settled();
   await editor.press("m");
@@ -54,8 +65,8 @@ test("two portraits are dropped in, their hair is corrected, and an MP4 is expor
 
   const project = await editor.saved();
   assert.equal(project.clips[1].morph.auto, true);
-  assert.equal(Object.keys(project.sources.b.points).length, 7);
-  assert.deepEqual(project.sources.b.curves.curve1, ["p3", "p4", "p5", "p6", "p7", "p3"]);
+  assert.equal(Object.keys(project.sources.b.points).length, 10);
+  assert.deepEqual(project.sources.b.curves.curve1, ["p3", "p4", "p5", "p6", "p7", "p8", "p9", "p10", "p3"]);
   near(project.sources.b.points.p1, faces[1].onHair(25), 1.5);
 
   await editor.press("Control+e");
@@ -66,7 +77,8 @@ test("two portraits are dropped in, their hair is corrected, and an MP4 is expor
   const [x, y] = halfway(...faces.map((face) => face.onHair(0)));
   near(colour([x, y + 6]), [60, 40, 28], 15);
   near(colour([x, y - 6]), [170, 185, 200], 15);
-  near(colour(pupil), [40, 30, 25], 30);
+  near(colour(pupil), [40, 30, 25], 15);
+  near(colour(halfway(...faces.map((face) => face.place(0.44, -0.46)))), [70, 45, 30], 25);
 });
 
 test("a portrait morphs into an animal by 15 pairs, with the eyes leading and an eased curve", async (context) => {
@@ -228,7 +240,8 @@ test("a twirl is put on a video, and its keys are dragged and eased", async (con
     { at: 0.4, value: 0, ease: "in" },
     { at: 2, value: 200 },
   ]);
-  near(twirl.center, [300, 150], 1);
+  // As shares of the canvas, so that it stays in place at any size.
+  near(twirl.center.map(parseFloat), [(100 * 300.5) / 480, (100 * 150.5) / 360], 0.3);
 
   // What is seen is what is rendered.
   await editor.goTo(40);
@@ -313,7 +326,8 @@ test("five pictures and music become a loop, which is rearranged, played and exp
 
   await editor.press("Control+e");
   await editor.choose("Format", "gif");
-  await editor.enter("Frame rate", "10").then(() => editor.page.waitForSelector('dialog[aria-label="Exported"]'));
+  await editor.enter("Frame rate", "10");
+  await editor.finishExport();
   await editor.click("Export again");
   await editor.type("Width", "48");
   await editor.click("Export");

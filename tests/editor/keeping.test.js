@@ -48,7 +48,7 @@ test("a project that was never saved is offered back too", async (context) => {
   const notes = path.join(editor.elsewhere, "notes.pdf");
   fs.writeFileSync(notes, "These are no pictures.");
   await editor.drop(notes);
-  await editor.message(/^Cannot read notes\.pdf/);
+  await editor.message("Cannot add notes.pdf: it is text");
   await editor.click("Dismiss");
   await editor.drop(flatPicture(path.join(editor.elsewhere, "<i>ü 1.png"), [9, 9, 9]));
   await editor.stop("SIGKILL");
@@ -83,6 +83,7 @@ test("an export that is cancelled leaves no file, and one of a range holds just 
   await editor.type("File's name", "slow.webm");
   await editor.type("Frame rate", "500");
   await editor.enter("Width", "3000");
+  await editor.click("Export");
   await editor.page.waitForSelector('dialog[aria-label="Exporting"]');
   await editor.click("Cancel");
   await editor.page.waitForSelector("#outcome:has-text('Cancelled')");
@@ -94,4 +95,17 @@ test("an export that is cancelled leaves no file, and one of a range holds just 
   await editor.type("Frame rate", "20");
   await editor.finishExport();
   assert.equal(editor.probe("slow.webm")[0].nb_read_frames, "40");
+});
+
+test("a missing file is chosen anew", async (context) => {
+  const editor = await Editor.create(browser, context);
+  flatProject(editor);
+  const moved = path.join(editor.elsewhere, "moved.png");
+  fs.renameSync(editor.file("blue.png"), moved);
+  await editor.start("p.toml");
+  await editor.page.waitForSelector("#missing:has-text('blue.png is missing')");
+  const [chooser] = await Promise.all([editor.page.waitForEvent("filechooser"), editor.click("Choose…")]);
+  await chooser.setFiles(moved);
+  await editor.page.waitForSelector("#viewer");
+  assert.equal((await editor.saved()).sources.blue.path, "moved.png");
 });

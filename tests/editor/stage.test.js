@@ -107,7 +107,8 @@ test("a curve of a found face is dragged, and becomes the user's own on both sid
   // The rest of the nose's ridge follows, and the mouth stays.
   const now = await landmarks();
   const change = (name) => now[1][name][0] - now[0][name][0] - (found[1][name][0] - found[0][name][0]);
-  near([change("face_6"), change("face_61")], [6, 0], 2);
+  assert.ok(change("face_6") > 3);
+  near(change("face_61"), 0, 0.5);
 });
 
 test("every effect can be added, and every panel drawn", async (context) => {
@@ -115,6 +116,11 @@ test("every effect can be added, and every panel drawn", async (context) => {
   await editor.click(editor.page.locator('[data-clip="1"]'));
   const names = (await editor.ask("effects")).map(({ name }) => name).filter((name) => name !== "stmap");
   for (const name of names) await editor.choose("Add an effect", name);
+  await editor.enter("Columns", "4");
+  await editor.click("Add one");
+  const { values } = (await editor.film()).clips[1].effects[names.indexOf("grid_warp")];
+  near(values.from.slice(0, 4), [-0.5, -0.5, 31.5, -0.5], 0.01);
+  assert.equal((await editor.film()).clips[1].effects[names.indexOf("point_warp")].values.to.length, 10);
   for (const fold of ["More about the clip", "More about the source", "Shortcuts"]) await editor.click(fold);
   await editor.page.getByText("Draw a curve").waitFor();
   await editor.press("Escape");

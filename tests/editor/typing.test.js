@@ -59,7 +59,8 @@ test("Tab replaces the next number, and Ctrl+S takes the field in use", async (c
   await editor.type("Centre x", "11");
   await editor.page.keyboard.press("Tab");
   await editor.page.keyboard.type("22,5", { delay: 40 });
-  near((await editor.saved()).effects[0].center, [11, 22.5], 0);
+  await editor.saved();
+  near((await editor.film()).effects[0].values.center, [11, 22.5], 0.001);
 });
 
 test("shortcuts go on working after a switch, a menu, a slider and a button", async (context) => {

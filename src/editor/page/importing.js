@@ -2,7 +2,8 @@
 
 import { upload } from "./api.js";
 import { showBeginning } from "./selection.js";
-import { act, complain, film, redraw, store } from "./store.js";
+import { act, complain, film, redraw, store, tell } from "./store.js";
+import { rounded } from "./ui/numbers.js";
 
 export const uploading = {
   /** @type {{name: string, done: number, total: number, stop: AbortController} | null} */
@@ -42,8 +43,11 @@ const copy = (files) => (earlier = earlier.then(() => copyAll(files)));
 /** Puts files of the project's folder at the end of the film. @param {string[]} names */
 export async function addNamed(names) {
   const before = film();
-  await act({ do: "import", names });
+  const answer = await act({ do: "import", names });
   const after = film();
+  if (answer?.notes.length) tell(`Added.\n${answer.notes.join("\n")}`);
+  if (before && after && before.fps !== after.fps)
+    tell(`The film now has the video's ${rounded(after.fps)} frames a second.`);
   if (before && after && after.clips.length > before.clips.length) {
     showBeginning(after, before.closingClip ?? before.clips.length);
   }

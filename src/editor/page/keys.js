@@ -37,10 +37,10 @@ export class Clock {
     return Math.round(this.frameOf(key)) === this.within(frame);
   }
 
-  /** @param {number} frame */
-  at(frame) {
+  /** @param {number} frame @param {Key} [like] A key whose kind of time is kept. */
+  at(frame, like) {
     const passed = this.within(frame) - this.start;
-    if (!this.inShares) return rounded(passed / this.fps, 4);
+    if (!this.inShares && !String(like?.at).endsWith("%")) return rounded(passed / this.fps, 6);
     return `${rounded((100 * passed) / Math.max(this.last - this.start, 1))}%`;
   }
 

@@ -6,7 +6,7 @@ import { openDialog } from "./dialogs/dialog.js";
 import { progressDialog } from "./dialogs/export.js";
 import { acceptDrops, uploading } from "./importing.js";
 import { listenToKeys } from "./shortcuts.js";
-import { hasUnsent, isIdle, onRedraw, onState, redraw, refresh, store, tell } from "./store.js";
+import { forgetFaults, hasUnsent, isIdle, onRedraw, onState, redraw, refresh, store, tell } from "./store.js";
 import { render } from "./ui/dom.js";
 import { commitIfGone, commitTyping } from "./ui/field.js";
 
@@ -48,9 +48,7 @@ async function poll() {
 function onPress({ target }) {
   store.isPointerDown = true;
   if (target === document.activeElement) return;
-  // A fault has been seen by now, but not one that this very commit brings.
-  if (!(target instanceof Element && target.closest(".message")))
-    store.messages = store.messages.filter(({ isFault }) => !isFault);
+  if (!(target instanceof Element && target.closest(".message"))) forgetFaults();
   commitTyping();
 }
 
@@ -63,6 +61,7 @@ function onLeaving(event) {
 [store.declarations, store.controls] = await Promise.all([read("effects"), read("controls")]);
 onRedraw(draw);
 onState(reportEndedJob);
+onState((before) => before?.error && !store.state?.error && forgetFaults());
 addEventListener("pointerdown", onPress, { capture: true });
 for (const name of ["pointerup", "pointercancel"])
   addEventListener(name, () => (store.isPointerDown = false), { capture: true });

@@ -1,6 +1,6 @@
 // Where the playhead is, and which clip and morph are being worked on.
 
-import { act, film, onState, refresh, store } from "./store.js";
+import { film, onState, refresh, store } from "./store.js";
 import { clamp } from "./ui/numbers.js";
 
 /** @param {Span} span @param {number} frame */
@@ -59,9 +59,6 @@ export function chooseMorph(index) {
   Object.assign(store, { tab: "morph", subject: "morph", key: null });
   if (morph) goTo(contains(morph, store.frame) ? store.frame : middleOf(morph));
 }
-
-/** Changes how the clips lie in time. @param {string} how @param {object} details */
-export const arrange = (how, details) => act({ do: "arrange", how, ...details });
 
 /** Opens a film on what there is most to do: its first morph, or else its first clip. @param {Film} film */
 export function showBeginning(film, fromClip = 0) {

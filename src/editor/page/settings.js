@@ -2,6 +2,7 @@
 
 import { Clock, channelsOf, isKeyed, withoutKey } from "./keys.js";
 import { edit, store, writtenAt } from "./store.js";
+import { rounded } from "./ui/numbers.js";
 import { inWords } from "./ui/widgets.js";
 
 /** @param {Film} film @param {number} index @returns {Owner} */
@@ -97,6 +98,22 @@ export function arranged({ kind }, numbers) {
 }
 
 /**
+ * A place or a length that is written as a share of the canvas stays one, so that it survives another size.
+ * @param {Film} film @param {Setting} setting @param {number[]} numbers
+ */
+function asWritten(film, { control, path }, numbers) {
+  const isPlace = control.kind.startsWith("position");
+  const isShare = JSON.stringify(writtenAt(film, path) ?? control.default).includes("%");
+  const value = arranged(control, numbers);
+  /** @param {any} part @param {number} [axis] @returns {any} */
+  const inShares = (part, axis = 0) => {
+    if (Array.isArray(part)) return part.map(inShares);
+    return `${rounded(100 * (isPlace ? (part + 0.5) / film.canvas[axis] : part / Math.min(...film.canvas)), 4)}%`;
+  };
+  return isShare && (isPlace || control.kind.includes("length")) ? inShares(value) : value;
+}
+
+/**
  * Sets a key wherever there are keys. Parts that have not changed stay as they are written.
  * @param {any} written @param {any} old @param {any} value @param {(keys: Key[], value: any) => Key[]} withKey
  * @returns {any}
@@ -110,12 +127,12 @@ function assigned(written, old, value, withKey) {
 
 /** @param {Setting} setting @param {(numbers: number[]) => number[]} change @param {number} [gesture] */
 export function changeNumbers(setting, change, gesture) {
-  const { owner, control, path, frame } = setting;
+  const { owner, path, frame } = setting;
   /** @param {Film} film @returns {Change[]} */
   const changes = (film) => {
     const clock = new Clock(owner, film.fps);
     const old = numbersOf(film, setting);
-    const [before, after] = [old, change(old)].map((numbers) => arranged(control, numbers));
+    const [before, after] = [old, change(old)].map((numbers) => asWritten(film, setting, numbers));
     return [[path, assigned(writtenAt(film, path), before, after, (keys, value) => clock.withKey(keys, frame, value))]];
   };
   return edit(changes, { frame, gesture });
@@ -123,11 +140,11 @@ export function changeNumbers(setting, change, gesture) {
 
 /** Sets a key at the setting's frame, or removes the one that is there. @param {Setting} setting */
 export function toggleKey(setting) {
-  const { owner, control, path, frame } = setting;
+  const { owner, path, frame } = setting;
   /** @param {Film} film @returns {Change[]} */
   const changes = (film) => {
     const clock = new Clock(owner, film.fps);
-    const value = arranged(control, numbersOf(film, setting));
+    const value = asWritten(film, setting, numbersOf(film, setting));
     const channels = channelsOf(writtenAt(film, path), path);
     if (!channels.length) return [[path, clock.withKey([], frame, value)]];
     const isOnKey = channels.some(({ keys }) => keys.some((key) => clock.isOn(key, frame)));

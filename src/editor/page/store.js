@@ -73,6 +73,9 @@ export function tell(text, isFault = false) {
   redraw();
 }
 
+/** They have been seen by the time that the user does something else. */
+export const forgetFaults = () => (store.messages = store.messages.filter(({ isFault }) => !isFault));
+
 /** @param {unknown} error */
 export const complain = (error) => tell(error instanceof Error ? error.message : String(error), true);
 

@@ -140,6 +140,8 @@ interface State {
   folder: string;
   largestUpload: number;
   error: string | null;
+  /** Sources whose files are not there, each with its file. */
+  missing: [string, string][];
   film: Film | null;
 }
 

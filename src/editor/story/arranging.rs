@@ -1,14 +1,12 @@
 //! What can be done to a story.
 
-use super::{Entry, Footage, Join, Story, Transition};
-use crate::media::Media;
+use super::{Entry, Join, Story, Transition};
 use crate::project::node::{Node, Value};
 use crate::text::rounded;
 use crate::{Error, Result, limits};
 
-/// The seconds of a new morph, and those in which a new still is shown alone.
+/// Of a new morph.
 const MORPH_SECONDS: f64 = 2.0;
-const REST_SECONDS: f64 = 0.5;
 
 /// Times are seconds.
 #[derive(serde::Deserialize)]
@@ -34,6 +32,11 @@ pub enum Arrangement {
         clip: usize,
         seconds: f64,
     },
+    /// The clip goes on showing the same footage.
+    Speed {
+        clip: usize,
+        speed: f64,
+    },
     /// 0 makes a cut, and `None` a morph of the usual length.
     Morph {
         clip: usize,
@@ -48,7 +51,7 @@ pub enum Arrangement {
 }
 
 impl Transition {
-    fn usual() -> Self {
+    pub(super) fn usual() -> Self {
         let table = Node::new_table().with("duration", MORPH_SECONDS).with("ease", "in-out");
         Self {
             length: MORPH_SECONDS,
@@ -56,12 +59,6 @@ impl Transition {
             origin: None,
             between: Default::default(),
         }
-    }
-}
-
-impl Join {
-    fn morphing() -> Self {
-        Self { gap: 0.0, morph: Some(Transition::usual()) }
     }
 }
 
@@ -73,37 +70,6 @@ fn checked(seconds: f64) -> Result<f64> {
 }
 
 impl Story {
-    /// A picture joins the main layer by a morph. Sound gets a layer of its own.
-    pub fn add(&mut self, source: &str, media: &Media) {
-        let before = self.clone();
-        let footage = Footage::of(media, 0.0, 1.0);
-        let unused_layer = |step: i64| (0..).map(|count| step * count).find(|layer| self.lane(*layer).is_empty());
-        let is_sound = !media.has_picture();
-        let layer = match is_sound {
-            true => Some(self.entries.iter().map(|entry| entry.layer).fold(0, i64::min) - 1),
-            false => self.main_layer().or_else(|| unused_layer(1)),
-        };
-        let mut extent = footage.map_or(REST_SECONDS, |footage| footage.left());
-        if is_sound && self.main_layer().is_some() {
-            extent = extent.min(self.pictures_end());
-        }
-        let entry = Entry {
-            origin: None,
-            source: source.to_owned(),
-            size: media.has_picture().then_some(media.size),
-            layer: layer.unwrap_or(0),
-            join: if is_sound { Join::default() } else { Join::morphing() },
-            extent,
-            footage,
-            closes_loop: false,
-            frozen_at: None,
-        };
-        let index = self.closing_clip().filter(|_| !is_sound).unwrap_or(self.entries.len());
-        self.entries.insert(index, entry);
-        self.leave_half_unmorphed(index);
-        self.settle(&before);
-    }
-
     pub fn arrange(&mut self, arrangement: Arrangement) -> Result<()> {
         let before = self.clone();
         let known = |clip: usize| match clip < before.entries.len() {
@@ -119,6 +85,7 @@ impl Story {
             Arrangement::Length { clip, seconds } => self.set_length(known(clip)?, checked(seconds)?),
             Arrangement::Trim { clip, seconds } => self.trim(known(clip)?, seconds),
             Arrangement::Morph { clip, seconds } => self.set_morph(known(clip)?, seconds.map(checked).transpose()?)?,
+            Arrangement::Speed { clip, speed } => self.set_speed(known(clip)?, speed)?,
             Arrangement::Remove { clip } => drop(self.take_out(known(clip)?)),
             Arrangement::Loop { on } => self.set_loop(on)?,
         }
@@ -196,6 +163,15 @@ impl Story {
         self.entries[index].extent = rounded(seconds - morphs).max(0.0);
     }
 
+    fn set_speed(&mut self, index: usize, speed: f64) -> Result<()> {
+        let entry = &mut self.entries[index];
+        let cannot = || Error::new("only a video or sound that plays has a speed, and it must be more than 0");
+        let footage = entry.footage.as_mut().filter(|_| speed > 0.0).ok_or_else(cannot)?;
+        entry.extent = rounded(entry.extent * footage.speed / speed);
+        footage.speed = speed;
+        Ok(())
+    }
+
     fn trim(&mut self, index: usize, seconds: f64) {
         let (place, entry) = (self.places()[index], &self.entries[index]);
         let is_free = entry.join.morph.is_none() && (entry.size.is_none() || entry.join.gap != 0.0);
@@ -239,7 +215,7 @@ impl Story {
     }
 
     /// A new morph takes at most half of a video, so that the next has room too.
-    fn leave_half_unmorphed(&mut self, index: usize) {
+    pub(super) fn leave_half_unmorphed(&mut self, index: usize) {
         let videos =
             self.previous(index).into_iter().chain([index]).filter(|side| self.entries[*side].footage.is_some());
         let most = videos.map(|side| rounded(self.length(side) / 2.0 - 0.0005)).fold(f64::MAX, f64::min);

@@ -2,6 +2,7 @@
 //!
 //! A story is read from a project, rearranged, and written back as changes to that project's text.
 
+mod adding;
 mod arranging;
 mod settling;
 mod writing;
@@ -58,8 +59,9 @@ struct Footage {
     /// Of the whole source.
     length: f64,
     trim: f64,
-    /// At the clip's start.
+    /// 1 where it has keys.
     speed: f64,
+    rate: Rate,
 }
 
 /// Where an entry lies in the film.
@@ -82,6 +84,7 @@ impl Footage {
             length: seconds(timing.duration),
             trim,
             speed,
+            rate: timing.rate,
         })
     }
 

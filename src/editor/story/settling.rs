@@ -65,16 +65,23 @@ impl Story {
     /// Sound that ended with the pictures still does, as far as it lasts, so that music never adds a black tail.
     fn keep_sound_with_pictures(&mut self, before: &Self) {
         let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame());
-        if end == old_end || end == 0.0 {
-            return;
-        }
+        let old_places = before.places();
         for (index, place) in self.places().into_iter().enumerate() {
             let is_last = self.next(index).is_none();
             let entry = &mut self.entries[index];
             let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last) else { continue };
-            let ended_with_them = (place.end() - old_end).abs() < frame;
-            let now_outlasts_them = place.end() > end && (place.end() < old_end || old_end == 0.0);
-            let ran_out = (place.length - footage.left()).abs() < frame && place.end() < old_end;
+            let old = entry.origin.map_or(place, |origin| old_places[origin]);
+            let has_moved = old.start != place.start && old.length == place.length;
+            let has_new_speed = entry
+                .origin
+                .and_then(|origin| before.entries[origin].footage)
+                .is_some_and(|old| old.speed != footage.speed);
+            if place.start >= end || end == old_end && !has_moved && !has_new_speed {
+                continue;
+            }
+            let ended_with_them = (old.end() - old_end).abs() < frame;
+            let now_outlasts_them = place.end() > end && (old.end() < old_end || old_end == 0.0);
+            let ran_out = (place.length - footage.left()).abs() < frame && old.end() < old_end;
             if ended_with_them || now_outlasts_them || ran_out {
                 entry.extent = rounded(end - place.start).min(footage.left()).max(frame);
             }

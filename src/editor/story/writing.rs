@@ -2,15 +2,20 @@
 
 use super::{Entry, Place, Story};
 use crate::Result;
+use crate::animation::{Clock, Rate, seconds};
 use crate::geometry::{Point, Size};
-use crate::project::Document;
 use crate::project::edit::{Change, Move, path};
-use crate::project::node::Node;
+use crate::project::node::{Node, Value};
+use crate::project::point_keys::written_time;
+use crate::project::{Document, shorthand};
 
 /// A canvas that is taken from a larger photograph is made to fit into a square of this side.
 const LARGEST_FROM_A_STILL: f64 = 1920.0;
 /// Until a film of sound alone gets its first picture.
 const WITHOUT_PICTURES: Size = Size::new(1280, 720);
+
+/// In frames a second.
+const SMOOTH_RATES: std::ops::Range<f64> = 23.0..61.0;
 
 type Settings = Vec<(&'static str, Option<Node>)>;
 
@@ -19,7 +24,8 @@ impl Story {
     pub fn written(&self, before: &Self, document: &Document) -> Result<String> {
         let (places, old_places) = (self.places(), before.places());
         let (before, document) = &self.with_morphs_moved(before, document)?;
-        let mut changes: Vec<Change> = self.canvas_change(before, document).into_iter().collect();
+        let mut changes: Vec<Change> =
+            [self.canvas_change(before, document), self.rate_change(before, document)].into_iter().flatten().collect();
         let mut order = Vec::new();
         let mut count = before.entries.len();
         for (index, entry) in self.entries.iter().enumerate() {
@@ -29,6 +35,7 @@ impl Story {
                     let old = self::settings(&before.entries[origin], old_places[origin]);
                     let is_elastic = before.entries[origin].footage.is_none();
                     changes.extend(clip_changes(origin, &document.list(&["clips"])[origin], old, settings, is_elastic));
+                    changes.extend(key_changes(origin, &before.entries[origin], entry, document, self.rate));
                     order.push(origin);
                 }
                 None => {
@@ -68,9 +75,23 @@ impl Story {
         self.entries.iter().find(|entry| entry.size.is_some())
     }
 
+    /// A film takes the rate of its first video, unless that would make stills jerky. After that the rate stays.
+    fn rate_change(&self, before: &Self, document: &Document) -> Option<Change> {
+        let videos_rate = |story: &Self| {
+            let mut pictures = story.entries.iter().filter(|entry| entry.size.is_some());
+            pictures.find_map(|entry| Some(entry.footage?.rate))
+        };
+        let rate = videos_rate(self).unwrap_or(Rate::DEFAULT);
+        let has_stills = self.entries.iter().any(|entry| entry.footage.is_none());
+        let is_taken = videos_rate(before).is_none() && (!has_stills || SMOOTH_RATES.contains(&rate.per_second()));
+        let is_settled = document.at(&["output", "fps"]).is_some() || self.first_picture().is_none();
+        let kept = shorthand::value(&before.rate.to_string());
+        (rate != before.rate && !is_taken && !is_settled).then(|| (path(&["output", "fps"]), Some(kept)))
+    }
+
     /// The first picture gives the canvas, which then stays whatever comes first.
     fn canvas_change(&self, before: &Self, document: &Document) -> Option<Change> {
-        let is_stated = document.root.get("output").and_then(|output| output.get("size")).is_some();
+        let is_stated = document.at(&["output", "size"]).is_some();
         let size = match (before.first_picture(), self.first_picture()) {
             (None, Some(Entry { size: Some(size), footage: None, .. })) => photo_canvas(*size),
             (None, Some(video)) => video.size?,
@@ -92,11 +113,13 @@ fn photo_canvas(size: Size) -> Size {
 fn settings(entry: &Entry, place: Place) -> Settings {
     let morph = entry.join.morph.as_ref().map(|morph| morph.table.clone().with("duration", morph.length));
     let trim = entry.frozen_at.or(entry.footage.map(|footage| footage.trim)).filter(|trim| *trim != 0.0);
+    let speed = entry.frozen_at.map(|_| 0.0).or(entry.footage.map(|footage| footage.speed));
     vec![
         ("layer", (entry.layer != 0).then(|| (entry.layer as f64).into())),
         ("start", (entry.join.gap != 0.0).then(|| place.start.into())),
         ("duration", Some(place.length.into())),
         ("trim", trim.map(Node::from)),
+        ("speed", speed.filter(|speed| *speed != 1.0).map(Node::from)),
         ("morph", morph),
     ]
 }
@@ -121,6 +144,35 @@ fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_e
     changes
 }
 
+/// Keys count from a clip's start, so when that is trimmed they are moved to stay with their footage.
+fn key_changes(index: usize, old: &Entry, new: &Entry, document: &Document, rate: Rate) -> Vec<Change> {
+    let cut = old.footage.zip(new.footage).map_or(0.0, |(old, new)| (new.trim - old.trim) / new.speed);
+    let mut changes = Vec::new();
+    let settings = document.list(&["clips"])[index].entries().unwrap_or_default();
+    for setting in settings.iter().filter(|setting| cut != 0.0 && &*setting.key != "morph") {
+        each_key_time(setting, path(&["clips", &index.to_string(), &setting.key]), &mut |place, at| {
+            // A share is of the clip, however long that is.
+            let time = at.as_written("").and_then(|text| Clock { rate, span: None }.parse(&text));
+            changes.extend(time.ok().map(|time| (place, Some(written_time(seconds(time) - cut).into()))));
+        });
+    }
+    changes
+}
+
+fn each_key_time(node: &Node, place: Vec<String>, visit: &mut dyn FnMut(Vec<String>, &Node)) {
+    let inner = |key: String| [&place[..], &[key]].concat();
+    match &node.value {
+        Value::Table(entries) => {
+            entries.iter().for_each(|entry| each_key_time(entry, inner(entry.key.to_string()), visit))
+        }
+        Value::List(items) => {
+            (0..).zip(items).for_each(|(index, item)| each_key_time(item, inner(format!("{index}")), visit))
+        }
+        _ if &*node.key == "at" => visit(place, node),
+        _ => {}
+    }
+}
+
 /// One setting at a time, so that the rest keep their comments.
 fn morph_changes(clip: &str, old: &Node, new: &Node) -> Vec<Change> {
     let [old_settings, settings] = [old, new].map(|table| table.entries().unwrap_or_default());
@@ -140,8 +192,7 @@ fn new_clip(entry: &Entry, settings: Settings, before: &Story, document: &Docume
         Some(twin) => document.list(&["clips"])[twin].get("fit").cloned(),
         None => entry.size.map(|_| "cover".into()),
     };
-    let speed = entry.frozen_at.map(|_| 0.0.into());
-    for (key, value) in [("fit", fit), ("speed", speed)].into_iter().chain(settings) {
+    for (key, value) in [("fit", fit)].into_iter().chain(settings) {
         value.into_iter().for_each(|value| clip.set(key, value));
     }
     clip

@@ -13,7 +13,7 @@ use super::story::Story;
 use super::wording;
 use crate::animation::seconds;
 use crate::geometry::transform;
-use crate::media::Media;
+use crate::media::{Media, Pattern};
 use crate::project::Document;
 use crate::project::node::Node;
 use crate::timeline::Source;
@@ -60,8 +60,25 @@ pub fn state(session: &mut Session, moment: Moment, details: Details) -> Value {
         "folder": folder.canonicalize().as_deref().unwrap_or(folder).to_string_lossy(),
         "largestUpload": LARGEST_UPLOAD,
         "error": session.error.as_ref().map(ToString::to_string),
+        "missing": missing_files(session),
         "film": session.shown.as_ref().map(|shown| film(shown, moment, details, warnings)),
     })
+}
+
+/// Each source whose file is not there, with that file's name.
+fn missing_files(session: &Session) -> Vec<[String; 2]> {
+    let Some(document) = session.error.as_ref().and_then(|_| session.document().ok()) else { return Vec::new() };
+    let missing = |source: &Node| {
+        let name = source.get("path")?.path().ok().filter(|name| Pattern::parse(name).is_none())?;
+        (!session.file.folder().join(name).exists()).then(|| [source.key.to_string(), name.display().to_string()])
+    };
+    document
+        .at(&["sources"])
+        .and_then(|sources| sources.entries().ok())
+        .into_iter()
+        .flatten()
+        .filter_map(missing)
+        .collect()
 }
 
 fn film(shown: &Shown, moment: Moment, details: Details, warnings: Vec<String>) -> Value {

@@ -29,10 +29,46 @@ fn studio(rate: &str) -> Desk {
     desk
 }
 
+/// Opens p.toml and drops files on it.
+fn with_files(desk: &Desk, names: &[&str]) -> Editor {
+    let editor = Editor::start(desk, "p.toml");
+    names.iter().for_each(|name| assert_eq!(editor.send(&format!("upload?name={name}"), &desk.read(name)).0, 200));
+    editor.act(json!({ "do": "import", "names": names }));
+    editor
+}
+
+#[test]
+fn keys_stay_with_their_footage_and_length_follows_speed() {
+    let desk = studio("10");
+    let editor = Editor::start(&desk, "v.mkv m.wav");
+    let angle = json!([{ "at": 0.5, "value": 0 }, { "at": "20f", "value": 9 }, { "at": "100%", "value": 1 }]);
+    editor.act(
+        json!({ "do": "edit", "changes": [[["clips", "0", "effects", "0"], { "type": "twirl", "angle": angle }]] }),
+    );
+    arrange(&editor, json!({ "how": "trim", "clip": 0, "seconds": 1 }));
+    let keys = editor.state()["film"]["clips"][0]["effects"][0]["written"]["angle"].take();
+    assert_eq!([0, 1, 2].map(|key| &keys[key]["at"]), [&json!(-0.5), &json!(1), &json!("100%")]);
+    arrange(&editor, json!({ "how": "speed", "clip": 0, "speed": 0.5 }));
+    arrange(&editor, json!({ "how": "move", "clip": 1, "layer": -1, "place": 0, "start": 1 }));
+    assert_spans(&editor, &[("v", 0, 40), ("m", 10, 40)]);
+}
+
+#[test]
+fn the_rate_is_that_of_a_smooth_video_and_then_stays() {
+    for (rate, expected) in [("25", 25.0), ("10", 30.0)] {
+        let desk = studio(rate);
+        let editor = Editor::start(&desk, "a.png v.mkv");
+        assert_eq!(editor.state()["film"]["fps"], expected);
+        arrange(&editor, json!({ "how": "remove", "clip": 1 }));
+        assert_eq!(editor.state()["film"]["fps"], expected);
+    }
+}
+
 #[test]
 fn a_video_is_trimmed_and_music_ends_with_the_pictures() {
     let desk = studio("10");
-    let editor = Editor::start(&desk, "m.wav a.png v.mkv");
+    desk.write("p.toml", "version = 1\noutput.fps = 10\n");
+    let editor = with_files(&desk, &["m.wav", "a.png", "v.mkv"]);
     // The morph takes just under half of the video.
     assert_spans(&editor, &[("m", 0, 35), ("a", 0, 20), ("v", 5, 35)]);
     arrange(&editor, json!({ "how": "trim", "clip": 2, "seconds": 1 }));
@@ -49,14 +85,15 @@ fn a_video_is_trimmed_and_music_ends_with_the_pictures() {
 #[test]
 fn a_loop_closes_on_whatever_comes_first() {
     let desk = studio("10");
-    let editor = Editor::start(&desk, "a.png v.mkv");
+    desk.write("p.toml", "version = 1\noutput.fps = 10\n");
+    let editor = with_files(&desk, &["a.png", "v.mkv"]);
     arrange(&editor, json!({ "how": "morph", "clip": 1, "seconds": 1 }));
     arrange(&editor, json!({ "how": "loop", "on": true }));
     assert_spans(&editor, &[("a", 0, 15), ("v", 5, 35), ("a", 25, 35)]);
     arrange(&editor, json!({ "how": "move", "clip": 1, "layer": 0, "place": 0, "start": 0 }));
     assert_spans(&editor, &[("v", 0, 30), ("a", 20, 45), ("v", 35, 45)]);
     editor.save();
-    let frames = desk.frames("render a-v.toml --set clips.1.morph.auto=false --set clips.2.morph.auto=false", (40, 30));
+    let frames = desk.frames("render p.toml --set clips.1.morph.auto=false --set clips.2.morph.auto=false", (40, 30));
     assert_eq!(frames[0], frames[44]);
 }
 

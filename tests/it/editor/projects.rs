@@ -107,3 +107,16 @@ fn corrections_to_one_morph_do_not_trouble_the_next() {
     editor.save();
     assert_eq!(desk.json("check a-b-c.toml --json")["warnings"], json!([]));
 }
+
+#[test]
+fn landmarks_of_another_kind_are_left_out() {
+    let desk = desk_with(&["a.png", "b.png", "c.png"]);
+    ["a.txt", "b.txt"].iter().for_each(|name| desk.points(name, &[(5.0, 5.0), (30.0, 6.0), (20.0, 20.0)]));
+    desk.points("c.txt", &[(5.0, 5.0), (30.0, 6.0)]);
+    let editor = Editor::start(&desk, "a.png b.png");
+    editor.act(json!({ "do": "add_point", "clip": 1, "frame": 0, "side": 0, "at": [10, 10] }));
+    ["c.png", "c.txt"].iter().for_each(|name| drop(editor.send(&format!("upload?name={name}"), &desk.read(name))));
+    let answer = editor.act(json!({ "do": "import", "names": ["c.png", "c.txt"] }));
+    mentions(answer["notes"][0].as_str().unwrap(), &["c.txt has 2 points where the other pictures have 3"]);
+    assert_eq!(editor.state()["film"]["project"]["sources"]["c"], json!({ "path": "c.png" }));
+}

@@ -8,13 +8,21 @@
  * @property {string} [codec]
  * @property {number[]} [crf] For each quality.
  * @property {boolean} [isStill]
+ * @property {boolean} [isOpaque] It cannot hold transparency.
  */
 
 /** @type {Record<string, Format>} */
 export const FORMATS = {
-  mp4: { label: "MP4 video (H.264)", ending: ".mp4", shownAs: "video", crf: [12, 18, 23, 28] },
-  hevc: { label: "MP4 video (HEVC, smaller)", ending: ".mp4", shownAs: "video", codec: "hevc", crf: [14, 20, 25, 30] },
-  webm: { label: "WebM video (can be transparent)", ending: ".webm", shownAs: "video", crf: [14, 22, 31, 40] },
+  mp4: { label: "MP4 video (H.264)", ending: ".mp4", shownAs: "video", crf: [12, 18, 23, 28], isOpaque: true },
+  hevc: {
+    label: "MP4 video (HEVC, smaller)",
+    ending: ".mp4",
+    shownAs: "video",
+    codec: "hevc",
+    crf: [14, 20, 25, 30],
+    isOpaque: true,
+  },
+  webm: { label: "WebM video", ending: ".webm", shownAs: "video", crf: [14, 22, 31, 40] },
   mov: { label: "ProRes MOV (for video editors)", ending: ".mov", shownAs: null },
   mkv: { label: "Lossless MKV", ending: ".mkv", shownAs: null },
   gif: { label: "Animated GIF (no sound)", ending: ".gif", shownAs: "picture" },
@@ -22,7 +30,7 @@ export const FORMATS = {
   apng: { label: "Animated PNG (no sound)", ending: ".apng", shownAs: "picture" },
   frames: { label: "A PNG for each frame", ending: "_%04d.png", shownAs: "picture" },
   png: { label: "The current frame as PNG", ending: ".png", shownAs: "picture", isStill: true },
-  jpg: { label: "The current frame as JPEG", ending: ".jpg", shownAs: "picture", isStill: true },
+  jpg: { label: "The current frame as JPEG", ending: ".jpg", shownAs: "picture", isOpaque: true, isStill: true },
 };
 
 export const QUALITIES = ["Best", "High", "Medium", "Small file"];

@@ -3,11 +3,11 @@
 import { SIDES } from "../inspector/film.js";
 import { row } from "../inspector/parts.js";
 import { stop } from "../playback/player.js";
-import { act, redraw, store } from "../store.js";
+import { act, forgetFaults, redraw, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
 import { parseTime, rounded } from "../ui/numbers.js";
-import { button, menu, progressBar } from "../ui/widgets.js";
+import { button, menu, progressBar, toggle } from "../ui/widgets.js";
 import { closeDialog, dialog, openDialog, submitButton } from "./dialog.js";
 import { FORMATS, QUALITIES, choices, rangeFor, requestFor, setName, sizeFor, stemFor } from "./export-choices.js";
 
@@ -52,9 +52,18 @@ function rangeRow(film) {
   );
 }
 
+/** @param {Film} film */
+function transparencyRow(film) {
+  const path = ["output", "background"];
+  const box = toggle("Transparent", writtenAt(film, path) === "transparent", (on) =>
+    setValue(path, on ? "transparent" : null),
+  );
+  return row("Transparent", "The film's background", box, h("span.faint", null, "where there is no picture"));
+}
+
 /** @param {State} state @param {Film} film */
 function choicesDialog(state, film) {
-  const { ending, crf, isStill } = FORMATS[choices.format];
+  const { ending, crf, isStill, isOpaque } = FORMATS[choices.format];
   const formats = Object.entries(FORMATS).map(([name, { label }]) => /** @type {[string, string]} */ ([name, label]));
   const qualities = QUALITIES.map((label, index) => /** @type {[string, string]} */ ([String(index), label]));
   const rate = field(
@@ -87,6 +96,7 @@ function choicesDialog(state, film) {
         null,
         menu("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
       ),
+    !isOpaque && transparencyRow(film),
     h("p.faint", null, `It is written beside the project, in ${state.folder}`),
   ];
   const submit = () => start(requestFor(state, film, store.frame));
@@ -97,12 +107,13 @@ function choicesDialog(state, film) {
 
 /** @param {object} request */
 async function start(request) {
+  forgetFaults();
   const answer = await act(request);
   if (!answer?.inTheWay) return answer && openDialog(progressDialog);
-  const buttons = [button("Choose another name", openExport, { autofocus: true }), submitButton("Replace")];
+  const buttons = [button("Choose another name", showChoices, { autofocus: true }), submitButton("Replace")];
   const body = h("p", null, `There is already a file ${answer.inTheWay} beside the project.`);
   const submit = () => start({ ...request, replace: true });
-  openDialog(() => dialog("Replace the file?", body, buttons, { submit, close: openExport }));
+  openDialog(() => dialog("Replace the file?", body, buttons, { submit, close: showChoices }));
 }
 
 /** The export whose file the browser has turned out not to play. */
@@ -136,11 +147,18 @@ export function progressDialog() {
     h("p", { id: "outcome" }, job.outcome),
     isWritten && h("p.faint", null, `In ${store.state?.folder}`),
   ];
-  const buttons = [button("Export again", openExport), submitButton("Close", { autofocus: true })];
+  const buttons = [button("Export again", showChoices), submitButton("Close", { autofocus: true })];
   return dialog(isWritten ? "Exported" : "Not exported", body, buttons, { submit: closeDialog });
 }
 
+function showChoices() {
+  openDialog(() => store.state?.film && choicesDialog(store.state, store.state.film));
+}
+
+/** A range is for one export, and would be a surprise in the next. */
 export function openExport() {
   stop();
-  openDialog(() => store.state?.film && choicesDialog(store.state, store.state.film));
+  forgetFaults();
+  choices.range = "all";
+  showChoices();
 }

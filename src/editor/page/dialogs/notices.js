@@ -1,5 +1,6 @@
 // Messages, and what has gone wrong with the project's file.
 
+import { pickOne } from "../importing.js";
 import { act, dismiss, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
@@ -19,10 +20,24 @@ export function messagesView(messages = store.messages) {
 /** @param {string} id @param {Child[]} children */
 const banner = (id, ...children) => h(".banner", { id, role: "alert" }, children);
 
+/** @param {[string, string]} missing A source and its file. */
+function missingView([source, file]) {
+  const choose = async () => {
+    const name = await pickOne();
+    if (name && name !== file) act({ do: "edit", changes: [[["sources", source, "path"], name]] });
+    else if (name) act({ do: "import", names: [] });
+  };
+  return banner(
+    "missing",
+    h("p", null, `${file} is missing. Choose it, or another file in its place.`),
+    button("Choose…", choose),
+  );
+}
+
 /** @param {State} state */
-export function bannersView({ name, error, status }) {
+export function bannersView({ name, error, missing, status }) {
   const stopped = `The editor's program has stopped. Your work is kept: run “warpline edit ${name}” to go on.`;
-  const mistake = "The project has a mistake. Correct its file or undo; if a file is missing, drop it here.";
+  const mistake = "The project has a mistake. Correct its file, or undo.";
   return h(
     "div",
     null,
@@ -36,6 +51,7 @@ export function bannersView({ name, error, status }) {
         button("Take the file", () => act({ do: "reload" })),
         button("Overwrite it with mine", () => act({ do: "save", force: true })),
       ),
-    error && banner("error", h("div", null, h("p", null, mistake), h("pre", null, error))),
+    missing.map(missingView),
+    error && !missing.length && banner("error", h("div", null, h("p", null, mistake), h("pre", null, error))),
   );
 }

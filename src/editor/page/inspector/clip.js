@@ -1,7 +1,8 @@
 // The settings of a clip and of its source.
 
 import { commands } from "../commands.js";
-import { arrange, sourceOf } from "../selection.js";
+import { arrange } from "../arranging.js";
+import { sourceOf } from "../selection.js";
 import { clipOwner, plainOwner } from "../settings.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";

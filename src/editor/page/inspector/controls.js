@@ -5,6 +5,7 @@ import { settingOf } from "../settings.js";
 import { setValue, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field } from "../ui/field.js";
+import { rounded } from "../ui/numbers.js";
 import { button, iconButton, inWords, liveInput, menu, toggle } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
 import { numericRows } from "./numeric.js";
@@ -83,13 +84,13 @@ function file({ control, path }, value) {
 }
 
 /** @type {Maker} */
-function rate({ control, path }, value) {
+function rate({ control, path }, value, film) {
   /** @param {string} text */
   const commit = (text) => setValue(path, text.trim() ? Number(text.replace(",", ".")) || text.trim() : null);
   return h(
     "label.number",
     null,
-    field(control.label, String(value ?? ""), commit, { placeholder: "auto" }),
+    field(control.label, String(value ?? ""), commit, { placeholder: `auto: ${rounded(film.fps, 3)}` }),
     h("span", null, control.unit),
   );
 }

@@ -7,24 +7,26 @@ import { h } from "../ui/dom.js";
 import { iconButton, menu } from "../ui/widgets.js";
 import { settingView } from "./controls.js";
 import { section } from "./parts.js";
+import { evenGrid, gridSize, pairButtons } from "./point-lists.js";
 
-/** Values for what an effect cannot do without. @type {Record<string, any>} */
+const CORNERS = [
+  ["10%", "10%"],
+  ["90%", "10%"],
+  ["10%", "90%"],
+  ["90%", "90%"],
+];
+/** What effects cannot do without, apart from files. @type {Record<string, object>} */
 const STARTERS = {
-  positions: [
-    ["10%", "10%"],
-    ["90%", "10%"],
-    ["10%", "90%"],
-    ["90%", "90%"],
-  ],
-  "two whole numbers": [2, 2],
+  point_warp: { from: CORNERS, to: CORNERS },
+  grid_warp: { grid: [3, 3], from: evenGrid([3, 3]) },
 };
 
 /** @param {Path} list @param {Declaration} declaration */
 async function add(list, { name, parameters }) {
   /** @type {Record<string, any>} */
-  const effect = { type: name };
-  for (const { name: parameter, kind } of parameters.filter(({ required }) => required)) {
-    effect[parameter] = kind === "path" ? await pickOne() : STARTERS[kind];
+  const effect = { type: name, ...STARTERS[name] };
+  for (const { name: parameter } of parameters.filter(({ kind }) => kind === "path")) {
+    effect[parameter] = await pickOne();
     if (!effect[parameter]) return;
   }
   await edit((film) => [[[...list, String(writtenAt(film, list)?.length ?? 0)], effect]]);
@@ -57,13 +59,19 @@ export function effectsView(film, clip) {
       iconButton("remove", "Remove the effect", () => setValue(owner.path, null)),
     ];
     const rows = [...settings, settingOf(film, owner, edgeControl(declaration))].map((setting) =>
-      settingView(film, setting),
+      settingView(film, setting, setting.control.name === "grid" ? gridSize : undefined),
     );
     const { name, help } = declaration;
     return h(
       ".effect",
       { key: name },
-      section(labelOf(name), tools, h("p.faint", null, help.replace(/ or `.*`/, "")), rows),
+      section(
+        labelOf(name),
+        tools,
+        h("p.faint", null, help.replace(/ or `.*`/, "")),
+        rows,
+        name === "point_warp" && pairButtons(film, owner),
+      ),
     );
   });
   const choices = store.declarations.map(({ name }) => /** @type {[string, string]} */ ([name, labelOf(name)]));
@@ -71,5 +79,5 @@ export function effectsView(film, clip) {
   const choose = (chosen) =>
     void store.declarations.filter(({ name }) => name === chosen).forEach((own) => add(path, own));
   const adder = menu("Add an effect", [["", "Add an effect…"], ...choices], "", choose);
-  return h("div", null, section(clip === null ? "Effects on the whole film" : "Effects", adder), h("div", null, cards));
+  return h("div", null, section(clip === null ? "Film effects" : "Effects", adder), h("div", null, cards));
 }

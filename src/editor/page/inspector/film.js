@@ -32,7 +32,7 @@ function canvasSize({ path, control }, _, film) {
   const own = film.sources
     .filter(({ kind }) => kind !== "sound")
     .map(({ name, size }) => /** @type {[string, string]} */ ([size.join("x"), `As ${name}`]));
-  const choices = [...new Map([...own, ...CANVASES]), /** @type {[string, string]} */ (["", "Other"])];
+  const choices = [...new Map([...own.toReversed(), ...CANVASES]), /** @type {[string, string]} */ (["", "Other"])];
   const now = choices.find(([size]) => size === film.canvas.join("x"))?.[0] ?? "";
   const usual = menu("Usual sizes", choices, now, (size) => size && setValue(path, size.split("x").map(Number)));
   return h(".stack", null, usual, h(".line", null, fields));

@@ -2,10 +2,10 @@
 
 import { commands } from "../commands.js";
 import { Clock, isKeyed } from "../keys.js";
-import { arrange } from "../selection.js";
+import { arrange } from "../arranging.js";
 import { morphOwner, numbersOf, settingOf } from "../settings.js";
 import { regionsOf } from "../stage/marks.js";
-import { LEAD, ramp, select } from "../stage/points.js";
+import { TIMINGS, select } from "../stage/points.js";
 import { act, edit, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
@@ -70,8 +70,7 @@ function regionView(film, morph, points, index) {
       row(
         "Timing",
         "When it changes, beside the rest of the picture",
-        timing("Leads", ramp(0, LEAD)),
-        timing("Follows", ramp(1 - LEAD, 1)),
+        Object.entries(TIMINGS).map(([text, keys]) => timing(text, keys)),
       ),
       curveViews(film, owner, store.controls.region, morph.regions[index]),
       withoutGraphs(store.controls.region).map((control) => settingView(film, settingOf(film, owner, control))),

@@ -1,6 +1,7 @@
 // The controls of settings that are numbers, which may have keys.
 
-import { Clock, channelsOf } from "../keys.js";
+import { arrange } from "../arranging.js";
+import { Clock, channelsOf, isKeyed } from "../keys.js";
 import { goTo } from "../selection.js";
 import { arranged, changeNumbers, numbersOf, toggleKey } from "../settings.js";
 import { edit, setValue, writtenAt } from "../store.js";
@@ -30,12 +31,14 @@ function numberLines(film, setting, numbers) {
   const lines = (numbers.length ? numbers : [undefined]).map((value, axis) => {
     const label = isPair ? `${control.label} ${"xy"[axis]}` : control.label;
     /** @param {number} number @param {number} [gesture] */
-    const set = (number, gesture) =>
-      changeNumbers(
-        setting,
-        (old) => (!isPair || (isLinked && axis === 0) ? [number] : old.with(axis, number)),
-        gesture,
-      );
+    const set = (number, gesture) => {
+      // The clip's length follows a plain speed.
+      if (control.name === "speed" && !isKeyed(written) && number > 0 && value) {
+        return arrange("speed", { clip: Number(path[1]), speed: number }, gesture);
+      }
+      const standsAlone = !isPair || (isLinked && axis === 0);
+      return changeNumbers(setting, (old) => (standsAlone ? [number] : old.with(axis, number)), gesture);
+    };
     const options = {
       unit: control.unit,
       range: control.range,
@@ -47,6 +50,7 @@ function numberLines(film, setting, numbers) {
     return h(
       ".line",
       null,
+      isPair && control.usual && h("small.faint", null, "xy"[axis]),
       control.usual && slider(label, control.usual, value ?? control.usual[0], set),
       numberField(label, value, set, options),
     );
@@ -65,16 +69,17 @@ function numberList(setting, numbers) {
       .split(/[\s,;]+/)
       .filter(Boolean)
       .map(parseNumber);
-    if (typed.some(Number.isNaN))
-      throw new Error(`${control.label} cannot be “${text}”. Use numbers, as in 10, 20; 30, 40.`);
+    const isMatrix = control.kind === "matrix";
+    if (typed.some(Number.isNaN) || (isMatrix ? ![0, 9].includes(typed.length) : typed.length % 2)) {
+      const wanted = isMatrix
+        ? "three rows of three numbers, as in 1, 0, 0; 0, 1, 0; 0, 0, 1"
+        : "pairs of numbers, as in 10, 20; 30, 40";
+      throw new Error(`${control.label} cannot be “${text}”. Use ${wanted}.`);
+    }
     return typed.length ? changeNumbers(setting, () => typed) : setValue(path, null);
   };
-  return field(
-    control.label,
-    rows.map((own) => own.map((number) => rounded(number, 4)).join(", ")).join("; "),
-    commit,
-    { placeholder: "none" },
-  );
+  const text = rows.map((own) => own.map((number) => rounded(number, 4)).join(", ")).join("; ");
+  return field(control.label, text, commit, { placeholder: "none", title: text });
 }
 
 /** @param {Film} film @param {Setting} setting */

@@ -94,7 +94,8 @@ function overlay(pane) {
     ),
     dots("own", [...marks.own.keys()], width),
     dots("selected", store.selected, width + 2),
-    dots("faulty", [...lost, ...film.collisions], width),
+    dots("colliding", film.collisions, width),
+    dots("lost-point", lost, width),
     h(
       "g",
       null,

@@ -14,8 +14,17 @@ export const drawing = {
   curve: null,
 };
 
-/** The share of a morph in which a new region does all its changing. */
-export const LEAD = 0.6;
+/** A region's curves. They are ahead of every named easing of the morph, or behind it. @type {Record<string, Key[]>} */
+export const TIMINGS = {
+  Leads: [
+    { at: "0%", value: 0, ease: "out" },
+    { at: "60%", value: 1 },
+  ],
+  Follows: [
+    { at: "40%", value: 0, ease: "in" },
+    { at: "100%", value: 1 },
+  ],
+};
 
 /** @typedef {{clip: number, frame: number}} Moment */
 
@@ -114,16 +123,10 @@ export function setClosed(shown, name, isClosed) {
   return edit(() => shown.sides.map(change));
 }
 
-/** The keys of a change that takes the stretch `from`..`to` of a morph. @param {number} from @param {number} to @returns {Key[]} */
-export const ramp = (from, to) => [
-  { at: `${Math.round(100 * from)}%`, value: 0, ease: "in-out" },
-  { at: `${Math.round(100 * to)}%`, value: 1 },
-];
-
 /** The region leads the rest, until it is given other curves. @param {Film} shown @param {string[]} points */
 export function addRegion(shown, points) {
   const list = ["clips", String(shown.clip), "morph", "regions"];
-  const region = { points, shape: ramp(0, LEAD), blend: ramp(0, LEAD) };
+  const region = { points, shape: TIMINGS.Leads, blend: TIMINGS.Leads };
   return edit((then) => [[[...list, String(writtenAt(then, list)?.length ?? 0)], region]]);
 }
 

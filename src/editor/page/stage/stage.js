@@ -2,6 +2,7 @@
 
 import { commands } from "../commands.js";
 import { viewing } from "../playback/frames.js";
+import { sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { measured, splitter } from "../ui/sizes.js";
@@ -48,13 +49,20 @@ function tools(film) {
 
 /** What can be done next. @param {Film} film */
 function hint(film) {
-  if (film.clips.length === 1) return "Add an effect on the right, or drop in another picture or video to morph into.";
+  const pictures = film.clips.filter((clip) => sourceOf(film, clip).kind !== "sound");
+  if (!pictures.length) return "Drop in pictures or videos to go with the sound.";
+  if (pictures.length === 1 && !pictures[0].effects.length)
+    return "Add an effect on the right, or drop in another picture or video to morph into.";
+  if (store.tab !== "morph" && film.clips[store.clip]?.effects.length)
+    return "Drag an effect's handles in the viewer. Press ◇ beside a setting to give it keys.";
   if (!showsPanes(film)) return "Scroll to zoom, and drag to pan. Space plays.";
   if (drawing.tool === "pan") return "Drag to pan, and scroll to zoom.";
   if (drawing.tool === "curve")
     return "Click along an edge. Click the first point to close the curve, or press Enter to leave it open.";
   if (drawing.unplaced)
     return "Its partner is where matching expects it. Click the other picture to put it right, or go on.";
+  if (film.collisions.some((name) => film.sides[0].points.some((point) => point.name === name)))
+    return "Orange points run into others on their way, and the picture folds there. Move or delete one.";
   if (store.selected.length > 1)
     return "Drag the box to move the points, a corner to scale them, or the top handle to turn them.";
   if (film.sides.some(({ isVideo }) => isVideo))

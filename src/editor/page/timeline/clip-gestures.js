@@ -1,6 +1,7 @@
 // Moving, trimming and reordering clips, and setting a morph's length. The project changes when the drag ends.
 
-import { arrange, chooseClip, chooseMorph, sourceOf } from "../selection.js";
+import { arrange } from "../arranging.js";
+import { chooseClip, chooseMorph, sourceOf } from "../selection.js";
 import { redraw, store } from "../store.js";
 import { clamp, rounded } from "../ui/numbers.js";
 import { follow, pointerIn } from "../ui/pointer.js";

@@ -1,6 +1,7 @@
 // The lanes of clips, one for each layer.
 
-import { arrange, chooseClip, chooseMorph, sourceOf } from "../selection.js";
+import { arrange } from "../arranging.js";
+import { chooseClip, chooseMorph, sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -13,6 +14,8 @@ import { thumbnails, waveform } from "./media.js";
 /** @typedef {import("./scale.js").Scale} Scale */
 /** @typedef {import("./clip-gestures.js").Block} Block */
 
+/** Screen pixels from which a morph has room for its name. */
+const NAMED_MORPH = 100;
 const EDGES = /** @type {const} */ (["start", "end"]);
 
 /** @param {string} title @param {(event: PointerEvent, edge: "start" | "end") => void} drag */
@@ -20,6 +23,20 @@ const edgeHandles = (title, drag) =>
   EDGES.map((edge) =>
     h(`.edge.${edge}`, { title, onpointerdown: (/** @type {PointerEvent} */ event) => drag(event, edge) }),
   );
+
+/** Marks where a clip goes on after its footage has ended. @param {Scale} scale @param {Block} block @param {Source} source */
+function overrun(scale, block, { seconds, kind }) {
+  const {
+    start,
+    end,
+    sourceTimes: [from, to],
+  } = block.clip;
+  const last = start + ((end - start) * ((seconds ?? Infinity) - from)) / (to - from);
+  const title = kind === "sound" ? "The sound has ended" : "The video has ended, and holds its last frame";
+  return (
+    last < block.end - 1 && h(".overrun", { title, style: { left: Math.max(scale.x(last) - scale.x(block.start), 0) } })
+  );
+}
 
 /** @param {Scale} scale @param {Block} block */
 function clipBlock(scale, block) {
@@ -47,6 +64,7 @@ function clipBlock(scale, block) {
     props,
     source.kind !== "sound" && thumbnails(scale, block, clip, source),
     source.hasSound && waveform(scale, block, clip, source),
+    overrun(scale, block, source),
     label,
     !closesLoop && edgeHandles("Drag to trim", (event, edge) => trimClip(event, scale, block, edge)),
   );
@@ -74,7 +92,12 @@ function joint(scale, block) {
   return h(
     ".morph",
     props,
-    h("span", null, `Morph ${rounded((morph.end - morph.start) / scale.film.fps)} s`),
+    h(
+      "span",
+      null,
+      scale.style(morph).width > NAMED_MORPH && "Morph ",
+      `${rounded((morph.end - morph.start) / scale.film.fps)} s`,
+    ),
     edgeHandles("Drag to set the morph's length", (event, edge) => stretchMorph(event, scale, block, morph, edge)),
   );
 }

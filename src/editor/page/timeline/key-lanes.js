@@ -70,7 +70,8 @@ function settingLanes(scale, { owner, control, path }, whose, reveal) {
     /** @param {Key} key @param {number} index @returns {Diamond} */
     const described = (key, index) => ({
       id: keyId(channel.path, index),
-      frame: clock.frameOf(key),
+      // One that trimming has left outside its owner is shown at that end.
+      frame: clock.within(clock.frameOf(key)),
       ease: key.ease,
       choose() {
         reveal();
@@ -78,7 +79,7 @@ function settingLanes(scale, { owner, control, path }, whose, reveal) {
       },
       move: (frame) =>
         editKeys(channel.path, (keys) => {
-          const moved = { ...keys[index], at: clock.at(frame) };
+          const moved = { ...keys[index], at: clock.at(frame, keys[index]) };
           const others = keys.filter((other, own) => own !== index && !clock.isOn(other, frame));
           const all = clock.sorted([...others, moved]);
           chooseKey(channel.path, all.indexOf(moved));

@@ -5,7 +5,7 @@ import { clamp } from "../ui/numbers.js";
 import { sizeOf } from "../ui/sizes.js";
 
 /** Screen pixels for the lanes' names, and before the first frame. */
-export const HEADS = 116;
+export const HEADS = 128;
 const MARGIN = 10;
 /** At a zoom of 1 the film leaves room to be dragged longer. */
 const FILM_SHARE = 0.9;

@@ -108,7 +108,7 @@ export function timelineView(film, height) {
   };
   return h(
     "footer",
-    { style: { height }, class: height === null ? "fitted" : null },
+    { style: { height } },
     transport(film),
     h(
       ".scroller",

@@ -1,7 +1,7 @@
 // Text fields. What is typed goes to what the field stood for when the typing began, and it goes there before
 // anything else happens: a click, a shortcut, or the field's going away.
 
-import { complain, redraw } from "../store.js";
+import { complain, forgetFaults, redraw } from "../store.js";
 import { h } from "./dom.js";
 import { parseNumber, rounded } from "./numbers.js";
 
@@ -17,6 +17,7 @@ export function commitTyping() {
   if (!typing) return true;
   const { input, commit } = typing;
   typing = null;
+  forgetFaults();
   try {
     const change = commit(input.value);
     sent.add(input);
@@ -46,7 +47,9 @@ function onkeydown(event) {
   event.stopPropagation();
   const isTaken = commitTyping();
   if (isTaken) event.target.blur();
-  if (isTaken && event.key === "Enter") event.target.form?.requestSubmit();
+  // Enter answers a dialog only if this is all that it asks.
+  const { form } = event.target;
+  if (isTaken && event.key === "Enter" && form?.querySelectorAll("input").length === 1) form.requestSubmit();
   if (event.key === "Enter") event.preventDefault();
   redraw();
 }

@@ -1,0 +1,66 @@
+// What keeps an effect's lists of positions in step: the pairs of a point warp, and the vertices of a grid.
+
+import { isKeyed } from "../keys.js";
+import { edit, writtenAt } from "../store.js";
+import { h } from "../ui/dom.js";
+import { numberField } from "../ui/field.js";
+import { rounded } from "../ui/numbers.js";
+import { button } from "../ui/widgets.js";
+import { row } from "./parts.js";
+
+/** @type {Pair} */
+const GRID_SIDES = [2, 32];
+const GOLDEN_ANGLE = 2.4;
+
+/** Vertices that leave the picture as it is. @param {number[]} grid Columns and rows. */
+export const evenGrid = ([columns, rows]) =>
+  Array.from({ length: columns * rows }, (_, index) =>
+    [(index % columns) / (columns - 1), Math.floor(index / columns) / (rows - 1)].map(
+      (share) => `${rounded(100 * share, 3)}%`,
+    ),
+  );
+
+/** Another size starts the grid afresh. @type {import("./controls.js").Maker} */
+export function gridSize({ owner }, value) {
+  const grid = (/** @type {any} */ written) => (Array.isArray(written) ? written : [written, written]);
+  const fields = ["Columns", "Rows"].map((label, axis) => {
+    /** @param {number} count */
+    const set = (count) =>
+      edit((film) => {
+        const size = grid(writtenAt(film, owner.path).grid).with(axis, count);
+        return [
+          [[...owner.path, "grid"], size],
+          [[...owner.path, "from"], evenGrid(size)],
+        ];
+      });
+    return numberField(label, grid(value)[axis], set, { isWhole: true, range: GRID_SIDES });
+  });
+  return h(".line", null, fields);
+}
+
+/** Adds a point to both lists of an effect, or takes their last away. @param {Film} film @param {Owner} owner */
+export function pairButtons(film, owner) {
+  /** @param {(places: any[]) => any[]} change */
+  const changeBoth = (change) =>
+    edit((then) =>
+      ["from", "to"].map((name) => {
+        const written = writtenAt(then, [...owner.path, name]);
+        return [
+          [...owner.path, name],
+          isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value) })) : change(written),
+        ];
+      }),
+    );
+  const count = owner.values(film).from.length / 2;
+  // New points lie on a spiral, so that none covers another.
+  const fresh = [Math.cos, Math.sin].map(
+    (wave) => `${rounded(50 + Math.min(4 * (count - 4), 35) * wave(GOLDEN_ANGLE * count))}%`,
+  );
+  const add = button("Add one", () => changeBoth((places) => [...places, fresh]));
+  return row(
+    "Points",
+    "Drag them in the viewer",
+    add,
+    button("Remove the last", () => changeBoth((places) => places.slice(0, -1))),
+  );
+}
