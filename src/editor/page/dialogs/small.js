@@ -40,7 +40,7 @@ export function showWarnings() {
       null,
       film()?.warnings.map((warning) => h("li", null, warning)),
     );
-  openDialog(() => dialog("Worth a look", list(), submitButton("Close"), { submit: closeDialog }));
+  openDialog(() => dialog("Worth a look", list(), submitButton("Close", { autofocus: true }), { submit: closeDialog }));
 }
 
 const GESTURES = [
@@ -64,5 +64,9 @@ export function showShortcuts(commands) {
       keys.map((key) => h("kbd", null, key)),
     ),
   );
-  openDialog(() => dialog("Shortcuts", h(".shortcuts", null, views), submitButton("Close"), { submit: closeDialog }));
+  openDialog(() =>
+    dialog("Shortcuts", h(".shortcuts", null, views), submitButton("Close", { autofocus: true }), {
+      submit: closeDialog,
+    }),
+  );
 }

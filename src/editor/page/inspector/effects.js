@@ -3,7 +3,7 @@
 import { pickOne } from "../importing.js";
 import { effectsOf, labelOf, settingOf } from "../settings.js";
 import { act, edit, setValue, store, writtenAt } from "../store.js";
-import { h } from "../ui/dom.js";
+import { h, revealLast } from "../ui/dom.js";
 import { iconButton, menu } from "../ui/widgets.js";
 import { settingView } from "./controls.js";
 import { section } from "./parts.js";
@@ -30,7 +30,7 @@ async function add(list, { name, parameters }) {
     if (!effect[parameter]) return;
   }
   await edit((film) => [[[...list, String(writtenAt(film, list)?.length ?? 0)], effect]]);
-  [...document.querySelectorAll(".effect")].at(-1)?.scrollIntoView({ block: "nearest" });
+  revealLast(".effect");
 }
 
 /** @param {Declaration} declaration @returns {Control} */

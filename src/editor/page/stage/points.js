@@ -2,6 +2,7 @@
 
 import { send } from "../api.js";
 import { act, edit, enqueue, film, newGesture, redraw, store, writtenAt } from "../store.js";
+import { revealLast } from "../ui/dom.js";
 import { plus } from "./geometry.js";
 import { marksOf, pointsOf } from "./marks.js";
 
@@ -124,10 +125,11 @@ export function setClosed(shown, name, isClosed) {
 }
 
 /** The region leads the rest, until it is given other curves. @param {Film} shown @param {string[]} points */
-export function addRegion(shown, points) {
+export async function addRegion(shown, points) {
   const list = ["clips", String(shown.clip), "morph", "regions"];
   const region = { points, shape: TIMINGS.Leads, blend: TIMINGS.Leads };
-  return edit((then) => [[[...list, String(writtenAt(then, list)?.length ?? 0)], region]]);
+  await edit((then) => [[[...list, String(writtenAt(then, list)?.length ?? 0)], region]]);
+  revealLast("aside .region");
 }
 
 /** The selected points that are the user's own and are still there. @param {Film} film */

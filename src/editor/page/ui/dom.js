@@ -87,3 +87,8 @@ export function render(parent, children) {
     wanted.props.ref?.(node);
   });
 }
+
+/** Scrolls to something that has just been added, once it is drawn. @param {string} selector */
+export function revealLast(selector) {
+  queueMicrotask(() => [...document.querySelectorAll(selector)].at(-1)?.scrollIntoView({ block: "nearest" }));
+}
