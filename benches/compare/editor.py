@@ -21,11 +21,15 @@ def editor(bench: Bench) -> None:
     files = [str(bench.folder / name) for name in [*names, "cats.mp4"]]
     environment = {**os.environ, "WARPLINE": str(bench.program)}
     script = ["node", "benches/editor.js", *files]
-    results = json.loads(subprocess.run(script, cwd=REPOSITORY, env=environment, check=True, stdout=subprocess.PIPE).stdout)
+    results = json.loads(
+        subprocess.run(script, cwd=REPOSITORY, env=environment, check=True, stdout=subprocess.PIPE).stdout
+    )
 
     morph = ["morph", *names, "--at", "50%", *RAW]
     twirl = ["apply", "cats.mp4", "--effect", "twirl", "--at", "40f", *RAW]
-    peers = fastest(lambda: bench.per_frame(bench.warpline(morph), 1), lambda: bench.per_frame(bench.warpline(twirl), 1))
+    peers = fastest(
+        lambda: bench.per_frame(bench.warpline(morph), 1), lambda: bench.per_frame(bench.warpline(twirl), 1)
+    )
     header("edit", "median ms", "slowest tenth ms", "one frame by the command line ms")
     for (edit, times), peer in zip(results["edits"].items(), [peers[0], *peers], strict=True):
         row(edit, *(round(time) for time in times), round(peer))
