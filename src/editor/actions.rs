@@ -3,21 +3,17 @@
 use super::drafts::Draft;
 use super::export::{self, Export};
 use super::finding::{self, Following};
-use super::importing::{Import, imported, keep_one_kind_of_landmarks};
 use super::jobs::Shared;
 use super::points::{self, Moment};
 use super::session::Session;
 use super::story::Arrangement;
-use super::{files, naming, wording};
-use crate::media::Media;
+use super::{files, importing, naming, wording};
+use crate::project::Document;
 use crate::project::edit::Change;
-use crate::project::{Document, landmarks};
 use crate::threads::lock;
-use crate::timeline::Source;
 use crate::{Error, Result};
 use serde::Deserialize;
 use serde_json::{Value, json};
-use std::path::Path;
 
 #[derive(Deserialize)]
 pub struct Request {
@@ -118,7 +114,9 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
         Action::Edit { changes } => session.edit(changes.into_iter().map(change).collect::<Result<_>>()?, gesture)?,
         Action::Swap { path, items } => swap(session, &path, items)?,
         Action::Import { names } => {
-            return Ok(json!({ "notes": import(session, &names)?.iter().map(wording::plain).collect::<Value>() }));
+            return Ok(
+                json!({ "notes": importing::import(session, &names)?.iter().map(wording::plain).collect::<Value>() }),
+            );
         }
         Action::Arrange(arrangement) => {
             let before = session.story()?;
@@ -178,40 +176,6 @@ fn swap(session: &mut Session, path: &[String], [first, second]: [usize; 2]) -> 
     }
     order.swap(first, second);
     session.change_to(document.reordered(path, &order)?, None)
-}
-
-/// Returns notes on what was left out.
-fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
-    names.iter().try_for_each(|name| session.allowed.check_name(name))?;
-    // A file that was missing may be among them.
-    if session.error.is_some() {
-        session.refresh();
-        return session.current().map(|_| Vec::new());
-    }
-    let folder = session.file.path.parent().unwrap_or(Path::new("")).to_owned();
-    let mut imports = Vec::new();
-    for name in names {
-        let file = folder.join(name);
-        match session.memo.media(&file, "path", || Media::probe(&file)) {
-            Ok(media) => imports.push(Import::with_landmarks_beside(name.into(), media)),
-            Err(_) if landmarks::has_landmark_name(&file) => {}
-            Err(error) => return Err(error),
-        }
-    }
-    if imports.is_empty() {
-        return Err(Error::new("landmarks need their picture")
-            .help("add both together, or choose the file in the clip's source settings"));
-    }
-    // Only those that came with their pictures: others that happen to lie there were not asked for.
-    for import in &mut imports {
-        import.landmarks.take_if(|(file, _)| !names.iter().any(|name| Path::new(name) == file));
-    }
-    let numbered = |source: &Source| {
-        source.points.iter().filter(|point| point.name.parse::<usize>().is_ok()).count() + source.absent
-    };
-    let mut sources = session.shown.iter().flat_map(|shown| &shown.film.timeline.sources).map(numbered);
-    let notes = keep_one_kind_of_landmarks(&mut imports, sources.find(|count| *count > 0));
-    session.change_to(imported(&session.document()?, &session.story()?, &imports)?, None).map(|()| notes)
 }
 
 fn save_as(session: &mut Session, name: &str) -> Result<()> {

@@ -1,10 +1,12 @@
 //! Adds files to a project, each as a source and a clip.
 
+use super::session::Session;
 use super::story::Story;
 use crate::media::Media;
 use crate::project::edit::{Change, path};
 use crate::project::node::Node;
 use crate::project::{Document, landmarks};
+use crate::timeline::Source;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -13,15 +15,16 @@ pub struct Import {
     pub name: PathBuf,
     pub media: Media,
     /// A file, and how many points it has.
-    pub landmarks: Option<(PathBuf, usize)>,
+    pub landmarks: Option<(PathBuf, Result<usize>)>,
 }
 
 impl Import {
-    /// With any landmark file that lies beside it and can be read.
+    /// With any landmark file that lies beside it.
     pub fn with_landmarks_beside(name: PathBuf, media: Media) -> Self {
         let counted = |file: PathBuf| {
-            let found = landmarks::read(&file, &media, Default::default()).ok()?;
-            Some((name.with_file_name(file.file_name()?), found.points.len() + found.absent))
+            let count =
+                landmarks::read(&file, &media, Default::default()).map(|found| found.points.len() + found.absent);
+            Some((name.with_file_name(file.file_name()?), count))
         };
         let landmarks = landmarks::beside(&media, &mut Vec::new()).and_then(counted);
         Self { name, media, landmarks }
@@ -35,17 +38,22 @@ fn source_of(document: &Document, file: &Path) -> Option<String> {
     sources.iter().find(shows_it).map(|source| source.key.to_string())
 }
 
-/// Landmarks of different kinds would be paired by their numbers, so only one kind is used. `known` is how many a
-/// source of the project has already. Returns a note for each file that is left out.
+/// Landmarks of different kinds would be paired by their numbers, so only one kind is used, and none with a fault.
+/// `known` is how many a source of the project has already. Returns a note for each file that is left out.
 pub fn keep_one_kind_of_landmarks(imports: &mut [Import], mut known: Option<usize>) -> Vec<Error> {
-    let left_out = |import: &mut Import| {
-        let usual = *known.get_or_insert(import.landmarks.as_ref()?.1);
-        let (file, count) = import.landmarks.take_if(|(_, count)| *count != usual)?;
-        let cause =
-            format!("{} has {count} points where the other pictures have {usual}, so it is not used", file.display());
-        Some(Error::new(cause).help("its picture is matched automatically"))
-    };
-    imports.iter_mut().filter_map(left_out).collect()
+    let mut notes = Vec::new();
+    for import in imports {
+        let Some((file, count)) = import.landmarks.take() else { continue };
+        match count.map(|count| (count, *known.get_or_insert(count))) {
+            Ok((count, usual)) if count == usual => import.landmarks = Some((file, Ok(count))),
+            Ok((count, usual)) => {
+                let cause = format!("{} has {count} points where the other pictures have {usual}", file.display());
+                notes.push(Error::new(cause).help("it is left out, and its picture is matched automatically"));
+            }
+            Err(fault) => notes.push(fault.about(format_args!("{} is left out", file.display()))),
+        }
+    }
+    notes
 }
 
 /// The project's text with the files at the end of its film. `story` is the one that it tells now.
@@ -66,4 +74,48 @@ pub fn imported(document: &Document, story: &Story, imports: &[Import]) -> Resul
         added.push(name);
     }
     longer.written(story, &document)
+}
+
+/// Adds files that the page has sent, or that the project names. Returns notes on what was left out.
+pub fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
+    names.iter().try_for_each(|name| session.allowed.check_name(name))?;
+    // A file that was missing may be among them.
+    if session.error.is_some() {
+        session.refresh();
+        return session.current().map(|_| Vec::new());
+    }
+    let folder = session.file.path.parent().unwrap_or(Path::new("")).to_owned();
+    let mut imports = Vec::new();
+    for name in names {
+        let file = folder.join(name);
+        match session.memo.media(&file, "path", || Media::probe(&file)) {
+            Ok(media) => imports.push(Import::with_landmarks_beside(name.into(), media)),
+            Err(_) if landmarks::has_landmark_name(&file) => {}
+            Err(error) => return Err(error),
+        }
+    }
+    if imports.is_empty() {
+        return Err(Error::new("landmarks need their picture")
+            .help("add both together, or choose the file in the clip's source settings"));
+    }
+    // Only those that came with their pictures: others that happen to lie there were not asked for.
+    for import in &mut imports {
+        import.landmarks.take_if(|(file, _)| !names.iter().any(|name| Path::new(name) == file));
+    }
+    let is_used = |name: &String| {
+        let mut files =
+            imports.iter().flat_map(|import| [Some(&import.name), import.landmarks.as_ref().map(|(file, _)| file)]);
+        files.any(|file| file.is_some_and(|file| file == Path::new(name)))
+    };
+    let stray = |name| {
+        Error::new(format!("{name} is not named after any of these pictures"))
+            .help("choose it in a clip's source settings")
+    };
+    let mut notes: Vec<Error> = names.iter().filter(|name| !is_used(name)).map(stray).collect();
+    let numbered = |source: &Source| {
+        source.points.iter().filter(|point| point.name.parse::<usize>().is_ok()).count() + source.absent
+    };
+    let mut sources = session.shown.iter().flat_map(|shown| &shown.film.timeline.sources).map(numbered);
+    notes.extend(keep_one_kind_of_landmarks(&mut imports, sources.find(|count| *count > 0)));
+    session.change_to(imported(&session.document()?, &session.story()?, &imports)?, None).map(|()| notes)
 }
