@@ -74,7 +74,7 @@ function file({ control, path }, value) {
   };
   const isOptional = control.name !== "path";
   return [
-    button(value ?? "Choose…", choose, {
+    button(value?.split("/").at(-1) ?? "Choose…", choose, {
       class: "file",
       title: `Choose ${value ? `another file than ${value}` : "a file"}`,
       "aria-label": control.label,
