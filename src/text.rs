@@ -43,6 +43,11 @@ pub fn rounded(value: f64) -> f64 {
     (value * 1000.0).round() / 1000.0 + 0.0
 }
 
+/// Seconds to a tenth of a millisecond, as keys are written.
+pub fn written_time(time: f64) -> f64 {
+    (time * 1e4).round() / 1e4 + 0.0
+}
+
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -40,16 +40,13 @@ impl Arguments {
     }
 
     fn project(&self) -> Result<Option<PathBuf>> {
-        match &self.inputs[..] {
-            [] => Ok(None),
-            [project] if start::is_project(project) => Ok(Some(project.clone())),
-            inputs => {
-                start::refuse_projects(inputs)?;
-                let (project, notes) = start::project_of(&with_folders_listed(inputs, None)?)?;
-                super::warn(&notes);
-                Ok(Some(project))
-            }
+        let named = start::project_among(&self.inputs)?;
+        if named.is_some() || self.inputs.is_empty() {
+            return Ok(named.cloned());
         }
+        let (project, notes) = start::project_of(&with_folders_listed(&self.inputs, None)?)?;
+        super::warn(&notes);
+        Ok(Some(project))
     }
 }
 

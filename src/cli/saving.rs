@@ -32,7 +32,7 @@ pub fn replace(file: &Path, text: &str) -> Result<()> {
 /// Saves a project that a command has built. Points that came through a pipe get a file beside it.
 pub fn save_project(document: &Document, project: &Path) -> Result<()> {
     let mut saved = document.clone();
-    for source in document.root.get("sources").and_then(|sources| sources.entries().ok()).unwrap_or_default() {
+    for source in document.sources() {
         if let Some(text) = source.get("points").and_then(|points| text_file::piped(points.path().ok()?)) {
             let file = project.with_extension(format!("{}.points", source.key));
             replace(&file, &text)?;

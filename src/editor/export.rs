@@ -7,7 +7,7 @@ use crate::animation::{Rate, exact};
 use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
 use crate::prepare::Effort;
-use crate::project::{Plan, SizeRequest, shorthand};
+use crate::project::{Plan, check_canvas, shorthand};
 use crate::{Error, Film, Options, Result};
 use std::ops::Range;
 
@@ -49,10 +49,7 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     }
     let plan = document.check()?;
     let frames = export.frames(&plan)?;
-    let size = export
-        .size
-        .map(|[width, height]| SizeRequest::parse(&Size::new(width, height).to_string())?.of(plan.timeline.size));
-    let size = size.transpose()?;
+    let size = export.size.map(|[width, height]| check_canvas(Size::new(width, height))).transpose()?;
     let encoding = Encoding { codec: export.codec, crf: export.crf, ..Encoding::default() };
     let files = Target::new(&path, encoding.clone())?.files(frames.clone());
     files

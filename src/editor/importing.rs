@@ -32,10 +32,9 @@ impl Import {
 }
 
 fn source_of(document: &Document, file: &Path) -> Option<String> {
-    let sources = document.root.get("sources")?.entries().ok()?;
     let shows_it =
         |source: &&Node| source.get("path").is_some_and(|named| named.path().is_ok_and(|named| named == file));
-    sources.iter().find(shows_it).map(|source| source.key.to_string())
+    document.sources().iter().find(shows_it).map(|source| source.key.to_string())
 }
 
 /// Landmarks of different kinds would be paired by their numbers, so only one kind is used, and none with a fault.

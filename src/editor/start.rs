@@ -4,7 +4,6 @@ use super::importing::{Import, imported, keep_one_kind_of_landmarks};
 use super::project_file::ProjectFile;
 use super::story::Story;
 use crate::media::{Media, staged};
-use crate::project::node::Node;
 use crate::project::{Document, text_file};
 use crate::{Error, Result, text};
 use std::path::{Path, PathBuf};
@@ -47,37 +46,36 @@ pub fn project_of(files: &[PathBuf]) -> Result<(PathBuf, Vec<Error>)> {
     Ok((project, notes))
 }
 
-fn sources(document: &Document) -> &[Node] {
-    document.root.get("sources").and_then(|sources| sources.entries().ok()).unwrap_or_default()
-}
-
 fn files_of(document: &Document) -> Vec<&Path> {
-    sources(document).iter().filter_map(|source| source.get("path")?.path().ok()).collect()
+    document.sources().iter().filter_map(|source| source.get("path")?.path().ok()).collect()
 }
 
 fn stem(document: &Document) -> String {
     /// File systems take names of 255 bytes.
     const MOST_BYTES: usize = 75;
     let names: Vec<&str> =
-        sources(document).iter().map(|source| &source.key[..source.key.floor_char_boundary(MOST_BYTES)]).collect();
+        document.sources().iter().map(|source| &source.key[..source.key.floor_char_boundary(MOST_BYTES)]).collect();
     match &names[..] {
         [first, others @ ..] if names.len() > MOST_NAMES => format!("{first}-and-{}-more", others.len()),
         _ => names.join("-"),
     }
 }
 
-/// Whether a lone argument is a project, and not a picture or a video.
-pub fn is_project(file: &Path) -> bool {
+/// Whether an argument is a project, and not a picture or a video.
+fn is_project(file: &Path) -> bool {
     let is_named_so =
         file.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml") || end.eq_ignore_ascii_case("json"));
     is_named_so || Document::load(file).is_ok_and(|document| document.root.get("version").is_some())
 }
 
-pub fn refuse_projects(files: &[PathBuf]) -> Result<()> {
+/// The project among the arguments, which must then be the only one.
+pub fn project_among(files: &[PathBuf]) -> Result<Option<&PathBuf>> {
     match files.iter().find(|file| is_project(file)) {
-        Some(project) => Err(Error::new(format!("{} is a project, and must be named alone", project.display()))
-            .help("open it, and drop the other files on the page")
-            .wrong_call()),
-        None => Ok(()),
+        Some(project) if files.len() > 1 => {
+            Err(Error::new(format!("{} is a project, and must be named alone", project.display()))
+                .help("open it, and drop the other files on the page")
+                .wrong_call())
+        }
+        project => Ok(project),
     }
 }

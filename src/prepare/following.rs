@@ -3,7 +3,7 @@
 use super::Progress;
 use crate::animation::{Ease, Key, Track};
 use crate::project::edit::{Change, path};
-use crate::project::point_keys::{PointKeys, SAME_TIME, written_time};
+use crate::project::point_keys::{PointKeys, SAME_TIME};
 use crate::project::{Document, lost};
 use crate::timeline::Landmark;
 use crate::vision::tracking::{Tracked, track};
@@ -53,7 +53,7 @@ impl Errand {
         let mut keyed = point.key_times();
         keyed.retain(|time| self.direction == Direction::Both && is_within(time));
         if keyed.is_empty() {
-            keyed.push(written_time(present));
+            keyed.push(text::written_time(present));
         }
         let key = |axis: usize, at: f64| Key { at, value: text::rounded(point.at(at)[axis]), ease: Ease::Linear };
         let tracks = [0, 1].map(|axis| Track::new(keyed.iter().map(|time| key(axis, *time)).collect()));

@@ -56,7 +56,7 @@ impl<'a> Task<'a> {
         let moment = |frame: u64| {
             let shown = plan.clips.map(|index| {
                 let clip = &timeline.clips[index];
-                let time = clip.source_time(clip.time_at(frame, timeline.rate));
+                let time = clip.source_time_at(frame, timeline.rate);
                 let (number, time) = timeline.sources[clip.source].frame_at(time);
                 (SourceFrame { clip: index, source: clip.source, index: number }, time)
             });

@@ -58,7 +58,7 @@ impl Document {
         let timeline = &prepared.timeline;
         let has_record = |clip: usize| {
             let name = &timeline.sources[timeline.clips[clip].source].name;
-            self.root.get("sources").and_then(|sources| sources.get(name)?.get("matched")).is_some()
+            self.under_source(name, &["matched"]).is_some()
         };
         let mut renewed = prepared.replaced.iter().filter(|(_, pairs)| !pairs.is_empty());
         renewed.any(|(clip, _)| prepared.lacks_a_model || !has_record(*clip))

@@ -62,6 +62,11 @@ impl Document {
         names.find(|name| self.under_source(name, &[]).is_none()).unwrap_or_default()
     }
 
+    /// The tables of its sources, as they are written.
+    pub fn sources(&self) -> &[Node] {
+        self.root.get("sources").and_then(|sources| sources.entries().ok()).unwrap_or_default()
+    }
+
     /// What is written under a source, such as `points.nose`.
     pub fn under_source(&self, source: &str, keys: &[&str]) -> Option<&Node> {
         ["sources", source].iter().chain(keys).try_fold(&self.root, |node, key| node.get(key))

@@ -10,11 +10,6 @@ use std::ops::RangeInclusive;
 /// Keys whose times differ by less than this many seconds are on one frame.
 pub const SAME_TIME: f64 = 0.002;
 
-/// To a tenth of a millisecond.
-pub fn written_time(time: f64) -> f64 {
-    (time * 1e4).round() / 1e4 + 0.0
-}
-
 /// In order of time.
 #[derive(Default)]
 pub struct PointKeys(Vec<(f64, Node)>);

@@ -166,7 +166,7 @@ impl Film {
             let media = &self.0.media[clip.source];
             let Some(timing) = media.timing.as_ref().filter(|timing| !timing.gaps.is_empty()) else { continue };
             for frame in frames.start.max(clip.frames.start)..frames.end.min(clip.frames.end) {
-                timing.check(&media.path, clip.source_time(clip.time_at(frame, timeline.rate)))?;
+                timing.check(&media.path, clip.source_time_at(frame, timeline.rate))?;
             }
         }
         Ok(())

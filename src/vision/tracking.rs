@@ -7,6 +7,7 @@ use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, translation};
 use crate::media::{Media, Quality};
 use crate::raster::Picture;
+use crate::text::written_time;
 use crate::timeline::{Landmark, found, frame_on_show};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
@@ -176,7 +177,7 @@ fn joined(point: &Landmark, keyed: &[usize], times: &[f64], [forward, backward]:
     };
     let own: Vec<(f64, Point)> = point.key_times().into_iter().map(|time| (time, point.at(time))).collect();
     let short = |frame: usize| {
-        Some(((times[frame] * 1e4).round() / 1e4, positions[frame]?.map(|value| (value * 100.0).round() / 100.0)))
+        Some((written_time(times[frame]), positions[frame]?.map(|value| (value * 100.0).round() / 100.0)))
     };
     let mut samples: Vec<(f64, Point)> =
         (0..times.len()).filter(|frame| !keyed.contains(frame)).filter_map(short).chain(own.clone()).collect();

@@ -6,7 +6,18 @@ import { openDialog } from "./dialogs/dialog.js";
 import { progressDialog } from "./dialogs/export.js";
 import { acceptDrops, uploading } from "./importing.js";
 import { listenToKeys } from "./shortcuts.js";
-import { forgetFaults, hasUnsent, isIdle, onRedraw, onState, redraw, refresh, store, tell } from "./store.js";
+import {
+  forgetFaults,
+  hasUnsent,
+  isIdle,
+  isServerAtWork,
+  onRedraw,
+  onState,
+  redraw,
+  refresh,
+  store,
+  tell,
+} from "./store.js";
 import { render } from "./ui/dom.js";
 import { commitIfGone, commitTyping } from "./ui/field.js";
 
@@ -32,9 +43,7 @@ function reportEndedJob(before) {
 let askedAt = 0;
 
 async function poll() {
-  const status = store.state?.status;
-  const isAtWork = (status?.draft && !status.paused) || status?.job?.outcome === null;
-  if (isIdle() && (isAtWork || performance.now() - askedAt > IDLE_POLL_MS)) {
+  if (isIdle() && (isServerAtWork() || performance.now() - askedAt > IDLE_POLL_MS)) {
     askedAt = performance.now();
     const now = await read("status").catch(() => null);
     if (store.isUnreachable !== !now) redraw();

@@ -7,7 +7,7 @@ import { clamp } from "./ui/numbers.js";
 export const contains = ({ start, end }, frame) => start <= frame && frame < end;
 
 /** @param {Span} span */
-export const middleOf = ({ start, end }) => Math.floor((start + end) / 2);
+const middleOf = ({ start, end }) => Math.floor((start + end) / 2);
 
 /** @param {Film} film @param {Clip} clip */
 export const sourceOf = (film, clip) => /** @type {Source} */ (film.sources.find(({ name }) => name === clip.source));

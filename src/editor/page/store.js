@@ -47,6 +47,12 @@ export const newGesture = () => ++gestures;
 export const isIdle = () => !isBusy;
 export const hasUnsent = () => queue.length > 0;
 
+/** Whether the server is finishing a draft or running a job. */
+export function isServerAtWork() {
+  const status = store.state?.status;
+  return (status?.draft && !status.paused) || status?.job?.outcome === null;
+}
+
 /** @param {() => void} listener */
 export const onRedraw = (listener) => listeners.push(listener);
 

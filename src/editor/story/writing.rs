@@ -6,8 +6,8 @@ use crate::animation::{Clock, Rate, seconds};
 use crate::geometry::{Point, Size};
 use crate::project::edit::{Change, Move, path};
 use crate::project::node::{Node, Value};
-use crate::project::point_keys::written_time;
 use crate::project::{Document, shorthand};
+use crate::text::written_time;
 
 /// A canvas that is taken from a larger photograph is made to fit into a square of this side.
 const LARGEST_FROM_A_STILL: f64 = 1920.0;

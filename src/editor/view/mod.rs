@@ -72,13 +72,7 @@ fn missing_files(session: &Session) -> Vec<[String; 2]> {
         let name = source.get("path")?.path().ok().filter(|name| Pattern::parse(name).is_none())?;
         (!session.file.folder().join(name).exists()).then(|| [source.key.to_string(), name.display().to_string()])
     };
-    document
-        .at(&["sources"])
-        .and_then(|sources| sources.entries().ok())
-        .into_iter()
-        .flatten()
-        .filter_map(missing)
-        .collect()
+    document.sources().iter().filter_map(missing).collect()
 }
 
 fn film(shown: &Shown, moment: Moment, details: Details, warnings: Vec<String>) -> Value {

@@ -1,7 +1,7 @@
 // The frames that are kept for playing. They are drawn ahead of the playhead whenever there is nothing else to do.
 
 import { address, ask, bitmapOf } from "../api.js";
-import { film, isIdle, onRedraw, redraw, store } from "../store.js";
+import { film, isIdle, isServerAtWork, onRedraw, redraw, store } from "../store.js";
 import { clamp } from "../ui/numbers.js";
 import { sizeOf } from "../ui/sizes.js";
 
@@ -96,9 +96,9 @@ function nextWanted(film) {
 }
 
 function isAtRest() {
-  const status = store.state?.status;
-  const isWorking = (status?.draft && !status.paused) || status?.job?.outcome === null;
-  return isIdle() && !isWorking && !store.isPointerDown && !document.hidden && performance.now() - changedAt > REST_MS;
+  return (
+    isIdle() && !isServerAtWork() && !store.isPointerDown && !document.hidden && performance.now() - changedAt > REST_MS
+  );
 }
 
 async function fill() {

@@ -1,6 +1,6 @@
 // One picture of a morph, with its points.
 
-import { contains } from "../selection.js";
+import { contains, sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clamp } from "../ui/numbers.js";
@@ -111,7 +111,7 @@ export function paneView(film, side) {
   const { source, clip, index } = film.sides[side];
   const lens = paneLens(film, side);
   const pane = { film, side, lens, marks: marksOf(film, side) };
-  const { content } = /** @type {Source} */ (film.sources.find(({ name }) => name === source));
+  const { content } = sourceOf(film, film.clips[clip]);
   /** @param {PointerEvent & {currentTarget: HTMLElement}} event */
   const onpointermove = (event) => {
     const { point, curve } = whatIsAt(pane, pointerIn(event, event.currentTarget));
