@@ -73,7 +73,7 @@ pub mod internal {
         pub use crate::host::{Control, ControlKind, Instance, Plugin, Setting};
     }
 
-    pub use crate::raster::{Bytes, Plane, Sampler, kernels::Sample, simd::Backend};
+    pub use crate::raster::{Bytes, Channels, Colours, Floats, Plane, Sampler, Words, kernels, simd::Backend};
 
     pub mod fuzz {
         pub use crate::fuzz::{formula, landmarks, project, scrub};

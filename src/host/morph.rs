@@ -6,7 +6,7 @@ use crate::media::Media;
 use crate::prepare::{Cache, Effort, Frames, Prepared, unwatched};
 use crate::project::node::Node;
 use crate::project::{Document, Plan, SizeRequest, hosted, landmarks, shorthand};
-use crate::raster::{Picture, Pixels};
+use crate::raster::{Picture, with_plane};
 use crate::timeline::{SourceFrame, Timeline};
 use crate::{Error, Result};
 use std::hash::Hasher;
@@ -130,10 +130,7 @@ impl HostFrames {
         let pictures = [pictures[0].clone(), pictures[1].clone()];
         let fingerprint = |picture: &Arc<Picture>| {
             let mut hasher = std::hash::DefaultHasher::new();
-            match picture.pixels() {
-                Pixels::Bytes(plane) => hasher.write(plane.pixels().as_flattened()),
-                Pixels::Floats(plane) => hasher.write(bytemuck::cast_slice(plane.pixels())),
-            }
+            with_plane!(picture.pixels(), plane => hasher.write(bytemuck::cast_slice(plane.pixels())));
             hasher.finish()
         };
         Self { fingerprints: pictures.each_ref().map(fingerprint), pictures }

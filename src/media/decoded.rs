@@ -38,8 +38,11 @@ fn encoded_pixels(image: DynamicImage, quality: Quality) -> Pixels {
             let opaque = rgb.as_chunks().0.iter().map(|&[red, green, blue]| [red, green, blue, 255]);
             Pixels::Bytes(Plane::new(size, opaque.collect()))
         }
-        image if quality.deep && is_deep(image.color()) => {
+        DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_) if quality.deep => {
             Pixels::from_straight(size, grouped(image.into_rgba32f().into_raw()))
+        }
+        image if quality.deep && is_deep(image.color()) => {
+            Pixels::from_rgba16(size, grouped(image.into_rgba16().into_raw()))
         }
         image => Pixels::from_rgba8(size, grouped(image.into_rgba8().into_raw())),
     }

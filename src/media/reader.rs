@@ -8,7 +8,7 @@ use super::libav::VideoReader;
 use super::source::{Cutout, Kind, Media};
 use super::still;
 use crate::geometry::Size;
-use crate::raster::{Picture, Pixels};
+use crate::raster::Picture;
 use crate::timeline::frame_on_show;
 use crate::{Error, Result};
 use image::DynamicImage;
@@ -37,7 +37,7 @@ impl Media {
         let first = || self.open(Quality::default())?.picture(0);
         let is_video =
             self.timing.is_some() && !self.path.extension().is_some_and(|name| name.eq_ignore_ascii_case("gif"));
-        self.alpha && (is_video || first().is_ok_and(|picture| matches!(picture.pixels(), Pixels::Floats(_))))
+        self.alpha && (is_video || first().is_ok_and(|picture| !picture.pixels().is_bytes()))
     }
 
     pub fn open(&self, quality: Quality) -> Result<Reader> {

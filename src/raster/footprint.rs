@@ -4,14 +4,14 @@
 //! along its long axis cover the rest. Every weight grows from zero as the patch does, so no switch shows.
 
 use super::block::{Aligned, BLOCK, Lanes};
-use super::kernels::Sample;
-use super::simd::{Backend, vectorised};
+use super::simd::vectorised;
 use super::steps::{Steps, Surroundings};
-use super::{Picture, Pixels, Sampler, math};
+use super::{Colours, Picture, Pixels, Sampler, math};
 use crate::geometry::Size;
 use std::cell::OnceCell;
 use std::f32::consts::{LN_2, LOG2_E};
 use std::ops::Range;
+use std::slice::{from_mut, from_ref};
 use std::sync::Arc;
 
 /// Levels on either side of the base: enough for the largest source.
@@ -63,13 +63,13 @@ pub struct Filter<'a> {
     levels: [OnceCell<Arc<Pixels>>; 2 * LEVELS as usize + 2],
 }
 
-/// What each pixel of a block reads.
-struct Patches {
-    level: Lanes,
+/// What each pixel of a block reads. With an `N` of 1 they all read alike, as they do within a triangle of a mesh.
+struct Patches<const N: usize> {
+    level: [f32; N],
     /// From one tap to the next.
-    step: [Lanes; 2],
+    step: [[f32; N]; 2],
     /// One over the square of how many taps it is to the window's end.
-    narrowness: Lanes,
+    narrowness: [f32; N],
 }
 
 /// Whether a patch, given by the squares of its axes, might need another level than the base.
@@ -82,6 +82,15 @@ fn leaves_base(long: f32, short: f32, has_finer: bool) -> bool {
 fn needs_filter(across: [f32; 2], down: [f32; 2], has_finer: bool) -> bool {
     let (long, short, _) = axes(across, down);
     long.is_nan() | (long > ONE_TAP * ONE_TAP) | leaves_base(long, short, has_finer)
+}
+
+#[inline(always)]
+fn any_needs_filter<const N: usize>(steps: &Steps, has_finer: bool) -> bool {
+    let mut needs = 0u32;
+    for i in 0..N {
+        needs |= u32::from(needs_filter(lane(&steps.across, i), lane(&steps.down, i), has_finer));
+    }
+    needs != 0
 }
 
 impl<'a> Filter<'a> {
@@ -100,29 +109,34 @@ impl<'a> Filter<'a> {
         needs_filter(across, down, self.finest < 0.0)
     }
 
-    /// One tap of the base level for each position. It does nothing unless `T` is the picture's type of pixel.
-    pub fn plain<T: Sample>(&self, xs: &[f32], ys: &[f32], out: &mut [T]) {
-        if let (Some(plane), false) = (T::plane(self.level(0)), out.is_empty()) {
-            T::sample(Backend::current(), self.sampler, plane, xs, ys, out);
+    /// One tap of the base level for each position.
+    pub fn plain<C: Colours>(&self, xs: &[Lanes], ys: &[Lanes], out: &mut [C]) {
+        if !out.is_empty() {
+            C::sample(self.sampler, self.level(0), xs, ys, out);
         }
     }
 
     /// Reads the blocks from `first` on. Filtering is looked into only for those that are `suspect`.
-    pub fn read<T: Sample>(&self, around: &Surroundings, first: usize, suspect: &[bool], out: &mut [[T; BLOCK]]) {
+    pub fn read<C: Colours>(&self, around: &Surroundings, first: usize, suspect: &[bool], out: &mut [C]) {
         let (mut done, has_finer, [xs, ys]) = (0, self.finest < 0.0, around.strips[1]);
-        let plain = |done: usize, out: &mut [[T; BLOCK]]| {
-            self.plain(xs[first + done..].as_flattened(), ys[first + done..].as_flattened(), out.as_flattened_mut());
-        };
+        let plain = |done: usize, out: &mut [C]| self.plain(&xs[first + done..], &ys[first + done..], out);
         if suspect.contains(&true) {
             vectorised!(for index in (0..out.len()).filter(|index| suspect[*index]) {
-                let (on, mut needs) = (around.steps::<true>(first + index), 0u32);
-                for i in 0..BLOCK {
-                    needs |= u32::from(needs_filter(lane(&on.across, i), lane(&on.down, i), has_finer));
-                }
-                if needs != 0 {
+                let (on, centers) = (around.steps::<true>(first + index), around.positions(first + index));
+                let is_even = on.is_even();
+                let needs = if is_even {
+                    any_needs_filter::<1>(&on, has_finer)
+                } else {
+                    any_needs_filter::<BLOCK>(&on, has_finer)
+                };
+                if needs {
                     plain(done, &mut out[done..index]);
-                    let patches = self.patches(&on, &around.steps::<false>(first + index));
-                    self.filter(around.positions(first + index), &patches, &mut out[index]);
+                    if is_even {
+                        self.filter(centers, &self.patches::<1>(&on, &on), &mut out[index]);
+                    } else {
+                        let back = around.steps::<false>(first + index);
+                        self.filter(centers, &self.patches::<BLOCK>(&on, &back), &mut out[index]);
+                    }
                     done = index + 1;
                 }
             });
@@ -132,17 +146,17 @@ impl<'a> Filter<'a> {
 
     /// In several short loops, which keep the processor busier than one long one.
     #[inline(always)]
-    fn patches(&self, on: &Steps, back: &Steps) -> Patches {
-        let [mut long, mut short, mut step_x, mut step_y, mut levels, mut narrowness] = [[0.0; BLOCK]; 6];
+    fn patches<const N: usize>(&self, on: &Steps, back: &Steps) -> Patches<N> {
+        let [mut long, mut short, mut step_x, mut step_y, mut levels, mut narrowness] = [[0.0; N]; 6];
         let (finest, mut other_levels) = (self.finest, 0u32);
-        for i in 0..BLOCK {
+        for i in 0..N {
             let across = shorter(lane(&on.across, i), lane(&back.across, i));
             (long[i], short[i], [step_x[i], step_y[i]]) = axes(across, shorter(lane(&on.down, i), lane(&back.down, i)));
             other_levels |= u32::from(leaves_base(long[i], short[i], finest < 0.0));
         }
-        let mut pixel = [1.0; BLOCK];
+        let mut pixel = [1.0; N];
         if other_levels != 0 {
-            for i in 0..BLOCK {
+            for i in 0..N {
                 // Stay on the base level while it is nearly fine enough, since that is the cheap one.
                 let sharp = math::max(math::min(1.0, math::min(long[i], 2.25 * short[i])), short[i]);
                 let exact = math::ln(math::max(math::max(sharp, long[i] / (LONGEST * LONGEST)), 1e-12)) * LOG2_E;
@@ -155,7 +169,7 @@ impl<'a> Filter<'a> {
                 *pixel = math::exp(level * LN_2 / 2.0);
             }
         }
-        for i in 0..BLOCK {
+        for i in 0..N {
             let length = math::min(long[i].sqrt() / pixel[i], SLACK * LONGEST);
             let reach = math::max(math::min(1.0 + 2.5 * (length - SLACK), 1.3 * length), 1.0);
             let scale = pixel[i] / (step_x[i] * step_x[i] + step_y[i] * step_y[i] + 1e-30).sqrt();
@@ -165,49 +179,55 @@ impl<'a> Filter<'a> {
     }
 
     #[inline(always)]
-    fn filter<T: Sample>(&self, [center_xs, center_ys]: [&Lanes; 2], patches: &Patches, out: &mut [T; BLOCK]) {
+    fn filter<C: Colours, const N: usize>(
+        &self,
+        [center_xs, center_ys]: [&Lanes; 2],
+        patches: &Patches<N>,
+        out: &mut C,
+    ) {
         let Patches { level: levels, step, narrowness } = patches;
         // The bits of positive numbers are in the same order as the numbers.
         let (mut lowest, mut highest, mut widest) = (u32::MAX, 0, u32::MAX);
-        for i in 0..BLOCK {
+        for i in 0..N {
             let raised = (levels[i] + 2.0 * LEVELS as f32).to_bits();
             (lowest, highest, widest) = (lowest.min(raised), highest.max(raised), widest.min(narrowness[i].to_bits()));
         }
         let [lowest, highest] = [lowest, highest].map(|bits| f32::from_bits(bits) - 2.0 * LEVELS as f32);
         let taps = ((1.001 - FAINT) / f32::from_bits(widest)).sqrt() as i32;
         if (lowest, highest, taps) == (0.0, 0.0, 0) {
-            return self.plain(center_xs, center_ys, out);
+            return self.plain(from_ref(center_xs), from_ref(center_ys), from_mut(out));
         }
 
-        let (mut sums, mut totals) = ([[0.0; BLOCK]; 4], [0.0; BLOCK]);
-        let (Aligned([xs, ys, weights]), Aligned(texels)) =
-            (&mut Aligned([[0.0; BLOCK]; 3]), &mut Aligned([T::default(); BLOCK]));
+        let (mut sums, mut totals, mut weights) = ([[0.0; BLOCK]; 4], [0.0; N], [0.0; N]);
+        let (Aligned([xs, ys]), Aligned(texels)) = (&mut Aligned([[0.0; BLOCK]; 2]), &mut Aligned(C::BLANK));
         for level in lowest.floor() as i32..=highest.ceil() as i32 {
-            let Some(plane) = T::plane(self.level(level)) else { continue };
-            let scale = plane.size().extent().component_div(&self.base.extent()).cast::<f32>();
+            let pixels = self.level(level);
+            let scale = pixels.size().extent().component_div(&self.base.extent()).cast::<f32>();
             let (scale_x, scale_y, shift_x, shift_y) = (scale.x, scale.y, (scale.x - 1.0) / 2.0, (scale.y - 1.0) / 2.0);
             for tap in -taps..=taps {
-                for i in 0..BLOCK {
+                for i in 0..N {
                     let window = 1.0 - (tap * tap) as f32 * narrowness[i];
                     let window = if window > FAINT { window } else { 0.0 };
                     weights[i] = window * window * window * math::max(1.0 - (levels[i] - level as f32).abs(), 0.0);
-                    xs[i] = (center_xs[i] + step[0][i] * tap as f32) * scale_x + shift_x;
-                    ys[i] = (center_ys[i] + step[1][i] * tap as f32) * scale_y + shift_y;
+                    totals[i] += weights[i];
+                }
+                for i in 0..BLOCK {
+                    xs[i] = (center_xs[i] + step[0][i % N] * tap as f32) * scale_x + shift_x;
+                    ys[i] = (center_ys[i] + step[1][i % N] * tap as f32) * scale_y + shift_y;
                 }
                 // The outer taps are there to blur, so a sharp sampler would be wasted on them.
                 let sampler = if tap == 0 { self.sampler } else { Sampler::Bilinear };
-                T::sample(Backend::current(), sampler, plane, xs, ys, texels);
+                C::sample(sampler, pixels, from_ref(xs), from_ref(ys), from_mut(texels));
                 for i in 0..BLOCK {
-                    for (sums, channel) in sums.iter_mut().zip(texels[i].channels()) {
-                        sums[i] += channel * weights[i];
+                    for (sums, channel) in sums.iter_mut().zip(texels.pixel(i)) {
+                        sums[i] += channel * weights[i % N];
                     }
-                    totals[i] += weights[i];
                 }
             }
         }
-        for (i, texel) in out.iter_mut().enumerate() {
-            let share = 1.0 / totals[i];
-            *texel = T::from_channels([sums[0][i] * share, sums[1][i] * share, sums[2][i] * share, sums[3][i] * share]);
+        for i in 0..BLOCK {
+            let share = 1.0 / totals[i % N];
+            out.set_pixel(i, [sums[0][i] * share, sums[1][i] * share, sums[2][i] * share, sums[3][i] * share]);
         }
     }
 }

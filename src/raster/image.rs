@@ -1,6 +1,6 @@
 //! Finished frames.
 
-use super::{Bytes, Floats, Texel};
+use super::{Bytes, math};
 use crate::geometry::Size;
 use std::borrow::Cow;
 
@@ -50,16 +50,22 @@ impl Image {
 
 /// A pixel of a finished frame.
 pub trait OutputPixel: Copy + Default + Send {
-    /// From straight alpha in 0..1.
-    fn from_floats(pixel: Floats) -> Self;
+    /// From straight alpha in 0..1, written so that a loop over pixels vectorises across them.
+    fn from_floats(pixel: [f32; 4]) -> Self;
     /// The run itself where opaque 8-bit pixels can be written straight into it.
     fn as_bytes(run: &mut [Self]) -> Option<&mut [Bytes]>;
 }
 
+#[inline(always)]
+fn level(share: f32, white: f32) -> u32 {
+    (math::clamp(share, 0.0, 1.0) * white + math::ROUNDER).to_bits() & white as u32
+}
+
 impl OutputPixel for [u8; 4] {
     #[inline(always)]
-    fn from_floats(pixel: Floats) -> Self {
-        Self::store(pixel.load() * 255.0)
+    fn from_floats(pixel: [f32; 4]) -> Self {
+        let byte = |channel: usize| level(pixel[channel], 255.0) << (8 * channel);
+        (byte(0) | byte(1) | byte(2) | byte(3)).to_le_bytes()
     }
 
     fn as_bytes(run: &mut [Self]) -> Option<&mut [Bytes]> {
@@ -69,8 +75,9 @@ impl OutputPixel for [u8; 4] {
 
 impl OutputPixel for [u16; 4] {
     #[inline(always)]
-    fn from_floats(pixel: Floats) -> Self {
-        pixel.map(|value| (value * 65535.0 + 0.5) as u16)
+    fn from_floats(pixel: [f32; 4]) -> Self {
+        let word = |channel: usize| level(pixel[channel], 65535.0) as u16;
+        [word(0), word(1), word(2), word(3)]
     }
 
     fn as_bytes(_: &mut [Self]) -> Option<&mut [Bytes]> {

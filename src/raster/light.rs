@@ -1,7 +1,9 @@
 //! The sRGB curve.
 
+use super::composite::unpremultiply;
+use super::picture::{converted, premultiplied};
 use super::simd::vectorised;
-use super::{Floats, Pixels, Plane, math};
+use super::{Floats, Pixels, Plane, Texel, Words, math};
 
 #[inline(always)]
 pub fn to_linear(value: f32) -> f32 {
@@ -11,6 +13,22 @@ pub fn to_linear(value: f32) -> f32 {
 #[inline(always)]
 pub fn from_linear(light: f32) -> f32 {
     if light <= 0.003_130_8 { light * 12.92 } else { 1.055 * math::exp(math::ln(light) / 2.4) - 0.055 }
+}
+
+/// The same for light in 0..1, in half the time.
+#[inline(always)]
+pub fn from_linear_up_to_white(light: f32) -> f32 {
+    /// 1.055 (1 + m)^(1/2.4) for m in 0..1, fitted by least squares.
+    const MANTISSA: [f32; 6] = [1.055_001_6, 0.439_458_4, -0.126_625_8, 0.059_952_2, -0.025_054_6, 0.005_525_5];
+    /// What 1, 2, 4 and 8 halvings of the light do to that power.
+    const HALVINGS: [f32; 4] = [0.749_153_55, 0.561_231, 0.314_980_27, 0.099_212_565];
+    let (bits, one) = (light.to_bits(), 1f32.to_bits());
+    let mut power = math::polynomial(f32::from_bits(bits & 0x007f_ffff | one) - 1.0, MANTISSA);
+    // Below 2, the bits of the exponent that are clear count the halvings.
+    for (bit, factor) in (23..).zip(HALVINGS) {
+        power = if bits & 1 << bit == 0 { power * factor } else { power };
+    }
+    if light <= 0.003_130_8 { light * 12.92 } else { power - 0.055 }
 }
 
 /// Changes the colours of straight-alpha pixels.
@@ -25,16 +43,45 @@ pub fn map_colours(pixels: &mut [Floats], curve: impl Fn(f32) -> f32) {
 pub fn linearised(pixels: Pixels) -> Pixels {
     match pixels {
         Pixels::Bytes(plane) => {
-            let table: [f32; 256] = std::array::from_fn(|level| to_linear(level as f32 / 255.0).min(1.0));
+            let table: [u16; 256] =
+                std::array::from_fn(|level| (to_linear(level as f32 / 255.0) * Words::WHITE).round() as u16);
             let light = |level: u8| table[usize::from(level)];
-            let pixels = plane.pixels().iter().map(|pixel| [light(pixel[0]), light(pixel[1]), light(pixel[2]), 1.0]);
-            Pixels::Floats(Plane::new(plane.size(), pixels.collect()))
+            let pixels =
+                plane.pixels().iter().map(|pixel| [light(pixel[0]), light(pixel[1]), light(pixel[2]), u16::MAX]);
+            Pixels::Words(Plane::new(plane.size(), pixels.collect()))
         }
-        Pixels::Floats(plane) => {
-            let mut straight: Vec<Floats> =
-                plane.pixels().iter().copied().map(super::composite::unpremultiply).collect();
-            map_colours(&mut straight, to_linear);
-            Pixels::from_straight(plane.size(), straight)
+        Pixels::Words(plane) => in_floats(&plane),
+        Pixels::Floats(plane) => in_floats(&plane),
+    }
+}
+
+fn in_floats<T: Texel>(plane: &Plane<T>) -> Pixels {
+    let pixels = converted(
+        plane.pixels(),
+        #[inline(always)]
+        |pixel| {
+            let [red, green, blue, alpha] = unpremultiply(pixel.shares());
+            premultiplied([held_to_linear(red), held_to_linear(green), held_to_linear(blue), alpha])
+        },
+    );
+    Pixels::Floats(Plane::new(plane.size(), pixels))
+}
+
+#[inline(always)]
+fn held_to_linear(value: f32) -> f32 {
+    math::min(to_linear(value), 1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_curve_is_within_a_fifth_of_a_16_bit_level() {
+        for step in 0..=100_000 {
+            let value = f64::from(step) / 100_000.0;
+            let light = if value <= 0.040_45 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) };
+            assert!((f64::from(from_linear_up_to_white(light as f32)) - value).abs() < 0.2 / 65535.0, "{value}");
         }
     }
 }

@@ -31,7 +31,7 @@ pub fn floor(value: f32) -> f32 {
 }
 
 #[inline(always)]
-fn polynomial<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
+pub fn polynomial<const N: usize>(x: f32, coefficients: [f32; N]) -> f32 {
     // Even and odd terms are summed apart: two short chains of operations beat one long one.
     let (square, mut sums) = (x * x, [0.0; 2]);
     for power in (0..N).rev() {

@@ -1,6 +1,8 @@
 //! Pictures in memory, the kernels that sample them, and compositing.
 
+mod blanks;
 pub mod block;
+mod colours;
 pub mod composite;
 pub mod footprint;
 mod image;
@@ -13,7 +15,9 @@ mod pyramid;
 pub mod simd;
 pub mod steps;
 
+pub use colours::{ByteBlock, Channels, Colours};
 pub use image::{Image, OutputPixel, Samples};
 pub use kernels::Sampler;
-pub use picture::{Bytes, Floats, Pixels, Plane, Texel, is_opaque};
+pub(crate) use picture::with_plane;
+pub use picture::{Bytes, Floats, Pixels, Plane, Texel, Words, is_opaque};
 pub use pyramid::Picture;

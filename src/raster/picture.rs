@@ -1,38 +1,40 @@
-//! Source pictures, in the two forms that the kernels read.
+//! Source pictures, in the three forms that the kernels read.
 
+use super::blanks::Blanks;
+use super::block::Lanes;
+use super::math;
 use super::simd::vectorised;
 use crate::geometry::Size;
+use std::sync::OnceLock;
 use wide::f32x4;
 
 /// An opaque 8-bit pixel.
 pub type Bytes = [u8; 4];
+/// A 16-bit pixel with premultiplied alpha.
+pub type Words = [u16; 4];
 /// A pixel in 0..1 with premultiplied alpha.
 pub type Floats = [f32; 4];
 
 /// A pixel that can be filtered.
-pub trait Texel: Copy + Default + Send + Sync {
+pub trait Texel: bytemuck::Pod + Default + Send + Sync {
+    /// The level of white, and of an opaque alpha.
+    const WHITE: f32;
     /// The channels in the pixel's own scale.
     fn load(self) -> f32x4;
     /// The valid pixel nearest to a filtered value, which may overshoot.
     fn store(value: f32x4) -> Self;
-    /// `load`, written so that a loop over pixels vectorises across them.
-    fn channels(self) -> [f32; 4];
-    /// `store` in the same way, for a mean of valid pixels.
-    fn from_channels(channels: [f32; 4]) -> Self;
+    /// The channels in 0..1, written so that a loop over pixels vectorises across them.
+    fn shares(self) -> Floats;
+}
+
+/// A filtered value with its alpha held within 0..=white, and its colours within that alpha.
+#[inline(always)]
+pub fn valid(value: f32x4, white: f32) -> f32x4 {
+    value.fast_max(f32x4::ZERO).fast_min(f32x4::splat(math::clamp(value.to_array()[3], 0.0, white)))
 }
 
 impl Texel for Bytes {
-    #[inline(always)]
-    fn channels(self) -> [f32; 4] {
-        let level = |shift: u32| (u32::from_le_bytes(self) >> shift & 255) as i32 as f32;
-        [level(0), level(8), level(16), 255.0]
-    }
-
-    #[inline(always)]
-    fn from_channels([red, green, blue, _]: [f32; 4]) -> Self {
-        let level = |value: f32| (value + super::math::ROUNDER).to_bits() & 255;
-        (level(red) | level(green) << 8 | level(blue) << 16 | 0xff00_0000).to_le_bytes()
-    }
+    const WHITE: f32 = 255.0;
 
     #[inline(always)]
     fn load(self) -> f32x4 {
@@ -44,18 +46,37 @@ impl Texel for Bytes {
         let levels = value.fast_max(f32x4::ZERO).fast_min(f32x4::splat(255.0)) + f32x4::HALF;
         levels.fast_trunc_int().to_array().map(|level| level as u8)
     }
+
+    #[inline(always)]
+    fn shares(self) -> Floats {
+        let share = |shift: u32| (u32::from_le_bytes(self) >> shift & 255) as i32 as f32 * (1.0 / Self::WHITE);
+        [share(0), share(8), share(16), 1.0]
+    }
+}
+
+impl Texel for Words {
+    const WHITE: f32 = 65535.0;
+
+    #[inline(always)]
+    fn load(self) -> f32x4 {
+        let [red, green, blue, alpha] = self;
+        f32x4::from_i32x4([i32::from(red), i32::from(green), i32::from(blue), i32::from(alpha)].into())
+    }
+
+    #[inline(always)]
+    fn store(value: f32x4) -> Self {
+        (valid(value, Self::WHITE) + f32x4::HALF).fast_trunc_int().to_array().map(|level| level as u16)
+    }
+
+    #[inline(always)]
+    fn shares(self) -> Floats {
+        let share = |channel: usize| f32::from(self[channel]) * (1.0 / Self::WHITE);
+        [share(0), share(1), share(2), share(3)]
+    }
 }
 
 impl Texel for Floats {
-    #[inline(always)]
-    fn channels(self) -> [f32; 4] {
-        self
-    }
-
-    #[inline(always)]
-    fn from_channels(channels: [f32; 4]) -> Self {
-        channels
-    }
+    const WHITE: f32 = 1.0;
 
     #[inline(always)]
     fn load(self) -> f32x4 {
@@ -64,8 +85,12 @@ impl Texel for Floats {
 
     #[inline(always)]
     fn store(value: f32x4) -> Self {
-        let alpha = f32x4::splat(value.to_array()[3].clamp(0.0, 1.0));
-        value.fast_max(f32x4::ZERO).fast_min(alpha).to_array()
+        valid(value, Self::WHITE).to_array()
+    }
+
+    #[inline(always)]
+    fn shares(self) -> Floats {
+        self
     }
 }
 
@@ -74,12 +99,13 @@ impl Texel for Floats {
 pub struct Plane<T> {
     size: Size,
     pixels: Vec<T>,
+    blanks: OnceLock<Blanks>,
 }
 
-impl<T: Copy> Plane<T> {
+impl<T: Texel> Plane<T> {
     pub fn new(size: Size, pixels: Vec<T>) -> Self {
         assert!(size.area() > 0 && size.area() == pixels.len() && pixels.len() <= i32::MAX as usize);
-        Self { size, pixels }
+        Self { size, pixels, blanks: OnceLock::new() }
     }
 
     pub fn size(&self) -> Size {
@@ -96,20 +122,78 @@ impl<T: Copy> Plane<T> {
         let inside = |position: i32, length: usize| (position.max(0) as usize).min(length - 1);
         self.pixels[inside(y, self.size.height) * self.size.width + inside(x, self.size.width)]
     }
+
+    /// Whether any sampler would read only transparent pixels at these positions. It errs toward no.
+    #[inline(always)]
+    pub fn is_blank_at(&self, xs: &Lanes, ys: &Lanes) -> bool {
+        self.blanks.get_or_init(|| Blanks::of(self.size, &self.pixels)).hold(xs, ys)
+    }
 }
 
+/// The smallest form that loses nothing of a picture.
 #[derive(Clone, Debug)]
 pub enum Pixels {
-    /// The fast form.
+    /// The fastest.
     Bytes(Plane<Bytes>),
-    /// For alpha and deep colour: 8 bits cannot hold a premultiplied colour without loss.
+    /// For one of these: alpha at 8 bits, linear light from 8 bits, or 16 bits.
+    Words(Plane<Words>),
+    /// For two or more of them.
     Floats(Plane<Floats>),
 }
+
+/// Runs the same code on the plane of any form of `Pixels`.
+macro_rules! with_plane {
+    ($pixels:expr, $plane:ident => $work:expr) => {
+        match $pixels {
+            $crate::raster::Pixels::Bytes($plane) => $work,
+            $crate::raster::Pixels::Words($plane) => $work,
+            $crate::raster::Pixels::Floats($plane) => $work,
+        }
+    };
+}
+pub(crate) use with_plane;
+
+/// How many pixels are looked at before a search may stop.
+const SEARCH_RUN: usize = 4096;
 
 pub fn is_opaque(pixels: &[[u8; 4]]) -> bool {
     let alpha =
         |run: &[[u8; 4]]| vectorised!(run.iter().fold(u32::MAX, |all, pixel| all & u32::from_le_bytes(*pixel))) >> 24;
-    pixels.chunks(4096).all(|run| alpha(run) == 255)
+    pixels.chunks(SEARCH_RUN).all(|run| alpha(run) == 255)
+}
+
+fn is_opaque_deep(pixels: &[[u16; 4]]) -> bool {
+    let common =
+        |run: &[[u16; 4]]| vectorised!(run.iter().fold(u64::MAX, |all, pixel| all & bytemuck::cast::<_, u64>(*pixel)));
+    pixels.chunks(SEARCH_RUN).all(|run| bytemuck::cast::<_, [u16; 4]>(common(run))[3] == u16::MAX)
+}
+
+#[inline(always)]
+fn premultiplied_words(pixel: [u8; 4]) -> Words {
+    let level = |shift: u32| (u32::from_le_bytes(pixel) >> shift & 255) as i32 as f32;
+    let scale = level(24) * (Words::WHITE / (255.0 * 255.0));
+    let word = |level: f32| (level * scale + math::ROUNDER).to_bits() as u16;
+    [word(level(0)), word(level(8)), word(level(16)), word(255.0)]
+}
+
+#[inline(always)]
+pub fn premultiplied([red, green, blue, alpha]: [f32; 4]) -> Floats {
+    [red * alpha, green * alpha, blue * alpha, alpha]
+}
+
+/// Each pixel converted by a function that is marked `#[inline(always)]`.
+#[inline(always)]
+pub fn converted<T: Copy, U: Texel>(pixels: &[T], convert: impl Fn(T) -> U) -> Vec<U> {
+    // Converted in the cache and then copied, which saves clearing the memory first.
+    const RUN: usize = 256;
+    let (mut all, mut some) = (Vec::with_capacity(pixels.len()), [U::default(); RUN]);
+    vectorised!(for run in pixels.chunks(RUN) {
+        for (out, pixel) in some.iter_mut().zip(run) {
+            *out = convert(*pixel);
+        }
+        all.extend_from_slice(&some[..run.len()]);
+    });
+    all
 }
 
 impl Pixels {
@@ -118,22 +202,51 @@ impl Pixels {
         if is_opaque(&pixels) {
             return Self::Bytes(Plane::new(size, pixels));
         }
-        Self::from_straight(size, pixels.iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0)).collect())
+        Self::Words(Plane::new(size, converted(&pixels, premultiplied_words)))
+    }
+
+    /// From 16-bit pixels with straight alpha.
+    pub fn from_rgba16(size: Size, pixels: Vec<[u16; 4]>) -> Self {
+        if is_opaque_deep(&pixels) {
+            return Self::Words(Plane::new(size, pixels));
+        }
+        Self::Floats(Plane::new(
+            size,
+            converted(
+                &pixels,
+                #[inline(always)]
+                |pixel| premultiplied(pixel.shares()),
+            ),
+        ))
     }
 
     /// From pixels in 0..1 with straight alpha.
     pub fn from_straight(size: Size, mut pixels: Vec<[f32; 4]>) -> Self {
         for pixel in &mut pixels {
-            let [red, green, blue, alpha] = pixel.map(|value| super::math::clamp(value, 0.0, 1.0));
-            *pixel = [red * alpha, green * alpha, blue * alpha, alpha];
+            *pixel = premultiplied(pixel.map(|value| math::clamp(value, 0.0, 1.0)));
         }
         Self::Floats(Plane::new(size, pixels))
     }
 
     pub fn size(&self) -> Size {
-        match self {
-            Self::Bytes(plane) => plane.size(),
-            Self::Floats(plane) => plane.size(),
+        with_plane!(self, plane => plane.size())
+    }
+
+    pub fn is_bytes(&self) -> bool {
+        matches!(self, Self::Bytes(_))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_lose_no_colour_at_any_alpha() {
+        for (level, alpha) in (0..=255).flat_map(|level| (1..=255).map(move |alpha| (level, alpha))) {
+            let [red, _, _, stored] = premultiplied_words([level, 0, 0, alpha]).map(f64::from);
+            assert_eq!(stored, 257.0 * f64::from(alpha));
+            assert!((red / stored * 255.0 - f64::from(level)).abs() < 0.499, "{level} at {alpha}");
         }
     }
 }

@@ -1,10 +1,11 @@
 //! A source frame and its smaller copies, each made when it is first needed.
 
+use super::simd::vectorised;
 use super::{Pixels, Plane, Texel};
 use crate::geometry::Size;
 use crate::threads::lock;
 use fast_image_resize::images::{TypedImage, TypedImageRef};
-use fast_image_resize::pixels::{F32x4, U8x4};
+use fast_image_resize::pixels::{F32x4, U8x4, U16x4};
 use fast_image_resize::{PixelTrait, ResizeOptions, Resizer};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -40,17 +41,21 @@ impl Picture {
         let slot = lock(&self.levels).entry((base, level)).or_default().clone();
         let shrink = || match &*if level >= 3 { self.level(base, level - 3) } else { self.pixels.clone() } {
             Pixels::Bytes(plane) => Pixels::Bytes(Plane::new(size, resized::<_, U8x4>(plane, size))),
-            Pixels::Floats(plane) => {
-                let valid = resized::<_, F32x4>(plane, size).into_iter().map(|pixel| Texel::store(pixel.load()));
-                Pixels::Floats(Plane::new(size, valid.collect()))
-            }
+            Pixels::Words(plane) => Pixels::Words(Plane::new(size, made_valid(resized::<_, U16x4>(plane, size)))),
+            Pixels::Floats(plane) => Pixels::Floats(Plane::new(size, made_valid(resized::<_, F32x4>(plane, size)))),
         };
         slot.get_or_init(|| Arc::new(shrink())).clone()
     }
 }
 
+/// Lanczos overshoots, and may leave a colour above its alpha.
+fn made_valid<T: Texel>(mut pixels: Vec<T>) -> Vec<T> {
+    vectorised!(pixels.iter_mut().for_each(|pixel| *pixel = T::store(pixel.load())));
+    pixels
+}
+
 /// With three-lobed Lanczos. Alpha is already multiplied in.
-fn resized<T: Texel + bytemuck::Pod, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
+fn resized<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
     let (from, mut pixels) = (plane.size(), vec![T::default(); size.area()]);
     let source =
         TypedImageRef::<P>::from_buffer(from.width as u32, from.height as u32, bytemuck::cast_slice(plane.pixels()));

@@ -3,7 +3,7 @@
 
 use std::sync::LazyLock;
 
-/// Proof that the processor has AVX2: only `Backend::available` makes one.
+/// Proof that the processor has AVX2 and FMA: only `Backend::available` makes one.
 #[cfg(target_arch = "x86_64")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct HasAvx2(());
@@ -36,7 +36,7 @@ impl Backend {
     /// Those that this machine has, slowest first.
     pub fn available() -> Vec<Self> {
         #[cfg(target_arch = "x86_64")]
-        if is_x86_feature_detected!("avx2") {
+        if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
             // The kernels need VBMI. That also rules out the first processors with AVX-512, which slow their clocks for it.
             let is_wide = is_x86_feature_detected!("avx512f")
                 && is_x86_feature_detected!("avx512bw")
@@ -74,13 +74,19 @@ impl Backend {
 /// Asks for memory that will soon be needed.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T]) {
+    prefetch_from(items.as_ptr(), items.len());
+}
+
+/// The same for `count` items at any address, valid or not.
+#[inline(always)]
+pub fn prefetch_from<T>(first: *const T, count: usize) {
     #[cfg(target_arch = "x86_64")]
-    for offset in (0..size_of_val(items)).step_by(64) {
-        let address = items.as_ptr().cast::<i8>().wrapping_add(offset);
+    for offset in (0..count * size_of::<T>()).step_by(64) {
+        let address = first.cast::<i8>().wrapping_add(offset);
         // SAFETY: every x86-64 processor has this instruction, and it changes nothing.
         unsafe { std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address) };
     }
-    let _ = items;
+    let _ = (first, count);
 }
 
 /// Runs `work` as compiled for the current back end. Call it through `vectorised!`.

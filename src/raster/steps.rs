@@ -9,6 +9,24 @@ pub struct Steps {
     pub down: [Lanes; 2],
 }
 
+/// Steps that differ by less than this many pixels are the same, but for the rounding of positions.
+const SAME_STEP: f32 = 0.002;
+
+impl Steps {
+    /// Whether the map is affine over the block.
+    #[inline(always)]
+    pub fn is_even(&self) -> bool {
+        let [[across_x, across_y], [down_x, down_y]] = [&self.across, &self.down];
+        // The bits of positive numbers are in the same order as the numbers, and NaN's are above them all.
+        let mut most = 0;
+        for lane in 0..BLOCK {
+            let off = |steps: &Lanes| (steps[lane] - steps[0]).abs().to_bits();
+            most = most.max(off(across_x).max(off(across_y))).max(off(down_x).max(off(down_y)));
+        }
+        most < SAME_STEP.to_bits()
+    }
+}
+
 /// The positions that a strip reads, between those of the strips above and below.
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {

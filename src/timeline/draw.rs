@@ -2,12 +2,12 @@
 
 use super::cover::Cover;
 use super::scan::{FLOAT_RUN, Scan};
-use super::{Layer, Look, Scene};
+use super::{Layer, Scene};
 use crate::geometry::Matrix;
-use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, ROWS};
+use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Lanes, ROWS};
 use crate::raster::composite::{self, Mode};
 use crate::raster::simd::{prefetch, vectorised};
-use crate::raster::{Bytes, Floats, Image, OutputPixel, Picture, Samples, light};
+use crate::raster::{ByteBlock, Channels, Colours, Floats, Image, OutputPixel, Picture, Samples, light};
 use crate::warp::{BAND_ROWS, Map, affine_strip};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -75,9 +75,17 @@ fn draw_blocks<P: OutputPixel>(
 struct Painter<'a> {
     scene: &'a Scene,
     layers: Vec<LayerScan<'a>>,
-    background: Floats,
-    bytes: Box<Aligned<[[[Bytes; BLOCK]; RUN]; 2]>>,
-    floats: Box<Aligned<[[[Floats; BLOCK]; FLOAT_RUN]; 3]>>,
+    bytes: Box<Aligned<[[ByteBlock; RUN]; 2]>>,
+    floats: Box<[[Channels; FLOAT_RUN]; 3]>,
+    scratch: Box<Scratch>,
+}
+
+/// What a layer works out on the way to its colours.
+#[repr(align(64))]
+struct Scratch {
+    blends: [Lanes; RUN],
+    ys: [Lanes; RUN],
+    coverages: [[Lanes; FLOAT_RUN]; 2],
 }
 
 impl<'a> Painter<'a> {
@@ -88,12 +96,14 @@ impl<'a> Painter<'a> {
             let sides = sides.map(|(side, picture)| Scan::new(side, picture, &scene.look, scene.size)).collect();
             LayerScan { layer, sides }
         };
-        let layers = scene.layers.iter().map(scan).collect();
-        let mut background = [scene.look.background];
-        straighten(&mut background, &scene.look);
-        let (bytes, floats) =
-            (Box::new(Aligned(bytemuck::Zeroable::zeroed())), Box::new(Aligned(bytemuck::Zeroable::zeroed())));
-        Self { scene, layers, background: background[0], bytes, floats }
+        let zeros = [0.0; BLOCK];
+        Self {
+            scene,
+            layers: scene.layers.iter().map(scan).collect(),
+            bytes: Box::new(Aligned([[ByteBlock::BLANK; RUN]; 2])),
+            floats: Box::new([[Channels::BLANK; FLOAT_RUN]; 3]),
+            scratch: Box::new(Scratch { blends: [zeros; RUN], ys: [zeros; RUN], coverages: [[zeros; FLOAT_RUN]; 2] }),
+        }
     }
 
     /// Paints the start of a run, as far as the same layers show, and returns where it stopped.
@@ -107,47 +117,62 @@ impl<'a> Painter<'a> {
             layer.is_opaque(run.start)
         });
         let (layers, width, first) = (&self.layers[opaque.unwrap_or(0)..], self.scene.size.width, run.start);
-        let mut shown = layers.iter().filter(|layer| !layer.is_empty(first));
+        let (look, scratch) = (&self.scene.look, &mut *self.scratch);
+        let mut shown = layers.iter().filter(|layer| !layer.is_empty(first)).peekable();
         let columns = first * COLUMNS..(run.end * COLUMNS).min(width);
         match (shown.clone().count(), opaque, P::as_bytes(strip)) {
             (0, ..) => {
-                strip.chunks_mut(width).for_each(|row| row[columns.clone()].fill(P::from_floats(self.background)));
+                let background =
+                    if look.linear_light { stored::<P, true> } else { stored::<P, false> }(look.background);
+                strip.chunks_mut(width).for_each(|row| row[columns.clone()].fill(background));
                 return run.end;
             }
-            (1, Some(_), Some(strip)) if layers[0].layer.local_blend.is_none() => {
+            (1, Some(_), Some(strip)) => {
                 strip.chunks(width).for_each(|row| prefetch(&row[columns.clone()]));
                 let [colours, spare] = self.bytes.0.each_mut().map(|buffer| &mut buffer[..run.len()]);
-                layers[0].read_bytes(first, colours, spare);
+                layers[0].read_bytes(top, first, colours, spare, scratch);
                 vectorised!(block::store(colours, first, strip, width));
                 return run.end;
             }
             _ => {}
         }
-        let [sum, colours, spare] = self.floats.0.each_mut().map(|buffer| &mut buffer[..run.len().min(FLOAT_RUN)]);
-        match opaque.and_then(|_| shown.next()) {
-            Some(base) => base.read_floats(top, first, sum, spare),
-            None => sum.as_flattened_mut().fill(self.scene.look.background),
+        let [sum, colours, spare] = self.floats.each_mut().map(|buffer| &mut buffer[..run.len().min(FLOAT_RUN)]);
+        let end = first + sum.len();
+        strip.chunks(width).for_each(|row| prefetch(&row[columns.start..(end * COLUMNS).min(width)]));
+        let is_bare = opaque.is_some() || look.background[3] == 0.0;
+        match shown.next_if(|scan| is_bare && scan.layer.opacity == 1.0) {
+            Some(base) => base.read_floats(top, first, sum, spare, scratch),
+            None => vectorised!(sum.iter_mut().for_each(|block| block.fill(look.background))),
         }
         for scan in shown {
-            scan.read_floats(top, first, colours, spare);
-            composite::lay_over(sum.as_flattened_mut(), colours.as_flattened(), scan.layer.opacity, scan.layer.mode);
+            scan.read_floats(top, first, colours, spare, scratch);
+            composite::lay_over(sum, colours, scan.layer.opacity, scan.layer.mode);
         }
-        straighten(sum.as_flattened_mut(), &self.scene.look);
-        vectorised!(for (index, sum) in (first..).zip(&*sum) {
-            let mut pixels = [P::default(); BLOCK];
-            pixels.iter_mut().zip(sum).for_each(|(pixel, sum)| *pixel = P::from_floats(*sum));
-            block::store(&[pixels], index, strip, width);
-        });
-        first + sum.len()
+        (if look.linear_light { store::<P, true> } else { store::<P, false> })(sum, first, strip, width);
+        end
     }
 }
 
 /// From the form that is composited to the form that is stored.
-fn straighten(pixels: &mut [Floats], look: &Look) {
-    pixels.iter_mut().for_each(|pixel| *pixel = composite::unpremultiply(*pixel));
-    if look.linear_light {
-        light::map_colours(pixels, light::from_linear);
+#[inline(always)]
+fn stored<P: OutputPixel, const IS_LINEAR: bool>(pixel: Floats) -> P {
+    let mut pixel = composite::unpremultiply(pixel);
+    if IS_LINEAR {
+        for colour in &mut pixel[..3] {
+            *colour = light::from_linear_up_to_white(*colour);
+        }
     }
+    P::from_floats(pixel)
+}
+
+fn store<P: OutputPixel, const IS_LINEAR: bool>(blocks: &[Channels], first: usize, strip: &mut [P], width: usize) {
+    vectorised!(for (index, block) in (first..).zip(blocks) {
+        let mut pixels = [P::default(); BLOCK];
+        for (lane, pixel) in pixels.iter_mut().enumerate() {
+            *pixel = stored::<P, IS_LINEAR>(block.pixel(lane));
+        }
+        block::store(&[pixels], index, strip, width);
+    });
 }
 
 struct LayerScan<'a> {
@@ -156,42 +181,84 @@ struct LayerScan<'a> {
 }
 
 impl LayerScan<'_> {
+    fn is_whole(&self, block: usize) -> bool {
+        self.sides.iter().all(|side| side.cover(block) == Cover::Whole)
+    }
+
     fn is_opaque(&self, block: usize) -> bool {
-        let solid = |side: &Scan| side.has_bytes() && side.cover(block) == Cover::Whole;
-        self.layer.opacity == 1.0 && self.layer.mode == Mode::Normal && self.sides.iter().all(solid)
+        let is_plain = self.layer.opacity == 1.0 && self.layer.mode == Mode::Normal;
+        is_plain && self.sides.iter().all(Scan::has_bytes) && self.is_whole(block)
     }
 
     fn is_empty(&self, block: usize) -> bool {
         !self.layer.solid && self.sides.iter().all(|side| side.cover(block) == Cover::None)
     }
 
-    /// The fast path, where `is_opaque`.
-    fn read_bytes(&self, first: usize, out: &mut [[Bytes; BLOCK]], spare: &mut [[Bytes; BLOCK]]) {
-        match (&self.sides[..], self.layer.blend) {
-            ([only] | [only, _], 0.0) | ([_, only], 1.0) => only.read(first, out),
-            (sides, blend) => {
-                sides[0].read(first, out);
-                sides[1].read(first, spare);
-                composite::dissolve_bytes(out.as_flattened_mut(), spare.as_flattened(), blend);
-            }
-        }
-    }
-
-    fn read_floats(&self, top: usize, first: usize, out: &mut [[Floats; BLOCK]], spare: &mut [[Floats; BLOCK]]) {
-        let mut buffers = Aligned([[[0.0; BLOCK]; FLOAT_RUN]; 4]);
-        let [outgoing, incoming, blends, ys] = buffers.0.each_mut().map(|buffer| &mut buffer[..out.len()]);
-        self.sides[0].read_floats(first, out, outgoing);
-        let (out, outgoing) = (out.as_flattened_mut(), outgoing.as_flattened());
-        let Some(side) = self.sides.get(1) else { return composite::cover(out, outgoing) };
-        side.read_floats(first, spare, incoming);
+    /// The second side's share of each pixel, in `count` blocks from `first` on.
+    fn blends<'s>(&self, top: usize, first: usize, count: usize, scratch: &'s mut Scratch) -> &'s [Lanes] {
+        let (blends, ys) = (&mut scratch.blends[..count], &mut scratch.ys[..count]);
         match &self.layer.local_blend {
             Some(chain) => {
                 affine_strip(&Matrix::identity(), first, top, blends, ys);
                 chain.apply(blends.as_flattened_mut(), ys.as_flattened_mut());
             }
-            None => blends.as_flattened_mut().fill(self.layer.blend),
+            None => vectorised!(blends.fill([self.layer.blend; BLOCK])),
         }
-        let incoming = (spare.as_flattened(), incoming.as_flattened());
-        composite::dissolve_covered((out, outgoing), incoming, blends.as_flattened(), self.layer.solid);
+        blends
+    }
+
+    /// The fast path, where `is_opaque`.
+    fn read_bytes(
+        &self,
+        top: usize,
+        first: usize,
+        out: &mut [ByteBlock],
+        spare: &mut [ByteBlock],
+        scratch: &mut Scratch,
+    ) {
+        match (&self.sides[..], self.layer.blend, &self.layer.local_blend) {
+            ([only], ..) | ([only, _], 0.0, None) | ([_, only], 1.0, None) => only.read(first, out),
+            (sides, blend, local_blend) => {
+                sides[0].read(first, out);
+                sides[1].read(first, spare);
+                match local_blend {
+                    Some(_) => {
+                        composite::dissolve_bytes_locally(out, spare, self.blends(top, first, out.len(), scratch))
+                    }
+                    None => composite::dissolve_bytes(out.as_flattened_mut(), spare.as_flattened(), blend),
+                }
+            }
+        }
+    }
+
+    fn read_floats(
+        &self,
+        top: usize,
+        first: usize,
+        out: &mut [Channels],
+        spare: &mut [Channels],
+        scratch: &mut Scratch,
+    ) {
+        let count = out.len();
+        self.sides[0].read_floats(first, out);
+        match (&self.sides[..], self.is_whole(first)) {
+            ([_], true) => {}
+            ([only], false) => {
+                only.coverage(first, out, &mut scratch.coverages[0]);
+                composite::cover(out, &scratch.coverages[0]);
+            }
+            (sides, true) => {
+                sides[1].read_floats(first, spare);
+                composite::dissolve(out, spare, self.blends(top, first, count, scratch));
+            }
+            (sides, false) => {
+                sides[1].read_floats(first, spare);
+                self.blends(top, first, count, scratch);
+                let Scratch { blends, coverages: [outgoing, incoming], .. } = scratch;
+                sides[0].coverage(first, out, outgoing);
+                sides[1].coverage(first, spare, incoming);
+                composite::dissolve_covered((out, outgoing), (spare, incoming), blends, self.layer.solid);
+            }
+        }
     }
 }

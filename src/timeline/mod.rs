@@ -1,5 +1,6 @@
 //! The validated model of a film, the scene at each frame, and the drawing of a scene.
 
+mod blend_field;
 mod cover;
 mod draw;
 mod expand;

@@ -1,10 +1,11 @@
 //! Parts of a morph that have their own timing.
 
+use super::blend_field::BlendField;
 use super::seams::Seams;
 use crate::animation::Track;
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Size, bounds, distance_to_segment, signed_area};
-use crate::warp::{Lattice, Step};
+use crate::warp::Step;
 use std::sync::Arc;
 
 /// A blend that differs from place to place is worked out at this many steps along the canvas's longer side.
@@ -84,12 +85,9 @@ impl Blend {
             return None;
         }
         let cell = (canvas.extent().max() / BLEND_CELLS).max(1.0);
-        let size = Size::new((canvas.width as f64 / cell) as usize + 2, (canvas.height as f64 / cell) as usize + 2);
-        let place = |index: usize| Point::new((index % size.width) as f64, (index / size.width) as f64) * cell;
-        let places: Vec<Point> = (0..size.area()).map(place).collect();
+        let (places, size) = BlendField::places(canvas, cell);
         let mut values: Vec<f64> = places.iter().map(|at| self.at(*at)).collect();
-        seams.inspect(|seams| seams.soften(&places, &mut values));
-        let lattice = Lattice::new(size, values.iter().map(|value| [*value as f32, 0.0]).collect());
-        Some(Step::Map(Arc::new(lattice.spanning(Point::zeros(), place(size.area() - 1)))))
+        seams.inspect(|seams| seams.soften(size, cell, &mut values));
+        Some(Step::Map(Arc::new(BlendField::new(size, cell, &values))))
     }
 }

@@ -3,12 +3,11 @@
 use super::cover::{self, ALL, Cover};
 use super::{Look, Side};
 use crate::geometry::Size;
-use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, ROWS};
+use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
-use crate::raster::kernels::Sample;
 use crate::raster::simd::vectorised;
 use crate::raster::steps::Surroundings;
-use crate::raster::{Bytes, Floats, Picture, Pixels, composite};
+use crate::raster::{ByteBlock, Channels, Colours, Floats, Picture, Texel, composite};
 use crate::warp::{Band, Map};
 use std::ops::Range;
 
@@ -57,8 +56,7 @@ impl<'a> Scan<'a> {
             let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; block::count(width)]);
             Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
         });
-        let (filter, has_bytes) =
-            (Filter::new(picture, side.base, look.sampler), matches!(picture.pixels(), Pixels::Bytes(_)));
+        let (filter, has_bytes) = (Filter::new(picture, side.base, look.sampler), picture.pixels().is_bytes());
         Self { side, filter, has_bytes, look, output, top: None, strips, covers: Vec::new(), band: Band::default() }
     }
 
@@ -167,7 +165,7 @@ impl<'a> Scan<'a> {
 
     /// The share of each pixel that lies on the source. Along the outline it is counted at sub-pixel positions
     /// taken through the chain itself, which is right for any map and never darkens a frame that is filled.
-    fn coverage(&self, block: usize, colours: &mut [Floats; BLOCK], out: &mut [f32; BLOCK]) {
+    fn block_coverage(&self, block: usize, colours: &mut Channels, out: &mut Lanes) {
         let (inside, outline) = (self.strips[1].inside(block), self.outline(block));
         *out = std::array::from_fn(|lane| f32::from(inside >> lane & 1 == 1));
         for lane in (0..BLOCK).filter(|lane| outline >> lane & 1 == 1) {
@@ -183,35 +181,35 @@ impl<'a> Scan<'a> {
                 && self.strips[1].positions.iter().any(|axis| axis[block][lane].is_nan())
                 && let Some((x, y)) = hits.next()
             {
-                colours[lane] = self.colour_at(x, y);
+                colours.set_pixel(lane, self.colour_at(x, y));
             }
         }
     }
 
     fn colour_at(&self, x: f32, y: f32) -> Floats {
-        let (mut bytes, mut floats) = ([Bytes::default()], [Floats::default()]);
-        self.filter.plain(&[x], &[y], &mut bytes);
-        composite::widen(&bytes, &mut floats);
-        self.filter.plain(&[x], &[y], &mut floats);
-        floats[0]
+        let (xs, ys) = ([[x; BLOCK]], [[y; BLOCK]]);
+        if self.has_bytes {
+            let mut bytes = [ByteBlock::BLANK];
+            self.filter.plain(&xs, &ys, &mut bytes);
+            return bytes[0][0].shares();
+        }
+        let mut channels = [Channels::BLANK];
+        self.filter.plain(&xs, &ys, &mut channels);
+        channels[0].pixel(0)
     }
 
     pub fn has_bytes(&self) -> bool {
         self.has_bytes
     }
 
-    /// Colours of the blocks from `first` on, with the source's edge repeated outside it. It does nothing unless `T` is
-    /// the source's type of pixel.
-    pub fn read<T: Sample>(&self, first: usize, out: &mut [[T; BLOCK]]) {
-        let (strip, end, width) = (&self.strips[1], first + out.len(), self.output.width);
+    /// Colours of the blocks from `first` on, with the source's edge repeated outside it. `C` must be the form that reads
+    /// this source.
+    pub fn read<C: Colours>(&self, first: usize, out: &mut [C]) {
+        let (strip, end) = (&self.strips[1], first + out.len());
         let moved = strip.moved.start.clamp(first, end)..strip.moved.end.clamp(first, end);
-        if moved.len() < out.len()
-            && let Some(plane) = T::plane(self.filter.level(0))
-        {
-            vectorised!(for copied in [first..moved.start, moved.end..end].into_iter().filter(|run| !run.is_empty()) {
-                let out = &mut out[copied.start - first..copied.end - first];
-                block::load(&plane.pixels()[self.top() * width..], width, copied.start, out);
-            });
+        for copied in [first..moved.start, moved.end..end].into_iter().filter(|run| !run.is_empty()) {
+            let out = &mut out[copied.start - first..copied.end - first];
+            C::copy(self.filter.level(0), self.top(), copied.start, out);
         }
         let strips = self.strips.each_ref().map(|strip| &strip.positions);
         let around = Surroundings { strips, frame: self.output, top: self.top() };
@@ -223,18 +221,22 @@ impl<'a> Scan<'a> {
         );
     }
 
-    /// The same from any source, and how much of each pixel it covers.
-    pub fn read_floats(&self, first: usize, out: &mut [[Floats; BLOCK]], coverage: &mut [[f32; BLOCK]]) {
+    /// The same from any source.
+    pub fn read_floats(&self, first: usize, out: &mut [Channels]) {
         if self.has_bytes {
-            let bytes = &mut Aligned([[[0; 4]; BLOCK]; FLOAT_RUN]).0[..out.len()];
+            let bytes = &mut Aligned([ByteBlock::BLANK; FLOAT_RUN]).0[..out.len()];
             self.read(first, bytes);
-            composite::widen(bytes.as_flattened(), out.as_flattened_mut());
+            composite::widen(bytes, out);
         } else {
             self.read(first, out);
         }
-        for (block, (colours, shares)) in (first..).zip(out.iter_mut().zip(coverage)) {
+    }
+
+    /// How much the source covers of each pixel that was read.
+    pub fn coverage(&self, first: usize, colours: &mut [Channels], out: &mut [Lanes]) {
+        for (block, (colours, shares)) in (first..).zip(colours.iter_mut().zip(out)) {
             match self.cover(block) {
-                Cover::Part => self.coverage(block, colours, shares),
+                Cover::Part => self.block_coverage(block, colours, shares),
                 cover => shares.fill(f32::from(cover == Cover::Whole)),
             }
         }

@@ -1,7 +1,8 @@
 //! Fades a side out toward an edge of its picture that a morph brings into view, where it would show as a seam.
 
-use crate::geometry::{Point, Rect, Size};
-use crate::warp::{Chain, Map, Mesh};
+use crate::geometry::{Matrix, Point, Rect, Size};
+use crate::raster::block::{Coordinates, ROWS};
+use crate::warp::{Band, Chain, Mesh, Step};
 
 /// An edge that comes in by less than this share of the canvas is left as it is, which draws faster.
 const UNNOTICED: f64 = 0.01;
@@ -18,7 +19,6 @@ fn depths(rect: Rect, at: Point) -> [f64; 4] {
 
 pub struct Seams<'a> {
     meshes: &'a [Mesh; 2],
-    canvas: Size,
     pictures: [Rect; 2],
     /// For each side and edge.
     widths: [[f64; 4]; 2],
@@ -35,26 +35,33 @@ impl<'a> Seams<'a> {
             (WIDTH * (inroad - UNNOTICED * side_length)).min(WIDEST * side_length)
         };
         let widths = [0, 1].map(|side| [0, 1, 2, 3].map(|edge| width(side, edge)));
-        widths.as_flattened().iter().any(|width| *width > 0.0).then_some(Self { meshes, canvas, pictures, widths })
+        widths.as_flattened().iter().any(|width| *width > 0.0).then_some(Self { meshes, pictures, widths })
     }
 
-    /// How much a side counts at each of `places`, from 0 to 1.
-    fn presences(&self, side: usize, places: &[Point]) -> Vec<f64> {
-        let (mut xs, mut ys): (Vec<f32>, Vec<f32>) = places.iter().map(|at| (at.x as f32, at.y as f32)).unzip();
-        Chain::new([self.meshes[side].clone().into()], self.canvas).apply(&mut xs, &mut ys);
+    /// How much a side counts, from 0 to 1, at each place of a grid of this size whose cells are `cell` pixels wide.
+    fn presences(&self, side: usize, grid: Size, cell: f64) -> Vec<f64> {
+        let chain = Chain::new([Step::Matrix(Matrix::new_scaling(cell)), self.meshes[side].clone().into()], grid);
         let presence = |(x, y): (f32, f32)| {
             let edges = depths(self.pictures[side], Point::new(x.into(), y.into())).into_iter().zip(self.widths[side]);
             edges
                 .filter(|(_, width)| *width > 0.0)
                 .map(|(depth, width)| crate::geometry::ramp(depth, 0.0, width))
-                .product()
+                .product::<f64>()
         };
-        xs.into_iter().zip(ys).map(presence).collect()
+        let ([mut xs, mut ys], mut band) = ([grid.width; 2].map(Coordinates::new), Band::default());
+        let mut presences = Vec::with_capacity(grid.area());
+        for top in (0..grid.height).step_by(ROWS) {
+            chain.strip(top, 0, &mut xs, &mut ys, &mut band);
+            for row in 0..ROWS.min(grid.height - top) {
+                presences.extend(xs.row(row).zip(ys.row(row)).take(grid.width).map(presence));
+            }
+        }
+        presences
     }
 
-    /// Shifts the blend at each of `places` toward whichever side is further from its edge.
-    pub fn soften(&self, places: &[Point], blends: &mut [f64]) {
-        let [first, second] = [0, 1].map(|side| self.presences(side, places));
+    /// Shifts the blend at each place of such a grid toward whichever side is further from its edge.
+    pub fn soften(&self, grid: Size, cell: f64, blends: &mut [f64]) {
+        let [first, second] = [0, 1].map(|side| self.presences(side, grid, cell));
         for (blend, (first, second)) in blends.iter_mut().zip(first.into_iter().zip(second)) {
             let total = (1.0 - *blend) * first + *blend * second;
             if total > 0.0 {

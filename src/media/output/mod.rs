@@ -59,6 +59,7 @@ impl Target {
         match self.form {
             Form::Stream(StreamFormat::Y4m) => "y4m",
             Form::Stream(StreamFormat::Raw) => "raw",
+            Form::Stream(StreamFormat::DeepRaw) => "rgba64",
             Form::Gif => "gif",
             Form::Still(format) | Form::Sequence(format, _) => {
                 stills::FORMATS.iter().find(|(_, known)| *known == format).map_or("", |(name, _)| name)
@@ -96,7 +97,7 @@ impl Target {
 
     pub fn holds_alpha(&self) -> bool {
         match self.form {
-            Form::Stream(format) => format == StreamFormat::Raw,
+            Form::Stream(format) => format != StreamFormat::Y4m,
             Form::Gif => true,
             Form::Still(format) | Form::Sequence(format, _) => stills::holds_alpha(format),
             Form::Video(_, codec) => codec.holds_alpha(),
@@ -105,7 +106,8 @@ impl Target {
 
     pub fn holds_depth(&self) -> bool {
         match self.form {
-            Form::Stream(_) | Form::Gif => false,
+            Form::Stream(format) => format == StreamFormat::DeepRaw,
+            Form::Gif => false,
             Form::Still(format) | Form::Sequence(format, _) => stills::holds_depth(format),
             Form::Video(_, codec) => codec.holds_depth(),
         }
@@ -178,7 +180,9 @@ impl Form {
             return Ok(Self::Stream(*format));
         }
         if standard_output {
-            return Err(Error::new(format!("standard output cannot take `{name}`")).help("use --format y4m or raw"));
+            return Err(
+                Error::new(format!("standard output cannot take `{name}`")).help("use --format y4m, raw or rgba64")
+            );
         }
         let name = if name == "png" && encoding.codec.as_deref() == Some("apng") { "apng" } else { &name };
         let still = stills::FORMATS.iter().find(|(known, _)| *known == name).map(|(_, format)| *format);

@@ -4,7 +4,7 @@ use super::sink::{Sink, Stream};
 use super::yuv::{self, Plane, Siting};
 use crate::media::staged::StagedFile;
 use crate::media::tags::{Matrix, Y4M_BT709};
-use crate::raster::Image;
+use crate::raster::{Image, Samples};
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
@@ -16,10 +16,13 @@ pub enum StreamFormat {
     Y4m,
     /// RGBA, 8 bits a channel, straight alpha.
     Raw,
+    /// The same with 16 bits a channel, low byte first.
+    DeepRaw,
 }
 
 impl StreamFormat {
-    pub const NAMES: &[(&str, Self)] = &[("y4m", Self::Y4m), ("raw", Self::Raw), ("rgba", Self::Raw)];
+    pub const NAMES: &[(&str, Self)] =
+        &[("y4m", Self::Y4m), ("raw", Self::Raw), ("rgba", Self::Raw), ("rgba64", Self::DeepRaw)];
 }
 
 pub struct StreamSink {
@@ -66,6 +69,20 @@ impl StreamSink {
         }
     }
 
+    fn write_deep(&mut self, image: &Image) -> io::Result<()> {
+        self.planes.clear();
+        match &image.samples {
+            Samples::Sixteen(pixels) if cfg!(target_endian = "little") => {
+                return self.out.write_all(bytemuck::cast_slice(pixels));
+            }
+            Samples::Sixteen(pixels) => {
+                self.planes.extend(pixels.as_flattened().iter().flat_map(|level| level.to_le_bytes()))
+            }
+            Samples::Eight(pixels) => self.planes.extend(pixels.as_flattened().iter().flat_map(|level| [*level; 2])),
+        }
+        self.out.write_all(&self.planes)
+    }
+
     fn write_y4m(&mut self, image: &Image) -> io::Result<()> {
         let (size, half) = (image.size, image.size.width.div_ceil(2));
         let chroma_length = half * size.height.div_ceil(2);
@@ -84,6 +101,7 @@ impl Sink for StreamSink {
         match self.format {
             StreamFormat::Y4m => self.write_y4m(image),
             StreamFormat::Raw => self.out.write_all(image.pixels().as_flattened()),
+            StreamFormat::DeepRaw => self.write_deep(image),
         }
         .map_err(|cause| self.error(cause))
     }

@@ -1,17 +1,24 @@
 //! Reads a picture at a run of positions. Taps outside the picture repeat its edge, and any position is safe,
 //! NaN and infinity included.
 
+mod deep;
+mod lanczos;
 mod portable;
+mod rare;
 mod scalar;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
+use super::block::{BLOCK, Lanes};
+use super::picture::valid;
 use super::simd::Backend;
-use super::{Bytes, Floats, Pixels, Plane, Texel};
+use super::{Bytes, Channels, Colours, Plane, Texel};
+pub use deep::Deep;
+use wide::f32x4;
 #[cfg(target_arch = "x86_64")]
-use x86::{avx2, avx512};
+use x86::{avx2, avx512, floats};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sampler {
@@ -41,50 +48,63 @@ impl Sampler {
     pub fn interpolates(self) -> bool {
         !matches!(self, Self::Gaussian(_) | Self::Tanimoto(_))
     }
-}
 
-/// A pixel type that has kernels.
-pub trait Sample: Texel {
-    /// The plane, if the pixels are of this type.
-    fn plane(pixels: &Pixels) -> Option<&Plane<Self>>;
-
-    /// Fills `out` from the positions at the same indices of `xs` and `ys`. It is quickest if they come in blocks.
-    fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]);
-}
-
-impl Sample for Bytes {
-    fn plane(pixels: &Pixels) -> Option<&Plane<Self>> {
-        if let Pixels::Bytes(plane) = pixels { Some(plane) } else { None }
-    }
-
-    fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]) {
-        match (backend, sampler) {
-            (Backend::Scalar, _) => scalar::sample(sampler, plane, xs, ys, out),
-            #[cfg(target_arch = "x86_64")]
-            (Backend::Avx2(proof), Sampler::Bilinear) => avx2::bilinear(proof, plane, xs, ys, out),
-            #[cfg(target_arch = "x86_64")]
-            (Backend::Avx2(proof), Sampler::Bicubic) => avx2::bicubic(proof, plane, xs, ys, out),
-            #[cfg(target_arch = "x86_64")]
-            (Backend::Avx512(proof), Sampler::Bilinear) => avx512::bilinear(proof, plane, xs, ys, out),
-            #[cfg(target_arch = "x86_64")]
-            (Backend::Avx512(proof), Sampler::Bicubic) => avx512::bicubic(proof, plane, xs, ys, out),
-            (_, Sampler::Bilinear) => portable::bilinear_bytes(plane, xs, ys, out),
-            (_, Sampler::Bicubic) => portable::bicubic_bytes(plane, xs, ys, out),
-            _ => portable::sample(sampler, plane, xs, ys, out),
+    fn separable(self) -> Option<Separable> {
+        match self {
+            Self::Bilinear => Some(Separable::Linear),
+            Self::Bicubic => Some(Separable::Cubic),
+            Self::Lanczos => Some(Separable::Lanczos),
+            Self::Nearest | Self::Gaussian(_) | Self::Tanimoto(_) => None,
         }
     }
 }
 
-impl Sample for Floats {
-    fn plane(pixels: &Pixels) -> Option<&Plane<Self>> {
-        if let Pixels::Floats(plane) = pixels { Some(plane) } else { None }
-    }
+/// The samplers that have kernels for each back end, with 2, 4 and 6 taps a side.
+#[derive(Clone, Copy, PartialEq)]
+enum Separable {
+    Linear,
+    Cubic,
+    Lanczos,
+}
 
-    fn sample(backend: Backend, sampler: Sampler, plane: &Plane<Self>, xs: &[f32], ys: &[f32], out: &mut [Self]) {
-        match backend {
-            Backend::Scalar => scalar::sample(sampler, plane, xs, ys, out),
-            _ => portable::sample(sampler, plane, xs, ys, out),
-        }
+/// Fills `out` from the positions at the same indices of `xs` and `ys`. It is quickest if they come in blocks.
+pub fn bytes(backend: Backend, sampler: Sampler, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
+    let count = out.len();
+    let mut store = |index: usize, value: f32x4| out[index] = Bytes::store(value);
+    match (backend, sampler.separable()) {
+        (Backend::Scalar, _) => scalar::sample(sampler, plane, &xs[..count], ys, &mut store),
+        (_, None) if sampler == Sampler::Nearest => rare::nearest(plane, xs, ys, out),
+        (_, None) => rare::sample(sampler, plane, &xs[..count], ys, &mut store),
+        (Backend::Portable, Some(kind)) => portable::sample(kind, plane, xs, ys, out),
+        #[cfg(target_arch = "x86_64")]
+        (Backend::Avx2(proof), Some(kind)) => avx2::sample(proof, kind, plane, xs, ys, out),
+        #[cfg(target_arch = "x86_64")]
+        (Backend::Avx512(proof), Some(kind)) => avx512::sample(proof, kind, plane, xs, ys, out),
+    }
+}
+
+/// The same for a picture with alpha or depth, which is filtered in floats.
+pub fn deep<T: Deep>(
+    backend: Backend,
+    sampler: Sampler,
+    plane: &Plane<T>,
+    xs: &[Lanes],
+    ys: &[Lanes],
+    out: &mut [Channels],
+) {
+    let (all_xs, all_ys) = (xs[..out.len()].as_flattened(), ys.as_flattened());
+    let mut store = |index: usize, value: f32x4| {
+        out[index / BLOCK].set_pixel(index % BLOCK, valid(value * (1.0 / T::WHITE), 1.0).to_array());
+    };
+    match (backend, sampler.separable()) {
+        (Backend::Scalar, _) => scalar::sample(sampler, plane, all_xs, all_ys, &mut store),
+        (_, None) if sampler == Sampler::Nearest => rare::nearest_deep(plane, xs, ys, out),
+        (_, None) => rare::sample(sampler, plane, all_xs, all_ys, &mut store),
+        (Backend::Portable, Some(kind)) => deep::sample(deep::Portable, kind, plane, xs, ys, out),
+        #[cfg(target_arch = "x86_64")]
+        (Backend::Avx2(proof), Some(kind)) => floats::avx2(proof, kind, plane, xs, ys, out),
+        #[cfg(target_arch = "x86_64")]
+        (Backend::Avx512(proof), Some(kind)) => floats::avx512(proof, kind, plane, xs, ys, out),
     }
 }
 

@@ -2,14 +2,22 @@
 
 use super::{Sampler, split};
 use crate::raster::{Plane, Texel};
+use wide::f32x4;
 
-pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
+/// Gives `store` the index of each position, and the value there.
+pub fn sample<T: Texel>(
+    sampler: Sampler,
+    plane: &Plane<T>,
+    xs: &[f32],
+    ys: &[f32],
+    store: &mut dyn FnMut(usize, f32x4),
+) {
     let reach = match sampler {
         Sampler::Lanczos => 3,
         Sampler::Bicubic => 2,
         _ => 1,
     };
-    for ((x, y), out) in xs.iter().zip(ys).zip(out) {
+    for (index, (x, y)) in xs.iter().zip(ys).enumerate() {
         let ((column, tx), (row, ty)) = (split(*x, plane.size().width), split(*y, plane.size().height));
         let (mut sum, mut total) = ([0.0; 4], 0.0);
         for down in 1 - reach..=reach {
@@ -20,7 +28,7 @@ pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f3
                 total += weight;
             }
         }
-        *out = T::store(sum.map(|value| value / total).into());
+        store(index, sum.map(|value| value / total).into());
     }
 }
 
@@ -40,7 +48,7 @@ fn catmull_rom(d: f32) -> f32 {
     if d < 1.0 { (1.5 * d - 2.5) * d * d + 1.0 } else { ((-0.5 * d + 2.5) * d - 4.0) * d + 2.0 }
 }
 
-pub fn lanczos(d: f32) -> f32 {
+fn lanczos(d: f32) -> f32 {
     let angle = std::f64::consts::PI * f64::from(d);
     if d == 0.0 { 1.0 } else { (3.0 * angle.sin() * (angle / 3.0).sin() / (angle * angle)) as f32 }
 }

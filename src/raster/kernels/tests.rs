@@ -1,16 +1,26 @@
 use super::*;
 use crate::geometry::Size;
-use crate::raster::block::{BLOCK, COLUMNS};
+use crate::raster::block::COLUMNS;
+use crate::raster::{Floats, Words};
 
 fn noise(seed: &mut u32) -> u32 {
     *seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
     *seed >> 8
 }
 
-fn read<T: Sample>(backend: Backend, sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32]) -> Vec<T> {
-    let mut out = vec![T::default(); xs.len()];
-    T::sample(backend, sampler, plane, xs, ys, &mut out);
+fn read(backend: Backend, sampler: Sampler, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32]) -> Vec<Bytes> {
+    let mut out = vec![Bytes::default(); xs.len()];
+    bytes(backend, sampler, plane, xs, ys, &mut out);
     out
+}
+
+fn read_deep<T: Deep>(backend: Backend, sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32]) -> Vec<Floats> {
+    let blocks = |all: &[f32]| -> Vec<Lanes> {
+        all.chunks(BLOCK).map(|some| std::array::from_fn(|lane| some[lane % some.len()])).collect()
+    };
+    let mut out = vec![Channels::BLANK; xs.len().div_ceil(BLOCK)];
+    deep(backend, sampler, plane, &blocks(xs), &blocks(ys), &mut out);
+    (0..xs.len()).map(|index| out[index / BLOCK].pixel(index % BLOCK)).collect()
 }
 
 #[test]
@@ -26,7 +36,7 @@ fn the_worked_example() {
         assert_eq!(read(backend, Sampler::Nearest, &bytes, &[221.3], &[396.7]), [[45, 45, 45, 255]]);
         assert_eq!(read(backend, Sampler::Nearest, &bytes, &[221.5], &[396.5]), [[36, 36, 36, 255]]);
         assert_eq!(read(backend, Sampler::Bilinear, &bytes, &[221.3], &[396.7]), [[38, 38, 38, 255]]);
-        let value = read(backend, Sampler::Bilinear, &floats, &[221.3], &[396.7])[0][0] * 255.0;
+        let value = read_deep(backend, Sampler::Bilinear, &floats, &[221.3], &[396.7])[0][0] * 255.0;
         assert!((value - 38.07).abs() < 0.005, "{value}");
     }
 }
@@ -35,7 +45,7 @@ fn the_worked_example() {
 fn bicubic_reproduces_a_parabola() {
     let plane = Plane::new(Size::new(8, 1), (0..8).map(|x| [(x * x) as f32 / 64.0, 0.0, 0.0, 1.0]).collect());
     for backend in Backend::available() {
-        assert!((read(backend, Sampler::Bicubic, &plane, &[3.3], &[0.0])[0][0] * 64.0 - 10.89).abs() < 1e-4);
+        assert!((read_deep(backend, Sampler::Bicubic, &plane, &[3.3], &[0.0])[0][0] * 64.0 - 10.89).abs() < 1e-4);
     }
 }
 
@@ -81,6 +91,18 @@ fn harsh(seed: &mut u32, size: Size) -> Plane<Bytes> {
     Plane::new(size, (0..size.area()).map(|_| [level(), level(), level(), 255]).collect())
 }
 
+/// The same picture in both forms. Its left half is transparent, and its alpha elsewhere as harsh as its colours.
+fn harsh_deep(seed: &mut u32, size: Size) -> (Plane<Words>, Plane<Floats>) {
+    let mut level = |most: u16| [0, most, noise(seed) as u16, noise(seed) as u16][noise(seed) as usize % 4].min(most);
+    let pixel = |index: usize| {
+        let alpha = if index % size.width < size.width / 2 { 0 } else { level(u16::MAX) };
+        [level(alpha), level(alpha), level(alpha), alpha]
+    };
+    let words: Vec<Words> = (0..size.area()).map(pixel).collect();
+    let floats = words.iter().map(|pixel| pixel.map(|level| f32::from(level) / 65535.0)).collect();
+    (Plane::new(size, words), Plane::new(size, floats))
+}
+
 fn all_positions(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
     let (xs, ys) = blocks(seed, size);
     ([xs, positions(seed, size.width)].concat(), [ys, positions(seed, size.height)].concat())
@@ -112,9 +134,13 @@ fn avx2_and_avx512_give_the_same_bytes() {
     let mut seed = 2;
     for size in SIZES.map(|(width, height)| Size::new(width, height)) {
         let (plane, (xs, ys)) = (harsh(&mut seed, size), all_positions(&mut seed, size));
-        for sampler in [Sampler::Bilinear, Sampler::Bicubic] {
-            let [narrow, wide] = [Backend::Avx2(proof.avx2()), Backend::Avx512(proof)]
-                .map(|backend| read(backend, sampler, &plane, &xs, &ys));
+        let (words, floats) = harsh_deep(&mut seed, size);
+        for sampler in [Sampler::Bilinear, Sampler::Bicubic, Sampler::Lanczos] {
+            let [narrow, wide] = [Backend::Avx2(proof.avx2()), Backend::Avx512(proof)].map(|backend| {
+                let deep =
+                    [read_deep(backend, sampler, &words, &xs, &ys), read_deep(backend, sampler, &floats, &xs, &ys)];
+                (read(backend, sampler, &plane, &xs, &ys), deep)
+            });
             assert!(narrow == wide, "{sampler:?} {size}");
         }
     }
@@ -131,11 +157,32 @@ fn every_back_end_is_within_one_level_of_the_reference() {
             let expected = read(Backend::Scalar, sampler, &bytes, &xs, &ys);
             for backend in Backend::available() {
                 let found = read(backend, sampler, &bytes, &xs, &ys);
-                let deep = read(backend, sampler, &floats, &xs, &ys);
+                let deep = read_deep(backend, sampler, &floats, &xs, &ys);
                 for (index, channel) in (0..xs.len()).flat_map(|index| (0..4).map(move |channel| (index, channel))) {
                     let (expected, at) = (expected[index][channel], (name, backend, size, xs[index], ys[index]));
                     assert!(found[index][channel].abs_diff(expected) <= 1, "{at:?}");
                     assert!((deep[index][channel] * 255.0 - f32::from(expected)).abs() < 0.6, "{at:?}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn with_alpha_every_back_end_is_within_a_quarter_of_a_16_bit_level_of_the_reference() {
+    let mut seed = 3;
+    for size in SIZES.map(|(width, height)| Size::new(width, height)) {
+        let ((words, floats), (xs, ys)) = (harsh_deep(&mut seed, size), all_positions(&mut seed, size));
+        for &(name, sampler) in Sampler::NAMES {
+            let expected = read_deep(Backend::Scalar, sampler, &floats, &xs, &ys);
+            for backend in Backend::available() {
+                for found in
+                    [read_deep(backend, sampler, &words, &xs, &ys), read_deep(backend, sampler, &floats, &xs, &ys)]
+                {
+                    for (index, (found, expected)) in found.iter().zip(&expected).enumerate() {
+                        let is_close = |channel: usize| (found[channel] - expected[channel]).abs() < 0.25 / 65535.0;
+                        assert!((0..4).all(is_close), "{:?}", (name, backend, size, xs[index], ys[index]));
+                    }
                 }
             }
         }

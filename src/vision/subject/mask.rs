@@ -2,7 +2,6 @@
 
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
-use crate::raster::Pixels;
 use crate::vision::Tools;
 use crate::vision::grid::{Grid, opacity};
 use crate::vision::models::SUBJECT_MASK;
@@ -75,7 +74,9 @@ fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {
 }
 
 fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
-    let Pixels::Floats(_) = shot.picture.pixels() else { return None };
+    if shot.picture.pixels().is_bytes() {
+        return None;
+    }
     let alpha = opacity(&shot.picture, &(shot.to_source() * to_plane), SIZE);
     let count = inside(&alpha).count() as f64;
     (count > 0.0 && count < BOXED * Rect::around(inside(&alpha)).grown(0.5).extent().product()).then_some(alpha)

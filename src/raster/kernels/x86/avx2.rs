@@ -4,8 +4,8 @@
 //! vector are those of pixels 0 to 3, 8 to 11, 4 to 7 and 12 to 15, as packing leaves them.
 
 use super::vector::{KEEP, Narrow, Vector};
-use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
-use crate::raster::kernels::in_blocks;
+use super::weigh::{Cubic, FRACTION_BITS, Lanczos, Linear, Weights};
+use crate::raster::kernels::{Separable, in_blocks};
 use crate::raster::simd::HasAvx2;
 use crate::raster::{Bytes, Plane};
 use bytemuck::cast;
@@ -13,14 +13,22 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-pub fn bilinear(proof: HasAvx2, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
+pub(in crate::raster::kernels) fn sample(
+    proof: HasAvx2,
+    kind: Separable,
+    plane: &Plane<Bytes>,
+    xs: &[f32],
+    ys: &[f32],
+    out: &mut [Bytes],
+) {
     // SAFETY: the caller has shown that AVX2 is there.
-    in_blocks(xs, ys, out, |xs, ys, out| unsafe { run::<Linear<_>, 2>(proof, plane, xs, ys, out) });
-}
-
-pub fn bicubic(proof: HasAvx2, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
-    // SAFETY: the caller has shown that AVX2 is there.
-    in_blocks(xs, ys, out, |xs, ys, out| unsafe { run::<Cubic<_>, 4>(proof, plane, xs, ys, out) });
+    in_blocks(xs, ys, out, |xs, ys, out| unsafe {
+        match kind {
+            Separable::Linear => run::<Linear<_>, 2>(proof, plane, xs, ys, out),
+            Separable::Cubic => run::<Cubic<_>, 4>(proof, plane, xs, ys, out),
+            Separable::Lanczos => run::<Lanczos<_>, 6>(proof, plane, xs, ys, out),
+        }
+    });
 }
 
 const LANES: usize = 16;
@@ -122,8 +130,10 @@ unsafe fn filter<W: Weights<Narrow, N>, const N: usize>(
         let at = |lane: usize| pixels.wrapping_add(row * stride).wrapping_add(starts[lane] as usize);
         // SAFETY: the caller's promise covers these.
         let [inner, outer] = unsafe { if N == 2 { [pairs(proof, at); 2] } else { quads(proof, at) } };
+        // SAFETY: and these, where there are six taps.
+        let last = if N == 6 { unsafe { pairs(proof, |lane| at(lane).wrapping_add(4)) } } else { outer };
         for (channel, sum) in sums.iter_mut().enumerate() {
-            let taps = W::taps(|left, _| Narrow(if left == 0 { outer[channel] } else { inner[channel] }, proof));
+            let taps = W::taps(|left, _| Narrow([outer, inner, last][left.min(2)][channel], proof));
             *sum = sum.add(weights.row(row, taps));
         }
     }

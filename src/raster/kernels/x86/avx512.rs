@@ -7,22 +7,31 @@
 
 use super::avx2;
 use super::vector::{KEEP, Vector, Wide, every_four};
-use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
+use super::weigh::{Cubic, FRACTION_BITS, Lanczos, Linear, Weights};
 use crate::raster::block::BLOCK;
-use crate::raster::simd::{HasAvx2, HasAvx512};
+use crate::raster::kernels::Separable;
+use crate::raster::simd::HasAvx512;
 use crate::raster::{Bytes, Plane};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-pub fn bilinear(proof: HasAvx512, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
+pub(in crate::raster::kernels) fn sample(
+    proof: HasAvx512,
+    kind: Separable,
+    plane: &Plane<Bytes>,
+    xs: &[f32],
+    ys: &[f32],
+    out: &mut [Bytes],
+) {
     // SAFETY: the caller has shown that AVX-512 is there.
-    unsafe { run::<Linear<_>, 2>(proof, avx2::bilinear, plane, xs, ys, out) }
-}
-
-pub fn bicubic(proof: HasAvx512, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
-    // SAFETY: the caller has shown that AVX-512 is there.
-    unsafe { run::<Cubic<_>, 4>(proof, avx2::bicubic, plane, xs, ys, out) }
+    unsafe {
+        match kind {
+            Separable::Linear => run::<Linear<_>, 2>(proof, kind, plane, xs, ys, out),
+            Separable::Cubic => run::<Cubic<_>, 4>(proof, kind, plane, xs, ys, out),
+            Separable::Lanczos => run::<Lanczos<_>, 6>(proof, kind, plane, xs, ys, out),
+        }
+    }
 }
 
 /// The side of the largest window.
@@ -59,7 +68,7 @@ enum Window {
 #[target_feature(enable = "avx512f,avx512bw,avx512vbmi")]
 fn run<W: Weights<Wide, N>, const N: usize>(
     proof: HasAvx512,
-    fallback: impl Fn(HasAvx2, &Plane<Bytes>, &[f32], &[f32], &mut [Bytes]),
+    kind: Separable,
     plane: &Plane<Bytes>,
     xs: &[f32],
     ys: &[f32],
@@ -77,7 +86,7 @@ fn run<W: Weights<Wide, N>, const N: usize>(
             let index = fitting.trailing_zeros() as usize;
             let start = (first + index) * BLOCK;
             if done < start {
-                fallback(proof.avx2(), plane, &xs[done..], &ys[done..], &mut out[done..start]);
+                avx2::sample(proof.avx2(), kind, plane, &xs[done..], &ys[done..], &mut out[done..start]);
             }
             // SAFETY: a block's bit is set only after it was written.
             let halves = unsafe { batch[index].assume_init_ref() };
@@ -91,7 +100,7 @@ fn run<W: Weights<Wide, N>, const N: usize>(
         }
     }
     if done < out.len() {
-        fallback(proof.avx2(), plane, &xs[done..], &ys[done..], &mut out[done..]);
+        avx2::sample(proof.avx2(), kind, plane, &xs[done..], &ys[done..], &mut out[done..]);
     }
 }
 
@@ -207,21 +216,27 @@ fn sums<W: Weights<Wide, N>, const N: usize, const IS_TALL: bool>(
 ) -> [Wide; 3] {
     let whole =
         |position: Wide, bits: i32| Wide(_mm512_srl_epi16(position.0, cast([FRACTION_BITS + bits, 0, 0, 0])), x.1);
-    let has_bit = |bit: usize| _mm512_test_epi16_mask(y.0, y.all((bit << FRACTION_BITS) as i16).0);
-    let (is_odd, is_upper) = (has_bit(1), if N == 2 { 0 } else { has_bit(2) });
+    // The table in which a pixel's taps start, and the row of that table.
+    let (turn, slot) = if N.is_power_of_two() {
+        (whole(y, 0).and(y.all(N as i16 - 1)), whole(y, N.ilog2() as i32))
+    } else {
+        let slot = Wide(_mm512_mulhi_epu16(whole(y, 0).0, y.all(((1 << 16) / N + 1) as i16).0), x.1);
+        (whole(y, 0).sub(slot.mul(y.all(N as i16))), slot)
+    };
     let mut weights = W::at(x, y);
-    for (turn, lanes) in [(1, is_odd), (2, is_upper)] {
-        let before = *weights.down();
+    for bit in 0..N.next_power_of_two().ilog2() {
+        let (before, lanes) = (*weights.down(), _mm512_test_epi16_mask(turn.0, y.all(1 << bit).0));
         for (table, weight) in weights.down().iter_mut().enumerate() {
-            weight.0 = _mm512_mask_blend_epi16(lanes, weight.0, before[(table + N - turn) % N].0);
+            weight.0 = _mm512_mask_blend_epi16(lanes, weight.0, before[(table + N - (1 << bit)) % N].0);
         }
     }
     // A table has four bytes for each column, one from each of its rows. More rows need a second table.
-    let slots = if IS_TALL { WINDOW / N } else { short_window::<N>() / N };
-    let (column, slot) = (whole(x, 0).mul(x.all(4)), whole(y, N.ilog2() as i32));
-    let (places, mut sums) = (column.add(slot).pair(column.add(slot)), [x.all(0); 3]);
-    let passed = if N == 2 { [is_odd, 0, 0, 0] } else { [is_odd | is_upper, is_upper, is_odd & is_upper, 0] };
-    for (table, passed) in passed.into_iter().enumerate().take(N) {
+    let height = if IS_TALL { WINDOW } else { short_window::<N>() };
+    let place = whole(x, 0).mul(x.all(4)).add(slot);
+    let (places, mut sums) = (place.pair(place), [x.all(0); 3]);
+    for table in 0..N {
+        let slots = (height - table).div_ceil(N);
+        let passed = if table + 1 < N { _mm512_cmpgt_epi16_mask(turn.0, y.all(table as i16).0) } else { 0 };
         let next = |words: Wide, step: i16| Wide(_mm512_mask_add_epi16(words.0, passed, words.0, x.all(step).0), x.1);
         let in_second = _mm512_movm_epi16(_mm512_cmpgt_epi16_mask(next(slot, 1).0, x.all(3).0));
         let first = tables(slots.min(4), |slot| row(table + N * slot));
@@ -239,13 +254,17 @@ fn sums<W: Weights<Wide, N>, const N: usize, const IS_TALL: bool>(
     sums
 }
 
-/// Transposes three or four rows of pixels into a table for each channel.
+/// Transposes two to four rows of pixels into a table for each channel.
 #[inline]
 #[target_feature(enable = "avx512f,avx512bw")]
 fn tables(rows: usize, row: impl Fn(usize) -> Wide) -> [Wide; 3] {
     let take = |into: Wide, from: Wide, order: [u8; 4]| into.merge(from, every_four(order, 4));
-    let (a, b, c) = (row(0), row(1), row(2));
+    let (a, b) = (row(0), row(1));
     let (red_blue, green) = (a.pair(b), take(b, a, [1, KEEP, KEEP, KEEP]));
+    if rows == 2 {
+        return [red_blue, green, red_blue.shuffle(const { every_four([2, 3, 2, 3], 4) })];
+    }
+    let c = row(2);
     if rows == 3 {
         let blue = take(c, red_blue, [2, 3, KEEP, KEEP]);
         return [take(red_blue, c, [KEEP, KEEP, 0, 0]), take(green, c, [KEEP, KEEP, 1, 1]), blue];

@@ -10,6 +10,7 @@ pub trait Vector: Copy {
     /// Another vector, full of this word.
     fn all(self, word: i16) -> Self;
     fn add(self, other: Self) -> Self;
+    fn add_saturating(self, other: Self) -> Self;
     fn sub(self, other: Self) -> Self;
     fn sub_bytes(self, other: Self) -> Self;
     fn and(self, other: Self) -> Self;
@@ -143,7 +144,7 @@ macro_rules! operations {
 
 operations! {
     Narrow, 16, _mm256_sra_epi16,
-    add = _mm256_add_epi16, sub = _mm256_sub_epi16, sub_bytes = _mm256_sub_epi8,
+    add = _mm256_add_epi16, add_saturating = _mm256_adds_epi16, sub = _mm256_sub_epi16, sub_bytes = _mm256_sub_epi8,
     and = _mm256_and_si256, xor = _mm256_xor_si256,
     mul = _mm256_mullo_epi16, scale = _mm256_mulhrs_epi16, dot = _mm256_maddubs_epi16,
     narrow = _mm256_packus_epi16, narrow_signed = _mm256_packs_epi16
@@ -151,7 +152,7 @@ operations! {
 
 operations! {
     Wide, 32, _mm512_sra_epi16,
-    add = _mm512_add_epi16, sub = _mm512_sub_epi16, sub_bytes = _mm512_sub_epi8,
+    add = _mm512_add_epi16, add_saturating = _mm512_adds_epi16, sub = _mm512_sub_epi16, sub_bytes = _mm512_sub_epi8,
     and = _mm512_and_si512, xor = _mm512_xor_si512,
     mul = _mm512_mullo_epi16, scale = _mm512_mulhrs_epi16, dot = _mm512_maddubs_epi16,
     narrow = _mm512_packus_epi16, narrow_signed = _mm512_packs_epi16

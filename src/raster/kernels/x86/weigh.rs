@@ -1,10 +1,11 @@
-//! Bilinear and bicubic sums in fixed point.
+//! Bilinear, bicubic and Lanczos sums in fixed point.
 //!
 //! Two taps of one channel share a word, so that one instruction weighs and adds them. Each row is then scaled by its
 //! own weight, so rows may come in any order. The weights sum to exactly 1, which keeps a flat colour flat, and a sum
 //! is out by under 0.8 of a level before it is rounded.
 
 use super::vector::Vector;
+use crate::raster::kernels::lanczos::{self, Fixed};
 
 /// Of a position's word, this many bits are its fraction.
 pub const FRACTION_BITS: i32 = 12;
@@ -135,5 +136,104 @@ impl<V: Vector> Weights<V, 4> for Cubic<V> {
     #[inline(always)]
     fn levels([red, green, blue]: [V; 3]) -> [V; 2] {
         [rounded(red, 5).narrow(rounded(green, 5)), rounded(blue, 5).narrow(red.all(255))]
+    }
+}
+
+/// Like `Cubic`, with every weight across in two parts.
+#[derive(Clone, Copy)]
+pub struct Lanczos<V> {
+    /// For each of `PAIRS`, in 64ths.
+    coarse: [V; 3],
+    /// In 2048ths.
+    fine: [V; 3],
+    down: [V; 6],
+}
+
+/// The taps that share a word: as in `Cubic`, and then the last two.
+const PAIRS: [[usize; 2]; 3] = [[1, 2], [0, 3], [4, 5]];
+
+impl<V: Vector> Fixed for V {
+    #[inline(always)]
+    fn constant(self, word: i16) -> Self {
+        self.all(word)
+    }
+
+    #[inline(always)]
+    fn plus(self, other: Self) -> Self {
+        self.add_saturating(other)
+    }
+
+    #[inline(always)]
+    fn minus(self, other: Self) -> Self {
+        self.sub(other)
+    }
+
+    #[inline(always)]
+    fn times(self, other: Self) -> Self {
+        self.scale(other)
+    }
+}
+
+/// The tails in parts of `whole`.
+#[inline(always)]
+fn lanczos_tails<V: Vector>(position: V, whole: i16) -> [V; 5] {
+    let mut tails = lanczos::fixed_tails(fraction(position).mul(position.all(8)));
+    for tail in &mut tails {
+        *tail = tail.scale(position.all(whole));
+    }
+    tails
+}
+
+/// The weights that have these tails, and sum to `whole`.
+#[inline(always)]
+fn between_tails<V: Vector>([first, first_two, last_three, last_two, last]: [V; 5], whole: i16) -> [V; 6] {
+    let third = first.all(whole).sub(first_two).sub(last_three);
+    [first, first_two.sub(first), third, last_three.sub(last_two), last_two.sub(last), last]
+}
+
+#[inline(always)]
+fn paired<V: Vector>(weights: [V; 6]) -> [V; 3] {
+    let mut pairs = [weights[0]; 3];
+    for (pair, [left, right]) in pairs.iter_mut().zip(PAIRS) {
+        *pair = weights[left].pair(weights[right]);
+    }
+    pairs
+}
+
+impl<V: Vector> Weights<V, 6> for Lanczos<V> {
+    type Taps = [V; 3];
+
+    #[inline(always)]
+    fn at(x: V, y: V) -> Self {
+        let mut fine = lanczos_tails(x, 2048);
+        let mut coarse = fine;
+        for (coarse, fine) in coarse.iter_mut().zip(&mut fine) {
+            *coarse = rounded(*fine, 5);
+            *fine = fine.sub(coarse.mul(x.all(32)));
+        }
+        let down = between_tails(lanczos_tails(y, 1 << 14), 1 << 14);
+        Self { coarse: paired(between_tails(coarse, 64)), fine: paired(between_tails(fine, 0)), down }
+    }
+
+    #[inline(always)]
+    fn down(&mut self) -> &mut [V; 6] {
+        &mut self.down
+    }
+
+    #[inline(always)]
+    fn taps(pair: impl Fn(usize, usize) -> V) -> [V; 3] {
+        [pair(PAIRS[0][0], PAIRS[0][1]), pair(PAIRS[1][0], PAIRS[1][1]), pair(PAIRS[2][0], PAIRS[2][1])]
+    }
+
+    #[inline(always)]
+    fn row(&self, row: usize, [a, b, c]: [V; 3]) -> V {
+        let coarse = a.dot(self.coarse[0]).add(b.dot(self.coarse[1])).add(c.dot(self.coarse[2]));
+        let fine = a.dot(self.fine[0]).add(b.dot(self.fine[1])).add(c.dot(self.fine[2]));
+        coarse.add(fine.shift_down(5)).scale(self.down[row])
+    }
+
+    #[inline(always)]
+    fn levels(sums: [V; 3]) -> [V; 2] {
+        Cubic::levels(sums)
     }
 }

@@ -1,0 +1,110 @@
+//! The colours of a block once it is sampled, in the two forms in which frames are put together.
+
+use super::block::{self, BLOCK, Lanes};
+use super::simd::{Backend, vectorised};
+use super::{Bytes, Floats, Pixels, Plane, Sampler, Texel, kernels, math};
+
+/// Red, green, blue and alpha in 0..1, premultiplied. Kept apart, so that plain loops over the pixels vectorise.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Channels(pub [Lanes; 4]);
+
+/// A block of a picture that is held as bytes.
+pub type ByteBlock = [Bytes; BLOCK];
+
+/// Each form reads only its own pictures: `ByteBlock` those held as bytes, and `Channels` all others.
+pub trait Colours: Copy {
+    const BLANK: Self;
+
+    fn sample(sampler: Sampler, pixels: &Pixels, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]);
+    /// The picture's own blocks from `first` on, in the strip that starts at row `top`.
+    fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]);
+    /// In the form's own scale.
+    fn pixel(&self, lane: usize) -> [f32; 4];
+    /// The reverse, for a mean of valid pixels.
+    fn set_pixel(&mut self, lane: usize, pixel: [f32; 4]);
+}
+
+impl Colours for ByteBlock {
+    const BLANK: Self = [[0; 4]; BLOCK];
+
+    fn sample(sampler: Sampler, pixels: &Pixels, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
+        if let Pixels::Bytes(plane) = pixels {
+            let (xs, ys) = (xs.as_flattened(), ys.as_flattened());
+            kernels::bytes(Backend::current(), sampler, plane, xs, ys, out.as_flattened_mut());
+        }
+    }
+
+    fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]) {
+        if let Pixels::Bytes(plane) = pixels {
+            let width = plane.size().width;
+            vectorised!(block::load(&plane.pixels()[top * width..], width, first, out));
+        }
+    }
+
+    #[inline(always)]
+    fn pixel(&self, lane: usize) -> [f32; 4] {
+        let level = |shift: u32| (u32::from_le_bytes(self[lane]) >> shift & 255) as i32 as f32;
+        [level(0), level(8), level(16), 255.0]
+    }
+
+    #[inline(always)]
+    fn set_pixel(&mut self, lane: usize, [red, green, blue, _]: [f32; 4]) {
+        let level = |value: f32| (value + math::ROUNDER).to_bits() & 255;
+        self[lane] = (level(red) | level(green) << 8 | level(blue) << 16 | 0xff00_0000).to_le_bytes();
+    }
+}
+
+impl Colours for Channels {
+    const BLANK: Self = Self([[0.0; BLOCK]; 4]);
+
+    fn sample(sampler: Sampler, pixels: &Pixels, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
+        match pixels {
+            Pixels::Bytes(_) => {}
+            Pixels::Words(plane) => kernels::deep(Backend::current(), sampler, plane, xs, ys, out),
+            Pixels::Floats(plane) => kernels::deep(Backend::current(), sampler, plane, xs, ys, out),
+        }
+    }
+
+    fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]) {
+        match pixels {
+            Pixels::Bytes(_) => {}
+            Pixels::Words(plane) => copy_deep(plane, top, first, out),
+            Pixels::Floats(plane) => copy_deep(plane, top, first, out),
+        }
+    }
+
+    #[inline(always)]
+    fn pixel(&self, lane: usize) -> Floats {
+        [self.0[0][lane], self.0[1][lane], self.0[2][lane], self.0[3][lane]]
+    }
+
+    #[inline(always)]
+    fn set_pixel(&mut self, lane: usize, pixel: Floats) {
+        [self.0[0][lane], self.0[1][lane], self.0[2][lane], self.0[3][lane]] = pixel;
+    }
+}
+
+impl Channels {
+    #[inline(always)]
+    pub fn fill(&mut self, pixel: Floats) {
+        for (lanes, value) in self.0.iter_mut().zip(pixel) {
+            *lanes = [value; BLOCK];
+        }
+    }
+
+    #[inline(always)]
+    pub fn set<T: Texel>(&mut self, pixels: &[T; BLOCK]) {
+        for (lane, pixel) in pixels.iter().enumerate() {
+            self.set_pixel(lane, pixel.shares());
+        }
+    }
+}
+
+fn copy_deep<T: Texel>(plane: &Plane<T>, top: usize, first: usize, out: &mut [Channels]) {
+    let (width, mut pixels) = (plane.size().width, [[T::default(); BLOCK]]);
+    vectorised!(for (index, out) in (first..).zip(out) {
+        block::load(&plane.pixels()[top * width..], width, index, &mut pixels);
+        out.set(&pixels[0]);
+    });
+}
