@@ -1,4 +1,5 @@
-//! Ends the program with a message, and with nothing half written, when memory runs out. Rust would abort.
+//! The program's dealings with the allocator. When memory runs out it ends with a message, and with nothing half
+//! written, where Rust would abort.
 #![allow(unsafe_code)]
 
 use crate::Error;
@@ -52,6 +53,20 @@ unsafe impl GlobalAlloc for Allocator {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the caller's promises are the system allocator's conditions.
         unsafe { System.dealloc(block, layout) }
+    }
+}
+
+/// Has the allocator keep the memory of finished frames for the next ones. glibc would give it back to the system, and
+/// mapping it again costs a tenth of a render from video.
+pub fn reuse_frames() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const MEBIBYTE: i32 = 1 << 20;
+        // The most that glibc allows, room for a few frames, and enough that a thread's empty heap stays.
+        for (setting, size) in [(libc::M_MMAP_THRESHOLD, 32), (libc::M_TRIM_THRESHOLD, 256), (libc::M_TOP_PAD, 64)] {
+            // SAFETY: it only changes a setting, under the allocator's own lock.
+            unsafe { libc::mallopt(setting, size * MEBIBYTE) };
+        }
     }
 }
 

@@ -42,7 +42,7 @@ pub struct Writing {
     /// Write where each pixel reads from, as an ST map in EXR, in place of the picture
     #[arg(long)]
     stmap: bool,
-    /// The format, in place of the name's extension; y4m or raw for standard output
+    /// The format, in place of the name's extension; y4m, raw or rgba64 for standard output
     #[arg(long)]
     format: Option<String>,
     /// The video codec: h264, hevc, av1, vp9, prores, prores4444 or ffv1
@@ -175,6 +175,9 @@ impl Writing {
         }
         if self.stmap {
             return film.write_stmaps(output, frames.unwrap_or(0..film.frame_count()));
+        }
+        if film.0.media.iter().any(|media| media.timing.is_some()) {
+            super::memory::reuse_frames();
         }
         let meter = Meter::new(self.quiet);
         let notes = film.render(output, &Options { frames, encoding: self.encoding() }, move |progress| {

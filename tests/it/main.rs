@@ -15,6 +15,7 @@ mod folds;
 mod footage;
 mod foreign;
 mod formats;
+mod forms;
 mod landmarks;
 mod mistakes;
 mod morph;

@@ -246,3 +246,30 @@ pub fn pixel_layout(format: Pixel) -> PixelLayout {
     let (alpha, palette) = (has(sys::AV_PIX_FMT_FLAG_ALPHA), has(sys::AV_PIX_FMT_FLAG_PAL));
     PixelLayout { deep: descriptor.comp[0].depth > 8, alpha, rgb: palette || has(sys::AV_PIX_FMT_FLAG_RGB) }
 }
+
+/// YUV with a plane for each of its parts, whose levels fill the low bits of bytes or of little-endian words.
+#[derive(Clone, Copy)]
+pub struct PlanarLayout {
+    pub depth: u32,
+    pub half_width: bool,
+    pub half_height: bool,
+    pub has_alpha: bool,
+}
+
+impl PlanarLayout {
+    pub fn of(format: Pixel) -> Option<Self> {
+        // SAFETY: descriptors are static, and null for an unknown format.
+        let descriptor = unsafe { sys::av_pix_fmt_desc_get(format.into()).as_ref() }?;
+        let parts = &descriptor.comp[..descriptor.nb_components.into()];
+        let depth = descriptor.comp[0].depth;
+        let is_plain = |(plane, part): (c_int, &sys::AVComponentDescriptor)| {
+            (part.plane, part.depth, part.step, part.shift, part.offset) == (plane, depth, (depth + 7) / 8, 0, 0)
+        };
+        let is_yuv = descriptor.flags & !(sys::AV_PIX_FMT_FLAG_ALPHA as u64) == sys::AV_PIX_FMT_FLAG_PLANAR as u64;
+        let (across, down) = (descriptor.log2_chroma_w, descriptor.log2_chroma_h);
+        let is_known = is_yuv && parts.len() >= 3 && (8..=16).contains(&depth) && across.max(down) <= 1;
+        let layout =
+            Self { depth: depth as u32, half_width: across == 1, half_height: down == 1, has_alpha: parts.len() == 4 };
+        (is_known && (0..).zip(parts).all(is_plain)).then_some(layout)
+    }
+}

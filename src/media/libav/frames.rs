@@ -1,9 +1,9 @@
 //! Converts decoded frames to RGBA.
 
-use super::av;
 use super::ffi::pixel_layout;
 use super::scaler::{Encoded, Scaler};
 use super::tracks::Video;
+use super::{av, planar, planar_deep};
 use crate::geometry::Size;
 use crate::media::display::{Signal, ToDisplay};
 use crate::media::facts::Quality;
@@ -83,21 +83,24 @@ impl Converter {
         let (width, height) = (self.size.width as u32, self.size.height as u32);
         let eight =
             |samples| ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba8).ok_or(av::Error::Bug);
-        if from.size == self.size
-            && to.format == Pixel::RGBA
-            && let Some(pixels) = super::planar::to_rgba(frame, &from)
-        {
-            return eight(pixels.into_flattened());
+        let sixteen = |samples| {
+            ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba16).ok_or(av::Error::Bug)
+        };
+        if from.size == self.size {
+            if to.format != Pixel::RGBA {
+                if let Some(pixels) = planar_deep::to_rgba::<[u16; 4]>(frame, &from) {
+                    return sixteen(pixels.into_flattened());
+                }
+            } else if let Some(pixels) = planar::to_rgba(frame, &from).or_else(|| planar_deep::to_rgba(frame, &from)) {
+                return eight(pixels.into_flattened());
+            }
         }
         let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| (scaler.from, scaler.to) == (from, to)) {
             Some(ready) => self.scaler.insert(ready),
             None => self.scaler.insert((Scaler::new(from, to)?, to.frame()?)),
         };
         scaler.run(frame, rgba)?;
-        if to.format == Pixel::RGBA {
-            return eight(unpadded(rgba));
-        }
-        ImageBuffer::from_raw(width, height, unpadded(rgba)).map(DynamicImage::ImageRgba16).ok_or(av::Error::Bug)
+        if to.format == Pixel::RGBA { eight(unpadded(rgba)) } else { sixteen(unpadded(rgba)) }
     }
 }
 

@@ -21,6 +21,7 @@ mod opening;
 mod pace;
 mod packets;
 mod planar;
+mod planar_deep;
 mod probe;
 mod reader;
 pub mod scaler;

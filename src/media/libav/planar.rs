@@ -62,6 +62,16 @@ fn widen(narrow: &[i16], wide: &mut [i16], half_width: bool, centred: bool) {
     }
 }
 
+/// The shares of red and of blue in luma.
+pub fn luma_weights(matrix: Space) -> Option<(f64, f64)> {
+    match matrix {
+        Space::BT709 => Some((0.2126, 0.0722)),
+        Space::BT470BG | Space::SMPTE170M => Some((0.299, 0.114)),
+        Space::BT2020NCL => Some((0.2627, 0.0593)),
+        _ => None,
+    }
+}
+
 /// For luma with seven fraction bits and chroma with four, each giving levels with four.
 #[derive(Clone, Copy)]
 struct Coefficients {
@@ -74,12 +84,7 @@ struct Coefficients {
 
 impl Coefficients {
     fn new(encoded: &Encoded) -> Option<Self> {
-        let (red, blue): (f64, f64) = match encoded.matrix {
-            Space::BT709 => (0.2126, 0.0722),
-            Space::BT470BG | Space::SMPTE170M => (0.299, 0.114),
-            Space::BT2020NCL => (0.2627, 0.0593),
-            _ => return None,
-        };
+        let (red, blue) = luma_weights(encoded.matrix)?;
         let (black, luma, chroma) = if encoded.full_range { (0, 1.0, 1.0) } else { (16, 255.0 / 219.0, 255.0 / 224.0) };
         let fixed = |value: f64| (value * 8192.0).round() as i16;
         let (from_red, from_blue, green) = (2.0 * (1.0 - red) * chroma, 2.0 * (1.0 - blue) * chroma, 1.0 - red - blue);
