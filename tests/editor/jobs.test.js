@@ -147,6 +147,7 @@ test("a portrait morphs into an animal by 15 pairs, with the eyes leading and an
   pairs.forEach(([, cat], index) => near(project.sources.cat.points[`p${index + 1}`], cat, 1.5));
   const { regions, ease } = project.clips[1].morph;
   assert.deepEqual(regions[0].points, ["p1", "p2", "p3", "p7", "p8", "p9"]);
+  assert.equal(regions[0].falloff, 0.15 * PORTRAIT[1]);
   near(ease, [0.62, 0, 0.58, 1], 0.01);
   const { morph } = (await editor.film(1, 45)).clips[1];
   assert.ok(morph.regions[0].values.shape[0] > 0.9 && morph.curves.values.shape[0] < 0.4);

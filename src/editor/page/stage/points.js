@@ -6,6 +6,9 @@ import { revealLast } from "../ui/dom.js";
 import { plus } from "./geometry.js";
 import { marksOf, pointsOf } from "./marks.js";
 
+/** As a share of the canvas's shorter side: the most that a region takes by default. */
+const FALLOFF_OVER_MATCHES = 0.15;
+
 export const drawing = {
   /** @type {Tool} */
   tool: "point",
@@ -127,7 +130,10 @@ export function setClosed(shown, name, isClosed) {
 /** The region leads the rest, until it is given other curves. @param {Film} shown @param {string[]} points */
 export async function addRegion(shown, points) {
   const list = ["clips", String(shown.clip), "morph", "regions"];
-  const region = { points, shape: TIMINGS.Leads, blend: TIMINGS.Leads };
+  // Left to itself it would fade before the nearest found point, which is so near that the picture folds.
+  const isMatched = shown.clips[shown.clip].morph?.auto;
+  const fading = isMatched ? { falloff: Math.ceil(FALLOFF_OVER_MATCHES * Math.min(...shown.canvas)) } : {};
+  const region = { points, shape: TIMINGS.Leads, blend: TIMINGS.Leads, ...fading };
   await edit((then) => [[[...list, String(writtenAt(then, list)?.length ?? 0)], region]]);
   revealLast("aside .region");
 }
