@@ -8,11 +8,13 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, morph, plugin, scale, subjects, vision
+from . import editor, effects, forms, morph, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
     "draw": morph.draw,
+    "forms": forms.forms,
+    "floats": forms.floats,
     "encode": morph.encode,
     "effects": effects.effects,
     "plugin": plugin.plugin,

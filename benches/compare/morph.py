@@ -7,10 +7,11 @@ import cv2
 import numpy as np
 from scipy.spatial import Delaunay
 
-from .work import FRAMES, HD, PLAIN, Array, Bench, agree, fastest, header, per_call, picture, points, row
+from .work import BACKENDS, FRAMES, HD, PLAIN, Array, Bench, agree, fastest, header, per_call, picture, points, row
 
 LENGTH = ["--frames", str(FRAMES)]
 SHOWN = 100
+QUALITY = ["--preset", "veryfast", "--crf", "18"]
 
 
 def grid() -> tuple[Array, Array]:
@@ -45,8 +46,8 @@ def sources(channels: int) -> list[Array]:
 class OpenCvMorph:
     """Two remaps and a dissolve into buffers that are reused, from maps that are not timed."""
 
-    def __init__(self, channels: int, interpolation: int, maps: list[tuple[Array, Array]]) -> None:
-        self.sources, self.interpolation, self.maps = sources(channels), interpolation, maps
+    def __init__(self, pictures: list[Array], interpolation: int, maps: list[tuple[Array, Array]]) -> None:
+        self.sources, self.interpolation, self.maps = pictures, interpolation, maps
         self.buffers = [np.empty_like(self.sources[0]) for _ in range(3)]
 
     def __call__(self) -> Array:
@@ -66,23 +67,22 @@ def opencv_twirl(source: Array, dx: Array, dy: Array, degrees: float) -> Array:
 
 
 def drawings(bench: Bench, arguments: list[str]) -> list[Callable[[], float]]:
-    """With the machine's best back end, and with AVX2 if it has that."""
-    return [bench.drawing(arguments), bench.drawing(arguments, backend="avx2")]
+    return [bench.drawing(arguments, backend=backend) for backend in BACKENDS]
 
 
-def beside(peer: float, ours: float, narrow: float) -> list[float]:
-    return [peer, ours, peer / ours, peer / narrow]
+def beside(peer: float, ours: list[float]) -> list[float]:
+    return [peer, ours[0], *(peer / taken for taken in ours)]
 
 
 def draw(bench: Bench) -> None:
-    header("work", "peer", "peer ms", "Warpline ms", "times as fast", "with AVX2", "agreement")
+    header("work", "peer", "peer ms", "Warpline ms", "times as fast", "with AVX2", "portable", "agreement")
     maps = morph_maps(SHOWN / (FRAMES - 1))
     for sampler, interpolation in [("bilinear", cv2.INTER_LINEAR), ("bicubic", cv2.INTER_CUBIC)]:
         arguments = [*bench.morph(), *LENGTH, *PLAIN, "--set", f"output.sampler={sampler}"]
-        peers = [OpenCvMorph(channels, interpolation, maps) for channels in (3, 4)]
-        ours, narrow, *theirs = fastest(*drawings(bench, arguments), *(partial(per_call, peer) for peer in peers))
+        peers = [OpenCvMorph(sources(channels), interpolation, maps) for channels in (3, 4)]
+        rgb, rgba, *ours = fastest(*(partial(per_call, peer) for peer in peers), *drawings(bench, arguments))
         same = agree(sampler, bench.frame(arguments, SHOWN), peers[0]())
-        row(f"morph, {sampler}", "OpenCV `remap`", *beside(min(theirs), ours, narrow), same)
+        row(f"morph, {sampler}", "OpenCV `remap`", *beside(min(rgb, rgba), ours), same)
 
     name = bench.write_pair(HD)[0]
     arguments = ["apply", name, "-e", "twirl angle=1..240", "--duration", f"{FRAMES}f", *PLAIN]
@@ -91,33 +91,43 @@ def draw(bench: Bench) -> None:
     twirls = [partial(opencv_twirl, sources(channels)[0], *offsets, SHOWN + 1) for channels in (3, 4)]
     swirls = [word for angle in range(20, 220, 20) for word in ("(", "+clone", "-swirl", str(angle), "+delete", ")")]
     magick = ["convert", "-limit", "thread", str(bench.threads), name, *swirls, "null:"]
-    ours, narrow, slow, *theirs = fastest(
-        *drawings(bench, arguments), lambda: bench.per_frame(magick, 10), *(partial(per_call, peer) for peer in twirls)
+    slow, rgb, rgba, *ours = fastest(
+        lambda: bench.per_frame(magick, 10), *(partial(per_call, peer) for peer in twirls), *drawings(bench, arguments)
     )
     same = agree("twirl", bench.frame(arguments, SHOWN), twirls[0]())
-    row("twirl, bilinear", "OpenCV polar maps", *beside(min(theirs), ours, narrow), same)
-    row("twirl, bilinear", "ImageMagick `-swirl`", *beside(slow, ours, narrow), "another falloff")
+    row("twirl, bilinear", "OpenCV polar maps", *beside(min(rgb, rgba), ours), same)
+    row("twirl, bilinear", "ImageMagick `-swirl`", *beside(slow, ours), "another falloff")
+
+
+def panning_videos(bench: Bench) -> list[str]:
+    names = ["moving0.mp4", "moving1.mp4"]
+    pan = ["-e", "transform translate=0,0..80,30 edge=mirror", "--duration", f"{FRAMES}f"]
+    for name, still in zip(names, bench.write_pair(HD), strict=True):
+        if not (bench.folder / name).exists():
+            bench.output(bench.warpline(["apply", still, *pan, *QUALITY, "-o", name]))
+    return names
 
 
 def encode(bench: Bench) -> None:
-    header("work", "ffmpeg ms", "Warpline ms", "times as long", "agreement")
-    quality = ["--preset", "veryfast", "--crf", "18"]
+    header("work", "peer", "ffmpeg ms", "Warpline ms", "times as long", "with AVX2", "portable", "agreement")
     ffmpeg = ["ffmpeg", "-nostdin", "-v", "error", "-y"]
     x264 = ["-c:v", "libx264", "-preset", "veryfast", "-crf", "18", "-threads", str(bench.threads)]
-    for seed, name in enumerate(bench.write_pair(HD)):
-        pan = ["-e", "transform translate=0,0..80,30 edge=mirror", "--duration", f"{FRAMES}f"]
-        bench.output(bench.warpline(["apply", name, *pan, *quality, "-o", f"moving{seed}.mp4"]))
 
     def decoded(name: str) -> Array:
         raw = bench.output([*ffmpeg, "-i", name, "-vf", f"select=eq(n\\,{SHOWN})", "-f", "rawvideo", "-"])
         return np.frombuffer(raw, np.uint8).reshape(-1, 1)
 
-    for work, inputs in [("still to still", []), ("video to video", ["moving0.mp4", "moving1.mp4"])]:
+    for work, inputs in [("two stills", []), ("two videos", panning_videos(bench))]:
         morph = [*bench.morph(inputs=inputs), *LENGTH]
         bench.output(bench.warpline([*morph, "-o", "frames.y4m"]))
-        ours, theirs = fastest(
-            partial(bench.per_frame, bench.warpline([*morph, *quality, "-o", "ours.mp4"])),
-            partial(bench.per_frame, [*ffmpeg, "-i", "frames.y4m", *x264, "theirs.mp4"]),
-        )
-        row(f"{work}, to MP4", theirs, ours, ours / theirs, agree(work, decoded("ours.mp4"), decoded("theirs.mp4"), 42))
+        peers = {"the encoder alone": [*ffmpeg, "-i", "frames.y4m", *x264, "theirs.mp4"]}
+        if inputs:
+            # Left to itself, the filter would hand the encoder 4:4:4.
+            fade = ["-filter_complex", f"xfade=duration={FRAMES / 30}:offset=0,format=yuv420p"]
+            peers["`xfade`"] = [*ffmpeg, "-i", inputs[0], "-i", inputs[1], *fade, *x264, "faded.mp4"]
+        drawings = [bench.drawing(morph, FRAMES, backend, [*QUALITY, "-o", "ours.mp4"]) for backend in BACKENDS]
+        times = fastest(*(partial(bench.per_frame, command) for command in peers.values()), *drawings)
+        ours, same = times[len(peers) :], agree(work, decoded("ours.mp4"), decoded("theirs.mp4"), 42)
+        for peer, theirs in zip(peers, times, strict=False):
+            row(work, peer, theirs, ours[0], *(taken / theirs for taken in ours), same)
     (bench.folder / "frames.y4m").unlink()

@@ -19,7 +19,6 @@ def time(bench: Bench) -> None:
         "200 points": bench.drawing([*bench.morph(200), *LENGTH, *PLAIN]),
         "200 points, thin plate": bench.drawing([*bench.morph(200), *LENGTH, *PLAIN, "--method", "thin_plate"]),
         "default quality": bench.drawing([*bench.morph(), *LENGTH]),
-        "portable vectors": bench.drawing(base, backend="portable"),
     }
     times = fastest(*jobs.values())
     for name, taken in zip(jobs, times, strict=True):

@@ -18,8 +18,11 @@ Size = tuple[int, int]
 HD: Size = (1920, 1080)
 FRAMES = 240
 ROUNDS = int(os.environ.get("ROUNDS", "5"))
+# A machine that lacks one of these uses its best instead.
+BACKENDS = ["avx512", "avx2", "portable"]
 PLAIN = ["--set", "output.sampler=bilinear", "--set", "output.antialias=false"]
 RAW = ["-o", "-", "--format", "raw"]
+DEEP_RAW = ["-o", "-", "--format", "rgba64"]
 
 
 def picture(size: Size, seed: int) -> Array:
@@ -125,9 +128,11 @@ class Bench:
         subprocess.run(command, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
         return (time.perf_counter() - start) * 1000 / frames
 
-    def drawing(self, arguments: Sequence[str], frames: int = FRAMES, backend: str = "") -> Callable[[], float]:
+    def drawing(
+        self, arguments: Sequence[str], frames: int = FRAMES, backend: str = "", output: Sequence[str] = RAW
+    ) -> Callable[[], float]:
         forced = ["env", f"WARPLINE_SIMD={backend}"] if backend else []
-        return lambda: self.per_frame([*forced, *self.warpline([*arguments, *RAW])], frames)
+        return lambda: self.per_frame([*forced, *self.warpline([*arguments, *output])], frames)
 
     def peak_megabytes(self, arguments: Sequence[str]) -> float:
         # GNU time forks from a small process; a child of this one would inherit its peak.
