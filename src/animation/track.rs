@@ -24,6 +24,10 @@ impl Track {
         Self(keys)
     }
 
+    pub fn is_steady_over(&self, times: &[f64]) -> bool {
+        times.windows(2).all(|pair| self.at(pair[0]) == self.at(pair[1]))
+    }
+
     pub fn is_constant(&self) -> bool {
         self.0.iter().all(|key| key.value == self.0[0].value)
     }

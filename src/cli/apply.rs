@@ -17,6 +17,9 @@ pub struct Arguments {
     /// Seconds that the film lasts [default: all of a video, 2 for a picture]
     #[arg(long, value_name = "S", value_parser = parse_duration)]
     duration: Option<String>,
+    /// How fast a video plays: 0.25, or with --duration a ramp such as 1..0.1
+    #[arg(long, allow_hyphen_values = true)]
+    speed: Option<String>,
     /// Size the result to hold all of the warped picture
     #[arg(long)]
     expand: bool,
@@ -27,13 +30,18 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let is_still = self.building.makes_still()? && !self.building.writing.picks_frames();
+        if self.duration.is_none() && self.speed.as_ref().is_some_and(|speed| speed.contains("..")) {
+            return Err(Error::new("a ramp of --speed needs a length to run over").help("add --duration").wrong_call());
+        }
         let effects = self.effects.iter().map(|text| shorthand::effect(text)).collect::<Result<Vec<_>>>();
         let effects = effects.map_err(Error::wrong_call)?;
         effects.iter().try_for_each(project::effects::check_names).map_err(Error::wrong_call)?;
 
         let media = Media::probe_picture(&self.input)?;
         let mut document = self.building.document(std::slice::from_ref(&media))?;
-        let mut clip = Node::new_table().with("source", &*add_source(&mut document, &self.input, None, None)?);
+        let source = add_source(&mut document, &self.input, None, None)?;
+        let mut clip = self.building.clip(&mut document, &source)?;
+        self.speed.iter().for_each(|speed| clip.set("speed", shorthand::animated(speed, None)));
         if let Some(duration) = self.duration.as_deref().or((media.timing.is_none() && !is_still).then_some("2")) {
             clip.set("duration", shorthand::value(duration));
         }

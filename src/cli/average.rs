@@ -1,26 +1,26 @@
 //! `warpline average`.
 
+use super::faces::{Faces, no_face};
 use super::folders::with_folders_listed;
-use super::points::point_files;
 use super::progress::Meter;
+use super::warn;
 use crate::media::Media;
-use crate::media::output::{Encoding, Stream, Target};
+use crate::media::output::{Encoding, Target};
 use crate::project::SizeRequest;
-use crate::project::landmarks::{self, Landmarks, Reading};
-use crate::render::average::{Subject, average, mean_shape};
+use crate::render::average::{Detail, Subject, average, mean_shape};
 use crate::text::count;
 use crate::{Error, Result};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Pictures that have the same landmarks, or a folder of them
+    /// Photos of faces, pictures that have the same landmarks, or a folder of them
     #[arg(required = true, value_name = "IMAGE")]
     images: Vec<PathBuf>,
     /// The average picture. The mean points are written beside it
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
-    /// A landmark file for each picture, or one for all [default: those beside them]
+    /// A landmark file for each picture, or one for all [default: those beside them, or the faces that are found]
     #[arg(long, num_args = 1.., value_name = "FILE")]
     points: Vec<PathBuf>,
     /// A weight for each picture [default: all the same]
@@ -29,6 +29,9 @@ pub struct Arguments {
     /// The result's size: 1280x720, 1080p, a width or 50% [default: the first picture's]
     #[arg(long, value_name = "SIZE", value_parser = SizeRequest::parse)]
     size: Option<SizeRequest>,
+    /// Keep the skin's detail, which averaging blurs
+    #[arg(long)]
+    texture: bool,
     /// Show no progress
     #[arg(short, long)]
     quiet: bool,
@@ -40,48 +43,15 @@ impl Arguments {
         self.images = with_folders_listed(&self.images, Some(&self.output))?;
         let weights = self.weights()?;
         let media = self.images.iter().map(|image| Media::probe_picture(image)).collect::<Result<Vec<_>>>()?;
-        let files = point_files(&self.points, &media)?;
-        let (mut subjects, mut inputs) = (Vec::new(), self.images.clone());
-        let mut first: Option<(PathBuf, Landmarks)> = None;
-        for ((media, file), weight) in media.into_iter().zip(files).zip(weights) {
-            let file = file.ok_or_else(|| {
-                Error::new(format!("{} has no landmark file beside it", media.path.display()))
-                    .help("name them with --points")
-            })?;
-            let (found, file) = (file.read(&media)?, file.path);
-            let (first_file, model) = first.as_ref().map_or((&file, &found), |(file, model)| (file, model));
-            landmarks::check_lengths([(first_file, model.listed()), (&file, found.listed())])?;
-            let names = [first_file, &file].map(|path| path.display().to_string());
-            let (pairs, mismatches) =
-                landmarks::pair_by_name([(&names[0], &model.points), (&names[1], &found.points)], |_, _| false);
-            mismatches.into_iter().next().map_or(Ok(()), Err)?;
-            subjects.push(Subject {
-                media,
-                points: pairs.iter().map(|pair| found.points[pair[1]].at(0.0)).collect(),
-                weight,
-            });
-            inputs.push(file.clone());
-            first.get_or_insert((file, found));
-        }
-        let Some((first_file, model)) = first else { return Ok(()) };
+        let faces = Faces::of(&media, &self.points, self.quiet)?;
+        let subjects = with_faces(media, &faces, weights)?;
         let canvas = self.size.map_or(Ok(subjects[0].media.size), |size| size.of(subjects[0].media.size))?;
         let shape = mean_shape(&subjects, canvas);
-        let result = Media::stand_in(&self.output, canvas);
-        let (points_file, text) = landmarks::writing::beside(
-            landmarks::Subject::of(&result, Reading::default()),
-            (&first_file, &model),
-            &shape,
-        );
-        for output in [&self.output, &points_file] {
-            crate::render::refuse_overwriting(&inputs, output)?;
-        }
-
-        let (meter, deep) =
-            (Meter::new(self.quiet), target.holds_depth() && subjects.iter().any(|subject| subject.media.deep));
-        let image = average(&subjects, &shape, canvas, deep, |done| meter.show(done, subjects.len() as u64))?;
-        let alpha = target.holds_alpha() && image.pixels().iter().any(|pixel| pixel[3] < 255);
-        target.write_one(&image, Stream::silent(canvas, alpha, deep))?;
-        super::saving::replace(&points_file, &text)
+        let deep = target.holds_depth() && subjects.iter().any(|subject| subject.media.deep);
+        let detail = Detail { deep, keeps_texture: self.texture };
+        let meter = Meter::counting(self.quiet, "pictures");
+        let draw = || average(&subjects, &shape, canvas, detail, |done| meter.show(done, subjects.len() as u64));
+        faces.write(&Media::stand_in(&self.output, canvas), &shape, &target, draw)
     }
 
     fn weights(&self) -> Result<Vec<f64>> {
@@ -95,4 +65,24 @@ impl Arguments {
         }
         Ok(weights.iter().map(|weight| weight / total).collect())
     }
+}
+
+/// Names the pictures that show no face, and shares their weight out among the rest.
+fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>) -> Result<Vec<Subject>> {
+    let (mut subjects, mut faceless) = (Vec::new(), Vec::new());
+    for ((media, points), weight) in media.into_iter().zip(faces.points.clone()).zip(weights) {
+        match points {
+            Some(points) => subjects.push(Subject { media, points, weight }),
+            None => faceless.push(no_face(&media)),
+        }
+    }
+    let total: f64 = subjects.iter().map(|subject| subject.weight).sum();
+    if let Some(fault) = faceless.first().filter(|_| total == 0.0) {
+        return Err(
+            Error::new(format!("there is nothing to average: {fault}")).help("name landmark files with --points")
+        );
+    }
+    warn(&faceless.iter().map(|fault| Error::new(format!("{fault}, so it is left out"))).collect::<Vec<_>>());
+    subjects.iter_mut().for_each(|subject| subject.weight /= total);
+    Ok(subjects)
 }

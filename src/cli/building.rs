@@ -6,7 +6,7 @@ use crate::animation::{Clock, Rate};
 use crate::media::Media;
 use crate::project::memo::Memo;
 use crate::project::node::Node;
-use crate::project::{Document, landmarks, shorthand};
+use crate::project::{Document, MOST_SHUTTER, landmarks, shorthand};
 use crate::{Error, Film, Result};
 use std::path::{Path, PathBuf};
 
@@ -21,6 +21,15 @@ pub struct Building {
     /// What shows where there is no picture: "#rrggbb" or transparent [default: black, or transparent with alpha]
     #[arg(long, value_name = "COLOUR")]
     background: Option<String>,
+    /// What a video shows between its own frames, at a slower speed or a higher rate [default: nearest]
+    #[arg(long, value_parser = ["nearest", "blend", "morph"])]
+    between: Option<String>,
+    /// Blur motion over this much of a frame, in degrees: 180 is usual
+    #[arg(long, value_name = "DEGREES", value_parser = parse_shutter)]
+    shutter: Option<f64>,
+    /// Find each input's subject, and make the rest transparent
+    #[arg(long)]
+    cutout: bool,
     #[command(flatten)]
     pub writing: Writing,
 }
@@ -31,6 +40,11 @@ pub fn parse_duration(text: &str) -> Result<String> {
         true => Ok(text.to_owned()),
         false => Err(Error::new("it must be more than 0")),
     }
+}
+
+fn parse_shutter(text: &str) -> Result<f64> {
+    let degrees = text.parse().ok().filter(|degrees| (0.0..=MOST_SHUTTER).contains(degrees));
+    degrees.ok_or_else(|| Error::new(format!("give a number from 0 to {MOST_SHUTTER}")))
 }
 
 /// Adds a source that is named after its file, and returns the name.
@@ -63,11 +77,25 @@ impl Building {
         let mut document = Document::empty().remembering(memo.into());
         let holds_alpha =
             self.output.as_ref().map_or(Ok(true), |output| Ok(self.writing.target(output)?.holds_alpha()))?;
-        let transparent = (holds_alpha && inputs.iter().any(Media::has_transparency)).then_some("transparent");
+        let transparent =
+            (holds_alpha && (self.cutout || inputs.iter().any(Media::has_transparency))).then_some("transparent");
         if let Some(background) = self.background.as_deref().or(transparent) {
             document.set(&["output", "background"], shorthand::value(background))?;
         }
+        if let Some(shutter) = self.shutter {
+            document.set(&["output", "shutter"], shutter)?;
+        }
         Ok(document)
+    }
+
+    /// A clip of one of the document's sources, with what the flags say of both.
+    pub fn clip(&self, document: &mut Document, source: &str) -> Result<Node> {
+        if self.cutout {
+            document.set(&["sources", source, "cutout"], shorthand::value("true"))?;
+        }
+        let mut clip = Node::new_table().with("source", source);
+        self.between.iter().for_each(|between| clip.set("between", &**between));
+        Ok(clip)
     }
 
     /// Saves and renders. A still shows the frame that `still` picks, unless a flag picks one.

@@ -8,6 +8,7 @@ mod check;
 mod edit;
 mod effects;
 mod effects_page;
+mod faces;
 #[cfg(unix)]
 mod farm;
 mod folders;
@@ -25,6 +26,7 @@ mod saving;
 #[cfg(unix)]
 mod slurm;
 mod track;
+mod transfer;
 mod writing;
 
 pub use memory::Allocator;
@@ -65,6 +67,8 @@ enum Command {
     Align(align::Arguments),
     /// Average the shapes and colours of many pictures
     Average(average::Arguments),
+    /// Add the difference between two faces to a third
+    Transfer(transfer::Arguments),
     /// Find the points that two pictures have in common
     Match(matching::Arguments),
     /// Follow a source's points through its video, and write them into the project
@@ -109,6 +113,7 @@ pub fn main() -> ExitCode {
         Command::Effects(arguments) => arguments.run(),
         Command::Align(arguments) => arguments.run(),
         Command::Average(arguments) => arguments.run(),
+        Command::Transfer(arguments) => arguments.run(),
         Command::Match(arguments) => arguments.run(),
         Command::Track(arguments) => arguments.run(),
         Command::Models(arguments) => arguments.run(),

@@ -91,15 +91,16 @@ impl Arguments {
 
         let count = sources.len() + usize::from(self.looped);
         let clip = |index: usize| {
-            let mut clip = Node::new_table().with("source", &*sources[index % sources.len()]).with("fit", "cover");
+            let mut clip = self.building.clip(document, &sources[index % sources.len()])?.with("fit", "cover");
             // A loop rests on its first picture once, at the start.
             let rest = if index < sources.len() { hold } else { Time::ZERO };
             if media[index % sources.len()].timing.is_some() || rest != Time::ZERO {
                 clip.set("duration", written(morph_time * if index == 0 || index + 1 == count { 1 } else { 2 } + rest));
             }
-            if index > 0 { clip.with("morph", self.morph_table(&length)) } else { clip }
+            Ok(if index > 0 { clip.with("morph", self.morph_table(&length)) } else { clip })
         };
-        document.set(&["clips"], Node::new_list((0..count).map(clip)))
+        let clips = (0..count).map(clip).collect::<Result<Vec<_>>>()?;
+        document.set(&["clips"], Node::new_list(clips))
     }
 
     fn morph_table(&self, length: &str) -> Node {

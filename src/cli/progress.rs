@@ -67,6 +67,10 @@ impl Meter {
         Self::with_template(quiet, "{wide_bar} {pos}/{len} frames  {rate} fps  {eta} left")
     }
 
+    pub fn counting(quiet: bool, things: &str) -> Self {
+        Self::with_template(quiet, &format!("{{wide_bar}} {{pos}}/{{len}} {things}  {{eta}} left"))
+    }
+
     fn with_template(quiet: bool, template: &str) -> Self {
         let rate = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
             let _ = write!(out, "{:.0}", state.per_sec());

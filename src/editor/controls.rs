@@ -2,6 +2,7 @@
 
 use crate::animation::Ease;
 use crate::limits;
+use crate::project::MOST_SHUTTER;
 use crate::project::schema::schema;
 use crate::warp::Edge;
 use serde_json::{Value, json};
@@ -73,6 +74,7 @@ const OUTPUT: &[Control] = &[
     Control::new("size", "Size", "size").unit("px"),
     Control::new("fps", "Frame rate", "rate").unit("fps"),
     Control::new("background", "Background", "color").or("'#000000'"),
+    Control::number("shutter", "Motion blur", 0.0, MOST_SHUTTER).usually(0.0, 360.0).unit("°").or("0"),
     Control::choice("sampler", "Sampling").rare(),
     Control::number("gaussian_sigma", "Gaussian width", 0.1, 100.0).usually(0.1, 2.0).unit("px").or("0.6").rare(),
     Control::number("tanimoto_s", "Tanimoto slope", 0.0, 1e6).usually(0.0, 50.0).or("10").rare(),
@@ -85,6 +87,7 @@ const SOURCE: &[Control] = &[
     Control::new("path", "File", "path"),
     Control::new("fps", "Frame rate", "rate").unit("fps").needs("sequence"),
     Control { range: (1.0, 1000.0), ..Control::new("face", "Face", "whole number").needs("picture") },
+    Control::new("cutout", "Cut out subject", "switch").or("false").needs("picture"),
     Control::new("points", "Landmark file", "path").needs("picture").rare(),
     Control::choice("points_units", "Landmark units").needs("landmarks").rare(),
     Control::choice("points_origin", "Landmark origin").needs("landmarks").rare(),
@@ -104,6 +107,7 @@ const CLIP: &[Control] = &[
     Control::time("start", "Starts at"),
     Control::time("trim", "Skips").needs("footage"),
     Control::number("speed", "Speed", 0.0, 1000.0).usually(0.0, 4.0).unit("×").or("1").keyed().needs("footage"),
+    Control::choice("between", "Between frames").needs("frames"),
     Control::choice("fit", "Fit").needs("picture"),
     Control::number("opacity", "Opacity", 0.0, 1.0).unit("%").or("1").keyed().needs("picture"),
     Control::number("volume", "Volume", 0.0, 100.0).usually(0.0, 2.0).unit("%").or("1").keyed().needs("sound"),

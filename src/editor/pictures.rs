@@ -7,7 +7,7 @@ use crate::geometry::{Matrix, Point, Size, translation};
 use crate::media::{Media, Quality};
 use crate::raster::{Image, Picture, Samples};
 use crate::threads::lock;
-use crate::timeline::{Inspection, Look, Scene, Timeline, draw};
+use crate::timeline::{Inspection, Look, Scene, SourceFrame, Timeline, draw};
 use crate::warp::{Chain, Step};
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -127,9 +127,10 @@ impl Pictures {
 
         let mut images = Vec::new();
         for (scene, media) in scenes {
-            let pictures = scene.frames().zip(&media).map(|(frame, media)| {
-                self.shelf.picture(media, frame.index, scene.look.linear_light, (frame.clip, purpose))
-            });
+            let pictures = scene
+                .frames()
+                .zip(&media)
+                .map(|(frame, media)| self.shelf.picture(media, frame, scene.look.linear_light, purpose));
             let pictures = pictures.collect::<Result<Vec<_>>>()?;
             images.push(self.drawn(scene, &pictures));
         }
@@ -142,7 +143,12 @@ impl Pictures {
         let media = film.media[film.timeline.clips.get(clip).ok_or_else(unavailable)?.source].clone();
         let linear_light = film.timeline.look.linear_light;
         drop(session);
-        let picture = self.shelf.picture(&media, index, linear_light, (clip, Purpose::Editing))?;
+        let picture = self.shelf.picture(
+            &media,
+            SourceFrame { clip, index, ..SourceFrame::default() },
+            linear_light,
+            Purpose::Editing,
+        )?;
         Ok(self.alone(picture, framing, linear_light))
     }
 
@@ -158,7 +164,11 @@ impl Pictures {
         let media = media_named(&lock(&self.session), source)?;
         let framing = Framing::whole(THUMBNAIL.extent());
         let Some(timing) = &media.timing else {
-            return Ok(self.alone(self.shelf.picture(&media, 0, false, (0, Purpose::Editing))?, framing, false));
+            return Ok(self.alone(
+                self.shelf.picture(&media, SourceFrame::default(), false, Purpose::Editing)?,
+                framing,
+                false,
+            ));
         };
         let size = media.size.shrunk_to(framing.room);
         let (mut reader, mut pixels) = (media.open(Quality::default())?, Vec::new());

@@ -1,10 +1,12 @@
 //! The sources that are open for the page, and the frames that they hold.
 
 use crate::Result;
-use crate::media::{Media, Quality, Reader};
+use crate::media::{Media, Quality};
 use crate::raster::Picture;
 use crate::recent::Recent;
+use crate::render::Footage;
 use crate::threads::lock;
+use crate::timeline::SourceFrame;
 use std::hash::{DefaultHasher, Hasher};
 use std::sync::{Arc, Mutex};
 
@@ -30,7 +32,7 @@ struct Key {
     place: Option<(usize, Purpose)>,
 }
 
-pub struct Shelf(Mutex<Recent<Key, Arc<Mutex<Reader>>>>);
+pub struct Shelf(Mutex<Recent<Key, Arc<Mutex<Footage>>>>);
 
 pub fn fingerprint(media: &Media) -> u64 {
     let mut hasher = DefaultHasher::new();
@@ -46,16 +48,21 @@ impl Shelf {
     pub fn picture(
         &self,
         media: &Media,
-        index: usize,
+        frame: SourceFrame,
         linear_light: bool,
-        place: (usize, Purpose),
+        purpose: Purpose,
     ) -> Result<Arc<Picture>> {
-        let key = Key { content: fingerprint(media), linear_light, place: media.timing.is_some().then_some(place) };
+        let key = Key {
+            content: fingerprint(media),
+            linear_light,
+            place: media.timing.is_some().then_some((frame.clip, purpose)),
+        };
         let mut readers = lock(&self.0);
         let reader = match readers.get(&key) {
             Some(reader) => reader,
             None => {
-                let reader = Arc::new(Mutex::new(media.open(Quality { linear_light, ..Quality::default() })?));
+                let reader =
+                    Arc::new(Mutex::new(Footage::open(media, Quality { linear_light, ..Quality::default() })?));
                 let frames = if media.timing.is_some() { FRAMES_IN_A_DECODER } else { 1 };
                 readers.keep_weighing(
                     key,
@@ -66,7 +73,6 @@ impl Shelf {
             }
         };
         drop(readers);
-        let last = media.timing.as_ref().map_or(0, |timing| timing.frame_times.len().saturating_sub(1));
-        lock(&reader).picture(index.min(last))
+        lock(&reader).picture(frame)
     }
 }

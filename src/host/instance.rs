@@ -1,5 +1,6 @@
 //! One use of a plugin in a host. Frames may come in any order and from any thread.
 
+use super::following::Following;
 use super::pool::Pool;
 use super::watch::Watch;
 use super::{Kind, Plugin, Setting, effect, morph, project};
@@ -9,7 +10,7 @@ use crate::prepare::Prepared;
 use crate::raster::composite::Mode;
 use crate::raster::{Picture, Pixels, Plane, Sampler, is_opaque, light};
 use crate::threads::lock;
-use crate::timeline::{Fit, Layer, Look, Scene, Side, SourceFrame, Warp, draw_pixels, effect_steps};
+use crate::timeline::{Fit, Layer, Look, Scene, Side, Warp, draw_pixels, effect_steps};
 use crate::warp::effects::Effect;
 use crate::warp::{Chain, Step};
 use std::collections::BTreeSet;
@@ -23,7 +24,7 @@ pub struct Instance {
     settings: Mutex<Vec<Setting>>,
     effect: Watch<(Effect, f64)>,
     project: Watch<Prepared>,
-    matches: Watch<Prepared>,
+    following: Following,
     pool: Arc<Pool>,
 }
 
@@ -49,7 +50,7 @@ impl Instance {
             settings,
             effect: Watch::new(),
             project: Watch::new(),
-            matches: Watch::new(),
+            following: Following::default(),
             pool: Pool::shared()?,
         })
     }
@@ -169,15 +170,10 @@ impl Instance {
         }
     }
 
-    /// `plan` with the inputs warped by their own matches, which are kept while the inputs stay the same.
+    /// `plan` with the inputs warped by their own matches.
     fn matched(&self, plan: Plan, shape: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
-        let mut frames = morph::HostFrames::new(pictures);
-        let contents = frames.as_settings();
-        let find = || Ok((self.warned(self.pool.run(|| frames.matched(self.size))?), Vec::new()));
-        let timeline = &self.matches.get(contents, find)?.timeline;
-        let clip = morph::clip(timeline)?;
-        let Some(morph) = &timeline.clips[clip].morph else { return Ok(plan) };
-        let Warp { meshes, local_blend, .. } = timeline.warp_by(clip, morph, 0.0, shape, plan.blend.into());
+        let warp = self.following.warp(&self.pool, pictures, shape, plan.blend, |prepared| self.warned(prepared))?;
+        let Some(Warp { meshes, local_blend, .. }) = warp else { return Ok(plan) };
         Ok(Plan { sides: meshes.map(|mesh| vec![mesh.into()]).to_vec(), local_blend, ..plan })
     }
 
@@ -192,7 +188,7 @@ impl Instance {
         let [inward, outward] = [fit.to_source(canvas, self.size), fit.to_canvas(canvas, self.size)];
         let side = |steps: Vec<Step>| {
             let steps = [Step::Matrix(inward)].into_iter().chain(steps).chain([Step::Matrix(outward)]);
-            Side { frame: SourceFrame::default(), chain: Chain::new(steps, self.size), base: self.size }
+            Side::unblurred(Chain::new(steps, self.size), self.size)
         };
         let (solid, sides) = (sides.len() == 2, sides.into_iter().map(side).collect());
         let local_blend = local_blend.map(|map| Chain::new([Step::Matrix(inward), map], self.size));

@@ -2,6 +2,7 @@
 
 mod controls;
 mod effect;
+mod following;
 mod instance;
 mod morph;
 mod pool;

@@ -6,10 +6,9 @@ use crate::media::Media;
 use crate::prepare::{Cache, Effort, Frames, Prepared, unwatched};
 use crate::project::node::Node;
 use crate::project::{Document, Plan, SizeRequest, hosted, landmarks, shorthand};
-use crate::raster::{Picture, with_plane};
+use crate::raster::Picture;
 use crate::timeline::{SourceFrame, Timeline};
 use crate::{Error, Result};
-use std::hash::Hasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -122,37 +121,22 @@ fn picture_beside(file: &Path) -> Option<PathBuf> {
 /// The two frames that the host has handed over.
 pub struct HostFrames {
     pictures: [Arc<Picture>; 2],
-    fingerprints: [u64; 2],
 }
 
 impl HostFrames {
     pub fn new(pictures: &[Arc<Picture>]) -> Self {
-        let pictures = [pictures[0].clone(), pictures[1].clone()];
-        let fingerprint = |picture: &Arc<Picture>| {
-            let mut hasher = std::hash::DefaultHasher::new();
-            with_plane!(picture.pixels(), plane => hasher.write(bytemuck::cast_slice(plane.pixels())));
-            hasher.finish()
-        };
-        Self { fingerprints: pictures.each_ref().map(fingerprint), pictures }
+        Self { pictures: [pictures[0].clone(), pictures[1].clone()] }
     }
 
-    /// They tell this pair of frames from another.
-    pub fn as_settings(&self) -> Vec<Setting> {
-        self.fingerprints
-            .iter()
-            .map(|hash| Setting::Number((hash >> (u64::BITS - f64::MANTISSA_DIGITS)) as f64))
-            .collect()
-    }
-
-    /// Frames may come in any order, so each pair is matched on its own.
     pub fn matched(&mut self, frame: Size) -> Result<Prepared> {
         hosted::frames_morph(frame)?.prepare_from(self, &Cache::in_memory(), Effort::Full, &mut unwatched)
     }
 }
 
 impl Frames for HostFrames {
+    /// Its cache lasts for these two frames only.
     fn fingerprint(&self, frame: SourceFrame) -> u64 {
-        self.fingerprints[frame.source]
+        frame.source as u64
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {

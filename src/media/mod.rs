@@ -26,4 +26,4 @@ pub use facts::{Quality, missing};
 pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;
 pub use reader::Reader;
-pub use source::Media;
+pub use source::{Media, Subject, SubjectCutter, SubjectFinder};

@@ -5,7 +5,7 @@ use super::decoded::at_size;
 use super::facts::Quality;
 #[cfg(feature = "ffmpeg")]
 use super::libav::VideoReader;
-use super::source::{Cutout, Kind, Media};
+use super::source::{Cutout, Kind, Media, Subject, SubjectCutter};
 use super::still;
 use crate::geometry::Size;
 use crate::raster::Picture;
@@ -87,22 +87,30 @@ struct CutoutReader {
     source: Reader,
     matte: Option<Reader>,
     cutter: Cutter,
+    subject: Option<Box<dyn SubjectCutter>>,
 }
 
 impl CutoutReader {
     fn open(cutout: Arc<Cutout>, quality: Quality) -> Result<Self> {
         let source = cutout.source.open(quality)?;
         let matte = cutout.matte.as_ref().map(|matte| matte.open(quality)).transpose()?;
-        Ok(Self { source, matte, cutter: Cutter::new(cutout.key), cutout })
+        let subject = if let Subject::Found(finder) = &cutout.subject { Some(finder.open()?) } else { None };
+        Ok(Self { source, matte, subject, cutter: Cutter::new(cutout.key), cutout })
     }
 
     fn frame(&mut self, index: usize) -> Result<DynamicImage> {
         let Cutout { source, matte, .. } = &*self.cutout;
         let [source_times, matte_times] =
             [Some(source), matte.as_ref()].map(|media| Some(&media?.timing.as_ref()?.frame_times));
+        let mut decode = |index: usize| {
+            let image = self.source.decode(index)?;
+            let Some(subject) = &mut self.subject else { return Ok(image) };
+            let mut image = image.into_rgba32f();
+            subject.cut(index, &mut image).map(|()| image.into())
+        };
         let mut image = match (source_times, matte_times) {
-            (None, Some(_)) => self.cutter.keyed_still(|| self.source.decode(0))?,
-            _ => self.cutter.keyed(self.source.decode(index)?),
+            (None, Some(_)) => self.cutter.keyed_still(|| decode(0))?,
+            _ => self.cutter.keyed(decode(index)?),
         };
         if let Some(matte) = &mut self.matte {
             let shown =

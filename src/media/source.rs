@@ -45,10 +45,31 @@ pub(super) enum Kind {
     Cutout(Arc<Cutout>),
 }
 
+#[derive(Clone)]
 pub(super) struct Cutout {
     pub source: Media,
     pub matte: Option<Media>,
     pub key: Option<ColorKey>,
+    pub subject: Subject,
+}
+
+/// Whether a cut-out keeps only its source's subject.
+#[derive(Clone)]
+pub enum Subject {
+    Ignored,
+    /// Until preparing supplies a way to find it, the picture is left whole.
+    Wanted,
+    Found(Arc<dyn SubjectFinder>),
+}
+
+/// It needs the networks, which lie above this folder.
+pub trait SubjectFinder: Send + Sync {
+    fn open(&self) -> Result<Box<dyn SubjectCutter>>;
+}
+
+pub trait SubjectCutter: Send {
+    /// Makes all but the subject transparent in `image`, which is the source's frame `index`.
+    fn cut(&mut self, index: usize, image: &mut image::Rgba32FImage) -> Result<()>;
 }
 
 impl Media {
@@ -87,10 +108,22 @@ impl Media {
     }
 
     /// With parts made transparent. A still under a moving matte moves with it.
-    pub fn cut_out(self, matte: Option<Self>, key: Option<ColorKey>) -> Self {
+    pub fn cut_out(self, matte: Option<Self>, key: Option<ColorKey>, subject: Subject) -> Self {
         let timing = self.timing.clone().or_else(|| matte.as_ref()?.timing.clone());
-        let kind = Kind::Cutout(Arc::new(Cutout { source: self.clone(), matte, key }));
+        let kind = Kind::Cutout(Arc::new(Cutout { source: self.clone(), matte, key, subject }));
         Self { alpha: true, timing, kind, ..self }
+    }
+
+    /// The source whose subject is yet to be found, if there is one.
+    pub fn wanting_subject(&self) -> Option<&Self> {
+        let Kind::Cutout(cutout) = &self.kind else { return None };
+        (matches!(cutout.subject, Subject::Wanted) && !self.is_stand_in()).then_some(&cutout.source)
+    }
+
+    pub fn find_subject_with(&mut self, finder: Arc<dyn SubjectFinder>) {
+        if let Kind::Cutout(cutout) = &mut self.kind {
+            Arc::make_mut(cutout).subject = Subject::Found(finder);
+        }
     }
 
     pub fn is_stand_in(&self) -> bool {
@@ -146,7 +179,7 @@ impl Media {
                 cutout.matte.iter().chain([&cutout.source]).for_each(|part| part.hash_frame(index, hasher));
                 let numbers =
                     |key: ColorKey| (key.color.map(f32::to_bits), [key.tolerance, key.softness].map(f32::to_bits));
-                return cutout.key.map(numbers).hash(hasher);
+                return (cutout.key.map(numbers), matches!(cutout.subject, Subject::Found(_))).hash(hasher);
             }
             Kind::Sequence(files) => &files[index.min(files.len() - 1)],
             _ => &self.path,

@@ -1,6 +1,7 @@
 //! When a source's frames are shown, and which of them are lost.
 
 use crate::animation::{Rate, Time, seconds};
+use crate::timeline::TIMESTAMP_SLACK;
 use crate::{Error, Result};
 use std::ops::Range;
 use std::path::Path;
@@ -26,6 +27,14 @@ impl Timing {
     pub fn steady(rate: Rate, frames: u64) -> Self {
         let frame_times = (0..frames).map(|frame| rate.seconds_of(frame)).collect();
         Self { rate, duration: rate.time_of(frames), frame_times, lead: 0.0, gaps: Arc::default() }
+    }
+
+    /// When each frame is first shown at the video's own rate, if its clock jitters, or else when it starts.
+    pub fn due_times(&self) -> Vec<f64> {
+        let slot = |time: f64| {
+            self.rate.seconds_of(((time - self.lead - TIMESTAMP_SLACK) * self.rate.per_second()).ceil() as u64)
+        };
+        self.frame_times.iter().map(|time| if self.lead > 0.0 { slot(*time) } else { *time }).collect()
     }
 
     /// Refuses a moment that lies in a gap.

@@ -29,6 +29,8 @@ pub struct Cache {
     matches: Mutex<HashMap<u64, Solution>>,
     /// By their points and recipe.
     meshes: Mutex<Recent<u64, Arc<MorphMesh>>>,
+    /// Whether a frame has a clear subject.
+    subjects: Mutex<HashMap<u64, bool>>,
     disk: Option<Disk>,
     turn: Mutex<()>,
 }
@@ -40,6 +42,7 @@ impl Cache {
             studies: Recent::new(0).into(),
             matches: Mutex::default(),
             meshes: Recent::new(0).into(),
+            subjects: Mutex::default(),
             disk: None,
             turn: Mutex::default(),
         }
@@ -73,6 +76,14 @@ impl Cache {
         let study = Arc::new(make()?);
         lock(&self.studies).keep(pictures, study.clone());
         Ok(study)
+    }
+
+    /// `None` if that is not known yet, and there is no way to `look`.
+    pub(super) fn has_subject(&self, frame: u64, look: Option<impl FnOnce() -> Result<bool>>) -> Result<Option<bool>> {
+        let known = lock(&self.subjects).get(&frame).copied();
+        let answer = known.map(Ok).or_else(|| look.map(|look| look())).transpose()?;
+        lock(&self.subjects).extend(answer.map(|answer| (frame, answer)));
+        Ok(answer)
     }
 
     pub(super) fn latest_matches(&self, pictures: u64) -> Option<Solution> {

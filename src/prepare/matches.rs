@@ -54,14 +54,10 @@ pub fn steps(timeline: &Timeline, morphs: &[MorphPlan]) -> u64 {
 impl<'a> Task<'a> {
     pub fn new(plan: &'a MorphPlan, timeline: &'a Timeline) -> Self {
         let moment = |frame: u64| {
-            let shown = plan.clips.map(|index| {
-                let clip = &timeline.clips[index];
-                let time = clip.source_time_at(frame, timeline.rate);
-                let (number, time) = timeline.sources[clip.source].frame_at(time);
-                (SourceFrame { clip: index, source: clip.source, index: number }, time)
-            });
+            let frames = plan.clips.map(|clip| timeline.source_frame(clip, frame));
+            let times = frames.map(|frame| timeline.sources[frame.source].frame_at(frame.time).1);
             let given = timeline.pose(plan.clips, &plan.links, frame, 0.0);
-            Moment { frames: shown.map(|(frame, _)| frame), times: shown.map(|(_, time)| time), given }
+            Moment { frames, times, given }
         };
         Self { plan, timeline, moments: matched_frames(timeline, plan).into_iter().map(moment).collect() }
     }

@@ -8,6 +8,7 @@ mod frames;
 mod matches;
 mod morph;
 mod saving;
+mod subjects;
 mod tracks;
 
 pub use cache::Cache;
@@ -63,8 +64,7 @@ impl Plan {
     }
 
     pub fn prepare_from_files(self, cache: &Cache, effort: Effort, progress: Progress) -> Result<Prepared> {
-        let mut files = Files::new(self.media.clone());
-        self.prepare_from(&mut files, cache, effort, progress)
+        self.prepare_with(None, cache, effort, progress)
     }
 
     pub fn prepare_from(
@@ -74,10 +74,25 @@ impl Plan {
         effort: Effort,
         progress: Progress,
     ) -> Result<Prepared> {
+        self.prepare_with(Some(frames), cache, effort, progress)
+    }
+
+    fn prepare_with(
+        self,
+        frames: Option<&mut dyn Frames>,
+        cache: &Cache,
+        effort: Effort,
+        progress: Progress,
+    ) -> Result<Prepared> {
         let Self { timeline, morphs, media, inputs, warnings, origin } = self;
-        let mut matcher = Matcher::new(frames, cache, effort, matches::steps(&timeline, &morphs), progress);
+        let steps = matches::steps(&timeline, &morphs);
         let mut prepared =
             Prepared { timeline, media, inputs, warnings, is_draft: false, lacks_a_model: false, replaced: Vec::new() };
+        // Matching goes by the cut-outs' outlines.
+        subjects::add(&mut prepared, cache, effort)?;
+        let mut files = Files::new(prepared.media.clone());
+        let frames: &mut dyn Frames = if let Some(frames) = frames { frames } else { &mut files };
+        let mut matcher = Matcher::new(frames, cache, effort, steps, progress);
         for plan in morphs {
             let span = plan.span.clone();
             morph::add(plan, &mut prepared, &mut matcher).map_err(|error| origin.locate(error.at(span)))?;

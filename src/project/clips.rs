@@ -6,12 +6,14 @@ use super::values::{self, Tracks};
 use super::{Context, effects, morph};
 use crate::animation::{Clock, Time, Track, exact, seconds};
 use crate::raster::composite::Mode;
-use crate::timeline::{Clip, Fit};
+use crate::timeline::{Between, Clip, Fit};
 use crate::{Result, limits};
 use std::collections::HashMap;
 
-pub const KEYS: &[&str] =
-    &["source", "layer", "start", "duration", "trim", "speed", "fit", "opacity", "volume", "mode", "effects", "morph"];
+pub const KEYS: &[&str] = &[
+    "source", "layer", "start", "duration", "trim", "speed", "between", "fit", "opacity", "volume", "mode", "effects",
+    "morph",
+];
 const FASTEST: f64 = 1000.0;
 
 pub fn entries<'a>(root: &Table<'a>) -> Result<Vec<Table<'a>>> {
@@ -187,6 +189,7 @@ fn clip(entry: &Table, source: usize, slot: &Slot, context: &mut Context) -> Res
         layer: slot.layer,
         trim: seconds(slot.trim),
         speed: speed(entry, clock)?,
+        between: entry.choice("between", Between::NAMES)?,
         fit: entry.choice("fit", Fit::NAMES)?,
         opacity: Tracks::new(clock).within(0.0, 1.0).number(entry.get("opacity"), 1.0)?,
         volume: Tracks::new(clock).within(0.0, 100.0).number(entry.get("volume"), 1.0)?,

@@ -24,6 +24,7 @@ mod toml_changes;
 mod values;
 
 pub use document::Document;
+pub use output::MOST_SHUTTER;
 pub use plan::{MorphPlan, Plan, RegionPlan};
 pub use size::{SizeRequest, check_canvas};
 

@@ -9,8 +9,20 @@ use crate::raster::{Sampler, light};
 use crate::timeline::Look;
 use crate::{Error, Result};
 
-pub const KEYS: &[&str] =
-    &["size", "fps", "background", "sampler", "antialias", "linear_light", "gaussian_sigma", "tanimoto_s", "expand"];
+pub const KEYS: &[&str] = &[
+    "size",
+    "fps",
+    "background",
+    "sampler",
+    "antialias",
+    "linear_light",
+    "gaussian_sigma",
+    "tanimoto_s",
+    "expand",
+    "shutter",
+];
+/// In degrees: two frames.
+pub const MOST_SHUTTER: f64 = 720.0;
 
 pub struct Output {
     pub size: Option<SizeRequest>,
@@ -36,6 +48,7 @@ impl Output {
             Sampler::Tanimoto(usual) => Sampler::Tanimoto(s.unwrap_or(usual)),
             other => other,
         };
+        let shutter = table.optional("shutter", |node| values::number(node, Unit::Degrees, (0.0, MOST_SHUTTER)))?;
         let antialias = table.optional("antialias", Node::boolean)?.unwrap_or(true);
         Ok(Self {
             size: table.optional("size", size)?,
@@ -45,6 +58,7 @@ impl Output {
                 sampler,
                 antialias,
                 linear_light,
+                shutter: shutter.unwrap_or(0.0),
             },
             expand: table.optional("expand", Node::boolean)?.unwrap_or(false),
         })

@@ -6,7 +6,7 @@ use crate::animation::Ease;
 use crate::media::tags;
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
-use crate::timeline::Fit;
+use crate::timeline::{Between, Fit};
 use crate::warp::effects::{self, Declaration, Kind, Parameter, Preset};
 use crate::warp::{Edge, Method, Motion};
 use serde_json::{Value, json};
@@ -114,6 +114,7 @@ fn output() -> Value {
             ("gaussian_sigma", named("number"), "The width of the gaussian sampler"),
             ("tanimoto_s", named("number"), "The steepness of the tanimoto sampler"),
             ("expand", of("boolean"), "Size the frame to hold every clip after its effects"),
+            ("shutter", named("number"), "Blurs motion over this much of a frame, in degrees of 360"),
         ],
     )
 }
@@ -148,6 +149,7 @@ fn source() -> Value {
             ("curves", by_name(named("names")), "Contours through points, which a morph keeps together"),
             ("matte", of("string"), "A grey picture or video that becomes the alpha"),
             ("key", key, "A colour to make transparent"),
+            ("cutout", of("boolean"), "Find the subject, and make the rest transparent"),
             ("face", json!({ "type": "integer", "minimum": 1 }), "Which face to match, from the left"),
             ("matrix", choice(tags::Matrix::NAMES), "A video's colour matrix, in place of its tag"),
             ("range", choice(tags::Range::NAMES), "A video's range of levels, in place of its tag"),
@@ -204,6 +206,7 @@ fn clip() -> Value {
             ("duration", named("time"), "By default the rest of a video, or what a still's morphs need"),
             ("trim", named("time"), "Where in the source the clip begins"),
             ("speed", named("animated"), "How fast it plays"),
+            ("between", choice(Between::NAMES), "What it shows between two frames of its source"),
             ("fit", choice(Fit::NAMES), "How it is laid on the canvas"),
             ("opacity", named("animated"), "From 0 to 1"),
             ("volume", named("animated"), "1 leaves the sound as it is"),

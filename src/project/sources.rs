@@ -5,9 +5,9 @@ use super::node::{Node, Table, Value};
 use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks, lost, matched};
 use crate::animation::{Clock, Rate, exact};
-use crate::media::Media;
 use crate::media::cutout::ColorKey;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
+use crate::media::{Media, Subject};
 use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
@@ -21,6 +21,7 @@ pub const KEYS: &[&str] = &[
     "curves",
     "matte",
     "key",
+    "cutout",
     "face",
     "matrix",
     "range",
@@ -103,7 +104,8 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
     };
     let key = table.optional("key", color_key)?;
     let matte = table.optional("matte", |node| probe(node, Media::probe_picture))?;
-    let is_cut = key.is_some() || matte.is_some();
+    let finds_subject = table.optional("cutout", Node::boolean)?.unwrap_or(false);
+    let is_cut = key.is_some() || matte.is_some() || finds_subject;
     let (mut source, is_sequence) =
         probe(table.required("path")?, if is_cut { Media::probe_picture } else { Media::probe })?;
     if let Some(node) = table
@@ -118,7 +120,8 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
     if let Some(node) = TAG_KEYS.iter().find_map(|key| table.get(key)).filter(|_| !takes_tags) {
         return Err(node.error(format!("only a video takes `{}`", node.key)).help("leave it out"));
     }
-    Ok(if is_cut { source.cut_out(matte.map(|(matte, _)| matte), key) } else { source })
+    let subject = if finds_subject { Subject::Wanted } else { Subject::Ignored };
+    Ok(if is_cut { source.cut_out(matte.map(|(matte, _)| matte), key, subject) } else { source })
 }
 
 fn tags(table: &Table) -> Result<Tags> {

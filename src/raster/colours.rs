@@ -2,7 +2,8 @@
 
 use super::block::{self, BLOCK, Lanes};
 use super::simd::{Backend, vectorised};
-use super::{Bytes, Floats, Pixels, Plane, Sampler, Texel, kernels, math};
+use super::{Bytes, Floats, Pixels, Plane, Sampler, Texel, composite, kernels, math};
+use std::slice::{from_mut, from_ref};
 
 /// Red, green, blue and alpha in 0..1, premultiplied. Kept apart, so that plain loops over the pixels vectorise.
 #[derive(Clone, Copy)]
@@ -23,6 +24,8 @@ pub trait Colours: Copy {
     fn pixel(&self, lane: usize) -> [f32; 4];
     /// The reverse, for a mean of valid pixels.
     fn set_pixel(&mut self, lane: usize, pixel: [f32; 4]);
+    /// Moves each pixel toward the other's by its blend.
+    fn dissolve(&mut self, other: &Self, blends: &Lanes);
 }
 
 impl Colours for ByteBlock {
@@ -53,6 +56,10 @@ impl Colours for ByteBlock {
         let level = |value: f32| (value + math::ROUNDER).to_bits() & 255;
         self[lane] = (level(red) | level(green) << 8 | level(blue) << 16 | 0xff00_0000).to_le_bytes();
     }
+
+    fn dissolve(&mut self, other: &Self, blends: &Lanes) {
+        composite::dissolve_bytes_locally(from_mut(self), from_ref(other), from_ref(blends));
+    }
 }
 
 impl Colours for Channels {
@@ -82,6 +89,10 @@ impl Colours for Channels {
     #[inline(always)]
     fn set_pixel(&mut self, lane: usize, pixel: Floats) {
         [self.0[0][lane], self.0[1][lane], self.0[2][lane], self.0[3][lane]] = pixel;
+    }
+
+    fn dissolve(&mut self, other: &Self, blends: &Lanes) {
+        composite::dissolve(from_mut(self), from_ref(other), from_ref(blends));
     }
 }
 

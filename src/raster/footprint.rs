@@ -60,7 +60,8 @@ pub struct Filter<'a> {
     sampler: Sampler,
     /// The level that is the full picture.
     finest: f32,
-    levels: [OnceCell<Arc<Pixels>>; 2 * LEVELS as usize + 2],
+    /// Of the picture, and of the next frame if it lies between two.
+    levels: [[OnceCell<Arc<Pixels>>; 2]; 2 * LEVELS as usize + 2],
 }
 
 /// What each pixel of a block reads. With an `N` of 1 they all read alike, as they do within a triangle of a mesh.
@@ -97,11 +98,42 @@ impl<'a> Filter<'a> {
     pub fn new(picture: &'a Picture, base: Size, sampler: Sampler) -> Self {
         let shrunk = picture.pixels().size().extent().component_div(&base.extent()).max();
         let finest = -(2.0 * shrunk.log2()).ceil().clamp(0.0, LEVELS.into()) as f32;
-        Self { picture, base, sampler, finest, levels: std::array::from_fn(|_| OnceCell::new()) }
+        Self { picture, base, sampler, finest, levels: std::array::from_fn(|_| Default::default()) }
     }
 
     pub fn level(&self, level: i32) -> &Pixels {
-        self.levels[(level + LEVELS) as usize].get_or_init(|| self.picture.level(self.base, level))
+        self.levels[(level + LEVELS) as usize][0].get_or_init(|| self.picture.level(self.base, level))
+    }
+
+    /// Whether a pixel of the base level is the picture's colour at that place.
+    pub fn can_copy(&self) -> bool {
+        self.picture.onward().is_none()
+    }
+
+    /// The positions count that level's pixels.
+    fn sample<C: Colours>(&self, sampler: Sampler, level: i32, xs: &[Lanes], ys: &[Lanes], out: &mut [C]) {
+        let Some(onward) = self.picture.onward() else { return C::sample(sampler, self.level(level), xs, ys, out) };
+        let next = self.levels[(level + LEVELS) as usize][1].get_or_init(|| onward.next.level(self.base, level));
+        onward.mix.sample(sampler, [self.level(level), next], xs, ys, out);
+    }
+
+    /// One tap of a level for each position, which is used up.
+    #[inline(always)]
+    pub fn tap<C: Colours>(&self, sampler: Sampler, level: i32, [xs, ys]: &mut [Lanes; 2], out: &mut C) {
+        if level != 0 {
+            let scale = self.level(level).size().extent().component_div(&self.base.extent()).cast::<f32>();
+            for (positions, scale) in [(&mut *xs, scale.x), (&mut *ys, scale.y)] {
+                positions.iter_mut().for_each(|position| *position = *position * scale + (scale - 1.0) / 2.0);
+            }
+        }
+        self.sample(sampler, level, from_ref(xs), from_ref(ys), from_mut(out));
+    }
+
+    /// The one level that suits a patch best, and the width of its pixels.
+    pub fn level_for(&self, [across, down]: [[f32; 2]; 2]) -> (i32, f32) {
+        let (_, short, _) = axes(across, down);
+        let level = math::clamp((math::max(short, 1.0).log2() + 1.0 - FADE.start).floor(), 0.0, LEVELS as f32);
+        (level as i32, (level / 2.0).exp2())
     }
 
     /// Whether a patch might need more than one tap of the base level. It errs toward yes.
@@ -112,7 +144,7 @@ impl<'a> Filter<'a> {
     /// One tap of the base level for each position.
     pub fn plain<C: Colours>(&self, xs: &[Lanes], ys: &[Lanes], out: &mut [C]) {
         if !out.is_empty() {
-            C::sample(self.sampler, self.level(0), xs, ys, out);
+            self.sample(self.sampler, 0, xs, ys, out);
         }
     }
 
@@ -199,11 +231,8 @@ impl<'a> Filter<'a> {
         }
 
         let (mut sums, mut totals, mut weights) = ([[0.0; BLOCK]; 4], [0.0; N], [0.0; N]);
-        let (Aligned([xs, ys]), Aligned(texels)) = (&mut Aligned([[0.0; BLOCK]; 2]), &mut Aligned(C::BLANK));
+        let (Aligned(positions), Aligned(texels)) = (&mut Aligned([[0.0; BLOCK]; 2]), &mut Aligned(C::BLANK));
         for level in lowest.floor() as i32..=highest.ceil() as i32 {
-            let pixels = self.level(level);
-            let scale = pixels.size().extent().component_div(&self.base.extent()).cast::<f32>();
-            let (scale_x, scale_y, shift_x, shift_y) = (scale.x, scale.y, (scale.x - 1.0) / 2.0, (scale.y - 1.0) / 2.0);
             for tap in -taps..=taps {
                 for i in 0..N {
                     let window = 1.0 - (tap * tap) as f32 * narrowness[i];
@@ -212,12 +241,12 @@ impl<'a> Filter<'a> {
                     totals[i] += weights[i];
                 }
                 for i in 0..BLOCK {
-                    xs[i] = (center_xs[i] + step[0][i % N] * tap as f32) * scale_x + shift_x;
-                    ys[i] = (center_ys[i] + step[1][i % N] * tap as f32) * scale_y + shift_y;
+                    positions[0][i] = center_xs[i] + step[0][i % N] * tap as f32;
+                    positions[1][i] = center_ys[i] + step[1][i % N] * tap as f32;
                 }
                 // The outer taps are there to blur, so a sharp sampler would be wasted on them.
                 let sampler = if tap == 0 { self.sampler } else { Sampler::Bilinear };
-                C::sample(sampler, pixels, from_ref(xs), from_ref(ys), from_mut(texels));
+                self.tap(sampler, level, positions, texels);
                 for i in 0..BLOCK {
                     for (sums, channel) in sums.iter_mut().zip(texels.pixel(i)) {
                         sums[i] += channel * weights[i % N];

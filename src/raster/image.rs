@@ -24,6 +24,16 @@ impl Image {
         Self { size, samples }
     }
 
+    /// Narrowed to 8 bits, unless `deep`.
+    pub(crate) fn from_words(size: Size, pixels: Vec<[u16; 4]>, deep: bool) -> Self {
+        let image = Self { size, samples: Samples::Sixteen(pixels) };
+        if deep { image } else { Self { size, samples: Samples::Eight(image.pixels().into_owned()) } }
+    }
+
+    pub(crate) fn is_deep(&self) -> bool {
+        matches!(self.samples, Samples::Sixteen(_))
+    }
+
     /// Has the system map its memory now, and not while it is drawn.
     pub(crate) fn mapped(mut self) -> Self {
         match &mut self.samples {

@@ -1,5 +1,6 @@
 //! A source frame and its smaller copies, each made when it is first needed.
 
+use super::onward::{Mix, Onward};
 use super::simd::vectorised;
 use super::{Pixels, Plane, Texel};
 use crate::geometry::Size;
@@ -16,15 +17,39 @@ type Slot = Arc<OnceLock<Arc<Pixels>>>;
 ///
 /// Its levels are counted from a `base` size, the one at which its clip is fitted, so that a plain fit reads one
 /// level pixel for pixel. Each level is smaller than the last by √2; negative ones lead back to the full size.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Picture {
     pixels: Arc<Pixels>,
-    levels: Mutex<HashMap<(Size, i32), Slot>>,
+    levels: Arc<Mutex<HashMap<(Size, i32), Slot>>>,
+    onward: Option<Arc<Onward>>,
 }
 
 impl Picture {
     pub fn new(pixels: Pixels) -> Self {
-        Self { pixels: Arc::new(pixels), levels: Mutex::default() }
+        Self { pixels: Arc::new(pixels), levels: Arc::default(), onward: None }
+    }
+
+    /// A moment between two frames of one size. Only drawing sees more of it than the first.
+    pub fn between(frames: [&Self; 2], mix: Mix) -> Self {
+        let has_one_form = frames[0].pixels.is_bytes() == frames[1].pixels.is_bytes();
+        let [first, next] = frames.map(|frame| match frame.pixels() {
+            Pixels::Bytes(plane) if !has_one_form => {
+                let words = plane.pixels().iter().map(|pixel| pixel.map(|level| 257 * u16::from(level)));
+                Self::new(Pixels::Words(Plane::new(plane.size(), words.collect())))
+            }
+            _ => frame.clone(),
+        });
+        Self { onward: Some(Arc::new(Onward { next, mix })), ..first }
+    }
+
+    pub fn onward(&self) -> Option<&Onward> {
+        self.onward.as_deref()
+    }
+
+    /// Makes the base level now.
+    pub fn shrink_to(&self, base: Size) {
+        self.level(base, 0);
+        self.onward.iter().for_each(|onward| onward.next.shrink_to(base));
     }
 
     pub fn pixels(&self) -> &Pixels {

@@ -1,12 +1,14 @@
 //! The average of many pictures, in shape and in colour.
 
+use super::texture::Texture;
 use crate::Result;
 use crate::geometry::fit::similarity;
-use crate::geometry::{Matrix, Point, Size, inverse, mean, transform};
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, mean, ramp, transform};
 use crate::media::{Media, Quality};
-use crate::raster::{Image, Samples};
-use crate::timeline::{Fit, Look, Scene, draw_pixels};
-use crate::warp::{Chain, MorphMesh, Recipe, Step};
+use crate::raster::Image;
+use crate::timeline::{Fit, Look, Outline, Scene, draw_pixels};
+use crate::vision::Grid;
+use crate::warp::{Chain, Edge, MorphMesh, Recipe, Step};
 
 pub struct Subject {
     pub media: Media,
@@ -17,7 +19,7 @@ pub struct Subject {
 }
 
 /// `shape` moved, turned and scaled to lie on `target` as well as it can, and the matrix that does it.
-fn aligned(shape: &[Point], target: &[Point]) -> (Vec<Point>, Matrix) {
+pub(super) fn aligned(shape: &[Point], target: &[Point]) -> (Vec<Point>, Matrix) {
     let shift = || crate::geometry::translation(mean(target) - mean(shape));
     let matrix = similarity(shape, target).filter(|matrix| inverse(matrix).is_some()).unwrap_or_else(shift);
     (shape.iter().map(|point| transform(&matrix, *point)).collect(), matrix)
@@ -52,28 +54,57 @@ pub fn mean_shape(subjects: &[Subject], canvas: Size) -> Vec<Point> {
     restored(aligned(&(0..10).fold(shapes[0].clone(), improve), &plain).0)
 }
 
+impl Subject {
+    /// Draws it with its points on `shape`, with straight alpha. They are first laid on `guide` by a turn, a scale and a
+    /// shift, which is all that happens to the picture far from them.
+    pub(super) fn warp(&self, guide: &[Point], shape: &[Point], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
+        let Finish { canvas, deep, edge } = finish;
+        let (placed, to_canvas) = aligned(&self.points, guide);
+        let pose = [placed, shape.to_vec()];
+        let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &Recipe::plain(canvas)).meshes(&pose, |_| 1.0);
+        let to_source = inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix);
+        let chain = Chain::new([mesh.into(), to_source, Step::Edge(edge, self.media.size)], canvas);
+        let scene = Scene::of_one(chain, self.media.size, canvas, Look::HOSTED);
+        draw_pixels(&scene, &[self.media.open(Quality { deep, ..Quality::default() })?.picture(0)?], out);
+        Ok(())
+    }
+}
+
+/// How subjects are drawn.
+#[derive(Clone, Copy)]
+pub(super) struct Finish {
+    pub canvas: Size,
+    pub deep: bool,
+    /// What shows beyond their pictures.
+    pub edge: Edge,
+}
+
+/// What an average keeps.
+#[derive(Clone, Copy)]
+pub struct Detail {
+    pub deep: bool,
+    pub keeps_texture: bool,
+}
+
 /// Warps each subject to `shape` and adds it in, one at a time. Where some have no picture, the rest make it up.
 pub fn average(
     subjects: &[Subject],
     shape: &[Point],
     canvas: Size,
-    deep: bool,
+    detail: Detail,
     mut progress: impl FnMut(u64),
 ) -> Result<Image> {
+    let Detail { deep, keeps_texture } = detail;
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
-    for (done, Subject { media, points, weight }) in (1..).zip(subjects) {
-        let (placed, to_canvas) = aligned(points, shape);
-        let pose = [placed, shape.to_vec()];
-        let recipe = Recipe::plain(canvas);
-        let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &recipe).meshes(&pose, |_| 1.0);
-        let chain = Chain::new([mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)], canvas);
-        let scene = Scene::of_one(chain, media.size, canvas, Look::HOSTED);
-        draw_pixels(&scene, &[media.open(Quality { deep, ..Quality::default() })?.picture(0)?], &mut warped);
+    let mut texture = keeps_texture.then(|| Texture::new(shape, canvas));
+    for (done, subject) in (1..).zip(subjects) {
+        subject.warp(shape, shape, Finish { canvas, deep, edge: Edge::Transparent }, &mut warped)?;
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
-            let share = f32::from(pixel[3]) / 65535.0 * *weight as f32;
+            let share = f32::from(pixel[3]) / 65535.0 * subject.weight as f32;
             *sum = [0, 1, 2, 3]
                 .map(|channel| sum[channel] + share * if channel == 3 { 1.0 } else { pixel[channel].into() });
         }
+        texture.iter_mut().for_each(|texture| texture.add(&warped, subject.weight as f32));
         progress(done);
     }
     let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
@@ -81,6 +112,17 @@ pub fn average(
         let alpha = if is_cut_out { sum[3] * 65535.0 } else { 65535.0 };
         *pixel = [sum[0] / sum[3], sum[1] / sum[3], sum[2] / sum[3], alpha].map(|level| (level + 0.5) as u16);
     }
-    let image = Image { size: canvas, samples: Samples::Sixteen(warped) };
-    Ok(if deep { image } else { Image { size: canvas, samples: Samples::Eight(image.pixels().into_owned()) } })
+    texture.iter().for_each(|texture| texture.restore(&mut warped));
+    Ok(Image::from_words(canvas, warped, deep))
+}
+
+/// 1 within the outline of `points`, and falling to 0 over `margin` times its width outside.
+pub(super) fn cover_of(points: &[Point], canvas: Size, margin: f64) -> Grid<f32> {
+    /// It is smooth, so it is worked out at this size.
+    const SIDE: f64 = 200.0;
+    let (outline, reach) = (Outline::around(points), margin * Rect::around(points.iter().copied()).extent().max());
+    let size = canvas.shrunk_to(Point::repeat(SIDE));
+    let to_canvas = size.stretched_to(canvas);
+    let distance = |x: usize, y: usize| outline.distance(transform(&to_canvas, Point::new(x as f64, y as f64)));
+    Grid::from_fn(size, |x, y| 1.0 - ramp(distance(x, y), 0.0, reach.max(1.0)) as f32).resized(canvas)
 }

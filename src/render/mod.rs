@@ -2,6 +2,7 @@
 
 pub mod average;
 mod film;
+mod footage;
 #[cfg(feature = "ffmpeg")]
 pub mod mixer;
 mod options;
@@ -11,7 +12,10 @@ mod pipeline;
 mod readers;
 mod sheet;
 mod stmap;
+mod texture;
+pub mod transfer;
 mod versions;
 
 pub use film::{Film, refuse_overwriting};
+pub use footage::Footage;
 pub use options::{Options, Progress};

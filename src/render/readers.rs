@@ -1,7 +1,8 @@
 //! Keeps open only the sources that are in play.
 
+use super::Footage;
 use crate::Result;
-use crate::media::{Media, Quality, Reader};
+use crate::media::{Media, Quality};
 use crate::raster::Picture;
 use crate::threads::joined;
 use crate::timeline::{Scene, SourceFrame};
@@ -15,7 +16,7 @@ type Key = (usize, Option<usize>);
 pub struct Readers<'a> {
     media: &'a [Media],
     quality: Quality,
-    open: HashMap<Key, Reader>,
+    open: HashMap<Key, Footage>,
 }
 
 impl<'a> Readers<'a> {
@@ -29,27 +30,27 @@ impl<'a> Readers<'a> {
         self.open.retain(|open, _| scene.frames().any(|frame| key(frame) == *open));
         for frame in scene.frames() {
             if let Entry::Vacant(entry) = self.open.entry(key(frame)) {
-                entry.insert(self.media[frame.source].open(self.quality)?);
+                entry.insert(Footage::open(&self.media[frame.source], self.quality)?);
             }
         }
-        let wanted = |open: &Key| scene.frames().find(|frame| key(*frame) == *open).map_or(0, |frame| frame.index);
+        let wanted = |open: &Key| scene.frames().find(|frame| key(*frame) == *open).unwrap_or_default();
         let behind: Vec<_> = self
             .open
             .iter_mut()
             .map(|(key, reader)| (wanted(key), reader))
-            .filter(|(index, reader)| !reader.holds(*index))
+            .filter(|(frame, reader)| !reader.holds(*frame))
             .collect();
         if behind.len() > 1 && self.quality.threads != 1 {
             std::thread::scope(|scope| {
                 let decoders: Vec<_> =
-                    behind.into_iter().map(|(index, reader)| scope.spawn(move || reader.picture(index))).collect();
+                    behind.into_iter().map(|(frame, reader)| scope.spawn(move || reader.picture(frame))).collect();
                 decoders.into_iter().try_for_each(|decoder| joined(decoder).map(drop))
             })?;
         }
-        let picture = |frame: SourceFrame| self.open.get_mut(&key(frame)).map(|reader| reader.picture(frame.index));
+        let picture = |frame: SourceFrame| self.open.get_mut(&key(frame)).map(|reader| reader.picture(frame));
         let pictures: Vec<Arc<Picture>> = scene.frames().filter_map(picture).collect::<Result<_>>()?;
         // Shrunk here, the base levels do not hold up the threads that draw.
-        scene.sides().zip(&pictures).for_each(|(side, picture)| drop(picture.level(side.base, 0)));
+        scene.sides().zip(&pictures).for_each(|(side, picture)| picture.shrink_to(side.base));
         Ok(pictures)
     }
 }

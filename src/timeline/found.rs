@@ -1,7 +1,7 @@
 //! The names of points that matching finds.
 
 /// Landmarks 0 to 467 are numbered as in MediaPipe's face mesh; 468 and 469 are the pupils.
-const FACE_POINTS: usize = 470;
+pub const FACE_POINTS: usize = 470;
 
 pub fn face_name(index: usize) -> String {
     format!("face_{index}")

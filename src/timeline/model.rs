@@ -60,12 +60,14 @@ pub struct Look {
     pub sampler: Sampler,
     pub antialias: bool,
     pub linear_light: bool,
+    /// For how much of a frame motion is blurred, in degrees of 360.
+    pub shutter: f64,
 }
 
 impl Look {
     /// A project's defaults, over nothing.
     pub const HOSTED: Self =
-        Self { background: [0.0; 4], sampler: Sampler::Bicubic, antialias: true, linear_light: false };
+        Self { background: [0.0; 4], sampler: Sampler::Bicubic, antialias: true, linear_light: false, shutter: 0.0 };
 
     /// The size to which a source is shrunk beforehand, given the map from the frame to it.
     pub fn base_size(&self, source: Size, fit: &Matrix) -> Size {
@@ -165,6 +167,7 @@ pub struct Clip {
     pub frames: Range<u64>,
     pub trim: f64,
     pub speed: Track,
+    pub between: Between,
     pub fit: Fit,
     pub opacity: Track,
     pub volume: Track,
@@ -187,6 +190,19 @@ impl Clip {
     pub fn source_time(&self, time: f64) -> f64 {
         self.trim + self.speed.integral(0.0, time)
     }
+}
+
+/// What a clip shows between two frames of its source.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Between {
+    #[default]
+    Nearest,
+    Blend,
+    Morph,
+}
+
+impl Between {
+    pub const NAMES: &[(&str, Self)] = &[("nearest", Self::Nearest), ("blend", Self::Blend), ("morph", Self::Morph)];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

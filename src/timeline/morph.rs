@@ -2,7 +2,7 @@
 
 use super::regions::Blend;
 use super::seams::Seams;
-use super::{Landmark, Links, Region, Timeline};
+use super::{Between, Landmark, Links, Region, Timeline};
 use crate::animation::Track;
 use crate::geometry::{Point, Rect, transform};
 use crate::warp::{Mesh, MorphMesh, Pose, Step};
@@ -24,6 +24,20 @@ pub struct Morph {
     pub hides_seams: bool,
 }
 
+impl Morph {
+    /// With its regions as they are at `time`, and the rest at `shape`.
+    pub fn meshes(&self, pose: &Pose, time: f64, shape: f64) -> [Mesh; 2] {
+        let middle = |link: usize| self.mesh.middle_of(pose, link);
+        let shapes = Blend::new(shape, &self.regions, |region| region.shape.at(time), middle);
+        self.mesh.meshes(pose, |at| shapes.at(at))
+    }
+
+    pub fn keeps_shape_over(&self, times: &[f64]) -> bool {
+        let mut shapes = self.regions.iter().map(|region| &region.shape).chain([&self.shape]);
+        shapes.all(|shape| shape.is_steady_over(times))
+    }
+}
+
 /// A morph at one moment.
 pub struct Warp {
     /// From the in-between picture back to each side.
@@ -43,7 +57,8 @@ impl Timeline {
     pub fn points_on_canvas(&self, clip: usize, more: &[Landmark], start: u64, time: f64) -> Vec<Point> {
         let clip = &self.clips[clip];
         let source = &self.sources[clip.source];
-        let (_, time) = source.frame_at(clip.source_time(clip.time_at(start, self.rate) + time));
+        let time = clip.source_time(clip.time_at(start, self.rate) + time);
+        let time = if clip.between == Between::Nearest { source.frame_at(time).1 } else { time };
         let fit = clip.fit.to_canvas(source.size, self.canvas);
         source.points.iter().chain(more).map(|point| transform(&fit, point.at(time))).collect()
     }
@@ -67,6 +82,10 @@ impl Timeline {
         poses
     }
 
+    pub fn pose_of(&self, index: usize, morph: &Morph, time: f64) -> Pose {
+        self.pose([morph.from, index], &morph.links, morph.frames.start, time)
+    }
+
     /// The morph into clip `index`, `time` seconds after it began.
     pub fn warp(&self, index: usize, morph: &Morph, time: f64) -> Warp {
         self.warp_by(index, morph, time, morph.shape.at(time), share(&morph.blend, time))
@@ -74,10 +93,7 @@ impl Timeline {
 
     /// The same with `shape` and `blend` in place of the morph's own.
     pub fn warp_by(&self, index: usize, morph: &Morph, time: f64, shape: f64, blend: f64) -> Warp {
-        let pose = self.pose([morph.from, index], &morph.links, morph.frames.start, time);
-        let middle = |link: usize| morph.mesh.middle_of(&pose, link);
-        let shapes = Blend::new(shape, &morph.regions, |region| region.shape.at(time), middle);
-        let meshes = morph.mesh.meshes(&pose, |at| shapes.at(at));
+        let meshes = morph.meshes(&self.pose_of(index, morph, time), time, shape);
         let blends =
             Blend::new(blend, &morph.regions, |region| share(&region.blend, time), |link| meshes[0].output[link]);
         let local_blend = blends.as_step(self.canvas, self.seams(index, morph, &meshes));

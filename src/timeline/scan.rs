@@ -1,6 +1,7 @@
 //! Reads one source through its chain, a strip at a time.
 
 use super::cover::{self, ALL, Cover};
+use super::sweep::Sweep;
 use super::{Look, Side};
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
@@ -47,6 +48,7 @@ pub struct Scan<'a> {
     /// For each block of the current strip. Empty if all are whole.
     covers: Vec<Cover>,
     band: Band,
+    sweep: Option<Sweep<'a>>,
 }
 
 impl<'a> Scan<'a> {
@@ -57,7 +59,19 @@ impl<'a> Scan<'a> {
             Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
         });
         let (filter, has_bytes) = (Filter::new(picture, side.base, look.sampler), picture.pixels().is_bytes());
-        Self { side, filter, has_bytes, look, output, top: None, strips, covers: Vec::new(), band: Band::default() }
+        let sweep = Sweep::new(side, look, output);
+        Self {
+            sweep,
+            side,
+            filter,
+            has_bytes,
+            look,
+            output,
+            top: None,
+            strips,
+            covers: Vec::new(),
+            band: Band::default(),
+        }
     }
 
     fn top(&self) -> usize {
@@ -80,13 +94,16 @@ impl<'a> Scan<'a> {
             let [_, here, below] = &mut self.strips;
             here.suspect.iter_mut().zip(&below.suspect).for_each(|(here, below)| *here |= below);
         }
+        self.sweep.iter_mut().for_each(|sweep| sweep.go_to(top));
         let mut covers = std::mem::take(&mut self.covers);
         covers.clear();
-        if self.strips.iter().any(|strip| !strip.inside.is_empty()) {
-            let cover = |block: usize| match self.strips[1].inside(block) {
-                ALL if self.outline(block) == 0 => Cover::Whole,
-                0 if self.outline(block) == 0 => Cover::None,
-                _ => Cover::Part,
+        if self.sweep.is_some() || self.strips.iter().any(|strip| !strip.inside.is_empty()) {
+            let cover = |block: usize| match (
+                self.sharp_cover(block),
+                self.sweep.as_ref().and_then(|sweep| sweep.cover(block)),
+            ) {
+                (sharp, Some(swept)) if sharp != swept => Cover::Part,
+                (sharp, _) => sharp,
             };
             covers.extend((0..block::count(self.output.width)).map(cover));
         }
@@ -100,7 +117,8 @@ impl<'a> Scan<'a> {
 
     /// The blocks of a strip that cannot simply be copied, and those within `margin` pixels of them.
     fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
-        match self.side.base == self.output && (self.look.sampler.interpolates() || self.side.chain.is_identity()) {
+        let keeps_pixels = self.look.sampler.interpolates() || self.side.chain.is_identity();
+        match self.side.base == self.output && keeps_pixels && self.filter.can_copy() {
             true => self.side.chain.moved_blocks(top, self.output, margin),
             false => 0..block::count(self.output.width),
         }
@@ -152,6 +170,14 @@ impl<'a> Scan<'a> {
         cover::outline(self.strips[1].inside(block), neighbours)
     }
 
+    fn sharp_cover(&self, block: usize) -> Cover {
+        match self.strips[1].inside(block) {
+            ALL if self.outline(block) == 0 => Cover::Whole,
+            0 if self.outline(block) == 0 => Cover::None,
+            _ => Cover::Part,
+        }
+    }
+
     pub fn cover(&self, block: usize) -> Cover {
         self.covers.get(block).copied().unwrap_or(Cover::Whole)
     }
@@ -178,12 +204,18 @@ impl<'a> Scan<'a> {
             out[lane] = hits.clone().count() as f32 / OUTLINE_SAMPLES as f32;
             // A centre that reads nothing, as beside a globe's rim, has no colour of its own.
             if inside >> lane & 1 == 0
+                && self.swept(block).is_none()
                 && self.strips[1].positions.iter().any(|axis| axis[block][lane].is_nan())
                 && let Some((x, y)) = hits.next()
             {
                 colours.set_pixel(lane, self.colour_at(x, y));
             }
         }
+        self.swept(block).inspect(|sweep| sweep.blur_coverage(block, out));
+    }
+
+    fn swept(&self, block: usize) -> Option<&Sweep<'a>> {
+        self.sweep.as_ref().filter(|sweep| sweep.cover(block).is_some())
     }
 
     fn colour_at(&self, x: f32, y: f32) -> Floats {
@@ -219,6 +251,7 @@ impl<'a> Scan<'a> {
             &strip.suspect[moved.clone()],
             &mut out[moved.start - first..moved.end - first],
         );
+        self.sweep.iter().for_each(|sweep| sweep.blur(&self.filter, first, out));
     }
 
     /// The same from any source.

@@ -1,11 +1,12 @@
 //! What one frame shows: a pure function of the frame's number.
 
-use super::{Clip, Look, Timeline, Warp};
+use super::sweep::KNOTS;
+use super::{Between, Clip, Look, Morph, Timeline, Warp};
 use crate::geometry::Size;
 use crate::raster::composite::Mode;
 use crate::raster::marks::Mark;
 use crate::warp::effects::Effect;
-use crate::warp::{Chain, Map, Step};
+use crate::warp::{Chain, Map, Mesh, Step};
 use std::sync::Arc;
 
 pub struct Scene {
@@ -20,7 +21,7 @@ pub struct Scene {
 impl Scene {
     /// One picture alone, through a chain that ends in its pixels at the size `base`.
     pub fn of_one(chain: Chain, base: Size, size: Size, look: Look) -> Self {
-        let sides = vec![Side { frame: SourceFrame::default(), chain, base }];
+        let sides = vec![Side::unblurred(chain, base)];
         let layer = Layer { sides, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal };
         Self { size, look, layers: vec![layer], marks: Vec::new() }
     }
@@ -28,8 +29,13 @@ impl Scene {
     /// The chain of the scene's one clip, if it shows nothing else and copies whatever the chain leaves alone.
     pub fn lone_chain(&self) -> Option<&Chain> {
         let [Layer { sides, opacity: 1.0, mode: Mode::Normal, .. }] = &self.layers[..] else { return None };
-        (sides.len() == 1 && self.marks.is_empty() && sides[0].base == self.size && self.look.sampler.interpolates())
-            .then(|| &sides[0].chain)
+        let is_sharp = sides.iter().all(|side| side.sweep.is_empty());
+        (sides.len() == 1
+            && is_sharp
+            && self.marks.is_empty()
+            && sides[0].base == self.size
+            && self.look.sampler.interpolates())
+        .then(|| &sides[0].chain)
     }
 
     pub fn sides(&self) -> impl Iterator<Item = &Side> {
@@ -60,13 +66,36 @@ pub struct Side {
     /// Ends in the pixels of the frame as shrunk to `base`, which is its own size unless its fit shrinks it.
     pub chain: Chain,
     pub base: Size,
+    /// The chain at even steps through the time that the shutter is open. Empty unless it changes.
+    pub sweep: Vec<Chain>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+impl Side {
+    /// For a picture that the caller has at hand.
+    pub fn unblurred(chain: Chain, base: Size) -> Self {
+        Self { frame: SourceFrame::default(), chain, base, sweep: Vec::new() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct SourceFrame {
     pub clip: usize,
     pub source: usize,
+    /// The frame on show at `time`, which is the source's.
     pub index: usize,
+    pub time: f64,
+    pub between: Between,
+}
+
+/// What a morph does to one side: now, and at each moment of the shutter if that differs.
+#[derive(Clone)]
+struct Morphing {
+    now: Step,
+    sweep: Vec<Step>,
+}
+
+impl Morphing {
+    const NONE: Self = Self { now: Step::IDENTITY, sweep: Vec::new() };
 }
 
 struct Custom(super::model::CustomMap, f64);
@@ -84,11 +113,6 @@ pub fn effect_steps(effects: &[Effect], time: f64) -> impl Iterator<Item = Step>
 
 impl Timeline {
     pub fn scene(&self, frame: u64) -> Scene {
-        let time = self.rate.seconds_of(frame);
-        let mut film_steps = vec![Step::Matrix(self.view)];
-        film_steps.extend(self.custom_maps.iter().rev().map(|map| Step::Map(Arc::new(Custom(map.clone(), time)))));
-        film_steps.extend(effect_steps(&self.effects, time));
-
         let morph_of = |index: usize| self.clips[index].morph.as_ref().filter(|morph| morph.frames.contains(&frame));
         let mut shown: Vec<usize> = (0..self.clips.len()).filter(|&i| self.clips[i].frames.contains(&frame)).collect();
         let outgoing: Vec<usize> = shown.iter().filter_map(|&index| Some(morph_of(index)?.from)).collect();
@@ -101,10 +125,10 @@ impl Timeline {
                 marks.extend(
                     self.marks(|| warp.meshes[0].output[..morph.links.sites.len()].to_vec(), Some(&warp.meshes[0])),
                 );
-                layers.push(self.morph_layer([morph.from, index], warp, frame, &film_steps));
+                layers.push(self.morph_layer(index, morph, warp, frame));
             } else {
                 marks.extend(self.marks(|| self.points_on_canvas(index, &[], frame, 0.0), None));
-                layers.push(self.plain_layer(index, frame, &film_steps, Step::IDENTITY));
+                layers.push(self.plain_layer(index, frame, Morphing::NONE));
             }
         }
         layers.retain(|layer| layer.opacity > 0.0);
@@ -119,26 +143,73 @@ impl Timeline {
         effect_steps(&self.effects, self.rate.seconds_of(frame)).chain(own).chain([fit])
     }
 
-    fn side(&self, index: usize, frame: u64, film_steps: &[Step], morph: Step) -> Side {
+    /// The way from the frame to the canvas as the clips leave it.
+    fn film_steps(&self, time: f64) -> impl Iterator<Item = Step> {
+        let custom = self.custom_maps.iter().rev().map(move |map| Step::Map(Arc::new(Custom(map.clone(), time))));
+        [Step::Matrix(self.view)].into_iter().chain(custom).chain(effect_steps(&self.effects, time))
+    }
+
+    /// Even steps through the time that the shutter is open around `time`. None if it is off.
+    fn shutter_times(&self, time: f64) -> Vec<f64> {
+        let length = self.rate.seconds_of(1) * self.look.shutter / 360.0;
+        let knots = if length > 0.0 { 0..KNOTS } else { 0..0 };
+        knots.map(|knot| time + length * (knot as f64 / (KNOTS - 1) as f64 - 0.5)).collect()
+    }
+
+    pub fn source_frame(&self, index: usize, frame: u64) -> SourceFrame {
         let clip = &self.clips[index];
-        let (source, time) = (&self.sources[clip.source], clip.time_at(frame, self.rate));
+        let time = clip.source_time_at(frame, self.rate);
+        let (shown, _) = self.sources[clip.source].frame_at(time);
+        SourceFrame { clip: index, source: clip.source, index: shown, time, between: clip.between }
+    }
+
+    fn side(&self, index: usize, frame: u64, morphing: Morphing) -> Side {
+        let clip = &self.clips[index];
+        let source = &self.sources[clip.source];
         let fit = clip.fit.to_source(source.size, self.canvas);
         let base = self.look.base_size(source.size, &(fit * self.view));
         let fit = Step::Matrix(source.size.stretched_to(base) * fit);
-        let steps = film_steps.iter().cloned().chain(effect_steps(&clip.effects, time)).chain([morph, fit]);
+        let chain = |film_time: f64, clip_time: f64, morph: &Step| {
+            let own = effect_steps(&clip.effects, clip_time);
+            Chain::new(self.film_steps(film_time).chain(own).chain([morph.clone(), fit.clone()]), self.size)
+        };
+        let (film_time, clip_time) = (self.rate.seconds_of(frame), clip.time_at(frame, self.rate));
+        let (film_times, clip_times) = (self.shutter_times(film_time), self.shutter_times(clip_time));
+        let are_steady = |effects: &[Effect], times: &[f64]| effects.iter().all(|effect| effect.is_steady_over(times));
+        let is_steady = morphing.sweep.is_empty()
+            && self.custom_maps.is_empty()
+            && are_steady(&self.effects, &film_times)
+            && are_steady(&clip.effects, &clip_times);
+        let at_knot =
+            |knot: usize| chain(film_times[knot], clip_times[knot], morphing.sweep.get(knot).unwrap_or(&morphing.now));
         Side {
-            frame: SourceFrame { clip: index, source: clip.source, index: source.frame_at(clip.source_time(time)).0 },
-            chain: Chain::new(steps, self.size),
+            frame: self.source_frame(index, frame),
+            chain: chain(film_time, clip_time, &morphing.now),
             base,
+            sweep: if is_steady { Vec::new() } else { (0..film_times.len()).map(at_knot).collect() },
         }
+    }
+
+    /// The points stay where the frame has them, since a video brings its own blur.
+    fn morphings(&self, index: usize, morph: &Morph, meshes: [Mesh; 2], frame: u64) -> [Morphing; 2] {
+        let time = self.rate.seconds_of(frame - morph.frames.start);
+        let mut morphings = meshes.map(|mesh| Morphing { now: mesh.into(), sweep: Vec::new() });
+        let times = self.shutter_times(time);
+        if !morph.keeps_shape_over(&times) {
+            let pose = self.pose_of(index, morph, time);
+            for meshes in times.into_iter().map(|time| morph.meshes(&pose, time, morph.shape.at(time))) {
+                morphings.iter_mut().zip(meshes).for_each(|(side, mesh)| side.sweep.push(mesh.into()));
+            }
+        }
+        morphings
     }
 
     fn opacity(&self, clip: &Clip, frame: u64) -> f32 {
         clip.opacity.at(clip.time_at(frame, self.rate)).clamp(0.0, 1.0) as f32
     }
 
-    fn plain_layer(&self, index: usize, frame: u64, film_steps: &[Step], morph: Step) -> Layer {
-        let (clip, sides) = (&self.clips[index], vec![self.side(index, frame, film_steps, morph)]);
+    fn plain_layer(&self, index: usize, frame: u64, morphing: Morphing) -> Layer {
+        let (clip, sides) = (&self.clips[index], vec![self.side(index, frame, morphing)]);
         Layer {
             sides,
             blend: 0.0,
@@ -149,17 +220,21 @@ impl Timeline {
         }
     }
 
-    fn morph_layer(&self, indices: [usize; 2], warp: Warp, frame: u64, film_steps: &[Step]) -> Layer {
-        let (Warp { meshes, blend, local_blend, .. }, clips) = (warp, indices.map(|index| &self.clips[index]));
-        let steps = meshes.map(Step::from);
-        let is_alone =
-            |side: &usize| blend == *side as f32 && local_blend.is_none() && matches!(steps[*side], Step::Matrix(_));
+    fn morph_layer(&self, index: usize, morph: &Morph, warp: Warp, frame: u64) -> Layer {
+        let Warp { meshes, blend, local_blend, .. } = warp;
+        let indices = [morph.from, index];
+        let clips = indices.map(|index| &self.clips[index]);
+        let morphings = self.morphings(index, morph, meshes, frame);
+        let is_alone = |side: &usize| {
+            blend == *side as f32 && local_blend.is_none() && matches!(morphings[*side].now, Step::Matrix(_))
+        };
         if let Some(side) = self.inspection.side.or([0, 1].into_iter().find(is_alone)) {
-            return self.plain_layer(indices[side], frame, film_steps, steps[side].clone());
+            let now = morphings[side].now.clone();
+            return self.plain_layer(indices[side], frame, Morphing { now, ..Morphing::NONE });
         }
         let to_blend = |map: Step| {
             let own = effect_steps(&clips[1].effects, clips[1].time_at(frame, self.rate));
-            Chain::new(film_steps.iter().cloned().chain(own).chain([map]), self.size)
+            Chain::new(self.film_steps(self.rate.seconds_of(frame)).chain(own).chain([map]), self.size)
         };
         let keeps_frame = |effects: &[Effect]| effects.is_empty();
         let fills =
@@ -168,8 +243,8 @@ impl Timeline {
         Layer {
             sides: indices
                 .into_iter()
-                .zip(steps)
-                .map(|(clip, step)| self.side(clip, frame, film_steps, step))
+                .zip(morphings)
+                .map(|(clip, morphing)| self.side(clip, frame, morphing))
                 .collect(),
             blend,
             local_blend: local_blend.map(to_blend),

@@ -115,6 +115,19 @@ impl<T: Cell> Grid<T> {
         (1..halvings).fold(self.halved(), |grid, _| grid.halved()).blurred(1).resized(self.size)
     }
 
+    /// Weighted means, from cells that are multiplied by their weights. Where there is little weight, a wider mean shows.
+    pub fn filled(sums: &Self, weights: &Grid<f32>) -> Self {
+        /// What the wider mean counts for beside a cell's own weight.
+        const WIDER: f32 = 0.01;
+        if sums.size.area() == 1 {
+            return sums.zip(weights, |sum, weight| sum * (1.0 / (weight + f32::MIN_POSITIVE)));
+        }
+        let wider = Self::filled(&sums.halved(), &weights.halved()).resized(sums.size);
+        let mean =
+            |index: usize| (sums.cells[index] + wider.cells[index] * WIDER) * (1.0 / (weights.cells[index] + WIDER));
+        Self { size: sums.size, cells: (0..sums.size.area()).map(mean).collect() }
+    }
+
     /// The picture and its halves, down to a shorter side of at least `smallest`.
     pub fn pyramid(self, smallest: usize) -> Vec<Self> {
         std::iter::successors(Some(self), |grid| {

@@ -2,14 +2,18 @@
 
 mod align;
 mod automatic;
+mod between;
+mod blur;
 mod chains;
 mod colour;
 mod commands;
 mod controls;
+mod cutouts;
 mod damage;
 mod differential;
 mod editor;
 mod effects;
+mod faces;
 mod faults;
 mod folds;
 mod footage;

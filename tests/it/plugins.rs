@@ -147,6 +147,28 @@ fn the_transition_matches_render() {
 }
 
 #[test]
+fn without_points_the_transition_follows_two_moving_clips_from_one_match() {
+    let desk = Desk::new();
+    let panned = |by: f64| paint(SIZE, |x, y| crate::between::mottled(2.0, x + by, y));
+    for (name, start, speed) in [("a", 0.0, 0.5), ("b", 5.0, -0.25)] {
+        let frames = (0..8).flat_map(|frame| panned(start + speed * f64::from(frame)).into_raw());
+        desk.write(&format!("{name}.raw"), frames.collect::<Vec<u8>>());
+    }
+    let source = |name: &str, pad: u8| {
+        format!("filesrc location={name}.raw ! rawvideoparse format=rgba width=96 height=64 ! p.sink_{pad}")
+    };
+    let mixer = "frei0r-mixer-warpline-morph progress=0.5 name=p ! filesink location=gst.raw";
+    host(&desk, "gst-launch-1.0", &format!("-q {mixer} {} {}", source("a", 0), source("b", 1)));
+    let middle = |frame: &Frame| image::imageops::crop_imm(frame, 20, 12, 56, 40).to_image();
+    let frames = split(&desk.read("gst.raw"), SIZE);
+    assert_eq!(frames.len(), 8);
+    for (index, frame) in frames.iter().enumerate() {
+        let error = mean_error(&middle(frame), &middle(&panned(2.5 + 0.125 * index as f64)));
+        assert!(error < 1.5, "frame {index}: {error}");
+    }
+}
+
+#[test]
 fn the_transition_keeps_its_points_on_letterboxed_clips() {
     let desk = crate::morph::pair(
         [&dots((64, 64), &[(14.0, 30.0)]), &dots((64, 64), &[(34.0, 24.0)])],

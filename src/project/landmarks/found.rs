@@ -23,7 +23,7 @@ pub struct Landmarks {
 }
 
 impl Landmarks {
-    pub(super) fn of(points: Vec<Landmark>) -> Self {
+    pub fn of(points: Vec<Landmark>) -> Self {
         Self { points, ..Self::default() }
     }
 

@@ -9,11 +9,11 @@ use crate::vision::networks::Input;
 use crate::vision::shot::Shot;
 
 /// What the network takes: a square of this side, less ImageNet's mean colour, over its spread.
-const SIZE: Size = Size::new(320, 320);
+pub const SIZE: Size = Size::new(320, 320);
 const MEAN: [f32; 3] = [0.485, 0.456, 0.406];
 const SPREAD: [f32; 3] = [0.229, 0.224, 0.225];
 /// A subject takes up this much of its picture. Anything else is a speck, or the whole.
-const USUAL_SHARE: std::ops::Range<f64> = 0.005..0.97;
+pub const USUAL_SHARE: std::ops::Range<f64> = 0.005..0.97;
 /// Parts smaller than this share of the largest are left out.
 const LEAST_PART: f64 = 0.2;
 /// Half the width, in cells, of the widest gap that is closed.
@@ -82,7 +82,7 @@ fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
     (count > 0.0 && count < BOXED * Rect::around(inside(&alpha)).grown(0.5).extent().product()).then_some(alpha)
 }
 
-fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
+pub fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
     let colours = shot.view(to_plane, SIZE);
     let brightest =
         colours.cells.iter().flat_map(|pixel| &pixel.as_array()[..3]).fold(1e-3, |most, level| level.max(most));
@@ -90,21 +90,28 @@ fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
     Ok(Grid { size: SIZE, cells: tools.run(&SUBJECT_MASK, input)?.remove(0) })
 }
 
-/// Without specks, and without the holes that the network leaves at eyes.
-fn cleaned(mut cover: Grid<f32>) -> Grid<f32> {
+/// Only the outer outline of the main parts.
+fn cleaned(cover: Grid<f32>) -> Grid<f32> {
+    with_holes_filled(closed(&without_specks(cover)), usize::MAX).map(|cover| ramp(cover.into(), 0.0, 1.0) as f32)
+}
+
+pub fn without_specks(mut cover: Grid<f32>) -> Grid<f32> {
     let parts = regions(&cover.map(|cover| cover > 0.5));
     let largest = parts.iter().map(Vec::len).max().unwrap_or(0);
     let specks = parts.iter().filter(|part| (part.len() as f64) < LEAST_PART * largest as f64);
     specks.flatten().for_each(|cell| cover.cells[*cell] = 0.0);
+    cover
+}
 
-    cover = closed(&cover);
-
+/// Fills holes of up to `largest` cells, such as the network leaves at eyes.
+pub fn with_holes_filled(mut cover: Grid<f32>, largest: usize) -> Grid<f32> {
     let Size { width, height } = cover.size;
     let is_on_border =
         |cell: &usize| [0, width - 1].contains(&(cell % width)) || [0, height - 1].contains(&(cell / width));
     let gaps = regions(&cover.map(|cover| cover <= 0.5));
-    gaps.iter().filter(|gap| !gap.iter().any(is_on_border)).flatten().for_each(|cell| cover.cells[*cell] = 1.0);
-    cover.map(|cover| ramp(cover.into(), 0.0, 1.0) as f32)
+    let holes = gaps.iter().filter(|gap| gap.len() <= largest && !gap.iter().any(is_on_border));
+    holes.flatten().for_each(|cell| cover.cells[*cell] = 1.0);
+    cover
 }
 
 /// With narrow gaps filled, as between an arm and the body, so that only the outer outline is left.

@@ -9,7 +9,7 @@ mod equations;
 mod features;
 mod fitting;
 mod lines;
-mod mask;
+pub mod mask;
 mod net;
 mod outline;
 mod pose;

@@ -18,6 +18,16 @@ pub enum Setting {
     Lattice(Lattice),
 }
 
+impl Setting {
+    fn is_steady(&self, is_steady: impl Fn(&Track) -> bool) -> bool {
+        match self {
+            Self::Numbers(tracks) => tracks.iter().all(is_steady),
+            Self::Formula(formula) => !formula.uses_time(),
+            Self::Choice(_) | Self::Lattice(_) => true,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Effect {
     pub declaration: &'static Declaration,
@@ -32,16 +42,16 @@ pub struct Effect {
 
 impl Effect {
     pub fn new(declaration: &'static Declaration, settings: Vec<Setting>, edge: Edge, canvas: Size) -> Self {
-        let is_constant = settings.iter().all(|setting| match setting {
-            Setting::Numbers(tracks) => tracks.iter().all(Track::is_constant),
-            Setting::Formula(formula) => !formula.uses_time(),
-            Setting::Choice(_) | Setting::Lattice(_) => true,
-        });
+        let is_constant = settings.iter().all(|setting| setting.is_steady(Track::is_constant));
         Self { declaration, settings, edge, canvas, constant: is_constant.then(OnceLock::new), mesh: OnceLock::new() }
     }
 
     pub fn is_constant(&self) -> bool {
         self.constant.is_some()
+    }
+
+    pub fn is_steady_over(&self, times: &[f64]) -> bool {
+        self.settings.iter().all(|setting| setting.is_steady(|track| track.is_steady_over(times)))
     }
 
     /// The values at `time` seconds into the effect's owner.

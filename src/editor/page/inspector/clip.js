@@ -34,6 +34,7 @@ function suited(film, { name, kind, hasSound }, controls) {
   const has = {
     picture: kind !== "sound",
     footage: kind !== "still",
+    frames: kind === "video" || kind === "sequence",
     video: kind === "video",
     sequence: kind === "sequence",
     sound: hasSound,

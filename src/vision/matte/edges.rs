@@ -1,0 +1,164 @@
+//! Moves a rough outline onto the picture's own edge, and takes the old background out of the pixels along it.
+//!
+//! Near the outline a pixel is a mix of the subject's colour and the background's, both known from where they are sure.
+//! Where those two differ more than each varies, the mix gives the alpha. Elsewhere the outline is fitted to the
+//! colours by a guided filter (He and others, 2010). Both are worked out on a small copy, and applied at full size.
+
+use crate::geometry::{Point, Size};
+use crate::raster::math;
+use crate::vision::grid::{Colours, Grid};
+use nalgebra::{Matrix3, Vector3};
+use rayon::prelude::*;
+use wide::f32x4;
+
+/// The longer side of the small copy.
+const SIDE: f64 = 640.0;
+/// The outline is in doubt over about `2^(n + 1)` cells to each side, in each round. The last is applied at full size.
+const DOUBTS: [usize; 3] = [3, 2, 2];
+/// A place is sure if its surroundings' cover is within this of all or nothing.
+const SURE: f32 = 0.04;
+/// The square of the least contrast that counts as an edge.
+const NOISE: f32 = 4e-4;
+/// How much the colours' own variation counts against their difference.
+const VARIATION: f32 = 3.0;
+/// An alpha within this of all or nothing is taken for that.
+const CLEAN: f32 = 0.1;
+/// A backdrop is looked for this far in, as for `DOUBTS`. It varies by less than this square of a distance in colour, and
+/// differs from the subject by more than that one.
+const BACKDROP_DOUBT: usize = 5;
+const BACKDROP_VARIANCE: f32 = 4e-3;
+const BACKDROP_CONTRAST: f32 = 0.05;
+
+const COLOUR: f32x4 = f32x4::from_array([1.0, 1.0, 1.0, 0.0]);
+
+fn dot(a: f32x4, b: f32x4) -> f32 {
+    (a * b * COLOUR).reduce_add()
+}
+
+fn with_fourth(colour: f32x4, fourth: f32) -> f32x4 {
+    let [red, green, blue, _] = colour.to_array();
+    f32x4::from([red, green, blue, fourth])
+}
+
+fn stretched(value: f32, low: f32, high: f32) -> f32 {
+    math::clamp((value - low) / (high - low), 0.0, 1.0)
+}
+
+/// All that settles a pixel's alpha from its colour.
+struct Model {
+    /// The cover's mean around each place.
+    surroundings: Grid<f32>,
+    /// The subject's nearest sure colour and the background's, each with its variance.
+    sides: [Colours; 2],
+    /// The cover as a linear function of red, green and blue, and a constant.
+    fit: Colours,
+}
+
+impl Model {
+    fn new(colours: &Colours, cover: &Grid<f32>, doubt: usize) -> Self {
+        let surroundings = surroundings(cover, doubt);
+        let (sides, fit) = rayon::join(|| sides(colours, &surroundings), || guided(colours, cover));
+        Self { surroundings, sides, fit }
+    }
+
+    /// A pixel's alpha, and its colour without the background's.
+    fn unmixed(&self, colour: f32x4, x: f32, y: f32) -> (f32, f32x4) {
+        let around = self.surroundings.at(x, y);
+        let doubt = stretched(around.min(1.0 - around), 0.0, 2.0 * SURE);
+        if doubt <= 1e-3 {
+            return (around.round(), colour);
+        }
+        let ([subject, background], fit) = (self.sides.each_ref().map(|side| side.at(x, y)), self.fit.at(x, y));
+        let apart = dot(subject - background, subject - background) + 1e-9;
+        let share = math::clamp(dot(colour - background, subject - background) / apart, 0.0, 1.0);
+        let stray = colour - background - (subject - background) * share;
+        let blur = VARIATION * ((subject + background).to_array()[3] + dot(stray, stray)) + NOISE;
+        let faith = apart * apart / (apart * apart + blur * blur);
+        let fitted = stretched(dot(fit, colour) + fit.to_array()[3], 0.25, 0.75);
+        let alpha = stretched(fitted + (share - fitted) * faith, CLEAN, 1.0 - CLEAN);
+        let alpha = around.round() + (alpha - around.round()) * doubt;
+        // After Forte and Pitié (2021): the pixel itself where it is opaque, and the subject's colour where it is faint.
+        (alpha, subject + (colour - subject * alpha - background * (1.0 - alpha)) * alpha)
+    }
+}
+
+fn surroundings(cover: &Grid<f32>, doubt: usize) -> Grid<f32> {
+    (0..=doubt).fold(cover.clone(), |cover, step| cover.blurred(1 << step))
+}
+
+fn sides(colours: &Colours, surroundings: &Grid<f32>) -> [Colours; 2] {
+    let side = |sureness: fn(f32) -> f32| {
+        let weights = surroundings.map(|around| stretched(sureness(around), 1.0 - SURE, 1.0));
+        let sums = colours.zip(&weights, |colour, weight| with_fourth(colour, dot(colour, colour)) * weight);
+        let means = Grid::filled(&sums.halved().halved(), &weights.halved().halved()).resized(colours.size);
+        means.map(|mean| with_fourth(mean, (mean.to_array()[3] - dot(mean, mean)).max(0.0)))
+    };
+    [side(|around| around), side(|around| 1.0 - around)]
+}
+
+/// Takes out patches of a plain backdrop that the rough outline takes in, as between strands of hair.
+fn without_backdrop(colours: &Colours, cover: &Grid<f32>) -> Grid<f32> {
+    let near = surroundings(cover, BACKDROP_DOUBT);
+    // From deep inside, since a patch of backdrop would pass for the subject's own colour.
+    let [subject, _] = sides(colours, &near);
+    let [_, background] = sides(colours, &surroundings(cover, DOUBTS[1]));
+    let is_backdrop = |index: usize| {
+        let (colour, subject, background) = (colours.cells[index], subject.cells[index], background.cells[index]);
+        let is_plain = background.to_array()[3] < BACKDROP_VARIANCE;
+        let is_distinct = dot(subject - background, subject - background) > BACKDROP_CONTRAST;
+        let is_alike = dot(colour - background, colour - background) < BACKDROP_VARIANCE;
+        f32::from(near.cells[index] < 1.0 - SURE && is_plain && is_distinct && is_alike)
+    };
+    let backdrop = Grid { size: cover.size, cells: (0..cover.size.area()).map(is_backdrop).collect() };
+    // A lone cell is more likely a highlight.
+    cover.zip(&backdrop.blurred(1), |cover, backdrop| cover * (1.0 - stretched(backdrop, 0.4, 0.7)))
+}
+
+/// For each place, the linear function of colour that best gives the cover around it.
+fn guided(colours: &Colours, cover: &Grid<f32>) -> Colours {
+    let around = |grid: &Colours| grid.blurred(1).blurred(2).blurred(3);
+    let both = colours.zip(cover, with_fourth);
+    let means = around(&both);
+    let products = [0, 1, 2].map(|channel| around(&both.map(|pixel| pixel * pixel.to_array()[channel])));
+    let fit = |index: usize| {
+        let mean = means.cells[index].to_array();
+        if !(1e-4..1.0 - 1e-4).contains(&mean[3]) {
+            return with_fourth(f32x4::ZERO, mean[3]);
+        }
+        let rows = [0, 1, 2].map(|row| (products[row].cells[index] - means.cells[index] * mean[row]).to_array());
+        let spread = Matrix3::from_fn(|row, column| rows[row][column]) + Matrix3::identity() * NOISE;
+        let slopes = spread.try_inverse().unwrap_or_default() * Vector3::from_fn(|row, _| rows[row][3]);
+        let slopes = f32x4::from([slopes.x, slopes.y, slopes.z, 0.0]);
+        with_fourth(slopes, mean[3] - dot(slopes, means.cells[index]))
+    };
+    around(&Grid { size: colours.size, cells: (0..colours.size.area()).map(fit).collect() })
+}
+
+/// The mean of the pixels in each cell.
+fn shrunk(size: Size, pixels: &[[f32; 4]]) -> Colours {
+    let small = size.shrunk_to(Point::repeat(SIDE));
+    let span = |cell: usize, cells: usize, length: usize| cell * length / cells..((cell + 1) * length).div_ceil(cells);
+    Grid::from_fn(small, |x, y| {
+        let (columns, rows) = (span(x, small.width, size.width), span(y, small.height, size.height));
+        let count = (columns.len() * rows.len()) as f32;
+        let within = rows.flat_map(|row| &pixels[row * size.width..][columns.clone()]);
+        within.fold(f32x4::ZERO, |sum, pixel| sum + f32x4::from(*pixel)) / count
+    })
+}
+
+pub fn cut(rough: &Grid<f32>, size: Size, pixels: &mut [[f32; 4]]) {
+    let colours = shrunk(size, pixels);
+    let mut model = Model::new(&colours, &without_backdrop(&colours, &rough.resized(colours.size)), DOUBTS[0]);
+    for doubt in &DOUBTS[1..] {
+        let alpha = |x: usize, y: usize| model.unmixed(colours.get(x as isize, y as isize), x as f32, y as f32).0;
+        model = Model::new(&colours, &Grid::from_fn(colours.size, alpha), *doubt);
+    }
+    let scale = colours.size.extent().component_div(&size.extent()).cast::<f32>();
+    pixels.par_chunks_mut(size.width).enumerate().for_each(|(y, row)| {
+        for (x, pixel) in row.iter_mut().enumerate() {
+            let place = |index: usize, scale: f32| (index as f32 + 0.5) * scale - 0.5;
+            let (alpha, colour) = model.unmixed(f32x4::from(*pixel), place(x, scale.x), place(y, scale.y));
+            *pixel = with_fourth(colour, alpha * pixel[3]).to_array().map(|level| math::clamp(level, 0.0, 1.0));
+        }
+    });
+}

@@ -1,0 +1,132 @@
+//! Cuts a picture's subject out. A network says roughly where it is, and the picture's own colours settle its edge.
+
+mod edges;
+
+use super::Tools;
+use super::grid::Grid;
+use super::motion::{Glimpse, Motion};
+use super::shot::Shot;
+use super::subject::mask::{self, SIZE};
+use crate::Result;
+use crate::geometry::{Matrix, Rect, Size, inverse, ramp, transform};
+use crate::raster::Picture;
+use std::sync::Arc;
+
+/// The longer side at which a subject is held, and followed through a video.
+const STILL_SIDE: f64 = 640.0;
+const VIDEO_SIDE: f64 = 400.0;
+/// A subject that takes less than this share of a still's box is looked at again from closer, with this much room.
+const SMALL: f64 = 0.4;
+const ROOM: f64 = 0.15;
+/// The closer look counts if the two overlap by this share of their union.
+const SAME_SUBJECT: f32 = 0.75;
+/// The network is in doubt between these. If that goes for more than this share of the subject, there is no clear one.
+const DOUBT: std::ops::Range<f32> = 0.1..0.9;
+const MOST_DOUBT: f32 = 0.5;
+/// A hole is filled if it is under this share of the subject. A larger one is a gap, as inside a bent arm.
+const LARGEST_HOLE: f64 = 0.02;
+/// So is one near the outline, as behind a strand of hair: its surroundings must be about this full of the subject.
+const INNER: (f64, f64) = (0.85, 0.95);
+const INNER_HALVINGS: usize = 3;
+/// If more of a frame than this cannot be found in another, the two are not of one shot.
+const OTHER_SHOT: f32 = 0.3;
+
+/// Roughly where one frame has its subject.
+pub struct Sighting {
+    glimpse: Glimpse,
+    /// At the glimpse's size.
+    cover: Grid<f32>,
+    pub is_clear: bool,
+}
+
+/// Where a subject lies, stretched over its picture.
+pub struct Cover(Grid<f32>);
+
+/// The network's view of a window of the picture, laid on a grid of `size` over the whole, and whether it is clear.
+fn seen(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Result<(Grid<f32>, bool)> {
+    let shot = Shot { picture: picture.clone(), to_canvas: Matrix::identity(), face: None };
+    let to_picture = window.filled_by(SIZE);
+    let raw = mask::salient(&shot, &to_picture, tools)?;
+    let count = |test: fn(&f32) -> bool| raw.cells.iter().filter(|cover| test(cover)).count() as f32;
+    let (inside, in_doubt) = (count(|cover| *cover > 0.5), count(|cover| DOUBT.contains(cover)));
+    let is_clear =
+        mask::USUAL_SHARE.contains(&(f64::from(inside) / SIZE.area() as f64)) && in_doubt < MOST_DOUBT * inside;
+
+    // A hole is often only a dip, and its rim would be left faint.
+    let solid = mask::with_holes_filled(
+        raw.map(|cover| f32::from(cover > DOUBT.end)),
+        (LARGEST_HOLE * f64::from(inside)) as usize,
+    );
+    let inner = solid.local_mean(INNER_HALVINGS).map(|around| ramp(around.into(), INNER.0, INNER.1) as f32);
+    let cover = mask::without_specks(raw.zip(&solid.zip(&inner, f32::min), f32::max));
+    let to_picture_from_grid = size.stretched_to(picture.pixels().size());
+    let from_picture = inverse(&to_picture).unwrap_or_default();
+    let cell = |x: usize, y: usize| {
+        let place = transform(&to_picture_from_grid, [x as f64, y as f64].into());
+        if window.depth(place) >= 0.0 { cover.at_point(transform(&from_picture, place)) } else { 0.0 }
+    };
+    Ok((Grid::from_fn(size, cell), is_clear))
+}
+
+fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
+    let total = |pick: fn(f32, f32) -> f32| first.zip(second, pick).cells.iter().sum::<f32>();
+    total(f32::min) / total(f32::max)
+}
+
+impl Sighting {
+    pub fn in_still(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
+        let mut sighting = Self::new(picture, STILL_SIDE, tools)?;
+        let (full, size) = (picture.pixels().size(), sighting.cover.size);
+        let inside = sighting.cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at);
+        let bounds = Rect::around(inside).moved(&size.stretched_to(full));
+        let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::around(full.corners()));
+        if sighting.is_clear && window.extent().product() < SMALL * full.area() as f64 {
+            let (closer, _) = seen(picture, window, size, tools)?;
+            if overlap(&closer, &sighting.cover) > SAME_SUBJECT {
+                sighting.cover = closer;
+            }
+        }
+        Ok(sighting)
+    }
+
+    pub fn in_video(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
+        Self::new(picture, VIDEO_SIDE, tools)
+    }
+
+    fn new(picture: &Arc<Picture>, side: f64, tools: &Tools) -> Result<Self> {
+        let glimpse = Glimpse::within(picture, side, false);
+        let (cover, is_clear) = seen(picture, Rect::around(picture.pixels().size().corners()), glimpse.size(), tools)?;
+        Ok(Self { glimpse, cover, is_clear })
+    }
+
+    pub fn cover(&self) -> Cover {
+        Cover(self.cover.clone())
+    }
+}
+
+impl Cover {
+    /// The weighted mean of nearby frames' sightings, each carried along the motion to this one. That evens out what the
+    /// network sees differently from frame to frame. `None` if none is of this shot.
+    pub fn among(picture: &Picture, sightings: &[(Arc<Sighting>, f32)]) -> Option<Self> {
+        /// So that a place which no frame bears out still has a cover.
+        const LEAST_TRUST: f32 = 1e-3;
+        let glimpse = Glimpse::within(picture, VIDEO_SIDE, false);
+        let mut sums = None;
+        for (sighting, weight) in sightings {
+            let motion = Motion::between([&glimpse, &sighting.glimpse]);
+            if motion.unexplained() < OTHER_SHOT {
+                let sums = sums.get_or_insert_with(|| Grid::from_fn(glimpse.size(), |_, _| [0.0; 2]));
+                for (sum, (cover, trust)) in sums.cells.iter_mut().zip(motion.brought_back(&sighting.cover).cells) {
+                    let weight = weight * (trust * trust + LEAST_TRUST);
+                    *sum = [sum[0] + cover * weight, sum[1] + weight];
+                }
+            }
+        }
+        sums.map(|sums| Self(sums.map(|[cover, weight]| cover / weight)))
+    }
+
+    /// Makes all but the subject transparent, in a picture of `size` with straight alpha.
+    pub fn cut(&self, size: Size, pixels: &mut [[f32; 4]]) {
+        edges::cut(&self.0.map(|cover| ramp(cover.into(), 0.2, 0.8) as f32), size, pixels);
+    }
+}
