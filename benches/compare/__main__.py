@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, forms, morph, plugin, scale, subjects, vision
+from . import editor, effects, footage, forms, morph, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -18,12 +18,17 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "encode": morph.encode,
     "effects": effects.effects,
     "plugin": plugin.plugin,
+    "transition": plugin.transition,
     "editor": editor.editor,
     "matching": vision.matching,
     "faces": vision.faces,
     "subjects": subjects.scores,
     "subjects-speed": subjects.speed,
     "tracking": vision.tracking,
+    "between": footage.between,
+    "blur": footage.blur,
+    "cutouts": footage.cutouts,
+    "averages": footage.averages,
     "scale": scale.time,
     "memory": scale.memory,
 }

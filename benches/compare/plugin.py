@@ -1,10 +1,14 @@
-"""The twirl plugin inside GStreamer, beside GStreamer's own twirl. FREI0R_PATH names the plugins' folder."""
+"""Plugins inside GStreamer, and its own twirl. FREI0R_PATH names the plugins' folder."""
 
 from functools import partial
 from pathlib import Path
 
+import cv2
+
 from .morph import sources
-from .work import FRAMES, Bench, fastest, header, row
+from .work import FRAMES, HD, Bench, fastest, header, picture, row
+
+TRANSITION_FRAMES = 40
 
 
 def plugin(bench: Bench) -> None:
@@ -24,3 +28,24 @@ def plugin(bench: Bench) -> None:
     }
     for name, taken in zip(jobs, fastest(*jobs.values()), strict=True):
         row(name, taken, round(1000 / taken))
+
+
+def transition(bench: Bench) -> None:
+    """Two clips of one picture that pan apart, with no points. The first frame is the one that is matched."""
+    header("transition without points, in GStreamer", "seconds for the first frame", "ms for each later one")
+    wide = cv2.cvtColor(picture((HD[0] + 4 * TRANSITION_FRAMES, HD[1]), 0), cv2.COLOR_RGB2RGBA)
+    for name, start, speed in [("a", 0, 2), ("b", TRANSITION_FRAMES, 1)]:
+        with (bench.folder / f"{name}.raw").open("wb") as file:
+            for frame in range(TRANSITION_FRAMES):
+                file.write(wide[:, start + speed * frame :][:, : HD[0]].tobytes())
+
+    def play(frames: int) -> float:
+        read = f"blocksize={4 * HD[0] * HD[1]} num-buffers={frames} ! rawvideoparse format=rgba width=1920 height=1080"
+        inputs = f"filesrc location=a.raw {read} ! p.sink_0 filesrc location=b.raw {read} ! p.sink_1"
+        pipeline = f"frei0r-mixer-warpline-morph progress=0.5 name=p ! fakesink sync=false {inputs}"
+        return bench.per_frame(["gst-launch-1.0", "-q", *pipeline.split()], 1)
+
+    first, whole = fastest(partial(play, 1), partial(play, TRANSITION_FRAMES))
+    row("1080p", first / 1000, (whole - first) / (TRANSITION_FRAMES - 1))
+    for name in "ab":
+        (bench.folder / f"{name}.raw").unlink()
