@@ -14,7 +14,7 @@ from .work import Array, Bench, fastest, header, psnr, row
 FFMPEG = ["ffmpeg", "-nostdin", "-v", "error", "-y"]
 LOSSLESS = ["-c:v", "ffv1", "-pix_fmt", "yuv444p", "-colorspace", "bt709", "-color_range", "tv"]
 # The first frames of each clip are used, and one in three of them is kept.
-CLIP_FRAMES = 61
+CLIP_FRAMES = 181
 FEWEST_FRAMES = 30
 
 
@@ -49,11 +49,17 @@ def between(bench: Bench) -> None:
         interpolate = "minterpolate=fps=30:mi_mode=mci:mc_mode=aobmc:vsbmc=1"
         theirs = timed(bench, [*FFMPEG, "-i", "few.mkv", "-vf", interpolate, *LOSSLESS, "theirs.mkv"])
         ours = timed(bench, bench.warpline(["apply", "few.mkv", "--fps", "30", "--between", "morph", "-o", "ours.mkv"]))
+        # The two round differently on the way to RGB, so each is held to its own reading of the true frames.
+        bench.output(bench.warpline(["apply", "all.mkv", "-o", "read.mkv"]))
+        truths = [truth, decoded(bench, "read.mkv")]
         results = [decoded(bench, name) for name in ("theirs.mkv", "ours.mkv")]
         made = [index for index in range(min(len(truth), *map(len, results))) if index % 3]
         if not scores:
             header("clip", "`minterpolate` dB", "Warpline dB", "`minterpolate` s", "Warpline s")
-        decibels = [float(np.mean([psnr(frames[index], truth[index]) for index in made])) for frames in results]
+        decibels = [
+            float(np.mean([psnr(frames[index], true[index]) for index in made]))
+            for frames, true in zip(results, truths, strict=True)
+        ]
         scores.append([*decibels, theirs, ours])
         row(clip.name, *scores[-1])
     if scores:
@@ -100,6 +106,6 @@ def averages(bench: Bench) -> None:
         (bench.folder / f"photos{count}").mkdir()
         for index in range(count):
             cv2.imwrite(str(bench.folder / f"photos{count}/{index}.jpg"), np.asarray(photos[index % len(photos)]))
-        command = [str(bench.program), "average", f"photos{count}", "--texture", "-o", "mean.png"]
+        command = [str(bench.program), "average", f"photos{count}", "--texture", "-o", f"mean{count}.png"]
         seconds = timed(bench, ["time", "-f", "%M", "-o", "peak", *command])
         row(count, seconds / count, round(int((bench.folder / "peak").read_text()) / 1024))

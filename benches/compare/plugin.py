@@ -43,7 +43,8 @@ def transition(bench: Bench) -> None:
         read = f"blocksize={4 * HD[0] * HD[1]} num-buffers={frames} ! rawvideoparse format=rgba width=1920 height=1080"
         inputs = f"filesrc location=a.raw {read} ! p.sink_0 filesrc location=b.raw {read} ! p.sink_1"
         pipeline = f"frei0r-mixer-warpline-morph progress=0.5 name=p ! fakesink sync=false {inputs}"
-        return bench.per_frame(["gst-launch-1.0", "-q", *pipeline.split()], 1)
+        # GStreamer warns of the order of events in any frei0r mixer.
+        return bench.per_frame(["sh", "-c", f"gst-launch-1.0 -q {pipeline} 2>/dev/null"], 1)
 
     first, whole = fastest(partial(play, 1), partial(play, TRANSITION_FRAMES))
     row("1080p", first / 1000, (whole - first) / (TRANSITION_FRAMES - 1))

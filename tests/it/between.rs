@@ -115,6 +115,7 @@ fn it_is_read_through_the_clip_s_effects_and_keeps_alpha() {
     let found = desk.frames(&format!("apply in.mkv --speed 0.5 --between morph --at 1f {effect}"), (96, 64));
     let expected = desk.frames(&format!("apply middle.png --at 0 {effect}"), (96, 64));
     assert!(mean_error(&found[0], &expected[0]) < 0.6);
+    mentions(&desk.fails(2, "apply in.mkv --speed 1..0.2 -o out.mkv"), &["--speed", "--duration"]);
     desk.project("sources.v.path = 'in.mkv'\nclips = [{ source = 'v', between = 'morf' }]");
     mentions(&desk.fails(1, "check p.toml"), &["unknown between `morf`", "morph"]);
 }
