@@ -3,6 +3,7 @@
 
 use crate::support::*;
 use std::ffi::{CString, c_char, c_void};
+use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
 use std::process::{Command, Output};
 use std::sync::LazyLock;
@@ -45,7 +46,15 @@ fn in_melt(desk: &Desk, line: &str, threads: u32) -> Vec<Frame> {
     );
     let consumer =
         format!("avformat:melt.mkv vcodec=ffv1 pix_fmt=bgra mlt_image_format=rgba an=1 real_time=-{threads}");
-    host(desk, "melt", &format!("-quiet -profile ./profile {line} -consumer {consumer}"));
+    // On a busy machine melt now and then hangs on a clip this short, or ends well having written nothing.
+    let melts = || {
+        let line = format!("-s KILL 60 melt -quiet -profile ./profile {line} -consumer {consumer}");
+        let output = desk.program("timeout", &line).env("FREI0R_PATH", &*PLUGINS).output().unwrap();
+        let has_hung = output.status.signal() == Some(9);
+        assert!(has_hung || output.status.success(), "{}", stderr(&output));
+        !has_hung && !desk.read("melt.mkv").is_empty()
+    };
+    assert!(melts() || melts(), "melt wrote nothing, twice");
     desk.decode("melt.mkv", SIZE)
 }
 
