@@ -10,7 +10,7 @@ use super::{pattern::Pattern, sequence, still};
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::{Error, Result};
-use std::hash::{Hash, Hasher};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -170,6 +170,14 @@ impl Media {
             Kind::Cutout(cutout) => cutout.matte.iter().chain([&cutout.source]).flat_map(Self::files).collect(),
             _ => vec![self.path.clone()],
         }
+    }
+
+    /// A number that changes whenever a frame's content does.
+    pub fn fingerprint(&self, index: usize) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.hash_frame(index, &mut hasher);
+        index.hash(&mut hasher);
+        hasher.finish()
     }
 
     /// Adds what a frame's content depends on, without reading it: its files' names, lengths and dates, any key and any tags.

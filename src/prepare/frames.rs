@@ -4,7 +4,6 @@ use crate::Result;
 use crate::media::{Media, Quality, Reader};
 use crate::raster::Picture;
 use crate::timeline::SourceFrame;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 pub trait Frames {
@@ -37,10 +36,7 @@ fn picture(open: &mut Option<(usize, Reader)>, media: &[Media], frame: SourceFra
 
 impl Frames for Files {
     fn fingerprint(&self, frame: SourceFrame) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.media[frame.source].hash_frame(frame.index, &mut hasher);
-        frame.index.hash(&mut hasher);
-        hasher.finish()
+        self.media[frame.source].fingerprint(frame.index)
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {

@@ -9,7 +9,6 @@ use crate::recent::Recent;
 use crate::vision::Tools;
 use crate::vision::matte::{Cover, Sighting};
 use crate::{Error, Result};
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 /// The network looks at every so many frames of a video, and each frame goes by those that are nearer than `REACH`.
@@ -23,13 +22,10 @@ pub fn add(prepared: &mut Prepared, cache: &Cache, effort: Effort) -> Result<()>
         let Some(clip) = timeline.clips.iter().position(|clip| clip.source == index) else { continue };
         let first = timeline.source_frame(clip, timeline.clips[clip].frames.start).index;
         let finder = Finder { source: source.clone(), has_disk: cache.memory().is_some() };
-        let mut hasher = DefaultHasher::new();
-        source.hash_frame(first, &mut hasher);
-        first.hash(&mut hasher);
         let name = &timeline.sources[index].name;
         let look =
             || finder.cutter()?.has_subject(first).map_err(|error| error.about(format_args!("cutting out `{name}`")));
-        match cache.has_subject(hasher.finish(), (effort == Effort::Full).then_some(look))? {
+        match cache.has_subject(source.fingerprint(first), (effort == Effort::Full).then_some(look))? {
             Some(true) => media.find_subject_with(Arc::new(finder)),
             Some(false) => prepared.warnings.push(
                 Error::new(format!("`{name}` has no clear subject to cut out, so it is left whole"))

@@ -5,6 +5,7 @@ use super::ffi::PlanarLayout;
 use super::planar::luma_weights;
 use super::scaler::Encoded;
 use crate::raster::OutputPixel;
+use crate::raster::kernels::catmull_rom;
 use crate::raster::simd::vectorised;
 
 /// `None` for a format or matrix that is left to swscale.
@@ -63,11 +64,8 @@ impl Planes<'_> {
 
 /// Catmull-Rom weights for the five samples around one, at a place that lies this many quarters of a step after it.
 fn weights(quarters: i32) -> [f32; 5] {
-    [-2.0, -1.0, 0.0, 1.0, 2.0].map(|tap: f32| match (tap - quarters as f32 / 4.0).abs() {
-        d if d < 1.0 => (1.5 * d - 2.5) * d * d + 1.0,
-        d if d < 2.0 => ((-0.5 * d + 2.5) * d - 4.0) * d + 2.0,
-        _ => 0.0,
-    })
+    let distances = [-2.0, -1.0, 0.0, 1.0, 2.0].map(|tap: f32| (tap - quarters as f32 / 4.0).abs());
+    distances.map(|distance| if distance < 2.0 { catmull_rom(distance) } else { 0.0 })
 }
 
 /// Interpolates both planes of chroma to every pixel of a row.

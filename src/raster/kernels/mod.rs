@@ -16,6 +16,7 @@ use super::picture::valid;
 use super::simd::Backend;
 use super::{Bytes, Channels, Colours, Plane, Texel};
 pub use deep::Deep;
+pub use scalar::catmull_rom;
 use wide::f32x4;
 #[cfg(target_arch = "x86_64")]
 use x86::{avx2, avx512, floats};

@@ -44,7 +44,8 @@ fn weight(sampler: Sampler, dx: f32, dy: f32) -> f32 {
     }
 }
 
-fn catmull_rom(d: f32) -> f32 {
+/// For a distance from 0 to 2.
+pub fn catmull_rom(d: f32) -> f32 {
     if d < 1.0 { (1.5 * d - 2.5) * d * d + 1.0 } else { ((-0.5 * d + 2.5) * d - 4.0) * d + 2.0 }
 }
 

@@ -57,7 +57,8 @@ struct Model {
 impl Model {
     fn new(colours: &Colours, cover: &Grid<f32>, doubt: usize) -> Self {
         let surroundings = surroundings(cover, doubt);
-        let (sides, fit) = rayon::join(|| sides(colours, &surroundings), || guided(colours, cover));
+        let sides = || [Side::Subject, Side::Background].map(|side| sure_colours(side, colours, &surroundings));
+        let (sides, fit) = rayon::join(sides, || guided(colours, cover));
         Self { surroundings, sides, fit }
     }
 
@@ -86,22 +87,30 @@ fn surroundings(cover: &Grid<f32>, doubt: usize) -> Grid<f32> {
     (0..=doubt).fold(cover.clone(), |cover, step| cover.blurred(1 << step))
 }
 
-fn sides(colours: &Colours, surroundings: &Grid<f32>) -> [Colours; 2] {
-    let side = |sureness: fn(f32) -> f32| {
-        let weights = surroundings.map(|around| stretched(sureness(around), 1.0 - SURE, 1.0));
-        let sums = colours.zip(&weights, |colour, weight| with_fourth(colour, dot(colour, colour)) * weight);
-        let means = Grid::filled(&sums.halved().halved(), &weights.halved().halved()).resized(colours.size);
-        means.map(|mean| with_fourth(mean, (mean.to_array()[3] - dot(mean, mean)).max(0.0)))
+#[derive(Clone, Copy)]
+enum Side {
+    Subject,
+    Background,
+}
+
+/// For each place, a side's nearest sure colour and its variance.
+fn sure_colours(side: Side, colours: &Colours, surroundings: &Grid<f32>) -> Colours {
+    let sureness = |around: f32| match side {
+        Side::Subject => around,
+        Side::Background => 1.0 - around,
     };
-    [side(|around| around), side(|around| 1.0 - around)]
+    let weights = surroundings.map(|around| stretched(sureness(around), 1.0 - SURE, 1.0));
+    let sums = colours.zip(&weights, |colour, weight| with_fourth(colour, dot(colour, colour)) * weight);
+    let means = Grid::filled(&sums.halved().halved(), &weights.halved().halved()).resized(colours.size);
+    means.map(|mean| with_fourth(mean, (mean.to_array()[3] - dot(mean, mean)).max(0.0)))
 }
 
 /// Takes out patches of a plain backdrop that the rough outline takes in, as between strands of hair.
 fn without_backdrop(colours: &Colours, cover: &Grid<f32>) -> Grid<f32> {
     let near = surroundings(cover, BACKDROP_DOUBT);
     // From deep inside, since a patch of backdrop would pass for the subject's own colour.
-    let [subject, _] = sides(colours, &near);
-    let [_, background] = sides(colours, &surroundings(cover, DOUBTS[1]));
+    let subject = sure_colours(Side::Subject, colours, &near);
+    let background = sure_colours(Side::Background, colours, &surroundings(cover, DOUBTS[1]));
     let is_backdrop = |index: usize| {
         let (colour, subject, background) = (colours.cells[index], subject.cells[index], background.cells[index]);
         let is_plain = background.to_array()[3] < BACKDROP_VARIANCE;
