@@ -1,6 +1,7 @@
 # Without a PREFIX, plugins go where every host looks for a user's own.
 PLUGIN_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/lib/frei0r-1,$(HOME)/.frei0r-1/lib)
 DATA_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/share,$(or $(XDG_DATA_HOME),$(HOME)/.local/share))
+OPENFX_DIR := $(if $(PREFIX),$(PREFIX)/OFX/Plugins)
 # Root installs the program for everyone; anyone else, for themselves.
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 ROOT := $(DESTDIR)$(PREFIX)
@@ -10,11 +11,11 @@ PROFILE ?= release
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 WARPLINE := $(BUILT)/warpline
-LIBRARY := $(BUILT)/libwarpline_frei0r.$(if $(filter Darwin,$(shell uname)),dylib,so)
+SHARED := $(if $(filter Darwin,$(shell uname)),dylib,so)
 RELEASE := warpline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test test-recent-ffmpeg test-slurm test-dist lint bench docs plugins install install-program install-plugins uninstall dist
+.PHONY: build demo test test-recent-ffmpeg test-slurm test-dist lint bench docs plugins openfx-host install install-program install-plugins uninstall dist
 
 build:
 	scripts/packages.sh build
@@ -26,7 +27,7 @@ demo: build
 
 test:
 	scripts/packages.sh build test models
-	$(MAKE) plugins node_modules PROFILE=dev
+	$(MAKE) plugins openfx-host node_modules PROFILE=dev
 	cargo test --locked --no-run
 	$(TARGET)/debug/warpline models
 	cargo test --locked
@@ -66,12 +67,13 @@ lint: node_modules
 	$(TARGET)/lint-venv/bin/mypy --strict --ignore-missing-imports --no-warn-return-any $$(git ls-files '*.py')
 
 # PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
-bench: build node_modules
+bench: build node_modules openfx-host
 	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
 	scripts/packages.sh bench models
 	$(WARPLINE) models
 	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
-	FREI0R_PATH=$(abspath $(TARGET))/bench-plugins/lib/frei0r-1 PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
+	FREI0R_PATH=$(abspath $(TARGET))/bench-plugins/lib/frei0r-1 OFX_PLUGIN_PATH=$(abspath $(TARGET))/bench-plugins/OFX/Plugins \
+		OPENFX_HOST=$(abspath $(TARGET))/openfx-host/driver PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
 	$(if $(PARTS),,cargo bench --locked --bench kernels)
 
 docs: build
@@ -90,13 +92,21 @@ install-program: build
 
 # Built apart from the program, so that none of its features, ffmpeg above all, is linked in.
 plugins:
-	cargo build --profile $(PROFILE) --locked -p warpline-frei0r
+	cargo build --profile $(PROFILE) --locked -p warpline-frei0r -p warpline-openfx
+
+# An OpenFX host for the tests and benchmarks.
+openfx-host: $(TARGET)/openfx-host/driver
+$(TARGET)/openfx-host/driver: $(wildcard tests/openfx-host/*)
+	scripts/packages.sh openfx-host
+	tests/openfx-host/build.sh $(@D)
 
 install-plugins: plugins
-	$(BUILT)/warpline-plugins install $(LIBRARY) "$(PLUGIN_DIR)" "$(DATA_DIR)"
+	$(BUILT)/warpline-plugins install $(BUILT)/libwarpline_frei0r.$(SHARED) "$(PLUGIN_DIR)" "$(DATA_DIR)"
+	DESTDIR="$(DESTDIR)" plugins/openfx/bundle.sh install "$(OPENFX_DIR)" $(BUILT)/libwarpline_openfx.$(SHARED)
 
 uninstall: plugins
 	$(BUILT)/warpline-plugins uninstall "$(PLUGIN_DIR)" "$(DATA_DIR)"
+	DESTDIR="$(DESTDIR)" plugins/openfx/bundle.sh uninstall "$(OPENFX_DIR)"
 	rm -f "$(ROOT)/bin/warpline" "$(ROOT)"/share/man/man1/warpline.1 "$(ROOT)"/share/man/man1/warpline-*.1
 	for each in $(COMPLETIONS); do rm -f "$(ROOT)/share/$${each#*:}"; done
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the system packages that are missing for the named jobs: build, test, recent-ffmpeg, slurm, bench, models, node, lint.
+# Installs the system packages that are missing for the named jobs: build, test, openfx-host, recent-ffmpeg, slurm, bench, models, node, lint.
 set -euo pipefail
 
 gstreamer=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad)
@@ -11,6 +11,7 @@ for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev libavfilter-dev) ;;
     test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" melt "${gstreamer[@]}") ;;
+    openfx-host) packages+=(build-essential libexpat1-dev) ;;
     recent-ffmpeg) packages+=(nasm xz-utils zlib1g-dev lib{x264,x265,vpx,opus,webp,dav1d,aom}-dev) ;;
     slurm) packages+=(slurm-wlm munge iproute2 ffmpeg) ;;
     bench) packages+=(ffmpeg imagemagick python3-venv time python3-gi gir1.2-gstreamer-1.0 "${browser[@]}" "${gstreamer[@]}") ;;

@@ -33,12 +33,21 @@ struct Place {
     underline: Range<usize>,
 }
 
+const CANCELLED: &str = "cancelled";
 /// Characters of a faulty line that are shown on either side of the fault.
 const EXCERPT_REACH: usize = 70;
 
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
         Self(Box::new(Details { message: message.into(), ..Details::default() }))
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self::new(CANCELLED)
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.0.message == CANCELLED
     }
 
     /// A failed file operation, such as `Error::file("read", path, cause)`.

@@ -70,7 +70,11 @@ pub mod internal {
 
     /// For the plugins.
     pub mod host {
+        pub use crate::geometry::{Point, Rect};
+        pub use crate::host::keyed::*;
         pub use crate::host::{Control, ControlKind, Instance, Plugin, Setting};
+        pub use crate::raster::foreign::{Components, Depth, Foreign, Layout, Rows, Window};
+        pub use crate::text::label;
     }
 
     pub use crate::raster::{Bytes, Channels, Colours, Floats, Plane, Sampler, Words, kernels, simd::Backend};

@@ -51,3 +51,10 @@ pub fn written_time(time: f64) -> f64 {
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
+
+/// A name such as `corner_pin` as people write it.
+pub fn label(name: &str) -> String {
+    let mut label = name.replace('_', " ");
+    label.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    label
+}

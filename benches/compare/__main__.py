@@ -19,6 +19,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "effects": effects.effects,
     "plugin": plugin.plugin,
     "transition": plugin.transition,
+    "openfx": plugin.openfx,
+    "openfx-morph": plugin.openfx_morph,
     "editor": editor.editor,
     "matching": vision.matching,
     "faces": vision.faces,

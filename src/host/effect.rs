@@ -11,20 +11,35 @@ use std::path::Path;
 
 /// Defaults that are declared in pixels are taken as pixels of this frame.
 const REFERENCE: Size = Size::new(1920, 1080);
-const CORNERS: [&str; 4] = ["top_left", "top_right", "bottom_right", "bottom_left"];
+pub const EDGE_HELP: &str = "What lies outside the frame";
+pub const CORNERS: [&str; 4] = ["top_left", "top_right", "bottom_right", "bottom_left"];
 
 /// How a numeric parameter is spread over controls: their suffixes, range and unit.
 struct Spread(Vec<String>, (f64, f64), &'static str);
 
+/// What a slider should span, with lengths in per cent.
+pub fn usual_span(parameter: &Parameter) -> (f64, f64) {
+    match parameter.kind {
+        Kind::Angle | Kind::Axis => (-720.0, 720.0),
+        Kind::Length | Kind::Lengths => (if parameter.range.0 < 0.0 { -200.0 } else { 0.0 }, 200.0),
+        _ => parameter.usual,
+    }
+}
+
+/// As a project would write it. A slider's end must not fall below the least valid length.
+pub fn length_in_per_cent(share: f64, parameter: &Parameter, frame: Size) -> String {
+    format!("{}%", share.max(101.0 * parameter.range.0 / frame.extent().min()))
+}
+
 fn spread(parameter: &Parameter) -> Option<Spread> {
     let (one, two) = (vec![String::new()], vec!["_x".to_owned(), "_y".to_owned()]);
-    let lengths = (if parameter.range.0 < 0.0 { -200.0 } else { 0.0 }, 200.0);
+    let span = usual_span(parameter);
     Some(match parameter.kind {
-        Kind::Number => Spread(one, parameter.usual, ""),
-        Kind::Angle | Kind::Axis => Spread(one, (-720.0, 720.0), "°"),
-        Kind::Length => Spread(one, lengths, "%"),
-        Kind::Lengths => Spread(two, lengths, "%"),
-        Kind::Factors | Kind::FirstOrTwo => Spread(two, parameter.usual, ""),
+        Kind::Number => Spread(one, span, ""),
+        Kind::Angle | Kind::Axis => Spread(one, span, "°"),
+        Kind::Length => Spread(one, span, "%"),
+        Kind::Lengths => Spread(two, span, "%"),
+        Kind::Factors | Kind::FirstOrTwo => Spread(two, span, ""),
         Kind::Position => Spread(two, (0.0, 100.0), "%"),
         Kind::Positions(Some(4)) => Spread(
             CORNERS.iter().flat_map(|corner| ["x", "y"].map(|axis| format!("_{corner}_{axis}"))).collect(),
@@ -35,11 +50,12 @@ fn spread(parameter: &Parameter) -> Option<Spread> {
     })
 }
 
-fn has_formula(declaration: &Declaration) -> bool {
+pub fn has_formula(declaration: &Declaration) -> bool {
     declaration.parameters.iter().any(|parameter| parameter.kind == Kind::Formula)
 }
 
-fn defaults(parameter: &Parameter) -> Option<Vec<f64>> {
+/// With lengths and positions in per cent.
+pub fn defaults(parameter: &Parameter) -> Option<Vec<f64>> {
     let numbers = project::effects::default_numbers(parameter, REFERENCE).ok()?;
     let in_unit = |(index, value): (usize, f64)| match parameter.kind {
         Kind::Length | Kind::Lengths => 100.0 * value / REFERENCE.extent().min(),
@@ -74,7 +90,7 @@ pub fn controls(declaration: &Declaration) -> Option<Vec<Control>> {
         controls.push(Control::number("t", "The time that formulas see", (0.0, 100.0), " s", 0.0));
     }
     let edges = ControlKind::Choice(Edge::NAMES.iter().map(|(name, _)| *name).collect());
-    controls.push(Control::text("edge", "What lies outside the frame", edges, declaration.edge.name()));
+    controls.push(Control::text("edge", EDGE_HELP, edges, declaration.edge.name()));
     controls.push(Control::switch(
         "plain_units",
         "Numbers are degrees and per cent, not 0 to 1",
@@ -106,8 +122,7 @@ pub fn build(
         let value = match (spread(parameter), text(name)) {
             (Some(Spread(suffixes, _, unit)), _) => {
                 let number = |suffix: &String| match (amount(&format!("{name}{suffix}")), unit) {
-                    // A slider's end must not fall below the least valid length.
-                    (share, "%") => format!("{}%", share.max(101.0 * least / frame.extent().min())),
+                    (share, "%") => length_in_per_cent(share, parameter, frame),
                     (value, _) => value.clamp(least, most).to_string(),
                 };
                 shorthand::value(&suffixes.iter().map(number).collect::<Vec<_>>().join(","))

@@ -1,18 +1,17 @@
 //! One use of a plugin in a host. Frames may come in any order and from any thread.
 
+use super::drawing::Drawing;
 use super::following::Following;
 use super::pool::Pool;
 use super::watch::Watch;
 use super::{Kind, Plugin, Setting, effect, morph, project};
 use crate::Result;
 use crate::geometry::Size;
-use crate::prepare::Prepared;
-use crate::raster::composite::Mode;
-use crate::raster::{Picture, Pixels, Plane, Sampler, is_opaque, light};
+use crate::prepare::{Prepared, unwatched};
+use crate::raster::{Picture, Pixels, Plane, is_opaque, light};
 use crate::threads::lock;
-use crate::timeline::{Fit, Layer, Look, Scene, Side, Warp, draw_pixels, effect_steps};
+use crate::timeline::{Look, draw_pixels};
 use crate::warp::effects::Effect;
-use crate::warp::{Chain, Step};
 use std::collections::BTreeSet;
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -29,15 +28,6 @@ pub struct Instance {
 }
 
 pub struct Input(Arc<Picture>);
-
-/// What to draw: each input's steps on a canvas that is fitted to the frame.
-struct Plan {
-    canvas: Size,
-    look: Look,
-    sides: Vec<Vec<Step>>,
-    blend: f32,
-    local_blend: Option<Step>,
-}
 
 impl Instance {
     /// `None` for a size that cannot be drawn.
@@ -81,7 +71,7 @@ impl Instance {
         let settings = self.settings().clone();
         let pictures: Vec<Arc<Picture>> = inputs.into_iter().map(|input| input.0).collect();
         let attempt = catch_unwind(AssertUnwindSafe(|| {
-            let mut plan = self.plan(&settings, time, &pictures)?;
+            let mut drawing = self.drawing(&settings, time, &pictures)?;
             if self
                 .plugin
                 .controls
@@ -89,9 +79,9 @@ impl Instance {
                 .zip(&settings)
                 .any(|(control, setting)| control.name == "draft" && setting.is_on())
             {
-                (plan.look.sampler, plan.look.antialias) = (Sampler::Bilinear, false);
+                drawing.make_draft();
             }
-            self.paint(plan, &pictures, out);
+            self.paint(drawing, &pictures, out);
             Result::<()>::Ok(())
         }));
         let fault = match attempt {
@@ -104,25 +94,14 @@ impl Instance {
     }
 
     /// No warp at all. A transition still dissolves.
-    fn plain(&self, settings: &[Setting]) -> Plan {
-        let blend =
-            self.plugin.is_transition().then(|| morph::own_blend(settings).unwrap_or(morph::progress(settings) as f32));
-        Plan {
-            canvas: self.size,
-            look: Look::HOSTED,
-            sides: vec![Vec::new(); 1 + usize::from(blend.is_some())],
-            blend: blend.unwrap_or(0.0),
-            local_blend: None,
-        }
+    fn plain(&self, settings: &[Setting]) -> Drawing {
+        let blend = || morph::own_blend(settings).unwrap_or(morph::progress(settings) as f32);
+        Drawing::plain(self.size, self.plugin.is_transition().then(blend))
     }
 
-    fn loaded(&self, settings: &[Setting], load: fn(&[Setting], Size) -> Result<Prepared>) -> Result<Arc<Prepared>> {
+    fn loaded(&self, settings: &[Setting], load: impl FnOnce() -> Result<Prepared> + Send) -> Result<Arc<Prepared>> {
         let texts = settings.iter().filter(|setting| matches!(setting, Setting::Text(_))).cloned().collect();
-        self.project.get(texts, || {
-            let prepared = self.warned(self.pool.run(|| load(settings, self.size))?);
-            let inputs = prepared.inputs.clone();
-            Ok((prepared, inputs))
-        })
+        self.project.prepared(texts, || Ok(self.warned(self.pool.run(load)?)))
     }
 
     fn warned(&self, prepared: Prepared) -> Prepared {
@@ -130,76 +109,50 @@ impl Instance {
         prepared
     }
 
-    fn plan(&self, settings: &[Setting], host_time: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
+    fn drawing(&self, settings: &[Setting], host_time: f64, pictures: &[Arc<Picture>]) -> Result<Drawing> {
         match self.plugin.kind {
             Kind::Effect(declaration) => {
                 let build =
                     || Ok((effect::build(declaration, &self.plugin.controls, settings, self.size)?, Vec::new()));
                 let (effect, time) = &*self.effect.get(settings.to_vec(), build)?;
                 effect.map(*time)?;
-                Ok(Plan { sides: vec![effect.steps(*time).collect()], ..self.plain(settings) })
+                Ok(Drawing::of_steps(self.size, Look::HOSTED, effect.steps(*time)))
             }
             Kind::Project => {
-                let timeline = &self.loaded(settings, project::load)?.timeline;
-                let time = project::time(settings, host_time, timeline.rate.seconds_of(timeline.frame_count - 1));
-                let sides = vec![effect_steps(&timeline.effects, time).collect()];
-                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, ..self.plain(settings) })
+                let timeline = &self.loaded(settings, || project::load(settings, self.size))?.timeline;
+                Ok(project::drawing_at(timeline, |span| project::time(settings, host_time, span)))
             }
-            Kind::Morph if !morph::has_points(settings) => {
-                self.matched(self.plain(settings), morph::progress(settings), pictures)
-            }
-            Kind::Morph => {
-                let timeline = &self.loaded(settings, morph::load)?.timeline;
-                let clip = morph::clip(timeline)?;
-                let Some(warp) = timeline.warp_at_share(clip, morph::progress(settings)) else {
-                    return Ok(self.plain(settings));
-                };
-                if timeline.clips[clip].morph.as_ref().is_some_and(|morph| morph.wants_matches) {
-                    let plan = Plan {
-                        look: timeline.look,
-                        blend: morph::own_blend(settings).unwrap_or(warp.blend),
-                        ..self.plain(settings)
-                    };
-                    return self.matched(plan, warp.shape, pictures);
-                }
-                let (blend, local_blend) =
-                    morph::own_blend(settings).map_or((warp.blend, warp.local_blend), |blend| (blend, None));
-                let sides = warp.meshes.map(|mesh| vec![mesh.into()]).to_vec();
-                Ok(Plan { canvas: timeline.canvas, look: timeline.look, sides, blend, local_blend })
-            }
+            Kind::Morph => self.morph(settings, pictures),
         }
     }
 
-    /// `plan` with the inputs warped by their own matches.
-    fn matched(&self, plan: Plan, shape: f64, pictures: &[Arc<Picture>]) -> Result<Plan> {
-        let warp = self.following.warp(&self.pool, pictures, shape, plan.blend, |prepared| self.warned(prepared))?;
-        let Some(Warp { meshes, local_blend, .. }) = warp else { return Ok(plan) };
-        Ok(Plan { sides: meshes.map(|mesh| vec![mesh.into()]).to_vec(), local_blend, ..plan })
+    fn morph(&self, settings: &[Setting], pictures: &[Arc<Picture>]) -> Result<Drawing> {
+        let (files, progress) = (morph::point_files(settings), morph::progress(settings));
+        let matched = |look: Look, shape: f64, blend: f32| {
+            let blend = morph::own_blend(settings).unwrap_or(blend);
+            let warp = self.following.warp(&self.pool, pictures, shape, blend, |prepared| self.warned(prepared))?;
+            Ok(Drawing::of_warp(self.size, look, warp))
+        };
+        if files.is_empty() {
+            return matched(Look::HOSTED, progress, progress as f32);
+        }
+        let timeline = &self.loaded(settings, || files.load(self.size, &mut unwatched))?.timeline;
+        let (clip, found) = morph::first(timeline)?;
+        let mut warp = timeline.warp(clip, found, timeline.time_at_share(found, progress));
+        if found.is_unmatched && found.links.sites.is_empty() {
+            return matched(timeline.look, warp.shape, warp.blend);
+        }
+        if let Some(blend) = morph::own_blend(settings) {
+            (warp.blend, warp.local_blend) = (blend, None);
+        }
+        Ok(Drawing::of_warp(timeline.canvas, timeline.look, warp))
     }
 
-    fn paint(
-        &self,
-        Plan { canvas, look, sides, blend, local_blend }: Plan,
-        pictures: &[Arc<Picture>],
-        out: &mut [[u8; 4]],
-    ) {
-        // An editor letterboxes clips of another shape, and a morph's points must stay on them.
-        let fit = if self.plugin.is_transition() { Fit::Contain } else { Fit::Stretch };
-        let [inward, outward] = [fit.to_source(canvas, self.size), fit.to_canvas(canvas, self.size)];
-        let side = |steps: Vec<Step>| {
-            let steps = [Step::Matrix(inward)].into_iter().chain(steps).chain([Step::Matrix(outward)]);
-            Side::unblurred(Chain::new(steps, self.size), self.size)
-        };
-        let (solid, sides) = (sides.len() == 2, sides.into_iter().map(side).collect());
-        let local_blend = local_blend.map(|map| Chain::new([Step::Matrix(inward), map], self.size));
-        let layers = vec![Layer { sides, blend, local_blend, solid, opacity: 1.0, mode: Mode::Normal }];
-        let scene = Scene { size: self.size, look, layers, marks: Vec::new() };
-        let in_light = |picture: &Arc<Picture>| match look.linear_light {
-            true => Arc::new(Picture::new(light::linearised(picture.pixels().clone()))),
-            false => picture.clone(),
-        };
-        let pictures: Vec<Arc<Picture>> = pictures.iter().map(in_light).collect();
-        self.pool.run(|| draw_pixels(&scene, &pictures, out));
+    fn paint(&self, drawing: Drawing, pictures: &[Arc<Picture>], out: &mut [[u8; 4]]) {
+        let Drawing { canvas, fit, .. } = drawing;
+        let outlets = [(self.size, fit.to_canvas(canvas, self.size)); 2];
+        let scene = drawing.scene(self.size, fit.to_source(canvas, self.size), &outlets, self.plugin.is_transition());
+        self.pool.run(|| draw_pixels(&scene, &in_light(&scene.look, pictures), out));
     }
 }
 
@@ -211,4 +164,13 @@ fn say_once(message: String) {
     if said.len() < MOST && said.insert(message.clone()) {
         let _ = writeln!(std::io::stderr(), "{message}");
     }
+}
+
+/// The pictures as a scene with this look reads them.
+fn in_light(look: &Look, pictures: &[Arc<Picture>]) -> Vec<Arc<Picture>> {
+    let convert = |picture: &Arc<Picture>| match look.linear_light {
+        true => Arc::new(Picture::new(light::linearised(picture.pixels().clone()))),
+        false => picture.clone(),
+    };
+    pictures.iter().map(convert).collect()
 }

@@ -1,9 +1,14 @@
 //! Warpline inside a video editor: what a plugin offers and does, free of any one plugin interface.
+//!
+//! `Plugin` is for a host that hands over plain numbers and the present frames, and `keyed` for one that can be asked more.
 
 mod controls;
+mod drawing;
+mod drift;
 mod effect;
 mod following;
 mod instance;
+pub mod keyed;
 mod morph;
 mod pool;
 mod project;
@@ -35,22 +40,13 @@ impl Plugin {
         let effects = effects::ALL.iter().filter_map(|&effect| {
             Some(Self::new(effect.name, effect.help, effect::controls(effect)?, Kind::Effect(effect)))
         });
-        let project = Self::new(
-            "project",
-            "Applies the top-level effects of a Warpline project",
-            project::controls(),
-            Kind::Project,
-        );
-        let morph = Self::new("morph", "Morphs one clip into the next", morph::controls(), Kind::Morph);
+        let project = Self::new("project", project::HELP, project::controls(), Kind::Project);
+        let morph = Self::new("morph", morph::HELP, morph::controls(), Kind::Morph);
         effects.chain([project, morph]).collect()
     }
 
     fn new(name: &str, help: &'static str, mut controls: Vec<Control>, kind: Kind) -> Self {
-        controls.push(Control::switch(
-            "draft",
-            "Bilinear and without antialiasing, for quicker playback",
-            ControlKind::Switch,
-        ));
+        controls.push(Control::switch("draft", drawing::DRAFT_HELP, ControlKind::Switch));
         Self {
             name: format!("warpline_{name}"),
             title: format!("Warpline {}", name.replace('_', " ")),

@@ -3,14 +3,20 @@
 use super::{Control, ControlKind, Setting};
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::prepare::{Cache, Effort, Frames, Prepared, unwatched};
+use crate::prepare::{Cache, Effort, Frames, Prepared, Progress};
 use crate::project::node::Node;
 use crate::project::{Document, Plan, SizeRequest, hosted, landmarks, shorthand};
 use crate::raster::Picture;
-use crate::timeline::{SourceFrame, Timeline};
+use crate::timeline::{Morph, SourceFrame, Timeline};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+pub const HELP: &str = "Morphs one clip into the next";
+pub const PROGRESS_HELP: &str = "How far the morph has gone";
+pub const FILE_HELPS: [&str; 2] =
+    ["A project file, or the first clip's landmark file", "The second clip's landmark file"];
+pub const SIZE_HELP: &str = "The size that the points were placed at, as in 1920x1080; by default the frame's";
 
 const PROGRESS: usize = 0;
 const POINTS: [usize; 2] = [1, 2];
@@ -20,22 +26,17 @@ const SIZE: usize = 5;
 
 pub fn controls() -> Vec<Control> {
     vec![
-        Control::share("progress", "How far the morph has gone"),
-        Control::text("points", "A project file, or the first clip's landmark file", ControlKind::File, ""),
-        Control::text("second_points", "The second clip's landmark file", ControlKind::File, ""),
+        Control::share("progress", PROGRESS_HELP),
+        Control::text("points", FILE_HELPS[0], ControlKind::File, ""),
+        Control::text("second_points", FILE_HELPS[1], ControlKind::File, ""),
         Control::share("blend", "How far the colours have dissolved, with own_blend"),
         Control::switch("own_blend", "Colours follow blend, and only the shape follows progress", ControlKind::Switch),
-        Control::text(
-            "size",
-            "The size that the points were placed at, as in 1920x1080; by default the frame's",
-            ControlKind::Text,
-            "",
-        ),
+        Control::text("size", SIZE_HELP, ControlKind::Text, ""),
     ]
 }
 
-pub fn has_points(settings: &[Setting]) -> bool {
-    POINTS.iter().any(|&index| !settings[index].text().is_empty())
+pub fn point_files(settings: &[Setting]) -> PointFiles<'_> {
+    PointFiles { files: POINTS.map(|index| settings[index].text()), size: settings[SIZE].text() }
 }
 
 pub fn progress(settings: &[Setting]) -> f64 {
@@ -46,40 +47,53 @@ pub fn own_blend(settings: &[Setting]) -> Option<f32> {
     settings[OWN_BLEND].is_on().then(|| settings[BLEND].number().clamp(0.0, 1.0) as f32)
 }
 
-/// The incoming clip of the film's first morph.
-pub fn clip(timeline: &Timeline) -> Result<usize> {
+/// The film's first morph, and its incoming clip.
+pub fn first(timeline: &Timeline) -> Result<(usize, &Morph)> {
     let none = || Error::new("the project has no morph").help("give its second clip a `morph`");
-    timeline.clips.iter().position(|clip| clip.morph.is_some()).ok_or_else(none)
+    timeline.clips.iter().enumerate().find_map(|(index, clip)| Some((index, clip.morph.as_ref()?))).ok_or_else(none)
 }
 
-/// Given points with `auto` guide a match of the project's own stills. With none, the host's frames are matched later.
-pub fn load(settings: &[Setting], frame: Size) -> Result<Prepared> {
-    let mut plan = check(settings, frame)?;
-    plan.morphs.truncate(1);
-    let is_guided = plan.morphs.iter().any(|morph| !morph.links.sites.is_empty());
-    let used =
-        plan.morphs.iter().flat_map(|morph| morph.clips).map(|clip| &plan.media[plan.timeline.clips[clip].source]);
-    let effort = if is_guided && !used.into_iter().any(Media::is_stand_in) { Effort::Full } else { Effort::Meshes };
-    plan.prepare_from_files(&Cache::in_memory(), effort, &mut unwatched)
+/// A project, or two landmark files, and the size that their points were placed at. Any of them may be empty.
+pub struct PointFiles<'a> {
+    pub files: [&'a str; 2],
+    pub size: &'a str,
 }
 
-fn check(settings: &[Setting], frame: Size) -> Result<Plan> {
-    let size = Some(settings[SIZE].text())
-        .filter(|text| !text.is_empty())
-        .map(|text| SizeRequest::parse(text)?.of(frame))
-        .transpose()?;
-    match POINTS.map(|index| settings[index].text()) {
-        [project, ""] => hosted::film(&Document::load(Path::new(project))?, size, frame),
-        files => {
-            // Tracks follow the progress, so the morph lasts until their last key.
-            let resolve = |seconds: f64| {
-                hosted::film(&from_landmarks(files.map(Path::new), seconds, frame)?, size.or(Some(frame)), frame)
-            };
-            let first = resolve(0.0)?;
-            let points = first.timeline.sources.iter().flat_map(|source| &source.points);
-            match points.flat_map(|point| point.key_times()).fold(0.0, f64::max) {
-                0.0 => Ok(first),
-                end => resolve(end),
+impl PointFiles<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.files == ["", ""]
+    }
+
+    /// Given points with `auto` guide a match of the project's own stills. Otherwise any matching is left for later.
+    pub fn load(&self, frame: Size, progress: Progress) -> Result<Prepared> {
+        let mut plan = self.check(frame)?;
+        plan.morphs.truncate(1);
+        let is_guided = plan.morphs.iter().any(|morph| !morph.links.sites.is_empty());
+        let used =
+            plan.morphs.iter().flat_map(|morph| morph.clips).map(|clip| &plan.media[plan.timeline.clips[clip].source]);
+        let effort = if is_guided && !used.into_iter().any(Media::is_stand_in) { Effort::Full } else { Effort::Meshes };
+        plan.prepare_from_files(&Cache::in_memory(), effort, progress)
+    }
+
+    fn check(&self, frame: Size) -> Result<Plan> {
+        let size = Some(self.size).filter(|text| !text.is_empty());
+        let size = size.map(|text| SizeRequest::parse(text)?.of(frame)).transpose()?;
+        match self.files {
+            [project, ""] => hosted::film(&Document::load(Path::new(project))?, size, frame),
+            ["", _] => {
+                Err(Error::new("only the second clip has a landmark file").help("give the first one's as `points`"))
+            }
+            files => {
+                // Tracks follow the progress, so the morph lasts until their last key.
+                let resolve = |seconds: f64| {
+                    hosted::film(&from_landmarks(files.map(Path::new), seconds, frame)?, size.or(Some(frame)), frame)
+                };
+                let first = resolve(0.0)?;
+                let points = first.timeline.sources.iter().flat_map(|source| &source.points);
+                match points.flat_map(|point| point.key_times()).fold(0.0, f64::max) {
+                    0.0 => Ok(first),
+                    end => resolve(end),
+                }
             }
         }
     }
@@ -120,23 +134,13 @@ fn picture_beside(file: &Path) -> Option<PathBuf> {
 
 /// The two frames that the host has handed over.
 pub struct HostFrames {
-    pictures: [Arc<Picture>; 2],
-}
-
-impl HostFrames {
-    pub fn new(pictures: &[Arc<Picture>]) -> Self {
-        Self { pictures: [pictures[0].clone(), pictures[1].clone()] }
-    }
-
-    pub fn matched(&mut self, frame: Size) -> Result<Prepared> {
-        hosted::frames_morph(frame)?.prepare_from(self, &Cache::in_memory(), Effort::Full, &mut unwatched)
-    }
+    pub pictures: [Arc<Picture>; 2],
+    pub fingerprints: [u64; 2],
 }
 
 impl Frames for HostFrames {
-    /// Its cache lasts for these two frames only.
     fn fingerprint(&self, frame: SourceFrame) -> u64 {
-        frame.source as u64
+        self.fingerprints[frame.source]
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {

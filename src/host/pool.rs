@@ -3,8 +3,12 @@
 
 use crate::threads::lock;
 use rayon::{ThreadPool, ThreadPoolBuilder};
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread::JoinHandle;
+use std::time::Duration;
+
+pub const WATCH_EVERY: Duration = Duration::from_millis(5);
 
 pub struct Pool {
     pool: Option<ThreadPool>,
@@ -36,6 +40,23 @@ impl Pool {
             Some(pool) => pool.install(work),
             None => work(),
         }
+    }
+
+    /// Calls `watch` on this thread now and then, until the work is done.
+    pub fn run_watched<T: Send>(&self, work: impl FnOnce() -> T + Send, watch: impl Fn()) -> T {
+        let Some(pool) = &self.pool else { return work() };
+        let mut result = None;
+        pool.in_place_scope(|scope| {
+            let ((working, finished), result) = (channel::<()>(), &mut result);
+            scope.spawn(move |_| {
+                *result = Some(work());
+                drop(working);
+            });
+            while finished.recv_timeout(WATCH_EVERY) == Err(RecvTimeoutError::Timeout) {
+                watch();
+            }
+        });
+        result.expect("a scope passes on its work's panic")
     }
 }
 

@@ -1,8 +1,9 @@
 //! Keeps what was loaded from files until the settings or the files change.
 
 use super::Setting;
-use crate::Result;
+use crate::prepare::Prepared;
 use crate::threads::lock;
+use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
@@ -23,6 +24,13 @@ struct Loaded<T> {
     value: Result<Arc<T>>,
 }
 
+impl<T> Loaded<T> {
+    fn is_current(&self, settings: &[Setting]) -> bool {
+        let is_due = self.value.is_err() && self.when.elapsed() > RETRY;
+        self.settings == settings && !is_due && self.files.iter().all(|(path, old)| stamp(path) == *old)
+    }
+}
+
 pub struct Watch<T>(Mutex<Option<Loaded<T>>>);
 
 impl<T> Watch<T> {
@@ -30,14 +38,16 @@ impl<T> Watch<T> {
         Self(Mutex::new(None))
     }
 
+    /// What `get` would give, if that takes no loading and no waiting.
+    pub fn at_hand(&self, settings: &[Setting]) -> Option<Result<Arc<T>>> {
+        let kept = self.0.try_lock().ok()?;
+        kept.as_ref().filter(|loaded| loaded.is_current(settings)).map(|loaded| loaded.value.clone())
+    }
+
     /// `load` gives the value and the files that it read. Any text among `settings` may name a file too.
     pub fn get(&self, settings: Vec<Setting>, load: impl FnOnce() -> Result<(T, Vec<PathBuf>)>) -> Result<Arc<T>> {
         let mut kept = lock(&self.0);
-        let is_current = |loaded: &&Loaded<T>| {
-            let is_due = loaded.value.is_err() && loaded.when.elapsed() > RETRY;
-            loaded.settings == settings && !is_due && loaded.files.iter().all(|(path, old)| stamp(path) == *old)
-        };
-        if let Some(loaded) = kept.as_ref().filter(is_current) {
+        if let Some(loaded) = kept.as_ref().filter(|loaded| loaded.is_current(&settings)) {
             return loaded.value.clone();
         }
         let stamped = |path: PathBuf| (path.clone(), stamp(&path));
@@ -51,6 +61,19 @@ impl<T> Watch<T> {
             files.extend(inputs.into_iter().map(stamped));
             Arc::new(value)
         });
+        if value.as_ref().is_err_and(Error::is_cancelled) {
+            return value;
+        }
         kept.insert(Loaded { settings, files, when: Instant::now(), value }).value.clone()
+    }
+}
+
+impl Watch<Prepared> {
+    pub fn prepared(&self, settings: Vec<Setting>, load: impl FnOnce() -> Result<Prepared>) -> Result<Arc<Prepared>> {
+        self.get(settings, || {
+            let prepared = load()?;
+            let inputs = prepared.inputs.clone();
+            Ok((prepared, inputs))
+        })
     }
 }

@@ -11,6 +11,8 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 /// Each takes 10 to 35 MB, and a morph of videos has up to 17.
 const STUDIES_WHILE_EDITING: usize = 20;
+/// Enough for the key frames around a point that is being dragged.
+const STUDIES_IN_A_HOST: usize = 4;
 /// Each takes under 1 MB with found points.
 const MESHES_WHILE_EDITING: usize = 128;
 
@@ -58,6 +60,10 @@ impl Cache {
             meshes: Recent::new(MESHES_WHILE_EDITING).into(),
             ..Self::for_one_use()
         }
+    }
+
+    pub fn for_a_host() -> Self {
+        Self { studies: Recent::new(STUDIES_IN_A_HOST).into(), ..Self::for_one_use() }
     }
 
     /// Threads take turns at matching, so that the second finds what the first has done.
@@ -112,7 +118,7 @@ impl Cache {
     }
 }
 
-pub(super) fn hash_of(value: impl std::hash::Hash) -> u64 {
+pub fn hash_of(value: impl std::hash::Hash) -> u64 {
     use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }

@@ -156,7 +156,7 @@ struct Counter<'a> {
 impl Counter<'_> {
     fn reach(&mut self, done: u64) -> Result<()> {
         self.done = done;
-        (self.progress)(done, self.total).continue_value().ok_or_else(|| Error::new("cancelled"))
+        (self.progress)(done, self.total).continue_value().ok_or_else(Error::cancelled)
     }
 }
 

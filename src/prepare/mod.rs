@@ -11,7 +11,7 @@ mod saving;
 mod subjects;
 mod tracks;
 
-pub use cache::Cache;
+pub use cache::{Cache, hash_of};
 pub use frames::{Files, Frames};
 pub use matches::STEPS_IN_A_MOMENT;
 

@@ -30,7 +30,7 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
         frames,
         shape,
         blend,
-        wants_matches: is_unmatched && links.sites.is_empty(),
+        is_unmatched,
         hides_seams: (0..links.sites.len()).any(|link| found::auto_clip(links.name(source, link)).is_some()),
         links,
         regions: Vec::new(),

@@ -9,6 +9,7 @@ use crate::geometry::Size;
 use crate::media::Media;
 use crate::timeline::{Look, Timeline};
 use crate::warp::effects::Effect;
+use crate::warp::{Method, MorphMesh, Motion, Pose};
 
 /// One effect, from its table.
 pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
@@ -24,14 +25,42 @@ pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan
     Ok(plan)
 }
 
-/// A morph between the host's two frames, with its points yet to be found.
-pub fn frames_morph(frame: Size) -> Result<Plan> {
+/// The keys of a morph's table that say how its mesh is made.
+#[derive(Clone, Hash)]
+pub struct MorphChoices {
+    pub auto: bool,
+    pub method: String,
+    pub motion: String,
+}
+
+impl MorphChoices {
+    pub fn matching() -> Self {
+        Self { auto: true, method: Method::NAMES[0].0.to_owned(), motion: Motion::NAMES[0].0.to_owned() }
+    }
+
+    /// With the method and the motion of another morph.
+    pub fn matching_as(mesh: &MorphMesh) -> Self {
+        let (method, motion) = (Method::NAMES[mesh.method as usize].0, Motion::NAMES[mesh.motion as usize].0);
+        Self { auto: true, method: method.to_owned(), motion: motion.to_owned() }
+    }
+}
+
+/// A morph between the host's two frames, whose first links are the `given` points.
+pub fn frames_morph(frame: Size, choices: &MorphChoices, given: &Pose) -> Result<Plan> {
     const PROJECT: &str = r#"
         version = 1
         sources = { outgoing.path = "frame", incoming.path = "frame" }
         clips = [{ source = "outgoing" }, { source = "incoming", morph.duration = "1f" }]
     "#;
-    let document = Document::parse(PROJECT.to_owned(), None, "".as_ref())?;
+    let mut document = Document::parse(PROJECT.to_owned(), None, "".as_ref())?;
+    document.set(&["clips", "1", "morph", "auto"], Value::Bool(choices.auto))?;
+    document.set(&["clips", "1", "morph", "method"], &*choices.method)?;
+    document.set(&["clips", "1", "morph", "motion"], &*choices.motion)?;
+    for (source, points) in ["outgoing", "incoming"].into_iter().zip(given) {
+        for (number, at) in (1..).zip(points) {
+            document.set(&["sources", source, "points", &format!("pair {number}")], Node::new_point(*at))?;
+        }
+    }
     let context = document.context(frame);
     context.memo.media("frame".as_ref(), "path", || Ok(Media::stand_in("frame".as_ref(), frame)))?;
     let mut plan = document.check_with(context)?;

@@ -123,8 +123,8 @@ pub fn store<T: Copy>(blocks: &[[T; BLOCK]], first: usize, strip: &mut [T], widt
 
 /// The reverse of `store`. Pixels outside the strip are left alone.
 #[inline(always)]
-pub fn load<T: Copy>(strip: &[T], width: usize, first: usize, blocks: &mut [[T; BLOCK]]) {
-    for (row, pixels) in strip.chunks_exact(width).enumerate().take(ROWS) {
+pub fn load<'a, T: Copy + 'a>(rows: impl Iterator<Item = &'a [T]>, first: usize, blocks: &mut [[T; BLOCK]]) {
+    for (row, pixels) in rows.enumerate().take(ROWS) {
         let (whole, rest) = pixels[first * COLUMNS..].as_chunks::<COLUMNS>();
         for (pixels, block) in whole.iter().zip(&mut *blocks) {
             block.as_chunks_mut().0[row] = *pixels;

@@ -41,7 +41,7 @@ impl Colours for ByteBlock {
     fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]) {
         if let Pixels::Bytes(plane) = pixels {
             let width = plane.size().width;
-            vectorised!(block::load(&plane.pixels()[top * width..], width, first, out));
+            vectorised!(block::load(plane.pixels()[top * width..].chunks_exact(width), first, out));
         }
     }
 
@@ -110,12 +110,21 @@ impl Channels {
             self.set_pixel(lane, pixel.shares());
         }
     }
+
+    /// From pixels as they lie in `plane`.
+    #[inline(always)]
+    pub fn set_from<T: Texel>(&mut self, plane: &Plane<T>, pixels: &[T; BLOCK]) {
+        self.set(pixels);
+        if plane.is_straight() {
+            (0..BLOCK).for_each(|lane| self.set_pixel(lane, super::picture::premultiplied(self.pixel(lane))));
+        }
+    }
 }
 
 fn copy_deep<T: Texel>(plane: &Plane<T>, top: usize, first: usize, out: &mut [Channels]) {
-    let (width, mut pixels) = (plane.size().width, [[T::default(); BLOCK]]);
+    let (rows, mut pixels) = (plane.strided(), [[T::default(); BLOCK]]);
     vectorised!(for (index, out) in (first..).zip(out) {
-        block::load(&plane.pixels()[top * width..], width, index, &mut pixels);
-        out.set(&pixels[0]);
+        block::load((top..plane.size().height).map(|y| rows.row(y)), index, &mut pixels);
+        out.set_from(plane, &pixels[0]);
     });
 }

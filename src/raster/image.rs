@@ -1,6 +1,7 @@
 //! Finished frames.
 
-use super::{Bytes, math};
+use super::math::level;
+use super::{Bytes, Floats};
 use crate::geometry::Size;
 use std::borrow::Cow;
 
@@ -60,15 +61,12 @@ impl Image {
 
 /// A pixel of a finished frame.
 pub trait OutputPixel: Copy + Default + Send {
-    /// From straight alpha in 0..1, written so that a loop over pixels vectorises across them.
+    /// Whether it is given premultiplied values of any size, and not straight ones in 0..1.
+    const IS_RAW: bool = false;
+    /// Written so that a loop over pixels vectorises across them.
     fn from_floats(pixel: [f32; 4]) -> Self;
     /// The run itself where opaque 8-bit pixels can be written straight into it.
     fn as_bytes(run: &mut [Self]) -> Option<&mut [Bytes]>;
-}
-
-#[inline(always)]
-fn level(share: f32, white: f32) -> u32 {
-    (math::clamp(share, 0.0, 1.0) * white + math::ROUNDER).to_bits() & white as u32
 }
 
 impl OutputPixel for [u8; 4] {
@@ -88,6 +86,19 @@ impl OutputPixel for [u16; 4] {
     fn from_floats(pixel: [f32; 4]) -> Self {
         let word = |channel: usize| level(pixel[channel], 65535.0) as u16;
         [word(0), word(1), word(2), word(3)]
+    }
+
+    fn as_bytes(_: &mut [Self]) -> Option<&mut [Bytes]> {
+        None
+    }
+}
+
+impl OutputPixel for Floats {
+    const IS_RAW: bool = true;
+
+    #[inline(always)]
+    fn from_floats(pixel: Floats) -> Self {
+        pixel
     }
 
     fn as_bytes(_: &mut [Self]) -> Option<&mut [Bytes]> {

@@ -56,20 +56,28 @@ pub fn linearised(pixels: Pixels) -> Pixels {
 }
 
 fn in_floats<T: Texel>(plane: &Plane<T>) -> Pixels {
+    let most = if plane.is_bounded() { 1.0 } else { f32::MAX };
     let pixels = converted(
         plane.pixels(),
         #[inline(always)]
         |pixel| {
             let [red, green, blue, alpha] = unpremultiply(pixel.shares());
-            premultiplied([held_to_linear(red), held_to_linear(green), held_to_linear(blue), alpha])
+            premultiplied([held_to_linear(red, most), held_to_linear(green, most), held_to_linear(blue, most), alpha])
         },
     );
-    Pixels::Floats(Plane::new(plane.size(), pixels))
+    Pixels::Floats(Plane::new(plane.size(), pixels).bounded(plane.is_bounded()))
 }
 
 #[inline(always)]
-fn held_to_linear(value: f32) -> f32 {
-    math::min(to_linear(value), 1.0)
+fn held_to_linear(value: f32, most: f32) -> f32 {
+    math::min(to_linear(value), most)
+}
+
+/// A premultiplied pixel of linear light, of any size, on the curve again.
+#[inline(always)]
+pub fn encoded(pixel: Floats) -> Floats {
+    let [red, green, blue, alpha] = unpremultiply(pixel);
+    premultiplied([from_linear(red), from_linear(green), from_linear(blue), alpha])
 }
 
 #[cfg(test)]

@@ -23,6 +23,12 @@ pub fn clamp(value: f32, low: f32, high: f32) -> f32 {
     min(max(value, low), high)
 }
 
+/// The nearest level to a share of `white`, which is one less than a power of two.
+#[inline(always)]
+pub fn level(share: f32, white: f32) -> u32 {
+    (clamp(share, 0.0, 1.0) * white + ROUNDER).to_bits() & white as u32
+}
+
 #[inline(always)]
 pub fn floor(value: f32) -> f32 {
     let nearest = (value + ROUNDER) - ROUNDER;

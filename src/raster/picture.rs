@@ -1,18 +1,15 @@
 //! Source pictures, in the three forms that the kernels read.
 
-use super::blanks::Blanks;
-use super::block::Lanes;
-use super::math;
 use super::simd::vectorised;
+use super::{Plane, math};
 use crate::geometry::Size;
-use std::sync::OnceLock;
 use wide::f32x4;
 
 /// An opaque 8-bit pixel.
 pub type Bytes = [u8; 4];
 /// A 16-bit pixel with premultiplied alpha.
 pub type Words = [u16; 4];
-/// A pixel in 0..1 with premultiplied alpha.
+/// A pixel with premultiplied alpha: in 0..1, unless its plane is unbounded.
 pub type Floats = [f32; 4];
 
 /// A pixel that can be filtered.
@@ -23,13 +20,17 @@ pub trait Texel: bytemuck::Pod + Default + Send + Sync {
     fn load(self) -> f32x4;
     /// The valid pixel nearest to a filtered value, which may overshoot.
     fn store(value: f32x4) -> Self;
+    /// The pixel for a value that may be invalid, but that its type can hold.
+    fn store_unbounded(value: f32x4) -> Self {
+        Self::store(value)
+    }
     /// The channels in 0..1, written so that a loop over pixels vectorises across them.
     fn shares(self) -> Floats;
 }
 
 /// A filtered value with its alpha held within 0..=white, and its colours within that alpha.
 #[inline(always)]
-pub fn valid(value: f32x4, white: f32) -> f32x4 {
+fn valid(value: f32x4, white: f32) -> f32x4 {
     value.fast_max(f32x4::ZERO).fast_min(f32x4::splat(math::clamp(value.to_array()[3], 0.0, white)))
 }
 
@@ -65,7 +66,12 @@ impl Texel for Words {
 
     #[inline(always)]
     fn store(value: f32x4) -> Self {
-        (valid(value, Self::WHITE) + f32x4::HALF).fast_trunc_int().to_array().map(|level| level as u16)
+        Self::store_unbounded(valid(value, Self::WHITE))
+    }
+
+    #[inline(always)]
+    fn store_unbounded(value: f32x4) -> Self {
+        (value + f32x4::HALF).fast_trunc_int().to_array().map(|level| level as u16)
     }
 
     #[inline(always)]
@@ -89,44 +95,13 @@ impl Texel for Floats {
     }
 
     #[inline(always)]
+    fn store_unbounded(value: f32x4) -> Self {
+        value.to_array()
+    }
+
+    #[inline(always)]
     fn shares(self) -> Floats {
         self
-    }
-}
-
-/// Rows of pixels without padding. The vector kernels rely on its length matching its size.
-#[derive(Clone, Debug)]
-pub struct Plane<T> {
-    size: Size,
-    pixels: Vec<T>,
-    blanks: OnceLock<Blanks>,
-}
-
-impl<T: Texel> Plane<T> {
-    pub fn new(size: Size, pixels: Vec<T>) -> Self {
-        assert!(size.area() > 0 && size.area() == pixels.len() && pixels.len() <= i32::MAX as usize);
-        Self { size, pixels, blanks: OnceLock::new() }
-    }
-
-    pub fn size(&self) -> Size {
-        self.size
-    }
-
-    pub fn pixels(&self) -> &[T] {
-        &self.pixels
-    }
-
-    /// The pixel nearest to (x, y) that is inside the plane.
-    #[inline(always)]
-    pub fn clamped(&self, x: i32, y: i32) -> T {
-        let inside = |position: i32, length: usize| (position.max(0) as usize).min(length - 1);
-        self.pixels[inside(y, self.size.height) * self.size.width + inside(x, self.size.width)]
-    }
-
-    /// Whether any sampler would read only transparent pixels at these positions. It errs toward no.
-    #[inline(always)]
-    pub fn is_blank_at(&self, xs: &Lanes, ys: &Lanes) -> bool {
-        self.blanks.get_or_init(|| Blanks::of(self.size, &self.pixels)).hold(xs, ys)
     }
 }
 

@@ -1,5 +1,6 @@
 //! A source frame and its smaller copies, each made when it is first needed.
 
+use super::excess::Excess;
 use super::onward::{Mix, Onward};
 use super::simd::vectorised;
 use super::{Pixels, Plane, Texel};
@@ -10,6 +11,7 @@ use fast_image_resize::pixels::{F32x4, U8x4, U16x4};
 use fast_image_resize::{PixelTrait, ResizeOptions, Resizer};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
+use wide::f32x4;
 
 type Slot = Arc<OnceLock<Arc<Pixels>>>;
 
@@ -66,17 +68,25 @@ impl Picture {
         let slot = lock(&self.levels).entry((base, level)).or_default().clone();
         let shrink = || match &*if level >= 3 { self.level(base, level - 3) } else { self.pixels.clone() } {
             Pixels::Bytes(plane) => Pixels::Bytes(Plane::new(size, resized::<_, U8x4>(plane, size))),
-            Pixels::Words(plane) => Pixels::Words(Plane::new(size, made_valid(resized::<_, U16x4>(plane, size)))),
-            Pixels::Floats(plane) => Pixels::Floats(Plane::new(size, made_valid(resized::<_, F32x4>(plane, size)))),
+            Pixels::Words(plane) => Pixels::Words(shrunk::<_, U16x4>(plane, size)),
+            Pixels::Floats(plane) => Pixels::Floats(shrunk::<_, F32x4>(plane, size)),
         };
         slot.get_or_init(|| Arc::new(shrink())).clone()
     }
 }
 
 /// Lanczos overshoots, and may leave a colour above its alpha.
-fn made_valid<T: Texel>(mut pixels: Vec<T>) -> Vec<T> {
-    vectorised!(pixels.iter_mut().for_each(|pixel| *pixel = T::store(pixel.load())));
-    pixels
+fn shrunk<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Plane<T> {
+    let mut pixels = resized::<T, P>(plane, size);
+    if plane.is_bounded() {
+        vectorised!(pixels.iter_mut().for_each(|pixel| *pixel = T::store(pixel.load())));
+    } else {
+        let excess = plane.pixels().iter().fold(Excess::default(), |excess, pixel| excess.with(*pixel));
+        pixels
+            .iter_mut()
+            .for_each(|pixel| *pixel = T::store_unbounded(f32x4::from(excess.hold(pixel.shares())) * T::WHITE));
+    }
+    Plane::new(size, pixels).bounded(plane.is_bounded())
 }
 
 /// With three-lobed Lanczos. Alpha is already multiplied in.

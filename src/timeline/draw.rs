@@ -7,7 +7,7 @@ use crate::geometry::Matrix;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Lanes, ROWS};
 use crate::raster::composite::{self, Mode};
 use crate::raster::simd::{prefetch, vectorised};
-use crate::raster::{ByteBlock, Channels, Colours, Floats, Image, OutputPixel, Picture, Samples, light};
+use crate::raster::{ByteBlock, Channels, Colours, Floats, Image, OutputPixel, Picture, Samples, light, math};
 use crate::warp::{BAND_ROWS, Map, affine_strip};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -62,17 +62,14 @@ fn draw_blocks<P: OutputPixel>(
         || Painter::new(scene, pictures),
         |painter, (band, pixels)| {
             for (top, strip) in (band * BAND_ROWS..).step_by(ROWS).zip(pixels.chunks_mut(width * ROWS)) {
-                let Range { mut start, end } = blocks(top);
-                while start < end {
-                    start = painter.paint(top, start..end.min(start + RUN), strip);
-                }
+                painter.paint_strip(top, blocks(top), strip);
             }
         },
     );
 }
 
 /// One thread's buffers.
-struct Painter<'a> {
+pub(super) struct Painter<'a> {
     scene: &'a Scene,
     layers: Vec<LayerScan<'a>>,
     bytes: Box<Aligned<[[ByteBlock; RUN]; 2]>>,
@@ -89,7 +86,7 @@ struct Scratch {
 }
 
 impl<'a> Painter<'a> {
-    fn new(scene: &'a Scene, pictures: &'a [Arc<Picture>]) -> Self {
+    pub fn new(scene: &'a Scene, pictures: &'a [Arc<Picture>]) -> Self {
         let mut pictures = pictures.iter();
         let scan = |layer: &'a Layer| {
             let sides = layer.sides.iter().zip(&mut pictures);
@@ -103,6 +100,13 @@ impl<'a> Painter<'a> {
             bytes: Box::new(Aligned([[ByteBlock::BLANK; RUN]; 2])),
             floats: Box::new([[Channels::BLANK; FLOAT_RUN]; 3]),
             scratch: Box::new(Scratch { blends: [zeros; RUN], ys: [zeros; RUN], coverages: [[zeros; FLOAT_RUN]; 2] }),
+        }
+    }
+
+    /// Paints some blocks of the strip that starts at row `top`.
+    pub fn paint_strip<P: OutputPixel>(&mut self, top: usize, Range { mut start, end }: Range<usize>, strip: &mut [P]) {
+        while start < end {
+            start = self.paint(top, start..end.min(start + RUN), strip);
         }
     }
 
@@ -156,10 +160,13 @@ impl<'a> Painter<'a> {
 /// From the form that is composited to the form that is stored.
 #[inline(always)]
 fn stored<P: OutputPixel, const IS_LINEAR: bool>(pixel: Floats) -> P {
+    if P::IS_RAW {
+        return P::from_floats(if IS_LINEAR { light::encoded(pixel) } else { pixel });
+    }
     let mut pixel = composite::unpremultiply(pixel);
     if IS_LINEAR {
         for colour in &mut pixel[..3] {
-            *colour = light::from_linear_up_to_white(*colour);
+            *colour = light::from_linear_up_to_white(math::min(*colour, 1.0));
         }
     }
     P::from_floats(pixel)

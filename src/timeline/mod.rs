@@ -15,6 +15,7 @@ mod scene;
 mod seams;
 mod sound;
 mod sweep;
+mod window;
 
 pub use sound::{SAMPLE_RATE, Stereo};
 
@@ -25,3 +26,4 @@ pub use model::{Between, Clip, Fit, Landmark, Look, Source, TIMESTAMP_SLACK, Tim
 pub use morph::{Morph, Warp};
 pub use regions::{Outline, Region};
 pub use scene::{Layer, Scene, Side, SourceFrame, effect_steps};
+pub use window::draw_window;

@@ -18,8 +18,8 @@ pub struct Morph {
     pub links: Links,
     pub regions: Vec<Region>,
     pub mesh: Arc<MorphMesh>,
-    /// It has no points yet. A plugin finds them in its host's frames.
-    pub wants_matches: bool,
+    /// Its points are yet to be found. A plugin does that in its host's frames.
+    pub is_unmatched: bool,
     /// Found points may bring a picture's edge into view, which nobody has asked for.
     pub hides_seams: bool,
 }
@@ -88,15 +88,18 @@ impl Timeline {
 
     /// The morph into clip `index`, `time` seconds after it began.
     pub fn warp(&self, index: usize, morph: &Morph, time: f64) -> Warp {
-        self.warp_by(index, morph, time, morph.shape.at(time), share(&morph.blend, time))
-    }
-
-    /// The same with `shape` and `blend` in place of the morph's own.
-    pub fn warp_by(&self, index: usize, morph: &Morph, time: f64, shape: f64, blend: f64) -> Warp {
+        let (shape, blend) = (morph.shape.at(time), share(&morph.blend, time));
         let meshes = morph.meshes(&self.pose_of(index, morph, time), time, shape);
         let blends =
             Blend::new(blend, &morph.regions, |region| share(&region.blend, time), |link| meshes[0].output[link]);
         let local_blend = blends.as_step(self.canvas, self.seams(index, morph, &meshes));
+        Warp { meshes, shape, blend: blend as f32, local_blend }
+    }
+
+    /// The same from any pose, with one `shape` and `blend` in place of the morph's own and its regions'.
+    pub fn even_warp(&self, index: usize, morph: &Morph, pose: &Pose, shape: f64, blend: f64) -> Warp {
+        let meshes = morph.mesh.meshes(pose, |_| shape);
+        let local_blend = Blend::even(blend).as_step(self.canvas, self.seams(index, morph, &meshes));
         Warp { meshes, shape, blend: blend as f32, local_blend }
     }
 
@@ -109,9 +112,8 @@ impl Timeline {
         Seams::new(meshes, morph.links.sites.len(), [picture(morph.from)?, picture(index)?], self.canvas)
     }
 
-    /// The morph into clip `index`, `share` of the way from its first frame to its last.
-    pub fn warp_at_share(&self, index: usize, share: f64) -> Option<Warp> {
-        let morph = self.clips[index].morph.as_ref()?;
-        Some(self.warp(index, morph, share * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start)))
+    /// The seconds into a morph that are `share` of the way from its first frame to its last.
+    pub fn time_at_share(&self, morph: &Morph, share: f64) -> f64 {
+        share * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start)
     }
 }

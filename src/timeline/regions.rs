@@ -73,6 +73,10 @@ impl Blend {
         Self { everywhere, parts: parts.collect() }
     }
 
+    pub fn even(everywhere: f64) -> Self {
+        Self { everywhere, parts: Vec::new() }
+    }
+
     pub fn at(&self, at: Point) -> f64 {
         self.parts.iter().fold(self.everywhere, |value, (outline, falloff, own)| {
             value + (own - value) * outline.weight(at, *falloff)

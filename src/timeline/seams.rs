@@ -1,8 +1,7 @@
 //! Fades a side out toward an edge of its picture that a morph brings into view, where it would show as a seam.
 
 use crate::geometry::{Matrix, Point, Rect, Size};
-use crate::raster::block::{Coordinates, ROWS};
-use crate::warp::{Band, Chain, Mesh, Step};
+use crate::warp::{Chain, Mesh, Step};
 
 /// An edge that comes in by less than this share of the canvas is left as it is, which draws faster.
 const UNNOTICED: f64 = 0.01;
@@ -41,22 +40,14 @@ impl<'a> Seams<'a> {
     /// How much a side counts, from 0 to 1, at each place of a grid of this size whose cells are `cell` pixels wide.
     fn presences(&self, side: usize, grid: Size, cell: f64) -> Vec<f64> {
         let chain = Chain::new([Step::Matrix(Matrix::new_scaling(cell)), self.meshes[side].clone().into()], grid);
-        let presence = |(x, y): (f32, f32)| {
+        let presence = |[x, y]: [f32; 2]| {
             let edges = depths(self.pictures[side], Point::new(x.into(), y.into())).into_iter().zip(self.widths[side]);
             edges
                 .filter(|(_, width)| *width > 0.0)
                 .map(|(depth, width)| crate::geometry::ramp(depth, 0.0, width))
                 .product::<f64>()
         };
-        let ([mut xs, mut ys], mut band) = ([grid.width; 2].map(Coordinates::new), Band::default());
-        let mut presences = Vec::with_capacity(grid.area());
-        for top in (0..grid.height).step_by(ROWS) {
-            chain.strip(top, 0, &mut xs, &mut ys, &mut band);
-            for row in 0..ROWS.min(grid.height - top) {
-                presences.extend(xs.row(row).zip(ys.row(row)).take(grid.width).map(presence));
-            }
-        }
-        presences
+        chain.positions(grid).into_iter().map(presence).collect()
     }
 
     /// Shifts the blend at each place of such a grid toward whichever side is further from its edge.

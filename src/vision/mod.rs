@@ -23,6 +23,6 @@ pub mod tracking;
 pub use grid::Grid;
 pub use matching::{Remark, Study};
 pub use points::{Found, Moments};
-pub use shot::{Shot, both};
+pub use shot::{Shot, Tie, both, pulled};
 pub use subject::Framing;
 pub use tools::{Memory, Tools};

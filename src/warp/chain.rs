@@ -3,7 +3,7 @@
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
 use crate::geometry::{Matrix, Size, is_affine};
-use crate::raster::block::{self, COLUMNS, Lanes, ROWS, STEPS, each};
+use crate::raster::block::{self, COLUMNS, Coordinates, Lanes, ROWS, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::Arc;
@@ -191,6 +191,35 @@ impl Chain {
             }
         }
         start..end.clamp(start, count)
+    }
+
+    /// What each pixel of the output reads, row by row.
+    pub fn positions(&self, output: Size) -> Vec<[f32; 2]> {
+        let ([mut xs, mut ys], mut band) = ([output.width; 2].map(Coordinates::new), Band::default());
+        let mut positions = Vec::with_capacity(output.area());
+        for top in (0..output.height).step_by(ROWS) {
+            self.strip(top, 0, &mut xs, &mut ys, &mut band);
+            for row in 0..ROWS.min(output.height - top) {
+                positions.extend(xs.row(row).zip(ys.row(row)).take(output.width).map(<[f32; 2]>::from));
+            }
+        }
+        positions
+    }
+
+    /// Whether every pixel reads itself, give or take rounding.
+    pub fn moves_nothing(&self, output: Size) -> bool {
+        /// As a share of the output's longer side: a few units in the last place of a position.
+        const ROUNDING: f64 = 1e-6;
+        let slack = (ROUNDING * output.extent().max()) as f32;
+        let ([mut xs, mut ys], mut band) = ([output.width; 2].map(Coordinates::new), Band::default());
+        let mut tops = (0..output.height).step_by(ROWS).filter(|top| !self.moved_blocks(*top, output, 0.0).is_empty());
+        tops.all(|top| {
+            self.strip(top, 0, &mut xs, &mut ys, &mut band);
+            (0..ROWS.min(output.height - top)).all(|row| {
+                let mut positions = (0..output.width).zip(xs.row(row).zip(ys.row(row)));
+                positions.all(|(column, (x, y))| (x - column as f32).abs() + (y - (top + row) as f32).abs() < slack)
+            })
+        })
     }
 
     /// The positions that the strip at `top` reads, from block `first` on. `band` carries work from strip to strip.

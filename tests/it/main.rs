@@ -23,6 +23,7 @@ mod forms;
 mod landmarks;
 mod mistakes;
 mod morph;
+mod openfx;
 mod outputs;
 mod parts;
 mod plugins;

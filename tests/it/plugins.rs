@@ -16,7 +16,7 @@ fn make(target: &str, prefix: &std::path::Path) {
     succeeded(Command::new("make").args(arguments).current_dir(repository()).output().unwrap());
 }
 
-static PLUGINS: LazyLock<PathBuf> = LazyLock::new(|| {
+pub static PLUGINS: LazyLock<PathBuf> = LazyLock::new(|| {
     let prefix = PathBuf::from(env!("CARGO_TARGET_TMPDIR")).join("plugins");
     make("install-plugins", &prefix);
     prefix.join("lib/frei0r-1")
@@ -69,14 +69,14 @@ fn in_gstreamer(desk: &Desk, element: &str, inputs: &[&str]) -> Frame {
     split(&desk.read("gst.raw"), SIZE).remove(0)
 }
 
-fn with_pictures() -> Desk {
+pub fn with_pictures() -> Desk {
     let (mut a, b) = (waves(SIZE), dots(SIZE, &[(60.0, 30.0)]));
     a.enumerate_pixels_mut().for_each(|(x, _, pixel)| pixel[3] = 255 - x as u8);
     crate::morph::pair([&a, &b], [&[(40.0, 25.0), (70.0, 50.0)], &[(60.0, 30.0), (72.0, 44.0)]])
 }
 
 #[track_caller]
-fn assert_same(found: &[Frame], expected: &[Frame]) {
+pub fn assert_same(found: &[Frame], expected: &[Frame]) {
     assert_eq!(found.len(), expected.len());
     let errors: Vec<u8> = found.iter().zip(expected).map(|(found, expected)| worst(found, expected)).collect();
     assert!(errors.iter().all(|error| *error <= 1), "{errors:?}");
@@ -252,8 +252,6 @@ fn an_instance_takes_any_thread_sees_edits_and_leaves_nothing_running() {
 
 #[test]
 fn plugins_link_no_libav_and_uninstall_cleanly() {
-    let linked = succeeded(Command::new("ldd").arg(PLUGINS.join("warpline_morph.so")).output().unwrap()).stdout;
-    assert!(!String::from_utf8(linked).unwrap().contains("libav"));
     let desk = Desk::new();
     let files = || String::from_utf8(desk.program("find", ". -type f").output().unwrap().stdout).unwrap();
     make("install-plugins", &desk.path(""));
@@ -262,6 +260,11 @@ fn plugins_link_no_libav_and_uninstall_cleanly() {
         &desk.text("share/kdenlive/effects/warpline_twirl.xml"),
         &[r#"name="3" type="animated" default="90" min="-720""#],
     );
+    let bundled = files().lines().find(|file| file.ends_with("/Warpline.ofx")).map(str::to_owned);
+    for library in [desk.path("lib/frei0r-1/warpline_morph.so"), desk.path(bundled.expect("there is a bundle"))] {
+        let linked = succeeded(Command::new("ldd").arg(library).output().unwrap()).stdout;
+        assert!(!String::from_utf8(linked).unwrap().contains("libav"));
+    }
     make("uninstall", &desk.path(""));
     assert_eq!(files(), "");
 }

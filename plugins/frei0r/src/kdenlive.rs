@@ -1,6 +1,6 @@
 //! Kdenlive's XML for a plugin.
 
-use warpline::internal::host::{Control, ControlKind, Plugin};
+use warpline::internal::host::{Control, ControlKind, Plugin, label};
 
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
@@ -40,7 +40,7 @@ fn parameter(index: usize, control: &Control, is_plain: bool) -> String {
         ControlKind::Text => format!(r#"type="keywords" default="{text}""#),
         ControlKind::File => r#"type="url""#.to_owned(),
     };
-    let label = control.name[..1].to_uppercase() + &control.name[1..].replace('_', " ");
+    let label = label(&control.name);
     let help = escaped(control.help.split(" (0 to 1").next().unwrap_or_default());
     format!(
         "  <parameter name=\"{index}\" {attributes}>\n    <name>{label}</name>\n    <comment>{help}</comment>\n  </parameter>\n"

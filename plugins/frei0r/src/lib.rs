@@ -79,7 +79,7 @@ pub extern "C" fn f0r_init() -> c_int {
     guarded(|_| Some(1)).unwrap_or(0)
 }
 
-/// The drawing threads have ended with the last instance, and `build.rs` sees to those of the models.
+/// The drawing threads have ended with the last instance, and `stay_loaded.rs` sees to those of the models.
 #[unsafe(no_mangle)]
 pub extern "C" fn f0r_deinit() {}
 

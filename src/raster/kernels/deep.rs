@@ -8,8 +8,9 @@
 use super::{MARGIN, Separable, lanczos};
 use crate::geometry::Size;
 use crate::raster::block::{BLOCK, COLUMNS, Lanes};
+use crate::raster::excess::Excess;
 use crate::raster::simd::prefetch_from;
-use crate::raster::{Channels, Colours, Floats, Plane, Texel, Words, math};
+use crate::raster::{Channels, Colours, Floats, Plane, Strided, Texel, Words, math};
 use wide::f32x4;
 
 /// Vectors of `PIXELS` pixels, as the proof that their instructions are there.
@@ -22,6 +23,9 @@ pub trait Vectors<const PIXELS: usize>: Copy {
     unsafe fn words(self, first: *const Words) -> Self::Vector;
     fn mul(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     fn mul_add(self, a: Self::Vector, b: Self::Vector, sum: Self::Vector) -> Self::Vector;
+    /// Where either is NaN, these give `b`.
+    fn min(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
+    fn max(self, a: Self::Vector, b: Self::Vector) -> Self::Vector;
     /// Fills each pixel with its own channel `CHANNEL`.
     fn spread<const CHANNEL: usize>(self, vector: Self::Vector) -> Self::Vector;
     /// Pixel `j` of vector `i` becomes pixel `i` of vector `j`.
@@ -32,12 +36,17 @@ pub trait Vectors<const PIXELS: usize>: Copy {
 
 /// A pixel that is filtered in floats.
 pub trait Deep: Texel {
+    /// Only floats are ever lent, so only they need a kernel for straight alpha.
+    const MAY_BE_STRAIGHT: bool;
+
     /// # Safety
     /// `PIXELS` pixels must follow `first`.
     unsafe fn vector<V: Vectors<PIXELS>, const PIXELS: usize>(vectors: V, first: *const Self) -> V::Vector;
 }
 
 impl Deep for Words {
+    const MAY_BE_STRAIGHT: bool = false;
+
     #[inline(always)]
     unsafe fn vector<V: Vectors<PIXELS>, const PIXELS: usize>(vectors: V, first: *const Self) -> V::Vector {
         // SAFETY: the caller's promise is the same.
@@ -46,6 +55,8 @@ impl Deep for Words {
 }
 
 impl Deep for Floats {
+    const MAY_BE_STRAIGHT: bool = true;
+
     #[inline(always)]
     unsafe fn vector<V: Vectors<PIXELS>, const PIXELS: usize>(_: V, first: *const Self) -> V::Vector {
         const { assert!(size_of::<V::Vector>() == PIXELS * size_of::<Self>()) };
@@ -81,10 +92,25 @@ pub(super) fn run<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usi
     ys: &[Lanes],
     out: &mut [Channels],
 ) {
+    if T::MAY_BE_STRAIGHT && plane.is_straight() {
+        filter::<V, PIXELS, T, N, true>(vectors, plane, xs, ys, out);
+    } else {
+        filter::<V, PIXELS, T, N, false>(vectors, plane, xs, ys, out);
+    }
+}
+
+#[inline(always)]
+fn filter<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, const IS_STRAIGHT: bool>(
+    vectors: V,
+    plane: &Plane<T>,
+    xs: &[Lanes],
+    ys: &[Lanes],
+    out: &mut [Channels],
+) {
     let (width, height) = (plane.size().width, plane.size().height);
     // Rows of taps are loaded in whole vectors.
     let loaded = N.next_multiple_of(PIXELS);
-    let mut copies = Vec::new();
+    let (rows, mut copies) = (plane.strided(), Vec::new());
     for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
         if plane.is_blank_at(xs, ys) {
             *out = Channels::BLANK;
@@ -92,22 +118,43 @@ pub(super) fn run<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usi
         }
         let (across, down) = (Axis::<N>::new(xs, width, 1.0), Axis::<N>::new(ys, height, 1.0 / T::WHITE));
         let corners = [&across.firsts, &down.firsts];
-        let mut windows = Windows::in_plane(plane, corners);
+        let mut windows = Windows::in_plane(&rows, corners);
+        let ahead = windows.pixels.wrapping_offset((N + ROWS_AHEAD) as isize * windows.stride);
         for start in windows.starts.iter().step_by(COLUMNS) {
-            prefetch_from(windows.pixels.wrapping_add(*start as usize + (N + ROWS_AHEAD) * width), COLUMNS);
+            prefetch_from(ahead.wrapping_add(*start as usize), COLUMNS);
         }
         if across.may_leave(width, loaded) | down.may_leave(height, N) {
-            windows = Windows::copied(plane, corners, Size::new(loaded, N), &mut copies);
+            windows = Windows::copied(&rows, corners, Size::new(loaded, N), &mut copies);
         }
-        for first in (0..BLOCK).step_by(4 * PIXELS) {
-            let group = Group { vectors, windows: &windows, across: &across, down: &down, first };
+        let group = |first: usize| Group::<V, PIXELS, T, N, IS_STRAIGHT> {
+            vectors,
+            windows: &windows,
+            across: &across,
+            down: &down,
+            first,
+        };
+        for group in (0..BLOCK).step_by(4 * PIXELS).map(group) {
             // SAFETY: each window has N rows of `loaded` pixels, in the plane or else in `copies`.
-            let pixels = unsafe { [group.sums::<0>(), group.sums::<1>(), group.sums::<2>(), group.sums::<3>()] };
-            for (lanes, values) in out.0.iter_mut().zip(vectors.transpose_channels(pixels)) {
-                lanes[first..first + 4 * PIXELS].copy_from_slice(bytemuck::cast_slice(&[values]));
-            }
+            group.store(unsafe { [group.sums::<0>(), group.sums::<1>(), group.sums::<2>(), group.sums::<3>()] }, out);
         }
-        make_valid(out);
+        if plane.is_bounded() {
+            hold(out, |_| Excess::default());
+        } else if N > 2 && !is_nearly_valid(out) {
+            let [mut below, mut above] = [Channels::BLANK; 2];
+            for group in (0..BLOCK).step_by(4 * PIXELS).map(group) {
+                // SAFETY: as above.
+                let [a, b, c, d] =
+                    unsafe { [group.extremes(0), group.extremes(1), group.extremes(2), group.extremes(3)] };
+                group.store([a[0], b[0], c[0], d[0]], &mut below);
+                group.store([a[1], b[1], c[1], d[1]], &mut above);
+            }
+            above.0[3].iter_mut().for_each(|alpha| *alpha = math::max(*alpha - 1.0, 0.0));
+            hold(
+                out,
+                #[inline(always)]
+                |lane| Excess { below: below.pixel(lane), above: above.pixel(lane) },
+            );
+        }
     }
 }
 
@@ -167,28 +214,28 @@ struct Windows<T> {
     /// The index of each one's first pixel.
     starts: [u32; BLOCK],
     pixels: *const T,
-    stride: usize,
+    stride: isize,
 }
 
 impl<T: Texel> Windows<T> {
     /// Those that reach over the edge point anywhere.
     #[inline(always)]
-    fn in_plane(plane: &Plane<T>, [lefts, tops]: [&[i32; BLOCK]; 2]) -> Self {
-        let (stride, mut starts) = (plane.size().width, [0; BLOCK]);
+    fn in_plane(rows: &Strided<T>, [lefts, tops]: [&[i32; BLOCK]; 2]) -> Self {
+        let ((memory, first, stride), mut starts) = (rows.parts(), [0; BLOCK]);
         for (start, (left, top)) in starts.iter_mut().zip(lefts.iter().zip(tops)) {
-            *start = (*top as u32).wrapping_mul(stride as u32).wrapping_add(*left as u32);
+            *start = (*top as u32).wrapping_mul(stride as u32).wrapping_add(first as u32).wrapping_add(*left as u32);
         }
-        Self { starts, pixels: plane.pixels().as_ptr(), stride }
+        Self { starts, pixels: memory.as_ptr(), stride }
     }
 
     /// In `copies`, where the plane's edge is repeated.
     #[inline(always)]
-    fn copied(plane: &Plane<T>, [lefts, tops]: [&[i32; BLOCK]; 2], window: Size, copies: &mut Vec<T>) -> Self {
-        let (Size { width, height }, mut starts) = (plane.size(), [0; BLOCK]);
+    fn copied(rows: &Strided<T>, [lefts, tops]: [&[i32; BLOCK]; 2], window: Size, copies: &mut Vec<T>) -> Self {
+        let (width, mut starts) = (rows.size().width, [0; BLOCK]);
         copies.resize(BLOCK * window.area(), T::default());
         for (lane, copy) in copies.chunks_exact_mut(window.area()).enumerate() {
             for (y, copy) in (tops[lane]..).zip(copy.chunks_exact_mut(window.width)) {
-                let row = &plane.pixels()[y.clamp(0, height as i32 - 1) as usize * width..][..width];
+                let row = rows.nearest_row(y);
                 match row.get(lefts[lane] as usize..).and_then(|rest| rest.get(..window.width)) {
                     Some(taps) => copy.copy_from_slice(taps),
                     None => {
@@ -198,12 +245,12 @@ impl<T: Texel> Windows<T> {
             }
             starts[lane] = (lane * window.area()) as u32;
         }
-        Self { starts, pixels: copies.as_ptr(), stride: window.width }
+        Self { starts, pixels: copies.as_ptr(), stride: window.width as isize }
     }
 }
 
 /// As many positions as a vector has floats, from lane `first` on.
-struct Group<'a, V, const PIXELS: usize, T, const N: usize> {
+struct Group<'a, V, const PIXELS: usize, T, const N: usize, const IS_STRAIGHT: bool> {
     vectors: V,
     windows: &'a Windows<T>,
     across: &'a Axis<N>,
@@ -211,7 +258,9 @@ struct Group<'a, V, const PIXELS: usize, T, const N: usize> {
     first: usize,
 }
 
-impl<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize> Group<'_, V, PIXELS, T, N> {
+impl<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, const IS_STRAIGHT: bool>
+    Group<'_, V, PIXELS, T, N, IS_STRAIGHT>
+{
     /// The filtered pixels of every fourth position, from number `OFFSET` on.
     ///
     /// # Safety
@@ -237,17 +286,74 @@ impl<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize> Group<'_,
         total
     }
 
+    /// Puts the four vectors of `sums` in their lanes.
+    #[inline(always)]
+    fn store(&self, pixels: [V::Vector; 4], out: &mut Channels) {
+        for (lanes, values) in out.0.iter_mut().zip(self.vectors.transpose_channels(pixels)) {
+            lanes[self.first..self.first + 4 * PIXELS].copy_from_slice(bytemuck::cast_slice(&[values]));
+        }
+    }
+
+    /// For the same positions as `sums`: the least of their taps and 0; and the most of each colour less its alpha, of
+    /// the alpha itself, and of 0.
+    ///
+    /// # Safety
+    /// As for `sums`.
+    #[inline(always)]
+    unsafe fn extremes(&self, offset: usize) -> [V::Vector; 2] {
+        let (vectors, zero) = (self.vectors, self.vectors.all(0.0));
+        let colours = Self::repeated([-1.0, -1.0, -1.0, 0.0]);
+        let (mut least, mut most) = (zero, zero);
+        for part in 0..N.div_ceil(PIXELS) {
+            let (mut lows, mut highs) = ([zero; PIXELS], [zero; PIXELS]);
+            for (index, (low, high)) in lows.iter_mut().zip(&mut highs).enumerate() {
+                for row in 0..N {
+                    // SAFETY: the caller's promise covers these pixels.
+                    let taps = unsafe { self.taps(self.first + 4 * index + offset, part * PIXELS, row) };
+                    *low = vectors.min(taps, *low);
+                    *high = vectors.max(vectors.mul_add(vectors.spread::<3>(taps), colours, taps), *high);
+                }
+            }
+            let (lows, highs) = (vectors.transpose_pixels(lows), vectors.transpose_pixels(highs));
+            for tap in 0..PIXELS.min(N - part * PIXELS) {
+                (least, most) = (vectors.min(lows[tap], least), vectors.max(highs[tap], most));
+            }
+        }
+        let share = vectors.all(1.0 / T::WHITE);
+        [vectors.mul(least, share), vectors.mul(most, share)]
+    }
+
+    /// # Safety
+    /// The position's window must have this row, with a vector's pixels from `column` on.
+    #[inline(always)]
+    unsafe fn taps(&self, lane: usize, column: usize, row: usize) -> V::Vector {
+        let Windows { starts, pixels, stride } = self.windows;
+        let first = pixels.wrapping_offset(row as isize * stride + column as isize);
+        // SAFETY: the caller's promise covers these pixels.
+        let taps = unsafe { T::vector(self.vectors, first.wrapping_add(starts[lane] as usize)) };
+        if !IS_STRAIGHT {
+            return taps;
+        }
+        let (colours, alpha) = (Self::repeated([1.0, 1.0, 1.0, 0.0]), Self::repeated([0.0, 0.0, 0.0, 1.0]));
+        self.vectors.mul(taps, self.vectors.mul_add(self.vectors.spread::<3>(taps), colours, alpha))
+    }
+
+    #[inline(always)]
+    fn repeated(pixel: Floats) -> V::Vector {
+        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&[pixel; PIXELS]))
+    }
+
     /// The weighted sums down one position's columns of taps, from `column` on.
     ///
     /// # Safety
     /// Its window must have N rows, each with a vector's pixels from that column on.
     #[inline(always)]
     unsafe fn columns(&self, lane: usize, column: usize) -> V::Vector {
-        let (vectors, Windows { starts, pixels, stride }) = (self.vectors, self.windows);
+        let vectors = self.vectors;
         let mut sum = vectors.all(0.0);
         for row in 0..N {
             // SAFETY: the caller's promise covers these pixels.
-            let taps = unsafe { T::vector(vectors, pixels.add(row * stride + column).add(starts[lane] as usize)) };
+            let taps = unsafe { self.taps(lane, column, row) };
             let weight = vectors.all(self.down.weights[row][lane]);
             sum = if row == 0 { vectors.mul(taps, weight) } else { vectors.mul_add(taps, weight, sum) };
         }
@@ -257,13 +363,24 @@ impl<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize> Group<'_,
 
 /// Sharp samplers overshoot.
 #[inline(always)]
-fn make_valid(block: &mut Channels) {
+fn hold(block: &mut Channels, excess: impl Fn(usize) -> Excess) {
+    for lane in 0..BLOCK {
+        block.set_pixel(lane, excess(lane).hold(block.pixel(lane)));
+    }
+}
+
+#[inline(always)]
+fn is_nearly_valid(block: &Channels) -> bool {
+    /// What rounding may add to a sum of valid pixels.
+    const ROUNDING: f32 = 1e-6;
+    let mut valid = 0;
     for lane in 0..BLOCK {
         let [red, green, blue, alpha] = block.pixel(lane);
-        let alpha = math::clamp(alpha, 0.0, 1.0);
-        let held = |colour: f32| math::clamp(colour, 0.0, alpha);
-        block.set_pixel(lane, [held(red), held(green), held(blue), alpha]);
+        let is_within = |value: f32, most: f32| (value >= 0.0) & (value <= most + ROUNDING);
+        valid +=
+            u32::from(is_within(red, alpha) & is_within(green, alpha) & is_within(blue, alpha) & is_within(alpha, 1.0));
     }
+    valid == BLOCK as u32
 }
 
 /// One pixel in 128 bits, for any processor.
@@ -292,6 +409,16 @@ impl Vectors<1> for Portable {
     #[inline(always)]
     fn mul_add(self, a: f32x4, b: f32x4, sum: f32x4) -> f32x4 {
         a.mul_add(b, sum)
+    }
+
+    #[inline(always)]
+    fn min(self, a: f32x4, b: f32x4) -> f32x4 {
+        a.simd_lt(b).select(a, b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: f32x4, b: f32x4) -> f32x4 {
+        a.simd_gt(b).select(a, b)
     }
 
     #[inline(always)]

@@ -12,7 +12,7 @@ mod tests;
 mod x86;
 
 use super::block::{BLOCK, Lanes};
-use super::picture::valid;
+use super::excess::Excess;
 use super::simd::Backend;
 use super::{Bytes, Channels, Colours, Plane, Texel};
 pub use deep::Deep;
@@ -48,6 +48,15 @@ impl Sampler {
     /// Whether it returns a pixel unchanged at that pixel's centre.
     pub fn interpolates(self) -> bool {
         !matches!(self, Self::Gaussian(_) | Self::Tanimoto(_))
+    }
+
+    /// How many pixels it reads on each side of a position.
+    fn reach(self) -> i32 {
+        match self {
+            Self::Lanczos => 3,
+            Self::Bicubic => 2,
+            _ => 1,
+        }
     }
 
     fn separable(self) -> Option<Separable> {
@@ -95,7 +104,11 @@ pub fn deep<T: Deep>(
 ) {
     let (all_xs, all_ys) = (xs[..out.len()].as_flattened(), ys.as_flattened());
     let mut store = |index: usize, value: f32x4| {
-        out[index / BLOCK].set_pixel(index % BLOCK, valid(value * (1.0 / T::WHITE), 1.0).to_array());
+        let excess = match plane.is_bounded() {
+            true => Excess::default(),
+            false => scalar::excess(sampler, plane, all_xs[index], all_ys[index]),
+        };
+        out[index / BLOCK].set_pixel(index % BLOCK, excess.hold((value * (1.0 / T::WHITE)).to_array()));
     };
     match (backend, sampler.separable()) {
         (Backend::Scalar, _) => scalar::sample(sampler, plane, all_xs, all_ys, &mut store),

@@ -39,18 +39,20 @@ pub fn nearest_deep<T: Texel>(plane: &Plane<T>, xs: &[Lanes], ys: &[Lanes], out:
     let mut pixels = [T::default(); BLOCK];
     for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
         nearest(plane, xs, ys, &mut pixels);
-        vectorised!(out.set(&pixels));
+        vectorised!(out.set_from(plane, &pixels));
     }
 }
 
 pub fn nearest<T: Texel>(plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
     let (width, height) = (plane.size().width as u32, plane.size().height as u32);
+    let (memory, top, stride) = plane.strided().parts();
     vectorised!(for ((xs, ys), out) in xs.chunks(BLOCK).zip(ys.chunks(BLOCK)).zip(out.chunks_mut(BLOCK)) {
         let mut indices = [0; BLOCK];
         for (index, (x, y)) in indices.iter_mut().zip(xs.iter().zip(ys)) {
-            *index = nearest_pixel(*y, height).wrapping_mul(width).wrapping_add(nearest_pixel(*x, width));
+            let row = nearest_pixel(*y, height).wrapping_mul(stride as u32).wrapping_add(top as u32);
+            *index = row.wrapping_add(nearest_pixel(*x, width));
         }
-        out.iter_mut().zip(indices).for_each(|(out, index)| *out = plane.pixels()[index as usize]);
+        out.iter_mut().zip(indices).for_each(|(out, index)| *out = memory[index as usize]);
     });
 }
 

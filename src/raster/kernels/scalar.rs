@@ -1,6 +1,7 @@
 //! The reference: each sampler written as its formula.
 
 use super::{Sampler, split};
+use crate::raster::excess::Excess;
 use crate::raster::{Plane, Texel};
 use wide::f32x4;
 
@@ -12,11 +13,7 @@ pub fn sample<T: Texel>(
     ys: &[f32],
     store: &mut dyn FnMut(usize, f32x4),
 ) {
-    let reach = match sampler {
-        Sampler::Lanczos => 3,
-        Sampler::Bicubic => 2,
-        _ => 1,
-    };
+    let reach = sampler.reach();
     for (index, (x, y)) in xs.iter().zip(ys).enumerate() {
         let ((column, tx), (row, ty)) = (split(*x, plane.size().width), split(*y, plane.size().height));
         let (mut sum, mut total) = ([0.0; 4], 0.0);
@@ -30,6 +27,14 @@ pub fn sample<T: Texel>(
         }
         store(index, sum.map(|value| value / total).into());
     }
+}
+
+/// That of the pixels that a sampler reads at a position.
+pub fn excess<T: Texel>(sampler: Sampler, plane: &Plane<T>, x: f32, y: f32) -> Excess {
+    let ((column, _), (row, _)) = (split(x, plane.size().width), split(y, plane.size().height));
+    let offsets = || 1 - sampler.reach()..=sampler.reach();
+    let taps = offsets().flat_map(|down| offsets().map(move |across| plane.clamped(column + across, row + down)));
+    taps.fold(Excess::default(), Excess::with)
 }
 
 /// The weight of a pixel that lies (dx, dy) from the position.

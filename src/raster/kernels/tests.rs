@@ -1,6 +1,7 @@
 use super::*;
 use crate::geometry::Size;
 use crate::raster::block::COLUMNS;
+use crate::raster::foreign::Rows;
 use crate::raster::{Floats, Words};
 
 fn noise(seed: &mut u32) -> u32 {
@@ -183,6 +184,43 @@ fn with_alpha_every_back_end_is_within_a_quarter_of_a_16_bit_level_of_the_refere
                         let is_close = |channel: usize| (found[channel] - expected[channel]).abs() < 0.25 / 65535.0;
                         assert!((0..4).all(is_close), "{:?}", (name, backend, size, xs[index], ys[index]));
                     }
+                }
+            }
+        }
+    }
+}
+
+/// Noise in -2..2, alpha too, in padded rows that run upward.
+fn lent(seed: &mut u32, size: Size, is_straight: bool) -> Plane<Floats> {
+    struct Memory(Vec<Floats>);
+    impl AsRef<[u8]> for Memory {
+        fn as_ref(&self) -> &[u8] {
+            bytemuck::cast_slice(&self.0)
+        }
+    }
+    let stride = size.width + 3;
+    let pixel = |_| [(); 4].map(|()| (noise(seed) % 4000) as f32 / 1000.0 - 2.0);
+    let memory = std::sync::Arc::new(Memory((0..stride * size.height).map(pixel).collect()));
+    let stride = stride * size_of::<Floats>();
+    let rows = Rows::new(memory, stride * (size.height - 1), -(stride as isize));
+    Plane::lent(size, &rows, is_straight).unwrap().bounded(false)
+}
+
+#[test]
+fn lent_floats_of_any_value_are_sampled_as_the_reference_does_it() {
+    let mut seed = 4;
+    for (size, is_straight) in [(Size::new(3, 3), true), (Size::new(37, 23), true), (Size::new(90, 71), false)] {
+        let (plane, (xs, ys)) = (lent(&mut seed, size, is_straight), all_positions(&mut seed, size));
+        for &(name, sampler) in Sampler::NAMES {
+            let expected = read_deep(Backend::Scalar, sampler, &plane, &xs, &ys);
+            assert!(expected.iter().any(|pixel| pixel[0] > 1.2) && expected.iter().any(|pixel| pixel[0] < -1.2));
+            for backend in Backend::available() {
+                let found = read_deep(backend, sampler, &plane, &xs, &ys);
+                for (index, (found, expected)) in found.iter().zip(&expected).enumerate() {
+                    // There a kernel may take other taps of no weight, which allow another overshoot.
+                    let is_on_a_pixel = [xs[index], ys[index]].iter().any(|at| (at - at.round()).abs() < 1e-4);
+                    let is_close = |channel: usize| (found[channel] - expected[channel]).abs() < 1e-4;
+                    assert!(is_on_a_pixel || (0..4).all(is_close), "{:?}", (name, backend, size, xs[index], ys[index]));
                 }
             }
         }

@@ -61,7 +61,8 @@ pub struct MorphMesh {
     /// Over the points, then the border's anchors, then the added vertices.
     triangles: Arc<[Triangle]>,
     border: Border,
-    motion: Motion,
+    pub method: Method,
+    pub motion: Motion,
     /// The points as the mesh was made for them.
     paths: Paths,
     field: Field,
@@ -115,6 +116,7 @@ impl MorphMesh {
             fold: best.fold.or(best.squeezes.tear).filter(|_| is_curable),
             triangles: best.triangles.into(),
             border,
+            method,
             motion,
             paths,
             field: best.field.unwrap_or(Field::Flow),

@@ -61,7 +61,7 @@ pub(in crate::raster::kernels) fn avx512<T: Deep>(
 
 /// What both widths do with instructions that differ only in name.
 macro_rules! operations {
-    ($vector:ty, $floats:literal, $mul:ident, $mul_add:ident, $permute:ident, $shuffle:ident, $low:ident, $high:ident) => {
+    ($vector:ty, $floats:literal, $mul:ident, $mul_add:ident, $min:ident, $max:ident, $permute:ident, $shuffle:ident, $low:ident, $high:ident) => {
         type Vector = $vector;
 
         #[inline(always)]
@@ -79,6 +79,18 @@ macro_rules! operations {
         fn mul_add(self, a: $vector, b: $vector, sum: $vector) -> $vector {
             // SAFETY: as above.
             unsafe { $mul_add(a, b, sum) }
+        }
+
+        #[inline(always)]
+        fn min(self, a: $vector, b: $vector) -> $vector {
+            // SAFETY: as above.
+            unsafe { $min(a, b) }
+        }
+
+        #[inline(always)]
+        fn max(self, a: $vector, b: $vector) -> $vector {
+            // SAFETY: as above.
+            unsafe { $max(a, b) }
         }
 
         #[inline(always)]
@@ -109,6 +121,8 @@ impl Vectors<2> for HasAvx2 {
         8,
         _mm256_mul_ps,
         _mm256_fmadd_ps,
+        _mm256_min_ps,
+        _mm256_max_ps,
         _mm256_permutevar_ps,
         _mm256_shuffle_ps,
         _mm256_unpacklo_ps,
@@ -134,6 +148,8 @@ impl Vectors<4> for HasAvx512 {
         16,
         _mm512_mul_ps,
         _mm512_fmadd_ps,
+        _mm512_min_ps,
+        _mm512_max_ps,
         _mm512_permutevar_ps,
         _mm512_shuffle_ps,
         _mm512_unpacklo_ps,

@@ -1,0 +1,117 @@
+//! One effect, with parameters derived from its declaration.
+
+use super::job::Job;
+use super::parameters::names_of;
+use super::{Parameter, ParameterKind, Unit, lists};
+use crate::geometry::{Point, transform};
+use crate::host::Setting;
+use crate::host::drawing::Drawing;
+use crate::host::effect::{CORNERS, EDGE_HELP, defaults, has_formula, length_in_per_cent, usual_span};
+use crate::host::watch::Watch;
+use crate::project::hosted;
+use crate::project::node::Node;
+use crate::timeline::Look;
+use crate::warp::Edge;
+use crate::warp::effects::{self, Declaration, Effect, Kind};
+use crate::{Error, Result, limits};
+use std::path::Path;
+
+/// The names of the positions in a list of fixed length.
+fn fixed_list(name: &str, length: usize) -> Vec<String> {
+    match length {
+        4 => CORNERS.map(|corner| format!("{name}_{corner}")).to_vec(),
+        _ => (0..length).map(|place| lists::item(name, place)).collect(),
+    }
+}
+
+fn converted(parameter: &effects::Parameter) -> Vec<Parameter> {
+    let &effects::Parameter { name, help, kind, range, .. } = parameter;
+    let default = defaults(parameter).unwrap_or_default();
+    let written_default = parameter.default.describe().trim_matches('"');
+    let numbers = |help: &str, unit: Unit| {
+        let usual = usual_span(parameter);
+        vec![Parameter::new(name, help, ParameterKind::Numbers { default: default.clone(), unit, range, usual })]
+    };
+    let positions = |names: Vec<String>| {
+        let position = |at: &[f64]| ParameterKind::Position(Point::from_row_slice(at) / 100.0);
+        names.iter().zip(default.chunks(2)).map(|(name, at)| Parameter::new(name, help, position(at))).collect()
+    };
+    match kind {
+        Kind::Number | Kind::FirstOrTwo => numbers(help, Unit::Plain),
+        Kind::Factors => numbers(help, if default == [1.0, 1.0] { Unit::Factor } else { Unit::Plain }),
+        Kind::Angle => numbers(&format!("{help}, in degrees"), Unit::Degrees),
+        Kind::Axis => numbers("The tilt from upright, in degrees", Unit::Degrees),
+        Kind::Length | Kind::Lengths => numbers(&format!("{help}, in per cent of the shorter side"), Unit::Plain),
+        Kind::Position => positions(vec![name.to_owned()]),
+        Kind::Positions(Some(length)) => positions(fixed_list(name, length)),
+        Kind::Count => {
+            let range = (range.0 as i32, range.1 as i32);
+            vec![Parameter::new(name, help, ParameterKind::Count { default: default[0] as i32, range })]
+        }
+        Kind::Choice(names) => vec![Parameter::choice(name, help, names.to_vec(), written_default)],
+        Kind::Formula => vec![Parameter::new(name, help, ParameterKind::Text(written_default.to_owned()))],
+        Kind::StMap => vec![Parameter::new(name, help, ParameterKind::File)],
+        // Lists are made together, and a matrix says nothing that other effects cannot.
+        Kind::Positions(None) | Kind::Counts | Kind::Matrix => Vec::new(),
+    }
+}
+
+pub fn parameters(declaration: &Declaration) -> Vec<Parameter> {
+    let mut parameters: Vec<Parameter> = declaration.parameters.iter().flat_map(converted).collect();
+    let open_lists = declaration.parameters.iter().filter(|parameter| parameter.kind == Kind::Positions(None));
+    parameters.extend(match open_lists.map(|list| (list.name, list.help)).collect::<Vec<_>>()[..] {
+        [(name, help)] => lists::grid(name, help),
+        [from, to] => lists::pairs([from, to], lists::PAIRS_TO_CORNERS),
+        _ => Vec::new(),
+    });
+    parameters.extend(has_formula(declaration).then(super::project::delay));
+    parameters.push(Parameter::choice("edge", EDGE_HELP, names_of(Edge::NAMES), declaration.edge.name()));
+    parameters
+}
+
+/// A parameter's present value, as a project would write it.
+fn value(parameter: &effects::Parameter, job: &Job) -> Result<Option<Node>> {
+    let &effects::Parameter { name, range: (least, most), .. } = parameter;
+    let (host, time, size) = (job.host, job.time, job.canvas.size);
+    let numbers = || host.numbers(name, time).map(|number| number.clamp(least, most));
+    let length = |share: f64| Node::from(&*length_in_per_cent(share, parameter, size));
+    let on_canvas = |at: Point| {
+        let at = transform(&job.canvas.host_to_pixels(), at);
+        Node::new_point(at.map(|position| position.clamp(-limits::MAGNITUDE, limits::MAGNITUDE)))
+    };
+    Ok(Some(match parameter.kind {
+        Kind::Number | Kind::Angle | Kind::Axis | Kind::Count => numbers().x.into(),
+        Kind::Factors | Kind::FirstOrTwo => Node::new_point(numbers()),
+        Kind::Length => length(numbers().x),
+        Kind::Lengths => Node::new_list(numbers().iter().copied().map(length)),
+        Kind::Position => on_canvas(host.numbers(name, time)),
+        Kind::Positions(Some(count)) => {
+            Node::new_list(fixed_list(name, count).iter().map(|name| on_canvas(host.numbers(name, time))))
+        }
+        Kind::Positions(None) => {
+            let length = lists::length(job.parameters, host, time);
+            Node::new_list(lists::positions(name, length, host, time).into_iter().map(on_canvas))
+        }
+        Kind::Counts => Node::new_list(lists::grid_size(host, time).map(|count| count as f64)),
+        Kind::Choice(_) | Kind::Formula => job.text(name).as_str().into(),
+        Kind::StMap => match job.text(name).as_str() {
+            "" => return Err(Error::new("no map is set").help(format!("choose its file as `{name}`"))),
+            path => Path::new(path).into(),
+        },
+        Kind::Matrix => return Ok(None),
+    }))
+}
+
+pub fn drawing(declaration: &Declaration, job: &Job, kept: &Watch<Effect>) -> Result<Drawing> {
+    let mut table = Node::new_table().with("type", declaration.name).with("edge", &*job.text("edge"));
+    for parameter in declaration.parameters {
+        value(parameter, job)?.into_iter().for_each(|value| table.set(parameter.name, value));
+    }
+    let files = declaration.parameters.iter().filter(|parameter| parameter.kind == Kind::StMap);
+    let files = files.map(|parameter| job.text(parameter.name).into()).collect();
+    let settings: Vec<Setting> = job.settings(&[table.to_json().to_string()]);
+    let effect = kept.get(settings, || Ok((hosted::effect(&table, job.canvas.size)?, files)))?;
+    let time = if has_formula(declaration) { super::project::seconds(job) } else { 0.0 };
+    effect.map(time)?;
+    Ok(Drawing::of_steps(job.canvas.size, Look::HOSTED, effect.steps(time)))
+}

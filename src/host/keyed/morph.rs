@@ -1,0 +1,129 @@
+//! The morph of two inputs: by files, by pairs that the host keys, or by what is found in the frames.
+
+use super::job::{Job, Purpose};
+use super::keys::Request;
+use super::matches::Matches;
+use super::parameters::names_of;
+use super::{Input, Parameter, ParameterKind, keys, lists};
+use crate::geometry::{Point, transform};
+use crate::host::drawing::Drawing;
+use crate::host::morph::{self, FILE_HELPS, PROGRESS_HELP, PointFiles, SIZE_HELP};
+use crate::host::watch::Watch;
+use crate::prepare::Prepared;
+use crate::project::hosted::MorphChoices;
+use crate::timeline::{Fit, Look, Timeline};
+use crate::warp::{Method, Motion, Pose};
+use crate::{Error, Result};
+
+/// As in a project.
+const MOST_SHAPE: f64 = 100.0;
+
+pub fn parameters(works_in_linear_light: bool) -> Vec<Parameter> {
+    let switch = |name: &str, help: &str, default: bool| Parameter::new(name, help, ParameterKind::Switch(default));
+    let shape_help = "How far the points have moved, with own shape. Beyond 0 or 1 it exaggerates";
+    let mut parameters = vec![
+        Parameter::share("progress", PROGRESS_HELP),
+        switch("own_shape", "The points follow shape, and not the progress", false),
+        Parameter::number("shape", shape_help, (-MOST_SHAPE, MOST_SHAPE), (-0.5, 1.5)),
+        switch("own_blend", "The colours follow blend, and not the progress", false),
+        Parameter::share("blend", "How far the colours have dissolved, with own blend"),
+        switch("auto", "Finds points in the clips, guided by any pairs", true),
+        Parameter::choice("method", "How the picture between the points follows them", names_of(Method::NAMES), ""),
+        Parameter::choice("motion", "rigid keeps the size of something that turns", names_of(Motion::NAMES), ""),
+        switch("linear_clips", "Float clips hold linear light, which finding points allows for", works_in_linear_light),
+        Parameter::new("points", FILE_HELPS[0], ParameterKind::File),
+        Parameter::new("second_points", FILE_HELPS[1], ParameterKind::File),
+        Parameter::new("size", SIZE_HELP, ParameterKind::Text(String::new())),
+    ];
+    parameters.extend(lists::pairs([("from", "A point of the first clip"), ("to", "Its partner in the second")], 0));
+    parameters
+}
+
+fn progress(job: &Job, time: f64) -> f64 {
+    job.host.progress(time).clamp(0.0, 1.0)
+}
+
+/// The shape and the blend, where they do not follow the progress.
+fn own_curves(job: &Job) -> [Option<f64>; 2] {
+    [("own_shape", "shape", -MOST_SHAPE, MOST_SHAPE), ("own_blend", "blend", 0.0, 1.0)]
+        .map(|(switch, name, least, most)| job.is_on(switch).then(|| job.number(name).clamp(least, most)))
+}
+
+pub fn dissolve(job: &Job) -> Drawing {
+    Drawing::plain(job.canvas.size, Some(own_curves(job)[1].unwrap_or(progress(job, job.time)) as f32))
+}
+
+/// Whether it is at either end, where it may show one input as it is.
+pub fn is_at_an_end(job: &Job) -> bool {
+    let [shape, blend] = own_curves(job).map(|own| own.unwrap_or(progress(job, job.time)));
+    shape == blend && (shape == 0.0 || shape == 1.0)
+}
+
+/// What is to be drawn, unless that takes a look at the frames.
+pub enum Outcome<'a> {
+    Drawing(Drawing),
+    Request(Request<'a>),
+}
+
+impl Outcome<'_> {
+    pub fn finish(self, job: &Job, inputs: &[Input], matches: &Matches) -> Result<Drawing> {
+        match self {
+            Self::Drawing(drawing) => Ok(drawing),
+            Self::Request(request) => keys::drawing(job, &request, inputs, matches),
+        }
+    }
+}
+
+pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> {
+    let texts = ["points", "second_points", "size"].map(|name| job.text(name));
+    let files = PointFiles { files: [&texts[0], &texts[1]], size: &texts[2] };
+    let pairs = lists::pair_count(job.host, job.time);
+    if files.is_empty() {
+        let [shape, blend] = own_curves(job).map(|own| own.unwrap_or(progress(job, job.time)));
+        let choices = MorphChoices { auto: job.is_on("auto"), method: job.text("method"), motion: job.text("motion") };
+        let given = Box::new(move |time| ["from", "to"].map(|list| lists::positions(list, pairs, job.host, time)));
+        return Ok(or_plain(job, Request { shape, blend, look: Look::HOSTED, choices, given }));
+    }
+    if pairs > 0 {
+        job.warn(&[Error::new("the pairs are not used, since the points come from a file").help("set `pairs` to 0")]);
+    }
+    let frame = job.canvas.size;
+    let prepared = match job.purpose {
+        Purpose::Question => kept.at_hand(&job.settings(&texts)).unwrap_or(Err(Error::cancelled())),
+        Purpose::Render => kept.prepared(job.settings(&texts), || job.prepare(|progress| files.load(frame, progress))),
+    }?;
+    job.warn(&prepared.warnings);
+    let (timeline, own) = (&prepared.timeline, own_curves(job));
+    let (clip, found) = morph::first(timeline)?;
+    let time = timeline.time_at_share(found, progress(job, job.time));
+    let shape = own[0].unwrap_or(found.shape.at(time));
+    let blend = own[1].unwrap_or(found.blend.at(time).clamp(0.0, 1.0));
+    if found.is_unmatched {
+        let (look, choices) = (timeline.look, MorphChoices::matching_as(&found.mesh));
+        let given = Box::new(move |time| pose_in_host(job, &prepared.timeline, time));
+        return Ok(or_plain(job, Request { shape, blend, look, choices, given }));
+    }
+    let warp = match own {
+        [None, None] => timeline.warp(clip, found, time),
+        _ => timeline.even_warp(clip, found, &timeline.pose_of(clip, found, time), shape, blend),
+    };
+    Ok(Outcome::Drawing(Drawing::of_warp(timeline.canvas, timeline.look, warp)))
+}
+
+/// Nothing is matched where no side that shows would move.
+fn or_plain<'a>(job: &Job, request: Request<'a>) -> Outcome<'a> {
+    let Request { shape, blend, look, .. } = request;
+    let has_points = request.choices.auto || !(request.given)(job.time)[0].is_empty();
+    match has_points && !(shape == blend && (shape == 0.0 || shape == 1.0)) {
+        true => Outcome::Request(request),
+        false => Outcome::Drawing(Drawing { look, ..Drawing::plain(job.canvas.size, Some(blend as f32)) }),
+    }
+}
+
+/// A project's own points at one of the host's times.
+fn pose_in_host(job: &Job, timeline: &Timeline, time: f64) -> Pose {
+    let Ok((clip, found)) = morph::first(timeline) else { return Pose::default() };
+    let to_host = job.canvas.to_host() * Fit::Contain.to_canvas(timeline.canvas, job.canvas.size);
+    let pose = timeline.pose_of(clip, found, timeline.time_at_share(found, progress(job, time)));
+    pose.map(|points| points.into_iter().map(|at: Point| transform(&to_host, at)).collect())
+}
