@@ -6,10 +6,11 @@ use image::{ImageBuffer, Rgba};
 
 const TWIRL: &str = "create org.warpline.twirl Filter";
 
-/// Values that every depth holds exactly enough, with an alpha that is never faint.
+/// Values that every depth holds exactly enough, with an alpha that is never faint. The colours stay clear of black and
+/// white, because shrinking clips an overshoot between its two passes in integers, and not in floats.
 fn straight(seed: u32, has_alpha: bool) -> Vec<[f32; 4]> {
     let pixel = |(x, _, pixel): (u32, u32, &Rgba<u8>)| {
-        [pixel[0], pixel[1], pixel[2], if has_alpha { 255 - x as u8 } else { 255 }]
+        [64 + pixel[0] / 2, 64 + pixel[1] / 2, 64 + pixel[2] / 2, if has_alpha { 255 - x as u8 } else { 255 }]
             .map(|level| f32::from(level) / 255.0)
     };
     noise(SIZE, seed).enumerate_pixels().map(pixel).collect()
