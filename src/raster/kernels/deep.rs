@@ -133,16 +133,23 @@ fn filter<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, cons
             down: &down,
             first,
         };
-        for group in (0..BLOCK).step_by(4 * PIXELS).map(group) {
-            // SAFETY: each window has N rows of `loaded` pixels, in the plane or else in `copies`.
-            group.store(unsafe { [group.sums::<0>(), group.sums::<1>(), group.sums::<2>(), group.sums::<3>()] }, out);
+        // SAFETY: each window has N rows of `loaded` pixels, in the plane or else in `copies`.
+        unsafe {
+            // Most straight footage is opaque, and need not be multiplied by its alpha. Where it is not, the sums tell.
+            let seems_opaque = IS_STRAIGHT && windows.starts_opaque();
+            if seems_opaque {
+                sum_block::<V, PIXELS, T, N, false>(vectors, &windows, [&across, &down], out);
+            }
+            if !(seems_opaque && is_nearly_opaque(out)) {
+                sum_block::<V, PIXELS, T, N, IS_STRAIGHT>(vectors, &windows, [&across, &down], out);
+            }
         }
         if plane.is_bounded() {
             hold(out, |_| Excess::default());
         } else if N > 2 && !is_nearly_valid(out) {
             let [mut below, mut above] = [Channels::BLANK; 2];
             for group in (0..BLOCK).step_by(4 * PIXELS).map(group) {
-                // SAFETY: as above.
+                // SAFETY: as for the sums.
                 let [a, b, c, d] =
                     unsafe { [group.extremes(0), group.extremes(1), group.extremes(2), group.extremes(3)] };
                 group.store([a[0], b[0], c[0], d[0]], &mut below);
@@ -155,6 +162,22 @@ fn filter<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, cons
                 |lane| Excess { below: below.pixel(lane), above: above.pixel(lane) },
             );
         }
+    }
+}
+
+/// # Safety
+/// As for `Group::sums`.
+#[inline(always)]
+unsafe fn sum_block<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, const IS_STRAIGHT: bool>(
+    vectors: V,
+    windows: &Windows<T>,
+    [across, down]: [&Axis<N>; 2],
+    out: &mut Channels,
+) {
+    for first in (0..BLOCK).step_by(4 * PIXELS) {
+        let group = Group::<V, PIXELS, T, N, IS_STRAIGHT> { vectors, windows, across, down, first };
+        // SAFETY: the caller's promise is the same.
+        group.store(unsafe { [group.sums::<0>(), group.sums::<1>(), group.sums::<2>(), group.sums::<3>()] }, out);
     }
 }
 
@@ -246,6 +269,17 @@ impl<T: Texel> Windows<T> {
             starts[lane] = (lane * window.area()) as u32;
         }
         Self { starts, pixels: copies.as_ptr(), stride: window.width as isize }
+    }
+
+    /// Whether the first tap of the first and of the last position is opaque.
+    ///
+    /// # Safety
+    /// Those windows must lie in the plane or in the copies.
+    #[inline(always)]
+    unsafe fn starts_opaque(&self) -> bool {
+        // SAFETY: the caller's promise covers these pixels.
+        let alpha = |lane: usize| unsafe { self.pixels.add(self.starts[lane] as usize).read_unaligned() }.shares()[3];
+        alpha(0) == 1.0 && alpha(BLOCK - 1) == 1.0
     }
 }
 
@@ -369,10 +403,16 @@ fn hold(block: &mut Channels, excess: impl Fn(usize) -> Excess) {
     }
 }
 
+/// What rounding may add to a sum of valid pixels.
+const ROUNDING: f32 = 1e-6;
+
+#[inline(always)]
+fn is_nearly_opaque(block: &Channels) -> bool {
+    block.0[3].iter().map(|alpha| u32::from((alpha - 1.0).abs() <= ROUNDING)).sum::<u32>() == BLOCK as u32
+}
+
 #[inline(always)]
 fn is_nearly_valid(block: &Channels) -> bool {
-    /// What rounding may add to a sum of valid pixels.
-    const ROUNDING: f32 = 1e-6;
     let mut valid = 0;
     for lane in 0..BLOCK {
         let [red, green, blue, alpha] = block.pixel(lane);

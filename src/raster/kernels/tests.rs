@@ -190,8 +190,8 @@ fn with_alpha_every_back_end_is_within_a_quarter_of_a_16_bit_level_of_the_refere
     }
 }
 
-/// Noise in -2..2, alpha too, in padded rows that run upward.
-fn lent(seed: &mut u32, size: Size, is_straight: bool) -> Plane<Floats> {
+/// Noise in -2..2, in padded rows that run upward. One alpha in `rarity` is such noise too, and the others are 1.
+fn lent(seed: &mut u32, size: Size, is_straight: bool, rarity: u32) -> Plane<Floats> {
     struct Memory(Vec<Floats>);
     impl AsRef<[u8]> for Memory {
         fn as_ref(&self) -> &[u8] {
@@ -199,7 +199,10 @@ fn lent(seed: &mut u32, size: Size, is_straight: bool) -> Plane<Floats> {
         }
     }
     let stride = size.width + 3;
-    let pixel = |_| [(); 4].map(|()| (noise(seed) % 4000) as f32 / 1000.0 - 2.0);
+    let pixel = |_| {
+        let [red, green, blue, alpha] = [(); 4].map(|()| (noise(seed) % 4000) as f32 / 1000.0 - 2.0);
+        [red, green, blue, if noise(seed).is_multiple_of(rarity) { alpha } else { 1.0 }]
+    };
     let memory = std::sync::Arc::new(Memory((0..stride * size.height).map(pixel).collect()));
     let stride = stride * size_of::<Floats>();
     let rows = Rows::new(memory, stride * (size.height - 1), -(stride as isize));
@@ -209,8 +212,9 @@ fn lent(seed: &mut u32, size: Size, is_straight: bool) -> Plane<Floats> {
 #[test]
 fn lent_floats_of_any_value_are_sampled_as_the_reference_does_it() {
     let mut seed = 4;
-    for (size, is_straight) in [(Size::new(3, 3), true), (Size::new(37, 23), true), (Size::new(90, 71), false)] {
-        let (plane, (xs, ys)) = (lent(&mut seed, size, is_straight), all_positions(&mut seed, size));
+    let (small, medium, large) = (Size::new(3, 3), Size::new(37, 23), Size::new(90, 71));
+    for (size, is_straight, rarity) in [(small, true, 1), (medium, true, 1), (large, false, 1), (large, true, 200)] {
+        let (plane, (xs, ys)) = (lent(&mut seed, size, is_straight, rarity), all_positions(&mut seed, size));
         for &(name, sampler) in Sampler::NAMES {
             let expected = read_deep(Backend::Scalar, sampler, &plane, &xs, &ys);
             assert!(expected.iter().any(|pixel| pixel[0] > 1.2) && expected.iter().any(|pixel| pixel[0] < -1.2));
