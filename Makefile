@@ -13,9 +13,11 @@ BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 WARPLINE := $(BUILT)/warpline
 SHARED := $(if $(filter Darwin,$(shell uname)),dylib,so)
 RELEASE := warpline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
+WHEELS := $(TARGET)/wheels$(if $(filter release,$(PROFILE)),,-$(PROFILE))
+PYTHON_TESTS := pytest==8.4.2 moviepy==2.2.1 mypy==1.18.2
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test test-recent-ffmpeg test-slurm test-dist lint bench docs plugins openfx-host install install-program install-plugins uninstall dist
+.PHONY: build demo test test-python test-recent-ffmpeg test-slurm test-dist lint bench docs wheel plugins openfx-host install install-program install-plugins uninstall dist
 
 build:
 	scripts/packages.sh build
@@ -32,6 +34,13 @@ test:
 	$(TARGET)/debug/warpline models
 	cargo test --locked
 	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/*.test.js
+	$(MAKE) test-python PROFILE=dev
+
+# The wheel as it is installed, beside the program that is already built.
+test-python: wheel
+	scripts/venv.sh $(TARGET)/test-venv $(PYTHON_TESTS)
+	$(TARGET)/test-venv/bin/pip install --quiet --force-reinstall --no-deps $(WHEELS)/*.whl
+	WARPLINE=$(WARPLINE) $(TARGET)/test-venv/bin/pytest
 
 # Apart from `test`, because it builds ffmpeg.
 test-recent-ffmpeg:
@@ -64,20 +73,27 @@ lint: node_modules
 	scripts/venv.sh $(TARGET)/lint-venv ruff==0.14.0 mypy==1.18.2 numpy==2.2.6
 	$(TARGET)/lint-venv/bin/ruff check .
 	$(TARGET)/lint-venv/bin/ruff format --check .
-	$(TARGET)/lint-venv/bin/mypy --strict --ignore-missing-imports --no-warn-return-any $$(git ls-files '*.py')
+	$(TARGET)/lint-venv/bin/mypy --strict --ignore-missing-imports --no-warn-return-any $$(git ls-files '*.py' '*.pyi' ':!tests')
 
 # PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
-bench: build node_modules openfx-host
+bench: build wheel node_modules openfx-host
 	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
 	scripts/packages.sh bench models
 	$(WARPLINE) models
 	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
+	$(TARGET)/bench-venv/bin/pip install --quiet --force-reinstall --no-deps $(WHEELS)/*.whl
 	FREI0R_PATH=$(abspath $(TARGET))/bench-plugins/lib/frei0r-1 OFX_PLUGIN_PATH=$(abspath $(TARGET))/bench-plugins/OFX/Plugins \
 		OPENFX_HOST=$(abspath $(TARGET))/openfx-host/driver PYTHONPATH=benches $(TARGET)/bench-venv/bin/python -m compare $(WARPLINE) $(PARTS)
 	$(if $(PARTS),,cargo bench --locked --bench kernels)
 
 docs: build
 	scripts/docs.sh $(WARPLINE)
+
+wheel:
+	scripts/packages.sh build python
+	scripts/venv.sh $(TARGET)/wheel-venv 'maturin>=1.16,<2'
+	rm -f $(WHEELS)/*.whl
+	$(TARGET)/wheel-venv/bin/maturin build --profile $(PROFILE) --interpreter $(TARGET)/wheel-venv/bin/python --out $(WHEELS)
 
 install: install-program
 	scripts/packages.sh models

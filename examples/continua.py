@@ -6,17 +6,17 @@ Paths count from the CSV's folder. Landmark files beside the pictures are used; 
 
 import argparse
 import csv
-import os
-import subprocess
 import sys
 from pathlib import Path
+
+import warpline
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("pairs", type=Path, help="the CSV file")
     parser.add_argument("folder", type=Path, help="where to write ROW_FIRST_SECOND/step_NN.png")
-    parser.add_argument("--steps", default="11", help="pictures in each continuum, counting both ends")
+    parser.add_argument("--steps", type=int, default=11, help="pictures in each continuum, counting both ends")
     arguments = parser.parse_args()
     with arguments.pairs.open(encoding="utf-8-sig", newline="") as file:
         table = csv.DictReader(file, restval="")
@@ -25,10 +25,11 @@ def main() -> int:
         pairs = [[arguments.pairs.absolute().parent / row[side] for side in ("first", "second")] for row in table]
     failures = 0
     for number, (first, second) in enumerate(pairs, start=1):
-        steps = arguments.folder.absolute() / f"{number}_{first.stem}_{second.stem}" / "step_%02d.png"
-        program = os.environ.get("WARPLINE", "warpline")
-        if subprocess.run([program, "morph", first, second, "--frames", arguments.steps, "-o", steps]).returncode:
-            print(f"pair {number} failed", file=sys.stderr)
+        folder = arguments.folder / f"{number}_{first.stem}_{second.stem}"
+        try:
+            warpline.morph(first, second, frames=arguments.steps).render(folder / "step_%02d.png")
+        except warpline.Error as error:
+            print(f"pair {number} failed: {error}", file=sys.stderr)
             failures += 1
     return 1 if failures else 0
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the system packages that are missing for the named jobs: build, test, openfx-host, recent-ffmpeg, slurm, bench, models, node, lint.
+# Installs the system packages that are missing for the named jobs: build, test, openfx-host, recent-ffmpeg, slurm, bench, models, node, python, lint.
 set -euo pipefail
 
 gstreamer=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad)
@@ -17,6 +17,7 @@ for job in "$@"; do
     bench) packages+=(ffmpeg imagemagick python3-venv time python3-gi gir1.2-gstreamer-1.0 "${browser[@]}" "${gstreamer[@]}") ;;
     models) python3 -m pip --version >/dev/null 2>&1 || packages+=(python3-pip) ;;
     node) command -v npm >/dev/null || packages+=(nodejs npm) ;;
+    python) python3 -c 'import ensurepip' 2>/dev/null || packages+=(python3-venv) ;;
     lint) packages+=(shellcheck python3-venv) ;;
     *) echo "unknown job: $job" >&2; exit 2 ;;
   esac

@@ -37,6 +37,8 @@
 mod animation;
 #[cfg(feature = "cli")]
 mod cli;
+#[cfg(feature = "cli")]
+mod compose;
 #[cfg(feature = "editor")]
 mod editor;
 mod error;
@@ -51,6 +53,8 @@ mod project;
 mod raster;
 mod recent;
 mod render;
+#[cfg(feature = "cli")]
+mod script;
 mod text;
 mod threads;
 mod timeline;
@@ -61,11 +65,12 @@ pub use error::{Error, Result};
 pub use raster::Image;
 pub use render::{Film, Options, Progress};
 
-/// Entry points for this repository's own program, plugins and benchmarks. They are not part of the API.
+/// Entry points for this repository's own program, plugins, Python package and benchmarks.
+/// They are not part of the API.
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "cli")]
-    pub use crate::cli::{Allocator, main};
+    pub use crate::cli::{Allocator, main, main_within};
     pub use crate::geometry::Size;
 
     /// For the plugins.
@@ -75,6 +80,13 @@ pub mod internal {
         pub use crate::host::{Control, ControlKind, Instance, Plugin, Setting};
         pub use crate::raster::foreign::{Components, Depth, Foreign, Layout, Rows, Window};
         pub use crate::text::label;
+    }
+
+    /// For the Python package.
+    #[cfg(feature = "cli")]
+    pub mod script {
+        pub use crate::project::node::{Node, Value};
+        pub use crate::script::*;
     }
 
     pub use crate::raster::{Bytes, Channels, Colours, Floats, Plane, Sampler, Words, kernels, simd::Backend};

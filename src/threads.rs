@@ -1,6 +1,6 @@
 //! Locking, joining and counting, for all that uses threads.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::ScopedJoinHandle;
 
 /// Locks even after a thread panicked with the lock held.
@@ -11,6 +11,21 @@ pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 /// A thread's result. Its panic goes on in this one.
 pub fn joined<T>(thread: ScopedJoinHandle<T>) -> T {
     thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
+/// Whether this process is a fork of the one that first asked, as Python's workers are. A fork has none of that one's
+/// threads, so work that is sent to its pools would wait for ever.
+pub fn is_forked() -> bool {
+    static FIRST: OnceLock<u32> = OnceLock::new();
+    *FIRST.get_or_init(std::process::id) != std::process::id()
+}
+
+/// Does `work`, in a fork with a pool of its own. A new thread that may use rayon starts with this.
+pub fn revived<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    match is_forked() {
+        true => rayon::ThreadPoolBuilder::new().build().expect("failed to spawn threads").install(work),
+        false => work(),
+    }
 }
 
 pub fn cores() -> usize {

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, footage, forms, morph, plugin, scale, subjects, vision
+from . import editor, effects, footage, forms, morph, package, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -21,6 +21,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "transition": plugin.transition,
     "openfx": plugin.openfx,
     "openfx-morph": plugin.openfx_morph,
+    "python": package.iteration,
+    "python-apply": package.apply,
     "editor": editor.editor,
     "matching": vision.matching,
     "faces": vision.faces,

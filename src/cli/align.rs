@@ -1,9 +1,9 @@
 //! `warpline align`.
 
-use super::building::add_source;
-use super::points::{PointFile, point_files};
-use super::print;
 use super::writing::Writing;
+use super::{print, warn};
+use crate::compose::points::{PointFile, point_files};
+use crate::compose::sources::add_source;
 use crate::geometry::fit::{Fitted, Model};
 use crate::geometry::{Point, transform};
 use crate::media::Media;
@@ -87,7 +87,7 @@ impl Arguments {
             let missing = || Error::new(format!("{} has no landmark file beside it", media.path.display()));
             file.ok_or_else(|| missing().help("give --points FILE FILE").wrong_call())
         };
-        point_files(&self.points, media)?.into_iter().zip(media).map(needed).collect()
+        point_files(&self.points, media, &warn)?.into_iter().zip(media).map(needed).collect()
     }
 
     /// Returns where the result's first pixel lies in the fixed picture.
@@ -132,12 +132,12 @@ impl Arguments {
 }
 
 fn pair(files: &[PointFile], media: &[Media; 2]) -> Result<Pairs> {
-    let (moving, fixed) = (files[0].read(&media[0])?, files[1].read(&media[1])?);
+    let (moving, fixed) = (files[0].read(&media[0], &warn)?, files[1].read(&media[1], &warn)?);
     landmarks::check_lengths([(&files[0].path, moving.listed()), (&files[1].path, fixed.listed())])?;
     let (moving, fixed) = (moving.points, fixed.points);
     let (indices, warnings) =
         landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)], |_, _| false);
-    super::warn(&warnings);
+    warn(&warnings);
     Ok(Pairs {
         names: indices.iter().map(|pair| moving[pair[0]].name.clone()).collect(),
         moving: indices.iter().map(|pair| moving[pair[0]].at(0.0)).collect(),

@@ -1,6 +1,7 @@
 //! `warpline apply`.
 
-use super::building::{Building, add_source, parse_duration};
+use super::building::{Building, parse_duration};
+use crate::compose::sources::add_source;
 use crate::media::Media;
 use crate::project::node::Node;
 use crate::project::{self, shorthand};

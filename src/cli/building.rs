@@ -1,14 +1,13 @@
 //! What the commands that build a project of their own have in common.
 
-use super::points::PointFile;
 use super::writing::Writing;
 use crate::animation::{Clock, Rate};
+use crate::compose::sources::document_for;
 use crate::media::Media;
-use crate::project::memo::Memo;
 use crate::project::node::Node;
-use crate::project::{Document, MOST_SHUTTER, landmarks, shorthand};
+use crate::project::{Document, MOST_SHUTTER, shorthand};
 use crate::{Error, Film, Result};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Building {
@@ -47,23 +46,6 @@ fn parse_shutter(text: &str) -> Result<f64> {
     degrees.ok_or_else(|| Error::new(format!("give a number from 0 to {MOST_SHUTTER}")))
 }
 
-/// Adds a source that is named after its file, and returns the name.
-pub fn add_source(
-    document: &mut Document,
-    path: &Path,
-    points: Option<&PointFile>,
-    face: Option<u32>,
-) -> Result<String> {
-    let (name, mut source) = (document.free_source_name(path), Node::new_table().with("path", path));
-    if let Some(points) = points {
-        source.set("points", &*points.path);
-        points.side.into_iter().for_each(|side| source.set("points_side", landmarks::Reading::SIDES[side].0));
-    }
-    face.into_iter().for_each(|face| source.set("face", f64::from(face)));
-    document.set(&["sources", &name], source)?;
-    Ok(name)
-}
-
 impl Building {
     pub fn makes_still(&self) -> Result<bool> {
         self.output.as_ref().map_or(Ok(false), |output| Ok(self.writing.target(output)?.is_still()))
@@ -71,10 +53,7 @@ impl Building {
 
     /// An empty project that keeps whatever transparency `inputs` have.
     pub fn document(&self, inputs: &[Media]) -> Result<Document> {
-        // They have been probed once, which takes a pass over a video.
-        let memo = Memo::default();
-        inputs.iter().try_for_each(|media| memo.media(&media.path, "path", || Ok(media.clone())).map(drop))?;
-        let mut document = Document::empty().remembering(memo.into());
+        let mut document = document_for(inputs);
         let holds_alpha =
             self.output.as_ref().map_or(Ok(true), |output| Ok(self.writing.target(output)?.holds_alpha()))?;
         let transparent =

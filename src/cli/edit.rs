@@ -1,8 +1,8 @@
 //! `warpline edit`.
 
-use super::folders::with_folders_listed;
 use super::{progress, tell};
 use crate::Result;
+use crate::compose::folders::with_folders_listed;
 use crate::editor::{Server, start};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};

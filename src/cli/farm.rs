@@ -125,9 +125,13 @@ impl Arguments {
     /// As a task of an array it renders that part. Otherwise it joins.
     fn script(&self, parts: &Parts, missing: &[u64]) -> Result<Vec<u8>> {
         let lost = |cause| Error::new(format!("cannot tell where Warpline is running: {cause}"));
-        let (program, here) = (std::env::current_exe().map_err(lost)?, std::env::current_dir().map_err(lost)?);
+        let here = std::env::current_dir().map_err(lost)?;
+        let launch = match super::LAUNCH.get().cloned().flatten() {
+            Some(launch) => launch,
+            None => vec![std::env::current_exe().map_err(lost)?.into()],
+        };
         let command = |words: Vec<OsString>| {
-            let words = [program.clone().into()].into_iter().chain(words).chain([joined("--output=", &self.output)]);
+            let words = launch.iter().cloned().chain(words).chain([joined("--output=", &self.output)]);
             words.map(quoted).collect::<Vec<_>>().join(&b' ')
         };
         let (project, folder) = (here.join(&self.project), here.join(&parts.folder));

@@ -1,10 +1,11 @@
 //! `warpline match`.
 
-use super::building::add_source;
-use super::points::point_files;
 use super::progress::prepare;
 use super::saving::{back_up, save_project};
 use super::{print, tell, warn};
+use crate::compose::matching::{matching_clips, pairs};
+use crate::compose::points::point_files;
+use crate::compose::sources::add_source;
 use crate::media::Media;
 use crate::project::Document;
 use crate::project::landmarks::writing::tabbed_name;
@@ -13,7 +14,6 @@ use crate::text::rounded;
 use crate::timeline::Landmark;
 use crate::{Error, Result};
 use serde_json::json;
-use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -43,18 +43,15 @@ impl Arguments {
         if let [project] = &self.inputs[..] {
             return write_into(project, self.quiet);
         }
-        let (mut document, mut clips) = (Document::empty(), Vec::new());
+        let (mut document, mut sources) = (Document::empty(), Vec::new());
         let media = || self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>();
-        let files = if self.points.is_empty() { vec![None; 2] } else { point_files(&self.points, &media()?)? };
+        let files = if self.points.is_empty() { vec![None; 2] } else { point_files(&self.points, &media()?, &warn)? };
         for (side, (input, points)) in self.inputs.iter().zip(files).enumerate() {
-            let name = add_source(&mut document, input, points.as_ref(), self.faces.get(side).copied())?;
-            clips.push(Node::new_table().with("source", &*name).with("fit", "cover"));
+            sources.push(add_source(&mut document, input, points.as_ref(), self.faces.get(side).copied())?);
         }
         // Without a project to fill, only the first frames are wanted.
         let length = if self.save.is_some() { Node::from(2.0) } else { "1f".into() };
-        clips.iter_mut().for_each(|clip| clip.set("duration", length.clone()));
-        clips[1].set("morph", Node::new_table().with("duration", length).with("auto", Value::Bool(true)));
-        document.set(&["clips"], Node::new_list(clips))?;
+        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], length))?;
         let film = prepare(document.check()?, self.quiet)?;
         warn(film.warnings());
         if let Some(project) = &self.save {
@@ -63,12 +60,7 @@ impl Arguments {
             save_project(&document, project)?;
         }
 
-        let (sources, morph) = (&film.0.timeline.sources, film.0.timeline.clips[1].morph.as_ref());
-        let partners: HashMap<&String, &Landmark> =
-            sources[1].points.iter().map(|point| (&point.name, point)).collect();
-        let given = sources[0].points.iter().filter_map(|point| Some((point, *partners.get(&point.name)?)));
-        let pairs =
-            given.chain(morph.into_iter().flat_map(|morph| morph.links.found[0].iter().zip(&morph.links.found[1])));
+        let pairs = pairs(&film.0.timeline).into_iter();
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0).map(rounded));
         match (self.json, &self.save) {
             (true, _) => print(

@@ -11,14 +11,12 @@ mod effects_page;
 mod faces;
 #[cfg(unix)]
 mod farm;
-mod folders;
 mod join;
 mod manual;
 mod matching;
 mod memory;
 mod models;
 mod morph;
-mod points;
 mod progress;
 mod recipe;
 mod render;
@@ -35,10 +33,12 @@ use crate::project::{Document, text_file};
 use crate::{Error, Result};
 use clap::{Parser, Subcommand};
 use progress::tell;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 /// Keyframed morphs and geometric warps, rendered to video.
 #[derive(Parser)]
@@ -92,9 +92,26 @@ enum Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    run(std::env::args_os(), None).into()
+}
+
+/// Runs the program inside another, such as Python, and returns its exit status. `launch` is the command that starts it
+/// that way.
+pub fn main_within(launch: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    let status = run(["warpline".into()].into_iter().chain(arguments), Some(launch));
+    // Only a Rust program does this by itself.
+    let _ = std::io::stdout().flush();
+    status
+}
+
+/// The command that starts this program again, if that is not its own file.
+static LAUNCH: OnceLock<Option<Vec<OsString>>> = OnceLock::new();
+
+fn run(arguments: impl Iterator<Item = OsString>, launch: Option<Vec<OsString>>) -> u8 {
+    LAUNCH.get_or_init(|| launch);
     crate::media::silence_encoders();
     memory::explain_failed_threads();
-    let Cli { command, progress } = Cli::parse();
+    let Cli { command, progress } = Cli::parse_from(arguments);
     progress::STYLE.get_or_init(|| progress);
     // For the editor, Ctrl-C is the normal end.
     if !matches!(command, Command::Edit(_)) {
@@ -128,11 +145,11 @@ pub fn main() -> ExitCode {
     match outcome {
         Ok(()) => {
             progress::report_done();
-            ExitCode::SUCCESS
+            0
         }
         Err(error) => {
             progress::report("error", &error);
-            ExitCode::from(if error.is_wrong_call() { 2 } else { 1 })
+            if error.is_wrong_call() { 2 } else { 1 }
         }
     }
 }

@@ -1,9 +1,11 @@
 //! `warpline morph`.
 
-use super::building::{Building, add_source, parse_duration};
-use super::folders::with_folders_listed;
-use super::points::point_files;
-use crate::animation::{Clock, Rate, Time, seconds};
+use super::building::{Building, parse_duration};
+use super::warn;
+use crate::compose::folders::with_folders_listed;
+use crate::compose::morphing::Morphs;
+use crate::compose::points::point_files;
+use crate::compose::sources::add_source;
 use crate::media::Media;
 use crate::project::node::Node;
 use crate::project::{Document, shorthand};
@@ -62,7 +64,7 @@ impl Arguments {
                 .wrong_call());
         }
         let media = inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
-        let points = point_files(&self.points, &media)?;
+        let points = point_files(&self.points, &media, &warn)?;
         let mut document = self.building.document(&media)?;
         let sources = inputs.iter().zip(&points).enumerate().map(|(index, (input, points))| {
             add_source(&mut document, input, points.as_ref(), self.faces.get(index).copied())
@@ -79,32 +81,14 @@ impl Arguments {
             (_, Some(duration)) => duration.clone(),
             _ => if halfway_only { "1f" } else { "2" }.to_owned(),
         };
-        let rate =
-            self.building.writing.fps.or_else(|| media.iter().find_map(|media| Some(media.timing.as_ref()?.rate)));
-        let clock = Clock { rate: rate.unwrap_or(Rate::DEFAULT), span: None };
-        let (morph_time, hold) =
-            (clock.parse(&length)?, clock.parse(&self.hold).map_err(|error| error.about("--hold").wrong_call())?);
-        let written = |time: Time| match length.ends_with('f') {
-            true => Node::from(&*format!("{}f", clock.rate.nearest_frame(time))),
-            false => seconds(time).into(),
-        };
-
-        let count = sources.len() + usize::from(self.looped);
-        let clip = |index: usize| {
-            let mut clip = self.building.clip(document, &sources[index % sources.len()])?.with("fit", "cover");
-            // A loop rests on its first picture once, at the start.
-            let rest = if index < sources.len() { hold } else { Time::ZERO };
-            if media[index % sources.len()].timing.is_some() || rest != Time::ZERO {
-                clip.set("duration", written(morph_time * if index == 0 || index + 1 == count { 1 } else { 2 } + rest));
-            }
-            Ok(if index > 0 { clip.with("morph", self.morph_table(&length)) } else { clip })
-        };
-        let clips = (0..count).map(clip).collect::<Result<Vec<_>>>()?;
-        document.set(&["clips"], Node::new_list(clips))
+        let clips = sources.iter().map(|source| self.building.clip(document, source)).collect::<Result<Vec<_>>>()?;
+        let table = self.morph_table();
+        let morphs = Morphs { length: &length, hold: ("--hold", &self.hold), looped: self.looped, table };
+        document.set(&["clips"], morphs.through(&clips, media, self.building.writing.fps)?)
     }
 
-    fn morph_table(&self, length: &str) -> Node {
-        let mut table = Node::new_table().with("duration", shorthand::value(length));
+    fn morph_table(&self) -> Node {
+        let mut table = Node::new_table();
         let settings = [
             ("ease", &self.ease),
             ("shape", &self.shape),

@@ -1,6 +1,7 @@
 //! `warpline transfer`.
 
-use super::faces::{Faces, no_face};
+use super::faces::{faces_of, write_with_points};
+use crate::compose::faces::no_face;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
 use crate::render::average::Subject;
@@ -50,7 +51,7 @@ impl Arguments {
         let target = Target::new(&self.output, Encoding::default())?;
         let media = [&self.face, &self.from, &self.to].into_iter().map(|path| Media::probe_picture(path));
         let media = media.collect::<Result<Vec<_>>>()?;
-        let faces = Faces::of(&media, &self.points, self.quiet)?;
+        let faces = faces_of(&media, &self.points, self.quiet)?;
         let subject = |index: usize| {
             let missing = || Error::new(no_face(&media[index])).help("name landmark files with --points");
             let points = faces.points[index].clone().ok_or_else(missing)?;
@@ -60,6 +61,6 @@ impl Arguments {
             Transfer { face: subject(0)?, ends: [subject(1)?, subject(2)?], shape: self.shape, colour: self.color };
         let deep = target.holds_depth() && media.iter().any(|media| media.deep);
         let result = Media::stand_in(&self.output, media[0].size);
-        faces.write(&result, &transfer.points(), &target, || transfer.draw(deep))
+        write_with_points(&faces, &result, &transfer.points(), &target, || transfer.draw(deep))
     }
 }

@@ -1,8 +1,9 @@
 //! Reading sources and writing results: stills through `image`, video through ffmpeg's libraries.
 //!
-//! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`, `libav`), then the
-//! choice between them (`source`, `reader`). `output` lies above them all.
+//! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`, `array`,
+//! `libav`), then the choice between them (`source`, `reader`). `output` lies above them all.
 
+mod array;
 pub mod cutout;
 mod decoded;
 mod display;

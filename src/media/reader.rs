@@ -6,9 +6,10 @@ use super::facts::Quality;
 #[cfg(feature = "ffmpeg")]
 use super::libav::VideoReader;
 use super::source::{Cutout, Kind, Media, Subject, SubjectCutter};
-use super::still;
+use super::{array, still};
 use crate::geometry::Size;
 use crate::raster::Picture;
+use crate::raster::foreign::Foreign;
 use crate::timeline::frame_on_show;
 use crate::{Error, Result};
 use image::DynamicImage;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 
 enum Decoder {
     Stills(Arc<[PathBuf]>),
+    Array(Foreign),
     #[cfg(feature = "ffmpeg")]
     Video(Box<VideoReader>),
     Cutout(Box<CutoutReader>),
@@ -43,6 +45,7 @@ impl Media {
     pub fn open(&self, quality: Quality) -> Result<Reader> {
         let decoder = match &self.kind {
             Kind::Still | Kind::StandIn => Decoder::Stills([self.path.clone()].into()),
+            Kind::Array(array) => Decoder::Array(array.clone()),
             Kind::Sequence(files) => Decoder::Stills(files.clone()),
             Kind::Cutout(cutout) => Decoder::Cutout(Box::new(CutoutReader::open(cutout.clone(), quality)?)),
             #[cfg(feature = "ffmpeg")]
@@ -65,6 +68,7 @@ impl Reader {
     fn decode(&mut self, index: usize) -> Result<DynamicImage> {
         let image = match &mut self.decoder {
             Decoder::Stills(files) => still::decode(&files[index.min(files.len() - 1)])?,
+            Decoder::Array(array) => array::decode(array),
             #[cfg(feature = "ffmpeg")]
             Decoder::Video(reader) => reader.frame(index)?,
             Decoder::Cutout(reader) => reader.frame(index)?,
@@ -75,7 +79,10 @@ impl Reader {
     pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
         let picture = match self.current.take().filter(|(held, _)| *held == index) {
             Some((_, picture)) => picture,
-            None => Arc::new(Picture::new(super::decoded::pixels(self.decode(index)?, self.quality))),
+            None => Arc::new(Picture::new(match &self.decoder {
+                Decoder::Array(array) => array::pixels(array, self.quality),
+                _ => super::decoded::pixels(self.decode(index)?, self.quality),
+            })),
         };
         self.current = Some((index, picture.clone()));
         Ok(picture)

@@ -1,7 +1,7 @@
-//! A file that a project names as a source.
+//! A file that a project names as a source, or a script's array in its place.
 
 use super::cutout::ColorKey;
-use super::facts::{Facts, missing};
+use super::facts::{Facts, check_size, missing};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
 use super::tags::Tags;
@@ -9,6 +9,7 @@ use super::timing::Timing;
 use super::{pattern::Pattern, sequence, still};
 use crate::animation::Rate;
 use crate::geometry::Size;
+use crate::raster::foreign::{Depth, Foreign};
 use crate::{Error, Result};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -36,6 +37,8 @@ pub(super) enum Kind {
     Still,
     /// Only a size.
     StandIn,
+    /// A still in a script's memory.
+    Array(Foreign),
     Sequence(Arc<[PathBuf]>),
     #[cfg(feature = "ffmpeg")]
     Video(Arc<Video>),
@@ -107,6 +110,23 @@ impl Media {
         Self::new(path, Facts::plain(size), Kind::StandIn)
     }
 
+    /// `name` stands for its path in messages.
+    pub fn of_array(name: &Path, array: Foreign) -> Result<Self> {
+        let (deep, alpha) = (array.layout.depth != Depth::Byte, array.layout.components.count() == 4);
+        let facts = Facts { deep, alpha, ..Facts::plain(check_size(name, array.size)?) };
+        Ok(Self::new(name, facts, Kind::Array(array)))
+    }
+
+    /// The array that it shows unchanged.
+    pub fn array(&self) -> Option<&Foreign> {
+        if let Kind::Array(array) = &self.kind { Some(array) } else { None }
+    }
+
+    /// The array that it shows, with or without parts made transparent.
+    pub fn underlying_array(&self) -> Option<&Foreign> {
+        if let Kind::Cutout(cutout) = &self.kind { cutout.source.array() } else { self.array() }
+    }
+
     /// With parts made transparent. A still under a moving matte moves with it.
     pub fn cut_out(self, matte: Option<Self>, key: Option<ColorKey>, subject: Subject) -> Self {
         let timing = self.timing.clone().or_else(|| matte.as_ref()?.timing.clone());
@@ -168,6 +188,7 @@ impl Media {
         match &self.kind {
             Kind::Sequence(files) => files.to_vec(),
             Kind::Cutout(cutout) => cutout.matte.iter().chain([&cutout.source]).flat_map(Self::files).collect(),
+            Kind::Array(_) => Vec::new(),
             _ => vec![self.path.clone()],
         }
     }
@@ -180,7 +201,7 @@ impl Media {
         hasher.finish()
     }
 
-    /// Adds what a frame's content depends on, without reading it: its files' names, lengths and dates, any key and any tags.
+    /// Adds what a frame's content depends on, without reading a file: names, lengths and dates, any key and any tags.
     pub fn hash_frame(&self, index: usize, hasher: &mut impl Hasher) {
         let file = match &self.kind {
             Kind::Cutout(cutout) => {
@@ -188,6 +209,10 @@ impl Media {
                 let numbers =
                     |key: ColorKey| (key.color.map(f32::to_bits), [key.tolerance, key.softness].map(f32::to_bits));
                 return (cutout.key.map(numbers), matches!(cutout.subject, Subject::Found(_))).hash(hasher);
+            }
+            Kind::Array(array) => {
+                (0..array.size.height).for_each(|y| hasher.write(array.row(y)));
+                return (array.size.width, array.layout).hash(hasher);
             }
             Kind::Sequence(files) => &files[index.min(files.len() - 1)],
             _ => &self.path,
@@ -201,7 +226,7 @@ impl Media {
             Kind::Video(video) => video.sound.clone(),
             Kind::Sound(sound) => Some(sound.clone()),
             Kind::Cutout(cutout) => cutout.source.sound(),
-            Kind::Still | Kind::StandIn | Kind::Sequence(_) => None,
+            Kind::Still | Kind::StandIn | Kind::Array(_) | Kind::Sequence(_) => None,
         }
     }
 }

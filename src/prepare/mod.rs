@@ -36,6 +36,7 @@ pub enum Effort {
 }
 
 /// A project that can be rendered.
+#[derive(Clone)]
 pub struct Prepared {
     pub timeline: Timeline,
     /// In the order of the timeline's sources.

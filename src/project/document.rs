@@ -45,6 +45,11 @@ impl Document {
         Self { root, file: None, folder: PathBuf::new(), text: "".into(), memo: None }
     }
 
+    /// A project that was never text.
+    pub fn of(root: Node, folder: &Path) -> Self {
+        Self { root, folder: folder.to_owned(), ..Self::empty() }
+    }
+
     pub fn remembering(self, memo: Arc<Memo>) -> Self {
         Self { memo: Some(memo), ..self }
     }

@@ -12,6 +12,11 @@ use std::sync::Mutex;
 pub struct Memo(Mutex<HashMap<(PathBuf, String), Media>>);
 
 impl Memo {
+    /// Has `path` stand for a picture or video from now on.
+    pub fn keep(&self, path: &Path, media: &Media) {
+        lock(&self.0).extend(["path", "matte"].map(|key| ((path.to_owned(), key.to_owned()), media.clone())));
+    }
+
     pub fn media(&self, path: &Path, key: &str, probe: impl FnOnce() -> Result<Media>) -> Result<Media> {
         let name = (path.to_owned(), key.to_owned());
         if let Some(media) = lock(&self.0).get(&name) {

@@ -24,7 +24,8 @@ mod toml_changes;
 mod values;
 
 pub use document::Document;
-pub use output::MOST_SHUTTER;
+pub use morph::KEYS as MORPH_KEYS;
+pub use output::{KEYS as OUTPUT_KEYS, MOST_SHUTTER, Output};
 pub use plan::{MorphPlan, Plan, RegionPlan};
 pub use size::{SizeRequest, check_canvas};
 

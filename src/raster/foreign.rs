@@ -3,7 +3,7 @@
 use super::composite::unpremultiply;
 use super::picture::premultiplied;
 use super::simd::vectorised;
-use super::{Bytes, Floats, Pixels, Plane, Texel, Words, math};
+use super::{Bytes, Floats, Image, Pixels, Plane, Samples, Texel, Words, math};
 use crate::geometry::Size;
 use half::f16;
 use half::slice::HalfFloatSliceExt;
@@ -47,7 +47,8 @@ impl Depth {
         }
     }
 
-    fn read(self, bytes: &[u8], values: &mut [f32]) {
+    /// Of halves, no more than `RUN` pixels at a time.
+    pub fn read(self, bytes: &[u8], values: &mut [f32]) {
         let words = || bytes.as_chunks().0.iter().map(|word| u16::from_ne_bytes(*word));
         match self {
             Self::Byte => vectorised!(for (value, byte) in values.iter_mut().zip(bytes) {
@@ -210,6 +211,17 @@ impl Foreign {
     pub fn transparent() -> Self {
         let layout = Layout { depth: Depth::Byte, components: Components::Straight };
         Self { rows: Rows::new(Arc::new([0; 4]), 0, 4), size: Size::new(1, 1), layout }
+    }
+
+    /// A copy of a finished frame.
+    pub fn of_image(image: &Image) -> Self {
+        let (depth, bytes) = match &image.samples {
+            Samples::Eight(pixels) => (Depth::Byte, pixels.as_flattened()),
+            Samples::Sixteen(pixels) => (Depth::Word, bytemuck::cast_slice(pixels)),
+        };
+        let layout = Layout { depth, components: Components::Straight };
+        let rows = Rows::new(Arc::new(bytes.to_vec()), 0, (image.size.width * layout.bytes()) as isize);
+        Self { rows, size: image.size, layout }
     }
 
     /// All of a small picture's rows, and enough of a tall one's to tell it from any other that would match differently.

@@ -1,14 +1,15 @@
 //! The average of many pictures, in shape and in colour.
 
 use super::texture::Texture;
-use crate::Result;
 use crate::geometry::fit::similarity;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, mean, ramp, transform};
 use crate::media::{Media, Quality};
+use crate::prepare::Progress;
 use crate::raster::Image;
 use crate::timeline::{Fit, Look, Outline, Scene, draw_pixels};
 use crate::vision::Grid;
 use crate::warp::{Chain, Edge, MorphMesh, Recipe, Step};
+use crate::{Error, Result};
 
 pub struct Subject {
     pub media: Media,
@@ -92,7 +93,7 @@ pub fn average(
     shape: &[Point],
     canvas: Size,
     detail: Detail,
-    mut progress: impl FnMut(u64),
+    progress: Progress,
 ) -> Result<Image> {
     let Detail { deep, keeps_texture } = detail;
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
@@ -105,7 +106,9 @@ pub fn average(
                 .map(|channel| sum[channel] + share * if channel == 3 { 1.0 } else { pixel[channel].into() });
         }
         texture.iter_mut().for_each(|texture| texture.add(&warped, subject.weight as f32));
-        progress(done);
+        if progress(done, subjects.len() as u64).is_break() {
+            return Err(Error::cancelled());
+        }
     }
     let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
     for (pixel, sum) in warped.iter_mut().zip(sums) {

@@ -116,8 +116,8 @@ impl Film {
         sink.finish()
     }
 
-    pub(crate) fn readers(&self, deep: bool, threads: usize) -> Readers<'_> {
-        Readers::new(&self.0.media, Quality { deep, linear_light: self.0.timeline.look.linear_light, threads })
+    pub(crate) fn readers(&self, deep: bool, threads: usize) -> Readers {
+        Readers::new(self.0.media.clone(), Quality { deep, linear_light: self.0.timeline.look.linear_light, threads })
     }
 
     pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
@@ -172,7 +172,7 @@ impl Film {
         Ok(())
     }
 
-    pub(super) fn check_range(&self, frames: &Range<u64>) -> Result<()> {
+    pub(crate) fn check_range(&self, frames: &Range<u64>) -> Result<()> {
         let count = self.frame_count();
         if frames.is_empty() || frames.end > count {
             return Err(Error::new(format!(

@@ -19,3 +19,4 @@ mod versions;
 pub use film::{Film, refuse_overwriting};
 pub use footage::Footage;
 pub use options::{Options, Progress};
+pub use readers::Readers;

@@ -4,7 +4,7 @@ use super::Progress;
 use super::readers::Readers;
 use crate::media::output::{Sink, Stream};
 use crate::raster::{Image, Picture};
-use crate::threads::{cores, joined, lock};
+use crate::threads::{cores, joined, lock, revived};
 use crate::timeline::{Drawn, Scene, Stereo, draw};
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -24,7 +24,7 @@ pub type Soundtrack<'a> = Box<dyn FnMut(u64) -> Result<Vec<Stereo>> + 'a>;
 pub struct Pipeline<'a> {
     pub frames: Range<u64>,
     pub scene: &'a (dyn Fn(u64) -> Scene + Sync),
-    pub readers: Readers<'a>,
+    pub readers: Readers,
     /// Gives each frame's sound, if the film has any.
     pub sound: Option<Soundtrack<'a>>,
     pub stream: Stream,
@@ -64,7 +64,7 @@ impl Pipeline<'_> {
             Ok(())
         };
         scope(|scope| {
-            let decoder = scope.spawn(decode);
+            let decoder = scope.spawn(|| revived(decode));
             for team in &teams {
                 // The loop runs inside the pool, so that no thread has to be woken between frames.
                 scope.spawn(move || team.install(|| paint(jobs, spare, stream)));

@@ -4,7 +4,7 @@ use super::Footage;
 use crate::Result;
 use crate::media::{Media, Quality};
 use crate::raster::Picture;
-use crate::threads::joined;
+use crate::threads::{joined, revived};
 use crate::timeline::{Scene, SourceFrame};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -13,14 +13,14 @@ use std::sync::Arc;
 /// A source, and for a video its clip too, since two clips may be at different places in it.
 type Key = (usize, Option<usize>);
 
-pub struct Readers<'a> {
-    media: &'a [Media],
+pub struct Readers {
+    media: Vec<Media>,
     quality: Quality,
     open: HashMap<Key, Footage>,
 }
 
-impl<'a> Readers<'a> {
-    pub fn new(media: &'a [Media], quality: Quality) -> Self {
+impl Readers {
+    pub fn new(media: Vec<Media>, quality: Quality) -> Self {
         Self { media, quality, open: HashMap::new() }
     }
 
@@ -42,8 +42,10 @@ impl<'a> Readers<'a> {
             .collect();
         if behind.len() > 1 && self.quality.threads != 1 {
             std::thread::scope(|scope| {
-                let decoders: Vec<_> =
-                    behind.into_iter().map(|(frame, reader)| scope.spawn(move || reader.picture(frame))).collect();
+                let decoders: Vec<_> = behind
+                    .into_iter()
+                    .map(|(frame, reader)| scope.spawn(move || revived(|| reader.picture(frame))))
+                    .collect();
                 decoders.into_iter().try_for_each(|decoder| joined(decoder).map(drop))
             })?;
         }

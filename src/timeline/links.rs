@@ -14,6 +14,7 @@ pub type Pair = [usize; 2];
 const SPACING: f64 = 1.0 / 90.0;
 const MOST_IN_A_STRETCH: f64 = 200.0;
 
+#[derive(Clone)]
 pub struct Links {
     /// The pairs of points come first.
     pub sites: Vec<[Site; 2]>,

@@ -26,4 +26,4 @@ pub use model::{Between, Clip, Fit, Landmark, Look, Source, TIMESTAMP_SLACK, Tim
 pub use morph::{Morph, Warp};
 pub use regions::{Outline, Region};
 pub use scene::{Layer, Scene, Side, SourceFrame, effect_steps};
-pub use window::draw_window;
+pub use window::{draw_pictures_in_window, draw_window};

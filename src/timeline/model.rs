@@ -12,6 +12,7 @@ use std::sync::Arc;
 /// A caller's own backward map of (x, y, seconds).
 pub type CustomMap = Arc<dyn Fn(f32, f32, f64) -> (f32, f32) + Send + Sync>;
 
+#[derive(Clone)]
 pub struct Timeline {
     /// The space that effects and morphs work in.
     pub canvas: Size,
@@ -80,6 +81,7 @@ impl Look {
 }
 
 /// What the timeline knows of a source. Its pixels come from elsewhere, a frame at a time.
+#[derive(Clone)]
 pub struct Source {
     pub name: String,
     pub size: Size,
@@ -161,6 +163,7 @@ impl Landmark {
     }
 }
 
+#[derive(Clone)]
 pub struct Clip {
     pub source: usize,
     pub layer: i64,

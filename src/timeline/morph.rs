@@ -9,6 +9,7 @@ use crate::warp::{Mesh, MorphMesh, Pose, Step};
 use std::ops::Range;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Morph {
     /// The outgoing clip.
     pub from: usize,

@@ -11,6 +11,7 @@ use std::sync::Arc;
 /// A blend that differs from place to place is worked out at this many steps along the canvas's longer side.
 const BLEND_CELLS: f64 = 300.0;
 
+#[derive(Clone)]
 pub struct Region {
     /// Indices of the morph's links.
     pub members: Vec<usize>,

@@ -24,15 +24,25 @@ pub fn draw_window(scene: &Scene, sources: &[&Foreign], window: &mut Window, sto
         Arc::new(Picture::new(if scene.look.linear_light { light::linearised(pixels) } else { pixels }))
     };
     let pictures: Vec<_> = sources.par_iter().map(picture).collect();
-    // Whatever its chain leaves alone is copied from it.
-    let original = sources.first().copied().filter(|source| {
+    draw_pictures_in_window(scene, &pictures, sources.first().copied(), window, stop);
+}
+
+/// The same from pictures. If the first was made from `original`, whatever its chain leaves alone is copied from that.
+pub fn draw_pictures_in_window(
+    scene: &Scene,
+    pictures: &[Arc<Picture>],
+    original: Option<&Foreign>,
+    window: &mut Window,
+    stop: &AtomicBool,
+) {
+    let original = original.filter(|source| {
         let is_alike = source.size == scene.size && source.layout == window.layout;
         is_alike && scene.look.background == [0.0; 4] && scene.lone_chain().is_some()
     });
     if window.layout.depth == Depth::Byte && pictures.iter().all(|picture| picture.pixels().is_bytes()) {
-        draw_as(scene, &pictures, window, stop, Layout::write_bytes, original);
+        draw_as(scene, pictures, window, stop, Layout::write_bytes, original);
     } else {
-        draw_as(scene, &pictures, window, stop, Layout::write_floats, original);
+        draw_as(scene, pictures, window, stop, Layout::write_floats, original);
     }
 }
 

@@ -107,6 +107,16 @@ impl Model {
     }
 }
 
+/// Loading always uses rten's own pool, which a fork would find without threads. So once one model has started it, the
+/// rest are loaded beforehand.
+pub fn prepare_for_fork() {
+    let models = || PACKAGES.iter().flat_map(|package| package.models);
+    if !crate::threads::is_forked() && models().any(|model| model.loaded.get().is_some()) {
+        // One that is missing is reported when it is needed.
+        models().for_each(|model| drop(model.network()));
+    }
+}
+
 /// `WARPLINE_MODELS`, or else a folder in the user's cache.
 pub fn folder() -> PathBuf {
     crate::folders::named_or_cached("WARPLINE_MODELS", "models")

@@ -98,16 +98,3 @@ fn the_rust_examples_run() {
     let slid = |x: f64, y: f64| (y % 80.0 > 2.0 && y % 80.0 < 38.0 && x < 580.0).then_some((x + 48.0, y));
     assert!(error_from_map(&desk.open("bands.png"), &cat[0], slid) <= 2.0);
 }
-
-#[test]
-fn the_csv_script_makes_a_continuum_for_each_pair() {
-    let desk = with_pair();
-    desk.write("pairs.csv", "\u{feff}first,second\r\na.png,b.png\r\ngone.png,a.png\r\nb.png,a.png\r\n");
-    let mut script =
-        desk.program("python3", &format!("'{}/examples/continua.py' pairs.csv out --steps 3", repository().display()));
-    let output = script.env("WARPLINE", env!("CARGO_BIN_EXE_warpline")).output().unwrap();
-    assert_eq!(output.status.code(), Some(1));
-    mentions(&stderr(&output), &["gone.png", "pair 2 failed"]);
-    assert!(desk.open("out/1_a_b/step_01.png") == desk.frames("morph a.png b.png --frames 3", SIZE)[1]);
-    assert!(desk.open("out/3_b_a/step_02.png") == noise(SIZE, 1));
-}

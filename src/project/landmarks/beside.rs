@@ -28,7 +28,7 @@ pub fn candidates(picture: &Path) -> impl Iterator<Item = PathBuf> {
 
 /// The first that holds points, or seems meant to. Each that is passed over adds a note.
 pub fn beside(media: &Media, notes: &mut Vec<Error>) -> Option<PathBuf> {
-    candidates(&media.path).find(|path| {
+    candidates(&media.path).filter(|_| media.array().is_none()).find(|path| {
         let is_general = |extension| GENERAL.iter().any(|general| general.as_ref() as &std::ffi::OsStr == extension);
         let holds_points = |text: String| {
             parse(&text, path, Subject::of(media, Reading::default())).is_ok() || has_rows_of_points(&text)

@@ -12,8 +12,9 @@ mod torch;
 pub mod u2net;
 
 use super::grid::Colours;
+use crate::threads::{cores, is_forked};
 use crate::{Error, Result};
-use rten::{ModelOptions, NodeId, Value, op_registry};
+use rten::{ModelOptions, NodeId, RunOptions, ThreadPool, Value, op_registry};
 
 /// A picture as networks take it: all the red values, then the green, then the blue.
 pub struct Input {
@@ -71,7 +72,9 @@ impl Network {
         }
         let picture = Value::from_shape(input.shape, input.values).map_err(failed)?;
         let inputs = vec![(self.model.input_ids()[0], picture.into())];
-        let results = self.model.run(inputs, &self.outputs, None).map_err(failed)?;
+        let pool = is_forked().then(|| ThreadPool::with_num_threads(cores()).into());
+        let options = RunOptions::default().with_thread_pool(pool);
+        let results = self.model.run(inputs, &self.outputs, Some(options)).map_err(failed)?;
         let values = |result| match result {
             Value::FloatTensor(tensor) => Ok(tensor.into_data()),
             _ => Err(failed("it gave no floats")),

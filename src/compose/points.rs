@@ -1,6 +1,6 @@
 //! Which landmark file goes with each input.
 
-use super::warn;
+use super::Warn;
 use crate::media::Media;
 use crate::project::landmarks::{self, Landmarks, Reading, Scope};
 use crate::project::text_file;
@@ -17,7 +17,7 @@ pub struct PointFile {
 
 impl PointFile {
     /// Says what was assumed or left out.
-    pub fn read(&self, media: &Media) -> Result<Landmarks> {
+    pub fn read(&self, media: &Media, warn: Warn) -> Result<Landmarks> {
         let found = landmarks::read(&self.path, media, Reading { side: self.side, ..Reading::default() })?;
         warn(&found.notes);
         Ok(found)
@@ -25,7 +25,7 @@ impl PointFile {
 }
 
 /// Those that were named, or else any that lie beside the inputs.
-pub fn point_files(named: &[PathBuf], inputs: &[Media]) -> Result<Vec<Option<PointFile>>> {
+pub fn point_files(named: &[PathBuf], inputs: &[Media], warn: Warn) -> Result<Vec<Option<PointFile>>> {
     named.iter().try_for_each(|path| text_file::accept_pipe(path))?;
     let whole = |path: PathBuf| PointFile { path, side: None };
     let scope = |path: &PathBuf, side| {

@@ -1,0 +1,91 @@
+//! `warpline._native`, which `python/warpline` wraps. `_native.pyi` has its types.
+#![forbid(unsafe_code)]
+
+mod reel;
+mod values;
+mod watching;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[global_allocator]
+static ALLOCATOR: warpline::internal::Allocator = warpline::internal::Allocator;
+
+pyo3::create_exception!(
+    warpline,
+    Error,
+    PyValueError,
+    "A mistake in a call, a project or a file. The message says what, where, and what to do."
+);
+
+#[pymodule]
+mod _native {
+    use crate::values::{Arrays, node};
+    use crate::watching::watched;
+    use pyo3::prelude::*;
+    use std::ffi::OsString;
+    use std::path::PathBuf;
+    use warpline::internal::script;
+
+    #[pymodule_export]
+    use crate::{Error, reel::Reel};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn load(py: Python, path: PathBuf) -> PyResult<Reel> {
+        watched(py, &script::Call::default(), |call| call.load(&path)).map(Reel::from)
+    }
+
+    #[pyfunction]
+    fn project(py: Python, root: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
+        let root = node(root)?;
+        watched(py, &arrays.call()?, |call| call.project(root)).map(Reel::from)
+    }
+
+    #[pyfunction]
+    fn morph(py: Python, inputs: Vec<PathBuf>, keywords: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
+        let keywords = node(keywords)?;
+        watched(py, &arrays.call()?, |call| call.morph(&inputs, &keywords)).map(Reel::from)
+    }
+
+    #[pyfunction]
+    fn apply(py: Python, input: PathBuf, effect: &str, keywords: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
+        let keywords = node(keywords)?;
+        watched(py, &arrays.call()?, |call| call.apply(&input, effect, &keywords)).map(Reel::from)
+    }
+
+    #[pyfunction]
+    fn matches(
+        py: Python,
+        inputs: [PathBuf; 2],
+        keywords: &Bound<PyAny>,
+        arrays: Arrays,
+    ) -> PyResult<[Vec<[f64; 2]>; 2]> {
+        let keywords = node(keywords)?;
+        watched(py, &arrays.call()?, |call| call.matches(&inputs, &keywords))
+    }
+
+    #[pyfunction]
+    fn average(
+        py: Python,
+        inputs: Vec<PathBuf>,
+        weights: Vec<f64>,
+        keywords: &Bound<PyAny>,
+        arrays: Arrays,
+    ) -> PyResult<Reel> {
+        let keywords = node(keywords)?;
+        watched(py, &arrays.call()?, |call| call.average(&inputs, &weights, &keywords)).map(Reel::from)
+    }
+
+    #[pyfunction]
+    fn main(py: Python, launch: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| warpline::internal::main_within(launch, arguments))
+    }
+
+    #[pyfunction]
+    fn prepare_for_fork(py: Python) {
+        py.detach(script::prepare_for_fork);
+    }
+}

@@ -1,0 +1,76 @@
+//! A film, with its sources kept open between frames.
+
+use crate::values::Shape;
+use crate::watching::{watched, watched_with_progress};
+use pyo3::prelude::*;
+use pyo3::types::PyByteArray;
+use std::path::PathBuf;
+use warpline::Options;
+use warpline::internal::script::{self, Call, Format, Viewer};
+
+#[pyclass(frozen, module = "warpline._native")]
+pub struct Reel(Viewer);
+
+impl From<script::Reel> for Reel {
+    fn from(reel: script::Reel) -> Self {
+        Self(Viewer::new(reel))
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Settings {
+    frames: u64,
+    codec: Option<String>,
+    crf: Option<f64>,
+    preset: Option<String>,
+    threads: usize,
+}
+
+impl Settings {
+    fn options(&self) -> Options {
+        let options = Options::default().frames(0..self.frames).threads(self.threads);
+        let options = self.codec.iter().fold(options, |options, codec| options.codec(codec));
+        let options = self.preset.iter().fold(options, |options, preset| options.preset(preset));
+        self.crf.into_iter().fold(options, Options::crf)
+    }
+}
+
+#[pymethods]
+impl Reel {
+    #[getter]
+    fn frame_count(&self) -> u64 {
+        self.0.reel().film.frame_count()
+    }
+
+    #[getter]
+    fn frame_rate(&self) -> (u32, u32) {
+        self.0.reel().film.frame_rate()
+    }
+
+    #[getter]
+    fn shape(&self) -> Shape {
+        let Format { size, layout } = self.0.reel().format();
+        (size.height, size.width, layout.components.count(), layout.depth.bytes())
+    }
+
+    /// The same film, with its own place in each source.
+    fn reopened(&self) -> Self {
+        self.0.reel().clone().into()
+    }
+
+    fn shrunk_to(&self, side: usize) -> Self {
+        self.0.reel().shrunk_to(side).into()
+    }
+
+    fn draw<'py>(&self, py: Python<'py>, frame: u64) -> PyResult<Bound<'py, PyByteArray>> {
+        let Format { size, layout } = self.0.reel().format();
+        let fill = |array: &mut [u8]| watched(py, &Call::default(), |call| self.0.draw(call, frame, array));
+        PyByteArray::new_with(py, size.area() * layout.bytes(), fill)
+    }
+
+    fn render(&self, py: Python, output: PathBuf, settings: Settings, progress: Option<&Bound<PyAny>>) -> PyResult<()> {
+        let (call, options) = (Call::default(), settings.options());
+        watched_with_progress(py, &call, progress, |report| self.0.reel().render(&call, &output, &options, report))
+    }
+}

@@ -1,0 +1,13 @@
+"""Keyframed morphs and geometric warps: arrays in, morphs out.
+
+A picture is a path, a Pillow image or a NumPy array: height × width, with 1, 3 or 4 channels in RGB order, as uint8,
+uint16 or float32. Keywords have the names and values of a project file's keys.
+"""
+
+from ._calls import apply, average, match, morph
+from ._film import Film
+from ._loading import native as _native
+
+Error = _native.Error
+__version__: str = _native.VERSION
+__all__ = ["Error", "Film", "apply", "average", "match", "morph"]

@@ -1,0 +1,92 @@
+"""The calls that need no project."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _values
+from ._film import Film
+from ._loading import native
+from ._pictures import Array, Path, Picture, Pictures, frame, is_array, is_path
+
+# One landmark file for all pictures, or for each picture an (n, 2) array, named points or a landmark file.
+Points: TypeAlias = Path | Iterable[ArrayLike | Mapping[str, Any] | Path]
+
+
+def morph(
+    *pictures: Picture,
+    frames: int | None = None,
+    duration: float | str | None = None,
+    points: Points | None = None,
+    **keywords: Any,
+) -> Film:
+    """Morphs each picture or video into the next.
+
+    Each morph has `frames` frames, counting both ends, or lasts `duration` seconds: 2 by default.
+
+    `points=(p, q)` gives each picture's points as an (n, 2) array of x and y, a dict of named points or a landmark
+    file. Without it, landmark files beside the pictures are used, or else points are found, which takes seconds.
+
+    Other keywords:
+        ease, shape, blend, method, motion, auto, regions: as in a project's `morph`. `shape` and `blend` may also be
+            (from, to).
+        size, fps, background, sampler and the rest of `[output]`; effects.
+        fit, between: for every clip. cutout, key: for every source. face: one number, or one for each picture.
+        hold: seconds to rest on each picture. loop: whether the last morphs back into the first.
+    """
+    given = {**keywords, "frames": frames, "duration": duration, "points": _values.points_of_each(points)}
+    inputs = Pictures()
+    reel = native.morph(inputs.add_all(pictures), _values.keywords(given), inputs.arrays)
+    return Film._of(reel, inputs.keeps_axis)
+
+
+def apply(picture: Picture, effect: str, /, **keywords: Any) -> Array:
+    """Returns a picture under an effect, as an array with the picture's type and channels.
+
+    The keywords are the effect's parameters, which `warpline effects NAME` lists, with `from_` for `from`; `edge`;
+    and the keys of `[output]`, such as `sampler`, `background` and `expand`.
+    """
+    if not isinstance(effect, str):
+        raise TypeError('the effect must be a name\nhelp: write apply(picture, "twirl", angle=120)')
+    inputs = Pictures()
+    reel = native.apply(inputs.add(picture, "picture"), effect, _values.keywords(keywords), inputs.arrays)
+    return frame(reel, 0, inputs.keeps_axis)
+
+
+def match(
+    a: Picture, b: Picture, *, points: Points | None = None, face: int | Sequence[int] | None = None
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Finds the points that two pictures have in common: two (n, 2) arrays of x and y, each in its picture's pixels.
+
+    Any `points` that are given stay exact, come first and guide the rest. `face` picks a face in each picture,
+    from 1 at the left.
+    """
+    inputs = Pictures()
+    keywords = _values.keywords({"points": _values.points_of_each(points), "face": face})
+    in_a, in_b = native.matches(inputs.add_all([a, b]), keywords, inputs.arrays)
+    return np.reshape(in_a, (-1, 2)), np.reshape(in_b, (-1, 2))
+
+
+def average(
+    photos: Iterable[Picture] | Path,
+    *,
+    points: Points | None = None,
+    weights: Iterable[float] | None = None,
+    size: Sequence[int] | int | str | None = None,
+    texture: bool = False,
+) -> Array:
+    """Returns the average of some photos, or of a folder of them, in shape and in colour.
+
+    `points` gives each the same landmarks. Without it, landmark files beside the photos are used, or else their faces
+    are found. `weights` has one for each photo. `size` is (width, height), by default the first photo's.
+    `texture` keeps the skin's detail, which averaging blurs.
+    """
+    if is_array(photos) and np.shape(np.asarray(photos))[2:] in {(), (1,), (3,), (4,)}:
+        raise TypeError("average() was given one picture\nhelp: give a list of pictures, or a folder")
+    inputs = Pictures()
+    names = inputs.add_all([photos] if is_path(photos) else photos)
+    keywords = _values.keywords({"points": _values.points_of_each(points), "size": size, "texture": texture})
+    reel = native.average(names, [] if weights is None else list(weights), keywords, inputs.arrays)
+    return frame(reel, 0, inputs.keeps_axis)

@@ -1,0 +1,114 @@
+"""Paths, arrays and Pillow images on their way in, and arrays on their way out."""
+
+import os
+import sys
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._loading import native
+
+
+class HasArrayInterface(Protocol):
+    """A Pillow image, or anything else that NumPy can see as an array."""
+
+    @property
+    def __array_interface__(self) -> Any: ...
+
+
+Array: TypeAlias = NDArray[Any]
+Path: TypeAlias = str | os.PathLike[str]
+Picture: TypeAlias = Path | Array | HasArrayInterface
+
+_TYPES_BY_SIZE = {1: np.uint8, 2: np.uint16, 4: np.float32}
+# Pillow's modes whose numbers mean what an array's do.
+_PLAIN_MODES = {"L", "RGB", "RGBA", "F", "I;16", "I;16L", "I;16B", "I;16N"}
+_WANTED_SHAPE = "give height × width, or height × width × 1, 3 or 4 channels in RGB order"
+
+
+def is_path(value: object) -> bool:
+    return isinstance(value, str | bytes | os.PathLike)
+
+
+def is_array(value: object) -> bool:
+    return hasattr(type(value), "__array__") or hasattr(type(value), "__array_interface__")
+
+
+class Pictures:
+    """The pictures of one call. Each array is copied, so it may be changed afterwards."""
+
+    def __init__(self) -> None:
+        self.arrays: list[tuple[str, tuple[int, int, int, int], bytes]] = []
+        # Whether grey results are height × width × 1, as a picture was.
+        self.keeps_axis = False
+
+    def add(self, picture: Any, label: str) -> str:
+        """Returns its path, or the name that stands for an array in place of one."""
+        if is_path(picture):
+            return os.fsdecode(picture)
+        name = f"<{label}>"
+        array = _checked(_as_array(picture, name), name)
+        height, width, channels = np.atleast_3d(array).shape
+        self.arrays.append((name, (height, width, channels, array.itemsize), _rows(array)))
+        self.keeps_axis |= array.shape[2:] == (1,)
+        return name
+
+    def add_all(self, pictures: Any) -> list[str]:
+        return [self.add(picture, f"picture {number}") for number, picture in enumerate(pictures, start=1)]
+
+
+def _as_array(picture: Any, name: str) -> Array:
+    pillow = sys.modules.get("PIL.Image")
+    if pillow and isinstance(picture, pillow.Image):
+        return _from_pillow(picture)
+    if not is_array(picture):
+        raise TypeError(
+            f"{name} is of type {type(picture).__name__}\nhelp: give a path, a NumPy array or a Pillow image"
+        )
+    return np.asarray(picture)
+
+
+def _from_pillow(image: Any) -> Array:
+    if image.mode == "I":
+        # Older Pillows open 16-bit grey files so. Larger numbers stay as they are, and are refused.
+        array = np.asarray(image)
+        return array.astype(np.uint16) if np.array_equal(array, array.astype(np.uint16)) else array
+    has_alpha = image.mode in {"LA", "La", "PA", "RGBa"} or "transparency" in image.info
+    if image.mode in _PLAIN_MODES and not (has_alpha and image.mode in {"L", "RGB"}):
+        return np.asarray(image)
+    if image.mode == "La":
+        image = image.convert("LA")
+    return np.asarray(image.convert("RGBA" if has_alpha else "L" if image.mode == "1" else "RGB"))
+
+
+def _checked(array: Array, name: str) -> Array:
+    if array.dtype.type not in _TYPES_BY_SIZE.values():
+        example = "np.float32" if array.dtype.kind in "fb" else "np.uint8"
+        raise TypeError(
+            f"{name} is an array of {array.dtype}\n"
+            f"help: give uint8, uint16, or float32 in which white is 1, as with `.astype({example})`"
+        )
+    if array.ndim < 2 or array.shape[2:] not in {(), (1,), (3,), (4,)}:
+        is_planar = array.ndim == 3 and array.shape[0] in {1, 3, 4}
+        hint = "; `np.moveaxis(array, 0, -1)` puts the channels last" if is_planar else ""
+        raise native.Error(f"{name} has the shape {array.shape}\nhelp: {_WANTED_SHAPE}{hint}")
+    if array.size == 0:
+        raise native.Error(f"{name} is empty: its shape is {array.shape}\nhelp: give at least one pixel")
+    return array.astype(array.dtype.type, copy=False)
+
+
+def _rows(array: Array) -> bytes:
+    if array.ndim == 2 or array.flags.c_contiguous or array.strides[1:] == (array[0, 0].nbytes, array.itemsize):
+        return array.tobytes()
+    # NumPy is several times quicker with a channel at a time than with runs of three, as in `bgr[..., ::-1]`.
+    packed = np.empty(array.shape, array.dtype)
+    for channel in range(array.shape[2]):
+        packed[..., channel] = array[..., channel]
+    return packed.tobytes()
+
+
+def frame(reel: native.Reel, index: int, keeps_axis: bool) -> Array:
+    height, width, channels, size = reel.shape
+    shape = (height, width, channels) if channels > 1 or keeps_axis else (height, width)
+    return np.frombuffer(reel.draw(index), _TYPES_BY_SIZE[size]).reshape(shape)

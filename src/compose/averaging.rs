@@ -1,0 +1,40 @@
+//! Which pictures go into an average, and how much of each.
+
+use super::Warn;
+use super::faces::{Faces, no_face};
+use crate::media::Media;
+use crate::render::average::Subject;
+use crate::text::count;
+use crate::{Error, Result};
+
+/// `weights` scaled to add up to 1, or equal shares if there are none. The user knows them as `name`.
+pub fn shares(weights: &[f64], pictures: usize, name: &str) -> Result<Vec<f64>> {
+    let weights = if weights.is_empty() { vec![1.0; pictures] } else { weights.to_vec() };
+    let total: f64 = weights.iter().sum();
+    if weights.len() != pictures || !total.is_normal() || weights.iter().any(|weight| *weight < 0.0) {
+        return Err(Error::new(format!("cannot use these {name} for {}", count(pictures, "picture")))
+            .help("give one for each picture, none negative and not all 0")
+            .wrong_call());
+    }
+    Ok(weights.iter().map(|weight| weight / total).collect())
+}
+
+/// Names the pictures that show no face, and shares their weight out among the rest.
+pub fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>, warn: Warn) -> Result<Vec<Subject>> {
+    let (mut subjects, mut faceless) = (Vec::new(), Vec::new());
+    for ((media, points), weight) in media.into_iter().zip(faces.points.clone()).zip(weights) {
+        match points {
+            Some(points) => subjects.push(Subject { media, points, weight }),
+            None => faceless.push(no_face(&media)),
+        }
+    }
+    let total: f64 = subjects.iter().map(|subject| subject.weight).sum();
+    if let Some(fault) = faceless.first().filter(|_| total == 0.0) {
+        return Err(
+            Error::new(format!("there is nothing to average: {fault}")).help("name landmark files with --points")
+        );
+    }
+    warn(&faceless.iter().map(|fault| Error::new(format!("{fault}, so it is left out"))).collect::<Vec<_>>());
+    subjects.iter_mut().for_each(|subject| subject.weight /= total);
+    Ok(subjects)
+}

@@ -1,0 +1,49 @@
+//! A film that morphs each input into the next.
+
+use crate::Result;
+use crate::animation::{Clock, Rate, Time, seconds};
+use crate::media::Media;
+use crate::project::node::Node;
+use crate::project::shorthand;
+
+pub struct Morphs<'a> {
+    /// Of each morph, as a time is written.
+    pub length: &'a str,
+    /// The name by which the user knows the rest on each input, and its time.
+    pub hold: (&'a str, &'a str),
+    /// Whether the last input morphs back into the first.
+    pub looped: bool,
+    /// What each `morph` table holds besides its duration.
+    pub table: Node,
+}
+
+impl Morphs<'_> {
+    /// The film's list of clips, from one clip for each of `media`. `rate` is the film's, if it sets one.
+    pub fn through(&self, clips: &[Node], media: &[Media], rate: Option<Rate>) -> Result<Node> {
+        let rate = rate.or_else(|| media.iter().find_map(|media| Some(media.timing.as_ref()?.rate)));
+        let clock = Clock { rate: rate.unwrap_or(Rate::DEFAULT), span: None };
+        let morph_time = clock.parse(self.length)?;
+        let hold = clock.parse(self.hold.1).map_err(|error| error.about(self.hold.0).wrong_call())?;
+        let written = |time: Time| match self.length.ends_with('f') {
+            true => Node::from(&*format!("{}f", clock.rate.nearest_frame(time))),
+            false => seconds(time).into(),
+        };
+        let mut morph = Node::new_table().with("duration", shorthand::value(self.length));
+        self.table.entries()?.iter().for_each(|entry| morph.set(&entry.key, entry.clone()));
+
+        let count = clips.len() + usize::from(self.looped);
+        let clip = |index: usize| {
+            let mut clip = clips[index % clips.len()].clone();
+            if clip.get("fit").is_none() {
+                clip.set("fit", "cover");
+            }
+            // A loop rests on its first picture once, at the start.
+            let rest = if index < clips.len() { hold } else { Time::ZERO };
+            if media[index % clips.len()].timing.is_some() || rest != Time::ZERO {
+                clip.set("duration", written(morph_time * if index == 0 || index + 1 == count { 1 } else { 2 } + rest));
+            }
+            if index > 0 { clip.with("morph", morph.clone()) } else { clip }
+        };
+        Ok(Node::new_list((0..count).map(clip)))
+    }
+}

@@ -1,0 +1,58 @@
+//! The call that averages faces.
+
+use super::inputs::Points;
+use super::{Call, Format, Reel};
+use crate::compose::averaging::{shares, with_faces};
+use crate::compose::faces::{Faces, Marks};
+use crate::compose::sources::{add_source, document_for};
+use crate::media::Media;
+use crate::project::Output;
+use crate::project::landmarks::Landmarks;
+use crate::project::node::Node;
+use crate::raster::foreign::{Depth, Foreign};
+use crate::render::average::{Detail, average, mean_shape};
+use crate::{Error, Result};
+use std::path::{Path, PathBuf};
+
+impl Call {
+    /// One frame: the average of the inputs. `keywords` may hold `points`, `size` and `texture`.
+    pub fn average(&self, inputs: &[PathBuf], weights: &[f64], keywords: &Node) -> Result<Reel> {
+        let warn = |warnings: &[Error]| self.warn(warnings);
+        let output = super::keywords::with_picked(Node::new_table(), keywords, &["size"]);
+        let output = Output::read(Some(&output))?;
+        let keeps_texture = keywords.get("texture").map_or(Ok(false), Node::boolean)?;
+        let media = self.pictures(inputs)?;
+        if media.is_empty() {
+            return Err(Error::new("there is nothing to average").help("give one or more pictures"));
+        }
+        let weights = shares(weights, media.len(), "weights")?;
+        let faces = match Points::read(keywords.get("points"), media.len())? {
+            Points::Files(named) => Faces::of(&media, &named, &warn, &mut |_, _| self.flow())?,
+            Points::Given(given) => Faces::given(
+                media.iter().zip(given).map(|(media, points)| marks(media, points)).collect::<Result<_>>()?,
+            )?,
+        };
+        let subjects = with_faces(media, &faces, weights, &warn)?;
+        let canvas = output.canvas(Some(subjects[0].media.size))?;
+        let used = || subjects.iter().map(|subject| &subject.media);
+        let layout = Format::layout_like(used(), || used().any(Media::has_transparency));
+        let detail = Detail { deep: layout.depth != Depth::Byte, keeps_texture };
+        let image = average(&subjects, &mean_shape(&subjects, canvas), canvas, detail, &mut |_, _| self.flow())?;
+        let result = Media::of_array(Path::new("the average"), Foreign::of_image(&image))?;
+        self.still(&result, layout, Vec::new(), Node::new_table().with("background", "transparent"))
+    }
+}
+
+/// Points are read as a source's are, so that they may be written in the same ways.
+fn marks(media: &Media, points: &Node) -> Result<Marks> {
+    let mut document = document_for(std::slice::from_ref(media));
+    let name = add_source(&mut document, &media.path, None, None)?;
+    document.set(&["sources", &name, "points"], points.clone())?;
+    let (source, ..) = document.source(&name)?;
+    if source.points.is_empty() {
+        return Err(
+            Error::new(format!("{} has no points", media.path.display())).help("give each picture the same ones")
+        );
+    }
+    Ok((media.path.clone(), Landmarks::of(source.points)))
+}

@@ -1,0 +1,40 @@
+//! One call from a script: the arrays that it brings, its warnings, and the way to stop it.
+
+use crate::Error;
+use crate::raster::foreign::Foreign;
+use crate::threads::lock;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+#[derive(Default)]
+pub struct Call {
+    /// Each with the name that stands for it wherever a path would.
+    pub(super) arrays: Vec<(PathBuf, Foreign)>,
+    pub(super) is_stopped: AtomicBool,
+    warnings: Mutex<Vec<Error>>,
+}
+
+impl Call {
+    pub fn with_arrays(arrays: Vec<(PathBuf, Foreign)>) -> Self {
+        Self { arrays, ..Self::default() }
+    }
+
+    /// Asks the work to end soon, from any thread.
+    pub fn stop(&self) {
+        self.is_stopped.store(true, Ordering::Relaxed);
+    }
+
+    pub fn take_warnings(&self) -> Vec<Error> {
+        std::mem::take(&mut lock(&self.warnings))
+    }
+
+    pub(super) fn warn(&self, warnings: &[Error]) {
+        lock(&self.warnings).extend_from_slice(warnings);
+    }
+
+    pub(super) fn flow(&self) -> ControlFlow<()> {
+        if self.is_stopped.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}

@@ -1,0 +1,117 @@
+//! The calls that build a project.
+
+use super::inputs::{Points, absolute};
+use super::keywords::{self, CLIP_KEYS, SOURCE_KEYS, with_picked};
+use super::{Call, Format, Reel};
+use crate::compose::matching::{matching_clips, pairs};
+use crate::compose::morphing::Morphs;
+use crate::compose::sources::{add_source, document_for};
+use crate::media::Media;
+use crate::project::memo::Memo;
+use crate::project::node::Node;
+use crate::project::{Document, OUTPUT_KEYS, Output, VERSION, effects};
+use crate::raster::foreign::Layout;
+use crate::timeline::Landmark;
+use crate::{Error, Film, Result};
+use std::path::{Path, PathBuf};
+
+impl Call {
+    /// The film of a project file.
+    pub fn load(&self, path: &Path) -> Result<Reel> {
+        self.prepare(&Document::load(&absolute(path)?)?).map(Reel::new)
+    }
+
+    /// The film of a project whose paths count from the current folder.
+    pub fn project(&self, mut root: Node) -> Result<Reel> {
+        let folder = absolute(Path::new("."))?;
+        let memo = Memo::default();
+        for (name, _) in &self.arrays {
+            memo.keep(&folder.join(name), &self.picture(name)?);
+        }
+        if root.get("version").is_none() {
+            root.set("version", VERSION as f64);
+        }
+        self.prepare(&Document::of(root, &folder).remembering(memo.into())).map(Reel::new)
+    }
+
+    /// A film that morphs each input into the next.
+    pub fn morph(&self, inputs: &[PathBuf], keywords: &Node) -> Result<Reel> {
+        keywords::check_for_morph(keywords)?;
+        let media = self.pictures(inputs)?;
+        if media.len() < 2 {
+            return Err(Error::new("a morph needs two or more pictures or videos").help("give another"));
+        }
+        let mut document = document_for(&media);
+        let points = Points::read(keywords.get("points"), media.len())?;
+        let sources = self.add_sources(&mut document, &media, Some(points), keywords.get("face"))?;
+        for node in SOURCE_KEYS.iter().filter_map(|key| keywords.get(key)) {
+            sources.iter().try_for_each(|source| document.set(&["sources", source, &node.key], node.clone()))?;
+        }
+
+        let is_cut_out = keywords.get("cutout").map_or(Ok(false), Node::boolean)? || keywords.get("key").is_some();
+        let mut output = with_picked(Node::new_table(), keywords, OUTPUT_KEYS);
+        if output.get("background").is_none() && (is_cut_out || media.iter().any(Media::has_transparency)) {
+            output.set("background", "transparent");
+        }
+        let clip = |source: &String| with_picked(Node::new_table().with("source", &**source), keywords, CLIP_KEYS);
+        let clips: Vec<Node> = sources.iter().map(clip).collect();
+        let hold = keywords.get("hold").map_or(Ok("0".to_owned()), |hold| hold.as_written("a time, such as 0.5"))?;
+        let morphs = Morphs {
+            length: &keywords::length(keywords)?,
+            hold: ("`hold`", &hold),
+            looped: keywords.get("loop").map_or(Ok(false), Node::boolean)?,
+            table: keywords::morph_table(keywords),
+        };
+        document.set(&["clips"], morphs.through(&clips, &media, Output::read(Some(&output))?.rate)?)?;
+        document.set(&["output"], output)?;
+        document.root = with_picked(document.root, keywords, &["effects"]);
+        self.prepare(&document).map(Reel::new)
+    }
+
+    /// One frame: a still under an effect. `keywords` are its parameters, and keys of `[output]`.
+    pub fn apply(&self, input: &Path, effect: &str, keywords: &Node) -> Result<Reel> {
+        let mut effect = Node::new_table().with("type", &*effect.replace('-', "_"));
+        // Over nothing, whatever the effect leaves alone is copied exactly.
+        let mut output = Node::new_table().with("background", "transparent");
+        for node in keywords.entries()? {
+            let is_parameter = || effects::check_names(&effect.clone().with(&node.key, node.clone())).is_ok();
+            let owner = if OUTPUT_KEYS.contains(&&*node.key) && !is_parameter() { &mut output } else { &mut effect };
+            owner.set(&node.key, node.clone());
+        }
+        effects::check_names(&effect)?;
+        let media = self.picture(input)?;
+        if media.timing.is_some() {
+            return Err(Error::file("apply an effect to", &media.path, "it moves, and apply() gives one picture")
+                .help("make a Film of a project that has this clip and the effect"));
+        }
+        self.still(&media, Format::layout_like([&media], || media.has_transparency()), vec![effect], output)
+    }
+
+    pub(super) fn still(&self, media: &Media, layout: Layout, effects: Vec<Node>, output: Node) -> Result<Reel> {
+        let mut document = document_for(std::slice::from_ref(media));
+        let source = add_source(&mut document, &media.path, None, None)?;
+        let clip = Node::new_table().with("source", &*source).with("effects", Node::new_list(effects));
+        document.set(&["clips"], Node::new_list([clip]))?;
+        document.set(&["output"], output)?;
+        Ok(Reel::in_layout(self.prepare(&document)?, layout))
+    }
+
+    /// The points that two pictures have in common, each in its own picture's pixels.
+    pub fn matches(&self, inputs: &[PathBuf; 2], keywords: &Node) -> Result<[Vec<[f64; 2]>; 2]> {
+        let media = [self.picture(&inputs[0])?, self.picture(&inputs[1])?];
+        let mut document = document_for(&media);
+        let points = keywords.get("points").map(|node| Points::read(Some(node), media.len())).transpose()?;
+        let sources = self.add_sources(&mut document, &media, points, keywords.get("face"))?;
+        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into()))?;
+        let film = self.prepare(&document)?;
+        let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0));
+        let sides: (Vec<_>, Vec<_>) = pairs(&film.0.timeline).into_iter().map(|(a, b)| (at(a), at(b))).unzip();
+        Ok(sides.into())
+    }
+
+    fn prepare(&self, document: &Document) -> Result<Film> {
+        let film = Film(document.check()?.prepare(&mut |_, _| self.flow())?);
+        self.warn(film.warnings());
+        Ok(film)
+    }
+}

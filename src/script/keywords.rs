@@ -1,0 +1,56 @@
+//! Where a call's keywords go in the project that it builds.
+
+use crate::Result;
+use crate::project::node::{Node, Value};
+use crate::project::{MORPH_KEYS, OUTPUT_KEYS, shorthand};
+
+/// Those of `morph` that the `morph` command has as flags, and no project as keys.
+const OWN_KEYS: &[&str] = &["frames", "hold", "loop"];
+/// Set on every source and on every clip.
+pub const SOURCE_KEYS: &[&str] = &["cutout", "key"];
+pub const CLIP_KEYS: &[&str] = &["fit", "between"];
+
+pub fn check_for_morph(keywords: &Node) -> Result<()> {
+    let known = [OWN_KEYS, &["points", "face", "effects"], MORPH_KEYS, OUTPUT_KEYS, CLIP_KEYS, SOURCE_KEYS].concat();
+    keywords.table("morph()", &known).map(drop)
+}
+
+/// `table` with those of `keywords` that are among `keys`.
+pub fn with_picked(table: Node, keywords: &Node, keys: &[&str]) -> Node {
+    keys.iter().filter_map(|key| keywords.get(key)).fold(table, |table, node| table.with(&node.key, node.clone()))
+}
+
+/// What a `morph` table holds besides its duration. `shape` and `blend` may be two numbers or `FROM..TO`.
+pub fn morph_table(keywords: &Node) -> Node {
+    let keys: Vec<&str> = MORPH_KEYS.iter().copied().filter(|key| *key != "duration").collect();
+    let mut table = with_picked(Node::new_table(), keywords, &keys);
+    let ease = keywords.get("ease").map(|ease| ease.to_json().to_string());
+    for node in ["shape", "blend"].iter().filter_map(|key| keywords.get(key)) {
+        let stops = match &node.value {
+            Value::Text(text) => text.clone(),
+            Value::List(items) => match &items[..] {
+                [Node { value: Value::Number(from), .. }, Node { value: Value::Number(to), .. }] => {
+                    format!("{from}..{to}")
+                }
+                _ => continue,
+            },
+            _ => continue,
+        };
+        table.set(&node.key, shorthand::animated(&stops, ease.as_deref()));
+    }
+    table
+}
+
+/// The length of each morph, as a time is written.
+pub fn length(keywords: &Node) -> Result<String> {
+    const USUAL_SECONDS: &str = "2";
+    match (keywords.get("frames"), keywords.get("duration")) {
+        (Some(frames), Some(_)) => Err(frames.error("`frames` and `duration` say the same").help("give one of them")),
+        (Some(frames), None) => match frames.integer()? {
+            count @ 1.. => Ok(format!("{count}f")),
+            _ => Err(frames.mismatch("a whole number from 1")),
+        },
+        (None, Some(duration)) => duration.as_written("a time, such as 2 or \"45f\""),
+        (None, None) => Ok(USUAL_SECONDS.to_owned()),
+    }
+}

@@ -1,0 +1,21 @@
+//! What the Python package does, apart from Python itself: films from arrays and keywords, and frames as arrays.
+
+mod averaging;
+mod call;
+mod films;
+mod format;
+mod inputs;
+mod keywords;
+mod reel;
+mod viewer;
+
+pub use crate::vision::models::prepare_for_fork;
+pub use call::Call;
+pub use format::Format;
+pub use reel::Reel;
+pub use viewer::Viewer;
+
+/// Does a script's work on the present thread, even in a forked process.
+pub fn work<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    crate::threads::revived(work)
+}

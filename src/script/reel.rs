@@ -1,0 +1,59 @@
+//! A film as a script holds it.
+
+use super::inputs::absolute;
+use super::{Call, Format};
+use crate::geometry::Point;
+use crate::raster::foreign::{Components, Layout};
+use crate::{Film, Options, Progress, Result};
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Reel {
+    pub film: Arc<Film>,
+    layout: Layout,
+}
+
+impl Reel {
+    /// Its frames are like the sources that it shows.
+    pub(super) fn new(film: Film) -> Self {
+        let [red, green, blue, alpha] = film.0.timeline.look.background;
+        let shown = film.0.timeline.clips.iter().map(|clip| &film.0.media[clip.source]);
+        let mut layout = Format::layout_like(shown, || alpha < 1.0);
+        if layout.components == Components::Grey && [red, blue] != [green; 2] {
+            layout.components = Components::Rgb;
+        }
+        Self::in_layout(film, layout)
+    }
+
+    pub(super) fn in_layout(film: Film, layout: Layout) -> Self {
+        Self { film: Arc::new(film), layout }
+    }
+
+    pub fn format(&self) -> Format {
+        Format { size: self.film.0.timeline.size, layout: self.layout }
+    }
+
+    /// The same film, no more than `side` pixels across or down.
+    pub fn shrunk_to(&self, side: usize) -> Self {
+        let mut prepared = self.film.0.clone();
+        prepared.timeline.resize(prepared.timeline.size.shrunk_to(Point::repeat(side as f64)));
+        Self::in_layout(Film(prepared), self.layout)
+    }
+
+    pub fn render(
+        &self,
+        call: &Call,
+        output: &Path,
+        options: &Options,
+        mut progress: impl FnMut(Progress),
+    ) -> Result<()> {
+        // The name that the program has for standard output is only a name here.
+        let notes = self.film.render(absolute(output)?, options, |done| {
+            progress(done);
+            call.flow()
+        })?;
+        call.warn(&notes);
+        Ok(())
+    }
+}
