@@ -201,7 +201,7 @@ fn lent(seed: &mut u32, size: Size, is_straight: bool, rarity: u32) -> Plane<Flo
     let stride = size.width + 3;
     let pixel = |_| {
         let [red, green, blue, alpha] = [(); 4].map(|()| (noise(seed) % 4000) as f32 / 1000.0 - 2.0);
-        [red, green, blue, if noise(seed).is_multiple_of(rarity) { alpha } else { 1.0 }]
+        [red, green, blue, if rarity == 1 || noise(seed).is_multiple_of(rarity) { alpha } else { 1.0 }]
     };
     let memory = std::sync::Arc::new(Memory((0..stride * size.height).map(pixel).collect()));
     let stride = stride * size_of::<Floats>();
