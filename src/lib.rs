@@ -70,7 +70,7 @@ pub use render::{Film, Options, Progress};
 #[doc(hidden)]
 pub mod internal {
     #[cfg(feature = "cli")]
-    pub use crate::cli::{Allocator, main, main_within};
+    pub use crate::cli::{Allocator, main, main_within, reuse_frames};
     pub use crate::geometry::Size;
 
     /// For the plugins.

@@ -137,8 +137,8 @@ EFFECTS: dict[str, tuple[str, Callable[[], Maps]]] = {
 }
 
 
-def remapped(source: Array, maps: Callable[[], Maps]) -> Array:
-    return cv2.remap(source, *maps(), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+def remapped(source: Array, maps: Callable[[], Maps], interpolation: int = cv2.INTER_LINEAR) -> Array:
+    return cv2.remap(source, *maps(), interpolation, borderMode=cv2.BORDER_REPLICATE)
 
 
 def effects(bench: Bench) -> None:

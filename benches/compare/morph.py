@@ -57,13 +57,17 @@ class OpenCvMorph:
         return cv2.addWeighted(self.buffers[0], 1 - share, self.buffers[1], share, 0, self.buffers[2])
 
 
-def opencv_twirl(source: Array, dx: Array, dy: Array, degrees: float) -> Array:
+def twirl_maps(dx: Array, dy: Array, degrees: float) -> tuple[Array, Array]:
     radius, direction = cv2.cartToPolar(dx, dy)
     direction -= np.float32(np.radians(degrees)) * np.maximum(1 - radius / np.float32(HD[1] / 2), 0)
     xs, ys = cv2.polarToCart(radius, direction)
     xs += (HD[0] - 1) / 2
     ys += (HD[1] - 1) / 2
-    return cv2.remap(source, xs, ys, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+    return xs, ys
+
+
+def opencv_twirl(source: Array, dx: Array, dy: Array, degrees: float) -> Array:
+    return cv2.remap(source, *twirl_maps(dx, dy, degrees), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
 
 
 def drawings(bench: Bench, arguments: list[str]) -> list[Callable[[], float]]:

@@ -3,12 +3,13 @@
 import sys
 from functools import partial
 
+import cv2
 import numpy as np
 
 import warpline
 
-from .effects import DX, DY, barrel, lens, remapped, ripple, transform
-from .morph import LENGTH, QUALITY, SHOWN, opencv_twirl, sources
+from .effects import DX, DY, barrel, remapped, ripple, transform
+from .morph import LENGTH, QUALITY, SHOWN, sources, twirl_maps
 from .work import FRAMES, PLAIN, Bench, agree, fastest, header, per_call, row
 
 PLAIN_KEYWORDS = {"sampler": "bilinear", "antialias": False}
@@ -60,23 +61,18 @@ def iteration(bench: Bench) -> None:
 
 
 def apply(bench: Bench) -> None:
-    """Both start from an array and return a new one."""
-    header("`apply` on an array", "NumPy and `remap` ms", "bilinear ms", "times as fast", "default ms", "agreement")
-    rgb = sources(3)[0]
+    """Both start from an array and return a new one. By default Warpline is bicubic, and antialiases too."""
+    header("`apply`", "bilinear `remap` ms", "Warpline ms", "bicubic `remap` ms", "Warpline's default ms", "agreement")
+    rgb, twirl = sources(3)[0], partial(twirl_maps, DX, DY, 90)
     pictures = {"": rgb, ", grey": rgb[..., 0].copy(), ", RGBA": sources(4)[0], ", float32": rgb / np.float32(255)}
-    jobs = {
-        f"twirl{kind}": (partial(warpline.apply, picture, "twirl"), partial(opencv_twirl, picture, DX, DY, 90))
-        for kind, picture in pictures.items()
-    }
-    for effect, keywords, maps in [
-        ("ripple", {}, ripple),
-        ("lens", {}, lens),
-        ("barrel", {"k1": -0.2}, barrel),
-        ("transform", {"scale": 1.4, "rotate": 10}, transform),
+    for kind, picture, effect, keywords, maps in [
+        *((kind, picture, "twirl", {}, twirl) for kind, picture in pictures.items()),
+        ("", rgb, "ripple", {}, ripple),
+        ("", rgb, "barrel", {"k1": -0.2}, barrel),
+        ("", rgb, "transform", {"scale": 1.4, "rotate": 10}, transform),
     ]:
-        jobs[effect] = (partial(warpline.apply, rgb, effect, edge="clamp", **keywords), partial(remapped, rgb, maps))
-    for name, (default, peer) in jobs.items():
-        plain = partial(default, **PLAIN_KEYWORDS)
-        theirs, ours, at_default = fastest(*(partial(per_call, job, 0.5) for job in (peer, plain, default)))
-        drawn, expected = [np.atleast_3d(job()) * (255 if "float" in name else 1) for job in (plain, peer)]
-        row(name, theirs, ours, theirs / ours, at_default, agree(name, drawn, expected))
+        ours = partial(warpline.apply, picture, effect, edge="clamp", **keywords)
+        peer = partial(remapped, picture, maps)
+        jobs = [peer, partial(ours, **PLAIN_KEYWORDS), partial(peer, cv2.INTER_CUBIC), ours]
+        expected, drawn = (np.atleast_3d(job()) * (255 if "float" in kind else 1) for job in jobs[:2])
+        row(effect + kind, *fastest(*(partial(per_call, job, 0.5) for job in jobs)), agree(effect, drawn, expected))

@@ -1,5 +1,5 @@
 //! `warpline._native`, which `python/warpline` wraps. `_native.pyi` has its types.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod reel;
 mod values;

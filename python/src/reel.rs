@@ -13,6 +13,10 @@ pub struct Reel(Viewer);
 
 impl From<script::Reel> for Reel {
     fn from(reel: script::Reel) -> Self {
+        // It changes the whole process's allocator, so it waits for a film that gains by it.
+        if reel.has_moving_source() {
+            warpline::internal::reuse_frames();
+        }
         Self(Viewer::new(reel))
     }
 }
@@ -63,10 +67,16 @@ impl Reel {
         self.0.reel().shrunk_to(side).into()
     }
 
+    #[allow(unsafe_code)]
     fn draw<'py>(&self, py: Python<'py>, frame: u64) -> PyResult<Bound<'py, PyByteArray>> {
         let Format { size, layout } = self.0.reel().format();
-        let fill = |array: &mut [u8]| watched(py, &Call::default(), |call| self.0.draw(call, frame, array));
-        PyByteArray::new_with(py, size.area() * layout.bytes(), fill)
+        // `new_with` would clear it first, on one core while the others wait.
+        let array = PyByteArray::new(py, &[]);
+        array.resize(size.area() * layout.bytes())?;
+        // SAFETY: nothing else refers to it yet. Its bytes are only written, and all of them before it is returned.
+        let bytes = unsafe { array.as_bytes_mut() };
+        watched(py, &Call::default(), |call| self.0.draw(call, frame, bytes))?;
+        Ok(array)
     }
 
     fn render(&self, py: Python, output: PathBuf, settings: Settings, progress: Option<&Bound<PyAny>>) -> PyResult<()> {

@@ -27,7 +27,7 @@ mod track;
 mod transfer;
 mod writing;
 
-pub use memory::Allocator;
+pub use memory::{Allocator, reuse_frames};
 
 use crate::project::{Document, text_file};
 use crate::{Error, Result};

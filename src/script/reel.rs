@@ -34,6 +34,10 @@ impl Reel {
         Format { size: self.film.0.timeline.size, layout: self.layout }
     }
 
+    pub fn has_moving_source(&self) -> bool {
+        self.film.0.media.iter().any(|media| media.timing.is_some() && media.has_picture())
+    }
+
     /// The same film, no more than `side` pixels across or down.
     pub fn shrunk_to(&self, side: usize) -> Self {
         let mut prepared = self.film.0.clone();

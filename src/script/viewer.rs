@@ -50,11 +50,14 @@ impl Viewer {
         let original = scene.frames().next().and_then(|first| film.0.media[first.source].array());
         let rows = array.chunks_exact_mut(format.size.width * format.layout.bytes()).collect();
         let mut window = Window { rows, layout: format.layout, left: 0, top: 0 };
-        let draw = || draw_pictures_in_window(&scene, &pictures, original, &mut window, &call.is_stopped);
+        let mut draw = || draw_pictures_in_window(&scene, &pictures, original, &mut window, &call.is_stopped);
         open.next = frame + 1;
-        // A fault in the next frame is met again if that is asked for.
-        let read_ahead = || is_in_order.then(|| self.read(&mut open.readers, frame + 1).ok()).flatten();
-        (open.ahead, ()) = rayon::join(read_ahead, draw);
+        // Reading mostly waits for decoders, so it stays on this thread and leaves all of the pool to draw.
+        open.ahead = rayon::in_place_scope(|pool| {
+            pool.spawn(|_| draw());
+            // A fault in the next frame is met again if that is asked for.
+            is_in_order.then(|| self.read(&mut open.readers, frame + 1).ok()).flatten()
+        });
         let other = lock(&self.open).replace(open);
         drop(other);
         Ok(())
