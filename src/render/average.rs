@@ -10,6 +10,10 @@ use crate::timeline::{Fit, Look, Outline, Scene, draw_pixels};
 use crate::vision::Grid;
 use crate::warp::{Chain, Edge, MorphMesh, Recipe, Step};
 use crate::{Error, Result};
+use rayon::prelude::*;
+
+/// How far around the points pictures keep some of their exact weight, in widths of the points' outline.
+const AROUND_FACE: f64 = 0.1;
 
 pub struct Subject {
     pub media: Media,
@@ -59,14 +63,39 @@ impl Subject {
     /// Draws it with its points on `shape`, with straight alpha. They are first laid on `guide` by a turn, a scale and a
     /// shift, which is all that happens to the picture far from them.
     pub(super) fn warp(&self, guide: &[Point], shape: &[Point], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
-        let Finish { canvas, deep, edge } = finish;
+        self.draw(self.steps(guide, shape, finish.canvas), finish, out)
+    }
+
+    fn steps(&self, guide: &[Point], shape: &[Point], canvas: Size) -> [Step; 2] {
         let (placed, to_canvas) = aligned(&self.points, guide);
         let pose = [placed, shape.to_vec()];
         let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &Recipe::plain(canvas)).meshes(&pose, |_| 1.0);
-        let to_source = inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix);
-        let chain = Chain::new([mesh.into(), to_source, Step::Edge(edge, self.media.size)], canvas);
+        [mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)]
+    }
+
+    fn draw(&self, [mesh, to_source]: [Step; 2], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
+        let Finish { canvas, deep, edge } = finish;
+        let chain = Chain::new([mesh, to_source, Step::Edge(edge, self.media.size)], canvas);
         let scene = Scene::of_one(chain, self.media.size, canvas, Look::HOSTED);
         draw_pixels(&scene, &[self.media.open(Quality { deep, ..Quality::default() })?.picture(0)?], out);
+        Ok(())
+    }
+
+    /// Draws an opaque picture with how much it counts as its alpha. That fades towards its border, so that no seam
+    /// shows, but never to 0, so that borders fill what no picture reaches. On the `face` it keeps its exact weight.
+    fn warp_fading(&self, shape: &[Point], face: &Grid<f32>, deep: bool, out: &mut [[u16; 4]]) -> Result<()> {
+        /// In shares of the picture's shorter side.
+        const FADE: f64 = 0.08;
+        let canvas = face.size;
+        let steps = self.steps(shape, shape, canvas);
+        let positions = Chain::new(steps.clone(), canvas).positions(canvas);
+        self.draw(steps, Finish { canvas, deep, edge: Edge::Clamp }, out)?;
+        let (center, extent) = (self.media.size.center(), self.media.size.extent());
+        out.par_iter_mut().zip(positions).zip(&face.cells).for_each(|((pixel, [x, y]), on_face)| {
+            let depth = (extent / 2.0 - (Point::new(x.into(), y.into()) - center).abs()).min();
+            let least = if depth > 0.0 { f64::from(*on_face) } else { 0.0 };
+            pixel[3] = ((ramp(depth, 0.0, FADE * extent.min()).max(least) * 65535.0).round() as u16).max(1);
+        });
         Ok(())
     }
 }
@@ -98,8 +127,14 @@ pub fn average(
     let Detail { deep, keeps_texture } = detail;
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
     let mut texture = keeps_texture.then(|| Texture::new(shape, canvas));
+    let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
+    let face = cover_of(shape, canvas, AROUND_FACE);
     for (done, subject) in (1..).zip(subjects) {
-        subject.warp(shape, shape, Finish { canvas, deep, edge: Edge::Transparent }, &mut warped)?;
+        if is_cut_out {
+            subject.warp(shape, shape, Finish { canvas, deep, edge: Edge::Transparent }, &mut warped)?;
+        } else {
+            subject.warp_fading(shape, &face, deep, &mut warped)?;
+        }
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
             let share = f32::from(pixel[3]) / 65535.0 * subject.weight as f32;
             *sum = [0, 1, 2, 3]
@@ -110,7 +145,6 @@ pub fn average(
             return Err(Error::cancelled());
         }
     }
-    let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
     for (pixel, sum) in warped.iter_mut().zip(sums) {
         let alpha = if is_cut_out { sum[3] * 65535.0 } else { 65535.0 };
         *pixel = [sum[0] / sum[3], sum[1] / sum[3], sum[2] / sum[3], alpha].map(|level| (level + 0.5) as u16);

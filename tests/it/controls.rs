@@ -124,6 +124,30 @@ fn an_average_aligns_weighs_and_writes_its_points() {
 }
 
 #[test]
+fn an_average_has_no_seams_and_no_bare_corners() {
+    let moved = |by: f64| FROM.map(|(x, y)| (x + by, y - by));
+    let flat = |level: u8| {
+        let mut picture = dots(SIZE, &[]);
+        picture.pixels_mut().for_each(|pixel| pixel.0[..3].fill(level));
+        picture
+    };
+    let desk = pair([&flat(100), &flat(140)], [&moved(20.0), &moved(-20.0)]);
+    desk.run("average a.png b.png -o mean.png");
+    let mean = desk.open("mean.png");
+    assert!(mean.pixels().all(|pixel| (100..=140).contains(&pixel[0])));
+    // This row runs from where only one picture lies, through both, to where only the other does.
+    let row: Vec<u8> = (0..mean.width()).map(|x| mean.get_pixel(x, 90)[0]).collect();
+    assert_eq!([row[0], row[120], row[row.len() - 1]], [100, 120, 140]);
+    assert!(row.windows(2).all(|pair| pair[0].abs_diff(pair[1]) <= 3), "{row:?}");
+
+    // Among the points the weights are exact, even where one picture's border is near.
+    let tight = [(2.0, 40.0), (100.0, 30.0), (100.0, 150.0), (2.0, 140.0)];
+    let desk = pair([&flat(100), &flat(140)], [&tight, &tight.map(|(x, y)| (x + 60.0, y))]);
+    desk.run("average a.png b.png -o mean.png");
+    assert_eq!(desk.open("mean.png").get_pixel(35, 90)[0], 120);
+}
+
+#[test]
 fn overlays_and_contact_sheets() {
     let desk = pair([&flat(SIZE, [0; 3]), &flat(SIZE, [0, 0, 200])], [&FROM, &TO]);
     let frame = &desk.frames("morph a.png b.png --frames 3 --show points,mesh", SIZE)[1];
