@@ -1,6 +1,7 @@
 """The Python package beside the program's raw output, and beside NumPy and OpenCV."""
 
 import sys
+from collections.abc import Callable
 from functools import partial
 
 import cv2
@@ -8,9 +9,9 @@ import numpy as np
 
 import warpline
 
-from .effects import DX, DY, barrel, remapped, ripple, transform
+from .effects import DX, DY, Maps, barrel, remapped, ripple, transform
 from .morph import LENGTH, QUALITY, SHOWN, sources, twirl_maps
-from .work import FRAMES, PLAIN, Bench, agree, fastest, header, per_call, row
+from .work import FRAMES, PLAIN, Array, Bench, agree, fastest, header, per_call, row
 
 PLAIN_KEYWORDS = {"sampler": "bilinear", "antialias": False}
 # It prints its own milliseconds a frame, which take in all that the program's do, but not Python's start.
@@ -65,12 +66,13 @@ def apply(bench: Bench) -> None:
     header("`apply`", "bilinear `remap` ms", "Warpline ms", "bicubic `remap` ms", "Warpline's default ms", "agreement")
     rgb, twirl = sources(3)[0], partial(twirl_maps, DX, DY, 90)
     pictures = {"": rgb, ", grey": rgb[..., 0].copy(), ", RGBA": sources(4)[0], ", float32": rgb / np.float32(255)}
-    for kind, picture, effect, keywords, maps in [
+    cases: list[tuple[str, Array, str, dict[str, float], Callable[[], Maps]]] = [
         *((kind, picture, "twirl", {}, twirl) for kind, picture in pictures.items()),
         ("", rgb, "ripple", {}, ripple),
         ("", rgb, "barrel", {"k1": -0.2}, barrel),
         ("", rgb, "transform", {"scale": 1.4, "rotate": 10}, transform),
-    ]:
+    ]
+    for kind, picture, effect, keywords, maps in cases:
         ours = partial(warpline.apply, picture, effect, edge="clamp", **keywords)
         peer = partial(remapped, picture, maps)
         jobs = [peer, partial(ours, **PLAIN_KEYWORDS), partial(peer, cv2.INTER_CUBIC), ours]

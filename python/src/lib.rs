@@ -25,13 +25,20 @@ mod _native {
     use pyo3::prelude::*;
     use std::ffi::OsString;
     use std::path::PathBuf;
-    use warpline::internal::script;
+    use warpline::internal::{Size, script};
 
     #[pymodule_export]
     use crate::{Error, reel::Reel};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Before an array is copied.
+    #[pyfunction]
+    fn check_size(name: PathBuf, height: usize, width: usize) -> PyResult<()> {
+        let checked = script::check_size(&name, Size::new(width, height));
+        checked.map(drop).map_err(|error| Error::new_err(error.to_string()))
+    }
 
     #[pyfunction]
     fn load(py: Python, path: PathBuf) -> PyResult<Reel> {

@@ -82,5 +82,6 @@ fn text(error: &warpline::Error) -> String {
     let text = error.to_string();
     let Some((message, help)) = text.rsplit_once("\nhelp:") else { return text };
     let help = IN_PYTHON.iter().fold(help.to_owned(), |help, (flag, keyword)| help.replace(flag, keyword));
+    let message = message.replace("--crf ", "crf=").replace("--preset `", "preset `");
     format!("{message}\nhelp:{help}")
 }

@@ -1,7 +1,7 @@
 """The calls that need no project."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,7 +17,7 @@ Points: TypeAlias = Path | Iterable[ArrayLike | Mapping[str, Any] | Path]
 
 def morph(
     *pictures: Picture,
-    frames: int | None = None,
+    frames: SupportsIndex | None = None,
     duration: float | str | None = None,
     points: Points | None = None,
     **keywords: Any,
@@ -38,7 +38,9 @@ def morph(
     """
     given = {**keywords, "frames": frames, "duration": duration, "points": _values.points_of_each(points)}
     inputs = Pictures()
-    reel = native.morph(inputs.add_all(pictures), _values.keywords(given), inputs.arrays)
+    names = inputs.add_all(pictures)
+    inputs.warn_of_ranges()
+    reel = native.morph(names, _values.plain(given), inputs.arrays)
     return Film._of(reel, inputs.keeps_axis)
 
 
@@ -51,7 +53,7 @@ def apply(picture: Picture, effect: str, /, **keywords: Any) -> Array:
     if not isinstance(effect, str):
         raise TypeError('the effect must be a name\nhelp: write apply(picture, "twirl", angle=120)')
     inputs = Pictures()
-    reel = native.apply(inputs.add(picture, "picture"), effect, _values.keywords(keywords), inputs.arrays)
+    reel = native.apply(inputs.add(picture, "picture"), effect, _values.plain(keywords), inputs.arrays)
     return frame(reel, 0, inputs.keeps_axis)
 
 
@@ -64,8 +66,10 @@ def match(
     from 1 at the left.
     """
     inputs = Pictures()
-    keywords = _values.keywords({"points": _values.points_of_each(points), "face": face})
-    in_a, in_b = native.matches(inputs.add_all([a, b]), keywords, inputs.arrays)
+    keywords = _values.plain({"points": _values.points_of_each(points), "face": face})
+    names = inputs.add_all([a, b])
+    inputs.warn_of_ranges()
+    in_a, in_b = native.matches(names, keywords, inputs.arrays)
     return np.reshape(in_a, (-1, 2)), np.reshape(in_b, (-1, 2))
 
 
@@ -83,10 +87,12 @@ def average(
     are found. `weights` has one for each photo. `size` is (width, height), by default the first photo's.
     `texture` keeps the skin's detail, which averaging blurs.
     """
-    if is_array(photos) and np.shape(np.asarray(photos))[2:] in {(), (1,), (3,), (4,)}:
+    shape = np.shape(np.asarray(photos)) if is_array(photos) else ()
+    if len(shape) == 2 or shape[2:] in {(1,), (3,), (4,)}:
         raise TypeError("average() was given one picture\nhelp: give a list of pictures, or a folder")
     inputs = Pictures()
     names = inputs.add_all([photos] if is_path(photos) else photos)
-    keywords = _values.keywords({"points": _values.points_of_each(points), "size": size, "texture": texture})
+    inputs.warn_of_ranges()
+    keywords = _values.plain({"points": _values.points_of_each(points), "size": size, "texture": texture})
     reel = native.average(names, [] if weights is None else list(weights), keywords, inputs.arrays)
     return frame(reel, 0, inputs.keeps_axis)

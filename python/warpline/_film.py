@@ -34,7 +34,9 @@ class Film:
         """
         pictures = Pictures()
         if isinstance(project, Mapping):
-            self._reel = native.project(_values.project(project, pictures), pictures.arrays)
+            root = _values.project(project, pictures)
+            pictures.warn_of_ranges()
+            self._reel = native.project(root, pictures.arrays)
         elif is_path(project):
             self._reel = native.load(os.fsdecode(project))
         else:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -24,6 +25,9 @@ Picture: TypeAlias = Path | Array | HasArrayInterface
 _TYPES_BY_SIZE = {1: np.uint8, 2: np.uint16, 4: np.float32}
 # Pillow's modes whose numbers mean what an array's do.
 _PLAIN_MODES = {"L", "RGB", "RGBA", "F", "I;16", "I;16L", "I;16B", "I;16N"}
+# Even HDR pictures are seldom so bright as a whole, and those from 0 to 255 seldom so dark.
+_SUSPECT_FLOAT_MEAN = 8
+_SAMPLES_A_SIDE = 64
 _WANTED_SHAPE = "give height × width, or height × width × 1, 3 or 4 channels in RGB order"
 
 
@@ -42,6 +46,7 @@ class Pictures:
         self.arrays: list[tuple[str, tuple[int, int, int, int], bytes]] = []
         # Whether grey results are height × width × 1, as a picture was.
         self.keeps_axis = False
+        self._doubts: list[str] = []
 
     def add(self, picture: Any, label: str) -> str:
         """Returns its path, or the name that stands for an array in place of one."""
@@ -52,7 +57,14 @@ class Pictures:
         height, width, channels = np.atleast_3d(array).shape
         self.arrays.append((name, (height, width, channels, array.itemsize), _rows(array)))
         self.keeps_axis |= array.shape[2:] == (1,)
+        if doubt := _doubt_about_range(array):
+            self._doubts.append(f"{name} {doubt}")
         return name
+
+    def warn_of_ranges(self) -> None:
+        """For the calls to which it matters what white is."""
+        for doubt in self._doubts:
+            warnings.warn(doubt, stacklevel=3)
 
     def add_all(self, pictures: Any) -> list[str]:
         return [self.add(picture, f"picture {number}") for number, picture in enumerate(pictures, start=1)]
@@ -63,8 +75,9 @@ def _as_array(picture: Any, name: str) -> Array:
     if pillow and isinstance(picture, pillow.Image):
         return _from_pillow(picture)
     if not is_array(picture):
+        hint = "; `morph(*pictures)` takes a list of them" if isinstance(picture, list | tuple) else ""
         raise TypeError(
-            f"{name} is of type {type(picture).__name__}\nhelp: give a path, a NumPy array or a Pillow image"
+            f"{name} is of type {type(picture).__name__}\nhelp: give a path, a NumPy array or a Pillow image{hint}"
         )
     return np.asarray(picture)
 
@@ -84,10 +97,9 @@ def _from_pillow(image: Any) -> Array:
 
 def _checked(array: Array, name: str) -> Array:
     if array.dtype.type not in _TYPES_BY_SIZE.values():
-        example = "np.float32" if array.dtype.kind in "fb" else "np.uint8"
         raise TypeError(
             f"{name} is an array of {array.dtype}\n"
-            f"help: give uint8, uint16, or float32 in which white is 1, as with `.astype({example})`"
+            "help: convert it with `astype` to uint8 (white is 255), uint16 (white is 65535) or float32 (white is 1)"
         )
     if array.ndim < 2 or array.shape[2:] not in {(), (1,), (3,), (4,)}:
         is_planar = array.ndim == 3 and array.shape[0] in {1, 3, 4}
@@ -95,7 +107,22 @@ def _checked(array: Array, name: str) -> Array:
         raise native.Error(f"{name} has the shape {array.shape}\nhelp: {_WANTED_SHAPE}{hint}")
     if array.size == 0:
         raise native.Error(f"{name} is empty: its shape is {array.shape}\nhelp: give at least one pixel")
+    native.check_size(name, *array.shape[:2])
     return array.astype(array.dtype.type, copy=False)
+
+
+def _doubt_about_range(array: Array) -> str | None:
+    """Values from 0 to 255 in a deeper type are a common slip."""
+    if array.dtype == np.uint8:
+        return None
+    down, across = (max(side // _SAMPLES_A_SIDE, 1) for side in array.shape[:2])
+    samples = array[::down, ::across]
+    if array.dtype == np.uint16:
+        is_byte_sized = 0 < samples.max() <= 255 and array.max() <= 255
+        return "is nearly black: in uint16, white is 65535\nhelp: multiply it by 257" if is_byte_sized else None
+    if np.nan_to_num(samples, posinf=0, neginf=0).mean(dtype=float) > _SUSPECT_FLOAT_MEAN:
+        return "is far brighter than white, which in float32 is 1\nhelp: if it runs to 255, divide it by that"
+    return None
 
 
 def _rows(array: Array) -> bytes:

@@ -1,5 +1,6 @@
 """Python's values as those that a project file can hold."""
 
+import math
 import numbers
 import os
 from collections.abc import Iterable, Mapping
@@ -11,19 +12,26 @@ import numpy as np
 from ._loading import native
 from ._pictures import Pictures, is_array, is_path
 
+# That of the NTSC rates.
+_MOST_RATE_DENOMINATOR = 1001
+
 
 def plain(value: Any, key: str = "") -> object:
-    """Nested dicts and lists of strings, numbers and booleans. An entry that is None is left out."""
+    """Nested dicts and lists of strings, numbers and booleans.
+
+    An entry that is None is left out. `from_` stands for `from`, which Python keeps for itself.
+    """
     if isinstance(value, bool | np.bool_):
         return bool(value)
-    if isinstance(value, Fraction) and key == "fps":
-        return str(value)
+    if isinstance(value, Fraction | float) and key == "fps":
+        return _rate(value)
     if isinstance(value, numbers.Real):
         return float(value)
     if is_path(value):
         return os.fsdecode(value)
     if isinstance(value, Mapping):
-        return {str(name): plain(entry, str(name)) for name, entry in value.items() if entry is not None}
+        entries = {"from" if name == "from_" else str(name): entry for name, entry in value.items()}
+        return {name: plain(entry, name) for name, entry in entries.items() if entry is not None}
     if is_array(value) and np.ndim(value) <= 2:
         return plain(np.asarray(value).tolist(), key)
     if isinstance(value, list | tuple | range):
@@ -33,9 +41,14 @@ def plain(value: Any, key: str = "") -> object:
     )
 
 
-def keywords(given: Mapping[str, Any]) -> object:
-    """`from_` stands for `from`, which Python keeps for itself."""
-    return plain({name.removesuffix("_"): value for name, value in given.items()})
+def _rate(fps: Fraction | float) -> str | float:
+    """A fraction stays exact, and so does a float that came from one, such as another film's `fps`."""
+    if isinstance(fps, Fraction):
+        return str(fps)
+    if not 0 < fps < math.inf or fps.is_integer():
+        return float(fps)
+    fraction = Fraction(fps).limit_denominator(_MOST_RATE_DENOMINATOR)
+    return str(fraction) if float(fraction) == fps else float(fps)
 
 
 def source_points(points: Any) -> object:
@@ -49,6 +62,11 @@ def source_points(points: Any) -> object:
     if array is None or array.shape[1:] != (2,):
         found = "are not all pairs of numbers" if array is None else f"have the shape {array.shape}"
         raise native.Error(f"a picture's `points` {found}\nhelp: give each picture an (n, 2) array of x and y")
+    if len(rows := np.flatnonzero(~np.isfinite(array).all(axis=1))):
+        raise native.Error(
+            f"row {rows[0]} of a picture's `points` is {array[rows[0]].tolist()}\n"
+            "help: take rows with NaN or infinity out of the points of all the pictures"
+        )
     return {str(row): point for row, point in enumerate(array.tolist())}
 
 
@@ -56,7 +74,8 @@ def points_of_each(points: Any) -> object:
     """A call's `points`: one landmark file for all its pictures, or the points of each."""
     if points is None or is_path(points):
         return points
-    if isinstance(points, Mapping) or not isinstance(points, Iterable):
+    is_one_pictures = isinstance(points, Mapping) or (is_array(points) and np.shape(points)[1:] == (2,))
+    if is_one_pictures or not isinstance(points, Iterable):
         raise TypeError("`points` must hold those of each picture\nhelp: write points=(p, q), with two (n, 2) arrays")
     given = list(points)
     each = [source_points(own) for own in given]

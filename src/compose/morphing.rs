@@ -1,10 +1,10 @@
 //! A film that morphs each input into the next.
 
-use crate::Result;
 use crate::animation::{Clock, Rate, Time, seconds};
 use crate::media::Media;
 use crate::project::node::Node;
 use crate::project::shorthand;
+use crate::{Error, Result};
 
 pub struct Morphs<'a> {
     /// Of each morph, as a time is written.
@@ -24,6 +24,9 @@ impl Morphs<'_> {
         let clock = Clock { rate: rate.unwrap_or(Rate::DEFAULT), span: None };
         let morph_time = clock.parse(self.length)?;
         let hold = clock.parse(self.hold.1).map_err(|error| error.about(self.hold.0).wrong_call())?;
+        if hold < Time::ZERO {
+            return Err(Error::new(format!("{} cannot be negative", self.hold.0)).help("give 0 or more").wrong_call());
+        }
         let written = |time: Time| match self.length.ends_with('f') {
             true => Node::from(&*format!("{}f", clock.rate.nearest_frame(time))),
             false => seconds(time).into(),

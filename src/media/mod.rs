@@ -22,7 +22,7 @@ pub mod stmap;
 pub mod tags;
 mod timing;
 
-pub use facts::{Quality, missing};
+pub use facts::{Quality, check_size, missing};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;

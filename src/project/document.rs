@@ -62,7 +62,10 @@ impl Document {
     /// A name for a file's source, after the file, that no source has yet.
     pub fn free_source_name(&self, file: &Path) -> String {
         let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-        let stem: String = stem.chars().map(|letter| if letter.is_alphanumeric() { letter } else { '_' }).collect();
+        // A script's arrays have such names, and messages should call their sources the same.
+        let is_array = file.extension().is_none() && stem.starts_with('<');
+        let plain = |letter: char| if is_array || letter.is_alphanumeric() { letter } else { '_' };
+        let stem: String = stem.chars().map(plain).collect();
         let mut names = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
         names.find(|name| self.under_source(name, &[]).is_none()).unwrap_or_default()
     }

@@ -209,7 +209,7 @@ fn points(node: &Node, media: &Media, reading: Reading, clock: Clock, context: &
         Value::Table(entries) => {
             let mut found = Landmarks::default();
             found.points = node.within(entries, limits::POINTS)?.iter().map(landmark).collect::<Result<_>>()?;
-            found.notes.extend(landmarks::off_picture(&found.points, media.size));
+            found.notes.extend(landmarks::doubt(&found.points, media));
             Ok(found)
         }
         Value::Text(_) | Value::Path(_) => {

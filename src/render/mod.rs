@@ -14,7 +14,7 @@ mod sheet;
 mod stmap;
 mod texture;
 pub mod transfer;
-mod versions;
+pub(crate) mod versions;
 
 pub use film::{Film, refuse_overwriting};
 pub use footage::Footage;

@@ -19,9 +19,14 @@ impl Versions {
         Self(media.iter().flat_map(Media::files).map(|path| (path.clone(), version(&path))).collect())
     }
 
-    /// Names the first file that is no longer as it was.
+    /// The first file that is no longer as it was.
+    pub fn changed(&self) -> Option<&Path> {
+        self.0.iter().find(|(path, then)| version(path) != *then).map(|(path, _)| &**path)
+    }
+
+    /// Names that file as one that changed during a render.
     pub fn change(&self) -> Option<Error> {
-        let (path, _) = self.0.iter().find(|(path, then)| version(path) != *then)?;
+        let path = self.changed()?;
         Some(
             Error::new(format!(
                 "{} was changed during the render, so the film may show two versions of it",

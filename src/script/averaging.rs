@@ -2,12 +2,13 @@
 
 use super::inputs::Points;
 use super::{Call, Format, Reel};
+use crate::compose::Warn;
 use crate::compose::averaging::{shares, with_faces};
 use crate::compose::faces::{Faces, Marks};
 use crate::compose::sources::{add_source, document_for};
 use crate::media::Media;
 use crate::project::Output;
-use crate::project::landmarks::Landmarks;
+use crate::project::landmarks::{self, Landmarks};
 use crate::project::node::Node;
 use crate::raster::foreign::{Depth, Foreign};
 use crate::render::average::{Detail, average, mean_shape};
@@ -29,7 +30,7 @@ impl Call {
         let faces = match Points::read(keywords.get("points"), media.len())? {
             Points::Files(named) => Faces::of(&media, &named, &warn, &mut |_, _| self.flow())?,
             Points::Given(given) => Faces::given(
-                media.iter().zip(given).map(|(media, points)| marks(media, points)).collect::<Result<_>>()?,
+                media.iter().zip(given).map(|(media, points)| marks(media, points, &warn)).collect::<Result<_>>()?,
             )?,
         };
         let subjects = with_faces(media, &faces, weights, &warn)?;
@@ -44,7 +45,7 @@ impl Call {
 }
 
 /// Points are read as a source's are, so that they may be written in the same ways.
-fn marks(media: &Media, points: &Node) -> Result<Marks> {
+fn marks(media: &Media, points: &Node, warn: Warn) -> Result<Marks> {
     let mut document = document_for(std::slice::from_ref(media));
     let name = add_source(&mut document, &media.path, None, None)?;
     document.set(&["sources", &name, "points"], points.clone())?;
@@ -54,5 +55,6 @@ fn marks(media: &Media, points: &Node) -> Result<Marks> {
             Error::new(format!("{} has no points", media.path.display())).help("give each picture the same ones")
         );
     }
+    warn(landmarks::doubt(&source.points, media).as_slice());
     Ok((media.path.clone(), Landmarks::of(source.points)))
 }

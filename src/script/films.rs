@@ -73,6 +73,9 @@ impl Call {
         let mut effect = Node::new_table().with("type", &*effect.replace('-', "_"));
         // Over nothing, whatever the effect leaves alone is copied exactly.
         let mut output = Node::new_table().with("background", "transparent");
+        if let Some(node) = keywords.get("type") {
+            return Err(node.error("`type` names the effect a second time").help("leave it out"));
+        }
         for node in keywords.entries()? {
             let is_parameter = || effects::check_names(&effect.clone().with(&node.key, node.clone())).is_ok();
             let owner = if OUTPUT_KEYS.contains(&&*node.key) && !is_parameter() { &mut output } else { &mut effect };
@@ -84,7 +87,10 @@ impl Call {
             return Err(Error::file("apply an effect to", &media.path, "it moves, and apply() gives one picture")
                 .help("make a Film of a project that has this clip and the effect"));
         }
-        self.still(&media, Format::layout_like([&media], || media.has_transparency()), vec![effect], output)
+        let [.., alpha] = Output::read(Some(&output))?.look.background;
+        let asks_for_alpha = keywords.get("background").is_some() && alpha < 1.0;
+        let layout = Format::layout_like([&media], || asks_for_alpha || media.has_transparency());
+        self.still(&media, layout, vec![effect], output)
     }
 
     pub(super) fn still(&self, media: &Media, layout: Layout, effects: Vec<Node>, output: Node) -> Result<Reel> {

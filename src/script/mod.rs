@@ -9,6 +9,7 @@ mod keywords;
 mod reel;
 mod viewer;
 
+pub use crate::media::check_size;
 pub use crate::vision::models::prepare_for_fork;
 pub use call::Call;
 pub use format::Format;

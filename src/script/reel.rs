@@ -4,7 +4,8 @@ use super::inputs::absolute;
 use super::{Call, Format};
 use crate::geometry::Point;
 use crate::raster::foreign::{Components, Layout};
-use crate::{Film, Options, Progress, Result};
+use crate::render::versions::Versions;
+use crate::{Error, Film, Options, Progress, Result};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -12,6 +13,8 @@ use std::sync::Arc;
 pub struct Reel {
     pub film: Arc<Film>,
     layout: Layout,
+    /// Of its files, when it was made.
+    versions: Arc<Versions>,
 }
 
 impl Reel {
@@ -27,7 +30,7 @@ impl Reel {
     }
 
     pub(super) fn in_layout(film: Film, layout: Layout) -> Self {
-        Self { film: Arc::new(film), layout }
+        Self { versions: Arc::new(Versions::of(&film.0.media)), film: Arc::new(film), layout }
     }
 
     pub fn format(&self) -> Format {
@@ -45,6 +48,13 @@ impl Reel {
         Self::in_layout(Film(prepared), self.layout)
     }
 
+    /// Files are read when frames are drawn, which in a script may be much later.
+    pub(super) fn warn_of_changed_files(&self, call: &Call) {
+        let Some(path) = self.versions.changed() else { return };
+        let warning = Error::new(format!("{} was changed or removed after the film was made", path.display()));
+        call.warn(&[warning.help("make the film again, or give it an array, which is copied")]);
+    }
+
     pub fn render(
         &self,
         call: &Call,
@@ -52,6 +62,7 @@ impl Reel {
         options: &Options,
         mut progress: impl FnMut(Progress),
     ) -> Result<()> {
+        self.warn_of_changed_files(call);
         // The name that the program has for standard output is only a name here.
         let notes = self.film.render(absolute(output)?, options, |done| {
             progress(done);

@@ -39,6 +39,7 @@ impl Viewer {
     pub fn draw(&self, call: &Call, frame: u64, array: &mut [u8]) -> Result<()> {
         let (film, format) = (&self.reel.film, self.reel.format());
         let mut open = self.take_open().unwrap_or_else(|| {
+            self.reel.warn_of_changed_files(call);
             let readers = film.readers(format.layout.depth != Depth::Byte, 0);
             Open { process: std::process::id(), readers, next: 0, ahead: None }
         });

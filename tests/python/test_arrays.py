@@ -112,7 +112,7 @@ def test_unlike_pictures_give_the_least_that_holds_both():
 @pytest.mark.parametrize(
     "picture, kind, words",
     [
-        (np.zeros((HEIGHT, WIDTH, 3)), TypeError, "float64.*\nhelp: give uint8, uint16, or float32"),
+        (np.zeros((HEIGHT, WIDTH, 3)), TypeError, "float64.*\nhelp: .*uint8.*uint16.*float32"),
         (np.zeros((HEIGHT, WIDTH), int), TypeError, "int64"),
         (np.zeros((HEIGHT, WIDTH, 2), np.uint8), warpline.Error, "1, 3 or 4 channels"),
         (np.zeros((3, HEIGHT, WIDTH), np.uint8), warpline.Error, "moveaxis"),
@@ -126,3 +126,9 @@ def test_unlike_pictures_give_the_least_that_holds_both():
 def test_a_wrong_picture_is_told_what_is_wanted(picture, kind, words):
     with pytest.raises(kind, match=words):
         warpline.apply(picture, "twirl")
+
+
+def test_a_transparent_background_adds_alpha():
+    moved = warpline.apply(noise(1), "transform", translate=(10, 0), background="transparent")
+    assert moved[:, :10, 3].max() == 0 and moved[:, 10:, 3].min() == 255
+    assert np.array_equal(moved[:, 10:, :3], noise(1)[:, :-10])

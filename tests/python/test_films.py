@@ -125,7 +125,11 @@ def test_a_film_shows_itself_small_in_a_notebook():
         (lambda: morph(duration=2), "`frames` and `duration`"),
         (lambda: morph(points=(P, Q[:2])), "3, 2"),
         (lambda: morph(points=(P.T, Q.T)), r"\(2, 3\)\nhelp: .*\(n, 2\)"),
-        (lambda: morph(points=(P, Q * np.nan)), "NaN"),
+        (lambda: morph(points=(P, Q * [[1], [np.nan], [1]])), "row 1 .*\nhelp: .*NaN"),
+        (lambda: morph(hold=-1), "`hold` cannot be negative"),
+        (lambda: morph().render("film.mp4", crf=200), "^crf=200"),
+        (lambda: warpline.apply("a.png", "twirl", type="lens"), "`type`"),
+        (lambda: warpline.apply(np.broadcast_to(np.uint8(0), (10**6, 10**6)), "twirl"), "past the limit"),
         (lambda: morph(points=[P]), "1 for 2 pictures"),
         (lambda: morph().render("film.xyz"), "xyz"),
         (lambda: warpline.morph("a.png"), "two or more"),
@@ -151,3 +155,22 @@ def test_warnings_are_pythons_and_point_at_the_call():
     with pytest.warns(UserWarning, match="ear") as caught:
         morph(points=({"nose": (20, 20), "ear": (9, 9)}, {"nose": (24, 20)}))
     assert [warning.filename for warning in caught] == [__file__]
+
+
+@pytest.mark.parametrize("use", [list, lambda film: film.render("film.mp4")])
+def test_a_file_that_changes_under_a_film_is_named(use):
+    film = warpline.morph("a.png", "b.png", frames=3, points=(P, Q))
+    Path("other.png").write_bytes(Path("b.png").read_bytes() + bytes(1))
+    Path("other.png").replace("a.png")
+    with pytest.warns(UserWarning, match="a.png was changed"):
+        use(film)
+
+
+@pytest.mark.parametrize("fps", [30000 / 1001, 29.97, 12.5, 25.0])
+def test_a_rate_stays_what_it_was(fps):
+    assert morph(fps=fps).fps == fps
+
+
+def test_from_may_be_spelt_so_in_a_list_of_effects():
+    films = [morph(effects=[{"type": "point_warp", name: P, "to": Q}]) for name in ("from", "from_")]
+    assert np.array_equal(films[0][2], films[1][2]) and difference(films[0][2], morph()[2]) > 50

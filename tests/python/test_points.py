@@ -55,3 +55,25 @@ def test_an_average_says_what_it_lacks():
         warpline.average([noise(1), noise(2)])
     with pytest.raises(TypeError, match="one picture"):
         warpline.average(noise(1))
+
+
+def test_an_average_takes_an_array_of_paths():
+    paths = ["a.png", "b.png"]
+    assert np.array_equal(warpline.average(np.array(paths), points=(P, Q)), warpline.average(paths, points=(P, Q)))
+
+
+@pytest.mark.filterwarnings("ignore:.*(collide|fold)")
+@pytest.mark.parametrize("call", [lambda photos, **given: warpline.morph(*photos, **given), warpline.average])
+@pytest.mark.parametrize(
+    "second, points, words",
+    [
+        (noise(2), Q * 5, "off the picture"),
+        (noise(2), Q / 64, "fractions"),
+        (noise(2).astype(np.float32), Q, "brighter than white"),
+        (noise(2).astype(np.uint16), Q, "nearly black"),
+    ],
+)
+def test_numbers_on_the_wrong_scale_get_a_warning(call, second, points, words):
+    with pytest.warns(UserWarning, match=f"<picture 2>.*{words}") as caught:
+        call([noise(1), second], points=(P, points))
+    assert caught[0].filename == __file__

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import PROGRAM, P, Q, noise, output, python, write_video
+from support import PROGRAM, P, Q, decoded, noise, output, python, write_video
 
 import warpline
 
@@ -104,6 +104,16 @@ def test_the_command_is_the_program():
     for wrong in [["render", "gone.toml", "-o", "x.mp4"], ["rendr"]]:
         ours, theirs = (subprocess.run([program, *wrong], capture_output=True) for program in (COMMAND, PROGRAM))
         assert (ours.returncode, ours.stderr) == (theirs.returncode, theirs.stderr) and ours.returncode > 0
+
+
+def test_a_farms_jobs_import_nothing_from_the_folder():
+    for name in ["warpline.py", "signal.py"]:
+        Path(name).write_text("raise SystemExit")
+    output(COMMAND, "apply", "a.png", "-e", "twirl", "--duration", "4f", "--save", "p.toml")
+    Path("job.sh").write_bytes(output(COMMAND, "farm", "p.toml", "-o", "film.mkv", "--chunks", "1", "--print"))
+    subprocess.run(["bash", "job.sh"], env={**os.environ, "SLURM_ARRAY_TASK_ID": "1"}, check=True)
+    output(COMMAND, "join", "film.mkv.parts", "-o", "film.mkv")
+    assert len(decoded("film.mkv")) == 4
 
 
 def test_ctrl_c_stops_the_command():

@@ -4,6 +4,7 @@ use super::found::{Landmarks, Subject};
 use crate::Error;
 use crate::animation::{Key, Track};
 use crate::geometry::{Point, Size};
+use crate::media::Media;
 use crate::timeline::Landmark;
 
 /// Trackers guess at parts that are out of view, up to a few pictures away.
@@ -107,6 +108,16 @@ pub fn apply(landmarks: &mut Landmarks, subject: Subject) {
             *track = Track::new(track.keys().iter().map(moved).collect());
         }
     }
+}
+
+/// A warning about points that are written in place, and so are never taken for fractions.
+pub fn doubt(points: &[Landmark], media: &Media) -> Option<Error> {
+    const FEWEST_TO_JUDGE: usize = 3;
+    let fractions = (points.len() >= FEWEST_TO_JUDGE && are_fractions(points, media.size)).then(|| {
+        Error::new("its points look like fractions of the picture, but count as pixels")
+            .help(format!("multiply them by its size, {}", media.size))
+    });
+    Some(fractions.or_else(|| off_picture(points, media.size))?.about(media.path.display()))
 }
 
 /// A warning if most points never lie on the picture.

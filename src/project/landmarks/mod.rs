@@ -18,7 +18,7 @@ mod table;
 pub mod writing;
 
 pub use beside::{beside, candidates, has_landmark_name};
-pub use convention::{Convention, Origin, Units, Vertical, off_picture};
+pub use convention::{Convention, Origin, Units, Vertical, doubt};
 pub use found::{Landmarks, Reading, Scope, Subject};
 pub use pairing::{check_lengths, pair_by_name};
 
@@ -39,7 +39,7 @@ pub fn parse(text: &str, path: &Path, subject: Subject) -> Result<Landmarks> {
         return Err(Error::new(format!("{} has no points", path.display())).help("write a row of `x y` for each point"));
     }
     convention::apply(&mut landmarks, subject);
-    landmarks.notes.extend(off_picture(&landmarks.points, subject.size));
+    landmarks.notes.extend(convention::off_picture(&landmarks.points, subject.size));
     landmarks.notes = landmarks.notes.into_iter().map(locate).collect();
     Ok(landmarks)
 }
