@@ -170,7 +170,8 @@ fn mixed(maps: [Vec<Step>; 2], share: f32, canvas: Size) -> Step {
     let last = canvas.extent().add_scalar(-1.0).sup(&Point::repeat(1.0));
     let spacing = last.component_div(&grid.extent().add_scalar(-1.0));
     let to_canvas = Step::Matrix(Matrix::new_nonuniform_scaling(&spacing));
-    let [first, second] = both(|key| Chain::new([&[to_canvas.clone()], &maps[key][..]].concat(), grid).positions(grid));
+    let [first, second] =
+        both(|key| Chain::new([std::slice::from_ref(&to_canvas), &maps[key][..]].concat(), grid).positions(grid));
     let mix = |(from, to): (&[f32; 2], &[f32; 2])| [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * share);
     Step::Map(Arc::new(Lattice::new(grid, first.iter().zip(&second).map(mix).collect()).spanning(Point::zeros(), last)))
 }
