@@ -4,6 +4,7 @@
 mod deep;
 mod lanczos;
 mod portable;
+mod portable_floats;
 mod rare;
 mod scalar;
 #[cfg(test)]
@@ -114,7 +115,7 @@ pub fn deep<T: Deep>(
         (Backend::Scalar, _) => scalar::sample(sampler, plane, all_xs, all_ys, &mut store),
         (_, None) if sampler == Sampler::Nearest => rare::nearest_deep(plane, xs, ys, out),
         (_, None) => rare::sample(sampler, plane, all_xs, all_ys, &mut store),
-        (Backend::Portable, Some(kind)) => deep::sample(deep::Portable, kind, plane, xs, ys, out),
+        (Backend::Portable, Some(kind)) => deep::sample(portable_floats::Portable, kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
         (Backend::Avx2(proof), Some(kind)) => floats::avx2(proof, kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
