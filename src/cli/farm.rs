@@ -126,7 +126,7 @@ impl Arguments {
     fn script(&self, parts: &Parts, missing: &[u64]) -> Result<Vec<u8>> {
         let lost = |cause| Error::new(format!("cannot tell where Warpline is running: {cause}"));
         let here = std::env::current_dir().map_err(lost)?;
-        let launch = match super::LAUNCH.get().cloned().flatten() {
+        let launch = match super::LAUNCH.get().cloned() {
             Some(launch) => launch,
             None => vec![std::env::current_exe().map_err(lost)?.into()],
         };

@@ -92,23 +92,23 @@ enum Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    run(std::env::args_os(), None).into()
+    run(std::env::args_os()).into()
 }
 
 /// Runs the program inside another, such as Python, and returns its exit status. `launch` is the command that starts it
 /// that way.
 pub fn main_within(launch: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
-    let status = run(["warpline".into()].into_iter().chain(arguments), Some(launch));
+    LAUNCH.get_or_init(|| launch);
+    let status = run(["warpline".into()].into_iter().chain(arguments));
     // Only a Rust program does this by itself.
     let _ = std::io::stdout().flush();
     status
 }
 
 /// The command that starts this program again, if that is not its own file.
-static LAUNCH: OnceLock<Option<Vec<OsString>>> = OnceLock::new();
+static LAUNCH: OnceLock<Vec<OsString>> = OnceLock::new();
 
-fn run(arguments: impl Iterator<Item = OsString>, launch: Option<Vec<OsString>>) -> u8 {
-    LAUNCH.get_or_init(|| launch);
+fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
     crate::media::silence_encoders();
     memory::explain_failed_threads();
     let Cli { command, progress } = Cli::parse_from(arguments);
