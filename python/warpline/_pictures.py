@@ -46,7 +46,6 @@ class Pictures:
         self.arrays: list[tuple[str, tuple[int, int, int, int], bytes]] = []
         # Whether grey results are height × width × 1, as a picture was.
         self.keeps_axis = False
-        self._doubts: list[str] = []
 
     def add(self, picture: Any, label: str) -> str:
         """Returns its path, or the name that stands for an array in place of one."""
@@ -57,14 +56,13 @@ class Pictures:
         height, width, channels = np.atleast_3d(array).shape
         self.arrays.append((name, (height, width, channels, array.itemsize), _rows(array)))
         self.keeps_axis |= array.shape[2:] == (1,)
-        if doubt := _doubt_about_range(array):
-            self._doubts.append(f"{name} {doubt}")
         return name
 
     def warn_of_ranges(self) -> None:
         """For the calls to which it matters what white is."""
-        for doubt in self._doubts:
-            warnings.warn(doubt, stacklevel=3)
+        for name, (*shape, size), rows in self.arrays:
+            if doubt := _doubt_about_range(np.frombuffer(rows, _TYPES_BY_SIZE[size]).reshape(shape)):
+                warnings.warn(f"{name} {doubt}", stacklevel=3)
 
     def add_all(self, pictures: Any) -> list[str]:
         return [self.add(picture, f"picture {number}") for number, picture in enumerate(pictures, start=1)]
