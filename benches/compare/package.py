@@ -42,10 +42,6 @@ def iteration(bench: Bench) -> None:
     def printed(command: list[str]) -> float:
         return float(bench.output(command))
 
-    def peak_megabytes(command: list[str]) -> int:
-        bench.output(["time", "-f", "%M", "-o", "peak", *command])
-        return int((bench.folder / "peak").read_text()) // 1024
-
     kinds: dict[str, tuple[list[str], list[str], dict[str, object]]] = {
         "two stills": (stills, [], {}),
         "the same, bilinear": (stills, PLAIN, PLAIN_KEYWORDS),
@@ -55,7 +51,7 @@ def iteration(bench: Bench) -> None:
         whole = [*arguments, *LENGTH, *flags]
         program, python = fastest(bench.drawing(whole), partial(printed, script(arguments, keywords)))
         counts = (FRAMES, 10 * FRAMES) if arguments is stills else (FRAMES // 10, FRAMES)
-        memory = [peak_megabytes(script(arguments, keywords, frames)) for frames in counts]
+        memory = [int(bench.peak_megabytes_of(script(arguments, keywords, frames))) for frames in counts]
         inputs, points = ([bench.folder / file for file in files] for files in (arguments[1:3], arguments[4:]))
         frame = warpline.morph(*inputs, points=points, frames=FRAMES, **keywords)[SHOWN]  # type: ignore[arg-type]
         row(name, program, python, python / program, *memory, agree(name, frame, bench.frame(whole, SHOWN)))

@@ -135,8 +135,9 @@ class Bench:
         return lambda: self.per_frame([*forced, *self.warpline([*arguments, *output])], frames)
 
     def peak_megabytes(self, arguments: Sequence[str]) -> float:
+        return self.peak_megabytes_of(self.warpline([*arguments, "--format", "raw", "-o", os.devnull]))
+
+    def peak_megabytes_of(self, command: Sequence[str]) -> float:
         # GNU time forks from a small process; a child of this one would inherit its peak.
-        self.output(
-            ["time", "-f", "%M", "-o", "peak", *self.warpline([*arguments, "--format", "raw", "-o", os.devnull])]
-        )
+        self.output(["time", "-f", "%M", "-o", "peak", *command])
         return int((self.folder / "peak").read_text()) / 1024
