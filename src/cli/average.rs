@@ -10,7 +10,6 @@ use crate::media::Media;
 use crate::media::output::{Encoding, Target};
 use crate::project::SizeRequest;
 use crate::render::average::{Detail, average, mean_shape};
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -50,11 +49,7 @@ impl Arguments {
         let shape = mean_shape(&subjects, canvas);
         let deep = target.holds_depth() && subjects.iter().any(|subject| subject.media.deep);
         let detail = Detail { deep, keeps_texture: self.texture };
-        let meter = Meter::counting(self.quiet, "pictures");
-        let mut show = |done, total| {
-            meter.show(done, total);
-            ControlFlow::Continue(())
-        };
+        let mut show = Meter::counting(self.quiet, "pictures").into_callback();
         let draw = || average(&subjects, &shape, canvas, detail, &mut show);
         write_with_points(&faces, &Media::stand_in(&self.output, canvas), &shape, &target, draw)
     }

@@ -9,15 +9,10 @@ use crate::media::Media;
 use crate::media::output::{Stream, Target};
 use crate::project::landmarks::{self, Reading};
 use crate::raster::Image;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 pub fn faces_of(pictures: &[Media], named: &[PathBuf], quiet: bool) -> Result<Faces> {
-    let meter = Meter::counting(quiet, "faces");
-    Faces::of(pictures, named, &warn, &mut |done, total| {
-        meter.show(done, total);
-        ControlFlow::Continue(())
-    })
+    Faces::of(pictures, named, &warn, &mut Meter::counting(quiet, "faces").into_callback())
 }
 
 /// Draws a picture and writes it, with its points beside it.

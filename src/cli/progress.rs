@@ -90,6 +90,14 @@ impl Meter {
             write_line(json!({ "event": "progress", "done": done, "total": total, "fps": fps, "seconds_left": left }));
         }
     }
+
+    /// As the progress callback of work that it never cancels.
+    pub fn into_callback(self) -> impl FnMut(u64, u64) -> ControlFlow<()> + Send {
+        move |done, total| {
+            self.show(done, total);
+            ControlFlow::Continue(())
+        }
+    }
 }
 
 /// Does a plan's slow work, and shows how far it has come.

@@ -3,7 +3,6 @@
 use super::progress::Meter;
 use crate::Result;
 use crate::project::Document;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -26,10 +25,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let (document, meter) = (Document::load(&self.project)?, Meter::new(self.quiet));
-        let (changes, warnings) = document.track_changes(&self.source, &self.only, self.face, move |done, total| {
-            meter.show(done, total);
-            ControlFlow::Continue(())
-        })?;
+        let (changes, warnings) = document.track_changes(&self.source, &self.only, self.face, meter.into_callback())?;
         super::warn(&warnings);
         document.overwrite(&document.edited(&changes)?)
     }
