@@ -128,12 +128,11 @@ pub fn average(
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
     let mut texture = keeps_texture.then(|| Texture::new(shape, canvas));
     let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
-    let face = cover_of(shape, canvas, AROUND_FACE);
+    let face = (!is_cut_out).then(|| cover_of(shape, canvas, AROUND_FACE));
     for (done, subject) in (1..).zip(subjects) {
-        if is_cut_out {
-            subject.warp(shape, shape, Finish { canvas, deep, edge: Edge::Transparent }, &mut warped)?;
-        } else {
-            subject.warp_fading(shape, &face, deep, &mut warped)?;
+        match &face {
+            Some(face) => subject.warp_fading(shape, face, deep, &mut warped)?,
+            None => subject.warp(shape, shape, Finish { canvas, deep, edge: Edge::Transparent }, &mut warped)?,
         }
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
             let share = f32::from(pixel[3]) / 65535.0 * subject.weight as f32;
