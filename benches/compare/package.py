@@ -9,7 +9,7 @@ import numpy as np
 
 import warpline
 
-from .effects import DX, DY, Maps, barrel, remapped, ripple, transform
+from .effects import DX, DY, Maps, barrel, lens, remapped, ripple, transform
 from .morph import LENGTH, QUALITY, SHOWN, sources, twirl_maps
 from .work import FRAMES, PLAIN, Array, Bench, agree, fastest, header, per_call, row
 
@@ -65,6 +65,7 @@ def apply(bench: Bench) -> None:
     cases: list[tuple[str, Array, str, dict[str, float], Callable[[], Maps]]] = [
         *((kind, picture, "twirl", {}, twirl) for kind, picture in pictures.items()),
         ("", rgb, "ripple", {}, ripple),
+        ("", rgb, "lens", {}, lens),
         ("", rgb, "barrel", {"k1": -0.2}, barrel),
         ("", rgb, "transform", {"scale": 1.4, "rotate": 10}, transform),
     ]
