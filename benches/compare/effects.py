@@ -6,10 +6,9 @@ from functools import partial
 import cv2
 import numpy as np
 
-from .morph import grid, opencv_twirl, sources
+from .morph import Maps, grid, remapped, sources, twirl_maps
 from .work import HD, PLAIN, Array, Bench, agree, fastest, header, per_call, row
 
-Maps = tuple[Array, Array]
 FRAMES = 60
 W, H = HD
 CX, CY = (W - 1) / 2, (H - 1) / 2
@@ -121,6 +120,7 @@ def stmap() -> Maps:
 
 POINTS = f"from={listed(BENT)} to={listed(LATTICE)}"
 EFFECTS: dict[str, tuple[str, Callable[[], Maps]]] = {
+    "twirl": ("twirl angle=90", partial(twirl_maps, DX, DY, 90)),
     "ripple": ("ripple", ripple),
     "lens": ("lens", lens),
     "barrel": ("barrel k1=-0.2", barrel),
@@ -137,19 +137,12 @@ EFFECTS: dict[str, tuple[str, Callable[[], Maps]]] = {
 }
 
 
-def remapped(source: Array, maps: Callable[[], Maps], interpolation: int = cv2.INTER_LINEAR) -> Array:
-    return cv2.remap(source, *maps(), interpolation, borderMode=cv2.BORDER_REPLICATE)
-
-
 def effects(bench: Bench) -> None:
     header("effect", "NumPy and `remap` ms", "Warpline ms", "times as fast", "agreement")
     source, apply = sources(3)[0], ["apply", bench.write_pair(HD)[0], *PLAIN, "--duration", f"{FRAMES}f"]
     bench.output(bench.warpline([*apply, "-e", EFFECTS["barrel"][0], "--stmap", "-o", "map.exr"]))
-    peers = {name: (effect, partial(remapped, source, maps)) for name, (effect, maps) in EFFECTS.items()}
-    for name, (effect, peer) in {
-        "twirl": ("twirl angle=90", partial(opencv_twirl, source, DX, DY, 90)),
-        **peers,
-    }.items():
+    for name, (effect, maps) in EFFECTS.items():
+        peer = partial(remapped, source, maps)
         arguments = [*apply, "-e", f"{effect} edge=clamp"]
         ours, theirs = fastest(bench.drawing(arguments, FRAMES), partial(per_call, peer, 0.5))
         row(name, theirs, ours, theirs / ours, agree(name, bench.frame(arguments, 0), peer()))

@@ -9,6 +9,7 @@ from scipy.spatial import Delaunay
 
 from .work import BACKENDS, FRAMES, HD, PLAIN, Array, Bench, agree, fastest, header, per_call, picture, points, row
 
+Maps = tuple[Array, Array]
 LENGTH = ["--frames", str(FRAMES)]
 SHOWN = 100
 QUALITY = ["--preset", "veryfast", "--crf", "18"]
@@ -57,7 +58,7 @@ class OpenCvMorph:
         return cv2.addWeighted(self.buffers[0], 1 - share, self.buffers[1], share, 0, self.buffers[2])
 
 
-def twirl_maps(dx: Array, dy: Array, degrees: float) -> tuple[Array, Array]:
+def twirl_maps(dx: Array, dy: Array, degrees: float) -> Maps:
     radius, direction = cv2.cartToPolar(dx, dy)
     direction -= np.float32(np.radians(degrees)) * np.maximum(1 - radius / np.float32(HD[1] / 2), 0)
     xs, ys = cv2.polarToCart(radius, direction)
@@ -66,8 +67,8 @@ def twirl_maps(dx: Array, dy: Array, degrees: float) -> tuple[Array, Array]:
     return xs, ys
 
 
-def opencv_twirl(source: Array, dx: Array, dy: Array, degrees: float) -> Array:
-    return cv2.remap(source, *twirl_maps(dx, dy, degrees), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+def remapped(source: Array, maps: Callable[[], Maps], interpolation: int = cv2.INTER_LINEAR) -> Array:
+    return cv2.remap(source, *maps(), interpolation, borderMode=cv2.BORDER_REPLICATE)
 
 
 def drawings(bench: Bench, arguments: list[str]) -> list[Callable[[], float]]:
@@ -91,8 +92,8 @@ def draw(bench: Bench) -> None:
     name = bench.write_pair(HD)[0]
     arguments = ["apply", name, "-e", "twirl angle=1..240", "--duration", f"{FRAMES}f", *PLAIN]
     xs, ys = grid()
-    offsets = (xs - (HD[0] - 1) / 2, ys - (HD[1] - 1) / 2)
-    twirls = [partial(opencv_twirl, sources(channels)[0], *offsets, SHOWN + 1) for channels in (3, 4)]
+    twirl = partial(twirl_maps, xs - (HD[0] - 1) / 2, ys - (HD[1] - 1) / 2, SHOWN + 1)
+    twirls = [partial(remapped, sources(channels)[0], twirl) for channels in (3, 4)]
     swirls = [word for angle in range(20, 220, 20) for word in ("(", "+clone", "-swirl", str(angle), "+delete", ")")]
     magick = ["convert", "-limit", "thread", str(bench.threads), name, *swirls, "null:"]
     slow, rgb, rgba, *ours = fastest(

@@ -9,8 +9,8 @@ import numpy as np
 
 import warpline
 
-from .effects import DX, DY, Maps, barrel, lens, remapped, ripple, transform
-from .morph import LENGTH, QUALITY, SHOWN, sources, twirl_maps
+from .effects import DX, DY, barrel, lens, ripple, transform
+from .morph import LENGTH, QUALITY, SHOWN, Maps, remapped, sources, twirl_maps
 from .work import FRAMES, PLAIN, Array, Bench, agree, fastest, header, per_call, row
 
 PLAIN_KEYWORDS = {"sampler": "bilinear", "antialias": False}
