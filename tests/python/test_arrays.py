@@ -112,7 +112,12 @@ def test_unlike_pictures_give_the_least_that_holds_both():
 @pytest.mark.parametrize(
     "picture, kind, words",
     [
-        (np.zeros((HEIGHT, WIDTH, 3)), TypeError, "float64.*\nhelp: .*uint8.*uint16.*float32"),
+        (
+            np.zeros((HEIGHT, WIDTH, 3)),
+            TypeError,
+            r"float64\nhelp: convert it with `astype` to uint8 \(white is 255\), "
+            r"uint16 \(white is 65535\) or float32 \(white is 1\)$",
+        ),
         (np.zeros((HEIGHT, WIDTH), int), TypeError, "int64"),
         (np.zeros((HEIGHT, WIDTH, 2), np.uint8), warpline.Error, "1, 3 or 4 channels"),
         (np.zeros((3, HEIGHT, WIDTH), np.uint8), warpline.Error, "moveaxis"),
