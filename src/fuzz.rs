@@ -4,7 +4,7 @@ use crate::Film;
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::media::{Media, Quality};
-use crate::project::landmarks::{self, Reading, Subject};
+use crate::project::landmarks::{self, Annotated, Reading};
 use crate::project::text_file::decode;
 use crate::raster::Pixels;
 use crate::timeline::frame_on_show;
@@ -28,7 +28,7 @@ pub fn landmarks(bytes: &[u8]) {
         face: [None, Some(2)][bytes.len() % 2],
         ..Reading::default()
     };
-    let subject = Subject {
+    let subject = Annotated {
         picture: Path::new("a.png"),
         size: SIZE,
         rate: Rate::DEFAULT,

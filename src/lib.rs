@@ -51,7 +51,7 @@ mod media;
 mod prepare;
 mod project;
 mod raster;
-mod recent;
+
 mod render;
 #[cfg(feature = "cli")]
 mod script;

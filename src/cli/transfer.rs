@@ -4,7 +4,7 @@ use super::faces::{faces_of, write_with_points};
 use crate::compose::faces::no_face;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
-use crate::render::average::Subject;
+use crate::render::average::Portrait;
 use crate::render::transfer::Transfer;
 use crate::{Error, Result};
 use std::path::PathBuf;
@@ -55,7 +55,7 @@ impl Arguments {
         let subject = |index: usize| {
             let missing = || Error::new(no_face(&media[index])).help("name landmark files with --points");
             let points = faces.points[index].clone().ok_or_else(missing)?;
-            Ok::<_, Error>(Subject { media: media[index].clone(), points, weight: 1.0 })
+            Ok::<_, Error>(Portrait { media: media[index].clone(), points, weight: 1.0 })
         };
         let transfer =
             Transfer { face: subject(0)?, ends: [subject(1)?, subject(2)?], shape: self.shape, colour: self.color };

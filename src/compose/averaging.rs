@@ -3,7 +3,7 @@
 use super::Warn;
 use super::faces::{Faces, no_face};
 use crate::media::Media;
-use crate::render::average::Subject;
+use crate::render::average::Portrait;
 use crate::text::count;
 use crate::{Error, Result};
 
@@ -20,11 +20,11 @@ pub fn shares(weights: &[f64], pictures: usize, name: &str) -> Result<Vec<f64>> 
 }
 
 /// Names the pictures that show no face, and shares their weight out among the rest.
-pub fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>, warn: Warn) -> Result<Vec<Subject>> {
+pub fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>, warn: Warn) -> Result<Vec<Portrait>> {
     let (mut subjects, mut faceless) = (Vec::new(), Vec::new());
     for ((media, points), weight) in media.into_iter().zip(faces.points.clone()).zip(weights) {
         match points {
-            Some(points) => subjects.push(Subject { media, points, weight }),
+            Some(points) => subjects.push(Portrait { media, points, weight }),
             None => faceless.push(no_face(&media)),
         }
     }

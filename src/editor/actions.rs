@@ -1,12 +1,12 @@
 //! What the page can ask to have done.
 
 use super::drafts::Draft;
+use super::edit_list::Arrangement;
 use super::export::{self, Export};
 use super::finding::{self, Following};
 use super::jobs::Shared;
-use super::points::{self, Moment};
+use super::points::{self, Playhead};
 use super::session::Session;
-use super::story::Arrangement;
 use super::{files, importing, naming, wording};
 use crate::project::Document;
 use crate::project::edit::Change;
@@ -46,14 +46,14 @@ enum Action {
     AddPoint(Spot),
     PlacePoints {
         #[serde(flatten)]
-        moment: Moment,
+        moment: Playhead,
         side: usize,
         places: Vec<(String, [f64; 2])>,
     },
     /// Each key is a point's name and a time in its source.
     MoveKeys {
         #[serde(flatten)]
-        moment: Moment,
+        moment: Playhead,
         side: usize,
         keys: Vec<(String, f64)>,
         to: Option<u64>,
@@ -64,7 +64,7 @@ enum Action {
     },
     RemovePoints {
         #[serde(flatten)]
-        moment: Moment,
+        moment: Playhead,
         names: Vec<String>,
     },
     Undo,
@@ -99,7 +99,7 @@ enum Action {
 #[derive(Deserialize)]
 struct Spot {
     #[serde(flatten)]
-    moment: Moment,
+    moment: Playhead,
     side: usize,
     at: [f64; 2],
 }
@@ -119,10 +119,10 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
             );
         }
         Action::Arrange(arrangement) => {
-            let before = session.story()?;
-            let mut story = before.clone();
-            story.arrange(arrangement)?;
-            session.change_to(story.written(&before, &session.document()?)?, gesture)?;
+            let before = session.edit_list()?;
+            let mut edit_list = before.clone();
+            edit_list.arrange(arrangement)?;
+            session.change_to(edit_list.written(&before, &session.document()?)?, gesture)?;
         }
         Action::Predict(Spot { moment, side, at }) => {
             let partner =

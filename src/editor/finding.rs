@@ -3,7 +3,7 @@
 use super::jobs::{self, Outcome, Shared};
 use super::session::Session;
 use crate::prepare::Effort;
-use crate::prepare::following::{Direction, Errand, Followed};
+use crate::prepare::retracking::{Direction, Followed, TrackRequest};
 use crate::project::edit::Change;
 use crate::project::node::Value;
 use crate::text::count;
@@ -55,12 +55,12 @@ pub struct Following {
 
 impl Following {
     /// `None` unless the clip shows a video that has some of the points.
-    fn errand(&self, clip: usize, timeline: &Timeline) -> Option<Errand> {
+    fn request(&self, clip: usize, timeline: &Timeline) -> Option<TrackRequest> {
         let clip = timeline.clips.get(clip)?;
         let source = &timeline.sources[clip.source];
         let shown = |frame: u64| source.frame_at(clip.source_time_at(frame, timeline.rate)).0;
         let has_any = source.points.iter().any(|point| self.points.contains(&point.name));
-        (has_any && source.frame_times.len() > 1).then(|| Errand {
+        (has_any && source.frame_times.len() > 1).then(|| TrackRequest {
             source: source.name.clone(),
             points: self.points.clone(),
             frames: shown(clip.frames.start)..shown(clip.frames.end) + 1,
@@ -73,19 +73,19 @@ impl Following {
 /// Tracks through what some clips show of their videos.
 pub fn follow(shared: &Shared, session: &mut Session, following: Following) -> Result<()> {
     let shown = session.current()?;
-    let errands: Vec<Errand> =
-        following.clips.iter().filter_map(|clip| following.errand(*clip, &shown.film.timeline)).collect();
-    if errands.is_empty() {
+    let requests: Vec<TrackRequest> =
+        following.clips.iter().filter_map(|clip| following.request(*clip, &shown.film.timeline)).collect();
+    if requests.is_empty() {
         return Err(Error::new("there is nothing to track").help("place a point on a video first"));
     }
     let document = shown.document.clone();
     jobs::start(shared, session, "Tracking", move |shared, progress| {
         const STEPS: u64 = 1000;
         let mut followed = Vec::new();
-        for (number, errand) in (0..).zip(&errands) {
+        for (number, request) in (0..).zip(&requests) {
             let mut progress =
-                |done, total| progress(number * STEPS + done * STEPS / total, errands.len() as u64 * STEPS);
-            followed.extend(document.follow(errand, &mut progress)?);
+                |done, total| progress(number * STEPS + done * STEPS / total, requests.len() as u64 * STEPS);
+            followed.extend(document.follow(request, &mut progress)?);
         }
         write_tracks(&mut lock(shared), followed)
     })

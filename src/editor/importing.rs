@@ -1,7 +1,7 @@
 //! Adds files to a project, each as a source and a clip.
 
+use super::edit_list::EditList;
 use super::session::Session;
-use super::story::Story;
 use crate::media::Media;
 use crate::project::edit::{Change, path};
 use crate::project::node::Node;
@@ -56,12 +56,13 @@ pub fn keep_one_kind_of_landmarks(imports: &mut [Import], mut known: Option<usiz
 }
 
 /// The project's text with the files at the end of its film. `story` is the one that it tells now.
-pub fn imported(document: &Document, story: &Story, imports: &[Import]) -> Result<String> {
-    let (mut document, mut longer) = (document.clone(), story.clone());
+pub fn imported(document: &Document, edit_list: &EditList, imports: &[Import]) -> Result<String> {
+    let (mut document, mut longer) = (document.clone(), edit_list.clone());
     let mut added: Vec<String> = Vec::new();
     for import in imports {
         // The two sides of a morph cannot share a source, since each needs its own places for the points.
-        let known = source_of(&document, &import.name).filter(|name| !added.contains(name) && !story.ends_with(name));
+        let known =
+            source_of(&document, &import.name).filter(|name| !added.contains(name) && !edit_list.ends_with(name));
         let name = known.unwrap_or_else(|| document.free_source_name(&import.name));
         if document.under_source(&name, &[]).is_none() {
             let mut source = Node::new_table().with("path", &*import.name);
@@ -72,7 +73,7 @@ pub fn imported(document: &Document, story: &Story, imports: &[Import]) -> Resul
         longer.add(&name, &import.media);
         added.push(name);
     }
-    longer.written(story, &document)
+    longer.written(edit_list, &document)
 }
 
 /// Adds files that the page has sent, or that the project names. Returns notes on what was left out.
@@ -116,5 +117,5 @@ pub fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
     };
     let mut sources = session.shown.iter().flat_map(|shown| &shown.film.timeline.sources).map(numbered);
     notes.extend(keep_one_kind_of_landmarks(&mut imports, sources.find(|count| *count > 0)));
-    session.change_to(imported(&session.document()?, &session.story()?, &imports)?, None).map(|()| notes)
+    session.change_to(imported(&session.document()?, &session.edit_list()?, &imports)?, None).map(|()| notes)
 }

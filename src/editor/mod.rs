@@ -2,7 +2,9 @@
 
 mod actions;
 mod controls;
+mod decoder_pool;
 mod drafts;
+mod edit_list;
 mod export;
 mod files;
 mod finding;
@@ -18,10 +20,8 @@ mod project_file;
 mod routes;
 mod server;
 mod session;
-mod shelf;
 mod sound;
 pub mod start;
-mod story;
 mod view;
 mod wording;
 

@@ -1,6 +1,6 @@
 //! Renames and removes points, wherever the project speaks of them.
 
-use super::points::{Moment, all_names};
+use super::points::{Playhead, all_names};
 use super::session::Shown;
 use crate::project::edit::{Change, Move, path};
 use crate::project::node::Node;
@@ -31,7 +31,7 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<String> {
     Ok(document.relocated(sources.iter().flat_map(moves).collect())?.text().to_owned())
 }
 
-pub fn remove(shown: &Shown, moment: Moment, names: &[String]) -> Vec<Change> {
+pub fn remove(shown: &Shown, moment: Playhead, names: &[String]) -> Vec<Change> {
     let sides = moment.sides(&shown.film.timeline);
     let sources: Vec<&Source> = sides.iter().map(|side| side.source).collect();
     let mut changes = mentions_replaced(shown, &sources, names, None);

@@ -1,13 +1,13 @@
 //! The film's frames and the sources' pictures, drawn by the renderer itself.
 
+use super::decoder_pool::{DecoderPool, Purpose};
 use super::jobs::Shared;
 use super::session::Session;
-use super::shelf::{Purpose, Shelf};
 use crate::geometry::{Matrix, Point, Size, translation};
 use crate::media::{Media, Quality};
 use crate::raster::{Image, Picture, Samples};
 use crate::threads::lock;
-use crate::timeline::{Inspection, Look, Scene, SourceFrame, Timeline, draw};
+use crate::timeline::{Inspection, RenderSettings, Scene, SourceFrame, Timeline, draw};
 use crate::warp::{Chain, Step};
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -61,7 +61,7 @@ impl Framing {
 
 pub struct Pictures {
     session: Shared,
-    shelf: Shelf,
+    decoder_pool: DecoderPool,
     /// Apart from the threads that match, behind whose work a frame would wait.
     painters: ThreadPool,
 }
@@ -96,7 +96,7 @@ impl Pictures {
     pub fn new(session: Shared) -> Result<Self> {
         let painters =
             ThreadPoolBuilder::new().build().map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?;
-        Ok(Self { session, shelf: Shelf::new(), painters })
+        Ok(Self { session, decoder_pool: DecoderPool::new(), painters })
     }
 
     fn drawn(&self, scene: Scene, pictures: &[Arc<Picture>]) -> Image {
@@ -130,7 +130,7 @@ impl Pictures {
             let pictures = scene
                 .frames()
                 .zip(&media)
-                .map(|(frame, media)| self.shelf.picture(media, frame, scene.look.linear_light, purpose));
+                .map(|(frame, media)| self.decoder_pool.picture(media, frame, scene.settings.linear_light, purpose));
             let pictures = pictures.collect::<Result<Vec<_>>>()?;
             images.push(self.drawn(scene, &pictures));
         }
@@ -141,9 +141,9 @@ impl Pictures {
         let session = lock(&self.session);
         let film = &session.shown.as_ref().ok_or_else(unavailable)?.film;
         let media = film.media[film.timeline.clips.get(clip).ok_or_else(unavailable)?.source].clone();
-        let linear_light = film.timeline.look.linear_light;
+        let linear_light = film.timeline.settings.linear_light;
         drop(session);
-        let picture = self.shelf.picture(
+        let picture = self.decoder_pool.picture(
             &media,
             SourceFrame { clip, index, ..SourceFrame::default() },
             linear_light,
@@ -156,7 +156,10 @@ impl Pictures {
         let base = picture.pixels().size().shrunk_to(framing.room);
         let (size, to_base) = framing.on(base);
         let chain = Chain::new([Step::Matrix(to_base)], size);
-        self.drawn(Scene::of_one(chain, base, size, Look { linear_light, ..Look::HOSTED }), &[picture])
+        self.drawn(
+            Scene::of_one(chain, base, size, RenderSettings { linear_light, ..RenderSettings::HOSTED }),
+            &[picture],
+        )
     }
 
     /// Small pictures from even steps through a source, one below the other.
@@ -165,7 +168,7 @@ impl Pictures {
         let framing = Framing::whole(THUMBNAIL.extent());
         let Some(timing) = &media.timing else {
             return Ok(self.alone(
-                self.shelf.picture(&media, SourceFrame::default(), false, Purpose::Editing)?,
+                self.decoder_pool.picture(&media, SourceFrame::default(), false, Purpose::Editing)?,
                 framing,
                 false,
             ));

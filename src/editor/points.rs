@@ -13,14 +13,14 @@ use std::collections::HashSet;
 
 /// The clip whose morph is in the panes, at a frame of the film.
 #[derive(Clone, Copy, serde::Deserialize)]
-pub struct Moment {
+pub struct Playhead {
     pub clip: usize,
     pub frame: u64,
 }
 
 /// One picture of that morph, or the clip itself if it has none.
 #[derive(Clone, Copy)]
-pub struct Side<'a> {
+pub struct Pane<'a> {
     pub index: usize,
     pub clip: &'a Clip,
     pub source: &'a Source,
@@ -31,8 +31,8 @@ pub struct Side<'a> {
     pub found: &'a [Landmark],
 }
 
-impl Moment {
-    pub fn sides(self, timeline: &Timeline) -> Vec<Side<'_>> {
+impl Playhead {
+    pub fn sides(self, timeline: &Timeline) -> Vec<Pane<'_>> {
         let Some(clip) = timeline.clips.get(self.clip) else { return Vec::new() };
         let both = clip
             .morph
@@ -43,12 +43,12 @@ impl Moment {
             let clip: &Clip = &timeline.clips[index];
             let source = &timeline.sources[clip.source];
             let (shown, time) = source.frame_at(clip.source_time_at(self.frame, timeline.rate));
-            Side { index, clip, source, shown, time, found }
+            Pane { index, clip, source, shown, time, found }
         };
         indices.into_iter().map(side).filter(|side| side.source.has_picture()).collect()
     }
 
-    fn pair(self, timeline: &Timeline) -> Result<[Side<'_>; 2]> {
+    fn pair(self, timeline: &Timeline) -> Result<[Pane<'_>; 2]> {
         let no_morph = |_| Error::new("points belong to a morph, and this clip has none");
         self.sides(timeline).try_into().map_err(no_morph)
     }
@@ -58,8 +58,8 @@ impl Moment {
         let (morph, sides) = (timeline.clips.get(self.clip)?.morph.as_ref()?, self.pair(timeline).ok()?);
         let (from, to, canvas) = (sides[side], sides[1 - side], timeline.canvas);
         let frame = self.frame.clamp(morph.frames.start, morph.frames.end - 1);
-        let pose = timeline.pose([morph.from, self.clip], &morph.links, frame, 0.0);
-        let mesh = morph.mesh.meshes(&pose, |_| side as f64)[1 - side].clone();
+        let pairs = timeline.pairs([morph.from, self.clip], &morph.links, frame, 0.0);
+        let mesh = morph.mesh.meshes(&pairs, |_| side as f64)[1 - side].clone();
         let on_canvas = transform(&from.clip.fit.to_canvas(from.source.size, canvas), at);
         let (mut xs, mut ys) = ([on_canvas.x as f32], [on_canvas.y as f32]);
         Chain::new([Step::from(mesh)], canvas).apply(&mut xs, &mut ys);
@@ -69,7 +69,7 @@ impl Moment {
     }
 }
 
-impl<'a> Side<'a> {
+impl<'a> Pane<'a> {
     pub fn point(&self, name: &str) -> Option<&'a Landmark> {
         self.source.points.iter().find(|point| point.name == name)
     }
@@ -115,7 +115,7 @@ pub fn all_names(timeline: &Timeline) -> HashSet<&str> {
 }
 
 /// Also returns the pair's name, which no source has, so that it pairs in no other morph by chance.
-pub fn add(shown: &Shown, moment: Moment, side: usize, at: Point) -> Result<(Vec<Change>, String)> {
+pub fn add(shown: &Shown, moment: Playhead, side: usize, at: Point) -> Result<(Vec<Change>, String)> {
     let timeline = &shown.film.timeline;
     let sides = moment.pair(timeline)?;
     if sides[0].source.name == sides[1].source.name {
@@ -129,7 +129,7 @@ pub fn add(shown: &Shown, moment: Moment, side: usize, at: Point) -> Result<(Vec
 }
 
 /// A point that matching found becomes the user's own, on both sides.
-pub fn place(shown: &Shown, moment: Moment, side: usize, places: &[(String, [f64; 2])]) -> Result<Vec<Change>> {
+pub fn place(shown: &Shown, moment: Playhead, side: usize, places: &[(String, [f64; 2])]) -> Result<Vec<Change>> {
     let sides = moment.pair(&shown.film.timeline)?;
     let other = sides[1 - side];
     let mut changes = Vec::new();
@@ -144,13 +144,13 @@ pub fn place(shown: &Shown, moment: Moment, side: usize, places: &[(String, [f64
 /// Moves the keys that points have at `moment` to the frame `to`, or else removes them.
 pub fn move_keys(
     shown: &Shown,
-    moment: Moment,
+    moment: Playhead,
     side: usize,
     keys: &[(String, f64)],
     to: Option<u64>,
 ) -> Result<Vec<Change>> {
     let timeline = &shown.film.timeline;
-    let own = Moment { frame: to.unwrap_or(moment.frame), ..moment }.pair(timeline)?[side];
+    let own = Playhead { frame: to.unwrap_or(moment.frame), ..moment }.pair(timeline)?[side];
     let change = |(name, time): &(String, f64)| {
         let point = own.point(name).ok_or_else(|| Error::new(format!("there is no point `{name}`")))?;
         let mut keys: PointKeys = shown.document.point_keys(&own.source.name, point);

@@ -1,12 +1,12 @@
 //! What each address gives or does.
 
+use super::decoder_pool::Purpose;
 use super::files::{self, LARGEST_UPLOAD};
 use super::http::{Reply, Request};
 use super::jobs::Shared;
 use super::pictures::{Framing, Pictures, View};
-use super::points::Moment;
+use super::points::Playhead;
 use super::session::Session;
-use super::shelf::Purpose;
 use super::view::Details;
 use super::{actions, controls, page, sound, view, wording};
 use crate::geometry::{Point, Size};
@@ -64,7 +64,7 @@ impl Editor {
     }
 
     fn get(&self, request: &Request) -> Result<Reply> {
-        let moment = Moment { clip: request.number("clip"), frame: request.number("frame") };
+        let moment = Playhead { clip: request.number("clip"), frame: request.number("frame") };
         let is_set = |name: &str| request.number::<u8>(name) == 1;
         let room = Point::new(request.number::<u32>("width").into(), request.number::<u32>("height").into());
         let purpose = if is_set("ahead") { Purpose::Playing } else { Purpose::Editing };

@@ -1,11 +1,11 @@
 //! The project's text as it is being edited, and the film that it gives.
 
 use super::drafts::Draft;
+use super::edit_list::EditList;
 use super::files::AllowedFiles;
 use super::history::History;
 use super::jobs::Job;
 use super::project_file::ProjectFile;
-use super::story::Story;
 use crate::animation::Track;
 use crate::prepare::{Cache, Effort, Prepared, Progress, unwatched};
 use crate::project::edit::Change;
@@ -112,10 +112,10 @@ impl Session {
         }
     }
 
-    pub fn story(&self) -> Result<Story> {
+    pub fn edit_list(&self) -> Result<EditList> {
         match (&self.error, &self.shown) {
-            (None, None) => Ok(Story::empty()),
-            _ => self.current().map(|shown| Story::read(&shown.document, &shown.film)),
+            (None, None) => Ok(EditList::empty()),
+            _ => self.current().map(|shown| EditList::read(&shown.document, &shown.film)),
         }
     }
 

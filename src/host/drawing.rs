@@ -3,7 +3,7 @@
 use crate::geometry::{Matrix, Size};
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
-use crate::timeline::{Fit, Layer, Look, Scene, Side, Warp};
+use crate::timeline::{Fit, Layer, RenderSettings, Scene, Side, Warp};
 use crate::warp::{Chain, Step};
 
 pub const DRAFT_HELP: &str = "Bilinear and without antialiasing, for quicker playback";
@@ -13,7 +13,7 @@ pub struct Drawing {
     pub canvas: Size,
     /// How the canvas lies on the host's frame.
     pub fit: Fit,
-    pub look: Look,
+    pub settings: RenderSettings,
     pub sides: Vec<Vec<Step>>,
     pub blend: f32,
     pub local_blend: Option<Step>,
@@ -26,27 +26,34 @@ impl Drawing {
     /// No warp at all. With a `blend`, a dissolve.
     pub fn plain(canvas: Size, blend: Option<f32>) -> Self {
         let sides = vec![Vec::new(); 1 + usize::from(blend.is_some())];
-        Self { canvas, fit: Fit::Stretch, look: Look::HOSTED, sides, blend: blend.unwrap_or(0.0), local_blend: None }
+        Self {
+            canvas,
+            fit: Fit::Stretch,
+            settings: RenderSettings::HOSTED,
+            sides,
+            blend: blend.unwrap_or(0.0),
+            local_blend: None,
+        }
     }
 
-    pub fn of_steps(canvas: Size, look: Look, steps: impl Iterator<Item = Step>) -> Self {
-        Self { look, sides: vec![steps.collect()], ..Self::plain(canvas, None) }
+    pub fn of_steps(canvas: Size, settings: RenderSettings, steps: impl Iterator<Item = Step>) -> Self {
+        Self { settings, sides: vec![steps.collect()], ..Self::plain(canvas, None) }
     }
 
     /// An editor letterboxes clips of another shape, and a morph's points must stay on them.
-    pub fn of_warp(canvas: Size, look: Look, Warp { meshes, blend, local_blend, .. }: Warp) -> Self {
+    pub fn of_warp(canvas: Size, settings: RenderSettings, Warp { meshes, blend, local_blend, .. }: Warp) -> Self {
         let sides = meshes.map(|mesh| vec![mesh.into()]).to_vec();
-        Self { canvas, fit: Fit::Contain, look, sides, blend, local_blend }
+        Self { canvas, fit: Fit::Contain, settings, sides, blend, local_blend }
     }
 
     pub fn make_draft(&mut self) {
-        (self.look.sampler, self.look.antialias) = (Sampler::Bilinear, false);
+        (self.settings.sampler, self.settings.antialias) = (Sampler::Bilinear, false);
     }
 
     /// The input that it shows just as it is, if there is one.
     pub fn unchanged_input(&self) -> Option<usize> {
         let is_alone = |side: &usize| self.blend == *side as f32 && self.local_blend.is_none();
-        let is_bare = self.look.background == [0.0; 4];
+        let is_bare = self.settings.background == [0.0; 4];
         (0..self.sides.len())
             .find(is_alone)
             .filter(|side| is_bare && Chain::new(self.sides[*side].clone(), self.canvas).moves_nothing(self.canvas))
@@ -61,6 +68,6 @@ impl Drawing {
         let sides = self.sides.into_iter().zip(outlets).map(side).collect();
         let local_blend = self.local_blend.map(|map| Chain::new([Step::Matrix(inward), map], frame));
         let layer = Layer { sides, blend: self.blend, local_blend, solid, opacity: 1.0, mode: Mode::Normal };
-        Scene { size: frame, look: self.look, layers: vec![layer], marks: Vec::new() }
+        Scene { size: frame, settings: self.settings, layers: vec![layer], marks: Vec::new() }
     }
 }

@@ -4,15 +4,15 @@ use crate::geometry::{Point, Rect, Size, ramp, transform};
 use crate::raster::Picture;
 use crate::timeline::Warp;
 use crate::vision::Grid;
-use crate::vision::motion::{Glimpse, Motion};
+use crate::vision::motion::{LumaPyramid, Motion};
 
 /// The longer side at which the clips are followed.
 const SIDE: f64 = 240.0;
 /// Within this share of the frame from its border, points are held more and more still.
 const BORDER: f64 = 0.06;
 
-pub fn glimpse(picture: &Picture) -> Glimpse {
-    Glimpse::within(picture, SIDE, false)
+pub fn glimpse(picture: &Picture) -> LumaPyramid {
+    LumaPyramid::within(picture, SIDE, false)
 }
 
 /// How a clip has moved between two frames.
@@ -25,7 +25,7 @@ pub struct Drift {
 }
 
 impl Drift {
-    pub fn between(then: &Glimpse, now: &Glimpse) -> Self {
+    pub fn between(then: &LumaPyramid, now: &LumaPyramid) -> Self {
         if then.change_to(now).is_none() {
             return Self::default();
         }

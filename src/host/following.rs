@@ -14,8 +14,8 @@ use crate::raster::Picture;
 use crate::threads::lock;
 use crate::timeline::Warp;
 use crate::vision::both;
-use crate::vision::motion::Glimpse;
-use crate::warp::Pose;
+use crate::vision::motion::LumaPyramid;
+use crate::warp::PointPairs;
 use std::sync::{Arc, Mutex};
 
 /// Frames belong to a match if no more of them than this is unlike its own. More is allowed for the match in use, since
@@ -29,12 +29,12 @@ static MATCHES: Mutex<Vec<Arc<Match>>> = Mutex::new(Vec::new());
 
 struct Match {
     frame: Size,
-    glimpses: [Glimpse; 2],
+    glimpses: [LumaPyramid; 2],
     prepared: Prepared,
 }
 
 impl Match {
-    fn drifts(&self, frame: Size, now: &[Glimpse; 2], most_unlike: f32) -> Option<[Drift; 2]> {
+    fn drifts(&self, frame: Size, now: &[LumaPyramid; 2], most_unlike: f32) -> Option<[Drift; 2]> {
         let drifts = (self.frame == frame).then(|| both(|side| Drift::between(&self.glimpses[side], &now[side])));
         drifts.filter(|drifts| drifts.iter().all(|drift| drift.unlike <= most_unlike))
     }
@@ -42,7 +42,7 @@ impl Match {
     fn warp(&self, drifts: &[Drift; 2], shape: f64, blend: f32) -> Result<Warp> {
         let timeline = &self.prepared.timeline;
         let (clip, morph) = morph::first(timeline)?;
-        let mut warp = timeline.even_warp(clip, morph, &timeline.pose_of(clip, morph, 0.0), shape, blend.into());
+        let mut warp = timeline.even_warp(clip, morph, &timeline.pairs_of(clip, morph, 0.0), shape, blend.into());
         let moves = [0, 1].map(|side| drifts[side].moves(self.frame, &warp.meshes[side].input));
         carry(&mut warp, &moves);
         Ok(warp)
@@ -52,7 +52,7 @@ impl Match {
 fn matched(pictures: &[Arc<Picture>], frame: Size) -> Result<Prepared> {
     // The cache lasts for these two frames only.
     let mut frames = HostFrames { pictures: [pictures[0].clone(), pictures[1].clone()], fingerprints: [0, 1] };
-    let plan = hosted::frames_morph(frame, &MorphChoices::matching(), &Pose::default())?;
+    let plan = hosted::frames_morph(frame, &MorphChoices::matching(), &PointPairs::default())?;
     plan.prepare_from(&mut frames, &Cache::in_memory(), Effort::Full, &mut unwatched)
 }
 

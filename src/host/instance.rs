@@ -10,7 +10,7 @@ use crate::geometry::Size;
 use crate::prepare::{Prepared, unwatched};
 use crate::raster::{Picture, Pixels, Plane, is_opaque, light};
 use crate::threads::lock;
-use crate::timeline::{Look, draw_pixels};
+use crate::timeline::{RenderSettings, draw_pixels};
 use crate::warp::effects::Effect;
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -116,7 +116,7 @@ impl Instance {
                     || Ok((effect::build(declaration, &self.plugin.controls, settings, self.size)?, Vec::new()));
                 let (effect, time) = &*self.effect.get(settings.to_vec(), build)?;
                 effect.map(*time)?;
-                Ok(Drawing::of_steps(self.size, Look::HOSTED, effect.steps(*time)))
+                Ok(Drawing::of_steps(self.size, RenderSettings::HOSTED, effect.steps(*time)))
             }
             Kind::Project => {
                 let timeline = &self.loaded(settings, || project::load(settings, self.size))?.timeline;
@@ -128,31 +128,31 @@ impl Instance {
 
     fn morph(&self, settings: &[Setting], pictures: &[Arc<Picture>]) -> Result<Drawing> {
         let (files, progress) = (morph::point_files(settings), morph::progress(settings));
-        let matched = |look: Look, shape: f64, blend: f32| {
+        let matched = |look: RenderSettings, shape: f64, blend: f32| {
             let blend = morph::own_blend(settings).unwrap_or(blend);
             let warp = self.following.warp(&self.pool, pictures, shape, blend, |prepared| self.warned(prepared))?;
             Ok(Drawing::of_warp(self.size, look, warp))
         };
         if files.is_empty() {
-            return matched(Look::HOSTED, progress, progress as f32);
+            return matched(RenderSettings::HOSTED, progress, progress as f32);
         }
         let timeline = &self.loaded(settings, || files.load(self.size, &mut unwatched))?.timeline;
         let (clip, found) = morph::first(timeline)?;
         let mut warp = timeline.warp(clip, found, timeline.time_at_share(found, progress));
         if found.is_unmatched && found.links.sites.is_empty() {
-            return matched(timeline.look, warp.shape, warp.blend);
+            return matched(timeline.settings, warp.shape, warp.blend);
         }
         if let Some(blend) = morph::own_blend(settings) {
             (warp.blend, warp.local_blend) = (blend, None);
         }
-        Ok(Drawing::of_warp(timeline.canvas, timeline.look, warp))
+        Ok(Drawing::of_warp(timeline.canvas, timeline.settings, warp))
     }
 
     fn paint(&self, drawing: Drawing, pictures: &[Arc<Picture>], out: &mut [[u8; 4]]) {
         let Drawing { canvas, fit, .. } = drawing;
         let outlets = [(self.size, fit.to_canvas(canvas, self.size)); 2];
         let scene = drawing.scene(self.size, fit.to_source(canvas, self.size), &outlets, self.plugin.is_transition());
-        self.pool.run(|| draw_pixels(&scene, &in_light(&scene.look, pictures), out));
+        self.pool.run(|| draw_pixels(&scene, &in_light(&scene.settings, pictures), out));
     }
 }
 
@@ -167,7 +167,7 @@ fn say_once(message: String) {
 }
 
 /// The pictures as a scene with this look reads them.
-fn in_light(look: &Look, pictures: &[Arc<Picture>]) -> Vec<Arc<Picture>> {
+fn in_light(look: &RenderSettings, pictures: &[Arc<Picture>]) -> Vec<Arc<Picture>> {
     let convert = |picture: &Arc<Picture>| match look.linear_light {
         true => Arc::new(Picture::new(light::linearised(picture.pixels().clone()))),
         false => picture.clone(),

@@ -49,7 +49,7 @@ pub fn load_file(file: &str, duration: &str, frame: Size) -> Result<Prepared> {
 /// `time` gives the seconds into the animation from its length.
 pub fn drawing_at(timeline: &Timeline, time: impl FnOnce(f64) -> f64) -> Drawing {
     let time = time(timeline.rate.seconds_of(timeline.frame_count - 1));
-    Drawing::of_steps(timeline.canvas, timeline.look, effect_steps(&timeline.effects, time))
+    Drawing::of_steps(timeline.canvas, timeline.settings, effect_steps(&timeline.effects, time))
 }
 
 /// Seconds into the animation, which is `span` long.

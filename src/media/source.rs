@@ -202,7 +202,7 @@ impl Media {
     }
 
     /// Adds what a frame's content depends on, without reading a file: names, lengths and dates, any key and any tags.
-    pub fn hash_frame(&self, index: usize, hasher: &mut impl Hasher) {
+    fn hash_frame(&self, index: usize, hasher: &mut impl Hasher) {
         let file = match &self.kind {
             Kind::Cutout(cutout) => {
                 cutout.matte.iter().chain([&cutout.source]).for_each(|part| part.hash_frame(index, hasher));

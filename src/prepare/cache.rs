@@ -2,35 +2,54 @@
 
 use super::disk::Disk;
 use crate::Result;
-use crate::recent::Recent;
 use crate::threads::lock;
-use crate::vision::{Found, Memory, Study};
-use crate::warp::{MorphMesh, Pose};
+use crate::vision::{Found, Memory, PairAnalysis};
+use crate::warp::{MorphMesh, PointPairs};
+use lru::LruCache;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 /// Each takes 10 to 35 MB, and a morph of videos has up to 17.
-const STUDIES_WHILE_EDITING: usize = 20;
+const ANALYSES_WHILE_EDITING: usize = 20;
 /// Enough for the key frames around a point that is being dragged.
-const STUDIES_IN_A_HOST: usize = 4;
+const ANALYSES_IN_A_HOST: usize = 4;
 /// Each takes under 1 MB with found points.
 const MESHES_WHILE_EDITING: usize = 128;
 
 /// A morph's matches, and the given points of each moment that they were found for.
 #[derive(Clone)]
 pub(super) struct Solution {
-    pub given: Arc<[Pose]>,
+    pub given: Arc<[PointPairs]>,
     pub found: Arc<Found>,
+}
+
+/// An LRU cache for several threads, by hashes. It is not locked while a value is made.
+pub struct SharedLru<T>(Option<Mutex<LruCache<u64, Arc<T>>>>);
+
+impl<T> SharedLru<T> {
+    pub fn new(capacity: usize) -> Self {
+        Self(capacity.try_into().ok().map(|capacity| LruCache::new(capacity).into()))
+    }
+
+    pub fn get(&self, key: u64) -> Option<Arc<T>> {
+        lock(self.0.as_ref()?).get(&key).cloned()
+    }
+
+    pub fn get_or_make(&self, key: u64, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+        let value = self.get(key).map_or_else(|| make().map(Arc::new), Ok)?;
+        self.0.iter().for_each(|cache| drop(lock(cache).put(key, value.clone())));
+        Ok(value)
+    }
 }
 
 /// Keys are hashes.
 pub struct Cache {
     /// By their pictures.
-    studies: Mutex<Recent<u64, Arc<Study>>>,
+    pub(super) analyses: SharedLru<PairAnalysis>,
     /// The latest, by the pictures of a whole morph.
     matches: Mutex<HashMap<u64, Solution>>,
     /// By their points and recipe.
-    meshes: Mutex<Recent<u64, Arc<MorphMesh>>>,
+    pub(super) meshes: SharedLru<MorphMesh>,
     /// Whether a frame has a clear subject.
     subjects: Mutex<HashMap<u64, bool>>,
     disk: Option<Disk>,
@@ -41,9 +60,9 @@ impl Cache {
     /// Leaves nothing on disk.
     pub fn in_memory() -> Self {
         Self {
-            studies: Recent::new(0).into(),
+            analyses: SharedLru::new(0),
             matches: Mutex::default(),
-            meshes: Recent::new(0).into(),
+            meshes: SharedLru::new(0),
             subjects: Mutex::default(),
             disk: None,
             turn: Mutex::default(),
@@ -56,14 +75,14 @@ impl Cache {
 
     pub fn for_editing() -> Self {
         Self {
-            studies: Recent::new(STUDIES_WHILE_EDITING).into(),
-            meshes: Recent::new(MESHES_WHILE_EDITING).into(),
+            analyses: SharedLru::new(ANALYSES_WHILE_EDITING),
+            meshes: SharedLru::new(MESHES_WHILE_EDITING),
             ..Self::for_one_use()
         }
     }
 
     pub fn for_a_host() -> Self {
-        Self { studies: Recent::new(STUDIES_IN_A_HOST).into(), ..Self::for_one_use() }
+        Self { analyses: SharedLru::new(ANALYSES_IN_A_HOST), ..Self::for_one_use() }
     }
 
     /// Threads take turns at matching, so that the second finds what the first has done.
@@ -73,15 +92,6 @@ impl Cache {
 
     pub(super) fn memory(&self) -> Option<&dyn Memory> {
         self.disk.as_ref().map(|disk| disk as _)
-    }
-
-    pub(super) fn study(&self, pictures: u64, make: impl FnOnce() -> Result<Study>) -> Result<Arc<Study>> {
-        if let Some(study) = lock(&self.studies).get(&pictures) {
-            return Ok(study);
-        }
-        let study = Arc::new(make()?);
-        lock(&self.studies).keep(pictures, study.clone());
-        Ok(study)
     }
 
     /// `None` if that is not known yet, and there is no way to `look`.
@@ -103,18 +113,6 @@ impl Cache {
     /// How many morphs' pictures have been matched so far.
     pub fn morphs_matched(&self) -> usize {
         lock(&self.matches).len()
-    }
-
-    pub(super) fn known_mesh(&self, key: u64) -> Option<Arc<MorphMesh>> {
-        lock(&self.meshes).get(&key)
-    }
-
-    pub(super) fn mesh(&self, key: u64, make: impl FnOnce() -> MorphMesh) -> Arc<MorphMesh> {
-        self.known_mesh(key).unwrap_or_else(|| {
-            let mesh = Arc::new(make());
-            lock(&self.meshes).keep(key, mesh.clone());
-            mesh
-        })
     }
 }
 

@@ -7,8 +7,8 @@ use crate::geometry::{Matrix, Point, transform};
 use crate::project::MorphPlan;
 use crate::threads::lock;
 use crate::timeline::{Landmark, SourceFrame, Timeline, found};
-use crate::vision::{Found, Framing, Moments, Remark, Shot, Study, Tools};
-use crate::warp::Pose;
+use crate::vision::{Found, Framing, Moments, PairAnalysis, Remark, Shot, Tools};
+use crate::warp::PointPairs;
 use crate::{Error, Result};
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
@@ -17,14 +17,14 @@ use std::sync::{Arc, Mutex};
 const FRAMES_APART: u64 = 4;
 const MOST_STRETCHES: u64 = 16;
 /// Those of a study, and one to solve it.
-pub const STEPS_IN_A_MOMENT: u64 = Study::STEPS + 1;
+pub const STEPS_IN_A_MOMENT: u64 = PairAnalysis::STEPS + 1;
 
 /// A frame of the film at which a morph is matched.
 struct Moment {
     frames: [SourceFrame; 2],
     /// In each source.
     times: [f64; 2],
-    given: Pose,
+    given: PointPairs,
 }
 
 /// What is to be matched for one morph.
@@ -56,7 +56,7 @@ impl<'a> Task<'a> {
         let moment = |frame: u64| {
             let frames = plan.clips.map(|clip| timeline.source_frame(clip, frame));
             let times = frames.map(|frame| timeline.sources[frame.source].frame_at(frame.time).1);
-            let given = timeline.pose(plan.clips, &plan.links, frame, 0.0);
+            let given = timeline.pairs(plan.clips, &plan.links, frame, 0.0);
             Moment { frames, times, given }
         };
         Self { plan, timeline, moments: matched_frames(timeline, plan).into_iter().map(moment).collect() }
@@ -102,7 +102,7 @@ impl<'a> Task<'a> {
             .map(|index| Some(found::face_name(*index)).filter(|name| !given.contains(&**name)));
         let others =
             (0..).map(|index| found::auto_name(self.plan.clips[1], index)).filter(|name| !taken.contains(&**name));
-        landmarks.chain(others.map(Some)).take(found.poses[0][0].len()).collect()
+        landmarks.chain(others.map(Some)).take(found.pair_sets[0][0].len()).collect()
     }
 
     /// The points of each side, in its source's pixels and time.
@@ -112,7 +112,7 @@ impl<'a> Task<'a> {
             let clip = self.plan.clips[side];
             let to_source = self.timeline.clips[clip].fit.to_source(self.source(side).size, self.timeline.canvas);
             let landmark = |(index, name): (usize, &Option<String>)| {
-                let places = found.poses.iter().map(|pose| transform(&to_source, pose[side][index]));
+                let places = found.pair_sets.iter().map(|pairs| transform(&to_source, pairs[side][index]));
                 let mut keys: Vec<(f64, Point)> =
                     self.moments.iter().map(|moment| moment.times[side]).zip(places).collect();
                 keys.dedup_by_key(|(time, _)| *time);
@@ -188,7 +188,7 @@ impl<'a> Matcher<'a> {
     pub fn matches(&mut self, task: &Task) -> Result<Option<Matches>> {
         let keys: Vec<u64> = task.moments.iter().map(|moment| task.pictures_key(moment, self.frames)).collect();
         let pictures = hash_of(&keys);
-        let given: Arc<[Pose]> = task.moments.iter().map(|moment| moment.given.clone()).collect();
+        let given: Arc<[PointPairs]> = task.moments.iter().map(|moment| moment.given.clone()).collect();
         let cache = self.cache;
         let _turn = (self.effort == Effort::Full).then(|| cache.take_turn());
         let latest = cache.latest_matches(pictures);
@@ -216,16 +216,16 @@ impl<'a> Matcher<'a> {
                 counter.reach(next)
             };
             let tools = Tools { memory: self.cache.memory(), step_done: &step_done };
-            let study = self.cache.study(hash_of((key, moments.approach())), || {
+            let analysis = self.cache.analyses.get_or_make(hash_of((key, moments.approach())), || {
                 let pictures = self.frames.pictures(moment.frames)?;
                 let shot = |side: usize| Shot {
                     picture: pictures[side].clone(),
                     to_canvas: task.to_canvas(side),
                     face: task.plan.faces[side],
                 };
-                Study::new(&[shot(0), shot(1)], task.timeline.canvas, task.framing(), moments.approach(), &tools)
+                PairAnalysis::new(&[shot(0), shot(1)], task.timeline.canvas, task.framing(), moments.approach(), &tools)
             })?;
-            moments.add(&study, &moment.given);
+            moments.add(&analysis, &moment.given);
             lock(&self.counter).reach(start + STEPS_IN_A_MOMENT)?;
         }
         Ok(moments.into_points(task.still_side()))

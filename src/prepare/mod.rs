@@ -2,16 +2,16 @@
 
 mod cache;
 mod disk;
-#[cfg(feature = "editor")]
-pub mod following;
 mod frames;
 mod matches;
 mod morph;
+#[cfg(feature = "editor")]
+pub mod retracking;
 mod saving;
 mod subjects;
 mod tracks;
 
-pub use cache::{Cache, hash_of};
+pub use cache::{Cache, SharedLru, hash_of};
 pub use frames::{Files, Frames};
 pub use matches::STEPS_IN_A_MOMENT;
 

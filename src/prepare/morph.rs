@@ -7,7 +7,7 @@ use crate::geometry::thin_plate::ThinPlate;
 use crate::project::{MorphPlan, RegionPlan};
 use crate::timeline::{Morph, Outline, Region, Source, Timeline, found};
 use crate::vision::Remark;
-use crate::warp::{MorphMesh, Pose, Recipe};
+use crate::warp::{MorphMesh, PointPairs, Recipe};
 use crate::{Error, Result, text};
 use std::sync::Arc;
 
@@ -21,9 +21,9 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     let timeline = &prepared.timeline;
     let MorphPlan { clips, frames, shape, blend, method, motion, links, regions, span, .. } = plan;
     let source = &timeline.sources[timeline.clips[clips[0]].source];
-    let poses = timeline.poses(clips, &links, &frames);
+    let pair_sets = timeline.pair_sets(clips, &links, &frames);
     let recipe = Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft: false };
-    let (mesh, is_draft) = mesh(&poses, recipe, matcher);
+    let (mesh, is_draft) = mesh(&pair_sets, recipe, matcher)?;
     prepared.is_draft |= is_draft;
     let mut morph = Morph {
         from: clips[0],
@@ -41,7 +41,7 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
             plan.members.retain(|member| morph.links.named(source, member).is_ok());
         }
         if !plan.members.is_empty() {
-            morph.regions.push(region(plan, &morph, source, &poses[poses.len() / 2], timeline)?);
+            morph.regions.push(region(plan, &morph, source, &pair_sets[pair_sets.len() / 2], timeline)?);
         }
     }
     let warning = collision_warning(&morph, source, timeline).or(fold_warning(&morph).filter(|_| !is_draft));
@@ -51,13 +51,14 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
 }
 
 /// Also says whether it is a draft, which it need not be if the cache has the mesh in full.
-fn mesh(poses: &[Pose], recipe: Recipe, matcher: &Matcher) -> (Arc<MorphMesh>, bool) {
-    let numbers: Vec<_> = poses.iter().flatten().flatten().map(|point| point.map(f64::to_bits)).collect();
+fn mesh(pair_sets: &[PointPairs], recipe: Recipe, matcher: &Matcher) -> Result<(Arc<MorphMesh>, bool)> {
+    let numbers: Vec<_> = pair_sets.iter().flatten().flatten().map(|point| point.map(f64::to_bits)).collect();
     let Recipe { canvas, method, motion, contours, .. } = recipe;
-    let shape = hash_of((numbers, poses.len(), canvas, method as u8, motion as u8, contours));
+    let shape = hash_of((numbers, pair_sets.len(), canvas, method as u8, motion as u8, contours));
     let key = |is_draft: bool| hash_of((shape, is_draft));
-    let is_draft = matcher.effort == Effort::Draft && matcher.cache.known_mesh(key(false)).is_none();
-    (matcher.cache.mesh(key(is_draft), || MorphMesh::new(poses, &Recipe { is_draft, ..recipe })), is_draft)
+    let is_draft = matcher.effort == Effort::Draft && matcher.cache.meshes.get(key(false)).is_none();
+    let make = || Ok(MorphMesh::new(pair_sets, &Recipe { is_draft, ..recipe }));
+    Ok((matcher.cache.meshes.get_or_make(key(is_draft), make)?, is_draft))
 }
 
 /// Says whether the plan now has the very matches that it asks for.
@@ -78,10 +79,10 @@ fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matc
     Ok(matches.are_current)
 }
 
-fn region(plan: RegionPlan, morph: &Morph, source: &Source, pose: &Pose, timeline: &Timeline) -> Result<Region> {
+fn region(plan: RegionPlan, morph: &Morph, source: &Source, pairs: &PointPairs, timeline: &Timeline) -> Result<Region> {
     let members = plan.members.iter().map(|member| morph.links.named(source, member)).collect::<Result<Vec<_>>>()?;
     let side = timeline.canvas.extent().min();
-    let middle = |link| morph.mesh.middle_of(pose, link);
+    let middle = |link| morph.mesh.middle_of(pairs, link);
     let outline = Outline::new(&members, middle);
     let others =
         (0..morph.links.sites.len()).map(|link| outline.distance(middle(link))).filter(|distance| *distance > 1e-6);

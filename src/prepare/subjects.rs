@@ -5,15 +5,18 @@ use super::{Cache, Effort, Prepared};
 use crate::geometry::Size;
 use crate::media::{Media, Quality, Reader, SubjectCutter, SubjectFinder};
 use crate::raster::Picture;
-use crate::recent::Recent;
 use crate::vision::Tools;
-use crate::vision::matte::{Cover, Sighting};
+use crate::vision::matte::{Cover, Saliency};
 use crate::{Error, Result};
+use lru::LruCache;
+use std::num::NonZero;
 use std::sync::Arc;
 
 /// The network looks at every so many frames of a video, and each frame goes by those that are nearer than `REACH`.
 const FRAMES_APART: usize = 4;
 const REACH: usize = 6;
+const KEPT_PICTURES: NonZero<usize> = NonZero::new(REACH + FRAMES_APART).unwrap();
+const KEPT_SALIENCIES: NonZero<usize> = NonZero::new((2 * REACH).div_ceil(FRAMES_APART) + 2).unwrap();
 
 pub fn add(prepared: &mut Prepared, cache: &Cache, effort: Effort) -> Result<()> {
     let timeline = &prepared.timeline;
@@ -50,8 +53,8 @@ impl Finder {
             last: count.saturating_sub(1),
             // A video's frames would push all else out.
             disk: Disk::new().filter(|_| self.has_disk && count == 1),
-            pictures: Recent::new(REACH + FRAMES_APART),
-            sightings: Recent::new((2 * REACH).div_ceil(FRAMES_APART) + 2),
+            pictures: LruCache::new(KEPT_PICTURES),
+            saliencies: LruCache::new(KEPT_SALIENCIES),
             ahead: 0,
         })
     }
@@ -68,8 +71,8 @@ struct Cutter {
     reader: Reader,
     last: usize,
     disk: Option<Disk>,
-    pictures: Recent<usize, Arc<Picture>>,
-    sightings: Recent<usize, Arc<Sighting>>,
+    pictures: LruCache<usize, Arc<Picture>>,
+    saliencies: LruCache<usize, Arc<Saliency>>,
     /// The frame after the one that was read last.
     ahead: usize,
 }
@@ -78,28 +81,26 @@ impl Cutter {
     /// Frames that are passed on a short way there are kept, since they are wanted next.
     fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
         if let Some(picture) = self.pictures.get(&index) {
-            return Ok(picture);
+            return Ok(picture.clone());
         }
         for passed in (self.ahead..index).filter(|_| index <= self.ahead + REACH).collect::<Vec<_>>() {
-            self.reader.picture(passed).into_iter().for_each(|picture| self.pictures.keep(passed, picture));
+            self.reader.picture(passed).into_iter().for_each(|picture| drop(self.pictures.put(passed, picture)));
         }
         let picture = self.reader.picture(index)?;
-        self.pictures.keep(index, picture.clone());
+        self.pictures.put(index, picture.clone());
         self.ahead = index + 1;
         Ok(picture)
     }
 
-    fn sighting(&mut self, index: usize, picture: &Arc<Picture>) -> Result<Arc<Sighting>> {
+    fn saliency(&mut self, index: usize, picture: &Arc<Picture>) -> Result<Arc<Saliency>> {
         let tools = Tools { memory: self.disk.as_ref().map(|disk| disk as _), step_done: &|| Ok(()) };
-        let look = if self.last == 0 { Sighting::in_still } else { Sighting::in_video };
-        let sighting = self.sightings.get(&index).map_or_else(|| look(picture, &tools).map(Arc::new), Ok)?;
-        self.sightings.keep(index, sighting.clone());
-        Ok(sighting)
+        let look = if self.last == 0 { Saliency::in_still } else { Saliency::in_video };
+        self.saliencies.try_get_or_insert(index, || look(picture, &tools).map(Arc::new)).cloned()
     }
 
     fn has_subject(mut self, index: usize) -> Result<bool> {
         let picture = self.picture(index.min(self.last))?;
-        Ok(self.sighting(index, &picture)?.is_clear)
+        Ok(self.saliency(index, &picture)?.is_clear)
     }
 
     fn cover(&mut self, index: usize) -> Result<Cover> {
@@ -108,19 +109,19 @@ impl Cutter {
         let is_looked_at = |frame: &usize| last > 0 && (frame.is_multiple_of(FRAMES_APART) || *frame == last);
         for frame in (index.saturating_sub(REACH - 1)..(index + REACH).min(last + 1)).filter(is_looked_at) {
             let weight = (REACH - frame.abs_diff(index)) as f32;
-            match self.sightings.get(&frame) {
-                Some(sighting) => near.push((sighting, weight)),
+            match self.saliencies.get(&frame) {
+                Some(saliency) => near.push((saliency.clone(), weight)),
                 // A frame that is lost has no say.
                 None => {
                     if let Ok(picture) = self.picture(frame) {
-                        near.push((self.sighting(frame, &picture)?, weight));
+                        near.push((self.saliency(frame, &picture)?, weight));
                     }
                 }
             }
         }
         let picture = self.picture(index)?;
         let carried = (!near.is_empty()).then(|| Cover::among(&picture, &near)).flatten();
-        carried.map_or_else(|| Ok(self.sighting(index, &picture)?.cover()), Ok)
+        carried.map_or_else(|| Ok(self.saliency(index, &picture)?.cover()), Ok)
     }
 }
 

@@ -7,9 +7,9 @@ use crate::Result;
 use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::timeline::{Look, Timeline};
+use crate::timeline::{RenderSettings, Timeline};
 use crate::warp::effects::Effect;
-use crate::warp::{Method, MorphMesh, Motion, Pose};
+use crate::warp::{Method, MorphMesh, Motion, PointPairs};
 
 /// One effect, from its table.
 pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
@@ -46,7 +46,7 @@ impl MorphChoices {
 }
 
 /// A morph between the host's two frames, whose first links are the `given` points.
-pub fn frames_morph(frame: Size, choices: &MorphChoices, given: &Pose) -> Result<Plan> {
+pub fn frames_morph(frame: Size, choices: &MorphChoices, given: &PointPairs) -> Result<Plan> {
     const PROJECT: &str = r#"
         version = 1
         sources = { outgoing.path = "frame", incoming.path = "frame" }
@@ -72,7 +72,7 @@ pub fn frames_morph(frame: Size, choices: &MorphChoices, given: &Pose) -> Result
 /// Where there is no picture the host's lower tracks show, unless the project names a background.
 fn show_through(document: &Document, plan: &mut Plan) {
     if document.root.get("output").and_then(|output| output.get("background")).is_none() {
-        plan.timeline.look.background = Look::HOSTED.background;
+        plan.timeline.settings.background = RenderSettings::HOSTED.background;
     }
 }
 
@@ -91,7 +91,7 @@ pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) ->
         let span = duration.map(|text| context.clock().parse(text)).transpose()?.or(last_key).unwrap_or(1.into());
         let frames = context.rate.nearest_frame(span).max(1) + 1;
         let effects = effects::read_list(root.get("effects"), frames, &mut context)?;
-        let timeline = Timeline { effects, ..Timeline::empty(context.canvas, context.rate, frames, output.look) };
+        let timeline = Timeline { effects, ..Timeline::empty(context.canvas, context.rate, frames, output.settings) };
         let Context { inputs, warnings, .. } = context;
         Ok(Plan { timeline, morphs: Vec::new(), media: Vec::new(), inputs, warnings, origin: document.origin() })
     };

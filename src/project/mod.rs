@@ -155,7 +155,7 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         sources: sources::resolve(&sources, &clips, &mut context)?,
         effects: effects::read_list(root.get("effects"), frame_count, &mut context)?,
         clips,
-        ..Timeline::empty(context.canvas, context.rate, frame_count, output.look)
+        ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
     };
     let morphs = morphs.into_iter().map(|entry| morph::read(entry, &timeline, &sources, &mut context));
     let morphs = morphs.collect::<Result<_>>()?;

@@ -6,7 +6,7 @@ use super::values::{self, Unit};
 use crate::animation::Rate;
 use crate::geometry::Size;
 use crate::raster::{Sampler, light};
-use crate::timeline::Look;
+use crate::timeline::RenderSettings;
 use crate::{Error, Result};
 
 pub const KEYS: &[&str] = &[
@@ -27,7 +27,7 @@ pub const MOST_SHUTTER: f64 = 720.0;
 pub struct Output {
     pub size: Option<SizeRequest>,
     pub rate: Option<Rate>,
-    pub look: Look,
+    pub settings: RenderSettings,
     pub expand: bool,
 }
 
@@ -53,7 +53,7 @@ impl Output {
         Ok(Self {
             size: table.optional("size", size)?,
             rate: table.optional("fps", rate)?,
-            look: Look {
+            settings: RenderSettings {
                 background: [red * alpha, green * alpha, blue * alpha, alpha],
                 sampler,
                 antialias,

@@ -6,7 +6,7 @@ use crate::geometry::{Matrix, Point, Rect, Size, inverse, mean, ramp, transform}
 use crate::media::{Media, Quality};
 use crate::prepare::Progress;
 use crate::raster::Image;
-use crate::timeline::{Fit, Look, Outline, Scene, draw_pixels};
+use crate::timeline::{Fit, Outline, RenderSettings, Scene, draw_pixels};
 use crate::vision::Grid;
 use crate::warp::{Chain, Edge, MorphMesh, Recipe, Step};
 use crate::{Error, Result};
@@ -15,7 +15,7 @@ use rayon::prelude::*;
 /// How far around the points pictures keep some of their exact weight, in widths of the points' outline.
 const AROUND_FACE: f64 = 0.1;
 
-pub struct Subject {
+pub struct Portrait {
     pub media: Media,
     /// In the same order for every subject.
     pub points: Vec<Point>,
@@ -36,8 +36,8 @@ fn spread(shape: &[Point]) -> f64 {
 }
 
 /// The generalised Procrustes mean, at the subjects' mean place, turn and size on the canvas.
-pub fn mean_shape(subjects: &[Subject], canvas: Size) -> Vec<Point> {
-    let on_canvas = |subject: &Subject| {
+pub fn mean_shape(subjects: &[Portrait], canvas: Size) -> Vec<Point> {
+    let on_canvas = |subject: &Portrait| {
         let fit = Fit::Cover.to_canvas(subject.media.size, canvas);
         subject.points.iter().map(|point| transform(&fit, *point)).collect()
     };
@@ -59,7 +59,7 @@ pub fn mean_shape(subjects: &[Subject], canvas: Size) -> Vec<Point> {
     restored(aligned(&(0..10).fold(shapes[0].clone(), improve), &plain).0)
 }
 
-impl Subject {
+impl Portrait {
     /// Draws it with its points on `shape`, with straight alpha. They are first laid on `guide` by a turn, a scale and a
     /// shift, which is all that happens to the picture far from them.
     pub(super) fn warp(&self, guide: &[Point], shape: &[Point], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
@@ -68,15 +68,15 @@ impl Subject {
 
     fn steps(&self, guide: &[Point], shape: &[Point], canvas: Size) -> [Step; 2] {
         let (placed, to_canvas) = aligned(&self.points, guide);
-        let pose = [placed, shape.to_vec()];
-        let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pose), &Recipe::plain(canvas)).meshes(&pose, |_| 1.0);
+        let pairs = [placed, shape.to_vec()];
+        let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pairs), &Recipe::plain(canvas)).meshes(&pairs, |_| 1.0);
         [mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)]
     }
 
     fn draw(&self, [mesh, to_source]: [Step; 2], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
         let Finish { canvas, deep, edge } = finish;
         let chain = Chain::new([mesh, to_source, Step::Edge(edge, self.media.size)], canvas);
-        let scene = Scene::of_one(chain, self.media.size, canvas, Look::HOSTED);
+        let scene = Scene::of_one(chain, self.media.size, canvas, RenderSettings::HOSTED);
         draw_pixels(&scene, &[self.media.open(Quality { deep, ..Quality::default() })?.picture(0)?], out);
         Ok(())
     }
@@ -118,7 +118,7 @@ pub struct Detail {
 
 /// Warps each subject to `shape` and adds it in, one at a time. Where some have no picture, the rest make it up.
 pub fn average(
-    subjects: &[Subject],
+    subjects: &[Portrait],
     shape: &[Point],
     canvas: Size,
     detail: Detail,

@@ -99,13 +99,13 @@ impl Film {
         self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
         let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
-        let alpha = timeline.look.background[3] < 1.0 && target.holds_alpha();
+        let alpha = timeline.settings.background[3] < 1.0 && target.holds_alpha();
         let (deep, sound) = (is_deep && target.holds_depth(), self.soundtrack().filter(|_| with_sound));
         let stream = Stream { size: timeline.size, rate: timeline.rate, alpha, deep, sound: sound.is_some() };
         let scene = |frame| {
             let mut scene: Scene = timeline.scene(frame);
             if !alpha {
-                scene.look.background[3] = 1.0;
+                scene.settings.background[3] = 1.0;
             }
             scene
         };
@@ -117,7 +117,10 @@ impl Film {
     }
 
     pub(crate) fn readers(&self, deep: bool, threads: usize) -> Readers {
-        Readers::new(self.0.media.clone(), Quality { deep, linear_light: self.0.timeline.look.linear_light, threads })
+        Readers::new(
+            self.0.media.clone(),
+            Quality { deep, linear_light: self.0.timeline.settings.linear_light, threads },
+        )
     }
 
     pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
@@ -145,7 +148,7 @@ impl Film {
             notes.push(Error::new(note).help("remove them, or they will pass for part of this sequence"));
         }
         notes.extend(target.compromise(timeline.size, timeline.rate).map(|what| Error::new(format!("{name} {what}"))));
-        if timeline.look.background[3] < 1.0 && !target.holds_alpha() {
+        if timeline.settings.background[3] < 1.0 && !target.holds_alpha() {
             notes.push(Error::new(format!("{name} cannot hold transparency, so the picture was laid over black")));
         }
         notes

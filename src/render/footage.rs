@@ -4,10 +4,11 @@
 use crate::Result;
 use crate::media::{Media, Quality, Reader};
 use crate::raster::{Mix, Picture};
-use crate::recent::Recent;
 use crate::timeline::{Between, SourceFrame, TIMESTAMP_SLACK};
-use crate::vision::motion::{Change, Glimpse, Motion, Neighbour, Passage};
+use crate::vision::motion::{Change, FrameInterpolator, LumaPyramid, Motion, Neighbour};
+use lru::LruCache;
 use std::collections::BTreeMap;
+use std::num::NonZero;
 use std::sync::Arc;
 
 /// A frame is stepped over if it is one of up to this many repeats. More are a pause.
@@ -15,12 +16,12 @@ const MOST_REPEATS: usize = 3;
 /// How far before and after the frame on show a moment can depend on: two runs of repeats, and a frame to compare with.
 const REACH: usize = 2 * (MOST_REPEATS + 1) + 1;
 /// The way between two frames, and those before and after.
-const MOTIONS: usize = 3;
+const MOTIONS: NonZero<usize> = NonZero::new(3).unwrap();
 
 struct Frame {
     /// Let go once the film has passed it.
     picture: Option<Arc<Picture>>,
-    glimpse: Option<Arc<Glimpse>>,
+    pyramid: Option<Arc<LumaPyramid>>,
 }
 
 pub struct Footage {
@@ -30,9 +31,9 @@ pub struct Footage {
     times: Vec<f64>,
     /// `None` for one that cannot be read.
     frames: BTreeMap<usize, Option<Frame>>,
-    motions: Recent<[usize; 2], Arc<Motion>>,
+    motions: LruCache<[usize; 2], Arc<Motion>>,
     /// `None` for a cut.
-    passage: Recent<[usize; 2], Option<Arc<Passage>>>,
+    interpolator: LruCache<[usize; 2], Option<Arc<FrameInterpolator>>>,
     /// The latest picture that was given, and what for.
     latest: Option<(SourceFrame, Arc<Picture>)>,
 }
@@ -44,8 +45,8 @@ impl Footage {
             linear_light: quality.linear_light,
             times: media.timing.as_ref().map(|timing| timing.due_times()).unwrap_or_default(),
             frames: BTreeMap::new(),
-            motions: Recent::new(MOTIONS),
-            passage: Recent::new(1),
+            motions: LruCache::new(MOTIONS),
+            interpolator: LruCache::new(NonZero::<usize>::MIN),
             latest: None,
         })
     }
@@ -82,10 +83,10 @@ impl Footage {
         let picture = self.whole(first)?;
         let next = if is_morph { self.next_change(first) } else { self.frame(shown + 1).map(|_| shown + 1) };
         let Some(next) = next.filter(|_| time - self.times[first] > TIMESTAMP_SLACK) else { return Ok(picture) };
-        let share = ((time - self.times[first]) / (self.times[next] - self.times[first])) as f32;
-        let mix = match is_morph.then(|| self.passage([first, next])) {
-            None => Mix::Even(share),
-            Some(Some(passage)) => passage.at(share),
+        let fraction = ((time - self.times[first]) / (self.times[next] - self.times[first])) as f32;
+        let mix = match is_morph.then(|| self.interpolator([first, next])) {
+            None => Mix::Even(fraction),
+            Some(Some(interpolator)) => interpolator.at(fraction),
             Some(None) => return self.whole(shown),
         };
         Ok(Arc::new(Picture::between([&picture, &*self.whole(next)?], mix)))
@@ -96,7 +97,7 @@ impl Footage {
         self.frames.retain(|index, _| index.abs_diff(shown) <= reach + 1);
         if !self.frames.contains_key(&shown) {
             for index in shown.saturating_sub(reach)..shown {
-                self.glimpse(index);
+                self.pyramid(index);
                 self.let_go_before(index.min(shown.saturating_sub(MOST_REPEATS)));
             }
         }
@@ -107,7 +108,7 @@ impl Footage {
     }
 
     fn frame(&mut self, index: usize) -> Option<&mut Frame> {
-        let read = || Some(Frame { picture: Some(self.reader.picture(index).ok()?), glimpse: None });
+        let read = || Some(Frame { picture: Some(self.reader.picture(index).ok()?), pyramid: None });
         (index < self.times.len()).then(|| self.frames.entry(index).or_insert_with(read).as_mut())?
     }
 
@@ -120,19 +121,19 @@ impl Footage {
         Ok(picture)
     }
 
-    fn glimpse(&mut self, index: usize) -> Option<Arc<Glimpse>> {
-        if let Some(glimpse) = &self.frame(index)?.glimpse {
-            return Some(glimpse.clone());
+    fn pyramid(&mut self, index: usize) -> Option<Arc<LumaPyramid>> {
+        if let Some(pyramid) = &self.frame(index)?.pyramid {
+            return Some(pyramid.clone());
         }
-        let glimpse = Arc::new(Glimpse::of(&*self.whole(index).ok()?, self.linear_light));
-        self.frame(index)?.glimpse = Some(glimpse.clone());
-        Some(glimpse)
+        let pyramid = Arc::new(LumaPyramid::of(&*self.whole(index).ok()?, self.linear_light));
+        self.frame(index)?.pyramid = Some(pyramid.clone());
+        Some(pyramid)
     }
 
     /// How a frame differs from the one before it.
     fn change(&mut self, index: usize) -> Option<Change> {
-        let before = self.glimpse(index.checked_sub(1)?)?;
-        Some(before.change_to(&*self.glimpse(index)?))
+        let before = self.pyramid(index.checked_sub(1)?)?;
+        Some(before.change_to(&*self.pyramid(index)?))
     }
 
     /// Whether a frame only repeats the one before it, in a short run with motion on both sides.
@@ -162,16 +163,16 @@ impl Footage {
 
     fn motion(&mut self, frames: [usize; 2]) -> Option<Arc<Motion>> {
         if let Some(motion) = self.motions.get(&frames) {
-            return Some(motion);
+            return Some(motion.clone());
         }
-        let motion = Arc::new(Motion::between([&*self.glimpse(frames[0])?, &*self.glimpse(frames[1])?]));
-        self.motions.keep(frames, motion.clone());
+        let motion = Arc::new(Motion::between([&*self.pyramid(frames[0])?, &*self.pyramid(frames[1])?]));
+        self.motions.put(frames, motion.clone());
         Some(motion)
     }
 
-    fn passage(&mut self, [first, next]: [usize; 2]) -> Option<Arc<Passage>> {
-        if let Some(passage) = self.passage.get(&[first, next]) {
-            return passage;
+    fn interpolator(&mut self, [first, next]: [usize; 2]) -> Option<Arc<FrameInterpolator>> {
+        if let Some(interpolator) = self.interpolator.get(&[first, next]) {
+            return interpolator.clone();
         }
         let before = first.checked_sub(1).map(|before| [self.first_of_repeats(before), first]);
         let after = self.next_change(next).map(|after| [next, after]);
@@ -180,8 +181,8 @@ impl Footage {
                 frames.map(|[from, to]| (self.times[to] - self.times[from]) / (self.times[next] - self.times[first]));
             Some(Neighbour { motion: self.motion(frames?)?, length: length? as f32 })
         });
-        let passage = Passage::new(&own?.motion, [before, after]).map(Arc::new);
-        self.passage.keep([first, next], passage.clone());
-        passage
+        let interpolator = FrameInterpolator::new(&own?.motion, [before, after]).map(Arc::new);
+        self.interpolator.put([first, next], interpolator.clone());
+        interpolator
     }
 }

@@ -26,7 +26,7 @@ impl Film {
         let widest = if shrink { SHEET_WIDTH as f64 / columns as f64 } else { f64::INFINITY };
         let tile = self.0.timeline.size.shrunk_to(Point::new(widest, f64::INFINITY));
         self.0.timeline.resize(tile);
-        self.0.timeline.look.background[3] = 1.0;
+        self.0.timeline.settings.background[3] = 1.0;
 
         let size = Size::new(columns * (tile.width + GAP) + GAP, count.div_ceil(columns) * (tile.height + GAP) + GAP);
         let mut sheet = vec![PAPER; crate::project::check_canvas(size)?.area()];

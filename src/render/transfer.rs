@@ -1,6 +1,6 @@
 //! Adds the difference between two faces to a third, in shape and in colour.
 
-use super::average::{Finish, Subject, aligned, cover_of};
+use super::average::{Finish, Portrait, aligned, cover_of};
 use crate::Result;
 use crate::geometry::{Point, Size, mean, ramp};
 use crate::raster::{Image, Texel, Words};
@@ -26,9 +26,9 @@ const SKIN_BRIGHTNESS: (f64, f64) = (0.3, 0.6);
 type Colour = Vector3<f32>;
 
 pub struct Transfer {
-    pub face: Subject,
+    pub face: Portrait,
     /// From and to.
-    pub ends: [Subject; 2],
+    pub ends: [Portrait; 2],
     /// How much of each difference is added.
     pub shape: f64,
     pub colour: f64,
@@ -44,7 +44,7 @@ impl Transfer {
 
     pub fn draw(&self, deep: bool) -> Result<Image> {
         let (canvas, shape) = (self.face.media.size, self.points());
-        let warped = |subject: &Subject| {
+        let warped = |subject: &Portrait| {
             let mut pixels = vec![[0; 4]; canvas.area()];
             subject
                 .warp(&self.face.points, &shape, Finish { canvas, deep, edge: Edge::Clamp }, &mut pixels)

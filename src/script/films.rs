@@ -87,7 +87,7 @@ impl Call {
             return Err(Error::file("apply an effect to", &media.path, "it moves, and apply() gives one picture")
                 .help("make a Film of a project that has this clip and the effect"));
         }
-        let [.., alpha] = Output::read(Some(&output))?.look.background;
+        let [.., alpha] = Output::read(Some(&output))?.settings.background;
         let asks_for_alpha = keywords.get("background").is_some() && alpha < 1.0;
         let layout = Format::layout_like([&media], || asks_for_alpha || media.has_transparency());
         self.still(&media, layout, vec![effect], output)

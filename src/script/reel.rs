@@ -20,7 +20,7 @@ pub struct Reel {
 impl Reel {
     /// Its frames are like the sources that it shows.
     pub(super) fn new(film: Film) -> Self {
-        let [red, green, blue, alpha] = film.0.timeline.look.background;
+        let [red, green, blue, alpha] = film.0.timeline.settings.background;
         let shown = film.0.timeline.clips.iter().map(|clip| &film.0.media[clip.source]);
         let mut layout = Format::layout_like(shown, || alpha < 1.0);
         if layout.components == Components::Grey && [red, blue] != [green; 2] {

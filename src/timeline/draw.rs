@@ -90,7 +90,7 @@ impl<'a> Painter<'a> {
         let mut pictures = pictures.iter();
         let scan = |layer: &'a Layer| {
             let sides = layer.sides.iter().zip(&mut pictures);
-            let sides = sides.map(|(side, picture)| Scan::new(side, picture, &scene.look, scene.size)).collect();
+            let sides = sides.map(|(side, picture)| Scan::new(side, picture, &scene.settings, scene.size)).collect();
             LayerScan { layer, sides }
         };
         let zeros = [0.0; BLOCK];
@@ -121,13 +121,13 @@ impl<'a> Painter<'a> {
             layer.is_opaque(run.start)
         });
         let (layers, width, first) = (&self.layers[opaque.unwrap_or(0)..], self.scene.size.width, run.start);
-        let (look, scratch) = (&self.scene.look, &mut *self.scratch);
+        let (settings, scratch) = (&self.scene.settings, &mut *self.scratch);
         let mut shown = layers.iter().filter(|layer| !layer.is_empty(first)).peekable();
         let columns = first * COLUMNS..(run.end * COLUMNS).min(width);
         match (shown.clone().count(), opaque, P::as_bytes(strip)) {
             (0, ..) => {
                 let background =
-                    if look.linear_light { stored::<P, true> } else { stored::<P, false> }(look.background);
+                    if settings.linear_light { stored::<P, true> } else { stored::<P, false> }(settings.background);
                 strip.chunks_mut(width).for_each(|row| row[columns.clone()].fill(background));
                 return run.end;
             }
@@ -143,16 +143,16 @@ impl<'a> Painter<'a> {
         let [sum, colours, spare] = self.floats.each_mut().map(|buffer| &mut buffer[..run.len().min(FLOAT_RUN)]);
         let end = first + sum.len();
         strip.chunks(width).for_each(|row| prefetch(&row[columns.start..(end * COLUMNS).min(width)]));
-        let is_bare = opaque.is_some() || look.background[3] == 0.0;
+        let is_bare = opaque.is_some() || settings.background[3] == 0.0;
         match shown.next_if(|scan| is_bare && scan.layer.opacity == 1.0) {
             Some(base) => base.read_floats(top, first, sum, spare, scratch),
-            None => vectorised!(sum.iter_mut().for_each(|block| block.fill(look.background))),
+            None => vectorised!(sum.iter_mut().for_each(|block| block.fill(settings.background))),
         }
         for scan in shown {
             scan.read_floats(top, first, colours, spare, scratch);
             composite::lay_over(sum, colours, scan.layer.opacity, scan.layer.mode);
         }
-        (if look.linear_light { store::<P, true> } else { store::<P, false> })(sum, first, strip, width);
+        (if settings.linear_light { store::<P, true> } else { store::<P, false> })(sum, first, strip, width);
         end
     }
 }

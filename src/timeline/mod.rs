@@ -22,7 +22,9 @@ pub use sound::{SAMPLE_RATE, Stereo};
 pub use draw::{Drawn, draw, draw_pixels};
 pub use inspect::Inspection;
 pub use links::{Links, Pair};
-pub use model::{Between, Clip, Fit, Landmark, Look, Source, TIMESTAMP_SLACK, Timeline, frame_on_show, spread};
+pub use model::{
+    Between, Clip, Fit, Landmark, RenderSettings, Source, TIMESTAMP_SLACK, Timeline, frame_on_show, spread,
+};
 pub use morph::{Morph, Warp};
 pub use regions::{Outline, Region};
 pub use scene::{Layer, Scene, Side, SourceFrame, effect_steps};

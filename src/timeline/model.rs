@@ -21,7 +21,7 @@ pub struct Timeline {
     pub view: Matrix,
     pub rate: Rate,
     pub frame_count: u64,
-    pub look: Look,
+    pub settings: RenderSettings,
     pub sources: Vec<Source>,
     pub clips: Vec<Clip>,
     pub effects: Vec<Effect>,
@@ -30,7 +30,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    pub fn empty(canvas: Size, rate: Rate, frame_count: u64, look: Look) -> Self {
+    pub fn empty(canvas: Size, rate: Rate, frame_count: u64, settings: RenderSettings) -> Self {
         let (sources, clips, effects, custom_maps, inspection) = Default::default();
         Self {
             canvas,
@@ -38,7 +38,7 @@ impl Timeline {
             view: Matrix::identity(),
             rate,
             frame_count,
-            look,
+            settings,
             sources,
             clips,
             effects,
@@ -56,7 +56,7 @@ impl Timeline {
 
 /// How scenes are drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Look {
+pub struct RenderSettings {
     pub background: Floats,
     pub sampler: Sampler,
     pub antialias: bool,
@@ -65,7 +65,7 @@ pub struct Look {
     pub shutter: f64,
 }
 
-impl Look {
+impl RenderSettings {
     /// A project's defaults, over nothing.
     pub const HOSTED: Self =
         Self { background: [0.0; 4], sampler: Sampler::Bicubic, antialias: true, linear_light: false, shutter: 0.0 };

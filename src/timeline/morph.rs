@@ -5,7 +5,7 @@ use super::seams::Seams;
 use super::{Between, Landmark, Links, Region, Timeline};
 use crate::animation::Track;
 use crate::geometry::{Point, Rect, transform};
-use crate::warp::{Mesh, MorphMesh, Pose, Step};
+use crate::warp::{Mesh, MorphMesh, PointPairs, Step};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -27,10 +27,10 @@ pub struct Morph {
 
 impl Morph {
     /// With its regions as they are at `time`, and the rest at `shape`.
-    pub fn meshes(&self, pose: &Pose, time: f64, shape: f64) -> [Mesh; 2] {
-        let middle = |link: usize| self.mesh.middle_of(pose, link);
+    pub fn meshes(&self, pairs: &PointPairs, time: f64, shape: f64) -> [Mesh; 2] {
+        let middle = |link: usize| self.mesh.middle_of(pairs, link);
         let shapes = Blend::new(shape, &self.regions, |region| region.shape.at(time), middle);
-        self.mesh.meshes(pose, |at| shapes.at(at))
+        self.mesh.meshes(pairs, |at| shapes.at(at))
     }
 
     pub fn keeps_shape_over(&self, times: &[f64]) -> bool {
@@ -64,7 +64,7 @@ impl Timeline {
         source.points.iter().chain(more).map(|point| transform(&fit, point.at(time))).collect()
     }
 
-    pub fn pose(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> Pose {
+    pub fn pairs(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> PointPairs {
         [0, 1].map(|side| {
             let points = self.points_on_canvas(clips[side], &links.found[side], start, time);
             links.sites.iter().map(|sites| sites[side].among(&points)).collect()
@@ -72,25 +72,25 @@ impl Timeline {
     }
 
     /// Poses at even steps through `frames`, or just one if the points stay still.
-    pub fn poses(&self, clips: [usize; 2], links: &Links, frames: &Range<u64>) -> Vec<Pose> {
+    pub fn pair_sets(&self, clips: [usize; 2], links: &Links, frames: &Range<u64>) -> Vec<PointPairs> {
         const STRETCHES: u64 = 8;
         let time = |step: u64| self.rate.seconds_of((frames.end - 1 - frames.start) * step / STRETCHES);
-        let mut poses: Vec<Pose> =
-            (0..=STRETCHES).map(|step| self.pose(clips, links, frames.start, time(step))).collect();
-        if poses.iter().all(|pose| *pose == poses[0]) {
-            poses.truncate(1);
+        let mut pair_sets: Vec<PointPairs> =
+            (0..=STRETCHES).map(|step| self.pairs(clips, links, frames.start, time(step))).collect();
+        if pair_sets.iter().all(|pairs| *pairs == pair_sets[0]) {
+            pair_sets.truncate(1);
         }
-        poses
+        pair_sets
     }
 
-    pub fn pose_of(&self, index: usize, morph: &Morph, time: f64) -> Pose {
-        self.pose([morph.from, index], &morph.links, morph.frames.start, time)
+    pub fn pairs_of(&self, index: usize, morph: &Morph, time: f64) -> PointPairs {
+        self.pairs([morph.from, index], &morph.links, morph.frames.start, time)
     }
 
     /// The morph into clip `index`, `time` seconds after it began.
     pub fn warp(&self, index: usize, morph: &Morph, time: f64) -> Warp {
         let (shape, blend) = (morph.shape.at(time), share(&morph.blend, time));
-        let meshes = morph.meshes(&self.pose_of(index, morph, time), time, shape);
+        let meshes = morph.meshes(&self.pairs_of(index, morph, time), time, shape);
         let blends =
             Blend::new(blend, &morph.regions, |region| share(&region.blend, time), |link| meshes[0].output[link]);
         let local_blend = blends.as_step(self.canvas, self.seams(index, morph, &meshes));
@@ -98,8 +98,8 @@ impl Timeline {
     }
 
     /// The same from any pose, with one `shape` and `blend` in place of the morph's own and its regions'.
-    pub fn even_warp(&self, index: usize, morph: &Morph, pose: &Pose, shape: f64, blend: f64) -> Warp {
-        let meshes = morph.mesh.meshes(pose, |_| shape);
+    pub fn even_warp(&self, index: usize, morph: &Morph, pairs: &PointPairs, shape: f64, blend: f64) -> Warp {
+        let meshes = morph.mesh.meshes(pairs, |_| shape);
         let local_blend = Blend::even(blend).as_step(self.canvas, self.seams(index, morph, &meshes));
         Warp { meshes, shape, blend: blend as f32, local_blend }
     }

@@ -2,7 +2,7 @@
 
 use super::cover::{self, ALL, Cover};
 use super::sweep::Sweep;
-use super::{Look, Side};
+use super::{RenderSettings, Side};
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
@@ -39,7 +39,7 @@ pub struct Scan<'a> {
     side: &'a Side,
     filter: Filter<'a>,
     has_bytes: bool,
-    look: &'a Look,
+    settings: &'a RenderSettings,
     output: Size,
     /// The first row of the current strip.
     top: Option<usize>,
@@ -52,20 +52,20 @@ pub struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(side: &'a Side, picture: &'a Picture, look: &'a Look, output: Size) -> Self {
-        let strips = [look.antialias, true, look.antialias].map(|is_used| {
+    pub fn new(side: &'a Side, picture: &'a Picture, settings: &'a RenderSettings, output: Size) -> Self {
+        let strips = [settings.antialias, true, settings.antialias].map(|is_used| {
             let width = if is_used { output.width } else { 0 };
             let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; block::count(width)]);
             Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
         });
-        let (filter, has_bytes) = (Filter::new(picture, side.base, look.sampler), picture.pixels().is_bytes());
-        let sweep = Sweep::new(side, look, output);
+        let (filter, has_bytes) = (Filter::new(picture, side.base, settings.sampler), picture.pixels().is_bytes());
+        let sweep = Sweep::new(side, settings, output);
         Self {
             sweep,
             side,
             filter,
             has_bytes,
-            look,
+            settings,
             output,
             top: None,
             strips,
@@ -82,7 +82,7 @@ impl<'a> Scan<'a> {
     pub fn go_to(&mut self, top: usize) {
         match self.top.replace(top) {
             Some(current) if current == top => return,
-            _ if !self.look.antialias => self.map(1),
+            _ if !self.settings.antialias => self.map(1),
             Some(current) if current + ROWS == top => {
                 self.strips.rotate_left(1);
                 self.map(2);
@@ -117,7 +117,7 @@ impl<'a> Scan<'a> {
 
     /// The blocks of a strip that cannot simply be copied, and those within `margin` pixels of them.
     fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
-        let keeps_pixels = self.look.sampler.interpolates() || self.side.chain.is_identity();
+        let keeps_pixels = self.settings.sampler.interpolates() || self.side.chain.is_identity();
         match self.side.base == self.output && keeps_pixels && self.filter.can_copy() {
             true => self.side.chain.moved_blocks(top, self.output, margin),
             false => 0..block::count(self.output.width),
@@ -129,7 +129,7 @@ impl<'a> Scan<'a> {
         let Some(top) = self.top_of(slot) else { return };
         let (moved, count) = (self.moved_blocks(top, 1.0), block::count(self.output.width));
         // Filtering looks at the neighbours of whatever moved, in this strip and the next.
-        let mapped = match self.look.antialias.then(|| self.moved_blocks(top, 3.0)) {
+        let mapped = match self.settings.antialias.then(|| self.moved_blocks(top, 3.0)) {
             Some(near) if !near.is_empty() => near.start.saturating_sub(1)..(near.end + 1).min(count),
             _ => moved.clone(),
         };
@@ -141,7 +141,7 @@ impl<'a> Scan<'a> {
             let extent = block::extent(self.output, top, index);
             [&mut xs[index], &mut ys[index]].into_iter().for_each(|lanes| block::repeat_edges(lanes, extent));
         }
-        if self.look.antialias {
+        if self.settings.antialias {
             chain.mark_blocks(top, &self.band, |steps| self.filter.is_needed(steps), &mut strip.suspect);
         }
         strip.moved = moved.clone();
@@ -161,7 +161,7 @@ impl<'a> Scan<'a> {
 
     /// The pixels of a block that the source's outline passes by, where that is antialiased.
     fn outline(&self, block: usize) -> u64 {
-        if !self.look.antialias {
+        if !self.settings.antialias {
             return 0;
         }
         let beside = |block: usize| (block < block::count(self.output.width)).then(|| self.strips[1].inside(block));

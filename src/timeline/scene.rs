@@ -1,7 +1,7 @@
 //! What one frame shows: a pure function of the frame's number.
 
 use super::sweep::KNOTS;
-use super::{Between, Clip, Look, Morph, Timeline, Warp};
+use super::{Between, Clip, Morph, RenderSettings, Timeline, Warp};
 use crate::geometry::Size;
 use crate::raster::composite::Mode;
 use crate::raster::marks::Mark;
@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub struct Scene {
     pub size: Size,
-    pub look: Look,
+    pub settings: RenderSettings,
     /// From the bottom up.
     pub layers: Vec<Layer>,
     /// Drawn over the finished frame.
@@ -20,10 +20,10 @@ pub struct Scene {
 
 impl Scene {
     /// One picture alone, through a chain that ends in its pixels at the size `base`.
-    pub fn of_one(chain: Chain, base: Size, size: Size, look: Look) -> Self {
+    pub fn of_one(chain: Chain, base: Size, size: Size, settings: RenderSettings) -> Self {
         let sides = vec![Side::unblurred(chain, base)];
         let layer = Layer { sides, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal };
-        Self { size, look, layers: vec![layer], marks: Vec::new() }
+        Self { size, settings, layers: vec![layer], marks: Vec::new() }
     }
 
     /// The chain of the scene's one clip, if it shows nothing else and copies whatever the chain leaves alone.
@@ -34,7 +34,7 @@ impl Scene {
             && is_sharp
             && self.marks.is_empty()
             && sides[0].base == self.size
-            && self.look.sampler.interpolates())
+            && self.settings.sampler.interpolates())
         .then(|| &sides[0].chain)
     }
 
@@ -132,7 +132,7 @@ impl Timeline {
             }
         }
         layers.retain(|layer| layer.opacity > 0.0);
-        Scene { size: self.size, look: self.look, layers, marks }
+        Scene { size: self.size, settings: self.settings, layers, marks }
     }
 
     /// The way from the canvas to a clip's source, without its morph.
@@ -151,7 +151,7 @@ impl Timeline {
 
     /// Even steps through the time that the shutter is open around `time`. None if it is off.
     fn shutter_times(&self, time: f64) -> Vec<f64> {
-        let length = self.rate.seconds_of(1) * self.look.shutter / 360.0;
+        let length = self.rate.seconds_of(1) * self.settings.shutter / 360.0;
         let knots = if length > 0.0 { 0..KNOTS } else { 0..0 };
         knots.map(|knot| time + length * (knot as f64 / (KNOTS - 1) as f64 - 0.5)).collect()
     }
@@ -167,7 +167,7 @@ impl Timeline {
         let clip = &self.clips[index];
         let source = &self.sources[clip.source];
         let fit = clip.fit.to_source(source.size, self.canvas);
-        let base = self.look.base_size(source.size, &(fit * self.view));
+        let base = self.settings.base_size(source.size, &(fit * self.view));
         let fit = Step::Matrix(source.size.stretched_to(base) * fit);
         let chain = |film_time: f64, clip_time: f64, morph: &Step| {
             let own = effect_steps(&clip.effects, clip_time);
@@ -196,8 +196,8 @@ impl Timeline {
         let mut morphings = meshes.map(|mesh| Morphing { now: mesh.into(), sweep: Vec::new() });
         let times = self.shutter_times(time);
         if !morph.keeps_shape_over(&times) {
-            let pose = self.pose_of(index, morph, time);
-            for meshes in times.into_iter().map(|time| morph.meshes(&pose, time, morph.shape.at(time))) {
+            let pairs = self.pairs_of(index, morph, time);
+            for meshes in times.into_iter().map(|time| morph.meshes(&pairs, time, morph.shape.at(time))) {
                 morphings.iter_mut().zip(meshes).for_each(|(side, mesh)| side.sweep.push(mesh.into()));
             }
         }

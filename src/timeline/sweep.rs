@@ -4,7 +4,7 @@
 //! pixel, so no copies show however fast it goes. Blocks that do not move are left as they are.
 
 use super::cover::Cover;
-use super::{Look, Side};
+use super::{RenderSettings, Side};
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
@@ -28,7 +28,7 @@ const VANISHING: f32 = 1.0;
 
 pub struct Sweep<'a> {
     side: &'a Side,
-    look: &'a Look,
+    settings: &'a RenderSettings,
     output: Size,
     knots: Vec<([Coordinates; 2], Band)>,
     /// For each block of the current strip that moves, how much of its paths lies on the source.
@@ -59,10 +59,10 @@ fn share_within(position: f32, length: usize) -> f32 {
 
 impl<'a> Sweep<'a> {
     /// `None` if the side does not move.
-    pub fn new(side: &'a Side, look: &'a Look, output: Size) -> Option<Self> {
+    pub fn new(side: &'a Side, settings: &'a RenderSettings, output: Size) -> Option<Self> {
         let knots = side.sweep.iter().map(|_| ([output.width; 2].map(Coordinates::new), Band::default()));
         let covers = vec![None; block::count(output.width)];
-        (!side.sweep.is_empty()).then(|| Self { side, look, output, knots: knots.collect(), covers })
+        (!side.sweep.is_empty()).then(|| Self { side, settings, output, knots: knots.collect(), covers })
     }
 
     pub fn go_to(&mut self, top: usize) {
@@ -195,7 +195,7 @@ impl<'a> Sweep<'a> {
         let [xs, ys] = self.knot(KNOTS / 2, block);
         let lane = (ROWS / 2 - 1) * COLUMNS + COLUMNS / 2;
         let step = |by: usize| [xs[lane + by] - xs[lane], ys[lane + by] - ys[lane]];
-        if self.look.antialias { filter.level_for([step(1), step(COLUMNS)]) } else { (0, 1.0) }
+        if self.settings.antialias { filter.level_for([step(1), step(COLUMNS)]) } else { (0, 1.0) }
     }
 
     /// Blurs the colours of the blocks from `first` on, which are sharp so far.
@@ -210,7 +210,7 @@ impl<'a> Sweep<'a> {
             let (mut sums, mut totals) = ([[0.0; BLOCK]; 4], [0.0; BLOCK]);
             for (stretch, share) in Self::taps(&paths, TAP_SPACING * pixel) {
                 self.place(block, &paths, stretch, share, positions, shares);
-                filter.tap(self.look.sampler, level, positions, texels);
+                filter.tap(self.settings.sampler, level, positions, texels);
                 for lane in 0..BLOCK {
                     for (sums, channel) in sums.iter_mut().zip(texels.pixel(lane)) {
                         sums[lane] += channel * shares[lane];

@@ -21,7 +21,7 @@ const RUN_BYTES: usize = 1024;
 pub fn draw_window(scene: &Scene, sources: &[&Foreign], window: &mut Window, stop: &AtomicBool) {
     let picture = |source: &&Foreign| {
         let pixels = source.pixels();
-        Arc::new(Picture::new(if scene.look.linear_light { light::linearised(pixels) } else { pixels }))
+        Arc::new(Picture::new(if scene.settings.linear_light { light::linearised(pixels) } else { pixels }))
     };
     let pictures: Vec<_> = sources.par_iter().map(picture).collect();
     draw_pictures_in_window(scene, &pictures, sources.first().copied(), window, stop);
@@ -37,7 +37,7 @@ pub fn draw_pictures_in_window(
 ) {
     let original = original.filter(|source| {
         let is_alike = source.size == scene.size && source.layout == window.layout;
-        is_alike && scene.look.background == [0.0; 4] && scene.lone_chain().is_some()
+        is_alike && scene.settings.background == [0.0; 4] && scene.lone_chain().is_some()
     });
     if window.layout.depth == Depth::Byte && pictures.iter().all(|picture| picture.pixels().is_bytes()) {
         draw_as(scene, pictures, window, stop, Layout::write_bytes, original);

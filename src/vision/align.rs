@@ -42,8 +42,8 @@ pub fn rough(a: &Features, b: &Features) -> Option<Matrix> {
     let shifts = || {
         steps((reach.x / 2.0) as i32, 2.0).flat_map(move |x| steps((reach.y / 2.0) as i32, 2.0).map(move |y| (x, y)))
     };
-    let poses = steps(3, 0.2).flat_map(|angle| steps(2, 0.18).map(move |zoom| (angle, zoom)));
-    let mut found = best(&mut poses.flat_map(|(angle, zoom)| shifts().map(move |(x, y)| [angle, zoom, x, y])))?;
+    let pair_sets = steps(3, 0.2).flat_map(|angle| steps(2, 0.18).map(move |zoom| (angle, zoom)));
+    let mut found = best(&mut pair_sets.flat_map(|(angle, zoom)| shifts().map(move |(x, y)| [angle, zoom, x, y])))?;
     for size in [1.0, 0.5, 0.25] {
         let (around, sizes) = (found.1, [0.1, 0.09, 1.0, 1.0]);
         let near = |code: i32| {

@@ -2,7 +2,7 @@
 
 use crate::geometry::{Matrix, Point, Size};
 use crate::raster::{Picture, math};
-use crate::timeline::{Look, Scene, draw_pixels};
+use crate::timeline::{RenderSettings, Scene, draw_pixels};
 use crate::warp::{Chain, Edge, Step};
 use std::ops::{Add, Mul};
 use std::sync::Arc;
@@ -14,7 +14,7 @@ pub type Colours = Grid<f32x4>;
 fn drawn(picture: &Arc<Picture>, to_source: &Matrix, size: Size, background: [f32; 4]) -> Colours {
     let full = picture.pixels().size();
     let chain = Chain::new([Step::Matrix(*to_source), Step::Edge(Edge::Clamp, full)], size);
-    let scene = Scene::of_one(chain, full, size, Look { background, ..Look::HOSTED });
+    let scene = Scene::of_one(chain, full, size, RenderSettings { background, ..RenderSettings::HOSTED });
     let mut pixels = vec![[0u8; 4]; size.area()];
     draw_pixels(&scene, std::slice::from_ref(picture), &mut pixels);
     Grid { size, cells: pixels.iter().map(|pixel| f32x4::from(pixel.map(f32::from)) / 255.0).collect() }

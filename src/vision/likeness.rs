@@ -3,7 +3,7 @@
 use super::dense::{self, Field};
 use super::grid::{Colours, Grid};
 use super::scene::Views;
-use super::shot::{Shot, Tie, ends, moved};
+use super::shot::{Correspondence, Shot, ends, moved};
 use super::thinning::shift_at;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, transform};
 use nalgebra::DMatrix;
@@ -28,7 +28,7 @@ const COLOUR_SPACING: usize = 11;
 const OTHER_COLOUR: f64 = 0.2;
 
 struct Place {
-    tie: Tie,
+    tie: Correspondence,
     difference: f64,
 }
 
@@ -48,7 +48,7 @@ fn places(views: &Views, field: &Field) -> Vec<Place> {
     let miss = around(first.zip(&second, |a, b| ((a - b) * (a - b)).reduce_add()));
     let inside = Rect::around(views.size.corners());
     let place = |(middle, (energy, miss)): (Point, (f32, f32))| {
-        let tie = Tie { middle, shift: shift_at(field, middle) };
+        let tie = Correspondence { middle, shift: shift_at(field, middle) };
         let place = Place { tie, difference: (miss / energy).into() };
         (tie.is_within([inside; 2]) && f64::from(energy) > 2.0 * PLAIN).then_some(place)
     };
@@ -64,13 +64,14 @@ fn places(views: &Views, field: &Field) -> Vec<Place> {
 /// Two plain drawings can be made to agree in every edge, and then only their colours tell them from one scene.
 fn recoloured([first, second]: &[Colours; 2], field: &Field) -> f64 {
     let inside = Rect::around(field.size.corners());
-    let ties = field.placed().step_by(COLOUR_SPACING).map(|(middle, shift)| Tie { middle, shift: shift.cast() });
-    let ties: Vec<Tie> = ties.filter(|tie| tie.is_within([inside; 2])).collect();
+    let ties =
+        field.placed().step_by(COLOUR_SPACING).map(|(middle, shift)| Correspondence { middle, shift: shift.cast() });
+    let ties: Vec<Correspondence> = ties.filter(|tie| tie.is_within([inside; 2])).collect();
     let mut is_recoloured = vec![false; ties.len()];
     for channel in 0..3 {
         let level = |colours: &Colours, at: Point| f64::from(colours.at_point(at).as_array()[channel]);
         // Lighting is a gain, and an offset that may slope across the picture.
-        let term = |tie: &Tie, term: usize| {
+        let term = |tie: &Correspondence, term: usize| {
             let place = tie.middle / SIDE;
             [level(first, tie.end(0)), 1.0, place.x, place.y][term]
         };
@@ -108,20 +109,20 @@ impl Likeness {
         for slack in [8.0, 4.0, 2.0, 1.0] {
             let [first, second] = [0, 1].map(|side| ends(&shared, side));
             camera = fit::affine(&first, &second)?;
-            let follows = |tie: &&Tie| (transform(&camera, tie.end(0)) - tie.end(1)).norm() < slack * STRAY;
+            let follows = |tie: &&Correspondence| (transform(&camera, tie.end(0)) - tie.end(1)).norm() < slack * STRAY;
             shared = same.iter().filter(follows).copied().collect();
         }
         (shared.len() as f64 >= LEAST_SHARED * self.places.len() as f64).then_some(camera)
     }
 
     /// Places on the canvas that are the same in both pictures and move as one, as a wall does. Empty if there are few.
-    pub fn shared_background(&self) -> Vec<Tie> {
+    pub fn shared_background(&self) -> Vec<Correspondence> {
         // The pictures are compared afresh, since the subjects have dragged the first field off what is beside them.
         let under = |camera: Matrix| same_ties(&places(&self.views, &self.views.field_of(&camera)));
         moved(&self.camera().map(under).unwrap_or_default(), &self.views.to_canvas)
     }
 }
 
-fn same_ties(places: &[Place]) -> Vec<Tie> {
+fn same_ties(places: &[Place]) -> Vec<Correspondence> {
     places.iter().filter(|place| place.difference < SAME).map(|place| place.tie).collect()
 }

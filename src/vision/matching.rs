@@ -6,7 +6,7 @@ use super::likeness::Likeness;
 use super::models::{FAR_FACES, FEATURES, SUBJECT_MASK};
 use super::portrait;
 use super::scene::Views;
-use super::shot::{Shot, Solved, Tie, both, try_both};
+use super::shot::{Correspondence, Shot, Solved, both, try_both};
 use super::subject::{Faces, Framing, Glance, Subjects};
 use crate::geometry::{Point, Size, fit, transform};
 use crate::{Error, Result};
@@ -34,12 +34,12 @@ pub enum Remark {
 }
 
 enum Findings {
-    Scene { views: Box<Views>, face: Vec<Tie> },
+    Scene { views: Box<Views>, face: Vec<Correspondence> },
     Subjects(Box<Subjects>),
 }
 
 /// All that is learned from two pictures alone. It is the slow part, and holds for any points that the user gives.
-pub struct Study {
+pub struct PairAnalysis {
     findings: Findings,
     remarks: Vec<Remark>,
 }
@@ -60,7 +60,7 @@ fn find_faces(shots: &[Shot; 2], finder: &Result<FaceFinder>, sizes: Sizes) -> R
     Ok(if is_upside_down { [None, None] } else { faces })
 }
 
-impl Study {
+impl PairAnalysis {
     /// How often `Tools::step_done` is called, at most.
     pub const STEPS: u64 = 8;
 
@@ -88,8 +88,11 @@ impl Study {
             None => {
                 let faces = find_faces(shots, &finder, if lacking.is_some() { Sizes::Any } else { Sizes::Large })?;
                 let has_face = faces.each_ref().map(Option::is_some);
-                let face =
-                    if let [Some(first), Some(second)] = faces { Tie::all(&[first, second]) } else { Vec::new() };
+                let face = if let [Some(first), Some(second)] = faces {
+                    Correspondence::all(&[first, second])
+                } else {
+                    Vec::new()
+                };
                 (Findings::Scene { views: Box::new(Views::new(shots, canvas, SCENE_SIDE)), face }, has_face)
             }
         };
@@ -105,7 +108,7 @@ impl Study {
         }
     }
 
-    pub(super) fn solve(&self, given: &[Tie], before: Option<&Solved>) -> (Solved, Vec<Remark>) {
+    pub(super) fn solve(&self, given: &[Correspondence], before: Option<&Solved>) -> (Solved, Vec<Remark>) {
         match &self.findings {
             Findings::Scene { views, face } => {
                 (views.solve(given, &portrait::corrected(face, given)), self.remarks.clone())

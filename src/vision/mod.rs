@@ -21,8 +21,8 @@ mod tools;
 pub mod tracking;
 
 pub use grid::Grid;
-pub use matching::{Remark, Study};
+pub use matching::{PairAnalysis, Remark};
 pub use points::{Found, Moments};
-pub use shot::{Shot, Tie, both, pulled};
+pub use shot::{Correspondence, Shot, both, pulled};
 pub use subject::Framing;
 pub use tools::{Memory, Tools};

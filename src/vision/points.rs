@@ -1,14 +1,14 @@
 //! From the fields of one or more moments to pairs of points that a morph can follow.
 
 use super::dense::Field;
-use super::matching::{Approach, Remark, Study};
+use super::matching::{Approach, PairAnalysis, Remark};
 use super::portrait;
-use super::shot::{SIGNS, Solved, Tie, ends, misses, pulled, shifts_among};
+use super::shot::{Correspondence, SIGNS, Solved, ends, misses, pulled, shifts_among};
 use super::subject::CELL_PIXELS;
 use super::thinning::{self, Fineness, shift_at};
 use crate::geometry::{Point, Rect, Size, transform};
 use crate::timeline::Outline;
-use crate::warp::Pose;
+use crate::warp::PointPairs;
 
 /// In pixels of the field: how near to one of the user's points a landmark may be, and a node; and a node to a face.
 const LANDMARK_CLEARANCE: f64 = 4.0;
@@ -24,29 +24,29 @@ pub struct Found {
     /// Which of a face's landmarks the first points are.
     pub face_points: Vec<usize>,
     /// On the canvas, for each moment.
-    pub poses: Vec<Pose>,
+    pub pair_sets: Vec<PointPairs>,
     pub remarks: Vec<Remark>,
 }
 
 impl Found {
     /// A quick stand-in for solving again, when the given points of each moment have changed from `before` to `now`.
-    pub fn bent(&self, before: &[Pose], now: &[Pose], canvas: Size) -> Self {
+    pub fn bent(&self, before: &[PointPairs], now: &[PointPairs], canvas: Size) -> Self {
         /// How far a changed point is felt, as a share of the canvas.
         const REACH: f64 = 0.06;
         /// Of more changed points, as along a curve, an even choice of this many will do.
         const MOST_CHANGES: usize = 64;
-        let bend = |(found, (before, now)): (&Pose, (&Pose, &Pose))| {
-            let [found, before, mut changed] = [found, before, now].map(Tie::all);
+        let bend = |(found, (before, now)): (&PointPairs, (&PointPairs, &PointPairs))| {
+            let [found, before, mut changed] = [found, before, now].map(Correspondence::all);
             changed.retain(|tie| !before.iter().any(|old| old.middle == tie.middle && old.shift == tie.shift));
             let step = changed.len().div_ceil(MOST_CHANGES).max(1);
-            let changed: Vec<Tie> = changed.into_iter().step_by(step).collect();
+            let changed: Vec<Correspondence> = changed.into_iter().step_by(step).collect();
             let misses = misses(&[&found[..], &before].concat(), &changed);
             let landmark = |index: usize| Some(found[self.face_points.binary_search(&index).ok()?]);
             let bent = pulled(&found, &misses, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max());
             [0, 1].map(|side| ends(&bent, side))
         };
-        let poses = self.poses.iter().zip(before.iter().zip(now)).map(bend).collect();
-        Self { face_points: self.face_points.clone(), poses, remarks: self.remarks.clone() }
+        let pair_sets = self.pair_sets.iter().zip(before.iter().zip(now)).map(bend).collect();
+        Self { face_points: self.face_points.clone(), pair_sets, remarks: self.remarks.clone() }
     }
 }
 
@@ -66,8 +66,8 @@ impl Moments {
     }
 
     /// `given` holds the user's points on the canvas, which stay exact and guide the rest.
-    pub fn add(&mut self, study: &Study, given: &Pose) {
-        let (solved, remarks) = study.solve(&Tie::all(given), self.solved.last());
+    pub fn add(&mut self, study: &PairAnalysis, given: &PointPairs) {
+        let (solved, remarks) = study.solve(&Correspondence::all(given), self.solved.last());
         self.approach.get_or_insert(study.approach());
         self.solved.push(solved);
         self.remarks.push(remarks);
@@ -77,16 +77,16 @@ impl Moments {
     pub fn into_points(self, still: Option<usize>) -> Found {
         let fields = self.steadied();
         let layout = Layout::new(&self, &fields, still);
-        let pose = |(solved, field): (&Solved, &Field)| {
+        let pairs = |(solved, field): (&Solved, &Field)| {
             let ties = layout.ties(solved, field);
             [0, 1].map(|side| ties.iter().map(|tie| transform(&solved.to_canvas, tie.end(side))).collect())
         };
-        let poses = self.solved.iter().zip(&fields).map(pose).collect();
+        let pair_sets = self.solved.iter().zip(&fields).map(pairs).collect();
         let mostly_holds = |remark: &&Remark| {
             2 * self.remarks.iter().filter(|made| made.contains(remark)).count() > self.remarks.len()
         };
         let remarks = self.remarks[self.remarks.len() / 2].iter().filter(mostly_holds).cloned().collect();
-        Found { face_points: layout.face_points, poses, remarks }
+        Found { face_points: layout.face_points, pair_sets, remarks }
     }
 
     /// Each field with some of its neighbours' in time.
@@ -107,7 +107,7 @@ struct Layout<'a> {
     /// The middle moment, at which they are chosen.
     key: &'a Solved,
     face_points: Vec<usize>,
-    nodes: Vec<Tie>,
+    nodes: Vec<Correspondence>,
     still: Option<usize>,
     holds_border: bool,
     fineness: Fineness,
@@ -128,22 +128,22 @@ impl<'a> Layout<'a> {
         };
         let outline = Outline::around(&face.iter().map(|tie| tie.middle).collect::<Vec<_>>());
         let is_free = |node: &Point| is_clear(*node, NODE_CLEARANCE) && outline.distance(*node) > FACE_CLEARANCE;
-        let tie = |middle: Point| Tie { middle, shift: shift_at(&fields[fields.len() / 2], middle) };
+        let tie = |middle: Point| Correspondence { middle, shift: shift_at(&fields[fields.len() / 2], middle) };
         let nodes = thinning::nodes(fields, fineness).into_iter().filter(is_free).map(tie).collect();
         Self { key, face_points, nodes, still, holds_border, fineness }
     }
 
-    fn ties(&self, solved: &Solved, field: &Field) -> Vec<Tie> {
-        let mut ties: Vec<Tie> = self.face_points.iter().map(|point| solved.face[*point]).collect();
+    fn ties(&self, solved: &Solved, field: &Field) -> Vec<Correspondence> {
+        let mut ties: Vec<Correspondence> = self.face_points.iter().map(|point| solved.face[*point]).collect();
         match self.still {
             Some(side) => {
                 let key_face = self.face_points.iter().map(|point| &self.key.face[*point]);
                 ties.iter_mut().zip(key_face).for_each(|(tie, key)| tie.middle += key.end(side) - tie.end(side));
                 ties.extend(self.nodes.iter().map(|node| tie_from(field, side, node.end(side))));
             }
-            None => {
-                ties.extend(self.nodes_beside(solved).iter().map(|at| Tie { middle: *at, shift: shift_at(field, *at) }))
-            }
+            None => ties.extend(
+                self.nodes_beside(solved).iter().map(|at| Correspondence { middle: *at, shift: shift_at(field, *at) }),
+            ),
         }
         let frame = Rect::around(field.size.corners());
         let mut is_fixed = vec![true; solved.given.len()];
@@ -161,22 +161,22 @@ impl<'a> Layout<'a> {
         let landmarks =
             self.face_points.iter().step_by(LANDMARK_STEP).map(|point| (&self.key.face[*point], &solved.face[*point]));
         let movers = landmarks.chain(self.key.given.iter().zip(&solved.given));
-        let mut moves: Vec<Tie> =
-            movers.map(|(key, now)| Tie { middle: key.middle, shift: now.middle - key.middle }).collect();
+        let mut moves: Vec<Correspondence> =
+            movers.map(|(key, now)| Correspondence { middle: key.middle, shift: now.middle - key.middle }).collect();
         if moves.iter().all(|tie| tie.shift == Point::zeros()) {
             return places;
         }
         let frame = Rect::around(solved.field.size.corners());
         let is_on_border = |at: &Point| frame.depth(*at) < 0.5;
-        moves.extend(places.iter().filter(|at| is_on_border(at)).map(|at| Tie::between(*at, *at)));
+        moves.extend(places.iter().filter(|at| is_on_border(at)).map(|at| Correspondence::between(*at, *at)));
         let moved = |(at, shift): (&Point, Point)| if is_on_border(at) { *at } else { at + shift };
         places.iter().zip(shifts_among(&moves, &places)).map(moved).collect()
     }
 }
 
 /// The tie of a field that ends at a given place on one side.
-fn tie_from(field: &Field, side: usize, end: Point) -> Tie {
+fn tie_from(field: &Field, side: usize, end: Point) -> Correspondence {
     const CLOSE: f64 = 0.01;
     let shift = shift_at(field, thinning::middle_of(end, CLOSE, |middle| shift_at(field, middle) * SIGNS[side]));
-    Tie { middle: end - shift * SIGNS[side], shift }
+    Correspondence { middle: end - shift * SIGNS[side], shift }
 }

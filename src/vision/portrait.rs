@@ -1,7 +1,7 @@
 //! Pairs two faces' landmarks more exactly than the models place them, and lets the user's points correct them.
 
 use super::scene::Views;
-use super::shot::{Shot, Tie, ends, misses, moved, pulled};
+use super::shot::{Correspondence, Shot, ends, misses, moved, pulled};
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
 
@@ -28,7 +28,7 @@ const FEATURES: [&[usize]; 6] = [
 const ON_FEATURE: f64 = 0.05;
 
 /// `face`, with the pictures' own detail made to agree where it can.
-pub fn refined(shots: &[Shot; 2], face: &[Tie]) -> Option<Vec<Tie>> {
+pub fn refined(shots: &[Shot; 2], face: &[Correspondence]) -> Option<Vec<Correspondence>> {
     let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
     let bounds = Rect::around(middles.iter().copied());
     let square = Rect::around([bounds.center()]).grown((0.5 + ROOM) * bounds.extent().max());
@@ -36,8 +36,10 @@ pub fn refined(shots: &[Shot; 2], face: &[Tie]) -> Option<Vec<Tie>> {
     let from_square = |side: usize| Some(fit::similarity(&middles, &ends(face, side))? * square.filled_by(size));
     let from_square = [from_square(0)?, from_square(1)?];
     let to_square = [inverse(&from_square[0])?, inverse(&from_square[1])?];
-    let carried = |ties: &[Tie], [first, second]: &[_; 2]| -> Vec<Tie> {
-        ties.iter().map(|tie| Tie::between(transform(first, tie.end(0)), transform(second, tie.end(1)))).collect()
+    let carried = |ties: &[Correspondence], [first, second]: &[_; 2]| -> Vec<Correspondence> {
+        ties.iter()
+            .map(|tie| Correspondence::between(transform(first, tie.end(0)), transform(second, tie.end(1))))
+            .collect()
     };
     let views = Views::new(&[0, 1].map(|side| shots[side].moved(&to_square[side])), size, SIDE as f64);
     let solved = views.solve(&[], &carried(face, &to_square));
@@ -46,7 +48,7 @@ pub fn refined(shots: &[Shot; 2], face: &[Tie]) -> Option<Vec<Tie>> {
 
 /// How far each landmark can be relied on, from 0 to 1. Along a face's rim the model guesses, and on a turned face
 /// it places points that are hidden.
-pub fn reliability(face: &[Tie]) -> Vec<f64> {
+pub fn reliability(face: &[Correspondence]) -> Vec<f64> {
     let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
     let rim = convex_hull(&middles);
     let width = RIM * Rect::around(middles.iter().copied()).extent().max();
@@ -57,15 +59,16 @@ pub fn reliability(face: &[Tie]) -> Vec<f64> {
 }
 
 /// `face` bent to pass through those of `given` that lie on it. Empty if they overrule it.
-pub fn corrected(face: &[Tie], given: &[Tie]) -> Vec<Tie> {
+pub fn corrected(face: &[Correspondence], given: &[Correspondence]) -> Vec<Correspondence> {
     if face.is_empty() {
         return Vec::new();
     }
     let size = Rect::around(face.iter().map(|tie| tie.middle)).extent().max();
     let reach = CORRECTION_REACH * size;
-    let is_on_face =
-        |point: &&Tie| face.iter().any(|tie| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < reach / 2.0));
-    let near: Vec<Tie> = given.iter().filter(is_on_face).copied().collect();
+    let is_on_face = |point: &&Correspondence| {
+        face.iter().any(|tie| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < reach / 2.0))
+    };
+    let near: Vec<Correspondence> = given.iter().filter(is_on_face).copied().collect();
     let misses = misses(face, &near);
     if misses.iter().any(|miss| miss.shift.norm() > OVERRULING * size) {
         return Vec::new();
@@ -74,12 +77,13 @@ pub fn corrected(face: &[Tie], given: &[Tie]) -> Vec<Tie> {
 }
 
 /// The middles of the features that none of `given` lies on. Held there, an eye stays when the hairline is corrected.
-pub fn anchors(landmark: impl Fn(usize) -> Option<Tie>, given: &[Tie]) -> Vec<Point> {
+pub fn anchors(landmark: impl Fn(usize) -> Option<Correspondence>, given: &[Correspondence]) -> Vec<Point> {
     /// The features span about this share of a face.
     const SPAN: f64 = 0.7;
-    let features = FEATURES.map(|indices| indices.iter().filter_map(|index| landmark(*index)).collect::<Vec<Tie>>());
+    let features =
+        FEATURES.map(|indices| indices.iter().filter_map(|index| landmark(*index)).collect::<Vec<Correspondence>>());
     let size = Rect::around(features.iter().flatten().map(|tie| tie.middle)).extent().max() / SPAN;
-    let is_meant = |tie: &Tie| {
+    let is_meant = |tie: &Correspondence| {
         given.iter().any(|point| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < ON_FEATURE * size))
     };
     let untouched = features.iter().filter(|feature| !feature.iter().any(is_meant));

@@ -2,7 +2,7 @@
 
 use super::dense::{self, Features, Field, Shift};
 use super::grid::Grid;
-use super::shot::{Shot, Solved, Tie, both, moved, shifts_among};
+use super::shot::{Correspondence, Shot, Solved, both, moved, shifts_among};
 use super::{align, thinning};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
 
@@ -41,20 +41,22 @@ impl Views {
     }
 
     /// `given` and `face` are on the canvas.
-    pub fn solve(&self, given: &[Tie], face: &[Tie]) -> Solved {
+    pub fn solve(&self, given: &[Correspondence], face: &[Correspondence]) -> Solved {
         let from_canvas = inverse(&self.to_canvas).unwrap_or_default();
         let given = moved(given, &from_canvas);
         let face = moved(face, &from_canvas);
         let (base, face_hold) = self.start(&given, &face);
-        let held = |ties: &[Tie], weight: f32| ties.iter().map(|tie| (tie.middle, weight)).collect::<Vec<_>>();
+        let held =
+            |ties: &[Correspondence], weight: f32| ties.iter().map(|tie| (tie.middle, weight)).collect::<Vec<_>>();
         let pins = [held(&given, GIVEN_HOLD), held(&face, face_hold)].concat();
         let field = dense::solve([&self.levels[0], &self.levels[1]], &base, &pins);
-        let face = face.iter().map(|tie| Tie { shift: thinning::shift_at(&field, tie.middle), ..*tie }).collect();
+        let face =
+            face.iter().map(|tie| Correspondence { shift: thinning::shift_at(&field, tie.middle), ..*tie }).collect();
         Solved { field, to_canvas: self.to_canvas, given, face }
     }
 
     /// The field to start from, and how firmly the face holds it.
-    fn start(&self, given: &[Tie], face: &[Tie]) -> (Field, f32) {
+    fn start(&self, given: &[Correspondence], face: &[Correspondence]) -> (Field, f32) {
         let without_face = || if given.is_empty() { self.aligned() } else { self.through(given) };
         if face.is_empty() {
             return (without_face(), 0.0);
@@ -75,22 +77,22 @@ impl Views {
     }
 
     /// The room does not move with a face, so the border is held wherever that leaves the face space.
-    fn with_still_border(&self, mut ties: Vec<Tie>) -> Vec<Tie> {
+    fn with_still_border(&self, mut ties: Vec<Correspondence>) -> Vec<Correspondence> {
         const ALONG_A_SIDE: usize = 8;
         let corners = self.size.corners();
         let on_border = |step: usize| {
             let (side, share) = (step / ALONG_A_SIDE, (step % ALONG_A_SIDE) as f64 / ALONG_A_SIDE as f64);
             corners[side].lerp(&corners[(side + 1) % 4], share)
         };
-        let space = |tie: &Tie| 2.5 * tie.shift.norm() + 10.0;
+        let space = |tie: &Correspondence| 2.5 * tie.shift.norm() + 10.0;
         let is_far = |at: &Point| ties.iter().all(|tie| (tie.middle - at).norm() > space(tie));
         let still: Vec<Point> = (0..4 * ALONG_A_SIDE).map(on_border).filter(is_far).collect();
-        ties.extend(still.into_iter().map(|at| Tie::between(at, at)));
+        ties.extend(still.into_iter().map(|at| Correspondence::between(at, at)));
         ties
     }
 
     /// A smooth field through `ties`.
-    fn through(&self, ties: &[Tie]) -> Field {
+    fn through(&self, ties: &[Correspondence]) -> Field {
         let coarse = Size::new(self.size.width.div_ceil(SMOOTH_SPACING), self.size.height.div_ceil(SMOOTH_SPACING));
         let to_fine = coarse.stretched_to(self.size);
         let places = Grid::from_fn(coarse, |x, y| transform(&to_fine, Point::new(x as f64, y as f64)));

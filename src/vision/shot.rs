@@ -5,7 +5,7 @@ use super::grid::{Colours, view};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
 use crate::raster::Picture;
-use crate::warp::Pose;
+use crate::warp::PointPairs;
 use std::sync::Arc;
 
 /// From the halfway picture toward the first side, and toward the second.
@@ -66,17 +66,17 @@ impl Shot {
 
 /// Two places that belong together: `middle - shift` on the first side, and `middle + shift` on the second.
 #[derive(Clone, Copy, Debug)]
-pub struct Tie {
+pub struct Correspondence {
     pub middle: Point,
     pub shift: Point,
 }
 
-impl Tie {
+impl Correspondence {
     pub fn between(first: Point, second: Point) -> Self {
         Self { middle: (first + second) / 2.0, shift: (second - first) / 2.0 }
     }
 
-    pub fn all([first, second]: &Pose) -> Vec<Self> {
+    pub fn all([first, second]: &PointPairs) -> Vec<Self> {
         first.iter().zip(second).map(|(first, second)| Self::between(*first, *second)).collect()
     }
 
@@ -95,33 +95,38 @@ impl Tie {
 }
 
 /// Where ties end on one side.
-pub fn ends(ties: &[Tie], side: usize) -> Vec<Point> {
+pub fn ends(ties: &[Correspondence], side: usize) -> Vec<Point> {
     ties.iter().map(|tie| tie.end(side)).collect()
 }
 
-pub fn moved(ties: &[Tie], matrix: &Matrix) -> Vec<Tie> {
+pub fn moved(ties: &[Correspondence], matrix: &Matrix) -> Vec<Correspondence> {
     ties.iter().map(|tie| tie.moved(matrix)).collect()
 }
 
 /// The shifts at `places` of a smooth field through `ties`.
-pub fn shifts_among(ties: &[Tie], places: &[Point]) -> Vec<Point> {
+pub fn shifts_among(ties: &[Correspondence], places: &[Point]) -> Vec<Point> {
     crate::warp::smooth_values(&ties.iter().map(|tie| (tie.middle, tie.shift)).collect::<Vec<_>>(), places)
 }
 
 /// How far each of `given` differs from what `ties` have at its place.
-pub fn misses(ties: &[Tie], given: &[Tie]) -> Vec<Tie> {
+pub fn misses(ties: &[Correspondence], given: &[Correspondence]) -> Vec<Correspondence> {
     let expected = shifts_among(ties, &given.iter().map(|tie| tie.middle).collect::<Vec<_>>());
-    given.iter().zip(expected).map(|(tie, shift)| Tie { shift: tie.shift - shift, ..*tie }).collect()
+    given.iter().zip(expected).map(|(tie, shift)| Correspondence { shift: tie.shift - shift, ..*tie }).collect()
 }
 
 /// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more. Around `anchors` they stay.
-pub fn pulled(ties: &[Tie], misses: &[Tie], anchors: &[Point], reach: f64) -> Vec<Tie> {
+pub fn pulled(
+    ties: &[Correspondence],
+    misses: &[Correspondence],
+    anchors: &[Point],
+    reach: f64,
+) -> Vec<Correspondence> {
     /// An anchor holds all within this share of `reach`.
     const HELD: f64 = 0.35;
     /// A miss has its full effect from this share of the way from an anchor to it.
     const NEAR_MISS: f64 = 0.6;
-    let correct = |tie: &Tie| {
-        let weight = |miss: &Tie| {
+    let correct = |tie: &Correspondence| {
+        let weight = |miss: &Correspondence| {
             // A large correction needs a longer way to die out.
             let reach = reach.max(3.0 * miss.shift.norm());
             // Against the tie's own weight of 1, a miss's is endless on the spot.
@@ -133,7 +138,7 @@ pub fn pulled(ties: &[Tie], misses: &[Tie], anchors: &[Point], reach: f64) -> Ve
         let to_held = (anchors.iter().map(distance).fold(f64::MAX, f64::min) - HELD * reach).max(0.0);
         // From nothing at what is held to all near a miss, or where both are far.
         let freedom = (to_held / (NEAR_MISS * (to_held + to_miss) + 1e-9)).min(1.0).max(ramp(to_held, 0.0, reach));
-        Tie { shift: tie.shift + pull * freedom / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
+        Correspondence { shift: tie.shift + pull * freedom / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
     };
     ties.iter().map(correct).collect()
 }
@@ -142,15 +147,15 @@ pub fn pulled(ties: &[Tie], misses: &[Tie], anchors: &[Point], reach: f64) -> Ve
 pub struct Solved {
     pub field: Field,
     pub to_canvas: Matrix,
-    pub given: Vec<Tie>,
+    pub given: Vec<Correspondence>,
     /// Empty unless both pictures show a face.
-    pub face: Vec<Tie>,
+    pub face: Vec<Correspondence>,
 }
 
 impl Solved {
     /// The field at every `step`th pixel.
-    pub fn ties(&self, step: usize) -> Vec<Tie> {
+    pub fn ties(&self, step: usize) -> Vec<Correspondence> {
         let places = self.field.placed().filter(|(at, _)| at.iter().all(|index| *index as usize % step == step / 2));
-        places.map(|(middle, shift)| Tie { middle, shift: shift.cast() }).collect()
+        places.map(|(middle, shift)| Correspondence { middle, shift: shift.cast() }).collect()
     }
 }

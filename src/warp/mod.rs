@@ -16,5 +16,5 @@ pub use chain::{Chain, Disc, Map, Step, affine_strip, in_disc, pointwise};
 pub use edge::Edge;
 pub use lattice::Lattice;
 pub use mesh_map::{BAND_ROWS, Mesh};
-pub use morph::{Method, MorphMesh, Motion, Pose, Recipe, smooth_values};
+pub use morph::{Method, MorphMesh, Motion, PointPairs, Recipe, smooth_values};
 pub use spans::Band;

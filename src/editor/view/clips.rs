@@ -1,7 +1,7 @@
 //! Clips, morphs and effects, with their values at a frame.
 
 use crate::animation::Track;
-use crate::editor::points::Moment;
+use crate::editor::points::Playhead;
 use crate::editor::session::Shown;
 use crate::project::node::Node;
 use crate::timeline::Morph;
@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 /// A curve's graph is drawn through this many stretches.
 const GRAPH_STRETCHES: u32 = 60;
 
-pub fn clip(shown: &Shown, index: usize, moment: Moment) -> Value {
+pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
     let timeline = &shown.film.timeline;
     let clip = &timeline.clips[index];
     let time = clip.time_at(moment.frame.min(clip.frames.end - 1), timeline.rate);
@@ -27,7 +27,7 @@ pub fn clip(shown: &Shown, index: usize, moment: Moment) -> Value {
     })
 }
 
-fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Moment) -> Value {
+fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value {
     let (rate, frames, settings) = (shown.film.timeline.rate, &morph.frames, &shown.morphs[&index]);
     let time = rate.seconds_of(moment.frame.clamp(frames.start, frames.end - 1) - frames.start);
     let span = rate.seconds_of(frames.end - 1 - frames.start);

@@ -6,10 +6,10 @@ mod sides;
 use super::drafts::Draft;
 use super::files::LARGEST_UPLOAD;
 use super::pictures::THUMBNAILS_OF_A_VIDEO;
-use super::points::Moment;
+use super::points::Playhead;
 use super::session::{Session, Shown};
-use super::shelf::fingerprint;
-use super::story::Story;
+
+use super::edit_list::EditList;
 use super::wording;
 use crate::animation::seconds;
 use crate::geometry::transform;
@@ -49,7 +49,7 @@ pub fn status(session: &mut Session) -> Value {
 }
 
 /// The project, with the details of one clip, and of its morph's other side, at a frame.
-pub fn state(session: &mut Session, moment: Moment, details: Details) -> Value {
+pub fn state(session: &mut Session, moment: Playhead, details: Details) -> Value {
     let status = status(session);
     let folder = session.file.folder();
     let warnings: Vec<String> = session.warnings.iter().map(wording::plain).collect();
@@ -75,11 +75,11 @@ fn missing_files(session: &Session) -> Vec<[String; 2]> {
     document.sources().iter().filter_map(missing).collect()
 }
 
-fn film(shown: &Shown, moment: Moment, details: Details, warnings: Vec<String>) -> Value {
+fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>) -> Value {
     let Shown { document, film, .. } = shown;
     let timeline = &film.timeline;
     let moment =
-        Moment { clip: moment.clip.min(timeline.clips.len() - 1), frame: moment.frame.min(timeline.frame_count - 1) };
+        Playhead { clip: moment.clip.min(timeline.clips.len() - 1), frame: moment.frame.min(timeline.frame_count - 1) };
     let collisions = timeline.clips[moment.clip].morph.iter().flat_map(|morph| {
         let source = &timeline.sources[timeline.clips[morph.from].source];
         morph.mesh.collisions.iter().flat_map(|collision| collision.points).map(|link| morph.links.name(source, link))
@@ -96,7 +96,7 @@ fn film(shown: &Shown, moment: Moment, details: Details, warnings: Vec<String>) 
         "warnings": warnings,
         "sources": timeline.sources.iter().zip(&film.media).map(source).collect::<Value>(),
         "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
-        "closingClip": Story::read(document, film).closing_clip(),
+        "closingClip": EditList::read(document, film).closing_clip(),
         "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
         "sides": sides::all(shown, moment, details),
         "collisions": collisions.collect::<Vec<_>>(),
@@ -134,6 +134,6 @@ fn source((source, media): (&Source, &Media)) -> Value {
         "seconds": media.timing.as_ref().map(|timing| seconds(timing.duration)),
         "hasSound": media.sound().is_some(),
         "thumbnails": if media.timing.is_some() { THUMBNAILS_OF_A_VIDEO } else { 1 },
-        "content": format!("{:x}", fingerprint(media)),
+        "content": format!("{:x}", media.fingerprint(0)),
     })
 }

@@ -2,7 +2,7 @@
 
 use super::Details;
 use crate::animation::Rate;
-use crate::editor::points::{Moment, Side};
+use crate::editor::points::{Pane, Playhead};
 use crate::editor::session::Shown;
 use crate::project::edit::landmark_node;
 use crate::project::point_keys::SAME_TIME;
@@ -10,12 +10,12 @@ use crate::text::rounded;
 use crate::timeline::{Landmark, found};
 use serde_json::{Value, json};
 
-pub fn all(shown: &Shown, moment: Moment, details: Details) -> Value {
+pub fn all(shown: &Shown, moment: Playhead, details: Details) -> Value {
     moment.sides(&shown.film.timeline).iter().map(|own| side(shown, own, details)).collect()
 }
 
-fn side(shown: &Shown, side: &Side, details: Details) -> Value {
-    let Side { clip, source, time, .. } = *side;
+fn side(shown: &Shown, side: &Pane, details: Details) -> Value {
+    let Pane { clip, source, time, .. } = *side;
     let rate = shown.film.timeline.rate;
     let curve = |(name, through): &(String, Vec<usize>)| {
         (name.clone(), through.iter().map(|index| source.points[*index].name.clone()).collect::<Value>())
@@ -40,7 +40,7 @@ fn side(shown: &Shown, side: &Side, details: Details) -> Value {
     })
 }
 
-fn point(shown: &Shown, side: &Side, point: &Landmark, details: Details) -> Value {
+fn point(shown: &Shown, side: &Pane, point: &Landmark, details: Details) -> Value {
     let rate = shown.film.timeline.rate;
     let mut described = json!({ "name": point.name, "at": <[f64; 2]>::from(point.at(side.time)) });
     if details.written_points {
@@ -62,7 +62,7 @@ fn point(shown: &Shown, side: &Side, point: &Landmark, details: Details) -> Valu
 }
 
 /// The first frame of the film at which a clip has reached a time of its source, or else the clip's end.
-fn frame_showing(side: &Side, time: f64, rate: Rate) -> u64 {
+fn frame_showing(side: &Pane, time: f64, rate: Rate) -> u64 {
     let (mut low, mut high) = (side.clip.frames.start, side.clip.frames.end);
     while low < high {
         let middle = low.midpoint(high);

@@ -10,7 +10,7 @@ use crate::host::effect::{CORNERS, EDGE_HELP, defaults, has_formula, length_in_p
 use crate::host::watch::Watch;
 use crate::project::hosted;
 use crate::project::node::Node;
-use crate::timeline::Look;
+use crate::timeline::RenderSettings;
 use crate::warp::Edge;
 use crate::warp::effects::{self, Declaration, Effect, Kind};
 use crate::{Error, Result, limits};
@@ -113,5 +113,5 @@ pub fn drawing(declaration: &Declaration, job: &Job, kept: &Watch<Effect>) -> Re
     let effect = kept.get(settings, || Ok((hosted::effect(&table, job.canvas.size)?, files)))?;
     let time = if has_formula(declaration) { super::project::seconds(job) } else { 0.0 };
     effect.map(time)?;
-    Ok(Drawing::of_steps(job.canvas.size, Look::HOSTED, effect.steps(time)))
+    Ok(Drawing::of_steps(job.canvas.size, RenderSettings::HOSTED, effect.steps(time)))
 }

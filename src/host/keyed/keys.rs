@@ -12,9 +12,9 @@ use crate::host::drawing::Drawing;
 use crate::host::drift::{Drift, carry};
 use crate::host::morph;
 use crate::project::hosted::MorphChoices;
-use crate::timeline::{Fit, Look};
-use crate::vision::{Tie, both, pulled};
-use crate::warp::{Chain, Lattice, Pose, Step, pointwise};
+use crate::timeline::{Fit, RenderSettings};
+use crate::vision::{Correspondence, both, pulled};
+use crate::warp::{Chain, Lattice, PointPairs, Step, pointwise};
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
@@ -34,10 +34,10 @@ const MIX_CELLS: f64 = 640.0;
 pub struct Request<'a> {
     pub shape: f64,
     pub blend: f64,
-    pub look: Look,
+    pub settings: RenderSettings,
     pub choices: MorphChoices,
     /// The user's points at any time, in the host's space.
-    pub given: Box<dyn Fn(f64) -> Pose + 'a>,
+    pub given: Box<dyn Fn(f64) -> PointPairs + 'a>,
 }
 
 /// The keys around `time`, each with its nearness. They lie evenly over `frames`, if that holds it.
@@ -72,7 +72,7 @@ struct Gatherer<'a> {
 }
 
 impl Gatherer<'_> {
-    fn given(&self, time: f64, canvas: Canvas) -> Pose {
+    fn given(&self, time: f64, canvas: Canvas) -> PointPairs {
         (self.request.given)(time)
             .map(|points| points.iter().map(|at| transform(&canvas.host_to_pixels(), *at)).collect())
     }
@@ -126,20 +126,20 @@ impl Gatherer<'_> {
 
     /// A key's morph as it is now, on `canvas`.
     fn drawing(&self, Key { subject, drifts, .. }: &Key, canvas: Canvas) -> Result<Drawing> {
-        let Request { shape, blend, look, .. } = *self.request;
+        let Request { shape, blend, settings, .. } = *self.request;
         let prepared = self.matches.of(subject, self.job)?;
         self.job.warn(&prepared.warnings);
         let (timeline, given) = (&prepared.timeline, self.given(self.job.time, subject.canvas));
         let (clip, found) = morph::first(timeline)?;
-        let pose = if subject.choices.auto { timeline.pose_of(clip, found, 0.0) } else { given.clone() };
-        let mut warp = timeline.even_warp(clip, found, &pose, shape, blend);
+        let pairs = if subject.choices.auto { timeline.pairs_of(clip, found, 0.0) } else { given.clone() };
+        let mut warp = timeline.even_warp(clip, found, &pairs, shape, blend);
         if subject.choices.auto {
             let size = subject.canvas.size;
             let moves = [0, 1].map(|side| moves(&warp.meshes[side].input, &drifts[side], &given[side], size));
             carry(&mut warp, &moves);
         }
         let [inward, outward] = [canvas.to(subject.canvas), subject.canvas.to(canvas)].map(Step::Matrix);
-        let mut drawing = Drawing { fit: Fit::Stretch, ..Drawing::of_warp(canvas.size, look, warp) };
+        let mut drawing = Drawing { fit: Fit::Stretch, ..Drawing::of_warp(canvas.size, settings, warp) };
         for steps in &mut drawing.sides {
             steps.insert(0, inward.clone());
             steps.push(outward.clone());
@@ -157,9 +157,10 @@ fn trust(drift: &Drift) -> f64 {
 /// How far one side's vertices have moved since their key. The first of them are now at `given`, whatever the drift says.
 fn moves(vertices: &[Point], drift: &Drift, given: &[Point], size: Size) -> Vec<Point> {
     let drifted = vertices.iter().zip(drift.moves(size, vertices));
-    let ties: Vec<Tie> = drifted.map(|(at, shift)| Tie { middle: *at, shift: shift * trust(drift) }).collect();
-    let miss = |(tie, now): (&Tie, &Point)| Tie { shift: now - tie.middle - tie.shift, ..*tie };
-    let misses: Vec<Tie> = ties.iter().zip(given).map(miss).collect();
+    let ties: Vec<Correspondence> =
+        drifted.map(|(at, shift)| Correspondence { middle: *at, shift: shift * trust(drift) }).collect();
+    let miss = |(tie, now): (&Correspondence, &Point)| Correspondence { shift: now - tie.middle - tie.shift, ..*tie };
+    let misses: Vec<Correspondence> = ties.iter().zip(given).map(miss).collect();
     pulled(&ties, &misses, &[], REACH * size.extent().max()).iter().map(|tie| tie.shift).collect()
 }
 

@@ -7,16 +7,16 @@ use crate::host::drawing::Drawing;
 use crate::host::drift::{Drift, glimpse};
 use crate::host::morph::HostFrames;
 use crate::host::pool::WATCH_EVERY;
-use crate::prepare::{Cache, Effort, Prepared, Progress, hash_of};
+use crate::prepare::{Cache, Effort, Prepared, Progress, SharedLru, hash_of};
 use crate::project::hosted::{self, MorphChoices};
 use crate::raster::foreign::Depth;
 use crate::raster::{Picture, Pixels};
-use crate::recent::Recent;
+
 use crate::threads::lock;
 use crate::timeline::draw_pixels;
 use crate::vision::both;
-use crate::vision::motion::Glimpse;
-use crate::warp::Pose;
+use crate::vision::motion::LumaPyramid;
+use crate::warp::PointPairs;
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
@@ -46,12 +46,12 @@ impl Shot {
         let source = [Arc::new(Picture::new(self.input.picture.pixels()))];
         let outlets = [self.input.outlet(&to_host)];
         let mut scene = Drawing::plain(size, None).scene(size, Matrix::identity(), &outlets, false);
-        scene.look.linear_light = self.is_linear;
+        scene.settings.linear_light = self.is_linear;
         let mut pixels = vec![[0u8; 4]; size.area()];
         draw_pixels(&scene, &source, &mut pixels);
         // Nuke gives footage without alpha an alpha of 0.
         if pixels.iter().all(|pixel| pixel[3] == 0) {
-            scene.look.background[3] = 1.0;
+            scene.settings.background[3] = 1.0;
             draw_pixels(&scene, &source, &mut pixels);
         }
         Picture::new(Pixels::from_rgba8(size, pixels))
@@ -62,7 +62,7 @@ impl Shot {
 pub struct Subject {
     pub canvas: Canvas,
     pub choices: MorphChoices,
-    pub given: Pose,
+    pub given: PointPairs,
     /// Needed only with `auto`.
     pub shots: Option<[Shot; 2]>,
 }
@@ -84,8 +84,8 @@ impl Subject {
 }
 
 pub struct Matches {
-    prepared: Mutex<Recent<u64, Arc<Prepared>>>,
-    glimpses: Mutex<Recent<u64, Arc<Glimpse>>>,
+    prepared: SharedLru<Prepared>,
+    glimpses: SharedLru<LumaPyramid>,
     /// Held while matching, so that a second thread finds what the first has done. It is taken outside the pool, whose
     /// threads take on others' work while they wait.
     cache: Mutex<Cache>,
@@ -97,7 +97,7 @@ impl Matches {
         static SHARED: Mutex<Weak<Matches>> = Mutex::new(Weak::new());
         let mut shared = lock(&SHARED);
         let matches = shared.upgrade().unwrap_or_else(|| {
-            let (prepared, glimpses) = (Recent::new(MOST_MATCHES).into(), Recent::new(MOST_GLIMPSES).into());
+            let (prepared, glimpses) = (SharedLru::new(MOST_MATCHES), SharedLru::new(MOST_GLIMPSES));
             Arc::new(Self { prepared, glimpses, cache: Cache::for_a_host().into() })
         });
         *shared = Arc::downgrade(&matches);
@@ -109,13 +109,8 @@ impl Matches {
         self.cache.try_lock().into_iter().for_each(|mut cache| *cache = Cache::for_a_host());
     }
 
-    fn glimpse(&self, shot: &Shot) -> Arc<Glimpse> {
-        let known = lock(&self.glimpses).get(&shot.fingerprint);
-        known.unwrap_or_else(|| {
-            let glimpse = Arc::new(glimpse(&shot.picture()));
-            lock(&self.glimpses).keep(shot.fingerprint, glimpse.clone());
-            glimpse
-        })
+    fn glimpse(&self, shot: &Shot) -> Arc<LumaPyramid> {
+        self.glimpses.get_or_make(shot.fingerprint, || Ok(glimpse(&shot.picture()))).unwrap()
     }
 
     pub fn drift(&self, then: &Shot, now: &Shot) -> Drift {
@@ -138,20 +133,14 @@ impl Matches {
 
     pub fn of(&self, subject: &Subject, job: &Job) -> Result<Arc<Prepared>> {
         let fingerprint = subject.fingerprint();
-        let known = || lock(&self.prepared).get(&fingerprint);
-        if let Some(prepared) = known() {
+        if let Some(prepared) = self.prepared.get(fingerprint) {
             return Ok(prepared);
         }
         let mut cache = self.take_turn(job)?;
-        if let Some(prepared) = known() {
-            return Ok(prepared);
-        }
         if cache.morphs_matched() > MOST_MATCHES {
             *cache = Cache::for_a_host();
         }
         let cache = &*cache;
-        let prepared = Arc::new(job.prepare(|progress| subject.prepare(cache, progress))?);
-        lock(&self.prepared).keep(fingerprint, prepared.clone());
-        Ok(prepared)
+        self.prepared.get_or_make(fingerprint, || job.prepare(|progress| subject.prepare(cache, progress)))
     }
 }

@@ -11,8 +11,8 @@ use crate::host::morph::{self, FILE_HELPS, PROGRESS_HELP, PointFiles, SIZE_HELP}
 use crate::host::watch::Watch;
 use crate::prepare::Prepared;
 use crate::project::hosted::MorphChoices;
-use crate::timeline::{Fit, Look, Timeline};
-use crate::warp::{Method, Motion, Pose};
+use crate::timeline::{Fit, RenderSettings, Timeline};
+use crate::warp::{Method, Motion, PointPairs};
 use crate::{Error, Result};
 
 /// As in a project.
@@ -77,14 +77,14 @@ impl Outcome<'_> {
 pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> {
     let texts = ["points", "second_points", "size"].map(|name| job.text(name));
     let files = PointFiles { files: [&texts[0], &texts[1]], size: &texts[2] };
-    let pairs = lists::pair_count(job.host, job.time);
+    let pair_count = lists::pair_count(job.host, job.time);
     if files.is_empty() {
         let [shape, blend] = own_curves(job).map(|own| own.unwrap_or(progress(job, job.time)));
         let choices = MorphChoices { auto: job.is_on("auto"), method: job.text("method"), motion: job.text("motion") };
-        let given = Box::new(move |time| ["from", "to"].map(|list| lists::positions(list, pairs, job.host, time)));
-        return Ok(or_plain(job, Request { shape, blend, look: Look::HOSTED, choices, given }));
+        let given = Box::new(move |time| ["from", "to"].map(|list| lists::positions(list, pair_count, job.host, time)));
+        return Ok(or_plain(job, Request { shape, blend, settings: RenderSettings::HOSTED, choices, given }));
     }
-    if pairs > 0 {
+    if pair_count > 0 {
         job.warn(&[Error::new("the pairs are not used, since the points come from a file").help("set `pairs` to 0")]);
     }
     let frame = job.canvas.size;
@@ -99,31 +99,31 @@ pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> 
     let shape = own[0].unwrap_or(found.shape.at(time));
     let blend = own[1].unwrap_or(found.blend.at(time).clamp(0.0, 1.0));
     if found.is_unmatched {
-        let (look, choices) = (timeline.look, MorphChoices::matching_as(&found.mesh));
-        let given = Box::new(move |time| pose_in_host(job, &prepared.timeline, time));
-        return Ok(or_plain(job, Request { shape, blend, look, choices, given }));
+        let (settings, choices) = (timeline.settings, MorphChoices::matching_as(&found.mesh));
+        let given = Box::new(move |time| pairs_in_host(job, &prepared.timeline, time));
+        return Ok(or_plain(job, Request { shape, blend, settings, choices, given }));
     }
     let warp = match own {
         [None, None] => timeline.warp(clip, found, time),
-        _ => timeline.even_warp(clip, found, &timeline.pose_of(clip, found, time), shape, blend),
+        _ => timeline.even_warp(clip, found, &timeline.pairs_of(clip, found, time), shape, blend),
     };
-    Ok(Outcome::Drawing(Drawing::of_warp(timeline.canvas, timeline.look, warp)))
+    Ok(Outcome::Drawing(Drawing::of_warp(timeline.canvas, timeline.settings, warp)))
 }
 
 /// Nothing is matched where no side that shows would move.
 fn or_plain<'a>(job: &Job, request: Request<'a>) -> Outcome<'a> {
-    let Request { shape, blend, look, .. } = request;
+    let Request { shape, blend, settings, .. } = request;
     let has_points = request.choices.auto || !(request.given)(job.time)[0].is_empty();
     match has_points && !(shape == blend && (shape == 0.0 || shape == 1.0)) {
         true => Outcome::Request(request),
-        false => Outcome::Drawing(Drawing { look, ..Drawing::plain(job.canvas.size, Some(blend as f32)) }),
+        false => Outcome::Drawing(Drawing { settings, ..Drawing::plain(job.canvas.size, Some(blend as f32)) }),
     }
 }
 
 /// A project's own points at one of the host's times.
-fn pose_in_host(job: &Job, timeline: &Timeline, time: f64) -> Pose {
-    let Ok((clip, found)) = morph::first(timeline) else { return Pose::default() };
+fn pairs_in_host(job: &Job, timeline: &Timeline, time: f64) -> PointPairs {
+    let Ok((clip, found)) = morph::first(timeline) else { return PointPairs::default() };
     let to_host = job.canvas.to_host() * Fit::Contain.to_canvas(timeline.canvas, job.canvas.size);
-    let pose = timeline.pose_of(clip, found, timeline.time_at_share(found, progress(job, time)));
-    pose.map(|points| points.into_iter().map(|at: Point| transform(&to_host, at)).collect())
+    let pairs = timeline.pairs_of(clip, found, timeline.time_at_share(found, progress(job, time)));
+    pairs.map(|points| points.into_iter().map(|at: Point| transform(&to_host, at)).collect())
 }

@@ -1,6 +1,6 @@
 //! Finds the landmark file that lies beside a picture.
 
-use super::found::{Reading, Subject};
+use super::found::{Annotated, Reading};
 use super::{columns, parse, rows};
 use crate::Error;
 use crate::media::Media;
@@ -31,7 +31,7 @@ pub fn beside(media: &Media, notes: &mut Vec<Error>) -> Option<PathBuf> {
     candidates(&media.path).filter(|_| media.array().is_none()).find(|path| {
         let is_general = |extension| GENERAL.iter().any(|general| general.as_ref() as &std::ffi::OsStr == extension);
         let holds_points = |text: String| {
-            parse(&text, path, Subject::of(media, Reading::default())).is_ok() || has_rows_of_points(&text)
+            parse(&text, path, Annotated::of(media, Reading::default())).is_ok() || has_rows_of_points(&text)
         };
         let is_meant = !path.extension().map(|name| name.to_ascii_lowercase()).is_some_and(is_general)
             || text_file::read(path).is_ok_and(holds_points);

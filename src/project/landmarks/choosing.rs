@@ -1,6 +1,6 @@
 //! Picks one picture's entry and one face, in files that hold many.
 
-use super::found::{Landmarks, Subject};
+use super::found::{Annotated, Landmarks};
 use super::gather::Gathered;
 use crate::geometry::{Point, bounds};
 use crate::{Error, Result, text};
@@ -40,7 +40,7 @@ pub fn add_face(moments: &mut Vec<Moment>, time: Option<f64>, face: Face) {
 }
 
 /// The points of the source's `face`, or else of the largest. From moment to moment it is known by its place.
-pub fn one_face(mut moments: Vec<Moment>, subject: Subject) -> Result<Landmarks> {
+pub fn one_face(mut moments: Vec<Moment>, subject: Annotated) -> Result<Landmarks> {
     moments.iter_mut().for_each(|(_, faces)| faces.retain(|face| !face.points.is_empty()));
     moments.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)));
     let most = moments.iter().map(|(_, faces)| faces.len()).max().unwrap_or(0);
@@ -83,7 +83,7 @@ pub fn one_face(mut moments: Vec<Moment>, subject: Subject) -> Result<Landmarks>
 }
 
 /// The one of the pictures' names that means the subject, whichever system's paths they are, and any note on that.
-pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, subject: Subject) -> Result<(&'a str, Option<Error>)> {
+pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, subject: Annotated) -> Result<(&'a str, Option<Error>)> {
     let path = std::path::absolute(subject.picture).unwrap_or_else(|_| subject.picture.to_owned());
     let parts = |path: &str| -> Vec<String> { path.rsplit(['/', '\\']).map(text::folded).collect() };
     let stem = |name: &str| name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned();

@@ -1,6 +1,6 @@
 //! The ways in which files count positions, and how they become a source's pixels.
 
-use super::found::{Landmarks, Subject};
+use super::found::{Annotated, Landmarks};
 use crate::Error;
 use crate::animation::{Key, Track};
 use crate::geometry::{Point, Size};
@@ -67,7 +67,7 @@ fn are_fractions(points: &[Landmark], size: Size) -> bool {
 }
 
 /// What the source says comes first, then the format, then the look of the numbers.
-pub fn apply(landmarks: &mut Landmarks, subject: Subject) {
+pub fn apply(landmarks: &mut Landmarks, subject: Annotated) {
     let stated = subject.reading.convention;
     let usual = landmarks.convention;
     let units = match stated.units.or(usual.units) {

@@ -1,12 +1,12 @@
 //! What Fiji's tables mean by their columns. Its `Label` names the picture, and slices count from 1.
 
 use super::columns::{Columns, plain};
-use super::found::Subject;
+use super::found::Annotated;
 use super::gather::TimeUnit;
 use super::rows::Row;
 
 /// Corrects `columns`, if the header is Fiji's. `rows` are the first few under it.
-pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], subject: Subject) {
+pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], subject: Annotated) {
     let find = |wanted: &str| header.cells.iter().position(|cell| plain(cell) == wanted);
     // Manual Tracking heads its columns `Track n°` and `Slice n°`.
     let track = find("trackn");

@@ -58,7 +58,7 @@ impl Reading {
 
 /// What gives a file's fractions, frame numbers and names of pictures their meaning.
 #[derive(Clone, Copy)]
-pub struct Subject<'a> {
+pub struct Annotated<'a> {
     pub picture: &'a Path,
     pub size: Size,
     pub rate: Rate,
@@ -67,7 +67,7 @@ pub struct Subject<'a> {
     pub reading: Reading,
 }
 
-impl<'a> Subject<'a> {
+impl<'a> Annotated<'a> {
     pub fn of(media: &'a Media, reading: Reading) -> Self {
         let timing = media.timing.as_ref();
         Self {

@@ -1,6 +1,6 @@
 //! Gathers positions into named points and tracks.
 
-use super::found::{Landmarks, Subject};
+use super::found::{Annotated, Landmarks};
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::Point;
 use crate::timeline::Landmark;
@@ -42,7 +42,7 @@ impl TimeUnit {
     ];
 
     /// `value` in the source's own seconds.
-    pub fn seconds(self, value: f64, subject: Subject) -> Result<f64> {
+    pub fn seconds(self, value: f64, subject: Annotated) -> Result<f64> {
         let seconds = match self {
             Self::FramesFromOne => return Self::Frames.seconds(value - 1.0, subject),
             Self::Seconds => value,

@@ -2,7 +2,7 @@
 
 use super::choosing::{Face, add_face, one_face};
 use super::columns::{NAMES, plain};
-use super::found::{Landmarks, Subject};
+use super::found::{Annotated, Landmarks};
 use super::gather::{Gathered, TimeUnit};
 use super::rows;
 use crate::animation::{Clock, exact};
@@ -20,7 +20,7 @@ pub fn is_json(text: &str) -> bool {
     first.is_some_and(|line| line.starts_with(['[', '{']) || line.starts_with("/*"))
 }
 
-pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
+pub fn read(text: &str, subject: Annotated) -> Result<Landmarks> {
     let root = syntax::from_json(text)?.named("points");
     let plain_set =
         ["points", "landmarks"].into_iter().find_map(|key| field(&root, key)).filter(|node| !is_point(node));
@@ -50,7 +50,7 @@ fn sets_in(node: &Node) -> Vec<&Node> {
     sets
 }
 
-fn points(node: &Node, subject: Subject) -> Result<Landmarks> {
+fn points(node: &Node, subject: Annotated) -> Result<Landmarks> {
     match &node.value {
         Value::List(items)
             if items.first().is_some_and(|item| is_list_of_points(item) || !sets_in(item).is_empty()) =>
@@ -79,7 +79,7 @@ fn is_list_of_points(node: &Node) -> bool {
 }
 
 /// An item for each face that a detector has found, perhaps with its time; or just one for each frame of a video.
-fn faces(items: &[Node], subject: Subject) -> Result<Landmarks> {
+fn faces(items: &[Node], subject: Annotated) -> Result<Landmarks> {
     let is_by_frame = subject.is_video() && items.len() == subject.frame_times.len();
     let mut moments = Vec::new();
     for (index, item) in items.iter().enumerate() {
@@ -92,7 +92,7 @@ fn faces(items: &[Node], subject: Subject) -> Result<Landmarks> {
     one_face(moments, subject)
 }
 
-fn time(item: &Node, subject: Subject) -> Result<Option<f64>> {
+fn time(item: &Node, subject: Annotated) -> Result<Option<f64>> {
     let time = TimeUnit::HEADINGS.iter().find_map(|(key, unit)| Some((field(item, key)?, unit)));
     let seconds = |(node, unit): (&Node, &TimeUnit)| match node.value {
         Value::Number(value) => unit.seconds(value, subject).map_err(|error| error.at(node.span.clone())),
@@ -109,7 +109,7 @@ fn is_point(node: &Node) -> bool {
     first_item(node).is_some_and(|first| matches!(first.value, Value::Number(_)))
 }
 
-fn point(node: &Node, subject: Subject) -> Result<Point> {
+fn point(node: &Node, subject: Annotated) -> Result<Point> {
     let (x, y) = match &node.value {
         Value::List(items) if matches!(items.len(), 2 | 3) => (&items[0], &items[1]),
         _ => field(node, "x").zip(field(node, "y")).ok_or_else(|| node.mismatch(POINT))?,
@@ -119,7 +119,7 @@ fn point(node: &Node, subject: Subject) -> Result<Point> {
     Ok(Point::new(read(x, subject.size.width)?, read(y, subject.size.height)?))
 }
 
-fn list(items: &[Node], subject: Subject) -> Result<Landmarks> {
+fn list(items: &[Node], subject: Annotated) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     for item in items {
         let name = NAMES.iter().find_map(|key| field(item, key)).map(|name| name.as_written("a name in quotes"));
@@ -130,7 +130,7 @@ fn list(items: &[Node], subject: Subject) -> Result<Landmarks> {
 }
 
 /// A position or keys, as a project writes them.
-fn named(entry: &Node, subject: Subject) -> Result<Landmark> {
+fn named(entry: &Node, subject: Annotated) -> Result<Landmark> {
     if is_keyed(entry) && !is_track(entry) {
         return Err(entry
             .error(format!("`{}` is not a point", entry.key))

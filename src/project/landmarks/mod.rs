@@ -19,7 +19,7 @@ pub mod writing;
 
 pub use beside::{beside, candidates, has_landmark_name};
 pub use convention::{Convention, Origin, Units, Vertical, doubt};
-pub use found::{Landmarks, Reading, Scope, Subject};
+pub use found::{Annotated, Landmarks, Reading, Scope};
 pub use pairing::{check_lengths, pair_by_name};
 
 use super::text_file;
@@ -28,11 +28,11 @@ use crate::{Error, Result};
 use std::path::Path;
 
 pub fn read(path: &Path, media: &Media, reading: Reading) -> Result<Landmarks> {
-    parse(&text_file::read(path)?, path, Subject::of(media, reading))
+    parse(&text_file::read(path)?, path, Annotated::of(media, reading))
 }
 
 /// Gives pixels of the subject, and notes that name the file.
-pub fn parse(text: &str, path: &Path, subject: Subject) -> Result<Landmarks> {
+pub fn parse(text: &str, path: &Path, subject: Annotated) -> Result<Landmarks> {
     let locate = |error: Error| if error.has_span() { error.in_text(path, text) } else { error.about(path.display()) };
     let mut landmarks = formats::read(text, subject).map_err(locate)?;
     if landmarks.points.is_empty() {

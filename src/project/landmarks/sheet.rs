@@ -1,6 +1,6 @@
 //! A text read as a table.
 
-use super::found::Subject;
+use super::found::Annotated;
 use super::gather::TimeUnit;
 use super::numbers::{Numbers, is_number};
 use super::rows::{Hashes, Row, Rows, SAMPLE, comment, is_numbered_point, separator};
@@ -55,7 +55,7 @@ impl<'a> Sheet<'a> {
         (!pair.iter().all(|column| is_blank(row.cell(*column)))).then(|| self.numbers.point(row, pair)).transpose()
     }
 
-    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), subject: Subject) -> Result<f64> {
+    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), subject: Annotated) -> Result<f64> {
         let seconds = unit.seconds(self.numbers.read(row, column, "frame or time")?, subject);
         seconds.map_err(|error| error.at(Some(row.span.clone())))
     }

@@ -2,7 +2,7 @@
 
 use super::choosing::own_name;
 use super::columns::{self, Columns};
-use super::found::{Landmarks, Scope, Subject};
+use super::found::{Annotated, Landmarks, Scope};
 use super::gather::Gathered;
 use super::numbers::is_number;
 use super::rows::{self, Row, Rows, SAMPLE, SPACE};
@@ -32,7 +32,7 @@ const OTHER_SUMMARIES: &[&str] = &["sd", "std", "stdev", "median", "min", "max",
 const PICTURES: &[&str] =
     &["image", "imageid", "imagename", "img", "file", "filename", "picture", "photo", "path", "label"];
 
-pub fn read(sheet: &Sheet, subject: Subject) -> Result<Landmarks> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Result<Landmarks> {
     let Sheet { text, separator, numbers, .. } = *sheet;
     let mut rows = sheet.rows();
     let sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<Row>>>()?;
@@ -118,7 +118,7 @@ fn of_own_picture(
     sheet: &Sheet,
     rows: Vec<Row>,
     (column, columns): (usize, &Columns),
-    subject: Subject,
+    subject: Annotated,
 ) -> Result<Landmarks> {
     // Fiji adds a selection's name to the picture's.
     fn picture(row: &Row, column: usize) -> &str {
@@ -144,7 +144,7 @@ pub fn gather(
     sheet: &Sheet,
     rows: impl Iterator<Item = Result<Row>>,
     columns: &Columns,
-    subject: Subject,
+    subject: Annotated,
 ) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     let mut left_out = Vec::new();
@@ -195,7 +195,7 @@ fn commented_header(text: &str, separator: u8, first: &Row) -> Option<Row> {
     (columns::is_header(&header) && header.cells.len() == first.cells.len()).then_some(header)
 }
 
-fn add(sheet: &Sheet, row: &Row, columns: &Columns, subject: Subject, gathered: &mut Gathered) -> Result<()> {
+fn add(sheet: &Sheet, row: &Row, columns: &Columns, subject: Annotated, gathered: &mut Gathered) -> Result<()> {
     if row.cells.len() > columns.count {
         return Err(row
             .error(format!("this row has {} values, but the table has {} columns", row.cells.len(), columns.count))

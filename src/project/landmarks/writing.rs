@@ -1,6 +1,6 @@
 //! Writes points so that a spreadsheet runs nothing in them, and so that they read back with the same names.
 
-use super::found::{Landmarks, Subject};
+use super::found::{Annotated, Landmarks};
 use crate::geometry::Point;
 use crate::text::{printable, rounded};
 use std::path::{Path, PathBuf};
@@ -51,7 +51,7 @@ pub(super) fn name_from_tabbed(cell: &str) -> String {
 }
 
 /// `shape` in the kind of file that `model` came from, under a name that is found beside the subject's picture.
-pub fn beside(subject: Subject, (model_file, model): (&Path, &Landmarks), shape: &[Point]) -> (PathBuf, String) {
+pub fn beside(subject: Annotated, (model_file, model): (&Path, &Landmarks), shape: &[Point]) -> (PathBuf, String) {
     let picture = subject.picture;
     let rows = |separator: char| shape.iter().map(move |at| format!("{}{separator}{}\n", rounded(at.x), rounded(at.y)));
     let names = || model.points.iter().map(|point| &point.name);

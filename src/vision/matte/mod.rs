@@ -4,7 +4,7 @@ mod edges;
 
 use super::Tools;
 use super::grid::Grid;
-use super::motion::{Glimpse, Motion};
+use super::motion::{LumaPyramid, Motion};
 use super::shot::Shot;
 use super::subject::mask::{self, SIZE};
 use crate::Result;
@@ -32,8 +32,8 @@ const INNER_HALVINGS: usize = 3;
 const OTHER_SHOT: f32 = 0.3;
 
 /// Roughly where one frame has its subject.
-pub struct Sighting {
-    glimpse: Glimpse,
+pub struct Saliency {
+    glimpse: LumaPyramid,
     /// At the glimpse's size.
     cover: Grid<f32>,
     pub is_clear: bool,
@@ -73,7 +73,7 @@ fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
     total(f32::min) / total(f32::max)
 }
 
-impl Sighting {
+impl Saliency {
     pub fn in_still(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
         let mut sighting = Self::new(picture, STILL_SIDE, tools)?;
         let (full, size) = (picture.pixels().size(), sighting.cover.size);
@@ -94,7 +94,7 @@ impl Sighting {
     }
 
     fn new(picture: &Arc<Picture>, side: f64, tools: &Tools) -> Result<Self> {
-        let glimpse = Glimpse::within(picture, side, false);
+        let glimpse = LumaPyramid::within(picture, side, false);
         let (cover, is_clear) = seen(picture, Rect::around(picture.pixels().size().corners()), glimpse.size(), tools)?;
         Ok(Self { glimpse, cover, is_clear })
     }
@@ -107,10 +107,10 @@ impl Sighting {
 impl Cover {
     /// The weighted mean of nearby frames' sightings, each carried along the motion to this one. That evens out what the
     /// network sees differently from frame to frame. `None` if none is of this shot.
-    pub fn among(picture: &Picture, sightings: &[(Arc<Sighting>, f32)]) -> Option<Self> {
+    pub fn among(picture: &Picture, sightings: &[(Arc<Saliency>, f32)]) -> Option<Self> {
         /// So that a place which no frame bears out still has a cover.
         const LEAST_TRUST: f32 = 1e-3;
-        let glimpse = Glimpse::within(picture, VIDEO_SIDE, false);
+        let glimpse = LumaPyramid::within(picture, VIDEO_SIDE, false);
         let mut sums = None;
         for (sighting, weight) in sightings {
             let motion = Motion::between([&glimpse, &sighting.glimpse]);

@@ -1,17 +1,17 @@
 //! How a picture moves from one frame of a video to another. Unlike matching it is quick, and lets things pass in front
 //! of each other.
 
-mod glimpse;
-mod passage;
-mod patches;
+mod dis;
+mod interpolator;
+mod pyramid;
 
-pub use glimpse::{Change, Glimpse};
-pub use passage::{Neighbour, Passage};
+pub use interpolator::{FrameInterpolator, Neighbour};
+pub use pyramid::{Change, LumaPyramid};
 
 use super::dense::{Field, Shift};
 use super::grid::Grid;
 use super::shot::both;
-use patches::Level;
+use dis::Level;
 
 /// A pixel's move is half trusted if it misses by this many levels, or if the move back from there ends this many pixels
 /// away. That grows by a share of the move's length.
@@ -37,8 +37,8 @@ pub struct Motion {
 
 impl Motion {
     /// Of two glimpses of one size.
-    pub fn between(frames: [&Glimpse; 2]) -> Self {
-        let fields = both(|side| patches::follow(&frames[side].levels, &frames[1 - side].levels));
+    pub fn between(frames: [&LumaPyramid; 2]) -> Self {
+        let fields = both(|side| dis::flow(&frames[side].levels, &frames[1 - side].levels));
         let misses = both(|side| misses([&frames[side].levels[0], &frames[1 - side].levels[0]], &fields[side]));
         let trusts = both(|side| trust([&fields[side], &fields[1 - side]], &misses[side]));
         let unlike = |side: usize| trusts[side].cells.iter().filter(|trust| **trust < UNEXPLAINED).count();

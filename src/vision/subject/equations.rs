@@ -3,7 +3,7 @@
 use super::banded::Banded;
 use super::net::Net;
 use crate::geometry::Point;
-use crate::vision::shot::Tie;
+use crate::vision::shot::Correspondence;
 use nalgebra::Matrix2;
 
 /// What the pictures ask of one node: how its cost curves, and its slope, as the shift changes.
@@ -59,7 +59,7 @@ impl<'a> Equations<'a> {
     }
 
     /// Wishes that the net pass through a tie.
-    pub fn pin(&mut self, tie: &Tie, weight: Matrix2<f64>) {
+    pub fn pin(&mut self, tie: &Correspondence, weight: Matrix2<f64>) {
         if self.net.frame.depth(tie.middle) >= 0.0 {
             self.wish(&self.net.around(tie.middle), tie.shift, weight);
         }

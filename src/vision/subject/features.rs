@@ -10,7 +10,7 @@ use crate::vision::grid::Grid;
 use crate::vision::models::FEATURES;
 use crate::vision::networks::Input;
 use crate::vision::networks::efficientnet::{TAPS, Tap};
-use crate::vision::shot::{Shot, Tie};
+use crate::vision::shot::{Correspondence, Shot};
 use nalgebra::Matrix2;
 
 /// Every tap has a whole number of these channels.
@@ -178,7 +178,7 @@ pub struct Comparison {
     pub pull: Pull,
 }
 
-pub fn compare([first, second]: [&Layer; 2], tie: &Tie) -> Comparison {
+pub fn compare([first, second]: [&Layer; 2], tie: &Correspondence) -> Comparison {
     let presence = first.presence(tie.end(0)) * second.presence(tie.end(1));
     if presence == 0.0 {
         return Comparison { likeness: 0.0, presence, pull: Pull::default() };

@@ -9,7 +9,7 @@ use super::stiffness::{self, Material};
 use super::{Subjects, pose, squeeze};
 use crate::geometry::{Matrix, Point, Rect, fit, ramp, transform};
 use crate::vision::portrait;
-use crate::vision::shot::{Tie, ends};
+use crate::vision::shot::{Correspondence, ends};
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
@@ -46,15 +46,20 @@ const BUILT_OUTLINE: f64 = 0.3;
 
 pub struct Fitting<'a> {
     subjects: &'a Subjects,
-    given: &'a [Tie],
-    face: &'a [Tie],
+    given: &'a [Correspondence],
+    face: &'a [Correspondence],
     reliability: Vec<f64>,
-    before: &'a [Tie],
+    before: &'a [Correspondence],
     poses: [Matrix; 2],
 }
 
 impl<'a> Fitting<'a> {
-    pub fn new(subjects: &'a Subjects, given: &'a [Tie], face: &'a [Tie], before: &'a [Tie]) -> Self {
+    pub fn new(
+        subjects: &'a Subjects,
+        given: &'a [Correspondence],
+        face: &'a [Correspondence],
+        before: &'a [Correspondence],
+    ) -> Self {
         let poses = overruled_poses(subjects, given).unwrap_or(subjects.poses);
         Self { subjects, given, face, reliability: portrait::reliability(face), before, poses }
     }
@@ -101,10 +106,10 @@ impl<'a> Fitting<'a> {
     }
 
     /// The face's landmarks, with those on its rim following the net.
-    pub fn face_on(&self, net: &Net) -> Vec<Tie> {
+    pub fn face_on(&self, net: &Net) -> Vec<Correspondence> {
         let cells_across = Rect::around(self.face.iter().map(|tie| tie.middle)).extent().max() / net.spacing.max();
         let coarseness = 1.0 - ramp(cells_across, FOLLOWED_FACE[0], FOLLOWED_FACE[1]);
-        let joined = |(tie, reliability): (&Tie, &f64)| Tie {
+        let joined = |(tie, reliability): (&Correspondence, &f64)| Correspondence {
             shift: net.shift_at(tie.middle).lerp(&tie.shift, reliability.max(coarseness)),
             ..*tie
         };
@@ -126,12 +131,12 @@ impl<'a> Fitting<'a> {
         sum / total
     }
 
-    fn matters(&self, tie: &Tie) -> f64 {
+    fn matters(&self, tie: &Correspondence) -> f64 {
         let [first, second] = [0, 1].map(|side| importance(self.subjects.sides[side].mask.as_ref(), tie.end(side)));
         first.max(second)
     }
 
-    fn material(&self, tie: &Tie) -> Material {
+    fn material(&self, tie: &Correspondence) -> Material {
         let [first, second] = [0, 1]
             .map(|side| self.subjects.sides[side].material(tie.end(side), transform(&self.poses[side], tie.middle)));
         Material {
@@ -150,8 +155,8 @@ impl<'a> Fitting<'a> {
         (self.poses[1] - self.poses[0]).fixed_view::<2, 2>(0, 0) / 2.0
     }
 
-    fn posed_tie(&self, middle: Point) -> Tie {
-        Tie::between(transform(&self.poses[0], middle), transform(&self.poses[1], middle))
+    fn posed_tie(&self, middle: Point) -> Correspondence {
+        Correspondence::between(transform(&self.poses[0], middle), transform(&self.poses[1], middle))
     }
 
     /// The coarsest net, following the subjects' pose as far as its border lets it.
@@ -229,7 +234,13 @@ impl<'a> Fitting<'a> {
         equations
     }
 
-    fn pull_of_features(&self, tie: &Tie, area: f64, stage: &Stage, [first, second]: &[Vec<Layer>; 2]) -> Pull {
+    fn pull_of_features(
+        &self,
+        tie: &Correspondence,
+        area: f64,
+        stage: &Stage,
+        [first, second]: &[Vec<Layer>; 2],
+    ) -> Pull {
         let matters = self.matters(tie);
         let mut pull = Pull::default();
         for (layers, weight) in first.iter().zip(second).zip(stage.layers).filter(|(_, weight)| *weight > 0.0) {
@@ -252,10 +263,10 @@ fn after_step(equations: Equations, longest: f64) -> Net {
 }
 
 /// The pose of the user's points, if they are enough to tell one and the pose that was found is far from them.
-fn overruled_poses(subjects: &Subjects, given: &[Tie]) -> Option<[Matrix; 2]> {
+fn overruled_poses(subjects: &Subjects, given: &[Correspondence]) -> Option<[Matrix; 2]> {
     /// As a share of the picture, in the halfway picture.
     const FAR: f64 = 0.05;
-    let miss = |tie: &Tie| (transform(&subjects.poses[1], tie.middle) - tie.end(1)).norm();
+    let miss = |tie: &Correspondence| (transform(&subjects.poses[1], tie.middle) - tie.end(1)).norm();
     let [first, second] = [0, 1].map(|side| ends(given, side));
     given.iter().all(|tie| miss(tie) > FAR).then(|| pose::halves(&fit::similarity(&first, &second)?))?
 }

@@ -23,7 +23,7 @@ pub use study::{Faces, Framing, Glance};
 
 use super::grid::Grid;
 use super::portrait;
-use super::shot::{Solved, Tie, moved};
+use super::shot::{Correspondence, Solved, moved};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
 use detail::Detail;
 use fitting::Fitting;
@@ -48,14 +48,14 @@ pub struct Subjects {
     window: Rect,
     outlines: Option<Outlines>,
     detail: Detail,
-    face: Vec<Tie>,
-    shared_background: Vec<Tie>,
+    face: Vec<Correspondence>,
+    shared_background: Vec<Correspondence>,
 }
 
 impl Subjects {
     /// `given` is on the canvas. In a video, `before` is what was found a moment earlier.
     /// Also returns whether the pictures have anything in common. If not, only `given` moves them.
-    pub fn solve(&self, given: &[Tie], before: Option<&Solved>) -> (Solved, bool) {
+    pub fn solve(&self, given: &[Correspondence], before: Option<&Solved>) -> (Solved, bool) {
         let given = moved(given, &self.to_plane);
         let face = portrait::corrected(&self.face, &given);
         let before = before.map(|solved| moved(&solved.ties(2 * CELL_PIXELS), &(self.to_plane * solved.to_canvas)));
@@ -70,7 +70,7 @@ impl Subjects {
         (self.solved(&net, &given, &fitting.face_on(&net)), is_related)
     }
 
-    fn solved(&self, net: &Net, given: &[Tie], face: &[Tie]) -> Solved {
+    fn solved(&self, net: &Net, given: &[Correspondence], face: &[Correspondence]) -> Solved {
         let size = Size::new(net.cells.width * CELL_PIXELS, net.cells.height * CELL_PIXELS);
         let to_plane = net.frame.filled_by(size);
         let from_plane = inverse(&to_plane).unwrap_or_default();

@@ -4,7 +4,7 @@
 //! picture's edge comes into view.
 
 use crate::geometry::{Point, Rect, Size};
-use crate::vision::shot::{SIGNS, Tie};
+use crate::vision::shot::{Correspondence, SIGNS};
 use nalgebra::Matrix2;
 
 /// Cells of the coarsest net.
@@ -26,7 +26,7 @@ impl Net {
         Self::new(frame, frame.size_near(FEWEST_CELLS, 1), |at| {
             let share = (at - frame.low).component_div(&frame.extent());
             let [first, second] = frames.map(|frame| frame.low + frame.extent().component_mul(&share));
-            Tie::between(first, second).shift
+            Correspondence::between(first, second).shift
         })
     }
 
@@ -79,8 +79,8 @@ impl Net {
         self.nodes().map(|[x, y]| self.frame.low + Point::new(x as f64, y as f64).component_mul(&self.spacing))
     }
 
-    pub fn ties(&self) -> Vec<Tie> {
-        self.places().zip(&self.shifts).map(|(middle, shift)| Tie { middle, shift: *shift }).collect()
+    pub fn ties(&self) -> Vec<Correspondence> {
+        self.places().zip(&self.shifts).map(|(middle, shift)| Correspondence { middle, shift: *shift }).collect()
     }
 
     /// 1 along each axis on which a node may move, and 0 across the border.
@@ -113,8 +113,8 @@ impl Net {
         self.around(at).iter().map(|(node, share)| self.shifts[*node] * *share).sum()
     }
 
-    pub fn tie_at(&self, middle: Point) -> Tie {
-        Tie { middle, shift: self.shift_at(middle) }
+    pub fn tie_at(&self, middle: Point) -> Correspondence {
+        Correspondence { middle, shift: self.shift_at(middle) }
     }
 
     /// How the shift changes with x, and with y, over about a cell.

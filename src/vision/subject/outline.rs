@@ -4,7 +4,7 @@
 use super::equations::{Equations, along, evenly};
 use super::mask::Mask;
 use crate::geometry::{Point, Rect, ramp, transform};
-use crate::vision::shot::{Tie, both};
+use crate::vision::shot::{Correspondence, both};
 use nalgebra::Matrix2;
 use std::collections::HashSet;
 
@@ -96,7 +96,13 @@ impl Outlines {
     }
 
     /// The tie from one bit to its partner, and its weight. `halfway` holds all bits as the net carries them now.
-    fn pin(&self, halfway: &[Vec<Bit>; 2], side: usize, index: usize, reach: f64) -> Option<(Tie, Matrix2<f64>)> {
+    fn pin(
+        &self,
+        halfway: &[Vec<Bit>; 2],
+        side: usize,
+        index: usize,
+        reach: f64,
+    ) -> Option<(Correspondence, Matrix2<f64>)> {
         let (bit, other) = (&halfway[side][index], 1 - side);
         let (partner, cost) = nearest(bit, &halfway[other], reach)?;
         let mut ends = [self.bits[side][index].at, self.bits[other][partner].at];
@@ -105,7 +111,7 @@ impl Outlines {
         let agreement = bit.tangent.dot(&partner.tangent).max(0.0);
         let weight = WEIGHT * bit.length * bit.surety * partner.surety * agreement / (1.0 + cost).powf(FALLOFF);
         let normal = Point::new(partner.tangent.y, -partner.tangent.x);
-        Some((Tie::between(ends[0], ends[1]), along(normal, weight) + evenly(GRIP * weight)))
+        Some((Correspondence::between(ends[0], ends[1]), along(normal, weight) + evenly(GRIP * weight)))
     }
 }
 

@@ -10,7 +10,7 @@ use super::{Subjects, features, lines};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
 use crate::timeline::Outline;
-use crate::vision::shot::{Shot, Tie, both, moved, try_both};
+use crate::vision::shot::{Correspondence, Shot, both, moved, try_both};
 use crate::vision::{Tools, portrait};
 
 /// About the side, in pixels, at which the network sees a whole picture to find its subject, and then the subject.
@@ -93,7 +93,12 @@ pub enum Framing {
 
 impl Subjects {
     /// `shared_background` is on the canvas.
-    pub fn study(glance: Glance, shared_background: &[Tie], framing: Framing, tools: &Tools) -> Result<Self> {
+    pub fn study(
+        glance: Glance,
+        shared_background: &[Correspondence],
+        framing: Framing,
+        tools: &Tools,
+    ) -> Result<Self> {
         let Glance { to_plane, shots, shown, mut masks, faces, layers } = glance;
         let frames = [0, 1].map(|side| match (&masks[side], framing) {
             (Some(mask), Framing::Subject) => {
@@ -102,9 +107,10 @@ impl Subjects {
             _ => shown[side],
         });
         let (face, forward) = match &faces {
-            [Some(first), Some(second)] => {
-                (portrait::refined(&shots, &Tie::all(&[first.clone(), second.clone()])), fit::similarity(first, second))
-            }
+            [Some(first), Some(second)] => (
+                portrait::refined(&shots, &Correspondence::all(&[first.clone(), second.clone()])),
+                fit::similarity(first, second),
+            ),
             _ => (None, Some(search_pose(&layers, &masks, frames))),
         };
         let poses = forward.as_ref().and_then(pose::halves).unwrap_or([Matrix::identity(); 2]);

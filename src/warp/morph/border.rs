@@ -44,7 +44,7 @@ impl Border {
         let mut anchors = Vec::new();
         // Scripts often pin the border with points of their own, which then stand in for the anchors.
         let is_still = |index: usize| {
-            paths.iter().all(|paths| paths.pose.iter().all(|side| (side[index] - points[index]).norm() < 1e-6))
+            paths.iter().all(|paths| paths.pairs.iter().all(|side| (side[index] - points[index]).norm() < 1e-6))
         };
         let mut place = |(anchor, is_wanted): (Point, bool)| {
             if is_wanted && is_free(&anchor) {

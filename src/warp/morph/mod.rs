@@ -13,7 +13,7 @@ mod refine;
 mod squeeze;
 
 pub use carrier::smooth_values;
-pub use motion::{Motion, Pose};
+pub use motion::{Motion, PointPairs};
 
 use super::{Mesh, Step};
 use crate::geometry::thin_plate::ThinPlate;
@@ -75,11 +75,11 @@ pub struct MorphMesh {
 }
 
 impl MorphMesh {
-    /// `poses` are taken evenly across the morph.
-    pub fn new(poses: &[Pose], recipe: &Recipe) -> Self {
-        let paths = Paths::new(poses[poses.len() / 2].clone(), recipe.motion, None);
+    /// `pair_sets` are taken evenly across the morph.
+    pub fn new(pair_sets: &[PointPairs], recipe: &Recipe) -> Self {
+        let paths = Paths::new(pair_sets[pair_sets.len() / 2].clone(), recipe.motion, None);
         let all_paths: Vec<Paths> =
-            poses.iter().map(|pose| Paths::new(pose.clone(), recipe.motion, Some(&paths))).collect();
+            pair_sets.iter().map(|pairs| Paths::new(pairs.clone(), recipe.motion, Some(&paths))).collect();
         let Layout { border, kept, mut triangles } = Layout::new(&all_paths, recipe);
 
         let trails: Vec<Vec<Trail>> = all_paths.iter().map(|paths| border.trails_with(paths)).collect();
@@ -89,10 +89,10 @@ impl MorphMesh {
         let collisions: Vec<_> =
             trails.iter().filter(|_| folds).flat_map(|trails| collisions::find(&trails[..paths.len()])).collect();
 
-        let trails = trails[poses.len() / 2];
+        let trails = trails[pair_sets.len() / 2];
         // Contours cannot bend to make room, so the squeezes between them are taken to be meant too.
         let is_judged = paths.len() < DENSE && recipe.contours.is_empty();
-        let judge = is_judged.then(|| Judge::new(recipe.canvas, &paths.pose, &kept, &triangles, trails));
+        let judge = is_judged.then(|| Judge::new(recipe.canvas, &paths.pairs, &kept, &triangles, trails));
         let squeezes = judge.as_ref().map_or_else(Verdict::default, |judge| {
             flipper.relax(&mut triangles, judge);
             judge.verdict(&triangles, trails)
@@ -128,9 +128,9 @@ impl MorphMesh {
 
     /// The meshes from the in-between picture back to each side. `shape` says how far the part that lies at a position,
     /// half way through, has gone. The first vertices are the points.
-    pub fn meshes(&self, pose: &Pose, shape: impl Fn(Point) -> f64) -> [Mesh; 2] {
-        let paths = Paths::new(pose.clone(), self.motion, Some(&self.paths));
-        let moved = (!self.added.is_empty() && *pose != self.paths.pose).then(|| self.added_for(&paths)).flatten();
+    pub fn meshes(&self, pairs: &PointPairs, shape: impl Fn(Point) -> f64) -> [Mesh; 2] {
+        let paths = Paths::new(pairs.clone(), self.motion, Some(&self.paths));
+        let moved = (!self.added.is_empty() && *pairs != self.paths.pairs).then(|| self.added_for(&paths)).flatten();
         let added = moved.as_deref().unwrap_or(&self.added);
         let vertices = |points: &[Point], place: &dyn Fn(&Trail) -> Point| -> Arc<[Point]> {
             points.iter().chain(&self.border.anchors).copied().chain(added.iter().map(place)).collect()
@@ -138,7 +138,7 @@ impl MorphMesh {
         let between: Vec<Point> = (0..paths.len()).map(|index| paths.at(index, shape(paths.at(index, 0.5)))).collect();
         let output = vertices(&between, &|trail| trail.at(shape(trail.middle())));
         [0, 1].map(|side| {
-            let input = vertices(&pose[side], &|trail| trail.at(side as f64));
+            let input = vertices(&pairs[side], &|trail| trail.at(side as f64));
             Mesh { triangles: self.triangles.clone(), output: output.clone(), input }
         })
     }
@@ -151,11 +151,11 @@ impl MorphMesh {
         Some(Carrier::new(self.field, paths, &self.border)?.trails(&seeds))
     }
 
-    /// Where a point of `pose` lies half way through.
-    pub fn middle_of(&self, pose: &Pose, point: usize) -> Point {
+    /// Where a point of `pairs` lies half way through.
+    pub fn middle_of(&self, pairs: &PointPairs, point: usize) -> Point {
         match self.motion {
-            Motion::Linear => pose[0][point].lerp(&pose[1][point], 0.5),
-            Motion::Rigid => Paths::new(pose.clone(), self.motion, Some(&self.paths)).at(point, 0.5),
+            Motion::Linear => pairs[0][point].lerp(&pairs[1][point], 0.5),
+            Motion::Rigid => Paths::new(pairs.clone(), self.motion, Some(&self.paths)).at(point, 0.5),
         }
     }
 }

@@ -5,7 +5,7 @@ use nalgebra::Rotation2;
 use std::f64::consts::TAU;
 
 /// Where a morph's points lie on the canvas at one moment: in the outgoing clip, then in the incoming one.
-pub type Pose = [Vec<Point>; 2];
+pub type PointPairs = [Vec<Point>; 2];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {
@@ -19,7 +19,7 @@ impl Motion {
 }
 
 pub struct Paths {
-    pub pose: Pose,
+    pub pairs: PointPairs,
     similarity: Option<Similarity>,
 }
 
@@ -31,15 +31,15 @@ struct Similarity {
 
 impl Paths {
     /// The turn is taken the way round that is nearest to that of `like`, so that it cannot jump between frames.
-    pub fn new(pose: Pose, motion: Motion, like: Option<&Self>) -> Self {
+    pub fn new(pairs: PointPairs, motion: Motion, like: Option<&Self>) -> Self {
         let near = like.and_then(|like| like.similarity.as_ref()).map_or(0.0, |similarity| similarity.angle);
-        let matrix = (motion == Motion::Rigid).then(|| fit::similarity(&pose[0], &pose[1])).flatten();
+        let matrix = (motion == Motion::Rigid).then(|| fit::similarity(&pairs[0], &pairs[1])).flatten();
         let similarity = matrix.map(|matrix| {
             let angle = matrix.m21.atan2(matrix.m11);
             let angle = angle + TAU * ((near - angle) / TAU).round();
-            Similarity { centers: [mean(&pose[0]), mean(&pose[1])], angle, scale: matrix.m11.hypot(matrix.m21) }
+            Similarity { centers: [mean(&pairs[0]), mean(&pairs[1])], angle, scale: matrix.m11.hypot(matrix.m21) }
         });
-        Self { pose, similarity: similarity.filter(|similarity| similarity.scale > 1e-3) }
+        Self { pairs, similarity: similarity.filter(|similarity| similarity.scale > 1e-3) }
     }
 
     /// With rigid motion, the radians that the points turn together.
@@ -48,11 +48,11 @@ impl Paths {
     }
 
     pub fn len(&self) -> usize {
-        self.pose[0].len()
+        self.pairs[0].len()
     }
 
     pub fn at(&self, index: usize, shape: f64) -> Point {
-        let (a, b) = (self.pose[0][index], self.pose[1][index]);
+        let (a, b) = (self.pairs[0][index], self.pairs[1][index]);
         match &self.similarity {
             Some(Similarity { centers: [from, to], angle, scale }) if shape != 0.0 && shape != 1.0 => {
                 let turned = |offset: Point, share: f64| Rotation2::new(angle * share) * offset * scale.powf(share);

@@ -5,7 +5,7 @@
 
 use super::flips::{Edge, corners, edges, turns};
 use super::is_near;
-use super::motion::{Pose, STAGES, Trail};
+use super::motion::{PointPairs, STAGES, Trail};
 use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Point, Size, mean, signed_area};
 use std::collections::HashSet;
@@ -132,9 +132,9 @@ pub struct Judge {
 
 impl Judge {
     /// `plain` is a mesh over the points and anchors, whose `trails` these are.
-    pub fn new(canvas: Size, pose: &Pose, kept: &[Edge], plain: &[Triangle], trails: &[Trail]) -> Self {
+    pub fn new(canvas: Size, pairs: &PointPairs, kept: &[Edge], plain: &[Triangle], trails: &[Trail]) -> Self {
         let kept = kept.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
-        let spreads = pose.each_ref().map(|points| spread(points));
+        let spreads = pairs.each_ref().map(|points| spread(points));
         let judge = Self { canvas, kept, given: trails.len(), spreads, surroundings: Vec::new() };
         let mut at_vertex = vec![1f64; trails.len()];
         for triangle in plain {

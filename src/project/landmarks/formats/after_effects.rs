@@ -4,7 +4,7 @@
 use super::{lines, number, position};
 use crate::geometry::Point;
 use crate::project::landmarks::convention::{Convention, Origin, Units};
-use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::project::landmarks::gather::{Gathered, TimeUnit};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -50,7 +50,7 @@ impl Property<'_> {
     }
 }
 
-pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(text: &str, subject: Annotated) -> Option<Result<Landmarks>> {
     let (title, _) = lines(text).next()?;
     // Text that was copied from a web page has no-break spaces.
     let title = title.replace('\u{a0}', " ");
@@ -79,7 +79,7 @@ fn properties<'a>(text: &'a str, original: &str) -> Vec<Property<'a>> {
     all
 }
 
-fn parse(text: &str, original: &str, subject: Subject) -> Result<Landmarks> {
+fn parse(text: &str, original: &str, subject: Annotated) -> Result<Landmarks> {
     if !text.contains("End of Keyframe Data") {
         return Err(Error::new("this keyframe text is cut off").help("copy it again, down to `End of Keyframe Data`"));
     }

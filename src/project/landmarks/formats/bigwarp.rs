@@ -3,7 +3,7 @@
 
 use super::side;
 use crate::Result;
-use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::project::landmarks::gather::Gathered;
 use crate::project::landmarks::rows::Row;
 use crate::project::landmarks::sheet::Sheet;
@@ -12,7 +12,7 @@ fn is_active(row: &Row) -> Option<bool> {
     row.cell(1).to_lowercase().parse().ok()
 }
 
-pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let first = sheet.find(|row| is_active(row).is_some() && matches!(row.cells.len(), 6 | 8))?;
     let dimensions = first.cells.len() / 2 - 1;
     let parse = || {

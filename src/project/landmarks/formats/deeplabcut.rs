@@ -2,7 +2,7 @@
 //! after them starts with a frame from 0, or with the path of a picture that was labelled.
 
 use crate::project::landmarks::choosing::{Face, one_face, own_name};
-use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::numbers::is_number;
 use crate::project::landmarks::rows::Row;
@@ -22,7 +22,7 @@ struct Part {
     likelihood: Option<usize>,
 }
 
-pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let headers: Vec<Row> = sheet.rows().take(HEADER_ROWS).map_while(Result::ok).collect();
     let find = |title| headers.iter().position(|row| row.cell(0).eq_ignore_ascii_case(title));
     let (names, last) = (&headers[find("bodyparts")?], find("coords")?);
@@ -38,7 +38,7 @@ pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
     (!parts.is_empty()).then(|| parse(sheet, sheet.rows().skip(last + 1).collect::<Result<_>>()?, &parts, subject))
 }
 
-fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], subject: Subject) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], subject: Annotated) -> Result<Landmarks> {
     let mut doubted = 0;
     let mut faces = |row: &Row| -> Result<Vec<Face>> {
         let individuals = parts.chunk_by(|a, b| a.individual == b.individual);

@@ -2,16 +2,16 @@
 
 use super::{number, position};
 use crate::project::landmarks::choosing::{Face, one_face, own_name};
-use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::{Error, Result, limits};
 use roxmltree::{Document, Node};
 
-pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(text: &str, subject: Annotated) -> Option<Result<Landmarks>> {
     (text.trim_start().starts_with('<') && text.trim_end().ends_with('>') || text.starts_with("<?xml"))
         .then(|| parse(text, subject))
 }
 
-fn parse(text: &str, subject: Subject) -> Result<Landmarks> {
+fn parse(text: &str, subject: Annotated) -> Result<Landmarks> {
     check_depth(text)?;
     let document = Document::parse(text.trim_start())
         .map_err(|cause| Error::new(format!("this is not valid XML: {cause}")).help("check that the file is whole"))?;

@@ -3,7 +3,7 @@
 use super::position;
 use crate::geometry::Point;
 use crate::project::landmarks::choosing::{Face, one_face};
-use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result};
 use serde_json::Value;
 use std::collections::HashMap;
@@ -16,12 +16,12 @@ struct Group {
     uses_of_label: HashMap<String, usize>,
 }
 
-pub fn read(root: &Value, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
     let shapes = root["shapes"].as_array().filter(|shapes| shapes.iter().all(|shape| shape["points"].is_array()))?;
     Some(parse(root, shapes, subject))
 }
 
-fn parse(root: &Value, shapes: &[Value], subject: Subject) -> Result<Landmarks> {
+fn parse(root: &Value, shapes: &[Value], subject: Annotated) -> Result<Landmarks> {
     let stated =
         position(root["imageWidth"].as_f64(), root["imageHeight"].as_f64()).ok().filter(|size| size.min() >= 1.0);
     let scale = stated.map_or(Point::repeat(1.0), |size| subject.size.extent().component_div(&size));

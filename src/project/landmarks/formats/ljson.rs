@@ -2,11 +2,11 @@
 
 use super::position;
 use crate::project::landmarks::choosing::{Face, one_face};
-use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result};
 use serde_json::Value;
 
-pub fn read(root: &Value, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
     let mut note = None;
     let points: Vec<&Value> = match (root["version"].as_u64()?, &root["groups"]) {
         (1, Value::Array(groups)) => groups

@@ -13,13 +13,13 @@ mod pairs;
 mod py_feat;
 mod tps;
 
-use super::found::{Landmarks, Subject};
+use super::found::{Annotated, Landmarks};
 use super::sheet::Sheet;
 use super::{json, table};
 use crate::geometry::Point;
 use crate::{Error, Result, limits};
 
-pub fn read(text: &str, subject: Subject) -> Result<Landmarks> {
+pub fn read(text: &str, subject: Annotated) -> Result<Landmarks> {
     if let Some(found) = [dlib::read, tps::read, after_effects::read].iter().find_map(|read| read(text, subject)) {
         return found;
     }
@@ -44,7 +44,7 @@ fn position(x: Option<f64>, y: Option<f64>) -> Result<Point> {
 }
 
 /// Which half to take of a file that holds both sides.
-fn side(subject: Subject) -> Result<usize> {
+fn side(subject: Annotated) -> Result<usize> {
     subject.reading.side.ok_or_else(|| {
         Error::new("it holds the points of both sides")
             .help("name it alone after --points, or give each source `points_side = \"a\"` or \"b\"")

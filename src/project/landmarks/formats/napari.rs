@@ -3,12 +3,12 @@
 
 use crate::Result;
 use crate::project::landmarks::columns::{Columns, plain};
-use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::sheet::Sheet;
 use crate::project::landmarks::table;
 
-pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let header = sheet.find(|row| row.cells.iter().any(|cell| plain(cell) == "axis0"))?;
     let find = |wanted: &str| header.cells.iter().position(|cell| plain(cell) == wanted);
     let axes: Vec<usize> = (0..).map_while(|axis| find(&format!("axis{axis}"))).collect();

@@ -2,13 +2,13 @@
 
 use super::face_table::PixelColumns;
 use crate::project::landmarks::choosing::{add_face, one_face};
-use crate::project::landmarks::found::{Landmarks, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::rows::Row;
 use crate::project::landmarks::sheet::Sheet;
 use crate::{Error, Result};
 
-pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let header = sheet.find(|row| row.column("x_0").is_some())?;
     let has = |name| header.column(name).is_some();
     let is_own = has("confidence") && (has("success") || has("face"))
@@ -17,7 +17,7 @@ pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
     Some(parse(sheet, &header, &columns, subject))
 }
 
-fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Subject) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Annotated) -> Result<Landmarks> {
     let (frame, success) = (header.column("frame"), header.column("success"));
     let counts_from_zero =
         frame.zip(sheet.body(header).next()).is_some_and(|(frame, row)| row.is_ok_and(|row| row.cell(frame) == "0"));

@@ -1,7 +1,7 @@
 //! Rows that hold both sides: ImageMagick's `x,y x,y`, and with a name in front what `warpline match` prints.
 
 use super::{lines, position};
-use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::project::landmarks::gather::Gathered;
 use crate::project::landmarks::rows::{SAMPLE, comment};
 use crate::project::landmarks::sheet::Sheet;
@@ -23,7 +23,7 @@ fn split(line: &str) -> Option<(Option<String>, Vec<f64>)> {
 }
 
 /// Four numbers could mean other things, so they are read as pairs only when a side is asked for.
-pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let side = subject.reading.side?;
     let rows = || lines(sheet.text).filter(|(line, _)| comment(line).is_none());
     let (name, first) = split(rows().next()?.0)?;

@@ -2,18 +2,18 @@
 
 use super::face_table::PixelColumns;
 use crate::project::landmarks::choosing::{add_face, one_face, own_name};
-use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::rows::Row;
 use crate::project::landmarks::sheet::Sheet;
 use crate::{Error, Result};
 
-pub fn read(sheet: &Sheet, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let header = sheet.find(|header| header.column("FaceRectX").is_some())?;
     Some(parse(sheet, &header, &PixelColumns::find(&header)?, subject))
 }
 
-fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Subject) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Annotated) -> Result<Landmarks> {
     let rows = sheet.body(header).collect::<Result<Vec<Row>>>()?;
     let input = header.column("input").filter(|_| !rows.is_empty());
     let own = input.map(|column| own_name(rows.iter().map(|row| row.cell(column)), subject)).transpose()?;

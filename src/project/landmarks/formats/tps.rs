@@ -3,7 +3,7 @@
 use super::{lines, number, position};
 use crate::project::landmarks::choosing::{Face, one_face, own_name};
 use crate::project::landmarks::convention::{Convention, Vertical};
-use crate::project::landmarks::found::{Landmarks, Scope, Subject};
+use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ fn keyword(line: &str) -> Option<(String, &str)> {
     line.split_once('=').map(|(key, value)| (key.trim().to_uppercase(), value.trim()))
 }
 
-pub fn read(text: &str, subject: Subject) -> Option<Result<Landmarks>> {
+pub fn read(text: &str, subject: Annotated) -> Option<Result<Landmarks>> {
     let (key, _) = keyword(lines(text).next()?.0)?;
     matches!(&*key, "LM" | "LM3").then(|| choose(specimens(text)?, subject))
 }
@@ -59,7 +59,7 @@ fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
     Ok(all)
 }
 
-fn choose(mut specimens: Vec<Specimen>, subject: Subject) -> Result<Landmarks> {
+fn choose(mut specimens: Vec<Specimen>, subject: Annotated) -> Result<Landmarks> {
     let (name, note) = own_name(specimens.iter().map(|specimen| specimen.image), subject)?;
     specimens.retain(|specimen| specimen.image == name);
     let curves = specimens.first().map(|specimen| specimen.curves.clone()).unwrap_or_default();

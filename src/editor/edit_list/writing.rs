@@ -1,6 +1,6 @@
 //! Turns the difference between two stories into changes to a project's text.
 
-use super::{Entry, Place, Story};
+use super::{EditList, Entry, Place};
 use crate::Result;
 use crate::animation::{Clock, Rate, seconds};
 use crate::geometry::{Point, Size};
@@ -19,7 +19,7 @@ const SMOOTH_RATES: std::ops::Range<f64> = 23.0..61.0;
 
 type Settings = Vec<(&'static str, Option<Node>)>;
 
-impl Story {
+impl EditList {
     /// The text of `document`, from which `before` was read, once it holds this story.
     pub fn written(&self, before: &Self, document: &Document) -> Result<String> {
         let (places, old_places) = (self.places(), before.places());
@@ -63,12 +63,14 @@ impl Story {
         pairs.sort_by_key(|(from, to)| (*from, from != to));
         pairs.dedup_by_key(|(from, _)| *from);
         pairs.retain(|(from, to)| from != to);
-        let mut story = before.clone();
-        pairs.iter().for_each(|(from, _)| story.entries[*from].join.morph = None);
-        pairs.iter().for_each(|(from, to)| story.entries[*to].join.morph = before.entries[*from].join.morph.clone());
+        let mut edit_list = before.clone();
+        pairs.iter().for_each(|(from, _)| edit_list.entries[*from].join.morph = None);
+        pairs
+            .iter()
+            .for_each(|(from, to)| edit_list.entries[*to].join.morph = before.entries[*from].join.morph.clone());
         let place = |clip: usize| path(&["clips", &clip.to_string(), "morph"]);
         let moves = pairs.into_iter().map(|(from, to)| Move { from: place(from), to: place(to) });
-        Ok((story, document.relocated(moves.collect())?))
+        Ok((edit_list, document.relocated(moves.collect())?))
     }
 
     fn first_picture(&self) -> Option<&Entry> {
@@ -77,8 +79,8 @@ impl Story {
 
     /// A film takes the rate of its first video, unless that would make stills jerky. After that the rate stays.
     fn rate_change(&self, before: &Self, document: &Document) -> Option<Change> {
-        let videos_rate = |story: &Self| {
-            let mut pictures = story.entries.iter().filter(|entry| entry.size.is_some());
+        let videos_rate = |edit_list: &Self| {
+            let mut pictures = edit_list.entries.iter().filter(|entry| entry.size.is_some());
             pictures.find_map(|entry| Some(entry.footage?.rate))
         };
         let rate = videos_rate(self).unwrap_or(Rate::DEFAULT);
@@ -184,7 +186,7 @@ fn morph_changes(clip: &str, old: &Node, new: &Node) -> Vec<Change> {
         .collect()
 }
 
-fn new_clip(entry: &Entry, settings: Settings, before: &Story, document: &Document) -> Node {
+fn new_clip(entry: &Entry, settings: Settings, before: &EditList, document: &Document) -> Node {
     let mut clip = Node::new_table().with("source", &*entry.source);
     // A loop must end on the very picture that it began with.
     let twin = before.entries.iter().position(|other| entry.closes_loop && other.source == entry.source);

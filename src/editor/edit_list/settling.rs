@@ -1,10 +1,10 @@
 //! What follows from a change to a story.
 
-use super::{Story, Transition};
+use super::{EditList, Transition};
 use crate::project::node::Value;
 use crate::text::rounded;
 
-impl Story {
+impl EditList {
     /// Makes the story one that a project can hold, after it has changed from `before`.
     pub(super) fn settle(&mut self, before: &Self) {
         self.keep_loop_closed(before);
@@ -22,8 +22,8 @@ impl Story {
     fn keep_loop_closed(&mut self, before: &Self) {
         let Some(closing) = self.closing_clip() else { return };
         let lane = self.lane(self.entries[closing].layer);
-        let beginning = |story: &Self, first: usize| {
-            let entry = &story.entries[first];
+        let beginning = |edit_list: &Self, first: usize| {
+            let entry = &edit_list.entries[first];
             (entry.source.clone(), entry.footage.map(|footage| footage.trim))
         };
         let old_first = before.lane(self.entries[closing].layer).first().map(|first| beginning(before, *first));

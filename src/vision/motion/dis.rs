@@ -158,7 +158,7 @@ fn corner(column: usize, row: usize) -> Shift {
 }
 
 /// For each pixel of `from`, its move into `to`. Both go from fine to coarse.
-pub fn follow(from: &[Level], to: &[Level]) -> Field {
+pub fn flow(from: &[Level], to: &[Level]) -> Field {
     let mut field = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
     for (from, to) in from.iter().zip(to).rev() {
         let count = |length: usize| length.saturating_sub(SIDE).div_ceil(STRIDE) + 1;

@@ -21,7 +21,7 @@ pub enum Direction {
 }
 
 /// Frames are the source's own.
-pub struct Errand {
+pub struct TrackRequest {
     pub source: String,
     pub points: Vec<String>,
     /// Those that the clip shows.
@@ -38,7 +38,7 @@ pub struct Followed {
     times: RangeInclusive<f64>,
 }
 
-impl Errand {
+impl TrackRequest {
     fn reach(&self) -> Range<usize> {
         match self.direction {
             Direction::Both => self.frames.clone(),
@@ -62,13 +62,14 @@ impl Errand {
 }
 
 impl Document {
-    pub fn follow(&self, errand: &Errand, progress: Progress) -> Result<Vec<Followed>> {
-        let (source, media, face) = self.source(&errand.source)?;
-        let (frames, frame_times) = (errand.reach(), &source.frame_times);
+    pub fn follow(&self, request: &TrackRequest, progress: Progress) -> Result<Vec<Followed>> {
+        let (source, media, face) = self.source(&request.source)?;
+        let (frames, frame_times) = (request.reach(), &source.frame_times);
         let times = frame_times[frames.start]..=frame_times[frames.end - 1];
-        let points: Vec<&Landmark> = source.points.iter().filter(|point| errand.points.contains(&point.name)).collect();
+        let points: Vec<&Landmark> =
+            source.points.iter().filter(|point| request.points.contains(&point.name)).collect();
         let seeds: Vec<Landmark> =
-            points.iter().map(|point| errand.seed(point, &times, frame_times[errand.present])).collect();
+            points.iter().map(|point| request.seed(point, &times, frame_times[request.present])).collect();
         let tracked = track(&media, frame_times, frames, &seeds, face, progress)?;
         let followed = |(before, tracked): (&Landmark, Tracked)| Followed {
             source: source.name.clone(),

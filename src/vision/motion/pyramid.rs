@@ -1,6 +1,6 @@
 //! A frame as small and grey as its motion needs.
 
-use super::patches::Level;
+use super::dis::Level;
 use crate::geometry::{Point, Size};
 use crate::raster::{Picture, Texel, with_plane};
 use crate::vision::grid::{Grid, luma};
@@ -12,7 +12,7 @@ const SMALLEST_LEVEL: usize = 12;
 /// What shows through transparency, so that an outline of any colour has an edge.
 const BEHIND: f32 = 0.37;
 
-pub struct Glimpse {
+pub struct LumaPyramid {
     /// From fine to coarse.
     pub(super) levels: Vec<Level>,
 }
@@ -43,7 +43,7 @@ impl Change {
     }
 }
 
-impl Glimpse {
+impl LumaPyramid {
     pub fn of(picture: &Picture, linear_light: bool) -> Self {
         let half = picture.pixels().size().extent().max() / 2.0;
         Self::within(picture, half.clamp(USUAL_SIDE.start, USUAL_SIDE.end), linear_light)

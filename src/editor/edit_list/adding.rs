@@ -1,13 +1,13 @@
 //! Where a new clip goes, and how long it is.
 
-use super::{Entry, Footage, Join, Story, Transition};
+use super::{EditList, Entry, Footage, Join, Transition};
 use crate::media::Media;
 
 /// The seconds in which a new still is shown alone: between morphs, and while it is the whole film.
 const REST_SECONDS: f64 = 0.5;
 const LONE_SECONDS: f64 = 3.0;
 
-impl Story {
+impl EditList {
     /// A picture joins the main layer by a morph. Sound gets a layer of its own.
     pub fn add(&mut self, source: &str, media: &Media) {
         let before = self.clone();

@@ -72,7 +72,7 @@ struct Place {
 }
 
 #[derive(Clone)]
-pub struct Story {
+pub struct EditList {
     /// In the order of the file.
     entries: Vec<Entry>,
     rate: Rate,
@@ -106,34 +106,34 @@ impl Entry {
     }
 }
 
-impl Story {
+impl EditList {
     pub fn empty() -> Self {
         Self { entries: Vec::new(), rate: Rate::DEFAULT }
     }
 
     pub fn read(document: &Document, film: &Prepared) -> Self {
-        let mut story = Self { entries: Vec::new(), rate: film.timeline.rate };
+        let mut edit_list = Self { entries: Vec::new(), rate: film.timeline.rate };
         for (index, written) in document.list(&["clips"]).iter().enumerate() {
-            story.entries.push(story.read_entry(index, written, film));
+            edit_list.entries.push(edit_list.read_entry(index, written, film));
         }
         // So far each extent is a whole length, and each gap counts from the start of the film.
         let whole: Vec<Place> =
-            story.entries.iter().map(|entry| Place { start: entry.join.gap, length: entry.extent }).collect();
+            edit_list.entries.iter().map(|entry| Place { start: entry.join.gap, length: entry.extent }).collect();
         for index in 0..whole.len() {
-            let after = story.previous(index).map_or(0.0, |previous| whole[previous].end());
-            let morphs = story.morphs_on(index);
+            let after = edit_list.previous(index).map_or(0.0, |previous| whole[previous].end());
+            let morphs = edit_list.morphs_on(index);
             let is_placed = document.list(&["clips"])[index].get("start").is_some();
-            let entry = &mut story.entries[index];
+            let entry = &mut edit_list.entries[index];
             let has_gap = is_placed && entry.join.morph.is_none();
             entry.join.gap = if has_gap { rounded(whole[index].start - after) } else { 0.0 };
             if entry.footage.is_none() {
                 entry.extent = rounded(entry.extent - morphs).max(0.0);
             }
         }
-        if let Some(last) = story.loop_end() {
-            story.entries[last].closes_loop = true;
+        if let Some(last) = edit_list.loop_end() {
+            edit_list.entries[last].closes_loop = true;
         }
-        story
+        edit_list
     }
 
     fn read_entry(&self, index: usize, written: &Node, film: &Prepared) -> Entry {

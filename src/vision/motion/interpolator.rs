@@ -48,11 +48,11 @@ struct Path {
     trust: f32,
 }
 
-pub struct Passage {
+pub struct FrameInterpolator {
     paths: [Grid<Path>; 2],
 }
 
-impl Passage {
+impl FrameInterpolator {
     /// `None` across a cut.
     pub fn new(motion: &Motion, neighbours: [Option<Neighbour>; 2]) -> Option<Self> {
         let usual = neighbours.iter().flatten().map(|neighbour| neighbour.motion.unexplained).reduce(f32::max);

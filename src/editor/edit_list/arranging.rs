@@ -1,6 +1,6 @@
 //! What can be done to a story.
 
-use super::{Entry, Join, Story, Transition};
+use super::{EditList, Entry, Join, Transition};
 use crate::project::node::{Node, Value};
 use crate::text::rounded;
 use crate::{Error, Result, limits};
@@ -69,7 +69,7 @@ fn checked(seconds: f64) -> Result<f64> {
     Err(Error::new(format!("a time cannot be {seconds} s")).help(format!("use from 0 to {} s", limits::SECONDS)))
 }
 
-impl Story {
+impl EditList {
     pub fn arrange(&mut self, arrangement: Arrangement) -> Result<()> {
         let before = self.clone();
         let known = |clip: usize| match clip < before.entries.len() {

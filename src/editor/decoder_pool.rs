@@ -1,0 +1,57 @@
+//! The sources that are open for the page, and the frames that they hold.
+
+use crate::Result;
+use crate::media::{Media, Quality};
+use crate::raster::Picture;
+use crate::render::Footage;
+use crate::threads::lock;
+use crate::timeline::SourceFrame;
+use lru::LruCache;
+use std::sync::{Arc, Mutex};
+
+/// Pixels in all open readers. A decoder holds many frames, so a video counts several times.
+const MOST_PIXELS: usize = 160_000_000;
+const FRAMES_IN_A_DECODER: usize = 8;
+/// However small, each reader counts for this much, and however large, for no more than that.
+const LEAST_WEIGHT: usize = MOST_PIXELS / 40;
+const MOST_WEIGHT: usize = MOST_PIXELS / 4;
+
+/// A video is opened once for each, so that playing ahead does not carry off the frame that is being edited.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    Editing,
+    Playing,
+}
+
+/// The readers, each with its weight, by a hash of what they read and why.
+pub struct DecoderPool(Mutex<LruCache<u64, (Arc<Mutex<Footage>>, usize)>>);
+
+impl DecoderPool {
+    pub fn new() -> Self {
+        Self(LruCache::unbounded().into())
+    }
+
+    pub fn picture(
+        &self,
+        media: &Media,
+        frame: SourceFrame,
+        linear_light: bool,
+        purpose: Purpose,
+    ) -> Result<Arc<Picture>> {
+        let is_video = media.timing.is_some();
+        let key =
+            crate::prepare::hash_of((media.fingerprint(0), linear_light, is_video.then_some((frame.clip, purpose))));
+        let open = || {
+            let footage = Footage::open(media, Quality { linear_light, ..Quality::default() })?;
+            let pixels = media.size.area() * if is_video { FRAMES_IN_A_DECODER } else { 1 };
+            Result::<_>::Ok((Arc::new(footage.into()), pixels.clamp(LEAST_WEIGHT, MOST_WEIGHT)))
+        };
+        let mut readers = lock(&self.0);
+        let reader = readers.try_get_or_insert(key, open)?.0.clone();
+        while readers.iter().map(|(_, (_, weight))| weight).sum::<usize>() > MOST_PIXELS {
+            readers.pop_lru();
+        }
+        drop(readers);
+        lock(&reader).picture(frame)
+    }
+}
