@@ -3,18 +3,18 @@
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use std::hint::black_box;
 use std::time::Duration;
-use warpline::internal::{Backend, Bytes, Channels, Colours, Floats, Plane, Sampler, Size, Words, kernels};
+use warpline::internal::{Backend, Bytes, Channels, Colours, Floats, Frame, Sampler, Size, Words, kernels};
 
 const BLOCKS: usize = 1024;
 
 fn samplers(criterion: &mut Criterion) {
     let size = Size::new(1920, 1080);
     let colours = || (0..size.area()).map(|index| [index as u8, (index / 7) as u8, 90, 255]);
-    let bytes: Plane<Bytes> = Plane::new(size, colours().collect());
-    let words: Plane<Words> =
-        Plane::new(size, colours().map(|pixel| pixel.map(|level| 257 * u16::from(level))).collect());
-    let floats: Plane<Floats> =
-        Plane::new(size, colours().map(|pixel| pixel.map(|level| f32::from(level) / 255.0)).collect());
+    let bytes = Frame::of::<Bytes>(size, colours().collect());
+    let words = Frame::of::<Words>(size, colours().map(|pixel| pixel.map(|level| 257 * u16::from(level))).collect());
+    let floats =
+        Frame::of::<Floats>(size, colours().map(|pixel| pixel.map(|level| f32::from(level) / 255.0)).collect());
+    let (bytes, words, floats) = (bytes.plane(), words.plane::<Words>(), floats.plane::<Floats>());
     let position = |index: usize| {
         // In blocks of 16×4 pixels, as frames are drawn.
         let (block, lane) = (index / 64, index % 64);

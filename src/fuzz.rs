@@ -6,7 +6,6 @@ use crate::geometry::Size;
 use crate::media::{Media, Quality};
 use crate::project::landmarks::{self, Annotated, Reading};
 use crate::project::text_file::decode;
-use crate::raster::Pixels;
 use crate::timeline::frame_on_show;
 use crate::warp::formula::Formula;
 use std::hint::black_box;
@@ -59,9 +58,8 @@ pub fn scrub(video: &Path, times: &[f64]) -> crate::Result<Vec<u8>> {
     let mut reader = media.open(Quality::default())?;
     let mut bytes = Vec::new();
     for time in times {
-        if let Pixels::Bytes(plane) = reader.picture(frame_at(*time))?.pixels() {
-            bytes.extend(plane.pixels().as_flattened());
-        }
+        let picture = reader.picture(frame_at(*time))?;
+        bytes.extend(if picture.is_bytes() { picture.frame().pixels() } else { &[0u8; 0][..] });
     }
     Ok(bytes)
 }

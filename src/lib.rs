@@ -53,6 +53,7 @@ mod project;
 mod raster;
 
 mod render;
+mod scene;
 #[cfg(feature = "cli")]
 mod script;
 mod text;
@@ -62,8 +63,7 @@ mod vision;
 mod warp;
 
 pub use error::{Error, Result};
-pub use raster::Image;
-pub use render::{Film, Options, Progress};
+pub use render::{Film, Image, Options, Progress};
 
 /// Entry points for this repository's own program, plugins, Python package and benchmarks.
 /// They are not part of the API.
@@ -78,7 +78,7 @@ pub mod internal {
         pub use crate::geometry::{Point, Rect};
         pub use crate::host::keyed::*;
         pub use crate::host::{Control, ControlKind, Instance, Plugin, Setting};
-        pub use crate::raster::foreign::{Components, Depth, Foreign, Layout, Rows, Window};
+        pub use crate::raster::{Components, Depth, Frame, FrameMut, Lender, PixelFormat};
         pub use crate::text::label;
     }
 
@@ -89,7 +89,7 @@ pub mod internal {
         pub use crate::script::*;
     }
 
-    pub use crate::raster::{Bytes, Channels, Colours, Floats, Plane, Sampler, Words, kernels, simd::Backend};
+    pub use crate::raster::{Bytes, Channels, Colours, Floats, Frame, Sampler, Words, kernels, simd::Backend};
 
     pub mod fuzz {
         pub use crate::fuzz::{formula, landmarks, project, scrub};

@@ -54,8 +54,8 @@ impl Reel {
 
     #[getter]
     fn shape(&self) -> Shape {
-        let Format { size, layout } = self.0.reel().format();
-        (size.height, size.width, layout.components.count(), layout.depth.bytes())
+        let Format { size, pixel_format } = self.0.reel().format();
+        (size.height, size.width, pixel_format.components.count(), pixel_format.depth.bytes())
     }
 
     /// The same film, with its own place in each source.
@@ -69,10 +69,10 @@ impl Reel {
 
     #[allow(unsafe_code)]
     fn draw<'py>(&self, py: Python<'py>, frame: u64) -> PyResult<Bound<'py, PyByteArray>> {
-        let Format { size, layout } = self.0.reel().format();
+        let Format { size, pixel_format } = self.0.reel().format();
         // `new_with` would clear it first, on one core while the others wait.
         let array = PyByteArray::new(py, &[]);
-        array.resize(size.area() * layout.bytes())?;
+        array.resize(size.area() * pixel_format.bytes())?;
         // SAFETY: nothing else refers to it yet. Its bytes are only written, and all of them before it is returned.
         let bytes = unsafe { array.as_bytes_mut() };
         watched(py, &Call::default(), |call| self.0.draw(call, frame, bytes))?;

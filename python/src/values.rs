@@ -7,7 +7,7 @@ use pyo3::types::{PyBool, PyDict, PyList, PyString};
 use std::path::PathBuf;
 use std::sync::Arc;
 use warpline::internal::Size;
-use warpline::internal::host::{Components, Depth, Foreign, Layout, Rows};
+use warpline::internal::host::{Components, Depth, Frame, PixelFormat};
 use warpline::internal::script::{Call, Node, Value};
 
 /// From nested dicts and lists of strings, numbers and booleans.
@@ -44,17 +44,17 @@ impl Arrays {
     }
 }
 
-fn picture((height, width, channels, depth): Shape, bytes: PyBackedBytes) -> PyResult<Foreign> {
+fn picture((height, width, channels, depth): Shape, bytes: PyBackedBytes) -> PyResult<Frame> {
     let depth = [Depth::Byte, Depth::Word, Depth::Float].into_iter().find(|known| known.bytes() == depth);
     let components = [Components::Grey, Components::Rgb, Components::Straight];
     let components = components.into_iter().find(|known| known.count() == channels);
     let Some((depth, components)) = depth.zip(components) else {
         return Err(PyTypeError::new_err("no picture has such pixels"));
     };
-    let layout = Layout { depth, components };
-    let row = width.saturating_mul(layout.bytes());
+    let pixel_format = PixelFormat { depth, components };
+    let row = width.saturating_mul(pixel_format.bytes());
     if bytes.is_empty() || bytes.len() != row.saturating_mul(height) {
         return Err(PyValueError::new_err("the bytes do not fit the shape"));
     }
-    Ok(Foreign { rows: Rows::new(Arc::new(bytes), 0, row as isize), size: Size::new(width, height), layout })
+    Ok(Frame::borrowed(Size::new(width, height), pixel_format, Arc::new(bytes), 0, row as isize))
 }

@@ -47,8 +47,8 @@ impl Arguments {
         let subjects = with_faces(media, &faces, weights, &warn)?;
         let canvas = self.size.map_or(Ok(subjects[0].media.size), |size| size.of(subjects[0].media.size))?;
         let shape = mean_shape(&subjects, canvas);
-        let deep = target.holds_depth() && subjects.iter().any(|subject| subject.media.deep);
-        let detail = Detail { deep, keeps_texture: self.texture };
+        let depth = target.depth_for(subjects.iter().map(|subject| &subject.media));
+        let detail = Detail { depth, keeps_texture: self.texture };
         let mut show = Meter::counting(self.quiet, "pictures").into_callback();
         let draw = || average(&subjects, &shape, canvas, detail, &mut show);
         write_with_points(&faces, &Media::stand_in(&self.output, canvas), &shape, &target, draw)

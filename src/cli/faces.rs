@@ -6,9 +6,9 @@ use crate::Result;
 use crate::compose::faces::Faces;
 use crate::geometry::Point;
 use crate::media::Media;
-use crate::media::output::{Stream, Target};
+use crate::media::output::Target;
 use crate::project::landmarks::{self, Reading};
-use crate::raster::Image;
+use crate::raster::Frame;
 use std::path::PathBuf;
 
 pub fn faces_of(pictures: &[Media], named: &[PathBuf], quiet: bool) -> Result<Faces> {
@@ -21,7 +21,7 @@ pub fn write_with_points(
     result: &Media,
     shape: &[Point],
     target: &Target,
-    draw: impl FnOnce() -> Result<Image>,
+    draw: impl FnOnce() -> Result<Frame>,
 ) -> Result<()> {
     let Some((first_file, model)) = &faces.model else { return Ok(()) };
     let subject = landmarks::Annotated::of(result, Reading::default());
@@ -30,7 +30,7 @@ pub fn write_with_points(
         crate::render::refuse_overwriting(&faces.inputs, output)?;
     }
     let image = draw()?;
-    let alpha = target.holds_alpha() && image.pixels().iter().any(|pixel| pixel[3] < 255);
-    target.write_one(&image, Stream::silent(result.size, alpha, image.is_deep()))?;
+    let alpha = target.holds_alpha() && image.rgba8().iter().any(|pixel| pixel[3] < 255);
+    target.write_one(&image, alpha)?;
     super::saving::replace(&points_file, &text)
 }

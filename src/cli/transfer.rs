@@ -59,8 +59,8 @@ impl Arguments {
         };
         let transfer =
             Transfer { face: subject(0)?, ends: [subject(1)?, subject(2)?], shape: self.shape, colour: self.color };
-        let deep = target.holds_depth() && media.iter().any(|media| media.deep);
+        let depth = target.depth_for(&media);
         let result = Media::stand_in(&self.output, media[0].size);
-        write_with_points(&faces, &result, &transfer.points(), &target, || transfer.draw(deep))
+        write_with_points(&faces, &result, &transfer.points(), &target, || transfer.draw(depth))
     }
 }

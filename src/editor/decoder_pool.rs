@@ -1,11 +1,12 @@
 //! The sources that are open for the page, and the frames that they hold.
 
 use crate::Result;
-use crate::media::{Media, Quality};
-use crate::raster::Picture;
+use crate::media::Quality;
+use crate::prepare::{Cutout, hash_of};
+use crate::raster::{ColorSpace, SourceImage};
 use crate::render::Footage;
+use crate::scene::SourceFrame;
 use crate::threads::lock;
-use crate::timeline::SourceFrame;
 use lru::LruCache;
 use std::sync::{Arc, Mutex};
 
@@ -31,19 +32,18 @@ impl DecoderPool {
         Self(LruCache::unbounded().into())
     }
 
-    pub fn picture(
+    pub fn image(
         &self,
-        media: &Media,
+        cutout: &Cutout,
         frame: SourceFrame,
-        linear_light: bool,
+        color_space: ColorSpace,
         purpose: Purpose,
-    ) -> Result<Arc<Picture>> {
-        let is_video = media.timing.is_some();
-        let key =
-            crate::prepare::hash_of((media.fingerprint(0), linear_light, is_video.then_some((frame.clip, purpose))));
+    ) -> Result<SourceImage> {
+        let is_video = cutout.media.timing.is_some();
+        let key = hash_of((cutout.fingerprint(0), color_space, is_video.then_some((frame.clip, purpose))));
         let open = || {
-            let footage = Footage::open(media, Quality { linear_light, ..Quality::default() })?;
-            let pixels = media.size.area() * if is_video { FRAMES_IN_A_DECODER } else { 1 };
+            let footage = Footage::open(cutout, Quality { color_space, ..Quality::default() })?;
+            let pixels = cutout.media.size.area() * if is_video { FRAMES_IN_A_DECODER } else { 1 };
             Result::<_>::Ok((Arc::new(footage.into()), pixels.clamp(LEAST_WEIGHT, MOST_WEIGHT)))
         };
         let mut readers = lock(&self.0);
@@ -52,6 +52,6 @@ impl DecoderPool {
             readers.pop_lru();
         }
         drop(readers);
-        lock(&reader).picture(frame)
+        lock(&reader).image(frame)
     }
 }

@@ -4,11 +4,12 @@ use super::decoder_pool::{DecoderPool, Purpose};
 use super::jobs::Shared;
 use super::session::Session;
 use crate::geometry::{Matrix, Point, Size, translation};
-use crate::media::{Media, Quality};
-use crate::raster::{Image, Picture, Samples};
+use crate::media::Quality;
+use crate::prepare::Cutout;
+use crate::raster::{ColorSpace, Frame, Picture, PixelFormat};
+use crate::scene::{Read, RenderSettings, Scene, SourceFrame, Transform};
 use crate::threads::lock;
-use crate::timeline::{Inspection, RenderSettings, Scene, SourceFrame, Timeline, draw};
-use crate::warp::{Chain, Step};
+use crate::timeline::{Inspection, Timeline};
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::sync::Arc;
@@ -70,10 +71,10 @@ fn unavailable() -> Error {
     Error::new("the project has no such picture")
 }
 
-pub fn media_named(session: &Session, source: &str) -> Result<Media> {
+pub fn source_named(session: &Session, source: &str) -> Result<Cutout> {
     let film = &session.shown.as_ref().ok_or_else(unavailable)?.film;
     let index = film.timeline.sources.iter().position(|other| other.name == source).ok_or_else(unavailable)?;
-    Ok(film.media[index].clone())
+    Ok(film.cutout(index))
 }
 
 /// The scene as the page wants it. The timeline is left as it was.
@@ -86,10 +87,10 @@ fn framed_scene(timeline: &mut Timeline, frame: u64, framing: Framing, inspectio
     scene
 }
 
-fn difference(first: &Image, second: &Image) -> Image {
+fn difference(first: &Frame, second: &Frame) -> Frame {
     let (ours, theirs) = (first.pixels(), second.pixels());
     let apart = |(a, b): (&[u8; 4], &[u8; 4])| [a[0].abs_diff(b[0]), a[1].abs_diff(b[1]), a[2].abs_diff(b[2]), u8::MAX];
-    Image { size: first.size, samples: Samples::Eight(ours.iter().zip(theirs.iter()).map(apart).collect()) }
+    Frame::new(first.size, PixelFormat::RGBA8, ours.iter().zip(theirs).map(apart).collect())
 }
 
 impl Pictures {
@@ -99,13 +100,7 @@ impl Pictures {
         Ok(Self { session, decoder_pool: DecoderPool::new(), painters })
     }
 
-    fn drawn(&self, scene: Scene, pictures: &[Arc<Picture>]) -> Image {
-        let mut image = Image::blank(scene.size, false);
-        self.painters.install(|| drop(draw(scene, pictures, &mut image, None)));
-        image
-    }
-
-    pub fn film(&self, frame: u64, view: View, mesh: bool, framing: Framing, purpose: Purpose) -> Result<Image> {
+    pub fn film(&self, frame: u64, view: View, mesh: bool, framing: Framing, purpose: Purpose) -> Result<Frame> {
         let mut session = lock(&self.session);
         let film = &mut session.shown.as_mut().ok_or_else(unavailable)?.film;
         let is_morphing =
@@ -118,70 +113,60 @@ impl Pictures {
         let scene = |side: Option<usize>| {
             let inspection =
                 Inspection { points: false, mesh: mesh && (side != Some(1) || view != View::Difference), side };
-            let scene = framed_scene(&mut film.timeline, frame, framing, inspection);
-            let media: Vec<Media> = scene.frames().map(|frame| film.media[frame.source].clone()).collect();
-            (scene, media)
+            let list = framed_scene(&mut film.timeline, frame, framing, inspection).lower();
+            let cutout = |read: &Read| {
+                (read.frame, Cutout { media: film.media[read.frame.source].clone(), mattes: read.mattes.clone() })
+            };
+            (list.reads().into_iter().map(cutout).collect::<Vec<_>>(), list)
         };
-        let scenes: Vec<_> = sides.into_iter().map(scene).collect();
+        let lists: Vec<_> = sides.into_iter().map(scene).collect();
         drop(session);
 
-        let mut images = Vec::new();
-        for (scene, media) in scenes {
-            let pictures = scene
-                .frames()
-                .zip(&media)
-                .map(|(frame, media)| self.decoder_pool.picture(media, frame, scene.settings.linear_light, purpose));
-            let pictures = pictures.collect::<Result<Vec<_>>>()?;
-            images.push(self.drawn(scene, &pictures));
+        let mut frames = Vec::new();
+        for (reads, list) in lists {
+            let image =
+                |(frame, cutout): &(_, _)| self.decoder_pool.image(cutout, *frame, list.settings.color_space, purpose);
+            let images = reads.iter().map(image).collect::<Result<Vec<_>>>()?;
+            frames.push(self.painters.install(|| list.to_frame(&images, PixelFormat::RGBA8)));
         }
-        images.into_iter().reduce(|first, second| difference(&first, &second)).ok_or_else(unavailable)
+        frames.into_iter().reduce(|first, second| difference(&first, &second)).ok_or_else(unavailable)
     }
 
-    pub fn source(&self, clip: usize, index: usize, framing: Framing) -> Result<Image> {
+    pub fn source(&self, clip: usize, index: usize, framing: Framing) -> Result<Frame> {
         let session = lock(&self.session);
         let film = &session.shown.as_ref().ok_or_else(unavailable)?.film;
-        let media = film.media[film.timeline.clips.get(clip).ok_or_else(unavailable)?.source].clone();
-        let linear_light = film.timeline.settings.linear_light;
+        let cutout = film.cutout(film.timeline.clips.get(clip).ok_or_else(unavailable)?.source);
+        let (frame, color_space) =
+            (SourceFrame { clip, index, ..SourceFrame::default() }, film.timeline.settings.color_space);
         drop(session);
-        let picture = self.decoder_pool.picture(
-            &media,
-            SourceFrame { clip, index, ..SourceFrame::default() },
-            linear_light,
-            Purpose::Editing,
-        )?;
-        Ok(self.alone(picture, framing, linear_light))
+        Ok(self.alone(&self.decoder_pool.image(&cutout, frame, color_space, Purpose::Editing)?.pictures()[0], framing))
     }
 
-    fn alone(&self, picture: Arc<Picture>, framing: Framing, linear_light: bool) -> Image {
-        let base = picture.pixels().size().shrunk_to(framing.room);
+    fn alone(&self, picture: &Arc<Picture>, framing: Framing) -> Frame {
+        let base = picture.size().shrunk_to(framing.room);
         let (size, to_base) = framing.on(base);
-        let chain = Chain::new([Step::Matrix(to_base)], size);
-        self.drawn(
-            Scene::of_one(chain, base, size, RenderSettings { linear_light, ..RenderSettings::HOSTED }),
-            &[picture],
-        )
+        let settings = RenderSettings { color_space: picture.frame().color_space, ..RenderSettings::HOSTED };
+        let mut frame = Frame::blank(size, PixelFormat::RGBA8);
+        self.painters
+            .install(|| Scene::resample(picture, base, &[Transform::Matrix(to_base)], settings, &mut frame.view_mut()));
+        frame
     }
 
     /// Small pictures from even steps through a source, one below the other.
-    pub fn thumbnails(&self, source: &str) -> Result<Image> {
-        let media = media_named(&lock(&self.session), source)?;
-        let framing = Framing::whole(THUMBNAIL.extent());
-        let Some(timing) = &media.timing else {
-            return Ok(self.alone(
-                self.decoder_pool.picture(&media, SourceFrame::default(), false, Purpose::Editing)?,
-                framing,
-                false,
-            ));
+    pub fn thumbnails(&self, source: &str) -> Result<Frame> {
+        let (cutout, framing) = (source_named(&lock(&self.session), source)?, Framing::whole(THUMBNAIL.extent()));
+        let Some(timing) = &cutout.media.timing else {
+            let image = self.decoder_pool.image(&cutout, SourceFrame::default(), ColorSpace::Srgb, Purpose::Editing)?;
+            return Ok(self.alone(&image.pictures()[0], framing));
         };
-        let size = media.size.shrunk_to(framing.room);
-        let (mut reader, mut pixels) = (media.open(Quality::default())?, Vec::new());
-        for step in 0..THUMBNAILS_OF_A_VIDEO {
+        let (size, mut reader) = (cutout.media.size.shrunk_to(framing.room), cutout.open(Quality::default())?);
+        let mut pixels = vec![[0u8; 4]; size.area() * THUMBNAILS_OF_A_VIDEO];
+        for (step, thumbnail) in pixels.chunks_mut(size.area()).enumerate() {
             // A damaged part stays empty.
-            let picture = reader.picture(step * timing.frame_times.len() / THUMBNAILS_OF_A_VIDEO);
-            let image =
-                picture.map_or_else(|_| Image::blank(size, false), |picture| self.alone(picture, framing, false));
-            pixels.extend_from_slice(&image.pixels());
+            if let Ok(picture) = reader.picture(step * timing.frame_times.len() / THUMBNAILS_OF_A_VIDEO) {
+                thumbnail.copy_from_slice(self.alone(&picture, framing).pixels());
+            }
         }
-        Ok(Image { size: Size::new(size.width, size.height * THUMBNAILS_OF_A_VIDEO), samples: Samples::Eight(pixels) })
+        Ok(Frame::new(Size::new(size.width, size.height * THUMBNAILS_OF_A_VIDEO), PixelFormat::RGBA8, pixels))
     }
 }

@@ -11,7 +11,7 @@ use super::view::Details;
 use super::{actions, controls, page, sound, view, wording};
 use crate::geometry::{Point, Size};
 use crate::media::output::encode_png;
-use crate::raster::{Image, Samples};
+use crate::raster::Frame;
 use crate::threads::lock;
 use crate::{Error, Result};
 use serde_json::json;
@@ -28,18 +28,13 @@ pub struct Editor {
     pictures: Pictures,
 }
 
-fn png(image: Image) -> Result<Reply> {
+fn png(image: Frame) -> Result<Reply> {
     encode_png(&image).map(|bytes| Reply::new("image/png", bytes))
 }
 
 /// Rows of RGBA, which cost nothing to encode or decode.
-fn raw(image: Image) -> Reply {
-    let width = image.size.width;
-    let pixels = match image.samples {
-        Samples::Eight(pixels) => pixels,
-        Samples::Sixteen(_) => image.pixels().into_owned(),
-    };
-    Reply::new(BYTES, pixels.into_flattened()).with_header("Width", width)
+fn raw(image: Frame) -> Reply {
+    Reply::new(BYTES, image.pixels().to_vec()).with_header("Width", image.size.width)
 }
 
 fn nothing_here() -> Reply {

@@ -1,6 +1,6 @@
 //! The film's sound for playing, and the sources' for drawing.
 
-use super::pictures::media_named;
+use super::pictures::source_named;
 use super::session::Session;
 use crate::Result;
 use crate::animation::seconds;
@@ -31,7 +31,7 @@ pub fn mixed(session: &Mutex<Session>, first: u64, count: u64) -> Result<Vec<u8>
 
 /// The loudest sample in each short stretch of a source, from 0 to 255.
 pub fn peaks(session: &Mutex<Session>, source: &str) -> Result<Vec<u8>> {
-    let media = media_named(&lock(session), source)?;
+    let media = source_named(&lock(session), source)?.media;
     let Some((sound, timing)) = media.sound().zip(media.timing.as_ref()) else { return Ok(Vec::new()) };
     let length = seconds(timing.duration);
     let count = (length * PEAKS_A_SECOND).clamp(1.0, MOST_PEAKS) as i64;

@@ -2,21 +2,24 @@
 
 use crate::geometry::{Matrix, Size};
 use crate::raster::Sampler;
-use crate::raster::composite::Mode;
-use crate::timeline::{Fit, Layer, RenderSettings, Scene, Side, Warp};
-use crate::warp::{Chain, Step};
+use crate::scene::{Amount, Morphing, Node, RenderSettings, Scene, Transform};
+use crate::timeline::Fit;
 
 pub const DRAFT_HELP: &str = "Bilinear and without antialiasing, for quicker playback";
 
-/// Each input's steps on a canvas.
+#[derive(Clone)]
+pub enum Action {
+    Filter(Vec<Transform>),
+    Morph(Morphing),
+}
+
+#[derive(Clone)]
 pub struct Drawing {
     pub canvas: Size,
     /// How the canvas lies on the host's frame.
     pub fit: Fit,
     pub settings: RenderSettings,
-    pub sides: Vec<Vec<Step>>,
-    pub blend: f32,
-    pub local_blend: Option<Step>,
+    pub action: Action,
 }
 
 /// An input's size, and the way from the canvas to its pixels.
@@ -25,25 +28,18 @@ pub type Outlet = (Size, Matrix);
 impl Drawing {
     /// No warp at all. With a `blend`, a dissolve.
     pub fn plain(canvas: Size, blend: Option<f32>) -> Self {
-        let sides = vec![Vec::new(); 1 + usize::from(blend.is_some())];
-        Self {
-            canvas,
-            fit: Fit::Stretch,
-            settings: RenderSettings::HOSTED,
-            sides,
-            blend: blend.unwrap_or(0.0),
-            local_blend: None,
-        }
+        let dissolve = |blend| Action::Morph(Morphing { warps: Default::default(), amount: Amount::Even(blend) });
+        let action = blend.map_or(Action::Filter(Vec::new()), dissolve);
+        Self { canvas, fit: Fit::Stretch, settings: RenderSettings::HOSTED, action }
     }
 
-    pub fn of_steps(canvas: Size, settings: RenderSettings, steps: impl Iterator<Item = Step>) -> Self {
-        Self { settings, sides: vec![steps.collect()], ..Self::plain(canvas, None) }
+    pub fn filter(canvas: Size, settings: RenderSettings, transforms: Vec<Transform>) -> Self {
+        Self { canvas, fit: Fit::Stretch, settings, action: Action::Filter(transforms) }
     }
 
     /// An editor letterboxes clips of another shape, and a morph's points must stay on them.
-    pub fn of_warp(canvas: Size, settings: RenderSettings, Warp { meshes, blend, local_blend, .. }: Warp) -> Self {
-        let sides = meshes.map(|mesh| vec![mesh.into()]).to_vec();
-        Self { canvas, fit: Fit::Contain, settings, sides, blend, local_blend }
+    pub fn morph(canvas: Size, settings: RenderSettings, morphing: Morphing) -> Self {
+        Self { canvas, fit: Fit::Contain, settings, action: Action::Morph(morphing) }
     }
 
     pub fn make_draft(&mut self) {
@@ -51,23 +47,19 @@ impl Drawing {
     }
 
     /// The input that it shows just as it is, if there is one.
-    pub fn unchanged_input(&self) -> Option<usize> {
-        let is_alone = |side: &usize| self.blend == *side as f32 && self.local_blend.is_none();
-        let is_bare = self.settings.background == [0.0; 4];
-        (0..self.sides.len())
-            .find(is_alone)
-            .filter(|side| is_bare && Chain::new(self.sides[*side].clone(), self.canvas).moves_nothing(self.canvas))
+    pub fn untouched_input(&self) -> Option<usize> {
+        let outlets = [(self.canvas, Matrix::identity()); 2];
+        Some(self.clone().scene(self.canvas, Matrix::identity(), &outlets, false).untouched_source()?.source)
     }
 
     /// `inward` leads from the frame to the canvas. A morph is `solid` if both inputs fill the frame.
     pub fn scene(self, frame: Size, inward: Matrix, outlets: &[Outlet], solid: bool) -> Scene {
-        let side = |(steps, (size, outward)): (Vec<Step>, &Outlet)| {
-            let steps = [Step::Matrix(inward)].into_iter().chain(steps).chain([Step::Matrix(*outward)]);
-            Side::unblurred(Chain::new(steps, frame), *size)
+        let input =
+            |number: usize| Node::input(number, outlets[number].0).warped([Transform::Matrix(outlets[number].1)]);
+        let node = match self.action {
+            Action::Filter(transforms) => input(0).warped(transforms),
+            Action::Morph(morphing) => morphing.node([0, 1].map(input), Default::default(), solid),
         };
-        let sides = self.sides.into_iter().zip(outlets).map(side).collect();
-        let local_blend = self.local_blend.map(|map| Chain::new([Step::Matrix(inward), map], frame));
-        let layer = Layer { sides, blend: self.blend, local_blend, solid, opacity: 1.0, mode: Mode::Normal };
-        Scene { size: frame, settings: self.settings, layers: vec![layer], marks: Vec::new() }
+        Scene::new(frame, self.settings, node.warped([Transform::Matrix(inward)]))
     }
 }

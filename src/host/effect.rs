@@ -1,13 +1,16 @@
 //! One effect as a plugin, with controls derived from its declaration.
 
+use super::drawing::Drawing;
 use super::{Control, ControlKind, Setting};
 use crate::Result;
 use crate::geometry::Size;
 use crate::project::node::Node;
 use crate::project::{self, shorthand};
+use crate::scene::{RenderSettings, Transform};
 use crate::warp::Edge;
 use crate::warp::effects::{Declaration, Effect, Kind, Parameter, Preset};
 use std::path::Path;
+use std::sync::Arc;
 
 /// Defaults that are declared in pixels are taken as pixels of this frame.
 const REFERENCE: Size = Size::new(1920, 1080);
@@ -105,7 +108,7 @@ pub fn build(
     controls: &[Control],
     settings: &[Setting],
     frame: Size,
-) -> Result<(Effect, f64)> {
+) -> Result<(Arc<Effect>, f64)> {
     let find = |name: &str| controls.iter().zip(settings).find(|(control, _)| control.name == name);
     let is_plain = find("plain_units").is_some_and(|(_, setting)| setting.is_on());
     let amount = |name: &str| match find(name) {
@@ -133,5 +136,11 @@ pub fn build(
         };
         table.set(name, value);
     }
-    Ok((project::hosted::effect(&table, frame)?, if has_formula(declaration) { amount("t") } else { 0.0 }))
+    Ok((project::hosted::effect(&table, frame)?.into(), if has_formula(declaration) { amount("t") } else { 0.0 }))
+}
+
+/// Fails where the effect's values describe no map.
+pub fn drawing(effect: Arc<Effect>, time: f64, frame: Size) -> Result<Drawing> {
+    effect.map(time)?;
+    Ok(Drawing::filter(frame, RenderSettings::HOSTED, vec![Transform::Effect(effect, time)]))
 }

@@ -1,16 +1,18 @@
 //! One use of a plugin in a host. Frames may come in any order and from any thread.
 
 use super::drawing::Drawing;
-use super::following::Following;
+use super::morph::Request;
+use super::playback::Playback;
 use super::pool::Pool;
 use super::watch::Watch;
 use super::{Kind, Plugin, Setting, effect, morph, project};
 use crate::Result;
 use crate::geometry::Size;
 use crate::prepare::{Prepared, unwatched};
-use crate::raster::{Picture, Pixels, Plane, is_opaque, light};
+use crate::project::hosted::MorphChoices;
+use crate::raster::{Frame, FrameMut, Picture, PixelFormat, SourceImage, is_opaque};
+use crate::scene::RenderSettings;
 use crate::threads::lock;
-use crate::timeline::{RenderSettings, draw_pixels};
 use crate::warp::effects::Effect;
 use std::collections::BTreeSet;
 use std::io::Write;
@@ -21,9 +23,9 @@ pub struct Instance {
     plugin: &'static Plugin,
     size: Size,
     settings: Mutex<Vec<Setting>>,
-    effect: Watch<(Effect, f64)>,
+    effect: Watch<(Arc<Effect>, f64)>,
     project: Watch<Prepared>,
-    following: Following,
+    playback: Playback,
     pool: Arc<Pool>,
 }
 
@@ -40,7 +42,7 @@ impl Instance {
             settings,
             effect: Watch::new(),
             project: Watch::new(),
-            following: Following::default(),
+            playback: Playback::default(),
             pool: Pool::shared()?,
         })
     }
@@ -57,12 +59,7 @@ impl Instance {
     /// Copies a frame of RGBA with straight alpha.
     pub fn take(&self, frame: &[[u8; 4]]) -> Input {
         let (pixels, is_opaque) = self.pool.run(|| rayon::join(|| frame.to_vec(), || is_opaque(frame)));
-        let pixels = if is_opaque {
-            Pixels::Bytes(Plane::new(self.size, pixels))
-        } else {
-            Pixels::from_rgba8(self.size, pixels)
-        };
-        Input(Arc::new(Picture::new(pixels)))
+        Input(Picture::new(if is_opaque { Frame::of(self.size, pixels) } else { Frame::from_rgba8(self.size, pixels) }))
     }
 
     /// Draws from the inputs. If that fails, the picture passes through and the reason is said
@@ -115,8 +112,7 @@ impl Instance {
                 let build =
                     || Ok((effect::build(declaration, &self.plugin.controls, settings, self.size)?, Vec::new()));
                 let (effect, time) = &*self.effect.get(settings.to_vec(), build)?;
-                effect.map(*time)?;
-                Ok(Drawing::of_steps(self.size, RenderSettings::HOSTED, effect.steps(*time)))
+                effect::drawing(effect.clone(), *time, self.size)
             }
             Kind::Project => {
                 let timeline = &self.loaded(settings, || project::load(settings, self.size))?.timeline;
@@ -128,31 +124,46 @@ impl Instance {
 
     fn morph(&self, settings: &[Setting], pictures: &[Arc<Picture>]) -> Result<Drawing> {
         let (files, progress) = (morph::point_files(settings), morph::progress(settings));
-        let matched = |look: RenderSettings, shape: f64, blend: f32| {
-            let blend = morph::own_blend(settings).unwrap_or(blend);
-            let warp = self.following.warp(&self.pool, pictures, shape, blend, |prepared| self.warned(prepared))?;
-            Ok(Drawing::of_warp(self.size, look, warp))
+        let own_blend = morph::own_blend(settings);
+        let matched = |mut request: Request| {
+            request.blend = own_blend.map_or(request.blend, f64::from);
+            let morphing =
+                self.playback.morphing(&self.pool, pictures, &request, progress, |prepared| self.warned(prepared))?;
+            Ok(Drawing::morph(self.size, request.settings, morphing))
         };
         if files.is_empty() {
-            return matched(RenderSettings::HOSTED, progress, progress as f32);
+            let (choices, given) = (MorphChoices::matching(), Box::new(|_| Default::default()));
+            return matched(Request {
+                shape: progress,
+                blend: progress,
+                settings: RenderSettings::HOSTED,
+                choices,
+                given,
+            });
         }
         let timeline = &self.loaded(settings, || files.load(self.size, &mut unwatched))?.timeline;
         let (clip, found) = morph::first(timeline)?;
-        let mut warp = timeline.warp(clip, found, timeline.time_at_share(found, progress));
-        if found.is_unmatched && found.links.sites.is_empty() {
-            return matched(timeline.settings, warp.shape, warp.blend);
+        let mut state = timeline.morph_state(clip, found, timeline.time_at_fraction(found, progress));
+        if found.is_unmatched {
+            let (shape, blend, choices) = (state.shape, state.blend.into(), MorphChoices::matching_as(&found.mesh));
+            let given = Box::new(|progress| morph::given_points(timeline, self.size, progress));
+            return matched(Request { shape, blend, settings: timeline.settings, choices, given });
         }
-        if let Some(blend) = morph::own_blend(settings) {
-            (warp.blend, warp.local_blend) = (blend, None);
+        if let Some(blend) = own_blend {
+            (state.blend, state.local_blend) = (blend, None);
         }
-        Ok(Drawing::of_warp(timeline.canvas, timeline.settings, warp))
+        Ok(Drawing::morph(timeline.canvas, timeline.settings, state.morphing()))
     }
 
     fn paint(&self, drawing: Drawing, pictures: &[Arc<Picture>], out: &mut [[u8; 4]]) {
         let Drawing { canvas, fit, .. } = drawing;
         let outlets = [(self.size, fit.to_canvas(canvas, self.size)); 2];
         let scene = drawing.scene(self.size, fit.to_source(canvas, self.size), &outlets, self.plugin.is_transition());
-        self.pool.run(|| draw_pixels(&scene, &in_light(&scene.settings, pictures), out));
+        self.pool.run(|| {
+            let image = |picture: &Arc<Picture>| picture.frame().clone().in_space(scene.settings.color_space).into();
+            let images: Vec<SourceImage> = pictures.iter().map(image).collect();
+            scene.lower().draw(&images, &mut FrameMut::packed(out, self.size.width, PixelFormat::RGBA8));
+        });
     }
 }
 
@@ -164,13 +175,4 @@ fn say_once(message: String) {
     if said.len() < MOST && said.insert(message.clone()) {
         let _ = writeln!(std::io::stderr(), "{message}");
     }
-}
-
-/// The pictures as a scene with this look reads them.
-fn in_light(look: &RenderSettings, pictures: &[Arc<Picture>]) -> Vec<Arc<Picture>> {
-    let convert = |picture: &Arc<Picture>| match look.linear_light {
-        true => Arc::new(Picture::new(light::linearised(picture.pixels().clone()))),
-        false => picture.clone(),
-    };
-    pictures.iter().map(convert).collect()
 }

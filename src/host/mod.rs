@@ -4,12 +4,11 @@
 
 mod controls;
 mod drawing;
-mod drift;
 mod effect;
-mod following;
 mod instance;
 pub mod keyed;
 mod morph;
+mod playback;
 mod pool;
 mod project;
 mod watch;

@@ -1,13 +1,17 @@
 //! The two-input transition.
 
 use super::{Control, ControlKind, Setting};
-use crate::geometry::Size;
+use crate::geometry::{Point, Size, transform};
 use crate::media::Media;
 use crate::prepare::{Cache, Effort, Frames, Prepared, Progress};
+use crate::project::hosted::MorphChoices;
 use crate::project::node::Node;
 use crate::project::{Document, Plan, SizeRequest, hosted, landmarks, shorthand};
 use crate::raster::Picture;
-use crate::timeline::{Morph, SourceFrame, Timeline};
+use crate::scene::{Morphing, RenderSettings, SourceFrame};
+use crate::timeline::{Fit, Morph, Timeline};
+use crate::vision::KeyFrame;
+use crate::warp::PointPairs;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -51,6 +55,41 @@ pub fn own_blend(settings: &[Setting]) -> Option<f32> {
 pub fn first(timeline: &Timeline) -> Result<(usize, &Morph)> {
     let none = || Error::new("the project has no morph").help("give its second clip a `morph`");
     timeline.clips.iter().enumerate().find_map(|(index, clip)| Some((index, clip.morph.as_ref()?))).ok_or_else(none)
+}
+
+/// A morph whose points are to be found in the host's frames.
+pub struct Request<'a> {
+    pub shape: f64,
+    pub blend: f64,
+    pub settings: RenderSettings,
+    pub choices: MorphChoices,
+    /// The user's points at any moment, as the plugin counts moments and positions.
+    pub given: Box<dyn Fn(f64) -> PointPairs + 'a>,
+}
+
+/// A project's own points on a host's frame.
+pub fn given_points(timeline: &Timeline, frame: Size, progress: f64) -> PointPairs {
+    let Ok((clip, morph)) = first(timeline) else { return PointPairs::default() };
+    let pairs = timeline.pairs_of(clip, morph, timeline.time_at_fraction(morph, progress));
+    let to_frame = Fit::Contain.to_canvas(timeline.canvas, frame);
+    pairs.map(|points| points.into_iter().map(|at| transform(&to_frame, at)).collect())
+}
+
+/// The morph that `timeline` has at a key frame, carried to the present one, where the user's points are at `given`.
+pub fn carried<T>(timeline: &Timeline, key: &KeyFrame<T>, request: &Request, given: &PointPairs) -> Result<Morphing> {
+    let (clip, morph) = first(timeline)?;
+    let pairs = if request.choices.auto { &timeline.pairs_of(clip, morph, 0.0) } else { given };
+    let mut state = timeline.even_morph_state(clip, morph, pairs, request.shape, request.blend);
+    if request.choices.auto {
+        let moves = [0, 1].map(|side| key.moves(side, &state.meshes[side].input, &given[side], timeline.canvas));
+        let between: Vec<Point> =
+            moves[0].iter().zip(&moves[1]).map(|(from, to)| from.lerp(to, request.shape)).collect();
+        let moved = |points: &[Point], moves: &[Point]| points.iter().zip(moves).map(|(at, by)| at + by).collect();
+        for (mesh, moves) in state.meshes.iter_mut().zip(moves) {
+            (mesh.input, mesh.output) = (moved(&mesh.input, &moves), moved(&mesh.output, &between));
+        }
+    }
+    Ok(state.morphing())
 }
 
 /// A project, or two landmark files, and the size that their points were placed at. Any of them may be empty.

@@ -2,6 +2,7 @@
 
 use super::timing::Timing;
 use crate::geometry::Size;
+use crate::raster::{ColorSpace, Depth};
 use crate::{Error, Result, limits};
 use std::path::Path;
 
@@ -24,9 +25,9 @@ impl Facts {
 /// What a render needs of its sources' pixels.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Quality {
-    /// Keep more than 8 bits where the source has them.
-    pub deep: bool,
-    pub linear_light: bool,
+    /// Anything but bytes keeps all the bits that the source has.
+    pub depth: Depth,
+    pub color_space: ColorSpace,
     /// Threads for a decoder; 0 lets it choose.
     pub threads: usize,
 }

@@ -1,10 +1,8 @@
 //! Reading sources and writing results: stills through `image`, video through ffmpeg's libraries.
 //!
-//! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`, `array`,
+//! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`,
 //! `libav`), then the choice between them (`source`, `reader`). `output` lies above them all.
 
-mod array;
-pub mod cutout;
 mod decoded;
 mod display;
 mod facts;
@@ -22,9 +20,10 @@ pub mod stmap;
 pub mod tags;
 mod timing;
 
+pub use decoded::at_size;
 pub use facts::{Quality, check_size, missing};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;
 pub use reader::Reader;
-pub use source::{Media, Subject, SubjectCutter, SubjectFinder};
+pub use source::Media;

@@ -1,6 +1,5 @@
 //! A file that a project names as a source, or a script's array in its place.
 
-use super::cutout::ColorKey;
 use super::facts::{Facts, check_size, missing};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
@@ -9,7 +8,7 @@ use super::timing::Timing;
 use super::{pattern::Pattern, sequence, still};
 use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::raster::foreign::{Depth, Foreign};
+use crate::raster::{Depth, Frame, PixelFormat};
 use crate::{Error, Result};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -21,9 +20,10 @@ pub struct Media {
     pub path: PathBuf,
     /// As displayed: after rotation and pixel-aspect correction. Zero for a sound file.
     pub size: Size,
-    /// More than 8 bits a channel.
-    pub deep: bool,
-    pub alpha: bool,
+    /// The least that holds its pixels.
+    pub format: PixelFormat,
+    /// A grey picture or video that runs in step with it.
+    pub matte: Option<Arc<Media>>,
     /// `None` for a still.
     pub timing: Option<Timing>,
     /// What is odd about the file, though it can be used.
@@ -38,46 +38,18 @@ pub(super) enum Kind {
     /// Only a size.
     StandIn,
     /// A still in a script's memory.
-    Array(Foreign),
+    Array(Frame),
     Sequence(Arc<[PathBuf]>),
     #[cfg(feature = "ffmpeg")]
     Video(Arc<Video>),
     #[cfg(feature = "ffmpeg")]
     Sound(Sound),
-    /// Another source with parts made transparent.
-    Cutout(Arc<Cutout>),
-}
-
-#[derive(Clone)]
-pub(super) struct Cutout {
-    pub source: Media,
-    pub matte: Option<Media>,
-    pub key: Option<ColorKey>,
-    pub subject: Subject,
-}
-
-/// Whether a cut-out keeps only its source's subject.
-#[derive(Clone)]
-pub enum Subject {
-    Ignored,
-    /// Until preparing supplies a way to find it, the picture is left whole.
-    Wanted,
-    Found(Arc<dyn SubjectFinder>),
-}
-
-/// It needs the networks, which lie above this folder.
-pub trait SubjectFinder: Send + Sync {
-    fn open(&self) -> Result<Box<dyn SubjectCutter>>;
-}
-
-pub trait SubjectCutter: Send {
-    /// Makes all but the subject transparent in `image`, which is the source's frame `index`.
-    fn cut(&mut self, index: usize, image: &mut image::Rgba32FImage) -> Result<()>;
 }
 
 impl Media {
     fn new(path: &Path, Facts { size, deep, alpha, timing, warnings }: Facts, kind: Kind) -> Self {
-        Self { path: path.to_owned(), size, deep, alpha, timing, warnings, tags: Tags::default(), kind }
+        let format = PixelFormat::colour(if deep { Depth::Word } else { Depth::Byte }, alpha);
+        Self { path: path.to_owned(), size, format, matte: None, timing, warnings, tags: Tags::default(), kind }
     }
 
     /// The content decides what the file is, not its name.
@@ -111,46 +83,28 @@ impl Media {
     }
 
     /// `name` stands for its path in messages.
-    pub fn of_array(name: &Path, array: Foreign) -> Result<Self> {
-        let (deep, alpha) = (array.layout.depth != Depth::Byte, array.layout.components.count() == 4);
-        let facts = Facts { deep, alpha, ..Facts::plain(check_size(name, array.size)?) };
-        Ok(Self::new(name, facts, Kind::Array(array)))
+    pub fn of_array(name: &Path, array: Frame) -> Result<Self> {
+        let facts = Facts::plain(check_size(name, array.size)?);
+        Ok(Self { format: array.format, ..Self::new(name, facts, Kind::Array(array)) })
     }
 
-    /// The array that it shows unchanged.
-    pub fn array(&self) -> Option<&Foreign> {
+    pub fn array(&self) -> Option<&Frame> {
         if let Kind::Array(array) = &self.kind { Some(array) } else { None }
     }
 
-    /// The array that it shows, with or without parts made transparent.
-    pub fn underlying_array(&self) -> Option<&Foreign> {
-        if let Kind::Cutout(cutout) = &self.kind { cutout.source.array() } else { self.array() }
-    }
-
-    /// With parts made transparent. A still under a moving matte moves with it.
-    pub fn cut_out(self, matte: Option<Self>, key: Option<ColorKey>, subject: Subject) -> Self {
+    /// A still under a moving matte moves with it.
+    pub fn with_matte(self, matte: Option<Self>) -> Self {
         let timing = self.timing.clone().or_else(|| matte.as_ref()?.timing.clone());
-        let kind = Kind::Cutout(Arc::new(Cutout { source: self.clone(), matte, key, subject }));
-        Self { alpha: true, timing, kind, ..self }
+        Self { matte: matte.map(Arc::new), timing, ..self }
     }
 
-    /// The source whose subject is yet to be found, if there is one.
-    pub fn wanting_subject(&self) -> Option<&Self> {
-        let Kind::Cutout(cutout) = &self.kind else { return None };
-        (matches!(cutout.subject, Subject::Wanted) && !self.is_stand_in()).then_some(&cutout.source)
-    }
-
-    pub fn find_subject_with(&mut self, finder: Arc<dyn SubjectFinder>) {
-        if let Kind::Cutout(cutout) = &mut self.kind {
-            Arc::make_mut(cutout).subject = Subject::Found(finder);
-        }
+    /// Whatever its matte does.
+    pub fn is_still(&self) -> bool {
+        matches!(self.kind, Kind::Still | Kind::StandIn | Kind::Array(_))
     }
 
     pub fn is_stand_in(&self) -> bool {
-        match &self.kind {
-            Kind::Cutout(cutout) => cutout.matte.iter().chain([&cutout.source]).any(Self::is_stand_in),
-            kind => matches!(kind, Kind::StandIn),
-        }
+        matches!(self.kind, Kind::StandIn) || self.matte.as_deref().is_some_and(Self::is_stand_in)
     }
 
     /// Like `probe`, for what cannot use a sound file.
@@ -164,10 +118,7 @@ impl Media {
     }
 
     pub fn is_sequence(&self) -> bool {
-        match &self.kind {
-            Kind::Cutout(cutout) => cutout.source.is_sequence(),
-            kind => matches!(kind, Kind::Sequence(_)),
-        }
+        matches!(self.kind, Kind::Sequence(_))
     }
 
     /// Sets the rate of a numbered sequence, and says whether this is one.
@@ -183,41 +134,31 @@ impl Media {
         self.timing.is_some() && self.has_picture() && !matches!(self.kind, Kind::Sequence(_))
     }
 
-    /// Every file that it reads.
-    pub fn files(&self) -> Vec<PathBuf> {
+    /// Those that hold its own frames.
+    fn own_files(&self) -> &[PathBuf] {
         match &self.kind {
-            Kind::Sequence(files) => files.to_vec(),
-            Kind::Cutout(cutout) => cutout.matte.iter().chain([&cutout.source]).flat_map(Self::files).collect(),
-            Kind::Array(_) => Vec::new(),
-            _ => vec![self.path.clone()],
+            Kind::Sequence(files) => files,
+            Kind::Array(_) => &[],
+            _ => std::slice::from_ref(&self.path),
         }
     }
 
-    /// A number that changes whenever a frame's content does.
-    pub fn fingerprint(&self, index: usize) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.hash_frame(index, &mut hasher);
-        index.hash(&mut hasher);
-        hasher.finish()
+    /// Every file that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.matte.as_deref().into_iter().chain([self]).flat_map(Self::own_files).cloned().collect()
     }
 
-    /// Adds what a frame's content depends on, without reading a file: names, lengths and dates, any key and any tags.
-    fn hash_frame(&self, index: usize, hasher: &mut impl Hasher) {
-        let file = match &self.kind {
-            Kind::Cutout(cutout) => {
-                cutout.matte.iter().chain([&cutout.source]).for_each(|part| part.hash_frame(index, hasher));
-                let numbers =
-                    |key: ColorKey| (key.color.map(f32::to_bits), [key.tolerance, key.softness].map(f32::to_bits));
-                return (cutout.key.map(numbers), matches!(cutout.subject, Subject::Found(_))).hash(hasher);
-            }
-            Kind::Array(array) => {
-                (0..array.size.height).for_each(|y| hasher.write(array.row(y)));
-                return (array.size.width, array.layout).hash(hasher);
-            }
-            Kind::Sequence(files) => &files[index.min(files.len() - 1)],
-            _ => &self.path,
-        };
-        (file, self.tags, file.metadata().ok().map(|facts| (facts.len(), facts.modified().ok()))).hash(hasher);
+    /// A number that changes whenever a frame's content does. It goes by names, lengths and dates, and reads no file.
+    pub fn fingerprint(&self, index: usize) -> u64 {
+        let (mut hasher, files) = (DefaultHasher::new(), self.own_files());
+        if let Some(array) = self.array() {
+            (0..array.size.height).for_each(|y| hasher.write(array.row(y)));
+        }
+        let file = files.get(index).or(files.last());
+        let version = file.and_then(|file| file.metadata().ok()).map(|facts| (facts.len(), facts.modified().ok()));
+        let matte = self.matte.as_ref().map(|matte| matte.fingerprint(index));
+        (file, version, self.size, self.format, self.tags, index, matte).hash(&mut hasher);
+        hasher.finish()
     }
 
     #[cfg(feature = "ffmpeg")]
@@ -225,7 +166,7 @@ impl Media {
         match &self.kind {
             Kind::Video(video) => video.sound.clone(),
             Kind::Sound(sound) => Some(sound.clone()),
-            Kind::Cutout(cutout) => cutout.source.sound(),
+
             Kind::Still | Kind::StandIn | Kind::Array(_) | Kind::Sequence(_) => None,
         }
     }

@@ -35,7 +35,12 @@ impl<T> SharedLru<T> {
         lock(self.0.as_ref()?).get(&key).cloned()
     }
 
-    pub fn get_or_make(&self, key: u64, make: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+    pub fn get_or_insert(&self, key: u64, make: impl FnOnce() -> T) -> Arc<T> {
+        let Ok(value) = self.try_get_or_insert(key, || Ok::<_, std::convert::Infallible>(make()));
+        value
+    }
+
+    pub fn try_get_or_insert<E>(&self, key: u64, make: impl FnOnce() -> Result<T, E>) -> Result<Arc<T>, E> {
         let value = self.get(key).map_or_else(|| make().map(Arc::new), Ok)?;
         self.0.iter().for_each(|cache| drop(lock(cache).put(key, value.clone())));
         Ok(value)

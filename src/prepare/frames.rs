@@ -1,9 +1,10 @@
 //! Where preparing gets its pictures.
 
+use super::cutout::{Cutout, CutoutReader};
 use crate::Result;
-use crate::media::{Media, Quality, Reader};
+use crate::media::Quality;
 use crate::raster::Picture;
-use crate::timeline::SourceFrame;
+use crate::scene::SourceFrame;
 use std::sync::Arc;
 
 pub trait Frames {
@@ -15,33 +16,34 @@ pub trait Frames {
 
 /// The project's own files.
 pub struct Files {
-    media: Vec<Media>,
+    sources: Vec<Cutout>,
     /// For each side, the latest clip and its reader.
-    open: [Option<(usize, Reader)>; 2],
+    open: [Option<(usize, CutoutReader)>; 2],
 }
 
 impl Files {
-    pub fn new(media: Vec<Media>) -> Self {
-        Self { media, open: [None, None] }
+    pub fn new(sources: Vec<Cutout>) -> Self {
+        Self { sources, open: [None, None] }
     }
 }
 
-fn picture(open: &mut Option<(usize, Reader)>, media: &[Media], frame: SourceFrame) -> Result<Arc<Picture>> {
+fn picture(open: &mut Option<(usize, CutoutReader)>, sources: &[Cutout], frame: SourceFrame) -> Result<Arc<Picture>> {
     let reader = match open.take().filter(|(clip, _)| *clip == frame.clip) {
         Some((_, reader)) => reader,
-        None => media[frame.source].open(Quality::default())?,
+        None => sources[frame.source].open(Quality::default())?,
     };
     open.insert((frame.clip, reader)).1.picture(frame.index)
 }
 
 impl Frames for Files {
     fn fingerprint(&self, frame: SourceFrame) -> u64 {
-        self.media[frame.source].fingerprint(frame.index)
+        self.sources[frame.source].fingerprint(frame.index)
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {
-        let Self { media, open: [first, second] } = self;
-        let (first, second) = rayon::join(|| picture(first, media, frames[0]), || picture(second, media, frames[1]));
+        let Self { sources, open: [first, second] } = self;
+        let (first, second) =
+            rayon::join(|| picture(first, sources, frames[0]), || picture(second, sources, frames[1]));
         Ok([first?, second?])
     }
 }

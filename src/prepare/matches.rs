@@ -5,8 +5,9 @@ use super::{Cache, Effort, Frames, Progress};
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, transform};
 use crate::project::MorphPlan;
+use crate::scene::SourceFrame;
 use crate::threads::lock;
-use crate::timeline::{Landmark, SourceFrame, Timeline, found};
+use crate::timeline::{Landmark, Timeline, found};
 use crate::vision::{Found, Framing, Moments, PairAnalysis, Remark, Shot, Tools};
 use crate::warp::PointPairs;
 use crate::{Error, Result};
@@ -216,7 +217,7 @@ impl<'a> Matcher<'a> {
                 counter.reach(next)
             };
             let tools = Tools { memory: self.cache.memory(), step_done: &step_done };
-            let analysis = self.cache.analyses.get_or_make(hash_of((key, moments.approach())), || {
+            let analysis = self.cache.analyses.try_get_or_insert(hash_of((key, moments.approach())), || {
                 let pictures = self.frames.pictures(moment.frames)?;
                 let shot = |side: usize| Shot {
                     picture: pictures[side].clone(),

@@ -1,6 +1,7 @@
 //! The slow work between a checked project and its frames: matches and meshes.
 
 mod cache;
+mod cutout;
 mod disk;
 mod frames;
 mod matches;
@@ -12,16 +13,19 @@ mod subjects;
 mod tracks;
 
 pub use cache::{Cache, SharedLru, hash_of};
+pub use cutout::{Cutout, CutoutReader};
 pub use frames::{Files, Frames};
 pub use matches::STEPS_IN_A_MOMENT;
 
 use crate::media::Media;
 use crate::project::Plan;
+use crate::scene::Matte;
 use crate::timeline::{Pair, Timeline};
 use crate::{Error, Result};
 use matches::Matcher;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use subjects::SubjectCutter;
 
 /// Told of the steps done and the steps in all. It cancels by returning `Break`.
 pub type Progress<'a> = &'a mut (dyn FnMut(u64, u64) -> ControlFlow<()> + Send);
@@ -50,6 +54,38 @@ pub struct Prepared {
     lacks_a_model: bool,
     /// For each morph that was matched, its incoming clip and the pairs that its matches replace.
     replaced: Vec<(usize, Vec<Pair>)>,
+}
+
+impl Prepared {
+    pub fn cutout(&self, source: usize) -> Cutout {
+        Cutout { media: self.media[source].clone(), mattes: self.timeline.sources[source].mattes.clone() }
+    }
+
+    /// Leaves a source whole if its first frame shows no subject, or if the effort allows no look at it.
+    fn find_subjects(&mut self, cache: &Cache, effort: Effort) -> Result<()> {
+        for (index, media) in self.media.iter().enumerate() {
+            let (timeline, source) = (&self.timeline, &self.timeline.sources[index]);
+            let clip = timeline.clips.iter().position(|clip| clip.source == index);
+            let mut has_subject = Some(false);
+            if let Some(clip) = clip.filter(|_| source.mattes.contains(&Matte::Subject) && !media.is_stand_in()) {
+                let (first, name) =
+                    (timeline.source_frame(clip, timeline.clips[clip].frames.start).index, &source.name);
+                let find = || {
+                    SubjectCutter::open(media)?
+                        .has_subject(first)
+                        .map_err(|error| error.about(format_args!("cutting out `{name}`")))
+                };
+                has_subject = cache.has_subject(media.fingerprint(first), (effort == Effort::Full).then_some(find))?;
+                self.is_draft |= has_subject.is_none();
+                self.warnings.extend((has_subject == Some(false)).then(|| {
+                    Error::new(format!("`{name}` has no clear subject to cut out, so it is left whole"))
+                        .help("crop it closer to the subject, or give it a `matte` or a `key`")
+                }));
+            }
+            self.timeline.sources[index].mattes.retain(|matte| *matte != Matte::Subject || has_subject == Some(true));
+        }
+        Ok(())
+    }
 }
 
 impl Plan {
@@ -90,8 +126,8 @@ impl Plan {
         let mut prepared =
             Prepared { timeline, media, inputs, warnings, is_draft: false, lacks_a_model: false, replaced: Vec::new() };
         // Matching goes by the cut-outs' outlines.
-        subjects::add(&mut prepared, cache, effort)?;
-        let mut files = Files::new(prepared.media.clone());
+        prepared.find_subjects(cache, effort)?;
+        let mut files = Files::new((0..prepared.media.len()).map(|source| prepared.cutout(source)).collect());
         let frames: &mut dyn Frames = if let Some(frames) = frames { frames } else { &mut files };
         let mut matcher = Matcher::new(frames, cache, effort, steps, progress);
         for plan in morphs {

@@ -23,7 +23,7 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     let source = &timeline.sources[timeline.clips[clips[0]].source];
     let pair_sets = timeline.pair_sets(clips, &links, &frames);
     let recipe = Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft: false };
-    let (mesh, is_draft) = mesh(&pair_sets, recipe, matcher)?;
+    let (mesh, is_draft) = mesh(&pair_sets, recipe, matcher);
     prepared.is_draft |= is_draft;
     let mut morph = Morph {
         from: clips[0],
@@ -51,14 +51,14 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
 }
 
 /// Also says whether it is a draft, which it need not be if the cache has the mesh in full.
-fn mesh(pair_sets: &[PointPairs], recipe: Recipe, matcher: &Matcher) -> Result<(Arc<MorphMesh>, bool)> {
+fn mesh(pair_sets: &[PointPairs], recipe: Recipe, matcher: &Matcher) -> (Arc<MorphMesh>, bool) {
     let numbers: Vec<_> = pair_sets.iter().flatten().flatten().map(|point| point.map(f64::to_bits)).collect();
     let Recipe { canvas, method, motion, contours, .. } = recipe;
     let shape = hash_of((numbers, pair_sets.len(), canvas, method as u8, motion as u8, contours));
     let key = |is_draft: bool| hash_of((shape, is_draft));
     let is_draft = matcher.effort == Effort::Draft && matcher.cache.meshes.get(key(false)).is_none();
-    let make = || Ok(MorphMesh::new(pair_sets, &Recipe { is_draft, ..recipe }));
-    Ok((matcher.cache.meshes.get_or_make(key(is_draft), make)?, is_draft))
+    let make = || MorphMesh::new(pair_sets, &Recipe { is_draft, ..recipe });
+    (matcher.cache.meshes.get_or_insert(key(is_draft), make), is_draft)
 }
 
 /// Says whether the plan now has the very matches that it asks for.

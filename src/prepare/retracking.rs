@@ -63,14 +63,14 @@ impl TrackRequest {
 
 impl Document {
     pub fn follow(&self, request: &TrackRequest, progress: Progress) -> Result<Vec<Followed>> {
-        let (source, media, face) = self.source(&request.source)?;
+        let (source, mut reader, face) = self.open_for_tracking(&request.source)?;
         let (frames, frame_times) = (request.reach(), &source.frame_times);
         let times = frame_times[frames.start]..=frame_times[frames.end - 1];
         let points: Vec<&Landmark> =
             source.points.iter().filter(|point| request.points.contains(&point.name)).collect();
         let seeds: Vec<Landmark> =
             points.iter().map(|point| request.seed(point, &times, frame_times[request.present])).collect();
-        let tracked = track(&media, frame_times, frames, &seeds, face, progress)?;
+        let tracked = track(&mut |index| reader.picture(index), frame_times, frames, &seeds, face, progress)?;
         let followed = |(before, tracked): (&Landmark, Tracked)| Followed {
             source: source.name.clone(),
             before: before.clone(),

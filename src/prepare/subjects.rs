@@ -1,13 +1,12 @@
-//! Gives the sources that have `cutout = true` their way to find a subject. The work is done as frames are read.
+//! Finds the subject of each source that has `cutout = true`.
 
 use super::disk::Disk;
-use super::{Cache, Effort, Prepared};
+use crate::Result;
 use crate::geometry::Size;
-use crate::media::{Media, Quality, Reader, SubjectCutter, SubjectFinder};
+use crate::media::{Media, Quality, Reader};
 use crate::raster::Picture;
 use crate::vision::Tools;
 use crate::vision::matte::{Cover, Saliency};
-use crate::{Error, Result};
 use lru::LruCache;
 use std::num::NonZero;
 use std::sync::Arc;
@@ -18,56 +17,8 @@ const REACH: usize = 6;
 const KEPT_PICTURES: NonZero<usize> = NonZero::new(REACH + FRAMES_APART).unwrap();
 const KEPT_SALIENCIES: NonZero<usize> = NonZero::new((2 * REACH).div_ceil(FRAMES_APART) + 2).unwrap();
 
-pub fn add(prepared: &mut Prepared, cache: &Cache, effort: Effort) -> Result<()> {
-    let timeline = &prepared.timeline;
-    for (index, media) in prepared.media.iter_mut().enumerate() {
-        let Some(source) = media.wanting_subject() else { continue };
-        let Some(clip) = timeline.clips.iter().position(|clip| clip.source == index) else { continue };
-        let first = timeline.source_frame(clip, timeline.clips[clip].frames.start).index;
-        let finder = Finder { source: source.clone(), has_disk: cache.memory().is_some() };
-        let name = &timeline.sources[index].name;
-        let look =
-            || finder.cutter()?.has_subject(first).map_err(|error| error.about(format_args!("cutting out `{name}`")));
-        match cache.has_subject(source.fingerprint(first), (effort == Effort::Full).then_some(look))? {
-            Some(true) => media.find_subject_with(Arc::new(finder)),
-            Some(false) => prepared.warnings.push(
-                Error::new(format!("`{name}` has no clear subject to cut out, so it is left whole"))
-                    .help("crop it closer to the subject, or give it a `matte` or a `key`"),
-            ),
-            None => prepared.is_draft = true,
-        }
-    }
-    Ok(())
-}
-
-struct Finder {
-    source: Media,
-    has_disk: bool,
-}
-
-impl Finder {
-    fn cutter(&self) -> Result<Cutter> {
-        let count = self.source.timing.as_ref().map_or(1, |timing| timing.frame_times.len());
-        Ok(Cutter {
-            reader: self.source.open(Quality::default())?,
-            last: count.saturating_sub(1),
-            // A video's frames would push all else out.
-            disk: Disk::new().filter(|_| self.has_disk && count == 1),
-            pictures: LruCache::new(KEPT_PICTURES),
-            saliencies: LruCache::new(KEPT_SALIENCIES),
-            ahead: 0,
-        })
-    }
-}
-
-impl SubjectFinder for Finder {
-    fn open(&self) -> Result<Box<dyn SubjectCutter>> {
-        Ok(Box::new(self.cutter()?))
-    }
-}
-
 /// It has a reader of its own, which runs ahead of the film.
-struct Cutter {
+pub struct SubjectCutter {
     reader: Reader,
     last: usize,
     disk: Option<Disk>,
@@ -77,7 +28,20 @@ struct Cutter {
     ahead: usize,
 }
 
-impl Cutter {
+impl SubjectCutter {
+    pub fn open(media: &Media) -> Result<Self> {
+        let count = media.timing.as_ref().filter(|_| !media.is_still()).map_or(1, |timing| timing.frame_times.len());
+        Ok(Self {
+            reader: media.open(Quality::default())?,
+            last: count.saturating_sub(1),
+            // A video's frames would push all else out.
+            disk: Disk::new().filter(|_| count == 1),
+            pictures: LruCache::new(KEPT_PICTURES),
+            saliencies: LruCache::new(KEPT_SALIENCIES),
+            ahead: 0,
+        })
+    }
+
     /// Frames that are passed on a short way there are kept, since they are wanted next.
     fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
         if let Some(picture) = self.pictures.get(&index) {
@@ -98,7 +62,7 @@ impl Cutter {
         self.saliencies.try_get_or_insert(index, || look(picture, &tools).map(Arc::new)).cloned()
     }
 
-    fn has_subject(mut self, index: usize) -> Result<bool> {
+    pub fn has_subject(mut self, index: usize) -> Result<bool> {
         let picture = self.picture(index.min(self.last))?;
         Ok(self.saliency(index, &picture)?.is_clear)
     }
@@ -123,10 +87,9 @@ impl Cutter {
         let carried = (!near.is_empty()).then(|| Cover::among(&picture, &near)).flatten();
         carried.map_or_else(|| Ok(self.saliency(index, &picture)?.cover()), Ok)
     }
-}
 
-impl SubjectCutter for Cutter {
-    fn cut(&mut self, index: usize, image: &mut image::Rgba32FImage) -> Result<()> {
+    /// Makes all but the subject transparent in `image`, which is the frame `index`.
+    pub fn cut(&mut self, index: usize, image: &mut image::Rgba32FImage) -> Result<()> {
         let size = Size::new(image.width() as usize, image.height() as usize);
         self.cover(index.min(self.last))?.cut(size, image.as_chunks_mut().0);
         Ok(())

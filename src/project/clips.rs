@@ -6,7 +6,8 @@ use super::values::{self, Tracks};
 use super::{Context, effects, morph};
 use crate::animation::{Clock, Time, Track, exact, seconds};
 use crate::raster::composite::Mode;
-use crate::timeline::{Between, Clip, Fit};
+use crate::scene::Between;
+use crate::timeline::{Clip, Fit};
 use crate::{Result, limits};
 use std::collections::HashMap;
 

@@ -12,16 +12,17 @@ use crate::warp::formula::Formula;
 use crate::warp::{Edge, Step};
 use crate::{Error, Result, limits};
 use serde_json::{Value as Json, json};
+use std::sync::Arc;
 
 /// The effects of an owner that is `frames` long.
-pub fn read_list(node: Option<&Node>, frames: u64, context: &mut Context) -> Result<Vec<Effect>> {
+pub fn read_list(node: Option<&Node>, frames: u64, context: &mut Context) -> Result<Vec<Arc<Effect>>> {
     let wanted = "each effect under its own header, with double brackets: [[effects]] or [[clips.effects]]";
     let items = node.map(|node| node.items(wanted, limits::EFFECTS)).transpose()?.unwrap_or_default();
     let clock = Clock::spanning(context.rate, frames);
     let read_and_check = |item| {
         let effect = read(item, clock, context)?;
         check(&effect, item, frames, context)?;
-        Ok(effect)
+        Ok(effect.into())
     };
     items.iter().map(read_and_check).collect()
 }

@@ -7,7 +7,8 @@ use crate::Result;
 use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::timeline::{RenderSettings, Timeline};
+use crate::scene::RenderSettings;
+use crate::timeline::Timeline;
 use crate::warp::effects::Effect;
 use crate::warp::{Method, MorphMesh, Motion, PointPairs};
 

@@ -5,8 +5,8 @@ use super::size::{SizeRequest, check_canvas};
 use super::values::{self, Unit};
 use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::raster::{Sampler, light};
-use crate::timeline::RenderSettings;
+use crate::raster::{ColorSpace, Sampler, light};
+use crate::scene::RenderSettings;
 use crate::{Error, Result};
 
 pub const KEYS: &[&str] = &[
@@ -57,7 +57,7 @@ impl Output {
                 background: [red * alpha, green * alpha, blue * alpha, alpha],
                 sampler,
                 antialias,
-                linear_light,
+                color_space: if linear_light { ColorSpace::Linear } else { ColorSpace::Srgb },
                 shutter: shutter.unwrap_or(0.0),
             },
             expand: table.optional("expand", Node::boolean)?.unwrap_or(false),

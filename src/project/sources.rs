@@ -5,9 +5,10 @@ use super::node::{Node, Table, Value};
 use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks, lost, matched};
 use crate::animation::{Clock, Rate, exact};
-use crate::media::cutout::ColorKey;
+use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
-use crate::media::{Media, Subject};
+use crate::raster::ColorKey;
+use crate::scene::Matte;
 use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
@@ -40,6 +41,7 @@ pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
 pub struct Probed<'a> {
     pub table: Table<'a>,
     pub media: Media,
+    mattes: Vec<Matte>,
 }
 
 impl Probed<'_> {
@@ -82,13 +84,14 @@ pub fn probe<'a>(root: &Table<'a>, rate: Rate, context: &mut Context) -> Result<
     let entries = root.optional("sources", |node| node.within(node.entries()?, limits::CLIPS))?.unwrap_or_default();
     let tables = entries.iter().map(|entry| entry.table("a source", KEYS)).collect::<Result<Vec<_>>>()?;
     let probe = |table| {
-        let probed = Probed { media: media(&table, rate, context)?, table };
+        let (media, mattes) = media(&table, rate, context)?;
+        let probed = Probed { table, media, mattes };
         probed.face().map(|_| probed)
     };
     tables.into_iter().map(probe).collect()
 }
 
-fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media> {
+fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<(Media, Vec<Matte>)> {
     let rate = table.optional("fps", super::output::rate)?;
     let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
         let path = context.input(node)?;
@@ -105,9 +108,10 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
     let key = table.optional("key", color_key)?;
     let matte = table.optional("matte", |node| probe(node, Media::probe_picture))?;
     let finds_subject = table.optional("cutout", Node::boolean)?.unwrap_or(false);
-    let is_cut = key.is_some() || matte.is_some() || finds_subject;
+    let mattes = [finds_subject.then_some(Matte::Subject), key.map(Matte::Key), matte.as_ref().map(|_| Matte::Picture)];
+    let mattes: Vec<Matte> = mattes.into_iter().flatten().collect();
     let (mut source, is_sequence) =
-        probe(table.required("path")?, if is_cut { Media::probe_picture } else { Media::probe })?;
+        probe(table.required("path")?, if mattes.is_empty() { Media::probe } else { Media::probe_picture })?;
     if let Some(node) = table
         .get("fps")
         .filter(|_| context.stand_in.is_none() && !is_sequence && !matte.as_ref().is_some_and(|matte| matte.1))
@@ -120,8 +124,7 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<Media>
     if let Some(node) = TAG_KEYS.iter().find_map(|key| table.get(key)).filter(|_| !takes_tags) {
         return Err(node.error(format!("only a video takes `{}`", node.key)).help("leave it out"));
     }
-    let subject = if finds_subject { Subject::Wanted } else { Subject::Ignored };
-    Ok(if is_cut { source.cut_out(matte.map(|(matte, _)| matte), key, subject) } else { source })
+    Ok((source.with_matte(matte.map(|(matte, _)| matte)), mattes))
 }
 
 fn tags(table: &Table) -> Result<Tags> {
@@ -153,7 +156,7 @@ pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
 
 pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Result<Vec<Source>> {
     let resolve = |(index, probed): (usize, &Probed)| {
-        let Probed { table, media } = probed;
+        let Probed { table, media, mattes } = probed;
         let frame_times = media.timing.as_ref().map(|timing| timing.frame_times.clone()).unwrap_or_default();
         // A still has no length of its own, so it takes that of its first clip.
         let clip_length =
@@ -179,6 +182,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
             size: media.size,
             frame_times,
             lead,
+            mattes: mattes.clone(),
             points,
             absent,
             is_as_matched,

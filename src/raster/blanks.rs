@@ -1,7 +1,7 @@
 //! Where a picture is wholly transparent, so that the space around a cut-out need not be sampled.
 
 use super::block::{BLOCK, Lanes};
-use super::{Strided, Texel, math};
+use super::{Plane, Texel, math};
 use crate::geometry::Size;
 
 /// The side of a tile, in pixels.
@@ -18,7 +18,7 @@ pub struct Blanks {
 
 impl Blanks {
     #[inline(never)]
-    pub fn of<T: Texel>(rows: Strided<T>) -> Self {
+    pub fn of<T: Texel>(rows: Plane<T>) -> Self {
         let size = rows.size();
         let tiles = Size::new(size.width.div_ceil(TILE), size.height.div_ceil(TILE));
         let mut distances = vec![u8::MAX; tiles.area()];
@@ -79,7 +79,7 @@ fn spread(distances: &mut [u8], width: usize) {
 mod tests {
     use super::*;
     use crate::raster::block::COLUMNS;
-    use crate::raster::{Plane, Words};
+    use crate::raster::{Frame, Words};
 
     #[test]
     fn blocks_are_blank_far_from_a_speck_and_never_within_reach_of_it() {
@@ -87,7 +87,7 @@ mod tests {
         for (speck_x, speck_y) in [(0, 0), (71, 40), (72, 47), (149, 98)] {
             let mut pixels = vec![Words::default(); size.area()];
             pixels[speck_y * size.width + speck_x] = [0, 0, 0, 1];
-            let blanks = Blanks::of(Plane::new(size, pixels).strided());
+            let blanks = Blanks::of(Frame::of(size, pixels).plane::<Words>());
             for (left, top) in (-40..170).flat_map(|left| (-20..120).map(move |top| (left as f32 + 0.9, top as f32))) {
                 let xs: Lanes = std::array::from_fn(|lane| left + (lane % COLUMNS) as f32);
                 let ys: Lanes = std::array::from_fn(|lane| top + (lane / COLUMNS) as f32);

@@ -109,8 +109,8 @@ pub fn repeat_edges<T: Copy>(block: &mut [T; BLOCK], extent: Size) {
 
 /// Copies blocks into a strip of a picture, from block `first` on.
 #[inline(always)]
-pub fn store<T: Copy>(blocks: &[[T; BLOCK]], first: usize, strip: &mut [T], width: usize) {
-    for (row, out) in strip.chunks_exact_mut(width).enumerate().take(ROWS) {
+pub fn store<T: Copy>(blocks: &[[T; BLOCK]], first: usize, strip: &mut [&mut [T]]) {
+    for (row, out) in strip.iter_mut().enumerate().take(ROWS) {
         let (whole, rest) = out[first * COLUMNS..].as_chunks_mut::<COLUMNS>();
         for (out, block) in whole.iter_mut().zip(blocks) {
             *out = block.as_chunks().0[row];

@@ -2,7 +2,7 @@
 
 use super::block::{self, BLOCK, Lanes};
 use super::simd::{Backend, vectorised};
-use super::{Bytes, Floats, Pixels, Plane, Sampler, Texel, composite, kernels, math};
+use super::{Bytes, Depth, Floats, Frame, Plane, Sampler, Texel, Words, composite, kernels, math};
 use std::slice::{from_mut, from_ref};
 
 /// Red, green, blue and alpha in 0..1, premultiplied. Kept apart, so that plain loops over the pixels vectorise.
@@ -17,9 +17,9 @@ pub type ByteBlock = [Bytes; BLOCK];
 pub trait Colours: Copy {
     const BLANK: Self;
 
-    fn sample(sampler: Sampler, pixels: &Pixels, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]);
+    fn sample(sampler: Sampler, frame: &Frame, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]);
     /// The picture's own blocks from `first` on, in the strip that starts at row `top`.
-    fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]);
+    fn copy(frame: &Frame, top: usize, first: usize, out: &mut [Self]);
     /// In the form's own scale.
     fn pixel(&self, lane: usize) -> [f32; 4];
     /// The reverse, for a mean of valid pixels.
@@ -31,18 +31,14 @@ pub trait Colours: Copy {
 impl Colours for ByteBlock {
     const BLANK: Self = [[0; 4]; BLOCK];
 
-    fn sample(sampler: Sampler, pixels: &Pixels, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
-        if let Pixels::Bytes(plane) = pixels {
-            let (xs, ys) = (xs.as_flattened(), ys.as_flattened());
-            kernels::bytes(Backend::current(), sampler, plane, xs, ys, out.as_flattened_mut());
-        }
+    fn sample(sampler: Sampler, frame: &Frame, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
+        let (xs, ys) = (xs.as_flattened(), ys.as_flattened());
+        kernels::bytes(Backend::current(), sampler, &frame.plane(), xs, ys, out.as_flattened_mut());
     }
 
-    fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]) {
-        if let Pixels::Bytes(plane) = pixels {
-            let width = plane.size().width;
-            vectorised!(block::load(plane.pixels()[top * width..].chunks_exact(width), first, out));
-        }
+    fn copy(frame: &Frame, top: usize, first: usize, out: &mut [Self]) {
+        let (pixels, width) = (frame.pixels::<Bytes>(), frame.size.width);
+        vectorised!(block::load(pixels[top * width..].chunks_exact(width), first, out));
     }
 
     #[inline(always)]
@@ -65,19 +61,17 @@ impl Colours for ByteBlock {
 impl Colours for Channels {
     const BLANK: Self = Self([[0.0; BLOCK]; 4]);
 
-    fn sample(sampler: Sampler, pixels: &Pixels, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
-        match pixels {
-            Pixels::Bytes(_) => {}
-            Pixels::Words(plane) => kernels::deep(Backend::current(), sampler, plane, xs, ys, out),
-            Pixels::Floats(plane) => kernels::deep(Backend::current(), sampler, plane, xs, ys, out),
+    fn sample(sampler: Sampler, frame: &Frame, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
+        match frame.format.depth {
+            Depth::Word => kernels::deep(Backend::current(), sampler, &frame.plane::<Words>(), xs, ys, out),
+            _ => kernels::deep(Backend::current(), sampler, &frame.plane::<Floats>(), xs, ys, out),
         }
     }
 
-    fn copy(pixels: &Pixels, top: usize, first: usize, out: &mut [Self]) {
-        match pixels {
-            Pixels::Bytes(_) => {}
-            Pixels::Words(plane) => copy_deep(plane, top, first, out),
-            Pixels::Floats(plane) => copy_deep(plane, top, first, out),
+    fn copy(frame: &Frame, top: usize, first: usize, out: &mut [Self]) {
+        match frame.format.depth {
+            Depth::Word => copy_deep(&frame.plane::<Words>(), top, first, out),
+            _ => copy_deep(&frame.plane::<Floats>(), top, first, out),
         }
     }
 
@@ -116,15 +110,15 @@ impl Channels {
     pub fn set_from<T: Texel>(&mut self, plane: &Plane<T>, pixels: &[T; BLOCK]) {
         self.set(pixels);
         if plane.is_straight() {
-            (0..BLOCK).for_each(|lane| self.set_pixel(lane, super::picture::premultiplied(self.pixel(lane))));
+            (0..BLOCK).for_each(|lane| self.set_pixel(lane, super::texel::premultiplied(self.pixel(lane))));
         }
     }
 }
 
 fn copy_deep<T: Texel>(plane: &Plane<T>, top: usize, first: usize, out: &mut [Channels]) {
-    let (rows, mut pixels) = (plane.strided(), [[T::default(); BLOCK]]);
+    let mut pixels = [[T::default(); BLOCK]];
     vectorised!(for (index, out) in (first..).zip(out) {
-        block::load((top..plane.size().height).map(|y| rows.row(y)), index, &mut pixels);
+        block::load((top..plane.size().height).map(|y| plane.row(y)), index, &mut pixels);
         out.set_from(plane, &pixels[0]);
     });
 }

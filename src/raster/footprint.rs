@@ -6,13 +6,12 @@
 use super::block::{Aligned, BLOCK, Lanes};
 use super::simd::vectorised;
 use super::steps::{Steps, Surroundings};
-use super::{Colours, Picture, Pixels, Sampler, math};
+use super::{Colours, Frame, Sampler, SourceImage, math};
 use crate::geometry::Size;
 use std::cell::OnceCell;
 use std::f32::consts::{LN_2, LOG2_E};
 use std::ops::Range;
 use std::slice::{from_mut, from_ref};
-use std::sync::Arc;
 
 /// Levels on either side of the base: enough for the largest source.
 const LEVELS: i32 = 32;
@@ -55,13 +54,13 @@ fn shorter(on: [f32; 2], back: [f32; 2]) -> [f32; 2] {
 
 /// Reads one picture through a map that addresses its `base` level.
 pub struct Filter<'a> {
-    picture: &'a Picture,
+    image: &'a SourceImage,
     base: Size,
     sampler: Sampler,
     /// The level that is the full picture.
     finest: f32,
     /// Of the picture, and of the next frame if it lies between two.
-    levels: [[OnceCell<Arc<Pixels>>; 2]; 2 * LEVELS as usize + 2],
+    levels: [[OnceCell<Frame>; 2]; 2 * LEVELS as usize + 2],
 }
 
 /// What each pixel of a block reads. With an `N` of 1 they all read alike, as they do within a triangle of a mesh.
@@ -95,33 +94,41 @@ fn any_needs_filter<const N: usize>(steps: &Steps, has_finer: bool) -> bool {
 }
 
 impl<'a> Filter<'a> {
-    pub fn new(picture: &'a Picture, base: Size, sampler: Sampler) -> Self {
-        let shrunk = picture.pixels().size().extent().component_div(&base.extent()).max();
+    pub fn new(image: &'a SourceImage, base: Size, sampler: Sampler) -> Self {
+        let shrunk = image.pictures()[0].size().extent().component_div(&base.extent()).max();
         let finest = -(2.0 * shrunk.log2()).ceil().clamp(0.0, LEVELS.into()) as f32;
-        Self { picture, base, sampler, finest, levels: std::array::from_fn(|_| Default::default()) }
+        Self { image, base, sampler, finest, levels: std::array::from_fn(|_| Default::default()) }
     }
 
-    pub fn level(&self, level: i32) -> &Pixels {
-        self.levels[(level + LEVELS) as usize][0].get_or_init(|| self.picture.level(self.base, level))
+    fn level_of(&self, picture: usize, level: i32) -> &Frame {
+        self.levels[(level + LEVELS) as usize][picture]
+            .get_or_init(|| self.image.pictures()[picture].level(self.base, level))
+    }
+
+    pub fn level(&self, level: i32) -> &Frame {
+        self.level_of(0, level)
     }
 
     /// Whether a pixel of the base level is the picture's colour at that place.
     pub fn can_copy(&self) -> bool {
-        self.picture.onward().is_none()
+        matches!(self.image, SourceImage::Frame(_))
     }
 
     /// The positions count that level's pixels.
     fn sample<C: Colours>(&self, sampler: Sampler, level: i32, xs: &[Lanes], ys: &[Lanes], out: &mut [C]) {
-        let Some(onward) = self.picture.onward() else { return C::sample(sampler, self.level(level), xs, ys, out) };
-        let next = self.levels[(level + LEVELS) as usize][1].get_or_init(|| onward.next.level(self.base, level));
-        onward.mix.sample(sampler, [self.level(level), next], xs, ys, out);
+        match self.image {
+            SourceImage::Frame(_) => C::sample(sampler, self.level(level), xs, ys, out),
+            SourceImage::Between(_, interpolation) => {
+                interpolation.sample(sampler, [0, 1].map(|picture| self.level_of(picture, level)), xs, ys, out)
+            }
+        }
     }
 
     /// One tap of a level for each position, which is used up.
     #[inline(always)]
     pub fn tap<C: Colours>(&self, sampler: Sampler, level: i32, [xs, ys]: &mut [Lanes; 2], out: &mut C) {
         if level != 0 {
-            let scale = self.level(level).size().extent().component_div(&self.base.extent()).cast::<f32>();
+            let scale = self.level(level).size.extent().component_div(&self.base.extent()).cast::<f32>();
             for (positions, scale) in [(&mut *xs, scale.x), (&mut *ys, scale.y)] {
                 positions.iter_mut().for_each(|position| *position = *position * scale + (scale - 1.0) / 2.0);
             }

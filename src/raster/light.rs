@@ -1,9 +1,9 @@
 //! The sRGB curve.
 
 use super::composite::unpremultiply;
-use super::picture::{converted, premultiplied};
 use super::simd::vectorised;
-use super::{Floats, Pixels, Plane, Texel, Words, math};
+use super::texel::{converted, premultiplied};
+use super::{Bytes, ColorSpace, Depth, Floats, Frame, Plane, Texel, Words, math};
 
 #[inline(always)]
 pub fn to_linear(value: f32) -> f32 {
@@ -40,32 +40,35 @@ pub fn map_colours(pixels: &mut [Floats], curve: impl Fn(f32) -> f32) {
     });
 }
 
-pub fn linearised(pixels: Pixels) -> Pixels {
-    match pixels {
-        Pixels::Bytes(plane) => {
-            let table: [u16; 256] =
-                std::array::from_fn(|level| (to_linear(level as f32 / 255.0) * Words::WHITE).round() as u16);
-            let light = |level: u8| table[usize::from(level)];
-            let pixels =
-                plane.pixels().iter().map(|pixel| [light(pixel[0]), light(pixel[1]), light(pixel[2]), u16::MAX]);
-            Pixels::Words(Plane::new(plane.size(), pixels.collect()))
-        }
-        Pixels::Words(plane) => in_floats(&plane),
-        Pixels::Floats(plane) => in_floats(&plane),
+impl Frame {
+    /// From sRGB, in one of the kernels' formats.
+    pub fn in_space(self, color_space: ColorSpace) -> Self {
+        let linear = match self.format.depth {
+            _ if self.color_space == color_space => return self,
+            Depth::Byte => {
+                let table: [u16; 256] =
+                    std::array::from_fn(|level| (to_linear(level as f32 / 255.0) * Words::WHITE).round() as u16);
+                let light = |level: u8| table[usize::from(level)];
+                let pixel = |pixel: &Bytes| [light(pixel[0]), light(pixel[1]), light(pixel[2]), u16::MAX];
+                self.with_pixels(self.size, self.pixels().iter().map(pixel).collect())
+            }
+            Depth::Word => self.with_pixels(self.size, in_floats::<Words>(&self.plane())),
+            _ => self.with_pixels(self.size, in_floats::<Floats>(&self.plane())),
+        };
+        Self { color_space, ..linear }
     }
 }
 
-fn in_floats<T: Texel>(plane: &Plane<T>) -> Pixels {
+fn in_floats<T: Texel>(plane: &Plane<T>) -> Vec<Floats> {
     let most = if plane.is_bounded() { 1.0 } else { f32::MAX };
-    let pixels = converted(
+    converted(
         plane.pixels(),
         #[inline(always)]
         |pixel| {
             let [red, green, blue, alpha] = unpremultiply(pixel.shares());
             premultiplied([held_to_linear(red, most), held_to_linear(green, most), held_to_linear(blue, most), alpha])
         },
-    );
-    Pixels::Floats(Plane::new(plane.size(), pixels).bounded(plane.is_bounded()))
+    )
 }
 
 #[inline(always)]

@@ -1,9 +1,10 @@
 //! Dots and lines drawn over a finished frame.
 
-use super::{Image, Samples};
-use crate::geometry::{Point, distance_to_segment};
+use super::FrameMut;
+use crate::geometry::{Point, Size, distance_to_segment};
 
 /// Everything within `radius` of a segment.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Mark {
     pub ends: [Point; 2],
     pub radius: f64,
@@ -11,8 +12,9 @@ pub struct Mark {
 }
 
 impl Mark {
-    pub fn draw(&self, image: &mut Image) {
-        let ([from, to], size, reach) = (self.ends, image.size, self.radius + 1.0);
+    /// On a whole frame of 8 or 16 bits with straight alpha.
+    pub fn draw(&self, frame: &mut FrameMut) {
+        let ([from, to], size, reach) = (self.ends, Size::new(frame.width(), frame.rows.len()), self.radius + 1.0);
         let within =
             |low: f64, high: f64, length: usize| (low - reach) as usize..((high + reach + 1.0) as usize).min(length);
         for y in within(from.y.min(to.y), from.y.max(to.y), size.height) {
@@ -25,13 +27,14 @@ impl Mark {
                 let mix = |old: f64, channel: usize, scale: f64| {
                     old + (f64::from([red, green, blue, 255][channel]) * scale - old) * cover + 0.5
                 };
-                match &mut image.samples {
-                    Samples::Eight(all) => (0..)
-                        .zip(&mut all[y * size.width + x])
-                        .for_each(|(i, level)| *level = mix((*level).into(), i, 1.0) as u8),
-                    Samples::Sixteen(all) => (0..)
-                        .zip(&mut all[y * size.width + x])
-                        .for_each(|(i, level)| *level = mix((*level).into(), i, 257.0) as u16),
+                let pixel = &mut frame.rows[y][x * frame.format.bytes()..];
+                for channel in 0..4 {
+                    if frame.format.is_deep() {
+                        let word = &mut pixel.as_chunks_mut().0[channel];
+                        *word = (mix(u16::from_ne_bytes(*word).into(), channel, 257.0) as u16).to_ne_bytes();
+                    } else {
+                        pixel[channel] = mix(pixel[channel].into(), channel, 1.0) as u8;
+                    }
                 }
             }
         }

@@ -1,29 +1,35 @@
-//! Pictures in memory, the kernels that sample them, and compositing.
+//! Frames in memory, the kernels that sample them, and compositing.
 
+mod between;
 mod blanks;
 pub mod block;
 mod colours;
 pub mod composite;
+mod convert;
 mod excess;
 pub mod footprint;
-pub mod foreign;
-mod image;
+mod format;
+mod frame;
 pub mod kernels;
+mod key;
 pub mod light;
 pub mod marks;
 pub mod math;
-mod onward;
-mod picture;
+mod output;
 mod plane;
 mod pyramid;
 pub mod simd;
 pub mod steps;
+mod texel;
 
+pub use between::{Interpolation, SourceImage};
 pub use colours::{ByteBlock, Channels, Colours};
-pub use image::{Image, OutputPixel, Samples};
+pub use format::{ColorSpace, Components, Depth, PixelFormat};
+pub use frame::{Frame, FrameMut, Lender};
 pub use kernels::Sampler;
-pub use onward::Mix;
-pub(crate) use picture::with_plane;
-pub use picture::{Bytes, Floats, Pixels, Texel, Words, is_opaque};
-pub use plane::{Plane, Strided};
+pub use key::{ColorKey, luma};
+pub use output::OutputPixel;
+pub use plane::Plane;
+pub(crate) use plane::with_plane;
 pub use pyramid::Picture;
+pub use texel::{Bytes, Floats, Texel, Words, is_opaque};

@@ -5,10 +5,11 @@ use crate::geometry::fit::similarity;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, mean, ramp, transform};
 use crate::media::{Media, Quality};
 use crate::prepare::Progress;
-use crate::raster::Image;
-use crate::timeline::{Fit, Outline, RenderSettings, Scene, draw_pixels};
+use crate::raster::{Depth, Frame, FrameMut, PixelFormat};
+use crate::scene::{RenderSettings, Scene, Transform};
+use crate::timeline::{Fit, Outline};
 use crate::vision::Grid;
-use crate::warp::{Chain, Edge, MorphMesh, Recipe, Step};
+use crate::warp::{Edge, MorphMesh, Recipe};
 use crate::{Error, Result};
 use rayon::prelude::*;
 
@@ -66,30 +67,30 @@ impl Portrait {
         self.draw(self.steps(guide, shape, finish.canvas), finish, out)
     }
 
-    fn steps(&self, guide: &[Point], shape: &[Point], canvas: Size) -> [Step; 2] {
+    fn steps(&self, guide: &[Point], shape: &[Point], canvas: Size) -> [Transform; 2] {
         let (placed, to_canvas) = aligned(&self.points, guide);
         let pairs = [placed, shape.to_vec()];
         let [mesh, _] = MorphMesh::new(std::slice::from_ref(&pairs), &Recipe::plain(canvas)).meshes(&pairs, |_| 1.0);
-        [mesh.into(), inverse(&to_canvas).map_or(Step::Nothing, Step::Matrix)]
+        [Transform::Mesh(mesh), Transform::Matrix(inverse(&to_canvas).unwrap_or_default())]
     }
 
-    fn draw(&self, [mesh, to_source]: [Step; 2], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
-        let Finish { canvas, deep, edge } = finish;
-        let chain = Chain::new([mesh, to_source, Step::Edge(edge, self.media.size)], canvas);
-        let scene = Scene::of_one(chain, self.media.size, canvas, RenderSettings::HOSTED);
-        draw_pixels(&scene, &[self.media.open(Quality { deep, ..Quality::default() })?.picture(0)?], out);
+    fn draw(&self, [mesh, to_source]: [Transform; 2], finish: Finish, out: &mut [[u16; 4]]) -> Result<()> {
+        let Finish { canvas, depth, edge } = finish;
+        let (size, picture) = (self.media.size, self.media.open(Quality { depth, ..Quality::default() })?.picture(0)?);
+        let out = &mut FrameMut::packed(out, canvas.width, PixelFormat::RGBA16);
+        Scene::resample(&picture, size, &[mesh, to_source, Transform::Edge(edge, size)], RenderSettings::HOSTED, out);
         Ok(())
     }
 
     /// Draws an opaque picture with how much it counts as its alpha. That fades towards its border, so that no seam
     /// shows, but never to 0, so that borders fill what no picture reaches. On the `face` it keeps its exact weight.
-    fn warp_fading(&self, shape: &[Point], face: &Grid<f32>, deep: bool, out: &mut [[u16; 4]]) -> Result<()> {
+    fn warp_fading(&self, shape: &[Point], face: &Grid<f32>, depth: Depth, out: &mut [[u16; 4]]) -> Result<()> {
         /// In shares of the picture's shorter side.
         const FADE: f64 = 0.08;
         let canvas = face.size;
         let steps = self.steps(shape, shape, canvas);
-        let positions = Chain::new(steps.clone(), canvas).positions(canvas);
-        self.draw(steps, Finish { canvas, deep, edge: Edge::Clamp }, out)?;
+        let positions = Transform::positions(&steps, canvas);
+        self.draw(steps, Finish { canvas, depth, edge: Edge::Clamp }, out)?;
         let (center, extent) = (self.media.size.center(), self.media.size.extent());
         out.par_iter_mut().zip(positions).zip(&face.cells).for_each(|((pixel, [x, y]), on_face)| {
             let depth = (extent / 2.0 - (Point::new(x.into(), y.into()) - center).abs()).min();
@@ -104,7 +105,7 @@ impl Portrait {
 #[derive(Clone, Copy)]
 pub(super) struct Finish {
     pub canvas: Size,
-    pub deep: bool,
+    pub depth: Depth,
     /// What shows beyond their pictures.
     pub edge: Edge,
 }
@@ -112,7 +113,7 @@ pub(super) struct Finish {
 /// What an average keeps.
 #[derive(Clone, Copy)]
 pub struct Detail {
-    pub deep: bool,
+    pub depth: Depth,
     pub keeps_texture: bool,
 }
 
@@ -123,16 +124,16 @@ pub fn average(
     canvas: Size,
     detail: Detail,
     progress: Progress,
-) -> Result<Image> {
-    let Detail { deep, keeps_texture } = detail;
+) -> Result<Frame> {
+    let Detail { depth, keeps_texture } = detail;
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
     let mut texture = keeps_texture.then(|| Texture::new(shape, canvas));
     let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
     let face = (!is_cut_out).then(|| cover_of(shape, canvas, AROUND_FACE));
     for (done, subject) in (1..).zip(subjects) {
         match &face {
-            Some(face) => subject.warp_fading(shape, face, deep, &mut warped)?,
-            None => subject.warp(shape, shape, Finish { canvas, deep, edge: Edge::Transparent }, &mut warped)?,
+            Some(face) => subject.warp_fading(shape, face, depth, &mut warped)?,
+            None => subject.warp(shape, shape, Finish { canvas, depth, edge: Edge::Transparent }, &mut warped)?,
         }
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
             let share = f32::from(pixel[3]) / 65535.0 * subject.weight as f32;
@@ -149,7 +150,7 @@ pub fn average(
         *pixel = [sum[0] / sum[3], sum[1] / sum[3], sum[2] / sum[3], alpha].map(|level| (level + 0.5) as u16);
     }
     texture.iter().for_each(|texture| texture.restore(&mut warped));
-    Ok(Image::from_words(canvas, warped, deep))
+    Ok(Frame::from_words(canvas, warped, depth))
 }
 
 /// 1 within the outline of `points`, and falling to 0 over `margin` times its width outside.

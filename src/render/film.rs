@@ -3,14 +3,14 @@
 use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
 use super::versions::Versions;
-use super::{Options, Progress};
+use super::{Image, Options, Progress};
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
 use crate::prepare::{Prepared, unwatched};
 use crate::project::Document;
-use crate::raster::Image;
+use crate::raster::{Depth, PixelFormat, SourceImage};
+use crate::scene::DisplayList;
 use crate::text::{count, list};
-use crate::timeline::{Scene, draw};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
@@ -54,13 +54,16 @@ impl Film {
 
     /// Draws one frame. Its sources are opened for the call, so use [`Film::render`] for a run of frames.
     pub fn draw(&self, frame: u64) -> Result<Image> {
+        let (list, images) = self.read(&mut self.readers(Depth::Byte, 0), frame)?;
+        Ok(Image(list.to_frame(&images, PixelFormat::RGBA8)))
+    }
+
+    /// All that drawing a frame takes.
+    pub(crate) fn read(&self, readers: &mut Readers, frame: u64) -> Result<(DisplayList, Vec<SourceImage>)> {
         self.check_range(&(frame..frame.saturating_add(1)))?;
         self.check_footage(&(frame..frame + 1))?;
-        let scene = self.0.timeline.scene(frame);
-        let pictures = self.readers(false, 0).pictures(&scene)?;
-        let mut image = Image::blank(scene.size, false);
-        draw(scene, &pictures, &mut image, None);
-        Ok(image)
+        let list = self.0.timeline.scene(frame).lower();
+        readers.images(&list).map(|images| (list, images))
     }
 
     /// Renders to a video, a still or a numbered sequence, as the name asks. `progress` is called after each frame,
@@ -98,28 +101,28 @@ impl Film {
         self.refuse_target(target, &frames)?;
         self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
-        let is_deep = timeline.clips.iter().any(|clip| self.0.media[clip.source].deep);
+        let depth = target.depth_for(timeline.clips.iter().map(|clip| &self.0.media[clip.source]));
         let alpha = timeline.settings.background[3] < 1.0 && target.holds_alpha();
-        let (deep, sound) = (is_deep && target.holds_depth(), self.soundtrack().filter(|_| with_sound));
-        let stream = Stream { size: timeline.size, rate: timeline.rate, alpha, deep, sound: sound.is_some() };
+        let (format, sound) = (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| with_sound));
+        let stream = Stream { size: timeline.size, rate: timeline.rate, format, sound: sound.is_some() };
         let scene = |frame| {
-            let mut scene: Scene = timeline.scene(frame);
+            let mut scene = timeline.scene(frame);
             if !alpha {
                 scene.settings.background[3] = 1.0;
             }
             scene
         };
         let threads = target.encoding().threads;
-        let readers = self.readers(stream.deep, threads);
+        let readers = self.readers(depth, threads);
         let mut sink = target.open(stream)?;
         Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, progress)?;
         sink.finish()
     }
 
-    pub(crate) fn readers(&self, deep: bool, threads: usize) -> Readers {
+    pub(crate) fn readers(&self, depth: Depth, threads: usize) -> Readers {
         Readers::new(
             self.0.media.clone(),
-            Quality { deep, linear_light: self.0.timeline.settings.linear_light, threads },
+            Quality { depth, color_space: self.0.timeline.settings.color_space, threads },
         )
     }
 

@@ -2,9 +2,11 @@
 //! of reading gives the same pictures.
 
 use crate::Result;
-use crate::media::{Media, Quality, Reader};
-use crate::raster::{Mix, Picture};
-use crate::timeline::{Between, SourceFrame, TIMESTAMP_SLACK};
+use crate::media::Quality;
+use crate::prepare::{Cutout, CutoutReader};
+use crate::raster::{Interpolation, Picture, SourceImage};
+use crate::scene::{Between, SourceFrame};
+use crate::timeline::TIMESTAMP_SLACK;
 use crate::vision::motion::{Change, FrameInterpolator, LumaPyramid, Motion, Neighbour};
 use lru::LruCache;
 use std::collections::BTreeMap;
@@ -18,32 +20,30 @@ const REACH: usize = 2 * (MOST_REPEATS + 1) + 1;
 /// The way between two frames, and those before and after.
 const MOTIONS: NonZero<usize> = NonZero::new(3).unwrap();
 
-struct Frame {
+struct Decoded {
     /// Let go once the film has passed it.
     picture: Option<Arc<Picture>>,
     pyramid: Option<Arc<LumaPyramid>>,
 }
 
 pub struct Footage {
-    reader: Reader,
-    linear_light: bool,
+    reader: CutoutReader,
     /// When each frame is due.
     times: Vec<f64>,
     /// `None` for one that cannot be read.
-    frames: BTreeMap<usize, Option<Frame>>,
+    frames: BTreeMap<usize, Option<Decoded>>,
     motions: LruCache<[usize; 2], Arc<Motion>>,
     /// `None` for a cut.
     interpolator: LruCache<[usize; 2], Option<Arc<FrameInterpolator>>>,
     /// The latest picture that was given, and what for.
-    latest: Option<(SourceFrame, Arc<Picture>)>,
+    latest: Option<(SourceFrame, SourceImage)>,
 }
 
 impl Footage {
-    pub fn open(media: &Media, quality: Quality) -> Result<Self> {
+    pub fn open(cutout: &Cutout, quality: Quality) -> Result<Self> {
         Ok(Self {
-            reader: media.open(quality)?,
-            linear_light: quality.linear_light,
-            times: media.timing.as_ref().map(|timing| timing.due_times()).unwrap_or_default(),
+            reader: cutout.open(quality)?,
+            times: cutout.media.timing.as_ref().map(|timing| timing.due_times()).unwrap_or_default(),
             frames: BTreeMap::new(),
             motions: LruCache::new(MOTIONS),
             interpolator: LruCache::new(NonZero::<usize>::MIN),
@@ -62,9 +62,9 @@ impl Footage {
         }
     }
 
-    pub fn picture(&mut self, wanted: SourceFrame) -> Result<Arc<Picture>> {
+    pub fn image(&mut self, wanted: SourceFrame) -> Result<SourceImage> {
         if self.is_plain(wanted) {
-            return self.reader.picture(wanted.index.min(self.times.len().saturating_sub(1)));
+            return self.reader.picture(wanted.index.min(self.times.len().saturating_sub(1))).map(SourceImage::Frame);
         }
         let picture = match self.latest.take().filter(|(given, _)| *given == wanted) {
             Some((_, picture)) => picture,
@@ -74,7 +74,7 @@ impl Footage {
         Ok(picture)
     }
 
-    fn between(&mut self, SourceFrame { time, between, .. }: SourceFrame) -> Result<Arc<Picture>> {
+    fn between(&mut self, SourceFrame { time, between, .. }: SourceFrame) -> Result<SourceImage> {
         let shown = crate::timeline::frame_on_show(&self.times, time);
         let is_morph = between == Between::Morph;
         self.keep_around(shown, if is_morph { REACH } else { 0 });
@@ -82,14 +82,16 @@ impl Footage {
         self.let_go_before(first);
         let picture = self.whole(first)?;
         let next = if is_morph { self.next_change(first) } else { self.frame(shown + 1).map(|_| shown + 1) };
-        let Some(next) = next.filter(|_| time - self.times[first] > TIMESTAMP_SLACK) else { return Ok(picture) };
-        let fraction = ((time - self.times[first]) / (self.times[next] - self.times[first])) as f32;
-        let mix = match is_morph.then(|| self.interpolator([first, next])) {
-            None => Mix::Even(fraction),
-            Some(Some(interpolator)) => interpolator.at(fraction),
-            Some(None) => return self.whole(shown),
+        let Some(next) = next.filter(|_| time - self.times[first] > TIMESTAMP_SLACK) else {
+            return Ok(SourceImage::Frame(picture));
         };
-        Ok(Arc::new(Picture::between([&picture, &*self.whole(next)?], mix)))
+        let fraction = ((time - self.times[first]) / (self.times[next] - self.times[first])) as f32;
+        let interpolation = match is_morph.then(|| self.interpolator([first, next])) {
+            None => Interpolation::Blend(fraction),
+            Some(Some(interpolator)) => interpolator.at(fraction),
+            Some(None) => return self.whole(shown).map(SourceImage::Frame),
+        };
+        Ok(SourceImage::between([picture, self.whole(next)?], interpolation))
     }
 
     /// Forgets what is out of reach. After a jump it reads up to `shown` in order, which takes one seek.
@@ -107,8 +109,8 @@ impl Footage {
         self.frames.range_mut(..index).flat_map(|(_, frame)| frame).for_each(|frame| frame.picture = None);
     }
 
-    fn frame(&mut self, index: usize) -> Option<&mut Frame> {
-        let read = || Some(Frame { picture: Some(self.reader.picture(index).ok()?), pyramid: None });
+    fn frame(&mut self, index: usize) -> Option<&mut Decoded> {
+        let read = || Some(Decoded { picture: Some(self.reader.picture(index).ok()?), pyramid: None });
         (index < self.times.len()).then(|| self.frames.entry(index).or_insert_with(read).as_mut())?
     }
 
@@ -125,7 +127,7 @@ impl Footage {
         if let Some(pyramid) = &self.frame(index)?.pyramid {
             return Some(pyramid.clone());
         }
-        let pyramid = Arc::new(LumaPyramid::of(&*self.whole(index).ok()?, self.linear_light));
+        let pyramid = Arc::new(LumaPyramid::of(&*self.whole(index).ok()?));
         self.frame(index)?.pyramid = Some(pyramid.clone());
         Some(pyramid)
     }

@@ -3,6 +3,7 @@
 pub mod average;
 mod film;
 mod footage;
+mod image;
 #[cfg(feature = "ffmpeg")]
 pub mod mixer;
 mod options;
@@ -18,5 +19,6 @@ pub(crate) mod versions;
 
 pub use film::{Film, refuse_overwriting};
 pub use footage::Footage;
+pub use image::Image;
 pub use options::{Options, Progress};
 pub use readers::Readers;

@@ -3,21 +3,28 @@
 use super::Progress;
 use super::readers::Readers;
 use crate::media::output::{Sink, Stream};
-use crate::raster::{Image, Picture};
+use crate::raster::{Frame, Picture, PixelFormat, SourceImage};
+use crate::scene::{DisplayList, Scene, Untouched};
 use crate::threads::{cores, joined, lock, revived};
-use crate::timeline::{Drawn, Scene, Stereo, draw};
+use crate::timeline::Stereo;
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::ops::{ControlFlow, Range};
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, Weak};
 use std::thread::scope;
 
 /// Frames that may be decoded or drawn ahead of the one that the encoder waits for.
 const AHEAD: usize = 3;
 
 /// A frame to draw, and where to send it.
-type Job = (Scene, Vec<Arc<Picture>>, Sender<(Image, Drawn)>);
+type Job = (DisplayList, Vec<SourceImage>, Sender<(Frame, Drawn)>);
+
+/// What a frame holds, so that the next one drawn into it can keep whatever has not changed.
+struct Drawn {
+    list: DisplayList,
+    picture: Option<Weak<Picture>>,
+}
 
 pub type Soundtrack<'a> = Box<dyn FnMut(u64) -> Result<Vec<Stereo>> + 'a>;
 
@@ -41,9 +48,9 @@ impl Pipeline<'_> {
         let (promised_in, promised) = sync_channel(AHEAD);
         let (jobs, spare) = (&Mutex::new(jobs), &Mutex::new(Vec::new()));
         let decode = move || {
-            for scene in to_decode.map(scene) {
-                let (pictures, (drawn_in, drawn)) = (readers.pictures(&scene)?, channel());
-                if promised_in.send(drawn).is_err() || jobs_in.send((scene, pictures, drawn_in)).is_err() {
+            for list in to_decode.map(|frame| scene(frame).lower()) {
+                let (images, (drawn_in, drawn)) = (readers.images(&list)?, channel());
+                if promised_in.send(drawn).is_err() || jobs_in.send((list, images, drawn_in)).is_err() {
                     break;
                 }
             }
@@ -84,16 +91,22 @@ fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
     teams.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("use fewer --threads"))
 }
 
-fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Image, Drawn)>>, stream: Stream) {
+fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Frame, Drawn)>>, stream: Stream) {
     let next_job = || lock(jobs).recv().ok();
-    let blank = || Image::blank(stream.size, stream.deep);
-    // Made while the first frame is decoded.
-    let mut first = Some(blank().mapped());
-    while let Some((scene, pictures, drawn_in)) = next_job() {
-        let (image, before) = lock(spare).pop().unzip();
-        let mut image = image.or_else(|| first.take()).unwrap_or_else(blank);
-        let held = draw(scene, &pictures, &mut image, before);
+    let blank = || Frame::blank(stream.size, PixelFormat::straight(stream.format.depth));
+    // Written to while the first frame is decoded, so that the system maps its memory now.
+    let mut first = Some(blank());
+    first.iter_mut().flat_map(|frame| frame.view_mut().rows).for_each(|row| row.fill(1));
+    while let Some((list, images, drawn_in)) = next_job() {
+        let (frame, before) = lock(spare).pop().unzip();
+        let mut frame = frame.or_else(|| first.take()).unwrap_or_else(blank);
+        let picture =
+            if let [SourceImage::Frame(picture)] = &images[..] { Some(Arc::downgrade(picture)) } else { None };
+        let is_same = |before: &&Drawn| before.picture.as_ref().zip(picture.as_ref()).is_some_and(|(a, b)| a.ptr_eq(b));
+        let untouched =
+            before.as_ref().filter(is_same).map_or(Untouched::Paint, |before| Untouched::Keep(&before.list));
+        list.draw_until(&images, &mut frame.view_mut(), untouched, &false.into());
         // If the encoder has stopped, so will the jobs.
-        let _ = drawn_in.send((image, held));
+        let _ = drawn_in.send((frame, Drawn { list, picture }));
     }
 }

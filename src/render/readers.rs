@@ -1,22 +1,19 @@
 //! Keeps open only the sources that are in play.
 
-use super::Footage;
+use super::footage::Footage;
 use crate::Result;
 use crate::media::{Media, Quality};
-use crate::raster::Picture;
+use crate::prepare::{Cutout, hash_of};
+use crate::raster::SourceImage;
+use crate::scene::{DisplayList, Read};
 use crate::threads::{joined, revived};
-use crate::timeline::{Scene, SourceFrame};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
-use std::sync::Arc;
-
-/// A source, and for a video its clip too, since two clips may be at different places in it.
-type Key = (usize, Option<usize>);
 
 pub struct Readers {
     media: Vec<Media>,
     quality: Quality,
-    open: HashMap<Key, Footage>,
+    open: HashMap<u64, Footage>,
 }
 
 impl Readers {
@@ -24,35 +21,36 @@ impl Readers {
         Self { media, quality, open: HashMap::new() }
     }
 
-    /// The pictures of a scene, in the order of `Scene::frames`.
-    pub fn pictures(&mut self, scene: &Scene) -> Result<Vec<Arc<Picture>>> {
-        let key = |frame: SourceFrame| (frame.source, self.media[frame.source].timing.is_some().then_some(frame.clip));
-        self.open.retain(|open, _| scene.frames().any(|frame| key(frame) == *open));
-        for frame in scene.frames() {
-            if let Entry::Vacant(entry) = self.open.entry(key(frame)) {
-                entry.insert(Footage::open(&self.media[frame.source], self.quality)?);
+    /// One for each of the list's reads.
+    pub fn images(&mut self, list: &DisplayList) -> Result<Vec<SourceImage>> {
+        // Two clips of one video may be at different places in it.
+        let key = |Read { frame, mattes, .. }: &Read| {
+            hash_of((frame.source, mattes, self.media[frame.source].timing.is_some().then_some(frame.clip)))
+        };
+        let reads: Vec<(u64, &Read)> = list.reads().into_iter().map(|read| (key(read), read)).collect();
+        let wanted = |open: &u64| reads.iter().find(|(key, _)| key == open).map(|(_, read)| read.frame);
+        self.open.retain(|open, _| wanted(open).is_some());
+        for (key, Read { frame, mattes, .. }) in &reads {
+            if let Entry::Vacant(entry) = self.open.entry(*key) {
+                let cutout = Cutout { media: self.media[frame.source].clone(), mattes: mattes.clone() };
+                entry.insert(Footage::open(&cutout, self.quality)?);
             }
         }
-        let wanted = |open: &Key| scene.frames().find(|frame| key(*frame) == *open).unwrap_or_default();
-        let behind: Vec<_> = self
-            .open
-            .iter_mut()
-            .map(|(key, reader)| (wanted(key), reader))
-            .filter(|(frame, reader)| !reader.holds(*frame))
-            .collect();
+        let all = self.open.iter_mut().filter_map(|(key, footage)| Some((wanted(key)?, footage)));
+        let behind: Vec<_> = all.filter(|(frame, footage)| !footage.holds(*frame)).collect();
         if behind.len() > 1 && self.quality.threads != 1 {
             std::thread::scope(|scope| {
-                let decoders: Vec<_> = behind
-                    .into_iter()
-                    .map(|(frame, reader)| scope.spawn(move || revived(|| reader.picture(frame))))
-                    .collect();
-                decoders.into_iter().try_for_each(|decoder| joined(decoder).map(drop))
+                let decoders =
+                    behind.into_iter().map(|(frame, footage)| scope.spawn(move || revived(|| footage.image(frame))));
+                decoders.collect::<Vec<_>>().into_iter().try_for_each(|decoder| joined(decoder).map(drop))
             })?;
         }
-        let picture = |frame: SourceFrame| self.open.get_mut(&key(frame)).map(|reader| reader.picture(frame));
-        let pictures: Vec<Arc<Picture>> = scene.frames().filter_map(picture).collect::<Result<_>>()?;
-        // Shrunk here, the base levels do not hold up the threads that draw.
-        scene.sides().zip(&pictures).for_each(|(side, picture)| picture.shrink_to(side.base));
-        Ok(pictures)
+        let image = |(key, read): &(u64, &Read)| {
+            let image = self.open.get_mut(key).expect("it was opened above").image(read.frame)?;
+            // Shrunk here, the base levels do not hold up the threads that draw.
+            image.pictures().iter().for_each(|picture| drop(picture.level(read.base, 0)));
+            Ok(image)
+        };
+        reads.iter().map(image).collect()
     }
 }

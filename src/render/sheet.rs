@@ -2,9 +2,8 @@
 
 use super::Film;
 use crate::geometry::{Point, Size};
-use crate::media::output::{Stream, Target};
-use crate::raster::{Image, Samples};
-use crate::timeline::draw;
+use crate::media::output::Target;
+use crate::raster::{Depth, Frame, FrameMut, PixelFormat};
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -30,19 +29,17 @@ impl Film {
 
         let size = Size::new(columns * (tile.width + GAP) + GAP, count.div_ceil(columns) * (tile.height + GAP) + GAP);
         let mut sheet = vec![PAPER; crate::project::check_canvas(size)?.area()];
-        let (mut readers, mut image) = (self.readers(false, 0), Image::blank(tile, false));
+        let mut readers = self.readers(Depth::Byte, 0);
         for index in 0..count {
-            let share = index as f64 / (count - 1).max(1) as f64;
-            let scene =
-                self.0.timeline.scene(frames.start + (share * (frames.end - 1 - frames.start) as f64).round() as u64);
-            let pictures = readers.pictures(&scene)?;
-            draw(scene, &pictures, &mut image, None);
+            let fraction = index as f64 / (count - 1).max(1) as f64;
+            let frame = frames.start + (fraction * (frames.end - 1 - frames.start) as f64).round() as u64;
+            let (list, images) = self.read(&mut readers, frame)?;
             let (left, top) = (GAP + index % columns * (tile.width + GAP), GAP + index / columns * (tile.height + GAP));
-            for (y, row) in (top..).zip(image.pixels().chunks(tile.width)) {
-                sheet[y * size.width + left..][..tile.width].copy_from_slice(row);
-            }
+            let rows = sheet.chunks_mut(size.width).skip(top).take(tile.height);
+            let rows = rows.map(|row| row[left..][..tile.width].as_flattened_mut()).collect();
+            list.draw(&images, &mut FrameMut { rows, format: PixelFormat::RGBA8, left: 0, top: 0 });
         }
         self.refuse_overwriting(target.path())?;
-        target.write_one(&Image { size, samples: Samples::Eight(sheet) }, Stream::silent(size, false, false))
+        target.write_one(&Frame::new(size, PixelFormat::RGBA8, sheet), false)
     }
 }

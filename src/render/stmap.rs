@@ -14,11 +14,11 @@ impl Film {
         for frame in frames.take(if pattern.is_some() { usize::MAX } else { 1 }) {
             let path = pattern.as_ref().map_or(output.to_owned(), |pattern| pattern.folder.join(pattern.name(frame)));
             self.refuse_overwriting(&path)?;
-            let scene = self.0.timeline.scene(frame);
+            let list = self.0.timeline.scene(frame).lower();
             let empty =
                 || Error::new(format!("frame {frame} shows no clip, so it has no map")).help("pick another with --at");
-            let side = &scene.layers.last().ok_or_else(empty)?.sides[0];
-            stmap::write(&path, &side.chain, scene.size, side.base)?;
+            let (chain, source) = list.top_chain().ok_or_else(empty)?;
+            stmap::write(&path, chain, list.size, source)?;
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::average::{Finish, Portrait, aligned, cover_of};
 use crate::Result;
 use crate::geometry::{Point, Size, mean, ramp};
-use crate::raster::{Image, Texel, Words};
+use crate::raster::{Depth, Frame, Texel, Words};
 use crate::vision::Grid;
 use crate::warp::Edge;
 use nalgebra::Vector3;
@@ -42,12 +42,12 @@ impl Transfer {
         self.face.points.iter().zip(moves).map(|(point, by)| point + by).collect()
     }
 
-    pub fn draw(&self, deep: bool) -> Result<Image> {
+    pub fn draw(&self, depth: Depth) -> Result<Frame> {
         let (canvas, shape) = (self.face.media.size, self.points());
         let warped = |subject: &Portrait| {
             let mut pixels = vec![[0; 4]; canvas.area()];
             subject
-                .warp(&self.face.points, &shape, Finish { canvas, deep, edge: Edge::Clamp }, &mut pixels)
+                .warp(&self.face.points, &shape, Finish { canvas, depth, edge: Edge::Clamp }, &mut pixels)
                 .map(|()| pixels)
         };
         let mut face = warped(&self.face)?;
@@ -60,7 +60,7 @@ impl Transfer {
                 }
             }
         }
-        Ok(Image::from_words(canvas, face, deep))
+        Ok(Frame::from_words(canvas, face, depth))
     }
 }
 

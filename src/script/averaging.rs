@@ -10,7 +10,6 @@ use crate::media::Media;
 use crate::project::Output;
 use crate::project::landmarks::{self, Landmarks};
 use crate::project::node::Node;
-use crate::raster::foreign::{Depth, Foreign};
 use crate::render::average::{Detail, average, mean_shape};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -36,11 +35,11 @@ impl Call {
         let subjects = with_faces(media, &faces, weights, &warn)?;
         let canvas = output.canvas(Some(subjects[0].media.size))?;
         let used = || subjects.iter().map(|subject| &subject.media);
-        let layout = Format::layout_like(used(), || used().any(Media::has_transparency));
-        let detail = Detail { deep: layout.depth != Depth::Byte, keeps_texture };
+        let pixel_format = Format::pixels_like(used(), || used().any(Media::has_transparency));
+        let detail = Detail { depth: pixel_format.depth, keeps_texture };
         let image = average(&subjects, &mean_shape(&subjects, canvas), canvas, detail, &mut |_, _| self.flow())?;
-        let result = Media::of_array(Path::new("the average"), Foreign::of_image(&image))?;
-        self.still(&result, layout, Vec::new(), Node::new_table().with("background", "transparent"))
+        let result = Media::of_array(Path::new("the average"), image)?;
+        self.still(&result, pixel_format, Vec::new(), Node::new_table().with("background", "transparent"))
     }
 }
 

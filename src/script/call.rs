@@ -1,7 +1,7 @@
 //! One call from a script: the arrays that it brings, its warnings, and the way to stop it.
 
 use crate::Error;
-use crate::raster::foreign::Foreign;
+use crate::raster::Frame;
 use crate::threads::lock;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -11,13 +11,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 #[derive(Default)]
 pub struct Call {
     /// Each with the name that stands for it wherever a path would.
-    pub(super) arrays: Vec<(PathBuf, Foreign)>,
+    pub(super) arrays: Vec<(PathBuf, Frame)>,
     pub(super) is_stopped: AtomicBool,
     warnings: Mutex<Vec<Error>>,
 }
 
 impl Call {
-    pub fn with_arrays(arrays: Vec<(PathBuf, Foreign)>) -> Self {
+    pub fn with_arrays(arrays: Vec<(PathBuf, Frame)>) -> Self {
         Self { arrays, ..Self::default() }
     }
 

@@ -10,7 +10,7 @@ use crate::media::Media;
 use crate::project::memo::Memo;
 use crate::project::node::Node;
 use crate::project::{Document, OUTPUT_KEYS, Output, VERSION, effects};
-use crate::raster::foreign::Layout;
+use crate::raster::PixelFormat;
 use crate::timeline::Landmark;
 use crate::{Error, Film, Result};
 use std::path::{Path, PathBuf};
@@ -89,17 +89,23 @@ impl Call {
         }
         let [.., alpha] = Output::read(Some(&output))?.settings.background;
         let asks_for_alpha = keywords.get("background").is_some() && alpha < 1.0;
-        let layout = Format::layout_like([&media], || asks_for_alpha || media.has_transparency());
-        self.still(&media, layout, vec![effect], output)
+        let pixel_format = Format::pixels_like([&media], || asks_for_alpha || media.has_transparency());
+        self.still(&media, pixel_format, vec![effect], output)
     }
 
-    pub(super) fn still(&self, media: &Media, layout: Layout, effects: Vec<Node>, output: Node) -> Result<Reel> {
+    pub(super) fn still(
+        &self,
+        media: &Media,
+        pixel_format: PixelFormat,
+        effects: Vec<Node>,
+        output: Node,
+    ) -> Result<Reel> {
         let mut document = document_for(std::slice::from_ref(media));
         let source = add_source(&mut document, &media.path, None, None)?;
         let clip = Node::new_table().with("source", &*source).with("effects", Node::new_list(effects));
         document.set(&["clips"], Node::new_list([clip]))?;
         document.set(&["output"], output)?;
-        Ok(Reel::in_layout(self.prepare(&document)?, layout))
+        Ok(Reel::in_format(self.prepare(&document)?, pixel_format))
     }
 
     /// The points that two pictures have in common, each in its own picture's pixels.

@@ -2,28 +2,29 @@
 
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::raster::foreign::{Components, Depth, Layout};
+use crate::raster::{Components, Depth, PixelFormat};
 
 /// Rows from the top down, with no gaps.
 #[derive(Clone, Copy)]
 pub struct Format {
     pub size: Size,
-    pub layout: Layout,
+    pub pixel_format: PixelFormat,
 }
 
 impl Format {
     /// That of `sources` if they are arrays of one kind, and otherwise the least that holds them all.
-    pub(super) fn layout_like<'a>(
+    pub(super) fn pixels_like<'a>(
         sources: impl IntoIterator<Item = &'a Media>,
         needs_alpha: impl FnOnce() -> bool,
-    ) -> Layout {
-        let layout_of = |media: &Media| {
-            let depth = if media.deep { Depth::Word } else { Depth::Byte };
-            media.underlying_array().map_or(Layout { depth, components: Components::Rgb }, |array| array.layout)
+    ) -> PixelFormat {
+        let format_of =
+            |media: &Media| media.array().map_or(PixelFormat::colour(media.format.depth, false), |array| array.format);
+        let pixel_formats: Vec<PixelFormat> =
+            sources.into_iter().filter(|media| media.has_picture()).map(format_of).collect();
+        let depth = pixel_formats.iter().map(|pixel_format| pixel_format.depth).max_by_key(|depth| depth.bytes());
+        let are_all = |components| {
+            !pixel_formats.is_empty() && pixel_formats.iter().all(|pixel_format| pixel_format.components == components)
         };
-        let layouts: Vec<Layout> = sources.into_iter().filter(|media| media.has_picture()).map(layout_of).collect();
-        let depth = layouts.iter().map(|layout| layout.depth).max_by_key(|depth| depth.bytes());
-        let are_all = |components| !layouts.is_empty() && layouts.iter().all(|layout| layout.components == components);
         let components = if are_all(Components::Straight) || needs_alpha() {
             Components::Straight
         } else if are_all(Components::Grey) {
@@ -31,6 +32,6 @@ impl Format {
         } else {
             Components::Rgb
         };
-        Layout { depth: depth.unwrap_or(Depth::Byte), components }
+        PixelFormat { depth: depth.unwrap_or(Depth::Byte), components }
     }
 }

@@ -3,7 +3,7 @@
 use super::inputs::absolute;
 use super::{Call, Format};
 use crate::geometry::Point;
-use crate::raster::foreign::{Components, Layout};
+use crate::raster::{Components, PixelFormat};
 use crate::render::versions::Versions;
 use crate::{Error, Film, Options, Progress, Result};
 use std::path::Path;
@@ -12,7 +12,7 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Reel {
     pub film: Arc<Film>,
-    layout: Layout,
+    pixel_format: PixelFormat,
     /// Of its files, when it was made.
     versions: Arc<Versions>,
 }
@@ -22,19 +22,19 @@ impl Reel {
     pub(super) fn new(film: Film) -> Self {
         let [red, green, blue, alpha] = film.0.timeline.settings.background;
         let shown = film.0.timeline.clips.iter().map(|clip| &film.0.media[clip.source]);
-        let mut layout = Format::layout_like(shown, || alpha < 1.0);
-        if layout.components == Components::Grey && [red, blue] != [green; 2] {
-            layout.components = Components::Rgb;
+        let mut pixel_format = Format::pixels_like(shown, || alpha < 1.0);
+        if pixel_format.components == Components::Grey && [red, blue] != [green; 2] {
+            pixel_format.components = Components::Rgb;
         }
-        Self::in_layout(film, layout)
+        Self::in_format(film, pixel_format)
     }
 
-    pub(super) fn in_layout(film: Film, layout: Layout) -> Self {
-        Self { versions: Arc::new(Versions::of(&film.0.media)), film: Arc::new(film), layout }
+    pub(super) fn in_format(film: Film, pixel_format: PixelFormat) -> Self {
+        Self { versions: Arc::new(Versions::of(&film.0.media)), film: Arc::new(film), pixel_format }
     }
 
     pub fn format(&self) -> Format {
-        Format { size: self.film.0.timeline.size, layout: self.layout }
+        Format { size: self.film.0.timeline.size, pixel_format: self.pixel_format }
     }
 
     pub fn has_moving_source(&self) -> bool {
@@ -45,7 +45,7 @@ impl Reel {
     pub fn shrunk_to(&self, side: usize) -> Self {
         let mut prepared = self.film.0.clone();
         prepared.timeline.resize(prepared.timeline.size.shrunk_to(Point::repeat(side as f64)));
-        Self::in_layout(Film(prepared), self.layout)
+        Self::in_format(Film(prepared), self.pixel_format)
     }
 
     /// Files are read when frames are drawn, which in a script may be much later.

@@ -2,12 +2,11 @@
 
 use super::{Call, Reel};
 use crate::Result;
-use crate::raster::Picture;
-use crate::raster::foreign::{Depth, Window};
+use crate::raster::{FrameMut, SourceImage};
 use crate::render::Readers;
+use crate::scene::{DisplayList, Untouched};
 use crate::threads::lock;
-use crate::timeline::{Scene, draw_pictures_in_window};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 pub struct Viewer {
     reel: Reel,
@@ -21,10 +20,8 @@ struct Open {
     /// The frame after the last one that was drawn.
     next: u64,
     /// That frame, if it was read while the last was drawn.
-    ahead: Option<Shot>,
+    ahead: Option<(DisplayList, Vec<SourceImage>)>,
 }
-
-type Shot = (Scene, Vec<Arc<Picture>>);
 
 impl Viewer {
     pub fn new(reel: Reel) -> Self {
@@ -40,37 +37,32 @@ impl Viewer {
         let (film, format) = (&self.reel.film, self.reel.format());
         let mut open = self.take_open().unwrap_or_else(|| {
             self.reel.warn_of_changed_files(call);
-            let readers = film.readers(format.layout.depth != Depth::Byte, 0);
+            let readers = film.readers(format.pixel_format.depth, 0);
             Open { process: std::process::id(), readers, next: 0, ahead: None }
         });
         let is_in_order = frame == open.next;
-        let (scene, pictures) = match open.ahead.take().filter(|_| is_in_order) {
-            Some(shot) => shot,
-            None => self.read(&mut open.readers, frame)?,
+        let (list, images) = match open.ahead.take().filter(|_| is_in_order) {
+            Some(read) => read,
+            None => film.read(&mut open.readers, frame)?,
         };
-        let original = scene.frames().next().and_then(|first| film.0.media[first.source].array());
-        let rows = array.chunks_exact_mut(format.size.width * format.layout.bytes()).collect();
-        let mut window = Window { rows, layout: format.layout, left: 0, top: 0 };
-        let mut draw = || draw_pictures_in_window(&scene, &pictures, original, &mut window, &call.is_stopped);
+        let original = list
+            .reads()
+            .first()
+            .filter(|read| read.mattes.is_empty())
+            .and_then(|read| film.0.media[read.frame.source].array());
+        let mut out = FrameMut::packed(array, format.size.width, format.pixel_format);
+        let mut draw =
+            || list.draw_until(&images, &mut out, original.map_or(Untouched::Paint, Untouched::Copy), &call.is_stopped);
         open.next = frame + 1;
         // Reading mostly waits for decoders, so it stays on this thread and leaves all of the pool to draw.
         open.ahead = rayon::in_place_scope(|pool| {
             pool.spawn(|_| draw());
             // A fault in the next frame is met again if that is asked for.
-            is_in_order.then(|| self.read(&mut open.readers, frame + 1).ok()).flatten()
+            is_in_order.then(|| film.read(&mut open.readers, frame + 1).ok()).flatten()
         });
         let other = lock(&self.open).replace(open);
         drop(other);
         Ok(())
-    }
-
-    fn read(&self, readers: &mut Readers, frame: u64) -> Result<Shot> {
-        let (film, frames) = (&self.reel.film, frame..frame.saturating_add(1));
-        film.check_range(&frames)?;
-        film.check_footage(&frames)?;
-        let scene = film.0.timeline.scene(frame);
-        let pictures = readers.pictures(&scene)?;
-        Ok((scene, pictures))
     }
 
     /// What was opened before a fork shares its files with the parent, and closing it would wait for lost threads.

@@ -2,6 +2,7 @@
 
 use super::{Timeline, spread};
 use crate::geometry::{Point, Size, bounds, inverse, transform, translation};
+use crate::scene::Transform;
 use crate::warp::{Chain, Map, Step};
 use crate::{Error, Result};
 
@@ -17,7 +18,7 @@ impl Timeline {
     /// too, on whole pixels. Returns where the frame's first pixel lies on the canvas.
     pub fn expand(&mut self, keep_canvas: bool) -> Result<Point> {
         let mut reached = Vec::new();
-        for (index, clip) in self.clips.iter().enumerate().filter(|(_, clip)| self.sources[clip.source].has_picture()) {
+        for clip in self.clips.iter().filter(|clip| self.sources[clip.source].has_picture()) {
             let is_constant = clip.effects.iter().chain(&self.effects).all(|effect| effect.is_constant());
             let (size, last) =
                 (self.sources[clip.source].size, if is_constant { clip.frames.start } else { clip.frames.end - 1 });
@@ -27,10 +28,13 @@ impl Timeline {
                 .filter(|frame| (frame - clip.frames.start) % stride != 0)
                 .chain(searched)
             {
-                let steps = self
-                    .effects_and_fit(index, frame)
-                    .filter(|step| !matches!(step, Step::Edge(..) | Step::Bounded(_)))
-                    .collect();
+                let transforms = [
+                    Transform::of_effects(&self.effects, self.rate.seconds_of(frame)),
+                    Transform::of_effects(&clip.effects, clip.time_at(frame, self.rate)),
+                    vec![Transform::Matrix(clip.fit.to_source(size, self.canvas))],
+                ];
+                let mut steps = Transform::steps(&transforms.concat());
+                steps.retain(|step| !matches!(step, Step::Edge(..) | Step::Bounded(_)));
                 let search = (frame - clip.frames.start) % stride == 0 || frame == last;
                 let (low, high) = bounds(reached.drain(..).chain(outline(steps, size, self.canvas, search)?));
                 reached.extend([low, high].into_iter().filter(|corner| corner.x.is_finite()));

@@ -4,13 +4,10 @@ use super::{Inspection, Morph};
 use crate::animation::{Key, Rate, Track};
 use crate::geometry::{Matrix, Point, Size};
 use crate::raster::composite::Mode;
-use crate::raster::{Floats, Sampler};
+use crate::scene::{Between, CustomMap, Matte, RenderSettings};
 use crate::warp::effects::Effect;
 use std::ops::Range;
 use std::sync::Arc;
-
-/// A caller's own backward map of (x, y, seconds).
-pub type CustomMap = Arc<dyn Fn(f32, f32, f64) -> (f32, f32) + Send + Sync>;
 
 #[derive(Clone)]
 pub struct Timeline {
@@ -24,7 +21,7 @@ pub struct Timeline {
     pub settings: RenderSettings,
     pub sources: Vec<Source>,
     pub clips: Vec<Clip>,
-    pub effects: Vec<Effect>,
+    pub effects: Vec<Arc<Effect>>,
     pub custom_maps: Vec<CustomMap>,
     pub inspection: Inspection,
 }
@@ -54,32 +51,6 @@ impl Timeline {
     }
 }
 
-/// How scenes are drawn.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct RenderSettings {
-    pub background: Floats,
-    pub sampler: Sampler,
-    pub antialias: bool,
-    pub linear_light: bool,
-    /// For how much of a frame motion is blurred, in degrees of 360.
-    pub shutter: f64,
-}
-
-impl RenderSettings {
-    /// A project's defaults, over nothing.
-    pub const HOSTED: Self =
-        Self { background: [0.0; 4], sampler: Sampler::Bicubic, antialias: true, linear_light: false, shutter: 0.0 };
-
-    /// The size to which a source is shrunk beforehand, given the map from the frame to it.
-    pub fn base_size(&self, source: Size, fit: &Matrix) -> Size {
-        let side = |length: usize, shrink: f64| match self.antialias && shrink > 1.1 {
-            true => (length as f64 / shrink).round().max(1.0) as usize,
-            false => length,
-        };
-        Size::new(side(source.width, fit.m11), side(source.height, fit.m22))
-    }
-}
-
 /// What the timeline knows of a source. Its pixels come from elsewhere, a frame at a time.
 #[derive(Clone)]
 pub struct Source {
@@ -89,6 +60,8 @@ pub struct Source {
     pub frame_times: Arc<[f64]>,
     /// Seconds by which a frame may be shown early.
     pub lead: f64,
+    /// In the order in which they cut. Preparing takes out a subject that cannot be found.
+    pub mattes: Vec<Matte>,
     pub points: Vec<Landmark>,
     /// Points that its landmark file lists as missing.
     pub absent: usize,
@@ -175,7 +148,7 @@ pub struct Clip {
     pub opacity: Track,
     pub volume: Track,
     pub mode: Mode,
-    pub effects: Vec<Effect>,
+    pub effects: Vec<Arc<Effect>>,
     pub morph: Option<Morph>,
 }
 
@@ -193,19 +166,6 @@ impl Clip {
     pub fn source_time(&self, time: f64) -> f64 {
         self.trim + self.speed.integral(0.0, time)
     }
-}
-
-/// What a clip shows between two frames of its source.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Between {
-    #[default]
-    Nearest,
-    Blend,
-    Morph,
-}
-
-impl Between {
-    pub const NAMES: &[(&str, Self)] = &[("nearest", Self::Nearest), ("blend", Self::Blend), ("morph", Self::Morph)];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,10 +2,11 @@
 
 use super::regions::Blend;
 use super::seams::Seams;
-use super::{Between, Landmark, Links, Region, Timeline};
+use super::{Landmark, Links, Region, Timeline};
 use crate::animation::Track;
 use crate::geometry::{Point, Rect, transform};
-use crate::warp::{Mesh, MorphMesh, PointPairs, Step};
+use crate::scene::{Amount, Between, BlendField, Morphing, Transform};
+use crate::warp::{Mesh, MorphMesh, PointPairs};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -40,16 +41,24 @@ impl Morph {
 }
 
 /// A morph at one moment.
-pub struct Warp {
+pub struct MorphState {
     /// From the in-between picture back to each side.
     pub meshes: [Mesh; 2],
     pub shape: f64,
     pub blend: f32,
-    /// Where regions or seams make the blend differ from place to place: a map whose x is the blend.
-    pub local_blend: Option<Step>,
+    /// Where regions or seams make the blend differ from place to place.
+    pub local_blend: Option<Arc<BlendField>>,
 }
 
-fn share(track: &Track, time: f64) -> f64 {
+impl MorphState {
+    pub fn morphing(self) -> Morphing {
+        let amount =
+            self.local_blend.map_or(Amount::Even(self.blend), |field| Amount::Field(vec![Transform::Blend(field)]));
+        Morphing { warps: self.meshes.map(|mesh| [Transform::Mesh(mesh)].into()), amount }
+    }
+}
+
+fn fraction(track: &Track, time: f64) -> f64 {
     track.at(time).clamp(0.0, 1.0)
 }
 
@@ -88,20 +97,27 @@ impl Timeline {
     }
 
     /// The morph into clip `index`, `time` seconds after it began.
-    pub fn warp(&self, index: usize, morph: &Morph, time: f64) -> Warp {
-        let (shape, blend) = (morph.shape.at(time), share(&morph.blend, time));
+    pub fn morph_state(&self, index: usize, morph: &Morph, time: f64) -> MorphState {
+        let (shape, blend) = (morph.shape.at(time), fraction(&morph.blend, time));
         let meshes = morph.meshes(&self.pairs_of(index, morph, time), time, shape);
         let blends =
-            Blend::new(blend, &morph.regions, |region| share(&region.blend, time), |link| meshes[0].output[link]);
-        let local_blend = blends.as_step(self.canvas, self.seams(index, morph, &meshes));
-        Warp { meshes, shape, blend: blend as f32, local_blend }
+            Blend::new(blend, &morph.regions, |region| fraction(&region.blend, time), |link| meshes[0].output[link]);
+        let local_blend = blends.as_field(self.canvas, self.seams(index, morph, &meshes));
+        MorphState { meshes, shape, blend: blend as f32, local_blend }
     }
 
     /// The same from any pose, with one `shape` and `blend` in place of the morph's own and its regions'.
-    pub fn even_warp(&self, index: usize, morph: &Morph, pairs: &PointPairs, shape: f64, blend: f64) -> Warp {
+    pub fn even_morph_state(
+        &self,
+        index: usize,
+        morph: &Morph,
+        pairs: &PointPairs,
+        shape: f64,
+        blend: f64,
+    ) -> MorphState {
         let meshes = morph.mesh.meshes(pairs, |_| shape);
-        let local_blend = Blend::even(blend).as_step(self.canvas, self.seams(index, morph, &meshes));
-        Warp { meshes, shape, blend: blend as f32, local_blend }
+        let local_blend = Blend::even(blend).as_field(self.canvas, self.seams(index, morph, &meshes));
+        MorphState { meshes, shape, blend: blend as f32, local_blend }
     }
 
     fn seams<'a>(&self, index: usize, morph: &Morph, meshes: &'a [Mesh; 2]) -> Option<Seams<'a>> {
@@ -113,8 +129,8 @@ impl Timeline {
         Seams::new(meshes, morph.links.sites.len(), [picture(morph.from)?, picture(index)?], self.canvas)
     }
 
-    /// The seconds into a morph that are `share` of the way from its first frame to its last.
-    pub fn time_at_share(&self, morph: &Morph, share: f64) -> f64 {
-        share * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start)
+    /// The seconds into a morph that are `fraction` of the way from its first frame to its last.
+    pub fn time_at_fraction(&self, morph: &Morph, fraction: f64) -> f64 {
+        fraction * self.rate.seconds_of(morph.frames.end - 1 - morph.frames.start)
     }
 }

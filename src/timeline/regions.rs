@@ -1,11 +1,10 @@
 //! Parts of a morph that have their own timing.
 
-use super::blend_field::BlendField;
 use super::seams::Seams;
 use crate::animation::Track;
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Size, bounds, distance_to_segment, signed_area};
-use crate::warp::Step;
+use crate::scene::BlendField;
 use std::sync::Arc;
 
 /// A blend that differs from place to place is worked out at this many steps along the canvas's longer side.
@@ -84,8 +83,8 @@ impl Blend {
         })
     }
 
-    /// A map whose x is the value, unless that is the same everywhere.
-    pub fn as_step(&self, canvas: Size, seams: Option<Seams>) -> Option<Step> {
+    /// `None` if it is the same everywhere.
+    pub fn as_field(&self, canvas: Size, seams: Option<Seams>) -> Option<Arc<BlendField>> {
         if seams.is_none() && self.parts.iter().all(|(.., own)| *own == self.everywhere) {
             return None;
         }
@@ -93,6 +92,6 @@ impl Blend {
         let (places, size) = BlendField::places(canvas, cell);
         let mut values: Vec<f64> = places.iter().map(|at| self.at(*at)).collect();
         seams.inspect(|seams| seams.soften(size, cell, &mut values));
-        Some(Step::Map(Arc::new(BlendField::new(size, cell, &values))))
+        Some(BlendField::new(size, cell, &values).into())
     }
 }

@@ -1,9 +1,9 @@
 //! Small float pictures, and views of a source to fill them from.
 
 use crate::geometry::{Matrix, Point, Size};
-use crate::raster::{Picture, math};
-use crate::timeline::{RenderSettings, Scene, draw_pixels};
-use crate::warp::{Chain, Edge, Step};
+use crate::raster::{FrameMut, Picture, PixelFormat, math};
+use crate::scene::{RenderSettings, Scene, Transform};
+use crate::warp::Edge;
 use std::ops::{Add, Mul};
 use std::sync::Arc;
 use wide::f32x4;
@@ -12,11 +12,16 @@ use wide::f32x4;
 pub type Colours = Grid<f32x4>;
 
 fn drawn(picture: &Arc<Picture>, to_source: &Matrix, size: Size, background: [f32; 4]) -> Colours {
-    let full = picture.pixels().size();
-    let chain = Chain::new([Step::Matrix(*to_source), Step::Edge(Edge::Clamp, full)], size);
-    let scene = Scene::of_one(chain, full, size, RenderSettings { background, ..RenderSettings::HOSTED });
-    let mut pixels = vec![[0u8; 4]; size.area()];
-    draw_pixels(&scene, std::slice::from_ref(picture), &mut pixels);
+    let full = picture.size();
+    let transforms = [Transform::Matrix(*to_source), Transform::Edge(Edge::Clamp, full)];
+    let (settings, mut pixels) = (RenderSettings { background, ..RenderSettings::HOSTED }, vec![[0u8; 4]; size.area()]);
+    Scene::resample(
+        picture,
+        full,
+        &transforms,
+        settings,
+        &mut FrameMut::packed(&mut pixels, size.width, PixelFormat::RGBA8),
+    );
     Grid { size, cells: pixels.iter().map(|pixel| f32x4::from(pixel.map(f32::from)) / 255.0).collect() }
 }
 

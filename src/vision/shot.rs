@@ -41,17 +41,17 @@ impl Shot {
 
     /// With a very large picture shrunk once, which is quicker than shrinking it for each view.
     pub fn lightened(&self) -> Self {
-        let full = self.picture.pixels().size();
+        let full = self.picture.size();
         if full.extent().max() <= HEAVY_SIDE {
             return self.clone();
         }
         let size = full.shrunk_to(Point::repeat(LIGHT_SIDE));
-        let picture = Arc::new(Picture::new(Arc::unwrap_or_clone(self.picture.level(size, 0))));
+        let picture = Picture::new(self.picture.level(size, 0));
         Self { picture, to_canvas: self.to_canvas * size.stretched_to(full), face: self.face }
     }
 
     pub fn bounds(&self) -> Rect {
-        Rect::of(self.picture.pixels().size(), &self.to_canvas)
+        Rect::of(self.picture.size(), &self.to_canvas)
     }
 
     pub fn to_source(&self) -> Matrix {

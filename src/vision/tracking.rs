@@ -5,7 +5,6 @@ use super::grid::{Grid, luma, view};
 use super::patch::Patch;
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, translation};
-use crate::media::{Media, Quality};
 use crate::raster::Picture;
 use crate::text::written_time;
 use crate::timeline::{Landmark, found, frame_on_show};
@@ -87,7 +86,7 @@ struct Pass<'a> {
 
 impl Pass<'_> {
     fn take(&mut self, index: usize, time: f64, picture: &Arc<Picture>, face_choice: Option<usize>) -> Result<()> {
-        let colours = view(picture, &Matrix::identity(), picture.pixels().size());
+        let colours = view(picture, &Matrix::identity(), picture.size());
         let mut frame = colours.map(luma).blurred(1).pyramid(24);
         frame.truncate(5);
         let earlier = self.face.take();
@@ -118,7 +117,7 @@ impl Pass<'_> {
 /// Looks only at `frames`, among which the keys must lie. `progress` is told of frames done and frames in all.
 /// Points named as a face's landmarks follow that face.
 pub fn track(
-    media: &Media,
+    picture: &mut dyn FnMut(usize) -> Result<Arc<Picture>>,
     times: &[f64],
     frames: Range<usize>,
     points: &[Landmark],
@@ -140,16 +139,16 @@ pub fn track(
         face: None,
         found: vec![vec![None; times.len()]; points.len()],
     };
-    let (mut forward, mut backward, mut reader) = (pass(), pass(), media.open(Quality::default())?);
-    let total = (times.len() - first + last + 1) as u64;
+    let (mut forward, mut backward) = (pass(), pass());
+    let (total, area) = ((times.len() - first + last + 1) as u64, picture(frames.start + first)?.size().area());
     let mut report =
         |done: u64| progress(done, total).continue_value().ok_or_else(|| Error::new("tracking was cancelled"));
     for (done, index) in (1..).zip(first..times.len()) {
-        forward.take(index, times[index], &reader.picture(frames.start + index)?, face)?;
+        forward.take(index, times[index], &picture(frames.start + index)?, face)?;
         report(done)?;
     }
-    for block in (0..=last).collect::<Vec<_>>().rchunks((BLOCK_BYTES / (4 * media.size.area())).max(1)) {
-        let pictures = block.iter().map(|index| reader.picture(frames.start + index)).collect::<Result<Vec<_>>>()?;
+    for block in (0..=last).collect::<Vec<_>>().rchunks((BLOCK_BYTES / (4 * area)).max(1)) {
+        let pictures = block.iter().map(|index| picture(frames.start + index)).collect::<Result<Vec<_>>>()?;
         for (&index, picture) in block.iter().zip(&pictures).rev() {
             backward.take(index, times[index], picture, face)?;
             report(total - index as u64)?;

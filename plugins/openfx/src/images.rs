@@ -7,7 +7,7 @@ use crate::handles::HostImage;
 use std::ops::Range;
 use std::sync::Arc;
 use warpline::internal::Size;
-use warpline::internal::host::{Components, Depth, Foreign, Input, Layout, Output, Point, Rect, Rows, Window};
+use warpline::internal::host::{Components, Depth, Frame, FrameMut, Input, Lender, Output, PixelFormat, Point, Rect};
 
 pub const DEPTHS: [(&str, Depth); 4] = [
     ("OfxBitDepthByte", Depth::Byte),
@@ -71,7 +71,7 @@ pub struct Image {
     /// From its first byte to the end of its last row in memory, whichever way the rows run.
     pub memory: Range<*mut u8>,
     bounds: Bounds,
-    layout: Layout,
+    layout: PixelFormat,
     /// Pixels for each unit of the host's space, at a scale of 1.
     density: [f64; 2],
 }
@@ -104,7 +104,7 @@ impl Image {
             Components::Premultiplied if is_straight => Components::Straight,
             components => components,
         };
-        let layout = Layout { depth, components };
+        let layout = PixelFormat { depth, components };
         let row_bytes = properties.integer(c"OfxImagePropRowBytes").ok_or(wrong)? as isize;
         if bounds.size().height > 1 && row_bytes.unsigned_abs() < bounds.size().width * layout.bytes() {
             return Err(wrong);
@@ -148,12 +148,11 @@ impl Image {
         let (size, memory) = (bounds.size(), &self.memory);
         (size.area() > 0).then(|| {
             let top = self.pixel(bounds.0[0].start, bounds.0[1].end - 1).addr() - memory.start.addr();
-            let owner: Arc<dyn AsRef<[u8]> + Send + Sync> = match memory.start < output.end && output.start < memory.end
-            {
+            let owner: Lender = match memory.start < output.end && output.start < memory.end {
                 true => Arc::new((**self).as_ref().to_vec()),
                 false => self.clone(),
             };
-            Input { picture: Foreign { rows: Rows::new(owner, top, -self.row_bytes), size, layout: self.layout }, area }
+            Input { picture: Frame::borrowed(size, self.layout, owner, top, -self.row_bytes), area }
         })
     }
 
@@ -176,7 +175,7 @@ impl Image {
             self.rows(&window).into_iter().for_each(|row| row.fill(0));
         }
         let (left, top) = ((drawn.0[0].start - frame.0[0].start) as usize, (frame.0[1].end - drawn.0[1].end) as usize);
-        let window = Window { rows: self.rows(&drawn), layout, left, top };
+        let window = FrameMut { rows: self.rows(&drawn), format: layout, left, top };
         (drawn.size().area() > 0).then_some(Output { window, size: frame.size(), area, is_draft })
     }
 }

@@ -7,6 +7,7 @@ use crate::project::node::Node;
 use crate::timeline::Morph;
 use crate::warp::effects::Effect;
 use serde_json::{Value, json};
+use std::sync::Arc;
 
 /// A curve's graph is drawn through this many stretches.
 const GRAPH_STRETCHES: u32 = 60;
@@ -54,8 +55,8 @@ fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value 
 }
 
 /// Each effect as it is written, and its numbers at `time`.
-pub fn effects(effects: &[Effect], written: &[Node], time: f64) -> Value {
-    let one = |(effect, written): (&Effect, &Node)| {
+pub fn effects(effects: &[Arc<Effect>], written: &[Node], time: f64) -> Value {
+    let one = |(effect, written): (&Arc<Effect>, &Node)| {
         let values = effect.values(time);
         let parameters = effect.declaration.parameters.iter();
         let numbers = parameters.filter_map(|parameter| Some((parameter.name, values.numbers_if_any(parameter.name)?)));

@@ -13,7 +13,8 @@ use super::edit_list::EditList;
 use super::wording;
 use crate::animation::seconds;
 use crate::geometry::transform;
-use crate::media::{Media, Pattern};
+use crate::media::Pattern;
+use crate::prepare::Cutout;
 use crate::project::Document;
 use crate::project::node::Node;
 use crate::timeline::Source;
@@ -94,7 +95,7 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
         "frames": timeline.frame_count,
         "fps": timeline.rate.per_second(),
         "warnings": warnings,
-        "sources": timeline.sources.iter().zip(&film.media).map(source).collect::<Value>(),
+        "sources": (0..).zip(&timeline.sources).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
         "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
         "closingClip": EditList::read(document, film).closing_clip(),
         "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
@@ -120,7 +121,7 @@ fn table(node: &Node, value: impl Fn(&Node) -> Option<Value>) -> Value {
     node.entries().unwrap_or_default().iter().filter_map(|entry| Some((entry.key.to_string(), value(entry)?))).collect()
 }
 
-fn source((source, media): (&Source, &Media)) -> Value {
+fn source(source: &Source, cutout @ Cutout { media, .. }: &Cutout) -> Value {
     let kind = match &media.timing {
         _ if !media.has_picture() => "sound",
         Some(_) if media.is_sequence() => "sequence",
@@ -134,6 +135,6 @@ fn source((source, media): (&Source, &Media)) -> Value {
         "seconds": media.timing.as_ref().map(|timing| seconds(timing.duration)),
         "hasSound": media.sound().is_some(),
         "thumbnails": if media.timing.is_some() { THUMBNAILS_OF_A_VIDEO } else { 1 },
-        "content": format!("{:x}", media.fingerprint(0)),
+        "content": format!("{:x}", cutout.fingerprint(0)),
     })
 }

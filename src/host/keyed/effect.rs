@@ -10,7 +10,6 @@ use crate::host::effect::{CORNERS, EDGE_HELP, defaults, has_formula, length_in_p
 use crate::host::watch::Watch;
 use crate::project::hosted;
 use crate::project::node::Node;
-use crate::timeline::RenderSettings;
 use crate::warp::Edge;
 use crate::warp::effects::{self, Declaration, Effect, Kind};
 use crate::{Error, Result, limits};
@@ -112,6 +111,5 @@ pub fn drawing(declaration: &Declaration, job: &Job, kept: &Watch<Effect>) -> Re
     let settings: Vec<Setting> = job.settings(&[table.to_json().to_string()]);
     let effect = kept.get(settings, || Ok((hosted::effect(&table, job.canvas.size)?, files)))?;
     let time = if has_formula(declaration) { super::project::seconds(job) } else { 0.0 };
-    effect.map(time)?;
-    Ok(Drawing::of_steps(job.canvas.size, RenderSettings::HOSTED, effect.steps(time)))
+    crate::host::effect::drawing(effect, time, job.canvas.size)
 }

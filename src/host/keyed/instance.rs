@@ -1,19 +1,21 @@
 //! One use of a plugin. Frames may come in any order, and from several threads at once.
 
 use super::job::{Canvas, Job, Purpose};
-use super::keys::times_around;
+use super::key_frames::times_around;
 use super::matches::Matches;
 use super::morph::Outcome;
 use super::{Host, Input, KeyedPlugin, Output, effect, morph, project};
+use crate::geometry::Size;
 use crate::host::Kind;
 use crate::host::drawing::Drawing;
 use crate::host::pool::Pool;
 use crate::host::watch::Watch;
 use crate::prepare::Prepared;
-use crate::raster::foreign::Foreign;
-use crate::timeline::draw_window;
+use crate::raster::{Frame, PixelFormat, SourceImage};
+use crate::scene::Untouched;
 use crate::warp::effects::Effect;
 use crate::{Error, Result};
+use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -76,7 +78,7 @@ impl KeyedInstance {
             .ok()
             .filter(|job| !self.plugin.is_morph() || morph::is_at_an_end(job))?;
         let Outcome::Drawing(drawing) = self.outcome(&job).ok()? else { return None };
-        drawing.unchanged_input()
+        drawing.untouched_input()
     }
 
     /// The times at which the frame at `time` reads its inputs, in order.
@@ -112,7 +114,7 @@ impl KeyedInstance {
             }
         };
         let is_whole = given.iter().all(Option::is_some);
-        let blank = || Input { picture: Foreign::transparent(), area: job.canvas.area };
+        let blank = || Input { picture: Frame::blank(Size::new(1, 1), PixelFormat::RGBA8), area: job.canvas.area };
         let inputs: Vec<Input> = given.into_iter().map(|input| input.unwrap_or_else(blank)).collect();
         let plain =
             || if self.plugin.is_morph() { morph::dissolve(&job) } else { Drawing::plain(job.canvas.size, None) };
@@ -138,9 +140,9 @@ impl KeyedInstance {
     fn paint(&self, job: &Job, mut drawing: Drawing, inputs: &[Input], output: &mut Output) {
         let frame = Canvas { size: output.size, area: output.area };
         let is_alike = |input: &&Input| {
-            input.picture.layout == output.window.layout && input.picture.size == frame.size && fills(input, frame)
+            input.picture.format == output.window.format && input.picture.size == frame.size && fills(input, frame)
         };
-        if let Some(input) = drawing.unchanged_input().map(|index| &inputs[index]).filter(is_alike) {
+        if let Some(input) = drawing.untouched_input().map(|index| &inputs[index]).filter(is_alike) {
             return job.run(|_| output.window.copy_from(&input.picture));
         }
         if output.is_draft || job.is_on("draft") {
@@ -153,8 +155,9 @@ impl KeyedInstance {
         let solid = inputs.len() == 2 && inputs.iter().all(|input| fills(input, frame));
         job.run(|stop| {
             let scene = drawing.scene(frame.size, inward, &outlets, solid);
-            let sources: Vec<_> = inputs.iter().map(|input| &input.picture).collect();
-            draw_window(&scene, &sources, &mut output.window, stop);
+            let image = |input: &Input| input.picture.to_texels().in_space(scene.settings.color_space).into();
+            let images: Vec<SourceImage> = inputs.par_iter().map(image).collect();
+            scene.lower().draw_until(&images, &mut output.window, Untouched::Copy(&inputs[0].picture), stop);
         });
     }
 }

@@ -4,25 +4,22 @@ use super::Input;
 use super::job::{Canvas, Job};
 use crate::geometry::Matrix;
 use crate::host::drawing::Drawing;
-use crate::host::drift::{Drift, glimpse};
 use crate::host::morph::HostFrames;
 use crate::host::pool::WATCH_EVERY;
 use crate::prepare::{Cache, Effort, Prepared, Progress, SharedLru, hash_of};
 use crate::project::hosted::{self, MorphChoices};
-use crate::raster::foreign::Depth;
-use crate::raster::{Picture, Pixels};
+use crate::raster::{ColorSpace, Depth, Frame, Picture, PixelFormat};
 
 use crate::threads::lock;
-use crate::timeline::draw_pixels;
-use crate::vision::both;
 use crate::vision::motion::LumaPyramid;
+use crate::vision::{Flow, both};
 use crate::warp::PointPairs;
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
 /// Each takes under 1 MB.
 const MOST_MATCHES: usize = 64;
-const MOST_GLIMPSES: usize = 24;
+const MOST_PYRAMIDS: usize = 24;
 
 /// One of the host's frames on a canvas.
 pub struct Shot {
@@ -34,32 +31,30 @@ pub struct Shot {
 
 impl Shot {
     pub fn new(input: Input, canvas: Canvas, floats_are_linear: bool) -> Self {
-        let is_linear = floats_are_linear && matches!(input.picture.layout.depth, Depth::Half | Depth::Float);
+        let is_linear = floats_are_linear && matches!(input.picture.format.depth, Depth::Half | Depth::Float);
         let place = canvas.to(input.canvas()).map(f64::to_bits);
-        let fingerprint = hash_of((input.picture.fingerprint(), input.picture.layout, place, canvas.size, is_linear));
+        let fingerprint = hash_of((input.picture.fingerprint(), input.picture.format, place, canvas.size, is_linear));
         Self { input, canvas, is_linear, fingerprint }
     }
 
     /// As an ordinary 8-bit picture, which is what matching knows.
-    fn picture(&self) -> Picture {
+    fn picture(&self) -> Arc<Picture> {
         let (size, to_host) = (self.canvas.size, self.canvas.to_host());
-        let source = [Arc::new(Picture::new(self.input.picture.pixels()))];
-        let outlets = [self.input.outlet(&to_host)];
-        let mut scene = Drawing::plain(size, None).scene(size, Matrix::identity(), &outlets, false);
-        scene.settings.linear_light = self.is_linear;
-        let mut pixels = vec![[0u8; 4]; size.area()];
-        draw_pixels(&scene, &source, &mut pixels);
+        let (source, outlets) = ([self.input.picture.to_texels().into()], [self.input.outlet(&to_host)]);
+        let mut list = Drawing::plain(size, None).scene(size, Matrix::identity(), &outlets, false).lower();
+        list.settings.color_space = if self.is_linear { ColorSpace::Linear } else { ColorSpace::Srgb };
+        let mut frame = list.to_frame(&source, PixelFormat::RGBA8);
         // Nuke gives footage without alpha an alpha of 0.
-        if pixels.iter().all(|pixel| pixel[3] == 0) {
-            scene.settings.background[3] = 1.0;
-            draw_pixels(&scene, &source, &mut pixels);
+        if frame.rgba8().iter().all(|pixel| pixel[3] == 0) {
+            list.settings.background[3] = 1.0;
+            list.draw(&source, &mut frame.view_mut());
         }
-        Picture::new(Pixels::from_rgba8(size, pixels))
+        Picture::new(Frame::from_rgba8(size, frame.rgba8().into_owned()))
     }
 }
 
 /// All that a match depends on.
-pub struct Subject {
+pub struct MatchInputs {
     pub canvas: Canvas,
     pub choices: MorphChoices,
     pub given: PointPairs,
@@ -67,7 +62,7 @@ pub struct Subject {
     pub shots: Option<[Shot; 2]>,
 }
 
-impl Subject {
+impl MatchInputs {
     pub fn fingerprint(&self) -> u64 {
         let given: Vec<_> = self.given.iter().flatten().map(|point| point.map(f64::to_bits)).collect();
         let shots: Vec<u64> = self.shots.iter().flatten().map(|shot| shot.fingerprint).collect();
@@ -77,7 +72,7 @@ impl Subject {
     fn prepare(&self, cache: &Cache, progress: Progress) -> Result<Prepared> {
         let plan = hosted::frames_morph(self.canvas.size, &self.choices, &self.given)?;
         let Some(shots) = &self.shots else { return plan.sketch(Effort::Meshes) };
-        let pictures = both(|side| Arc::new(shots[side].picture()));
+        let pictures = both(|side| shots[side].picture());
         let mut frames = HostFrames { pictures, fingerprints: shots.each_ref().map(|shot| shot.fingerprint) };
         plan.prepare_from(&mut frames, cache, Effort::Full, progress)
     }
@@ -85,7 +80,7 @@ impl Subject {
 
 pub struct Matches {
     prepared: SharedLru<Prepared>,
-    glimpses: SharedLru<LumaPyramid>,
+    pyramids: SharedLru<LumaPyramid>,
     /// Held while matching, so that a second thread finds what the first has done. It is taken outside the pool, whose
     /// threads take on others' work while they wait.
     cache: Mutex<Cache>,
@@ -97,8 +92,8 @@ impl Matches {
         static SHARED: Mutex<Weak<Matches>> = Mutex::new(Weak::new());
         let mut shared = lock(&SHARED);
         let matches = shared.upgrade().unwrap_or_else(|| {
-            let (prepared, glimpses) = (SharedLru::new(MOST_MATCHES), SharedLru::new(MOST_GLIMPSES));
-            Arc::new(Self { prepared, glimpses, cache: Cache::for_a_host().into() })
+            let (prepared, pyramids) = (SharedLru::new(MOST_MATCHES), SharedLru::new(MOST_PYRAMIDS));
+            Arc::new(Self { prepared, pyramids, cache: Cache::for_a_host().into() })
         });
         *shared = Arc::downgrade(&matches);
         matches
@@ -109,15 +104,9 @@ impl Matches {
         self.cache.try_lock().into_iter().for_each(|mut cache| *cache = Cache::for_a_host());
     }
 
-    fn glimpse(&self, shot: &Shot) -> Arc<LumaPyramid> {
-        self.glimpses.get_or_make(shot.fingerprint, || Ok(glimpse(&shot.picture()))).unwrap()
-    }
-
-    pub fn drift(&self, then: &Shot, now: &Shot) -> Drift {
-        match then.fingerprint == now.fingerprint {
-            true => Drift::default(),
-            false => Drift::between(&self.glimpse(then), &self.glimpse(now)),
-        }
+    pub fn flow(&self, then: &Shot, now: &Shot) -> Flow {
+        let pyramid = |shot: &Shot| self.pyramids.get_or_insert(shot.fingerprint, || Flow::pyramid(&shot.picture()));
+        if then.fingerprint == now.fingerprint { Flow::default() } else { Flow::between(&pyramid(then), &pyramid(now)) }
     }
 
     fn take_turn(&self, job: &Job) -> Result<MutexGuard<'_, Cache>> {
@@ -131,8 +120,8 @@ impl Matches {
         Err(Error::cancelled())
     }
 
-    pub fn of(&self, subject: &Subject, job: &Job) -> Result<Arc<Prepared>> {
-        let fingerprint = subject.fingerprint();
+    pub fn of(&self, inputs: &MatchInputs, job: &Job) -> Result<Arc<Prepared>> {
+        let fingerprint = inputs.fingerprint();
         if let Some(prepared) = self.prepared.get(fingerprint) {
             return Ok(prepared);
         }
@@ -141,6 +130,6 @@ impl Matches {
             *cache = Cache::for_a_host();
         }
         let cache = &*cache;
-        self.prepared.get_or_make(fingerprint, || job.prepare(|progress| subject.prepare(cache, progress)))
+        self.prepared.try_get_or_insert(fingerprint, || job.prepare(|progress| inputs.prepare(cache, progress)))
     }
 }

@@ -5,7 +5,7 @@
 mod effect;
 mod instance;
 mod job;
-mod keys;
+mod key_frames;
 mod lists;
 mod matches;
 mod morph;
@@ -17,7 +17,7 @@ pub use parameters::{Parameter, ParameterKind, Unit};
 
 use super::{Kind, drawing};
 use crate::geometry::{Point, Rect, Size};
-use crate::raster::foreign::{Foreign, Window};
+use crate::raster::{Frame, FrameMut};
 use crate::warp::effects;
 use std::ops::RangeInclusive;
 
@@ -42,13 +42,13 @@ pub trait Host {
 
 #[derive(Clone)]
 pub struct Input {
-    pub picture: Foreign,
+    pub picture: Frame,
     /// What its pixels cover.
     pub area: Rect,
 }
 
 pub struct Output<'a> {
-    pub window: Window<'a>,
+    pub window: FrameMut<'a>,
     /// Of the whole frame that the window is a part of.
     pub size: Size,
     pub area: Rect,

@@ -1,18 +1,17 @@
 //! The morph of two inputs: by files, by pairs that the host keys, or by what is found in the frames.
 
 use super::job::{Job, Purpose};
-use super::keys::Request;
 use super::matches::Matches;
 use super::parameters::names_of;
-use super::{Input, Parameter, ParameterKind, keys, lists};
-use crate::geometry::{Point, transform};
+use super::{Input, Parameter, ParameterKind, key_frames, lists};
+use crate::geometry::transform;
 use crate::host::drawing::Drawing;
-use crate::host::morph::{self, FILE_HELPS, PROGRESS_HELP, PointFiles, SIZE_HELP};
+use crate::host::morph::{self, FILE_HELPS, PROGRESS_HELP, PointFiles, Request, SIZE_HELP};
 use crate::host::watch::Watch;
 use crate::prepare::Prepared;
 use crate::project::hosted::MorphChoices;
-use crate::timeline::{Fit, RenderSettings, Timeline};
-use crate::warp::{Method, Motion, PointPairs};
+use crate::scene::RenderSettings;
+use crate::warp::{Method, Motion};
 use crate::{Error, Result};
 
 /// As in a project.
@@ -69,7 +68,7 @@ impl Outcome<'_> {
     pub fn finish(self, job: &Job, inputs: &[Input], matches: &Matches) -> Result<Drawing> {
         match self {
             Self::Drawing(drawing) => Ok(drawing),
-            Self::Request(request) => keys::drawing(job, &request, inputs, matches),
+            Self::Request(request) => key_frames::drawing(job, &request, inputs, matches),
         }
     }
 }
@@ -95,19 +94,21 @@ pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> 
     job.warn(&prepared.warnings);
     let (timeline, own) = (&prepared.timeline, own_curves(job));
     let (clip, found) = morph::first(timeline)?;
-    let time = timeline.time_at_share(found, progress(job, job.time));
+    let time = timeline.time_at_fraction(found, progress(job, job.time));
     let shape = own[0].unwrap_or(found.shape.at(time));
     let blend = own[1].unwrap_or(found.blend.at(time).clamp(0.0, 1.0));
     if found.is_unmatched {
         let (settings, choices) = (timeline.settings, MorphChoices::matching_as(&found.mesh));
-        let given = Box::new(move |time| pairs_in_host(job, &prepared.timeline, time));
+        let in_host = |points: Vec<_>| points.into_iter().map(|at| transform(&job.canvas.to_host(), at)).collect();
+        let given =
+            Box::new(move |time| morph::given_points(&prepared.timeline, frame, progress(job, time)).map(in_host));
         return Ok(or_plain(job, Request { shape, blend, settings, choices, given }));
     }
-    let warp = match own {
-        [None, None] => timeline.warp(clip, found, time),
-        _ => timeline.even_warp(clip, found, &timeline.pairs_of(clip, found, time), shape, blend),
+    let state = match own {
+        [None, None] => timeline.morph_state(clip, found, time),
+        _ => timeline.even_morph_state(clip, found, &timeline.pairs_of(clip, found, time), shape, blend),
     };
-    Ok(Outcome::Drawing(Drawing::of_warp(timeline.canvas, timeline.settings, warp)))
+    Ok(Outcome::Drawing(Drawing::morph(timeline.canvas, timeline.settings, state.morphing())))
 }
 
 /// Nothing is matched where no side that shows would move.
@@ -118,12 +119,4 @@ fn or_plain<'a>(job: &Job, request: Request<'a>) -> Outcome<'a> {
         true => Outcome::Request(request),
         false => Outcome::Drawing(Drawing { settings, ..Drawing::plain(job.canvas.size, Some(blend as f32)) }),
     }
-}
-
-/// A project's own points at one of the host's times.
-fn pairs_in_host(job: &Job, timeline: &Timeline, time: f64) -> PointPairs {
-    let Ok((clip, found)) = morph::first(timeline) else { return PointPairs::default() };
-    let to_host = job.canvas.to_host() * Fit::Contain.to_canvas(timeline.canvas, job.canvas.size);
-    let pairs = timeline.pairs_of(clip, found, timeline.time_at_share(found, progress(job, time)));
-    pairs.map(|points| points.into_iter().map(|at: Point| transform(&to_host, at)).collect())
 }

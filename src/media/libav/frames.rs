@@ -41,7 +41,7 @@ fn signal(frame: &av::frame::Video) -> Signal {
 
 impl Converter {
     pub fn new(video: &Video, tags: Tags, quality: Quality) -> Self {
-        let deep = quality.deep && video.deep;
+        let deep = quality.depth != crate::raster::Depth::Byte && video.deep;
         Self { size: video.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
     }
 

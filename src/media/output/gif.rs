@@ -4,7 +4,7 @@ use super::sink::{Sink, Stream};
 use crate::Result;
 use crate::animation::Rate;
 use crate::media::staged::StagedFile;
-use crate::raster::Image;
+use crate::raster::Frame;
 use quantette::deps::palette::Srgb;
 use quantette::{ImageRef, PaletteSize, Pipeline};
 use std::collections::HashSet;
@@ -43,10 +43,10 @@ impl GifSink {
     }
 }
 
-fn indexed(image: &Image) -> gif::Frame<'static> {
-    let (width, height) = image.size();
+fn indexed(image: &Frame) -> gif::Frame<'static> {
+    let (width, height) = (image.size.width as u32, image.size.height as u32);
     let mut pixels: Vec<[u8; 4]> =
-        image.pixels().iter().map(|&[r, g, b, a]| if a < 128 { [0; 4] } else { [r, g, b, 255] }).collect();
+        image.rgba8().iter().map(|&[r, g, b, a]| if a < 128 { [0; 4] } else { [r, g, b, 255] }).collect();
     let mut colours = HashSet::new();
     let is_few = pixels.iter().all(|pixel| !colours.insert(*pixel) || colours.len() <= 256);
     let rgb: Vec<Srgb<u8>> = pixels.iter().map(|&[red, green, blue, _]| Srgb::new(red, green, blue)).collect();
@@ -64,7 +64,7 @@ fn indexed(image: &Image) -> gif::Frame<'static> {
 }
 
 impl Sink for GifSink {
-    fn write(&mut self, _: u64, image: &Image) -> Result<()> {
+    fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
         self.frames += 1;
         let delay = ((self.rate.seconds_of(self.frames) * 100.0).round() as u64).saturating_sub(self.elapsed);
         if delay < SHORTEST_DELAY && self.frames > 1 {

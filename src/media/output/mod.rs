@@ -18,7 +18,8 @@ pub use sink::{Encoding, Sink, Stream};
 use super::pattern::Pattern;
 use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::raster::Image;
+use crate::media::Media;
+use crate::raster::{Depth, Frame, PixelFormat};
 use crate::{Error, Result};
 use codecs::{CONTAINERS, Codec, Container};
 use image::ImageFormat;
@@ -104,7 +105,7 @@ impl Target {
         }
     }
 
-    pub fn holds_depth(&self) -> bool {
+    fn holds_depth(&self) -> bool {
         match self.form {
             Form::Stream(format) => format == StreamFormat::DeepRaw,
             Form::Gif => false,
@@ -148,8 +149,18 @@ impl Target {
         &self.path
     }
 
-    pub fn write_one(&self, image: &Image, stream: Stream) -> Result<()> {
-        let mut sink = self.open(stream)?;
+    /// The most that it holds of what `sources` have.
+    pub fn depth_for<'a>(&self, sources: impl IntoIterator<Item = &'a Media>) -> Depth {
+        if self.holds_depth() && sources.into_iter().any(|media| media.format.is_deep()) {
+            Depth::Word
+        } else {
+            Depth::Byte
+        }
+    }
+
+    pub fn write_one(&self, image: &Frame, has_alpha: bool) -> Result<()> {
+        let format = PixelFormat::colour(image.format.depth, has_alpha);
+        let mut sink = self.open(Stream { size: image.size, rate: Rate::DEFAULT, format, sound: false })?;
         sink.write(0, image)?;
         sink.finish()
     }
@@ -203,6 +214,6 @@ impl Form {
     }
 }
 
-pub fn encode_png(image: &Image) -> Result<Vec<u8>> {
+pub fn encode_png(image: &Frame) -> Result<Vec<u8>> {
     stills::encode(image, ImageFormat::Png, true).map_err(|cause| Error::new(format!("cannot encode a PNG: {cause}")))
 }

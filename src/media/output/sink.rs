@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::raster::Image;
+use crate::raster::{Frame, PixelFormat};
 use crate::timeline::Stereo;
 
 /// Writes an output from parts that are already encoded. Nothing appears under the output's name until `finish`.
@@ -16,7 +16,7 @@ pub trait Joiner {
 
 /// Takes frames in order. Nothing appears under the output's name until `finish`.
 pub trait Sink {
-    fn write(&mut self, frame: u64, image: &Image) -> Result<()>;
+    fn write(&mut self, frame: u64, image: &Frame) -> Result<()>;
     /// Takes the sound that goes with the frames so far, if the stream has any.
     fn write_sound(&mut self, _: &[Stereo]) -> Result<()> {
         Ok(())
@@ -29,15 +29,9 @@ pub trait Sink {
 pub struct Stream {
     pub size: Size,
     pub rate: Rate,
-    pub alpha: bool,
-    pub deep: bool,
+    /// What is stored. The frames have its depth, and always an alpha channel.
+    pub format: PixelFormat,
     pub sound: bool,
-}
-
-impl Stream {
-    pub fn silent(size: Size, alpha: bool, deep: bool) -> Self {
-        Self { size, rate: Rate::DEFAULT, alpha, deep, sound: false }
-    }
 }
 
 /// The caller's choices of encoding.

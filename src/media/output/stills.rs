@@ -4,7 +4,7 @@ use super::sink::{Sink, Stream};
 use crate::Result;
 use crate::media::pattern::Pattern;
 use crate::media::staged::{StagedFile, StagedFolder, write_error};
-use crate::raster::{Image, Samples, light};
+use crate::raster::{Frame, light};
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{DynamicImage, ImageBuffer, ImageFormat, ImageResult};
@@ -31,26 +31,17 @@ pub fn holds_depth(format: ImageFormat) -> bool {
     matches!(format, ImageFormat::Png | ImageFormat::Tiff | ImageFormat::OpenExr)
 }
 
-fn channels<T: Copy>(pixels: &[[T; 4]], alpha: bool) -> Vec<T> {
-    let colours = || pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect::<Vec<_>>();
-    if alpha { pixels.as_flattened().to_vec() } else { colours().into_flattened() }
+fn colours<T: Copy>(pixels: &[[T; 4]]) -> Vec<T> {
+    pixels.iter().map(|&[red, green, blue, _]| [red, green, blue]).collect::<Vec<_>>().into_flattened()
 }
 
-pub fn encode(image: &Image, format: ImageFormat, alpha: bool) -> ImageResult<Vec<u8>> {
-    let (width, height) = image.size();
-    let picture = match (&image.samples, alpha) {
-        (Samples::Eight(all), true) => {
-            ImageBuffer::from_raw(width, height, channels(all, true)).map(DynamicImage::ImageRgba8)
-        }
-        (Samples::Eight(all), false) => {
-            ImageBuffer::from_raw(width, height, channels(all, false)).map(DynamicImage::ImageRgb8)
-        }
-        (Samples::Sixteen(all), true) => {
-            ImageBuffer::from_raw(width, height, channels(all, true)).map(DynamicImage::ImageRgba16)
-        }
-        (Samples::Sixteen(all), false) => {
-            ImageBuffer::from_raw(width, height, channels(all, false)).map(DynamicImage::ImageRgb16)
-        }
+pub fn encode(image: &Frame, format: ImageFormat, alpha: bool) -> ImageResult<Vec<u8>> {
+    let (width, height) = (image.size.width as u32, image.size.height as u32);
+    let picture = match (image.format.is_deep(), alpha) {
+        (false, true) => ImageBuffer::from_raw(width, height, image.pixels().to_vec()).map(DynamicImage::ImageRgba8),
+        (false, false) => ImageBuffer::from_raw(width, height, colours(image.pixels())).map(DynamicImage::ImageRgb8),
+        (true, true) => ImageBuffer::from_raw(width, height, image.pixels().to_vec()).map(DynamicImage::ImageRgba16),
+        (true, false) => ImageBuffer::from_raw(width, height, colours(image.pixels())).map(DynamicImage::ImageRgb16),
     };
     let (picture, mut bytes) = (picture.expect("an image's pixels match its size"), Cursor::new(Vec::new()));
     match format {
@@ -76,7 +67,7 @@ pub fn encode(image: &Image, format: ImageFormat, alpha: bool) -> ImageResult<Ve
     Ok(bytes.into_inner())
 }
 
-fn save(path: &Path, image: &Image, format: ImageFormat, alpha: bool) -> ImageResult<()> {
+fn save(path: &Path, image: &Frame, format: ImageFormat, alpha: bool) -> ImageResult<()> {
     Ok(std::fs::write(path, encode(image, format, alpha)?)?)
 }
 
@@ -88,12 +79,12 @@ pub struct StillSink {
 
 impl StillSink {
     pub fn open(path: &Path, format: ImageFormat, stream: Stream) -> Result<Self> {
-        Ok(Self { file: StagedFile::new(path)?, format, alpha: stream.alpha })
+        Ok(Self { file: StagedFile::new(path)?, format, alpha: stream.format.has_alpha() })
     }
 }
 
 impl Sink for StillSink {
-    fn write(&mut self, _: u64, image: &Image) -> Result<()> {
+    fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
         save(self.file.path(), image, self.format, self.alpha).map_err(|cause| self.file.error(cause))
     }
 
@@ -112,12 +103,12 @@ pub struct SequenceSink {
 impl SequenceSink {
     pub fn open(pattern: &Pattern, format: ImageFormat, stream: Stream) -> Result<Self> {
         let folder = StagedFolder::creating(&pattern.folder)?;
-        Ok(Self { folder, pattern: pattern.clone(), format, alpha: stream.alpha })
+        Ok(Self { folder, pattern: pattern.clone(), format, alpha: stream.format.has_alpha() })
     }
 }
 
 impl Sink for SequenceSink {
-    fn write(&mut self, frame: u64, image: &Image) -> Result<()> {
+    fn write(&mut self, frame: u64, image: &Frame) -> Result<()> {
         let name = self.pattern.name(frame);
         save(&self.folder.path().join(&name), image, self.format, self.alpha)
             .map_err(|cause| write_error(&self.pattern.folder.join(name), cause))

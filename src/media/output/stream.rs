@@ -4,7 +4,7 @@ use super::sink::{Sink, Stream};
 use super::yuv::{self, Plane, Siting};
 use crate::media::staged::StagedFile;
 use crate::media::tags::{Matrix, Y4M_BT709};
-use crate::raster::{Image, Samples};
+use crate::raster::Frame;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
@@ -69,38 +69,34 @@ impl StreamSink {
         }
     }
 
-    fn write_deep(&mut self, image: &Image) -> io::Result<()> {
+    fn write_deep(&mut self, image: &Frame) -> io::Result<()> {
         self.planes.clear();
-        match &image.samples {
-            Samples::Sixteen(pixels) if cfg!(target_endian = "little") => {
-                return self.out.write_all(bytemuck::cast_slice(pixels));
-            }
-            Samples::Sixteen(pixels) => {
-                self.planes.extend(pixels.as_flattened().iter().flat_map(|level| level.to_le_bytes()))
-            }
-            Samples::Eight(pixels) => self.planes.extend(pixels.as_flattened().iter().flat_map(|level| [*level; 2])),
+        match image.format.is_deep() {
+            true if cfg!(target_endian = "little") => return self.out.write_all(image.pixels()),
+            true => self.planes.extend(image.pixels::<u16>().iter().flat_map(|level| level.to_le_bytes())),
+            false => self.planes.extend(image.pixels::<u8>().iter().flat_map(|level| [*level; 2])),
         }
         self.out.write_all(&self.planes)
     }
 
-    fn write_y4m(&mut self, image: &Image) -> io::Result<()> {
+    fn write_y4m(&mut self, image: &Frame) -> io::Result<()> {
         let (size, half) = (image.size, image.size.width.div_ceil(2));
         let chroma_length = half * size.height.div_ceil(2);
         self.planes.resize(size.area() + 2 * chroma_length, 0);
         let (luma, chroma) = self.planes.split_at_mut(size.area());
         let (blue, red) = chroma.split_at_mut(chroma_length);
         let planes = [(luma, size.width), (blue, half), (red, half)].map(|(bytes, stride)| Plane { bytes, stride });
-        yuv::to_420(&image.pixels(), size, Siting::Centre, planes);
+        yuv::to_420(&image.rgba8(), size, Siting::Centre, planes);
         self.out.write_all(b"FRAME\n")?;
         self.out.write_all(&self.planes)
     }
 }
 
 impl Sink for StreamSink {
-    fn write(&mut self, _: u64, image: &Image) -> Result<()> {
+    fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
         match self.format {
             StreamFormat::Y4m => self.write_y4m(image),
-            StreamFormat::Raw => self.out.write_all(image.pixels().as_flattened()),
+            StreamFormat::Raw => self.out.write_all(image.rgba8().as_flattened()),
             StreamFormat::DeepRaw => self.write_deep(image),
         }
         .map_err(|cause| self.error(cause))

@@ -10,7 +10,7 @@ use crate::geometry::Size;
 use crate::raster::block::{BLOCK, COLUMNS, Lanes};
 use crate::raster::excess::Excess;
 use crate::raster::simd::prefetch_from;
-use crate::raster::{Channels, Colours, Floats, Plane, Strided, Texel, Words, math};
+use crate::raster::{Channels, Colours, Floats, Plane, Texel, Words, math};
 
 /// Vectors of `PIXELS` pixels, as the proof that their instructions are there.
 pub trait Vectors<const PIXELS: usize>: Copy {
@@ -109,7 +109,7 @@ fn filter<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, cons
     let (width, height) = (plane.size().width, plane.size().height);
     // Rows of taps are loaded in whole vectors.
     let loaded = N.next_multiple_of(PIXELS);
-    let (rows, mut copies) = (plane.strided(), Vec::new());
+    let (rows, mut copies) = (*plane, Vec::new());
     for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
         if plane.is_blank_at(xs, ys) {
             *out = Channels::BLANK;
@@ -242,7 +242,7 @@ struct Windows<T> {
 impl<T: Texel> Windows<T> {
     /// Those that reach over the edge point anywhere.
     #[inline(always)]
-    fn in_plane(rows: &Strided<T>, [lefts, tops]: [&[i32; BLOCK]; 2]) -> Self {
+    fn in_plane(rows: &Plane<T>, [lefts, tops]: [&[i32; BLOCK]; 2]) -> Self {
         let ((memory, first, stride), mut starts) = (rows.parts(), [0; BLOCK]);
         for (start, (left, top)) in starts.iter_mut().zip(lefts.iter().zip(tops)) {
             *start = (*top as u32).wrapping_mul(stride as u32).wrapping_add(first as u32).wrapping_add(*left as u32);
@@ -252,7 +252,7 @@ impl<T: Texel> Windows<T> {
 
     /// In `copies`, where the plane's edge is repeated.
     #[inline(always)]
-    fn copied(rows: &Strided<T>, [lefts, tops]: [&[i32; BLOCK]; 2], window: Size, copies: &mut Vec<T>) -> Self {
+    fn copied(rows: &Plane<T>, [lefts, tops]: [&[i32; BLOCK]; 2], window: Size, copies: &mut Vec<T>) -> Self {
         let (width, mut starts) = (rows.size().width, [0; BLOCK]);
         copies.resize(BLOCK * window.area(), T::default());
         for (lane, copy) in copies.chunks_exact_mut(window.area()).enumerate() {

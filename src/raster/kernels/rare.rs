@@ -45,7 +45,7 @@ pub fn nearest_deep<T: Texel>(plane: &Plane<T>, xs: &[Lanes], ys: &[Lanes], out:
 
 pub fn nearest<T: Texel>(plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]) {
     let (width, height) = (plane.size().width as u32, plane.size().height as u32);
-    let (memory, top, stride) = plane.strided().parts();
+    let (memory, top, stride) = plane.parts();
     vectorised!(for ((xs, ys), out) in xs.chunks(BLOCK).zip(ys.chunks(BLOCK)).zip(out.chunks_mut(BLOCK)) {
         let mut indices = [0; BLOCK];
         for (index, (x, y)) in indices.iter_mut().zip(xs.iter().zip(ys)) {

@@ -1,26 +1,28 @@
 use super::*;
 use crate::geometry::Size;
 use crate::raster::block::COLUMNS;
-use crate::raster::foreign::Rows;
-use crate::raster::{Floats, Words};
+use crate::raster::{Components, Floats, Frame, PixelFormat, Words};
 
 fn noise(seed: &mut u32) -> u32 {
     *seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
     *seed >> 8
 }
 
-fn read(backend: Backend, sampler: Sampler, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32]) -> Vec<Bytes> {
+fn read(backend: Backend, sampler: Sampler, frame: &Frame, xs: &[f32], ys: &[f32]) -> Vec<Bytes> {
     let mut out = vec![Bytes::default(); xs.len()];
-    bytes(backend, sampler, plane, xs, ys, &mut out);
+    bytes(backend, sampler, &frame.plane(), xs, ys, &mut out);
     out
 }
 
-fn read_deep<T: Deep>(backend: Backend, sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32]) -> Vec<Floats> {
+fn read_deep(backend: Backend, sampler: Sampler, frame: &Frame, xs: &[f32], ys: &[f32]) -> Vec<Floats> {
     let blocks = |all: &[f32]| -> Vec<Lanes> {
         all.chunks(BLOCK).map(|some| std::array::from_fn(|lane| some[lane % some.len()])).collect()
     };
     let mut out = vec![Channels::BLANK; xs.len().div_ceil(BLOCK)];
-    deep(backend, sampler, plane, &blocks(xs), &blocks(ys), &mut out);
+    match frame.format == Words::FORMAT {
+        true => deep(backend, sampler, &frame.plane::<Words>(), &blocks(xs), &blocks(ys), &mut out),
+        false => deep(backend, sampler, &frame.plane::<Floats>(), &blocks(xs), &blocks(ys), &mut out),
+    }
     (0..xs.len()).map(|index| out[index / BLOCK].pixel(index % BLOCK)).collect()
 }
 
@@ -31,8 +33,8 @@ fn the_worked_example() {
         levels[y * 224 + x] = level;
     }
     let size = Size::new(224, 400);
-    let bytes = Plane::new(size, levels.iter().map(|&level| [level, level, level, 255]).collect());
-    let floats = Plane::new(size, levels.iter().map(|&level| [f32::from(level) / 255.0, 0.0, 0.0, 1.0]).collect());
+    let bytes = Frame::of(size, levels.iter().map(|&level| [level, level, level, 255]).collect());
+    let floats = Frame::of(size, levels.iter().map(|&level| [f32::from(level) / 255.0, 0.0, 0.0, 1.0]).collect());
     for backend in Backend::available() {
         assert_eq!(read(backend, Sampler::Nearest, &bytes, &[221.3], &[396.7]), [[45, 45, 45, 255]]);
         assert_eq!(read(backend, Sampler::Nearest, &bytes, &[221.5], &[396.5]), [[36, 36, 36, 255]]);
@@ -44,7 +46,7 @@ fn the_worked_example() {
 
 #[test]
 fn bicubic_reproduces_a_parabola() {
-    let plane = Plane::new(Size::new(8, 1), (0..8).map(|x| [(x * x) as f32 / 64.0, 0.0, 0.0, 1.0]).collect());
+    let plane = Frame::of(Size::new(8, 1), (0..8).map(|x| [(x * x) as f32 / 64.0, 0.0, 0.0, 1.0]).collect());
     for backend in Backend::available() {
         assert!((read_deep(backend, Sampler::Bicubic, &plane, &[3.3], &[0.0])[0][0] * 64.0 - 10.89).abs() < 1e-4);
     }
@@ -87,13 +89,13 @@ const SIZES: [(usize, usize); 11] =
     [(1, 1), (2, 1), (1, 5), (3, 3), (4, 4), (15, 20), (16, 16), (17, 3), (37, 23), (90, 71), (32_768, 19)];
 
 /// Half the levels are extremes, where fixed-point sums would overflow.
-fn harsh(seed: &mut u32, size: Size) -> Plane<Bytes> {
+fn harsh(seed: &mut u32, size: Size) -> Frame {
     let mut level = || [0, 255, noise(seed) as u8, noise(seed) as u8][noise(seed) as usize % 4];
-    Plane::new(size, (0..size.area()).map(|_| [level(), level(), level(), 255]).collect())
+    Frame::of(size, (0..size.area()).map(|_| [level(), level(), level(), 255]).collect())
 }
 
 /// The same picture in both forms. Its left half is transparent, and its alpha elsewhere as harsh as its colours.
-fn harsh_deep(seed: &mut u32, size: Size) -> (Plane<Words>, Plane<Floats>) {
+fn harsh_deep(seed: &mut u32, size: Size) -> (Frame, Frame) {
     let mut level = |most: u16| [0, most, noise(seed) as u16, noise(seed) as u16][noise(seed) as usize % 4].min(most);
     let pixel = |index: usize| {
         let alpha = if index % size.width < size.width / 2 { 0 } else { level(u16::MAX) };
@@ -101,7 +103,7 @@ fn harsh_deep(seed: &mut u32, size: Size) -> (Plane<Words>, Plane<Floats>) {
     };
     let words: Vec<Words> = (0..size.area()).map(pixel).collect();
     let floats = words.iter().map(|pixel| pixel.map(|level| f32::from(level) / 65535.0)).collect();
-    (Plane::new(size, words), Plane::new(size, floats))
+    (Frame::of(size, words), Frame::of(size, floats))
 }
 
 fn all_positions(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
@@ -114,7 +116,7 @@ fn a_flat_colour_stays_flat_at_every_fraction() {
     let xs: Vec<f32> = (0..4097).map(|step| 20.0 + step as f32 / 4096.0).collect();
     let ys: Vec<f32> = xs.iter().map(|x| 20.0 + (x * 61.0).fract()).collect();
     for colour in [[0, 255, 128, 255], [1, 254, 127, 255]] {
-        let plane = Plane::new(Size::new(50, 50), vec![colour; 2500]);
+        let plane = Frame::of(Size::new(50, 50), vec![colour; 2500]);
         for (backend, &(name, sampler)) in Backend::available()
             .into_iter()
             .flat_map(|backend| Sampler::NAMES.iter().map(move |named| (backend, named)))
@@ -152,8 +154,8 @@ fn every_back_end_is_within_one_level_of_the_reference() {
     let mut seed = 1;
     for size in SIZES.map(|(width, height)| Size::new(width, height)) {
         let (bytes, (xs, ys)) = (harsh(&mut seed, size), all_positions(&mut seed, size));
-        let floats = bytes.pixels().iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0));
-        let floats = Plane::new(size, floats.collect());
+        let floats = bytes.pixels::<Bytes>().iter().map(|pixel| pixel.map(|level| f32::from(level) / 255.0));
+        let floats = Frame::of(size, floats.collect());
         for &(name, sampler) in Sampler::NAMES {
             let expected = read(Backend::Scalar, sampler, &bytes, &xs, &ys);
             for backend in Backend::available() {
@@ -191,7 +193,7 @@ fn with_alpha_every_back_end_is_within_a_quarter_of_a_16_bit_level_of_the_refere
 }
 
 /// Noise in -2..2, in padded rows that run upward. One alpha in `rarity` is such noise too, and the others are 1.
-fn lent(seed: &mut u32, size: Size, is_straight: bool, rarity: u32) -> Plane<Floats> {
+fn lent(seed: &mut u32, size: Size, is_straight: bool, rarity: u32) -> Frame {
     struct Memory(Vec<Floats>);
     impl AsRef<[u8]> for Memory {
         fn as_ref(&self) -> &[u8] {
@@ -205,8 +207,9 @@ fn lent(seed: &mut u32, size: Size, is_straight: bool, rarity: u32) -> Plane<Flo
     };
     let memory = std::sync::Arc::new(Memory((0..stride * size.height).map(pixel).collect()));
     let stride = stride * size_of::<Floats>();
-    let rows = Rows::new(memory, stride * (size.height - 1), -(stride as isize));
-    Plane::lent(size, &rows, is_straight).unwrap().bounded(false)
+    let components = if is_straight { Components::Straight } else { Components::Premultiplied };
+    let format = PixelFormat { components, ..Floats::FORMAT };
+    Frame::borrowed(size, format, memory, stride * (size.height - 1), -(stride as isize)).to_texels()
 }
 
 #[test]

@@ -65,7 +65,7 @@ impl Detectors {
 
     /// A detector sees only faces that fill enough of its window, so smaller windows are tried too.
     pub fn upright(&self, picture: &Arc<Picture>, sizes: Sizes) -> Result<Vec<Window>> {
-        let size = picture.pixels().size();
+        let size = picture.size();
         let longer = size.extent().max();
         let part = (0.6 * size.extent().min()).max(0.25 * longer);
         let mut looks = vec![(self.near, tiles(size, longer)[0])];
@@ -77,7 +77,7 @@ impl Detectors {
     }
 
     pub fn turned(&self, picture: &Arc<Picture>) -> Result<Vec<Window>> {
-        let size = picture.pixels().size();
+        let size = picture.size();
         let whole = tiles(size, size.extent().max())[0];
         let turned = |degrees: f64| (self.far.unwrap_or(self.near), Window { angle: degrees.to_radians(), ..whole });
         search(picture, &TURNS.map(turned))

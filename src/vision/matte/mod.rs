@@ -59,7 +59,7 @@ fn seen(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Resu
     );
     let inner = solid.local_mean(INNER_HALVINGS).map(|around| ramp(around.into(), INNER.0, INNER.1) as f32);
     let cover = mask::without_specks(raw.zip(&solid.zip(&inner, f32::min), f32::max));
-    let to_picture_from_grid = size.stretched_to(picture.pixels().size());
+    let to_picture_from_grid = size.stretched_to(picture.size());
     let from_picture = inverse(&to_picture).unwrap_or_default();
     let cell = |x: usize, y: usize| {
         let place = transform(&to_picture_from_grid, [x as f64, y as f64].into());
@@ -76,7 +76,7 @@ fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
 impl Saliency {
     pub fn in_still(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
         let mut sighting = Self::new(picture, STILL_SIDE, tools)?;
-        let (full, size) = (picture.pixels().size(), sighting.cover.size);
+        let (full, size) = (picture.size(), sighting.cover.size);
         let inside = sighting.cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at);
         let bounds = Rect::around(inside).moved(&size.stretched_to(full));
         let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::around(full.corners()));
@@ -94,8 +94,8 @@ impl Saliency {
     }
 
     fn new(picture: &Arc<Picture>, side: f64, tools: &Tools) -> Result<Self> {
-        let glimpse = LumaPyramid::within(picture, side, false);
-        let (cover, is_clear) = seen(picture, Rect::around(picture.pixels().size().corners()), glimpse.size(), tools)?;
+        let glimpse = LumaPyramid::within(picture, side);
+        let (cover, is_clear) = seen(picture, Rect::around(picture.size().corners()), glimpse.size(), tools)?;
         Ok(Self { glimpse, cover, is_clear })
     }
 
@@ -110,7 +110,7 @@ impl Cover {
     pub fn among(picture: &Picture, sightings: &[(Arc<Saliency>, f32)]) -> Option<Self> {
         /// So that a place which no frame bears out still has a cover.
         const LEAST_TRUST: f32 = 1e-3;
-        let glimpse = LumaPyramid::within(picture, VIDEO_SIDE, false);
+        let glimpse = LumaPyramid::within(picture, VIDEO_SIDE);
         let mut sums = None;
         for (sighting, weight) in sightings {
             let motion = Motion::between([&glimpse, &sighting.glimpse]);

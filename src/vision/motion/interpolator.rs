@@ -4,7 +4,7 @@
 //! so a thing in front wins over what it covers. A frame then counts only where its own pixel goes the same way.
 
 use super::Motion;
-use crate::raster::{Mix, Plane};
+use crate::raster::{Frame, Interpolation};
 use crate::vision::dense::Shift;
 use crate::vision::grid::Grid;
 use crate::vision::shot::both;
@@ -66,7 +66,7 @@ impl FrameInterpolator {
     }
 
     /// The moment at `share` of the way.
-    pub fn at(&self, share: f32) -> Mix {
+    pub fn at(&self, share: f32) -> Interpolation {
         let size = self.paths[0].size;
         let ways = self.ways(share);
         let shares = Grid::from_fn(size, |x, y| {
@@ -75,10 +75,11 @@ impl FrameInterpolator {
         });
         let (shares, extent): (_, Shift) = (shares.blurred(1), size.extent().cast());
         let plane = |side: usize| {
-            let way = |ways: f32x4, share: f32| Mix::way(way_to(side, ways).component_div(&extent).into(), share);
-            Plane::new(size, ways.zip(&shares, way).cells)
+            let way =
+                |ways: f32x4, share: f32| Interpolation::way(way_to(side, ways).component_div(&extent).into(), share);
+            Frame::of(size, ways.zip(&shares, way).cells)
         };
-        Mix::Along(Box::new([plane(0), plane(1)]))
+        Interpolation::Flow([plane(0), plane(1)])
     }
 
     /// For each pixel of the moment, its way to the first frame and to the second.

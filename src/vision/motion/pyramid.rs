@@ -2,7 +2,7 @@
 
 use super::dis::Level;
 use crate::geometry::{Point, Size};
-use crate::raster::{Picture, Texel, with_plane};
+use crate::raster::{ColorSpace, Picture, Texel, with_plane};
 use crate::vision::grid::{Grid, luma};
 
 /// A frame is halved, within these longer sides. More pixels than that follow motion no better.
@@ -44,19 +44,19 @@ impl Change {
 }
 
 impl LumaPyramid {
-    pub fn of(picture: &Picture, linear_light: bool) -> Self {
-        let half = picture.pixels().size().extent().max() / 2.0;
-        Self::within(picture, half.clamp(USUAL_SIDE.start, USUAL_SIDE.end), linear_light)
+    pub fn of(picture: &Picture) -> Self {
+        let half = picture.size().extent().max() / 2.0;
+        Self::within(picture, half.clamp(USUAL_SIDE.start, USUAL_SIDE.end))
     }
 
     /// With a longer side of at most `side`.
-    pub fn within(picture: &Picture, side: f64, linear_light: bool) -> Self {
-        let size = picture.pixels().size().shrunk_to(Point::repeat(side));
+    pub fn within(picture: &Picture, side: f64) -> Self {
+        let size = picture.size().shrunk_to(Point::repeat(side));
         let level = |pixel: [f32; 4]| {
             let level = luma(pixel.into()) + BEHIND * (1.0 - pixel[3]);
-            255.0 * if linear_light { level.sqrt() } else { level }
+            255.0 * if picture.frame().color_space == ColorSpace::Linear { level.sqrt() } else { level }
         };
-        let cells = with_plane!(&*picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.shares())).collect());
+        let cells = with_plane!(&picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.shares())).collect());
         Self { levels: Grid { size, cells }.pyramid(SMALLEST_LEVEL).iter().map(Level::new).collect() }
     }
 

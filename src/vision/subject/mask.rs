@@ -74,7 +74,7 @@ fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {
 }
 
 fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
-    if shot.picture.pixels().is_bytes() {
+    if shot.picture.is_bytes() {
         return None;
     }
     let alpha = opacity(&shot.picture, &(shot.to_source() * to_plane), SIZE);

@@ -144,3 +144,16 @@ impl Values<'_> {
         lattice
     }
 }
+
+/// The effect's name, and its numbers and choices.
+impl std::fmt::Display for Values<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Declaration { name, parameters, .. } = self.effect.declaration;
+        out.write_str(name)?;
+        parameters.iter().zip(&self.effect.settings).try_for_each(|(Parameter { name, .. }, setting)| match setting {
+            Setting::Numbers(_) => write!(out, " {name}={:?}", self.numbers(name)),
+            Setting::Choice(choice) => write!(out, " {name}={choice}"),
+            Setting::Formula(_) | Setting::Lattice(_) => Ok(()),
+        })
+    }
+}

@@ -9,7 +9,7 @@ use crate::media::output::codecs::{Codec, Container};
 use crate::media::output::sink::{Encoding, Sink, Stream};
 use crate::media::output::yuv::{self, Plane, Siting};
 use crate::media::staged::StagedFile;
-use crate::raster::{Image, Samples};
+use crate::raster::Frame;
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use av::chroma::Location;
@@ -74,7 +74,8 @@ impl VideoSink {
         encoding: &Encoding,
         stream: Stream,
     ) -> Result<Self> {
-        let format = codec.pixel_format(stream.alpha, stream.deep).parse().unwrap_or(Pixel::None);
+        let format =
+            codec.pixel_format(stream.format.has_alpha(), stream.format.is_deep()).parse().unwrap_or(Pixel::None);
         let (size, rgb) = (codec.stored_size(stream.size), ffi::pixel_layout(format).rgb);
         // Chroma is centred wherever a tag can say so. Without one, players look for it on the left.
         let is_matroska = matches!(container.muxer, "matroska" | "webm");
@@ -109,7 +110,7 @@ impl VideoSink {
                 // Apple's players take HEVC only under this name.
                 ffi::set_tag(&mut track, *b"hvc1");
             }
-            let (from, mut frame) = (Encoded::rgba(size, stream.deep), to.frame()?);
+            let (from, mut frame) = (Encoded::rgba(size, stream.format.is_deep()), to.frame()?);
             frame.set_color_space(to.matrix);
             frame.set_color_range(range_of(&to));
             frame.set_color_primaries(Primaries::BT709);
@@ -129,22 +130,19 @@ impl VideoSink {
         Ok(Self { output, encoder, sound, frame, scaler, siting, written: 0, file })
     }
 
-    fn convert(&mut self, image: &Image) -> Result<(), av::Error> {
+    fn convert(&mut self, image: &Frame) -> Result<(), av::Error> {
         ffi::make_writable(&mut self.frame)?;
         let Some((scaler, rgba)) = &mut self.scaler else {
             let planes = ffi::planes(&mut self.frame).map(|(bytes, stride)| Plane { bytes, stride });
-            yuv::to_420(&image.pixels(), image.size, self.siting, planes);
+            yuv::to_420(&image.rgba8(), image.size, self.siting, planes);
             padding::repeat_luma_edges(&mut self.frame, image.size);
             return Ok(());
         };
-        match &image.samples {
-            Samples::Eight(pixels) => padding::fill(rgba, pixels, image.size),
-            Samples::Sixteen(pixels) => padding::fill(rgba, pixels, image.size),
-        }
+        padding::fill(rgba, image);
         scaler.run(rgba, &mut self.frame)
     }
 
-    fn encode(&mut self, image: &Image) -> Result<(), av::Error> {
+    fn encode(&mut self, image: &Frame) -> Result<(), av::Error> {
         self.convert(image)?;
         self.frame.set_pts(Some(self.written));
         self.written += 1;
@@ -200,7 +198,7 @@ pub fn drain(encoder: &mut av::encoder::Encoder, output: &mut Output, stream: us
 }
 
 impl Sink for VideoSink {
-    fn write(&mut self, _: u64, image: &Image) -> Result<()> {
+    fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
         self.encode(image).map_err(|cause| self.file.error(cause))
     }
 

@@ -1,19 +1,18 @@
 //! Fills frames that a codec wants larger than the picture.
 
 use crate::geometry::Size;
+use crate::raster::Frame;
 use ffmpeg_next as av;
 
 /// Copies pixels into an RGBA frame that may be a little larger, repeating the last column and row.
-pub fn fill<T: bytemuck::Pod>(rgba: &mut av::frame::Video, pixels: &[[T; 4]], size: Size)
-where
-    [T; 4]: bytemuck::Pod,
-{
-    let (width, height, stride) = (rgba.width() as usize, rgba.height() as usize, rgba.stride(0));
+pub fn fill(rgba: &mut av::frame::Video, image: &Frame) {
+    let (pixel, height, stride) = (image.format.bytes(), rgba.height() as usize, rgba.stride(0));
+    let length = rgba.width() as usize * pixel;
     for (y, row) in rgba.data_mut(0).chunks_mut(stride).take(height).enumerate() {
-        let source = &pixels[y.min(size.height - 1) * size.width..][..size.width];
-        let (inside, beyond) = bytemuck::cast_slice_mut(row)[..width].split_at_mut(size.width);
+        let source = image.row(y.min(image.size.height - 1));
+        let (inside, beyond) = row[..length].split_at_mut(source.len());
         inside.copy_from_slice(source);
-        beyond.fill(source[size.width - 1]);
+        beyond.chunks_mut(pixel).for_each(|last| last.copy_from_slice(&source[source.len() - pixel..]));
     }
 }
 

@@ -4,7 +4,8 @@
 //! pixel, so no copies show however fast it goes. Blocks that do not move are left as they are.
 
 use super::cover::Cover;
-use super::{RenderSettings, Side};
+use super::lower::Input;
+use super::settings::{KNOTS, RenderSettings};
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
@@ -13,8 +14,7 @@ use crate::raster::{Colours, math};
 use crate::warp::Band;
 use std::ops::Range;
 
-const STRETCHES: usize = 8;
-pub const KNOTS: usize = STRETCHES + 1;
+const STRETCHES: usize = KNOTS - 1;
 /// Blur sets in over paths of these lengths, in pixels.
 const ONSET: Range<f32> = 0.25..1.0;
 /// The most pixels from one tap to the next, while a stretch has no more than `MOST_TAPS`.
@@ -27,7 +27,7 @@ const JUMP: (f32, f32) = (4.0, 8.0);
 const VANISHING: f32 = 1.0;
 
 pub struct Sweep<'a> {
-    side: &'a Side,
+    input: &'a Input,
     settings: &'a RenderSettings,
     output: Size,
     knots: Vec<([Coordinates; 2], Band)>,
@@ -58,19 +58,19 @@ fn share_within(position: f32, length: usize) -> f32 {
 }
 
 impl<'a> Sweep<'a> {
-    /// `None` if the side does not move.
-    pub fn new(side: &'a Side, settings: &'a RenderSettings, output: Size) -> Option<Self> {
-        let knots = side.sweep.iter().map(|_| ([output.width; 2].map(Coordinates::new), Band::default()));
+    /// `None` if the input does not move.
+    pub fn new(input: &'a Input, settings: &'a RenderSettings, output: Size) -> Option<Self> {
+        let knots = input.sweep.iter().map(|_| ([output.width; 2].map(Coordinates::new), Band::default()));
         let covers = vec![None; block::count(output.width)];
-        (!side.sweep.is_empty()).then(|| Self { side, settings, output, knots: knots.collect(), covers })
+        (!input.sweep.is_empty()).then(|| Self { input, settings, output, knots: knots.collect(), covers })
     }
 
     pub fn go_to(&mut self, top: usize) {
-        let reaches = self.side.sweep.iter().map(|chain| chain.moved_blocks(top, self.output, 1.0));
+        let reaches = self.input.sweep.iter().map(|chain| chain.moved_blocks(top, self.output, 1.0));
         let moved = reaches.filter(|blocks| !blocks.is_empty()).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         let moved = moved.unwrap_or_default();
         self.covers.fill(None);
-        for (chain, ([xs, ys], band)) in self.side.sweep.iter().zip(&mut self.knots) {
+        for (chain, ([xs, ys], band)) in self.input.sweep.iter().zip(&mut self.knots) {
             chain.strip(top, moved.start, &mut xs[moved.clone()], &mut ys[moved.clone()], band);
         }
         vectorised!(for block in moved {
@@ -108,7 +108,7 @@ impl<'a> Sweep<'a> {
 
     #[inline(always)]
     fn cover_of(&self, block: usize) -> Cover {
-        let (right, bottom) = (self.side.base.width as f32 - 0.5, self.side.base.height as f32 - 0.5);
+        let (right, bottom) = (self.input.base.width as f32 - 0.5, self.input.base.height as f32 - 0.5);
         // A bit for each edge that a knot lies beyond. NaN lies beyond all.
         let (mut any, mut all) = (0u32, u32::MAX);
         for knot in 0..KNOTS {
@@ -174,7 +174,7 @@ impl<'a> Sweep<'a> {
                 *position = if paths.lengths[stretch][lane] > 0.0 { between } else { nearer[axis][lane] };
             }
         }
-        let Size { width, height } = self.side.base;
+        let Size { width, height } = self.input.base;
         if self.covers[block] == Some(Cover::Whole) {
             return shares.fill(1.0);
         }

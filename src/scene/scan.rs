@@ -1,14 +1,15 @@
 //! Reads one source through its chain, a strip at a time.
 
 use super::cover::{self, ALL, Cover};
+use super::lower::Input;
+use super::settings::RenderSettings;
 use super::sweep::Sweep;
-use super::{RenderSettings, Side};
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
 use crate::raster::simd::vectorised;
 use crate::raster::steps::Surroundings;
-use crate::raster::{ByteBlock, Channels, Colours, Floats, Picture, Texel, composite};
+use crate::raster::{ByteBlock, Channels, Colours, Floats, SourceImage, Texel, composite};
 use crate::warp::{Band, Map};
 use std::ops::Range;
 
@@ -36,7 +37,7 @@ impl Strip {
 }
 
 pub struct Scan<'a> {
-    side: &'a Side,
+    input: &'a Input,
     filter: Filter<'a>,
     has_bytes: bool,
     settings: &'a RenderSettings,
@@ -52,17 +53,17 @@ pub struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(side: &'a Side, picture: &'a Picture, settings: &'a RenderSettings, output: Size) -> Self {
+    pub fn new(input: &'a Input, image: &'a SourceImage, settings: &'a RenderSettings, output: Size) -> Self {
         let strips = [settings.antialias, true, settings.antialias].map(|is_used| {
             let width = if is_used { output.width } else { 0 };
             let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; block::count(width)]);
             Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
         });
-        let (filter, has_bytes) = (Filter::new(picture, side.base, settings.sampler), picture.pixels().is_bytes());
-        let sweep = Sweep::new(side, settings, output);
+        let (filter, has_bytes) = (Filter::new(image, input.base, settings.sampler), image.pictures()[0].is_bytes());
+        let sweep = Sweep::new(input, settings, output);
         Self {
             sweep,
-            side,
+            input,
             filter,
             has_bytes,
             settings,
@@ -117,9 +118,9 @@ impl<'a> Scan<'a> {
 
     /// The blocks of a strip that cannot simply be copied, and those within `margin` pixels of them.
     fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
-        let keeps_pixels = self.settings.sampler.interpolates() || self.side.chain.is_identity();
-        match self.side.base == self.output && keeps_pixels && self.filter.can_copy() {
-            true => self.side.chain.moved_blocks(top, self.output, margin),
+        let keeps_pixels = self.settings.sampler.interpolates() || self.input.chain.is_identity();
+        match self.input.base == self.output && keeps_pixels && self.filter.can_copy() {
+            true => self.input.chain.moved_blocks(top, self.output, margin),
             false => 0..block::count(self.output.width),
         }
     }
@@ -133,7 +134,7 @@ impl<'a> Scan<'a> {
             Some(near) if !near.is_empty() => near.start.saturating_sub(1)..(near.end + 1).min(count),
             _ => moved.clone(),
         };
-        let (Side { chain, base, .. }, strip) = (self.side, &mut self.strips[slot]);
+        let (Input { chain, base, .. }, strip) = (self.input, &mut self.strips[slot]);
         let [xs, ys] = &mut strip.positions;
         chain.strip(top, mapped.start, &mut xs[mapped.clone()], &mut ys[mapped.clone()], &mut self.band);
         let first_cut = if top + ROWS > self.output.height { 0 } else { self.output.width / COLUMNS };
@@ -199,8 +200,8 @@ impl<'a> Scan<'a> {
             let offset = |step: usize| ((step % OUTLINE_SAMPLES) as f32 + 0.5) / OUTLINE_SAMPLES as f32 - 0.5;
             let mut xs: [f32; OUTLINE_SAMPLES] = std::array::from_fn(|step| x + offset(step));
             let mut ys: [f32; OUTLINE_SAMPLES] = std::array::from_fn(|step| y + offset(step * 5 + 2));
-            self.side.chain.apply(&mut xs, &mut ys);
-            let mut hits = xs.into_iter().zip(ys).filter(|(x, y)| cover::is_inside(self.side.base, *x, *y));
+            self.input.chain.apply(&mut xs, &mut ys);
+            let mut hits = xs.into_iter().zip(ys).filter(|(x, y)| cover::is_inside(self.input.base, *x, *y));
             out[lane] = hits.clone().count() as f32 / OUTLINE_SAMPLES as f32;
             // A centre that reads nothing, as beside a globe's rim, has no colour of its own.
             if inside >> lane & 1 == 0

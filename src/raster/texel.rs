@@ -1,8 +1,7 @@
-//! Source pictures, in the three forms that the kernels read.
+//! The three kinds of pixel that the kernels read.
 
 use super::simd::vectorised;
-use super::{Plane, math};
-use crate::geometry::Size;
+use super::{Components, Depth, PixelFormat, math};
 use wide::f32x4;
 
 /// An opaque 8-bit pixel.
@@ -14,6 +13,7 @@ pub type Floats = [f32; 4];
 
 /// A pixel that can be filtered.
 pub trait Texel: bytemuck::Pod + Default + Send + Sync {
+    const FORMAT: PixelFormat;
     /// The level of white, and of an opaque alpha.
     const WHITE: f32;
     /// The channels in the pixel's own scale.
@@ -35,6 +35,7 @@ fn valid(value: f32x4, white: f32) -> f32x4 {
 }
 
 impl Texel for Bytes {
+    const FORMAT: PixelFormat = PixelFormat { depth: Depth::Byte, components: Components::Opaque };
     const WHITE: f32 = 255.0;
 
     #[inline(always)]
@@ -56,6 +57,7 @@ impl Texel for Bytes {
 }
 
 impl Texel for Words {
+    const FORMAT: PixelFormat = PixelFormat { depth: Depth::Word, components: Components::Premultiplied };
     const WHITE: f32 = 65535.0;
 
     #[inline(always)]
@@ -82,6 +84,7 @@ impl Texel for Words {
 }
 
 impl Texel for Floats {
+    const FORMAT: PixelFormat = PixelFormat { depth: Depth::Float, components: Components::Premultiplied };
     const WHITE: f32 = 1.0;
 
     #[inline(always)]
@@ -105,29 +108,6 @@ impl Texel for Floats {
     }
 }
 
-/// The smallest form that loses nothing of a picture.
-#[derive(Clone, Debug)]
-pub enum Pixels {
-    /// The fastest.
-    Bytes(Plane<Bytes>),
-    /// For one of these: alpha at 8 bits, linear light from 8 bits, or 16 bits.
-    Words(Plane<Words>),
-    /// For two or more of them.
-    Floats(Plane<Floats>),
-}
-
-/// Runs the same code on the plane of any form of `Pixels`.
-macro_rules! with_plane {
-    ($pixels:expr, $plane:ident => $work:expr) => {
-        match $pixels {
-            $crate::raster::Pixels::Bytes($plane) => $work,
-            $crate::raster::Pixels::Words($plane) => $work,
-            $crate::raster::Pixels::Floats($plane) => $work,
-        }
-    };
-}
-pub(crate) use with_plane;
-
 /// How many pixels are looked at before a search may stop.
 const SEARCH_RUN: usize = 4096;
 
@@ -137,14 +117,14 @@ pub fn is_opaque(pixels: &[[u8; 4]]) -> bool {
     pixels.chunks(SEARCH_RUN).all(|run| alpha(run) == 255)
 }
 
-fn is_opaque_deep(pixels: &[[u16; 4]]) -> bool {
+pub fn is_opaque_deep(pixels: &[[u16; 4]]) -> bool {
     let common =
         |run: &[[u16; 4]]| vectorised!(run.iter().fold(u64::MAX, |all, pixel| all & bytemuck::cast::<_, u64>(*pixel)));
     pixels.chunks(SEARCH_RUN).all(|run| bytemuck::cast::<_, [u16; 4]>(common(run))[3] == u16::MAX)
 }
 
 #[inline(always)]
-fn premultiplied_words(pixel: [u8; 4]) -> Words {
+pub fn premultiplied_words(pixel: [u8; 4]) -> Words {
     let level = |shift: u32| (u32::from_le_bytes(pixel) >> shift & 255) as i32 as f32;
     let scale = level(24) * (Words::WHITE / (255.0 * 255.0));
     let word = |level: f32| (level * scale + math::ROUNDER).to_bits() as u16;
@@ -169,47 +149,6 @@ pub fn converted<T: Copy, U: Texel>(pixels: &[T], convert: impl Fn(T) -> U) -> V
         all.extend_from_slice(&some[..run.len()]);
     });
     all
-}
-
-impl Pixels {
-    /// From 8-bit pixels with straight alpha.
-    pub fn from_rgba8(size: Size, pixels: Vec<[u8; 4]>) -> Self {
-        if is_opaque(&pixels) {
-            return Self::Bytes(Plane::new(size, pixels));
-        }
-        Self::Words(Plane::new(size, converted(&pixels, premultiplied_words)))
-    }
-
-    /// From 16-bit pixels with straight alpha.
-    pub fn from_rgba16(size: Size, pixels: Vec<[u16; 4]>) -> Self {
-        if is_opaque_deep(&pixels) {
-            return Self::Words(Plane::new(size, pixels));
-        }
-        Self::Floats(Plane::new(
-            size,
-            converted(
-                &pixels,
-                #[inline(always)]
-                |pixel| premultiplied(pixel.shares()),
-            ),
-        ))
-    }
-
-    /// From pixels in 0..1 with straight alpha.
-    pub fn from_straight(size: Size, mut pixels: Vec<[f32; 4]>) -> Self {
-        for pixel in &mut pixels {
-            *pixel = premultiplied(pixel.map(|value| math::clamp(value, 0.0, 1.0)));
-        }
-        Self::Floats(Plane::new(size, pixels))
-    }
-
-    pub fn size(&self) -> Size {
-        with_plane!(self, plane => plane.size())
-    }
-
-    pub fn is_bytes(&self) -> bool {
-        matches!(self, Self::Bytes(_))
-    }
 }
 
 #[cfg(test)]

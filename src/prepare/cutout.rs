@@ -1,0 +1,103 @@
+//! Reads a source with its mattes applied. Each of its own frames is cut out at full size, before anything samples it.
+
+use super::subjects::SubjectCutter;
+use crate::Result;
+use crate::media::{Media, Quality, Reader, at_size};
+use crate::raster::{Picture, luma};
+use crate::scene::Matte;
+use crate::timeline::frame_on_show;
+use image::Rgba32FImage;
+use std::sync::Arc;
+
+/// A source's file and what cuts it out, which may be nothing.
+#[derive(Clone)]
+pub struct Cutout {
+    pub media: Media,
+    pub mattes: Vec<Matte>,
+}
+
+impl Cutout {
+    /// A number that changes whenever a frame's content does.
+    pub fn fingerprint(&self, index: usize) -> u64 {
+        super::cache::hash_of((self.media.fingerprint(index), &self.mattes))
+    }
+
+    pub fn open(&self, quality: Quality) -> Result<CutoutReader> {
+        let Self { media, mattes } = self;
+        let matte = media.matte.as_ref().filter(|_| mattes.contains(&Matte::Picture));
+        let cutter = Cutter {
+            subject: mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media)).transpose()?,
+            matte: matte.map(|matte| matte.open(quality)).transpose()?,
+            cutout: self.clone(),
+            keyed_still: None,
+            opacities: None,
+        };
+        Ok(CutoutReader { reader: media.open(quality)?, cutter })
+    }
+}
+
+pub struct CutoutReader {
+    reader: Reader,
+    cutter: Cutter,
+}
+
+impl CutoutReader {
+    pub fn holds(&self, index: usize) -> bool {
+        self.reader.holds(index)
+    }
+
+    pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
+        match self.cutter.cutout.mattes.is_empty() {
+            true => self.reader.picture(index),
+            false => self.reader.edited(index, |reader| self.cutter.cut(reader, index).map(Into::into)),
+        }
+    }
+}
+
+/// Keeps what it can from frame to frame, since a source or its matte may stand still while the other moves.
+struct Cutter {
+    cutout: Cutout,
+    subject: Option<SubjectCutter>,
+    matte: Option<Reader>,
+    keyed_still: Option<Rgba32FImage>,
+    /// The matte's latest frame, and its index.
+    opacities: Option<(usize, Vec<f32>)>,
+}
+
+impl Cutter {
+    /// With the mattes that go by its own colours.
+    fn keyed(&mut self, reader: &mut Reader, index: usize) -> Result<Rgba32FImage> {
+        let (mut image, Cutout { media, mattes }) = (reader.decode(index)?.into_rgba32f(), &self.cutout);
+        for matte in mattes {
+            match (matte, &mut self.subject) {
+                (Matte::Subject, Some(subject)) => subject.cut(index, &mut image)?,
+                (Matte::Key(key), _) => key.remove_from(image.as_chunks_mut().0, media.size.width),
+                _ => {}
+            }
+        }
+        self.keyed_still = (media.is_still() && media.timing.is_some()).then(|| image.clone());
+        Ok(image)
+    }
+
+    fn cut(&mut self, reader: &mut Reader, index: usize) -> Result<Rgba32FImage> {
+        let mut image = self.keyed_still.clone().map_or_else(|| self.keyed(reader, index), Ok)?;
+        let (Some(matte), media) = (&mut self.matte, &self.cutout.media) else { return Ok(image) };
+        let timings = media.timing.as_ref().zip(media.matte.as_ref().and_then(|matte| matte.timing.as_ref()));
+        let shown = match timings {
+            Some(_) if media.is_still() => index,
+            Some((own, matte)) => frame_on_show(&matte.frame_times, own.frame_times[index]),
+            None => 0,
+        };
+        let opacities = match self.opacities.take().filter(|(held, _)| *held == shown) {
+            Some((_, opacities)) => opacities,
+            None => at_size(matte.decode(shown)?, media.size)
+                .into_rgba32f()
+                .pixels()
+                .map(|pixel| luma(pixel.0) * pixel[3])
+                .collect(),
+        };
+        image.pixels_mut().zip(&opacities).for_each(|(pixel, opacity)| pixel[3] *= opacity);
+        self.opacities = Some((shown, opacities));
+        Ok(image)
+    }
+}

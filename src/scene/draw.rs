@@ -1,0 +1,197 @@
+//! The one drawing loop: a display list into a frame, or a rectangle of one, in any format.
+
+use super::lower::{Content, DisplayList};
+use super::paint::Painter;
+use super::settings::RenderSettings;
+use super::transform::Transform;
+use super::tree::{Node, Scene};
+use crate::geometry::Size;
+use crate::raster::block::{self, COLUMNS, ROWS};
+use crate::raster::simd::prefetch;
+use crate::raster::{Depth, Floats, Frame, FrameMut, OutputPixel, Picture, PixelFormat, SourceImage, Texel};
+use crate::warp::BAND_ROWS;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// How much of a row is painted between two requests for memory.
+const RUN_BYTES: usize = 1024;
+
+/// A quicker way to the pixels that a lone source's warp leaves alone.
+#[derive(Clone, Copy)]
+pub enum Untouched<'a> {
+    Paint,
+    /// From the frame that the source's picture was made of, which loses nothing.
+    Copy(&'a Frame),
+    /// The output still holds what this list drew from the same picture.
+    Keep(&'a DisplayList),
+}
+
+impl Scene {
+    /// One picture, shrunk to `base`, through transforms that end in those pixels.
+    pub fn resample(
+        picture: &Arc<Picture>,
+        base: Size,
+        transforms: &[Transform],
+        settings: RenderSettings,
+        out: &mut FrameMut,
+    ) {
+        let scene = Self::new(
+            Size::new(out.width(), out.rows.len()),
+            settings,
+            Node::input(0, base).warped(transforms.to_vec()),
+        );
+        scene.lower().draw(&[SourceImage::Frame(picture.clone())], out);
+    }
+}
+
+impl DisplayList {
+    /// `images` follow the order of `reads`.
+    pub fn draw(&self, images: &[SourceImage], out: &mut FrameMut) {
+        self.draw_until(images, out, Untouched::Paint, &false.into());
+    }
+
+    pub fn to_frame(&self, images: &[SourceImage], format: PixelFormat) -> Frame {
+        let mut frame = Frame::blank(self.size, format);
+        self.draw(images, &mut frame.view_mut());
+        frame
+    }
+
+    /// Once `stop` is set, the rest is left undrawn.
+    pub fn draw_until(&self, images: &[SourceImage], out: &mut FrameMut, untouched: Untouched, stop: &AtomicBool) {
+        let (images, format) = (&self.with_buffers(images), out.format);
+        let is_usable = match untouched {
+            Untouched::Copy(frame) => {
+                (frame.size, frame.format, self.settings.background) == (self.size, format, [0.0; 4])
+            }
+            Untouched::Keep(before) => before.lone_chain().is_some(),
+            Untouched::Paint => false,
+        };
+        let untouched = if is_usable && self.lone_chain().is_some() { untouched } else { Untouched::Paint };
+        let job = Job { list: self, images, columns: out.left..out.left + out.width(), format, untouched, stop };
+        let are_bytes = || images.iter().all(|image| image.pictures()[0].is_bytes());
+
+        match format.depth {
+            Depth::Byte if format == PixelFormat::RGBA8 || are_bytes() => {
+                job.run(out, PixelFormat::RGBA8, PixelFormat::write_bytes)
+            }
+            Depth::Word if format == PixelFormat::RGBA16 => job
+                .run(out, format, |_, pixels: &[[u16; 4]], bytes| bytes.copy_from_slice(bytemuck::cast_slice(pixels))),
+            _ => job.run(out, Floats::FORMAT, PixelFormat::write_floats),
+        }
+        self.marks.iter().for_each(|mark| mark.draw(out));
+    }
+
+    /// One image for each input, from one for each read.
+    fn with_buffers(&self, mut images: &[SourceImage]) -> Vec<SourceImage> {
+        let image = |content: &Content| {
+            let Content::Buffer(buffer) = content else { return images.split_off_first().cloned() };
+            Some(buffer.to_frame(images.split_off(..buffer.reads().len())?, Floats::FORMAT).to_texels().into())
+        };
+        self.inputs().map(|input| &input.content).map(image).collect::<Option<_>>().expect("each read has its image")
+    }
+}
+
+/// The output's part of one of the frame's rows.
+struct Row<'a> {
+    y: usize,
+    bytes: &'a mut [u8],
+}
+
+struct Job<'a> {
+    list: &'a DisplayList,
+    images: &'a [SourceImage],
+    /// The output's.
+    columns: Range<usize>,
+    format: PixelFormat,
+    untouched: Untouched<'a>,
+    stop: &'a AtomicBool,
+}
+
+impl Job<'_> {
+    /// Paints pixels `P`, which have the format `painted`. Where the output cannot take them in place, `write` converts them.
+    fn run<P: OutputPixel>(&self, out: &mut FrameMut, painted: PixelFormat, write: fn(PixelFormat, &[P], &mut [u8])) {
+        let size = self.list.size;
+        let is_in_place = self.format == painted
+            && (out.width(), out.rows.len()) == (size.width, size.height)
+            && out.rows.iter().all(|row| bytemuck::try_cast_slice::<_, P>(row).is_ok());
+        let mut rows: Vec<Row> = (out.top..).zip(&mut out.rows).map(|(y, bytes)| Row { y, bytes }).collect();
+        let bands = rows.par_chunk_by_mut(|above, below| above.y / BAND_ROWS == below.y / BAND_ROWS);
+        let buffer_length = if is_in_place { 0 } else { size.width * ROWS };
+        let buffers = || (Painter::new(self.list, self.images), vec![P::default(); buffer_length]);
+        bands.filter(|_| !self.stop.load(Ordering::Relaxed)).for_each_init(buffers, |(painter, buffer), band| {
+            for rows in band.chunk_by_mut(|above, below| above.y / ROWS == below.y / ROWS) {
+                let top = rows[0].y / ROWS * ROWS;
+                let painted = self.painted_columns(top);
+                if is_in_place {
+                    let strip = rows.iter_mut().map(|row| bytemuck::cast_slice_mut(row.bytes));
+                    self.paint::<P>(top, &painted, painter, strip, &[]);
+                } else {
+                    self.paint(top, &painted, painter, buffer.chunks_mut(size.width).take(size.height - top), rows);
+                    for Row { y, bytes } in &mut *rows {
+                        let pixels = &buffer[(*y - top) * size.width..][painted.clone()];
+                        write(self.format, pixels, &mut bytes[self.bytes(&painted, self.columns.start)]);
+                    }
+                }
+                for Row { y, bytes } in rows {
+                    self.copies(*y, &painted).for_each(|(place, original)| bytes[place].copy_from_slice(original));
+                }
+            }
+        });
+    }
+
+    /// In the strip that starts at row `top`.
+    fn painted_columns(&self, top: usize) -> Range<usize> {
+        let all = || 0..block::count(self.list.size.width);
+        let moved =
+            |list: &DisplayList| list.lone_chain().map_or_else(all, |chain| chain.moved_blocks(top, list.size, 1.0));
+        let blocks = match self.untouched {
+            Untouched::Paint => all(),
+            Untouched::Copy(_) => moved(self.list),
+            Untouched::Keep(before) => match [before, self.list].map(moved) {
+                [only, none] | [none, only] if none.is_empty() => only,
+                [a, b] => a.start.min(b.start)..a.end.max(b.end),
+            },
+        };
+        let start = (blocks.start * COLUMNS).clamp(self.columns.start, self.columns.end);
+        start..(blocks.end * COLUMNS).clamp(start, self.columns.end)
+    }
+
+    /// Where some columns lie in a row that starts with column `first`.
+    fn bytes(&self, columns: &Range<usize>, first: usize) -> Range<usize> {
+        (columns.start - first) * self.format.bytes()..(columns.end - first) * self.format.bytes()
+    }
+
+    /// The parts of an output row that are copied, and what from.
+    fn copies(&self, y: usize, painted: &Range<usize>) -> impl Iterator<Item = (Range<usize>, &[u8])> {
+        let original = if let Untouched::Copy(frame) = self.untouched { Some(frame.row(y)) } else { None };
+        let sides = [self.columns.start..painted.start, painted.end..self.columns.end];
+        sides
+            .into_iter()
+            .filter_map(move |side| Some((self.bytes(&side, self.columns.start), &original?[self.bytes(&side, 0)])))
+    }
+
+    /// A frame of floats is larger than the cache. What is copied or written `next` is fetched a little at a time, so
+    /// that it arrives while this paints.
+    fn paint<'a, P: OutputPixel>(
+        &self,
+        top: usize,
+        columns: &Range<usize>,
+        painter: &mut Painter,
+        rows: impl Iterator<Item = &'a mut [P]>,
+        next: &[Row],
+    ) {
+        let mut strip: [&mut [P]; ROWS] = Default::default();
+        let height = strip.iter_mut().zip(rows).map(|(slot, row)| *slot = row).count();
+        let blocks = if columns.is_empty() { 0..0 } else { columns.start / COLUMNS..block::count(columns.end) };
+        let run = RUN_BYTES / (COLUMNS * size_of::<P>());
+        let runs = blocks.len().div_ceil(run);
+        for (index, first) in blocks.clone().step_by(run).enumerate() {
+            let fetch = |bytes: &[u8]| prefetch(&bytes[bytes.len() * index / runs..bytes.len() * (index + 1) / runs]);
+            next.iter().for_each(|row| fetch(row.bytes));
+            (top..top + height).flat_map(|y| self.copies(y, columns)).for_each(|(_, original)| fetch(original));
+            painter.paint_strip(top, first..blocks.end.min(first + run), &mut strip[..height]);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! The scene tree. Every front end describes its frames with these nodes, and none of them holds pixels.
+
+use super::settings::RenderSettings;
+use super::source::{Matte, SourceFrame};
+use super::transform::Transform;
+use crate::geometry::Size;
+use crate::raster::composite::Mode;
+use crate::raster::marks::Mark;
+use crate::warp::Chain;
+
+#[derive(Clone, Debug)]
+pub struct Scene {
+    pub size: Size,
+    pub settings: RenderSettings,
+    pub root: Node,
+    /// Drawn over the finished frame.
+    pub marks: Vec<Mark>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Node {
+    /// One of a source's frames or a moment between two, shrunk to this size if it is larger.
+    Source(SourceFrame, Size),
+    /// Cuts out the sources under it, each in its own pixels, so that the cut goes along with any warp or slow motion.
+    Mask(Box<Node>, Matte),
+    Warp(Box<Node>, Warp),
+    /// A dissolve. Where only one input has a picture it shows whole. If `solid`, both would fill the frame but for a
+    /// morph, which must then leave no hole.
+    Mix {
+        inputs: Box<[Node; 2]>,
+        amount: Amount,
+        solid: bool,
+    },
+    /// From the bottom up. With full opacity and the normal mode they are laid straight on what lies below the group.
+    Group {
+        nodes: Vec<Node>,
+        opacity: f32,
+        mode: Mode,
+    },
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Warp {
+    pub transforms: Vec<Transform>,
+    /// For motion blur, the same at each of the shutter's `KNOTS`. Empty if they do not change meanwhile.
+    pub sweep: Vec<Vec<Transform>>,
+}
+
+impl<T: IntoIterator<Item = Transform>> From<T> for Warp {
+    fn from(transforms: T) -> Self {
+        Self { transforms: transforms.into_iter().collect(), sweep: Vec::new() }
+    }
+}
+
+/// The fraction of a mix that is its second input.
+#[derive(Clone, Debug)]
+pub enum Amount {
+    Even(f32),
+    /// A map whose x is the fraction.
+    Field(Vec<Transform>),
+}
+
+impl Amount {
+    /// The input that shows alone, if one does.
+    pub fn lone_input(&self) -> Option<usize> {
+        (0..2).find(|input| matches!(self, Self::Even(amount) if *amount == *input as f32))
+    }
+
+    /// As seen through `transforms`.
+    pub fn warped(self, transforms: &[Transform]) -> Self {
+        if let Self::Field(field) = self { Self::Field([transforms, &field].concat()) } else { self }
+    }
+}
+
+/// A morph at one moment: each input's way to the in-between shape, and their dissolve.
+#[derive(Clone)]
+pub struct Morphing {
+    pub warps: [Warp; 2],
+    pub amount: Amount,
+}
+
+impl Morphing {
+    /// Of two inputs that lie on the canvas. Each then takes its `effects`, and the dissolve follows the second's.
+    pub fn node(self, [first, second]: [Node; 2], effects: [Warp; 2], solid: bool) -> Node {
+        let amount = self.amount.warped(&effects[1].transforms);
+        let ([to_first, to_second], [on_first, on_second]) = (self.warps, effects);
+        let inputs = [first.warped(to_first).warped(on_first), second.warped(to_second).warped(on_second)];
+        Node::Mix { inputs: inputs.into(), amount, solid }
+    }
+}
+
+impl Node {
+    /// For a picture that the caller has at hand, as the one with this number.
+    pub fn input(number: usize, size: Size) -> Self {
+        Self::Source(SourceFrame { source: number, ..SourceFrame::default() }, size)
+    }
+
+    pub fn masked(self, mattes: &[Matte]) -> Self {
+        mattes.iter().fold(self, |node, matte| Self::Mask(node.into(), *matte))
+    }
+
+    pub fn warped(self, warp: impl Into<Warp>) -> Self {
+        let warp = warp.into();
+        if warp.transforms.is_empty() { self } else { Self::Warp(self.into(), warp) }
+    }
+}
+
+impl Scene {
+    pub fn new(size: Size, settings: RenderSettings, root: Node) -> Self {
+        Self { size, settings, root, marks: Vec::new() }
+    }
+
+    /// The source that the frame is an exact copy of, if there is one.
+    pub fn untouched_source(&self) -> Option<SourceFrame> {
+        let (mut node, mut steps) = (&self.root, Vec::new());
+        loop {
+            node = match node {
+                Node::Source(frame, size) => {
+                    let is_bare = self.settings.background == [0.0; 4] && self.marks.is_empty() && *size == self.size;
+                    return (is_bare && Chain::new(steps, self.size).moves_nothing(self.size)).then_some(*frame);
+                }
+                Node::Warp(input, warp) if warp.sweep.is_empty() => {
+                    steps.extend(Transform::steps(&warp.transforms));
+                    input
+                }
+                Node::Mix { inputs, amount, .. } => &inputs[amount.lone_input()?],
+                Node::Group { nodes, opacity: 1.0, mode: Mode::Normal } if nodes.len() == 1 => &nodes[0],
+                _ => return None,
+            }
+        }
+    }
+}
