@@ -48,6 +48,7 @@ mod geometry;
 mod host;
 mod limits;
 mod media;
+mod parameter;
 mod prepare;
 mod project;
 mod raster;
@@ -62,7 +63,7 @@ mod timeline;
 mod vision;
 mod warp;
 
-pub use error::{Error, Result};
+pub use error::{Error, ErrorKind, Result};
 pub use render::{Film, Image, Options, Progress};
 
 /// Entry points for this repository's own program, plugins, Python package and benchmarks.

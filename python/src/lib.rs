@@ -15,13 +15,13 @@ pyo3::create_exception!(
     warpline,
     Error,
     PyValueError,
-    "A mistake in a call, a project or a file. The message says what, where, and what to do."
+    "A mistake in a call, a project or a file. The message says what, where, and what to do, and `kind` what sort it is."
 );
 
 #[pymodule]
 mod _native {
     use crate::values::{Arrays, node};
-    use crate::watching::watched;
+    use crate::watching::{raised, watched};
     use pyo3::prelude::*;
     use std::ffi::OsString;
     use std::path::PathBuf;
@@ -33,11 +33,18 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        // That of the errors that the package's Python code raises.
+        module.py().get_type::<Error>().setattr("kind", warpline::ErrorKind::default().name())?;
+        module.add("MORPH_KEYWORDS", script::keywords_of_morph())
+    }
+
     /// Before an array is copied.
     #[pyfunction]
-    fn check_size(name: PathBuf, height: usize, width: usize) -> PyResult<()> {
+    fn check_size(py: Python, name: PathBuf, height: usize, width: usize) -> PyResult<()> {
         let checked = script::check_size(&name, Size::new(width, height));
-        checked.map(drop).map_err(|error| Error::new_err(error.to_string()))
+        checked.map(drop).map_err(|error| raised(py, &error))
     }
 
     #[pyfunction]

@@ -13,17 +13,6 @@ const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(20);
 const STACK_BYTES: usize = 8 << 20;
 /// Past the package's own function, to the line that called it.
 const CALLERS_LEVEL: u32 = 2;
-/// The program's flags in a message's help, and what a script has in their place.
-const IN_PYTHON: &[(&str, &str)] = &[
-    (" --points", " points="),
-    (" --codec", " codec="),
-    (" --crf", " crf="),
-    (" --preset", " preset="),
-    (" --threads", " threads="),
-    (" --size", " size="),
-    (" --fps", " fps="),
-    (" --at", " film[index]"),
-];
 
 /// The worker waits until the sender is dropped, so that even the last call of a callback can cancel.
 type Report = (Progress, Sender<()>);
@@ -66,9 +55,10 @@ pub fn watched_with_progress<T: Send>(
         interruption.map(|()| outcome)
     })?;
     for warning in call.take_warnings() {
-        py.import("warnings")?.call_method1("warn", (text(&warning), py.get_type::<PyUserWarning>(), CALLERS_LEVEL))?;
+        py.import("warnings")?
+            .call_method1("warn", (script::worded(&warning), py.get_type::<PyUserWarning>(), CALLERS_LEVEL))?;
     }
-    outcome.map_err(|error| crate::Error::new_err(text(&error)))
+    outcome.map_err(|error| raised(py, &error))
 }
 
 fn attend(py: Python, callback: Option<&Bound<PyAny>>, report: Option<&Report>) -> PyResult<()> {
@@ -78,10 +68,8 @@ fn attend(py: Python, callback: Option<&Bound<PyAny>>, report: Option<&Report>) 
     py.check_signals()
 }
 
-fn text(error: &warpline::Error) -> String {
-    let text = error.to_string();
-    let Some((message, help)) = text.rsplit_once("\nhelp:") else { return text };
-    let help = IN_PYTHON.iter().fold(help.to_owned(), |help, (flag, keyword)| help.replace(flag, keyword));
-    let message = message.replace("--crf ", "crf=").replace("--preset `", "preset `");
-    format!("{message}\nhelp:{help}")
+/// As a `warpline.Error`, with its `kind`.
+pub fn raised(py: Python, error: &warpline::Error) -> PyErr {
+    let raised = crate::Error::new_err(script::worded(error));
+    raised.value(py).setattr("kind", error.kind().name()).err().unwrap_or(raised)
 }

@@ -29,12 +29,8 @@ def morph(
     `points=(p, q)` gives each picture's points as an (n, 2) array of x and y, a dict of named points or a landmark
     file. Without it, landmark files beside the pictures are used, or else points are found, which takes seconds.
 
-    Other keywords:
-        ease, shape, blend, method, motion, auto, regions: as in a project's `morph`. `shape` and `blend` may also be
-            (from, to).
-        size, fps, background, sampler and the rest of `[output]`; effects.
-        fit, between: for every clip. cutout, key: for every source. face: one number, or one for each picture.
-        hold: seconds to rest on each picture. loop: whether the last morphs back into the first.
+    `hold` is the seconds to rest on each picture, and with `loop` the last morphs back into the first. `face` is one
+    number, or one for each picture. `shape` and `blend` may also be (from, to). The other keywords are a project's:
     """
     given = {**keywords, "frames": frames, "duration": duration, "points": _values.points_of_each(points)}
     inputs = Pictures()
@@ -42,6 +38,9 @@ def morph(
     inputs.warn_of_ranges()
     reel = native.morph(names, _values.plain(given), inputs.arrays)
     return Film._of(reel, inputs.keeps_axis)
+
+
+morph.__doc__ = f"{morph.__doc__}{native.MORPH_KEYWORDS}"
 
 
 def apply(picture: Picture, effect: str, /, **keywords: Any) -> Array:

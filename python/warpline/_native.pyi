@@ -7,7 +7,10 @@ _Arrays: TypeAlias = Sequence[tuple[str, _Shape, bytes]]
 
 VERSION: str
 
-class Error(ValueError): ...
+MORPH_KEYWORDS: str
+
+class Error(ValueError):
+    kind: str
 
 @final
 class Reel:

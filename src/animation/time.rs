@@ -1,5 +1,6 @@
 //! Exact times and frame rates.
 
+use crate::error::phrase;
 use crate::{Error, Result, limits};
 use num_rational::Ratio;
 use std::fmt;
@@ -37,7 +38,7 @@ impl Rate {
             None => text.trim().parse::<f64>().ok().map(|rate| ((rate * 1e4).round() as i32, 10_000)),
         };
         rate.and_then(|(frames, seconds)| Self::new(frames, seconds)).ok_or_else(|| {
-            Error::new(format!("`{text}` is not a usable `fps`"))
+            Error::new(phrase![format!("`{text}` is not a usable "), Setting("fps".into())])
                 .help(format!("give a number above 0 and up to the limit of {}, or \"30000/1001\"", limits::RATE))
         })
     }

@@ -13,7 +13,6 @@ use crate::text::{printable, rounded};
 use crate::timeline::Fit;
 use crate::warp::effects::POINT_WARP_MODELS;
 use crate::{Error, Result};
-use clap::builder::PossibleValue;
 use serde_json::{Value, json};
 use std::path::{Path, PathBuf};
 
@@ -27,7 +26,7 @@ pub struct Arguments {
     #[arg(long, num_args = 1..=2, value_name = "FILE")]
     points: Vec<PathBuf>,
     /// The kind of map to fit
-    #[arg(long, default_value = "similarity", value_parser = model_names())]
+    #[arg(long, default_value = "similarity", value_parser = super::building::spelled(POINT_WARP_MODELS))]
     model: String,
     /// The degree of a polynomial
     #[arg(long, default_value_t = 2, value_parser = clap::value_parser!(u8).range(1..=5))]
@@ -43,12 +42,6 @@ pub struct Arguments {
     json: bool,
     #[command(flatten)]
     writing: Writing,
-}
-
-fn model_names() -> Vec<PossibleValue> {
-    let with_alias =
-        |name: &&'static str| PossibleValue::new(name).aliases((*name == "thin_plate").then_some("thin-plate"));
-    POINT_WARP_MODELS.iter().map(with_alias).collect()
 }
 
 struct Pairs {

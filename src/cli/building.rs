@@ -4,9 +4,12 @@ use super::writing::Writing;
 use crate::animation::{Clock, Rate};
 use crate::compose::sources::document_for;
 use crate::media::Media;
+use crate::parameter::Section;
 use crate::project::node::Node;
-use crate::project::{Document, MOST_SHUTTER, shorthand};
+use crate::project::node::spellings;
+use crate::project::{Document, settings, shorthand};
 use crate::{Error, Film, Result};
+use clap::builder::PossibleValue;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -21,7 +24,7 @@ pub struct Building {
     #[arg(long, value_name = "COLOUR")]
     background: Option<String>,
     /// What a video shows between its own frames, at a slower speed or a higher rate [default: nearest]
-    #[arg(long, value_parser = ["nearest", "blend", "morph"])]
+    #[arg(long, value_parser = choices(settings::CLIP, "between"))]
     between: Option<String>,
     /// Blur motion over this much of a frame, in degrees: 180 is usual
     #[arg(long, value_name = "DEGREES", value_parser = parse_shutter)]
@@ -42,8 +45,18 @@ pub fn parse_duration(text: &str) -> Result<String> {
 }
 
 fn parse_shutter(text: &str) -> Result<f64> {
-    let degrees = text.parse().ok().filter(|degrees| (0.0..=MOST_SHUTTER).contains(degrees));
-    degrees.ok_or_else(|| Error::new(format!("give a number from 0 to {MOST_SHUTTER}")))
+    let (least, most) = settings::OUTPUT.setting("shutter").range;
+    let degrees = text.parse().ok().filter(|degrees| (least..=most).contains(degrees));
+    degrees.ok_or_else(|| Error::new(format!("give a number from {least} to {most}")))
+}
+
+/// For a flag that sets a key.
+pub fn choices(section: &Section, key: &str) -> Vec<PossibleValue> {
+    spelled(section.setting(key).choices())
+}
+
+pub fn spelled(names: &[&'static str]) -> Vec<PossibleValue> {
+    names.iter().map(|name| PossibleValue::new(name).aliases(spellings(name).skip(1))).collect()
 }
 
 impl Building {

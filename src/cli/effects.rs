@@ -1,9 +1,10 @@
 //! `warpline effects`.
 
 use super::print;
+use super::reference::explain;
 use crate::project::effects::{declaration_json, declarations_json};
 use crate::warp::Edge;
-use crate::warp::effects::{self, Declaration, Kind, Parameter};
+use crate::warp::effects::{self, Declaration};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -22,7 +23,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         if self.markdown {
-            return print(super::effects_page::page().trim_end());
+            return print(super::reference::effects_page().trim_end());
         }
         let effect = self.name.as_deref().map(effects::find).transpose().map_err(Error::wrong_call)?;
         match (effect, self.json) {
@@ -48,12 +49,4 @@ fn describe(effect: &Declaration) -> Result<()> {
     let edges: Vec<&str> = Edge::NAMES.iter().map(|(name, _)| *name).collect();
     row("edge", "choice", effect.edge.name(), &format!("What lies outside the canvas: {}", edges.join(", ")))?;
     print(format_args!("\nwarpline apply in.png -o out.png --effect '{} {}'", effect.name, effect.example))
-}
-
-/// A parameter's help, with its choices.
-pub fn explain(parameter: &Parameter) -> String {
-    match parameter.kind {
-        Kind::Choice(names) => format!("{} ({})", parameter.help, names.join(", ")),
-        _ => parameter.help.to_owned(),
-    }
 }

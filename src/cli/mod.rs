@@ -7,7 +7,6 @@ mod building;
 mod check;
 mod edit;
 mod effects;
-mod effects_page;
 mod faces;
 #[cfg(unix)]
 mod farm;
@@ -19,6 +18,7 @@ mod models;
 mod morph;
 mod progress;
 mod recipe;
+mod reference;
 mod render;
 mod saving;
 #[cfg(unix)]
@@ -30,7 +30,7 @@ mod writing;
 pub use memory::{Allocator, reuse_frames};
 
 use crate::project::{Document, text_file};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use clap::{Parser, Subcommand};
 use progress::tell;
 use std::ffi::OsString;
@@ -83,7 +83,11 @@ enum Command {
     #[cfg(unix)]
     Farm(farm::Arguments),
     /// Print the JSON Schema of project files
-    Schema,
+    Schema {
+        /// Print the reference page
+        #[arg(long, hide = true)]
+        markdown: bool,
+    },
     /// Print a completion script for a shell
     Completions(manual::Completions),
     /// Print the manual page
@@ -138,7 +142,8 @@ fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
         Command::Join(arguments) => arguments.run(),
         #[cfg(unix)]
         Command::Farm(arguments) => arguments.run(),
-        Command::Schema => print(format_args!("{:#}", crate::project::schema::schema())),
+        Command::Schema { markdown: true } => print(reference::settings_page().trim_end()),
+        Command::Schema { .. } => print(format_args!("{:#}", crate::project::schema::schema())),
         Command::Completions(arguments) => arguments.run(),
         Command::Man(arguments) => arguments.run(),
     };
@@ -149,7 +154,7 @@ fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
         }
         Err(error) => {
             progress::report("error", &error);
-            if error.is_wrong_call() { 2 } else { 1 }
+            if error.kind() == ErrorKind::Usage { 2 } else { 1 }
         }
     }
 }
@@ -172,5 +177,5 @@ fn print(result: impl Display) -> Result<()> {
 }
 
 fn print_bytes(result: &[u8]) -> Result<()> {
-    std::io::stdout().write_all(result).map_err(|cause| Error::new(format!("cannot write to standard output: {cause}")))
+    std::io::stdout().write_all(result).map_err(|cause| Error::file("write to", Path::new("standard output"), cause))
 }

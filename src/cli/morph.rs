@@ -1,6 +1,6 @@
 //! `warpline morph`.
 
-use super::building::{Building, parse_duration};
+use super::building::{Building, choices, parse_duration};
 use super::warn;
 use crate::compose::folders::with_folders_listed;
 use crate::compose::morphing::Morphs;
@@ -8,9 +8,9 @@ use crate::compose::points::point_files;
 use crate::compose::sources::add_source;
 use crate::media::Media;
 use crate::project::node::Node;
+use crate::project::settings::MORPH;
 use crate::project::{Document, shorthand};
 use crate::{Error, Result};
-use clap::builder::PossibleValue;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -40,10 +40,10 @@ pub struct Arguments {
     #[arg(long)]
     ease: Option<String>,
     /// How the picture between the points follows them
-    #[arg(long, value_parser = [PossibleValue::new("triangles"), PossibleValue::new("thin_plate").alias("thin-plate")])]
+    #[arg(long, value_parser = choices(MORPH, "method"))]
     method: Option<String>,
     /// rigid keeps the size of something that turns
-    #[arg(long, value_parser = ["linear", "rigid"])]
+    #[arg(long, value_parser = choices(MORPH, "motion"))]
     motion: Option<String>,
     /// Seconds to rest on each input
     #[arg(long, value_name = "S", default_value = "0")]

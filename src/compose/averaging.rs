@@ -2,6 +2,7 @@
 
 use super::Warn;
 use super::faces::{Faces, no_face};
+use crate::error::phrase;
 use crate::media::Media;
 use crate::render::average::Portrait;
 use crate::text::count;
@@ -30,9 +31,8 @@ pub fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>, warn: War
     }
     let total: f64 = subjects.iter().map(|subject| subject.weight).sum();
     if let Some(fault) = faceless.first().filter(|_| total == 0.0) {
-        return Err(
-            Error::new(format!("there is nothing to average: {fault}")).help("name landmark files with --points")
-        );
+        return Err(Error::new(format!("there is nothing to average: {fault}"))
+            .help(phrase!["name landmark files with ", Flag("points")]));
     }
     warn(&faceless.iter().map(|fault| Error::new(format!("{fault}, so it is left out"))).collect::<Vec<_>>());
     subjects.iter_mut().for_each(|subject| subject.weight /= total);

@@ -1,6 +1,7 @@
 //! Which landmark file goes with each input.
 
 use super::Warn;
+use crate::error::phrase;
 use crate::media::Media;
 use crate::project::landmarks::{self, Landmarks, Reading, Scope};
 use crate::project::text_file;
@@ -33,9 +34,12 @@ pub fn point_files(named: &[PathBuf], inputs: &[Media], warn: Warn) -> Result<Ve
     };
     let halves = |path: &PathBuf| [0, 1].map(|side| Some(PointFile { path: path.clone(), side: Some(side) })).to_vec();
     let miscount = || {
-        Error::new(format!("--points names {} for {}", count(named.len(), "file"), count(inputs.len(), "input")))
-            .help("give one for each input, in the same order, or one that holds them all")
-            .wrong_call()
+        Error::new(phrase![
+            Flag("points"),
+            format!(" names {} for {}", count(named.len(), "file"), count(inputs.len(), "input"))
+        ])
+        .help("give one for each input, in the same order, or one that holds them all")
+        .wrong_call()
     };
     match (named, inputs) {
         ([], _) => {

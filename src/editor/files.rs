@@ -3,9 +3,10 @@
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::media::staged::{StagedFolder, write_error};
+use crate::parameter::Kind;
 use crate::project::landmarks::Reading;
 use crate::project::node::{Node, Value};
-use crate::project::{Document, landmarks, text_file};
+use crate::project::{Document, landmarks, settings, text_file};
 use crate::threads::lock;
 use crate::{Error, Result};
 use std::collections::HashSet;
@@ -22,7 +23,9 @@ pub struct AllowedFiles(HashSet<String>);
 
 fn named_files<'a>(node: &'a Node, found: &mut Vec<&'a str>) {
     match &node.value {
-        Value::Text(name) if ["path", "matte", "points"].contains(&&*node.key) => found.push(name),
+        Value::Text(name) if settings::is_of_kind(&node.key, |kind| matches!(kind, Kind::Path | Kind::Points)) => {
+            found.push(name)
+        }
         Value::Table(entries) => entries.iter().for_each(|entry| named_files(entry, found)),
         Value::List(items) => {
             items.iter().filter(|item| item.entries().is_ok()).for_each(|item| named_files(item, found))
@@ -89,7 +92,7 @@ pub fn receive(folder: &Path, name: &str, contents: &mut dyn Read, length: u64) 
     if received.map_err(failure)? < length {
         return Err(Error::new(format!("{name} did not arrive whole")).help("add it again"));
     }
-    check_kind(&hidden).map_err(|error| error.without(&format!("{}/", staged.path().display())))?;
+    check_kind(&hidden).map_err(|error| error.within(staged.path()))?;
 
     let _naming = lock(&NAMING);
     for candidate in candidates(&name) {

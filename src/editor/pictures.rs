@@ -95,8 +95,9 @@ fn difference(first: &Frame, second: &Frame) -> Frame {
 
 impl Pictures {
     pub fn new(session: Shared) -> Result<Self> {
-        let painters =
-            ThreadPoolBuilder::new().build().map_err(|cause| Error::new(format!("cannot start threads: {cause}")))?;
+        let painters = ThreadPoolBuilder::new()
+            .build()
+            .map_err(|cause| Error::system(format!("cannot start threads: {cause}")))?;
         Ok(Self { session, decoder_pool: DecoderPool::new(), painters })
     }
 

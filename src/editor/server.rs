@@ -40,10 +40,10 @@ impl Server {
         let bound =
             TcpListener::bind((Ipv4Addr::LOCALHOST, port)).and_then(|listener| Ok((listener.local_addr()?, listener)));
         let (address, listener) = bound.map_err(|cause| {
-            Error::new(format!("cannot listen on port {port}: {cause}")).help("choose another with --port")
+            Error::system(format!("cannot listen on port {port}: {cause}")).help("choose another with --port")
         })?;
         let mut secret = [0; 16];
-        getrandom::fill(&mut secret).map_err(|cause| Error::new(format!("cannot make a token: {cause}")))?;
+        getrandom::fill(&mut secret).map_err(|cause| Error::system(format!("cannot make a token: {cause}")))?;
         let editor = Editor::new(Session::new(file))?;
         Ok(Self { host: address.to_string(), listener, token: crate::text::hex(&secret), editor })
     }

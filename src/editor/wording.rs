@@ -1,35 +1,28 @@
 //! Messages as the page shows them: whole, and in terms of its controls.
 
 use crate::Error;
+use crate::error::Term;
+use crate::project::settings;
 
-/// What advice for the command line or the project's text means on the page.
-const ON_THE_PAGE: &[(&str, &str)] = &[
-    ("look at it with `render --show points,mesh`, and", "turn on the viewer's mesh to see it, and"),
-    (
-        "give them a few points and `auto = true`, or `auto = false` for",
-        "give them a few points, or turn off the morph's automatic matching for",
-    ),
-    ("give them points and `auto = true`", "give them points"),
-    ("use `motion = \"rigid\"`", "set the morph's motion to rigid"),
-    ("`method = \"triangles\"`", "the method of triangles"),
-    ("with --faces or the source's `face`", "with the source's Face setting"),
-    (", in a file beside it or with --points", ", or remove them"),
-    ("a smaller --size or fewer --threads", "or a smaller size"),
-    ("--size or --codec", "size or format"),
-    ("name a picture or a video", "choose a picture or a video"),
-    ("`fps`", "frame rate"),
-    ("`color`", "the colour"),
-    ("--size", "size"),
-    ("--crf", "the quality"),
-    ("--duration", "a length of"),
-    (" or a clip's `duration`", ""),
-    (", or use --face", ""),
-    ("set `size = [WIDTH, HEIGHT]` in [output]", "give the film a size"),
-    ("run `warpline models`", "fetch the models by running `warpline models` in a terminal"),
-];
+fn on_the_page(term: &Term) -> Option<String> {
+    let label = |key: &str| Some(format!("`{}`", settings::label(key)?));
+    Some(match term {
+        Term::Flag("size") => "size".to_owned(),
+        Term::Flag("codec") => "format".to_owned(),
+        Term::FlagWith("crf", value) => format!("the quality {value}"),
+        Term::FlagWith("show", _) => "the viewer's mesh".to_owned(),
+        Term::Command("warpline models") => format!("{} in a terminal", term.as_typed()),
+        Term::Flag(_) | Term::FlagWith(..) | Term::Command(_) => return None,
+        Term::Set(key, "true") => format!("turn on {}", label(key)?),
+        Term::Set(key, "false") => format!("turn off {}", label(key)?),
+        Term::Set(key, value) => format!("set {} to {value}", label(key)?),
+        Term::Setting(key) => label(key).unwrap_or_else(|| term.as_typed()),
+        Term::Text(_) | Term::File(_) => term.as_typed(),
+    })
+}
 
-fn as_sentence(text: &str) -> String {
-    let text = ON_THE_PAGE.iter().fold(text.to_owned(), |text, (there, here)| text.replace(there, here));
+/// Names are marked with backticks, and shown in quotes.
+fn as_sentence(text: String) -> String {
     let first_word = text.split(' ').next().unwrap_or_default();
     // A file's name keeps its case.
     let is_word = first_word.trim_end_matches([',', ':']).chars().all(|letter| letter.is_ascii_lowercase());
@@ -44,24 +37,21 @@ fn as_sentence(text: &str) -> String {
 
 /// The cause and the advice, without the line of text that they are about.
 pub fn plain(error: &Error) -> String {
-    let details = error.to_json();
-    let message = as_sentence(details["message"].as_str().unwrap_or_default());
-    let help =
-        details["help"].as_str().map(as_sentence).filter(|help| !help.contains(" --") && !help.contains("ffmpeg -"));
-    help.map_or(message.clone(), |help| format!("{message} {help}"))
+    let (lines, help) = error.worded(&on_the_page);
+    [lines.join("\n")].into_iter().chain(help).map(as_sentence).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::error::phrase;
 
     #[test]
-    fn no_flag_reaches_the_page() {
-        let known = Error::new("`a` is too large").help("use a smaller --size, or .apng");
-        assert_eq!(plain(&known), "“a” is too large. Use a smaller size, or .apng.");
-        assert_eq!(
-            plain(&Error::new("film.png holds one frame").help("pick one with --at")),
-            "film.png holds one frame."
-        );
+    fn the_page_gets_its_own_words_and_no_advice_that_it_cannot_follow() {
+        let error = Error::new("`--size.png` is too large").help(phrase!["pick one with ", Flag("at")]);
+        assert_eq!(plain(&error), "“--size.png” is too large.");
+        let error =
+            error.hint(", or ", phrase!["use a smaller ", Flag("size")]).hint(", or ", phrase![Set("auto", "false")]);
+        assert_eq!(plain(&error), "“--size.png” is too large. Use a smaller size, or turn off “Automatic”.");
     }
 }

@@ -4,11 +4,12 @@ use super::drawing::Drawing;
 use super::{Control, ControlKind, Setting};
 use crate::Result;
 use crate::geometry::Size;
+use crate::parameter::{Kind, Parameter, Preset};
 use crate::project::node::Node;
 use crate::project::{self, shorthand};
 use crate::scene::{RenderSettings, Transform};
 use crate::warp::Edge;
-use crate::warp::effects::{Declaration, Effect, Kind, Parameter, Preset};
+use crate::warp::effects::{Declaration, Effect};
 use std::path::Path;
 use std::sync::Arc;
 

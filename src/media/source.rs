@@ -63,7 +63,7 @@ impl Media {
         };
         if !metadata.is_file() || metadata.len() == 0 {
             let cause = if metadata.is_file() { "the file is empty" } else { "it is not a regular file" };
-            return Err(Error::file("read", path, cause).help("name a picture or a video"));
+            return Err(Error::file("read", path, cause).help("choose a picture or a video"));
         }
         match still::probe(path)? {
             Some(facts) => Ok(Self::new(path, facts, Kind::Still)),
@@ -109,7 +109,7 @@ impl Media {
 
     /// Like `probe`, for what cannot use a sound file.
     pub fn probe_picture(path: &Path) -> Result<Self> {
-        let no_picture = || Error::file("use", path, "it holds only sound").help("name a picture or a video");
+        let no_picture = || Error::file("use", path, "it holds only sound").help("choose a picture or a video");
         Some(Self::probe(path)?).filter(Self::has_picture).ok_or_else(no_picture)
     }
 

@@ -1,6 +1,8 @@
 //! When a source's frames are shown, and which of them are lost.
 
+use crate::ErrorKind;
 use crate::animation::{Rate, Time, seconds};
+use crate::error::phrase;
 use crate::timeline::TIMESTAMP_SLACK;
 use crate::{Error, Result};
 use std::ops::Range;
@@ -51,27 +53,30 @@ impl Timing {
         };
         let good_until = self.gaps.first().map_or(gap.start, |first| first.start.min(gap.start));
         let milliseconds = |time: f64| (time * 1e6).round() / 1e3;
-        let mut remedies = Vec::new();
+        let mut error = damaged_file(path, what);
         if good_until > 0.0 {
             let length = milliseconds(good_until).floor() / 1e3;
             let frames = match self.frame_times.partition_point(|time| time + ROUNDING < good_until) {
                 0 => String::new(),
                 count => format!(" ({count} frames)"),
             };
-            remedies.push(format!(
-                "the first {length} s{frames} can be used, with --duration {length} or a clip's `duration`"
-            ));
+            error = error.hint("", format!("the first {length} s{frames} can be used"));
+            error =
+                error.hint(", ", phrase!["with ", FlagWith("duration", length.to_string()), " or a clip's `duration`"]);
         }
         if gap.end < seconds(self.duration) {
-            remedies
-                .push(format!("a clip with `trim = {}` starts after the damage", milliseconds(gap.end).ceil() / 1e3));
+            let trim = milliseconds(gap.end).ceil() / 1e3;
+            error = error.hint("; ", format!("a clip with `trim = {trim}` starts after the damage"));
         }
-        remedies.push("copy the file again to have it all".to_owned());
-        damaged(path, what).help(remedies.join("; "))
+        error.hint("; ", "copy the file again to have it all")
     }
 }
 
+fn damaged_file(path: &Path, how: impl std::fmt::Display) -> Error {
+    Error::new(phrase![File(path.into()), format!(" is damaged or cut off: {how}")]).of_kind(ErrorKind::File)
+}
+
 pub fn damaged(path: &Path, how: impl std::fmt::Display) -> Error {
-    Error::new(format!("{} is damaged or cut off: {how}", path.display()))
-        .help("copy it again, or save what is left with `ffmpeg -i IN OUT.mkv`")
+    let rescue = phrase!["save what is left with ", Command("ffmpeg -i IN OUT.mkv")];
+    damaged_file(path, how).help("copy it again").hint(", or ", rescue)
 }

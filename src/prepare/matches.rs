@@ -3,6 +3,7 @@
 use super::cache::{Solution, hash_of};
 use super::{Cache, Effort, Frames, Progress};
 use crate::animation::{Ease, Key, Track};
+use crate::error::phrase;
 use crate::geometry::{Matrix, Point, transform};
 use crate::project::MorphPlan;
 use crate::scene::SourceFrame;
@@ -135,14 +136,13 @@ impl<'a> Task<'a> {
             Remark::ModelMissing(cause) => cause.clone().about("matching will be poorer"),
             Remark::OneFace(side) => {
                 Error::new(format!("a face was found in `{}` but not in `{}`", name(*side), name(1 - side)))
-                    .help("if the eyes or the mouth show twice, give them points and `auto = true`")
+                    .help(phrase!["if the eyes or the mouth show twice, give them points and ", Set("auto", "true")])
             }
-            Remark::NothingInCommon => Error::new(format!(
-                "`{}` and `{}` have nothing in common to match, so they dissolve",
-                name(0),
-                name(1)
-            ))
-            .help("give them a few points and `auto = true`, or `auto = false` for a dissolve without this warning"),
+            Remark::NothingInCommon => {
+                Error::new(format!("`{}` and `{}` have nothing in common to match, so they dissolve", name(0), name(1)))
+                    .help(phrase!["give them a few points and ", Set("auto", "true")])
+                    .hint(", or ", phrase![Set("auto", "false"), " for a dissolve without this warning"])
+            }
         }
     }
 }

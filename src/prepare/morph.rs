@@ -3,6 +3,7 @@
 use super::cache::hash_of;
 use super::matches::{Matcher, Task};
 use super::{Effort, Prepared};
+use crate::error::phrase;
 use crate::geometry::thin_plate::ThinPlate;
 use crate::project::{MorphPlan, RegionPlan};
 use crate::timeline::{Morph, Outline, Region, Source, Timeline, found};
@@ -107,7 +108,9 @@ fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Opt
         .collect();
     let warning = Error::new(format!("the picture folds where the paths of points collide: {}", text::list(&meetings)));
     (!meetings.is_empty()).then(|| {
-        warning.help("see whether they are swapped on one side; if the subject turns, use `motion = \"rigid\"`")
+        warning
+            .help("see whether they are swapped on one side")
+            .hint("; ", phrase!["if the subject turns, ", Set("motion", "\"rigid\"")])
     })
 }
 
@@ -117,7 +120,11 @@ fn spline_warning(morph: &Morph) -> Option<Error> {
         "{count} points are past the limit of {most} for a thin plate, so this morph is drawn as triangles that only approach one"
     );
     morph.mesh.is_past_spline_limit.then(|| {
-        Error::new(message).help("use fewer points, or `method = \"triangles\"`, which differs little with so many")
+        Error::new(message).help(phrase![
+            "use fewer points, or ",
+            Set("method", "\"triangles\""),
+            ", which differs little with so many"
+        ])
     })
 }
 
@@ -127,5 +134,9 @@ fn fold_warning(morph: &Morph) -> Option<Error> {
         "points pass so near each other or the border that the picture folds or tears near ({:.0}, {:.0})",
         fold.x, fold.y
     );
-    Some(Error::new(message).help("look at it with `render --show points,mesh`, and move or remove a point"))
+    Some(
+        Error::new(message)
+            .help(phrase!["look at it with ", FlagWith("show", "points,mesh".into())])
+            .hint(", and ", "move or remove a point"),
+    )
 }

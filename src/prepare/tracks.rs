@@ -1,6 +1,7 @@
 //! Tracks a source's points, as changes to a project.
 
 use super::cutout::{Cutout, CutoutReader};
+use crate::error::phrase;
 use crate::project::edit::Change;
 use crate::project::{Document, lost};
 use crate::scene::Matte;
@@ -47,9 +48,9 @@ impl Document {
             points.extend(all.filter(|mark| !names().any(|name| name == mark.name)));
         }
         if points.is_empty() {
-            return Err(
-                Error::new(format!("`{name}` has no points to track")).help("place one on any frame, or use --face")
-            );
+            return Err(Error::new(format!("`{name}` has no points to track"))
+                .help("place one on any frame")
+                .hint(", or ", phrase!["use ", Flag("face")]));
         }
         let tracked = track(
             &mut |index| reader.picture(index),

@@ -1,29 +1,23 @@
 //! The `[[clips]]` list: each clip's place in time, and its settings.
 
-use super::node::{Node, Table};
+use super::section::Settings;
 use super::sources::Probed;
-use super::values::{self, Tracks};
-use super::{Context, effects, morph};
+use super::{Context, effects, morph, settings};
 use crate::animation::{Clock, Time, Track, exact, seconds};
+use crate::error::phrase;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
 use crate::timeline::{Clip, Fit};
 use crate::{Result, limits};
 use std::collections::HashMap;
 
-pub const KEYS: &[&str] = &[
-    "source", "layer", "start", "duration", "trim", "speed", "between", "fit", "opacity", "volume", "mode", "effects",
-    "morph",
-];
-const FASTEST: f64 = 1000.0;
-
-pub fn entries<'a>(root: &Table<'a>) -> Result<Vec<Table<'a>>> {
+pub fn entries<'a>(root: &Settings<'a>) -> Result<Vec<Settings<'a>>> {
     let wanted = "each clip under its own [[clips]] header, with double brackets";
     let items = root.optional("clips", |node| node.items(wanted, limits::CLIPS))?.unwrap_or_default();
     if items.is_empty() {
         return Err(root.node.error("the project has no clips").help("add [[clips]] with `source = \"NAME\"`"));
     }
-    items.iter().map(|item| item.table("a clip", KEYS)).collect()
+    items.iter().map(|item| Settings::of(item, settings::CLIP)).collect()
 }
 
 /// A clip's place in exact time. Frames are found from these, so rounding never adds up.
@@ -34,7 +28,7 @@ struct Slot<'a> {
     trim: Time,
     /// The clip before it on its layer.
     previous: Option<usize>,
-    morph: Option<(Table<'a>, Time)>,
+    morph: Option<(Settings<'a>, Time)>,
     /// A still without a `duration` lasts as long as its morphs need.
     elastic: bool,
 }
@@ -46,7 +40,7 @@ impl Slot<'_> {
 }
 
 pub fn read<'a>(
-    entries: &[Table<'a>],
+    entries: &[Settings<'a>],
     uses: &[usize],
     sources: &[Probed],
     context: &mut Context,
@@ -54,7 +48,7 @@ pub fn read<'a>(
     let mut slots: Vec<Slot> = Vec::new();
     let mut last_on_layer = HashMap::new();
     for (index, (entry, &source)) in entries.iter().zip(uses).enumerate() {
-        let layer = entry.optional("layer", Node::integer)?.unwrap_or(0);
+        let layer = entry.count("layer")?.unwrap_or_default();
         let slot = place(entry, layer, last_on_layer.insert(layer, index), &mut slots, &sources[source], context)?;
         slots.push(slot);
     }
@@ -69,7 +63,7 @@ pub fn read<'a>(
 }
 
 fn place<'a>(
-    entry: &Table<'a>,
+    entry: &Settings<'a>,
     layer: i64,
     previous: Option<usize>,
     slots: &mut [Slot],
@@ -77,7 +71,7 @@ fn place<'a>(
     context: &mut Context,
 ) -> Result<Slot<'a>> {
     let clock = context.clock();
-    let time = |key| entry.optional(key, |node| values::length_of_time(node, clock));
+    let time = |key| entry.time(key, clock);
     let (given_start, duration, trim) = (time("start")?, time("duration")?, time("trim")?.unwrap_or_default());
     let morph = entry.optional("morph", |node| morph::table_and_length(node, clock))?;
     let start = match (morph, previous.map(|index| &mut slots[index])) {
@@ -128,7 +122,13 @@ fn place<'a>(
 }
 
 /// When a clip that morphs out of `before` starts. `before` ends with the morph.
-fn overlap(morph: &Table, length: Time, start: Option<Time>, before: &mut Slot, context: &mut Context) -> Result<Time> {
+fn overlap(
+    morph: &Settings,
+    length: Time,
+    start: Option<Time>,
+    before: &mut Slot,
+    context: &mut Context,
+) -> Result<Time> {
     let start = start.unwrap_or(if before.elastic { before.morph_end() } else { before.end - length });
     let frame = |time| context.rate.nearest_frame(time);
     let fault = morph.get("duration").unwrap_or(morph.node);
@@ -155,17 +155,16 @@ fn overlap(morph: &Table, length: Time, start: Option<Time>, before: &mut Slot, 
     Ok(start)
 }
 
-fn speed(entry: &Table, clock: Clock) -> Result<Track> {
-    Tracks::new(clock).within(0.0, FASTEST).number(entry.get("speed"), 1.0)
-}
-
 /// How long it takes to play `left` seconds of the source.
-fn time_to_play(entry: &Table, left: Time, context: &Context) -> Result<Time> {
-    let speed =
-        speed(entry, context.clock()).map_err(|error| match speed(entry, Clock::spanning(context.rate, 1)) {
-            Ok(_) => error.help("give the clip a `duration`, or key its speed in seconds"),
+fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time> {
+    let speed = entry.track("speed", context.clock()).map_err(|error| {
+        match entry.track("speed", Clock::spanning(context.rate, 1)) {
+            Ok(_) => {
+                error.help(phrase!["give the clip a ", Setting("duration".into()), ", or key its speed in seconds"])
+            }
             Err(error) => error,
-        })?;
+        }
+    })?;
     if speed.integral(0.0, limits::SECONDS) < seconds(left) {
         let fault = entry.get("speed").unwrap_or(entry.node);
         return Err(fault.error("this clip does not end within a day").help("give it a `duration`"));
@@ -181,7 +180,7 @@ fn time_to_play(entry: &Table, left: Time, context: &Context) -> Result<Time> {
     Ok(exact(high))
 }
 
-fn clip(entry: &Table, source: usize, slot: &Slot, context: &mut Context) -> Result<Clip> {
+fn clip(entry: &Settings, source: usize, slot: &Slot, context: &mut Context) -> Result<Clip> {
     let frames = context.rate.nearest_frame(slot.start)..context.rate.nearest_frame(slot.end);
     let clock = Clock::spanning(context.rate, frames.end - frames.start);
 
@@ -189,11 +188,11 @@ fn clip(entry: &Table, source: usize, slot: &Slot, context: &mut Context) -> Res
         source,
         layer: slot.layer,
         trim: seconds(slot.trim),
-        speed: speed(entry, clock)?,
+        speed: entry.track("speed", clock)?,
         between: entry.choice("between", Between::NAMES)?,
         fit: entry.choice("fit", Fit::NAMES)?,
-        opacity: Tracks::new(clock).within(0.0, 1.0).number(entry.get("opacity"), 1.0)?,
-        volume: Tracks::new(clock).within(0.0, 100.0).number(entry.get("volume"), 1.0)?,
+        opacity: entry.track("opacity", clock)?,
+        volume: entry.track("volume", clock)?,
         mode: entry.choice("mode", Mode::NAMES)?,
         effects: effects::read_list(entry.get("effects"), frames.end - frames.start, context)?,
         morph: None,

@@ -3,8 +3,9 @@
 use super::memo::Memo;
 use super::node::{Node, Value};
 use super::plan::Origin;
-use super::{VERSION, syntax, text_file};
+use super::{VERSION, settings, syntax, text_file};
 use crate::media::staged;
+use crate::parameter::Kind;
 use crate::{Error, Result};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -126,7 +127,7 @@ impl Document {
                 _ => return Err(Error::new(format!("`{owner}` is a single value, so it has no `{step}`"))),
             };
             if index == children.len() {
-                let is_list = matches!(step, "clips" | "effects" | "regions");
+                let is_list = settings::is_of_kind(step, |kind| matches!(kind, Kind::List(_) | Kind::Other("effects")));
                 children.push(if is_list { Value::List(Vec::new()).into() } else { Node::new_table() }.named(step));
             }
             node = &mut children[index];

@@ -40,7 +40,9 @@ impl Document {
         let mut changes = Vec::new();
         if self.under_source(&source.name, &["points"]).is_some_and(|points| points.path().is_ok()) {
             let names = |through: &[usize]| Node::new_list(through.iter().map(|index| &*source.points[*index].name));
-            changes.extend(["points"].iter().chain(&super::sources::READING_KEYS).map(|key| (path(&[key]), None)));
+            changes.extend(
+                ["points"].into_iter().chain(super::settings::source_keys("landmarks")).map(|key| (path(&[key]), None)),
+            );
             changes.extend(source.points.iter().map(put));
             changes.extend(source.curves.iter().map(|(name, through)| (path(&["curves", name]), Some(names(through)))));
         }

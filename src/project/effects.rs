@@ -1,13 +1,14 @@
 //! Lists of effects, read by their declarations.
 
+use super::Context;
 use super::node::{Node, Table};
-use super::values::{Shape, Tracks, Unit};
-use super::{Context, shorthand};
+use super::values::{Shape, Tracks};
 use crate::animation::{Clock, Track};
 use crate::geometry::Size;
 use crate::media::stmap;
+use crate::parameter::{Kind, Parameter, Preset};
 use crate::timeline::spread;
-use crate::warp::effects::{self, Declaration, Effect, Kind, Parameter, Preset, Setting};
+use crate::warp::effects::{self, Declaration, Effect, Setting};
 use crate::warp::formula::Formula;
 use crate::warp::{Edge, Step};
 use crate::{Error, Result, limits};
@@ -61,18 +62,14 @@ pub fn default_numbers(parameter: &Parameter, canvas: Size) -> Result<Vec<f64>> 
 }
 
 fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Context) -> Result<Setting> {
-    let default;
+    let default = parameter.default_value();
     let written = table.get(parameter.name).or_else(|| table.get("centre").filter(|_| parameter.name == "center"));
-    let node = match (written, parameter.default) {
-        (Some(node), _) => node,
-        (None, Preset::Value(text)) => {
-            default = shorthand::value(text).named(parameter.name);
-            &default
-        }
-        (None, Preset::Absent) => return Ok(Setting::Numbers(Vec::new())),
-        (None, Preset::Required) => table.required(parameter.name)?,
+    let node = match written.or(default.as_ref()) {
+        Some(node) => node,
+        None if parameter.default == Preset::Required => return Err(table.missing(parameter.name)),
+        None => return Ok(Setting::Numbers(Vec::new())),
     };
-    let length = Unit::Length(context.canvas.extent().min());
+    let unit = parameter.unit(context.canvas);
     let shape = match parameter.kind {
         Kind::Axis if node.text().is_ok_and(|text| text.starts_with(char::is_alphabetic)) => {
             return Ok(Setting::Numbers(vec![Track::constant(
@@ -85,12 +82,10 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
                     .error(format!("`{}` as a share is taken to be of a whole turn", node.key))
                     .help("write degrees, such as 180")
             }));
-            Shape::One(Unit::Degrees)
+            Shape::One(unit)
         }
-        Kind::Number | Kind::Count => Shape::NUMBER,
-        Kind::Length => Shape::One(length),
-        Kind::Lengths => Shape::OneOrTwo(length),
-        Kind::Factors | Kind::Counts => Shape::OneOrTwo(Unit::Plain),
+        Kind::Number | Kind::Count | Kind::Length => Shape::One(unit),
+        Kind::Lengths | Kind::Factors | Kind::Counts => Shape::OneOrTwo(unit),
         Kind::FirstOrTwo => Shape::FirstOrTwo,
         Kind::Position => Shape::Position(context.canvas),
         Kind::Positions(count) => Shape::Positions(context.canvas, count),
@@ -107,6 +102,7 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
                 .map(Setting::Lattice)
                 .map_err(|error| error.at(node.span.clone()));
         }
+        other => unreachable!("no effect takes a {}", other.name()),
     };
     let tracks = Tracks { clock, range: parameter.range }.read(node, shape)?;
     let is_whole = |track: &Track| track.is_constant() && track.at(0.0).fract() == 0.0;
@@ -147,19 +143,15 @@ fn check(effect: &Effect, node: &Node, frames: u64, context: &mut Context) -> Re
 
 pub fn declaration_json(effect: &Declaration) -> Json {
     let parameter = |parameter: &Parameter| {
-        let default = match parameter.default {
-            Preset::Value(text) => shorthand::value(text).to_json(),
-            Preset::Absent | Preset::Required => Json::Null,
-        };
         json!({
             "name": parameter.name,
             "kind": parameter.kind.name(),
-            "default": default,
+            "default": parameter.default_value().map(|default| default.to_json()),
             "range": [parameter.range.0, parameter.range.1],
             "usual": [parameter.usual.0, parameter.usual.1],
-        "required": parameter.default == Preset::Required,
-        "choices": if let Kind::Choice(names) = parameter.kind { names } else { &[] },
-        "help": parameter.help,
+            "required": parameter.default == Preset::Required,
+            "choices": parameter.choices(),
+            "help": parameter.help,
         })
     };
     json!({

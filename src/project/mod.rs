@@ -15,6 +15,8 @@ mod output;
 mod plan;
 pub mod point_keys;
 pub mod schema;
+mod section;
+pub mod settings;
 pub mod shorthand;
 mod size;
 mod sources;
@@ -24,8 +26,7 @@ mod toml_changes;
 mod values;
 
 pub use document::Document;
-pub use morph::KEYS as MORPH_KEYS;
-pub use output::{KEYS as OUTPUT_KEYS, MOST_SHUTTER, Output};
+pub use output::Output;
 pub use plan::{MorphPlan, Plan, RegionPlan};
 pub use size::{SizeRequest, check_canvas};
 
@@ -34,11 +35,11 @@ use crate::geometry::Size;
 use crate::media::Media;
 use crate::timeline::{Source, Timeline};
 use crate::{Error, Result};
-use node::{Node, Table};
+use node::Node;
+use section::Settings;
 use std::path::PathBuf;
 
 pub const VERSION: i64 = 1;
-const KEYS: &[&str] = &["version", "output", "sources", "clips", "effects", "$schema"];
 
 /// What reading any part of a project needs, and what it gathers.
 pub struct Context {
@@ -103,9 +104,9 @@ impl Document {
     }
 
     /// The top-level table. The version comes first, because a newer file may have keys that this one does not know.
-    fn table(&self) -> Result<Table<'_>> {
+    fn table(&self) -> Result<Settings<'_>> {
         match self.root.get("version").map(|node| Ok::<_, Error>((node, node.integer()?))).transpose()? {
-            Some((_, VERSION)) => self.root.table("a project", KEYS),
+            Some((_, VERSION)) => Settings::of(&self.root, settings::PROJECT),
             Some((node, version)) if version > VERSION => Err(node
                 .error(format!("this project is version {version}, and this Warpline reads version {VERSION}"))
                 .help("update Warpline")),
@@ -113,7 +114,7 @@ impl Document {
                 Err(node.error(format!("there is no version {version}")).help("write `version = 1`"))
             }
             None => {
-                self.root.table("a project", KEYS)?;
+                Settings::of(&self.root, settings::PROJECT)?;
                 Err(self.root.error("the project has no `version`").help("make its first line `version = 1`"))
             }
         }

@@ -1,10 +1,10 @@
 //! A clip's `morph` table.
 
-use super::node::{Node, Table};
+use super::node::Node;
 use super::plan::{MorphPlan, RegionPlan};
+use super::section::Settings;
 use super::sources::Probed;
-use super::values::{self, Tracks, Unit};
-use super::{Context, landmarks};
+use super::{Context, landmarks, settings, values};
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
 use crate::timeline::{Links, Pair, Source, Timeline, found};
 use crate::warp::{Method, Motion};
@@ -12,35 +12,31 @@ use crate::{Error, Result, limits};
 use std::collections::HashSet;
 use std::ops::Range;
 
-pub const KEYS: &[&str] = &["duration", "ease", "shape", "blend", "method", "motion", "auto", "regions"];
-pub const REGION_KEYS: &[&str] = &["points", "shape", "blend", "falloff"];
-
 /// A morph whose place in time is settled.
 pub struct Entry<'a> {
-    pub table: Table<'a>,
+    pub table: Settings<'a>,
     /// Outgoing and incoming.
     pub clips: [usize; 2],
     pub frames: Range<u64>,
 }
 
-pub fn table_and_length(node: &Node, clock: Clock) -> Result<(Table<'_>, Time)> {
-    let table = node.table("a morph", KEYS)?;
-    Ok((table, values::length_of_time(table.required("duration")?, clock)?))
+pub fn table_and_length(node: &Node, clock: Clock) -> Result<(Settings<'_>, Time)> {
+    let table = Settings::of(node, settings::MORPH)?;
+    Ok((table, table.time("duration", clock)?.ok_or_else(|| table.missing("duration"))?))
 }
 
 /// The `shape` and `blend` of a table, each with its default.
-fn curves(table: &Table, clock: Clock, [shape, blend]: [&Track; 2]) -> Result<[Track; 2]> {
-    let curve = |key: &str, default: &Track, least: f64, most: f64| match table.get(key) {
-        None => Ok(default.clone()),
-        node => Tracks::new(clock).within(least, most).number(node, 0.0),
+fn curves(table: &Settings, clock: Clock, [shape, blend]: [&Track; 2]) -> Result<[Track; 2]> {
+    let curve = |key: &str, default: &Track| {
+        table.track_if_given(key, clock).map(|track| track.unwrap_or_else(|| default.clone()))
     };
-    Ok([curve("shape", shape, -100.0, 100.0)?, curve("blend", blend, 0.0, 1.0)?])
+    Ok([curve("shape", shape)?, curve("blend", blend)?])
 }
 
 pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut Context) -> Result<MorphPlan> {
     let Entry { table, clips, frames } = entry;
     let clock = Clock::spanning(context.rate, frames.end - frames.start);
-    let ramp = ramp(table.optional("ease", values::ease)?.unwrap_or(Ease::Linear), clock);
+    let ramp = ramp(table.value("ease", values::ease)?, clock);
     let [shape, blend] = curves(&table, clock, [&ramp; 2])?;
     let method = table.choice("method", Method::NAMES)?;
     let motion = table.choice("motion", Motion::NAMES)?;
@@ -99,7 +95,7 @@ fn ramp(ease: Ease, clock: Clock) -> Track {
 }
 
 fn pair_points(
-    table: &Table,
+    table: &Settings,
     sources: [&Source; 2],
     all: &[Source],
     probed: [&Probed; 2],
@@ -143,7 +139,7 @@ fn pair_points(
 }
 
 fn region(node: &Node, usual_curves: [&Track; 2], clock: Clock, context: &Context) -> Result<RegionPlan> {
-    let table = node.table("a region", REGION_KEYS)?;
+    let table = Settings::of(node, settings::REGION)?;
     let list = table.required("points")?;
     let member = |node: &Node| Ok((node.as_written("a point's name")?, node.span.clone()));
     let members =
@@ -151,8 +147,7 @@ fn region(node: &Node, usual_curves: [&Track; 2], clock: Clock, context: &Contex
     if members.is_empty() {
         return Err(list.mismatch("the name of at least one point"));
     }
-    let length = Unit::Length(context.canvas.extent().min());
-    let falloff = table.optional("falloff", |node| values::number(node, length, (1.0, limits::MAGNITUDE)))?;
+    let falloff = table.length("falloff", context.canvas)?;
     let [shape, blend] = curves(&table, clock, usual_curves)?;
     Ok(RegionPlan { members, shape, blend, falloff })
 }

@@ -1,5 +1,6 @@
 //! A tree of values that remembers where each was written, whether in TOML, in JSON or on the command line.
 
+use crate::error::{Phrase, phrase};
 use crate::{Error, Result};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -102,7 +103,12 @@ impl Node {
         super::syntax::to_json(self, &|path| Ok(path.display().to_string())).unwrap_or_default()
     }
 
-    pub fn error(&self, message: impl Into<String>) -> Error {
+    /// Says what its value cannot be.
+    pub fn refusal(&self, value: impl std::fmt::Display) -> Error {
+        self.error(phrase![Setting(self.key.to_string()), format!(" cannot be {value}")])
+    }
+
+    pub fn error(&self, message: impl Into<Phrase>) -> Error {
         Error::new(message).at(self.span.clone().or(self.key_span.clone()))
     }
 
@@ -116,7 +122,7 @@ impl Node {
             Value::List(items) => format!("a list of {}", items.len()),
             Value::Table(_) => "a table".to_owned(),
         };
-        self.error(format!("`{}` cannot be {found}", self.key)).help(format!("write {wanted}"))
+        self.refusal(found).help(format!("write {wanted}"))
     }
 
     pub fn boolean(&self) -> Result<bool> {
@@ -223,17 +229,15 @@ impl<'a> Table<'a> {
         self.node.get(key)
     }
 
+    pub fn missing(&self, key: &str) -> Error {
+        self.node.error(format!("{} needs `{key}`", self.what)).help(format!("add `{key} = ...`"))
+    }
+
     pub fn required(&self, key: &str) -> Result<&'a Node> {
-        let missing = || self.node.error(format!("{} needs `{key}`", self.what)).help(format!("add `{key} = ...`"));
-        self.get(key).ok_or_else(missing)
+        self.get(key).ok_or_else(|| self.missing(key))
     }
 
     pub fn optional<T>(&self, key: &str, read: impl FnOnce(&'a Node) -> Result<T>) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
-    }
-
-    /// One of `choices`, the first if the key is left out.
-    pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<T> {
-        self.get(key).map_or(Ok(choices[0].1), |node| node.choice(choices))
     }
 }

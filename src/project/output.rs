@@ -1,28 +1,15 @@
 //! The `[output]` table.
 
 use super::node::{Node, Value};
+use super::section::Settings;
 use super::size::{SizeRequest, check_canvas};
-use super::values::{self, Unit};
+use super::{settings, values};
 use crate::animation::Rate;
+use crate::error::phrase;
 use crate::geometry::Size;
 use crate::raster::{ColorSpace, Sampler, light};
 use crate::scene::RenderSettings;
 use crate::{Error, Result};
-
-pub const KEYS: &[&str] = &[
-    "size",
-    "fps",
-    "background",
-    "sampler",
-    "antialias",
-    "linear_light",
-    "gaussian_sigma",
-    "tanimoto_s",
-    "expand",
-    "shutter",
-];
-/// In degrees: two frames.
-pub const MOST_SHUTTER: f64 = 720.0;
 
 pub struct Output {
     pub size: Option<SizeRequest>,
@@ -34,39 +21,35 @@ pub struct Output {
 impl Output {
     pub fn read(node: Option<&Node>) -> Result<Self> {
         let empty = Node::new_table();
-        let table = node.unwrap_or(&empty).table("[output]", KEYS)?;
-        let linear_light = table.optional("linear_light", Node::boolean)?.unwrap_or(false);
-        let mut background = [table.optional("background", values::color)?.unwrap_or([0.0, 0.0, 0.0, 1.0])];
-        if linear_light {
+        let table = Settings::of(node.unwrap_or(&empty), settings::OUTPUT)?;
+        let (is_linear, mut background) =
+            (table.value("linear_light", Node::boolean)?, [table.value("background", values::color)?]);
+        if is_linear {
             light::map_colours(&mut background, light::to_linear);
         }
         let [[red, green, blue, alpha]] = background;
-        let number = |key, range| table.optional(key, |node| Ok(values::number(node, Unit::Plain, range)? as f32));
-        let (sigma, s) = (number("gaussian_sigma", (0.1, 100.0))?, number("tanimoto_s", (0.0, 1e6))?);
+        let (sigma, s) = (table.number("gaussian_sigma")?, table.number("tanimoto_s")?);
         let sampler = match table.choice("sampler", Sampler::NAMES)? {
-            Sampler::Gaussian(usual) => Sampler::Gaussian(sigma.unwrap_or(usual)),
-            Sampler::Tanimoto(usual) => Sampler::Tanimoto(s.unwrap_or(usual)),
+            Sampler::Gaussian(_) => Sampler::Gaussian(sigma as f32),
+            Sampler::Tanimoto(_) => Sampler::Tanimoto(s as f32),
             other => other,
         };
-        let shutter = table.optional("shutter", |node| values::number(node, Unit::Degrees, (0.0, MOST_SHUTTER)))?;
-        let antialias = table.optional("antialias", Node::boolean)?.unwrap_or(true);
-        Ok(Self {
-            size: table.optional("size", size)?,
-            rate: table.optional("fps", rate)?,
-            settings: RenderSettings {
-                background: [red * alpha, green * alpha, blue * alpha, alpha],
-                sampler,
-                antialias,
-                color_space: if linear_light { ColorSpace::Linear } else { ColorSpace::Srgb },
-                shutter: shutter.unwrap_or(0.0),
-            },
-            expand: table.optional("expand", Node::boolean)?.unwrap_or(false),
-        })
+        let settings = RenderSettings {
+            background: [red * alpha, green * alpha, blue * alpha, alpha],
+            sampler,
+            antialias: table.value("antialias", Node::boolean)?,
+            color_space: if is_linear { ColorSpace::Linear } else { ColorSpace::Srgb },
+            shutter: table.number("shutter")?,
+        };
+        let (size, rate) = (table.optional("size", size)?, table.optional("fps", rate)?);
+        Ok(Self { size, rate, settings, expand: table.value("expand", Node::boolean)? })
     }
 
     pub fn canvas(&self, first_source: Option<Size>) -> Result<Size> {
         let unknown = || {
-            Error::new("no clip has a picture to take the size from").help("set `size = [WIDTH, HEIGHT]` in [output]")
+            Error::new("no clip has a picture to take the size from")
+                .help("give the film a size")
+                .hint(": ", phrase![Set("output.size", "[WIDTH, HEIGHT]")])
         };
         match (self.size, first_source) {
             (Some(SizeRequest::Exact(size)), _) => Ok(size),

@@ -1,7 +1,8 @@
 //! Values as they are typed on a command line, where quotes and brackets are a nuisance.
 
 use super::node::{Node, Value};
-use super::syntax;
+use super::{settings, syntax};
+use crate::parameter::Kind;
 use crate::{Error, Result};
 
 /// Splits at `separator` wherever it is outside quotes and brackets.
@@ -120,7 +121,8 @@ pub fn assignment(text: &str) -> Result<(Vec<String>, Node)> {
     {
         *name = "center".to_owned();
     }
-    let is_text = keys.last().is_some_and(|key| ["path", "source", "matte"].contains(&key.as_str()));
+    let is_text =
+        keys.last().is_some_and(|key| settings::is_of_kind(key, |kind| matches!(kind, Kind::Path | Kind::Source)));
     let node = if is_text && !written.starts_with(['"', '\'']) { written.into() } else { animated(written, None) };
     Ok((keys, node))
 }

@@ -1,9 +1,10 @@
 //! The `[sources.NAME]` tables.
 
 use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
-use super::node::{Node, Table, Value};
-use super::values::{self, Shape, Tracks, Unit};
-use super::{Context, landmarks, lost, matched};
+use super::node::{Node, Value};
+use super::section::Settings;
+use super::values::{self, Shape, Tracks};
+use super::{Context, landmarks, lost, matched, settings};
 use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
@@ -13,33 +14,9 @@ use crate::timeline::{Clip, Landmark, Source};
 use crate::{Result, limits};
 use std::path::Path;
 
-pub const KEYS: &[&str] = &[
-    "path",
-    "fps",
-    "points",
-    "matched",
-    "lost",
-    "curves",
-    "matte",
-    "key",
-    "cutout",
-    "face",
-    "matrix",
-    "range",
-    "field_order",
-    "points_units",
-    "points_origin",
-    "points_y",
-    "points_side",
-];
-/// Those that say how to read a landmark file.
-pub const READING_KEYS: [&str; 4] = ["points_units", "points_origin", "points_y", "points_side"];
-const TAG_KEYS: [&str; 3] = ["matrix", "range", "field_order"];
-pub const COLOR_KEY_KEYS: &[&str] = &["color", "tolerance", "softness"];
-
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
 pub struct Probed<'a> {
-    pub table: Table<'a>,
+    pub table: Settings<'a>,
     pub media: Media,
     mattes: Vec<Matte>,
 }
@@ -47,13 +24,7 @@ pub struct Probed<'a> {
 impl Probed<'_> {
     /// Which of its faces to use, from the left.
     pub fn face(&self) -> Result<Option<usize>> {
-        let number = |node: &Node| {
-            usize::try_from(node.integer()?)
-                .ok()
-                .filter(|number| *number > 0)
-                .ok_or_else(|| node.mismatch("1 for the leftmost face"))
-        };
-        self.table.optional("face", number)
+        Ok(self.table.count("face")?.map(|face| face as usize))
     }
 
     fn reading(&self) -> Result<Reading> {
@@ -63,7 +34,8 @@ impl Probed<'_> {
             origin: table.optional("points_origin", |node| node.choice(Origin::NAMES))?,
             y: table.optional("points_y", |node| node.choice(Vertical::NAMES))?,
         };
-        if let Some(node) = READING_KEYS.iter().find_map(|key| table.get(key)).filter(|_| self.points_file().is_none())
+        if let Some(node) =
+            settings::source_keys("landmarks").find_map(|key| table.get(key)).filter(|_| self.points_file().is_none())
         {
             return Err(node
                 .error(format!("`{}` is about a landmark file, and `points` names none", node.key))
@@ -80,9 +52,9 @@ impl Probed<'_> {
 }
 
 /// `rate` is that of any sequence that does not give its own.
-pub fn probe<'a>(root: &Table<'a>, rate: Rate, context: &mut Context) -> Result<Vec<Probed<'a>>> {
+pub fn probe<'a>(root: &Settings<'a>, rate: Rate, context: &mut Context) -> Result<Vec<Probed<'a>>> {
     let entries = root.optional("sources", |node| node.within(node.entries()?, limits::CLIPS))?.unwrap_or_default();
-    let tables = entries.iter().map(|entry| entry.table("a source", KEYS)).collect::<Result<Vec<_>>>()?;
+    let tables = entries.iter().map(|entry| Settings::of(entry, settings::SOURCE)).collect::<Result<Vec<_>>>()?;
     let probe = |table| {
         let (media, mattes) = media(&table, rate, context)?;
         let probed = Probed { table, media, mattes };
@@ -91,7 +63,7 @@ pub fn probe<'a>(root: &Table<'a>, rate: Rate, context: &mut Context) -> Result<
     tables.into_iter().map(probe).collect()
 }
 
-fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<(Media, Vec<Matte>)> {
+fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Media, Vec<Matte>)> {
     let rate = table.optional("fps", super::output::rate)?;
     let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
         let path = context.input(node)?;
@@ -107,7 +79,7 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<(Media
     };
     let key = table.optional("key", color_key)?;
     let matte = table.optional("matte", |node| probe(node, Media::probe_picture))?;
-    let finds_subject = table.optional("cutout", Node::boolean)?.unwrap_or(false);
+    let finds_subject = table.value("cutout", Node::boolean)?;
     let mattes = [finds_subject.then_some(Matte::Subject), key.map(Matte::Key), matte.as_ref().map(|_| Matte::Picture)];
     let mattes: Vec<Matte> = mattes.into_iter().flatten().collect();
     let (mut source, is_sequence) =
@@ -121,13 +93,13 @@ fn media(table: &Table, film_rate: Rate, context: &mut Context) -> Result<(Media
             .help("set the clip's `speed`, or `fps` in [output]"));
     }
     let takes_tags = source.set_tags(tags(table)?) || context.stand_in.is_some();
-    if let Some(node) = TAG_KEYS.iter().find_map(|key| table.get(key)).filter(|_| !takes_tags) {
+    if let Some(node) = settings::source_keys("video").find_map(|key| table.get(key)).filter(|_| !takes_tags) {
         return Err(node.error(format!("only a video takes `{}`", node.key)).help("leave it out"));
     }
     Ok((source.with_matte(matte.map(|(matte, _)| matte)), mattes))
 }
 
-fn tags(table: &Table) -> Result<Tags> {
+fn tags(table: &Settings) -> Result<Tags> {
     Ok(Tags {
         matrix: table.choice("matrix", Matrix::NAMES)?,
         range: table.choice("range", Range::NAMES)?,
@@ -136,14 +108,13 @@ fn tags(table: &Table) -> Result<Tags> {
 }
 
 fn color_key(node: &Node) -> Result<ColorKey> {
-    let table = node.table("a colour key", COLOR_KEY_KEYS)?;
-    let [red, green, blue, _] = values::color(table.required("color")?)?;
-    let distance = |key| {
-        Ok::<_, crate::Error>(
-            table.optional(key, |node| values::number(node, Unit::Plain, (0.0, 1.0)))?.unwrap_or(0.1) as f32
-        )
-    };
-    Ok(ColorKey { color: [red, green, blue], tolerance: distance("tolerance")?, softness: distance("softness")? })
+    let table = Settings::of(node, settings::COLOR_KEY)?;
+    let [red, green, blue, _] = table.value("color", values::color)?;
+    Ok(ColorKey {
+        color: [red, green, blue],
+        tolerance: table.number("tolerance")? as f32,
+        softness: table.number("softness")? as f32,
+    })
 }
 
 pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {

@@ -1,11 +1,11 @@
 //! Numbers with units, times, and keyframes.
 
 use super::node::{Node, Value};
+use super::settings::KEY;
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
 use crate::geometry::Size;
 use crate::{Result, limits};
 
-pub const KEY_KEYS: &[&str] = &["at", "value", "ease"];
 const PIXELS: &str = "a number of pixels without quotes, or a share such as \"50%\"";
 
 /// What `"50%"` is a share of.
@@ -66,9 +66,7 @@ pub fn number(node: &Node, unit: Unit, (least, most): (f64, f64)) -> Result<f64>
     if (least..=most).contains(&value) {
         return Ok(value);
     }
-    Err(node
-        .error(format!("`{}` cannot be {value}", node.key))
-        .help(format!("use a number from {least} to the limit of {most}")))
+    Err(node.refusal(value).help(format!("use a number from {least} to the limit of {most}")))
 }
 
 pub fn time(node: &Node, clock: Clock) -> Result<Time> {
@@ -80,7 +78,7 @@ pub fn time(node: &Node, clock: Clock) -> Result<Time> {
 pub fn length_of_time(node: &Node, clock: Clock) -> Result<Time> {
     let time = time(node, clock)?;
     if time < Time::ZERO {
-        return Err(node.error(format!("`{}` cannot be negative", node.key)).help("use 0 or more"));
+        return Err(node.refusal("negative").help("use 0 or more"));
     }
     Ok(time)
 }
@@ -106,15 +104,6 @@ pub fn is_keyed(node: &Node) -> bool {
 impl Tracks {
     pub fn new(clock: Clock) -> Self {
         Self { clock, range: (-limits::MAGNITUDE, limits::MAGNITUDE) }
-    }
-
-    pub fn within(self, least: f64, most: f64) -> Self {
-        Self { range: (least, most), ..self }
-    }
-
-    /// One plain number, `default` if it is left out.
-    pub fn number(self, node: Option<&Node>, default: f64) -> Result<Track> {
-        node.map_or(Ok(Track::constant(default)), |node| Ok(self.read(node, Shape::NUMBER)?.remove(0)))
     }
 
     /// A track for each number of the value. Keys may stand for the whole of it or for any part.
@@ -173,9 +162,9 @@ impl Tracks {
 
     fn keyed(self, node: &Node, shape: Shape) -> Result<Vec<Track>> {
         let mut tracks: Vec<Vec<Key>> = Vec::new();
-        let mut previous = None;
+        let (mut previous, known) = (None, KEY.keys());
         for item in node.items("a list of keys", limits::KEYS)? {
-            let key = item.table("a key", KEY_KEYS)?;
+            let key = item.table(KEY.name, &known)?;
             let (at_node, value_node) = (key.required("at")?, key.required("value")?.clone().named(node.key.clone()));
             let at = time(at_node, self.clock)?;
             // All the shares of a one-frame span fall together.

@@ -4,6 +4,8 @@ use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
 use super::versions::Versions;
 use super::{Image, Options, Progress};
+use crate::ErrorKind;
+use crate::error::phrase;
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
 use crate::prepare::{Prepared, unwatched};
@@ -140,7 +142,11 @@ impl Film {
         let mut notes = Vec::new();
         if target.is_still() && frames.end - frames.start > 1 {
             let note = format!("{name} holds only frame {}, of {} frames", frames.start, frames.end - frames.start);
-            notes.push(Error::new(note).help("pick one with --at, or name a sequence such as f_%03d.png"));
+            notes.push(
+                Error::new(note)
+                    .help(phrase!["pick one with ", Flag("at")])
+                    .hint(", or ", "name a sequence such as f_%03d.png"),
+            );
         }
         if let stale @ [_, ..] = &target.files_from(self.frame_count())[..] {
             let note = format!(
@@ -199,6 +205,7 @@ pub fn refuse_overwriting(inputs: &[PathBuf], output: &Path) -> Result<()> {
 fn refuse_inputs(inputs: &[PathBuf], is_output: impl Fn(&Path) -> bool) -> Result<()> {
     match inputs.iter().find(|input| is_output(input)) {
         Some(input) => Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
+            .of_kind(ErrorKind::File)
             .help("choose another name for the output")),
         None => Ok(()),
     }

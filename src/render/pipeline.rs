@@ -2,6 +2,7 @@
 
 use super::Progress;
 use super::readers::Readers;
+use crate::error::phrase;
 use crate::media::output::{Sink, Stream};
 use crate::raster::{Frame, Picture, PixelFormat, SourceImage};
 use crate::scene::{DisplayList, Scene, Untouched};
@@ -65,7 +66,7 @@ impl Pipeline<'_> {
                 }
                 lock(spare).push((image, held));
                 if progress(Progress { done, total }).is_break() {
-                    return Err(Error::new("the render was cancelled"));
+                    return Err(Error::new("the render was cancelled").of_kind(crate::ErrorKind::Cancelled));
                 }
             }
             Ok(())
@@ -88,7 +89,9 @@ fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
     let second = if frames < 8 { 0 } else { threads / 2 };
     let sizes = [threads - second, second].into_iter().filter(|size| *size > 0);
     let teams: Result<_, _> = sizes.map(|size| ThreadPoolBuilder::new().num_threads(size).build()).collect();
-    teams.map_err(|cause| Error::new(format!("cannot start threads: {cause}")).help("use fewer --threads"))
+    teams.map_err(|cause| {
+        Error::system(format!("cannot start threads: {cause}")).help(phrase!["use fewer ", Flag("threads")])
+    })
 }
 
 fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Frame, Drawn)>>, stream: Stream) {

@@ -1,6 +1,7 @@
 //! Writes frames' composed maps in place of their pictures.
 
 use super::Film;
+use crate::error::phrase;
 use crate::media::{Pattern, stmap};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -15,8 +16,10 @@ impl Film {
             let path = pattern.as_ref().map_or(output.to_owned(), |pattern| pattern.folder.join(pattern.name(frame)));
             self.refuse_overwriting(&path)?;
             let list = self.0.timeline.scene(frame).lower();
-            let empty =
-                || Error::new(format!("frame {frame} shows no clip, so it has no map")).help("pick another with --at");
+            let empty = || {
+                Error::new(format!("frame {frame} shows no clip, so it has no map"))
+                    .help(phrase!["pick another with ", Flag("at")])
+            };
             let (chain, source) = list.top_chain().ok_or_else(empty)?;
             stmap::write(&path, chain, list.size, source)?;
         }

@@ -1,6 +1,7 @@
 //! Notices sources that change while they are being rendered.
 
 use crate::Error;
+use crate::ErrorKind;
 use crate::media::Media;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -32,6 +33,7 @@ impl Versions {
                 "{} was changed during the render, so the film may show two versions of it",
                 path.display()
             ))
+            .of_kind(ErrorKind::File)
             .help("render it again"),
         )
     }

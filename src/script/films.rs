@@ -1,7 +1,7 @@
 //! The calls that build a project.
 
 use super::inputs::{Points, absolute};
-use super::keywords::{self, CLIP_KEYS, SOURCE_KEYS, with_picked};
+use super::keywords::{self, with_picked};
 use super::{Call, Format, Reel};
 use crate::compose::matching::{matching_clips, pairs};
 use crate::compose::morphing::Morphs;
@@ -9,7 +9,8 @@ use crate::compose::sources::{add_source, document_for};
 use crate::media::Media;
 use crate::project::memo::Memo;
 use crate::project::node::Node;
-use crate::project::{Document, OUTPUT_KEYS, Output, VERSION, effects};
+use crate::project::settings::{CLIP, OUTPUT, PROJECT, SOURCE};
+use crate::project::{Document, Output, VERSION, effects};
 use crate::raster::PixelFormat;
 use crate::timeline::Landmark;
 use crate::{Error, Film, Result};
@@ -44,16 +45,17 @@ impl Call {
         let mut document = document_for(&media);
         let points = Points::read(keywords.get("points"), media.len())?;
         let sources = self.add_sources(&mut document, &media, Some(points), keywords.get("face"))?;
-        for node in SOURCE_KEYS.iter().filter_map(|key| keywords.get(key)) {
+        for node in keywords::of(SOURCE).iter().filter_map(|key| keywords.get(key)) {
             sources.iter().try_for_each(|source| document.set(&["sources", source, &node.key], node.clone()))?;
         }
 
         let is_cut_out = keywords.get("cutout").map_or(Ok(false), Node::boolean)? || keywords.get("key").is_some();
-        let mut output = with_picked(Node::new_table(), keywords, OUTPUT_KEYS);
+        let mut output = with_picked(Node::new_table(), keywords, &keywords::of(OUTPUT));
         if output.get("background").is_none() && (is_cut_out || media.iter().any(Media::has_transparency)) {
             output.set("background", "transparent");
         }
-        let clip = |source: &String| with_picked(Node::new_table().with("source", &**source), keywords, CLIP_KEYS);
+        let clip =
+            |source: &String| with_picked(Node::new_table().with("source", &**source), keywords, &keywords::of(CLIP));
         let clips: Vec<Node> = sources.iter().map(clip).collect();
         let hold = keywords.get("hold").map_or(Ok("0".to_owned()), |hold| hold.as_written("a time, such as 0.5"))?;
         let morphs = Morphs {
@@ -64,7 +66,7 @@ impl Call {
         };
         document.set(&["clips"], morphs.through(&clips, &media, Output::read(Some(&output))?.rate)?)?;
         document.set(&["output"], output)?;
-        document.root = with_picked(document.root, keywords, &["effects"]);
+        document.root = with_picked(document.root, keywords, &keywords::of(PROJECT));
         self.prepare(&document).map(Reel::new)
     }
 
@@ -78,7 +80,7 @@ impl Call {
         }
         for node in keywords.entries()? {
             let is_parameter = || effects::check_names(&effect.clone().with(&node.key, node.clone())).is_ok();
-            let owner = if OUTPUT_KEYS.contains(&&*node.key) && !is_parameter() { &mut output } else { &mut effect };
+            let owner = if OUTPUT.keys().contains(&&*node.key) && !is_parameter() { &mut output } else { &mut effect };
             owner.set(&node.key, node.clone());
         }
         effects::check_names(&effect)?;

@@ -1,18 +1,29 @@
 //! Where a call's keywords go in the project that it builds.
 
 use crate::Result;
+use crate::parameter::Section;
 use crate::project::node::{Node, Value};
-use crate::project::{MORPH_KEYS, OUTPUT_KEYS, shorthand};
+use crate::project::settings::{CLIP, MORPH, OUTPUT, PROJECT, SOURCE};
+use crate::project::shorthand;
 
-/// Those of `morph` that the `morph` command has as flags, and no project as keys.
-const OWN_KEYS: &[&str] = &["frames", "hold", "loop"];
-/// Set on every source and on every clip.
-pub const SOURCE_KEYS: &[&str] = &["cutout", "key"];
-pub const CLIP_KEYS: &[&str] = &["fit", "between"];
+/// Those that `morph` reads itself.
+const OWN_KEYS: &[&str] = &["frames", "hold", "loop", "points", "face"];
+
+/// The keys of a section that `morph` takes. Those of a clip or a source are set on every one.
+pub fn of(section: &Section) -> Vec<&'static str> {
+    let takes_all = section == MORPH || section == OUTPUT;
+    section.settings.iter().filter(|setting| takes_all || setting.is_keyword).map(|setting| setting.name).collect()
+}
+
+const SECTIONS: [&Section; 5] = [MORPH, OUTPUT, CLIP, SOURCE, PROJECT];
+
+/// For its docstring.
+pub fn keywords_of_morph() -> String {
+    SECTIONS.map(|section| format!("\n    of {}: {}", section.name, of(section).join(", "))).concat()
+}
 
 pub fn check_for_morph(keywords: &Node) -> Result<()> {
-    let known = [OWN_KEYS, &["points", "face", "effects"], MORPH_KEYS, OUTPUT_KEYS, CLIP_KEYS, SOURCE_KEYS].concat();
-    keywords.table("morph()", &known).map(drop)
+    keywords.table("morph()", &[OWN_KEYS, &SECTIONS.map(of).concat()].concat()).map(drop)
 }
 
 /// `table` with those of `keywords` that are among `keys`.
@@ -22,7 +33,7 @@ pub fn with_picked(table: Node, keywords: &Node, keys: &[&str]) -> Node {
 
 /// What a `morph` table holds besides its duration. `shape` and `blend` may be two numbers or `FROM..TO`.
 pub fn morph_table(keywords: &Node) -> Node {
-    let keys: Vec<&str> = MORPH_KEYS.iter().copied().filter(|key| *key != "duration").collect();
+    let keys: Vec<&str> = of(MORPH).into_iter().filter(|key| *key != "duration").collect();
     let mut table = with_picked(Node::new_table(), keywords, &keys);
     let ease = keywords.get("ease").map(|ease| ease.to_json().to_string());
     for node in ["shape", "blend"].iter().filter_map(|key| keywords.get(key)) {

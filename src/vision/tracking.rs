@@ -141,8 +141,7 @@ pub fn track(
     };
     let (mut forward, mut backward) = (pass(), pass());
     let (total, area) = ((times.len() - first + last + 1) as u64, picture(frames.start + first)?.size().area());
-    let mut report =
-        |done: u64| progress(done, total).continue_value().ok_or_else(|| Error::new("tracking was cancelled"));
+    let mut report = |done: u64| progress(done, total).continue_value().ok_or_else(Error::cancelled);
     for (done, index) in (1..).zip(first..times.len()) {
         forward.take(index, times[index], &picture(frames.start + index)?, face)?;
         report(done)?;

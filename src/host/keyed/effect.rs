@@ -8,10 +8,11 @@ use crate::host::Setting;
 use crate::host::drawing::Drawing;
 use crate::host::effect::{CORNERS, EDGE_HELP, defaults, has_formula, length_in_per_cent, usual_span};
 use crate::host::watch::Watch;
+use crate::parameter::{self, Kind};
 use crate::project::hosted;
 use crate::project::node::Node;
 use crate::warp::Edge;
-use crate::warp::effects::{self, Declaration, Effect, Kind};
+use crate::warp::effects::{Declaration, Effect};
 use crate::{Error, Result, limits};
 use std::path::Path;
 
@@ -23,8 +24,8 @@ fn fixed_list(name: &str, length: usize) -> Vec<String> {
     }
 }
 
-fn converted(parameter: &effects::Parameter) -> Vec<Parameter> {
-    let &effects::Parameter { name, help, kind, range, .. } = parameter;
+fn converted(parameter: &parameter::Parameter) -> Vec<Parameter> {
+    let &parameter::Parameter { name, help, kind, range, .. } = parameter;
     let default = defaults(parameter).unwrap_or_default();
     let written_default = parameter.default.describe().trim_matches('"');
     let numbers = |help: &str, unit: Unit| {
@@ -51,7 +52,7 @@ fn converted(parameter: &effects::Parameter) -> Vec<Parameter> {
         Kind::Formula => vec![Parameter::new(name, help, ParameterKind::Text(written_default.to_owned()))],
         Kind::StMap => vec![Parameter::new(name, help, ParameterKind::File)],
         // Lists are made together, and a matrix says nothing that other effects cannot.
-        Kind::Positions(None) | Kind::Counts | Kind::Matrix => Vec::new(),
+        _ => Vec::new(),
     }
 }
 
@@ -69,8 +70,8 @@ pub fn parameters(declaration: &Declaration) -> Vec<Parameter> {
 }
 
 /// A parameter's present value, as a project would write it.
-fn value(parameter: &effects::Parameter, job: &Job) -> Result<Option<Node>> {
-    let &effects::Parameter { name, range: (least, most), .. } = parameter;
+fn value(parameter: &parameter::Parameter, job: &Job) -> Result<Option<Node>> {
+    let &parameter::Parameter { name, range: (least, most), .. } = parameter;
     let (host, time, size) = (job.host, job.time, job.canvas.size);
     let numbers = || host.numbers(name, time).map(|number| number.clamp(least, most));
     let length = |share: f64| Node::from(&*length_in_per_cent(share, parameter, size));
@@ -97,7 +98,7 @@ fn value(parameter: &effects::Parameter, job: &Job) -> Result<Option<Node>> {
             "" => return Err(Error::new("no map is set").help(format!("choose its file as `{name}`"))),
             path => Path::new(path).into(),
         },
-        Kind::Matrix => return Ok(None),
+        _ => return Ok(None),
     }))
 }
 

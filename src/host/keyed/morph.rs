@@ -2,7 +2,6 @@
 
 use super::job::{Job, Purpose};
 use super::matches::Matches;
-use super::parameters::names_of;
 use super::{Input, Parameter, ParameterKind, key_frames, lists};
 use crate::geometry::transform;
 use crate::host::drawing::Drawing;
@@ -10,25 +9,23 @@ use crate::host::morph::{self, FILE_HELPS, PROGRESS_HELP, PointFiles, Request, S
 use crate::host::watch::Watch;
 use crate::prepare::Prepared;
 use crate::project::hosted::MorphChoices;
+use crate::project::settings::MORPH;
 use crate::scene::RenderSettings;
-use crate::warp::{Method, Motion};
 use crate::{Error, Result};
-
-/// As in a project.
-const MOST_SHAPE: f64 = 100.0;
 
 pub fn parameters(works_in_linear_light: bool) -> Vec<Parameter> {
     let switch = |name: &str, help: &str, default: bool| Parameter::new(name, help, ParameterKind::Switch(default));
+    let choice = |key: &str| Parameter::choice(key, MORPH.setting(key).help, MORPH.setting(key).choices().to_vec(), "");
     let shape_help = "How far the points have moved, with own shape. Beyond 0 or 1 it exaggerates";
     let mut parameters = vec![
         Parameter::share("progress", PROGRESS_HELP),
         switch("own_shape", "The points follow shape, and not the progress", false),
-        Parameter::number("shape", shape_help, (-MOST_SHAPE, MOST_SHAPE), (-0.5, 1.5)),
+        Parameter::number("shape", shape_help, MORPH.setting("shape").range, (-0.5, 1.5)),
         switch("own_blend", "The colours follow blend, and not the progress", false),
         Parameter::share("blend", "How far the colours have dissolved, with own blend"),
         switch("auto", "Finds points in the clips, guided by any pairs", true),
-        Parameter::choice("method", "How the picture between the points follows them", names_of(Method::NAMES), ""),
-        Parameter::choice("motion", "rigid keeps the size of something that turns", names_of(Motion::NAMES), ""),
+        choice("method"),
+        choice("motion"),
         switch("linear_clips", "Float clips hold linear light, which finding points allows for", works_in_linear_light),
         Parameter::new("points", FILE_HELPS[0], ParameterKind::File),
         Parameter::new("second_points", FILE_HELPS[1], ParameterKind::File),
@@ -44,8 +41,10 @@ fn progress(job: &Job, time: f64) -> f64 {
 
 /// The shape and the blend, where they do not follow the progress.
 fn own_curves(job: &Job) -> [Option<f64>; 2] {
-    [("own_shape", "shape", -MOST_SHAPE, MOST_SHAPE), ("own_blend", "blend", 0.0, 1.0)]
-        .map(|(switch, name, least, most)| job.is_on(switch).then(|| job.number(name).clamp(least, most)))
+    ["shape", "blend"].map(|key| {
+        let (least, most) = MORPH.setting(key).range;
+        job.is_on(&format!("own_{key}")).then(|| job.number(key).clamp(least, most))
+    })
 }
 
 pub fn dissolve(job: &Job) -> Drawing {

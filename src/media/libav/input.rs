@@ -1,6 +1,7 @@
 //! Opens files and decoders.
 
 use super::{av, ffi};
+use crate::error::phrase;
 use crate::media::timing::damaged;
 use crate::{Error, Result};
 use av::format::context::Input;
@@ -24,7 +25,9 @@ pub fn open(path: &Path, bytes: Option<&Range<u64>>) -> Result<Input> {
             }
             _ => format!("it is damaged, cut off, or not a picture, video or sound that can be read ({cause})"),
         };
-        Error::file("read", path, how).help("if it plays elsewhere, convert it, as with `ffmpeg -i IN OUT.mkv`")
+        Error::file("read", path, how)
+            .help("if it plays elsewhere, convert it")
+            .hint(", ", phrase!["as with ", Command("ffmpeg -i IN OUT.mkv")])
     })
 }
 

@@ -6,7 +6,9 @@ use super::losses::{Length, Losses, Verdict, judge};
 use super::scan::{Scan, scan};
 use super::tracks::SoundLink;
 use super::{av, clock, ffi, header, input, pace};
+use crate::ErrorKind;
 use crate::animation::{Rate, exact, seconds};
+use crate::error::phrase;
 use crate::media::gif_blocks;
 use crate::media::timing::{Timing, damaged};
 use crate::{Error, Result, limits};
@@ -165,7 +167,9 @@ fn drop_partial_frame(scan: &mut Scan, file_length: u64) -> Ending {
 }
 
 pub fn doubt(path: &Path, what: impl std::fmt::Display) -> Error {
-    Error::new(format!("{} {what}", path.display())).help("if that is not as it should be, copy the file again")
+    Error::new(phrase![File(path.into()), format!(" {what}")])
+        .of_kind(ErrorKind::File)
+        .help("if that is not as it should be, copy the file again")
 }
 
 /// Ends `timing` in a gap that reaches to `stated`, its length by its header.

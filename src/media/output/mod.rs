@@ -17,6 +17,7 @@ pub use sink::{Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
 use crate::animation::Rate;
+use crate::error::phrase;
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::raster::{Depth, Frame, PixelFormat};
@@ -191,9 +192,11 @@ impl Form {
             return Ok(Self::Stream(*format));
         }
         if standard_output {
-            return Err(
-                Error::new(format!("standard output cannot take `{name}`")).help("use --format y4m, raw or rgba64")
-            );
+            return Err(Error::new(format!("standard output cannot take `{name}`")).help(phrase![
+                "use ",
+                Flag("format"),
+                " y4m, raw or rgba64"
+            ]));
         }
         let name = if name == "png" && encoding.codec.as_deref() == Some("apng") { "apng" } else { &name };
         let still = stills::FORMATS.iter().find(|(known, _)| *known == name).map(|(_, format)| *format);

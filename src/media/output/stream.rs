@@ -2,6 +2,7 @@
 
 use super::sink::{Sink, Stream};
 use super::yuv::{self, Plane, Siting};
+use crate::error::phrase;
 use crate::media::staged::StagedFile;
 use crate::media::tags::{Matrix, Y4M_BT709};
 use crate::raster::Frame;
@@ -64,8 +65,10 @@ impl StreamSink {
         match (&self.file, cause.kind()) {
             (Some(file), _) => file.error(cause),
             (None, io::ErrorKind::BrokenPipe) => Error::new("the pipe was closed before the film was complete")
-                .help("see why the program that reads it stopped, or ask for fewer frames with --range"),
-            (None, _) => Error::new(format!("cannot write to standard output: {cause}")),
+                .of_kind(crate::ErrorKind::File)
+                .help("see why the program that reads it stopped")
+                .hint(", or ", phrase!["ask for fewer frames with ", Flag("range")]),
+            (None, _) => Error::file("write to", Path::new("standard output"), cause),
         }
     }
 

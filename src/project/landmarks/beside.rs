@@ -3,6 +3,7 @@
 use super::found::{Annotated, Reading};
 use super::{columns, parse, rows};
 use crate::Error;
+use crate::error::phrase;
 use crate::media::Media;
 use crate::project::text_file;
 use std::path::{Path, PathBuf};
@@ -41,7 +42,11 @@ pub fn beside(media: &Media, notes: &mut Vec<Error>) -> Option<PathBuf> {
                 path.display(),
                 media.path.display()
             );
-            notes.push(Error::new(note).help("if it should, name it with --points to see what is wrong"));
+            notes.push(Error::new(note).help(phrase![
+                "if it should, name it with ",
+                Flag("points"),
+                " to see what is wrong"
+            ]));
         }
         is_meant
     })

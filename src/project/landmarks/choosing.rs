@@ -2,6 +2,7 @@
 
 use super::found::{Annotated, Landmarks};
 use super::gather::Gathered;
+use crate::error::phrase;
 use crate::geometry::{Point, bounds};
 use crate::{Error, Result, text};
 use std::ops::Range;
@@ -58,7 +59,10 @@ pub fn one_face(mut moments: Vec<Moment>, subject: Annotated) -> Result<Landmark
         *chosen.ok_or_else(|| Error::new(format!("it holds only {most} faces")).help("ask for one of those"))?;
     if most > 1 && subject.reading.face.is_none() {
         let note = Error::new(format!("it holds {most} faces, and the largest was taken"));
-        notes.push(note.help("pick one, counted from the left, with --faces or the source's `face`"));
+        notes.push(
+            note.help(phrase!["pick one, counted from the left, with the source's ", Setting("face".into())])
+                .hint(" or ", phrase![Flag("faces")]),
+        );
     }
 
     let mut gathered = Gathered::default();

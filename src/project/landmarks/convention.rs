@@ -3,6 +3,7 @@
 use super::found::{Annotated, Landmarks};
 use crate::Error;
 use crate::animation::{Key, Track};
+use crate::error::phrase;
 use crate::geometry::{Point, Size};
 use crate::media::Media;
 use crate::timeline::Landmark;
@@ -77,9 +78,11 @@ pub fn apply(landmarks: &mut Landmarks, subject: Annotated) {
                 "its points were taken for fractions of the picture, and scaled to {}",
                 subject.size
             ));
-            landmarks.notes.push(
-                note.help("to say so or otherwise, give the source `points_units = \"fractions\"` or \"pixels\""),
-            );
+            landmarks.notes.push(note.help(phrase![
+                "to say so or otherwise, ",
+                Set("points_units", "\"fractions\""),
+                " or \"pixels\""
+            ]));
             Units::Fractions
         }
         None => Units::Pixels,

@@ -1,5 +1,6 @@
 //! Pairs the points of two pictures.
 
+use crate::error::phrase;
 use crate::timeline::{Landmark, Pair};
 use crate::{Error, Result, text};
 use std::collections::HashMap;
@@ -53,7 +54,8 @@ pub fn pair_by_name(
                     "ignoring the {} of {own_name}, since {other_name} has none",
                     text::count(count, "point")
                 ))
-                .help(format!("give {other_name} the same landmarks, in a file beside it or with --points")),
+                .help(format!("give {other_name} the same landmarks"))
+                .hint(", ", phrase!["in a file beside it or with ", Flag("points")]),
             ),
             _ => Some(
                 Error::new(format!(

@@ -1,6 +1,7 @@
 //! Puts the parts together without encoding their picture again.
 
 use super::{Fault, Parts, digest};
+use crate::ErrorKind;
 use crate::media::staged;
 use crate::{Error, Progress, Result};
 use std::path::PathBuf;
@@ -38,7 +39,9 @@ impl Parts<'_> {
             let names: Vec<String> = paths.filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
             (!names.is_empty()).then(|| format!("  {words}: {}", crate::text::list(&names)))
         });
-        Err(Error::new(format!("the parts in {} cannot be joined:", self.folder.display())).with_lines(lines))
+        Err(Error::new(format!("the parts in {} cannot be joined:", self.folder.display()))
+            .of_kind(ErrorKind::File)
+            .with_lines(lines))
     }
 
     fn joined_mark(&self) -> Result<(PathBuf, String)> {

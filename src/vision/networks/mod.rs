@@ -12,6 +12,7 @@ mod torch;
 pub mod u2net;
 
 use super::grid::Colours;
+use crate::ErrorKind;
 use crate::threads::{cores, is_forked};
 use crate::{Error, Result};
 use rten::{ModelOptions, NodeId, RunOptions, ThreadPool, Value, op_registry};
@@ -62,13 +63,15 @@ impl Network {
             Transpose,
             Unsqueeze
         );
-        let model = ModelOptions::with_ops(operators).load(onnx).map_err(|cause| Error::new(cause.to_string()))?;
+        let model = ModelOptions::with_ops(operators)
+            .load(onnx)
+            .map_err(|cause| Error::new(cause.to_string()).of_kind(ErrorKind::Model))?;
         Ok(Self { outputs: model.output_ids()[..outputs].to_vec(), model })
     }
 
     pub fn run(&self, input: Input) -> Result<Vec<Vec<f32>>> {
         fn failed(cause: impl std::fmt::Display) -> Error {
-            Error::new(format!("a model failed to run: {cause}"))
+            Error::new(format!("a model failed to run: {cause}")).of_kind(ErrorKind::Model)
         }
         let picture = Value::from_shape(input.shape, input.values).map_err(failed)?;
         let inputs = vec![(self.model.input_ids()[0], picture.into())];

@@ -16,11 +16,12 @@ mod stmap;
 mod transform;
 mod twirl;
 
-pub use declaration::{Declaration, Kind, Parameter, Preset};
+pub use declaration::Declaration;
 pub use effect::{Effect, Setting};
 pub use point_warp::MODELS as POINT_WARP_MODELS;
 
 use super::{Disc, Edge, Step, in_disc, pointwise};
+use crate::parameter::{Kind, Parameter};
 use crate::raster::math;
 use crate::{Error, Result};
 use declaration::CENTER;

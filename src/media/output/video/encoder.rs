@@ -2,6 +2,7 @@
 
 use super::sound_encoder::SoundEncoder;
 use super::{padding, settings};
+use crate::error::phrase;
 use crate::media::libav::ffi;
 use crate::media::libav::input::wants_input;
 use crate::media::libav::scaler::{Encoded, Scaler};
@@ -88,8 +89,11 @@ impl VideoSink {
         let is_picture = container.sound.is_none();
         let transfer = if is_picture { TransferCharacteristic::IEC61966_2_1 } else { TransferCharacteristic::BT709 };
         if codec.name == "webp" && size.width.max(size.height) > WEBP_SIDE {
-            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {size}"))
-                .help("use a smaller --size, or .apng"));
+            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {size}")).help(phrase![
+                "use a smaller ",
+                Flag("size"),
+                ", or .apng"
+            ]));
         }
         let candidates = settings::encoders(container, codec, encoding, &to)?;
         let file = StagedFile::new(path)?;
@@ -123,8 +127,8 @@ impl VideoSink {
             if cause == (av::Error::Other { errno: av::error::ENOMEM }) {
                 return Error::out_of_memory();
             }
-            Error::new(format!("the {} encoder refuses {size} at {} frames a second", codec.name, stream.rate))
-                .help("try another --size or --codec")
+            Error::system(format!("the {} encoder refuses {size} at {} frames a second", codec.name, stream.rate))
+                .help(phrase!["try another ", Flag("size"), " or ", Flag("codec")])
         })?;
         let sound = begin(&mut output, container, stream.sound, &file)?;
         Ok(Self { output, encoder, sound, frame, scaler, siting, written: 0, file })
@@ -167,7 +171,7 @@ pub fn begin(
     let add_sound = |name| {
         let help = "write another format, or give the clips `volume = 0`";
         SoundEncoder::add_to(output, name)
-            .map_err(|cause| Error::new(format!("cannot encode sound with {name}: {cause}")).help(help))
+            .map_err(|cause| Error::system(format!("cannot encode sound with {name}: {cause}")).help(help))
     };
     let sound = container.sound.filter(|_| sound).map(add_sound).transpose()?;
     output.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;

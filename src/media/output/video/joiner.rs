@@ -1,6 +1,7 @@
 //! Copies the packets of several videos into one, and encodes sound beside them.
 
 use super::sound_encoder::SoundEncoder;
+use crate::ErrorKind;
 use crate::animation::Rate;
 use crate::media::libav::ffi;
 use crate::media::libav::input::{open, read_packet};
@@ -41,6 +42,7 @@ fn plan(paths: Vec<PathBuf>) -> Result<VecDeque<Part>> {
         let header = input.stream(0).map(|stream| ffi::codec_header(&stream));
         if *first_header.get_or_insert_with(|| header.clone()) != header {
             return Err(Error::new(format!("{} was encoded differently from the first part", path.display()))
+                .of_kind(ErrorKind::File)
                 .help("render all parts with the same version of ffmpeg"));
         }
         let packets = std::iter::from_fn(|| read_packet(&mut input).transpose());

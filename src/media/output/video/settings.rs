@@ -1,5 +1,6 @@
 //! Turns `--codec`, `--crf` and `--preset` into each encoder's own options.
 
+use crate::error::phrase;
 use crate::media::libav::scaler::Encoded;
 use crate::media::output::codecs::{Codec, Container};
 use crate::media::output::sink::Encoding;
@@ -31,20 +32,24 @@ fn missing(container: &Container, codec: &str, encoders: &[&str]) -> Error {
     let is_there = |codec: &&&Codec| codec.encoders.iter().any(|name| av::encoder::find_by_name(name).is_some());
     let present: Vec<&str> = container.codecs.iter().filter(is_there).map(|codec| codec.name).collect();
     let present = if present.is_empty() { "none".to_owned() } else { present.join(", ") };
-    Error::new(format!("this ffmpeg has no {codec} encoder ({})", encoders.join(", ")))
+    Error::system(format!("this ffmpeg has no {codec} encoder ({})", encoders.join(", ")))
         .help(format!("for .{} files it has: {present}", container.extension))
 }
 
 fn options(codec: &Codec, encoder: &str, encoding: &Encoding, to: &Encoded) -> Result<av::Dictionary<'static>> {
     let format = to.format;
     let preset = encoding.preset();
-    let unknown = || Error::new(format!("unknown --preset `{preset}`")).suggest(preset, PRESETS).wrong_call();
+    let unknown = || {
+        Error::new(phrase!["unknown ", FlagWith("preset", format!("`{preset}`"))]).suggest(preset, PRESETS).wrong_call()
+    };
     let effort = PRESETS.iter().position(|name| *name == preset).ok_or_else(unknown)?;
     let (default, most) = codec.crf.unwrap_or((0.0, f64::MAX));
     let crf = encoding.crf.unwrap_or(default);
     if !(0.0..=most).contains(&crf) {
         let help = format!("use 0 (best) to {most}; the default is {default}");
-        return Err(Error::new(format!("--crf {crf} is out of range for {}", codec.name)).help(help).wrong_call());
+        return Err(Error::new(phrase![FlagWith("crf", crf.to_string()), " is out of range for ", codec.name])
+            .help(help)
+            .wrong_call());
     }
 
     let mut options = av::Dictionary::new();

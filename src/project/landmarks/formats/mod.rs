@@ -16,6 +16,7 @@ mod tps;
 use super::found::{Annotated, Landmarks};
 use super::sheet::Sheet;
 use super::{json, table};
+use crate::error::phrase;
 use crate::geometry::Point;
 use crate::{Error, Result, limits};
 
@@ -47,7 +48,8 @@ fn position(x: Option<f64>, y: Option<f64>) -> Result<Point> {
 fn side(subject: Annotated) -> Result<usize> {
     subject.reading.side.ok_or_else(|| {
         Error::new("it holds the points of both sides")
-            .help("name it alone after --points, or give each source `points_side = \"a\"` or \"b\"")
+            .help(phrase!["name it alone after ", Flag("points")])
+            .hint(", or ", phrase!["for each source ", Set("points_side", "\"a\""), " or \"b\""])
     })
 }
 

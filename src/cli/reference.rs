@@ -1,10 +1,11 @@
-//! docs/effects.md, made from the declarations.
+//! docs/effects.md and docs/settings.md, made from the declarations.
 
-use super::effects::explain;
 use crate::limits;
-use crate::warp::effects::{self, Declaration, Preset};
+use crate::parameter::{Kind, Parameter, Preset, Section};
+use crate::project::settings::PROJECT;
+use crate::warp::effects::{self, Declaration};
 
-pub fn page() -> String {
+pub fn effects_page() -> String {
     let sections: String = effects::ALL.iter().copied().map(section).collect();
     let (length, nesting) = (limits::FORMULA_LENGTH, limits::NESTING);
     format!(
@@ -48,13 +49,61 @@ fn section(effect: &Declaration) -> String {
     let Declaration { name, help, example, .. } = effect;
     let mut text = format!("\n## `{name}`\n\n{help}. `edge` defaults to `{}`.\n\n", effect.edge.name());
     text += &format!("![{name}](pictures/effects/{name}.jpg)\n\n`--effect '{name} {example}'`\n\n");
-    text += "| parameter | kind | default | meaning |\n|---|---|---|---|\n";
-    for parameter in effect.parameters {
+    text + &table("parameter", effect.parameters)
+}
+
+/// A parameter's help, with its choices.
+pub fn explain(parameter: &Parameter) -> String {
+    match parameter.kind {
+        Kind::Choice(names) => format!("{} ({})", parameter.help, names.join(", ")),
+        _ => parameter.help.to_owned(),
+    }
+}
+
+fn table(heading: &str, parameters: &[Parameter]) -> String {
+    let row = |parameter: &Parameter| {
         let default = match parameter.default {
             Preset::Value(value) => format!("`{value}`"),
             other => other.describe().to_owned(),
         };
-        text += &format!("| `{}` | {} | {default} | {} |\n", parameter.name, parameter.kind.name(), explain(parameter));
-    }
-    text
+        let mut kind = parameter.kind.name().to_owned();
+        if heading == "key" {
+            let (least, most) = parameter.range;
+            kind.extend((most < limits::SECONDS).then(|| format!(", {least} to {most}")));
+            kind.extend(parameter.is_keyed.then_some(", keyable"));
+        }
+        format!("| `{}` | {kind} | {default} | {} |\n", parameter.name, explain(parameter))
+    };
+    format!(
+        "| {heading} | kind | default | meaning |\n|---|---|---|---|\n{}",
+        parameters.iter().map(row).collect::<String>()
+    )
+}
+
+/// The tables of a section and of those within it. `path` is as in a TOML header.
+fn settings(section: &Section, path: &str) -> String {
+    let inner = |setting: &Parameter| {
+        let (section, open, name, close) = match setting.kind {
+            Kind::Table(section) => (section, "[", "", "]"),
+            Kind::List(section) => (section, "[[", "", "]]"),
+            Kind::ByName(section) => (section, "[", ".NAME", "]"),
+            _ => return None,
+        };
+        let path = format!("{path}{}{name}", setting.name);
+        Some(format!("\n## `{open}{path}{close}`\n\n{}", settings(section, &(path.clone() + "."))))
+    };
+    table("key", section.settings) + &section.settings.iter().filter_map(inner).collect::<String>()
+}
+
+pub fn settings_page() -> String {
+    "# Settings
+
+<!-- Written by `make docs` from the settings' declarations. -->
+
+These are all the keys of a project file. [Project files](format.md) says how values are written and how the keys work
+together, and [Effects](effects.md) has each effect's parameters.
+
+"
+    .to_owned()
+        + &settings(PROJECT, "")
 }

@@ -1,0 +1,185 @@
+//! Every key of a project file, declared once. A new key is added here, and read where it is used.
+
+use super::landmarks::{Origin, Reading, Units, Vertical};
+use crate::limits;
+use crate::media::tags::{FieldOrder, Matrix, Range};
+use crate::parameter::Kind::{self, *};
+use crate::parameter::{Parameter, Section, names};
+use crate::raster::Sampler;
+use crate::raster::composite::Mode;
+use crate::scene::Between;
+use crate::timeline::Fit;
+use crate::warp::{Method, Motion};
+
+#[rustfmt::skip]
+pub const PROJECT: &Section = &Section { name: "a project", settings: &[
+    Parameter::required("version", Other("version"), "The version of the format"),
+    Parameter::optional("output", Table(OUTPUT), "The canvas, the rate and the quality"),
+    Parameter::optional("sources", ByName(SOURCE), "The files that clips show, by name"),
+    Parameter::optional("clips", List(CLIP), "What is shown when"),
+    Parameter::optional("effects", Other("effects"), "Effects on the whole film").keyword(),
+    Parameter::optional("$schema", Other("text"), "Where a text editor finds the schema"),
+] };
+
+#[rustfmt::skip]
+pub const OUTPUT: &Section = &Section { name: "[output]", settings: &[
+    Parameter::derived("size", Size, "that of the first clip's source", "The size of the canvas").control("Size", "px"),
+    Parameter::derived("fps", Rate, "that of the first video, or 30", "Frames a second").control("Frame rate", "fps"),
+    Parameter::new("background", Color, r##""#000000""##, "What shows where there is no picture")
+        .control("Background", ""),
+    Parameter::new("shutter", Angle, "0", "Blurs motion over this much of a frame, where 360 degrees is all of it")
+        .without_keys().within(0.0, 720.0).usually(0.0, 360.0).control("Motion blur", "°"),
+    Parameter::choice("sampler", names!(Sampler::NAMES), "How values between pixels are found")
+        .control("Sampling", "").rare(),
+    Parameter::new("gaussian_sigma", Number, "0.6", "The width of the gaussian sampler")
+        .without_keys().within(0.1, 100.0).usually(0.1, 2.0).control("Gaussian width", "px").rare(),
+    Parameter::new("tanimoto_s", Number, "10", "The steepness of the tanimoto sampler")
+        .without_keys().within(0.0, 1e6).usually(0.0, 50.0).control("Tanimoto slope", "").rare(),
+    Parameter::new("antialias", Switch, "true", "Smooths outlines, and filters wherever the picture shrinks")
+        .control("Antialiasing", "").rare(),
+    Parameter::new("linear_light", Switch, "false", "Resamples and dissolves in linear light")
+        .control("Linear light", "").rare(),
+    Parameter::new("expand", Switch, "false", "Sizes the frame to just hold every clip after its effects")
+        .control("Grow to fit effects", "").rare(),
+] };
+
+#[rustfmt::skip]
+pub const SOURCE: &Section = &Section { name: "a source", settings: &[
+    Parameter::required("path", Path, "A still, a video, a numbered sequence or a sound file").control("File", ""),
+    Parameter::derived("fps", Rate, "the film's", "The rate of a numbered sequence")
+        .control("Frame rate", "fps").needs("sequence"),
+    Parameter::derived("face", Count, "the largest", "Which face to use, from 1 at the left")
+        .at_least(1.0).control("Face", "").needs("picture"),
+    Parameter::new("cutout", Switch, "false", "Finds the subject, and makes the rest transparent")
+        .keyword().control("Cut out subject", "").needs("picture"),
+    Parameter::optional("points", Points, "Named points or tracks, or a landmark file")
+        .control("Landmark file", "").needs("picture").rare(),
+    landmark_file("points_units", names!(Units::NAMES), "Landmark units", "What the landmark file counts in"),
+    landmark_file("points_origin", names!(Origin::NAMES), "Landmark origin", "Where the landmark file has its 0"),
+    landmark_file("points_y", names!(Vertical::NAMES), "Landmark y axis", "Which way the landmark file's y grows"),
+    landmark_file("points_side", names!(Reading::SIDES), "Landmark side", "Which half of a file that holds both sides"),
+    Parameter::optional("curves", Other("curves"), "Named lists of points: contours that a morph keeps together"),
+    Parameter::optional("matte", Path, "A grey still, video or sequence that becomes the alpha")
+        .control("Matte", "").needs("picture").rare(),
+    Parameter::optional("key", Table(COLOR_KEY), "A colour to make transparent").keyword(),
+    video_tag("matrix", names!(Matrix::NAMES), "Colour matrix", "A video's colour matrix, in place of its tag"),
+    video_tag("range", names!(Range::NAMES), "Levels", "A video's range of levels, in place of its tag"),
+    video_tag("field_order", names!(FieldOrder::NAMES), "Fields", "Which field comes first, in place of a video's flags"),
+    Parameter::optional("matched", Other("text"), "Written by `match`, to know its own points again"),
+    Parameter::optional("lost", Other("lost"), "Written by tracking: the seconds in which it lost each point"),
+] };
+
+type Names = &'static [&'static str];
+
+const fn landmark_file(name: &'static str, choices: Names, label: &'static str, help: &'static str) -> Parameter {
+    Parameter::derived(name, Choice(choices), "what the file suggests", help)
+        .control(label, "")
+        .needs("landmarks")
+        .rare()
+}
+
+const fn video_tag(name: &'static str, choices: Names, label: &'static str, help: &'static str) -> Parameter {
+    Parameter::choice(name, choices, help).control(label, "").needs("video").rare()
+}
+
+#[rustfmt::skip]
+pub const COLOR_KEY: &Section = &Section { name: "a colour key", settings: &[
+    Parameter::required("color", Color, "The colour to remove").control("Remove colour", "").needs("picture").rare(),
+    Parameter::new("tolerance", Number, "0.1", "How far from it all is removed, where black is 1 from white")
+        .without_keys().within(0.0, 1.0).control("Tolerance", "%").needs("key").rare(),
+    Parameter::new("softness", Number, "0.1", "How much further the picture fades in")
+        .without_keys().within(0.0, 1.0).control("Softness", "%").needs("key").rare(),
+] };
+
+#[rustfmt::skip]
+pub const CLIP: &Section = &Section { name: "a clip", settings: &[
+    Parameter::derived("duration", Time, "the rest of a video, or what a still's morphs need", "How long it is shown")
+        .within(0.0, limits::SECONDS).control("Length", "s"),
+    Parameter::derived("start", Time, "the end of the layer's previous clip, less this clip's morph", "When it begins")
+        .within(0.0, limits::SECONDS).control("Starts at", "s"),
+    Parameter::new("trim", Time, "0", "Where in the source the clip begins")
+        .within(0.0, limits::SECONDS).control("Skips", "s").needs("footage"),
+    Parameter::new("speed", Number, "1", "How fast it plays: 0 freezes it, and keys make a speed ramp")
+        .within(0.0, 1000.0).usually(0.0, 4.0).control("Speed", "×").needs("footage"),
+    Parameter::choice("between", names!(Between::NAMES), "What it shows between two frames of its source")
+        .keyword().control("Between frames", "").needs("frames"),
+    Parameter::choice("fit", names!(Fit::NAMES), "How it is laid on the canvas, about the centre")
+        .keyword().control("Fit", "").needs("picture"),
+    Parameter::new("opacity", Number, "1", "How much it hides what lies below")
+        .within(0.0, 1.0).control("Opacity", "%").needs("picture"),
+    Parameter::new("volume", Number, "1", "1 leaves the sound as it is")
+        .within(0.0, 100.0).usually(0.0, 2.0).control("Volume", "%").needs("sound"),
+    Parameter::new("layer", Count, "0", "Higher layers cover lower ones, and within a layer later clips cover earlier ones")
+        .control("Layer", "").rare(),
+    Parameter::choice("mode", names!(Mode::NAMES), "How it is laid over lower layers")
+        .control("Blend mode", "").needs("picture").rare(),
+    Parameter::required("source", Source, "The name of a source").control("Source", "").rare(),
+    Parameter::optional("effects", Other("effects"), "Applied in order, after any morph has warped the clip"),
+    Parameter::optional("morph", Table(MORPH), "How it grows out of the layer's previous clip"),
+] };
+
+const fn curve(name: &'static str, default: &'static str, help: &'static str) -> Parameter {
+    Parameter::derived(name, Number, default, help).graph()
+}
+
+const fn shape(default: &'static str) -> Parameter {
+    let help = "How far the points have moved; beyond 0 or 1 it exaggerates";
+    curve("shape", default, help).within(-100.0, 100.0).usually(0.0, 1.0).control("Shape", "%")
+}
+
+const fn blend(default: &'static str) -> Parameter {
+    curve("blend", default, "How far the colours have dissolved").within(0.0, 1.0).control("Blend", "%")
+}
+
+#[rustfmt::skip]
+pub const MORPH: &Section = &Section { name: "a morph", settings: &[
+    Parameter::required("duration", Time, "How long the two clips overlap")
+        .within(0.0, limits::SECONDS).control("Length", "s"),
+    Parameter::derived("auto", Switch, "on if the clips share no points", "Finds points in the pictures")
+        .control("Automatic", ""),
+    Parameter::new("ease", Ease, "linear", "Shapes the default shape and blend").control("Easing", ""),
+    shape("from 0 to 1"),
+    blend("from 0 to 1"),
+    Parameter::choice("method", names!(Method::NAMES), "How the picture between the points follows them")
+        .control("Method", "").rare(),
+    Parameter::choice("motion", names!(Motion::NAMES), "With rigid, something that turns keeps its size")
+        .control("Motion", "").rare(),
+    Parameter::optional("regions", List(REGION), "Parts with their own timing"),
+] };
+
+#[rustfmt::skip]
+pub const REGION: &Section = &Section { name: "a region", settings: &[
+    Parameter::required("points", Other("names"), "The points that outline it"),
+    shape("the morph's"),
+    blend("the morph's"),
+    Parameter::derived("falloff", Length, "as far as the nearest other point", "The distance over which it fades")
+        .without_keys().at_least(1.0).usually(1.0, 400.0).control("Fades over", "px"),
+] };
+
+#[rustfmt::skip]
+pub const KEY: &Section = &Section { name: "a key", settings: &[
+    Parameter::required("at", Time, "From the start of the owner"),
+    Parameter::required("value", Other("value"), "The value at that time"),
+    Parameter::new("ease", Ease, "linear", "How the value goes from this key to the next"),
+] };
+
+const SECTIONS: [&Section; 7] = [PROJECT, OUTPUT, SOURCE, COLOR_KEY, CLIP, MORPH, REGION];
+
+fn named(key: &str) -> impl Iterator<Item = &'static Parameter> {
+    SECTIONS.iter().flat_map(|section| section.settings).filter(move |setting| setting.name == key)
+}
+
+/// Whether a key of this name is of such a kind, in any section.
+pub fn is_of_kind(key: &str, test: impl Fn(Kind) -> bool) -> bool {
+    named(key).any(|setting| test(setting.kind))
+}
+
+/// What the editor calls a key.
+pub fn label(key: &str) -> Option<&'static str> {
+    named(key).map(|setting| setting.control.label).find(|label| !label.is_empty())
+}
+
+/// The keys of a source that matter only if it is or has this.
+pub fn source_keys(needs: &str) -> impl Iterator<Item = &'static str> {
+    SOURCE.settings.iter().filter(move |setting| setting.control.needs == needs).map(|setting| setting.name)
+}
