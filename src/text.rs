@@ -2,6 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+/// The digits of base 64, as URLs have them.
+pub const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
 /// `1 frame` or `2 frames`.
 pub fn count<T: std::fmt::Display + PartialEq + From<u8>>(number: T, noun: &str) -> String {
     format!("{number} {noun}{}", if number == T::from(1) { "" } else { "s" })

@@ -1,7 +1,7 @@
 //! `warpline match`.
 
 use super::progress::prepare;
-use super::saving::{back_up, save_project};
+use super::saving::{Beside, save_project, write_points};
 use super::{print, tell, warn};
 use crate::compose::matching::{matching_clips, pairs};
 use crate::compose::points::point_files;
@@ -10,6 +10,7 @@ use crate::media::Media;
 use crate::project::Document;
 use crate::project::landmarks::writing::tabbed_name;
 use crate::project::node::{Node, Value};
+use crate::project::point_keys::Storage;
 use crate::text::rounded;
 use crate::timeline::Landmark;
 use crate::{Error, Result};
@@ -30,6 +31,8 @@ pub struct Arguments {
     /// Write a project that morphs by these points
     #[arg(long, value_name = "PROJECT")]
     save: Option<PathBuf>,
+    #[command(flatten)]
+    beside: Beside,
     /// Print the pairs as JSON
     #[arg(long)]
     json: bool,
@@ -41,7 +44,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         if let [project] = &self.inputs[..] {
-            return write_into(project, self.quiet);
+            return write_into(project, self.beside.storage(), self.quiet);
+        }
+        if self.beside.storage() == Storage::Beside && self.save.is_none() {
+            return Err(Error::new("--beside needs a project to lie beside").help("add --save PROJECT").wrong_call());
         }
         let (mut document, mut sources) = (Document::empty(), Vec::new());
         let media = || self.inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>();
@@ -56,7 +62,8 @@ impl Arguments {
         warn(film.warnings());
         if let Some(project) = &self.save {
             film.refuse_overwriting(project)?;
-            document.apply(&document.match_changes(&film.0))?;
+            let changes = document.match_changes(&film.0, self.beside.storage())?;
+            document.apply(&document.store_beside(&changes, project)?.0)?;
             save_project(&document, project)?;
         }
 
@@ -74,23 +81,19 @@ impl Arguments {
     }
 }
 
-fn write_into(project: &Path, quiet: bool) -> Result<()> {
-    // It is checked twice, and probing a video reads all its packets.
-    let mut document = Document::load(project)?.remembering(Default::default());
+fn write_into(project: &Path, storage: Storage, quiet: bool) -> Result<()> {
+    let mut document = Document::load(project)?;
     for morph in document.check()?.morphs.iter().filter(|morph| !morph.found_before.is_empty()) {
         document.set(&["clips", &morph.clips[1].to_string(), "morph", "auto"], Value::Bool(true))?;
     }
     let film = prepare(document.check()?, quiet)?;
     warn(film.warnings());
-    let changes = document.match_changes(&film.0);
+    let changes = document.match_changes(&film.0, storage)?;
     if changes.is_empty() {
         return Err(Error::new("no morph between two sources has automatic points").help("give a morph `auto = true`"));
     }
-    if document.may_lose_points(&film.0) {
-        let backup = back_up(project)?;
-        tell("note", format_args!("the points found earlier, with any corrections, are kept in {}", backup.display()));
-    }
-    document.overwrite(&document.edited(&changes)?)?;
-    tell("note", format_args!("wrote the points into {}", project.display()));
+    write_points(&document, &film.0.outdated, &changes, document.may_lose_points(&film.0))?;
+    let place = if storage == Storage::Beside { "beside" } else { "into" };
+    tell("note", format_args!("wrote the points {place} {}", project.display()));
     Ok(())
 }

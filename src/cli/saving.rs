@@ -2,12 +2,14 @@
 
 use super::tell;
 use crate::media::staged;
+use crate::project::edit::Change;
+use crate::project::point_keys::Storage;
 use crate::project::{Document, text_file};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
 /// Copies a file to the first of NAME.bak, NAME.bak2 and so on that is free, unless one of them holds it already.
-pub fn back_up(file: &Path) -> Result<PathBuf> {
+fn back_up(file: &Path) -> Result<PathBuf> {
     let contents = std::fs::read(file).map_err(|cause| Error::file("keep a copy of", file, cause))?;
     let name =
         |number: u32| file.with_added_extension(if number == 1 { "bak".to_owned() } else { format!("bak{number}") });
@@ -40,4 +42,26 @@ pub fn save_project(document: &Document, project: &Path) -> Result<()> {
         }
     }
     replace(project, &saved.text_as(project)?)
+}
+
+#[derive(clap::Args)]
+pub struct Beside {
+    /// Keep the found points in a compact file beside the project, and not in it
+    #[arg(long)]
+    beside: bool,
+}
+
+impl Beside {
+    pub fn storage(&self) -> Storage {
+        if self.beside { Storage::Beside } else { Storage::Project }
+    }
+}
+
+/// Writes found points into a project's file. `outdated` is as in its plan. If points may be lost, a copy is kept first.
+pub fn write_points(document: &Document, outdated: &[Change], changes: &[Change], may_lose_points: bool) -> Result<()> {
+    if let Some(project) = document.file().filter(|_| may_lose_points || !outdated.is_empty()) {
+        let backup = back_up(project)?;
+        tell("note", format_args!("the points found earlier, with any corrections, are kept in {}", backup.display()));
+    }
+    document.overwrite(&[outdated, changes].concat())
 }

@@ -1,7 +1,9 @@
 //! `warpline track`.
 
 use super::progress::Meter;
+use super::saving::{Beside, write_points};
 use crate::Result;
+use crate::prepare::tracks::TrackRequest;
 use crate::project::Document;
 use std::path::PathBuf;
 
@@ -17,6 +19,8 @@ pub struct Arguments {
     /// Add the landmarks of the face in its first frame, and follow them
     #[arg(long)]
     face: bool,
+    #[command(flatten)]
+    beside: Beside,
     /// Show no progress
     #[arg(short, long)]
     quiet: bool,
@@ -25,8 +29,9 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         let (document, meter) = (Document::load(&self.project)?, Meter::new(self.quiet));
-        let (changes, warnings) = document.track_changes(&self.source, &self.only, self.face, meter.into_callback())?;
-        super::warn(&warnings);
-        document.overwrite(&document.edited(&changes)?)
+        let request = TrackRequest { source: self.source, points: self.only, adds_face: self.face, stretch: None };
+        let tracks = document.track(&request, &mut meter.into_callback())?;
+        super::warn(&tracks.warnings());
+        write_points(&document, &tracks.outdated, &document.track_changes(&tracks, self.beside.storage())?, false)
     }
 }

@@ -7,7 +7,7 @@ use crate::media::{Media, Quality};
 use crate::prepare::Progress;
 use crate::project::landmarks::{self, Landmarks, Reading};
 use crate::text::count;
-use crate::timeline::{Landmark, found};
+use crate::timeline::{FACE_POINTS, Landmark, PointOrigin};
 use crate::vision::faces::FaceFinder;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -90,7 +90,7 @@ fn leave_out_other_schemes(
     for (slot, media) in files.iter_mut().zip(pictures) {
         let Some(file) = slot else { continue };
         let points = landmarks::read(&file.path, media, Reading::default())?.points;
-        if points.len() != found::FACE_POINTS || points.iter().any(|point| found::face_index(&point.name).is_none()) {
+        if points.len() != FACE_POINTS || points.iter().any(|point| point.origin.face().is_none()) {
             (*slot, left_out) = (None, left_out + 1);
         }
     }
@@ -105,7 +105,8 @@ fn leave_out_other_schemes(
 fn face_of(media: &Media, finder: &FaceFinder) -> Result<Option<Marks>> {
     let face = finder.landmarks(&media.open(Quality::default())?.picture(0)?, None)?;
     Ok(face.map(|points| {
-        let named = points.into_iter().enumerate().map(|(index, at)| Landmark::fixed(found::face_name(index), at));
+        let named =
+            points.into_iter().enumerate().map(|(index, at)| Landmark::fixed(PointOrigin::face_name(index), at));
         (media.path.clone(), Landmarks::of(named.collect()))
     }))
 }

@@ -122,7 +122,9 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
             let before = session.edit_list()?;
             let mut edit_list = before.clone();
             edit_list.arrange(arrangement)?;
-            session.change_to(edit_list.written(&before, &session.document()?)?, gesture)?;
+            let document = session.document()?;
+            let document = document.with_text(edit_list.written(&before, &document)?)?;
+            session.commit(&document, &[], gesture)?;
         }
         Action::Predict(Spot { moment, side, at }) => {
             let partner =
@@ -140,7 +142,8 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
             session.edit(points::move_keys(session.current()?, moment, side.min(1), &keys, to)?, gesture)?;
         }
         Action::RenamePoint { name, to } => {
-            session.change_to(naming::rename(session.current()?, &name, &to)?, gesture)?
+            let (document, changes) = naming::rename(session.current()?, &name, &to)?;
+            session.commit(&document, &changes, gesture)?
         }
         Action::RemovePoints { moment, names } => {
             session.edit(naming::remove(session.current()?, moment, &names), gesture)?

@@ -3,15 +3,16 @@
 use super::jobs::{self, Outcome, Shared};
 use super::session::Session;
 use crate::prepare::Effort;
-use crate::prepare::retracking::{Direction, Followed, TrackRequest};
-use crate::project::edit::Change;
+use crate::prepare::tracks::{Direction, Stretch, TrackRequest, Tracks};
 use crate::project::node::Value;
+use crate::project::point_keys::Storage;
 use crate::text::count;
 use crate::threads::lock;
 use crate::timeline::Timeline;
+use crate::vision::tracking::Tracked;
 use crate::{Error, Result};
 
-/// Writes what matching finds as ordinary points.
+/// Keeps what matching finds, as points that can be moved.
 pub fn keep_matches(shared: &Shared, session: &mut Session, clip: usize) -> Result<()> {
     let cache = session.cache.clone();
     jobs::start(shared, session, "Matching", move |shared, progress| {
@@ -25,7 +26,7 @@ pub fn keep_matches(shared: &Shared, session: &mut Session, clip: usize) -> Resu
             prepared.keep_only_matches_of(clip);
             let mut session = lock(shared);
             if session.revision == revision {
-                session.edit(document.match_changes(&prepared), None)?;
+                session.edit(document.match_changes(&prepared, Storage::Beside)?, None)?;
                 return Ok(Outcome::new("Matched", prepared.warnings));
             }
         }
@@ -36,12 +37,15 @@ pub fn keep_matches(shared: &Shared, session: &mut Session, clip: usize) -> Resu
 pub fn track_source(shared: &Shared, session: &mut Session, source: String, only: Vec<String>) -> Result<()> {
     let (document, revision) = (session.document()?, session.revision);
     jobs::start(shared, session, "Tracking", move |shared, progress| {
-        let (changes, lost) = document.track_changes(&source, &only, false, progress)?;
+        let tracks =
+            document.track(&TrackRequest { source, points: only, adds_face: false, stretch: None }, progress)?;
         let mut session = lock(shared);
         if session.revision != revision {
             return Err(Error::new("the project changed meanwhile, so nothing was done"));
         }
-        session.edit(changes, None).map(|()| Outcome::new("Tracked", lost))
+        session
+            .edit(document.track_changes(&tracks, Storage::Beside)?, None)
+            .map(|()| Outcome::new("Tracked", tracks.warnings()))
     })
 }
 
@@ -63,9 +67,12 @@ impl Following {
         (has_any && source.frame_times.len() > 1).then(|| TrackRequest {
             source: source.name.clone(),
             points: self.points.clone(),
-            frames: shown(clip.frames.start)..shown(clip.frames.end) + 1,
-            present: shown(self.frame),
-            direction: self.direction,
+            adds_face: false,
+            stretch: Some(Stretch {
+                frames: shown(clip.frames.start)..shown(clip.frames.end) + 1,
+                present: shown(self.frame),
+                direction: self.direction,
+            }),
         })
     }
 }
@@ -85,37 +92,39 @@ pub fn follow(shared: &Shared, session: &mut Session, following: Following) -> R
         for (number, request) in (0..).zip(&requests) {
             let mut progress =
                 |done, total| progress(number * STEPS + done * STEPS / total, requests.len() as u64 * STEPS);
-            followed.extend(document.follow(request, &mut progress)?);
+            followed.push(document.track(request, &mut progress)?);
         }
         write_tracks(&mut lock(shared), followed)
     })
 }
 
 /// A point that the user has changed meanwhile stays as they left it.
-fn write_tracks(session: &mut Session, followed: Vec<Followed>) -> Result<Outcome> {
+fn write_tracks(session: &mut Session, all: Vec<Tracks>) -> Result<Outcome> {
     let shown = session.current()?;
-    let is_unchanged = |point: &Followed| {
-        let mut sources = shown.film.timeline.sources.iter();
-        sources.any(|source| source.name == point.source && source.points.contains(&point.before))
-    };
-    let (kept, changed): (Vec<_>, Vec<_>) = followed.into_iter().partition(is_unchanged);
-    let changes: Vec<Change> = kept.iter().flat_map(|point| shown.document.followed_changes(point)).collect();
-    let names = |points: &mut dyn Iterator<Item = &Followed>| {
-        crate::text::list(
-            &points.map(|point| format!("`{}` in `{}`", point.before.name, point.source)).collect::<Vec<_>>(),
-        )
-    };
-    let mut notes = Vec::new();
-    if kept.iter().any(|point| !point.tracked.gaps.is_empty()) {
-        let lost = names(&mut kept.iter().filter(|point| !point.tracked.gaps.is_empty()));
-        notes.push(
-            Error::new(format!("lost on the way, where the timeline shows red: {lost}"))
-                .help("put the point right where it shows again, and track on from there"),
-        );
+    let (mut changes, mut kept, mut lost, mut changed) = (Vec::new(), 0, Vec::new(), Vec::new());
+    for mut tracks in all {
+        let (then, now) =
+            (&tracks.source, shown.film.timeline.sources.iter().find(|source| source.name == tracks.source.name));
+        let name = |point: &Tracked| format!("`{}` in `{}`", point.landmark.name, then.name);
+        let is_changed = |point: &mut Tracked| {
+            now.and_then(|now| now.point(&point.landmark.name)) != then.point(&point.landmark.name)
+        };
+        changed.extend(tracks.points.extract_if(.., is_changed).map(|point| name(&point)));
+        lost.extend(tracks.points.iter().filter(|point| !point.gaps.is_empty()).map(name));
+        kept += tracks.points.len();
+        if let Some(now) = now.filter(|_| !tracks.points.is_empty()) {
+            tracks.source = now.clone();
+            changes.extend(shown.document.track_changes(&tracks, Storage::Beside)?);
+        }
     }
-    if !changed.is_empty() {
-        notes.push(Error::new(format!("changed meanwhile, and so left alone: {}", names(&mut changed.iter()))));
-    }
+    let note = |what: &str, names: &[String]| {
+        (!names.is_empty()).then(|| Error::new(format!("{what}: {}", crate::text::list(names))))
+    };
+    let lost = note("lost on the way, where the timeline shows red", &lost)
+        .map(|note| note.help("put the point right where it shows again, and track on from there"));
     session.edit(changes, None)?;
-    Ok(Outcome::new(format!("Tracked {}", count(kept.len(), "point")), notes))
+    Ok(Outcome::new(
+        format!("Tracked {}", count(kept, "point")),
+        lost.into_iter().chain(note("changed meanwhile, and so left alone", &changed)).collect(),
+    ))
 }

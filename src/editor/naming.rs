@@ -2,16 +2,20 @@
 
 use super::points::{Playhead, all_names};
 use super::session::Shown;
+use crate::project::Document;
 use crate::project::edit::{Change, Move, path};
+use crate::project::found_file::Finder;
 use crate::project::node::Node;
+use crate::project::point_keys::{Storage, removal};
 use crate::timeline::{Source, Timeline};
 use crate::{Error, Result};
 
 /// The tables of a source that have an entry for each point.
 const BY_NAME: [&str; 2] = ["points", "lost"];
 
-/// The project's new text. The point is renamed in every source that has it, so that all its morphs keep it.
-pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<String> {
+/// The project with the point's new name, and the changes that are left to make to that.
+/// The point is renamed in every source that has it, so that all its morphs keep it.
+pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<(Document, Vec<Change>)> {
     let timeline = &shown.film.timeline;
     if to.is_empty() || all_names(timeline).contains(to) {
         let cause =
@@ -20,24 +24,37 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<String> {
     }
     let has_it = |source: &&Source| source.points.iter().any(|point| point.name == name);
     let sources: Vec<&Source> = timeline.sources.iter().filter(has_it).collect();
-    let mut changes: Vec<Change> =
-        sources.iter().flat_map(|source| shown.document.point_changes(source, &[])).collect();
+    let mut changes: Vec<Change> = sources.iter().flat_map(|source| shown.document.moving_in(source)).collect();
     changes.extend(mentions_replaced(shown, &sources, &[name.to_owned()], Some(to)));
     let moves = |source: &&Source| {
         let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
         BY_NAME.map(|table| Move { from: under(table, name), to: under(table, to) })
     };
     let document = shown.document.with_text(shown.document.edited(&changes)?)?;
-    Ok(document.relocated(sources.iter().flat_map(moves).collect())?.text().to_owned())
+    let document = document.relocated(sources.iter().flat_map(moves).collect())?;
+    let mut beside = Vec::new();
+    for (source, point) in sources.iter().filter_map(|source| Some((source, source.point(name)?))) {
+        if !point.keys_beside.is_empty() {
+            beside.extend(removal(&source.name, name));
+            beside.extend(document.point_changes(
+                source,
+                to,
+                shown.document.point_keys(&source.name, point),
+                Finder::Tracking,
+            ));
+            beside.extend(
+                source.lost.get(name).into_iter().flat_map(|lost| Storage::Beside.put_lost(&source.name, to, lost)),
+            );
+        }
+    }
+    Ok((document, beside))
 }
 
 pub fn remove(shown: &Shown, moment: Playhead, names: &[String]) -> Vec<Change> {
     let sides = moment.sides(&shown.film.timeline);
     let sources: Vec<&Source> = sides.iter().map(|side| side.source).collect();
     let mut changes = mentions_replaced(shown, &sources, names, None);
-    for side in &sides {
-        changes.extend(names.iter().flat_map(|name| BY_NAME.map(|table| (side.path(table, name), None))));
-    }
+    changes.extend(sources.iter().flat_map(|source| names.iter().flat_map(|name| removal(&source.name, name))));
     changes
 }
 

@@ -2,9 +2,9 @@
 
 use super::session::Shown;
 use crate::geometry::{Point, transform};
-use crate::project::edit::{Change, path};
-use crate::project::node::Node;
-use crate::project::point_keys::{PointKeys, SAME_TIME};
+use crate::project::edit::Change;
+use crate::project::found_file::Finder;
+use crate::project::point_keys::{PointKeys, SAME_TIME, Storage};
 use crate::text::{rounded, written_time};
 use crate::timeline::{Clip, Landmark, Source, Timeline};
 use crate::warp::{Chain, Map, Step};
@@ -69,19 +69,11 @@ impl Playhead {
     }
 }
 
-impl<'a> Pane<'a> {
-    pub fn point(&self, name: &str) -> Option<&'a Landmark> {
-        self.source.points.iter().find(|point| point.name == name)
-    }
-
-    pub fn path(&self, table: &str, name: &str) -> Vec<String> {
-        path(&["sources", &self.source.name, table, name])
-    }
-
+impl Pane<'_> {
     /// Where a tracked point is on the frames before and after. A track has few keys, so without keys there a
     /// correction would bend it far to either side.
-    fn tracked_neighbours(&self, shown: &Shown, name: &str) -> Vec<(f64, Point)> {
-        let Some((point, lost)) = self.point(name).zip(shown.document.lost(&self.source.name, name)) else {
+    fn tracked_neighbours(&self, name: &str) -> Vec<(f64, Point)> {
+        let Some((point, lost)) = self.source.point(name).zip(self.source.lost.get(name)) else {
             return Vec::new();
         };
         let keyed = point.key_times();
@@ -97,16 +89,20 @@ impl<'a> Pane<'a> {
     }
 
     /// On a video, or where the point has keys already, this sets a key.
-    fn placed(&self, shown: &Shown, name: &str, at: Point) -> Change {
+    fn placed(&self, shown: &Shown, name: &str, at: Point) -> Vec<Change> {
         let at = at.map(|value| rounded((value * 100.0).round() / 100.0));
-        let mut keys =
-            self.point(name).map(|point| shown.document.point_keys(&self.source.name, point)).unwrap_or_default();
+        let mut keys = self
+            .source
+            .point(name)
+            .map(|point| shown.document.point_keys(&self.source.name, point))
+            .unwrap_or_default();
         if self.source.frame_times.len() <= 1 && keys.len() <= 1 {
-            return (self.path("points", name), Some(Node::new_point(at)));
+            keys = PointKeys::of(&Landmark::fixed(name, at), Storage::Project);
+        } else {
+            self.tracked_neighbours(name).into_iter().for_each(|(time, known)| keys.set(time, known));
+            keys.set(written_time(self.time), at);
         }
-        self.tracked_neighbours(shown, name).into_iter().for_each(|(time, known)| keys.set(time, known));
-        keys.set(written_time(self.time), at);
-        (self.path("points", name), Some(keys.into_node()))
+        shown.document.point_changes(self.source, name, keys, Finder::Tracking)
     }
 }
 
@@ -125,7 +121,7 @@ pub fn add(shown: &Shown, moment: Playhead, side: usize, at: Point) -> Result<(V
     let taken = all_names(timeline);
     let name = (1..).map(|number| format!("p{number}")).find(|name| !taken.contains(&**name)).unwrap_or_default();
     let partner = moment.partner(timeline, side, at).unwrap_or(at);
-    Ok((vec![sides[side].placed(shown, &name, at), sides[1 - side].placed(shown, &name, partner)], name))
+    Ok(([sides[side].placed(shown, &name, at), sides[1 - side].placed(shown, &name, partner)].concat(), name))
 }
 
 /// A point that matching found becomes the user's own, on both sides.
@@ -134,9 +130,9 @@ pub fn place(shown: &Shown, moment: Playhead, side: usize, places: &[(String, [f
     let other = sides[1 - side];
     let mut changes = Vec::new();
     for (name, at) in places {
-        changes.push(sides[side].placed(shown, name, (*at).into()));
-        let found = other.found.iter().find(|point| point.name == *name && other.point(name).is_none());
-        changes.extend(found.map(|point| other.placed(shown, name, point.at(other.time))));
+        changes.extend(sides[side].placed(shown, name, (*at).into()));
+        let found = other.found.iter().find(|point| point.name == *name && other.source.point(name).is_none());
+        changes.extend(found.into_iter().flat_map(|point| other.placed(shown, name, point.at(other.time))));
     }
     Ok(changes)
 }
@@ -152,14 +148,14 @@ pub fn move_keys(
     let timeline = &shown.film.timeline;
     let own = Playhead { frame: to.unwrap_or(moment.frame), ..moment }.pair(timeline)?[side];
     let change = |(name, time): &(String, f64)| {
-        let point = own.point(name).ok_or_else(|| Error::new(format!("there is no point `{name}`")))?;
+        let point = own.source.point(name).ok_or_else(|| Error::new(format!("there is no point `{name}`")))?;
         let mut keys: PointKeys = shown.document.point_keys(&own.source.name, point);
         match to {
             Some(_) => keys.shift(*time, written_time(own.time)),
             None if keys.len() > 1 => keys.remove_within(*time..=*time),
             None => return Err(Error::new(format!("this is the only key of `{name}`")).help("delete the point itself")),
         }
-        Ok((own.path("points", name), Some(keys.into_node())))
+        Ok(shown.document.point_changes(own.source, name, keys, Finder::Tracking))
     };
-    keys.iter().map(change).collect()
+    Ok(keys.iter().map(change).collect::<Result<Vec<_>>>()?.concat())
 }

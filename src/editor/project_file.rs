@@ -1,8 +1,10 @@
 //! The project's file, and the hidden copy beside it that holds whatever has not been saved.
 
 use crate::media::staged;
+use crate::project::found_file::FoundFile;
 use crate::project::text_file;
 use crate::{Error, Result};
+use std::collections::HashMap;
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -15,6 +17,8 @@ pub struct ProjectFile {
     pub offered: Option<String>,
     /// Why unsaved work cannot be kept safe just now.
     pub hazard: Option<Error>,
+    /// Each file of found points that the project has named in this run, so that undoing can bring it back.
+    found: HashMap<String, Vec<u8>>,
 }
 
 fn copy_of(project: &Path) -> PathBuf {
@@ -29,7 +33,7 @@ impl ProjectFile {
             _ => text_file::read(path)?,
         };
         let offered = text_file::read(&copy_of(path)).ok().filter(|text| *text != saved && !text.is_empty());
-        Ok(Self { path: path.to_owned(), saved, offered, hazard: None })
+        Ok(Self { path: path.to_owned(), saved, offered, hazard: None, found: HashMap::new() })
     }
 
     pub fn has_unsaved_work(project: &Path) -> bool {
@@ -69,6 +73,24 @@ impl ProjectFile {
         };
         self.hazard =
             outcome.err().map(|cause| staged::write_error(&copy, cause).about("unsaved work is not kept safe"));
+        let is_spare = |name: &&String| {
+            !text.contains(*name) && !self.saved.contains(*name) && self.path.with_file_name(name).exists()
+        };
+        self.found.keys().filter(is_spare).for_each(|name| FoundFile::remove_if_unused(name, &self.path));
+    }
+
+    pub fn remember_found(&mut self, name: Option<&str>) {
+        self.found.extend(name.and_then(|name| Some((name.to_owned(), fs::read(self.folder().join(name)).ok()?))));
+    }
+
+    /// A failure here is reported when the project is read.
+    pub fn restore_found(&self, text: &str) {
+        let named = self
+            .found
+            .iter()
+            .filter(|(name, _)| text.contains(*name))
+            .map(|(name, bytes)| (self.folder().join(name), bytes));
+        named.filter(|(file, _)| !file.exists()).for_each(|(file, bytes)| drop(staged::write_file(&file, bytes)));
     }
 
     /// Work goes on while the offer is unanswered, so the older work gets a name of its own.
@@ -85,7 +107,7 @@ impl ProjectFile {
     pub fn save_as(&mut self, path: PathBuf, text: &str) -> Result<()> {
         staged::write_file(&path, text.as_bytes())?;
         self.keep(&self.saved.clone());
-        *self = Self { path, saved: text.to_owned(), offered: None, hazard: None };
+        (self.path, self.saved, self.offered, self.hazard) = (path, text.to_owned(), None, None);
         Ok(())
     }
 }

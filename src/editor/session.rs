@@ -8,7 +8,7 @@ use super::jobs::Job;
 use super::project_file::ProjectFile;
 use crate::animation::Track;
 use crate::prepare::{Cache, Effort, Prepared, Progress, unwatched};
-use crate::project::edit::Change;
+use crate::project::edit::{Change, path};
 use crate::project::memo::Memo;
 use crate::project::{Document, MorphPlan};
 use crate::{Error, Result};
@@ -129,8 +129,10 @@ impl Session {
 
     /// Takes a text that the page did not write, or has written before.
     fn show(&mut self, text: String) {
+        self.file.restore_found(&text);
         let document = self.parse(text.clone());
         document.iter().for_each(|document| self.allowed.allow_named_in(document));
+        self.file.remember_found(document.as_ref().ok().and_then(Document::found_name));
         let shown = document.and_then(|document| self.sketch(document));
         self.set_text(text, shown);
     }
@@ -176,17 +178,32 @@ impl Session {
         Ok(())
     }
 
-    /// Points that come from a landmark file move into the project before one of them is changed.
-    pub fn edit(&mut self, changes: Vec<Change>, gesture: Option<u64>) -> Result<()> {
+    /// Before points or morphs are changed, those of other pictures are forgotten, and those of a landmark file move
+    /// into the project.
+    pub fn edit(&mut self, mut changes: Vec<Change>, gesture: Option<u64>) -> Result<()> {
         let document = self.document()?;
-        let is_touched = |name: &str| {
-            let mut paths = changes.iter().map(|(path, _)| &path[..]);
-            paths.any(|path| matches!(path, [top, source, key, _, ..] if top == "sources" && source == name && (key == "points" || key == "curves")))
-        };
-        let sources = self.shown.iter().flat_map(|shown| &shown.film.timeline.sources);
-        let touched = sources.filter(|source| is_touched(&source.name));
-        let moved_in: Vec<Change> = touched.flat_map(|source| document.point_changes(source, &[])).collect();
-        self.change_to(document.edited(&[moved_in, changes].concat())?, gesture)
+        if let Some(Shown { film, .. }) = &self.shown {
+            let is_about_points =
+                |(path, _): &Change| path.iter().any(|key| ["points", "found", "morph"].contains(&&**key));
+            if self.error.is_none() && changes.iter().any(is_about_points) {
+                changes.splice(..0, film.outdated.clone());
+            }
+            changes = document.with_points_moved_in(&film.timeline.sources, changes);
+        }
+        self.commit(&document, &changes, gesture)
+    }
+
+    /// Takes `document` after `changes`. A source that has gone takes its found points with it.
+    pub fn commit(&mut self, document: &Document, changes: &[Change], gesture: Option<u64>) -> Result<()> {
+        let before = self.shown.iter().flat_map(|shown| &shown.film.timeline.sources);
+        let gone = before.filter(|source| document.under_source(&source.name, &[]).is_none());
+        let changes: Vec<Change> =
+            changes.iter().cloned().chain(gone.map(|source| (path(&["found", &source.name]), None))).collect();
+        let (changes, stored) = document.store_beside(&changes, &self.file.path)?;
+        stored.iter().for_each(|name| self.allowed.allow(name));
+        self.file.remember_found(stored.as_deref());
+        let text = if changes.is_empty() { document.text().to_owned() } else { document.edited(&changes)? };
+        self.change_to(text, gesture).inspect_err(|_| self.file.keep(&self.text))
     }
 
     pub fn undo(&mut self) {

@@ -13,6 +13,7 @@ pub mod output;
 mod pattern;
 mod reader;
 mod sequence;
+mod signature;
 mod source;
 pub mod staged;
 mod still;

@@ -135,7 +135,7 @@ impl Media {
     }
 
     /// Those that hold its own frames.
-    fn own_files(&self) -> &[PathBuf] {
+    pub(super) fn own_files(&self) -> &[PathBuf] {
         match &self.kind {
             Kind::Sequence(files) => files,
             Kind::Array(_) => &[],

@@ -2,13 +2,12 @@
 
 use super::cache::{Solution, hash_of};
 use super::{Cache, Effort, Frames, Progress};
-use crate::animation::{Ease, Key, Track};
 use crate::error::phrase;
 use crate::geometry::{Matrix, Point, transform};
 use crate::project::MorphPlan;
 use crate::scene::SourceFrame;
 use crate::threads::lock;
-use crate::timeline::{Landmark, Timeline, found};
+use crate::timeline::{Landmark, PointOrigin, Timeline};
 use crate::vision::{Found, Framing, Moments, PairAnalysis, Remark, Shot, Tools};
 use crate::warp::PointPairs;
 use crate::{Error, Result};
@@ -101,9 +100,10 @@ impl<'a> Task<'a> {
         let landmarks = found
             .face_points
             .iter()
-            .map(|index| Some(found::face_name(*index)).filter(|name| !given.contains(&**name)));
-        let others =
-            (0..).map(|index| found::auto_name(self.plan.clips[1], index)).filter(|name| !taken.contains(&**name));
+            .map(|index| Some(PointOrigin::face_name(*index)).filter(|name| !given.contains(&**name)));
+        let others = (0..)
+            .map(|index| PointOrigin::match_name(self.plan.clips[1], index))
+            .filter(|name| !taken.contains(&**name));
         landmarks.chain(others.map(Some)).take(found.pair_sets[0][0].len()).collect()
     }
 
@@ -121,10 +121,7 @@ impl<'a> Task<'a> {
                 if keys.len() == 1 || is_still(self.timeline, clip) {
                     return Some(Landmark::fixed(name.clone()?, keys[0].1));
                 }
-                let key =
-                    |axis: usize, (at, value): &(f64, Point)| Key { at: *at, value: value[axis], ease: Ease::Linear };
-                let tracks = [0, 1].map(|axis| Track::new(keys.iter().map(|each| key(axis, each)).collect()));
-                Some(Landmark { name: name.clone()?, tracks })
+                Some(Landmark::through(name.clone()?, &keys))
             };
             names.iter().enumerate().filter_map(landmark).collect()
         })

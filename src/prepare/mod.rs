@@ -6,11 +6,10 @@ mod disk;
 mod frames;
 mod matches;
 mod morph;
-#[cfg(feature = "editor")]
-pub mod retracking;
+
 mod saving;
 mod subjects;
-mod tracks;
+pub mod tracks;
 
 pub use cache::{Cache, SharedLru, hash_of};
 pub use cutout::{Cutout, CutoutReader};
@@ -19,6 +18,7 @@ pub use matches::STEPS_IN_A_MOMENT;
 
 use crate::media::Media;
 use crate::project::Plan;
+use crate::project::edit::Change;
 use crate::scene::Matte;
 use crate::timeline::{Pair, Timeline};
 use crate::{Error, Result};
@@ -48,6 +48,8 @@ pub struct Prepared {
     /// Every file that the project reads.
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
+    /// As in its plan.
+    pub outdated: Vec<Change>,
     /// More effort would give other frames.
     pub is_draft: bool,
     /// A model was missing, so its matches are poorer than they could be.
@@ -121,10 +123,18 @@ impl Plan {
         effort: Effort,
         progress: Progress,
     ) -> Result<Prepared> {
-        let Self { timeline, morphs, media, inputs, warnings, origin } = self;
+        let Self { timeline, morphs, media, inputs, warnings, outdated, origin } = self;
         let steps = matches::steps(&timeline, &morphs);
-        let mut prepared =
-            Prepared { timeline, media, inputs, warnings, is_draft: false, lacks_a_model: false, replaced: Vec::new() };
+        let mut prepared = Prepared {
+            timeline,
+            media,
+            inputs,
+            warnings,
+            outdated,
+            is_draft: false,
+            lacks_a_model: false,
+            replaced: Vec::new(),
+        };
         // Matching goes by the cut-outs' outlines.
         prepared.find_subjects(cache, effort)?;
         let mut files = Files::new((0..prepared.media.len()).map(|source| prepared.cutout(source)).collect());

@@ -6,7 +6,7 @@ use super::{Effort, Prepared};
 use crate::error::phrase;
 use crate::geometry::thin_plate::ThinPlate;
 use crate::project::{MorphPlan, RegionPlan};
-use crate::timeline::{Morph, Outline, Region, Source, Timeline, found};
+use crate::timeline::{Morph, Outline, Region, Source, Timeline};
 use crate::vision::Remark;
 use crate::warp::{MorphMesh, PointPairs, Recipe};
 use crate::{Error, Result, text};
@@ -32,7 +32,7 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
         shape,
         blend,
         is_unmatched,
-        hides_seams: (0..links.sites.len()).any(|link| found::auto_clip(links.name(source, link)).is_some()),
+        hides_seams: (0..links.sites.len()).any(|link| links.point(source, link).origin.matched_clip().is_some()),
         links,
         regions: Vec::new(),
         mesh,

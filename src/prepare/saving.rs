@@ -1,8 +1,11 @@
 //! Turns what matching found into changes to a project.
 
 use super::Prepared;
+use crate::Result;
 use crate::project::edit::{Change, path};
+use crate::project::found_file::Finder;
 use crate::project::node::Value;
+use crate::project::point_keys::{PointKeys, Storage, removal};
 use crate::project::{Document, matched};
 use crate::text::rounded;
 use crate::timeline::{Landmark, Source};
@@ -26,8 +29,8 @@ impl Prepared {
 }
 
 impl Document {
-    /// Writes each morph's automatic points as ordinary ones, in place of those found before, and turns its `auto` off.
-    pub fn match_changes(&self, prepared: &Prepared) -> Vec<Change> {
+    /// Writes each morph's automatic points, in place of those found before, and turns its `auto` off.
+    pub fn match_changes(&self, prepared: &Prepared, storage: Storage) -> Result<Vec<Change>> {
         let timeline = &prepared.timeline;
         let mut renewals = vec![Renewal::default(); timeline.sources.len()];
         let mut changes = Vec::new();
@@ -45,11 +48,17 @@ impl Document {
             }
             changes.push((path(&["clips", &clip.to_string(), "morph", "auto"]), Some(Value::Bool(false).into())));
         }
-        for (source, renewal) in timeline.sources.iter().zip(renewals).filter(|(_, renewal)| !renewal.found.is_empty())
-        {
-            changes.extend(self.renewed(source, renewal));
+        for ((source, media), renewal) in timeline.sources.iter().zip(&prepared.media).zip(renewals) {
+            if !renewal.found.is_empty() {
+                changes.extend(storage.put(
+                    &source.name,
+                    &[Finder::Matching.signature_key()],
+                    Some(media.signature()?.as_str().into()),
+                ));
+                changes.extend(self.renewed(source, renewal, storage));
+            }
         }
-        changes
+        Ok(self.with_points_moved_in(&timeline.sources, changes))
     }
 
     /// Whether `match_changes` may replace better points than it writes: those of a source with no record, in which
@@ -59,24 +68,35 @@ impl Document {
         let has_record = |clip: usize| {
             let name = &timeline.sources[timeline.clips[clip].source].name;
             self.under_source(name, &["matched"]).is_some()
+                || self.found_file().is_ok_and(|found| !found.source(name).is_null())
         };
         let mut renewed = prepared.replaced.iter().filter(|(_, pairs)| !pairs.is_empty());
         renewed.any(|(clip, _)| prepared.lacks_a_model || !has_record(*clip))
     }
 
-    fn renewed(&self, source: &Source, Renewal { replaced, guiding, mut found }: Renewal) -> Vec<Change> {
+    fn renewed(
+        &self,
+        source: &Source,
+        Renewal { replaced, guiding, mut found }: Renewal,
+        storage: Storage,
+    ) -> Vec<Change> {
         let kept = || {
             source.points.iter().enumerate().filter(|(index, _)| !replaced.contains(index) || guiding.contains(index))
         };
         let mut names: HashSet<String> = kept().map(|(_, point)| point.name.clone()).collect();
         found.retain(|point| names.insert(point.name.clone()));
 
-        let mut changes = self.point_changes(source, &found);
+        let write =
+            |point: &Landmark| self.point_changes(source, &point.name, PointKeys::of(point, storage), Finder::Matching);
         let gone = source.points.iter().filter(|point| !names.contains(&point.name));
-        changes.extend(gone.map(|point| (path(&["sources", &source.name, "points", &point.name]), None)));
-        let still_untouched = kept().filter(|(index, _)| source.is_as_matched[*index]).map(|(_, point)| point);
-        let record = matched::record(still_untouched.chain(&found));
-        changes.push((path(&["sources", &source.name, "matched"]), Some(record.as_str().into())));
+        let mut changes: Vec<Change> =
+            found.iter().flat_map(write).chain(gone.flat_map(|point| removal(&source.name, &point.name))).collect();
+        let untouched = kept().map(|(_, point)| point).filter(|point| point.is_as_matched && point.is_in_project());
+        let record = matched::record(untouched.chain(found.iter().filter(|_| storage == Storage::Project)));
+        changes.push((
+            path(&["sources", &source.name, "matched"]),
+            (!record.is_empty() || storage == Storage::Project).then(|| record.as_str().into()),
+        ));
         changes
     }
 }

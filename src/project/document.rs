@@ -1,5 +1,6 @@
 //! A project as written, before its meaning is checked.
 
+use super::found_file::FoundFile;
 use super::memo::Memo;
 use super::node::{Node, Value};
 use super::plan::Origin;
@@ -17,7 +18,9 @@ pub struct Document {
     /// Where its paths count from.
     pub(super) folder: PathBuf,
     text: Arc<str>,
-    pub(super) memo: Option<Arc<Memo>>,
+    pub(super) memo: Arc<Memo>,
+    /// Stands for the file of found points, once that has been changed in memory.
+    pub(super) found: Option<Arc<FoundFile>>,
 }
 
 impl Document {
@@ -33,7 +36,8 @@ impl Document {
             file: file.map(Path::to_owned),
             folder: folder.to_owned(),
             text: text.into(),
-            memo: None,
+            memo: Arc::default(),
+            found: None,
         };
         let root = if is_json { syntax::from_json(&document.text) } else { syntax::from_toml(&document.text) };
         document.root = root.map_err(|error| document.locate(error))?;
@@ -43,7 +47,7 @@ impl Document {
     /// An empty project whose paths count from the current folder.
     pub fn empty() -> Self {
         let root = Node::new_table().with("version", VERSION as f64).with("output", Node::new_table());
-        Self { root, file: None, folder: PathBuf::new(), text: "".into(), memo: None }
+        Self { root, file: None, folder: PathBuf::new(), text: "".into(), memo: Arc::default(), found: None }
     }
 
     /// A project that was never text.
@@ -52,7 +56,7 @@ impl Document {
     }
 
     pub fn remembering(self, memo: Arc<Memo>) -> Self {
-        Self { memo: Some(memo), ..self }
+        Self { memo, ..self }
     }
 
     /// The same project with another text.
@@ -69,6 +73,22 @@ impl Document {
         let stem: String = stem.chars().map(plain).collect();
         let mut names = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
         names.find(|name| self.under_source(name, &[]).is_none()).unwrap_or_default()
+    }
+
+    /// The name of its file of found points.
+    pub fn found_name(&self) -> Option<&str> {
+        self.root.get("found")?.text().ok()
+    }
+
+    /// Empty if it names none.
+    pub fn found_file(&self) -> Result<Arc<FoundFile>> {
+        match (&self.found, self.root.get("found")) {
+            (None, Some(node)) => self
+                .memo
+                .found_file(&self.folder.join(node.path()?))
+                .map_err(|error| self.locate(error.at(node.span.clone()))),
+            (changed, _) => Ok(changed.clone().unwrap_or_default()),
+        }
     }
 
     /// The tables of its sources, as they are written.

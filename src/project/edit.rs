@@ -1,16 +1,16 @@
 //! Changes a project file and keeps everything else in it as it was written.
 
+use super::found_file::FoundFile;
 use super::node::{Node, Value};
-use super::point_keys::PointKeys;
 use super::toml_changes::{self, Written};
 use super::{Document, syntax};
 use crate::media::staged;
-use crate::timeline::{Landmark, Source};
 use crate::{Error, Result};
 use std::path::Path;
 use toml_edit::DocumentMut;
 
 /// A path of keys and list indices, and what to put there. `None` removes it.
+/// One that goes on past `found` leads into the file of found points, from a source's name on.
 pub type Change = (Vec<String>, Option<Node>);
 
 /// An entry of a table that goes to another key or another table.
@@ -23,33 +23,11 @@ pub fn path(keys: &[&str]) -> Vec<String> {
     keys.iter().map(|key| (*key).to_owned()).collect()
 }
 
-/// A point as a project writes it: a position, or keys.
-pub fn landmark_node(point: &Landmark) -> Node {
-    PointKeys::of(point).into_node()
-}
-
 fn no_place(keys: &[String]) -> Error {
     Error::new(format!("the project has no place `{}`", keys.join(".")))
 }
 
 impl Document {
-    /// The changes that put `points` into a source. If its points come from a file, they and its lines move into the project.
-    pub fn point_changes(&self, source: &Source, points: &[Landmark]) -> Vec<Change> {
-        let path = |rest: &[&str]| path(&[&["sources", &source.name], rest].concat());
-        let put = |point: &Landmark| (path(&["points", &point.name]), Some(landmark_node(point)));
-        let mut changes = Vec::new();
-        if self.under_source(&source.name, &["points"]).is_some_and(|points| points.path().is_ok()) {
-            let names = |through: &[usize]| Node::new_list(through.iter().map(|index| &*source.points[*index].name));
-            changes.extend(
-                ["points"].into_iter().chain(super::settings::source_keys("landmarks")).map(|key| (path(&[key]), None)),
-            );
-            changes.extend(source.points.iter().map(put));
-            changes.extend(source.curves.iter().map(|(name, through)| (path(&["curves", name]), Some(names(through)))));
-        }
-        changes.extend(points.iter().map(put));
-        changes
-    }
-
     /// The items of the list at `keys`.
     pub fn list(&self, keys: &[impl AsRef<str>]) -> &[Node] {
         self.at(keys).and_then(|list| list.items("", usize::MAX).ok()).unwrap_or_default()
@@ -109,13 +87,37 @@ impl Document {
 
     /// Makes `changes` to the values alone.
     pub fn apply(&mut self, changes: &[Change]) -> Result<()> {
-        for (keys, value) in changes {
+        let (own, found) = self.parted(changes)?;
+        self.found = found.map(Into::into).or(self.found.take());
+        for (keys, value) in own {
             match value {
-                Some(value) => self.set(keys, value.clone())?,
-                None => self.remove(keys),
+                Some(value) => self.set(&keys, value)?,
+                None => self.remove(&keys),
             }
         }
         Ok(())
+    }
+
+    /// The changes to the project itself, and the file of found points after the others, if they alter it.
+    fn parted(&self, changes: &[Change]) -> Result<(Vec<Change>, Option<FoundFile>)> {
+        let is_beside = |(keys, _): &Change| keys.len() > 1 && keys[0] == "found";
+        let (beside, own): (Vec<Change>, Vec<Change>) = changes.iter().cloned().partition(is_beside);
+        if beside.is_empty() {
+            return Ok((own, None));
+        }
+        let before = self.found_file()?;
+        let mut found = FoundFile::clone(&before);
+        beside.iter().for_each(|(keys, value)| found.set(&keys[1..], value.as_ref().map(Node::to_json)));
+        Ok((own, (found != *before).then_some(found)))
+    }
+
+    /// Writes a new file of found points beside `project` if `changes` alter it. Returns the changes for the project
+    /// itself, and that file's name.
+    pub fn store_beside(&self, changes: &[Change], project: &Path) -> Result<(Vec<Change>, Option<String>)> {
+        let (mut own, found) = self.parted(changes)?;
+        let name = found.as_ref().map(|found| found.write(project)).transpose()?.flatten();
+        own.extend(found.map(|_| (path(&["found"]), name.as_deref().map(Node::from))));
+        Ok((own, name))
     }
 
     fn remove(&mut self, keys: &[String]) {
@@ -138,12 +140,14 @@ impl Document {
         }
     }
 
-    /// Writes `text` over the project's file in one step, unless the file has changed since it was read.
-    pub fn overwrite(&self, text: &str) -> Result<()> {
+    /// Makes `changes` to the project's file in one step, unless the file has changed since it was read.
+    pub fn overwrite(&self, changes: &[Change]) -> Result<()> {
         let file = self.file.as_deref().ok_or_else(|| Error::new("this project has no file to write to"))?;
         if super::text_file::read(file)? != self.text() {
             return Err(Error::file("write", file, "it was changed meanwhile").help("run the command again"));
         }
-        staged::write_file(file, text.as_bytes())
+        staged::write_file(file, self.edited(&self.store_beside(changes, file)?.0)?.as_bytes())?;
+        self.found_name().into_iter().for_each(|name| FoundFile::remove_if_unused(name, file));
+        Ok(())
     }
 }

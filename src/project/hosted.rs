@@ -2,7 +2,7 @@
 
 use super::node::{Node, Value};
 use super::output::Output;
-use super::{Context, Document, Plan, effects, values};
+use super::{Document, Plan, effects, values};
 use crate::Result;
 use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
@@ -21,7 +21,7 @@ pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
 pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan> {
     let output = Output::read(document.root.get("output")).map_err(|error| document.locate(error))?;
     let stand_in = Some(size.map_or_else(|| output.canvas(Some(frame)), Ok)?);
-    let mut plan = document.check_with(Context { stand_in, ..document.context(frame) })?;
+    let mut plan = document.check_with(frame, stand_in)?;
     show_through(document, &mut plan);
     Ok(plan)
 }
@@ -62,9 +62,8 @@ pub fn frames_morph(frame: Size, choices: &MorphChoices, given: &PointPairs) -> 
             document.set(&["sources", source, "points", &format!("pair {number}")], Node::new_point(*at))?;
         }
     }
-    let context = document.context(frame);
-    context.memo.media("frame".as_ref(), "path", || Ok(Media::stand_in("frame".as_ref(), frame)))?;
-    let mut plan = document.check_with(context)?;
+    document.memo.media("frame".as_ref(), "path", || Ok(Media::stand_in("frame".as_ref(), frame)))?;
+    let mut plan = document.check_with(frame, None)?;
     // Nobody wrote this text, so messages should not point into it.
     plan.morphs[0].span = None;
     Ok(plan)
@@ -93,8 +92,7 @@ pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) ->
         let frames = context.rate.nearest_frame(span).max(1) + 1;
         let effects = effects::read_list(root.get("effects"), frames, &mut context)?;
         let timeline = Timeline { effects, ..Timeline::empty(context.canvas, context.rate, frames, output.settings) };
-        let Context { inputs, warnings, .. } = context;
-        Ok(Plan { timeline, morphs: Vec::new(), media: Vec::new(), inputs, warnings, origin: document.origin() })
+        Ok(context.into_plan(timeline, Vec::new(), Vec::new(), document))
     };
     let mut plan = read().map_err(|error| document.locate(error))?;
     show_through(document, &mut plan);

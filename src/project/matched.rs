@@ -2,11 +2,11 @@
 //!
 //! A source's `matched` holds a short hash of each point as it was written.
 
-use crate::timeline::{Landmark, found};
+use crate::text::LETTERS;
+use crate::timeline::{Landmark, PointOrigin};
 use sha2::{Digest, Sha256};
 use std::collections::HashSet;
 
-const LETTERS: &[u8; 64] = b"ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
 /// With 30 bits, a moved point passes for one of 5,000 found ones once in 200,000 times.
 const MARK_LETTERS: usize = 5;
 
@@ -26,16 +26,11 @@ pub fn record<'a>(points: impl Iterator<Item = &'a Landmark>) -> String {
     points.flat_map(mark).map(char::from).collect()
 }
 
-/// For each point, whether it is as `match` wrote it. Where there is no record, as in older files, names decide.
-pub fn untouched(points: &[Landmark], record: Option<&str>) -> Vec<bool> {
-    let is_auto = |point: &Landmark| found::auto_clip(&point.name).is_some();
-    let Some(record) = record else {
-        let was_matched = points.iter().any(is_auto);
-        return points
-            .iter()
-            .map(|point| is_auto(point) || was_matched && found::face_index(&point.name).is_some())
-            .collect();
-    };
-    let marks: HashSet<&[u8]> = record.as_bytes().chunks(MARK_LETTERS).collect();
-    points.iter().map(|point| found::is_found(&point.name) && marks.contains(&mark(point)[..])).collect()
+/// Marks the points that are as `match` wrote them. Where there is no record, as in older files, their origin decides.
+pub fn mark_untouched(points: &mut [Landmark], record: Option<&str>) {
+    let was_matched = points.iter().any(|point| point.origin.matched_clip().is_some());
+    let marks: Option<HashSet<&[u8]>> = record.map(|record| record.as_bytes().chunks(MARK_LETTERS).collect());
+    for point in points.iter_mut().filter(|point| point.origin != PointOrigin::User) {
+        point.is_as_matched = marks.as_ref().map_or(was_matched, |marks| marks.contains(&mark(point)[..]));
+    }
 }

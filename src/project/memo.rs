@@ -1,29 +1,51 @@
 //! Remembers what files hold, for a project that is read again after each small change.
 
+use super::found_file::FoundFile;
 use crate::Result;
 use crate::media::Media;
 use crate::threads::lock;
 use std::collections::HashMap;
+use std::hash::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-/// By the file and the key that names it, since a matte must hold a picture and a source need not.
 #[derive(Default)]
-pub struct Memo(Mutex<HashMap<(PathBuf, String), Media>>);
+pub struct Memo {
+    /// By the file and the key that names it, since a matte must hold a picture and a source need not.
+    media: Mutex<HashMap<(PathBuf, String), Media>>,
+    /// Only the latest.
+    found: Mutex<HashMap<PathBuf, Arc<FoundFile>>>,
+    /// By a source's fingerprint and a signature.
+    fits: Mutex<HashMap<(u64, String), bool>>,
+}
+
+fn remembered<K: Hash + Eq, V: Clone>(
+    known: &Mutex<HashMap<K, V>>,
+    key: K,
+    make: impl FnOnce() -> Result<V>,
+) -> Result<V> {
+    let value = lock(known).get(&key).cloned();
+    let value = value.map_or_else(make, Ok)?;
+    lock(known).insert(key, value.clone());
+    Ok(value)
+}
 
 impl Memo {
     /// Has `path` stand for a picture or video from now on.
     pub fn keep(&self, path: &Path, media: &Media) {
-        lock(&self.0).extend(["path", "matte"].map(|key| ((path.to_owned(), key.to_owned()), media.clone())));
+        lock(&self.media).extend(["path", "matte"].map(|key| ((path.to_owned(), key.to_owned()), media.clone())));
     }
 
     pub fn media(&self, path: &Path, key: &str, probe: impl FnOnce() -> Result<Media>) -> Result<Media> {
-        let name = (path.to_owned(), key.to_owned());
-        if let Some(media) = lock(&self.0).get(&name) {
-            return Ok(media.clone());
-        }
-        let media = probe()?;
-        lock(&self.0).insert(name, media.clone());
-        Ok(media)
+        remembered(&self.media, (path.to_owned(), key.to_owned()), probe)
+    }
+
+    pub fn found_file(&self, path: &Path) -> Result<Arc<FoundFile>> {
+        lock(&self.found).retain(|known, _| known == path);
+        remembered(&self.found, path.to_owned(), || FoundFile::read(path).map(Arc::new))
+    }
+
+    pub fn fits(&self, media: &Media, signature: &str) -> Result<bool> {
+        remembered(&self.fits, (media.fingerprint(0), signature.to_owned()), || media.fits(signature))
     }
 }

@@ -4,13 +4,14 @@ mod clips;
 pub mod document;
 pub mod edit;
 pub mod effects;
+pub mod found_file;
 pub mod hosted;
 pub mod landmarks;
-pub mod lost;
 pub mod matched;
 pub mod memo;
 mod morph;
 pub mod node;
+mod outdated;
 mod output;
 mod plan;
 pub mod point_keys;
@@ -63,6 +64,11 @@ impl Context {
         Ok(path)
     }
 
+    fn into_plan(self, timeline: Timeline, morphs: Vec<MorphPlan>, media: Vec<Media>, document: &Document) -> Plan {
+        let Self { inputs, warnings, .. } = self;
+        Plan { timeline, morphs, media, inputs, warnings, outdated: Vec::new(), origin: document.origin() }
+    }
+
     /// The clock of times that belong to nothing, such as durations.
     fn clock(&self) -> Clock {
         Clock { rate: self.rate, span: None }
@@ -71,7 +77,7 @@ impl Context {
 
 impl Document {
     pub fn check(&self) -> Result<Plan> {
-        self.check_with(self.context(Size::new(1, 1)))
+        self.check_with(Size::new(1, 1), None)
     }
 
     /// Whether it has no clips yet, and is right as far as it goes.
@@ -80,9 +86,19 @@ impl Document {
         self.table().is_ok() && self.root.get("clips").is_none_or(is_empty)
     }
 
-    fn check_with(&self, context: Context) -> Result<Plan> {
-        let mut plan = check(self, context).map_err(|error| self.locate(error))?;
-        plan.warnings = plan.warnings.into_iter().map(|warning| self.locate(warning)).collect();
+    /// `stand_in` is as in a `Context`.
+    fn check_with(&self, canvas: Size, stand_in: Option<Size>) -> Result<Plan> {
+        let checked = |document: &Self| {
+            check(document, Context { stand_in, ..self.context(canvas) }).map_err(|error| self.locate(error))
+        };
+        let mut plan = checked(self)?;
+        let outdated::Outdated { changes, notes } = self.outdated(&plan)?;
+        if !changes.is_empty() {
+            let mut current = self.clone();
+            current.apply(&changes)?;
+            plan = Plan { outdated: changes, ..checked(&current)? };
+        }
+        plan.warnings = notes.into_iter().chain(plan.warnings).map(|warning| self.locate(warning)).collect();
         Ok(plan)
     }
 
@@ -95,7 +111,7 @@ impl Document {
             let source = &probed[sources::find(&probed, &name.into())?];
             context.rate = rate.or(source.media.timing.as_ref().map(|timing| timing.rate)).unwrap_or(Rate::DEFAULT);
             Ok((
-                sources::resolve(std::slice::from_ref(source), &[], &mut context)?.remove(0),
+                sources::resolve(std::slice::from_ref(source), &[], &*self.found_file()?, &mut context)?.remove(0),
                 source.media.clone(),
                 source.face()?,
             ))
@@ -127,7 +143,7 @@ impl Document {
             canvas,
             rate: Rate::DEFAULT,
             stand_in: None,
-            memo: self.memo.clone().unwrap_or_default(),
+            memo: self.memo.clone(),
             inputs,
             warnings: Vec::new(),
         }
@@ -150,10 +166,19 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         .or_else(|| used_media().find_map(|media| Some(media.timing.as_ref()?.rate)))
         .unwrap_or(Rate::DEFAULT);
 
+    let found = document.found_file()?;
+    if let Some(node) = root.get("found") {
+        context.input(node)?;
+        let strays = found.source_names().filter(|name| document.under_source(name, &[]).is_none());
+        let stray = |name: &str| node.error(format!("ignoring the found points of `{name}`, which is not a source"));
+        context
+            .warnings
+            .extend(strays.map(|name| stray(name).help("if the source has a new name, give it that in this file too")));
+    }
     let (clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
     let mut timeline = Timeline {
-        sources: sources::resolve(&sources, &clips, &mut context)?,
+        sources: sources::resolve(&sources, &clips, &found, &mut context)?,
         effects: effects::read_list(root.get("effects"), frame_count, &mut context)?,
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
@@ -165,5 +190,5 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         check_canvas(timeline.size)?;
     }
     let media = sources.into_iter().map(|source| source.media).collect();
-    Ok(Plan { timeline, morphs, media, inputs: context.inputs, warnings: context.warnings, origin: document.origin() })
+    Ok(context.into_plan(timeline, morphs, media, document))
 }

@@ -6,7 +6,7 @@ use super::section::Settings;
 use super::sources::Probed;
 use super::{Context, landmarks, settings, values};
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
-use crate::timeline::{Links, Pair, Source, Timeline, found};
+use crate::timeline::{Landmark, Links, Pair, PointOrigin, Source, Timeline};
 use crate::warp::{Method, Motion};
 use crate::{Error, Result, limits};
 use std::collections::HashSet;
@@ -54,7 +54,10 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let wants_auto = table.optional("auto", Node::boolean)?;
     let links = Links::new(sources, if wants_auto == Some(true) { &own_pairs } else { &pairs });
     let auto = wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture();
-    for member in regions.iter().flat_map(|region| &region.members).filter(|(name, _)| !auto || !found::is_found(name))
+    for member in regions
+        .iter()
+        .flat_map(|region| &region.members)
+        .filter(|(name, _)| !auto || PointOrigin::of_name(name) == PointOrigin::User)
     {
         links.named(sources[0], member)?;
     }
@@ -65,7 +68,7 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
 
 /// Where two morphs join the same sources, as in a loop, each keeps to the points that were found for it.
 fn without_other_morphs(mut pairs: Vec<Pair>, source: &Source, clip: usize) -> Vec<Pair> {
-    let owner = |pair: &Pair| found::auto_clip(&source.points[pair[0]].name);
+    let owner = |pair: &Pair| source.points[pair[0]].origin.matched_clip();
     if pairs.iter().any(|pair| owner(pair) == Some(clip)) {
         pairs.retain(|pair| owner(pair).is_none_or(|owner| owner == clip));
     }
@@ -79,7 +82,7 @@ fn part_found_from_own(pairs: &[Pair], sources: [&Source; 2], regions: &[RegionP
     let in_curves = sources.map(|source| source.curves.iter().flat_map(|(_, through)| through).collect::<HashSet<_>>());
     let is_found = |side: usize, point: usize| {
         let is_used = in_curves[side].contains(&point) || in_regions.contains(&*sources[side].points[point].name);
-        sources[side].is_as_matched[point] && !is_used
+        sources[side].points[point].is_as_matched && !is_used
     };
     pairs.iter().partition(|pair| is_found(0, pair[0]) && is_found(1, pair[1]))
 }
@@ -108,7 +111,8 @@ fn pair_points(
             .help("put the sound on a layer of its own"));
     }
     if let [Some(first), Some(second)] = probed.map(Probed::points_file) {
-        let [first_count, second_count] = sources.map(|source| source.points.len() + source.absent);
+        let [first_count, second_count] =
+            sources.map(|source| source.points.iter().filter(|point| point.is_in_project()).count() + source.absent);
         let files = [(first, first_count), (second, second_count)];
         landmarks::check_lengths(files).map_err(|error| error.at(table.node.span.clone()))?;
     }
@@ -124,8 +128,8 @@ fn pair_points(
         .map(|side| elsewhere(side).flat_map(|other| &other.points).map(|point| &point.name).collect::<HashSet<_>>());
     let (pairs, mut warnings) =
         landmarks::pair_by_name([0, 1].map(|side| (&*names[side], &sources[side].points[..])), |side, point| {
-            let name = &sources[side].points[point].name;
-            on_curve(side, point) || found::is_found(name) || points_elsewhere[side].contains(name)
+            let Landmark { name, origin, .. } = &sources[side].points[point];
+            on_curve(side, point) || *origin != PointOrigin::User || points_elsewhere[side].contains(name)
         });
     for side in [0, 1].into_iter().filter(|side| probed[*side].table.get("curves").is_some()) {
         let is_elsewhere = |name: &String| elsewhere(side).flat_map(|other| &other.curves).any(|(own, _)| own == name);

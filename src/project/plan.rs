@@ -1,5 +1,6 @@
 //! A project that has been checked. What is slow to work out is only described.
 
+use super::edit::Change;
 use crate::Error;
 use crate::animation::Track;
 use crate::media::Media;
@@ -21,6 +22,8 @@ pub struct Plan {
     /// Every file that the project reads.
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
+    /// The changes that forget points which were found in other pictures. The plan has them made.
+    pub outdated: Vec<Change>,
     pub origin: Origin,
 }
 

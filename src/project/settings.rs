@@ -18,6 +18,7 @@ pub const PROJECT: &Section = &Section { name: "a project", settings: &[
     Parameter::optional("sources", ByName(SOURCE), "The files that clips show, by name"),
     Parameter::optional("clips", List(CLIP), "What is shown when"),
     Parameter::optional("effects", Other("effects"), "Effects on the whole film").keyword(),
+    Parameter::optional("found", Path, "Written by the editor and by `--beside`: the file that holds found points"),
     Parameter::optional("$schema", Other("text"), "Where a text editor finds the schema"),
 ] };
 
@@ -66,6 +67,8 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     video_tag("range", names!(Range::NAMES), "Levels", "A video's range of levels, in place of its tag"),
     video_tag("field_order", names!(FieldOrder::NAMES), "Fields", "Which field comes first, in place of a video's flags"),
     Parameter::optional("matched", Other("text"), "Written by `match`, to know its own points again"),
+    Parameter::optional("matched_in", Other("text"), "Written by `match`, to know the picture again"),
+    Parameter::optional("tracked_in", Other("text"), "Written by tracking, to know the video again"),
     Parameter::optional("lost", Other("lost"), "Written by tracking: the seconds in which it lost each point"),
 ] };
 

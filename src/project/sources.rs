@@ -1,17 +1,19 @@
 //! The `[sources.NAME]` tables.
 
+use super::found_file::{Finder, FoundFile, entries};
 use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
 use super::node::{Node, Value};
 use super::section::Settings;
-use super::values::{self, Shape, Tracks};
-use super::{Context, landmarks, lost, matched, settings};
+use super::values::{self, Shape, Tracks, Unit};
+use super::{Context, landmarks, matched, settings};
 use crate::animation::{Clock, Rate, exact};
 use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
 use crate::raster::ColorKey;
 use crate::scene::Matte;
 use crate::timeline::{Clip, Landmark, Source};
-use crate::{Result, limits};
+use crate::{Error, Result, limits, text};
+use std::collections::HashMap;
 use std::path::Path;
 
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
@@ -125,7 +127,7 @@ pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
     })
 }
 
-pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Result<Vec<Source>> {
+pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &mut Context) -> Result<Vec<Source>> {
     let resolve = |(index, probed): (usize, &Probed)| {
         let Probed { table, media, mattes } = probed;
         let frame_times = media.timing.as_ref().map(|timing| timing.frame_times.clone()).unwrap_or_default();
@@ -135,8 +137,22 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
         let mut clock = Clock::spanning(context.rate, clip_length);
         clock.span = frame_times.last().map(|last| exact(*last)).or(clock.span);
         let reading = probed.reading()?;
-        let found = table.optional("points", |node| points(node, media, reading, clock, context))?;
-        let Landmarks { points, lines, absent, notes, .. } = found.unwrap_or_default();
+        let given = table.optional("points", |node| points(node, media, reading, clock, context))?;
+        let Landmarks { mut points, lines, absent, mut notes, .. } = given.unwrap_or_default();
+        let beside = found.source(&table.node.key);
+        Finder::ALL.iter().try_for_each(|finder| table.optional(finder.signature_key(), Node::text).map(drop))?;
+        // Matching that wrote beside the project wrote none of the project's own points.
+        let record =
+            table.optional("matched", Node::text)?.or(beside.get(Finder::Matching.signature_key()).map(|_| ""));
+        matched::mark_untouched(&mut points, record);
+        if let strays @ [_, ..] = &found.add_to(&table.node.key, &mut points)[..] {
+            let note = format!(
+                "ignoring the tracks of points that `{}` no longer has: {}",
+                table.node.key,
+                text::list(strays)
+            );
+            notes.push(Error::new(note).help("give the points their names back, or track again"));
+        }
         let span = table.get("points").and_then(|node| node.span.clone().or(node.key_span.clone()));
         context.warnings.extend(notes.into_iter().map(|note| note.at(span.clone())));
         let mut curves: Vec<_> =
@@ -145,8 +161,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
         for node in table.optional("curves", |node| node.within(node.entries()?, limits::POINTS))?.unwrap_or_default() {
             curves.push((node.key.to_string(), curve(node, &points)?));
         }
-        let is_as_matched = matched::untouched(&points, table.optional("matched", Node::text)?);
-        table.optional("lost", lost::check)?;
+        let lost = lost(table, &beside["lost"])?;
         let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
         Ok(Source {
             name: table.node.key.to_string(),
@@ -156,11 +171,27 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], context: &mut Context) -> Res
             mattes: mattes.clone(),
             points,
             absent,
-            is_as_matched,
+            lost,
             curves,
         })
     };
     sources.iter().enumerate().map(resolve).collect()
+}
+
+fn lost(table: &Settings, beside: &serde_json::Value) -> Result<HashMap<String, Vec<std::ops::Range<f64>>>> {
+    let wanted = "stretches of seconds, as in [[1.2, 1.8]]";
+    let second = |node| values::number(node, Unit::Plain, (0.0, limits::MAGNITUDE));
+    let span = |item| match Node::items(item, wanted, limits::KEYS)? {
+        [start, end] => Ok(second(start)?..second(end)?),
+        _ => Err(item.mismatch(wanted)),
+    };
+    let own = table.optional("lost", Node::entries)?.unwrap_or_default().iter();
+    let own = own.map(|point| {
+        Ok((point.key.to_string(), point.items(wanted, limits::KEYS)?.iter().map(span).collect::<Result<_>>()?))
+    });
+    let beside = entries(beside)
+        .filter_map(|(point, spans)| Some(Ok((point.clone(), serde_json::from_value(spans.clone()).ok()?))));
+    beside.chain(own).collect()
 }
 
 fn curve(node: &Node, points: &[Landmark]) -> Result<Vec<usize>> {
@@ -178,7 +209,7 @@ fn curve(node: &Node, points: &[Landmark]) -> Result<Vec<usize>> {
 fn points(node: &Node, media: &Media, reading: Reading, clock: Clock, context: &mut Context) -> Result<Landmarks> {
     let landmark = |entry: &Node| {
         let tracks = Tracks::new(clock).read(entry, Shape::Position(media.size))?;
-        Ok(Landmark { name: entry.key.to_string(), tracks: [tracks[0].clone(), tracks[1].clone()] })
+        Ok(Landmark::new(&*entry.key, [tracks[0].clone(), tracks[1].clone()]))
     };
     match &node.value {
         Value::Table(entries) => {

@@ -62,10 +62,14 @@ impl Links {
         self.found = found;
     }
 
-    /// The name of the outgoing source's point that a link lies on or near.
-    pub fn name<'a>(&'a self, source: &'a Source, link: usize) -> &'a str {
+    /// The outgoing source's point that a link lies on or near.
+    pub fn point<'a>(&'a self, source: &'a Source, link: usize) -> &'a Landmark {
         let index = self.sites[link][0].nearest();
-        &source.points.get(index).unwrap_or_else(|| &self.found[0][index - source.points.len()]).name
+        source.points.get(index).unwrap_or_else(|| &self.found[0][index - source.points.len()])
+    }
+
+    pub fn name<'a>(&'a self, source: &'a Source, link: usize) -> &'a str {
+        &self.point(source, link).name
     }
 
     /// The link with a name, which the project's text gives at some place.

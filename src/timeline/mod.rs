@@ -1,8 +1,8 @@
 //! The validated model of a film, and the scene at each of its frames.
 
 mod expand;
-pub mod found;
 mod inspect;
+mod landmark;
 mod links;
 mod model;
 mod morph;
@@ -12,8 +12,9 @@ mod seams;
 mod sound;
 
 pub use inspect::Inspection;
+pub use landmark::{FACE_POINTS, Landmark, PointOrigin};
 pub use links::{Links, Pair};
-pub use model::{Clip, Fit, Landmark, Source, TIMESTAMP_SLACK, Timeline, frame_on_show, spread};
+pub use model::{Clip, Fit, Source, TIMESTAMP_SLACK, Timeline, frame_on_show, spread};
 pub use morph::{Morph, MorphState};
 pub use regions::{Outline, Region};
 pub use sound::{SAMPLE_RATE, Stereo};

@@ -1,11 +1,12 @@
 //! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
 
-use super::{Inspection, Morph};
-use crate::animation::{Key, Rate, Track};
+use super::{Inspection, Landmark, Morph};
+use crate::animation::{Rate, Track};
 use crate::geometry::{Matrix, Point, Size};
 use crate::raster::composite::Mode;
 use crate::scene::{Between, CustomMap, Matte, RenderSettings};
 use crate::warp::effects::Effect;
+use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -65,8 +66,8 @@ pub struct Source {
     pub points: Vec<Landmark>,
     /// Points that its landmark file lists as missing.
     pub absent: usize,
-    /// For each point, whether matching wrote it and nobody has changed it since.
-    pub is_as_matched: Vec<bool>,
+    /// For each tracked point, the stretches of seconds in which it was lost.
+    pub lost: HashMap<String, Vec<Range<f64>>>,
     /// Named contours, each through at least two of the points.
     pub curves: Vec<(String, Vec<usize>)>,
 }
@@ -92,6 +93,10 @@ impl Source {
         self.size.area() > 0
     }
 
+    pub fn point(&self, name: &str) -> Option<&Landmark> {
+        self.points.iter().find(|point| point.name == name)
+    }
+
     /// The frame on show at `time`, and the time at which its points are taken: they belong to the picture, so they
     /// wait whenever it does.
     pub fn frame_at(&self, time: f64) -> (usize, f64) {
@@ -100,39 +105,6 @@ impl Source {
             Some(&start) if (start - time).abs() > TIMESTAMP_SLACK => (index, start),
             _ => (index, time),
         }
-    }
-}
-
-/// A named point, in its source's pixels and time.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Landmark {
-    pub name: String,
-    pub tracks: [Track; 2],
-}
-
-impl Landmark {
-    pub fn fixed(name: impl Into<String>, at: Point) -> Self {
-        Self { name: name.into(), tracks: [at.x, at.y].map(Track::constant) }
-    }
-
-    pub fn key_times(&self) -> Vec<f64> {
-        let mut times: Vec<f64> = self.tracks.iter().flat_map(Track::keys).map(|key| key.at).collect();
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        times
-    }
-
-    /// With `change` applied to its times and coordinates.
-    pub fn with_numbers(&self, change: fn(f64) -> f64) -> Self {
-        let key = |key: &Key| Key { at: change(key.at), value: change(key.value), ..*key };
-        Self {
-            name: self.name.clone(),
-            tracks: self.tracks.each_ref().map(|track| Track::new(track.keys().iter().map(key).collect())),
-        }
-    }
-
-    pub fn at(&self, time: f64) -> Point {
-        Point::new(self.tracks[0].at(time), self.tracks[1].at(time))
     }
 }
 

@@ -3,11 +3,10 @@
 use super::faces::FaceFinder;
 use super::grid::{Grid, luma, view};
 use super::patch::Patch;
-use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, translation};
 use crate::raster::Picture;
 use crate::text::written_time;
-use crate::timeline::{Landmark, found, frame_on_show};
+use crate::timeline::{Landmark, frame_on_show};
 use crate::{Error, Result};
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
@@ -90,14 +89,14 @@ impl Pass<'_> {
         let mut frame = colours.map(luma).blurred(1).pyramid(24);
         frame.truncate(5);
         let earlier = self.face.take();
-        if self.points.iter().any(|point| found::face_index(&point.name).is_some()) {
+        if self.points.iter().any(|point| point.origin.face().is_some()) {
             let finder = FaceFinder::new()?;
             self.face = earlier
                 .as_ref()
                 .map_or_else(|| finder.landmarks(picture, face_choice), |face| finder.follow(picture, face))?;
         }
         for (number, (point, follower)) in self.points.iter().zip(&mut self.followers).enumerate() {
-            let landmark = found::face_index(&point.name);
+            let landmark = point.origin.face();
             *follower = match (follower.take(), &self.previous, landmark) {
                 _ if self.keyed[number].contains(&index) => Some(Follower::new(&frame, point.at(time))),
                 (Some(old), _, Some(mark)) => earlier.as_ref().zip(self.face.as_ref()).map(|(before, now)| Follower {
@@ -115,7 +114,7 @@ impl Pass<'_> {
 }
 
 /// Looks only at `frames`, among which the keys must lie. `progress` is told of frames done and frames in all.
-/// Points named as a face's landmarks follow that face.
+/// A face's landmarks follow that face.
 pub fn track(
     picture: &mut dyn FnMut(usize) -> Result<Arc<Picture>>,
     times: &[f64],
@@ -173,7 +172,7 @@ fn joined(point: &Landmark, keyed: &[usize], times: &[f64], [forward, backward]:
         let toward_key = if frame < keyed[0] { frame + 1 } else { frame.saturating_sub(1) };
         positions[frame].is_none() && positions[toward_key].is_some()
     };
-    let own: Vec<(f64, Point)> = point.key_times().into_iter().map(|time| (time, point.at(time))).collect();
+    let own = point.keys();
     let short = |frame: usize| {
         Some((written_time(times[frame]), positions[frame]?.map(|value| (value * 100.0).round() / 100.0)))
     };
@@ -181,11 +180,8 @@ fn joined(point: &Landmark, keyed: &[usize], times: &[f64], [forward, backward]:
         (0..times.len()).filter(|frame| !keyed.contains(frame)).filter_map(short).chain(own.clone()).collect();
     samples.sort_by(|a, b| a.0.total_cmp(&b.0));
     let keys = thinned(&samples, |sample| own.contains(sample));
-    let tracks = [0, 1].map(|axis| {
-        Track::new(keys.iter().map(|(at, value)| Key { at: *at, value: value[axis], ease: Ease::Linear }).collect())
-    });
     Tracked {
-        landmark: Landmark { name: point.name.clone(), tracks },
+        landmark: Landmark::through(&point.name, &keys),
         lost: (0..times.len()).filter(|frame| is_lost(*frame)).map(|frame| times[frame]).collect(),
         gaps: gaps(&positions, times),
     }

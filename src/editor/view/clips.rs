@@ -48,7 +48,7 @@ fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value 
         "end": frames.end,
         "auto": settings.auto,
         "found": morph.links.found[0].len(),
-        "hasFace": morph.links.found[0].first().is_some_and(|point| crate::timeline::found::face_index(&point.name).is_some()),
+        "hasFace": morph.links.found[0].first().is_some_and(|point| point.origin.face().is_some()),
         "curves": curves(&morph.shape, &morph.blend),
         "regions": settings.regions.iter().map(|[shape, blend]| curves(shape, blend)).collect::<Value>(),
     })

@@ -108,7 +108,7 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
 fn without_points(document: &Document) -> Value {
     let is_wanted = |setting: &Node| match &*setting.key {
         "points" => setting.path().is_ok(),
-        key => key != "lost" && key != "matched",
+        key => !["lost", "matched", "matched_in", "tracked_in"].contains(&key),
     };
     let source = |source: &Node| table(source, |setting| is_wanted(setting).then(|| setting.to_json()));
     table(&document.root, |entry| match &*entry.key {

@@ -4,10 +4,9 @@ use super::Details;
 use crate::animation::Rate;
 use crate::editor::points::{Pane, Playhead};
 use crate::editor::session::Shown;
-use crate::project::edit::landmark_node;
-use crate::project::point_keys::SAME_TIME;
+use crate::project::point_keys::{PointKeys, SAME_TIME, Storage};
 use crate::text::rounded;
-use crate::timeline::{Landmark, found};
+use crate::timeline::Landmark;
 use serde_json::{Value, json};
 
 pub fn all(shown: &Shown, moment: Playhead, details: Details) -> Value {
@@ -21,7 +20,7 @@ fn side(shown: &Shown, side: &Pane, details: Details) -> Value {
         (name.clone(), through.iter().map(|index| source.points[*index].name.clone()).collect::<Value>())
     };
     let found = |point: &Landmark| {
-        let name = found::face_index(&point.name).map(|_| &point.name);
+        let name = point.origin.face().map(|_| &point.name);
         json!({ "name": name, "at": <[f64; 2]>::from(point.at(time).map(rounded)) })
     };
     json!({
@@ -44,8 +43,13 @@ fn point(shown: &Shown, side: &Pane, point: &Landmark, details: Details) -> Valu
     let rate = shown.film.timeline.rate;
     let mut described = json!({ "name": point.name, "at": <[f64; 2]>::from(point.at(side.time)) });
     if details.written_points {
-        let written = shown.document.under_source(&side.source.name, &["points", &point.name]);
-        described["written"] = written.map_or_else(|| landmark_node(point).to_json(), |node| node.to_json());
+        let written = shown
+            .document
+            .under_source(&side.source.name, &["points", &point.name])
+            .filter(|_| point.keys_beside.is_empty());
+        described["written"] = json!(
+            written.cloned().or_else(|| PointKeys::of(point, Storage::Project).node()).map(|node| node.to_json())
+        );
     }
     let times = point.key_times();
     if side.source.frame_times.len() > 1 || times.len() > 1 {
@@ -53,8 +57,8 @@ fn point(shown: &Shown, side: &Pane, point: &Landmark, details: Details) -> Valu
             [side.clip.frames.start, side.clip.frames.end].map(|frame| side.clip.source_time_at(frame, rate));
         let is_shown = |time: &f64| (side.source.frame_at(first).1 - SAME_TIME..last + SAME_TIME).contains(time);
         let keys = times.into_iter().filter(is_shown).map(|time| json!([frame_showing(side, time, rate), time]));
-        let lost = shown.document.lost(&side.source.name, &point.name).unwrap_or_default();
-        let lost = lost.iter().map(|span| [span.start, span.end].map(|time| frame_showing(side, time, rate)));
+        let lost = side.source.lost.get(&point.name).into_iter().flatten();
+        let lost = lost.map(|span| [span.start, span.end].map(|time| frame_showing(side, time, rate)));
         described["keys"] = keys.collect();
         described["lost"] = json!(lost.filter(|[start, end]| start < end).collect::<Vec<_>>());
     }

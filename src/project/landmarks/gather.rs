@@ -163,5 +163,5 @@ fn landmark(name: String, mut samples: Vec<Sample>) -> Result<Landmark> {
         let key = |sample: &Sample| Key { at: time(sample), value: sample.at[axis], ease: Ease::Linear };
         Track::new(samples.iter().map(key).collect())
     };
-    Ok(Landmark { name, tracks: [0, 1].map(track) })
+    Ok(Landmark::new(name, [0, 1].map(track)))
 }

@@ -141,5 +141,5 @@ fn named(entry: &Node, subject: Annotated) -> Result<Landmark> {
     }
     let clock = Clock { rate: subject.rate, span: subject.frame_times.last().map(|last| exact(*last)) };
     let tracks = Tracks::new(clock).read(entry, Shape::Position(subject.size))?;
-    Ok(Landmark { name: entry.key.to_string(), tracks: [tracks[0].clone(), tracks[1].clone()] })
+    Ok(Landmark::new(&*entry.key, [tracks[0].clone(), tracks[1].clone()]))
 }
