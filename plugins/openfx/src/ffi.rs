@@ -101,8 +101,8 @@ pub struct MessageSuite {
 #[repr(C)]
 pub struct MessageSuite2 {
     _post: Unused,
-    pub set_lasting: Option<Post>,
-    pub clear_lasting: Option<unsafe extern "C" fn(Handle) -> Status>,
+    pub set_persistent: Option<Post>,
+    pub clear_persistent: Option<unsafe extern "C" fn(Handle) -> Status>,
 }
 
 #[repr(C)]

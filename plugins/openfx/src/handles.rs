@@ -1,7 +1,7 @@
 //! The host's effects, clips and parameters.
 
 use crate::ffi::{self, Failure, Handle, Status, checked};
-use crate::properties::{Properties, c_text, owned_text};
+use crate::properties::{Properties, c_string, owned_string};
 use crate::suites::Suites;
 use std::ffi::{c_int, c_uint};
 use std::ptr::{null, null_mut};
@@ -27,8 +27,8 @@ pub struct HostParameter {
     pub properties: Properties,
 }
 
-/// The handles that a call writes, of which the first is not null.
-fn written<const N: usize>(call: impl FnOnce([&mut Handle; N]) -> Status) -> Result<[Handle; N], Failure> {
+/// Collects a suite call's output handles. It fails if the first is null.
+fn out_handles<const N: usize>(call: impl FnOnce([&mut Handle; N]) -> Status) -> Result<[Handle; N], Failure> {
     let mut handles = [null_mut(); N];
     checked(call(handles.each_mut()))?;
     if handles[0].is_null() { Err(Failure(ffi::FAILED)) } else { Ok(handles) }
@@ -47,7 +47,7 @@ impl Effect {
 
     fn property_set(self, call: impl FnOnce([&mut Handle; 1]) -> Status) -> Result<Properties, Failure> {
         // SAFETY: each caller's function writes a property set that belongs to this effect.
-        written(call).map(|[handle]| unsafe { Properties::new(self.suites, handle) })
+        out_handles(call).map(|[handle]| unsafe { Properties::new(self.suites.property, handle) })
     }
 
     pub fn properties(self) -> Result<Properties, Failure> {
@@ -59,42 +59,42 @@ impl Effect {
     fn parameters(self) -> Result<Handle, Failure> {
         let handle = self.handle()?;
         // SAFETY: the handle is an effect.
-        written(|[out]| unsafe { (self.suites.effect.get_parameters)(handle, out) }).map(|[set]| set)
+        out_handles(|[out]| unsafe { (self.suites.effect.get_parameters)(handle, out) }).map(|[set]| set)
     }
 
     pub fn define_clip(self, name: &str) -> Result<Properties, Failure> {
-        let (handle, name) = (self.handle()?, c_text(name));
+        let (handle, name) = (self.handle()?, c_string(name));
         // SAFETY: the handle is an effect, and the host copies the name.
         self.property_set(|[out]| unsafe { (self.suites.effect.define_clip)(handle, name.as_ptr(), out) })
     }
 
     pub fn define_parameter(self, kind: &str, name: &str) -> Result<Properties, Failure> {
-        let (set, [kind, name]) = (self.parameters()?, [kind, name].map(c_text));
+        let (set, [kind, name]) = (self.parameters()?, [kind, name].map(c_string));
         // SAFETY: `set` is this effect's, and the host copies the names.
         self.property_set(|[out]| unsafe { (self.suites.parameter.define)(set, kind.as_ptr(), name.as_ptr(), out) })
     }
 
     pub fn clip(self, name: &str) -> Result<Clip, Failure> {
-        let (effect, name, suites) = (self.handle()?, c_text(name), self.suites);
+        let (effect, name, suites) = (self.handle()?, c_string(name), self.suites);
         // SAFETY: the handle is an effect, and the call writes a clip and its property set.
         unsafe {
-            let [handle, set] = written(|[clip, set]| (suites.effect.get_clip)(effect, name.as_ptr(), clip, set))?;
-            Ok(Clip { suites, handle, properties: Properties::new(suites, set) })
+            let [handle, set] = out_handles(|[clip, set]| (suites.effect.get_clip)(effect, name.as_ptr(), clip, set))?;
+            Ok(Clip { suites, handle, properties: Properties::new(suites.property, set) })
         }
     }
 
     pub fn parameter(self, name: &str) -> Result<HostParameter, Failure> {
-        let (all, name, suite) = (self.parameters()?, c_text(name), self.suites.parameter);
+        let (all, name, suite) = (self.parameters()?, c_string(name), self.suites.parameter);
         // SAFETY: `all` is this effect's set, and the call writes a parameter and its property set.
         unsafe {
-            let [handle, set] = written(|[found, set]| (suite.get_handle)(all, name.as_ptr(), found, set))?;
-            Ok(HostParameter { suite, handle, properties: Properties::new(self.suites, set) })
+            let [handle, set] = out_handles(|[found, set]| (suite.get_handle)(all, name.as_ptr(), found, set))?;
+            Ok(HostParameter { suite, handle, properties: Properties::new(self.suites.property, set) })
         }
     }
 
     /// Makes the changes one step to undo.
     pub fn edit(self, name: &str, change: impl FnOnce()) -> Result<(), Failure> {
-        let (set, name, suite) = (self.parameters()?, c_text(name), self.suites.parameter);
+        let (set, name, suite) = (self.parameters()?, c_string(name), self.suites.parameter);
         // SAFETY: `set` is this effect's.
         let has_begun = suite.begin_edit.is_some_and(|begin| unsafe { begin(set, name.as_ptr()) } == ffi::OK);
         change();
@@ -128,8 +128,8 @@ impl Clip {
         let (suites, region) = (self.suites, region.map_or(null(), std::ptr::from_ref));
         // SAFETY: the handle is a clip, and an image's handle is its property set.
         unsafe {
-            let [handle] = written(|[out]| (suites.effect.get_image)(self.handle, time, region, out))?;
-            Ok(HostImage { suites, handle, properties: Properties::new(suites, handle) })
+            let [handle] = out_handles(|[out]| (suites.effect.get_image)(self.handle, time, region, out))?;
+            Ok(HostImage { suites, handle, properties: Properties::new(suites.property, handle) })
         }
     }
 }
@@ -171,7 +171,7 @@ impl HostParameter {
     pub unsafe fn text(self, time: f64) -> Option<String> {
         let mut text: ffi::Text = null();
         // SAFETY: the caller's promise. The string lasts until the next call.
-        unsafe { ((self.suite.get_value_at)(self.handle, time, &raw mut text) == ffi::OK).then(|| owned_text(text))? }
+        unsafe { ((self.suite.get_value_at)(self.handle, time, &raw mut text) == ffi::OK).then(|| owned_string(text))? }
     }
 
     pub fn has_keys(self) -> bool {
@@ -180,7 +180,7 @@ impl HostParameter {
         unsafe { (self.suite.count_keys)(self.handle, &mut count) == ffi::OK && count > 0 }
     }
 
-    /// Sets a key if it has any.
+    /// Sets a keyframe if the parameter is animated.
     ///
     /// # Safety
     /// It must be a parameter of two doubles.

@@ -54,9 +54,9 @@ impl Bounds {
     }
 }
 
-/// How an image's pixels lie in the host's space.
+/// How pixel coordinates map to canonical coordinates.
 #[derive(Clone, Copy)]
-pub enum Placing {
+pub enum PixelMapping {
     /// By the render's scale, which some hosts misreport on the images themselves.
     Scaled([f64; 2]),
     WholeFrame,
@@ -72,11 +72,11 @@ pub struct Image {
     pub memory: Range<*mut u8>,
     bounds: Bounds,
     layout: Layout,
-    /// Pixels for each unit of the host's space, at a scale of 1.
+    /// Pixels per canonical unit, at a render scale of 1.
     density: [f64; 2],
 }
 
-// SAFETY: other threads only read its pixels. `Asking` keeps it until they have done, so it is released on its own thread.
+// SAFETY: other threads only read its pixels. `HostAdapter` keeps it until they have done, so it is released on its own thread.
 unsafe impl Send for Image {}
 // SAFETY: likewise.
 unsafe impl Sync for Image {}
@@ -84,7 +84,7 @@ unsafe impl Sync for Image {}
 impl AsRef<[u8]> for Image {
     fn as_ref(&self) -> &[u8] {
         let memory = &self.memory;
-        // SAFETY: the host lends these bytes until the image is released, and only an output is written.
+        // SAFETY: these bytes are valid until the image is released, and only an output is written.
         unsafe { std::slice::from_raw_parts(memory.start, memory.end.addr() - memory.start.addr()) }
     }
 }
@@ -127,8 +127,8 @@ impl Image {
     }
 
     /// The pixels that `area` touches, and what they cover. Where it gives a choice, only those `within` some bounds.
-    fn pixels_over(&self, area: Rect, placing: Placing, within: Option<&Bounds>) -> (Bounds, Rect) {
-        let Placing::Scaled(scale) = placing else { return (self.bounds.clone(), area) };
+    fn pixels_over(&self, area: Rect, mapping: PixelMapping, within: Option<&Bounds>) -> (Bounds, Rect) {
+        let PixelMapping::Scaled(scale) = mapping else { return (self.bounds.clone(), area) };
         let (region, density) = (region_of(area), [0, 1].map(|axis| scale[axis] * self.density[axis]));
         let span = |axis: usize| {
             (region[axis] * density[axis] + ON_EDGE).floor() as i64
@@ -143,8 +143,8 @@ impl Image {
     }
 
     /// What it holds of its clip's `area`. It is copied if it shares memory with the output.
-    pub fn input(self: &Arc<Self>, area: Rect, placing: Placing, output: &Range<*mut u8>) -> Option<Input> {
-        let (bounds, area) = self.pixels_over(area, placing, Some(&self.bounds));
+    pub fn input(self: &Arc<Self>, area: Rect, mapping: PixelMapping, output: &Range<*mut u8>) -> Option<Input> {
+        let (bounds, area) = self.pixels_over(area, mapping, Some(&self.bounds));
         let (size, memory) = (bounds.size(), &self.memory);
         (size.area() > 0).then(|| {
             let top = self.pixel(bounds.0[0].start, bounds.0[1].end - 1).addr() - memory.start.addr();
@@ -168,8 +168,8 @@ impl Image {
     }
 
     /// The part of `window` that lies on `area`. The rest is made transparent.
-    pub fn output(&mut self, window: &Bounds, area: Rect, placing: Placing, is_draft: bool) -> Option<Output<'_>> {
-        let (frame, area) = self.pixels_over(area, placing, None);
+    pub fn output(&mut self, window: &Bounds, area: Rect, mapping: PixelMapping, is_draft: bool) -> Option<Output<'_>> {
+        let (frame, area) = self.pixels_over(area, mapping, None);
         let (window, layout) = (window.within(&self.bounds), self.layout);
         let drawn = window.within(&frame);
         if drawn != window {

@@ -6,14 +6,14 @@
 #![warn(clippy::undocumented_unsafe_blocks)]
 
 mod actions;
-mod asking;
-mod describing;
+mod adapter;
+mod describe;
 mod ffi;
-mod habits;
 mod handles;
 mod images;
 mod messages;
 mod properties;
+mod quirks;
 mod suites;
 
 use ffi::{Entry, Failure, Handle, Status};
@@ -30,8 +30,8 @@ macro_rules! entries {
 }
 const ENTRIES: [Entry; 24] = entries!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23);
 
-static LISTED: LazyLock<Vec<ffi::Plugin>> = LazyLock::new(|| {
-    let listed = |(plugin, main_entry): (&KeyedPlugin, Entry)| ffi::Plugin {
+static PLUGIN_TABLE: LazyLock<Vec<ffi::Plugin>> = LazyLock::new(|| {
+    let to_ffi = |(plugin, main_entry): (&KeyedPlugin, Entry)| ffi::Plugin {
         api: c"OfxImageEffectPluginAPI".as_ptr(),
         api_version: 1,
         identifier: CString::new(format!("org.warpline.{}", plugin.name)).unwrap_or_default().into_raw(),
@@ -41,7 +41,7 @@ static LISTED: LazyLock<Vec<ffi::Plugin>> = LazyLock::new(|| {
         set_host: suites::set_host,
         main_entry,
     };
-    plugins(false).iter().zip(ENTRIES).map(listed).collect()
+    plugins(false).iter().zip(ENTRIES).map(to_ffi).collect()
 });
 
 fn plugins(works_in_linear_light: bool) -> &'static [KeyedPlugin] {
@@ -51,54 +51,54 @@ fn plugins(works_in_linear_light: bool) -> &'static [KeyedPlugin] {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn OfxGetNumberOfPlugins() -> c_int {
-    catch_unwind(|| LISTED.len() as c_int).unwrap_or(0)
+    catch_unwind(|| PLUGIN_TABLE.len() as c_int).unwrap_or(0)
 }
 
 #[unsafe(no_mangle)]
 pub extern "C" fn OfxGetPlugin(index: c_int) -> Option<&'static ffi::Plugin> {
-    catch_unwind(|| LISTED.get(usize::try_from(index).ok()?)).ok().flatten()
+    catch_unwind(|| PLUGIN_TABLE.get(usize::try_from(index).ok()?)).ok().flatten()
 }
 
 /// No panic may unwind into the host.
 unsafe extern "C" fn entry<const INDEX: usize>(
     action: *const c_char,
     effect: Handle,
-    given: Handle,
-    out: Handle,
+    in_args: Handle,
+    out_args: Handle,
 ) -> Status {
     if action.is_null() {
         return ffi::FAILED;
     }
     // SAFETY: an action is named by a string that ends with a zero.
     let action = unsafe { CStr::from_ptr(action) }.to_bytes();
-    let outcome = catch_unwind(|| dispatch(INDEX, action, effect, given, out));
+    let outcome = catch_unwind(|| dispatch(INDEX, action, effect, in_args, out_args));
     outcome.unwrap_or(Err(Failure(ffi::FAILED))).unwrap_or_else(|Failure(status)| status)
 }
 
-fn dispatch(index: usize, action: &[u8], effect: Handle, given: Handle, out: Handle) -> Result<Status, Failure> {
+fn dispatch(index: usize, action: &[u8], effect: Handle, in_args: Handle, out_args: Handle) -> Result<Status, Failure> {
     let suites = match action {
         b"OfxActionLoad" => return suites::load().map(|()| ffi::OK),
         // The drawing threads have ended with the last instance, and `stay_loaded.rs` sees to those of the models.
         b"OfxActionUnload" => return Ok(ffi::OK),
         _ => suites::loaded()?,
     };
-    let plugin = &plugins(suites.habits.works_in_linear_light)[index];
+    let plugin = &plugins(suites.quirks.works_in_linear_light)[index];
     // SAFETY: the host gives an effect and two property sets, or nulls, for the length of the action.
-    let (effect, given, out) =
-        unsafe { (Effect::new(suites, effect), Properties::new(suites, given), Properties::new(suites, out)) };
+    let (effect, [in_args, out_args]) =
+        unsafe { (Effect::new(suites, effect), [in_args, out_args].map(|set| Properties::new(suites.property, set))) };
     match action {
-        b"OfxActionDescribe" => describing::describe(plugin, effect),
-        b"OfxImageEffectActionDescribeInContext" => describing::describe_in_context(plugin, effect, given),
+        b"OfxActionDescribe" => describe::describe(plugin, effect),
+        b"OfxImageEffectActionDescribeInContext" => describe::describe_in_context(plugin, effect, in_args),
         b"OfxActionCreateInstance" => actions::create(plugin, effect),
         b"OfxActionDestroyInstance" => actions::destroy(effect),
-        b"OfxActionInstanceChanged" => actions::changed(effect, given),
+        b"OfxActionInstanceChanged" => actions::changed(effect, in_args),
         b"OfxActionPurgeCaches" => actions::purge(effect),
-        b"OfxImageEffectActionGetClipPreferences" => actions::clip_preferences(effect, out),
-        b"OfxImageEffectActionGetRegionOfDefinition" => actions::region_of_definition(effect, given, out),
-        b"OfxImageEffectActionGetRegionsOfInterest" => actions::regions_of_interest(effect, given, out),
-        b"OfxImageEffectActionGetFramesNeeded" => actions::frames_needed(effect, given, out),
-        b"OfxImageEffectActionIsIdentity" => actions::is_identity(effect, given, out),
-        b"OfxImageEffectActionRender" => actions::render(effect, given),
+        b"OfxImageEffectActionGetClipPreferences" => actions::clip_preferences(effect, out_args),
+        b"OfxImageEffectActionGetRegionOfDefinition" => actions::region_of_definition(effect, in_args, out_args),
+        b"OfxImageEffectActionGetRegionsOfInterest" => actions::regions_of_interest(effect, in_args, out_args),
+        b"OfxImageEffectActionGetFramesNeeded" => actions::frames_needed(effect, in_args, out_args),
+        b"OfxImageEffectActionIsIdentity" => actions::is_identity(effect, in_args, out_args),
+        b"OfxImageEffectActionRender" => actions::render(effect, in_args),
         _ => Ok(ffi::REPLY_DEFAULT),
     }
 }

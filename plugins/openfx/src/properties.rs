@@ -1,7 +1,6 @@
 //! Property sets. Every host lacks some properties, so setting one that is not there is no failure.
 
 use crate::ffi::{self, Getter, Handle, PropertySuite, Setter};
-use crate::suites::Suites;
 use std::ffi::{CStr, CString, c_int, c_void};
 
 #[derive(Clone, Copy)]
@@ -10,13 +9,13 @@ pub struct Properties {
     handle: Handle,
 }
 
-pub fn c_text(text: &str) -> CString {
+pub fn c_string(text: &str) -> CString {
     CString::new(text.replace('\0', " ")).unwrap_or_default()
 }
 
 /// # Safety
 /// It must be null, or end with a zero.
-pub unsafe fn owned_text(text: ffi::Text) -> Option<String> {
+pub unsafe fn owned_string(text: ffi::Text) -> Option<String> {
     // SAFETY: the caller's promise.
     (!text.is_null()).then(|| unsafe { CStr::from_ptr(text) }.to_string_lossy().into_owned())
 }
@@ -24,13 +23,7 @@ pub unsafe fn owned_text(text: ffi::Text) -> Option<String> {
 impl Properties {
     /// # Safety
     /// `handle` must be null, or a property set for as long as this is used.
-    pub unsafe fn new(suites: &Suites, handle: Handle) -> Self {
-        Self { suite: suites.property, handle }
-    }
-
-    /// # Safety
-    /// As for `new`.
-    pub unsafe fn with_suite(suite: &'static PropertySuite, handle: Handle) -> Self {
+    pub unsafe fn new(suite: &'static PropertySuite, handle: Handle) -> Self {
         Self { suite, handle }
     }
 
@@ -81,7 +74,7 @@ impl Properties {
 
     pub fn text(self, name: &CStr) -> Option<String> {
         // SAFETY: the host's string lasts until the next call.
-        unsafe { owned_text(self.get(self.suite.get_string, name, 0)?) }
+        unsafe { owned_string(self.get(self.suite.get_string, name, 0)?) }
     }
 
     pub fn is(self, name: &CStr, text: &str) -> bool {
@@ -101,7 +94,7 @@ impl Properties {
     }
 
     pub fn set_texts(self, name: &CStr, texts: &[&str]) -> Self {
-        let texts: Vec<CString> = texts.iter().copied().map(c_text).collect();
+        let texts: Vec<CString> = texts.iter().copied().map(c_string).collect();
         self.put(self.suite.set_string, name, texts.iter().map(|text| text.as_ptr()))
     }
 

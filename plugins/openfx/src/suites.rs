@@ -1,8 +1,8 @@
-//! The host, as it is found on loading.
+//! The host's suites, which are fetched in the load action.
 
 use crate::ffi::{self, Failure};
-use crate::habits::Habits;
 use crate::properties::Properties;
+use crate::quirks::Quirks;
 use std::ffi::{CStr, c_int};
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicPtr, Ordering};
@@ -12,9 +12,9 @@ pub struct Suites {
     pub effect: &'static ffi::EffectSuite,
     pub parameter: &'static ffi::ParameterSuite,
     pub message: Option<&'static ffi::MessageSuite>,
-    pub lasting_message: Option<&'static ffi::MessageSuite2>,
+    pub persistent_message: Option<&'static ffi::MessageSuite2>,
     pub timeline: Option<&'static ffi::TimelineSuite>,
-    pub habits: Habits,
+    pub quirks: Quirks,
 }
 
 static HOST: AtomicPtr<ffi::Host> = AtomicPtr::new(null_mut());
@@ -38,15 +38,18 @@ pub fn load() -> Result<(), Failure> {
     let suites = unsafe {
         let host = HOST.load(Ordering::Acquire).as_ref().ok_or(missing)?;
         let property = fetch(host, c"OfxPropertySuite", 1).ok_or(missing)?;
-        let habits = Habits::of(Properties::with_suite(property, host.properties));
+        let quirks = Quirks::of(Properties::new(property, host.properties));
         Suites {
             property,
             effect: fetch(host, c"OfxImageEffectSuite", 1).ok_or(missing)?,
             parameter: fetch(host, c"OfxParameterSuite", 1).ok_or(missing)?,
             message: fetch(host, c"OfxMessageSuite", 1),
-            lasting_message: habits.takes_lasting_messages.then(|| fetch(host, c"OfxMessageSuite", 2)).flatten(),
-            timeline: habits.clip_is_the_timeline.then(|| fetch(host, c"OfxTimeLineSuite", 1)).flatten(),
-            habits,
+            persistent_message: quirks
+                .supports_persistent_messages
+                .then(|| fetch(host, c"OfxMessageSuite", 2))
+                .flatten(),
+            timeline: quirks.uses_timeline_bounds.then(|| fetch(host, c"OfxTimeLineSuite", 1)).flatten(),
+            quirks,
         }
     };
     // Another of the bundle's plugins may be using the last one, so that is never freed.

@@ -1,46 +1,45 @@
-//! Answers Warpline's questions about the host, for the length of one action.
+//! Implements Warpline's `Host` trait on the OpenFX suites, for the length of one action.
 
-use crate::describing::{self, OUTPUT, PROGRESS, TRANSITION};
+use crate::describe::{self, OUTPUT, PROGRESS, TRANSITION};
 use crate::ffi::{self, Failure};
 use crate::handles::{Clip, Effect};
-use crate::images::{Image, Placing, area_of, region_of};
+use crate::images::{Image, PixelMapping, area_of, region_of};
 use crate::properties::Properties;
 use std::cell::{Cell, RefCell};
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, Mutex, PoisonError};
 use warpline::internal::host::{Host, Input, KeyedPlugin, ParameterKind, Point, Rect};
 
-/// A region reaches this far only if it has no end.
-const ENDLESS: f64 = 1e9;
-const USUAL_RATE: f64 = 24.0;
+/// A coordinate this large stands for infinity.
+const INFINITE: f64 = 1e9;
+const DEFAULT_RATE: f64 = 24.0;
 
-pub struct Asking {
+pub struct HostAdapter {
     plugin: &'static KeyedPlugin,
     effect: Effect,
     properties: Properties,
     pub time: f64,
-    pub placing: Placing,
+    pub mapping: PixelMapping,
     pub output_memory: Range<*mut u8>,
     /// Held here so that they are released on this thread, and before the action ends.
     images: RefCell<Vec<Arc<Image>>>,
-    /// Why an image that the host has could not be had.
+    /// The first fatal failure in fetching an input image.
     pub failure: Cell<Option<Failure>>,
 }
 
-impl Asking {
-    /// `given` are the action's arguments.
-    pub fn new(plugin: &'static KeyedPlugin, effect: Effect, given: Option<Properties>) -> Result<Self, Failure> {
-        let [time] = given.and_then(|given| given.numbers(c"OfxPropTime")).unwrap_or([0.0]);
-        let scale = given.and_then(|given| given.positive(c"OfxImageEffectPropRenderScale")).unwrap_or([1.0; 2]);
+impl HostAdapter {
+    pub fn new(plugin: &'static KeyedPlugin, effect: Effect, in_args: Option<Properties>) -> Result<Self, Failure> {
+        let [time] = in_args.and_then(|in_args| in_args.numbers(c"OfxPropTime")).unwrap_or([0.0]);
+        let scale = in_args.and_then(|in_args| in_args.positive(c"OfxImageEffectPropRenderScale")).unwrap_or([1.0; 2]);
         Ok(Self {
             plugin,
             effect,
             properties: effect.properties()?,
             time,
-            placing: if effect.suites.habits.has_only_whole_frames {
-                Placing::WholeFrame
+            mapping: if effect.suites.quirks.has_only_whole_frames {
+                PixelMapping::WholeFrame
             } else {
-                Placing::Scaled(scale)
+                PixelMapping::Scaled(scale)
             },
             output_memory: Range::default(),
             images: RefCell::default(),
@@ -60,32 +59,32 @@ impl Asking {
 
     /// `None` unless it is connected.
     fn clip(&self, index: usize) -> Option<Clip> {
-        let clip = self.effect.clip(describing::inputs(self.plugin).get(index)?).ok()?;
+        let clip = self.effect.clip(describe::inputs(self.plugin).get(index)?).ok()?;
         (clip.properties.integer(c"OfxImageClipPropConnected") != Some(0)).then_some(clip)
     }
 
     fn clips(&self) -> impl Iterator<Item = usize> {
-        0..describing::inputs(self.plugin).len()
+        0..describe::inputs(self.plugin).len()
     }
 
-    /// Where an input has no end, it ends with the project.
+    /// An input's region of definition. Infinite edges are clamped to the project's.
     pub fn area_of_input(&self, index: usize, time: f64) -> Option<Rect> {
         let project = self.project();
         let region = self.clip(index)?.region(time).unwrap_or(project);
         let area =
-            area_of([0, 1, 2, 3].map(|edge| if region[edge].abs() < ENDLESS { region[edge] } else { project[edge] }));
-        let whole_frame = self.effect.suites.habits.has_only_whole_frames.then(|| area_of(project));
+            area_of([0, 1, 2, 3].map(|edge| if region[edge].abs() < INFINITE { region[edge] } else { project[edge] }));
+        let whole_frame = self.effect.suites.quirks.has_only_whole_frames.then(|| area_of(project));
         Some(area).filter(|area| area.extent().min() > 0.0).or(whole_frame)
     }
 
-    /// The frame that an input belongs to. In a compositor its region is only a box around whatever it shows, and is the
-    /// frame of a plate if it starts at the origin.
-    fn frame_of_input(&self, index: usize, time: f64) -> Option<Rect> {
+    /// An input's format. In a compositor the region of definition is only a bounding box, so it is taken for the format
+    /// only if it starts at the origin, as a plate's does.
+    fn format_of_input(&self, index: usize, time: f64) -> Option<Rect> {
         let (area, clip) = (self.area_of_input(index, time)?, self.clip(index)?.properties);
         let [aspect] = clip.positive(c"OfxImagePropPixelAspectRatio").unwrap_or([1.0]);
         let format = clip.integers(c"OfxImageClipPropFormat").map(|edges: [i32; 4]| edges.map(f64::from));
         let format = format.map(|[left, bottom, right, top]| area_of([left * aspect, bottom, right * aspect, top]));
-        let is_whole = self.effect.suites.habits.has_only_whole_frames || region_of(area)[..2] == [0.0; 2];
+        let is_whole = self.effect.suites.quirks.has_only_whole_frames || region_of(area)[..2] == [0.0; 2];
         let format = format.filter(|format| format.extent().min() > 0.0);
         Some(format.unwrap_or_else(|| if is_whole { area } else { area_of(self.project()) }))
     }
@@ -95,17 +94,17 @@ impl Asking {
         self.plugin.parameters.iter().any(|parameter| !self.text(&parameter.name, self.time).is_empty())
     }
 
-    /// Resolve and Vegas take a default that is given in shares of the project for pixels. This is the position that was
+    /// Resolve and Vegas take a default in normalised coordinates for one in pixels. This is the position that was
     /// meant, if the parameter still holds such a default.
     pub fn misread_default(&self, name: &str, time: f64) -> Option<Point> {
-        let kind = self.kind(name).filter(|_| self.effect.suites.habits.may_misread_defaults);
-        let Some(ParameterKind::Position(share)) = kind else { return None };
+        let kind = self.kind(name).filter(|_| self.effect.suites.quirks.may_misread_defaults);
+        let Some(ParameterKind::Position(fraction)) = kind else { return None };
         let (parameter, project) = (self.effect.parameter(name).ok()?, area_of(self.project()));
         // SAFETY: a position is defined as two doubles.
-        let is_default = unsafe { parameter.doubles(time) }? == describing::normalised(*share);
+        let is_default = unsafe { parameter.doubles(time) }? == describe::normalised(*fraction);
         // The origin is a likely place to put a point on purpose, and such hosts' projects start there anyway.
-        let is_misread = is_default && describing::normalised(*share) != [0.0; 2] && !parameter.has_keys();
-        is_misread.then(|| project.low + share.component_mul(&project.extent()))
+        let is_misread = is_default && describe::normalised(*fraction) != [0.0; 2] && !parameter.has_keys();
+        is_misread.then(|| project.low + fraction.component_mul(&project.extent()))
     }
 
     pub fn set_position(&self, name: &str, at: Point) {
@@ -116,21 +115,21 @@ impl Asking {
     }
 
     /// Puts a position where its default was meant to be, now and after a reset.
-    pub fn mend_default(&self, name: &str) {
+    pub fn fix_default(&self, name: &str) {
         if let (Some(meant), Ok(parameter)) = (self.misread_default(name, self.time), self.effect.parameter(name)) {
             parameter.properties.set_numbers(c"OfxParamPropDefault", &[meant.x, 0.0 - meant.y]);
             self.set_position(name, meant);
         }
     }
 
-    fn frames_of(&self, clip: Clip) -> Option<[f64; 2]> {
+    fn frame_range(&self, clip: Clip) -> Option<[f64; 2]> {
         let is_filter = self.properties.is(c"OfxImageEffectPropContext", "OfxImageEffectContextFilter");
         let on_timeline = || self.effect.timeline_bounds().filter(|_| is_filter);
         on_timeline().or_else(|| clip.properties.numbers(c"OfxImageEffectPropFrameRange"))
     }
 }
 
-impl Host for Asking {
+impl Host for HostAdapter {
     fn numbers(&self, name: &str, time: f64) -> Point {
         let read = || {
             let parameter = self.effect.parameter(name).ok()?;
@@ -152,17 +151,17 @@ impl Host for Asking {
     }
 
     fn text(&self, name: &str, time: f64) -> String {
-        static TURN: Mutex<()> = Mutex::new(());
+        static STRING_LOCK: Mutex<()> = Mutex::new(());
         let is_text = matches!(self.kind(name), Some(ParameterKind::Text(_) | ParameterKind::File));
-        let takes_turns = self.effect.suites.habits.reads_texts_in_turn;
-        let _turn = takes_turns.then(|| TURN.lock().unwrap_or_else(PoisonError::into_inner));
+        let needs_lock = self.effect.suites.quirks.needs_string_lock;
+        let _guard = needs_lock.then(|| STRING_LOCK.lock().unwrap_or_else(PoisonError::into_inner));
         let parameter = self.effect.parameter(name).ok().filter(|_| is_text);
-        // SAFETY: both kinds are defined as strings, and threads take turns unless the host keeps them apart.
+        // SAFETY: both kinds are defined as strings, and the lock is held unless the host keeps threads apart.
         parameter.and_then(|parameter| unsafe { parameter.text(time) }).unwrap_or_default()
     }
 
     fn area(&self, time: f64) -> Rect {
-        let areas = self.clips().filter_map(|index| self.frame_of_input(index, time));
+        let areas = self.clips().filter_map(|index| self.format_of_input(index, time));
         areas.reduce(Rect::joined).unwrap_or_else(|| area_of(self.project()))
     }
 
@@ -175,31 +174,33 @@ impl Host for Asking {
         self.failure.set(self.failure.get().or(image.as_ref().err().copied().filter(is_fatal)));
         let image = Arc::new(image.ok()??);
         self.images.borrow_mut().push(image.clone());
-        image.input(area, self.placing, &self.output_memory)
+        image.input(area, self.mapping, &self.output_memory)
     }
 
     fn lends_other_frames(&self) -> bool {
-        self.effect.suites.habits.lends_other_frames
+        self.effect.suites.quirks.has_temporal_clip_access
     }
 
     fn frames(&self) -> Option<RangeInclusive<f64>> {
-        let ranges = self.clips().filter_map(|index| self.frames_of(self.clip(index)?));
+        let ranges = self.clips().filter_map(|index| self.frame_range(self.clip(index)?));
         // A still may say that it has one frame, and show it at any time.
-        let moving = ranges.filter(|[first, last]| first < last && first.abs().max(last.abs()) < ENDLESS);
+        let moving = ranges.filter(|[first, last]| first < last && first.abs().max(last.abs()) < INFINITE);
         moving.reduce(|a, b| [a[0].max(b[0]), a[1].min(b[1])]).map(|[first, last]| first.ceil()..=last.floor())
     }
 
     fn seconds(&self, time: f64) -> f64 {
         let output = self.effect.clip(OUTPUT).ok();
-        let first =
-            output.and_then(|clip| self.frames_of(clip)).map(|[first, _]| first).filter(|first| first.abs() < ENDLESS);
+        let first = output
+            .and_then(|clip| self.frame_range(clip))
+            .map(|[first, _]| first)
+            .filter(|first| first.abs() < INFINITE);
         let mut owners = output.map(|clip| clip.properties).into_iter().chain([self.properties]);
-        let [rate] = owners.find_map(|owner| owner.positive(c"OfxImageEffectPropFrameRate")).unwrap_or([USUAL_RATE]);
+        let [rate] = owners.find_map(|owner| owner.positive(c"OfxImageEffectPropFrameRate")).unwrap_or([DEFAULT_RATE]);
         (time - first.unwrap_or(0.0)) / rate
     }
 
     fn progress(&self, time: f64) -> f64 {
-        if !describing::is_transition(self.properties) {
+        if !describe::is_transition(self.properties) {
             return self.numbers(PROGRESS, time).x;
         }
         // SAFETY: it is defined as a double.

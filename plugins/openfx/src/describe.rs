@@ -1,4 +1,4 @@
-//! Tells the host what a plugin is, and of its clips and parameters.
+//! The describe actions, which declare a plugin's properties, clips and parameters.
 
 use crate::ffi::{self, Failure, Status};
 use crate::handles::Effect;
@@ -13,7 +13,7 @@ pub const TRANSITION: &str = "Transition";
 const TRANSITION_CONTEXT: &str = "OfxImageEffectContextTransition";
 /// In pixels. Without ranges Resolve holds a number within ±1.
 const POSITION_RANGE: (f64, f64) = (-1e7, 1e7);
-const USUAL_POSITIONS: (f64, f64) = (-1e4, 1e4);
+const POSITION_DISPLAY_RANGE: (f64, f64) = (-1e4, 1e4);
 
 pub fn inputs(plugin: &KeyedPlugin) -> &'static [&'static str] {
     if plugin.is_morph() { &["SourceFrom", "SourceTo"] } else { &["Source"] }
@@ -23,8 +23,8 @@ pub fn is_transition(properties: Properties) -> bool {
     properties.is(c"OfxImageEffectPropContext", TRANSITION_CONTEXT)
 }
 
-fn reads_other_frames(plugin: &KeyedPlugin, effect: Effect) -> bool {
-    plugin.is_morph() && effect.suites.habits.lends_other_frames
+fn needs_temporal_access(plugin: &KeyedPlugin, effect: Effect) -> bool {
+    plugin.is_morph() && effect.suites.quirks.has_temporal_clip_access
 }
 
 fn set_labels(properties: Properties, label: &str) -> Properties {
@@ -33,7 +33,7 @@ fn set_labels(properties: Properties, label: &str) -> Properties {
         .fold(properties, |all, name| all.set_text(name, label))
 }
 
-/// A warp may read any part of its input, so tiles would only repeat work, and it shares a frame among threads itself.
+/// A warp may read any part of its input, so tiles would only repeat work, and it does its own threading.
 pub fn describe(plugin: &KeyedPlugin, effect: Effect) -> Result<Status, Failure> {
     let context = if plugin.is_morph() { TRANSITION_CONTEXT } else { "OfxImageEffectContextFilter" };
     set_labels(effect.properties()?, &format!("Warpline {}", label(plugin.name)))
@@ -45,26 +45,29 @@ pub fn describe(plugin: &KeyedPlugin, effect: Effect) -> Result<Status, Failure>
         .set_integer(c"OfxImageEffectPluginPropHostFrameThreading", false)
         .set_integer(c"OfxImageEffectPropSupportsTiles", false)
         .set_integer(c"OfxImageEffectPropSupportsMultiResolution", true)
-        .set_integer(c"OfxImageEffectPropTemporalClipAccess", reads_other_frames(plugin, effect));
+        .set_integer(c"OfxImageEffectPropTemporalClipAccess", needs_temporal_access(plugin, effect));
     Ok(ffi::OK)
 }
 
-pub fn describe_in_context(plugin: &KeyedPlugin, effect: Effect, given: Properties) -> Result<Status, Failure> {
+pub fn describe_in_context(plugin: &KeyedPlugin, effect: Effect, in_args: Properties) -> Result<Status, Failure> {
     for &name in inputs(plugin).iter().chain(&[OUTPUT]) {
         effect
             .define_clip(name)?
             .set_texts(c"OfxImageEffectPropSupportedComponents", &COMPONENTS.map(|(name, _)| name))
             .set_integer(c"OfxImageEffectPropSupportsTiles", false)
-            .set_integer(c"OfxImageEffectPropTemporalClipAccess", name != OUTPUT && reads_other_frames(plugin, effect));
+            .set_integer(
+                c"OfxImageEffectPropTemporalClipAccess",
+                name != OUTPUT && needs_temporal_access(plugin, effect),
+            );
     }
-    let is_transition = is_transition(given);
+    let is_transition = is_transition(in_args);
     if is_transition {
         effect.define_parameter("OfxParamTypeDouble", TRANSITION)?;
     }
     let own: Vec<&Parameter> =
         plugin.parameters.iter().filter(|each| !is_transition || each.name != PROGRESS).collect();
     own.iter().try_for_each(|parameter| define(parameter, effect, plugin.is_morph()))?;
-    if effect.suites.habits.has_pages
+    if effect.suites.quirks.has_pages
         && let Ok(page) = effect.define_parameter("OfxParamTypePage", "Controls")
     {
         page.set_texts(c"OfxParamPropPageChild", &own.iter().map(|parameter| &*parameter.name).collect::<Vec<_>>());
@@ -72,9 +75,9 @@ pub fn describe_in_context(plugin: &KeyedPlugin, effect: Effect, given: Properti
     Ok(ffi::OK)
 }
 
-/// Shares of the project, from the bottom left.
-pub fn normalised(share: Point) -> [f64; 2] {
-    [share.x, 1.0 - share.y]
+/// OpenFX's normalised coordinates: fractions of the project's size, from the bottom left.
+pub fn normalised(fraction: Point) -> [f64; 2] {
+    [fraction.x, 1.0 - fraction.y]
 }
 
 fn set_ranges(properties: Properties, count: usize, range: (f64, f64), usual: (f64, f64)) -> Properties {
@@ -90,8 +93,8 @@ fn increment((least, most): (f64, f64)) -> f64 {
     10f64.powf(((most - least) / 1000.0).log10().round())
 }
 
-/// If a frame `looks_ahead` to other times' values, a new key changes frames far from it.
-fn define(parameter: &Parameter, effect: Effect, looks_ahead: bool) -> Result<(), Failure> {
+/// A morph reads values at other times, so a new keyframe must invalidate every cached frame.
+fn define(parameter: &Parameter, effect: Effect, invalidates_all: bool) -> Result<(), Failure> {
     const DEFAULT: &std::ffi::CStr = c"OfxParamPropDefault";
     let new = |kind: &str| effect.define_parameter(&format!("OfxParamType{kind}"), &parameter.name);
     let properties = match &parameter.kind {
@@ -107,7 +110,7 @@ fn define(parameter: &Parameter, effect: Effect, looks_ahead: bool) -> Result<()
                 .set_integer(c"OfxParamPropDigits", 3)
                 .set_numbers(DEFAULT, default)
         }
-        ParameterKind::Position(default) => set_ranges(new("Double2D")?, 2, POSITION_RANGE, USUAL_POSITIONS)
+        ParameterKind::Position(default) => set_ranges(new("Double2D")?, 2, POSITION_RANGE, POSITION_DISPLAY_RANGE)
             .set_text(c"OfxParamPropDoubleType", "OfxParamDoubleTypeXYAbsolute")
             .set_text(c"OfxParamPropDefaultCoordinateSystem", "OfxParamCoordinatesNormalised")
             // This one name keeps the `k` of its macro.
@@ -133,7 +136,7 @@ fn define(parameter: &Parameter, effect: Effect, looks_ahead: bool) -> Result<()
     set_labels(properties, &label(&parameter.name))
         .set_text(c"OfxParamPropScriptName", &parameter.name)
         .set_text(c"OfxParamPropHint", &parameter.help);
-    if looks_ahead {
+    if invalidates_all {
         properties.set_text(c"OfxParamPropCacheInvalidation", "OfxParamInvalidateAll");
     }
     Ok(())
