@@ -1,4 +1,4 @@
-//! One request and one answer on a connection. That is all a page on the same machine needs, and it lets every
+//! One request and one response per connection. That is all a page on the same machine needs, and it lets every
 //! request be judged by its head, before any of its body is read.
 
 use std::fs::File;
@@ -7,8 +7,8 @@ use std::net::{Shutdown, TcpStream};
 use std::path::Path;
 use std::time::Duration;
 
-const LARGEST_HEAD: u64 = 64 << 10;
-const PATIENCE: Duration = Duration::from_secs(30);
+const MAX_HEAD_BYTES: u64 = 64 << 10;
+const TIMEOUT: Duration = Duration::from_secs(30);
 const HEADERS: &str = "Content-Security-Policy: default-src 'self'; img-src 'self' blob: data:; frame-ancestors 'none'\r\n\
     Referrer-Policy: same-origin\r\nX-Content-Type-Options: nosniff\r\nCache-Control: no-store\r\nConnection: close\r\n";
 
@@ -30,7 +30,7 @@ impl<'a> Request<'a> {
         self.url.split_once('?').map_or(self.url, |(route, _)| route)
     }
 
-    /// A parameter of the address, which is empty if it is not there.
+    /// A query parameter, which is empty if it is not there.
     pub fn text(&self, name: &str) -> String {
         let query = self.url.split_once('?').map_or("", |(_, query)| query);
         let mut pairs = form_urlencoded::parse(query.as_bytes());
@@ -41,7 +41,7 @@ impl<'a> Request<'a> {
         self.text(name).parse().unwrap_or_default()
     }
 
-    /// `None` unless it states a length of at most `limit`.
+    /// `None` unless there is a `Content-Length` of at most `limit`.
     pub fn length(&self, limit: u64) -> Option<u64> {
         self.header("Content-Length")?.parse().ok().filter(|length| *length <= limit)
     }
@@ -62,12 +62,8 @@ enum Body {
 
 impl Reply {
     pub fn new(kind: &str, body: Vec<u8>) -> Self {
-        Self {
-            status: 200,
-            headers: format!("Content-Type: {kind}\r\n"),
-            length: body.len() as u64,
-            body: Body::Bytes(body),
-        }
+        let headers = format!("Content-Type: {kind}\r\n");
+        Self { status: 200, headers, length: body.len() as u64, body: Body::Bytes(body) }
     }
 
     pub fn json(value: serde_json::Value) -> Self {
@@ -101,11 +97,11 @@ impl Reply {
 }
 
 pub fn serve(mut stream: &TcpStream, answer: impl FnOnce(Request) -> Reply) -> io::Result<()> {
-    stream.set_read_timeout(Some(PATIENCE))?;
-    stream.set_write_timeout(Some(PATIENCE))?;
+    stream.set_read_timeout(Some(TIMEOUT))?;
+    stream.set_write_timeout(Some(TIMEOUT))?;
     stream.set_nodelay(true)?;
     let (mut reader, mut head) = (BufReader::new(stream), Vec::new());
-    let mut limited = reader.by_ref().take(LARGEST_HEAD);
+    let mut limited = reader.by_ref().take(MAX_HEAD_BYTES);
     while limited.read_until(b'\n', &mut head)? > "\r\n".len() {}
 
     let mut headers = [httparse::EMPTY_HEADER; 100];

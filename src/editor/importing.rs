@@ -55,12 +55,12 @@ pub fn keep_one_kind_of_landmarks(imports: &mut [Import], mut known: Option<usiz
     notes
 }
 
-/// The project's text with the files at the end of its film. `story` is the one that it tells now.
+/// The project's text with the files at the end of its film. `edit_list` was read from `document`.
 pub fn imported(document: &Document, edit_list: &EditList, imports: &[Import]) -> Result<String> {
     let (mut document, mut longer) = (document.clone(), edit_list.clone());
     let mut added: Vec<String> = Vec::new();
     for import in imports {
-        // The two sides of a morph cannot share a source, since each needs its own places for the points.
+        // The two sides of a morph cannot share a source, since each needs its own point positions.
         let known =
             source_of(&document, &import.name).filter(|name| !added.contains(name) && !edit_list.ends_with(name));
         let name = known.unwrap_or_else(|| document.free_source_name(&import.name));

@@ -11,7 +11,7 @@ use std::net::{Ipv4Addr, TcpListener};
 use std::path::{Path, PathBuf};
 
 /// The names that only this machine can have. The port may be any, since it may be forwarded.
-const OWN_NAMES: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
+const LOOPBACK_HOSTS: [&str; 3] = ["127.0.0.1", "localhost", "[::1]"];
 
 pub struct Server {
     listener: TcpListener,
@@ -20,7 +20,7 @@ pub struct Server {
     editor: Editor,
 }
 
-/// How the work stands.
+/// Whether the user's work is saved.
 pub struct Standing {
     pub project: PathBuf,
     pub is_dirty: bool,
@@ -71,11 +71,12 @@ impl Server {
 
     fn reply(&self, mut request: Request) -> Reply {
         let (token, rest) = request.url.trim_start_matches('/').split_once('/').unwrap_or_default();
+        // Compared in constant time.
         let differences = token
             .bytes()
             .zip(self.token.bytes())
             .fold(token.len() ^ self.token.len(), |all, (a, b)| all | usize::from(a ^ b));
-        if !is_from_own_page(&request) || differences != 0 {
+        if !is_same_origin(&request) || differences != 0 {
             return Reply::refusal(403, "open the address that `warpline edit` printed");
         }
         request.url = rest;
@@ -83,10 +84,10 @@ impl Server {
     }
 }
 
-/// Any other name for this address may be a site that has pointed its own name here.
-fn is_from_own_page(request: &Request) -> bool {
+/// Checking `Host` stops DNS rebinding, and checking `Origin` stops cross-site requests.
+fn is_same_origin(request: &Request) -> bool {
     let Some(host) = request.header("Host") else { return false };
     let name = host.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map_or(host, |(name, _)| name);
-    OWN_NAMES.iter().any(|own| name.eq_ignore_ascii_case(own))
+    LOOPBACK_HOSTS.iter().any(|own| name.eq_ignore_ascii_case(own))
         && request.header("Origin").is_none_or(|origin| origin.strip_prefix("http://") == Some(host))
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 pub const NEW_PROJECT: &str = "version = 1\n";
 /// A project of more files is named after its first.
-const MOST_NAMES: usize = 3;
+const MAX_NAMES: usize = 3;
 
 fn numbered(stem: &str) -> impl Iterator<Item = PathBuf> {
     (1..).map(move |number| if number == 1 { format!("{stem}.toml") } else { format!("{stem}-{number}.toml") }.into())
@@ -52,11 +52,11 @@ fn files_of(document: &Document) -> Vec<&Path> {
 
 fn stem(document: &Document) -> String {
     /// File systems take names of 255 bytes.
-    const MOST_BYTES: usize = 75;
+    const MAX_BYTES: usize = 75;
     let names: Vec<&str> =
-        document.sources().iter().map(|source| &source.key[..source.key.floor_char_boundary(MOST_BYTES)]).collect();
+        document.sources().iter().map(|source| &source.key[..source.key.floor_char_boundary(MAX_BYTES)]).collect();
     match &names[..] {
-        [first, others @ ..] if names.len() > MOST_NAMES => format!("{first}-and-{}-more", others.len()),
+        [first, others @ ..] if names.len() > MAX_NAMES => format!("{first}-and-{}-more", others.len()),
         _ => names.join("-"),
     }
 }

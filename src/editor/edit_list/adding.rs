@@ -1,10 +1,10 @@
 //! Where a new clip goes, and how long it is.
 
-use super::{EditList, Entry, Footage, Join, Transition};
+use super::model::{EditList, Entry, Join, SourceTiming, Transition};
 use crate::media::Media;
 
 /// The seconds in which a new still is shown alone: between morphs, and while it is the whole film.
-const REST_SECONDS: f64 = 0.5;
+const HOLD_SECONDS: f64 = 0.5;
 const LONE_SECONDS: f64 = 3.0;
 
 impl EditList {
@@ -18,7 +18,7 @@ impl EditList {
             layer: 0,
             join: Join::default(),
             extent: 0.0,
-            footage: Footage::of(media, 0.0, 1.0),
+            footage: SourceTiming::of(media, 0.0, 1.0),
             closes_loop: false,
             frozen_at: None,
         };
@@ -27,13 +27,13 @@ impl EditList {
         } else {
             self.add_sound(entry)
         }
-        self.settle(&before);
+        self.restore_constraints(&before);
     }
 
     fn add_sound(&mut self, entry: Entry) {
         let layer = self.entries.iter().map(|other| other.layer).fold(0, i64::min) - 1;
         let room = self.main_layer().map_or(f64::MAX, |_| self.pictures_end());
-        let extent = entry.footage.map_or(0.0, |footage| footage.left()).min(room);
+        let extent = entry.footage.map_or(0.0, |footage| footage.available()).min(room);
         self.entries.push(Entry { layer, extent, ..entry });
     }
 
@@ -44,11 +44,11 @@ impl EditList {
             && self.entries[lone].footage.is_none()
             && self.entries[lone].extent == LONE_SECONDS
         {
-            self.entries[lone].extent = REST_SECONDS;
+            self.entries[lone].extent = HOLD_SECONDS;
         }
-        let rest = if lane.is_empty() { LONE_SECONDS } else { REST_SECONDS };
-        let extent = entry.footage.map_or(rest, |footage| footage.left());
-        let join = Join { gap: 0.0, morph: Some(Transition::usual()) };
+        let hold = if lane.is_empty() { LONE_SECONDS } else { HOLD_SECONDS };
+        let extent = entry.footage.map_or(hold, |footage| footage.available());
+        let join = Join { gap: 0.0, morph: Some(Transition::new()) };
         let index = self.closing_clip().unwrap_or(self.entries.len());
         self.entries.insert(index, Entry { layer, extent, join, ..entry });
         self.leave_half_unmorphed(index);

@@ -1,65 +1,21 @@
-//! What can be done to a story.
+//! Timeline edits: moving, trimming, retiming and removing clips, and setting their morphs.
 
-use super::{EditList, Entry, Join, Transition};
-use crate::project::node::{Node, Value};
+use super::model::{EditList, Entry, Join, MORPH_SECONDS, Transition};
 use crate::text::rounded;
 use crate::{Error, Result, limits};
-
-/// Of a new morph.
-const MORPH_SECONDS: f64 = 2.0;
 
 /// Times are seconds.
 #[derive(serde::Deserialize)]
 #[serde(tag = "how", rename_all = "snake_case")]
 pub enum Arrangement {
-    /// `place` counts the layer's other clips that come before it.
-    Move {
-        clip: usize,
-        layer: i64,
-        place: usize,
-        start: f64,
-    },
-    Start {
-        clip: usize,
-        seconds: f64,
-    },
-    Length {
-        clip: usize,
-        seconds: f64,
-    },
-    /// Takes this much off its beginning, or gives it back.
-    Trim {
-        clip: usize,
-        seconds: f64,
-    },
-    /// The clip goes on showing the same footage.
-    Speed {
-        clip: usize,
-        speed: f64,
-    },
-    /// 0 makes a cut, and `None` a morph of the usual length.
-    Morph {
-        clip: usize,
-        seconds: Option<f64>,
-    },
-    Remove {
-        clip: usize,
-    },
-    Loop {
-        on: bool,
-    },
-}
-
-impl Transition {
-    pub(super) fn usual() -> Self {
-        let table = Node::new_table().with("duration", MORPH_SECONDS).with("ease", "in-out");
-        Self {
-            length: MORPH_SECONDS,
-            table: table.with("auto", Value::Bool(true)),
-            origin: None,
-            between: Default::default(),
-        }
-    }
+    Move { clip: usize, layer: i64, place: usize, start: f64 },
+    Start { clip: usize, seconds: f64 },
+    Length { clip: usize, seconds: f64 },
+    Trim { clip: usize, seconds: f64 },
+    Speed { clip: usize, speed: f64 },
+    Morph { clip: usize, seconds: Option<f64> },
+    Remove { clip: usize },
+    Loop { on: bool },
 }
 
 fn checked(seconds: f64) -> Result<f64> {
@@ -78,22 +34,22 @@ impl EditList {
         };
         match arrangement {
             Arrangement::Move { clip, layer, place, start } => {
-                self.check_company(known(clip)?, layer)?;
-                self.carry(clip, layer, place, checked(start)?);
+                self.check_layer_kind(known(clip)?, layer)?;
+                self.move_clip(clip, layer, place, checked(start)?);
             }
             Arrangement::Start { clip, seconds } => self.set_start(known(clip)?, checked(seconds)?),
             Arrangement::Length { clip, seconds } => self.set_length(known(clip)?, checked(seconds)?),
             Arrangement::Trim { clip, seconds } => self.trim(known(clip)?, seconds),
             Arrangement::Morph { clip, seconds } => self.set_morph(known(clip)?, seconds.map(checked).transpose()?)?,
             Arrangement::Speed { clip, speed } => self.set_speed(known(clip)?, speed)?,
-            Arrangement::Remove { clip } => drop(self.take_out(known(clip)?)),
+            Arrangement::Remove { clip } => drop(self.extract(known(clip)?)),
             Arrangement::Loop { on } => self.set_loop(on)?,
         }
-        self.settle(&before);
+        self.restore_constraints(&before);
         Ok(())
     }
 
-    fn check_company(&self, index: usize, layer: i64) -> Result<()> {
+    fn check_layer_kind(&self, index: usize, layer: i64) -> Result<()> {
         let is_unlike = |other: &usize| self.entries[*other].size.is_some() != self.entries[index].size.is_some();
         if layer != self.entries[index].layer && self.lane(layer).iter().any(is_unlike) {
             return Err(Error::new("sound and pictures cannot share a layer").help("choose another"));
@@ -101,14 +57,15 @@ impl EditList {
         Ok(())
     }
 
-    fn take_out(&mut self, index: usize) -> Entry {
+    fn extract(&mut self, index: usize) -> Entry {
         if let Some(next) = self.next(index).filter(|_| self.previous(index).is_none()) {
             self.entries[next].join = self.entries[index].join.clone();
         }
         self.entries.remove(index)
     }
 
-    fn carry(&mut self, index: usize, layer: i64, place: usize, start: f64) {
+    /// `place` counts the layer's other clips that come before this one.
+    fn move_clip(&mut self, index: usize, layer: i64, place: usize, start: f64) {
         let lane: Vec<usize> = self.lane(layer).into_iter().filter(|index| !self.entries[*index].closes_loop).collect();
         match lane.iter().position(|other| *other == index) {
             _ if self.entries[index].closes_loop => {}
@@ -130,7 +87,7 @@ impl EditList {
 
     fn change_layer(&mut self, index: usize, layer: i64, place: usize, start: f64) {
         let length = self.length(index);
-        let mut entry = Entry { layer, join: Join::default(), ..self.take_out(index) };
+        let mut entry = Entry { layer, join: Join::default(), ..self.extract(index) };
         let next =
             self.lane(layer).get(place).copied().or(self.closing_clip().filter(|at| self.entries[*at].layer == layer));
         match next.and_then(|next| self.entries[next].join.morph.clone()) {
@@ -148,7 +105,7 @@ impl EditList {
             return;
         }
         let old = self.entries[index].join.gap;
-        let gap = rounded(old + start - self.places()[index].start).max(old.min(0.0));
+        let gap = rounded(old + start - self.spans()[index].start).max(old.min(0.0));
         self.entries[index].join.gap = gap;
         if let Some(next) = self.next(index).filter(|next| self.entries[*next].join.gap > 0.0) {
             self.entries[next].join.gap = rounded(self.entries[next].join.gap + old - gap).max(0.0);
@@ -157,12 +114,13 @@ impl EditList {
 
     /// Morphs give way where there is no longer room for them.
     fn set_length(&mut self, index: usize, seconds: f64) {
-        let seconds = seconds.max(self.frame());
+        let seconds = seconds.max(self.frame_time());
         self.fit_morphs(index, seconds);
         let morphs = if self.entries[index].footage.is_some() { 0.0 } else { self.morphs_on(index) };
         self.entries[index].extent = rounded(seconds - morphs).max(0.0);
     }
 
+    /// The clip's length changes, so that it goes on showing the same footage.
     fn set_speed(&mut self, index: usize, speed: f64) -> Result<()> {
         let entry = &mut self.entries[index];
         let cannot = || Error::new("only a video or sound that plays has a speed, and it must be more than 0");
@@ -172,25 +130,26 @@ impl EditList {
         Ok(())
     }
 
+    /// Moves the clip's in point later by `seconds`, or earlier if that is negative.
     fn trim(&mut self, index: usize, seconds: f64) {
-        let (place, entry) = (self.places()[index], &self.entries[index]);
+        let (span, entry) = (self.spans()[index], &self.entries[index]);
         let is_free = entry.join.morph.is_none() && (entry.size.is_none() || entry.join.gap != 0.0);
         let in_source = entry.footage.map_or(limits::SECONDS, |footage| footage.trim / footage.speed);
         let earliest = -in_source.min(if is_free { entry.join.gap.max(0.0) } else { f64::MAX });
-        let spare = place.length - self.morphs_on(index).max(self.frame());
-        let playable = entry.footage.map_or(spare, |footage| footage.left() - self.frame());
+        let spare = span.length - self.morphs_on(index).max(self.frame_time());
+        let playable = entry.footage.map_or(spare, |footage| footage.available() - self.frame_time());
         let cut = rounded(seconds.min(spare).min(playable).max(earliest));
         let entry = &mut self.entries[index];
         entry.extent = rounded(entry.extent - cut).max(0.0);
-        entry
-            .footage
-            .iter_mut()
-            .for_each(|footage| footage.trim = rounded(footage.trim + cut * footage.speed).max(0.0));
+        if let Some(footage) = &mut entry.footage {
+            footage.trim = rounded(footage.trim + cut * footage.speed).max(0.0);
+        }
         if is_free {
             entry.join.gap = rounded(entry.join.gap + cut);
         }
     }
 
+    /// 0 makes a cut, and `None` a morph of the default length.
     fn set_morph(&mut self, index: usize, seconds: Option<f64>) -> Result<()> {
         let first = || Error::new("the first clip of a layer has nothing to morph from").help("choose the next one");
         let previous = self.previous(index).ok_or_else(first)?;
@@ -203,9 +162,9 @@ impl EditList {
             return Ok(());
         }
         let room = |side: usize| self.entries[side].footage.map(|_| rounded(self.length(side) - self.morphs_on(side)));
-        let wanted = seconds.unwrap_or(MORPH_SECONDS).max(self.frame());
+        let wanted = seconds.unwrap_or(MORPH_SECONDS).max(self.frame_time());
         let most = [previous, index].into_iter().filter_map(room).fold(wanted, f64::min);
-        let morph = Transition { length: wanted, ..old.unwrap_or_else(Transition::usual) };
+        let morph = Transition { length: wanted, ..old.unwrap_or_else(Transition::new) };
         self.entries[index].join = Join { gap: 0.0, morph: Some(morph) };
         self.shorten_morph(index, most);
         if seconds.is_none() {
@@ -222,31 +181,16 @@ impl EditList {
         self.shorten_morph(index, most);
     }
 
-    /// One that is left with less than a frame becomes a cut.
-    pub(super) fn shorten_morph(&mut self, index: usize, most: f64) {
-        let frame = self.frame();
-        let morph = &mut self.entries[index].join.morph;
-        morph.iter_mut().for_each(|morph| morph.length = morph.length.min(most));
-        morph.take_if(|morph| morph.length < frame);
-    }
-
     fn set_loop(&mut self, on: bool) -> Result<()> {
-        let lane = self.main_layer().map(|layer| self.lane(layer)).unwrap_or_default();
-        match (on, self.closing_clip(), &lane[..]) {
+        match (on, self.closing_clip(), &self.main_lane()[..]) {
             (false, Some(closing), _) => drop(self.entries.remove(closing)),
             (true, None, &[first, .., last]) => {
-                let morph = self.entries[last].join.morph.clone().or_else(|| Some(Transition::usual()));
+                let morph = self.entries[last].join.morph.clone().or_else(|| Some(Transition::new()));
                 self.entries.insert(last + 1, self.closing_entry(first, Join { gap: 0.0, morph }));
             }
             (true, None, _) => return Err(Error::new("a loop needs two pictures or more").help("add another")),
             _ => {}
         }
         Ok(())
-    }
-
-    pub(super) fn closing_entry(&self, first: usize, join: Join) -> Entry {
-        let first = self.entries[first].clone();
-        let frozen_at = first.footage.map(|footage| footage.trim);
-        Entry { origin: None, join, extent: 0.0, footage: None, closes_loop: true, frozen_at, ..first }
     }
 }

@@ -1,6 +1,6 @@
-//! Turns the difference between two stories into changes to a project's text.
+//! Turns the difference between two edit lists into changes to a project's text.
 
-use super::{EditList, Entry, Place};
+use super::model::{ClipSpan, EditList, Entry};
 use crate::Result;
 use crate::animation::{Clock, Rate, seconds};
 use crate::geometry::{Point, Size};
@@ -11,7 +11,7 @@ use crate::text::written_time;
 
 /// A canvas that is taken from a larger photograph is made to fit into a square of this side.
 const LARGEST_FROM_A_STILL: f64 = 1920.0;
-/// Until a film of sound alone gets its first picture.
+/// The canvas until a film of sound alone gets its first picture.
 const WITHOUT_PICTURES: Size = Size::new(1280, 720);
 
 /// In frames a second.
@@ -20,29 +20,27 @@ const SMOOTH_RATES: std::ops::Range<f64> = 23.0..61.0;
 type Settings = Vec<(&'static str, Option<Node>)>;
 
 impl EditList {
-    /// The text of `document`, from which `before` was read, once it holds this story.
+    /// The text of `document`, from which `before` was read, once it holds this edit list.
     pub fn written(&self, before: &Self, document: &Document) -> Result<String> {
-        let (places, old_places) = (self.places(), before.places());
+        let (spans, old_spans) = (self.spans(), before.spans());
         let (before, document) = &self.with_morphs_moved(before, document)?;
         let mut changes: Vec<Change> =
             [self.canvas_change(before, document), self.rate_change(before, document)].into_iter().flatten().collect();
         let mut order = Vec::new();
         let mut count = before.entries.len();
         for (index, entry) in self.entries.iter().enumerate() {
-            let settings = settings(entry, places[index]);
+            let settings = settings(entry, spans[index]);
             match entry.origin {
                 Some(origin) => {
-                    let old = self::settings(&before.entries[origin], old_places[origin]);
-                    let is_elastic = before.entries[origin].footage.is_none();
-                    changes.extend(clip_changes(origin, &document.list(&["clips"])[origin], old, settings, is_elastic));
+                    let old = self::settings(&before.entries[origin], old_spans[origin]);
+                    let is_still = before.entries[origin].footage.is_none();
+                    changes.extend(clip_changes(origin, &document.list(&["clips"])[origin], old, settings, is_still));
                     changes.extend(key_changes(origin, &before.entries[origin], entry, document, self.rate));
                     order.push(origin);
                 }
                 None => {
-                    changes.push((
-                        path(&["clips", &count.to_string()]),
-                        Some(new_clip(entry, settings, before, document)),
-                    ));
+                    let clip = new_clip(entry, settings, before, document);
+                    changes.push((path(&["clips", &count.to_string()]), Some(clip)));
                     order.push(count);
                     count += 1;
                 }
@@ -65,11 +63,11 @@ impl EditList {
         pairs.retain(|(from, to)| from != to);
         let mut edit_list = before.clone();
         pairs.iter().for_each(|(from, _)| edit_list.entries[*from].join.morph = None);
-        pairs
-            .iter()
-            .for_each(|(from, to)| edit_list.entries[*to].join.morph = before.entries[*from].join.morph.clone());
-        let place = |clip: usize| path(&["clips", &clip.to_string(), "morph"]);
-        let moves = pairs.into_iter().map(|(from, to)| Move { from: place(from), to: place(to) });
+        for &(from, to) in &pairs {
+            edit_list.entries[to].join.morph = before.entries[from].join.morph.clone();
+        }
+        let morph_path = |clip: usize| path(&["clips", &clip.to_string(), "morph"]);
+        let moves = pairs.into_iter().map(|(from, to)| Move { from: morph_path(from), to: morph_path(to) });
         Ok((edit_list, document.relocated(moves.collect())?))
     }
 
@@ -111,22 +109,22 @@ fn photo_canvas(size: Size) -> Size {
     Size::new((width & !1).max(2), (height & !1).max(2))
 }
 
-/// What a story decides of a clip. `None` leaves a key out.
-fn settings(entry: &Entry, place: Place) -> Settings {
+/// The clip's settings that an edit list controls. `None` leaves a key out.
+fn settings(entry: &Entry, span: ClipSpan) -> Settings {
     let morph = entry.join.morph.as_ref().map(|morph| morph.table.clone().with("duration", morph.length));
     let trim = entry.frozen_at.or(entry.footage.map(|footage| footage.trim)).filter(|trim| *trim != 0.0);
     let speed = entry.frozen_at.map(|_| 0.0).or(entry.footage.map(|footage| footage.speed));
     vec![
         ("layer", (entry.layer != 0).then(|| (entry.layer as f64).into())),
-        ("start", (entry.join.gap != 0.0).then(|| place.start.into())),
-        ("duration", Some(place.length.into())),
+        ("start", (entry.join.gap != 0.0).then(|| span.start.into())),
+        ("duration", Some(span.length.into())),
         ("trim", trim.map(Node::from)),
         ("speed", speed.filter(|speed| *speed != 1.0).map(Node::from)),
         ("morph", morph),
     ]
 }
 
-fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_elastic: bool) -> Vec<Change> {
+fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_still: bool) -> Vec<Change> {
     let index = index.to_string();
     let json = |node: &Option<Node>| node.as_ref().map(Node::to_json);
     let mut changes = Vec::new();
@@ -134,7 +132,7 @@ fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_e
         // These would not stay what they were as the clips around them change.
         let is_stale = match key {
             "start" => new.is_none() && written.get(key).is_some(),
-            "duration" => is_elastic && written.get(key).is_none(),
+            "duration" => is_still && written.get(key).is_none(),
             _ => false,
         };
         match (&old, &new) {
@@ -152,17 +150,17 @@ fn key_changes(index: usize, old: &Entry, new: &Entry, document: &Document, rate
     let mut changes = Vec::new();
     let settings = document.list(&["clips"])[index].entries().unwrap_or_default();
     for setting in settings.iter().filter(|setting| cut != 0.0 && &*setting.key != "morph") {
-        each_key_time(setting, path(&["clips", &index.to_string(), &setting.key]), &mut |place, at| {
-            // A share is of the clip, however long that is.
+        each_key_time(setting, path(&["clips", &index.to_string(), &setting.key]), &mut |key_path, at| {
+            // A percentage does not parse without a span, and rightly stays: it stretches with the clip.
             let time = at.as_written("").and_then(|text| Clock { rate, span: None }.parse(&text));
-            changes.extend(time.ok().map(|time| (place, Some(written_time(seconds(time) - cut).into()))));
+            changes.extend(time.ok().map(|time| (key_path, Some(written_time(seconds(time) - cut).into()))));
         });
     }
     changes
 }
 
-fn each_key_time(node: &Node, place: Vec<String>, visit: &mut dyn FnMut(Vec<String>, &Node)) {
-    let inner = |key: String| [&place[..], &[key]].concat();
+fn each_key_time(node: &Node, key_path: Vec<String>, visit: &mut dyn FnMut(Vec<String>, &Node)) {
+    let inner = |key: String| [&key_path[..], &[key]].concat();
     match &node.value {
         Value::Table(entries) => {
             entries.iter().for_each(|entry| each_key_time(entry, inner(entry.key.to_string()), visit))
@@ -170,7 +168,7 @@ fn each_key_time(node: &Node, place: Vec<String>, visit: &mut dyn FnMut(Vec<Stri
         Value::List(items) => {
             (0..).zip(items).for_each(|(index, item)| each_key_time(item, inner(format!("{index}")), visit))
         }
-        _ if &*node.key == "at" => visit(place, node),
+        _ if &*node.key == "at" => visit(key_path, node),
         _ => {}
     }
 }
@@ -178,11 +176,11 @@ fn each_key_time(node: &Node, place: Vec<String>, visit: &mut dyn FnMut(Vec<Stri
 /// One setting at a time, so that the rest keep their comments.
 fn morph_changes(clip: &str, old: &Node, new: &Node) -> Vec<Change> {
     let [old_settings, settings] = [old, new].map(|table| table.entries().unwrap_or_default());
-    let place = |setting: &Node| path(&["clips", clip, "morph", &setting.key]);
+    let path_of = |setting: &Node| path(&["clips", clip, "morph", &setting.key]);
     let gone = old_settings.iter().filter(|setting| new.get(&setting.key).is_none());
     let changed = settings.iter().filter(|setting| old.get(&setting.key).map(Node::to_json) != Some(setting.to_json()));
-    gone.map(|setting| (place(setting), None))
-        .chain(changed.map(|setting| (place(setting), Some(setting.clone()))))
+    gone.map(|setting| (path_of(setting), None))
+        .chain(changed.map(|setting| (path_of(setting), Some(setting.clone()))))
         .collect()
 }
 

@@ -1,15 +1,15 @@
-//! What follows from a change to a story.
+//! The rules that are restored after every edit: loops stay closed, morphs fit, and sound ends with the pictures.
 
-use super::{EditList, Transition};
+use super::model::{EditList, Entry, Join, Transition};
 use crate::project::node::Value;
 use crate::text::rounded;
 
 impl EditList {
-    /// Makes the story one that a project can hold, after it has changed from `before`.
-    pub(super) fn settle(&mut self, before: &Self) {
+    /// Makes the edit list one that a project can hold, after it has changed from `before`.
+    pub(super) fn restore_constraints(&mut self, before: &Self) {
         self.keep_loop_closed(before);
         for index in 0..self.entries.len() {
-            self.suit_morph(index, before);
+            self.reassign_morph(index, before);
         }
         for index in 0..self.entries.len() {
             if self.entries[index].footage.is_some() {
@@ -35,7 +35,7 @@ impl EditList {
     }
 
     /// Two pictures that were neighbours keep their morph. Regions name points, so they suit no other pair.
-    fn suit_morph(&mut self, index: usize, before: &Self) {
+    fn reassign_morph(&mut self, index: usize, before: &Self) {
         let Some(previous) = self.previous(index) else {
             self.entries[index].join.morph = None;
             return;
@@ -56,34 +56,46 @@ impl EditList {
 
     /// Shortens an entry's morphs in proportion, until both fit into `length`.
     pub(super) fn fit_morphs(&mut self, index: usize, length: f64) {
-        let share = length / rounded(self.morphs_on(index));
-        for side in [index].into_iter().chain(self.next(index)).filter(|_| share < 1.0) {
-            self.shorten_morph(side, (self.entries[side].morph_length() * share * 1000.0).floor() / 1000.0);
+        let fraction = length / rounded(self.morphs_on(index));
+        for side in [index].into_iter().chain(self.next(index)).filter(|_| fraction < 1.0) {
+            self.shorten_morph(side, (self.entries[side].morph_length() * fraction * 1000.0).floor() / 1000.0);
         }
+    }
+
+    /// A morph that is left with less than a frame becomes a cut.
+    pub(super) fn shorten_morph(&mut self, index: usize, most: f64) {
+        let frame = self.frame_time();
+        let morph = &mut self.entries[index].join.morph;
+        morph.iter_mut().for_each(|morph| morph.length = morph.length.min(most));
+        morph.take_if(|morph| morph.length < frame);
+    }
+
+    pub(super) fn closing_entry(&self, first: usize, join: Join) -> Entry {
+        let first = self.entries[first].clone();
+        let frozen_at = first.footage.map(|footage| footage.trim);
+        Entry { origin: None, join, extent: 0.0, footage: None, closes_loop: true, frozen_at, ..first }
     }
 
     /// Sound that ended with the pictures still does, as far as it lasts, so that music never adds a black tail.
     fn keep_sound_with_pictures(&mut self, before: &Self) {
-        let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame());
-        let old_places = before.places();
-        for (index, place) in self.places().into_iter().enumerate() {
+        let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame_time());
+        let old_spans = before.spans();
+        for (index, span) in self.spans().into_iter().enumerate() {
             let is_last = self.next(index).is_none();
             let entry = &mut self.entries[index];
             let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last) else { continue };
-            let old = entry.origin.map_or(place, |origin| old_places[origin]);
-            let has_moved = old.start != place.start && old.length == place.length;
-            let has_new_speed = entry
-                .origin
-                .and_then(|origin| before.entries[origin].footage)
-                .is_some_and(|old| old.speed != footage.speed);
-            if place.start >= end || end == old_end && !has_moved && !has_new_speed {
+            let old = entry.origin.map_or(span, |origin| old_spans[origin]);
+            let has_moved = old.start != span.start && old.length == span.length;
+            let old_footage = entry.origin.and_then(|origin| before.entries[origin].footage);
+            let has_new_speed = old_footage.is_some_and(|old| old.speed != footage.speed);
+            if span.start >= end || end == old_end && !has_moved && !has_new_speed {
                 continue;
             }
             let ended_with_them = (old.end() - old_end).abs() < frame;
-            let now_outlasts_them = place.end() > end && (old.end() < old_end || old_end == 0.0);
-            let ran_out = (place.length - footage.left()).abs() < frame && old.end() < old_end;
+            let now_outlasts_them = span.end() > end && (old.end() < old_end || old_end == 0.0);
+            let ran_out = (span.length - footage.available()).abs() < frame && old.end() < old_end;
             if ended_with_them || now_outlasts_them || ran_out {
-                entry.extent = rounded(end - place.start).min(footage.left()).max(frame);
+                entry.extent = rounded(end - span.start).min(footage.available()).max(frame);
             }
         }
     }

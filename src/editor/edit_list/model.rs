@@ -1,0 +1,246 @@
+//! The edit list, and how it is read from a project.
+
+use crate::animation::{Clock, Rate, seconds};
+use crate::geometry::Size;
+use crate::media::Media;
+use crate::prepare::Prepared;
+use crate::project::Document;
+use crate::project::node::{Node, Value};
+use crate::text::rounded;
+
+/// The length of a new morph.
+pub const MORPH_SECONDS: f64 = 2.0;
+
+/// Times are seconds, rounded as they are written so that their sums are exact.
+#[derive(Clone)]
+pub struct Entry {
+    /// Its index among the project's clips, unless it is new.
+    pub origin: Option<usize>,
+    pub source: String,
+    /// `None` for sound.
+    pub size: Option<Size>,
+    pub layer: i64,
+    pub join: Join,
+    /// For a still, the time in which it is shown alone. For footage, its whole length.
+    pub extent: f64,
+    pub footage: Option<SourceTiming>,
+    /// The clip exists only to morph a loop back into its first picture.
+    pub closes_loop: bool,
+    /// The source time of a freeze frame, on which a loop that begins with a video ends.
+    pub frozen_at: Option<f64>,
+}
+
+/// How a clip follows the one before it.
+#[derive(Clone, Default)]
+pub struct Join {
+    /// From the end of the previous clip. It is 0 where there is a morph.
+    pub gap: f64,
+    pub morph: Option<Transition>,
+}
+
+#[derive(Clone)]
+pub struct Transition {
+    pub length: f64,
+    pub table: Node,
+    /// The clip of the project that has that table, unless it is new.
+    pub origin: Option<usize>,
+    /// The sources that it was made for.
+    pub between: [String; 2],
+}
+
+#[derive(Clone, Copy)]
+pub struct SourceTiming {
+    /// The whole source's, untrimmed.
+    pub length: f64,
+    pub trim: f64,
+    /// 1 if the speed has keyframes.
+    pub speed: f64,
+    pub rate: Rate,
+}
+
+/// Where an entry lies in the film.
+#[derive(Clone, Copy, Default)]
+pub struct ClipSpan {
+    pub start: f64,
+    pub length: f64,
+}
+
+#[derive(Clone)]
+pub struct EditList {
+    /// In the order of the file.
+    pub(super) entries: Vec<Entry>,
+    pub(super) rate: Rate,
+}
+
+impl SourceTiming {
+    pub fn of(media: &Media, trim: f64, speed: f64) -> Option<Self> {
+        media.timing.as_ref().filter(|_| speed > 0.0).map(|timing| Self {
+            length: seconds(timing.duration),
+            trim,
+            speed,
+            rate: timing.rate,
+        })
+    }
+
+    /// How long it can play from its in point.
+    pub fn available(&self) -> f64 {
+        rounded((self.length - self.trim) / self.speed)
+    }
+}
+
+impl Transition {
+    pub fn new() -> Self {
+        let table =
+            Node::new_table().with("duration", MORPH_SECONDS).with("ease", "in-out").with("auto", Value::Bool(true));
+        Self { length: MORPH_SECONDS, table, origin: None, between: Default::default() }
+    }
+}
+
+impl ClipSpan {
+    pub fn end(&self) -> f64 {
+        rounded(self.start + self.length)
+    }
+}
+
+impl Entry {
+    pub fn morph_length(&self) -> f64 {
+        self.join.morph.as_ref().map_or(0.0, |morph| morph.length)
+    }
+}
+
+impl EditList {
+    pub fn empty() -> Self {
+        Self { entries: Vec::new(), rate: Rate::DEFAULT }
+    }
+
+    pub fn read(document: &Document, film: &Prepared) -> Self {
+        let mut edit_list = Self { entries: Vec::new(), rate: film.timeline.rate };
+        for (index, written) in document.list(&["clips"]).iter().enumerate() {
+            edit_list.entries.push(edit_list.read_entry(index, written, film));
+        }
+        // So far each extent is a whole length, and each gap counts from the start of the film.
+        let whole: Vec<ClipSpan> =
+            edit_list.entries.iter().map(|entry| ClipSpan { start: entry.join.gap, length: entry.extent }).collect();
+        for index in 0..whole.len() {
+            let after = edit_list.previous(index).map_or(0.0, |previous| whole[previous].end());
+            let morphs = edit_list.morphs_on(index);
+            let is_placed = document.list(&["clips"])[index].get("start").is_some();
+            let entry = &mut edit_list.entries[index];
+            let has_gap = is_placed && entry.join.morph.is_none();
+            entry.join.gap = if has_gap { rounded(whole[index].start - after) } else { 0.0 };
+            if entry.footage.is_none() {
+                entry.extent = rounded(entry.extent - morphs).max(0.0);
+            }
+        }
+        if let Some(last) = edit_list.loop_end() {
+            edit_list.entries[last].closes_loop = true;
+        }
+        edit_list
+    }
+
+    fn read_entry(&self, index: usize, written: &Node, film: &Prepared) -> Entry {
+        let timeline = &film.timeline;
+        let clip = &timeline.clips[index];
+        let name = |clip: usize| timeline.sources[timeline.clips[clip].source].name.clone();
+        let media = &film.media[clip.source];
+        let morph = clip.morph.as_ref().zip(written.get("morph")).map(|(morph, table)| Transition {
+            length: self.time(table.get("duration"), morph.frames.end - morph.frames.start),
+            table: table.clone(),
+            origin: Some(index),
+            between: [name(morph.from), name(index)],
+        });
+        let speed = if clip.speed.is_constant() { clip.speed.at(0.0) } else { 1.0 };
+        Entry {
+            origin: Some(index),
+            source: name(index),
+            size: media.has_picture().then_some(media.size),
+            layer: clip.layer,
+            join: Join { gap: self.time(written.get("start"), clip.frames.start), morph },
+            extent: self.time(written.get("duration"), clip.frames.end - clip.frames.start),
+            footage: SourceTiming::of(media, clip.trim, speed),
+            closes_loop: false,
+            frozen_at: None,
+        }
+    }
+
+    /// The written time, which is exact, unless it is more than a frame from the film's.
+    fn time(&self, written: Option<&Node>, frames: u64) -> f64 {
+        let shown = self.rate.seconds_of(frames);
+        let parsed =
+            written.and_then(|node| Clock { rate: self.rate, span: None }.parse(&node.as_written("").ok()?).ok());
+        rounded(parsed.map(seconds).filter(|time| (time - shown).abs() <= self.frame_time()).unwrap_or(shown))
+    }
+
+    /// A frame's duration, rounded up so that it never counts as less than a frame.
+    pub(super) fn frame_time(&self) -> f64 {
+        (self.rate.seconds_of(1) * 1000.0).ceil() / 1000.0
+    }
+
+    /// The indices of a layer's clips, in order.
+    pub(super) fn lane(&self, layer: i64) -> Vec<usize> {
+        (0..self.entries.len()).filter(|index| self.entries[*index].layer == layer).collect()
+    }
+
+    /// The layer that new pictures go on.
+    pub(super) fn main_layer(&self) -> Option<i64> {
+        self.entries.iter().filter(|entry| entry.size.is_some()).map(|entry| entry.layer).min()
+    }
+
+    pub(super) fn main_lane(&self) -> Vec<usize> {
+        self.main_layer().map(|layer| self.lane(layer)).unwrap_or_default()
+    }
+
+    pub(super) fn previous(&self, index: usize) -> Option<usize> {
+        (0..index).rfind(|other| self.entries[*other].layer == self.entries[index].layer)
+    }
+
+    pub(super) fn next(&self, index: usize) -> Option<usize> {
+        (index + 1..self.entries.len()).find(|other| self.entries[*other].layer == self.entries[index].layer)
+    }
+
+    /// The time that an entry spends morphing in and out.
+    pub(super) fn morphs_on(&self, index: usize) -> f64 {
+        self.entries[index].morph_length() + self.next(index).map_or(0.0, |next| self.entries[next].morph_length())
+    }
+
+    pub(super) fn length(&self, index: usize) -> f64 {
+        let entry = &self.entries[index];
+        let morphs = if entry.footage.is_none() { self.morphs_on(index) } else { 0.0 };
+        rounded(entry.extent + morphs).max(self.frame_time())
+    }
+
+    pub(super) fn spans(&self) -> Vec<ClipSpan> {
+        let mut spans: Vec<ClipSpan> = Vec::new();
+        for (index, entry) in self.entries.iter().enumerate() {
+            let after = self.previous(index).map_or(0.0, |previous| spans[previous].end());
+            let start = rounded(after + entry.join.gap - entry.morph_length()).max(0.0);
+            spans.push(ClipSpan { start, length: self.length(index) });
+        }
+        spans
+    }
+
+    pub(super) fn pictures_end(&self) -> f64 {
+        let pictures = self.entries.iter().zip(self.spans()).filter(|(entry, _)| entry.size.is_some());
+        pictures.map(|(_, span)| span.end()).fold(0.0, f64::max)
+    }
+
+    /// The last clip of the main layer, if it does nothing but morph back into the first.
+    fn loop_end(&self) -> Option<usize> {
+        let &[first, _, .., last] = &self.main_lane()[..] else { return None };
+        let closing = &self.entries[last];
+        let only_morphs =
+            closing.footage.is_none() && closing.join.morph.is_some() && closing.extent <= self.frame_time();
+        (only_morphs && closing.source == self.entries[first].source).then_some(last)
+    }
+
+    /// Whether a new picture would morph out of this source, or in a loop back into it.
+    pub fn ends_with(&self, source: &str) -> bool {
+        let neighbours = if self.closing_clip().is_some() { 2 } else { 1 };
+        self.main_lane().iter().rev().take(neighbours).any(|index| self.entries[*index].source == source)
+    }
+
+    /// The clip that takes the film back to its start.
+    pub fn closing_clip(&self) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.closes_loop)
+    }
+}
