@@ -65,6 +65,7 @@ lint: node_modules
 	npx prettier --check $$(git ls-files "*.js" "*.ts" "*.css" "*.html")
 	npx eslint .
 	npx tsc
+	node --test tests/editor/imports.test.js
 	scripts/packages.sh build lint
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings

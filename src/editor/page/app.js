@@ -3,11 +3,11 @@
 import { currentDialog } from "./dialogs/dialog.js";
 import { bannersView, messagesView } from "./dialogs/notices.js";
 import { recoveryDialog } from "./dialogs/small.js";
-import { headerView } from "./header.js";
 import { uploading } from "./importing.js";
 import { inspectorView } from "./inspector/inspector.js";
 import { stageView } from "./stage/stage.js";
 import { timelineView } from "./timeline/timeline.js";
+import { headerView, toolsView, transportView } from "./toolbars.js";
 import { h } from "./ui/dom.js";
 import { splitter } from "./ui/sizes.js";
 import { welcomeView } from "./welcome.js";
@@ -17,19 +17,15 @@ const sizes = { inspector: null, timeline: null };
 
 /** @param {Film} film */
 function workspace(film) {
-  return h(
-    ".workspace",
+  const column = h(
+    ".column",
     null,
-    h(
-      ".column",
-      null,
-      stageView(film),
-      splitter("Height of the timeline", 1, (size) => (sizes.timeline = size)),
-      timelineView(film, sizes.timeline),
-    ),
-    splitter("Width of the inspector", 0, (size) => (sizes.inspector = size)),
-    inspectorView(film, sizes.inspector),
+    h("main", null, toolsView(film), stageView(film)),
+    splitter("Height of the timeline", 1, (size) => (sizes.timeline = size)),
+    h("footer", { style: { height: sizes.timeline } }, transportView(film), timelineView(film)),
   );
+  const divider = splitter("Width of the inspector", 0, (size) => (sizes.inspector = size));
+  return h(".workspace", null, column, divider, inspectorView(film, sizes.inspector));
 }
 
 /** @param {State} state */

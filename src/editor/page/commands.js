@@ -1,12 +1,12 @@
 // All that buttons and shortcuts can do. The list of shortcuts is made from this too.
 
+import { arrange } from "./arranging.js";
 import { openExport } from "./dialogs/export.js";
 import { askForName, showShortcuts } from "./dialogs/small.js";
 import { pickAndAdd } from "./importing.js";
 import { viewing } from "./playback/frames.js";
 import { player, togglePlay } from "./playback/player.js";
 import { speaker, toggleSound } from "./playback/sound.js";
-import { arrange } from "./arranging.js";
 import { goTo } from "./selection.js";
 import { fitted } from "./stage/camera.js";
 import { layout, showsPanes, showsViewer } from "./stage/layout.js";

@@ -1,11 +1,10 @@
 // Exporting: the choices, the question before a file is replaced, the progress, and the result.
 
-import { SIDES } from "../inspector/film.js";
-import { row } from "../inspector/parts.js";
 import { stop } from "../playback/player.js";
 import { act, forgetFaults, redraw, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
-import { field, numberField } from "../ui/field.js";
+import { field, numberField, sizeFields } from "../ui/field.js";
+import { row } from "../ui/form.js";
 import { parseTime, rounded } from "../ui/numbers.js";
 import { button, menu, progressBar, toggle } from "../ui/widgets.js";
 import { closeDialog, dialog, openDialog, submitButton } from "./dialog.js";
@@ -15,10 +14,7 @@ const SCALES = [1, 0.75, 0.5, 0.25];
 
 /** @param {Film} film */
 function sizeRow(film) {
-  const fields = ["Width", "Height"].map((label, axis) => {
-    const set = (/** @type {number} */ length) => (choices.scale = length / film.size[axis]);
-    return numberField(label, sizeFor(film)[axis], set, { unit: "px", isWhole: true, range: SIDES });
-  });
+  const fields = sizeFields(sizeFor(film), (axis, pixels) => (choices.scale = pixels / film.size[axis]));
   const scales = SCALES.map((scale) => /** @type {[string, string]} */ ([String(scale), `${100 * scale}%`]));
   const now = SCALES.includes(choices.scale) ? String(choices.scale) : "";
   const usual = menu(

@@ -1,17 +1,17 @@
 // The settings of a clip and of its source.
 
-import { commands } from "../commands.js";
 import { arrange } from "../arranging.js";
+import { commands } from "../commands.js";
 import { sourceOf } from "../selection.js";
 import { clipOwner, plainOwner } from "../settings.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
+import { section } from "../ui/form.js";
 import { clockTime, parseTime } from "../ui/numbers.js";
 import { commandButton } from "../ui/widgets.js";
 import { tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
-import { section } from "./parts.js";
 
 /** @param {Film} film @param {Control} control @param {number} seconds @param {(seconds: number) => unknown} set */
 export const timeField = (film, { label, unit, range }, seconds, set) =>

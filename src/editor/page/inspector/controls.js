@@ -5,11 +5,11 @@ import { settingOf } from "../settings.js";
 import { setValue, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field } from "../ui/field.js";
+import { fold, row } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
 import { button, iconButton, inWords, liveInput, menu, toggle } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
 import { numericRows } from "./numeric.js";
-import { fold, row } from "./parts.js";
 
 /** @typedef {(setting: Setting, value: any, film: Film) => Child} Maker */
 

@@ -4,9 +4,9 @@ import { pickOne } from "../importing.js";
 import { effectsOf, labelOf, settingOf } from "../settings.js";
 import { act, edit, setValue, store, writtenAt } from "../store.js";
 import { h, revealLast } from "../ui/dom.js";
+import { section } from "../ui/form.js";
 import { iconButton, menu } from "../ui/widgets.js";
 import { settingView } from "./controls.js";
-import { section } from "./parts.js";
 import { evenGrid, gridSize, pairButtons } from "./point-lists.js";
 
 const CORNERS = [

@@ -4,12 +4,12 @@ import { addNamed } from "../importing.js";
 import { plainOwner } from "../settings.js";
 import { edit, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
-import { numberField } from "../ui/field.js";
+import { sizeFields } from "../ui/field.js";
+import { section } from "../ui/form.js";
 import { iconButton, menu } from "../ui/widgets.js";
 import { summaryOf } from "./clip.js";
 import { tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
-import { section } from "./parts.js";
 
 /** @type {[string, string][]} */
 const CANVASES = [
@@ -20,15 +20,9 @@ const CANVASES = [
   ["1080x1920", "Upright"],
 ];
 
-/** @type {Pair} */
-export const SIDES = [1, 32768];
-
 /** @type {import("./controls.js").Maker} */
-function canvasSize({ path, control }, _, film) {
-  const fields = ["Width", "Height"].map((label, axis) => {
-    const set = (/** @type {number} */ length) => edit((then) => [[path, then.canvas.with(axis, length)]]);
-    return numberField(label, film.canvas[axis], set, { unit: control.unit, isWhole: true, range: SIDES });
-  });
+function canvasSize({ path }, _, film) {
+  const fields = sizeFields(film.canvas, (axis, pixels) => edit((then) => [[path, then.canvas.with(axis, pixels)]]));
   const own = film.sources
     .filter(({ kind }) => kind !== "sound")
     .map(({ name, size }) => /** @type {[string, string]} */ ([size.join("x"), `As ${name}`]));

@@ -1,21 +1,21 @@
 // The settings of a morph and of its regions.
 
+import { arrange } from "../arranging.js";
 import { commands } from "../commands.js";
 import { Clock, isKeyed } from "../keys.js";
-import { arrange } from "../arranging.js";
 import { morphOwner, numbersOf, settingOf } from "../settings.js";
 import { regionsOf } from "../stage/marks.js";
 import { TIMINGS, select } from "../stage/points.js";
 import { act, edit, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
+import { row, section } from "../ui/form.js";
 import { count } from "../ui/numbers.js";
 import { button, commandButton, iconButton, toggle } from "../ui/widgets.js";
 import { timeField } from "./clip.js";
 import { settingView, tableView } from "./controls.js";
 import { graph, keysInForce } from "./graph.js";
 import { keyRow } from "./numeric.js";
-import { row, section } from "./parts.js";
 import { pointsView } from "./points.js";
 
 /** @param {Film} film @param {Setting} setting @param {Curves} curves */

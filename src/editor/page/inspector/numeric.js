@@ -7,10 +7,10 @@ import { arranged, changeNumbers, numbersOf, toggleKey } from "../settings.js";
 import { edit, setValue, writtenAt } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
+import { row } from "../ui/form.js";
 import { parseNumber, rounded } from "../ui/numbers.js";
 import { iconButton, slider } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
-import { row } from "./parts.js";
 
 /** How a share typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
 function shareParser(film, { kind }, axis) {

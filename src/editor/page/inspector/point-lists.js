@@ -4,9 +4,9 @@ import { isKeyed } from "../keys.js";
 import { edit, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
+import { row } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
 import { button } from "../ui/widgets.js";
-import { row } from "./parts.js";
 
 /** @type {Pair} */
 const GRID_SIDES = [2, 32];

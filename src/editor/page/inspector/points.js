@@ -1,15 +1,15 @@
 // The selected points, and the morph's curves.
 
+import { send } from "../api.js";
 import { commands } from "../commands.js";
 import { curvesOf, pointsOf } from "../stage/marks.js";
 import { momentOf, removeCurve, rename, select, selectedPoints, setClosed } from "../stage/points.js";
-import { send } from "../api.js";
 import { enqueue, film as latestFilm } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
+import { fold, row, section } from "../ui/form.js";
 import { count } from "../ui/numbers.js";
 import { button, commandButton, iconButton, toggle } from "../ui/widgets.js";
-import { fold, row, section } from "./parts.js";
 
 /** More curves than this, as a landmark file brings, are folded away. */
 const MOST_LISTED = 4;

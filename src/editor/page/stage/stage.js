@@ -1,51 +1,13 @@
-// The panes and the viewer, under their tools.
+// The panes and the viewer, above a hint.
 
-import { commands } from "../commands.js";
-import { viewing } from "../playback/frames.js";
 import { sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { measured, splitter } from "../ui/sizes.js";
-import { commandButton, menu } from "../ui/widgets.js";
 import { arrangementFor, resizeViewer, showsPanes, showsViewer } from "./layout.js";
 import { paneView } from "./pane.js";
 import { drawing } from "./points.js";
 import { viewerView } from "./viewer.js";
-
-/** @type {[string, string][]} */
-const VIEWS = [
-  ["blend", "Result"],
-  ["a", "A, warped"],
-  ["b", "B, warped"],
-  ["difference", "Difference"],
-];
-
-/** @param {Child[]} children */
-const group = (...children) => h(".group", null, children);
-
-/** @param {Film} film */
-function tools(film) {
-  const hasPanes = showsPanes(film);
-  const hasMorph = film.sides.length === 2;
-  const buttons = (/** @type {Command[]} */ ...list) => list.map((command) => commandButton(command));
-  const hasVideo = hasPanes && film.sides.some(({ isVideo }) => isVideo);
-  return h(
-    ".bar",
-    { role: "toolbar", "aria-label": "Tools" },
-    hasPanes && group(buttons(commands.pointTool, commands.curveTool, commands.panTool)),
-    hasPanes && group(commandButton(commands.showMatches, "Matches")),
-    hasVideo && group(commandButton(commands.track, "Track"), buttons(commands.trackBack, commands.trackOn)),
-    group(buttons(commands.fit, commands.realPixels), hasPanes && commandButton(commands.linkZoom)),
-    h(".gap"),
-    hasMorph &&
-      showsViewer(film) &&
-      group(
-        menu("View", VIEWS, viewing.view, (view) => (viewing.view = view)),
-        commandButton(commands.mesh),
-      ),
-    hasMorph && group(buttons(commands.showPictures, commands.showBoth, commands.showViewer)),
-  );
-}
 
 /** What can be done next. @param {Film} film */
 function hint(film) {
@@ -79,23 +41,13 @@ export function stageView(film) {
   /** @param {0 | 1} axis */
   const along = (axis) => (axis ? "column" : "row");
   const sharing = (/** @type {number} */ own) => ({ flexGrow: String(hasPanes && hasViewer ? 100 * own : 1) });
-  return h(
-    "main",
-    null,
-    tools(film),
-    h(
-      ".stage",
-      { ref: measured("stage"), style: { flexDirection: along(viewer) } },
-      hasPanes &&
-        h(
-          ".screens",
-          { style: { flexDirection: along(panes), ...sharing(1 - share) } },
-          paneView(film, 0),
-          paneView(film, 1),
-        ),
-      hasPanes && hasViewer && splitter("Size of the viewer", viewer, (size) => resizeViewer(size, viewer)),
-      hasViewer && h(".screens", { style: sharing(share) }, viewerView(film)),
-    ),
-    h(".hint", null, hint(film)),
+  const paneStyle = { flexDirection: along(panes), ...sharing(1 - share) };
+  const stage = h(
+    ".stage",
+    { ref: measured("stage"), style: { flexDirection: along(viewer) } },
+    hasPanes && h(".screens", { style: paneStyle }, paneView(film, 0), paneView(film, 1)),
+    hasPanes && hasViewer && splitter("Size of the viewer", viewer, (size) => resizeViewer(size, viewer)),
+    hasViewer && h(".screens", { style: sharing(share) }, viewerView(film)),
   );
+  return [stage, h(".hint", null, hint(film))];
 }

@@ -1,16 +1,12 @@
-// The transport, the ruler, and the lanes under it.
+// The ruler, and the lanes under it.
 
-import { commands } from "../commands.js";
 import { cachedSpans } from "../playback/frames.js";
-import { player } from "../playback/player.js";
 import { goTo } from "../selection.js";
 import { redraw, store } from "../store.js";
 import { h } from "../ui/dom.js";
-import { field } from "../ui/field.js";
-import { clockTime, parseTime } from "../ui/numbers.js";
+import { clockTime } from "../ui/numbers.js";
 import { follow, pointerIn } from "../ui/pointer.js";
 import { measured } from "../ui/sizes.js";
-import { commandButton } from "../ui/widgets.js";
 import { clipLanes } from "./clips.js";
 import { keyLanes } from "./key-lanes.js";
 import { HEADS, Scale, track } from "./scale.js";
@@ -36,38 +32,6 @@ function ruler(scale) {
   return h(".lane.ruler", null, h(".head"), h(".body", null, h("div", null, ticks), h("div", null, ready), knob));
 }
 
-/** @param {Film} film */
-function transport(film) {
-  /** @param {string} text */
-  const jump = (text) => {
-    const seconds = parseTime(text, film.fps, (film.frames - 1) / film.fps);
-    if (!Number.isFinite(seconds)) throw new Error(`“${text}” is not a time. Use seconds, 1:30, or frames as in 45f.`);
-    goTo(seconds * film.fps);
-  };
-  const buttons = (/** @type {Command[]} */ ...list) =>
-    h(
-      ".group",
-      null,
-      list.map((command) => commandButton(command)),
-    );
-  const play = { ...commands.play, ...(player.isPlaying ? { icon: "pause", title: "Pause" } : { title: "Play" }) };
-  return h(
-    ".bar",
-    { role: "toolbar", "aria-label": "Transport" },
-    buttons(commands.toStart, commands.back, play, commands.forward),
-    field("Playhead", clockTime(store.frame / film.fps), jump, { class: "clock", title: "Type a time to go there" }),
-    h(
-      "span.faint",
-      { id: "position" },
-      `of ${clockTime(film.frames / film.fps)} · frame ${store.frame} of ${film.frames}`,
-    ),
-    buttons(commands.repeat, commands.sound),
-    h(".gap"),
-    h(".group", null, commandButton(commands.loop, "Loop film")),
-    buttons(commands.zoomTimeOut, commands.zoomTimeIn),
-  );
-}
-
 /** Scrolls to the playhead when it has gone out of view. @param {Scale} scale */
 function followPlayhead(scale) {
   const x = scale.x(store.frame);
@@ -76,8 +40,8 @@ function followPlayhead(scale) {
   playheadWas = store.frame;
 }
 
-/** @param {Film} film @param {number | null} height */
-export function timelineView(film, height) {
+/** @param {Film} film */
+export function timelineView(film) {
   followPlayhead(new Scale(film));
   const scale = new Scale(film);
   /** @param {MouseEvent} event @param {Element} lanes */
@@ -106,21 +70,13 @@ export function timelineView(film, height) {
       redraw();
     },
   };
-  return h(
-    "footer",
-    { style: { height } },
-    transport(film),
-    h(
-      ".scroller",
-      scroller,
-      h(
-        ".lanes",
-        { style: { width: HEADS + scale.width }, onpointerdown: scrub, onwheel },
-        ruler(scale),
-        h("div", null, clipLanes(scale)),
-        h("div", null, keyLanes(scale)),
-        h(".playhead", { style: { left: HEADS + scale.x(store.frame) } }),
-      ),
-    ),
+  const lanes = h(
+    ".lanes",
+    { style: { width: HEADS + scale.width }, onpointerdown: scrub, onwheel },
+    ruler(scale),
+    h("div", null, clipLanes(scale)),
+    h("div", null, keyLanes(scale)),
+    h(".playhead", { style: { left: HEADS + scale.x(store.frame) } }),
   );
+  return h(".scroller", scroller, lanes);
 }

@@ -90,6 +90,7 @@ export function field(label, value, commit, more) {
 
 /** Larger limits are only there to keep numbers finite. */
 const NO_REAL_LIMIT = 1e6;
+const MAX_SIDE = 32768;
 
 /** @param {Pair} range */
 function rangeInWords([least, most]) {
@@ -119,3 +120,13 @@ export function numberField(label, value, commit, options = {}) {
   const input = field(label, shown, take, { inputmode: "decimal", placeholder });
   return h("label.number", null, input, unit && h("span", null, unit));
 }
+
+/** @param {Pair} size @param {(axis: number, pixels: number) => unknown} commit */
+export const sizeFields = (size, commit) =>
+  ["Width", "Height"].map((label, axis) =>
+    numberField(label, size[axis], (pixels) => commit(axis, pixels), {
+      unit: "px",
+      isWhole: true,
+      range: [1, MAX_SIDE],
+    }),
+  );

@@ -1,7 +1,7 @@
-// The inspector's rows and sections.
+// The rows and sections of the inspector and of dialogs.
 
 import { redraw } from "../store.js";
-import { h } from "../ui/dom.js";
+import { h } from "./dom.js";
 
 /** @param {string} label @param {string | null} help @param {Child[]} children */
 export const row = (label, help, ...children) =>
