@@ -19,13 +19,12 @@ const sizes = { inspector: null, timeline: null };
 function workspace(film) {
   const column = h(
     ".column",
-    null,
-    h("main", null, toolsView(film), stageView(film)),
+    h("main", toolsView(film), stageView(film)),
     splitter("Height of the timeline", 1, (size) => (sizes.timeline = size)),
     h("footer", { style: { height: sizes.timeline } }, transportView(film), timelineView(film)),
   );
   const divider = splitter("Width of the inspector", 0, (size) => (sizes.inspector = size));
-  return h(".workspace", null, column, divider, inspectorView(film, sizes.inspector));
+  return h(".workspace", column, divider, inspectorView(film, sizes.inspector));
 }
 
 /** @param {State} state */
@@ -33,12 +32,11 @@ export function appView(state) {
   const dialog = state.status.offer ? recoveryDialog(state) : currentDialog();
   return h(
     ".app",
-    null,
     headerView(state),
     bannersView(state),
     state.film ? workspace(state.film) : !state.error && welcomeView(state),
     dialog,
     !dialog && messagesView(),
-    uploading.isHovering && h(".drop", null, "Drop to add to the film"),
+    uploading.isHovering && h(".drop", "Drop to add to the film"),
   );
 }

@@ -153,5 +153,8 @@ export function edit(changes, { frame, gesture } = {}) {
 /** @param {Path} path @param {any} value Null removes it. @param {number} [gesture] */
 export const setValue = (path, value, gesture) => edit(() => [[path, value]], { gesture });
 
+/** @param {Path} list @param {any} item */
+export const appendTo = (list, item) => edit((film) => [[[...list, String(writtenAt(film, list)?.length ?? 0)], item]]);
+
 /** What the project has at a path. @param {Film} film @param {Path} path @returns {any} */
 export const writtenAt = (film, path) => path.reduce((node, key) => node?.[key], film.project);

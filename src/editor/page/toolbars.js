@@ -12,9 +12,8 @@ import { h } from "./ui/dom.js";
 import { field } from "./ui/field.js";
 import { icon } from "./ui/icons.js";
 import { clockTime, count, parseTime } from "./ui/numbers.js";
-import { button, commandButton, iconButton, menu, progressBar } from "./ui/widgets.js";
+import { button, commandButton, commandButtons, iconButton, menu, progressBar } from "./ui/widgets.js";
 
-/** @type {[string, string][]} */
 const VIEWS = [
   ["blend", "Result"],
   ["a", "A, warped"],
@@ -23,20 +22,11 @@ const VIEWS = [
 ];
 
 /** @param {Child[]} children */
-const group = (...children) => h(".group", null, children);
-
-/** @param {Command[]} list */
-const buttons = (...list) => list.map((command) => commandButton(command));
+const group = (...children) => h(".group", children);
 
 /** @param {string} title @param {{done: number, total: number}} progress @param {() => unknown} cancel */
 const working = (title, { done, total }, cancel) =>
-  h(
-    ".working",
-    { id: "working" },
-    h("span", null, title),
-    progressBar(done, total),
-    iconButton("close", "Cancel", cancel),
-  );
+  h(".working", { id: "working" }, h("span", title), progressBar(done, total), iconButton("close", "Cancel", cancel));
 
 /** @param {Status} status */
 function activity({ job, matching, paused }) {
@@ -53,7 +43,6 @@ export function headerView({ name, status, film }) {
   const warnings = film?.warnings.length ?? 0;
   return h(
     "header.bar",
-    null,
     h("img.logo", { src: "logo.svg", alt: "Warpline" }),
     button(name, commands.saveAs.run, { class: "link project", title: "Save under another name (Ctrl+Shift+S)" }),
     h("span.faint", { id: "dirty" }, status.dirty && "unsaved"),
@@ -63,9 +52,9 @@ export function headerView({ name, status, film }) {
       commandButton(commands.redo, undefined, { disabled: !status.canRedo }),
     ),
     commandButton(commands.addMedia, "Add media"),
-    h(".gap", null, activity(status)),
+    h(".gap", activity(status)),
     warnings > 0 &&
-      h("button.plain.warnings", { onclick: showWarnings }, icon("warning"), h("span", null, count(warnings, "note"))),
+      h("button.plain.warnings", { onclick: showWarnings }, icon("warning"), h("span", count(warnings, "note"))),
     commandButton(commands.shortcuts),
     commandButton(commands.export, "Export", { class: "primary" }),
   );
@@ -80,13 +69,13 @@ export function toolsView(film) {
   return h(
     ".bar",
     { role: "toolbar", "aria-label": "Tools" },
-    hasPanes && group(buttons(commands.pointTool, commands.curveTool, commands.panTool)),
+    hasPanes && group(commandButtons(commands.pointTool, commands.curveTool, commands.panTool)),
     hasPanes && group(commandButton(commands.showMatches, "Matches")),
-    hasVideo && group(commandButton(commands.track, "Track"), buttons(commands.trackBack, commands.trackOn)),
-    group(buttons(commands.fit, commands.realPixels), hasPanes && commandButton(commands.linkZoom)),
+    hasVideo && group(commandButton(commands.track, "Track"), commandButtons(commands.trackBack, commands.trackOn)),
+    group(commandButtons(commands.fit, commands.realPixels), hasPanes && commandButton(commands.linkZoom)),
     h(".gap"),
     hasMorph && showsViewer(film) && group(viewMenu, commandButton(commands.mesh)),
-    hasMorph && group(buttons(commands.showPictures, commands.showBoth, commands.showViewer)),
+    hasMorph && group(commandButtons(commands.showPictures, commands.showBoth, commands.showViewer)),
   );
 }
 
@@ -102,12 +91,12 @@ export function transportView({ fps, frames }) {
   return h(
     ".bar",
     { role: "toolbar", "aria-label": "Transport" },
-    group(buttons(commands.toStart, commands.back, play, commands.forward)),
+    group(commandButtons(commands.toStart, commands.back, play, commands.forward)),
     field("Playhead", clockTime(store.frame / fps), jump, { class: "clock", title: "Type a time to go there" }),
     h("span.faint", { id: "position" }, `of ${clockTime(frames / fps)} · frame ${store.frame} of ${frames}`),
-    group(buttons(commands.repeat, commands.sound)),
+    group(commandButtons(commands.repeat, commands.sound)),
     h(".gap"),
     group(commandButton(commands.loop, "Loop film")),
-    group(buttons(commands.zoomTimeOut, commands.zoomTimeIn)),
+    group(commandButtons(commands.zoomTimeOut, commands.zoomTimeIn)),
   );
 }

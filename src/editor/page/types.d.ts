@@ -198,6 +198,9 @@ interface Setting {
   frame: number;
 }
 
+/** Makes the control of a setting. */
+type Maker = (setting: Setting, value: any, film: Film) => Child;
+
 /** A list of keys in the project. */
 interface Channel {
   path: Path;
@@ -218,6 +221,13 @@ interface Command {
   run: () => unknown;
   isEnabled?: () => boolean;
   isOn?: () => boolean;
+}
+
+/** `by` is how far the pointer has come. Edits that carry the drag's `gesture` are undone as one. */
+interface DragHandlers {
+  move?: (by: Pair, event: PointerEvent, gesture: number) => unknown;
+  drop?: (by: Pair, event: PointerEvent) => unknown;
+  click?: () => unknown;
 }
 
 interface VirtualElement {

@@ -14,20 +14,16 @@ const STEPS = [
 
 /** @param {State} state */
 export function welcomeView({ folder, largestUpload }) {
-  const steps = STEPS.map(([name, title, text]) =>
-    h("div", null, icon(name), h("h2", null, title), h("p.faint", null, text)),
-  );
+  const steps = STEPS.map(([name, title, text]) => h("div", icon(name), h("h2", title), h("p.faint", text)));
   return h(
     ".welcome",
-    null,
     h(
       ".target",
-      null,
-      h("h1", null, "Drop two pictures here"),
-      h("p.faint", null, "or any number of pictures, videos and sound files"),
+      h("h1", "Drop two pictures here"),
+      h("p.faint", "or any number of pictures, videos and sound files"),
       commandButton(commands.addMedia, "Choose files", { class: "primary" }),
-      h("small.faint", null, `Files of up to ${inGibibytes(largestUpload)} each are copied into ${folder}`),
+      h("small.faint", `Files of up to ${inGibibytes(largestUpload)} each are copied into ${folder}`),
     ),
-    h(".steps", null, steps),
+    h(".steps", steps),
   );
 }

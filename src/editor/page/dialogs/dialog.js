@@ -5,21 +5,16 @@ import { h } from "../ui/dom.js";
 import { iconButton } from "../ui/widgets.js";
 import { messagesView } from "./notices.js";
 
-/** @type {(() => Child) | null} */
-let current = null;
+/** Describes the open dialog. @type {() => Child} */
+export let currentDialog = () => null;
 
 /** @param {() => Child} view */
 export function openDialog(view) {
-  current = view;
+  currentDialog = view;
   redraw();
 }
 
-export function closeDialog() {
-  current = null;
-  redraw();
-}
-
-export const currentDialog = () => current?.() ?? null;
+export const closeDialog = () => openDialog(() => null);
 
 /**
  * @param {string} title @param {Child} body @param {Child} buttons
@@ -38,20 +33,15 @@ export function dialog(title, body, buttons, { submit, close = closeDialog } = {
     onclose: redraw,
     ref: (/** @type {HTMLDialogElement} */ element) => element.open || element.showModal(),
   };
-  const head = h("h1", null, title, close && iconButton("close", "Close", close, { tabindex: -1 }));
-  return h(
-    "dialog",
-    props,
-    h(
-      "form",
-      { onsubmit: instead(submit) },
-      head,
-      h(".content", null, body),
-      messagesView(store.messages.filter(({ isFault }) => isFault)),
-      h(".buttons", null, buttons),
-    ),
-  );
+  const head = h("h1", title, close && iconButton("close", "Close", close, { tabindex: -1 }));
+  const errors = messagesView(store.messages.filter(({ isFault }) => isFault));
+  const form = h("form", { onsubmit: instead(submit) }, head, h(".content", body), errors, h(".buttons", buttons));
+  return h("dialog", props, form);
 }
 
 /** @param {string} text @param {Record<string, any>} [more] */
 export const submitButton = (text, more) => h("button.primary", { type: "submit", ...more }, text);
+
+/** A dialog that asks nothing. @param {string} title @param {Child} body @param {Child[]} buttons Before Close. */
+export const infoDialog = (title, body, ...buttons) =>
+  dialog(title, body, [buttons, submitButton("Close", { autofocus: true })], { submit: closeDialog });

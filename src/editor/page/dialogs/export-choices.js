@@ -84,14 +84,6 @@ export const stemFor = ({ name }) => choices.stem ?? name.replace(/\.\w+$/, "");
 export function requestFor(state, film, frame) {
   const { ending, codec, crf, isStill } = FORMATS[choices.format];
   const range = isStill ? [frame / film.fps, (frame + 1) / film.fps] : choices.range === "all" ? null : rangeFor(film);
-  const fps = isStill ? null : choices.fps;
-  return {
-    do: "export",
-    name: stemFor(state) + ending,
-    size: sizeFor(film),
-    fps,
-    range,
-    codec,
-    crf: crf?.[choices.quality],
-  };
+  const video = { fps: isStill ? null : choices.fps, codec, crf: crf?.[choices.quality] };
+  return { do: "export", name: stemFor(state) + ending, size: sizeFor(film), range, ...video };
 }

@@ -3,26 +3,25 @@
 import { stop } from "../playback/player.js";
 import { act, forgetFaults, redraw, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
-import { field, numberField, sizeFields } from "../ui/field.js";
+import { field, numberField, sizeFields, withUnit } from "../ui/field.js";
 import { row } from "../ui/form.js";
 import { parseTime, rounded } from "../ui/numbers.js";
 import { button, menu, progressBar, toggle } from "../ui/widgets.js";
-import { closeDialog, dialog, openDialog, submitButton } from "./dialog.js";
+import { closeDialog, dialog, infoDialog, openDialog, submitButton } from "./dialog.js";
 import { FORMATS, QUALITIES, choices, rangeFor, requestFor, setName, sizeFor, stemFor } from "./export-choices.js";
 
 const SCALES = [1, 0.75, 0.5, 0.25];
+const RANGES = { all: "Whole film", morph: "This morph", part: "Part" };
+
+/** @param {string} label @param {string[][]} options @param {string} value @param {(value: string) => unknown} choose */
+const menuRow = (label, options, value, choose) => row(label, null, menu(label, options, value, choose));
 
 /** @param {Film} film */
 function sizeRow(film) {
   const fields = sizeFields(sizeFor(film), (axis, pixels) => (choices.scale = pixels / film.size[axis]));
-  const scales = SCALES.map((scale) => /** @type {[string, string]} */ ([String(scale), `${100 * scale}%`]));
+  const scales = [...SCALES.map((scale) => [String(scale), `${100 * scale}%`]), ["", "Other"]];
   const now = SCALES.includes(choices.scale) ? String(choices.scale) : "";
-  const usual = menu(
-    "Scale",
-    [...scales, ["", "Other"]],
-    now,
-    (scale) => (choices.scale = Number(scale) || choices.scale),
-  );
+  const usual = menu("Scale", scales, now, (scale) => (choices.scale = Number(scale) || choices.scale));
   return row("Size", "The picture keeps its shape, which is set under Film", fields, usual);
 }
 
@@ -33,19 +32,9 @@ function rangeRow(film) {
     const set = (seconds) => Object.assign(choices, { part: rangeFor(film).with(end, seconds), range: "part" });
     return numberField(label, rangeFor(film)[end], set, { unit: "s", parse: (text) => parseTime(text, film.fps) });
   });
-  /** @type {[string, string][]} */
-  const ranges = [
-    ["all", "Whole film"],
-    ["morph", "This morph"],
-    ["part", "Part"],
-  ];
-  const offered = ranges.filter(([name]) => name !== "morph" || film.clips[film.clip].morph);
-  return row(
-    "Range",
-    null,
-    fields,
-    menu("Range", offered, choices.range, (range) => Object.assign(choices, { range })),
-  );
+  const offered = Object.entries(RANGES).filter(([name]) => name !== "morph" || film.clips[film.clip].morph);
+  const usual = menu("Range", offered, choices.range, (range) => Object.assign(choices, { range }));
+  return row("Range", null, fields, usual);
 }
 
 /** @param {Film} film */
@@ -54,51 +43,29 @@ function transparencyRow(film) {
   const box = toggle("Transparent", writtenAt(film, path) === "transparent", (on) =>
     setValue(path, on ? "transparent" : null),
   );
-  return row("Transparent", "The film's background", box, h("span.faint", null, "where there is no picture"));
+  return row("Transparent", "The film's background", box, h("span.faint", "where there is no picture"));
 }
 
 /** @param {State} state @param {Film} film */
 function choicesDialog(state, film) {
   const { ending, crf, isStill, isOpaque } = FORMATS[choices.format];
-  const formats = Object.entries(FORMATS).map(([name, { label }]) => /** @type {[string, string]} */ ([name, label]));
-  const qualities = QUALITIES.map((label, index) => /** @type {[string, string]} */ ([String(index), label]));
-  const rate = field(
-    "Frame rate",
-    choices.fps ?? String(rounded(film.fps, 3)),
-    (text) => (choices.fps = text.trim().replace(",", ".") || null),
-  );
+  const formats = Object.entries(FORMATS).map(([name, { label }]) => [name, label]);
+  const qualities = QUALITIES.map((label, index) => [String(index), label]);
+  const setRate = (/** @type {string} */ text) => (choices.fps = text.trim().replace(",", ".") || null);
+  const rate = field("Frame rate", choices.fps ?? String(rounded(film.fps, 3)), setRate);
+  const name = field("File's name", stemFor(state), setName);
   const body = [
-    row(
-      "Format",
-      null,
-      menu("Format", formats, choices.format, (format) => (choices.format = format)),
-    ),
-    row(
-      "Name",
-      null,
-      h(
-        "label.number.name",
-        null,
-        field("File's name", stemFor(state), setName),
-        h("span", null, ending.replace("%04d", "0000")),
-      ),
-    ),
+    menuRow("Format", formats, choices.format, (format) => (choices.format = format)),
+    row("Name", null, h("label.number.name", name, h("span", ending.replace("%04d", "0000")))),
     sizeRow(film),
-    !isStill && row("Frame rate", null, h("label.number", null, rate, h("span", null, "fps"))),
+    !isStill && row("Frame rate", null, withUnit(rate, "fps")),
     !isStill && rangeRow(film),
-    crf &&
-      row(
-        "Quality",
-        null,
-        menu("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
-      ),
+    crf && menuRow("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
     !isOpaque && transparencyRow(film),
-    h("p.faint", null, `It is written beside the project, in ${state.folder}`),
+    h("p.faint", `It is written beside the project, in ${state.folder}`),
   ];
-  const submit = () => start(requestFor(state, film, store.frame));
-  return dialog("Export", body, [button("Cancel", closeDialog), submitButton("Export", { autofocus: true })], {
-    submit,
-  });
+  const buttons = [button("Cancel", closeDialog), submitButton("Export", { autofocus: true })];
+  return dialog("Export", body, buttons, { submit: () => start(requestFor(state, film, store.frame)) });
 }
 
 /** @param {object} request */
@@ -107,7 +74,7 @@ async function start(request) {
   const answer = await act(request);
   if (!answer?.inTheWay) return answer && openDialog(progressDialog);
   const buttons = [button("Choose another name", showChoices, { autofocus: true }), submitButton("Replace")];
-  const body = h("p", null, `There is already a file ${answer.inTheWay} beside the project.`);
+  const body = h("p", `There is already a file ${answer.inTheWay} beside the project.`);
   const submit = () => start({ ...request, replace: true });
   openDialog(() => dialog("Replace the file?", body, buttons, { submit, close: showChoices }));
 }
@@ -123,7 +90,7 @@ function resultView({ number }) {
     redraw();
   };
   const props = { src: `result?job=${number}`, onerror };
-  if (!shownAs || unplayable === number) return h("p.faint", null, "This browser cannot show that format.");
+  if (!shownAs || unplayable === number) return h("p.faint", "This browser cannot show that format.");
   return shownAs === "video"
     ? h("video.result", { ...props, controls: true, autoplay: true, loop: true })
     : h("img.result", { ...props, alt: "The exported file" });
@@ -135,16 +102,15 @@ export function progressDialog() {
   if (job.outcome === null) {
     const buttons = [button("Go on editing", closeDialog), button("Cancel", () => act({ do: "cancel" }))];
     const percent = job.total ? `${Math.floor((100 * job.done) / job.total)}%` : "Starting…";
-    return dialog("Exporting", [progressBar(job.done, job.total), h("p.faint", null, percent)], buttons);
+    return dialog("Exporting", [progressBar(job.done, job.total), h("p.faint", percent)], buttons);
   }
   const isWritten = job.outcome.startsWith("Wrote");
   const body = [
     isWritten && resultView(job),
     h("p", { id: "outcome" }, job.outcome),
-    isWritten && h("p.faint", null, `In ${store.state?.folder}`),
+    isWritten && h("p.faint", `In ${store.state?.folder}`),
   ];
-  const buttons = [button("Export again", showChoices), submitButton("Close", { autofocus: true })];
-  return dialog(isWritten ? "Exported" : "Not exported", body, buttons, { submit: closeDialog });
+  return infoDialog(isWritten ? "Exported" : "Not exported", body, button("Export again", showChoices));
 }
 
 function showChoices() {

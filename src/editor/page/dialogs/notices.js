@@ -5,17 +5,13 @@ import { act, dismiss, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
 
-export function messagesView(messages = store.messages) {
-  const views = messages.map((message) =>
-    h(
-      ".message",
-      { role: message.isFault ? "alert" : "status" },
-      h("p", null, message.text),
-      iconButton("close", "Dismiss", () => dismiss(message)),
-    ),
-  );
-  return h(".messages", null, views);
+/** @param {(typeof store.messages)[number]} message */
+function messageView(message) {
+  const close = iconButton("close", "Dismiss", () => dismiss(message));
+  return h(".message", { role: message.isFault ? "alert" : "status" }, h("p", message.text), close);
 }
+
+export const messagesView = (messages = store.messages) => h(".messages", messages.map(messageView));
 
 /** @param {string} id @param {Child[]} children */
 const banner = (id, ...children) => h(".banner", { id, role: "alert" }, children);
@@ -29,7 +25,7 @@ function missingView([source, file]) {
   };
   return banner(
     "missing",
-    h("p", null, `${file} is missing. Choose it, or another file in its place.`),
+    h("p", `${file} is missing. Choose it, or another file in its place.`),
     button("Choose…", choose),
   );
 }
@@ -40,18 +36,17 @@ export function bannersView({ name, error, missing, status }) {
   const mistake = "The project has a mistake. Correct its file, or undo.";
   return h(
     "div",
-    null,
-    store.isUnreachable && banner("stopped", h("p", null, stopped)),
-    status.failure && banner("failure", h("p", null, `Matching has stopped. ${status.failure}`)),
-    status.hazard && banner("hazard", h("p", null, status.hazard)),
+    store.isUnreachable && banner("stopped", h("p", stopped)),
+    status.failure && banner("failure", h("p", `Matching has stopped. ${status.failure}`)),
+    status.hazard && banner("hazard", h("p", status.hazard)),
     status.conflict &&
       banner(
         "conflict",
-        h("p", null, "Another program changed the file while you had unsaved work."),
+        h("p", "Another program changed the file while you had unsaved work."),
         button("Take the file", () => act({ do: "reload" })),
         button("Overwrite it with mine", () => act({ do: "save", force: true })),
       ),
     missing.map(missingView),
-    error && !missing.length && banner("error", h("div", null, h("p", null, mistake), h("pre", null, error))),
+    error && !missing.length && banner("error", h("div", h("p", mistake), h("pre", error))),
   );
 }

@@ -4,14 +4,14 @@ import { act, film, store, tell } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field } from "../ui/field.js";
 import { button } from "../ui/widgets.js";
-import { closeDialog, dialog, openDialog, submitButton } from "./dialog.js";
+import { closeDialog, dialog, infoDialog, openDialog, submitButton } from "./dialog.js";
 
 /** @param {State} state */
 export function recoveryDialog({ name, status }) {
   const body = [
-    h("p", null, `When the editor last ended, ${name} had changes that were not saved.`),
-    status.offer?.isOlder && h("p", null, "The file has been changed since, and they do not include that."),
-    h("p.faint", null, "Whichever you choose, Undo gives you the other."),
+    h("p", `When the editor last ended, ${name} had changes that were not saved.`),
+    status.offer?.isOlder && h("p", "The file has been changed since, and they do not include that."),
+    h("p.faint", "Whichever you choose, Undo gives you the other."),
   ];
   /** @param {boolean} accept */
   const answer = (accept) => act({ do: "recover", accept });
@@ -28,19 +28,14 @@ export function askForName() {
   };
   openDialog(() => {
     const input = field("Project's name", name, (text) => (name = text.trim()), { autofocus: true });
-    const body = [input, h("p.faint", null, `In ${store.state?.folder}`)];
+    const body = [input, h("p.faint", `In ${store.state?.folder}`)];
     return dialog("Save as", body, [button("Cancel", closeDialog), submitButton("Save")], { submit });
   });
 }
 
 export function showWarnings() {
-  const list = () =>
-    h(
-      "ul",
-      null,
-      film()?.warnings.map((warning) => h("li", null, warning)),
-    );
-  openDialog(() => dialog("Worth a look", list(), submitButton("Close", { autofocus: true }), { submit: closeDialog }));
+  const items = () => film()?.warnings.map((warning) => h("li", warning));
+  openDialog(() => infoDialog("Worth a look", h("ul", items())));
 }
 
 const GESTURES = [
@@ -56,17 +51,7 @@ const GESTURES = [
 /** @param {Command[]} commands */
 export function showShortcuts(commands) {
   const lines = [...GESTURES, ...commands.flatMap(({ title, keys }) => (keys ? [[title, ...keys]] : []))];
-  const views = lines.map(([title, ...keys]) =>
-    h(
-      "div",
-      null,
-      h("span", null, title),
-      keys.map((key) => h("kbd", null, key)),
-    ),
-  );
-  openDialog(() =>
-    dialog("Shortcuts", h(".shortcuts", null, views), submitButton("Close", { autofocus: true }), {
-      submit: closeDialog,
-    }),
-  );
+  const keyCap = (/** @type {string} */ key) => h("kbd", key);
+  const views = lines.map(([title, ...keys]) => h("div", h("span", title), keys.map(keyCap)));
+  openDialog(() => infoDialog("Shortcuts", h(".shortcuts", views)));
 }

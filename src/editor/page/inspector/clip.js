@@ -44,7 +44,7 @@ function suited(film, { name, kind, hasSound }, controls) {
   return controls.filter(({ needs }) => !needs || has[needs]);
 }
 
-/** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, import("./controls.js").Maker>} */
+/** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, Maker>} */
 function timingControls(film, index) {
   const { start, end, morph, sourceTimes, values } = film.clips[index];
   /** @param {string} how @param {number} seconds */
@@ -72,25 +72,16 @@ function timingControls(film, index) {
 /** @param {Film} film @param {number} index */
 export function clipView(film, index) {
   const source = sourceOf(film, film.clips[index]);
-  const { clip: ownControls, source: sourceControls } = store.controls;
-  const settings = tableView(
-    film,
-    clipOwner(film, index),
-    suited(film, source, ownControls),
-    "More about the clip",
-    timingControls(film, index),
-  );
-  const sourceSettings = tableView(
-    film,
-    plainOwner(["sources", source.name]),
-    suited(film, source, sourceControls),
-    "More about the source",
-  );
+  const clipControls = suited(film, source, store.controls.clip);
+  const sourceControls = suited(film, source, store.controls.source);
+  const timing = timingControls(film, index);
+  const settings = tableView(film, clipOwner(film, index), clipControls, "More about the clip", timing);
+  const sourceSettings = tableView(film, plainOwner(["sources", source.name]), sourceControls, "More about the source");
   return h(
     "div",
     { key: `clip ${index}` },
     section(source.name, commandButton(commands.removeClip), settings),
     source.kind !== "sound" && effectsView(film, index),
-    section("Source", null, h("p.faint", null, summaryOf(source)), sourceSettings),
+    section("Source", null, h("p.faint", summaryOf(source)), sourceSettings),
   );
 }

@@ -4,14 +4,12 @@ import { pickOne } from "../importing.js";
 import { settingOf } from "../settings.js";
 import { setValue, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
-import { field } from "../ui/field.js";
+import { field, withUnit } from "../ui/field.js";
 import { fold, row } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
 import { button, iconButton, inWords, liveInput, menu, toggle } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
 import { numericRows } from "./numeric.js";
-
-/** @typedef {(setting: Setting, value: any, film: Film) => Child} Maker */
 
 /** Choices whose names in a project say little. @type {Record<string, string>} */
 const CHOICES = {
@@ -38,7 +36,6 @@ function asSixDigits(written) {
 
 /** @type {Maker} */
 function choice({ control, path }, value) {
-  /** @type {[string, string][]} */
   const choices = control.choices.map((name) => [name, CHOICES[name] ?? inWords(name)]);
   if (control.default === null) choices.unshift(["", "As the file has it"]);
   const known = control.choices.find((name) => name.replace("-", "_") === value?.replace("-", "_"));
@@ -50,14 +47,10 @@ function colour({ control, path }, value) {
   // A colour key is nothing without its colour.
   const isOptional = control.default === null;
   const clear = () => setValue(isOptional ? path.slice(0, -1) : path, null);
-  const well = liveInput(
-    { type: "color", "aria-label": `${control.label} picker` },
-    asSixDigits(value ?? "green"),
-    (picked, gesture) => setValue(path, picked, gesture),
-  );
-  const text = field(control.label, value ?? "", (typed) => (typed.trim() ? setValue(path, typed.trim()) : clear()), {
-    placeholder: "none",
-  });
+  const props = { type: "color", "aria-label": `${control.label} picker` };
+  const well = liveInput(props, asSixDigits(value ?? "green"), (picked, gesture) => setValue(path, picked, gesture));
+  const commit = (/** @type {string} */ typed) => (typed.trim() ? setValue(path, typed.trim()) : clear());
+  const text = field(control.label, value ?? "", commit, { placeholder: "none" });
   const none = isOptional
     ? iconButton("close", "Remove no colour", clear, { disabled: !value })
     : iconButton("close", "Transparent", () => setValue(path, "transparent"), {
@@ -87,12 +80,8 @@ function file({ control, path }, value) {
 function rate({ control, path }, value, film) {
   /** @param {string} text */
   const commit = (text) => setValue(path, text.trim() ? Number(text.replace(",", ".")) || text.trim() : null);
-  return h(
-    "label.number",
-    null,
-    field(control.label, String(value ?? ""), commit, { placeholder: `auto: ${rounded(film.fps, 3)}` }),
-    h("span", null, control.unit),
-  );
+  const placeholder = `auto: ${rounded(film.fps, 3)}`;
+  return withUnit(field(control.label, String(value ?? ""), commit, { placeholder }), control.unit);
 }
 
 /** @type {Record<string, Maker>} */
@@ -107,7 +96,7 @@ const MAKERS = {
   formula: ({ control, path }, value) =>
     field(control.label, String(value), (text) => setValue(path, text.trim() || null), { class: "formula" }),
   source({ control, path }, value, film) {
-    const choices = film.sources.map(({ name }) => /** @type {[string, string]} */ ([name, name]));
+    const choices = film.sources.map(({ name }) => [name, name]);
     return menu(control.label, choices, value, (name) => setValue(path, name));
   },
 };
@@ -133,5 +122,5 @@ export function tableView(film, owner, controls, foldTitle, own = {}, more = nul
     controls
       .filter(({ rare }) => rare === isRare)
       .map((control) => settingView(film, settingOf(film, owner, control), own[control.name]));
-  return [h("div", null, views(false)), controls.some(({ rare }) => rare) && fold(foldTitle, views(true), more)];
+  return [h("div", views(false)), controls.some(({ rare }) => rare) && fold(foldTitle, views(true), more)];
 }

@@ -1,9 +1,9 @@
 // Choosing an easing: by name, or by dragging the handles of its curve.
 
-import { newGesture, store } from "../store.js";
+import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clamp, rounded } from "../ui/numbers.js";
-import { follow } from "../ui/pointer.js";
+import { dragListener } from "../ui/pointer.js";
 import { menu } from "../ui/widgets.js";
 
 /** @typedef {(ease: string | number[], gesture?: number) => unknown} SetEase */
@@ -26,24 +26,17 @@ function bezier(handles, set) {
   const { width, height, margin } = BOX;
   /** @param {number} x @param {number} y */
   const place = (x, y) => [8 + x * width, margin + (1 - y) * height];
-  const [start, first, second, end] = [
-    place(0, 0),
-    place(handles[0], handles[1]),
-    place(handles[2], handles[3]),
-    place(1, 1),
-  ];
+  const [start, end] = [place(0, 0), place(1, 1)];
+  const [first, second] = [place(handles[0], handles[1]), place(handles[2], handles[3])];
+  const overshoot = margin / height;
   const grips = [first, second].map(([cx, cy], index) => {
-    /** @param {PointerEvent} press */
-    const onpointerdown = (press) => {
-      const gesture = newGesture();
-      const [x, y] = handles.slice(2 * index);
-      const reach = margin / height;
-      /** @param {Pair} by */
-      const moved = (by) =>
-        [clamp(x + by[0] / width, 0, 1), clamp(y - by[1] / height, -reach, 1 + reach)].map((value) => rounded(value));
-      follow(press, { move: (by) => set(handles.toSpliced(2 * index, 2, ...moved(by)), gesture) });
+    const [x, y] = handles.slice(2 * index);
+    /** @type {DragHandlers["move"]} */
+    const move = (by, _, gesture) => {
+      const moved = [clamp(x + by[0] / width, 0, 1), clamp(y - by[1] / height, -overshoot, 1 + overshoot)];
+      set(handles.toSpliced(2 * index, 2, ...moved.map((value) => rounded(value))), gesture);
     };
-    return h("circle.grip", { cx, cy, r: 5, onpointerdown });
+    return h("circle.grip", { cx, cy, r: 5, onpointerdown: dragListener({ move }) });
   });
   return h(
     "svg.graph.bezier",
@@ -59,11 +52,7 @@ function bezier(handles, set) {
 export function easeControl(label, ease = "linear", set) {
   const { eases } = store.controls;
   const name = Array.isArray(ease) ? "custom" : ease.replace("ease-", "").replace("_", "-");
-  /** @type {[string, string][]} */
-  const choices = [
-    ...Object.keys(eases).map((own) => /** @type {[string, string]} */ ([own, NAMES[own] ?? own])),
-    ["custom", "Custom curve"],
-  ];
+  const choices = [...Object.keys(eases).map((own) => [own, NAMES[own] ?? own]), ["custom", "Custom curve"]];
   const choose = (/** @type {string} */ chosen) => set(chosen === "custom" ? (eases[name] ?? STRAIGHT) : chosen);
-  return h(".stack", null, menu(label, choices, name, choose), Array.isArray(ease) && bezier(ease, set));
+  return h(".stack", menu(label, choices, name, choose), Array.isArray(ease) && bezier(ease, set));
 }

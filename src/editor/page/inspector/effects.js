@@ -2,7 +2,7 @@
 
 import { pickOne } from "../importing.js";
 import { effectsOf, labelOf, settingOf } from "../settings.js";
-import { act, edit, setValue, store, writtenAt } from "../store.js";
+import { act, appendTo, setValue, store } from "../store.js";
 import { h, revealLast } from "../ui/dom.js";
 import { section } from "../ui/form.js";
 import { iconButton, menu } from "../ui/widgets.js";
@@ -29,7 +29,7 @@ async function add(list, { name, parameters }) {
     effect[parameter] = await pickOne();
     if (!effect[parameter]) return;
   }
-  await edit((film) => [[[...list, String(writtenAt(film, list)?.length ?? 0)], effect]]);
+  await appendTo(list, effect);
   revealLast(".effect");
 }
 
@@ -62,22 +62,14 @@ export function effectsView(film, clip) {
       settingView(film, setting, setting.control.name === "grid" ? gridSize : undefined),
     );
     const { name, help } = declaration;
-    return h(
-      ".effect",
-      { key: name },
-      section(
-        labelOf(name),
-        tools,
-        h("p.faint", null, help.replace(/ or `.*`/, "")),
-        rows,
-        name === "point_warp" && pairButtons(film, owner),
-      ),
-    );
+    const summary = h("p.faint", help.replace(/ or `.*`/, ""));
+    const pairs = name === "point_warp" && pairButtons(film, owner);
+    return h(".effect", { key: name }, section(labelOf(name), tools, summary, rows, pairs));
   });
-  const choices = store.declarations.map(({ name }) => /** @type {[string, string]} */ ([name, labelOf(name)]));
+  const choices = store.declarations.map(({ name }) => [name, labelOf(name)]);
   /** @param {string} chosen */
   const choose = (chosen) =>
     void store.declarations.filter(({ name }) => name === chosen).forEach((own) => add(path, own));
   const adder = menu("Add an effect", [["", "Add an effect…"], ...choices], "", choose);
-  return h("div", null, section(clip === null ? "Film effects" : "Effects", adder), h("div", null, cards));
+  return h("div", section(clip === null ? "Film effects" : "Effects", adder), h("div", cards));
 }

@@ -3,10 +3,10 @@
 import { Clock, chooseKey, editKeys, isKeyed, keyId, withoutKey } from "../keys.js";
 import { plainNumber } from "../settings.js";
 import { linePath } from "../stage/geometry.js";
-import { newGesture, redraw, setValue, store, writtenAt } from "../store.js";
+import { setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clamp, rounded } from "../ui/numbers.js";
-import { follow, pointerIn } from "../ui/pointer.js";
+import { dragListener, pointerIn } from "../ui/pointer.js";
 import { measured, sizeOf } from "../ui/sizes.js";
 
 const HEIGHT = 76;
@@ -53,55 +53,39 @@ export function graph(film, setting, samples) {
     const [cx, cy] = place(shares[index], plainNumber(key.value));
     /** @type {Pair} */
     const between = [(shares[index - 1] ?? -0.002) + 0.002, (shares[index + 1] ?? 1.002) - 0.002];
-    /** @param {PointerEvent} start */
-    const onpointerdown = (start) => {
-      const gesture = newGesture();
-      chooseKey(path, index, keys);
-      redraw();
-      follow(start, {
-        move: (by) =>
-          setValue(path, keys.with(index, { ...key, ...keyAt([cx + by[0], cy + by[1]], between) }), gesture),
-      });
-    };
+    const onpointerdown = dragListener({
+      press: () => chooseKey(path, index, keys),
+      move: (by, _, gesture) =>
+        setValue(path, keys.with(index, { ...key, ...keyAt([cx + by[0], cy + by[1]], between) }), gesture),
+    });
     /** @param {Event} event */
     const ondblclick = (event) => {
       event.stopPropagation();
       editKeys(path, (own) => withoutKey(own, index), keys);
     };
-    return h("circle.grip", {
-      class: store.key?.id === keyId(path, index) && "chosen",
-      cx,
-      cy,
-      r: 5,
-      onpointerdown,
-      ondblclick,
-    });
+    const isChosen = store.key?.id === keyId(path, index);
+    return h("circle.grip", { class: isChosen && "chosen", cx, cy, r: 5, onpointerdown, ondblclick });
   });
   /** @param {MouseEvent & {currentTarget: Element}} event */
   const ondblclick = (event) => {
     const added = keyAt(pointerIn(event, event.currentTarget));
-    editKeys(
-      path,
-      (own) => clock.sorted([...own, { ...added, ease: clock.keyBefore(own, clock.frameOf(added)).ease }]),
-      keys,
-    );
+    /** @param {Key[]} own */
+    const withAdded = (own) => [...own, { ...added, ease: clock.keyBefore(own, clock.frameOf(added)).ease }];
+    editKeys(path, (own) => clock.sorted(withAdded(own)), keys);
   };
   const now = place(shareOf(clock.within(store.frame)), 0)[0];
+  const plot = h(
+    "svg",
+    { style: { height: HEIGHT } },
+    h("path.guide", { d: [0, 1].map((value) => linePath([place(0, value), place(1, value)])).join("") }),
+    h("path.now", { d: `M${now} 0v${HEIGHT}` }),
+    h("path.line", { d: linePath(samples.map((value, step) => place(step / (samples.length - 1), value))) }),
+    grips,
+  );
+  const title = "Drag a key. Double-click to add one, or to remove it.";
   return h(
     ".graph",
-    {
-      ref: measured(String(path)),
-      ondblclick,
-      title: "Drag a key. Double-click to add one, or to remove it.",
-      "aria-label": `Graph of ${control.name}`,
-    },
-    h(
-      "svg",
-      { style: { height: HEIGHT } },
-      h("path.guide", { d: [0, 1].map((value) => linePath([place(0, value), place(1, value)])).join("") }),
-      h("path.now", { d: `M${now} 0v${HEIGHT}` }),
-      h("path.line", { d: linePath(samples.map((value, step) => place(step / (samples.length - 1), value))) }),
-      grips,
-    ),
+    { ref: measured(String(path)), ondblclick, title, "aria-label": `Graph of ${control.name}` },
+    plot,
   );
 }

@@ -50,32 +50,21 @@ const withoutGraphs = (controls) => controls.filter(({ kind }) => kind !== "grap
 /** @param {Film} film @param {Morph} morph @param {string[]} points @param {number} index */
 function regionView(film, morph, points, index) {
   const owner = morphOwner(morph, film.clip, index);
-  /** @param {string} text @param {Key[]} keys */
-  const timing = (text, keys) => {
-    const isSo = JSON.stringify(writtenAt(film, [...owner.path, "shape"])) === JSON.stringify(keys);
-    return button(text, () => edit(() => ["shape", "blend"].map((name) => [[...owner.path, name], keys])), {
-      "aria-pressed": isSo,
-    });
-  };
+  const timings = Object.entries(TIMINGS).map(([text, keys]) => {
+    const isInUse = JSON.stringify(writtenAt(film, [...owner.path, "shape"])) === JSON.stringify(keys);
+    const use = () => edit(() => ["shape", "blend"].map((name) => [[...owner.path, name], keys]));
+    return button(text, use, { "aria-pressed": isInUse });
+  });
   const tools = [
     button(count(points.length, "point"), () => select(points), { class: "link", title: "Select its points" }),
     iconButton("remove", "Remove the region", () => setValue(owner.path, null)),
   ];
-  return h(
-    ".region",
-    null,
-    section(
-      `Region ${index + 1}`,
-      tools,
-      row(
-        "Timing",
-        "When it changes, beside the rest of the picture",
-        Object.entries(TIMINGS).map(([text, keys]) => timing(text, keys)),
-      ),
-      curveViews(film, owner, store.controls.region, morph.regions[index]),
-      withoutGraphs(store.controls.region).map((control) => settingView(film, settingOf(film, owner, control))),
-    ),
-  );
+  const rows = [
+    row("Timing", "When it changes, beside the rest of the picture", timings),
+    curveViews(film, owner, store.controls.region, morph.regions[index]),
+    withoutGraphs(store.controls.region).map((control) => settingView(film, settingOf(film, owner, control))),
+  ];
+  return h(".region", section(`Region ${index + 1}`, tools, rows));
 }
 
 /** @param {Morph} morph */
@@ -91,7 +80,7 @@ function matchingNews({ auto, found, hasFace }) {
 export function morphView(film, morph) {
   const { clip } = film;
   const owner = morphOwner(morph, clip);
-  /** @type {Record<string, import("./controls.js").Maker>} */
+  /** @type {Record<string, Maker>} */
   const own = {
     duration: ({ control }) =>
       timeField(film, control, (morph.end - morph.start) / film.fps, (seconds) => arrange("morph", { clip, seconds })),
@@ -104,20 +93,14 @@ export function morphView(film, morph) {
     title: "Ends automatic matching, and puts all that it found into the project, for a machine that has no models",
     disabled: !morph.auto,
   });
+  const settings = tableView(film, owner, withoutGraphs(store.controls.morph), "More about the morph", own, keep);
+  const regions = regionsOf(film).map((points, index) => regionView(film, morph, points, index));
   return h(
     "div",
     { key: `morph ${clip}` },
-    section(
-      film.sides.map(({ source }) => source).join(" → "),
-      commandButton(commands.removeMorph),
-      tableView(film, owner, withoutGraphs(store.controls.morph), "More about the morph", own, keep),
-    ),
+    section(film.sides.map(({ source }) => source).join(" → "), commandButton(commands.removeMorph), settings),
     pointsView(film),
     section("Timing", null, curveViews(film, owner, store.controls.morph, morph.curves)),
-    h(
-      "div",
-      null,
-      regionsOf(film).map((points, index) => regionView(film, morph, points, index)),
-    ),
+    h("div", regions),
   );
 }

@@ -49,13 +49,12 @@ function numberLines(film, setting, numbers) {
     };
     return h(
       ".line",
-      null,
-      isPair && control.usual && h("small.faint", null, "xy"[axis]),
+      isPair && control.usual && h("small.faint", "xy"[axis]),
       control.usual && slider(label, control.usual, value ?? control.usual[0], set),
       numberField(label, value, set, options),
     );
   });
-  return h(control.usual ? ".stack" : ".line", null, lines);
+  return h(control.usual ? ".stack" : ".line", lines);
 }
 
 /** Many numbers, as rows of text. @param {Setting} setting @param {number[]} numbers */
@@ -65,10 +64,7 @@ function numberList(setting, numbers) {
   const rows = numbers.length ? /** @type {any} */ (arranged(control, numbers)) : [];
   /** @param {string} text */
   const commit = (text) => {
-    const typed = text
-      .split(/[\s,;]+/)
-      .filter(Boolean)
-      .map(parseNumber);
+    const typed = (text.match(/[^\s,;]+/g) ?? []).map(parseNumber);
     const isMatrix = control.kind === "matrix";
     if (typed.some(Number.isNaN) || (isMatrix ? ![0, 9].includes(typed.length) : typed.length % 2)) {
       const wanted = isMatrix
@@ -113,16 +109,9 @@ export function keyRow(film, { owner, control, path, frame }) {
     iconButton(name, `${which} key of ${control.label.toLowerCase()}`, () => goTo(to), {
       disabled: !Number.isFinite(to),
     });
-  return h(
-    ".row",
-    null,
-    h("span.label.jumps", null, jump("back", "Previous", earlier), jump("forward", "Next", later)),
-    h(
-      ".controls",
-      null,
-      easeControl(`Easing of ${control.label.toLowerCase()}`, easedKey(channels[0].keys).ease, setEase),
-    ),
-  );
+  const jumps = h("span.label.jumps", jump("back", "Previous", earlier), jump("forward", "Next", later));
+  const easing = easeControl(`Easing of ${control.label.toLowerCase()}`, easedKey(channels[0].keys).ease, setEase);
+  return h(".row", jumps, h(".controls", easing));
 }
 
 /** @param {Film} film @param {Setting} setting */

@@ -20,7 +20,7 @@ export const evenGrid = ([columns, rows]) =>
     ),
   );
 
-/** Another size starts the grid afresh. @type {import("./controls.js").Maker} */
+/** Another size starts the grid afresh. @type {Maker} */
 export function gridSize({ owner }, value) {
   const grid = (/** @type {any} */ written) => (Array.isArray(written) ? written : [written, written]);
   const fields = ["Columns", "Rows"].map((label, axis) => {
@@ -35,32 +35,25 @@ export function gridSize({ owner }, value) {
       });
     return numberField(label, grid(value)[axis], set, { isWhole: true, range: GRID_SIDES });
   });
-  return h(".line", null, fields);
+  return h(".line", fields);
 }
 
 /** Adds a point to both lists of an effect, or takes their last away. @param {Film} film @param {Owner} owner */
 export function pairButtons(film, owner) {
+  const paths = ["from", "to"].map((name) => [...owner.path, name]);
   /** @param {(places: any[]) => any[]} change */
-  const changeBoth = (change) =>
-    edit((then) =>
-      ["from", "to"].map((name) => {
-        const written = writtenAt(then, [...owner.path, name]);
-        return [
-          [...owner.path, name],
-          isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value) })) : change(written),
-        ];
-      }),
-    );
+  const changeBoth = (change) => {
+    /** @param {any} written */
+    const changed = (written) =>
+      isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value) })) : change(written);
+    return edit((then) => paths.map((path) => [path, changed(writtenAt(then, path))]));
+  };
   const count = owner.values(film).from.length / 2;
   // New points lie on a spiral, so that none covers another.
   const fresh = [Math.cos, Math.sin].map(
     (wave) => `${rounded(50 + Math.min(4 * (count - 4), 35) * wave(GOLDEN_ANGLE * count))}%`,
   );
   const add = button("Add one", () => changeBoth((places) => [...places, fresh]));
-  return row(
-    "Points",
-    "Drag them in the viewer",
-    add,
-    button("Remove the last", () => changeBoth((places) => places.slice(0, -1))),
-  );
+  const remove = button("Remove the last", () => changeBoth((places) => places.slice(0, -1)));
+  return row("Points", "Drag them in the viewer", add, remove);
 }

@@ -1,15 +1,14 @@
 // The selected points, and the morph's curves.
 
-import { send } from "../api.js";
 import { commands } from "../commands.js";
 import { curvesOf, pointsOf } from "../stage/marks.js";
-import { momentOf, removeCurve, rename, select, selectedPoints, setClosed } from "../stage/points.js";
+import { momentOf, removeCurve, rename, select, selectedPoints, sendPositions, setClosed } from "../stage/points.js";
 import { enqueue, film as latestFilm } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
 import { fold, row, section } from "../ui/form.js";
 import { count } from "../ui/numbers.js";
-import { button, commandButton, iconButton, toggle } from "../ui/widgets.js";
+import { button, commandButtons, iconButton, toggle } from "../ui/widgets.js";
 
 /** More curves than this, as a landmark file brings, are folded away. */
 const MOST_LISTED = 4;
@@ -26,58 +25,41 @@ function placeRow(film, side, name) {
       enqueue(() => {
         // The other coordinate may have been typed just before.
         const now = (latestFilm()?.frame === moment.frame && placeIn(latestFilm())) || at;
-        return send({ do: "place_points", ...moment, side, places: [[name, now.with(axis, number)]] });
+        return sendPositions(moment, side, [[name, now.with(axis, number)]]);
       });
     return numberField(`${"xy"[axis]} on ${"AB"[side]}`, value, set, { unit: "px" });
   });
-  return row(`On ${"AB"[side]}`, `In the pixels of ${film.sides[side].source}`, h(".line", null, fields));
+  return row(`On ${"AB"[side]}`, `In the pixels of ${film.sides[side].source}`, h(".line", fields));
 }
 
 /** @param {Film} film */
 function curvesView(film) {
   const rows = curvesOf(film, 0).map(([name, through]) => {
     const isClosed = through[0] === through.at(-1);
+    const closed = toggle(`${name} is closed`, isClosed, (checked) => setClosed(film, name, checked));
     return h(
       ".line.listed",
-      null,
       button(name, () => select([...new Set(through)]), { class: "link", title: "Select its points" }),
-      through.length > 2 &&
-        h(
-          "label.line.faint",
-          null,
-          "closed",
-          toggle(`${name} is closed`, isClosed, (closed) => setClosed(film, name, closed)),
-        ),
+      through.length > 2 && h("label.line.faint", "closed", closed),
       iconButton("remove", `Remove ${name}, and keep its points`, () => removeCurve(film, name)),
     );
   });
-  return rows.length > MOST_LISTED ? fold(count(rows.length, "curve"), rows) : h("div", null, rows);
+  return rows.length > MOST_LISTED ? fold(count(rows.length, "curve"), rows) : h("div", rows);
+}
+
+/** @param {Film} film @param {string} name */
+function pointView(film, name) {
+  const input = field("Point's name", name, (text) => rename(name, text.trim()));
+  const positions = [0, 1].map((side) => placeRow(film, side, name));
+  return h("div", { key: name }, row("Name", "Points pair up by name", input), positions);
 }
 
 /** @param {Film} film */
 export function pointsView(film) {
   const selected = selectedPoints(film);
   const total = pointsOf(film, 0).length;
-  const [name] = selected;
-  const one =
-    selected.length === 1 &&
-    h(
-      "div",
-      { key: name },
-      row(
-        "Name",
-        "Points pair up by name",
-        field("Point's name", name, (text) => rename(name, text.trim())),
-      ),
-      [0, 1].map((side) => placeRow(film, side, name)),
-    );
-  const title = selected.length
-    ? `${selected.length} of ${count(total, "point")}`
-    : total
-      ? count(total, "point")
-      : "No points of your own";
-  const tools = [commands.joinCurve, commands.addRegion, commands.removePoints].map((command) =>
-    commandButton(command),
-  );
-  return section(title, tools, one, curvesView(film));
+  const all = count(total, "point");
+  const title = selected.length ? `${selected.length} of ${all}` : total ? all : "No points of your own";
+  const tools = commandButtons(commands.joinCurve, commands.addRegion, commands.removePoints);
+  return section(title, tools, selected.length === 1 && pointView(film, selected[0]), curvesView(film));
 }

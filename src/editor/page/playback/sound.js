@@ -1,7 +1,7 @@
 // Plays the film's sound, which the server mixes a little ahead of the playhead.
 
 import { address, ask } from "../api.js";
-import { complain, redraw } from "../store.js";
+import { complain } from "../store.js";
 
 const SAMPLE_RATE = 48000;
 const PIECE_SECONDS = 2;
@@ -15,7 +15,6 @@ export const speaker = { isOn: true };
 export function toggleSound() {
   speaker.isOn = !speaker.isOn;
   if (output) output.volume.gain.value = Number(speaker.isOn);
-  redraw();
 }
 
 /** @param {number} milliseconds */

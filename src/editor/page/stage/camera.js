@@ -68,7 +68,6 @@ export class Lens {
       move: (by) => {
         this.camera.x = clamp(x - by[0] / (this.scale * this.size[0]), 0, 1);
         this.camera.y = clamp(y - by[1] / (this.scale * this.size[1]), 0, 1);
-        redraw();
       },
     });
   }

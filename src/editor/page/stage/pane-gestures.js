@@ -1,6 +1,6 @@
 // What a press in a pane does.
 
-import { newGesture, redraw, store } from "../store.js";
+import { store } from "../store.js";
 import { follow, pointerIn } from "../ui/pointer.js";
 import { boundsOf, distance, distanceToLine, isInside, plus, turned } from "./geometry.js";
 import { carry } from "./marks.js";
@@ -36,11 +36,11 @@ export function groupBox(pane) {
  * @param {() => void} [click]
  */
 function dragSelected(start, pane, moved, click) {
-  const [from, moment, gesture] = [selectedPlaces(pane), momentOf(pane.film), newGesture()];
+  const [from, moment] = [selectedPlaces(pane), momentOf(pane.film)];
   /** @type {Promise<unknown>} */
   let latest;
   follow(start, {
-    move(by, event) {
+    move(by, event, gesture) {
       const inPicture = /** @type {Pair} */ (by.map((length) => length / pane.lens.scale));
       const places = new Map([...from].map(([name, at]) => [name, moved(at, inPicture, event)]));
       drawing.unplaced = null;
@@ -50,7 +50,6 @@ function dragSelected(start, pane, moved, click) {
     async drop() {
       await latest;
       if (!store.isPointerDown) carry(null);
-      redraw();
     },
     click,
   });
@@ -94,10 +93,7 @@ function dragLasso(start, pane, from, click) {
       drawing.unplaced = null;
       select([...new Set([...kept, ...caught.map(([name]) => name)])]);
     },
-    drop() {
-      lasso = null;
-      redraw();
-    },
+    drop: () => (lasso = null),
     click,
   });
 }
@@ -114,18 +110,17 @@ export function press(start, pane) {
   const group = groupBox(pane);
   const { unplaced } = drawing;
   const awaitsPartner = unplaced?.side === side && unplaced.clip === film.clip && isOnPicture;
-  const shift = (/** @type {Pair} */ from, /** @type {Pair} */ by) => plus(from, by);
   store.side = side;
 
   if (drawing.tool === "curve") {
     const own = point !== undefined && marks.own.has(point) ? point : undefined;
     if (own === undefined) return follow(start, { click: () => isOnPicture && extendCurve(film, side, at) });
     select([own]);
-    return dragSelected(start, pane, shift, () => extendCurve(film, side, own));
+    return dragSelected(start, pane, plus, () => extendCurve(film, side, own));
   }
   if (awaitsPartner && (point === undefined || point === unplaced.name)) {
     const click = () => placePartner(momentOf(film), at);
-    return point === undefined ? dragLasso(start, pane, onScreen, click) : dragSelected(start, pane, shift, click);
+    return point === undefined ? dragLasso(start, pane, onScreen, click) : dragSelected(start, pane, plus, click);
   }
   drawing.unplaced = null;
   const taken = point === undefined ? curve?.through : [point];
@@ -133,9 +128,9 @@ export function press(start, pane) {
     const wasSelected = taken.every((name) => store.selected.includes(name));
     const others = store.selected.filter((name) => !taken.includes(name));
     select(wasSelected ? store.selected : [...(start.shiftKey ? others : []), ...taken]);
-    return dragSelected(start, pane, shift, () => wasSelected && select(start.shiftKey ? others : taken));
+    return dragSelected(start, pane, plus, () => wasSelected && select(start.shiftKey ? others : taken));
   }
-  if (group && isInside(group, onScreen) && !start.shiftKey) return dragSelected(start, pane, shift, () => select([]));
+  if (group && isInside(group, onScreen) && !start.shiftKey) return dragSelected(start, pane, plus, () => select([]));
   const adds = isOnPicture && store.selected.length < 2 && !start.shiftKey;
   dragLasso(start, pane, onScreen, () => (adds ? addPair(momentOf(film), side, at) : start.shiftKey || select([])));
 }

@@ -38,12 +38,11 @@ function groupHandles(pane) {
   /** @param {"scale" | "turn"} how @param {number} cx @param {number} cy */
   const handle = (how, cx, cy) => {
     const onpointerdown = (/** @type {PointerEvent} */ event) => event.button || reshapeGroup(event, pane, how);
-    return h(`circle.grip.${how}`, { cx, cy, r: 5, onpointerdown }, h("title", null, `Drag to ${how} the points`));
+    return h(`circle.grip.${how}`, { cx, cy, r: 5, onpointerdown }, h("title", `Drag to ${how} the points`));
   };
   const middle = (left + right) / 2;
   return h(
     "g",
-    null,
     h("rect.group", rectangle(box)),
     h("path.group", { d: `M${middle} ${top}v${-TURN_ARM}` }),
     [left, right].flatMap((x) => [top, bottom].map((y) => handle("scale", x, y))),
@@ -57,8 +56,9 @@ function overlay(pane) {
   /** @param {string[]} names */
   const onScreen = (names) =>
     names
-      .flatMap((name) => (marks.places.has(name) ? [marks.places.get(name)] : []))
-      .map((at) => lens.toScreen(/** @type {Pair} */ (at)));
+      .map((name) => marks.places.get(name))
+      .filter((at) => at !== undefined)
+      .map(lens.toScreen);
   const width = clamp((90 * lens.camera.zoom) / Math.sqrt(marks.places.size), 3, 7);
   /** @param {string} kind @param {string[]} names @param {number} size */
   const dots = (kind, names, size) => {
@@ -76,31 +76,21 @@ function overlay(pane) {
   const isLost = (/** @type {Point} */ { lost }) => lost?.some(([start, end]) => contains({ start, end }, film.frame));
   const lost = film.sides[side].points.filter(isLost).map(({ name }) => name);
   const named = store.selected.length > MOST_NAMES ? [] : store.selected.filter((name) => marks.own.has(name));
+  const found = [...marks.places.keys()].filter((name) => !marks.own.has(name));
+  const regions = regionsOf(film).map((names) => h("path.region", { d: linePath(convexHull(onScreen(names))) }));
+  const labels = onScreen(named).map(([x, y], index) => h("text", { x: x + 9, y: y - 8 }, named[index]));
   return h(
     "svg",
-    null,
     h("path.specks", { d: dotsPath(marks.specks.map(lens.toScreen)) }),
-    h(
-      "g",
-      null,
-      regionsOf(film).map((names) => h("path.region", { d: linePath(convexHull(onScreen(names))) })),
-    ),
+    h("g", regions),
     curves(true),
     curves(false),
-    dots(
-      "found",
-      [...marks.places.keys()].filter((name) => !marks.own.has(name)),
-      width - 1,
-    ),
+    dots("found", found, width - 1),
     dots("own", [...marks.own.keys()], width),
     dots("selected", store.selected, width + 2),
     dots("colliding", film.collisions, width),
     dots("lost-point", lost, width),
-    h(
-      "g",
-      null,
-      onScreen(named).map(([x, y], index) => h("text", { x: x + 9, y: y - 8 }, named[index])),
-    ),
+    h("g", labels),
     groupHandles(pane),
     lasso?.side === side && h("rect.lasso", rectangle(lasso.bounds)),
   );
@@ -132,7 +122,7 @@ export function paneView(film, side) {
     props,
     surfaces[side].view(lens, { route: "source-pixels", query: { clip, index, content } }),
     lens.scale > 0 && overlay(pane),
-    h(".caption", null, h("b", null, "AB"[side]), h("span", null, source), h("small", null, lens.percent)),
-    awaitsPartner && h(".prompt", null, "Click the same spot here"),
+    h(".caption", h("b", "AB"[side]), h("span", source), h("small", lens.percent)),
+    awaitsPartner && h(".prompt", "Click the same spot here"),
   );
 }

@@ -1,7 +1,7 @@
 // What can be done to points.
 
 import { send } from "../api.js";
-import { act, edit, enqueue, film, newGesture, redraw, store, writtenAt } from "../store.js";
+import { act, appendTo, edit, enqueue, film, newGesture, redraw, store } from "../store.js";
 import { revealLast } from "../ui/dom.js";
 import { plus } from "./geometry.js";
 import { marksOf, pointsOf } from "./marks.js";
@@ -53,6 +53,9 @@ export function useTool(tool) {
   drawing.tool = tool;
 }
 
+/** For use within a queued task. @param {Moment} moment @param {number} side @param {unknown[][]} places Names and positions. */
+export const sendPositions = (moment, side, places) => send({ do: "place_points", ...moment, side, places });
+
 /** The partner goes where the present warp has it. @param {Moment} moment @param {number} side @param {Pair} at */
 export function addPair(moment, side, at) {
   const pair = (drawing.unplaced = { side: 1 - side, clip: moment.clip, name: "" });
@@ -67,9 +70,7 @@ export function placePartner(moment, at) {
   const pair = drawing.unplaced;
   drawing.unplaced = null;
   // The pair may get its name only after this click.
-  enqueue(
-    async () => pair?.name && send({ do: "place_points", ...moment, side: pair.side, places: [[pair.name, at]] }),
-  );
+  enqueue(async () => pair?.name && sendPositions(moment, pair.side, [[pair.name, at]]));
 }
 
 /** @param {Moment} moment @param {number} side @param {Map<string, Pair>} places @param {number} [gesture] */
@@ -129,12 +130,11 @@ export function setClosed(shown, name, isClosed) {
 
 /** The region leads the rest, until it is given other curves. @param {Film} shown @param {string[]} points */
 export async function addRegion(shown, points) {
-  const list = ["clips", String(shown.clip), "morph", "regions"];
   // Left to itself it would fade before the nearest found point, which is so near that the picture folds.
   const isMatched = shown.clips[shown.clip].morph?.auto;
   const fading = isMatched ? { falloff: Math.ceil(FALLOFF_OVER_MATCHES * Math.min(...shown.canvas)) } : {};
   const region = { points, shape: TIMINGS.Leads, blend: TIMINGS.Leads, ...fading };
-  await edit((then) => [[[...list, String(writtenAt(then, list)?.length ?? 0)], region]]);
+  await appendTo(["clips", String(shown.clip), "morph", "regions"], region);
   revealLast("aside .region");
 }
 
@@ -160,7 +160,7 @@ export function nudge(shown, by) {
     const then = film();
     const places = then?.clip === moment.clip ? [...marksOf(then, side).places] : [];
     const moved = places.filter(([name]) => names.includes(name)).map(([name, at]) => [name, plus(at, by)]);
-    return send({ do: "place_points", ...moment, side, places: moved });
+    return sendPositions(moment, side, moved);
   });
 }
 

@@ -49,5 +49,5 @@ export function stageView(film) {
     hasPanes && hasViewer && splitter("Size of the viewer", viewer, (size) => resizeViewer(size, viewer)),
     hasViewer && h(".screens", { style: sharing(share) }, viewerView(film)),
   );
-  return [stage, h(".hint", null, hint(film))];
+  return [stage, h(".hint", hint(film))];
 }

@@ -3,10 +3,10 @@
 import { cachedFrame, viewing } from "../playback/frames.js";
 import { player } from "../playback/player.js";
 import { changeNumbers, effectsOf, numbersOf } from "../settings.js";
-import { newGesture, store } from "../store.js";
+import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { rounded } from "../ui/numbers.js";
-import { follow } from "../ui/pointer.js";
+import { dragListener } from "../ui/pointer.js";
 import { measured, sizeOf } from "../ui/sizes.js";
 import { Lens, fitted } from "./camera.js";
 import { distance, plus } from "./geometry.js";
@@ -54,20 +54,18 @@ function handles(film, lens) {
   const draw = ({ at, around, label, move }) => {
     const [cx, cy] = toScreen(at);
     const centre = around && toScreen(around);
-    /** @param {PointerEvent} start */
-    const onpointerdown = (start) => {
-      const gesture = newGesture();
-      follow(start, { move: (by) => move(plus(at, [by[0] / scale, by[1] / scale]), gesture) });
-    };
+    const onpointerdown = dragListener({
+      move: (by, _, gesture) => move(plus(at, [by[0] / scale, by[1] / scale]), gesture),
+    });
     return [
       centre && h("circle.ring", { cx: centre[0], cy: centre[1], r: distance(centre, [cx, cy]) }),
-      h("circle.grip.handle", { cx, cy, r: 6, onpointerdown }, h("title", null, label)),
+      h("circle.grip.handle", { cx, cy, r: 6, onpointerdown }, h("title", label)),
     ];
   };
   const all = effects.flatMap(({ owner, settings }) =>
     settings.flatMap((own) => handlesOf(film, own, owner.values(film))),
   );
-  return h("svg", null, all.map(draw));
+  return h("svg", all.map(draw));
 }
 
 /** @param {Film} film */
@@ -87,6 +85,6 @@ export function viewerView(film) {
     props,
     surface.view(lens, picture, cachedFrame(store.frame, player.isPlaying)),
     lens.scale > 0 && handles(film, lens),
-    h(".caption", null, h("span", null, "Film"), h("small", null, lens.percent)),
+    h(".caption", h("span", "Film"), h("small", lens.percent)),
   );
 }

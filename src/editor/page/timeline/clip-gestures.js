@@ -2,7 +2,7 @@
 
 import { arrange } from "../arranging.js";
 import { chooseClip, chooseMorph, sourceOf } from "../selection.js";
-import { redraw, store } from "../store.js";
+import { store } from "../store.js";
 import { clamp, rounded } from "../ui/numbers.js";
 import { follow, pointerIn } from "../ui/pointer.js";
 
@@ -33,14 +33,10 @@ export function blocksOn(film, layer) {
 function dragGhost(start, plan, commit, click) {
   if (start.button !== 0) return;
   follow(start, {
-    move(by, event) {
-      ghost = plan(by, event);
-      redraw();
-    },
+    move: (by, event) => (ghost = plan(by, event)),
     async drop(by, event) {
       await commit(plan(by, event));
       ghost = null;
-      redraw();
     },
     click,
   });
@@ -73,17 +69,12 @@ export function moveClip(start, scale, block) {
     const frames = scale.travel(by[0], [clip.start, clip.end]);
     const isReordered = layer === clip.layer ? place !== ownPlace : others.length > 0;
     const first = Math.max(clip.start + frames, 0);
-    const span = { start: Math.max(block.start + frames, 0), end: 0 };
-    span.end = span.start + block.end - block.start;
+    const left = Math.max(block.start + frames, 0);
+    const span = { start: left, end: left + block.end - block.start };
     const marker = isReordered ? (others[place]?.start ?? others[place - 1].end) : undefined;
-    const text =
-      layer !== clip.layer
-        ? `To layer ${layer}`
-        : isReordered
-          ? `To place ${place + 1}`
-          : clip.morph
-            ? "Drag past a neighbour"
-            : `From ${inSeconds(film, first)}`;
+    let text = clip.morph ? "Drag past a neighbour" : `From ${inSeconds(film, first)}`;
+    if (layer !== clip.layer) text = `To layer ${layer}`;
+    else if (isReordered) text = `To place ${place + 1}`;
     return { layer, span, text, marker, place, first };
   };
   /** @param {ReturnType<typeof plan>} planned */
@@ -134,16 +125,11 @@ export function stretchMorph(start, scale, { clip, index }, morph, edge) {
   /** @param {Pair} by */
   const plan = (by) => {
     const length = Math.max(morph.end - morph.start + sign * scale.travel(by[0], []), 1);
-    const span =
-      edge === "end"
-        ? { start: morph.start, end: morph.start + length }
-        : { start: morph.end - length, end: morph.end };
+    const first = edge === "end" ? morph.start : morph.end - length;
+    const span = { start: first, end: first + length };
     return { layer: clip.layer, span, length, text: `Morph of ${inSeconds(film, length)}` };
   };
-  dragGhost(
-    start,
-    plan,
-    ({ length }) => arrange("morph", { clip: index, seconds: length / film.fps }),
-    () => chooseMorph(index),
-  );
+  /** @param {ReturnType<typeof plan>} planned */
+  const commit = ({ length }) => arrange("morph", { clip: index, seconds: length / film.fps });
+  dragGhost(start, plan, commit, () => chooseMorph(index));
 }

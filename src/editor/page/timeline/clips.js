@@ -6,7 +6,7 @@ import { store } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { rounded } from "../ui/numbers.js";
-import { follow } from "../ui/pointer.js";
+import { dragListener, follow } from "../ui/pointer.js";
 import { iconButton } from "../ui/widgets.js";
 import { blocksOn, ghost, moveClip, stretchMorph, trimClip } from "./clip-gestures.js";
 import { thumbnails, waveform } from "./media.js";
@@ -26,11 +26,8 @@ const edgeHandles = (title, drag) =>
 
 /** Marks where a clip goes on after its footage has ended. @param {Scale} scale @param {Block} block @param {Source} source */
 function overrun(scale, block, { seconds, kind }) {
-  const {
-    start,
-    end,
-    sourceTimes: [from, to],
-  } = block.clip;
+  const { start, end } = block.clip;
+  const [from, to] = block.clip.sourceTimes;
   const last = start + ((end - start) * ((seconds ?? Infinity) - from)) / (to - from);
   const title = kind === "sound" ? "The sound has ended" : "The video has ended, and holds its last frame";
   return (
@@ -52,13 +49,7 @@ function clipBlock(scale, block) {
     onpointerdown: (/** @type {PointerEvent} */ event) =>
       closesLoop ? follow(event, { click: () => chooseClip(index) }) : moveClip(event, scale, block),
   };
-  const label = h(
-    ".label",
-    null,
-    closesLoop && icon("loop"),
-    clip.source,
-    clip.effects.length > 0 && h("i", null, "fx"),
-  );
+  const label = h(".label", closesLoop && icon("loop"), clip.source, clip.effects.length > 0 && h("i", "fx"));
   return h(
     ".clip",
     props,
@@ -87,26 +78,20 @@ function joint(scale, block) {
     "data-morph": index,
     class: classesOf({ chosen: store.tab === "morph" && store.morph === index }),
     style: scale.style(morph),
-    onpointerdown: (/** @type {PointerEvent} */ event) => follow(event, { click: () => chooseMorph(index) }),
+    onpointerdown: dragListener({ click: () => chooseMorph(index) }),
   };
-  return h(
-    ".morph",
-    props,
-    h(
-      "span",
-      null,
-      scale.style(morph).width > NAMED_MORPH && "Morph ",
-      `${rounded((morph.end - morph.start) / scale.film.fps)} s`,
-    ),
-    edgeHandles("Drag to set the morph's length", (event, edge) => stretchMorph(event, scale, block, morph, edge)),
+  const length = `${rounded((morph.end - morph.start) / scale.film.fps)} s`;
+  const edges = edgeHandles("Drag to set the morph's length", (event, edge) =>
+    stretchMorph(event, scale, block, morph, edge),
   );
+  return h(".morph", props, h("span", props.style.width > NAMED_MORPH && "Morph ", length), edges);
 }
 
 /** @param {Scale} scale */
 function ghostView(scale) {
   if (!ghost) return null;
   const marker = ghost.marker !== undefined && h(".marker", { style: { left: scale.x(ghost.marker) } });
-  return h("div", null, h(".ghost", { style: scale.style(ghost.span) }, h("span", null, ghost.text)), marker);
+  return h("div", h(".ghost", { style: scale.style(ghost.span) }, h("span", ghost.text)), marker);
 }
 
 /** Pictures first, with higher layers on top. @param {Scale} scale */
@@ -119,31 +104,15 @@ export function clipLanes(scale) {
   return layers.map((layer, row) => {
     const blocks = blocksOn(film, layer);
     const inView = (/** @type {Block} */ { clip }) => scale.shows(clip);
+    const clips = blocks.filter(inView).map((block) => clipBlock(scale, block));
+    const joints = (isSound(layer) ? [] : blocks.slice(1)).filter(inView).map((block) => joint(scale, block));
     const name = isSound(layer) ? "Sound" : hasSeveral ? `Layer ${layer}` : "Pictures";
     const hasGhost = ghost && (layers.includes(ghost.layer) ? ghost.layer === layer : row === 0);
     return h(
       `.lane.${isSound(layer) ? "sound" : "pictures"}`,
       { "data-layer": layer },
-      h(".head", null, icon(isSound(layer) ? "sound" : "media"), h("span", null, name)),
-      h(
-        ".body",
-        null,
-        h(
-          "div",
-          null,
-          blocks.filter(inView).map((block) => clipBlock(scale, block)),
-        ),
-        h(
-          "div",
-          null,
-          !isSound(layer) &&
-            blocks
-              .slice(1)
-              .filter(inView)
-              .map((block) => joint(scale, block)),
-        ),
-        hasGhost && ghostView(scale),
-      ),
+      h(".head", icon(isSound(layer) ? "sound" : "media"), h("span", name)),
+      h(".body", h("div", clips), h("div", joints), hasGhost && ghostView(scale)),
     );
   });
 }

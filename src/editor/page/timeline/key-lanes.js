@@ -5,10 +5,10 @@ import { goTo } from "../selection.js";
 import { clipOwner, effectsOf, labelOf, morphOwner, settingOf } from "../settings.js";
 import { pointsOf } from "../stage/marks.js";
 import { momentOf, select, selectedPoints } from "../stage/points.js";
-import { act, redraw, store, writtenAt } from "../store.js";
+import { act, store, writtenAt } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { clamp, clockTime } from "../ui/numbers.js";
-import { follow } from "../ui/pointer.js";
+import { dragListener } from "../ui/pointer.js";
 
 /** @typedef {import("./scale.js").Scale} Scale */
 /**
@@ -28,23 +28,16 @@ function diamond(scale, span, { id, frame, ease, choose, move }) {
   const shown = dragged?.id === id ? dragged.frame : frame;
   /** @param {Pair} by */
   const target = (by) => clamp(Math.round(frame) + scale.travel(by[0], []), span.start, span.end - 1);
-  /** @param {PointerEvent} start */
-  const onpointerdown = (start) => {
-    choose();
-    redraw();
-    follow(start, {
-      move(by) {
-        dragged = { id, frame: target(by) };
-        redraw();
-      },
-      async drop(by) {
-        await move(target(by));
-        dragged = null;
-        goTo(target(by));
-      },
-      click: () => goTo(frame),
-    });
-  };
+  const onpointerdown = dragListener({
+    press: choose,
+    move: (by) => (dragged = { id, frame: target(by) }),
+    async drop(by) {
+      await move(target(by));
+      dragged = null;
+      goTo(target(by));
+    },
+    click: () => goTo(frame),
+  });
   const classes = classesOf({
     chosen: store.key?.id === id,
     eased: ease && ease !== "linear" && ease !== "hold",
@@ -59,8 +52,8 @@ const lane = (name, title, scale, span, ...children) =>
   h(
     ".lane.keys",
     { "aria-label": name },
-    h(".head", { title }, h("span", null, name)),
-    h(".body", null, h(".extent", { style: scale.style(span) }), children),
+    h(".head", { title }, h("span", name)),
+    h(".body", h(".extent", { style: scale.style(span) }), children),
   );
 
 /** @param {Scale} scale @param {Setting} setting @param {string} whose @param {() => void} reveal Shows it in the inspector. */
@@ -89,32 +82,29 @@ function settingLanes(scale, { owner, control, path }, whose, reveal) {
     const part = channel.path.slice(path.length).map((index) => Number(index) + 1);
     const name = [whose, control.label.toLowerCase(), ...part].join(" ");
     const keys = channel.keys.map(described).filter(({ frame }) => scale.shows({ start: frame, end: frame }));
-    return lane(
-      name,
-      name,
-      scale,
-      owner.span,
-      keys.map((key) => diamond(scale, owner.span, key)),
-    );
+    const diamonds = keys.map((key) => diamond(scale, owner.span, key));
+    return lane(name, name, scale, owner.span, diamonds);
   });
 }
+
+/** @param {Scale} scale @param {Owner} owner @param {Control[]} controls @param {string} whose */
+const tableLanes = (scale, owner, controls, whose, reveal = () => {}) =>
+  controls
+    .filter(({ keyed }) => keyed)
+    .flatMap((control) => settingLanes(scale, settingOf(scale.film, owner, control), whose, reveal));
 
 /** @param {Scale} scale @param {number | null} clip Null for the film. */
 function ownerLanes(scale, clip) {
   const { film } = scale;
   const reveal = () => Object.assign(store, clip === null ? { tab: "film" } : { tab: "clip", clip });
-  const own =
-    clip === null
-      ? []
-      : store.controls.clip
-          .filter(({ keyed }) => keyed)
-          .flatMap((control) =>
-            settingLanes(scale, settingOf(film, clipOwner(film, clip), control), film.clips[clip].source, reveal),
-          );
   const effects = effectsOf(film, clip).effects.flatMap(({ declaration, settings }) =>
     settings.flatMap((setting) => settingLanes(scale, setting, labelOf(declaration.name), reveal)),
   );
-  return [...own, ...effects];
+  if (clip === null) return effects;
+  return [
+    ...tableLanes(scale, clipOwner(film, clip), store.controls.clip, film.clips[clip].source, reveal),
+    ...effects,
+  ];
 }
 
 /** Those of the morph in the inspector. @param {Scale} scale */
@@ -122,14 +112,10 @@ function morphLanes(scale) {
   const { film } = scale;
   const { morph } = film.clips[film.clip];
   if (!morph || store.tab !== "morph") return [];
-  return [undefined, ...morph.regions.keys()].flatMap((region) =>
-    store.controls.morph
-      .filter(({ keyed }) => keyed)
-      .flatMap((control) => {
-        const setting = settingOf(film, morphOwner(morph, film.clip, region), control);
-        return settingLanes(scale, setting, region === undefined ? "Morph" : `Region ${region + 1}`, () => {});
-      }),
-  );
+  return [undefined, ...morph.regions.keys()].flatMap((region) => {
+    const whose = region === undefined ? "Morph" : `Region ${region + 1}`;
+    return tableLanes(scale, morphOwner(morph, film.clip, region), store.controls.morph, whose);
+  });
 }
 
 /** The keys of the selected points, and where any point was lost. @param {Scale} scale @param {number} side */
@@ -162,19 +148,13 @@ function pointLane(scale, side) {
         goTo(start);
       };
       const title = `${name} was lost here. Put it right where it shows again, and track on.`;
-      const onpointerdown = (/** @type {PointerEvent} */ event) => follow(event, { click });
-      return h(".lost", {
-        class: classesOf({ other: selected.length && !selected.includes(name) }),
-        style: scale.style({ start, end }),
-        title,
-        onpointerdown,
-      });
+      const isOther = selected.length > 0 && !selected.includes(name);
+      const style = scale.style({ start, end });
+      return h(".lost", { class: isOther && "other", style, title, onpointerdown: dragListener({ click }) });
     }),
   );
   const name = `Points on ${"AB"[side]}`;
-  return [
-    lane(name, "Select points to see their keys", scale, span, h("div", null, losses), h(".small", null, diamonds)),
-  ];
+  return [lane(name, "Select points to see their keys", scale, span, h("div", losses), h(".small", diamonds))];
 }
 
 /** @param {Scale} scale */

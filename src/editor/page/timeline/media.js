@@ -62,7 +62,7 @@ export function thumbnails(scale, block, clip, source) {
     };
     return h(".thumbnail", { style });
   });
-  return h(".thumbnails", null, tiles);
+  return h(".thumbnails", tiles);
 }
 
 /** @param {Scale} scale @param {Span} block @param {Clip} clip @param {Source} source */

@@ -29,7 +29,7 @@ function ruler(scale) {
   });
   const ready = cachedSpans().map((span) => h(".ready", { style: scale.style(span), title: "Ready to play" }));
   const knob = h(".knob", { style: { left: scale.x(store.frame) } });
-  return h(".lane.ruler", null, h(".head"), h(".body", null, h("div", null, ticks), h("div", null, ready), knob));
+  return h(".lane.ruler", h(".head"), h(".body", h("div", ticks), h("div", ready), knob));
 }
 
 /** Scrolls to the playhead when it has gone out of view. @param {Scale} scale */
@@ -74,8 +74,8 @@ export function timelineView(film) {
     ".lanes",
     { style: { width: HEADS + scale.width }, onpointerdown: scrub, onwheel },
     ruler(scale),
-    h("div", null, clipLanes(scale)),
-    h("div", null, keyLanes(scale)),
+    h("div", clipLanes(scale)),
+    h("div", keyLanes(scale)),
     h(".playhead", { style: { left: HEADS + scale.x(store.frame) } }),
   );
   return h(".scroller", scroller, lanes);

@@ -1,5 +1,4 @@
-// Views are functions that describe elements. This brings the page into line with such a description, and keeps every
-// element that is still wanted, so that a field never loses its caret. Text is only ever set as text.
+// A small virtual DOM. Patching reuses elements, so that a field never loses its caret. Text is never parsed as HTML.
 
 const SVG = "http://www.w3.org/2000/svg";
 
@@ -7,16 +6,18 @@ const SVG = "http://www.w3.org/2000/svg";
 const described = new WeakMap();
 
 /**
- * Besides attributes, `props` may hold `on…` handlers, a `style` object, `checked`, a `key` whose change makes a new
- * element, and a `ref` that is given the element after each change.
+ * The children may be preceded by props. Besides attributes, those may hold `on…` handlers, a `style` object, a `key`
+ * whose change makes a new element, and a `ref` that is given the element after each change.
  * @param {string} selector A tag and its classes, as in `button.primary`.
- * @param {Record<string, any> | null} [props]
- * @param {Child[]} children
+ * @param {[(Record<string, any> | Child)?, ...Child[]]} content
  * @returns {VirtualElement}
  */
-export function h(selector, props, ...children) {
+export function h(selector, ...content) {
+  const [first, ...rest] = /** @type {any[]} */ (content);
+  const hasProps = first?.constructor === Object && !("tag" in first);
+  const [props, children] = hasProps ? [first, rest] : [{}, content];
   const [tag, ...classes] = selector.split(".");
-  const all = [...classes, props?.class].filter(Boolean).join(" ");
+  const all = [...classes, props.class].filter(Boolean).join(" ");
   return { tag: tag || "div", props: { ...props, class: all || null }, children: children.flatMap(flattened) };
 }
 
@@ -43,7 +44,7 @@ function setProp(element, name, value, old) {
       const wanted = value?.[property] ?? "";
       if (wanted !== old?.[property]) element.style[property] = typeof wanted === "number" ? `${wanted}px` : wanted;
     }
-  } else if (name.startsWith("on") || name === "checked") {
+  } else if (name.startsWith("on")) {
     element[name] = value ?? null;
   } else if (value !== old) {
     const isState = name.startsWith("aria-");
@@ -52,22 +53,23 @@ function setProp(element, name, value, old) {
   }
 }
 
+/** @param {Element} parent @param {VirtualElement | string} wanted */
+function createNode(parent, wanted) {
+  if (typeof wanted === "string") return new Text();
+  const isSvg = wanted.tag === "svg" || parent instanceof SVGElement;
+  return isSvg ? document.createElementNS(SVG, wanted.tag) : document.createElement(wanted.tag);
+}
+
 /** @param {Element} parent @param {ChildNode | undefined} node @param {VirtualElement | string} wanted */
 function nodeFor(parent, node, wanted) {
   const old = node && described.get(node);
-  const suits =
+  const isReusable =
     typeof wanted === "string" ? node instanceof Text : old?.tag === wanted.tag && old.props.key === wanted.props.key;
-  if (node && suits) return node;
-  const isDrawn = typeof wanted !== "string" && (wanted.tag === "svg" || parent instanceof SVGElement);
-  const made =
-    typeof wanted === "string"
-      ? new Text()
-      : isDrawn
-        ? document.createElementNS(SVG, wanted.tag)
-        : document.createElement(wanted.tag);
-  if (node) node.replaceWith(made);
-  else parent.append(made);
-  return made;
+  if (node && isReusable) return node;
+  const created = createNode(parent, wanted);
+  if (node) node.replaceWith(created);
+  else parent.append(created);
+  return created;
 }
 
 /** @param {Element} parent @param {(VirtualElement | string)[]} children */

@@ -78,6 +78,9 @@ export function field(label, value, commit, more) {
   });
 }
 
+/** @param {Child} input @param {string} unit */
+export const withUnit = (input, unit) => h("label.number", input, unit && h("span", unit));
+
 /**
  * @typedef {object} NumberOptions
  * @property {string} [unit] With "%", 1 is shown as 100.
@@ -117,8 +120,7 @@ export function numberField(label, value, commit, options = {}) {
     return commit(number);
   };
   const shown = value === undefined ? "" : String(rounded(value * factor, Math.abs(value * factor) < 10 ? 3 : 2));
-  const input = field(label, shown, take, { inputmode: "decimal", placeholder });
-  return h("label.number", null, input, unit && h("span", null, unit));
+  return withUnit(field(label, shown, take, { inputmode: "decimal", placeholder }), unit);
 }
 
 /** @param {Pair} size @param {(axis: number, pixels: number) => unknown} commit */

@@ -5,16 +5,11 @@ import { h } from "./dom.js";
 
 /** @param {string} label @param {string | null} help @param {Child[]} children */
 export const row = (label, help, ...children) =>
-  h(".row", null, h("span.label", { title: help }, label), h(".controls", null, children));
+  h(".row", h("span.label", { title: help }, label), h(".controls", children));
 
-/** @param {Child} title @param {Child} tools Beside the title. @param {Child[]} children */
+/** @param {string} title @param {Child} tools Beside the title. @param {Child[]} children */
 export const section = (title, tools, ...children) =>
-  h(
-    "section.card",
-    { "aria-label": typeof title === "string" ? title : null },
-    h("h2", null, h("span", null, title), tools),
-    children,
-  );
+  h("section.card", { "aria-label": title }, h("h2", h("span", title), tools), children);
 
 /** The names of the folds that are open. @type {Set<string>} */
 const unfolded = new Set();
@@ -28,8 +23,7 @@ export function fold(title, ...children) {
   };
   return h(
     "div",
-    null,
     h("button.fold", { type: "button", "aria-expanded": isOpen, onclick }, title),
-    isOpen && h("div", null, children),
+    isOpen && h("div", children),
   );
 }

@@ -1,7 +1,9 @@
 // Presses and drags.
 
+import { newGesture, redraw } from "../store.js";
+
 /** Screen pixels within which a press is still a click. */
-const STILL = 3;
+const DRAG_THRESHOLD = 3;
 
 /** @param {MouseEvent} event @param {Element} element @returns {Pair} */
 export function pointerIn(event, element) {
@@ -10,12 +12,11 @@ export function pointerIn(event, element) {
 }
 
 /**
- * Follows a press until it ends, wherever the pointer goes. `move` and `drop` are told how far it has come.
- * @param {PointerEvent} start
- * @param {{move?: (by: Pair, event: PointerEvent) => void, drop?: (by: Pair, event: PointerEvent) => void,
- *   click?: (event: PointerEvent) => void}} handlers
+ * Follows a press until it ends, wherever the pointer goes, and redraws after each handler.
+ * @param {PointerEvent} start @param {DragHandlers} handlers
  */
 export function follow(start, { move, drop, click }) {
+  const gesture = newGesture();
   const listening = new AbortController();
   const options = { signal: listening.signal };
   /** @param {PointerEvent} event @returns {Pair} */
@@ -23,18 +24,27 @@ export function follow(start, { move, drop, click }) {
   let last = start;
   /** @param {PointerEvent} event */
   const onMove = (event) => {
-    if (last === start && Math.hypot(...travel(event)) <= STILL) return;
+    if (last === start && Math.hypot(...travel(event)) <= DRAG_THRESHOLD) return;
     last = event;
-    move?.(travel(event), event);
+    move?.(travel(event), event, gesture);
+    redraw();
   };
   /** @param {PointerEvent} event */
-  const onEnd = (event) => {
+  const onEnd = async (event) => {
     listening.abort();
-    if (last !== start) drop?.(travel(last), last);
-    else if (event.type === "pointerup") click?.(event);
+    if (last !== start) await drop?.(travel(last), last);
+    else if (event.type === "pointerup") click?.();
+    redraw();
   };
   start.stopPropagation();
   addEventListener("pointermove", onMove, options);
   addEventListener("pointerup", onEnd, options);
   addEventListener("pointercancel", onEnd, options);
 }
+
+/** A `pointerdown` listener that follows the press. @param {DragHandlers & {press?: () => void}} handlers */
+export const dragListener = (handlers) => (/** @type {PointerEvent} */ start) => {
+  handlers.press?.();
+  redraw();
+  follow(start, handlers);
+};

@@ -31,23 +31,12 @@ export function splitter(label, axis, resize) {
   const onpointerdown = (start) => {
     const panel = /** @type {Element} */ (start.currentTarget).nextElementSibling?.getBoundingClientRect();
     const before = (axis ? panel?.height : panel?.width) ?? 0;
-    follow(start, {
-      move(by) {
-        resize(before - by[axis]);
-        redraw();
-      },
-    });
+    follow(start, { move: (by) => resize(before - by[axis]) });
   };
   const ondblclick = () => {
     resize(null);
     redraw();
   };
-  const orientation = axis ? "horizontal" : "vertical";
-  return h(".splitter", {
-    role: "separator",
-    "aria-label": label,
-    "aria-orientation": orientation,
-    onpointerdown,
-    ondblclick,
-  });
+  const aria = { role: "separator", "aria-label": label, "aria-orientation": axis ? "horizontal" : "vertical" };
+  return h(".splitter", { ...aria, onpointerdown, ondblclick });
 }

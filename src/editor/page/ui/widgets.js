@@ -24,8 +24,11 @@ export function commandButton({ title, keys, icon: name, run, isEnabled, isOn },
       redraw();
     },
   };
-  return h("button", { class: "plain", ...props, ...more }, name && icon(name), text && h("span", null, text));
+  return h("button", { class: "plain", ...props, ...more }, name && icon(name), text && h("span", text));
 }
+
+/** @param {Command[]} commands */
+export const commandButtons = (...commands) => commands.map((command) => commandButton(command));
 
 /** A name from a project as a word for people. @param {string} name */
 export const inWords = (name) => name.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
@@ -42,7 +45,7 @@ async function showUntilDone(element, change) {
 }
 
 /**
- * @param {string} label @param {[string, string][]} choices Values and their texts.
+ * @param {string} label @param {string[][]} choices Pairs of a value and its text.
  * @param {string} value @param {(value: string) => unknown} choose
  */
 export function menu(label, choices, value, choose) {
@@ -53,11 +56,8 @@ export function menu(label, choices, value, choose) {
       if (!ahead.has(select) && select.value !== value) select.value = value;
     },
   };
-  return h(
-    "select",
-    props,
-    choices.map(([own, text]) => h("option", { value: own }, text)),
-  );
+  const options = choices.map(([own, text]) => h("option", { value: own }, text));
+  return h("select", props, options);
 }
 
 /** @param {string} label @param {boolean} checked @param {(checked: boolean) => unknown} change */
