@@ -1,6 +1,6 @@
-// Changes how the clips lie in time, and says what else had to give.
+// Timeline edits, with a notice when one has had a side effect.
 
-import { act, film, tell } from "./store.js";
+import { act, film, notify } from "./store.js";
 import { rounded } from "./ui/numbers.js";
 
 /** @param {Film} film */
@@ -35,6 +35,6 @@ export async function arrange(how, details, gesture) {
   const before = film();
   const isDone = await act({ do: "arrange", how, ...details }, gesture);
   const after = film();
-  const news = isDone && before && after && sideEffects(before, after, how, details);
-  if (news) tell(news);
+  const notice = isDone && before && after && sideEffects(before, after, how, details);
+  if (notice) notify(notice);
 }

@@ -11,10 +11,10 @@ import { goTo } from "./selection.js";
 import { fitted } from "./stage/camera.js";
 import { layout, showsPanes, showsViewer } from "./stage/layout.js";
 import { pointsOf } from "./stage/marks.js";
-import { paneLens, panes } from "./stage/pane.js";
+import { paneViewport, panes } from "./stage/pane.js";
 import * as points from "./stage/points.js";
-import { viewerCamera, viewerLens } from "./stage/viewer.js";
-import { act, film, refresh, store, tell } from "./store.js";
+import { viewerCamera, viewerViewport } from "./stage/viewer.js";
+import { act, film, notify, refresh, store } from "./store.js";
 import { Scale } from "./timeline/scale.js";
 
 const ZOOM_STEP = 1.5;
@@ -55,34 +55,34 @@ const withSelected = (least) => (/** @type {Film} */ shown) => points.selectedPo
 
 async function save() {
   if (!store.state?.hasFile) return askForName();
-  if (await act({ do: "save", force: false })) tell(`Saved ${store.state.name}`);
+  if (await act({ do: "save", force: false })) notify(`Saved ${store.state.name}`);
 }
 
 /** @param {Film} shown */
 function showRealPixels(shown) {
   if (showsPanes(shown))
-    (panes.areLinked ? [store.side] : [0, 1]).forEach((side) => paneLens(shown, side).showRealPixels());
-  if (showsViewer(shown)) viewerLens(shown).showRealPixels();
+    (panes.areLinked ? [store.side] : [0, 1]).forEach((side) => paneViewport(shown, side).showRealPixels());
+  if (showsViewer(shown)) viewerViewport(shown).showRealPixels();
 }
 
 function removeClip() {
-  store.subject = null;
+  store.selectionKind = null;
   return arrange("remove", { clip: store.clip });
 }
 
 /** @param {Film} shown */
 function removeMorph({ clip, closingClip }) {
-  store.subject = null;
+  store.selectionKind = null;
   return clip === closingClip ? arrange("loop", { on: false }) : arrange("morph", { clip, seconds: 0 });
 }
 
 /** @param {Film} shown */
-function removeSubject(shown) {
-  const { subject, key } = store;
+function removeSelection(shown) {
+  const { selectionKind, key } = store;
   store.key = null;
-  if (subject === "key") key?.remove();
-  else if (subject === "clip") removeClip();
-  else if (subject === "morph") removeMorph(shown);
+  if (selectionKind === "key") key?.remove();
+  else if (selectionKind === "clip") removeClip();
+  else if (selectionKind === "morph") removeMorph(shown);
   else if (withSelected(1)(shown)) points.removeSelected(shown);
 }
 
@@ -93,7 +93,7 @@ function stepHistory(way) {
   return act({ do: way });
 }
 
-function letGo() {
+function deselect() {
   points.useTool("point");
   points.select([]);
   store.messages = [];
@@ -128,8 +128,8 @@ export const commands = {
     (shown) => points.select(pointsOf(shown, store.side).map(({ name }) => name)),
     showsPanes,
   ),
-  letGo: { title: "Select nothing", keys: ["Escape"], run: letGo },
-  remove: onFilm({ title: "Delete what is selected", keys: ["Delete", "Backspace"] }, removeSubject),
+  deselect: { title: "Select nothing", keys: ["Escape"], run: deselect },
+  remove: onFilm({ title: "Delete what is selected", keys: ["Delete", "Backspace"] }, removeSelection),
   joinCurve: onFilm(
     { title: "Join the points into a curve", keys: ["J"], icon: "curve" },
     (shown) => points.joinIntoCurve(shown, points.selectedPoints(shown)),

@@ -2,7 +2,7 @@
 
 import { upload } from "./api.js";
 import { showBeginning } from "./selection.js";
-import { act, complain, film, redraw, store, tell } from "./store.js";
+import { act, film, notify, redraw, showError, store } from "./store.js";
 import { rounded } from "./ui/numbers.js";
 
 export const uploading = {
@@ -11,7 +11,7 @@ export const uploading = {
   isHovering: false,
 };
 
-/** One lot of files is copied at a time. @type {Promise<string[]>} */
+/** One batch of files is copied at a time. @type {Promise<string[]>} */
 let earlier = Promise.resolve([]);
 
 /** @param {number} bytes */
@@ -28,8 +28,8 @@ async function copyAll(files) {
       redraw();
     };
     redraw();
-    if (file.size > limit) complain(`${file.name} is past the limit of ${inGibibytes(limit)} for one file.`);
-    else await upload(file, progress, stop.signal).then((name) => names.push(name), complain);
+    if (file.size > limit) showError(`${file.name} is past the limit of ${inGibibytes(limit)} for one file.`);
+    else await upload(file, progress, stop.signal).then((name) => names.push(name), showError);
     if (stop.signal.aborted) break;
   }
   uploading.now = null;
@@ -45,9 +45,9 @@ export async function addNamed(names) {
   const before = film();
   const answer = await act({ do: "import", names });
   const after = film();
-  if (answer?.notes.length) tell(`Added.\n${answer.notes.join("\n")}`);
+  if (answer?.notes.length) notify(`Added.\n${answer.notes.join("\n")}`);
   if (before && after && before.fps !== after.fps)
-    tell(`The film now has the video's ${rounded(after.fps)} frames a second.`);
+    notify(`The film now has the video's ${rounded(after.fps)} frames a second.`);
   if (before && after && after.clips.length > before.clips.length) {
     showBeginning(after, before.closingClip ?? before.clips.length);
   }

@@ -15,11 +15,11 @@ export function channelsOf(written, path) {
 /** Turns an owner's times into frames of the film, and back. */
 export class Clock {
   /** @param {Owner} owner @param {number} fps */
-  constructor({ span, inShares }, fps) {
+  constructor({ span, inPercent }, fps) {
     this.start = span.start;
     this.last = span.end - 1;
     this.fps = fps;
-    this.inShares = inShares;
+    this.inPercent = inPercent;
   }
 
   /** It need not be a whole one. @param {Key} key */
@@ -40,7 +40,7 @@ export class Clock {
   /** @param {number} frame @param {Key} [like] A key whose kind of time is kept. */
   at(frame, like) {
     const passed = this.within(frame) - this.start;
-    if (!this.inShares && !String(like?.at).endsWith("%")) return rounded(passed / this.fps, 6);
+    if (!this.inPercent && !String(like?.at).endsWith("%")) return rounded(passed / this.fps, 6);
     return `${rounded((100 * passed) / Math.max(this.last - this.start, 1))}%`;
   }
 
@@ -81,6 +81,6 @@ export function editKeys(path, change, usual = []) {
 
 /** Makes a key the one that Delete removes. @param {Path} path @param {number} index @param {Key[]} [usual] */
 export function chooseKey(path, index, usual) {
-  store.subject = "key";
+  store.selectionKind = "key";
   store.key = { id: keyId(path, index), remove: () => editKeys(path, (keys) => withoutKey(keys, index), usual) };
 }

@@ -7,21 +7,21 @@ import { progressDialog } from "./dialogs/export.js";
 import { acceptDrops, uploading } from "./importing.js";
 import { listenToKeys } from "./shortcuts.js";
 import {
-  forgetFaults,
+  clearErrors,
   hasUnsent,
   isIdle,
-  isServerAtWork,
+  isServerBusy,
+  notify,
   onRedraw,
   onState,
   redraw,
   refresh,
   store,
-  tell,
 } from "./store.js";
 import { render } from "./ui/dom.js";
 import { commitIfGone, commitTyping } from "./ui/field.js";
 
-/** How often the server is asked, while it is at work and otherwise. */
+/** How often the server is polled, while it is busy and while it is idle. */
 const BUSY_POLL_MS = 60;
 const IDLE_POLL_MS = 400;
 
@@ -37,13 +37,13 @@ function reportEndedJob(before) {
   const [job, earlier] = [store.state?.status.job, before?.status.job];
   if (!before || !job?.outcome || (earlier?.number === job.number && earlier.outcome !== null)) return;
   if (job.title === "Rendering") openDialog(progressDialog);
-  else tell(job.outcome, job.failed);
+  else notify(job.outcome, job.failed);
 }
 
 let askedAt = 0;
 
 async function poll() {
-  if (isIdle() && (isServerAtWork() || performance.now() - askedAt > IDLE_POLL_MS)) {
+  if (isIdle() && (isServerBusy() || performance.now() - askedAt > IDLE_POLL_MS)) {
     askedAt = performance.now();
     const now = await read("status").catch(() => null);
     if (store.isUnreachable !== !now) redraw();
@@ -57,7 +57,7 @@ async function poll() {
 function onPress({ target }) {
   store.isPointerDown = true;
   if (target === document.activeElement) return;
-  if (!(target instanceof Element && target.closest(".message"))) forgetFaults();
+  if (!(target instanceof Element && target.closest(".message"))) clearErrors();
   commitTyping();
 }
 
@@ -70,7 +70,7 @@ function onLeaving(event) {
 [store.declarations, store.controls] = await Promise.all([read("effects"), read("controls")]);
 onRedraw(draw);
 onState(reportEndedJob);
-onState((before) => before?.error && !store.state?.error && forgetFaults());
+onState((before) => before?.error && !store.state?.error && clearErrors());
 addEventListener("pointerdown", onPress, { capture: true });
 for (const name of ["pointerup", "pointercancel"])
   addEventListener(name, () => (store.isPointerDown = false), { capture: true });

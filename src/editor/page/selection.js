@@ -48,7 +48,7 @@ export function goTo(frame) {
 /** @param {number} index */
 export function chooseClip(index) {
   const clip = film()?.clips[index];
-  Object.assign(store, { clip: index, tab: "clip", subject: "clip", key: null });
+  Object.assign(store, { clip: index, tab: "clip", selectionKind: "clip", key: null });
   if (clip) goTo(contains(clip, store.frame) ? store.frame : (clip.morph?.end ?? clip.start));
 }
 
@@ -56,7 +56,7 @@ export function chooseClip(index) {
 export function chooseMorph(index) {
   const morph = film()?.clips[index]?.morph;
   showMorph(index);
-  Object.assign(store, { tab: "morph", subject: "morph", key: null });
+  Object.assign(store, { tab: "morph", selectionKind: "morph", key: null });
   if (morph) goTo(contains(morph, store.frame) ? store.frame : middleOf(morph));
 }
 
@@ -65,7 +65,7 @@ export function showBeginning(film, fromClip = 0) {
   const first = morphsOf(film).find(({ index }) => index >= fromClip);
   if (first) chooseMorph(first.index);
   else chooseClip(Math.min(fromClip, film.clips.length - 1));
-  store.subject = null;
+  store.selectionKind = null;
 }
 
 onState((before) => {

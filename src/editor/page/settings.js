@@ -3,7 +3,7 @@
 import { Clock, channelsOf, isKeyed, withoutKey } from "./keys.js";
 import { edit, store, writtenAt } from "./store.js";
 import { rounded } from "./ui/numbers.js";
-import { inWords } from "./ui/widgets.js";
+import { humanised } from "./ui/widgets.js";
 
 /** @param {Film} film @param {number} index @returns {Owner} */
 export const clipOwner = (film, index) => ({
@@ -19,7 +19,7 @@ export function morphOwner(morph, index, region) {
     path: ["clips", String(index), "morph", ...(region === undefined ? [] : ["regions", String(region)])],
     span: morph,
     values: (then) => curves(then.clips[index].morph)?.values ?? {},
-    inShares: true,
+    inPercent: true,
   };
 }
 
@@ -39,7 +39,7 @@ const LABELS = {
 };
 
 /** @param {string} name Of an effect or a parameter. */
-export const labelOf = (name) => LABELS[name] ?? inWords(name);
+export const labelOf = (name) => LABELS[name] ?? humanised(name);
 
 /** An effect's parameter with what its kind implies. @param {Control} parameter @param {Film} film @returns {Control} */
 function controlOf(parameter, film) {
@@ -80,7 +80,7 @@ export function settingOf(film, owner, control) {
   };
 }
 
-/** @param {any} written A number, or a share such as "50%". */
+/** @param {any} written A number, or a percentage such as "50%". */
 export const plainNumber = (written) => (String(written).endsWith("%") ? parseFloat(written) / 100 : Number(written));
 
 /** @param {Film} film @param {Setting} setting @returns {number[]} */
@@ -98,19 +98,19 @@ export function arranged({ kind }, numbers) {
 }
 
 /**
- * A place or a length that is written as a share of the canvas stays one, so that it survives another size.
+ * A position or a length that is written as a percentage of the canvas stays one, so that it survives another size.
  * @param {Film} film @param {Setting} setting @param {number[]} numbers
  */
 function asWritten(film, { control, path }, numbers) {
-  const isPlace = control.kind.startsWith("position");
-  const isShare = JSON.stringify(writtenAt(film, path) ?? control.default).includes("%");
+  const isPosition = control.kind.startsWith("position");
+  const isPercent = JSON.stringify(writtenAt(film, path) ?? control.default).includes("%");
   const value = arranged(control, numbers);
   /** @param {any} part @param {number} [axis] @returns {any} */
-  const inShares = (part, axis = 0) => {
-    if (Array.isArray(part)) return part.map(inShares);
-    return `${rounded(100 * (isPlace ? (part + 0.5) / film.canvas[axis] : part / Math.min(...film.canvas)), 4)}%`;
+  const inPercent = (part, axis = 0) => {
+    if (Array.isArray(part)) return part.map(inPercent);
+    return `${rounded(100 * (isPosition ? (part + 0.5) / film.canvas[axis] : part / Math.min(...film.canvas)), 4)}%`;
   };
-  return isShare && (isPlace || control.kind.includes("length")) ? inShares(value) : value;
+  return isPercent && (isPosition || control.kind.includes("length")) ? inPercent(value) : value;
 }
 
 /**

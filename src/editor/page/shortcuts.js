@@ -28,7 +28,7 @@ function nameOf({ key, code, ctrlKey, metaKey, shiftKey, altKey }) {
 /** @param {KeyboardEvent} event @returns {Command | undefined} */
 function commandFor(event) {
   const shown = film();
-  if (event.key in ARROWS && shown && showsPanes(shown) && store.subject === "points" && store.selected.length) {
+  if (event.key in ARROWS && shown && showsPanes(shown) && store.selectionKind === "points" && store.selected.length) {
     const pixels = event.shiftKey ? 10 : event.altKey ? 0.1 : 1;
     const [x, y] = ARROWS[event.key];
     return { title: "Nudge", run: () => nudge(shown, [x * pixels, y * pixels]) };

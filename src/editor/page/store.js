@@ -1,6 +1,6 @@
-// What the page knows, and the one queue through which the project changes.
+// The page's state, and the one queue through which the project changes.
 
-import { address, read, send } from "./api.js";
+import { read, send, urlOf } from "./api.js";
 
 export const store = {
   /** @type {State | null} */
@@ -15,21 +15,21 @@ export const store = {
   /** @type {Tab} */
   tab: "morph",
   /** What Delete and the arrow keys act on. @type {"points" | "key" | "clip" | "morph" | null} */
-  subject: null,
+  selectionKind: null,
   /** Names of points, and the side on which they were last touched. @type {string[]} */
   selected: [],
   side: 0,
   /** The key that is chosen in the timeline or a graph. @type {{id: string, remove: () => unknown} | null} */
   key: null,
   showsMatches: false,
-  /** @type {{text: string, isFault: boolean}[]} */
+  /** @type {{text: string, isError: boolean}[]} */
   messages: [],
   isUnreachable: false,
   isPointerDown: false,
 };
 
-const MOST_MESSAGES = 4;
-const NEWS_MS = 4000;
+const MAX_MESSAGES = 4;
+const NOTICE_MS = 4000;
 
 /** @typedef {{work: () => Promise<unknown>, gesture?: number, done: (outcome: any) => void}} Task */
 
@@ -48,7 +48,7 @@ export const isIdle = () => !isBusy;
 export const hasUnsent = () => queue.length > 0;
 
 /** Whether the server is finishing a draft or running a job. */
-export function isServerAtWork() {
+export function isServerBusy() {
   const status = store.state?.status;
   return (status?.draft && !status.paused) || status?.job?.outcome === null;
 }
@@ -71,22 +71,22 @@ export function dismiss(message) {
   redraw();
 }
 
-/** Plain news goes by itself. A fault, or news of several lines, waits to be read. @param {string} text */
-export function tell(text, isFault = false) {
-  const message = { text, isFault };
-  store.messages = [...store.messages.filter((other) => other.text !== text), message].slice(-MOST_MESSAGES);
-  if (!isFault && !text.includes("\n")) setTimeout(() => dismiss(message), NEWS_MS);
+/** A notice of one line goes by itself. An error or a longer notice stays to be read. @param {string} text */
+export function notify(text, isError = false) {
+  const message = { text, isError };
+  store.messages = [...store.messages.filter((other) => other.text !== text), message].slice(-MAX_MESSAGES);
+  if (!isError && !text.includes("\n")) setTimeout(() => dismiss(message), NOTICE_MS);
   redraw();
 }
 
-/** They have been seen by the time that the user does something else. */
-export const forgetFaults = () => (store.messages = store.messages.filter(({ isFault }) => !isFault));
+/** Errors have been seen by the time that the user does something else. */
+export const clearErrors = () => (store.messages = store.messages.filter(({ isError }) => !isError));
 
 /** @param {unknown} error */
-export const complain = (error) => tell(error instanceof Error ? error.message : String(error), true);
+export const showError = (error) => notify(error instanceof Error ? error.message : String(error), true);
 
 /** @param {number} clip @param {number} frame @returns {Promise<State>} */
-const stateAt = (clip, frame) => read(address("state", { clip, frame, brief: true, found: store.showsMatches }));
+const stateAt = (clip, frame) => read(urlOf("state", { clip, frame, brief: true, found: store.showsMatches }));
 
 /** @type {((before: State | null) => void)[]} */
 const observers = [];
@@ -108,7 +108,7 @@ export async function refresh() {
   document.body.ariaBusy = String((isBusy = true));
   while (isStale || queue.length) {
     const task = queue.shift();
-    const outcome = await task?.work().catch(complain);
+    const outcome = await task?.work().catch(showError);
     isStale = false;
     await fetchState().catch(() => (store.isUnreachable = true));
     task?.done(outcome);
@@ -144,8 +144,8 @@ export function act(action, gesture) {
 export function edit(changes, { frame, gesture } = {}) {
   const loads = store.state?.status.loads;
   return enqueue(async () => {
-    const isAtHand = frame === undefined || frame === film()?.frame;
-    const then = isAtHand ? film() : (await stateAt(store.morph, frame)).film;
+    const isCurrent = frame === undefined || frame === film()?.frame;
+    const then = isCurrent ? film() : (await stateAt(store.morph, frame)).film;
     return then && send({ do: "edit", changes: changes(then), gesture, loads });
   }, gesture);
 }

@@ -1,4 +1,4 @@
-// The server's answers, and the shapes that several modules share. Only the type checker reads this file.
+// The server's responses, and the shapes that several modules share. Only the type checker reads this file.
 
 type Pair = [number, number];
 /** A path of keys and list indices in the project. */
@@ -186,8 +186,8 @@ interface Owner {
   /** The frames over which its keys count. */
   span: Span;
   values: (film: Film) => Values;
-  /** Its keys are written as shares, so that they stretch with it. */
-  inShares?: boolean;
+  /** Its keys are written as percentages, so that they stretch with it. */
+  inPercent?: boolean;
 }
 
 /** One setting, at the frame for which it was drawn. */
@@ -199,7 +199,7 @@ interface Setting {
 }
 
 /** Makes the control of a setting. */
-type Maker = (setting: Setting, value: any, film: Film) => Child;
+type ControlView = (setting: Setting, value: any, film: Film) => Child;
 
 /** A list of keys in the project. */
 interface Channel {
@@ -207,7 +207,7 @@ interface Channel {
   keys: Key[];
 }
 
-/** How far a picture is zoomed beyond its fit, and the shares of it that lie at the centre of its box. */
+/** How far a picture is zoomed beyond its fit, and the point at the centre of its box, in fractions of its size. */
 interface Camera {
   zoom: number;
   x: number;

@@ -34,7 +34,7 @@ export function dialog(title, body, buttons, { submit, close = closeDialog } = {
     ref: (/** @type {HTMLDialogElement} */ element) => element.open || element.showModal(),
   };
   const head = h("h1", title, close && iconButton("close", "Close", close, { tabindex: -1 }));
-  const errors = messagesView(store.messages.filter(({ isFault }) => isFault));
+  const errors = messagesView(store.messages.filter(({ isError }) => isError));
   const form = h("form", { onsubmit: instead(submit) }, head, h(".content", body), errors, h(".buttons", buttons));
   return h("dialog", props, form);
 }

@@ -1,7 +1,7 @@
 // Exporting: the choices, the question before a file is replaced, the progress, and the result.
 
 import { stop } from "../playback/player.js";
-import { act, forgetFaults, redraw, setValue, store, writtenAt } from "../store.js";
+import { act, clearErrors, redraw, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField, sizeFields, withUnit } from "../ui/field.js";
 import { row } from "../ui/form.js";
@@ -70,7 +70,7 @@ function choicesDialog(state, film) {
 
 /** @param {object} request */
 async function start(request) {
-  forgetFaults();
+  clearErrors();
   const answer = await act(request);
   if (!answer?.inTheWay) return answer && openDialog(progressDialog);
   const buttons = [button("Choose another name", showChoices, { autofocus: true }), submitButton("Replace")];
@@ -120,7 +120,7 @@ function showChoices() {
 /** A range is for one export, and would be a surprise in the next. */
 export function openExport() {
   stop();
-  forgetFaults();
+  clearErrors();
   choices.range = "all";
   showChoices();
 }

@@ -8,7 +8,7 @@ import { button, iconButton } from "../ui/widgets.js";
 /** @param {(typeof store.messages)[number]} message */
 function messageView(message) {
   const close = iconButton("close", "Dismiss", () => dismiss(message));
-  return h(".message", { role: message.isFault ? "alert" : "status" }, h("p", message.text), close);
+  return h(".message", { role: message.isError ? "alert" : "status" }, h("p", message.text), close);
 }
 
 export const messagesView = (messages = store.messages) => h(".messages", messages.map(messageView));

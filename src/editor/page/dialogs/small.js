@@ -1,6 +1,6 @@
 // The dialogs that ask or tell one thing.
 
-import { act, film, store, tell } from "../store.js";
+import { act, film, notify, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field } from "../ui/field.js";
 import { button } from "../ui/widgets.js";
@@ -24,7 +24,7 @@ export function askForName() {
   const submit = async () => {
     if (!(await act({ do: "save_as", name }))) return;
     closeDialog();
-    tell(`Saved as ${store.state?.name}`);
+    notify(`Saved as ${store.state?.name}`);
   };
   openDialog(() => {
     const input = field("Project's name", name, (text) => (name = text.trim()), { autofocus: true });

@@ -28,7 +28,7 @@ export function summaryOf({ kind, size, seconds, hasSound }) {
 }
 
 /** The controls that matter for a source. @param {Film} film @param {Source} source @param {Control[]} controls */
-function suited(film, { name, kind, hasSound }, controls) {
+function applicable(film, { name, kind, hasSound }, controls) {
   const written = film.project.sources[name];
   /** @type {Record<string, unknown>} */
   const has = {
@@ -44,7 +44,7 @@ function suited(film, { name, kind, hasSound }, controls) {
   return controls.filter(({ needs }) => !needs || has[needs]);
 }
 
-/** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, Maker>} */
+/** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, ControlView>} */
 function timingControls(film, index) {
   const { start, end, morph, sourceTimes, values } = film.clips[index];
   /** @param {string} how @param {number} seconds */
@@ -72,8 +72,8 @@ function timingControls(film, index) {
 /** @param {Film} film @param {number} index */
 export function clipView(film, index) {
   const source = sourceOf(film, film.clips[index]);
-  const clipControls = suited(film, source, store.controls.clip);
-  const sourceControls = suited(film, source, store.controls.source);
+  const clipControls = applicable(film, source, store.controls.clip);
+  const sourceControls = applicable(film, source, store.controls.source);
   const timing = timingControls(film, index);
   const settings = tableView(film, clipOwner(film, index), clipControls, "More about the clip", timing);
   const sourceSettings = tableView(film, plainOwner(["sources", source.name]), sourceControls, "More about the source");

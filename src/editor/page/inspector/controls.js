@@ -7,7 +7,7 @@ import { h } from "../ui/dom.js";
 import { field, withUnit } from "../ui/field.js";
 import { fold, row } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
-import { button, iconButton, inWords, liveInput, menu, toggle } from "../ui/widgets.js";
+import { button, humanised, iconButton, liveInput, menu, toggle } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
 import { numericRows } from "./numeric.js";
 
@@ -34,15 +34,15 @@ function asSixDigits(written) {
   return /^#[\da-f]{6}$/i.test(digits) ? digits : "#000000";
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function choice({ control, path }, value) {
-  const choices = control.choices.map((name) => [name, CHOICES[name] ?? inWords(name)]);
+  const choices = control.choices.map((name) => [name, CHOICES[name] ?? humanised(name)]);
   if (control.default === null) choices.unshift(["", "As the file has it"]);
   const known = control.choices.find((name) => name.replace("-", "_") === value?.replace("-", "_"));
   return menu(control.label, choices, known ?? "", (chosen) => setValue(path, chosen || null));
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function colour({ control, path }, value) {
   // A colour key is nothing without its colour.
   const isOptional = control.default === null;
@@ -59,7 +59,7 @@ function colour({ control, path }, value) {
   return [well, text, none];
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function file({ control, path }, value) {
   const choose = async () => {
     const name = await pickOne();
@@ -76,7 +76,7 @@ function file({ control, path }, value) {
   ];
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function rate({ control, path }, value, film) {
   /** @param {string} text */
   const commit = (text) => setValue(path, text.trim() ? Number(text.replace(",", ".")) || text.trim() : null);
@@ -84,8 +84,8 @@ function rate({ control, path }, value, film) {
   return withUnit(field(control.label, String(value ?? ""), commit, { placeholder }), control.unit);
 }
 
-/** @type {Record<string, Maker>} */
-const MAKERS = {
+/** @type {Record<string, ControlView>} */
+const CONTROL_VIEWS = {
   choice,
   color: colour,
   path: file,
@@ -101,10 +101,10 @@ const MAKERS = {
   },
 };
 
-/** @param {Film} film @param {Setting} setting @param {Maker} [own] In place of the usual control for its kind. */
+/** @param {Film} film @param {Setting} setting @param {ControlView} [own] In place of the usual control for its kind. */
 export function settingView(film, setting, own) {
   const { control, path } = setting;
-  const make = own ?? MAKERS[control.kind];
+  const make = own ?? CONTROL_VIEWS[control.kind];
   const value = writtenAt(film, path) ?? control.default;
   const rows = make ? row(control.label, control.help, make(setting, value, film)) : numericRows(film, setting);
   return h("div", { key: String(path) }, rows);
@@ -113,7 +113,7 @@ export function settingView(film, setting, own) {
 /**
  * The settings of a table, with the rare ones folded away.
  * @param {Film} film @param {Owner} owner @param {Control[]} controls @param {string} foldTitle
- * @param {Record<string, Maker>} [own] By name, the controls that do more than set a value.
+ * @param {Record<string, ControlView>} [own] By name, the controls that do more than set a value.
  * @param {Child} [more] At the end of the fold.
  */
 export function tableView(film, owner, controls, foldTitle, own = {}, more = null) {

@@ -25,9 +25,9 @@ const BOX = { width: 130, height: 56, margin: 22 };
 function bezier(handles, set) {
   const { width, height, margin } = BOX;
   /** @param {number} x @param {number} y */
-  const place = (x, y) => [8 + x * width, margin + (1 - y) * height];
-  const [start, end] = [place(0, 0), place(1, 1)];
-  const [first, second] = [place(handles[0], handles[1]), place(handles[2], handles[3])];
+  const toScreen = (x, y) => [8 + x * width, margin + (1 - y) * height];
+  const [start, end] = [toScreen(0, 0), toScreen(1, 1)];
+  const [first, second] = [toScreen(handles[0], handles[1]), toScreen(handles[2], handles[3])];
   const overshoot = margin / height;
   const grips = [first, second].map(([cx, cy], index) => {
     const [x, y] = handles.slice(2 * index);

@@ -16,7 +16,7 @@ const CORNERS = [
   ["90%", "90%"],
 ];
 /** What effects cannot do without, apart from files. @type {Record<string, object>} */
-const STARTERS = {
+const INITIAL_SETTINGS = {
   point_warp: { from: CORNERS, to: CORNERS },
   grid_warp: { grid: [3, 3], from: evenGrid([3, 3]) },
 };
@@ -24,7 +24,7 @@ const STARTERS = {
 /** @param {Path} list @param {Declaration} declaration */
 async function add(list, { name, parameters }) {
   /** @type {Record<string, any>} */
-  const effect = { type: name, ...STARTERS[name] };
+  const effect = { type: name, ...INITIAL_SETTINGS[name] };
   for (const { name: parameter } of parameters.filter(({ kind }) => kind === "path")) {
     effect[parameter] = await pickOne();
     if (!effect[parameter]) return;

@@ -19,7 +19,7 @@ const CANVASES = {
   "1080x1920": "Upright",
 };
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function canvasSize({ path }, _, film) {
   const fields = sizeFields(film.canvas, (axis, pixels) => edit((then) => [[path, then.canvas.with(axis, pixels)]]));
   const pictures = film.sources.filter(({ kind }) => kind !== "sound");

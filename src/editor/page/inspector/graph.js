@@ -7,7 +7,7 @@ import { setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clamp, rounded } from "../ui/numbers.js";
 import { dragListener, pointerIn } from "../ui/pointer.js";
-import { measured, sizeOf } from "../ui/sizes.js";
+import { observeSize, sizeOf } from "../ui/sizes.js";
 
 const HEIGHT = 76;
 const MARGIN = 8;
@@ -35,24 +35,24 @@ export function graph(film, setting, samples) {
   const width = Math.max(sizeOf(String(path))[0] - 2 * MARGIN, 1);
   const [low, high] = [Math.min(0, ...samples), Math.max(1, ...samples)];
   const perValue = (HEIGHT - 2 * MARGIN) / (high - low);
-  const shareOf = (/** @type {number} */ frame) => (frame - clock.start) / Math.max(clock.last - clock.start, 1);
-  /** @param {number} share @param {number} value @returns {Pair} */
-  const place = (share, value) => [MARGIN + share * width, MARGIN + (high - value) * perValue];
-  /** @param {Pair} at @param {Pair} [shares] Between which it must stay. */
-  const keyAt = ([x, y], shares = [0, 1]) => {
+  const fractionOf = (/** @type {number} */ frame) => (frame - clock.start) / Math.max(clock.last - clock.start, 1);
+  /** @param {number} fraction @param {number} value @returns {Pair} */
+  const toScreen = (fraction, value) => [MARGIN + fraction * width, MARGIN + (high - value) * perValue];
+  /** @param {Pair} at @param {Pair} [fractions] Between which it must stay. */
+  const keyAt = ([x, y], fractions = [0, 1]) => {
     const value = high - (y - MARGIN) / perValue;
     const snapped = [0, 1].find((end) => Math.abs(value - end) < SNAP) ?? rounded(value);
     return {
-      at: `${rounded(100 * clamp((x - MARGIN) / width, ...shares), 1)}%`,
+      at: `${rounded(100 * clamp((x - MARGIN) / width, ...fractions), 1)}%`,
       value: clamp(snapped, ...control.range),
     };
   };
-  const shares = keys.map((key) => shareOf(clock.frameOf(key)));
+  const fractions = keys.map((key) => fractionOf(clock.frameOf(key)));
 
   const grips = keys.map((key, index) => {
-    const [cx, cy] = place(shares[index], plainNumber(key.value));
+    const [cx, cy] = toScreen(fractions[index], plainNumber(key.value));
     /** @type {Pair} */
-    const between = [(shares[index - 1] ?? -0.002) + 0.002, (shares[index + 1] ?? 1.002) - 0.002];
+    const between = [(fractions[index - 1] ?? -0.002) + 0.002, (fractions[index + 1] ?? 1.002) - 0.002];
     const onpointerdown = dragListener({
       press: () => chooseKey(path, index, keys),
       move: (by, _, gesture) =>
@@ -73,19 +73,19 @@ export function graph(film, setting, samples) {
     const withAdded = (own) => [...own, { ...added, ease: clock.keyBefore(own, clock.frameOf(added)).ease }];
     editKeys(path, (own) => clock.sorted(withAdded(own)), keys);
   };
-  const now = place(shareOf(clock.within(store.frame)), 0)[0];
+  const now = toScreen(fractionOf(clock.within(store.frame)), 0)[0];
   const plot = h(
     "svg",
     { style: { height: HEIGHT } },
-    h("path.guide", { d: [0, 1].map((value) => linePath([place(0, value), place(1, value)])).join("") }),
+    h("path.guide", { d: [0, 1].map((value) => linePath([toScreen(0, value), toScreen(1, value)])).join("") }),
     h("path.now", { d: `M${now} 0v${HEIGHT}` }),
-    h("path.line", { d: linePath(samples.map((value, step) => place(step / (samples.length - 1), value))) }),
+    h("path.line", { d: linePath(samples.map((value, step) => toScreen(step / (samples.length - 1), value))) }),
     grips,
   );
   const title = "Drag a key. Double-click to add one, or to remove it.";
   return h(
     ".graph",
-    { ref: measured(String(path)), ondblclick, title, "aria-label": `Graph of ${control.name}` },
+    { ref: observeSize(String(path)), ondblclick, title, "aria-label": `Graph of ${control.name}` },
     plot,
   );
 }

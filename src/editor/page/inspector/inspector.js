@@ -14,7 +14,7 @@ function showTab(film, tab) {
   if (tab === "clip" && !contains(film.clips[store.clip], store.frame))
     store.clip = Math.max(film.clips.findLastIndex(isOnShow), 0);
   store.tab = tab;
-  store.subject = null;
+  store.selectionKind = null;
   redraw();
 }
 

@@ -68,7 +68,7 @@ function regionView(film, morph, points, index) {
 }
 
 /** @param {Morph} morph */
-function matchingNews({ auto, found, hasFace }) {
+function matchingStatus({ auto, found, hasFace }) {
   const status = store.state?.status;
   if (!auto) return "Only your points";
   if (status?.paused) return "Paused";
@@ -80,13 +80,13 @@ function matchingNews({ auto, found, hasFace }) {
 export function morphView(film, morph) {
   const { clip } = film;
   const owner = morphOwner(morph, clip);
-  /** @type {Record<string, Maker>} */
+  /** @type {Record<string, ControlView>} */
   const own = {
     duration: ({ control }) =>
       timeField(film, control, (morph.end - morph.start) / film.fps, (seconds) => arrange("morph", { clip, seconds })),
     auto: ({ control, path }) => [
       toggle(control.label, morph.auto, (checked) => setValue(path, checked)),
-      h("span.faint", { id: "matching" }, matchingNews(morph)),
+      h("span.faint", { id: "matching" }, matchingStatus(morph)),
     ],
   };
   const keep = button("Write the matches as points", () => act({ do: "match", clip }), {

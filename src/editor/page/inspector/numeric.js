@@ -12,8 +12,8 @@ import { parseNumber, rounded } from "../ui/numbers.js";
 import { iconButton, slider } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
 
-/** How a share typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
-function shareParser(film, { kind }, axis) {
+/** How a percentage typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
+function percentParser(film, { kind }, axis) {
   const whole = kind === "position" ? film.canvas[axis] : kind.includes("length") ? Math.min(...film.canvas) : NaN;
   const origin = kind === "position" ? -0.5 : 0;
   return (/** @type {string} */ text) =>
@@ -43,7 +43,7 @@ function numberLines(film, setting, numbers) {
       unit: control.unit,
       range: control.range,
       isWhole: control.kind.includes("whole"),
-      parse: shareParser(film, control, axis),
+      parse: percentParser(film, control, axis),
       clear: control.required ? undefined : () => setValue(path, null),
       placeholder: "auto",
     };
@@ -93,7 +93,7 @@ export function keyRow(film, { owner, control, path, frame }) {
   const clock = new Clock(owner, film.fps);
   const channels = channelsOf(writtenAt(film, path), path);
   if (!channels.length) return null;
-  /** The last key has no stretch after it, so there the one that leads to it is meant. @param {Key[]} keys */
+  /** The last key has no segment after it, so there the one that leads to it is meant. @param {Key[]} keys */
   const easedKey = (keys) => clock.keyBefore(keys.length > 1 ? keys.slice(0, -1) : keys, frame);
   /** @type {import("./ease.js").SetEase} */
   const setEase = (ease, gesture) => {

@@ -16,11 +16,11 @@ const GOLDEN_ANGLE = 2.4;
 export const evenGrid = ([columns, rows]) =>
   Array.from({ length: columns * rows }, (_, index) =>
     [(index % columns) / (columns - 1), Math.floor(index / columns) / (rows - 1)].map(
-      (share) => `${rounded(100 * share, 3)}%`,
+      (fraction) => `${rounded(100 * fraction, 3)}%`,
     ),
   );
 
-/** Another size starts the grid afresh. @type {Maker} */
+/** Another size starts the grid afresh. @type {ControlView} */
 export function gridSize({ owner }, value) {
   const grid = (/** @type {any} */ written) => (Array.isArray(written) ? written : [written, written]);
   const fields = ["Columns", "Rows"].map((label, axis) => {
@@ -41,7 +41,7 @@ export function gridSize({ owner }, value) {
 /** Adds a point to both lists of an effect, or takes their last away. @param {Film} film @param {Owner} owner */
 export function pairButtons(film, owner) {
   const paths = ["from", "to"].map((name) => [...owner.path, name]);
-  /** @param {(places: any[]) => any[]} change */
+  /** @param {(positions: any[]) => any[]} change */
   const changeBoth = (change) => {
     /** @param {any} written */
     const changed = (written) =>
@@ -53,7 +53,7 @@ export function pairButtons(film, owner) {
   const fresh = [Math.cos, Math.sin].map(
     (wave) => `${rounded(50 + Math.min(4 * (count - 4), 35) * wave(GOLDEN_ANGLE * count))}%`,
   );
-  const add = button("Add one", () => changeBoth((places) => [...places, fresh]));
-  const remove = button("Remove the last", () => changeBoth((places) => places.slice(0, -1)));
+  const add = button("Add one", () => changeBoth((positions) => [...positions, fresh]));
+  const remove = button("Remove the last", () => changeBoth((positions) => positions.slice(0, -1)));
   return row("Points", "Drag them in the viewer", add, remove);
 }

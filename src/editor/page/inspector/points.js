@@ -2,7 +2,7 @@
 
 import { commands } from "../commands.js";
 import { curvesOf, pointsOf } from "../stage/marks.js";
-import { momentOf, removeCurve, rename, select, selectedPoints, sendPositions, setClosed } from "../stage/points.js";
+import { playheadOf, removeCurve, rename, select, selectedPoints, sendPositions, setClosed } from "../stage/points.js";
 import { enqueue, film as latestFilm } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
@@ -11,21 +11,21 @@ import { count } from "../ui/numbers.js";
 import { button, commandButtons, iconButton, toggle } from "../ui/widgets.js";
 
 /** More curves than this, as a landmark file brings, are folded away. */
-const MOST_LISTED = 4;
+const MAX_LISTED = 4;
 
 /** @param {Film} film @param {number} side @param {string} name */
-function placeRow(film, side, name) {
+function positionRow(film, side, name) {
   /** @param {Film | null} then */
-  const placeIn = (then) => then?.sides[side]?.points.find((point) => point.name === name)?.at;
-  const [at, moment] = [placeIn(film), momentOf(film)];
+  const positionIn = (then) => then?.sides[side]?.points.find((point) => point.name === name)?.at;
+  const [at, playhead] = [positionIn(film), playheadOf(film)];
   if (!at) return null;
   const fields = at.map((value, axis) => {
     /** @param {number} number */
     const set = (number) =>
       enqueue(() => {
         // The other coordinate may have been typed just before.
-        const now = (latestFilm()?.frame === moment.frame && placeIn(latestFilm())) || at;
-        return sendPositions(moment, side, [[name, now.with(axis, number)]]);
+        const now = (latestFilm()?.frame === playhead.frame && positionIn(latestFilm())) || at;
+        return sendPositions(playhead, side, [[name, now.with(axis, number)]]);
       });
     return numberField(`${"xy"[axis]} on ${"AB"[side]}`, value, set, { unit: "px" });
   });
@@ -44,13 +44,13 @@ function curvesView(film) {
       iconButton("remove", `Remove ${name}, and keep its points`, () => removeCurve(film, name)),
     );
   });
-  return rows.length > MOST_LISTED ? fold(count(rows.length, "curve"), rows) : h("div", rows);
+  return rows.length > MAX_LISTED ? fold(count(rows.length, "curve"), rows) : h("div", rows);
 }
 
 /** @param {Film} film @param {string} name */
 function pointView(film, name) {
   const input = field("Point's name", name, (text) => rename(name, text.trim()));
-  const positions = [0, 1].map((side) => placeRow(film, side, name));
+  const positions = [0, 1].map((side) => positionRow(film, side, name));
   return h("div", { key: name }, row("Name", "Points pair up by name", input), positions);
 }
 

@@ -1,16 +1,16 @@
-// The frames that are kept for playing. They are drawn ahead of the playhead whenever there is nothing else to do.
+// The playback cache. Frames are prefetched ahead of the playhead whenever there is nothing else to do.
 
-import { address, ask, bitmapOf } from "../api.js";
-import { film, isIdle, isServerAtWork, onRedraw, redraw, store } from "../store.js";
+import { bitmapOf, request, urlOf } from "../api.js";
+import { film, isIdle, isServerBusy, onRedraw, redraw, store } from "../store.js";
 import { clamp } from "../ui/numbers.js";
 import { sizeOf } from "../ui/sizes.js";
 
-const MOST_PIXELS = 160e6;
+const MAX_PIXELS = 160e6;
 /** A frame is made smaller so that the whole film fits, but only down to this. */
-const LEAST_FRAME_PIXELS = 640 * 360;
-const MOST_FRAME_PIXELS = 1920 * 1080;
+const MIN_FRAME_PIXELS = 640 * 360;
+const MAX_FRAME_PIXELS = 1920 * 1080;
 /** How long the project must have been left alone. */
-const REST_MS = 500;
+const IDLE_MS = 500;
 const REDRAW_MS = 150;
 
 /** What the viewer shows of the film. */
@@ -18,13 +18,13 @@ export const viewing = { view: "blend", mesh: false };
 
 /** @type {Map<number, ImageBitmap>} */
 const frames = new Map();
-/** The query that they answer. */
-let kept = "";
+/** The query that the cached frames were fetched with. */
+let cacheKey = "";
 let changedAt = 0;
 let redrawnAt = 0;
 let isFetching = false;
 /** A running mean. */
-let millisecondsAFrame = 30;
+let millisecondsPerFrame = 30;
 /** @typedef {"resting" | "preparing" | "playing"} Mode */
 /** @type {Mode} */
 let mode = "resting";
@@ -32,31 +32,31 @@ let mode = "resting";
 /** @param {Mode} now */
 export function setMode(now) {
   mode = now;
-  fill();
+  prefetch();
 }
 
 /** The size comes in steps of √2, like a still frame's. @param {Film} film */
 function queryFor({ size, frames: count }) {
   const [width, height] = sizeOf("viewer").map((length) => length * devicePixelRatio);
-  const allowed = Math.sqrt(clamp(MOST_PIXELS / count, LEAST_FRAME_PIXELS, MOST_FRAME_PIXELS) / (size[0] * size[1]));
-  const steps = (/** @type {number} */ share) => 2 * Math.log2(share);
+  const allowed = Math.sqrt(clamp(MAX_PIXELS / count, MIN_FRAME_PIXELS, MAX_FRAME_PIXELS) / (size[0] * size[1]));
+  const steps = (/** @type {number} */ fraction) => 2 * Math.log2(fraction);
   const wanted = Math.round(steps(Math.min(width / size[0], height / size[1])));
-  const share = 2 ** (Math.min(wanted, Math.floor(steps(allowed)), 0) / 2);
-  const [columns, rows] = size.map((length) => Math.max(Math.round(length * share), 1));
+  const fraction = 2 ** (Math.min(wanted, Math.floor(steps(allowed)), 0) / 2);
+  const [columns, rows] = size.map((length) => Math.max(Math.round(length * fraction), 1));
   return { ...viewing, width: columns, height: rows, ahead: true, showing: store.state?.status.showing ?? 0 };
 }
 
 /** @param {Film} film */
 function dropIfStale(film) {
   const query = JSON.stringify(queryFor(film));
-  if (query === kept) return;
+  if (query === cacheKey) return;
   frames.forEach((bitmap) => bitmap.close());
   frames.clear();
-  kept = query;
+  cacheKey = query;
   changedAt = performance.now();
 }
 
-/** While playing, one that is missing is stood in for by the latest before it. @param {number} frame @param {boolean} orEarlier */
+/** With `orEarlier`, a dropped frame falls back on the latest before it. @param {number} frame @param {boolean} orEarlier */
 export function cachedFrame(frame, orEarlier) {
   const shown = film();
   if (shown) dropIfStale(shown);
@@ -80,10 +80,10 @@ export function cachedSpans() {
 /** The first frame from the playhead on that is missing and has room, going round the end. @param {Film} film */
 function nextWanted(film) {
   const { width, height } = queryFor(film);
-  const capacity = Math.min(Math.floor(MOST_PIXELS / (width * height)), film.frames);
+  const capacity = Math.min(Math.floor(MAX_PIXELS / (width * height)), film.frames);
   const ahead = (/** @type {number} */ frame) => (frame - store.frame + film.frames) % film.frames;
   // A frame that would come too late is skipped, so the film keeps its rate.
-  const lead = mode === "playing" ? Math.ceil((millisecondsAFrame * film.fps) / 1000) : 0;
+  const lead = mode === "playing" ? Math.ceil((millisecondsPerFrame * film.fps) / 1000) : 0;
   for (let step = lead; step < capacity; step++) {
     const frame = (store.frame + step) % film.frames;
     if (frames.has(frame)) continue;
@@ -95,33 +95,33 @@ function nextWanted(film) {
   return null;
 }
 
-function isAtRest() {
+function canPrefetch() {
   return (
-    isIdle() && !isServerAtWork() && !store.isPointerDown && !document.hidden && performance.now() - changedAt > REST_MS
+    isIdle() && !isServerBusy() && !store.isPointerDown && !document.hidden && performance.now() - changedAt > IDLE_MS
   );
 }
 
-async function fill() {
+async function prefetch() {
   const shown = film();
   if (!shown || isFetching || store.isUnreachable || !sizeOf("viewer")[0]) return;
   dropIfStale(shown);
-  const frame = mode !== "resting" || isAtRest() ? nextWanted(shown) : null;
+  const frame = mode !== "resting" || canPrefetch() ? nextWanted(shown) : null;
   if (frame === null) return;
-  const [query, start] = [kept, performance.now()];
+  const [query, start] = [cacheKey, performance.now()];
   isFetching = true;
   // A frame that cannot be drawn is reported when the playhead stops on it.
-  const response = await ask(address("film-pixels", { ...queryFor(shown), frame })).catch(() => null);
+  const response = await request(urlOf("film-pixels", { ...queryFor(shown), frame })).catch(() => null);
   const bitmap = await (response ? bitmapOf(response) : createImageBitmap(new ImageData(1, 1))).catch(() => null);
   isFetching = false;
-  millisecondsAFrame += (performance.now() - start - millisecondsAFrame) / 4;
-  if (bitmap && query === kept) frames.set(frame, bitmap);
+  millisecondsPerFrame += (performance.now() - start - millisecondsPerFrame) / 4;
+  if (bitmap && query === cacheKey) frames.set(frame, bitmap);
   else bitmap?.close();
   if (start - redrawnAt > REDRAW_MS || frames.size === shown.frames) {
     redrawnAt = start;
     redraw();
   }
-  fill();
+  prefetch();
 }
 
-onRedraw(fill);
-setInterval(fill, REST_MS / 2);
+onRedraw(prefetch);
+setInterval(prefetch, IDLE_MS / 2);

@@ -1,23 +1,23 @@
-// Plays the film by the clock: frames that are not ready are left out, and never waited for.
+// Plays the film by the clock: frames that are not ready are dropped, and never waited for.
 
 import { goTo } from "../selection.js";
 import { film, onState, redraw, store } from "../store.js";
 import { cachedFrame, setMode } from "./frames.js";
-import { pause, prepareSound } from "./sound.js";
+import { prepareSound, sleep } from "./sound.js";
 
-/** It waits for this much of the film to be drawn first, but for no longer than that. */
-const HEAD_START_SECONDS = 1;
-const PATIENCE_MS = 1500;
-const GLANCE_MS = 20;
+/** Playing starts once this much of the film is cached, or after the timeout. */
+const PREROLL_SECONDS = 1;
+const PREROLL_TIMEOUT_MS = 1500;
+const POLL_MS = 20;
 
 export const player = { isPlaying: false, repeats: true };
 let run = new AbortController();
 
 /** @param {Film} film @param {AbortSignal} stopped */
-async function headStart(film, stopped) {
-  const last = Math.min(store.frame + Math.ceil(HEAD_START_SECONDS * film.fps), film.frames - 1);
-  const deadline = performance.now() + PATIENCE_MS;
-  while (!cachedFrame(last, false) && performance.now() < deadline && !stopped.aborted) await pause(GLANCE_MS);
+async function preroll(film, stopped) {
+  const last = Math.min(store.frame + Math.ceil(PREROLL_SECONDS * film.fps), film.frames - 1);
+  const deadline = performance.now() + PREROLL_TIMEOUT_MS;
+  while (!cachedFrame(last, false) && performance.now() < deadline && !stopped.aborted) await sleep(POLL_MS);
 }
 
 /** @param {Film} film */
@@ -31,7 +31,7 @@ async function play(film) {
   redraw();
   const [startSound] = await Promise.all([
     prepareSound(film, first, () => player.repeats, stopped),
-    headStart(film, stopped),
+    preroll(film, stopped),
   ]);
   if (stopped.aborted) return;
   setMode("playing");

@@ -1,12 +1,12 @@
 // Plays the film's sound, which the server mixes a little ahead of the playhead.
 
-import { address, ask } from "../api.js";
-import { complain } from "../store.js";
+import { request, urlOf } from "../api.js";
+import { showError } from "../store.js";
 
 const SAMPLE_RATE = 48000;
-const PIECE_SECONDS = 2;
+const CHUNK_SECONDS = 2;
 /** A machine with no sound device may never start the context. */
-const START_PATIENCE_MS = 500;
+const RESUME_TIMEOUT_MS = 500;
 
 /** @type {{context: AudioContext, volume: GainNode} | null} */
 let output = null;
@@ -18,7 +18,7 @@ export function toggleSound() {
 }
 
 /** @param {number} milliseconds */
-export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 async function openOutput() {
   if (!output) {
@@ -26,14 +26,14 @@ async function openOutput() {
     output = { context, volume: new GainNode(context, { gain: Number(speaker.isOn) }) };
     output.volume.connect(context.destination);
   }
-  await Promise.race([output.context.resume(), pause(START_PATIENCE_MS)]);
+  await Promise.race([output.context.resume(), sleep(RESUME_TIMEOUT_MS)]);
   return output;
 }
 
 /** Null if the film is silent. @param {Film} film @param {number} frame */
-async function pieceFrom(film, frame) {
-  const count = Math.min(Math.ceil(PIECE_SECONDS * film.fps), film.frames - frame);
-  const samples = new Float32Array(await (await ask(address("sound", { frame, count }))).arrayBuffer());
+async function chunkFrom(film, frame) {
+  const count = Math.min(Math.ceil(CHUNK_SECONDS * film.fps), film.frames - frame);
+  const samples = new Float32Array(await (await request(urlOf("sound", { frame, count }))).arrayBuffer());
   if (!samples.length) return null;
   const buffer = new AudioBuffer({ length: samples.length / 2, numberOfChannels: 2, sampleRate: SAMPLE_RATE });
   for (const channel of [0, 1]) {
@@ -44,11 +44,11 @@ async function pieceFrom(film, frame) {
 }
 
 /**
- * Gets the first piece ready, and gives a function that starts the sound at once.
+ * Gets the first chunk ready, and gives a function that starts the sound at once.
  * @param {Film} film @param {number} frame @param {() => boolean} repeats @param {AbortSignal} stopped
  */
 export async function prepareSound(film, frame, repeats, stopped) {
-  const first = await pieceFrom(film, frame).catch(complain);
+  const first = await chunkFrom(film, frame).catch(showError);
   if (!first) return () => {};
   const { context, volume } = await openOutput();
   const run = new GainNode(context);
@@ -56,18 +56,18 @@ export async function prepareSound(film, frame, repeats, stopped) {
     run.connect(volume);
     stopped.addEventListener("abort", () => run.disconnect());
     /** @type {typeof first | null} */
-    let piece = first;
+    let chunk = first;
     let due = context.currentTime;
-    while (piece && !stopped.aborted) {
-      const source = new AudioBufferSourceNode(context, { buffer: piece.buffer });
+    while (chunk && !stopped.aborted) {
+      const source = new AudioBufferSourceNode(context, { buffer: chunk.buffer });
       source.connect(run);
-      // A piece that comes late loses its beginning, and the rest stays in time.
+      // A chunk that comes late loses its beginning, and the rest stays in time.
       source.start(due, Math.max(context.currentTime - due, 0));
-      due += piece.buffer.duration;
-      await pause(1000 * (due - context.currentTime - PIECE_SECONDS / 2));
-      const goesOn = /** @type {boolean} */ (!stopped.aborted && (piece.end < film.frames || repeats()));
-      piece = goesOn ? await pieceFrom(film, piece.end % film.frames) : null;
+      due += chunk.buffer.duration;
+      await sleep(1000 * (due - context.currentTime - CHUNK_SECONDS / 2));
+      const goesOn = /** @type {boolean} */ (!stopped.aborted && (chunk.end < film.frames || repeats()));
+      chunk = goesOn ? await chunkFrom(film, chunk.end % film.frames) : null;
     }
   };
-  return () => void play().catch(complain);
+  return () => void play().catch(showError);
 }

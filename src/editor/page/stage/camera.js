@@ -2,20 +2,20 @@
 
 import { redraw } from "../store.js";
 import { clamp } from "../ui/numbers.js";
-import { follow, pointerIn } from "../ui/pointer.js";
+import { pointerIn, trackPointer } from "../ui/pointer.js";
 
-/** The share of its box that a fitted picture takes, and the most screen pixels for one of its own. */
+/** The fraction of its box that a fitted picture takes, and the most screen pixels for one of its own. */
 const FIT = 0.97;
-const CLOSEST = 32;
+const MAX_SCALE = 32;
 /** The wheel's travel that zooms by a factor of e. */
 const WHEEL_TRAVEL = 450;
-const PIXELS_IN_A_LINE = 16;
+const PIXELS_PER_LINE = 16;
 
 /** @returns {Camera} */
 export const fitted = () => ({ zoom: 1, x: 0.5, y: 0.5 });
 
-/** How a picture lies in its box just now. Pixel centres are on whole numbers. */
-export class Lens {
+/** Maps between a picture and its box on the screen. Pixel centres are on whole numbers. */
+export class Viewport {
   /** @param {Camera} camera @param {Pair} size @param {Pair} box */
   constructor(camera, size, box) {
     this.camera = camera;
@@ -38,11 +38,11 @@ export class Lens {
     return `${Math.round(100 * this.scale * devicePixelRatio)}%`;
   }
 
-  /** @param {number} factor @param {Pair} [at] The place on the screen that stays put. */
+  /** @param {number} factor @param {Pair} [at] The point on the screen that stays put. */
   zoomBy(factor, at = [this.box[0] / 2, this.box[1] / 2]) {
     const { camera, size, box } = this;
     const least = Math.min(1, 1 / (this.fit * devicePixelRatio));
-    const zoom = clamp(camera.zoom * factor, least, Math.max(CLOSEST / this.fit, 1));
+    const zoom = clamp(camera.zoom * factor, least, Math.max(MAX_SCALE / this.fit, 1));
     const shift = (/** @type {number} */ axis) =>
       ((at[axis] - box[axis] / 2) * (1 / camera.zoom - 1 / zoom)) / (this.fit * size[axis]);
     const centre = zoom <= 1 ? fitted() : { x: clamp(camera.x + shift(0), 0, 1), y: clamp(camera.y + shift(1), 0, 1) };
@@ -57,14 +57,14 @@ export class Lens {
   /** @param {WheelEvent} event */
   onWheel = (event) => {
     event.preventDefault();
-    const travel = event.deltaY * (event.deltaMode ? PIXELS_IN_A_LINE : 1);
+    const travel = event.deltaY * (event.deltaMode ? PIXELS_PER_LINE : 1);
     this.zoomBy(Math.exp(-travel / WHEEL_TRAVEL), pointerIn(event, /** @type {Element} */ (event.currentTarget)));
   };
 
   /** @param {PointerEvent} start */
   pan(start) {
     const { x, y } = this.camera;
-    follow(start, {
+    trackPointer(start, {
       move: (by) => {
         this.camera.x = clamp(x - by[0] / (this.scale * this.size[0]), 0, 1);
         this.camera.y = clamp(y - by[1] / (this.scale * this.size[1]), 0, 1);

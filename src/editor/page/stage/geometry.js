@@ -6,10 +6,10 @@ export const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 /** @param {Pair} a @param {Pair} b @returns {Pair} */
 export const plus = (a, b) => [a[0] + b[0], a[1] + b[1]];
 
-/** @param {Pair[]} places @returns {[Pair, Pair]} The top left and bottom right corners. */
-export function boundsOf(places) {
+/** @param {Pair[]} positions @returns {[Pair, Pair]} The top left and bottom right corners. */
+export function boundsOf(positions) {
   /** @param {(a: number, b: number) => number} pick @returns {Pair} */
-  const corner = (pick) => places.reduce((most, at) => [pick(most[0], at[0]), pick(most[1], at[1])]);
+  const corner = (pick) => positions.reduce((most, at) => [pick(most[0], at[0]), pick(most[1], at[1])]);
   return [corner(Math.min), corner(Math.max)];
 }
 
@@ -17,20 +17,20 @@ export function boundsOf(places) {
 export const isInside = ([low, high], at) => at.every((value, axis) => low[axis] <= value && value <= high[axis]);
 
 /** @param {Pair} at @param {Pair} centre @param {number} scale @param {number} angle @returns {Pair} */
-export function turned(at, centre, scale, angle) {
+export function rotated(at, centre, scale, angle) {
   const [x, y] = [at[0] - centre[0], at[1] - centre[1]];
   const [cos, sin] = [scale * Math.cos(angle), scale * Math.sin(angle)];
   return [centre[0] + x * cos - y * sin, centre[1] + x * sin + y * cos];
 }
 
-const STEPS_IN_A_STRETCH = 12;
+const STEPS_PER_SEGMENT = 12;
 
 /**
- * Places along the spline that the renderer lays through a curve's knots: centripetal Catmull-Rom.
+ * Points along the spline that the renderer lays through a curve's knots: centripetal Catmull-Rom.
  * @param {Pair[]} knots @param {boolean} isClosed It ends on its first knot. @returns {Pair[]}
  */
 export function spline(knots, isClosed) {
-  const stretches = knots.slice(1).flatMap((to, index) => {
+  const segments = knots.slice(1).flatMap((to, index) => {
     const from = knots[index];
     const before = knots[index - 1] ?? (isClosed ? knots.at(-2) : undefined);
     const after = knots[index + 2] ?? (isClosed ? knots[1] : undefined);
@@ -44,14 +44,14 @@ export function spline(knots, isClosed) {
       );
     };
     const [start, end] = [bend(before, from, to), bend(after, to, from)];
-    return Array.from({ length: STEPS_IN_A_STRETCH }, (_, step) => {
-      const t = (step + 1) / STEPS_IN_A_STRETCH;
+    return Array.from({ length: STEPS_PER_SEGMENT }, (_, step) => {
+      const t = (step + 1) / STEPS_PER_SEGMENT;
       const along = (/** @type {number} */ axis) =>
         from[axis] + (to[axis] - from[axis]) * t + (start[axis] * (1 - t) + end[axis] * t) * t * (1 - t);
       return /** @type {Pair} */ ([along(0), along(1)]);
     });
   });
-  return [knots[0], ...stretches];
+  return [knots[0], ...segments];
 }
 
 /** @param {Pair[]} line @param {Pair} at */
@@ -59,16 +59,16 @@ export function distanceToLine(line, at) {
   const distances = line.slice(1).map((to, index) => {
     const from = line[index];
     const [dx, dy] = [to[0] - from[0], to[1] - from[1]];
-    const share = ((at[0] - from[0]) * dx + (at[1] - from[1]) * dy) / (dx * dx + dy * dy || 1);
-    const along = Math.max(0, Math.min(share, 1));
+    const fraction = ((at[0] - from[0]) * dx + (at[1] - from[1]) * dy) / (dx * dx + dy * dy || 1);
+    const along = Math.max(0, Math.min(fraction, 1));
     return distance(at, [from[0] + along * dx, from[1] + along * dy]);
   });
   return distances.reduce((least, own) => Math.min(least, own), Infinity);
 }
 
-/** @param {Pair[]} places @returns {Pair[]} */
-export function convexHull(places) {
-  const sorted = places.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
+/** @param {Pair[]} positions @returns {Pair[]} */
+export function convexHull(positions) {
+  const sorted = positions.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
   /** @param {Pair[]} ordered */
   const half = (ordered) => {
     /** @type {Pair[]} */
@@ -87,8 +87,8 @@ export function convexHull(places) {
 /** @param {Pair} at */
 const written = ([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`;
 
-/** @param {Pair[]} places */
-export const linePath = (places) => (places.length ? `M${places.map(written).join("L")}` : "");
+/** @param {Pair[]} positions */
+export const linePath = (positions) => (positions.length ? `M${positions.map(written).join("L")}` : "");
 
-/** With round caps these show as dots, and thousands cost one element. @param {Pair[]} places */
-export const dotsPath = (places) => places.map((at) => `M${written(at)}h0`).join("");
+/** With round caps these show as dots, and thousands cost one element. @param {Pair[]} positions */
+export const dotsPath = (positions) => positions.map((at) => `M${written(at)}h0`).join("");

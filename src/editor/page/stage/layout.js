@@ -7,17 +7,17 @@ import { sizeOf } from "../ui/sizes.js";
 export const layout = {
   /** @type {"pictures" | "both" | "viewer"} */
   shows: "both",
-  /** The viewer's share of the stage, once the user has set it. @type {number | null} */
-  share: null,
+  /** The viewer's fraction of the stage, once the user has set it. @type {number | null} */
+  fraction: null,
 };
 
-const LEAST_SHARE = 0.15;
+const MIN_FRACTION = 0.15;
 
-/** The axis along which the panes lie, the one along which the viewer follows them, and its usual share. */
+/** The axis along which the panes lie, the one along which the viewer follows them, and its default fraction. */
 const ARRANGEMENTS = /** @type {const} */ ([
-  { panes: 0, viewer: 0, share: 1 / 3 },
-  { panes: 0, viewer: 1, share: 1 / 2 },
-  { panes: 1, viewer: 0, share: 1 / 2 },
+  { panes: 0, viewer: 0, fraction: 1 / 3 },
+  { panes: 0, viewer: 1, fraction: 1 / 2 },
+  { panes: 1, viewer: 0, fraction: 1 / 2 },
 ]);
 
 /** @param {Film} film */
@@ -30,17 +30,17 @@ export const showsViewer = (film) => layout.shows !== "pictures" || !showsPanes(
 export function arrangementFor(film) {
   const hasViewer = showsViewer(film);
   /** @param {(typeof ARRANGEMENTS)[number]} arrangement */
-  const scale = ({ panes, viewer, share }) => {
+  const scale = ({ panes, viewer, fraction }) => {
     const room = [...sizeOf("stage")];
-    room[viewer] *= hasViewer ? 1 - share : 1;
+    room[viewer] *= hasViewer ? 1 - fraction : 1;
     room[panes] /= 2;
     return Math.min(room[0] / film.size[0], room[1] / film.size[1]);
   };
   const best = ARRANGEMENTS.reduce((most, other) => (scale(other) > scale(most) ? other : most));
-  return { ...best, share: layout.share ?? best.share };
+  return { ...best, fraction: layout.fraction ?? best.fraction };
 }
 
 /** @param {number | null} size Of the viewer. @param {0 | 1} axis */
 export function resizeViewer(size, axis) {
-  layout.share = size === null ? null : clamp(size / sizeOf("stage")[axis], LEAST_SHARE, 1 - LEAST_SHARE);
+  layout.fraction = size === null ? null : clamp(size / sizeOf("stage")[axis], MIN_FRACTION, 1 - MIN_FRACTION);
 }

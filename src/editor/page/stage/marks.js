@@ -15,12 +15,12 @@ const FACE = {
   lips: [61, 37, 267, 291, 17, 61],
 };
 
-/** Points that are being dragged, where the pointer has them. @typedef {{side: number, places: Map<string, Pair>}} Carried */
-/** @type {Carried | null} */
-let carried = null;
+/** Points that are being dragged, where the pointer has them. @typedef {{side: number, positions: Map<string, Pair>}} Dragged */
+/** @type {Dragged | null} */
+let dragged = null;
 
-/** @param {Carried | null} now */
-export const carry = (now) => (carried = now);
+/** @param {Dragged | null} now */
+export const setDragged = (now) => (dragged = now);
 
 /** @param {string} name */
 const wasMatched = (name) => /^auto\d+_\d+$/.test(name);
@@ -51,20 +51,20 @@ export function marksOf(film, index) {
   const own = new Map(pointsOf(film, index).map(({ name, at }) => [name, at]));
   const landmarks = new Map(side.found.map(({ name, at }) => [name, at]));
   const face = Object.values(FACE).map((numbers) => numbers.map((number) => `face_${number}`));
-  /** All that can be taken hold of. @type {Map<string, Pair>} */
-  const places = new Map(own);
+  /** Every point that can be dragged. @type {Map<string, Pair>} */
+  const positions = new Map(own);
   for (const name of store.showsMatches ? face.flat() : []) {
     const at = own.get(name) ?? landmarks.get(name);
-    if (at) places.set(name, at);
+    if (at) positions.set(name, at);
   }
-  if (carried?.side === index) carried.places.forEach((at, name) => places.set(name, at));
+  if (dragged?.side === index) dragged.positions.forEach((at, name) => positions.set(name, at));
 
   /** @param {string[]} all @param {boolean} isFound */
   const curve = (all, isFound) => {
     const isClosed = all[0] === all.at(-1);
-    const through = (isClosed ? all.slice(1) : all).filter((name) => places.has(name));
+    const through = (isClosed ? all.slice(1) : all).filter((name) => positions.has(name));
     const knots = [...(isClosed ? through.slice(-1) : []), ...through].map(
-      (name) => /** @type {Pair} */ (places.get(name)),
+      (name) => /** @type {Pair} */ (positions.get(name)),
     );
     return through.length > 1 ? [{ through, isFound, line: spline(knots, isClosed) }] : [];
   };
@@ -73,5 +73,5 @@ export function marksOf(film, index) {
     ...(store.showsMatches ? face.flatMap((through) => curve(through, true)) : []),
   ];
   const specks = store.showsMatches ? side.found.filter(({ name }) => !name).map(({ at }) => at) : [];
-  return { own, places, curves, specks };
+  return { own, positions, curves, specks };
 }

@@ -5,27 +5,27 @@ import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clamp } from "../ui/numbers.js";
 import { pointerIn } from "../ui/pointer.js";
-import { measured, sizeOf } from "../ui/sizes.js";
-import { Lens, fitted } from "./camera.js";
+import { observeSize, sizeOf } from "../ui/sizes.js";
+import { Viewport, fitted } from "./camera.js";
 import { convexHull, dotsPath, linePath } from "./geometry.js";
 import { marksOf, regionsOf } from "./marks.js";
-import { groupBox, lasso, press, reshapeGroup, whatIsAt } from "./pane-gestures.js";
+import { groupBox, hitTest, lasso, press, transformGroup } from "./pane-gestures.js";
 import { drawing } from "./points.js";
 import { Surface } from "./surface.js";
 
 /** @typedef {import("./pane-gestures.js").Pane} Pane */
 
-/** Screen pixels from a group's box to the handle that turns it. */
+/** Screen pixels from a group's box to the handle that rotates it. */
 const TURN_ARM = 22;
 /** More selected points than this go without their names. */
-const MOST_NAMES = 6;
+const MAX_NAMES = 6;
 
 const surfaces = [new Surface(), new Surface()];
 export const panes = { cameras: [fitted(), fitted()], areLinked: true };
 
 /** @param {Film} film @param {number} side */
-export const paneLens = (film, side) =>
-  new Lens(panes.cameras[panes.areLinked ? 0 : side], film.sides[side].size, sizeOf(`pane${side}`));
+export const paneViewport = (film, side) =>
+  new Viewport(panes.cameras[panes.areLinked ? 0 : side], film.sides[side].size, sizeOf(`pane${side}`));
 
 /** @param {[Pair, Pair]} bounds */
 const rectangle = ([low, high]) => ({ x: low[0], y: low[1], width: high[0] - low[0], height: high[1] - low[1] });
@@ -37,7 +37,7 @@ function groupHandles(pane) {
   const [[left, top], [right, bottom]] = box;
   /** @param {"scale" | "turn"} how @param {number} cx @param {number} cy */
   const handle = (how, cx, cy) => {
-    const onpointerdown = (/** @type {PointerEvent} */ event) => event.button || reshapeGroup(event, pane, how);
+    const onpointerdown = (/** @type {PointerEvent} */ event) => event.button || transformGroup(event, pane, how);
     return h(`circle.grip.${how}`, { cx, cy, r: 5, onpointerdown }, h("title", `Drag to ${how} the points`));
   };
   const middle = (left + right) / 2;
@@ -52,14 +52,14 @@ function groupHandles(pane) {
 
 /** @param {Pane} pane */
 function overlay(pane) {
-  const { film, side, lens, marks } = pane;
+  const { film, side, viewport, marks } = pane;
   /** @param {string[]} names */
   const onScreen = (names) =>
     names
-      .map((name) => marks.places.get(name))
+      .map((name) => marks.positions.get(name))
       .filter((at) => at !== undefined)
-      .map(lens.toScreen);
-  const width = clamp((90 * lens.camera.zoom) / Math.sqrt(marks.places.size), 3, 7);
+      .map(viewport.toScreen);
+  const width = clamp((90 * viewport.camera.zoom) / Math.sqrt(marks.positions.size), 3, 7);
   /** @param {string} kind @param {string[]} names @param {number} size */
   const dots = (kind, names, size) => {
     const d = dotsPath(onScreen(names));
@@ -69,19 +69,19 @@ function overlay(pane) {
   const curves = (isFound) => {
     const d = marks.curves
       .filter((curve) => curve.isFound === isFound)
-      .map(({ line }) => linePath(line.map(lens.toScreen)))
+      .map(({ line }) => linePath(line.map(viewport.toScreen)))
       .join("");
     return [h("path.halo", { d, "stroke-width": 3 }), h(`path.curve.${isFound ? "found" : "own"}`, { d })];
   };
   const isLost = (/** @type {Point} */ { lost }) => lost?.some(([start, end]) => contains({ start, end }, film.frame));
   const lost = film.sides[side].points.filter(isLost).map(({ name }) => name);
-  const named = store.selected.length > MOST_NAMES ? [] : store.selected.filter((name) => marks.own.has(name));
-  const found = [...marks.places.keys()].filter((name) => !marks.own.has(name));
+  const named = store.selected.length > MAX_NAMES ? [] : store.selected.filter((name) => marks.own.has(name));
+  const found = [...marks.positions.keys()].filter((name) => !marks.own.has(name));
   const regions = regionsOf(film).map((names) => h("path.region", { d: linePath(convexHull(onScreen(names))) }));
   const labels = onScreen(named).map(([x, y], index) => h("text", { x: x + 9, y: y - 8 }, named[index]));
   return h(
     "svg",
-    h("path.specks", { d: dotsPath(marks.specks.map(lens.toScreen)) }),
+    h("path.specks", { d: dotsPath(marks.specks.map(viewport.toScreen)) }),
     h("g", regions),
     curves(true),
     curves(false),
@@ -99,30 +99,30 @@ function overlay(pane) {
 /** @param {Film} film @param {number} side */
 export function paneView(film, side) {
   const { source, clip, index } = film.sides[side];
-  const lens = paneLens(film, side);
-  const pane = { film, side, lens, marks: marksOf(film, side) };
+  const viewport = paneViewport(film, side);
+  const pane = { film, side, viewport, marks: marksOf(film, side) };
   const { content } = sourceOf(film, film.clips[clip]);
   /** @param {PointerEvent & {currentTarget: HTMLElement}} event */
   const onpointermove = (event) => {
-    const { point, curve } = whatIsAt(pane, pointerIn(event, event.currentTarget));
+    const { point, curve } = hitTest(pane, pointerIn(event, event.currentTarget));
     event.currentTarget.toggleAttribute("data-can-take", point !== undefined || curve !== undefined);
   };
   const props = {
     id: `pane${side}`,
     "data-tool": drawing.tool,
-    ref: measured(`pane${side}`),
+    ref: observeSize(`pane${side}`),
     onpointerdown: (/** @type {PointerEvent} */ event) => press(event, pane),
     onpointermove,
-    onwheel: lens.onWheel,
+    onwheel: viewport.onWheel,
     oncontextmenu: (/** @type {Event} */ event) => event.preventDefault(),
   };
   const awaitsPartner = drawing.unplaced?.side === side && drawing.unplaced.clip === film.clip;
   return h(
     "section.pane.screen",
     props,
-    surfaces[side].view(lens, { route: "source-pixels", query: { clip, index, content } }),
-    lens.scale > 0 && overlay(pane),
-    h(".caption", h("b", "AB"[side]), h("span", source), h("small", lens.percent)),
+    surfaces[side].view(viewport, { route: "source-pixels", query: { clip, index, content } }),
+    viewport.scale > 0 && overlay(pane),
+    h(".caption", h("b", "AB"[side]), h("span", source), h("small", viewport.percent)),
     awaitsPartner && h(".prompt", "Click the same spot here"),
   );
 }

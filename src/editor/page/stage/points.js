@@ -6,7 +6,7 @@ import { revealLast } from "../ui/dom.js";
 import { plus } from "./geometry.js";
 import { marksOf, pointsOf } from "./marks.js";
 
-/** As a share of the canvas's shorter side: the most that a region takes by default. */
+/** As a fraction of the canvas's shorter side: the most that a region takes by default. */
 const FALLOFF_OVER_MATCHES = 0.15;
 
 export const drawing = {
@@ -30,14 +30,14 @@ export const TIMINGS = {
   ],
 };
 
-/** @typedef {{clip: number, frame: number}} Moment */
+/** @typedef {{clip: number, frame: number}} Playhead */
 
-/** @param {Film} film @returns {Moment} */
-export const momentOf = (film) => ({ clip: film.clip, frame: store.frame });
+/** @param {Film} film @returns {Playhead} */
+export const playheadOf = (film) => ({ clip: film.clip, frame: store.frame });
 
 /** @param {string[]} names */
 export function select(names) {
-  Object.assign(store, { selected: names, subject: "points", key: null });
+  Object.assign(store, { selected: names, selectionKind: "points", key: null });
   if (names.length) store.tab = "morph";
   redraw();
 }
@@ -53,29 +53,30 @@ export function useTool(tool) {
   drawing.tool = tool;
 }
 
-/** For use within a queued task. @param {Moment} moment @param {number} side @param {unknown[][]} places Names and positions. */
-export const sendPositions = (moment, side, places) => send({ do: "place_points", ...moment, side, places });
+/** For use within a queued task. @param {Playhead} playhead @param {number} side @param {unknown[][]} positions Names and positions. */
+export const sendPositions = (playhead, side, positions) =>
+  send({ do: "place_points", ...playhead, side, places: positions });
 
-/** The partner goes where the present warp has it. @param {Moment} moment @param {number} side @param {Pair} at */
-export function addPair(moment, side, at) {
-  const pair = (drawing.unplaced = { side: 1 - side, clip: moment.clip, name: "" });
+/** The partner goes where the present warp has it. @param {Playhead} playhead @param {number} side @param {Pair} at */
+export function addPair(playhead, side, at) {
+  const pair = (drawing.unplaced = { side: 1 - side, clip: playhead.clip, name: "" });
   enqueue(async () => {
-    pair.name = (await send({ do: "add_point", ...moment, side, at })).name;
+    pair.name = (await send({ do: "add_point", ...playhead, side, at })).name;
     select([pair.name]);
   });
 }
 
-/** @param {Moment} moment @param {Pair} at */
-export function placePartner(moment, at) {
+/** @param {Playhead} playhead @param {Pair} at */
+export function placePartner(playhead, at) {
   const pair = drawing.unplaced;
   drawing.unplaced = null;
   // The pair may get its name only after this click.
-  enqueue(async () => pair?.name && sendPositions(moment, pair.side, [[pair.name, at]]));
+  enqueue(async () => pair?.name && sendPositions(playhead, pair.side, [[pair.name, at]]));
 }
 
-/** @param {Moment} moment @param {number} side @param {Map<string, Pair>} places @param {number} [gesture] */
-export const place = (moment, side, places, gesture) =>
-  act({ do: "place_points", ...moment, side, places: [...places] }, gesture);
+/** @param {Playhead} playhead @param {number} side @param {Map<string, Pair>} positions @param {number} [gesture] */
+export const movePoints = (playhead, side, positions, gesture) =>
+  act({ do: "place_points", ...playhead, side, places: [...positions] }, gesture);
 
 /** @param {Film} film */
 function freeCurveName(film) {
@@ -95,14 +96,14 @@ const curveChanges = (film, name, through) =>
  */
 export function extendCurve(shown, side, next) {
   if (drawing.curve?.clip !== shown.clip) drawing.curve = { clip: shown.clip, name: "", through: [] };
-  const [curve, moment, gesture] = [drawing.curve, momentOf(shown), newGesture()];
+  const [curve, playhead, gesture] = [drawing.curve, playheadOf(shown), newGesture()];
   const closes = next === curve.through[0] && curve.through.length > 2;
   const isTaken = typeof next === "string" && curve.through.includes(next);
   if (closes || next === curve.through.at(-1)) useTool("point");
   if (isTaken && !closes) return redraw();
   enqueue(async () => {
     const added =
-      typeof next === "string" ? { name: next } : await send({ do: "add_point", ...moment, side, at: next, gesture });
+      typeof next === "string" ? { name: next } : await send({ do: "add_point", ...playhead, side, at: next, gesture });
     curve.through.push(added.name);
     curve.name ||= freeCurveName(film() ?? shown);
     select(closes ? [] : [added.name]);
@@ -147,20 +148,20 @@ export function selectedPoints(film) {
 
 /** @param {Film} shown */
 export function removeSelected(shown) {
-  act({ do: "remove_points", ...momentOf(shown), names: selectedPoints(shown) });
+  act({ do: "remove_points", ...playheadOf(shown), names: selectedPoints(shown) });
   finishDrawing();
   select([]);
 }
 
 /** @param {Film} shown @param {Pair} by In the picture's pixels. */
 export function nudge(shown, by) {
-  const [moment, side, names] = [momentOf(shown), store.side, store.selected];
+  const [playhead, side, names] = [playheadOf(shown), store.side, store.selected];
   // Each step starts from where the one before it has left the points.
   enqueue(async () => {
     const then = film();
-    const places = then?.clip === moment.clip ? [...marksOf(then, side).places] : [];
-    const moved = places.filter(([name]) => names.includes(name)).map(([name, at]) => [name, plus(at, by)]);
-    return sendPositions(moment, side, moved);
+    const positions = then?.clip === playhead.clip ? [...marksOf(then, side).positions] : [];
+    const moved = positions.filter(([name]) => names.includes(name)).map(([name, at]) => [name, plus(at, by)]);
+    return sendPositions(playhead, side, moved);
   });
 }
 

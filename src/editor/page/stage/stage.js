@@ -3,7 +3,7 @@
 import { sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
-import { measured, splitter } from "../ui/sizes.js";
+import { observeSize, splitter } from "../ui/sizes.js";
 import { arrangementFor, resizeViewer, showsPanes, showsViewer } from "./layout.js";
 import { paneView } from "./pane.js";
 import { drawing } from "./points.js";
@@ -36,18 +36,18 @@ function hint(film) {
 
 /** @param {Film} film */
 export function stageView(film) {
-  const { panes, viewer, share } = arrangementFor(film);
+  const { panes, viewer, fraction } = arrangementFor(film);
   const [hasPanes, hasViewer] = [showsPanes(film), showsViewer(film)];
   /** @param {0 | 1} axis */
   const along = (axis) => (axis ? "column" : "row");
   const sharing = (/** @type {number} */ own) => ({ flexGrow: String(hasPanes && hasViewer ? 100 * own : 1) });
-  const paneStyle = { flexDirection: along(panes), ...sharing(1 - share) };
+  const paneStyle = { flexDirection: along(panes), ...sharing(1 - fraction) };
   const stage = h(
     ".stage",
-    { ref: measured("stage"), style: { flexDirection: along(viewer) } },
+    { ref: observeSize("stage"), style: { flexDirection: along(viewer) } },
     hasPanes && h(".screens", { style: paneStyle }, paneView(film, 0), paneView(film, 1)),
     hasPanes && hasViewer && splitter("Size of the viewer", viewer, (size) => resizeViewer(size, viewer)),
-    hasViewer && h(".screens", { style: sharing(share) }, viewerView(film)),
+    hasViewer && h(".screens", { style: sharing(fraction) }, viewerView(film)),
   );
   return [stage, h(".hint", hint(film))];
 }

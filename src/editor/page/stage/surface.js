@@ -1,10 +1,10 @@
 // A canvas that shows a picture from the server.
 
 import { h } from "../ui/dom.js";
-import { Feed } from "./feed.js";
+import { TileLoader } from "./tiles.js";
 
-/** @typedef {import("./camera.js").Lens} Lens */
-/** @typedef {import("./feed.js").Piece} Piece */
+/** @typedef {import("./camera.js").Viewport} Viewport */
+/** @typedef {import("./tiles.js").Tile} Tile */
 
 const WHOLE = [0, 0, 1, 1];
 /** From this many screen pixels for each of the picture's, they are shown as squares. */
@@ -24,69 +24,79 @@ function checkerboard() {
 export class Surface {
   /** @type {HTMLCanvasElement | null} */
   #canvas = null;
-  /** @type {Lens | null} */
-  #lens = null;
-  /** The latest piece, and the latest whole picture, which fills in around it while panning. @type {Piece | null} */
-  #piece = null;
-  /** @type {Piece | null} */
+  /** @type {Viewport | null} */
+  #viewport = null;
+  /** The latest tile, and the latest whole picture, which fills in around it while panning. @type {Tile | null} */
+  #tile = null;
+  /** @type {Tile | null} */
   #backdrop = null;
   /** A frame from the cache, until the sharp one has come. @type {ImageBitmap | null} */
-  #standIn = null;
-  #feed = new Feed((piece, isLatest) => this.#take(piece, isLatest));
+  #placeholder = null;
+  #loader = new TileLoader((tile, isLatest) => this.#take(tile, isLatest));
   /** @type {unknown[]} */
   #painted = [];
   #checkers = checkerboard();
 
-  /** @param {Lens} lens @param {import("./feed.js").Picture | null} picture @param {ImageBitmap | null} [standIn] */
-  view(lens, picture, standIn = null) {
+  /** @param {Viewport} viewport @param {import("./tiles.js").Picture | null} picture @param {ImageBitmap | null} [placeholder] */
+  view(viewport, picture, placeholder = null) {
     const ref = (/** @type {HTMLCanvasElement} */ canvas) => {
       this.#canvas = canvas;
-      this.#lens = lens;
-      if (!lens.scale) return;
-      this.#feed.want(picture, lens);
-      this.#standIn = this.#feed.isCurrent ? null : (standIn ?? this.#standIn);
+      this.#viewport = viewport;
+      if (!viewport.scale) return;
+      this.#loader.want(picture, viewport);
+      this.#placeholder = this.#loader.isCurrent ? null : (placeholder ?? this.#placeholder);
       this.#paint();
     };
     // A box may end on part of a pixel, and a canvas that was stretched to it would be blurred.
-    return h("canvas", { ref, style: { width: lens.box[0], height: lens.box[1] } });
+    return h("canvas", { ref, style: { width: viewport.box[0], height: viewport.box[1] } });
   }
 
-  /** @param {Piece | null} piece @param {boolean} isLatest */
-  #take(piece, isLatest) {
-    const before = [this.#piece, this.#backdrop];
-    this.#piece = piece ?? this.#piece;
-    if (String(piece?.part) === String(WHOLE)) this.#backdrop = piece;
-    before.filter((old) => old !== this.#backdrop && old !== this.#piece).forEach((old) => old?.bitmap.close());
-    if (isLatest || !this.#standIn?.width) this.#standIn = null;
+  /** @param {Tile | null} tile @param {boolean} isLatest */
+  #take(tile, isLatest) {
+    const before = [this.#tile, this.#backdrop];
+    this.#tile = tile ?? this.#tile;
+    if (String(tile?.part) === String(WHOLE)) this.#backdrop = tile;
+    before.filter((old) => old !== this.#backdrop && old !== this.#tile).forEach((old) => old?.bitmap.close());
+    if (isLatest || !this.#placeholder?.width) this.#placeholder = null;
     this.#paint();
   }
 
   #paint() {
-    this.#canvas?.setAttribute("aria-busy", String(!this.#feed.isSharp));
-    const [canvas, lens] = [this.#canvas, this.#lens];
+    this.#canvas?.setAttribute("aria-busy", String(!this.#loader.isSharp));
+    const [canvas, viewport] = [this.#canvas, this.#viewport];
     const context = canvas?.getContext("2d");
     // The cache may have let go of it.
-    if (!canvas || !lens || !context || this.#standIn?.width === 0) return;
-    const now = [canvas, this.#standIn ?? this.#piece, lens.left, lens.top, lens.scale, ...lens.box, devicePixelRatio];
+    if (!canvas || !viewport || !context || this.#placeholder?.width === 0) return;
+    const now = [
+      canvas,
+      this.#placeholder ?? this.#tile,
+      viewport.left,
+      viewport.top,
+      viewport.scale,
+      ...viewport.box,
+      devicePixelRatio,
+    ];
     if (now.every((value, index) => value === this.#painted[index])) return;
     this.#painted = now;
-    const [width, height] = lens.box.map((length) => Math.round(length * devicePixelRatio));
+    const [width, height] = viewport.box.map((length) => Math.round(length * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     context.clearRect(0, 0, width, height);
-    const pieces = this.#standIn ? [{ bitmap: this.#standIn, part: WHOLE }] : new Set([this.#backdrop, this.#piece]);
-    for (const piece of pieces) if (piece) this.#paintPiece(context, lens, piece);
+    const tiles = this.#placeholder
+      ? [{ bitmap: this.#placeholder, part: WHOLE }]
+      : new Set([this.#backdrop, this.#tile]);
+    for (const tile of tiles) if (tile) this.#paintTile(context, viewport, tile);
   }
 
-  /** @param {CanvasRenderingContext2D} context @param {Lens} lens @param {Piece} piece */
-  #paintPiece(context, lens, { bitmap, part: [x, y, columns, rows] }) {
-    const [width, height] = lens.size.map((length) => length * lens.scale * devicePixelRatio);
-    const left = Math.round(lens.left * devicePixelRatio + x * width);
-    const top = Math.round(lens.top * devicePixelRatio + y * height);
+  /** @param {CanvasRenderingContext2D} context @param {Viewport} viewport @param {Tile} tile */
+  #paintTile(context, viewport, { bitmap, part: [x, y, columns, rows] }) {
+    const [width, height] = viewport.size.map((length) => length * viewport.scale * devicePixelRatio);
+    const left = Math.round(viewport.left * devicePixelRatio + x * width);
+    const top = Math.round(viewport.top * devicePixelRatio + y * height);
     const size = /** @type {Pair} */ ([Math.round(columns * width), Math.round(rows * height)]);
     context.fillStyle = this.#checkers;
     context.fillRect(left, top, ...size);
-    const hasRealPixels = Math.abs(bitmap.width - columns * lens.size[0]) < 1;
-    context.imageSmoothingEnabled = !hasRealPixels || lens.scale * devicePixelRatio < BLOCKY;
+    const hasRealPixels = Math.abs(bitmap.width - columns * viewport.size[0]) < 1;
+    context.imageSmoothingEnabled = !hasRealPixels || viewport.scale * devicePixelRatio < BLOCKY;
     context.drawImage(bitmap, left, top, ...size);
   }
 }

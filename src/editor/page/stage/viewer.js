@@ -1,4 +1,4 @@
-// The rendered frame, with handles for the effects' places and sizes.
+// The rendered frame, with handles for the effects' positions and sizes.
 
 import { cachedFrame, viewing } from "../playback/frames.js";
 import { player } from "../playback/player.js";
@@ -7,13 +7,13 @@ import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { rounded } from "../ui/numbers.js";
 import { dragListener } from "../ui/pointer.js";
-import { measured, sizeOf } from "../ui/sizes.js";
-import { Lens, fitted } from "./camera.js";
+import { observeSize, sizeOf } from "../ui/sizes.js";
+import { Viewport, fitted } from "./camera.js";
 import { distance, plus } from "./geometry.js";
 import { Surface } from "./surface.js";
 
 /**
- * On the canvas. One that goes `around` a place sets a radius.
+ * On the canvas. One that goes `around` a point sets a radius.
  * @typedef {{at: Pair, around?: Pair, label: string, move: (to: Pair, gesture: number) => unknown}} Handle
  */
 
@@ -21,7 +21,7 @@ const surface = new Surface();
 export const viewerCamera = fitted();
 
 /** @param {Film} film */
-export const viewerLens = (film) => new Lens(viewerCamera, film.size, sizeOf("viewer"));
+export const viewerViewport = (film) => new Viewport(viewerCamera, film.size, sizeOf("viewer"));
 
 /** @param {Film} film @param {Setting} setting @param {Values} values Of its effect. @returns {Handle[]} */
 function handlesOf(film, setting, values) {
@@ -42,14 +42,14 @@ function handlesOf(film, setting, values) {
   }));
 }
 
-/** Those of the effects that the inspector shows. @param {Film} film @param {Lens} lens */
-function handles(film, lens) {
+/** Those of the effects that the inspector shows. @param {Film} film @param {Viewport} viewport */
+function handles(film, viewport) {
   if (store.tab === "morph" || player.isPlaying) return null;
   const { effects } = effectsOf(film, store.tab === "clip" ? store.clip : null);
   const [[left, top], , [right]] = film.view;
-  const scale = (lens.scale * film.size[0]) / (right - left);
+  const scale = (viewport.scale * film.size[0]) / (right - left);
   /** @param {Pair} at @returns {Pair} */
-  const toScreen = ([x, y]) => [lens.left + (x - left) * scale, lens.top + (y - top) * scale];
+  const toScreen = ([x, y]) => [viewport.left + (x - left) * scale, viewport.top + (y - top) * scale];
   /** @param {Handle} handle */
   const draw = ({ at, around, label, move }) => {
     const [cx, cy] = toScreen(at);
@@ -70,21 +70,21 @@ function handles(film, lens) {
 
 /** @param {Film} film */
 export function viewerView(film) {
-  const lens = viewerLens(film);
+  const viewport = viewerViewport(film);
   const query = { frame: store.frame, ...viewing, showing: store.state?.status.showing ?? 0 };
   const props = {
     id: "viewer",
-    ref: measured("viewer"),
-    onpointerdown: (/** @type {PointerEvent} */ event) => lens.pan(event),
-    onwheel: lens.onWheel,
+    ref: observeSize("viewer"),
+    onpointerdown: (/** @type {PointerEvent} */ event) => viewport.pan(event),
+    onwheel: viewport.onWheel,
     oncontextmenu: (/** @type {Event} */ event) => event.preventDefault(),
   };
   const picture = player.isPlaying ? null : { route: "film-pixels", query };
   return h(
     "section.screen",
     props,
-    surface.view(lens, picture, cachedFrame(store.frame, player.isPlaying)),
-    lens.scale > 0 && handles(film, lens),
-    h(".caption", h("span", "Film"), h("small", lens.percent)),
+    surface.view(viewport, picture, cachedFrame(store.frame, player.isPlaying)),
+    viewport.scale > 0 && handles(film, viewport),
+    h(".caption", h("span", "Film"), h("small", viewport.percent)),
   );
 }

@@ -4,7 +4,7 @@ import { arrange } from "../arranging.js";
 import { chooseClip, chooseMorph, sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { clamp, rounded } from "../ui/numbers.js";
-import { follow, pointerIn } from "../ui/pointer.js";
+import { pointerIn, trackPointer } from "../ui/pointer.js";
 
 /** @typedef {import("./scale.js").Scale} Scale */
 /** @typedef {{layer: number, span: Span, text: string, marker?: number}} Ghost */
@@ -32,7 +32,7 @@ export function blocksOn(film, layer) {
  */
 function dragGhost(start, plan, commit, click) {
   if (start.button !== 0) return;
-  follow(start, {
+  trackPointer(start, {
     move: (by, event) => (ghost = plan(by, event)),
     async drop(by, event) {
       await commit(plan(by, event));
@@ -82,18 +82,18 @@ export function moveClip(start, scale, block) {
     await arrange("move", { clip: index, layer, place, start: first / film.fps });
     const now = store.state?.film;
     const moved = now && blocksOn(now, layer)[place];
-    if (moved) Object.assign(store, { clip: moved.index, tab: "clip", subject: "clip", key: null });
+    if (moved) Object.assign(store, { clip: moved.index, tab: "clip", selectionKind: "clip", key: null });
   };
   dragGhost(start, plan, commit, () => chooseClip(index));
 }
 
 /** The frames by which a clip's footage reaches beyond it, before and after. @param {Film} film @param {Clip} clip @returns {Pair} */
-function spareFootage(film, clip) {
+function sourceHandles(film, clip) {
   const [from, to] = clip.sourceTimes;
   const { seconds } = sourceOf(film, clip);
-  const framesInASecond = (clip.end - clip.start) / (to - from);
+  const framesPerSecond = (clip.end - clip.start) / (to - from);
   if (seconds === null || to === from) return [Infinity, Infinity];
-  return [Math.floor(from * framesInASecond + 1e-3), Math.max(Math.floor((seconds - to) * framesInASecond + 1e-3), 0)];
+  return [Math.floor(from * framesPerSecond + 1e-3), Math.max(Math.floor((seconds - to) * framesPerSecond + 1e-3), 0)];
 }
 
 /** @param {PointerEvent} start @param {Scale} scale @param {Block} block @param {"start" | "end"} edge */
@@ -101,7 +101,7 @@ export function trimClip(start, scale, block, edge) {
   const { film } = scale;
   const { clip, index } = block;
   const length = clip.end - clip.start;
-  const [before, after] = spareFootage(film, clip);
+  const [before, after] = sourceHandles(film, clip);
   const most = length - Math.max(block.morphing, 1);
   /** @param {Pair} by */
   const plan = (by) => {

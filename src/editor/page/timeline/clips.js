@@ -6,7 +6,7 @@ import { store } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { rounded } from "../ui/numbers.js";
-import { dragListener, follow } from "../ui/pointer.js";
+import { dragListener, trackPointer } from "../ui/pointer.js";
 import { iconButton } from "../ui/widgets.js";
 import { blocksOn, ghost, moveClip, stretchMorph, trimClip } from "./clip-gestures.js";
 import { thumbnails, waveform } from "./media.js";
@@ -47,7 +47,7 @@ function clipBlock(scale, block) {
     style: scale.style(block),
     title: closesLoop ? "The way back to the first picture" : `${clip.source}: drag to move or reorder`,
     onpointerdown: (/** @type {PointerEvent} */ event) =>
-      closesLoop ? follow(event, { click: () => chooseClip(index) }) : moveClip(event, scale, block),
+      closesLoop ? trackPointer(event, { click: () => chooseClip(index) }) : moveClip(event, scale, block),
   };
   const label = h(".label", closesLoop && icon("loop"), clip.source, clip.effects.length > 0 && h("i", "fx"));
   return h(
@@ -62,7 +62,7 @@ function clipBlock(scale, block) {
 }
 
 /** The morph into a clip, or a button that makes one. @param {Scale} scale @param {Block} block */
-function joint(scale, block) {
+function transition(scale, block) {
   const { index, clip } = block;
   const { morph } = clip;
   if (!morph) {
@@ -105,14 +105,14 @@ export function clipLanes(scale) {
     const blocks = blocksOn(film, layer);
     const inView = (/** @type {Block} */ { clip }) => scale.shows(clip);
     const clips = blocks.filter(inView).map((block) => clipBlock(scale, block));
-    const joints = (isSound(layer) ? [] : blocks.slice(1)).filter(inView).map((block) => joint(scale, block));
+    const transitions = (isSound(layer) ? [] : blocks.slice(1)).filter(inView).map((block) => transition(scale, block));
     const name = isSound(layer) ? "Sound" : hasSeveral ? `Layer ${layer}` : "Pictures";
     const hasGhost = ghost && (layers.includes(ghost.layer) ? ghost.layer === layer : row === 0);
     return h(
       `.lane.${isSound(layer) ? "sound" : "pictures"}`,
       { "data-layer": layer },
       h(".head", icon(isSound(layer) ? "sound" : "media"), h("span", name)),
-      h(".body", h("div", clips), h("div", joints), hasGhost && ghostView(scale)),
+      h(".body", h("div", clips), h("div", transitions), hasGhost && ghostView(scale)),
     );
   });
 }

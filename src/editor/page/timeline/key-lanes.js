@@ -4,7 +4,7 @@ import { Clock, channelsOf, chooseKey, editKeys, keyId } from "../keys.js";
 import { goTo } from "../selection.js";
 import { clipOwner, effectsOf, labelOf, morphOwner, settingOf } from "../settings.js";
 import { pointsOf } from "../stage/marks.js";
-import { momentOf, select, selectedPoints } from "../stage/points.js";
+import { playheadOf, select, selectedPoints } from "../stage/points.js";
 import { act, store, writtenAt } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { clamp, clockTime } from "../ui/numbers.js";
@@ -123,7 +123,7 @@ function pointLane(scale, side) {
   const { film } = scale;
   const points = pointsOf(film, side).filter(({ keys }) => keys);
   if (!points.length) return [];
-  const [span, moment, selected] = [film.clips[film.sides[side].clip], momentOf(film), selectedPoints(film)];
+  const [span, playhead, selected] = [film.clips[film.sides[side].clip], playheadOf(film), selectedPoints(film)];
   /** Each frame's keys, as names and times. @type {Map<number, [string, number][]>} */
   const byFrame = new Map();
   for (const { name, keys } of points.filter((point) => selected.includes(point.name))) {
@@ -135,9 +135,9 @@ function pointLane(scale, side) {
       const id = JSON.stringify([side, frame]);
       const move = (/** @type {number | null} */ to) => {
         store.key = null;
-        return act({ do: "move_keys", ...moment, side, keys, to });
+        return act({ do: "move_keys", ...playhead, side, keys, to });
       };
-      const choose = () => Object.assign(store, { side, subject: "key", key: { id, remove: () => move(null) } });
+      const choose = () => Object.assign(store, { side, selectionKind: "key", key: { id, remove: () => move(null) } });
       return diamond(scale, span, { id, frame, choose, move });
     });
   const losses = points.flatMap(({ name, lost = [] }) =>

@@ -1,6 +1,6 @@
 // Thumbnails and waveforms.
 
-import { address, ask } from "../api.js";
+import { request, urlOf } from "../api.js";
 import { redraw } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clamp } from "../ui/numbers.js";
@@ -17,13 +17,13 @@ const loaded = new Map();
 let earlier = Promise.resolve();
 
 /**
- * Undefined until it has come, and for good if it cannot be had.
+ * Undefined until it has loaded, and for good if that fails.
  * @template T
  * @param {string} route @param {Source} source @param {(response: Response) => Promise<T>} decode @returns {T | undefined}
  */
 function fetched(route, { name, content }, decode) {
   const key = route + content;
-  const load = async () => loaded.set(key, await decode(await ask(address(route, { source: name }))));
+  const load = async () => loaded.set(key, await decode(await request(urlOf(route, { source: name }))));
   if (!loaded.has(key)) {
     loaded.set(key, undefined);
     earlier = earlier.then(load).then(redraw, () => {});
@@ -31,8 +31,8 @@ function fetched(route, { name, content }, decode) {
   return loaded.get(key);
 }
 
-/** The share of its source that a clip shows at a frame. @param {Clip} clip @param {Source} source @param {number} frame */
-function shareAt({ start, end, sourceTimes: [from, to] }, source, frame) {
+/** How far through its source a clip is at a frame, from 0 to 1. @param {Clip} clip @param {Source} source @param {number} frame */
+function fractionAt({ start, end, sourceTimes: [from, to] }, source, frame) {
   return (from + ((to - from) * (frame - start)) / (end - start)) / (source.seconds ?? Infinity);
 }
 
@@ -52,7 +52,7 @@ export function thumbnails(scale, block, clip, source) {
   const strip = fetched("thumbnails", source, async (response) => URL.createObjectURL(await response.blob()));
   const width = clamp((THUMBNAIL_HEIGHT * source.size[0]) / source.size[1], THUMBNAIL_HEIGHT / 4, 4 * THUMBNAIL_HEIGHT);
   const tiles = (strip ? stepsInView(scale, block, width) : []).map(({ x, frame }) => {
-    const row = clamp(Math.round(shareAt(clip, source, frame) * source.thumbnails), 0, source.thumbnails - 1);
+    const row = clamp(Math.round(fractionAt(clip, source, frame) * source.thumbnails), 0, source.thumbnails - 1);
     const style = {
       left: x,
       width,
@@ -73,7 +73,7 @@ export function waveform(scale, block, clip, source) {
   });
   const steps = stepsInView(scale, block, BAR_WIDTH);
   if (!sound || !steps.length) return null;
-  const index = (/** @type {number} */ frame) => Math.floor(shareAt(clip, source, frame) * sound.peaks.length);
+  const index = (/** @type {number} */ frame) => Math.floor(fractionAt(clip, source, frame) * sound.peaks.length);
   const bars = steps.map(({ x, frame }) => {
     const under = sound.peaks.subarray(index(frame), index(frame + BAR_WIDTH / scale.perFrame) + 1);
     const height = under.reduce((most, peak) => Math.max(most, peak), 0) / sound.loudest;

@@ -1,20 +1,20 @@
-// How frames lie along the timeline.
+// Maps between frames and the timeline's pixels.
 
 import { redraw, store } from "../store.js";
 import { clamp } from "../ui/numbers.js";
 import { sizeOf } from "../ui/sizes.js";
 
 /** Screen pixels for the lanes' names, and before the first frame. */
-export const HEADS = 128;
+export const HEADER_WIDTH = 128;
 const MARGIN = 10;
 /** At a zoom of 1 the film leaves room to be dragged longer. */
-const FILM_SHARE = 0.9;
+const FILM_FRACTION = 0.9;
 const WIDEST_FRAME = 40;
 /** Browsers lay out nothing much wider. */
 const WIDEST_FILM = 1e7;
-const SNAP_REACH = 7;
+const SNAP_DISTANCE = 7;
 
-export const track = {
+export const scroll = {
   zoom: 1,
   /** How far it is scrolled, in screen pixels. */
   scrolled: 0,
@@ -24,12 +24,12 @@ export class Scale {
   /** @param {Film} film */
   constructor(film) {
     this.film = film;
-    this.room = Math.max(sizeOf("timeline")[0] - HEADS - MARGIN, 1);
-    this.fit = (FILM_SHARE * this.room) / Math.max(film.frames, film.fps);
-    this.perFrame = this.fit * track.zoom;
-    this.width = MARGIN + this.room * track.zoom;
+    this.room = Math.max(sizeOf("timeline")[0] - HEADER_WIDTH - MARGIN, 1);
+    this.fit = (FILM_FRACTION * this.room) / Math.max(film.frames, film.fps);
+    this.perFrame = this.fit * scroll.zoom;
+    this.width = MARGIN + this.room * scroll.zoom;
     /** The screen pixels of a lane that are in view. @type {Pair} */
-    this.visible = [track.scrolled, track.scrolled + this.room + MARGIN];
+    this.visible = [scroll.scrolled, scroll.scrolled + this.room + MARGIN];
   }
 
   /** @param {number} frame */
@@ -53,22 +53,24 @@ export class Scale {
   }
 
   /**
-   * Whole frames for a drag of so many pixels. Any of `edges` is drawn to the playhead and to the ends of clips.
+   * Whole frames for a drag of so many pixels. Any of `edges` snaps to the playhead and to the ends of clips.
    * @param {number} pixels @param {number[]} edges
    */
   travel(pixels, edges) {
     const frames = pixels / this.perFrame;
     const marks = [store.frame, ...this.film.clips.flatMap(({ start, end }) => [start, end])];
     const snaps = edges.flatMap((edge) => marks.map((mark) => mark - edge)).filter((own) => own !== 0);
-    const miss = (/** @type {number} */ own) => Math.abs(own - frames) * this.perFrame;
-    return snaps.filter((own) => miss(own) < SNAP_REACH).sort((a, b) => miss(a) - miss(b))[0] ?? Math.round(frames);
+    const offBy = (/** @type {number} */ own) => Math.abs(own - frames) * this.perFrame;
+    return (
+      snaps.filter((own) => offBy(own) < SNAP_DISTANCE).sort((a, b) => offBy(a) - offBy(b))[0] ?? Math.round(frames)
+    );
   }
 
   /** @param {number} factor @param {number} [frame] The one that stays put. */
   zoomBy(factor, frame = store.frame) {
-    const before = this.x(frame) - track.scrolled;
-    track.zoom = clamp(track.zoom * factor, 1, Math.min(WIDEST_FRAME / this.fit, WIDEST_FILM / this.room));
-    track.scrolled = Math.max(new Scale(this.film).x(frame) - before, 0);
+    const before = this.x(frame) - scroll.scrolled;
+    scroll.zoom = clamp(scroll.zoom * factor, 1, Math.min(WIDEST_FRAME / this.fit, WIDEST_FILM / this.room));
+    scroll.scrolled = Math.max(new Scale(this.film).x(frame) - before, 0);
     redraw();
   }
 }

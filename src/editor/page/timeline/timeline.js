@@ -5,11 +5,11 @@ import { goTo } from "../selection.js";
 import { redraw, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { clockTime } from "../ui/numbers.js";
-import { follow, pointerIn } from "../ui/pointer.js";
-import { measured } from "../ui/sizes.js";
+import { pointerIn, trackPointer } from "../ui/pointer.js";
+import { observeSize } from "../ui/sizes.js";
 import { clipLanes } from "./clips.js";
 import { keyLanes } from "./key-lanes.js";
-import { HEADS, Scale, track } from "./scale.js";
+import { HEADER_WIDTH, Scale, scroll } from "./scale.js";
 
 /** Seconds between the ruler's numbers, which stand at least so many pixels apart. */
 const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 14400];
@@ -36,7 +36,7 @@ function ruler(scale) {
 function followPlayhead(scale) {
   const x = scale.x(store.frame);
   const hasLeft = store.frame !== playheadWas && (x < scale.visible[0] || x > scale.visible[1]);
-  if (hasLeft) track.scrolled = Math.max(x - scale.room / 10, 0);
+  if (hasLeft) scroll.scrolled = Math.max(x - scale.room / 10, 0);
   playheadWas = store.frame;
 }
 
@@ -45,13 +45,13 @@ export function timelineView(film) {
   followPlayhead(new Scale(film));
   const scale = new Scale(film);
   /** @param {MouseEvent} event @param {Element} lanes */
-  const frameUnder = (event, lanes) => scale.frameAt(pointerIn(event, lanes)[0] - HEADS);
+  const frameUnder = (event, lanes) => scale.frameAt(pointerIn(event, lanes)[0] - HEADER_WIDTH);
   /** @param {PointerEvent & {currentTarget: Element, target: Element}} start */
   const scrub = (start) => {
     const lanes = start.currentTarget;
     if (start.button !== 0 || start.target.closest(".head")) return;
     goTo(frameUnder(start, lanes));
-    follow(start, { move: (_, event) => goTo(frameUnder(event, lanes)) });
+    trackPointer(start, { move: (_, event) => goTo(frameUnder(event, lanes)) });
   };
   /** @param {WheelEvent & {currentTarget: Element}} event */
   const onwheel = (event) => {
@@ -61,22 +61,22 @@ export function timelineView(film) {
   };
   const scroller = {
     ref(/** @type {Element} */ element) {
-      measured("timeline")(element);
-      if (Math.abs(element.scrollLeft - track.scrolled) >= 1) element.scrollLeft = track.scrolled;
-      track.scrolled = element.scrollLeft;
+      observeSize("timeline")(element);
+      if (Math.abs(element.scrollLeft - scroll.scrolled) >= 1) element.scrollLeft = scroll.scrolled;
+      scroll.scrolled = element.scrollLeft;
     },
     onscroll(/** @type {{currentTarget: Element}} */ { currentTarget }) {
-      track.scrolled = currentTarget.scrollLeft;
+      scroll.scrolled = currentTarget.scrollLeft;
       redraw();
     },
   };
   const lanes = h(
     ".lanes",
-    { style: { width: HEADS + scale.width }, onpointerdown: scrub, onwheel },
+    { style: { width: HEADER_WIDTH + scale.width }, onpointerdown: scrub, onwheel },
     ruler(scale),
     h("div", clipLanes(scale)),
     h("div", keyLanes(scale)),
-    h(".playhead", { style: { left: HEADS + scale.x(store.frame) } }),
+    h(".playhead", { style: { left: HEADER_WIDTH + scale.x(store.frame) } }),
   );
   return h(".scroller", scroller, lanes);
 }

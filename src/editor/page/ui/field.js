@@ -1,7 +1,7 @@
 // Text fields. What is typed goes to what the field stood for when the typing began, and it goes there before
 // anything else happens: a click, a shortcut, or the field's going away.
 
-import { complain, forgetFaults, redraw } from "../store.js";
+import { clearErrors, redraw, showError } from "../store.js";
 import { h } from "./dom.js";
 import { parseNumber, rounded } from "./numbers.js";
 
@@ -17,7 +17,7 @@ export function commitTyping() {
   if (!typing) return true;
   const { input, commit } = typing;
   typing = null;
-  forgetFaults();
+  clearErrors();
   try {
     const change = commit(input.value);
     sent.add(input);
@@ -27,7 +27,7 @@ export function commitTyping() {
     });
     return true;
   } catch (error) {
-    complain(error);
+    showError(error);
     return false;
   }
 }
@@ -96,9 +96,9 @@ const NO_REAL_LIMIT = 1e6;
 const MAX_SIDE = 32768;
 
 /** @param {Pair} range */
-function rangeInWords([least, most]) {
-  if (most >= NO_REAL_LIMIT && least > -NO_REAL_LIMIT) return `${least} or more, up to ${most.toLocaleString("en")}`;
-  return `from ${least.toLocaleString("en")} to ${most.toLocaleString("en")}`;
+function rangeInWords([min, max]) {
+  if (max >= NO_REAL_LIMIT && min > -NO_REAL_LIMIT) return `${min} or more, up to ${max.toLocaleString("en")}`;
+  return `from ${min.toLocaleString("en")} to ${max.toLocaleString("en")}`;
 }
 
 /**

@@ -1,7 +1,7 @@
 // Numbers and times, as they are shown and typed.
 
-/** @param {number} value @param {number} least @param {number} most */
-export const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
+/** @param {number} value @param {number} min @param {number} max */
+export const clamp = (value, min, max) => Math.max(min, Math.min(value, max));
 
 /** @param {number} value @param {number} [decimals] */
 export const rounded = (value, decimals = 2) => Number(value.toFixed(decimals)) + 0;
@@ -23,7 +23,7 @@ export function parseNumber(text) {
 
 /**
  * Reads a time as a project may write it.
- * @param {number | string} written @param {number} fps @param {number} [span] What a share is of, in seconds.
+ * @param {number | string} written @param {number} fps @param {number} [span] The seconds in 100%.
  */
 export function parseTime(written, fps, span = NaN) {
   const text = String(written).trim();

@@ -12,10 +12,10 @@ export function pointerIn(event, element) {
 }
 
 /**
- * Follows a press until it ends, wherever the pointer goes, and redraws after each handler.
+ * Tracks a press until it ends, wherever the pointer goes, and redraws after each handler.
  * @param {PointerEvent} start @param {DragHandlers} handlers
  */
-export function follow(start, { move, drop, click }) {
+export function trackPointer(start, { move, drop, click }) {
   const gesture = newGesture();
   const listening = new AbortController();
   const options = { signal: listening.signal };
@@ -42,9 +42,9 @@ export function follow(start, { move, drop, click }) {
   addEventListener("pointercancel", onEnd, options);
 }
 
-/** A `pointerdown` listener that follows the press. @param {DragHandlers & {press?: () => void}} handlers */
+/** A `pointerdown` listener that tracks the press. @param {DragHandlers & {press?: () => void}} handlers */
 export const dragListener = (handlers) => (/** @type {PointerEvent} */ start) => {
   handlers.press?.();
   redraw();
-  follow(start, handlers);
+  trackPointer(start, handlers);
 };

@@ -1,8 +1,8 @@
-// The sizes of elements that views must know, and the bars that change them.
+// The sizes of elements that views must know, and the splitters that change them.
 
 import { redraw } from "../store.js";
 import { h } from "./dom.js";
-import { follow } from "./pointer.js";
+import { trackPointer } from "./pointer.js";
 
 /** @type {Map<string, {element: Element, observer: ResizeObserver, size: Pair}>} */
 const watched = new Map();
@@ -11,7 +11,7 @@ const watched = new Map();
 export const sizeOf = (name) => watched.get(name)?.size ?? [0, 0];
 
 /** A `ref` that keeps `sizeOf(name)` true. @param {string} name */
-export const measured = (name) => (/** @type {Element} */ element) => {
+export const observeSize = (name) => (/** @type {Element} */ element) => {
   if (watched.get(name)?.element === element) return;
   watched.get(name)?.observer.disconnect();
   const observer = new ResizeObserver(() => {
@@ -31,7 +31,7 @@ export function splitter(label, axis, resize) {
   const onpointerdown = (start) => {
     const panel = /** @type {Element} */ (start.currentTarget).nextElementSibling?.getBoundingClientRect();
     const before = (axis ? panel?.height : panel?.width) ?? 0;
-    follow(start, { move: (by) => resize(before - by[axis]) });
+    trackPointer(start, { move: (by) => resize(before - by[axis]) });
   };
   const ondblclick = () => {
     resize(null);

@@ -31,16 +31,16 @@ export function commandButton({ title, keys, icon: name, run, isEnabled, isOn },
 export const commandButtons = (...commands) => commands.map((command) => commandButton(command));
 
 /** A name from a project as a word for people. @param {string} name */
-export const inWords = (name) => name.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
+export const humanised = (name) => name.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
 
 /** Sliders and menus that show what the user chose until the project has caught up. */
-const ahead = new WeakSet();
+const pending = new WeakSet();
 
 /** @param {HTMLElement} element @param {unknown} change */
 async function showUntilDone(element, change) {
-  ahead.add(element);
+  pending.add(element);
   await change;
-  ahead.delete(element);
+  pending.delete(element);
   redraw();
 }
 
@@ -53,7 +53,7 @@ export function menu(label, choices, value, choose) {
     "aria-label": label,
     onchange: (/** @type {any} */ { target }) => showUntilDone(target, choose(target.value)),
     ref(/** @type {HTMLSelectElement} */ select) {
-      if (!ahead.has(select) && select.value !== value) select.value = value;
+      if (!pending.has(select) && select.value !== value) select.value = value;
     },
   };
   const options = choices.map(([own, text]) => h("option", { value: own }, text));
@@ -66,7 +66,7 @@ export function toggle(label, checked, change) {
     type: "checkbox",
     "aria-label": label,
     onchange: (/** @type {any} */ { target }) => showUntilDone(target, change(target.checked)),
-    ref: (/** @type {HTMLInputElement} */ box) => ahead.has(box) || (box.checked = checked),
+    ref: (/** @type {HTMLInputElement} */ box) => pending.has(box) || (box.checked = checked),
   });
 }
 
@@ -89,7 +89,7 @@ export function liveInput(props, value, slide) {
       sliding = null;
     },
     ref(/** @type {HTMLInputElement} */ input) {
-      if (sliding?.input !== input && !ahead.has(input)) input.value = value;
+      if (sliding?.input !== input && !pending.has(input)) input.value = value;
     },
   });
 }
