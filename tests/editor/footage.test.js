@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { after, test } from "node:test";
 import { PORTRAIT, Portrait, slidingVideo } from "./pictures.js";
-import { Editor, launchBrowser } from "./support.js";
+import { Editor, launchBrowser, until } from "./support.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -29,7 +29,7 @@ async function changesPicture(editor, change) {
   const before = await viewed(editor);
   await change();
   await editor.settled();
-  await editor.page.waitForFunction((old) => document.querySelector("#viewer canvas").toDataURL() !== old, before);
+  await until("the viewer's picture to change", async () => (await viewed(editor)) !== before);
 }
 
 test("a slowed clip gets frames in between, and a twirl gets blurred", async (context) => {

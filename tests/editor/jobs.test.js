@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import path from "node:path";
 import { after, test } from "node:test";
 import { PORTRAIT, Portrait, VIDEO, flatPicture, slidingVideo } from "./pictures.js";
-import { Editor, launchBrowser, near } from "./support.js";
+import { Editor, launchBrowser, near, until } from "./support.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -71,7 +71,7 @@ test("two portraits are dropped in, their hair is corrected, and an MP4 is expor
 
   await editor.press("Control+e");
   await editor.finishExport();
-  await editor.page.waitForFunction(() => document.querySelector("video.result").videoWidth === 400);
+  await editor.untilPage("the exported video to load", () => document.querySelector("video.result").videoWidth === 400);
   assert.equal(editor.probe("untitled.mp4")[0].nb_read_frames, "90");
   const colour = frameOf(editor, "untitled.mp4", 45, PORTRAIT);
   const [x, y] = halfway(...faces.map((face) => face.onHair(0)));
@@ -203,7 +203,7 @@ test("one video morphs into another: both are tracked, and a point is corrected 
   await editor.goTo(26);
   await editor.drag(await on(1, [79, 92]), await on(1, [60, 98]));
   await editor.press("]");
-  while ((await editor.ask("status")).job.outcome === null) await editor.page.waitForTimeout(50);
+  await until("tracking to end", async () => (await editor.ask("status")).job.outcome !== null);
   assert.deepEqual((await editor.saved()).sources.b.lost.p1, [[1.4, 1.6]]);
   await editor.press("Control+e");
   await editor.finishExport();
@@ -241,7 +241,7 @@ test("a twirl is put on a video, and its keys are dragged and eased", async (con
     { at: 0.4, value: 0, ease: "in" },
     { at: 2, value: 200 },
   ]);
-  // As shares of the canvas, so that it stays in place at any size.
+  // As percentages of the canvas, so that it stays in place at any size.
   near(twirl.center.map(parseFloat), [(100 * 300.5) / 480, (100 * 150.5) / 360], 0.3);
 
   // What is seen is what is rendered.
@@ -315,9 +315,7 @@ test("five pictures and music become a loop, which is rearranged, played and exp
   near(clips.find(({ layer }) => layer).duration, 11, 0.001);
 
   await editor.press("Home", "Space");
-  await editor.page.waitForFunction(
-    () => Number(document.getElementById("position").textContent.match(/frame (\d+)/)[1]) > 80,
-  );
+  await until("playing to pass frame 80", async () => (await editor.playhead()) > 80);
   const [, , blue] = await editor.colourAt("#viewer", await editor.centreOf("#viewer"));
   assert.ok(blue < 150, "the viewer has left the first picture");
   await editor.press("Space");
@@ -334,7 +332,7 @@ test("five pictures and music become a loop, which is rearranged, played and exp
   await editor.click("Export");
   assert.equal(editor.probe("untitled.gif")[0].width, 96);
   await editor.click("Replace");
-  await editor.page.waitForFunction(() => document.querySelector("img.result")?.naturalWidth === 48);
+  await editor.untilPage("the smaller GIF to load", () => document.querySelector("img.result")?.naturalWidth === 48);
   const [{ width, height, duration }] = editor.probe("untitled.gif");
   near([width, height, Number(duration)], [48, 32, 11], 0.11);
   const rgb = editor.ffmpeg("-i untitled.gif -vf fps=10,scale=1:1 -f rawvideo -pix_fmt rgb24 -");

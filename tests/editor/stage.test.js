@@ -44,7 +44,10 @@ test("both panes zoom together, about the pointer", async (context) => {
   const at = await editor.onScreen("#pane0", FLAT, [70, 40]);
   await editor.page.mouse.move(...at);
   await editor.page.mouse.wheel(0, -500);
-  await editor.page.waitForFunction(() => parseInt(document.querySelector("#pane1 small").textContent) > 900);
+  await editor.untilPage(
+    "the second pane to zoom in",
+    () => parseInt(document.querySelector("#pane1 small").textContent) > 900,
+  );
   await editor.clickAt(at);
   assert.equal(await editor.labelled("Point's name").inputValue(), "two");
   await editor.press("z");

@@ -7,12 +7,34 @@ import { once } from "node:events";
 import fs from "node:fs";
 import os from "node:os";
 import path from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
+import { isDeepStrictEqual } from "node:util";
 import { chromium } from "playwright-core";
 import { parse } from "smol-toml";
 
 const program = path.resolve(process.env.WARPLINE ?? "target/debug/warpline");
-/** The share of its box that a fitted picture takes. */
+/** The fraction of its box that a fitted picture takes. */
 const FIT = 0.97;
+const TIMEOUT_MS = Number(process.env.PATIENCE ?? 120_000);
+const POLL_MS = 50;
+
+/** Fails, and says what was awaited, unless `work` ends in time. Its signal is aborted either way. */
+async function inTime(what, work) {
+  const ended = new AbortController();
+  const { signal } = ended;
+  const timeout = sleep(TIMEOUT_MS, null, { signal }).then(() => assert.fail(`waited ${TIMEOUT_MS} ms for ${what}`));
+  try {
+    return await Promise.race([work(signal), timeout]);
+  } finally {
+    ended.abort();
+  }
+}
+
+/** Polls until `check` holds. */
+export const until = (what, check) =>
+  inTime(what, async (signal) => {
+    while (!(await check())) await sleep(POLL_MS, null, { signal });
+  });
 
 export function launchBrowser() {
   const executablePath =
@@ -41,7 +63,7 @@ export class Editor {
     const editor = new Editor();
     editor.page = await browser.newPage({ viewport });
     editor.page.on("pageerror", (error) => editor.faults.push(error));
-    editor.page.setDefaultTimeout(Number(process.env.PATIENCE ?? 120_000));
+    editor.page.setDefaultTimeout(TIMEOUT_MS);
     context?.after(() => editor.close());
     return editor;
   }
@@ -63,7 +85,8 @@ export class Editor {
   }
 
   run(command, words) {
-    return execFileSync(command === "warpline" ? program : command, words, { cwd: this.folder, maxBuffer: 1 << 28 });
+    const options = { cwd: this.folder, maxBuffer: 1 << 28, timeout: TIMEOUT_MS };
+    return execFileSync(command === "warpline" ? program : command, words, options);
   }
 
   ffmpeg = (line) => this.run("ffmpeg", ["-v", "error", ...line.split(" ")]);
@@ -82,10 +105,9 @@ export class Editor {
     this.said = "";
     this.server.stderr.on("data", (text) => (this.said += text));
     this.ended = once(this.server, "close");
-    const [address] = await Promise.race([
-      once(this.server.stdout, "data"),
-      this.ended.then(() => assert.fail(this.said)),
-    ]);
+    const [address] = await inTime("the program to print its address", () =>
+      Promise.race([once(this.server.stdout, "data"), this.ended.then(() => assert.fail(this.said))]),
+    );
     this.address = String(address).trim();
     await this.page.goto(this.address);
     await this.idle();
@@ -95,23 +117,31 @@ export class Editor {
   /** Gives the program's exit status. */
   async stop(signal) {
     this.server?.kill(signal);
-    return (await this.ended)?.[0];
+    return (await inTime(`the program to end on ${signal}`, () => this.ended))?.[0];
   }
 
   idle = () => this.page.waitForSelector('body[aria-busy="false"]');
 
-  /** Waits for matching and for the pictures too. */
+  /** Polls until `check`, which runs in the page, holds. */
+  untilPage = (what, check, argument) => until(what, () => this.page.evaluate(check, argument));
+
+  /** Waits for matching to end, for the page to notice that by itself, and for its pictures. */
   async settled() {
     await this.idle();
-    for (let status; (status = await this.ask("status")).draft; await this.page.waitForTimeout(100)) {
-      assert.equal(status.failure, null);
-    }
-    // Lets the page hear of it.
-    await this.page.evaluate(async () => (await import("./store.js")).refresh());
-    await this.page.waitForFunction(() => !document.querySelector('[aria-busy="true"]'));
+    await until("matching to end", async () => {
+      const { draft, failure } = await this.ask("status");
+      assert.equal(failure, null);
+      return !draft;
+    });
+    const shownStatus = () => this.page.evaluate(async () => (await import("./store.js")).store.state.status);
+    await until("the page to catch up with the server", async () =>
+      isDeepStrictEqual(await shownStatus(), await this.ask("status")),
+    );
+    await this.untilPage("the pictures to be drawn in full", () => !document.querySelector('[aria-busy="true"]'));
   }
 
-  ask = async (route) => (await fetch(this.address + route)).json();
+  ask = (route) =>
+    inTime(`the response to ${route}`, async (signal) => (await fetch(this.address + route, { signal })).json());
   film = async (clip = 1, frame = 0) => (await this.ask(`state?clip=${clip}&frame=${frame}&found=1`)).film;
   labelled = (label) => this.page.getByLabel(label, { exact: true });
   button = (name) => this.page.getByRole("button", { name, exact: true }).last();
@@ -164,7 +194,7 @@ export class Editor {
       await session.send("Input.dispatchDragEvent", { type, x: 400, y: 300, data });
     const isAnswered = async () =>
       (await this.ask("status")).revision > revision || (await this.page.locator(".message").count());
-    while (!(await isAnswered())) await this.page.waitForTimeout(50);
+    await until("the dropped files to be added or refused", isAnswered);
     await this.idle();
   }
 
