@@ -3,11 +3,11 @@
 import { currentDialog } from "./dialogs/dialog.js";
 import { bannersView, messagesView } from "./dialogs/notices.js";
 import { recoveryDialog } from "./dialogs/small.js";
-import { headerView } from "./header.js";
 import { uploading } from "./importing.js";
 import { inspectorView } from "./inspector/inspector.js";
 import { stageView } from "./stage/stage.js";
 import { timelineView } from "./timeline/timeline.js";
+import { headerView, toolsView, transportView } from "./toolbars.js";
 import { h } from "./ui/dom.js";
 import { splitter } from "./ui/sizes.js";
 import { welcomeView } from "./welcome.js";
@@ -17,19 +17,14 @@ const sizes = { inspector: null, timeline: null };
 
 /** @param {Film} film */
 function workspace(film) {
-  return h(
-    ".workspace",
-    null,
-    h(
-      ".column",
-      null,
-      stageView(film),
-      splitter("Height of the timeline", 1, (size) => (sizes.timeline = size)),
-      timelineView(film, sizes.timeline),
-    ),
-    splitter("Width of the inspector", 0, (size) => (sizes.inspector = size)),
-    inspectorView(film, sizes.inspector),
+  const column = h(
+    ".column",
+    h("main", toolsView(film), stageView(film)),
+    splitter("Height of the timeline", 1, (size) => (sizes.timeline = size)),
+    h("footer", { style: { height: sizes.timeline } }, transportView(film), timelineView(film)),
   );
+  const divider = splitter("Width of the inspector", 0, (size) => (sizes.inspector = size));
+  return h(".workspace", column, divider, inspectorView(film, sizes.inspector));
 }
 
 /** @param {State} state */
@@ -37,12 +32,11 @@ export function appView(state) {
   const dialog = state.status.offer ? recoveryDialog(state) : currentDialog();
   return h(
     ".app",
-    null,
     headerView(state),
     bannersView(state),
     state.film ? workspace(state.film) : !state.error && welcomeView(state),
     dialog,
     !dialog && messagesView(),
-    uploading.isHovering && h(".drop", null, "Drop to add to the film"),
+    uploading.isHovering && h(".drop", "Drop to add to the film"),
   );
 }

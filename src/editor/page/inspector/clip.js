@@ -1,17 +1,17 @@
 // The settings of a clip and of its source.
 
-import { commands } from "../commands.js";
 import { arrange } from "../arranging.js";
+import { commands } from "../commands.js";
 import { sourceOf } from "../selection.js";
 import { clipOwner, plainOwner } from "../settings.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
+import { section } from "../ui/form.js";
 import { clockTime, parseTime } from "../ui/numbers.js";
 import { commandButton } from "../ui/widgets.js";
 import { tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
-import { section } from "./parts.js";
 
 /** @param {Film} film @param {Control} control @param {number} seconds @param {(seconds: number) => unknown} set */
 export const timeField = (film, { label, unit, range }, seconds, set) =>
@@ -28,7 +28,7 @@ export function summaryOf({ kind, size, seconds, hasSound }) {
 }
 
 /** The controls that matter for a source. @param {Film} film @param {Source} source @param {Control[]} controls */
-function suited(film, { name, kind, hasSound }, controls) {
+function applicable(film, { name, kind, hasSound }, controls) {
   const written = film.project.sources[name];
   /** @type {Record<string, unknown>} */
   const has = {
@@ -44,7 +44,7 @@ function suited(film, { name, kind, hasSound }, controls) {
   return controls.filter(({ needs }) => !needs || has[needs]);
 }
 
-/** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, import("./controls.js").Maker>} */
+/** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, ControlView>} */
 function timingControls(film, index) {
   const { start, end, morph, sourceTimes, values } = film.clips[index];
   /** @param {string} how @param {number} seconds */
@@ -72,25 +72,16 @@ function timingControls(film, index) {
 /** @param {Film} film @param {number} index */
 export function clipView(film, index) {
   const source = sourceOf(film, film.clips[index]);
-  const { clip: ownControls, source: sourceControls } = store.controls;
-  const settings = tableView(
-    film,
-    clipOwner(film, index),
-    suited(film, source, ownControls),
-    "More about the clip",
-    timingControls(film, index),
-  );
-  const sourceSettings = tableView(
-    film,
-    plainOwner(["sources", source.name]),
-    suited(film, source, sourceControls),
-    "More about the source",
-  );
+  const clipControls = applicable(film, source, store.controls.clip);
+  const sourceControls = applicable(film, source, store.controls.source);
+  const timing = timingControls(film, index);
+  const settings = tableView(film, clipOwner(film, index), clipControls, "More about the clip", timing);
+  const sourceSettings = tableView(film, plainOwner(["sources", source.name]), sourceControls, "More about the source");
   return h(
     "div",
     { key: `clip ${index}` },
     section(source.name, commandButton(commands.removeClip), settings),
     source.kind !== "sound" && effectsView(film, index),
-    section("Source", null, h("p.faint", null, summaryOf(source)), sourceSettings),
+    section("Source", null, h("p.faint", summaryOf(source)), sourceSettings),
   );
 }

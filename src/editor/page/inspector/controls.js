@@ -4,14 +4,12 @@ import { pickOne } from "../importing.js";
 import { settingOf } from "../settings.js";
 import { setValue, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
-import { field } from "../ui/field.js";
+import { field, withUnit } from "../ui/field.js";
+import { fold, row } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
-import { button, iconButton, inWords, liveInput, menu, toggle } from "../ui/widgets.js";
+import { button, humanised, iconButton, liveInput, menu, toggle } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
 import { numericRows } from "./numeric.js";
-import { fold, row } from "./parts.js";
-
-/** @typedef {(setting: Setting, value: any, film: Film) => Child} Maker */
 
 /** Choices whose names in a project say little. @type {Record<string, string>} */
 const CHOICES = {
@@ -36,28 +34,23 @@ function asSixDigits(written) {
   return /^#[\da-f]{6}$/i.test(digits) ? digits : "#000000";
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function choice({ control, path }, value) {
-  /** @type {[string, string][]} */
-  const choices = control.choices.map((name) => [name, CHOICES[name] ?? inWords(name)]);
+  const choices = control.choices.map((name) => [name, CHOICES[name] ?? humanised(name)]);
   if (control.default === null) choices.unshift(["", "As the file has it"]);
   const known = control.choices.find((name) => name.replace("-", "_") === value?.replace("-", "_"));
   return menu(control.label, choices, known ?? "", (chosen) => setValue(path, chosen || null));
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function colour({ control, path }, value) {
   // A colour key is nothing without its colour.
   const isOptional = control.default === null;
   const clear = () => setValue(isOptional ? path.slice(0, -1) : path, null);
-  const well = liveInput(
-    { type: "color", "aria-label": `${control.label} picker` },
-    asSixDigits(value ?? "green"),
-    (picked, gesture) => setValue(path, picked, gesture),
-  );
-  const text = field(control.label, value ?? "", (typed) => (typed.trim() ? setValue(path, typed.trim()) : clear()), {
-    placeholder: "none",
-  });
+  const props = { type: "color", "aria-label": `${control.label} picker` };
+  const well = liveInput(props, asSixDigits(value ?? "green"), (picked, gesture) => setValue(path, picked, gesture));
+  const commit = (/** @type {string} */ typed) => (typed.trim() ? setValue(path, typed.trim()) : clear());
+  const text = field(control.label, value ?? "", commit, { placeholder: "none" });
   const none = isOptional
     ? iconButton("close", "Remove no colour", clear, { disabled: !value })
     : iconButton("close", "Transparent", () => setValue(path, "transparent"), {
@@ -66,7 +59,7 @@ function colour({ control, path }, value) {
   return [well, text, none];
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function file({ control, path }, value) {
   const choose = async () => {
     const name = await pickOne();
@@ -83,20 +76,16 @@ function file({ control, path }, value) {
   ];
 }
 
-/** @type {Maker} */
+/** @type {ControlView} */
 function rate({ control, path }, value, film) {
   /** @param {string} text */
   const commit = (text) => setValue(path, text.trim() ? Number(text.replace(",", ".")) || text.trim() : null);
-  return h(
-    "label.number",
-    null,
-    field(control.label, String(value ?? ""), commit, { placeholder: `auto: ${rounded(film.fps, 3)}` }),
-    h("span", null, control.unit),
-  );
+  const placeholder = `auto: ${rounded(film.fps, 3)}`;
+  return withUnit(field(control.label, String(value ?? ""), commit, { placeholder }), control.unit);
 }
 
-/** @type {Record<string, Maker>} */
-const MAKERS = {
+/** @type {Record<string, ControlView>} */
+const CONTROL_VIEWS = {
   choice,
   color: colour,
   path: file,
@@ -107,15 +96,15 @@ const MAKERS = {
   formula: ({ control, path }, value) =>
     field(control.label, String(value), (text) => setValue(path, text.trim() || null), { class: "formula" }),
   source({ control, path }, value, film) {
-    const choices = film.sources.map(({ name }) => /** @type {[string, string]} */ ([name, name]));
+    const choices = film.sources.map(({ name }) => [name, name]);
     return menu(control.label, choices, value, (name) => setValue(path, name));
   },
 };
 
-/** @param {Film} film @param {Setting} setting @param {Maker} [own] In place of the usual control for its kind. */
+/** @param {Film} film @param {Setting} setting @param {ControlView} [own] In place of the usual control for its kind. */
 export function settingView(film, setting, own) {
   const { control, path } = setting;
-  const make = own ?? MAKERS[control.kind];
+  const make = own ?? CONTROL_VIEWS[control.kind];
   const value = writtenAt(film, path) ?? control.default;
   const rows = make ? row(control.label, control.help, make(setting, value, film)) : numericRows(film, setting);
   return h("div", { key: String(path) }, rows);
@@ -124,7 +113,7 @@ export function settingView(film, setting, own) {
 /**
  * The settings of a table, with the rare ones folded away.
  * @param {Film} film @param {Owner} owner @param {Control[]} controls @param {string} foldTitle
- * @param {Record<string, Maker>} [own] By name, the controls that do more than set a value.
+ * @param {Record<string, ControlView>} [own] By name, the controls that do more than set a value.
  * @param {Child} [more] At the end of the fold.
  */
 export function tableView(film, owner, controls, foldTitle, own = {}, more = null) {
@@ -133,5 +122,5 @@ export function tableView(film, owner, controls, foldTitle, own = {}, more = nul
     controls
       .filter(({ rare }) => rare === isRare)
       .map((control) => settingView(film, settingOf(film, owner, control), own[control.name]));
-  return [h("div", null, views(false)), controls.some(({ rare }) => rare) && fold(foldTitle, views(true), more)];
+  return [h("div", views(false)), controls.some(({ rare }) => rare) && fold(foldTitle, views(true), more)];
 }

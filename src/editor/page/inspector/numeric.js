@@ -7,13 +7,13 @@ import { arranged, changeNumbers, numbersOf, toggleKey } from "../settings.js";
 import { edit, setValue, writtenAt } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
+import { row } from "../ui/form.js";
 import { parseNumber, rounded } from "../ui/numbers.js";
 import { iconButton, slider } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
-import { row } from "./parts.js";
 
-/** How a share typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
-function shareParser(film, { kind }, axis) {
+/** How a percentage typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
+function percentParser(film, { kind }, axis) {
   const whole = kind === "position" ? film.canvas[axis] : kind.includes("length") ? Math.min(...film.canvas) : NaN;
   const origin = kind === "position" ? -0.5 : 0;
   return (/** @type {string} */ text) =>
@@ -43,19 +43,18 @@ function numberLines(film, setting, numbers) {
       unit: control.unit,
       range: control.range,
       isWhole: control.kind.includes("whole"),
-      parse: shareParser(film, control, axis),
+      parse: percentParser(film, control, axis),
       clear: control.required ? undefined : () => setValue(path, null),
       placeholder: "auto",
     };
     return h(
       ".line",
-      null,
-      isPair && control.usual && h("small.faint", null, "xy"[axis]),
+      isPair && control.usual && h("small.faint", "xy"[axis]),
       control.usual && slider(label, control.usual, value ?? control.usual[0], set),
       numberField(label, value, set, options),
     );
   });
-  return h(control.usual ? ".stack" : ".line", null, lines);
+  return h(control.usual ? ".stack" : ".line", lines);
 }
 
 /** Many numbers, as rows of text. @param {Setting} setting @param {number[]} numbers */
@@ -65,10 +64,7 @@ function numberList(setting, numbers) {
   const rows = numbers.length ? /** @type {any} */ (arranged(control, numbers)) : [];
   /** @param {string} text */
   const commit = (text) => {
-    const typed = text
-      .split(/[\s,;]+/)
-      .filter(Boolean)
-      .map(parseNumber);
+    const typed = (text.match(/[^\s,;]+/g) ?? []).map(parseNumber);
     const isMatrix = control.kind === "matrix";
     if (typed.some(Number.isNaN) || (isMatrix ? ![0, 9].includes(typed.length) : typed.length % 2)) {
       const wanted = isMatrix
@@ -97,7 +93,7 @@ export function keyRow(film, { owner, control, path, frame }) {
   const clock = new Clock(owner, film.fps);
   const channels = channelsOf(writtenAt(film, path), path);
   if (!channels.length) return null;
-  /** The last key has no stretch after it, so there the one that leads to it is meant. @param {Key[]} keys */
+  /** The last key has no segment after it, so there the one that leads to it is meant. @param {Key[]} keys */
   const easedKey = (keys) => clock.keyBefore(keys.length > 1 ? keys.slice(0, -1) : keys, frame);
   /** @type {import("./ease.js").SetEase} */
   const setEase = (ease, gesture) => {
@@ -113,16 +109,9 @@ export function keyRow(film, { owner, control, path, frame }) {
     iconButton(name, `${which} key of ${control.label.toLowerCase()}`, () => goTo(to), {
       disabled: !Number.isFinite(to),
     });
-  return h(
-    ".row",
-    null,
-    h("span.label.jumps", null, jump("back", "Previous", earlier), jump("forward", "Next", later)),
-    h(
-      ".controls",
-      null,
-      easeControl(`Easing of ${control.label.toLowerCase()}`, easedKey(channels[0].keys).ease, setEase),
-    ),
-  );
+  const jumps = h("span.label.jumps", jump("back", "Previous", earlier), jump("forward", "Next", later));
+  const easing = easeControl(`Easing of ${control.label.toLowerCase()}`, easedKey(channels[0].keys).ease, setEase);
+  return h(".row", jumps, h(".controls", easing));
 }
 
 /** @param {Film} film @param {Setting} setting */

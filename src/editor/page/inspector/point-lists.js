@@ -4,9 +4,9 @@ import { isKeyed } from "../keys.js";
 import { edit, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
+import { row } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
 import { button } from "../ui/widgets.js";
-import { row } from "./parts.js";
 
 /** @type {Pair} */
 const GRID_SIDES = [2, 32];
@@ -16,11 +16,11 @@ const GOLDEN_ANGLE = 2.4;
 export const evenGrid = ([columns, rows]) =>
   Array.from({ length: columns * rows }, (_, index) =>
     [(index % columns) / (columns - 1), Math.floor(index / columns) / (rows - 1)].map(
-      (share) => `${rounded(100 * share, 3)}%`,
+      (fraction) => `${rounded(100 * fraction, 3)}%`,
     ),
   );
 
-/** Another size starts the grid afresh. @type {import("./controls.js").Maker} */
+/** Another size starts the grid afresh. @type {ControlView} */
 export function gridSize({ owner }, value) {
   const grid = (/** @type {any} */ written) => (Array.isArray(written) ? written : [written, written]);
   const fields = ["Columns", "Rows"].map((label, axis) => {
@@ -35,32 +35,25 @@ export function gridSize({ owner }, value) {
       });
     return numberField(label, grid(value)[axis], set, { isWhole: true, range: GRID_SIDES });
   });
-  return h(".line", null, fields);
+  return h(".line", fields);
 }
 
 /** Adds a point to both lists of an effect, or takes their last away. @param {Film} film @param {Owner} owner */
 export function pairButtons(film, owner) {
-  /** @param {(places: any[]) => any[]} change */
-  const changeBoth = (change) =>
-    edit((then) =>
-      ["from", "to"].map((name) => {
-        const written = writtenAt(then, [...owner.path, name]);
-        return [
-          [...owner.path, name],
-          isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value) })) : change(written),
-        ];
-      }),
-    );
+  const paths = ["from", "to"].map((name) => [...owner.path, name]);
+  /** @param {(positions: any[]) => any[]} change */
+  const changeBoth = (change) => {
+    /** @param {any} written */
+    const changed = (written) =>
+      isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value) })) : change(written);
+    return edit((then) => paths.map((path) => [path, changed(writtenAt(then, path))]));
+  };
   const count = owner.values(film).from.length / 2;
   // New points lie on a spiral, so that none covers another.
   const fresh = [Math.cos, Math.sin].map(
     (wave) => `${rounded(50 + Math.min(4 * (count - 4), 35) * wave(GOLDEN_ANGLE * count))}%`,
   );
-  const add = button("Add one", () => changeBoth((places) => [...places, fresh]));
-  return row(
-    "Points",
-    "Drag them in the viewer",
-    add,
-    button("Remove the last", () => changeBoth((places) => places.slice(0, -1))),
-  );
+  const add = button("Add one", () => changeBoth((positions) => [...positions, fresh]));
+  const remove = button("Remove the last", () => changeBoth((positions) => positions.slice(0, -1)));
+  return row("Points", "Drag them in the viewer", add, remove);
 }

@@ -1,7 +1,7 @@
 // Text fields. What is typed goes to what the field stood for when the typing began, and it goes there before
 // anything else happens: a click, a shortcut, or the field's going away.
 
-import { complain, forgetFaults, redraw } from "../store.js";
+import { clearErrors, redraw, showError } from "../store.js";
 import { h } from "./dom.js";
 import { parseNumber, rounded } from "./numbers.js";
 
@@ -17,7 +17,7 @@ export function commitTyping() {
   if (!typing) return true;
   const { input, commit } = typing;
   typing = null;
-  forgetFaults();
+  clearErrors();
   try {
     const change = commit(input.value);
     sent.add(input);
@@ -27,7 +27,7 @@ export function commitTyping() {
     });
     return true;
   } catch (error) {
-    complain(error);
+    showError(error);
     return false;
   }
 }
@@ -78,6 +78,9 @@ export function field(label, value, commit, more) {
   });
 }
 
+/** @param {Child} input @param {string} unit */
+export const withUnit = (input, unit) => h("label.number", input, unit && h("span", unit));
+
 /**
  * @typedef {object} NumberOptions
  * @property {string} [unit] With "%", 1 is shown as 100.
@@ -90,11 +93,12 @@ export function field(label, value, commit, more) {
 
 /** Larger limits are only there to keep numbers finite. */
 const NO_REAL_LIMIT = 1e6;
+const MAX_SIDE = 32768;
 
 /** @param {Pair} range */
-function rangeInWords([least, most]) {
-  if (most >= NO_REAL_LIMIT && least > -NO_REAL_LIMIT) return `${least} or more, up to ${most.toLocaleString("en")}`;
-  return `from ${least.toLocaleString("en")} to ${most.toLocaleString("en")}`;
+function rangeInWords([min, max]) {
+  if (max >= NO_REAL_LIMIT && min > -NO_REAL_LIMIT) return `${min} or more, up to ${max.toLocaleString("en")}`;
+  return `from ${min.toLocaleString("en")} to ${max.toLocaleString("en")}`;
 }
 
 /**
@@ -116,6 +120,15 @@ export function numberField(label, value, commit, options = {}) {
     return commit(number);
   };
   const shown = value === undefined ? "" : String(rounded(value * factor, Math.abs(value * factor) < 10 ? 3 : 2));
-  const input = field(label, shown, take, { inputmode: "decimal", placeholder });
-  return h("label.number", null, input, unit && h("span", null, unit));
+  return withUnit(field(label, shown, take, { inputmode: "decimal", placeholder }), unit);
 }
+
+/** @param {Pair} size @param {(axis: number, pixels: number) => unknown} commit */
+export const sizeFields = (size, commit) =>
+  ["Width", "Height"].map((label, axis) =>
+    numberField(label, size[axis], (pixels) => commit(axis, pixels), {
+      unit: "px",
+      isWhole: true,
+      range: [1, MAX_SIDE],
+    }),
+  );
