@@ -1,6 +1,6 @@
 //! Smooth contours through points.
 
-use super::Point;
+use super::point::Point;
 use nalgebra::Vector4;
 
 /// A place that follows up to four points, as a weighted sum of them.

@@ -1,7 +1,7 @@
 //! Polynomial maps of the plane.
 
-use super::Point;
-use super::fit::{Normaliser, least_squares};
+use super::least_squares::{Normaliser, least_squares};
+use super::point::Point;
 use nalgebra::DMatrix;
 
 pub struct Polynomial {

@@ -1,6 +1,8 @@
 //! Upright rectangles.
 
-use super::{Matrix, Point, Size, bounds, transform, translation};
+use super::matrix::{Matrix, transform, translation};
+use super::point::{Point, bounds};
+use super::size::Size;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rect {

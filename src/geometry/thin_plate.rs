@@ -1,7 +1,7 @@
 //! The thin-plate spline: the map through given points that bends least.
 
-use super::Point;
-use super::fit::Normaliser;
+use super::least_squares::Normaliser;
+use super::point::Point;
 use nalgebra::DMatrix;
 
 pub struct ThinPlate {

@@ -1,6 +1,6 @@
 //! Constrained Delaunay triangulation that keeps the caller's point indices.
 
-use super::{Point, bounds};
+use super::point::{Point, bounds};
 use spade::handles::FixedVertexHandle;
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 

@@ -5,7 +5,7 @@ use super::grid::{Colours, Grid};
 use super::scene::Views;
 use super::shot::{Correspondence, Shot, ends, moved};
 use super::thinning::shift_at;
-use crate::geometry::{Matrix, Point, Rect, Size, fit, transform};
+use crate::geometry::{Matrix, Point, Rect, Size, fit, least_squares, transform};
 use nalgebra::DMatrix;
 
 /// The longer side of the pictures that are compared.
@@ -77,7 +77,7 @@ fn recoloured([first, second]: &[Colours; 2], field: &Field) -> f64 {
         };
         let terms = DMatrix::from_fn(ties.len(), 4, |row, column| term(&ties[row], column));
         let levels = DMatrix::from_fn(ties.len(), 1, |row, _| level(second, ties[row].end(1)));
-        let Some(lighting) = fit::least_squares(terms.clone(), &levels) else { continue };
+        let Some(lighting) = least_squares(terms.clone(), &levels) else { continue };
         let misses = terms * lighting - levels;
         is_recoloured
             .iter_mut()

@@ -1,10 +1,9 @@
 //! Fitted models as maps.
 
 use super::{Map, Step, pointwise};
-use crate::geometry::Point;
-use crate::geometry::fit::Normaliser;
 use crate::geometry::polynomial::Polynomial;
 use crate::geometry::thin_plate::ThinPlate;
+use crate::geometry::{Normaliser, Point};
 use crate::raster::math;
 use crate::raster::simd::vectorised;
 
