@@ -1,9 +1,13 @@
-//! Tells the code which ffmpeg it is built against, where their interfaces differ, and which files the editor's page has.
+//! Tells the code which ffmpeg it is built against, which files the editor's page has, and when the code that converts
+//! the networks has changed.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 const PAGE: &str = "src/editor/page";
+/// All that lies between a model's file and the network that is run.
+const CONVERTER: [&str; 2] = ["src/vision/networks", "src/vision/models.rs"];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");
@@ -11,6 +15,12 @@ fn main() -> io::Result<()> {
     if env::var("DEP_FFMPEG_FFMPEG_7_0").is_ok_and(|value| value == "true") {
         println!("cargo::rustc-cfg=ffmpeg_7");
     }
+    let mut hasher = DefaultHasher::new();
+    for path in CONVERTER {
+        println!("cargo::rerun-if-changed={path}");
+        hash_files(Path::new(path), &mut hasher)?;
+    }
+    println!("cargo::rustc-env=WARPLINE_CONVERTER_HASH={:016x}", hasher.finish());
     if env::var_os("CARGO_FEATURE_EDITOR").is_some() {
         println!("cargo::rerun-if-changed={PAGE}");
         let list = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("page_files.rs");
@@ -19,12 +29,26 @@ fn main() -> io::Result<()> {
     Ok(())
 }
 
+/// In order of their names, so that a build does not depend on the file system.
+fn sorted_entries(folder: &Path) -> io::Result<Vec<fs::DirEntry>> {
+    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    Ok(entries)
+}
+
+/// Hashes a file, or every file under a folder.
+fn hash_files(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
+    if path.is_dir() {
+        sorted_entries(path)?.iter().try_for_each(|entry| hash_files(&entry.path(), hasher))
+    } else {
+        fs::read(path).map(|bytes| bytes.hash(hasher))
+    }
+}
+
 /// `(name, text),` for each file under a folder of the page.
 fn page_entries(folder: &str) -> io::Result<String> {
-    let mut files = Path::new(PAGE).join(folder).read_dir()?.collect::<io::Result<Vec<_>>>()?;
-    files.sort_by_key(fs::DirEntry::file_name);
     let mut entries = String::new();
-    for file in files {
+    for file in sorted_entries(&Path::new(PAGE).join(folder))? {
         let name = format!("{folder}{}", file.file_name().to_string_lossy());
         if file.path().is_dir() {
             entries += &page_entries(&format!("{name}/"))?;

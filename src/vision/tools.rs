@@ -1,11 +1,12 @@
-//! What the caller lends to slow work: a memory, and a way to stop it.
+//! What the caller lends to slow work: a cache, and a way to stop it.
 
 use super::models::Model;
 use super::networks::Input;
 use crate::Result;
 use sha2::{Digest, Sha256};
+use std::any::TypeId;
 
-/// Keeps what the large networks gave, by a hash of the model and its input. It may forget anything.
+/// Keeps what the large networks gave, by a hash of all that it depends on. It may forget anything.
 pub trait Memory: Sync {
     fn recall(&self, key: &str) -> Option<Vec<Vec<f32>>>;
     fn keep(&self, key: &str, outputs: &[Vec<f32>]);
@@ -17,10 +18,18 @@ pub struct Tools<'a> {
     pub step_done: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
+/// `converter` is a hash of the code that turns the model into ONNX. `runtime` is a type of rten's, whose id changes with
+/// the versions of rten and its dependencies. Cargo.lock would not do, since `cargo install` and dependents ignore it.
+fn cache_key(converter: &str, runtime: TypeId, model: &Model, input: &Input) -> String {
+    let header = format!("{converter} {runtime:?} {} {} {:?}", model.hash, model.outputs, input.shape);
+    crate::text::hex(
+        &Sha256::new().chain_update(header).chain_update(bytemuck::cast_slice::<_, u8>(&input.values)).finalize(),
+    )
+}
+
 impl Tools<'_> {
     pub(super) fn run(&self, model: &Model, input: Input) -> Result<Vec<Vec<f32>>> {
-        let hasher = Sha256::new().chain_update(format!("{} {} {:?}", model.hash, model.outputs, input.shape));
-        let key = crate::text::hex(&hasher.chain_update(bytemuck::cast_slice::<_, u8>(&input.values)).finalize());
+        let key = cache_key(env!("WARPLINE_CONVERTER_HASH"), TypeId::of::<rten::Model>(), model, &input);
         let outputs = match self.memory.and_then(|memory| memory.recall(&key)) {
             Some(outputs) => outputs,
             None => {
@@ -31,5 +40,20 @@ impl Tools<'_> {
         };
         (self.step_done)()?;
         Ok(outputs)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn another_converter_or_runtime_gives_another_key() {
+        let input = Input { shape: [1, 3, 1, 1], values: vec![0.5; 3] };
+        let key = |converter, runtime| cache_key(converter, runtime, &crate::vision::models::FEATURES, &input);
+        let (rten, other) = (TypeId::of::<rten::Model>(), TypeId::of::<()>());
+        assert_eq!(key("1", rten), key("1", rten));
+        assert_ne!(key("1", rten), key("2", rten));
+        assert_ne!(key("1", rten), key("1", other));
     }
 }

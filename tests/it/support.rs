@@ -6,7 +6,11 @@ use std::process::{Command, Output};
 
 pub type Frame = RgbaImage;
 
-pub struct Desk(tempfile::TempDir);
+pub struct Desk {
+    folder: tempfile::TempDir,
+    /// The networks' cache. A shared one would let a result from another test, or an older build, hide a failure.
+    cache: tempfile::TempDir,
+}
 
 /// Splits a command line at spaces outside single quotes.
 fn words(line: &str) -> Vec<&str> {
@@ -39,11 +43,11 @@ pub fn mentions(text: &str, parts: &[&str]) {
 
 impl Desk {
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self { folder: tempfile::tempdir().unwrap(), cache: tempfile::tempdir().unwrap() }
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
@@ -59,7 +63,7 @@ impl Desk {
     }
 
     pub fn files(&self) -> Vec<String> {
-        let entries = self.0.path().read_dir().unwrap();
+        let entries = self.folder.path().read_dir().unwrap();
         let mut names: Vec<_> =
             entries.map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned()).collect();
         names.sort();
@@ -80,8 +84,8 @@ impl Desk {
 
     pub fn program(&self, program: &str, line: &str) -> Command {
         let mut command = Command::new(program);
-        command.args(words(line)).current_dir(self.0.path());
-        command.env("WARPLINE_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("matching"));
+        command.args(words(line)).current_dir(self.folder.path());
+        command.env("WARPLINE_CACHE", self.cache.path());
         command
     }
 
