@@ -3,9 +3,12 @@
 
 use crate::support::*;
 use rayon::prelude::*;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const SIZE: (u32, u32) = (96, 64);
 const USUAL_COUNT: u64 = 36;
+/// Up to one clip in this many may be skipped, as when a random cut leaves it no key frame.
+const CLIPS_PER_SKIP: usize = 10;
 /// Levels by which two conversions of one grey picture may differ. Neighbouring frames differ by a hundred.
 const SAME_PICTURE: u8 = 3;
 /// Seconds by which a beep may move against the picture.
@@ -184,13 +187,13 @@ fn beeps(desk: &Desk, name: &str) -> Vec<f64> {
     crate::sound::onsets(&samples).into_iter().map(|time| start + time).collect()
 }
 
-/// `None` if ffmpeg finds no picture in it, as when a cut has left no key frame.
-fn play(desk: &Desk, name: &str, recipe: &Recipe) -> Option<Played> {
+/// The error says why ffmpeg gives nothing to compare with.
+fn play(desk: &Desk, name: &str, recipe: &Recipe) -> Result<Played, &'static str> {
     let shown = times(desk, name, "v", "frame");
     // ffmpeg 5's MJPEG decoder lets out a frame that an edit hides.
     let hidden =
         shown.iter().take_while(|time| recipe.extension == "mov" && time.is_some_and(|time| time < 0.0)).count();
-    let origin = shown.get(hidden)?.unwrap_or(0.0);
+    let origin = shown.get(hidden).ok_or("ffmpeg decodes no frame")?.unwrap_or(0.0);
     let filters = "-vf bwdif=mode=send_frame:deint=interlaced -sws_flags accurate_rnd+full_chroma_int";
     let decoded = desk.ffmpeg(&format!("-i {name} -fps_mode passthrough {filters} -f rawvideo -pix_fmt rgba -"));
     // The other formats' stamps are guesses, frame by frame.
@@ -210,8 +213,12 @@ fn play(desk: &Desk, name: &str, recipe: &Recipe) -> Option<Played> {
     let lost = packets.into_iter().flatten().filter(|time| *time < origin).count();
     // In AVI, ffmpeg shows the picture late by its decoder's delay, and so out of step with what was encoded.
     let delay = |facts: String| facts.lines().find_map(|line| line.strip_prefix("has_b_frames=")?.parse::<f64>().ok());
-    let late = if recipe.extension == "avi" { delay(desk.probe(name, "v"))? / recipe.frames_a_second() } else { 0.0 };
-    Some(Played { frames, lost, beeps: beeps.into_iter().map(|time| time - origin + late).collect() })
+    let late = if recipe.extension == "avi" {
+        delay(desk.probe(name, "v")).expect("ffprobe states the delay") / recipe.frames_a_second()
+    } else {
+        0.0
+    };
+    Ok(Played { frames, lost, beeps: beeps.into_iter().map(|time| time - origin + late).collect() })
 }
 
 #[track_caller]
@@ -221,14 +228,17 @@ fn same_frames(found: &[Frame], expected: &[Frame], what: &str) {
     assert!(is_same, "{what}: {:?} of {} frames", found.iter().map(place).collect::<Vec<_>>(), expected.len());
 }
 
-fn try_clip(desk: &Desk, recipe: &Recipe, dice: &mut Dice) {
+/// Panics if we read the clip differently. The error says why it was not compared at all.
+fn try_clip(desk: &Desk, recipe: &Recipe, dice: &mut Dice) -> Result<(), String> {
     let name = format!("clip.{}", recipe.extension);
-    let mut bytes = Vec::new();
+    let (mut bytes, mut left_out) = (Vec::new(), Vec::new());
     let mut expected = Played { frames: Vec::new(), beeps: Vec::new(), lost: 0 };
     for (number, commands) in recipe.parts.iter().enumerate() {
         commands.iter().for_each(|command| drop(desk.ffmpeg(command)));
         let part = format!("part{number}.{}", recipe.extension);
-        let Some(played) = play(desk, &part, recipe) else { continue };
+        let Ok(played) = play(desk, &part, recipe).map_err(|why| left_out.push(format!("{part}: {why}"))) else {
+            continue;
+        };
         // After a join, the picture stands still in their place.
         expected.frames.extend(expected.frames.last().map(|last| vec![last.clone(); played.lost]).unwrap_or_default());
         let start = expected.frames.len() as f64 / recipe.frames_a_second();
@@ -239,7 +249,7 @@ fn try_clip(desk: &Desk, recipe: &Recipe, dice: &mut Dice) {
         bytes.extend(desk.read(&part));
     }
     if expected.frames.is_empty() {
-        return;
+        return Err(left_out.join(", "));
     }
     desk.write(&name, bytes);
 
@@ -263,20 +273,30 @@ fn try_clip(desk: &Desk, recipe: &Recipe, dice: &mut Dice) {
     let scrubbed = warpline::internal::fuzz::scrub(&desk.path(&name), &times).unwrap();
     let expected: Vec<Frame> = slots.iter().map(|slot| expected.frames[*slot].clone()).collect();
     same_frames(&split(&scrubbed, SIZE), &expected, &format!("frames {slots:?}"));
+    Ok(())
 }
 
 #[test]
 fn generated_clips_are_read_as_ffmpeg_reads_them() {
     let setting = |name: &str| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
     let first = setting("WARPLINE_SEED").unwrap_or(0);
-    let fails = |seed: &u64| {
-        let mut dice = Dice(*seed << 32);
+    let outcome = |seed: u64| {
+        let mut dice = Dice(seed << 32);
         let recipe = Recipe::new(&mut dice);
-        let failed =
-            std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| try_clip(&Desk::new(), &recipe, &mut dice)));
-        failed.inspect_err(|_| eprintln!("seed {seed}:\n{}", recipe.parts.concat().join("\n"))).is_err()
+        let outcome = catch_unwind(AssertUnwindSafe(|| try_clip(&Desk::new(), &recipe, &mut dice)));
+        (seed, outcome.inspect_err(|_| eprintln!("seed {seed}:\n{}", recipe.parts.concat().join("\n"))))
     };
     let seeds = first..first + setting("WARPLINE_CLIPS").unwrap_or(USUAL_COUNT);
-    let failed: Vec<u64> = seeds.into_par_iter().filter(fails).collect();
+    let (mut compared, mut skipped, mut failed) = (0, Vec::new(), Vec::new());
+    for (seed, outcome) in seeds.into_par_iter().map(outcome).collect::<Vec<_>>() {
+        match outcome {
+            Ok(Ok(())) => compared += 1,
+            Ok(Err(why)) => skipped.push(format!("seed {seed} ({why})")),
+            Err(_) => failed.push(seed),
+        }
+    }
     assert!(failed.is_empty(), "these seeds failed: {failed:?}");
+    let summary = format!("{compared} clips were compared, and {} skipped: {}", skipped.len(), skipped.join("; "));
+    assert!(compared > 0 && skipped.len() * CLIPS_PER_SKIP <= compared + skipped.len(), "{summary}");
+    println!("{summary}");
 }
