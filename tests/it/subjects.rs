@@ -6,32 +6,51 @@ use crate::support::*;
 use image::Rgba;
 
 const SIZE: (u32, u32) = (240, 180);
-type Place = (f64, f64);
+type Position = (f64, f64);
 
-fn distance(a: Place, b: Place) -> f64 {
+fn distance(a: Position, b: Position) -> f64 {
     (a.0 - b.0).hypot(a.1 - b.1)
 }
 
 /// Where the matches take a place of the first picture, by the nearest of them.
-fn carried(pairs: &[Pair], at: Place) -> Place {
+fn carried(pairs: &[Pair], at: Position) -> Position {
     let (_, a, b) = pairs.iter().min_by(|p, q| distance(p.1, at).total_cmp(&distance(q.1, at))).unwrap();
     (b.0 + at.0 - a.0, b.1 + at.1 - a.1)
+}
+
+const UNMATCHED: &str = "--set clips.1.morph.auto=false";
+
+/// A command's frames with matching, and without it.
+fn with_and_without(desk: &Desk, line: &str, size: (u32, u32)) -> [Vec<Frame>; 2] {
+    ["", UNMATCHED].map(|flags| desk.frames(&format!("{line} {flags}"), size))
+}
+
+/// The error must be within the tolerance with matching. Without it, it must not be, or the check would prove nothing.
+#[track_caller]
+fn only_with_matching(what: &str, [matched, unmatched]: [f64; 2], tolerance: f64) {
+    assert!(matched < tolerance, "{what}: {matched} is not below {tolerance}");
+    assert!(unmatched > tolerance, "{what}: {unmatched} without matching is within {tolerance} too");
 }
 
 fn sample(name: &str) -> Frame {
     image::open(repository().join("projects/cat-to-tiger").join(name)).unwrap().into_rgba8()
 }
 
-/// The middles of the eyes and of the nose, as the drawings have them.
-const CAT: [Place; 3] = [(256.0, 230.0), (384.0, 230.0), (320.0, 285.0)];
-const TIGER: [Place; 3] = [(250.0, 187.0), (390.0, 187.0), (320.0, 295.0)];
+/// Each part, where the cat's drawing has it, and where the tiger's does.
+const PARTS: [(&str, Position, Position); 5] = [
+    ("left eye", (256.0, 230.0), (250.0, 187.0)),
+    ("right eye", (384.0, 230.0), (390.0, 187.0)),
+    ("nose", (320.0, 285.0), (320.0, 295.0)),
+    ("lip", (320.0, 305.0), (320.0, 336.0)),
+    ("crown", (320.0, 108.0), (320.0, 60.0)),
+];
 
 #[test]
 fn a_cat_finds_a_tiger_wherever_it_is_and_on_any_number_of_threads() {
     let desk = Desk::new();
     let tiger = sample("tiger.png");
     let center = (f64::from(tiger.width()) / 2.0, f64::from(tiger.height()) / 2.0);
-    let back = |(x, y): Place| {
+    let back = |(x, y): Position| {
         let (x, y) = turn_back(center, (x - 50.0, y - 20.0), 15.0);
         (center.0 + (x - center.0) / 0.6, center.1 + (y - center.1) / 0.6)
     };
@@ -44,10 +63,13 @@ fn a_cat_finds_a_tiger_wherever_it_is_and_on_any_number_of_threads() {
     let plain = matches(&desk, "cat.png tiger.png");
     let moved: Vec<Pair> =
         matches(&desk, "cat.png moved.png").into_iter().map(|(name, a, b)| (name, a, back(b))).collect();
-    for pairs in [&plain, &moved] {
-        // Unmatched, the eyes miss by 43 px. The cat's are 46 px high, so this is still within them.
-        let misses = [0, 1, 2].map(|index| distance(carried(pairs, CAT[index]), TIGER[index]));
-        assert!(misses.iter().all(|miss| *miss < 22.0), "{misses:?}");
+    for (part, cat, tiger) in PARTS {
+        // Each part must end up nearer to the tiger's than to where it started.
+        let apart = distance(cat, tiger);
+        only_with_matching(part, [distance(carried(&plain, cat), tiger), apart], apart / 2.0);
+        let errors = [carried(&moved, cat), back(cat)].map(|found| distance(found, tiger));
+        // The shrunk tiger has less detail, so its nose is allowed a quarter of its height.
+        only_with_matching(&format!("moved {part}"), errors, (apart / 2.0).max(10.0));
     }
     let mut alone = desk.command("match cat.png tiger.png");
     alone.env("RAYON_NUM_THREADS", "1").env("RTEN_NUM_THREADS", "1").env("WARPLINE_CACHE", "off");
@@ -71,16 +93,18 @@ fn with_cut_outs() -> Desk {
 #[test]
 fn cut_outs_keep_one_outline() {
     let desk = with_cut_outs();
-    let halves = |flags: &str| {
-        let middle = desk.frames(&format!("morph a.png b.png --frames 3 {flags}"), SIZE).remove(1);
-        middle.pixels().filter(|pixel| (64..192).contains(&pixel[3])).count()
-    };
+    let half_opaque =
+        |frames: Vec<Frame>| frames[1].pixels().filter(|pixel| (64..192).contains(&pixel[3])).count() as f64;
     // The outline is about 330 px long, so this allows it a width of a pixel and a half.
-    assert!(halves("") < 500 && halves("--set clips.1.morph.auto=false") > 5000, "{}", halves(""));
+    only_with_matching(
+        "outline",
+        with_and_without(&desk, "morph a.png b.png --frames 3", SIZE).map(half_opaque),
+        500.0,
+    );
 }
 
 /// A house with a door, whose walls stand at `left` and `right`, before a horizon.
-fn house(left: f64, right: f64, eaves: f64, wall: [f64; 3]) -> Frame {
+fn house(left: f64, right: f64, eaves: f64, horizon: f64, wall: [f64; 3]) -> Frame {
     paint((480, 360), |x, y| {
         let across = (x - left) / (right - left);
         let is_window = (across * 5.0).fract() > 0.55 && (eaves + 25.0..eaves + 65.0).contains(&y);
@@ -93,7 +117,7 @@ fn house(left: f64, right: f64, eaves: f64, wall: [f64; 3]) -> Frame {
                 }
             }
             _ if y < eaves && y > eaves - 80.0 + 150.0 * (across - 0.5).abs() => [90.0, 50.0, 40.0],
-            ..260.0 => [150.0, 190.0, 240.0],
+            _ if y < horizon => [150.0, 190.0, 240.0],
             _ => [70.0, 140.0, 60.0],
         }
     })
@@ -102,15 +126,27 @@ fn house(left: f64, right: f64, eaves: f64, wall: [f64; 3]) -> Frame {
 #[test]
 fn walls_and_a_horizon_stay_straight_and_no_edge_comes_in() {
     let desk = Desk::new();
-    desk.save("a.png", &house(80.0, 330.0, 150.0, [220.0, 200.0, 160.0]));
-    desk.save("b.png", &house(170.0, 400.0, 120.0, [200.0, 60.0, 50.0]));
-    let middle = desk.frames("morph a.png b.png --frames 3 --side a --background #ff00ff", (480, 360)).remove(1);
-    assert!(middle.pixels().all(|pixel| pixel[1] > 20), "the background shows");
-    let horizon = [5, 60, 110, 380, 430, 475].map(|x| (0..360).find(|y| middle.get_pixel(x, *y)[2] < 150).unwrap());
-    assert!(horizon.iter().all(|y| y.abs_diff(horizon[0]) <= 2), "{horizon:?}");
-    let is_wall = |x: u32, y: u32| middle.get_pixel(x, y)[0] > 190;
-    let wall = [160, 220, 280].map(|y| f64::from((0..480).find(|x| is_wall(*x, y)).unwrap()));
-    assert!((wall[1] - 125.0).abs() < 6.0 && (wall[0] + wall[2] - 2.0 * wall[1]).abs() <= 3.0, "{wall:?}");
+    desk.save("a.png", &house(80.0, 330.0, 150.0, 260.0, [220.0, 200.0, 160.0]));
+    desk.save("b.png", &house(170.0, 400.0, 120.0, 248.0, [200.0, 60.0, 50.0]));
+    let line = "morph a.png b.png --frames 3 --side a";
+    let middles = with_and_without(&desk, line, (480, 360)).map(|mut frames| frames.remove(1));
+    let horizon = |frame: &Frame| {
+        [5, 40, 70, 410, 440, 475].map(|x| f64::from((0..360).find(|y| frame.get_pixel(x, *y)[2] < 150).unwrap()))
+    };
+    let wall =
+        |frame: &Frame| [160, 220, 280].map(|y| f64::from((0..480).find(|x| frame.get_pixel(*x, y)[0] > 190).unwrap()));
+    let furthest = |found: &[f64], expected: f64| found.iter().map(|at| (at - expected).abs()).fold(0.0, f64::max);
+    // Both lie half way between the two pictures', all along their length.
+    only_with_matching("horizon", middles.each_ref().map(|frame| furthest(&horizon(frame), 254.0)), 2.5);
+    only_with_matching("wall", middles.each_ref().map(|frame| furthest(&wall(frame), 125.0)), 6.0);
+
+    // Only matching can do these kinds of harm.
+    let [top, middle, bottom] = wall(&middles[0]);
+    assert!((top + bottom - 2.0 * middle).abs() <= 3.0, "the wall is bent: {top} {middle} {bottom}");
+    let horizon = horizon(&middles[0]);
+    assert!(furthest(&horizon, horizon[0]) <= 2.0, "the horizon is not level: {horizon:?}");
+    let on_magenta = desk.frames(&format!("{line} --background #ff00ff"), (480, 360));
+    assert!(on_magenta[1] == middles[0], "the background shows");
 }
 
 #[test]
@@ -120,14 +156,22 @@ fn an_edge_that_a_pan_brings_in_is_no_seam() {
     darker.pixels_mut().for_each(|pixel| pixel.0[..3].iter_mut().for_each(|level| *level = level.saturating_sub(60)));
     desk.save("a.png", &scene(1, |x, y| (x, y)));
     desk.save("b.png", &darker);
-    let middle = desk.frames("morph a.png b.png --frames 3", SIZE).remove(1);
+    let middles = with_and_without(&desk, "morph a.png b.png --frames 3", SIZE).map(|mut frames| frames.remove(1));
     let lit = scene(1, |x, y| (x + 15.0, y));
-    let dimming = |x: u32| {
-        (40..140).map(|y| f64::from(lit.get_pixel(x, y)[1]) - f64::from(middle.get_pixel(x, y)[1])).sum::<f64>() / 100.0
+    let dimming =
+        |frame: &Frame, x: u32, y: u32| f64::from(lit.get_pixel(x, y)[1]) - f64::from(frame.get_pixel(x, y)[1]);
+    let column_mean = |value: &dyn Fn(u32) -> f64| (40..140).map(value).sum::<f64>() / 100.0;
+    // The left is only in the first picture, the middle is in both, and the right is only in the darker one.
+    for (x, expected, tolerance) in [(5, 0.0, 3.0), (120, 30.0, 3.0), (235, 60.0, 5.0)] {
+        let errors = middles.each_ref().map(|frame| column_mean(&|y| (dimming(frame, x, y) - expected).abs()));
+        only_with_matching(&format!("column {x}"), errors, tolerance);
+    }
+    // A seam would make a step of 30 levels within two pixels.
+    let steepest = |frame: &Frame| {
+        let step = |x: u32| column_mean(&|y| dimming(frame, x + 2, y) - dimming(frame, x, y)).abs();
+        (0..238).map(step).fold(0.0, f64::max)
     };
-    // From none to 30 levels, and on to 60. A seam would do that within two pixels.
-    assert!(dimming(5) < 3.0 && (dimming(120) - 30.0).abs() < 3.0 && dimming(235) > 55.0);
-    assert!((0..238).all(|x| (dimming(x + 2) - dimming(x)).abs() < 10.0));
+    only_with_matching("step", middles.each_ref().map(steepest), 10.0);
 }
 
 #[test]
@@ -136,7 +180,8 @@ fn in_video_the_wall_stays_still_while_the_people_meet() {
     let wall = image::imageops::resize(&scene(4, |x, y| (x, y)), 480, 320, image::imageops::FilterType::CatmullRom);
     for (name, x, size, darkening) in [("a", 215.0, 45.0, 0), ("b", 255.0, 58.0, 50)] {
         let frame = |index: u8| {
-            let colour = |at: Place| crate::automatic::face_colour((x + 2.0 * f64::from(index), 170.0), size, 0.0, at);
+            let colour =
+                |at: Position| crate::automatic::face_colour((x + 2.0 * f64::from(index), 170.0), size, 0.0, at);
             paint((480, 320), |x, y| {
                 colour((x, y)).map_or(bilinear(&wall, x, y), |colour| {
                     colour.map(|level| level - f64::from(darkening).min(level / 2.0))
@@ -146,11 +191,18 @@ fn in_video_the_wall_stays_still_while_the_people_meet() {
         desk.encode(&(0..5).map(frame).collect::<Vec<_>>(), "25", &format!("-c:v ffv1 {name}.mkv"));
     }
     let left = |frame: &Frame| image::imageops::crop_imm(frame, 0, 0, 110, 320).to_image();
-    for (index, frame) in (0..).zip(desk.frames("morph a.mkv b.mkv --frames 5 --side a", (480, 320))) {
-        assert!(mean_error(&left(&frame), &left(&wall)) < 1.0, "frame {index}");
-        let share = f64::from(index) / 4.0;
-        let pupil = (215.0 + 2.0 * f64::from(index) + 40.0 * share - 0.42 * (45.0 + 13.0 * share), 161.0 - 2.6 * share);
-        assert!(frame.get_pixel(pupil.0.round() as u32, pupil.1.round() as u32)[0] < 90, "frame {index}");
+    let films = with_and_without(&desk, "morph a.mkv b.mkv --frames 5 --side a", (480, 320));
+    for index in 0..5u8 {
+        let frames = films.each_ref().map(|frames| &frames[usize::from(index)]);
+        // Only matching can drag the wall along.
+        assert!(mean_error(&left(frames[0]), &left(&wall)) < 1.0, "frame {index}");
+        let t = f64::from(index) / 4.0;
+        let pupil = (215.0 + 2.0 * f64::from(index) + 40.0 * t - 0.42 * (45.0 + 13.0 * t), 161.0 - 2.6 * t);
+        let red = frames.map(|frame| frame.get_pixel(pupil.0.round() as u32, pupil.1.round() as u32)[0].into());
+        // The pupil's red is 40, and all around it is above 150. In the first frame nothing has moved yet.
+        if index > 0 {
+            only_with_matching(&format!("pupil in frame {index}"), red, 90.0);
+        }
     }
 }
 
@@ -176,7 +228,9 @@ fn small_and_turned_faces_are_found() {
     for (name, pupil) in [("small", (940.0 - 0.42 * 28.0, 244.4)), ("turned", (254.0, 160.0 - 0.42 * 70.0))] {
         let pairs = matches(&desk, &format!("{name}.png upright.png"));
         let (_, a, b) = pairs.into_iter().find(|pair| pair.0 == "face_468").unwrap();
-        assert!(distance(a, pupil) < 5.0 && distance(b, (240.0 - 0.42 * 70.0, 146.0)) < 5.0, "{name}: {a:?} {b:?}");
+        let upright = (240.0 - 0.42 * 70.0, 146.0);
+        let error = distance(a, pupil).max(distance(b, upright));
+        only_with_matching(name, [error, distance(pupil, upright)], 5.0);
     }
 }
 
@@ -239,10 +293,10 @@ fn matching_again_replaces_what_was_found_and_keeps_what_was_moved() {
         let pairs: Vec<Pair> =
             a.iter().zip(&b).map(|(a, b)| (a.0.clone(), (a.1[0], a.1[1]), (b.1[0], b.1[1]))).collect();
         let others: Vec<Pair> = pairs.into_iter().filter(|pair| pair.0 != *name).collect();
-        assert!(
-            distance(carried(&others, (from.1[0], from.1[1])), (place[0] + 12.0, place[1])) < 4.0,
-            "the rest follow"
-        );
+        let (start, moved) = ((from.1[0], from.1[1]), (place[0] + 12.0, place[1]));
+        // Had they not been matched again, the rest would still lead to the old place.
+        let errors = [carried(&others, start), (place[0], place[1])].map(|found| distance(found, moved));
+        only_with_matching("the rest follow", errors, 4.0);
     }
 }
 
@@ -250,14 +304,20 @@ fn matching_again_replaces_what_was_found_and_keeps_what_was_moved() {
 fn points_stay_put_on_a_still_that_morphs_into_a_video() {
     let desk = Desk::new();
     desk.save("a.png", &scene(1, |x, y| (x, y)));
-    let frames: Vec<Frame> = (0..5).map(|index| scene(1, |x, y| (x + 2.0 * f64::from(index), y))).collect();
+    let frames: Vec<Frame> = (0..5).map(|index| scene(1, |x, y| (x + 4.0 * f64::from(index), y))).collect();
     desk.encode(&frames, "25", "-c:v ffv1 b.mkv");
     desk.project("sources = { a.path = 'a.png', b.path = 'b.mkv' }\nclips = [{ source = 'a' }, { source = 'b', morph.duration = '5f' }]");
+    let unmatched = desk.frames(&format!("render p.toml {UNMATCHED}"), SIZE);
     desk.run("match p.toml");
     assert!(points(&desk, "a").len() > 10);
-    for (index, frame) in (0..).zip(desk.frames("render p.toml", SIZE)) {
-        let shift = 2.0 * f64::from(index) * f64::from(index) / 4.0;
-        assert!(mean_error(&frame, &scene(1, |x, y| (x + shift, y))) < 1.5, "frame {index}");
+    for (index, frames) in (0..).zip(desk.frames("render p.toml", SIZE).iter().zip(&unmatched)) {
+        let shift = 4.0 * f64::from(index) * f64::from(index) / 4.0;
+        let errors = <[_; 2]>::from(frames).map(|frame| mean_error(frame, &scene(1, |x, y| (x + shift, y))));
+        match index {
+            // The ends are the sources themselves.
+            0 | 4 => assert!(errors[0] < 1.5, "frame {index}"),
+            _ => only_with_matching(&format!("frame {index}"), errors, 1.5),
+        }
     }
 }
 
