@@ -5,12 +5,12 @@ mod parse;
 
 use crate::Result;
 use crate::geometry::Size;
-use operation::{Binary, Unary};
+use operation::{Binary, POWER, SQUARE, Unary};
 
 /// Positions evaluated at a time.
 pub const SPAN: usize = 256;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 enum Instruction {
     Constant(f32),
     X,
@@ -32,7 +32,7 @@ impl Formula {
     }
 
     pub fn uses_time(&self) -> bool {
-        self.0.contains(&Instruction::Time)
+        self.0.iter().any(|instruction| matches!(instruction, Instruction::Time))
     }
 
     /// The formula with all that does not depend on the position worked out.
@@ -46,15 +46,17 @@ impl Formula {
                 (Instruction::Time, _) => (0, Constant(time as f32)),
                 (Instruction::Unary(operation), &[.., Constant(value)]) => {
                     let mut value = [value];
-                    operation.apply(&mut value);
+                    (operation.apply)(&mut value);
                     (1, Constant(value[0]))
                 }
                 (Instruction::Binary(operation), &[.., Constant(left), Constant(right)]) => {
                     let mut left = [left];
-                    operation.apply(&mut left, &[right]);
+                    (operation.apply)(&mut left, &[right]);
                     (2, Constant(left[0]))
                 }
-                (Instruction::Binary(Binary::Power), [.., Constant(2.0)]) => (1, Instruction::Unary(Unary::Square)),
+                (Instruction::Binary(op), [.., Constant(2.0)]) if op.name == POWER.name => {
+                    (1, Instruction::Unary(SQUARE))
+                }
                 _ => (0, instruction),
             };
             folded.truncate(folded.len() - operands);
@@ -73,10 +75,10 @@ impl Formula {
                 Instruction::X => stack.extend_from_slice(xs),
                 Instruction::Y => stack.extend_from_slice(ys),
                 Instruction::Width | Instruction::Height | Instruction::Time => stack.resize(top + count, f32::NAN),
-                Instruction::Unary(operation) => operation.apply(&mut stack[top - count..]),
+                Instruction::Unary(operation) => (operation.apply)(&mut stack[top - count..]),
                 Instruction::Binary(operation) => {
                     let (left, right) = stack[top - 2 * count..].split_at_mut(count);
-                    operation.apply(left, right);
+                    (operation.apply)(left, right);
                     stack.truncate(top - count);
                 }
             }

@@ -4,120 +4,70 @@ use crate::raster::math;
 use crate::raster::simd::vectorised;
 use std::f32::consts::FRAC_PI_2;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Unary {
-    Negate,
-    Square,
-    Abs,
-    Sign,
-    Sqrt,
-    Floor,
-    Ceil,
-    Round,
-    Exp,
-    Ln,
-    Sin,
-    Cos,
-    Tan,
-    Asin,
-    Acos,
-    Atan,
+#[derive(Clone, Copy, Debug)]
+pub struct Operation<F> {
+    pub name: &'static str,
+    pub apply: F,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Binary {
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Modulo,
-    Power,
-    Min,
-    Max,
-    Hypot,
-    Atan2,
-}
+pub type Unary = Operation<fn(&mut [f32])>;
+/// It leaves its results in the first span.
+pub type Binary = Operation<fn(&mut [f32], &[f32])>;
 
-impl Unary {
-    pub const NAMES: &[(&str, Self)] = &[
-        ("abs", Self::Abs),
-        ("sign", Self::Sign),
-        ("sqrt", Self::Sqrt),
-        ("floor", Self::Floor),
-        ("ceil", Self::Ceil),
-        ("round", Self::Round),
-        ("exp", Self::Exp),
-        ("ln", Self::Ln),
-        ("log", Self::Ln),
-        ("sin", Self::Sin),
-        ("cos", Self::Cos),
-        ("tan", Self::Tan),
-        ("asin", Self::Asin),
-        ("acos", Self::Acos),
-        ("atan", Self::Atan),
-    ];
-
-    pub fn apply(self, values: &mut [f32]) {
-        macro_rules! each {
-            ($value:ident => $result:expr) => {
+/// An operation from its name and its formula for one value.
+macro_rules! operation {
+    ($name:literal, |$v:ident| $result:expr) => {
+        Unary {
+            name: $name,
+            apply: |values| {
                 vectorised!(for slot in values {
-                    let $value = *slot;
+                    let $v = *slot;
                     *slot = $result;
                 })
-            };
+            },
         }
-        match self {
-            Self::Negate => each!(v => -v),
-            Self::Square => each!(v => v * v),
-            Self::Abs => each!(v => v.abs()),
-            Self::Sign => each!(v => if v == 0.0 { 0.0 } else { v.signum() }),
-            Self::Sqrt => each!(v => v.sqrt()),
-            Self::Floor => each!(v => math::floor(v)),
-            Self::Ceil => each!(v => -math::floor(-v)),
-            Self::Round => each!(v => math::floor(v + 0.5)),
-            Self::Exp => each!(v => math::exp(v)),
-            Self::Ln => each!(v => math::ln(v)),
-            Self::Sin => each!(v => math::sin(v)),
-            Self::Cos => each!(v => math::sin_cos(v).1),
-            Self::Tan => each!(v => math::tan(v)),
-            Self::Asin => each!(v => math::asin(v)),
-            Self::Acos => each!(v => FRAC_PI_2 - math::asin(v)),
-            Self::Atan => each!(v => math::atan2(v, 1.0)),
-        }
-    }
-}
-
-impl Binary {
-    pub const NAMES: &[(&str, Self)] = &[
-        ("min", Self::Min),
-        ("max", Self::Max),
-        ("mod", Self::Modulo),
-        ("pow", Self::Power),
-        ("hypot", Self::Hypot),
-        ("atan2", Self::Atan2),
-    ];
-
-    /// Leaves the results in `left`.
-    pub fn apply(self, left: &mut [f32], right: &[f32]) {
-        macro_rules! each {
-            ($a:ident, $b:ident => $result:expr) => {
+    };
+    ($name:literal, |$a:ident, $b:ident| $result:expr) => {
+        Binary {
+            name: $name,
+            apply: |left, right| {
                 vectorised!(for (slot, &$b) in left.iter_mut().zip(right) {
                     let $a = *slot;
                     *slot = $result;
                 })
-            };
+            },
         }
-        match self {
-            Self::Add => each!(a, b => a + b),
-            Self::Subtract => each!(a, b => a - b),
-            Self::Multiply => each!(a, b => a * b),
-            Self::Divide => each!(a, b => a / b),
-            Self::Modulo => each!(a, b => a - b * math::floor(a / b)),
-            Self::Power => each!(a, b => math::pow(a, b)),
-            Self::Min => each!(a, b => a.min(b)),
-            Self::Max => each!(a, b => a.max(b)),
-            Self::Hypot => each!(a, b => (a * a + b * b).sqrt()),
-            Self::Atan2 => each!(a, b => math::atan2(a, b)),
-        }
-    }
+    };
 }
+
+pub const NEGATE: Unary = operation!("-", |v| -v);
+pub const SQUARE: Unary = operation!("^2", |v| v * v);
+pub const UNARY_FUNCTIONS: &[Unary] = &[
+    operation!("abs", |v| v.abs()),
+    operation!("sign", |v| if v == 0.0 { 0.0 } else { v.signum() }),
+    operation!("sqrt", |v| v.sqrt()),
+    operation!("floor", |v| math::floor(v)),
+    operation!("ceil", |v| -math::floor(-v)),
+    operation!("round", |v| math::floor(v + 0.5)),
+    operation!("exp", |v| math::exp(v)),
+    operation!("ln", |v| math::ln(v)),
+    operation!("log", |v| math::ln(v)),
+    operation!("sin", |v| math::sin(v)),
+    operation!("cos", |v| math::sin_cos(v).1),
+    operation!("tan", |v| math::tan(v)),
+    operation!("asin", |v| math::asin(v)),
+    operation!("acos", |v| FRAC_PI_2 - math::asin(v)),
+    operation!("atan", |v| math::atan2(v, 1.0)),
+];
+
+pub const ADD: Binary = operation!("+", |a, b| a + b);
+pub const SUBTRACT: Binary = operation!("-", |a, b| a - b);
+pub const MULTIPLY: Binary = operation!("*", |a, b| a * b);
+pub const DIVIDE: Binary = operation!("/", |a, b| a / b);
+pub const MODULO: Binary = operation!("mod", |a, b| a - b * math::floor(a / b));
+pub const POWER: Binary = operation!("pow", |a, b| math::pow(a, b));
+pub const MIN: Binary = operation!("min", |a, b| a.min(b));
+pub const MAX: Binary = operation!("max", |a, b| a.max(b));
+const HYPOT: Binary = operation!("hypot", |a, b| (a * a + b * b).sqrt());
+const ATAN2: Binary = operation!("atan2", |a, b| math::atan2(a, b));
+pub const BINARY_FUNCTIONS: &[Binary] = &[MIN, MAX, MODULO, POWER, HYPOT, ATAN2];

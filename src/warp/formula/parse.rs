@@ -1,6 +1,7 @@
 //! A formula's text to postfix instructions, by precedence climbing.
 
-use super::{Binary, Instruction, Unary};
+use super::Instruction;
+use super::operation::{self, BINARY_FUNCTIONS, Binary, UNARY_FUNCTIONS};
 use crate::{Error, Result, limits};
 use std::f32::consts;
 
@@ -17,13 +18,13 @@ const VALUES: &[(&str, Instruction)] = &[
 
 /// Each operator with how tightly it binds on its left and on its right.
 const OPERATORS: &[(&str, Binary, u8, u8)] = &[
-    ("**", Binary::Power, 6, 5),
-    ("^", Binary::Power, 6, 5),
-    ("*", Binary::Multiply, 3, 4),
-    ("/", Binary::Divide, 3, 4),
-    ("%", Binary::Modulo, 3, 4),
-    ("+", Binary::Add, 1, 2),
-    ("-", Binary::Subtract, 1, 2),
+    ("**", operation::POWER, 6, 5),
+    ("^", operation::POWER, 6, 5),
+    ("*", operation::MULTIPLY, 3, 4),
+    ("/", operation::DIVIDE, 3, 4),
+    ("%", operation::MODULO, 3, 4),
+    ("+", operation::ADD, 1, 2),
+    ("-", operation::SUBTRACT, 1, 2),
 ];
 const SIGN_BINDING: u8 = 5;
 
@@ -92,7 +93,7 @@ impl<'a> Parser<'a> {
             self.expression(SIGN_BINDING)
         } else if self.accept("-") {
             self.expression(SIGN_BINDING)?;
-            self.program.push(Instruction::Unary(Unary::Negate));
+            self.program.push(Instruction::Unary(operation::NEGATE));
             Ok(())
         } else if self.rest.starts_with(|letter: char| letter.is_ascii_alphabetic()) {
             self.named()
@@ -121,24 +122,22 @@ impl<'a> Parser<'a> {
     }
 
     fn named(&mut self) -> Result<()> {
-        fn find<T: Copy>(table: &[(&str, T)], name: &str) -> Option<T> {
-            table.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)).map(|(_, value)| *value)
-        }
         let name = self.take(self.rest.bytes().take_while(u8::is_ascii_alphanumeric).count());
-        if let Some(value) = find(VALUES, name) {
+        let is_it = |known: &str| known.eq_ignore_ascii_case(name);
+        if let Some(&(_, value)) = VALUES.iter().find(|entry| is_it(entry.0)) {
             self.program.push(value);
             return Ok(());
-        } else if let Some(operation) = find(Unary::NAMES, name) {
+        } else if let Some(&operation) = UNARY_FUNCTIONS.iter().find(|op| is_it(op.name)) {
             self.argument("(", Some(Instruction::Unary(operation)))?;
-        } else if let Some(operation) = find(Binary::NAMES, name) {
+        } else if let Some(&operation) = BINARY_FUNCTIONS.iter().find(|op| is_it(op.name)) {
             self.argument("(", None)?;
             self.argument(",", Some(Instruction::Binary(operation)))?;
         } else if name == "clamp" {
             self.argument("(", None)?;
-            self.argument(",", Some(Instruction::Binary(Binary::Max)))?;
-            self.argument(",", Some(Instruction::Binary(Binary::Min)))?;
+            self.argument(",", Some(Instruction::Binary(operation::MAX)))?;
+            self.argument(",", Some(Instruction::Binary(operation::MIN)))?;
         } else {
-            let functions = Unary::NAMES.iter().map(|entry| entry.0).chain(Binary::NAMES.iter().map(|entry| entry.0));
+            let functions = UNARY_FUNCTIONS.iter().map(|op| op.name).chain(BINARY_FUNCTIONS.iter().map(|op| op.name));
             let known = VALUES.iter().map(|entry| entry.0).chain(functions).chain(["clamp"]);
             return Err(Error::new(format!("unknown name `{name}` in the formula")).suggest(name, known));
         }
