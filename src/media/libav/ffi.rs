@@ -150,38 +150,35 @@ pub fn stated_duration(input: &context::Input) -> Option<f64> {
     stated.then(|| input.duration() as f64 / f64::from(sys::AV_TIME_BASE))
 }
 
+fn parameters<'a>(stream: &'a av::Stream) -> &'a sys::AVCodecParameters {
+    // SAFETY: a stream always has parameters, which live as long as it does.
+    unsafe { &*(*stream.as_ptr()).codecpar }
+}
+
 pub fn coded_size(stream: &av::Stream) -> Size {
-    // SAFETY: a stream always has parameters.
-    let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
-    Size::new(parameters.width.max(0) as usize, parameters.height.max(0) as usize)
+    Size::new(parameters(stream).width.max(0) as usize, parameters(stream).height.max(0) as usize)
 }
 
 /// Frames by which decoding runs ahead of showing.
 pub fn delay(stream: &av::Stream) -> usize {
-    // SAFETY: a stream always has parameters.
-    unsafe { (*(*stream.as_ptr()).codecpar).video_delay.max(0) as usize }
+    parameters(stream).video_delay.max(0) as usize
 }
 
 pub fn field_order(stream: &av::Stream) -> av::FieldOrder {
-    // SAFETY: a stream always has parameters.
-    unsafe { (*(*stream.as_ptr()).codecpar).field_order.into() }
+    parameters(stream).field_order.into()
 }
 
 /// What a decoder is told before the first packet.
 pub fn codec_header(stream: &av::Stream) -> Vec<u8> {
-    // SAFETY: a stream always has parameters, whose extra data is null or as long as they say.
-    unsafe {
-        let parameters = &*(*stream.as_ptr()).codecpar;
-        let length = if parameters.extradata.is_null() { 0 } else { parameters.extradata_size as usize };
-        (0..length).map(|index| *parameters.extradata.add(index)).collect()
-    }
+    let (data, length) = (parameters(stream).extradata, parameters(stream).extradata_size as usize);
+    // SAFETY: extra data that is not null is as long as the parameters say.
+    if data.is_null() { Vec::new() } else { unsafe { std::slice::from_raw_parts(data, length) }.to_vec() }
 }
 
 /// A pixel's width over its height, from the container or else the codec.
 pub fn pixel_aspect(stream: &av::Stream) -> f64 {
-    // SAFETY: a stream always has parameters.
-    let stated =
-        unsafe { [(*stream.as_ptr()).sample_aspect_ratio, (*(*stream.as_ptr()).codecpar).sample_aspect_ratio] };
+    // SAFETY: reads a field of a live stream.
+    let stated = [unsafe { (*stream.as_ptr()).sample_aspect_ratio }, parameters(stream).sample_aspect_ratio];
     let known = stated.into_iter().find(|ratio| ratio.num > 0 && ratio.den > 0);
     known.map_or(1.0, |ratio| f64::from(ratio.num) / f64::from(ratio.den))
 }

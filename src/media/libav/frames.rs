@@ -41,8 +41,8 @@ fn signal(frame: &av::frame::Video) -> Signal {
 
 impl Converter {
     pub fn new(video: &Video, tags: Tags, quality: Quality) -> Self {
-        let deep = quality.deep && video.deep;
-        Self { size: video.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
+        let deep = quality.deep && video.format.deep;
+        Self { size: video.format.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
     }
 
     fn encoding(&self, format: Pixel, tagged: &av::frame::Video) -> Encoded {

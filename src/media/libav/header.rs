@@ -12,7 +12,7 @@ use av::format::stream::Disposition;
 use image::metadata::Orientation;
 use std::path::Path;
 
-pub struct Look {
+pub struct VideoFormat {
     /// After pixel-aspect correction, before rotation.
     pub size: Size,
     pub deep: bool,
@@ -23,7 +23,7 @@ pub struct Look {
     pub may_be_interlaced: bool,
 }
 
-pub fn look(path: &Path, stream: &av::Stream) -> Result<Look> {
+pub fn video_format(path: &Path, stream: &av::Stream) -> Result<VideoFormat> {
     let layout = ffi::pixel_layout(input::open_decoder(path, stream, 1)?.format());
     let coded = check_size(path, ffi::coded_size(stream))?;
     let width = (coded.width as f64 * ffi::pixel_aspect(stream)).round().max(1.0) as usize;
@@ -37,7 +37,7 @@ pub fn look(path: &Path, stream: &av::Stream) -> Result<Look> {
         stream.parameters().id(),
         Id::H264 | Id::HEVC | Id::MPEG2VIDEO | Id::MPEG4 | Id::VC1 | Id::DVVIDEO | Id::PRORES | Id::DNXHD
     );
-    Ok(Look {
+    Ok(VideoFormat {
         size: check_size(path, Size::new(width, coded.height))?,
         deep: layout.deep,
         alpha: layout.alpha || input::has_side_alpha(stream),

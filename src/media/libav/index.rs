@@ -82,13 +82,7 @@ pub fn list(scan: &Scan, coding: &Coding) -> Listing {
     let is_counted = stamped.is_none();
     let shown = stamped.unwrap_or_else(|| runs.iter().map(|run| counted(scan, run.clone(), coding)).collect());
 
-    let entry = |stamp: &Stamp| Entry {
-        position: stamp.position,
-        mark: stamp.mark,
-        pts: stamp.pts,
-        role: Role::Skipped,
-        frame: None,
-    };
+    let entry = |s: &Stamp| Entry { position: s.position, mark: s.mark, pts: s.pts, role: Role::Skipped, frame: None };
     let index = Index {
         packets: stamps.iter().map(entry).collect(),
         frames: Vec::new(),

@@ -35,11 +35,7 @@ pub struct Picture {
 
 impl Link {
     /// `chain_ending` is how the file ends if it is a chain.
-    pub fn open(
-        path: &Path,
-        bytes: Option<Range<u64>>,
-        (framing, chain_ending): (&mut Framing, Ending),
-    ) -> Result<Self> {
+    pub fn open(path: &Path, bytes: Option<Range<u64>>, framing: &mut Framing, chain_ending: Ending) -> Result<Self> {
         let mut input = input::open(path, bytes.as_ref())?;
         let picture = header::best_picture(&input);
         let sound = input.streams().best(av::media::Type::Audio).map(|stream| stream.index());
@@ -103,11 +99,9 @@ impl Link {
         let losses = Losses { scan: &self.scan, coding: &coding, index: &listing.index, timing: &timing };
         let (gaps, pauses) = losses.inside();
         // A frame that comes a day after the one before has a spoilt timestamp.
-        let beyond_reason = timing
-            .frame_times
-            .iter()
-            .position(|time| *time > limits::SECONDS)
-            .filter(|frame| timing.frame_times[*frame] - timing.frame_times[frame - 1] > limits::SECONDS);
+        let times = &timing.frame_times;
+        let too_late = times.iter().position(|time| *time > limits::SECONDS);
+        let beyond_reason = too_late.filter(|frame| times[*frame] - times[frame - 1] > limits::SECONDS);
         let tail = match beyond_reason {
             Some(frame) => losses.good_until(listing.index.frames[frame])..f64::INFINITY,
             None => losses.tail(self.ending),
@@ -122,10 +116,8 @@ impl Link {
             (Verdict::Whole, _) => {}
         }
         if let Some(Range { start, end }) = pauses.first() {
-            warnings.push(doubt(
-                path,
-                format!("has no frames from {start:.2} s to {end:.2} s, where it was joined or damaged"),
-            ));
+            let what = format!("has no frames from {start:.2} s to {end:.2} s, where it was joined or damaged");
+            warnings.push(doubt(path, what));
         }
         if self.scan.has_sequel {
             let what = format!(

@@ -20,12 +20,14 @@ pub enum Footage {
     Sound(Sound),
 }
 
-pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
+type Probed = (Facts, Footage);
+
+pub fn probe(path: &Path) -> Result<Probed> {
     let unreadable = |cause| Error::file("read", path, cause);
     let mut framing = Framing::open(path).map_err(unreadable)?;
     let (chain, chain_ending) = framing.links().map_err(unreadable)?;
     let places = if chain.len() > 1 { chain.into_iter().map(Some).collect() } else { vec![None] };
-    let mut links = places.into_iter().map(|bytes| Link::open(path, bytes, (&mut framing, chain_ending)));
+    let mut links = places.into_iter().map(|bytes| Link::open(path, bytes, &mut framing, chain_ending));
     let first = links.next().unwrap_or_else(|| Err(damaged(path, "it is empty")))?;
     match (first.picture, first.sound) {
         (Some(stream), _) => video(path, first, stream, links),
@@ -34,7 +36,7 @@ pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
     }
 }
 
-fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<(Facts, Footage)> {
+fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<Probed> {
     let mut facts = Facts::plain(Size::new(0, 0));
     let mut timing = Timing::steady(Rate::DEFAULT, 0);
     let mut sound = Vec::new();
@@ -59,16 +61,12 @@ fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<(Fact
     Ok((Facts { timing: Some(timing), ..facts }, Footage::Sound(sound.into())))
 }
 
-fn video(
-    path: &Path,
-    first: Link,
-    stream: usize,
-    rest: impl Iterator<Item = Result<Link>>,
-) -> Result<(Facts, Footage)> {
-    let look = header::look(path, &input::stream(path, &first.input, stream)?)?;
+/// `stream` is the first link's picture.
+fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Result<Link>>) -> Result<Probed> {
+    let format = header::video_format(path, &input::stream(path, &first.input, stream)?)?;
     let matrix = (first.scan.demuxer == "yuv4mpegpipe" && is_own_y4m(path)).then_some(Matrix::Bt709);
     let mut warnings = Vec::new();
-    if look.may_be_interlaced && !super::bwdif::is_available() {
+    if format.may_be_interlaced && !super::bwdif::is_available() {
         let what = format!("{} is interlaced and will look combed, because libavfilter was not found", path.display());
         warnings.push(Error::new(what).help("install all of ffmpeg, as with `apt install ffmpeg`"));
     }
@@ -89,10 +87,10 @@ fn video(
         links.push(Arc::new(VideoLink { bytes: link.bytes, stream, first_frame, index: listing.index }));
         whole = if first_frame == 0 { timing } else { followed_by(&whole, &timing) };
     }
-    let header::Look { size, deep, alpha, orientation, field_order, .. } = look;
+    let header::VideoFormat { size, deep, alpha, orientation, .. } = format;
     let facts = Facts { size: oriented(size, orientation), deep, alpha, timing: Some(whole.clone()), warnings };
     let sound = (!sound.is_empty()).then(|| sound.into());
-    let video = Video { links, timing: whole, size, deep, orientation, matrix, field_order, sound };
+    let video = Video { links, timing: whole, format, matrix, sound };
     Ok((facts, Footage::Video(Box::new(video))))
 }
 

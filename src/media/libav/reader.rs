@@ -51,7 +51,7 @@ impl VideoReader {
         }
         let converted = self.converter.convert(deinterlaced.as_ref().unwrap_or(&decoded.frame), &decoded.frame);
         let mut image = converted.map_err(|cause| Error::file("convert", &self.path, cause))?;
-        image.apply_orientation(self.video.orientation);
+        image.apply_orientation(self.video.format.orientation);
         Ok(image)
     }
 
@@ -77,7 +77,7 @@ impl VideoReader {
         self.field_order.unwrap_or(match (frame.is_interlaced(), frame.is_top_first()) {
             (true, true) => FieldOrder::TopFirst,
             (true, false) => FieldOrder::BottomFirst,
-            (false, _) => self.video.field_order,
+            (false, _) => self.video.format.field_order,
         })
     }
 }

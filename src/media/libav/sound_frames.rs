@@ -39,11 +39,8 @@ fn open_decoder(path: &Path, stream: &av::Stream) -> Result<av::decoder::Audio> 
 }
 
 impl SoundFrames {
-    pub fn open(path: &Path, sound: Sound) -> Result<Self> {
-        Self::open_link(path, sound, 0)
-    }
-
-    fn open_link(path: &Path, sound: Sound, link: usize) -> Result<Self> {
+    /// Starts at one of the sound's links, and goes on through the rest.
+    pub fn open(path: &Path, sound: Sound, link: usize) -> Result<Self> {
         let SoundLink { bytes, stream, .. } = &sound[link];
         let mut input = input::open(path, bytes.as_ref())?;
         ffi::keep_only(&mut input, *stream);
@@ -61,7 +58,7 @@ impl SoundFrames {
                 Ok(()) => break,
                 Err(av::Error::Eof) if self.link + 1 == self.sound.len() => return Ok(None),
                 Err(av::Error::Eof) => {
-                    *self = Self::open_link(&self.path, self.sound.clone(), self.link + 1)?;
+                    *self = Self::open(&self.path, self.sound.clone(), self.link + 1)?;
                     Ok(())
                 }
                 Err(cause) if wants_input(&cause) => self.feed(skip_until),

@@ -34,7 +34,7 @@ impl SoundReader {
     pub fn open(path: &Path, sound: Sound) -> Result<Self> {
         Ok(Self {
             path: path.to_owned(),
-            frames: SoundFrames::open(path, sound)?,
+            frames: SoundFrames::open(path, sound, 0)?,
             resampler: None,
             samples: Vec::new(),
             first: 0,

@@ -1,11 +1,10 @@
 //! What probing has learnt of a file's picture and sound: all that their readers need.
 
 use super::clock::Leg;
+use super::header::VideoFormat;
 use super::index::Index;
-use crate::geometry::Size;
-use crate::media::tags::{FieldOrder, Matrix};
+use crate::media::tags::Matrix;
 use crate::media::timing::Timing;
-use image::metadata::Orientation;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -13,13 +12,9 @@ pub struct Video {
     /// One, unless the file is a chain of whole files.
     pub links: Vec<Arc<VideoLink>>,
     pub timing: Timing,
-    /// After pixel-aspect correction, before rotation.
-    pub size: Size,
-    pub deep: bool,
-    pub orientation: Orientation,
+    pub format: VideoFormat,
     /// What the container says, for frames that do not.
     pub matrix: Option<Matrix>,
-    pub field_order: FieldOrder,
     pub sound: Option<Sound>,
 }
 

@@ -75,11 +75,8 @@ fn open(path: &Path) -> Result<Option<(Input<'_>, Opened<'_>)>> {
 
 /// `None` for what ffmpeg should try: video, sound, animations and unknown formats.
 pub fn probe(path: &Path) -> Result<Option<Facts>> {
-    Ok(open(path)?.map(|(_, Opened { size, orientation, deep, alpha, .. })| Facts {
-        deep,
-        alpha,
-        ..Facts::plain(oriented(size, orientation))
-    }))
+    let Some((_, Opened { size, orientation, deep, alpha, .. })) = open(path)? else { return Ok(None) };
+    Ok(Some(Facts { deep, alpha, ..Facts::plain(oriented(size, orientation)) }))
 }
 
 /// Upright, in sRGB, with straight alpha.

@@ -1,7 +1,8 @@
 //! TIFF, with what `image` passes over: inks, YCbCr, premultiplied alpha, grey with alpha, and camera raw in disguise.
 
 use super::colour::{Colour, Stored};
-use super::{Input, Opened, common, format, profile, tiff_ycbcr};
+use super::tiff_ycbcr::{self, Tiff, number};
+use super::{Input, Opened, common, format, profile};
 use crate::Result;
 use image::metadata::Orientation;
 use image::{DynamicImage, ImageBuffer, ImageFormat};
@@ -10,11 +11,9 @@ use tiff::ColorType;
 use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 
-type Tiff = Decoder<Cursor<Vec<u8>>>;
-
 const SUB_PICTURES: u16 = 330;
 const DNG_VERSION: u16 = 50_706;
-const PALETTE: u16 = 3;
+const PALETTE: u32 = 3;
 
 /// The first page. `None` for one with a palette, which only ffmpeg reads.
 pub fn open(input: Input<'_>) -> Result<Option<Opened<'_>>> {
@@ -55,10 +54,6 @@ pub fn open(input: Input<'_>) -> Result<Option<Opened<'_>>> {
     };
     let orientation = orientation.unwrap_or(Orientation::NoTransforms);
     Ok(Some(Opened { size, orientation, deep: color.bit_depth() > 8, alpha, read: Box::new(read) }))
-}
-
-fn number(tiff: &mut Tiff, tag: Tag) -> Option<u16> {
-    tiff.find_tag_unsigned_vec(tag).ok()??.first().copied()
 }
 
 /// Four inks, or grey and alpha.

@@ -6,7 +6,7 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{TiffFormatError, TiffResult};
 
-type Tiff = Decoder<Cursor<Vec<u8>>>;
+pub type Tiff = Decoder<Cursor<Vec<u8>>>;
 
 const COEFFICIENTS: u16 = 529;
 const SUBSAMPLING: u16 = 530;
@@ -18,7 +18,7 @@ fn numbers(tiff: &mut Tiff, tag: u16) -> Option<Vec<u32>> {
     tiff.find_tag_unsigned_vec(Tag::from_u16_exhaustive(tag)).ok()?
 }
 
-fn number(tiff: &mut Tiff, tag: Tag) -> Option<u32> {
+pub fn number(tiff: &mut Tiff, tag: Tag) -> Option<u32> {
     numbers(tiff, tag.to_u16())?.first().copied()
 }
 

@@ -70,14 +70,9 @@ fn coordinate(heading: &str) -> Option<(&str, usize)> {
 /// Whether a pair of columns is a face's box or the direction of its gaze. `headings` are all the table's, made plain.
 fn is_box_or_gaze(point: &str, headings: &HashSet<&String>) -> bool {
     let point = plain(point);
-    let has_width = ["w", "width"]
-        .iter()
-        .any(|width| headings.contains(&format!("{point}{width}")) || headings.contains(&format!("{width}{point}")));
-    has_width
-        || point.ends_with("rect")
-        || point.contains("bbox")
-        || point.contains("gaze")
-        || matches!(&*point, "min" | "max")
+    let has = |width| headings.contains(&format!("{point}{width}")) || headings.contains(&format!("{width}{point}"));
+    let is_box = has("w") || has("width") || point.ends_with("rect") || point.contains("bbox");
+    is_box || point.contains("gaze") || matches!(&*point, "min" | "max")
 }
 
 pub fn is_header(row: &Row) -> bool {
@@ -86,11 +81,16 @@ pub fn is_header(row: &Row) -> bool {
 }
 
 impl Columns {
+    /// For rows that each hold one point.
+    pub fn of_one_point(name: Option<usize>, time: Option<(usize, TimeUnit)>, xy: [usize; 2], count: usize) -> Self {
+        Self { name, time, pairs: vec![(None, xy)], count, left_out: Vec::new() }
+    }
+
     pub fn from_header(header: &Row) -> Result<Self> {
         let headings: Vec<String> = header.cells.iter().map(|cell| plain(cell)).collect();
         let find = |wanted: &str| headings.iter().position(|heading| heading == wanted);
         let name = NAMES.iter().find_map(|wanted| find(wanted));
-        let time = TimeUnit::HEADINGS.iter().find_map(|(wanted, unit)| Some((find(wanted)?, *unit)));
+        let time = TimeUnit::find(find);
 
         let (mut found, mut indices) = (Vec::new(), HashMap::new());
         for (column, cell) in header.cells.iter().enumerate() {
@@ -136,8 +136,7 @@ impl Columns {
         // Then it is point 0 at (1, 2).
         let is_indexed = x == 0 && first.cells.len() == 3 && next.cell(0) == "1";
         let name = (x == 1 && !is_number(next.cell(0))).then_some(0);
-        let columns =
-            Self { name, time: None, pairs: vec![(None, [x, x + 1])], count: first.cells.len(), left_out: Vec::new() };
+        let columns = Self::of_one_point(name, None, [x, x + 1], first.cells.len());
         (is_numbered && !is_indexed && is_number(next.cell(x))).then_some(columns)
     }
 
@@ -156,14 +155,11 @@ impl Columns {
             _ => {
                 let message =
                     format!("cannot tell which of these {} values are x and y, or what the others are", numeric.len());
-                return Err(first.error(message).help(if numeric == [true; 4] {
-                    ADD_HEADER_OR_SIDE
-                } else {
-                    ADD_HEADER
-                }));
+                let help = if numeric == [true; 4] { ADD_HEADER_OR_SIDE } else { ADD_HEADER };
+                return Err(first.error(message).help(help));
             }
         };
-        Ok(Self { name, time, pairs: vec![(None, [x, x + 1])], count: numeric.len().max(2), left_out: Vec::new() })
+        Ok(Self::of_one_point(name, time, [x, x + 1], numeric.len().max(2)))
     }
 }
 

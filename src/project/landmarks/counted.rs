@@ -3,7 +3,7 @@
 use super::convention::{Convention, Origin, Units};
 use super::found::Landmarks;
 use super::numbers::Numbers;
-use super::rows::Row;
+use super::rows::{Row, RowIterator};
 use crate::geometry::Point;
 use crate::timeline::Landmark;
 use crate::{Error, Result, limits};
@@ -17,7 +17,7 @@ pub fn miscount(row: &Row, count: usize, found: usize) -> Error {
 /// The points up to the first row that `ends` them, which must be as many as `heading` says.
 fn points(
     (heading, count): (&Row, usize),
-    rows: &mut Peekable<impl Iterator<Item = Result<Row>>>,
+    rows: &mut Peekable<impl RowIterator>,
     ends: impl Fn(&Row) -> bool,
     point: impl Fn(&Row) -> Result<Point>,
 ) -> Result<Vec<Landmark>> {
@@ -39,7 +39,7 @@ fn pair(row: &Row, numbers: Numbers) -> Result<Point> {
     numbers.point(row, [0, 1])
 }
 
-fn check_end(mut rows: impl Iterator<Item = Result<Row>>) -> Result<()> {
+fn check_end(mut rows: impl RowIterator) -> Result<()> {
     match rows.next().transpose()? {
         Some(row) => {
             Err(row.error("this row comes after the file's end").help("remove it, or correct the count above"))
@@ -48,12 +48,7 @@ fn check_end(mut rows: impl Iterator<Item = Result<Row>>) -> Result<()> {
     }
 }
 
-pub fn tem(
-    heading: &Row,
-    count: usize,
-    rows: impl Iterator<Item = Result<Row>>,
-    numbers: Numbers,
-) -> Result<Landmarks> {
+pub fn tem(heading: &Row, count: usize, rows: impl RowIterator, numbers: Numbers) -> Result<Landmarks> {
     let mut rows = rows.peekable();
     let points = points((heading, count), &mut rows, |row| row.count().is_some(), |row| pair(row, numbers))?;
     let mut lines = Vec::new();
@@ -111,7 +106,7 @@ pub fn is_pts_count(row: &Row) -> bool {
     row.cell(0).to_lowercase().starts_with("n_points")
 }
 
-pub fn pts(heading: &Row, rows: impl Iterator<Item = Result<Row>>, numbers: Numbers) -> Result<Landmarks> {
+pub fn pts(heading: &Row, rows: impl RowIterator, numbers: Numbers) -> Result<Landmarks> {
     let written = heading.cells.concat();
     let count = written.split_once(':').and_then(|(_, count)| count.trim_matches([' ', '\t', '{']).parse().ok());
     let count = count.ok_or_else(|| heading.error("this is not a number of points").help("write `n_points: 68`"))?;
@@ -119,18 +114,11 @@ pub fn pts(heading: &Row, rows: impl Iterator<Item = Result<Row>>, numbers: Numb
     let mut rows = rows.skip_while(|row| row.as_ref().is_ok_and(is_preamble)).peekable();
     let points = points((heading, count), &mut rows, |row| row.cells == ["}"], |row| pair(row, numbers))?;
     check_end(rows.skip(1))?;
-    Ok(Landmarks {
-        convention: Convention { origin: Some(Origin::One), ..Convention::default() },
-        ..Landmarks::of(points)
-    })
+    let convention = Convention { origin: Some(Origin::One), ..Convention::default() };
+    Ok(Landmarks { convention, ..Landmarks::of(points) })
 }
 
-pub fn asf(
-    heading: &Row,
-    count: usize,
-    rows: impl Iterator<Item = Result<Row>>,
-    numbers: Numbers,
-) -> Result<Landmarks> {
+pub fn asf(heading: &Row, count: usize, rows: impl RowIterator, numbers: Numbers) -> Result<Landmarks> {
     let point = |row: &Row| {
         let share = numbers.point(row, [2, 3])?;
         // A point may lie a little outside its picture, but not by several times its size.

@@ -27,6 +27,12 @@ impl Landmarks {
         Self { points, ..Self::default() }
     }
 
+    /// As one picture's entry among many. `note` is that of `own_name`.
+    pub(super) fn of_named_picture(mut self, note: Option<Error>) -> Self {
+        self.notes.extend(note);
+        Self { scope: Scope::NamedPictures, ..self }
+    }
+
     pub fn listed(&self) -> usize {
         self.points.len() + self.absent
     }

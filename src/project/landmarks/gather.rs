@@ -18,28 +18,16 @@ pub enum TimeUnit {
 
 impl TimeUnit {
     /// Frames come first, because a time beside them has been rounded.
-    pub const HEADINGS: &[(&str, Self)] = &[
-        ("frame", Self::Frames),
-        ("frames", Self::Frames),
-        ("frame#", Self::Frames),
-        ("frameno", Self::Frames),
-        ("frameid", Self::Frames),
-        ("frameidx", Self::Frames),
-        ("frameindex", Self::Frames),
-        ("framenumber", Self::Frames),
-        ("time", Self::Seconds),
-        ("times", Self::Seconds),
-        ("timesec", Self::Seconds),
-        ("timeseconds", Self::Seconds),
-        ("timestamp", Self::Seconds),
-        ("seconds", Self::Seconds),
-        ("at", Self::Seconds),
-        ("t", Self::Seconds),
-        ("ts", Self::Seconds),
-        ("timems", Self::Milliseconds),
-        ("timestampms", Self::Milliseconds),
-        ("tms", Self::Milliseconds),
+    const HEADINGS: [(Self, &[&str]); 3] = [
+        (Self::Frames, &["frame", "frames", "frame#", "frameno", "frameid", "frameidx", "frameindex", "framenumber"]),
+        (Self::Seconds, &["time", "times", "timesec", "timeseconds", "timestamp", "seconds", "at", "t", "ts"]),
+        (Self::Milliseconds, &["timems", "timestampms", "tms"]),
     ];
+
+    /// What `find` gives for the best heading of a time that it knows, and that time's unit.
+    pub fn find<T>(find: impl Fn(&str) -> Option<T>) -> Option<(T, Self)> {
+        Self::HEADINGS.iter().find_map(|(unit, names)| Some((names.iter().find_map(|name| find(name))?, *unit)))
+    }
 
     /// `value` in the source's own seconds.
     pub fn seconds(self, value: f64, subject: Annotated) -> Result<f64> {

@@ -93,8 +93,8 @@ fn faces(items: &[Node], subject: Annotated) -> Result<Landmarks> {
 }
 
 fn time(item: &Node, subject: Annotated) -> Result<Option<f64>> {
-    let time = TimeUnit::HEADINGS.iter().find_map(|(key, unit)| Some((field(item, key)?, unit)));
-    let seconds = |(node, unit): (&Node, &TimeUnit)| match node.value {
+    let time = TimeUnit::find(|key| field(item, key));
+    let seconds = |(node, unit): (&Node, TimeUnit)| match node.value {
         Value::Number(value) => unit.seconds(value, subject).map_err(|error| error.at(node.span.clone())),
         _ => Err(node.mismatch("a number without quotes")),
     };

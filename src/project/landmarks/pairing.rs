@@ -32,20 +32,14 @@ pub fn pair_by_name(
         sides.map(|(_, points)| points.iter().map(|point| &*point.name).zip(0..).collect());
     let composed: [HashMap<String, usize>; 2] = sides.map(|(_, points)| points.iter().map(key).zip(0..).collect());
     let partner = |side: usize, point: &Landmark| {
-        let by_accents = || {
-            composed[1 - side]
-                .get(&key(point))
-                .filter(|index| !indices[side].contains_key(&*sides[1 - side].1[**index].name))
-        };
+        let is_free = |index: &&usize| !indices[side].contains_key(&*sides[1 - side].1[**index].name);
+        let by_accents = || composed[1 - side].get(&key(point)).filter(is_free);
         indices[1 - side].get(&*point.name).or_else(by_accents).copied()
     };
     let warning = |side: usize| {
         let [(own_name, own), (other_name, others)] = [sides[side], sides[1 - side]];
-        let lone = own
-            .iter()
-            .enumerate()
-            .filter(|(index, point)| partner(side, point).is_none() && !has_other_use(side, *index));
-        let lone: Vec<String> = lone.map(|(_, point)| format!("`{}`", point.name)).collect();
+        let is_lone = |(i, point): &(usize, &Landmark)| partner(side, point).is_none() && !has_other_use(side, *i);
+        let lone: Vec<_> = own.iter().enumerate().filter(is_lone).map(|(_, p)| format!("`{}`", p.name)).collect();
         match (lone.len(), others.len()) {
             (0, _) => None,
             (count, 0) => Some(

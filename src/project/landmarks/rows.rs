@@ -52,13 +52,6 @@ impl Row {
     }
 }
 
-/// What a row that starts like `#4,` is.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Hashes {
-    Comments,
-    Names,
-}
-
 /// Whether a line is like `#4,30,100`.
 pub fn is_numbered_point(line: &str) -> bool {
     let Some(rest) = line.trim_start().strip_prefix('#') else { return false };
@@ -67,6 +60,10 @@ pub fn is_numbered_point(line: &str) -> bool {
         && words.filter(|word| is_number(word)).count() >= 2
 }
 
+/// Rows, any of which may fail to be read.
+pub trait RowIterator: Iterator<Item = Result<Row>> {}
+impl<T: Iterator<Item = Result<Row>>> RowIterator for T {}
+
 /// The rows that hold something, read one at a time so that limits are met before memory is taken.
 pub struct Rows<'a> {
     text: &'a str,
@@ -74,13 +71,14 @@ pub struct Rows<'a> {
     /// `None` where spaces separate.
     reader: Option<csv::Reader<Cursor<&'a str>>>,
     separator: u8,
-    hashes: Hashes,
+    /// Whether a line like `#4,30,100` is a point with a name, and no comment.
+    hash_names: bool,
 }
 
 /// The separator that gives the most rows of numbers.
 pub fn separator(text: &str) -> u8 {
-    let rows = |separator: u8| Rows::new(text, separator).with_hashes(Hashes::Names);
-    let score = |separator: &u8| rows(*separator).take(SAMPLE).flatten().filter(Row::is_well_split).count();
+    let rows = |separator: u8| Rows::new(text, separator, true).take(SAMPLE).flatten();
+    let score = |separator: &u8| rows(*separator).filter(Row::is_well_split).count();
     let present = |separator: &u8| *separator == SPACE || text.as_bytes().contains(separator);
     SEPARATORS.into_iter().filter(present).rev().max_by_key(score).unwrap_or(SPACE)
 }
@@ -92,17 +90,13 @@ pub fn comment(line: &str) -> Option<&str> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(text: &'a str, separator: u8) -> Self {
+    pub fn new(text: &'a str, separator: u8, hash_names: bool) -> Self {
         let reader = (separator != SPACE).then(|| {
             let mut builder = csv::ReaderBuilder::new();
             builder.delimiter(separator).has_headers(false).flexible(true).buffer_capacity(256);
             builder.from_reader(Cursor::new(text))
         });
-        Self { text, offset: 0, reader, separator, hashes: Hashes::Comments }
-    }
-
-    pub fn with_hashes(self, hashes: Hashes) -> Self {
-        Self { hashes, ..self }
+        Self { text, offset: 0, reader, separator, hash_names }
     }
 
     /// The row that starts with `line`. A quoted cell may run on past it.
@@ -147,7 +141,7 @@ impl Iterator for Rows<'_> {
             let (text, start) = (self.text, self.offset);
             let line = text.get(start..)?.split_inclusive('\n').next()?;
             self.offset += line.len();
-            let is_named_so = || self.hashes == Hashes::Names && is_numbered_point(line);
+            let is_named_so = || self.hash_names && is_numbered_point(line);
             if line.trim().is_empty() || (comment(line).is_some() && !is_named_so()) {
                 continue;
             }

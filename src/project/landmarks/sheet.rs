@@ -3,7 +3,7 @@
 use super::found::Annotated;
 use super::gather::TimeUnit;
 use super::numbers::{Numbers, is_number};
-use super::rows::{Hashes, Row, Rows, SAMPLE, comment, is_numbered_point, separator};
+use super::rows::{Row, Rows, SAMPLE, comment, is_numbered_point, separator};
 use crate::Result;
 use crate::geometry::Point;
 use std::ops::Range;
@@ -16,25 +16,21 @@ pub struct Sheet<'a> {
     pub text: &'a str,
     pub separator: u8,
     pub numbers: Numbers,
-    hashes: Hashes,
+    hash_names: bool,
 }
 
 impl<'a> Sheet<'a> {
     pub fn new(text: &'a str) -> Self {
         let separator = separator(text);
-        let mut data = Rows::new(text, separator).take(SAMPLE).flatten().filter(|row| row.numbers() >= 2);
-        // Among rows that start with a number, it is one of them that was put aside.
-        let hashes = if data.any(|row| is_number(row.cell(0))) { Hashes::Comments } else { Hashes::Names };
-        Self {
-            text,
-            separator,
-            numbers: Numbers::of(Rows::new(text, separator).with_hashes(hashes), text, separator),
-            hashes,
-        }
+        let mut data = Rows::new(text, separator, false).take(SAMPLE).flatten().filter(|row| row.numbers() >= 2);
+        // Among rows that start with a number, `#4,30,100` is one of them that was commented out.
+        let hash_names = !data.any(|row| is_number(row.cell(0)));
+        let numbers = Numbers::of(Rows::new(text, separator, hash_names), text, separator);
+        Self { text, separator, numbers, hash_names }
     }
 
     pub fn rows(&self) -> Rows<'a> {
-        Rows::new(self.text, self.separator).with_hashes(self.hashes)
+        Rows::new(self.text, self.separator, self.hash_names)
     }
 
     /// The first row that `is_wanted`, under any title.
@@ -67,8 +63,8 @@ impl<'a> Sheet<'a> {
             let start = end;
             end += line.len();
             let rest = comment(line).filter(|rest| !rest.starts_with(char::is_whitespace))?;
-            let row = Rows::new(rest, self.separator).next()?.ok()?;
-            let is_read = self.hashes == Hashes::Names && is_numbered_point(line);
+            let row = Rows::new(rest, self.separator, false).next()?.ok()?;
+            let is_read = self.hash_names && is_numbered_point(line);
             (row.cells.len() == width && row.numbers() >= 2 && !is_read).then(|| start..start + line.trim_end().len())
         })
     }

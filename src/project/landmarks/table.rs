@@ -5,7 +5,7 @@ use super::columns::{self, Columns};
 use super::found::{Annotated, Landmarks, Scope};
 use super::gather::Gathered;
 use super::numbers::is_number;
-use super::rows::{self, Row, Rows, SAMPLE, SPACE};
+use super::rows::{self, Row, RowIterator, Rows, SAMPLE, SPACE};
 use super::sheet::Sheet;
 use super::writing::unguarded;
 use super::{counted, fiji};
@@ -45,11 +45,8 @@ pub fn read(sheet: &Sheet, subject: Annotated) -> Result<Landmarks> {
     {
         let mut landmarks = gather(sheet, from(titles + 1), &columns, subject)?;
         if !first.cell(0).is_empty() && next.cells.iter().all(|cell| cell.parse::<i64>().is_ok()) {
-            landmarks.notes.push(
-                first
-                    .error("this row was taken for a header")
-                    .help("put `x,y` in its place, or above it if it is a point"),
-            );
+            let note = first.error("this row was taken for a header");
+            landmarks.notes.push(note.help("put `x,y` in its place, or above it if it is a point"));
         }
         return Ok(landmarks);
     }
@@ -131,21 +128,14 @@ fn of_own_picture(
         return gather(sheet, rows.into_iter().map(Ok), columns, subject);
     };
     let own = rows.iter().filter(|row| picture(row, column) == name).cloned().map(Ok);
-    let mut landmarks = gather(sheet, own, columns, subject)?;
-    landmarks.notes.extend(note);
-    Ok(Landmarks { scope: Scope::NamedPictures, ..landmarks })
+    Ok(gather(sheet, own, columns, subject)?.of_named_picture(note))
 }
 
 fn is_called(row: &Row, names: &[&str]) -> bool {
     row.cells.iter().take(2).any(|cell| names.contains(&&*columns::plain(cell)))
 }
 
-pub fn gather(
-    sheet: &Sheet,
-    rows: impl Iterator<Item = Result<Row>>,
-    columns: &Columns,
-    subject: Annotated,
-) -> Result<Landmarks> {
+pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, subject: Annotated) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     let mut left_out = Vec::new();
     // Rows that are summaries if nothing else follows them.
@@ -191,7 +181,8 @@ fn is_data(row: &Row) -> bool {
 fn commented_header(text: &str, separator: u8, first: &Row) -> Option<Row> {
     let before = text.get(..first.span.start)?.trim_end();
     let line = rows::comment(before.lines().next_back()?)?;
-    let header = Row { span: before.len() - line.len()..before.len(), ..Rows::new(line, separator).next()?.ok()? };
+    let span = before.len() - line.len()..before.len();
+    let header = Row { span, ..Rows::new(line, separator, false).next()?.ok()? };
     (columns::is_header(&header) && header.cells.len() == first.cells.len()).then_some(header)
 }
 

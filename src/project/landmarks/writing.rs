@@ -76,8 +76,6 @@ pub fn beside(subject: Annotated, (model_file, model): (&Path, &Landmarks), shap
     // A table cannot hold every name, as one with spaces round it.
     let point =
         |(name, at): (&String, &Point)| serde_json::json!({ "name": name, "x": rounded(at.x), "y": rounded(at.y) });
-    (
-        picture.with_added_extension("points.json"),
-        format!("{:#}\n", names().zip(shape).map(point).collect::<serde_json::Value>()),
-    )
+    let points: serde_json::Value = names().zip(shape).map(point).collect();
+    (picture.with_added_extension("points.json"), format!("{points:#}\n"))
 }

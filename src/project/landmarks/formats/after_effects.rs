@@ -86,10 +86,8 @@ fn parse(text: &str, original: &str, subject: Annotated) -> Result<Landmarks> {
     let setting =
         |name| lines(text).find_map(|(line, _)| number(line.trim().strip_prefix(name)?)).filter(|value| *value > 0.0);
     let rate = setting("Units Per Second").unwrap_or(subject.rate.per_second());
-    let seconds = |frame: f64| match (rate / subject.rate.per_second() - 1.0).abs() < SAME
-        && frame.fract() == 0.0
-        && frame >= 0.0
-    {
+    let is_own_rate = (rate / subject.rate.per_second() - 1.0).abs() < SAME;
+    let seconds = |frame: f64| match is_own_rate && frame.fract() == 0.0 && frame >= 0.0 {
         true => TimeUnit::Frames.seconds(frame, subject),
         false => TimeUnit::Seconds.seconds(frame / rate, subject),
     };
@@ -108,20 +106,15 @@ fn parse(text: &str, original: &str, subject: Annotated) -> Result<Landmarks> {
             let [frame, x, y] = [0, 1, 2].map(|column| row.get(column).copied().and_then(number));
             let factor = scale.unwrap_or(Point::repeat(1.0));
             let at = position(x.map(|x| x * factor.x), y.map(|y| y * factor.y));
-            let (time, at) = frame
-                .map(seconds)
-                .transpose()
-                .and_then(|time| Ok((time, at?)))
-                .map_err(|error| error.at(Some(span.clone())))?;
-            gathered.add(Some(&name), time, at, span.clone())?;
+            let locate = |error: Error| error.at(Some(span.clone()));
+            let time = frame.map(seconds).transpose().map_err(locate)?;
+            gathered.add(Some(&name), time, at.map_err(locate)?, span.clone())?;
         }
     }
     let mut landmarks = gathered.finish()?;
     landmarks.notes.extend(
         scale.map(|_| Error::new(format!("it was tracked at another size, and was scaled to {}", subject.size))),
     );
-    Ok(Landmarks {
-        convention: Convention { units: Some(Units::Pixels), origin: Some(Origin::Corner), y: None },
-        ..landmarks
-    })
+    let convention = Convention { units: Some(Units::Pixels), origin: Some(Origin::Corner), y: None };
+    Ok(Landmarks { convention, ..landmarks })
 }

@@ -2,7 +2,7 @@
 //! after them starts with a frame from 0, or with the path of a picture that was labelled.
 
 use crate::project::landmarks::choosing::{Face, one_face, own_name};
-use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::numbers::is_number;
 use crate::project::landmarks::rows::Row;
@@ -53,9 +53,7 @@ fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], subject: Annotated) -> R
             rows.iter().map(|row| row.cells[..parts[0].x.min(row.cells.len())].join("/")).collect();
         let (name, note) = own_name(paths.iter().map(String::as_str), subject)?;
         let own = paths.iter().position(|path| path == name).unwrap_or(0);
-        let mut landmarks = one_face(vec![(None, faces(&rows[own])?)], subject)?;
-        landmarks.notes.extend(note);
-        Landmarks { scope: Scope::NamedPictures, ..landmarks }
+        one_face(vec![(None, faces(&rows[own])?)], subject)?.of_named_picture(note)
     };
     if doubted > 0 {
         let count = crate::text::count(doubted, "position");

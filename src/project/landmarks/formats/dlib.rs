@@ -2,7 +2,7 @@
 
 use super::{number, position};
 use crate::project::landmarks::choosing::{Face, one_face, own_name};
-use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result, limits};
 use roxmltree::{Document, Node};
 
@@ -29,8 +29,7 @@ fn parse(text: &str, subject: Annotated) -> Result<Landmarks> {
     let mut landmarks = one_face(vec![(None, faces)], subject)?;
     // imglab sorts the parts as text, and some writers pad their numbers.
     landmarks.points.sort_by_key(|point| point.name.parse::<usize>().ok());
-    landmarks.notes.extend(note);
-    Ok(Landmarks { scope: Scope::NamedPictures, ..landmarks })
+    Ok(landmarks.of_named_picture(note))
 }
 
 /// The parser recurses.

@@ -9,12 +9,10 @@ use serde_json::Value;
 pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
     let mut note = None;
     let points: Vec<&Value> = match (root["version"].as_u64()?, &root["groups"]) {
-        (1, Value::Array(groups)) => groups
-            .iter()
-            .filter_map(|group| group["landmarks"].as_array())
-            .flatten()
-            .map(|mark| &mark["point"])
-            .collect(),
+        (1, Value::Array(groups)) => {
+            let marks = groups.iter().filter_map(|group| group["landmarks"].as_array()).flatten();
+            marks.map(|mark| &mark["point"]).collect()
+        }
         (2, _) => root["landmarks"]["points"].as_array()?.iter().collect(),
         (3, Value::Object(groups)) => {
             let (name, group) = groups.iter().next()?;

@@ -13,12 +13,7 @@ pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     let find = |wanted: &str| header.cells.iter().position(|cell| plain(cell) == wanted);
     let axes: Vec<usize> = (0..).map_while(|axis| find(&format!("axis{axis}"))).collect();
     let [leading @ .., y, x] = &axes[..] else { return None };
-    let columns = Columns {
-        name: find("name").or(find("label")),
-        time: leading.first().filter(|_| subject.is_video()).map(|column| (*column, TimeUnit::Frames)),
-        pairs: vec![(None, [*x, *y])],
-        count: header.cells.len(),
-        left_out: Vec::new(),
-    };
+    let time = leading.first().filter(|_| subject.is_video()).map(|column| (*column, TimeUnit::Frames));
+    let columns = Columns::of_one_point(find("name").or(find("label")), time, [*x, *y], header.cells.len());
     Some(table::gather(sheet, sheet.body(&header), &columns, subject))
 }

@@ -3,7 +3,7 @@
 use super::{lines, number, position};
 use crate::project::landmarks::choosing::{Face, one_face, own_name};
 use crate::project::landmarks::convention::{Convention, Vertical};
-use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
+use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result};
 use std::ops::Range;
 
@@ -63,11 +63,10 @@ fn choose(mut specimens: Vec<Specimen>, subject: Annotated) -> Result<Landmarks>
     let (name, note) = own_name(specimens.iter().map(|specimen| specimen.image), subject)?;
     specimens.retain(|specimen| specimen.image == name);
     let curves = specimens.first().map(|specimen| specimen.curves.clone()).unwrap_or_default();
-    let mut landmarks = one_face(vec![(None, specimens.into_iter().map(|specimen| specimen.face).collect())], subject)?;
+    let landmarks = one_face(vec![(None, specimens.into_iter().map(|specimen| specimen.face).collect())], subject)?;
     let numbers: Vec<usize> = landmarks.points.iter().filter_map(|point| point.name.parse().ok()).collect();
     let lines =
         curves.into_iter().map(|curve| curve.filter_map(|number| numbers.binary_search(&number).ok()).collect());
-    landmarks.notes.extend(note);
     let convention = Convention { y: Some(Vertical::Up), ..Convention::default() };
-    Ok(Landmarks { lines: lines.collect(), convention, scope: Scope::NamedPictures, ..landmarks })
+    Ok(Landmarks { lines: lines.collect(), convention, ..landmarks.of_named_picture(note) })
 }
