@@ -37,14 +37,8 @@ impl Fitted {
 impl Model {
     /// `order` matters only to a polynomial.
     pub fn named(name: &str, order: usize) -> Option<Self> {
-        let all = [
-            Self::Similarity,
-            Self::Affine,
-            Self::Projective,
-            Self::Bilinear,
-            Self::Polynomial(order),
-            Self::ThinPlate,
-        ];
+        use Model::{Affine, Bilinear, Projective, Similarity};
+        let all = [Similarity, Affine, Projective, Bilinear, Self::Polynomial(order), Self::ThinPlate];
         all.into_iter().find(|model| model.needs().0 == name)
     }
 

@@ -16,9 +16,14 @@ impl Rect {
         Self { low, high }
     }
 
+    /// The outer edges of a picture of `size`.
+    pub fn covering(size: Size) -> Self {
+        Self::around(size.corners())
+    }
+
     /// Around a picture of `size` that has been moved by `matrix`.
     pub fn of(size: Size, matrix: &Matrix) -> Self {
-        Self::around(size.corners()).moved(matrix)
+        Self::covering(size).moved(matrix)
     }
 
     /// Around this one, once `matrix` has moved it.

@@ -27,6 +27,11 @@ impl Size {
         self.extent().add_scalar(-1.0) / 2.0
     }
 
+    /// The centre of the pixel with this index, counted row by row.
+    pub fn position(self, index: usize) -> Point {
+        Point::new((index % self.width) as f64, (index / self.width) as f64)
+    }
+
     /// The outer corners, clockwise from the top left.
     pub fn corners(self) -> [Point; 4] {
         [(0.0, 0.0), (1.0, 0.0), (1.0, 1.0), (0.0, 1.0)]

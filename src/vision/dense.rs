@@ -45,12 +45,8 @@ pub fn warped(features: &Features, field: &Field, sign: f32) -> Features {
 pub fn agreement([a, b]: [&Features; 2], field: &Field, weight: impl Fn(usize) -> f32) -> f32 {
     let (a, b) = (warped(a, field, -1.0), warped(b, field, 1.0));
     let sum = |a: &Features, b: &Features| {
-        a.cells
-            .iter()
-            .zip(&b.cells)
-            .enumerate()
-            .map(|(index, (a, b))| f64::from((*a * *b).reduce_add() * weight(index)))
-            .sum::<f64>()
+        let products = a.cells.iter().zip(&b.cells).map(|(a, b)| (*a * *b).reduce_add());
+        products.enumerate().map(|(index, product)| f64::from(product * weight(index))).sum::<f64>()
     };
     (sum(&a, &b) / ((sum(&a, &a) * sum(&b, &b)).sqrt() + 1e-3)) as f32
 }
@@ -85,10 +81,9 @@ pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)]) -> F
         ratings.push(rating(&change));
     }
     // Any two thumbnails can be made to agree, and fine detail differs even between things that match.
-    let middle = ratings[ratings.len().saturating_sub(3).max(ratings.len().min(3) - 1)..]
-        .iter()
-        .fold(0.0, |best: f32, rating| best.max(*rating));
-    let trust = ((middle - if pins.is_empty() { 0.3 } else { 0.1 }) / 0.2).clamp(0.0, 1.0);
+    let middle = &ratings[ratings.len().saturating_sub(3).max(ratings.len().min(3) - 1)..];
+    let best = middle.iter().copied().fold(0.0, f32::max);
+    let trust = ((best - if pins.is_empty() { 0.3 } else { 0.1 }) / 0.2).clamp(0.0, 1.0);
     base.zip(&change, |base, change| base + change * (trust * trust * (3.0 - 2.0 * trust)))
 }
 

@@ -50,6 +50,14 @@ impl<T: Copy> Grid<T> {
         Self { size, cells }
     }
 
+    pub fn from_index(size: Size, cell: impl FnMut(usize) -> T) -> Self {
+        Self { size, cells: (0..size.area()).map(cell).collect() }
+    }
+
+    pub fn from_position(size: Size, mut cell: impl FnMut(Point) -> T) -> Self {
+        Self::from_fn(size, |x, y| cell(Point::new(x as f64, y as f64)))
+    }
+
     pub fn map<U>(&self, change: impl FnMut(T) -> U) -> Grid<U> {
         Grid { size: self.size, cells: self.cells.iter().copied().map(change).collect() }
     }
@@ -60,8 +68,7 @@ impl<T: Copy> Grid<T> {
 
     /// Each cell with its position.
     pub fn placed(&self) -> impl Iterator<Item = (Point, T)> + Clone {
-        let place = |index: usize| Point::new((index % self.size.width) as f64, (index / self.size.width) as f64);
-        self.cells.iter().enumerate().map(move |(index, cell)| (place(index), *cell))
+        self.cells.iter().enumerate().map(|(index, cell)| (self.size.position(index), *cell))
     }
 
     /// The nearest cell that is inside.
@@ -123,17 +130,13 @@ impl<T: Cell> Grid<T> {
             return sums.zip(weights, |sum, weight| sum * (1.0 / (weight + f32::MIN_POSITIVE)));
         }
         let wider = Self::filled(&sums.halved(), &weights.halved()).resized(sums.size);
-        let mean =
-            |index: usize| (sums.cells[index] + wider.cells[index] * WIDER) * (1.0 / (weights.cells[index] + WIDER));
-        Self { size: sums.size, cells: (0..sums.size.area()).map(mean).collect() }
+        Self::from_index(sums.size, |i| (sums.cells[i] + wider.cells[i] * WIDER) * (1.0 / (weights.cells[i] + WIDER)))
     }
 
     /// The picture and its halves, down to a shorter side of at least `smallest`.
     pub fn pyramid(self, smallest: usize) -> Vec<Self> {
-        std::iter::successors(Some(self), |grid| {
-            (grid.size.width.min(grid.size.height) >= 2 * smallest).then(|| grid.halved())
-        })
-        .collect()
+        let next = |grid: &Self| (grid.size.width.min(grid.size.height) >= 2 * smallest).then(|| grid.halved());
+        std::iter::successors(Some(self), next).collect()
     }
 }
 

@@ -4,7 +4,6 @@ use super::dense::{self, Field};
 use super::grid::{Colours, Grid};
 use super::scene::Views;
 use super::shot::{Correspondence, Shot, ends, moved};
-use super::thinning::shift_at;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, least_squares, transform};
 use nalgebra::DMatrix;
 
@@ -19,7 +18,7 @@ const SAME: f64 = 0.15;
 const MOST_CHANGED: f64 = 0.06;
 /// A background is shared if at least this much of the detail moves as one.
 const LEAST_SHARED: f64 = 0.15;
-/// Pixels between the places that are looked at, and by which one may stray from the background's move.
+/// Pixels between the samples that are looked at, and by which one may stray from the background's move.
 const SPACING: usize = 2;
 const STRAY: f64 = 0.75;
 
@@ -27,45 +26,37 @@ const STRAY: f64 = 0.75;
 const COLOUR_SPACING: usize = 11;
 const OTHER_COLOUR: f64 = 0.2;
 
-struct Place {
-    tie: Correspondence,
-    difference: f64,
-}
+/// A correspondence, and the fraction of its detail's energy in which its two ends differ.
+type Sample = (Correspondence, f64);
 
 pub struct Likeness {
     /// Those that have detail, in the views' pixels.
-    places: Vec<Place>,
+    samples: Vec<Sample>,
     views: Views,
     /// The share of the picture whose colour differs by more than lighting explains.
     recoloured: f64,
 }
 
-fn places(views: &Views, field: &Field) -> Vec<Place> {
+fn samples(views: &Views, field: &Field) -> Vec<Sample> {
     let first = dense::warped(&views.levels[0][0], field, -1.0);
     let second = dense::warped(&views.levels[1][0], field, 1.0);
     let around = |values: Grid<f32>| values.local_mean(2);
     let energy = around(first.zip(&second, |a, b| (a * a + b * b).reduce_add()));
     let miss = around(first.zip(&second, |a, b| ((a - b) * (a - b)).reduce_add()));
-    let inside = Rect::around(views.size.corners());
-    let place = |(middle, (energy, miss)): (Point, (f32, f32))| {
-        let tie = Correspondence { middle, shift: shift_at(field, middle) };
-        let place = Place { tie, difference: (miss / energy).into() };
-        (tie.is_within([inside; 2]) && f64::from(energy) > 2.0 * PLAIN).then_some(place)
+    let inside = Rect::covering(views.size);
+    let sample = |index: usize| {
+        let (tie, energy) = (Correspondence::on(field, field.size.position(index)), energy.cells[index]);
+        let is_wanted =
+            tie.middle.iter().all(|at| (*at as usize).is_multiple_of(SPACING)) && tie.is_within([inside; 2]);
+        (is_wanted && f64::from(energy) > 2.0 * PLAIN).then(|| (tie, (miss.cells[index] / energy).into()))
     };
-    let is_looked_at = |at: &Point| (at.x as usize).is_multiple_of(SPACING) && (at.y as usize).is_multiple_of(SPACING);
-    energy
-        .zip(&miss, |energy, miss| (energy, miss))
-        .placed()
-        .filter(|(at, _)| is_looked_at(at))
-        .filter_map(place)
-        .collect()
+    (0..field.size.area()).filter_map(sample).collect()
 }
 
 /// Two plain drawings can be made to agree in every edge, and then only their colours tell them from one scene.
 fn recoloured([first, second]: &[Colours; 2], field: &Field) -> f64 {
-    let inside = Rect::around(field.size.corners());
-    let ties =
-        field.placed().step_by(COLOUR_SPACING).map(|(middle, shift)| Correspondence { middle, shift: shift.cast() });
+    let inside = Rect::covering(field.size);
+    let ties = field.placed().step_by(COLOUR_SPACING).map(|(middle, shift)| Correspondence::new(middle, shift.cast()));
     let ties: Vec<Correspondence> = ties.filter(|tie| tie.is_within([inside; 2])).collect();
     let mut is_recoloured = vec![false; ties.len()];
     for channel in 0..3 {
@@ -79,10 +70,7 @@ fn recoloured([first, second]: &[Colours; 2], field: &Field) -> f64 {
         let levels = DMatrix::from_fn(ties.len(), 1, |row, _| level(second, ties[row].end(1)));
         let Some(lighting) = least_squares(terms.clone(), &levels) else { continue };
         let misses = terms * lighting - levels;
-        is_recoloured
-            .iter_mut()
-            .zip(&misses)
-            .for_each(|(is_recoloured, miss)| *is_recoloured |= miss.abs() > OTHER_COLOUR);
+        is_recoloured.iter_mut().zip(&misses).for_each(|(flag, miss)| *flag |= miss.abs() > OTHER_COLOUR);
     }
     is_recoloured.iter().filter(|is_recoloured| **is_recoloured).count() as f64 / ties.len().max(1) as f64
 }
@@ -92,37 +80,37 @@ impl Likeness {
         let views = Views::new(shots, canvas, SIDE);
         let field = views.solve(&[], &[]).field;
         let colours = shots.each_ref().map(|shot| shot.view(&views.to_canvas, views.size).blurred(1));
-        Self { places: places(&views, &field), recoloured: recoloured(&colours, &field), views }
+        Self { samples: samples(&views, &field), recoloured: recoloured(&colours, &field), views }
     }
 
     pub fn is_one_scene(&self) -> bool {
-        let changed = self.places.iter().filter(|place| place.difference > DIFFERENT).count();
-        changed as f64 <= MOST_CHANGED * self.places.len() as f64 && self.recoloured <= MOST_CHANGED
+        let changed = self.samples.iter().filter(|(_, difference)| *difference > DIFFERENT).count();
+        changed as f64 <= MOST_CHANGED * self.samples.len() as f64 && self.recoloured <= MOST_CHANGED
     }
 
-    /// The map between the pictures that most of their same places follow, if there are enough of those.
+    /// The map between the pictures that most of their same samples follow, if there are enough of those.
     fn camera(&self) -> Option<Matrix> {
-        let same = same_ties(&self.places);
+        let same = same_ties(&self.samples);
         let mut shared = same.clone();
         let mut camera = Matrix::identity();
         // Each round fits those that the last one kept, and keeps fewer.
         for slack in [8.0, 4.0, 2.0, 1.0] {
-            let [first, second] = [0, 1].map(|side| ends(&shared, side));
+            let [first, second] = ends(&shared);
             camera = fit::affine(&first, &second)?;
             let follows = |tie: &&Correspondence| (transform(&camera, tie.end(0)) - tie.end(1)).norm() < slack * STRAY;
             shared = same.iter().filter(follows).copied().collect();
         }
-        (shared.len() as f64 >= LEAST_SHARED * self.places.len() as f64).then_some(camera)
+        (shared.len() as f64 >= LEAST_SHARED * self.samples.len() as f64).then_some(camera)
     }
 
     /// Places on the canvas that are the same in both pictures and move as one, as a wall does. Empty if there are few.
     pub fn shared_background(&self) -> Vec<Correspondence> {
         // The pictures are compared afresh, since the subjects have dragged the first field off what is beside them.
-        let under = |camera: Matrix| same_ties(&places(&self.views, &self.views.field_of(&camera)));
+        let under = |camera: Matrix| same_ties(&samples(&self.views, &self.views.field_of(&camera)));
         moved(&self.camera().map(under).unwrap_or_default(), &self.views.to_canvas)
     }
 }
 
-fn same_ties(places: &[Place]) -> Vec<Correspondence> {
-    places.iter().filter(|place| place.difference < SAME).map(|place| place.tie).collect()
+fn same_ties(samples: &[Sample]) -> Vec<Correspondence> {
+    samples.iter().filter(|(_, difference)| *difference < SAME).map(|(tie, _)| *tie).collect()
 }

@@ -88,11 +88,8 @@ impl PairAnalysis {
             None => {
                 let faces = find_faces(shots, &finder, if lacking.is_some() { Sizes::Any } else { Sizes::Large })?;
                 let has_face = faces.each_ref().map(Option::is_some);
-                let face = if let [Some(first), Some(second)] = faces {
-                    Correspondence::all(&[first, second])
-                } else {
-                    Vec::new()
-                };
+                // With one face or none, there are no pairs.
+                let face = Correspondence::all(&faces.map(Option::unwrap_or_default));
                 (Findings::Scene { views: Box::new(Views::new(shots, canvas, SCENE_SIDE)), face }, has_face)
             }
         };

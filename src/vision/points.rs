@@ -3,7 +3,7 @@
 use super::dense::Field;
 use super::matching::{Approach, PairAnalysis, Remark};
 use super::portrait;
-use super::shot::{Correspondence, SIGNS, Solved, ends, misses, pulled, shifts_among};
+use super::shot::{Correspondence, SIGNS, Solved, ends, middles, misses, pulled, shifts_among};
 use super::subject::CELL_PIXELS;
 use super::thinning::{self, Fineness, shift_at};
 use crate::geometry::{Point, Rect, Size, transform};
@@ -39,11 +39,10 @@ impl Found {
             let [found, before, mut changed] = [found, before, now].map(Correspondence::all);
             changed.retain(|tie| !before.iter().any(|old| old.middle == tie.middle && old.shift == tie.shift));
             let step = changed.len().div_ceil(MOST_CHANGES).max(1);
-            let changed: Vec<Correspondence> = changed.into_iter().step_by(step).collect();
+            let changed: Vec<_> = changed.into_iter().step_by(step).collect();
             let misses = misses(&[&found[..], &before].concat(), &changed);
             let landmark = |index: usize| Some(found[self.face_points.binary_search(&index).ok()?]);
-            let bent = pulled(&found, &misses, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max());
-            [0, 1].map(|side| ends(&bent, side))
+            ends(&pulled(&found, &misses, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max()))
         };
         let pair_sets = self.pair_sets.iter().zip(before.iter().zip(now)).map(bend).collect();
         Self { face_points: self.face_points.clone(), pair_sets, remarks: self.remarks.clone() }
@@ -126,9 +125,9 @@ impl<'a> Layout<'a> {
             false if fields.len() == 1 && face.is_empty() => EXACT,
             false => SCENE,
         };
-        let outline = Outline::around(&face.iter().map(|tie| tie.middle).collect::<Vec<_>>());
+        let outline = Outline::around(&middles(face));
         let is_free = |node: &Point| is_clear(*node, NODE_CLEARANCE) && outline.distance(*node) > FACE_CLEARANCE;
-        let tie = |middle: Point| Correspondence { middle, shift: shift_at(&fields[fields.len() / 2], middle) };
+        let tie = |middle: Point| Correspondence::on(&fields[fields.len() / 2], middle);
         let nodes = thinning::nodes(fields, fineness).into_iter().filter(is_free).map(tie).collect();
         Self { key, face_points, nodes, still, holds_border, fineness }
     }
@@ -141,11 +140,9 @@ impl<'a> Layout<'a> {
                 ties.iter_mut().zip(key_face).for_each(|(tie, key)| tie.middle += key.end(side) - tie.end(side));
                 ties.extend(self.nodes.iter().map(|node| tie_from(field, side, node.end(side))));
             }
-            None => ties.extend(
-                self.nodes_beside(solved).iter().map(|at| Correspondence { middle: *at, shift: shift_at(field, *at) }),
-            ),
+            None => ties.extend(self.nodes_beside(solved).iter().map(|at| Correspondence::on(field, *at))),
         }
-        let frame = Rect::around(field.size.corners());
+        let frame = Rect::covering(field.size);
         let mut is_fixed = vec![true; solved.given.len()];
         is_fixed.extend(ties.iter().map(|tie| self.holds_border && frame.depth(tie.middle).abs() < 0.5));
         let mut all = [&solved.given[..], &ties].concat();
@@ -157,16 +154,15 @@ impl<'a> Layout<'a> {
     fn nodes_beside(&self, solved: &Solved) -> Vec<Point> {
         /// Of a face's landmarks, every so many are enough to tell how it moves.
         const LANDMARK_STEP: usize = 16;
-        let places: Vec<Point> = self.nodes.iter().map(|node| node.middle).collect();
+        let places = middles(&self.nodes);
         let landmarks =
             self.face_points.iter().step_by(LANDMARK_STEP).map(|point| (&self.key.face[*point], &solved.face[*point]));
         let movers = landmarks.chain(self.key.given.iter().zip(&solved.given));
-        let mut moves: Vec<Correspondence> =
-            movers.map(|(key, now)| Correspondence { middle: key.middle, shift: now.middle - key.middle }).collect();
+        let mut moves: Vec<_> = movers.map(|(a, b)| Correspondence::new(a.middle, b.middle - a.middle)).collect();
         if moves.iter().all(|tie| tie.shift == Point::zeros()) {
             return places;
         }
-        let frame = Rect::around(solved.field.size.corners());
+        let frame = Rect::covering(solved.field.size);
         let is_on_border = |at: &Point| frame.depth(*at) < 0.5;
         moves.extend(places.iter().filter(|at| is_on_border(at)).map(|at| Correspondence::between(*at, *at)));
         let moved = |(at, shift): (&Point, Point)| if is_on_border(at) { *at } else { at + shift };

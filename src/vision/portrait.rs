@@ -1,7 +1,7 @@
 //! Pairs two faces' landmarks more exactly than the models place them, and lets the user's points correct them.
 
 use super::scene::Views;
-use super::shot::{Correspondence, Shot, ends, misses, moved, pulled};
+use super::shot::{Correspondence, Shot, ends, middles, misses, moved, pulled};
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
 
@@ -29,17 +29,16 @@ const ON_FEATURE: f64 = 0.05;
 
 /// `face`, with the pictures' own detail made to agree where it can.
 pub fn refined(shots: &[Shot; 2], face: &[Correspondence]) -> Option<Vec<Correspondence>> {
-    let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
+    let middles = middles(face);
     let bounds = Rect::around(middles.iter().copied());
     let square = Rect::around([bounds.center()]).grown((0.5 + ROOM) * bounds.extent().max());
     let size = Size::new(SIDE, SIDE);
-    let from_square = |side: usize| Some(fit::similarity(&middles, &ends(face, side))? * square.filled_by(size));
+    let from_square = |side: usize| Some(fit::similarity(&middles, &ends(face)[side])? * square.filled_by(size));
     let from_square = [from_square(0)?, from_square(1)?];
     let to_square = [inverse(&from_square[0])?, inverse(&from_square[1])?];
-    let carried = |ties: &[Correspondence], [first, second]: &[_; 2]| -> Vec<Correspondence> {
-        ties.iter()
-            .map(|tie| Correspondence::between(transform(first, tie.end(0)), transform(second, tie.end(1))))
-            .collect()
+    let carried = |ties: &[Correspondence], [a, b]: &[_; 2]| -> Vec<Correspondence> {
+        let carry = |tie: &Correspondence| Correspondence::between(transform(a, tie.end(0)), transform(b, tie.end(1)));
+        ties.iter().map(carry).collect()
     };
     let views = Views::new(&[0, 1].map(|side| shots[side].moved(&to_square[side])), size, SIDE as f64);
     let solved = views.solve(&[], &carried(face, &to_square));
@@ -49,7 +48,7 @@ pub fn refined(shots: &[Shot; 2], face: &[Correspondence]) -> Option<Vec<Corresp
 /// How far each landmark can be relied on, from 0 to 1. Along a face's rim the model guesses, and on a turned face
 /// it places points that are hidden.
 pub fn reliability(face: &[Correspondence]) -> Vec<f64> {
-    let middles: Vec<Point> = face.iter().map(|tie| tie.middle).collect();
+    let middles = middles(face);
     let rim = convex_hull(&middles);
     let width = RIM * Rect::around(middles.iter().copied()).extent().max();
     let depth = |at: &Point| {
@@ -80,8 +79,7 @@ pub fn corrected(face: &[Correspondence], given: &[Correspondence]) -> Vec<Corre
 pub fn anchors(landmark: impl Fn(usize) -> Option<Correspondence>, given: &[Correspondence]) -> Vec<Point> {
     /// The features span about this share of a face.
     const SPAN: f64 = 0.7;
-    let features =
-        FEATURES.map(|indices| indices.iter().filter_map(|index| landmark(*index)).collect::<Vec<Correspondence>>());
+    let features = FEATURES.map(|indices| indices.iter().filter_map(|index| landmark(*index)).collect::<Vec<_>>());
     let size = Rect::around(features.iter().flatten().map(|tie| tie.middle)).extent().max() / SPAN;
     let is_meant = |tie: &Correspondence| {
         given.iter().any(|point| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < ON_FEATURE * size))

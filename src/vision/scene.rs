@@ -1,9 +1,9 @@
 //! Matches two views of one scene by their own detail, to a fraction of a pixel.
 
-use super::dense::{self, Features, Field, Shift};
+use super::align;
+use super::dense::{self, Features, Field};
 use super::grid::Grid;
 use super::shot::{Correspondence, Shot, Solved, both, moved, shifts_among};
-use super::{align, thinning};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
 
 /// The shorter side of the coarsest level.
@@ -50,8 +50,7 @@ impl Views {
             |ties: &[Correspondence], weight: f32| ties.iter().map(|tie| (tie.middle, weight)).collect::<Vec<_>>();
         let pins = [held(&given, GIVEN_HOLD), held(&face, face_hold)].concat();
         let field = dense::solve([&self.levels[0], &self.levels[1]], &base, &pins);
-        let face =
-            face.iter().map(|tie| Correspondence { shift: thinning::shift_at(&field, tie.middle), ..*tie }).collect();
+        let face = face.iter().map(|tie| Correspondence::on(&field, tie.middle)).collect();
         Solved { field, to_canvas: self.to_canvas, given, face }
     }
 
@@ -70,10 +69,8 @@ impl Views {
     }
 
     fn agreement_within(&self, part: Rect, field: &Field) -> f32 {
-        let place = |index: usize| Point::new((index % self.size.width) as f64, (index / self.size.width) as f64);
-        dense::agreement([&self.levels[0][0], &self.levels[1][0]], field, |index| {
-            (part.depth(place(index)) >= 0.0).into()
-        })
+        let weight = |index: usize| (part.depth(self.size.position(index)) >= 0.0).into();
+        dense::agreement([&self.levels[0][0], &self.levels[1][0]], field, weight)
     }
 
     /// The room does not move with a face, so the border is held wherever that leaves the face space.
@@ -95,7 +92,7 @@ impl Views {
     fn through(&self, ties: &[Correspondence]) -> Field {
         let coarse = Size::new(self.size.width.div_ceil(SMOOTH_SPACING), self.size.height.div_ceil(SMOOTH_SPACING));
         let to_fine = coarse.stretched_to(self.size);
-        let places = Grid::from_fn(coarse, |x, y| transform(&to_fine, Point::new(x as f64, y as f64)));
+        let places = Grid::from_position(coarse, |at| transform(&to_fine, at));
         let cells = shifts_among(ties, &places.cells).iter().map(|shift| shift.cast::<f32>()).collect();
         Grid { size: coarse, cells }.resized(self.size)
     }
@@ -111,10 +108,7 @@ impl Views {
 
     /// The field of an affine map from the first picture to the second.
     pub fn field_of(&self, forward: &Matrix) -> Field {
-        let to_first = inverse(&((forward + Matrix::identity()) / 2.0)).unwrap_or(Matrix::identity());
-        Grid::from_fn(self.size, |x, y| -> Shift {
-            let middle = Point::new(x as f64, y as f64);
-            (middle - transform(&to_first, middle)).cast()
-        })
+        let [to_first, _] = align::halves(forward).unwrap_or([Matrix::identity(); 2]);
+        Grid::from_position(self.size, |middle| (middle - transform(&to_first, middle)).cast())
     }
 }

@@ -72,6 +72,15 @@ pub struct Correspondence {
 }
 
 impl Correspondence {
+    pub fn new(middle: Point, shift: Point) -> Self {
+        Self { middle, shift }
+    }
+
+    /// What a field has at `middle`.
+    pub fn on(field: &Field, middle: Point) -> Self {
+        Self { middle, shift: field.at_point(middle).cast() }
+    }
+
     pub fn between(first: Point, second: Point) -> Self {
         Self { middle: (first + second) / 2.0, shift: (second - first) / 2.0 }
     }
@@ -94,9 +103,13 @@ impl Correspondence {
     }
 }
 
-/// Where ties end on one side.
-pub fn ends(ties: &[Correspondence], side: usize) -> Vec<Point> {
-    ties.iter().map(|tie| tie.end(side)).collect()
+/// Where they end on each side.
+pub fn ends(ties: &[Correspondence]) -> PointPairs {
+    [0, 1].map(|side| ties.iter().map(|tie| tie.end(side)).collect())
+}
+
+pub fn middles(ties: &[Correspondence]) -> Vec<Point> {
+    ties.iter().map(|tie| tie.middle).collect()
 }
 
 pub fn moved(ties: &[Correspondence], matrix: &Matrix) -> Vec<Correspondence> {
@@ -110,7 +123,7 @@ pub fn shifts_among(ties: &[Correspondence], places: &[Point]) -> Vec<Point> {
 
 /// How far each of `given` differs from what `ties` have at its place.
 pub fn misses(ties: &[Correspondence], given: &[Correspondence]) -> Vec<Correspondence> {
-    let expected = shifts_among(ties, &given.iter().map(|tie| tie.middle).collect::<Vec<_>>());
+    let expected = shifts_among(ties, &middles(given));
     given.iter().zip(expected).map(|(tie, shift)| Correspondence { shift: tie.shift - shift, ..*tie }).collect()
 }
 
@@ -150,12 +163,4 @@ pub struct Solved {
     pub given: Vec<Correspondence>,
     /// Empty unless both pictures show a face.
     pub face: Vec<Correspondence>,
-}
-
-impl Solved {
-    /// The field at every `step`th pixel.
-    pub fn ties(&self, step: usize) -> Vec<Correspondence> {
-        let places = self.field.placed().filter(|(at, _)| at.iter().all(|index| *index as usize % step == step / 2));
-        places.map(|(middle, shift)| Correspondence { middle, shift: shift.cast() }).collect()
-    }
 }

@@ -1,7 +1,7 @@
 //! From a dense field to points whose mesh follows it and does not fold.
 
 use super::dense::Field;
-use super::shot::{Correspondence, SIGNS};
+use super::shot::{Correspondence, SIGNS, middles};
 use crate::geometry::triangulation::triangulate;
 use crate::geometry::{Point, signed_area};
 use std::collections::BTreeSet;
@@ -75,7 +75,7 @@ pub fn nodes(fields: &[Field], Fineness { tolerance, least_spacing, .. }: Finene
 /// Evens out the shifts of whichever triangles would turn over or be crushed. A tie keeps its middle, or else its end
 /// on the side that is `still`.
 pub fn untangle(ties: &mut [Correspondence], is_fixed: &[bool], still: Option<usize>, crushed: f64) {
-    let triangles = triangulate(&ties.iter().map(|tie| tie.middle).collect::<Vec<_>>(), &[]);
+    let triangles = triangulate(&middles(ties), &[]);
     let kept_sign = still.map_or(0.0, |side| SIGNS[side]);
     for _ in 0..EASING_ROUNDS {
         let mut is_tangled = false;

@@ -126,10 +126,8 @@ pub fn track(
     mut progress: impl FnMut(u64, u64) -> ControlFlow<()>,
 ) -> Result<Vec<Tracked>> {
     let times = &times[frames.clone()];
-    let keyed: Vec<Vec<usize>> = points
-        .iter()
-        .map(|point| point.key_times().into_iter().map(|time| frame_on_show(times, time)).collect())
-        .collect();
+    let key_frames = |point: &Landmark| point.key_times().into_iter().map(|time| frame_on_show(times, time)).collect();
+    let keyed: Vec<Vec<usize>> = points.iter().map(key_frames).collect();
     let (first, last) =
         keyed.iter().flatten().fold((times.len(), 0), |(first, last), frame| (first.min(*frame), last.max(*frame)));
     let pass = || Pass {
@@ -155,9 +153,7 @@ pub fn track(
             report(total - index as u64)?;
         }
     }
-    let join = |number: usize| {
-        joined(&points[number], &keyed[number], times, [&forward.found[number], &backward.found[number]])
-    };
+    let join = |i: usize| joined(&points[i], &keyed[i], times, [&forward.found[i], &backward.found[i]]);
     Ok((0..points.len()).map(join).collect())
 }
 

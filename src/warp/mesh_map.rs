@@ -52,21 +52,19 @@ impl Patch {
     /// Neighbours work out a shared edge from the same numbers, and
     /// the range leaves out its end, so each position belongs to exactly one of them.
     #[inline(always)]
-    pub fn crossing_if_any(&self, y: f64) -> (bool, Range<f64>) {
+    pub fn crossing(&self, y: f64) -> (bool, Range<f64>) {
         let ([top, middle, bottom], slopes) = (self.corners.map(<[f64; 2]>::from), self.slopes);
         let long = top[0] + (y - top[1]) * slopes[0];
         let (upper, lower) = (top[0] + (y - top[1]) * slopes[1], middle[0] + (y - middle[1]) * slopes[2]);
         let short = if y < middle[1] { upper } else { lower };
-        (
-            (top[1] <= y) & (y < bottom[1]),
-            (if long < short { long } else { short })..if long < short { short } else { long },
-        )
+        let (left, right) = (if long < short { long } else { short }, if long < short { short } else { long });
+        ((top[1] <= y) & (y < bottom[1]), left..right)
     }
 
     #[inline(always)]
-    fn crossing(&self, y: f64) -> Option<Range<f64>> {
-        let (is_crossed, crossing) = self.crossing_if_any(y);
-        is_crossed.then_some(crossing)
+    fn contains(&self, point: Point) -> bool {
+        let (is_crossed, crossing) = self.crossing(point.y);
+        is_crossed && crossing.contains(&point.x)
     }
 }
 
@@ -130,7 +128,7 @@ impl Map for MeshMap {
         let (outside, mut previous) = (self.outside.fixed_rows::<2>(0).into_owned(), None);
         for (x, y) in xs.iter_mut().zip(ys) {
             let point = Point::new((*x).into(), (*y).into());
-            let holds = |patch: &&Patch| patch.crossing(point.y).is_some_and(|range| range.contains(&point.x));
+            let holds = |patch: &&Patch| patch.contains(point);
             let nearby = || grid.cell(point).iter().rev().map(|&index| &self.patches[index as usize]).find(holds);
             previous = previous.filter(holds).or_else(nearby);
             let moved = previous.map_or(&outside, |patch| &patch.map) * point.push(1.0);

@@ -59,7 +59,7 @@ impl Band {
             for patch in patches {
                 let [mut lefts, mut rights, mut lengths] = [[0.0; BAND_ROWS]; 3];
                 for row in 0..BAND_ROWS {
-                    let (is_crossed, crossing) = patch.crossing_if_any(heights[row]);
+                    let (is_crossed, crossing) = patch.crossing(heights[row]);
                     let (left, right) = (column(crossing.start, most), column(crossing.end, most));
                     let is_span = is_crossed & (left < right);
                     (lefts[row], rights[row]) = (if is_span { left } else { most }, if is_span { right } else { 0.0 });

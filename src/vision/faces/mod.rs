@@ -27,6 +27,9 @@ const NOSE_TIP: usize = 1;
 /// The iris model's window, in widths of the eye.
 const EYE_ROOM: f64 = 2.3;
 
+/// The points of the mesh, and after `follow` the centre of each iris too.
+type Face = Vec<Point>;
+
 fn window_around(mesh: &[Point]) -> Window {
     let level = Window::along(Point::zeros(), 1.0, mesh[EYES[0][0]], mesh[EYES[1][0]]);
     let upright = Rect::around(mesh.iter().map(|point| transform(&Matrix::new_rotation(-level.angle), *point)));
@@ -51,12 +54,12 @@ impl FaceFinder {
     }
 
     /// The landmarks of the largest face, or of face number `choice` from the left.
-    pub fn landmarks(&self, picture: &Arc<Picture>, choice: Option<usize>) -> Result<Option<Vec<Point>>> {
+    pub fn landmarks(&self, picture: &Arc<Picture>, choice: Option<usize>) -> Result<Option<Face>> {
         self.upright(picture, choice, Sizes::Any)?.map_or_else(|| self.turned(picture), |face| Ok(Some(face)))
     }
 
     /// The same among faces that lean little, which is quicker where there is none.
-    pub fn upright(&self, picture: &Arc<Picture>, choice: Option<usize>, sizes: Sizes) -> Result<Option<Vec<Point>>> {
+    pub fn upright(&self, picture: &Arc<Picture>, choice: Option<usize>, sizes: Sizes) -> Result<Option<Face>> {
         // Faces are counted, so with a choice none may be missed.
         let sizes = if choice.is_some() { Sizes::Any } else { sizes };
         let mut faces = self.confirmed(picture, self.detectors.upright(picture, sizes)?)?;
@@ -67,16 +70,11 @@ impl FaceFinder {
     }
 
     /// The largest face that leans far over, or lies on its side.
-    pub fn turned(&self, picture: &Arc<Picture>) -> Result<Option<Vec<Point>>> {
+    pub fn turned(&self, picture: &Arc<Picture>) -> Result<Option<Face>> {
         self.chosen(picture, self.confirmed(picture, self.detectors.turned(picture)?)?, None)
     }
 
-    fn chosen(
-        &self,
-        picture: &Arc<Picture>,
-        mut faces: Vec<Vec<Point>>,
-        choice: Option<usize>,
-    ) -> Result<Option<Vec<Point>>> {
+    fn chosen(&self, picture: &Arc<Picture>, mut faces: Vec<Face>, choice: Option<usize>) -> Result<Option<Face>> {
         faces.sort_by(|a, b| a[NOSE_TIP].x.total_cmp(&b[NOSE_TIP].x));
         let face = match choice {
             None => faces.iter().max_by(|a, b| window_around(a).side.total_cmp(&window_around(b).side)),
@@ -89,7 +87,7 @@ impl FaceFinder {
     }
 
     /// The meshes of those candidates that are faces.
-    fn confirmed(&self, picture: &Arc<Picture>, candidates: Vec<Window>) -> Result<Vec<Vec<Point>>> {
+    fn confirmed(&self, picture: &Arc<Picture>, candidates: Vec<Window>) -> Result<Vec<Face>> {
         let mut faces = Vec::new();
         for window in candidates {
             if let Some(rough) = self.mesh(picture, window, LIKELY)? {
@@ -100,7 +98,7 @@ impl FaceFinder {
     }
 
     /// The landmarks of a face that lies about where `before` does.
-    pub fn follow(&self, picture: &Arc<Picture>, before: &[Point]) -> Result<Option<Vec<Point>>> {
+    pub fn follow(&self, picture: &Arc<Picture>, before: &[Point]) -> Result<Option<Face>> {
         let Some(mut mesh) = self.mesh(picture, window_around(&before[..MESH_POINTS]), LIKELY)? else {
             return Ok(None);
         };
@@ -114,7 +112,7 @@ impl FaceFinder {
         Ok(Some(mesh))
     }
 
-    fn mesh(&self, picture: &Arc<Picture>, window: Window, least_score: f32) -> Result<Option<Vec<Point>>> {
+    fn mesh(&self, picture: &Arc<Picture>, window: Window, least_score: f32) -> Result<Option<Face>> {
         let (outputs, to_source) = window.read(self.mesh, picture)?;
         Ok((outputs[1][0] > least_score).then(|| points(&outputs[0], 3, &to_source)))
     }

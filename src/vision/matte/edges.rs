@@ -57,7 +57,7 @@ struct Model {
 impl Model {
     fn new(colours: &Colours, cover: &Grid<f32>, doubt: usize) -> Self {
         let surroundings = surroundings(cover, doubt);
-        let sides = || [Side::Subject, Side::Background].map(|side| sure_colours(side, colours, &surroundings));
+        let sides = || [&surroundings, &outside(&surroundings)].map(|side| sure_colours(colours, side));
         let (sides, fit) = rayon::join(sides, || guided(colours, cover));
         Self { surroundings, sides, fit }
     }
@@ -87,19 +87,13 @@ fn surroundings(cover: &Grid<f32>, doubt: usize) -> Grid<f32> {
     (0..=doubt).fold(cover.clone(), |cover, step| cover.blurred(1 << step))
 }
 
-#[derive(Clone, Copy)]
-enum Side {
-    Subject,
-    Background,
+fn outside(cover: &Grid<f32>) -> Grid<f32> {
+    cover.map(|cover| 1.0 - cover)
 }
 
-/// For each place, a side's nearest sure colour and its variance.
-fn sure_colours(side: Side, colours: &Colours, surroundings: &Grid<f32>) -> Colours {
-    let sureness = |around: f32| match side {
-        Side::Subject => around,
-        Side::Background => 1.0 - around,
-    };
-    let weights = surroundings.map(|around| stretched(sureness(around), 1.0 - SURE, 1.0));
+/// For each place, the nearest colour that `cover` is sure of, and its variance.
+fn sure_colours(colours: &Colours, cover: &Grid<f32>) -> Colours {
+    let weights = cover.map(|cover| stretched(cover, 1.0 - SURE, 1.0));
     let sums = colours.zip(&weights, |colour, weight| with_fourth(colour, dot(colour, colour)) * weight);
     let means = Grid::filled(&sums.halved().halved(), &weights.halved().halved()).resized(colours.size);
     means.map(|mean| with_fourth(mean, (mean.to_array()[3] - dot(mean, mean)).max(0.0)))
@@ -109,8 +103,8 @@ fn sure_colours(side: Side, colours: &Colours, surroundings: &Grid<f32>) -> Colo
 fn without_backdrop(colours: &Colours, cover: &Grid<f32>) -> Grid<f32> {
     let near = surroundings(cover, BACKDROP_DOUBT);
     // From deep inside, since a patch of backdrop would pass for the subject's own colour.
-    let subject = sure_colours(Side::Subject, colours, &near);
-    let background = sure_colours(Side::Background, colours, &surroundings(cover, DOUBTS[1]));
+    let subject = sure_colours(colours, &near);
+    let background = sure_colours(colours, &outside(&surroundings(cover, DOUBTS[1])));
     let is_backdrop = |index: usize| {
         let (colour, subject, background) = (colours.cells[index], subject.cells[index], background.cells[index]);
         let is_plain = background.to_array()[3] < BACKDROP_VARIANCE;
@@ -118,7 +112,7 @@ fn without_backdrop(colours: &Colours, cover: &Grid<f32>) -> Grid<f32> {
         let is_alike = dot(colour - background, colour - background) < BACKDROP_VARIANCE;
         f32::from(near.cells[index] < 1.0 - SURE && is_plain && is_distinct && is_alike)
     };
-    let backdrop = Grid { size: cover.size, cells: (0..cover.size.area()).map(is_backdrop).collect() };
+    let backdrop = Grid::from_index(cover.size, is_backdrop);
     // A lone cell is more likely a highlight.
     cover.zip(&backdrop.blurred(1), |cover, backdrop| cover * (1.0 - stretched(backdrop, 0.4, 0.7)))
 }
@@ -140,7 +134,7 @@ fn guided(colours: &Colours, cover: &Grid<f32>) -> Colours {
         let slopes = f32x4::from([slopes.x, slopes.y, slopes.z, 0.0]);
         with_fourth(slopes, mean[3] - dot(slopes, means.cells[index]))
     };
-    around(&Grid { size: colours.size, cells: (0..colours.size.area()).map(fit).collect() })
+    around(&Grid::from_index(colours.size, fit))
 }
 
 /// The mean of the pixels in each cell.

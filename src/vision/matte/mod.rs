@@ -53,19 +53,17 @@ fn seen(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Resu
         mask::USUAL_SHARE.contains(&(f64::from(inside) / SIZE.area() as f64)) && in_doubt < MOST_DOUBT * inside;
 
     // A hole is often only a dip, and its rim would be left faint.
-    let solid = mask::with_holes_filled(
-        raw.map(|cover| f32::from(cover > DOUBT.end)),
-        (LARGEST_HOLE * f64::from(inside)) as usize,
-    );
+    let largest_hole = (LARGEST_HOLE * f64::from(inside)) as usize;
+    let solid = mask::with_holes_filled(raw.map(|cover| f32::from(cover > DOUBT.end)), largest_hole);
     let inner = solid.local_mean(INNER_HALVINGS).map(|around| ramp(around.into(), INNER.0, INNER.1) as f32);
     let cover = mask::without_specks(raw.zip(&solid.zip(&inner, f32::min), f32::max));
     let to_picture_from_grid = size.stretched_to(picture.pixels().size());
     let from_picture = inverse(&to_picture).unwrap_or_default();
-    let cell = |x: usize, y: usize| {
-        let place = transform(&to_picture_from_grid, [x as f64, y as f64].into());
+    let cell = |at| {
+        let place = transform(&to_picture_from_grid, at);
         if window.depth(place) >= 0.0 { cover.at_point(transform(&from_picture, place)) } else { 0.0 }
     };
-    Ok((Grid::from_fn(size, cell), is_clear))
+    Ok((Grid::from_position(size, cell), is_clear))
 }
 
 fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
@@ -77,9 +75,8 @@ impl Saliency {
     pub fn in_still(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
         let mut sighting = Self::new(picture, STILL_SIDE, tools)?;
         let (full, size) = (picture.pixels().size(), sighting.cover.size);
-        let inside = sighting.cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at);
-        let bounds = Rect::around(inside).moved(&size.stretched_to(full));
-        let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::around(full.corners()));
+        let bounds = Rect::around(mask::inside(&sighting.cover)).moved(&size.stretched_to(full));
+        let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::covering(full));
         if sighting.is_clear && window.extent().product() < SMALL * full.area() as f64 {
             let (closer, _) = seen(picture, window, size, tools)?;
             if overlap(&closer, &sighting.cover) > SAME_SUBJECT {
@@ -95,7 +92,7 @@ impl Saliency {
 
     fn new(picture: &Arc<Picture>, side: f64, tools: &Tools) -> Result<Self> {
         let glimpse = LumaPyramid::within(picture, side, false);
-        let (cover, is_clear) = seen(picture, Rect::around(picture.pixels().size().corners()), glimpse.size(), tools)?;
+        let (cover, is_clear) = seen(picture, Rect::covering(picture.pixels().size()), glimpse.size(), tools)?;
         Ok(Self { glimpse, cover, is_clear })
     }
 

@@ -147,7 +147,7 @@ fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path>
         let bend = (steady - onward) / (1.0 + length) * (trust * came).sqrt().sqrt();
         Path { travel: if trust < HIDDEN && came > CAME { steady } else { onward } * sign, bend, trust }
     };
-    Grid { size: field.size, cells: (0..field.size.area()).map(path).collect() }
+    Grid::from_index(field.size, path)
 }
 
 /// A path with no more bend than it can have and still run one way, unless the other frame has it bend alike. Otherwise

@@ -42,26 +42,10 @@ impl Network {
     /// A network that gives the first `outputs` results of an ONNX model.
     pub fn new(onnx: Vec<u8>, outputs: usize) -> Result<Self> {
         // Operators that are not named here are not linked in.
-        let operators = op_registry!(
-            Add,
-            Cast,
-            Clip,
-            Concat,
-            Conv,
-            ConvTranspose,
-            Gather,
-            MaxPool,
-            PRelu,
-            Pad,
-            Relu,
-            Reshape,
-            Resize,
-            Shape,
-            Sigmoid,
-            Slice,
-            Transpose,
-            Unsqueeze
-        );
+        let operators = op_registry! {
+            Add, Cast, Clip, Concat, Conv, ConvTranspose, Gather, MaxPool, PRelu, Pad, Relu, Reshape, Resize, Shape,
+            Sigmoid, Slice, Transpose, Unsqueeze
+        };
         let model = ModelOptions::with_ops(operators).load(onnx).map_err(|cause| Error::new(cause.to_string()))?;
         Ok(Self { outputs: model.output_ids()[..outputs].to_vec(), model })
     }

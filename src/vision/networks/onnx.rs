@@ -5,7 +5,7 @@ use super::protobuf::Message;
 const IR_VERSION: u64 = 8;
 const OPERATOR_SET: u64 = 13;
 /// Types of a tensor's values.
-const FLOAT: u64 = 1;
+pub const FLOAT: u64 = 1;
 const INT64: u64 = 7;
 
 // The numbers of fields in onnx.proto.
@@ -29,14 +29,10 @@ pub const TENSOR_DATA: u64 = 9;
 const NAME: u64 = 1;
 const ATTRIBUTE_TYPE: u64 = 20;
 
-fn tensor(name: &[u8], kind: u64, shape: &[usize], data: &[u8]) -> Message {
+pub fn tensor(name: &[u8], kind: u64, shape: &[usize], data: &[u8]) -> Message {
     let mut tensor = Message::default();
     tensor.numbers(TENSOR_SHAPE, shape).number(TENSOR_TYPE, kind).bytes(TENSOR_NAME, name).bytes(TENSOR_DATA, data);
     tensor
-}
-
-pub fn float_tensor(name: &[u8], shape: &[usize], data: &[u8]) -> Message {
-    tensor(name, FLOAT, shape, data)
 }
 
 pub enum Attribute<'a> {

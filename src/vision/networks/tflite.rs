@@ -23,15 +23,10 @@ struct Tensor {
     wire: Wire,
 }
 
-fn from_half(bits: u16) -> f32 {
-    let magnitude = f32::from_bits(u32::from(bits & 0x7fff) << 13) * 2f32.powi(112);
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
-}
-
 fn read_tensor(tensor: &Table, buffers: &[Table]) -> Tensor {
     let values = match (tensor.byte(1), buffers[tensor.number(2)].bytes(0)) {
         (0, data) => data.as_chunks().0.iter().map(|bytes| f32::from_le_bytes(*bytes)).collect(),
-        (1, data) => data.as_chunks().0.iter().map(|bytes| from_half(u16::from_le_bytes(*bytes))).collect(),
+        (1, data) => data.as_chunks().0.iter().map(|bytes| half::f16::from_le_bytes(*bytes).to_f32()).collect(),
         _ => Vec::new(),
     };
     Tensor { shape: tensor.numbers(0), values, wire: Wire::INPUT }

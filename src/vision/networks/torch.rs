@@ -28,9 +28,7 @@ struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
     fn take(&mut self, length: usize) -> &'a [u8] {
-        let (taken, rest) = self.0.split_at(length);
-        self.0 = rest;
-        taken
+        self.0.split_off(..length).expect("the file's hash has been checked")
     }
 
     fn number(&mut self, length: usize) -> usize {
@@ -107,10 +105,8 @@ impl View<'_> {
             places = places.iter().flat_map(|place| (0..*length).map(move |step| place + step * stride)).collect();
         }
         let floats = storage.as_chunks().0;
-        Weights {
-            shape: shape.to_vec(),
-            values: places.iter().map(|place| f32::from_le_bytes(floats[*place])).collect(),
-        }
+        let values = places.iter().map(|place| f32::from_le_bytes(floats[*place])).collect();
+        Weights { shape: shape.to_vec(), values }
     }
 }
 

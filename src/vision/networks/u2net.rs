@@ -4,9 +4,7 @@
 //! mirrored kernel gives the same result, and scatters nine copies of each output channel instead. That is quicker
 //! wherever there are few of those.
 
-use super::onnx::{
-    GRAPH, GRAPH_CONSTANT, GRAPH_NODE, NODE_INPUT, NODE_OPERATOR, TENSOR_DATA, TENSOR_NAME, TENSOR_SHAPE, float_tensor,
-};
+use super::onnx::{self, GRAPH, GRAPH_CONSTANT, GRAPH_NODE, NODE_INPUT, NODE_OPERATOR};
 use super::protobuf::{Field, fields, parts, rewritten};
 use std::collections::HashMap;
 
@@ -18,23 +16,23 @@ const TAPS: usize = 9;
 
 /// A kernel's name, and the kernel for a transposed convolution if that would be quicker.
 fn transposed(tensor: &[u8]) -> Option<(&[u8], Vec<u8>)> {
-    let length = |field| if let (TENSOR_SHAPE, Field::Number(length)) = field { Some(length as usize) } else { None };
+    let length = |field| if let (onnx::TENSOR_SHAPE, Field::Number(n)) = field { Some(n as usize) } else { None };
     let [outputs, inputs, 3, 3] = fields(tensor).filter_map(length).collect::<Vec<_>>()[..] else { return None };
     if outputs > MOST_OUTPUTS || inputs < LEAST_RATIO * outputs {
         return None;
     }
-    let name = parts(tensor, TENSOR_NAME).next()?;
-    let weights = parts(tensor, TENSOR_DATA).next()?.as_chunks::<4>().0;
+    let name = parts(tensor, onnx::TENSOR_NAME).next()?;
+    let weights = parts(tensor, onnx::TENSOR_DATA).next()?.as_chunks::<4>().0;
     let filter = |index: usize| &weights[(index % outputs * inputs + index / outputs) * TAPS..][..TAPS];
     let mirrored: Vec<u8> =
         (0..inputs * outputs).flat_map(|index| filter(index).iter().rev()).flatten().copied().collect();
-    Some((name, float_tensor(name, &[inputs, outputs, 3, 3], &mirrored).0))
+    Some((name, onnx::tensor(name, onnx::FLOAT, &[inputs, outputs, 3, 3], &mirrored).0))
 }
 
 fn quickened_graph(graph: &[u8]) -> Vec<u8> {
     let kernels: HashMap<&[u8], Vec<u8>> = parts(graph, GRAPH_CONSTANT).filter_map(transposed).collect();
     rewritten(graph, |field, part| match field {
-        GRAPH_CONSTANT => kernels.get(parts(part, TENSOR_NAME).next()?).cloned(),
+        GRAPH_CONSTANT => kernels.get(parts(part, onnx::TENSOR_NAME).next()?).cloned(),
         GRAPH_NODE if parts(part, NODE_INPUT).any(|input| kernels.contains_key(input)) => {
             Some(rewritten(part, |field, _| (field == NODE_OPERATOR).then(|| b"ConvTranspose".to_vec())))
         }

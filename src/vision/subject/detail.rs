@@ -2,11 +2,10 @@
 
 use super::equations::Pull;
 use super::net::Net;
-use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
+use crate::geometry::{Matrix, Rect, inverse, ramp, transform};
 use crate::vision::dense::{self, Features};
 use crate::vision::grid::Grid;
 use crate::vision::shot::Shot;
-use nalgebra::Matrix2;
 
 /// Pixels of the pictures that are compared.
 const AREA: usize = 192 * 192;
@@ -34,10 +33,10 @@ impl Detail {
 
     /// The pull on each node.
     pub fn pulls(&self, net: &Net, window: Rect) -> Vec<Pull> {
-        let size: Size = self.sides[0].size;
+        let size = self.sides[0].size;
         let to_middle = window.filled_by(size);
-        let inside = Rect::around(size.corners());
-        let ties = Grid::from_fn(size, |x, y| net.tie_at(transform(&to_middle, Point::new(x as f64, y as f64))));
+        let inside = Rect::covering(size);
+        let ties = Grid::from_position(size, |at| net.tie_at(transform(&to_middle, at)));
         let [first, second] = [0, 1].map(|side| {
             ties.map(|tie| {
                 let at = transform(&self.from_plane[side], tie.end(side));
@@ -58,9 +57,8 @@ impl Detail {
             let by_x = (sum.get(x + 1, y) - sum.get(x - 1, y)) * (0.5 / to_middle.m11) as f32;
             let by_y = (sum.get(x, y + 1) - sum.get(x, y - 1)) * (0.5 / to_middle.m22) as f32;
             let miss = second.cells[index] - first.cells[index];
-            let [xx, xy, yy, along_x, along_y] = [by_x * by_x, by_x * by_y, by_y * by_y, miss * by_x, miss * by_y]
-                .map(|product| f64::from(product.reduce_add()));
-            let pull = Pull { curvature: Matrix2::new(xx, xy, xy, yy), slope: Point::new(along_x, along_y) };
+            let products = [by_x * by_x, by_x * by_y, by_y * by_y, miss * by_x, miss * by_y];
+            let pull = Pull::new(products.map(|product| product.reduce_add().into()));
             net.around(tie.middle).iter().for_each(|(node, share)| pulls[*node].add(&pull, share * trust * weight));
         }
         pulls

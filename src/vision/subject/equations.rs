@@ -14,6 +14,11 @@ pub struct Pull {
 }
 
 impl Pull {
+    /// From a residual r and its Jacobian J: the three distinct entries of JᵀJ, then Jᵀr.
+    pub fn new([xx, xy, yy, x, y]: [f64; 5]) -> Self {
+        Self { curvature: Matrix2::new(xx, xy, xy, yy), slope: Point::new(x, y) }
+    }
+
     pub fn add(&mut self, other: &Self, weight: f64) {
         self.curvature += other.curvature * weight;
         self.slope += other.slope * weight;

@@ -11,7 +11,6 @@ use crate::vision::models::FEATURES;
 use crate::vision::networks::Input;
 use crate::vision::networks::efficientnet::{TAPS, Tap};
 use crate::vision::shot::{Correspondence, Shot};
-use nalgebra::Matrix2;
 
 /// Every tap has a whole number of these channels.
 const LANES: usize = 8;
@@ -66,9 +65,7 @@ struct Sample([[Lanes; MOST_CHANNELS / LANES]; 3]);
 impl Layer {
     /// Takes away what is usual on the subject, which leaves what tells its parts apart.
     pub fn normalised(mut self, mask: Option<&Mask>) -> Self {
-        let weights = Grid::from_fn(self.size, |x, y| {
-            importance(mask, transform(&self.to_plane, Point::new(x as f64, y as f64))) as f32
-        });
+        let weights = Grid::from_position(self.size, |at| importance(mask, transform(&self.to_plane, at)) as f32);
         let total = weights.cells.iter().sum::<f32>().max(1e-6);
         let mut mean = vec![0.0; self.channels];
         for (cell, weight) in self.values.chunks(self.channels).zip(&weights.cells) {
@@ -147,7 +144,7 @@ impl Layer {
 
     /// 1 where it has descriptions, and 0 from a cell beyond them.
     fn presence(&self, at: Point) -> f64 {
-        ramp(Rect::around(self.size.corners()).depth(transform(&self.from_plane, at)), -1.0, 0.0)
+        ramp(Rect::covering(self.size).depth(transform(&self.from_plane, at)), -1.0, 0.0)
     }
 
     /// The description at a place with unit length, and the slopes of that on the plane.
@@ -183,7 +180,7 @@ pub fn compare([first, second]: [&Layer; 2], tie: &Correspondence) -> Comparison
     if presence == 0.0 {
         return Comparison { likeness: 0.0, presence, pull: Pull::default() };
     }
-    let [square, xx, xy, yy, along_x, along_y] = vectorised!({
+    let [square, products @ ..] = vectorised!({
         let (a, mut b) = (first.unit_sample(tie.end(0)), second.unit_sample(tie.end(1)));
         let used = first.channels / LANES;
         // The ends move opposite ways, so the slopes of their difference add.
@@ -193,16 +190,9 @@ pub fn compare([first, second]: [&Layer; 2], tie: &Correspondence) -> Comparison
             }
         }
         let (miss, by_x, by_y) = (&b.0[0][..used], &b.0[1][..used], &b.0[2][..used]);
-        [
-            dot_lanes(miss, miss),
-            dot_lanes(by_x, by_x),
-            dot_lanes(by_x, by_y),
-            dot_lanes(by_y, by_y),
-            dot_lanes(miss, by_x),
-            dot_lanes(miss, by_y),
-        ]
+        let (xx, xy, yy) = (dot_lanes(by_x, by_x), dot_lanes(by_x, by_y), dot_lanes(by_y, by_y));
+        [dot_lanes(miss, miss), xx, xy, yy, dot_lanes(miss, by_x), dot_lanes(miss, by_y)]
     })
     .map(f64::from);
-    let pull = Pull { curvature: Matrix2::new(xx, xy, xy, yy), slope: Point::new(along_x, along_y) };
-    Comparison { likeness: 1.0 - square / 2.0, presence, pull }
+    Comparison { likeness: 1.0 - square / 2.0, presence, pull: Pull::new(products) }
 }

@@ -6,10 +6,10 @@ use super::mask::importance;
 use super::net::Net;
 use super::stages::{STAGES, Stage};
 use super::stiffness::{self, Material};
-use super::{Subjects, pose, squeeze};
+use super::{Subjects, squeeze};
 use crate::geometry::{Matrix, Point, Rect, fit, ramp, transform};
-use crate::vision::portrait;
 use crate::vision::shot::{Correspondence, ends};
+use crate::vision::{align, portrait};
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
@@ -71,11 +71,8 @@ impl<'a> Fitting<'a> {
                 net = net.refined();
             }
             let blur = stage.blur * self.subjects.window.extent().mean();
-            let layers = self
-                .subjects
-                .sides
-                .each_ref()
-                .map(|side| side.layers.iter().map(|layer| layer.blurred(blur)).collect());
+            let blurred = |layers: &[Layer]| layers.iter().map(|layer| layer.blurred(blur)).collect();
+            let layers = self.subjects.sides.each_ref().map(|side| blurred(&side.layers));
             for _ in 0..stage.steps {
                 net = self.stepped(&net, stage, &layers);
             }
@@ -109,9 +106,8 @@ impl<'a> Fitting<'a> {
     pub fn face_on(&self, net: &Net) -> Vec<Correspondence> {
         let cells_across = Rect::around(self.face.iter().map(|tie| tie.middle)).extent().max() / net.spacing.max();
         let coarseness = 1.0 - ramp(cells_across, FOLLOWED_FACE[0], FOLLOWED_FACE[1]);
-        let joined = |(tie, reliability): (&Correspondence, &f64)| Correspondence {
-            shift: net.shift_at(tie.middle).lerp(&tie.shift, reliability.max(coarseness)),
-            ..*tie
+        let joined = |(tie, reliability): (&Correspondence, &f64)| {
+            Correspondence::new(tie.middle, net.shift_at(tie.middle).lerp(&tie.shift, reliability.max(coarseness)))
         };
         self.face.iter().zip(&self.reliability).map(joined).collect()
     }
@@ -197,12 +193,8 @@ impl<'a> Fitting<'a> {
     }
 
     fn stepped(&self, net: &Net, stage: &Stage, layers: &[Vec<Layer>; 2]) -> Net {
-        let of_features = || {
-            net.ties()
-                .par_iter()
-                .map(|tie| self.pull_of_features(tie, net.cell_area(), stage, layers))
-                .collect::<Vec<_>>()
-        };
+        let at_node = |tie: &Correspondence| self.pull_of_features(tie, net.cell_area(), stage, layers);
+        let of_features = || net.ties().par_iter().map(at_node).collect::<Vec<_>>();
         let of_detail =
             || if stage.uses_detail { self.subjects.detail.pulls(net, self.subjects.window) } else { Vec::new() };
         let (mut equations, pulls) = rayon::join(|| self.with_shapes(net, stage), || [of_detail(), of_features()]);
@@ -234,16 +226,10 @@ impl<'a> Fitting<'a> {
         equations
     }
 
-    fn pull_of_features(
-        &self,
-        tie: &Correspondence,
-        area: f64,
-        stage: &Stage,
-        [first, second]: &[Vec<Layer>; 2],
-    ) -> Pull {
+    fn pull_of_features(&self, tie: &Correspondence, area: f64, stage: &Stage, [a, b]: &[Vec<Layer>; 2]) -> Pull {
         let matters = self.matters(tie);
         let mut pull = Pull::default();
-        for (layers, weight) in first.iter().zip(second).zip(stage.layers).filter(|(_, weight)| *weight > 0.0) {
+        for (layers, weight) in a.iter().zip(b).zip(stage.layers).filter(|(_, weight)| *weight > 0.0) {
             let comparison = features::compare(layers.into(), tie);
             let trust = UNLIKE_SHARE + (1.0 - UNLIKE_SHARE) * ramp(comparison.likeness, UNLIKE, ALIKE);
             pull.add(&comparison.pull, area * weight * matters * trust * comparison.presence);
@@ -267,6 +253,6 @@ fn overruled_poses(subjects: &Subjects, given: &[Correspondence]) -> Option<[Mat
     /// As a share of the picture, in the halfway picture.
     const FAR: f64 = 0.05;
     let miss = |tie: &Correspondence| (transform(&subjects.poses[1], tie.middle) - tie.end(1)).norm();
-    let [first, second] = [0, 1].map(|side| ends(given, side));
-    given.iter().all(|tie| miss(tie) > FAR).then(|| pose::halves(&fit::similarity(&first, &second)?))?
+    let [first, second] = ends(given);
+    given.iter().all(|tie| miss(tie) > FAR).then(|| align::halves(&fit::similarity(&first, &second)?))?
 }

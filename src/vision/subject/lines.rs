@@ -64,9 +64,7 @@ fn straight_line(region: &[usize], strengths: &Grid<f64>) -> Option<[Point; 2]> 
     if (region.len() as f64) < SHORTEST {
         return None;
     }
-    let width = strengths.size.width;
-    let pixels =
-        region.iter().map(|cell| (Point::new((cell % width) as f64, (cell / width) as f64), strengths.cells[*cell]));
+    let pixels = region.iter().map(|cell| (strengths.size.position(*cell), strengths.cells[*cell]));
     let total: f64 = pixels.clone().map(|(_, weight)| weight).sum();
     let center = pixels.clone().map(|(at, weight)| at * weight).sum::<Point>() / total;
     let spread: Matrix2<f64> = pixels.clone().map(|(at, weight)| along(at - center, weight / total)).sum();
@@ -119,15 +117,9 @@ impl Line {
         }
     }
 
-    /// Keeps a line in the background from tilting, unless the whole picture does so by `usual_slope`. The two halves
+    /// Keeps a line in the background from tilting, unless the whole picture does so by `usual`. The two halves
     /// of a horizon then stay in line behind a subject.
-    pub fn keep_level(
-        &self,
-        side: usize,
-        equations: &mut Equations,
-        materials: &[Material],
-        usual_slope: &Matrix2<f64>,
-    ) {
+    pub fn keep_level(&self, side: usize, equations: &mut Equations, materials: &[Material], usual: &Matrix2<f64>) {
         let net = equations.net;
         let weight = LEVELLING * ramp(self.length(), 0.0, LONG);
         for stretch in self.stretches(side, net) {
@@ -139,7 +131,7 @@ impl Line {
                 .map(|sign| net.around(stretch.middle + step * sign).map(|(node, share)| (node, sign * share)));
             let Material { subject, margin, .. } = materials[ends[0][0].0];
             let hold = stretch.hold_across(margin) * (weight * (1.0 - subject).powi(2) * stretch.length);
-            equations.wish(ends.as_flattened(), usual_slope * step * 2.0, hold / (4.0 * step.norm_squared()));
+            equations.wish(ends.as_flattened(), usual * step * 2.0, hold / (4.0 * step.norm_squared()));
         }
     }
 }

@@ -69,7 +69,7 @@ pub fn importance(mask: Option<&Mask>, at: Point) -> f64 {
     mask.map_or(1.0, |mask| BACKGROUND_SHARE + (1.0 - BACKGROUND_SHARE) * mask.at(at))
 }
 
-fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {
+pub fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {
     cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at)
 }
 

@@ -21,6 +21,7 @@ mod study;
 
 pub use study::{Faces, Framing, Glance};
 
+use super::dense::Field;
 use super::grid::Grid;
 use super::portrait;
 use super::shot::{Correspondence, Solved, moved};
@@ -58,8 +59,9 @@ impl Subjects {
     pub fn solve(&self, given: &[Correspondence], before: Option<&Solved>) -> (Solved, bool) {
         let given = moved(given, &self.to_plane);
         let face = portrait::corrected(&self.face, &given);
-        let before = before.map(|solved| moved(&solved.ties(2 * CELL_PIXELS), &(self.to_plane * solved.to_canvas)));
-        let fitting = Fitting::new(self, &given, &face, before.as_deref().unwrap_or_default());
+        let before =
+            before.map_or(Vec::new(), |solved| moved(&sampled(&solved.field), &(self.to_plane * solved.to_canvas)));
+        let fitting = Fitting::new(self, &given, &face, &before);
         let net = fitting.fit();
         let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
         let are_tied = !given.is_empty() && self.outlines.is_some();
@@ -87,4 +89,10 @@ impl Subjects {
         let to_canvas = inverse(&self.to_plane).unwrap_or_default() * to_plane;
         Solved { field, to_canvas, given: moved(given, &from_plane), face: moved(face, &from_plane) }
     }
+}
+
+/// The field at every other node.
+fn sampled(field: &Field) -> Vec<Correspondence> {
+    let nodes = field.placed().filter(|(at, _)| at.iter().all(|i| *i as usize % (2 * CELL_PIXELS) == CELL_PIXELS));
+    nodes.map(|(middle, shift)| Correspondence::new(middle, shift.cast())).collect()
 }

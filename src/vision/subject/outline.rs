@@ -32,6 +32,9 @@ pub struct Bit {
     surety: f64,
 }
 
+/// A correspondence, and the weight with which the grid is held to it.
+type Pin = (Correspondence, Matrix2<f64>);
+
 pub struct Outlines {
     bits: [Vec<Bit>; 2],
     are_given: bool,
@@ -52,12 +55,8 @@ fn trace(mask: &Mask) -> Vec<Bit> {
         if taken.insert((x / SPACING, y / SPACING)) {
             let share = (0.5 - cover) / (crisp.at_point(at + step) - cover);
             let surety = if mask.is_given { 1.0 } else { ramp(crisp.slope(x, y).norm(), VAGUE, CRISP) };
-            bits.push(Bit {
-                at: transform(&mask.to_plane, at + step * f64::from(share)),
-                tangent,
-                length: SPACING as f64 * linear.determinant().sqrt(),
-                surety,
-            });
+            let at = transform(&mask.to_plane, at + step * f64::from(share));
+            bits.push(Bit { at, tangent, length: SPACING as f64 * linear.determinant().sqrt(), surety });
         }
     }
     bits
@@ -95,14 +94,8 @@ impl Outlines {
         pins.iter().flatten().for_each(|(tie, weight)| equations.pin(tie, weight * strength));
     }
 
-    /// The tie from one bit to its partner, and its weight. `halfway` holds all bits as the net carries them now.
-    fn pin(
-        &self,
-        halfway: &[Vec<Bit>; 2],
-        side: usize,
-        index: usize,
-        reach: f64,
-    ) -> Option<(Correspondence, Matrix2<f64>)> {
+    /// From one bit to its partner. `halfway` holds all bits as the net carries them now.
+    fn pin(&self, halfway: &[Vec<Bit>; 2], side: usize, index: usize, reach: f64) -> Option<Pin> {
         let (bit, other) = (&halfway[side][index], 1 - side);
         let (partner, cost) = nearest(bit, &halfway[other], reach)?;
         let mut ends = [self.bits[side][index].at, self.bits[other][partner].at];

@@ -3,6 +3,7 @@
 use super::features::{Layer, dot};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform, translation};
 use crate::raster::simd::vectorised;
+use crate::vision::align::guesses_around;
 use crate::vision::grid::Grid;
 use rayon::prelude::*;
 
@@ -31,7 +32,7 @@ impl Survey {
     pub fn new(layers: &[Layer], frame: Rect, matters: impl Fn(Point) -> f64) -> Self {
         let size = frame.size_near(PLACES, 1);
         let to_plane = frame.filled_by(size);
-        let places = Grid::from_fn(size, |x, y| transform(&to_plane, Point::new(x as f64, y as f64))).cells;
+        let places = Grid::from_position(size, |at| transform(&to_plane, at)).cells;
         let describe = |place: &Point| layers.iter().flat_map(|layer| layer.at(*place)).collect();
         let total = places.iter().map(|place| matters(*place)).sum::<f64>().max(1e-9);
         let weights = places.iter().map(|place| matters(*place) / total).collect();
@@ -39,7 +40,7 @@ impl Survey {
     }
 
     fn place(&self, index: usize) -> Point {
-        transform(&self.to_plane, Point::new((index % self.size.width) as f64, (index / self.size.width) as f64))
+        transform(&self.to_plane, self.size.position(index))
     }
 
     fn center(&self) -> Point {
@@ -78,17 +79,6 @@ impl Resemblances {
     }
 }
 
-/// Every guess up to `reach` steps from `middle`.
-fn guesses_around(middle: [f64; 4], steps: [f64; 4], reach: [i32; 4]) -> Vec<[f64; 4]> {
-    (0..4).fold(vec![middle], |guesses, axis| {
-        let moved = |mut guess: [f64; 4], count: i32| {
-            guess[axis] += f64::from(count) * steps[axis];
-            guess
-        };
-        guesses.iter().flat_map(|guess| (-reach[axis]..=reach[axis]).map(|count| moved(*guess, count))).collect()
-    })
-}
-
 /// The map from the first picture to the second.
 pub fn search([first, second]: &[Survey; 2]) -> Matrix {
     let forward = Resemblances::new(first, second);
@@ -96,12 +86,8 @@ pub fn search([first, second]: &[Survey; 2]) -> Matrix {
     let (from, to) = (first.center(), second.center());
     let matrix = |[angle, zoom, x, y]: [f64; 4]| {
         let half = translation(Point::new(x, y) / 2.0);
-        translation(to)
-            * half
-            * Matrix::new_rotation(angle)
-            * Matrix::new_scaling(zoom.exp())
-            * half
-            * translation(-from)
+        let (turn, scale) = (Matrix::new_rotation(angle), Matrix::new_scaling(zoom.exp()));
+        translation(to) * half * turn * scale * half * translation(-from)
     };
     let rated = |guess @ [angle, zoom, ..]: [f64; 4]| {
         let carry = matrix(guess);
@@ -115,10 +101,4 @@ pub fn search([first, second]: &[Survey; 2]) -> Matrix {
     let rough = best(guesses_around([0.0; 4], STEPS, REACH));
     let refine = |guess, round: i32| best(guesses_around(guess, STEPS.map(|step| step / 2f64.powi(round)), [1; 4]));
     matrix((1..=REFINEMENTS).fold(rough, refine))
-}
-
-/// The maps from the halfway picture to each side, given that from the first side to the second.
-pub fn halves(forward: &Matrix) -> Option<[Matrix; 2]> {
-    let to_first = inverse(&((forward + Matrix::identity()) / 2.0))?;
-    Some([to_first, forward * to_first])
 }

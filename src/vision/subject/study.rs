@@ -11,7 +11,7 @@ use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
 use crate::timeline::Outline;
 use crate::vision::shot::{Correspondence, Shot, both, moved, try_both};
-use crate::vision::{Tools, portrait};
+use crate::vision::{Tools, align, portrait};
 
 /// About the side, in pixels, at which the network sees a whole picture to find its subject, and then the subject.
 const SURVEY_SIDE: usize = 384;
@@ -47,38 +47,25 @@ impl Glance {
         find_faces: impl FnOnce(&[Shot; 2]) -> Result<Faces> + Send,
         tools: &Tools,
     ) -> Result<Self> {
-        let shown = shots.each_ref().map(|shot| shot.bounds().overlap(Rect::around(canvas.corners())));
+        let shown = shots.each_ref().map(|shot| shot.bounds().overlap(Rect::covering(canvas)));
         let to_plane = Matrix::new_scaling(1.0 / shown[0].halfway_to(shown[1]).extent().product().sqrt());
         let shots = shots.each_ref().map(|shot| shot.moved(&to_plane));
         let mask = |shot: &Shot| Mask::of(shot, shot.bounds(), &Matrix::identity(), tools);
-        let layers = |shot: &Shot, faces: &Faces| match faces {
-            [Some(_), Some(_)] => Ok(Vec::new()),
-            _ => features::describe(shot, shot.bounds(), &Matrix::identity(), SURVEY_SIDE, tools),
+        let describe = |shot: &Shot| features::describe(shot, shot.bounds(), &Matrix::identity(), SURVEY_SIDE, tools);
+        let faces_and_layers = || match find_faces(&shots)? {
+            faces @ [Some(_), Some(_)] => Result::<_>::Ok((faces, [Vec::new(), Vec::new()])),
+            faces => Ok((faces, [describe(&shots[0])?, describe(&shots[1])?])),
         };
         // A mask takes 300 MB, so they go in turn. The lighter work fills the time that they leave a core idle.
-        let (masks, others) = rayon::join(
-            || Result::<_>::Ok([mask(&shots[0])?, mask(&shots[1])?]),
-            || {
-                find_faces(&shots)
-                    .and_then(|faces| Ok(([layers(&shots[0], &faces)?, layers(&shots[1], &faces)?], faces)))
-            },
-        );
-        let masks = masks?;
-        let (mut layers_of_both, mut faces) = others?;
+        let (masks, others) = rayon::join(|| Result::<_>::Ok([mask(&shots[0])?, mask(&shots[1])?]), faces_and_layers);
+        let (masks, (mut faces, mut layers)) = (masks?, others?);
         let is_bystander =
             |side: usize| shots[side].face.is_none() && misses_face(masks[side].as_ref(), faces[side].as_deref());
         if is_bystander(0) && is_bystander(1) {
             faces = [None, None];
-            layers_of_both = try_both(|side| layers(&shots[side], &faces))?;
+            layers = try_both(|side| describe(&shots[side]))?;
         }
-        Ok(Self {
-            to_plane,
-            shown: shown.map(|shown| shown.moved(&to_plane)),
-            masks,
-            shots,
-            faces,
-            layers: layers_of_both,
-        })
+        Ok(Self { to_plane, shown: shown.map(|shown| shown.moved(&to_plane)), masks, shots, faces, layers })
     }
 }
 
@@ -92,13 +79,8 @@ pub enum Framing {
 }
 
 impl Subjects {
-    /// `shared_background` is on the canvas.
-    pub fn study(
-        glance: Glance,
-        shared_background: &[Correspondence],
-        framing: Framing,
-        tools: &Tools,
-    ) -> Result<Self> {
+    /// `background` is what both pictures have in common, on the canvas.
+    pub fn study(glance: Glance, background: &[Correspondence], framing: Framing, tools: &Tools) -> Result<Self> {
         let Glance { to_plane, shots, shown, mut masks, faces, layers } = glance;
         let frames = [0, 1].map(|side| match (&masks[side], framing) {
             (Some(mask), Framing::Subject) => {
@@ -113,7 +95,7 @@ impl Subjects {
             ),
             _ => (None, Some(search_pose(&layers, &masks, frames))),
         };
-        let poses = forward.as_ref().and_then(pose::halves).unwrap_or([Matrix::identity(); 2]);
+        let poses = forward.as_ref().and_then(align::halves).unwrap_or([Matrix::identity(); 2]);
         if let Some((side, mask)) = closer_mask(&shots, &masks, &poses, tools)? {
             masks[side] = Some(mask);
         }
@@ -143,7 +125,7 @@ impl Subjects {
             outlines: outlines(&masks, frames, &faces),
             detail: Detail::new(&shots, window, &poses),
             face: face.unwrap_or_default(),
-            shared_background: moved(shared_background, &to_plane),
+            shared_background: moved(background, &to_plane),
         })
     }
 }

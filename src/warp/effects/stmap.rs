@@ -22,8 +22,6 @@ fn build(values: &Values) -> Result<Step> {
     let pixel = |at: Point| transform(&map.size().stretched_to(values.canvas), at);
     let placed = map.spanning(pixel(Point::zeros()), pixel(map.size().extent().add_scalar(-1.0)));
     let to_pixels = Matrix::new(extent.x, 0.0, -0.5, 0.0, -extent.y, extent.y - 0.5, 0.0, 0.0, 1.0);
-    Ok(Step::Map(Arc::new(crate::warp::Chain::new(
-        [Step::Map(Arc::new(placed)), Step::Matrix(to_pixels)],
-        values.canvas,
-    ))))
+    let steps = [Step::Map(Arc::new(placed)), Step::Matrix(to_pixels)];
+    Ok(Step::Map(Arc::new(crate::warp::Chain::new(steps, values.canvas))))
 }

@@ -1,7 +1,7 @@
 //! The vertices that hold the canvas's border still.
 
 use super::motion::{Paths, Trail};
-use crate::geometry::{Point, Size, bounds, distance_to_segment, signed_area};
+use crate::geometry::{Point, Rect, Size, distance_to_segment, signed_area};
 
 /// A point this near the border, in pixels, counts as lying on it.
 const ON_BORDER: f64 = 1.5;
@@ -57,9 +57,8 @@ impl Border {
         let ring: Vec<Option<usize>> = ring.into_iter().map(&mut place).collect();
         let edges = (0..ring.len()).filter_map(|index| Some([ring[index]?, ring[(index + 1) % ring.len()]?])).collect();
 
-        let (low, high) = bounds(stretches.iter().flat_map(|(a, b)| [*a, *b]).chain(corners));
-        let (low, high) = (low - (high - low), high + (high - low));
-        anchors.extend([low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)]);
+        let all = Rect::around(stretches.iter().flat_map(|(a, b)| [*a, *b]).chain(corners));
+        anchors.extend(Rect { low: all.low - all.extent(), high: all.high + all.extent() }.corners());
         Self { anchors, edges, pinned }
     }
 
@@ -70,18 +69,14 @@ impl Border {
 
     /// Places that a smooth field must leave still.
     pub fn still_points(&self) -> Vec<Point> {
-        let along = self
-            .pinned
-            .iter()
-            .flat_map(|([from, to], _)| [1.0, 2.0, 4.0, 5.0].map(|sixths| from.lerp(to, sixths / 6.0)));
-        self.anchors.iter().copied().chain(along).collect()
+        let along =
+            |([from, to], _): &([Point; 2], f64)| [1.0, 2.0, 4.0, 5.0].map(|sixths| from.lerp(to, sixths / 6.0));
+        self.anchors.iter().copied().chain(self.pinned.iter().flat_map(along)).collect()
     }
 
     /// How much of a field's movement is allowed at a position: none on a pinned side, all of it where points are.
     pub fn freedom(&self, at: Point) -> f64 {
-        self.pinned
-            .iter()
-            .map(|(side, margin)| 1.0 - (1.0 - (depth(*side, at) / margin).clamp(0.0, 1.0)).powi(2))
-            .product()
+        let depths = self.pinned.iter().map(|(side, margin)| (depth(*side, at) / margin).clamp(0.0, 1.0));
+        depths.map(|depth| 1.0 - (1.0 - depth).powi(2)).product()
     }
 }

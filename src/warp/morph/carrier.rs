@@ -143,9 +143,7 @@ impl<'a> Carrier<'a> {
 
     /// About how many nanoseconds one trail takes.
     pub fn cost(&self) -> usize {
-        self.splines
-            .as_ref()
-            .map_or_else(|| 2 * STEPS * self.moments[0].all.cost(), |splines| 16 * splines[0].knots.len())
+        self.splines.as_ref().map_or_else(|| 2 * STEPS * self.moments[0].all.cost(), |[a, _]| 16 * a.knots.len())
     }
 
     /// The trails of the vertices that lie at `seeds` half way through.
@@ -182,10 +180,8 @@ impl<'a> Carrier<'a> {
             while (1..2 * STEPS).contains(&half_step) {
                 half_step = self.step(&mut positions, half_step, direction);
                 if half_step % (2 * STEPS / STAGES) == 0 {
-                    trails
-                        .iter_mut()
-                        .zip(&positions)
-                        .for_each(|(trail, at)| trail.0[half_step * STAGES / (2 * STEPS)] = *at);
+                    let stage = half_step * STAGES / (2 * STEPS);
+                    trails.iter_mut().zip(&positions).for_each(|(trail, at)| trail.0[stage] = *at);
                 }
             }
         }
@@ -206,10 +202,9 @@ impl<'a> Carrier<'a> {
                 halfway[i] = at + first[i] * (self.border.freedom(*at) * length / 2.0);
             }
             let second = self.moments[half_step.wrapping_add_signed(direction)].velocities(&halfway);
-            positions
-                .iter_mut()
-                .enumerate()
-                .for_each(|(i, at)| *at += second[i] * (self.border.freedom(halfway[i]) * length));
+            for (i, at) in positions.iter_mut().enumerate() {
+                *at += second[i] * (self.border.freedom(halfway[i]) * length);
+            }
         }
         half_step.wrapping_add_signed(2 * direction)
     }
@@ -217,10 +212,8 @@ impl<'a> Carrier<'a> {
 
 /// The values at `positions` of a smooth field through `samples`.
 pub fn smooth_values(samples: &[(Point, Point)], positions: &[Point]) -> Vec<Point> {
-    positions
-        .chunks(BATCH)
-        .flat_map(|batch| vectorised!(velocities(samples, batch)).into_iter().take(batch.len()))
-        .collect()
+    let values = |batch: &[Point]| vectorised!(velocities(samples, batch)).into_iter().take(batch.len());
+    positions.chunks(BATCH).flat_map(values).collect()
 }
 
 const BATCH: usize = 16;

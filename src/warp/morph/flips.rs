@@ -79,19 +79,15 @@ pub struct Flipper<'a> {
 impl Flipper<'_> {
     /// Returns whether a fold is left.
     pub fn unfold(&self, triangles: &mut [Triangle]) -> bool {
-        self.improve(
-            triangles,
-            |triangle| self.least(fold, triangle) < -FLAT,
-            |triangle| self.least(thinnest, triangle),
-        )
+        let is_folded = |triangle: &Triangle| self.least(fold, triangle) < -FLAT;
+        self.improve(triangles, is_folded, |triangle| self.least(thinnest, triangle))
     }
 
     /// Eases needless squeezes. It makes no fold, because nothing squeezes harder than one.
     pub fn relax(&self, triangles: &mut [Triangle], judge: &Judge) {
         let is_faulty = |triangle: &Triangle| self.trails.iter().any(|trails| judge.tears(triangle, trails));
-        self.improve(triangles, is_faulty, |triangle| {
-            self.least(|triangle, trails| -squeeze(triangle, trails), triangle)
-        });
+        let score = |triangle: &Triangle| self.least(|triangle, trails| -squeeze(triangle, trails), triangle);
+        self.improve(triangles, is_faulty, score);
     }
 
     fn least(&self, measure: fn(&Triangle, &[Trail]) -> f64, triangle: &Triangle) -> f64 {

@@ -22,7 +22,7 @@ use crate::geometry::{Point, Size};
 use border::Border;
 use carrier::{Carrier, Field};
 use collisions::Collision;
-use flips::{Edge, Flipper};
+use flips::Flipper;
 use motion::{ALMOST_HALF, Paths, Trail};
 use refine::{Refinement, Refiner};
 use squeeze::{Judge, Verdict};
@@ -80,7 +80,9 @@ impl MorphMesh {
         let paths = Paths::new(pair_sets[pair_sets.len() / 2].clone(), recipe.motion, None);
         let all_paths: Vec<Paths> =
             pair_sets.iter().map(|pairs| Paths::new(pairs.clone(), recipe.motion, Some(&paths))).collect();
-        let Layout { border, kept, mut triangles } = Layout::new(&all_paths, recipe);
+        let (border, mut triangles) = delaunay_mesh(&all_paths, recipe);
+        // No repair may flip these edges.
+        let kept = [recipe.contours, &border.edges].concat();
 
         let trails: Vec<Vec<Trail>> = all_paths.iter().map(|paths| border.trails_with(paths)).collect();
         let trails: Vec<&[Trail]> = trails.iter().map(Vec::as_slice).collect();
@@ -160,24 +162,16 @@ impl MorphMesh {
     }
 }
 
-/// The Delaunay mesh of the mean shape, before any repair.
-struct Layout {
-    border: Border,
-    /// The contours and the border, which no repair may flip.
-    kept: Vec<Edge>,
-    triangles: Vec<Triangle>,
-}
-
-impl Layout {
-    fn new(all_paths: &[Paths], recipe: &Recipe) -> Self {
-        let mut vertices = mean_shape(all_paths);
-        // With the hull as an edge, whatever lies among the points follows them alone.
-        let hull = convex_hull(&vertices);
-        let border = Border::new(recipe.canvas, all_paths, &vertices, &hull);
-        vertices.extend(&border.anchors);
-        let triangles = triangulate(&vertices, &[recipe.contours, &hull, &border.edges].concat());
-        Self { kept: [recipe.contours, &border.edges].concat(), border, triangles }
-    }
+/// The border, and the Delaunay mesh of the mean shape before any repair.
+fn delaunay_mesh(all_paths: &[Paths], recipe: &Recipe) -> (Border, Vec<Triangle>) {
+    let mean = |i| all_paths.iter().map(|paths| paths.at(i, ALMOST_HALF)).sum::<Point>() / all_paths.len() as f64;
+    let mut vertices: Vec<Point> = (0..all_paths[0].len()).map(mean).collect();
+    // With the hull as an edge, whatever lies among the points follows them alone.
+    let hull = convex_hull(&vertices);
+    let border = Border::new(recipe.canvas, all_paths, &vertices, &hull);
+    vertices.extend(&border.anchors);
+    let triangles = triangulate(&vertices, &[recipe.contours, &hull, &border.edges].concat());
+    (border, triangles)
 }
 
 /// Refines along other flows for as long as a fold or a needless squeeze is left, and keeps the best mesh.
@@ -193,13 +187,6 @@ fn try_other_flows(first: Refinement, recipe: &Recipe, refine: impl Fn(Field) ->
 /// Whether a position lies on the canvas or just outside it.
 fn is_near(canvas: Size, at: Point) -> bool {
     (at - canvas.center()).abs() <= canvas.extent() * 0.6
-}
-
-/// Where the points lie half way through, averaged over the poses.
-fn mean_shape(all_paths: &[Paths]) -> Vec<Point> {
-    let mean =
-        |index| all_paths.iter().map(|paths| paths.at(index, ALMOST_HALF)).sum::<Point>() / all_paths.len() as f64;
-    (0..all_paths[0].len()).map(mean).collect()
 }
 
 impl From<Mesh> for Step {

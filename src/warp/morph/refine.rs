@@ -65,13 +65,6 @@ enum Split {
     Always,
 }
 
-/// What one round finds in its triangles.
-#[derive(Default)]
-struct Survey {
-    candidates: BTreeMap<Edge, Split>,
-    fold: Option<Point>,
-}
-
 impl Refiner<'_> {
     /// Splits folded and squeezed triangles, and those that stray from the carrier: for a thin plate any, and otherwise
     /// only those that a repair has already touched, so that the plain mesh stays wherever it serves.
@@ -86,7 +79,7 @@ impl Refiner<'_> {
             if let Some(judge) = self.judge {
                 flipper.relax(&mut triangles, judge);
             }
-            let Survey { candidates, fold } = mesh.survey(&triangles);
+            let (candidates, fold) = mesh.faults(&triangles);
             if round == ROUNDS || !mesh.split(candidates, carrier) {
                 // A draft stops early, so its squeezes say nothing about the carrier.
                 let judge = self.judge.filter(|_| !self.is_draft);
@@ -151,28 +144,27 @@ impl<'a> Growth<'a> {
             && edges(*triangle).into_iter().all(|edge| self.length(edge) < 10.0 * overlap)
     }
 
-    fn survey(&self, triangles: &[Triangle]) -> Survey {
+    /// The edges that may need splitting, and where the worst visible fold lies.
+    fn faults(&self, triangles: &[Triangle]) -> (BTreeMap<Edge, Split>, Option<Point>) {
         let Refiner { canvas, trails: given, judge, method, .. } = *self.refiner;
-        let mut survey = Survey::default();
-        let mut deepest = -VISIBLE_FOLD;
+        let (mut candidates, mut worst, mut deepest) = (BTreeMap::new(), None, -VISIBLE_FOLD);
         for triangle in triangles {
             let height = fold(triangle, &self.trails);
             let height = if height < 0.0 && self.is_overlap(triangle, height) { 0.0 } else { height };
             let center = mean(&triangle.map(|vertex| self.middles[vertex]));
             if height < deepest && is_near(canvas, center) {
-                deepest = height;
-                survey.fold = Some(center);
+                (worst, deepest) = (Some(center), height);
             }
             let splittable = edges(*triangle).into_iter().filter(|edge| self.can_split(*edge));
             if method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given.len()) {
-                splittable.clone().for_each(|edge| _ = survey.candidates.entry(edge).or_insert(Split::IfAstray));
+                splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(Split::IfAstray));
             }
             if height < -SLIGHT_FOLD || judge.is_some_and(|judge| judge.tears(triangle, &self.trails)) {
                 let longest = splittable.max_by(|a, b| self.length(*a).total_cmp(&self.length(*b)));
-                survey.candidates.extend(longest.map(|edge| (edge, Split::Always)));
+                candidates.extend(longest.map(|edge| (edge, Split::Always)));
             }
         }
-        survey
+        (candidates, worst)
     }
 
     /// Adds vertices on those of the candidates that need one, as far as the limits allow. Returns whether it added any.

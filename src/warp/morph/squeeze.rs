@@ -141,12 +141,8 @@ impl Judge {
             let demand = judge.demand_of(triangle, trails);
             triangle.iter().for_each(|&vertex| at_vertex[vertex] = at_vertex[vertex].max(demand));
         }
-        let surrounding = |triangle: &Triangle| {
-            (
-                corners(triangle, trails, STAGES / 2),
-                triangle.iter().map(|&vertex| at_vertex[vertex]).fold(1.0, f64::max),
-            )
-        };
+        let most = |triangle: &Triangle| triangle.iter().map(|&vertex| at_vertex[vertex]).fold(1.0, f64::max);
+        let surrounding = |triangle: &Triangle| (corners(triangle, trails, STAGES / 2), most(triangle));
         Self { surroundings: plain.iter().map(surrounding).collect(), ..judge }
     }
 
