@@ -1,4 +1,5 @@
 //! Smooth contours through points.
+//! Yuksel et al. (2011), "Parameterization and applications of Catmull-Rom curves".
 
 use super::point::Point;
 use nalgebra::Vector4;
@@ -42,9 +43,9 @@ impl Curve<'_> {
         (from..to).map(|segment| self.span(segment)).sum()
     }
 
-    /// The place `share` of the way from one knot to a later one.
-    pub fn site(&self, from: usize, to: usize, share: f64) -> Site {
-        let (mut segment, mut left) = (from, share * self.length(from, to));
+    /// The place `fraction` of the way from one knot to a later one.
+    pub fn site(&self, from: usize, to: usize, fraction: f64) -> Site {
+        let (mut segment, mut left) = (from, fraction * self.length(from, to));
         while segment + 1 < to && left > self.span(segment) {
             (left, segment) = (left - self.span(segment), segment + 1);
         }

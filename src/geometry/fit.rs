@@ -1,4 +1,6 @@
 //! Least-squares models that carry one list of points onto another.
+//! Similarity: Umeyama (1991), "Least-squares estimation of transformation parameters between two point patterns".
+//! Projective: normalised DLT, after Hartley and Zisserman (2004), "Multiple view geometry in computer vision".
 
 use super::least_squares::{Normaliser, least_squares};
 use super::matrix::{Matrix, inverse, transform};
@@ -108,17 +110,17 @@ pub fn projective(from: &[Point], to: &[Point]) -> Option<Matrix> {
     matrix.m33 = 1.0;
     // The first round solves the linear equations; the rest are Gauss-Newton steps on the true distances.
     for round in 0..6 {
-        let (mut design, mut misses) = (DMatrix::zeros(2 * pairs.len(), 8), DMatrix::zeros(2 * pairs.len(), 1));
+        let (mut design, mut residuals) = (DMatrix::zeros(2 * pairs.len(), 8), DMatrix::zeros(2 * pairs.len(), 1));
         for (index, (from, to)) in pairs.iter().enumerate() {
             let (found, row) = (transform(&matrix, *from), from.push(1.0) / (matrix * from.push(1.0)).z);
             for axis in 0..2 {
-                let pull = -if round == 0 { to[axis] } else { found[axis] };
+                let factor = -if round == 0 { to[axis] } else { found[axis] };
                 design.fixed_view_mut::<1, 3>(2 * index + axis, 3 * axis).copy_from(&row.transpose());
-                design.fixed_view_mut::<1, 2>(2 * index + axis, 6).copy_from(&(row.xy() * pull).transpose());
-                misses[2 * index + axis] = to[axis] - found[axis];
+                design.fixed_view_mut::<1, 2>(2 * index + axis, 6).copy_from(&(row.xy() * factor).transpose());
+                residuals[2 * index + axis] = to[axis] - found[axis];
             }
         }
-        let change = DVector::from_column_slice(least_squares(design, &misses)?.as_slice()).push(0.0);
+        let change = DVector::from_column_slice(least_squares(design, &residuals)?.as_slice()).push(0.0);
         matrix += Matrix::from_row_slice(change.as_slice());
     }
     (matrix.determinant().abs() > 1e-7).then_some(target.matrix().try_inverse()? * matrix * source.matrix())

@@ -15,14 +15,14 @@ pub fn bounds(points: impl IntoIterator<Item = Point>) -> (Point, Point) {
 
 pub fn distance_to_segment(point: Point, from: Point, to: Point) -> f64 {
     let along = to - from;
-    let share = ((point - from).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-    (from + along * share - point).norm()
+    let t = ((point - from).dot(&along) / along.norm_squared().max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    (from + along * t - point).norm()
 }
 
 /// 0 up to `low`, 1 from `high`, and smooth between.
 pub fn ramp(value: f64, low: f64, high: f64) -> f64 {
-    let share = ((value - low) / (high - low)).clamp(0.0, 1.0);
-    share * share * (3.0 - 2.0 * share)
+    let t = ((value - low) / (high - low)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
 }
 
 pub fn mean(points: &[Point]) -> Point {

@@ -1,4 +1,5 @@
 //! The thin-plate spline: the map through given points that bends least.
+//! Bookstein (1989), "Principal warps: thin-plate splines and the decomposition of deformations".
 
 use super::least_squares::Normaliser;
 use super::point::Point;

@@ -1,4 +1,5 @@
 //! Constrained Delaunay triangulation that keeps the caller's point indices.
+//! Chew (1989), "Constrained Delaunay triangulations". The `spade` crate builds it.
 
 use super::point::{Point, bounds};
 use spade::handles::FixedVertexHandle;
@@ -39,7 +40,7 @@ impl Vertices {
         for point in points {
             let cell = (point - low)
                 .component_div(&(high - low))
-                .map(|share| ((share * cells as f64) as usize).min(cells - 1));
+                .map(|fraction| ((fraction * cells as f64) as usize).min(cells - 1));
             let hint = &mut nearby[cell.y * cells + cell.x];
             let position = spade::mitigate_underflow(Point2::new(point.x, point.y));
             let handle = match *hint {

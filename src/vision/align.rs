@@ -1,4 +1,4 @@
-//! A rough first alignment, by trying turns, sizes and shifts on thumbnails.
+//! A rough first alignment, by exhaustive search for a similarity transform between thumbnails.
 
 use super::dense::Features;
 use crate::geometry::{Matrix, Point, inverse, translation};

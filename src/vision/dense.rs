@@ -1,6 +1,7 @@
-//! Dense matching on the halfway picture: for each position p, the v for which p − v in the first picture looks like
-//! p + v in the second. It minimises a robust mismatch plus the roughness of v, from coarse to fine, so neither
-//! picture is favoured.
+//! Dense matching on the halfway domain: for each position p, the v for which p − v in the first picture looks like
+//! p + v in the second, so that neither picture is favoured. It minimises a robust residual plus v's total variation.
+//! After Liao et al. (2014), "Automating image morphing using structural similarity on a halfway domain".
+//! The solver is after Brox et al. (2004), "High accuracy optical flow estimation based on a theory for warping".
 
 use super::grid::{Colours, Grid, luma};
 use crate::geometry::{Point, Size};
@@ -16,7 +17,7 @@ pub type Features = Grid<f32x4>;
 const NOISE: f32 = 0.04;
 /// The price of roughness between pictures that agree, and how many times more it is between those that do not.
 const STIFFNESS: f32 = 0.5;
-const DISTRUST: f32 = 14.0;
+const EXTRA_STIFFNESS: f32 = 14.0;
 const WARPS: usize = 4;
 const SWEEPS: usize = 10;
 
@@ -57,11 +58,11 @@ pub fn rescaled(field: &Field, size: Size) -> Field {
     field.resized(size).map(|shift| shift.component_mul(&scale))
 }
 
-/// Improves on `base`, which is held at `pins`, each as firmly as its weight says. `levels` go from fine to coarse. Where the result is no better
-/// than chance could make it, the improvement is faded out.
+/// Improves on `base`, which is held at `pins`, each as firmly as its weight says. `levels` go from fine to coarse.
+/// Where the result is no better than chance could make it, the improvement is faded out.
 pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)]) -> Field {
     let mut change = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
-    let mut ratings = Vec::new();
+    let mut scores = Vec::new();
     for (a, b) in levels[0].iter().zip(levels[1]).rev() {
         let (base_here, scale) = (rescaled(base, a.size), a.size.extent().component_div(&base.size.extent()));
         let mut hold = Grid::from_fn(a.size, |_, _| 0.0);
@@ -72,19 +73,19 @@ pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)]) -> F
             }
         }
         change = rescaled(&change, a.size);
-        let rating = |change: &Field| agreement([a, b], &base_here.zip(change, |base, change| base + change), |_| 1.0);
-        let doubt = ((0.8 - rating(&change).max(ratings.last().map_or(0.0, |last| last - 0.1))) / 0.4).clamp(0.0, 1.0);
+        let score = |change: &Field| agreement([a, b], &base_here.zip(change, |base, change| base + change), |_| 1.0);
+        let mismatch = ((0.8 - score(&change).max(scores.last().map_or(0.0, |last| last - 0.1))) / 0.4).clamp(0.0, 1.0);
         let warps = if a.size.area() > 100_000 { WARPS / 2 } else { 2 * WARPS };
         for _ in 0..warps {
-            improve([a, b], &base_here, &hold, STIFFNESS * (1.0 + DISTRUST * doubt), &mut change);
+            improve([a, b], &base_here, &hold, STIFFNESS * (1.0 + EXTRA_STIFFNESS * mismatch), &mut change);
         }
-        ratings.push(rating(&change));
+        scores.push(score(&change));
     }
     // Any two thumbnails can be made to agree, and fine detail differs even between things that match.
-    let middle = &ratings[ratings.len().saturating_sub(3).max(ratings.len().min(3) - 1)..];
+    let middle = &scores[scores.len().saturating_sub(3).max(scores.len().min(3) - 1)..];
     let best = middle.iter().copied().fold(0.0, f32::max);
-    let trust = ((best - if pins.is_empty() { 0.3 } else { 0.1 }) / 0.2).clamp(0.0, 1.0);
-    base.zip(&change, |base, change| base + change * (trust * trust * (3.0 - 2.0 * trust)))
+    let confidence = ((best - if pins.is_empty() { 0.3 } else { 0.1 }) / 0.2).clamp(0.0, 1.0);
+    base.zip(&change, |base, change| base + change * (confidence * confidence * (3.0 - 2.0 * confidence)))
 }
 
 /// One linearisation, and sweeps of over-relaxation on it.
@@ -93,7 +94,7 @@ fn improve([a, b]: [&Features; 2], base: &Field, hold: &Grid<f32>, stiffness: f3
     let (first, second) = (warped(a, &field, -1.0), warped(b, &field, 1.0));
     let sum = first.zip(&second, |a, b| a + b);
     // Total variation lets the field break at an object's edge. Each cell's weight binds it to its right and below.
-    let bonds = Grid::from_fn(base.size, |x, y| {
+    let diffusivity = Grid::from_fn(base.size, |x, y| {
         let (x, y) = (x as isize, y as isize);
         let rough = (change.get(x + 1, y) - change.get(x, y)).norm_squared()
             + (change.get(x, y + 1) - change.get(x, y)).norm_squared();
@@ -108,14 +109,17 @@ fn improve([a, b]: [&Features; 2], base: &Field, hold: &Grid<f32>, stiffness: f3
             && (height - 1 - y) as f32 >= shift.y.abs();
         let (x, y) = (x as isize, y as isize);
         let (dx, dy) = ((sum.get(x + 1, y) - sum.get(x - 1, y)) * 0.5, (sum.get(x, y + 1) - sum.get(x, y - 1)) * 0.5);
-        let miss = second.cells[index] - first.cells[index];
-        let weight = f32::from(is_seen) / ((miss * miss).reduce_add() + 0.01).sqrt();
+        let residual = second.cells[index] - first.cells[index];
+        let weight = f32::from(is_seen) / ((residual * residual).reduce_add() + 0.01).sqrt();
         let [xx, xy, yy, mx, my] =
-            [dx * dx, dx * dy, dy * dy, dx * miss, dy * miss].map(|product| product.reduce_add() * weight);
+            [dx * dx, dx * dy, dy * dy, dx * residual, dy * residual].map(|product| product.reduce_add() * weight);
         // A little damping keeps each step within the linearisation's reach.
         const DAMPING: f32 = 0.1;
-        let diagonal =
-            2.0 * bonds.cells[index] + bonds.get(x - 1, y) + bonds.get(x, y - 1) + hold.cells[index] + DAMPING;
+        let diagonal = 2.0 * diffusivity.cells[index]
+            + diffusivity.get(x - 1, y)
+            + diffusivity.get(x, y - 1)
+            + hold.cells[index]
+            + DAMPING;
         let scale = 1.0 / ((xx + diagonal) * (yy + diagonal) - xy * xy);
         let right = Shift::new(xx * now.x + xy * now.y - mx, xy * now.x + yy * now.y - my) + now * DAMPING;
         ([(yy + diagonal) * scale, -xy * scale, (xx + diagonal) * scale], right)
@@ -125,12 +129,12 @@ fn improve([a, b]: [&Features; 2], base: &Field, hold: &Grid<f32>, stiffness: f3
         for x in ((y + colour) % 2..width).step_by(2) {
             let (cells, left, ([xx, xy, yy], right)) =
                 (&mut change.cells, row + x.saturating_sub(1), systems.cells[row + x]);
-            let pull = right
-                + (cells[row + (x + 1).min(width - 1)] + cells[below + x]) * bonds.cells[row + x]
-                + cells[left] * bonds.cells[left]
-                + cells[above + x] * bonds.cells[above + x];
+            let rhs = right
+                + (cells[row + (x + 1).min(width - 1)] + cells[below + x]) * diffusivity.cells[row + x]
+                + cells[left] * diffusivity.cells[left]
+                + cells[above + x] * diffusivity.cells[above + x];
             let now = cells[row + x];
-            cells[row + x] = now + (Shift::new(xx * pull.x + xy * pull.y, xy * pull.x + yy * pull.y) - now) * 1.8;
+            cells[row + x] = now + (Shift::new(xx * rhs.x + xy * rhs.y, xy * rhs.x + yy * rhs.y) - now) * 1.8;
         }
     }
 }

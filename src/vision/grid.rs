@@ -122,7 +122,8 @@ impl<T: Cell> Grid<T> {
         (1..halvings).fold(self.halved(), |grid, _| grid.halved()).blurred(1).resized(self.size)
     }
 
-    /// Weighted means, from cells that are multiplied by their weights. Where there is little weight, a wider mean shows.
+    /// Weighted means, from cells that are multiplied by their weights. Where there is little weight, a wider mean
+    /// shows.
     pub fn filled(sums: &Self, weights: &Grid<f32>) -> Self {
         /// What the wider mean counts for beside a cell's own weight.
         const WIDER: f32 = 0.01;
@@ -142,7 +143,7 @@ impl<T: Cell> Grid<T> {
 
 impl Grid<f32> {
     /// By central differences.
-    pub fn slope(&self, x: usize, y: usize) -> Point {
+    pub fn gradient(&self, x: usize, y: usize) -> Point {
         let (x, y) = (x as isize, y as isize);
         Point::new((self.get(x + 1, y) - self.get(x - 1, y)).into(), (self.get(x, y + 1) - self.get(x, y - 1)).into())
             / 2.0

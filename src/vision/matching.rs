@@ -2,12 +2,12 @@
 
 use super::Tools;
 use super::faces::{FaceFinder, Sizes};
-use super::likeness::Likeness;
 use super::models::{FAR_FACES, FEATURES, SUBJECT_MASK};
 use super::portrait;
 use super::scene::Views;
 use super::shot::{Correspondence, Shot, Solved, both, try_both};
-use super::subject::{Faces, Framing, Glance, Subjects};
+use super::similarity::SceneSimilarity;
+use super::subject::{Detections, Faces, Framing, Subjects};
 use crate::geometry::{Point, Size, fit, transform};
 use crate::{Error, Result};
 
@@ -72,17 +72,17 @@ impl PairAnalysis {
         approach: Option<Approach>,
         tools: &Tools,
     ) -> Result<Self> {
-        let shots = &both(|side| shots[side].lightened());
-        let compare = || (approach != Some(Approach::Scene)).then(|| Likeness::of(shots, canvas));
-        let (likeness, finder) = rayon::join(compare, FaceFinder::new);
-        let unlike = likeness.filter(|likeness| approach == Some(Approach::Subjects) || !likeness.is_one_scene());
+        let shots = &both(|side| shots[side].reduced());
+        let compare = || (approach != Some(Approach::Scene)).then(|| SceneSimilarity::of(shots, canvas));
+        let (similarity, finder) = rayon::join(compare, FaceFinder::new);
+        let unlike = similarity.filter(|similarity| approach == Some(Approach::Subjects) || !similarity.is_one_scene());
         (tools.step_done)()?;
         let lacking = unlike.as_ref().and_then(|_| FEATURES.check().and(SUBJECT_MASK.check()).err());
         let (findings, has_face) = match unlike.filter(|_| lacking.is_none()) {
-            Some(likeness) => {
-                let glance = Glance::take(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools)?;
-                let has_face = glance.faces.each_ref().map(Option::is_some);
-                let subjects = Subjects::study(glance, &likeness.shared_background(), framing, tools)?;
+            Some(similarity) => {
+                let detections = Detections::new(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools)?;
+                let has_face = detections.faces.each_ref().map(Option::is_some);
+                let subjects = Subjects::new(detections, &similarity.shared_background(), framing, tools)?;
                 (Findings::Subjects(Box::new(subjects)), has_face)
             }
             None => {

@@ -59,7 +59,7 @@ pub static FEATURES: Model = Model {
 pub static SUBJECT_MASK: Model = Model {
     file: "u2netp.onnx",
     hash: "309c8469258dda742793dce0ebea8e6dd393174f89934733ecc8b14c76f4ddd8",
-    to_onnx: u2net::quickened,
+    to_onnx: u2net::optimised,
     outputs: 1,
     loaded: OnceLock::new(),
 };

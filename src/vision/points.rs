@@ -3,7 +3,7 @@
 use super::dense::Field;
 use super::matching::{Approach, PairAnalysis, Remark};
 use super::portrait;
-use super::shot::{Correspondence, SIGNS, Solved, ends, middles, misses, pulled, shifts_among};
+use super::shot::{Correspondence, SIGNS, Solved, ends, middles, pulled, residuals, shifts_among};
 use super::subject::CELL_PIXELS;
 use super::thinning::{self, Fineness, shift_at};
 use crate::geometry::{Point, Rect, Size, transform};
@@ -31,18 +31,18 @@ pub struct Found {
 impl Found {
     /// A quick stand-in for solving again, when the given points of each moment have changed from `before` to `now`.
     pub fn bent(&self, before: &[PointPairs], now: &[PointPairs], canvas: Size) -> Self {
-        /// How far a changed point is felt, as a share of the canvas.
+        /// How far a changed point is felt, as a fraction of the canvas.
         const REACH: f64 = 0.06;
         /// Of more changed points, as along a curve, an even choice of this many will do.
         const MOST_CHANGES: usize = 64;
         let bend = |(found, (before, now)): (&PointPairs, (&PointPairs, &PointPairs))| {
             let [found, before, mut changed] = [found, before, now].map(Correspondence::all);
-            changed.retain(|tie| !before.iter().any(|old| old.middle == tie.middle && old.shift == tie.shift));
+            changed.retain(|pair| !before.iter().any(|old| old.middle == pair.middle && old.shift == pair.shift));
             let step = changed.len().div_ceil(MOST_CHANGES).max(1);
             let changed: Vec<_> = changed.into_iter().step_by(step).collect();
-            let misses = misses(&[&found[..], &before].concat(), &changed);
+            let residuals = residuals(&[&found[..], &before].concat(), &changed);
             let landmark = |index: usize| Some(found[self.face_points.binary_search(&index).ok()?]);
-            ends(&pulled(&found, &misses, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max()))
+            ends(&pulled(&found, &residuals, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max()))
         };
         let pair_sets = self.pair_sets.iter().zip(before.iter().zip(now)).map(bend).collect();
         Self { face_points: self.face_points.clone(), pair_sets, remarks: self.remarks.clone() }
@@ -65,9 +65,9 @@ impl Moments {
     }
 
     /// `given` holds the user's points on the canvas, which stay exact and guide the rest.
-    pub fn add(&mut self, study: &PairAnalysis, given: &PointPairs) {
-        let (solved, remarks) = study.solve(&Correspondence::all(given), self.solved.last());
-        self.approach.get_or_insert(study.approach());
+    pub fn add(&mut self, analysis: &PairAnalysis, given: &PointPairs) {
+        let (solved, remarks) = analysis.solve(&Correspondence::all(given), self.solved.last());
+        self.approach.get_or_insert(analysis.approach());
         self.solved.push(solved);
         self.remarks.push(remarks);
     }
@@ -76,11 +76,11 @@ impl Moments {
     pub fn into_points(self, still: Option<usize>) -> Found {
         let fields = self.steadied();
         let layout = Layout::new(&self, &fields, still);
-        let pairs = |(solved, field): (&Solved, &Field)| {
-            let ties = layout.ties(solved, field);
-            [0, 1].map(|side| ties.iter().map(|tie| transform(&solved.to_canvas, tie.end(side))).collect())
+        let on_canvas = |(solved, field): (&Solved, &Field)| {
+            let pairs = layout.pairs(solved, field);
+            [0, 1].map(|side| pairs.iter().map(|pair| transform(&solved.to_canvas, pair.end(side))).collect())
         };
-        let pair_sets = self.solved.iter().zip(&fields).map(pairs).collect();
+        let pair_sets = self.solved.iter().zip(&fields).map(on_canvas).collect();
         let mostly_holds = |remark: &&Remark| {
             2 * self.remarks.iter().filter(|made| made.contains(remark)).count() > self.remarks.len()
         };
@@ -116,7 +116,7 @@ impl<'a> Layout<'a> {
     fn new(moments: &'a Moments, fields: &[Field], still: Option<usize>) -> Self {
         let key = &moments.solved[fields.len() / 2];
         let face = if moments.solved.iter().all(|solved| !solved.face.is_empty()) { &key.face[..] } else { &[] };
-        let is_clear = |at: Point, distance: f64| key.given.iter().all(|tie| (tie.middle - at).norm() > distance);
+        let is_clear = |at: Point, distance: f64| key.given.iter().all(|pair| (pair.middle - at).norm() > distance);
         let face_points = (0..face.len()).filter(|index| is_clear(face[*index].middle, LANDMARK_CLEARANCE)).collect();
 
         let holds_border = moments.approach == Some(Approach::Subjects);
@@ -127,25 +127,25 @@ impl<'a> Layout<'a> {
         };
         let outline = Outline::around(&middles(face));
         let is_free = |node: &Point| is_clear(*node, NODE_CLEARANCE) && outline.distance(*node) > FACE_CLEARANCE;
-        let tie = |middle: Point| Correspondence::on(&fields[fields.len() / 2], middle);
-        let nodes = thinning::nodes(fields, fineness).into_iter().filter(is_free).map(tie).collect();
+        let pair = |middle: Point| Correspondence::on(&fields[fields.len() / 2], middle);
+        let nodes = thinning::nodes(fields, fineness).into_iter().filter(is_free).map(pair).collect();
         Self { key, face_points, nodes, still, holds_border, fineness }
     }
 
-    fn ties(&self, solved: &Solved, field: &Field) -> Vec<Correspondence> {
-        let mut ties: Vec<Correspondence> = self.face_points.iter().map(|point| solved.face[*point]).collect();
+    fn pairs(&self, solved: &Solved, field: &Field) -> Vec<Correspondence> {
+        let mut pairs: Vec<Correspondence> = self.face_points.iter().map(|point| solved.face[*point]).collect();
         match self.still {
             Some(side) => {
                 let key_face = self.face_points.iter().map(|point| &self.key.face[*point]);
-                ties.iter_mut().zip(key_face).for_each(|(tie, key)| tie.middle += key.end(side) - tie.end(side));
-                ties.extend(self.nodes.iter().map(|node| tie_from(field, side, node.end(side))));
+                pairs.iter_mut().zip(key_face).for_each(|(pair, key)| pair.middle += key.end(side) - pair.end(side));
+                pairs.extend(self.nodes.iter().map(|node| pair_from(field, side, node.end(side))));
             }
-            None => ties.extend(self.nodes_beside(solved).iter().map(|at| Correspondence::on(field, *at))),
+            None => pairs.extend(self.nodes_beside(solved).iter().map(|at| Correspondence::on(field, *at))),
         }
         let frame = Rect::covering(field.size);
         let mut is_fixed = vec![true; solved.given.len()];
-        is_fixed.extend(ties.iter().map(|tie| self.holds_border && frame.depth(tie.middle).abs() < 0.5));
-        let mut all = [&solved.given[..], &ties].concat();
+        is_fixed.extend(pairs.iter().map(|pair| self.holds_border && frame.depth(pair.middle).abs() < 0.5));
+        let mut all = [&solved.given[..], &pairs].concat();
         thinning::untangle(&mut all, &is_fixed, self.still, self.fineness.crushed);
         all.split_off(solved.given.len())
     }
@@ -159,7 +159,7 @@ impl<'a> Layout<'a> {
             self.face_points.iter().step_by(LANDMARK_STEP).map(|point| (&self.key.face[*point], &solved.face[*point]));
         let movers = landmarks.chain(self.key.given.iter().zip(&solved.given));
         let mut moves: Vec<_> = movers.map(|(a, b)| Correspondence::new(a.middle, b.middle - a.middle)).collect();
-        if moves.iter().all(|tie| tie.shift == Point::zeros()) {
+        if moves.iter().all(|pair| pair.shift == Point::zeros()) {
             return places;
         }
         let frame = Rect::covering(solved.field.size);
@@ -170,8 +170,8 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The tie of a field that ends at a given place on one side.
-fn tie_from(field: &Field, side: usize, end: Point) -> Correspondence {
+/// The correspondence of a field that ends at a given place on one side.
+fn pair_from(field: &Field, side: usize, end: Point) -> Correspondence {
     const CLOSE: f64 = 0.01;
     let shift = shift_at(field, thinning::middle_of(end, CLOSE, |middle| shift_at(field, middle) * SIGNS[side]));
     Correspondence { middle: end - shift * SIGNS[side], shift }

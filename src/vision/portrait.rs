@@ -1,21 +1,23 @@
 //! Pairs two faces' landmarks more exactly than the models place them, and lets the user's points correct them.
 
 use super::scene::Views;
-use super::shot::{Correspondence, Shot, ends, middles, misses, moved, pulled};
+use super::shot::{Correspondence, Shot, ends, middles, moved, pulled, residuals};
 use crate::geometry::triangulation::convex_hull;
 use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
 
-/// Faces are compared in a square of this many pixels, which has this share of their size as room on each side.
+/// Faces are compared in a square of this many pixels, which has this fraction of their size as room on each side.
 const SIDE: usize = 352;
 const ROOM: f64 = 0.25;
-/// The width of a face's rim, as a share of its size.
+/// The width of a face's rim, as a fraction of its size.
 const RIM: f64 = 0.12;
-/// How far a user's point moves the landmarks around it, as a share of the face's size.
+/// How far a user's point moves the landmarks around it, as a fraction of the face's size.
 const CORRECTION_REACH: f64 = 0.12;
-/// A point on a face that disagrees with it by more than this share of its size means that it is not the face wanted.
+/// A point on a face that disagrees with it by more than this fraction of its size means that it is not the face
+/// wanted.
 const OVERRULING: f64 = 0.25;
 
-/// The landmarks of the brows, the eyes, the nose and the mouth, which the model places best and which show most if doubled.
+/// The landmarks of the brows, the eyes, the nose and the mouth, which the model places best and which show most if
+/// doubled.
 const FEATURES: [&[usize]; 6] = [
     &[63, 105, 66, 107, 52],
     &[293, 334, 296, 336, 282],
@@ -24,7 +26,7 @@ const FEATURES: [&[usize]; 6] = [
     &[4, 129, 2, 358],
     &[61, 37, 267, 291, 314, 84, 13],
 ];
-/// A user's point within this share of the face's size of a feature is meant for that feature.
+/// A user's point within this fraction of the face's size of a feature is meant for that feature.
 const ON_FEATURE: f64 = 0.05;
 
 /// `face`, with the pictures' own detail made to agree where it can.
@@ -36,9 +38,10 @@ pub fn refined(shots: &[Shot; 2], face: &[Correspondence]) -> Option<Vec<Corresp
     let from_square = |side: usize| Some(fit::similarity(&middles, &ends(face)[side])? * square.filled_by(size));
     let from_square = [from_square(0)?, from_square(1)?];
     let to_square = [inverse(&from_square[0])?, inverse(&from_square[1])?];
-    let carried = |ties: &[Correspondence], [a, b]: &[_; 2]| -> Vec<Correspondence> {
-        let carry = |tie: &Correspondence| Correspondence::between(transform(a, tie.end(0)), transform(b, tie.end(1)));
-        ties.iter().map(carry).collect()
+    let carried = |pairs: &[Correspondence], [a, b]: &[_; 2]| -> Vec<Correspondence> {
+        let carry =
+            |pair: &Correspondence| Correspondence::between(transform(a, pair.end(0)), transform(b, pair.end(1)));
+        pairs.iter().map(carry).collect()
     };
     let views = Views::new(&[0, 1].map(|side| shots[side].moved(&to_square[side])), size, SIDE as f64);
     let solved = views.solve(&[], &carried(face, &to_square));
@@ -62,28 +65,28 @@ pub fn corrected(face: &[Correspondence], given: &[Correspondence]) -> Vec<Corre
     if face.is_empty() {
         return Vec::new();
     }
-    let size = Rect::around(face.iter().map(|tie| tie.middle)).extent().max();
+    let size = Rect::around(face.iter().map(|pair| pair.middle)).extent().max();
     let reach = CORRECTION_REACH * size;
     let is_on_face = |point: &&Correspondence| {
-        face.iter().any(|tie| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < reach / 2.0))
+        face.iter().any(|pair| (0..2).any(|side| (pair.end(side) - point.end(side)).norm() < reach / 2.0))
     };
     let near: Vec<Correspondence> = given.iter().filter(is_on_face).copied().collect();
-    let misses = misses(face, &near);
-    if misses.iter().any(|miss| miss.shift.norm() > OVERRULING * size) {
+    let residuals = residuals(face, &near);
+    if residuals.iter().any(|residual| residual.shift.norm() > OVERRULING * size) {
         return Vec::new();
     }
-    pulled(face, &misses, &anchors(|index| face.get(index).copied(), &near), reach)
+    pulled(face, &residuals, &anchors(|index| face.get(index).copied(), &near), reach)
 }
 
 /// The middles of the features that none of `given` lies on. Held there, an eye stays when the hairline is corrected.
 pub fn anchors(landmark: impl Fn(usize) -> Option<Correspondence>, given: &[Correspondence]) -> Vec<Point> {
-    /// The features span about this share of a face.
+    /// The features span about this fraction of a face.
     const SPAN: f64 = 0.7;
     let features = FEATURES.map(|indices| indices.iter().filter_map(|index| landmark(*index)).collect::<Vec<_>>());
-    let size = Rect::around(features.iter().flatten().map(|tie| tie.middle)).extent().max() / SPAN;
-    let is_meant = |tie: &Correspondence| {
-        given.iter().any(|point| (0..2).any(|side| (tie.end(side) - point.end(side)).norm() < ON_FEATURE * size))
+    let size = Rect::around(features.iter().flatten().map(|pair| pair.middle)).extent().max() / SPAN;
+    let is_meant = |pair: &Correspondence| {
+        given.iter().any(|point| (0..2).any(|side| (pair.end(side) - point.end(side)).norm() < ON_FEATURE * size))
     };
     let untouched = features.iter().filter(|feature| !feature.iter().any(is_meant));
-    untouched.flatten().map(|tie| tie.middle).collect()
+    untouched.flatten().map(|pair| pair.middle).collect()
 }

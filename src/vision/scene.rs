@@ -8,7 +8,7 @@ use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
 
 /// The shorter side of the coarsest level.
 const SMALLEST_LEVEL: usize = 12;
-/// The longer side of the level on which a turn, a scale and a shift are searched for.
+/// The longer side of the level on which a similarity transform is searched for.
 const THUMBNAIL_SIDE: f64 = 48.0;
 /// How firmly the field is held at the user's points.
 const GIVEN_HOLD: f32 = 1000.0;
@@ -16,7 +16,7 @@ const GIVEN_HOLD: f32 = 1000.0;
 const FACE_HOLD: f32 = 5.0;
 /// Faces that agree this well are one person's, and then the pictures are more exact than the landmarks.
 const SAME_FACE: f32 = 0.8;
-/// A face that moves by less than this share of the picture is found without its landmarks.
+/// A face that moves by less than this fraction of the picture is found without its landmarks.
 const SMALL_MOVE: f64 = 0.03;
 /// Pixels between the places at which a smooth field is worked out.
 const SMOOTH_SPACING: usize = 6;
@@ -47,10 +47,10 @@ impl Views {
         let face = moved(face, &from_canvas);
         let (base, face_hold) = self.start(&given, &face);
         let held =
-            |ties: &[Correspondence], weight: f32| ties.iter().map(|tie| (tie.middle, weight)).collect::<Vec<_>>();
+            |pairs: &[Correspondence], weight: f32| pairs.iter().map(|pair| (pair.middle, weight)).collect::<Vec<_>>();
         let pins = [held(&given, GIVEN_HOLD), held(&face, face_hold)].concat();
         let field = dense::solve([&self.levels[0], &self.levels[1]], &base, &pins);
-        let face = face.iter().map(|tie| Correspondence::on(&field, tie.middle)).collect();
+        let face = face.iter().map(|pair| Correspondence::on(&field, pair.middle)).collect();
         Solved { field, to_canvas: self.to_canvas, given, face }
     }
 
@@ -61,10 +61,10 @@ impl Views {
             return (without_face(), 0.0);
         }
         let with_face = self.through(&self.with_still_border([face, given].concat()));
-        if self.agreement_within(Rect::around(face.iter().map(|tie| tie.middle)), &with_face) <= SAME_FACE {
+        if self.agreement_within(Rect::around(face.iter().map(|pair| pair.middle)), &with_face) <= SAME_FACE {
             return (with_face, FACE_HOLD);
         }
-        let moves_far = face.iter().any(|tie| tie.shift.norm() > SMALL_MOVE * self.size.extent().max());
+        let moves_far = face.iter().any(|pair| pair.shift.norm() > SMALL_MOVE * self.size.extent().max());
         (if moves_far { with_face } else { without_face() }, 0.0)
     }
 
@@ -74,30 +74,30 @@ impl Views {
     }
 
     /// The room does not move with a face, so the border is held wherever that leaves the face space.
-    fn with_still_border(&self, mut ties: Vec<Correspondence>) -> Vec<Correspondence> {
+    fn with_still_border(&self, mut pairs: Vec<Correspondence>) -> Vec<Correspondence> {
         const ALONG_A_SIDE: usize = 8;
         let corners = self.size.corners();
         let on_border = |step: usize| {
-            let (side, share) = (step / ALONG_A_SIDE, (step % ALONG_A_SIDE) as f64 / ALONG_A_SIDE as f64);
-            corners[side].lerp(&corners[(side + 1) % 4], share)
+            let (side, t) = (step / ALONG_A_SIDE, (step % ALONG_A_SIDE) as f64 / ALONG_A_SIDE as f64);
+            corners[side].lerp(&corners[(side + 1) % 4], t)
         };
-        let space = |tie: &Correspondence| 2.5 * tie.shift.norm() + 10.0;
-        let is_far = |at: &Point| ties.iter().all(|tie| (tie.middle - at).norm() > space(tie));
+        let space = |pair: &Correspondence| 2.5 * pair.shift.norm() + 10.0;
+        let is_far = |at: &Point| pairs.iter().all(|pair| (pair.middle - at).norm() > space(pair));
         let still: Vec<Point> = (0..4 * ALONG_A_SIDE).map(on_border).filter(is_far).collect();
-        ties.extend(still.into_iter().map(|at| Correspondence::between(at, at)));
-        ties
+        pairs.extend(still.into_iter().map(|at| Correspondence::between(at, at)));
+        pairs
     }
 
-    /// A smooth field through `ties`.
-    fn through(&self, ties: &[Correspondence]) -> Field {
+    /// A smooth field through `pairs`.
+    fn through(&self, pairs: &[Correspondence]) -> Field {
         let coarse = Size::new(self.size.width.div_ceil(SMOOTH_SPACING), self.size.height.div_ceil(SMOOTH_SPACING));
         let to_fine = coarse.stretched_to(self.size);
         let places = Grid::from_position(coarse, |at| transform(&to_fine, at));
-        let cells = shifts_among(ties, &places.cells).iter().map(|shift| shift.cast::<f32>()).collect();
+        let cells = shifts_among(pairs, &places.cells).iter().map(|shift| shift.cast::<f32>()).collect();
         Grid { size: coarse, cells }.resized(self.size)
     }
 
-    /// The field of the best turn, scale and shift.
+    /// The field of the best similarity transform.
     fn aligned(&self) -> Field {
         let [a, b] = &self.levels;
         let level = a.iter().position(|level| level.size.extent().max() <= THUMBNAIL_SIDE).unwrap_or(a.len() - 1);

@@ -1,4 +1,4 @@
-//! What matching is given, and what it works with.
+//! The pictures that matching is given, and the correspondences that it works with.
 
 use super::dense::Field;
 use super::grid::{Colours, view};
@@ -12,8 +12,8 @@ use std::sync::Arc;
 pub const SIGNS: [f64; 2] = [-1.0, 1.0];
 
 /// A picture whose longer side is above the first is matched at the second.
-const HEAVY_SIDE: f64 = 2048.0;
-const LIGHT_SIDE: f64 = 1600.0;
+const LARGEST_SIDE: f64 = 2048.0;
+const REDUCED_SIDE: f64 = 1600.0;
 
 /// Does `work` for both sides at once.
 pub fn both<T: Send>(work: impl Fn(usize) -> T + Sync) -> [T; 2] {
@@ -40,12 +40,12 @@ impl Shot {
     }
 
     /// With a very large picture shrunk once, which is quicker than shrinking it for each view.
-    pub fn lightened(&self) -> Self {
+    pub fn reduced(&self) -> Self {
         let full = self.picture.pixels().size();
-        if full.extent().max() <= HEAVY_SIDE {
+        if full.extent().max() <= LARGEST_SIDE {
             return self.clone();
         }
-        let size = full.shrunk_to(Point::repeat(LIGHT_SIDE));
+        let size = full.shrunk_to(Point::repeat(REDUCED_SIDE));
         let picture = Arc::new(Picture::new(Arc::unwrap_or_clone(self.picture.level(size, 0))));
         Self { picture, to_canvas: self.to_canvas * size.stretched_to(full), face: self.face }
     }
@@ -104,56 +104,61 @@ impl Correspondence {
 }
 
 /// Where they end on each side.
-pub fn ends(ties: &[Correspondence]) -> PointPairs {
-    [0, 1].map(|side| ties.iter().map(|tie| tie.end(side)).collect())
+pub fn ends(pairs: &[Correspondence]) -> PointPairs {
+    [0, 1].map(|side| pairs.iter().map(|pair| pair.end(side)).collect())
 }
 
-pub fn middles(ties: &[Correspondence]) -> Vec<Point> {
-    ties.iter().map(|tie| tie.middle).collect()
+pub fn middles(pairs: &[Correspondence]) -> Vec<Point> {
+    pairs.iter().map(|pair| pair.middle).collect()
 }
 
-pub fn moved(ties: &[Correspondence], matrix: &Matrix) -> Vec<Correspondence> {
-    ties.iter().map(|tie| tie.moved(matrix)).collect()
+pub fn moved(pairs: &[Correspondence], matrix: &Matrix) -> Vec<Correspondence> {
+    pairs.iter().map(|pair| pair.moved(matrix)).collect()
 }
 
-/// The shifts at `places` of a smooth field through `ties`.
-pub fn shifts_among(ties: &[Correspondence], places: &[Point]) -> Vec<Point> {
-    crate::warp::smooth_values(&ties.iter().map(|tie| (tie.middle, tie.shift)).collect::<Vec<_>>(), places)
+/// The shifts at `places` of a smooth field through `pairs`.
+pub fn shifts_among(pairs: &[Correspondence], places: &[Point]) -> Vec<Point> {
+    crate::warp::smooth_values(&pairs.iter().map(|pair| (pair.middle, pair.shift)).collect::<Vec<_>>(), places)
 }
 
-/// How far each of `given` differs from what `ties` have at its place.
-pub fn misses(ties: &[Correspondence], given: &[Correspondence]) -> Vec<Correspondence> {
-    let expected = shifts_among(ties, &middles(given));
-    given.iter().zip(expected).map(|(tie, shift)| Correspondence { shift: tie.shift - shift, ..*tie }).collect()
+/// The residuals: how far each of `given` differs from what `pairs` have at its place.
+pub fn residuals(pairs: &[Correspondence], given: &[Correspondence]) -> Vec<Correspondence> {
+    let expected = shifts_among(pairs, &middles(given));
+    given.iter().zip(expected).map(|(pair, shift)| Correspondence { shift: pair.shift - shift, ..*pair }).collect()
 }
 
-/// `ties` bent so as to make up for `misses`, each of which is felt over `reach` or more. Around `anchors` they stay.
+/// `pairs` bent so as to make up for `residuals`, each of which is felt over `reach` or more. Around `anchors` they
+/// stay.
 pub fn pulled(
-    ties: &[Correspondence],
-    misses: &[Correspondence],
+    pairs: &[Correspondence],
+    residuals: &[Correspondence],
     anchors: &[Point],
     reach: f64,
 ) -> Vec<Correspondence> {
-    /// An anchor holds all within this share of `reach`.
+    /// An anchor holds all within this fraction of `reach`.
     const HELD: f64 = 0.35;
-    /// A miss has its full effect from this share of the way from an anchor to it.
-    const NEAR_MISS: f64 = 0.6;
-    let correct = |tie: &Correspondence| {
-        let weight = |miss: &Correspondence| {
+    /// A residual has its full effect from this fraction of the way from an anchor to it.
+    const FULL_EFFECT: f64 = 0.6;
+    let correct = |pair: &Correspondence| {
+        let weight = |residual: &Correspondence| {
             // A large correction needs a longer way to die out.
-            let reach = reach.max(3.0 * miss.shift.norm());
-            // Against the tie's own weight of 1, a miss's is endless on the spot.
-            1.0 / ((miss.middle - tie.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1()
+            let reach = reach.max(3.0 * residual.shift.norm());
+            // The correspondence itself has a weight of 1. A residual's weight is infinite at its own position.
+            1.0 / ((residual.middle - pair.middle).norm_squared() / (reach * reach) + 1e-9).exp_m1()
         };
-        let pull: Point = misses.iter().map(|miss| miss.shift * weight(miss)).sum();
-        let distance = |at: &Point| (at - tie.middle).norm();
-        let to_miss = misses.iter().map(|miss| distance(&miss.middle)).fold(reach, f64::min);
+        let correction: Point = residuals.iter().map(|residual| residual.shift * weight(residual)).sum();
+        let distance = |at: &Point| (at - pair.middle).norm();
+        let to_residual = residuals.iter().map(|residual| distance(&residual.middle)).fold(reach, f64::min);
         let to_held = (anchors.iter().map(distance).fold(f64::MAX, f64::min) - HELD * reach).max(0.0);
-        // From nothing at what is held to all near a miss, or where both are far.
-        let freedom = (to_held / (NEAR_MISS * (to_held + to_miss) + 1e-9)).min(1.0).max(ramp(to_held, 0.0, reach));
-        Correspondence { shift: tie.shift + pull * freedom / (1.0 + misses.iter().map(weight).sum::<f64>()), ..*tie }
+        // From nothing at what is held to all near a residual, or where both are far.
+        let freedom =
+            (to_held / (FULL_EFFECT * (to_held + to_residual) + 1e-9)).min(1.0).max(ramp(to_held, 0.0, reach));
+        Correspondence {
+            shift: pair.shift + correction * freedom / (1.0 + residuals.iter().map(weight).sum::<f64>()),
+            ..*pair
+        }
     };
-    ties.iter().map(correct).collect()
+    pairs.iter().map(correct).collect()
 }
 
 /// What was found at one moment, in the pixels of its field.

@@ -18,7 +18,7 @@ pub struct Fineness {
     /// How far the mesh may stray from the field.
     pub tolerance: f64,
     pub least_spacing: usize,
-    /// A triangle is crushed if one side has less than this share of its area half way.
+    /// A triangle is crushed if one side has less than this fraction of its area half way.
     pub crushed: f64,
 }
 
@@ -30,14 +30,14 @@ pub fn shift_at(field: &Field, at: Point) -> Point {
 pub fn middle_of(end: Point, close: f64, offset: impl Fn(Point) -> Point) -> Point {
     const MOST_ROUNDS: usize = 40;
     // Whole steps would swing to and fro where a side is stretched to nearly twice its halfway size.
-    const SHARE: f64 = 0.8;
+    const DAMPING: f64 = 0.8;
     let mut middle = end - offset(end);
     for _ in 0..MOST_ROUNDS {
-        let miss = middle + offset(middle) - end;
-        if miss.norm_squared() < close * close {
+        let residual = middle + offset(middle) - end;
+        if residual.norm_squared() < close * close {
             break;
         }
-        middle -= miss * SHARE;
+        middle -= residual * DAMPING;
     }
     middle
 }
@@ -72,23 +72,24 @@ pub fn nodes(fields: &[Field], Fineness { tolerance, least_spacing, .. }: Finene
     corners.into_iter().map(|(y, x)| place(x, y)).collect()
 }
 
-/// Evens out the shifts of whichever triangles would turn over or be crushed. A tie keeps its middle, or else its end
-/// on the side that is `still`.
-pub fn untangle(ties: &mut [Correspondence], is_fixed: &[bool], still: Option<usize>, crushed: f64) {
-    let triangles = triangulate(&middles(ties), &[]);
+/// Evens out the shifts of whichever triangles would turn over or be crushed. A correspondence keeps its middle, or
+/// else its end on the side that is `still`.
+pub fn untangle(pairs: &mut [Correspondence], is_fixed: &[bool], still: Option<usize>, crushed: f64) {
+    let triangles = triangulate(&middles(pairs), &[]);
     let kept_sign = still.map_or(0.0, |side| SIGNS[side]);
     for _ in 0..EASING_ROUNDS {
         let mut is_tangled = false;
         for triangle in &triangles {
-            let area = |sign: f64| signed_area(triangle.map(|vertex| ties[vertex].middle + ties[vertex].shift * sign));
+            let area =
+                |sign: f64| signed_area(triangle.map(|vertex| pairs[vertex].middle + pairs[vertex].shift * sign));
             if area(-1.0).min(area(1.0)) >= crushed * area(0.0) - 1e-3 {
                 continue;
             }
-            let mean = triangle.iter().map(|vertex| ties[*vertex].shift).sum::<Point>() / 3.0;
+            let mean = triangle.iter().map(|vertex| pairs[*vertex].shift).sum::<Point>() / 3.0;
             for &vertex in triangle.iter().filter(|vertex| !is_fixed[**vertex]) {
-                let change = (mean - ties[vertex].shift) * EASING;
-                ties[vertex].shift += change;
-                ties[vertex].middle -= change * kept_sign;
+                let change = (mean - pairs[vertex].shift) * EASING;
+                pairs[vertex].shift += change;
+                pairs[vertex].middle -= change * kept_sign;
                 is_tangled = true;
             }
         }

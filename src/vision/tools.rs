@@ -18,8 +18,9 @@ pub struct Tools<'a> {
     pub step_done: &'a (dyn Fn() -> Result<()> + Sync),
 }
 
-/// `converter` is a hash of the code that turns the model into ONNX. `runtime` is a type of rten's, whose id changes with
-/// the versions of rten and its dependencies. Cargo.lock would not do, since `cargo install` and dependents ignore it.
+/// `converter` is a hash of the code that turns the model into ONNX. `runtime` is a type of rten's, whose id changes
+/// with the versions of rten and its dependencies. Cargo.lock would not do, since `cargo install` and dependents ignore
+/// it.
 fn cache_key(converter: &str, runtime: TypeId, model: &Model, input: &Input) -> String {
     let header = format!("{converter} {runtime:?} {} {} {:?}", model.hash, model.outputs, input.shape);
     crate::text::hex(

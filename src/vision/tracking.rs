@@ -1,8 +1,9 @@
-//! Follows points through a video, forward and backward from their keys.
+//! Tracks points through a video by pyramidal Lucas-Kanade, forward and backward from their keys.
+//! Losses are found after Kalal et al. (2010), "Forward-backward error: automatic detection of tracking failures".
 
 use super::faces::FaceFinder;
 use super::grid::{Grid, luma, view};
-use super::patch::Patch;
+use super::lucas_kanade::Patch;
 use crate::animation::{Ease, Key, Track};
 use crate::geometry::{Matrix, Point, translation};
 use crate::media::{Media, Quality};
@@ -34,40 +35,37 @@ fn position(place: &Matrix) -> Point {
 
 /// Pyramidal Lucas-Kanade from one frame to the next.
 fn step(from: &Pyramid, to: &Pyramid, at: Point) -> Option<Point> {
-    let (mut moved, mut likeness) = (Point::zeros(), 0.0);
+    let (mut moved, mut ncc) = (Point::zeros(), 0.0);
     for (before, after) in from.iter().zip(to).rev() {
         let scale = before.size.extent().component_div(&from[0].size.extent());
         let here = at.add_scalar(0.5).component_mul(&scale).add_scalar(-0.5);
         let found = Patch::<2>::new(before, here)
             .and_then(|patch| patch.find(after, translation(here + moved.component_mul(&scale))));
-        likeness = found.map_or(0.0, |(_, likeness)| likeness);
-        moved = found
-            .filter(|_| likeness > 0.5)
-            .map_or(moved, |(place, _)| (position(&place) - here).component_div(&scale));
+        ncc = found.map_or(0.0, |(_, ncc)| ncc);
+        moved = found.filter(|_| ncc > 0.5).map_or(moved, |(place, _)| (position(&place) - here).component_div(&scale));
     }
-    (likeness > 0.7).then(|| at + moved)
+    (ncc > 0.7).then(|| at + moved)
 }
 
 /// A point on its way, with its look at its last key, which keeps small errors from adding up.
-struct Follower {
+struct Tracker {
     place: Matrix,
-    look: Option<Patch<6>>,
+    template: Option<Patch<6>>,
 }
 
-impl Follower {
+impl Tracker {
     fn new(frame: &Pyramid, at: Point) -> Self {
-        Self { place: translation(at), look: Patch::new(&frame[0], at) }
+        Self { place: translation(at), template: Patch::new(&frame[0], at) }
     }
 
     fn advance(self, from: &Pyramid, to: &Pyramid) -> Option<Self> {
         let (at, size) = (position(&self.place), to[0].size);
         let next = step(from, to, at).filter(|next| (next - size.center()).abs() <= size.extent() / 2.0)?;
         step(to, from, next).filter(|back| (back - at).norm() < 1.0)?;
-        let corrected = self.look.as_ref().and_then(|look| look.find(&to[0], translation(next - at) * self.place));
+        let corrected =
+            self.template.as_ref().and_then(|template| template.find(&to[0], translation(next - at) * self.place));
         Some(match corrected {
-            Some((place, likeness)) if likeness > 0.85 && (position(&place) - next).norm() < 1.5 => {
-                Self { place, ..self }
-            }
+            Some((place, ncc)) if ncc > 0.85 && (position(&place) - next).norm() < 1.5 => Self { place, ..self },
             _ => Self::new(to, next),
         })
     }
@@ -78,7 +76,7 @@ struct Pass<'a> {
     points: &'a [Landmark],
     /// For each point, the frames of its keys.
     keyed: &'a [Vec<usize>],
-    followers: Vec<Option<Follower>>,
+    trackers: Vec<Option<Tracker>>,
     previous: Option<Pyramid>,
     face: Option<Vec<Point>>,
     /// For each point, its position at each frame.
@@ -97,18 +95,18 @@ impl Pass<'_> {
                 .as_ref()
                 .map_or_else(|| finder.landmarks(picture, face_choice), |face| finder.follow(picture, face))?;
         }
-        for (number, (point, follower)) in self.points.iter().zip(&mut self.followers).enumerate() {
+        for (number, (point, tracker)) in self.points.iter().zip(&mut self.trackers).enumerate() {
             let landmark = found::face_index(&point.name);
-            *follower = match (follower.take(), &self.previous, landmark) {
-                _ if self.keyed[number].contains(&index) => Some(Follower::new(&frame, point.at(time))),
-                (Some(old), _, Some(mark)) => earlier.as_ref().zip(self.face.as_ref()).map(|(before, now)| Follower {
+            *tracker = match (tracker.take(), &self.previous, landmark) {
+                _ if self.keyed[number].contains(&index) => Some(Tracker::new(&frame, point.at(time))),
+                (Some(old), _, Some(mark)) => earlier.as_ref().zip(self.face.as_ref()).map(|(before, now)| Tracker {
                     place: translation(now[mark] - before[mark]) * old.place,
-                    look: None,
+                    template: None,
                 }),
                 (Some(old), Some(previous), None) => old.advance(previous, &frame),
                 _ => None,
             };
-            self.found[number][index] = follower.as_ref().map(|follower| position(&follower.place));
+            self.found[number][index] = tracker.as_ref().map(|tracker| position(&tracker.place));
         }
         self.previous = Some(frame);
         Ok(())
@@ -133,7 +131,7 @@ pub fn track(
     let pass = || Pass {
         points,
         keyed: &keyed,
-        followers: points.iter().map(|_| None).collect(),
+        trackers: points.iter().map(|_| None).collect(),
         previous: None,
         face: None,
         found: vec![vec![None; times.len()]; points.len()],

@@ -208,7 +208,7 @@ impl Chain {
 
     /// Whether every pixel reads itself, give or take rounding.
     pub fn moves_nothing(&self, output: Size) -> bool {
-        /// As a share of the output's longer side: a few units in the last place of a position.
+        /// As a fraction of the output's longer side: a few units in the last place of a position.
         const ROUNDING: f64 = 1e-6;
         let slack = (ROUNDING * output.extent().max()) as f32;
         let ([mut xs, mut ys], mut band) = ([output.width; 2].map(Coordinates::new), Band::default());

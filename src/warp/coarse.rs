@@ -112,8 +112,8 @@ mod tests {
                 chain.apply(&mut exact.0, &mut exact.1);
                 chain.strip(y / ROWS * ROWS, 0, &mut xs, &mut ys, &mut Default::default());
                 let found = xs.row(y % ROWS).zip(ys.row(y % ROWS)).take(size.width).enumerate();
-                let mut misses = found.map(|(x, found)| (found.0 - exact.0[x]).hypot(found.1 - exact.1[x]));
-                assert!(misses.all(|miss| miss < 0.02), "radius {radius}, angle {angle}, row {y}");
+                let mut errors = found.map(|(x, found)| (found.0 - exact.0[x]).hypot(found.1 - exact.1[x]));
+                assert!(errors.all(|error| error < 0.02), "radius {radius}, angle {angle}, row {y}");
             }
         }
     }

@@ -1,5 +1,6 @@
 //! Projections of the unit sphere. Directions have x to the right, y down and z ahead; so does the plane, less z.
 //! Whatever has no counterpart becomes NaN.
+//! Snyder (1987), "Map projections: a working manual".
 
 use crate::geometry::Point;
 use crate::raster::math::{atan2, exp, ln, sin_cos};

@@ -24,10 +24,10 @@ pub struct Run {
 
 /// Packets of the sound over which the file's clock runs on.
 #[derive(Clone, Copy)]
-pub struct Leg {
+pub struct Segment {
     pub first_packet: usize,
     pub shift: f64,
-    /// The source's time at which the next leg takes over.
+    /// The source's time at which the next segment takes over.
     pub until: f64,
 }
 
@@ -62,9 +62,9 @@ pub fn split(stamps: &[Stamp], tick: f64, demuxer: &str, sound: &[SoundStamp]) -
 
 /// Gives each stretch of sound the shift of the picture that it came with. Without one, it follows what went before,
 /// and the first has `shift`.
-pub fn legs(sound: &[SoundStamp], runs: &[Run], shift: f64) -> Vec<Leg> {
+pub fn segments(sound: &[SoundStamp], runs: &[Run], shift: f64) -> Vec<Segment> {
     let run_at = |position: u64| runs.partition_point(|run| run.middle < position);
-    let mut legs = vec![Leg { first_packet: 0, shift, until: f64::INFINITY }];
+    let mut segments = vec![Segment { first_packet: 0, shift, until: f64::INFINITY }];
     let mut run = 0;
     let mut previous: Option<Range<f64>> = None;
     for (number, stamp) in sound.iter().enumerate() {
@@ -74,7 +74,7 @@ pub fn legs(sound: &[SoundStamp], runs: &[Run], shift: f64) -> Vec<Leg> {
             run = run_at(stamp.position).min(runs.len().saturating_sub(1));
             let is_late_start = |run: &Run| stamp.position < run.position && time + run.shift > run.start + 1.0;
             run -= usize::from(run > 0 && is_late_start(&runs[run]));
-            legs[0].shift = runs.get(run).map_or(shift, |run| run.shift);
+            segments[0].shift = runs.get(run).map_or(shift, |run| run.shift);
             continue;
         };
         let reached = runs.partition_point(|run| run.position <= stamp.position).saturating_sub(1);
@@ -82,18 +82,18 @@ pub fn legs(sound: &[SoundStamp], runs: &[Run], shift: f64) -> Vec<Leg> {
         if !goes_back && time < before.end + FORWARD {
             continue;
         }
-        let current = legs.len() - 1;
+        let current = segments.len() - 1;
         let next = (run + 1).max(reached);
         let (shift, start) = match runs.get(next).filter(|_| run_at(stamp.position) > run) {
             Some(picture) => {
                 run = next;
                 (picture.shift, picture.start.max(time + picture.shift))
             }
-            None if goes_back => (before.end + legs[current].shift - time, before.end + legs[current].shift),
+            None if goes_back => (before.end + segments[current].shift - time, before.end + segments[current].shift),
             None => continue,
         };
-        legs[current].until = start;
-        legs.push(Leg { first_packet: number, shift, until: f64::INFINITY });
+        segments[current].until = start;
+        segments.push(Segment { first_packet: number, shift, until: f64::INFINITY });
     }
-    legs
+    segments
 }

@@ -25,8 +25,8 @@ pub struct Decoded {
 
 pub enum Found {
     Frame(Arc<Decoded>),
-    /// The frames that are spoilt along with the one that was asked for.
-    Spoilt(Range<usize>),
+    /// The frames that are corrupt along with the one that was asked for.
+    Corrupt(Range<usize>),
 }
 
 /// A frame that did not decode, or only in part.
@@ -38,7 +38,7 @@ struct Fault {
 /// What has happened since decoding last started at a key frame.
 #[derive(Default)]
 struct Pass {
-    /// Frames before this one lean on pictures that were not decoded.
+    /// Frames before this one refer to pictures that were not decoded.
     first: usize,
     /// The frame that should come next.
     due: usize,
@@ -90,12 +90,12 @@ impl Decoder {
         let mut back = 1;
         loop {
             self.decode_past(self.index().last_reference(wanted), wanted);
-            let spoilt = self.spoilt_with(wanted);
-            // After a seek into an open group of pictures, a decoder may drop or spoil frames that it would have had,
+            let corrupt = self.corrupt_with(wanted);
+            // After a seek into an open group of pictures, a decoder may drop or corrupt frames that it would have had,
             // and some key frames only begin to rebuild the picture. Then earlier ones are tried.
             let is_settled = self.pass.first < self.index().group_of(wanted).start.max(1);
-            let may_do_better = self.pass.first > 0 && (!is_settled || spoilt.is_none());
-            match (self.held(wanted), spoilt) {
+            let may_do_better = self.pass.first > 0 && (!is_settled || corrupt.is_none());
+            match (self.held(wanted), corrupt) {
                 (Some(frame), None) if frame.index == wanted || is_settled => return Ok(Found::Frame(frame)),
                 _ if self.pass.lacked_memory => return Err(crate::Error::out_of_memory()),
                 _ if may_do_better => {
@@ -103,28 +103,28 @@ impl Decoder {
                     back *= 2;
                     self.start_at(key)?;
                 }
-                (_, Some(frames)) => return Ok(Found::Spoilt(frames)),
+                (_, Some(frames)) => return Ok(Found::Corrupt(frames)),
                 (_, None) => {
                     let first = self.pass.frames.front().cloned();
-                    return Ok(first.map_or(Found::Spoilt(0..self.index().frames.len()), Found::Frame));
+                    return Ok(first.map_or(Found::Corrupt(0..self.index().frames.len()), Found::Frame));
                 }
             }
         }
     }
 
-    /// The sound frames on either side of one that `frame` gave.
+    /// The intact frames on either side of one that `frame` gave.
     pub fn neighbours(&mut self, middle: usize) -> Result<[Option<Arc<Decoded>>; 2]> {
         self.history = HISTORY;
         let count = self.index().frames.len();
-        let mut sound = |index: usize| match self.frame(index)? {
+        let mut intact = |index: usize| match self.frame(index)? {
             Found::Frame(frame) => Ok::<_, crate::Error>(Some(frame)),
-            Found::Spoilt(_) => Ok(None),
+            Found::Corrupt(_) => Ok(None),
         };
-        let before = middle.checked_sub(1).map(&mut sound).transpose()?.flatten();
+        let before = middle.checked_sub(1).map(&mut intact).transpose()?.flatten();
         let mut after = None;
         // The next on the list may be this frame's second field.
         for next in (middle + 1..count).take(2) {
-            after = sound(next)?;
+            after = intact(next)?;
             if after.as_ref().is_none_or(|after| after.index > middle) {
                 break;
             }
@@ -140,8 +140,8 @@ impl Decoder {
         self.index().frames[self.index().keys[key]]
     }
 
-    /// A fault spoils all that is decoded after it, up to the next key frame.
-    fn spoilt_with(&self, frame: usize) -> Option<Range<usize>> {
+    /// A fault corrupts all that is decoded after it, up to the next key frame.
+    fn corrupt_with(&self, frame: usize) -> Option<Range<usize>> {
         let index = self.index();
         let group = index.group_of(frame);
         let reaches =

@@ -14,7 +14,7 @@ pub fn check(status: c_int) -> Result<(), av::Error> {
     if status < 0 { Err(status.into()) } else { Ok(()) }
 }
 
-pub struct Complaint {
+pub struct LogEntry {
     pub position: u64,
     pub is_error: bool,
 }
@@ -22,7 +22,7 @@ pub struct Complaint {
 thread_local! {
     /// The demuxer that this thread opened last, and what it has logged.
     static WATCHED: Cell<usize> = const { Cell::new(0) };
-    static COMPLAINTS: RefCell<Vec<Complaint>> = const { RefCell::new(Vec::new()) };
+    static LOG: RefCell<Vec<LogEntry>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Takes the place of ffmpeg's printing.
@@ -38,15 +38,14 @@ extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _a
             sys::avio_seek((*demuxer).pb, 0, libc::SEEK_CUR)
         };
         let is_error = level <= sys::AV_LOG_ERROR;
-        COMPLAINTS
-            .with_borrow_mut(|all| all.extend(position.try_into().map(|position| Complaint { position, is_error })));
+        LOG.with_borrow_mut(|all| all.extend(position.try_into().map(|position| LogEntry { position, is_error })));
     }
 }
 
 /// Where the file that this thread opened last has made its demuxer log errors and warnings.
-pub fn complaints() -> Vec<Complaint> {
+pub fn take_log() -> Vec<LogEntry> {
     WATCHED.set(0);
-    COMPLAINTS.take()
+    LOG.take()
 }
 
 /// SVT-AV1 prints by itself unless its environment says not to. Call this before any thread is started.
@@ -89,7 +88,7 @@ pub fn open_input(
         check(status)?;
         let input = context::Input::wrap(raw);
         WATCHED.set(raw as usize);
-        COMPLAINTS.take();
+        LOG.take();
         check(sys::avformat_find_stream_info(raw, null_mut()))?;
         Ok(input)
     }
@@ -127,16 +126,16 @@ pub fn set_tag(stream: &mut av::StreamMut, tag: [u8; 4]) {
     unsafe { (*(*stream.as_mut_ptr()).codecpar).codec_tag = u32::from_le_bytes(tag) };
 }
 
-pub enum Place {
+pub enum SeekTarget {
     Byte(u64),
     /// A key frame of a stream, at or before a timestamp of its own.
     Time(usize, i64),
 }
 
-pub fn seek(input: &mut context::Input, place: Place) -> Result<(), av::Error> {
+pub fn seek(input: &mut context::Input, place: SeekTarget) -> Result<(), av::Error> {
     let (stream, target, flags) = match place {
-        Place::Byte(position) => (-1, position as i64, sys::AVSEEK_FLAG_BYTE),
-        Place::Time(stream, timestamp) => (stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD),
+        SeekTarget::Byte(position) => (-1, position as i64, sys::AVSEEK_FLAG_BYTE),
+        SeekTarget::Time(stream, timestamp) => (stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD),
     };
     // SAFETY: the context is open, and ffmpeg checks the stream's index.
     check(unsafe { sys::av_seek_frame(input.as_mut_ptr(), stream, target, flags) })

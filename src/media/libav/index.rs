@@ -2,7 +2,7 @@
 
 use super::av;
 use super::clock::{self, Run};
-use super::pace::usual_step;
+use super::frame_rate::usual_step;
 use super::scan::{REORDERING, Scan, Stamp};
 use av::codec::Id;
 use std::ops::Range;
@@ -22,7 +22,7 @@ pub struct Coding {
     pub delay: usize,
     /// Seconds that a frame lasts if nothing else tells.
     pub frame_length: f64,
-    /// The packets at the start that lean on pictures which are not in the file.
+    /// The packets at the start that refer to pictures which are not in the file.
     pub undecodable: Vec<usize>,
 }
 
@@ -37,7 +37,7 @@ pub enum Role {
 
 pub struct Entry {
     pub position: Option<u64>,
-    pub mark: u64,
+    pub hash: u64,
     pub pts: Option<i64>,
     pub role: Role,
     /// The frame that it holds, or in a counted stream its rank among those that hold one.
@@ -82,7 +82,7 @@ pub fn list(scan: &Scan, coding: &Coding) -> Listing {
     let is_counted = stamped.is_none();
     let shown = stamped.unwrap_or_else(|| runs.iter().map(|run| counted(scan, run.clone(), coding)).collect());
 
-    let entry = |s: &Stamp| Entry { position: s.position, mark: s.mark, pts: s.pts, role: Role::Skipped, frame: None };
+    let entry = |s: &Stamp| Entry { position: s.position, hash: s.hash, pts: s.pts, role: Role::Skipped, frame: None };
     let index = Index {
         packets: stamps.iter().map(entry).collect(),
         frames: Vec::new(),
@@ -206,13 +206,13 @@ impl Index {
         key.map_or(0, |key| self.keys[key])..next.copied().unwrap_or(self.frames.len())
     }
 
-    /// Whether a frame is shown before the key frame that opens its run, and so may lean on what was cut away.
+    /// Whether a frame is shown before the key frame that opens its run, and so may refer to what was cut away.
     pub fn leads_a_run(&self, frame: usize) -> bool {
         let key = self.frames.get(self.group_of(frame).end);
         key.is_some_and(|key| *key < self.frames[frame] && self.packets[*key].role == Role::Opening)
     }
 
-    /// The last frame to be shown of those that `frame` may lean on.
+    /// The last frame to be shown of those that `frame` may refer to.
     pub fn last_reference(&self, frame: usize) -> usize {
         let packet = self.frames[frame];
         let earlier = &self.packets[packet.saturating_sub(REORDERING)..packet];

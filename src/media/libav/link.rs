@@ -2,10 +2,10 @@
 
 use super::framing::{Ending, Framing, HARMLESS_STRAY};
 use super::index::{self, Coding, Listing};
-use super::losses::{Length, Losses, Verdict, judge};
+use super::losses::{Integrity, Length, Losses, check_integrity};
 use super::scan::{Scan, scan};
 use super::tracks::SoundLink;
-use super::{av, clock, ffi, header, input, pace};
+use super::{av, clock, ffi, frame_rate, header, input};
 use crate::animation::{Rate, exact, seconds};
 use crate::media::gif_blocks;
 use crate::media::timing::{Timing, damaged};
@@ -57,19 +57,19 @@ impl Link {
     }
 
     /// `held` is the seconds on the file's clock that the stream in use spans, and `step` the length of its packets.
-    pub fn verdict(&self, stream: &av::Stream, held: Range<f64>, step: f64) -> (Verdict, Option<f64>) {
+    pub fn integrity(&self, stream: &av::Stream, held: Range<f64>, step: f64) -> (Integrity, Option<f64>) {
         let span = &self.scan.span;
         let stated = header::stated_length(&self.input, stream, self.ending);
         let overall = Length { held: span.end - span.start, stated, slack: 1.5 * step + 0.03 };
         // These state the stream's own length, and the others when the last stream ends.
         let origin = if matches!(&*self.scan.demuxer, "mov" | "avi") { held.start } else { 0.0 };
         let own = Length { held: held.end - origin, stated, slack: 0.5 * step };
-        (judge(&self.scan, self.ending, &own, &overall), stated.map(|stated| stated + origin - held.start))
+        (check_integrity(&self.scan, self.ending, &own, &overall), stated.map(|stated| stated + origin - held.start))
     }
 
     pub fn sound_link(&self, runs: &[clock::Run], shift: f64) -> Option<SoundLink> {
-        let legs = clock::legs(&self.scan.sound, runs, shift);
-        Some(SoundLink { bytes: self.bytes.clone(), stream: self.sound?, legs })
+        let segments = clock::segments(&self.scan.sound, runs, shift);
+        Some(SoundLink { bytes: self.bytes.clone(), stream: self.sound?, segments })
     }
 
     pub fn picture(&self, path: &Path, stream: usize, warnings: &mut Vec<Error>) -> Result<Picture> {
@@ -91,14 +91,14 @@ impl Link {
         let mut timing = match claimed[0].filter(|_| self.scan.demuxer == "ogg") {
             // Theora has one rate, and writes nothing while the picture stands still.
             Some(rate) => {
-                pace::varying(rate, times, listing.last_length.max(track.duration() as f64 * coding.tick - last))
+                frame_rate::varying(rate, times, listing.last_length.max(track.duration() as f64 * coding.tick - last))
             }
-            None => pace::timing(times, listing.last_length, claimed),
+            None => frame_rate::timing(times, listing.last_length, claimed),
         };
 
         let losses = Losses { scan: &self.scan, coding: &coding, index: &listing.index, timing: &timing };
         let (gaps, pauses) = losses.inside();
-        // A frame that comes a day after the one before has a spoilt timestamp.
+        // A frame that comes a day after the one before has a corrupt timestamp.
         let times = &timing.frame_times;
         let too_late = times.iter().position(|time| *time > limits::SECONDS);
         let beyond_reason = too_late.filter(|frame| times[*frame] - times[frame - 1] > limits::SECONDS);
@@ -109,11 +109,11 @@ impl Link {
         let step = timing.rate.seconds_of(1);
         let held = if tail.start > last { seconds(timing.duration) } else { tail.start };
         timing.gaps = gaps.into();
-        match self.verdict(&track, origin..origin + held, step) {
+        match self.integrity(&track, origin..origin + held, step) {
             _ if beyond_reason.is_some() => cut_off(&mut timing, tail, None),
-            (Verdict::Cut, stated) => cut_off(&mut timing, tail, stated),
-            (Verdict::Doubtful(what), _) => warnings.push(doubt(path, what)),
-            (Verdict::Whole, _) => {}
+            (Integrity::Cut, stated) => cut_off(&mut timing, tail, stated),
+            (Integrity::Doubtful(what), _) => warnings.push(doubt(path, what)),
+            (Integrity::Whole, _) => {}
         }
         if let Some(Range { start, end }) = pauses.first() {
             let what = format!("has no frames from {start:.2} s to {end:.2} s, where it was joined or damaged");

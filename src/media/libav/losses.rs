@@ -22,7 +22,7 @@ pub struct Length {
     pub slack: f64,
 }
 
-pub enum Verdict {
+pub enum Integrity {
     Whole,
     /// It can be used as it is, and the user should know this.
     Doubtful(String),
@@ -30,27 +30,27 @@ pub enum Verdict {
 }
 
 /// `own` is of the stream that is used, and `overall` of all the file's streams.
-pub fn judge(scan: &Scan, ending: Ending, own: &Length, overall: &Length) -> Verdict {
+pub fn check_integrity(scan: &Scan, ending: Ending, own: &Length, overall: &Length) -> Integrity {
     let is_short = |length: &Length| length.stated.is_some_and(|stated| stated > length.held + length.slack);
     match ending {
-        Ending::Whole if !scan.ends_badly => Verdict::Whole,
-        Ending::Cut if own.stated.is_none() || is_short(own) => Verdict::Cut,
-        Ending::CutStream => Verdict::Cut,
-        Ending::Abrupt => Verdict::Doubtful("stops abruptly, so it may be cut off".to_owned()),
+        Ending::Whole if !scan.ends_badly => Integrity::Whole,
+        Ending::Cut if own.stated.is_none() || is_short(own) => Integrity::Cut,
+        Ending::CutStream => Integrity::Cut,
+        Ending::Abrupt => Integrity::Doubtful("stops abruptly, so it may be cut off".to_owned()),
         Ending::Cut if is_short(overall) && !scan.sound.is_empty() => {
-            Verdict::Doubtful("is cut off, so its sound may end before its picture".to_owned())
+            Integrity::Doubtful("is cut off, so its sound may end before its picture".to_owned())
         }
         // A stream's header is written before its length is known.
         Ending::Open { stray: 0 } if is_short(overall) && scan.demuxer == "matroska" && !scan.ends_badly => {
             let stated = overall.stated.unwrap_or_default();
-            Verdict::Doubtful(format!("ends at {:.2} s, though its header says {stated:.2} s", overall.held))
+            Integrity::Doubtful(format!("ends at {:.2} s, though its header says {stated:.2} s", overall.held))
         }
         Ending::Open { stray } if stray > HARMLESS_STRAY && !is_short(overall) => {
-            Verdict::Doubtful(format!("ends in {stray} bytes that hold no frames, so its end may be lost"))
+            Integrity::Doubtful(format!("ends in {stray} bytes that hold no frames, so its end may be lost"))
         }
-        Ending::Open { .. } if scan.demuxer == "ogg" => Verdict::Whole,
-        _ if is_short(overall) => Verdict::Cut,
-        _ => Verdict::Whole,
+        Ending::Open { .. } if scan.demuxer == "ogg" => Integrity::Whole,
+        _ if is_short(overall) => Integrity::Cut,
+        _ => Integrity::Whole,
     }
 }
 
@@ -86,11 +86,11 @@ impl Losses<'_> {
 
     /// From where a loss before `packet` shows up to the next key frame, from `resume` on.
     fn gap(&self, packet: usize, resume: usize) -> Range<f64> {
-        let is_sound = |key: &&usize| {
+        let is_intact = |key: &&usize| {
             let own = self.index.frames[**key];
             own >= resume && !self.is_blank(own)
         };
-        let key = self.index.keys.iter().find(is_sound);
+        let key = self.index.keys.iter().find(is_intact);
         self.good_until(packet)..key.map_or(f64::INFINITY, |key| self.timing.frame_times[*key])
     }
 

@@ -1,7 +1,7 @@
 //! Reads video and sound through ffmpeg's libraries, versions 4.4 to 9.
 //!
 //! Probing reads every packet's header once (`scan`), lays them on one clock (`clock`), lists the frames (`index`),
-//! and finds their rate (`pace`) and what is lost (`framing`, `losses`). Reading then goes by that list alone.
+//! and finds their rate (`frame_rate`) and what is lost (`framing`, `losses`). Reading then goes by that list alone.
 
 mod bwdif;
 mod chain;
@@ -10,6 +10,7 @@ mod clock;
 mod decoder;
 pub mod ffi;
 mod filter;
+mod frame_rate;
 mod frames;
 mod framing;
 mod header;
@@ -18,7 +19,6 @@ pub mod input;
 mod link;
 mod losses;
 mod opening;
-mod pace;
 mod packets;
 mod planar;
 mod planar_deep;

@@ -49,7 +49,7 @@ fn is_idr(codec: Id, packet: &av::Packet) -> bool {
     }
 }
 
-/// Which of the packets give a sound picture.
+/// Which of the packets give an intact picture.
 fn try_decoding(decoder: &mut av::decoder::Video, packets: &[av::Packet]) -> Vec<usize> {
     let mut decoded = Vec::new();
     let mut frame = av::frame::Video::empty();

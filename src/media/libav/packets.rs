@@ -2,7 +2,7 @@
 
 use super::index::Entry;
 use super::input::{self, is_mpeg_stream, read_packet};
-use super::scan::mark;
+use super::scan::hash;
 use super::tracks::VideoLink;
 use super::{av, ffi};
 use crate::Result;
@@ -46,8 +46,8 @@ impl Packets {
 
     /// The next packet, or `None` at the end, and where the file is not as it was when it was probed.
     pub fn take(&mut self) -> Option<av::Packet> {
-        let listed = self.link.index.packets.get(self.next)?.mark;
-        let packet = self.read().filter(|packet| mark(packet) == listed)?;
+        let listed = self.link.index.packets.get(self.next)?.hash;
+        let packet = self.read().filter(|packet| hash(packet) == listed)?;
         self.next += 1;
         Some(packet)
     }
@@ -81,8 +81,10 @@ impl Packets {
         [1, 2, 5, 17].into_iter().filter_map(|back| key.checked_sub(back)).any(|key| {
             let up_to_key = &index.packets[..=index.frames[index.keys[key]]];
             let sought = match by_bytes {
-                true => up_to_key.iter().rev().find_map(|entry| entry.position).map(ffi::Place::Byte),
-                false => up_to_key.last().and_then(|entry| entry.pts).map(|pts| ffi::Place::Time(link.stream, pts)),
+                true => up_to_key.iter().rev().find_map(|entry| entry.position).map(ffi::SeekTarget::Byte),
+                false => {
+                    up_to_key.last().and_then(|entry| entry.pts).map(|pts| ffi::SeekTarget::Time(link.stream, pts))
+                }
             };
             self.held = None;
             sought.is_some_and(|place| ffi::seek(&mut self.input, place).is_ok())
@@ -96,9 +98,9 @@ impl Packets {
         for _ in 0..SEARCHED {
             let Some(packet) = self.read() else { return false };
             let Ok(position) = u64::try_from(packet.position()) else { continue };
-            let own = mark(&packet);
+            let own = hash(&packet);
             let is_it = |entry: &Entry| {
-                entry.position == Some(position) && entry.mark == own && (by_bytes || entry.pts == packet.pts())
+                entry.position == Some(position) && entry.hash == own && (by_bytes || entry.pts == packet.pts())
             };
             if let Some(number) = entries.iter().rposition(is_it) {
                 (self.next, self.held) = (number, Some(packet));

@@ -29,13 +29,13 @@ pub fn to_rgba(frame: &av::frame::Video, encoded: &Encoded) -> Option<Vec<[u8; 4
         // In quarters of a row of chroma: how far this row of pixels lies below its own.
         let below = if half_height { 2 * (y % 2) as i16 - i16::from(down) } else { 0 };
         let far = if below < 0 { near.saturating_sub(1) } else { (near + 1).min(chroma_height - 1) };
-        let (near_share, far_share) = (4 - below.abs(), below.abs());
+        let (near_weight, far_weight) = (4 - below.abs(), below.abs());
         for (plane, wide) in (1..).zip(&mut wide) {
             for (out, (near, far)) in
                 narrow[1..].iter_mut().zip(row(plane, near, chroma_width).iter().zip(row(plane, far, chroma_width)))
             {
-                *out = (near_share.wrapping_mul(i16::from(*near)))
-                    .wrapping_add(far_share.wrapping_mul(i16::from(*far)))
+                *out = (near_weight.wrapping_mul(i16::from(*near)))
+                    .wrapping_add(far_weight.wrapping_mul(i16::from(*far)))
                     .wrapping_sub(4 * 128);
             }
             (narrow[0], narrow[chroma_width + 1]) = (narrow[1], narrow[chroma_width]);
@@ -55,14 +55,14 @@ fn widen(narrow: &[i16], wide: &mut [i16], half_width: bool, centred: bool) {
     }
     let (back, forth) = if centred { (1, 1) } else { (0, 2) };
     let toward =
-        |here: i16, other: i16, share: i16| (here << 2).wrapping_add(other.wrapping_sub(here).wrapping_mul(share));
+        |here: i16, other: i16, weight: i16| (here << 2).wrapping_add(other.wrapping_sub(here).wrapping_mul(weight));
     let neighbours = narrow.iter().zip(&narrow[1..]).zip(&narrow[2..]);
     for (out, ((left, here), right)) in wide.as_chunks_mut().0.iter_mut().zip(neighbours) {
         *out = [toward(*here, *left, back), toward(*here, *right, forth)];
     }
 }
 
-/// The shares of red and of blue in luma.
+/// The weights of red and of blue in luma.
 pub fn luma_weights(matrix: Space) -> Option<(f64, f64)> {
     match matrix {
         Space::BT709 => Some((0.2126, 0.0722)),

@@ -148,7 +148,7 @@ impl Coefficients {
             opaque: opaque as f32,
             luma: luma.recip() as f32,
             red: from_red as f32,
-            green: [from_blue * blue, from_red * red].map(|share| (-share / (1.0 - red - blue)) as f32),
+            green: [from_blue * blue, from_red * red].map(|weight| (-weight / (1.0 - red - blue)) as f32),
             blue: from_blue as f32,
         })
     }

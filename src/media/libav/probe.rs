@@ -2,7 +2,7 @@
 
 use super::framing::Framing;
 use super::link::{Link, Picture, cut_off, doubt};
-use super::losses::Verdict;
+use super::losses::Integrity;
 use super::tracks::{Sound, SoundLink, Video, VideoLink};
 use super::{header, input};
 use crate::animation::{Rate, exact, seconds};
@@ -45,16 +45,16 @@ fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<Probe
         let Some(stream) = link.sound.and_then(|index| link.input.stream(index)) else { continue };
         let origin = stream.start_time().max(0) as f64 * f64::from(stream.time_base());
         let Some(track) = link.sound_link(&[], seconds(timing.duration) - origin) else { continue };
-        let leg = track.legs[track.legs.len() - 1];
-        let stamps = &link.scan.sound[leg.first_packet..];
+        let segment = track.segments[track.segments.len() - 1];
+        let stamps = &link.scan.sound[segment.first_packet..];
         let end = stamps.iter().filter_map(|stamp| Some(stamp.time? + stamp.length)).reduce(f64::max);
         let end = end.ok_or_else(|| damaged(path, "it holds no sound"))?;
-        timing.duration = exact((end + leg.shift).clamp(0.0, 1e9));
+        timing.duration = exact((end + segment.shift).clamp(0.0, 1e9));
         let step = stamps.iter().map(|stamp| stamp.length).fold(0.0, f64::max);
-        match link.verdict(&stream, origin..end, step) {
-            (Verdict::Whole, _) => {}
-            (Verdict::Doubtful(what), _) => facts.warnings.push(doubt(path, what)),
-            (Verdict::Cut, stated) => cut_off(&mut timing, end + leg.shift..f64::INFINITY, stated),
+        match link.integrity(&stream, origin..end, step) {
+            (Integrity::Whole, _) => {}
+            (Integrity::Doubtful(what), _) => facts.warnings.push(doubt(path, what)),
+            (Integrity::Cut, stated) => cut_off(&mut timing, end + segment.shift..f64::INFINITY, stated),
         }
         sound.push(track);
     }
@@ -79,8 +79,8 @@ fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Res
         let Picture { mut listing, timing } = link.picture(path, stream, &mut warnings)?;
         let start = seconds(whole.duration);
         listing.runs.iter_mut().for_each(|run| (run.shift, run.start) = (run.shift + start, run.start + start));
-        if let Some(leg) = sound.last_mut().and_then(|link: &mut SoundLink| link.legs.last_mut()) {
-            leg.until = leg.until.min(start);
+        if let Some(segment) = sound.last_mut().and_then(|link: &mut SoundLink| link.segments.last_mut()) {
+            segment.until = segment.until.min(start);
         }
         sound.extend(link.sound_link(&listing.runs, listing.runs[0].shift));
         let first_frame = whole.frame_times.len();

@@ -66,7 +66,7 @@ impl VideoReader {
         let first = links[link].first_frame;
         match self.decoder.frame(index - first)? {
             Found::Frame(decoded) => Ok(decoded),
-            Found::Spoilt(frames) => {
+            Found::Corrupt(frames) => {
                 let time = |frame: usize| timing.frame_times.get(first + frame).copied().unwrap_or(f64::INFINITY);
                 Err(timing.loss(&self.path, &(time(frames.start)..time(frames.end))))
             }

@@ -19,7 +19,7 @@ pub struct Stamp {
     pub dts: Option<i64>,
     pub duration: i64,
     pub position: Option<u64>,
-    pub mark: u64,
+    pub hash: u64,
     pub key: bool,
     pub hidden: bool,
     pub corrupt: bool,
@@ -57,8 +57,8 @@ pub struct Scan {
     pub widest_leap: (u64, usize),
 }
 
-/// Tells a packet from its neighbours, so that it is known again after a seek.
-pub fn mark(packet: &av::Packet) -> u64 {
+/// A hash that tells a packet from its neighbours, so that it is known again after a seek.
+pub fn hash(packet: &av::Packet) -> u64 {
     let data = packet.data().unwrap_or_default();
     let mut hasher = DefaultHasher::new();
     (data.len(), &data[..data.len().min(64)]).hash(&mut hasher);
@@ -78,7 +78,7 @@ impl Stamp {
             dts: packet.dts(),
             duration: duration(packet),
             position: packet.position().try_into().ok(),
-            mark: mark(packet),
+            hash: hash(packet),
             key: packet.is_key(),
             hidden: ffi::is_hidden(packet),
             corrupt: packet.is_corrupt(),
@@ -134,7 +134,7 @@ pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> 
         _ => false,
     });
     // These demuxers step over damage, and say so only in their logs.
-    for ffi::Complaint { position, is_error } in ffi::complaints() {
+    for ffi::LogEntry { position, is_error } in ffi::take_log() {
         match &*scan.demuxer {
             "matroska" | "flv" | "nut" if is_error => scan.note_skip(position),
             "mxf" => scan.note_skip(position),

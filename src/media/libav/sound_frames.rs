@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 /// Packets that may fail to decode close together, as they do at a cut or a join.
 const BAD_PACKETS: usize = 3;
-/// Failures are forgotten after this many sound frames.
+/// Failures are forgotten after this many good frames.
 const RECOVERY: usize = 8;
 
 pub struct SoundFrames {
@@ -74,7 +74,7 @@ impl SoundFrames {
             }
         }
         self.good_frames += 1;
-        let time = frame.pts().map(|ticks| ticks as f64 * self.tick + self.sound[self.link].legs[0].shift);
+        let time = frame.pts().map(|ticks| ticks as f64 * self.tick + self.sound[self.link].segments[0].shift);
         Ok(Some((frame, time)))
     }
 
@@ -85,17 +85,17 @@ impl SoundFrames {
         if packet.stream() != link.stream || packet.size() == 0 {
             return Ok(());
         }
-        let leg = link.legs[link.legs.partition_point(|leg| leg.first_packet <= self.count) - 1];
+        let segment = link.segments[link.segments.partition_point(|segment| segment.first_packet <= self.count) - 1];
         self.count += 1;
         let stamp = packet.pts().or(packet.dts());
-        if let Some(start) = stamp.map(|ticks| ticks as f64 * self.tick + leg.shift) {
+        if let Some(start) = stamp.map(|ticks| ticks as f64 * self.tick + segment.shift) {
             let end = start + super::scan::duration(&packet) as f64 * self.tick;
-            if start >= leg.until || skip_until.is_some_and(|wanted| end < wanted) {
+            if start >= segment.until || skip_until.is_some_and(|wanted| end < wanted) {
                 return Ok(());
             }
         }
-        // All go on the clock of the first leg, so that the decoder sees it run on.
-        let moved = ((leg.shift - link.legs[0].shift) / self.tick).round() as i64;
+        // All go on the clock of the first segment, so that the decoder sees it run on.
+        let moved = ((segment.shift - link.segments[0].shift) / self.tick).round() as i64;
         packet.set_pts(stamp.map(|ticks| ticks.saturating_add(moved)));
         packet.set_dts(packet.pts());
         self.decoder.send_packet(&packet)

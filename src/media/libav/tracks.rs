@@ -1,6 +1,6 @@
 //! What probing has learnt of a file's picture and sound: all that their readers need.
 
-use super::clock::Leg;
+use super::clock::Segment;
 use super::header::VideoFormat;
 use super::index::Index;
 use crate::media::tags::Matrix;
@@ -32,5 +32,5 @@ pub type Sound = Arc<[SoundLink]>;
 pub struct SoundLink {
     pub bytes: Option<Range<u64>>,
     pub stream: usize,
-    pub legs: Vec<Leg>,
+    pub segments: Vec<Segment>,
 }

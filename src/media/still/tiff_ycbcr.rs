@@ -79,7 +79,7 @@ fn unpack(mut tiff: Tiff, file: Vec<u8>, block: [u32; 2]) -> TiffResult<Vec<u8>>
     if blocks.len() != columns * rows {
         return Err(malformed());
     }
-    // The two blocks whose chroma a pixel lies between, and the second one's share.
+    // The two blocks whose chroma a pixel lies between, and the second one's weight.
     let between = |pixel: usize, side: usize, count: usize| {
         let offset = if is_cosited { 0.0 } else { (side - 1) as f32 / 2.0 };
         let place = ((pixel as f32 - offset) / side as f32).clamp(0.0, (count - 1) as f32);

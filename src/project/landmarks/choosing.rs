@@ -29,41 +29,41 @@ impl Face {
 }
 
 /// The faces that are seen at a time in seconds, or in a still.
-pub type Moment = (Option<f64>, Vec<Face>);
+pub type FrameFaces = (Option<f64>, Vec<Face>);
 
 /// Puts a face with the others of its time, if they came just before it.
-pub fn add_face(moments: &mut Vec<Moment>, time: Option<f64>, face: Face) {
-    match moments.last_mut() {
+pub fn add_face(frames: &mut Vec<FrameFaces>, time: Option<f64>, face: Face) {
+    match frames.last_mut() {
         Some((last, faces)) if *last == time => faces.push(face),
-        _ => moments.push((time, vec![face])),
+        _ => frames.push((time, vec![face])),
     }
 }
 
 /// The points of the source's `face`, or else of the largest. From moment to moment it is known by its place.
-pub fn one_face(mut moments: Vec<Moment>, subject: Annotated) -> Result<Landmarks> {
-    moments.iter_mut().for_each(|(_, faces)| faces.retain(|face| !face.points.is_empty()));
-    moments.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)));
-    let most = moments.iter().map(|(_, faces)| faces.len()).max().unwrap_or(0);
-    let Some((_, crowd)) = moments.iter().find(|(_, faces)| faces.len() == most && most > 0) else {
+pub fn one_face(mut frames: Vec<FrameFaces>, source: Annotated) -> Result<Landmarks> {
+    frames.iter_mut().for_each(|(_, faces)| faces.retain(|face| !face.points.is_empty()));
+    frames.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)));
+    let most = frames.iter().map(|(_, faces)| faces.len()).max().unwrap_or(0);
+    let Some((_, crowd)) = frames.iter().find(|(_, faces)| faces.len() == most && most > 0) else {
         return Ok(Landmarks::default());
     };
     let mut places: Vec<(Point, f64)> = crowd.iter().map(Face::place).collect();
     places.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
     let mut notes = Vec::new();
-    let chosen = match subject.reading.face.filter(|_| most > 1) {
+    let chosen = match source.reading.face.filter(|_| most > 1) {
         Some(number) => places.get(number - 1),
         None => places.iter().max_by(|a, b| a.1.total_cmp(&b.1)),
     };
     let mut followed =
         *chosen.ok_or_else(|| Error::new(format!("it holds only {most} faces")).help("ask for one of those"))?;
-    if most > 1 && subject.reading.face.is_none() {
+    if most > 1 && source.reading.face.is_none() {
         let note = Error::new(format!("it holds {most} faces, and the largest was taken"));
         notes.push(note.help("pick one, counted from the left, with --faces or the source's `face`"));
     }
 
     let mut gathered = Gathered::default();
     let mut listed = 0;
-    for (time, faces) in &moments {
+    for (time, faces) in &frames {
         let distance = |face: &Face| (face.place().0 - followed.0).norm();
         let nearest = faces.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
         // Where some are not seen, the nearest may be another.
@@ -82,37 +82,36 @@ pub fn one_face(mut moments: Vec<Moment>, subject: Annotated) -> Result<Landmark
     Ok(landmarks)
 }
 
-/// The one of the pictures' names that means the subject, whichever system's paths they are, and any note on that.
-pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, subject: Annotated) -> Result<(&'a str, Option<Error>)> {
-    let path = std::path::absolute(subject.picture).unwrap_or_else(|_| subject.picture.to_owned());
+/// The one of the pictures' names that means the source, whichever system's paths they are, and any note on that.
+pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, source: Annotated) -> Result<(&'a str, Option<Error>)> {
+    let path = std::path::absolute(source.picture).unwrap_or_else(|_| source.picture.to_owned());
     let parts = |path: &str| -> Vec<String> { path.rsplit(['/', '\\']).map(text::folded).collect() };
     let stem = |name: &str| name.rsplit_once('.').map_or(name, |(stem, _)| stem).to_owned();
     let own = parts(&path.to_string_lossy());
     // Folders tell pictures of one name apart, and a picture may have been converted since.
-    let likeness = |name: &&str| {
+    let similarity = |name: &&str| {
         let other = parts(name);
         let folders = own.iter().zip(&other).skip(1).take_while(|(a, b)| a == b).count();
         (stem(&own[0]) == stem(&other[0])).then_some((folders, own[0] == other[0]))
     };
     let mut names: Vec<&str> = names.into_iter().collect();
     names.dedup();
-    match (names.iter().copied().rev().max_by_key(likeness), names.len()) {
-        (Some(name), _) if likeness(&name).is_some() => {
-            let rival = names.iter().find(|other| **other != name && likeness(other) == likeness(&name));
+    match (names.iter().copied().rev().max_by_key(similarity), names.len()) {
+        (Some(name), _) if similarity(&name).is_some() => {
+            let rival = names.iter().find(|other| **other != name && similarity(other) == similarity(&name));
             let note = |other| {
                 Error::new(format!(
                     "both {name} and {other} could be {}, and the first was taken",
-                    subject.picture.display()
+                    source.picture.display()
                 ))
             };
             Ok((name, rival.map(note)))
         }
         (Some(name), 1) => {
-            let note =
-                Error::new(format!("its points are for {name}, and were used for {}", subject.picture.display()));
+            let note = Error::new(format!("its points are for {name}, and were used for {}", source.picture.display()));
             Ok((name, (!name.is_empty()).then_some(note)))
         }
-        _ => Err(Error::new(format!("it has no entry for {}", subject.picture.display()))
+        _ => Err(Error::new(format!("it has no entry for {}", source.picture.display()))
             .help(format!("name the picture as it does: {}", text::list(&names)))),
     }
 }

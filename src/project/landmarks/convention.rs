@@ -67,15 +67,15 @@ fn are_fractions(points: &[Landmark], size: Size) -> bool {
 }
 
 /// What the source says comes first, then the format, then the look of the numbers.
-pub fn apply(landmarks: &mut Landmarks, subject: Annotated) {
-    let stated = subject.reading.convention;
+pub fn apply(landmarks: &mut Landmarks, source: Annotated) {
+    let stated = source.reading.convention;
     let usual = landmarks.convention;
     let units = match stated.units.or(usual.units) {
         Some(units) => units,
-        None if are_fractions(&landmarks.points, subject.size) => {
+        None if are_fractions(&landmarks.points, source.size) => {
             let note = Error::new(format!(
                 "its points were taken for fractions of the picture, and scaled to {}",
-                subject.size
+                source.size
             ));
             landmarks.notes.push(
                 note.help("to say so or otherwise, give the source `points_units = \"fractions\"` or \"pixels\""),
@@ -86,7 +86,7 @@ pub fn apply(landmarks: &mut Landmarks, subject: Annotated) {
     };
     let origin =
         stated.origin.or(usual.origin).unwrap_or(if units == Units::Pixels { Origin::Zero } else { Origin::Corner });
-    let extent = subject.size.extent();
+    let extent = source.size.extent();
     let mut scale = match units {
         Units::Pixels => Point::repeat(1.0),
         Units::Fractions => extent,
@@ -96,7 +96,7 @@ pub fn apply(landmarks: &mut Landmarks, subject: Annotated) {
         Origin::Zero => Point::zeros(),
         Origin::One => Point::repeat(-1.0),
         Origin::Corner => Point::repeat(-0.5),
-        Origin::Middle => subject.size.center(),
+        Origin::Middle => source.size.center(),
     };
     if stated.y.or(usual.y) == Some(Vertical::Up) {
         scale.y = -scale.y;

@@ -120,14 +120,14 @@ pub fn pts(heading: &Row, rows: impl RowIterator, numbers: Numbers) -> Result<La
 
 pub fn asf(heading: &Row, count: usize, rows: impl RowIterator, numbers: Numbers) -> Result<Landmarks> {
     let point = |row: &Row| {
-        let share = numbers.point(row, [2, 3])?;
+        let fraction = numbers.point(row, [2, 3])?;
         // A point may lie a little outside its picture, but not by several times its size.
-        if share.amax() > 4.0 {
+        if fraction.amax() > 4.0 {
             return Err(row
                 .error("an .asf file gives x and y as fractions of the picture's size, and these are not")
                 .help("divide them by its width and height, or write plain `x y` rows"));
         }
-        Ok(share)
+        Ok(fraction)
     };
     // The picture's name may follow the points.
     let mut rows = rows.peekable();

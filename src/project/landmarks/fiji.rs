@@ -6,7 +6,7 @@ use super::gather::TimeUnit;
 use super::rows::Row;
 
 /// Corrects `columns`, if the header is Fiji's. `rows` are the first few under it.
-pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], subject: Annotated) {
+pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], source: Annotated) {
     let find = |wanted: &str| header.cells.iter().position(|cell| plain(cell) == wanted);
     // Manual Tracking heads its columns `Track n°` and `Slice n°`.
     let track = find("trackn");
@@ -26,7 +26,7 @@ pub fn adjust(columns: &mut Columns, header: &Row, rows: &[Row], subject: Annota
     if is_measured {
         columns.time = find("frame")
             .or(slice)
-            .filter(|_| subject.is_video() || track.is_some())
+            .filter(|_| source.is_video() || track.is_some())
             .map(|column| (column, TimeUnit::FramesFromOne));
     }
 }

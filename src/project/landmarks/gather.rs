@@ -30,9 +30,9 @@ impl TimeUnit {
     }
 
     /// `value` in the source's own seconds.
-    pub fn seconds(self, value: f64, subject: Annotated) -> Result<f64> {
+    pub fn seconds(self, value: f64, source: Annotated) -> Result<f64> {
         let seconds = match self {
-            Self::FramesFromOne => return Self::Frames.seconds(value - 1.0, subject),
+            Self::FramesFromOne => return Self::Frames.seconds(value - 1.0, source),
             Self::Seconds => value,
             Self::Milliseconds => value / 1000.0,
             Self::Frames if value < 0.0 || value.fract() != 0.0 => {
@@ -41,9 +41,9 @@ impl TimeUnit {
             }
             // Past the last frame, the count goes on at the source's rate.
             Self::Frames => {
-                let (frame, times) = (value as usize, subject.frame_times);
+                let (frame, times) = (value as usize, source.frame_times);
                 let known = frame.min(times.len().saturating_sub(1));
-                times.get(known).unwrap_or(&0.0) + subject.rate.seconds_of((frame - known) as u64)
+                times.get(known).unwrap_or(&0.0) + source.rate.seconds_of((frame - known) as u64)
             }
         };
         if seconds.abs() <= limits::SECONDS {

@@ -20,12 +20,12 @@ pub fn is_json(text: &str) -> bool {
     first.is_some_and(|line| line.starts_with(['[', '{']) || line.starts_with("/*"))
 }
 
-pub fn read(text: &str, subject: Annotated) -> Result<Landmarks> {
+pub fn read(text: &str, source: Annotated) -> Result<Landmarks> {
     let root = syntax::from_json(text)?.named("points");
     let plain_set =
         ["points", "landmarks"].into_iter().find_map(|key| field(&root, key)).filter(|node| !is_point(node));
     let sets = if plain_set.is_some() { Vec::new() } else { sets_in(&root) };
-    let mut landmarks = points(plain_set.or(sets.first().copied()).unwrap_or(&root), subject)?;
+    let mut landmarks = points(plain_set.or(sets.first().copied()).unwrap_or(&root), source)?;
     if let [taken, _, ..] = sets[..] {
         landmarks.notes.push(Error::new(format!(
             "it holds {} sets of points, and `{}` was taken",
@@ -50,16 +50,16 @@ fn sets_in(node: &Node) -> Vec<&Node> {
     sets
 }
 
-fn points(node: &Node, subject: Annotated) -> Result<Landmarks> {
+fn points(node: &Node, source: Annotated) -> Result<Landmarks> {
     match &node.value {
         Value::List(items)
             if items.first().is_some_and(|item| is_list_of_points(item) || !sets_in(item).is_empty()) =>
         {
-            faces(items, subject)
+            faces(items, source)
         }
-        Value::List(items) => list(items, subject),
+        Value::List(items) => list(items, source),
         Value::Table(entries) => {
-            let points = node.within(entries, limits::POINTS)?.iter().map(|entry| named(entry, subject));
+            let points = node.within(entries, limits::POINTS)?.iter().map(|entry| named(entry, source));
             points.collect::<Result<_>>().map(Landmarks::of)
         }
         _ => Err(node.mismatch("a list of points, or an object of named points")),
@@ -79,23 +79,23 @@ fn is_list_of_points(node: &Node) -> bool {
 }
 
 /// An item for each face that a detector has found, perhaps with its time; or just one for each frame of a video.
-fn faces(items: &[Node], subject: Annotated) -> Result<Landmarks> {
-    let is_by_frame = subject.is_video() && items.len() == subject.frame_times.len();
-    let mut moments = Vec::new();
+fn faces(items: &[Node], source: Annotated) -> Result<Landmarks> {
+    let is_by_frame = source.is_video() && items.len() == source.frame_times.len();
+    let mut frames = Vec::new();
     for (index, item) in items.iter().enumerate() {
         let set = sets_in(item).first().copied().or(item.entries().is_err().then_some(item));
-        let found = set.map(|set| points(set, subject)).transpose()?.unwrap_or_default();
+        let found = set.map(|set| points(set, source)).transpose()?.unwrap_or_default();
         let points = found.points.into_iter().map(|point| (point.name.clone(), point.at(0.0))).collect();
-        let time = time(item, subject)?.or(is_by_frame.then(|| subject.frame_times[index]));
-        add_face(&mut moments, time, Face { points, span: item.span.clone().unwrap_or_default(), absent: 0 });
+        let time = time(item, source)?.or(is_by_frame.then(|| source.frame_times[index]));
+        add_face(&mut frames, time, Face { points, span: item.span.clone().unwrap_or_default(), absent: 0 });
     }
-    one_face(moments, subject)
+    one_face(frames, source)
 }
 
-fn time(item: &Node, subject: Annotated) -> Result<Option<f64>> {
+fn time(item: &Node, source: Annotated) -> Result<Option<f64>> {
     let time = TimeUnit::find(|key| field(item, key));
     let seconds = |(node, unit): (&Node, TimeUnit)| match node.value {
-        Value::Number(value) => unit.seconds(value, subject).map_err(|error| error.at(node.span.clone())),
+        Value::Number(value) => unit.seconds(value, source).map_err(|error| error.at(node.span.clone())),
         _ => Err(node.mismatch("a number without quotes")),
     };
     time.map(seconds).transpose()
@@ -109,37 +109,37 @@ fn is_point(node: &Node) -> bool {
     first_item(node).is_some_and(|first| matches!(first.value, Value::Number(_)))
 }
 
-fn point(node: &Node, subject: Annotated) -> Result<Point> {
+fn point(node: &Node, source: Annotated) -> Result<Point> {
     let (x, y) = match &node.value {
         Value::List(items) if matches!(items.len(), 2 | 3) => (&items[0], &items[1]),
         _ => field(node, "x").zip(field(node, "y")).ok_or_else(|| node.mismatch(POINT))?,
     };
     let read =
         |node, length: usize| number(node, Unit::Coordinate(length as f64), (-limits::MAGNITUDE, limits::MAGNITUDE));
-    Ok(Point::new(read(x, subject.size.width)?, read(y, subject.size.height)?))
+    Ok(Point::new(read(x, source.size.width)?, read(y, source.size.height)?))
 }
 
-fn list(items: &[Node], subject: Annotated) -> Result<Landmarks> {
+fn list(items: &[Node], source: Annotated) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     for item in items {
         let name = NAMES.iter().find_map(|key| field(item, key)).map(|name| name.as_written("a name in quotes"));
         let span = item.span.clone().unwrap_or_default();
-        gathered.add(name.transpose()?.as_deref(), time(item, subject)?, point(item, subject)?, span)?;
+        gathered.add(name.transpose()?.as_deref(), time(item, source)?, point(item, source)?, span)?;
     }
     gathered.finish()
 }
 
 /// A position or keys, as a project writes them.
-fn named(entry: &Node, subject: Annotated) -> Result<Landmark> {
+fn named(entry: &Node, source: Annotated) -> Result<Landmark> {
     if is_keyed(entry) && !is_track(entry) {
         return Err(entry
             .error(format!("`{}` is not a point", entry.key))
             .help(format!("write {POINT}, or put a list of them under \"points\"")));
     }
     if entry.entries().is_ok() || (is_point(entry) && entry.child("2").is_some()) {
-        return Ok(Landmark::fixed(&*entry.key, point(entry, subject)?));
+        return Ok(Landmark::fixed(&*entry.key, point(entry, source)?));
     }
-    let clock = Clock { rate: subject.rate, span: subject.frame_times.last().map(|last| exact(*last)) };
-    let tracks = Tracks::new(clock).read(entry, Shape::Position(subject.size))?;
+    let clock = Clock { rate: source.rate, span: source.frame_times.last().map(|last| exact(*last)) };
+    let tracks = Tracks::new(clock).read(entry, Shape::Position(source.size))?;
     Ok(Landmark { name: entry.key.to_string(), tracks: [tracks[0].clone(), tracks[1].clone()] })
 }

@@ -31,15 +31,15 @@ pub fn read(path: &Path, media: &Media, reading: Reading) -> Result<Landmarks> {
     parse(&text_file::read(path)?, path, Annotated::of(media, reading))
 }
 
-/// Gives pixels of the subject, and notes that name the file.
-pub fn parse(text: &str, path: &Path, subject: Annotated) -> Result<Landmarks> {
+/// Gives pixels of the source, and notes that name the file.
+pub fn parse(text: &str, path: &Path, source: Annotated) -> Result<Landmarks> {
     let locate = |error: Error| if error.has_span() { error.in_text(path, text) } else { error.about(path.display()) };
-    let mut landmarks = formats::read(text, subject).map_err(locate)?;
+    let mut landmarks = formats::read(text, source).map_err(locate)?;
     if landmarks.points.is_empty() {
         return Err(Error::new(format!("{} has no points", path.display())).help("write a row of `x y` for each point"));
     }
-    convention::apply(&mut landmarks, subject);
-    landmarks.notes.extend(convention::off_picture(&landmarks.points, subject.size));
+    convention::apply(&mut landmarks, source);
+    landmarks.notes.extend(convention::off_picture(&landmarks.points, source.size));
     landmarks.notes = landmarks.notes.into_iter().map(locate).collect();
     Ok(landmarks)
 }

@@ -51,8 +51,8 @@ impl<'a> Sheet<'a> {
         (!pair.iter().all(|column| is_blank(row.cell(*column)))).then(|| self.numbers.point(row, pair)).transpose()
     }
 
-    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), subject: Annotated) -> Result<f64> {
-        let seconds = unit.seconds(self.numbers.read(row, column, "frame or time")?, subject);
+    pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), source: Annotated) -> Result<f64> {
+        let seconds = unit.seconds(self.numbers.read(row, column, "frame or time")?, source);
         seconds.map_err(|error| error.at(Some(row.span.clone())))
     }
 

@@ -32,7 +32,7 @@ const OTHER_SUMMARIES: &[&str] = &["sd", "std", "stdev", "median", "min", "max",
 const PICTURES: &[&str] =
     &["image", "imageid", "imagename", "img", "file", "filename", "picture", "photo", "path", "label"];
 
-pub fn read(sheet: &Sheet, subject: Annotated) -> Result<Landmarks> {
+pub fn read(sheet: &Sheet, source: Annotated) -> Result<Landmarks> {
     let Sheet { text, separator, numbers, .. } = *sheet;
     let mut rows = sheet.rows();
     let sample = rows.by_ref().take(SAMPLE).collect::<Result<Vec<Row>>>()?;
@@ -43,7 +43,7 @@ pub fn read(sheet: &Sheet, subject: Annotated) -> Result<Landmarks> {
     if let [first, next, ..] = &sample[titles..]
         && let Some(columns) = Columns::numbered(first, next).filter(|_| separator != SPACE)
     {
-        let mut landmarks = gather(sheet, from(titles + 1), &columns, subject)?;
+        let mut landmarks = gather(sheet, from(titles + 1), &columns, source)?;
         if !first.cell(0).is_empty() && next.cells.iter().all(|cell| cell.parse::<i64>().is_ok()) {
             let note = first.error("this row was taken for a header");
             landmarks.notes.push(note.help("put `x,y` in its place, or above it if it is a point"));
@@ -62,7 +62,7 @@ pub fn read(sheet: &Sheet, subject: Annotated) -> Result<Landmarks> {
     let (columns, start) = match (header, count) {
         (Some(_), _) => {
             let mut columns = Columns::from_header(first)?;
-            fiji::adjust(&mut columns, first, &sample[start + 1..], subject);
+            fiji::adjust(&mut columns, first, &sample[start + 1..], source);
             (columns, start + 1)
         }
         (None, Some((row, count))) if first.cells.len() == 2 => return counted::tem(row, count, from(start), numbers),
@@ -82,8 +82,8 @@ pub fn read(sheet: &Sheet, subject: Annotated) -> Result<Landmarks> {
     // Files that were joined repeat their header.
     let body = from(start).filter(|row| header.is_none() || !row.as_ref().is_ok_and(|row| row.cells == first.cells));
     let mut landmarks = match picture_column(first, &columns).filter(|_| header.is_some()) {
-        Some(column) => of_own_picture(sheet, body.collect::<Result<_>>()?, (column, &columns), subject)?,
-        None => gather(sheet, body, &columns, subject)?,
+        Some(column) => of_own_picture(sheet, body.collect::<Result<_>>()?, (column, &columns), source)?,
+        None => gather(sheet, body, &columns, source)?,
     };
     if header.is_some() && landmarks.scope == Scope::OnePicture && has_unheaded_names(&columns, &sample[start..]) {
         let note =
@@ -110,12 +110,12 @@ fn picture_column(header: &Row, columns: &Columns) -> Option<usize> {
     header.cells.iter().enumerate().find(names_pictures).map(|(column, _)| column).filter(|_| columns.time.is_none())
 }
 
-/// The rows that name the subject's picture in `column`, or all if none does.
+/// The rows that name the source's picture in `column`, or all if none does.
 fn of_own_picture(
     sheet: &Sheet,
     rows: Vec<Row>,
     (column, columns): (usize, &Columns),
-    subject: Annotated,
+    source: Annotated,
 ) -> Result<Landmarks> {
     // Fiji adds a selection's name to the picture's.
     fn picture(row: &Row, column: usize) -> &str {
@@ -123,19 +123,19 @@ fn of_own_picture(
         cell.rsplit_once(':').filter(|(before, _)| before.contains('.')).map_or(cell, |(before, _)| before)
     }
     let is_of_many = rows.iter().any(|row| picture(row, column) != picture(&rows[0], column));
-    let Some(Ok((name, note))) = is_of_many.then(|| own_name(rows.iter().map(|row| picture(row, column)), subject))
+    let Some(Ok((name, note))) = is_of_many.then(|| own_name(rows.iter().map(|row| picture(row, column)), source))
     else {
-        return gather(sheet, rows.into_iter().map(Ok), columns, subject);
+        return gather(sheet, rows.into_iter().map(Ok), columns, source);
     };
     let own = rows.iter().filter(|row| picture(row, column) == name).cloned().map(Ok);
-    Ok(gather(sheet, own, columns, subject)?.of_named_picture(note))
+    Ok(gather(sheet, own, columns, source)?.of_named_picture(note))
 }
 
 fn is_called(row: &Row, names: &[&str]) -> bool {
     row.cells.iter().take(2).any(|cell| names.contains(&&*columns::plain(cell)))
 }
 
-pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, subject: Annotated) -> Result<Landmarks> {
+pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, source: Annotated) -> Result<Landmarks> {
     let mut gathered = Gathered::default();
     let mut left_out = Vec::new();
     // Rows that are summaries if nothing else follows them.
@@ -147,13 +147,13 @@ pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, subject:
         } else if held.len() < SAMPLE && (is_called(&row, MEANS) || is_called(&row, OTHER_SUMMARIES)) {
             held.push(row);
         } else {
-            held.drain(..).chain([row]).try_for_each(|row| add(sheet, &row, columns, subject, &mut gathered))?;
+            held.drain(..).chain([row]).try_for_each(|row| add(sheet, &row, columns, source, &mut gathered))?;
         }
     }
     if !left_out.is_empty() || held.iter().any(|row| is_called(row, MEANS)) {
         left_out.append(&mut held);
     }
-    held.iter().try_for_each(|row| add(sheet, row, columns, subject, &mut gathered))?;
+    held.iter().try_for_each(|row| add(sheet, row, columns, source, &mut gathered))?;
 
     let mut landmarks = gathered.finish()?;
     if let Some(row) = left_out.first() {
@@ -186,13 +186,13 @@ fn commented_header(text: &str, separator: u8, first: &Row) -> Option<Row> {
     (columns::is_header(&header) && header.cells.len() == first.cells.len()).then_some(header)
 }
 
-fn add(sheet: &Sheet, row: &Row, columns: &Columns, subject: Annotated, gathered: &mut Gathered) -> Result<()> {
+fn add(sheet: &Sheet, row: &Row, columns: &Columns, source: Annotated, gathered: &mut Gathered) -> Result<()> {
     if row.cells.len() > columns.count {
         return Err(row
             .error(format!("this row has {} values, but the table has {} columns", row.cells.len(), columns.count))
             .help("put quotes around a name that holds the separator, and use semicolons with decimal commas"));
     }
-    let time = columns.time.map(|column| sheet.time(row, column, subject)).transpose()?;
+    let time = columns.time.map(|column| sheet.time(row, column, source)).transpose()?;
     for (name, pair) in &columns.pairs {
         let name = name.as_deref().or(columns.name.map(|column| unguarded(row.cell(column))));
         // A tracker leaves both cells empty while it has lost the point.

@@ -50,9 +50,9 @@ pub(super) fn name_from_tabbed(cell: &str) -> String {
     unguarded(&(name + rest)).to_owned()
 }
 
-/// `shape` in the kind of file that `model` came from, under a name that is found beside the subject's picture.
-pub fn beside(subject: Annotated, (model_file, model): (&Path, &Landmarks), shape: &[Point]) -> (PathBuf, String) {
-    let picture = subject.picture;
+/// `shape` in the kind of file that `model` came from, under a name that is found beside the source's picture.
+pub fn beside(source: Annotated, (model_file, model): (&Path, &Landmarks), shape: &[Point]) -> (PathBuf, String) {
+    let picture = source.picture;
     let rows = |separator: char| shape.iter().map(move |at| format!("{}{separator}{}\n", rounded(at.x), rounded(at.y)));
     let names = || model.points.iter().map(|point| &point.name);
     if model_file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tem")) {
@@ -69,7 +69,7 @@ pub fn beside(subject: Annotated, (model_file, model): (&Path, &Landmarks), shap
     let row = |(name, row): (&String, String)| format!("\"{}\",{row}", guarded(name).replace('"', "\"\""));
     let table: String = ["name,x,y\n".to_owned()].into_iter().chain(names().zip(rows(',')).map(row)).collect();
     let reads_back =
-        super::formats::read(&table, subject).is_ok_and(|read| read.points.iter().map(|point| &point.name).eq(names()));
+        super::formats::read(&table, source).is_ok_and(|read| read.points.iter().map(|point| &point.name).eq(names()));
     if reads_back && !names().any(|name| name.contains(char::is_control)) {
         return (picture.with_extension("csv"), table);
     }

@@ -1,6 +1,7 @@
 //! Finds where faces may be. The face mesh then says whether they are.
+//! Bazarevsky et al. (2019), "BlazeFace: sub-millisecond neural face detection on mobile GPUs".
 
-use super::window::{Reader, Window, points};
+use super::window::{FaceModel, Window, points};
 use crate::Result;
 use crate::geometry::{Point, Size, translation};
 use crate::raster::Picture;
@@ -10,9 +11,9 @@ use std::sync::Arc;
 
 /// The face mesh wants this much room around a detector's box.
 pub const ROOM: f64 = 1.5;
-/// Neighbouring windows lie at most this share of their side apart, so that each face is whole in one.
+/// Neighbouring windows lie at most this fraction of their side apart, so that each face is whole in one.
 const TILE_STEP: f64 = 0.7;
-/// Boxes nearer than this share of their side show one face.
+/// Boxes nearer than this fraction of their side show one face.
 const SAME_FACE: f64 = 0.4;
 /// Log-odds. It is lenient, for painted faces.
 const LEAST_SCORE: f32 = -0.5;
@@ -22,15 +23,15 @@ const TURNS: [f64; 4] = [-50.0, 50.0, -100.0, 100.0];
 /// Which faces are looked for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sizes {
-    /// Those that show at a glance at the whole picture, which takes a third of the time.
+    /// Those that show in one view of the whole picture, which takes a third of the time.
     Large,
     Any,
 }
 
 #[derive(Clone, Copy)]
 struct Detector {
-    reader: Reader,
-    /// For each grid of guesses, its cells a side and the guesses in each cell.
+    model: FaceModel,
+    /// For each grid of anchors, its cells a side and the anchors in each cell.
     grids: &'static [(usize, usize)],
 }
 
@@ -55,11 +56,11 @@ fn tiles(size: Size, side: f64) -> Vec<Window> {
 
 impl Detectors {
     pub fn new() -> Result<Self> {
-        let near = Reader { network: NEAR_FACES.network()?, side: 128, darkest: -1.0 };
-        let far = FAR_FACES.network().ok().map(|network| Reader { network, side: 192, darkest: -1.0 });
+        let near = FaceModel { network: NEAR_FACES.network()?, side: 128, darkest: -1.0 };
+        let far = FAR_FACES.network().ok().map(|network| FaceModel { network, side: 192, darkest: -1.0 });
         Ok(Self {
-            near: Detector { reader: near, grids: &[(16, 2), (8, 6)] },
-            far: far.map(|reader| Detector { reader, grids: &[(48, 1)] }),
+            near: Detector { model: near, grids: &[(16, 2), (8, 6)] },
+            far: far.map(|model| Detector { model, grids: &[(48, 1)] }),
         })
     }
 
@@ -68,12 +69,12 @@ impl Detectors {
         let size = picture.pixels().size();
         let longer = size.extent().max();
         let part = (0.6 * size.extent().min()).max(0.25 * longer);
-        let mut looks = vec![(self.near, tiles(size, longer)[0])];
-        looks.extend(self.far.map(|far| (far, tiles(size, longer)[0])));
+        let mut views = vec![(self.near, tiles(size, longer)[0])];
+        views.extend(self.far.map(|far| (far, tiles(size, longer)[0])));
         if sizes == Sizes::Any || self.far.is_none() {
-            looks.extend(tiles(size, part).into_iter().map(|tile| (self.far.unwrap_or(self.near), tile)));
+            views.extend(tiles(size, part).into_iter().map(|tile| (self.far.unwrap_or(self.near), tile)));
         }
-        search(picture, &looks)
+        search(picture, &views)
     }
 
     pub fn turned(&self, picture: &Arc<Picture>) -> Result<Vec<Window>> {
@@ -85,12 +86,12 @@ impl Detectors {
 }
 
 /// A window for the face mesh on each face, the surest first.
-fn search(picture: &Arc<Picture>, looks: &[(Detector, Window)]) -> Result<Vec<Window>> {
-    let hits = looks.par_iter().map(|(detector, window)| detector.hits(picture, window));
-    let mut hits = hits.collect::<Result<Vec<_>>>()?.concat();
-    hits.sort_by(|a, b| b.0.total_cmp(&a.0));
+fn search(picture: &Arc<Picture>, views: &[(Detector, Window)]) -> Result<Vec<Window>> {
+    let detections = views.par_iter().map(|(detector, window)| detector.detections(picture, window));
+    let mut detections = detections.collect::<Result<Vec<_>>>()?.concat();
+    detections.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut faces: Vec<Window> = Vec::new();
-    for (_, window) in hits {
+    for (_, window) in detections {
         if faces.iter().all(|face| (face.center - window.center).norm() > SAME_FACE * face.side.max(window.side)) {
             faces.push(window);
         }
@@ -101,21 +102,21 @@ fn search(picture: &Arc<Picture>, looks: &[(Detector, Window)]) -> Result<Vec<Wi
 impl Detector {
     fn anchors(&self) -> impl Iterator<Item = Point> {
         self.grids.iter().flat_map(|&(cells, each)| {
-            let spacing = (self.reader.side / cells) as f64;
+            let spacing = (self.model.side / cells) as f64;
             let center = move |cell: usize| Point::new((cell % cells) as f64, (cell / cells) as f64).add_scalar(0.5);
-            (0..cells * cells * each).map(move |guess| center(guess / each) * spacing)
+            (0..cells * cells * each).map(move |output| center(output / each) * spacing)
         })
     }
 
-    fn hits(&self, picture: &Arc<Picture>, window: &Window) -> Result<Vec<(f32, Window)>> {
-        let (outputs, to_source) = window.read(self.reader, picture)?;
-        // A guess is a box's centre and size, then six points that begin with the eyes.
-        let hit = |((anchor, guess), score): ((Point, &[f32]), &f32)| {
-            let marks = points(guess, 2, &(to_source * translation(anchor)));
-            let side = ROOM * f64::from(guess[2].max(guess[3])) * window.side / self.reader.side as f64;
+    fn detections(&self, picture: &Arc<Picture>, window: &Window) -> Result<Vec<(f32, Window)>> {
+        let (outputs, to_source) = window.read(self.model, picture)?;
+        // An anchor's output is a box's centre and size, then six points that begin with the eyes.
+        let detection = |((anchor, output), score): ((Point, &[f32]), &f32)| {
+            let marks = points(output, 2, &(to_source * translation(anchor)));
+            let side = ROOM * f64::from(output[2].max(output[3])) * window.side / self.model.side as f64;
             (*score, Window::along(marks[0], side, marks[2], marks[3]))
         };
-        let guesses = self.anchors().zip(outputs[0].chunks(16)).zip(&outputs[1]);
-        Ok(guesses.filter(|(_, score)| **score > LEAST_SCORE).map(hit).collect())
+        let predictions = self.anchors().zip(outputs[0].chunks(16)).zip(&outputs[1]);
+        Ok(predictions.filter(|(_, score)| **score > LEAST_SCORE).map(detection).collect())
     }
 }

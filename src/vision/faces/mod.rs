@@ -1,4 +1,6 @@
 //! Face landmarks, from MediaPipe's detectors, face mesh and iris models.
+//! Kartynnik et al. (2019), "Real-time facial surface geometry from monocular video on mobile GPUs".
+//! Ablavatski et al. (2020), "Real-time pupil tracking from monocular video for digital puppetry".
 
 mod detect;
 mod window;
@@ -11,7 +13,7 @@ use crate::raster::Picture;
 use crate::{Error, Result};
 use detect::{Detectors, ROOM};
 use std::sync::Arc;
-use window::{Reader, Window, points};
+use window::{FaceModel, Window, points};
 
 /// The mesh's log-odds that it sees a face. Faces score far above this, and patterns that look like one below it.
 const SURE: f32 = 10.0;
@@ -39,8 +41,8 @@ fn window_around(mesh: &[Point]) -> Window {
 
 pub struct FaceFinder {
     detectors: Detectors,
-    mesh: Reader,
-    iris: Reader,
+    mesh: FaceModel,
+    iris: FaceModel,
 }
 
 impl FaceFinder {
@@ -48,8 +50,8 @@ impl FaceFinder {
     pub fn new() -> Result<Self> {
         Ok(Self {
             detectors: Detectors::new()?,
-            mesh: Reader { network: FACE_MESH.network()?, side: 192, darkest: 0.0 },
-            iris: Reader { network: IRIS.network()?, side: 64, darkest: 0.0 },
+            mesh: FaceModel { network: FACE_MESH.network()?, side: 192, darkest: 0.0 },
+            iris: FaceModel { network: IRIS.network()?, side: 64, darkest: 0.0 },
         })
     }
 

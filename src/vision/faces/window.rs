@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 /// A network, and the square picture that it takes.
 #[derive(Clone, Copy)]
-pub struct Reader {
+pub struct FaceModel {
     pub network: &'static Network,
     pub side: usize,
     /// The level of black. That of white is 1.
@@ -32,15 +32,15 @@ impl Window {
     }
 
     /// Also returns the map from the results' coordinates, which count from the outer corner, to the picture's.
-    pub fn read(&self, reader: Reader, picture: &Arc<Picture>) -> Result<(Vec<Vec<f32>>, Matrix)> {
-        let size = Size::new(reader.side, reader.side);
+    pub fn read(&self, model: FaceModel, picture: &Arc<Picture>) -> Result<(Vec<Vec<f32>>, Matrix)> {
+        let size = Size::new(model.side, model.side);
         let scale = Point::new(if self.mirrored { -1.0 } else { 1.0 }, 1.0) * self.side / size.width as f64;
         let to_source = translation(self.center)
             * Matrix::new_rotation(self.angle)
             * Matrix::new_nonuniform_scaling(&scale)
             * translation(-size.center());
-        let level = |_, value: f32| value * (1.0 - reader.darkest) + reader.darkest;
-        let outputs = reader.network.run(Input::new(&view(picture, &to_source, size), level))?;
+        let level = |_, value: f32| value * (1.0 - model.darkest) + model.darkest;
+        let outputs = model.network.run(Input::new(&view(picture, &to_source, size), level))?;
         Ok((outputs, to_source * translation(Point::repeat(-0.5))))
     }
 }

@@ -2,7 +2,9 @@
 //!
 //! Near the outline a pixel is a mix of the subject's colour and the background's, both known from where they are sure.
 //! Where those two differ more than each varies, the mix gives the alpha. Elsewhere the outline is fitted to the
-//! colours by a guided filter (He and others, 2010). Both are worked out on a small copy, and applied at full size.
+//! colours by a guided filter. Both are worked out on a small copy, and applied at full size.
+//! After He et al. (2010), "Guided image filtering".
+//! After Forte and Pitié (2021), "Approximate fast foreground colour estimation".
 
 use crate::geometry::{Point, Size};
 use crate::raster::math;
@@ -13,8 +15,8 @@ use wide::f32x4;
 
 /// The longer side of the small copy.
 const SIDE: f64 = 640.0;
-/// The outline is in doubt over about `2^(n + 1)` cells to each side, in each round. The last is applied at full size.
-const DOUBTS: [usize; 3] = [3, 2, 2];
+/// The outline is unknown over about `2^(n + 1)` cells to each side, in each round. The last is applied at full size.
+const UNKNOWN_BANDS: [usize; 3] = [3, 2, 2];
 /// A place is sure if its surroundings' cover is within this of all or nothing.
 const SURE: f32 = 0.04;
 /// The square of the least contrast that counts as an edge.
@@ -23,9 +25,9 @@ const NOISE: f32 = 4e-4;
 const VARIATION: f32 = 3.0;
 /// An alpha within this of all or nothing is taken for that.
 const CLEAN: f32 = 0.1;
-/// A backdrop is looked for this far in, as for `DOUBTS`. It varies by less than this square of a distance in colour, and
-/// differs from the subject by more than that one.
-const BACKDROP_DOUBT: usize = 5;
+/// A backdrop is looked for this far in, as for `UNKNOWN_BANDS`. It varies by less than this square of a distance in
+/// colour, and differs from the subject by more than that one.
+const BACKDROP_BAND: usize = 5;
 const BACKDROP_VARIANCE: f32 = 4e-3;
 const BACKDROP_CONTRAST: f32 = 0.05;
 
@@ -55,8 +57,8 @@ struct Model {
 }
 
 impl Model {
-    fn new(colours: &Colours, cover: &Grid<f32>, doubt: usize) -> Self {
-        let surroundings = surroundings(cover, doubt);
+    fn new(colours: &Colours, cover: &Grid<f32>, band: usize) -> Self {
+        let surroundings = surroundings(cover, band);
         let sides = || [&surroundings, &outside(&surroundings)].map(|side| sure_colours(colours, side));
         let (sides, fit) = rayon::join(sides, || guided(colours, cover));
         Self { surroundings, sides, fit }
@@ -65,26 +67,26 @@ impl Model {
     /// A pixel's alpha, and its colour without the background's.
     fn unmixed(&self, colour: f32x4, x: f32, y: f32) -> (f32, f32x4) {
         let around = self.surroundings.at(x, y);
-        let doubt = stretched(around.min(1.0 - around), 0.0, 2.0 * SURE);
-        if doubt <= 1e-3 {
+        let unknown = stretched(around.min(1.0 - around), 0.0, 2.0 * SURE);
+        if unknown <= 1e-3 {
             return (around.round(), colour);
         }
         let ([subject, background], fit) = (self.sides.each_ref().map(|side| side.at(x, y)), self.fit.at(x, y));
         let apart = dot(subject - background, subject - background) + 1e-9;
-        let share = math::clamp(dot(colour - background, subject - background) / apart, 0.0, 1.0);
-        let stray = colour - background - (subject - background) * share;
-        let blur = VARIATION * ((subject + background).to_array()[3] + dot(stray, stray)) + NOISE;
-        let faith = apart * apart / (apart * apart + blur * blur);
+        let mix = math::clamp(dot(colour - background, subject - background) / apart, 0.0, 1.0);
+        let residual = colour - background - (subject - background) * mix;
+        let blur = VARIATION * ((subject + background).to_array()[3] + dot(residual, residual)) + NOISE;
+        let confidence = apart * apart / (apart * apart + blur * blur);
         let fitted = stretched(dot(fit, colour) + fit.to_array()[3], 0.25, 0.75);
-        let alpha = stretched(fitted + (share - fitted) * faith, CLEAN, 1.0 - CLEAN);
-        let alpha = around.round() + (alpha - around.round()) * doubt;
-        // After Forte and Pitié (2021): the pixel itself where it is opaque, and the subject's colour where it is faint.
+        let alpha = stretched(fitted + (mix - fitted) * confidence, CLEAN, 1.0 - CLEAN);
+        let alpha = around.round() + (alpha - around.round()) * unknown;
+        // The colour is the pixel itself where it is opaque, and the subject's colour where it is faint.
         (alpha, subject + (colour - subject * alpha - background * (1.0 - alpha)) * alpha)
     }
 }
 
-fn surroundings(cover: &Grid<f32>, doubt: usize) -> Grid<f32> {
-    (0..=doubt).fold(cover.clone(), |cover, step| cover.blurred(1 << step))
+fn surroundings(cover: &Grid<f32>, band: usize) -> Grid<f32> {
+    (0..=band).fold(cover.clone(), |cover, step| cover.blurred(1 << step))
 }
 
 fn outside(cover: &Grid<f32>) -> Grid<f32> {
@@ -101,10 +103,10 @@ fn sure_colours(colours: &Colours, cover: &Grid<f32>) -> Colours {
 
 /// Takes out patches of a plain backdrop that the rough outline takes in, as between strands of hair.
 fn without_backdrop(colours: &Colours, cover: &Grid<f32>) -> Grid<f32> {
-    let near = surroundings(cover, BACKDROP_DOUBT);
+    let near = surroundings(cover, BACKDROP_BAND);
     // From deep inside, since a patch of backdrop would pass for the subject's own colour.
     let subject = sure_colours(colours, &near);
-    let background = sure_colours(colours, &outside(&surroundings(cover, DOUBTS[1])));
+    let background = sure_colours(colours, &outside(&surroundings(cover, UNKNOWN_BANDS[1])));
     let is_backdrop = |index: usize| {
         let (colour, subject, background) = (colours.cells[index], subject.cells[index], background.cells[index]);
         let is_plain = background.to_array()[3] < BACKDROP_VARIANCE;
@@ -151,10 +153,10 @@ fn shrunk(size: Size, pixels: &[[f32; 4]]) -> Colours {
 
 pub fn cut(rough: &Grid<f32>, size: Size, pixels: &mut [[f32; 4]]) {
     let colours = shrunk(size, pixels);
-    let mut model = Model::new(&colours, &without_backdrop(&colours, &rough.resized(colours.size)), DOUBTS[0]);
-    for doubt in &DOUBTS[1..] {
+    let mut model = Model::new(&colours, &without_backdrop(&colours, &rough.resized(colours.size)), UNKNOWN_BANDS[0]);
+    for band in &UNKNOWN_BANDS[1..] {
         let alpha = |x: usize, y: usize| model.unmixed(colours.get(x as isize, y as isize), x as f32, y as f32).0;
-        model = Model::new(&colours, &Grid::from_fn(colours.size, alpha), *doubt);
+        model = Model::new(&colours, &Grid::from_fn(colours.size, alpha), *band);
     }
     let scale = colours.size.extent().component_div(&size.extent()).cast::<f32>();
     pixels.par_chunks_mut(size.width).enumerate().for_each(|(y, row)| {

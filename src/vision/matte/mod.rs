@@ -15,15 +15,16 @@ use std::sync::Arc;
 /// The longer side at which a subject is held, and followed through a video.
 const STILL_SIDE: f64 = 640.0;
 const VIDEO_SIDE: f64 = 400.0;
-/// A subject that takes less than this share of a still's box is looked at again from closer, with this much room.
+/// A subject that takes less than this fraction of a still's box is looked at again from closer, with this much room.
 const SMALL: f64 = 0.4;
 const ROOM: f64 = 0.15;
-/// The closer look counts if the two overlap by this share of their union.
+/// The closer look counts if the two overlap by this fraction of their union.
 const SAME_SUBJECT: f32 = 0.75;
-/// The network is in doubt between these. If that goes for more than this share of the subject, there is no clear one.
-const DOUBT: std::ops::Range<f32> = 0.1..0.9;
-const MOST_DOUBT: f32 = 0.5;
-/// A hole is filled if it is under this share of the subject. A larger one is a gap, as inside a bent arm.
+/// The network is uncertain between these. If that goes for more than this fraction of the subject, there is no clear
+/// one.
+const UNCERTAIN: std::ops::Range<f32> = 0.1..0.9;
+const MOST_UNCERTAIN: f32 = 0.5;
+/// A hole is filled if it is under this fraction of the subject. A larger one is a gap, as inside a bent arm.
 const LARGEST_HOLE: f64 = 0.02;
 /// So is one near the outline, as behind a strand of hair: its surroundings must be about this full of the subject.
 const INNER: (f64, f64) = (0.85, 0.95);
@@ -33,8 +34,8 @@ const OTHER_SHOT: f32 = 0.3;
 
 /// Roughly where one frame has its subject.
 pub struct Saliency {
-    glimpse: LumaPyramid,
-    /// At the glimpse's size.
+    pyramid: LumaPyramid,
+    /// At the pyramid's size.
     cover: Grid<f32>,
     pub is_clear: bool,
 }
@@ -43,18 +44,18 @@ pub struct Saliency {
 pub struct Cover(Grid<f32>);
 
 /// The network's view of a window of the picture, laid on a grid of `size` over the whole, and whether it is clear.
-fn seen(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Result<(Grid<f32>, bool)> {
+fn saliency_in(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Result<(Grid<f32>, bool)> {
     let shot = Shot { picture: picture.clone(), to_canvas: Matrix::identity(), face: None };
     let to_picture = window.filled_by(SIZE);
     let raw = mask::salient(&shot, &to_picture, tools)?;
     let count = |test: fn(&f32) -> bool| raw.cells.iter().filter(|cover| test(cover)).count() as f32;
-    let (inside, in_doubt) = (count(|cover| *cover > 0.5), count(|cover| DOUBT.contains(cover)));
+    let (inside, uncertain) = (count(|cover| *cover > 0.5), count(|cover| UNCERTAIN.contains(cover)));
     let is_clear =
-        mask::USUAL_SHARE.contains(&(f64::from(inside) / SIZE.area() as f64)) && in_doubt < MOST_DOUBT * inside;
+        mask::USUAL_FRACTION.contains(&(f64::from(inside) / SIZE.area() as f64)) && uncertain < MOST_UNCERTAIN * inside;
 
     // A hole is often only a dip, and its rim would be left faint.
     let largest_hole = (LARGEST_HOLE * f64::from(inside)) as usize;
-    let solid = mask::with_holes_filled(raw.map(|cover| f32::from(cover > DOUBT.end)), largest_hole);
+    let solid = mask::with_holes_filled(raw.map(|cover| f32::from(cover > UNCERTAIN.end)), largest_hole);
     let inner = solid.local_mean(INNER_HALVINGS).map(|around| ramp(around.into(), INNER.0, INNER.1) as f32);
     let cover = mask::without_specks(raw.zip(&solid.zip(&inner, f32::min), f32::max));
     let to_picture_from_grid = size.stretched_to(picture.pixels().size());
@@ -73,17 +74,17 @@ fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
 
 impl Saliency {
     pub fn in_still(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
-        let mut sighting = Self::new(picture, STILL_SIDE, tools)?;
-        let (full, size) = (picture.pixels().size(), sighting.cover.size);
-        let bounds = Rect::around(mask::inside(&sighting.cover)).moved(&size.stretched_to(full));
+        let mut saliency = Self::new(picture, STILL_SIDE, tools)?;
+        let (full, size) = (picture.pixels().size(), saliency.cover.size);
+        let bounds = Rect::around(mask::inside(&saliency.cover)).moved(&size.stretched_to(full));
         let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::covering(full));
-        if sighting.is_clear && window.extent().product() < SMALL * full.area() as f64 {
-            let (closer, _) = seen(picture, window, size, tools)?;
-            if overlap(&closer, &sighting.cover) > SAME_SUBJECT {
-                sighting.cover = closer;
+        if saliency.is_clear && window.extent().product() < SMALL * full.area() as f64 {
+            let (closer, _) = saliency_in(picture, window, size, tools)?;
+            if overlap(&closer, &saliency.cover) > SAME_SUBJECT {
+                saliency.cover = closer;
             }
         }
-        Ok(sighting)
+        Ok(saliency)
     }
 
     pub fn in_video(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
@@ -91,9 +92,9 @@ impl Saliency {
     }
 
     fn new(picture: &Arc<Picture>, side: f64, tools: &Tools) -> Result<Self> {
-        let glimpse = LumaPyramid::within(picture, side, false);
-        let (cover, is_clear) = seen(picture, Rect::covering(picture.pixels().size()), glimpse.size(), tools)?;
-        Ok(Self { glimpse, cover, is_clear })
+        let pyramid = LumaPyramid::within(picture, side, false);
+        let (cover, is_clear) = saliency_in(picture, Rect::covering(picture.pixels().size()), pyramid.size(), tools)?;
+        Ok(Self { pyramid, cover, is_clear })
     }
 
     pub fn cover(&self) -> Cover {
@@ -102,19 +103,19 @@ impl Saliency {
 }
 
 impl Cover {
-    /// The weighted mean of nearby frames' sightings, each carried along the motion to this one. That evens out what the
+    /// The weighted mean of nearby frames' saliency, each carried along the motion to this one. That evens out what the
     /// network sees differently from frame to frame. `None` if none is of this shot.
-    pub fn among(picture: &Picture, sightings: &[(Arc<Saliency>, f32)]) -> Option<Self> {
-        /// So that a place which no frame bears out still has a cover.
-        const LEAST_TRUST: f32 = 1e-3;
-        let glimpse = LumaPyramid::within(picture, VIDEO_SIDE, false);
+    pub fn among(picture: &Picture, saliencies: &[(Arc<Saliency>, f32)]) -> Option<Self> {
+        /// So that a place in which no frame has confidence still has a cover.
+        const LEAST_CONFIDENCE: f32 = 1e-3;
+        let pyramid = LumaPyramid::within(picture, VIDEO_SIDE, false);
         let mut sums = None;
-        for (sighting, weight) in sightings {
-            let motion = Motion::between([&glimpse, &sighting.glimpse]);
+        for (saliency, weight) in saliencies {
+            let motion = Motion::between([&pyramid, &saliency.pyramid]);
             if motion.unexplained() < OTHER_SHOT {
-                let sums = sums.get_or_insert_with(|| Grid::from_fn(glimpse.size(), |_, _| [0.0; 2]));
-                for (sum, (cover, trust)) in sums.cells.iter_mut().zip(motion.brought_back(&sighting.cover).cells) {
-                    let weight = weight * (trust * trust + LEAST_TRUST);
+                let sums = sums.get_or_insert_with(|| Grid::from_fn(pyramid.size(), |_, _| [0.0; 2]));
+                for (sum, (cover, confidence)) in sums.cells.iter_mut().zip(motion.warped_back(&saliency.cover).cells) {
+                    let weight = weight * (confidence * confidence + LEAST_CONFIDENCE);
                     *sum = [sum[0] + cover * weight, sum[1] + weight];
                 }
             }

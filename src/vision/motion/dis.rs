@@ -1,7 +1,6 @@
-//! Follows overlapping patches of one frame into another, from coarse to fine, and spreads their moves over the pixels.
-//!
-//! Each patch takes the best of its own move and its neighbours', and polishes it by Gauss-Newton steps. This is the
-//! dense inverse search of Kroeger and others (2016).
+//! DIS optical flow, from coarse to fine. Each patch takes the best of its own flow and its neighbours', and refines it
+//! by Gauss-Newton steps. The patches' flows are then blended into one for each pixel.
+//! After Kroeger et al. (2016), "Fast optical flow using dense inverse search".
 
 use crate::geometry::Size;
 use crate::raster::math;
@@ -11,23 +10,23 @@ use wide::f32x8;
 
 const SIDE: usize = 8;
 const STRIDE: usize = 4;
-/// The share of a change in a patch's brightness that is put down to the light.
+/// The fraction of a change in a patch's brightness that is put down to the light.
 const BRIGHTNESS_FORGIVEN: f32 = 0.7;
-/// The most steps of polishing, and the squared slope that holds a flat patch still.
+/// The most Gauss-Newton steps, and the squared gradient that holds a flat patch still.
 const STEPS: usize = 4;
 const DAMPING: f32 = 3.0;
-/// The price, in levels, of each pixel by which a move differs from a neighbour's. Beyond `BREAK` pixels it is an edge.
+/// The price, in levels, of each pixel by which a flow differs from a neighbour's. Beyond `BREAK` pixels it is an edge.
 const STIFFNESS: f32 = 0.5;
 const BREAK: f32 = 4.0;
-/// Moves closer than this many pixels are not tried apart.
+/// Flows closer than this many pixels are not tried apart.
 const SAME_MOVE: f32 = 0.2;
-/// Passes over a level, forward and backward by turns. In each a patch also tries the moves of those `FAR` behind it.
+/// Passes over a level, forward and backward by turns. In each a patch also tries the flows of those `FAR` behind it.
 const PASSES: usize = 2;
 const FAR: isize = 3;
-/// A level of fewer pixels is cheap enough to search `SEARCH` pixels each way, for small things that move far.
+/// A level of fewer pixels is cheap enough to search `SEARCH` pixels each way, for small things that flow far.
 const SMALL_LEVEL: usize = 6000;
 const SEARCH: isize = 4;
-/// A miss of fewer levels is noise.
+/// A residual of fewer levels is noise.
 const NOISE: f32 = 1.5;
 
 type Patch = [f32x8; SIDE];
@@ -109,43 +108,43 @@ struct Template<'a> {
 
 impl Template<'_> {
     #[inline(always)]
-    fn misses(&self, shift: Shift) -> Patch {
+    fn residuals(&self, shift: Shift) -> Patch {
         let found = self.target.patch(self.corner + shift);
         std::array::from_fn(|row| found[row] - self.levels[row])
     }
 
-    /// The mean miss. A change of brightness counts for less than one of detail.
+    /// The mean residual. A change of brightness counts for less than one of detail.
     #[inline(always)]
-    fn cost_of(misses: &Patch) -> f32 {
-        let mean = total(|row| misses[row]) / AREA;
-        total(|row| (misses[row] - mean * BRIGHTNESS_FORGIVEN).abs()) / AREA
+    fn cost_of(residuals: &Patch) -> f32 {
+        let mean = total(|row| residuals[row]) / AREA;
+        total(|row| (residuals[row] - mean * BRIGHTNESS_FORGIVEN).abs()) / AREA
     }
 
     fn cost(&self, shift: Shift) -> f32 {
-        Self::cost_of(&self.misses(shift))
+        Self::cost_of(&self.residuals(shift))
     }
 
-    /// The best move near `shift`, by `cost` and `penalty` together.
-    fn polished(&self, source: &Level, mut shift: Shift, penalty: impl Fn(Shift) -> f32) -> Shift {
-        let slopes = |step: isize| -> Patch {
+    /// The best flow near `shift`, by `cost` and `penalty` together.
+    fn refined(&self, source: &Level, mut shift: Shift, penalty: impl Fn(Shift) -> f32) -> Shift {
+        let gradient = |step: isize| -> Patch {
             let (after, before) = (source.exact_patch(self.corner, step), source.exact_patch(self.corner, -step));
-            let slopes: Patch = std::array::from_fn(|row| (after[row] - before[row]) * 0.5);
-            let mean = total(|row| slopes[row]) / AREA;
-            slopes.map(|row| row - mean * BRIGHTNESS_FORGIVEN)
+            let gradient: Patch = std::array::from_fn(|row| (after[row] - before[row]) * 0.5);
+            let mean = total(|row| gradient[row]) / AREA;
+            gradient.map(|row| row - mean * BRIGHTNESS_FORGIVEN)
         };
-        let (across, down) = (slopes(1), slopes(source.padded.size.width as isize));
+        let (across, down) = (gradient(1), gradient(source.padded.size.width as isize));
         let damping = DAMPING * AREA;
         let (xx, yy) = (total(|row| across[row] * across[row]) + damping, total(|row| down[row] * down[row]) + damping);
         let xy = total(|row| across[row] * down[row]);
         let mut best = (f32::MAX, shift);
         for _ in 0..STEPS {
-            let misses = self.misses(shift);
-            let cost = Self::cost_of(&misses) + penalty(shift);
+            let residuals = self.residuals(shift);
+            let cost = Self::cost_of(&residuals) + penalty(shift);
             if cost >= best.0 {
                 break;
             }
             best = (cost, shift);
-            let (x, y) = (total(|row| across[row] * misses[row]), total(|row| down[row] * misses[row]));
+            let (x, y) = (total(|row| across[row] * residuals[row]), total(|row| down[row] * residuals[row]));
             shift -= Shift::new(yy * x - xy * y, xx * y - xy * x) / (xx * yy - xy * xy);
         }
         best.1
@@ -157,37 +156,37 @@ fn corner(column: usize, row: usize) -> Shift {
     Shift::new((column * STRIDE) as f32, (row * STRIDE) as f32)
 }
 
-/// For each pixel of `from`, its move into `to`. Both go from fine to coarse.
+/// For each pixel of `from`, its flow into `to`. Both go from fine to coarse.
 pub fn flow(from: &[Level], to: &[Level]) -> Field {
     let mut field = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
     for (from, to) in from.iter().zip(to).rev() {
         let count = |length: usize| length.saturating_sub(SIDE).div_ceil(STRIDE) + 1;
         let scale: Shift = field.size.extent().component_div(&from.size.extent()).cast();
-        let mut moves = Grid::from_fn(Size::new(count(from.size.width), count(from.size.height)), |column, row| {
+        let mut flows = Grid::from_fn(Size::new(count(from.size.width), count(from.size.height)), |column, row| {
             let middle = corner(column, row).add_scalar(SIDE as f32 / 2.0).component_mul(&scale);
             field.get(middle.x as isize, middle.y as isize).component_div(&scale)
         });
         let is_small = from.size.area() < SMALL_LEVEL;
         for pass in 0..if is_small { 2 * PASSES } else { PASSES } {
-            improve(from, to, &mut moves, pass % 2 == 1, if is_small && pass == 1 { SEARCH } else { 0 });
+            improve(from, to, &mut flows, pass % 2 == 1, if is_small && pass == 1 { SEARCH } else { 0 });
         }
-        field = spread(from, to, &moves);
+        field = densify(from, to, &flows);
     }
     field
 }
 
-/// One pass over the patches. Each also tries all whole moves within `reach` of its own.
-fn improve(from: &Level, to: &Level, moves: &mut Field, is_backward: bool, reach: isize) {
-    let count = moves.size.area();
+/// One pass over the patches. Each also tries all whole-pixel flows within `reach` of its own.
+fn improve(from: &Level, to: &Level, flows: &mut Field, is_backward: bool, reach: isize) {
+    let count = flows.size.area();
     for index in (0..count).map(|index| if is_backward { count - 1 - index } else { index }) {
-        let (column, row) = (index % moves.size.width, index / moves.size.width);
+        let (column, row) = (index % flows.size.width, index / flows.size.width);
         let template =
             Template { corner: corner(column, row), levels: from.exact_patch(corner(column, row), 0), target: to };
-        let near = |across: isize, down: isize| moves.get(column as isize + across, row as isize + down);
+        let near = |across: isize, down: isize| flows.get(column as isize + across, row as isize + down);
         let around = [near(-1, 0), near(1, 0), near(0, -1), near(0, 1)];
         let penalty =
             |shift: Shift| around.iter().map(|other| (other - shift).abs().sum().min(BREAK)).sum::<f32>() * STIFFNESS;
-        let own = moves.cells[index];
+        let own = flows.cells[index];
         let mut best = (template.cost(own) + penalty(own), own);
         let mut consider = |shift: Shift| {
             if (shift - best.1).abs().sum() > SAME_MOVE && penalty(shift) < best.0 {
@@ -201,21 +200,21 @@ fn improve(from: &Level, to: &Level, moves: &mut Field, is_backward: bool, reach
         for (across, down) in (-reach..=reach).flat_map(|across| (-reach..=reach).map(move |down| (across, down))) {
             consider(own + Shift::new(across as f32, down as f32));
         }
-        moves.cells[index] = template.polished(from, best.1, penalty);
+        flows.cells[index] = template.refined(from, best.1, penalty);
     }
 }
 
-/// Each pixel takes the moves of the patches over it, each as far as it suits that pixel.
-fn spread(from: &Level, to: &Level, moves: &Field) -> Field {
-    let size = Size::new((moves.size.width - 1) * STRIDE + SIDE, (moves.size.height - 1) * STRIDE + SIDE);
+/// Each pixel takes the flows of the patches over it, each as far as it suits that pixel.
+fn densify(from: &Level, to: &Level, flows: &Field) -> Field {
+    let size = Size::new((flows.size.width - 1) * STRIDE + SIDE, (flows.size.height - 1) * STRIDE + SIDE);
     let mut sums = [0, 1, 2].map(|_| vec![0.0f32; size.area()]);
     let window = [1.0, 2.0, 3.0, 4.0, 4.0, 3.0, 2.0, 1.0];
-    for (index, shift) in moves.cells.iter().enumerate() {
-        let (column, row) = (index % moves.size.width, index / moves.size.width);
+    for (index, shift) in flows.cells.iter().enumerate() {
+        let (column, row) = (index % flows.size.width, index / flows.size.width);
         let template =
             Template { corner: corner(column, row), levels: from.exact_patch(corner(column, row), 0), target: to };
-        for (line, misses) in template.misses(*shift).into_iter().enumerate() {
-            let weights = f32x8::from(window) * window[line] / (misses * misses + NOISE * NOISE);
+        for (line, residuals) in template.residuals(*shift).into_iter().enumerate() {
+            let weights = f32x8::from(window) * window[line] / (residuals * residuals + NOISE * NOISE);
             let start = (row * STRIDE + line) * size.width + column * STRIDE;
             for (sums, value) in sums.iter_mut().zip([shift.x, shift.y, 1.0]) {
                 let sums: &mut [f32; SIDE] =

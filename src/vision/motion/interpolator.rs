@@ -1,7 +1,8 @@
-//! The moments between two frames: where each pixel then lies in both, and how much each has to say of it.
+//! Frame interpolation: where each pixel of an in-between frame lies in both its neighbours, and how they are blended.
 //!
-//! Every pixel of both frames is sent along its path to the moment. What both frames show outweighs what only one does,
-//! so a thing in front wins over what it covers. A frame then counts only where its own pixel goes the same way.
+//! Both frames' flows are splatted to that time, weighted by confidence, so a thing in front wins over what it covers.
+//! A frame then counts only where its own flow agrees with the result.
+//! After Baker et al. (2011), "A database and evaluation methodology for optical flow".
 
 use super::Motion;
 use crate::raster::{Mix, Plane};
@@ -11,26 +12,27 @@ use crate::vision::shot::both;
 use std::sync::Arc;
 use wide::f32x4;
 
-/// Two frames lie across a cut if this share of them is unexplained. So they do with far less, if it is many times as
-/// much as just before and after: that is a jump within one room.
+/// Two frames lie across a cut if this fraction of them is unexplained. So they do with far less, if it is many times
+/// as much as just before and after: that is a jump within one room.
 const CUT: f32 = 0.45;
 const LEAST_JUMP: f32 = 0.1;
 const JUMP_RATIO: f32 = 8.0;
-/// A pixel with less trust is hidden in the other frame. It goes on as it came, if that is trusted more than `CAME`.
+/// A pixel with less confidence is hidden in the other frame. It goes on as it came, if that flow's confidence is above
+/// `CAME`.
 const HIDDEN: f32 = 0.1;
 const CAME: f32 = 0.5;
-/// A path may bend this many times as much as the other frame has it, or else by this share of its travel.
+/// A path may bend this many times as much as the other frame has it, or else by this fraction of its travel.
 const AGREED: f32 = 2.0;
 const ALONE: f32 = 0.5;
-/// What a pixel counts for with no trust at all.
+/// What a pixel counts for with no confidence at all.
 const LEAST_WEIGHT: f32 = 0.001;
-/// A frame half sees a place if its own pixel there moves this many pixels otherwise. That grows by a share of the move.
-const OTHER_WAY: f32 = 1.4;
-const OTHER_WAY_SHARE: f32 = 0.22;
+/// Visibility is a half where a frame's own flow differs by this many pixels, plus a fraction of the flow's length.
+const FLOW_MISMATCH: f32 = 1.4;
+const FLOW_MISMATCH_FRACTION: f32 = 0.22;
 /// What a frame counts for at a place outside it.
 const OUTSIDE: f32 = 1e-4;
-/// How far a frame's own pixel is believed if nothing bears it out.
-const LEAST_BELIEF: f32 = 0.05;
+/// Added to the confidence in a frame's own flow, so that it always counts a little.
+const LEAST_CONFIDENCE: f32 = 0.05;
 
 /// The motion just before or after, and how long it lasts beside this one.
 pub struct Neighbour {
@@ -43,9 +45,9 @@ pub struct Neighbour {
 struct Path {
     /// From the first frame to the second.
     travel: Shift,
-    /// At a share t of the way it lies this times t(1 − t) off the steady course.
+    /// At a fraction t of the way it lies this times t(1 − t) off the steady course.
     bend: Shift,
-    trust: f32,
+    confidence: f32,
 }
 
 pub struct FrameInterpolator {
@@ -65,33 +67,33 @@ impl FrameInterpolator {
         })
     }
 
-    /// The moment at `share` of the way.
-    pub fn at(&self, share: f32) -> Mix {
+    /// The moment at `t` of the way.
+    pub fn at(&self, t: f32) -> Mix {
         let size = self.paths[0].size;
-        let ways = self.ways(share);
-        let shares = Grid::from_fn(size, |x, y| {
-            let [first, second] = [0, 1].map(|side| self.sight(side, x, y, ways.cells[y * size.width + x]));
-            second * share / (first * (1.0 - share) + second * share)
+        let flows = self.flows(t);
+        let blend = Grid::from_fn(size, |x, y| {
+            let [first, second] = [0, 1].map(|side| self.visibility(side, x, y, flows.cells[y * size.width + x]));
+            second * t / (first * (1.0 - t) + second * t)
         });
-        let (shares, extent): (_, Shift) = (shares.blurred(1), size.extent().cast());
+        let (blend, extent): (_, Shift) = (blend.blurred(1), size.extent().cast());
         let plane = |side: usize| {
-            let way = |ways: f32x4, share: f32| Mix::way(way_to(side, ways).component_div(&extent).into(), share);
-            Plane::new(size, ways.zip(&shares, way).cells)
+            let way = |flows: f32x4, t: f32| Mix::way(flow_to(side, flows).component_div(&extent).into(), t);
+            Plane::new(size, flows.zip(&blend, way).cells)
         };
         Mix::Along(Box::new([plane(0), plane(1)]))
     }
 
-    /// For each pixel of the moment, its way to the first frame and to the second.
-    fn ways(&self, share: f32) -> Grid<f32x4> {
+    /// For each pixel of the moment, its flow to the first frame and to the second.
+    fn flows(&self, t: f32) -> Grid<f32x4> {
         let size = self.paths[0].size;
         let (mut sums, mut weights) = (Grid::from_fn(size, |_, _| f32x4::ZERO), Grid::from_fn(size, |_, _| 0.0));
-        for (side, nearness) in [(0, 1.0 - share), (1, share)] {
-            for (at, Path { travel, bend, trust }) in self.paths[side].placed() {
-                let gone = travel * share + bend * (share * (1.0 - share));
-                let ways = f32x4::from([-gone.x, -gone.y, travel.x - gone.x, travel.y - gone.y]);
-                for (cell, part) in cells_around(at.cast() - way_to(side, ways), size) {
-                    let weight = (trust * trust + LEAST_WEIGHT) * nearness * part;
-                    sums.cells[cell] += ways * weight;
+        for (side, nearness) in [(0, 1.0 - t), (1, t)] {
+            for (at, Path { travel, bend, confidence }) in self.paths[side].placed() {
+                let gone = travel * t + bend * (t * (1.0 - t));
+                let flows = f32x4::from([-gone.x, -gone.y, travel.x - gone.x, travel.y - gone.y]);
+                for (cell, part) in cells_around(at.cast() - flow_to(side, flows), size) {
+                    let weight = (confidence * confidence + LEAST_WEIGHT) * nearness * part;
+                    sums.cells[cell] += flows * weight;
                     weights.cells[cell] += weight;
                 }
             }
@@ -100,24 +102,25 @@ impl FrameInterpolator {
     }
 
     /// How well a frame sees what the moment has at (x, y), from 0 to 1.
-    fn sight(&self, side: usize, x: usize, y: usize, ways: f32x4) -> f32 {
+    fn visibility(&self, side: usize, x: usize, y: usize, flows: f32x4) -> f32 {
         let paths = &self.paths[side];
-        let place = Shift::new(x as f32, y as f32) + way_to(side, ways);
+        let place = Shift::new(x as f32, y as f32) + flow_to(side, flows);
         let last: Shift = paths.size.extent().add_scalar(-1.0).cast();
         let within = (1.0 - (-place).sup(&(place - last)).max()).clamp(OUTSIDE, 1.0);
         let (travel, own) =
-            (way_to(1, ways) - way_to(0, ways), paths.get((place.x + 0.5) as isize, (place.y + 0.5) as isize));
-        let allowed = OTHER_WAY * OTHER_WAY + OTHER_WAY_SHARE * OTHER_WAY_SHARE * travel.norm_squared();
-        within / (1.0 + (own.travel - travel).norm_squared() / allowed * (own.trust + LEAST_BELIEF))
+            (flow_to(1, flows) - flow_to(0, flows), paths.get((place.x + 0.5) as isize, (place.y + 0.5) as isize));
+        let allowed =
+            FLOW_MISMATCH * FLOW_MISMATCH + FLOW_MISMATCH_FRACTION * FLOW_MISMATCH_FRACTION * travel.norm_squared();
+        within / (1.0 + (own.travel - travel).norm_squared() / allowed * (own.confidence + LEAST_CONFIDENCE))
     }
 }
 
-fn way_to(side: usize, ways: f32x4) -> Shift {
-    let ways = ways.to_array();
-    Shift::new(ways[2 * side], ways[2 * side + 1])
+fn flow_to(side: usize, flows: f32x4) -> Shift {
+    let flows = flows.to_array();
+    Shift::new(flows[2 * side], flows[2 * side + 1])
 }
 
-/// The four cells around a place with their bilinear shares, unless it lies outside.
+/// The four cells around a place with their bilinear weights, unless it lies outside.
 fn cells_around(place: Shift, size: crate::geometry::Size) -> impl Iterator<Item = (usize, f32)> {
     let is_inside = place.x > -1.0 && place.y > -1.0 && place.x < size.width as f32 && place.y < size.height as f32;
     let along = |place: f32, length: usize| {
@@ -137,15 +140,16 @@ fn cells_around(place: Shift, size: crate::geometry::Size) -> impl Iterator<Item
 fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path> {
     let (field, sign) = (&motion.fields[side], if side == 0 { 1.0 } else { -1.0 });
     let path = |index: usize| {
-        let (onward, trust) = (field.cells[index], motion.trusts[side].cells[index]);
+        let (onward, confidence) = (field.cells[index], motion.confidences[side].cells[index]);
         let Some(Neighbour { motion, length }) = beyond else {
-            return Path { travel: onward * sign, bend: Shift::zeros(), trust };
+            return Path { travel: onward * sign, bend: Shift::zeros(), confidence };
         };
         // What the pixel's move would be if it went on as it came.
-        let (steady, came) = (-motion.fields[1 - side].cells[index] / *length, motion.trusts[1 - side].cells[index]);
-        // That of the parabola through all three places, as far as they are trusted.
-        let bend = (steady - onward) / (1.0 + length) * (trust * came).sqrt().sqrt();
-        Path { travel: if trust < HIDDEN && came > CAME { steady } else { onward } * sign, bend, trust }
+        let (steady, came) =
+            (-motion.fields[1 - side].cells[index] / *length, motion.confidences[1 - side].cells[index]);
+        // That of the parabola through all three places, scaled by the confidence in them.
+        let bend = (steady - onward) / (1.0 + length) * (confidence * came).sqrt().sqrt();
+        Path { travel: if confidence < HIDDEN && came > CAME { steady } else { onward } * sign, bend, confidence }
     };
     Grid::from_index(field.size, path)
 }

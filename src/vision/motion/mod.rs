@@ -1,5 +1,5 @@
-//! How a picture moves from one frame of a video to another. Unlike matching it is quick, and lets things pass in front
-//! of each other.
+//! Optical flow between two frames. Unlike matching it is quick, and allows for occlusion by a forward-backward check.
+//! After Sundaram et al. (2010), "Dense point trajectories by GPU-accelerated large displacement optical flow".
 
 mod dis;
 mod interpolator;
@@ -13,14 +13,14 @@ use super::grid::Grid;
 use super::shot::both;
 use dis::Level;
 
-/// A pixel's move is half trusted if it misses by this many levels, or if the move back from there ends this many pixels
-/// away. That grows by a share of the move's length.
-const MISS: f32 = 16.0;
-const ASTRAY: f32 = 1.0;
-const ASTRAY_SHARE: f32 = 0.25;
-/// So that one wild pixel does not cast doubt far around it.
-const MOST_DOUBT: f32 = 30.0;
-/// A pixel with less trust is unexplained.
+/// A flow's confidence is a half if its residual is this many levels, or if the flow back from there ends this many
+/// pixels away. That allowance grows by a fraction of the flow's length.
+const RESIDUAL: f32 = 16.0;
+const ROUND_TRIP: f32 = 1.0;
+const ROUND_TRIP_FRACTION: f32 = 0.25;
+/// So that one wild pixel does not lower the confidence far around it.
+const MOST_ERROR: f32 = 30.0;
+/// A pixel with less confidence is unexplained.
 const UNEXPLAINED: f32 = 0.2;
 /// The whole picture may grow lighter or darker by this many levels, as in a fade.
 const MOST_FADE: f32 = 20.0;
@@ -30,62 +30,66 @@ const MEDIAN_STEP: usize = 13;
 pub struct Motion {
     /// From each pixel of the first frame to the second, and from each of the second to the first.
     fields: [Field; 2],
-    /// How well the other frame bears each of those out, from 0 to 1. It is low for what that frame does not show.
-    trusts: [Grid<f32>; 2],
+    /// The confidence in each of those, from 0 to 1. It is low for what that frame does not show.
+    confidences: [Grid<f32>; 2],
     unexplained: f32,
 }
 
 impl Motion {
-    /// Of two glimpses of one size.
+    /// Of two pyramids of one size.
     pub fn between(frames: [&LumaPyramid; 2]) -> Self {
         let fields = both(|side| dis::flow(&frames[side].levels, &frames[1 - side].levels));
-        let misses = both(|side| misses([&frames[side].levels[0], &frames[1 - side].levels[0]], &fields[side]));
-        let trusts = both(|side| trust([&fields[side], &fields[1 - side]], &misses[side]));
-        let unlike = |side: usize| trusts[side].cells.iter().filter(|trust| **trust < UNEXPLAINED).count();
-        Self { unexplained: (unlike(0) + unlike(1)) as f32 / (2 * fields[0].size.area()) as f32, fields, trusts }
+        let residuals = both(|side| residuals([&frames[side].levels[0], &frames[1 - side].levels[0]], &fields[side]));
+        let confidences = both(|side| confidence([&fields[side], &fields[1 - side]], &residuals[side]));
+        let unlike =
+            |side: usize| confidences[side].cells.iter().filter(|confidence| **confidence < UNEXPLAINED).count();
+        Self { unexplained: (unlike(0) + unlike(1)) as f32 / (2 * fields[0].size.area()) as f32, fields, confidences }
     }
 
-    /// The share of the two frames that the other does not bear out.
+    /// The fraction of the two frames that the other does not explain.
     pub fn unexplained(&self) -> f32 {
         self.unexplained
     }
 
-    /// A grid over the second frame as it lies on the first, with the trust in each cell.
-    pub fn brought_back(&self, values: &Grid<f32>) -> Grid<(f32, f32)> {
+    /// A grid over the second frame as it lies on the first, with the confidence in each cell.
+    pub fn warped_back(&self, values: &Grid<f32>) -> Grid<(f32, f32)> {
         let field = &self.fields[0];
         Grid::from_fn(field.size, |x, y| {
             let index = y * field.size.width + x;
-            (values.at(x as f32 + field.cells[index].x, y as f32 + field.cells[index].y), self.trusts[0].cells[index])
+            (
+                values.at(x as f32 + field.cells[index].x, y as f32 + field.cells[index].y),
+                self.confidences[0].cells[index],
+            )
         })
     }
 
-    /// The way from the first frame to the second, smoothed, in shares of the frame.
+    /// The flow from the first frame to the second, smoothed, in fractions of the frame.
     pub fn drift(&self) -> Field {
-        let (field, trust) = (&self.fields[0], &self.trusts[0]);
+        let (field, confidence) = (&self.fields[0], &self.confidences[0]);
         let extent: Shift = field.size.extent().cast();
-        let sums = field.zip(trust, |shift, trust| shift.component_div(&extent) * trust);
-        Grid::filled(&sums.halved().halved().blurred(1), &trust.halved().halved().blurred(1))
+        let sums = field.zip(confidence, |shift, confidence| shift.component_div(&extent) * confidence);
+        Grid::filled(&sums.halved().halved().blurred(1), &confidence.halved().halved().blurred(1))
     }
 }
 
-fn misses([from, to]: [&Level; 2], onward: &Field) -> Grid<f32> {
-    let misses = Grid::from_fn(onward.size, |x, y| {
+fn residuals([from, to]: [&Level; 2], onward: &Field) -> Grid<f32> {
+    let residuals = Grid::from_fn(onward.size, |x, y| {
         let here = Shift::new(x as f32, y as f32);
         to.at(here + onward.cells[y * onward.size.width + x]) - from.at(here)
     });
-    let mut sample: Vec<f32> = misses.cells.iter().copied().step_by(MEDIAN_STEP).collect();
+    let mut sample: Vec<f32> = residuals.cells.iter().copied().step_by(MEDIAN_STEP).collect();
     let middle = sample.len() / 2;
     let fade = sample.select_nth_unstable_by(middle, f32::total_cmp).1.clamp(-MOST_FADE, MOST_FADE);
-    misses.map(|miss| miss - fade)
+    residuals.map(|residual| residual - fade)
 }
 
-fn trust([onward, back]: [&Field; 2], misses: &Grid<f32>) -> Grid<f32> {
-    let doubt = Grid::from_fn(onward.size, |x, y| {
+fn confidence([onward, back]: [&Field; 2], residuals: &Grid<f32>) -> Grid<f32> {
+    let error = Grid::from_fn(onward.size, |x, y| {
         let index = y * onward.size.width + x;
         let shift = onward.cells[index];
-        let astray = shift + back.get((x as f32 + shift.x + 0.5) as isize, (y as f32 + shift.y + 0.5) as isize);
-        let allowed = ASTRAY * ASTRAY + ASTRAY_SHARE * ASTRAY_SHARE * shift.norm_squared();
-        (astray.norm_squared() / allowed + (misses.cells[index] / MISS).powi(2)).min(MOST_DOUBT)
+        let round_trip = shift + back.get((x as f32 + shift.x + 0.5) as isize, (y as f32 + shift.y + 0.5) as isize);
+        let allowed = ROUND_TRIP * ROUND_TRIP + ROUND_TRIP_FRACTION * ROUND_TRIP_FRACTION * shift.norm_squared();
+        (round_trip.norm_squared() / allowed + (residuals.cells[index] / RESIDUAL).powi(2)).min(MOST_ERROR)
     });
-    doubt.blurred(1).map(|doubt| 1.0 / (1.0 + doubt))
+    error.blurred(1).map(|error| 1.0 / (1.0 + error))
 }

@@ -64,7 +64,7 @@ impl LumaPyramid {
         self.levels[0].size
     }
 
-    /// Of two glimpses of one size.
+    /// Of two pyramids of one size.
     pub fn change_to(&self, other: &Self) -> Change {
         let pairs = self.levels[0].cells().zip(other.levels[0].cells());
         let (sum, peak) = pairs

@@ -1,4 +1,5 @@
 //! Builds EfficientNet-Lite0 from its weights, as far as the blocks that describe a picture's parts.
+//! After Tan and Le (2019), "EfficientNet: rethinking model scaling for convolutional neural networks".
 
 use super::onnx::{Convolution, Graph, Wire};
 use super::torch::{self, Weights};

@@ -29,7 +29,7 @@ fn transposed(tensor: &[u8]) -> Option<(&[u8], Vec<u8>)> {
     Some((name, onnx::tensor(name, onnx::FLOAT, &[inputs, outputs, 3, 3], &mirrored).0))
 }
 
-fn quickened_graph(graph: &[u8]) -> Vec<u8> {
+fn optimised_graph(graph: &[u8]) -> Vec<u8> {
     let kernels: HashMap<&[u8], Vec<u8>> = parts(graph, GRAPH_CONSTANT).filter_map(transposed).collect();
     rewritten(graph, |field, part| match field {
         GRAPH_CONSTANT => kernels.get(parts(part, onnx::TENSOR_NAME).next()?).cloned(),
@@ -40,6 +40,6 @@ fn quickened_graph(graph: &[u8]) -> Vec<u8> {
     })
 }
 
-pub fn quickened(model: Vec<u8>) -> Vec<u8> {
-    rewritten(&model, |field, graph| (field == GRAPH).then(|| quickened_graph(graph)))
+pub fn optimised(model: Vec<u8>) -> Vec<u8> {
+    rewritten(&model, |field, graph| (field == GRAPH).then(|| optimised_graph(graph)))
 }

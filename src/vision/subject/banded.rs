@@ -6,7 +6,7 @@ use crate::raster::simd::vectorised;
 const AT_ONCE: usize = 4;
 /// Runs are rounded up to this many numbers, so that vector loops have no tail.
 const LANES: usize = 16;
-/// Rounding in single precision could leave the matrix slightly indefinite, so its diagonal is raised by this share.
+/// Rounding in single precision could leave the matrix slightly indefinite, so its diagonal is raised by this fraction.
 const SAFETY: f32 = 1e-6;
 
 /// Each column is held from the diagonal down, with zeros after the band.

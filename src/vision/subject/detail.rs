@@ -1,7 +1,7 @@
-//! Lets the pictures' own edges settle the last few pixels, wherever they already nearly agree.
+//! The energy's term for fine detail. Edges settle the last few pixels, wherever they already nearly agree.
 
-use super::equations::Pull;
-use super::net::Net;
+use super::control_grid::ControlGrid;
+use super::equations::Derivatives;
 use crate::geometry::{Matrix, Rect, inverse, ramp, transform};
 use crate::vision::dense::{self, Features};
 use crate::vision::grid::Grid;
@@ -9,7 +9,7 @@ use crate::vision::shot::Shot;
 
 /// Pixels of the pictures that are compared.
 const AREA: usize = 192 * 192;
-/// Detail with much less energy than this is not trusted.
+/// Detail with much less energy than this gets little confidence.
 const FAINT: f32 = 0.05;
 /// Over the area.
 const WEIGHT: f64 = 0.6;
@@ -31,15 +31,15 @@ impl Detail {
         Self { sides, from_plane: to_plane.map(|matrix| inverse(&matrix).unwrap_or_default()) }
     }
 
-    /// The pull on each node.
-    pub fn pulls(&self, net: &Net, window: Rect) -> Vec<Pull> {
+    /// The term's derivatives at each node.
+    pub fn terms(&self, grid: &ControlGrid, window: Rect) -> Vec<Derivatives> {
         let size = self.sides[0].size;
         let to_middle = window.filled_by(size);
         let inside = Rect::covering(size);
-        let ties = Grid::from_position(size, |at| net.tie_at(transform(&to_middle, at)));
+        let pairs = Grid::from_position(size, |at| grid.pair_at(transform(&to_middle, at)));
         let [first, second] = [0, 1].map(|side| {
-            ties.map(|tie| {
-                let at = transform(&self.from_plane[side], tie.end(side));
+            pairs.map(|pair| {
+                let at = transform(&self.from_plane[side], pair.end(side));
                 self.sides[side].at_point(at) * f32::from(inside.depth(at) > 0.0)
             })
         });
@@ -47,20 +47,22 @@ impl Detail {
         let energy = first.zip(&second, |a, b| (a * a + b * b).reduce_add() / 2.0).local_mean(2);
         let sum = first.zip(&second, |a, b| a + b);
         let weight = WEIGHT * to_middle.m11 * to_middle.m22;
-        let mut pulls = vec![Pull::default(); net.shifts.len()];
-        for (index, (at, tie)) in ties.placed().enumerate() {
-            let trust = ramp((product.cells[index] / (energy.cells[index] + FAINT)).into(), UNLIKE, ALIKE);
-            if trust == 0.0 || net.frame.depth(tie.middle) < 0.0 {
+        let mut terms = vec![Derivatives::default(); grid.shifts.len()];
+        for (index, (at, pair)) in pairs.placed().enumerate() {
+            let confidence = ramp((product.cells[index] / (energy.cells[index] + FAINT)).into(), UNLIKE, ALIKE);
+            if confidence == 0.0 || grid.frame.depth(pair.middle) < 0.0 {
                 continue;
             }
             let (x, y) = (at.x as isize, at.y as isize);
             let by_x = (sum.get(x + 1, y) - sum.get(x - 1, y)) * (0.5 / to_middle.m11) as f32;
             let by_y = (sum.get(x, y + 1) - sum.get(x, y - 1)) * (0.5 / to_middle.m22) as f32;
-            let miss = second.cells[index] - first.cells[index];
-            let products = [by_x * by_x, by_x * by_y, by_y * by_y, miss * by_x, miss * by_y];
-            let pull = Pull::new(products.map(|product| product.reduce_add().into()));
-            net.around(tie.middle).iter().for_each(|(node, share)| pulls[*node].add(&pull, share * trust * weight));
+            let residual = second.cells[index] - first.cells[index];
+            let products = [by_x * by_x, by_x * by_y, by_y * by_y, residual * by_x, residual * by_y];
+            let term = Derivatives::new(products.map(|product| product.reduce_add().into()));
+            grid.around(pair.middle)
+                .iter()
+                .for_each(|(node, part)| terms[*node].add(&term, part * confidence * weight));
         }
-        pulls
+        terms
     }
 }

@@ -1,6 +1,6 @@
-//! Describes each part of a picture by what an ImageNet network makes of it, so that an eye resembles any other eye.
+//! The energy's term for deep features. An ImageNet network's descriptors make an eye resemble any other eye.
 
-use super::equations::Pull;
+use super::equations::Derivatives;
 use super::mask::{Mask, importance};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform, translation};
@@ -19,7 +19,7 @@ const MOST_CHANNELS: usize = TAPS[TAPS.len() - 1].channels;
 /// How far across its square of pixels a cell's centre lies. The network pads only below and to the right.
 const OFFSET: f64 = 0.75;
 
-/// One tap's descriptions: a vector for each cell.
+/// One tap's descriptors: a vector for each cell.
 #[derive(Clone)]
 pub struct Layer {
     size: Size,
@@ -59,7 +59,7 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     dot_lanes(a.as_chunks().0, b.as_chunks().0)
 }
 
-/// A description and its slopes along the layer's rows and columns.
+/// A descriptor and its derivatives along the layer's rows and columns.
 struct Sample([[Lanes; MOST_CHANNELS / LANES]; 3]);
 
 impl Layer {
@@ -103,7 +103,7 @@ impl Layer {
         Self { values: pass(&pass(&self.values, 1, width), width, height), ..*self }
     }
 
-    /// By a quadratic B-spline, whose slopes have no jumps.
+    /// By a quadratic B-spline, whose derivatives have no jumps.
     #[inline(always)]
     fn sample(&self, at: Point) -> Sample {
         let spline = |place: f64, length: usize| {
@@ -134,7 +134,7 @@ impl Layer {
         sample
     }
 
-    /// The description at a place, of unit length.
+    /// The descriptor at a place, of unit length.
     pub fn at(&self, place: Point) -> Vec<f32> {
         let sample = vectorised!(self.sample(place));
         let values = &sample.0[0].as_flattened()[..self.channels];
@@ -142,12 +142,12 @@ impl Layer {
         values.iter().map(|value| value / length).collect()
     }
 
-    /// 1 where it has descriptions, and 0 from a cell beyond them.
+    /// 1 where it has descriptors, and 0 from a cell beyond them.
     fn presence(&self, at: Point) -> f64 {
         ramp(Rect::covering(self.size).depth(transform(&self.from_plane, at)), -1.0, 0.0)
     }
 
-    /// The description at a place with unit length, and the slopes of that on the plane.
+    /// The descriptor at a place with unit length, and the derivatives of that on the plane.
     #[inline(always)]
     fn unit_sample(&self, at: Point) -> Sample {
         let mut sample = self.sample(at);
@@ -167,32 +167,32 @@ impl Layer {
     }
 }
 
-/// How the two ends of a tie compare in one layer.
+/// How the two ends of a correspondence compare in one layer.
 pub struct Comparison {
-    /// The cosine between their descriptions.
-    pub likeness: f64,
+    /// The cosine between their descriptors.
+    pub similarity: f64,
     pub presence: f64,
-    pub pull: Pull,
+    pub term: Derivatives,
 }
 
-pub fn compare([first, second]: [&Layer; 2], tie: &Correspondence) -> Comparison {
-    let presence = first.presence(tie.end(0)) * second.presence(tie.end(1));
+pub fn compare([first, second]: [&Layer; 2], pair: &Correspondence) -> Comparison {
+    let presence = first.presence(pair.end(0)) * second.presence(pair.end(1));
     if presence == 0.0 {
-        return Comparison { likeness: 0.0, presence, pull: Pull::default() };
+        return Comparison { similarity: 0.0, presence, term: Derivatives::default() };
     }
     let [square, products @ ..] = vectorised!({
-        let (a, mut b) = (first.unit_sample(tie.end(0)), second.unit_sample(tie.end(1)));
+        let (a, mut b) = (first.unit_sample(pair.end(0)), second.unit_sample(pair.end(1)));
         let used = first.channels / LANES;
-        // The ends move opposite ways, so the slopes of their difference add.
+        // The ends move opposite ways, so the derivatives of their difference add.
         for ((sums, values), sign) in b.0.iter_mut().zip(&a.0).zip([-1.0, 1.0, 1.0]) {
             for (sums, values) in sums[..used].iter_mut().zip(values) {
                 (0..LANES).for_each(|lane| sums[lane] += sign * values[lane]);
             }
         }
-        let (miss, by_x, by_y) = (&b.0[0][..used], &b.0[1][..used], &b.0[2][..used]);
+        let (residual, by_x, by_y) = (&b.0[0][..used], &b.0[1][..used], &b.0[2][..used]);
         let (xx, xy, yy) = (dot_lanes(by_x, by_x), dot_lanes(by_x, by_y), dot_lanes(by_y, by_y));
-        [dot_lanes(miss, miss), xx, xy, yy, dot_lanes(miss, by_x), dot_lanes(miss, by_y)]
+        [dot_lanes(residual, residual), xx, xy, yy, dot_lanes(residual, by_x), dot_lanes(residual, by_y)]
     })
     .map(f64::from);
-    Comparison { likeness: 1.0 - square / 2.0, presence, pull: Pull::new(products) }
+    Comparison { similarity: 1.0 - square / 2.0, presence, term: Derivatives::new(products) }
 }

@@ -1,29 +1,29 @@
-//! Fits a net to all that is known of two subjects, from coarse to fine.
+//! Fits a control grid to all that is known of two subjects, from coarse to fine.
 
-use super::equations::{Equations, Pull, evenly};
+use super::control_grid::ControlGrid;
+use super::equations::{Derivatives, Equations, evenly};
 use super::features::{self, Layer};
 use super::mask::importance;
-use super::net::Net;
 use super::stages::{STAGES, Stage};
 use super::stiffness::{self, Material};
-use super::{Subjects, squeeze};
+use super::{Subjects, folds};
 use crate::geometry::{Matrix, Point, Rect, fit, ramp, transform};
 use crate::vision::shot::{Correspondence, ends};
 use crate::vision::{align, portrait};
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
-/// The coarsest layers of features, which tell what a thing is.
-const TELLING_LAYERS: usize = 2;
-/// Steps that bring the coarsest net to the subjects' pose.
+/// The coarsest layers of features, which say what a thing is.
+const SEMANTIC_LAYERS: usize = 2;
+/// Steps that bring the coarsest grid to the subjects' pose.
 const POSING_STEPS: usize = 4;
 /// Weights of each of the user's points, of a whole face, and of each place of a shared background.
 const GIVEN_WEIGHT: f64 = 500.0;
 const FACE_WEIGHT: f64 = 3000.0;
 const SHARED_WEIGHT: f64 = 1.0;
-/// Landmarks on a face's rim have this share of the others' weight.
-const RIM_SHARE: f64 = 0.05;
-/// The net is too coarse for a face that spans the first number of cells, and follows one that spans the second.
+/// Landmarks on a face's rim have this fraction of the others' weight.
+const RIM_WEIGHT: f64 = 0.05;
+/// The grid is too coarse for a face that spans the first number of cells, and follows one that spans the second.
 const FOLLOWED_FACE: [f64; 2] = [8.0, 16.0];
 /// A shared background is let go where a softened mask reaches this, since the subject's outline must move.
 const BESIDE_SUBJECT: f64 = 0.2;
@@ -32,15 +32,15 @@ const POSE_WEIGHT: f64 = 100.0;
 const STEADINESS: f64 = 20.0;
 /// Keeps each step within the reach of what was linearised.
 const DAMPING: f64 = 10.0;
-/// Features are unlike, so their curvature overstates how soon the best place is passed.
-const BOLDNESS: f64 = 2.0;
-/// Features pull with a share of their weight up to the first of these cosines, and with all of it from the second.
+/// Features are unlike, so their Hessian is too large and the steps would be too short.
+const OVER_RELAXATION: f64 = 2.0;
+/// Features have `UNLIKE_WEIGHT` up to the first of these cosines, and full weight from the second.
 const UNLIKE: f64 = 0.1;
 const ALIKE: f64 = 0.6;
-const UNLIKE_SHARE: f64 = 0.4;
-/// The longest step, as a share of the picture.
+const UNLIKE_WEIGHT: f64 = 0.4;
+/// The longest step, as a fraction of the picture.
 const LONGEST_STEP: f64 = 0.03;
-/// Subjects that are made of straight lines are this many times as stiff, and their outlines pull with this share.
+/// Subjects that are made of straight lines are this many times as stiff, and their outlines have this weight.
 const BUILT_STIFFNESS: f64 = 3.0;
 const BUILT_OUTLINE: f64 = 0.3;
 
@@ -64,77 +64,77 @@ impl<'a> Fitting<'a> {
         Self { subjects, given, face, reliability: portrait::reliability(face), before, poses }
     }
 
-    pub fn fit(&self) -> Net {
-        let mut net = self.posed();
+    pub fn fit(&self) -> ControlGrid {
+        let mut grid = self.posed();
         for stage in &STAGES {
             if stage.refines {
-                net = net.refined();
+                grid = grid.refined();
             }
             let blur = stage.blur * self.subjects.window.extent().mean();
             let blurred = |layers: &[Layer]| layers.iter().map(|layer| layer.blurred(blur)).collect();
             let layers = self.subjects.sides.each_ref().map(|side| blurred(&side.layers));
             for _ in 0..stage.steps {
-                net = self.stepped(&net, stage, &layers);
+                grid = self.stepped(&grid, stage, &layers);
             }
         }
-        net
+        grid
     }
 
     /// As little movement as the user's points allow.
-    pub fn fit_given(&self) -> Net {
+    pub fn fit_given(&self) -> ControlGrid {
         let [first, second] = &self.subjects.sides;
-        let mut net = Net::between([first.frame.halfway_to(second.frame); 2]);
+        let mut grid = ControlGrid::between([first.frame.halfway_to(second.frame); 2]);
         for stage in &STAGES {
             if stage.refines {
-                net = net.refined();
+                grid = grid.refined();
             }
             if self.given.is_empty() {
                 continue;
             }
-            let materials = vec![Material { subject: 0.0, face: 0.0, margin: Point::zeros() }; net.shifts.len()];
+            let materials = vec![Material { subject: 0.0, face: 0.0, margin: Point::zeros() }; grid.shifts.len()];
             for _ in 0..POSING_STEPS {
-                let mut equations = Equations::new(&net);
+                let mut equations = Equations::new(&grid);
                 stiffness::stiffen(&mut equations, &materials, Matrix2::zeros(), 1.0);
                 self.pin_given(&mut equations);
-                net = after_step(equations, f64::INFINITY);
+                grid = after_step(equations, f64::INFINITY);
             }
         }
-        net
+        grid
     }
 
-    /// The face's landmarks, with those on its rim following the net.
-    pub fn face_on(&self, net: &Net) -> Vec<Correspondence> {
-        let cells_across = Rect::around(self.face.iter().map(|tie| tie.middle)).extent().max() / net.spacing.max();
+    /// The face's landmarks, with those on its rim following the grid.
+    pub fn face_on(&self, grid: &ControlGrid) -> Vec<Correspondence> {
+        let cells_across = Rect::around(self.face.iter().map(|pair| pair.middle)).extent().max() / grid.spacing.max();
         let coarseness = 1.0 - ramp(cells_across, FOLLOWED_FACE[0], FOLLOWED_FACE[1]);
-        let joined = |(tie, reliability): (&Correspondence, &f64)| {
-            Correspondence::new(tie.middle, net.shift_at(tie.middle).lerp(&tie.shift, reliability.max(coarseness)))
+        let joined = |(pair, reliability): (&Correspondence, &f64)| {
+            Correspondence::new(pair.middle, grid.shift_at(pair.middle).lerp(&pair.shift, reliability.max(coarseness)))
         };
         self.face.iter().zip(&self.reliability).map(joined).collect()
     }
 
-    /// The mean cosine between the features that `net` brings together.
-    pub fn likeness(&self, net: &Net) -> f64 {
+    /// The mean cosine between the features that `grid` brings together.
+    pub fn similarity(&self, grid: &ControlGrid) -> f64 {
         let [first, second] = &self.subjects.sides;
         let (mut sum, mut total) = (0.0, 1e-9);
-        for tie in &net.ties() {
-            for layers in first.layers.iter().zip(&second.layers).rev().take(TELLING_LAYERS) {
-                let comparison = features::compare(layers.into(), tie);
-                let weight = comparison.presence * self.matters(tie);
-                sum += weight * comparison.likeness;
+        for pair in &grid.pairs() {
+            for layers in first.layers.iter().zip(&second.layers).rev().take(SEMANTIC_LAYERS) {
+                let comparison = features::compare(layers.into(), pair);
+                let weight = comparison.presence * self.weight_at(pair);
+                sum += weight * comparison.similarity;
                 total += weight;
             }
         }
         sum / total
     }
 
-    fn matters(&self, tie: &Correspondence) -> f64 {
-        let [first, second] = [0, 1].map(|side| importance(self.subjects.sides[side].mask.as_ref(), tie.end(side)));
+    fn weight_at(&self, pair: &Correspondence) -> f64 {
+        let [first, second] = [0, 1].map(|side| importance(self.subjects.sides[side].mask.as_ref(), pair.end(side)));
         first.max(second)
     }
 
-    fn material(&self, tie: &Correspondence) -> Material {
+    fn material(&self, pair: &Correspondence) -> Material {
         let [first, second] = [0, 1]
-            .map(|side| self.subjects.sides[side].material(tie.end(side), transform(&self.poses[side], tie.middle)));
+            .map(|side| self.subjects.sides[side].material(pair.end(side), transform(&self.poses[side], pair.middle)));
         Material {
             subject: first.subject.max(second.subject),
             face: first.face.max(second.face),
@@ -142,117 +142,122 @@ impl<'a> Fitting<'a> {
         }
     }
 
-    fn materials(&self, net: &Net) -> Vec<Material> {
-        net.ties().iter().map(|tie| self.material(tie)).collect()
+    fn materials(&self, grid: &ControlGrid) -> Vec<Material> {
+        grid.pairs().iter().map(|pair| self.material(pair)).collect()
     }
 
-    /// That of the subjects' common turn and scale.
-    fn usual_slope(&self) -> Matrix2<f64> {
+    /// That of the subjects' common rotation and scale.
+    fn pose_jacobian(&self) -> Matrix2<f64> {
         (self.poses[1] - self.poses[0]).fixed_view::<2, 2>(0, 0) / 2.0
     }
 
-    fn posed_tie(&self, middle: Point) -> Correspondence {
+    fn posed_pair(&self, middle: Point) -> Correspondence {
         Correspondence::between(transform(&self.poses[0], middle), transform(&self.poses[1], middle))
     }
 
-    /// The coarsest net, following the subjects' pose as far as its border lets it.
-    fn posed(&self) -> Net {
+    /// The coarsest grid, following the subjects' pose as far as its border lets it.
+    fn posed(&self) -> ControlGrid {
         let frames = self.subjects.sides.each_ref().map(|side| side.frame);
-        let mut net = Net::between(frames);
+        let mut grid = ControlGrid::between(frames);
         for _ in 0..POSING_STEPS {
-            let mut equations = self.with_stiffness_and_pins(&net, &self.materials(&net), 1.0);
-            for tie in net.places().map(|middle| self.posed_tie(middle)) {
-                let is_seen = tie.is_within(frames);
-                let weight = POSE_WEIGHT * net.cell_area() * self.material(&tie).subject * f64::from(is_seen);
-                equations.pin(&tie, evenly(weight));
+            let mut equations = self.with_stiffness_and_pins(&grid, &self.materials(&grid), 1.0);
+            for pair in grid.places().map(|middle| self.posed_pair(middle)) {
+                let is_seen = pair.is_within(frames);
+                let weight = POSE_WEIGHT * grid.cell_area() * self.material(&pair).subject * f64::from(is_seen);
+                equations.pin(&pair, evenly(weight));
             }
-            net = after_step(equations, f64::INFINITY);
+            grid = after_step(equations, f64::INFINITY);
         }
-        net
+        grid
     }
 
     fn pin_given(&self, equations: &mut Equations) {
-        self.given.iter().for_each(|tie| equations.pin(tie, evenly(GIVEN_WEIGHT)));
+        self.given.iter().for_each(|pair| equations.pin(pair, evenly(GIVEN_WEIGHT)));
     }
 
-    fn with_stiffness_and_pins<'n>(&self, net: &'n Net, materials: &[Material], strength: f64) -> Equations<'n> {
-        let mut equations = Equations::new(net);
-        stiffness::stiffen(&mut equations, materials, self.usual_slope(), strength);
+    fn with_stiffness_and_pins<'n>(
+        &self,
+        grid: &'n ControlGrid,
+        materials: &[Material],
+        strength: f64,
+    ) -> Equations<'n> {
+        let mut equations = Equations::new(grid);
+        stiffness::stiffen(&mut equations, materials, self.pose_jacobian(), strength);
         self.pin_given(&mut equations);
-        for (tie, reliability) in self.face.iter().zip(&self.reliability) {
-            equations.pin(tie, evenly(FACE_WEIGHT * reliability.powi(2).max(RIM_SHARE) / self.face.len() as f64));
+        for (pair, reliability) in self.face.iter().zip(&self.reliability) {
+            equations.pin(pair, evenly(FACE_WEIGHT * reliability.powi(2).max(RIM_WEIGHT) / self.face.len() as f64));
         }
-        for tie in &self.subjects.shared_background {
-            let covered = (0..2).filter_map(|side| Some(self.subjects.sides[side].mask.as_ref()?.at(tie.end(side))));
-            equations.pin(tie, evenly(SHARED_WEIGHT * (1.0 - ramp(covered.fold(0.0, f64::max), 0.0, BESIDE_SUBJECT))));
+        for pair in &self.subjects.shared_background {
+            let covered = (0..2).filter_map(|side| Some(self.subjects.sides[side].mask.as_ref()?.at(pair.end(side))));
+            equations.pin(pair, evenly(SHARED_WEIGHT * (1.0 - ramp(covered.fold(0.0, f64::max), 0.0, BESIDE_SUBJECT))));
         }
-        for tie in self.before {
-            equations.pin(tie, evenly(STEADINESS / self.before.len() as f64));
+        for pair in self.before {
+            equations.pin(pair, evenly(STEADINESS / self.before.len() as f64));
         }
         equations
     }
 
-    fn stepped(&self, net: &Net, stage: &Stage, layers: &[Vec<Layer>; 2]) -> Net {
-        let at_node = |tie: &Correspondence| self.pull_of_features(tie, net.cell_area(), stage, layers);
-        let of_features = || net.ties().par_iter().map(at_node).collect::<Vec<_>>();
+    fn stepped(&self, grid: &ControlGrid, stage: &Stage, layers: &[Vec<Layer>; 2]) -> ControlGrid {
+        let at_node = |pair: &Correspondence| self.feature_term(pair, grid.cell_area(), stage, layers);
+        let of_features = || grid.pairs().par_iter().map(at_node).collect::<Vec<_>>();
         let of_detail =
-            || if stage.uses_detail { self.subjects.detail.pulls(net, self.subjects.window) } else { Vec::new() };
-        let (mut equations, pulls) = rayon::join(|| self.with_shapes(net, stage), || [of_detail(), of_features()]);
-        for (node, pull) in pulls.iter().flat_map(|pulls| pulls.iter().enumerate()) {
-            equations.pull(node, pull);
+            || if stage.uses_detail { self.subjects.detail.terms(grid, self.subjects.window) } else { Vec::new() };
+        let (mut equations, terms) = rayon::join(|| self.with_shapes(grid, stage), || [of_detail(), of_features()]);
+        for (node, term) in terms.iter().flat_map(|terms| terms.iter().enumerate()) {
+            equations.add_term(node, term);
         }
         after_step(equations, LONGEST_STEP)
     }
 
     /// With the outlines and the straight lines too.
-    fn with_shapes<'n>(&self, net: &'n Net, stage: &Stage) -> Equations<'n> {
+    fn with_shapes<'n>(&self, grid: &'n ControlGrid, stage: &Stage) -> Equations<'n> {
         let Subjects { sides, outlines, window, .. } = self.subjects;
         let straightness = (sides[0].straightness + sides[1].straightness) / 2.0;
-        let materials = self.materials(net);
+        let materials = self.materials(grid);
         let mut equations =
-            self.with_stiffness_and_pins(net, &materials, stage.stiffness * BUILT_STIFFNESS.powf(straightness));
+            self.with_stiffness_and_pins(grid, &materials, stage.stiffness * BUILT_STIFFNESS.powf(straightness));
         if let Some(outlines) = outlines {
             let strength = stage.outline_strength * BUILT_OUTLINE.powf(straightness);
             outlines.draw_together(&mut equations, stage.outline_reach * window.extent().mean(), strength);
         }
         // A shared background stays as it is, whatever the subjects do.
-        let background_slope = self.usual_slope() * f64::from(self.subjects.shared_background.is_empty());
+        let background_jacobian = self.pose_jacobian() * f64::from(self.subjects.shared_background.is_empty());
         for (index, side) in sides.iter().enumerate() {
             for line in &side.lines {
-                line.keep_straight(index, &mut equations, &materials, side.firmness(line));
-                line.keep_level(index, &mut equations, &materials, &background_slope);
+                line.keep_straight(index, &mut equations, &materials, side.line_weight(line));
+                line.keep_level(index, &mut equations, &materials, &background_jacobian);
             }
         }
         equations
     }
 
-    fn pull_of_features(&self, tie: &Correspondence, area: f64, stage: &Stage, [a, b]: &[Vec<Layer>; 2]) -> Pull {
-        let matters = self.matters(tie);
-        let mut pull = Pull::default();
+    fn feature_term(&self, pair: &Correspondence, area: f64, stage: &Stage, [a, b]: &[Vec<Layer>; 2]) -> Derivatives {
+        let weight_at = self.weight_at(pair);
+        let mut term = Derivatives::default();
         for (layers, weight) in a.iter().zip(b).zip(stage.layers).filter(|(_, weight)| *weight > 0.0) {
-            let comparison = features::compare(layers.into(), tie);
-            let trust = UNLIKE_SHARE + (1.0 - UNLIKE_SHARE) * ramp(comparison.likeness, UNLIKE, ALIKE);
-            pull.add(&comparison.pull, area * weight * matters * trust * comparison.presence);
+            let comparison = features::compare(layers.into(), pair);
+            let confidence = UNLIKE_WEIGHT + (1.0 - UNLIKE_WEIGHT) * ramp(comparison.similarity, UNLIKE, ALIKE);
+            term.add(&comparison.term, area * weight * weight_at * confidence * comparison.presence);
         }
-        Pull { curvature: pull.curvature / BOLDNESS + evenly(DAMPING * area), ..pull }
+        Derivatives { hessian: term.hessian / OVER_RELAXATION + evenly(DAMPING * area), ..term }
     }
 }
 
-/// The net after a step, in which no node moves further than `longest`.
-fn after_step(equations: Equations, longest: f64) -> Net {
-    let mut net = equations.net.clone();
-    for (shift, step) in net.shifts.iter_mut().zip(equations.solve()) {
+/// The grid after a step, in which no node moves further than `longest`.
+fn after_step(equations: Equations, longest: f64) -> ControlGrid {
+    let mut grid = equations.grid.clone();
+    for (shift, step) in grid.shifts.iter_mut().zip(equations.solve()) {
         *shift += step.cap_magnitude(longest);
     }
-    squeeze::unfold(&mut net);
-    net
+    folds::unfold(&mut grid);
+    grid
 }
 
 /// The pose of the user's points, if they are enough to tell one and the pose that was found is far from them.
 fn overruled_poses(subjects: &Subjects, given: &[Correspondence]) -> Option<[Matrix; 2]> {
-    /// As a share of the picture, in the halfway picture.
+    /// As a fraction of the picture, in the halfway picture.
     const FAR: f64 = 0.05;
-    let miss = |tie: &Correspondence| (transform(&subjects.poses[1], tie.middle) - tie.end(1)).norm();
+    let residual = |pair: &Correspondence| (transform(&subjects.poses[1], pair.middle) - pair.end(1)).norm();
     let [first, second] = ends(given);
-    given.iter().all(|tie| miss(tie) > FAR).then(|| align::halves(&fit::similarity(&first, &second)?))?
+    given.iter().all(|pair| residual(pair) > FAR).then(|| align::halves(&fit::similarity(&first, &second)?))?
 }

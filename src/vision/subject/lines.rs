@@ -1,8 +1,9 @@
-//! Finds a picture's straight edges, and keeps the net from bending them.
+//! The energy's term for straight edges: finds them, and keeps the grid from bending them.
+//! After Grompone von Gioi et al. (2010), "LSD: a fast line segment detector with a false detection control".
 
+use super::control_grid::ControlGrid;
 use super::equations::{Equations, along};
 use super::mask::Mask;
-use super::net::Net;
 use super::stiffness::{Curvature, Material};
 use crate::geometry::{Point, Rect, ramp, transform};
 use crate::vision::grid::{Grid, luma};
@@ -11,14 +12,14 @@ use nalgebra::Matrix2;
 
 /// Pixels of the picture that is searched.
 const AREA: usize = 448 * 448;
-/// The least slope of an edge, in full scales for each pixel.
+/// The least gradient of an edge, in full scales for each pixel.
 const FAINTEST: f64 = 0.008;
-/// An edge grows over pixels whose slope points within this many degrees of its own.
+/// An edge grows over pixels whose gradient points within this many degrees of its own.
 const TOLERANCE: f64 = 20.0;
 /// In pixels: its least length, and the most that its pixels spread around a straight line.
 const SHORTEST: f64 = 24.0;
 const WIDEST: f64 = 1.3;
-/// Of bending across a line, for each unit of its length; and the share of that against uneven stretching along it.
+/// Of bending across a line, for each unit of its length; and the fraction of that against uneven stretching along it.
 const WEIGHT: f64 = 0.05;
 const LENGTHWISE: f64 = 0.002;
 /// The squared lengths of a subject's lines over its area, in fur or a face and in a building.
@@ -36,22 +37,22 @@ pub struct Line {
     pub ends: [Point; 2],
 }
 
-/// Regions of pixels whose slopes point the same way, as in von Gioi's line segment detector.
+/// Regions of pixels whose gradients point the same way.
 pub fn find(shot: &Shot, frame: Rect) -> Vec<Line> {
     let size = frame.size_near(AREA, 1);
     let to_plane = frame.filled_by(size);
     let grey = shot.view(&to_plane, size).map(luma).blurred(1);
-    let slopes = Grid::from_fn(size, |x, y| grey.slope(x, y));
-    let strengths = slopes.map(|slope| slope.norm());
+    let gradients = Grid::from_fn(size, |x, y| grey.gradient(x, y));
+    let strengths = gradients.map(|gradient| gradient.norm());
     let mut open = strengths.map(|strength| strength > FAINTEST);
     let mut seeds: Vec<usize> = (0..size.area()).filter(|cell| open.cells[*cell]).collect();
     seeds.sort_unstable_by_key(|cell| (std::cmp::Reverse(strengths.cells[*cell].to_bits()), *cell));
     let least_cosine = TOLERANCE.to_radians().cos();
     let grow = |seed: usize| {
-        let mut sum = slopes.cells[seed];
+        let mut sum = gradients.cells[seed];
         let region = open.flood(seed, |cell| {
-            let joins = slopes.cells[cell].dot(&sum) > least_cosine * strengths.cells[cell] * sum.norm();
-            sum += slopes.cells[cell] * f64::from(joins);
+            let joins = gradients.cells[cell].dot(&sum) > least_cosine * strengths.cells[cell] * sum.norm();
+            sum += gradients.cells[cell] * f64::from(joins);
             joins
         });
         straight_line(&region, &strengths)
@@ -76,7 +77,8 @@ fn straight_line(region: &[usize], strengths: &Grid<f64>) -> Option<[Point; 2]> 
     is_line.then(|| [first, last].map(|step| center + direction * step))
 }
 
-/// How much a subject is made of straight lines, as buildings and cars are: from 0 to 1. Without a mask it fills `frame`.
+/// How much a subject is made of straight lines, as buildings and cars are: from 0 to 1. Without a mask it fills
+/// `frame`.
 pub fn straightness(lines: &[Line], mask: Option<&Mask>, frame: Rect) -> f64 {
     let counted = |line: &Line| line.length().powi(2) * mask.map_or(1.0, |mask| mask.at(line.center()));
     let area = mask.map_or(frame.extent().product(), |mask| mask.area);
@@ -92,27 +94,27 @@ impl Line {
         (self.ends[0] + self.ends[1]) / 2.0
     }
 
-    /// Short stretches of the line, as the net carries them from `side` to the halfway picture.
-    fn stretches(&self, side: usize, net: &Net) -> impl Iterator<Item = Stretch> {
+    /// Short segments of the line, as the grid carries them from `side` to the halfway picture.
+    fn segments(&self, side: usize, grid: &ControlGrid) -> impl Iterator<Item = Segment> {
         let [from, to] = self.ends;
-        let steps = (self.length() / net.spacing.min()).ceil();
+        let steps = (self.length() / grid.spacing.min()).ceil();
         (0..steps as usize).map(move |step| {
-            let middle = net.middle_of(side, from.lerp(&to, (step as f64 + 0.5) / steps));
-            let direction = net.direction_from(side, middle, (to - from) / self.length());
-            Stretch { middle, direction, length: self.length() / steps }
+            let middle = grid.middle_of(side, from.lerp(&to, (step as f64 + 0.5) / steps));
+            let direction = grid.direction_from(side, middle, (to - from) / self.length());
+            Segment { middle, direction, length: self.length() / steps }
         })
     }
 
     /// A line on one side stays straight all through the morph if the shift changes evenly along it.
     pub fn keep_straight(&self, side: usize, equations: &mut Equations, materials: &[Material], strength: f64) {
-        let net = equations.net;
+        let grid = equations.grid;
         let weight = strength * WEIGHT * (self.length() / USUAL_LENGTH).powi(2);
-        for stretch in self.stretches(side, net) {
-            for (node, share) in net.around(stretch.middle) {
+        for segment in self.segments(side, grid) {
+            for (node, part) in grid.around(segment.middle) {
                 let margin = materials[node].margin;
-                let hold = stretch.hold_across(margin) + stretch.hold_along(margin) * LENGTHWISE;
-                let bend = Curvature::at(net, node).toward(stretch.direction);
-                equations.wish(&bend, Point::zeros(), hold * (weight * stretch.length * share));
+                let hold = segment.hold_across(margin) + segment.hold_along(margin) * LENGTHWISE;
+                let bend = Curvature::at(grid, node).toward(segment.direction);
+                equations.add_residual(&bend, Point::zeros(), hold * (weight * segment.length * part));
             }
         }
     }
@@ -120,30 +122,30 @@ impl Line {
     /// Keeps a line in the background from tilting, unless the whole picture does so by `usual`. The two halves
     /// of a horizon then stay in line behind a subject.
     pub fn keep_level(&self, side: usize, equations: &mut Equations, materials: &[Material], usual: &Matrix2<f64>) {
-        let net = equations.net;
+        let grid = equations.grid;
         let weight = LEVELLING * ramp(self.length(), 0.0, LONG);
-        for stretch in self.stretches(side, net) {
-            let step = stretch.direction * net.spacing.min() / 2.0;
-            if net.frame.depth(stretch.middle) < step.norm() {
+        for segment in self.segments(side, grid) {
+            let step = segment.direction * grid.spacing.min() / 2.0;
+            if grid.frame.depth(segment.middle) < step.norm() {
                 continue;
             }
             let ends = [-1.0, 1.0]
-                .map(|sign| net.around(stretch.middle + step * sign).map(|(node, share)| (node, sign * share)));
+                .map(|sign| grid.around(segment.middle + step * sign).map(|(node, part)| (node, sign * part)));
             let Material { subject, margin, .. } = materials[ends[0][0].0];
-            let hold = stretch.hold_across(margin) * (weight * (1.0 - subject).powi(2) * stretch.length);
-            equations.wish(ends.as_flattened(), usual * step * 2.0, hold / (4.0 * step.norm_squared()));
+            let hold = segment.hold_across(margin) * (weight * (1.0 - subject).powi(2) * segment.length);
+            equations.add_residual(ends.as_flattened(), usual * step * 2.0, hold / (4.0 * step.norm_squared()));
         }
     }
 }
 
-struct Stretch {
+struct Segment {
     middle: Point,
     direction: Point,
     length: f64,
 }
 
 /// A margin must be free to stretch. That lengthens a line that runs into it, and bends a slanted one.
-impl Stretch {
+impl Segment {
     fn hold_across(&self, margin: Point) -> Matrix2<f64> {
         let bending = (SLANT * margin.max() * self.direction.product().abs()).min(1.0);
         along(Point::new(-self.direction.y, self.direction.x), (1.0 - bending).powi(2))

@@ -1,4 +1,5 @@
 //! Where a picture's subject is: by its own alpha if it has one, or else as U²-Net sees it.
+//! Qin et al. (2020), "U²-Net: going deeper with nested U-structure for salient object detection".
 
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
@@ -13,13 +14,13 @@ pub const SIZE: Size = Size::new(320, 320);
 const MEAN: [f32; 3] = [0.485, 0.456, 0.406];
 const SPREAD: [f32; 3] = [0.229, 0.224, 0.225];
 /// A subject takes up this much of its picture. Anything else is a speck, or the whole.
-pub const USUAL_SHARE: std::ops::Range<f64> = 0.005..0.97;
-/// Parts smaller than this share of the largest are left out.
+pub const USUAL_FRACTION: std::ops::Range<f64> = 0.005..0.97;
+/// Parts smaller than this fraction of the largest are left out.
 const LEAST_PART: f64 = 0.2;
 /// Half the width, in cells, of the widest gap that is closed.
 const GAP: isize = 2;
 /// How much a place outside the mask matters beside one inside it.
-const BACKGROUND_SHARE: f64 = 0.15;
+const BACKGROUND_WEIGHT: f64 = 0.15;
 /// Alpha that fills this much of its bounding box is a letterbox, not an outline.
 const BOXED: f64 = 0.98;
 
@@ -50,7 +51,7 @@ impl Mask {
         let from_plane = inverse(&to_plane).unwrap_or_default();
         let count = inside(&cover).count() as f64;
         let area = count * to_plane.determinant();
-        let is_clear = USUAL_SHARE.contains(&(count / SIZE.area() as f64));
+        let is_clear = USUAL_FRACTION.contains(&(count / SIZE.area() as f64));
         Ok(is_clear.then_some(Self { cover, to_plane, from_plane, is_given, bounds, area }))
     }
 
@@ -66,7 +67,7 @@ impl Mask {
 
 /// How much a place matters to the features: all alike, if there is no mask.
 pub fn importance(mask: Option<&Mask>, at: Point) -> f64 {
-    mask.map_or(1.0, |mask| BACKGROUND_SHARE + (1.0 - BACKGROUND_SHARE) * mask.at(at))
+    mask.map_or(1.0, |mask| BACKGROUND_WEIGHT + (1.0 - BACKGROUND_WEIGHT) * mask.at(at))
 }
 
 pub fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {

@@ -1,49 +1,50 @@
 //! Matches subjects that are not the same: two people, a cat and a dog, a barn and a house.
 //!
-//! Each picture is studied first, which is slow and does not depend on the user's points. Then one smooth field is
+//! Each picture is analysed first, which is slow and does not depend on the user's points. Then one smooth field is
 //! fitted to all that was learned, which is quick. Both work on a plane where the pictures are about one unit across.
+//! After Liao et al. (2014), "Automating image morphing using structural similarity on a halfway domain".
 
+mod analysis;
 mod banded;
+mod control_grid;
 mod detail;
 mod equations;
 mod features;
 mod fitting;
+mod folds;
 mod lines;
 pub mod mask;
-mod net;
 mod outline;
 mod pose;
-mod side;
-mod squeeze;
 mod stages;
 mod stiffness;
-mod study;
+mod view;
 
-pub use study::{Faces, Framing, Glance};
+pub use analysis::{Detections, Faces, Framing};
 
 use super::dense::Field;
 use super::grid::Grid;
 use super::portrait;
 use super::shot::{Correspondence, Solved, moved};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform};
+use control_grid::ControlGrid;
 use detail::Detail;
 use fitting::Fitting;
-use net::Net;
 use outline::Outlines;
-use side::Side;
+use view::SubjectView;
 
-/// Below this likeness of their features, pictures have nothing in common. A car and a dog reach about 0.1, a person
+/// Below this similarity of their features, pictures have nothing in common. A car and a dog reach about 0.1, a person
 /// and a cat 0.2, and two kinds of animal 0.4.
-const LEAST_LIKENESS: f64 = 0.125;
+const LEAST_SIMILARITY: f64 = 0.125;
 /// Without subjects, features tell mostly how far the border is, so any two patterns reach 0.2 or more.
-const LEAST_LIKENESS_OF_PATTERNS: f64 = 0.3;
-/// Pixels of the resulting field for each cell of the net.
+const LEAST_PATTERN_SIMILARITY: f64 = 0.3;
+/// Pixels of the resulting field for each cell of the grid.
 pub const CELL_PIXELS: usize = 8;
 
 pub struct Subjects {
     to_plane: Matrix,
-    sides: [Side; 2],
-    /// From the halfway picture to each side, by the subjects' common turn and scale.
+    sides: [SubjectView; 2],
+    /// From the halfway picture to each side, by the subjects' common rotation and scale.
     poses: [Matrix; 2],
     /// Around the subjects, in the halfway picture.
     window: Rect,
@@ -62,19 +63,19 @@ impl Subjects {
         let before =
             before.map_or(Vec::new(), |solved| moved(&sampled(&solved.field), &(self.to_plane * solved.to_canvas)));
         let fitting = Fitting::new(self, &given, &face, &before);
-        let net = fitting.fit();
+        let grid = fitting.fit();
         let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
-        let are_tied = !given.is_empty() && self.outlines.is_some();
+        let has_given = !given.is_empty() && self.outlines.is_some();
         let has_subject = self.outlines.is_some() || self.sides.iter().any(|side| side.face.is_some());
-        let least_likeness = if has_subject { LEAST_LIKENESS } else { LEAST_LIKENESS_OF_PATTERNS };
-        let is_related = are_cut_out || are_tied || !face.is_empty() || fitting.likeness(&net) > least_likeness;
-        let net = if is_related { net } else { fitting.fit_given() };
-        (self.solved(&net, &given, &fitting.face_on(&net)), is_related)
+        let least = if has_subject { LEAST_SIMILARITY } else { LEAST_PATTERN_SIMILARITY };
+        let is_related = are_cut_out || has_given || !face.is_empty() || fitting.similarity(&grid) > least;
+        let grid = if is_related { grid } else { fitting.fit_given() };
+        (self.solved(&grid, &given, &fitting.face_on(&grid)), is_related)
     }
 
-    fn solved(&self, net: &Net, given: &[Correspondence], face: &[Correspondence]) -> Solved {
-        let size = Size::new(net.cells.width * CELL_PIXELS, net.cells.height * CELL_PIXELS);
-        let to_plane = net.frame.filled_by(size);
+    fn solved(&self, grid: &ControlGrid, given: &[Correspondence], face: &[Correspondence]) -> Solved {
+        let size = Size::new(grid.cells.width * CELL_PIXELS, grid.cells.height * CELL_PIXELS);
+        let to_plane = grid.frame.filled_by(size);
         let from_plane = inverse(&to_plane).unwrap_or_default();
         // The outermost pixels take the border's shifts, so that those are kept exactly.
         let place = |index: usize, length: usize| match index {
@@ -84,7 +85,7 @@ impl Subjects {
         };
         let field = Grid::from_fn(size, |x, y| {
             let middle = transform(&to_plane, Point::new(place(x, size.width), place(y, size.height)));
-            (from_plane * net.shift_at(middle).push(0.0)).xy().cast()
+            (from_plane * grid.shift_at(middle).push(0.0)).xy().cast()
         });
         let to_canvas = inverse(&self.to_plane).unwrap_or_default() * to_plane;
         Solved { field, to_canvas, given: moved(given, &from_plane), face: moved(face, &from_plane) }

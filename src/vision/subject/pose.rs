@@ -1,4 +1,4 @@
-//! The turn, scale and shift that bring one subject onto the other, found by trying them all.
+//! The similarity transform that brings one subject onto the other, by exhaustive search.
 
 use super::features::{Layer, dot};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform, translation};
@@ -15,28 +15,28 @@ const REACH: [i32; 4] = [3, 5, 5, 5];
 const REFINEMENTS: i32 = 3;
 /// A place that matters less than this is not carried over.
 const LEAST_WEIGHT: f64 = 0.02;
-/// What a turn of a radian, or a scale of e, costs as a share of the score. Most subjects are upright.
+/// What a turn of a radian, or a scale of e, costs as a fraction of the score. Most subjects are upright.
 const TURN_COST: f64 = 0.3;
 const SCALE_COST: f64 = 0.1;
 
-/// A picture's descriptions at evenly spread places.
-pub struct Survey {
+/// A picture's descriptors at evenly spread places.
+pub struct DescriptorGrid {
     size: Size,
     to_plane: Matrix,
-    descriptions: Vec<Vec<f32>>,
+    descriptors: Vec<Vec<f32>>,
     /// They add up to 1.
     weights: Vec<f64>,
 }
 
-impl Survey {
-    pub fn new(layers: &[Layer], frame: Rect, matters: impl Fn(Point) -> f64) -> Self {
+impl DescriptorGrid {
+    pub fn new(layers: &[Layer], frame: Rect, importance: impl Fn(Point) -> f64) -> Self {
         let size = frame.size_near(PLACES, 1);
         let to_plane = frame.filled_by(size);
         let places = Grid::from_position(size, |at| transform(&to_plane, at)).cells;
         let describe = |place: &Point| layers.iter().flat_map(|layer| layer.at(*place)).collect();
-        let total = places.iter().map(|place| matters(*place)).sum::<f64>().max(1e-9);
-        let weights = places.iter().map(|place| matters(*place) / total).collect();
-        Self { size, to_plane, descriptions: places.iter().map(describe).collect(), weights }
+        let total = places.iter().map(|place| importance(*place)).sum::<f64>().max(1e-9);
+        let weights = places.iter().map(|place| importance(*place) / total).collect();
+        Self { size, to_plane, descriptors: places.iter().map(describe).collect(), weights }
     }
 
     fn place(&self, index: usize) -> Point {
@@ -49,18 +49,18 @@ impl Survey {
 }
 
 /// For each place of one picture that matters, how like it each place of the other is, times its weight.
-struct Resemblances {
+struct CorrelationVolume {
     maps: Vec<(Point, Grid<f32>)>,
     to_other: Matrix,
 }
 
-impl Resemblances {
-    fn new(own: &Survey, other: &Survey) -> Self {
+impl CorrelationVolume {
+    fn new(own: &DescriptorGrid, other: &DescriptorGrid) -> Self {
         let heaviest = own.weights.iter().copied().fold(0.0, f64::max);
         let map = |index: usize| {
-            let likeness =
-                |theirs: &Vec<f32>| vectorised!(dot(&own.descriptions[index], theirs)) * own.weights[index] as f32;
-            (own.place(index), Grid { size: other.size, cells: other.descriptions.iter().map(likeness).collect() })
+            let similarity =
+                |theirs: &Vec<f32>| vectorised!(dot(&own.descriptors[index], theirs)) * own.weights[index] as f32;
+            (own.place(index), Grid { size: other.size, cells: other.descriptors.iter().map(similarity).collect() })
         };
         let wanted =
             (0..own.weights.len()).into_par_iter().filter(|index| own.weights[*index] > LEAST_WEIGHT * heaviest);
@@ -68,8 +68,8 @@ impl Resemblances {
     }
 
     /// A place that is carried off the other picture adds nothing.
-    fn score(&self, carry: &Matrix) -> f64 {
-        let to_cells = self.to_other * carry;
+    fn score(&self, forward_map: &Matrix) -> f64 {
+        let to_cells = self.to_other * forward_map;
         let at = |(place, map): &(Point, Grid<f32>)| {
             let cell = (to_cells * place.push(1.0)).xy();
             let is_inside = cell.min() > -0.5 && cell < map.size.extent().add_scalar(-0.5);
@@ -80,9 +80,9 @@ impl Resemblances {
 }
 
 /// The map from the first picture to the second.
-pub fn search([first, second]: &[Survey; 2]) -> Matrix {
-    let forward = Resemblances::new(first, second);
-    let backward = Resemblances::new(second, first);
+pub fn search([first, second]: &[DescriptorGrid; 2]) -> Matrix {
+    let forward = CorrelationVolume::new(first, second);
+    let backward = CorrelationVolume::new(second, first);
     let (from, to) = (first.center(), second.center());
     let matrix = |[angle, zoom, x, y]: [f64; 4]| {
         let half = translation(Point::new(x, y) / 2.0);
@@ -90,8 +90,8 @@ pub fn search([first, second]: &[Survey; 2]) -> Matrix {
         translation(to) * half * turn * scale * half * translation(-from)
     };
     let rated = |guess @ [angle, zoom, ..]: [f64; 4]| {
-        let carry = matrix(guess);
-        let score = forward.score(&carry) + backward.score(&inverse(&carry).unwrap_or_default());
+        let forward_map = matrix(guess);
+        let score = forward.score(&forward_map) + backward.score(&inverse(&forward_map).unwrap_or_default());
         (score * (1.0 - TURN_COST * angle * angle - SCALE_COST * zoom * zoom), guess)
     };
     let best = |guesses: Vec<[f64; 4]>| {

@@ -1,16 +1,16 @@
-//! The stages of a fit. Early ones see only the broad shapes, so that they are not caught by the nearest likeness.
+//! The stages of a fit. Early ones see only the broad shapes, so that they are not caught by a local minimum.
 
 use crate::vision::networks::efficientnet::TAPS;
 
 pub struct Stage {
-    /// Whether the net's cells are halved first. It starts at about 8 a side.
+    /// Whether the grid's cells are halved first. It starts at about 8 a side.
     pub refines: bool,
     pub steps: usize,
-    /// σ of the blur on the features, as a share of the subjects' size.
+    /// σ of the blur on the features, as a fraction of the subjects' size.
     pub blur: f64,
     /// The weight of each layer of features, from fine to coarse.
     pub layers: [f64; TAPS.len()],
-    /// How far apart outlines may be and still be drawn together, as a share of the subjects' size.
+    /// How far apart outlines may be and still be drawn together, as a fraction of the subjects' size.
     pub outline_reach: f64,
     /// Features lead and outlines follow, since a mask may be wrong.
     pub outline_strength: f64,

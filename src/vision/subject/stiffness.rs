@@ -1,21 +1,21 @@
-//! What keeps a net smooth: it resists bending and stretching, and the background resists moving.
+//! The energy's smoothness terms: the grid resists bending and stretching, and the background resists moving.
 
+use super::control_grid::ControlGrid;
 use super::equations::{Equations, evenly};
-use super::net::Net;
 use crate::geometry::Point;
 use nalgebra::Matrix2;
 
-/// Each is a weight over the area. Lengths are in shares of the picture's side.
+/// Each is a weight over the area. Lengths are in fractions of the picture's side.
 const BENDING: f64 = 0.001;
-/// Against any slope but that of the subjects' common turn and scale.
+/// Against any slope but that of the subjects' common rotation and scale.
 const STRETCHING: f64 = 0.15;
-/// The background has this share of a subject's stiffness, so that it takes up the strain.
+/// The background has this fraction of a subject's stiffness, so that it takes up the strain.
 const BACKGROUND_SOFTNESS: f64 = 0.4;
 /// A face has this many times a subject's stiffness on top, which keeps it level and even.
 const FACE_STIFFNESS: f64 = 3.0;
 /// Against the background moving at all.
 const BACKGROUND_REST: f64 = 2.0;
-/// The share of its stiffness that a margin has across the border.
+/// The fraction of its stiffness that a margin has across the border.
 const MARGIN_SOFTNESS: f64 = 0.1;
 
 /// What lies at a node, each from 0 to 1.
@@ -41,12 +41,12 @@ pub struct Curvature {
 }
 
 impl Curvature {
-    pub fn at(net: &Net, node: usize) -> Self {
-        let [x, y] = net.column_and_row(node);
-        let left = x.clamp(1, net.cells.width - 1) - 1;
-        let top = y.clamp(1, net.cells.height - 1) - 1;
-        let nodes = [0, 1, 2].map(|row| [0, 1, 2].map(|column| net.node(left + column, top + row)));
-        Self { nodes, spacing: net.spacing }
+    pub fn at(grid: &ControlGrid, node: usize) -> Self {
+        let [x, y] = grid.column_and_row(node);
+        let left = x.clamp(1, grid.cells.width - 1) - 1;
+        let top = y.clamp(1, grid.cells.height - 1) - 1;
+        let nodes = [0, 1, 2].map(|row| [0, 1, 2].map(|column| grid.node(left + column, top + row)));
+        Self { nodes, spacing: grid.spacing }
     }
 
     /// The factors that give the second derivative along a unit vector.
@@ -58,32 +58,36 @@ impl Curvature {
     }
 }
 
-/// `usual_slope` is that of the subjects' common turn and scale.
-pub fn stiffen(equations: &mut Equations, materials: &[Material], usual_slope: Matrix2<f64>, strength: f64) {
-    let net = equations.net;
-    let last = [net.cells.width, net.cells.height];
-    for (node, place) in net.nodes().enumerate() {
+/// `pose_jacobian` is that of the subjects' common rotation and scale.
+pub fn stiffen(equations: &mut Equations, materials: &[Material], pose_jacobian: Matrix2<f64>, strength: f64) {
+    let grid = equations.grid;
+    let last = [grid.cells.width, grid.cells.height];
+    for (node, place) in grid.nodes().enumerate() {
         let Material { subject, margin, .. } = materials[node];
-        let weight = strength * materials[node].stiffness() * net.cell_area();
+        let weight = strength * materials[node].stiffness() * grid.cell_area();
         let [x, y] = place;
-        let beside = |axis: usize, index: usize| if axis == 0 { net.node(index, y) } else { net.node(x, index) };
+        let beside = |axis: usize, index: usize| if axis == 0 { grid.node(index, y) } else { grid.node(x, index) };
         for axis in (0..2).filter(|axis| place[*axis] < last[*axis]) {
-            let (next, per_step) = (beside(axis, place[axis] + 1), 1.0 / net.spacing[axis]);
+            let (next, per_step) = (beside(axis, place[axis] + 1), 1.0 / grid.spacing[axis]);
             let mut weight = evenly(weight);
             weight[(axis, axis)] *= 1.0 - (1.0 - MARGIN_SOFTNESS) * margin[axis];
             let slope = [(node, -per_step), (next, per_step)];
-            equations.wish(&slope, usual_slope.column(axis) * subject, weight * STRETCHING);
+            equations.add_residual(&slope, pose_jacobian.column(axis) * subject, weight * STRETCHING);
             if let Some(before) = place[axis].checked_sub(1) {
                 let bend = [(beside(axis, before), 1.0), (node, -2.0), (next, 1.0)];
-                equations.wish(&bend, Point::zeros(), weight * (BENDING * per_step.powi(4)));
+                equations.add_residual(&bend, Point::zeros(), weight * (BENDING * per_step.powi(4)));
             }
         }
         if x < last[0] && y < last[1] {
             let twist =
-                [(node, 1.0), (net.node(x + 1, y), -1.0), (net.node(x, y + 1), -1.0), (net.node(x + 1, y + 1), 1.0)];
-            equations.wish(&twist, Point::zeros(), evenly(2.0 * BENDING * weight / net.cell_area().powi(2)));
+                [(node, 1.0), (grid.node(x + 1, y), -1.0), (grid.node(x, y + 1), -1.0), (grid.node(x + 1, y + 1), 1.0)];
+            equations.add_residual(&twist, Point::zeros(), evenly(2.0 * BENDING * weight / grid.cell_area().powi(2)));
         }
-        equations.wish(&[(node, 1.0)], Point::zeros(), evenly(BACKGROUND_REST * (1.0 - subject) * net.cell_area()));
+        equations.add_residual(
+            &[(node, 1.0)],
+            Point::zeros(),
+            evenly(BACKGROUND_REST * (1.0 - subject) * grid.cell_area()),
+        );
     }
-    super::squeeze::resist(equations, materials, &usual_slope);
+    super::folds::resist(equations, materials, &pose_jacobian);
 }

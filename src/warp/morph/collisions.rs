@@ -35,8 +35,8 @@ fn meeting(first: &Trail, second: &Trail) -> Option<f64> {
     let gap = |stage: usize| first.0[stage] - second.0[stage];
     let nearest = |stage: usize| {
         let change = gap(stage + 1) - gap(stage);
-        let share = (-gap(stage).dot(&change) / change.norm_squared().max(1e-12)).clamp(0.0, 1.0);
-        ((gap(stage) + change * share).norm(), (stage as f64 + share) / STAGES as f64)
+        let t = (-gap(stage).dot(&change) / change.norm_squared().max(1e-12)).clamp(0.0, 1.0);
+        ((gap(stage) + change * t).norm(), (stage as f64 + t) / STAGES as f64)
     };
     let are_apart = gap(0).norm().min(gap(STAGES).norm()) > APART;
     let (distance, shape) = are_apart.then(|| (0..STAGES).map(nearest).min_by(|a, b| a.0.total_cmp(&b.0)))??;

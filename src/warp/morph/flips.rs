@@ -1,7 +1,7 @@
-//! Cures what it can of folds and squeezes by flipping edges.
+//! Cures what it can of folds and distortion by flipping edges.
 
+use super::distortion::{DistortionCheck, distortion};
 use super::motion::{STAGES, Trail};
-use super::squeeze::{Judge, squeeze};
 use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Point, signed_area};
 use std::collections::HashSet;
@@ -45,9 +45,9 @@ pub fn edges(triangle: Triangle) -> [Edge; 3] {
 }
 
 /// For each vertex, the edges that leave it: where each goes, its triangle, and the corner across from it.
-struct Owners(Vec<Vec<[usize; 3]>>);
+struct HalfEdges(Vec<Vec<[usize; 3]>>);
 
-impl Owners {
+impl HalfEdges {
     fn get(&self, from: usize, to: usize) -> Option<(usize, usize)> {
         self.0[from].iter().find(|edge| edge[0] == to).map(|&[_, triangle, across]| (triangle, across))
     }
@@ -71,7 +71,7 @@ struct Flip {
 
 /// Flips edges other than `kept` ones.
 pub struct Flipper<'a> {
-    /// Those of each pose.
+    /// Those of each set of pairs.
     pub trails: &'a [&'a [Trail]],
     pub kept: &'a [Edge],
 }
@@ -83,10 +83,10 @@ impl Flipper<'_> {
         self.improve(triangles, is_folded, |triangle| self.least(thinnest, triangle))
     }
 
-    /// Eases needless squeezes. It makes no fold, because nothing squeezes harder than one.
-    pub fn relax(&self, triangles: &mut [Triangle], judge: &Judge) {
-        let is_faulty = |triangle: &Triangle| self.trails.iter().any(|trails| judge.tears(triangle, trails));
-        let score = |triangle: &Triangle| self.least(|triangle, trails| -squeeze(triangle, trails), triangle);
+    /// Eases needless distortion. It makes no fold, because a fold has the greatest distortion of all.
+    pub fn relax(&self, triangles: &mut [Triangle], check: &DistortionCheck) {
+        let is_faulty = |triangle: &Triangle| self.trails.iter().any(|trails| check.tears(triangle, trails));
+        let score = |triangle: &Triangle| self.least(|triangle, trails| -distortion(triangle, trails), triangle);
         self.improve(triangles, is_faulty, score);
     }
 
@@ -107,8 +107,8 @@ impl Flipper<'_> {
             return false;
         }
         let kept: HashSet<Edge> = self.kept.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
-        let mut owners = Owners(vec![Vec::new(); self.trails[0].len()]);
-        triangles.iter().enumerate().for_each(|(index, triangle)| owners.add(*triangle, index));
+        let mut half_edges = HalfEdges(vec![Vec::new(); self.trails[0].len()]);
+        triangles.iter().enumerate().for_each(|(index, triangle)| half_edges.add(*triangle, index));
         for _ in 0..PASSES {
             let mut changed = false;
             for index in 0..triangles.len() {
@@ -118,16 +118,16 @@ impl Flipper<'_> {
                 let own_score = score(&triangles[index]);
                 let free = turns(triangles[index]).into_iter().filter(|&[a, b, _]| !kept.contains(&[a, b]));
                 let best = free
-                    .filter_map(|triangle| self.flip_first_edge(triangle, &owners, &score))
+                    .filter_map(|triangle| self.flip_first_edge(triangle, &half_edges, &score))
                     .filter(|flip| flip.score > own_score.min(score(&triangles[flip.neighbour])) + 1e-9)
                     .max_by(|a, b| a.score.total_cmp(&b.score));
                 let Some(Flip { neighbour, pair, .. }) = best else { continue };
-                owners.remove(triangles[index]);
-                owners.remove(triangles[neighbour]);
+                half_edges.remove(triangles[index]);
+                half_edges.remove(triangles[neighbour]);
                 for (slot, triangle) in [index, neighbour].into_iter().zip(pair) {
                     triangles[slot] = triangle;
                     faulty[slot] = is_faulty(&triangle);
-                    owners.add(triangle, slot);
+                    half_edges.add(triangle, slot);
                 }
                 changed = true;
             }
@@ -138,8 +138,13 @@ impl Flipper<'_> {
         faulty.contains(&true)
     }
 
-    fn flip_first_edge(&self, [a, b, c]: Triangle, owners: &Owners, score: impl Fn(&Triangle) -> f64) -> Option<Flip> {
-        let (neighbour, d) = owners.get(b, a).filter(|(_, d)| owners.get(c, *d).is_none())?;
+    fn flip_first_edge(
+        &self,
+        [a, b, c]: Triangle,
+        half_edges: &HalfEdges,
+        score: impl Fn(&Triangle) -> f64,
+    ) -> Option<Flip> {
+        let (neighbour, d) = half_edges.get(b, a).filter(|(_, d)| half_edges.get(c, *d).is_none())?;
         let pair = [[a, d, c], [d, b, c]];
         // The pair must tile the same quadrilateral half way through, where the mesh is known to be sound.
         let trails = self.trails[self.trails.len() / 2];

@@ -1,34 +1,34 @@
 //! The one mesh that a morph keeps for its whole length, and how it is kept from folding and tearing.
 //!
-//! The Delaunay mesh of the mean shape is used if it can be. Where it would fold, or squeeze the picture much harder
+//! The Delaunay mesh of the mean shape is used if it can be. Where it would fold, or distort the picture much more
 //! than the points demand, edges are flipped; if that is not enough, vertices are added that drift with a smooth flow
 //! through the points. A thin-plate morph is the same mesh, made fine enough to follow the spline.
 
+mod advection;
 mod border;
-mod carrier;
 mod collisions;
+mod distortion;
 mod flips;
 mod motion;
 mod refine;
-mod squeeze;
 
-pub use carrier::smooth_values;
+pub use advection::smooth_values;
 pub use motion::{Motion, PointPairs};
 
 use super::{Mesh, Step};
 use crate::geometry::thin_plate::ThinPlate;
 use crate::geometry::triangulation::{Triangle, convex_hull, triangulate};
 use crate::geometry::{Point, Size};
+use advection::{Advector, Field};
 use border::Border;
-use carrier::{Carrier, Field};
 use collisions::Collision;
+use distortion::{Distortion, DistortionCheck};
 use flips::Flipper;
 use motion::{ALMOST_HALF, Paths, Trail};
 use refine::{Refinement, Refiner};
-use squeeze::{Judge, Verdict};
 use std::sync::Arc;
 
-/// So many points, as automatic matching gives, spell out the warp themselves: each squeeze is taken to be meant.
+/// So many points, as automatic matching gives, spell out the warp themselves: all distortion is taken to be meant.
 const DENSE: usize = 600;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +70,7 @@ pub struct MorphMesh {
     pub collisions: Vec<Collision>,
     /// A thin plate was asked for, with more points than one can have.
     pub is_past_spline_limit: bool,
-    /// Where a fold that can be seen is left, or a needless squeeze that looks like one, if anywhere.
+    /// Where a fold that can be seen is left, or needless distortion that looks like one, if anywhere.
     pub fold: Option<Point>,
 }
 
@@ -92,19 +92,19 @@ impl MorphMesh {
             trails.iter().filter(|_| folds).flat_map(|trails| collisions::find(&trails[..paths.len()])).collect();
 
         let trails = trails[pair_sets.len() / 2];
-        // Contours cannot bend to make room, so the squeezes between them are taken to be meant too.
-        let is_judged = paths.len() < DENSE && recipe.contours.is_empty();
-        let judge = is_judged.then(|| Judge::new(recipe.canvas, &paths.pairs, &kept, &triangles, trails));
-        let squeezes = judge.as_ref().map_or_else(Verdict::default, |judge| {
-            flipper.relax(&mut triangles, judge);
-            judge.verdict(&triangles, trails)
+        // Contours cannot bend to make room, so the distortion between them is taken to be meant too.
+        let is_checked = paths.len() < DENSE && recipe.contours.is_empty();
+        let check = is_checked.then(|| DistortionCheck::new(recipe.canvas, &paths.pairs, &kept, &triangles, trails));
+        let distortion = check.as_ref().map_or_else(Distortion::default, |check| {
+            flipper.relax(&mut triangles, check);
+            check.measure(&triangles, trails)
         });
-        let plain = Refinement { triangles, added: Vec::new(), field: None, fold: None, squeezes };
+        let plain = Refinement { triangles, added: Vec::new(), field: None, fold: None, distortion };
 
         let &Recipe { canvas, method, motion, is_draft, .. } = recipe;
         let is_past_spline_limit = method == Method::ThinPlate && paths.len() > ThinPlate::MOST_POINTS;
-        let refiner = Refiner { canvas, trails, kept: &kept, judge: judge.as_ref(), method, is_draft };
-        let refine = |field| Carrier::new(field, &paths, &border).map(|carrier| refiner.run(&carrier));
+        let refiner = Refiner { canvas, trails, kept: &kept, check: check.as_ref(), method, is_draft };
+        let refine = |field| Advector::new(field, &paths, &border).map(|advector| refiner.run(&advector));
         let spline = (method == Method::ThinPlate && motion == Motion::Linear).then(|| refine(Field::Spline)).flatten();
         // No flow can take points through each other, so a collision is left to fold.
         let is_curable = collisions.is_empty();
@@ -115,7 +115,7 @@ impl MorphMesh {
         };
         let best = if is_curable { try_other_flows(first, recipe, refine) } else { first };
         Self {
-            fold: best.fold.or(best.squeezes.tear).filter(|_| is_curable),
+            fold: best.fold.or(best.distortion.tear).filter(|_| is_curable),
             triangles: best.triangles.into(),
             border,
             method,
@@ -149,8 +149,8 @@ impl MorphMesh {
     fn added_for(&self, paths: &Paths) -> Option<Vec<Trail>> {
         let shift = Paths::new([self.paths.all_at(0.5), paths.all_at(0.5)], Motion::Linear, None);
         let mut seeds: Vec<Point> = self.added.iter().map(Trail::middle).collect();
-        Carrier::new(Field::Flow, &shift, &self.border)?.carry_through(&mut seeds);
-        Some(Carrier::new(self.field, paths, &self.border)?.trails(&seeds))
+        Advector::new(Field::Flow, &shift, &self.border)?.advect(&mut seeds);
+        Some(Advector::new(self.field, paths, &self.border)?.trails(&seeds))
     }
 
     /// Where a point of `pairs` lies half way through.
@@ -174,7 +174,7 @@ fn delaunay_mesh(all_paths: &[Paths], recipe: &Recipe) -> (Border, Vec<Triangle>
     (border, triangles)
 }
 
-/// Refines along other flows for as long as a fold or a needless squeeze is left, and keeps the best mesh.
+/// Refines along other flows for as long as a fold or needless distortion is left, and keeps the best mesh.
 fn try_other_flows(first: Refinement, recipe: &Recipe, refine: impl Fn(Field) -> Option<Refinement>) -> Refinement {
     // Merely setting up a spline flow can take longer than a draft may.
     let flows = if recipe.is_draft { &[Field::Flow][..] } else { &[Field::SplineFlow, Field::Flow] };

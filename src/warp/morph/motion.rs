@@ -55,7 +55,7 @@ impl Paths {
         let (a, b) = (self.pairs[0][index], self.pairs[1][index]);
         match &self.similarity {
             Some(Similarity { centers: [from, to], angle, scale }) if shape != 0.0 && shape != 1.0 => {
-                let turned = |offset: Point, share: f64| Rotation2::new(angle * share) * offset * scale.powf(share);
+                let turned = |offset: Point, t: f64| Rotation2::new(angle * t) * offset * scale.powf(t);
                 from.lerp(to, shape) + turned((a - from).lerp(&turned(b - to, -1.0), shape), shape)
             }
             _ if a == b => a,
@@ -77,7 +77,8 @@ pub const ALMOST_HALF: f64 = 0.499_99;
 
 pub const STAGES: usize = 16;
 
-/// A vertex's positions at even steps from one side to the other. It runs straight between them and beyond them.
+/// A vertex's trajectory: its positions at even steps from one side to the other. It runs straight between them and
+/// beyond them.
 #[derive(Clone, Copy)]
 pub struct Trail(pub [Point; STAGES + 1]);
 

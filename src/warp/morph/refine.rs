@@ -1,9 +1,9 @@
-//! Adds vertices until a mesh follows its carrier.
+//! Adds vertices until a mesh follows its advector.
 
-use super::carrier::{Carrier, Field};
+use super::advection::{Advector, Field};
+use super::distortion::{Distortion, DistortionCheck};
 use super::flips::{Edge, Flipper, edges, fold};
 use super::motion::{ALMOST_HALF, STAGES, Trail};
-use super::squeeze::{Judge, Verdict};
 use super::{Method, is_near};
 use crate::geometry::triangulation::{Triangle, Vertices};
 use crate::geometry::{Point, Size, mean};
@@ -13,7 +13,7 @@ const ROUNDS: usize = 24;
 /// Vertices that may be added for smoothness, and in all.
 const FOR_SMOOTHNESS: usize = 5000;
 const MOST: usize = 12_000;
-/// Work that may be spent, in the units of `Carrier::cost`.
+/// Work that may be spent, in the units of `Advector::cost`.
 const EFFORT: usize = 3_000_000_000;
 const DRAFT_EFFORT: usize = 10_000_000;
 /// Edges shorter than this, in pixels, are not split.
@@ -21,10 +21,11 @@ const SHORTEST: f64 = 1.5;
 /// Folds thinner than these, in pixels, are not worth a vertex, and not worth a warning.
 const SLIGHT_FOLD: f64 = 0.1;
 const VISIBLE_FOLD: f64 = 1.5;
-/// How far contours may run over each other, as a share of the canvas's diagonal.
+/// How far contours may run over each other, as a fraction of the canvas's diagonal.
 const OVERLAP: f64 = 0.004;
 
-/// Another field changes the whole picture, which is not worth it for a squeeze that is eased by less than this factor.
+/// Another field changes the whole picture, which is not worth it for distortion that is eased by less than this
+/// factor.
 const CLEAR_GAIN: f64 = 1.25;
 
 pub struct Refinement {
@@ -34,16 +35,16 @@ pub struct Refinement {
     pub field: Option<Field>,
     /// Where the worst visible fold lies, if one is left.
     pub fold: Option<Point>,
-    pub squeezes: Verdict,
+    pub distortion: Distortion,
 }
 
 impl Refinement {
     pub fn is_sound(&self) -> bool {
-        self.fold.is_none() && self.squeezes.excess.is_none()
+        self.fold.is_none() && self.distortion.excess.is_none()
     }
 
     pub fn is_better_than(&self, other: &Self) -> bool {
-        let factor = |refinement: &Self| refinement.squeezes.excess.unwrap_or(0.0);
+        let factor = |refinement: &Self| refinement.distortion.excess.unwrap_or(0.0);
         self.fold.is_none() && (other.fold.is_some() || factor(self) * CLEAR_GAIN < factor(other))
     }
 }
@@ -54,38 +55,38 @@ pub struct Refiner<'a> {
     pub trails: &'a [Trail],
     pub kept: &'a [Edge],
     /// Without one, only folds are mended.
-    pub judge: Option<&'a Judge>,
+    pub check: Option<&'a DistortionCheck>,
     pub method: Method,
     pub is_draft: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Split {
-    IfAstray,
+    IfDeviating,
     Always,
 }
 
 impl Refiner<'_> {
-    /// Splits folded and squeezed triangles, and those that stray from the carrier: for a thin plate any, and otherwise
-    /// only those that a repair has already touched, so that the plain mesh stays wherever it serves.
-    pub fn run(&self, carrier: &Carrier) -> Refinement {
-        let mut mesh = Growth::new(self);
+    /// Splits folded and distorted triangles, and those that stray from the advector: for a thin plate any, and
+    /// otherwise only those that a repair has already touched, so that the plain mesh stays wherever it serves.
+    pub fn run(&self, advector: &Advector) -> Refinement {
+        let mut mesh = GrowingMesh::new(self);
         let mut vertices = Vertices::default();
         for round in 0.. {
             vertices.extend(&mesh.middles[vertices.len()..]);
             let mut triangles = vertices.clone().triangles(self.kept);
             let flipper = Flipper { trails: &[&mesh.trails], kept: self.kept };
             flipper.unfold(&mut triangles);
-            if let Some(judge) = self.judge {
-                flipper.relax(&mut triangles, judge);
+            if let Some(check) = self.check {
+                flipper.relax(&mut triangles, check);
             }
             let (candidates, fold) = mesh.faults(&triangles);
-            if round == ROUNDS || !mesh.split(candidates, carrier) {
-                // A draft stops early, so its squeezes say nothing about the carrier.
-                let judge = self.judge.filter(|_| !self.is_draft);
-                let squeezes = judge.map(|judge| judge.verdict(&triangles, &mesh.trails)).unwrap_or_default();
+            if round == ROUNDS || !mesh.split(candidates, advector) {
+                // A draft stops early, so its distortion says nothing about the advector.
+                let check = self.check.filter(|_| !self.is_draft);
+                let distortion = check.map(|check| check.measure(&triangles, &mesh.trails)).unwrap_or_default();
                 let added = mesh.trails.split_off(self.trails.len());
-                return Refinement { triangles, added, field: Some(carrier.field), fold, squeezes };
+                return Refinement { triangles, added, field: Some(advector.field), fold, distortion };
             }
         }
         unreachable!("the last round returns")
@@ -93,20 +94,20 @@ impl Refiner<'_> {
 }
 
 /// The vertices of a mesh while it is refined.
-struct Growth<'a> {
+struct GrowingMesh<'a> {
     refiner: &'a Refiner<'a>,
     trails: Vec<Trail>,
     middles: Vec<Point>,
     on_contour: HashSet<usize>,
     /// Edges that are never split.
     contours: HashSet<Edge>,
-    /// Where the carrier takes the midpoints of edges.
+    /// Where the advector takes the midpoints of edges.
     probes: HashMap<Edge, Trail>,
-    /// In the units of `Carrier::cost`.
+    /// In the units of `Advector::cost`.
     spent: usize,
 }
 
-impl<'a> Growth<'a> {
+impl<'a> GrowingMesh<'a> {
     fn new(refiner: &'a Refiner) -> Self {
         let Refiner { trails, kept, .. } = refiner;
         // A vertex that is added on the border stays on it, but one on a contour would drift off.
@@ -146,7 +147,7 @@ impl<'a> Growth<'a> {
 
     /// The edges that may need splitting, and where the worst visible fold lies.
     fn faults(&self, triangles: &[Triangle]) -> (BTreeMap<Edge, Split>, Option<Point>) {
-        let Refiner { canvas, trails: given, judge, method, .. } = *self.refiner;
+        let Refiner { canvas, trails: given, check, method, .. } = *self.refiner;
         let (mut candidates, mut worst, mut deepest) = (BTreeMap::new(), None, -VISIBLE_FOLD);
         for triangle in triangles {
             let height = fold(triangle, &self.trails);
@@ -157,9 +158,9 @@ impl<'a> Growth<'a> {
             }
             let splittable = edges(*triangle).into_iter().filter(|edge| self.can_split(*edge));
             if method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given.len()) {
-                splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(Split::IfAstray));
+                splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(Split::IfDeviating));
             }
-            if height < -SLIGHT_FOLD || judge.is_some_and(|judge| judge.tears(triangle, &self.trails)) {
+            if height < -SLIGHT_FOLD || check.is_some_and(|check| check.tears(triangle, &self.trails)) {
                 let longest = splittable.max_by(|a, b| self.length(*a).total_cmp(&self.length(*b)));
                 candidates.extend(longest.map(|edge| (edge, Split::Always)));
             }
@@ -167,20 +168,21 @@ impl<'a> Growth<'a> {
         (candidates, worst)
     }
 
-    /// Adds vertices on those of the candidates that need one, as far as the limits allow. Returns whether it added any.
-    fn split(&mut self, mut candidates: BTreeMap<Edge, Split>, carrier: &Carrier) -> bool {
+    /// Adds vertices on those of the candidates that need one, as far as the limits allow. Returns whether it added
+    /// any.
+    fn split(&mut self, mut candidates: BTreeMap<Edge, Split>, advector: &Advector) -> bool {
         let added = self.trails.len() - self.refiner.trails.len();
         // Among very many points each vertex is dear, and the folds need them first.
         let can_afford = self.refiner.method == Method::ThinPlate || self.spent < EFFORT / 10;
         let room = if can_afford { FOR_SMOOTHNESS.saturating_sub(added) } else { 0 };
         candidates.retain(|_, split| *split == Split::Always || room > 0);
         let unknown: Vec<Edge> = candidates.keys().filter(|edge| !self.probes.contains_key(*edge)).copied().collect();
-        self.spent += unknown.len() * carrier.cost();
+        self.spent += unknown.len() * advector.cost();
         if self.spent > if self.refiner.is_draft { DRAFT_EFFORT } else { EFFORT } || added >= MOST {
             return false;
         }
         let midpoints: Vec<Point> = unknown.iter().map(|edge| self.midpoint(*edge)).collect();
-        self.probes.extend(unknown.into_iter().zip(carrier.trails(&midpoints)));
+        self.probes.extend(unknown.into_iter().zip(advector.trails(&midpoints)));
 
         let mut chosen = self.worst_first(&candidates);
         chosen.truncate(room + candidates.values().filter(|split| **split == Split::Always).count());
@@ -196,7 +198,7 @@ impl<'a> Growth<'a> {
         let Refiner { canvas, method, .. } = *self.refiner;
         let tolerance =
             (canvas.extent().norm() / 3500.0).max(0.25) * if method == Method::ThinPlate { 1.0 } else { 3.0 };
-        let error = |edge: Edge, split: Split| if split == Split::Always { f64::MAX } else { self.stray(edge) };
+        let error = |edge: Edge, split: Split| if split == Split::Always { f64::MAX } else { self.deviation(edge) };
         let mut errors: Vec<(f64, Edge)> =
             candidates.iter().map(|(edge, split)| (error(*edge, *split), *edge)).collect();
         errors.retain(|(error, _)| *error > tolerance);
@@ -210,11 +212,11 @@ impl<'a> Growth<'a> {
         errors.into_iter().map(|(_, edge)| edge).filter(is_first_there).collect()
     }
 
-    /// How far the middle of an edge lies from where the carrier takes it, on the worse side.
-    fn stray(&self, edge @ [a, b]: Edge) -> f64 {
-        let miss = |stage: usize| {
+    /// How far the middle of an edge lies from where the advector takes it, on the worse side.
+    fn deviation(&self, edge @ [a, b]: Edge) -> f64 {
+        let residual = |stage: usize| {
             (self.probes[&edge].0[stage] - (self.trails[a].0[stage] + self.trails[b].0[stage]) / 2.0).norm()
         };
-        miss(0).max(miss(STAGES))
+        residual(0).max(residual(STAGES))
     }
 }

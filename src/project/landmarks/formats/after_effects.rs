@@ -50,12 +50,12 @@ impl Property<'_> {
     }
 }
 
-pub fn read(text: &str, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(text: &str, source: Annotated) -> Option<Result<Landmarks>> {
     let (title, _) = lines(text).next()?;
     // Text that was copied from a web page has no-break spaces.
     let title = title.replace('\u{a0}', " ");
     (title.contains("After Effects") && title.contains("Keyframe Data"))
-        .then(|| parse(&text.replace('\u{a0}', " "), text, subject))
+        .then(|| parse(&text.replace('\u{a0}', " "), text, source))
 }
 
 fn cells(line: &str) -> Vec<&str> {
@@ -79,24 +79,24 @@ fn properties<'a>(text: &'a str, original: &str) -> Vec<Property<'a>> {
     all
 }
 
-fn parse(text: &str, original: &str, subject: Annotated) -> Result<Landmarks> {
+fn parse(text: &str, original: &str, source: Annotated) -> Result<Landmarks> {
     if !text.contains("End of Keyframe Data") {
         return Err(Error::new("this keyframe text is cut off").help("copy it again, down to `End of Keyframe Data`"));
     }
     let setting =
         |name| lines(text).find_map(|(line, _)| number(line.trim().strip_prefix(name)?)).filter(|value| *value > 0.0);
-    let rate = setting("Units Per Second").unwrap_or(subject.rate.per_second());
-    let is_own_rate = (rate / subject.rate.per_second() - 1.0).abs() < SAME;
+    let rate = setting("Units Per Second").unwrap_or(source.rate.per_second());
+    let is_own_rate = (rate / source.rate.per_second() - 1.0).abs() < SAME;
     let seconds = |frame: f64| match is_own_rate && frame.fract() == 0.0 && frame >= 0.0 {
-        true => TimeUnit::Frames.seconds(frame, subject),
-        false => TimeUnit::Seconds.seconds(frame / rate, subject),
+        true => TimeUnit::Frames.seconds(frame, source),
+        false => TimeUnit::Seconds.seconds(frame / rate, source),
     };
     let mut properties = properties(text, original);
     let best = properties.iter().filter_map(Property::rank).max();
     properties.retain(|property| property.rank().is_some() && property.rank() == best);
     // It may have been tracked on a proxy. A layer's position is in its composition, whose size is not given.
     let stated = setting("Source Width").zip(setting("Source Height")).filter(|_| best > Some(1));
-    let scale = stated.map(|(width, height)| subject.size.extent().component_div(&Point::new(width, height)));
+    let scale = stated.map(|(width, height)| source.size.extent().component_div(&Point::new(width, height)));
     let scale = scale.filter(|scale| scale.x != 1.0 && (scale.x / scale.y - 1.0).abs() < 10.0 * SAME);
 
     let mut gathered = Gathered::default();
@@ -113,7 +113,7 @@ fn parse(text: &str, original: &str, subject: Annotated) -> Result<Landmarks> {
     }
     let mut landmarks = gathered.finish()?;
     landmarks.notes.extend(
-        scale.map(|_| Error::new(format!("it was tracked at another size, and was scaled to {}", subject.size))),
+        scale.map(|_| Error::new(format!("it was tracked at another size, and was scaled to {}", source.size))),
     );
     let convention = Convention { units: Some(Units::Pixels), origin: Some(Origin::Corner), y: None };
     Ok(Landmarks { convention, ..landmarks })

@@ -12,11 +12,11 @@ fn is_active(row: &Row) -> Option<bool> {
     row.cell(1).to_lowercase().parse().ok()
 }
 
-pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     let first = sheet.find(|row| is_active(row).is_some() && matches!(row.cells.len(), 6 | 8))?;
     let dimensions = first.cells.len() / 2 - 1;
     let parse = || {
-        let side = side(subject)?;
+        let side = side(source)?;
         let mut gathered = Gathered::default();
         for row in [Ok(first.clone())].into_iter().chain(sheet.body(&first)) {
             let row = row?;

@@ -22,7 +22,7 @@ struct Part {
     likelihood: Option<usize>,
 }
 
-pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     let headers: Vec<Row> = sheet.rows().take(HEADER_ROWS).map_while(Result::ok).collect();
     let find = |title| headers.iter().position(|row| row.cell(0).eq_ignore_ascii_case(title));
     let (names, last) = (&headers[find("bodyparts")?], find("coords")?);
@@ -35,25 +35,25 @@ pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
     };
     let parts: Vec<Part> =
         (1..coords.cells.len()).filter(|x| [coords.cell(*x), coords.cell(x + 1)] == ["x", "y"]).map(part).collect();
-    (!parts.is_empty()).then(|| parse(sheet, sheet.rows().skip(last + 1).collect::<Result<_>>()?, &parts, subject))
+    (!parts.is_empty()).then(|| parse(sheet, sheet.rows().skip(last + 1).collect::<Result<_>>()?, &parts, source))
 }
 
-fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], subject: Annotated) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], source: Annotated) -> Result<Landmarks> {
     let mut doubted = 0;
     let mut faces = |row: &Row| -> Result<Vec<Face>> {
         let individuals = parts.chunk_by(|a, b| a.individual == b.individual);
         individuals.map(|parts| face(sheet, row, parts, &mut doubted)).collect()
     };
     let mut landmarks = if rows.first().is_none_or(|row| is_number(row.cell(0))) {
-        let moment = |row| Ok((Some(sheet.time(row, (0, TimeUnit::Frames), subject)?), faces(row)?));
-        one_face(rows.iter().map(moment).collect::<Result<_>>()?, subject)?
+        let frame = |row| Ok((Some(sheet.time(row, (0, TimeUnit::Frames), source)?), faces(row)?));
+        one_face(rows.iter().map(frame).collect::<Result<_>>()?, source)?
     } else {
         // Newer versions give each part of the path a column.
         let paths: Vec<String> =
             rows.iter().map(|row| row.cells[..parts[0].x.min(row.cells.len())].join("/")).collect();
-        let (name, note) = own_name(paths.iter().map(String::as_str), subject)?;
+        let (name, note) = own_name(paths.iter().map(String::as_str), source)?;
         let own = paths.iter().position(|path| path == name).unwrap_or(0);
-        one_face(vec![(None, faces(&rows[own])?)], subject)?.of_named_picture(note)
+        one_face(vec![(None, faces(&rows[own])?)], source)?.of_named_picture(note)
     };
     if doubted > 0 {
         let count = crate::text::count(doubted, "position");

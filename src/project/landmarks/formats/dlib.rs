@@ -6,12 +6,12 @@ use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result, limits};
 use roxmltree::{Document, Node};
 
-pub fn read(text: &str, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(text: &str, source: Annotated) -> Option<Result<Landmarks>> {
     (text.trim_start().starts_with('<') && text.trim_end().ends_with('>') || text.starts_with("<?xml"))
-        .then(|| parse(text, subject))
+        .then(|| parse(text, source))
 }
 
-fn parse(text: &str, subject: Annotated) -> Result<Landmarks> {
+fn parse(text: &str, source: Annotated) -> Result<Landmarks> {
     check_depth(text)?;
     let document = Document::parse(text.trim_start())
         .map_err(|cause| Error::new(format!("this is not valid XML: {cause}")).help("check that the file is whole"))?;
@@ -21,12 +21,12 @@ fn parse(text: &str, subject: Annotated) -> Result<Landmarks> {
     if images.is_empty() {
         return Err(Error::new("this XML is not dlib's").help("the only XML that is read is that of dlib and imglab"));
     }
-    let (name, note) = own_name(images.iter().filter_map(|image| image.attribute("file")), subject)?;
+    let (name, note) = own_name(images.iter().filter_map(|image| image.attribute("file")), source)?;
     let own = images.iter().filter(|image| image.attribute("file") == Some(name));
     let boxes =
         own.flat_map(Node::children).filter(|node| node.has_tag_name("box") && node.attribute("ignore") != Some("1"));
     let faces = boxes.map(|node| face(node, skipped)).collect::<Result<_>>()?;
-    let mut landmarks = one_face(vec![(None, faces)], subject)?;
+    let mut landmarks = one_face(vec![(None, faces)], source)?;
     // imglab sorts the parts as text, and some writers pad their numbers.
     landmarks.points.sort_by_key(|point| point.name.parse::<usize>().ok());
     Ok(landmarks.of_named_picture(note))

@@ -16,15 +16,15 @@ struct Group {
     uses_of_label: HashMap<String, usize>,
 }
 
-pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(root: &Value, source: Annotated) -> Option<Result<Landmarks>> {
     let shapes = root["shapes"].as_array().filter(|shapes| shapes.iter().all(|shape| shape["points"].is_array()))?;
-    Some(parse(root, shapes, subject))
+    Some(parse(root, shapes, source))
 }
 
-fn parse(root: &Value, shapes: &[Value], subject: Annotated) -> Result<Landmarks> {
+fn parse(root: &Value, shapes: &[Value], source: Annotated) -> Result<Landmarks> {
     let stated =
         position(root["imageWidth"].as_f64(), root["imageHeight"].as_f64()).ok().filter(|size| size.min() >= 1.0);
-    let scale = stated.map_or(Point::repeat(1.0), |size| subject.size.extent().component_div(&size));
+    let scale = stated.map_or(Point::repeat(1.0), |size| source.size.extent().component_div(&size));
     // Groups of one point each number the points, and are no faces.
     let id = |shape: &Value| shape["group_id"].as_i64();
     let mut ids: Vec<_> = shapes.iter().map(id).collect();
@@ -41,14 +41,14 @@ fn parse(root: &Value, shapes: &[Value], subject: Annotated) -> Result<Landmarks
     }
     let lines: Vec<Vec<String>> =
         groups.iter().map(|group| &group.lines).find(|lines| !lines.is_empty()).cloned().unwrap_or_default();
-    let mut landmarks = one_face(vec![(None, groups.into_iter().map(|group| group.face).collect())], subject)?;
+    let mut landmarks = one_face(vec![(None, groups.into_iter().map(|group| group.face).collect())], source)?;
     let indices: HashMap<&String, usize> = landmarks.points.iter().map(|point| &point.name).zip(0..).collect();
     landmarks.lines =
         lines.iter().filter_map(|line| line.iter().map(|name| indices.get(name).copied()).collect()).collect();
     if scale != Point::repeat(1.0) {
         landmarks
             .notes
-            .push(Error::new(format!("it was drawn on a picture of another size, and was scaled to {}", subject.size)));
+            .push(Error::new(format!("it was drawn on a picture of another size, and was scaled to {}", source.size)));
     }
     Ok(landmarks)
 }

@@ -6,7 +6,7 @@ use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result};
 use serde_json::Value;
 
-pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(root: &Value, source: Annotated) -> Option<Result<Landmarks>> {
     let mut note = None;
     let points: Vec<&Value> = match (root["version"].as_u64()?, &root["groups"]) {
         (1, Value::Array(groups)) => {
@@ -29,7 +29,7 @@ pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
             let at = is_placed.then(|| position(point[1].as_f64(), point[0].as_f64()));
             face.add(index, at.transpose().map_err(|error| error.about(format_args!("point {index}")))?);
         }
-        let mut landmarks = one_face(vec![(None, vec![face])], subject)?;
+        let mut landmarks = one_face(vec![(None, vec![face])], source)?;
         landmarks.notes.extend(note);
         Ok(landmarks)
     };

@@ -19,18 +19,18 @@ use super::{json, table};
 use crate::geometry::Point;
 use crate::{Error, Result, limits};
 
-pub fn read(text: &str, subject: Annotated) -> Result<Landmarks> {
-    if let Some(found) = [dlib::read, tps::read, after_effects::read].iter().find_map(|read| read(text, subject)) {
+pub fn read(text: &str, source: Annotated) -> Result<Landmarks> {
+    if let Some(found) = [dlib::read, tps::read, after_effects::read].iter().find_map(|read| read(text, source)) {
         return found;
     }
     if json::is_json(text) {
         let foreign = serde_json::from_str(text).ok();
-        let found = foreign.and_then(|root| [labelme::read, ljson::read].iter().find_map(|read| read(&root, subject)));
-        return found.unwrap_or_else(|| json::read(text, subject));
+        let found = foreign.and_then(|root| [labelme::read, ljson::read].iter().find_map(|read| read(&root, source)));
+        return found.unwrap_or_else(|| json::read(text, source));
     }
     let sheet = Sheet::new(text);
     let tables = [deeplabcut::read, py_feat::read, openface::read, napari::read, bigwarp::read, pairs::read];
-    tables.iter().find_map(|read| read(&sheet, subject)).unwrap_or_else(|| table::read(&sheet, subject))
+    tables.iter().find_map(|read| read(&sheet, source)).unwrap_or_else(|| table::read(&sheet, source))
 }
 
 /// A position from numbers that no table's reader has checked.
@@ -44,8 +44,8 @@ fn position(x: Option<f64>, y: Option<f64>) -> Result<Point> {
 }
 
 /// Which half to take of a file that holds both sides.
-fn side(subject: Annotated) -> Result<usize> {
-    subject.reading.side.ok_or_else(|| {
+fn side(source: Annotated) -> Result<usize> {
+    source.reading.side.ok_or_else(|| {
         Error::new("it holds the points of both sides")
             .help("name it alone after --points, or give each source `points_side = \"a\"` or \"b\"")
     })

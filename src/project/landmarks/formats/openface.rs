@@ -8,21 +8,21 @@ use crate::project::landmarks::rows::Row;
 use crate::project::landmarks::sheet::Sheet;
 use crate::{Error, Result};
 
-pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     let header = sheet.find(|row| row.column("x_0").is_some())?;
     let has = |name| header.column(name).is_some();
     let is_own = has("confidence") && (has("success") || has("face"))
         || header.cells.iter().filter(|cell| matches!(&***cell, "x_0" | "X_0")).count() == 2;
     let columns = PixelColumns::find(&header).filter(|_| is_own)?;
-    Some(parse(sheet, &header, &columns, subject))
+    Some(parse(sheet, &header, &columns, source))
 }
 
-fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Annotated) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, source: Annotated) -> Result<Landmarks> {
     let (frame, success) = (header.column("frame"), header.column("success"));
     let counts_from_zero =
         frame.zip(sheet.body(header).next()).is_some_and(|(frame, row)| row.is_ok_and(|row| row.cell(frame) == "0"));
     let unit = if counts_from_zero { TimeUnit::Frames } else { TimeUnit::FramesFromOne };
-    let mut moments = Vec::new();
+    let mut frames = Vec::new();
     let mut failed = 0;
     for row in sheet.body(header) {
         let row = row?;
@@ -33,11 +33,11 @@ fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Annotated
         if row.cells.len() + 1 < header.cells.len() {
             return Err(row.error("this row ends early").help("check that the file is whole"));
         }
-        let time = frame.map(|column| sheet.time(&row, (column, unit), subject)).transpose()?;
-        add_face(&mut moments, time, columns.face(sheet, &row)?);
+        let time = frame.map(|column| sheet.time(&row, (column, unit), source)).transpose()?;
+        add_face(&mut frames, time, columns.face(sheet, &row)?);
     }
-    if moments.is_empty() && failed > 0 {
+    if frames.is_empty() && failed > 0 {
         return Err(Error::new("OpenFace found no face in any row").help("track it again, or leave the file out"));
     }
-    one_face(moments, subject)
+    one_face(frames, source)
 }

@@ -23,8 +23,8 @@ fn split(line: &str) -> Option<(Option<String>, Vec<f64>)> {
 }
 
 /// Four numbers could mean other things, so they are read as pairs only when a side is asked for.
-pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
-    let side = subject.reading.side?;
+pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
+    let side = source.reading.side?;
     let rows = || lines(sheet.text).filter(|(line, _)| comment(line).is_none());
     let (name, first) = split(rows().next()?.0)?;
     // A header or a first column that counts belongs to another kind of table.

@@ -8,26 +8,26 @@ use crate::project::landmarks::rows::Row;
 use crate::project::landmarks::sheet::Sheet;
 use crate::{Error, Result};
 
-pub fn read(sheet: &Sheet, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     let header = sheet.find(|header| header.column("FaceRectX").is_some())?;
-    Some(parse(sheet, &header, &PixelColumns::find(&header)?, subject))
+    Some(parse(sheet, &header, &PixelColumns::find(&header)?, source))
 }
 
-fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, subject: Annotated) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, source: Annotated) -> Result<Landmarks> {
     let rows = sheet.body(header).collect::<Result<Vec<Row>>>()?;
     let input = header.column("input").filter(|_| !rows.is_empty());
-    let own = input.map(|column| own_name(rows.iter().map(|row| row.cell(column)), subject)).transpose()?;
+    let own = input.map(|column| own_name(rows.iter().map(|row| row.cell(column)), source)).transpose()?;
     // Among stills, `frame` counts the pictures.
-    let frame = header.column("frame").filter(|_| subject.is_video() || input.is_none());
-    let mut moments = Vec::new();
+    let frame = header.column("frame").filter(|_| source.is_video() || input.is_none());
+    let mut frames = Vec::new();
     for row in rows.iter().filter(|row| input.map(|column| row.cell(column)) == own.as_ref().map(|(name, _)| *name)) {
-        let time = frame.map(|column| sheet.time(row, (column, TimeUnit::Frames), subject)).transpose()?;
-        add_face(&mut moments, time, columns.face(sheet, row)?);
+        let time = frame.map(|column| sheet.time(row, (column, TimeUnit::Frames), source)).transpose()?;
+        add_face(&mut frames, time, columns.face(sheet, row)?);
     }
-    let mut landmarks = one_face(moments, subject)?;
+    let mut landmarks = one_face(frames, source)?;
     if landmarks.points.is_empty() && !rows.is_empty() {
         return Err(
-            Error::new(format!("py-feat found no face in {}", subject.picture.display())).help("leave the file out")
+            Error::new(format!("py-feat found no face in {}", source.picture.display())).help("leave the file out")
         );
     }
     landmarks.scope = if input.is_some() { Scope::NamedPictures } else { Scope::OnePicture };

@@ -22,9 +22,9 @@ fn keyword(line: &str) -> Option<(String, &str)> {
     line.split_once('=').map(|(key, value)| (key.trim().to_uppercase(), value.trim()))
 }
 
-pub fn read(text: &str, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(text: &str, source: Annotated) -> Option<Result<Landmarks>> {
     let (key, _) = keyword(lines(text).next()?.0)?;
-    matches!(&*key, "LM" | "LM3").then(|| choose(specimens(text)?, subject))
+    matches!(&*key, "LM" | "LM3").then(|| choose(specimens(text)?, source))
 }
 
 fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
@@ -59,11 +59,11 @@ fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
     Ok(all)
 }
 
-fn choose(mut specimens: Vec<Specimen>, subject: Annotated) -> Result<Landmarks> {
-    let (name, note) = own_name(specimens.iter().map(|specimen| specimen.image), subject)?;
+fn choose(mut specimens: Vec<Specimen>, source: Annotated) -> Result<Landmarks> {
+    let (name, note) = own_name(specimens.iter().map(|specimen| specimen.image), source)?;
     specimens.retain(|specimen| specimen.image == name);
     let curves = specimens.first().map(|specimen| specimen.curves.clone()).unwrap_or_default();
-    let landmarks = one_face(vec![(None, specimens.into_iter().map(|specimen| specimen.face).collect())], subject)?;
+    let landmarks = one_face(vec![(None, specimens.into_iter().map(|specimen| specimen.face).collect())], source)?;
     let numbers: Vec<usize> = landmarks.points.iter().filter_map(|point| point.name.parse().ok()).collect();
     let lines =
         curves.into_iter().map(|curve| curve.filter_map(|number| numbers.binary_search(&number).ok()).collect());

@@ -1,11 +1,11 @@
-//! Learns all that two pictures can tell by themselves.
+//! Finds the masks, faces, features and lines of two subjects. None of it depends on the user's points.
 
 use super::detail::Detail;
 use super::features::Layer;
 use super::mask::{Mask, importance};
 use super::outline::Outlines;
-use super::pose::{self, Survey};
-use super::side::Side;
+use super::pose::{self, DescriptorGrid};
+use super::view::SubjectView;
 use super::{Subjects, features, lines};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
@@ -14,22 +14,22 @@ use crate::vision::shot::{Correspondence, Shot, both, moved, try_both};
 use crate::vision::{Tools, align, portrait};
 
 /// About the side, in pixels, at which the network sees a whole picture to find its subject, and then the subject.
-const SURVEY_SIDE: usize = 384;
+const OVERVIEW_SIDE: usize = 384;
 const SUBJECT_SIDE: usize = 448;
-/// Room around the subjects in the second view, as a share of their size.
+/// Room around the subjects in the second view, as a fraction of their size.
 const SUBJECT_ROOM: f64 = 0.1;
-/// A subject is masked again if what matches the other picture is less than this share of its own.
+/// A subject is masked again if what matches the other picture is less than this fraction of its own.
 const MUCH_SMALLER: f64 = 0.55;
-/// A person's face is about 4% of their outline's area. One below this share is not that subject's.
-const LEAST_FACE_SHARE: f64 = 0.01;
-/// An outline this near to a face, as a share of the face's size, is the face's own.
+/// A person's face is about 4% of their outline's area. One below this fraction is not that subject's.
+const LEAST_FACE_FRACTION: f64 = 0.01;
+/// An outline this near to a face, as a fraction of the face's size, is the face's own.
 const FACE_REACH: f64 = 0.05;
 
 /// Each side's landmarks, if it shows a face.
 pub type Faces = [Option<Vec<Point>>; 2];
 
 /// What the networks make of both whole pictures. Places are on the plane.
-pub struct Glance {
+pub struct Detections {
     to_plane: Matrix,
     shots: [Shot; 2],
     /// The part of each picture that the canvas shows.
@@ -40,8 +40,8 @@ pub struct Glance {
     layers: [Vec<Layer>; 2],
 }
 
-impl Glance {
-    pub fn take(
+impl Detections {
+    pub fn new(
         shots: &[Shot; 2],
         canvas: Size,
         find_faces: impl FnOnce(&[Shot; 2]) -> Result<Faces> + Send,
@@ -51,7 +51,7 @@ impl Glance {
         let to_plane = Matrix::new_scaling(1.0 / shown[0].halfway_to(shown[1]).extent().product().sqrt());
         let shots = shots.each_ref().map(|shot| shot.moved(&to_plane));
         let mask = |shot: &Shot| Mask::of(shot, shot.bounds(), &Matrix::identity(), tools);
-        let describe = |shot: &Shot| features::describe(shot, shot.bounds(), &Matrix::identity(), SURVEY_SIDE, tools);
+        let describe = |shot: &Shot| features::describe(shot, shot.bounds(), &Matrix::identity(), OVERVIEW_SIDE, tools);
         let faces_and_layers = || match find_faces(&shots)? {
             faces @ [Some(_), Some(_)] => Result::<_>::Ok((faces, [Vec::new(), Vec::new()])),
             faces => Ok((faces, [describe(&shots[0])?, describe(&shots[1])?])),
@@ -80,8 +80,8 @@ pub enum Framing {
 
 impl Subjects {
     /// `background` is what both pictures have in common, on the canvas.
-    pub fn study(glance: Glance, background: &[Correspondence], framing: Framing, tools: &Tools) -> Result<Self> {
-        let Glance { to_plane, shots, shown, mut masks, faces, layers } = glance;
+    pub fn new(detections: Detections, background: &[Correspondence], framing: Framing, tools: &Tools) -> Result<Self> {
+        let Detections { to_plane, shots, shown, mut masks, faces, layers } = detections;
         let frames = [0, 1].map(|side| match (&masks[side], framing) {
             (Some(mask), Framing::Subject) => {
                 shown[side].joined(mask.bounds.grown(SUBJECT_ROOM / 2.0).overlap(shots[side].bounds()))
@@ -115,7 +115,7 @@ impl Subjects {
             // Arms and legs are straight too, but a person is no building.
             let straightness =
                 if face.is_some() { 0.0 } else { lines::straightness(&lines, mask.as_ref(), frames[side]) };
-            Ok(Side { frame: frames[side], mask, face, layers, lines, straightness })
+            Ok(SubjectView { frame: frames[side], mask, face, layers, lines, straightness })
         };
         Ok(Self {
             to_plane,
@@ -133,19 +133,19 @@ impl Subjects {
 /// Whether the network has taken something else for the subject, such as the building behind a passer-by.
 fn misses_face(mask: Option<&Mask>, face: Option<&[Point]>) -> bool {
     mask.zip(face).is_some_and(|(mask, face)| {
-        let is_speck = Rect::around(face.iter().copied()).extent().product() < LEAST_FACE_SHARE * mask.area;
+        let is_speck = Rect::around(face.iter().copied()).extent().product() < LEAST_FACE_FRACTION * mask.area;
         !mask.is_given && (is_speck || mask.at(mean(face)) < 0.5)
     })
 }
 
-/// The turn, scale and shift from the first picture to the second, by their features.
+/// The similarity transform from the first picture to the second, by their features.
 fn search_pose(layers: &[Vec<Layer>; 2], masks: &[Option<Mask>; 2], frames: [Rect; 2]) -> Matrix {
     pose::search(&both(|side| {
         let mask = masks[side].as_ref().map(Mask::softened);
         // The finest layer tells little of what a thing is.
-        let telling: Vec<Layer> =
+        let semantic: Vec<Layer> =
             layers[side][1..].iter().map(|layer| layer.clone().normalised(mask.as_ref())).collect();
-        Survey::new(&telling, frames[side], |at| importance(mask.as_ref(), at))
+        DescriptorGrid::new(&semantic, frames[side], |at| importance(mask.as_ref(), at))
     }))
 }
 
@@ -160,8 +160,8 @@ fn closer_mask(
     let area = |shot: &Shot| shot.bounds().extent().product();
     for (side, other) in [(0, 1), (1, 0)] {
         let from_other = poses[side] * inverse(&poses[other]).unwrap_or_default();
-        let share = from_other.determinant() * area(&shots[other]) / area(&shots[side]);
-        if share < MUCH_SMALLER && !masks[side].as_ref().is_some_and(|mask| mask.is_given) {
+        let fraction = from_other.determinant() * area(&shots[other]) / area(&shots[side]);
+        if fraction < MUCH_SMALLER && !masks[side].as_ref().is_some_and(|mask| mask.is_given) {
             return Ok(Mask::of(&shots[side], shots[other].bounds(), &from_other, tools)?.map(|mask| (side, mask)));
         }
     }

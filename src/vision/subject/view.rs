@@ -1,4 +1,4 @@
-//! What is known of one picture, and how firmly each part of it keeps its shape.
+//! What is known of one picture, and how stiffly each part of it keeps its shape.
 
 use super::features::Layer;
 use super::lines::Line;
@@ -7,17 +7,17 @@ use super::stiffness::Material;
 use crate::geometry::{Point, Rect, ramp};
 
 /// How firmly lines are kept straight, behind a subject and on it. Those on fur or a face are mostly chance.
-const ORGANIC_FIRMNESS: [f64; 2] = [1.0, 0.1];
+const ORGANIC_WEIGHTS: [f64; 2] = [1.0, 0.1];
 /// The same in a picture of something that is made of straight lines.
-const BUILT_FIRMNESS: [f64; 2] = [2.0, 10.0];
+const BUILT_WEIGHTS: [f64; 2] = [2.0, 10.0];
 /// The softened mask's values over which a line comes to count as the subject's, so that its outline does.
 const ONTO_SUBJECT: [f64; 2] = [0.1, 0.4];
-/// A face's firmness fades between these distances from its centre, in its own width and height.
+/// A face's stiffness fades between these distances from its centre, in its own width and height.
 const FACE_EDGE: [f64; 2] = [0.4, 0.6];
-/// The depth of a picture's margin, as a share of its side.
+/// The depth of a picture's margin, as a fraction of its side.
 const MARGIN: f64 = 0.04;
 
-pub struct Side {
+pub struct SubjectView {
     /// The part of the picture that is matched.
     pub frame: Rect,
     /// Softened.
@@ -29,17 +29,17 @@ pub struct Side {
     pub straightness: f64,
 }
 
-impl Side {
+impl SubjectView {
     /// Without a mask, all is subject.
     fn subject_at(&self, at: Point) -> f64 {
         self.mask.as_ref().map_or(1.0, |mask| mask.at(at))
     }
 
-    pub fn firmness(&self, line: &Line) -> f64 {
+    pub fn line_weight(&self, line: &Line) -> f64 {
         let on_subject = ramp(self.subject_at(line.center()), ONTO_SUBJECT[0], ONTO_SUBJECT[1]);
         let here = |[behind, on]: [f64; 2]| behind + (on - behind) * on_subject;
-        let organic = if self.mask.is_some() { here(ORGANIC_FIRMNESS) } else { ORGANIC_FIRMNESS[0] };
-        organic * (here(BUILT_FIRMNESS) / organic).powf(self.straightness)
+        let organic = if self.mask.is_some() { here(ORGANIC_WEIGHTS) } else { ORGANIC_WEIGHTS[0] };
+        organic * (here(BUILT_WEIGHTS) / organic).powf(self.straightness)
     }
 
     /// At a place that would be at `posed` if the border did not hold it back.

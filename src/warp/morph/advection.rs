@@ -1,4 +1,5 @@
-//! Carries any position along with the points.
+//! Advects any position along with the points, through a smooth field of velocities.
+//! After Schaefer et al. (2006), "Image deformation using moving least squares".
 
 use super::border::Border;
 use super::motion::{Paths, STAGES, Trail};
@@ -21,7 +22,7 @@ pub enum Field {
 /// Midpoint steps from one side to the other. Each looks at the field twice.
 const STEPS: usize = 2 * STAGES;
 
-/// In the units of `Carrier::cost`.
+/// In the units of `Advector::cost`.
 const WORTH_A_THREAD: usize = 1_000_000;
 
 /// A spline flow solves a system of this size at every half step, in time that grows with its cube.
@@ -29,14 +30,14 @@ const MOST_FLOW_KNOTS: usize = 128;
 
 /// The disc around points that turn together. Inside it the border has no say, since it would drag on the object and
 /// bend it. Where there is room, their turn dies away evenly from its rim to the nearest place that stays still.
-struct Wheel {
+struct Vortex {
     center: Point,
     radians: f64,
     inner: f64,
     outer: f64,
 }
 
-impl Wheel {
+impl Vortex {
     fn new(radians: f64, points: &[Point], still: &[Point]) -> Self {
         let center = mean(points);
         let outer = still.iter().map(|at| (at - center).norm()).fold(f64::MAX, f64::min).max(1.0);
@@ -45,12 +46,12 @@ impl Wheel {
         Self { center, radians: radians * room, inner: reach.min(0.75 * outer), outer }
     }
 
-    fn share(&self, at: Point) -> f64 {
+    fn strength(&self, at: Point) -> f64 {
         ((self.outer - (at - self.center).norm()) / (self.outer - self.inner)).clamp(0.0, 1.0)
     }
 
     fn velocity(&self, at: Point) -> Point {
-        Point::new(self.center.y - at.y, at.x - self.center.x) * (self.radians * self.share(at))
+        Point::new(self.center.y - at.y, at.x - self.center.x) * (self.radians * self.strength(at))
     }
 }
 
@@ -88,62 +89,62 @@ impl Velocities {
 }
 
 /// The flow at one time.
-struct Moment {
-    /// Through the points and what stays still, with what the wheel leaves of their velocities.
+struct FlowStep {
+    /// Through the points and what stays still, with what the vortex leaves of their velocities.
     all: Velocities,
     /// With the same field through the points alone.
-    wheel: Option<(Wheel, Velocities)>,
+    vortex: Option<(Vortex, Velocities)>,
 }
 
-impl Moment {
+impl FlowStep {
     fn new(field: Field, paths: &Paths, still: &[Point], shape: f64) -> Option<Self> {
         let (now, soon) = (paths.all_at(shape), paths.all_at(shape + 1e-6));
-        let wheel = paths.turn().map(|radians| Wheel::new(radians, &now, still));
-        let turning = |at: Point| wheel.as_ref().map_or(Point::zeros(), |wheel| wheel.velocity(at));
+        let vortex = paths.turn().map(|radians| Vortex::new(radians, &now, still));
+        let turning = |at: Point| vortex.as_ref().map_or(Point::zeros(), |vortex| vortex.velocity(at));
         let moving = now.iter().zip(soon).map(|(here, soon)| (*here, (soon - here) * 1e6 - turning(*here)));
         let samples: Vec<_> = moving.chain(still.iter().map(|at| (*at, Point::zeros()))).collect();
-        let wheel = match wheel {
-            Some(wheel) => Some((wheel, Velocities::new(field, &samples[..now.len()])?)),
+        let vortex = match vortex {
+            Some(vortex) => Some((vortex, Velocities::new(field, &samples[..now.len()])?)),
             None => None,
         };
-        Some(Self { all: Velocities::new(field, &samples)?, wheel })
+        Some(Self { all: Velocities::new(field, &samples)?, vortex })
     }
 
     fn velocities(&self, positions: &[Point]) -> [Point; BATCH] {
         let mut all = self.all.at(positions);
-        if let Some((wheel, free)) = &self.wheel {
+        if let Some((vortex, free)) = &self.vortex {
             for ((velocity, free), at) in all.iter_mut().zip(free.at(positions)).zip(positions) {
-                *velocity = velocity.lerp(&free, wheel.share(*at)) + wheel.velocity(*at);
+                *velocity = velocity.lerp(&free, vortex.strength(*at)) + vortex.velocity(*at);
             }
         }
         all
     }
 }
 
-pub struct Carrier<'a> {
+pub struct Advector<'a> {
     pub field: Field,
     border: &'a Border,
     splines: Option<[ThinPlate; 2]>,
     /// The flow at every half step.
-    moments: Vec<Moment>,
+    steps: Vec<FlowStep>,
 }
 
-impl<'a> Carrier<'a> {
+impl<'a> Advector<'a> {
     pub fn new(field: Field, paths: &Paths, border: &'a Border) -> Option<Self> {
         let still = border.still_points();
         let shape = |shape: f64| [paths.all_at(shape), still.clone()].concat();
         if field == Field::Spline {
             let middle = Some(shape(0.5)).filter(|_| paths.len() <= ThinPlate::MOST_POINTS)?;
             let splines = [ThinPlate::fit(&middle, &shape(0.0), 0.0)?, ThinPlate::fit(&middle, &shape(1.0), 0.0)?];
-            return Some(Self { field, border, splines: Some(splines), moments: Vec::new() });
+            return Some(Self { field, border, splines: Some(splines), steps: Vec::new() });
         }
-        let moment = |half_step: usize| Moment::new(field, paths, &still, half_step as f64 / (2 * STEPS) as f64);
-        Some(Self { field, border, splines: None, moments: (0..=2 * STEPS).map(moment).collect::<Option<_>>()? })
+        let flow_step = |half_step: usize| FlowStep::new(field, paths, &still, half_step as f64 / (2 * STEPS) as f64);
+        Some(Self { field, border, splines: None, steps: (0..=2 * STEPS).map(flow_step).collect::<Option<_>>()? })
     }
 
     /// About how many nanoseconds one trail takes.
     pub fn cost(&self) -> usize {
-        self.splines.as_ref().map_or_else(|| 2 * STEPS * self.moments[0].all.cost(), |[a, _]| 16 * a.knots.len())
+        self.splines.as_ref().map_or_else(|| 2 * STEPS * self.steps[0].all.cost(), |[a, _]| 16 * a.knots.len())
     }
 
     /// The trails of the vertices that lie at `seeds` half way through.
@@ -189,7 +190,7 @@ impl<'a> Carrier<'a> {
     }
 
     /// Takes positions all the way from the first side to the second, along a flow.
-    pub fn carry_through(&self, positions: &mut [Point]) {
+    pub fn advect(&self, positions: &mut [Point]) {
         (0..STEPS).fold(0, |half_step, _| self.step(positions, half_step, 1));
     }
 
@@ -197,11 +198,11 @@ impl<'a> Carrier<'a> {
         let length = direction as f64 / STEPS as f64;
         for positions in positions.chunks_mut(BATCH) {
             let mut halfway = [Point::zeros(); BATCH];
-            let first = self.moments[half_step].velocities(positions);
+            let first = self.steps[half_step].velocities(positions);
             for (i, at) in positions.iter().enumerate() {
                 halfway[i] = at + first[i] * (self.border.freedom(*at) * length / 2.0);
             }
-            let second = self.moments[half_step.wrapping_add_signed(direction)].velocities(&halfway);
+            let second = self.steps[half_step.wrapping_add_signed(direction)].velocities(&halfway);
             for (i, at) in positions.iter_mut().enumerate() {
                 *at += second[i] * (self.border.freedom(halfway[i]) * length);
             }
@@ -240,8 +241,8 @@ fn velocities(samples: &[(Point, Point)], positions: &[Point]) -> [Point; BATCH]
         }
     }
     std::array::from_fn(|i| {
-        let share = 1.0 / sums[0][i];
-        let [_, x, y, xx, xy, yy, u, ux, uy, v, vx, vy] = sums.each_ref().map(|sums| sums[i] * share);
+        let scale = 1.0 / sums[0][i];
+        let [_, x, y, xx, xy, yy, u, ux, uy, v, vx, vy] = sums.each_ref().map(|sums| sums[i] * scale);
         let (xx, xy, yy) = (xx - x * x, xy - x * y, yy - y * y);
         // A little stiffness keeps samples in a row from giving a wild slope across it.
         let slack = 1e-3 * (xx + yy) + 1e-12;

@@ -1,17 +1,17 @@
-//! The halfway field as a net of square cells: a shift at each node, bilinear between them.
+//! The halfway field as a control grid of square cells: a shift at each node, bilinear between them.
 //!
-//! The net's border leads to the borders of both pictures. It may slide along them but never leaves them, so no
+//! The grid's border leads to the borders of both pictures. It may slide along them but never leaves them, so no
 //! picture's edge comes into view.
 
 use crate::geometry::{Point, Rect, Size};
 use crate::vision::shot::{Correspondence, SIGNS};
 use nalgebra::Matrix2;
 
-/// Cells of the coarsest net.
+/// Cells of the coarsest grid.
 const FEWEST_CELLS: usize = 64;
 
 #[derive(Clone)]
-pub struct Net {
+pub struct ControlGrid {
     pub frame: Rect,
     pub cells: Size,
     pub spacing: Point,
@@ -19,22 +19,22 @@ pub struct Net {
     pub shifts: Vec<Point>,
 }
 
-impl Net {
-    /// The coarsest net, which stretches one frame onto the other.
+impl ControlGrid {
+    /// The coarsest grid, which stretches one frame onto the other.
     pub fn between(frames: [Rect; 2]) -> Self {
         let frame = frames[0].halfway_to(frames[1]);
         Self::new(frame, frame.size_near(FEWEST_CELLS, 1), |at| {
-            let share = (at - frame.low).component_div(&frame.extent());
-            let [first, second] = frames.map(|frame| frame.low + frame.extent().component_mul(&share));
+            let fraction = (at - frame.low).component_div(&frame.extent());
+            let [first, second] = frames.map(|frame| frame.low + frame.extent().component_mul(&fraction));
             Correspondence::between(first, second).shift
         })
     }
 
     fn new(frame: Rect, cells: Size, shift: impl Fn(Point) -> Point) -> Self {
         let spacing = frame.extent().component_div(&cells.extent());
-        let mut net = Self { frame, cells, spacing, shifts: Vec::new() };
-        net.shifts = net.places().map(shift).collect();
-        net
+        let mut grid = Self { frame, cells, spacing, shifts: Vec::new() };
+        grid.shifts = grid.places().map(shift).collect();
+        grid
     }
 
     /// The same field with twice as many cells each way.
@@ -79,7 +79,7 @@ impl Net {
         self.nodes().map(|[x, y]| self.frame.low + Point::new(x as f64, y as f64).component_mul(&self.spacing))
     }
 
-    pub fn ties(&self) -> Vec<Correspondence> {
+    pub fn pairs(&self) -> Vec<Correspondence> {
         self.places().zip(&self.shifts).map(|(middle, shift)| Correspondence { middle, shift: *shift }).collect()
     }
 
@@ -93,7 +93,7 @@ impl Net {
         self.spacing.x * self.spacing.y
     }
 
-    /// The nodes around a place, each with its share: top left, top right, bottom left, bottom right.
+    /// The nodes around a place, each with its bilinear weight: top left, top right, bottom left, bottom right.
     #[inline]
     pub fn around(&self, at: Point) -> [(usize, f64); 4] {
         let inside = (at - self.frame.low).component_div(&self.spacing).sup(&Point::zeros()).inf(&self.cells.extent());
@@ -110,22 +110,22 @@ impl Net {
 
     #[inline]
     pub fn shift_at(&self, at: Point) -> Point {
-        self.around(at).iter().map(|(node, share)| self.shifts[*node] * *share).sum()
+        self.around(at).iter().map(|(node, fraction)| self.shifts[*node] * *fraction).sum()
     }
 
-    pub fn tie_at(&self, middle: Point) -> Correspondence {
+    pub fn pair_at(&self, middle: Point) -> Correspondence {
         Correspondence { middle, shift: self.shift_at(middle) }
     }
 
     /// How the shift changes with x, and with y, over about a cell.
-    fn slope_at(&self, at: Point) -> Matrix2<f64> {
+    fn jacobian_at(&self, at: Point) -> Matrix2<f64> {
         let along = |step: Point| (self.shift_at(at + step / 2.0) - self.shift_at(at - step / 2.0)) / step.norm();
         Matrix2::from_columns(&[along(Point::x() * self.spacing.x), along(Point::y() * self.spacing.y)])
     }
 
     /// Where a direction on one side points in the halfway picture, at `middle`.
     pub fn direction_from(&self, side: usize, middle: Point, direction: Point) -> Point {
-        let to_middle = (Matrix2::identity() + self.slope_at(middle) * SIGNS[side]).try_inverse();
+        let to_middle = (Matrix2::identity() + self.jacobian_at(middle) * SIGNS[side]).try_inverse();
         to_middle.and_then(|map| (map * direction).try_normalize(0.0)).unwrap_or(direction)
     }
 

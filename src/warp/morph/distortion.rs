@@ -1,7 +1,7 @@
-//! How hard triangles squeeze the picture, and how much of that the points demand.
+//! How much triangles distort the picture, and how much of that the points demand.
 //!
-//! A squeeze is a factor of 1 or more: the most that any direction is shortened or lengthened between a stage and
-//! either side. A triangle that nearly collapses has a large one, and tears the picture as one that turns over does.
+//! Distortion is a factor of 1 or more: the most that any direction is shortened or lengthened between a stage and
+//! either side. A triangle that nearly collapses has a great deal, and tears the picture as one that turns over does.
 
 use super::flips::{Edge, corners, edges, turns};
 use super::is_near;
@@ -10,17 +10,17 @@ use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Point, Size, mean, signed_area};
 use std::collections::HashSet;
 
-/// Squeezes up to this many times what the points demand are left alone. Affine pieces cannot do much better.
+/// Distortion up to this many times what the points demand is left alone. Affine pieces cannot do much better.
 const TOLERATED: f64 = 3.0;
 /// What is left beyond this many times the demand looks like a fold.
 const LIKE_A_FOLD: f64 = 8.0;
-/// A corner that shifts against the other two by less than this share of the canvas's diagonal tears nothing.
+/// A corner that shifts against the other two by less than this fraction of the canvas's diagonal tears nothing.
 const VISIBLE_SHIFT: f64 = 0.03;
-/// Nor is a squeeze noticed on less of the picture than a square whose side is this share of the diagonal.
+/// Nor is distortion noticed on less of the picture than a square whose side is this fraction of the diagonal.
 const VISIBLE_PATCH: f64 = 0.01;
 /// A warning takes a larger patch, because the slivers along a crease in a flow add up without showing.
 const PATCH_FOR_WARNING: f64 = 0.02;
-/// The widest gap that is taken for a mouth or an eye when it closes, as a share of the canvas's diagonal.
+/// The widest gap that is taken for a mouth or an eye when it closes, as a fraction of the canvas's diagonal.
 const WIDEST_GAP: f64 = 0.08;
 /// A wider gap may narrow this many times, as a neck does under a lower chin.
 const MOST_NARROWING: f64 = 12.0;
@@ -28,13 +28,13 @@ const MOST_NARROWING: f64 = 12.0;
 const LIP_GROWTH: f64 = 1.3;
 /// Where the points demand this much, as between closed lips, the picture is a mere line and no repair would show.
 const AS_GOOD_AS_FLAT: f64 = 16.0;
-/// The squeeze of a triangle that is flat or turned over.
+/// The distortion of a triangle that is flat or turned over.
 const COLLAPSED: f64 = 1e6;
 
 const SIDES: [usize; 2] = [0, STAGES];
 
-/// The squeeze of the affine map between two triangles, from its singular values.
-fn squeeze_between(from: [Point; 3], to: [Point; 3]) -> f64 {
+/// The distortion of the affine map between two triangles, from its singular values.
+fn distortion_between(from: [Point; 3], to: [Point; 3]) -> f64 {
     let [from_area, to_area] = [from, to].map(signed_area);
     if from_area <= 0.0 || to_area <= 0.0 {
         return COLLAPSED;
@@ -46,15 +46,15 @@ fn squeeze_between(from: [Point; 3], to: [Point; 3]) -> f64 {
     longest.max(longest / growth).min(COLLAPSED)
 }
 
-/// The hardest squeeze of a triangle on its way.
-pub fn squeeze(triangle: &Triangle, trails: &[Trail]) -> f64 {
+/// The greatest distortion of a triangle on its way.
+pub fn distortion(triangle: &Triangle, trails: &[Trail]) -> f64 {
     let sides = SIDES.map(|side| corners(triangle, trails, side));
-    let at_stage = |stage| sides.map(|side| squeeze_between(side, corners(triangle, trails, stage)));
+    let at_stage = |stage| sides.map(|side| distortion_between(side, corners(triangle, trails, stage)));
     (0..=STAGES).flat_map(at_stage).fold(1.0, f64::max)
 }
 
-/// The squeeze that no warp can avoid between two points, because their distance changes by as much.
-fn squeeze_along([a, b]: Edge, trails: &[Trail]) -> f64 {
+/// The distortion that no warp can avoid between two points, because their distance changes by as much.
+fn distortion_along([a, b]: Edge, trails: &[Trail]) -> f64 {
     let squares: [f64; STAGES + 1] =
         std::array::from_fn(|stage| (trails[a].0[stage] - trails[b].0[stage]).norm_squared().max(1e-12));
     let ratios =
@@ -100,26 +100,26 @@ fn spread(points: &[Point]) -> f64 {
     (points.iter().map(|point| (point - center).norm()).sum::<f64>() / points.len() as f64).max(1.0)
 }
 
-/// A squeeze that is harder than the points demand.
+/// Distortion beyond what the points demand.
 #[derive(Clone, Copy)]
 struct Excess {
-    /// How many times harder.
+    /// How many times more.
     factor: f64,
     /// Half way through.
     at: Point,
 }
 
-/// What is wrong with the squeezes of a whole mesh.
+/// What is wrong with the distortion of a whole mesh.
 #[derive(Clone, Copy, Default)]
-pub struct Verdict {
-    /// How many times harder than demanded a visible patch is squeezed, if that is more than is tolerated.
+pub struct Distortion {
+    /// How many times more than demanded a visible patch is distorted, if that is more than is tolerated.
     pub excess: Option<f64>,
     /// Where it looks like a fold.
     pub tear: Option<Point>,
 }
 
-/// Tells the squeezes that a mesh causes from those that its points demand.
-pub struct Judge {
+/// Tells the distortion that a mesh causes from the distortion that its points demand.
+pub struct DistortionCheck {
     canvas: Size,
     kept: HashSet<Edge>,
     /// How many points and anchors there are.
@@ -130,28 +130,28 @@ pub struct Judge {
     surroundings: Vec<([Point; 3], f64)>,
 }
 
-impl Judge {
+impl DistortionCheck {
     /// `plain` is a mesh over the points and anchors, whose `trails` these are.
     pub fn new(canvas: Size, pairs: &PointPairs, kept: &[Edge], plain: &[Triangle], trails: &[Trail]) -> Self {
         let kept = kept.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
         let spreads = pairs.each_ref().map(|points| spread(points));
-        let judge = Self { canvas, kept, given: trails.len(), spreads, surroundings: Vec::new() };
+        let check = Self { canvas, kept, given: trails.len(), spreads, surroundings: Vec::new() };
         let mut at_vertex = vec![1f64; trails.len()];
         for triangle in plain {
-            let demand = judge.demand_of(triangle, trails);
+            let demand = check.demand_of(triangle, trails);
             triangle.iter().for_each(|&vertex| at_vertex[vertex] = at_vertex[vertex].max(demand));
         }
         let most = |triangle: &Triangle| triangle.iter().map(|&vertex| at_vertex[vertex]).fold(1.0, f64::max);
         let surrounding = |triangle: &Triangle| (corners(triangle, trails, STAGES / 2), most(triangle));
-        Self { surroundings: plain.iter().map(surrounding).collect(), ..judge }
+        Self { surroundings: plain.iter().map(surrounding).collect(), ..check }
     }
 
-    /// Whether a triangle squeezes needlessly, and is large enough for that to show.
+    /// Whether a triangle distorts needlessly, and is large enough for that to show.
     pub fn tears(&self, triangle: &Triangle, trails: &[Trail]) -> bool {
         shift(triangle, trails) > VISIBLE_SHIFT * self.diagonal() && self.excess(triangle, trails).is_some()
     }
 
-    pub fn verdict(&self, triangles: &[Triangle], trails: &[Trail]) -> Verdict {
+    pub fn measure(&self, triangles: &[Triangle], trails: &[Trail]) -> Distortion {
         // The triangles of a fine mesh are too small to tear one by one, but they add up.
         let counts = |triangle: &&Triangle| !self.is_plain(triangle) || self.tears(triangle, trails);
         let with_area = |triangle: &Triangle| {
@@ -160,14 +160,14 @@ impl Judge {
         };
         let mut excesses: Vec<(Excess, f64)> = triangles.iter().filter(counts).filter_map(with_area).collect();
         excesses.sort_by(|a, b| b.0.factor.total_cmp(&a.0.factor));
-        let over_patch = |share: f64| {
-            let mut missing_area = (share * self.diagonal()).powi(2);
+        let over_patch = |fraction: f64| {
+            let mut missing_area = (fraction * self.diagonal()).powi(2);
             excesses.iter().find_map(|(excess, area)| {
                 missing_area -= area;
                 (missing_area < 0.0).then_some(*excess)
             })
         };
-        Verdict {
+        Distortion {
             excess: over_patch(VISIBLE_PATCH).map(|excess| excess.factor),
             tear: over_patch(PATCH_FOR_WARNING).filter(|excess| excess.factor > LIKE_A_FOLD).map(|excess| excess.at),
         }
@@ -183,19 +183,20 @@ impl Judge {
 
     fn excess(&self, triangle: &Triangle, trails: &[Trail]) -> Option<Excess> {
         let at = mean(&corners(triangle, trails, STAGES / 2));
-        let squeeze =
-            is_near(self.canvas, at).then(|| squeeze(triangle, trails)).filter(|squeeze| *squeeze > TOLERATED)?;
+        let distortion = is_near(self.canvas, at)
+            .then(|| distortion(triangle, trails))
+            .filter(|distortion| *distortion > TOLERATED)?;
         let demand = if self.is_plain(triangle) { self.demand_of(triangle, trails) } else { self.demand_around(at) };
-        Some(Excess { factor: squeeze / demand, at })
+        Some(Excess { factor: distortion / demand, at })
             .filter(|excess| excess.factor > TOLERATED && demand < AS_GOOD_AS_FLAT)
     }
 
     /// What the corners of a plain triangle demand.
     fn demand_of(&self, triangle: &Triangle, trails: &[Trail]) -> f64 {
         if (0..2).any(|side| self.closes_at(side, triangle, trails)) {
-            return squeeze(triangle, trails);
+            return distortion(triangle, trails);
         }
-        edges(*triangle).into_iter().map(|edge| squeeze_along(edge, trails)).fold(1.0, f64::max)
+        edges(*triangle).into_iter().map(|edge| distortion_along(edge, trails)).fold(1.0, f64::max)
     }
 
     /// What the points around a position demand. Added vertices have no say, since they may be the cause.

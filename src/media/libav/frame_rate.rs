@@ -10,7 +10,7 @@ const SMOOTH_RATE: f64 = 20.0;
 const JITTER: f64 = 0.49;
 /// A last frame is held if it lasts this many frames. Less is what an edit has left over.
 const HELD: f64 = 1.99;
-/// A rate names a step between frames if it is within this share of it.
+/// A rate names a step between frames if it is within this fraction of it.
 const NEAR: f64 = 0.03;
 /// Frames that come closer than this are a hiccup of the clock, not a burst of motion.
 const SHORTEST_STEP: f64 = 1.0 / 125.0;
