@@ -3,7 +3,7 @@
 //! After Liao et al. (2014), "Automating image morphing using structural similarity on a halfway domain".
 //! The solver is after Brox et al. (2004), "High accuracy optical flow estimation based on a theory for warping".
 
-use super::grid::{Colours, Grid, luma};
+use super::grid::{Cell, Colours, Grid, luma};
 use crate::geometry::{Point, Size};
 use wide::f32x4;
 
@@ -35,10 +35,10 @@ pub fn features(colours: &Colours) -> Features {
     detail.zip(&contrast, |value, contrast| value / (contrast + NOISE * NOISE).sqrt())
 }
 
-pub fn warped(features: &Features, field: &Field, sign: f32) -> Features {
+pub fn warped<T: Cell>(values: &Grid<T>, field: &Field, sign: f32) -> Grid<T> {
     Grid::from_fn(field.size, |x, y| {
         let shift = field.cells[y * field.size.width + x] * sign;
-        features.at(x as f32 + shift.x, y as f32 + shift.y)
+        values.at(x as f32 + shift.x, y as f32 + shift.y)
     })
 }
 
@@ -115,11 +115,8 @@ fn improve([a, b]: [&Features; 2], base: &Field, hold: &Grid<f32>, stiffness: f3
             [dx * dx, dx * dy, dy * dy, dx * residual, dy * residual].map(|product| product.reduce_add() * weight);
         // A little damping keeps each step within the linearisation's reach.
         const DAMPING: f32 = 0.1;
-        let diagonal = 2.0 * diffusivity.cells[index]
-            + diffusivity.get(x - 1, y)
-            + diffusivity.get(x, y - 1)
-            + hold.cells[index]
-            + DAMPING;
+        let smoothing = 2.0 * diffusivity.cells[index] + diffusivity.get(x - 1, y) + diffusivity.get(x, y - 1);
+        let diagonal = smoothing + hold.cells[index] + DAMPING;
         let scale = 1.0 / ((xx + diagonal) * (yy + diagonal) - xy * xy);
         let right = Shift::new(xx * now.x + xy * now.y - mx, xy * now.x + yy * now.y - my) + now * DAMPING;
         ([(yy + diagonal) * scale, -xy * scale, (xx + diagonal) * scale], right)

@@ -122,8 +122,7 @@ impl<T: Cell> Grid<T> {
         (1..halvings).fold(self.halved(), |grid, _| grid.halved()).blurred(1).resized(self.size)
     }
 
-    /// Weighted means, from cells that are multiplied by their weights. Where there is little weight, a wider mean
-    /// shows.
+    /// Weighted means, from weighted sums and their weights. Where there is little weight, a wider mean shows.
     pub fn filled(sums: &Self, weights: &Grid<f32>) -> Self {
         /// What the wider mean counts for beside a cell's own weight.
         const WIDER: f32 = 0.01;

@@ -46,8 +46,7 @@ impl<const N: usize> Patch<N> {
         let gradients: Vec<SVector<f64, N>> = offsets().map(gradient).collect();
         let damped =
             |hessian: SMatrix<f64, N, N>| hessian + SMatrix::from_diagonal(&hessian.diagonal().add_scalar(1e-2)) * 1e-3;
-        let inverse_hessian =
-            damped(gradients.iter().map(|gradient| gradient * gradient.transpose()).sum()).try_inverse()?;
+        let inverse_hessian = damped(gradients.iter().map(|g| g * g.transpose()).sum()).try_inverse()?;
         Some(Self { values, gradients, inverse_hessian })
     }
 
@@ -55,13 +54,8 @@ impl<const N: usize> Patch<N> {
     pub fn find(&self, picture: &Grid<f32>, mut warp: Matrix) -> Option<(Matrix, f64)> {
         for _ in 0..25 {
             let residuals = normalised(picture, &warp).0.into_iter().zip(&self.values).map(|(found, own)| found - own);
-            let step = self.inverse_hessian
-                * self
-                    .gradients
-                    .iter()
-                    .zip(residuals)
-                    .map(|(gradient, residual)| gradient * residual)
-                    .sum::<SVector<f64, N>>();
+            let descent: SVector<f64, N> = self.gradients.iter().zip(residuals).map(|(g, r)| g * r).sum();
+            let step = self.inverse_hessian * descent;
             let part = |index: usize| step.get(index).copied().unwrap_or(0.0);
             warp *=
                 inverse(&Matrix::new(1.0 + part(2), part(3), part(0), part(4), 1.0 + part(5), part(1), 0.0, 0.0, 1.0))?;

@@ -3,7 +3,7 @@
 use super::scene::Views;
 use super::shot::{Correspondence, Shot, ends, middles, moved, pulled, residuals};
 use crate::geometry::triangulation::convex_hull;
-use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp, transform};
+use crate::geometry::{Point, Rect, Size, distance_to_segment, fit, inverse, ramp};
 
 /// Faces are compared in a square of this many pixels, which has this fraction of their size as room on each side.
 const SIDE: usize = 352;
@@ -12,12 +12,10 @@ const ROOM: f64 = 0.25;
 const RIM: f64 = 0.12;
 /// How far a user's point moves the landmarks around it, as a fraction of the face's size.
 const CORRECTION_REACH: f64 = 0.12;
-/// A point on a face that disagrees with it by more than this fraction of its size means that it is not the face
-/// wanted.
+/// A user's point that disagrees with a face by more than this fraction of its size means that it is the wrong face.
 const OVERRULING: f64 = 0.25;
 
-/// The landmarks of the brows, the eyes, the nose and the mouth, which the model places best and which show most if
-/// doubled.
+/// The landmarks of the brows, eyes, nose and mouth, which the model places best and which show most if doubled.
 const FEATURES: [&[usize]; 6] = [
     &[63, 105, 66, 107, 52],
     &[293, 334, 296, 336, 282],
@@ -38,11 +36,7 @@ pub fn refined(shots: &[Shot; 2], face: &[Correspondence]) -> Option<Vec<Corresp
     let from_square = |side: usize| Some(fit::similarity(&middles, &ends(face)[side])? * square.filled_by(size));
     let from_square = [from_square(0)?, from_square(1)?];
     let to_square = [inverse(&from_square[0])?, inverse(&from_square[1])?];
-    let carried = |pairs: &[Correspondence], [a, b]: &[_; 2]| -> Vec<Correspondence> {
-        let carry =
-            |pair: &Correspondence| Correspondence::between(transform(a, pair.end(0)), transform(b, pair.end(1)));
-        pairs.iter().map(carry).collect()
-    };
+    let carried = |pairs: &[Correspondence], maps| pairs.iter().map(|pair| pair.moved(maps)).collect::<Vec<_>>();
     let views = Views::new(&[0, 1].map(|side| shots[side].moved(&to_square[side])), size, SIDE as f64);
     let solved = views.solve(&[], &carried(face, &to_square));
     Some(carried(&moved(&solved.face, &solved.to_canvas), &from_square))

@@ -98,8 +98,9 @@ impl Correspondence {
         (0..2).all(|side| frames[side].depth(self.end(side)) > 0.0)
     }
 
-    pub fn moved(&self, matrix: &Matrix) -> Self {
-        Self::between(transform(matrix, self.end(0)), transform(matrix, self.end(1)))
+    /// With each end moved by its side's map.
+    pub fn moved(&self, [first, second]: &[Matrix; 2]) -> Self {
+        Self::between(transform(first, self.end(0)), transform(second, self.end(1)))
     }
 }
 
@@ -113,7 +114,7 @@ pub fn middles(pairs: &[Correspondence]) -> Vec<Point> {
 }
 
 pub fn moved(pairs: &[Correspondence], matrix: &Matrix) -> Vec<Correspondence> {
-    pairs.iter().map(|pair| pair.moved(matrix)).collect()
+    pairs.iter().map(|pair| pair.moved(&[*matrix; 2])).collect()
 }
 
 /// The shifts at `places` of a smooth field through `pairs`.
@@ -127,8 +128,7 @@ pub fn residuals(pairs: &[Correspondence], given: &[Correspondence]) -> Vec<Corr
     given.iter().zip(expected).map(|(pair, shift)| Correspondence { shift: pair.shift - shift, ..*pair }).collect()
 }
 
-/// `pairs` bent so as to make up for `residuals`, each of which is felt over `reach` or more. Around `anchors` they
-/// stay.
+/// `pairs` bent to cancel `residuals`, each of which is felt over `reach` or more. Around `anchors` they stay.
 pub fn pulled(
     pairs: &[Correspondence],
     residuals: &[Correspondence],
@@ -151,12 +151,10 @@ pub fn pulled(
         let to_residual = residuals.iter().map(|residual| distance(&residual.middle)).fold(reach, f64::min);
         let to_held = (anchors.iter().map(distance).fold(f64::MAX, f64::min) - HELD * reach).max(0.0);
         // From nothing at what is held to all near a residual, or where both are far.
-        let freedom =
-            (to_held / (FULL_EFFECT * (to_held + to_residual) + 1e-9)).min(1.0).max(ramp(to_held, 0.0, reach));
-        Correspondence {
-            shift: pair.shift + correction * freedom / (1.0 + residuals.iter().map(weight).sum::<f64>()),
-            ..*pair
-        }
+        let near_residual = (to_held / (FULL_EFFECT * (to_held + to_residual) + 1e-9)).min(1.0);
+        let freedom = near_residual.max(ramp(to_held, 0.0, reach));
+        let total = 1.0 + residuals.iter().map(weight).sum::<f64>();
+        Correspondence::new(pair.middle, pair.shift + correction * freedom / total)
     };
     pairs.iter().map(correct).collect()
 }

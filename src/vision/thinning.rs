@@ -80,8 +80,7 @@ pub fn untangle(pairs: &mut [Correspondence], is_fixed: &[bool], still: Option<u
     for _ in 0..EASING_ROUNDS {
         let mut is_tangled = false;
         for triangle in &triangles {
-            let area =
-                |sign: f64| signed_area(triangle.map(|vertex| pairs[vertex].middle + pairs[vertex].shift * sign));
+            let area = |sign: f64| signed_area(triangle.map(|i| pairs[i].middle + pairs[i].shift * sign));
             if area(-1.0).min(area(1.0)) >= crushed * area(0.0) - 1e-3 {
                 continue;
             }

@@ -19,13 +19,11 @@ pub struct Tools<'a> {
 }
 
 /// `converter` is a hash of the code that turns the model into ONNX. `runtime` is a type of rten's, whose id changes
-/// with the versions of rten and its dependencies. Cargo.lock would not do, since `cargo install` and dependents ignore
-/// it.
+/// with the version of rten or of a dependency. Cargo.lock would not do: `cargo install` and dependents ignore it.
 fn cache_key(converter: &str, runtime: TypeId, model: &Model, input: &Input) -> String {
     let header = format!("{converter} {runtime:?} {} {} {:?}", model.hash, model.outputs, input.shape);
-    crate::text::hex(
-        &Sha256::new().chain_update(header).chain_update(bytemuck::cast_slice::<_, u8>(&input.values)).finalize(),
-    )
+    let hasher = Sha256::new().chain_update(header).chain_update(bytemuck::cast_slice::<_, u8>(&input.values));
+    crate::text::hex(&hasher.finalize())
 }
 
 impl Tools<'_> {

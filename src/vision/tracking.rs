@@ -47,7 +47,7 @@ fn step(from: &Pyramid, to: &Pyramid, at: Point) -> Option<Point> {
     (ncc > 0.7).then(|| at + moved)
 }
 
-/// A point on its way, with its look at its last key, which keeps small errors from adding up.
+/// One tracked point. The template from its last key keeps small errors from adding up.
 struct Tracker {
     place: Matrix,
     template: Option<Patch<6>>,
@@ -63,7 +63,7 @@ impl Tracker {
         let next = step(from, to, at).filter(|next| (next - size.center()).abs() <= size.extent() / 2.0)?;
         step(to, from, next).filter(|back| (back - at).norm() < 1.0)?;
         let corrected =
-            self.template.as_ref().and_then(|template| template.find(&to[0], translation(next - at) * self.place));
+            self.template.as_ref().and_then(|patch| patch.find(&to[0], translation(next - at) * self.place));
         Some(match corrected {
             Some((place, ncc)) if ncc > 0.85 && (position(&place) - next).norm() < 1.5 => Self { place, ..self },
             _ => Self::new(to, next),

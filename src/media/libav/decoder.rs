@@ -23,11 +23,8 @@ pub struct Decoded {
     pub frame: av::frame::Video,
 }
 
-pub enum Found {
-    Frame(Arc<Decoded>),
-    /// The frames that are corrupt along with the one that was asked for.
-    Corrupt(Range<usize>),
-}
+/// A frame, or else all the frames that are corrupt along with it.
+pub type Found = Result<Arc<Decoded>, Range<usize>>;
 
 /// A frame that did not decode, or only in part.
 struct Fault {
@@ -96,18 +93,15 @@ impl Decoder {
             let is_settled = self.pass.first < self.index().group_of(wanted).start.max(1);
             let may_do_better = self.pass.first > 0 && (!is_settled || corrupt.is_none());
             match (self.held(wanted), corrupt) {
-                (Some(frame), None) if frame.index == wanted || is_settled => return Ok(Found::Frame(frame)),
+                (Some(frame), None) if frame.index == wanted || is_settled => return Ok(Ok(frame)),
                 _ if self.pass.lacked_memory => return Err(crate::Error::out_of_memory()),
                 _ if may_do_better => {
                     key = key.and_then(|key| key.checked_sub(back));
                     back *= 2;
                     self.start_at(key)?;
                 }
-                (_, Some(frames)) => return Ok(Found::Corrupt(frames)),
-                (_, None) => {
-                    let first = self.pass.frames.front().cloned();
-                    return Ok(first.map_or(Found::Corrupt(0..self.index().frames.len()), Found::Frame));
-                }
+                (_, Some(frames)) => return Ok(Err(frames)),
+                (_, None) => return Ok(self.pass.frames.front().cloned().ok_or(0..self.index().frames.len())),
             }
         }
     }
@@ -116,15 +110,11 @@ impl Decoder {
     pub fn neighbours(&mut self, middle: usize) -> Result<[Option<Arc<Decoded>>; 2]> {
         self.history = HISTORY;
         let count = self.index().frames.len();
-        let mut intact = |index: usize| match self.frame(index)? {
-            Found::Frame(frame) => Ok::<_, crate::Error>(Some(frame)),
-            Found::Corrupt(_) => Ok(None),
-        };
-        let before = middle.checked_sub(1).map(&mut intact).transpose()?.flatten();
+        let before = if middle > 0 { self.frame(middle - 1)?.ok() } else { None };
         let mut after = None;
         // The next on the list may be this frame's second field.
         for next in (middle + 1..count).take(2) {
-            after = intact(next)?;
+            after = self.frame(next)?.ok();
             if after.as_ref().is_none_or(|after| after.index > middle) {
                 break;
             }

@@ -27,12 +27,6 @@ pub struct Link {
     ending: Ending,
 }
 
-/// One link's picture, on a clock of its own.
-pub struct Picture {
-    pub listing: Listing,
-    pub timing: Timing,
-}
-
 impl Link {
     /// `chain_ending` is how the file ends if it is a chain.
     pub fn open(path: &Path, bytes: Option<Range<u64>>, framing: &mut Framing, chain_ending: Ending) -> Result<Self> {
@@ -72,7 +66,8 @@ impl Link {
         Some(SoundLink { bytes: self.bytes.clone(), stream: self.sound?, segments })
     }
 
-    pub fn picture(&self, path: &Path, stream: usize, warnings: &mut Vec<Error>) -> Result<Picture> {
+    /// The frames of its picture, on a clock of its own.
+    pub fn frames(&self, path: &Path, stream: usize, warnings: &mut Vec<Error>) -> Result<(Listing, Timing)> {
         let track = input::stream(path, &self.input, stream)?;
         let claimed = [track.rate(), track.avg_frame_rate()].map(|rate| Rate::new(rate.0, rate.1));
         let coding = Coding {
@@ -126,7 +121,7 @@ impl Link {
             );
             warnings.push(Error::new(what).help("make each of the joined files a source of its own"));
         }
-        Ok(Picture { listing, timing })
+        Ok((listing, timing))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads a picture's packets by their numbers. Where a seek lands is looked up, never taken on trust.
 
+use super::ffi::SeekTarget;
 use super::index::Entry;
 use super::input::{self, is_mpeg_stream, read_packet};
 use super::scan::hash;
@@ -81,10 +82,8 @@ impl Packets {
         [1, 2, 5, 17].into_iter().filter_map(|back| key.checked_sub(back)).any(|key| {
             let up_to_key = &index.packets[..=index.frames[index.keys[key]]];
             let sought = match by_bytes {
-                true => up_to_key.iter().rev().find_map(|entry| entry.position).map(ffi::SeekTarget::Byte),
-                false => {
-                    up_to_key.last().and_then(|entry| entry.pts).map(|pts| ffi::SeekTarget::Time(link.stream, pts))
-                }
+                true => up_to_key.iter().rev().find_map(|entry| entry.position).map(SeekTarget::Byte),
+                false => up_to_key.last().and_then(|entry| entry.pts).map(|pts| SeekTarget::Time(link.stream, pts)),
             };
             self.held = None;
             sought.is_some_and(|place| ffi::seek(&mut self.input, place).is_ok())

@@ -1,7 +1,7 @@
 //! Finds a file's picture and sound, and all that can be known of them without decoding.
 
 use super::framing::Framing;
-use super::link::{Link, Picture, cut_off, doubt};
+use super::link::{Link, cut_off, doubt};
 use super::losses::Integrity;
 use super::tracks::{Sound, SoundLink, Video, VideoLink};
 use super::{header, input};
@@ -76,7 +76,7 @@ fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Res
     for link in std::iter::once(Ok(first)).chain(rest) {
         let link = link?;
         let Some(stream) = link.picture else { continue };
-        let Picture { mut listing, timing } = link.picture(path, stream, &mut warnings)?;
+        let (mut listing, timing) = link.frames(path, stream, &mut warnings)?;
         let start = seconds(whole.duration);
         listing.runs.iter_mut().for_each(|run| (run.shift, run.start) = (run.shift + start, run.start + start));
         if let Some(segment) = sound.last_mut().and_then(|link: &mut SoundLink| link.segments.last_mut()) {

@@ -2,7 +2,7 @@
 
 use super::av;
 use super::bwdif::{self, Deinterlacer};
-use super::decoder::{Decoded, Decoder, Found};
+use super::decoder::{Decoded, Decoder};
 use super::frames::Converter;
 use super::tracks::Video;
 use crate::media::facts::Quality;
@@ -64,13 +64,8 @@ impl VideoReader {
             self.link = link;
         }
         let first = links[link].first_frame;
-        match self.decoder.frame(index - first)? {
-            Found::Frame(decoded) => Ok(decoded),
-            Found::Corrupt(frames) => {
-                let time = |frame: usize| timing.frame_times.get(first + frame).copied().unwrap_or(f64::INFINITY);
-                Err(timing.loss(&self.path, &(time(frames.start)..time(frames.end))))
-            }
-        }
+        let time = |frame: usize| timing.frame_times.get(first + frame).copied().unwrap_or(f64::INFINITY);
+        self.decoder.frame(index - first)?.map_err(|lost| timing.loss(&self.path, &(time(lost.start)..time(lost.end))))
     }
 
     fn field_order(&self, frame: &av::frame::Video) -> FieldOrder {

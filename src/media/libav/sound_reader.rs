@@ -43,8 +43,7 @@ impl SoundReader {
         })
     }
 
-    /// Fills `out` from sample number `start`, which must not fall from call to call. Where there is no sound it is
-    /// silent.
+    /// Fills `out` from sample number `start`, which must not fall from call to call. Gaps are silent.
     pub fn read(&mut self, start: i64, out: &mut [Stereo]) -> Result<()> {
         let end = start + out.len() as i64;
         while self.clock.is_none() || self.first + (self.samples.len() as i64) < end {

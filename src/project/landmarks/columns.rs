@@ -7,25 +7,10 @@ use crate::Result;
 use std::collections::{HashMap, HashSet};
 
 /// Headings of the column that names points, best first.
+#[rustfmt::skip]
 pub const NAMES: &[&str] = &[
-    "name",
-    "pointname",
-    "landmarkname",
-    "label",
-    "landmark",
-    "point",
-    "keypoint",
-    "marker",
-    "bodypart",
-    "pointid",
-    "landmarkid",
-    "trackid",
-    "track",
-    "id",
-    "index",
-    "idx",
-    "no",
-    "#",
+    "name", "pointname", "landmarkname", "label", "landmark", "point", "keypoint", "marker", "bodypart", "pointid",
+    "landmarkid", "trackid", "track", "id", "index", "idx", "no", "#",
 ];
 const ADD_HEADER: &str = "put a header above the rows, such as `x,y`, `name,x,y` or `frame,name,x,y`";
 const ADD_HEADER_OR_SIDE: &str = "put a header such as `frame,name,x,y` above the rows; or if they hold both sides, name the \

@@ -13,18 +13,9 @@ use crate::{Error, Result, text};
 use std::collections::HashSet;
 
 /// What spreadsheets and Fiji call the rows that they add under a table. The first kind is never a point.
+#[rustfmt::skip]
 const SUMS: &[&str] = &[
-    "total",
-    "totals",
-    "sum",
-    "subtotal",
-    "grandtotal",
-    "summe",
-    "gesamt",
-    "ergebnis",
-    "totale",
-    "totaal",
-    "suma",
+    "total", "totals", "sum", "subtotal", "grandtotal", "summe", "gesamt", "ergebnis", "totale", "totaal", "suma",
     "somme",
 ];
 const MEANS: &[&str] = &["mean", "average", "avg", "mittelwert", "moyenne"];

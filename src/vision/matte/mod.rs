@@ -20,8 +20,7 @@ const SMALL: f64 = 0.4;
 const ROOM: f64 = 0.15;
 /// The closer look counts if the two overlap by this fraction of their union.
 const SAME_SUBJECT: f32 = 0.75;
-/// The network is uncertain between these. If that goes for more than this fraction of the subject, there is no clear
-/// one.
+/// The network is uncertain between these. A subject is not clear if that goes for more than this fraction of it.
 const UNCERTAIN: std::ops::Range<f32> = 0.1..0.9;
 const MOST_UNCERTAIN: f32 = 0.5;
 /// A hole is filled if it is under this fraction of the subject. A larger one is a gap, as inside a bent arm.

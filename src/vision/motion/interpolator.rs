@@ -17,8 +17,7 @@ use wide::f32x4;
 const CUT: f32 = 0.45;
 const LEAST_JUMP: f32 = 0.1;
 const JUMP_RATIO: f32 = 8.0;
-/// A pixel with less confidence is hidden in the other frame. It goes on as it came, if that flow's confidence is above
-/// `CAME`.
+/// A pixel with less confidence is occluded in the other frame. It keeps its earlier flow, if that has over `CAME`.
 const HIDDEN: f32 = 0.1;
 const CAME: f32 = 0.5;
 /// A path may bend this many times as much as the other frame has it, or else by this fraction of its travel.
@@ -27,8 +26,8 @@ const ALONE: f32 = 0.5;
 /// What a pixel counts for with no confidence at all.
 const LEAST_WEIGHT: f32 = 0.001;
 /// Visibility is a half where a frame's own flow differs by this many pixels, plus a fraction of the flow's length.
-const FLOW_MISMATCH: f32 = 1.4;
-const FLOW_MISMATCH_FRACTION: f32 = 0.22;
+const MISMATCH: f32 = 1.4;
+const MISMATCH_FRACTION: f32 = 0.22;
 /// What a frame counts for at a place outside it.
 const OUTSIDE: f32 = 1e-4;
 /// Added to the confidence in a frame's own flow, so that it always counts a little.
@@ -109,8 +108,7 @@ impl FrameInterpolator {
         let within = (1.0 - (-place).sup(&(place - last)).max()).clamp(OUTSIDE, 1.0);
         let (travel, own) =
             (flow_to(1, flows) - flow_to(0, flows), paths.get((place.x + 0.5) as isize, (place.y + 0.5) as isize));
-        let allowed =
-            FLOW_MISMATCH * FLOW_MISMATCH + FLOW_MISMATCH_FRACTION * FLOW_MISMATCH_FRACTION * travel.norm_squared();
+        let allowed = MISMATCH * MISMATCH + MISMATCH_FRACTION * MISMATCH_FRACTION * travel.norm_squared();
         within / (1.0 + (own.travel - travel).norm_squared() / allowed * (own.confidence + LEAST_CONFIDENCE))
     }
 }
@@ -145,8 +143,8 @@ fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path>
             return Path { travel: onward * sign, bend: Shift::zeros(), confidence };
         };
         // What the pixel's move would be if it went on as it came.
-        let (steady, came) =
-            (-motion.fields[1 - side].cells[index] / *length, motion.confidences[1 - side].cells[index]);
+        let steady = -motion.fields[1 - side].cells[index] / *length;
+        let came = motion.confidences[1 - side].cells[index];
         // That of the parabola through all three places, scaled by the confidence in them.
         let bend = (steady - onward) / (1.0 + length) * (confidence * came).sqrt().sqrt();
         Path { travel: if confidence < HIDDEN && came > CAME { steady } else { onward } * sign, bend, confidence }

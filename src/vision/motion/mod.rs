@@ -8,7 +8,7 @@ mod pyramid;
 pub use interpolator::{FrameInterpolator, Neighbour};
 pub use pyramid::{Change, LumaPyramid};
 
-use super::dense::{Field, Shift};
+use super::dense::{Field, Shift, warped};
 use super::grid::Grid;
 use super::shot::both;
 use dis::Level;
@@ -41,8 +41,7 @@ impl Motion {
         let fields = both(|side| dis::flow(&frames[side].levels, &frames[1 - side].levels));
         let residuals = both(|side| residuals([&frames[side].levels[0], &frames[1 - side].levels[0]], &fields[side]));
         let confidences = both(|side| confidence([&fields[side], &fields[1 - side]], &residuals[side]));
-        let unlike =
-            |side: usize| confidences[side].cells.iter().filter(|confidence| **confidence < UNEXPLAINED).count();
+        let unlike = |side: usize| confidences[side].cells.iter().filter(|c| **c < UNEXPLAINED).count();
         Self { unexplained: (unlike(0) + unlike(1)) as f32 / (2 * fields[0].size.area()) as f32, fields, confidences }
     }
 
@@ -53,14 +52,7 @@ impl Motion {
 
     /// A grid over the second frame as it lies on the first, with the confidence in each cell.
     pub fn warped_back(&self, values: &Grid<f32>) -> Grid<(f32, f32)> {
-        let field = &self.fields[0];
-        Grid::from_fn(field.size, |x, y| {
-            let index = y * field.size.width + x;
-            (
-                values.at(x as f32 + field.cells[index].x, y as f32 + field.cells[index].y),
-                self.confidences[0].cells[index],
-            )
-        })
+        warped(values, &self.fields[0], 1.0).zip(&self.confidences[0], |value, confidence| (value, confidence))
     }
 
     /// The flow from the first frame to the second, smoothed, in fractions of the frame.

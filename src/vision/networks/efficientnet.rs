@@ -46,22 +46,19 @@ impl Builder {
         self.graph.convolve(input, &Convolution { shape, weights: &weights, biases: &biases, stride, padding, groups })
     }
 
-    fn relu6(&mut self, input: Wire) -> Wire {
-        let inputs = [input, self.graph.floats(&[], &[0.0]), self.graph.floats(&[], &[6.0])];
+    /// The same, and then ReLU6.
+    fn activated(&mut self, input: Wire, name: &str, norm: &str, stride: usize) -> Wire {
+        let sum = self.convolve(input, name, norm, stride);
+        let inputs = [sum, self.graph.floats(&[], &[0.0]), self.graph.floats(&[], &[6.0])];
         self.graph.apply("Clip", &inputs, &[])
     }
 
     fn block(&mut self, input: Wire, index: usize) -> Wire {
         let name = |part: &str| format!("_blocks.{index}._{part}");
-        let mut value = input;
-        if index > 0 {
-            value = self.convolve(value, &name("expand_conv"), &name("bn0"), 1);
-            value = self.relu6(value);
-        }
+        let expanded = if index > 0 { self.activated(input, &name("expand_conv"), &name("bn0"), 1) } else { input };
         let stride = if HALVING_BLOCKS.contains(&index) { 2 } else { 1 };
-        value = self.convolve(value, &name("depthwise_conv"), &name("bn1"), stride);
-        value = self.relu6(value);
-        value = self.convolve(value, &name("project_conv"), &name("bn2"), 1);
+        let filtered = self.activated(expanded, &name("depthwise_conv"), &name("bn1"), stride);
+        let value = self.convolve(filtered, &name("project_conv"), &name("bn2"), 1);
         if WIDENING_BLOCKS.contains(&index) { value } else { self.graph.apply("Add", &[input, value], &[]) }
     }
 }
@@ -69,8 +66,7 @@ impl Builder {
 /// The network takes levels from -1 to 1, and sides that are multiples of the last tap's stride.
 pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
     let mut builder = Builder { graph: Graph::new(), weights: torch::read(&bytes) };
-    let stem = builder.convolve(Wire::INPUT, "_conv_stem", "_bn0", 2);
-    let mut value = builder.relu6(stem);
+    let mut value = builder.activated(Wire::INPUT, "_conv_stem", "_bn0", 2);
     let mut outputs = Vec::new();
     for index in 0..=TAPS[TAPS.len() - 1].block {
         value = builder.block(value, index);

@@ -181,11 +181,9 @@ fn window_around(masks: &[Option<Mask>; 2], frames: [Rect; 2], poses: &[Matrix; 
 
 /// Where a cheek is the outline on one side and hair on the other, the landmarks decide, or the cheek would be smeared.
 fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces) -> Option<Outlines> {
-    let mut outlines = Outlines::new([masks[0].as_ref()?, masks[1].as_ref()?], frames);
-    if let [Some(first), Some(second)] = faces {
-        let hulls = [first, second].map(|face| Outline::around(face));
-        let reaches = [first, second].map(|face| FACE_REACH * Rect::around(face.iter().copied()).extent().max());
-        outlines.release(|side, at| hulls[side].distance(at) < reaches[side]);
-    }
-    Some(outlines)
+    let masks = [masks[0].as_ref()?, masks[1].as_ref()?];
+    let [Some(first), Some(second)] = faces else { return Some(Outlines::new(masks, frames, |_, _| false)) };
+    let hulls = [first, second].map(|face| Outline::around(face));
+    let reaches = [first, second].map(|face| FACE_REACH * Rect::around(face.iter().copied()).extent().max());
+    Some(Outlines::new(masks, frames, |side, at| hulls[side].distance(at) < reaches[side]))
 }

@@ -59,9 +59,9 @@ impl Detail {
             let residual = second.cells[index] - first.cells[index];
             let products = [by_x * by_x, by_x * by_y, by_y * by_y, residual * by_x, residual * by_y];
             let term = Derivatives::new(products.map(|product| product.reduce_add().into()));
-            grid.around(pair.middle)
-                .iter()
-                .for_each(|(node, part)| terms[*node].add(&term, part * confidence * weight));
+            for (node, part) in grid.around(pair.middle) {
+                terms[node].add(&term, part * confidence * weight);
+            }
         }
         terms
     }

@@ -1,5 +1,4 @@
-//! The normal equations of one Gauss-Newton step for a control grid. The energy is a sum of weighted, squared
-//! residuals.
+//! The normal equations of a Gauss-Newton step for a control grid. The energy is a sum of weighted, squared residuals.
 
 use super::banded::Banded;
 use super::control_grid::ControlGrid;
@@ -36,11 +35,8 @@ impl<'a> Equations<'a> {
     pub fn new(grid: &'a ControlGrid) -> Self {
         // A residual joins nodes that are up to two rows and two columns apart.
         let reach = 2 * (2 * grid.across() + 2) + 1;
-        Self {
-            grid,
-            matrix: Banded::new(2 * grid.shifts.len(), reach),
-            gradients: vec![Point::zeros(); grid.shifts.len()],
-        }
+        let count = grid.shifts.len();
+        Self { grid, matrix: Banded::new(2 * count, reach), gradients: vec![Point::zeros(); count] }
     }
 
     #[inline(always)]
@@ -83,8 +79,7 @@ impl<'a> Equations<'a> {
                 self.gradients[node][axis] = 0.0;
             }
         }
-        let mut steps: Vec<f32> =
-            self.gradients.iter().flat_map(|gradient| [-gradient.x as f32, -gradient.y as f32]).collect();
+        let mut steps: Vec<f32> = self.gradients.iter().flat_map(|g| [-g.x as f32, -g.y as f32]).collect();
         self.matrix.solve(&mut steps);
         steps.as_chunks().0.iter().map(|[x, y]| Point::new((*x).into(), (*y).into())).collect()
     }

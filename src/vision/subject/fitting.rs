@@ -91,7 +91,7 @@ impl<'a> Fitting<'a> {
             if self.given.is_empty() {
                 continue;
             }
-            let materials = vec![Material { subject: 0.0, face: 0.0, margin: Point::zeros() }; grid.shifts.len()];
+            let materials = vec![Material::default(); grid.shifts.len()];
             for _ in 0..POSING_STEPS {
                 let mut equations = Equations::new(&grid);
                 stiffness::stiffen(&mut equations, &materials, Matrix2::zeros(), 1.0);
@@ -133,13 +133,9 @@ impl<'a> Fitting<'a> {
     }
 
     fn material(&self, pair: &Correspondence) -> Material {
-        let [first, second] = [0, 1]
-            .map(|side| self.subjects.sides[side].material(pair.end(side), transform(&self.poses[side], pair.middle)));
-        Material {
-            subject: first.subject.max(second.subject),
-            face: first.face.max(second.face),
-            margin: first.margin.sup(&second.margin),
-        }
+        let posed = |side: usize| transform(&self.poses[side], pair.middle);
+        let [a, b] = [0, 1].map(|side| self.subjects.sides[side].material(pair.end(side), posed(side)));
+        Material { subject: a.subject.max(b.subject), face: a.face.max(b.face), margin: a.margin.sup(&b.margin) }
     }
 
     fn materials(&self, grid: &ControlGrid) -> Vec<Material> {
@@ -160,7 +156,7 @@ impl<'a> Fitting<'a> {
         let frames = self.subjects.sides.each_ref().map(|side| side.frame);
         let mut grid = ControlGrid::between(frames);
         for _ in 0..POSING_STEPS {
-            let mut equations = self.with_stiffness_and_pins(&grid, &self.materials(&grid), 1.0);
+            let mut equations = self.constrained(&grid, &self.materials(&grid), 1.0);
             for pair in grid.places().map(|middle| self.posed_pair(middle)) {
                 let is_seen = pair.is_within(frames);
                 let weight = POSE_WEIGHT * grid.cell_area() * self.material(&pair).subject * f64::from(is_seen);
@@ -175,12 +171,8 @@ impl<'a> Fitting<'a> {
         self.given.iter().for_each(|pair| equations.pin(pair, evenly(GIVEN_WEIGHT)));
     }
 
-    fn with_stiffness_and_pins<'n>(
-        &self,
-        grid: &'n ControlGrid,
-        materials: &[Material],
-        strength: f64,
-    ) -> Equations<'n> {
+    /// The smoothness terms and every soft constraint.
+    fn constrained<'n>(&self, grid: &'n ControlGrid, materials: &[Material], strength: f64) -> Equations<'n> {
         let mut equations = Equations::new(grid);
         stiffness::stiffen(&mut equations, materials, self.pose_jacobian(), strength);
         self.pin_given(&mut equations);
@@ -214,8 +206,7 @@ impl<'a> Fitting<'a> {
         let Subjects { sides, outlines, window, .. } = self.subjects;
         let straightness = (sides[0].straightness + sides[1].straightness) / 2.0;
         let materials = self.materials(grid);
-        let mut equations =
-            self.with_stiffness_and_pins(grid, &materials, stage.stiffness * BUILT_STIFFNESS.powf(straightness));
+        let mut equations = self.constrained(grid, &materials, stage.stiffness * BUILT_STIFFNESS.powf(straightness));
         if let Some(outlines) = outlines {
             let strength = stage.outline_strength * BUILT_OUTLINE.powf(straightness);
             outlines.draw_together(&mut equations, stage.outline_reach * window.extent().mean(), strength);
@@ -232,12 +223,12 @@ impl<'a> Fitting<'a> {
     }
 
     fn feature_term(&self, pair: &Correspondence, area: f64, stage: &Stage, [a, b]: &[Vec<Layer>; 2]) -> Derivatives {
-        let weight_at = self.weight_at(pair);
+        let importance = self.weight_at(pair);
         let mut term = Derivatives::default();
         for (layers, weight) in a.iter().zip(b).zip(stage.layers).filter(|(_, weight)| *weight > 0.0) {
             let comparison = features::compare(layers.into(), pair);
             let confidence = UNLIKE_WEIGHT + (1.0 - UNLIKE_WEIGHT) * ramp(comparison.similarity, UNLIKE, ALIKE);
-            term.add(&comparison.term, area * weight * weight_at * confidence * comparison.presence);
+            term.add(&comparison.term, area * weight * importance * confidence * comparison.presence);
         }
         Derivatives { hessian: term.hessian / OVER_RELAXATION + evenly(DAMPING * area), ..term }
     }

@@ -77,8 +77,7 @@ fn straight_line(region: &[usize], strengths: &Grid<f64>) -> Option<[Point; 2]> 
     is_line.then(|| [first, last].map(|step| center + direction * step))
 }
 
-/// How much a subject is made of straight lines, as buildings and cars are: from 0 to 1. Without a mask it fills
-/// `frame`.
+/// How much a subject is made of straight lines, as a building is: from 0 to 1. Without a mask it fills `frame`.
 pub fn straightness(lines: &[Line], mask: Option<&Mask>, frame: Rect) -> f64 {
     let counted = |line: &Line| line.length().powi(2) * mask.map_or(1.0, |mask| mask.at(line.center()));
     let area = mask.map_or(frame.extent().product(), |mask| mask.area);

@@ -64,18 +64,16 @@ fn trace(mask: &Mask) -> Vec<Edgel> {
 }
 
 impl Outlines {
-    pub fn new(masks: [&Mask; 2], frames: [Rect; 2]) -> Self {
-        let within =
-            |side: usize| trace(masks[side]).into_iter().filter(|edgel| frames[side].depth(edgel.at) > 0.0).collect();
-        Self { edgels: [within(0), within(1)], are_given: masks.iter().all(|mask| mask.is_given) }
-    }
-
-    /// Lets go of the outline wherever `is_taken` says so of a side and a place on it. Edgels of the other side
-    /// still find their partners there, so they are let go too, and do not seek others.
-    pub fn release(&mut self, is_taken: impl Fn(usize, Point) -> bool) {
-        for (side, edgels) in self.edgels.iter_mut().enumerate() {
+    /// Where `is_taken` says so of a side and a position, edgels get no confidence. They stay, so that the other side's
+    /// still find their partners there and do not seek others.
+    pub fn new(masks: [&Mask; 2], frames: [Rect; 2], is_taken: impl Fn(usize, Point) -> bool) -> Self {
+        let edgels = [0, 1].map(|side| {
+            let mut edgels = trace(masks[side]);
+            edgels.retain(|edgel| frames[side].depth(edgel.at) > 0.0);
             edgels.iter_mut().filter(|edgel| is_taken(side, edgel.at)).for_each(|edgel| edgel.confidence = 0.0);
-        }
+            edgels
+        });
+        Self { edgels, are_given: masks.iter().all(|mask| mask.is_given) }
     }
 
     /// Edgels that lie much further than `reach` apart are let go.
@@ -113,7 +111,6 @@ impl Outlines {
 /// Which of `others` suits `edgel` best, and how far off it is in reaches, squared. A right angle counts as one.
 fn nearest(edgel: &Edgel, others: &[Edgel], reach: f64) -> Option<(usize, f64)> {
     let per_reach = 1.0 / (reach * reach);
-    let cost =
-        |other: &Edgel| (other.at - edgel.at).norm_squared() * per_reach + 1.0 - edgel.tangent.dot(&other.tangent);
+    let cost = |to: &Edgel| (to.at - edgel.at).norm_squared() * per_reach + 1.0 - edgel.tangent.dot(&to.tangent);
     others.iter().map(cost).enumerate().min_by(|a, b| a.1.total_cmp(&b.1))
 }

@@ -19,7 +19,7 @@ const BACKGROUND_REST: f64 = 2.0;
 const MARGIN_SOFTNESS: f64 = 0.1;
 
 /// What lies at a node, each from 0 to 1.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Material {
     pub subject: f64,
     pub face: f64,
@@ -83,11 +83,8 @@ pub fn stiffen(equations: &mut Equations, materials: &[Material], pose_jacobian:
                 [(node, 1.0), (grid.node(x + 1, y), -1.0), (grid.node(x, y + 1), -1.0), (grid.node(x + 1, y + 1), 1.0)];
             equations.add_residual(&twist, Point::zeros(), evenly(2.0 * BENDING * weight / grid.cell_area().powi(2)));
         }
-        equations.add_residual(
-            &[(node, 1.0)],
-            Point::zeros(),
-            evenly(BACKGROUND_REST * (1.0 - subject) * grid.cell_area()),
-        );
+        let rest = evenly(BACKGROUND_REST * (1.0 - subject) * grid.cell_area());
+        equations.add_residual(&[(node, 1.0)], Point::zeros(), rest);
     }
     super::folds::resist(equations, materials, &pose_jacobian);
 }

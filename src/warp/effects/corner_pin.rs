@@ -46,8 +46,7 @@ fn build(values: &Values) -> Result<Step> {
     backward.map(Step::Matrix).ok_or_else(|| unusable("is too thin"))
 }
 
-/// Solves p = a + e·u + f·v + g·u·v, which is quadratic in v. The right root is the one with the quadrilateral's
-/// `sense`.
+/// Solves p = a + e·u + f·v + g·u·v, which is quadratic in v. The quadrilateral's `sense` picks the root.
 fn inverse_bilinear(corners: &[Point], sense: f32, extent: Point) -> Step {
     let (a, b, c, d) = (corners[0], corners[1], corners[2], corners[3]);
     let [a, e, f, g, extent]: [[f32; 2]; 5] =

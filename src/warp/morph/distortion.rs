@@ -183,11 +183,9 @@ impl DistortionCheck {
 
     fn excess(&self, triangle: &Triangle, trails: &[Trail]) -> Option<Excess> {
         let at = mean(&corners(triangle, trails, STAGES / 2));
-        let distortion = is_near(self.canvas, at)
-            .then(|| distortion(triangle, trails))
-            .filter(|distortion| *distortion > TOLERATED)?;
+        let found = is_near(self.canvas, at).then(|| distortion(triangle, trails)).filter(|d| *d > TOLERATED)?;
         let demand = if self.is_plain(triangle) { self.demand_of(triangle, trails) } else { self.demand_around(at) };
-        Some(Excess { factor: distortion / demand, at })
+        Some(Excess { factor: found / demand, at })
             .filter(|excess| excess.factor > TOLERATED && demand < AS_GOOD_AS_FLAT)
     }
 

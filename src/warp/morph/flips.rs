@@ -107,8 +107,8 @@ impl Flipper<'_> {
             return false;
         }
         let kept: HashSet<Edge> = self.kept.iter().flat_map(|&[a, b]| [[a, b], [b, a]]).collect();
-        let mut half_edges = HalfEdges(vec![Vec::new(); self.trails[0].len()]);
-        triangles.iter().enumerate().for_each(|(index, triangle)| half_edges.add(*triangle, index));
+        let mut mesh = HalfEdges(vec![Vec::new(); self.trails[0].len()]);
+        triangles.iter().enumerate().for_each(|(index, triangle)| mesh.add(*triangle, index));
         for _ in 0..PASSES {
             let mut changed = false;
             for index in 0..triangles.len() {
@@ -118,16 +118,16 @@ impl Flipper<'_> {
                 let own_score = score(&triangles[index]);
                 let free = turns(triangles[index]).into_iter().filter(|&[a, b, _]| !kept.contains(&[a, b]));
                 let best = free
-                    .filter_map(|triangle| self.flip_first_edge(triangle, &half_edges, &score))
+                    .filter_map(|triangle| self.flip_first_edge(triangle, &mesh, &score))
                     .filter(|flip| flip.score > own_score.min(score(&triangles[flip.neighbour])) + 1e-9)
                     .max_by(|a, b| a.score.total_cmp(&b.score));
                 let Some(Flip { neighbour, pair, .. }) = best else { continue };
-                half_edges.remove(triangles[index]);
-                half_edges.remove(triangles[neighbour]);
+                mesh.remove(triangles[index]);
+                mesh.remove(triangles[neighbour]);
                 for (slot, triangle) in [index, neighbour].into_iter().zip(pair) {
                     triangles[slot] = triangle;
                     faulty[slot] = is_faulty(&triangle);
-                    half_edges.add(triangle, slot);
+                    mesh.add(triangle, slot);
                 }
                 changed = true;
             }
@@ -138,13 +138,8 @@ impl Flipper<'_> {
         faulty.contains(&true)
     }
 
-    fn flip_first_edge(
-        &self,
-        [a, b, c]: Triangle,
-        half_edges: &HalfEdges,
-        score: impl Fn(&Triangle) -> f64,
-    ) -> Option<Flip> {
-        let (neighbour, d) = half_edges.get(b, a).filter(|(_, d)| half_edges.get(c, *d).is_none())?;
+    fn flip_first_edge(&self, [a, b, c]: Triangle, mesh: &HalfEdges, score: impl Fn(&Triangle) -> f64) -> Option<Flip> {
+        let (neighbour, d) = mesh.get(b, a).filter(|(_, d)| mesh.get(c, *d).is_none())?;
         let pair = [[a, d, c], [d, b, c]];
         // The pair must tile the same quadrilateral half way through, where the mesh is known to be sound.
         let trails = self.trails[self.trails.len() / 2];

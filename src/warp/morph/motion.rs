@@ -77,8 +77,7 @@ pub const ALMOST_HALF: f64 = 0.499_99;
 
 pub const STAGES: usize = 16;
 
-/// A vertex's trajectory: its positions at even steps from one side to the other. It runs straight between them and
-/// beyond them.
+/// A vertex's trajectory, sampled at even steps. It runs straight between them and beyond them.
 #[derive(Clone, Copy)]
 pub struct Trail(pub [Point; STAGES + 1]);
 

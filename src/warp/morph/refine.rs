@@ -24,8 +24,7 @@ const VISIBLE_FOLD: f64 = 1.5;
 /// How far contours may run over each other, as a fraction of the canvas's diagonal.
 const OVERLAP: f64 = 0.004;
 
-/// Another field changes the whole picture, which is not worth it for distortion that is eased by less than this
-/// factor.
+/// Another field changes the whole picture, so it must ease the distortion by at least this factor.
 const CLEAR_GAIN: f64 = 1.25;
 
 pub struct Refinement {
@@ -60,11 +59,8 @@ pub struct Refiner<'a> {
     pub is_draft: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Split {
-    IfDeviating,
-    Always,
-}
+/// Edges that may be split. Those marked `true` must be, and the rest only if they deviate from the advector.
+type Candidates = BTreeMap<Edge, bool>;
 
 impl Refiner<'_> {
     /// Splits folded and distorted triangles, and those that stray from the advector: for a thin plate any, and
@@ -146,7 +142,7 @@ impl<'a> GrowingMesh<'a> {
     }
 
     /// The edges that may need splitting, and where the worst visible fold lies.
-    fn faults(&self, triangles: &[Triangle]) -> (BTreeMap<Edge, Split>, Option<Point>) {
+    fn faults(&self, triangles: &[Triangle]) -> (Candidates, Option<Point>) {
         let Refiner { canvas, trails: given, check, method, .. } = *self.refiner;
         let (mut candidates, mut worst, mut deepest) = (BTreeMap::new(), None, -VISIBLE_FOLD);
         for triangle in triangles {
@@ -158,24 +154,23 @@ impl<'a> GrowingMesh<'a> {
             }
             let splittable = edges(*triangle).into_iter().filter(|edge| self.can_split(*edge));
             if method == Method::ThinPlate || triangle.iter().any(|vertex| *vertex >= given.len()) {
-                splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(Split::IfDeviating));
+                splittable.clone().for_each(|edge| _ = candidates.entry(edge).or_insert(false));
             }
             if height < -SLIGHT_FOLD || check.is_some_and(|check| check.tears(triangle, &self.trails)) {
                 let longest = splittable.max_by(|a, b| self.length(*a).total_cmp(&self.length(*b)));
-                candidates.extend(longest.map(|edge| (edge, Split::Always)));
+                candidates.extend(longest.map(|edge| (edge, true)));
             }
         }
         (candidates, worst)
     }
 
-    /// Adds vertices on those of the candidates that need one, as far as the limits allow. Returns whether it added
-    /// any.
-    fn split(&mut self, mut candidates: BTreeMap<Edge, Split>, advector: &Advector) -> bool {
+    /// Adds vertices on the candidates that need one, as far as the limits allow. Returns whether it added any.
+    fn split(&mut self, mut candidates: Candidates, advector: &Advector) -> bool {
         let added = self.trails.len() - self.refiner.trails.len();
         // Among very many points each vertex is dear, and the folds need them first.
         let can_afford = self.refiner.method == Method::ThinPlate || self.spent < EFFORT / 10;
         let room = if can_afford { FOR_SMOOTHNESS.saturating_sub(added) } else { 0 };
-        candidates.retain(|_, split| *split == Split::Always || room > 0);
+        candidates.retain(|_, is_forced| *is_forced || room > 0);
         let unknown: Vec<Edge> = candidates.keys().filter(|edge| !self.probes.contains_key(*edge)).copied().collect();
         self.spent += unknown.len() * advector.cost();
         if self.spent > if self.refiner.is_draft { DRAFT_EFFORT } else { EFFORT } || added >= MOST {
@@ -185,7 +180,7 @@ impl<'a> GrowingMesh<'a> {
         self.probes.extend(unknown.into_iter().zip(advector.trails(&midpoints)));
 
         let mut chosen = self.worst_first(&candidates);
-        chosen.truncate(room + candidates.values().filter(|split| **split == Split::Always).count());
+        chosen.truncate(room + candidates.values().filter(|is_forced| **is_forced).count());
         for trail in chosen.iter().filter_map(|edge| self.probes.remove(edge)) {
             self.middles.push(trail.at(ALMOST_HALF));
             self.trails.push(trail);
@@ -194,13 +189,12 @@ impl<'a> GrowingMesh<'a> {
     }
 
     /// The candidates that are to be split. All have been probed.
-    fn worst_first(&self, candidates: &BTreeMap<Edge, Split>) -> Vec<Edge> {
+    fn worst_first(&self, candidates: &Candidates) -> Vec<Edge> {
         let Refiner { canvas, method, .. } = *self.refiner;
         let tolerance =
             (canvas.extent().norm() / 3500.0).max(0.25) * if method == Method::ThinPlate { 1.0 } else { 3.0 };
-        let error = |edge: Edge, split: Split| if split == Split::Always { f64::MAX } else { self.deviation(edge) };
-        let mut errors: Vec<(f64, Edge)> =
-            candidates.iter().map(|(edge, split)| (error(*edge, *split), *edge)).collect();
+        let error = |(&edge, &is_forced): (_, &bool)| (if is_forced { f64::MAX } else { self.deviation(edge) }, edge);
+        let mut errors: Vec<(f64, Edge)> = candidates.iter().map(error).collect();
         errors.retain(|(error, _)| *error > tolerance);
         errors.sort_by(|a, b| b.0.total_cmp(&a.0));
         // Edges that fan out from one vertex have their middles in a row, and one of those is enough.
