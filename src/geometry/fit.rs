@@ -1,8 +1,12 @@
 //! Least-squares models that carry one list of points onto another.
+//! Similarity: Umeyama (1991), "Least-squares estimation of transformation parameters between two point patterns".
+//! Projective: normalised DLT, after Hartley and Zisserman (2004), "Multiple view geometry in computer vision".
 
+use super::least_squares::{Normaliser, least_squares};
+use super::matrix::{Matrix, inverse, transform};
+use super::point::{Point, mean};
 use super::polynomial::Polynomial;
 use super::thin_plate::ThinPlate;
-use super::{Matrix, Point, inverse, mean, transform, translation};
 use crate::{Error, Result};
 use nalgebra::{DMatrix, DVector};
 
@@ -35,14 +39,8 @@ impl Fitted {
 impl Model {
     /// `order` matters only to a polynomial.
     pub fn named(name: &str, order: usize) -> Option<Self> {
-        let all = [
-            Self::Similarity,
-            Self::Affine,
-            Self::Projective,
-            Self::Bilinear,
-            Self::Polynomial(order),
-            Self::ThinPlate,
-        ];
+        use Model::{Affine, Bilinear, Projective, Similarity};
+        let all = [Similarity, Affine, Projective, Bilinear, Self::Polynomial(order), Self::ThinPlate];
         all.into_iter().find(|model| model.needs().0 == name)
     }
 
@@ -89,37 +87,6 @@ impl Model {
     }
 }
 
-/// Moves points to around the origin, at a distance of about 1. Without that, powers of coordinates swamp each other.
-#[derive(Clone, Copy, Debug)]
-pub struct Normaliser {
-    pub center: Point,
-    pub scale: f64,
-}
-
-impl Normaliser {
-    pub fn of(points: &[Point]) -> Option<Self> {
-        let center = mean(points);
-        let spread =
-            (points.iter().map(|point| (point - center).norm_squared()).sum::<f64>() / points.len() as f64).sqrt();
-        (spread > 1e-6).then(|| Self { center, scale: 1.0 / spread })
-    }
-
-    pub fn apply(&self, point: Point) -> Point {
-        (point - self.center) * self.scale
-    }
-
-    fn matrix(&self) -> Matrix {
-        Matrix::new_scaling(self.scale) * translation(-self.center)
-    }
-}
-
-/// `None` if the columns of `design` are not independent.
-pub fn least_squares(design: DMatrix<f64>, targets: &DMatrix<f64>) -> Option<DMatrix<f64>> {
-    let enough = design.nrows() >= design.ncols() && design.iter().all(|value| value.is_finite());
-    let svd = enough.then(|| design.try_svd(true, true, f64::EPSILON, 1000))??;
-    (svd.singular_values.min() > 1e-8 * svd.singular_values.max()).then(|| svd.solve(targets, 0.0).ok())?
-}
-
 /// The closed form, which finds turn and scale together and can never reflect.
 pub fn similarity(from: &[Point], to: &[Point]) -> Option<Matrix> {
     let (normaliser, target) = (Normaliser::of(from)?, mean(to));
@@ -143,17 +110,17 @@ pub fn projective(from: &[Point], to: &[Point]) -> Option<Matrix> {
     matrix.m33 = 1.0;
     // The first round solves the linear equations; the rest are Gauss-Newton steps on the true distances.
     for round in 0..6 {
-        let (mut design, mut misses) = (DMatrix::zeros(2 * pairs.len(), 8), DMatrix::zeros(2 * pairs.len(), 1));
+        let (mut design, mut residuals) = (DMatrix::zeros(2 * pairs.len(), 8), DMatrix::zeros(2 * pairs.len(), 1));
         for (index, (from, to)) in pairs.iter().enumerate() {
             let (found, row) = (transform(&matrix, *from), from.push(1.0) / (matrix * from.push(1.0)).z);
             for axis in 0..2 {
-                let pull = -if round == 0 { to[axis] } else { found[axis] };
+                let factor = -if round == 0 { to[axis] } else { found[axis] };
                 design.fixed_view_mut::<1, 3>(2 * index + axis, 3 * axis).copy_from(&row.transpose());
-                design.fixed_view_mut::<1, 2>(2 * index + axis, 6).copy_from(&(row.xy() * pull).transpose());
-                misses[2 * index + axis] = to[axis] - found[axis];
+                design.fixed_view_mut::<1, 2>(2 * index + axis, 6).copy_from(&(row.xy() * factor).transpose());
+                residuals[2 * index + axis] = to[axis] - found[axis];
             }
         }
-        let change = DVector::from_column_slice(least_squares(design, &misses)?.as_slice()).push(0.0);
+        let change = DVector::from_column_slice(least_squares(design, &residuals)?.as_slice()).push(0.0);
         matrix += Matrix::from_row_slice(change.as_slice());
     }
     (matrix.determinant().abs() > 1e-7).then_some(target.matrix().try_inverse()? * matrix * source.matrix())

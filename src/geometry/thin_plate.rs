@@ -1,7 +1,8 @@
 //! The thin-plate spline: the map through given points that bends least.
+//! Bookstein (1989), "Principal warps: thin-plate splines and the decomposition of deformations".
 
-use super::Point;
-use super::fit::Normaliser;
+use super::least_squares::Normaliser;
+use super::point::Point;
 use nalgebra::DMatrix;
 
 pub struct ThinPlate {

@@ -14,7 +14,7 @@ pub fn check(status: c_int) -> Result<(), av::Error> {
     if status < 0 { Err(status.into()) } else { Ok(()) }
 }
 
-pub struct Complaint {
+pub struct LogEntry {
     pub position: u64,
     pub is_error: bool,
 }
@@ -22,7 +22,7 @@ pub struct Complaint {
 thread_local! {
     /// The demuxer that this thread opened last, and what it has logged.
     static WATCHED: Cell<usize> = const { Cell::new(0) };
-    static COMPLAINTS: RefCell<Vec<Complaint>> = const { RefCell::new(Vec::new()) };
+    static LOG: RefCell<Vec<LogEntry>> = const { RefCell::new(Vec::new()) };
 }
 
 /// Takes the place of ffmpeg's printing.
@@ -38,15 +38,14 @@ extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _a
             sys::avio_seek((*demuxer).pb, 0, libc::SEEK_CUR)
         };
         let is_error = level <= sys::AV_LOG_ERROR;
-        COMPLAINTS
-            .with_borrow_mut(|all| all.extend(position.try_into().map(|position| Complaint { position, is_error })));
+        LOG.with_borrow_mut(|all| all.extend(position.try_into().map(|position| LogEntry { position, is_error })));
     }
 }
 
 /// Where the file that this thread opened last has made its demuxer log errors and warnings.
-pub fn complaints() -> Vec<Complaint> {
+pub fn take_log() -> Vec<LogEntry> {
     WATCHED.set(0);
-    COMPLAINTS.take()
+    LOG.take()
 }
 
 /// SVT-AV1 prints by itself unless its environment says not to. Call this before any thread is started.
@@ -89,7 +88,7 @@ pub fn open_input(
         check(status)?;
         let input = context::Input::wrap(raw);
         WATCHED.set(raw as usize);
-        COMPLAINTS.take();
+        LOG.take();
         check(sys::avformat_find_stream_info(raw, null_mut()))?;
         Ok(input)
     }
@@ -127,16 +126,16 @@ pub fn set_tag(stream: &mut av::StreamMut, tag: [u8; 4]) {
     unsafe { (*(*stream.as_mut_ptr()).codecpar).codec_tag = u32::from_le_bytes(tag) };
 }
 
-pub enum Place {
+pub enum SeekTarget {
     Byte(u64),
     /// A key frame of a stream, at or before a timestamp of its own.
     Time(usize, i64),
 }
 
-pub fn seek(input: &mut context::Input, place: Place) -> Result<(), av::Error> {
+pub fn seek(input: &mut context::Input, place: SeekTarget) -> Result<(), av::Error> {
     let (stream, target, flags) = match place {
-        Place::Byte(position) => (-1, position as i64, sys::AVSEEK_FLAG_BYTE),
-        Place::Time(stream, timestamp) => (stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD),
+        SeekTarget::Byte(position) => (-1, position as i64, sys::AVSEEK_FLAG_BYTE),
+        SeekTarget::Time(stream, timestamp) => (stream as c_int, timestamp, sys::AVSEEK_FLAG_BACKWARD),
     };
     // SAFETY: the context is open, and ffmpeg checks the stream's index.
     check(unsafe { sys::av_seek_frame(input.as_mut_ptr(), stream, target, flags) })
@@ -150,38 +149,35 @@ pub fn stated_duration(input: &context::Input) -> Option<f64> {
     stated.then(|| input.duration() as f64 / f64::from(sys::AV_TIME_BASE))
 }
 
+fn parameters<'a>(stream: &'a av::Stream) -> &'a sys::AVCodecParameters {
+    // SAFETY: a stream always has parameters, which live as long as it does.
+    unsafe { &*(*stream.as_ptr()).codecpar }
+}
+
 pub fn coded_size(stream: &av::Stream) -> Size {
-    // SAFETY: a stream always has parameters.
-    let parameters = unsafe { &*(*stream.as_ptr()).codecpar };
-    Size::new(parameters.width.max(0) as usize, parameters.height.max(0) as usize)
+    Size::new(parameters(stream).width.max(0) as usize, parameters(stream).height.max(0) as usize)
 }
 
 /// Frames by which decoding runs ahead of showing.
 pub fn delay(stream: &av::Stream) -> usize {
-    // SAFETY: a stream always has parameters.
-    unsafe { (*(*stream.as_ptr()).codecpar).video_delay.max(0) as usize }
+    parameters(stream).video_delay.max(0) as usize
 }
 
 pub fn field_order(stream: &av::Stream) -> av::FieldOrder {
-    // SAFETY: a stream always has parameters.
-    unsafe { (*(*stream.as_ptr()).codecpar).field_order.into() }
+    parameters(stream).field_order.into()
 }
 
 /// What a decoder is told before the first packet.
 pub fn codec_header(stream: &av::Stream) -> Vec<u8> {
-    // SAFETY: a stream always has parameters, whose extra data is null or as long as they say.
-    unsafe {
-        let parameters = &*(*stream.as_ptr()).codecpar;
-        let length = if parameters.extradata.is_null() { 0 } else { parameters.extradata_size as usize };
-        (0..length).map(|index| *parameters.extradata.add(index)).collect()
-    }
+    let (data, length) = (parameters(stream).extradata, parameters(stream).extradata_size as usize);
+    // SAFETY: extra data that is not null is as long as the parameters say.
+    if data.is_null() { Vec::new() } else { unsafe { std::slice::from_raw_parts(data, length) }.to_vec() }
 }
 
 /// A pixel's width over its height, from the container or else the codec.
 pub fn pixel_aspect(stream: &av::Stream) -> f64 {
-    // SAFETY: a stream always has parameters.
-    let stated =
-        unsafe { [(*stream.as_ptr()).sample_aspect_ratio, (*(*stream.as_ptr()).codecpar).sample_aspect_ratio] };
+    // SAFETY: reads a field of a live stream.
+    let stated = [unsafe { (*stream.as_ptr()).sample_aspect_ratio }, parameters(stream).sample_aspect_ratio];
     let known = stated.into_iter().find(|ratio| ratio.num > 0 && ratio.den > 0);
     known.map_or(1.0, |ratio| f64::from(ratio.num) / f64::from(ratio.den))
 }

@@ -8,6 +8,7 @@ use crate::geometry::Size;
 use crate::media::display::{Signal, ToDisplay};
 use crate::media::facts::Quality;
 use crate::media::tags::{self, Matrix, Tags};
+use crate::raster::Depth;
 use av::color::{Range, Space};
 use av::format::Pixel;
 use image::{DynamicImage, ImageBuffer};
@@ -41,8 +42,8 @@ fn signal(frame: &av::frame::Video) -> Signal {
 
 impl Converter {
     pub fn new(video: &Video, tags: Tags, quality: Quality) -> Self {
-        let deep = quality.depth != crate::raster::Depth::Byte && video.deep;
-        Self { size: video.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
+        let deep = quality.depth != Depth::Byte && video.format.deep;
+        Self { size: video.format.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
     }
 
     fn encoding(&self, format: Pixel, tagged: &av::frame::Video) -> Encoded {

@@ -1,8 +1,8 @@
 //! Finds a file's picture and sound, and all that can be known of them without decoding.
 
 use super::framing::Framing;
-use super::link::{Link, Picture, cut_off, doubt};
-use super::losses::Verdict;
+use super::link::{Link, cut_off, doubt};
+use super::losses::Integrity;
 use super::tracks::{Sound, SoundLink, Video, VideoLink};
 use super::{header, input};
 use crate::animation::{Rate, exact, seconds};
@@ -20,12 +20,14 @@ pub enum Footage {
     Sound(Sound),
 }
 
-pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
+type Probed = (Facts, Footage);
+
+pub fn probe(path: &Path) -> Result<Probed> {
     let unreadable = |cause| Error::file("read", path, cause);
     let mut framing = Framing::open(path).map_err(unreadable)?;
     let (chain, chain_ending) = framing.links().map_err(unreadable)?;
     let places = if chain.len() > 1 { chain.into_iter().map(Some).collect() } else { vec![None] };
-    let mut links = places.into_iter().map(|bytes| Link::open(path, bytes, (&mut framing, chain_ending)));
+    let mut links = places.into_iter().map(|bytes| Link::open(path, bytes, &mut framing, chain_ending));
     let first = links.next().unwrap_or_else(|| Err(damaged(path, "it is empty")))?;
     match (first.picture, first.sound) {
         (Some(stream), _) => video(path, first, stream, links),
@@ -34,7 +36,7 @@ pub fn probe(path: &Path) -> Result<(Facts, Footage)> {
     }
 }
 
-fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<(Facts, Footage)> {
+fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<Probed> {
     let mut facts = Facts::plain(Size::new(0, 0));
     let mut timing = Timing::steady(Rate::DEFAULT, 0);
     let mut sound = Vec::new();
@@ -43,32 +45,28 @@ fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<(Fact
         let Some(stream) = link.sound.and_then(|index| link.input.stream(index)) else { continue };
         let origin = stream.start_time().max(0) as f64 * f64::from(stream.time_base());
         let Some(track) = link.sound_link(&[], seconds(timing.duration) - origin) else { continue };
-        let leg = track.legs[track.legs.len() - 1];
-        let stamps = &link.scan.sound[leg.first_packet..];
+        let segment = track.segments[track.segments.len() - 1];
+        let stamps = &link.scan.sound[segment.first_packet..];
         let end = stamps.iter().filter_map(|stamp| Some(stamp.time? + stamp.length)).reduce(f64::max);
         let end = end.ok_or_else(|| damaged(path, "it holds no sound"))?;
-        timing.duration = exact((end + leg.shift).clamp(0.0, 1e9));
+        timing.duration = exact((end + segment.shift).clamp(0.0, 1e9));
         let step = stamps.iter().map(|stamp| stamp.length).fold(0.0, f64::max);
-        match link.verdict(&stream, origin..end, step) {
-            (Verdict::Whole, _) => {}
-            (Verdict::Doubtful(what), _) => facts.warnings.push(doubt(path, what)),
-            (Verdict::Cut, stated) => cut_off(&mut timing, end + leg.shift..f64::INFINITY, stated),
+        match link.integrity(&stream, origin..end, step) {
+            (Integrity::Whole, _) => {}
+            (Integrity::Doubtful(what), _) => facts.warnings.push(doubt(path, what)),
+            (Integrity::Cut, stated) => cut_off(&mut timing, end + segment.shift..f64::INFINITY, stated),
         }
         sound.push(track);
     }
     Ok((Facts { timing: Some(timing), ..facts }, Footage::Sound(sound.into())))
 }
 
-fn video(
-    path: &Path,
-    first: Link,
-    stream: usize,
-    rest: impl Iterator<Item = Result<Link>>,
-) -> Result<(Facts, Footage)> {
-    let look = header::look(path, &input::stream(path, &first.input, stream)?)?;
+/// `stream` is the first link's picture.
+fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Result<Link>>) -> Result<Probed> {
+    let format = header::video_format(path, &input::stream(path, &first.input, stream)?)?;
     let matrix = (first.scan.demuxer == "yuv4mpegpipe" && is_own_y4m(path)).then_some(Matrix::Bt709);
     let mut warnings = Vec::new();
-    if look.may_be_interlaced && !super::bwdif::is_available() {
+    if format.may_be_interlaced && !super::bwdif::is_available() {
         let what = format!("{} is interlaced and will look combed, because libavfilter was not found", path.display());
         warnings.push(Error::new(what).help("install all of ffmpeg, as with `apt install ffmpeg`"));
     }
@@ -78,21 +76,21 @@ fn video(
     for link in std::iter::once(Ok(first)).chain(rest) {
         let link = link?;
         let Some(stream) = link.picture else { continue };
-        let Picture { mut listing, timing } = link.picture(path, stream, &mut warnings)?;
+        let (mut listing, timing) = link.frames(path, stream, &mut warnings)?;
         let start = seconds(whole.duration);
         listing.runs.iter_mut().for_each(|run| (run.shift, run.start) = (run.shift + start, run.start + start));
-        if let Some(leg) = sound.last_mut().and_then(|link: &mut SoundLink| link.legs.last_mut()) {
-            leg.until = leg.until.min(start);
+        if let Some(segment) = sound.last_mut().and_then(|link: &mut SoundLink| link.segments.last_mut()) {
+            segment.until = segment.until.min(start);
         }
         sound.extend(link.sound_link(&listing.runs, listing.runs[0].shift));
         let first_frame = whole.frame_times.len();
         links.push(Arc::new(VideoLink { bytes: link.bytes, stream, first_frame, index: listing.index }));
         whole = if first_frame == 0 { timing } else { followed_by(&whole, &timing) };
     }
-    let header::Look { size, deep, alpha, orientation, field_order, .. } = look;
+    let header::VideoFormat { size, deep, alpha, orientation, .. } = format;
     let facts = Facts { size: oriented(size, orientation), deep, alpha, timing: Some(whole.clone()), warnings };
     let sound = (!sound.is_empty()).then(|| sound.into());
-    let video = Video { links, timing: whole, size, deep, orientation, matrix, field_order, sound };
+    let video = Video { links, timing: whole, format, matrix, sound };
     Ok((facts, Footage::Video(Box::new(video))))
 }
 

@@ -2,7 +2,7 @@
 
 use super::av;
 use super::bwdif::{self, Deinterlacer};
-use super::decoder::{Decoded, Decoder, Found};
+use super::decoder::{Decoded, Decoder};
 use super::frames::Converter;
 use super::tracks::Video;
 use crate::media::facts::Quality;
@@ -51,7 +51,7 @@ impl VideoReader {
         }
         let converted = self.converter.convert(deinterlaced.as_ref().unwrap_or(&decoded.frame), &decoded.frame);
         let mut image = converted.map_err(|cause| Error::file("convert", &self.path, cause))?;
-        image.apply_orientation(self.video.orientation);
+        image.apply_orientation(self.video.format.orientation);
         Ok(image)
     }
 
@@ -64,20 +64,15 @@ impl VideoReader {
             self.link = link;
         }
         let first = links[link].first_frame;
-        match self.decoder.frame(index - first)? {
-            Found::Frame(decoded) => Ok(decoded),
-            Found::Spoilt(frames) => {
-                let time = |frame: usize| timing.frame_times.get(first + frame).copied().unwrap_or(f64::INFINITY);
-                Err(timing.loss(&self.path, &(time(frames.start)..time(frames.end))))
-            }
-        }
+        let time = |frame: usize| timing.frame_times.get(first + frame).copied().unwrap_or(f64::INFINITY);
+        self.decoder.frame(index - first)?.map_err(|lost| timing.loss(&self.path, &(time(lost.start)..time(lost.end))))
     }
 
     fn field_order(&self, frame: &av::frame::Video) -> FieldOrder {
         self.field_order.unwrap_or(match (frame.is_interlaced(), frame.is_top_first()) {
             (true, true) => FieldOrder::TopFirst,
             (true, false) => FieldOrder::BottomFirst,
-            (false, _) => self.video.field_order,
+            (false, _) => self.video.format.field_order,
         })
     }
 }

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 /// Packets that may fail to decode close together, as they do at a cut or a join.
 const BAD_PACKETS: usize = 3;
-/// Failures are forgotten after this many sound frames.
+/// Failures are forgotten after this many good frames.
 const RECOVERY: usize = 8;
 
 pub struct SoundFrames {
@@ -39,11 +39,8 @@ fn open_decoder(path: &Path, stream: &av::Stream) -> Result<av::decoder::Audio> 
 }
 
 impl SoundFrames {
-    pub fn open(path: &Path, sound: Sound) -> Result<Self> {
-        Self::open_link(path, sound, 0)
-    }
-
-    fn open_link(path: &Path, sound: Sound, link: usize) -> Result<Self> {
+    /// Starts at one of the sound's links, and goes on through the rest.
+    pub fn open(path: &Path, sound: Sound, link: usize) -> Result<Self> {
         let SoundLink { bytes, stream, .. } = &sound[link];
         let mut input = input::open(path, bytes.as_ref())?;
         ffi::keep_only(&mut input, *stream);
@@ -61,7 +58,7 @@ impl SoundFrames {
                 Ok(()) => break,
                 Err(av::Error::Eof) if self.link + 1 == self.sound.len() => return Ok(None),
                 Err(av::Error::Eof) => {
-                    *self = Self::open_link(&self.path, self.sound.clone(), self.link + 1)?;
+                    *self = Self::open(&self.path, self.sound.clone(), self.link + 1)?;
                     Ok(())
                 }
                 Err(cause) if wants_input(&cause) => self.feed(skip_until),
@@ -77,7 +74,7 @@ impl SoundFrames {
             }
         }
         self.good_frames += 1;
-        let time = frame.pts().map(|ticks| ticks as f64 * self.tick + self.sound[self.link].legs[0].shift);
+        let time = frame.pts().map(|ticks| ticks as f64 * self.tick + self.sound[self.link].segments[0].shift);
         Ok(Some((frame, time)))
     }
 
@@ -88,17 +85,17 @@ impl SoundFrames {
         if packet.stream() != link.stream || packet.size() == 0 {
             return Ok(());
         }
-        let leg = link.legs[link.legs.partition_point(|leg| leg.first_packet <= self.count) - 1];
+        let segment = link.segments[link.segments.partition_point(|segment| segment.first_packet <= self.count) - 1];
         self.count += 1;
         let stamp = packet.pts().or(packet.dts());
-        if let Some(start) = stamp.map(|ticks| ticks as f64 * self.tick + leg.shift) {
+        if let Some(start) = stamp.map(|ticks| ticks as f64 * self.tick + segment.shift) {
             let end = start + super::scan::duration(&packet) as f64 * self.tick;
-            if start >= leg.until || skip_until.is_some_and(|wanted| end < wanted) {
+            if start >= segment.until || skip_until.is_some_and(|wanted| end < wanted) {
                 return Ok(());
             }
         }
-        // All go on the clock of the first leg, so that the decoder sees it run on.
-        let moved = ((leg.shift - link.legs[0].shift) / self.tick).round() as i64;
+        // All go on the clock of the first segment, so that the decoder sees it run on.
+        let moved = ((segment.shift - link.segments[0].shift) / self.tick).round() as i64;
         packet.set_pts(stamp.map(|ticks| ticks.saturating_add(moved)));
         packet.set_dts(packet.pts());
         self.decoder.send_packet(&packet)

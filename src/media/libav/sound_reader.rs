@@ -34,7 +34,7 @@ impl SoundReader {
     pub fn open(path: &Path, sound: Sound) -> Result<Self> {
         Ok(Self {
             path: path.to_owned(),
-            frames: SoundFrames::open(path, sound)?,
+            frames: SoundFrames::open(path, sound, 0)?,
             resampler: None,
             samples: Vec::new(),
             first: 0,
@@ -43,7 +43,7 @@ impl SoundReader {
         })
     }
 
-    /// Fills `out` from sample number `start`, which must not fall from call to call. Where there is no sound it is silent.
+    /// Fills `out` from sample number `start`, which must not fall from call to call. Gaps are silent.
     pub fn read(&mut self, start: i64, out: &mut [Stereo]) -> Result<()> {
         let end = start + out.len() as i64;
         while self.clock.is_none() || self.first + (self.samples.len() as i64) < end {

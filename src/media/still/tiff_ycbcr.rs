@@ -6,7 +6,7 @@ use tiff::decoder::{Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
 use tiff::{TiffFormatError, TiffResult};
 
-type Tiff = Decoder<Cursor<Vec<u8>>>;
+pub type Tiff = Decoder<Cursor<Vec<u8>>>;
 
 const COEFFICIENTS: u16 = 529;
 const SUBSAMPLING: u16 = 530;
@@ -18,7 +18,7 @@ fn numbers(tiff: &mut Tiff, tag: u16) -> Option<Vec<u32>> {
     tiff.find_tag_unsigned_vec(Tag::from_u16_exhaustive(tag)).ok()?
 }
 
-fn number(tiff: &mut Tiff, tag: Tag) -> Option<u32> {
+pub fn number(tiff: &mut Tiff, tag: Tag) -> Option<u32> {
     numbers(tiff, tag.to_u16())?.first().copied()
 }
 
@@ -79,7 +79,7 @@ fn unpack(mut tiff: Tiff, file: Vec<u8>, block: [u32; 2]) -> TiffResult<Vec<u8>>
     if blocks.len() != columns * rows {
         return Err(malformed());
     }
-    // The two blocks whose chroma a pixel lies between, and the second one's share.
+    // The two blocks whose chroma a pixel lies between, and the second one's weight.
     let between = |pixel: usize, side: usize, count: usize| {
         let offset = if is_cosited { 0.0 } else { (side - 1) as f32 / 2.0 };
         let place = ((pixel as f32 - offset) / side as f32).clamp(0.0, (count - 1) as f32);

@@ -18,33 +18,21 @@ pub enum TimeUnit {
 
 impl TimeUnit {
     /// Frames come first, because a time beside them has been rounded.
-    pub const HEADINGS: &[(&str, Self)] = &[
-        ("frame", Self::Frames),
-        ("frames", Self::Frames),
-        ("frame#", Self::Frames),
-        ("frameno", Self::Frames),
-        ("frameid", Self::Frames),
-        ("frameidx", Self::Frames),
-        ("frameindex", Self::Frames),
-        ("framenumber", Self::Frames),
-        ("time", Self::Seconds),
-        ("times", Self::Seconds),
-        ("timesec", Self::Seconds),
-        ("timeseconds", Self::Seconds),
-        ("timestamp", Self::Seconds),
-        ("seconds", Self::Seconds),
-        ("at", Self::Seconds),
-        ("t", Self::Seconds),
-        ("ts", Self::Seconds),
-        ("timems", Self::Milliseconds),
-        ("timestampms", Self::Milliseconds),
-        ("tms", Self::Milliseconds),
+    const HEADINGS: [(Self, &[&str]); 3] = [
+        (Self::Frames, &["frame", "frames", "frame#", "frameno", "frameid", "frameidx", "frameindex", "framenumber"]),
+        (Self::Seconds, &["time", "times", "timesec", "timeseconds", "timestamp", "seconds", "at", "t", "ts"]),
+        (Self::Milliseconds, &["timems", "timestampms", "tms"]),
     ];
 
+    /// What `find` gives for the best heading of a time that it knows, and that time's unit.
+    pub fn find<T>(find: impl Fn(&str) -> Option<T>) -> Option<(T, Self)> {
+        Self::HEADINGS.iter().find_map(|(unit, names)| Some((names.iter().find_map(|name| find(name))?, *unit)))
+    }
+
     /// `value` in the source's own seconds.
-    pub fn seconds(self, value: f64, subject: Annotated) -> Result<f64> {
+    pub fn seconds(self, value: f64, source: Annotated) -> Result<f64> {
         let seconds = match self {
-            Self::FramesFromOne => return Self::Frames.seconds(value - 1.0, subject),
+            Self::FramesFromOne => return Self::Frames.seconds(value - 1.0, source),
             Self::Seconds => value,
             Self::Milliseconds => value / 1000.0,
             Self::Frames if value < 0.0 || value.fract() != 0.0 => {
@@ -53,9 +41,9 @@ impl TimeUnit {
             }
             // Past the last frame, the count goes on at the source's rate.
             Self::Frames => {
-                let (frame, times) = (value as usize, subject.frame_times);
+                let (frame, times) = (value as usize, source.frame_times);
                 let known = frame.min(times.len().saturating_sub(1));
-                times.get(known).unwrap_or(&0.0) + subject.rate.seconds_of((frame - known) as u64)
+                times.get(known).unwrap_or(&0.0) + source.rate.seconds_of((frame - known) as u64)
             }
         };
         if seconds.abs() <= limits::SECONDS {

@@ -1,4 +1,6 @@
 //! Face landmarks, from MediaPipe's detectors, face mesh and iris models.
+//! Kartynnik et al. (2019), "Real-time facial surface geometry from monocular video on mobile GPUs".
+//! Ablavatski et al. (2020), "Real-time pupil tracking from monocular video for digital puppetry".
 
 mod detect;
 mod window;
@@ -11,7 +13,7 @@ use crate::raster::Picture;
 use crate::{Error, Result};
 use detect::{Detectors, ROOM};
 use std::sync::Arc;
-use window::{Reader, Window, points};
+use window::{FaceModel, Window, points};
 
 /// The mesh's log-odds that it sees a face. Faces score far above this, and patterns that look like one below it.
 const SURE: f32 = 10.0;
@@ -27,6 +29,9 @@ const NOSE_TIP: usize = 1;
 /// The iris model's window, in widths of the eye.
 const EYE_ROOM: f64 = 2.3;
 
+/// The points of the mesh, and after `follow` the centre of each iris too.
+type Face = Vec<Point>;
+
 fn window_around(mesh: &[Point]) -> Window {
     let level = Window::along(Point::zeros(), 1.0, mesh[EYES[0][0]], mesh[EYES[1][0]]);
     let upright = Rect::around(mesh.iter().map(|point| transform(&Matrix::new_rotation(-level.angle), *point)));
@@ -36,8 +41,8 @@ fn window_around(mesh: &[Point]) -> Window {
 
 pub struct FaceFinder {
     detectors: Detectors,
-    mesh: Reader,
-    iris: Reader,
+    mesh: FaceModel,
+    iris: FaceModel,
 }
 
 impl FaceFinder {
@@ -45,18 +50,18 @@ impl FaceFinder {
     pub fn new() -> Result<Self> {
         Ok(Self {
             detectors: Detectors::new()?,
-            mesh: Reader { network: FACE_MESH.network()?, side: 192, darkest: 0.0 },
-            iris: Reader { network: IRIS.network()?, side: 64, darkest: 0.0 },
+            mesh: FaceModel { network: FACE_MESH.network()?, side: 192, darkest: 0.0 },
+            iris: FaceModel { network: IRIS.network()?, side: 64, darkest: 0.0 },
         })
     }
 
     /// The landmarks of the largest face, or of face number `choice` from the left.
-    pub fn landmarks(&self, picture: &Arc<Picture>, choice: Option<usize>) -> Result<Option<Vec<Point>>> {
+    pub fn landmarks(&self, picture: &Arc<Picture>, choice: Option<usize>) -> Result<Option<Face>> {
         self.upright(picture, choice, Sizes::Any)?.map_or_else(|| self.turned(picture), |face| Ok(Some(face)))
     }
 
     /// The same among faces that lean little, which is quicker where there is none.
-    pub fn upright(&self, picture: &Arc<Picture>, choice: Option<usize>, sizes: Sizes) -> Result<Option<Vec<Point>>> {
+    pub fn upright(&self, picture: &Arc<Picture>, choice: Option<usize>, sizes: Sizes) -> Result<Option<Face>> {
         // Faces are counted, so with a choice none may be missed.
         let sizes = if choice.is_some() { Sizes::Any } else { sizes };
         let mut faces = self.confirmed(picture, self.detectors.upright(picture, sizes)?)?;
@@ -67,16 +72,11 @@ impl FaceFinder {
     }
 
     /// The largest face that leans far over, or lies on its side.
-    pub fn turned(&self, picture: &Arc<Picture>) -> Result<Option<Vec<Point>>> {
+    pub fn turned(&self, picture: &Arc<Picture>) -> Result<Option<Face>> {
         self.chosen(picture, self.confirmed(picture, self.detectors.turned(picture)?)?, None)
     }
 
-    fn chosen(
-        &self,
-        picture: &Arc<Picture>,
-        mut faces: Vec<Vec<Point>>,
-        choice: Option<usize>,
-    ) -> Result<Option<Vec<Point>>> {
+    fn chosen(&self, picture: &Arc<Picture>, mut faces: Vec<Face>, choice: Option<usize>) -> Result<Option<Face>> {
         faces.sort_by(|a, b| a[NOSE_TIP].x.total_cmp(&b[NOSE_TIP].x));
         let face = match choice {
             None => faces.iter().max_by(|a, b| window_around(a).side.total_cmp(&window_around(b).side)),
@@ -89,7 +89,7 @@ impl FaceFinder {
     }
 
     /// The meshes of those candidates that are faces.
-    fn confirmed(&self, picture: &Arc<Picture>, candidates: Vec<Window>) -> Result<Vec<Vec<Point>>> {
+    fn confirmed(&self, picture: &Arc<Picture>, candidates: Vec<Window>) -> Result<Vec<Face>> {
         let mut faces = Vec::new();
         for window in candidates {
             if let Some(rough) = self.mesh(picture, window, LIKELY)? {
@@ -100,7 +100,7 @@ impl FaceFinder {
     }
 
     /// The landmarks of a face that lies about where `before` does.
-    pub fn follow(&self, picture: &Arc<Picture>, before: &[Point]) -> Result<Option<Vec<Point>>> {
+    pub fn follow(&self, picture: &Arc<Picture>, before: &[Point]) -> Result<Option<Face>> {
         let Some(mut mesh) = self.mesh(picture, window_around(&before[..MESH_POINTS]), LIKELY)? else {
             return Ok(None);
         };
@@ -114,7 +114,7 @@ impl FaceFinder {
         Ok(Some(mesh))
     }
 
-    fn mesh(&self, picture: &Arc<Picture>, window: Window, least_score: f32) -> Result<Option<Vec<Point>>> {
+    fn mesh(&self, picture: &Arc<Picture>, window: Window, least_score: f32) -> Result<Option<Face>> {
         let (outputs, to_source) = window.read(self.mesh, picture)?;
         Ok((outputs[1][0] > least_score).then(|| points(&outputs[0], 3, &to_source)))
     }

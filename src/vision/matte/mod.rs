@@ -15,15 +15,15 @@ use std::sync::Arc;
 /// The longer side at which a subject is held, and followed through a video.
 const STILL_SIDE: f64 = 640.0;
 const VIDEO_SIDE: f64 = 400.0;
-/// A subject that takes less than this share of a still's box is looked at again from closer, with this much room.
+/// A subject that takes less than this fraction of a still's box is looked at again from closer, with this much room.
 const SMALL: f64 = 0.4;
 const ROOM: f64 = 0.15;
-/// The closer look counts if the two overlap by this share of their union.
+/// The closer look counts if the two overlap by this fraction of their union.
 const SAME_SUBJECT: f32 = 0.75;
-/// The network is in doubt between these. If that goes for more than this share of the subject, there is no clear one.
-const DOUBT: std::ops::Range<f32> = 0.1..0.9;
-const MOST_DOUBT: f32 = 0.5;
-/// A hole is filled if it is under this share of the subject. A larger one is a gap, as inside a bent arm.
+/// The network is uncertain between these. A subject is not clear if that goes for more than this fraction of it.
+const UNCERTAIN: std::ops::Range<f32> = 0.1..0.9;
+const MOST_UNCERTAIN: f32 = 0.5;
+/// A hole is filled if it is under this fraction of the subject. A larger one is a gap, as inside a bent arm.
 const LARGEST_HOLE: f64 = 0.02;
 /// So is one near the outline, as behind a strand of hair: its surroundings must be about this full of the subject.
 const INNER: (f64, f64) = (0.85, 0.95);
@@ -33,8 +33,8 @@ const OTHER_SHOT: f32 = 0.3;
 
 /// Roughly where one frame has its subject.
 pub struct Saliency {
-    glimpse: LumaPyramid,
-    /// At the glimpse's size.
+    pyramid: LumaPyramid,
+    /// At the pyramid's size.
     cover: Grid<f32>,
     pub is_clear: bool,
 }
@@ -43,29 +43,27 @@ pub struct Saliency {
 pub struct Cover(Grid<f32>);
 
 /// The network's view of a window of the picture, laid on a grid of `size` over the whole, and whether it is clear.
-fn seen(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Result<(Grid<f32>, bool)> {
+fn saliency_in(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) -> Result<(Grid<f32>, bool)> {
     let shot = Shot { picture: picture.clone(), to_canvas: Matrix::identity(), face: None };
     let to_picture = window.filled_by(SIZE);
     let raw = mask::salient(&shot, &to_picture, tools)?;
     let count = |test: fn(&f32) -> bool| raw.cells.iter().filter(|cover| test(cover)).count() as f32;
-    let (inside, in_doubt) = (count(|cover| *cover > 0.5), count(|cover| DOUBT.contains(cover)));
+    let (inside, uncertain) = (count(|cover| *cover > 0.5), count(|cover| UNCERTAIN.contains(cover)));
     let is_clear =
-        mask::USUAL_SHARE.contains(&(f64::from(inside) / SIZE.area() as f64)) && in_doubt < MOST_DOUBT * inside;
+        mask::USUAL_FRACTION.contains(&(f64::from(inside) / SIZE.area() as f64)) && uncertain < MOST_UNCERTAIN * inside;
 
     // A hole is often only a dip, and its rim would be left faint.
-    let solid = mask::with_holes_filled(
-        raw.map(|cover| f32::from(cover > DOUBT.end)),
-        (LARGEST_HOLE * f64::from(inside)) as usize,
-    );
+    let largest_hole = (LARGEST_HOLE * f64::from(inside)) as usize;
+    let solid = mask::with_holes_filled(raw.map(|cover| f32::from(cover > UNCERTAIN.end)), largest_hole);
     let inner = solid.local_mean(INNER_HALVINGS).map(|around| ramp(around.into(), INNER.0, INNER.1) as f32);
     let cover = mask::without_specks(raw.zip(&solid.zip(&inner, f32::min), f32::max));
     let to_picture_from_grid = size.stretched_to(picture.size());
     let from_picture = inverse(&to_picture).unwrap_or_default();
-    let cell = |x: usize, y: usize| {
-        let place = transform(&to_picture_from_grid, [x as f64, y as f64].into());
+    let cell = |at| {
+        let place = transform(&to_picture_from_grid, at);
         if window.depth(place) >= 0.0 { cover.at_point(transform(&from_picture, place)) } else { 0.0 }
     };
-    Ok((Grid::from_fn(size, cell), is_clear))
+    Ok((Grid::from_position(size, cell), is_clear))
 }
 
 fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
@@ -75,18 +73,17 @@ fn overlap(first: &Grid<f32>, second: &Grid<f32>) -> f32 {
 
 impl Saliency {
     pub fn in_still(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
-        let mut sighting = Self::new(picture, STILL_SIDE, tools)?;
-        let (full, size) = (picture.size(), sighting.cover.size);
-        let inside = sighting.cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at);
-        let bounds = Rect::around(inside).moved(&size.stretched_to(full));
-        let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::around(full.corners()));
-        if sighting.is_clear && window.extent().product() < SMALL * full.area() as f64 {
-            let (closer, _) = seen(picture, window, size, tools)?;
-            if overlap(&closer, &sighting.cover) > SAME_SUBJECT {
-                sighting.cover = closer;
+        let mut saliency = Self::new(picture, STILL_SIDE, tools)?;
+        let (full, size) = (picture.size(), saliency.cover.size);
+        let bounds = Rect::around(mask::inside(&saliency.cover)).moved(&size.stretched_to(full));
+        let window = bounds.grown(ROOM * bounds.extent().max()).overlap(Rect::covering(full));
+        if saliency.is_clear && window.extent().product() < SMALL * full.area() as f64 {
+            let (closer, _) = saliency_in(picture, window, size, tools)?;
+            if overlap(&closer, &saliency.cover) > SAME_SUBJECT {
+                saliency.cover = closer;
             }
         }
-        Ok(sighting)
+        Ok(saliency)
     }
 
     pub fn in_video(picture: &Arc<Picture>, tools: &Tools) -> Result<Self> {
@@ -94,9 +91,9 @@ impl Saliency {
     }
 
     fn new(picture: &Arc<Picture>, side: f64, tools: &Tools) -> Result<Self> {
-        let glimpse = LumaPyramid::within(picture, side);
-        let (cover, is_clear) = seen(picture, Rect::around(picture.size().corners()), glimpse.size(), tools)?;
-        Ok(Self { glimpse, cover, is_clear })
+        let pyramid = LumaPyramid::within(picture, side);
+        let (cover, is_clear) = saliency_in(picture, Rect::covering(picture.size()), pyramid.size(), tools)?;
+        Ok(Self { pyramid, cover, is_clear })
     }
 
     pub fn cover(&self) -> Cover {
@@ -105,19 +102,19 @@ impl Saliency {
 }
 
 impl Cover {
-    /// The weighted mean of nearby frames' sightings, each carried along the motion to this one. That evens out what the
+    /// The weighted mean of nearby frames' saliency, each carried along the motion to this one. That evens out what the
     /// network sees differently from frame to frame. `None` if none is of this shot.
-    pub fn among(picture: &Picture, sightings: &[(Arc<Saliency>, f32)]) -> Option<Self> {
-        /// So that a place which no frame bears out still has a cover.
-        const LEAST_TRUST: f32 = 1e-3;
-        let glimpse = LumaPyramid::within(picture, VIDEO_SIDE);
+    pub fn among(picture: &Picture, saliencies: &[(Arc<Saliency>, f32)]) -> Option<Self> {
+        /// So that a place in which no frame has confidence still has a cover.
+        const LEAST_CONFIDENCE: f32 = 1e-3;
+        let pyramid = LumaPyramid::within(picture, VIDEO_SIDE);
         let mut sums = None;
-        for (sighting, weight) in sightings {
-            let motion = Motion::between([&glimpse, &sighting.glimpse]);
+        for (saliency, weight) in saliencies {
+            let motion = Motion::between([&pyramid, &saliency.pyramid]);
             if motion.unexplained() < OTHER_SHOT {
-                let sums = sums.get_or_insert_with(|| Grid::from_fn(glimpse.size(), |_, _| [0.0; 2]));
-                for (sum, (cover, trust)) in sums.cells.iter_mut().zip(motion.brought_back(&sighting.cover).cells) {
-                    let weight = weight * (trust * trust + LEAST_TRUST);
+                let sums = sums.get_or_insert_with(|| Grid::from_fn(pyramid.size(), |_, _| [0.0; 2]));
+                for (sum, (cover, confidence)) in sums.cells.iter_mut().zip(motion.warped_back(&saliency.cover).cells) {
+                    let weight = weight * (confidence * confidence + LEAST_CONFIDENCE);
                     *sum = [sum[0] + cover * weight, sum[1] + weight];
                 }
             }

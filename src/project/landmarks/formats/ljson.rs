@@ -6,15 +6,13 @@ use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result};
 use serde_json::Value;
 
-pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
+pub fn read(root: &Value, source: Annotated) -> Option<Result<Landmarks>> {
     let mut note = None;
     let points: Vec<&Value> = match (root["version"].as_u64()?, &root["groups"]) {
-        (1, Value::Array(groups)) => groups
-            .iter()
-            .filter_map(|group| group["landmarks"].as_array())
-            .flatten()
-            .map(|mark| &mark["point"])
-            .collect(),
+        (1, Value::Array(groups)) => {
+            let marks = groups.iter().filter_map(|group| group["landmarks"].as_array()).flatten();
+            marks.map(|mark| &mark["point"]).collect()
+        }
         (2, _) => root["landmarks"]["points"].as_array()?.iter().collect(),
         (3, Value::Object(groups)) => {
             let (name, group) = groups.iter().next()?;
@@ -31,7 +29,7 @@ pub fn read(root: &Value, subject: Annotated) -> Option<Result<Landmarks>> {
             let at = is_placed.then(|| position(point[1].as_f64(), point[0].as_f64()));
             face.add(index, at.transpose().map_err(|error| error.about(format_args!("point {index}")))?);
         }
-        let mut landmarks = one_face(vec![(None, vec![face])], subject)?;
+        let mut landmarks = one_face(vec![(None, vec![face])], source)?;
         landmarks.notes.extend(note);
         Ok(landmarks)
     };
