@@ -1,6 +1,6 @@
 //! What the page can ask to have done.
 
-use super::drafts::Draft;
+use super::activity::Draft;
 use super::edit_list::Arrangement;
 use super::export::{self, Export};
 use super::finding::{self, Following};

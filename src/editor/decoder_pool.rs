@@ -24,8 +24,11 @@ pub enum Purpose {
     Playing,
 }
 
-/// The readers, each with its weight, by a hash of what they read and why.
-pub struct DecoderPool(Mutex<LruCache<u64, (Arc<Mutex<Footage>>, usize)>>);
+/// With its weight.
+type Reader = (Arc<Mutex<Footage>>, usize);
+
+/// By a hash of what each reads and why.
+pub struct DecoderPool(Mutex<LruCache<u64, Reader>>);
 
 impl DecoderPool {
     pub fn new() -> Self {

@@ -1,7 +1,8 @@
 //! Renders the film to a file beside the project.
 
+use super::activity::Outcome;
 use super::files::in_folder;
-use super::jobs::{self, Outcome, Shared};
+use super::jobs::{self, Shared};
 use super::session::Session;
 use crate::animation::{Rate, exact};
 use crate::geometry::Size;

@@ -1,6 +1,7 @@
 //! The jobs that write points into the project: tracking, and keeping a morph's matches.
 
-use super::jobs::{self, Outcome, Shared};
+use super::activity::Outcome;
+use super::jobs::{self, Shared};
 use super::session::Session;
 use crate::prepare::Effort;
 use crate::prepare::tracks::{Direction, Stretch, TrackRequest, Tracks};

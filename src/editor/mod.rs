@@ -1,6 +1,7 @@
 //! The editor: a server on the loopback address, and the page that it serves.
 
 mod actions;
+mod activity;
 mod controls;
 mod decoder_pool;
 mod drafts;

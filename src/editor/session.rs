@@ -1,10 +1,9 @@
 //! The project's text as it is being edited, and the film that it gives.
 
-use super::drafts::Draft;
+use super::activity::{Draft, Job};
 use super::edit_list::EditList;
 use super::files::AllowedFiles;
 use super::history::History;
-use super::jobs::Job;
 use super::project_file::ProjectFile;
 use crate::animation::Track;
 use crate::prepare::{Cache, Effort, Prepared, Progress, unwatched};
@@ -117,6 +116,10 @@ impl Session {
             (None, None) => Ok(EditList::empty()),
             _ => self.current().map(|shown| EditList::read(&shown.document, &shown.film)),
         }
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.job.as_ref().is_some_and(|job| job.outcome.is_none())
     }
 
     pub fn is_dirty(&self) -> bool {

@@ -3,7 +3,7 @@
 use super::disk::Disk;
 use crate::Result;
 use crate::threads::lock;
-use crate::vision::{Found, Memory, PairAnalysis};
+use crate::vision::{Flow, Found, Memory, PairAnalysis};
 use crate::warp::{MorphMesh, PointPairs};
 use lru::LruCache;
 use std::collections::HashMap;
@@ -16,7 +16,10 @@ const ANALYSES_IN_A_HOST: usize = 4;
 /// Each takes under 1 MB with found points.
 const MESHES_WHILE_EDITING: usize = 128;
 
-/// A morph's matches, and the given points of each moment that they were found for.
+/// For each sample of a stretch, each side's flow to it from the key frame before and from the one after.
+pub(super) type StretchFlows = Vec<[[Arc<Flow>; 2]; 2]>;
+
+/// A morph's matches, and the given points of each sample that they were found for.
 #[derive(Clone)]
 pub(super) struct Solution {
     pub given: Arc<[PointPairs]>,
@@ -51,6 +54,7 @@ impl<T> SharedLru<T> {
 pub struct Cache {
     /// By their pictures.
     pub(super) analyses: SharedLru<PairAnalysis>,
+    pub(super) flows: SharedLru<StretchFlows>,
     /// The latest, by the pictures of a whole morph.
     matches: Mutex<HashMap<u64, Solution>>,
     /// By their points and recipe.
@@ -66,6 +70,7 @@ impl Cache {
     pub fn in_memory() -> Self {
         Self {
             analyses: SharedLru::new(0),
+            flows: SharedLru::new(0),
             matches: Mutex::default(),
             meshes: SharedLru::new(0),
             subjects: Mutex::default(),
@@ -81,6 +86,7 @@ impl Cache {
     pub fn for_editing() -> Self {
         Self {
             analyses: SharedLru::new(ANALYSES_WHILE_EDITING),
+            flows: SharedLru::new(ANALYSES_WHILE_EDITING),
             meshes: SharedLru::new(MESHES_WHILE_EDITING),
             ..Self::for_one_use()
         }

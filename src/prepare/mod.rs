@@ -9,12 +9,13 @@ mod morph;
 
 mod saving;
 mod subjects;
+mod task;
 pub mod tracks;
 
 pub use cache::{Cache, SharedLru, hash_of};
 pub use cutout::{Cutout, CutoutReader};
 pub use frames::{Files, Frames};
-pub use matches::STEPS_IN_A_MOMENT;
+pub use matches::STEPS_IN_A_KEY_FRAME;
 
 use crate::media::Media;
 use crate::project::Plan;

@@ -1,7 +1,8 @@
 //! Turns a morph's plan into a morph: its found points, its mesh and its regions.
 
 use super::cache::hash_of;
-use super::matches::{Matcher, Task};
+use super::matches::Matcher;
+use super::task::Task;
 use super::{Effort, Prepared};
 use crate::error::phrase;
 use crate::geometry::thin_plate::ThinPlate;

@@ -3,12 +3,14 @@
 use super::dense::Field;
 use super::matching::{Approach, PairAnalysis, Remark};
 use super::portrait;
+use super::propagation::{Flow, KeyFrame};
 use super::shot::{Correspondence, SIGNS, Solved, ends, middles, pulled, residuals, shifts_among};
 use super::subject::CELL_PIXELS;
 use super::thinning::{self, Fineness, shift_at};
 use crate::geometry::{Point, Rect, Size, transform};
 use crate::timeline::Outline;
 use crate::warp::PointPairs;
+use std::sync::Arc;
 
 /// In pixels of the field: how near to one of the user's points a landmark may be, and a node; and a node to a face.
 const LANDMARK_CLEARANCE: f64 = 4.0;
@@ -73,8 +75,9 @@ impl Moments {
     }
 
     /// If one side is a `still` and the other a video, the points stay put on the still.
-    pub fn into_points(self, still: Option<usize>) -> Found {
-        let fields = self.steadied();
+    /// `flows` lead from each moment to the next, and back.
+    pub fn into_points(self, still: Option<usize>, flows: &[[[Arc<Flow>; 2]; 2]], canvas: Size) -> Found {
+        let fields = self.steadied(flows, canvas);
         let layout = Layout::new(&self, &fields, still);
         let on_canvas = |(solved, field): (&Solved, &Field)| {
             let pairs = layout.pairs(solved, field);
@@ -88,14 +91,21 @@ impl Moments {
         Found { face_points: layout.face_points, pair_sets, remarks }
     }
 
-    /// Each field with some of its neighbours' in time.
-    fn steadied(&self) -> Vec<Field> {
-        let steadied = |(index, own): (usize, &Solved)| match (index.checked_sub(1), self.solved.get(index + 1)) {
-            (Some(before), Some(after)) => {
-                let others = self.solved[before].field.zip(&after.field, |a, b| a + b);
-                others.zip(&own.field, |others, own| others * 0.25 + own * 0.5)
-            }
-            _ => own.field.clone(),
+    /// Each field mixed with its neighbours', carried to it, so that noise evens out and motion does not.
+    fn steadied(&self, flows: &[[[Arc<Flow>; 2]; 2]], canvas: Size) -> Vec<Field> {
+        let steadied = |(index, own): (usize, &Solved)| {
+            let (Some(before), Some([_, back])) = (index.checked_sub(1), flows.get(index)) else {
+                return own.field.clone();
+            };
+            let key =
+                |index: usize, nearness, flows: &[_; 2]| KeyFrame::new(&self.solved[index], nearness, flows.clone());
+            let keys = KeyFrame::weighed(vec![
+                key(before, 0.25, &flows[before][0]),
+                key(index, 0.5, &Default::default()),
+                key(index + 1, 0.25, back),
+            ]);
+            let parts = keys.iter().map(|key| key.field(canvas).map(|shift| shift * key.weight as f32));
+            parts.reduce(|sum, part| sum.zip(&part, |sum, part| sum + part)).unwrap_or_else(|| own.field.clone())
         };
         self.solved.iter().enumerate().map(steadied).collect()
     }

@@ -4,11 +4,13 @@
 //! the matches of the key frames around it, moves each by the optical flow from there, and mixes them by their nearness.
 //! A host without temporal clip access has one key frame.
 
+use super::dense::Field;
 use super::grid::Grid;
 use super::motion::{LumaPyramid, Motion};
-use super::shot::{Correspondence, pulled};
-use crate::geometry::{Point, Rect, Size, ramp, transform};
+use super::shot::{Correspondence, Solved, both, pulled};
+use crate::geometry::{Point, Rect, Size, inverse, ramp, transform};
 use crate::raster::Picture;
+use crate::warp::PointPairs;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -54,7 +56,7 @@ impl Flow {
     }
 
     /// How far a place on the canvas has moved.
-    pub(super) fn at(&self, canvas: Size, at: Point) -> Point {
+    fn at(&self, canvas: Size, at: Point) -> Point {
         let Some(field) = &self.field else { return Point::zeros() };
         let freedom = ramp(Rect::around(canvas.corners()).depth(at), 0.0, BORDER * canvas.extent().max());
         let shift = field.at_point(transform(&canvas.stretched_to(field.size), at));
@@ -66,7 +68,7 @@ impl Flow {
 pub struct KeyFrame<T> {
     pub matched: T,
     pub weight: f64,
-    pub(super) flows: [Arc<Flow>; 2],
+    flows: [Arc<Flow>; 2],
 }
 
 impl<T> KeyFrame<T> {
@@ -90,11 +92,44 @@ impl<T> KeyFrame<T> {
 
     /// How far its points on one side have moved. The first of them are now at `given`, whatever the flow says.
     pub fn moves(&self, side: usize, points: &[Point], given: &[Point], canvas: Size) -> Vec<Point> {
-        let moved = |at: &Point| Correspondence { middle: *at, shift: self.flows[side].at(canvas, *at) };
+        let moved = |at: &Point| Correspondence::new(*at, self.flows[side].at(canvas, *at));
         let moves: Vec<Correspondence> = points.iter().map(moved).collect();
         let residual =
             |(own, now): (&Correspondence, &Point)| Correspondence { shift: now - own.middle - own.shift, ..*own };
         let residuals: Vec<Correspondence> = moves.iter().zip(given).map(residual).collect();
         pulled(&moves, &residuals, &[], REACH * canvas.extent().max()).iter().map(|own| own.shift).collect()
+    }
+}
+
+impl KeyFrame<[&PointPairs; 2]> {
+    /// The found pairs at the present frame, from key frames that each hold their given pairs and the same found ones.
+    pub fn mixed(keys: Vec<Self>, given: &PointPairs, canvas: Size) -> PointPairs {
+        let keys = Self::weighed(keys);
+        both(|side| {
+            let mut mean = vec![Point::zeros(); keys[0].matched[1][side].len()];
+            for key in &keys {
+                let points = key.matched.map(|pairs| &pairs[side][..]).concat();
+                let carried = points.iter().zip(key.moves(side, &points, &given[side], canvas)).skip(given[side].len());
+                mean.iter_mut().zip(carried).for_each(|(mean, (at, by))| *mean += (at + by) * key.weight);
+            }
+            mean
+        })
+    }
+}
+
+impl KeyFrame<&Solved> {
+    /// Its halfway field at the present frame. A field is smooth, so each cell goes by the motion at its own place.
+    pub(super) fn field(&self, canvas: Size) -> Field {
+        let Solved { field, to_canvas, .. } = self.matched;
+        let to_field = inverse(to_canvas).unwrap_or_default();
+        let moved = |side: usize, end: Point| {
+            let end = transform(to_canvas, end);
+            transform(&to_field, end + self.flows[side].at(canvas, end))
+        };
+        Grid::from_position(field.size, |middle| {
+            let then = Correspondence::on(field, middle);
+            let now = Correspondence::between(moved(0, then.end(0)), moved(1, then.end(1)));
+            field.at_point(middle - (now.middle - middle)) + (now.shift - then.shift).cast()
+        })
     }
 }

@@ -177,7 +177,7 @@ impl Host for HostAdapter {
         image.input(area, self.mapping, &self.output_memory)
     }
 
-    fn lends_other_frames(&self) -> bool {
+    fn has_temporal_access(&self) -> bool {
         self.effect.suites.quirks.has_temporal_clip_access
     }
 

@@ -3,7 +3,9 @@
 mod clips;
 mod sides;
 
-use super::drafts::Draft;
+pub use sides::Details;
+
+use super::activity::Draft;
 use super::files::LARGEST_UPLOAD;
 use super::pictures::THUMBNAILS_OF_A_VIDEO;
 use super::points::Playhead;
@@ -19,13 +21,6 @@ use crate::project::Document;
 use crate::project::node::Node;
 use crate::timeline::Source;
 use serde_json::{Value, json};
-
-/// The bulky parts of the state, which are sent only if wanted.
-#[derive(Clone, Copy)]
-pub struct Details {
-    pub written_points: bool,
-    pub found_points: bool,
-}
 
 /// The little that the page asks for again and again.
 pub fn status(session: &mut Session) -> Value {

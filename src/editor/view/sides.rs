@@ -1,6 +1,5 @@
 //! The two pictures of a morph, with their points and curves.
 
-use super::Details;
 use crate::animation::Rate;
 use crate::editor::points::{Pane, Playhead};
 use crate::editor::session::Shown;
@@ -8,6 +7,13 @@ use crate::project::point_keys::{PointKeys, SAME_TIME, Storage};
 use crate::text::rounded;
 use crate::timeline::Landmark;
 use serde_json::{Value, json};
+
+/// The bulky parts of the state, which are sent only if wanted.
+#[derive(Clone, Copy)]
+pub struct Details {
+    pub written_points: bool,
+    pub found_points: bool,
+}
 
 pub fn all(shown: &Shown, moment: Playhead, details: Details) -> Value {
     moment.sides(&shown.film.timeline).iter().map(|own| side(shown, own, details)).collect()

@@ -86,7 +86,7 @@ impl KeyedInstance {
         let job = self
             .job(host, time, Purpose::Question)
             .ok()
-            .filter(|_| self.plugin.is_morph() && host.lends_other_frames());
+            .filter(|_| self.plugin.is_morph() && host.has_temporal_access());
         let may_be_matched = |job: &Job| match self.outcome(job) {
             Ok(outcome) => matches!(outcome, Outcome::Request(request) if request.choices.auto),
             Err(error) => error.is_cancelled(),

@@ -81,7 +81,7 @@ impl Gatherer<'_> {
     /// With weights that add up to 1.
     fn keys(&self) -> Vec<KeyFrame<MatchInputs>> {
         let Job { host, time, .. } = *self.job;
-        let times = match host.lends_other_frames() || !self.request.choices.auto {
+        let times = match host.has_temporal_access() || !self.request.choices.auto {
             true => times_around(time, host.frames()),
             false => Vec::new(),
         };

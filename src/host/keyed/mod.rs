@@ -30,7 +30,7 @@ pub trait Host {
     fn area(&self, time: f64) -> Rect;
     /// `None` where there is no picture.
     fn input(&self, index: usize, time: f64) -> Option<Input>;
-    fn lends_other_frames(&self) -> bool;
+    fn has_temporal_access(&self) -> bool;
     /// Those that every input has, if that is known.
     fn frames(&self) -> Option<RangeInclusive<f64>>;
     /// Since the clip began.

@@ -1,0 +1,179 @@
+//! What is to be matched for one morph, and how its matches become points of its sources.
+
+use super::cache::hash_of;
+use super::frames::Frames;
+use crate::Error;
+use crate::error::phrase;
+use crate::geometry::{Matrix, Point, transform};
+use crate::project::MorphPlan;
+use crate::scene::SourceFrame;
+use crate::timeline::{Landmark, PointOrigin, Source, Timeline};
+use crate::vision::{Found, Framing, Remark};
+use crate::warp::PointPairs;
+use std::collections::HashSet;
+use std::ops::Range;
+
+/// Videos have a key frame every few frames, with up to this many stretches between them.
+const FRAMES_APART: u64 = 4;
+const MOST_STRETCHES: u64 = 16;
+/// A match is carried to at most this many steps along a stretch.
+const MOST_CARRIED: u64 = 8;
+/// Points whose carried paths stay within this fraction of the canvas of straight ones need no keys along a stretch.
+const STRAIGHT: f64 = 0.004;
+
+/// A frame of the film at which a morph's points are worked out.
+pub struct Sample {
+    pub frame: u64,
+    pub frames: [SourceFrame; 2],
+    /// In each source.
+    times: [f64; 2],
+    pub given: PointPairs,
+}
+
+/// What is to be matched for one morph.
+pub struct Task<'a> {
+    pub plan: &'a MorphPlan,
+    pub timeline: &'a Timeline,
+    pub samples: Vec<Sample>,
+    /// The samples that are matched. Their matches are carried to the others.
+    pub keys: Vec<usize>,
+}
+
+fn is_still(timeline: &Timeline, clip: usize) -> bool {
+    timeline.sources[timeline.clips[clip].source].frame_times.len() <= 1
+}
+
+pub fn key_frames(timeline: &Timeline, plan: &MorphPlan) -> Vec<u64> {
+    let last = plan.frames.end - 1 - plan.frames.start;
+    let are_stills = plan.clips.iter().all(|clip| is_still(timeline, *clip));
+    let stretches = if are_stills { 0 } else { last.div_ceil(FRAMES_APART).min(MOST_STRETCHES) };
+    (0..=stretches).map(|step| plan.frames.start + last * step / stretches.max(1)).collect()
+}
+
+impl<'a> Task<'a> {
+    pub fn new(plan: &'a MorphPlan, timeline: &'a Timeline) -> Self {
+        let sample = |frame: &u64| {
+            let frames = plan.clips.map(|clip| timeline.source_frame(clip, *frame));
+            let times = frames.map(|frame| timeline.sources[frame.source].frame_at(frame.time).1);
+            Sample { frame: *frame, frames, times, given: timeline.pairs(plan.clips, &plan.links, *frame, 0.0) }
+        };
+        let (mut frames, mut keys) = (vec![plan.frames.start], vec![0]);
+        for ends in key_frames(timeline, plan).windows(2) {
+            let (length, steps) = (ends[1] - ends[0], (ends[1] - ends[0]).min(MOST_CARRIED));
+            frames.extend((1..=steps).map(|step| ends[0] + length * step / steps));
+            keys.push(frames.len() - 1);
+        }
+        Self { plan, timeline, samples: frames.iter().map(sample).collect(), keys }
+    }
+
+    /// The samples from each key frame to the next, both included.
+    pub fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
+        self.keys.windows(2).map(|ends| ends[0]..ends[1] + 1)
+    }
+
+    /// How far along its stretch a sample lies.
+    pub fn fraction(&self, stretch: &Range<usize>, sample: usize) -> f64 {
+        let since_start = |sample: usize| (self.samples[sample].frame - self.samples[stretch.start].frame) as f64;
+        since_start(sample) / since_start(stretch.end - 1)
+    }
+
+    /// The samples that become keys of the points.
+    fn kept_samples(&self, pairs: &[PointPairs]) -> Vec<usize> {
+        let kept = self.stretches().flat_map(|stretch| {
+            let strays = |(sample, side): (usize, usize)| {
+                let paths = pairs[stretch.start][side].iter().zip(&pairs[stretch.end - 1][side]);
+                let straight = paths.map(|(from, to)| from.lerp(to, self.fraction(&stretch, sample)));
+                straight
+                    .zip(&pairs[sample][side])
+                    .any(|(straight, at)| (straight - at).norm() > STRAIGHT * self.timeline.canvas.extent().max())
+            };
+            let is_curved = stretch.clone().flat_map(|sample| [(sample, 0), (sample, 1)]).any(strays);
+            if is_curved { stretch.start + 1..stretch.end } else { stretch.end - 1..stretch.end }
+        });
+        [0].into_iter().chain(kept).collect()
+    }
+
+    fn source(&self, side: usize) -> &'a Source {
+        &self.timeline.sources[self.timeline.clips[self.plan.clips[side]].source]
+    }
+
+    pub fn to_canvas(&self, side: usize) -> Matrix {
+        self.timeline.clips[self.plan.clips[side]].fit.to_canvas(self.source(side).size, self.timeline.canvas)
+    }
+
+    pub fn to_source(&self, side: usize) -> Matrix {
+        self.timeline.clips[self.plan.clips[side]].fit.to_source(self.source(side).size, self.timeline.canvas)
+    }
+
+    /// The side that is a still, if the other moves.
+    pub fn still_side(&self) -> Option<usize> {
+        (0..2).find(|side| self.samples.len() > 1 && is_still(self.timeline, self.plan.clips[*side]))
+    }
+
+    pub fn framing(&self) -> Framing {
+        if self.samples.len() > 1 { Framing::Canvas } else { Framing::Subject }
+    }
+
+    /// A hash of all that a sample's analysis depends on.
+    pub fn pictures_key(&self, sample: &Sample, frames: &dyn Frames) -> u64 {
+        let fits = [0, 1].map(|side| self.to_canvas(side).map(f64::to_bits));
+        let contents = sample.frames.map(|frame| frames.fingerprint(frame));
+        hash_of((contents, fits, self.plan.faces, self.timeline.canvas, self.framing() == Framing::Canvas))
+    }
+
+    /// Each found point's name, or `None` for a landmark that the user has placed already.
+    fn names(&self, found: &Found) -> Vec<Option<String>> {
+        let links = &self.plan.links;
+        let given: HashSet<&str> = (0..links.sites.len()).map(|link| links.name(self.source(0), link)).collect();
+        let kept = |side: usize| {
+            let replaced: HashSet<usize> = self.plan.found_before.iter().map(|pair| pair[side]).collect();
+            let points = self.source(side).points.iter().enumerate();
+            points.filter(move |(index, _)| !replaced.contains(index)).map(|(_, point)| &*point.name)
+        };
+        let taken: HashSet<&str> = kept(0).chain(kept(1)).collect();
+        let landmarks = found
+            .face_points
+            .iter()
+            .map(|index| Some(PointOrigin::face_name(*index)).filter(|name| !given.contains(&**name)));
+        let others = (0..)
+            .map(|index| PointOrigin::match_name(self.plan.clips[1], index))
+            .filter(|name| !taken.contains(&**name));
+        landmarks.chain(others.map(Some)).take(found.pair_sets[0][0].len()).collect()
+    }
+
+    /// The points of each side, in its source's pixels and time.
+    pub fn landmarks(&self, found: &Found) -> [Vec<Landmark>; 2] {
+        let (names, kept) = (self.names(found), self.kept_samples(&found.pair_sets));
+        [0, 1].map(|side| {
+            let (clip, to_source) = (self.plan.clips[side], self.to_source(side));
+            let landmark = |(index, name): (usize, &Option<String>)| {
+                let key = |sample: &usize| {
+                    (self.samples[*sample].times[side], transform(&to_source, found.pair_sets[*sample][side][index]))
+                };
+                let mut keys: Vec<(f64, Point)> = kept.iter().map(key).collect();
+                keys.dedup_by_key(|(time, _)| *time);
+                if keys.len() == 1 || is_still(self.timeline, clip) {
+                    return Some(Landmark::fixed(name.clone()?, keys[0].1));
+                }
+                Some(Landmark::through(name.clone()?, &keys))
+            };
+            names.iter().enumerate().filter_map(landmark).collect()
+        })
+    }
+
+    pub fn warning(&self, remark: &Remark) -> Error {
+        let name = |side: usize| &self.source(side).name;
+        match remark {
+            Remark::ModelMissing(cause) => cause.clone().about("matching will be poorer"),
+            Remark::OneFace(side) => {
+                Error::new(format!("a face was found in `{}` but not in `{}`", name(*side), name(1 - side)))
+                    .help(phrase!["if the eyes or the mouth show twice, give them points and ", Set("auto", "true")])
+            }
+            Remark::NothingInCommon => {
+                Error::new(format!("`{}` and `{}` have nothing in common to match, so they dissolve", name(0), name(1)))
+                    .help(phrase!["give them a few points and ", Set("auto", "true")])
+                    .hint(", or ", phrase![Set("auto", "false"), " for a dissolve without this warning"])
+            }
+        }
+    }
+}
