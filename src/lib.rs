@@ -92,6 +92,17 @@ pub mod internal {
 
     pub use crate::raster::{Bytes, Channels, Colours, Floats, Frame, Sampler, Words, kernels, simd::Backend};
 
+    /// For the tests of the scene tree.
+    pub mod scene {
+        pub use crate::geometry::Matrix;
+        pub use crate::raster::{SourceImage, composite::Mode};
+        pub use crate::scene::*;
+
+        pub fn of(film: &crate::Film, frame: u64) -> Scene {
+            film.0.timeline.scene(frame)
+        }
+    }
+
     pub mod fuzz {
         pub use crate::fuzz::{formula, landmarks, project, scrub};
     }

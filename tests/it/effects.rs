@@ -264,7 +264,9 @@ fn values_without_a_map_are_reported_with_name_and_time() {
 }
 
 #[test]
-fn the_reference_page_is_current() {
+fn the_reference_pages_are_current() {
+    let page = String::from_utf8(Desk::new().run("schema --markdown").stdout).unwrap();
+    assert!(page == std::fs::read_to_string(repository().join("docs/settings.md")).unwrap(), "run `make docs`");
     let page = String::from_utf8(Desk::new().run("effects --markdown").stdout).unwrap();
     assert!(page == std::fs::read_to_string(repository().join("docs/effects.md")).unwrap(), "run `make docs`");
     for effect in Desk::new().json("effects --json").as_array().unwrap() {

@@ -99,3 +99,36 @@ fn a_wrong_call_ends_with_status_two() {
     }
     assert_eq!(desk.files(), ["cat.png", "p.toml"]);
 }
+
+#[test]
+fn errors_have_a_kind() {
+    use std::ops::ControlFlow::{Break, Continue};
+    use warpline::{ErrorKind, Film, Options};
+    let desk = Desk::new();
+    desk.save("a.png", &waves((32, 24)));
+    let film = |path: &str, more: &str| {
+        Film::parse(
+            &format!("version = 1\nsources.a.path = '{path}'\nclips = [{{ source = 'a'{more} }}]"),
+            desk.path(""),
+        )
+    };
+    let render = |name: &str, flow| film("a.png", "")?.render(desk.path(name), &Options::default(), |_| flow);
+    let errors = [
+        film("a.png", ", speed = -1").err(),
+        film("cancelled", "").err(),
+        render("no/such/folder.gif", Continue(())).err(),
+        render("out.xyz", Continue(())).err(),
+        film("a.png", "").unwrap().draw(1).err(),
+        render("out.gif", Break(())).err(),
+    ];
+    let kinds = [
+        ErrorKind::Invalid,
+        ErrorKind::File,
+        ErrorKind::File,
+        ErrorKind::Usage,
+        ErrorKind::Usage,
+        ErrorKind::Cancelled,
+    ];
+    assert_eq!(errors.map(|error| error.unwrap().kind()), kinds);
+    mentions(&desk.fails(1, "check gone.toml --progress json"), &[r#""kind":"file""#]);
+}

@@ -23,7 +23,7 @@ pub static PLUGINS: LazyLock<PathBuf> = LazyLock::new(|| {
 });
 
 #[track_caller]
-fn host(desk: &Desk, program: &str, line: &str) -> Output {
+pub fn host(desk: &Desk, program: &str, line: &str) -> Output {
     let mut command = desk.program(program, line);
     succeeded(
         command.env("FREI0R_PATH", &*PLUGINS).env("GST_REGISTRY", PLUGINS.join("../registry.bin")).output().unwrap(),

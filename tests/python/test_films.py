@@ -174,3 +174,18 @@ def test_a_rate_stays_what_it_was(fps):
 def test_from_may_be_spelt_so_in_a_list_of_effects():
     films = [morph(effects=[{"type": "point_warp", name: P, "to": Q}]) for name in ("from", "from_")]
     assert np.array_equal(films[0][2], films[1][2]) and difference(films[0][2], morph()[2]) > 50
+
+
+def test_errors_have_a_kind_and_speak_of_keywords():
+    calls = [
+        lambda: morph(shutter=-1),
+        lambda: morph(points=(P, Q[:2])),
+        lambda: warpline.Film("gone.toml"),
+        lambda: morph().render("film.mp4", crf=200),
+    ]
+    errors = [pytest.raises(warpline.Error, call).value for call in calls]
+    assert [error.kind for error in errors] == ["invalid", "invalid", "file", "usage"]
+    # A flag is only reworded where it is one.
+    with pytest.warns(UserWarning, match=r"(?s)a --crf b\.png holds only frame 0.*film\[index\]"):
+        morph().render("a --crf b.png")
+    assert "shutter" in warpline.morph.__doc__ and "cutout" in warpline.morph.__doc__

@@ -1,6 +1,7 @@
 //! The editor's server. tests/editor drives its page.
 
 mod arranging;
+mod found;
 mod guards;
 mod projects;
 

@@ -168,3 +168,49 @@ fn a_bad_file_leaves_a_dissolve() {
     let dissolve = desk.frames("morph a.png b.png --frames 1 --points a.png.txt a.png.txt", SIZE);
     assert_same(&frames(&desk, "f", [0], SIZE), &dissolve);
 }
+
+/// The clips sway in opposite senses, so that straight paths between key frames would be pixels off.
+#[test]
+fn the_program_frei0r_and_openfx_agree_on_an_automatic_morph_of_videos() {
+    const FRAMES: i32 = 13;
+    let desk = Desk::new();
+    let sway = |frame: i32| (0.7 * f64::from(frame)).sin();
+    let pans = |frame: i32| [2.5 * sway(frame), 5.0 - 1.5 * sway(frame)];
+    for (side, name) in ["a", "b"].into_iter().enumerate() {
+        let clip: Vec<Frame> = (0..FRAMES).map(|frame| panned(pans(frame)[side])).collect();
+        write_clip(&desk, &format!("{name}.raw"), &clip);
+        desk.encode(&clip, "25", &format!("-c:v ffv1 {name}.mkv"));
+    }
+    // Only the first clip shows, half way to the second, so any error in the match shows in full.
+    let program =
+        desk.frames(&format!("morph a.mkv b.mkv --frames {FRAMES} --shape 0.5 --blend 0 --save p.toml"), SIZE);
+    let times: String = (0..FRAMES).map(|frame| format!(" {frame}")).collect();
+    host(&desk, &format!("frames 0,{}; {}", FRAMES - 1, node(&format!("set points p.toml; render f{times}"))));
+    let (openfx, frei0r) = (frames(&desk, "f", 0..FRAMES, SIZE), in_frei0r(&desk));
+
+    let middle = |frame: &Frame| crop_imm(frame, 24, 12, 48, 40).to_image();
+    for (frame, all) in (0..).zip(program.iter().zip(&openfx).zip(&frei0r).map(|((a, b), c)| [a, b, c].map(middle))) {
+        let half_way = |off: f64| middle(&panned((pans(frame)[0] + pans(frame)[1]) / 2.0 + off));
+        let quarter_pixel = mean_error(&half_way(0.25), &half_way(0.0));
+        let errors =
+            [0, 1, 2].map(|one| [&half_way(0.0), &all[(one + 1) % 3]].map(|other| mean_error(&all[one], other)));
+        assert!(
+            errors.as_flattened().iter().all(|error| *error < quarter_pixel),
+            "{frame}: {errors:?} {quarter_pixel}"
+        );
+    }
+
+    desk.run("morph a.mkv b.mkv --frames 13 --shape 0.5 --blend 0 --motion rigid --method thin_plate --save p.toml");
+    host(&desk, &format!("frames 0,12; {}", node("set points p.toml; render f 0")));
+    let (openfx, other) = (frames(&desk, "f", [0], SIZE), in_frei0r(&desk));
+    assert!(other[0] == openfx[0] && other[0] != frei0r[0], "both take the project's method and motion");
+}
+
+fn in_frei0r(desk: &Desk) -> Vec<Frame> {
+    let source = |name, pad| {
+        format!("filesrc location={name}.raw ! rawvideoparse format=rgba width=96 height=64 ! p.sink_{pad}")
+    };
+    let mixer = "frei0r-mixer-warpline-morph points=p.toml name=p ! filesink location=gst.raw";
+    crate::plugins::host(desk, "gst-launch-1.0", &format!("-q {mixer} {} {}", source("a", 0), source("b", 1)));
+    split(&desk.read("gst.raw"), SIZE)
+}
