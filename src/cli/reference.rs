@@ -13,15 +13,16 @@ pub fn effects_page() -> String {
 
 <!-- Written by `make docs` from the effects' declarations. -->
 
-An effect is a backward map: it says where each position of the result reads from. All of a clip's effects join its
-fit and morph in one resampling. Every number but a whole one can be [keyed](format.md#keys), and values that make no
-map on some frame are reported with the effect's name and the time.
+An effect is a backward map: it says where each position of the result reads from. A clip's effects, fit and morph are
+joined into one map before the source is sampled. Every number but a count can be [keyed](format.md#keys). Values that
+cannot be drawn on some frame are reported with the effect's name and the time.
 
 Every effect also takes `edge`, which says what a position outside the canvas reads: `clamp`, `mirror`, `wrap`, or
 `transparent`, which shows the source where there is any.
 
-A chain looks like its effects rendered one after another, with one gain: where `edge` is `transparent` and is so by
-default, as in `transform`, what an effect moves off the canvas is kept for a later one to bring back.
+A chain of effects looks as if they were rendered one after another, so what one of them moves off the canvas is lost.
+The exception is an effect such as `transform`, whose `edge` defaults to `transparent`. Unless you change that `edge`, a
+later effect can bring the picture back: one `transform` that moves it right and another that moves it left restore all of it.
 {sections}
 ## Formulas
 
