@@ -52,7 +52,6 @@ mod parameter;
 mod prepare;
 mod project;
 mod raster;
-
 mod render;
 mod scene;
 #[cfg(feature = "cli")]

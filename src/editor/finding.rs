@@ -17,7 +17,7 @@ use crate::{Error, Result};
 pub fn keep_matches(shared: &Shared, session: &mut Session, clip: usize) -> Result<()> {
     let cache = session.cache.clone();
     jobs::start(shared, session, "Matching", move |shared, progress| {
-        // If the project changes meanwhile the pictures have been studied, so the next round is quick.
+        // If the project changes meanwhile the pictures have been analysed, so the next round is quick.
         loop {
             let session = lock(shared);
             let (revision, mut document) = (session.revision, session.document()?);
@@ -44,9 +44,8 @@ pub fn track_source(shared: &Shared, session: &mut Session, source: String, only
         if session.revision != revision {
             return Err(Error::new("the project changed meanwhile, so nothing was done"));
         }
-        session
-            .edit(document.track_changes(&tracks, Storage::Beside)?, None)
-            .map(|()| Outcome::new("Tracked", tracks.warnings()))
+        session.edit(document.track_changes(&tracks, Storage::Beside)?, None)?;
+        Ok(Outcome::new("Tracked", tracks.warnings()))
     })
 }
 
@@ -124,8 +123,6 @@ fn write_tracks(session: &mut Session, all: Vec<Tracks>) -> Result<Outcome> {
     let lost = note("lost on the way, where the timeline shows red", &lost)
         .map(|note| note.help("put the point right where it shows again, and track on from there"));
     session.edit(changes, None)?;
-    Ok(Outcome::new(
-        format!("Tracked {}", count(kept, "point")),
-        lost.into_iter().chain(note("changed meanwhile, and so left alone", &changed)).collect(),
-    ))
+    let notes = lost.into_iter().chain(note("changed meanwhile, and so left alone", &changed));
+    Ok(Outcome::new(format!("Tracked {}", count(kept, "point")), notes.collect()))
 }

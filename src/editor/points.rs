@@ -91,11 +91,8 @@ impl Pane<'_> {
     /// On a video, or where the point has keys already, this sets a key.
     fn placed(&self, shown: &Shown, name: &str, at: Point) -> Vec<Change> {
         let at = at.map(|value| rounded((value * 100.0).round() / 100.0));
-        let mut keys = self
-            .source
-            .point(name)
-            .map(|point| shown.document.point_keys(&self.source.name, point))
-            .unwrap_or_default();
+        let known = self.source.point(name);
+        let mut keys = known.map(|point| shown.document.point_keys(&self.source.name, point)).unwrap_or_default();
         if self.source.frame_times.len() <= 1 && keys.len() <= 1 {
             keys = PointKeys::of(&Landmark::fixed(name, at), Storage::Project);
         } else {

@@ -212,12 +212,12 @@ impl Error {
     pub(crate) fn to_json(&self) -> serde_json::Value {
         let (place, (lines, help)) = (self.0.place.as_ref(), self.worded(&|term| Some(term.as_typed())));
         serde_json::json!({
-        "message": lines.join("\n"),
-        "file": place.map(|place| &place.file),
-        "line": place.map(|place| place.line),
-        "column": place.map(|place| place.column),
-        "help": help,
-        "kind": self.kind().name(),
+            "message": lines.join("\n"),
+            "file": place.map(|place| &place.file),
+            "line": place.map(|place| place.line),
+            "column": place.map(|place| place.column),
+            "help": help,
+            "kind": self.kind().name(),
         })
     }
 }

@@ -4,7 +4,7 @@ use super::drawing::Drawing;
 use super::{Control, ControlKind, Setting};
 use crate::Result;
 use crate::geometry::Size;
-use crate::parameter::{Kind, Parameter, Preset};
+use crate::parameter::{Kind, Parameter, Preset, names};
 use crate::project::node::Node;
 use crate::project::{self, shorthand};
 use crate::scene::{RenderSettings, Transform};
@@ -76,12 +76,9 @@ pub fn controls(declaration: &Declaration) -> Option<Vec<Control>> {
         let text = |kind| Control::text(name, help, kind, parameter.default.describe().trim_matches('"'));
         match (spread(parameter), parameter.kind) {
             (Some(Spread(suffixes, range, unit)), _) => {
-                let each = suffixes.iter().zip(defaults(parameter)?);
-                controls.extend(
-                    each.map(|(suffix, default)| {
-                        Control::number(&format!("{name}{suffix}"), help, range, unit, default)
-                    }),
-                );
+                for (suffix, default) in suffixes.iter().zip(defaults(parameter)?) {
+                    controls.push(Control::number(&format!("{name}{suffix}"), help, range, unit, default));
+                }
             }
             (_, Kind::Choice(names)) => controls.push(text(ControlKind::Choice(names.to_vec()))),
             (_, Kind::Formula) => controls.push(text(ControlKind::Text)),
@@ -93,13 +90,10 @@ pub fn controls(declaration: &Declaration) -> Option<Vec<Control>> {
     if has_formula(declaration) {
         controls.push(Control::number("t", "The time that formulas see", (0.0, 100.0), " s", 0.0));
     }
-    let edges = ControlKind::Choice(Edge::NAMES.iter().map(|(name, _)| *name).collect());
+    let edges = ControlKind::Choice(names!(Edge::NAMES).to_vec());
     controls.push(Control::text("edge", EDGE_HELP, edges, declaration.edge.name()));
-    controls.push(Control::switch(
-        "plain_units",
-        "Numbers are degrees and per cent, not 0 to 1",
-        ControlKind::PlainUnits,
-    ));
+    let help = "Numbers are degrees and per cent, not 0 to 1";
+    controls.push(Control::switch("plain_units", help, ControlKind::PlainUnits));
     Some(controls)
 }
 

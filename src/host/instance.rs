@@ -36,15 +36,8 @@ impl Instance {
     pub fn new(plugin: &'static Plugin, width: usize, height: usize) -> Option<Self> {
         let size = crate::project::check_canvas(Size::new(width, height)).ok()?;
         let settings = Mutex::new(plugin.controls.iter().map(|control| control.default.clone()).collect());
-        Some(Self {
-            plugin,
-            size,
-            settings,
-            effect: Watch::new(),
-            project: Watch::new(),
-            playback: Playback::default(),
-            pool: Pool::shared()?,
-        })
+        let (effect, project, playback) = Default::default();
+        Some(Self { plugin, size, settings, effect, project, playback, pool: Pool::shared()? })
     }
 
     pub fn pixel_count(&self) -> usize {
@@ -69,13 +62,8 @@ impl Instance {
         let pictures: Vec<Arc<Picture>> = inputs.into_iter().map(|input| input.0).collect();
         let attempt = catch_unwind(AssertUnwindSafe(|| {
             let mut drawing = self.drawing(&settings, time, &pictures)?;
-            if self
-                .plugin
-                .controls
-                .iter()
-                .zip(&settings)
-                .any(|(control, setting)| control.name == "draft" && setting.is_on())
-            {
+            let draft = self.plugin.controls.iter().position(|control| control.name == "draft");
+            if draft.is_some_and(|draft| settings[draft].is_on()) {
                 drawing.make_draft();
             }
             self.paint(drawing, &pictures, out);
@@ -110,7 +98,7 @@ impl Instance {
         match self.plugin.kind {
             Kind::Effect(declaration) => {
                 let build =
-                    || Ok((effect::build(declaration, &self.plugin.controls, settings, self.size)?, Vec::new()));
+                    || Ok((Vec::new(), effect::build(declaration, &self.plugin.controls, settings, self.size)?));
                 let (effect, time) = &*self.effect.get(settings.to_vec(), build)?;
                 effect::drawing(effect.clone(), *time, self.size)
             }
@@ -132,14 +120,9 @@ impl Instance {
             Ok(Drawing::morph(self.size, request.settings, morphing))
         };
         if files.is_empty() {
-            let (choices, given) = (MorphChoices::matching(), Box::new(|_| Default::default()));
-            return matched(Request {
-                shape: progress,
-                blend: progress,
-                settings: RenderSettings::HOSTED,
-                choices,
-                given,
-            });
+            let (shape, blend, given) = (progress, progress, Box::new(|_| Default::default()));
+            let (settings, choices) = (RenderSettings::HOSTED, MorphChoices::matching());
+            return matched(Request { shape, blend, settings, choices, given });
         }
         let timeline = &self.loaded(settings, || files.load(self.size, &mut unwatched))?.timeline;
         let (clip, found) = morph::first(timeline)?;

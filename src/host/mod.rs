@@ -46,13 +46,8 @@ impl Plugin {
 
     fn new(name: &str, help: &'static str, mut controls: Vec<Control>, kind: Kind) -> Self {
         controls.push(Control::switch("draft", drawing::DRAFT_HELP, ControlKind::Switch));
-        Self {
-            name: format!("warpline_{name}"),
-            title: format!("Warpline {}", name.replace('_', " ")),
-            help,
-            controls,
-            kind,
-        }
+        let title = format!("Warpline {}", name.replace('_', " "));
+        Self { name: format!("warpline_{name}"), title, help, controls, kind }
     }
 
     pub fn is_transition(&self) -> bool {

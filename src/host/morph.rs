@@ -111,7 +111,7 @@ impl PointFiles<'_> {
         let used =
             plan.morphs.iter().flat_map(|morph| morph.clips).map(|clip| &plan.media[plan.timeline.clips[clip].source]);
         let effort = if is_guided && !used.into_iter().any(Media::is_stand_in) { Effort::Full } else { Effort::Meshes };
-        plan.prepare_from_files(&Cache::in_memory(), effort, progress)
+        plan.prepare_from_files(&Cache::default(), effort, progress)
     }
 
     fn check(&self, frame: Size) -> Result<Plan> {

@@ -26,7 +26,7 @@ static MATCHES: Mutex<Vec<Arc<Match>>> = Mutex::new(Vec::new());
 struct Match {
     /// A hash of all that it depends on besides the pictures.
     request: u64,
-    pyramids: [LumaPyramid; 2],
+    pyramids: Arc<[LumaPyramid; 2]>,
     prepared: Prepared,
 }
 
@@ -48,37 +48,29 @@ impl Playback {
         let (frame, given) = (pictures[0].size(), (request.given)(progress));
         let guides = (request.given)(0.0).concat().iter().map(|at| at.map(f64::to_bits)).collect::<Vec<_>>();
         let wanted = hash_of((frame, &request.choices, guides));
-        let now = pool.run(|| both(|side| Flow::pyramid(&pictures[side])));
+        let now = Arc::new(pool.run(|| both(|side| Flow::pyramid(&pictures[side]))));
         let as_key = |known: &Arc<Match>, most_unexplained: f64| {
             let flow = |side: usize| Arc::new(Flow::between(&known.pyramids[side], &now[side]));
             let flows = (known.request == wanted).then(|| pool.run(|| both(flow)))?;
             let fits = flows.iter().all(|flow| flow.unexplained <= most_unexplained);
             fits.then(|| KeyFrame::new(known.clone(), 1.0, flows))
         };
-        let in_use = lock(&self.0).clone();
-        let key = match in_use.and_then(|known| as_key(&known, IN_USE)) {
-            Some(key) => key,
-            None => {
-                let mut matches = lock(&MATCHES);
-                match matches.iter().find_map(|known| as_key(known, NEW)) {
-                    Some(key) => key,
-                    None => {
-                        // The cache lasts for these two frames only.
-                        let mut frames =
-                            HostFrames { pictures: [0, 1].map(|side| pictures[side].clone()), fingerprints: [0, 1] };
-                        let plan = hosted::frames_morph(frame, &request.choices, &given)?;
-                        let prepare =
-                            || plan.prepare_from(&mut frames, &Cache::in_memory(), Effort::Full, &mut unwatched);
-                        matches.insert(
-                            0,
-                            Match { request: wanted, pyramids: now, prepared: told(pool.run(prepare)?) }.into(),
-                        );
-                        matches.truncate(MOST_MATCHES);
-                        KeyFrame::new(matches[0].clone(), 1.0, Default::default())
-                    }
-                }
+        let known_or_new = || {
+            let mut matches = lock(&MATCHES);
+            if let Some(key) = matches.iter().find_map(|known| as_key(known, NEW)) {
+                return Ok(key);
             }
+            // The cache lasts for these two frames only.
+            let mut frames = HostFrames { pictures: [0, 1].map(|side| pictures[side].clone()), fingerprints: [0, 1] };
+            let plan = hosted::frames_morph(frame, &request.choices, &given)?;
+            let prepare = || plan.prepare_from(Some(&mut frames), &Cache::default(), Effort::Full, &mut unwatched);
+            let prepared = told(pool.run(prepare)?);
+            matches.insert(0, Match { request: wanted, pyramids: now.clone(), prepared }.into());
+            matches.truncate(MOST_MATCHES);
+            Result::Ok(KeyFrame::new(matches[0].clone(), 1.0, Default::default()))
         };
+        let in_use = lock(&self.0).clone();
+        let key = in_use.and_then(|known| as_key(&known, IN_USE)).map_or_else(known_or_new, Ok)?;
         *lock(&self.0) = Some(key.matched.clone());
         morph::carried(&key.matched.prepared.timeline, &key, request, &given)
     }

@@ -14,6 +14,7 @@ pub const HELP: &str = "Applies the top-level effects of a Warpline project";
 pub const FILE_HELP: &str = "The project file";
 pub const PROGRESS_HELP: &str = "How far through its animation";
 pub const DURATION_HELP: &str = "Seconds that a project without clips lasts; by default, to its last key";
+const CLOCK_HELP: &str = "Follow progress, or the host's time: s for melt and GStreamer, ms for ffmpeg";
 
 const FILE: usize = 0;
 const PROGRESS: usize = 1;
@@ -25,12 +26,7 @@ pub fn controls() -> Vec<Control> {
     vec![
         Control::text("project", FILE_HELP, ControlKind::File, ""),
         Control::share("progress", PROGRESS_HELP),
-        Control::text(
-            "clock",
-            "Follow progress, or the host's time: s for melt and GStreamer, ms for ffmpeg",
-            clocks,
-            "progress",
-        ),
+        Control::text("clock", CLOCK_HELP, clocks, "progress"),
         Control::text("duration", DURATION_HELP, ControlKind::Text, ""),
     ]
 }

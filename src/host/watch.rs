@@ -33,31 +33,29 @@ impl<T> Loaded<T> {
 
 pub struct Watch<T>(Mutex<Option<Loaded<T>>>);
 
-impl<T> Watch<T> {
-    pub fn new() -> Self {
+impl<T> Default for Watch<T> {
+    fn default() -> Self {
         Self(Mutex::new(None))
     }
+}
 
+impl<T> Watch<T> {
     /// What `get` would give, if that takes no loading and no waiting.
     pub fn at_hand(&self, settings: &[Setting]) -> Option<Result<Arc<T>>> {
         let kept = self.0.try_lock().ok()?;
         kept.as_ref().filter(|loaded| loaded.is_current(settings)).map(|loaded| loaded.value.clone())
     }
 
-    /// `load` gives the value and the files that it read. Any text among `settings` may name a file too.
-    pub fn get(&self, settings: Vec<Setting>, load: impl FnOnce() -> Result<(T, Vec<PathBuf>)>) -> Result<Arc<T>> {
+    /// `load` gives the files that it read, and the value. Any text among `settings` may name a file too.
+    pub fn get(&self, settings: Vec<Setting>, load: impl FnOnce() -> Result<(Vec<PathBuf>, T)>) -> Result<Arc<T>> {
         let mut kept = lock(&self.0);
         if let Some(loaded) = kept.as_ref().filter(|loaded| loaded.is_current(&settings)) {
             return loaded.value.clone();
         }
         let stamped = |path: PathBuf| (path.clone(), stamp(&path));
-        let mut files: Vec<_> = settings
-            .iter()
-            .map(Setting::text)
-            .filter(|text| !text.is_empty())
-            .map(|text| stamped(text.into()))
-            .collect();
-        let value = load().map(|(value, inputs)| {
+        let texts = settings.iter().map(Setting::text).filter(|text| !text.is_empty());
+        let mut files: Vec<_> = texts.map(|text| stamped(text.into())).collect();
+        let value = load().map(|(inputs, value)| {
             files.extend(inputs.into_iter().map(stamped));
             Arc::new(value)
         });
@@ -70,10 +68,6 @@ impl<T> Watch<T> {
 
 impl Watch<Prepared> {
     pub fn prepared(&self, settings: Vec<Setting>, load: impl FnOnce() -> Result<Prepared>) -> Result<Arc<Prepared>> {
-        self.get(settings, || {
-            let prepared = load()?;
-            let inputs = prepared.inputs.clone();
-            Ok((prepared, inputs))
-        })
+        self.get(settings, || load().map(|prepared| (prepared.inputs.clone(), prepared)))
     }
 }

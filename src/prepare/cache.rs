@@ -7,7 +7,7 @@ use crate::vision::{Flow, Found, Memory, PairAnalysis};
 use crate::warp::{MorphMesh, PointPairs};
 use lru::LruCache;
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex};
 
 /// Each takes 10 to 35 MB, and a morph of videos has up to 17.
 const ANALYSES_WHILE_EDITING: usize = 20;
@@ -28,6 +28,13 @@ pub(super) struct Solution {
 
 /// An LRU cache for several threads, by hashes. It is not locked while a value is made.
 pub struct SharedLru<T>(Option<Mutex<LruCache<u64, Arc<T>>>>);
+
+/// It keeps nothing.
+impl<T> Default for SharedLru<T> {
+    fn default() -> Self {
+        Self(None)
+    }
+}
 
 impl<T> SharedLru<T> {
     pub fn new(capacity: usize) -> Self {
@@ -50,37 +57,26 @@ impl<T> SharedLru<T> {
     }
 }
 
-/// Keys are hashes.
+/// Keys are hashes. By default it leaves nothing on disk.
+#[derive(Default)]
 pub struct Cache {
     /// By their pictures.
     pub(super) analyses: SharedLru<PairAnalysis>,
     pub(super) flows: SharedLru<StretchFlows>,
     /// The latest, by the pictures of a whole morph.
-    matches: Mutex<HashMap<u64, Solution>>,
+    pub(super) matches: Mutex<HashMap<u64, Solution>>,
     /// By their points and recipe.
     pub(super) meshes: SharedLru<MorphMesh>,
     /// Whether a frame has a clear subject.
     subjects: Mutex<HashMap<u64, bool>>,
     disk: Option<Disk>,
-    turn: Mutex<()>,
+    /// Threads take turns at matching, so that the second finds what the first has done.
+    pub(super) turn: Mutex<()>,
 }
 
 impl Cache {
-    /// Leaves nothing on disk.
-    pub fn in_memory() -> Self {
-        Self {
-            analyses: SharedLru::new(0),
-            flows: SharedLru::new(0),
-            matches: Mutex::default(),
-            meshes: SharedLru::new(0),
-            subjects: Mutex::default(),
-            disk: None,
-            turn: Mutex::default(),
-        }
-    }
-
     pub fn for_one_use() -> Self {
-        Self { disk: Disk::new(), ..Self::in_memory() }
+        Self { disk: Disk::new(), ..Self::default() }
     }
 
     pub fn for_editing() -> Self {
@@ -96,11 +92,6 @@ impl Cache {
         Self { analyses: SharedLru::new(ANALYSES_IN_A_HOST), ..Self::for_one_use() }
     }
 
-    /// Threads take turns at matching, so that the second finds what the first has done.
-    pub(super) fn take_turn(&self) -> MutexGuard<'_, ()> {
-        lock(&self.turn)
-    }
-
     pub(super) fn memory(&self) -> Option<&dyn Memory> {
         self.disk.as_ref().map(|disk| disk as _)
     }
@@ -111,14 +102,6 @@ impl Cache {
         let answer = known.map(Ok).or_else(|| look.map(|look| look())).transpose()?;
         lock(&self.subjects).extend(answer.map(|answer| (frame, answer)));
         Ok(answer)
-    }
-
-    pub(super) fn latest_matches(&self, pictures: u64) -> Option<Solution> {
-        lock(&self.matches).get(&pictures).cloned()
-    }
-
-    pub(super) fn keep_matches(&self, pictures: u64, solution: Solution) {
-        lock(&self.matches).insert(pictures, solution);
     }
 
     /// How many morphs' pictures have been matched so far.

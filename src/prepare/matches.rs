@@ -19,31 +19,30 @@ use std::sync::{Arc, Mutex};
 /// Those of its analysis, and one to solve it.
 pub const STEPS_IN_A_KEY_FRAME: u64 = PairAnalysis::STEPS + 1;
 
-/// The steps that progress counts to.
-pub fn steps(timeline: &Timeline, morphs: &[MorphPlan]) -> u64 {
-    let keys = morphs.iter().filter(|plan| plan.auto).map(|plan| key_frames(timeline, plan).len() as u64);
-    keys.sum::<u64>() * STEPS_IN_A_KEY_FRAME
-}
-
 /// Counts steps for the caller, who may cancel.
-struct Counter<'a> {
+pub struct Counter<'a> {
     done: u64,
     total: u64,
     progress: Progress<'a>,
 }
 
-impl Counter<'_> {
-    fn reach(&mut self, done: u64) -> Result<()> {
-        self.done = done;
-        (self.progress)(done, self.total).continue_value().ok_or_else(Error::cancelled)
+impl<'a> Counter<'a> {
+    pub fn new(timeline: &Timeline, morphs: &[MorphPlan], progress: Progress<'a>) -> Self {
+        let keys = morphs.iter().filter(|plan| plan.auto).map(|plan| key_frames(timeline, plan).len() as u64);
+        Self { done: 0, total: keys.sum::<u64>() * STEPS_IN_A_KEY_FRAME, progress }
+    }
+
+    fn advance(&mut self, steps: u64) -> Result<()> {
+        self.done += steps;
+        (self.progress)(self.done, self.total).continue_value().ok_or_else(Error::cancelled)
     }
 }
 
 pub struct Matcher<'a> {
-    frames: &'a mut dyn Frames,
+    pub frames: &'a mut dyn Frames,
     pub cache: &'a Cache,
     pub effort: Effort,
-    counter: Mutex<Counter<'a>>,
+    pub counter: Mutex<Counter<'a>>,
 }
 
 pub struct Matches {
@@ -52,25 +51,15 @@ pub struct Matches {
     pub are_current: bool,
 }
 
-impl<'a> Matcher<'a> {
-    pub fn new(
-        frames: &'a mut dyn Frames,
-        cache: &'a Cache,
-        effort: Effort,
-        total: u64,
-        progress: Progress<'a>,
-    ) -> Self {
-        Self { frames, cache, effort, counter: Mutex::new(Counter { done: 0, total, progress }) }
-    }
-
+impl Matcher<'_> {
     /// `None` if there are none at hand, and the effort allows no matching.
     pub fn matches(&mut self, task: &Task) -> Result<Option<Matches>> {
         let contents: Vec<u64> = task.samples.iter().map(|sample| task.pictures_key(sample, self.frames)).collect();
         let pictures = hash_of(&contents);
         let given: Arc<[PointPairs]> = task.samples.iter().map(|sample| sample.given.clone()).collect();
         let cache = self.cache;
-        let _turn = (self.effort == Effort::Full).then(|| cache.take_turn());
-        let latest = cache.latest_matches(pictures);
+        let _turn = (self.effort == Effort::Full).then(|| lock(&cache.turn));
+        let latest = lock(&cache.matches).get(&pictures).cloned();
         if let Some(current) = latest.as_ref().filter(|latest| latest.given == given) {
             lock(&self.counter).done += task.keys.len() as u64 * STEPS_IN_A_KEY_FRAME;
             return Ok(Some(Matches { found: current.found.clone(), are_current: true }));
@@ -80,7 +69,7 @@ impl<'a> Matcher<'a> {
             return Ok(bent.map(|found| Matches { found: Arc::new(found), are_current: false }));
         }
         let found = Arc::new(self.find(task, &contents)?);
-        cache.keep_matches(pictures, Solution { given, found: found.clone() });
+        lock(&cache.matches).insert(pictures, Solution { given, found: found.clone() });
         Ok(Some(Matches { found, are_current: true }))
     }
 
@@ -88,30 +77,20 @@ impl<'a> Matcher<'a> {
     fn find(&mut self, task: &Task, contents: &[u64]) -> Result<Found> {
         let (mut moments, mut flows, mut stretches) = (Moments::default(), Vec::new(), task.stretches());
         for &key in &task.keys {
-            let (start, sample) = (lock(&self.counter).done, &task.samples[key]);
-            lock(&self.counter).reach(start)?;
-            let step_done = || {
-                let mut counter = lock(&self.counter);
-                let next = counter.done + 1;
-                counter.reach(next)
+            let (end, sample) = (lock(&self.counter).done + STEPS_IN_A_KEY_FRAME, &task.samples[key]);
+            lock(&self.counter).advance(0)?;
+            let tools = Tools { memory: self.cache.memory(), step_done: &|| lock(&self.counter).advance(1) };
+            let analyse = || {
+                let pictures = self.frames.pictures(sample.frames)?;
+                let shots = [0, 1].map(|side| Shot {
+                    picture: pictures[side].clone(),
+                    to_canvas: task.to_canvas(side),
+                    face: task.plan.faces[side],
+                });
+                PairAnalysis::new(&shots, task.timeline.canvas, task.framing(), moments.approach(), &tools)
             };
-            let tools = Tools { memory: self.cache.memory(), step_done: &step_done };
             let analysis =
-                self.cache.analyses.try_get_or_insert(hash_of((contents[key], moments.approach())), || {
-                    let pictures = self.frames.pictures(sample.frames)?;
-                    let shot = |side: usize| Shot {
-                        picture: pictures[side].clone(),
-                        to_canvas: task.to_canvas(side),
-                        face: task.plan.faces[side],
-                    };
-                    PairAnalysis::new(
-                        &[shot(0), shot(1)],
-                        task.timeline.canvas,
-                        task.framing(),
-                        moments.approach(),
-                        &tools,
-                    )
-                })?;
+                self.cache.analyses.try_get_or_insert(hash_of((contents[key], moments.approach())), analyse)?;
             moments.add(&analysis, &sample.given);
             // Followed right away, so that the videos are read straight through.
             if let Some(stretch) = stretches.next() {
@@ -119,7 +98,8 @@ impl<'a> Matcher<'a> {
                 let follow = || self.follow(task, &task.samples[stretch.clone()]);
                 flows.push(cache.flows.try_get_or_insert(hash_of(&contents[stretch.clone()]), follow)?);
             }
-            lock(&self.counter).reach(start + STEPS_IN_A_KEY_FRAME)?;
+            let steps_left = end.saturating_sub(lock(&self.counter).done);
+            lock(&self.counter).advance(steps_left)?;
         }
         let between_keys: Vec<_> =
             flows.iter().map(|flows| [flows[flows.len() - 1][0].clone(), flows[0][1].clone()]).collect();
@@ -146,13 +126,8 @@ fn pyramid(task: &Task, side: usize, picture: &Arc<Picture>) -> LumaPyramid {
     let mut view = Frame::blank(canvas.shrunk_to(Point::repeat(Flow::SIDE)), PixelFormat::RGBA8);
     let to_source = task.to_source(side) * view.size.stretched_to(canvas);
     let base = settings.base_size(picture.size(), &to_source);
-    Scene::resample(
-        picture,
-        base,
-        &[Transform::Matrix(picture.size().stretched_to(base) * to_source)],
-        settings,
-        &mut view.view_mut(),
-    );
+    let to_base = Transform::Matrix(picture.size().stretched_to(base) * to_source);
+    Scene::resample(picture, base, &[to_base], settings, &mut view.view_mut());
     Flow::pyramid(&Picture::new(view.to_texels()))
 }
 

@@ -6,7 +6,6 @@ mod disk;
 mod frames;
 mod matches;
 mod morph;
-
 mod saving;
 mod subjects;
 mod task;
@@ -23,7 +22,7 @@ use crate::project::edit::Change;
 use crate::scene::Matte;
 use crate::timeline::{Pair, Timeline};
 use crate::{Error, Result};
-use matches::Matcher;
+use matches::{Counter, Matcher};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use subjects::SubjectCutter;
@@ -100,24 +99,15 @@ impl Plan {
     /// With no matching, so always quick.
     pub fn sketch(self, effort: Effort) -> Result<Prepared> {
         debug_assert!(effort != Effort::Full);
-        self.prepare_from_files(&Cache::in_memory(), effort, &mut unwatched)
+        self.prepare_from_files(&Cache::default(), effort, &mut unwatched)
     }
 
     pub fn prepare_from_files(self, cache: &Cache, effort: Effort, progress: Progress) -> Result<Prepared> {
-        self.prepare_with(None, cache, effort, progress)
+        self.prepare_from(None, cache, effort, progress)
     }
 
+    /// From the files, unless a host gives `frames`.
     pub fn prepare_from(
-        self,
-        frames: &mut dyn Frames,
-        cache: &Cache,
-        effort: Effort,
-        progress: Progress,
-    ) -> Result<Prepared> {
-        self.prepare_with(Some(frames), cache, effort, progress)
-    }
-
-    fn prepare_with(
         self,
         frames: Option<&mut dyn Frames>,
         cache: &Cache,
@@ -125,7 +115,7 @@ impl Plan {
         progress: Progress,
     ) -> Result<Prepared> {
         let Self { timeline, morphs, media, inputs, warnings, outdated, origin } = self;
-        let steps = matches::steps(&timeline, &morphs);
+        let counter = Counter::new(&timeline, &morphs, progress).into();
         let mut prepared = Prepared {
             timeline,
             media,
@@ -140,7 +130,7 @@ impl Plan {
         prepared.find_subjects(cache, effort)?;
         let mut files = Files::new((0..prepared.media.len()).map(|source| prepared.cutout(source)).collect());
         let frames: &mut dyn Frames = if let Some(frames) = frames { frames } else { &mut files };
-        let mut matcher = Matcher::new(frames, cache, effort, steps, progress);
+        let mut matcher = Matcher { frames, cache, effort, counter };
         for plan in morphs {
             let span = plan.span.clone();
             morph::add(plan, &mut prepared, &mut matcher).map_err(|error| origin.locate(error.at(span)))?;

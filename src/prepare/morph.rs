@@ -120,24 +120,13 @@ fn spline_warning(morph: &Morph) -> Option<Error> {
     let message = format!(
         "{count} points are past the limit of {most} for a thin plate, so this morph is drawn as triangles that only approach one"
     );
-    morph.mesh.is_past_spline_limit.then(|| {
-        Error::new(message).help(phrase![
-            "use fewer points, or ",
-            Set("method", "\"triangles\""),
-            ", which differs little with so many"
-        ])
-    })
+    let help = phrase!["use fewer points, or ", Set("method", "\"triangles\""), ", which differs little with so many"];
+    morph.mesh.is_past_spline_limit.then(|| Error::new(message).help(help))
 }
 
 fn fold_warning(morph: &Morph) -> Option<Error> {
-    let fold = morph.mesh.fold?;
-    let message = format!(
-        "points pass so near each other or the border that the picture folds or tears near ({:.0}, {:.0})",
-        fold.x, fold.y
-    );
-    Some(
-        Error::new(message)
-            .help(phrase!["look at it with ", FlagWith("show", "points,mesh".into())])
-            .hint(", and ", "move or remove a point"),
-    )
+    let place = morph.mesh.fold.map(|fold| format!("({:.0}, {:.0})", fold.x, fold.y))?;
+    let message = format!("points pass so near each other or the border that the picture folds or tears near {place}");
+    let help = phrase!["look at it with ", FlagWith("show", "points,mesh".into())];
+    Some(Error::new(message).help(help).hint(", and ", "move or remove a point"))
 }

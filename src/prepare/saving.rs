@@ -50,11 +50,7 @@ impl Document {
         }
         for ((source, media), renewal) in timeline.sources.iter().zip(&prepared.media).zip(renewals) {
             if !renewal.found.is_empty() {
-                changes.extend(storage.put(
-                    &source.name,
-                    &[Finder::Matching.signature_key()],
-                    Some(media.signature()?.as_str().into()),
-                ));
+                changes.extend(storage.put_signature(&source.name, Finder::Matching, &media.signature()?));
                 changes.extend(self.renewed(source, renewal, storage));
             }
         }
@@ -74,12 +70,8 @@ impl Document {
         renewed.any(|(clip, _)| prepared.lacks_a_model || !has_record(*clip))
     }
 
-    fn renewed(
-        &self,
-        source: &Source,
-        Renewal { replaced, guiding, mut found }: Renewal,
-        storage: Storage,
-    ) -> Vec<Change> {
+    fn renewed(&self, source: &Source, renewal: Renewal, storage: Storage) -> Vec<Change> {
+        let Renewal { replaced, guiding, mut found } = renewal;
         let kept = || {
             source.points.iter().enumerate().filter(|(index, _)| !replaced.contains(index) || guiding.contains(index))
         };
@@ -93,10 +85,8 @@ impl Document {
             found.iter().flat_map(write).chain(gone.flat_map(|point| removal(&source.name, &point.name))).collect();
         let untouched = kept().map(|(_, point)| point).filter(|point| point.is_as_matched && point.is_in_project());
         let record = matched::record(untouched.chain(found.iter().filter(|_| storage == Storage::Project)));
-        changes.push((
-            path(&["sources", &source.name, "matched"]),
-            (!record.is_empty() || storage == Storage::Project).then(|| record.as_str().into()),
-        ));
+        let is_needed = !record.is_empty() || storage == Storage::Project;
+        changes.push((path(&["sources", &source.name, "matched"]), is_needed.then(|| record.as_str().into())));
         changes
     }
 }

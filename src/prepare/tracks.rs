@@ -70,10 +70,8 @@ impl Stretch {
         if keyed.is_empty() {
             keyed.push(written_time(present));
         }
-        Landmark::through(
-            &point.name,
-            &keyed.into_iter().map(|time| (time, point.at(time).map(rounded))).collect::<Vec<_>>(),
-        )
+        let keys: Vec<_> = keyed.into_iter().map(|time| (time, point.at(time).map(rounded))).collect();
+        Landmark::through(&point.name, &keys)
     }
 }
 
@@ -133,11 +131,7 @@ impl Document {
         let strays = entries(&found.source(&source.name)[Finder::Tracking.table()])
             .filter(|(name, _)| source.point(name).is_none());
         changes.extend(strays.flat_map(|(name, _)| crate::project::point_keys::removal(&source.name, name)));
-        changes.extend(storage.put(
-            &source.name,
-            &[Finder::Tracking.signature_key()],
-            Some(tracks.signature.as_str().into()),
-        ));
+        changes.extend(storage.put_signature(&source.name, Finder::Tracking, &tracks.signature));
         for Tracked { landmark, gaps, .. } in &tracks.points {
             let name = &landmark.name;
             let mut keys = match source.point(name) {

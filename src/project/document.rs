@@ -31,14 +31,8 @@ impl Document {
     /// Reads TOML, or JSON where the text opens with a brace, as TOML never does.
     pub fn parse(text: String, file: Option<&Path>, folder: &Path) -> Result<Self> {
         let is_json = text.trim_start().starts_with('{') || file.is_some_and(has_json_name);
-        let mut document = Self {
-            root: Node::new_table(),
-            file: file.map(Path::to_owned),
-            folder: folder.to_owned(),
-            text: text.into(),
-            memo: Arc::default(),
-            found: None,
-        };
+        let (file, folder) = (file.map(Path::to_owned), folder.to_owned());
+        let mut document = Self { file, folder, text: text.into(), ..Self::empty() };
         let root = if is_json { syntax::from_json(&document.text) } else { syntax::from_toml(&document.text) };
         document.root = root.map_err(|error| document.locate(error))?;
         Ok(document)

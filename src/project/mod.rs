@@ -110,11 +110,8 @@ impl Document {
             let probed = sources::probe(&root, rate.unwrap_or(Rate::DEFAULT), &mut context)?;
             let source = &probed[sources::find(&probed, &name.into())?];
             context.rate = rate.or(source.media.timing.as_ref().map(|timing| timing.rate)).unwrap_or(Rate::DEFAULT);
-            Ok((
-                sources::resolve(std::slice::from_ref(source), &[], &*self.found_file()?, &mut context)?.remove(0),
-                source.media.clone(),
-                source.face()?,
-            ))
+            let resolved = sources::resolve(std::slice::from_ref(source), &[], &*self.found_file()?, &mut context);
+            Ok((resolved?.remove(0), source.media.clone(), source.face()?))
         };
         read().map_err(|error| self.locate(error))
     }
@@ -137,16 +134,8 @@ impl Document {
     }
 
     fn context(&self, canvas: Size) -> Context {
-        let inputs = self.file.iter().cloned().collect();
-        Context {
-            folder: self.folder.clone(),
-            canvas,
-            rate: Rate::DEFAULT,
-            stand_in: None,
-            memo: self.memo.clone(),
-            inputs,
-            warnings: Vec::new(),
-        }
+        let (folder, memo, inputs) = (self.folder.clone(), self.memo.clone(), self.file.iter().cloned().collect());
+        Context { folder, canvas, rate: Rate::DEFAULT, stand_in: None, memo, inputs, warnings: Vec::new() }
     }
 }
 
@@ -170,10 +159,10 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     if let Some(node) = root.get("found") {
         context.input(node)?;
         let strays = found.source_names().filter(|name| document.under_source(name, &[]).is_none());
-        let stray = |name: &str| node.error(format!("ignoring the found points of `{name}`, which is not a source"));
-        context
-            .warnings
-            .extend(strays.map(|name| stray(name).help("if the source has a new name, give it that in this file too")));
+        for name in strays {
+            let stray = node.error(format!("ignoring the found points of `{name}`, which is not a source"));
+            context.warnings.push(stray.help("if the source has a new name, give it that in this file too"));
+        }
     }
     let (clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);

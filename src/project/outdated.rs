@@ -61,9 +61,8 @@ impl Document {
                 outdated.changes.extend(Storage::Project.put(name, &[key], None));
                 outdated.changes.push((path(&["found", name, finder.table()]), None));
                 outdated.changes.extend((finder == Finder::Tracking).then(|| (path(&["found", name, "lost"]), None)));
-                outdated
-                    .notes
-                    .push(finder.note(name).at(self.under_source(name, &["path"]).and_then(|node| node.span.clone())));
+                let span = self.under_source(name, &["path"]).and_then(|node| node.span.clone());
+                outdated.notes.push(finder.note(name).at(span));
             }
             outdated.changes.extend(without(source, gone));
         }
@@ -83,10 +82,8 @@ impl Document {
             // A face's landmarks come back under their names, and other points do not.
             let is_lost = |name: &str| PointOrigin::of_name(name).matched_clip().is_some() && is_gone(name);
             for source in sides.map(|side| &plan.timeline.sources[side]) {
-                outdated.changes.extend(without(
-                    source,
-                    &source.points.iter().map(|point| &*point.name).filter(|name| is_lost(name)).collect(),
-                ));
+                let lost = source.points.iter().map(|point| &*point.name).filter(|name| is_lost(name));
+                outdated.changes.extend(without(source, &lost.collect()));
             }
             for (index, region) in morph.regions.iter().enumerate().rev() {
                 let kept: Vec<&str> =

@@ -113,6 +113,10 @@ impl Storage {
             .map(|(storage, top)| (path(&[&[top, source], keys].concat()), value.clone().filter(|_| storage == self)))
     }
 
+    pub fn put_signature(self, source: &str, finder: Finder, signature: &str) -> [Change; 2] {
+        self.put(source, &[finder.signature_key()], Some(signature.into()))
+    }
+
     /// A point that is listed as lost, even at no time, is known to be tracked and not keyed by hand.
     pub fn put_lost(self, source: &str, point: &str, lost: &[Range<f64>]) -> [Change; 2] {
         let spans = lost.iter().map(|span| Node::new_list([span.start, span.end].map(rounded)));
@@ -122,22 +126,14 @@ impl Storage {
 
 /// Takes a point's keys from the file of found points, or else puts `keys` there.
 fn changes_beside(source: &str, point: &str, keys: Option<(Finder, Node)>) -> [Change; 2] {
-    Finder::ALL.map(|finder| {
-        (
-            path(&["found", source, finder.table(), point]),
-            keys.clone().filter(|(own, _)| *own == finder).map(|(_, keys)| keys),
-        )
-    })
+    let keys_of = |finder: Finder| keys.clone().filter(|(own, _)| *own == finder).map(|(_, keys)| keys);
+    Finder::ALL.map(|finder| (path(&["found", source, finder.table(), point]), keys_of(finder)))
 }
 
 /// Takes a point out of a source, wherever it is written.
 pub fn removal(source: &str, point: &str) -> Vec<Change> {
     let own = (path(&["sources", source, "points", point]), None);
-    [own]
-        .into_iter()
-        .chain(Storage::Project.put(source, &["lost", point], None))
-        .chain(changes_beside(source, point, None))
-        .collect()
+    [&[own][..], &Storage::Project.put(source, &["lost", point], None), &changes_beside(source, point, None)].concat()
 }
 
 impl Document {
@@ -149,12 +145,10 @@ impl Document {
         } else {
             point.key_times()
         };
-        let key = |time: f64| match point.is_key_beside(time) {
-            true => PointKey { time, at: point.at(time), written: None },
-            false => match items.next() {
-                Some(item) => PointKey { time, at: point.at(time), written: Some(item.clone()) },
-                None => PointKey::new(time, point.at(time)),
-            },
+        let key = |time: f64| {
+            let key = PointKey::new(time, point.at(time));
+            let written = if point.is_key_beside(time) { None } else { items.next().cloned().or(key.written) };
+            PointKey { written, ..key }
         };
         PointKeys(times.into_iter().map(key).collect())
     }
@@ -179,13 +173,10 @@ impl Document {
         let path = |rest: &[&str]| path(&[&["sources", &source.name], rest].concat());
         let names = |through: &[usize]| Node::new_list(through.iter().map(|index| &*source.points[*index].name));
         let file = ["points"].into_iter().chain(source_keys("landmarks")).map(|key| (path(&[key]), None));
-        let points = source
-            .points
-            .iter()
-            .map(|point| (path(&["points", &point.name]), self.point_keys(&source.name, point).node()));
-        file.chain(points)
-            .chain(source.curves.iter().map(|(name, through)| (path(&["curves", name]), Some(names(through)))))
-            .collect()
+        let keys = |point: &Landmark| self.point_keys(&source.name, point).node();
+        let points = source.points.iter().map(|point| (path(&["points", &point.name]), keys(point)));
+        let curves = source.curves.iter().map(|(name, through)| (path(&["curves", name]), Some(names(through))));
+        file.chain(points).chain(curves).collect()
     }
 
     /// `changes`, after the points that they touch have moved in from their landmark files.

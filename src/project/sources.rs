@@ -41,7 +41,7 @@ impl Probed<'_> {
         {
             return Err(node
                 .error(format!("`{}` is about a landmark file, and `points` names none", node.key))
-                .help("leave it out: points in a project are pixels, or shares such as \"50%\""));
+                .help("leave it out: points in a project are pixels, or percentages such as \"50%\""));
         }
         let side = table.optional("points_side", |node| node.choice(Reading::SIDES))?;
         Ok(Reading { face: self.face()?, side, convention })
@@ -86,13 +86,10 @@ fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Me
     let mattes: Vec<Matte> = mattes.into_iter().flatten().collect();
     let (mut source, is_sequence) =
         probe(table.required("path")?, if mattes.is_empty() { Media::probe } else { Media::probe_picture })?;
-    if let Some(node) = table
-        .get("fps")
-        .filter(|_| context.stand_in.is_none() && !is_sequence && !matte.as_ref().is_some_and(|matte| matte.1))
-    {
-        return Err(node
-            .error("only a numbered sequence takes `fps`")
-            .help("set the clip's `speed`, or `fps` in [output]"));
+    let takes_rate = is_sequence || context.stand_in.is_some() || matte.as_ref().is_some_and(|matte| matte.1);
+    if let Some(node) = table.get("fps").filter(|_| !takes_rate) {
+        let help = "set the clip's `speed`, or `fps` in [output]";
+        return Err(node.error("only a numbered sequence takes `fps`").help(help));
     }
     let takes_tags = source.set_tags(tags(table)?) || context.stand_in.is_some();
     if let Some(node) = settings::source_keys("video").find_map(|key| table.get(key)).filter(|_| !takes_tags) {
@@ -139,18 +136,14 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &
         let reading = probed.reading()?;
         let given = table.optional("points", |node| points(node, media, reading, clock, context))?;
         let Landmarks { mut points, lines, absent, mut notes, .. } = given.unwrap_or_default();
-        let beside = found.source(&table.node.key);
+        let (name, beside) = (table.node.key.to_string(), found.source(&table.node.key));
         Finder::ALL.iter().try_for_each(|finder| table.optional(finder.signature_key(), Node::text).map(drop))?;
         // Matching that wrote beside the project wrote none of the project's own points.
         let record =
             table.optional("matched", Node::text)?.or(beside.get(Finder::Matching.signature_key()).map(|_| ""));
         matched::mark_untouched(&mut points, record);
-        if let strays @ [_, ..] = &found.add_to(&table.node.key, &mut points)[..] {
-            let note = format!(
-                "ignoring the tracks of points that `{}` no longer has: {}",
-                table.node.key,
-                text::list(strays)
-            );
+        if let strays @ [_, ..] = &found.add_to(&name, &mut points)[..] {
+            let note = format!("ignoring the tracks of points that `{name}` no longer has: {}", text::list(strays));
             notes.push(Error::new(note).help("give the points their names back, or track again"));
         }
         let span = table.get("points").and_then(|node| node.span.clone().or(node.key_span.clone()));
@@ -163,17 +156,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &
         }
         let lost = lost(table, &beside["lost"])?;
         let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
-        Ok(Source {
-            name: table.node.key.to_string(),
-            size: media.size,
-            frame_times,
-            lead,
-            mattes: mattes.clone(),
-            points,
-            absent,
-            lost,
-            curves,
-        })
+        Ok(Source { name, size: media.size, frame_times, lead, mattes: mattes.clone(), points, absent, lost, curves })
     };
     sources.iter().enumerate().map(resolve).collect()
 }

@@ -37,12 +37,8 @@ impl Scene {
         settings: RenderSettings,
         out: &mut FrameMut,
     ) {
-        let scene = Self::new(
-            Size::new(out.width(), out.rows.len()),
-            settings,
-            Node::input(0, base).warped(transforms.to_vec()),
-        );
-        scene.lower().draw(&[SourceImage::Frame(picture.clone())], out);
+        let (size, node) = (Size::new(out.width(), out.rows.len()), Node::input(0, base).warped(transforms.to_vec()));
+        Self::new(size, settings, node).lower().draw(&[SourceImage::Frame(picture.clone())], out);
     }
 }
 

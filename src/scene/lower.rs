@@ -5,7 +5,6 @@
 
 use super::settings::{KNOTS, RenderSettings};
 use super::source::{Matte, SourceFrame};
-
 use super::transform::Transform;
 use super::tree::{Amount, Node, Scene, Warp};
 use crate::geometry::Size;

@@ -183,7 +183,8 @@ test("one video morphs into another: both are tracked, and a point is corrected 
   await editor.message("Tracked 4 points");
   assert.equal(await editor.page.locator('[aria-label="Points on B"] .lost').count(), 2);
   assert.equal(await editor.page.locator('[aria-label="Points on A"] .lost').count(), 0);
-  const tracked = (await editor.saved()).sources;
+  assert.equal((await editor.saved()).sources.a.points.p1.length, 1, "only the key that was placed");
+  const tracked = await editor.savedWithTracks();
   near(placeAt(tracked.a.points.p1, 0), [90 - 24, 70 - 12], 1.5);
   near(placeAt(tracked.a.points.p1, 1.9), [90 + 14, 70 + 7], 1.5);
   near(placeAt(tracked.b.points.p2, 1.3), [160 - 11, 100 + 22], 1.5);
@@ -194,7 +195,7 @@ test("one video morphs into another: both are tracked, and a point is corrected 
   await editor.drag(await on(0, [96, 73]), await on(0, [120, 60]));
   await editor.press("]");
   await editor.message("Tracked 1 point");
-  const corrected = (await editor.saved()).sources;
+  const corrected = await editor.savedWithTracks();
   near(placeAt(corrected.a.points.p1, 1.9), [120 + 8, 60 + 4], 1.5);
   near(placeAt(corrected.a.points.p1, 1.4), [90 + 4, 70 + 2], 1.5);
   assert.deepEqual([corrected.a.points.p2, corrected.b], [tracked.a.points.p2, tracked.b]);
@@ -204,7 +205,7 @@ test("one video morphs into another: both are tracked, and a point is corrected 
   await editor.drag(await on(1, [79, 92]), await on(1, [60, 98]));
   await editor.press("]");
   await until("tracking to end", async () => (await editor.ask("status")).job.outcome !== null);
-  assert.deepEqual((await editor.saved()).sources.b.lost.p1, [[1.4, 1.6]]);
+  assert.deepEqual((await editor.savedWithTracks()).b.lost.p1, [[1.4, 1.6]]);
   await editor.press("Control+e");
   await editor.finishExport();
   assert.equal(editor.probe("a-b.mp4")[0].nb_read_frames, "30");

@@ -185,6 +185,19 @@ export class Editor {
     return parse(this.text(name));
   }
 
+    /** Saves, and gives the sources with the tracks from the file beside the project joined to their own keys. */
+  async savedWithTracks() {
+    const { sources, found } = await this.saved();
+    for (const [name, { tracked = {}, lost }] of Object.entries(JSON.parse(this.text(found)).sources)) {
+      sources[name].lost = lost;
+      for (const [point, keys] of Object.entries(tracked)) {
+        const all = [...sources[name].points[point], ...keys.map(([at, ...value]) => ({ at, value }))];
+        sources[name].points[point] = all.sort((a, b) => a.at - b.at);
+      }
+    }
+    return sources;
+  }
+
   /** Drops files as a file manager does. */
   async drop(...files) {
     const session = await this.page.context().newCDPSession(this.page);

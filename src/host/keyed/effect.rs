@@ -1,14 +1,13 @@
 //! One effect, with parameters derived from its declaration.
 
 use super::job::Job;
-use super::parameters::names_of;
 use super::{Parameter, ParameterKind, Unit, lists};
 use crate::geometry::{Point, transform};
 use crate::host::Setting;
 use crate::host::drawing::Drawing;
 use crate::host::effect::{CORNERS, EDGE_HELP, defaults, has_formula, length_in_per_cent, usual_span};
 use crate::host::watch::Watch;
-use crate::parameter::{self, Kind};
+use crate::parameter::{self, Kind, names};
 use crate::project::hosted;
 use crate::project::node::Node;
 use crate::warp::Edge;
@@ -65,7 +64,7 @@ pub fn parameters(declaration: &Declaration) -> Vec<Parameter> {
         _ => Vec::new(),
     });
     parameters.extend(has_formula(declaration).then(super::project::delay));
-    parameters.push(Parameter::choice("edge", EDGE_HELP, names_of(Edge::NAMES), declaration.edge.name()));
+    parameters.push(Parameter::choice("edge", EDGE_HELP, names!(Edge::NAMES).to_vec(), declaration.edge.name()));
     parameters
 }
 
@@ -110,7 +109,7 @@ pub fn drawing(declaration: &Declaration, job: &Job, kept: &Watch<Effect>) -> Re
     let files = declaration.parameters.iter().filter(|parameter| parameter.kind == Kind::StMap);
     let files = files.map(|parameter| job.text(parameter.name).into()).collect();
     let settings: Vec<Setting> = job.settings(&[table.to_json().to_string()]);
-    let effect = kept.get(settings, || Ok((hosted::effect(&table, job.canvas.size)?, files)))?;
+    let effect = kept.get(settings, || Ok((files, hosted::effect(&table, job.canvas.size)?)))?;
     let time = if has_formula(declaration) { super::project::seconds(job) } else { 0.0 };
     crate::host::effect::drawing(effect, time, job.canvas.size)
 }

@@ -41,8 +41,8 @@ pub struct Report {
 impl KeyedInstance {
     /// `None` if no thread can be started.
     pub fn new(plugin: &'static KeyedPlugin) -> Option<Self> {
-        let pool = Pool::shared()?;
-        Some(Self { plugin, effect: Watch::new(), project: Watch::new(), matches: Matches::shared(), pool })
+        let (effect, project) = Default::default();
+        Some(Self { plugin, effect, project, matches: Matches::shared(), pool: Pool::shared()? })
     }
 
     pub fn purge(&self) {
@@ -51,16 +51,8 @@ impl KeyedInstance {
 
     fn job<'a>(&'a self, host: &'a dyn Host, time: f64, purpose: Purpose) -> Result<Job<'a>> {
         let (canvas, parameters) = (Canvas::over(host.area(time), 1.0)?, &self.plugin.parameters);
-        Ok(Job {
-            purpose,
-            host,
-            time,
-            parameters,
-            canvas,
-            pool: &self.pool,
-            stop: false.into(),
-            warnings: Default::default(),
-        })
+        let (stop, warnings) = Default::default();
+        Ok(Job { purpose, host, time, parameters, canvas, pool: &self.pool, stop, warnings })
     }
 
     fn outcome<'a>(&self, job: &'a Job) -> Result<Outcome<'a>> {
@@ -73,20 +65,16 @@ impl KeyedInstance {
 
     /// The input that the frame at `time` would be a copy of.
     pub fn unchanged_input(&self, host: &dyn Host, time: f64) -> Option<usize> {
-        let job = self
-            .job(host, time, Purpose::Question)
-            .ok()
-            .filter(|job| !self.plugin.is_morph() || morph::is_at_an_end(job))?;
+        let may_be_a_copy = |job: &Job| !self.plugin.is_morph() || morph::is_at_an_end(job);
+        let job = self.job(host, time, Purpose::Question).ok().filter(may_be_a_copy)?;
         let Outcome::Drawing(drawing) = self.outcome(&job).ok()? else { return None };
         drawing.untouched_input()
     }
 
     /// The times at which the frame at `time` reads its inputs, in order.
     pub fn frames_needed(&self, host: &dyn Host, time: f64) -> Vec<f64> {
-        let job = self
-            .job(host, time, Purpose::Question)
-            .ok()
-            .filter(|_| self.plugin.is_morph() && host.has_temporal_access());
+        let reads_key_frames = self.plugin.is_morph() && host.has_temporal_access();
+        let job = self.job(host, time, Purpose::Question).ok().filter(|_| reads_key_frames);
         let may_be_matched = |job: &Job| match self.outcome(job) {
             Ok(outcome) => matches!(outcome, Outcome::Request(request) if request.choices.auto),
             Err(error) => error.is_cancelled(),

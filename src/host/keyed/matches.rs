@@ -9,7 +9,6 @@ use crate::host::pool::WATCH_EVERY;
 use crate::prepare::{Cache, Effort, Prepared, Progress, SharedLru, hash_of};
 use crate::project::hosted::{self, MorphChoices};
 use crate::raster::{ColorSpace, Depth, Frame, Picture, PixelFormat};
-
 use crate::threads::lock;
 use crate::vision::motion::LumaPyramid;
 use crate::vision::{Flow, both};
@@ -74,7 +73,7 @@ impl MatchInputs {
         let Some(shots) = &self.shots else { return plan.sketch(Effort::Meshes) };
         let pictures = both(|side| shots[side].picture());
         let mut frames = HostFrames { pictures, fingerprints: shots.each_ref().map(|shot| shot.fingerprint) };
-        plan.prepare_from(&mut frames, cache, Effort::Full, progress)
+        plan.prepare_from(Some(&mut frames), cache, Effort::Full, progress)
     }
 }
 

@@ -61,7 +61,3 @@ impl Parameter {
         Self::new(name, help, ParameterKind::Choice { names, default })
     }
 }
-
-pub(super) fn names_of<T>(choices: &[(&'static str, T)]) -> Vec<&'static str> {
-    choices.iter().map(|(name, _)| *name).collect()
-}
