@@ -34,18 +34,15 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<(Document, Vec<Chan
     let document = document.relocated(sources.iter().flat_map(moves).collect())?;
     let mut beside = Vec::new();
     for (source, point) in sources.iter().filter_map(|source| Some((source, source.point(name)?))) {
-        if !point.keys_beside.is_empty() {
-            beside.extend(removal(&source.name, name));
-            beside.extend(document.point_changes(
-                source,
-                to,
-                shown.document.point_keys(&source.name, point),
-                Finder::Tracking,
-            ));
-            beside.extend(
-                source.lost.get(name).into_iter().flat_map(|lost| Storage::Beside.put_lost(&source.name, to, lost)),
-            );
+        if point.keys_beside.is_empty() {
+            continue;
         }
+        let keys = shown.document.point_keys(&source.name, point);
+        let mut renamed = document.point_changes(source, to, keys, Finder::Tracking);
+        // The project's own keys have moved already, as they were written.
+        renamed.retain(|(path, _)| path[0] == "found" || !point.is_in_project());
+        let lost = source.lost.get(name).into_iter().flat_map(|lost| Storage::Beside.put_lost(&source.name, to, lost));
+        beside.extend(removal(&source.name, name).into_iter().chain(renamed).chain(lost));
     }
     Ok((document, beside))
 }

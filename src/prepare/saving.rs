@@ -50,8 +50,8 @@ impl Document {
         }
         for ((source, media), renewal) in timeline.sources.iter().zip(&prepared.media).zip(renewals) {
             if !renewal.found.is_empty() {
-                changes.extend(storage.put_signature(&source.name, Finder::Matching, &media.signature()?));
                 changes.extend(self.renewed(source, renewal, storage));
+                changes.extend(storage.put_signature(&source.name, Finder::Matching, &media.signature()?));
             }
         }
         Ok(self.with_points_moved_in(&timeline.sources, changes))

@@ -131,7 +131,6 @@ impl Document {
         let strays = entries(&found.source(&source.name)[Finder::Tracking.table()])
             .filter(|(name, _)| source.point(name).is_none());
         changes.extend(strays.flat_map(|(name, _)| crate::project::point_keys::removal(&source.name, name)));
-        changes.extend(storage.put_signature(&source.name, Finder::Tracking, &tracks.signature));
         for Tracked { landmark, gaps, .. } in &tracks.points {
             let name = &landmark.name;
             let mut keys = match source.point(name) {
@@ -154,6 +153,7 @@ impl Document {
                 changes.extend(storage.put_lost(&source.name, name, &lost));
             }
         }
+        changes.extend(storage.put_signature(&source.name, Finder::Tracking, &tracks.signature));
         Ok(self.with_points_moved_in([source], changes))
     }
 }

@@ -1,7 +1,6 @@
 //! A source frame and its smaller copies, each made when it is first needed.
 
 use super::excess::Excess;
-
 use super::simd::vectorised;
 use super::{Bytes, Depth, Floats, Frame, Plane, Texel, Words};
 use crate::geometry::Size;

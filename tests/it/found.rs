@@ -76,7 +76,7 @@ fn a_file_of_found_points_stays_while_any_project_names_it() {
 
     let whole = desk.text(&first[0]);
     for (text, cause) in
-        [(&whole[..200], "damaged"), (&whole.replace("[[0.0,", "[[\"x\",")[..], "keys"), ("[]", "no file of")]
+        [(&whole[..200], "damaged"), (&whole.replace("[[0,", "[[\"x\",")[..], "keys"), ("[]", "no file of")]
     {
         desk.write(&first[0], text);
         mentions(&desk.fails(1, "check copy.toml"), &[&first[0], cause, "copy.toml:"]);

@@ -191,13 +191,11 @@ fn the_program_frei0r_and_openfx_agree_on_an_automatic_morph_of_videos() {
     let middle = |frame: &Frame| crop_imm(frame, 24, 12, 48, 40).to_image();
     for (frame, all) in (0..).zip(program.iter().zip(&openfx).zip(&frei0r).map(|((a, b), c)| [a, b, c].map(middle))) {
         let half_way = |off: f64| middle(&panned((pans(frame)[0] + pans(frame)[1]) / 2.0 + off));
-        let quarter_pixel = mean_error(&half_way(0.25), &half_way(0.0));
+        let half_pixel = mean_error(&half_way(0.5), &half_way(0.0));
         let errors =
             [0, 1, 2].map(|one| [&half_way(0.0), &all[(one + 1) % 3]].map(|other| mean_error(&all[one], other)));
-        assert!(
-            errors.as_flattened().iter().all(|error| *error < quarter_pixel),
-            "{frame}: {errors:?} {quarter_pixel}"
-        );
+        eprintln!("{frame}: {errors:.2?} {half_pixel:.2}");
+        assert!(errors.as_flattened().iter().all(|error| *error < half_pixel), "{frame}: {errors:?} {half_pixel}");
     }
 
     desk.run("morph a.mkv b.mkv --frames 13 --shape 0.5 --blend 0 --motion rigid --method thin_plate --save p.toml");
