@@ -9,7 +9,7 @@ impl Framing {
     pub fn links(&mut self) -> io::Result<(Vec<Range<u64>>, Ending)> {
         let mut starts = vec![0];
         while let Some(end) = self.end_of_link(starts[starts.len() - 1])? {
-            if end >= self.length() || self.at::<4>(end)? != self.at(0)? {
+            if end >= self.length || self.at::<4>(end)? != self.at(0)? {
                 break;
             }
             starts.push(end);
@@ -30,9 +30,9 @@ impl Framing {
             }
             // A header, then the packets and any indexes, up to the next header.
             header @ [0x30, 0x26, 0xb2, 0x75] => {
-                while end == start || (end < self.length() && self.at(end)? != header) {
+                while end == start || (end < self.length && self.at(end)? != header) {
                     match u64::from_le_bytes(self.at(end + 16)?) {
-                        size if (24..=self.length()).contains(&size) => end += size,
+                        size if (24..=self.length).contains(&size) => end += size,
                         _ => return Ok(None),
                     }
                 }
@@ -40,7 +40,7 @@ impl Framing {
             // Boxes, up to the next that names a file's type. Players stop there unless the file is in fragments.
             _ if &self.at(start + 4)? == b"ftyp" => {
                 let mut is_fragmented = false;
-                while end == start || (end < self.length() && &self.at(end + 4)? != b"ftyp") {
+                while end == start || (end < self.length && &self.at(end + 4)? != b"ftyp") {
                     is_fragmented |= &self.at(end + 4)? == b"moof";
                     match u32::from_be_bytes(self.at(end)?) {
                         size @ 8.. => end += u64::from(size),
@@ -55,7 +55,7 @@ impl Framing {
     }
 
     fn between(&self, mut starts: Vec<u64>) -> Vec<Range<u64>> {
-        starts.push(self.length());
+        starts.push(self.length);
         starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
     }
 
@@ -74,7 +74,7 @@ impl Framing {
             let sizes = &self.at::<255>(position + 27)?[..usize::from(header[26])];
             position += 27 + sizes.iter().map(|size| 1 + u64::from(*size)).sum::<u64>();
         }
-        let ending = if position > self.length() { Ending::Abrupt } else { self.stops_at(position) };
+        let ending = if position > self.length { Ending::Abrupt } else { self.stops_at(position) };
         Ok((self.between(starts), ending))
     }
 }

@@ -198,13 +198,6 @@ pub fn label_of(frame: &av::Frame) -> Option<usize> {
     frame.pts()?.try_into().ok()
 }
 
-/// ffmpeg gives an empty frame when it is too large.
-pub fn video_frame(format: Pixel, size: Size) -> Result<av::frame::Video, av::Error> {
-    let frame = av::frame::Video::new(format, size.width as u32, size.height as u32);
-    // SAFETY: reads a field of a live frame.
-    if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
-}
-
 /// Whether the decoder had to make up part of the picture.
 pub fn was_concealed(frame: &av::Frame) -> bool {
     // SAFETY: reads a field of a live frame.

@@ -29,17 +29,13 @@ const BARE_HEADER: u64 = 16;
 pub struct Framing {
     file: BufReader<File>,
     position: u64,
-    length: u64,
+    pub length: u64,
 }
 
 impl Framing {
     pub fn open(path: &Path) -> io::Result<Self> {
         let file = File::open(path)?;
         Ok(Self { length: file.metadata()?.len(), file: BufReader::new(file), position: 0 })
-    }
-
-    pub fn length(&self) -> u64 {
-        self.length
     }
 
     /// Zeros stand for what lies past the end.

@@ -83,19 +83,16 @@ fn orientation(stream: &av::Stream) -> Orientation {
         return Orientation::NoTransforms;
     };
     // A stored (x, y) is shown at (m0·x + m3·y, m1·x + m4·y).
-    if m[0].unsigned_abs() >= m[1].unsigned_abs() {
-        match (m[0] < 0, m[4] < 0) {
-            (false, false) => Orientation::NoTransforms,
-            (true, false) => Orientation::FlipHorizontal,
-            (false, true) => Orientation::FlipVertical,
-            (true, true) => Orientation::Rotate180,
-        }
-    } else {
-        match (m[3] < 0, m[1] < 0) {
-            (true, false) => Orientation::Rotate90,
-            (false, true) => Orientation::Rotate270,
-            (false, false) => Orientation::Rotate90FlipH,
-            (true, true) => Orientation::Rotate270FlipH,
-        }
+    let is_sideways = m[0].unsigned_abs() < m[1].unsigned_abs();
+    let [to_x, to_y] = if is_sideways { [m[3], m[1]] } else { [m[0], m[4]] };
+    match (is_sideways, to_x < 0, to_y < 0) {
+        (false, false, false) => Orientation::NoTransforms,
+        (false, true, false) => Orientation::FlipHorizontal,
+        (false, false, true) => Orientation::FlipVertical,
+        (false, true, true) => Orientation::Rotate180,
+        (true, true, false) => Orientation::Rotate90,
+        (true, false, true) => Orientation::Rotate270,
+        (true, false, false) => Orientation::Rotate90FlipH,
+        (true, true, true) => Orientation::Rotate270FlipH,
     }
 }

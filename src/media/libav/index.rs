@@ -44,6 +44,7 @@ pub struct Entry {
     pub frame: Option<usize>,
 }
 
+#[derive(Default)]
 pub struct Index {
     pub packets: Vec<Entry>,
     /// The packet of each frame.
@@ -83,14 +84,8 @@ pub fn list(scan: &Scan, coding: &Coding) -> Listing {
     let shown = stamped.unwrap_or_else(|| runs.iter().map(|run| counted(scan, run.clone(), coding)).collect());
 
     let entry = |s: &Stamp| Entry { position: s.position, hash: s.hash, pts: s.pts, role: Role::Skipped, frame: None };
-    let index = Index {
-        packets: stamps.iter().map(entry).collect(),
-        frames: Vec::new(),
-        keys: Vec::new(),
-        is_counted,
-        may_be_misordered: false,
-        can_seek: !is_counted && !scan.changes_header,
-    };
+    let can_seek = !is_counted && !scan.changes_header;
+    let index = Index { packets: stamps.iter().map(entry).collect(), is_counted, can_seek, ..Index::default() };
     let mut listing = Listing { index, times: Vec::new(), last_length: 0.0, runs: Vec::new() };
     for (run, shown) in runs.into_iter().zip(shown) {
         listing.add_run(stamps, run, &shown, coding);

@@ -38,9 +38,9 @@ impl Link {
         let mut scan = scan(&mut input, picture, sound);
         let unreadable = |cause| Error::file("read", path, cause);
         let ending = match &*scan.demuxer {
-            _ if bytes.as_ref().is_some_and(|bytes| bytes.end < framing.length()) => Ending::Whole,
+            _ if bytes.as_ref().is_some_and(|bytes| bytes.end < framing.length) => Ending::Whole,
             demuxer if demuxer == "ogg" || bytes.is_some() => chain_ending,
-            "dv" => drop_partial_frame(&mut scan, framing.length()),
+            "dv" => drop_partial_frame(&mut scan, framing.length),
             "asf" => {
                 let (ending, blanks) = framing.asf_packets().map_err(unreadable)?;
                 blanks.into_iter().for_each(|position| scan.note_skip(position));

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::av::{self, ffi as sys};
-use super::ffi::{self, check};
+use super::ffi::check;
 use crate::geometry::Size;
 use av::chroma::Location;
 use av::format::Pixel;
@@ -31,8 +31,11 @@ impl Encoded {
         frame.format() == self.format && size == self.size && frame.planes() > 0
     }
 
+    /// ffmpeg gives an empty frame when it is too large.
     pub fn frame(&self) -> Result<av::frame::Video, av::Error> {
-        ffi::video_frame(self.format, self.size)
+        let frame = av::frame::Video::new(self.format, self.size.width as u32, self.size.height as u32);
+        // SAFETY: reads a field of a live frame.
+        if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
     }
 
     /// Where chroma lies among its pixels, across and down: 0 is on the first, 1 between them and 2 on the last.

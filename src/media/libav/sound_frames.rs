@@ -13,7 +13,7 @@ const BAD_PACKETS: usize = 3;
 const RECOVERY: usize = 8;
 
 pub struct SoundFrames {
-    path: PathBuf,
+    pub path: PathBuf,
     sound: Sound,
     link: usize,
     input: av::format::context::Input,

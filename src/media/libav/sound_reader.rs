@@ -9,7 +9,7 @@ use crate::timeline::{SAMPLE_RATE, Stereo};
 use av::ChannelLayout;
 use av::format::{Sample, sample};
 use av::software::resampling;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// Timestamps may stray this far, in seconds, from the count of samples before a gap is filled or an overlap cut.
 const DRIFT: f64 = 0.005;
@@ -18,7 +18,6 @@ const RUN_UP: f64 = 0.5;
 
 /// Reads forward only. Packets are skipped, not sought, because seeking in many sound formats is a guess.
 pub struct SoundReader {
-    path: PathBuf,
     frames: SoundFrames,
     resampler: Option<resampling::Context>,
     /// Decoded samples, and the number of the first.
@@ -32,15 +31,8 @@ pub struct SoundReader {
 
 impl SoundReader {
     pub fn open(path: &Path, sound: Sound) -> Result<Self> {
-        Ok(Self {
-            path: path.to_owned(),
-            frames: SoundFrames::open(path, sound, 0)?,
-            resampler: None,
-            samples: Vec::new(),
-            first: 0,
-            clock: None,
-            waiting: None,
-        })
+        let frames = SoundFrames::open(path, sound, 0)?;
+        Ok(Self { frames, resampler: None, samples: Vec::new(), first: 0, clock: None, waiting: None })
     }
 
     /// Fills `out` from sample number `start`, which must not fall from call to call. Gaps are silent.
@@ -90,7 +82,7 @@ impl SoundReader {
         };
         self.clock = Some(time + frame.samples() as f64 / f64::from(frame.rate().max(1)));
         self.resample(&mut frame)
-            .map_err(|cause| damaged(&self.path, format!("its sound cannot be mixed ({cause})")))?;
+            .map_err(|cause| damaged(&self.frames.path, format!("its sound cannot be mixed ({cause})")))?;
         Ok(true)
     }
 
