@@ -33,7 +33,11 @@ impl Stored {
             if self.premultiplied || is_float { straight(self.image, self.premultiplied) } else { self.image };
         let profile = match self.colour {
             Colour::Rgb(profile) => profile,
-            Colour::Linear => return map_colours(image, light::from_linear),
+            Colour::Linear => {
+                let mut floats = image.into_rgba32f();
+                light::map_colours(floats.as_chunks_mut().0, light::from_linear);
+                return floats.into();
+            }
             Colour::Inks(profile) => {
                 let converted = profile.and_then(|profile| profile::convert_inks(&image, &profile));
                 return converted.unwrap_or_else(|| plain_inks(&image));
@@ -60,12 +64,6 @@ fn straight(image: DynamicImage, premultiplied: bool) -> DynamicImage {
     }
     let image = DynamicImage::from(floats);
     if is_grey { image.into_luma_alpha16().into() } else { image }
-}
-
-fn map_colours(image: DynamicImage, curve: impl Fn(f32) -> f32) -> DynamicImage {
-    let mut floats = image.into_rgba32f();
-    light::map_colours(floats.as_chunks_mut().0, curve);
-    floats.into()
 }
 
 /// With no profile, each ink takes away its share of the light.

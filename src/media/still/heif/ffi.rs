@@ -119,14 +119,24 @@ impl Library {
     }
 
     pub fn open(&'static self, bytes: Vec<u8>) -> Result<Photo, String> {
-        // SAFETY: the context is checked before use, and `Photo` keeps `bytes` until the context is freed.
+        // SAFETY: the context and the handle are checked before use, and `Photo` keeps `bytes` until they are freed.
         unsafe {
             let context = Owned::new((self.context_alloc)(), self.context_free)?;
             (self.context_read_from_memory_without_copy)(context.0, bytes.as_ptr(), bytes.len(), null()).check()?;
             let mut handle = null_mut();
             (self.context_get_primary_image_handle)(context.0, &mut handle).check()?;
             let handle = Owned::new(handle, self.image_handle_release)?;
-            Ok(Photo { library: self, handle, _context: context, _bytes: bytes })
+            Ok(Photo {
+                width: (self.image_handle_get_width)(handle.0),
+                height: (self.image_handle_get_height)(handle.0),
+                bits: (self.image_handle_get_luma_bits_per_pixel)(handle.0),
+                alpha: (self.image_handle_has_alpha_channel)(handle.0) != 0,
+                premultiplied: (self.image_handle_is_premultiplied_alpha)(handle.0) != 0,
+                library: self,
+                handle,
+                _context: context,
+                _bytes: bytes,
+            })
         }
     }
 }
@@ -149,35 +159,18 @@ impl Drop for Owned {
 
 /// A file's main picture. Each field is dropped before what it refers to.
 pub struct Photo {
+    pub width: c_int,
+    pub height: c_int,
+    pub bits: c_int,
+    pub alpha: bool,
+    pub premultiplied: bool,
     library: &'static Library,
     handle: Owned,
     _context: Owned,
     _bytes: Vec<u8>,
 }
 
-pub struct Header {
-    pub width: c_int,
-    pub height: c_int,
-    pub bits: c_int,
-    pub alpha: bool,
-    pub premultiplied: bool,
-}
-
 impl Photo {
-    pub fn header(&self) -> Header {
-        let (library, handle) = (self.library, self.handle.0);
-        // SAFETY: the handle is live.
-        unsafe {
-            Header {
-                width: (library.image_handle_get_width)(handle),
-                height: (library.image_handle_get_height)(handle),
-                bits: (library.image_handle_get_luma_bits_per_pixel)(handle),
-                alpha: (library.image_handle_has_alpha_channel)(handle) != 0,
-                premultiplied: (library.image_handle_is_premultiplied_alpha)(handle) != 0,
-            }
-        }
-    }
-
     pub fn icc(&self) -> Option<Vec<u8>> {
         // SAFETY: the handle is live, and the buffer has the size that libheif asks for.
         unsafe {

@@ -32,7 +32,7 @@ pub fn open(input: Input<'_>, codec: Codec) -> Result<Option<Opened<'_>>> {
         }
     };
     let photo = library.open(input.bytes()?).map_err(|cause| input.damaged(cause))?;
-    let ffi::Header { width, height, bits, alpha, premultiplied } = photo.header();
+    let ffi::Photo { width, height, bits, alpha, premultiplied, .. } = photo;
     let (size, deep) = (input.size(width, height)?, bits > 8);
     let read = move || {
         let (samples, bits) = photo.decode(size, deep).map_err(|cause| input.damaged(cause))?;
