@@ -48,7 +48,7 @@ impl Flow {
             return Self::default();
         }
         let motion = Motion::between([then, now]);
-        Self { field: Some(motion.drift()), unexplained: motion.unexplained().into() }
+        Self { field: Some(motion.drift()), unexplained: motion.unexplained.into() }
     }
 
     pub fn confidence(&self) -> f64 {

@@ -111,7 +111,7 @@ impl Cover {
         let mut sums = None;
         for (saliency, weight) in saliencies {
             let motion = Motion::between([&pyramid, &saliency.pyramid]);
-            if motion.unexplained() < OTHER_SHOT {
+            if motion.unexplained < OTHER_SHOT {
                 let sums = sums.get_or_insert_with(|| Grid::from_fn(pyramid.size(), |_, _| [0.0; 2]));
                 for (sum, (cover, confidence)) in sums.cells.iter_mut().zip(motion.warped_back(&saliency.cover).cells) {
                     let weight = weight * (confidence * confidence + LEAST_CONFIDENCE);

@@ -34,7 +34,7 @@ type Patch = [f32x8; SIDE];
 /// Brightness from 0 to 255, with its edge repeated so that a patch can be read anywhere.
 pub struct Level {
     pub size: Size,
-    padded: Grid<f32>,
+    pub padded: Grid<f32>,
 }
 
 const PADDING: usize = SIDE + 2;
@@ -49,11 +49,6 @@ impl Level {
     #[inline(always)]
     pub fn at(&self, place: Shift) -> f32 {
         self.padded.at(place.x + PADDING as f32, place.y + PADDING as f32)
-    }
-
-    /// With its repeated edge.
-    pub fn cells(&self) -> impl Iterator<Item = f32> {
-        self.padded.cells.iter().copied()
     }
 
     #[inline(always)]

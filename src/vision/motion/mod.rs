@@ -32,7 +32,8 @@ pub struct Motion {
     fields: [Field; 2],
     /// The confidence in each of those, from 0 to 1. It is low for what that frame does not show.
     confidences: [Grid<f32>; 2],
-    unexplained: f32,
+    /// The fraction of the two frames that the other does not explain.
+    pub unexplained: f32,
 }
 
 impl Motion {
@@ -43,11 +44,6 @@ impl Motion {
         let confidences = both(|side| confidence([&fields[side], &fields[1 - side]], &residuals[side]));
         let unlike = |side: usize| confidences[side].cells.iter().filter(|c| **c < UNEXPLAINED).count();
         Self { unexplained: (unlike(0) + unlike(1)) as f32 / (2 * fields[0].size.area()) as f32, fields, confidences }
-    }
-
-    /// The fraction of the two frames that the other does not explain.
-    pub fn unexplained(&self) -> f32 {
-        self.unexplained
     }
 
     /// A grid over the second frame as it lies on the first, with the confidence in each cell.

@@ -66,7 +66,7 @@ impl LumaPyramid {
 
     /// Of two pyramids of one size.
     pub fn change_to(&self, other: &Self) -> Change {
-        let pairs = self.levels[0].cells().zip(other.levels[0].cells());
+        let pairs = self.levels[0].padded.cells.iter().zip(&other.levels[0].padded.cells);
         let (sum, peak) = pairs
             .map(|(a, b)| (a - b).abs())
             .fold((0.0, 0.0f32), |(sum, peak), step| (sum + step * step, peak.max(step)));

@@ -65,7 +65,7 @@ impl Builder {
 
 /// The network takes levels from -1 to 1, and sides that are multiples of the last tap's stride.
 pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
-    let mut builder = Builder { graph: Graph::new(), weights: torch::read(&bytes) };
+    let mut builder = Builder { graph: Graph::default(), weights: torch::read(&bytes) };
     let mut value = builder.activated(Wire::INPUT, "_conv_stem", "_bn0", 2);
     let mut outputs = Vec::new();
     for index in 0..=TAPS[TAPS.len() - 1].block {

@@ -66,19 +66,17 @@ pub struct Convolution<'a> {
     pub groups: usize,
 }
 
+#[derive(Default)]
 pub struct Graph {
     message: Message,
-    last: Wire,
+    /// How many have been made since the input.
+    wires: usize,
 }
 
 impl Graph {
-    pub fn new() -> Self {
-        Self { message: Message::default(), last: Wire::INPUT }
-    }
-
     fn wire(&mut self) -> Wire {
-        self.last.0 += 1;
-        self.last
+        self.wires += 1;
+        Wire(Wire::INPUT.0 + self.wires)
     }
 
     fn constant(&mut self, kind: u64, shape: &[usize], data: Vec<u8>) -> Wire {

@@ -38,7 +38,7 @@ pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
     let subgraph = model.tables(2)[0];
     let buffers = model.tables(4);
     let mut tensors: Vec<Tensor> = subgraph.tables(0).iter().map(|tensor| read_tensor(tensor, &buffers)).collect();
-    let mut graph = Graph::new();
+    let mut graph = Graph::default();
     for operator in subgraph.tables(3) {
         let code = codes[operator.number(0)].byte(0);
         let inputs: Vec<&Tensor> = operator.numbers(1).iter().map(|index| &tensors[*index]).collect();
