@@ -11,17 +11,8 @@ impl EditList {
     /// A picture joins the main layer by a morph. Sound gets a layer of its own.
     pub fn add(&mut self, source: &str, media: &Media) {
         let before = self.clone();
-        let entry = Entry {
-            origin: None,
-            source: source.to_owned(),
-            size: media.has_picture().then_some(media.size),
-            layer: 0,
-            join: Join::default(),
-            extent: 0.0,
-            footage: SourceTiming::of(media, 0.0, 1.0),
-            closes_loop: false,
-            frozen_at: None,
-        };
+        let (size, footage) = (media.has_picture().then_some(media.size), SourceTiming::of(media, 0.0, 1.0));
+        let entry = Entry { source: source.to_owned(), size, footage, ..Entry::default() };
         if media.has_picture() {
             self.add_picture(entry)
         } else {

@@ -12,7 +12,7 @@ use crate::text::rounded;
 pub const MORPH_SECONDS: f64 = 2.0;
 
 /// Times are seconds, rounded as they are written so that their sums are exact.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Entry {
     /// Its index among the project's clips, unless it is new.
     pub origin: Option<usize>,

@@ -6,12 +6,11 @@ mod sides;
 pub use sides::Details;
 
 use super::activity::Draft;
+use super::edit_list::EditList;
 use super::files::LARGEST_UPLOAD;
 use super::pictures::THUMBNAILS_OF_A_VIDEO;
 use super::points::Playhead;
 use super::session::{Session, Shown};
-
-use super::edit_list::EditList;
 use super::wording;
 use crate::animation::seconds;
 use crate::geometry::transform;
@@ -94,7 +93,7 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
         "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
         "closingClip": EditList::read(document, film).closing_clip(),
         "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
-        "sides": sides::all(shown, moment, details),
+        "sides": moment.sides(timeline).iter().map(|own| sides::side(shown, own, details)).collect::<Value>(),
         "collisions": collisions.collect::<Vec<_>>(),
     })
 }

@@ -1,7 +1,7 @@
 //! The two pictures of a morph, with their points and curves.
 
 use crate::animation::Rate;
-use crate::editor::points::{Pane, Playhead};
+use crate::editor::points::Pane;
 use crate::editor::session::Shown;
 use crate::project::point_keys::{PointKeys, SAME_TIME, Storage};
 use crate::text::rounded;
@@ -15,11 +15,7 @@ pub struct Details {
     pub found_points: bool,
 }
 
-pub fn all(shown: &Shown, moment: Playhead, details: Details) -> Value {
-    moment.sides(&shown.film.timeline).iter().map(|own| side(shown, own, details)).collect()
-}
-
-fn side(shown: &Shown, side: &Pane, details: Details) -> Value {
+pub fn side(shown: &Shown, side: &Pane, details: Details) -> Value {
     let Pane { clip, source, time, .. } = *side;
     let rate = shown.film.timeline.rate;
     let curve = |(name, through): &(String, Vec<usize>)| {
