@@ -50,20 +50,12 @@ pub fn one_face(mut frames: Vec<FrameFaces>, source: Annotated) -> Result<Landma
     };
     let mut places: Vec<(Point, f64)> = crowd.iter().map(Face::place).collect();
     places.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
-    let mut notes = Vec::new();
     let chosen = match source.reading.face.filter(|_| most > 1) {
         Some(number) => places.get(number - 1),
         None => places.iter().max_by(|a, b| a.1.total_cmp(&b.1)),
     };
     let mut followed =
         *chosen.ok_or_else(|| Error::new(format!("it holds only {most} faces")).help("ask for one of those"))?;
-    if most > 1 && source.reading.face.is_none() {
-        let note = Error::new(format!("it holds {most} faces, and the largest was taken"));
-        notes.push(
-            note.help(phrase!["pick one, counted from the left, with the source's ", Setting("face".into())])
-                .hint(" or ", phrase![Flag("faces")]),
-        );
-    }
 
     let mut gathered = Gathered::default();
     let mut listed = 0;
@@ -82,7 +74,11 @@ pub fn one_face(mut frames: Vec<FrameFaces>, source: Annotated) -> Result<Landma
     }
     let mut landmarks = gathered.finish()?;
     landmarks.absent = listed.saturating_sub(landmarks.points.len());
-    landmarks.notes.extend(notes);
+    if most > 1 && source.reading.face.is_none() {
+        let note = Error::new(format!("it holds {most} faces, and the largest was taken"))
+            .help(phrase!["pick one, counted from the left, with the source's ", Setting("face".into())]);
+        landmarks.notes.push(note.hint(" or ", phrase![Flag("faces")]));
+    }
     Ok(landmarks)
 }
 
@@ -100,22 +96,19 @@ pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, source: Annotated)
     };
     let mut names: Vec<&str> = names.into_iter().collect();
     names.dedup();
+    let picture = source.picture.display();
     match (names.iter().copied().rev().max_by_key(similarity), names.len()) {
         (Some(name), _) if similarity(&name).is_some() => {
             let rival = names.iter().find(|other| **other != name && similarity(other) == similarity(&name));
-            let note = |other| {
-                Error::new(format!(
-                    "both {name} and {other} could be {}, and the first was taken",
-                    source.picture.display()
-                ))
-            };
+            let note =
+                |other| Error::new(format!("both {name} and {other} could be {picture}, and the first was taken"));
             Ok((name, rival.map(note)))
         }
         (Some(name), 1) => {
-            let note = Error::new(format!("its points are for {name}, and were used for {}", source.picture.display()));
+            let note = Error::new(format!("its points are for {name}, and were used for {picture}"));
             Ok((name, (!name.is_empty()).then_some(note)))
         }
-        _ => Err(Error::new(format!("it has no entry for {}", source.picture.display()))
+        _ => Err(Error::new(format!("it has no entry for {picture}"))
             .help(format!("name the picture as it does: {}", text::list(&names)))),
     }
 }

@@ -41,24 +41,16 @@ pub fn pair_by_name(
         let [(own_name, own), (other_name, others)] = [sides[side], sides[1 - side]];
         let is_lone = |(i, point): &(usize, &Landmark)| partner(side, point).is_none() && !has_other_use(side, *i);
         let lone: Vec<_> = own.iter().enumerate().filter(is_lone).map(|(_, p)| format!("`{}`", p.name)).collect();
-        match (lone.len(), others.len()) {
-            (0, _) => None,
-            (count, 0) => Some(
-                Error::new(format!(
-                    "ignoring the {} of {own_name}, since {other_name} has none",
-                    text::count(count, "point")
-                ))
+        let warning = if others.is_empty() {
+            let count = text::count(lone.len(), "point");
+            Error::new(format!("ignoring the {count} of {own_name}, since {other_name} has none"))
                 .help(format!("give {other_name} the same landmarks"))
-                .hint(", ", phrase!["in a file beside it or with ", Flag("points")]),
-            ),
-            _ => Some(
-                Error::new(format!(
-                    "ignoring points that {own_name} has and {other_name} lacks: {}",
-                    text::list(&lone)
-                ))
-                .help("give both the same names"),
-            ),
-        }
+                .hint(", ", phrase!["in a file beside it or with ", Flag("points")])
+        } else {
+            Error::new(format!("ignoring points that {own_name} has and {other_name} lacks: {}", text::list(&lone)))
+                .help("give both the same names")
+        };
+        (!lone.is_empty()).then_some(warning)
     };
     let pairs = sides[0].1.iter().enumerate().filter_map(|(index, point)| Some([index, partner(0, point)?]));
     (pairs.collect(), [0, 1].into_iter().filter_map(warning).collect())

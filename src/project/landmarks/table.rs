@@ -50,17 +50,15 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Result<Landmarks> {
         return counted::pts(&sample[index], from(index + 1), numbers);
     }
     let count = start.checked_sub(1).and_then(|index| Some((&sample[index], sample[index].count()?)));
-    let (columns, start) = match (header, count) {
-        (Some(_), _) => {
+    let (columns, start) = match count {
+        _ if header.is_some() => {
             let mut columns = Columns::from_header(first)?;
             fiji::adjust(&mut columns, first, &sample[start + 1..], source);
             (columns, start + 1)
         }
-        (None, Some((row, count))) if first.cells.len() == 2 => return counted::tem(row, count, from(start), numbers),
-        (None, Some((row, count))) if first.numbers() >= 7 => {
-            return counted::asf(row, count, from(start), numbers);
-        }
-        (None, _) => {
+        Some((row, count)) if first.cells.len() == 2 => return counted::tem(row, count, from(start), numbers),
+        Some((row, count)) if first.numbers() >= 7 => return counted::asf(row, count, from(start), numbers),
+        _ => {
             let titles = &sample[..start - usize::from(count.is_some())];
             titles.iter().try_for_each(|title| columns::check_title(title, first, separator == SPACE))?;
             match commented_header(text, separator, first) {

@@ -1,6 +1,6 @@
 //! OpenFace's table. Frames count from 1, and a row whose `success` is 0 holds no face.
 
-use super::face_table::PixelColumns;
+use super::face_table::{face, pixel_columns};
 use crate::project::landmarks::choosing::{add_face, one_face};
 use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::project::landmarks::gather::TimeUnit;
@@ -13,11 +13,11 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     let has = |name| header.column(name).is_some();
     let is_own = has("confidence") && (has("success") || has("face"))
         || header.cells.iter().filter(|cell| matches!(&***cell, "x_0" | "X_0")).count() == 2;
-    let columns = PixelColumns::find(&header).filter(|_| is_own)?;
+    let columns = pixel_columns(&header).filter(|_| is_own)?;
     Some(parse(sheet, &header, &columns, source))
 }
 
-fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, source: Annotated) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, header: &Row, columns: &[[usize; 2]], source: Annotated) -> Result<Landmarks> {
     let (frame, success) = (header.column("frame"), header.column("success"));
     let counts_from_zero =
         frame.zip(sheet.body(header).next()).is_some_and(|(frame, row)| row.is_ok_and(|row| row.cell(frame) == "0"));
@@ -34,7 +34,7 @@ fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, source: Annotated)
             return Err(row.error("this row ends early").help("check that the file is whole"));
         }
         let time = frame.map(|column| sheet.time(&row, (column, unit), source)).transpose()?;
-        add_face(&mut frames, time, columns.face(sheet, &row)?);
+        add_face(&mut frames, time, face(sheet, &row, columns)?);
     }
     if frames.is_empty() && failed > 0 {
         return Err(Error::new("OpenFace found no face in any row").help("track it again, or leave the file out"));

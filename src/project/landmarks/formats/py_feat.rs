@@ -1,6 +1,6 @@
 //! py-feat's table. `input` names the picture, frames count from 0, and a row without a face is empty.
 
-use super::face_table::PixelColumns;
+use super::face_table::{face, pixel_columns};
 use crate::project::landmarks::choosing::{add_face, one_face, own_name};
 use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::project::landmarks::gather::TimeUnit;
@@ -10,10 +10,10 @@ use crate::{Error, Result};
 
 pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     let header = sheet.find(|header| header.column("FaceRectX").is_some())?;
-    Some(parse(sheet, &header, &PixelColumns::find(&header)?, source))
+    Some(parse(sheet, &header, &pixel_columns(&header)?, source))
 }
 
-fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, source: Annotated) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, header: &Row, columns: &[[usize; 2]], source: Annotated) -> Result<Landmarks> {
     let rows = sheet.body(header).collect::<Result<Vec<Row>>>()?;
     let input = header.column("input").filter(|_| !rows.is_empty());
     let own = input.map(|column| own_name(rows.iter().map(|row| row.cell(column)), source)).transpose()?;
@@ -22,7 +22,7 @@ fn parse(sheet: &Sheet, header: &Row, columns: &PixelColumns, source: Annotated)
     let mut frames = Vec::new();
     for row in rows.iter().filter(|row| input.map(|column| row.cell(column)) == own.as_ref().map(|(name, _)| *name)) {
         let time = frame.map(|column| sheet.time(row, (column, TimeUnit::Frames), source)).transpose()?;
-        add_face(&mut frames, time, columns.face(sheet, row)?);
+        add_face(&mut frames, time, face(sheet, row, columns)?);
     }
     let mut landmarks = one_face(frames, source)?;
     if landmarks.points.is_empty() && !rows.is_empty() {
