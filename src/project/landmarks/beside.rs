@@ -37,16 +37,10 @@ pub fn beside(media: &Media, notes: &mut Vec<Error>) -> Option<PathBuf> {
         let is_meant = !path.extension().map(|name| name.to_ascii_lowercase()).is_some_and(is_general)
             || text_file::read(path).is_ok_and(holds_points);
         if !is_meant {
-            let note = format!(
-                "{} lies beside {} but holds no landmarks, so it was passed over",
-                path.display(),
-                media.path.display()
-            );
-            notes.push(Error::new(note).help(phrase![
-                "if it should, name it with ",
-                Flag("points"),
-                " to see what is wrong"
-            ]));
+            let (file, picture) = (path.display(), media.path.display());
+            let note = format!("{file} lies beside {picture} but holds no landmarks, so it was passed over");
+            let help = phrase!["if it should, name it with ", Flag("points"), " to see what is wrong"];
+            notes.push(Error::new(note).help(help));
         }
         is_meant
     })

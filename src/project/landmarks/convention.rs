@@ -74,15 +74,9 @@ pub fn apply(landmarks: &mut Landmarks, source: Annotated) {
     let units = match stated.units.or(usual.units) {
         Some(units) => units,
         None if are_fractions(&landmarks.points, source.size) => {
-            let note = Error::new(format!(
-                "its points were taken for fractions of the picture, and scaled to {}",
-                source.size
-            ));
-            landmarks.notes.push(note.help(phrase![
-                "to say so or otherwise, ",
-                Set("points_units", "\"fractions\""),
-                " or \"pixels\""
-            ]));
+            let note = format!("its points were taken for fractions of the picture, and scaled to {}", source.size);
+            let help = phrase!["to say so or otherwise, ", Set("points_units", "\"fractions\""), " or \"pixels\""];
+            landmarks.notes.push(Error::new(note).help(help));
             Units::Fractions
         }
         None => Units::Pixels,

@@ -27,11 +27,8 @@ pub fn read(text: &str, source: Annotated) -> Result<Landmarks> {
     let sets = if plain_set.is_some() { Vec::new() } else { sets_in(&root) };
     let mut landmarks = points(plain_set.or(sets.first().copied()).unwrap_or(&root), source)?;
     if let [taken, _, ..] = sets[..] {
-        landmarks.notes.push(Error::new(format!(
-            "it holds {} sets of points, and `{}` was taken",
-            sets.len(),
-            taken.key
-        )));
+        let note = format!("it holds {} sets of points, and `{}` was taken", sets.len(), taken.key);
+        landmarks.notes.push(Error::new(note));
     }
     Ok(landmarks)
 }

@@ -12,13 +12,9 @@ pub fn check_lengths([(first, count), (second, other)]: [(&Path, usize); 2]) -> 
     if count == other {
         return Ok(());
     }
-    Err(Error::new(format!(
-        "{} has {}, but {} has {other}",
-        first.display(),
-        text::count(count, "point"),
-        second.display()
-    ))
-    .help("use landmark files with the same points in the same order"))
+    let points = text::count(count, "point");
+    Err(Error::new(format!("{} has {points}, but {} has {other}", first.display(), second.display()))
+        .help("use landmark files with the same points in the same order"))
 }
 
 /// The pairs, and a warning for each side that has names of its own. Each side comes with what to call it.

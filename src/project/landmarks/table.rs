@@ -150,9 +150,8 @@ pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, source: 
         landmarks.notes.push(note.help("if it is a point, give it another name"));
     }
     if !columns.left_out.is_empty() {
-        landmarks
-            .notes
-            .push(Error::new(format!("leaving out columns that are no landmarks: {}", text::list(&columns.left_out))));
+        let note = format!("leaving out columns that are no landmarks: {}", text::list(&columns.left_out));
+        landmarks.notes.push(Error::new(note));
     }
     if let Some(span) = columns.name.filter(|column| *column == 0).and_then(|_| sheet.doubtful_comment(columns.count)) {
         let note = Error::new("this row was taken for a comment, though it looks like a point").at(Some(span));

@@ -46,9 +46,8 @@ fn parse(root: &Value, shapes: &[Value], source: Annotated) -> Result<Landmarks>
     landmarks.lines =
         lines.iter().filter_map(|line| line.iter().map(|name| indices.get(name).copied()).collect()).collect();
     if scale != Point::repeat(1.0) {
-        landmarks
-            .notes
-            .push(Error::new(format!("it was drawn on a picture of another size, and was scaled to {}", source.size)));
+        let note = format!("it was drawn on a picture of another size, and was scaled to {}", source.size);
+        landmarks.notes.push(Error::new(note));
     }
     Ok(landmarks)
 }
