@@ -9,8 +9,8 @@ use crate::warp::effects::Effect;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
-/// A curve's graph is drawn through this many stretches.
-const GRAPH_STRETCHES: u32 = 60;
+/// A curve's graph is drawn through this many segments.
+const GRAPH_SEGMENTS: u32 = 60;
 
 pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
     let timeline = &shown.film.timeline;
@@ -33,8 +33,8 @@ fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value 
     let time = rate.seconds_of(moment.frame.clamp(frames.start, frames.end - 1) - frames.start);
     let span = rate.seconds_of(frames.end - 1 - frames.start);
     let graph = |track: &Track| {
-        let steps = (0..=GRAPH_STRETCHES).filter(|_| index == moment.clip);
-        steps.map(|step| track.at(span * f64::from(step) / f64::from(GRAPH_STRETCHES))).collect::<Value>()
+        let steps = (0..=GRAPH_SEGMENTS).filter(|_| index == moment.clip);
+        steps.map(|step| track.at(span * f64::from(step) / f64::from(GRAPH_SEGMENTS))).collect::<Value>()
     };
     let curves = |shape: &Track, blend: &Track| {
         json!({

@@ -8,7 +8,7 @@ use std::ops::Range;
 const BACKWARD: f64 = 0.1;
 /// The same where no key frame marks the place, since the stamps in MPEG's streams can be a few frames off.
 const FAR_BACKWARD: f64 = 0.5;
-/// An MPEG stream that leaps ahead by more seconds than this was joined there, as ffmpeg judges too.
+/// An MPEG stream that jumps ahead by more seconds than this was joined there, as ffmpeg judges too.
 const FORWARD: f64 = 10.0;
 
 /// Packets of the picture over which the file's clock runs on.
@@ -46,10 +46,10 @@ pub fn split(stamps: &[Stamp], tick: f64, demuxer: &str, sound: &[SoundStamp]) -
         let decoded = seconds(stamp.dts).filter(|_| is_stream);
         // A key frame is shown after all that was decoded before it.
         let goes_back = stamp.key && shown.is_some_and(|shown| shown < latest_shown - BACKWARD);
-        let leaps = decoded.zip(last_decoded).is_some_and(|(now, last): (f64, f64)| {
+        let jumps = decoded.zip(last_decoded).is_some_and(|(now, last): (f64, f64)| {
             now < last - FAR_BACKWARD || (now > last + FORWARD && !has_sound_at(last + FORWARD / 2.0))
         });
-        if goes_back || leaps {
+        if goes_back || jumps {
             starts.push(number);
             (latest_shown, last_decoded) = (f64::MIN, None);
         }

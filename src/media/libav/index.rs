@@ -148,8 +148,9 @@ fn stamped(scan: &Scan, run: Range<usize>, coding: &Coding) -> Option<Vec<Shown>
     shown.sort_by(|a, b| a.1.total_cmp(&b.1));
     // A program stream stamps only some frames, and not always the right ones.
     let is_uneven = |pair: &[Shown]| !EVEN_STEPS.contains(&((pair[1].1 - pair[0].1) / coding.frame_length));
-    let is_muddled = is_mpeg2 && scan.demuxer == "mpeg" && (overlapped > i64::MIN || shown.windows(2).any(is_uneven));
-    (!is_muddled).then_some(shown)
+    let is_unreliable =
+        is_mpeg2 && scan.demuxer == "mpeg" && (overlapped > i64::MIN || shown.windows(2).any(is_uneven));
+    (!is_unreliable).then_some(shown)
 }
 
 /// That is when MPEG-2 shows a reference frame. The others are shown as they are decoded.

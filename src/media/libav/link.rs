@@ -98,8 +98,8 @@ impl Link {
         // A frame that comes a day after the one before has a corrupt timestamp.
         let times = &timing.frame_times;
         let too_late = times.iter().position(|time| *time > limits::SECONDS);
-        let beyond_reason = too_late.filter(|frame| times[*frame] - times[frame - 1] > limits::SECONDS);
-        let tail = match beyond_reason {
+        let corrupt_frame = too_late.filter(|frame| times[*frame] - times[frame - 1] > limits::SECONDS);
+        let tail = match corrupt_frame {
             Some(frame) => losses.good_until(listing.index.frames[frame])..f64::INFINITY,
             None => losses.tail(self.ending),
         };
@@ -107,7 +107,7 @@ impl Link {
         let held = if tail.start > last { seconds(timing.duration) } else { tail.start };
         timing.gaps = gaps.into();
         match self.integrity(&track, origin..origin + held, step) {
-            _ if beyond_reason.is_some() => cut_off(&mut timing, tail, None),
+            _ if corrupt_frame.is_some() => cut_off(&mut timing, tail, None),
             (Integrity::Cut, stated) => cut_off(&mut timing, tail, stated),
             (Integrity::Doubtful(what), _) => warnings.push(doubt(path, what)),
             (Integrity::Whole, _) => {}
@@ -116,7 +116,7 @@ impl Link {
             let what = format!("has no frames from {start:.2} s to {end:.2} s, where it was joined or damaged");
             warnings.push(doubt(path, what));
         }
-        if self.scan.has_sequel {
+        if self.scan.changes_stream {
             let what = format!(
                 "{} was joined from files with unlike streams, and only the first kind is read",
                 path.display()

@@ -122,7 +122,7 @@ impl Losses<'_> {
         // These demuxers pass on what they have of a last frame, and do not say so.
         let is_partial =
             matches!(&*self.scan.demuxer, "mpegts" | "asf") || stamps.last().is_some_and(|stamp| stamp.corrupt);
-        let whole = match self.scan.widest_leap {
+        let whole = match self.scan.longest_skip {
             // AVI counts its frames, so all that follow a lost one are out of place.
             (bytes, next) if self.scan.demuxer == "avi" && ending == Ending::Unknown && bytes > CHUNK_HEADERS => {
                 self.with_zeroed_tail(next)

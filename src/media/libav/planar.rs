@@ -15,7 +15,7 @@ pub fn to_rgba(frame: &av::frame::Video, encoded: &Encoded) -> Option<Vec<[u8; 4
         _ => return None,
     };
     let matrix = Coefficients::new(encoded)?;
-    let [across, down] = encoded.chroma_place();
+    let [across, down] = encoded.chroma_siting();
     let centred = across == 1;
     let (width, height) = (encoded.size.width, encoded.size.height);
     let (chroma_width, chroma_height) = (frame.plane_width(1) as usize, frame.plane_height(1) as usize);

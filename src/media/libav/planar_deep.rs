@@ -14,7 +14,7 @@ pub fn to_rgba<P: OutputPixel>(frame: &av::frame::Video, encoded: &Encoded) -> O
     let matrix = Coefficients::new(encoded, layout.depth)?;
     let planes = Planes { frame, layout };
     let (width, height) = (encoded.size.width, encoded.size.height);
-    let mut chroma = Chroma::new(planes, encoded.chroma_place());
+    let mut chroma = Chroma::new(planes, encoded.chroma_siting());
     let mut luma = vec![0.0; width];
     let mut alpha = vec![matrix.opaque; width];
     let mut line = vec![P::default(); width];

@@ -40,7 +40,7 @@ impl Encoded {
 
     /// Where chroma lies among its pixels, across and down: 0 is on the first, 1 between them and 2 on the last.
     /// Untagged video has it on the left, as players take it.
-    pub fn chroma_place(&self) -> [u8; 2] {
+    pub fn chroma_siting(&self) -> [u8; 2] {
         match self.siting {
             Location::Unspecified | Location::Left => [0, 1],
             Location::Center => [1, 1],
@@ -51,10 +51,10 @@ impl Encoded {
         }
     }
 
-    /// The same in 256ths of a pixel, along each axis on which chroma is thinned out.
+    /// The same in 256ths of a pixel, along each axis on which chroma is subsampled.
     fn chroma_offsets(&self) -> [Option<i64>; 2] {
         let shifts = self.format.descriptor().map_or([0; 2], |format| [format.log2_chroma_w(), format.log2_chroma_h()]);
-        let place = self.chroma_place();
+        let place = self.chroma_siting();
         [0, 1].map(|axis| (shifts[axis] > 0).then(|| 128 * i64::from(place[axis]) * ((1 << shifts[axis]) - 1)))
     }
 

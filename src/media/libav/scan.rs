@@ -52,9 +52,9 @@ pub struct Scan {
     /// The codec's header changes on the way, where a seek would miss it.
     pub changes_header: bool,
     /// A picture or sound goes on in another stream or codec, as where unlike transport streams were joined.
-    pub has_sequel: bool,
+    pub changes_stream: bool,
     /// The most bytes that the demuxer passed over at once, and the picture's packet that came next.
-    pub widest_leap: (u64, usize),
+    pub longest_skip: (u64, usize),
 }
 
 /// A hash that tells a packet from its neighbours, so that it is known again after a seek.
@@ -107,9 +107,9 @@ pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> 
             scan.span = scan.span.start.min(time)..scan.span.end.max(time + length);
         }
         if let Some(start) = u64::try_from(packet.position()).ok().filter(|start| *start >= scan.last_packet.start) {
-            let leap = start.saturating_sub(scan.last_packet.end);
-            if leap > scan.widest_leap.0 && !scan.picture.is_empty() {
-                scan.widest_leap = (leap, scan.picture.len());
+            let skipped = start.saturating_sub(scan.last_packet.end);
+            if skipped > scan.longest_skip.0 && !scan.picture.is_empty() {
+                scan.longest_skip = (skipped, scan.picture.len());
             }
             scan.last_packet = start..start + packet.size() as u64;
         }
@@ -117,7 +117,7 @@ pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> 
             let codec = stream.parameters().id();
             let (first_codec, _) = *begun.entry(stream.index()).or_insert((codec, scan.last_packet.start));
             let is_used = [picture, sound].contains(&Some(stream.index()));
-            scan.has_sequel |= is_used && !is_same_decoder(first_codec, codec);
+            scan.changes_stream |= is_used && !is_same_decoder(first_codec, codec);
         }
         if Some(stream.index()) == picture {
             scan.add_picture(packet, reorders);
@@ -128,7 +128,7 @@ pub fn scan(input: &mut Input, picture: Option<usize>, sound: Option<usize>) -> 
     }
     let picture_end = scan.picture.iter().filter_map(|stamp| stamp.position).max();
     let sound_end = scan.sound.last().map(|stamp| stamp.position);
-    scan.has_sequel |= begun.into_values().any(|(codec, start)| match codec.medium() {
+    scan.changes_stream |= begun.into_values().any(|(codec, start)| match codec.medium() {
         av::media::Type::Video => picture.is_some() && Some(start) > picture_end,
         av::media::Type::Audio => Some(start) > sound_end,
         _ => false,

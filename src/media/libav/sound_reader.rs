@@ -14,7 +14,7 @@ use std::path::Path;
 /// Timestamps may stray this far, in seconds, from the count of samples before a gap is filled or an overlap cut.
 const DRIFT: f64 = 0.005;
 /// Seconds decoded ahead of what is wanted, so that the codec has settled.
-const RUN_UP: f64 = 0.5;
+const PRE_ROLL: f64 = 0.5;
 
 /// Reads forward only. Packets are skipped, not sought, because seeking in many sound formats is a guess.
 pub struct SoundReader {
@@ -60,7 +60,7 @@ impl SoundReader {
     fn decode(&mut self, start: i64, end: i64) -> Result<bool> {
         let rate = f64::from(SAMPLE_RATE);
         let next = match self.waiting.take() {
-            None => self.frames.next(self.clock.is_none().then_some(start as f64 / rate - RUN_UP))?,
+            None => self.frames.next(self.clock.is_none().then_some(start as f64 / rate - PRE_ROLL))?,
             waiting => waiting,
         };
         let Some((mut frame, stamped)) = next else { return Ok(false) };

@@ -66,7 +66,7 @@ fn straight(image: DynamicImage, premultiplied: bool) -> DynamicImage {
     if is_grey { image.into_luma_alpha16().into() } else { image }
 }
 
-/// With no profile, each ink takes away its share of the light.
+/// With no profile, each ink takes away its fraction of the light.
 fn plain_inks(inks: &DynamicImage) -> DynamicImage {
     let amounts = inks.to_rgba16();
     let image = DynamicImage::from(Rgb32FImage::from_fn(inks.width(), inks.height(), |x, y| {

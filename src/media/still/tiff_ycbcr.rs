@@ -1,4 +1,4 @@
-//! TIFF in YCbCr, which the `tiff` crate hands over unconverted, and refuses if its chroma is thinned out.
+//! TIFF in YCbCr, which the `tiff` crate hands over unconverted, and refuses if its chroma is subsampled.
 
 use image::RgbImage;
 use std::io::Cursor;

@@ -11,15 +11,15 @@ use wide::f32x8;
 const SIDE: usize = 8;
 const STRIDE: usize = 4;
 /// The fraction of a change in a patch's brightness that is put down to the light.
-const BRIGHTNESS_FORGIVEN: f32 = 0.7;
+const MEAN_NORMALISATION: f32 = 0.7;
 /// The most Gauss-Newton steps, and the squared gradient that holds a flat patch still.
 const STEPS: usize = 4;
 const DAMPING: f32 = 3.0;
-/// The price, in levels, of each pixel by which a flow differs from a neighbour's. Beyond `BREAK` pixels it is an edge.
-const STIFFNESS: f32 = 0.5;
-const BREAK: f32 = 4.0;
+/// The cost in levels of each pixel by which a flow differs from a neighbour's. Past `TRUNCATION` pixels it is an edge.
+const SMOOTHNESS: f32 = 0.5;
+const TRUNCATION: f32 = 4.0;
 /// Flows closer than this many pixels are not tried apart.
-const SAME_MOVE: f32 = 0.2;
+const SAME_FLOW: f32 = 0.2;
 /// Passes over a level, forward and backward by turns. In each a patch also tries the flows of those `FAR` behind it.
 const PASSES: usize = 2;
 const FAR: isize = 3;
@@ -112,7 +112,7 @@ impl Template<'_> {
     #[inline(always)]
     fn cost_of(residuals: &Patch) -> f32 {
         let mean = total(|row| residuals[row]) / AREA;
-        total(|row| (residuals[row] - mean * BRIGHTNESS_FORGIVEN).abs()) / AREA
+        total(|row| (residuals[row] - mean * MEAN_NORMALISATION).abs()) / AREA
     }
 
     fn cost(&self, shift: Shift) -> f32 {
@@ -125,7 +125,7 @@ impl Template<'_> {
             let (after, before) = (source.exact_patch(self.corner, step), source.exact_patch(self.corner, -step));
             let gradient: Patch = std::array::from_fn(|row| (after[row] - before[row]) * 0.5);
             let mean = total(|row| gradient[row]) / AREA;
-            gradient.map(|row| row - mean * BRIGHTNESS_FORGIVEN)
+            gradient.map(|row| row - mean * MEAN_NORMALISATION)
         };
         let (across, down) = (gradient(1), gradient(source.padded.size.width as isize));
         let damping = DAMPING * AREA;
@@ -179,12 +179,13 @@ fn improve(from: &Level, to: &Level, flows: &mut Field, is_backward: bool, reach
             Template { corner: corner(column, row), levels: from.exact_patch(corner(column, row), 0), target: to };
         let near = |across: isize, down: isize| flows.get(column as isize + across, row as isize + down);
         let around = [near(-1, 0), near(1, 0), near(0, -1), near(0, 1)];
-        let penalty =
-            |shift: Shift| around.iter().map(|other| (other - shift).abs().sum().min(BREAK)).sum::<f32>() * STIFFNESS;
+        let penalty = |shift: Shift| {
+            around.iter().map(|other| (other - shift).abs().sum().min(TRUNCATION)).sum::<f32>() * SMOOTHNESS
+        };
         let own = flows.cells[index];
         let mut best = (template.cost(own) + penalty(own), own);
         let mut consider = |shift: Shift| {
-            if (shift - best.1).abs().sum() > SAME_MOVE && penalty(shift) < best.0 {
+            if (shift - best.1).abs().sum() > SAME_FLOW && penalty(shift) < best.0 {
                 let cost = template.cost(shift) + penalty(shift);
                 best = if cost < best.0 { (cost, shift) } else { best };
             }

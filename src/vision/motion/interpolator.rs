@@ -17,9 +17,9 @@ use wide::f32x4;
 const CUT: f32 = 0.45;
 const LEAST_JUMP: f32 = 0.1;
 const JUMP_RATIO: f32 = 8.0;
-/// A pixel with less confidence is occluded in the other frame. It keeps its earlier flow, if that has over `CAME`.
-const HIDDEN: f32 = 0.1;
-const CAME: f32 = 0.5;
+/// A pixel with less confidence is occluded in the other frame. It keeps its earlier flow, if that is `RELIABLE`.
+const OCCLUDED: f32 = 0.1;
+const RELIABLE: f32 = 0.5;
 /// A path may bend this many times as much as the other frame has it, or else by this fraction of its travel.
 const AGREED: f32 = 2.0;
 const ALONE: f32 = 0.5;
@@ -144,10 +144,11 @@ fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path>
         };
         // What the pixel's move would be if it went on as it came.
         let steady = -motion.fields[1 - side].cells[index] / *length;
-        let came = motion.confidences[1 - side].cells[index];
+        let earlier = motion.confidences[1 - side].cells[index];
         // That of the parabola through all three places, scaled by the confidence in them.
-        let bend = (steady - onward) / (1.0 + length) * (confidence * came).sqrt().sqrt();
-        Path { travel: if confidence < HIDDEN && came > CAME { steady } else { onward } * sign, bend, confidence }
+        let bend = (steady - onward) / (1.0 + length) * (confidence * earlier).sqrt().sqrt();
+        let flow = if confidence < OCCLUDED && earlier > RELIABLE { steady } else { onward };
+        Path { travel: flow * sign, bend, confidence }
     };
     Grid::from_index(field.size, path)
 }

@@ -14,7 +14,7 @@ const MODEL_OPERATOR_SET: u64 = 8;
 const SET_VERSION: u64 = 2;
 pub const GRAPH: u64 = 7;
 pub const GRAPH_NODE: u64 = 1;
-pub const GRAPH_CONSTANT: u64 = 5;
+pub const GRAPH_INITIALIZER: u64 = 5;
 const GRAPH_INPUT: u64 = 11;
 const GRAPH_OUTPUT: u64 = 12;
 pub const NODE_INPUT: u64 = 1;
@@ -43,9 +43,9 @@ pub enum Attribute<'a> {
 
 /// A tensor of a graph.
 #[derive(Clone, Copy)]
-pub struct Wire(usize);
+pub struct TensorId(usize);
 
-impl Wire {
+impl TensorId {
     pub const INPUT: Self = Self(1);
     /// An optional input that is left out.
     pub const NONE: Self = Self(0);
@@ -70,31 +70,31 @@ pub struct Convolution<'a> {
 pub struct Graph {
     message: Message,
     /// How many have been made since the input.
-    wires: usize,
+    tensors: usize,
 }
 
 impl Graph {
-    fn wire(&mut self) -> Wire {
-        self.wires += 1;
-        Wire(Wire::INPUT.0 + self.wires)
+    fn new_id(&mut self) -> TensorId {
+        self.tensors += 1;
+        TensorId(TensorId::INPUT.0 + self.tensors)
     }
 
-    fn constant(&mut self, kind: u64, shape: &[usize], data: Vec<u8>) -> Wire {
-        let wire = self.wire();
-        self.message.bytes(GRAPH_CONSTANT, tensor(wire.name().as_bytes(), kind, shape, &data));
-        wire
+    fn constant(&mut self, kind: u64, shape: &[usize], data: Vec<u8>) -> TensorId {
+        let id = self.new_id();
+        self.message.bytes(GRAPH_INITIALIZER, tensor(id.name().as_bytes(), kind, shape, &data));
+        id
     }
 
-    pub fn floats(&mut self, shape: &[usize], values: &[f32]) -> Wire {
+    pub fn floats(&mut self, shape: &[usize], values: &[f32]) -> TensorId {
         self.constant(FLOAT, shape, values.iter().flat_map(|value| value.to_le_bytes()).collect())
     }
 
-    pub fn integers(&mut self, values: &[usize]) -> Wire {
+    pub fn integers(&mut self, values: &[usize]) -> TensorId {
         self.constant(INT64, &[values.len()], values.iter().flat_map(|value| (*value as i64).to_le_bytes()).collect())
     }
 
-    pub fn apply(&mut self, operator: &str, inputs: &[Wire], attributes: &[(&str, Attribute)]) -> Wire {
-        let output = self.wire();
+    pub fn apply(&mut self, operator: &str, inputs: &[TensorId], attributes: &[(&str, Attribute)]) -> TensorId {
+        let output = self.new_id();
         let mut node = Message::default();
         for input in inputs {
             node.bytes(NODE_INPUT, input.name());
@@ -115,7 +115,7 @@ impl Graph {
         output
     }
 
-    pub fn convolve(&mut self, input: Wire, convolution: &Convolution) -> Wire {
+    pub fn convolve(&mut self, input: TensorId, convolution: &Convolution) -> TensorId {
         let Convolution { shape, weights, biases, stride, padding, groups } = *convolution;
         let inputs = [input, self.floats(&shape, weights), self.floats(&shape[..1], biases)];
         let (before, after) = (padding / 2, padding - padding / 2);
@@ -129,12 +129,12 @@ impl Graph {
     }
 
     /// From planes of one channel each to pixels that hold all their channels.
-    pub fn channels_last(&mut self, input: Wire) -> Wire {
+    pub fn channels_last(&mut self, input: TensorId) -> TensorId {
         self.apply("Transpose", &[input], &[("perm", Attribute::Numbers(&[0, 2, 3, 1]))])
     }
 
-    pub fn into_model(mut self, outputs: &[Wire]) -> Vec<u8> {
-        self.message.bytes(GRAPH_INPUT, Message::default().bytes(NAME, Wire::INPUT.name()));
+    pub fn into_model(mut self, outputs: &[TensorId]) -> Vec<u8> {
+        self.message.bytes(GRAPH_INPUT, Message::default().bytes(NAME, TensorId::INPUT.name()));
         for output in outputs {
             self.message.bytes(GRAPH_OUTPUT, Message::default().bytes(NAME, output.name()));
         }

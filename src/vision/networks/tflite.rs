@@ -1,12 +1,12 @@
 //! Rewrites the TensorFlow Lite face models as ONNX. They keep a pixel's channels together, and ONNX keeps planes.
 
 use super::flatbuffer::Table;
-use super::onnx::{Attribute, Convolution, Graph, Wire};
+use super::onnx::{Attribute, Convolution, Graph, TensorId};
 
 const ADD: u8 = 0;
 const CONCATENATE: u8 = 2;
-const CONVOLVE: u8 = 3;
-const CONVOLVE_EACH: u8 = 4;
+const CONV_2D: u8 = 3;
+const DEPTHWISE_CONV_2D: u8 = 4;
 const DEQUANTIZE: u8 = 6;
 const MAX_POOL: u8 = 17;
 const RELU: u8 = 19;
@@ -20,7 +20,7 @@ struct Tensor {
     shape: Vec<usize>,
     /// Empty unless it is a constant.
     values: Vec<f32>,
-    wire: Wire,
+    id: TensorId,
 }
 
 fn read_tensor(tensor: &Table, buffers: &[Table]) -> Tensor {
@@ -29,7 +29,7 @@ fn read_tensor(tensor: &Table, buffers: &[Table]) -> Tensor {
         (1, data) => data.as_chunks().0.iter().map(|bytes| half::f16::from_le_bytes(*bytes).to_f32()).collect(),
         _ => Vec::new(),
     };
-    Tensor { shape: tensor.numbers(0), values, wire: Wire::INPUT }
+    Tensor { shape: tensor.numbers(0), values, id: TensorId::INPUT }
 }
 
 pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
@@ -46,19 +46,19 @@ pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
         if code == DEQUANTIZE {
             tensors[output] = inputs[0].clone();
         } else {
-            tensors[output].wire = rewrite(&mut graph, code, &operator, &inputs, &tensors[output].shape);
+            tensors[output].id = rewrite(&mut graph, code, &operator, &inputs, &tensors[output].shape);
         }
     }
-    graph.into_model(&subgraph.numbers(2).iter().map(|index| tensors[*index].wire).collect::<Vec<_>>())
+    graph.into_model(&subgraph.numbers(2).iter().map(|index| tensors[*index].id).collect::<Vec<_>>())
 }
 
 /// Adds one operator, whose result has `shape`.
-fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], shape: &[usize]) -> Wire {
-    let first = inputs[0].wire;
+fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], shape: &[usize]) -> TensorId {
+    let first = inputs[0].id;
     match code {
-        ADD => graph.apply("Add", &[first, inputs[1].wire], &[]),
-        CONCATENATE => graph.apply("Concat", &[first, inputs[1].wire], &[("axis", Attribute::Number(1))]),
-        CONVOLVE | CONVOLVE_EACH => {
+        ADD => graph.apply("Add", &[first, inputs[1].id], &[]),
+        CONCATENATE => graph.apply("Concat", &[first, inputs[1].id], &[("axis", Attribute::Number(1))]),
+        CONV_2D | DEPTHWISE_CONV_2D => {
             let stride = operator.table(4).map_or(1, |options| options.number(1));
             convolve(graph, inputs, shape, stride)
         }
@@ -73,7 +73,8 @@ fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], sh
         }
         RESIZE_BILINEAR => {
             let size = graph.integers(&[1, shape[3], shape[1], shape[2]]);
-            graph.apply("Resize", &[first, Wire::NONE, Wire::NONE, size], &[("mode", Attribute::Text("linear"))])
+            let inputs = [first, TensorId::NONE, TensorId::NONE, size];
+            graph.apply("Resize", &inputs, &[("mode", Attribute::Text("linear"))])
         }
         // These models pad only with further channels.
         PAD => {
@@ -88,7 +89,7 @@ fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], sh
     }
 }
 
-fn convolve(graph: &mut Graph, inputs: &[&Tensor], shape: &[usize], stride: usize) -> Wire {
+fn convolve(graph: &mut Graph, inputs: &[&Tensor], shape: &[usize], stride: usize) -> TensorId {
     let [picture, kernel, biases] = [inputs[0], inputs[1], inputs[2]];
     let (window, depth) = (kernel.shape[1], kernel.shape[3]);
     let taps = window * window;
@@ -104,5 +105,5 @@ fn convolve(graph: &mut Graph, inputs: &[&Tensor], shape: &[usize], stride: usiz
         padding: ((shape[1] - 1) * stride + window).saturating_sub(picture.shape[1]),
         groups,
     };
-    graph.convolve(picture.wire, &convolution)
+    graph.convolve(picture.id, &convolution)
 }

@@ -4,7 +4,7 @@
 //! mirrored kernel gives the same result, and scatters nine copies of each output channel instead. That is quicker
 //! wherever there are few of those.
 
-use super::onnx::{self, GRAPH, GRAPH_CONSTANT, GRAPH_NODE, NODE_INPUT, NODE_OPERATOR};
+use super::onnx::{self, GRAPH, GRAPH_INITIALIZER, GRAPH_NODE, NODE_INPUT, NODE_OPERATOR};
 use super::protobuf::{Field, fields, parts, rewritten};
 use std::collections::HashMap;
 
@@ -30,9 +30,9 @@ fn transposed(tensor: &[u8]) -> Option<(&[u8], Vec<u8>)> {
 }
 
 fn optimised_graph(graph: &[u8]) -> Vec<u8> {
-    let kernels: HashMap<&[u8], Vec<u8>> = parts(graph, GRAPH_CONSTANT).filter_map(transposed).collect();
+    let kernels: HashMap<&[u8], Vec<u8>> = parts(graph, GRAPH_INITIALIZER).filter_map(transposed).collect();
     rewritten(graph, |field, part| match field {
-        GRAPH_CONSTANT => kernels.get(parts(part, onnx::TENSOR_NAME).next()?).cloned(),
+        GRAPH_INITIALIZER => kernels.get(parts(part, onnx::TENSOR_NAME).next()?).cloned(),
         GRAPH_NODE if parts(part, NODE_INPUT).any(|input| kernels.contains_key(input)) => {
             Some(rewritten(part, |field, _| (field == NODE_OPERATOR).then(|| b"ConvTranspose".to_vec())))
         }

@@ -39,10 +39,10 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
 }
 
 fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], source: Annotated) -> Result<Landmarks> {
-    let mut doubted = 0;
+    let mut unlikely = 0;
     let mut faces = |row: &Row| -> Result<Vec<Face>> {
         let individuals = parts.chunk_by(|a, b| a.individual == b.individual);
-        individuals.map(|parts| face(sheet, row, parts, &mut doubted)).collect()
+        individuals.map(|parts| face(sheet, row, parts, &mut unlikely)).collect()
     };
     let mut landmarks = if rows.first().is_none_or(|row| is_number(row.cell(0))) {
         let frame = |row| Ok((Some(sheet.time(row, (0, TimeUnit::Frames), source)?), faces(row)?));
@@ -55,22 +55,22 @@ fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], source: Annotated) -> Re
         let own = paths.iter().position(|path| path == name).unwrap_or(0);
         one_face(vec![(None, faces(&rows[own])?)], source)?.of_named_picture(note)
     };
-    if doubted > 0 {
-        let count = crate::text::count(doubted, "position");
+    if unlikely > 0 {
+        let count = crate::text::count(unlikely, "position");
         landmarks.notes.push(Error::new(format!("leaving out {count} with a likelihood below {LEAST_LIKELIHOOD}")));
     }
     Ok(landmarks)
 }
 
-fn face(sheet: &Sheet, row: &Row, parts: &[Part], doubted: &mut usize) -> Result<Face> {
+fn face(sheet: &Sheet, row: &Row, parts: &[Part], unlikely: &mut usize) -> Result<Face> {
     let mut face = Face { span: row.span.clone(), ..Face::default() };
     for part in parts {
         let at = sheet.point_if_placed(row, [part.x, part.x + 1])?;
         let likelihood =
             at.and(part.likelihood).map(|column| sheet.numbers.read(row, column, "likelihood")).transpose()?;
-        let is_doubted = likelihood.is_some_and(|likelihood| likelihood < LEAST_LIKELIHOOD);
-        *doubted += usize::from(is_doubted);
-        face.add(&part.name, at.filter(|_| !is_doubted));
+        let is_unlikely = likelihood.is_some_and(|likelihood| likelihood < LEAST_LIKELIHOOD);
+        *unlikely += usize::from(is_unlikely);
+        face.add(&part.name, at.filter(|_| !is_unlikely));
     }
     Ok(face)
 }
