@@ -44,6 +44,7 @@ pub struct Entry {
     pub frame: Option<usize>,
 }
 
+#[derive(Default)]
 pub struct Index {
     pub packets: Vec<Entry>,
     /// The packet of each frame.
@@ -83,14 +84,8 @@ pub fn list(scan: &Scan, coding: &Coding) -> Listing {
     let shown = stamped.unwrap_or_else(|| runs.iter().map(|run| counted(scan, run.clone(), coding)).collect());
 
     let entry = |s: &Stamp| Entry { position: s.position, hash: s.hash, pts: s.pts, role: Role::Skipped, frame: None };
-    let index = Index {
-        packets: stamps.iter().map(entry).collect(),
-        frames: Vec::new(),
-        keys: Vec::new(),
-        is_counted,
-        may_be_misordered: false,
-        can_seek: !is_counted && !scan.changes_header,
-    };
+    let can_seek = !is_counted && !scan.changes_header;
+    let index = Index { packets: stamps.iter().map(entry).collect(), is_counted, can_seek, ..Index::default() };
     let mut listing = Listing { index, times: Vec::new(), last_length: 0.0, runs: Vec::new() };
     for (run, shown) in runs.into_iter().zip(shown) {
         listing.add_run(stamps, run, &shown, coding);
@@ -153,8 +148,9 @@ fn stamped(scan: &Scan, run: Range<usize>, coding: &Coding) -> Option<Vec<Shown>
     shown.sort_by(|a, b| a.1.total_cmp(&b.1));
     // A program stream stamps only some frames, and not always the right ones.
     let is_uneven = |pair: &[Shown]| !EVEN_STEPS.contains(&((pair[1].1 - pair[0].1) / coding.frame_length));
-    let is_muddled = is_mpeg2 && scan.demuxer == "mpeg" && (overlapped > i64::MIN || shown.windows(2).any(is_uneven));
-    (!is_muddled).then_some(shown)
+    let is_unreliable =
+        is_mpeg2 && scan.demuxer == "mpeg" && (overlapped > i64::MIN || shown.windows(2).any(is_uneven));
+    (!is_unreliable).then_some(shown)
 }
 
 /// That is when MPEG-2 shows a reference frame. The others are shown as they are decoded.

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::av::{self, ffi as sys};
-use super::ffi::{self, check};
+use super::ffi::check;
 use crate::geometry::Size;
 use av::chroma::Location;
 use av::format::Pixel;
@@ -31,13 +31,16 @@ impl Encoded {
         frame.format() == self.format && size == self.size && frame.planes() > 0
     }
 
+    /// ffmpeg gives an empty frame when it is too large.
     pub fn frame(&self) -> Result<av::frame::Video, av::Error> {
-        ffi::video_frame(self.format, self.size)
+        let frame = av::frame::Video::new(self.format, self.size.width as u32, self.size.height as u32);
+        // SAFETY: reads a field of a live frame.
+        if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
     }
 
     /// Where chroma lies among its pixels, across and down: 0 is on the first, 1 between them and 2 on the last.
     /// Untagged video has it on the left, as players take it.
-    pub fn chroma_place(&self) -> [u8; 2] {
+    pub fn chroma_siting(&self) -> [u8; 2] {
         match self.siting {
             Location::Unspecified | Location::Left => [0, 1],
             Location::Center => [1, 1],
@@ -48,10 +51,10 @@ impl Encoded {
         }
     }
 
-    /// The same in 256ths of a pixel, along each axis on which chroma is thinned out.
+    /// The same in 256ths of a pixel, along each axis on which chroma is subsampled.
     fn chroma_offsets(&self) -> [Option<i64>; 2] {
         let shifts = self.format.descriptor().map_or([0; 2], |format| [format.log2_chroma_w(), format.log2_chroma_h()]);
-        let place = self.chroma_place();
+        let place = self.chroma_siting();
         [0, 1].map(|axis| (shifts[axis] > 0).then(|| 128 * i64::from(place[axis]) * ((1 << shifts[axis]) - 1)))
     }
 

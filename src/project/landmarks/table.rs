@@ -50,17 +50,15 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Result<Landmarks> {
         return counted::pts(&sample[index], from(index + 1), numbers);
     }
     let count = start.checked_sub(1).and_then(|index| Some((&sample[index], sample[index].count()?)));
-    let (columns, start) = match (header, count) {
-        (Some(_), _) => {
+    let (columns, start) = match count {
+        _ if header.is_some() => {
             let mut columns = Columns::from_header(first)?;
             fiji::adjust(&mut columns, first, &sample[start + 1..], source);
             (columns, start + 1)
         }
-        (None, Some((row, count))) if first.cells.len() == 2 => return counted::tem(row, count, from(start), numbers),
-        (None, Some((row, count))) if first.numbers() >= 7 => {
-            return counted::asf(row, count, from(start), numbers);
-        }
-        (None, _) => {
+        Some((row, count)) if first.cells.len() == 2 => return counted::tem(row, count, from(start), numbers),
+        Some((row, count)) if first.numbers() >= 7 => return counted::asf(row, count, from(start), numbers),
+        _ => {
             let titles = &sample[..start - usize::from(count.is_some())];
             titles.iter().try_for_each(|title| columns::check_title(title, first, separator == SPACE))?;
             match commented_header(text, separator, first) {
@@ -152,9 +150,8 @@ pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, source: 
         landmarks.notes.push(note.help("if it is a point, give it another name"));
     }
     if !columns.left_out.is_empty() {
-        landmarks
-            .notes
-            .push(Error::new(format!("leaving out columns that are no landmarks: {}", text::list(&columns.left_out))));
+        let note = format!("leaving out columns that are no landmarks: {}", text::list(&columns.left_out));
+        landmarks.notes.push(Error::new(note));
     }
     if let Some(span) = columns.name.filter(|column| *column == 0).and_then(|_| sheet.doubtful_comment(columns.count)) {
         let note = Error::new("this row was taken for a comment, though it looks like a point").at(Some(span));
