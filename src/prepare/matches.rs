@@ -137,9 +137,13 @@ fn carried(task: &Task, matched: &[PointPairs], flows: &[Arc<StretchFlows>]) -> 
     for ((stretch, flows), matched) in task.stretches().zip(flows).zip(matched.windows(2)) {
         let given = [stretch.start, stretch.end - 1].map(|key| &task.samples[key].given);
         for (sample, flows) in stretch.clone().zip(flows.iter()).take(stretch.len() - 1).skip(1) {
-            let nearness = [1.0 - task.fraction(&stretch, sample), task.fraction(&stretch, sample)];
+            let fraction = task.fraction(&stretch, sample);
+            let straight = both(|side| {
+                matched[0][side].iter().zip(&matched[1][side]).map(|(from, to)| from.lerp(to, fraction)).collect()
+            });
+            let nearness = [1.0 - fraction, fraction];
             let keys = [0, 1].map(|end| KeyFrame::new([given[end], &matched[end]], nearness[end], flows[end].clone()));
-            all.push(KeyFrame::mixed(keys.into(), &task.samples[sample].given, task.timeline.canvas));
+            all.push(KeyFrame::mixed(keys.into(), &straight, &task.samples[sample].given, task.timeline.canvas));
         }
         all.push(matched[1].clone());
     }

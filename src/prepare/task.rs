@@ -18,8 +18,8 @@ const FRAMES_APART: u64 = 4;
 const MOST_STRETCHES: u64 = 16;
 /// A match is carried to at most this many steps along a stretch.
 const MOST_CARRIED: u64 = 8;
-/// Points whose carried paths stay within this fraction of the canvas of straight ones need no keys along a stretch.
-const STRAIGHT: f64 = 0.004;
+/// A point whose path stays within this many pixels of a straight one needs no keys along a stretch.
+const STRAIGHT: f64 = 0.05;
 
 /// A frame of the film at which a morph's points are worked out.
 pub struct Sample {
@@ -77,17 +77,12 @@ impl<'a> Task<'a> {
         since_start(sample) / since_start(stretch.end - 1)
     }
 
-    /// The samples that become keys of the points.
-    fn kept_samples(&self, pairs: &[PointPairs]) -> Vec<usize> {
+    /// The samples that become keys of a point which is `at` those places.
+    fn kept_samples(&self, at: impl Fn(usize) -> Point) -> Vec<usize> {
         let kept = self.stretches().flat_map(|stretch| {
-            let strays = |(sample, side): (usize, usize)| {
-                let paths = pairs[stretch.start][side].iter().zip(&pairs[stretch.end - 1][side]);
-                let straight = paths.map(|(from, to)| from.lerp(to, self.fraction(&stretch, sample)));
-                straight
-                    .zip(&pairs[sample][side])
-                    .any(|(straight, at)| (straight - at).norm() > STRAIGHT * self.timeline.canvas.extent().max())
-            };
-            let is_curved = stretch.clone().flat_map(|sample| [(sample, 0), (sample, 1)]).any(strays);
+            let straight =
+                |sample: usize| at(stretch.start).lerp(&at(stretch.end - 1), self.fraction(&stretch, sample));
+            let is_curved = stretch.clone().any(|sample| (straight(sample) - at(sample)).norm() > STRAIGHT);
             if is_curved { stretch.start + 1..stretch.end } else { stretch.end - 1..stretch.end }
         });
         [0].into_iter().chain(kept).collect()
@@ -143,14 +138,13 @@ impl<'a> Task<'a> {
 
     /// The points of each side, in its source's pixels and time.
     pub fn landmarks(&self, found: &Found) -> [Vec<Landmark>; 2] {
-        let (names, kept) = (self.names(found), self.kept_samples(&found.pair_sets));
+        let names = self.names(found);
         [0, 1].map(|side| {
             let (clip, to_source) = (self.plan.clips[side], self.to_source(side));
             let landmark = |(index, name): (usize, &Option<String>)| {
-                let key = |sample: &usize| {
-                    (self.samples[*sample].times[side], transform(&to_source, found.pair_sets[*sample][side][index]))
-                };
-                let mut keys: Vec<(f64, Point)> = kept.iter().map(key).collect();
+                let at = |sample: usize| found.pair_sets[sample][side][index];
+                let key = |sample: usize| (self.samples[sample].times[side], transform(&to_source, at(sample)));
+                let mut keys: Vec<(f64, Point)> = self.kept_samples(at).into_iter().map(key).collect();
                 keys.dedup_by_key(|(time, _)| *time);
                 if keys.len() == 1 || is_still(self.timeline, clip) {
                     return Some(Landmark::fixed(name.clone()?, keys[0].1));

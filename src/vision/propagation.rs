@@ -7,7 +7,8 @@
 use super::dense::Field;
 use super::grid::Grid;
 use super::motion::{LumaPyramid, Motion};
-use super::shot::{Correspondence, Solved, both, pulled};
+use super::shot::{Correspondence, Solved, both, ends, pulled};
+use super::thinning::untangle;
 use crate::geometry::{Point, Rect, Size, inverse, ramp, transform};
 use crate::raster::Picture;
 use crate::warp::PointPairs;
@@ -24,6 +25,10 @@ const LEAST_CONFIDENCE: f64 = 0.001;
 const LEAST_WEIGHT: f64 = 0.005;
 /// How far it is felt that a given point has left its surroundings, as a fraction of the canvas.
 const REACH: f64 = 0.06;
+/// A point leaves its straight path only for more than this fraction of the canvas, and in full for twice as much.
+const LEAST_DETOUR: f64 = 0.002;
+/// No triangle of carried points shrinks to less than this fraction of its area half way.
+const CRUSHED: f64 = 0.005;
 
 /// How one clip has moved from a key frame to the present one. By default, not at all.
 #[derive(Default)]
@@ -103,17 +108,26 @@ impl<T> KeyFrame<T> {
 
 impl KeyFrame<[&PointPairs; 2]> {
     /// The found pairs at the present frame, from key frames that each hold their given pairs and the same found ones.
-    pub fn mixed(keys: Vec<Self>, given: &PointPairs, canvas: Size) -> PointPairs {
-        let keys = Self::weighed(keys);
-        both(|side| {
-            let mut mean = vec![Point::zeros(); keys[0].matched[1][side].len()];
+    /// Most stay at `straight`, on the straight path between those frames, and so need no keys of their own.
+    pub fn mixed(keys: Vec<Self>, straight: &PointPairs, given: &PointPairs, canvas: Size) -> PointPairs {
+        let (keys, least) = (Self::weighed(keys), LEAST_DETOUR * canvas.extent().max());
+        let carried: PointPairs = both(|side| {
+            let mut mean = vec![Point::zeros(); straight[side].len()];
             for key in &keys {
                 let points = key.matched.map(|pairs| &pairs[side][..]).concat();
                 let carried = points.iter().zip(key.moves(side, &points, &given[side], canvas)).skip(given[side].len());
                 mean.iter_mut().zip(carried).for_each(|(mean, (at, by))| *mean += (at + by) * key.weight);
             }
-            mean
-        })
+            let place =
+                |(straight, at): (&Point, &Point)| straight.lerp(at, ramp((at - straight).norm(), least, 2.0 * least));
+            straight[side].iter().zip(&mean).map(place).collect()
+        });
+        // Each clip's flow knows nothing of the other's, so together they may cross the paths of neighbours.
+        let stays = |index: usize| (0..2).all(|side| carried[side][index] == straight[side][index]);
+        let is_fixed: Vec<bool> = given[0].iter().map(|_| true).chain((0..straight[0].len()).map(stays)).collect();
+        let mut pairs = [given, &carried].map(Correspondence::all).concat();
+        untangle(&mut pairs, &is_fixed, (0..2).find(|side| carried[*side] == straight[*side]), CRUSHED);
+        ends(&pairs[given[0].len()..])
     }
 }
 

@@ -194,7 +194,6 @@ fn the_program_frei0r_and_openfx_agree_on_an_automatic_morph_of_videos() {
         let half_pixel = mean_error(&half_way(0.5), &half_way(0.0));
         let errors =
             [0, 1, 2].map(|one| [&half_way(0.0), &all[(one + 1) % 3]].map(|other| mean_error(&all[one], other)));
-        eprintln!("{frame}: {errors:.2?} {half_pixel:.2}");
         assert!(errors.as_flattened().iter().all(|error| *error < half_pixel), "{frame}: {errors:?} {half_pixel}");
     }
 
