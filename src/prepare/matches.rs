@@ -114,7 +114,7 @@ impl Matcher<'_> {
         };
         let pyramids = stretch.iter().map(pyramids).collect::<Result<Vec<_>>>()?;
         let flows = |then: &[LumaPyramid; 2], now: &[LumaPyramid; 2]| {
-            both(|side| Flow::between(&then[side], &now[side]).into())
+            both(|side| Flow::between(&then[side], &now[side]).broad().into())
         };
         Ok(pyramids.iter().map(|now| [0, pyramids.len() - 1].map(|key| flows(&pyramids[key], now))).collect())
     }

@@ -27,6 +27,8 @@ const LEAST_WEIGHT: f64 = 0.005;
 const REACH: f64 = 0.06;
 /// A point leaves its straight path only for more than this fraction of the canvas, and in full for twice as much.
 const LEAST_DETOUR: f64 = 0.002;
+/// Broad motion is a mean over about a quarter of the canvas.
+const BROAD_HALVINGS: usize = 3;
 /// No triangle of carried points shrinks to less than this fraction of its area half way.
 const CRUSHED: f64 = 0.005;
 
@@ -54,6 +56,12 @@ impl Flow {
         }
         let motion = Motion::between([then, now]);
         Self { field: Some(motion.drift()), unexplained: motion.unexplained.into() }
+    }
+
+        /// Only the motion of the camera and of whole bodies. Key frames that lie close together follow the rest already, and
+    /// a quick hand's flow would drag along what it passes over.
+    pub fn broad(self) -> Self {
+        Self { field: self.field.map(|field| field.local_mean(BROAD_HALVINGS)), ..self }
     }
 
     pub fn confidence(&self) -> f64 {
