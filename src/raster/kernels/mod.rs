@@ -95,6 +95,7 @@ pub fn bytes(backend: Backend, sampler: Sampler, plane: &Plane<Bytes>, xs: &[f32
 }
 
 /// The same for a picture with alpha or depth, which is filtered in floats.
+#[allow(unsafe_code)]
 pub fn deep<T: Deep>(
     backend: Backend,
     sampler: Sampler,
@@ -117,9 +118,11 @@ pub fn deep<T: Deep>(
         (_, None) => rare::sample(sampler, plane, all_xs, all_ys, &mut store),
         (Backend::Portable, Some(kind)) => deep::sample(portable_floats::Portable, kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
-        (Backend::Avx2(proof), Some(kind)) => floats::avx2(proof, kind, plane, xs, ys, out),
+        // SAFETY: the proof shows that AVX2 and FMA are there.
+        (Backend::Avx2(proof), Some(kind)) => unsafe { floats::avx2(proof, kind, plane, xs, ys, out) },
         #[cfg(target_arch = "x86_64")]
-        (Backend::Avx512(proof), Some(kind)) => floats::avx512(proof, kind, plane, xs, ys, out),
+        // SAFETY: this one shows that AVX-512 is too.
+        (Backend::Avx512(proof), Some(kind)) => unsafe { floats::avx512(proof, kind, plane, xs, ys, out) },
     }
 }
 

@@ -13,14 +13,7 @@ use std::arch::asm;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-pub(in crate::raster::kernels) fn sample(
-    proof: HasAvx2,
-    kind: Separable,
-    plane: &Plane<Bytes>,
-    xs: &[f32],
-    ys: &[f32],
-    out: &mut [Bytes],
-) {
+pub fn sample(proof: HasAvx2, kind: Separable, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
     // SAFETY: the caller has shown that AVX2 is there.
     in_blocks(xs, ys, out, |xs, ys, out| unsafe {
         match kind {

@@ -16,14 +16,7 @@ use bytemuck::cast;
 use std::arch::x86_64::*;
 use std::mem::MaybeUninit;
 
-pub(in crate::raster::kernels) fn sample(
-    proof: HasAvx512,
-    kind: Separable,
-    plane: &Plane<Bytes>,
-    xs: &[f32],
-    ys: &[f32],
-    out: &mut [Bytes],
-) {
+pub fn sample(proof: HasAvx512, kind: Separable, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
     // SAFETY: the caller has shown that AVX-512 is there.
     unsafe {
         match kind {
@@ -142,10 +135,8 @@ fn locate<const N: usize>(
     let firsts = _mm512_sub_epi32(corners, _mm512_set1_epi32(N as i32 / 2 - 1));
     let leaves_plane = |height: usize| {
         let room = |length: usize, window: usize| (length + 1).saturating_sub(window) as u32;
-        _mm512_cmpge_epu32_mask(
-            firsts,
-            cast([[room(plane.size().width, WINDOW), room(plane.size().height, height)]; 8]),
-        )
+        let rooms = [room(plane.size().width, WINDOW), room(plane.size().height, height)];
+        _mm512_cmpge_epu32_mask(firsts, cast([rooms; 8]))
     };
     let window = if exceeds(tallest, short_window::<N>()) | leaves_plane(short_window::<N>()) == 0 {
         Window::Short

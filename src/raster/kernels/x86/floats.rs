@@ -8,7 +8,8 @@ use crate::raster::{Channels, Plane, Words};
 use bytemuck::cast;
 use std::arch::x86_64::*;
 
-pub(in crate::raster::kernels) fn avx2<T: Deep>(
+#[target_feature(enable = "avx2,fma")]
+pub fn avx2<T: Deep>(
     proof: HasAvx2,
     kind: Separable,
     plane: &Plane<T>,
@@ -16,22 +17,11 @@ pub(in crate::raster::kernels) fn avx2<T: Deep>(
     ys: &[Lanes],
     out: &mut [Channels],
 ) {
-    #[target_feature(enable = "avx2,fma")]
-    fn run<T: Deep>(
-        proof: HasAvx2,
-        kind: Separable,
-        plane: &Plane<T>,
-        xs: &[Lanes],
-        ys: &[Lanes],
-        out: &mut [Channels],
-    ) {
-        deep::sample(proof, kind, plane, xs, ys, out);
-    }
-    // SAFETY: the caller has shown that AVX2 and FMA are there.
-    unsafe { run(proof, kind, plane, xs, ys, out) }
+    deep::sample(proof, kind, plane, xs, ys, out);
 }
 
-pub(in crate::raster::kernels) fn avx512<T: Deep>(
+#[target_feature(enable = "avx512f,avx512bw,avx512vl,fma")]
+pub fn avx512<T: Deep>(
     proof: HasAvx512,
     kind: Separable,
     plane: &Plane<T>,
@@ -39,29 +29,20 @@ pub(in crate::raster::kernels) fn avx512<T: Deep>(
     ys: &[Lanes],
     out: &mut [Channels],
 ) {
-    #[target_feature(enable = "avx512f,avx512bw,avx512vl,fma")]
-    fn run<T: Deep>(
-        proof: HasAvx512,
-        kind: Separable,
-        plane: &Plane<T>,
-        xs: &[Lanes],
-        ys: &[Lanes],
-        out: &mut [Channels],
-    ) {
-        match kind {
-            // Two taps would fill half of a wide vector.
-            Separable::Linear => deep::run::<_, 2, T, 2>(proof.avx2(), plane, xs, ys, out),
-            Separable::Cubic => deep::run::<_, 4, T, 4>(proof, plane, xs, ys, out),
-            Separable::Lanczos => deep::run::<_, 4, T, 6>(proof, plane, xs, ys, out),
-        }
+    match kind {
+        // Two taps would fill half of a wide vector.
+        Separable::Linear => deep::run::<_, 2, T, 2>(proof.avx2(), plane, xs, ys, out),
+        Separable::Cubic => deep::run::<_, 4, T, 4>(proof, plane, xs, ys, out),
+        Separable::Lanczos => deep::run::<_, 4, T, 6>(proof, plane, xs, ys, out),
     }
-    // SAFETY: the caller has shown that AVX-512 is there.
-    unsafe { run(proof, kind, plane, xs, ys, out) }
 }
 
 /// What both widths do with instructions that differ only in name.
 macro_rules! operations {
-    ($vector:ty, $floats:literal, $mul:ident, $mul_add:ident, $min:ident, $max:ident, $permute:ident, $shuffle:ident, $low:ident, $high:ident) => {
+    (
+        $vector:ty, $floats:literal, mul_add = $mul_add:ident, permute = $permute:ident, shuffle = $shuffle:ident,
+        low = $low:ident, high = $high:ident, $($name:ident = $instruction:ident),*
+    ) => {
         type Vector = $vector;
 
         #[inline(always)]
@@ -69,28 +50,16 @@ macro_rules! operations {
             cast([value; $floats])
         }
 
-        #[inline(always)]
-        fn mul(self, a: $vector, b: $vector) -> $vector {
+        $(#[inline(always)]
+        fn $name(self, a: $vector, b: $vector) -> $vector {
             // SAFETY: `self` is the proof that the instruction is there.
-            unsafe { $mul(a, b) }
-        }
+            unsafe { $instruction(a, b) }
+        })*
 
         #[inline(always)]
         fn mul_add(self, a: $vector, b: $vector, sum: $vector) -> $vector {
             // SAFETY: as above.
             unsafe { $mul_add(a, b, sum) }
-        }
-
-        #[inline(always)]
-        fn min(self, a: $vector, b: $vector) -> $vector {
-            // SAFETY: as above.
-            unsafe { $min(a, b) }
-        }
-
-        #[inline(always)]
-        fn max(self, a: $vector, b: $vector) -> $vector {
-            // SAFETY: as above.
-            unsafe { $max(a, b) }
         }
 
         #[inline(always)]
@@ -116,18 +85,11 @@ macro_rules! operations {
 }
 
 impl Vectors<2> for HasAvx2 {
-    operations!(
-        __m256,
-        8,
-        _mm256_mul_ps,
-        _mm256_fmadd_ps,
-        _mm256_min_ps,
-        _mm256_max_ps,
-        _mm256_permutevar_ps,
-        _mm256_shuffle_ps,
-        _mm256_unpacklo_ps,
-        _mm256_unpackhi_ps
-    );
+    operations! {
+        __m256, 8, mul_add = _mm256_fmadd_ps, permute = _mm256_permutevar_ps, shuffle = _mm256_shuffle_ps,
+        low = _mm256_unpacklo_ps, high = _mm256_unpackhi_ps,
+        mul = _mm256_mul_ps, min = _mm256_min_ps, max = _mm256_max_ps
+    }
 
     #[inline(always)]
     unsafe fn words(self, first: *const Words) -> __m256 {
@@ -143,18 +105,11 @@ impl Vectors<2> for HasAvx2 {
 }
 
 impl Vectors<4> for HasAvx512 {
-    operations!(
-        __m512,
-        16,
-        _mm512_mul_ps,
-        _mm512_fmadd_ps,
-        _mm512_min_ps,
-        _mm512_max_ps,
-        _mm512_permutevar_ps,
-        _mm512_shuffle_ps,
-        _mm512_unpacklo_ps,
-        _mm512_unpackhi_ps
-    );
+    operations! {
+        __m512, 16, mul_add = _mm512_fmadd_ps, permute = _mm512_permutevar_ps, shuffle = _mm512_shuffle_ps,
+        low = _mm512_unpacklo_ps, high = _mm512_unpackhi_ps,
+        mul = _mm512_mul_ps, min = _mm512_min_ps, max = _mm512_max_ps
+    }
 
     #[inline(always)]
     unsafe fn words(self, first: *const Words) -> __m512 {
