@@ -1,4 +1,5 @@
 //! A number that changes over time.
+//! Smooth keys follow Catmull and Rom, "A class of local interpolating splines" (1974).
 
 use super::Ease;
 

@@ -66,12 +66,11 @@ impl Arguments {
             report["origin"] = json!([origin.x, origin.y]);
         }
         let text = if self.json { format!("{report:#}") } else { describe(&report) };
-        if self.output.as_deref() == Some(Path::new("-")) {
-            let mut lines = text.lines().map(str::to_owned);
-            super::progress::report("model", &Error::new(lines.next().unwrap_or_default()).with_lines(lines));
-        } else {
-            print(text)?
+        if self.output.as_deref() != Some(Path::new("-")) {
+            return print(text);
         }
+        let mut lines = text.lines().map(str::to_owned);
+        super::progress::report("model", &Error::new(lines.next().unwrap_or_default()).with_lines(lines));
         Ok(())
     }
 
@@ -88,27 +87,23 @@ impl Arguments {
         let mut document = Document::empty();
         let source = add_source(&mut document, &self.moving, None, None)?;
         let centred = Fit::None.to_canvas(moving.size, fixed.size);
+        let listed = |points: &[Point]| Node::new_list(points.iter().copied().map(Node::new_point));
         let warp = |model: &str, from: &[Point]| {
-            let [from, to] =
-                [from, &pairs.fixed].map(|points| Node::new_list(points.iter().copied().map(Node::new_point)));
             let effect = Node::new_table().with("type", "point_warp").with("model", model);
-            effect.with("order", f64::from(self.order)).with("from", from).with("to", to)
+            effect.with("order", f64::from(self.order)).with("from", listed(from)).with("to", listed(&pairs.fixed))
         };
         let from: Vec<Point> = pairs.moving.iter().map(|point| transform(&centred, *point)).collect();
         // A mesh holds the border still, so the whole picture is moved as near as it will go first.
         let effects = match self.model.as_str() {
             "triangles" => {
                 let near = Model::Affine.fit(&from, &pairs.fixed)?;
-                vec![
-                    warp("affine", &from),
-                    warp("triangles", &from.iter().map(|point| near.at(*point)).collect::<Vec<_>>()),
-                ]
+                let moved: Vec<Point> = from.iter().map(|point| near.at(*point)).collect();
+                vec![warp("affine", &from), warp("triangles", &moved)]
             }
             model => vec![warp(model, &from)],
         };
-        let clip =
-            Node::new_table().with("source", &*source).with("fit", "none").with("effects", Node::new_list(effects));
-        document.set(&["clips"], Node::new_list([clip]))?;
+        let clip = Node::new_table().with("source", &*source).with("fit", "none");
+        document.set(&["clips"], Node::new_list([clip.with("effects", Node::new_list(effects))]))?;
         document.set(&["output", "size"], Node::new_point(fixed.size.extent()))?;
         if moving.has_transparency() {
             document.set(&["output", "background"], "transparent")?;
@@ -140,8 +135,8 @@ fn pair(files: &[PointFile], media: &[Media; 2]) -> Result<Pairs> {
 
 /// With nothing `fitted`, the model is a mesh, whose vertices are the points themselves.
 fn report(model: Model, fitted: Option<&Fitted>, pairs: &Pairs) -> Value {
-    let miss = |(moving, fixed): (&Point, &Point)| fitted.map_or(Point::zeros(), |fitted| fitted.at(*moving) - fixed);
-    let misses: Vec<Point> = pairs.moving.iter().zip(&pairs.fixed).map(miss).collect();
+    let residual = |(from, to): (&Point, &Point)| fitted.map_or(Point::zeros(), |fitted| fitted.at(*from) - to);
+    let residuals: Vec<Point> = pairs.moving.iter().zip(&pairs.fixed).map(residual).collect();
     let mut report = json!({ "model": null, "matrix": null });
     match fitted {
         Some(Fitted::Matrix(matrix)) => {
@@ -158,31 +153,25 @@ fn report(model: Model, fitted: Option<&Fitted>, pairs: &Pairs) -> Value {
         }
         _ => {}
     }
-    report["rms"] = (misses.iter().map(Point::norm_squared).sum::<f64>() / misses.len().max(1) as f64).sqrt().into();
-    let residual =
-        |(name, miss): (&String, &Point)| json!({ "name": name, "dx": miss.x, "dy": miss.y, "distance": miss.norm() });
-    report["residuals"] = pairs.names.iter().zip(&misses).map(residual).collect();
+    let squares: f64 = residuals.iter().map(Point::norm_squared).sum();
+    report["rms"] = (squares / residuals.len().max(1) as f64).sqrt().into();
+    let row = |(name, by): (&String, &Point)| json!({ "name": name, "dx": by.x, "dy": by.y, "distance": by.norm() });
+    report["residuals"] = pairs.names.iter().zip(&residuals).map(row).collect();
     report
 }
 
 fn describe(report: &Value) -> String {
-    let (number, list) =
-        (|value: &Value| value.as_f64().unwrap_or(0.0), |key: &str| report[key].as_array().into_iter().flatten());
-    let mut lines =
-        vec![format!("{}, from the moving picture to the fixed one", report["model"].as_str().unwrap_or(""))];
-    lines.extend(
-        list("matrix").map(|row| [0, 1, 2].map(|column| format!("{:16.8}", number(&row[column]) + 0.0)).concat()),
-    );
-    let term = |term: &Value| {
-        format!(
-            "  x^{} y^{} {:18.9e} {:18.9e}",
-            term["powers"][0],
-            term["powers"][1],
-            number(&term["x"]),
-            number(&term["y"])
-        )
-    };
-    lines.extend(list("terms").map(term));
+    let number = |value: &Value| value.as_f64().unwrap_or(0.0);
+    let list = |key: &str| report[key].as_array().into_iter().flatten();
+    let model = report["model"].as_str().unwrap_or("");
+    let mut lines = vec![format!("{model}, from the moving picture to the fixed one")];
+    for row in list("matrix") {
+        lines.push([0, 1, 2].map(|column| format!("{:16.8}", number(&row[column]) + 0.0)).concat());
+    }
+    for term in list("terms") {
+        let (powers, x, y) = (&term["powers"], number(&term["x"]), number(&term["y"]));
+        lines.push(format!("  x^{} y^{} {x:18.9e} {y:18.9e}", powers[0], powers[1]));
+    }
     for (key, unit) in [("scale", ""), ("rotation", " degrees clockwise"), ("rms", " px")] {
         lines.extend(report.get(key).map(|value| format!("{key} {}{unit}", rounded(number(value)))));
     }
@@ -190,10 +179,8 @@ fn describe(report: &Value) -> String {
     lines.push(format!("{:12}{:>10}{:>10}{:>10}", "point", "dx", "dy", "residual"));
     for residual in list("residuals") {
         let [dx, dy, distance] = ["dx", "dy", "distance"].map(|key| rounded(number(&residual[key])));
-        lines.push(format!(
-            "{:12}{dx:10.3}{dy:10.3}{distance:10.3}",
-            printable(residual["name"].as_str().unwrap_or(""))
-        ));
+        let name = printable(residual["name"].as_str().unwrap_or(""));
+        lines.push(format!("{name:12}{dx:10.3}{dy:10.3}{distance:10.3}"));
     }
     lines.join("\n")
 }

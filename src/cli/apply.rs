@@ -30,7 +30,7 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let is_still = self.building.makes_still()? && !self.building.writing.picks_frames();
+        let is_still = self.building.makes_default_still()?;
         if self.duration.is_none() && self.speed.as_ref().is_some_and(|speed| speed.contains("..")) {
             return Err(Error::new("a ramp of --speed needs a length to run over").help("add --duration").wrong_call());
         }

@@ -9,7 +9,7 @@ use crate::compose::folders::with_folders_listed;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
 use crate::project::SizeRequest;
-use crate::render::average::{Detail, average, mean_shape};
+use crate::render::average::{average, mean_shape};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -48,9 +48,8 @@ impl Arguments {
         let canvas = self.size.map_or(Ok(subjects[0].media.size), |size| size.of(subjects[0].media.size))?;
         let shape = mean_shape(&subjects, canvas);
         let depth = target.depth_for(subjects.iter().map(|subject| &subject.media));
-        let detail = Detail { depth, keeps_texture: self.texture };
         let mut show = Meter::counting(self.quiet, "pictures").into_callback();
-        let draw = || average(&subjects, &shape, canvas, detail, &mut show);
+        let draw = || average(&subjects, &shape, canvas, depth, self.texture, &mut show);
         write_with_points(&faces, &Media::stand_in(&self.output, canvas), &shape, &target, draw)
     }
 }

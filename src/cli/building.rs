@@ -4,9 +4,9 @@ use super::writing::Writing;
 use crate::animation::{Clock, Rate};
 use crate::compose::sources::document_for;
 use crate::media::Media;
+use crate::media::output::Target;
 use crate::parameter::Section;
-use crate::project::node::Node;
-use crate::project::node::spellings;
+use crate::project::node::{Node, spellings};
 use crate::project::{Document, settings, shorthand};
 use crate::{Error, Film, Result};
 use clap::builder::PossibleValue;
@@ -60,18 +60,21 @@ pub fn spelled(names: &[&'static str]) -> Vec<PossibleValue> {
 }
 
 impl Building {
-    pub fn makes_still(&self) -> Result<bool> {
-        self.output.as_ref().map_or(Ok(false), |output| Ok(self.writing.target(output)?.is_still()))
+    /// Whether the output is a still, and no flag says which frame it shows.
+    pub fn makes_default_still(&self) -> Result<bool> {
+        Ok(self.target()?.is_some_and(|target| target.is_still()) && !self.writing.picks_frames())
+    }
+
+    fn target(&self) -> Result<Option<Target>> {
+        self.output.as_ref().map(|output| self.writing.target(output)).transpose()
     }
 
     /// An empty project that keeps whatever transparency `inputs` have.
     pub fn document(&self, inputs: &[Media]) -> Result<Document> {
         let mut document = document_for(inputs);
-        let holds_alpha =
-            self.output.as_ref().map_or(Ok(true), |output| Ok(self.writing.target(output)?.holds_alpha()))?;
-        let transparent =
-            (holds_alpha && (self.cutout || inputs.iter().any(Media::has_transparency))).then_some("transparent");
-        if let Some(background) = self.background.as_deref().or(transparent) {
+        let holds_alpha = self.target()?.is_none_or(|target| target.holds_alpha());
+        let is_transparent = holds_alpha && (self.cutout || inputs.iter().any(Media::has_transparency));
+        if let Some(background) = self.background.as_deref().or(is_transparent.then_some("transparent")) {
             document.set(&["output", "background"], shorthand::value(background))?;
         }
         if let Some(shutter) = self.shutter {
@@ -101,7 +104,7 @@ impl Building {
             super::saving::save_project(&document, project)?;
         }
         let Some(output) = &self.output else { return Ok(()) };
-        let frames = match self.makes_still()? && !self.writing.picks_frames() {
+        let frames = match self.makes_default_still()? {
             true => still(&film).map(|frame| frame..frame + 1),
             false => self.writing.frames(&film)?,
         };

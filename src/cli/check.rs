@@ -34,11 +34,8 @@ impl Arguments {
         let (size, rate, frames) = (timeline.size, timeline.rate, timeline.frame_count);
         let duration = rate.seconds_of(frames);
         if !self.json {
-            return print(format_args!(
-                "{}: {size}, {} at {rate} fps, {duration:.2} s",
-                printable(&self.project.to_string_lossy()),
-                count(frames, "frame"),
-            ));
+            let (name, frames) = (printable(&self.project.to_string_lossy()), count(frames, "frame"));
+            return print(format_args!("{name}: {size}, {frames} at {rate} fps, {duration:.2} s"));
         }
         print(json!({
             "ok": true,

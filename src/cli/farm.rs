@@ -3,7 +3,7 @@
 use super::progress::Meter;
 use super::recipe::usual_folder;
 use super::slurm::{self, Jobs, UserOptions, quoted};
-use super::writing::Writing;
+use super::writing::{Writing, long_flags};
 use super::{print, print_bytes, tell};
 use crate::media::staged::{write_error, write_file};
 use crate::project::Document;
@@ -51,12 +51,6 @@ pub struct Arguments {
     writing: Writing,
 }
 
-fn placement(dependency: Option<String>, clusters: Option<String>) -> impl Iterator<Item = String> {
-    [("dependency", dependency), ("clusters", clusters)]
-        .into_iter()
-        .filter_map(|(name, value)| Some(format!("--{name}={}", value?)))
-}
-
 fn hide_refused(flag: clap::Arg) -> clap::Arg {
     if REFUSED.contains(&flag.get_id().as_str()) { flag.hide(true) } else { flag }
 }
@@ -84,10 +78,8 @@ impl Arguments {
                 return Ok(());
             }
             Ok(jobs) if jobs.are_queued()? => {
-                tell(
-                    "note",
-                    format_args!("the jobs {} are still at it, so none were added; scancel ends them", jobs.ids),
-                );
+                let ids = &jobs.ids;
+                tell("note", format_args!("the jobs {ids} are still at it, so none were added; scancel ends them"));
                 jobs
             }
             _ => self.submit(&parts, &missing, &script, &record)?,
@@ -98,20 +90,15 @@ impl Arguments {
 
     /// `own` options come first, so that the user's win.
     fn options(&self, job: &str, own: impl IntoIterator<Item = String>) -> Vec<String> {
-        let named = [("partition", &self.partition), ("time", &self.time)];
-        let named = named.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value.as_ref()?)));
-        [format!("--job-name=warpline-{job}")]
-            .into_iter()
-            .chain(own)
-            .chain(named)
-            .chain(UserOptions::new(&self.sbatch).rest)
-            .collect()
+        let name = format!("--job-name=warpline-{job}");
+        let given = long_flags([("partition", self.partition.clone()), ("time", self.time.clone())]);
+        [name].into_iter().chain(own).chain(given).chain(UserOptions::new(&self.sbatch).rest).collect()
     }
 
     fn part_options(&self, missing: &[u64]) -> Vec<String> {
         let user = UserOptions::new(&self.sbatch);
         let array = format!("--array={}{}", slurm::array(missing), user.throttle.unwrap_or_default());
-        self.options("part", placement(user.dependency, user.clusters).chain([array]))
+        self.options("part", long_flags([("dependency", user.dependency), ("clusters", user.clusters)]).chain([array]))
     }
 
     /// The join runs after failures too. It then names the parts at fault, where it would else wait for ever.
@@ -119,7 +106,8 @@ impl Arguments {
     fn join_options(&self, array: Option<&Jobs>) -> Vec<String> {
         let user = UserOptions::new(&self.sbatch);
         let dependency = array.map(|array| format!("afterany:{}", array.ids)).or(user.dependency);
-        self.options("join", placement(dependency, array.and_then(|array| array.cluster.clone()).or(user.clusters)))
+        let clusters = array.and_then(|array| array.cluster.clone()).or(user.clusters);
+        self.options("join", long_flags([("dependency", dependency), ("clusters", clusters)]))
     }
 
     /// As a task of an array it renders that part. Otherwise it joins.
@@ -144,11 +132,9 @@ impl Arguments {
             threads => threads.to_string(),
         };
 
-        let array = (!missing.is_empty()).then(|| self.part_options(missing));
-        let calls =
-            array.iter().cloned().chain([self.join_options(array.as_ref().map(|_| Jobs::parse("ARRAY_JOB")).as_ref())]);
-        let comments: String =
-            calls.map(|options| format!("# sbatch {}\n", options.join(" ").escape_debug())).collect();
+        let array = (!missing.is_empty()).then(|| Jobs::parse("ARRAY_JOB"));
+        let calls = array.iter().map(|_| self.part_options(missing)).chain([self.join_options(array.as_ref())]);
+        let comments: String = calls.map(|call| format!("# sbatch {}\n", call.join(" ").escape_debug())).collect();
         let chunk = format!(r#" --chunk "$SLURM_ARRAY_TASK_ID/{}" --threads {threads}"#, parts.count);
         let pieces: [&[u8]; _] = [
             b"#!/bin/sh\n",
@@ -167,12 +153,10 @@ impl Arguments {
 
     /// Returns the jobs, and keeps them in `record`.
     fn submit(&self, parts: &Parts, missing: &[u64], script: &[u8], record: &Path) -> Result<Jobs> {
-        let folder = std::fs::create_dir_all(&parts.folder)
-            .and_then(|()| parts.folder.canonicalize())
-            .map_err(|cause| write_error(&parts.folder, cause))?;
-        let array =
-            (!missing.is_empty()).then(|| slurm::submit(script, &self.part_options(missing), &folder, "part-%a.log"));
-        let array = array.transpose()?;
+        let folder = std::fs::create_dir_all(&parts.folder).and_then(|()| parts.folder.canonicalize());
+        let folder = folder.map_err(|cause| write_error(&parts.folder, cause))?;
+        let submit_parts = || slurm::submit(script, &self.part_options(missing), &folder, "part-%a.log");
+        let array = (!missing.is_empty()).then(submit_parts).transpose()?;
         array.iter().try_for_each(|array| write_file(record, array.record().as_bytes()))?;
         let mut jobs = slurm::submit(script, &self.join_options(array.as_ref()), &folder, "join.log")?;
         jobs.ids = array.iter().map(|array| &*array.ids).chain([&*jobs.ids]).collect::<Vec<_>>().join(",");
@@ -196,8 +180,8 @@ impl Arguments {
         if parts.is_joined() {
             return Ok(());
         }
-        let help =
-            format!("see the logs in {}, then run this again: it does only what is missing", parts.folder.display());
+        let folder = parts.folder.display();
+        let help = format!("see the logs in {folder}, then run this again: it does only what is missing");
         Err(parts.check().err().unwrap_or_else(|| Error::new("the job that joins the parts failed")).help(help))
     }
 }

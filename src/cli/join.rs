@@ -33,15 +33,10 @@ impl Arguments {
     fn receipt(&self) -> Result<Option<Receipt>> {
         let mut all = Receipt::all_in(&self.folder);
         all.retain(|receipt| self.chunks.is_none_or(|count| receipt.count == count));
-        if let Some(other) =
-            all.iter().find(|other| other.count != all[0].count && other.fingerprint != all[0].fingerprint)
-        {
-            let message = format!(
-                "{} holds different films, in {} parts and in {}",
-                self.folder.display(),
-                all[0].count,
-                other.count
-            );
+        let differs = |other: &&Receipt| other.count != all[0].count && other.fingerprint != all[0].fingerprint;
+        if let Some(other) = all.iter().find(differs) {
+            let folder = self.folder.display();
+            let message = format!("{folder} holds different films, in {} parts and in {}", all[0].count, other.count);
             return Err(Error::new(message).help("pick one with --chunks N"));
         }
         let is_full =
@@ -64,20 +59,16 @@ impl Arguments {
                 .help(format!("end the output's name with .{}", receipt.extension))
                 .wrong_call());
         }
+        let has_moved = |error: Error| error.help("if the project has moved, name it with --project");
         let mut document = match &self.project {
             Some(project) => super::load(project)?,
-            None => recipe
-                .document(&self.folder)
-                .map_err(|error| error.help("if the project has moved, name it with --project"))?,
+            None => recipe.document(&self.folder).map_err(has_moved)?,
         };
         let film = writing.film(&mut document)?;
-        let parts =
-            Parts::new((&film, &document), writing.options(&film)?, &self.output, self.folder, Some(receipt.count))?;
-        let again = format!(
-            "warpline render PROJECT -o OUT --resume --chunk-dir {} {}",
-            parts.folder.display(),
-            writing.flags().join(" ")
-        );
+        let options = writing.options(&film)?;
+        let parts = Parts::new((&film, &document), options, &self.output, self.folder, Some(receipt.count))?;
+        let (folder, flags) = (parts.folder.display(), writing.flags().join(" "));
+        let again = format!("warpline render PROJECT -o OUT --resume --chunk-dir {folder} {flags}");
         parts.check().map_err(|error| error.help(format!("`{}` renders these again, and joins", again.trim_end())))?;
         let meter = Meter::new(self.quiet);
         super::warn(&parts.join(move |progress| meter.show(progress.done, progress.total))?);

@@ -59,9 +59,8 @@ impl Arguments {
     pub fn run(self) -> Result<()> {
         let inputs = with_folders_listed(&self.inputs, self.building.output.as_deref())?;
         if inputs.len() < 2 {
-            return Err(Error::new("a morph needs two or more pictures or videos")
-                .help("name another, as in `warpline morph a.jpg b.jpg`")
-                .wrong_call());
+            let help = "name another, as in `warpline morph a.jpg b.jpg`";
+            return Err(Error::new("a morph needs two or more pictures or videos").help(help).wrong_call());
         }
         let media = inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
         let points = point_files(&self.points, &media, &warn)?;
@@ -75,7 +74,7 @@ impl Arguments {
     }
 
     fn add_clips(&self, document: &mut Document, sources: &[String], media: &[Media]) -> Result<()> {
-        let halfway_only = self.building.makes_still()? && !self.building.writing.picks_frames();
+        let halfway_only = self.building.makes_default_still()?;
         let length = match (self.frames, &self.duration) {
             (Some(frames), _) => format!("{frames}f"),
             (_, Some(duration)) => duration.clone(),
@@ -89,15 +88,10 @@ impl Arguments {
 
     fn morph_table(&self) -> Node {
         let mut table = Node::new_table();
-        let settings = [
-            ("ease", &self.ease),
-            ("shape", &self.shape),
-            ("blend", &self.blend),
-            ("method", &self.method),
-            ("motion", &self.motion),
-        ];
-        for (key, text) in settings.into_iter().filter_map(|(key, text)| Some((key, text.as_deref()?))) {
-            table.set(key, shorthand::animated(text, self.ease.as_deref()));
+        let Self { ease, shape, blend, method, motion, .. } = self;
+        let settings = [("ease", ease), ("shape", shape), ("blend", blend), ("method", method), ("motion", motion)];
+        for (key, text) in settings {
+            text.iter().for_each(|text| table.set(key, shorthand::animated(text, ease.as_deref())));
         }
         table
     }

@@ -41,13 +41,9 @@ fn words(bytes: &[u8]) -> String {
 
 /// sbatch expands `%` in a log's whole path, unless there is a backslash in it. Then it drops those, and expands nothing.
 fn log_option(folder: &Path, name: &str) -> OsString {
-    let has_backslash = folder.as_os_str().as_bytes().contains(&b'\\');
-    let (special, name) = if has_backslash { (b'\\', "jobs.log") } else { (b'%', name) };
-    let escaped = folder
-        .as_os_str()
-        .as_bytes()
-        .iter()
-        .flat_map(|byte| std::iter::repeat_n(*byte, 1 + usize::from(*byte == special)));
+    let folder = folder.as_os_str().as_bytes();
+    let (special, name) = if folder.contains(&b'\\') { (b'\\', "jobs.log") } else { (b'%', name) };
+    let escaped = folder.iter().flat_map(|byte| std::iter::repeat_n(*byte, 1 + usize::from(*byte == special)));
     OsString::from_vec([b"--output=", &escaped.collect::<Vec<u8>>()[..], b"/", name.as_bytes()].concat())
 }
 

@@ -69,6 +69,11 @@ fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
     Ok((bound(start)?.unwrap_or(0), bound(end)?))
 }
 
+/// `--name=value` for each that has a value.
+pub fn long_flags<const N: usize>(flags: [(&str, Option<String>); N]) -> impl Iterator<Item = String> {
+    flags.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)))
+}
+
 /// Carries out `--set`.
 pub fn set_values(document: &mut Document, assignments: &[String]) -> Result<()> {
     assignments.iter().try_for_each(|assignment| {
@@ -95,7 +100,7 @@ impl Writing {
     pub fn flags(&self) -> Vec<String> {
         let range =
             self.range.map(|(start, end)| format!("{start}..{}", end.map_or(String::new(), |end| end.to_string())));
-        let single = [
+        let single = long_flags([
             ("range", range),
             ("size", self.size.map(|size| size.to_string())),
             ("fps", self.fps.map(|rate| rate.to_string())),
@@ -104,22 +109,19 @@ impl Writing {
             ("codec", self.codec.clone()),
             ("crf", self.crf.map(|crf| crf.to_string())),
             ("preset", self.preset.clone()),
-        ];
-        let single = single.into_iter().filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+        ]);
         let set = self.set.iter().map(|assignment| format!("--set={assignment}"));
         single.chain(set).chain(self.show.iter().map(|what| format!("--show={what}"))).collect()
     }
 
     pub fn target(&self, output: &Path) -> Result<Target> {
         if output == Path::new("-") && std::io::stdout().is_terminal() {
-            return Err(Error::new("standard output is a terminal")
-                .help("pipe it into a program, or name a file")
-                .wrong_call());
+            let help = "pipe it into a program, or name a file";
+            return Err(Error::new("standard output is a terminal").help(help).wrong_call());
         }
         if self.stmap && !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exr")) {
-            return Err(Error::new("an ST map is written as EXR")
-                .help("name it map.exr, or map_%04d.exr")
-                .wrong_call());
+            let help = "name it map.exr, or map_%04d.exr";
+            return Err(Error::new("an ST map is written as EXR").help(help).wrong_call());
         }
         Target::new(output, self.encoding())
     }
@@ -165,25 +167,22 @@ impl Writing {
     }
 
     pub fn write(&self, mut film: Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
+        let frames = frames.unwrap_or(0..film.frame_count());
         if let Some(count) = self.sheet {
-            return film.write_sheet(
-                &self.target(output)?,
-                frames.unwrap_or(0..film.frame_count()),
-                count,
-                self.size.is_none(),
-            );
+            return film.write_sheet(&self.target(output)?, frames, count, self.size.is_none());
         }
         if self.stmap {
-            return film.write_stmaps(output, frames.unwrap_or(0..film.frame_count()));
+            return film.write_stmaps(output, frames);
         }
         if film.0.media.iter().any(|media| media.timing.is_some()) {
             super::memory::reuse_frames();
         }
         let meter = Meter::new(self.quiet);
-        let notes = film.render(output, &Options { frames, encoding: self.encoding() }, move |progress| {
-            meter.show(progress.done, progress.total);
-            ControlFlow::Continue(())
-        })?;
+        let notes =
+            film.render(output, &Options { frames: Some(frames), encoding: self.encoding() }, move |progress| {
+                meter.show(progress.done, progress.total);
+                ControlFlow::Continue(())
+            })?;
         warn(&notes);
         Ok(())
     }

@@ -41,7 +41,7 @@ impl Faces {
         if let Some(path) = without_file {
             let about = format!("{} has no landmark file beside it, and no face can be found", path.display());
             finder = Some(FaceFinder::new().map_err(|error| error.about(about))?);
-            leave_out_other_schemes(&mut files, pictures, path, warn)?;
+            drop_other_schemes(&mut files, pictures, path, warn)?;
         }
         let mut faces = Self { points: Vec::new(), model: None, inputs };
         for (done, (media, file)) in (1..).zip(pictures.iter().zip(files)) {
@@ -80,12 +80,8 @@ pub fn no_face(media: &Media) -> String {
 }
 
 /// Found landmarks pair only with files that hold the same ones, as those of an earlier result do.
-fn leave_out_other_schemes(
-    files: &mut [Option<PointFile>],
-    pictures: &[Media],
-    without_file: &Path,
-    warn: Warn,
-) -> Result<()> {
+/// `bare` is a picture that has no file.
+fn drop_other_schemes(files: &mut [Option<PointFile>], pictures: &[Media], bare: &Path, warn: Warn) -> Result<()> {
     let mut left_out = 0;
     for (slot, media) in files.iter_mut().zip(pictures) {
         let Some(file) = slot else { continue };
@@ -95,7 +91,7 @@ fn leave_out_other_schemes(
         }
     }
     if left_out > 0 {
-        let (path, files) = (without_file.display(), count(left_out, "landmark file"));
+        let (path, files) = (bare.display(), count(left_out, "landmark file"));
         let message = format!("{path} has no landmark file, so faces are found in place of the others' {files}");
         warn(&[Error::new(message).help("give it the same landmarks to use them")]);
     }
@@ -104,9 +100,6 @@ fn leave_out_other_schemes(
 
 fn face_of(media: &Media, finder: &FaceFinder) -> Result<Option<Marks>> {
     let face = finder.landmarks(&media.open(Quality::default())?.picture(0)?, None)?;
-    Ok(face.map(|points| {
-        let named =
-            points.into_iter().enumerate().map(|(index, at)| Landmark::fixed(PointOrigin::face_name(index), at));
-        (media.path.clone(), Landmarks::of(named.collect()))
-    }))
+    let named = |(index, at)| Landmark::fixed(PointOrigin::face_name(index), at);
+    Ok(face.map(|points| (media.path.clone(), Landmarks::of(points.into_iter().enumerate().map(named).collect()))))
 }

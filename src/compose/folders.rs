@@ -17,11 +17,8 @@ pub fn with_folders_listed(inputs: &[PathBuf], output: Option<&Path>) -> Result<
 fn pictures_in(folder: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     let sequence = output.and_then(crate::media::Pattern::parse).filter(|pattern| is_same(&pattern.folder, folder));
-    let is_output = |path: &Path| {
-        let is_frame =
-            sequence.as_ref().zip(path.file_name()).is_some_and(|(pattern, name)| pattern.number(name).is_some());
-        is_frame || output.is_some_and(|output| is_same(output, path))
-    };
+    let frame_number = |path: &Path| sequence.as_ref()?.number(path.file_name()?);
+    let is_output = |path: &Path| frame_number(path).is_some() || output.is_some_and(|output| is_same(output, path));
     let is_picture = |path: &PathBuf| {
         let is_named_so = name(path).rsplit_once('.').is_some_and(|(_, extension)| PICTURES.contains(&extension));
         is_named_so && !name(path).starts_with('.') && path.is_file() && !is_output(path)
@@ -29,9 +26,8 @@ fn pictures_in(folder: &Path, output: Option<&Path>) -> Result<Vec<PathBuf>> {
     let entries = folder.read_dir().map_err(|cause| Error::file("read", folder, cause))?;
     let mut pictures: Vec<PathBuf> = entries.flatten().map(|entry| entry.path()).filter(is_picture).collect();
     if pictures.is_empty() {
-        return Err(
-            Error::file("use", folder, "this folder holds no pictures").help("name the pictures or videos themselves")
-        );
+        let help = "name the pictures or videos themselves";
+        return Err(Error::file("use", folder, "this folder holds no pictures").help(help));
     }
     pictures.sort_by_cached_key(|path| (natural_key(&name(path)), path.clone()));
     Ok(pictures)

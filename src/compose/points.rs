@@ -34,12 +34,9 @@ pub fn point_files(named: &[PathBuf], inputs: &[Media], warn: Warn) -> Result<Ve
     };
     let halves = |path: &PathBuf| [0, 1].map(|side| Some(PointFile { path: path.clone(), side: Some(side) })).to_vec();
     let miscount = || {
-        Error::new(phrase![
-            Flag("points"),
-            format!(" names {} for {}", count(named.len(), "file"), count(inputs.len(), "input"))
-        ])
-        .help("give one for each input, in the same order, or one that holds them all")
-        .wrong_call()
+        let counts = format!(" names {} for {}", count(named.len(), "file"), count(inputs.len(), "input"));
+        let help = "give one for each input, in the same order, or one that holds them all";
+        Error::new(phrase![Flag("points"), counts]).help(help).wrong_call()
     };
     match (named, inputs) {
         ([], _) => {

@@ -114,9 +114,8 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
         Action::Edit { changes } => session.edit(changes.into_iter().map(change).collect::<Result<_>>()?, gesture)?,
         Action::Swap { path, items } => swap(session, &path, items)?,
         Action::Import { names } => {
-            return Ok(
-                json!({ "notes": importing::import(session, &names)?.iter().map(wording::plain).collect::<Value>() }),
-            );
+            let notes = importing::import(session, &names)?;
+            return Ok(json!({ "notes": notes.iter().map(wording::plain).collect::<Value>() }));
         }
         Action::Arrange(arrangement) => {
             let before = session.edit_list()?;
@@ -127,8 +126,8 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
             session.commit(&document, &[], gesture)?;
         }
         Action::Predict(Spot { moment, side, at }) => {
-            let partner =
-                session.shown.as_ref().and_then(|shown| moment.partner(&shown.film.timeline, side.min(1), at.into()));
+            let timeline = session.shown.as_ref().map(|shown| &shown.film.timeline);
+            let partner = timeline.and_then(|timeline| moment.partner(timeline, side.min(1), at.into()));
             return Ok(json!(partner.map(<[f64; 2]>::from)));
         }
         Action::AddPoint(Spot { moment, side, at }) => {

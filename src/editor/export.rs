@@ -53,10 +53,9 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     let size = export.size.map(|[width, height]| check_canvas(Size::new(width, height))).transpose()?;
     let encoding = Encoding { codec: export.codec, crf: export.crf, ..Encoding::default() };
     let files = Target::new(&path, encoding.clone())?.files(frames.clone());
-    files
-        .iter()
-        .filter(|file| file.exists())
-        .try_for_each(|file| crate::render::refuse_overwriting(&plan.inputs, file))?;
+    for file in files.iter().filter(|file| file.exists()) {
+        crate::render::refuse_overwriting(&plan.inputs, file)?;
+    }
     if let Some(file) = files.iter().find(|file| !export.replace && file.symlink_metadata().is_ok()) {
         return Ok(Some(file.file_name().unwrap_or_default().to_string_lossy().into_owned()));
     }

@@ -21,16 +21,13 @@ pub const LARGEST_UPLOAD: u64 = 16 << 30;
 #[derive(Default)]
 pub struct AllowedFiles(HashSet<String>);
 
-fn named_files<'a>(node: &'a Node, found: &mut Vec<&'a str>) {
+fn named_files(node: &Node) -> Vec<&str> {
+    let is_file = |kind| matches!(kind, Kind::Path | Kind::Points);
     match &node.value {
-        Value::Text(name) if settings::is_of_kind(&node.key, |kind| matches!(kind, Kind::Path | Kind::Points)) => {
-            found.push(name)
-        }
-        Value::Table(entries) => entries.iter().for_each(|entry| named_files(entry, found)),
-        Value::List(items) => {
-            items.iter().filter(|item| item.entries().is_ok()).for_each(|item| named_files(item, found))
-        }
-        _ => {}
+        Value::Text(name) if settings::is_of_kind(&node.key, is_file) => vec![name],
+        Value::Table(entries) => entries.iter().flat_map(named_files).collect(),
+        Value::List(items) => items.iter().filter(|item| item.entries().is_ok()).flat_map(named_files).collect(),
+        _ => Vec::new(),
     }
 }
 
@@ -40,9 +37,7 @@ impl AllowedFiles {
     }
 
     pub fn allow_named_in(&mut self, document: &Document) {
-        let mut named = Vec::new();
-        named_files(&document.root, &mut named);
-        named.into_iter().for_each(|name| self.allow(name));
+        named_files(&document.root).into_iter().for_each(|name| self.allow(name));
     }
 
     pub fn check_name(&self, name: &str) -> Result<()> {
@@ -52,9 +47,7 @@ impl AllowedFiles {
     }
 
     pub fn check(&self, document: &Document) -> Result<()> {
-        let mut named = Vec::new();
-        named_files(&document.root, &mut named);
-        named.into_iter().try_for_each(|name| self.check_name(name))
+        named_files(&document.root).into_iter().try_for_each(|name| self.check_name(name))
     }
 }
 

@@ -102,16 +102,13 @@ pub fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
     for import in &mut imports {
         import.landmarks.take_if(|(file, _)| !names.iter().any(|name| Path::new(name) == file));
     }
-    let is_used = |name: &String| {
-        let mut files =
-            imports.iter().flat_map(|import| [Some(&import.name), import.landmarks.as_ref().map(|(file, _)| file)]);
-        files.any(|file| file.is_some_and(|file| file == Path::new(name)))
-    };
+    let landmark_files = imports.iter().flat_map(|import| &import.landmarks).map(|(file, _)| file);
+    let used: Vec<&PathBuf> = imports.iter().map(|import| &import.name).chain(landmark_files).collect();
     let stray = |name| {
         Error::new(format!("{name} is not named after any of these pictures"))
             .help("choose it in a clip's source settings")
     };
-    let mut notes: Vec<Error> = names.iter().filter(|name| !is_used(name)).map(stray).collect();
+    let mut notes: Vec<Error> = names.iter().filter(|name| !used.contains(&&PathBuf::from(name))).map(stray).collect();
     let numbered = |source: &Source| {
         source.points.iter().filter(|point| point.name.parse::<usize>().is_ok()).count() + source.absent
     };

@@ -95,9 +95,8 @@ fn difference(first: &Frame, second: &Frame) -> Frame {
 
 impl Pictures {
     pub fn new(session: Shared) -> Result<Self> {
-        let painters = ThreadPoolBuilder::new()
-            .build()
-            .map_err(|cause| Error::system(format!("cannot start threads: {cause}")))?;
+        let painters = ThreadPoolBuilder::new().build();
+        let painters = painters.map_err(|cause| Error::system(format!("cannot start threads: {cause}")))?;
         Ok(Self { session, decoder_pool: DecoderPool::new(), painters })
     }
 
@@ -112,8 +111,8 @@ impl Pictures {
             _ => vec![None],
         };
         let scene = |side: Option<usize>| {
-            let inspection =
-                Inspection { points: false, mesh: mesh && (side != Some(1) || view != View::Difference), side };
+            let mesh = mesh && (side != Some(1) || view != View::Difference);
+            let inspection = Inspection { points: false, mesh, side };
             let list = framed_scene(&mut film.timeline, frame, framing, inspection).lower();
             let cutout = |read: &Read| {
                 (read.frame, Cutout { media: film.media[read.frame.source].clone(), mattes: read.mattes.clone() })

@@ -61,17 +61,14 @@ impl Editor {
     fn get(&self, request: &Request) -> Result<Reply> {
         let moment = Playhead { clip: request.number("clip"), frame: request.number("frame") };
         let is_set = |name: &str| request.number::<u8>(name) == 1;
-        let room = Point::new(request.number::<u32>("width").into(), request.number::<u32>("height").into());
+        let point = |x: &str, y: &str| Point::new(request.number::<u32>(x).into(), request.number::<u32>(y).into());
+        let room = point("width", "height");
         let purpose = if is_set("ahead") { Purpose::Playing } else { Purpose::Editing };
-        let film = |framing| {
-            self.pictures.film(moment.frame, View::named(&request.text("view")), is_set("mesh"), framing, purpose)
-        };
+        let view = View::named(&request.text("view"));
+        let film = |framing| self.pictures.film(moment.frame, view, is_set("mesh"), framing, purpose);
         let source = |framing| self.pictures.source(moment.clip, request.number("index"), framing);
-        let window = || {
-            let corner = Point::new(request.number::<u32>("x").into(), request.number::<u32>("y").into());
-            let size = Size::new(request.number::<u16>("columns").into(), request.number::<u16>("rows").into());
-            Framing { room, window: (size.area() > 0).then_some((corner, size)) }
-        };
+        let size = Size::new(request.number::<u16>("columns").into(), request.number::<u16>("rows").into());
+        let window = Framing { room, window: (size.area() > 0).then_some((point("x", "y"), size)) };
         match request.route() {
             "state" => {
                 let details = Details { written_points: !is_set("brief"), found_points: is_set("found") };
@@ -82,8 +79,8 @@ impl Editor {
             "controls" => Ok(Reply::json(controls::all())),
             "preview" => png(film(Framing::whole(room))?),
             "source" => png(source(Framing::whole(Point::repeat(SOURCE_SIDE)))?),
-            "film-pixels" => film(window()).map(raw),
-            "source-pixels" => source(window()).map(raw),
+            "film-pixels" => film(window).map(raw),
+            "source-pixels" => source(window).map(raw),
             "thumbnails" => png(self.pictures.thumbnails(&request.text("source"))?),
             "peaks" => Ok(Reply::new(BYTES, sound::peaks(&self.session, &request.text("source"))?)),
             "sound" => Ok(Reply::new(BYTES, sound::mixed(&self.session, moment.frame, request.number("count"))?)),

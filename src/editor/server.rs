@@ -31,12 +31,9 @@ pub struct Standing {
 impl Server {
     /// Without a project it starts an empty one. Port 0 takes any that is free.
     pub fn new(project: Option<&Path>, port: u16) -> Result<Self> {
-        let file = match project {
-            Some(project) => {
-                ProjectFile::open(project, ProjectFile::has_unsaved_work(project).then_some(start::NEW_PROJECT))?
-            }
-            None => ProjectFile::open(&start::untitled(), Some(start::NEW_PROJECT))?,
-        };
+        let may_be_new = project.is_none_or(ProjectFile::has_unsaved_work);
+        let project = project.map_or_else(start::untitled, Path::to_owned);
+        let file = ProjectFile::open(&project, may_be_new.then_some(start::NEW_PROJECT))?;
         let bound =
             TcpListener::bind((Ipv4Addr::LOCALHOST, port)).and_then(|listener| Ok((listener.local_addr()?, listener)));
         let (address, listener) = bound.map_err(|cause| {
@@ -72,10 +69,8 @@ impl Server {
     fn reply(&self, mut request: Request) -> Reply {
         let (token, rest) = request.url.trim_start_matches('/').split_once('/').unwrap_or_default();
         // Compared in constant time.
-        let differences = token
-            .bytes()
-            .zip(self.token.bytes())
-            .fold(token.len() ^ self.token.len(), |all, (a, b)| all | usize::from(a ^ b));
+        let pairs = token.bytes().zip(self.token.bytes());
+        let differences = pairs.fold(token.len() ^ self.token.len(), |all, (a, b)| all | usize::from(a ^ b));
         if !is_same_origin(&request) || differences != 0 {
             return Reply::refusal(403, "open the address that `warpline edit` printed");
         }

@@ -70,12 +70,8 @@ fn is_project(file: &Path) -> bool {
 
 /// The project among the arguments, which must then be the only one.
 pub fn project_among(files: &[PathBuf]) -> Result<Option<&PathBuf>> {
-    match files.iter().find(|file| is_project(file)) {
-        Some(project) if files.len() > 1 => {
-            Err(Error::new(format!("{} is a project, and must be named alone", project.display()))
-                .help("open it, and drop the other files on the page")
-                .wrong_call())
-        }
-        project => Ok(project),
-    }
+    let project = files.iter().find(|file| is_project(file));
+    let Some(project) = project.filter(|_| files.len() > 1) else { return Ok(project) };
+    let message = format!("{} is a project, and must be named alone", project.display());
+    Err(Error::new(message).help("open it, and drop the other files on the page").wrong_call())
 }

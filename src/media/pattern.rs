@@ -36,6 +36,18 @@ impl Pattern {
         return String::from_utf8_lossy(&name).into_owned().into();
     }
 
+    pub fn path(&self, number: u64) -> PathBuf {
+        self.folder.join(self.name(number))
+    }
+
+    /// Those of the files that are there, rising.
+    pub fn numbers(&self) -> std::io::Result<Vec<u64>> {
+        let entries = self.folder.read_dir()?.flatten();
+        let mut numbers: Vec<u64> = entries.filter_map(|entry| self.number(&entry.file_name())).collect();
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
     /// The number in a file name that belongs to the sequence.
     pub fn number(&self, name: &std::ffi::OsStr) -> Option<u64> {
         let digits = name.as_encoded_bytes().strip_prefix(&self.before[..])?.strip_suffix(&self.after[..])?;

@@ -43,7 +43,6 @@ impl Media {
             Kind::Still | Kind::StandIn => Decoder::Stills([self.path.clone()].into()),
             Kind::Array(array) => Decoder::Array(array.clone()),
             Kind::Sequence(files) => Decoder::Stills(files.clone()),
-
             #[cfg(feature = "ffmpeg")]
             Kind::Video(video) => {
                 Decoder::Video(Box::new(VideoReader::open(&self.path, video.clone(), self.tags, quality)?))

@@ -11,18 +11,15 @@ use std::sync::Arc;
 
 /// The sequence starts at its lowest number, and must have no gaps.
 pub fn probe(path: &Path, pattern: &Pattern) -> Result<(Facts, Arc<[PathBuf]>)> {
-    let entries = pattern.folder.read_dir().map_err(|cause| missing(path, &cause))?;
-    let mut numbers: Vec<u64> = entries.flatten().filter_map(|entry| pattern.number(&entry.file_name())).collect();
-    numbers.sort_unstable();
-    let file = |number: &u64| pattern.folder.join(pattern.name(*number));
+    let numbers = pattern.numbers().map_err(|cause| missing(path, &cause))?;
     if let Some(pair) = numbers.windows(2).find(|pair| pair[0] + 1 != pair[1]) {
-        let gap = format!("{} is missing from the sequence", file(&(pair[0] + 1)).display());
+        let gap = format!("{} is missing from the sequence", pattern.path(pair[0] + 1).display());
         return Err(Error::file("read", path, gap).help("restore it, or number the files without gaps"));
     }
     let none =
         || Error::file("read", path, "no file is numbered like that").help("%04d stands for 0000, 0001 and so on");
-    let first = file(numbers.first().ok_or_else(none)?);
+    let first = pattern.path(*numbers.first().ok_or_else(none)?);
     let facts = still::probe(&first)?.ok_or_else(|| Error::file("read", &first, "a sequence is made of stills"))?;
     let timing = Some(Timing::steady(Rate::DEFAULT, numbers.len() as u64));
-    Ok((Facts { timing, ..facts }, numbers.iter().map(file).collect()))
+    Ok((Facts { timing, ..facts }, numbers.iter().map(|number| pattern.path(*number)).collect()))
 }

@@ -166,7 +166,6 @@ impl Media {
         match &self.kind {
             Kind::Video(video) => video.sound.clone(),
             Kind::Sound(sound) => Some(sound.clone()),
-
             Kind::Still | Kind::StandIn | Kind::Array(_) | Kind::Sequence(_) => None,
         }
     }

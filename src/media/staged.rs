@@ -5,7 +5,7 @@ use crate::{Error, Result};
 use sha2::{Digest, Sha256};
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard};
+use std::sync::Mutex;
 use std::time::Duration;
 
 pub const HIDDEN_PREFIX: &str = ".warpline-";
@@ -17,10 +17,6 @@ const SURELY_LOCKED: Duration = Duration::from_secs(60);
 
 /// The hidden folders that exist now. The lock is held while one is made, emptied or removed.
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
-
-fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
-    lock(&UNFINISHED)
-}
 
 /// Removes all unfinished output and ends the process, for a signal handler or when memory runs out.
 pub fn abandon_and_exit(status: i32) -> ! {
@@ -39,13 +35,12 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 pub fn write_error(path: &Path, cause: impl std::fmt::Display) -> Error {
-    match folder_of(path) {
-        folder if folder.exists() => {
-            Error::file("write", path, cause).help("check that its folder is writable and has free space")
-        }
-        folder => Error::file("write", path, format!("there is no folder {}", folder.display()))
-            .help("make it, or name another place"),
+    let folder = folder_of(path);
+    if folder.exists() {
+        return Error::file("write", path, cause).help("check that its folder is writable and has free space");
     }
+    Error::file("write", path, format!("there is no folder {}", folder.display()))
+        .help("make it, or name another place")
 }
 
 /// Holds a file or folder against other processes until it is dropped or this one ends, however it ends.
@@ -79,9 +74,8 @@ fn sweep(destination: &Path) {
         let files: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|file| file.path()).collect();
         let idle = files.iter().chain([&folder]).map(|path| age(path).unwrap_or_default()).min().unwrap_or_default();
         let may_be_dead = name.starts_with(&own_prefix()) && (!files.is_empty() || idle > SURELY_LOCKED);
-        if (may_be_dead || idle > SURELY_DEAD)
-            && try_lock(&folder).is_ok_and(|lock| lock.is_some() || idle > SURELY_DEAD)
-        {
+        let is_old = idle > SURELY_DEAD;
+        if (may_be_dead || is_old) && try_lock(&folder).is_ok_and(|lock| lock.is_some() || is_old) {
             let _ = fs::remove_dir_all(&folder);
         }
     }
@@ -98,7 +92,7 @@ pub struct StagedFolder {
 impl StagedFolder {
     pub fn new(destination: &Path) -> std::io::Result<Self> {
         sweep(destination);
-        let mut folders = unfinished();
+        let mut folders = lock(&UNFINISHED);
         let made = tempfile::Builder::new().prefix(&own_prefix()).suffix(HIDDEN_SUFFIX).tempdir_in(destination);
         // Its own message would name the hidden folder.
         let hidden = made.map_err(|cause| cause.kind())?.keep();
@@ -118,7 +112,7 @@ impl StagedFolder {
     }
 
     pub fn commit(self) -> std::io::Result<()> {
-        let _uninterrupted = unfinished();
+        let _uninterrupted = lock(&UNFINISHED);
         for entry in self.hidden.read_dir()? {
             let entry = entry?;
             let destination = self.destination.join(entry.file_name());
@@ -134,7 +128,7 @@ impl StagedFolder {
 
 impl Drop for StagedFolder {
     fn drop(&mut self) {
-        let mut folders = unfinished();
+        let mut folders = lock(&UNFINISHED);
         folders.retain(|folder| *folder != self.hidden);
         let _ = fs::remove_dir_all(&self.hidden);
     }

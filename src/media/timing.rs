@@ -1,10 +1,9 @@
 //! When a source's frames are shown, and which of them are lost.
 
-use crate::ErrorKind;
 use crate::animation::{Rate, Time, seconds};
 use crate::error::phrase;
 use crate::timeline::TIMESTAMP_SLACK;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;

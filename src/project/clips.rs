@@ -77,35 +77,24 @@ fn place<'a>(
     let start = match (morph, previous.map(|index| &mut slots[index])) {
         (Some((table, length)), Some(before)) => overlap(&table, length, given_start, before, context)?,
         (Some((table, _)), None) => {
-            return Err(table
-                .node
-                .error(format!("the first clip of layer {layer} has nothing to morph from"))
-                .help("put `morph` on the clip that comes second"));
+            let message = format!("the first clip of layer {layer} has nothing to morph from");
+            return Err(table.node.error(message).help("put `morph` on the clip that comes second"));
         }
         (None, before) => given_start.or(before.map(|before| before.end)).unwrap_or_default(),
     };
-    let morph_length = morph.map(|(_, length)| length);
+    let shortest = morph.map_or(context.rate.time_of(1), |(_, length)| length);
     let left = source.media.timing.as_ref().map(|timing| timing.duration - trim);
     if let (Some(left), Some(node)) = (left.filter(|left| *left <= Time::ZERO), entry.get("trim")) {
-        let length = seconds(left + trim);
-        return Err(node
-            .error(format!("`trim` is past the end of the source, which lasts {length:.2} s"))
-            .help("trim less"));
+        let message = format!("`trim` is past the end of the source, which lasts {:.2} s", seconds(left + trim));
+        return Err(node.error(message).help("trim less"));
     }
     let length = match (duration, left) {
         (Some(duration), _) => duration,
-        (None, Some(left)) => time_to_play(entry, left, context)?.max(morph_length.unwrap_or(context.rate.time_of(1))),
-        (None, None) => morph_length.unwrap_or(context.rate.time_of(1)),
+        (None, Some(left)) => time_to_play(entry, left, context)?.max(shortest),
+        (None, None) => shortest,
     };
-    let slot = Slot {
-        layer,
-        start,
-        end: start + length,
-        trim,
-        previous,
-        morph,
-        elastic: duration.is_none() && left.is_none(),
-    };
+    let elastic = duration.is_none() && left.is_none();
+    let slot = Slot { layer, start, end: start + length, trim, previous, morph, elastic };
     let (fault, frame) = (entry.get("duration").unwrap_or(entry.node), |time| context.rate.nearest_frame(time));
     if frame(slot.end) < frame(slot.morph_end()) {
         return Err(fault.error("this clip is shorter than its morph").help("lengthen the clip or shorten the morph"));
@@ -114,9 +103,8 @@ fn place<'a>(
         return Err(fault.error("this clip's `duration` is less than a frame").help("give it at least \"1f\""));
     }
     if seconds(slot.end) > limits::SECONDS {
-        return Err(fault
-            .error(format!("this clip ends past the limit of {} seconds", limits::SECONDS))
-            .help("split the film"));
+        let message = format!("this clip ends past the limit of {} seconds", limits::SECONDS);
+        return Err(fault.error(message).help("split the film"));
     }
     Ok(slot)
 }
@@ -136,16 +124,12 @@ fn overlap(
     if frame(end) == frame(start) {
         return Err(fault.error("this morph's `duration` is less than a frame").help("give it at least \"1f\""));
     }
-    if start + context.rate.time_of(1) / 2 < free
-        || frame(start) < frame(free)
-        || (!before.elastic && frame(end) > frame(before.end))
-    {
+    let is_early = start + context.rate.time_of(1) / 2 < free || frame(start) < frame(free);
+    if is_early || (!before.elastic && frame(end) > frame(before.end)) {
         let (start, end, free, last) = (seconds(start), seconds(end), seconds(free), seconds(before.end));
-        return Err(fault
-            .error(format!(
-                "this morph runs from {start:.2} s to {end:.2} s, but the clip before it is free only from {free:.2} s to {last:.2} s"
-            ))
-            .help("shorten the morph, or lengthen the clip before it"));
+        let runs = format!("this morph runs from {start:.2} s to {end:.2} s");
+        let message = format!("{runs}, but the clip before it is free only from {free:.2} s to {last:.2} s");
+        return Err(fault.error(message).help("shorten the morph, or lengthen the clip before it"));
     }
     if !before.elastic && frame(end) < frame(before.end) {
         let warning = fault.error("the clip before this morph is cut short where the morph ends");
@@ -158,12 +142,8 @@ fn overlap(
 /// How long it takes to play `left` seconds of the source.
 fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time> {
     let speed = entry.track("speed", context.clock()).map_err(|error| {
-        match entry.track("speed", Clock::spanning(context.rate, 1)) {
-            Ok(_) => {
-                error.help(phrase!["give the clip a ", Setting("duration".into()), ", or key its speed in seconds"])
-            }
-            Err(error) => error,
-        }
+        let help = phrase!["give the clip a ", Setting("duration".into()), ", or key its speed in seconds"];
+        entry.track("speed", Clock::spanning(context.rate, 1)).err().unwrap_or_else(|| error.help(help))
     })?;
     if speed.integral(0.0, limits::SECONDS) < seconds(left) {
         let fault = entry.get("speed").unwrap_or(entry.node);

@@ -72,16 +72,13 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
     let unit = parameter.unit(context.canvas);
     let shape = match parameter.kind {
         Kind::Axis if node.text().is_ok_and(|text| text.starts_with(char::is_alphabetic)) => {
-            return Ok(Setting::Numbers(vec![Track::constant(
-                node.choice(&[("vertical", 0.0), ("horizontal", 90.0)])?,
-            )]));
+            let degrees = node.choice(&[("vertical", 0.0), ("horizontal", 90.0)])?;
+            return Ok(Setting::Numbers(vec![Track::constant(degrees)]));
         }
         Kind::Angle | Kind::Axis => {
-            context.warnings.extend(share_in(node).map(|share| {
-                share
-                    .error(format!("`{}` as a share is taken to be of a whole turn", node.key))
-                    .help("write degrees, such as 180")
-            }));
+            let message = format!("`{}` as a share is taken to be of a whole turn", node.key);
+            let warning = percentage_in(node).map(|value| value.error(message).help("write degrees, such as 180"));
+            context.warnings.extend(warning);
             Shape::One(unit)
         }
         Kind::Number | Kind::Count | Kind::Length => Shape::One(unit),
@@ -98,9 +95,8 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
             return formula.map(Setting::Formula).map_err(|error| error.about(parameter.name).at(node.span.clone()));
         }
         Kind::StMap => {
-            return stmap::read(&context.input(node)?)
-                .map(Setting::Lattice)
-                .map_err(|error| error.at(node.span.clone()));
+            let lattice = stmap::read(&context.input(node)?);
+            return lattice.map(Setting::Lattice).map_err(|error| error.at(node.span.clone()));
         }
         other => unreachable!("no effect takes a {}", other.name()),
     };
@@ -113,12 +109,10 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
 }
 
 /// The first value, keyed or not, that is written in per cent.
-fn share_in(node: &Node) -> Option<&Node> {
+fn percentage_in(node: &Node) -> Option<&Node> {
     let keys = node.items("", limits::KEYS).unwrap_or_default();
-    keys.iter()
-        .filter_map(|key| key.get("value"))
-        .chain([node])
-        .find(|value| value.text().is_ok_and(|text| text.contains('%')))
+    let mut values = keys.iter().filter_map(|key| key.get("value")).chain([node]);
+    values.find(|value| value.text().is_ok_and(|text| text.contains('%')))
 }
 
 /// Makes sure that the effect has a map on every frame, or in a very long film on frames from all over it.

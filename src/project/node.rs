@@ -167,11 +167,8 @@ impl Node {
         let names = || choices.iter().map(|(name, _)| *name);
         let text = self.text().map_err(|error| error.suggest("", names()))?;
         let unknown = || self.error(format!("unknown {} `{text}`", self.key)).suggest(text, names());
-        choices
-            .iter()
-            .find(|(name, _)| spellings(name).any(|spelling| spelling == text))
-            .map(|(_, value)| *value)
-            .ok_or_else(unknown)
+        let chosen = choices.iter().find(|(name, _)| spellings(name).any(|spelling| spelling == text));
+        chosen.map(|(_, value)| *value).ok_or_else(unknown)
     }
 
     pub fn items(&self, wanted: &str, limit: usize) -> Result<&[Node]> {
@@ -210,10 +207,8 @@ impl Node {
 /// A choice's name, and the other ways in which people write it.
 pub fn spellings(name: &str) -> impl Iterator<Item = String> {
     let as_in_css = matches!(name, "in" | "out" | "in-out").then(|| format!("ease-{name}"));
-    let rejoined = [('_', "-"), ('-', "_")]
-        .into_iter()
-        .filter(|(mark, _)| name.contains(*mark))
-        .map(|(mark, other)| name.replace(mark, other));
+    let marks = [('_', "-"), ('-', "_")].into_iter().filter(|(mark, _)| name.contains(*mark));
+    let rejoined = marks.map(|(mark, other)| name.replace(mark, other));
     [name.to_owned()].into_iter().chain(rejoined).chain(as_in_css)
 }
 

@@ -28,7 +28,7 @@ impl SizeRequest {
             }
             None if plain == "4k" => Some(Self::ShorterSide(2160)),
             None => (plain.strip_suffix('p').and_then(side).map(Self::ShorterSide))
-                .or_else(|| plain.strip_suffix('%')?.parse().ok().filter(|share: &f64| *share > 0.0).map(Self::Percent))
+                .or_else(|| plain.strip_suffix('%')?.parse().ok().filter(|value: &f64| *value > 0.0).map(Self::Percent))
                 .or_else(|| side(&plain).map(Self::Width)),
         };
         let help = "write WIDTHxHEIGHT as in 1280x720, a width as in 640, 1080p, or a share as in 50%";
@@ -40,6 +40,7 @@ impl SizeRequest {
         let following = |given: usize, own: usize, other: usize| {
             2 * (given as f64 * other as f64 / own as f64 / 2.0).round().clamp(1.0, limits::MAGNITUDE) as usize
         };
+        let scaled = |side: usize, by: f64| (side as f64 * by / 100.0).round().clamp(1.0, limits::MAGNITUDE) as usize;
         let Size { width, height } = usual;
         check_canvas(match self {
             Self::Exact(size) => size,
@@ -48,11 +49,7 @@ impl SizeRequest {
             Self::ShorterSide(side) => {
                 return if width < height { Self::Width(side) } else { Self::Height(side) }.of(usual);
             }
-            Self::Percent(share) => {
-                let side =
-                    |length: usize| (length as f64 * share / 100.0).round().clamp(1.0, limits::MAGNITUDE) as usize;
-                Size::new(side(width), side(height))
-            }
+            Self::Percent(percent) => Size::new(scaled(width, percent), scaled(height, percent)),
         })
     }
 }
@@ -64,7 +61,7 @@ impl fmt::Display for SizeRequest {
             Self::Width(side) => write!(out, "{side}"),
             Self::Height(side) => write!(out, "x{side}"),
             Self::ShorterSide(side) => write!(out, "{side}p"),
-            Self::Percent(share) => write!(out, "{share}%"),
+            Self::Percent(percent) => write!(out, "{percent}%"),
         }
     }
 }

@@ -43,20 +43,16 @@ pub fn check_backslashes(node: &Node, path: &Path) -> Result<()> {
 
 pub fn from_toml(text: &str) -> Result<Node> {
     let document = toml_edit::Document::parse(text).map_err(|error| {
+        let is_escape = |at: usize| follows_backslash(text, at) || follows_backslash(text, at.saturating_sub(1));
         let help = match error.span() {
-            Some(span)
-                if follows_backslash(text, span.start) || follows_backslash(text, span.start.saturating_sub(1)) =>
-            {
-                BACKSLASHES
-            }
+            Some(span) if is_escape(span.start) => BACKSLASHES,
             _ if text.contains(['\u{201c}', '\u{201d}']) => "use straight quotes, as in \"50%\", not curly ones",
             _ if text.contains('\u{a0}') => "replace the file's no-break spaces with ordinary ones",
             _ if text.starts_with("```") => "remove the lines of backticks around the project",
             _ => "text needs quotes, as in \"50%\", and brackets must be closed",
         };
-        Error::new(format!("this is not valid TOML: {}", error.message().trim().replace('\n', "; ")))
-            .at(error.span())
-            .help(help)
+        let cause = error.message().trim().replace('\n', "; ");
+        Error::new(format!("this is not valid TOML: {cause}")).at(error.span()).help(help)
     })?;
     Ok(Node { span: Some(0..0), ..toml_table(document.as_table()).into() })
 }
@@ -91,13 +87,9 @@ pub fn toml_value(value: &toml_edit::Value) -> Node {
 
 pub fn from_json(text: &str) -> Result<Node> {
     let invalid = |cause: String, at: usize| {
-        Error::new(format!("this is not valid JSON: {cause}")).at(Some(at..at + 1)).help(
-            if cause.contains("escape") || cause.contains("hex") || follows_backslash(text, at) {
-                BACKSLASHES
-            } else {
-                "check its commas, quotes and brackets"
-            },
-        )
+        let is_escape = cause.contains("escape") || cause.contains("hex") || follows_backslash(text, at);
+        let help = if is_escape { BACKSLASHES } else { "check its commas, quotes and brackets" };
+        Error::new(format!("this is not valid JSON: {cause}")).at(Some(at..at + 1)).help(help)
     };
     // A path's backslashes must not pass for JSON5's escapes.
     let scanning = ScannerOptions { allow_extended_string_escapes: false, ..Default::default() };

@@ -18,11 +18,10 @@ pub fn piped(path: &Path) -> Option<String> {
 #[cfg(feature = "cli")]
 pub fn accept_pipe(path: &Path) -> Result<()> {
     let is_pipe = path.metadata().is_ok_and(|facts| !facts.is_file() && !facts.is_dir());
+    let open = || std::fs::File::open(path).map_err(|cause| Error::file("read", path, cause));
     let text = match piped(path) {
         None if path == Path::new("-") => read_from(std::io::stdin(), Path::new("standard input"))?,
-        None if is_pipe => {
-            read_from(std::fs::File::open(path).map_err(|cause| Error::file("read", path, cause))?, path)?
-        }
+        None if is_pipe => read_from(open()?, path)?,
         _ => return Ok(()),
     };
     lock(&PIPED).push((path.to_owned(), text));

@@ -4,7 +4,7 @@ use super::edit::Move;
 use super::node::{Node, Value};
 use super::syntax::{self, PathWriter};
 use crate::Result;
-use toml_edit::{Array, ArrayOfTables, InlineTable, Item, Table, TableLike};
+use toml_edit::{Array, ArrayOfTables, InlineTable, Item, RawString, Table, TableLike};
 
 /// The keys whose values are lists of tables, and those of them that people write under headers.
 const LISTS: [&str; 3] = ["clips", "effects", "regions"];
@@ -93,10 +93,9 @@ fn child_or_new<'a>(item: &'a mut Item, way: &[String], next: Option<&String>) -
             if let Some(table) = item.as_table_like_mut().filter(|table| !table.contains_key(key)) {
                 // The space before a closing brace belongs to the last value, and would come to stand before a comma.
                 let last = table.iter_mut().last().and_then(|(_, last)| last.as_value_mut()).filter(|_| is_inline);
-                if let Some(last) =
-                    last.filter(|last| last.decor().suffix().and_then(|space| space.as_str()) == Some(" "))
-                {
-                    last.decor_mut().set_suffix("");
+                let decor = last.map(toml_edit::Value::decor_mut);
+                if let Some(decor) = decor.filter(|decor| decor.suffix().and_then(RawString::as_str) == Some(" ")) {
+                    decor.set_suffix("");
                 }
                 table.insert(key, new_container(way, next, is_inline));
             }

@@ -47,15 +47,11 @@ pub struct Tracks {
 pub fn number(node: &Node, unit: Unit, (least, most): (f64, f64)) -> Result<f64> {
     let before = |suffix: &str| node.text().ok()?.trim().strip_suffix(suffix)?.trim().parse::<f64>().ok();
     let share = before("%").map(|share| share / 100.0);
+    let degrees = || before("deg").or(before("°")).or(before("rad").map(f64::to_degrees));
+    let turns = || share.or(before("turn")).map(|turns| 360.0 * turns);
     let (written, wanted) = match unit {
         Unit::Plain => (share, "a number, with no unit and no quotes"),
-        Unit::Degrees => {
-            let turns = share.or(before("turn")).map(|turns| 360.0 * turns);
-            (
-                before("deg").or(before("°")).or(before("rad").map(f64::to_degrees)).or(turns),
-                "a number of degrees, such as 90",
-            )
-        }
+        Unit::Degrees => (degrees().or_else(turns), "a number of degrees, such as 90"),
         Unit::Length(whole) => (before("px").or(share.map(|share| share * whole)), PIXELS),
         Unit::Coordinate(whole) => (before("px").or(share.map(|share| share * whole - 0.5)), PIXELS),
     };
@@ -84,17 +80,11 @@ pub fn length_of_time(node: &Node, clock: Clock) -> Result<Time> {
 }
 
 pub fn ease(node: &Node) -> Result<Ease> {
-    match &node.value {
-        Value::List(items) => match &items[..] {
-            [x1, y1, x2, y2] => {
-                let (x, y) =
-                    (|node| number(node, Unit::Plain, (0.0, 1.0)), |node| number(node, Unit::Plain, (-100.0, 100.0)));
-                Ok(Ease::Bezier([x(x1)?, y(y1)?, x(x2)?, y(y2)?]))
-            }
-            _ => Err(node.mismatch("four numbers, [x1, y1, x2, y2]")),
-        },
-        _ => node.choice(Ease::NAMES),
-    }
+    let Value::List(items) = &node.value else { return node.choice(Ease::NAMES) };
+    let [x1, y1, x2, y2] = &items[..] else { return Err(node.mismatch("four numbers, [x1, y1, x2, y2]")) };
+    let x = |node| number(node, Unit::Plain, (0.0, 1.0));
+    let y = |node| number(node, Unit::Plain, (-100.0, 100.0));
+    Ok(Ease::Bezier([x(x1)?, y(y1)?, x(x2)?, y(y2)?]))
 }
 
 pub fn is_keyed(node: &Node) -> bool {
@@ -117,26 +107,20 @@ impl Tracks {
             }
             _ => Err(node.mismatch(wanted)),
         };
+        let constant = |unit: Unit| number(node, unit, self.range).map(Track::constant);
+        let axes = |size: Size| [size.width, size.height].map(|length| Unit::Coordinate(length as f64));
         match (shape, &node.value) {
-            (Shape::One(unit), _) => Ok(vec![Track::constant(number(node, unit, self.range)?)]),
+            (Shape::One(unit), _) => Ok(vec![constant(unit)?]),
             (Shape::OneOrTwo(unit), Value::List(_)) => pair([unit; 2], "two numbers, [x, y], or one for both"),
-            (Shape::OneOrTwo(unit), _) => Ok(vec![Track::constant(number(node, unit, self.range)?); 2]),
+            (Shape::OneOrTwo(unit), _) => Ok(vec![constant(unit)?; 2]),
             (Shape::FirstOrTwo, Value::List(_)) => pair([Unit::Plain; 2], "one number or two"),
-            (Shape::FirstOrTwo, _) => {
-                Ok(vec![Track::constant(number(node, Unit::Plain, self.range)?), Track::constant(0.0)])
-            }
+            (Shape::FirstOrTwo, _) => Ok(vec![constant(Unit::Plain)?, Track::constant(0.0)]),
             (Shape::Positions(size, count), _) => {
-                let wanted = format!(
-                    "a list of {}positions, [[x, y], ...]",
-                    count.map_or(String::new(), |count| format!("{count} "))
-                );
-                let axes = [size.width, size.height].map(|length| Unit::Coordinate(length as f64));
-                self.rows(node, &axes, count, &wanted)
+                let how_many = count.map_or(String::new(), |count| format!("{count} "));
+                self.rows(node, &axes(size), count, &format!("a list of {how_many}positions, [[x, y], ...]"))
             }
             (Shape::Matrix, _) => self.rows(node, &[Unit::Plain; 3], Some(3), "three rows of three numbers"),
-            (Shape::Position(size), _) => {
-                pair([size.width, size.height].map(|length| Unit::Coordinate(length as f64)), "a position, [x, y]")
-            }
+            (Shape::Position(size), _) => pair(axes(size), "a position, [x, y]"),
         }
     }
 
@@ -149,9 +133,9 @@ impl Tracks {
                     tracks.extend(self.read(item, Shape::Position(Size::new(width as usize, height as usize)))?);
                 }
                 (Value::List(numbers), _) if !is_keyed(item) => {
-                    numbers
-                        .iter()
-                        .try_for_each(|number| self.read(number, Shape::NUMBER).map(|track| tracks.extend(track)))?;
+                    for number in numbers {
+                        tracks.extend(self.read(number, Shape::NUMBER)?);
+                    }
                 }
                 _ => tracks.extend(self.read(item, Shape::One(units[tracks.len() % units.len()]))?),
             }
@@ -169,13 +153,9 @@ impl Tracks {
             let at = time(at_node, self.clock)?;
             // All the shares of a one-frame span fall together.
             if previous.replace(at).is_some_and(|previous| at < previous) && self.clock.span != Some(Time::ZERO) {
-                return Err(at_node
-                    .error(format!(
-                        "this key of `{}`, at {:.3} s, comes before the one ahead of it",
-                        node.key,
-                        seconds(at)
-                    ))
-                    .help("list keys in order of time"));
+                let (name, at) = (&node.key, seconds(at));
+                let message = format!("this key of `{name}`, at {at:.3} s, comes before the one ahead of it");
+                return Err(at_node.error(message).help("list keys in order of time"));
             }
             let values = self.read(&value_node, shape)?;
             if is_keyed(&value_node) || !values.iter().all(Track::is_constant) {
@@ -184,9 +164,8 @@ impl Tracks {
             if tracks.is_empty() {
                 tracks = vec![Vec::new(); values.len()];
             } else if tracks.len() != values.len() {
-                return Err(value_node
-                    .error("this key has more or fewer numbers than the first")
-                    .help("give each as many"));
+                let fault = value_node.error("this key has more or fewer numbers than the first");
+                return Err(fault.help("give each as many"));
             }
             let ease = key.optional("ease", ease)?.unwrap_or(Ease::Linear);
             for (keys, value) in tracks.iter_mut().zip(values) {

@@ -1,4 +1,5 @@
 //! The average of many pictures, in shape and in colour.
+//! The mean shape follows Gower, "Generalized Procrustes analysis" (1975).
 
 use super::texture::Texture;
 use crate::geometry::fit::similarity;
@@ -44,9 +45,8 @@ pub fn mean_shape(subjects: &[Portrait], canvas: Size) -> Vec<Point> {
     };
     let shapes: Vec<Vec<Point>> = subjects.iter().map(on_canvas).collect();
     let weighted = |shapes: &[Vec<Point>]| -> Vec<Point> {
-        (0..shapes[0].len())
-            .map(|index| shapes.iter().zip(subjects).map(|(shape, subject)| shape[index] * subject.weight).sum())
-            .collect()
+        let point = |index: usize| shapes.iter().zip(subjects).map(|(shape, of)| shape[index] * of.weight).sum();
+        (0..shapes[0].len()).map(point).collect()
     };
     let size: f64 = shapes.iter().zip(subjects).map(|(shape, subject)| spread(shape) * subject.weight).sum();
     let plain = weighted(&shapes);
@@ -110,22 +110,15 @@ pub(super) struct Finish {
     pub edge: Edge,
 }
 
-/// What an average keeps.
-#[derive(Clone, Copy)]
-pub struct Detail {
-    pub depth: Depth,
-    pub keeps_texture: bool,
-}
-
 /// Warps each subject to `shape` and adds it in, one at a time. Where some have no picture, the rest make it up.
 pub fn average(
     subjects: &[Portrait],
     shape: &[Point],
     canvas: Size,
-    detail: Detail,
+    depth: Depth,
+    keeps_texture: bool,
     progress: Progress,
 ) -> Result<Frame> {
-    let Detail { depth, keeps_texture } = detail;
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
     let mut texture = keeps_texture.then(|| Texture::new(shape, canvas));
     let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
@@ -137,8 +130,8 @@ pub fn average(
         }
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
             let share = f32::from(pixel[3]) / 65535.0 * subject.weight as f32;
-            *sum = [0, 1, 2, 3]
-                .map(|channel| sum[channel] + share * if channel == 3 { 1.0 } else { pixel[channel].into() });
+            let levels = [pixel[0].into(), pixel[1].into(), pixel[2].into(), 1.0];
+            sum.iter_mut().zip(levels).for_each(|(sum, level)| *sum += share * level);
         }
         texture.iter_mut().for_each(|texture| texture.add(&warped, subject.weight as f32));
         if progress(done, subjects.len() as u64).is_break() {

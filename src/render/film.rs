@@ -4,7 +4,6 @@ use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
 use super::versions::Versions;
 use super::{Image, Options, Progress};
-use crate::ErrorKind;
 use crate::error::phrase;
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
@@ -13,7 +12,7 @@ use crate::project::Document;
 use crate::raster::{Depth, PixelFormat, SourceImage};
 use crate::scene::DisplayList;
 use crate::text::{count, list};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -122,10 +121,8 @@ impl Film {
     }
 
     pub(crate) fn readers(&self, depth: Depth, threads: usize) -> Readers {
-        Readers::new(
-            self.0.media.clone(),
-            Quality { depth, color_space: self.0.timeline.settings.color_space, threads },
-        )
+        let color_space = self.0.timeline.settings.color_space;
+        Readers::new(self.0.media.clone(), Quality { depth, color_space, threads })
     }
 
     pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
@@ -142,18 +139,12 @@ impl Film {
         let mut notes = Vec::new();
         if target.is_still() && frames.end - frames.start > 1 {
             let note = format!("{name} holds only frame {}, of {} frames", frames.start, frames.end - frames.start);
-            notes.push(
-                Error::new(note)
-                    .help(phrase!["pick one with ", Flag("at")])
-                    .hint(", or ", "name a sequence such as f_%03d.png"),
-            );
+            let note = Error::new(note).help(phrase!["pick one with ", Flag("at")]);
+            notes.push(note.hint(", or ", "name a sequence such as f_%03d.png"));
         }
         if let stale @ [_, ..] = &target.files_from(self.frame_count())[..] {
-            let note = format!(
-                "{name} has {}, but older files go on from there: {}",
-                count(self.frame_count(), "frame"),
-                list(stale)
-            );
+            let length = count(self.frame_count(), "frame");
+            let note = format!("{name} has {length}, but older files go on from there: {}", list(stale));
             notes.push(Error::new(note).help("remove them, or they will pass for part of this sequence"));
         }
         notes.extend(target.compromise(timeline.size, timeline.rate).map(|what| Error::new(format!("{name} {what}"))));
@@ -185,16 +176,13 @@ impl Film {
     }
 
     pub(crate) fn check_range(&self, frames: &Range<u64>) -> Result<()> {
-        let count = self.frame_count();
-        if frames.is_empty() || frames.end > count {
-            return Err(Error::new(format!(
-                "the range {frames:?} is empty or outside the film, which has {}",
-                crate::text::count(count, "frame")
-            ))
-            .help(format!("frames count from 0 and a range leaves out its end, so the whole film is 0..{count}"))
-            .wrong_call());
+        let end = self.frame_count();
+        if !frames.is_empty() && frames.end <= end {
+            return Ok(());
         }
-        Ok(())
+        let message = format!("the range {frames:?} is empty or outside the film, which has {}", count(end, "frame"));
+        let help = format!("frames count from 0 and a range leaves out its end, so the whole film is 0..{end}");
+        Err(Error::new(message).help(help).wrong_call())
     }
 }
 
@@ -203,10 +191,7 @@ pub fn refuse_overwriting(inputs: &[PathBuf], output: &Path) -> Result<()> {
 }
 
 fn refuse_inputs(inputs: &[PathBuf], is_output: impl Fn(&Path) -> bool) -> Result<()> {
-    match inputs.iter().find(|input| is_output(input)) {
-        Some(input) => Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
-            .of_kind(ErrorKind::File)
-            .help("choose another name for the output")),
-        None => Ok(()),
-    }
+    let Some(input) = inputs.iter().find(|input| is_output(input)) else { return Ok(()) };
+    let message = format!("the output would overwrite {}, which is an input", input.display());
+    Err(Error::new(message).of_kind(ErrorKind::File).help("choose another name for the output"))
 }

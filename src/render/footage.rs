@@ -179,9 +179,9 @@ impl Footage {
         let before = first.checked_sub(1).map(|before| [self.first_of_repeats(before), first]);
         let after = self.next_change(next).map(|after| [next, after]);
         let [before, own, after] = [before, Some([first, next]), after].map(|frames| {
-            let length =
-                frames.map(|[from, to]| (self.times[to] - self.times[from]) / (self.times[next] - self.times[first]));
-            Some(Neighbour { motion: self.motion(frames?)?, length: length? as f32 })
+            let [from, to] = frames?;
+            let length = (self.times[to] - self.times[from]) / (self.times[next] - self.times[first]);
+            Some(Neighbour { motion: self.motion([from, to])?, length: length as f32 })
         });
         let interpolator = FrameInterpolator::new(&own?.motion, [before, after]).map(Arc::new);
         self.interpolator.put([first, next], interpolator.clone());

@@ -7,7 +7,6 @@ use crate::timeline::{SAMPLE_RATE, Stereo, Timeline};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::f32::consts::PI;
-use std::ops::Range;
 
 /// Volume and speed are looked up this many samples apart, and run straight in between.
 const BLOCK: i64 = 128;
@@ -49,7 +48,7 @@ impl<'a> Mixer<'a> {
                 (Entry::Vacant(_), None) => continue,
             };
             for (start, out) in samples.clone().step_by(BLOCK as usize).zip(mixed.chunks_mut(BLOCK as usize)) {
-                add_block(timeline, index, start..start + out.len() as i64, reader, out)?;
+                add_block(timeline, index, start, reader, out)?;
             }
         }
         mixed.as_flattened_mut().iter_mut().for_each(|value| *value = math::clamp(*value, -1.0, 1.0));
@@ -57,14 +56,9 @@ impl<'a> Mixer<'a> {
     }
 }
 
-fn add_block(
-    timeline: &Timeline,
-    index: usize,
-    samples: Range<i64>,
-    reader: &mut SoundReader,
-    out: &mut [Stereo],
-) -> Result<()> {
-    let (clip, ends) = (&timeline.clips[index], [samples.start, samples.end]);
+/// Adds a clip's sound to `out`, which begins at sample `at` of the film.
+fn add_block(timeline: &Timeline, index: usize, at: i64, reader: &mut SoundReader, out: &mut [Stereo]) -> Result<()> {
+    let (clip, ends) = (&timeline.clips[index], [at, at + out.len() as i64]);
     let [from, to] =
         ends.map(|sample| clip.source_time(timeline.clip_time_of_sample(clip, sample)) * f64::from(SAMPLE_RATE));
     let ([gain, last_gain], length) = (ends.map(|sample| timeline.gain(index, sample)), out.len() as f32);
@@ -75,13 +69,10 @@ fn add_block(
     let first = from as i64 - MARGIN;
     let mut source = vec![[0.0; 2]; (to as i64 + MARGIN + 2 - first) as usize];
     reader.read(first, &mut source)?;
+    let is_plain = (speed - 1.0).abs() < 1e-7;
     for (step, out) in out.iter_mut().enumerate() {
         let position = from + speed * step as f64 - first as f64;
-        let value = if (speed - 1.0).abs() < 1e-7 {
-            source[(position + 0.499) as usize]
-        } else {
-            between(&source, position, speed)
-        };
+        let value = if is_plain { source[(position + 0.499) as usize] } else { between(&source, position, speed) };
         let gain = gain + (last_gain - gain) * step as f32 / length;
         *out = [out[0] + value[0] * gain, out[1] + value[1] * gain];
     }

@@ -13,7 +13,7 @@ impl Film {
         self.check_range(&frames)?;
         let pattern = Pattern::parse(output);
         for frame in frames.take(if pattern.is_some() { usize::MAX } else { 1 }) {
-            let path = pattern.as_ref().map_or(output.to_owned(), |pattern| pattern.folder.join(pattern.name(frame)));
+            let path = pattern.as_ref().map_or(output.to_owned(), |pattern| pattern.path(frame));
             self.refuse_overwriting(&path)?;
             let list = self.0.timeline.scene(frame).lower();
             let empty = || {

@@ -44,11 +44,10 @@ impl Transfer {
 
     pub fn draw(&self, depth: Depth) -> Result<Frame> {
         let (canvas, shape) = (self.face.media.size, self.points());
+        let finish = Finish { canvas, depth, edge: Edge::Clamp };
         let warped = |subject: &Portrait| {
             let mut pixels = vec![[0; 4]; canvas.area()];
-            subject
-                .warp(&self.face.points, &shape, Finish { canvas, depth, edge: Edge::Clamp }, &mut pixels)
-                .map(|()| pixels)
+            subject.warp(&self.face.points, &shape, finish, &mut pixels).map(|()| pixels)
         };
         let mut face = warped(&self.face)?;
         if self.colour != 0.0 {
@@ -82,13 +81,10 @@ fn changes(shape: &[Point], canvas: Size, [face, from, to]: [&[[u16; 4]]; 3]) ->
     let apart = mean_over(&cover.map(|_| 1.0), |index| (colour(face[index]) - colour(from[index])).abs()).mean();
     let alike = 1.0 - ramp(apart.into(), ALIKE.0, ALIKE.1) as f32;
     let skin = Grid { size: canvas, cells: face.iter().map(|pixel| likeness(colour(*pixel), tone)).collect() };
-    let skin = skin
-        .blurred(1)
-        .blurred(2)
-        .zip(&cover_of(shape, canvas, SKIN_MARGIN), |skin, near| skin * (2.0 * near).min(1.0));
-    (0..canvas.area())
-        .map(|index| (mean_change * skin.cells[index]).lerp(&difference(index), cover.cells[index].max(alike)))
-        .collect()
+    let near = cover_of(shape, canvas, SKIN_MARGIN);
+    let skin = skin.blurred(1).blurred(2).zip(&near, |skin, near| skin * (2.0 * near).min(1.0));
+    let change = |at: usize| (mean_change * skin.cells[at]).lerp(&difference(at), cover.cells[at].max(alike));
+    (0..canvas.area()).map(change).collect()
 }
 
 fn mean_over(weights: &Grid<f32>, value: impl Fn(usize) -> Colour) -> Colour {

@@ -1,8 +1,7 @@
 //! Notices sources that change while they are being rendered.
 
-use crate::Error;
-use crate::ErrorKind;
 use crate::media::Media;
+use crate::{Error, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -27,14 +26,8 @@ impl Versions {
 
     /// Names that file as one that changed during a render.
     pub fn change(&self) -> Option<Error> {
-        let path = self.changed()?;
-        Some(
-            Error::new(format!(
-                "{} was changed during the render, so the film may show two versions of it",
-                path.display()
-            ))
-            .of_kind(ErrorKind::File)
-            .help("render it again"),
-        )
+        let path = self.changed()?.display();
+        let message = format!("{path} was changed during the render, so the film may show two versions of it");
+        Some(Error::new(message).of_kind(ErrorKind::File).help("render it again"))
     }
 }

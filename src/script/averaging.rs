@@ -10,7 +10,7 @@ use crate::media::Media;
 use crate::project::Output;
 use crate::project::landmarks::{self, Landmarks};
 use crate::project::node::Node;
-use crate::render::average::{Detail, average, mean_shape};
+use crate::render::average::{average, mean_shape};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -28,16 +28,17 @@ impl Call {
         let weights = shares(weights, media.len(), "weights")?;
         let faces = match Points::read(keywords.get("points"), media.len())? {
             Points::Files(named) => Faces::of(&media, &named, &warn, &mut |_, _| self.flow())?,
-            Points::Given(given) => Faces::given(
-                media.iter().zip(given).map(|(media, points)| marks(media, points, &warn)).collect::<Result<_>>()?,
-            )?,
+            Points::Given(given) => {
+                let marks = media.iter().zip(given).map(|(media, points)| marks(media, points, &warn));
+                Faces::given(marks.collect::<Result<_>>()?)?
+            }
         };
         let subjects = with_faces(media, &faces, weights, &warn)?;
         let canvas = output.canvas(Some(subjects[0].media.size))?;
         let used = || subjects.iter().map(|subject| &subject.media);
         let pixel_format = Format::pixels_like(used(), || used().any(Media::has_transparency));
-        let detail = Detail { depth: pixel_format.depth, keeps_texture };
-        let image = average(&subjects, &mean_shape(&subjects, canvas), canvas, detail, &mut |_, _| self.flow())?;
+        let shape = mean_shape(&subjects, canvas);
+        let image = average(&subjects, &shape, canvas, pixel_format.depth, keeps_texture, &mut |_, _| self.flow())?;
         let result = Media::of_array(Path::new("the average"), image)?;
         self.still(&result, pixel_format, Vec::new(), Node::new_table().with("background", "transparent"))
     }
@@ -50,9 +51,8 @@ fn marks(media: &Media, points: &Node, warn: Warn) -> Result<Marks> {
     document.set(&["sources", &name, "points"], points.clone())?;
     let (source, ..) = document.source(&name)?;
     if source.points.is_empty() {
-        return Err(
-            Error::new(format!("{} has no points", media.path.display())).help("give each picture the same ones")
-        );
+        let message = format!("{} has no points", media.path.display());
+        return Err(Error::new(message).help("give each picture the same ones"));
     }
     warn(landmarks::doubt(&source.points, media).as_slice());
     Ok((media.path.clone(), Landmarks::of(source.points)))

@@ -95,19 +95,13 @@ impl Call {
         self.still(&media, pixel_format, vec![effect], output)
     }
 
-    pub(super) fn still(
-        &self,
-        media: &Media,
-        pixel_format: PixelFormat,
-        effects: Vec<Node>,
-        output: Node,
-    ) -> Result<Reel> {
+    pub(super) fn still(&self, media: &Media, format: PixelFormat, effects: Vec<Node>, output: Node) -> Result<Reel> {
         let mut document = document_for(std::slice::from_ref(media));
         let source = add_source(&mut document, &media.path, None, None)?;
         let clip = Node::new_table().with("source", &*source).with("effects", Node::new_list(effects));
         document.set(&["clips"], Node::new_list([clip]))?;
         document.set(&["output"], output)?;
-        Ok(Reel::in_format(self.prepare(&document)?, pixel_format))
+        Ok(Reel::in_format(self.prepare(&document)?, format))
     }
 
     /// The points that two pictures have in common, each in its own picture's pixels.

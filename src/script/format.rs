@@ -19,12 +19,9 @@ impl Format {
     ) -> PixelFormat {
         let format_of =
             |media: &Media| media.array().map_or(PixelFormat::colour(media.format.depth, false), |array| array.format);
-        let pixel_formats: Vec<PixelFormat> =
-            sources.into_iter().filter(|media| media.has_picture()).map(format_of).collect();
-        let depth = pixel_formats.iter().map(|pixel_format| pixel_format.depth).max_by_key(|depth| depth.bytes());
-        let are_all = |components| {
-            !pixel_formats.is_empty() && pixel_formats.iter().all(|pixel_format| pixel_format.components == components)
-        };
+        let formats: Vec<_> = sources.into_iter().filter(|media| media.has_picture()).map(format_of).collect();
+        let depth = formats.iter().map(|format| format.depth).max_by_key(|depth| depth.bytes());
+        let are_all = |components| !formats.is_empty() && formats.iter().all(|format| format.components == components);
         let components = if are_all(Components::Straight) || needs_alpha() {
             Components::Straight
         } else if are_all(Components::Grey) {

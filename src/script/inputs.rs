@@ -40,13 +40,9 @@ fn one_or_many(node: &Node) -> &[Node] {
 }
 
 fn for_each_picture(items: &[Node], pictures: usize) -> Result<&[Node]> {
-    match items.first().filter(|_| items.len() != pictures) {
-        Some(item) => {
-            let message = format!("`{}` holds {} for {}", item.key, items.len(), count(pictures, "picture"));
-            Err(Error::new(message).help("give one for each, in the same order"))
-        }
-        None => Ok(items),
-    }
+    let Some(item) = items.first().filter(|_| items.len() != pictures) else { return Ok(items) };
+    let message = format!("`{}` holds {} for {}", item.key, items.len(), count(pictures, "picture"));
+    Err(Error::new(message).help("give one for each, in the same order"))
 }
 
 impl Call {

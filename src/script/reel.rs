@@ -55,17 +55,11 @@ impl Reel {
         call.warn(&[warning.help("make the film again, or give it an array, which is copied")]);
     }
 
-    pub fn render(
-        &self,
-        call: &Call,
-        output: &Path,
-        options: &Options,
-        mut progress: impl FnMut(Progress),
-    ) -> Result<()> {
+    pub fn render(&self, call: &Call, output: &Path, options: &Options, mut tell: impl FnMut(Progress)) -> Result<()> {
         self.warn_of_changed_files(call);
         // The name that the program has for standard output is only a name here.
         let notes = self.film.render(absolute(output)?, options, |done| {
-            progress(done);
+            tell(done);
             call.flow()
         })?;
         call.warn(&notes);

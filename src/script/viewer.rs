@@ -45,18 +45,14 @@ impl Viewer {
             Some(read) => read,
             None => film.read(&mut open.readers, frame)?,
         };
-        let original = list
-            .reads()
-            .first()
-            .filter(|read| read.mattes.is_empty())
-            .and_then(|read| film.0.media[read.frame.source].array());
+        let uncut = list.reads().first().copied().filter(|read| read.mattes.is_empty());
+        let original = uncut.and_then(|read| film.0.media[read.frame.source].array());
+        let untouched = || original.map_or(Untouched::Paint, Untouched::Copy);
         let mut out = FrameMut::packed(array, format.size.width, format.pixel_format);
-        let mut draw =
-            || list.draw_until(&images, &mut out, original.map_or(Untouched::Paint, Untouched::Copy), &call.is_stopped);
         open.next = frame + 1;
         // Reading mostly waits for decoders, so it stays on this thread and leaves all of the pool to draw.
         open.ahead = rayon::in_place_scope(|pool| {
-            pool.spawn(|_| draw());
+            pool.spawn(|_| list.draw_until(&images, &mut out, untouched(), &call.is_stopped));
             // A fault in the next frame is met again if that is asked for.
             is_in_order.then(|| film.read(&mut open.readers, frame + 1).ok()).flatten()
         });

@@ -20,14 +20,11 @@ impl Timeline {
         let mut reached = Vec::new();
         for clip in self.clips.iter().filter(|clip| self.sources[clip.source].has_picture()) {
             let is_constant = clip.effects.iter().chain(&self.effects).all(|effect| effect.is_constant());
-            let (size, last) =
-                (self.sources[clip.source].size, if is_constant { clip.frames.start } else { clip.frames.end - 1 });
-            let stride = (last - clip.frames.start).div_ceil(MOMENTS).max(1);
-            let searched = (clip.frames.start..=last).step_by(stride as usize);
-            for frame in spread(clip.frames.start..last + 1)
-                .filter(|frame| (frame - clip.frames.start) % stride != 0)
-                .chain(searched)
-            {
+            let (size, first) = (self.sources[clip.source].size, clip.frames.start);
+            let last = if is_constant { first } else { clip.frames.end - 1 };
+            let stride = (last - first).div_ceil(MOMENTS).max(1);
+            let searched = (first..=last).step_by(stride as usize);
+            for frame in spread(first..last + 1).filter(|frame| (frame - first) % stride != 0).chain(searched) {
                 let transforms = [
                     Transform::of_effects(&self.effects, self.rate.seconds_of(frame)),
                     Transform::of_effects(&clip.effects, clip.time_at(frame, self.rate)),
@@ -35,7 +32,7 @@ impl Timeline {
                 ];
                 let mut steps = Transform::steps(&transforms.concat());
                 steps.retain(|step| !matches!(step, Step::Edge(..) | Step::Bounded(_)));
-                let search = (frame - clip.frames.start) % stride == 0 || frame == last;
+                let search = (frame - first) % stride == 0 || frame == last;
                 let (low, high) = bounds(reached.drain(..).chain(outline(steps, size, self.canvas, search)?));
                 reached.extend([low, high].into_iter().filter(|corner| corner.x.is_finite()));
             }
@@ -75,10 +72,8 @@ fn outline(steps: Vec<Step>, source: Size, canvas: Size, search: bool) -> Result
 /// Spreads from the canvas over whatever shows the source, stopping at folds, beyond which it only repeats.
 fn flood(chain: &Chain, source: Size, canvas: Size) -> Result<Vec<Point>> {
     let cell = canvas.extent().max() * SEARCHED / CELLS as f64;
-    let place = |index: usize| {
-        canvas.center()
-            + Point::new((index % CELLS) as f64, (index / CELLS) as f64).add_scalar(-(CELLS as f64) / 2.0) * cell
-    };
+    let offset = |step: usize| (step as f64 - CELLS as f64 / 2.0) * cell;
+    let place = |index: usize| canvas.center() + Point::new(offset(index % CELLS), offset(index / CELLS));
     let (mut xs, mut ys): (Vec<f32>, Vec<f32>) =
         (0..CELLS * CELLS).map(place).map(|at| (at.x as f32, at.y as f32)).unzip();
     chain.apply(&mut xs, &mut ys);

@@ -20,11 +20,8 @@ impl Timeline {
     /// What is asked for of `points` and `mesh`, from the canvas to the frame. Effects do not move the marks.
     pub(super) fn marks(&self, points: impl FnOnce() -> Vec<Point>, mesh: Option<&Mesh>) -> Vec<Mark> {
         let Some(to_frame) = inverse(&self.view) else { return Vec::new() };
-        let mark = |ends: [Point; 2], radius: f64, colour| Mark {
-            ends: ends.map(|end| transform(&to_frame, end)),
-            radius,
-            colour,
-        };
+        let in_frame = |point: Point| transform(&to_frame, point);
+        let mark = |ends: [Point; 2], radius: f64, colour| Mark { ends: ends.map(in_frame), radius, colour };
         let mut marks = Vec::new();
         if let Some(mesh) = mesh.filter(|_| self.inspection.mesh) {
             let edges =

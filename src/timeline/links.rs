@@ -26,13 +26,11 @@ pub struct Links {
 
 impl Links {
     pub fn new(sources: [&Source; 2], pairs: &[Pair]) -> Self {
-        let mut links = Self {
-            sites: pairs.iter().map(|pair| pair.map(Site::on)).collect(),
-            contours: Vec::new(),
-            found: Default::default(),
-        };
+        let sites = pairs.iter().map(|pair| pair.map(Site::on)).collect();
+        let mut links = Self { sites, contours: Vec::new(), found: Default::default() };
         let mut known: HashMap<Pair, usize> = pairs.iter().copied().zip(0..).collect();
         let points: [Vec<Point>; 2] = sources.map(|source| source.points.iter().map(|point| point.at(0.0)).collect());
+        let spacings = sources.map(|source| SPACING * source.size.extent().max());
         for (name, first) in &sources[0].curves {
             let Some((_, second)) = sources[1].curves.iter().find(|(other, _)| other == name) else { continue };
             let curves = [Curve { through: first, points: &points[0] }, Curve { through: second, points: &points[1] }];
@@ -41,13 +39,11 @@ impl Links {
                 let pair = [first[knots[0]], second[knots[1]]];
                 let site = *known.entry(pair).or_insert_with(|| links.add(pair.map(Site::on)));
                 if let Some((from, mut last)) = previous.replace((knots, site)) {
-                    let steps = |side: usize| {
-                        curves[side].length(from[side], knots[side]) / (SPACING * sources[side].size.extent().max())
-                    };
+                    let steps = |side: usize| curves[side].length(from[side], knots[side]) / spacings[side];
                     let count = steps(0).max(steps(1)).round().min(MOST_IN_A_STRETCH);
                     for step in 1..count as usize {
-                        let sample = links
-                            .add([0, 1].map(|side| curves[side].site(from[side], knots[side], step as f64 / count)));
+                        let sites = [0, 1].map(|side| curves[side].site(from[side], knots[side], step as f64 / count));
+                        let sample = links.add(sites);
                         links.contours.push([std::mem::replace(&mut last, sample), sample]);
                     }
                     links.contours.push([last, site]);
@@ -91,9 +87,8 @@ fn matching_knots(first: &[usize], second: &[usize], paired: &HashMap<Pair, usiz
     let (mut knots, last) = (vec![[0, 0]], [first.len() - 1, second.len() - 1]);
     for (index, point) in first.iter().enumerate().take(last[0]).skip(1) {
         let next = knots[knots.len() - 1][1] + 1;
-        knots.extend(
-            (next..last[1]).find(|other| paired.contains_key(&[*point, second[*other]])).map(|other| [index, other]),
-        );
+        let partner = (next..last[1]).find(|other| paired.contains_key(&[*point, second[*other]]));
+        knots.extend(partner.map(|other| [index, other]));
     }
     if knots.len() == 1 && first.len() == second.len() {
         knots.extend((1..last[0]).map(|index| [index; 2]));

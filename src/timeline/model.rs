@@ -30,19 +30,8 @@ pub struct Timeline {
 impl Timeline {
     pub fn empty(canvas: Size, rate: Rate, frame_count: u64, settings: RenderSettings) -> Self {
         let (sources, clips, effects, custom_maps, inspection) = Default::default();
-        Self {
-            canvas,
-            size: canvas,
-            view: Matrix::identity(),
-            rate,
-            frame_count,
-            settings,
-            sources,
-            clips,
-            effects,
-            custom_maps,
-            inspection,
-        }
+        let (size, view) = (canvas, Matrix::identity());
+        Self { canvas, size, view, rate, frame_count, settings, sources, clips, effects, custom_maps, inspection }
     }
 
     /// Scales the whole picture, effects and all.

@@ -42,10 +42,8 @@ impl<'a> Seams<'a> {
         let chain = Chain::new([Step::Matrix(Matrix::new_scaling(cell)), self.meshes[side].clone().into()], grid);
         let presence = |[x, y]: [f32; 2]| {
             let edges = depths(self.pictures[side], Point::new(x.into(), y.into())).into_iter().zip(self.widths[side]);
-            edges
-                .filter(|(_, width)| *width > 0.0)
-                .map(|(depth, width)| crate::geometry::ramp(depth, 0.0, width))
-                .product::<f64>()
+            let faded = edges.filter(|(_, width)| *width > 0.0);
+            faded.map(|(depth, width)| crate::geometry::ramp(depth, 0.0, width)).product::<f64>()
         };
         chain.positions(grid).into_iter().map(presence).collect()
     }

@@ -6,12 +6,11 @@ mod sides;
 pub use sides::Details;
 
 use super::activity::Draft;
+use super::edit_list::EditList;
 use super::files::LARGEST_UPLOAD;
 use super::pictures::THUMBNAILS_OF_A_VIDEO;
 use super::points::Playhead;
 use super::session::{Session, Shown};
-
-use super::edit_list::EditList;
 use super::wording;
 use crate::animation::seconds;
 use crate::geometry::transform;

@@ -49,13 +49,10 @@ fn point(shown: &Shown, side: &Pane, point: &Landmark, details: Details) -> Valu
     let rate = shown.film.timeline.rate;
     let mut described = json!({ "name": point.name, "at": <[f64; 2]>::from(point.at(side.time)) });
     if details.written_points {
-        let written = shown
-            .document
-            .under_source(&side.source.name, &["points", &point.name])
-            .filter(|_| point.keys_beside.is_empty());
-        described["written"] = json!(
-            written.cloned().or_else(|| PointKeys::of(point, Storage::Project).node()).map(|node| node.to_json())
-        );
+        let written = shown.document.under_source(&side.source.name, &["points", &point.name]);
+        let written = written.filter(|_| point.keys_beside.is_empty()).cloned();
+        let node = written.or_else(|| PointKeys::of(point, Storage::Project).node());
+        described["written"] = json!(node.map(|node| node.to_json()));
     }
     let times = point.key_times();
     if side.source.frame_times.len() > 1 || times.len() > 1 {
@@ -76,11 +73,8 @@ fn frame_showing(side: &Pane, time: f64, rate: Rate) -> u64 {
     let (mut low, mut high) = (side.clip.frames.start, side.clip.frames.end);
     while low < high {
         let middle = low.midpoint(high);
-        if side.clip.source_time_at(middle, rate) + side.source.lead < time - SAME_TIME {
-            low = middle + 1
-        } else {
-            high = middle
-        }
+        let is_early = side.clip.source_time_at(middle, rate) + side.source.lead < time - SAME_TIME;
+        if is_early { low = middle + 1 } else { high = middle }
     }
     low
 }

@@ -30,12 +30,8 @@ impl GifSink {
     pub fn open(path: &Path, Stream { size, rate, .. }: Stream) -> Result<Self> {
         let file = StagedFile::new(path)?;
         let open = || {
-            let mut encoder = gif::Encoder::new(
-                BufWriter::new(File::create(file.path())?),
-                size.width as u16,
-                size.height as u16,
-                &[],
-            )?;
+            let out = BufWriter::new(File::create(file.path())?);
+            let mut encoder = gif::Encoder::new(out, size.width as u16, size.height as u16, &[])?;
             encoder.set_repeat(gif::Repeat::Infinite)?;
             Ok::<_, gif::EncodingError>(encoder)
         };

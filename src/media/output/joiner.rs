@@ -1,10 +1,9 @@
 //! Writes an output from parts that are already encoded.
 
 use super::sink::Joiner;
+use super::stills::StagedSequence;
 use super::{Form, Target};
 use crate::animation::Rate;
-use crate::media::Pattern;
-use crate::media::staged::{StagedFolder, write_error};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use std::ops::Range;
@@ -20,8 +19,7 @@ impl Target {
     pub fn joiner(&self, parts: Vec<PathBuf>, frames: Range<u64>, rate: Rate, sound: bool) -> Result<Box<dyn Joiner>> {
         Ok(match &self.form {
             Form::Sequence(_, pattern) => {
-                let (folder, pattern) = (StagedFolder::creating(&pattern.folder)?, pattern.clone());
-                Box::new(SequenceJoiner { folder, pattern, stills: frames.zip(parts) })
+                Box::new(SequenceJoiner { files: StagedSequence::new(pattern)?, stills: frames.zip(parts) })
             }
             Form::Video(container, _) => {
                 Box::new(super::video::VideoJoiner::open(&self.path, container, parts, rate, sound)?)
@@ -32,20 +30,17 @@ impl Target {
 }
 
 struct SequenceJoiner {
-    folder: StagedFolder,
-    pattern: Pattern,
+    files: StagedSequence,
     stills: std::iter::Zip<Range<u64>, std::vec::IntoIter<PathBuf>>,
 }
 
 impl Joiner for SequenceJoiner {
     fn copy_frame(&mut self, _: &[Stereo]) -> Result<()> {
         let Some((frame, still)) = self.stills.next() else { return Ok(()) };
-        let name = self.pattern.name(frame);
-        let copied = std::fs::copy(still, self.folder.path().join(&name));
-        copied.map(drop).map_err(|cause| write_error(&self.pattern.folder.join(name), cause))
+        self.files.add(frame, |path| std::fs::copy(still, path).map(drop))
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
-        self.folder.commit().map_err(|cause| write_error(&self.pattern.folder, cause))
+        self.files.commit()
     }
 }

@@ -11,11 +11,10 @@ mod stream;
 mod video;
 mod yuv;
 
-#[cfg(feature = "ffmpeg")]
-pub use sink::Joiner;
 pub use sink::{Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
+use super::staged::StagedFile;
 use crate::animation::Rate;
 use crate::error::phrase;
 use crate::geometry::Size;
@@ -25,6 +24,7 @@ use crate::{Error, Result};
 use codecs::{CONTAINERS, Codec, Container};
 use image::ImageFormat;
 use std::path::{Path, PathBuf};
+use stills::{SequenceSink, StagedSequence, StillSink};
 use stream::StreamFormat;
 
 pub struct Target {
@@ -84,17 +84,14 @@ impl Target {
     /// The files that `frames` are written to.
     pub fn files(&self, frames: std::ops::Range<u64>) -> Vec<PathBuf> {
         let Form::Sequence(_, pattern) = &self.form else { return vec![self.path.clone()] };
-        frames.map(|frame| pattern.folder.join(pattern.name(frame))).collect()
+        frames.map(|frame| pattern.path(frame)).collect()
     }
 
     /// The names of the files that are there already and continue a sequence from frame `first`.
     pub fn files_from(&self, first: u64) -> Vec<String> {
         let Form::Sequence(_, pattern) = &self.form else { return Vec::new() };
-        let entries = pattern.folder.read_dir().into_iter().flatten().flatten();
-        let mut numbers: Vec<u64> = entries.filter_map(|entry| pattern.number(&entry.file_name())).collect();
-        numbers.retain(|number| *number >= first);
-        numbers.sort_unstable();
-        numbers.into_iter().map(|number| pattern.name(number).to_string_lossy().into_owned()).collect()
+        let numbers = pattern.numbers().into_iter().flatten().filter(|number| *number >= first);
+        numbers.map(|number| pattern.name(number).to_string_lossy().into_owned()).collect()
     }
 
     pub fn holds_alpha(&self) -> bool {
@@ -140,7 +137,7 @@ impl Target {
             Form::Sequence(_, pattern) => {
                 let real = file.canonicalize().unwrap_or_else(|_| file.to_owned());
                 let numbers = [file, &real].map(|path| pattern.number(path.file_name()?));
-                numbers.iter().flatten().any(|n| frames.contains(n) && is_file(&pattern.folder.join(pattern.name(*n))))
+                numbers.iter().flatten().any(|n| frames.contains(n) && is_file(&pattern.path(*n)))
             }
             _ => is_file(&self.path),
         }
@@ -152,11 +149,8 @@ impl Target {
 
     /// The most that it holds of what `sources` have.
     pub fn depth_for<'a>(&self, sources: impl IntoIterator<Item = &'a Media>) -> Depth {
-        if self.holds_depth() && sources.into_iter().any(|media| media.format.is_deep()) {
-            Depth::Word
-        } else {
-            Depth::Byte
-        }
+        let is_deep = self.holds_depth() && sources.into_iter().any(|media| media.format.is_deep());
+        if is_deep { Depth::Word } else { Depth::Byte }
     }
 
     pub fn write_one(&self, image: &Frame, has_alpha: bool) -> Result<()> {
@@ -167,11 +161,14 @@ impl Target {
     }
 
     pub fn open(&self, stream: Stream) -> Result<Box<dyn Sink>> {
+        let alpha = stream.format.has_alpha();
         Ok(match &self.form {
             Form::Stream(format) => Box::new(stream::StreamSink::open(&self.path, *format, stream)?),
             Form::Gif => Box::new(gif::GifSink::open(&self.path, stream)?),
-            Form::Still(format) => Box::new(stills::StillSink::open(&self.path, *format, stream)?),
-            Form::Sequence(format, pattern) => Box::new(stills::SequenceSink::open(pattern, *format, stream)?),
+            &Form::Still(format) => Box::new(StillSink { file: StagedFile::new(&self.path)?, format, alpha }),
+            &Form::Sequence(format, ref pattern) => {
+                Box::new(SequenceSink { files: StagedSequence::new(pattern)?, format, alpha })
+            }
             #[cfg(feature = "ffmpeg")]
             Form::Video(container, codec) => {
                 Box::new(video::VideoSink::open(&self.path, container, codec, &self.encoding, stream)?)
@@ -192,11 +189,8 @@ impl Form {
             return Ok(Self::Stream(*format));
         }
         if standard_output {
-            return Err(Error::new(format!("standard output cannot take `{name}`")).help(phrase![
-                "use ",
-                Flag("format"),
-                " y4m, raw or rgba64"
-            ]));
+            let help = phrase!["use ", Flag("format"), " y4m, raw or rgba64"];
+            return Err(Error::new(format!("standard output cannot take `{name}`")).help(help));
         }
         let name = if name == "png" && encoding.codec.as_deref() == Some("apng") { "apng" } else { &name };
         let still = stills::FORMATS.iter().find(|(known, _)| *known == name).map(|(_, format)| *format);

@@ -1,6 +1,6 @@
 //! Writes one still, or a numbered sequence of them.
 
-use super::sink::{Sink, Stream};
+use super::sink::Sink;
 use crate::Result;
 use crate::media::pattern::Pattern;
 use crate::media::staged::{StagedFile, StagedFolder, write_error};
@@ -47,19 +47,16 @@ pub fn encode(image: &Frame, format: ImageFormat, alpha: bool) -> ImageResult<Ve
     match format {
         ImageFormat::Jpeg => picture.write_with_encoder(JpegEncoder::new_with_quality(&mut bytes, 95))?,
         ImageFormat::Pnm => {
-            picture.write_with_encoder(
-                PnmEncoder::new(&mut bytes).with_subtype(PnmSubtype::Pixmap(SampleEncoding::Binary)),
-            )?;
+            let subtype = PnmSubtype::Pixmap(SampleEncoding::Binary);
+            picture.write_with_encoder(PnmEncoder::new(&mut bytes).with_subtype(subtype))?;
         }
         ImageFormat::OpenExr => {
             // EXR holds linear light, multiplied by alpha.
             let mut floats = picture.into_rgba32f();
             light::map_colours(floats.as_chunks_mut().0, light::to_linear);
-            floats
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .for_each(|[r, g, b, a]| [r, g, b].into_iter().for_each(|colour| *colour *= *a));
+            for [red, green, blue, alpha] in floats.as_chunks_mut().0 {
+                [red, green, blue].into_iter().for_each(|colour| *colour *= *alpha);
+            }
             floats.write_to(&mut bytes, format)?;
         }
         _ => picture.write_to(&mut bytes, format)?,
@@ -72,15 +69,9 @@ fn save(path: &Path, image: &Frame, format: ImageFormat, alpha: bool) -> ImageRe
 }
 
 pub struct StillSink {
-    file: StagedFile,
-    format: ImageFormat,
-    alpha: bool,
-}
-
-impl StillSink {
-    pub fn open(path: &Path, format: ImageFormat, stream: Stream) -> Result<Self> {
-        Ok(Self { file: StagedFile::new(path)?, format, alpha: stream.format.has_alpha() })
-    }
+    pub file: StagedFile,
+    pub format: ImageFormat,
+    pub alpha: bool,
 }
 
 impl Sink for StillSink {
@@ -93,28 +84,39 @@ impl Sink for StillSink {
     }
 }
 
-pub struct SequenceSink {
+/// Numbered files that all take their names on `commit`.
+pub struct StagedSequence {
     folder: StagedFolder,
     pattern: Pattern,
-    format: ImageFormat,
-    alpha: bool,
 }
 
-impl SequenceSink {
-    pub fn open(pattern: &Pattern, format: ImageFormat, stream: Stream) -> Result<Self> {
-        let folder = StagedFolder::creating(&pattern.folder)?;
-        Ok(Self { folder, pattern: pattern.clone(), format, alpha: stream.format.has_alpha() })
+impl StagedSequence {
+    pub fn new(pattern: &Pattern) -> Result<Self> {
+        Ok(Self { folder: StagedFolder::creating(&pattern.folder)?, pattern: pattern.clone() })
     }
+
+    pub fn add<E: std::fmt::Display>(&self, frame: u64, write: impl FnOnce(&Path) -> Result<(), E>) -> Result<()> {
+        let hidden = self.folder.path().join(self.pattern.name(frame));
+        write(&hidden).map_err(|cause| write_error(&self.pattern.path(frame), cause))
+    }
+
+    pub fn commit(self) -> Result<()> {
+        self.folder.commit().map_err(|cause| write_error(&self.pattern.folder, cause))
+    }
+}
+
+pub struct SequenceSink {
+    pub files: StagedSequence,
+    pub format: ImageFormat,
+    pub alpha: bool,
 }
 
 impl Sink for SequenceSink {
     fn write(&mut self, frame: u64, image: &Frame) -> Result<()> {
-        let name = self.pattern.name(frame);
-        save(&self.folder.path().join(&name), image, self.format, self.alpha)
-            .map_err(|cause| write_error(&self.pattern.folder.join(name), cause))
+        self.files.add(frame, |path| save(path, image, self.format, self.alpha))
     }
 
     fn finish(self: Box<Self>) -> Result<()> {
-        self.folder.commit().map_err(|cause| write_error(&self.pattern.folder, cause))
+        self.files.commit()
     }
 }

@@ -75,16 +75,8 @@ fn left_row([top, bottom]: [&[[u8; 4]]; 2], blue: &mut [u8], red: &mut [u8]) {
     let last = top.len() - 1;
     for x in [0, last & !1] {
         let (before, after) = (x.saturating_sub(1), (x + 1).min(last));
-        (blue[x / 2], red[x / 2]) = chroma([
-            &top[before],
-            &top[x],
-            &top[x],
-            &top[after],
-            &bottom[before],
-            &bottom[x],
-            &bottom[x],
-            &bottom[after],
-        ]);
+        let [[a, b, c], [d, e, f]] = [top, bottom].map(|row| [&row[before], &row[x], &row[after]]);
+        (blue[x / 2], red[x / 2]) = chroma([a, b, b, c, d, e, e, f]);
     }
     let [top, bottom] = [top, bottom].map(|row| {
         let (odd, even) = (row[1..].as_chunks::<2>().0, row.get(2..).unwrap_or_default().as_chunks::<2>().0);

@@ -17,9 +17,9 @@ pub fn of_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Str
         }
         std::io::Result::Ok(())
     };
-    paths
-        .into_iter()
-        .try_for_each(|path| add(path.as_ref()).map_err(|cause| Error::file("read", path.as_ref(), cause)))?;
+    for path in paths {
+        add(path.as_ref()).map_err(|cause| Error::file("read", path.as_ref(), cause))?;
+    }
     Ok(crate::text::hex(&hasher.finalize()))
 }
 

@@ -1,9 +1,8 @@
 //! Puts the parts together without encoding their picture again.
 
 use super::{Fault, Parts, digest};
-use crate::ErrorKind;
 use crate::media::staged;
-use crate::{Error, Progress, Result};
+use crate::{Error, ErrorKind, Progress, Result};
 use std::path::PathBuf;
 
 impl Parts<'_> {
@@ -24,8 +23,7 @@ impl Parts<'_> {
 
     /// Names every part that is missing, damaged or stale.
     pub fn check(&self) -> Result<()> {
-        let faults: Vec<(u64, Fault)> =
-            self.numbers().filter_map(|number| Some((number, self.fault(number)?))).collect();
+        let faults: Vec<_> = self.numbers().filter_map(|number| Some((number, self.fault(number)?))).collect();
         if faults.is_empty() {
             return Ok(());
         }
@@ -39,9 +37,8 @@ impl Parts<'_> {
             let names: Vec<String> = paths.filter_map(|path| Some(path.file_name()?.display().to_string())).collect();
             (!names.is_empty()).then(|| format!("  {words}: {}", crate::text::list(&names)))
         });
-        Err(Error::new(format!("the parts in {} cannot be joined:", self.folder.display()))
-            .of_kind(ErrorKind::File)
-            .with_lines(lines))
+        let message = format!("the parts in {} cannot be joined:", self.folder.display());
+        Err(Error::new(message).of_kind(ErrorKind::File).with_lines(lines))
     }
 
     fn joined_mark(&self) -> Result<(PathBuf, String)> {

@@ -67,12 +67,8 @@ impl<'a> Parts<'a> {
         let earlier = || Receipt::all_in(&folder).into_iter().find(|receipt| receipt.fingerprint == fingerprint);
         let count = count.or_else(|| earlier().map(|receipt| receipt.count)).unwrap_or(usual_count(length));
         if !(1..=length).contains(&count) {
-            return Err(Error::new(format!(
-                "{} cannot be cut into {count} parts",
-                crate::text::count(length, "frame")
-            ))
-            .help(format!("ask for at most {length}"))
-            .wrong_call());
+            let message = format!("{} cannot be cut into {count} parts", crate::text::count(length, "frame"));
+            return Err(Error::new(message).help(format!("ask for at most {length}")).wrong_call());
         }
         Ok(Self { film, frames, target, fingerprint, versions, folder, count })
     }
@@ -104,10 +100,8 @@ impl<'a> Parts<'a> {
 
     fn part_target(&self, number: u64) -> Result<Target> {
         let pattern = self.target.is_sequence().then(|| format!("%06d.{}", self.target.extension()));
-        Target::new(
-            &pattern.map_or(self.path(number), |name| self.path(number).join(name)),
-            self.target.encoding().clone(),
-        )
+        let path = pattern.map_or(self.path(number), |name| self.path(number).join(name));
+        Target::new(&path, self.target.encoding().clone())
     }
 
     fn files(&self, number: u64) -> Result<Vec<PathBuf>> {
@@ -152,9 +146,8 @@ impl<'a> Parts<'a> {
     }
 
     fn check_sources(&self) -> Result<()> {
-        self.versions
-            .change()
-            .map_or(Ok(()), |error| Err(error.help("run this again: it keeps only the parts that still hold")))
+        let help = "run this again: it keeps only the parts that still hold";
+        self.versions.change().map_or(Ok(()), |error| Err(error.help(help)))
     }
 
     /// Keeps other renders of the whole film away for as long as the result lives. The folder must exist.

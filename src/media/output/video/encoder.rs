@@ -89,11 +89,8 @@ impl VideoSink {
         let is_picture = container.sound.is_none();
         let transfer = if is_picture { TransferCharacteristic::IEC61966_2_1 } else { TransferCharacteristic::BT709 };
         if codec.name == "webp" && size.width.max(size.height) > WEBP_SIDE {
-            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {size}")).help(phrase![
-                "use a smaller ",
-                Flag("size"),
-                ", or .apng"
-            ]));
+            let help = phrase!["use a smaller ", Flag("size"), ", or .apng"];
+            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {size}")).help(help));
         }
         let candidates = settings::encoders(container, codec, encoding, &to)?;
         let file = StagedFile::new(path)?;
@@ -102,9 +99,8 @@ impl VideoSink {
         let rate = av::Rational::from(stream.rate.fraction());
         let configure = || -> Result<_, av::Error> {
             // One encoder may refuse a size that the next takes.
-            let mut attempts = candidates
-                .into_iter()
-                .map(|(codec, options)| open_encoder(codec, options, &to, transfer, rate, &output));
+            let open = |(codec, options)| open_encoder(codec, options, &to, transfer, rate, &output);
+            let mut attempts = candidates.into_iter().map(open);
             let first = attempts.next().ok_or(av::Error::EncoderNotFound)?;
             let encoder = first.or_else(|cause| attempts.find_map(Result::ok).ok_or(cause))?;
             let mut track = output.add_stream_with(&encoder)?;
@@ -162,19 +158,14 @@ impl VideoSink {
 }
 
 /// Adds sound, if it is wanted, to a file that has its picture's stream, and writes the header.
-pub fn begin(
-    output: &mut Output,
-    container: &Container,
-    sound: bool,
-    file: &StagedFile,
-) -> Result<Option<SoundEncoder>> {
+pub fn begin(out: &mut Output, container: &Container, sound: bool, file: &StagedFile) -> Result<Option<SoundEncoder>> {
     let add_sound = |name| {
         let help = "write another format, or give the clips `volume = 0`";
-        SoundEncoder::add_to(output, name)
+        SoundEncoder::add_to(out, name)
             .map_err(|cause| Error::system(format!("cannot encode sound with {name}: {cause}")).help(help))
     };
     let sound = container.sound.filter(|_| sound).map(add_sound).transpose()?;
-    output.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;
+    out.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;
     Ok(sound)
 }
 

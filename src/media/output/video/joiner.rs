@@ -1,7 +1,6 @@
 //! Copies the packets of several videos into one, and encodes sound beside them.
 
 use super::sound_encoder::SoundEncoder;
-use crate::ErrorKind;
 use crate::animation::Rate;
 use crate::media::libav::ffi;
 use crate::media::libav::input::{open, read_packet};
@@ -10,7 +9,7 @@ use crate::media::output::sink::Joiner;
 use crate::media::staged::StagedFile;
 use crate::media::timing::damaged;
 use crate::timeline::Stereo;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use av::format::context::{Input, Output};
 use ffmpeg_next as av;
 use std::collections::VecDeque;
@@ -71,9 +70,8 @@ impl VideoJoiner {
             track.set_time_base(rate.invert());
             track.set_avg_frame_rate(rate);
             // This is all that tells a player of VP9's alpha.
-            track.set_metadata(
-                model.metadata().iter().filter(|(key, _)| key.eq_ignore_ascii_case("alpha_mode")).collect(),
-            );
+            let tags = model.metadata();
+            track.set_metadata(tags.iter().filter(|(key, _)| key.eq_ignore_ascii_case("alpha_mode")).collect());
             Ok::<_, av::Error>(output)
         };
         let mut output = start().map_err(|cause| file.error(cause))?;

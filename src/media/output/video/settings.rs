@@ -22,9 +22,8 @@ pub fn encoders(container: &Container, codec: &Codec, encoding: &Encoding, to: &
     let asked = encoding.codec.as_deref().filter(|asked| codec.encoders.contains(asked));
     let names = asked.map_or(codec.encoders.to_vec(), |asked| vec![asked]);
     let found = names.iter().filter_map(|name| av::encoder::find_by_name(name));
-    let found = found
-        .map(|encoder| Ok((encoder, options(codec, encoder.name(), encoding, to)?)))
-        .collect::<Result<Vec<_>>>()?;
+    let candidate = |encoder: av::Codec| Ok((encoder, options(codec, encoder.name(), encoding, to)?));
+    let found = found.map(candidate).collect::<Result<Vec<_>>>()?;
     if found.is_empty() { Err(missing(container, codec.name, &names)) } else { Ok(found) }
 }
 
@@ -47,9 +46,8 @@ fn options(codec: &Codec, encoder: &str, encoding: &Encoding, to: &Encoded) -> R
     let crf = encoding.crf.unwrap_or(default);
     if !(0.0..=most).contains(&crf) {
         let help = format!("use 0 (best) to {most}; the default is {default}");
-        return Err(Error::new(phrase![FlagWith("crf", crf.to_string()), " is out of range for ", codec.name])
-            .help(help)
-            .wrong_call());
+        let message = phrase![FlagWith("crf", crf.to_string()), " is out of range for ", codec.name];
+        return Err(Error::new(message).help(help).wrong_call());
     }
 
     let mut options = av::Dictionary::new();
@@ -72,10 +70,8 @@ fn options(codec: &Codec, encoder: &str, encoding: &Encoding, to: &Encoded) -> R
         "libaom-av1" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(11 - effort).min(8)), ("row-mt", &1)]),
         "libvpx-vp9" => set(&[by_quality[0], by_quality[1], ("cpu-used", &(9 - effort).min(5)), ("row-mt", &1)]),
         "libwebp_anim" => set(&[("quality", &(100.0 - crf)), ("lossless", &u8::from(crf == 0.0))]),
-        "prores_ks" => set(&[
-            ("profile", &if format == Pixel::YUV422P10LE { PRORES_HQ } else { PRORES_4444 }),
-            ("vendor", &"apl0"),
-        ]),
+        "prores_ks" if format == Pixel::YUV422P10LE => set(&[("profile", &PRORES_HQ), ("vendor", &"apl0")]),
+        "prores_ks" => set(&[("profile", &PRORES_4444), ("vendor", &"apl0")]),
         "ffv1" => set(&[("g", &1)]),
         _ => {}
     }

@@ -53,21 +53,13 @@ impl SoundEncoder {
         let samples = self.pending.drain(..length);
         if frame.is_planar() {
             for channel in 0..2 {
-                frame
-                    .plane_mut::<f32>(channel)
-                    .iter_mut()
-                    .zip(samples.as_slice())
-                    .for_each(|(out, sample)| *out = sample[channel]);
+                let plane = frame.plane_mut::<f32>(channel);
+                plane.iter_mut().zip(samples.as_slice()).for_each(|(out, sample)| *out = sample[channel]);
             }
         } else {
             let levels = samples.as_slice().as_flattened().iter().map(|value| (value * 32768.0).round() as i16);
-            frame
-                .data_mut(0)
-                .as_chunks_mut()
-                .0
-                .iter_mut()
-                .zip(levels)
-                .for_each(|(out, level)| *out = level.to_ne_bytes());
+            let (words, _) = frame.data_mut(0).as_chunks_mut();
+            words.iter_mut().zip(levels).for_each(|(out, level)| *out = level.to_ne_bytes());
         }
         drop(samples);
         frame.set_rate(SAMPLE_RATE);
