@@ -89,18 +89,13 @@ impl Clock {
         let forms =
             "write seconds (1.5, \"500ms\", \"1:30\"), frames (\"45f\") or, in keys, a share of the span (\"50%\")";
         let trimmed = text.trim();
-        let (digits, unit) = if let Some(digits) = trimmed.strip_suffix('f') {
-            (digits, self.rate.time_of(1))
-        } else if let Some(digits) = trimmed.strip_suffix('%') {
-            let span = self.span.ok_or_else(|| Error::new(format!("`{text}` is a share of nothing here")).help(forms));
-            (digits, span? / 100)
-        } else if let Some(digits) = trimmed.strip_suffix("ms") {
-            (digits, Time::new(1, 1000))
-        } else if let Some(digits) = trimmed.strip_suffix("min") {
-            (digits, Time::from(60))
-        } else {
-            (trimmed.strip_suffix('s').unwrap_or(trimmed), Time::from(1))
-        };
+        if trimmed.ends_with('%') && self.span.is_none() {
+            return Err(Error::new(format!("`{text}` is a share of nothing here")).help(forms));
+        }
+        let (frame, percent) = (self.rate.time_of(1), self.span.unwrap_or_default() / 100);
+        let units = [("f", frame), ("%", percent), ("ms", Time::new(1, 1000)), ("min", 60.into()), ("s", Time::ONE)];
+        let suffixed = units.into_iter().find_map(|(suffix, unit)| Some((trimmed.strip_suffix(suffix)?, unit)));
+        let (digits, unit) = suffixed.unwrap_or((trimmed, Time::ONE));
         let count = digits.trim().parse::<f64>().ok().or_else(|| clock_time(trimmed)).filter(|count| count.is_finite());
         let count = count.ok_or_else(|| Error::new(format!("`{text}` is not a time")).help(forms))?;
         if count.abs() > 1e9 || count.abs() * seconds(unit) > limits::SECONDS {
@@ -136,10 +131,9 @@ mod tests {
         assert_eq!(clock.parse("30000f").unwrap(), Time::from(1001));
         assert_eq!(clock.parse("50%").unwrap(), rate.time_of(5));
         assert_eq!(clock.parse("0.1").unwrap() * 10, Time::from(1));
-        assert_eq!(
-            ["1:30", "1.5min", "90000ms", "0:01:30.0"].map(|text| clock.parse(text).unwrap()),
-            [Time::from(90); 4]
-        );
+        for text in ["1:30", "1.5min", "90000ms", "0:01:30.0"] {
+            assert_eq!(clock.parse(text).unwrap(), Time::from(90));
+        }
         assert_eq!(rate.nearest_frame(Time::from(3600)), 107_892);
     }
 

@@ -162,54 +162,35 @@ impl ToDisplay {
     }
 }
 
+/// An HLG display raises the scene's luminance to the power 1.2.
 #[inline(always)]
-fn each_pixel([reds, greens, blues]: &mut Planes, change: impl Fn(f32, f32, f32) -> (f32, f32, f32)) {
+fn show_hlg([reds, greens, blues]: &mut Planes) {
     for ((red, green), blue) in reds.iter_mut().zip(greens).zip(blues) {
-        (*red, *green, *blue) = change(*red, *green, *blue);
+        let luminance = 0.2627 * *red + 0.678 * *green + 0.0593 * *blue + 1e-9;
+        let gain = PEAK * math::exp(0.2 * math::ln(luminance));
+        (*red, *green, *blue) = (gain * *red, gain * *green, gain * *blue);
     }
 }
 
-/// An HLG display raises the scene's luminance to the power 1.2.
 #[inline(always)]
-fn show_hlg(planes: &mut Planes) {
-    each_pixel(
-        planes,
-        #[inline(always)]
-        |red, green, blue| {
-            let luminance = 0.2627 * red + 0.678 * green + 0.0593 * blue + 1e-9;
-            let gain = PEAK * math::exp(0.2 * math::ln(luminance));
-            (gain * red, gain * green, gain * blue)
-        },
-    );
-}
-
-#[inline(always)]
-fn mix(planes: &mut Planes, mix: Mix) {
-    each_pixel(
-        planes,
-        #[inline(always)]
-        |red, green, blue| {
-            let mixed = |[r, g, b]: [f32; 3]| math::max(r * red + g * green + b * blue, 0.0);
-            (mixed(mix[0]), mixed(mix[1]), mixed(mix[2]))
-        },
-    );
+fn mix([reds, greens, blues]: &mut Planes, mix: Mix) {
+    for ((red, green), blue) in reds.iter_mut().zip(greens).zip(blues) {
+        let mixed = |[r, g, b]: [f32; 3]| math::max(r * *red + g * *green + b * *blue, 0.0);
+        (*red, *green, *blue) = (mixed(mix[0]), mixed(mix[1]), mixed(mix[2]));
+    }
 }
 
 /// One scale for all three channels keeps the hue.
 #[inline(always)]
-fn roll_off(planes: &mut Planes) {
-    each_pixel(
-        planes,
-        #[inline(always)]
-        |red, green, blue| {
-            let brightest = math::max(math::max(red, green), math::max(blue, KNEE));
-            let over = (brightest - KNEE) / (1.0 - KNEE);
-            let most = (PEAK - KNEE) / (1.0 - KNEE);
-            let shown = KNEE + (1.0 - KNEE) * over * (1.0 + over / (most * most)) / (1.0 + over);
-            let scale = math::min(shown, 1.0) / brightest;
-            (red * scale, green * scale, blue * scale)
-        },
-    );
+fn roll_off([reds, greens, blues]: &mut Planes) {
+    for ((red, green), blue) in reds.iter_mut().zip(greens).zip(blues) {
+        let brightest = math::max(math::max(*red, *green), math::max(*blue, KNEE));
+        let over = (brightest - KNEE) / (1.0 - KNEE);
+        let most = (PEAK - KNEE) / (1.0 - KNEE);
+        let shown = KNEE + (1.0 - KNEE) * over * (1.0 + over / (most * most)) / (1.0 + over);
+        let scale = math::min(shown, 1.0) / brightest;
+        (*red, *green, *blue) = (*red * scale, *green * scale, *blue * scale);
+    }
 }
 
 /// Ordinary video goes back through its own curve, so that its greys stay as they are.

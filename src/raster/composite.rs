@@ -1,4 +1,5 @@
 //! Dissolves and layering, on short runs of blocks.
+//! Layering is "over" from Porter and Duff, "Compositing digital images" (1984).
 
 use super::block::{BLOCK, Lanes};
 use super::simd::vectorised;

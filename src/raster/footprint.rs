@@ -2,6 +2,7 @@
 //!
 //! The patch is the ellipse of the map's Jacobian. Its short axis picks between two levels of the picture, and taps
 //! along its long axis cover the rest. Every weight grows from zero as the patch does, so no switch shows.
+//! It approximates Greene and Heckbert's elliptical weighted average filter (1986).
 
 use super::block::{Aligned, BLOCK, Lanes};
 use super::simd::vectorised;
@@ -218,13 +219,8 @@ impl<'a> Filter<'a> {
     }
 
     #[inline(always)]
-    fn filter<C: Colours, const N: usize>(
-        &self,
-        [center_xs, center_ys]: [&Lanes; 2],
-        patches: &Patches<N>,
-        out: &mut C,
-    ) {
-        let Patches { level: levels, step, narrowness } = patches;
+    fn filter<C: Colours, const N: usize>(&self, centers: [&Lanes; 2], patches: &Patches<N>, out: &mut C) {
+        let ([center_xs, center_ys], Patches { level: levels, step, narrowness }) = (centers, patches);
         // The bits of positive numbers are in the same order as the numbers.
         let (mut lowest, mut highest, mut widest) = (u32::MAX, 0, u32::MAX);
         for i in 0..N {
@@ -262,8 +258,8 @@ impl<'a> Filter<'a> {
             }
         }
         for i in 0..BLOCK {
-            let share = 1.0 / totals[i % N];
-            out.set_pixel(i, [sums[0][i] * share, sums[1][i] * share, sums[2][i] * share, sums[3][i] * share]);
+            let scale = 1.0 / totals[i % N];
+            out.set_pixel(i, [sums[0][i] * scale, sums[1][i] * scale, sums[2][i] * scale, sums[3][i] * scale]);
         }
     }
 }

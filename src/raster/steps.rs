@@ -130,11 +130,8 @@ mod tests {
                         let y = (top + lane / COLUMNS).min(height - 1);
                         let expected = [map(axis, next(x, width, forward), y), map(axis, x, next(y, height, forward))];
                         let found = [steps.across[axis][lane], steps.down[axis][lane]];
-                        assert_eq!(
-                            found,
-                            expected.map(|there| there - map(axis, x, y)),
-                            "{width}x{height} at {x}, {y}"
-                        );
+                        let expected = expected.map(|there| there - map(axis, x, y));
+                        assert_eq!(found, expected, "{width}x{height} at {x}, {y}");
                     }
                 }
             }

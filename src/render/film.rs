@@ -1,9 +1,10 @@
 //! The library's front door.
 
+use super::Image;
+use super::options::{OnProgress, Options, Progress};
 use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
 use super::versions::Versions;
-use super::{Image, Options, Progress};
 use crate::error::phrase;
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
@@ -92,19 +93,13 @@ impl Film {
         Ok(notes)
     }
 
-    pub(super) fn write(
-        &self,
-        target: &Target,
-        frames: Range<u64>,
-        with_sound: bool,
-        progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<()> {
+    pub(super) fn write(&self, target: &Target, frames: Range<u64>, sound: bool, progress: OnProgress) -> Result<()> {
         self.refuse_target(target, &frames)?;
         self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
         let depth = target.depth_for(timeline.clips.iter().map(|clip| &self.0.media[clip.source]));
         let alpha = timeline.settings.background[3] < 1.0 && target.holds_alpha();
-        let (format, sound) = (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| with_sound));
+        let (format, sound) = (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| sound));
         let stream = Stream { size: timeline.size, rate: timeline.rate, format, sound: sound.is_some() };
         let scene = |frame| {
             let mut scene = timeline.scene(frame);
@@ -113,7 +108,7 @@ impl Film {
             }
             scene
         };
-        let threads = target.encoding().threads;
+        let threads = target.encoding.threads;
         let readers = self.readers(depth, threads);
         let mut sink = target.open(stream)?;
         Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, progress)?;
@@ -134,7 +129,7 @@ impl Film {
     }
 
     pub(super) fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
-        let (timeline, name) = (&self.0.timeline, target.path().display());
+        let (timeline, name) = (&self.0.timeline, target.path.display());
 
         let mut notes = Vec::new();
         if target.is_still() && frames.end - frames.start > 1 {

@@ -1,6 +1,6 @@
 //! Three stages joined by queues, of which one is bounded. A stage that stops closes its queues, which stops the others.
 
-use super::Progress;
+use super::options::{OnProgress, Progress};
 use super::readers::Readers;
 use crate::error::phrase;
 use crate::media::output::{Sink, Stream};
@@ -10,7 +10,7 @@ use crate::threads::{cores, joined, lock, revived};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread::scope;
@@ -41,7 +41,7 @@ pub struct Pipeline<'a> {
 
 impl Pipeline<'_> {
     /// Gives every frame to `sink`, or returns the first cause of failure.
-    pub fn run(self, sink: &mut dyn Sink, progress: &mut dyn FnMut(Progress) -> ControlFlow<()>) -> Result<()> {
+    pub fn run(self, sink: &mut dyn Sink, progress: OnProgress) -> Result<()> {
         let Self { frames, scene, mut readers, mut sound, stream, threads } = self;
         let (total, to_decode) = (frames.end - frames.start, frames.clone());
         let teams = teams(threads, total)?;

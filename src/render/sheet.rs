@@ -39,7 +39,7 @@ impl Film {
             let rows = rows.map(|row| row[left..][..tile.width].as_flattened_mut()).collect();
             list.draw(&images, &mut FrameMut { rows, format: PixelFormat::RGBA8, left: 0, top: 0 });
         }
-        self.refuse_overwriting(target.path())?;
+        self.refuse_overwriting(&target.path)?;
         target.write_one(&Frame::new(size, PixelFormat::RGBA8, sheet), false)
     }
 }

@@ -11,6 +11,7 @@ mod viewer;
 mod wording;
 
 pub use crate::media::check_size;
+pub use crate::threads::revived as work;
 pub use crate::vision::models::prepare_for_fork;
 pub use call::Call;
 pub use format::Format;
@@ -18,8 +19,3 @@ pub use keywords::keywords_of_morph;
 pub use reel::Reel;
 pub use viewer::Viewer;
 pub use wording::worded;
-
-/// Does a script's work on the present thread, even in a forked process.
-pub fn work<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    crate::threads::revived(work)
-}

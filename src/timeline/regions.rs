@@ -58,34 +58,30 @@ impl Outline {
 
 /// One of a morph's two curves over the canvas, at one moment. Later regions lie over earlier ones.
 pub struct Blend {
-    everywhere: f64,
+    base: f64,
     parts: Vec<(Outline, f64, f64)>,
 }
 
 impl Blend {
-    pub fn new(
-        everywhere: f64,
-        regions: &[Region],
-        value: impl Fn(&Region) -> f64,
-        place: impl Fn(usize) -> Point,
-    ) -> Self {
+    /// `base` is the value outside all regions.
+    pub fn new(base: f64, regions: &[Region], value: impl Fn(&Region) -> f64, place: impl Fn(usize) -> Point) -> Self {
         let parts = regions.iter().map(|region| (Outline::new(&region.members, &place), region.falloff, value(region)));
-        Self { everywhere, parts: parts.collect() }
+        Self { base, parts: parts.collect() }
     }
 
-    pub fn even(everywhere: f64) -> Self {
-        Self { everywhere, parts: Vec::new() }
+    pub fn even(base: f64) -> Self {
+        Self { base, parts: Vec::new() }
     }
 
     pub fn at(&self, at: Point) -> f64 {
-        self.parts.iter().fold(self.everywhere, |value, (outline, falloff, own)| {
-            value + (own - value) * outline.weight(at, *falloff)
-        })
+        self.parts
+            .iter()
+            .fold(self.base, |value, (outline, falloff, own)| value + (own - value) * outline.weight(at, *falloff))
     }
 
     /// `None` if it is the same everywhere.
     pub fn as_field(&self, canvas: Size, seams: Option<Seams>) -> Option<Arc<BlendField>> {
-        if seams.is_none() && self.parts.iter().all(|(.., own)| *own == self.everywhere) {
+        if seams.is_none() && self.parts.iter().all(|(.., own)| *own == self.base) {
             return None;
         }
         let cell = (canvas.extent().max() / BLEND_CELLS).max(1.0);

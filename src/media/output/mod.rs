@@ -28,9 +28,9 @@ use stills::{SequenceSink, StagedSequence, StillSink};
 use stream::StreamFormat;
 
 pub struct Target {
-    path: PathBuf,
+    pub path: PathBuf,
     form: Form,
-    encoding: Encoding,
+    pub encoding: Encoding,
 }
 
 enum Form {
@@ -75,10 +75,6 @@ impl Target {
         let Form::Video(_, codec) = self.form else { return self.extension().to_owned() };
         let crf = codec.crf.map(|(usual, _)| self.encoding.crf.unwrap_or(usual));
         format!("{} {} {crf:?} {}", self.extension(), codec.name, self.encoding.preset())
-    }
-
-    pub fn encoding(&self) -> &Encoding {
-        &self.encoding
     }
 
     /// The files that `frames` are written to.
@@ -143,10 +139,6 @@ impl Target {
         }
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// The most that it holds of what `sources` have.
     pub fn depth_for<'a>(&self, sources: impl IntoIterator<Item = &'a Media>) -> Depth {
         let is_deep = self.holds_depth() && sources.into_iter().any(|media| media.format.is_deep());
@@ -165,9 +157,9 @@ impl Target {
         Ok(match &self.form {
             Form::Stream(format) => Box::new(stream::StreamSink::open(&self.path, *format, stream)?),
             Form::Gif => Box::new(gif::GifSink::open(&self.path, stream)?),
-            &Form::Still(format) => Box::new(StillSink { file: StagedFile::new(&self.path)?, format, alpha }),
-            &Form::Sequence(format, ref pattern) => {
-                Box::new(SequenceSink { files: StagedSequence::new(pattern)?, format, alpha })
+            Form::Still(format) => Box::new(StillSink { file: StagedFile::new(&self.path)?, format: *format, alpha }),
+            Form::Sequence(format, pattern) => {
+                Box::new(SequenceSink { files: StagedSequence::new(pattern)?, format: *format, alpha })
             }
             #[cfg(feature = "ffmpeg")]
             Form::Video(container, codec) => {

@@ -352,8 +352,8 @@ impl<V: Vectors<PIXELS>, const PIXELS: usize, T: Deep, const N: usize, const IS_
                 (least, most) = (vectors.min(lows[tap], least), vectors.max(highs[tap], most));
             }
         }
-        let share = vectors.all(1.0 / T::WHITE);
-        [vectors.mul(least, share), vectors.mul(most, share)]
+        let scale = vectors.all(1.0 / T::WHITE);
+        [vectors.mul(least, scale), vectors.mul(most, scale)]
     }
 
     /// # Safety

@@ -1,4 +1,5 @@
 //! The six weights of Lanczos, scaled to sum to 1, without a sine or a table.
+//! The filter is that of Duchon, "Lanczos filtering in one and two dimensions" (1979).
 //!
 //! They are worked out as five *tails*: the sums of the first one and two weights, and of the last three, two and one.
 //! So the weights sum to 1 however the tails are rounded. With s = t(1 − t) and u = 2t − 1 for a fraction t, each tail is

@@ -9,7 +9,7 @@ impl Parts<'_> {
     /// All parts must be done. Returns notes on what the format could not hold.
     pub fn join(&self, mut progress: impl FnMut(Progress)) -> Result<Vec<Error>> {
         let files = self.numbers().map(|number| self.files(number)).collect::<Result<Vec<_>>>()?.concat();
-        crate::render::refuse_overwriting(&files, self.target.path())?;
+        crate::render::refuse_overwriting(&files, &self.target.path)?;
         let (mut sound, Self { frames, film, target, .. }) = (self.film.soundtrack(), self);
         let mut joiner = target.joiner(files, frames.clone(), film.0.timeline.rate, sound.is_some())?;
         for (frame, done) in frames.clone().zip(1..) {

@@ -9,13 +9,13 @@ mod receipt;
 
 pub use receipt::Receipt;
 
+use super::options::{OnProgress, Options};
 use super::versions::Versions;
-use super::{Film, Options, Progress};
 use crate::media::output::Target;
 use crate::media::staged;
 use crate::project::Document;
-use crate::{Error, Result};
-use std::ops::{ControlFlow, Range};
+use crate::{Error, Film, Result};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The most that a Slurm job array holds by default.
@@ -101,7 +101,7 @@ impl<'a> Parts<'a> {
     fn part_target(&self, number: u64) -> Result<Target> {
         let pattern = self.target.is_sequence().then(|| format!("%06d.{}", self.target.extension()));
         let path = pattern.map_or(self.path(number), |name| self.path(number).join(name));
-        Target::new(&path, self.target.encoding().clone())
+        Target::new(&path, self.target.encoding.clone())
     }
 
     fn files(&self, number: u64) -> Result<Vec<PathBuf>> {
@@ -129,12 +129,7 @@ impl<'a> Parts<'a> {
     }
 
     /// Renders one part, without sound. `recipe` is kept in its receipt, for whoever joins the parts.
-    pub fn render(
-        &self,
-        number: u64,
-        recipe: &serde_json::Value,
-        progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<()> {
+    pub fn render(&self, number: u64, recipe: &serde_json::Value, progress: OnProgress) -> Result<()> {
         let (target, frames) = (self.part_target(number)?, self.frames_of(number));
         // Two renders of one part would leave one's file with the other's receipt.
         let turn = self.folder.join(format!("{}{number}-of-{}.lock", staged::HIDDEN_PREFIX, self.count));
@@ -153,7 +148,7 @@ impl<'a> Parts<'a> {
     /// Keeps other renders of the whole film away for as long as the result lives. The folder must exist.
     pub fn claim(&self) -> Result<Option<std::fs::File>> {
         staged::try_lock(&self.folder).map_err(|staged::Taken| {
-            Error::new(format!("another render to {} is running", self.target.path().display()))
+            Error::new(format!("another render to {} is running", self.target.path.display()))
                 .help("wait for it to end, or name another output")
         })
     }
