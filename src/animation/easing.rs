@@ -22,17 +22,17 @@ impl Ease {
         ("smooth", Self::Smooth),
     ];
 
-    /// How far the value has gone when `share` of the time has.
-    pub fn progress(self, share: f64) -> f64 {
+    /// How far the value has gone when `fraction` of the time has.
+    pub fn progress(self, fraction: f64) -> f64 {
         match self {
-            Self::Linear | Self::Smooth => share,
+            Self::Linear | Self::Smooth => fraction,
             Self::Hold => 0.0,
-            Self::Bezier(_) if share == 0.0 => 0.0,
+            Self::Bezier(_) if fraction == 0.0 => 0.0,
             Self::Bezier([x1, y1, x2, y2]) => {
                 let (mut low, mut high) = (0.0, 1.0);
                 for _ in 0..40 {
                     let middle = (low + high) / 2.0;
-                    if cubic(x1, x2, middle) < share { low = middle } else { high = middle }
+                    if cubic(x1, x2, middle) < fraction { low = middle } else { high = middle }
                 }
                 cubic(y1, y2, high)
             }

@@ -74,7 +74,7 @@ impl fmt::Display for Rate {
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
     pub rate: Rate,
-    /// The time of the owner's last frame, where shares such as `"50%"` are allowed.
+    /// The time of the owner's last frame, where fractions such as `"50%"` are allowed.
     pub span: Option<Time>,
 }
 

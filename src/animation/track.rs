@@ -43,11 +43,11 @@ impl Track {
         let from = self.0[index];
         let Some(to) = self.0.get(next) else { return from.value };
         let length = to.at - from.at;
-        let (share, rise) = ((time - from.at) / length, to.value - from.value);
-        let mut value = from.value + rise * from.ease.progress(share);
+        let (fraction, rise) = ((time - from.at) / length, to.value - from.value);
+        let mut value = from.value + rise * from.ease.progress(fraction);
         if from.ease == Ease::Smooth {
             let (start, end) = (self.slope(index) * length - rise, self.slope(next) * length - rise);
-            value += share * (1.0 - share) * ((1.0 - share) * start - share * end);
+            value += fraction * (1.0 - fraction) * ((1.0 - fraction) * start - fraction * end);
         }
         value
     }

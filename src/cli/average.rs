@@ -4,7 +4,7 @@ use super::faces::{faces_of, write_with_points};
 use super::progress::Meter;
 use super::warn;
 use crate::Result;
-use crate::compose::averaging::{shares, with_faces};
+use crate::compose::averaging::{normalised, with_faces};
 use crate::compose::folders::with_folders_listed;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
@@ -41,15 +41,15 @@ impl Arguments {
     pub fn run(mut self) -> Result<()> {
         let target = Target::new(&self.output, Encoding::default())?;
         self.images = with_folders_listed(&self.images, Some(&self.output))?;
-        let weights = shares(&self.weights, self.images.len(), "--weights")?;
+        let weights = normalised(&self.weights, self.images.len(), "--weights")?;
         let media = self.images.iter().map(|image| Media::probe_picture(image)).collect::<Result<Vec<_>>>()?;
         let faces = faces_of(&media, &self.points, self.quiet)?;
-        let subjects = with_faces(media, &faces, weights, &warn)?;
-        let canvas = self.size.map_or(Ok(subjects[0].media.size), |size| size.of(subjects[0].media.size))?;
-        let shape = mean_shape(&subjects, canvas);
-        let depth = target.depth_for(subjects.iter().map(|subject| &subject.media));
+        let portraits = with_faces(media, &faces, weights, &warn)?;
+        let canvas = self.size.map_or(Ok(portraits[0].media.size), |size| size.of(portraits[0].media.size))?;
+        let shape = mean_shape(&portraits, canvas);
+        let depth = target.depth_for(portraits.iter().map(|portrait| &portrait.media));
         let mut show = Meter::counting(self.quiet, "pictures").into_callback();
-        let draw = || average(&subjects, &shape, canvas, depth, self.texture, &mut show);
+        let draw = || average(&portraits, &shape, canvas, depth, self.texture, &mut show);
         write_with_points(&faces, &Media::stand_in(&self.output, canvas), &shape, &target, draw)
     }
 }

@@ -24,8 +24,8 @@ pub fn write_with_points(
     draw: impl FnOnce() -> Result<Frame>,
 ) -> Result<()> {
     let Some((first_file, model)) = &faces.model else { return Ok(()) };
-    let subject = landmarks::Annotated::of(result, Reading::default());
-    let (points_file, text) = landmarks::writing::beside(subject, (first_file, model), shape);
+    let annotated = landmarks::Annotated::of(result, Reading::default());
+    let (points_file, text) = landmarks::writing::beside(annotated, (first_file, model), shape);
     for output in [&result.path, &points_file] {
         crate::render::refuse_overwriting(&faces.inputs, output)?;
     }

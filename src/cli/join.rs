@@ -54,10 +54,10 @@ impl Arguments {
         let receipt = self.receipt()?.ok_or_else(no_parts)?;
         let recipe: Recipe = serde_json::from_value(receipt.recipe).map_err(|_| no_parts())?;
         let writing = recipe.writing()?;
-        if writing.target(&self.output)?.extension() != receipt.extension {
-            return Err(Error::new(format!("the parts are .{} files, and are not encoded again", receipt.extension))
-                .help(format!("end the output's name with .{}", receipt.extension))
-                .wrong_call());
+        let extension = receipt.extension;
+        if writing.target(&self.output)?.extension() != extension {
+            let message = format!("the parts are .{extension} files, and are not encoded again");
+            return Err(Error::new(message).help(format!("end the output's name with .{extension}")).wrong_call());
         }
         let has_moved = |error: Error| error.help("if the project has moved, name it with --project");
         let mut document = match &self.project {

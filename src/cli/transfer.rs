@@ -52,13 +52,13 @@ impl Arguments {
         let media = [&self.face, &self.from, &self.to].into_iter().map(|path| Media::probe_picture(path));
         let media = media.collect::<Result<Vec<_>>>()?;
         let faces = faces_of(&media, &self.points, self.quiet)?;
-        let subject = |index: usize| {
+        let portrait = |index: usize| {
             let missing = || Error::new(no_face(&media[index])).help("name landmark files with --points");
             let points = faces.points[index].clone().ok_or_else(missing)?;
             Ok::<_, Error>(Portrait { media: media[index].clone(), points, weight: 1.0 })
         };
-        let transfer =
-            Transfer { face: subject(0)?, ends: [subject(1)?, subject(2)?], shape: self.shape, colour: self.color };
+        let (face, ends) = (portrait(0)?, [portrait(1)?, portrait(2)?]);
+        let transfer = Transfer { face, ends, shape: self.shape, colour: self.color };
         let depth = target.depth_for(&media);
         let result = Media::stand_in(&self.output, media[0].size);
         write_with_points(&faces, &result, &transfer.points(), &target, || transfer.draw(depth))

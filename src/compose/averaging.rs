@@ -8,33 +8,32 @@ use crate::render::average::Portrait;
 use crate::text::count;
 use crate::{Error, Result};
 
-/// `weights` scaled to add up to 1, or equal shares if there are none. The user knows them as `name`.
-pub fn shares(weights: &[f64], pictures: usize, name: &str) -> Result<Vec<f64>> {
+/// `weights` scaled to add up to 1, or equal ones if there are none. The user knows them as `name`.
+pub fn normalised(weights: &[f64], pictures: usize, name: &str) -> Result<Vec<f64>> {
     let weights = if weights.is_empty() { vec![1.0; pictures] } else { weights.to_vec() };
     let total: f64 = weights.iter().sum();
     if weights.len() != pictures || !total.is_normal() || weights.iter().any(|weight| *weight < 0.0) {
-        return Err(Error::new(format!("cannot use these {name} for {}", count(pictures, "picture")))
-            .help("give one for each picture, none negative and not all 0")
-            .wrong_call());
+        let message = format!("cannot use these {name} for {}", count(pictures, "picture"));
+        return Err(Error::new(message).help("give one for each picture, none negative and not all 0").wrong_call());
     }
     Ok(weights.iter().map(|weight| weight / total).collect())
 }
 
 /// Names the pictures that show no face, and shares their weight out among the rest.
 pub fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>, warn: Warn) -> Result<Vec<Portrait>> {
-    let (mut subjects, mut faceless) = (Vec::new(), Vec::new());
+    let (mut portraits, mut faceless) = (Vec::new(), Vec::new());
     for ((media, points), weight) in media.into_iter().zip(faces.points.clone()).zip(weights) {
         match points {
-            Some(points) => subjects.push(Portrait { media, points, weight }),
+            Some(points) => portraits.push(Portrait { media, points, weight }),
             None => faceless.push(no_face(&media)),
         }
     }
-    let total: f64 = subjects.iter().map(|subject| subject.weight).sum();
+    let total: f64 = portraits.iter().map(|portrait| portrait.weight).sum();
     if let Some(fault) = faceless.first().filter(|_| total == 0.0) {
         return Err(Error::new(format!("there is nothing to average: {fault}"))
             .help(phrase!["name landmark files with ", Flag("points")]));
     }
     warn(&faceless.iter().map(|fault| Error::new(format!("{fault}, so it is left out"))).collect::<Vec<_>>());
-    subjects.iter_mut().for_each(|subject| subject.weight /= total);
-    Ok(subjects)
+    portraits.iter_mut().for_each(|portrait| portrait.weight /= total);
+    Ok(portraits)
 }

@@ -10,11 +10,11 @@ use std::time::Duration;
 
 /// Long enough not to start between two steps of a drag.
 const PAUSE: Duration = Duration::from_millis(150);
-const GLANCE: Duration = Duration::from_millis(30);
+const POLL_INTERVAL: Duration = Duration::from_millis(30);
 
 pub fn keep_finishing(shared: &Mutex<Session>) -> ! {
     loop {
-        std::thread::sleep(GLANCE);
+        std::thread::sleep(POLL_INTERVAL);
         let session = lock(shared);
         let is_due = matches!(session.draft, Some(Draft::Resting { since }) if since.elapsed() > PAUSE);
         if is_due && !session.is_working() {

@@ -101,7 +101,7 @@ pub fn receive(folder: &Path, name: &str, contents: &mut dyn Read, length: u64) 
 }
 
 fn check_kind(file: &Path) -> Result<()> {
-    /// Landmarks may be shares of a picture, which is not known yet.
+    /// Landmarks may be fractions of a picture, which is not known yet.
     const ANY_SIZE: Size = Size::new(1000, 1000);
     let Err(error) = Media::probe(file) else { return Ok(()) };
     let Some(text) = text_file::read(file).ok().filter(|text| !text.is_empty()) else { return Err(error) };

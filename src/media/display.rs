@@ -9,7 +9,7 @@ use image::DynamicImage;
 
 const WHITE_NITS: f32 = 203.0;
 const PEAK: f32 = 1000.0 / WHITE_NITS;
-/// Light below this share of diffuse white is left as it is.
+/// Light below this fraction of diffuse white is left as it is.
 const KNEE: f32 = 0.5;
 /// The power to which a display raises the signal of ordinary video, by BT.1886.
 const VIDEO_GAMMA: f32 = 2.4;

@@ -35,12 +35,13 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 pub fn write_error(path: &Path, cause: impl std::fmt::Display) -> Error {
-    let folder = folder_of(path);
-    if folder.exists() {
-        return Error::file("write", path, cause).help("check that its folder is writable and has free space");
+    match folder_of(path) {
+        folder if folder.exists() => {
+            Error::file("write", path, cause).help("check that its folder is writable and has free space")
+        }
+        folder => Error::file("write", path, format!("there is no folder {}", folder.display()))
+            .help("make it, or name another place"),
     }
-    Error::file("write", path, format!("there is no folder {}", folder.display()))
-        .help("make it, or name another place")
 }
 
 /// Holds a file or folder against other processes until it is dropped or this one ends, however it ends.

@@ -195,12 +195,11 @@ impl Node {
 
     /// A table that may hold only `keys`. `what` names it in messages.
     pub fn table<'a>(&'a self, what: &'a str, keys: &[&str]) -> Result<Table<'a>> {
-        match self.entries()?.iter().find(|entry| !keys.contains(&&*entry.key)) {
-            Some(stray) => Err(Error::new(format!("unknown key `{}` in {what}", stray.key))
-                .at(stray.key_span.clone())
-                .suggest(&stray.key, keys.iter().copied())),
-            None => Ok(Table { node: self, what }),
-        }
+        let Some(stray) = self.entries()?.iter().find(|entry| !keys.contains(&&*entry.key)) else {
+            return Ok(Table { node: self, what });
+        };
+        let error = Error::new(format!("unknown key `{}` in {what}", stray.key));
+        Err(error.at(stray.key_span.clone()).suggest(&stray.key, keys.iter().copied()))
     }
 }
 

@@ -8,7 +8,7 @@ use crate::{Result, limits};
 
 const PIXELS: &str = "a number of pixels without quotes, or a share such as \"50%\"";
 
-/// What `"50%"` is a share of.
+/// What `"50%"` is a fraction of.
 #[derive(Clone, Copy)]
 pub enum Unit {
     Plain,
@@ -46,14 +46,14 @@ pub struct Tracks {
 
 pub fn number(node: &Node, unit: Unit, (least, most): (f64, f64)) -> Result<f64> {
     let before = |suffix: &str| node.text().ok()?.trim().strip_suffix(suffix)?.trim().parse::<f64>().ok();
-    let share = before("%").map(|share| share / 100.0);
+    let fraction = before("%").map(|fraction| fraction / 100.0);
     let degrees = || before("deg").or(before("°")).or(before("rad").map(f64::to_degrees));
-    let turns = || share.or(before("turn")).map(|turns| 360.0 * turns);
+    let turns = || fraction.or(before("turn")).map(|turns| 360.0 * turns);
     let (written, wanted) = match unit {
-        Unit::Plain => (share, "a number, with no unit and no quotes"),
+        Unit::Plain => (fraction, "a number, with no unit and no quotes"),
         Unit::Degrees => (degrees().or_else(turns), "a number of degrees, such as 90"),
-        Unit::Length(whole) => (before("px").or(share.map(|share| share * whole)), PIXELS),
-        Unit::Coordinate(whole) => (before("px").or(share.map(|share| share * whole - 0.5)), PIXELS),
+        Unit::Length(whole) => (before("px").or(fraction.map(|fraction| fraction * whole)), PIXELS),
+        Unit::Coordinate(whole) => (before("px").or(fraction.map(|fraction| fraction * whole - 0.5)), PIXELS),
     };
     let value = match node.value {
         Value::Number(value) => value,
@@ -151,7 +151,7 @@ impl Tracks {
             let key = item.table(KEY.name, &known)?;
             let (at_node, value_node) = (key.required("at")?, key.required("value")?.clone().named(node.key.clone()));
             let at = time(at_node, self.clock)?;
-            // All the shares of a one-frame span fall together.
+            // All the fractions of a one-frame span fall together.
             if previous.replace(at).is_some_and(|previous| at < previous) && self.clock.span != Some(Time::ZERO) {
                 let (name, at) = (&node.key, seconds(at));
                 let message = format!("this key of `{name}`, at {at:.3} s, comes before the one ahead of it");

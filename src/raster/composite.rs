@@ -55,11 +55,11 @@ pub fn widen(bytes: &[ByteBlock], out: &mut [Channels]) {
     });
 }
 
-/// Multiplies each pixel by its share of coverage.
+/// Multiplies each pixel by its fraction of coverage.
 pub fn cover(blocks: &mut [Channels], coverage: &[Lanes]) {
-    vectorised!(for (block, shares) in blocks.iter_mut().zip(coverage) {
+    vectorised!(for (block, fractions) in blocks.iter_mut().zip(coverage) {
         for lanes in &mut block.0 {
-            lanes.iter_mut().zip(shares).for_each(|(value, share)| *value *= share);
+            lanes.iter_mut().zip(fractions).for_each(|(value, fraction)| *value *= fraction);
         }
     });
 }
@@ -81,7 +81,7 @@ fn dissolve_block(out: &mut Channels, other: &Channels, blends: &Lanes) {
     }
 }
 
-/// The share of a dissolve over which a side fades in where the other has no picture. At once would be a pop.
+/// The fraction of a dissolve over which a side fades in where the other has no picture. At once would be a pop.
 const LONE_FADE: f32 = 0.2;
 /// A side's weight is never quite zero, so that it still shows where it is alone.
 const LEAST_WEIGHT: f32 = 1e-7;
@@ -97,16 +97,16 @@ pub fn dissolve_covered(
 ) {
     let sides = first.0.iter_mut().zip(first.1).zip(second.0.iter().zip(second.1));
     vectorised!(for (((out, cover_a), (other, cover_b)), blends) in sides.zip(blends) {
-        let [mut shares, mut alphas] = [[0.0; BLOCK]; 2];
+        let [mut fractions, mut alphas] = [[0.0; BLOCK]; 2];
         for lane in 0..BLOCK {
             let blend = math::clamp(blends[lane], 0.0, 1.0);
             let a = math::max(1.0 - blend, LEAST_WEIGHT) * cover_a[lane];
             let b = math::max(blend, LEAST_WEIGHT) * cover_b[lane];
-            shares[lane] = if a + b > 0.0 { b / (a + b) } else { blend };
-            let presence = |share: f32| math::min(share * (1.0 / LONE_FADE), 1.0);
+            fractions[lane] = if a + b > 0.0 { b / (a + b) } else { blend };
+            let presence = |fraction: f32| math::min(fraction * (1.0 / LONE_FADE), 1.0);
             alphas[lane] = math::max(cover_a[lane] * presence(1.0 - blend), cover_b[lane] * presence(blend));
         }
-        dissolve_block(out, other, &shares);
+        dissolve_block(out, other, &fractions);
         if !solid {
             cover(std::slice::from_mut(out), &[alphas]);
         }

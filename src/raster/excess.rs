@@ -3,7 +3,7 @@
 
 use super::{Floats, Texel, math};
 
-/// How far some pixels lie outside the valid range, in shares of white.
+/// How far some pixels lie outside the valid range, in fractions of white.
 #[derive(Clone, Copy, Default)]
 pub struct Excess {
     /// The least of each channel, or 0.

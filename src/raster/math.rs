@@ -23,10 +23,10 @@ pub fn clamp(value: f32, low: f32, high: f32) -> f32 {
     min(max(value, low), high)
 }
 
-/// The nearest level to a share of `white`, which is one less than a power of two.
+/// The nearest level to a fraction of `white`, which is one less than a power of two.
 #[inline(always)]
-pub fn level(share: f32, white: f32) -> u32 {
-    (clamp(share, 0.0, 1.0) * white + ROUNDER).to_bits() & white as u32
+pub fn level(fraction: f32, white: f32) -> u32 {
+    (clamp(fraction, 0.0, 1.0) * white + ROUNDER).to_bits() & white as u32
 }
 
 #[inline(always)]

@@ -19,9 +19,9 @@ const AROUND_FACE: f64 = 0.1;
 
 pub struct Portrait {
     pub media: Media,
-    /// In the same order for every subject.
+    /// In the same order for every portrait.
     pub points: Vec<Point>,
-    /// The weights of all subjects add up to 1.
+    /// The weights of all portraits add up to 1.
     pub weight: f64,
 }
 
@@ -37,18 +37,19 @@ fn spread(shape: &[Point]) -> f64 {
     shape.iter().map(|point| (point - center).norm_squared()).sum::<f64>().sqrt().max(1e-9)
 }
 
-/// The generalised Procrustes mean, at the subjects' mean place, turn and size on the canvas.
-pub fn mean_shape(subjects: &[Portrait], canvas: Size) -> Vec<Point> {
-    let on_canvas = |subject: &Portrait| {
-        let fit = Fit::Cover.to_canvas(subject.media.size, canvas);
-        subject.points.iter().map(|point| transform(&fit, *point)).collect()
+/// The generalised Procrustes mean, at the portraits' mean place, turn and size on the canvas.
+pub fn mean_shape(portraits: &[Portrait], canvas: Size) -> Vec<Point> {
+    let on_canvas = |portrait: &Portrait| {
+        let fit = Fit::Cover.to_canvas(portrait.media.size, canvas);
+        portrait.points.iter().map(|point| transform(&fit, *point)).collect()
     };
-    let shapes: Vec<Vec<Point>> = subjects.iter().map(on_canvas).collect();
+    let shapes: Vec<Vec<Point>> = portraits.iter().map(on_canvas).collect();
+    let weights: Vec<f64> = portraits.iter().map(|portrait| portrait.weight).collect();
     let weighted = |shapes: &[Vec<Point>]| -> Vec<Point> {
-        let point = |index: usize| shapes.iter().zip(subjects).map(|(shape, of)| shape[index] * of.weight).sum();
+        let point = |index: usize| shapes.iter().zip(&weights).map(|(shape, weight)| shape[index] * *weight).sum();
         (0..shapes[0].len()).map(point).collect()
     };
-    let size: f64 = shapes.iter().zip(subjects).map(|(shape, subject)| spread(shape) * subject.weight).sum();
+    let size: f64 = shapes.iter().zip(&weights).map(|(shape, weight)| spread(shape) * weight).sum();
     let plain = weighted(&shapes);
     let restored = |shape: Vec<Point>| -> Vec<Point> {
         let (center, scale) = (mean(&shape), size / spread(&shape));
@@ -85,7 +86,7 @@ impl Portrait {
     /// Draws an opaque picture with how much it counts as its alpha. That fades towards its border, so that no seam
     /// shows, but never to 0, so that borders fill what no picture reaches. On the `face` it keeps its exact weight.
     fn warp_fading(&self, shape: &[Point], face: &Grid<f32>, depth: Depth, out: &mut [[u16; 4]]) -> Result<()> {
-        /// In shares of the picture's shorter side.
+        /// In fractions of the picture's shorter side.
         const FADE: f64 = 0.08;
         let canvas = face.size;
         let steps = self.steps(shape, shape, canvas);
@@ -101,7 +102,7 @@ impl Portrait {
     }
 }
 
-/// How subjects are drawn.
+/// How portraits are drawn.
 #[derive(Clone, Copy)]
 pub(super) struct Finish {
     pub canvas: Size,
@@ -110,9 +111,9 @@ pub(super) struct Finish {
     pub edge: Edge,
 }
 
-/// Warps each subject to `shape` and adds it in, one at a time. Where some have no picture, the rest make it up.
+/// Warps each portrait to `shape` and adds it in, one at a time. Where some have no picture, the rest make it up.
 pub fn average(
-    subjects: &[Portrait],
+    portraits: &[Portrait],
     shape: &[Point],
     canvas: Size,
     depth: Depth,
@@ -121,20 +122,20 @@ pub fn average(
 ) -> Result<Frame> {
     let (mut sums, mut warped) = (vec![[0f32; 4]; canvas.area()], vec![[0u16; 4]; canvas.area()]);
     let mut texture = keeps_texture.then(|| Texture::new(shape, canvas));
-    let is_cut_out = subjects.iter().any(|subject| subject.media.has_transparency());
+    let is_cut_out = portraits.iter().any(|portrait| portrait.media.has_transparency());
     let face = (!is_cut_out).then(|| cover_of(shape, canvas, AROUND_FACE));
-    for (done, subject) in (1..).zip(subjects) {
+    for (done, portrait) in (1..).zip(portraits) {
         match &face {
-            Some(face) => subject.warp_fading(shape, face, depth, &mut warped)?,
-            None => subject.warp(shape, shape, Finish { canvas, depth, edge: Edge::Transparent }, &mut warped)?,
+            Some(face) => portrait.warp_fading(shape, face, depth, &mut warped)?,
+            None => portrait.warp(shape, shape, Finish { canvas, depth, edge: Edge::Transparent }, &mut warped)?,
         }
         for (sum, pixel) in sums.iter_mut().zip(&warped) {
-            let share = f32::from(pixel[3]) / 65535.0 * subject.weight as f32;
+            let weight = f32::from(pixel[3]) / 65535.0 * portrait.weight as f32;
             let levels = [pixel[0].into(), pixel[1].into(), pixel[2].into(), 1.0];
-            sum.iter_mut().zip(levels).for_each(|(sum, level)| *sum += share * level);
+            sum.iter_mut().zip(levels).for_each(|(sum, level)| *sum += weight * level);
         }
-        texture.iter_mut().for_each(|texture| texture.add(&warped, subject.weight as f32));
-        if progress(done, subjects.len() as u64).is_break() {
+        texture.iter_mut().for_each(|texture| texture.add(&warped, portrait.weight as f32));
+        if progress(done, portraits.len() as u64).is_break() {
             return Err(Error::cancelled());
         }
     }

@@ -7,13 +7,13 @@ use super::average::cover_of;
 use crate::geometry::{Point, Rect, Size};
 use crate::vision::Grid;
 
-/// The coarsest band holds detail of about this share of the face's width.
+/// The coarsest band holds detail of about this fraction of the face's width.
 const COARSEST: f64 = 1.0 / 40.0;
 /// Detail is raised by at most this. More would show the noise of rounding.
 const MOST_GAIN: f32 = 6.0;
 /// Detail weaker than this, in 16-bit levels, is none.
 const FAINTEST: f32 = 8.0;
-/// Beyond this share of the face's width from its points nothing lines up, and there is no detail to restore.
+/// Beyond this fraction of the face's width from its points nothing lines up, and there is no detail to restore.
 const MARGIN: f64 = 0.12;
 
 pub struct Texture {
@@ -50,12 +50,12 @@ impl Texture {
     }
 
     pub fn add(&mut self, pixels: &[[u16; 4]], weight: f32) {
-        let shares = || pixels.iter().map(|pixel| weight * f32::from(pixel[3]) / 65535.0);
+        let weights = || pixels.iter().map(|pixel| weight * f32::from(pixel[3]) / 65535.0);
         for (sums, (_, strength)) in self.strengths.iter_mut().zip(bands(brightness(self.face.size, pixels))) {
-            let weighted = strength.cells.iter().zip(shares());
-            sums.cells.iter_mut().zip(weighted).for_each(|(sum, (strength, share))| *sum += strength * share);
+            let weighted = strength.cells.iter().zip(weights());
+            sums.cells.iter_mut().zip(weighted).for_each(|(sum, (strength, weight))| *sum += strength * weight);
         }
-        self.weights.cells.iter_mut().zip(shares()).for_each(|(sum, share)| *sum += share);
+        self.weights.cells.iter_mut().zip(weights()).for_each(|(sum, weight)| *sum += weight);
     }
 
     pub fn restore(&self, average: &mut [[u16; 4]]) {

@@ -8,7 +8,7 @@ use crate::vision::Grid;
 use crate::warp::Edge;
 use nalgebra::Vector3;
 
-/// The colours' difference is whole within the face's outline at this scale, and fades out over this share of that.
+/// The colours' difference is whole within the face's outline at this scale, and fades out over this fraction of that.
 const WHOLE: f64 = 0.8;
 const MARGIN: f64 = 0.2;
 /// At this scale the outline holds only skin and features, whatever its points take in.
@@ -16,7 +16,7 @@ const MIDDLE: f64 = 0.5;
 /// Beyond them hair and shoulders do not line up, so the difference would leave ghosts. It counts there only if the
 /// picture is much like the first of the two: wholly within the first of these mean differences, and not beyond the second.
 const ALIKE: (f64, f64) = (0.008, 0.025);
-/// Otherwise skin takes the face's mean change, up to this share of the face's width away, so that the neck and the
+/// Otherwise skin takes the face's mean change, up to this fraction of the face's width away, so that the neck and the
 /// ears keep its tone.
 const SKIN_MARGIN: f64 = 1.0;
 /// Skin has the face's hue to within about this, and this much of its brightness or more.
@@ -45,9 +45,9 @@ impl Transfer {
     pub fn draw(&self, depth: Depth) -> Result<Frame> {
         let (canvas, shape) = (self.face.media.size, self.points());
         let finish = Finish { canvas, depth, edge: Edge::Clamp };
-        let warped = |subject: &Portrait| {
+        let warped = |portrait: &Portrait| {
             let mut pixels = vec![[0; 4]; canvas.area()];
-            subject.warp(&self.face.points, &shape, finish, &mut pixels).map(|()| pixels)
+            portrait.warp(&self.face.points, &shape, finish, &mut pixels).map(|()| pixels)
         };
         let mut face = warped(&self.face)?;
         if self.colour != 0.0 {

@@ -3,7 +3,7 @@
 use super::inputs::Points;
 use super::{Call, Format, Reel};
 use crate::compose::Warn;
-use crate::compose::averaging::{shares, with_faces};
+use crate::compose::averaging::{normalised, with_faces};
 use crate::compose::faces::{Faces, Marks};
 use crate::compose::sources::{add_source, document_for};
 use crate::media::Media;
@@ -25,7 +25,7 @@ impl Call {
         if media.is_empty() {
             return Err(Error::new("there is nothing to average").help("give one or more pictures"));
         }
-        let weights = shares(weights, media.len(), "weights")?;
+        let weights = normalised(weights, media.len(), "weights")?;
         let faces = match Points::read(keywords.get("points"), media.len())? {
             Points::Files(named) => Faces::of(&media, &named, &warn, &mut |_, _| self.flow())?,
             Points::Given(given) => {
@@ -33,12 +33,12 @@ impl Call {
                 Faces::given(marks.collect::<Result<_>>()?)?
             }
         };
-        let subjects = with_faces(media, &faces, weights, &warn)?;
-        let canvas = output.canvas(Some(subjects[0].media.size))?;
-        let used = || subjects.iter().map(|subject| &subject.media);
+        let portraits = with_faces(media, &faces, weights, &warn)?;
+        let canvas = output.canvas(Some(portraits[0].media.size))?;
+        let used = || portraits.iter().map(|portrait| &portrait.media);
         let pixel_format = Format::pixels_like(used(), || used().any(Media::has_transparency));
-        let shape = mean_shape(&subjects, canvas);
-        let image = average(&subjects, &shape, canvas, pixel_format.depth, keeps_texture, &mut |_, _| self.flow())?;
+        let shape = mean_shape(&portraits, canvas);
+        let image = average(&portraits, &shape, canvas, pixel_format.depth, keeps_texture, &mut |_, _| self.flow())?;
         let result = Media::of_array(Path::new("the average"), image)?;
         self.still(&result, pixel_format, Vec::new(), Node::new_table().with("background", "transparent"))
     }

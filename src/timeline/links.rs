@@ -10,7 +10,7 @@ use std::ops::Range;
 /// A point's index among the outgoing source's points, and among the incoming one's.
 pub type Pair = [usize; 2];
 
-/// Samples along a curve lie about this share of the picture's longer side apart.
+/// Samples along a curve lie about this fraction of the picture's longer side apart.
 const SPACING: f64 = 1.0 / 90.0;
 const MOST_IN_A_STRETCH: f64 = 200.0;
 
@@ -81,7 +81,7 @@ impl Links {
     }
 }
 
-/// Places along two curves that go together: their ends, and the points that they share. Between those, equal shares
+/// Places along two curves that go together: their ends, and the points that they share. Between those, equal fractions
 /// of length do. Curves with equally many points and none in common go point by point.
 fn matching_knots(first: &[usize], second: &[usize], paired: &HashMap<Pair, usize>) -> Vec<Pair> {
     let (mut knots, last) = (vec![[0, 0]], [first.len() - 1, second.len() - 1]);

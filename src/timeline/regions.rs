@@ -74,9 +74,8 @@ impl Blend {
     }
 
     pub fn at(&self, at: Point) -> f64 {
-        self.parts
-            .iter()
-            .fold(self.base, |value, (outline, falloff, own)| value + (own - value) * outline.weight(at, *falloff))
+        let weighted = self.parts.iter().map(|(outline, falloff, own)| (own, outline.weight(at, *falloff)));
+        weighted.fold(self.base, |value, (own, weight)| value + (own - value) * weight)
     }
 
     /// `None` if it is the same everywhere.

@@ -3,9 +3,9 @@
 use crate::geometry::{Matrix, Point, Rect, Size};
 use crate::warp::{Chain, Mesh, Step};
 
-/// An edge that comes in by less than this share of the canvas is left as it is, which draws faster.
+/// An edge that comes in by less than this fraction of the canvas is left as it is, which draws faster.
 const UNNOTICED: f64 = 0.01;
-/// The fade is this many times as wide as the edge has come in, up to a share of the canvas.
+/// The fade is this many times as wide as the edge has come in, up to a fraction of the canvas.
 const WIDTH: f64 = 3.0;
 const WIDEST: f64 = 0.15;
 /// A point this near an edge, in pixels, lies on it.

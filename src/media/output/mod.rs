@@ -115,10 +115,10 @@ impl Target {
     /// What has to be changed for frames of this size and rate to be stored.
     pub fn compromise(&self, size: Size, rate: Rate) -> Option<String> {
         match self.form {
-            Form::Video(_, codec) if codec.stored_size(size) != size => Some(format!(
-                "needs an even size, so {size} was padded to {} by repeating its edge",
-                codec.stored_size(size)
-            )),
+            Form::Video(_, codec) => {
+                let stored = Some(codec.stored_size(size)).filter(|stored| *stored != size)?;
+                Some(format!("needs an even size, so {size} was padded to {stored} by repeating its edge"))
+            }
             Form::Gif if rate.per_second() > gif::FASTEST_RATE => {
                 Some(format!("can show only {} frames a second, so some were left out", gif::FASTEST_RATE))
             }

@@ -31,7 +31,7 @@ fn cubic([first, next, last]: [i16x8; 3], [before, a, b, after]: [i16x8; 4]) -> 
     a + scale(before - a, first) + scale(b - a, next) + scale(after - a, last)
 }
 
-/// From the third tap, each tail adds its share of the step out to it.
+/// From the third tap, each tail adds its fraction of the step out to it.
 #[inline(always)]
 fn along_tails(tails: [i16x8; 5], taps: [i16x8; 6]) -> i16x8 {
     let before = scale(taps[0] - taps[1], tails[0]) + scale(taps[1] - taps[2], tails[1]);

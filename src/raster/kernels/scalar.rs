@@ -5,14 +5,8 @@ use crate::raster::excess::Excess;
 use crate::raster::{Plane, Texel};
 use wide::f32x4;
 
-/// Gives `store` the index of each position, and the value there.
-pub fn sample<T: Texel>(
-    sampler: Sampler,
-    plane: &Plane<T>,
-    xs: &[f32],
-    ys: &[f32],
-    store: &mut dyn FnMut(usize, f32x4),
-) {
+/// Gives `put` the index of each position, and the value there.
+pub fn sample<T: Texel>(sampler: Sampler, plane: &Plane<T>, xs: &[f32], ys: &[f32], put: &mut dyn FnMut(usize, f32x4)) {
     let reach = sampler.reach();
     for (index, (x, y)) in xs.iter().zip(ys).enumerate() {
         let ((column, tx), (row, ty)) = (split(*x, plane.size().width), split(*y, plane.size().height));
@@ -25,7 +19,7 @@ pub fn sample<T: Texel>(
                 total += weight;
             }
         }
-        store(index, sum.map(|value| value / total).into());
+        put(index, sum.map(|value| value / total).into());
     }
 }
 

@@ -56,12 +56,12 @@ fn bicubic_reproduces_a_parabola() {
 fn positions(seed: &mut u32, length: usize) -> Vec<f32> {
     let wild = [f32::NAN, f32::INFINITY, f32::NEG_INFINITY, 1e30, -1e30, 3e9, -0.5, -1e-9, length as f32 - 1.0];
     let mut position = |index: usize| {
-        let share = (noise(seed) % 100_000) as f32 / 100_000.0;
+        let fraction = (noise(seed) % 100_000) as f32 / 100_000.0;
         match index / 400 {
-            0 => 2.0 + share * (length as f32 - 5.0),
-            1 => share * (length as f32 + 12.0) - 6.0,
-            _ if share < 0.3 => wild[noise(seed) as usize % wild.len()],
-            _ => share * length as f32,
+            0 => 2.0 + fraction * (length as f32 - 5.0),
+            1 => fraction * (length as f32 + 12.0) - 6.0,
+            _ if fraction < 0.3 => wild[noise(seed) as usize % wild.len()],
+            _ => fraction * length as f32,
         }
     };
     (0..1003).map(&mut position).collect()
@@ -70,12 +70,13 @@ fn positions(seed: &mut u32, length: usize) -> Vec<f32> {
 /// Blocks through affine maps of every turn and size, as real maps give, over the picture and its borders. Now and then
 /// one position strays, a little or wildly.
 fn blocks(seed: &mut u32, size: Size) -> (Vec<f32>, Vec<f32>) {
-    let mut share = || (noise(seed) % 10_000) as f32 / 10_000.0;
+    let mut fraction = || (noise(seed) % 10_000) as f32 / 10_000.0;
     let block = |index: usize| {
-        let (x, y) = (share() * (size.width + 20) as f32 - 18.0, share() * (size.height + 8) as f32 - 6.0);
+        let (x, y) = (fraction() * (size.width + 20) as f32 - 18.0, fraction() * (size.height + 8) as f32 - 6.0);
         let far = [-3e9, -1_049_000.0, -5000.0, 5000.0, 1_048_570.0, 3e9].get(index % 100).copied().unwrap_or(0.0);
-        let [a, b, c, d] = [1.0, 0.0, 0.0, 1.0].map(|plain| plain + (index % 7) as f32 * 0.7 * (share() - 0.5));
-        let (stray, by) = ((share() * 500.0) as usize, [1.5, -3.0, 9.0, f32::NAN, f32::NEG_INFINITY, 1e30][index % 6]);
+        let [a, b, c, d] = [1.0, 0.0, 0.0, 1.0].map(|plain| plain + (index % 7) as f32 * 0.7 * (fraction() - 0.5));
+        let (stray, by) =
+            ((fraction() * 500.0) as usize, [1.5, -3.0, 9.0, f32::NAN, f32::NEG_INFINITY, 1e30][index % 6]);
         (0..BLOCK).map(move |lane| {
             let (across, down) = ((lane % COLUMNS) as f32, (lane / COLUMNS) as f32);
             let strays = |axis: usize| if 2 * lane + axis == stray { by } else { 0.0 };
@@ -117,10 +118,8 @@ fn a_flat_colour_stays_flat_at_every_fraction() {
     let ys: Vec<f32> = xs.iter().map(|x| 20.0 + (x * 61.0).fract()).collect();
     for colour in [[0, 255, 128, 255], [1, 254, 127, 255]] {
         let plane = Frame::of(Size::new(50, 50), vec![colour; 2500]);
-        for (backend, &(name, sampler)) in Backend::available()
-            .into_iter()
-            .flat_map(|backend| Sampler::NAMES.iter().map(move |named| (backend, named)))
-        {
+        let with_samplers = |backend| Sampler::NAMES.iter().map(move |named| (backend, named));
+        for (backend, &(name, sampler)) in Backend::available().into_iter().flat_map(with_samplers) {
             assert!(
                 read(backend, sampler, &plane, &xs, &ys).iter().all(|pixel| *pixel == colour),
                 "{name} {backend:?}"

@@ -57,9 +57,8 @@ impl<'a> Parts<'a> {
         film.check_footage(&frames)?;
         let target = Target::new(output, options.encoding)?;
         if !target.can_be_joined() {
-            return Err(Error::new(format!("{} cannot be made in parts", output.display()))
-                .help("use .mp4, .mov, .mkv, .webm or a sequence such as f_%04d.png, and convert that afterwards")
-                .wrong_call());
+            let help = "use .mp4, .mov, .mkv, .webm or a sequence such as f_%04d.png, and convert that afterwards";
+            return Err(Error::new(format!("{} cannot be made in parts", output.display())).help(help).wrong_call());
         }
         film.refuse_target(&target, &frames)?;
         let versions = Versions::of(&film.0.media);

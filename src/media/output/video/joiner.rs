@@ -40,9 +40,8 @@ fn plan(paths: Vec<PathBuf>) -> Result<VecDeque<Part>> {
         let mut input = open(&path, None)?;
         let header = input.stream(0).map(|stream| ffi::codec_header(&stream));
         if *first_header.get_or_insert_with(|| header.clone()) != header {
-            return Err(Error::new(format!("{} was encoded differently from the first part", path.display()))
-                .of_kind(ErrorKind::File)
-                .help("render all parts with the same version of ffmpeg"));
+            let error = Error::new(format!("{} was encoded differently from the first part", path.display()));
+            return Err(error.of_kind(ErrorKind::File).help("render all parts with the same version of ffmpeg"));
         }
         let packets = std::iter::from_fn(|| read_packet(&mut input).transpose());
         let stamps: Result<Vec<Option<i64>>, _> = packets.map(|packet| packet.map(|packet| packet.pts())).collect();
