@@ -1,10 +1,10 @@
 //! The library's front door.
 
+use super::Image;
+use super::options::{OnProgress, Options, Progress};
 use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
 use super::versions::Versions;
-use super::{Image, Options, Progress};
-use crate::ErrorKind;
 use crate::error::phrase;
 use crate::media::Quality;
 use crate::media::output::{Stream, Target};
@@ -13,7 +13,7 @@ use crate::project::Document;
 use crate::raster::{Depth, PixelFormat, SourceImage};
 use crate::scene::DisplayList;
 use crate::text::{count, list};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -93,19 +93,13 @@ impl Film {
         Ok(notes)
     }
 
-    pub(super) fn write(
-        &self,
-        target: &Target,
-        frames: Range<u64>,
-        with_sound: bool,
-        progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<()> {
+    pub(super) fn write(&self, target: &Target, frames: Range<u64>, sound: bool, progress: OnProgress) -> Result<()> {
         self.refuse_target(target, &frames)?;
         self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
         let depth = target.depth_for(timeline.clips.iter().map(|clip| &self.0.media[clip.source]));
         let alpha = timeline.settings.background[3] < 1.0 && target.holds_alpha();
-        let (format, sound) = (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| with_sound));
+        let (format, sound) = (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| sound));
         let stream = Stream { size: timeline.size, rate: timeline.rate, format, sound: sound.is_some() };
         let scene = |frame| {
             let mut scene = timeline.scene(frame);
@@ -114,7 +108,7 @@ impl Film {
             }
             scene
         };
-        let threads = target.encoding().threads;
+        let threads = target.encoding.threads;
         let readers = self.readers(depth, threads);
         let mut sink = target.open(stream)?;
         Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, progress)?;
@@ -122,10 +116,8 @@ impl Film {
     }
 
     pub(crate) fn readers(&self, depth: Depth, threads: usize) -> Readers {
-        Readers::new(
-            self.0.media.clone(),
-            Quality { depth, color_space: self.0.timeline.settings.color_space, threads },
-        )
+        let color_space = self.0.timeline.settings.color_space;
+        Readers::new(self.0.media.clone(), Quality { depth, color_space, threads })
     }
 
     pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
@@ -137,23 +129,17 @@ impl Film {
     }
 
     pub(super) fn notes(&self, target: &Target, frames: &Range<u64>) -> Vec<Error> {
-        let (timeline, name) = (&self.0.timeline, target.path().display());
+        let (timeline, name) = (&self.0.timeline, target.path.display());
 
         let mut notes = Vec::new();
         if target.is_still() && frames.end - frames.start > 1 {
             let note = format!("{name} holds only frame {}, of {} frames", frames.start, frames.end - frames.start);
-            notes.push(
-                Error::new(note)
-                    .help(phrase!["pick one with ", Flag("at")])
-                    .hint(", or ", "name a sequence such as f_%03d.png"),
-            );
+            let note = Error::new(note).help(phrase!["pick one with ", Flag("at")]);
+            notes.push(note.hint(", or ", "name a sequence such as f_%03d.png"));
         }
         if let stale @ [_, ..] = &target.files_from(self.frame_count())[..] {
-            let note = format!(
-                "{name} has {}, but older files go on from there: {}",
-                count(self.frame_count(), "frame"),
-                list(stale)
-            );
+            let length = count(self.frame_count(), "frame");
+            let note = format!("{name} has {length}, but older files go on from there: {}", list(stale));
             notes.push(Error::new(note).help("remove them, or they will pass for part of this sequence"));
         }
         notes.extend(target.compromise(timeline.size, timeline.rate).map(|what| Error::new(format!("{name} {what}"))));
@@ -185,16 +171,13 @@ impl Film {
     }
 
     pub(crate) fn check_range(&self, frames: &Range<u64>) -> Result<()> {
-        let count = self.frame_count();
-        if frames.is_empty() || frames.end > count {
-            return Err(Error::new(format!(
-                "the range {frames:?} is empty or outside the film, which has {}",
-                crate::text::count(count, "frame")
-            ))
-            .help(format!("frames count from 0 and a range leaves out its end, so the whole film is 0..{count}"))
-            .wrong_call());
+        let end = self.frame_count();
+        if !frames.is_empty() && frames.end <= end {
+            return Ok(());
         }
-        Ok(())
+        let message = format!("the range {frames:?} is empty or outside the film, which has {}", count(end, "frame"));
+        let help = format!("frames count from 0 and a range leaves out its end, so the whole film is 0..{end}");
+        Err(Error::new(message).help(help).wrong_call())
     }
 }
 
@@ -203,10 +186,7 @@ pub fn refuse_overwriting(inputs: &[PathBuf], output: &Path) -> Result<()> {
 }
 
 fn refuse_inputs(inputs: &[PathBuf], is_output: impl Fn(&Path) -> bool) -> Result<()> {
-    match inputs.iter().find(|input| is_output(input)) {
-        Some(input) => Err(Error::new(format!("the output would overwrite {}, which is an input", input.display()))
-            .of_kind(ErrorKind::File)
-            .help("choose another name for the output")),
-        None => Ok(()),
-    }
+    let Some(input) = inputs.iter().find(|input| is_output(input)) else { return Ok(()) };
+    let message = format!("the output would overwrite {}, which is an input", input.display());
+    Err(Error::new(message).of_kind(ErrorKind::File).help("choose another name for the output"))
 }

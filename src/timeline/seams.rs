@@ -3,9 +3,9 @@
 use crate::geometry::{Matrix, Point, Rect, Size};
 use crate::warp::{Chain, Mesh, Step};
 
-/// An edge that comes in by less than this share of the canvas is left as it is, which draws faster.
+/// An edge that comes in by less than this fraction of the canvas is left as it is, which draws faster.
 const UNNOTICED: f64 = 0.01;
-/// The fade is this many times as wide as the edge has come in, up to a share of the canvas.
+/// The fade is this many times as wide as the edge has come in, up to a fraction of the canvas.
 const WIDTH: f64 = 3.0;
 const WIDEST: f64 = 0.15;
 /// A point this near an edge, in pixels, lies on it.
@@ -42,10 +42,8 @@ impl<'a> Seams<'a> {
         let chain = Chain::new([Step::Matrix(Matrix::new_scaling(cell)), self.meshes[side].clone().into()], grid);
         let presence = |[x, y]: [f32; 2]| {
             let edges = depths(self.pictures[side], Point::new(x.into(), y.into())).into_iter().zip(self.widths[side]);
-            edges
-                .filter(|(_, width)| *width > 0.0)
-                .map(|(depth, width)| crate::geometry::ramp(depth, 0.0, width))
-                .product::<f64>()
+            let faded = edges.filter(|(_, width)| *width > 0.0);
+            faded.map(|(depth, width)| crate::geometry::ramp(depth, 0.0, width)).product::<f64>()
         };
         chain.positions(grid).into_iter().map(presence).collect()
     }

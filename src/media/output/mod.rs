@@ -11,11 +11,10 @@ mod stream;
 mod video;
 mod yuv;
 
-#[cfg(feature = "ffmpeg")]
-pub use sink::Joiner;
 pub use sink::{Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
+use super::staged::StagedFile;
 use crate::animation::Rate;
 use crate::error::phrase;
 use crate::geometry::Size;
@@ -25,12 +24,13 @@ use crate::{Error, Result};
 use codecs::{CONTAINERS, Codec, Container};
 use image::ImageFormat;
 use std::path::{Path, PathBuf};
+use stills::{SequenceSink, StagedSequence, StillSink};
 use stream::StreamFormat;
 
 pub struct Target {
-    path: PathBuf,
+    pub path: PathBuf,
     form: Form,
-    encoding: Encoding,
+    pub encoding: Encoding,
 }
 
 enum Form {
@@ -77,24 +77,17 @@ impl Target {
         format!("{} {} {crf:?} {}", self.extension(), codec.name, self.encoding.preset())
     }
 
-    pub fn encoding(&self) -> &Encoding {
-        &self.encoding
-    }
-
     /// The files that `frames` are written to.
     pub fn files(&self, frames: std::ops::Range<u64>) -> Vec<PathBuf> {
         let Form::Sequence(_, pattern) = &self.form else { return vec![self.path.clone()] };
-        frames.map(|frame| pattern.folder.join(pattern.name(frame))).collect()
+        frames.map(|frame| pattern.path(frame)).collect()
     }
 
     /// The names of the files that are there already and continue a sequence from frame `first`.
     pub fn files_from(&self, first: u64) -> Vec<String> {
         let Form::Sequence(_, pattern) = &self.form else { return Vec::new() };
-        let entries = pattern.folder.read_dir().into_iter().flatten().flatten();
-        let mut numbers: Vec<u64> = entries.filter_map(|entry| pattern.number(&entry.file_name())).collect();
-        numbers.retain(|number| *number >= first);
-        numbers.sort_unstable();
-        numbers.into_iter().map(|number| pattern.name(number).to_string_lossy().into_owned()).collect()
+        let numbers = pattern.numbers().into_iter().flatten().filter(|number| *number >= first);
+        numbers.map(|number| pattern.name(number).to_string_lossy().into_owned()).collect()
     }
 
     pub fn holds_alpha(&self) -> bool {
@@ -122,10 +115,10 @@ impl Target {
     /// What has to be changed for frames of this size and rate to be stored.
     pub fn compromise(&self, size: Size, rate: Rate) -> Option<String> {
         match self.form {
-            Form::Video(_, codec) if codec.stored_size(size) != size => Some(format!(
-                "needs an even size, so {size} was padded to {} by repeating its edge",
-                codec.stored_size(size)
-            )),
+            Form::Video(_, codec) => {
+                let stored = Some(codec.stored_size(size)).filter(|stored| *stored != size)?;
+                Some(format!("needs an even size, so {size} was padded to {stored} by repeating its edge"))
+            }
             Form::Gif if rate.per_second() > gif::FASTEST_RATE => {
                 Some(format!("can show only {} frames a second, so some were left out", gif::FASTEST_RATE))
             }
@@ -140,23 +133,16 @@ impl Target {
             Form::Sequence(_, pattern) => {
                 let real = file.canonicalize().unwrap_or_else(|_| file.to_owned());
                 let numbers = [file, &real].map(|path| pattern.number(path.file_name()?));
-                numbers.iter().flatten().any(|n| frames.contains(n) && is_file(&pattern.folder.join(pattern.name(*n))))
+                numbers.iter().flatten().any(|n| frames.contains(n) && is_file(&pattern.path(*n)))
             }
             _ => is_file(&self.path),
         }
     }
 
-    pub fn path(&self) -> &Path {
-        &self.path
-    }
-
     /// The most that it holds of what `sources` have.
     pub fn depth_for<'a>(&self, sources: impl IntoIterator<Item = &'a Media>) -> Depth {
-        if self.holds_depth() && sources.into_iter().any(|media| media.format.is_deep()) {
-            Depth::Word
-        } else {
-            Depth::Byte
-        }
+        let is_deep = self.holds_depth() && sources.into_iter().any(|media| media.format.is_deep());
+        if is_deep { Depth::Word } else { Depth::Byte }
     }
 
     pub fn write_one(&self, image: &Frame, has_alpha: bool) -> Result<()> {
@@ -167,11 +153,14 @@ impl Target {
     }
 
     pub fn open(&self, stream: Stream) -> Result<Box<dyn Sink>> {
+        let alpha = stream.format.has_alpha();
         Ok(match &self.form {
             Form::Stream(format) => Box::new(stream::StreamSink::open(&self.path, *format, stream)?),
             Form::Gif => Box::new(gif::GifSink::open(&self.path, stream)?),
-            Form::Still(format) => Box::new(stills::StillSink::open(&self.path, *format, stream)?),
-            Form::Sequence(format, pattern) => Box::new(stills::SequenceSink::open(pattern, *format, stream)?),
+            Form::Still(format) => Box::new(StillSink { file: StagedFile::new(&self.path)?, format: *format, alpha }),
+            Form::Sequence(format, pattern) => {
+                Box::new(SequenceSink { files: StagedSequence::new(pattern)?, format: *format, alpha })
+            }
             #[cfg(feature = "ffmpeg")]
             Form::Video(container, codec) => {
                 Box::new(video::VideoSink::open(&self.path, container, codec, &self.encoding, stream)?)
@@ -192,11 +181,8 @@ impl Form {
             return Ok(Self::Stream(*format));
         }
         if standard_output {
-            return Err(Error::new(format!("standard output cannot take `{name}`")).help(phrase![
-                "use ",
-                Flag("format"),
-                " y4m, raw or rgba64"
-            ]));
+            let help = phrase!["use ", Flag("format"), " y4m, raw or rgba64"];
+            return Err(Error::new(format!("standard output cannot take `{name}`")).help(help));
         }
         let name = if name == "png" && encoding.codec.as_deref() == Some("apng") { "apng" } else { &name };
         let still = stills::FORMATS.iter().find(|(known, _)| *known == name).map(|(_, format)| *format);

@@ -9,13 +9,13 @@ mod receipt;
 
 pub use receipt::Receipt;
 
+use super::options::{OnProgress, Options};
 use super::versions::Versions;
-use super::{Film, Options, Progress};
 use crate::media::output::Target;
 use crate::media::staged;
 use crate::project::Document;
-use crate::{Error, Result};
-use std::ops::{ControlFlow, Range};
+use crate::{Error, Film, Result};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 /// The most that a Slurm job array holds by default.
@@ -57,9 +57,8 @@ impl<'a> Parts<'a> {
         film.check_footage(&frames)?;
         let target = Target::new(output, options.encoding)?;
         if !target.can_be_joined() {
-            return Err(Error::new(format!("{} cannot be made in parts", output.display()))
-                .help("use .mp4, .mov, .mkv, .webm or a sequence such as f_%04d.png, and convert that afterwards")
-                .wrong_call());
+            let help = "use .mp4, .mov, .mkv, .webm or a sequence such as f_%04d.png, and convert that afterwards";
+            return Err(Error::new(format!("{} cannot be made in parts", output.display())).help(help).wrong_call());
         }
         film.refuse_target(&target, &frames)?;
         let versions = Versions::of(&film.0.media);
@@ -67,12 +66,8 @@ impl<'a> Parts<'a> {
         let earlier = || Receipt::all_in(&folder).into_iter().find(|receipt| receipt.fingerprint == fingerprint);
         let count = count.or_else(|| earlier().map(|receipt| receipt.count)).unwrap_or(usual_count(length));
         if !(1..=length).contains(&count) {
-            return Err(Error::new(format!(
-                "{} cannot be cut into {count} parts",
-                crate::text::count(length, "frame")
-            ))
-            .help(format!("ask for at most {length}"))
-            .wrong_call());
+            let message = format!("{} cannot be cut into {count} parts", crate::text::count(length, "frame"));
+            return Err(Error::new(message).help(format!("ask for at most {length}")).wrong_call());
         }
         Ok(Self { film, frames, target, fingerprint, versions, folder, count })
     }
@@ -104,10 +99,8 @@ impl<'a> Parts<'a> {
 
     fn part_target(&self, number: u64) -> Result<Target> {
         let pattern = self.target.is_sequence().then(|| format!("%06d.{}", self.target.extension()));
-        Target::new(
-            &pattern.map_or(self.path(number), |name| self.path(number).join(name)),
-            self.target.encoding().clone(),
-        )
+        let path = pattern.map_or(self.path(number), |name| self.path(number).join(name));
+        Target::new(&path, self.target.encoding.clone())
     }
 
     fn files(&self, number: u64) -> Result<Vec<PathBuf>> {
@@ -135,12 +128,7 @@ impl<'a> Parts<'a> {
     }
 
     /// Renders one part, without sound. `recipe` is kept in its receipt, for whoever joins the parts.
-    pub fn render(
-        &self,
-        number: u64,
-        recipe: &serde_json::Value,
-        progress: &mut dyn FnMut(Progress) -> ControlFlow<()>,
-    ) -> Result<()> {
+    pub fn render(&self, number: u64, recipe: &serde_json::Value, progress: OnProgress) -> Result<()> {
         let (target, frames) = (self.part_target(number)?, self.frames_of(number));
         // Two renders of one part would leave one's file with the other's receipt.
         let turn = self.folder.join(format!("{}{number}-of-{}.lock", staged::HIDDEN_PREFIX, self.count));
@@ -152,15 +140,14 @@ impl<'a> Parts<'a> {
     }
 
     fn check_sources(&self) -> Result<()> {
-        self.versions
-            .change()
-            .map_or(Ok(()), |error| Err(error.help("run this again: it keeps only the parts that still hold")))
+        let help = "run this again: it keeps only the parts that still hold";
+        self.versions.change().map_or(Ok(()), |error| Err(error.help(help)))
     }
 
     /// Keeps other renders of the whole film away for as long as the result lives. The folder must exist.
     pub fn claim(&self) -> Result<Option<std::fs::File>> {
         staged::try_lock(&self.folder).map_err(|staged::Taken| {
-            Error::new(format!("another render to {} is running", self.target.path().display()))
+            Error::new(format!("another render to {} is running", self.target.path.display()))
                 .help("wait for it to end, or name another output")
         })
     }
