@@ -22,18 +22,9 @@ pub fn project(bytes: &[u8], folder: &Path) {
 pub fn landmarks(bytes: &[u8]) {
     let Some(text) = decode(bytes) else { return };
     // The length picks among the ways of reading, so that the fuzzer can reach them all.
-    let reading = Reading {
-        side: [None, Some(0), Some(1)][bytes.len() % 3],
-        face: [None, Some(2)][bytes.len() % 2],
-        ..Reading::default()
-    };
-    let subject = Annotated {
-        picture: Path::new("a.png"),
-        size: SIZE,
-        rate: Rate::DEFAULT,
-        frame_times: &[0.0, 0.04, 0.1],
-        reading,
-    };
+    let (side, face) = ([None, Some(0), Some(1)][bytes.len() % 3], [None, Some(2)][bytes.len() % 2]);
+    let (reading, frame_times) = (Reading { side, face, ..Reading::default() }, &[0.0, 0.04, 0.1]);
+    let subject = Annotated { picture: Path::new("a.png"), size: SIZE, rate: Rate::DEFAULT, frame_times, reading };
     match landmarks::parse(&text, Path::new("points"), subject) {
         Ok(found) => {
             assert!(found.points.iter().all(|point| point.at(0.0).iter().all(|value| value.is_finite())));

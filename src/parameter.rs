@@ -10,7 +10,7 @@ pub enum Kind {
     Angle,
     /// An angle from upright, or the word for 0 or 90.
     Axis,
-    /// Pixels, or a share of the canvas's shorter side.
+    /// Pixels, or a percentage of the canvas's shorter side.
     Length,
     /// Two lengths, x and y, or one for both.
     Lengths,
@@ -18,7 +18,7 @@ pub enum Kind {
     Factors,
     /// Two numbers, or the first with 0 for the second.
     FirstOrTwo,
-    /// Canvas coordinates, in pixels or as shares of the canvas.
+    /// Canvas coordinates, in pixels or as percentages of the canvas.
     Position,
     /// A list of positions, of a fixed length if one is given.
     Positions(Option<usize>),

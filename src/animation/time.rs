@@ -86,11 +86,10 @@ impl Clock {
 
     /// Reads `1.5`, `1.5s`, `500ms`, `2min`, `1:30`, `45f` or `50%`.
     pub fn parse(self, text: &str) -> Result<Time> {
-        let forms =
-            "write seconds (1.5, \"500ms\", \"1:30\"), frames (\"45f\") or, in keys, a share of the span (\"50%\")";
+        let forms = "write seconds (1.5, \"500ms\", \"1:30\"), frames (\"45f\") or, in keys, a percentage of the span (\"50%\")";
         let trimmed = text.trim();
         if trimmed.ends_with('%') && self.span.is_none() {
-            return Err(Error::new(format!("`{text}` is a share of nothing here")).help(forms));
+            return Err(Error::new(format!("`{text}` is a percentage of nothing here")).help(forms));
         }
         let (frame, percent) = (self.rate.time_of(1), self.span.unwrap_or_default() / 100);
         let units = [("f", frame), ("%", percent), ("ms", Time::new(1, 1000)), ("min", 60.into()), ("s", Time::ONE)];

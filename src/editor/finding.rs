@@ -64,16 +64,11 @@ impl Following {
         let source = &timeline.sources[clip.source];
         let shown = |frame: u64| source.frame_at(clip.source_time_at(frame, timeline.rate)).0;
         let has_any = source.points.iter().any(|point| self.points.contains(&point.name));
-        (has_any && source.frame_times.len() > 1).then(|| TrackRequest {
-            source: source.name.clone(),
-            points: self.points.clone(),
-            adds_face: false,
-            stretch: Some(Stretch {
-                frames: shown(clip.frames.start)..shown(clip.frames.end) + 1,
-                present: shown(self.frame),
-                direction: self.direction,
-            }),
-        })
+        let frames = shown(clip.frames.start)..shown(clip.frames.end) + 1;
+        let stretch = Some(Stretch { frames, present: shown(self.frame), direction: self.direction });
+        let request =
+            TrackRequest { source: source.name.clone(), points: self.points.clone(), adds_face: false, stretch };
+        (has_any && source.frame_times.len() > 1).then_some(request)
     }
 }
 

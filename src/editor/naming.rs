@@ -22,8 +22,7 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<(Document, Vec<Chan
             if to.is_empty() { "a point needs a name".to_owned() } else { format!("there is already a point `{to}`") };
         return Err(Error::new(cause));
     }
-    let has_it = |source: &&Source| source.points.iter().any(|point| point.name == name);
-    let sources: Vec<&Source> = timeline.sources.iter().filter(has_it).collect();
+    let sources: Vec<&Source> = timeline.sources.iter().filter(|source| source.point(name).is_some()).collect();
     let mut changes: Vec<Change> = sources.iter().flat_map(|source| shown.document.moving_in(source)).collect();
     changes.extend(mentions_replaced(shown, &sources, &[name.to_owned()], Some(to)));
     let moves = |source: &&Source| {
@@ -33,10 +32,8 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<(Document, Vec<Chan
     let document = shown.document.with_text(shown.document.edited(&changes)?)?;
     let document = document.relocated(sources.iter().flat_map(moves).collect())?;
     let mut beside = Vec::new();
-    for (source, point) in sources.iter().filter_map(|source| Some((source, source.point(name)?))) {
-        if point.keys_beside.is_empty() {
-            continue;
-        }
+    for source in sources {
+        let Some(point) = source.point(name).filter(|point| !point.keys_beside.is_empty()) else { continue };
         let keys = shown.document.point_keys(&source.name, point);
         let mut renamed = document.point_changes(source, to, keys, Finder::Tracking);
         // The project's own keys have moved already, as they were written.
@@ -59,10 +56,8 @@ pub fn remove(shown: &Shown, moment: Playhead, names: &[String]) -> Vec<Change> 
 fn mentions_replaced(shown: &Shown, sources: &[&Source], names: &[String], to: Option<&str>) -> Vec<Change> {
     let renamed = |members: Vec<String>| {
         let is_touched = members.iter().any(|member| names.contains(member));
-        let kept = members
-            .into_iter()
-            .filter_map(|member| if names.contains(&member) { to.map(str::to_owned) } else { Some(member) });
-        is_touched.then(|| kept.collect::<Vec<_>>())
+        let rename = |member: String| if names.contains(&member) { to.map(str::to_owned) } else { Some(member) };
+        is_touched.then(|| members.into_iter().filter_map(rename).collect::<Vec<_>>())
     };
     let list = |members: &[String]| Node::new_list(members.iter().map(String::as_str));
     let mut changes = Vec::new();
@@ -71,9 +66,8 @@ fn mentions_replaced(shown: &Shown, sources: &[&Source], names: &[String], to: O
         for (curve, through) in &source.curves {
             let members = renamed(through.iter().map(|index| source.points[*index].name.clone()).collect());
             let is_closed = through.first() == through.last();
-            changes.extend(
-                members.map(|members| (under("curves", curve), as_curve(members, is_closed).as_deref().map(list))),
-            );
+            let left = members.map(|members| as_curve(members, is_closed));
+            changes.extend(left.map(|left| (under("curves", curve), left.as_deref().map(list))));
         }
     }
     for index in morphs_of(&shown.film.timeline, sources) {
@@ -82,12 +76,11 @@ fn mentions_replaced(shown: &Shown, sources: &[&Source], names: &[String], to: O
         for (number, region) in shown.document.list(&regions).iter().enumerate().rev() {
             let written = region.get("points").and_then(|points| points.items("", usize::MAX).ok()).unwrap_or_default();
             let place = [&regions[..], &[number.to_string()]].concat();
-            changes.extend(renamed(written.iter().filter_map(|name| name.as_written("").ok()).collect()).map(
-                |members| match members.is_empty() {
-                    true => (place, None),
-                    false => ([place, path(&["points"])].concat(), Some(list(&members))),
-                },
-            ));
+            match renamed(written.iter().filter_map(|name| name.as_written("").ok()).collect()).as_deref() {
+                Some([]) => changes.push((place, None)),
+                Some(members) => changes.push(([place, path(&["points"])].concat(), Some(list(members)))),
+                None => {}
+            }
         }
     }
     changes

@@ -34,11 +34,10 @@ pub struct Pane<'a> {
 impl Playhead {
     pub fn sides(self, timeline: &Timeline) -> Vec<Pane<'_>> {
         let Some(clip) = timeline.clips.get(self.clip) else { return Vec::new() };
-        let both = clip
-            .morph
-            .as_ref()
-            .map(|morph| [morph.from, self.clip].into_iter().zip(morph.links.found.each_ref().map(Vec::as_slice)));
-        let indices = both.map_or(vec![(self.clip, &[][..])], Iterator::collect);
+        let indices = match &clip.morph {
+            Some(morph) => vec![(morph.from, &morph.links.found[0][..]), (self.clip, &morph.links.found[1])],
+            None => vec![(self.clip, &[][..])],
+        };
         let side = |(index, found)| {
             let clip: &Clip = &timeline.clips[index];
             let source = &timeline.sources[clip.source];

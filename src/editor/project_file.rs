@@ -9,6 +9,7 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+#[derive(Default)]
 pub struct ProjectFile {
     pub path: PathBuf,
     /// The file's text when it was last read or written.
@@ -85,12 +86,10 @@ impl ProjectFile {
 
     /// A failure here is reported when the project is read.
     pub fn restore_found(&self, text: &str) {
-        let named = self
-            .found
-            .iter()
-            .filter(|(name, _)| text.contains(*name))
-            .map(|(name, bytes)| (self.folder().join(name), bytes));
-        named.filter(|(file, _)| !file.exists()).for_each(|(file, bytes)| drop(staged::write_file(&file, bytes)));
+        let is_missing = |name: &String| text.contains(name) && !self.folder().join(name).exists();
+        for (name, bytes) in self.found.iter().filter(|(name, _)| is_missing(name)) {
+            let _ = staged::write_file(&self.folder().join(name), bytes);
+        }
     }
 
     /// Work goes on while the offer is unanswered, so the older work gets a name of its own.

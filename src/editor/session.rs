@@ -46,6 +46,7 @@ impl Shown {
     }
 }
 
+#[derive(Default)]
 pub struct Session {
     pub file: ProjectFile,
     text: String,
@@ -72,23 +73,7 @@ pub struct Session {
 impl Session {
     pub fn new(file: ProjectFile) -> Self {
         let text = file.saved.clone();
-        let mut session = Self {
-            file,
-            text: String::new(),
-            conflict: false,
-            history: History::default(),
-            revision: 0,
-            loads: 1,
-            showing: 0,
-            shown: None,
-            error: None,
-            warnings: Vec::new(),
-            draft: None,
-            memo: Arc::default(),
-            cache: Arc::new(Cache::for_editing()),
-            allowed: AllowedFiles::default(),
-            job: None,
-        };
+        let mut session = Self { file, loads: 1, cache: Cache::for_editing().into(), ..Self::default() };
         session.show(text);
         session
     }

@@ -27,11 +27,8 @@ fn as_sentence(text: String) -> String {
     // A file's name keeps its case.
     let is_word = first_word.trim_end_matches([',', ':']).chars().all(|letter| letter.is_ascii_lowercase());
     let text = if is_word && !first_word.is_empty() { text[..1].to_uppercase() + &text[1..] } else { text };
-    let text = text
-        .split('`')
-        .enumerate()
-        .map(|(index, part)| if index % 2 == 1 { format!("“{part}”") } else { part.to_owned() });
-    let text: String = text.collect();
+    let quoted = |(index, part): (usize, &str)| if index % 2 == 1 { format!("“{part}”") } else { part.to_owned() };
+    let text: String = text.split('`').enumerate().map(quoted).collect();
     if text.ends_with(['.', '?']) { text } else { text + "." }
 }
 

@@ -144,10 +144,8 @@ mod tests {
         for order in 1..=5 {
             let terms = Polynomial::terms(order);
             let size = |(i, j): (i32, i32)| 40.0 / 3840f64.powi(i) / 2160f64.powi(j);
-            let known: Vec<Point> = (1..)
-                .zip(&terms)
-                .map(|(n, term)| Point::new(f64::from(n).sin(), f64::from(n).cos()) * size(*term))
-                .collect();
+            let direction = |n: i32| Point::new(f64::from(n).sin(), f64::from(n).cos());
+            let known: Vec<Point> = (1..).zip(&terms).map(|(n, term)| direction(n) * size(*term)).collect();
             let from = scattered(60);
             let value = |p: &Point| terms.iter().zip(&known).map(|((i, j), c)| c * p.x.powi(*i) * p.y.powi(*j)).sum();
             let found =

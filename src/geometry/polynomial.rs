@@ -45,11 +45,8 @@ impl Polynomial {
             if k > n { 0.0 } else { binomial * scale.powi(n) * (-center).powi(n - k) }
         };
         let expand = |&(i, j): &(i32, i32)| {
-            self.terms
-                .iter()
-                .zip(&self.coefficients)
-                .map(|((n, m), c)| c * part(*n, i, center.x) * part(*m, j, center.y))
-                .sum()
+            let terms = self.terms.iter().zip(&self.coefficients);
+            terms.map(|((n, m), c)| c * part(*n, i, center.x) * part(*m, j, center.y)).sum()
         };
         self.terms.iter().map(expand).collect()
     }

@@ -55,7 +55,7 @@ impl Control {
         Self { name: name.to_owned(), help: format!("{help} (0 to 1 is {least}{unit} to {most}{unit})"), kind, default }
     }
 
-    pub(super) fn share(name: &str, help: &str) -> Self {
+    pub(super) fn fraction(name: &str, help: &str) -> Self {
         Self::number(name, help, (0.0, 100.0), "%", 0.0)
     }
 

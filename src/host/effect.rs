@@ -31,12 +31,13 @@ pub fn usual_span(parameter: &Parameter) -> (f64, f64) {
 }
 
 /// As a project would write it. A slider's end must not fall below the least valid length.
-pub fn length_in_per_cent(share: f64, parameter: &Parameter, frame: Size) -> String {
-    format!("{}%", share.max(101.0 * parameter.range.0 / frame.extent().min()))
+pub fn length_in_per_cent(per_cent: f64, parameter: &Parameter, frame: Size) -> String {
+    format!("{}%", per_cent.max(101.0 * parameter.range.0 / frame.extent().min()))
 }
 
 fn spread(parameter: &Parameter) -> Option<Spread> {
     let (one, two) = (vec![String::new()], vec!["_x".to_owned(), "_y".to_owned()]);
+    let corners = CORNERS.iter().flat_map(|corner| ["x", "y"].map(|axis| format!("_{corner}_{axis}")));
     let span = usual_span(parameter);
     Some(match parameter.kind {
         Kind::Number => Spread(one, span, ""),
@@ -45,11 +46,7 @@ fn spread(parameter: &Parameter) -> Option<Spread> {
         Kind::Lengths => Spread(two, span, "%"),
         Kind::Factors | Kind::FirstOrTwo => Spread(two, span, ""),
         Kind::Position => Spread(two, (0.0, 100.0), "%"),
-        Kind::Positions(Some(4)) => Spread(
-            CORNERS.iter().flat_map(|corner| ["x", "y"].map(|axis| format!("_{corner}_{axis}"))).collect(),
-            (-100.0, 200.0),
-            "%",
-        ),
+        Kind::Positions(Some(4)) => Spread(corners.collect(), (-100.0, 200.0), "%"),
         _ => return None,
     })
 }
@@ -120,7 +117,7 @@ pub fn build(
         let value = match (spread(parameter), text(name)) {
             (Some(Spread(suffixes, _, unit)), _) => {
                 let number = |suffix: &String| match (amount(&format!("{name}{suffix}")), unit) {
-                    (share, "%") => length_in_per_cent(share, parameter, frame),
+                    (per_cent, "%") => length_in_per_cent(per_cent, parameter, frame),
                     (value, _) => value.clamp(least, most).to_string(),
                 };
                 shorthand::value(&suffixes.iter().map(number).collect::<Vec<_>>().join(","))

@@ -30,10 +30,10 @@ const SIZE: usize = 5;
 
 pub fn controls() -> Vec<Control> {
     vec![
-        Control::share("progress", PROGRESS_HELP),
+        Control::fraction("progress", PROGRESS_HELP),
         Control::text("points", FILE_HELPS[0], ControlKind::File, ""),
         Control::text("second_points", FILE_HELPS[1], ControlKind::File, ""),
-        Control::share("blend", "How far the colours have dissolved, with own_blend"),
+        Control::fraction("blend", "How far the colours have dissolved, with own_blend"),
         Control::switch("own_blend", "Colours follow blend, and only the shape follows progress", ControlKind::Switch),
         Control::text("size", SIZE_HELP, ControlKind::Text, ""),
     ]
@@ -164,11 +164,8 @@ fn holds_both_sides(file: &Path, frame: Size) -> bool {
 
 /// The still that a landmark file describes, which tells the size of its pixels.
 fn picture_beside(file: &Path) -> Option<PathBuf> {
-    let names = ["png", "jpg", "jpeg", "JPG", "tif", "webp"].map(|extension| file.with_extension(extension));
-    names
-        .into_iter()
-        .chain([file.with_extension("")])
-        .find(|picture| picture.is_file() && landmarks::candidates(picture).next().is_some())
+    let names = ["png", "jpg", "jpeg", "JPG", "tif", "webp", ""].map(|extension| file.with_extension(extension));
+    names.into_iter().find(|picture| picture.is_file() && landmarks::candidates(picture).next().is_some())
 }
 
 /// The two frames that the host has handed over.

@@ -23,10 +23,8 @@ impl Pool {
         shared.upgrade().or_else(|| {
             let mut threads = Vec::new();
             let spawn = |thread: rayon::ThreadBuilder| {
-                std::thread::Builder::new()
-                    .name("warpline-host".to_owned())
-                    .spawn(|| thread.run())
-                    .map(|handle| threads.push(handle))
+                let builder = std::thread::Builder::new().name("warpline-host".to_owned());
+                builder.spawn(|| thread.run()).map(|handle| threads.push(handle))
             };
             let pool = ThreadPoolBuilder::new().spawn_handler(spawn).build().ok();
             let pool = Some(Arc::new(Self { pool, threads })).filter(|pool| pool.pool.is_some())?;

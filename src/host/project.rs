@@ -25,7 +25,7 @@ pub fn controls() -> Vec<Control> {
     let clocks = ControlKind::Choice(vec!["progress", "s", "ms"]);
     vec![
         Control::text("project", FILE_HELP, ControlKind::File, ""),
-        Control::share("progress", PROGRESS_HELP),
+        Control::fraction("progress", PROGRESS_HELP),
         Control::text("clock", CLOCK_HELP, clocks, "progress"),
         Control::text("duration", DURATION_HELP, ControlKind::Text, ""),
     ]

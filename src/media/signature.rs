@@ -52,7 +52,7 @@ impl Media {
         let level = |pixel: [f32; 4]| ((0.75 * luma(pixel) + 0.25 * pixel[3]) * 63.0).round() as u8;
         let thumbnail = |frame: usize| match reader.picture(frame) {
             Ok(picture) => {
-                with_plane!(&picture.level(THUMBNAIL, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.shares())).collect())
+                with_plane!(&picture.level(THUMBNAIL, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.normalised())).collect())
             }
             Err(_) => vec![0; THUMBNAIL.area()],
         };

@@ -80,12 +80,8 @@ impl Cache {
     }
 
     pub fn for_editing() -> Self {
-        Self {
-            analyses: SharedLru::new(ANALYSES_WHILE_EDITING),
-            flows: SharedLru::new(ANALYSES_WHILE_EDITING),
-            meshes: SharedLru::new(MESHES_WHILE_EDITING),
-            ..Self::for_one_use()
-        }
+        let (analyses, flows) = (SharedLru::new(ANALYSES_WHILE_EDITING), SharedLru::new(ANALYSES_WHILE_EDITING));
+        Self { analyses, flows, meshes: SharedLru::new(MESHES_WHILE_EDITING), ..Self::for_one_use() }
     }
 
     pub fn for_a_host() -> Self {

@@ -25,13 +25,9 @@ impl Cutout {
     pub fn open(&self, quality: Quality) -> Result<CutoutReader> {
         let Self { media, mattes } = self;
         let matte = media.matte.as_ref().filter(|_| mattes.contains(&Matte::Picture));
-        let cutter = Cutter {
-            subject: mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media)).transpose()?,
-            matte: matte.map(|matte| matte.open(quality)).transpose()?,
-            cutout: self.clone(),
-            keyed_still: None,
-            opacities: None,
-        };
+        let subject = mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media)).transpose()?;
+        let matte = matte.map(|matte| matte.open(quality)).transpose()?;
+        let cutter = Cutter { subject, matte, cutout: self.clone(), keyed_still: None, opacities: None };
         Ok(CutoutReader { reader: media.open(quality)?, cutter })
     }
 }
@@ -88,13 +84,10 @@ impl Cutter {
             Some((own, matte)) => frame_on_show(&matte.frame_times, own.frame_times[index]),
             None => 0,
         };
+        let opacities_of = |matte: Rgba32FImage| matte.pixels().map(|pixel| luma(pixel.0) * pixel[3]).collect();
         let opacities = match self.opacities.take().filter(|(held, _)| *held == shown) {
             Some((_, opacities)) => opacities,
-            None => at_size(matte.decode(shown)?, media.size)
-                .into_rgba32f()
-                .pixels()
-                .map(|pixel| luma(pixel.0) * pixel[3])
-                .collect(),
+            None => opacities_of(at_size(matte.decode(shown)?, media.size).into_rgba32f()),
         };
         image.pixels_mut().zip(&opacities).for_each(|(pixel, opacity)| pixel[3] *= opacity);
         self.opacities = Some((shown, opacities));

@@ -116,16 +116,8 @@ impl Plan {
     ) -> Result<Prepared> {
         let Self { timeline, morphs, media, inputs, warnings, outdated, origin } = self;
         let counter = Counter::new(&timeline, &morphs, progress).into();
-        let mut prepared = Prepared {
-            timeline,
-            media,
-            inputs,
-            warnings,
-            outdated,
-            is_draft: false,
-            lacks_a_model: false,
-            replaced: Vec::new(),
-        };
+        let (is_draft, lacks_a_model, replaced) = Default::default();
+        let mut prepared = Prepared { timeline, media, inputs, warnings, outdated, is_draft, lacks_a_model, replaced };
         // Matching goes by the cut-outs' outlines.
         prepared.find_subjects(cache, effort)?;
         let mut files = Files::new((0..prepared.media.len()).map(|source| prepared.cutout(source)).collect());

@@ -13,7 +13,7 @@ use crate::warp::{MorphMesh, PointPairs, Recipe};
 use crate::{Error, Result, text};
 use std::sync::Arc;
 
-/// Left to itself, a region fades out before the nearest point that is not in it, within these shares of the canvas.
+/// Left to itself, a region fades out before the nearest point that is not in it, within these fractions of the canvas.
 const LEAST_FALLOFF: f64 = 0.04;
 const MOST_FALLOFF: f64 = 0.15;
 
@@ -27,17 +27,9 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     let recipe = Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft: false };
     let (mesh, is_draft) = mesh(&pair_sets, recipe, matcher);
     prepared.is_draft |= is_draft;
-    let mut morph = Morph {
-        from: clips[0],
-        frames,
-        shape,
-        blend,
-        is_unmatched,
-        hides_seams: (0..links.sites.len()).any(|link| links.point(source, link).origin.matched_clip().is_some()),
-        links,
-        regions: Vec::new(),
-        mesh,
-    };
+    let hides_seams = (0..links.sites.len()).any(|link| links.point(source, link).origin.matched_clip().is_some());
+    let from = clips[0];
+    let mut morph = Morph { from, frames, shape, blend, is_unmatched, hides_seams, links, regions: Vec::new(), mesh };
     for mut plan in regions {
         if is_unmatched {
             plan.members.retain(|member| morph.links.named(source, member).is_ok());

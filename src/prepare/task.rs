@@ -126,13 +126,10 @@ impl<'a> Task<'a> {
             points.filter(move |(index, _)| !replaced.contains(index)).map(|(_, point)| &*point.name)
         };
         let taken: HashSet<&str> = kept(0).chain(kept(1)).collect();
-        let landmarks = found
-            .face_points
-            .iter()
-            .map(|index| Some(PointOrigin::face_name(*index)).filter(|name| !given.contains(&**name)));
-        let others = (0..)
-            .map(|index| PointOrigin::match_name(self.plan.clips[1], index))
-            .filter(|name| !taken.contains(&**name));
+        let landmarks = found.face_points.iter().map(|index| PointOrigin::face_name(*index));
+        let landmarks = landmarks.map(|name| Some(name).filter(|name| !given.contains(&**name)));
+        let others = (0..).map(|index| PointOrigin::match_name(self.plan.clips[1], index));
+        let others = others.filter(|name| !taken.contains(&**name));
         landmarks.chain(others.map(Some)).take(found.pair_sets[0][0].len()).collect()
     }
 

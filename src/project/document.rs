@@ -76,13 +76,10 @@ impl Document {
 
     /// Empty if it names none.
     pub fn found_file(&self) -> Result<Arc<FoundFile>> {
-        match (&self.found, self.root.get("found")) {
-            (None, Some(node)) => self
-                .memo
-                .found_file(&self.folder.join(node.path()?))
-                .map_err(|error| self.locate(error.at(node.span.clone()))),
-            (changed, _) => Ok(changed.clone().unwrap_or_default()),
-        }
+        let (None, Some(node)) = (&self.found, self.root.get("found")) else {
+            return Ok(self.found.clone().unwrap_or_default());
+        };
+        self.memo.found_file(&self.folder.join(node.path()?)).map_err(|error| self.locate(error.at(node.span.clone())))
     }
 
     /// The tables of its sources, as they are written.

@@ -76,7 +76,7 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
             return Ok(Setting::Numbers(vec![Track::constant(degrees)]));
         }
         Kind::Angle | Kind::Axis => {
-            let message = format!("`{}` as a share is taken to be of a whole turn", node.key);
+            let message = format!("`{}` as a percentage is taken to be of a whole turn", node.key);
             let warning = percentage_in(node).map(|value| value.error(message).help("write degrees, such as 180"));
             context.warnings.extend(warning);
             Shape::One(unit)

@@ -99,7 +99,7 @@ pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) ->
     Ok(plan)
 }
 
-/// The latest key that is not a share.
+/// The latest key that is not a percentage.
 fn last_key(node: &Node, clock: Clock) -> Option<Time> {
     match &node.value {
         Value::List(children) | Value::Table(children) => {

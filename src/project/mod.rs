@@ -150,10 +150,8 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
 
     let used_media = || uses.iter().map(|&index| &sources[index].media).filter(|media| media.has_picture());
     context.canvas = output.canvas(used_media().next().map(|media| media.size))?;
-    context.rate = output
-        .rate
-        .or_else(|| used_media().find_map(|media| Some(media.timing.as_ref()?.rate)))
-        .unwrap_or(Rate::DEFAULT);
+    let first_video_rate = used_media().find_map(|media| Some(media.timing.as_ref()?.rate));
+    context.rate = output.rate.or(first_video_rate).unwrap_or(Rate::DEFAULT);
 
     let found = document.found_file()?;
     if let Some(node) = root.get("found") {

@@ -54,11 +54,8 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let wants_auto = table.optional("auto", Node::boolean)?;
     let links = Links::new(sources, if wants_auto == Some(true) { &own_pairs } else { &pairs });
     let auto = wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture();
-    for member in regions
-        .iter()
-        .flat_map(|region| &region.members)
-        .filter(|(name, _)| !auto || PointOrigin::of_name(name) == PointOrigin::User)
-    {
+    let members = regions.iter().flat_map(|region| &region.members);
+    for member in members.filter(|(name, _)| !auto || PointOrigin::of_name(name) == PointOrigin::User) {
         links.named(sources[0], member)?;
     }
     let faces = [probed[0].face()?, probed[1].face()?];
@@ -105,10 +102,8 @@ fn pair_points(
     context: &mut Context,
 ) -> Result<Vec<Pair>> {
     if sources[0].has_picture() != sources[1].has_picture() {
-        return Err(table
-            .node
-            .error("a picture cannot morph to or from a sound file")
-            .help("put the sound on a layer of its own"));
+        let error = table.node.error("a picture cannot morph to or from a sound file");
+        return Err(error.help("put the sound on a layer of its own"));
     }
     if let [Some(first), Some(second)] = probed.map(Probed::points_file) {
         let [first_count, second_count] =

@@ -31,7 +31,7 @@ impl SizeRequest {
                 .or_else(|| plain.strip_suffix('%')?.parse().ok().filter(|value: &f64| *value > 0.0).map(Self::Percent))
                 .or_else(|| side(&plain).map(Self::Width)),
         };
-        let help = "write WIDTHxHEIGHT as in 1280x720, a width as in 640, 1080p, or a share as in 50%";
+        let help = "write WIDTHxHEIGHT as in 1280x720, a width as in 640, 1080p, or a percentage as in 50%";
         request.ok_or_else(|| Error::new(format!("`{text}` is not a size")).help(help))
     }
 

@@ -36,12 +36,10 @@ impl Probed<'_> {
             origin: table.optional("points_origin", |node| node.choice(Origin::NAMES))?,
             y: table.optional("points_y", |node| node.choice(Vertical::NAMES))?,
         };
-        if let Some(node) =
-            settings::source_keys("landmarks").find_map(|key| table.get(key)).filter(|_| self.points_file().is_none())
-        {
-            return Err(node
-                .error(format!("`{}` is about a landmark file, and `points` names none", node.key))
-                .help("leave it out: points in a project are pixels, or percentages such as \"50%\""));
+        let about_a_file = settings::source_keys("landmarks").find_map(|key| table.get(key));
+        if let Some(node) = about_a_file.filter(|_| self.points_file().is_none()) {
+            let error = node.error(format!("`{}` is about a landmark file, and `points` names none", node.key));
+            return Err(error.help("leave it out: points in a project are pixels, or percentages such as \"50%\""));
         }
         let side = table.optional("points_side", |node| node.choice(Reading::SIDES))?;
         Ok(Reading { face: self.face()?, side, convention })
@@ -69,10 +67,8 @@ fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Me
     let rate = table.optional("fps", super::output::rate)?;
     let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
         let path = context.input(node)?;
-        let media = context
-            .memo
-            .media(&path, &node.key, || probe(&path))
-            .or_else(|error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error));
+        let stand_in = |error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error);
+        let media = context.memo.media(&path, &node.key, || probe(&path)).or_else(stand_in);
         let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());
         context.warnings.extend(media.warnings.iter().map(|warning| warning.clone().at(node.span.clone())));
@@ -99,21 +95,15 @@ fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Me
 }
 
 fn tags(table: &Settings) -> Result<Tags> {
-    Ok(Tags {
-        matrix: table.choice("matrix", Matrix::NAMES)?,
-        range: table.choice("range", Range::NAMES)?,
-        field_order: table.choice("field_order", FieldOrder::NAMES)?,
-    })
+    let (matrix, range) = (table.choice("matrix", Matrix::NAMES)?, table.choice("range", Range::NAMES)?);
+    Ok(Tags { matrix, range, field_order: table.choice("field_order", FieldOrder::NAMES)? })
 }
 
 fn color_key(node: &Node) -> Result<ColorKey> {
     let table = Settings::of(node, settings::COLOR_KEY)?;
     let [red, green, blue, _] = table.value("color", values::color)?;
-    Ok(ColorKey {
-        color: [red, green, blue],
-        tolerance: table.number("tolerance")? as f32,
-        softness: table.number("softness")? as f32,
-    })
+    let (tolerance, softness) = (table.number("tolerance")? as f32, table.number("softness")? as f32);
+    Ok(ColorKey { color: [red, green, blue], tolerance, softness })
 }
 
 pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
@@ -181,9 +171,8 @@ fn curve(node: &Node, points: &[Landmark]) -> Result<Vec<usize>> {
     let (wanted, names) = ("the names of two or more points", || points.iter().map(|point| &*point.name));
     let index = |item: &Node| {
         let name = item.as_written(wanted)?;
-        names()
-            .position(|other| other == name)
-            .ok_or_else(|| item.error(format!("the source has no point `{name}`")).suggest(&name, names()))
+        let unknown = || item.error(format!("the source has no point `{name}`")).suggest(&name, names());
+        names().position(|other| other == name).ok_or_else(unknown)
     };
     let items = node.items(wanted, limits::POINTS)?;
     if items.len() < 2 { Err(node.mismatch(wanted)) } else { items.iter().map(index).collect() }

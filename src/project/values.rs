@@ -6,7 +6,7 @@ use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
 use crate::geometry::Size;
 use crate::{Result, limits};
 
-const PIXELS: &str = "a number of pixels without quotes, or a share such as \"50%\"";
+const PIXELS: &str = "a number of pixels without quotes, or a percentage such as \"50%\"";
 
 /// What `"50%"` is a fraction of.
 #[derive(Clone, Copy)]

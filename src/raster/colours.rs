@@ -101,7 +101,7 @@ impl Channels {
     #[inline(always)]
     pub fn set<T: Texel>(&mut self, pixels: &[T; BLOCK]) {
         for (lane, pixel) in pixels.iter().enumerate() {
-            self.set_pixel(lane, pixel.shares());
+            self.set_pixel(lane, pixel.normalised());
         }
     }
 

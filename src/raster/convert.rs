@@ -28,7 +28,7 @@ impl Frame {
         let floats = converted(
             &pixels,
             #[inline(always)]
-            |pixel| premultiplied(pixel.shares()),
+            |pixel| premultiplied(pixel.normalised()),
         );
         Self::of(size, floats)
     }

@@ -16,7 +16,7 @@ impl Excess {
     /// A NaN changes nothing.
     #[inline(always)]
     pub fn with<T: Texel>(mut self, pixel: T) -> Self {
-        let pixel = pixel.shares();
+        let pixel = pixel.normalised();
         for (channel, ceiling) in [pixel[3], pixel[3], pixel[3], 1.0].into_iter().enumerate() {
             self.below[channel] = math::min(pixel[channel], self.below[channel]);
             self.above[channel] = math::max(pixel[channel] - ceiling, self.above[channel]);

@@ -45,10 +45,8 @@ impl ColorKey {
             let is_outline =
                 kept[index] > 0.0 && beside.as_flattened().iter().any(|&other| kept.get(other) == Some(&0.0));
             let neighbours = beside.as_flattened().iter().filter_map(|&other| pixels.get(other));
-            neighbours
-                .filter(|_| is_outline)
-                .filter_map(|solid| self.fraction_of(solid, &pixels[index]))
-                .fold(kept[index], f32::min)
+            let fraction = |solid| self.fraction_of(solid, &pixels[index]);
+            neighbours.filter(|_| is_outline).filter_map(fraction).fold(kept[index], f32::min)
         };
         let kept: Vec<f32> = (0..kept.len()).map(fraction).collect();
         let spills = self.color[strongest] - self.color[second] > 0.15;

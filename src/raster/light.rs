@@ -65,7 +65,7 @@ fn in_floats<T: Texel>(plane: &Plane<T>) -> Vec<Floats> {
         plane.pixels(),
         #[inline(always)]
         |pixel| {
-            let [red, green, blue, alpha] = unpremultiply(pixel.shares());
+            let [red, green, blue, alpha] = unpremultiply(pixel.normalised());
             premultiplied([held_to_linear(red, most), held_to_linear(green, most), held_to_linear(blue, most), alpha])
         },
     )

@@ -102,7 +102,7 @@ impl<'a, T: Texel> Plane<'a, T> {
     fn packed(&self) -> Frame {
         let mut pixels = (0..self.size.height).map(|y| self.row(y)).collect::<Vec<_>>().concat();
         if self.is_straight() {
-            let multiplied = |pixel: T| T::store_unbounded(f32x4::from(premultiplied(pixel.shares())) * T::WHITE);
+            let multiplied = |pixel: T| T::store_unbounded(f32x4::from(premultiplied(pixel.normalised())) * T::WHITE);
             pixels.iter_mut().for_each(|pixel| *pixel = multiplied(*pixel));
         }
         Frame::of(self.size, pixels)

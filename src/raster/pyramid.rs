@@ -71,7 +71,7 @@ fn shrunk<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
         let excess = plane.pixels().iter().fold(Excess::default(), |excess, pixel| excess.with(*pixel));
         pixels
             .iter_mut()
-            .for_each(|pixel| *pixel = T::store_unbounded(f32x4::from(excess.hold(pixel.shares())) * T::WHITE));
+            .for_each(|pixel| *pixel = T::store_unbounded(f32x4::from(excess.hold(pixel.normalised())) * T::WHITE));
     }
     pixels
 }

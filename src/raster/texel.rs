@@ -25,7 +25,7 @@ pub trait Texel: bytemuck::Pod + Default + Send + Sync {
         Self::store(value)
     }
     /// The channels in 0..1, written so that a loop over pixels vectorises across them.
-    fn shares(self) -> Floats;
+    fn normalised(self) -> Floats;
 }
 
 /// A filtered value with its alpha held within 0..=white, and its colours within that alpha.
@@ -50,9 +50,9 @@ impl Texel for Bytes {
     }
 
     #[inline(always)]
-    fn shares(self) -> Floats {
-        let share = |shift: u32| (u32::from_le_bytes(self) >> shift & 255) as i32 as f32 * (1.0 / Self::WHITE);
-        [share(0), share(8), share(16), 1.0]
+    fn normalised(self) -> Floats {
+        let value = |shift: u32| (u32::from_le_bytes(self) >> shift & 255) as i32 as f32 * (1.0 / Self::WHITE);
+        [value(0), value(8), value(16), 1.0]
     }
 }
 
@@ -77,9 +77,9 @@ impl Texel for Words {
     }
 
     #[inline(always)]
-    fn shares(self) -> Floats {
-        let share = |channel: usize| f32::from(self[channel]) * (1.0 / Self::WHITE);
-        [share(0), share(1), share(2), share(3)]
+    fn normalised(self) -> Floats {
+        let value = |channel: usize| f32::from(self[channel]) * (1.0 / Self::WHITE);
+        [value(0), value(1), value(2), value(3)]
     }
 }
 
@@ -103,7 +103,7 @@ impl Texel for Floats {
     }
 
     #[inline(always)]
-    fn shares(self) -> Floats {
+    fn normalised(self) -> Floats {
         self
     }
 }

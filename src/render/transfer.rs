@@ -64,7 +64,7 @@ impl Transfer {
 }
 
 fn colour(pixel: [u16; 4]) -> Colour {
-    Colour::from_row_slice(&pixel.shares()[..3])
+    Colour::from_row_slice(&pixel.normalised()[..3])
 }
 
 /// What the whole difference adds to each pixel.
@@ -72,8 +72,9 @@ fn changes(shape: &[Point], canvas: Size, [face, from, to]: [&[[u16; 4]]; 3]) ->
     let center = mean(shape);
     let scaled = |scale: f64| shape.iter().map(|point| center.lerp(point, scale)).collect::<Vec<Point>>();
     let cover = cover_of(&scaled(WHOLE), canvas, MARGIN);
-    let difference =
-        |index: usize| (colour(to[index]) - colour(from[index])) * from[index].shares()[3].min(to[index].shares()[3]);
+    let difference = |index: usize| {
+        (colour(to[index]) - colour(from[index])) * from[index].normalised()[3].min(to[index].normalised()[3])
+    };
     let middle = cover_of(&scaled(MIDDLE), canvas, 0.0);
     let tone = mean_over(&middle, |index| colour(face[index]));
     let mean_change = mean_over(&middle, difference);

@@ -17,6 +17,5 @@ pub use draw::Untouched;
 pub use lower::{DisplayList, Read};
 pub use settings::{KNOTS, RenderSettings};
 pub use source::{Between, Matte, SourceFrame};
-
 pub use transform::{CustomMap, Transform};
 pub use tree::{Amount, Morphing, Node, Scene, Warp};

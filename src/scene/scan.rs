@@ -61,18 +61,8 @@ impl<'a> Scan<'a> {
         });
         let (filter, has_bytes) = (Filter::new(image, input.base, settings.sampler), image.pictures()[0].is_bytes());
         let sweep = Sweep::new(input, settings, output);
-        Self {
-            sweep,
-            input,
-            filter,
-            has_bytes,
-            settings,
-            output,
-            top: None,
-            strips,
-            covers: Vec::new(),
-            band: Band::default(),
-        }
+        let (top, covers, band) = Default::default();
+        Self { sweep, input, filter, has_bytes, settings, output, top, strips, covers, band }
     }
 
     fn top(&self) -> usize {
@@ -190,7 +180,7 @@ impl<'a> Scan<'a> {
         }
     }
 
-    /// The share of each pixel that lies on the source. Along the outline it is counted at sub-pixel positions
+    /// The fraction of each pixel that lies on the source. Along the outline it is counted at sub-pixel positions
     /// taken through the chain itself, which is right for any map and never darkens a frame that is filled.
     fn block_coverage(&self, block: usize, colours: &mut Channels, out: &mut Lanes) {
         let (inside, outline) = (self.strips[1].inside(block), self.outline(block));
@@ -224,7 +214,7 @@ impl<'a> Scan<'a> {
         if self.has_bytes {
             let mut bytes = [ByteBlock::BLANK];
             self.filter.plain(&xs, &ys, &mut bytes);
-            return bytes[0][0].shares();
+            return bytes[0][0].normalised();
         }
         let mut channels = [Channels::BLANK];
         self.filter.plain(&xs, &ys, &mut channels);
@@ -246,12 +236,8 @@ impl<'a> Scan<'a> {
         }
         let strips = self.strips.each_ref().map(|strip| &strip.positions);
         let around = Surroundings { strips, frame: self.output, top: self.top() };
-        self.filter.read(
-            &around,
-            moved.start,
-            &strip.suspect[moved.clone()],
-            &mut out[moved.start - first..moved.end - first],
-        );
+        let sampled = &mut out[moved.start - first..moved.end - first];
+        self.filter.read(&around, moved.start, &strip.suspect[moved.clone()], sampled);
         self.sweep.iter().for_each(|sweep| sweep.blur(&self.filter, first, out));
     }
 
@@ -268,10 +254,10 @@ impl<'a> Scan<'a> {
 
     /// How much the source covers of each pixel that was read.
     pub fn coverage(&self, first: usize, colours: &mut [Channels], out: &mut [Lanes]) {
-        for (block, (colours, shares)) in (first..).zip(colours.iter_mut().zip(out)) {
+        for (block, (colours, coverages)) in (first..).zip(colours.iter_mut().zip(out)) {
             match self.cover(block) {
-                Cover::Part => self.block_coverage(block, colours, shares),
-                cover => shares.fill(f32::from(cover == Cover::Whole)),
+                Cover::Part => self.block_coverage(block, colours, coverages),
+                cover => coverages.fill(f32::from(cover == Cover::Whole)),
             }
         }
     }

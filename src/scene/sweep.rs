@@ -51,9 +51,9 @@ fn largest(values: &Lanes) -> f32 {
     f32::from_bits(values.iter().fold(0, |most, value| value.to_bits().max(most)))
 }
 
-/// The share of a pixel at this position that lies on a side of this length.
+/// The fraction of a pixel at this position that lies on a side of this length.
 #[inline(always)]
-fn share_within(position: f32, length: usize) -> f32 {
+fn coverage_within(position: f32, length: usize) -> f32 {
     math::clamp(math::min(position + 1.0, length as f32 - position), 0.0, 1.0)
 }
 
@@ -155,35 +155,35 @@ impl<'a> Sweep<'a> {
         paths
     }
 
-    /// The positions at a share of one stretch, and how much of each lies on the source.
+    /// The positions at a fraction of one stretch, and how much of each lies on the source.
     #[inline(always)]
     fn place(
         &self,
         block: usize,
         paths: &Paths,
         stretch: usize,
-        share: f32,
+        fraction: f32,
         positions: &mut [Lanes; 2],
-        shares: &mut Lanes,
+        coverages: &mut Lanes,
     ) {
         let (from, to) = (self.knot(stretch, block), self.knot(stretch + 1, block));
-        let nearer = if share < 0.5 { from } else { to };
+        let nearer = if fraction < 0.5 { from } else { to };
         for axis in 0..2 {
             for (lane, position) in positions[axis].iter_mut().enumerate() {
-                let between = from[axis][lane] + (to[axis][lane] - from[axis][lane]) * share;
+                let between = from[axis][lane] + (to[axis][lane] - from[axis][lane]) * fraction;
                 *position = if paths.lengths[stretch][lane] > 0.0 { between } else { nearer[axis][lane] };
             }
         }
         let Size { width, height } = self.input.base;
         if self.covers[block] == Some(Cover::Whole) {
-            return shares.fill(1.0);
+            return coverages.fill(1.0);
         }
-        for (lane, share) in shares.iter_mut().enumerate() {
-            *share = share_within(positions[0][lane], width) * share_within(positions[1][lane], height);
+        for (lane, coverage) in coverages.iter_mut().enumerate() {
+            *coverage = coverage_within(positions[0][lane], width) * coverage_within(positions[1][lane], height);
         }
     }
 
-    /// Each tap's stretch and its share of that, for taps that may lie `spacing` pixels apart.
+    /// Each tap's stretch and its fraction of that, for taps that may lie `spacing` pixels apart.
     #[inline(always)]
     fn taps(paths: &Paths, spacing: f32) -> impl ExactSizeIterator<Item = (usize, f32)> + use<> {
         let count = (paths.longest / spacing).ceil().clamp(1.0, MOST_TAPS) as usize;
@@ -200,7 +200,7 @@ impl<'a> Sweep<'a> {
 
     /// Blurs the colours of the blocks from `first` on, which are sharp so far.
     pub fn blur<C: Colours>(&self, filter: &Filter, first: usize, out: &mut [C]) {
-        let Aligned((positions, shares)) = &mut Aligned(([[0.0; BLOCK]; 2], [0.0; BLOCK]));
+        let Aligned((positions, coverages)) = &mut Aligned(([[0.0; BLOCK]; 2], [0.0; BLOCK]));
         let Aligned(texels) = &mut Aligned(C::BLANK);
         vectorised!(for (block, out) in (first..).zip(out) {
             if matches!(self.covers[block], None | Some(Cover::None)) {
@@ -208,14 +208,14 @@ impl<'a> Sweep<'a> {
             }
             let (mut paths, (level, pixel)) = (self.paths(block), self.level(block, filter));
             let (mut sums, mut totals) = ([[0.0; BLOCK]; 4], [0.0; BLOCK]);
-            for (stretch, share) in Self::taps(&paths, TAP_SPACING * pixel) {
-                self.place(block, &paths, stretch, share, positions, shares);
+            for (stretch, fraction) in Self::taps(&paths, TAP_SPACING * pixel) {
+                self.place(block, &paths, stretch, fraction, positions, coverages);
                 filter.tap(self.settings.sampler, level, positions, texels);
                 for lane in 0..BLOCK {
                     for (sums, channel) in sums.iter_mut().zip(texels.pixel(lane)) {
-                        sums[lane] += channel * shares[lane];
+                        sums[lane] += channel * coverages[lane];
                     }
-                    totals[lane] += shares[lane];
+                    totals[lane] += coverages[lane];
                 }
             }
             for (lane, total) in totals.into_iter().enumerate() {
@@ -232,14 +232,14 @@ impl<'a> Sweep<'a> {
 
     /// The same for a block's coverage.
     pub fn blur_coverage(&self, block: usize, coverage: &mut Lanes) {
-        let Aligned((positions, shares)) = &mut Aligned(([[0.0; BLOCK]; 2], [0.0; BLOCK]));
+        let Aligned((positions, coverages)) = &mut Aligned(([[0.0; BLOCK]; 2], [0.0; BLOCK]));
         vectorised!({
             let (paths, mut totals) = (self.paths(block), [0.0; BLOCK]);
             let taps = Self::taps(&paths, TAP_SPACING);
             let count = taps.len() as f32;
-            for (stretch, share) in taps {
-                self.place(block, &paths, stretch, share, positions, shares);
-                totals.iter_mut().zip(&*shares).for_each(|(total, share)| *total += share);
+            for (stretch, fraction) in taps {
+                self.place(block, &paths, stretch, fraction, positions, coverages);
+                totals.iter_mut().zip(&*coverages).for_each(|(total, coverage)| *total += coverage);
             }
             for lane in 0..BLOCK {
                 coverage[lane] += (totals[lane] / count - coverage[lane]) * paths.amounts[lane];

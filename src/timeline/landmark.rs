@@ -12,9 +12,7 @@ pub enum PointOrigin {
     /// This landmark of a face.
     Face(usize),
     /// Any other point that matching found, for the morph into this clip.
-    Match {
-        clip: usize,
-    },
+    Match(usize),
 }
 
 impl PointOrigin {
@@ -25,7 +23,7 @@ impl PointOrigin {
             let (clip, number) = name.strip_prefix("auto")?.split_once('_')?;
             number.parse::<usize>().ok().and(clip.parse().ok())
         };
-        face().map(Self::Face).or_else(|| Some(Self::Match { clip: clip()? })).unwrap_or(Self::User)
+        face().map(Self::Face).or_else(|| clip().map(Self::Match)).unwrap_or(Self::User)
     }
 
     pub fn face_name(index: usize) -> String {
@@ -41,7 +39,7 @@ impl PointOrigin {
     }
 
     pub fn matched_clip(self) -> Option<usize> {
-        if let Self::Match { clip } = self { Some(clip) } else { None }
+        if let Self::Match(clip) = self { Some(clip) } else { None }
     }
 }
 

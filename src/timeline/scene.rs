@@ -96,11 +96,9 @@ impl Timeline {
             // The points stay where the frame has them, since a video brings its own blur.
             let pairs = self.pairs_of(index, morph, time);
             for meshes in times.into_iter().map(|time| morph.meshes(&pairs, time, morph.shape.at(time))) {
-                morphing
-                    .warps
-                    .iter_mut()
-                    .zip(meshes)
-                    .for_each(|(warp, mesh)| warp.sweep.push(vec![Transform::Mesh(mesh)]));
+                for (warp, mesh) in morphing.warps.iter_mut().zip(meshes) {
+                    warp.sweep.push(vec![Transform::Mesh(mesh)]);
+                }
             }
         }
         let clips = indices.map(|index| &self.clips[index]);

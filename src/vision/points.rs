@@ -99,11 +99,9 @@ impl Moments {
             };
             let key =
                 |index: usize, nearness, flows: &[_; 2]| KeyFrame::new(&self.solved[index], nearness, flows.clone());
-            let keys = KeyFrame::weighed(vec![
-                key(before, 0.25, &flows[before][0]),
-                key(index, 0.5, &Default::default()),
-                key(index + 1, 0.25, back),
-            ]);
+            let present = key(index, 0.5, &Default::default());
+            let keys =
+                KeyFrame::weighed(vec![key(before, 0.25, &flows[before][0]), present, key(index + 1, 0.25, back)]);
             let parts = keys.iter().map(|key| key.field(canvas).map(|shift| shift * key.weight as f32));
             parts.reduce(|sum, part| sum.zip(&part, |sum, part| sum + part)).unwrap_or_else(|| own.field.clone())
         };

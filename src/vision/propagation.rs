@@ -58,7 +58,7 @@ impl Flow {
         Self { field: Some(motion.drift()), unexplained: motion.unexplained.into() }
     }
 
-        /// Only the motion of the camera and of whole bodies. Key frames that lie close together follow the rest already, and
+    /// Only the motion of the camera and of whole bodies. Key frames that lie close together follow the rest already, and
     /// a quick hand's flow would drag along what it passes over.
     pub fn broad(self) -> Self {
         Self { field: self.field.map(|field| field.local_mean(BROAD_HALVINGS)), ..self }
@@ -86,11 +86,8 @@ pub struct KeyFrame<T> {
 
 impl<T> KeyFrame<T> {
     pub fn new(matched: T, nearness: f64, flows: [Arc<Flow>; 2]) -> Self {
-        Self {
-            matched,
-            weight: nearness * (LEAST_CONFIDENCE + flows[0].confidence().min(flows[1].confidence())),
-            flows,
-        }
+        let confidence = flows[0].confidence().min(flows[1].confidence());
+        Self { matched, weight: nearness * (LEAST_CONFIDENCE + confidence), flows }
     }
 
     /// Those of `keys` that count, with weights that add up to 1.

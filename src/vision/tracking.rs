@@ -126,13 +126,9 @@ pub fn track(
     let keyed: Vec<Vec<usize>> = points.iter().map(key_frames).collect();
     let (first, last) =
         keyed.iter().flatten().fold((times.len(), 0), |(first, last), frame| (first.min(*frame), last.max(*frame)));
-    let pass = || Pass {
-        points,
-        keyed: &keyed,
-        trackers: points.iter().map(|_| None).collect(),
-        previous: None,
-        face: None,
-        found: vec![vec![None; times.len()]; points.len()],
+    let pass = || {
+        let (trackers, found) = (points.iter().map(|_| None).collect(), vec![vec![None; times.len()]; points.len()]);
+        Pass { points, keyed: &keyed, trackers, previous: None, face: None, found }
     };
     let (mut forward, mut backward) = (pass(), pass());
     let (total, area) = ((times.len() - first + last + 1) as u64, picture(frames.start + first)?.size().area());

@@ -74,12 +74,8 @@ pub struct EditList {
 
 impl SourceTiming {
     pub fn of(media: &Media, trim: f64, speed: f64) -> Option<Self> {
-        media.timing.as_ref().filter(|_| speed > 0.0).map(|timing| Self {
-            length: seconds(timing.duration),
-            trim,
-            speed,
-            rate: timing.rate,
-        })
+        let timing = media.timing.as_ref().filter(|_| speed > 0.0)?;
+        Some(Self { length: seconds(timing.duration), trim, speed, rate: timing.rate })
     }
 
     /// How long it can play from its in point.

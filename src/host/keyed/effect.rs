@@ -73,7 +73,7 @@ fn value(parameter: &parameter::Parameter, job: &Job) -> Result<Option<Node>> {
     let &parameter::Parameter { name, range: (least, most), .. } = parameter;
     let (host, time, size) = (job.host, job.time, job.canvas.size);
     let numbers = || host.numbers(name, time).map(|number| number.clamp(least, most));
-    let length = |share: f64| Node::from(&*length_in_per_cent(share, parameter, size));
+    let length = |per_cent: f64| Node::from(&*length_in_per_cent(per_cent, parameter, size));
     let on_canvas = |at: Point| {
         let at = transform(&job.canvas.host_to_pixels(), at);
         Node::new_point(at.map(|position| position.clamp(-limits::MAGNITUDE, limits::MAGNITUDE)))

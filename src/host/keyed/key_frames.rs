@@ -31,8 +31,8 @@ pub fn times_around(time: f64, frames: Option<RangeInclusive<f64>>) -> Vec<(f64,
     let near = ((time - first) / step).round();
     let number = if key(near) <= time { near } else { near - 1.0 };
     let (before, after) = (key(number), key(number + 1.0).max(key(number) + 1.0));
-    let share = (time - before) / (after - before);
-    [(before, 1.0 - share), (after, share)].into_iter().filter(|(_, nearness)| *nearness > 0.0).collect()
+    let fraction = (time - before) / (after - before);
+    [(before, 1.0 - fraction), (after, fraction)].into_iter().filter(|(_, nearness)| *nearness > 0.0).collect()
 }
 
 /// Asks the host for all that one frame needs.

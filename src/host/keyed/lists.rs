@@ -9,7 +9,7 @@ const EVEN_GRID: &str = "even_grid";
 const GRID_SIDES: std::ops::RangeInclusive<usize> = 2..=5;
 const USUAL_GRID: [usize; 2] = [3, 3];
 
-/// Where pairs start, in shares of the frame: the centre, the quarters, the corners and the middles of the sides.
+/// Where pairs start, in fractions of the frame: the centre, the quarters, the corners and the middles of the sides.
 const PLACES: [[f64; 2]; 13] = [
     [0.5, 0.5],
     [0.25, 0.25],
@@ -44,10 +44,11 @@ pub fn pairs(lists: [(&str, &str); 2], in_use: i32) -> Vec<Parameter> {
     [Parameter::new(PAIRS, "How many pairs of points are in use", count)].into_iter().chain(positions).collect()
 }
 
-/// Row by row, in shares of its bounds.
+/// Row by row, in fractions of its bounds.
 fn even_grid([columns, rows]: [usize; 2]) -> impl Iterator<Item = Point> {
-    let share = |index: usize, count: usize| index as f64 / (count - 1) as f64;
-    (0..columns * rows).map(move |index| Point::new(share(index % columns, columns), share(index / columns, rows)))
+    let fraction = |index: usize, count: usize| index as f64 / (count - 1) as f64;
+    (0..columns * rows)
+        .map(move |index| Point::new(fraction(index % columns, columns), fraction(index / columns, rows)))
 }
 
 pub fn grid(list: &str, help: &str) -> Vec<Parameter> {
@@ -95,7 +96,7 @@ pub fn grid_after_change(parameters: &[Parameter], changed: &str, host: &dyn Hos
     }
     let names = || parameters.iter().filter(|parameter| parameter.place.is_some()).map(|vertex| vertex.name.clone());
     let bounds = positions("bounds", 2, host, time);
-    let laid = |size| even_grid(size).map(|share| bounds[0] + share.component_mul(&(bounds[1] - bounds[0])));
+    let laid = |size| even_grid(size).map(|fraction| bounds[0] + fraction.component_mul(&(bounds[1] - bounds[0])));
     let is_even = |size| names().zip(laid(size)).all(|(name, at)| (host.numbers(&name, time) - at).norm() < UNMOVED);
     let mut sizes = GRID_SIDES.flat_map(|columns| GRID_SIDES.map(move |rows| [columns, rows]));
     if changed == EVEN_GRID || sizes.any(is_even) {

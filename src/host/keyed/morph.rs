@@ -18,11 +18,11 @@ pub fn parameters(works_in_linear_light: bool) -> Vec<Parameter> {
     let choice = |key: &str| Parameter::choice(key, MORPH.setting(key).help, MORPH.setting(key).choices().to_vec(), "");
     let shape_help = "How far the points have moved, with own shape. Beyond 0 or 1 it exaggerates";
     let mut parameters = vec![
-        Parameter::share("progress", PROGRESS_HELP),
+        Parameter::fraction("progress", PROGRESS_HELP),
         switch("own_shape", "The points follow shape, and not the progress", false),
         Parameter::number("shape", shape_help, MORPH.setting("shape").range, (-0.5, 1.5)),
         switch("own_blend", "The colours follow blend, and not the progress", false),
-        Parameter::share("blend", "How far the colours have dissolved, with own blend"),
+        Parameter::fraction("blend", "How far the colours have dissolved, with own blend"),
         switch("auto", "Finds points in the clips, guided by any pairs", true),
         choice("method"),
         choice("motion"),

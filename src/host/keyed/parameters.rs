@@ -23,7 +23,7 @@ pub enum ParameterKind {
         default: i32,
         range: (i32, i32),
     },
-    /// With its default in shares of the frame, from the top left.
+    /// With its default in fractions of the frame, from the top left.
     Position(Point),
     Switch(bool),
     Choice {
@@ -52,7 +52,7 @@ impl Parameter {
         Self::new(name, help, ParameterKind::Numbers { default: vec![0.0], unit: Unit::Plain, range, usual })
     }
 
-    pub(super) fn share(name: &str, help: &str) -> Self {
+    pub(super) fn fraction(name: &str, help: &str) -> Self {
         Self::number(name, help, (0.0, 1.0), (0.0, 1.0))
     }
 

@@ -13,7 +13,7 @@ pub fn parameters() -> Vec<Parameter> {
         Parameter::new("project", FILE_HELP, ParameterKind::File),
         Parameter::choice("clock", "Follow the clip's time, or progress", vec!["time", "progress"], "time"),
         delay(),
-        Parameter::share("progress", PROGRESS_HELP),
+        Parameter::fraction("progress", PROGRESS_HELP),
         Parameter::new("duration", DURATION_HELP, ParameterKind::Text(String::new())),
     ]
 }

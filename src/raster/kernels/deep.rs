@@ -277,7 +277,8 @@ impl<T: Texel> Windows<T> {
     #[inline(always)]
     unsafe fn starts_opaque(&self) -> bool {
         // SAFETY: the caller's promise covers these pixels.
-        let alpha = |lane: usize| unsafe { self.pixels.add(self.starts[lane] as usize).read_unaligned() }.shares()[3];
+        let alpha =
+            |lane: usize| unsafe { self.pixels.add(self.starts[lane] as usize).read_unaligned() }.normalised()[3];
         alpha(0) == 1.0 && alpha(BLOCK - 1) == 1.0
     }
 }

@@ -56,7 +56,7 @@ impl LumaPyramid {
             let level = luma(pixel.into()) + BEHIND * (1.0 - pixel[3]);
             255.0 * if picture.frame().color_space == ColorSpace::Linear { level.sqrt() } else { level }
         };
-        let cells = with_plane!(&picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.shares())).collect());
+        let cells = with_plane!(&picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.normalised())).collect());
         Self { levels: Grid { size, cells }.pyramid(SMALLEST_LEVEL).iter().map(Level::new).collect() }
     }
 

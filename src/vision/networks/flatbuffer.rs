@@ -22,10 +22,8 @@ impl<'a> Table<'a> {
     fn field(&self, index: usize) -> Option<usize> {
         let layout = self.at.wrapping_add_signed(-self.word(self.at) as isize);
         let short = |at: usize| usize::from(u16::from_le_bytes([self.bytes[at], self.bytes[at + 1]]));
-        (4 + 2 * index < short(layout))
-            .then(|| short(layout + 4 + 2 * index))
-            .filter(|offset| *offset != 0)
-            .map(|offset| self.at + offset)
+        let offset = if 4 + 2 * index < short(layout) { short(layout + 4 + 2 * index) } else { 0 };
+        (offset != 0).then(|| self.at + offset)
     }
 
     pub fn byte(&self, index: usize) -> u8 {

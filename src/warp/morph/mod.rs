@@ -114,18 +114,10 @@ impl MorphMesh {
             _ => plain,
         };
         let best = if is_curable { try_other_flows(first, recipe, refine) } else { first };
-        Self {
-            fold: best.fold.or(best.distortion.tear).filter(|_| is_curable),
-            triangles: best.triangles.into(),
-            border,
-            method,
-            motion,
-            paths,
-            field: best.field.unwrap_or(Field::Flow),
-            added: best.added,
-            collisions,
-            is_past_spline_limit,
-        }
+        let (fold, field) =
+            (best.fold.or(best.distortion.tear).filter(|_| is_curable), best.field.unwrap_or(Field::Flow));
+        let (triangles, added) = (best.triangles.into(), best.added);
+        Self { fold, triangles, border, method, motion, paths, field, added, collisions, is_past_spline_limit }
     }
 
     /// The meshes from the in-between picture back to each side. `shape` says how far the part that lies at a position,
