@@ -2,9 +2,7 @@
 
 /// Pixels along one side of a canvas or a source.
 pub const SIDE: usize = 32_768;
-/// Pixels in a canvas, which may take its size from any source.
-pub const CANVAS_PIXELS: usize = SOURCE_PIXELS;
-/// Pixels in a source.
+/// Pixels in a source, and in a canvas, which may take its size from one.
 pub const SOURCE_PIXELS: usize = 300_000_000;
 /// Points in one source.
 pub const POINTS: usize = 50_000;

@@ -146,9 +146,8 @@ impl Pictures {
         let base = picture.size().shrunk_to(framing.room);
         let (size, to_base) = framing.on(base);
         let settings = RenderSettings { color_space: picture.frame().color_space, ..RenderSettings::HOSTED };
-        let mut frame = Frame::blank(size, PixelFormat::RGBA8);
-        self.painters
-            .install(|| Scene::resample(picture, base, &[Transform::Matrix(to_base)], settings, &mut frame.view_mut()));
+        let (mut frame, warp) = (Frame::blank(size, PixelFormat::RGBA8), [Transform::Matrix(to_base)].into());
+        self.painters.install(|| Scene::resample(picture, base, warp, settings, &mut frame.view_mut()));
         frame
     }
 

@@ -127,7 +127,7 @@ fn pyramid(task: &Task, side: usize, picture: &Arc<Picture>) -> LumaPyramid {
     let to_source = task.to_source(side) * view.size.stretched_to(canvas);
     let base = settings.base_size(picture.size(), &to_source);
     let to_base = Transform::Matrix(picture.size().stretched_to(base) * to_source);
-    Scene::resample(picture, base, &[to_base], settings, &mut view.view_mut());
+    Scene::resample(picture, base, [to_base].into(), settings, &mut view.view_mut());
     Flow::pyramid(&Picture::new(view.to_texels()))
 }
 

@@ -154,7 +154,7 @@ impl Document {
             }
         }
         changes.extend(storage.put_signature(&source.name, Finder::Tracking, &tracks.signature));
-        Ok(self.with_points_moved_in([source], changes))
+        Ok(self.with_points_moved_in(std::slice::from_ref(source), changes))
     }
 }
 

@@ -9,21 +9,19 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
+type Known<K, V> = Mutex<HashMap<K, V>>;
+
 #[derive(Default)]
 pub struct Memo {
     /// By the file and the key that names it, since a matte must hold a picture and a source need not.
-    media: Mutex<HashMap<(PathBuf, String), Media>>,
+    media: Known<(PathBuf, String), Media>,
     /// Only the latest.
-    found: Mutex<HashMap<PathBuf, Arc<FoundFile>>>,
+    found: Known<PathBuf, Arc<FoundFile>>,
     /// By a source's fingerprint and a signature.
-    fits: Mutex<HashMap<(u64, String), bool>>,
+    fits: Known<(u64, String), bool>,
 }
 
-fn remembered<K: Hash + Eq, V: Clone>(
-    known: &Mutex<HashMap<K, V>>,
-    key: K,
-    make: impl FnOnce() -> Result<V>,
-) -> Result<V> {
+fn remembered<K: Hash + Eq, V: Clone>(known: &Known<K, V>, key: K, make: impl FnOnce() -> Result<V>) -> Result<V> {
     let value = lock(known).get(&key).cloned();
     let value = value.map_or_else(make, Ok)?;
     lock(known).insert(key, value.clone());

@@ -7,7 +7,7 @@ use super::{settings, values};
 use crate::animation::Rate;
 use crate::error::phrase;
 use crate::geometry::Size;
-use crate::raster::{ColorSpace, Sampler, light};
+use crate::raster::{ColorSpace, Sampler, light, premultiplied};
 use crate::scene::RenderSettings;
 use crate::{Error, Result};
 
@@ -27,29 +27,24 @@ impl Output {
         if is_linear {
             light::map_colours(&mut background, light::to_linear);
         }
-        let [[red, green, blue, alpha]] = background;
         let (sigma, s) = (table.number("gaussian_sigma")?, table.number("tanimoto_s")?);
         let sampler = match table.choice("sampler", Sampler::NAMES)? {
             Sampler::Gaussian(_) => Sampler::Gaussian(sigma as f32),
             Sampler::Tanimoto(_) => Sampler::Tanimoto(s as f32),
             other => other,
         };
-        let settings = RenderSettings {
-            background: [red * alpha, green * alpha, blue * alpha, alpha],
-            sampler,
-            antialias: table.value("antialias", Node::boolean)?,
-            color_space: if is_linear { ColorSpace::Linear } else { ColorSpace::Srgb },
-            shutter: table.number("shutter")?,
-        };
+        let color_space = if is_linear { ColorSpace::Linear } else { ColorSpace::Srgb };
+        let (antialias, shutter) = (table.value("antialias", Node::boolean)?, table.number("shutter")?);
+        let settings =
+            RenderSettings { background: premultiplied(background[0]), sampler, antialias, color_space, shutter };
         let (size, rate) = (table.optional("size", size)?, table.optional("fps", rate)?);
         Ok(Self { size, rate, settings, expand: table.value("expand", Node::boolean)? })
     }
 
     pub fn canvas(&self, first_source: Option<Size>) -> Result<Size> {
         let unknown = || {
-            Error::new("no clip has a picture to take the size from")
-                .help("give the film a size")
-                .hint(": ", phrase![Set("output.size", "[WIDTH, HEIGHT]")])
+            let error = Error::new("no clip has a picture to take the size from").help("give the film a size");
+            error.hint(": ", phrase![Set("output.size", "[WIDTH, HEIGHT]")])
         };
         match (self.size, first_source) {
             (Some(SizeRequest::Exact(size)), _) => Ok(size),

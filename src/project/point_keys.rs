@@ -180,11 +180,7 @@ impl Document {
     }
 
     /// `changes`, after the points that they touch have moved in from their landmark files.
-    pub fn with_points_moved_in<'a>(
-        &self,
-        sources: impl IntoIterator<Item = &'a Source>,
-        changes: Vec<Change>,
-    ) -> Vec<Change> {
+    pub fn with_points_moved_in(&self, sources: &[Source], changes: Vec<Change>) -> Vec<Change> {
         let touches = |source: &Source, (path, value): &Change| match &path[..] {
             [top, name, key, entry, ..] if top == "sources" && *name == source.name => {
                 key == "curves"
@@ -192,7 +188,7 @@ impl Document {
             }
             _ => false,
         };
-        let touched = sources.into_iter().filter(|source| changes.iter().any(|change| touches(source, change)));
+        let touched = sources.iter().filter(|source| changes.iter().any(|change| touches(source, change)));
         [touched.flat_map(|source| self.moving_in(source)).collect(), changes].concat()
     }
 }

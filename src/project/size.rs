@@ -67,8 +67,8 @@ impl fmt::Display for SizeRequest {
 }
 
 pub fn check_canvas(size: Size) -> Result<Size> {
-    if size.area() == 0 || size.width.max(size.height) > limits::SIDE || size.area() > limits::CANVAS_PIXELS {
-        let (side, megapixels) = (limits::SIDE, limits::CANVAS_PIXELS / 1_000_000);
+    if size.area() == 0 || size.width.max(size.height) > limits::SIDE || size.area() > limits::SOURCE_PIXELS {
+        let (side, megapixels) = (limits::SIDE, limits::SOURCE_PIXELS / 1_000_000);
         return Err(Error::new(format!("a picture's size cannot be {size}"))
             .help(format!("use from 1 to the limit of {side} pixels a side, and at most {megapixels} megapixels")));
     }

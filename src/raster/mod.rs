@@ -32,4 +32,4 @@ pub use output::OutputPixel;
 pub use plane::Plane;
 pub(crate) use plane::with_plane;
 pub use pyramid::Picture;
-pub use texel::{Bytes, Floats, Texel, Words, is_opaque};
+pub use texel::{Bytes, Floats, Texel, Words, is_opaque, premultiplied};

@@ -79,7 +79,8 @@ impl Portrait {
         let Finish { canvas, depth, edge } = finish;
         let (size, picture) = (self.media.size, self.media.open(Quality { depth, ..Quality::default() })?.picture(0)?);
         let out = &mut FrameMut::packed(out, canvas.width, PixelFormat::RGBA16);
-        Scene::resample(&picture, size, &[mesh, to_source, Transform::Edge(edge, size)], RenderSettings::HOSTED, out);
+        let warp = [mesh, to_source, Transform::Edge(edge, size)].into();
+        Scene::resample(&picture, size, warp, RenderSettings::HOSTED, out);
         Ok(())
     }
 

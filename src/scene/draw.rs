@@ -3,8 +3,7 @@
 use super::lower::{Content, DisplayList};
 use super::paint::Painter;
 use super::settings::RenderSettings;
-use super::transform::Transform;
-use super::tree::{Node, Scene};
+use super::tree::{Node, Scene, Warp};
 use crate::geometry::Size;
 use crate::raster::block::{self, COLUMNS, ROWS};
 use crate::raster::simd::prefetch;
@@ -29,16 +28,10 @@ pub enum Untouched<'a> {
 }
 
 impl Scene {
-    /// One picture, shrunk to `base`, through transforms that end in those pixels.
-    pub fn resample(
-        picture: &Arc<Picture>,
-        base: Size,
-        transforms: &[Transform],
-        settings: RenderSettings,
-        out: &mut FrameMut,
-    ) {
-        let (size, node) = (Size::new(out.width(), out.rows.len()), Node::input(0, base).warped(transforms.to_vec()));
-        Self::new(size, settings, node).lower().draw(&[SourceImage::Frame(picture.clone())], out);
+    /// One picture, shrunk to `base`, through a warp that ends in those pixels.
+    pub fn resample(picture: &Arc<Picture>, base: Size, warp: Warp, settings: RenderSettings, out: &mut FrameMut) {
+        let scene = Self::new(Size::new(out.width(), out.rows.len()), settings, Node::input(0, base).warped(warp));
+        scene.lower().draw(&[SourceImage::Frame(picture.clone())], out);
     }
 }
 

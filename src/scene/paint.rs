@@ -51,14 +51,9 @@ impl<'a> Painter<'a> {
     }
 
     /// Paints some blocks of the strip that starts at row `top`.
-    pub fn paint_strip<P: OutputPixel>(
-        &mut self,
-        top: usize,
-        Range { mut start, end }: Range<usize>,
-        strip: &mut [&mut [P]],
-    ) {
-        while start < end {
-            start = self.paint(top, start..end.min(start + RUN), strip);
+    pub fn paint_strip<P: OutputPixel>(&mut self, top: usize, mut blocks: Range<usize>, strip: &mut [&mut [P]]) {
+        while !blocks.is_empty() {
+            blocks.start = self.paint(top, blocks.start..blocks.end.min(blocks.start + RUN), strip);
         }
     }
 

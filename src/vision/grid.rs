@@ -16,7 +16,7 @@ fn drawn(picture: &Arc<Picture>, to_source: &Matrix, size: Size, background: [f3
     let transforms = [Transform::Matrix(*to_source), Transform::Edge(Edge::Clamp, full)];
     let (settings, mut pixels) = (RenderSettings { background, ..RenderSettings::HOSTED }, vec![[0u8; 4]; size.area()]);
     let mut out = FrameMut::packed(&mut pixels, size.width, PixelFormat::RGBA8);
-    Scene::resample(picture, full, &transforms, settings, &mut out);
+    Scene::resample(picture, full, transforms.into(), settings, &mut out);
     Grid { size, cells: pixels.iter().map(|pixel| f32x4::from(pixel.map(f32::from)) / 255.0).collect() }
 }
 

@@ -185,7 +185,7 @@ export class Editor {
     return parse(this.text(name));
   }
 
-    /** Saves, and gives the sources with the tracks from the file beside the project joined to their own keys. */
+  /** Saves, and gives the sources with the tracks from the file beside the project joined to their own keys. */
   async savedWithTracks() {
     const { sources, found } = await this.saved();
     for (const [name, { tracked = {}, lost }] of Object.entries(JSON.parse(this.text(found)).sources)) {

@@ -103,7 +103,8 @@ test("points that are added while matching runs are kept, and so is the match", 
   await editor.click("Write the matches as points");
   await editor.clickAt(await editor.onScreen("#pane0", [640, 480], [256, 230]));
   await editor.message("Matched");
-  const { points } = (await editor.saved()).sources.cat;
-  near(points.p1, [256, 230], 2);
-  assert.ok(Object.keys(points).length > 100);
+  const { sources, found } = await editor.saved();
+  near(sources.cat.points.p1, [256, 230], 2);
+  assert.deepEqual(Object.keys(sources.cat.points), ["p1"]);
+  assert.ok(Object.keys(JSON.parse(editor.text(found)).sources.cat.matched).length > 100);
 });

@@ -30,13 +30,7 @@ function workspace(film) {
 /** @param {State} state */
 export function appView(state) {
   const dialog = state.status.offer ? recoveryDialog(state) : currentDialog();
-  return h(
-    ".app",
-    headerView(state),
-    bannersView(state),
-    state.film ? workspace(state.film) : !state.error && welcomeView(state),
-    dialog,
-    !dialog && messagesView(),
-    uploading.isHovering && h(".drop", "Drop to add to the film"),
-  );
+  const body = () => (state.film ? workspace(state.film) : !state.error && welcomeView(state));
+  const dropTarget = uploading.isHovering && h(".drop", "Drop to add to the film");
+  return h(".app", headerView(state), bannersView(state), body(), dialog, !dialog && messagesView(), dropTarget);
 }

@@ -29,6 +29,8 @@ function onFilm(described, run, isEnabled = () => true) {
   return { ...described, run: () => run(shown()), isEnabled: () => film() !== null && isEnabled(shown()) };
 }
 
+const isLoop = () => film()?.closingClip !== null;
+
 /** @param {Tool} name @param {string} title @param {string} key */
 const tool = (name, title, key) =>
   onFilm(
@@ -172,14 +174,8 @@ export const commands = {
     () => (player.repeats = !player.repeats),
   ),
   sound: onFilm({ title: "Play the sound", icon: "sound", isOn: () => speaker.isOn }, toggleSound),
-  loop: onFilm(
-    {
-      title: "Morph the last picture back into the first",
-      keys: ["L"],
-      icon: "loop",
-      isOn: () => film()?.closingClip !== null,
-    },
-    ({ closingClip }) => arrange("loop", { on: closingClip === null }),
+  loop: onFilm({ title: "Morph the last picture back into the first", keys: ["L"], icon: "loop", isOn: isLoop }, () =>
+    arrange("loop", { on: !isLoop() }),
   ),
   zoomTimeIn: onFilm({ title: "Zoom into the timeline", keys: ["+", "="], icon: "zoomIn" }, (shown) =>
     new Scale(shown).zoomBy(ZOOM_STEP),

@@ -72,12 +72,8 @@ export function effectsOf(film, clip) {
 /** @param {Film} film @param {Owner} owner @param {Control} control @returns {Setting} */
 export function settingOf(film, owner, control) {
   const isBritish = control.name === "center" && writtenAt(film, owner.path)?.centre !== undefined;
-  return {
-    owner,
-    control,
-    path: [...owner.path, ...(isBritish ? ["centre"] : control.name.split("."))],
-    frame: store.frame,
-  };
+  const path = [...owner.path, ...(isBritish ? ["centre"] : control.name.split("."))];
+  return { owner, control, path, frame: store.frame };
 }
 
 /** @param {any} written A number, or a percentage such as "50%". */

@@ -76,13 +76,8 @@ pub struct Annotated<'a> {
 impl<'a> Annotated<'a> {
     pub fn of(media: &'a Media, reading: Reading) -> Self {
         let timing = media.timing.as_ref();
-        Self {
-            picture: &media.path,
-            size: media.size,
-            rate: timing.map_or(Rate::DEFAULT, |timing| timing.rate),
-            frame_times: timing.map_or(&[], |timing| &timing.frame_times),
-            reading,
-        }
+        let (rate, frame_times) = timing.map_or((Rate::DEFAULT, &[][..]), |timing| (timing.rate, &timing.frame_times));
+        Self { picture: &media.path, size: media.size, rate, frame_times, reading }
     }
 
     pub fn is_video(&self) -> bool {

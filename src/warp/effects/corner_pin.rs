@@ -3,21 +3,16 @@
 use super::*;
 use crate::geometry::{Point, fit, inverse, signed_area};
 
+const CANVAS_CORNERS: &str = r#"[["0%", "0%"], ["100%", "0%"], ["100%", "100%"], ["0%", "100%"]]"#;
+const CORNERS_HELP: &str = "Where the outer top left, top right, bottom right and bottom left go";
+const MAPPING_HELP: &str = "Keeps lines straight, or keeps spacing along the sides even";
+
 pub const CORNER_PIN: Declaration = Declaration {
     name: "corner_pin",
     help: "Pins the picture's four corners to new places",
     parameters: &[
-        Parameter::new(
-            "corners",
-            Kind::Positions(Some(4)),
-            r#"[["0%", "0%"], ["100%", "0%"], ["100%", "100%"], ["0%", "100%"]]"#,
-            "Where the outer top left, top right, bottom right and bottom left go",
-        ),
-        Parameter::choice(
-            "mapping",
-            &["perspective", "bilinear"],
-            "Keeps lines straight, or keeps spacing along the sides even",
-        ),
+        Parameter::new("corners", Kind::Positions(Some(4)), CANVAS_CORNERS, CORNERS_HELP),
+        Parameter::choice("mapping", &["perspective", "bilinear"], MAPPING_HELP),
     ],
     edge: Edge::Transparent,
     example: "corners=30%,15%;75%,5%;95%,95%;5%,80%",

@@ -5,18 +5,15 @@ use crate::geometry::Size;
 use crate::warp::Lattice;
 use std::sync::Arc;
 
+const BOUNDS_HELP: &str = "Where the first and last vertices go. Beyond them the nearest cell carries on";
+
 pub const GRID_WARP: Declaration = Declaration {
     name: "grid_warp",
     help: "Straightens a bent grid, such as the lines of a curled page",
     parameters: &[
         Parameter::required("grid", Kind::Counts, "Columns and rows of vertices").within(2.0, 1000.0),
         Parameter::required("from", Kind::Positions(None), "Where the vertices lie in the picture, row by row"),
-        Parameter::new(
-            "bounds",
-            Kind::Positions(Some(2)),
-            r#"[["0%", "0%"], ["100%", "100%"]]"#,
-            "Where the first and last vertices go. Beyond them the nearest cell carries on",
-        ),
+        Parameter::new("bounds", Kind::Positions(Some(2)), r#"[["0%", "0%"], ["100%", "100%"]]"#, BOUNDS_HELP),
     ],
     edge: Edge::Transparent,
     example: "grid=3,3 from=0%,0%;50%,20%;100%,0%;15%,50%;50%,60%;85%,50%;0%,100%;50%,85%;100%,100%",

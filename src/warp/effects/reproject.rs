@@ -12,19 +12,15 @@ use std::sync::Arc;
 const PROJECTIONS: &[&str] =
     &["rectilinear", "fisheye", "equirectangular", "orthographic", "stereographic", "mercator", "lambert"];
 
+const FOV_HELP: &str = "Degrees across the picture, and down it if given; 0 is the usual";
+
 pub const REPROJECT: Declaration = Declaration {
     name: "reproject",
     help: "Converts between lens and map projections, looking in any direction",
     parameters: &[
         Parameter::new("from", Kind::Choice(PROJECTIONS), r#""fisheye""#, "The picture's projection"),
         Parameter::choice("to", PROJECTIONS, "The result's projection"),
-        Parameter::new(
-            "from_fov",
-            Kind::FirstOrTwo,
-            "0",
-            "Degrees across the picture, and down it if given; 0 is the usual",
-        )
-        .within(0.0, 360.0),
+        Parameter::new("from_fov", Kind::FirstOrTwo, "0", FOV_HELP).within(0.0, 360.0),
         Parameter::new("to_fov", Kind::FirstOrTwo, "0", "The same for the result").within(0.0, 360.0),
         Parameter::new("yaw", Kind::Angle, "0", "Looks to the right"),
         Parameter::new("pitch", Kind::Angle, "0", "Looks up"),

@@ -4,14 +4,12 @@ use super::*;
 use crate::geometry::{Matrix, Point, transform};
 use std::sync::Arc;
 
+const PATH_HELP: &str = "The map, best as 32-bit EXR. It is stretched over the canvas";
+
 pub const STMAP: Declaration = Declaration {
     name: "stmap",
     help: "Warps by an ST map, as from Nuke, Natron, Blender or `render --stmap`",
-    parameters: &[Parameter::required(
-        "path",
-        Kind::StMap,
-        "The map, best as 32-bit EXR. It is stretched over the canvas",
-    )],
+    parameters: &[Parameter::required("path", Kind::StMap, PATH_HELP)],
     edge: Edge::Transparent,
     example: "path=map.exr",
     build,

@@ -3,26 +3,19 @@
 use super::*;
 use crate::geometry::{Matrix, Point, inverse, translation};
 
+const SHEAR_HELP: &str = "Adds the first number times y to x, and any second times x to y";
+const MATRIX_HELP: &str = "In place of the rest: three rows that carry (x, y, 1) to its new place";
+
 pub const TRANSFORM: Declaration = Declaration {
     name: "transform",
     help: "Scales, shears, rotates and moves the picture, in that order",
     parameters: &[
         CENTER,
         Parameter::new("scale", Kind::Factors, "1", "Magnification; negative flips").usually(-5.0, 5.0),
-        Parameter::new(
-            "shear",
-            Kind::FirstOrTwo,
-            "0",
-            "Adds the first number times y to x, and any second times x to y",
-        )
-        .usually(-2.0, 2.0),
+        Parameter::new("shear", Kind::FirstOrTwo, "0", SHEAR_HELP).usually(-2.0, 2.0),
         Parameter::new("rotate", Kind::Angle, "0", "The turn"),
         Parameter::new("translate", Kind::Lengths, "[0, 0]", "The move to the right and down"),
-        Parameter::optional(
-            "matrix",
-            Kind::Matrix,
-            "In place of the rest: three rows that carry (x, y, 1) to its new place",
-        ),
+        Parameter::optional("matrix", Kind::Matrix, MATRIX_HELP),
     ],
     edge: Edge::Transparent,
     example: "scale=0.7 shear=0.2 rotate=20",

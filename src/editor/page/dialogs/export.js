@@ -105,11 +105,8 @@ export function progressDialog() {
     return dialog("Exporting", [progressBar(job.done, job.total), h("p.faint", percent)], buttons);
   }
   const isWritten = job.outcome.startsWith("Wrote");
-  const body = [
-    isWritten && resultView(job),
-    h("p", { id: "outcome" }, job.outcome),
-    isWritten && h("p.faint", `In ${store.state?.folder}`),
-  ];
+  const outcome = h("p", { id: "outcome" }, job.outcome);
+  const body = [isWritten && resultView(job), outcome, isWritten && h("p.faint", `In ${store.state?.folder}`)];
   return infoDialog(isWritten ? "Exported" : "Not exported", body, button("Export again", showChoices));
 }
 

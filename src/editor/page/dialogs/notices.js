@@ -23,11 +23,8 @@ function missingView([source, file]) {
     if (name && name !== file) act({ do: "edit", changes: [[["sources", source, "path"], name]] });
     else if (name) act({ do: "import", names: [] });
   };
-  return banner(
-    "missing",
-    h("p", `${file} is missing. Choose it, or another file in its place.`),
-    button("Choose…", choose),
-  );
+  const text = `${file} is missing. Choose it, or another file in its place.`;
+  return banner("missing", h("p", text), button("Choose…", choose));
 }
 
 /** @param {State} state */

@@ -19,11 +19,8 @@ export const timeField = (film, { label, unit, range }, seconds, set) =>
 
 /** @param {Source} source */
 export function summaryOf({ kind, size, seconds, hasSound }) {
-  const parts = [
-    kind === "still" ? "picture" : kind,
-    kind !== "sound" && size.join("×"),
-    seconds !== null && clockTime(seconds),
-  ];
+  const name = kind === "still" ? "picture" : kind;
+  const parts = [name, kind !== "sound" && size.join("×"), seconds !== null && clockTime(seconds)];
   return [...parts, hasSound && kind !== "sound" && "with sound"].filter(Boolean).join(" · ");
 }
 

@@ -53,11 +53,8 @@ export function effectsView(film, clip) {
       iconButton(way, `Move ${way}`, () => act({ do: "swap", path, items: [index, other] }), {
         disabled: !effects[other],
       });
-    const tools = [
-      swap("up", index - 1),
-      swap("down", index + 1),
-      iconButton("remove", "Remove the effect", () => setValue(owner.path, null)),
-    ];
+    const remove = iconButton("remove", "Remove the effect", () => setValue(owner.path, null));
+    const tools = [swap("up", index - 1), swap("down", index + 1), remove];
     const rows = [...settings, settingOf(film, owner, edgeControl(declaration))].map((setting) =>
       settingView(film, setting, setting.control.name === "grid" ? gridSize : undefined),
     );

@@ -47,11 +47,6 @@ function sourceRow(film, source) {
 export function filmView(film) {
   const output = tableView(film, plainOwner(["output"]), store.controls.output, "Quality", { size: canvasSize });
   const sources = film.sources.map((source) => sourceRow(film, source));
-  return h(
-    "div",
-    { key: "film" },
-    section("Output", null, output),
-    effectsView(film, null),
-    section("Sources", null, sources),
-  );
+  const cards = [section("Output", null, output), effectsView(film, null), section("Sources", null, sources)];
+  return h("div", { key: "film" }, ...cards);
 }

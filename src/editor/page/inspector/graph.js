@@ -83,9 +83,6 @@ export function graph(film, setting, samples) {
     grips,
   );
   const title = "Drag a key. Double-click to add one, or to remove it.";
-  return h(
-    ".graph",
-    { ref: observeSize(String(path)), ondblclick, title, "aria-label": `Graph of ${control.name}` },
-    plot,
-  );
+  const label = `Graph of ${control.name}`;
+  return h(".graph", { ref: observeSize(String(path)), ondblclick, title, "aria-label": label }, plot);
 }

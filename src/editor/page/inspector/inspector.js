@@ -31,15 +31,8 @@ export function inspectorView(film, width) {
   /** @param {Tab} tab @param {string} text */
   const tabButton = (tab, text, disabled = false) =>
     button(text, () => showTab(film, tab), { role: "tab", "aria-selected": store.tab === tab, disabled });
-  const tabs = [
-    tabButton("morph", "Morph", !morphsOf(film).length),
-    tabButton("clip", "Clip"),
-    tabButton("film", "Film"),
-  ];
-  return h(
-    "aside",
-    { style: { width } },
-    h(".tabs", { role: "tablist" }, tabs),
-    h(".page", { key: store.tab }, page(film)),
-  );
+  const hasNoMorph = !morphsOf(film).length;
+  const tabs = [tabButton("morph", "Morph", hasNoMorph), tabButton("clip", "Clip"), tabButton("film", "Film")];
+  const tabBar = h(".tabs", { role: "tablist" }, tabs);
+  return h("aside", { style: { width } }, tabBar, h(".page", { key: store.tab }, page(film)));
 }

@@ -29,13 +29,9 @@ function curveView(film, setting, curves) {
   const reset = iconButton("reset", `Usual ${label.toLowerCase()}`, () => setValue(path, null), {
     disabled: written === undefined,
   });
-  return h(
-    "div",
-    { key: String(path) },
-    row(label, help, numberField(label, numbersOf(film, setting)[0], set, { unit, range }), reset),
-    graph(film, setting, curves.graphs[control.name]),
-    isKeyed(written) && keyRow(film, setting),
-  );
+  const value = row(label, help, numberField(label, numbersOf(film, setting)[0], set, { unit, range }), reset);
+  const plot = graph(film, setting, curves.graphs[control.name]);
+  return h("div", { key: String(path) }, value, plot, isKeyed(written) && keyRow(film, setting));
 }
 
 /** @param {Film} film @param {Owner} owner @param {Control[]} controls @param {Curves} curves */
@@ -90,7 +86,7 @@ export function morphView(film, morph) {
     ],
   };
   const keep = button("Write the matches as points", () => act({ do: "match", clip }), {
-    title: "Ends automatic matching, and puts all that it found into the project, for a machine that has no models",
+    title: "Ends automatic matching, and keeps all that it found beside the project, for a machine with no models",
     disabled: !morph.auto,
   });
   const settings = tableView(film, owner, withoutGraphs(store.controls.morph), "More about the morph", own, keep);

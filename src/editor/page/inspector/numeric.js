@@ -47,12 +47,9 @@ function numberLines(film, setting, numbers) {
       clear: control.required ? undefined : () => setValue(path, null),
       placeholder: "auto",
     };
-    return h(
-      ".line",
-      isPair && control.usual && h("small.faint", "xy"[axis]),
-      control.usual && slider(label, control.usual, value ?? control.usual[0], set),
-      numberField(label, value, set, options),
-    );
+    const axisName = isPair && control.usual && h("small.faint", "xy"[axis]);
+    const track = control.usual && slider(label, control.usual, value ?? control.usual[0], set);
+    return h(".line", axisName, track, numberField(label, value, set, options));
   });
   return h(control.usual ? ".stack" : ".line", lines);
 }

@@ -41,13 +41,9 @@ function groupHandles(pane) {
     return h(`circle.grip.${how}`, { cx, cy, r: 5, onpointerdown }, h("title", `Drag to ${how} the points`));
   };
   const middle = (left + right) / 2;
-  return h(
-    "g",
-    h("rect.group", rectangle(box)),
-    h("path.group", { d: `M${middle} ${top}v${-TURN_ARM}` }),
-    [left, right].flatMap((x) => [top, bottom].map((y) => handle("scale", x, y))),
-    handle("turn", middle, top - TURN_ARM),
-  );
+  const arm = h("path.group", { d: `M${middle} ${top}v${-TURN_ARM}` });
+  const corners = [left, right].flatMap((x) => [top, bottom].map((y) => handle("scale", x, y)));
+  return h("g", h("rect.group", rectangle(box)), arm, corners, handle("turn", middle, top - TURN_ARM));
 }
 
 /** @param {Pane} pane */

@@ -67,15 +67,8 @@ export class Surface {
     const context = canvas?.getContext("2d");
     // The cache may have let go of it.
     if (!canvas || !viewport || !context || this.#placeholder?.width === 0) return;
-    const now = [
-      canvas,
-      this.#placeholder ?? this.#tile,
-      viewport.left,
-      viewport.top,
-      viewport.scale,
-      ...viewport.box,
-      devicePixelRatio,
-    ];
+    const { left, top, scale, box } = viewport;
+    const now = [canvas, this.#placeholder ?? this.#tile, left, top, scale, ...box, devicePixelRatio];
     if (now.every((value, index) => value === this.#painted[index])) return;
     this.#painted = now;
     const [width, height] = viewport.box.map((length) => Math.round(length * devicePixelRatio));

@@ -80,11 +80,7 @@ export function viewerView(film) {
     oncontextmenu: (/** @type {Event} */ event) => event.preventDefault(),
   };
   const picture = player.isPlaying ? null : { route: "film-pixels", query };
-  return h(
-    "section.screen",
-    props,
-    surface.view(viewport, picture, cachedFrame(store.frame, player.isPlaying)),
-    viewport.scale > 0 && handles(film, viewport),
-    h(".caption", h("span", "Film"), h("small", viewport.percent)),
-  );
+  const canvas = surface.view(viewport, picture, cachedFrame(store.frame, player.isPlaying));
+  const caption = h(".caption", h("span", "Film"), h("small", viewport.percent));
+  return h("section.screen", props, canvas, viewport.scale > 0 && handles(film, viewport), caption);
 }

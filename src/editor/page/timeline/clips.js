@@ -67,11 +67,8 @@ function transition(scale, block) {
   const { morph } = clip;
   if (!morph) {
     const add = () => arrange("morph", { clip: index }).then(() => chooseMorph(index));
-    const more = {
-      class: "add-morph",
-      style: { left: scale.x(clip.start) },
-      onpointerdown: (/** @type {Event} */ event) => event.stopPropagation(),
-    };
+    const onpointerdown = (/** @type {Event} */ event) => event.stopPropagation();
+    const more = { class: "add-morph", style: { left: scale.x(clip.start) }, onpointerdown };
     return iconButton("add", "Morph from the clip before", add, more);
   }
   const props = {

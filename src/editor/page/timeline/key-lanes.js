@@ -38,23 +38,17 @@ function diamond(scale, span, { id, frame, ease, choose, move }) {
     },
     click: () => goTo(frame),
   });
-  const classes = classesOf({
-    chosen: store.key?.id === id,
-    eased: ease && ease !== "linear" && ease !== "hold",
-    held: ease === "hold",
-  });
+  const held = ease === "hold";
+  const classes = classesOf({ chosen: store.key?.id === id, eased: ease && ease !== "linear" && !held, held });
   const title = `Key at ${clockTime(shown / scale.film.fps)}: drag it, or press Delete`;
   return h(".key", { class: classes, style: { left: scale.x(shown) }, title, onpointerdown });
 }
 
 /** @param {string} name @param {string} title @param {Scale} scale @param {Span} span @param {Child[]} children */
-const lane = (name, title, scale, span, ...children) =>
-  h(
-    ".lane.keys",
-    { "aria-label": name },
-    h(".head", { title }, h("span", name)),
-    h(".body", h(".extent", { style: scale.style(span) }), children),
-  );
+function lane(name, title, scale, span, ...children) {
+  const body = h(".body", h(".extent", { style: scale.style(span) }), children);
+  return h(".lane.keys", { "aria-label": name }, h(".head", { title }, h("span", name)), body);
+}
 
 /** @param {Scale} scale @param {Setting} setting @param {string} whose @param {() => void} reveal Shows it in the inspector. */
 function settingLanes(scale, { owner, control, path }, whose, reveal) {

@@ -21,9 +21,6 @@ export function fold(title, ...children) {
     if (!unfolded.delete(title)) unfolded.add(title);
     redraw();
   };
-  return h(
-    "div",
-    h("button.fold", { type: "button", "aria-expanded": isOpen, onclick }, title),
-    isOpen && h("div", children),
-  );
+  const heading = h("button.fold", { type: "button", "aria-expanded": isOpen, onclick }, title);
+  return h("div", heading, isOpen && h("div", children));
 }
