@@ -17,9 +17,9 @@ use std::path::Path;
 const SAMPLES: u64 = 16;
 const SAMPLE_BYTES: u64 = 16 << 10;
 const THUMBNAIL: Size = Size::new(24, 24);
-/// By how much a cell may differ once brightness and contrast are evened out: a fraction of the picture's standard
+/// By how much a cell may differ once the histograms are matched: a fraction of the picture's standard
 /// deviation, and some of the 64 levels for rounding.
-const TOLERANCE: (f64, f64) = (0.25, 1.5);
+const TOLERANCE: (f64, f64) = (0.35, 1.5);
 
 impl Media {
     fn frame_count(&self) -> usize {
@@ -88,10 +88,13 @@ fn samples(path: &Path) -> std::io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
+/// After histogram matching, which undoes any curve of brightness.
 fn are_alike(then: &[u8], now: &[u8]) -> bool {
-    let [(then, spread), (now, spread_now)] = [then, now].map(|cells| {
-        let cells = nalgebra::DVector::from_iterator(cells.len(), cells.iter().map(|level| f64::from(*level)));
-        (cells.add_scalar(-cells.mean()), cells.variance().sqrt().max(TOLERANCE.1))
-    });
-    (then - now * (spread / spread_now)).amax() <= TOLERANCE.0 * spread + TOLERANCE.1
+    let [mut ranked_then, mut ranked_now] = [then, now].map(<[u8]>::to_vec);
+    [&mut ranked_then, &mut ranked_now].into_iter().for_each(|levels| levels.sort());
+    let numbers = |levels: &[u8]| nalgebra::DVector::from_column_slice(levels).map(f64::from);
+    let rank = |level: u8| ranked_now.partition_point(|other| *other < level);
+    let matched = |level: u8| numbers(&ranked_then[rank(level)..rank(level + 1)]).mean();
+    let allowed = TOLERANCE.0 * numbers(then).variance().sqrt() + TOLERANCE.1;
+    then.iter().zip(now).all(|(then, now)| (f64::from(*then) - matched(*now)).abs() <= allowed)
 }

@@ -90,8 +90,10 @@ fn points_of_a_swapped_picture_are_found_again_with_a_note() {
     for flag in ["", "--beside"] {
         let desk = with_views();
         desk.run(&format!("match p.toml {flag}"));
-        // Saved again and lighter, it is the same picture.
-        desk.save("b.png", &image::imageops::brighten(&panned(6.0), 12));
+        // With another gamma it is the same picture.
+        let mut graded = panned(6.0);
+        graded.iter_mut().for_each(|level| *level = (255.0 * (f64::from(*level) / 255.0).powi(2)) as u8);
+        desk.save("b.png", &graded);
         assert_eq!(middle_error(&desk, 3.0).1, "");
 
         desk.save("b.png", &panned(-10.0));
