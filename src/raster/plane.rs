@@ -6,6 +6,7 @@ use super::frame::Memory;
 use super::texel::premultiplied;
 use super::{Components, Frame, Texel};
 use crate::geometry::Size;
+use std::sync::OnceLock;
 use wide::f32x4;
 
 /// Rows that may be padded, or run upward. The vector kernels rely on all of them lying within `memory`.
@@ -17,6 +18,8 @@ pub struct Plane<'a, T> {
     top: usize,
     stride: isize,
     size: Size,
+    /// For borrowed pixels, the place for a packed copy.
+    copy: Option<&'a OnceLock<Frame>>,
 }
 
 /// Runs the same code on the plane of a frame in any of the kernels' formats.
@@ -54,7 +57,9 @@ impl<'a, T: Texel> Plane<'a, T> {
         let is_whole = top.is_multiple_of(size_of::<T>()) && stride.unsigned_abs().is_multiple_of(size_of::<T>());
         let (top, stride) = (top / size_of::<T>(), stride / size_of::<T>() as isize);
         let bottom = top.checked_add_signed(stride.checked_mul(size.height as isize - 1)?)?;
-        (is_whole && top.max(bottom) + size.width <= memory.len()).then_some(Self { frame, memory, top, stride, size })
+        let copy = if let Memory::Borrowed { packed, .. } = &*frame.memory { Some(packed) } else { None };
+        let plane = Self { frame, memory, top, stride, size, copy };
+        (is_whole && top.max(bottom) + size.width <= memory.len()).then_some(plane)
     }
 
     #[inline(always)]
@@ -92,20 +97,16 @@ impl<'a, T: Texel> Plane<'a, T> {
     /// Premultiplied, and row by row from the top without padding.
     #[inline(always)]
     pub fn pixels(&self) -> &'a [T] {
-        match &*self.frame.memory {
-            Memory::Owned { .. } => self.memory,
-            Memory::Borrowed { packed, .. } => packed.get_or_init(|| self.packed()).pixels(),
-        }
+        self.copy.map_or(self.memory, |copy| self.packed(copy))
     }
 
+    /// Kept out of line, so that the kernels around a call stay small enough to be inlined.
     #[cold]
-    fn packed(&self) -> Frame {
-        let mut pixels = (0..self.size.height).map(|y| self.row(y)).collect::<Vec<_>>().concat();
-        if self.is_straight() {
-            let multiplied = |pixel: T| T::store_unbounded(f32x4::from(premultiplied(pixel.normalised())) * T::WHITE);
-            pixels.iter_mut().for_each(|pixel| *pixel = multiplied(*pixel));
-        }
-        Frame::of(self.size, pixels)
+    fn packed(&self, copy: &'a OnceLock<Frame>) -> &'a [T] {
+        let multiplied = |pixel: &T| T::store_unbounded(f32x4::from(premultiplied(pixel.normalised())) * T::WHITE);
+        let all = (0..self.size.height).flat_map(|y| self.row(y));
+        let pixels = all.map(|pixel| if self.is_straight() { multiplied(pixel) } else { *pixel });
+        copy.get_or_init(|| Frame::of(self.size, pixels.collect())).pixels()
     }
 
     /// The pixel nearest to (x, y) that is inside the plane.

@@ -8,7 +8,7 @@ use crate::host::morph::HostFrames;
 use crate::host::pool::WATCH_EVERY;
 use crate::prepare::{Cache, Effort, Prepared, Progress, SharedLru, hash_of};
 use crate::project::hosted::{self, MorphChoices};
-use crate::raster::{ColorSpace, Depth, Frame, Picture, PixelFormat};
+use crate::raster::{ColorSpace, Depth, Frame, FrameMut, Picture, PixelFormat};
 use crate::threads::lock;
 use crate::vision::motion::LumaPyramid;
 use crate::vision::{Flow, both};
@@ -42,13 +42,14 @@ impl Shot {
         let (source, outlets) = ([self.input.picture.to_texels().into()], [self.input.outlet(&to_host)]);
         let mut list = Drawing::plain(size, None).scene(size, Matrix::identity(), &outlets, false).lower();
         list.settings.color_space = if self.is_linear { ColorSpace::Linear } else { ColorSpace::Srgb };
-        let mut frame = list.to_frame(&source, PixelFormat::RGBA8);
+        let mut pixels = vec![[0u8; 4]; size.area()];
+        list.draw(&source, &mut FrameMut::packed(&mut pixels, size.width, PixelFormat::RGBA8));
         // Nuke gives footage without alpha an alpha of 0.
-        if frame.rgba8().iter().all(|pixel| pixel[3] == 0) {
+        if pixels.iter().all(|pixel| pixel[3] == 0) {
             list.settings.background[3] = 1.0;
-            list.draw(&source, &mut frame.view_mut());
+            list.draw(&source, &mut FrameMut::packed(&mut pixels, size.width, PixelFormat::RGBA8));
         }
-        Picture::new(Frame::from_rgba8(size, frame.rgba8().into_owned()))
+        Picture::new(Frame::from_rgba8(size, pixels))
     }
 }
 

@@ -168,9 +168,9 @@ fn filter<W: Weights<Wide, N>, const N: usize, const IS_TALL: bool, const IS_INS
     halves: &Halves,
     out: &mut [Bytes; BLOCK],
 ) {
-    let (width, height) = (plane.size().width, plane.size().height);
+    let (source, width, height) = (plane.pixels(), plane.size().width, plane.size().height);
     for (half, ([x, y], [left, top, ..])) in halves.positions.iter().zip(&halves.corners).enumerate() {
-        let first = plane.pixels().as_ptr().wrapping_offset(*top as isize * width as isize + *left as isize);
+        let first = source.as_ptr().wrapping_offset(*top as isize * width as isize + *left as isize);
         // The strips below and the blocks to the right will most likely want these. A prefetch may name any address.
         let (ahead, rows) = (|x: usize, y: usize| first.wrapping_add(y * width + x).cast(), short_window::<N>() / 2);
         (0..2).for_each(|row| _mm_prefetch::<_MM_HINT_T1>(ahead(0, WINDOW + 2 * half + row)));
@@ -181,7 +181,7 @@ fn filter<W: Weights<Wide, N>, const N: usize, const IS_TALL: bool, const IS_INS
                 return Wide(unsafe { _mm512_loadu_si512(first.add(down * width).cast()) }, x.1);
             }
             let start = (*left).clamp(0, (width - WINDOW) as i32);
-            let row = &plane.pixels()[(top + down as i32).clamp(0, height as i32 - 1) as usize * width..];
+            let row = &source[(top + down as i32).clamp(0, height as i32 - 1) as usize * width..];
             let row: [Bytes; WINDOW] = *row[start as usize..].first_chunk().expect("it was clamped");
             let columns: [i32; WINDOW] = std::array::from_fn(|step| (left - start + step as i32).clamp(0, 15));
             Wide(_mm512_permutexvar_epi32(cast(columns), cast(row)), x.1)
