@@ -107,7 +107,7 @@ def scores(bench: Bench) -> None:
 
 
 def again_in_the_editor(bench: Bench, first: Path, second: Path) -> float:
-    """Seconds from the start of matching to its end, after a point has been added."""
+    """Seconds from adding a point to the finished match, with the pause that the editor first waits for."""
     sources = {name: {"path": str(file)} for name, file in zip("ab", (first, second), strict=True)}
     clips = [{"source": "a"}, {"source": "b", "fit": "cover", "morph": {"duration": 1, "auto": True}}]
     (bench.folder / "again.json").write_text(json.dumps({"version": 1, "sources": sources, "clips": clips}))
@@ -120,8 +120,6 @@ def again_in_the_editor(bench: Bench, first: Path, second: Path) -> float:
             return json.load(direct.open(address + route, None if body is None else json.dumps(body).encode()))
 
         def finish() -> float:
-            # The editor waits for a pause in the changes, and starts when it is next asked.
-            time.sleep(0.5)
             start = time.perf_counter()
             while ask("status")["draft"]:
                 time.sleep(0.01)
