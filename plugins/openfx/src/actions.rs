@@ -8,6 +8,7 @@ use crate::images::{Bounds, Image, region_of};
 use crate::messages::{Messages, Urgency};
 use crate::properties::{Properties, c_string};
 use std::ffi::CStr;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use warpline::internal::host::{Host, KeyedInstance, KeyedPlugin, ParameterKind, Report};
 
 const INSTANCE: &CStr = c"OfxPropInstanceData";
@@ -15,7 +16,18 @@ const INSTANCE: &CStr = c"OfxPropInstanceData";
 struct Instance {
     plugin: &'static KeyedPlugin,
     renderer: KeyedInstance,
-    messages: Messages,
+    messages: Arc<Messages>,
+}
+
+/// Outlives a host's short-lived instances. It keeps the threads and the files that they share, and what has been said.
+static KEEPER: Mutex<Option<Instance>> = Mutex::new(None);
+
+fn keeper() -> MutexGuard<'static, Option<Instance>> {
+    KEEPER.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn unload() {
+    keeper().take();
 }
 
 /// Several render threads may borrow the instance at once.
@@ -32,8 +44,16 @@ fn begin_action(effect: &Effect, in_args: Properties) -> Result<(&Instance, Host
 
 pub fn create(plugin: &'static KeyedPlugin, effect: Effect) -> Result<Status, Failure> {
     let host = HostAdapter::new(plugin, effect, None)?;
-    let renderer = KeyedInstance::new(plugin).ok_or(Failure(ffi::OUT_OF_MEMORY))?;
-    let instance = Box::new(Instance { plugin, renderer, messages: Messages::default() });
+    let new = || {
+        let renderer = KeyedInstance::new(plugin).ok_or(Failure(ffi::OUT_OF_MEMORY))?;
+        Ok(Instance { plugin, renderer, messages: Arc::default() })
+    };
+    let mut instance = Box::new(new()?);
+    if effect.suites.quirks.has_short_lived_instances {
+        let mut keeper = keeper();
+        let kept = keeper.take().map_or_else(new, Ok)?;
+        instance.messages = keeper.insert(kept).messages.clone();
+    }
     effect.properties()?.set_pointer(INSTANCE, Box::into_raw(instance).cast());
     plugin.parameters.iter().for_each(|parameter| host.fix_default(&parameter.name));
     // Nuke would never show a parameter that was described as hidden.

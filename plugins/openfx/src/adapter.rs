@@ -6,12 +6,14 @@ use crate::handles::{Clip, Effect};
 use crate::images::{Image, PixelMapping, area_of, region_of};
 use crate::properties::Properties;
 use std::cell::{Cell, RefCell};
+use std::ffi::CStr;
 use std::ops::{Range, RangeInclusive};
 use std::sync::{Arc, Mutex, PoisonError};
 use warpline::internal::host::{Host, Input, KeyedPlugin, ParameterKind, Point, Rect};
 
 /// A coordinate this large stands for infinity.
 const INFINITE: f64 = 1e9;
+const FRAME_RATE: &CStr = c"OfxImageEffectPropFrameRate";
 const DEFAULT_RATE: f64 = 24.0;
 
 pub struct HostAdapter {
@@ -20,6 +22,8 @@ pub struct HostAdapter {
     properties: Properties,
     pub time: f64,
     pub mapping: PixelMapping,
+    /// What the host has multiplied its sizes and regions by.
+    region_scale: [f64; 2],
     pub output_memory: Range<*mut u8>,
     /// Held here so that they are released on this thread, and before the action ends.
     images: RefCell<Vec<Arc<Image>>>,
@@ -41,6 +45,7 @@ impl HostAdapter {
             } else {
                 PixelMapping::Scaled(scale)
             },
+            region_scale: if effect.suites.quirks.scales_regions { scale } else { [1.0; 2] },
             output_memory: Range::default(),
             images: RefCell::default(),
             failure: Cell::new(None),
@@ -51,10 +56,25 @@ impl HostAdapter {
         self.plugin.parameters.iter().find(|parameter| parameter.name == name).map(|parameter| &parameter.kind)
     }
 
-    fn project(&self) -> [f64; 4] {
+    fn unscaled(&self, region: [f64; 4]) -> [f64; 4] {
+        [0, 1, 2, 3].map(|edge| region[edge] / self.region_scale[edge % 2])
+    }
+
+    fn of_project<const N: usize>(&self, name: &CStr) -> Option<[f64; N]> {
+        self.properties.positive(name).or_else(|| self.effect.own_properties()?.positive(name))
+    }
+
+    fn stated_project(&self) -> Option<[f64; 4]> {
         let [left, bottom] = self.properties.numbers(c"OfxImageEffectPropProjectOffset").unwrap_or([0.0; 2]);
-        let [width, height] = self.properties.positive(c"OfxImageEffectPropProjectSize").unwrap_or([1.0; 2]);
-        [left, bottom, left + width, bottom + height]
+        let [width, height] = self.of_project(c"OfxImageEffectPropProjectSize")?;
+        Some([left, bottom, left + width, bottom + height])
+    }
+
+    /// If the host states none, it is the input's frame.
+    fn project(&self) -> [f64; 4] {
+        let of_input =
+            || self.clip(0)?.region(self.time).filter(|region| region.iter().all(|edge| edge.abs() < INFINITE));
+        self.unscaled(self.stated_project().or_else(of_input).unwrap_or([0.0, 0.0, 1.0, 1.0]))
     }
 
     /// `None` unless it is connected.
@@ -70,7 +90,7 @@ impl HostAdapter {
     /// An input's region of definition. Infinite edges are clamped to the project's.
     pub fn area_of_input(&self, index: usize, time: f64) -> Option<Rect> {
         let project = self.project();
-        let region = self.clip(index)?.region(time).unwrap_or(project);
+        let region = self.clip(index)?.region(time).map_or(project, |region| self.unscaled(region));
         let area =
             area_of([0, 1, 2, 3].map(|edge| if region[edge].abs() < INFINITE { region[edge] } else { project[edge] }));
         let whole_frame = self.effect.suites.quirks.has_only_whole_frames.then(|| area_of(project));
@@ -116,6 +136,10 @@ impl HostAdapter {
 
     /// Puts a position where its default was meant to be, now and after a reset.
     pub fn fix_default(&self, name: &str) {
+        // Then it is worked out for each frame.
+        if self.effect.suites.quirks.scales_regions || self.stated_project().is_none() {
+            return;
+        }
         if let (Some(meant), Ok(parameter)) = (self.misread_default(name, self.time), self.effect.parameter(name)) {
             parameter.properties.set_numbers(c"OfxParamPropDefault", &[meant.x, 0.0 - meant.y]);
             self.set_position(name, meant);
@@ -194,8 +218,8 @@ impl Host for HostAdapter {
             .and_then(|clip| self.frame_range(clip))
             .map(|[first, _]| first)
             .filter(|first| first.abs() < INFINITE);
-        let mut owners = output.map(|clip| clip.properties).into_iter().chain([self.properties]);
-        let [rate] = owners.find_map(|owner| owner.positive(c"OfxImageEffectPropFrameRate")).unwrap_or([DEFAULT_RATE]);
+        let rate = output.and_then(|clip| clip.properties.positive(FRAME_RATE)).or_else(|| self.of_project(FRAME_RATE));
+        let [rate] = rate.unwrap_or([DEFAULT_RATE]);
         (time - first.unwrap_or(0.0)) / rate
     }
 

@@ -56,6 +56,13 @@ impl Effect {
         self.property_set(|[out]| unsafe { (self.suites.effect.get_properties)(handle, out) })
     }
 
+    /// The handle itself, in a host where that has properties.
+    pub fn own_properties(self) -> Option<Properties> {
+        let handle = self.handle().ok().filter(|_| self.suites.quirks.keeps_project_on_handle)?;
+        // SAFETY: in such a host an effect's handle is a property set.
+        Some(unsafe { Properties::new(self.suites.property, handle) })
+    }
+
     fn parameters(self) -> Result<Handle, Failure> {
         let handle = self.handle()?;
         // SAFETY: the handle is an effect.

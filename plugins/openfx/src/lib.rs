@@ -78,8 +78,11 @@ unsafe extern "C" fn entry<const INDEX: usize>(
 fn dispatch(index: usize, action: &[u8], effect: Handle, in_args: Handle, out_args: Handle) -> Result<Status, Failure> {
     let suites = match action {
         b"OfxActionLoad" => return suites::load().map(|()| ffi::OK),
-        // The drawing threads have ended with the last instance, and `stay_loaded.rs` sees to those of the models.
-        b"OfxActionUnload" => return Ok(ffi::OK),
+        // The drawing threads end with the last instance, and `stay_loaded.rs` sees to those of the models.
+        b"OfxActionUnload" => {
+            actions::unload();
+            return Ok(ffi::OK);
+        }
         _ => suites::loaded()?,
     };
     let plugin = &plugins(suites.quirks.works_in_linear_light)[index];

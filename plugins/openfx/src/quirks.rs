@@ -16,12 +16,19 @@ pub struct Quirks {
     pub may_misread_defaults: bool,
     /// Some hosts return all strings in one buffer. Natron's can run Python, where a lock of ours could deadlock.
     pub needs_string_lock: bool,
+    /// MLT keeps the project's size and rate on the effect's handle, which is a property set, and only while it renders.
+    pub keeps_project_on_handle: bool,
+    /// MLT gives the project's size and regions in the pixels of a preview.
+    pub scales_regions: bool,
+    /// MLT makes an instance for every frame.
+    pub has_short_lived_instances: bool,
 }
 
 impl Quirks {
     pub fn of(host: Properties) -> Self {
         let name = host.text(c"OfxPropName").unwrap_or_default().to_lowercase();
-        let [is_resolve, is_nuke, is_natron] = ["davinciresolve", "nuke", "natron"].map(|part| name.contains(part));
+        let [is_resolve, is_nuke, is_natron, is_mlt] =
+            ["davinciresolve", "nuke", "natron", "mlt"].map(|part| name.contains(part));
         let lacks = |feature| host.integer(feature) == Some(0);
         Self {
             has_temporal_clip_access: host.is_on(c"OfxImageEffectPropTemporalClipAccess"),
@@ -33,6 +40,9 @@ impl Quirks {
             uses_timeline_bounds: is_resolve,
             may_misread_defaults: !is_nuke && !is_natron,
             needs_string_lock: !is_natron,
+            keeps_project_on_handle: is_mlt,
+            scales_regions: is_mlt,
+            has_short_lived_instances: is_mlt,
         }
     }
 }

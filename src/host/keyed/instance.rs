@@ -9,15 +9,16 @@ use crate::geometry::Size;
 use crate::host::Kind;
 use crate::host::drawing::Drawing;
 use crate::host::pool::Pool;
-use crate::host::watch::Watch;
+use crate::host::watch::{Recent, Watch};
 use crate::prepare::Prepared;
 use crate::raster::{Frame, PixelFormat, SourceImage};
 use crate::scene::Untouched;
+use crate::threads::lock;
 use crate::warp::effects::Effect;
 use crate::{Error, Result};
 use rayon::prelude::*;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, Weak};
 
 /// Two areas are the same if no edge is further off than this, in the host's pixels.
 const SAME_PLACE: f64 = 1e-3;
@@ -26,8 +27,28 @@ pub struct KeyedInstance {
     plugin: &'static KeyedPlugin,
     effect: Watch<Effect>,
     project: Watch<Prepared>,
+    _files: Arc<RecentFiles>,
     matches: Arc<Matches>,
     pool: Arc<Pool>,
+}
+
+/// So that a new instance need not read again what an earlier one has.
+#[derive(Default)]
+struct RecentFiles {
+    effects: Arc<Recent<Effect>>,
+    projects: Arc<Recent<Prepared>>,
+    morphs: Arc<Recent<Prepared>>,
+}
+
+impl RecentFiles {
+    /// They last as long as any instance does.
+    fn shared() -> Arc<Self> {
+        static SHARED: Mutex<Weak<RecentFiles>> = Mutex::new(Weak::new());
+        let mut shared = lock(&SHARED);
+        let files = shared.upgrade().unwrap_or_default();
+        *shared = Arc::downgrade(&files);
+        files
+    }
 }
 
 /// What the user should know of a frame.
@@ -41,8 +62,10 @@ pub struct Report {
 impl KeyedInstance {
     /// `None` if no thread can be started.
     pub fn new(plugin: &'static KeyedPlugin) -> Option<Self> {
-        let (effect, project) = Default::default();
-        Some(Self { plugin, effect, project, matches: Matches::shared(), pool: Pool::shared()? })
+        let files = RecentFiles::shared();
+        let project = if plugin.is_morph() { &files.morphs } else { &files.projects };
+        let (effect, project) = (Watch::sharing(&files.effects), Watch::sharing(project));
+        Some(Self { plugin, effect, project, _files: files, matches: Matches::shared(), pool: Pool::shared()? })
     }
 
     pub fn purge(&self) {
