@@ -1,5 +1,5 @@
-//! Tells the code which ffmpeg it is built against, which files the editor's page has, and when the code that converts
-//! the networks has changed.
+//! Tells the code which ffmpeg it is built against, which files the editor's page has, and when the code whose results
+//! are kept on disk has changed.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
@@ -15,14 +15,13 @@ fn main() -> io::Result<()> {
     if env::var("DEP_FFMPEG_FFMPEG_7_0").is_ok_and(|value| value == "true") {
         println!("cargo::rustc-cfg=ffmpeg_7");
     }
-    let mut hasher = DefaultHasher::new();
-    for path in CONVERTER {
-        println!("cargo::rerun-if-changed={path}");
-        hash_files(Path::new(path), &mut hasher)?;
+    println!("cargo::rerun-if-changed=src");
+    for (name, paths) in [("CONVERTER", &CONVERTER[..]), ("SOURCE", &["src"])] {
+        let mut hasher = DefaultHasher::new();
+        paths.iter().try_for_each(|path| hash_files(Path::new(path), &mut hasher))?;
+        println!("cargo::rustc-env=WARPLINE_{name}_HASH={:016x}", hasher.finish());
     }
-    println!("cargo::rustc-env=WARPLINE_CONVERTER_HASH={:016x}", hasher.finish());
     if env::var_os("CARGO_FEATURE_EDITOR").is_some() {
-        println!("cargo::rerun-if-changed={PAGE}");
         let list = PathBuf::from(env::var_os("OUT_DIR").unwrap_or_default()).join("page_files.rs");
         fs::write(list, format!("&[{}]", page_entries("")?))?;
     }

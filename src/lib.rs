@@ -97,6 +97,7 @@ pub mod internal {
         pub use crate::raster::{SourceImage, composite::Mode};
         pub use crate::scene::*;
 
+        /// Of a short film, which is prepared as it is loaded.
         pub fn of(film: &crate::Film, frame: u64) -> Scene {
             film.0.timeline.scene(frame)
         }

@@ -33,8 +33,11 @@ pub fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {
 /// The first few of `items`, separated by commas.
 pub fn list(items: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 16;
-    let shown: Vec<&str> = items.iter().take(SHOWN).map(AsRef::as_ref).collect();
-    match items.len().saturating_sub(SHOWN) {
+    /// Naming so few more takes hardly more room than counting them.
+    const SPARE: usize = 8;
+    let count = if items.len() <= SHOWN + SPARE { items.len() } else { SHOWN };
+    let shown: Vec<&str> = items.iter().take(count).map(AsRef::as_ref).collect();
+    match items.len() - count {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }

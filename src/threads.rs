@@ -1,5 +1,7 @@
 //! Locking, joining and counting, for all that uses threads.
 
+use std::ops::ControlFlow;
+use std::sync::mpsc::channel;
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::ScopedJoinHandle;
 
@@ -26,6 +28,28 @@ pub fn revived<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         true => rayon::ThreadPoolBuilder::new().build().expect("failed to spawn threads").install(work),
         false => work(),
     }
+}
+
+/// As much as the program's main thread has.
+pub const STACK_BYTES: usize = 8 << 20;
+
+/// Does `work` on another thread. What it tells, from any of its threads, is heard and answered on this one.
+pub fn relayed<M: Send, T: Send>(
+    work: impl FnOnce(&mut (dyn FnMut(M) -> ControlFlow<()> + Send)) -> T + Send,
+    mut listen: impl FnMut(M) -> ControlFlow<()>,
+) -> T {
+    std::thread::scope(|scope| {
+        let ((messages_in, messages), (answers_in, answers)) = (channel(), channel());
+        let mut tell = move |message| {
+            messages_in.send(message).ok().and_then(|()| answers.recv().ok()).unwrap_or(ControlFlow::Break(()))
+        };
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let worker = thread.spawn_scoped(scope, move || revived(move || work(&mut tell)));
+        for message in messages {
+            let _ = answers_in.send(listen(message));
+        }
+        joined(worker.expect("failed to spawn thread"))
+    })
 }
 
 pub fn cores() -> usize {

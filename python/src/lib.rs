@@ -27,6 +27,9 @@ mod _native {
     use std::path::PathBuf;
     use warpline::internal::{Size, script};
 
+    /// Is called with the steps done and the steps in all.
+    type Progress<'a, 'py> = Option<&'a Bound<'py, PyAny>>;
+
     #[pymodule_export]
     use crate::{Error, reel::Reel};
 
@@ -48,26 +51,32 @@ mod _native {
     }
 
     #[pyfunction]
-    fn load(py: Python, path: PathBuf) -> PyResult<Reel> {
-        watched(py, &script::Call::default(), |call| call.load(&path)).map(Reel::from)
+    fn load(py: Python, path: PathBuf, progress: Progress) -> PyResult<Reel> {
+        watched(py, &script::Call::default(), progress, |call| call.load(&path)).map(Reel::from)
     }
 
     #[pyfunction]
-    fn project(py: Python, root: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
+    fn project(py: Python, root: &Bound<PyAny>, folder: PathBuf, arrays: Arrays, progress: Progress) -> PyResult<Reel> {
         let root = node(root)?;
-        watched(py, &arrays.call()?, |call| call.project(root)).map(Reel::from)
+        watched(py, &arrays.call()?, progress, |call| call.project(root, &folder)).map(Reel::from)
     }
 
     #[pyfunction]
-    fn morph(py: Python, inputs: Vec<PathBuf>, keywords: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
+    fn morph(
+        py: Python,
+        inputs: Vec<PathBuf>,
+        keywords: &Bound<PyAny>,
+        arrays: Arrays,
+        progress: Progress,
+    ) -> PyResult<Reel> {
         let keywords = node(keywords)?;
-        watched(py, &arrays.call()?, |call| call.morph(&inputs, &keywords)).map(Reel::from)
+        watched(py, &arrays.call()?, progress, |call| call.morph(&inputs, &keywords)).map(Reel::from)
     }
 
     #[pyfunction]
     fn apply(py: Python, input: PathBuf, effect: &str, keywords: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
         let keywords = node(keywords)?;
-        watched(py, &arrays.call()?, |call| call.apply(&input, effect, &keywords)).map(Reel::from)
+        watched(py, &arrays.call()?, None, |call| call.apply(&input, effect, &keywords)).map(Reel::from)
     }
 
     #[pyfunction]
@@ -76,9 +85,10 @@ mod _native {
         inputs: [PathBuf; 2],
         keywords: &Bound<PyAny>,
         arrays: Arrays,
+        progress: Progress,
     ) -> PyResult<[Vec<[f64; 2]>; 2]> {
         let keywords = node(keywords)?;
-        watched(py, &arrays.call()?, |call| call.matches(&inputs, &keywords))
+        watched(py, &arrays.call()?, progress, |call| call.matches(&inputs, &keywords))
     }
 
     #[pyfunction]
@@ -88,9 +98,10 @@ mod _native {
         weights: Vec<f64>,
         keywords: &Bound<PyAny>,
         arrays: Arrays,
+        progress: Progress,
     ) -> PyResult<Reel> {
         let keywords = node(keywords)?;
-        watched(py, &arrays.call()?, |call| call.average(&inputs, &weights, &keywords)).map(Reel::from)
+        watched(py, &arrays.call()?, progress, |call| call.average(&inputs, &weights, &keywords)).map(Reel::from)
     }
 
     #[pyfunction]

@@ -1,9 +1,10 @@
 //! A film, with its sources kept open between frames.
 
-use crate::values::Shape;
-use crate::watching::{watched, watched_with_progress};
+use crate::values::{Shape, object};
+use crate::watching::watched;
 use pyo3::prelude::*;
 use pyo3::types::PyByteArray;
+use std::ffi::OsString;
 use std::path::PathBuf;
 use warpline::Options;
 use warpline::internal::script::{self, Call, Format, Viewer};
@@ -25,6 +26,7 @@ impl From<script::Reel> for Reel {
 #[pyo3(from_item_all)]
 struct Settings {
     frames: u64,
+    format: Option<String>,
     codec: Option<String>,
     crf: Option<f64>,
     preset: Option<String>,
@@ -58,6 +60,12 @@ impl Reel {
         (size.height, size.width, pixel_format.components.count(), pixel_format.depth.bytes())
     }
 
+    /// The project that it was made from, and where its paths count from.
+    fn recipe<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, OsString)> {
+        let (root, folder) = &*self.0.reel().recipe;
+        Ok((object(py, root)?, folder.into()))
+    }
+
     /// The same film, with its own place in each source.
     fn reopened(&self) -> Self {
         self.0.reel().clone().into()
@@ -75,12 +83,12 @@ impl Reel {
         array.resize(size.area() * pixel_format.bytes())?;
         // SAFETY: nothing else refers to it yet. Its bytes are only written, and all of them before it is returned.
         let bytes = unsafe { array.as_bytes_mut() };
-        watched(py, &Call::default(), |call| self.0.draw(call, frame, bytes))?;
+        watched(py, &Call::default(), None, |call| self.0.draw(call, frame, bytes))?;
         Ok(array)
     }
 
     fn render(&self, py: Python, output: PathBuf, settings: Settings, progress: Option<&Bound<PyAny>>) -> PyResult<()> {
-        let (call, options) = (Call::default(), settings.options());
-        watched_with_progress(py, &call, progress, |report| self.0.reel().render(&call, &output, &options, report))
+        let options = settings.options();
+        watched(py, &Call::default(), progress, |call| self.0.reel().render(call, &output, settings.format, options))
     }
 }

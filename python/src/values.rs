@@ -1,5 +1,6 @@
 //! Python's values as a project's, and its arrays as pictures.
 
+use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -28,6 +29,24 @@ pub fn node(value: &Bound<PyAny>) -> PyResult<Node> {
         return Ok(Value::Bool(value.extract()?).into());
     }
     Ok(Value::Number(value.extract()?).into())
+}
+
+/// The reverse of `node`.
+pub fn object<'py>(py: Python<'py>, node: &Node) -> PyResult<Bound<'py, PyAny>> {
+    match &node.value {
+        Value::Bool(value) => value.into_bound_py_any(py),
+        Value::Number(value) => value.into_bound_py_any(py),
+        Value::Text(text) => text.into_bound_py_any(py),
+        Value::Path(path) => path.as_os_str().into_bound_py_any(py),
+        Value::List(items) => {
+            items.iter().map(|item| object(py, item)).collect::<PyResult<Vec<_>>>()?.into_bound_py_any(py)
+        }
+        Value::Table(entries) => {
+            let dict = PyDict::new(py);
+            entries.iter().try_for_each(|entry| dict.set_item(&*entry.key, object(py, entry)?))?;
+            Ok(dict.into_any())
+        }
+    }
 }
 
 /// Height, width, channels, and bytes in a channel.

@@ -5,40 +5,47 @@ use pyo3::exceptions::PyUserWarning;
 use pyo3::prelude::*;
 use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::time::Duration;
-use warpline::internal::script::{self, Call};
-use warpline::{Progress, Result};
+use warpline::Result;
+use warpline::internal::script::{self, Call, STACK_BYTES};
 
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(20);
-/// As much as the program's main thread has.
-const STACK_BYTES: usize = 8 << 20;
 /// Past the package's own function, to the line that called it.
 const CALLERS_LEVEL: u32 = 2;
 
 /// The worker waits until the sender is dropped, so that even the last call of a callback can cancel.
-type Report = (Progress, Sender<()>);
+type Report = ((u64, u64), Sender<()>);
 
-pub fn watched<T: Send>(py: Python, call: &Call, work: impl FnOnce(&Call) -> Result<T> + Send) -> PyResult<T> {
-    watched_with_progress(py, call, None, |_| work(call))
+/// Closes the call's line to the caller when the work ends, however it ends.
+struct Listening<'a>(&'a Call);
+
+impl Drop for Listening<'_> {
+    fn drop(&mut self) {
+        self.0.set_listener(None);
+    }
 }
 
 /// Raises the call's warnings, and then its error. An exception in `callback` or a signal handler stops the work.
-pub fn watched_with_progress<T: Send>(
+pub fn watched<T: Send>(
     py: Python,
     call: &Call,
     callback: Option<&Bound<PyAny>>,
-    work: impl FnOnce(&dyn Fn(Progress)) -> Result<T> + Send,
+    work: impl FnOnce(&Call) -> Result<T> + Send,
 ) -> PyResult<T> {
     let (reporter, mut reports) = channel::<Report>();
     let is_followed = callback.is_some();
-    let report = move |progress| {
+    call.set_listener(Some(Box::new(move |done, total| {
         let (receipt, seen) = channel();
-        if is_followed && reporter.send((progress, receipt)).is_ok() {
+        if is_followed && reporter.send(((done, total), receipt)).is_ok() {
             let _ = seen.recv();
         }
+    })));
+    let work = move || {
+        let _listening = Listening(call);
+        work(call)
     };
     let outcome = std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let worker = thread.spawn_scoped(scope, move || script::work(move || work(&report)))?;
+        let worker = thread.spawn_scoped(scope, move || script::work(work))?;
         let interruption = loop {
             let reports = &mut reports;
             let report = match py.detach(move || reports.recv_timeout(BETWEEN_SIGNAL_CHECKS)) {
@@ -63,7 +70,7 @@ pub fn watched_with_progress<T: Send>(
 
 fn attend(py: Python, callback: Option<&Bound<PyAny>>, report: Option<&Report>) -> PyResult<()> {
     if let Some((callback, (progress, _))) = callback.zip(report) {
-        callback.call1((progress.done, progress.total))?;
+        callback.call1(*progress)?;
     }
     py.check_signals()
 }

@@ -1,7 +1,7 @@
 """Keyframed morphs and geometric warps: arrays in, morphs out.
 
-A picture is a path, a Pillow image or a NumPy array: height × width, with 1, 3 or 4 channels in RGB order, as uint8,
-uint16 or float32. Keywords have the names and values of a project file's keys.
+A picture is a path, a file's bytes, a file object, a Pillow image or a NumPy array: height × width, with 1, 3 or 4
+channels in RGB order. Keywords have the names and values of a project file's keys.
 """
 
 from ._calls import apply, average, match, morph

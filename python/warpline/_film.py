@@ -3,20 +3,31 @@
 import base64
 import operator
 import os
+import shutil
 import tempfile
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path as FilePath
-from typing import Any, SupportsIndex, overload
+from typing import IO, Any, SupportsIndex, TypeAlias, overload
 
 from . import _values
+from ._contents import Spool, extension_for
 from ._loading import native
-from ._pictures import Array, Path, Pictures, frame, is_path
+from ._pictures import Array, Packed, Path, Pictures, frame, is_path
+from ._values import Progress, checked_progress
 
 # A notebook stores its previews, so they are kept small.
 _PREVIEW_SIDE = 640
 _PREVIEW_FRAMES = 300
 _MOST_THREADS = 1024
+
+_State: TypeAlias = tuple[object, str, list[Packed], dict[str, bytes], bool]
+
+
+def _with_paths(value: object, moved: Mapping[str, str]) -> object:
+    if isinstance(value, dict):
+        return {key: _with_paths(entry, moved) for key, entry in value.items()}
+    return moved.get(value, value) if isinstance(value, str) else value
 
 
 class Film:
@@ -26,28 +37,29 @@ class Film:
     In Jupyter a film shows itself.
     """
 
-    def __init__(self, project: Path | Mapping[str, Any]) -> None:
+    def __init__(self, project: Path | Mapping[str, Any], *, progress: Progress = None) -> None:
         """Reads a project file, or a dict of the same shape.
 
         In a dict, a source or its `path` or `matte` may be an array or a Pillow image, and its `points` an (n, 2)
-        array. `version` may be left out, and paths count from the current folder.
+        array. `version` may be left out, and paths count from the current folder. `progress(done, total)` is called
+        while points are found.
         """
         pictures = Pictures()
         if isinstance(project, Mapping):
             root = _values.project(project, pictures)
             pictures.warn_of_ranges()
-            self._reel = native.project(root, pictures.arrays)
+            self._reel = native.project(root, os.curdir, pictures.arrays, checked_progress(progress))
         elif is_path(project):
-            self._reel = native.load(os.fsdecode(project))
+            self._reel = native.load(os.fsdecode(project), checked_progress(progress))
         else:
             raise TypeError(f"a project cannot be of type {type(project).__name__}\nhelp: give a path or a dict")
-        self._keeps_axis = pictures.keeps_axis
+        self._keeps_axis, self._arrays, self._spool = pictures.keeps_axis, pictures.arrays, pictures.spool
 
     @classmethod
-    def _of(cls, reel: native.Reel, keeps_axis: bool) -> "Film":
+    def _of(cls, reel: native.Reel, pictures: Pictures) -> "Film":
         film = cls.__new__(cls)
         film._reel = reel
-        film._keeps_axis = keeps_axis
+        film._keeps_axis, film._arrays, film._spool = pictures.keeps_axis, pictures.arrays, pictures.spool
         return film
 
     @property
@@ -77,28 +89,48 @@ class Film:
 
     def render(
         self,
-        output: Path,
+        output: Path | IO[bytes],
         *,
-        progress: Callable[[int, int], object] | None = None,
+        progress: Progress = None,
+        format: str | None = None,
         codec: str | None = None,
         crf: float | None = None,
         preset: str | None = None,
         threads: int = 0,
     ) -> None:
-        """Writes a video, a still or a sequence such as `f_%03d.png`, as the name asks.
+        """Writes a video, a still or a sequence such as `f_%03d.png`, as `format` or else the name asks.
+
+        `output` may also be a file object, such as an `io.BytesIO`, which gets the file once it is whole.
 
         `progress(done, total)` is called after each frame. An exception in it cancels the render, as Ctrl-C does, and
         whatever had that name is left as it was. The other keywords are the command's flags of the same names.
         """
-        if progress is not None and not callable(progress):
-            raise TypeError("`progress` cannot be called\nhelp: give a function that takes (done, total)")
+        checked_progress(progress)
         if not 0 <= threads <= _MOST_THREADS:
             raise native.Error(f"`threads` cannot be {threads}\nhelp: give 1 to {_MOST_THREADS}, or 0 for all cores")
         settings = {"frames": len(self), "codec": codec, "crf": crf, "preset": preset, "threads": threads}
-        self._reel.render(os.fsdecode(output), settings, progress)
+        if isinstance(output, str | bytes | os.PathLike):
+            self._reel.render(os.fsdecode(output), {**settings, "format": format}, progress)
+            return
+        with tempfile.TemporaryDirectory() as folder:
+            path = FilePath(folder, f"film.{extension_for(output, format)}")
+            self._reel.render(str(path), {**settings, "format": None}, progress)
+            with path.open("rb") as whole:
+                shutil.copyfileobj(whole, output)
 
-    def __reduce__(self) -> str:
-        raise TypeError("a Film cannot be pickled or copied\nhelp: send what it is made from, or its frames")
+    def __getstate__(self) -> _State:
+        """The project and the arrays. Files are named, unless they came as bytes or file objects."""
+        contents = {path: FilePath(path).read_bytes() for path in self._spool.paths}
+        return *self._reel.recipe(), self._arrays, contents, self._keeps_axis
+
+    def __setstate__(self, state: _State) -> None:
+        root, folder, self._arrays, contents, self._keeps_axis = state
+        self._spool = Spool()
+        moved = {path: self._spool.add(held, FilePath(path).name) for path, held in contents.items()}
+        with warnings.catch_warnings():
+            # They were given when it was first made.
+            warnings.simplefilter("ignore")
+            self._reel = native.project(_with_paths(root, moved), folder, self._arrays, None)
 
     def __repr__(self) -> str:
         height, width, _, _ = self._reel.shape
@@ -119,7 +151,7 @@ class Film:
     def _preview(self, media_type: str) -> str:
         """A small copy of the film's start, as a data URL."""
         frames = min(len(self), _PREVIEW_FRAMES)
-        settings = {"frames": frames, "codec": None, "crf": None, "preset": None, "threads": 0}
+        settings = {"frames": frames, "format": None, "codec": None, "crf": None, "preset": None, "threads": 0}
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             file = FilePath(folder, media_type.replace("/", "."))

@@ -3,23 +3,35 @@
 import math
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ._contents import is_contents
 from ._loading import native
 from ._pictures import Pictures, is_array, is_path
 
 # That of the NTSC rates.
 _MOST_RATE_DENOMINATOR = 1001
+_COLOUR_KEYS = {"background", "color"}
+
+# Is called with the steps done and the steps in all.
+Progress: TypeAlias = Callable[[int, int], object] | None
 
 
-def plain(value: Any, key: str = "") -> object:
+def checked_progress(progress: Progress) -> Progress:
+    if progress is not None and not callable(progress):
+        raise TypeError("`progress` cannot be called\nhelp: give a function that takes (done, total)")
+    return progress
+
+
+def plain(value: Any, pictures: Pictures, key: str = "") -> object:
     """Nested dicts and lists of strings, numbers and booleans.
 
-    An entry that is None is left out. `from_` stands for `from`, which Python keeps for itself.
+    An entry that is None is left out. `from_` stands for `from`, which Python keeps for itself. An ST map that is
+    an array goes into `pictures`.
     """
     if isinstance(value, bool | np.bool_):
         return bool(value)
@@ -31,14 +43,30 @@ def plain(value: Any, key: str = "") -> object:
         return os.fsdecode(value)
     if isinstance(value, Mapping):
         entries = {"from" if name == "from_" else str(name): entry for name, entry in value.items()}
-        return {name: plain(entry, name) for name, entry in entries.items() if entry is not None}
+        if is_array(entries.get("path")):
+            entries["path"] = pictures.add_map(entries["path"])
+        return {name: plain(entry, pictures, name) for name, entry in entries.items() if entry is not None}
     if is_array(value) and np.ndim(value) <= 2:
-        return plain(np.asarray(value).tolist(), key)
+        return plain(np.asarray(value).tolist(), pictures, key)
     if isinstance(value, list | tuple | range):
-        return [plain(item, key) for item in value]
+        return _colour(value, key) if key in _COLOUR_KEYS else [plain(item, pictures, key) for item in value]
+    if is_contents(value):
+        raise TypeError(f"`{key}` cannot be a file's contents or a file object\nhelp: give the file's path")
     raise TypeError(
         f"`{key}` cannot be of type {type(value).__name__}\nhelp: give a number, a string, a list or a dict"
     )
+
+
+def _colour(parts: Any, key: str) -> str:
+    """Red, green, blue and perhaps alpha: whole numbers up to 255, or with any float among them, fractions of 1."""
+    are_numbers = len(parts) in {3, 4} and all(isinstance(part, numbers.Real) for part in parts)
+    are_fractions = are_numbers and max(parts) <= 1 and not all(isinstance(part, numbers.Integral) for part in parts)
+    levels = [part * 255 if are_fractions else part for part in parts]
+    if not are_numbers or not all(0 <= level <= 255 for level in levels):
+        raise native.Error(
+            f"`{key}` cannot be {tuple(parts)}\nhelp: give 3 or 4 whole numbers from 0 to 255, or floats from 0 to 1"
+        )
+    return "#" + "".join(f"{round(level):02x}" for level in levels)
 
 
 def _rate(fps: Fraction | float) -> str | float:
@@ -53,7 +81,7 @@ def _rate(fps: Fraction | float) -> str | float:
 
 def source_points(points: Any) -> object:
     """One source's `points`. Those of an array are named by their rows, as those of a landmark file are."""
-    if points is None or is_path(points) or isinstance(points, Mapping):
+    if points is None or is_path(points) or is_contents(points) or isinstance(points, Mapping):
         return points
     try:
         array = np.asarray(points, dtype=float)
@@ -72,14 +100,14 @@ def source_points(points: Any) -> object:
 
 def points_of_each(points: Any) -> object:
     """A call's `points`: one landmark file for all its pictures, or the points of each."""
-    if points is None or is_path(points):
+    if points is None or is_path(points) or is_contents(points):
         return points
     is_one_pictures = isinstance(points, Mapping) or (is_array(points) and np.shape(points)[1:] == (2,))
     if is_one_pictures or not isinstance(points, Iterable):
         raise TypeError("`points` must hold those of each picture\nhelp: write points=(p, q), with two (n, 2) arrays")
     given = list(points)
     each = [source_points(own) for own in given]
-    counts = [len(own) for own in given if not (own is None or is_path(own) or isinstance(own, Mapping))]
+    counts = [len(own) for own, read in zip(given, each, strict=True) if read is not own]
     if len(set(counts)) > 1:
         raise native.Error(
             f"the pictures have different numbers of `points`: {', '.join(map(str, counts))}\n"
@@ -93,7 +121,7 @@ def project(given: Mapping[str, Any], pictures: Pictures) -> object:
     sources = given.get("sources")
     if isinstance(sources, Mapping):
         given = {**given, "sources": {name: _source(source, name, pictures) for name, source in sources.items()}}
-    return plain(given)
+    return plain(given, pictures)
 
 
 def _source(given: Any, name: str, pictures: Pictures) -> object:

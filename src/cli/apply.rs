@@ -21,6 +21,12 @@ pub struct Arguments {
     /// How fast a video plays: 0.25, or with --duration a ramp such as 1..0.1
     #[arg(long, allow_hyphen_values = true)]
     speed: Option<String>,
+    /// Keep the sound's pitch at any speed
+    #[arg(long)]
+    keep_pitch: bool,
+    /// Go on from a video's last frame into its first [default: for a GIF or APNG that loops]
+    #[arg(long = "loop")]
+    looped: bool,
     /// Size the result to hold all of the warped picture
     #[arg(long)]
     expand: bool,
@@ -43,6 +49,14 @@ impl Arguments {
         let source = add_source(&mut document, &self.input, None, None)?;
         let mut clip = self.building.clip(&mut document, &source)?;
         self.speed.iter().for_each(|speed| clip.set("speed", shorthand::animated(speed, None)));
+        let settings = [
+            ("pitch", "keep", self.keep_pitch),
+            ("loop", "true", self.looped),
+            ("tracks", "all", !media.extras().is_empty()),
+        ];
+        for (key, value, _) in settings.into_iter().filter(|(.., is_wanted)| *is_wanted) {
+            clip.set(key, shorthand::value(value));
+        }
         if let Some(duration) = self.duration.as_deref().or((media.timing.is_none() && !is_still).then_some("2")) {
             clip.set("duration", shorthand::value(duration));
         }

@@ -1,6 +1,6 @@
 //! `warpline average`.
 
-use super::faces::{faces_of, write_with_points};
+use super::faces::{Backdrop, faces_of, write_with_points};
 use super::progress::Meter;
 use super::warn;
 use crate::Result;
@@ -32,6 +32,8 @@ pub struct Arguments {
     /// Keep the skin's detail, which averaging blurs
     #[arg(long)]
     texture: bool,
+    #[command(flatten)]
+    backdrop: Backdrop,
     /// Show no progress
     #[arg(short, long)]
     quiet: bool,
@@ -44,12 +46,18 @@ impl Arguments {
         let weights = normalised(&self.weights, self.images.len(), "--weights")?;
         let media = self.images.iter().map(|image| Media::probe_picture(image)).collect::<Result<Vec<_>>>()?;
         let faces = faces_of(&media, &self.points, self.quiet)?;
-        let portraits = with_faces(media, &faces, weights, &warn)?;
+        let portraits = with_faces(media.clone(), &faces, weights, &warn)?;
         let canvas = self.size.map_or(Ok(portraits[0].media.size), |size| size.of(portraits[0].media.size))?;
         let shape = mean_shape(&portraits, canvas);
         let depth = target.depth_for(portraits.iter().map(|portrait| &portrait.media));
         let mut show = Meter::counting(self.quiet, "pictures").into_callback();
         let draw = || average(&portraits, &shape, canvas, depth, self.texture, &mut show);
-        write_with_points(&faces, &Media::stand_in(&self.output, canvas), &shape, &target, draw)
+        write_with_points(
+            (&faces, &media),
+            &Media::stand_in(&self.output, canvas),
+            &shape,
+            (&target, &self.backdrop),
+            draw,
+        )
     }
 }

@@ -1,16 +1,22 @@
 //! What the commands that build a project of their own have in common.
 
+use super::warn;
 use super::writing::Writing;
 use crate::animation::{Clock, Rate};
 use crate::compose::sources::document_for;
+use crate::geometry::{Point, Size};
 use crate::media::Media;
 use crate::media::output::Target;
 use crate::parameter::Section;
 use crate::project::node::{Node, spellings};
 use crate::project::{Document, settings, shorthand};
+use crate::timeline::Fit;
 use crate::{Error, Film, Result};
 use clap::builder::PossibleValue;
+use rayon::prelude::*;
 use std::path::PathBuf;
+
+const FIRST_FEW: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Building {
@@ -20,9 +26,6 @@ pub struct Building {
     /// Write the project too, to change by hand and render again
     #[arg(long, value_name = "PROJECT")]
     save: Option<PathBuf>,
-    /// What shows where there is no picture: "#rrggbb" or transparent [default: black, or transparent with alpha]
-    #[arg(long, value_name = "COLOUR")]
-    background: Option<String>,
     /// What a video shows between its own frames, at a slower speed or a higher rate [default: nearest]
     #[arg(long, value_parser = choices(settings::CLIP, "between"))]
     between: Option<String>,
@@ -59,6 +62,12 @@ pub fn spelled(names: &[&'static str]) -> Vec<PossibleValue> {
     names.iter().map(|name| PossibleValue::new(name).aliases(spellings(name).skip(1))).collect()
 }
 
+/// A side that follows from the other is made even, so it may be a pixel off.
+fn is_nearly_shaped_like(picture: Size, canvas: Size) -> bool {
+    let fitted = Fit::Contain.scale(picture, canvas).component_mul(&picture.extent());
+    (canvas.extent() - fitted).max() <= 2.0
+}
+
 impl Building {
     /// Whether the output is a still, and no flag says which frame it shows.
     pub fn makes_default_still(&self) -> Result<bool> {
@@ -72,10 +81,13 @@ impl Building {
     /// An empty project that keeps whatever transparency `inputs` have.
     pub fn document(&self, inputs: &[Media]) -> Result<Document> {
         let mut document = document_for(inputs);
-        let holds_alpha = self.target()?.is_none_or(|target| target.holds_alpha());
-        let is_transparent = holds_alpha && (self.cutout || inputs.iter().any(Media::has_transparency));
-        if let Some(background) = self.background.as_deref().or(is_transparent.then_some("transparent")) {
-            document.set(&["output", "background"], shorthand::value(background))?;
+        // Where alpha cannot be written only a warning is at stake, which is not worth decoding every input for.
+        let looked_at = if self.target()?.is_none_or(|target| target.holds_alpha()) { inputs.len() } else { FIRST_FEW };
+        let may_have_alpha: Vec<&Media> =
+            inputs.iter().filter(|media| media.format.has_alpha()).take(looked_at).collect();
+        let has_alpha = || self.cutout || may_have_alpha.par_iter().any(|media| media.has_transparency());
+        if self.writing.background.is_none() && has_alpha() {
+            document.set(&["output", "background"], "transparent")?;
         }
         if let Some(shutter) = self.shutter {
             document.set(&["output", "shutter"], shutter)?;
@@ -93,6 +105,32 @@ impl Building {
         Ok(clip)
     }
 
+    /// The project with the canvas that `--size` scales its frames to.
+    fn at_its_size(&self, mut document: Document, film: &Film) -> Result<Document> {
+        let timeline = &film.0.timeline;
+        let scaled = timeline.canvas.extent().component_div(&Point::new(timeline.view.m11, timeline.view.m22));
+        let size = Size::new(scaled.x.round().max(1.0) as usize, scaled.y.round().max(1.0) as usize);
+        if size == timeline.canvas {
+            return Ok(document);
+        }
+        document.set(&["output", "size"], Node::new_point(size.extent()))?;
+        let mut differs =
+            timeline.effects.len() + timeline.clips.iter().map(|clip| clip.effects.len()).sum::<usize>() > 0;
+        for (index, clip) in timeline.clips.iter().enumerate() {
+            let source = timeline.sources[clip.source].size;
+            let is_shaped_like = |canvas: Size| Fit::Contain.fills(source, canvas);
+            if is_shaped_like(timeline.canvas) && !is_shaped_like(size) {
+                document.set(&["clips", &index.to_string(), "fit"], "stretch")?;
+            }
+            differs |= !is_shaped_like(timeline.canvas) && !is_nearly_shaped_like(timeline.canvas, size);
+        }
+        if differs {
+            let message = format!("the saved project has a canvas of {size}, on which it may look different");
+            warn(&[Error::new(message).help("lengths in pixels are not scaled, and pictures are fitted anew")]);
+        }
+        Ok(document)
+    }
+
     /// Saves and renders. A still shows the frame that `still` picks, unless a flag picks one.
     pub fn finish(&self, mut document: Document, still: impl FnOnce(&Film) -> Option<u64>) -> Result<()> {
         let film = self.writing.film(&mut document)?;
@@ -101,7 +139,7 @@ impl Building {
             if self.output.as_ref() == Some(project) {
                 return Err(Error::new("--save and -o name the same file").help("give each its own").wrong_call());
             }
-            super::saving::save_project(&document, project)?;
+            super::saving::save_project(&self.at_its_size(document, &film)?, project)?;
         }
         let Some(output) = &self.output else { return Ok(()) };
         let frames = match self.makes_default_still()? {

@@ -6,7 +6,7 @@ use super::{print, tell, warn};
 use crate::compose::matching::{matching_clips, pairs};
 use crate::compose::points::point_files;
 use crate::compose::sources::add_source;
-use crate::media::Media;
+use crate::media::{Media, change_among};
 use crate::project::Document;
 use crate::project::landmarks::writing::tabbed_name;
 use crate::project::node::{Node, Value};
@@ -44,6 +44,10 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<()> {
         if let [project] = &self.inputs[..] {
+            if Document::load(project).is_err() && Media::probe_picture(project).is_ok() {
+                let message = format!("there is no second picture to match {} with", project.display());
+                return Err(Error::new(message).help("name another, as in `warpline match a.jpg b.jpg`").wrong_call());
+            }
             return write_into(project, self.beside.storage(), self.quiet);
         }
         if self.beside.storage() == Storage::Beside && self.save.is_none() {
@@ -67,6 +71,7 @@ impl Arguments {
             save_project(&document, project)?;
         }
 
+        warn(change_among(&film.0.media, "matching").as_slice());
         let pairs = pairs(&film.0.timeline).into_iter();
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0).map(rounded));
         match (self.json, &self.save) {

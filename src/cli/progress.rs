@@ -1,5 +1,6 @@
 //! What goes to standard error: progress, warnings and errors, for people or as JSON events for scripts.
 
+use crate::prepare::{Cache, Effort, Event, Step, Work};
 use crate::project::Plan;
 use crate::{Error, Film, Result};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
@@ -60,6 +61,9 @@ pub fn break_line() {
 pub struct Meter {
     bar: ProgressBar,
     start: Instant,
+    style: ProgressStyle,
+    /// Whether a frame is done. Until then the bar shows what is being prepared.
+    has_begun: bool,
 }
 
 impl Meter {
@@ -77,8 +81,9 @@ impl Meter {
         };
         let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = if quiet || is_json() { ProgressBar::hidden() } else { ProgressBar::no_length() };
-        let bar = bar.with_style(style.with_key("rate", rate)).with_finish(indicatif::ProgressFinish::AndClear);
-        Self { bar, start: Instant::now() }
+        let style = style.with_key("rate", rate);
+        let bar = bar.with_style(style.clone()).with_finish(indicatif::ProgressFinish::AndClear);
+        Self { bar, start: Instant::now(), style, has_begun: false }
     }
 
     pub fn show(&self, done: u64, total: u64) {
@@ -91,6 +96,40 @@ impl Meter {
         }
     }
 
+    fn show_step(&mut self, Step { work, done, total }: Step) {
+        let (event, doing) = match work {
+            Work::Cutout => ("cutout", "cutting out"),
+            Work::Matching => ("matching", "matching"),
+        };
+        if !self.has_begun {
+            let style = ProgressStyle::with_template(&format!("{doing} {{wide_bar}} {{percent}}%"));
+            style.into_iter().for_each(|style| self.bar.set_style(style));
+            self.bar.set_length(total);
+            self.bar.set_position(done);
+            self.start = Instant::now();
+        }
+        self.bar.tick();
+        if is_json() {
+            write_line(json!({ "event": event, "done": done, "total": total }));
+        }
+    }
+
+    /// As the watcher of a render that it never cancels.
+    pub fn watch(&mut self, event: Event) -> ControlFlow<()> {
+        match event {
+            Event::Step(step) => self.show_step(step),
+            Event::Warning(warning) => self.bar.suspend(|| report("warning", &warning)),
+            Event::Frame { done, total } => {
+                if !std::mem::replace(&mut self.has_begun, true) {
+                    self.bar.set_style(self.style.clone());
+                    self.bar.reset();
+                }
+                self.show(done, total);
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
     /// As the progress callback of work that it never cancels.
     pub fn into_callback(self) -> impl FnMut(u64, u64) -> ControlFlow<()> + Send {
         move |done, total| {
@@ -100,18 +139,9 @@ impl Meter {
     }
 }
 
-/// Does a plan's slow work, and shows how far it has come.
+/// Does all of a plan's slow work, and shows how far it has come.
 pub fn prepare(plan: Plan, quiet: bool) -> Result<Film> {
-    let mut meter = None;
-    let mut show = |done: u64, total: u64| {
-        let Meter { bar, .. } =
-            meter.get_or_insert_with(|| Meter::with_template(quiet, "matching {wide_bar} {percent}%"));
-        bar.set_length(total);
-        bar.set_position(done);
-        if is_json() {
-            write_line(json!({ "event": "matching", "done": done, "total": total }));
-        }
-        ControlFlow::Continue(())
-    };
-    plan.prepare(&mut show).map(Film)
+    let mut meter = Meter::new(quiet);
+    let mut show = |done, total| meter.watch(Event::Step(Step { work: Work::Matching, done, total }));
+    plan.prepare_from_files(&Cache::for_one_film(), Effort::Full, &mut show).map(Film)
 }

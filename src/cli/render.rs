@@ -3,10 +3,10 @@
 use super::progress::Meter;
 use super::recipe::{Recipe, usual_folder};
 use super::writing::Writing;
+use crate::prepare::Event;
 use crate::project::Document;
 use crate::render::parts::Parts;
 use crate::{Film, Result};
-use std::ops::ControlFlow;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -59,12 +59,12 @@ impl Arguments {
         if self.chunk.is_none() && (wanted.len() as u64) < parts.count {
             super::tell("note", format_args!("{} of {} parts are left to render", wanted.len(), parts.count));
         }
-        let (meter, total) = (Meter::new(self.writing.quiet), parts.length_of(wanted.iter().copied()));
+        let (mut meter, total) = (Meter::new(self.writing.quiet), parts.length_of(wanted.iter().copied()));
         let mut before = 0;
         for number in wanted {
-            parts.render(number, &recipe, &mut |progress| {
-                meter.show(before + progress.done, total);
-                ControlFlow::Continue(())
+            parts.render(number, &recipe, &mut |event| match event {
+                Event::Frame { done, .. } => meter.watch(Event::Frame { done: before + done, total }),
+                other => meter.watch(other),
             })?;
             before += parts.length_of([number]);
         }

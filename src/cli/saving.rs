@@ -18,7 +18,9 @@ fn back_up(file: &Path) -> Result<PathBuf> {
     };
     let backup = (1..).map(name).find(will_do).unwrap_or_default();
     if !backup.exists() {
-        std::fs::copy(file, &backup).map_err(|cause| staged::write_error(&backup, cause))?;
+        staged::write_file(&backup, &contents)?;
+        // Some file systems have no permissions to copy.
+        let _ = file.metadata().and_then(|old| std::fs::set_permissions(&backup, old.permissions()));
     }
     Ok(backup)
 }

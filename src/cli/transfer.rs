@@ -1,6 +1,6 @@
 //! `warpline transfer`.
 
-use super::faces::{faces_of, write_with_points};
+use super::faces::{Backdrop, faces_of, write_with_points};
 use crate::compose::faces::no_face;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
@@ -34,6 +34,8 @@ pub struct Arguments {
     /// Landmark files for FACE, A and B, or one for all [default: those beside them, or the faces that are found]
     #[arg(long, num_args = 1.., value_name = "FILE")]
     points: Vec<PathBuf>,
+    #[command(flatten)]
+    backdrop: Backdrop,
     /// Show no progress
     #[arg(short, long)]
     quiet: bool,
@@ -61,6 +63,8 @@ impl Arguments {
         let transfer = Transfer { face, ends, shape: self.shape, colour: self.color };
         let depth = target.depth_for(&media);
         let result = Media::stand_in(&self.output, media[0].size);
-        write_with_points(&faces, &result, &transfer.points(), &target, || transfer.draw(depth))
+        write_with_points((&faces, &media), &result, &transfer.points(), (&target, &self.backdrop), || {
+            transfer.draw(depth)
+        })
     }
 }

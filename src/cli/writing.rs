@@ -1,15 +1,16 @@
 //! The flags of every command that writes a film.
 
-use super::progress::{Meter, prepare};
+use super::progress::Meter;
 use super::warn;
 use crate::animation::{Clock, Rate};
 use crate::media::output::{Encoding, Target};
+use crate::prepare::Cache;
 use crate::project::{Document, SizeRequest, shorthand};
 use crate::timeline::Inspection;
 use crate::{Error, Film, Options, Result};
 use clap::Args;
 use std::io::IsTerminal;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::path::Path;
 
 #[derive(Args)]
@@ -27,6 +28,9 @@ pub struct Writing {
     /// Frames a second: 25 or 30000/1001
     #[arg(long, value_parser = Rate::parse)]
     pub fps: Option<Rate>,
+    /// What shows where there is no picture: "#rrggbb" or transparent [default: black, or transparent with alpha]
+    #[arg(long, value_name = "COLOUR")]
+    pub background: Option<String>,
     /// Change a value of the project: output.sampler=bilinear, clips.0.duration=2
     #[arg(long, value_name = "PATH=VALUE")]
     set: Vec<String>,
@@ -104,6 +108,7 @@ impl Writing {
             ("range", range),
             ("size", self.size.map(|size| size.to_string())),
             ("fps", self.fps.map(|rate| rate.to_string())),
+            ("background", self.background.clone()),
             ("side", self.side.clone()),
             ("format", self.format.clone()),
             ("codec", self.codec.clone()),
@@ -140,13 +145,16 @@ impl Writing {
         Ok(())
     }
 
-    /// Applies the flags that change the project, then checks and prepares it.
+    /// Applies the flags that change the project, then checks it. Its frames are prepared as they are written.
     pub fn unscaled_film(&self, document: &mut Document) -> Result<Film> {
         if let Some(rate) = self.fps {
             document.set(&["output", "fps"], shorthand::value(&rate.to_string()))?;
         }
+        if let Some(background) = &self.background {
+            document.set(&["output", "background"], shorthand::value(background))?;
+        }
         set_values(document, &self.set)?;
-        let mut film = prepare(document.check()?, self.quiet)?;
+        let mut film = Film(document.check()?.deferred(Cache::for_one_film().into()));
         let shows = |what: &str| self.show.iter().any(|shown| shown == what);
         let side = self.side.as_ref().map(|side| usize::from(side == "b"));
         film.0.timeline.inspection = Inspection { points: shows("points"), mesh: shows("mesh"), side };
@@ -168,22 +176,17 @@ impl Writing {
 
     pub fn write(&self, mut film: Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
         let frames = frames.unwrap_or(0..film.frame_count());
+        let mut meter = Meter::new(self.quiet);
+        let watcher = &mut |event| meter.watch(event);
         if let Some(count) = self.sheet {
-            return film.write_sheet(&self.target(output)?, frames, count, self.size.is_none());
+            return film.write_sheet(&self.target(output)?, frames, count, self.size.is_none(), watcher);
         }
         if self.stmap {
-            return film.write_stmaps(output, frames);
+            return film.write_stmaps(output, frames, watcher);
         }
         if film.0.media.iter().any(|media| media.timing.is_some()) {
             super::memory::reuse_frames();
         }
-        let meter = Meter::new(self.quiet);
-        let notes =
-            film.render(output, &Options { frames: Some(frames), encoding: self.encoding() }, move |progress| {
-                meter.show(progress.done, progress.total);
-                ControlFlow::Continue(())
-            })?;
-        warn(&notes);
-        Ok(())
+        film.render_watched(output, &Options { frames: Some(frames), encoding: self.encoding() }, watcher)
     }
 }

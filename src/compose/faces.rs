@@ -2,11 +2,11 @@
 
 use super::Warn;
 use super::points::{PointFile, point_files};
-use crate::geometry::Point;
+use crate::geometry::{Matrix, Point, fit, transform};
 use crate::media::{Media, Quality};
 use crate::prepare::Progress;
 use crate::project::landmarks::{self, Landmarks, Reading};
-use crate::text::count;
+use crate::text::{count, list};
 use crate::timeline::{FACE_POINTS, Landmark, PointOrigin};
 use crate::vision::faces::FaceFinder;
 use crate::{Error, Result};
@@ -18,17 +18,22 @@ pub type Marks = (PathBuf, Landmarks);
 pub struct Faces {
     /// For each picture, in one order. `None` if it shows no face.
     pub points: Vec<Option<Vec<Point>>>,
-    /// Those of the first picture that has any. They give the order, and the kind of file to write.
+    /// Those of the first picture that has the most. They give the order, and the kind of file to write.
     pub model: Option<Marks>,
     /// Every file that was read.
     pub inputs: Vec<PathBuf>,
 }
 
 impl Faces {
-    pub fn given(marks: Vec<Marks>) -> Result<Self> {
-        let mut faces = Self { points: Vec::new(), model: None, inputs: Vec::new() };
-        faces.points = marks.into_iter().map(|marks| faces.in_order(marks).map(Some)).collect::<Result<_>>()?;
-        Ok(faces)
+    /// Puts each picture's points in the order of the first that has the most. A gap in the others is filled in.
+    pub fn given(mut marks: Vec<Option<Marks>>, warn: Warn) -> Result<Self> {
+        let count = |index: &usize| marks[*index].as_ref().map(|(_, found)| found.points.len());
+        let fullest = (0..marks.len()).rev().max_by_key(count);
+        let model = fullest.and_then(|index| marks[index].as_ref());
+        let points =
+            marks.iter().map(|own| own.as_ref().zip(model).map(|(own, model)| in_order(own, model, warn)).transpose());
+        let points = points.collect::<Result<_>>()?;
+        Ok(Self { points, model: fullest.and_then(|index| marks.swap_remove(index)), inputs: Vec::new() })
     }
 
     /// `progress` is told of each picture, if faces have to be found.
@@ -43,7 +48,7 @@ impl Faces {
             finder = Some(FaceFinder::new().map_err(|error| error.about(about))?);
             drop_other_schemes(&mut files, pictures, path, warn)?;
         }
-        let mut faces = Self { points: Vec::new(), model: None, inputs };
+        let mut all = Vec::new();
         for (done, (media, file)) in (1..).zip(pictures.iter().zip(files)) {
             let marks = match (file, &finder) {
                 (Some(file), _) => Some((file.path.clone(), file.read(media, warn)?)),
@@ -53,23 +58,41 @@ impl Faces {
             if finder.is_some() && progress(done, pictures.len() as u64).is_break() {
                 return Err(Error::cancelled());
             }
-            let points = marks.map(|marks| faces.in_order(marks)).transpose()?;
-            faces.points.push(points);
+            all.push(marks);
         }
-        Ok(faces)
+        Ok(Self { inputs, ..Self::given(all, warn)? })
     }
+}
 
-    fn in_order(&mut self, marks: Marks) -> Result<Vec<Point>> {
-        let ((first_file, model), (file, found)) = (self.model.as_ref().unwrap_or(&marks), &marks);
-        landmarks::check_lengths([(first_file, model.listed()), (file, found.listed())])?;
-        let names = [first_file, file].map(|path| path.display().to_string());
-        let (pairs, mismatches) =
-            landmarks::pair_by_name([(&names[0], &model.points), (&names[1], &found.points)], |_, _| false);
-        mismatches.into_iter().next().map_or(Ok(()), Err)?;
-        let points = pairs.iter().map(|pair| found.points[pair[1]].at(0.0)).collect();
-        self.model.get_or_insert(marks);
-        Ok(points)
+fn in_order((file, found): &Marks, (model_file, model): &Marks, warn: Warn) -> Result<Vec<Point>> {
+    landmarks::check_lengths([(model_file, model.listed()), (file, found.listed())])?;
+    let names = [model_file, file].map(|path| path.display().to_string());
+    let (pairs, mismatches) =
+        landmarks::pair_by_name([(&names[0], &model.points), (&names[1], &found.points)], |_, _| false);
+    // Where each has names of its own and the model lists no gap, they are slips.
+    let is_a_slip = pairs.is_empty() || (pairs.len() < found.points.len() && model.absent == 0);
+    mismatches.into_iter().next().filter(|_| is_a_slip).map_or(Ok(()), Err)?;
+    let [from, to] = [(0, model), (1, found)]
+        .map(|(side, all)| pairs.iter().map(|pair| all.points[pair[side]].at(0.0)).collect::<Vec<_>>());
+    let (mut points, mut gaps) = (Vec::new(), Vec::new());
+    for (index, point) in model.points.iter().enumerate() {
+        let own = pairs.binary_search_by_key(&index, |pair| pair[0]).ok();
+        gaps.extend(own.is_none().then(|| format!("`{}`", point.name)));
+        points.push(own.map_or_else(|| estimated(point.at(0.0), &from, &to), |pair| to[pair]));
     }
+    if !gaps.is_empty() {
+        warn(&[Error::new(format!("{} lacks {}, which its other points were used to place", names[1], list(&gaps)))]);
+    }
+    Ok(points)
+}
+
+/// Where a point goes when those around it go `from` some places `to` others: with the best similarity, and with what
+/// that leaves over for its nearest neighbours.
+fn estimated(point: Point, from: &[Point], to: &[Point]) -> Point {
+    let matrix = fit::similarity(from, to).unwrap_or_else(Matrix::identity);
+    let weight = |other: &Point| ((other - point).norm_squared() + 1.0).powi(-2);
+    let residuals = from.iter().zip(to).map(|(from, to)| (to - transform(&matrix, *from)) * weight(from));
+    transform(&matrix, point) + residuals.sum::<Point>() / from.iter().map(weight).sum::<f64>()
 }
 
 pub fn no_face(media: &Media) -> String {

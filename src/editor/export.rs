@@ -7,7 +7,6 @@ use super::session::Session;
 use crate::animation::{Rate, exact};
 use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
-use crate::prepare::Effort;
 use crate::project::{Plan, check_canvas, shorthand};
 use crate::{Error, Film, Options, Result};
 use std::ops::Range;
@@ -44,7 +43,8 @@ impl Export {
 /// Starts the job, unless it would replace a file unasked. Then it returns that file's name.
 pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<Option<String>> {
     let path = in_folder(session.file.folder(), &export.name)?;
-    let mut document = session.document()?;
+    // The files are looked at afresh, since they may have changed while the editor was open.
+    let mut document = session.document()?.remembering(Default::default());
     if let Some(fps) = &export.fps {
         document.set(&["output", "fps"], shorthand::value(&Rate::parse(fps)?.to_string()))?;
     }
@@ -62,7 +62,7 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
 
     let (cache, first_file) = (session.cache.clone(), files.into_iter().next());
     let render = move |_: &Shared, progress: crate::prepare::Progress| {
-        let mut film = Film(plan.prepare_from_files(&cache, Effort::Full, progress)?);
+        let mut film = Film(plan.deferred(cache));
         size.into_iter().for_each(|size| film.0.timeline.resize(size));
         let notes = film.render(path, &Options { frames: Some(frames), encoding }, |at| progress(at.done, at.total))?;
         Ok(Outcome { words: format!("Wrote {}", export.name), notes, result: first_file })

@@ -64,7 +64,13 @@ impl Following {
         let source = &timeline.sources[clip.source];
         let shown = |frame: u64| source.frame_at(clip.source_time_at(frame, timeline.rate)).0;
         let has_any = source.points.iter().any(|point| self.points.contains(&point.name));
-        let frames = shown(clip.frames.start)..shown(clip.frames.end) + 1;
+        let last = clip.time_at(clip.frames.end - 1, timeline.rate);
+        let starts_again = clip.source_time(last) < clip.unwrapped_time(last);
+        let frames = if starts_again {
+            0..source.frame_times.len()
+        } else {
+            shown(clip.frames.start)..shown(clip.frames.end) + 1
+        };
         let stretch = Some(Stretch { frames, present: shown(self.frame), direction: self.direction });
         let request =
             TrackRequest { source: source.name.clone(), points: self.points.clone(), adds_face: false, stretch };

@@ -5,7 +5,7 @@ use super::session::Session;
 use crate::Result;
 use crate::animation::seconds;
 use crate::media::SoundReader;
-use crate::render::mixer::Mixer;
+use crate::render::sound::Mixer;
 use crate::threads::lock;
 use crate::timeline::SAMPLE_RATE;
 use std::sync::Mutex;

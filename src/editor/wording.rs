@@ -17,7 +17,7 @@ fn on_the_page(term: &Term) -> Option<String> {
         Term::Set(key, "false") => format!("turn off {}", label(key)?),
         Term::Set(key, value) => format!("set {} to {value}", label(key)?),
         Term::Setting(key) => label(key).unwrap_or_else(|| term.as_typed()),
-        Term::Text(_) | Term::File(_) => term.as_typed(),
+        Term::Text(_) | Term::File(_) | Term::Syntax { .. } => term.as_typed(),
     })
 }
 

@@ -15,6 +15,11 @@ pub enum Term {
     Set(&'static str, &'static str),
     /// What to type in a terminal.
     Command(&'static str),
+    /// How something is written, which differs between a project file and Python.
+    Syntax {
+        toml: &'static str,
+        python: &'static str,
+    },
 }
 
 /// A front end's name for a term, or `None` if it has no such thing.
@@ -31,6 +36,7 @@ impl Term {
             Self::Setting(key) => format!("`{key}`"),
             Self::Set(key, value) => format!("set `{key} = {value}`"),
             Self::Command(command) => format!("`{command}`"),
+            Self::Syntax { toml, .. } => (*toml).to_owned(),
         }
     }
 }
@@ -54,7 +60,7 @@ impl<T: Into<String>> From<T> for Phrase {
 macro_rules! phrase {
     ($($part:expr),+ $(,)?) => {{
         #[allow(unused_imports)]
-        use $crate::error::Term::{Command, File, Flag, FlagWith, Set, Setting};
+        use $crate::error::Term::{Command, File, Flag, FlagWith, Set, Setting, Syntax};
         $crate::error::Phrase(vec![$($part.into()),+])
     }};
 }

@@ -120,6 +120,11 @@ impl Error {
         self
     }
 
+    /// Whether it shows a line of a file.
+    pub(crate) fn has_place(&self) -> bool {
+        self.0.place.is_some()
+    }
+
     pub(crate) fn has_span(&self) -> bool {
         self.0.span.as_ref().is_some_and(|span| !span.is_empty())
     }

@@ -1,10 +1,12 @@
 //! What every reader finds out about a file, and what is asked of them all.
 
 use super::timing::Timing;
+use crate::error::phrase;
 use crate::geometry::Size;
 use crate::raster::{ColorSpace, Depth};
 use crate::{Error, Result, limits};
 use std::path::Path;
+use std::time::SystemTime;
 
 /// What a file's header says.
 pub struct Facts {
@@ -43,7 +45,10 @@ pub fn missing(path: &Path, cause: &std::io::Error) -> Error {
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     match crate::text::nearest(&path.file_name().unwrap_or_default().to_string_lossy(), &names) {
         Some(name) => error.help(format!("did you mean `{name}`?")),
-        None => error.help("paths count from the project file's folder, or on the command line from the current one"),
+        None => error.help(phrase![Syntax {
+            toml: "paths count from the project file's folder, or on the command line from the current one",
+            python: "paths count from the current folder",
+        }]),
     }
 }
 
@@ -56,4 +61,11 @@ pub fn check_size(path: &Path, size: Size) -> Result<Size> {
         return Err(Error::file("read", path, format!("{size} is past the limit of {limit}")).help("scale it down"));
     }
     Ok(size)
+}
+
+/// A file's length, when it was written, and when it was made, which a file that takes its place does not share.
+pub type Version = Option<(u64, Option<SystemTime>, Option<SystemTime>)>;
+
+pub fn version(path: &Path) -> Version {
+    path.metadata().ok().map(|facts| (facts.len(), facts.modified().ok(), facts.created().ok()))
 }

@@ -9,6 +9,7 @@ pub struct Blocks {
     pub delays: Vec<u16>,
     /// It asks for a delay or a loop, as no still does.
     pub is_timed: bool,
+    pub loops: bool,
     pub is_whole: bool,
 }
 
@@ -28,7 +29,8 @@ fn walk(gif: &[u8], blocks: &mut Blocks) -> Option<()> {
                 if let (0xf9, [4, _, low, high, ..]) = (label, body) {
                     delay = u16::from_le_bytes([*low, *high]);
                 }
-                blocks.is_timed |= delay > 0 || body.starts_with(b"\x0bNETSCAPE");
+                blocks.loops |= body.starts_with(b"\x0bNETSCAPE");
+                blocks.is_timed |= delay > 0 || blocks.loops;
                 after_data(body)?
             }
             [b',', image @ ..] => {

@@ -3,6 +3,7 @@
 //! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`,
 //! `libav`), then the choice between them (`source`, `reader`). `output` lies above them all.
 
+mod changes;
 mod decoded;
 mod display;
 mod facts;
@@ -21,6 +22,7 @@ pub mod stmap;
 pub mod tags;
 mod timing;
 
+pub use changes::change_among;
 pub use decoded::at_size;
 pub use facts::{Quality, check_size, missing};
 #[cfg(feature = "ffmpeg")]

@@ -38,7 +38,7 @@ impl Media {
     }
 
     /// `None` for an array, or a file that cannot be read.
-    fn sample_hash(&self) -> Option<String> {
+    pub(super) fn sample_hash(&self) -> Option<String> {
         let (mut hasher, files) = (Sha256::new(), self.own_files());
         for frame in self.some_frames().into_iter().take(files.len().max(1)) {
             hasher.update(samples(files.get(frame)?).ok()?);

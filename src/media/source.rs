@@ -1,6 +1,6 @@
 //! A file that a project names as a source, or a script's array in its place.
 
-use super::facts::{Facts, check_size, missing};
+use super::facts::{Facts, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
 use super::tags::Tags;
@@ -30,6 +30,8 @@ pub struct Media {
     pub warnings: Vec<Error>,
     pub(super) tags: Tags,
     pub(super) kind: Kind,
+    /// Of its own files, when it was probed.
+    pub(super) versions: Arc<[Version]>,
 }
 
 #[derive(Clone)]
@@ -49,11 +51,22 @@ pub(super) enum Kind {
 impl Media {
     fn new(path: &Path, Facts { size, deep, alpha, timing, warnings }: Facts, kind: Kind) -> Self {
         let format = PixelFormat::colour(if deep { Depth::Word } else { Depth::Byte }, alpha);
-        Self { path: path.to_owned(), size, format, matte: None, timing, warnings, tags: Tags::default(), kind }
+        let (tags, versions) = Default::default();
+        Self { path: path.to_owned(), size, format, matte: None, timing, warnings, tags, kind, versions }
     }
 
     /// The content decides what the file is, not its name.
     pub fn probe(path: &Path) -> Result<Self> {
+        let before = version(path);
+        let media = Self::read_header(path)?;
+        let versions = match &media.kind {
+            Kind::Sequence(files) => files.iter().map(|file| version(file)).collect(),
+            _ => [before].into(),
+        };
+        Ok(Self { versions, ..media })
+    }
+
+    fn read_header(path: &Path) -> Result<Self> {
         let metadata = match (path.metadata(), Pattern::parse(path)) {
             (Err(_), Some(pattern)) => {
                 let (facts, files) = sequence::probe(path, &pattern)?;
@@ -155,10 +168,28 @@ impl Media {
             (0..array.size.height).for_each(|y| hasher.write(array.row(y)));
         }
         let file = files.get(index).or(files.last());
-        let version = file.and_then(|file| file.metadata().ok()).map(|facts| (facts.len(), facts.modified().ok()));
+        let version = file.map(|file| version(file));
         let matte = self.matte.as_ref().map(|matte| matte.fingerprint(index));
         (file, version, self.size, self.format, self.tags, index, matte).hash(&mut hasher);
         hasher.finish()
+    }
+
+    /// Whether its file asks to be played again and again.
+    pub fn loops(&self) -> bool {
+        #[cfg(feature = "ffmpeg")]
+        if let Kind::Video(video) = &self.kind {
+            return video.loops;
+        }
+        false
+    }
+
+    /// What a video holds besides its picture and its main sound, in words such as "2 subtitle tracks".
+    pub fn extras(&self) -> Vec<String> {
+        #[cfg(feature = "ffmpeg")]
+        if let Kind::Video(video) = &self.kind {
+            return video.extras.names();
+        }
+        Vec::new()
     }
 
     #[cfg(feature = "ffmpeg")]

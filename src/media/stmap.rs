@@ -1,5 +1,6 @@
 //! ST maps: pictures whose red and green say where to read, from 0 to 1 between the outer edges, with t = 0 at the bottom.
 
+use super::decoded::from_array;
 use super::staged::{self, write_error};
 use crate::geometry::Size;
 use crate::raster::block::{Coordinates, ROWS};
@@ -8,9 +9,10 @@ use crate::{Error, Result};
 use image::{ImageFormat, Rgba32FImage};
 use std::path::Path;
 
-pub fn read(path: &Path) -> Result<Lattice> {
-    super::Media::probe(path)?;
-    let map = super::still::decode_values(path)?.into_rgb32f();
+pub fn read(media: &super::Media) -> Result<Lattice> {
+    let path = &media.path;
+    let map =
+        media.array().map_or_else(|| super::still::decode_values(path), |array| Ok(from_array(array)))?.into_rgb32f();
     let size = Size::new(map.width() as usize, map.height() as usize);
     if size.width.min(size.height) < 2 {
         return Err(Error::file("use", path, "an ST map needs at least 2x2 pixels"));

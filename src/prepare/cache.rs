@@ -1,6 +1,7 @@
 //! Keeps slow results by what they came from, so that a small change costs little.
 
-use super::disk::Disk;
+use super::disk::{self, Disk};
+use super::stored::StoredMatches;
 use crate::Result;
 use crate::threads::lock;
 use crate::vision::{Flow, Found, Memory, PairAnalysis};
@@ -15,12 +16,13 @@ const ANALYSES_WHILE_EDITING: usize = 20;
 const ANALYSES_IN_A_HOST: usize = 4;
 /// Each takes under 1 MB with found points.
 const MESHES_WHILE_EDITING: usize = 128;
+/// Of morphs that a script has drawn a frame of, and may come back to.
+const RECENT_MORPHS: usize = 8;
 
 /// For each sample of a stretch, each side's flow to it from the key frame before and from the one after.
 pub(super) type StretchFlows = Vec<[[Arc<Flow>; 2]; 2]>;
 
 /// A morph's matches, and the given points of each sample that they were found for.
-#[derive(Clone)]
 pub(super) struct Solution {
     pub given: Arc<[PointPairs]>,
     pub found: Arc<Found>,
@@ -52,8 +54,12 @@ impl<T> SharedLru<T> {
 
     pub fn try_get_or_insert<E>(&self, key: u64, make: impl FnOnce() -> Result<T, E>) -> Result<Arc<T>, E> {
         let value = self.get(key).map_or_else(|| make().map(Arc::new), Ok)?;
-        self.0.iter().for_each(|cache| drop(lock(cache).put(key, value.clone())));
+        self.put(key, value.clone());
         Ok(value)
+    }
+
+    pub fn put(&self, key: u64, value: Arc<T>) {
+        self.0.iter().for_each(|cache| drop(lock(cache).put(key, value.clone())));
     }
 }
 
@@ -64,45 +70,40 @@ pub struct Cache {
     pub(super) analyses: SharedLru<PairAnalysis>,
     pub(super) flows: SharedLru<StretchFlows>,
     /// The latest, by the pictures of a whole morph.
-    pub(super) matches: Mutex<HashMap<u64, Solution>>,
+    pub(super) matches: SharedLru<Solution>,
+    pub(super) stored: Option<StoredMatches>,
     /// By their points and recipe.
     pub(super) meshes: SharedLru<MorphMesh>,
     /// Whether a frame has a clear subject.
-    subjects: Mutex<HashMap<u64, bool>>,
+    pub(super) subjects: Mutex<HashMap<u64, bool>>,
     disk: Option<Disk>,
     /// Threads take turns at matching, so that the second finds what the first has done.
     pub(super) turn: Mutex<()>,
 }
 
 impl Cache {
-    pub fn for_one_use() -> Self {
-        Self { disk: Disk::new(), ..Self::default() }
+    pub fn for_one_film() -> Self {
+        let (matches, meshes) = (SharedLru::new(RECENT_MORPHS), SharedLru::new(RECENT_MORPHS));
+        Self { matches, meshes, disk: Disk::new(disk::FEATURES), stored: StoredMatches::new(), ..Self::default() }
     }
 
     pub fn for_editing() -> Self {
         let (analyses, flows) = (SharedLru::new(ANALYSES_WHILE_EDITING), SharedLru::new(ANALYSES_WHILE_EDITING));
-        Self { analyses, flows, meshes: SharedLru::new(MESHES_WHILE_EDITING), ..Self::for_one_use() }
+        let (matches, meshes) = (SharedLru::new(crate::limits::CLIPS), SharedLru::new(MESHES_WHILE_EDITING));
+        Self { analyses, flows, matches, meshes, ..Self::for_one_film() }
     }
 
     pub fn for_a_host() -> Self {
-        Self { analyses: SharedLru::new(ANALYSES_IN_A_HOST), ..Self::for_one_use() }
+        Self { analyses: SharedLru::new(ANALYSES_IN_A_HOST), ..Self::for_one_film() }
     }
 
     pub(super) fn memory(&self) -> Option<&dyn Memory> {
         self.disk.as_ref().map(|disk| disk as _)
     }
 
-    /// `None` if that is not known yet, and there is no way to `look`.
-    pub(super) fn has_subject(&self, frame: u64, look: Option<impl FnOnce() -> Result<bool>>) -> Result<Option<bool>> {
-        let known = lock(&self.subjects).get(&frame).copied();
-        let answer = known.map(Ok).or_else(|| look.map(|look| look())).transpose()?;
-        lock(&self.subjects).extend(answer.map(|answer| (frame, answer)));
-        Ok(answer)
-    }
-
     /// How many morphs' pictures have been matched so far.
     pub fn morphs_matched(&self) -> usize {
-        lock(&self.matches).len()
+        self.matches.0.as_ref().map_or(0, |matches| lock(matches).len())
     }
 }
 

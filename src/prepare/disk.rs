@@ -1,4 +1,4 @@
-//! Keeps what the large networks gave from one run to the next. Any failure here only costs time.
+//! Keeps slow results from one run to the next. Any failure here only costs time.
 
 use crate::vision::Memory;
 use sha2::{Digest, Sha256};
@@ -7,21 +7,35 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::time::SystemTime;
 
-/// The oldest entries go when all take more than this. Two stills take about 6 MB.
-const MOST_BYTES: u64 = 256 << 20;
-/// Only files that end so are ever removed, since the folder may be any that the user names.
-const EXTENSION: &str = "warpline-cache";
 const HASH_BYTES: usize = 32;
 
-/// An entry is a hash of its key and the rest, then each output as a count and that many floats.
+/// Entries of one kind, which never push out those of another.
+#[derive(Clone, Copy)]
+pub struct Store {
+    /// Only files that end so are ever removed, since the folder may be any that the user names.
+    extension: &'static str,
+    /// The oldest entries go when all take more.
+    most_bytes: u64,
+}
+
+/// What the large networks gave on the way to a match. Two stills take about 6 MB.
+pub const FEATURES: Store = Store { extension: "warpline-cache", most_bytes: 256 << 20 };
+/// Solved matches, of which two stills take under 0.1 MB.
+pub const MATCHES: Store = Store { extension: "warpline-matches", most_bytes: 1 << 30 };
+/// Where stills have their subjects. Each takes under 1 MB.
+pub const SUBJECTS: Store = Store { extension: "warpline-subject", most_bytes: 1 << 30 };
+
+/// An entry is a hash of its key and its body, and then the body.
 pub struct Disk {
     folder: PathBuf,
+    store: Store,
 }
 
 fn checksum(key: &str, body: &[u8]) -> [u8; HASH_BYTES] {
     Sha256::new().chain_update(key).chain_update(body).finalize().into()
 }
 
+/// Each output is a count and that many floats.
 fn decode(body: &[u8]) -> Option<Vec<Vec<f32>>> {
     let (mut words, mut outputs) = (body.as_chunks::<4>().0, Vec::new());
     while let Some((count, rest)) = words.split_first() {
@@ -43,27 +57,39 @@ fn encode(outputs: &[Vec<f32>]) -> Vec<u8> {
 
 impl Disk {
     /// `None` if `WARPLINE_CACHE` is `off`.
-    pub fn new() -> Option<Self> {
+    pub fn new(store: Store) -> Option<Self> {
         let folder = crate::folders::named_or_cached("WARPLINE_CACHE", "matching");
-        (folder.as_os_str() != "off").then_some(Self { folder })
+        (folder.as_os_str() != "off").then_some(Self { folder, store })
     }
 
     fn path(&self, key: &str) -> PathBuf {
-        self.folder.join(key).with_extension(EXTENSION)
+        self.folder.join(key).with_extension(self.store.extension)
+    }
+
+    pub fn get(&self, key: &str) -> Option<Vec<u8>> {
+        let bytes = fs::read(self.path(key)).ok()?;
+        let (_, body) = bytes.split_first_chunk().filter(|(hash, body)| **hash == checksum(key, body))?;
+        let _ = fs::File::open(self.path(key)).and_then(|file| file.set_modified(SystemTime::now()));
+        Some(body.to_vec())
+    }
+
+    pub fn put(&self, key: &str, body: &[u8]) {
+        let _ = self.write(key, body);
     }
 
     fn write(&self, key: &str, body: &[u8]) -> std::io::Result<()> {
         fs::create_dir_all(&self.folder)?;
-        let mut file = tempfile::Builder::new().suffix(&format!(".{EXTENSION}")).tempfile_in(&self.folder)?;
+        let mut file =
+            tempfile::Builder::new().suffix(&format!(".{}", self.store.extension)).tempfile_in(&self.folder)?;
         file.write_all(&checksum(key, body))?;
         file.write_all(body)?;
         file.persist(self.path(key))?;
-        self.prune(MOST_BYTES)
+        self.prune(self.store.most_bytes)
     }
 
     fn prune(&self, most_bytes: u64) -> std::io::Result<()> {
         let paths = self.folder.read_dir()?.flatten().map(|entry| entry.path());
-        let ours = paths.filter(|path| path.extension().is_some_and(|extension| extension == EXTENSION));
+        let ours = paths.filter(|path| path.extension().is_some_and(|extension| extension == self.store.extension));
         let described =
             |path: PathBuf| path.metadata().and_then(|facts| Ok((facts.modified()?, facts.len(), path))).ok();
         let mut entries: Vec<_> = ours.filter_map(described).collect();
@@ -81,14 +107,11 @@ impl Disk {
 
 impl Memory for Disk {
     fn recall(&self, key: &str) -> Option<Vec<Vec<f32>>> {
-        let bytes = fs::read(self.path(key)).ok()?;
-        let (_, body) = bytes.split_first_chunk().filter(|(hash, body)| **hash == checksum(key, body))?;
-        let _ = fs::File::open(self.path(key)).and_then(|file| file.set_modified(SystemTime::now()));
-        decode(body)
+        decode(&self.get(key)?)
     }
 
     fn keep(&self, key: &str, outputs: &[Vec<f32>]) {
-        let _ = self.write(key, &encode(outputs));
+        self.put(key, &encode(outputs));
     }
 }
 
@@ -99,7 +122,8 @@ mod tests {
     #[test]
     fn it_returns_only_sound_entries_and_removes_only_its_oldest() {
         let folder = tempfile::tempdir().unwrap();
-        let disk = Disk { folder: folder.path().to_owned() };
+        let [disk, matches] = [FEATURES, MATCHES].map(|store| Disk { folder: folder.path().to_owned(), store });
+        matches.put("older", &[7; 999]);
         let outputs = vec![vec![1.5, -2.0], vec![], vec![3.0]];
         ["old", "new", "cut"].iter().for_each(|key| disk.keep(key, &outputs));
         let whole = fs::read(disk.path("cut")).unwrap();
@@ -110,6 +134,6 @@ mod tests {
         fs::File::open(disk.path("old")).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
         disk.prune(2 * whole.len() as u64).unwrap();
         assert_eq!((disk.recall("old"), disk.recall("new")), (None, Some(outputs)));
-        assert!(folder.path().join("theirs.txt").exists());
+        assert!(folder.path().join("theirs.txt").exists() && matches.get("older") == Some(vec![7; 999]));
     }
 }

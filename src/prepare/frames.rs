@@ -5,11 +5,16 @@ use crate::Result;
 use crate::media::Quality;
 use crate::raster::Picture;
 use crate::scene::SourceFrame;
+use sha2::{Digest, Sha256};
 use std::sync::Arc;
 
 pub trait Frames {
     /// A number that changes whenever the frame's content does. It should be quicker to get than the picture.
     fn fingerprint(&self, frame: SourceFrame) -> u64;
+    /// Stands for all frames of two sources, in any later run too. `None` if nothing does.
+    fn content_hash(&self, _sources: [usize; 2]) -> Option<[u8; 32]> {
+        None
+    }
     /// Those of a morph's two sides at one moment.
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]>;
 }
@@ -38,6 +43,15 @@ fn picture(open: &mut Option<(usize, CutoutReader)>, sources: &[Cutout], frame: 
 impl Frames for Files {
     fn fingerprint(&self, frame: SourceFrame) -> u64 {
         self.sources[frame.source].fingerprint(frame.index)
+    }
+
+    fn content_hash(&self, sources: [usize; 2]) -> Option<[u8; 32]> {
+        let mut hasher = Sha256::new();
+        for Cutout { media, mattes } in sources.map(|source| &self.sources[source]) {
+            hasher.update(media.content_hash()?);
+            hasher.update(format!("{mattes:?}"));
+        }
+        Some(hasher.finalize().into())
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {

@@ -2,47 +2,24 @@
 
 use super::cache::{Cache, Solution, StretchFlows, hash_of};
 use super::frames::Frames;
-use super::task::{Sample, Task, key_frames};
-use super::{Effort, Progress};
+use super::prepared::Effort;
+use super::steps::{Counter, STEPS_IN_A_KEY_FRAME, Work};
+use super::task::{Sample, Task};
+use crate::Result;
 use crate::geometry::Point;
-use crate::project::MorphPlan;
 use crate::raster::{Frame, Picture, PixelFormat};
 use crate::scene::{RenderSettings, Scene, Transform};
 use crate::threads::lock;
-use crate::timeline::Timeline;
 use crate::vision::motion::LumaPyramid;
 use crate::vision::{Flow, Found, KeyFrame, Moments, PairAnalysis, Shot, Tools, both};
 use crate::warp::PointPairs;
-use crate::{Error, Result};
 use std::sync::{Arc, Mutex};
 
-/// Those of its analysis, and one to solve it.
-pub const STEPS_IN_A_KEY_FRAME: u64 = PairAnalysis::STEPS + 1;
-
-/// Counts steps for the caller, who may cancel.
-pub struct Counter<'a> {
-    done: u64,
-    total: u64,
-    progress: Progress<'a>,
-}
-
-impl<'a> Counter<'a> {
-    pub fn new(timeline: &Timeline, morphs: &[MorphPlan], progress: Progress<'a>) -> Self {
-        let keys = morphs.iter().filter(|plan| plan.auto).map(|plan| key_frames(timeline, plan).len() as u64);
-        Self { done: 0, total: keys.sum::<u64>() * STEPS_IN_A_KEY_FRAME, progress }
-    }
-
-    fn advance(&mut self, steps: u64) -> Result<()> {
-        self.done += steps;
-        (self.progress)(self.done, self.total).continue_value().ok_or_else(Error::cancelled)
-    }
-}
-
-pub struct Matcher<'a> {
+pub struct Matcher<'a, 'b> {
     pub frames: &'a mut dyn Frames,
     pub cache: &'a Cache,
     pub effort: Effort,
-    pub counter: Mutex<Counter<'a>>,
+    pub counter: &'a Mutex<Counter<'b>>,
 }
 
 pub struct Matches {
@@ -51,7 +28,7 @@ pub struct Matches {
     pub are_current: bool,
 }
 
-impl Matcher<'_> {
+impl Matcher<'_, '_> {
     /// `None` if there are none at hand, and the effort allows no matching.
     pub fn matches(&mut self, task: &Task) -> Result<Option<Matches>> {
         let contents: Vec<u64> = task.samples.iter().map(|sample| task.pictures_key(sample, self.frames)).collect();
@@ -59,27 +36,53 @@ impl Matcher<'_> {
         let given: Arc<[PointPairs]> = task.samples.iter().map(|sample| sample.given.clone()).collect();
         let cache = self.cache;
         let _turn = (self.effort == Effort::Full).then(|| lock(&cache.turn));
-        let latest = lock(&cache.matches).get(&pictures).cloned();
+        let latest = cache.matches.get(pictures);
         if let Some(current) = latest.as_ref().filter(|latest| latest.given == given) {
-            lock(&self.counter).done += task.keys.len() as u64 * STEPS_IN_A_KEY_FRAME;
+            self.pass_over(task);
             return Ok(Some(Matches { found: current.found.clone(), are_current: true }));
         }
         if self.effort != Effort::Full {
             let bent = latest.map(|old| old.found.bent(&old.given, &given, task.timeline.canvas));
             return Ok(bent.map(|found| Matches { found: Arc::new(found), are_current: false }));
         }
-        let found = Arc::new(self.find(task, &contents)?);
-        lock(&cache.matches).insert(pictures, Solution { given, found: found.clone() });
+        let found = Arc::new(self.stored_or_found(task, &contents)?);
+        cache.matches.put(pictures, Solution { given, found: found.clone() }.into());
         Ok(Some(Matches { found, are_current: true }))
+    }
+
+    /// Counts a morph as done without telling of it, since it took no time.
+    fn pass_over(&self, task: &Task) {
+        lock(self.counter).done += task.keys.len() as u64 * STEPS_IN_A_KEY_FRAME;
+    }
+
+    fn advance(counter: &Mutex<Counter>, steps: u64) -> Result<()> {
+        lock(counter).advance(Work::Matching, steps)
+    }
+
+    fn stored_or_found(&mut self, task: &Task, contents: &[u64]) -> Result<Found> {
+        let (cache, sources) = (self.cache, task.samples[0].frames.map(|frame| frame.source));
+        let known = cache.stored.as_ref().and_then(|stored| Some((stored, self.frames.content_hash(sources)?)));
+        let Some((stored, hash)) = known else { return self.find(task, contents) };
+        let key = stored.key(task, hash);
+        if let Some(found) = stored.get(&key) {
+            self.pass_over(task);
+            return Ok(found);
+        }
+        let found = self.find(task, contents)?;
+        // A source may have been replaced meanwhile.
+        if self.frames.content_hash(sources) == Some(hash) {
+            stored.put(&key, &found);
+        }
+        Ok(found)
     }
 
     /// `contents` has a hash of each sample's pictures.
     fn find(&mut self, task: &Task, contents: &[u64]) -> Result<Found> {
         let (mut moments, mut flows, mut stretches) = (Moments::default(), Vec::new(), task.stretches());
         for &key in &task.keys {
-            let (end, sample) = (lock(&self.counter).done + STEPS_IN_A_KEY_FRAME, &task.samples[key]);
-            lock(&self.counter).advance(0)?;
-            let tools = Tools { memory: self.cache.memory(), step_done: &|| lock(&self.counter).advance(1) };
+            let (end, sample) = (lock(self.counter).done + STEPS_IN_A_KEY_FRAME, &task.samples[key]);
+            Self::advance(self.counter, 0)?;
+            let tools = Tools { memory: self.cache.memory(), step_done: &|| Self::advance(self.counter, 1) };
             let analyse = || {
                 let pictures = self.frames.pictures(sample.frames)?;
                 let shots = [0, 1].map(|side| Shot {
@@ -98,8 +101,8 @@ impl Matcher<'_> {
                 let follow = || self.follow(task, &task.samples[stretch.clone()]);
                 flows.push(cache.flows.try_get_or_insert(hash_of(&contents[stretch.clone()]), follow)?);
             }
-            let steps_left = end.saturating_sub(lock(&self.counter).done);
-            lock(&self.counter).advance(steps_left)?;
+            let steps_left = end.saturating_sub(lock(self.counter).done);
+            Self::advance(self.counter, steps_left)?;
         }
         let between_keys: Vec<_> =
             flows.iter().map(|flows| [flows[flows.len() - 1][0].clone(), flows[0][1].clone()]).collect();
@@ -110,6 +113,7 @@ impl Matcher<'_> {
 
     fn follow(&mut self, task: &Task, stretch: &[Sample]) -> Result<StretchFlows> {
         let pyramids = |sample: &Sample| {
+            Self::advance(self.counter, 0)?;
             self.frames.pictures(sample.frames).map(|pictures| both(|side| pyramid(task, side, &pictures[side])))
         };
         let pyramids = stretch.iter().map(pyramids).collect::<Result<Vec<_>>>()?;

@@ -2,8 +2,8 @@
 
 use super::cache::hash_of;
 use super::matches::Matcher;
+use super::prepared::{Effort, Prepared};
 use super::task::Task;
-use super::{Effort, Prepared};
 use crate::error::phrase;
 use crate::geometry::thin_plate::ThinPlate;
 use crate::project::{MorphPlan, RegionPlan};

@@ -1,7 +1,8 @@
 //! Turns what matching found into changes to a project.
 
-use super::Prepared;
+use super::prepared::Prepared;
 use crate::Result;
+use crate::media::change_among;
 use crate::project::edit::{Change, path};
 use crate::project::found_file::Finder;
 use crate::project::node::Value;
@@ -31,6 +32,8 @@ impl Prepared {
 impl Document {
     /// Writes each morph's automatic points, in place of those found before, and turns its `auto` off.
     pub fn match_changes(&self, prepared: &Prepared, storage: Storage) -> Result<Vec<Change>> {
+        // The points would be written down as those of the new picture.
+        change_among(&prepared.media, "matching").map_or(Ok(()), Err)?;
         let timeline = &prepared.timeline;
         let mut renewals = vec![Renewal::default(); timeline.sources.len()];
         let mut changes = Vec::new();

@@ -1,6 +1,6 @@
 //! Finds the subject of each source that has `cutout = true`.
 
-use super::disk::Disk;
+use super::disk::{self, Disk};
 use crate::Result;
 use crate::geometry::Size;
 use crate::media::{Media, Quality, Reader};
@@ -35,7 +35,7 @@ impl SubjectCutter {
             reader: media.open(Quality::default())?,
             last: count.saturating_sub(1),
             // A video's frames would push all else out.
-            disk: Disk::new().filter(|_| count == 1),
+            disk: Disk::new(disk::SUBJECTS).filter(|_| count == 1),
             pictures: LruCache::new(KEPT_PICTURES),
             saliencies: LruCache::new(KEPT_SALIENCIES),
             ahead: 0,

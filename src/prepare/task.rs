@@ -116,6 +116,17 @@ impl<'a> Task<'a> {
         hash_of((contents, fits, self.plan.faces, self.timeline.canvas, self.framing() == Framing::Canvas))
     }
 
+    /// All that its matches depend on besides its sources' contents.
+    pub fn description(&self) -> String {
+        let bits = |point: &Point| point.map(f64::to_bits);
+        let given = |sample: &Sample| hash_of(sample.given.iter().flatten().map(bits).collect::<Vec<_>>());
+        let moment = |sample: &Sample| {
+            (sample.frame - self.plan.frames.start, sample.frames.map(|frame| frame.index), given(sample))
+        };
+        let (fits, moments) = ([0, 1].map(|side| self.to_canvas(side)), self.samples.iter().map(moment));
+        format!("{:?}", (fits, self.plan.faces, self.timeline.canvas, &self.keys, moments.collect::<Vec<_>>()))
+    }
+
     /// Each found point's name, or `None` for a landmark that the user has placed already.
     fn names(&self, found: &Found) -> Vec<Option<String>> {
         let links = &self.plan.links;
@@ -142,6 +153,8 @@ impl<'a> Task<'a> {
                 let at = |sample: usize| found.pair_sets[sample][side][index];
                 let key = |sample: usize| (self.samples[sample].times[side], transform(&to_source, at(sample)));
                 let mut keys: Vec<(f64, Point)> = self.kept_samples(at).into_iter().map(key).collect();
+                // A loop may start again during the morph.
+                keys.sort_by(|(a, _), (b, _)| a.total_cmp(b));
                 keys.dedup_by_key(|(time, _)| *time);
                 if keys.len() == 1 || is_still(self.timeline, clip) {
                     return Some(Landmark::fixed(name.clone()?, keys[0].1));

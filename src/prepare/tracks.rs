@@ -3,6 +3,7 @@
 use super::Progress;
 use super::cutout::Cutout;
 use crate::error::phrase;
+use crate::media::change_among;
 use crate::project::Document;
 use crate::project::edit::Change;
 use crate::project::found_file::{Finder, entries};
@@ -107,7 +108,8 @@ impl Document {
             source.points.iter().filter(|point| only.is_empty() || only.contains(&point.name)).map(seed).collect();
         // Finding its subject would take longer than tracking.
         let mattes = source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect();
-        let (signature, mut reader) = (media.signature()?, Cutout { media, mattes }.open(Default::default())?);
+        let (signature, mut reader) =
+            (media.signature()?, Cutout { media: media.clone(), mattes }.open(Default::default())?);
         if request.adds_face {
             let marks = FaceFinder::new()?.landmarks(&reader.picture(0)?, face)?;
             let marks = marks.ok_or_else(|| Error::new(format!("the first frame of `{name}` shows no face")))?;
@@ -120,6 +122,7 @@ impl Document {
             return Err(error.hint(", or ", phrase!["use ", Flag("face")]));
         }
         let points = track(&mut |index| reader.picture(index), frame_times, frames, &seeds, face, progress)?;
+        change_among([&media], "tracking").map_or(Ok(()), Err)?;
         let times = if request.stretch.is_some() { times } else { f64::MIN..=f64::MAX };
         Ok(Tracks { source, points, outdated, signature, times })
     }

@@ -1,21 +1,28 @@
 //! The `[[clips]]` list: each clip's place in time, and its settings.
 
+use super::node::Node;
 use super::section::Settings;
 use super::sources::Probed;
 use super::{Context, effects, morph, settings};
 use crate::animation::{Clock, Time, Track, exact, seconds};
 use crate::error::phrase;
+use crate::media::Media;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
-use crate::timeline::{Clip, Fit};
+use crate::timeline::{Clip, Fit, Pitch, TIMESTAMP_SLACK, Tracks};
 use crate::{Result, limits};
 use std::collections::HashMap;
 
 pub fn entries<'a>(root: &Settings<'a>) -> Result<Vec<Settings<'a>>> {
-    let wanted = "each clip under its own [[clips]] header, with double brackets";
+    let toml = "each clip under its own [[clips]] header, with double brackets";
+    let wanted = phrase![Syntax { toml, python: "a list with a dict for each clip" }];
     let items = root.optional("clips", |node| node.items(wanted, limits::CLIPS))?.unwrap_or_default();
     if items.is_empty() {
-        return Err(root.node.error("the project has no clips").help("add [[clips]] with `source = \"NAME\"`"));
+        let help = phrase![Syntax {
+            toml: r#"add [[clips]] with `source = "NAME"`"#,
+            python: r#"add "clips": [{"source": "NAME"}]"#
+        }];
+        return Err(root.node.error("the project has no clips").help(help));
     }
     items.iter().map(|item| Settings::of(item, settings::CLIP)).collect()
 }
@@ -58,7 +65,11 @@ pub fn read<'a>(
         Some(morph::Entry { table, clips: [slot.previous?, index], frames })
     });
     let morphs = morphs.collect();
-    let clips = entries.iter().zip(uses).zip(&slots).map(|((entry, source), slot)| clip(entry, *source, slot, context));
+    let clips = entries
+        .iter()
+        .zip(uses)
+        .zip(&slots)
+        .map(|((entry, source), slot)| clip(entry, (*source, &sources[*source].media), slot, context));
     Ok((clips.collect::<Result<_>>()?, morphs))
 }
 
@@ -160,12 +171,15 @@ fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time>
     Ok(exact(high))
 }
 
-fn clip(entry: &Settings, source: usize, slot: &Slot, context: &mut Context) -> Result<Clip> {
+fn clip(entry: &Settings, (source, media): (usize, &Media), slot: &Slot, context: &mut Context) -> Result<Clip> {
     let frames = context.rate.nearest_frame(slot.start)..context.rate.nearest_frame(slot.end);
     let clock = Clock::spanning(context.rate, frames.end - frames.start);
 
-    Ok(Clip {
+    let mut clip = Clip {
         source,
+        period: None,
+        pitch: entry.choice("pitch", Pitch::NAMES)?,
+        tracks: entry.choice("tracks", Tracks::NAMES)?,
         layer: slot.layer,
         trim: seconds(slot.trim),
         speed: entry.track("speed", clock)?,
@@ -175,7 +189,15 @@ fn clip(entry: &Settings, source: usize, slot: &Slot, context: &mut Context) -> 
         volume: entry.track("volume", clock)?,
         mode: entry.choice("mode", Mode::NAMES)?,
         effects: effects::read_list(entry.get("effects"), frames.end - frames.start, context)?,
+        overlap: slot.morph.map(|_| frames.start..context.rate.nearest_frame(slot.morph_end())),
         morph: None,
         frames,
-    })
+    };
+    let length = media.timing.as_ref().map(|timing| seconds(timing.duration)).filter(|length| *length > 0.0);
+    let last = clip.source_time_at(clip.frames.end, context.rate);
+    let loops_by_itself = media.loops() && length.is_some_and(|length| last + TIMESTAMP_SLACK < length);
+    if entry.optional("loop", Node::boolean)?.unwrap_or(loops_by_itself) {
+        clip.period = length;
+    }
+    Ok(clip)
 }

@@ -53,6 +53,16 @@ impl Document {
         Self { memo, ..self }
     }
 
+    /// Has a name stand for a picture from now on, wherever a path would.
+    pub fn keep(&self, name: &Path, media: &crate::media::Media) {
+        self.memo.keep(&self.folder.join(name), media);
+    }
+
+    /// Where its paths count from.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
     /// The same project with another text.
     pub fn with_text(&self, text: String) -> Result<Self> {
         Ok(Self { memo: self.memo.clone(), ..Self::parse(text, self.file(), &self.folder)? })

@@ -4,8 +4,9 @@ use super::Context;
 use super::node::{Node, Table};
 use super::values::{Shape, Tracks};
 use crate::animation::{Clock, Track};
+use crate::error::phrase;
 use crate::geometry::Size;
-use crate::media::stmap;
+use crate::media::{Media, stmap};
 use crate::parameter::{Kind, Parameter, Preset};
 use crate::timeline::spread;
 use crate::warp::effects::{self, Declaration, Effect, Setting};
@@ -17,7 +18,8 @@ use std::sync::Arc;
 
 /// The effects of an owner that is `frames` long.
 pub fn read_list(node: Option<&Node>, frames: u64, context: &mut Context) -> Result<Vec<Arc<Effect>>> {
-    let wanted = "each effect under its own header, with double brackets: [[effects]] or [[clips.effects]]";
+    let toml = "each effect under its own header, with double brackets: [[effects]] or [[clips.effects]]";
+    let wanted = phrase![Syntax { toml, python: r#"a list with a dict for each effect, as in [{"type": "twirl"}]"# }];
     let items = node.map(|node| node.items(wanted, limits::EFFECTS)).transpose()?.unwrap_or_default();
     let clock = Clock::spanning(context.rate, frames);
     let read_and_check = |item| {
@@ -95,7 +97,9 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
             return formula.map(Setting::Formula).map_err(|error| error.about(parameter.name).at(node.span.clone()));
         }
         Kind::StMap => {
-            let lattice = stmap::read(&context.input(node)?);
+            let path = context.input(node)?;
+            let lattice =
+                context.memo.media(&path, "path", || Media::probe(&path)).and_then(|media| stmap::read(&media));
             return lattice.map(Setting::Lattice).map_err(|error| error.at(node.span.clone()));
         }
         other => unreachable!("no effect takes a {}", other.name()),

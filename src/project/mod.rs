@@ -28,7 +28,7 @@ mod values;
 
 pub use document::Document;
 pub use output::Output;
-pub use plan::{MorphPlan, Plan, RegionPlan};
+pub use plan::{MorphPlan, Origin, Plan, RegionPlan};
 pub use size::{SizeRequest, check_canvas};
 
 use crate::animation::{Clock, Rate};

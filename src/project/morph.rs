@@ -106,8 +106,10 @@ fn pair_points(
         return Err(error.help("put the sound on a layer of its own"));
     }
     if let [Some(first), Some(second)] = probed.map(Probed::points_file) {
-        let [first_count, second_count] =
-            sources.map(|source| source.points.iter().filter(|point| point.is_in_project()).count() + source.absent);
+        let [first_count, second_count] = sources.map(|source| landmarks::Listed {
+            count: source.points.iter().filter(|point| point.is_in_project()).count() + source.absent,
+            is_labelled: source.is_labelled,
+        });
         let files = [(first, first_count), (second, second_count)];
         landmarks::check_lengths(files).map_err(|error| error.at(table.node.span.clone()))?;
     }

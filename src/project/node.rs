@@ -113,7 +113,7 @@ impl Node {
     }
 
     /// The value is of the wrong kind; `wanted` names the right one, with an example.
-    pub fn mismatch(&self, wanted: &str) -> Error {
+    pub fn mismatch(&self, wanted: impl Into<Phrase>) -> Error {
         let found = match &self.value {
             Value::Bool(value) => value.to_string(),
             Value::Number(value) => format!("the number {value}"),
@@ -122,13 +122,13 @@ impl Node {
             Value::List(items) => format!("a list of {}", items.len()),
             Value::Table(_) => "a table".to_owned(),
         };
-        self.refusal(found).help(format!("write {wanted}"))
+        self.refusal(found).help(Phrase([vec!["write ".into()], wanted.into().0].concat()))
     }
 
     pub fn boolean(&self) -> Result<bool> {
         match self.value {
             Value::Bool(value) => Ok(value),
-            _ => Err(self.mismatch("true or false, without quotes")),
+            _ => Err(self.mismatch(phrase![Syntax { toml: "true or false, without quotes", python: "True or False" }])),
         }
     }
 
@@ -171,7 +171,7 @@ impl Node {
         chosen.map(|(_, value)| *value).ok_or_else(unknown)
     }
 
-    pub fn items(&self, wanted: &str, limit: usize) -> Result<&[Node]> {
+    pub fn items(&self, wanted: impl Into<Phrase>, limit: usize) -> Result<&[Node]> {
         match &self.value {
             Value::List(items) => self.within(items, limit),
             _ => Err(self.mismatch(wanted)),
@@ -189,7 +189,7 @@ impl Node {
     pub fn entries(&self) -> Result<&[Node]> {
         match &self.value {
             Value::Table(entries) => Ok(entries),
-            _ => Err(self.mismatch("a table of `key = value` entries")),
+            _ => Err(self.mismatch(phrase![Syntax { toml: "a table of `key = value` entries", python: "a dict" }])),
         }
     }
 

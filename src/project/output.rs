@@ -34,7 +34,8 @@ impl Output {
             other => other,
         };
         let color_space = if is_linear { ColorSpace::Linear } else { ColorSpace::Srgb };
-        let (antialias, shutter) = (table.value("antialias", Node::boolean)?, table.number("shutter")?);
+        let antialias = table.optional("antialias", Node::boolean)?.unwrap_or(sampler != Sampler::Nearest);
+        let shutter = table.number("shutter")?;
         let settings =
             RenderSettings { background: premultiplied(background[0]), sampler, antialias, color_space, shutter };
         let (size, rate) = (table.optional("size", size)?, table.optional("fps", rate)?);

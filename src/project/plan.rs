@@ -40,6 +40,7 @@ impl Origin {
     }
 }
 
+#[derive(Clone)]
 pub struct MorphPlan {
     /// Outgoing and incoming.
     pub clips: [usize; 2],
@@ -60,6 +61,7 @@ pub struct MorphPlan {
     pub span: Span,
 }
 
+#[derive(Clone)]
 pub struct RegionPlan {
     /// By name, since some may be yet to be found.
     pub members: Vec<(String, Span)>,

@@ -8,7 +8,7 @@ use crate::parameter::{Parameter, Section, names};
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
-use crate::timeline::Fit;
+use crate::timeline::{Fit, Pitch, Tracks};
 use crate::warp::{Method, Motion};
 
 #[rustfmt::skip]
@@ -36,7 +36,7 @@ pub const OUTPUT: &Section = &Section { name: "[output]", settings: &[
         .without_keys().within(0.1, 100.0).usually(0.1, 2.0).control("Gaussian width", "px").rare(),
     Parameter::new("tanimoto_s", Number, "10", "The steepness of the tanimoto sampler")
         .without_keys().within(0.0, 1e6).usually(0.0, 50.0).control("Tanimoto slope", "").rare(),
-    Parameter::new("antialias", Switch, "true", "Smooths outlines, and filters wherever the picture shrinks")
+    Parameter::derived("antialias", Switch, "on, unless the sampler is nearest", "Smooths outlines, and filters wherever the picture shrinks")
         .control("Antialiasing", "").rare(),
     Parameter::new("linear_light", Switch, "false", "Resamples and dissolves in linear light")
         .control("Linear light", "").rare(),
@@ -112,6 +112,12 @@ pub const CLIP: &Section = &Section { name: "a clip", settings: &[
         .within(0.0, 1.0).control("Opacity", "%").needs("picture"),
     Parameter::new("volume", Number, "1", "1 leaves the sound as it is")
         .within(0.0, 100.0).usually(0.0, 2.0).control("Volume", "%").needs("sound"),
+    Parameter::choice("pitch", names!(Pitch::NAMES), "Whether the sound's pitch follows the speed, as on tape, or is kept")
+        .control("Pitch", "").needs("sound"),
+    Parameter::choice("tracks", names!(Tracks::NAMES), "With all, further sound tracks, subtitles and chapters come along")
+        .control("Tracks", "").needs("video").rare(),
+    Parameter::derived("loop", Switch, "on for a GIF or APNG that loops, unless the clip outlasts it", "Goes on from its source's last frame into the first")
+        .control("Loop", "").needs("footage").rare(),
     Parameter::new("layer", Count, "0", "Higher layers cover lower ones, and within a layer later clips cover earlier ones")
         .control("Layer", "").rare(),
     Parameter::choice("mode", names!(Mode::NAMES), "How it is laid over lower layers")

@@ -7,6 +7,7 @@ use super::section::Settings;
 use super::values::{self, Shape, Tracks, Unit};
 use super::{Context, landmarks, matched, settings};
 use crate::animation::{Clock, Rate, exact};
+use crate::error::{Term, phrase};
 use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
 use crate::raster::ColorKey;
@@ -84,7 +85,7 @@ fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Me
         probe(table.required("path")?, if mattes.is_empty() { Media::probe } else { Media::probe_picture })?;
     let takes_rate = is_sequence || context.stand_in.is_some() || matte.as_ref().is_some_and(|matte| matte.1);
     if let Some(node) = table.get("fps").filter(|_| !takes_rate) {
-        let help = "set the clip's `speed`, or `fps` in [output]";
+        let help = phrase!["set the clip's `speed`, or `fps` in ", Syntax { toml: "[output]", python: "`output`" }];
         return Err(node.error("only a numbered sequence takes `fps`").help(help));
     }
     let takes_tags = source.set_tags(tags(table)?) || context.stand_in.is_some();
@@ -110,7 +111,9 @@ pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
     let (wanted, names) = (name.text()?, || sources.iter().map(|source| &*source.table.node.key));
     names().position(|name| name == wanted).ok_or_else(|| {
         let error = name.error(format!("there is no source named `{wanted}`"));
-        error.help(format!("add a [sources.{wanted}] table with a `path`")).suggest(wanted, names())
+        let [before, after] = [("add a [sources.", "add `"), ("] table with a `path`", "` to `sources`")]
+            .map(|(toml, python)| Term::Syntax { toml, python });
+        error.help(phrase![before, wanted, after]).suggest(wanted, names())
     })
 }
 
@@ -125,7 +128,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &
         clock.span = frame_times.last().map(|last| exact(*last)).or(clock.span);
         let reading = probed.reading()?;
         let given = table.optional("points", |node| points(node, media, reading, clock, context))?;
-        let Landmarks { mut points, lines, absent, mut notes, .. } = given.unwrap_or_default();
+        let Landmarks { mut points, lines, absent, is_labelled, mut notes, .. } = given.unwrap_or_default();
         let (name, beside) = (table.node.key.to_string(), found.source(&table.node.key));
         Finder::ALL.iter().try_for_each(|finder| table.optional(finder.signature_key(), Node::text).map(drop))?;
         // Matching that wrote beside the project wrote none of the project's own points.
@@ -146,7 +149,18 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &
         }
         let lost = lost(table, &beside["lost"])?;
         let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
-        Ok(Source { name, size: media.size, frame_times, lead, mattes: mattes.clone(), points, absent, lost, curves })
+        Ok(Source {
+            name,
+            size: media.size,
+            frame_times,
+            lead,
+            mattes: mattes.clone(),
+            points,
+            absent,
+            is_labelled,
+            lost,
+            curves,
+        })
     };
     sources.iter().enumerate().map(resolve).collect()
 }
@@ -193,6 +207,10 @@ fn points(node: &Node, media: &Media, reading: Reading, clock: Clock, context: &
         Value::Text(_) | Value::Path(_) => {
             landmarks::read(&context.input(node)?, media, reading).map_err(|error| error.at(node.span.clone()))
         }
-        _ => Err(node.mismatch("named points, as in `points.nose = [530, 450]`, or the path of a landmark file")),
+        _ => Err(node.mismatch(phrase![
+            "named points, as in ",
+            Syntax { toml: "`points.nose = [530, 450]`", python: r#"{"nose": (530, 450)}"# },
+            ", or the path of a landmark file"
+        ])),
     }
 }

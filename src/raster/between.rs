@@ -2,7 +2,7 @@
 
 use super::block::{Aligned, BLOCK, Lanes};
 use super::simd::{Backend, vectorised};
-use super::{Bytes, Channels, Colours, Floats, Frame, Picture, Sampler, kernels};
+use super::{ByteBlock, Bytes, Channels, Colours, Floats, Frame, Picture, Sampler, kernels, math};
 use crate::geometry::Size;
 use std::slice::{from_mut, from_ref};
 use std::sync::Arc;
@@ -41,55 +41,156 @@ impl SourceImage {
     }
 }
 
+/// The most pixels from one tap of a blur to the next, while there are no more than `MOST_TAPS`.
+const TAP_SPACING: f32 = 1.2;
+const MOST_TAPS: f32 = 32.0;
+/// What a frame counts for where it is hidden.
+const HIDDEN: f32 = 1e-3;
+
+/// The x and the y of a block's pixels.
+type Positions = [Lanes; 2];
+
 pub enum Interpolation {
     /// A dissolve, with this fraction of the second frame.
     Blend(f32),
-    /// For each of the two frames a field of `Interpolation::way`s, of any size, stretched over the picture.
-    Flow([Frame; 2]),
+    Flow(Ways),
+}
+
+/// Where the pixels of a moment lie in the frames before and after. Its frames have any size, and are stretched over
+/// the picture.
+pub struct Ways {
+    /// For each of the two frames, of `Ways::packed`.
+    pub fields: [Frame; 2],
+    /// Its red is what stands still in front. That stays where it is, and hides what passes behind it.
+    pub held: Option<Frame>,
+    /// How far the moment is from the first frame to the second, and over how much of that way it is blurred.
+    pub fraction: f32,
+    pub exposure: f32,
 }
 
 impl Interpolation {
-    /// The way from a place to a frame, in widths and heights of the picture, and the next frame's fraction of the colour.
-    /// It is packed as a valid pixel, so that the kernels can interpolate it.
-    pub fn way([across, down]: [f32; 2], fraction: f32) -> Floats {
-        [across * 0.5 + 0.5, down * 0.5 + 0.5, fraction, 1.0]
-    }
-
     /// `frames` are the two at one level, whose pixels the positions count.
     pub fn sample<C: Colours>(&self, sampler: Sampler, frames: [&Frame; 2], xs: &[Lanes], ys: &[Lanes], out: &mut [C]) {
-        let Aligned(later) = &mut Aligned(C::BLANK);
-        let Aligned([moved_xs, moved_ys]) = &mut Aligned([[0.0; BLOCK]; 2]);
-        let mut ways = Channels::BLANK;
         vectorised!(for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
-            for (side, colours) in [&mut *out, &mut *later].into_iter().enumerate() {
-                match self {
-                    Self::Blend(fraction) => (*moved_xs, *moved_ys, ways.0[2]) = (*xs, *ys, [*fraction; BLOCK]),
-                    Self::Flow(fields) => {
-                        follow(&fields[side], frames[side].size, [xs, ys], [moved_xs, moved_ys], &mut ways)
-                    }
-                }
-                C::sample(sampler, frames[side], from_ref(moved_xs), from_ref(moved_ys), from_mut(colours));
+            let Aligned(at) = &Aligned([*xs, *ys]);
+            match self {
+                Self::Blend(fraction) => dissolve(sampler, frames, [at, at], &[*fraction; BLOCK], out),
+                Self::Flow(ways) => ways.sample(sampler, frames, at, out),
             }
-            out.dissolve(later, &ways.0[2]);
         });
     }
 }
 
-/// Moves positions in a picture of `size` along their ways.
 #[inline(always)]
-fn follow(field: &Frame, size: Size, positions: [&Lanes; 2], moved: [&mut Lanes; 2], ways: &mut Channels) {
-    let plane = &field.plane::<Floats>();
-    let lengths = [size.width as f32, size.height as f32];
-    let scales = [plane.size().width as f32 / lengths[0], plane.size().height as f32 / lengths[1]];
-    for axis in 0..2 {
-        for (moved, position) in moved[axis].iter_mut().zip(positions[axis]) {
-            *moved = (position + 0.5) * scales[axis] - 0.5;
+fn dissolve<C: Colours>(sampler: Sampler, frames: [&Frame; 2], at: [&Positions; 2], blends: &Lanes, out: &mut C) {
+    let Aligned(later) = &mut Aligned(C::BLANK);
+    for (side, colours) in [&mut *out, &mut *later].into_iter().enumerate() {
+        C::sample(sampler, frames[side], from_ref(&at[side][0]), from_ref(&at[side][1]), from_mut(colours));
+    }
+    out.dissolve(later, blends);
+}
+
+/// Positions in a picture of one size as those in another.
+#[inline(always)]
+fn stretched(at: &Positions, from: Size, to: Size) -> Aligned<Positions> {
+    let scales = [to.width as f32 / from.width as f32, to.height as f32 / from.height as f32];
+    let mut moved = Aligned(*at);
+    for (positions, scale) in moved.0.iter_mut().zip(scales) {
+        positions.iter_mut().for_each(|position| *position = (*position + 0.5) * scale - 0.5);
+    }
+    moved
+}
+
+/// From 0 to 1.
+#[inline(always)]
+fn red_at(frame: &Frame, size: Size, at: &Positions) -> Lanes {
+    let (Aligned([xs, ys]), Aligned(pixels)) = (&stretched(at, size, frame.size), &mut Aligned(ByteBlock::BLANK));
+    ByteBlock::sample(Sampler::Bilinear, frame, from_ref(xs), from_ref(ys), from_mut(pixels));
+    let mut reds = [0.0; BLOCK];
+    reds.iter_mut().enumerate().for_each(|(lane, red)| *red = pixels.pixel(lane)[0] / 255.0);
+    reds
+}
+
+impl Ways {
+    /// The way from a place to a frame, in widths and heights of the picture, and the next frame's fraction of the colour.
+    /// It is packed as a valid pixel, so that the kernels can interpolate it.
+    pub fn packed([across, down]: [f32; 2], fraction: f32) -> Floats {
+        [across * 0.5 + 0.5, down * 0.5 + 0.5, fraction, 1.0]
+    }
+
+    #[inline(always)]
+    fn sample<C: Colours>(&self, sampler: Sampler, frames: [&Frame; 2], at: &Positions, out: &mut C) {
+        let (size, mut ways) = (frames[0].size, Channels::BLANK);
+        let (Aligned([xs, ys]), Aligned(ends)) = (&stretched(at, size, self.fields[0].size), &mut Aligned([*at; 2]));
+        for (field, end) in self.fields.iter().zip(ends.iter_mut()) {
+            let (plane, ways) = (&field.plane::<Floats>(), &mut ways);
+            kernels::deep(Backend::current(), Sampler::Bilinear, plane, from_ref(xs), from_ref(ys), from_mut(ways));
+            for (axis, length) in [size.width as f32, size.height as f32].into_iter().enumerate() {
+                end[axis].iter_mut().zip(&ways.0[axis]).for_each(|(end, way)| *end += (way - 0.5) * (2.0 * length));
+            }
+        }
+        match self.exposure > 0.0 {
+            true => self.blur(sampler, frames, at, ends, &ways.0[2], out),
+            false => self.read(sampler, frames, at, ends, &ways.0[2], out),
         }
     }
-    kernels::deep(Backend::current(), Sampler::Bilinear, plane, from_ref(moved[0]), from_ref(moved[1]), from_mut(ways));
-    for axis in 0..2 {
-        for (moved, (position, way)) in moved[axis].iter_mut().zip(positions[axis].iter().zip(&ways.0[axis])) {
-            *moved = position + (way - 0.5) * (2.0 * lengths[axis]);
+
+    /// The colours at `at`, whose ways have these `ends`.
+    #[inline(always)]
+    fn read<C: Colours>(
+        &self,
+        sampler: Sampler,
+        frames: [&Frame; 2],
+        at: &Positions,
+        ends: &[Positions; 2],
+        blends: &Lanes,
+        out: &mut C,
+    ) {
+        let Some(held) = &self.held else { return dissolve(sampler, frames, [&ends[0], &ends[1]], blends, out) };
+        let size = frames[0].size;
+        let (mut stays, hidden) =
+            (red_at(held, size, at), [red_at(held, size, &ends[0]), red_at(held, size, &ends[1])]);
+        let (mut blends, mut does_any_stay) = (*blends, false);
+        for lane in 0..BLOCK {
+            let first = (1.0 - blends[lane] + HIDDEN) * (1.0 - hidden[0][lane]);
+            let second = (blends[lane] + HIDDEN) * (1.0 - hidden[1][lane]);
+            blends[lane] = second / math::max(first + second, f32::MIN_POSITIVE);
+            // What neither frame shows is dissolved where it lies, too.
+            stays[lane] = math::max(stays[lane], math::min(hidden[0][lane], hidden[1][lane]));
+            does_any_stay |= stays[lane] > 0.0;
         }
+        dissolve(sampler, frames, [&ends[0], &ends[1]], &blends, out);
+        if does_any_stay {
+            let Aligned(still) = &mut Aligned(C::BLANK);
+            dissolve(sampler, frames, [at, at], &[self.fraction; BLOCK], still);
+            out.dissolve(still, &stays);
+        }
+    }
+
+    /// The mean of what passes each pixel during the exposure.
+    #[inline(always)]
+    fn blur<C: Colours>(
+        &self,
+        sampler: Sampler,
+        frames: [&Frame; 2],
+        at: &Positions,
+        ends: &[Positions; 2],
+        blends: &Lanes,
+        out: &mut C,
+    ) {
+        let travel = |axis: usize, lane: usize| (ends[1][axis][lane] - ends[0][axis][lane]) * self.exposure;
+        let longest = (0..BLOCK).map(|lane| travel(0, lane).hypot(travel(1, lane))).fold(0.0, f32::max);
+        let (taps, mut sums) = ((longest / TAP_SPACING).ceil().clamp(1.0, MOST_TAPS), [[0.0; 4]; BLOCK]);
+        for tap in 0..taps as usize {
+            let (Aligned(moved), along) = (&mut Aligned(*ends), (tap as f32 + 0.5) / taps - 0.5);
+            for (axis, positions) in moved.iter_mut().flat_map(|end| end.iter_mut().enumerate()) {
+                positions.iter_mut().enumerate().for_each(|(lane, position)| *position -= travel(axis, lane) * along);
+            }
+            self.read(sampler, frames, at, moved, blends, out);
+            for (lane, sum) in sums.iter_mut().enumerate() {
+                sum.iter_mut().zip(out.pixel(lane)).for_each(|(sum, level)| *sum += level / taps);
+            }
+        }
+        sums.into_iter().enumerate().for_each(|(lane, mean)| out.set_pixel(lane, mean));
     }
 }

@@ -49,7 +49,7 @@ impl Frame {
     }
 
     /// Other pixels of the same colour space and bounds.
-    pub(super) fn with_pixels<T: Texel>(&self, size: Size, pixels: Vec<T>) -> Self {
+    pub fn with_pixels<T: Texel>(&self, size: Size, pixels: Vec<T>) -> Self {
         Self { color_space: self.color_space, is_bounded: self.is_bounded, ..Self::of(size, pixels) }
     }
 

@@ -22,7 +22,7 @@ pub mod simd;
 pub mod steps;
 mod texel;
 
-pub use between::{Interpolation, SourceImage};
+pub use between::{Interpolation, SourceImage, Ways};
 pub use colours::{ByteBlock, Channels, Colours};
 pub use format::{ColorSpace, Components, Depth, PixelFormat};
 pub use frame::{Frame, FrameMut, Lender};

@@ -1,38 +1,39 @@
 //! The library's front door.
 
 use super::Image;
-use super::options::{OnProgress, Options, Progress};
+use super::options::{Options, Progress};
 use super::pipeline::{Pipeline, Soundtrack};
 use super::readers::Readers;
-use super::versions::Versions;
 use crate::error::phrase;
-use crate::media::Quality;
 use crate::media::output::{Stream, Target};
-use crate::prepare::{Prepared, unwatched};
+use crate::media::{Quality, change_among};
+use crate::prepare::{Event, Playhead, Prepared, Watcher, unwatched};
 use crate::project::Document;
-use crate::raster::{Depth, PixelFormat, SourceImage};
+use crate::raster::{Depth, PixelFormat};
 use crate::scene::DisplayList;
 use crate::text::{count, list};
 use crate::{Error, ErrorKind, Result};
 use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
+use std::slice::from_ref;
 use std::sync::Arc;
 
 /// A project that has been read and checked. Any frame can be drawn alone, in any order, with the same result.
 pub struct Film(pub(crate) Prepared);
 
 impl Film {
-    /// Reads a project file, in TOML or JSON. A morph that finds its own points does so now, which takes seconds.
+    /// Reads a project file, in TOML or JSON. A morph that finds its own points takes seconds. With up to four such
+    /// morphs and cut-outs that is done now, and in a longer film for each when its frames are first drawn.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Document::load(path.as_ref())?.check()?.prepare(&mut unwatched).map(Self)
+        Document::load(path.as_ref())?.check()?.prepare_if_short(&mut unwatched).map(Self)
     }
 
     /// Reads a project from TOML or JSON text whose paths count from `folder`.
     pub fn parse(text: &str, folder: impl AsRef<Path>) -> Result<Self> {
-        Document::parse(text.to_owned(), None, folder.as_ref())?.check()?.prepare(&mut unwatched).map(Self)
+        Document::parse(text.to_owned(), None, folder.as_ref())?.check()?.prepare_if_short(&mut unwatched).map(Self)
     }
 
-    /// What looks wrong in the project but does not stop it.
+    /// What looks wrong in the project but does not stop it. [`Film::render`] returns what a long film shows only later.
     pub fn warnings(&self) -> &[Error] {
         &self.0.warnings
     }
@@ -56,20 +57,22 @@ impl Film {
 
     /// Draws one frame. Its sources are opened for the call, so use [`Film::render`] for a run of frames.
     pub fn draw(&self, frame: u64) -> Result<Image> {
-        let (list, images) = self.read(&mut self.readers(Depth::Byte, 0), frame)?;
-        Ok(Image(list.to_frame(&images, PixelFormat::RGBA8)))
+        let (mut playhead, mut readers) = (Playhead::new(&self.0, &[]), self.readers(Depth::Byte, 0));
+        let list = self.display_list(&mut playhead, frame, &mut |_| ControlFlow::Continue(()))?;
+        Ok(Image(list.to_frame(&readers.images(&list)?, PixelFormat::RGBA8)))
     }
 
-    /// All that drawing a frame takes.
-    pub(crate) fn read(&self, readers: &mut Readers, frame: u64) -> Result<(DisplayList, Vec<SourceImage>)> {
+    /// Prepares one frame, if need be, and lowers its scene.
+    pub(crate) fn display_list(&self, playhead: &mut Playhead, frame: u64, watcher: Watcher) -> Result<DisplayList> {
         self.check_range(&(frame..frame.saturating_add(1)))?;
         self.check_footage(&(frame..frame + 1))?;
-        let list = self.0.timeline.scene(frame).lower();
-        readers.images(&list).map(|images| (list, images))
+        playhead.seek(&self.0, frame, watcher)?;
+        Ok(playhead.timeline(&self.0).scene(frame).lower())
     }
 
     /// Renders to a video, a still or a numbered sequence, as the name asks. `progress` is called after each frame,
-    /// and cancels by returning `Break`. Unless the render is complete, whatever had that name is left as it was.
+    /// and between two frames while a long film finds points. It cancels by returning `Break`. Unless the render is
+    /// complete, whatever had that name is left as it was.
     ///
     /// Returns notes on what the format could not hold, and on whatever else may surprise.
     pub fn render(
@@ -78,41 +81,88 @@ impl Film {
         options: &Options,
         mut progress: impl FnMut(Progress) -> ControlFlow<()>,
     ) -> Result<Vec<Error>> {
-        let target = Target::new(output.as_ref(), options.encoding.clone())?;
-        let mut frames = options.frames.clone().unwrap_or(0..self.frame_count());
-        self.check_range(&frames)?;
-        let mut notes = self.notes(&target, &frames);
-        if target.is_still() {
-            frames.end = frames.start + 1;
-        }
-        let versions = Versions::of(&self.0.media);
-        // A source that was replaced would be blamed as damaged.
-        self.write(&target, frames, target.holds_sound(), &mut progress)
-            .map_err(|error| versions.change().unwrap_or(error))?;
-        notes.extend(versions.change());
+        let frames = options.frames.clone().unwrap_or(0..self.frame_count());
+        let (mut latest, mut notes) =
+            (Progress { done: 0, total: frames.end.saturating_sub(frames.start) }, Vec::new());
+        self.render_watched(output.as_ref(), options, &mut |event| match event {
+            Event::Frame { done, total } => {
+                latest = Progress { done, total };
+                progress(latest)
+            }
+            Event::Step(_) => progress(latest),
+            Event::Warning(note) => ControlFlow::Continue(notes.push(note)),
+        })?;
         Ok(notes)
     }
 
-    pub(super) fn write(&self, target: &Target, frames: Range<u64>, sound: bool, progress: OnProgress) -> Result<()> {
+    pub(crate) fn render_watched(&self, output: &Path, options: &Options, watcher: Watcher) -> Result<()> {
+        self.conclude(self.write_watched(output, options, watcher), watcher)
+    }
+
+    /// Returns the notes, and leaves it to the caller to look for sources that have changed.
+    pub(crate) fn write_watched(&self, output: &Path, options: &Options, watcher: Watcher) -> Result<Vec<Error>> {
+        let target = Target::new(output, options.encoding.clone())?;
+        let mut frames = options.frames.clone().unwrap_or(0..self.frame_count());
+        self.check_range(&frames)?;
+        let notes = self.notes(&target, &frames);
+        if target.is_still() {
+            frames.end = frames.start + 1;
+        }
+        Ok([notes, self.write(&target, frames, false, watcher)?].concat())
+    }
+
+    /// Names a source that is no longer as it was first read.
+    pub(super) fn change(&self) -> Option<Error> {
+        change_among(&self.0.media, "the render")
+    }
+
+    /// Tells of a render's notes, and of a source that was replaced, which a failure would blame as damaged.
+    pub(super) fn conclude(&self, outcome: Result<Vec<Error>>, watcher: Watcher) -> Result<()> {
+        let notes = outcome.map_err(|error| self.change().filter(|_| !error.is_cancelled()).unwrap_or(error))?;
+        for note in notes.into_iter().chain(self.change()) {
+            let _ = watcher(Event::Warning(note));
+        }
+        Ok(())
+    }
+
+    /// A part holds only the picture. Returns warnings of the tracks that are left out.
+    pub(super) fn write(
+        &self,
+        target: &Target,
+        frames: Range<u64>,
+        is_part: bool,
+        watcher: Watcher,
+    ) -> Result<Vec<Error>> {
         self.refuse_target(target, &frames)?;
         self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
         let depth = target.depth_for(timeline.clips.iter().map(|clip| &self.0.media[clip.source]));
         let alpha = timeline.settings.background[3] < 1.0 && target.holds_alpha();
-        let (format, sound) = (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| sound));
+        let (format, mut sound) =
+            (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| !is_part && target.holds_sound()));
         let stream = Stream { size: timeline.size, rate: timeline.rate, format, sound: sound.is_some() };
-        let scene = |frame| {
-            let mut scene = timeline.scene(frame);
-            if !alpha {
-                scene.settings.background[3] = 1.0;
-            }
-            scene
-        };
         let threads = target.encoding.threads;
-        let readers = self.readers(depth, threads);
-        let mut sink = target.open(stream)?;
-        Pipeline { frames, scene: &scene, readers, sound, stream, threads }.run(&mut *sink, progress)?;
-        sink.finish()
+        let (mut playhead, readers) = (Playhead::new(&self.0, from_ref(&frames)), &mut self.readers(depth, threads));
+        let (carried, mut left_out) = if is_part { Default::default() } else { self.carried(target, &frames) };
+        let mut sink = target.open(stream, &carried)?;
+        left_out.extend(sink.left_out());
+        let (mut start, total) = (frames.start, frames.end - frames.start);
+        while start < frames.end {
+            playhead.seek(&self.0, start, watcher)?;
+            let end = playhead.ready_until(&self.0, start).map_or(frames.end, |end| end.min(frames.end));
+            let scene = |frame| {
+                let mut scene = playhead.timeline(&self.0).scene(frame);
+                if !alpha {
+                    scene.settings.background[3] = 1.0;
+                }
+                scene
+            };
+            let pipeline =
+                Pipeline { frames: start..end, scene: &scene, readers, sound: sound.as_mut(), stream, threads };
+            pipeline.run(&mut *sink, &mut |frame| watcher(Event::Frame { done: frame + 1 - frames.start, total }))?;
+            start = end;
+        }
+        sink.finish().map(|()| left_out)
     }
 
     pub(crate) fn readers(&self, depth: Depth, threads: usize) -> Readers {
@@ -122,7 +172,7 @@ impl Film {
 
     pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
         #[cfg(feature = "ffmpeg")]
-        if let Some(mut mixer) = super::mixer::Mixer::new(&self.0.timeline, &self.0.media) {
+        if let Some(mut mixer) = super::sound::Mixer::new(&self.0.timeline, &self.0.media) {
             return Some(Box::new(move |frame| mixer.mix(frame)));
         }
         None
@@ -144,7 +194,7 @@ impl Film {
         }
         notes.extend(target.compromise(timeline.size, timeline.rate).map(|what| Error::new(format!("{name} {what}"))));
         if timeline.settings.background[3] < 1.0 && !target.holds_alpha() {
-            notes.push(Error::new(format!("{name} cannot hold transparency, so the picture was laid over black")));
+            notes.push(target.lost_alpha());
         }
         notes
     }

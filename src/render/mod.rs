@@ -1,21 +1,22 @@
 //! Decoding, drawing and encoding, overlapped.
 
 pub mod average;
+mod carrying;
+mod exposure;
 mod film;
 mod footage;
 mod image;
-#[cfg(feature = "ffmpeg")]
-pub mod mixer;
 mod options;
 #[cfg(feature = "cli")]
 pub mod parts;
 mod pipeline;
 mod readers;
 mod sheet;
+#[cfg(feature = "ffmpeg")]
+pub mod sound;
 mod stmap;
 mod texture;
 pub mod transfer;
-pub(crate) mod versions;
 
 pub use film::{Film, refuse_overwriting};
 pub use footage::Footage;

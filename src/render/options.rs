@@ -1,7 +1,7 @@
 //! What a caller chooses for a render, and what it is told.
 
 use crate::media::output::Encoding;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 
 /// How to render. The default is the whole film, in the format that the output's name asks for.
 #[derive(Clone, Debug, Default)]
@@ -41,9 +41,6 @@ impl Options {
         self
     }
 }
-
-/// Is told of each frame, and cancels by returning `Break`.
-pub(super) type OnProgress<'a> = &'a mut dyn FnMut(Progress) -> ControlFlow<()>;
 
 /// How far a render has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

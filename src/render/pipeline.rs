@@ -1,6 +1,5 @@
 //! Three stages joined by queues, of which one is bounded. A stage that stops closes its queues, which stops the others.
 
-use super::options::{OnProgress, Progress};
 use super::readers::Readers;
 use crate::error::phrase;
 use crate::media::output::{Sink, Stream};
@@ -10,7 +9,7 @@ use crate::threads::{cores, joined, lock, revived};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread::scope;
@@ -29,20 +28,20 @@ struct Drawn {
 
 pub type Soundtrack<'a> = Box<dyn FnMut(u64) -> Result<Vec<Stereo>> + 'a>;
 
-pub struct Pipeline<'a> {
+pub struct Pipeline<'a, 'b> {
     pub frames: Range<u64>,
     pub scene: &'a (dyn Fn(u64) -> Scene + Sync),
-    pub readers: Readers,
+    pub readers: &'a mut Readers,
     /// Gives each frame's sound, if the film has any.
-    pub sound: Option<Soundtrack<'a>>,
+    pub sound: Option<&'a mut Soundtrack<'b>>,
     pub stream: Stream,
     pub threads: usize,
 }
 
-impl Pipeline<'_> {
-    /// Gives every frame to `sink`, or returns the first cause of failure.
-    pub fn run(self, sink: &mut dyn Sink, progress: OnProgress) -> Result<()> {
-        let Self { frames, scene, mut readers, mut sound, stream, threads } = self;
+impl Pipeline<'_, '_> {
+    /// Gives every frame to `sink` and tells `written` its number, or returns the first cause of failure.
+    pub fn run(self, sink: &mut dyn Sink, written: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+        let Self { frames, scene, readers, mut sound, stream, threads } = self;
         let (total, to_decode) = (frames.end - frames.start, frames.clone());
         let teams = teams(threads, total)?;
         let (jobs_in, jobs) = channel();
@@ -59,13 +58,13 @@ impl Pipeline<'_> {
         };
         let encode = move || {
             let drawn = promised.into_iter().map_while(|drawn| drawn.recv().ok());
-            for ((frame, done), (image, held)) in frames.zip(1..).zip(drawn) {
+            for (frame, (image, held)) in frames.zip(drawn) {
                 sink.write(frame, &image)?;
                 if let Some(sound) = &mut sound {
                     sink.write_sound(&sound(frame)?)?;
                 }
                 lock(spare).push((image, held));
-                if progress(Progress { done, total }).is_break() {
+                if written(frame).is_break() {
                     return Err(Error::new("the render was cancelled").of_kind(crate::ErrorKind::Cancelled));
                 }
             }

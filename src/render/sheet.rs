@@ -3,6 +3,7 @@
 use super::Film;
 use crate::geometry::{Point, Size};
 use crate::media::output::Target;
+use crate::prepare::{Event, Playhead, Watcher};
 use crate::raster::{Depth, Frame, FrameMut, PixelFormat};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -14,7 +15,14 @@ const SHEET_WIDTH: usize = 1600;
 impl Film {
     /// Shows up to `count` evenly spaced frames, the first and the last among them. With `shrink` they are made small
     /// enough for a screen.
-    pub(crate) fn write_sheet(&mut self, target: &Target, frames: Range<u64>, count: u64, shrink: bool) -> Result<()> {
+    pub(crate) fn write_sheet(
+        &mut self,
+        target: &Target,
+        frames: Range<u64>,
+        count: u64,
+        shrink: bool,
+        watcher: Watcher,
+    ) -> Result<()> {
         self.check_range(&frames)?;
         self.check_footage(&frames)?;
         if !target.is_still() {
@@ -29,17 +37,24 @@ impl Film {
 
         let size = Size::new(columns * (tile.width + GAP) + GAP, count.div_ceil(columns) * (tile.height + GAP) + GAP);
         let mut sheet = vec![PAPER; crate::project::check_canvas(size)?.area()];
-        let mut readers = self.readers(Depth::Byte, 0);
-        for index in 0..count {
+        let shown = |index: usize| {
             let fraction = index as f64 / (count - 1).max(1) as f64;
             let frame = frames.start + (fraction * (frames.end - 1 - frames.start) as f64).round() as u64;
-            let (list, images) = self.read(&mut readers, frame)?;
+            frame..frame + 1
+        };
+        let shown: Vec<Range<u64>> = (0..count).map(shown).collect();
+        let (mut playhead, mut readers) = (Playhead::new(&self.0, &shown), self.readers(Depth::Byte, 0));
+        for (index, frame) in shown.iter().enumerate() {
+            let list = self.display_list(&mut playhead, frame.start, watcher)?;
+            let images = readers.images(&list).map_err(|error| self.change().unwrap_or(error))?;
             let (left, top) = (GAP + index % columns * (tile.width + GAP), GAP + index / columns * (tile.height + GAP));
             let rows = sheet.chunks_mut(size.width).skip(top).take(tile.height);
             let rows = rows.map(|row| row[left..][..tile.width].as_flattened_mut()).collect();
             list.draw(&images, &mut FrameMut { rows, format: PixelFormat::RGBA8, left: 0, top: 0 });
+            let _ = watcher(Event::Frame { done: index as u64 + 1, total: count as u64 });
         }
         self.refuse_overwriting(&target.path)?;
-        target.write_one(&Frame::new(size, PixelFormat::RGBA8, sheet), false)
+        target.write_one(&Frame::new(size, PixelFormat::RGBA8, sheet), false)?;
+        self.conclude(Ok(Vec::new()), watcher)
     }
 }

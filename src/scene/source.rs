@@ -12,6 +12,10 @@ pub struct SourceFrame {
     pub index: usize,
     pub time: f64,
     pub between: Between,
+    /// Whether the source's first frame follows its last.
+    pub loops: bool,
+    /// The source's seconds before and after `time` over which its own motion is blurred.
+    pub exposure: [f64; 2],
 }
 
 /// What a clip shows between two frames of its source.

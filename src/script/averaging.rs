@@ -6,7 +6,7 @@ use crate::compose::Warn;
 use crate::compose::averaging::{normalised, with_faces};
 use crate::compose::faces::{Faces, Marks};
 use crate::compose::sources::{add_source, document_for};
-use crate::media::Media;
+use crate::media::{Media, change_among};
 use crate::project::Output;
 use crate::project::landmarks::{self, Landmarks};
 use crate::project::node::Node;
@@ -25,12 +25,14 @@ impl Call {
         if media.is_empty() {
             return Err(Error::new("there is nothing to average").help("give one or more pictures"));
         }
-        let weights = normalised(weights, media.len(), "weights")?;
+        // Each picture counts once for its points and once for its colours.
+        let count = media.len() as u64;
+        let weights = normalised(weights, media.len(), "`weights`")?;
         let faces = match Points::read(keywords.get("points"), media.len())? {
-            Points::Files(named) => Faces::of(&media, &named, &warn, &mut |_, _| self.flow())?,
+            Points::Files(named) => Faces::of(&media, &named, &warn, &mut |done, _| self.report(done, 2 * count))?,
             Points::Given(given) => {
-                let marks = media.iter().zip(given).map(|(media, points)| marks(media, points, &warn));
-                Faces::given(marks.collect::<Result<_>>()?)?
+                let marks = media.iter().zip(given).map(|(media, points)| marks(media, points, &warn).map(Some));
+                Faces::given(marks.collect::<Result<_>>()?, &warn)?
             }
         };
         let portraits = with_faces(media, &faces, weights, &warn)?;
@@ -38,7 +40,10 @@ impl Call {
         let used = || portraits.iter().map(|portrait| &portrait.media);
         let pixel_format = Format::pixels_like(used(), || used().any(Media::has_transparency));
         let shape = mean_shape(&portraits, canvas);
-        let image = average(&portraits, &shape, canvas, pixel_format.depth, keeps_texture, &mut |_, _| self.flow())?;
+        let image = average(&portraits, &shape, canvas, pixel_format.depth, keeps_texture, &mut |done, total| {
+            self.report(2 * count - total + done, 2 * count)
+        })?;
+        self.warn(change_among(used(), "the work").as_slice());
         let result = Media::of_array(Path::new("the average"), image)?;
         self.still(&result, pixel_format, Vec::new(), Node::new_table().with("background", "transparent"))
     }

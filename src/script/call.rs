@@ -1,6 +1,7 @@
 //! One call from a script: the arrays that it brings, its warnings, and the way to stop it.
 
 use crate::Error;
+use crate::prepare::Event;
 use crate::raster::Frame;
 use crate::threads::lock;
 use std::ops::ControlFlow;
@@ -14,7 +15,11 @@ pub struct Call {
     pub(super) arrays: Vec<(PathBuf, Frame)>,
     pub(super) is_stopped: AtomicBool,
     warnings: Mutex<Vec<Error>>,
+    listener: Mutex<Option<Listener>>,
 }
+
+/// Is told of the steps done and the steps in all.
+pub type Listener = Box<dyn Fn(u64, u64) + Send>;
 
 impl Call {
     pub fn with_arrays(arrays: Vec<(PathBuf, Frame)>) -> Self {
@@ -24,6 +29,26 @@ impl Call {
     /// Asks the work to end soon, from any thread.
     pub fn stop(&self) {
         self.is_stopped.store(true, Ordering::Relaxed);
+    }
+
+    pub fn set_listener(&self, listener: Option<Listener>) {
+        *lock(&self.listener) = listener;
+    }
+
+    /// Tells of progress, and says whether to go on.
+    pub(super) fn report(&self, done: u64, total: u64) -> ControlFlow<()> {
+        lock(&self.listener).iter().for_each(|listener| listener(done, total));
+        self.flow()
+    }
+
+    /// As the watcher of work on a film, of which it reports the frames.
+    pub(super) fn watch(&self, event: Event) -> ControlFlow<()> {
+        match event {
+            Event::Frame { done, total } => return self.report(done, total),
+            Event::Warning(warning) => self.warn(&[warning]),
+            Event::Step(_) => {}
+        }
+        self.flow()
     }
 
     pub fn take_warnings(&self) -> Vec<Error> {

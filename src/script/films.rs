@@ -6,8 +6,7 @@ use super::{Call, Format, Reel};
 use crate::compose::matching::{matching_clips, pairs};
 use crate::compose::morphing::Morphs;
 use crate::compose::sources::{add_source, document_for};
-use crate::media::Media;
-use crate::project::memo::Memo;
+use crate::media::{Media, change_among};
 use crate::project::node::Node;
 use crate::project::settings::{CLIP, OUTPUT, PROJECT, SOURCE};
 use crate::project::{Document, Output, VERSION, effects};
@@ -19,20 +18,15 @@ use std::path::{Path, PathBuf};
 impl Call {
     /// The film of a project file.
     pub fn load(&self, path: &Path) -> Result<Reel> {
-        self.prepare(&Document::load(&absolute(path)?)?).map(Reel::new)
+        self.reel(Document::load(&absolute(path)?)?)
     }
 
-    /// The film of a project whose paths count from the current folder.
-    pub fn project(&self, mut root: Node) -> Result<Reel> {
-        let folder = absolute(Path::new("."))?;
-        let memo = Memo::default();
-        for (name, _) in &self.arrays {
-            memo.keep(&folder.join(name), &self.picture(name)?);
-        }
+    /// The film of a project whose paths count from `folder`.
+    pub fn project(&self, mut root: Node, folder: &Path) -> Result<Reel> {
         if root.get("version").is_none() {
             root.set("version", VERSION as f64);
         }
-        self.prepare(&Document::of(root, &folder).remembering(memo.into())).map(Reel::new)
+        self.reel(Document::of(root, &absolute(folder)?))
     }
 
     /// A film that morphs each input into the next.
@@ -67,7 +61,7 @@ impl Call {
         document.set(&["clips"], morphs.through(&clips, &media, Output::read(Some(&output))?.rate)?)?;
         document.set(&["output"], output)?;
         document.root = with_picked(document.root, keywords, &keywords::of(PROJECT));
-        self.prepare(&document).map(Reel::new)
+        self.reel(document)
     }
 
     /// One frame: a still under an effect. `keywords` are its parameters, and keys of `[output]`.
@@ -101,7 +95,7 @@ impl Call {
         let clip = Node::new_table().with("source", &*source).with("effects", Node::new_list(effects));
         document.set(&["clips"], Node::new_list([clip]))?;
         document.set(&["output"], output)?;
-        Ok(Reel::in_format(self.prepare(&document)?, format))
+        Ok(Reel::in_format(self.prepare(&document)?, format, &document))
     }
 
     /// The points that two pictures have in common, each in its own picture's pixels.
@@ -112,13 +106,21 @@ impl Call {
         let sources = self.add_sources(&mut document, &media, points, keywords.get("face"))?;
         document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into()))?;
         let film = self.prepare(&document)?;
+        self.warn(change_among(&media, "matching").as_slice());
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0));
         let sides: (Vec<_>, Vec<_>) = pairs(&film.0.timeline).into_iter().map(|(a, b)| (at(a), at(b))).unzip();
         Ok(sides.into())
     }
 
+    fn reel(&self, document: Document) -> Result<Reel> {
+        Ok(Reel::new(self.prepare(&document)?, &document))
+    }
+
     fn prepare(&self, document: &Document) -> Result<Film> {
-        let film = Film(document.check()?.prepare(&mut |_, _| self.flow())?);
+        for (name, _) in &self.arrays {
+            document.keep(name, &self.picture(name)?);
+        }
+        let film = Film(document.check()?.prepare_if_short(&mut |done, total| self.report(done, total))?);
         self.warn(film.warnings());
         Ok(film)
     }

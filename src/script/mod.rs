@@ -11,7 +11,7 @@ mod viewer;
 mod wording;
 
 pub use crate::media::check_size;
-pub use crate::threads::revived as work;
+pub use crate::threads::{STACK_BYTES, revived as work};
 pub use crate::vision::models::prepare_for_fork;
 pub use call::Call;
 pub use format::Format;

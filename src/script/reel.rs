@@ -3,34 +3,37 @@
 use super::inputs::absolute;
 use super::{Call, Format};
 use crate::geometry::Point;
+use crate::media::Media;
+use crate::project::Document;
+use crate::project::node::Node;
 use crate::raster::{Components, PixelFormat};
-use crate::render::versions::Versions;
-use crate::{Error, Film, Options, Progress, Result};
-use std::path::Path;
+use crate::{Error, Film, Options, Result};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(Clone)]
 pub struct Reel {
     pub film: Arc<Film>,
     pixel_format: PixelFormat,
-    /// Of its files, when it was made.
-    versions: Arc<Versions>,
+    /// The project that it was made from, and where its paths count from.
+    pub recipe: Arc<(Node, PathBuf)>,
 }
 
 impl Reel {
     /// Its frames are like the sources that it shows.
-    pub(super) fn new(film: Film) -> Self {
+    pub(super) fn new(film: Film, document: &Document) -> Self {
         let [red, green, blue, alpha] = film.0.timeline.settings.background;
         let shown = film.0.timeline.clips.iter().map(|clip| &film.0.media[clip.source]);
         let mut pixel_format = Format::pixels_like(shown, || alpha < 1.0);
         if pixel_format.components == Components::Grey && [red, blue] != [green; 2] {
             pixel_format.components = Components::Rgb;
         }
-        Self::in_format(film, pixel_format)
+        Self::in_format(film, pixel_format, document)
     }
 
-    pub(super) fn in_format(film: Film, pixel_format: PixelFormat) -> Self {
-        Self { versions: Arc::new(Versions::of(&film.0.media)), film: Arc::new(film), pixel_format }
+    pub(super) fn in_format(film: Film, pixel_format: PixelFormat, document: &Document) -> Self {
+        let folder = absolute(&Path::new(".").join(document.folder())).unwrap_or_default();
+        Self { film: Arc::new(film), pixel_format, recipe: (document.root.clone(), folder).into() }
     }
 
     pub fn format(&self) -> Format {
@@ -45,24 +48,25 @@ impl Reel {
     pub fn shrunk_to(&self, side: usize) -> Self {
         let mut prepared = self.film.0.clone();
         prepared.timeline.resize(prepared.timeline.size.shrunk_to(Point::repeat(side as f64)));
-        Self::in_format(Film(prepared), self.pixel_format)
+        Self { film: Film(prepared).into(), ..self.clone() }
     }
 
     /// Files are read when frames are drawn, which in a script may be much later.
-    pub(super) fn warn_of_changed_files(&self, call: &Call) {
-        let Some(path) = self.versions.changed() else { return };
-        let warning = Error::new(format!("{} was changed or removed after the film was made", path.display()));
-        call.warn(&[warning.help("make the film again, or give it an array, which is copied")]);
+    pub(super) fn changed_file(&self) -> Option<&Path> {
+        self.film.0.media.iter().find_map(Media::changed_file)
     }
 
-    pub fn render(&self, call: &Call, output: &Path, options: &Options, mut tell: impl FnMut(Progress)) -> Result<()> {
-        self.warn_of_changed_files(call);
+    /// `format` stands in for the name's extension.
+    pub fn render(&self, call: &Call, output: &Path, format: Option<String>, mut options: Options) -> Result<()> {
+        options.encoding.format = format;
         // The name that the program has for standard output is only a name here.
-        let notes = self.film.render(absolute(output)?, options, |done| {
-            tell(done);
-            call.flow()
-        })?;
-        call.warn(&notes);
-        Ok(())
+        let outcome = self.film.write_watched(&absolute(output)?, &options, &mut |event| call.watch(event));
+        self.changed_file().into_iter().for_each(|path| warn_of_change(call, path));
+        outcome.map(|notes| call.warn(&notes))
     }
+}
+
+pub(super) fn warn_of_change(call: &Call, path: &Path) {
+    let warning = Error::new(format!("{} was changed or removed after the film was made", path.display()));
+    call.warn(&[warning.help("make the film again, or give it an array, which is copied")]);
 }

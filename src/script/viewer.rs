@@ -1,10 +1,12 @@
 //! Draws a film's frames into a script's arrays, with its sources kept open in between.
 
+use super::reel::warn_of_change;
 use super::{Call, Reel};
 use crate::Result;
+use crate::prepare::Playhead;
 use crate::raster::{FrameMut, SourceImage};
 use crate::render::Readers;
-use crate::scene::{DisplayList, Untouched};
+use crate::scene::{DisplayList, Read, Untouched};
 use crate::threads::lock;
 use std::sync::Mutex;
 
@@ -16,7 +18,9 @@ pub struct Viewer {
 
 struct Open {
     process: u32,
+    playhead: Playhead,
     readers: Readers,
+    has_warned: bool,
     /// The frame after the last one that was drawn.
     next: u64,
     /// That frame, if it was read while the last was drawn.
@@ -36,15 +40,22 @@ impl Viewer {
     pub fn draw(&self, call: &Call, frame: u64, array: &mut [u8]) -> Result<()> {
         let (film, format) = (&self.reel.film, self.reel.format());
         let mut open = self.take_open().unwrap_or_else(|| {
-            self.reel.warn_of_changed_files(call);
-            let readers = film.readers(format.pixel_format.depth, 0);
-            Open { process: std::process::id(), readers, next: 0, ahead: None }
+            let (playhead, readers) = (Playhead::new(&film.0, &[]), film.readers(format.pixel_format.depth, 0));
+            let has_warned = self.reel.changed_file().inspect(|path| warn_of_change(call, path)).is_some();
+            Open { process: std::process::id(), playhead, readers, has_warned, next: 0, ahead: None }
         });
-        let is_in_order = frame == open.next;
-        let (list, images) = match open.ahead.take().filter(|_| is_in_order) {
-            Some(read) => read,
-            None => film.read(&mut open.readers, frame)?,
+        let read = |open: &mut Open, frame: u64| {
+            let list = film.display_list(&mut open.playhead, frame, &mut |event| call.watch(event))?;
+            let images = open.readers.images(&list);
+            let changed = |read: &&Read| film.0.media[read.frame.source].changed_file_at(read.frame.index);
+            if let Some(path) = list.reads().iter().find_map(changed).filter(|_| !open.has_warned) {
+                warn_of_change(call, path);
+                open.has_warned = true;
+            }
+            images.map(|images| (list, images))
         };
+        let is_in_order = frame == open.next;
+        let (list, images) = open.ahead.take().filter(|_| is_in_order).map_or_else(|| read(&mut open, frame), Ok)?;
         let uncut = list.reads().first().copied().filter(|read| read.mattes.is_empty());
         let original = uncut.and_then(|read| film.0.media[read.frame.source].array());
         let untouched = || original.map_or(Untouched::Paint, Untouched::Copy);
@@ -54,7 +65,8 @@ impl Viewer {
         open.ahead = rayon::in_place_scope(|pool| {
             pool.spawn(|_| list.draw_until(&images, &mut out, untouched(), &call.is_stopped));
             // A fault in the next frame is met again if that is asked for.
-            is_in_order.then(|| film.read(&mut open.readers, frame + 1).ok()).flatten()
+            let is_ready = open.playhead.ready_until(&film.0, frame + 1) != Some(frame + 1);
+            (is_in_order && is_ready).then(|| read(&mut open, frame + 1).ok()).flatten()
         });
         let other = lock(&self.open).replace(open);
         drop(other);

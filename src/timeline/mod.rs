@@ -14,7 +14,7 @@ mod sound;
 pub use inspect::Inspection;
 pub use landmark::{FACE_POINTS, Landmark, PointOrigin};
 pub use links::{Links, Pair};
-pub use model::{Clip, Fit, Source, TIMESTAMP_SLACK, Timeline, frame_on_show, spread};
+pub use model::{Clip, Fit, Pitch, Source, TIMESTAMP_SLACK, Timeline, Tracks, frame_on_show, spread};
 pub use morph::{Morph, MorphState};
 pub use regions::{Outline, Region};
 pub use sound::{SAMPLE_RATE, Stereo};

@@ -55,6 +55,8 @@ pub struct Source {
     pub points: Vec<Landmark>,
     /// Points that its landmark file lists as missing.
     pub absent: usize,
+    /// Whether that file names or numbers its points.
+    pub is_labelled: bool,
     /// For each tracked point, the stretches of seconds in which it was lost.
     pub lost: HashMap<String, Vec<Range<f64>>>,
     /// Named contours, each through at least two of the points.
@@ -105,11 +107,17 @@ pub struct Clip {
     pub trim: f64,
     pub speed: Track,
     pub between: Between,
+    /// The source's length, if it starts again after that.
+    pub period: Option<f64>,
+    pub pitch: Pitch,
+    pub tracks: Tracks,
     pub fit: Fit,
     pub opacity: Track,
     pub volume: Track,
     pub mode: Mode,
     pub effects: Vec<Arc<Effect>>,
+    /// The frames of its morph, which are known before that is prepared.
+    pub overlap: Option<Range<u64>>,
     pub morph: Option<Morph>,
 }
 
@@ -125,8 +133,36 @@ impl Clip {
     }
 
     pub fn source_time(&self, time: f64) -> f64 {
+        let time = self.unwrapped_time(time);
+        self.period.map_or(time, |period| time - ((time + TIMESTAMP_SLACK) / period).floor().max(0.0) * period)
+    }
+
+    /// The same, but counting on where a loop starts again.
+    pub fn unwrapped_time(&self, time: f64) -> f64 {
         self.trim + self.speed.integral(0.0, time)
     }
+}
+
+/// What a change of speed does to a clip's sound.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pitch {
+    Follow,
+    Keep,
+}
+
+impl Pitch {
+    pub const NAMES: &[(&str, Self)] = &[("follow", Self::Follow), ("keep", Self::Keep)];
+}
+
+/// Which of its source's tracks a clip brings into the output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Tracks {
+    Main,
+    All,
+}
+
+impl Tracks {
+    pub const NAMES: &[(&str, Self)] = &[("main", Self::Main), ("all", Self::All)];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

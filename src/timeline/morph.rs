@@ -70,7 +70,13 @@ impl Timeline {
         let time = clip.source_time(clip.time_at(start, self.rate) + time);
         let time = if clip.between == Between::Nearest { source.frame_at(time).1 } else { time };
         let fit = clip.fit.to_canvas(source.size, self.canvas);
-        source.points.iter().chain(more).map(|point| transform(&fit, point.at(time))).collect()
+        // After a loop's last frame they move back to where they began, as its picture does.
+        let last = source.frame_times.last().copied().unwrap_or(0.0);
+        let back =
+            clip.period.filter(|period| time > last && *period > last).map(|period| (time - last) / (period - last));
+        let at =
+            |point: &Landmark| back.map_or_else(|| point.at(time), |back| point.at(last).lerp(&point.at(0.0), back));
+        source.points.iter().chain(more).map(|point| transform(&fit, at(point))).collect()
     }
 
     pub fn pairs(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> PointPairs {

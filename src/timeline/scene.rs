@@ -2,7 +2,7 @@
 
 use super::{Clip, Morph, MorphState, Timeline};
 use crate::raster::composite::Mode;
-use crate::scene::{KNOTS, Node, Scene, SourceFrame, Transform, Warp};
+use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Transform, Warp};
 use crate::warp::effects::Effect;
 use std::sync::Arc;
 
@@ -38,7 +38,15 @@ impl Timeline {
         let clip = &self.clips[index];
         let time = clip.source_time_at(frame, self.rate);
         let (shown, _) = self.sources[clip.source].frame_at(time);
-        SourceFrame { clip: index, source: clip.source, index: shown, time, between: clip.between }
+        let now = clip.time_at(frame, self.rate);
+        let exposure = match &self.shutter_times(now)[..] {
+            [opens, .., closes] if clip.between == Between::Morph => {
+                [clip.speed.integral(*opens, now), clip.speed.integral(now, *closes)]
+            }
+            _ => [0.0; 2],
+        };
+        let (between, loops) = (clip.between, clip.period.is_some());
+        SourceFrame { clip: index, source: clip.source, index: shown, time, between, loops, exposure }
     }
 
     /// Even steps through the time that the shutter is open around `time`. None if it is off.
@@ -93,7 +101,7 @@ impl Timeline {
         let time = self.rate.seconds_of(frame - morph.frames.start);
         let times = self.shutter_times(time);
         if !morph.keeps_shape_over(&times) {
-            // The points stay where the frame has them, since a video brings its own blur.
+            // The points stay where the frame has them, since a video's own motion is blurred in its source.
             let pairs = self.pairs_of(index, morph, time);
             for meshes in times.into_iter().map(|time| morph.meshes(&pairs, time, morph.shape.at(time))) {
                 for (warp, mesh) in morphing.warps.iter_mut().zip(meshes) {

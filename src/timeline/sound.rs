@@ -29,9 +29,9 @@ impl Timeline {
             ((sample - fade.start) as f64 / (fade.end - fade.start) as f64).clamp(0.0, 1.0) * FRAC_PI_2
         };
         let next =
-            self.clips[index + 1..].iter().find(|next| next.layer == clip.layer).and_then(|next| next.morph.as_ref());
-        let fade_in = clip.morph.as_ref().map_or(1.0, |morph| turned(&morph.frames).sin());
-        let fade_out = next.map_or(1.0, |morph| turned(&morph.frames).cos());
+            self.clips[index + 1..].iter().find(|next| next.layer == clip.layer).and_then(|next| next.overlap.as_ref());
+        let fade_in = clip.overlap.as_ref().map_or(1.0, |frames| turned(frames).sin());
+        let fade_out = next.map_or(1.0, |frames| turned(frames).cos());
         (clip.volume.at(self.clip_time_of_sample(clip, sample)).max(0.0) * fade_in * fade_out) as f32
     }
 }

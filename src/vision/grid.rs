@@ -117,6 +117,15 @@ impl<T: Cell> Grid<T> {
         self.blurred(1).resized(Size::new(self.size.width.div_ceil(2), self.size.height.div_ceil(2)))
     }
 
+    /// The mean of each square of four by four cells.
+    pub fn pooled(&self) -> Self {
+        const SIDE: usize = 4;
+        Self::from_fn(Size::new(self.size.width.div_ceil(SIDE), self.size.height.div_ceil(SIDE)), |x, y| {
+            let cell = |index: usize| self.get((SIDE * x + index % SIDE) as isize, (SIDE * y + index / SIDE) as isize);
+            (1..SIDE * SIDE).fold(cell(0), |sum, index| sum + cell(index)) * (1.0 / (SIDE * SIDE) as f32)
+        })
+    }
+
     /// The mean over about `2^(halvings + 1)` cells around each.
     pub fn local_mean(&self, halvings: usize) -> Self {
         (1..halvings).fold(self.halved(), |grid, _| grid.halved()).blurred(1).resized(self.size)
@@ -150,6 +159,23 @@ impl Grid<f32> {
 }
 
 impl Grid<bool> {
+    /// Sets every cell that has a set one within `reach` both across and down.
+    pub fn dilated(&self, reach: usize) -> Self {
+        let Size { width, height } = self.size;
+        let pass = |cells: &[bool], spread: &dyn Fn(usize, &mut [bool])| {
+            let mut grown = vec![false; cells.len()];
+            (0..cells.len()).filter(|index| cells[*index]).for_each(|index| spread(index, &mut grown));
+            grown
+        };
+        let span = |at: usize, length: usize| at.saturating_sub(reach)..(at + reach + 1).min(length);
+        let across =
+            pass(&self.cells, &|index, cells| cells[index - index % width..][span(index % width, width)].fill(true));
+        let down = |index: usize, cells: &mut [bool]| {
+            span(index / width, height).for_each(|y| cells[y * width + index % width] = true)
+        };
+        Self { size: self.size, cells: pass(&across, &down) }
+    }
+
     /// Clears and returns the set cells that can be reached from `start` over those that `joins` takes in.
     pub fn flood(&mut self, start: usize, mut joins: impl FnMut(usize) -> bool) -> Vec<usize> {
         if !std::mem::take(&mut self.cells[start]) {

@@ -120,6 +120,11 @@ pub fn prepare_for_fork() {
     }
 }
 
+/// Whether all can be used. Without one, matching finds other points.
+pub fn are_ready() -> bool {
+    PACKAGES.iter().flat_map(|package| package.models).all(|model| model.check().is_ok())
+}
+
 /// `WARPLINE_MODELS`, or else a folder in the user's cache.
 pub fn folder() -> PathBuf {
     crate::folders::named_or_cached("WARPLINE_MODELS", "models")

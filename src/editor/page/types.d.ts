@@ -69,6 +69,7 @@ interface Clip extends Span {
   layer: number;
   /** The seconds of the source at which it begins and ends. */
   sourceTimes: Pair;
+  loops: boolean;
   values: Values;
   morph: Morph | null;
   effects: Effect[];
@@ -97,6 +98,7 @@ interface Film {
   view: Pair[];
   frames: number;
   fps: number;
+  antialias: boolean;
   warnings: string[];
   sources: Source[];
   clips: Clip[];

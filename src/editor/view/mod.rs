@@ -80,22 +80,23 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
         morph.mesh.collisions.iter().flat_map(|collision| collision.points).map(|link| morph.links.name(source, link))
     });
     json!({
-        "clip": moment.clip,
-        "frame": moment.frame,
-        "project": without_points(document),
-        "canvas": [timeline.canvas.width, timeline.canvas.height],
-        "size": [timeline.size.width, timeline.size.height],
-        "view": timeline.size.corners().map(|corner| <[f64; 2]>::from(transform(&timeline.view, corner))),
-        "frames": timeline.frame_count,
-        "fps": timeline.rate.per_second(),
-        "warnings": warnings,
-        "sources": (0..).zip(&timeline.sources).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
-        "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
-        "closingClip": EditList::read(document, film).closing_clip(),
-        "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
-        "sides": moment.sides(timeline).iter().map(|own| sides::side(shown, own, details)).collect::<Value>(),
-        "collisions": collisions.collect::<Vec<_>>(),
-    })
+           "clip": moment.clip,
+           "frame": moment.frame,
+           "project": without_points(document),
+           "canvas": [timeline.canvas.width, timeline.canvas.height],
+           "size": [timeline.size.width, timeline.size.height],
+           "view": timeline.size.corners().map(|corner| <[f64; 2]>::from(transform(&timeline.view, corner))),
+           "frames": timeline.frame_count,
+           "fps": timeline.rate.per_second(),
+    "antialias": timeline.settings.antialias,
+           "warnings": warnings,
+           "sources": (0..).zip(&timeline.sources).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
+           "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
+           "closingClip": EditList::read(document, film).closing_clip(),
+           "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
+           "sides": moment.sides(timeline).iter().map(|own| sides::side(shown, own, details)).collect::<Value>(),
+           "collisions": collisions.collect::<Vec<_>>(),
+       })
 }
 
 /// The project as it is written, less the tables that may be huge.

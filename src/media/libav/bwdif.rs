@@ -2,6 +2,7 @@
 
 use super::av;
 use super::decoder::Decoded;
+use super::ffi::PlanarLayout;
 use super::filter::{self, Filter};
 use crate::media::tags::FieldOrder;
 use std::sync::Arc;
@@ -15,6 +16,17 @@ pub fn is_available() -> bool {
 
 pub fn can_take(frame: &av::frame::Video) -> bool {
     frame.width().min(frame.height()) >= SMALLEST_SIDE && is_available()
+}
+
+/// ffmpeg unpacks what is not planar for the filter, and on the way would squeeze levels that it knows to be full-range.
+fn push(filter: &mut Filter, decoded: Option<&Decoded>) -> Result<(), av::Error> {
+    let frame = decoded.map(|decoded| &decoded.frame);
+    let is_at_risk = |frame: &&av::frame::Video| {
+        frame.color_range() == av::color::Range::JPEG && PlanarLayout::of(frame.format()).is_none()
+    };
+    let mut untagged = frame.filter(is_at_risk).cloned();
+    untagged.iter_mut().for_each(|frame| frame.set_color_range(av::color::Range::Unspecified));
+    filter.push(untagged.as_ref().or(frame))
 }
 
 /// The filter, while frames come in order.
@@ -53,7 +65,7 @@ impl Deinterlacer {
             Some(running) => running.filter,
             None => self.start(before.as_deref(), middle, order)?,
         };
-        filter.push(after.as_ref().map(|after| &after.frame))?;
+        push(&mut filter, after.as_deref())?;
         let frame = filter.pull()?;
         self.running = after.map(|held| Running { filter, order, given: middle.clone(), held });
         Ok(frame)
@@ -65,9 +77,9 @@ impl Deinterlacer {
         let options = format!("mode=send_frame:deint=all:parity={parity}");
         let mut filter = Filter::new(c"bwdif", &options, &middle.frame, self.threads)?;
         if let Some(before) = before {
-            filter.push(Some(&before.frame))?;
+            push(&mut filter, Some(before))?;
         }
-        filter.push(Some(&middle.frame))?;
+        push(&mut filter, Some(middle))?;
         if before.is_some() {
             filter.pull()?;
         }

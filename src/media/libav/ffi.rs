@@ -113,8 +113,8 @@ pub fn close_output(output: &mut context::Output) -> Result<(), av::Error> {
 }
 
 /// Lets the demuxer pass over all other streams.
-pub fn keep_only(input: &mut context::Input, kept: usize) {
-    for mut stream in input.streams_mut().filter(|stream| stream.index() != kept) {
+pub fn keep_only(input: &mut context::Input, kept: &[usize]) {
+    for mut stream in input.streams_mut().filter(|stream| !kept.contains(&stream.index())) {
         // SAFETY: sets a field of a live stream.
         unsafe { (*stream.as_mut_ptr()).discard = sys::AVDiscard::AVDISCARD_ALL };
     }
@@ -124,6 +124,12 @@ pub fn keep_only(input: &mut context::Input, kept: usize) {
 pub fn set_tag(stream: &mut av::StreamMut, tag: [u8; 4]) {
     // SAFETY: a stream always has parameters.
     unsafe { (*(*stream.as_mut_ptr()).codecpar).codec_tag = u32::from_le_bytes(tag) };
+}
+
+/// Says whether a track is the one to play, forced, a commentary and so on.
+pub fn set_disposition(stream: &mut av::StreamMut, disposition: av::format::stream::Disposition) {
+    // SAFETY: sets a field of a live stream.
+    unsafe { (*stream.as_mut_ptr()).disposition = disposition.bits() };
 }
 
 pub enum SeekTarget {

@@ -1,6 +1,7 @@
 //! What a file's header says of its streams.
 
-use super::framing::Ending;
+use super::crop;
+use super::framing::{Ending, Framing};
 use super::{av, ffi, input};
 use crate::geometry::Size;
 use crate::media::facts::check_size;
@@ -13,8 +14,10 @@ use image::metadata::Orientation;
 use std::path::Path;
 
 pub struct VideoFormat {
-    /// After pixel-aspect correction, before rotation.
+    /// After pixel-aspect correction, before cropping and rotation.
     pub size: Size,
+    /// The left and top of the part of that which is shown, and its size.
+    pub window: ([usize; 2], Size),
     pub deep: bool,
     pub alpha: bool,
     pub orientation: Orientation,
@@ -23,10 +26,17 @@ pub struct VideoFormat {
     pub may_be_interlaced: bool,
 }
 
-pub fn video_format(path: &Path, stream: &av::Stream) -> Result<VideoFormat> {
+pub fn video_format(path: &Path, file: &Input, index: usize) -> Result<VideoFormat> {
+    let stream = &input::stream(path, file, index)?;
     let layout = ffi::pixel_layout(input::open_decoder(path, stream, 1)?.format());
     let coded = check_size(path, ffi::coded_size(stream))?;
-    let width = (coded.width as f64 * ffi::pixel_aspect(stream)).round().max(1.0) as usize;
+    let place = file.streams().take(index).filter(is_picture).count();
+    let track = crop::Track { id: stream.id() as u32, place, coded };
+    let crop = Framing::open(path).ok().and_then(|mut bytes| crop::read(&mut bytes, &input::demuxer(file), &track));
+    let ([left, top, ..], kept) = crop.map_or(([0; 4], coded), |crop| (crop.margins, crop.applied_to(coded)));
+    let stated_aspect = crop.and_then(|crop| crop.shape).map(|shape| shape * kept.height as f64 / kept.width as f64);
+    let stretched = |width: usize| (width as f64 * stated_aspect.unwrap_or(ffi::pixel_aspect(stream))).round() as usize;
+    let (width, shown) = (stretched(coded.width).max(1), stretched(kept.width).max(1));
     let stated_order = match ffi::field_order(stream) {
         av::FieldOrder::TT | av::FieldOrder::TB => FieldOrder::TopFirst,
         av::FieldOrder::BB | av::FieldOrder::BT => FieldOrder::BottomFirst,
@@ -39,6 +49,7 @@ pub fn video_format(path: &Path, stream: &av::Stream) -> Result<VideoFormat> {
     );
     Ok(VideoFormat {
         size: check_size(path, Size::new(width, coded.height))?,
+        window: ([stretched(left).min(width - shown), top], Size::new(shown, kept.height)),
         deep: layout.deep,
         alpha: layout.alpha || input::has_side_alpha(stream),
         orientation: orientation(stream),
@@ -63,12 +74,12 @@ pub fn stated_length(input: &Input, stream: &av::Stream, ending: Ending) -> Opti
     stated.filter(|stated| *stated > 0.0 && *stated <= limits::SECONDS)
 }
 
+fn is_picture(stream: &av::Stream) -> bool {
+    stream.parameters().medium() == av::media::Type::Video && !stream.disposition().contains(Disposition::ATTACHED_PIC)
+}
+
 /// The largest moving picture: phones add stills and depth maps as further streams.
 pub fn best_picture(input: &Input) -> Option<usize> {
-    let is_picture = |stream: &av::Stream| {
-        stream.parameters().medium() == av::media::Type::Video
-            && !stream.disposition().contains(Disposition::ATTACHED_PIC)
-    };
     let rank = |stream: &av::Stream| {
         let is_default = stream.disposition().contains(Disposition::DEFAULT);
         (stream.frames() != 1, is_default, ffi::coded_size(stream).area(), std::cmp::Reverse(stream.index()))

@@ -7,7 +7,9 @@ mod bwdif;
 mod chain;
 mod channels;
 mod clock;
+mod crop;
 mod decoder;
+pub mod extras;
 pub mod ffi;
 mod filter;
 mod frame_rate;
@@ -28,6 +30,7 @@ pub mod scaler;
 mod scan;
 mod sound_frames;
 mod sound_reader;
+pub mod subtitles;
 mod tracks;
 
 pub use ffi::silence_encoders;

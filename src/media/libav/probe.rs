@@ -1,14 +1,16 @@
 //! Finds a file's picture and sound, and all that can be known of them without decoding.
 
+use super::extras::Extras;
 use super::framing::Framing;
+use super::header;
 use super::link::{Link, cut_off, doubt};
 use super::losses::Integrity;
 use super::tracks::{Sound, SoundLink, Video, VideoLink};
-use super::{header, input};
 use crate::animation::{Rate, exact, seconds};
 use crate::geometry::Size;
 use crate::media::decoded::oriented;
 use crate::media::facts::Facts;
+use crate::media::gif_blocks;
 use crate::media::tags::{Matrix, Y4M_BT709};
 use crate::media::timing::{Timing, damaged};
 use crate::{Error, Result};
@@ -63,7 +65,9 @@ fn sound(path: &Path, links: impl Iterator<Item = Result<Link>>) -> Result<Probe
 
 /// `stream` is the first link's picture.
 fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Result<Link>>) -> Result<Probed> {
-    let format = header::video_format(path, &input::stream(path, &first.input, stream)?)?;
+    let format = header::video_format(path, &first.input, stream)?;
+    let loops = says_it_loops(path, &first.scan.demuxer);
+    let mut extras = Extras::of(&first.input, first.sound);
     let matrix = (first.scan.demuxer == "yuv4mpegpipe" && is_own_y4m(path)).then_some(Matrix::Bt709);
     let mut warnings = Vec::new();
     if format.may_be_interlaced && !super::bwdif::is_available() {
@@ -84,13 +88,14 @@ fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Res
         }
         sound.extend(link.sound_link(&listing.runs, listing.runs[0].shift));
         let first_frame = whole.frame_times.len();
+        extras.shift = (first_frame == 0 && listing.runs.len() == 1).then(|| listing.runs[0].shift);
         links.push(Arc::new(VideoLink { bytes: link.bytes, stream, first_frame, index: listing.index }));
         whole = if first_frame == 0 { timing } else { followed_by(&whole, &timing) };
     }
-    let header::VideoFormat { size, deep, alpha, orientation, .. } = format;
+    let header::VideoFormat { window: (_, size), deep, alpha, orientation, .. } = format;
     let facts = Facts { size: oriented(size, orientation), deep, alpha, timing: Some(whole.clone()), warnings };
     let sound = (!sound.is_empty()).then(|| sound.into());
-    let video = Video { links, timing: whole, format, matrix, sound };
+    let video = Video { links, timing: whole, format, matrix, sound, loops, extras };
     Ok((facts, Footage::Video(Box::new(video))))
 }
 
@@ -109,4 +114,17 @@ fn followed_by(first: &Timing, second: &Timing) -> Timing {
 fn is_own_y4m(path: &Path) -> bool {
     let head = Framing::open(path).and_then(|mut file| file.at::<128>(0)).unwrap_or([0; 128]);
     String::from_utf8_lossy(&head).lines().next().is_some_and(|line| line.contains(Y4M_BT709))
+}
+
+/// Whether a GIF or APNG asks to be played more than once.
+fn says_it_loops(path: &Path, demuxer: &str) -> bool {
+    let bytes = || std::fs::read(path).unwrap_or_default();
+    match demuxer {
+        "gif" => gif_blocks::read(&bytes()).loops,
+        // After the chunk's name come the count of frames and the count of plays.
+        "apng" => {
+            bytes().windows(12).find(|chunk| chunk.starts_with(b"acTL")).is_some_and(|chunk| chunk[8..] != [0, 0, 0, 1])
+        }
+        _ => false,
+    }
 }

@@ -51,6 +51,10 @@ impl VideoReader {
         }
         let converted = self.converter.convert(deinterlaced.as_ref().unwrap_or(&decoded.frame), &decoded.frame);
         let mut image = converted.map_err(|cause| Error::file("convert", &self.path, cause))?;
+        let (([left, top], shown), whole) = (self.video.format.window, self.video.format.size);
+        if shown != whole {
+            image = image.crop_imm(left as u32, top as u32, shown.width as u32, shown.height as u32);
+        }
         image.apply_orientation(self.video.format.orientation);
         Ok(image)
     }

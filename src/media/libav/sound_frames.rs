@@ -43,7 +43,7 @@ impl SoundFrames {
     pub fn open(path: &Path, sound: Sound, link: usize) -> Result<Self> {
         let SoundLink { bytes, stream, .. } = &sound[link];
         let mut input = input::open(path, bytes.as_ref())?;
-        ffi::keep_only(&mut input, *stream);
+        ffi::keep_only(&mut input, &[*stream]);
         let stream = input::stream(path, &input, *stream)?;
         let decoder = open_decoder(path, &stream)?;
         let tick = stream.time_base().into();

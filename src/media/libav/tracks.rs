@@ -1,6 +1,7 @@
 //! What probing has learnt of a file's picture and sound: all that their readers need.
 
 use super::clock::Segment;
+use super::extras::Extras;
 use super::header::VideoFormat;
 use super::index::Index;
 use crate::media::tags::Matrix;
@@ -16,6 +17,9 @@ pub struct Video {
     /// What the container says, for frames that do not.
     pub matrix: Option<Matrix>,
     pub sound: Option<Sound>,
+    /// The file asks to be played again and again.
+    pub loops: bool,
+    pub extras: Extras,
 }
 
 pub struct VideoLink {

@@ -10,6 +10,10 @@ pub struct Container {
     pub options: &'static [(&'static str, &'static str)],
     /// ffmpeg's encoder for its sound, if it holds any.
     pub sound: Option<&'static str>,
+    /// ffmpeg's names for the codecs of sound and subtitles that are copied into it as they are.
+    pub copies: &'static [&'static str],
+    /// ffmpeg's encoder for other subtitles that are text.
+    pub subtitles: &'static str,
     /// The first is the default.
     pub codecs: &'static [&'static Codec],
 }
@@ -85,6 +89,8 @@ const MP4: Container = Container {
     muxer: "mp4",
     options: &[("movflags", "+faststart")],
     sound: Some("aac"),
+    copies: &["aac", "ac3", "eac3", "mp3", "alac", "mov_text"],
+    subtitles: "mov_text",
     codecs: &[&H264, &HEVC, &AV1, &VP9_OPAQUE],
 };
 const VP9_OPAQUE: Codec = Codec { alpha: None, ..VP9 };
@@ -96,6 +102,7 @@ pub const CONTAINERS: &[Container] = &[
         extension: "mov",
         muxer: "mov",
         sound: Some("pcm_s16le"),
+        copies: &["aac", "ac3", "eac3", "mp3", "alac", "pcm_s16le", "pcm_s24le", "pcm_s16be", "pcm_s24be", "mov_text"],
         codecs: &[&PRORES, &PRORES_4444, &H264, &HEVC],
         ..MP4
     },
@@ -104,11 +111,60 @@ pub const CONTAINERS: &[Container] = &[
         muxer: "matroska",
         options: &[],
         sound: Some("flac"),
+        copies: &[
+            "aac",
+            "ac3",
+            "eac3",
+            "mp2",
+            "mp3",
+            "alac",
+            "flac",
+            "opus",
+            "vorbis",
+            "dts",
+            "truehd",
+            "pcm_s16le",
+            "pcm_s24le",
+            "pcm_s16be",
+            "pcm_s24be",
+            "pcm_f32le",
+            "subrip",
+            "ass",
+            "webvtt",
+            "dvd_subtitle",
+            "dvb_subtitle",
+            "hdmv_pgs_subtitle",
+        ],
+        subtitles: "subrip",
         codecs: &[&FFV1, &H264, &HEVC, &AV1, &VP9, &PRORES, &PRORES_4444],
     },
-    Container { extension: "webm", muxer: "webm", options: &[], sound: Some("libopus"), codecs: &[&VP9, &AV1] },
-    Container { extension: "apng", muxer: "apng", options: &[("plays", "0")], sound: None, codecs: &[&APNG] },
-    Container { extension: "webp", muxer: "webp", options: &[("loop", "0")], sound: None, codecs: &[&WEBP] },
+    Container {
+        extension: "webm",
+        muxer: "webm",
+        options: &[],
+        sound: Some("libopus"),
+        copies: &["opus", "vorbis", "webvtt"],
+        subtitles: "webvtt",
+        codecs: &[&VP9, &AV1],
+    },
+    Container {
+        extension: "apng",
+        muxer: "apng",
+        options: &[("plays", "0")],
+        sound: None,
+        copies: &[],
+        subtitles: "",
+        codecs: &[&APNG],
+    },
+    Container {
+        extension: "webp",
+        muxer: "webp",
+        options: &[("loop", "0")],
+        sound: None,
+        copies: &[],
+        subtitles: "",
+        codecs: &[&WEBP],
+    },
 ];
 
 impl Container {

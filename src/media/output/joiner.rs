@@ -1,6 +1,6 @@
 //! Writes an output from parts that are already encoded.
 
-use super::sink::Joiner;
+use super::sink::{Carried, Joiner};
 use super::stills::StagedSequence;
 use super::{Form, Target};
 use crate::animation::Rate;
@@ -16,13 +16,20 @@ impl Target {
     }
 
     /// `parts` are this format's files for `frames`, in order.
-    pub fn joiner(&self, parts: Vec<PathBuf>, frames: Range<u64>, rate: Rate, sound: bool) -> Result<Box<dyn Joiner>> {
+    pub fn joiner(
+        &self,
+        parts: Vec<PathBuf>,
+        frames: Range<u64>,
+        rate: Rate,
+        sound: bool,
+        carried: &[Carried],
+    ) -> Result<Box<dyn Joiner>> {
         Ok(match &self.form {
             Form::Sequence(_, pattern) => {
                 Box::new(SequenceJoiner { files: StagedSequence::new(pattern)?, stills: frames.zip(parts) })
             }
             Form::Video(container, _) => {
-                Box::new(super::video::VideoJoiner::open(&self.path, container, parts, rate, sound)?)
+                Box::new(super::video::VideoJoiner::open(&self.path, container, parts, rate, sound, carried)?)
             }
             _ => return Err(Error::file("join parts into", &self.path, "it is no video and no sequence")),
         })

@@ -11,7 +11,7 @@ mod stream;
 mod video;
 mod yuv;
 
-pub use sink::{Encoding, Sink, Stream};
+pub use sink::{Carried, Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
 use super::staged::StagedFile;
@@ -99,6 +99,14 @@ impl Target {
         }
     }
 
+    /// The warning for a picture with transparency, if it holds none.
+    pub fn lost_alpha(&self) -> Error {
+        let message = format!("{} cannot hold transparency, so the picture was laid over black", self.path.display());
+        Error::new(message)
+            .help(phrase!["choose a colour with ", Flag("background")])
+            .hint(", or ", "keep the alpha in .png, .webm or .mov")
+    }
+
     fn holds_depth(&self) -> bool {
         match self.form {
             Form::Stream(format) => format == StreamFormat::DeepRaw,
@@ -147,12 +155,14 @@ impl Target {
 
     pub fn write_one(&self, image: &Frame, has_alpha: bool) -> Result<()> {
         let format = PixelFormat::colour(image.format.depth, has_alpha);
-        let mut sink = self.open(Stream { size: image.size, rate: Rate::DEFAULT, format, sound: false })?;
+        let mut sink = self.open(Stream { size: image.size, rate: Rate::DEFAULT, format, sound: false }, &[])?;
         sink.write(0, image)?;
         sink.finish()
     }
 
-    pub fn open(&self, stream: Stream) -> Result<Box<dyn Sink>> {
+    /// Only a format that holds sound takes what is `carried`.
+    #[cfg_attr(not(feature = "ffmpeg"), allow(unused_variables))]
+    pub fn open(&self, stream: Stream, carried: &[Carried]) -> Result<Box<dyn Sink>> {
         let alpha = stream.format.has_alpha();
         Ok(match &self.form {
             Form::Stream(format) => Box::new(stream::StreamSink::open(&self.path, *format, stream)?),
@@ -163,7 +173,7 @@ impl Target {
             }
             #[cfg(feature = "ffmpeg")]
             Form::Video(container, codec) => {
-                Box::new(video::VideoSink::open(&self.path, container, codec, &self.encoding, stream)?)
+                Box::new(video::VideoSink::open(&self.path, container, codec, &self.encoding, stream, carried)?)
             }
             #[cfg(not(feature = "ffmpeg"))]
             Form::Video(..) => return Err(Error::file("write", &self.path, "this build has no ffmpeg")),

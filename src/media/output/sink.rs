@@ -1,16 +1,22 @@
 //! What every writer is given, and what it does.
 
-use crate::Result;
 use crate::animation::Rate;
 use crate::geometry::Size;
+use crate::media::Media;
 use crate::raster::{Frame, PixelFormat};
 use crate::timeline::Stereo;
+use crate::{Error, Result};
+use std::ops::Range;
 
 /// Writes an output from parts that are already encoded. Nothing appears under the output's name until `finish`.
 #[cfg(feature = "ffmpeg")]
 pub trait Joiner {
     /// Takes the parts' next frame, and the sound that goes with it.
     fn copy_frame(&mut self, sound: &[Stereo]) -> Result<()>;
+    /// As a sink's.
+    fn left_out(&self) -> Vec<Error> {
+        Vec::new()
+    }
     fn finish(self: Box<Self>) -> Result<()>;
 }
 
@@ -21,7 +27,28 @@ pub trait Sink {
     fn write_sound(&mut self, _: &[Stereo]) -> Result<()> {
         Ok(())
     }
+    /// Names what it was to carry along and could not.
+    fn left_out(&self) -> Vec<Error> {
+        Vec::new()
+    }
     fn finish(self: Box<Self>) -> Result<()>;
+}
+
+/// A clip's further sound tracks, subtitles and chapters, which go along with its picture.
+#[derive(Clone)]
+pub struct Carried {
+    pub media: Media,
+    /// The seconds of the source that are shown.
+    pub window: Range<f64>,
+    /// Added to the source's time, it gives the output's.
+    pub shift: f64,
+}
+
+impl Carried {
+    pub fn left_out(media: &Media, what: &[String], reason: &str) -> Option<Error> {
+        let message = format!("leaving out {} of {}, since {reason}", crate::text::list(what), media.path.display());
+        (!what.is_empty()).then(|| Error::new(message))
+    }
 }
 
 /// The frames that a sink will be given.

@@ -1,11 +1,17 @@
 //! Picks one picture's entry and one face, in files that hold many.
 
 use super::found::{Annotated, Landmarks};
-use super::gather::Gathered;
+use super::gather::{Gathered, nearest_pairs};
 use crate::error::phrase;
 use crate::geometry::{Point, bounds};
 use crate::{Error, Result, text};
+use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
+
+/// While not all faces are seen, one may move by this many times its size from frame to frame, or by that while it is lost.
+const REACH: f64 = 2.0;
+const REACH_WHEN_LOST: f64 = 0.5;
+const MOST_FOLLOWED: usize = 500;
 
 /// One face, animal or other thing at one moment.
 #[derive(Default)]
@@ -13,6 +19,8 @@ pub struct Face {
     pub points: Vec<(String, Point)>,
     /// Points that are listed as missing.
     pub absent: usize,
+    /// Who it is, if the file says.
+    pub identity: Option<String>,
     pub span: Range<usize>,
 }
 
@@ -40,38 +48,92 @@ pub fn add_face(frames: &mut Vec<FrameFaces>, time: Option<f64>, face: Face) {
     }
 }
 
-/// The points of the source's `face`, or else of the largest. From moment to moment it is known by its place.
+/// The face that was chosen at each time, and how many there are to choose from.
+type Chosen<'a> = (Vec<(Option<f64>, &'a Face)>, usize);
+
+/// The index of the source's `face` among some places, or else that of the largest.
+fn choose(places: &[(Point, f64)], source: Annotated) -> Result<usize> {
+    let mut order: Vec<usize> = (0..places.len()).collect();
+    order.sort_by(|a, b| places[*a].0.x.total_cmp(&places[*b].0.x));
+    let chosen = match source.reading.face.filter(|_| places.len() > 1) {
+        Some(number) => order.get(number - 1),
+        None => order.iter().max_by(|a, b| places[**a].1.total_cmp(&places[**b].1)),
+    };
+    chosen
+        .copied()
+        .ok_or_else(|| Error::new(format!("it holds only {} faces", places.len())).help("ask for one of those"))
+}
+
+/// `crowd` is the first frame that shows the most faces.
+fn by_identity<'a>(frames: &'a [FrameFaces], crowd: usize, source: Annotated) -> Result<Chosen<'a>> {
+    let mut tracks: BTreeMap<&Option<String>, Vec<(Option<f64>, &Face)>> = BTreeMap::new();
+    for (time, faces) in frames {
+        faces.iter().for_each(|face| tracks.entry(&face.identity).or_default().push((*time, face)));
+    }
+    let mut tracks: Vec<_> = tracks.into_values().collect();
+    // In any one frame some of its points may be missing, so its size is the median.
+    let place = |track: &Vec<(Option<f64>, &Face)>| {
+        let mut sizes: Vec<f64> = track.iter().map(|(_, face)| face.place().1).collect();
+        sizes.sort_by(f64::total_cmp);
+        let (_, face) = track.iter().find(|(time, _)| *time == frames[crowd].0).unwrap_or(&track[0]);
+        (face.place().0, sizes[sizes.len() / 2])
+    };
+    let (chosen, count) = (choose(&tracks.iter().map(place).collect::<Vec<_>>(), source)?, tracks.len());
+    Ok((tracks.swap_remove(chosen), count))
+}
+
+/// All are followed from the `crowd` frame, backward and forward, so that nobody is taken for another.
+fn by_nearness<'a>(frames: &'a [FrameFaces], crowd: usize, source: Annotated) -> Result<Chosen<'a>> {
+    let start: Vec<(Point, f64)> = frames[crowd].1.iter().map(Face::place).collect();
+    let chosen = choose(&start, source)?;
+    let follow = |frames: &mut dyn Iterator<Item = &'a FrameFaces>| {
+        let (mut places, mut track, mut was_seen) =
+            (start.iter().map(|place| place.0).collect::<Vec<_>>(), Vec::new(), true);
+        for (time, faces) in frames {
+            let reach = start[chosen].1 * if std::mem::take(&mut was_seen) { REACH } else { REACH_WHEN_LOST };
+            let centres: Vec<Point> = faces.iter().map(|face| face.place().0).collect();
+            for [face, known] in nearest_pairs(&centres, &places) {
+                // Where some are not seen, the nearest may be a stranger.
+                if known == chosen && faces.len() < start.len() && (centres[face] - places[known]).norm() >= reach {
+                    continue;
+                }
+                places[known] = centres[face];
+                was_seen |= known == chosen;
+                track.extend((known == chosen).then(|| (*time, &faces[face])));
+            }
+        }
+        track
+    };
+    let own = (frames[crowd].0, &frames[crowd].1[chosen]);
+    Ok((
+        [follow(&mut frames[..crowd].iter().rev()), vec![own], follow(&mut frames[crowd + 1..].iter())].concat(),
+        start.len(),
+    ))
+}
+
+/// The points of the source's `face`, or else of the largest. It is known by its identity, or else by its place.
 pub fn one_face(mut frames: Vec<FrameFaces>, source: Annotated) -> Result<Landmarks> {
     frames.iter_mut().for_each(|(_, faces)| faces.retain(|face| !face.points.is_empty()));
     frames.sort_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)));
     let most = frames.iter().map(|(_, faces)| faces.len()).max().unwrap_or(0);
-    let Some((_, crowd)) = frames.iter().find(|(_, faces)| faces.len() == most && most > 0) else {
+    let Some(crowd) = frames.iter().position(|(_, faces)| faces.len() == most && most > 0) else {
         return Ok(Landmarks::default());
     };
-    let mut places: Vec<(Point, f64)> = crowd.iter().map(Face::place).collect();
-    places.sort_by(|a, b| a.0.x.total_cmp(&b.0.x));
-    let chosen = match source.reading.face.filter(|_| most > 1) {
-        Some(number) => places.get(number - 1),
-        None => places.iter().max_by(|a, b| a.1.total_cmp(&b.1)),
-    };
-    let mut followed =
-        *chosen.ok_or_else(|| Error::new(format!("it holds only {most} faces")).help("ask for one of those"))?;
-
-    let mut gathered = Gathered::default();
-    let mut listed = 0;
-    for (time, faces) in &frames {
-        let distance = |face: &Face| (face.place().0 - followed.0).norm();
-        let nearest = faces.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
-        // Where some are not seen, the nearest may be another.
-        let Some(face) = nearest.filter(|face| faces.len() == most || distance(face) < followed.1 / 2.0) else {
-            continue;
-        };
-        followed = face.place();
-        listed = listed.max(face.points.len() + face.absent);
-        for (name, at) in &face.points {
-            gathered.add(Some(name), *time, *at, face.span.clone())?;
-        }
+    if frames.len() > 1 && most > MOST_FOLLOWED {
+        return Err(
+            Error::new(format!("{most} faces at once are past the limit of {MOST_FOLLOWED}")).help("keep fewer")
+        );
     }
+    let are_told_apart = |(_, faces): &FrameFaces| {
+        faces.iter().filter_map(|face| face.identity.as_ref()).collect::<HashSet<_>>().len() == faces.len()
+    };
+    let (track, most) =
+        if frames.iter().all(are_told_apart) { by_identity } else { by_nearness }(&frames, crowd, source)?;
+    let mut gathered = Gathered::default();
+    for (time, face) in &track {
+        face.points.iter().try_for_each(|(name, at)| gathered.add(Some(name), *time, Some(*at), face.span.clone()))?;
+    }
+    let listed = track.iter().map(|(_, face)| face.points.len() + face.absent).max().unwrap_or(0);
     let mut landmarks = gathered.finish()?;
     landmarks.absent = listed.saturating_sub(landmarks.points.len());
     if most > 1 && source.reading.face.is_none() {
@@ -92,7 +154,7 @@ pub fn own_name<'a>(names: impl IntoIterator<Item = &'a str>, source: Annotated)
     let similarity = |name: &&str| {
         let other = parts(name);
         let folders = own.iter().zip(&other).skip(1).take_while(|(a, b)| a == b).count();
-        (stem(&own[0]) == stem(&other[0])).then_some((folders, own[0] == other[0]))
+        [&stem(&other[0]), &other[0]].contains(&&stem(&own[0])).then_some((folders, own[0] == other[0]))
     };
     let mut names: Vec<&str> = names.into_iter().collect();
     names.dedup();

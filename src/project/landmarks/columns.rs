@@ -1,9 +1,10 @@
 //! What a table's columns mean, from its header or else from its first rows.
 
 use super::gather::TimeUnit;
-use super::numbers::is_number;
+use super::numbers::{is_missing, is_number};
 use super::rows::Row;
 use crate::Result;
+use crate::error::phrase;
 use std::collections::{HashMap, HashSet};
 
 /// Headings of the column that names points, best first.
@@ -12,12 +13,16 @@ pub const NAMES: &[&str] = &[
     "name", "pointname", "landmarkname", "label", "landmark", "point", "keypoint", "marker", "bodypart", "pointid",
     "landmarkid", "trackid", "track", "id", "index", "idx", "no", "#",
 ];
+/// Headings of the column that tells faces or animals apart. A track's does where the header names the points.
+const OWNERS: &[&str] = &["individual", "individuals", "animal", "animalid", "faceid", "person", "personid"];
+const TRACKS: &[&str] = &["track", "trackid"];
 const ADD_HEADER: &str = "put a header above the rows, such as `x,y`, `name,x,y` or `frame,name,x,y`";
-const ADD_HEADER_OR_SIDE: &str = "put a header such as `frame,name,x,y` above the rows; or if they hold both sides, name the \
-    file alone after --points, or give each source its `points_side`";
-
 pub struct Columns {
     pub name: Option<usize>,
+    /// Further points under one name at one time are `NAME_1`, `NAME_2` and so on.
+    pub may_repeat_names: bool,
+    /// The column that says which face or animal a row is about.
+    pub owner: Option<usize>,
     pub time: Option<(usize, TimeUnit)>,
     /// The columns of x and y, with their point's name if the header gives it.
     pub pairs: Vec<(Option<String>, [usize; 2])>,
@@ -68,7 +73,7 @@ pub fn is_header(row: &Row) -> bool {
 impl Columns {
     /// For rows that each hold one point.
     pub fn of_one_point(name: Option<usize>, time: Option<(usize, TimeUnit)>, xy: [usize; 2], count: usize) -> Self {
-        Self { name, time, pairs: vec![(None, xy)], count, left_out: Vec::new() }
+        Self { name, may_repeat_names: false, owner: None, time, pairs: vec![(None, xy)], count, left_out: Vec::new() }
     }
 
     pub fn from_header(header: &Row) -> Result<Self> {
@@ -110,7 +115,12 @@ impl Columns {
                 .help("give each point a column for x and one for y")),
         };
         let pairs = found.into_iter().map(pair).collect::<Result<_>>()?;
-        Ok(Self { name, time, pairs, count: header.cells.len(), left_out })
+        let track = TRACKS
+            .iter()
+            .find_map(|wanted| find(wanted))
+            .filter(|track| time.is_some() && !alone && name == Some(*track));
+        let owner = OWNERS.iter().find_map(|wanted| find(wanted)).or(track);
+        Ok(Self { name, may_repeat_names: false, owner, time, pairs, count: header.cells.len(), left_out })
     }
 
     /// pandas heads unnamed columns `0,1` or `0,1,2`, with an empty cell over any index. `next` is the row after.
@@ -122,7 +132,7 @@ impl Columns {
         let is_indexed = x == 0 && first.cells.len() == 3 && next.cell(0) == "1";
         let name = (x == 1 && !is_number(next.cell(0))).then_some(0);
         let columns = Self::of_one_point(name, None, [x, x + 1], first.cells.len());
-        (is_numbered && !is_indexed && is_number(next.cell(x))).then_some(columns)
+        (is_numbered && !is_indexed && (is_number(next.cell(x)) || is_missing(next.cell(x)))).then_some(columns)
     }
 
     /// The layout of rows that have no header, where it can be told. `rest` are those after `first`.
@@ -130,7 +140,9 @@ impl Columns {
         let rows = || [first].into_iter().chain(rest);
         let whole = |row: &Row| row.cell(0).parse::<usize>().ok();
         let counts_from = |start: usize| rows().zip(start..).all(|(row, index)| whole(row) == Some(index));
-        let numeric: Vec<bool> = first.cells.iter().map(|cell| is_number(cell)).collect();
+        let is_complete = |row: &&Row| !row.cells.iter().any(|cell| is_missing(cell));
+        let model = if is_complete(&first) { first } else { rows().find(is_complete).unwrap_or(first) };
+        let numeric: Vec<bool> = model.cells.iter().map(|cell| is_number(cell)).collect();
         let (name, time, x) = match numeric[..] {
             [_] | [_, _] => (None, None, 0),
             [false, _, _] => (Some(0), None, 1),
@@ -140,8 +152,13 @@ impl Columns {
             _ => {
                 let message =
                     format!("cannot tell which of these {} values are x and y, or what the others are", numeric.len());
-                let help = if numeric == [true; 4] { ADD_HEADER_OR_SIDE } else { ADD_HEADER };
-                return Err(first.error(message).help(help));
+                let sides = phrase![
+                    "if they hold both sides, name the file alone after ",
+                    Flag("points"),
+                    ", or give each source its `points_side`"
+                ];
+                let error = first.error(message).help(ADD_HEADER);
+                return Err(if numeric == [true; 4] { error.hint("; or ", sides) } else { error });
             }
         };
         Ok(Self::of_one_point(name, time, [x, x + 1], numeric.len().max(2)))

@@ -5,7 +5,6 @@ use super::found::Landmarks;
 use super::numbers::Numbers;
 use super::rows::{Row, RowIterator};
 use crate::geometry::Point;
-use crate::timeline::Landmark;
 use crate::{Error, Result, limits};
 use std::iter::Peekable;
 
@@ -19,20 +18,20 @@ fn points(
     (heading, count): (&Row, usize),
     rows: &mut Peekable<impl RowIterator>,
     ends: impl Fn(&Row) -> bool,
-    point: impl Fn(&Row) -> Result<Point>,
-) -> Result<Vec<Landmark>> {
+    point: impl Fn(&Row) -> Result<Option<Point>>,
+) -> Result<Vec<Option<Point>>> {
     let mut points = Vec::new();
     while let Some(row) = rows.next_if(|row| !row.as_ref().is_ok_and(&ends)).transpose()? {
         if count.max(points.len() + 1) > limits::POINTS {
             let message = format!("the file is past the limit of {} points", limits::POINTS);
             return Err(heading.error(message).help("use fewer points"));
         }
-        points.push(Landmark::fixed(points.len().to_string(), point(&row)?));
+        points.push(point(&row)?);
     }
     if points.len() == count { Ok(points) } else { Err(miscount(heading, count, points.len())) }
 }
 
-fn pair(row: &Row, numbers: Numbers) -> Result<Point> {
+fn pair(row: &Row, numbers: Numbers) -> Result<Option<Point>> {
     if row.cells.len() > 2 {
         return Err(row.error(format!("this row has {} values", row.cells.len())).help("write `x y`"));
     }
@@ -67,7 +66,7 @@ pub fn tem(heading: &Row, count: usize, rows: impl RowIterator, numbers: Numbers
         }
     }
     check_end(rows)?;
-    Ok(Landmarks { points, lines, ..Landmarks::default() })
+    Ok(Landmarks::numbered(points, &lines))
 }
 
 /// Three rows: whether the line is closed, its number of points, and their indices.
@@ -115,14 +114,14 @@ pub fn pts(heading: &Row, rows: impl RowIterator, numbers: Numbers) -> Result<La
     let points = points((heading, count), &mut rows, |row| row.cells == ["}"], |row| pair(row, numbers))?;
     check_end(rows.skip(1))?;
     let convention = Convention { origin: Some(Origin::One), ..Convention::default() };
-    Ok(Landmarks { convention, ..Landmarks::of(points) })
+    Ok(Landmarks { convention, ..Landmarks::numbered(points, &[]) })
 }
 
 pub fn asf(heading: &Row, count: usize, rows: impl RowIterator, numbers: Numbers) -> Result<Landmarks> {
     let point = |row: &Row| {
         let fraction = numbers.point(row, [2, 3])?;
         // A point may lie a little outside its picture, but not by several times its size.
-        if fraction.amax() > 4.0 {
+        if fraction.is_some_and(|fraction| fraction.amax() > 4.0) {
             return Err(row
                 .error("an .asf file gives x and y as fractions of the picture's size, and these are not")
                 .help("divide them by its width and height, or write plain `x y` rows"));
@@ -134,5 +133,5 @@ pub fn asf(heading: &Row, count: usize, rows: impl RowIterator, numbers: Numbers
     let points = points((heading, count), &mut rows, |row| row.numbers() < 2, point)?;
     check_end(rows.skip(1))?;
     let convention = Convention { units: Some(Units::Fractions), origin: Some(Origin::Zero), y: None };
-    Ok(Landmarks { convention, ..Landmarks::of(points) })
+    Ok(Landmarks { convention, ..Landmarks::numbered(points, &[]) })
 }

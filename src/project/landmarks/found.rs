@@ -3,7 +3,7 @@
 use super::convention::Convention;
 use crate::Error;
 use crate::animation::Rate;
-use crate::geometry::Size;
+use crate::geometry::{Point, Size};
 use crate::media::Media;
 use crate::timeline::Landmark;
 use std::path::Path;
@@ -15,6 +15,8 @@ pub struct Landmarks {
     pub lines: Vec<Vec<usize>>,
     /// Points that the file lists, but as missing.
     pub absent: usize,
+    /// The file names or numbers its points, so one that is left out shifts no other.
+    pub is_labelled: bool,
     pub scope: Scope,
     /// How the format counts, until that has been applied.
     pub(super) convention: Convention,
@@ -33,9 +35,30 @@ impl Landmarks {
         Self { scope: Scope::NamedPictures, ..self }
     }
 
-    pub fn listed(&self) -> usize {
-        self.points.len() + self.absent
+    /// Points that are named by their places in a list, with the `lines` through those places.
+    pub(super) fn numbered(places: Vec<Option<Point>>, lines: &[Vec<usize>]) -> Self {
+        let given: Vec<usize> = (0..places.len()).filter(|number| places[*number].is_some()).collect();
+        let points =
+            (0..).zip(&places).filter_map(|(number, at): (usize, _)| Some(Landmark::fixed(number.to_string(), (*at)?)));
+        let lines =
+            lines.iter().map(|line| line.iter().filter_map(|number| given.binary_search(number).ok()).collect());
+        Self { lines: lines.collect(), absent: places.len() - given.len(), ..Self::of(points.collect()) }
     }
+
+    pub(super) fn labelled(self) -> Self {
+        Self { is_labelled: true, ..self }
+    }
+
+    pub fn listed(&self) -> Listed {
+        Listed { count: self.points.len() + self.absent, is_labelled: self.is_labelled }
+    }
+}
+
+/// How many points a file has, with those that it lists as missing.
+#[derive(Clone, Copy)]
+pub struct Listed {
+    pub count: usize,
+    pub is_labelled: bool,
 }
 
 /// Which pictures a file speaks of.

@@ -54,10 +54,20 @@ impl TimeUnit {
     }
 }
 
+/// More unnamed points than this at one time are too many to tell apart by their places.
+const MOST_RENUMBERED: usize = 500;
+
+#[derive(Clone)]
 struct Sample {
     time: Option<f64>,
     at: Point,
     span: Range<usize>,
+}
+
+impl Sample {
+    fn seconds(&self) -> f64 {
+        self.time.unwrap_or(0.0)
+    }
 }
 
 #[derive(Default)]
@@ -69,8 +79,8 @@ pub struct Gathered {
 }
 
 impl Gathered {
-    /// Unnamed points are numbered in their order at each time.
-    pub fn add(&mut self, name: Option<&str>, time: Option<f64>, at: Point, span: Range<usize>) -> Result<()> {
+    /// Unnamed points are numbered in their order at each time. One that is nowhere has a gap there.
+    pub fn add(&mut self, name: Option<&str>, time: Option<f64>, at: Option<Point>, span: Range<usize>) -> Result<()> {
         let error = |message: String| Error::new(message).at(Some(span.clone()));
         let name = name.map(str::to_owned).unwrap_or_else(|| {
             let entry = self.unnamed.entry(time.map(f64::to_bits)).or_default();
@@ -87,7 +97,7 @@ impl Gathered {
         if index == self.points.len() {
             self.points.push((name, Vec::new()));
         }
-        let (name, samples) = &mut self.points[index];
+        let ((name, samples), Some(at)) = (&mut self.points[index], at) else { return Ok(()) };
         if samples.first().is_some_and(|first| first.time.is_none() || time.is_none()) {
             return Err(error(format!("the point `{name}` is given twice"))
                 .help("rename one, or for a track add a `frame` or `time` column"));
@@ -99,20 +109,66 @@ impl Gathered {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Landmarks> {
-        // One missing row would give all after it their neighbours' numbers.
-        let most = self.unnamed.values().map(|(count, _)| *count).max().unwrap_or(0);
-        let short = self.unnamed.into_values().filter(|(count, _)| *count < most).min_by_key(|(_, span)| span.start);
-        if let Some((count, span)) = short {
-            return Err(Error::new(format!("this time has {count} points, but another has {most}"))
-                .at(Some(span))
-                .help("give every point at every time, or add a `name` column"));
-        }
-        let mut notes = Vec::new();
+    pub fn finish(mut self) -> Result<Landmarks> {
+        let mut notes = Vec::from_iter(self.renumber()?);
+        let listed = self.points.len();
+        self.points.retain(|(_, samples)| !samples.is_empty());
+        let absent = listed - self.points.len();
         let tracks = join_spellings(self.points, &mut notes);
         let points = tracks.into_iter().map(|(name, samples)| landmark(name, samples)).collect::<Result<_>>()?;
-        Ok(Landmarks { notes, ..Landmarks::of(points) })
+        Ok(Landmarks { notes, absent, ..Landmarks::of(points) })
     }
+
+    /// At a time that lacks some unnamed points, their order says nothing. Each then goes to the nearest track.
+    fn renumber(&mut self) -> Result<Option<Error>> {
+        let most = self.unnamed.values().map(|(count, _)| *count).max().unwrap_or(0);
+        self.unnamed.retain(|_, (count, _)| *count < most);
+        let Some((count, span)) = self.unnamed.values().min_by_key(|(_, span)| span.start) else { return Ok(None) };
+        let doubt = |what: &str| {
+            Error::new(format!("this time has {count} points, but another has {most}{what}"))
+                .at(Some(span.clone()))
+                .help("give every point at every time, or add a `name` column")
+        };
+        if most > MOST_RENUMBERED {
+            return Err(doubt(""));
+        }
+        let tracks: Vec<usize> =
+            (0..most).filter_map(|number| self.indices.get(&number.to_string()).copied()).collect();
+        let mut loose = Vec::new();
+        for &track in &tracks {
+            let samples = &mut self.points[track].1;
+            loose.extend(samples.extract_if(.., |sample| self.unnamed.contains_key(&sample.time.map(f64::to_bits))));
+            samples.sort_by(|a, b| a.seconds().total_cmp(&b.seconds()));
+        }
+        loose.sort_by(|a, b| a.seconds().total_cmp(&b.seconds()));
+        for together in loose.chunk_by(|a, b| a.time == b.time) {
+            let later = |samples: &[Sample]| samples.partition_point(|other| other.seconds() < together[0].seconds());
+            let last_seen = |track: &usize| {
+                let samples = &self.points[*track].1;
+                Some((*track, samples.get(later(samples).saturating_sub(1))?.at))
+            };
+            let (tracks, places): (Vec<usize>, Vec<Point>) = tracks.iter().filter_map(last_seen).unzip();
+            for [own, nearest] in nearest_pairs(&together.iter().map(|sample| sample.at).collect::<Vec<_>>(), &places) {
+                let samples = &mut self.points[tracks[nearest]].1;
+                samples.insert(later(samples), together[own].clone());
+            }
+        }
+        Ok(Some(doubt(", so they were told apart by their places")))
+    }
+}
+
+/// Indices of one of each, the nearest first, until one list runs out.
+pub fn nearest_pairs(first: &[Point], second: &[Point]) -> Vec<[usize; 2]> {
+    let mut pairs: Vec<[usize; 2]> = (0..first.len()).flat_map(|a| (0..second.len()).map(move |b| [a, b])).collect();
+    let distance = |[a, b]: &[usize; 2]| (first[*a] - second[*b]).norm_squared();
+    pairs.sort_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let mut taken = [first, second].map(|points| vec![false; points.len()]);
+    pairs.retain(|&[a, b]| {
+        let is_free = !taken[0][a] && !taken[1][b];
+        (taken[0][a], taken[1][b]) = (taken[0][a] || is_free, taken[1][b] || is_free);
+        is_free
+    });
+    pairs
 }
 
 /// Tracks whose names differ only in letter case or Unicode form are one, unless both have a key at one time.
@@ -140,7 +196,7 @@ fn join_spellings(points: Vec<(String, Vec<Sample>)>, notes: &mut Vec<Error>) ->
 }
 
 fn landmark(name: String, mut samples: Vec<Sample>) -> Result<Landmark> {
-    let time = |sample: &Sample| sample.time.unwrap_or(0.0);
+    let time = Sample::seconds;
     samples.sort_by(|a, b| time(a).total_cmp(&time(b)));
     if let Some(pair) = samples.windows(2).find(|pair| pair[0].time == pair[1].time) {
         return Err(Error::new(format!("the point `{name}` is given twice at {:.3} s", time(&pair[1])))

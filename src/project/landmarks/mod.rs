@@ -19,7 +19,7 @@ pub mod writing;
 
 pub use beside::{beside, candidates, has_landmark_name};
 pub use convention::{Convention, Origin, Units, Vertical, doubt};
-pub use found::{Annotated, Landmarks, Reading, Scope};
+pub use found::{Annotated, Landmarks, Listed, Reading, Scope};
 pub use pairing::{check_lengths, pair_by_name};
 
 use super::text_file;

@@ -11,9 +11,15 @@ pub struct Numbers {
     decimal_point: bool,
 }
 
-/// NaN and infinities count, so that they are refused rather than taken for names.
+/// NaN and infinities count, so that they are not taken for names.
 pub fn is_number(cell: &str) -> bool {
     value(cell, decimal_mark(cell)).is_some()
+}
+
+/// How programs write a value that they do not have.
+pub fn is_missing(cell: &str) -> bool {
+    ["", "NA", "N/A", "n/a", "#N/A", "<NA>", "None", "null", "NULL"].contains(&cell)
+        || cell.parse().is_ok_and(f64::is_nan)
 }
 
 fn decimal_mark(cell: &str) -> char {
@@ -86,7 +92,12 @@ impl Numbers {
         }
     }
 
-    pub fn point(self, row: &Row, [x, y]: [usize; 2]) -> Result<Point> {
-        Ok(Point::new(self.read(row, x, "x")?, self.read(row, y, "y")?))
+    pub fn read_if_given(self, row: &Row, column: usize, what: &str) -> Result<Option<f64>> {
+        (!is_missing(row.cell(column))).then(|| self.read(row, column, what)).transpose()
+    }
+
+    /// `None` if x or y is missing.
+    pub fn point(self, row: &Row, [x, y]: [usize; 2]) -> Result<Option<Point>> {
+        Ok(self.read_if_given(row, x, "x")?.zip(self.read_if_given(row, y, "y")?).map(|(x, y)| Point::new(x, y)))
     }
 }

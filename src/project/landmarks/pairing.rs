@@ -1,5 +1,6 @@
 //! Pairs the points of two pictures.
 
+use super::found::Listed;
 use crate::error::phrase;
 use crate::timeline::{Landmark, Pair};
 use crate::{Error, Result, text};
@@ -7,9 +8,14 @@ use std::collections::HashMap;
 use std::path::Path;
 use unicode_normalization::UnicodeNormalization;
 
-/// Files list their points in order, so a missing one would shift all that follow.
-pub fn check_lengths([(first, count), (second, other)]: [(&Path, usize); 2]) -> Result<()> {
-    if count == other {
+/// Labelled files may each leave out some points, but one with less than this fraction is of another scheme.
+const LEAST_SHARED: f64 = 0.66;
+
+/// Where files list their points in order, a missing one would shift all that follow.
+pub fn check_lengths([(first, own), (second, others)]: [(&Path, Listed); 2]) -> Result<()> {
+    let (count, other) = (own.count, others.count);
+    let are_alike = count.min(other) as f64 >= LEAST_SHARED * count.max(other) as f64;
+    if count == other || (own.is_labelled && others.is_labelled && are_alike) {
         return Ok(());
     }
     let points = text::count(count, "point");

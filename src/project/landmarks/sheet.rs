@@ -44,11 +44,10 @@ impl<'a> Sheet<'a> {
         self.rows().filter(move |row| !row.as_ref().is_ok_and(is_header))
     }
 
-    /// `None` where a program has left a point out: with nothing, with NaN or with infinity.
+    /// `None` where a program has left a point out, which some do with infinity.
     pub fn point_if_placed(&self, row: &Row, pair: [usize; 2]) -> Result<Option<Point>> {
-        let is_blank =
-            |cell: &str| cell.is_empty() || cell == "NA" || cell.parse().is_ok_and(|value: f64| !value.is_finite());
-        (!pair.iter().all(|column| is_blank(row.cell(*column)))).then(|| self.numbers.point(row, pair)).transpose()
+        let is_infinite = pair.iter().any(|column| row.cell(*column).parse().is_ok_and(f64::is_infinite));
+        if is_infinite { Ok(None) } else { self.numbers.point(row, pair) }
     }
 
     pub fn time(&self, row: &Row, (column, unit): (usize, TimeUnit), source: Annotated) -> Result<f64> {

@@ -1,16 +1,17 @@
 //! Plain rows, CSV and TSV, and telling them from the formats that start with a count.
 
-use super::choosing::own_name;
+use super::choosing::{Face, one_face, own_name};
 use super::columns::{self, Columns};
 use super::found::{Annotated, Landmarks, Scope};
 use super::gather::Gathered;
-use super::numbers::is_number;
+use super::numbers::{is_missing, is_number};
 use super::rows::{self, Row, RowIterator, Rows, SAMPLE, SPACE};
 use super::sheet::Sheet;
 use super::writing::unguarded;
 use super::{counted, fiji};
+use crate::geometry::Point;
 use crate::{Error, Result, text};
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// What spreadsheets and Fiji call the rows that they add under a table. The first kind is never a point.
 #[rustfmt::skip]
@@ -80,8 +81,8 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Result<Landmarks> {
         landmarks.notes.push(note.help("head it `name` to pair them by it"));
     }
     match count {
-        Some((row, count)) if header.is_none() && count != landmarks.points.len() => {
-            Err(counted::miscount(row, count, landmarks.points.len()))
+        Some((row, count)) if header.is_none() && count != landmarks.listed().count => {
+            Err(counted::miscount(row, count, landmarks.listed().count))
         }
         _ => Ok(landmarks),
     }
@@ -125,7 +126,8 @@ fn is_called(row: &Row, names: &[&str]) -> bool {
 }
 
 pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, source: Annotated) -> Result<Landmarks> {
-    let mut gathered = Gathered::default();
+    let mut gathered =
+        Gathering { sheet, columns, source, plain: Gathered::default(), owned: BTreeMap::new(), uses: HashMap::new() };
     let mut left_out = Vec::new();
     // Rows that are summaries if nothing else follows them.
     let mut held = Vec::new();
@@ -136,13 +138,13 @@ pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, source: 
         } else if held.len() < SAMPLE && (is_called(&row, MEANS) || is_called(&row, OTHER_SUMMARIES)) {
             held.push(row);
         } else {
-            held.drain(..).chain([row]).try_for_each(|row| add(sheet, &row, columns, source, &mut gathered))?;
+            held.drain(..).chain([row]).try_for_each(|row| gathered.add(&row))?;
         }
     }
     if !left_out.is_empty() || held.iter().any(|row| is_called(row, MEANS)) {
         left_out.append(&mut held);
     }
-    held.iter().try_for_each(|row| add(sheet, row, columns, source, &mut gathered))?;
+    held.iter().try_for_each(|row| gathered.add(row))?;
 
     let mut landmarks = gathered.finish()?;
     if let Some(row) = left_out.first() {
@@ -162,7 +164,9 @@ pub fn gather(sheet: &Sheet, rows: impl RowIterator, columns: &Columns, source: 
 
 /// Two numbers side by side, and more numbers than a title with a date in it would have.
 fn is_data(row: &Row) -> bool {
-    row.cells.windows(2).any(|pair| pair.iter().all(|cell| is_number(cell))) && row.numbers() * 2 >= row.cells.len()
+    let is_value = |cell: &String| is_number(cell) || (is_missing(cell) && !cell.is_empty());
+    let values = row.cells.iter().filter(|cell| is_value(cell)).count();
+    row.cells.windows(2).any(|pair| pair.iter().all(is_value)) && values * 2 >= row.cells.len()
 }
 
 /// NumPy writes the header as a comment.
@@ -174,20 +178,55 @@ fn commented_header(text: &str, separator: u8, first: &Row) -> Option<Row> {
     (columns::is_header(&header) && header.cells.len() == first.cells.len()).then_some(header)
 }
 
-fn add(sheet: &Sheet, row: &Row, columns: &Columns, source: Annotated, gathered: &mut Gathered) -> Result<()> {
-    if row.cells.len() > columns.count {
-        return Err(row
-            .error(format!("this row has {} values, but the table has {} columns", row.cells.len(), columns.count))
-            .help("put quotes around a name that holds the separator, and use semicolons with decimal commas"));
-    }
-    let time = columns.time.map(|column| sheet.time(row, column, source)).transpose()?;
-    for (name, pair) in &columns.pairs {
-        let name = name.as_deref().or(columns.name.map(|column| unguarded(row.cell(column))));
-        // A tracker leaves both cells empty while it has lost the point.
-        let is_gap = time.is_some() && name.is_some() && pair.iter().all(|column| row.cell(*column).is_empty());
-        if !is_gap {
-            gathered.add(name, time, sheet.numbers.point(row, *pair)?, row.span.clone())?;
+/// Takes a table's rows one at a time.
+struct Gathering<'a> {
+    sheet: &'a Sheet<'a>,
+    columns: &'a Columns,
+    source: Annotated<'a>,
+    plain: Gathered,
+    /// Where the rows say whose they are: by the bits of each time, and by owner.
+    owned: BTreeMap<Option<u64>, BTreeMap<String, Face>>,
+    /// Of each name at each time, if names may repeat.
+    uses: HashMap<(Option<u64>, String), usize>,
+}
+
+impl Gathering<'_> {
+    fn add(&mut self, row: &Row) -> Result<()> {
+        let Self { sheet, columns, .. } = *self;
+        if row.cells.len() > columns.count {
+            return Err(row
+                .error(format!("this row has {} values, but the table has {} columns", row.cells.len(), columns.count))
+                .help("put quotes around a name that holds the separator, and use semicolons with decimal commas"));
         }
+        let time = columns.time.map(|column| sheet.time(row, column, self.source)).transpose()?;
+        for (name, pair) in &columns.pairs {
+            let name = name.as_deref().or(columns.name.map(|column| unguarded(row.cell(column))));
+            let mut name = name.map(str::to_owned);
+            if let Some(name) = name.as_mut().filter(|_| columns.may_repeat_names) {
+                let uses =
+                    self.uses.entry((time.map(f64::to_bits), name.clone())).and_modify(|uses| *uses += 1).or_default();
+                *name = if *uses == 0 { name.clone() } else { format!("{name}_{uses}") };
+            }
+            self.add_point(row, name, time, sheet.numbers.point(row, *pair)?)?;
+        }
+        Ok(())
     }
-    Ok(())
+
+    fn add_point(&mut self, row: &Row, name: Option<String>, time: Option<f64>, at: Option<Point>) -> Result<()> {
+        let Some(owner) = self.columns.owner.map(|column| row.cell(column).to_owned()) else {
+            return self.plain.add(name.as_deref(), time, at, row.span.clone());
+        };
+        let new = || Face { identity: Some(owner.clone()), span: row.span.clone(), ..Face::default() };
+        let face = self.owned.entry(time.map(f64::to_bits)).or_default().entry(owner.clone()).or_insert_with(new);
+        face.add(name.unwrap_or_else(|| (face.points.len() + face.absent).to_string()), at);
+        Ok(())
+    }
+
+    fn finish(self) -> Result<Landmarks> {
+        let frames =
+            self.owned.into_iter().map(|(time, faces)| (time.map(f64::from_bits), faces.into_values().collect()));
+        let landmarks =
+            if self.columns.owner.is_some() { one_face(frames.collect(), self.source) } else { self.plain.finish() };
+        Ok(Landmarks { is_labelled: self.columns.name.is_some(), ..landmarks? })
+    }
 }

@@ -11,14 +11,16 @@ impl Parts<'_> {
         let files = self.numbers().map(|number| self.files(number)).collect::<Result<Vec<_>>>()?.concat();
         crate::render::refuse_overwriting(&files, &self.target.path)?;
         let (mut sound, Self { frames, film, target, .. }) = (self.film.soundtrack(), self);
-        let mut joiner = target.joiner(files, frames.clone(), film.0.timeline.rate, sound.is_some())?;
+        let (carried, left_out) = film.carried(target, frames);
+        let mut joiner = target.joiner(files, frames.clone(), film.0.timeline.rate, sound.is_some(), &carried)?;
+        let notes = [film.notes(target, frames), left_out, joiner.left_out()].concat();
         for (frame, done) in frames.clone().zip(1..) {
             joiner.copy_frame(&sound.as_mut().map_or(Ok(Vec::new()), |sound| sound(frame))?)?;
             progress(Progress { done, total: frames.end - frames.start });
         }
         self.check_sources()?;
         joiner.finish()?;
-        Ok(film.notes(target, frames))
+        Ok(notes)
     }
 
     /// Names every part that is missing, damaged or stale.

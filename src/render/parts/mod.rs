@@ -9,10 +9,10 @@ mod receipt;
 
 pub use receipt::Receipt;
 
-use super::options::{OnProgress, Options};
-use super::versions::Versions;
+use super::options::Options;
 use crate::media::output::Target;
 use crate::media::staged;
+use crate::prepare::Watcher;
 use crate::project::Document;
 use crate::{Error, Film, Result};
 use std::ops::Range;
@@ -29,8 +29,7 @@ pub struct Parts<'a> {
     target: Target,
     /// Stands for all that decides the frames.
     fingerprint: String,
-    /// The sources as they were when that was taken.
-    versions: Versions,
+
     pub folder: PathBuf,
     pub count: u64,
 }
@@ -61,7 +60,7 @@ impl<'a> Parts<'a> {
             return Err(Error::new(format!("{} cannot be made in parts", output.display())).help(help).wrong_call());
         }
         film.refuse_target(&target, &frames)?;
-        let versions = Versions::of(&film.0.media);
+
         let (fingerprint, length) = (digest::of_film(film, document, &frames, &target)?, frames.end - frames.start);
         let earlier = || Receipt::all_in(&folder).into_iter().find(|receipt| receipt.fingerprint == fingerprint);
         let count = count.or_else(|| earlier().map(|receipt| receipt.count)).unwrap_or(usual_count(length));
@@ -69,7 +68,7 @@ impl<'a> Parts<'a> {
             let message = format!("{} cannot be cut into {count} parts", crate::text::count(length, "frame"));
             return Err(Error::new(message).help(format!("ask for at most {length}")).wrong_call());
         }
-        Ok(Self { film, frames, target, fingerprint, versions, folder, count })
+        Ok(Self { film, frames, target, fingerprint, folder, count })
     }
 
     pub fn numbers(&self) -> impl Iterator<Item = u64> + use<> {
@@ -128,12 +127,12 @@ impl<'a> Parts<'a> {
     }
 
     /// Renders one part, without sound. `recipe` is kept in its receipt, for whoever joins the parts.
-    pub fn render(&self, number: u64, recipe: &serde_json::Value, progress: OnProgress) -> Result<()> {
+    pub fn render(&self, number: u64, recipe: &serde_json::Value, watcher: Watcher) -> Result<()> {
         let (target, frames) = (self.part_target(number)?, self.frames_of(number));
         // Two renders of one part would leave one's file with the other's receipt.
         let turn = self.folder.join(format!("{}{number}-of-{}.lock", staged::HIDDEN_PREFIX, self.count));
         let _held = std::fs::File::create(&turn).inspect(|file| drop(file.lock()));
-        let written = self.film.write(&target, frames, false, progress);
+        let written = self.film.write(&target, frames, true, watcher).map(drop);
         let vouched = self.check_sources().and(written).and_then(|()| self.write_receipt(number, recipe));
         let _ = std::fs::remove_file(turn);
         vouched
@@ -141,7 +140,7 @@ impl<'a> Parts<'a> {
 
     fn check_sources(&self) -> Result<()> {
         let help = "run this again: it keeps only the parts that still hold";
-        self.versions.change().map_or(Ok(()), |error| Err(error.help(help)))
+        self.film.change().map_or(Ok(()), |error| Err(error.help(help)))
     }
 
     /// Keeps other renders of the whole film away for as long as the result lives. The folder must exist.

@@ -152,6 +152,9 @@ fn shrunk(size: Size, pixels: &[[f32; 4]]) -> Colours {
 }
 
 pub fn cut(rough: &Grid<f32>, size: Size, pixels: &mut [[f32; 4]]) {
+    // The colours are averaged over the whole picture, which one NaN or huge value would spoil.
+    let held = |level: f32| if level.is_nan() { 0.0 } else { level.clamp(0.0, 1.0) };
+    pixels.par_iter_mut().for_each(|pixel| *pixel = pixel.map(held));
     let colours = shrunk(size, pixels);
     let mut model = Model::new(&colours, &without_backdrop(&colours, &rough.resized(colours.size)), UNKNOWN_BANDS[0]);
     for band in &UNKNOWN_BANDS[1..] {

@@ -52,6 +52,11 @@ impl Level {
     }
 
     #[inline(always)]
+    pub fn cell(&self, x: usize, y: usize) -> f32 {
+        self.padded.cells[(y + PADDING) * self.padded.size.width + x + PADDING]
+    }
+
+    #[inline(always)]
     fn row(&self, start: usize) -> f32x8 {
         f32x8::from(*self.padded.cells[start..].first_chunk::<SIDE>().expect("patches are held within the padding"))
     }

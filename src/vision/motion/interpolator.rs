@@ -4,8 +4,12 @@
 //! A frame then counts only where its own flow agrees with the result.
 //! After Baker et al. (2011), "A database and evaluation methodology for optical flow".
 
-use super::Motion;
-use crate::raster::{Frame, Interpolation};
+use super::colours::Detail;
+use super::flow::Motion;
+use super::footage::FootageMotion;
+use super::overlay::{Overlay, over};
+use super::pyramid::LumaPyramid;
+use crate::raster::{Bytes, Frame, Interpolation, Ways};
 use crate::vision::dense::Shift;
 use crate::vision::grid::Grid;
 use crate::vision::shot::both;
@@ -33,10 +37,19 @@ const OUTSIDE: f32 = 1e-4;
 /// Added to the confidence in a frame's own flow, so that it always counts a little.
 const LEAST_CONFIDENCE: f32 = 0.05;
 
+/// An overlay misleads the flow for this many cells around it. There the flow behind it is taken if its residual is
+/// less by so many levels. A residual counts up to the next number, and as the last where it cannot be seen.
+const MISLED: usize = 5;
+const MARGIN: f32 = 0.5;
+const MOST_RESIDUAL: f32 = 24.0;
+const UNSEEN_RESIDUAL: f32 = 4.0;
+
 /// The motion just before or after, and how long it lasts beside this one.
 pub struct Neighbour {
-    pub motion: Arc<Motion>,
+    pub motion: Arc<FootageMotion>,
     pub length: f32,
+    /// Of the frame at its far end.
+    pub detail: Arc<Detail>,
 }
 
 /// How one pixel of a frame travels between the two.
@@ -51,23 +64,56 @@ struct Path {
 
 pub struct FrameInterpolator {
     paths: [Grid<Path>; 2],
+    /// White on the bars and on an overlay, if there are any.
+    held: Option<Frame>,
 }
 
 impl FrameInterpolator {
     /// `None` across a cut.
-    pub fn new(motion: &Motion, neighbours: [Option<Neighbour>; 2]) -> Option<Self> {
-        let usual = neighbours.iter().flatten().map(|neighbour| neighbour.motion.unexplained).reduce(f32::max);
+    pub fn new(
+        own: &FootageMotion,
+        (pyramids, details): ([&LumaPyramid; 2], [&Detail; 2]),
+        neighbours: [Option<Neighbour>; 2],
+    ) -> Option<Self> {
+        let unexplained = |neighbour: &Neighbour| neighbour.motion.motion.unexplained;
+        let usual = neighbours.iter().flatten().map(unexplained).reduce(f32::max);
         let most = usual.map_or(CUT, |usual| (JUMP_RATIO * usual).clamp(LEAST_JUMP, CUT));
-        let in_shot = |side: usize| neighbours[side].as_ref().filter(|neighbour| neighbour.motion.unexplained < CUT);
-        (motion.unexplained < most).then(|| {
-            let paths = both(|side| paths(motion, side, in_shot(side)));
-            let bent = |side: usize| Grid::from_fn(paths[0].size, |x, y| agreed(&paths, side, x, y));
-            Self { paths: both(bent) }
-        })
+        // A white frame is a flash if the frame beyond it shows something again.
+        let is_flash = |side: &usize| {
+            own.are_washed_out[*side] && neighbours[*side].as_ref().is_some_and(|far| !far.motion.are_washed_out[*side])
+        };
+        let flash = (0..2).find(is_flash).filter(|side| !own.are_washed_out[1 - side]);
+        if own.motion.unexplained >= most && flash.is_none() {
+            return None;
+        }
+        let in_shot = [0, 1].map(|side| neighbours[side].as_ref().filter(|neighbour| unexplained(neighbour) < CUT));
+        let beyond: Vec<&Detail> = in_shot.iter().flatten().map(|neighbour| &*neighbour.detail).collect();
+        let (mut paths, overlay) = rayon::join(
+            || both(|side| paths(&own.motion, side, in_shot[side])),
+            || Overlay::find(details, &beyond, &own.motion, &own.window),
+        );
+        if let Some(side) = flash {
+            paths[side] = paths[1 - side].clone();
+        }
+        let mut paths = both(|side| Grid::from_fn(paths[0].size, |x, y| agreed(&paths, side, x, y)));
+        overlay.iter().for_each(|overlay| pass_behind(overlay, pyramids, &mut paths));
+        let held = (overlay.is_some() || own.window.has_bars()).then(|| {
+            let size = details[0].size;
+            let is_marked = |x, y| overlay.as_ref().is_some_and(|overlay| overlay.mask.cells[y * size.width + x]);
+            let pixel = |x, y| [if is_marked(x, y) || !own.window.contains(x, y) { u8::MAX } else { 0 }, 0, 0, u8::MAX];
+            Frame::of::<Bytes>(size, Grid::from_fn(size, pixel).cells)
+        });
+        Some(Self { paths, held })
     }
 
-    /// The moment at `t` of the way.
-    pub fn at(&self, t: f32) -> Interpolation {
+    /// How far the quickest part of the picture travels, in cells of the flow.
+    pub fn longest_travel(&self) -> f32 {
+        let sure = self.paths[0].cells.iter().filter(|path| path.confidence > OCCLUDED);
+        sure.map(|path| path.travel.norm_squared()).fold(0.0, f32::max).sqrt()
+    }
+
+    /// The moment at `t` of the way, blurred over `exposure` of it.
+    pub fn at(&self, t: f32, exposure: f32) -> Interpolation {
         let size = self.paths[0].size;
         let flows = self.flows(t);
         let blend = Grid::from_fn(size, |x, y| {
@@ -76,10 +122,10 @@ impl FrameInterpolator {
         });
         let (blend, extent): (_, Shift) = (blend.blurred(1), size.extent().cast());
         let plane = |side: usize| {
-            let way = |flows: f32x4, t: f32| Interpolation::way(flow_to(side, flows).component_div(&extent).into(), t);
+            let way = |flows: f32x4, t: f32| Ways::packed(flow_to(side, flows).component_div(&extent).into(), t);
             Frame::of(size, flows.zip(&blend, way).cells)
         };
-        Interpolation::Flow([plane(0), plane(1)])
+        Interpolation::Flow(Ways { fields: [plane(0), plane(1)], held: self.held.clone(), fraction: t, exposure })
     }
 
     /// For each pixel of the moment, its flow to the first frame and to the second.
@@ -139,11 +185,11 @@ fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path>
     let (field, sign) = (&motion.fields[side], if side == 0 { 1.0 } else { -1.0 });
     let path = |index: usize| {
         let (onward, confidence) = (field.cells[index], motion.confidences[side].cells[index]);
-        let Some(Neighbour { motion, length }) = beyond else {
+        let Some((motion, length)) = beyond.map(|beyond| (&beyond.motion.motion, beyond.length)) else {
             return Path { travel: onward * sign, bend: Shift::zeros(), confidence };
         };
         // What the pixel's move would be if it went on as it came.
-        let steady = -motion.fields[1 - side].cells[index] / *length;
+        let steady = -motion.fields[1 - side].cells[index] / length;
         let earlier = motion.confidences[1 - side].cells[index];
         // That of the parabola through all three places, scaled by the confidence in them.
         let bend = (steady - onward) / (1.0 + length) * (confidence * earlier).sqrt().sqrt();
@@ -165,4 +211,39 @@ fn agreed(paths: &[Grid<Path>; 2], side: usize, x: usize, y: usize) -> Path {
         bend.clamp(-most, most)
     });
     Path { bend, ..own }
+}
+
+/// Gives the cells under an overlay the flow of what lies behind it, and those around it too where that suits them better.
+fn pass_behind(Overlay { mask, behind }: &Overlay, frames: [&LumaPyramid; 2], paths: &mut [Grid<Path>; 2]) {
+    let size = paths[0].size;
+    let mut covered = Grid { size, cells: vec![false; size.area()] };
+    let cells = Grid::from_index(size, |index| index);
+    (0..mask.cells.len())
+        .filter(|index| mask.cells[*index])
+        .for_each(|index| covered.cells[over(&cells, mask.size, index)] = true);
+    let (near, behind) = (covered.dilated(MISLED), behind.resized(size));
+    for (side, paths) in paths.iter_mut().enumerate() {
+        let advantage = Grid::from_index(size, |index| {
+            if !near.cells[index] || covered.cells[index] {
+                return 0.0;
+            }
+            let here: Shift = size.position(index).cast();
+            let residual = |travel: Shift| {
+                let there = if side == 0 { here + travel } else { here - travel };
+                match covered.get((there.x + 0.5) as isize, (there.y + 0.5) as isize) {
+                    true => UNSEEN_RESIDUAL,
+                    false => (frames[1 - side].levels[0].at(there) - frames[side].levels[0].at(here))
+                        .abs()
+                        .min(MOST_RESIDUAL),
+                }
+            };
+            residual(paths.cells[index].travel) - residual(behind.cells[index])
+        });
+        for (index, advantage) in advantage.blurred(1).blurred(2).cells.into_iter().enumerate() {
+            if covered.cells[index] || advantage > MARGIN {
+                let confidence = if covered.cells[index] { 0.0 } else { RELIABLE };
+                paths.cells[index] = Path { travel: behind.cells[index], bend: Shift::zeros(), confidence };
+            }
+        }
+    }
 }

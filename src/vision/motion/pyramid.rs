@@ -43,6 +43,10 @@ impl Change {
     }
 }
 
+pub(super) fn levels_of(luma: Grid<f32>) -> Vec<Level> {
+    luma.pyramid(SMALLEST_LEVEL).iter().map(Level::new).collect()
+}
+
 impl LumaPyramid {
     pub fn of(picture: &Picture) -> Self {
         let half = picture.size().extent().max() / 2.0;
@@ -57,7 +61,7 @@ impl LumaPyramid {
             255.0 * if picture.frame().color_space == ColorSpace::Linear { level.sqrt() } else { level }
         };
         let cells = with_plane!(&picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.normalised())).collect());
-        Self { levels: Grid { size, cells }.pyramid(SMALLEST_LEVEL).iter().map(Level::new).collect() }
+        Self { levels: levels_of(Grid { size, cells }) }
     }
 
     pub fn size(&self) -> Size {

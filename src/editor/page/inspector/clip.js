@@ -10,7 +10,7 @@ import { numberField } from "../ui/field.js";
 import { section } from "../ui/form.js";
 import { clockTime, parseTime } from "../ui/numbers.js";
 import { commandButton } from "../ui/widgets.js";
-import { tableView } from "./controls.js";
+import { switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
 
 /** @param {Film} film @param {Control} control @param {number} seconds @param {(seconds: number) => unknown} set */
@@ -71,7 +71,7 @@ export function clipView(film, index) {
   const source = sourceOf(film, film.clips[index]);
   const clipControls = applicable(film, source, store.controls.clip);
   const sourceControls = applicable(film, source, store.controls.source);
-  const timing = timingControls(film, index);
+  const timing = { ...timingControls(film, index), loop: switchShowing(film.clips[index].loops) };
   const settings = tableView(film, clipOwner(film, index), clipControls, "More about the clip", timing);
   const sourceSettings = tableView(film, plainOwner(["sources", source.name]), sourceControls, "More about the source");
   return h(

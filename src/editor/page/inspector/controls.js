@@ -22,6 +22,9 @@ const CHOICES = {
   bff: "Bottom first",
   thin_plate: "Smooth (thin plate)",
   clamp: "Repeat the edge",
+  follow: "Follows the speed",
+  main: "Picture and sound",
+  all: "Subtitles and all",
 };
 
 /** @type {Record<string, string>} */
@@ -84,13 +87,19 @@ function rate({ control, path }, value, film) {
   return withUnit(field(control.label, String(value ?? ""), commit, { placeholder }), control.unit);
 }
 
+/** For a switch whose default depends on other settings. @param {boolean} isOn @returns {ControlView} */
+export const switchShowing =
+  (isOn) =>
+  ({ control, path }) =>
+    toggle(control.label, isOn, (checked) => setValue(path, checked));
+
 /** @type {Record<string, ControlView>} */
 const CONTROL_VIEWS = {
   choice,
   color: colour,
   path: file,
   rate,
-  switch: ({ control, path }, value) => toggle(control.label, value, (checked) => setValue(path, checked)),
+  switch: (setting, value, film) => switchShowing(value)(setting, value, film),
   ease: ({ control, path }, value) =>
     easeControl(control.label, value, (ease, gesture) => setValue(path, ease, gesture)),
   formula: ({ control, path }, value) =>

@@ -8,7 +8,7 @@ import { sizeFields } from "../ui/field.js";
 import { section } from "../ui/form.js";
 import { iconButton, menu } from "../ui/widgets.js";
 import { summaryOf } from "./clip.js";
-import { tableView } from "./controls.js";
+import { switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
 
 const CANVASES = {
@@ -45,7 +45,8 @@ function sourceRow(film, source) {
 
 /** @param {Film} film */
 export function filmView(film) {
-  const output = tableView(film, plainOwner(["output"]), store.controls.output, "Quality", { size: canvasSize });
+  const own = { size: canvasSize, antialias: switchShowing(film.antialias) };
+  const output = tableView(film, plainOwner(["output"]), store.controls.output, "Quality", own);
   const sources = film.sources.map((source) => sourceRow(film, source));
   const cards = [section("Output", null, output), effectsView(film, null), section("Sources", null, sources)];
   return h("div", { key: "film" }, ...cards);

@@ -1,13 +1,13 @@
 //! Encodes frames into a video file.
 
-use super::sound_encoder::SoundEncoder;
+use super::accompaniment::Accompaniment;
+use super::muxing::{drain, wants_global_header};
 use super::{padding, settings};
 use crate::error::phrase;
 use crate::media::libav::ffi;
-use crate::media::libav::input::wants_input;
 use crate::media::libav::scaler::{Encoded, Scaler};
 use crate::media::output::codecs::{Codec, Container};
-use crate::media::output::sink::{Encoding, Sink, Stream};
+use crate::media::output::sink::{Carried, Encoding, Sink, Stream};
 use crate::media::output::yuv::{self, Plane, Siting};
 use crate::media::staged::StagedFile;
 use crate::raster::Frame;
@@ -26,18 +26,13 @@ const WEBP_SIDE: usize = 16_383;
 pub struct VideoSink {
     output: Output,
     encoder: av::encoder::Video,
-    sound: Option<SoundEncoder>,
+    rest: Accompaniment,
     frame: av::frame::Video,
     /// The way through swscale, for whatever `yuv::to_420` does not do.
     scaler: Option<(Scaler, av::frame::Video)>,
     siting: Siting,
     written: i64,
     file: StagedFile,
-}
-
-pub fn wants_global_header(output: &Output) -> av::codec::Flags {
-    let wanted = output.format().flags().contains(av::format::Flags::GLOBAL_HEADER);
-    if wanted { av::codec::Flags::GLOBAL_HEADER } else { av::codec::Flags::empty() }
 }
 
 fn range_of(to: &Encoded) -> Range {
@@ -74,6 +69,7 @@ impl VideoSink {
         codec: &Codec,
         encoding: &Encoding,
         stream: Stream,
+        carried: &[Carried],
     ) -> Result<Self> {
         let format =
             codec.pixel_format(stream.format.has_alpha(), stream.format.is_deep()).parse().unwrap_or(Pixel::None);
@@ -126,8 +122,8 @@ impl VideoSink {
             Error::system(format!("the {} encoder refuses {size} at {} frames a second", codec.name, stream.rate))
                 .help(phrase!["try another ", Flag("size"), " or ", Flag("codec")])
         })?;
-        let sound = begin(&mut output, container, stream.sound, &file)?;
-        Ok(Self { output, encoder, sound, frame, scaler, siting, written: 0, file })
+        let rest = Accompaniment::begin(&mut output, container, stream.rate, stream.sound, carried, &file)?;
+        Ok(Self { output, encoder, rest, frame, scaler, siting, written: 0, file })
     }
 
     fn convert(&mut self, image: &Frame) -> Result<(), av::Error> {
@@ -152,58 +148,26 @@ impl VideoSink {
 
     fn close(&mut self) -> Result<(), av::Error> {
         self.encoder.send_eof()?;
-        drain(&mut self.encoder, &mut self.output, 0)?;
-        end(&mut self.output, self.sound.as_mut())
-    }
-}
-
-/// Adds sound, if it is wanted, to a file that has its picture's stream, and writes the header.
-pub fn begin(out: &mut Output, container: &Container, sound: bool, file: &StagedFile) -> Result<Option<SoundEncoder>> {
-    let add_sound = |name| {
-        let help = "write another format, or give the clips `volume = 0`";
-        SoundEncoder::add_to(out, name)
-            .map_err(|cause| Error::system(format!("cannot encode sound with {name}: {cause}")).help(help))
-    };
-    let sound = container.sound.filter(|_| sound).map(add_sound).transpose()?;
-    out.write_header_with(container.options.iter().copied().collect()).map_err(|cause| file.error(cause))?;
-    Ok(sound)
-}
-
-pub fn end(output: &mut Output, sound: Option<&mut SoundEncoder>) -> Result<(), av::Error> {
-    sound.map_or(Ok(()), |sound| sound.finish(output))?;
-    output.write_trailer()?;
-    ffi::close_output(output)
-}
-
-/// Writes all the packets that an encoder has ready.
-pub fn drain(encoder: &mut av::encoder::Encoder, output: &mut Output, stream: usize) -> Result<(), av::Error> {
-    let time_base = output.stream(stream).ok_or(av::Error::StreamNotFound)?.time_base();
-    loop {
-        let mut packet = av::Packet::empty();
-        match encoder.receive_packet(&mut packet) {
-            Err(cause) if cause == av::Error::Eof || wants_input(&cause) => return Ok(()),
-            result => result?,
-        }
-        packet.set_stream(stream);
-        // Without a duration an MP4 loses its last frame.
-        packet.set_duration(packet.duration().max(1));
-        packet.rescale_ts(encoder.time_base(), time_base);
-        packet.write_interleaved(output)?;
+        drain(&mut self.encoder, &mut self.output, 0)
     }
 }
 
 impl Sink for VideoSink {
     fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
-        self.encode(image).map_err(|cause| self.file.error(cause))
+        self.encode(image).map_err(|cause| self.file.error(cause))?;
+        self.rest.keep_up(self.written, &mut self.output, &self.file)
     }
 
     fn write_sound(&mut self, samples: &[Stereo]) -> Result<()> {
-        let written = self.sound.as_mut().map_or(Ok(()), |sound| sound.write(samples, &mut self.output));
-        written.map_err(|cause| self.file.error(cause))
+        self.rest.write_sound(samples, &mut self.output, &self.file)
+    }
+
+    fn left_out(&self) -> Vec<Error> {
+        self.rest.left_out.clone()
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
         self.close().map_err(|cause| self.file.error(cause))?;
-        self.file.commit()
+        self.rest.end(&mut self.output, self.file)
     }
 }

@@ -1,11 +1,11 @@
 //! Copies the packets of several videos into one, and encodes sound beside them.
 
-use super::sound_encoder::SoundEncoder;
+use super::accompaniment::Accompaniment;
 use crate::animation::Rate;
 use crate::media::libav::ffi;
 use crate::media::libav::input::{open, read_packet};
 use crate::media::output::codecs::Container;
-use crate::media::output::sink::Joiner;
+use crate::media::output::sink::{Carried, Joiner};
 use crate::media::staged::StagedFile;
 use crate::media::timing::damaged;
 use crate::timeline::Stereo;
@@ -17,7 +17,7 @@ use std::path::{Path, PathBuf};
 
 pub struct VideoJoiner {
     output: Output,
-    sound: Option<SoundEncoder>,
+    rest: Accompaniment,
     rate: av::Rational,
     parts: VecDeque<Part>,
     /// Frames by which decoding runs ahead of showing. It must be the same throughout, though a short part needs less.
@@ -56,8 +56,15 @@ fn plan(paths: Vec<PathBuf>) -> Result<VecDeque<Part>> {
 }
 
 impl VideoJoiner {
-    pub fn open(path: &Path, container: &Container, parts: Vec<PathBuf>, rate: Rate, sound: bool) -> Result<Self> {
-        let (parts, rate) = (plan(parts)?, av::Rational::from(rate.fraction()));
+    pub fn open(
+        path: &Path,
+        container: &Container,
+        parts: Vec<PathBuf>,
+        film_rate: Rate,
+        sound: bool,
+        carried: &[Carried],
+    ) -> Result<Self> {
+        let (parts, rate) = (plan(parts)?, av::Rational::from(film_rate.fraction()));
         let shown = parts.iter().flat_map(|part| &part.shown);
         let delay = (0..).zip(shown).map(|(decoded, shown)| decoded - shown).max().unwrap_or(0);
         let (first, file) = (open(&parts[0].path, None)?, StagedFile::new(path)?);
@@ -74,8 +81,8 @@ impl VideoJoiner {
             Ok::<_, av::Error>(output)
         };
         let mut output = start().map_err(|cause| file.error(cause))?;
-        let sound = super::encoder::begin(&mut output, container, sound, &file)?;
-        Ok(Self { output, sound, rate, parts, delay, written: 0, file })
+        let rest = Accompaniment::begin(&mut output, container, film_rate, sound, carried, &file)?;
+        Ok(Self { output, rest, rate, parts, delay, written: 0, file })
     }
 
     fn next_packet(&mut self) -> Result<av::Packet> {
@@ -96,21 +103,25 @@ impl VideoJoiner {
         Ok(packet)
     }
 
-    fn write(&mut self, mut packet: av::Packet, samples: &[Stereo]) -> Result<(), av::Error> {
+    fn write(&mut self, mut packet: av::Packet) -> Result<(), av::Error> {
         packet.rescale_ts(self.rate.invert(), self.output.stream(0).ok_or(av::Error::StreamNotFound)?.time_base());
-        packet.write_interleaved(&mut self.output)?;
-        self.sound.as_mut().map_or(Ok(()), |sound| sound.write(samples, &mut self.output))
+        packet.write_interleaved(&mut self.output)
     }
 }
 
 impl Joiner for VideoJoiner {
     fn copy_frame(&mut self, sound: &[Stereo]) -> Result<()> {
         let packet = self.next_packet()?;
-        self.write(packet, sound).map_err(|cause| self.file.error(cause))
+        self.write(packet).map_err(|cause| self.file.error(cause))?;
+        self.rest.write_sound(sound, &mut self.output, &self.file)?;
+        self.rest.keep_up(self.written, &mut self.output, &self.file)
+    }
+
+    fn left_out(&self) -> Vec<Error> {
+        self.rest.left_out.clone()
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {
-        super::encoder::end(&mut self.output, self.sound.as_mut()).map_err(|cause| self.file.error(cause))?;
-        self.file.commit()
+        self.rest.end(&mut self.output, self.file)
     }
 }

@@ -1,7 +1,10 @@
 //! Writes video through ffmpeg's libraries.
 
+mod accompaniment;
+mod carrier;
 mod encoder;
 mod joiner;
+mod muxing;
 mod padding;
 mod settings;
 mod sound_encoder;

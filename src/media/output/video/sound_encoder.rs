@@ -1,6 +1,6 @@
 //! Encodes the mixed sound into a second stream.
 
-use super::encoder::{drain, wants_global_header};
+use super::muxing::{drain, wants_global_header};
 use crate::timeline::{SAMPLE_RATE, Stereo};
 use av::ChannelLayout;
 use av::format::context::Output;
@@ -9,7 +9,7 @@ use ffmpeg_next as av;
 
 pub struct SoundEncoder {
     encoder: av::encoder::Audio,
-    stream: usize,
+    pub stream: usize,
     /// Samples that do not yet fill one of the codec's frames.
     pending: Vec<Stereo>,
     written: i64,

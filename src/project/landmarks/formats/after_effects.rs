@@ -12,10 +12,15 @@ use std::ops::Range;
 /// Two rates or shapes that are this near are one, rounded.
 const SAME: f64 = 0.002;
 const CORNERS: [&str; 4] = ["upper_left", "upper_right", "lower_left", "lower_right"];
+/// The same in CC Power Pin.
+const POWER_PIN_CORNERS: [&str; 4] = ["top_left", "top_right", "bottom_left", "bottom_right"];
+/// What holds a position even if its block has no heading that says so.
+const POSITIONS: [&str; 5] = ["Position", "Anchor Point", "Feature Center", "Attach Point", "Point"];
 
 struct Property<'a> {
     path: Vec<&'a str>,
-    is_in_pixels: bool,
+    /// `None` without a heading.
+    is_in_pixels: Option<bool>,
     rows: Vec<(Vec<&'a str>, Range<usize>)>,
 }
 
@@ -28,22 +33,37 @@ impl Property<'_> {
     /// Of those that say where one thing is, the highest is used. A tracker's sizes and offsets say nothing.
     fn rank(&self) -> Option<u8> {
         match (self.path[0], self.leaf()) {
-            _ if !self.is_in_pixels => None,
-            ("Transform", "Anchor Point") => Some(0),
-            ("Transform", _) => Some(1),
-            ("Motion Trackers", "Feature Center") => Some(2),
-            ("Motion Trackers", leaf) => (leaf == "Attach Point").then_some(3),
-            _ => Some(3),
+            (_, leaf) if !self.is_in_pixels.unwrap_or(POSITIONS.contains(&leaf) || self.corner().is_some()) => None,
+            // Mocha's export for stabilising has the track in the anchor point alone.
+            (_, leaf) if self.is_the_layers() => Some(2 * u8::from(self.moves()) + u8::from(leaf != "Anchor Point")),
+            ("Motion Trackers", "Feature Center") => Some(4),
+            ("Motion Trackers", leaf) => (leaf == "Attach Point").then_some(5),
+            _ => Some(5),
         }
     }
 
-    fn name(&self) -> String {
+    /// Mocha writes no `Transform` before these.
+    fn is_the_layers(&self) -> bool {
+        self.path[0] == "Transform" || self.path.len() == 1
+    }
+
+    fn moves(&self) -> bool {
+        self.rows.windows(2).any(|pair| pair[0].0.get(1..3) != pair[1].0.get(1..3))
+    }
+
+    /// Mocha writes the effect's internal names, and After Effects those that it shows.
+    fn corner(&self) -> Option<&'static str> {
         let numbered = |prefix, first| self.leaf().strip_prefix(prefix)?.parse::<usize>().ok()?.checked_sub(first);
-        let corner =
-            numbered("ADBE Corner Pin-", 1).or(numbered("CC Power Pin-", 2)).and_then(|index| CORNERS.get(index));
-        match (corner, self.path[0]) {
-            (Some(corner), _) => (*corner).to_owned(),
-            (_, "Transform") => "position".to_owned(),
+        let shown = self.leaf().to_lowercase().replace(' ', "_");
+        let named = [CORNERS, POWER_PIN_CORNERS].iter().find_map(|names| names.iter().position(|name| *name == shown));
+        CORNERS.get(numbered("ADBE Corner Pin-", 1).or(numbered("CC Power Pin-", 2)).or(named)?).copied()
+    }
+
+    /// Only the corners of `first_pin` go by their plain names.
+    fn name(&self, first_pin: Option<&str>) -> String {
+        match (self.corner().filter(|_| self.path.get(1).copied() == first_pin), self.path[0]) {
+            (Some(corner), _) => corner.to_owned(),
+            _ if self.is_the_layers() => "position".to_owned(),
             (_, "Motion Trackers") => self.path[1..self.path.len() - 1].join(" "),
             _ => self.path[1..].join(" "),
         }
@@ -66,16 +86,19 @@ fn cells(line: &str) -> Vec<&str> {
 fn properties<'a>(text: &'a str, original: &str) -> Vec<Property<'a>> {
     let mut all: Vec<Property> = Vec::new();
     for ((line, _), (_, span)) in lines(text).zip(lines(original)).skip(1) {
+        let is_a_row = |first: &str| first.parse::<f64>().is_ok();
         match (&cells(line)[..], all.last_mut()) {
-            (["", "Frame", columns @ ..], Some(property)) => {
-                property.is_in_pixels = columns.starts_with(&["X pixels", "Y pixels"])
+            (["", "Frame", columns @ ..] | ["Frame", columns @ ..], Some(property)) => {
+                let is_named_so = matches!(columns, ["X pixels", "Y pixels", ..] | ["X", "Y", ..]);
+                property.is_in_pixels = (!columns.is_empty()).then_some(is_named_so);
             }
             (["", row @ ..], Some(property)) => property.rows.push((row.to_vec(), span)),
+            (row @ [first, ..], Some(property)) if is_a_row(first) => property.rows.push((row.to_vec(), span)),
             (["", ..], None) => {}
-            (path, _) => all.push(Property { path: path.to_vec(), is_in_pixels: false, rows: Vec::new() }),
+            (path, _) => all.push(Property { path: path.to_vec(), is_in_pixels: None, rows: Vec::new() }),
         }
     }
-    all.retain(|property| property.path.len() > 1);
+    all.retain(|property| !property.rows.is_empty());
     all
 }
 
@@ -95,19 +118,23 @@ fn parse(text: &str, original: &str, source: Annotated) -> Result<Landmarks> {
     let best = properties.iter().filter_map(Property::rank).max();
     properties.retain(|property| property.rank().is_some() && property.rank() == best);
     // It may have been tracked on a proxy. A layer's position is in its composition, whose size is not given.
-    let stated = setting("Source Width").zip(setting("Source Height")).filter(|_| best > Some(1));
+    let stated = setting("Source Width")
+        .zip(setting("Source Height"))
+        .filter(|_| properties.iter().all(|property| property.path[0] != "Transform"));
     let scale = stated.map(|(width, height)| source.size.extent().component_div(&Point::new(width, height)));
     let scale = scale.filter(|scale| scale.x != 1.0 && (scale.x / scale.y - 1.0).abs() < 10.0 * SAME);
 
+    let first_pin =
+        properties.iter().find(|property| property.corner().is_some()).and_then(|pin| pin.path.get(1).copied());
     let mut gathered = Gathered::default();
     for property in &properties {
-        let name = property.name();
+        let name = property.name(first_pin);
         for (row, span) in &property.rows {
-            let [frame, x, y] = [0, 1, 2].map(|column| row.get(column).copied().and_then(number));
+            let [frame, x, y] = [0, 1, 2].map(|column| number(row.get(column).unwrap_or(&"")));
             let factor = scale.unwrap_or(Point::repeat(1.0));
             let at = position(x.map(|x| x * factor.x), y.map(|y| y * factor.y));
             let locate = |error: Error| error.at(Some(span.clone()));
-            let time = frame.map(seconds).transpose().map_err(locate)?;
+            let time = frame.filter(|frame| !frame.is_nan()).map(seconds).transpose().map_err(locate)?;
             gathered.add(Some(&name), time, at.map_err(locate)?, span.clone())?;
         }
     }
@@ -116,5 +143,5 @@ fn parse(text: &str, original: &str, source: Annotated) -> Result<Landmarks> {
         scale.map(|_| Error::new(format!("it was tracked at another size, and was scaled to {}", source.size))),
     );
     let convention = Convention { units: Some(Units::Pixels), origin: Some(Origin::Corner), y: None };
-    Ok(Landmarks { convention, ..landmarks })
+    Ok(Landmarks { convention, ..landmarks.labelled() })
 }

@@ -25,7 +25,7 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
             })? {
                 let [moving, fixed] = [2, 2 + dimensions].map(|x| sheet.point_if_placed(&row, [x, x + 1]));
                 if let Some(pair) = moving?.zip(fixed?).map(<[_; 2]>::from) {
-                    gathered.add(Some(row.cell(0)), None, pair[side], row.span.clone())?;
+                    gathered.add(Some(row.cell(0)), None, Some(pair[side]), row.span.clone())?;
                 }
             }
         }

@@ -14,6 +14,9 @@ const LEAST_LIKELIHOOD: f64 = 0.6;
 /// Four, under any title.
 const HEADER_ROWS: usize = 8;
 
+/// The "individual" that holds what belongs to no animal, such as an arena's corners.
+const FIXED_MARKS: &str = "single";
+
 struct Part {
     individual: String,
     name: String,
@@ -38,7 +41,10 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     (!parts.is_empty()).then(|| parse(sheet, sheet.rows().skip(last + 1).collect::<Result<_>>()?, &parts, source))
 }
 
-fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], source: Annotated) -> Result<Landmarks> {
+fn parse(sheet: &Sheet, rows: Vec<Row>, all: &[Part], source: Annotated) -> Result<Landmarks> {
+    let has_animals = all.iter().any(|part| part.individual != FIXED_MARKS);
+    let (parts, marks): (Vec<&Part>, Vec<&Part>) =
+        all.iter().partition(|part| part.individual != FIXED_MARKS || !has_animals);
     let mut unlikely = 0;
     let mut faces = |row: &Row| -> Result<Vec<Face>> {
         let individuals = parts.chunk_by(|a, b| a.individual == b.individual);
@@ -49,8 +55,7 @@ fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], source: Annotated) -> Re
         one_face(rows.iter().map(frame).collect::<Result<_>>()?, source)?
     } else {
         // Newer versions give each part of the path a column.
-        let paths: Vec<String> =
-            rows.iter().map(|row| row.cells[..parts[0].x.min(row.cells.len())].join("/")).collect();
+        let paths: Vec<String> = rows.iter().map(|row| row.cells[..all[0].x.min(row.cells.len())].join("/")).collect();
         let (name, note) = own_name(paths.iter().map(String::as_str), source)?;
         let own = paths.iter().position(|path| path == name).unwrap_or(0);
         one_face(vec![(None, faces(&rows[own])?)], source)?.of_named_picture(note)
@@ -59,15 +64,24 @@ fn parse(sheet: &Sheet, rows: Vec<Row>, parts: &[Part], source: Annotated) -> Re
         let count = crate::text::count(unlikely, "position");
         landmarks.notes.push(Error::new(format!("leaving out {count} with a likelihood below {LEAST_LIKELIHOOD}")));
     }
-    Ok(landmarks)
+    if !marks.is_empty() {
+        let names: Vec<String> = marks.iter().map(|mark| format!("`{}`", mark.name)).collect();
+        landmarks
+            .notes
+            .push(Error::new(format!("leaving out marks that belong to no animal: {}", crate::text::list(&names))));
+    }
+    Ok(landmarks.labelled())
 }
 
-fn face(sheet: &Sheet, row: &Row, parts: &[Part], unlikely: &mut usize) -> Result<Face> {
-    let mut face = Face { span: row.span.clone(), ..Face::default() };
+fn face(sheet: &Sheet, row: &Row, parts: &[&Part], unlikely: &mut usize) -> Result<Face> {
+    let mut face = Face { span: row.span.clone(), identity: Some(parts[0].individual.clone()), ..Face::default() };
     for part in parts {
         let at = sheet.point_if_placed(row, [part.x, part.x + 1])?;
-        let likelihood =
-            at.and(part.likelihood).map(|column| sheet.numbers.read(row, column, "likelihood")).transpose()?;
+        let likelihood = at
+            .and(part.likelihood)
+            .map(|column| sheet.numbers.read_if_given(row, column, "likelihood"))
+            .transpose()?
+            .flatten();
         let is_unlikely = likelihood.is_some_and(|likelihood| likelihood < LEAST_LIKELIHOOD);
         *unlikely += usize::from(is_unlikely);
         face.add(&part.name, at.filter(|_| !is_unlikely));

@@ -6,6 +6,9 @@ use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result, limits};
 use roxmltree::{Document, Node};
 
+/// Mostly dlib leaves out a part that was not placed, but some scripts write its marker for one.
+const NOT_PRESENT: &str = "2147483647";
+
 pub fn read(text: &str, source: Annotated) -> Option<Result<Landmarks>> {
     (text.trim_start().starts_with('<') && text.trim_end().ends_with('>') || text.starts_with("<?xml"))
         .then(|| parse(text, source))
@@ -29,7 +32,12 @@ fn parse(text: &str, source: Annotated) -> Result<Landmarks> {
     let mut landmarks = one_face(vec![(None, faces)], source)?;
     // imglab sorts the parts as text, and some writers pad their numbers.
     landmarks.points.sort_by_key(|point| point.name.parse::<usize>().ok());
-    Ok(landmarks.of_named_picture(note))
+    let numbers: Vec<usize> = landmarks.points.iter().filter_map(|point| point.name.parse().ok()).collect();
+    if let [first, .., last] = numbers[..] {
+        let passed_over = (last - first.min(1)).min(limits::POINTS) + 1 - numbers.len().min(limits::POINTS);
+        landmarks.absent = landmarks.absent.max(passed_over);
+    }
+    Ok(landmarks.labelled().of_named_picture(note))
 }
 
 /// The parser recurses.
@@ -52,10 +60,11 @@ fn face(node: Node, skipped: usize) -> Result<Face> {
     let span = |node: Node| node.range().start + skipped..node.range().end + skipped;
     let mut face = Face { span: span(node), ..Face::default() };
     for part in node.children().filter(|node| node.has_tag_name("part")) {
-        let [x, y] = ["x", "y"].map(|axis| part.attribute(axis).and_then(number));
+        let [x, y] =
+            ["x", "y"].map(|axis| number(part.attribute(axis).filter(|text| *text != NOT_PRESENT).unwrap_or_default()));
         let name = part.attribute("name").unwrap_or("");
         let name = name.parse::<usize>().map_or(name.to_owned(), |index| index.to_string());
-        face.add(name, Some(position(x, y).map_err(|error| error.at(Some(span(part))))?));
+        face.add(name, position(x, y).map_err(|error| error.at(Some(span(part))))?);
     }
     Ok(face)
 }

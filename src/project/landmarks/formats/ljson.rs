@@ -1,6 +1,6 @@
 //! menpo's LJSON, versions 1 to 3. Points are `[y, x]`, and `[null, null]` where one was not placed.
 
-use super::position;
+use super::{json_number, position};
 use crate::project::landmarks::choosing::{Face, one_face};
 use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::{Error, Result};
@@ -25,9 +25,8 @@ pub fn read(root: &Value, source: Annotated) -> Option<Result<Landmarks>> {
     let parse = || {
         let mut face = Face::default();
         for (index, point) in points.into_iter().enumerate() {
-            let is_placed = !(point.is_array() && point[0].is_null() && point[1].is_null());
-            let at = is_placed.then(|| position(point[1].as_f64(), point[0].as_f64()));
-            face.add(index, at.transpose().map_err(|error| error.about(format_args!("point {index}")))?);
+            let [y, x] = [0, 1].map(|axis| point.as_array().and_then(|_| json_number(&point[axis])));
+            face.add(index, position(x, y).map_err(|error| error.about(format_args!("point {index}")))?);
         }
         let mut landmarks = one_face(vec![(None, vec![face])], source)?;
         landmarks.notes.extend(note);

@@ -14,6 +14,7 @@ mod py_feat;
 mod tps;
 
 use super::found::{Annotated, Landmarks};
+use super::numbers::is_missing;
 use super::sheet::Sheet;
 use super::{json, table};
 use crate::error::phrase;
@@ -34,14 +35,17 @@ pub fn read(text: &str, source: Annotated) -> Result<Landmarks> {
     tables.iter().find_map(|read| read(&sheet, source)).unwrap_or_else(|| table::read(&sheet, source))
 }
 
-/// A position from numbers that no table's reader has checked.
-fn position(x: Option<f64>, y: Option<f64>) -> Result<Point> {
+/// A position from numbers that no table's reader has checked. `None` if one is NaN, which stands for a missing value.
+fn position(x: Option<f64>, y: Option<f64>) -> Result<Option<Point>> {
+    if [x, y].into_iter().flatten().any(f64::is_nan) {
+        return Ok(None);
+    }
     let usable = |value: Option<f64>| value.filter(|value| value.abs() <= limits::MAGNITUDE);
     let (x, y) = usable(x).zip(usable(y)).ok_or_else(|| {
         Error::new("a point has no usable x and y")
             .help(format!("give it two numbers within the limit of {}", limits::MAGNITUDE))
     })?;
-    Ok(Point::new(x, y))
+    Ok(Some(Point::new(x, y)))
 }
 
 /// Which half to take of a file that holds both sides.
@@ -63,7 +67,12 @@ fn lines(text: &str) -> impl Iterator<Item = (&str, std::ops::Range<usize>)> {
     text.split_inclusive('\n').scan(0, with_span).filter(|(line, _)| !line.is_empty())
 }
 
-/// With a decimal point or a decimal comma, where no comma separates.
+/// With a decimal point or a decimal comma, where no comma separates. NaN if it is missing.
 fn number(word: &str) -> Option<f64> {
-    word.trim().replace(',', ".").parse().ok()
+    if is_missing(word.trim()) { Some(f64::NAN) } else { word.trim().replace(',', ".").parse().ok() }
+}
+
+/// The same in JSON.
+fn json_number(value: &serde_json::Value) -> Option<f64> {
+    if value.is_null() { Some(f64::NAN) } else { value.as_f64() }
 }

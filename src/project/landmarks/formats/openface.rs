@@ -1,7 +1,7 @@
 //! OpenFace's table. Frames count from 1, and a row whose `success` is 0 holds no face.
 
 use super::face_table::{face, pixel_columns};
-use crate::project::landmarks::choosing::{add_face, one_face};
+use crate::project::landmarks::choosing::{Face, add_face, one_face};
 use crate::project::landmarks::found::{Annotated, Landmarks};
 use crate::project::landmarks::gather::TimeUnit;
 use crate::project::landmarks::rows::Row;
@@ -34,7 +34,8 @@ fn parse(sheet: &Sheet, header: &Row, columns: &[[usize; 2]], source: Annotated)
             return Err(row.error("this row ends early").help("check that the file is whole"));
         }
         let time = frame.map(|column| sheet.time(&row, (column, unit), source)).transpose()?;
-        add_face(&mut frames, time, face(sheet, &row, columns)?);
+        let identity = header.column("face_id").map(|column| row.cell(column).to_owned());
+        add_face(&mut frames, time, Face { identity, ..face(sheet, &row, columns)? });
     }
     if frames.is_empty() && failed > 0 {
         return Err(Error::new("OpenFace found no face in any row").help("track it again, or leave the file out"));

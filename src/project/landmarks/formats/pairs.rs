@@ -1,6 +1,7 @@
 //! Rows that hold both sides: ImageMagick's `x,y x,y`, and with a name in front what `warpline match` prints.
 
-use super::{lines, position};
+use super::{lines, number, position};
+use crate::project::landmarks::convention::{Convention, Origin};
 use crate::project::landmarks::found::{Annotated, Landmarks, Scope};
 use crate::project::landmarks::gather::Gathered;
 use crate::project::landmarks::rows::{SAMPLE, comment};
@@ -10,7 +11,7 @@ use crate::{Error, Result};
 
 fn numbers(text: &str) -> Option<Vec<f64>> {
     let words = text.split(|letter: char| letter.is_whitespace() || matches!(letter, ',' | ';' | '"'));
-    words.filter(|word| !word.is_empty()).map(|word| word.parse().ok()).collect()
+    words.filter(|word| !word.is_empty()).map(number).collect()
 }
 
 /// A line's name, if it has one, and its numbers in fours.
@@ -35,6 +36,9 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
     if name.is_none() && (counts(&first) || counts(&column)) {
         return None;
     }
+    // Only ImageMagick joins x and y with a comma, and the points with spaces.
+    let is_pair = |word: &str| numbers(word).is_some_and(|numbers| numbers.len() == 2) && word.contains(',');
+    let origin = (name.is_none() && rows().next()?.0.split_whitespace().all(is_pair)).then_some(Origin::Corner);
     let parse = || {
         let mut gathered = Gathered::default();
         for (line, span) in rows() {
@@ -47,7 +51,11 @@ pub fn read(sheet: &Sheet, source: Annotated) -> Option<Result<Landmarks>> {
                 gathered.add(name.as_deref(), None, at, span.clone())?;
             }
         }
-        Ok(Landmarks { scope: Scope::BothSides, ..gathered.finish()? })
+        Ok(Landmarks {
+            scope: Scope::BothSides,
+            convention: Convention { origin, ..Convention::default() },
+            ..gathered.finish()?
+        })
     };
     Some(parse())
 }

@@ -24,10 +24,10 @@ fn keyword(line: &str) -> Option<(String, &str)> {
 
 pub fn read(text: &str, source: Annotated) -> Option<Result<Landmarks>> {
     let (key, _) = keyword(lines(text).next()?.0)?;
-    matches!(&*key, "LM" | "LM3").then(|| choose(specimens(text)?, source))
+    matches!(&*key, "LM" | "LM3").then(|| choose(specimens(text, source)?, source))
 }
 
-fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
+fn specimens<'a>(text: &'a str, source: Annotated) -> Result<Vec<Specimen<'a>>> {
     let mut all: Vec<Specimen> = Vec::new();
     let mut lines = lines(text);
     while let Some((line, span)) = lines.next() {
@@ -39,7 +39,9 @@ fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
             all.push(Specimen { face: Face { span: span.clone(), ..Face::default() }, ..Specimen::default() });
         }
         let Some(specimen) = all.last_mut() else { continue };
-        if key == "IMAGE" || (key == "ID" && specimen.image.is_empty() && value.parse::<u64>().is_err()) {
+        // An ID that is a number may be the picture's name, but mostly just counts.
+        let is_a_name = value.parse::<u64>().is_err() || source.picture.file_stem().is_some_and(|stem| stem == value);
+        if key == "IMAGE" || (key == "ID" && specimen.image.is_empty() && is_a_name) {
             specimen.image = value;
         } else if matches!(&*key, "LM" | "LM3" | "POINTS") {
             let count: usize = value.parse().map_err(|_| error("this is not a number of points"))?;
@@ -48,10 +50,10 @@ fn specimens(text: &str) -> Result<Vec<Specimen<'_>>> {
             for name in numbers.clone() {
                 let row = lines.next().filter(|(row, _)| !row.contains('='));
                 let (row, span) = row.ok_or_else(|| error("fewer points follow than this announces"))?;
-                let mut words = row.split_whitespace().map(number);
-                let [x, y] = [words.next().flatten(), words.next().flatten()];
-                let at = ([x, y] != MISSING).then(|| position(x, y).map_err(|error| error.at(Some(span))));
-                specimen.face.add(name, at.transpose()?);
+                let mut words = row.split_whitespace();
+                let [x, y] = [words.next(), words.next()].map(|word| number(word.unwrap_or_default()));
+                let at = position(x, y).map_err(|error| error.at(Some(span)))?;
+                specimen.face.add(name, at.filter(|_| [x, y] != MISSING));
             }
             specimen.curves.extend((key == "POINTS").then_some(numbers));
         }

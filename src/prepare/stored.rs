@@ -1,0 +1,67 @@
+//! Solved matches on disk. They are kept bit for bit, so a film is the same whether or not they were found again.
+
+use super::disk::{self, Disk};
+use super::task::Task;
+use crate::geometry::Point;
+use crate::raster::simd::Backend;
+use crate::vision::{Found, Remark, models};
+use sha2::{Digest, Sha256};
+use std::any::TypeId;
+use std::sync::OnceLock;
+
+/// All that can be stored, each as its index. Matches for which a model was missing are not kept.
+static REMARKS: [Remark; 3] = [Remark::OneFace(0), Remark::OneFace(1), Remark::NothingInCommon];
+
+pub struct StoredMatches {
+    disk: Disk,
+    has_models: OnceLock<bool>,
+}
+
+impl StoredMatches {
+    pub fn new() -> Option<Self> {
+        Disk::new(disk::MATCHES).map(|disk| Self { disk, has_models: OnceLock::new() })
+    }
+
+    /// A hash of all that the matches depend on. `contents` stands for the two sources.
+    pub fn key(&self, task: &Task, contents: [u8; 32]) -> String {
+        let has_models = self.has_models.get_or_init(models::are_ready);
+        let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current(), has_models);
+        let hasher = Sha256::new().chain_update(format!("{code:?} {}", task.description())).chain_update(contents);
+        crate::text::hex(&hasher.finalize())
+    }
+
+    pub fn get(&self, key: &str) -> Option<Found> {
+        decode(&self.disk.get(key)?)
+    }
+
+    pub fn put(&self, key: &str, found: &Found) {
+        encode(found).into_iter().for_each(|body| self.disk.put(key, &body));
+    }
+}
+
+/// Lists of 64-bit words, each after its length: the face's points, the remarks, and each side of each moment.
+fn encode(found: &Found) -> Option<Vec<u8>> {
+    let index = |remark: &Remark| REMARKS.iter().position(|known| known == remark).map(|index| index as u64);
+    let remarks = found.remarks.iter().map(index).collect::<Option<Vec<u64>>>()?;
+    let face_points = found.face_points.iter().map(|point| *point as u64).collect();
+    let bits = |side: &Vec<Point>| side.iter().flatten().map(|number| number.to_bits()).collect();
+    let lists = [face_points, remarks].into_iter().chain(found.pair_sets.iter().flatten().map(bits));
+    Some(lists.flat_map(|list| [list.len() as u64].into_iter().chain(list)).flat_map(u64::to_le_bytes).collect())
+}
+
+fn decode(body: &[u8]) -> Option<Found> {
+    let words: Vec<u64> = body.as_chunks().0.iter().copied().map(u64::from_le_bytes).collect();
+    let (mut rest, mut lists) = (&words[..], Vec::new());
+    while let Some((length, after)) = rest.split_first() {
+        let list;
+        (list, rest) = after.split_at_checked(*length as usize)?;
+        lists.push(list);
+    }
+    let [face_points, remarks, sides @ ..] = &lists[..] else { return None };
+    let points = |side: &[u64]| side.as_chunks().0.iter().map(|bits| bits.map(f64::from_bits).into()).collect();
+    Some(Found {
+        face_points: face_points.iter().map(|point| *point as usize).collect(),
+        remarks: remarks.iter().map(|index| REMARKS.get(*index as usize).cloned()).collect::<Option<_>>()?,
+        pair_sets: sides.as_chunks().0.iter().map(|pair| pair.map(points)).collect(),
+    })
+}

@@ -1,0 +1,166 @@
+//! The slow work that some frames need, and the ways to have a plan's done.
+
+use super::cache::Cache;
+use super::frames::{Files, Frames};
+use super::matches::Matcher;
+use super::morph;
+use super::prepared::{Deferred, Effort, Prepared};
+use super::steps::{Counter, Progress, STEPS_IN_A_KEY_FRAME, Step, Work, unwatched};
+use super::subjects::SubjectCutter;
+use super::task::key_frames;
+use crate::project::{MorphPlan, Origin, Plan};
+use crate::scene::Matte;
+use crate::threads::lock;
+use crate::timeline::Timeline;
+use crate::{Error, Result};
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+/// A film is short if it has no more morphs than this, and no more matches and cut-outs together than that.
+const MORPHS_IF_SHORT: usize = 32;
+const SEARCHES_IF_SHORT: usize = 4;
+
+pub struct Workload<'a> {
+    /// The sources whose subjects are to be looked for.
+    pub subjects: BTreeSet<usize>,
+    pub morphs: Vec<&'a MorphPlan>,
+}
+
+impl<'a> Workload<'a> {
+    /// Of the clips and morphs whose frames are wanted.
+    pub fn new(timeline: &Timeline, morphs: &'a [MorphPlan], is_wanted: impl Fn(&Range<u64>) -> bool) -> Self {
+        let shown = timeline.clips.iter().filter(|clip| is_wanted(&clip.frames)).map(|clip| clip.source);
+        let subjects = shown.filter(|source| timeline.sources[*source].mattes.contains(&Matte::Subject)).collect();
+        Self { subjects, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.subjects.is_empty() && self.morphs.is_empty()
+    }
+
+    fn matches(&self) -> impl Iterator<Item = &MorphPlan> {
+        self.morphs.iter().copied().filter(|morph| morph.auto)
+    }
+
+    pub fn steps(&self, timeline: &Timeline) -> u64 {
+        let keys: usize = self.matches().map(|morph| key_frames(timeline, morph).len()).sum();
+        (keys + self.subjects.len()) as u64 * STEPS_IN_A_KEY_FRAME
+    }
+}
+
+/// How work is done.
+pub struct Means<'a> {
+    pub cache: &'a Cache,
+    pub effort: Effort,
+    pub origin: &'a Origin,
+}
+
+impl Prepared {
+    /// From the files, unless a host gives `frames`.
+    pub(super) fn work_through(
+        &mut self,
+        workload: &Workload,
+        frames: Option<&mut dyn Frames>,
+        Means { cache, effort, origin }: Means,
+        counter: &Mutex<Counter>,
+    ) -> Result<()> {
+        // Matching goes by the cut-outs' outlines.
+        workload.subjects.iter().try_for_each(|source| self.find_subject(*source, cache, effort, counter))?;
+        let mut files = Files::new((0..self.media.len()).map(|source| self.cutout(source)).collect());
+        let frames: &mut dyn Frames = if let Some(frames) = frames { frames } else { &mut files };
+        let mut matcher = Matcher { frames, cache, effort, counter };
+        for (index, plan) in workload.morphs.iter().enumerate() {
+            // Meshes count no steps, but many of them take long enough to need a way out.
+            if index > 0 {
+                lock(counter).advance(Work::Matching, 0)?;
+            }
+            morph::add((*plan).clone(), self, &mut matcher)
+                .map_err(|error| origin.locate(error.at(plan.span.clone())))?;
+        }
+        self.warnings = self.warnings.drain(..).map(|warning| origin.locate(warning)).collect();
+        Ok(())
+    }
+
+    /// Leaves a source whole if its first frame shows no subject, or if the effort allows no look at it.
+    fn find_subject(&mut self, source: usize, cache: &Cache, effort: Effort, counter: &Mutex<Counter>) -> Result<()> {
+        let (timeline, media, name) = (&self.timeline, &self.media[source], &self.timeline.sources[source].name);
+        let clip = timeline.clips.iter().position(|clip| clip.source == source);
+        let mut has_subject = Some(false);
+        if let Some(clip) = clip.filter(|_| !media.is_stand_in()) {
+            let first = timeline.source_frame(clip, timeline.clips[clip].frames.start).index;
+            let frame = media.fingerprint(first);
+            has_subject = lock(&cache.subjects).get(&frame).copied();
+            if has_subject.is_none() && effort == Effort::Full {
+                lock(counter).advance(Work::Cutout, 0)?;
+                let answer = SubjectCutter::open(media)?.has_subject(first);
+                has_subject = Some(answer.map_err(|error| error.about(format_args!("cutting out `{name}`")))?);
+                lock(&cache.subjects).extend(has_subject.map(|answer| (frame, answer)));
+                lock(counter).advance(Work::Cutout, STEPS_IN_A_KEY_FRAME)?;
+            } else {
+                lock(counter).done += STEPS_IN_A_KEY_FRAME;
+            }
+            self.is_draft |= has_subject.is_none();
+            self.warnings.extend((has_subject == Some(false)).then(|| {
+                Error::new(format!("`{name}` has no clear subject to cut out, so it is left whole"))
+                    .help("crop it closer to the subject, or give it a `matte` or a `key`")
+            }));
+        }
+        self.timeline.sources[source].mattes.retain(|matte| *matte != Matte::Subject || has_subject == Some(true));
+        Ok(())
+    }
+}
+
+impl Plan {
+    fn workload(&self) -> Workload<'_> {
+        Workload::new(&self.timeline, &self.morphs, |_| true)
+    }
+
+    /// Leaves all slow work until a `Playhead` reaches the frames that need it.
+    pub fn deferred(self, cache: Arc<Cache>) -> Prepared {
+        let has_work = !self.workload().is_empty();
+        let (prepared, morphs, origin) = Prepared::begin(self);
+        let deferred = has_work.then(|| Deferred { morphs, origin, cache, told: Mutex::default() }.into());
+        Prepared { deferred, ..prepared }
+    }
+
+    /// For a caller that does not say which frames it wants. A short film is prepared now, so that all its warnings and
+    /// errors are known, and a long one as it is drawn.
+    pub fn prepare_if_short(self, progress: Progress) -> Result<Prepared> {
+        let workload = self.workload();
+        let searches = workload.subjects.len() + workload.matches().count();
+        match workload.morphs.len() <= MORPHS_IF_SHORT && searches <= SEARCHES_IF_SHORT {
+            true => self.prepare_from_files(&Cache::for_one_film(), Effort::Full, progress),
+            false => Ok(self.deferred(Cache::for_one_film().into())),
+        }
+    }
+
+    /// With no matching, so always quick.
+    pub fn sketch(self, effort: Effort) -> Result<Prepared> {
+        debug_assert!(effort != Effort::Full);
+        self.prepare_from_files(&Cache::default(), effort, &mut unwatched)
+    }
+
+    pub fn prepare_from_files(self, cache: &Cache, effort: Effort, progress: Progress) -> Result<Prepared> {
+        self.prepare_from(None, cache, effort, progress)
+    }
+
+    /// All of it, from the files unless a host gives `frames`.
+    pub fn prepare_from(
+        self,
+        frames: Option<&mut dyn Frames>,
+        cache: &Cache,
+        effort: Effort,
+        progress: Progress,
+    ) -> Result<Prepared> {
+        let (mut prepared, morphs, origin) = Prepared::begin(self);
+        let mut workload = Workload::new(&prepared.timeline, &morphs, |_| true);
+        let tell = &mut |step: Step| progress(step.done, step.total);
+        let counter = Counter { done: 0, total: workload.steps(&prepared.timeline), tell }.into();
+        // A source that no clip shows is left whole.
+        let is_cut_out = |source: &usize| prepared.timeline.sources[*source].mattes.contains(&Matte::Subject);
+        workload.subjects.extend((0..prepared.media.len()).filter(is_cut_out));
+        prepared.work_through(&workload, frames, Means { cache, effort, origin: &origin }, &counter)?;
+        Ok(prepared)
+    }
+}

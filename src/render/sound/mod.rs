@@ -1,0 +1,7 @@
+//! The film's sound.
+
+mod clip_sound;
+mod mixer;
+mod wsola;
+
+pub use mixer::Mixer;
