@@ -98,19 +98,44 @@ impl<T: Cell> Grid<T> {
 
     /// With 1 2 1 weights on cells `step` apart, in both directions.
     pub fn blurred(&self, step: isize) -> Self {
-        let pass = |grid: &Self, dx: isize, dy: isize| {
-            Self::from_fn(grid.size, |x, y| {
-                let (x, y) = (x as isize, y as isize);
-                (grid.get(x - dx, y - dy) + grid.get(x + dx, y + dy)) * 0.25 + grid.get(x, y) * 0.5
-            })
-        };
-        pass(&pass(self, step, 0), 0, step)
+        let (Size { width, height }, step) = (self.size, step.unsigned_abs());
+        let mean = |before: T, own: T, after: T| (before + after) * 0.25 + own * 0.5;
+        let inner = step.min(width)..width.saturating_sub(step).max(step.min(width));
+        let mut across = Vec::with_capacity(self.cells.len());
+        for row in self.cells.chunks(width.max(1)) {
+            let at_the_edge = |x: usize| mean(row[x.saturating_sub(step)], row[x], row[(x + step).min(width - 1)]);
+            let threes = row.iter().zip(&row[inner.clone()]).zip(&row[(2 * step).min(width)..]);
+            across.extend((0..inner.start).map(at_the_edge));
+            across.extend(threes.map(|((before, own), after)| mean(*before, *own, *after)));
+            across.extend((inner.end..width).map(at_the_edge));
+        }
+        let (row, mut cells) = (|y: usize| &across[y * width..][..width], Vec::with_capacity(across.len()));
+        for y in 0..height {
+            let threes = row(y.saturating_sub(step)).iter().zip(row(y)).zip(row((y + step).min(height - 1)));
+            cells.extend(threes.map(|((above, own), below)| mean(*above, *own, *below)));
+        }
+        Self { size: self.size, cells }
     }
 
     /// Stretched between the outer edges, with no filtering beyond bilinear.
     pub fn resized(&self, size: Size) -> Self {
         let scale = self.size.extent().component_div(&size.extent()).cast::<f32>();
-        Self::from_fn(size, |x, y| self.at((x as f32 + 0.5) * scale.x - 0.5, (y as f32 + 0.5) * scale.y - 0.5))
+        // The two cells that each lies between, and how far from the first to the second.
+        let taps = |index: usize, scale: f32, length: usize| {
+            let place = math::clamp((index as f32 + 0.5) * scale - 0.5, 0.0, (length - 1) as f32);
+            let (first, part) = (place as usize, place - place.trunc());
+            (first, first + usize::from(part > 0.0), part)
+        };
+        let columns: Vec<_> = (0..size.width).map(|x| taps(x, scale.x, self.size.width)).collect();
+        let mut cells = Vec::with_capacity(size.area());
+        for (top, bottom, down) in (0..size.height).map(|y| taps(y, scale.y, self.size.height)) {
+            let [above, below] = [top, bottom].map(|y| &self.cells[y * self.size.width..][..self.size.width]);
+            cells.extend(columns.iter().map(|&(left, right, across)| {
+                let between = |row: &[T]| row[left] * (1.0 - across) + row[right] * across;
+                between(above) * (1.0 - down) + between(below) * down
+            }));
+        }
+        Self { size, cells }
     }
 
     pub fn halved(&self) -> Self {

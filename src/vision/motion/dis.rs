@@ -6,7 +6,7 @@ use crate::geometry::Size;
 use crate::raster::math;
 use crate::vision::dense::{Field, Shift};
 use crate::vision::grid::Grid;
-use wide::f32x8;
+use wide::{f32x4, f32x8};
 
 const SIDE: usize = 8;
 const STRIDE: usize = 4;
@@ -24,7 +24,10 @@ const SAME_FLOW: f32 = 0.2;
 const PASSES: usize = 2;
 const FAR: isize = 3;
 /// A level of fewer pixels is cheap enough to search `SEARCH` pixels each way, for small things that flow far.
+/// So that a small frame is quick too, it must also be this many times smaller than the frame, or else tiny.
 const SMALL_LEVEL: usize = 6000;
+const SMALL_RATIO: usize = 8;
+const TINY_LEVEL: usize = 1500;
 const SEARCH: isize = 4;
 /// A residual of fewer levels is noise.
 const NOISE: f32 = 1.5;
@@ -159,6 +162,7 @@ fn corner(column: usize, row: usize) -> Shift {
 /// For each pixel of `from`, its flow into `to`. Both go from fine to coarse.
 pub fn flow(from: &[Level], to: &[Level]) -> Field {
     let mut field = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
+    let small = SMALL_LEVEL.min(from.first().map_or(0, |finest| finest.size.area() / SMALL_RATIO)).max(TINY_LEVEL);
     for (from, to) in from.iter().zip(to).rev() {
         let count = |length: usize| length.saturating_sub(SIDE).div_ceil(STRIDE) + 1;
         let scale: Shift = field.size.extent().component_div(&from.size.extent()).cast();
@@ -166,7 +170,7 @@ pub fn flow(from: &[Level], to: &[Level]) -> Field {
             let middle = corner(column, row).add_scalar(SIDE as f32 / 2.0).component_mul(&scale);
             field.get(middle.x as isize, middle.y as isize).component_div(&scale)
         });
-        let is_small = from.size.area() < SMALL_LEVEL;
+        let is_small = from.size.area() < small;
         for pass in 0..if is_small { 2 * PASSES } else { PASSES } {
             improve(from, to, &mut flows, pass % 2 == 1, if is_small && pass == 1 { SEARCH } else { 0 });
         }
@@ -175,7 +179,8 @@ pub fn flow(from: &[Level], to: &[Level]) -> Field {
     field
 }
 
-/// One pass over the patches. Each also tries all whole-pixel flows within `reach` of its own.
+/// One pass over the patches. Each also tries all whole-pixel flows within `reach` of its own, unless those
+/// could gain no more than noise.
 fn improve(from: &Level, to: &Level, flows: &mut Field, is_backward: bool, reach: isize) {
     let count = flows.size.area();
     for index in (0..count).map(|index| if is_backward { count - 1 - index } else { index }) {
@@ -184,8 +189,10 @@ fn improve(from: &Level, to: &Level, flows: &mut Field, is_backward: bool, reach
             Template { corner: corner(column, row), levels: from.exact_patch(corner(column, row), 0), target: to };
         let near = |across: isize, down: isize| flows.get(column as isize + across, row as isize + down);
         let around = [near(-1, 0), near(1, 0), near(0, -1), near(0, 1)];
+        let (xs, ys) = (f32x4::from(around.map(|flow| flow.x)), f32x4::from(around.map(|flow| flow.y)));
         let penalty = |shift: Shift| {
-            around.iter().map(|other| (other - shift).abs().sum().min(TRUNCATION)).sum::<f32>() * SMOOTHNESS
+            let [a, b, c, d] = ((xs - shift.x).abs() + (ys - shift.y).abs()).fast_min(TRUNCATION.into()).to_array();
+            ((a + b) + (c + d)) * SMOOTHNESS
         };
         let own = flows.cells[index];
         let mut best = (template.cost(own) + penalty(own), own);
@@ -198,8 +205,22 @@ fn improve(from: &Level, to: &Level, flows: &mut Field, is_backward: bool, reach
         around.into_iter().for_each(&mut consider);
         let far = if is_backward { FAR } else { -FAR };
         [near(far, 0), near(0, far), Shift::zeros()].into_iter().for_each(&mut consider);
-        for (across, down) in (-reach..=reach).flat_map(|across| (-reach..=reach).map(move |down| (across, down))) {
-            consider(own + Shift::new(across as f32, down as f32));
+        // Whole pixels need no interpolation, which makes so many tries affordable.
+        let (middle, last) = (corner(column, row) + own.map(f32::round), to.size.extent().cast::<f32>());
+        let span = |axis: usize| {
+            (middle[axis] as isize - reach).max(-(SIDE as isize))
+                ..=(middle[axis] as isize + reach).min(last[axis] as isize)
+        };
+        for y in span(1).filter(|_| reach > 0) {
+            for x in span(0) {
+                let shift = Shift::new(x as f32, y as f32) - corner(column, row);
+                if penalty(shift) + NOISE < best.0 {
+                    let found = to.exact_patch(Shift::zeros(), y * to.padded.size.width as isize + x);
+                    let cost = Template::cost_of(&std::array::from_fn(|row| found[row] - template.levels[row]))
+                        + penalty(shift);
+                    best = if cost < best.0 { (cost, shift) } else { best };
+                }
+            }
         }
         flows.cells[index] = template.refined(from, best.1, penalty);
     }

@@ -9,7 +9,8 @@ use super::flow::Motion;
 use super::footage::FootageMotion;
 use super::overlay::{Overlay, over};
 use super::pyramid::LumaPyramid;
-use crate::raster::{Bytes, Frame, Interpolation, Ways};
+use crate::geometry::Size;
+use crate::raster::{Bytes, Frame, Interpolation, Ways, math};
 use crate::vision::dense::Shift;
 use crate::vision::grid::Grid;
 use crate::vision::shot::both;
@@ -116,42 +117,69 @@ impl FrameInterpolator {
     pub fn at(&self, t: f32, exposure: f32) -> Interpolation {
         let size = self.paths[0].size;
         let flows = self.flows(t);
-        let blend = Grid::from_fn(size, |x, y| {
-            let [first, second] = [0, 1].map(|side| self.visibility(side, x, y, flows.cells[y * size.width + x]));
-            second * t / (first * (1.0 - t) + second * t)
-        });
+        let [first, second] =
+            both(|side| Grid::from_fn(size, |x, y| self.visibility(side, x, y, flows.cells[y * size.width + x])));
+        let blend = first.zip(&second, |first, second| second * t / (first * (1.0 - t) + second * t));
         let (blend, extent): (_, Shift) = (blend.blurred(1), size.extent().cast());
         let plane = |side: usize| {
             let way = |flows: f32x4, t: f32| Ways::packed(flow_to(side, flows).component_div(&extent).into(), t);
             Frame::of(size, flows.zip(&blend, way).cells)
         };
-        Interpolation::Flow(Ways { fields: [plane(0), plane(1)], held: self.held.clone(), fraction: t, exposure })
+        Interpolation::Flow(Ways { fields: both(plane), held: self.held.clone(), fraction: t, exposure })
     }
 
     /// For each pixel of the moment, its flow to the first frame and to the second.
     fn flows(&self, t: f32) -> Grid<f32x4> {
-        let size = self.paths[0].size;
-        let (mut sums, mut weights) = (Grid::from_fn(size, |_, _| f32x4::ZERO), Grid::from_fn(size, |_, _| 0.0));
-        for (side, nearness) in [(0, 1.0 - t), (1, t)] {
-            for (at, Path { travel, bend, confidence }) in self.paths[side].placed() {
+        let [(sums, weights), (more_sums, more_weights)] = both(|side| self.splatted(side, t));
+        let (sums, weights) = rayon::join(
+            || sums.zip(&more_sums, |sum, more| sum + more).blurred(1),
+            || weights.zip(&more_weights, |sum, more| sum + more).blurred(1),
+        );
+        Grid::filled(&sums, &weights)
+    }
+
+    /// One frame's weighted flows where they lie at the moment, and their weights.
+    fn splatted(&self, side: usize, t: f32) -> (Grid<f32x4>, Grid<f32>) {
+        let (size @ Size { width, height }, nearness) = (self.paths[side].size, if side == 0 { 1.0 - t } else { t });
+        let (mut sums, mut weights) = (vec![f32x4::ZERO; size.area()], vec![0.0; size.area()]);
+        // The cells before and after a place, and their bilinear weights.
+        let around = |place: f32, length: usize| {
+            let after = (place + 1.0) as i32;
+            let part = place + 1.0 - after as f32;
+            [((after - 1).max(0) as usize, 1.0 - part), ((after as usize).min(length - 1), part)]
+        };
+        for (y, row) in self.paths[side].cells.chunks(width).enumerate() {
+            for (x, Path { travel, bend, confidence }) in row.iter().enumerate() {
                 let gone = travel * t + bend * (t * (1.0 - t));
                 let flows = f32x4::from([-gone.x, -gone.y, travel.x - gone.x, travel.y - gone.y]);
-                for (cell, part) in cells_around(at.cast() - flow_to(side, flows), size) {
-                    let weight = (confidence * confidence + LEAST_WEIGHT) * nearness * part;
-                    sums.cells[cell] += flows * weight;
-                    weights.cells[cell] += weight;
+                let place = Shift::new(x as i32 as f32, y as i32 as f32) - flow_to(side, flows);
+                if !(place.x > -1.0
+                    && place.y > -1.0
+                    && place.x + 1.0 < (width + 1) as f32
+                    && place.y + 1.0 < (height + 1) as f32)
+                {
+                    continue;
+                }
+                let (weight, columns) = ((confidence * confidence + LEAST_WEIGHT) * nearness, around(place.x, width));
+                for (row, down) in around(place.y, height) {
+                    for (column, across) in columns {
+                        sums[row * width + column] += flows * (weight * across * down);
+                        weights[row * width + column] += weight * across * down;
+                    }
                 }
             }
         }
-        Grid::filled(&sums.blurred(1), &weights.blurred(1))
+        (Grid { size, cells: sums }, Grid { size, cells: weights })
     }
 
     /// How well a frame sees what the moment has at (x, y), from 0 to 1.
+    #[inline(always)]
     fn visibility(&self, side: usize, x: usize, y: usize, flows: f32x4) -> f32 {
         let paths = &self.paths[side];
-        let place = Shift::new(x as f32, y as f32) + flow_to(side, flows);
-        let last: Shift = paths.size.extent().add_scalar(-1.0).cast();
-        let within = (1.0 - (-place).sup(&(place - last)).max()).clamp(OUTSIDE, 1.0);
+        let (place, Size { width, height }) =
+            (Shift::new(x as i32 as f32, y as i32 as f32) + flow_to(side, flows), paths.size);
+        let beyond = |place: f32, length: usize| math::max(-place, place - (length as i32 - 1) as f32);
+        let within = math::clamp(1.0 - math::max(beyond(place.x, width), beyond(place.y, height)), OUTSIDE, 1.0);
         let (travel, own) =
             (flow_to(1, flows) - flow_to(0, flows), paths.get((place.x + 0.5) as isize, (place.y + 0.5) as isize));
         let allowed = MISMATCH * MISMATCH + MISMATCH_FRACTION * MISMATCH_FRACTION * travel.norm_squared();
@@ -162,22 +190,6 @@ impl FrameInterpolator {
 fn flow_to(side: usize, flows: f32x4) -> Shift {
     let flows = flows.to_array();
     Shift::new(flows[2 * side], flows[2 * side + 1])
-}
-
-/// The four cells around a place with their bilinear weights, unless it lies outside.
-fn cells_around(place: Shift, size: crate::geometry::Size) -> impl Iterator<Item = (usize, f32)> {
-    let is_inside = place.x > -1.0 && place.y > -1.0 && place.x < size.width as f32 && place.y < size.height as f32;
-    let along = |place: f32, length: usize| {
-        let after = (place + 1.0) as usize;
-        let part = place + 1.0 - after as f32;
-        [(after.saturating_sub(1).min(length - 1), 1.0 - part), (after.min(length - 1), part)]
-    };
-    let (columns, rows) = (along(place.x, size.width), along(place.y, size.height));
-    let cell = move |corner: usize| {
-        let ((column, across), (row, down)) = (columns[corner % 2], rows[corner / 2]);
-        (row * size.width + column, across * down)
-    };
-    (0..if is_inside { 4 } else { 0 }).map(cell)
 }
 
 /// Of one frame's pixels. `beyond` is the motion on its far side.
@@ -201,15 +213,16 @@ fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path>
 
 /// A path with no more bend than it can have and still run one way, unless the other frame has it bend alike. Otherwise
 /// what stops dead would swing on.
+#[inline(always)]
 fn agreed(paths: &[Grid<Path>; 2], side: usize, x: usize, y: usize) -> Path {
     let own = paths[side].get(x as isize, y as isize);
     let end = Shift::new(x as f32, y as f32) + if side == 0 { own.travel } else { -own.travel };
     let other = paths[1 - side].get((end.x + 0.5) as isize, (end.y + 0.5) as isize);
-    let bend = Shift::from_fn(|axis, _| {
-        let (bend, others) = (own.bend[axis], other.bend[axis]);
-        let most = if bend * others > 0.0 { AGREED * others.abs() } else { 0.0 }.max(ALONE * own.travel[axis].abs());
-        bend.clamp(-most, most)
-    });
+    let held = |bend: f32, others: f32, travel: f32| {
+        let most = math::max(if bend * others > 0.0 { AGREED * others.abs() } else { 0.0 }, ALONE * travel.abs());
+        math::clamp(bend, -most, most)
+    };
+    let bend = Shift::new(held(own.bend.x, other.bend.x, own.travel.x), held(own.bend.y, other.bend.y, own.travel.y));
     Path { bend, ..own }
 }
 

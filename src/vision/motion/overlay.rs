@@ -17,6 +17,8 @@ const MOVING: f32 = 0.5;
 const AMID: (f32, usize) = (0.3, 3);
 /// The least step in levels that is an edge.
 const EDGE: i16 = 12;
+/// An edge that moves by less than a pixel seems to stay, but it is no mark if it moves by more than this.
+const CREEPING: f32 = 0.15;
 /// A mark needs this many pixels of unexplained edge, and they must be this fraction of its edge unless they are many.
 const LEAST_EVIDENCE: usize = 10;
 const EVIDENCE_FRACTION: f32 = 0.3;
@@ -42,6 +44,7 @@ struct Search<'a> {
     beyond: &'a [&'a Detail],
     motion: &'a Motion,
     behind: &'a Field,
+    window: &'a Window,
     is_amid_motion: Grid<bool>,
 }
 
@@ -64,7 +67,7 @@ impl Overlay {
         }
         let sums = field.zip(&moving, |flow, weight| flow * weight).pooled();
         let behind = Grid::filled(&sums.blurred(1).blurred(2), &weights.blurred(1).blurred(2));
-        let mask = Search { frames, beyond, motion, behind: &behind, is_amid_motion }.marks(window)?;
+        let mask = Search { frames, beyond, motion, behind: &behind, window, is_amid_motion }.marks()?;
         Some(Self { mask, behind })
     }
 }
@@ -72,6 +75,10 @@ impl Overlay {
 impl Search<'_> {
     fn size(&self) -> Size {
         self.frames[0].size
+    }
+
+    fn shows(&self, x: isize, y: isize) -> bool {
+        x.min(y) >= 0 && self.window.contains(x as usize, y as usize)
     }
 
     /// A flow at a pixel, in pixels.
@@ -95,7 +102,7 @@ impl Search<'_> {
         (0..3).map(lasting).max_by_key(|(_, rise)| rise.abs()).filter(|(_, rise)| rise.abs() >= EDGE)
     }
 
-    /// Whether a flow leads from both frames to such an edge in the other.
+    /// Whether a flow leads from both frames to such an edge in the other, or out of the picture.
     fn explains(&self, flow: Shift, index: usize, step: usize, (channel, rise): (usize, i16)) -> bool {
         let (width, (across, down)) = (self.size().width, if step == 1 { (1, 0) } else { (0, 1) });
         [(self.frames[1], flow), (self.frames[0], -flow)].into_iter().all(|(frame, flow)| {
@@ -105,13 +112,15 @@ impl Search<'_> {
             );
             let level = |x: isize, y: isize| i16::from(frame.get(x, y)[channel]);
             let is_there = |(x, y)| 2 * (level(x + across, y + down) - level(x, y)) * rise.signum() >= rise.abs();
-            [(x, y), (x + 1, y), (x, y + 1), (x + 1, y + 1)].into_iter().any(is_there)
+            !self.shows(x, y)
+                || !self.shows(x + 2, y + 2)
+                || [(x, y), (x + 1, y), (x, y + 1), (x + 1, y + 1)].into_iter().any(is_there)
         })
     }
 
     /// The pixels on both sides of the edges that stay, and those of them that no motion explains.
-    fn edges(&self, window: &Window) -> [Grid<bool>; 2] {
-        let (size, [columns, rows]) = (self.size(), window.spans.clone());
+    fn edges(&self) -> [Grid<bool>; 2] {
+        let (size, [columns, rows]) = (self.size(), self.window.spans.clone());
         let [mut edges, mut evidence] = [0, 1].map(|_| Grid { size, cells: vec![false; size.area()] });
         for y in rows.start..rows.end - 1 {
             let [first, second] = self.frames.map(|frame| &frame.cells[y * size.width..][..2 * size.width]);
@@ -125,9 +134,13 @@ impl Search<'_> {
                 else {
                     continue;
                 };
-                let own = Some(self.flow(&self.motion.fields[0], index)).filter(|own| own.abs().max() >= 1.0);
-                let mut flows = own.into_iter().chain([self.flow(self.behind, index)]);
-                let is_unexplained = !flows.any(|flow| self.explains(flow, index, step, edge));
+                let (own, behind) = (self.flow(&self.motion.fields[0], index), self.flow(self.behind, index));
+                let is_explained = match own.abs().max() {
+                    ..CREEPING => false,
+                    ..1.0 => true,
+                    _ => self.explains(own, index, step, edge),
+                };
+                let is_unexplained = !is_explained && !self.explains(behind, index, step, edge);
                 for pixel in [index, index + step] {
                     edges.cells[pixel] = true;
                     evidence.cells[pixel] |= is_unexplained;
@@ -147,14 +160,14 @@ impl Search<'_> {
         let brings_another = |side: usize| {
             let place =
                 self.size().position(index).cast::<f32>() + self.flow(self.behind, index) * (2.0 * side as f32 - 1.0);
-            let brought = self.frames[side].get((place.x + 0.5) as isize, (place.y + 0.5) as isize);
-            difference(self.frames[0].cells[index], brought) > OTHER
+            let (x, y) = (place.x.round() as isize, place.y.round() as isize);
+            self.shows(x, y) && difference(self.frames[0].cells[index], self.frames[side].get(x, y)) > OTHER
         };
         self.keeps_its_colour(index) && over(&self.is_amid_motion, self.size(), index) && (0..2).any(brings_another)
     }
 
-    fn marks(&self, window: &Window) -> Option<Grid<bool>> {
-        let (size, [mut edges, evidence]) = (self.size(), self.edges(window));
+    fn marks(&self) -> Option<Grid<bool>> {
+        let (size, [mut edges, evidence]) = (self.size(), self.edges());
         let (mut opaque, mut translucent) = (Vec::new(), Vec::new());
         for start in (0..size.area()).filter(|index| evidence.cells[*index]) {
             let mark = edges.flood(start, |_| true);

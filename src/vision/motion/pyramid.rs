@@ -4,6 +4,7 @@ use super::dis::Level;
 use crate::geometry::{Point, Size};
 use crate::raster::{ColorSpace, Picture, Texel, with_plane};
 use crate::vision::grid::{Grid, luma};
+use wide::f32x8;
 
 /// A frame is halved, within these longer sides. More pixels than that follow motion no better.
 const USUAL_SIDE: std::ops::Range<f64> = 480.0..640.0;
@@ -70,10 +71,11 @@ impl LumaPyramid {
 
     /// Of two pyramids of one size.
     pub fn change_to(&self, other: &Self) -> Change {
-        let pairs = self.levels[0].padded.cells.iter().zip(&other.levels[0].padded.cells);
-        let (sum, peak) = pairs
-            .map(|(a, b)| (a - b).abs())
-            .fold((0.0, 0.0f32), |(sum, peak), step| (sum + step * step, peak.max(step)));
+        let [own, others] = [self, other].map(|frame| frame.levels[0].padded.cells.as_chunks::<8>().0);
+        let steps = own.iter().zip(others).map(|(a, b)| (f32x8::from(*a) - f32x8::from(*b)).abs());
+        let (sums, peaks) =
+            steps.fold((f32x8::ZERO, f32x8::ZERO), |(sum, peak), step| (sum + step * step, peak.fast_max(step)));
+        let (sum, peak) = (sums.to_array().into_iter().sum::<f32>(), peaks.to_array().into_iter().fold(0.0, f32::max));
         Change { mean_square: sum / self.size().area() as f32, peak }
     }
 }
