@@ -36,8 +36,8 @@ test:
 	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/*.test.js
 	$(MAKE) test-python PROFILE=dev
 
-# The wheel as it is installed, beside the program that is already built.
-test-python: wheel
+# The wheel as it is installed, beside the program that is already built and the OpenFX plugin.
+test-python: wheel plugins
 	scripts/venv.sh $(TARGET)/test-venv $(PYTHON_TESTS)
 	$(TARGET)/test-venv/bin/pip install --quiet --force-reinstall --no-deps $(WHEELS)/*.whl
 	WARPLINE=$(WARPLINE) $(TARGET)/test-venv/bin/pytest

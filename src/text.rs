@@ -64,3 +64,11 @@ pub fn label(name: &str) -> String {
     label.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
     label
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_list_counts_only_many_more() {
+        assert!(!super::list(&["a"; 17]).contains("more") && super::list(&["a"; 30]).ends_with("a and 14 more"));
+    }
+}

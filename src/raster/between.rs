@@ -178,19 +178,28 @@ impl Ways {
         blends: &Lanes,
         out: &mut C,
     ) {
-        let travel = |axis: usize, lane: usize| (ends[1][axis][lane] - ends[0][axis][lane]) * self.exposure;
-        let longest = (0..BLOCK).map(|lane| travel(0, lane).hypot(travel(1, lane))).fold(0.0, f32::max);
-        let (taps, mut sums) = ((longest / TAP_SPACING).ceil().clamp(1.0, MOST_TAPS), [[0.0; 4]; BLOCK]);
-        for tap in 0..taps as usize {
-            let (Aligned(moved), along) = (&mut Aligned(*ends), (tap as f32 + 0.5) / taps - 0.5);
-            for (axis, positions) in moved.iter_mut().flat_map(|end| end.iter_mut().enumerate()) {
-                positions.iter_mut().enumerate().for_each(|(lane, position)| *position -= travel(axis, lane) * along);
-            }
-            self.read(sampler, frames, at, moved, blends, out);
-            for (lane, sum) in sums.iter_mut().enumerate() {
-                sum.iter_mut().zip(out.pixel(lane)).for_each(|(sum, level)| *sum += level / taps);
+        let mut travels = [[0.0; BLOCK]; 2];
+        for (axis, travels) in travels.iter_mut().enumerate() {
+            for (lane, travel) in travels.iter_mut().enumerate() {
+                *travel = (ends[1][axis][lane] - ends[0][axis][lane]) * self.exposure;
             }
         }
-        sums.into_iter().enumerate().for_each(|(lane, mean)| out.set_pixel(lane, mean));
+        let longest =
+            travels[0].iter().zip(&travels[1]).fold(0.0, |most, (x, y)| math::max(most, x * x + y * y)).sqrt();
+        let (taps, mut sums) = ((longest / TAP_SPACING).ceil().clamp(1.0, MOST_TAPS), Channels::BLANK);
+        for tap in 0..taps as usize {
+            let (Aligned(moved), along) = (&mut Aligned(*ends), (tap as f32 + 0.5) / taps - 0.5);
+            for end in moved.iter_mut() {
+                let positions = end.as_flattened_mut().iter_mut().zip(travels.as_flattened());
+                positions.for_each(|(position, travel)| *position -= travel * along);
+            }
+            self.read(sampler, frames, at, moved, blends, out);
+            for lane in 0..BLOCK {
+                for (sums, level) in sums.0.iter_mut().zip(out.pixel(lane)) {
+                    sums[lane] += level * taps.recip();
+                }
+            }
+        }
+        (0..BLOCK).for_each(|lane| out.set_pixel(lane, sums.pixel(lane)));
     }
 }

@@ -112,7 +112,11 @@ impl Footage {
             Some((_, picture)) => picture,
             None => {
                 self.set_loops(wanted.loops);
-                self.exposed(wanted)?.map_or_else(|| self.between(wanted), |picture| Ok(SourceImage::Frame(picture)))?
+                // From inside the pool, the many small parallel steps need not each wake it.
+                rayon::scope(|_| {
+                    self.exposed(wanted)?
+                        .map_or_else(|| self.between(wanted), |picture| Ok(SourceImage::Frame(picture)))
+                })?
             }
         };
         self.latest = Some((wanted, picture.clone()));

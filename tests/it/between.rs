@@ -2,7 +2,7 @@
 
 use crate::support::*;
 
-const SIZE: (u32, u32) = (192, 128);
+pub const SIZE: (u32, u32) = (192, 128);
 
 /// Detail that never repeats nearby, and is smooth enough to be drawn at any position.
 pub fn mottled(seed: f64, x: f64, y: f64) -> [f64; 3] {
@@ -25,11 +25,11 @@ fn crossing(time: f64) -> Frame {
     })
 }
 
-fn pan(seed: f64, by: f64) -> Frame {
+pub fn pan(seed: f64, by: f64) -> Frame {
     paint(SIZE, |x, y| mottled(seed, x + by, y + by / 3.0))
 }
 
-fn filmed(frames: impl IntoIterator<Item = Frame>) -> Desk {
+pub fn filmed(frames: impl IntoIterator<Item = Frame>) -> Desk {
     let desk = Desk::new();
     desk.encode(&frames.into_iter().collect::<Vec<_>>(), "10", "-c:v ffv1 -pix_fmt bgr0 in.mkv");
     desk

@@ -63,3 +63,40 @@ fn the_library_takes_a_custom_map_and_can_be_cancelled() {
     assert!(film.render(desk.path("out.mp4"), &Options::default(), stop).is_err());
     assert_eq!(desk.files(), before);
 }
+
+#[test]
+fn a_saved_project_has_the_size_that_was_asked_for() {
+    let desk = crate::plugins::with_pictures();
+    for (size, pixels) in [("50%", (48, 32)), ("40x40", (40, 40))] {
+        let shown = desk.frames(&format!("morph a.png b.png --frames 3 --size {size} --save p.toml"), pixels);
+        assert!(mean_error(&desk.frames("render p.toml", pixels)[1], &shown[1]) < 2.0, "{size}");
+    }
+    mentions(&desk.fails(2, "match a.png"), &["second picture", "help:"]);
+}
+
+#[test]
+fn alpha_that_a_format_cannot_hold_is_laid_over_a_background_that_is_named() {
+    let desk = crate::plugins::with_pictures();
+    desk.save("clear.png", &Frame::from_fn(96, 64, |x, _| image::Rgba([200, 0, 0, if x < 48 { 0 } else { 255 }])));
+    desk.write("clear.txt", "10 10\n80 10\n50 50\n");
+    for line in ["apply clear.png -o out.bmp", "apply clear.png -o out.jpg", "average clear.png clear.png -o out.jpg"] {
+        let name = line.rsplit(' ').next().unwrap();
+        let is_warned = stderr(&desk.run(line)).contains("--background");
+        assert_eq!(is_warned, desk.open(name)[(4, 4)][3] == 255, "{line}");
+        assert!(!stderr(&desk.run(&format!("{line} --background white"))).contains("--background"));
+        assert!(desk.open(name)[(4, 4)].0.iter().all(|level| *level > 250), "{line}");
+    }
+}
+
+#[test]
+fn the_nearest_sampler_invents_no_values_unless_antialiasing_is_asked_for() {
+    let desk = Desk::new();
+    desk.save(
+        "labels.png",
+        &paint((96, 96), |x, y| [100.0 * ((x / 7.0).floor() + (y / 5.0).floor()).rem_euclid(3.0); 3]),
+    );
+    let line =
+        "apply labels.png --at 0 -e 'twirl angle=120' -e 'transform rotate=20' --size 50% --set output.sampler=nearest";
+    let are_labels = |line: &str| desk.frames(line, (48, 48))[0].pixels().all(|pixel| pixel[0] % 100 == 0);
+    assert!(are_labels(line) && !are_labels(&format!("{line} --set output.antialias=true")));
+}

@@ -5,7 +5,7 @@ use crate::support::*;
 use proptest::prelude::*;
 use warpline::internal::fuzz;
 
-const SIZE: (u32, u32) = (80, 40);
+pub const SIZE: (u32, u32) = (80, 40);
 const POINTS: [[f64; 2]; 3] = [[10.0, 20.0], [60.0, 5.0], [30.0, 35.0]];
 
 /// Each holds `POINTS` for `a.png`, and is read without a word.
@@ -73,7 +73,7 @@ const REMARKED: &[(&str, &str)] = &[
     ("[[[1, 1], [3, 1], [2, 3]], [[10, 20], [60, 5], [30, 35]]]", "largest"),
 ];
 
-fn desk() -> Desk {
+pub fn desk() -> Desk {
     let desk = Desk::new();
     desk.save("a.png", &flat(SIZE, [9; 3]));
     desk.save("b.png", &flat(SIZE, [99; 3]));
@@ -82,7 +82,7 @@ fn desk() -> Desk {
 
 /// Where a source's points are drawn on a frame, as the brightest places near `expected`.
 #[track_caller]
-fn assert_points(desk: &Desk, source: &str, frame: u32, expected: &[[f64; 2]]) -> String {
+pub fn assert_points(desk: &Desk, source: &str, frame: u32, expected: &[[f64; 2]]) -> String {
     let project = |points: &str| {
         format!("output.fps = 10\nsources.s = {{ {points} }}\nclips = [{{ source = 's', duration = 1 }}]")
     };

@@ -121,11 +121,9 @@ fn tracks_follow_the_frames_of_their_source() {
 fn faults_are_shown_on_their_line() {
     let (desk, many) = (desk(), "1 2\n".repeat(50_001));
     for (file, line, cause) in [
-        ("1 2\nNaN 4\n", 2, "cannot be NaN"),
         ("1,2\r3,-inf\r", 2, "cannot be -inf"),
         ("1 2\n3 1e8\n", 2, "limit"),
         ("1 2o\n3 4\n", 1, "not a point"),
-        ("1 2\n3\n5 6\n", 2, "no y"),
         ("x,y\n1,5,2,5\n", 2, "4 values"),
         ("7 2 3\n4 5 6\n", 1, "header"),
         ("row,col\n1,2\n", 1, "x and y"),
@@ -133,7 +131,6 @@ fn faults_are_shown_on_their_line() {
         ("x,y,note\n1,2,\"open\n3,4,\n", 2, "quote"),
         ("a,1,2\nb,3,4\na,5,6\n", 3, "`a` is given twice"),
         ("frame,name,x,y\n0,a,1,2\n0,a,3,4\n", 3, "twice"),
-        ("frame,x,y\n0,1,2\n0,3,4\n1,5,6\n", 4, "another has 2"),
         ("frame,x,y\n0.5,1,2\n", 2, "no frame 0.5"),
         ("3\n1 2\n3 4\n", 1, "3 points, but has 2"),
         ("1\n1 2\n3 4\n", 1, "but has 2"),

@@ -113,3 +113,37 @@ fn morphs_cross_fade_and_layers_mix_with_keyed_volume() {
         }
     }
 }
+
+#[test]
+fn the_pitch_is_kept_at_any_speed_and_the_sound_stays_in_step() {
+    let desk = Desk::new();
+    video_with(&desk, "-c:a flac v.mkv", 2.0, "0.5*sin(2*PI*if(lt(t\\,1)\\,440\\,660)*t):d=2:s=44100");
+    // The ramp has played t / 2 + t² / 2 by the time t.
+    for (speed, change) in [("0.25", 4.0), ("0.7", 1.0 / 0.7), ("3", 1.0 / 3.0), ("0.5..2 --duration 1.5", 1.0)] {
+        desk.run(&format!("apply v.mkv --speed {speed} --keep-pitch -o out.mkv"));
+        let samples = heard(&desk, "out.mkv");
+        let before = (1..).map(|step| 0.03 * f64::from(step)).take_while(|time| *time < change - 0.07);
+        for (time, frequency) in before.map(|time| (time, 440.0)).chain([(change + 0.09, 660.0)]) {
+            assert!(
+                (tone(&samples, time, frequency) - 0.5).abs() < 0.04,
+                "{speed} at {time}: {}",
+                tone(&samples, time, frequency)
+            );
+        }
+    }
+    desk.run("apply v.mkv --speed 0.5 --keep-pitch --fps 25 -o whole.mkv");
+    desk.run("apply v.mkv --speed 0.5 --keep-pitch --fps 25 --range 30..60 -o part.mkv");
+    assert!(heard(&desk, "part.mkv") == heard(&desk, "whole.mkv")[30 * 1920..60 * 1920]);
+}
+
+#[test]
+fn a_loop_s_sound_starts_again() {
+    let desk = Desk::new();
+    video_with(&desk, "-c:a flac v.mkv", 1.0, &format!("{BEEP}:d=1"));
+    desk.run("apply v.mkv --loop --duration 2.5 -o out.mkv");
+    let starts = onsets(&heard(&desk, "out.mkv"));
+    assert!(
+        starts.len() == 3 && (0..).zip(&starts).all(|(round, start)| (start - 0.3 - f64::from(round)).abs() < 0.005),
+        "{starts:?}"
+    );
+}

@@ -112,13 +112,9 @@ def test_unlike_pictures_give_the_least_that_holds_both():
 @pytest.mark.parametrize(
     "picture, kind, words",
     [
-        (
-            np.zeros((HEIGHT, WIDTH, 3)),
-            TypeError,
-            r"float64\nhelp: convert it with `astype` to uint8 \(white is 255\), "
-            r"uint16 \(white is 65535\) or float32 \(white is 1\)$",
-        ),
-        (np.zeros((HEIGHT, WIDTH), int), TypeError, "int64"),
+        (np.zeros((HEIGHT, WIDTH), complex), TypeError, "complex128\nhelp: give integers, floats or booleans$"),
+        (np.full((HEIGHT, WIDTH), -1), TypeError, "int64 from -1 to -1\nhelp"),
+        (np.full((HEIGHT, WIDTH), 70_000), TypeError, "within 0 to 65535"),
         (np.zeros((HEIGHT, WIDTH, 2), np.uint8), warpline.Error, "1, 3 or 4 channels"),
         (np.zeros((3, HEIGHT, WIDTH), np.uint8), warpline.Error, "moveaxis"),
         (np.zeros(WIDTH, np.uint8), warpline.Error, "height × width"),

@@ -19,6 +19,8 @@ use std::ops::Range;
 
 /// A file's tracks may lie this many seconds out of step, so reading goes on that far past the end.
 const INTERLEAVING: f64 = 10.0;
+/// A decoder needs up to this many seconds of sound before the start. MP4 and QuickTime can hold them unheard.
+const PRIMING: f64 = 0.1;
 const MILLISECONDS: av::Rational = av::Rational(1, 1000);
 
 /// A track whose packets are passed on.
@@ -46,6 +48,8 @@ pub struct Carrier {
     shift: f64,
     /// The output's seconds in which the source is shown.
     shown: Range<f64>,
+    /// The output's time from which sound is copied.
+    sound_start: f64,
     /// The output's time of the latest packet that was read.
     reached: f64,
     copied: Vec<Copied>,
@@ -116,7 +120,9 @@ impl Carrier {
             }
         }
         left_out.extend(Carried::left_out(media, &lost, &format!(".{} cannot take that", container.extension)));
-        let mut carrier = Self { input, shift, shown, reached: f64::MIN, copied, recoded };
+        let primes = shown.start <= 0.0 && matches!(container.muxer, "mp4" | "mov");
+        let sound_start = if primes { -PRIMING } else { shown.start };
+        let mut carrier = Self { input, shift, shown, sound_start, reached: f64::MIN, copied, recoded };
         carrier
             .add_chapters_and_fonts(output, container)
             .map_err(|cause| Error::file("copy from", &media.path, cause))?;
@@ -177,17 +183,16 @@ impl Carrier {
         let Some((index, ticks)) = index.zip(packet.pts().or(packet.dts())) else { return Ok(()) };
         let seconds = |ticks: i64| ticks as f64 * f64::from(self.copied[index].tick);
         let (start, length) = (seconds(ticks), seconds(packet.duration()));
-        let mut placed = self.placed(start, start + length);
         self.reached = start + self.shift;
-        let track = &mut self.copied[index];
-        let starts_within = self.shown.contains(&self.reached);
-        if !starts_within && (placed.is_empty() || !track.is_subtitle) {
+        // A subtitle is cut to the film, and a packet of sound cannot be.
+        let (placed, earliest) = match self.copied[index].is_subtitle {
+            true => (self.placed(start, start + length), self.shown.start),
+            false => (self.reached..self.reached + length, self.sound_start),
+        };
+        if !(earliest..self.shown.end).contains(&placed.start) || placed.end < placed.start {
             return Ok(());
         }
-        // A subtitle is cut to the film, and a packet of sound cannot be.
-        if !track.is_subtitle {
-            placed.end = placed.start + length;
-        }
+        let track = &mut self.copied[index];
         if let Some(converter) = &mut track.converter {
             // One that cannot be read is no reason to lose the film.
             let Ok(Some(converted)) = converter.convert(&packet) else { return Ok(()) };
