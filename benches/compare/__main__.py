@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, footage, forms, morph, package, plugin, scale, subjects, vision
+from . import editor, effects, footage, forms, morph, package, photos, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -33,6 +33,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "blur": footage.blur,
     "cutouts": footage.cutouts,
     "averages": footage.averages,
+    "photos": photos.photos,
     "scale": scale.time,
     "memory": scale.memory,
 }
@@ -47,6 +48,8 @@ def main() -> None:
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"unknown parts: {', '.join(unknown)}")
     cv2.setNumThreads(arguments.threads)
+    # Or a match would be timed only once.
+    os.environ["WARPLINE_CACHE"] = "off"
     print(f"{arguments.threads} threads, OpenCV {cv2.getVersionString()}")
     with tempfile.TemporaryDirectory() as folder:
         bench = Bench(arguments.program.resolve(), Path(folder), arguments.threads)

@@ -16,6 +16,7 @@ LOSSLESS = ["-c:v", "ffv1", "-pix_fmt", "yuv444p", "-colorspace", "bt709", "-col
 # The first frames of each clip are used, and one in three of them is kept.
 CLIP_FRAMES = 181
 FEWEST_FRAMES = 30
+SMALL_WIDTH = 160
 
 
 def clips() -> list[Path]:
@@ -37,8 +38,8 @@ def timed(bench: Bench, command: Sequence[str]) -> float:
 
 def between(bench: Bench) -> None:
     scores: list[list[float]] = []
-    for clip in clips():
-        steady = "scale=out_color_matrix=bt709:out_range=tv,setpts=N/30/TB"
+    for clip, width in [*((clip, "iw") for clip in clips()), *((clip, str(SMALL_WIDTH)) for clip in clips()[:2])]:
+        steady = f"scale={width}:-2:out_color_matrix=bt709:out_range=tv,setpts=N/30/TB"
         first = ["-map", "0:v:0", "-frames:v", str(CLIP_FRAMES), "-vf", steady, "-r", "30"]
         bench.output([*FFMPEG, "-i", str(clip), *first, *LOSSLESS, "all.mkv"])
         truth = decoded(bench, "all.mkv")
@@ -60,10 +61,11 @@ def between(bench: Bench) -> None:
             float(np.mean([psnr(frames[index], true[index]) for index in made]))
             for frames, true in zip(results, truths, strict=True)
         ]
-        scores.append([*decibels, theirs, ours])
-        row(clip.name, *scores[-1])
+        row(clip.name if width == "iw" else f"{clip.name}, {width} wide", *decibels, theirs, ours)
+        if width == "iw":
+            scores.append([*decibels, theirs, ours])
     if scores:
-        row("mean", *map(float, np.mean(scores, axis=0)))
+        row("mean at full size", *map(float, np.mean(scores, axis=0)))
         slowed = ["apply", str(clips()[0]), "--between", "morph", "--speed", "0.25", "--duration"]
         header("slow motion", "peak MB", "with ten times as much")
         row(clips()[0].name, *(round(bench.peak_megabytes([*slowed, length])) for length in ("40f", "400f")))
@@ -89,9 +91,8 @@ def blur(bench: Bench) -> None:
 def cutouts(bench: Bench) -> None:
     for clip in clips()[:1]:
         header("cut-out", "seconds a frame", "change of alpha from frame to frame, in pixels")
-        uncached = ["env", "WARPLINE_CACHE=off"]
         command = bench.warpline(["apply", str(clip), "--cutout", "--duration", "24f", "-o", "cut%d.png"])
-        seconds = timed(bench, [*uncached, *command]) / 24
+        seconds = timed(bench, command) / 24
         frames = [np.asarray(cv2.imread(str(bench.folder / f"cut{index}.png"), -1)) for index in range(24)]
         alphas = np.array(frames)[..., 3] / 255
         outline = np.hypot(*np.gradient(alphas[0])).sum()

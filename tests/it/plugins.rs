@@ -46,7 +46,8 @@ fn in_melt(desk: &Desk, line: &str, threads: u32) -> Vec<Frame> {
     );
     let consumer =
         format!("avformat:melt.mkv vcodec=ffv1 pix_fmt=bgra mlt_image_format=rgba an=1 real_time=-{threads}");
-    // On a busy machine melt now and then hangs on a clip this short, or ends well having written nothing.
+    // MLT's avformat consumer starts its thread, and only then sets `running`. On a busy machine the thread may look
+    // first and give up, so that melt hangs or writes nothing. A pause of 4 ms there hangs it with its own mixer too.
     let melts = || {
         let line = format!("-s KILL 60 melt -quiet -profile ./profile {line} -consumer {consumer}");
         let output = desk.program("timeout", &line).env("FREI0R_PATH", &*PLUGINS).output().unwrap();
