@@ -1,9 +1,12 @@
-//! Locking, joining and counting, for all that uses threads.
+//! Locking, joining, stopping and counting, for all that uses threads.
 
+use crate::{Error, Result};
 use std::ops::ControlFlow;
-use std::sync::mpsc::channel;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::ScopedJoinHandle;
+use std::time::Duration;
 
 /// Locks even after a thread panicked with the lock held.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -50,6 +53,38 @@ pub fn relayed<M: Send, T: Send>(
         }
         joined(worker.expect("failed to spawn thread"))
     })
+}
+
+/// How often a caller is asked whether to go on, during work that has no steps to tell of.
+pub const POLL_INTERVAL: Duration = Duration::from_millis(300);
+
+/// Asks work on other threads to end.
+#[derive(Clone, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.0.load(Ordering::Relaxed) { Err(Error::cancelled()) } else { Ok(()) }
+    }
+
+    /// Does `work`, while another thread now and then asks `goes_on`, and raises this if not.
+    pub fn polling<T>(&self, goes_on: impl Fn() -> bool + Send, work: impl FnOnce() -> T) -> T {
+        std::thread::scope(|scope| {
+            let (_working, ended) = channel::<()>();
+            scope.spawn(move || {
+                while ended.recv_timeout(POLL_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    if !goes_on() {
+                        return self.raise();
+                    }
+                }
+            });
+            work()
+        })
+    }
 }
 
 pub fn cores() -> usize {

@@ -1,5 +1,6 @@
 //! What the commands that build a project of their own have in common.
 
+use super::progress::prepare_if_short;
 use super::warn;
 use super::writing::Writing;
 use crate::animation::{Clock, Rate};
@@ -134,6 +135,12 @@ impl Building {
     /// Saves and renders. A still shows the frame that `still` picks, unless a flag picks one.
     pub fn finish(&self, mut document: Document, still: impl FnOnce(&Film) -> Option<u64>) -> Result<()> {
         let film = self.writing.film(&mut document)?;
+        if self.output.is_none() {
+            // No frame will be drawn, which would bring out the warnings about its morphs.
+            let known = film.warnings();
+            let prepared = prepare_if_short(document.check()?, self.writing.quiet)?;
+            warn(&prepared.warnings().iter().filter(|warning| !known.contains(warning)).cloned().collect::<Vec<_>>());
+        }
         if let Some(project) = &self.save {
             film.refuse_overwriting(project)?;
             if self.output.as_ref() == Some(project) {

@@ -64,6 +64,7 @@ pub struct Meter {
     style: ProgressStyle,
     /// Whether a frame is done. Until then the bar shows what is being prepared.
     has_begun: bool,
+    latest: Option<Step>,
 }
 
 impl Meter {
@@ -83,7 +84,7 @@ impl Meter {
         let bar = if quiet || is_json() { ProgressBar::hidden() } else { ProgressBar::no_length() };
         let style = style.with_key("rate", rate);
         let bar = bar.with_style(style.clone()).with_finish(indicatif::ProgressFinish::AndClear);
-        Self { bar, start: Instant::now(), style, has_begun: false }
+        Self { bar, start: Instant::now(), style, has_begun: false, latest: None }
     }
 
     pub fn show(&self, done: u64, total: u64) {
@@ -117,7 +118,8 @@ impl Meter {
     /// As the watcher of a render that it never cancels.
     pub fn watch(&mut self, event: Event) -> ControlFlow<()> {
         match event {
-            Event::Step(step) => self.show_step(step),
+            Event::Step(step) if self.latest.replace(step) != Some(step) => self.show_step(step),
+            Event::Step(_) | Event::Waiting => {}
             Event::Warning(warning) => self.bar.suspend(|| report("warning", &warning)),
             Event::Frame { done, total } => {
                 if !std::mem::replace(&mut self.has_begun, true) {
@@ -139,9 +141,16 @@ impl Meter {
     }
 }
 
+fn matching(quiet: bool) -> impl FnMut(u64, u64) -> ControlFlow<()> + Send {
+    let mut meter = Meter::new(quiet);
+    move |done, total| meter.watch(Event::Step(Step { work: Work::Matching, done, total }))
+}
+
 /// Does all of a plan's slow work, and shows how far it has come.
 pub fn prepare(plan: Plan, quiet: bool) -> Result<Film> {
-    let mut meter = Meter::new(quiet);
-    let mut show = |done, total| meter.watch(Event::Step(Step { work: Work::Matching, done, total }));
-    plan.prepare_from_files(&Cache::for_one_film(), Effort::Full, &mut show).map(Film)
+    plan.prepare_from_files(&Cache::for_one_film(), Effort::Full, &mut matching(quiet)).map(Film)
+}
+
+pub fn prepare_if_short(plan: Plan, quiet: bool) -> Result<Film> {
+    plan.prepare_if_short(&mut matching(quiet)).map(Film)
 }

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::media::{Media, Quality, Reader, at_size};
 use crate::raster::{Picture, luma};
 use crate::scene::Matte;
+use crate::threads::Stop;
 use crate::timeline::frame_on_show;
 use image::Rgba32FImage;
 use std::sync::Arc;
@@ -14,18 +15,24 @@ use std::sync::Arc;
 pub struct Cutout {
     pub media: Media,
     pub mattes: Vec<Matte>,
+    /// Cutting out one large frame takes seconds, so it looks at this in between.
+    pub stop: Stop,
 }
 
 impl Cutout {
+    pub fn new(media: Media, mattes: Vec<Matte>) -> Self {
+        Self { media, mattes, stop: Stop::default() }
+    }
+
     /// A number that changes whenever a frame's content does.
     pub fn fingerprint(&self, index: usize) -> u64 {
         super::cache::hash_of((self.media.fingerprint(index), &self.mattes))
     }
 
     pub fn open(&self, quality: Quality) -> Result<CutoutReader> {
-        let Self { media, mattes } = self;
+        let Self { media, mattes, stop } = self;
         let matte = media.matte.as_ref().filter(|_| mattes.contains(&Matte::Picture));
-        let subject = mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media)).transpose()?;
+        let subject = mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media, stop)).transpose()?;
         let matte = matte.map(|matte| matte.open(quality)).transpose()?;
         let cutter = Cutter { subject, matte, cutout: self.clone(), keyed_still: None, opacities: None };
         Ok(CutoutReader { reader: media.open(quality)?, cutter })
@@ -63,14 +70,16 @@ struct Cutter {
 impl Cutter {
     /// With the mattes that go by its own colours.
     fn keyed(&mut self, reader: &mut Reader, index: usize) -> Result<Rgba32FImage> {
-        let (mut image, Cutout { media, mattes }) = (reader.decode(index)?.into_rgba32f(), &self.cutout);
+        let (mut image, Cutout { media, mattes, stop }) = (reader.decode(index)?.into_rgba32f(), &self.cutout);
         for matte in mattes {
+            stop.check()?;
             match (matte, &mut self.subject) {
                 (Matte::Subject, Some(subject)) => subject.cut(index, &mut image)?,
                 (Matte::Key(key), _) => key.remove_from(image.as_chunks_mut().0, media.size.width),
                 _ => {}
             }
         }
+        stop.check()?;
         self.keyed_still = (media.is_still() && media.timing.is_some()).then(|| image.clone());
         Ok(image)
     }

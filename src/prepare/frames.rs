@@ -47,7 +47,7 @@ impl Frames for Files {
 
     fn content_hash(&self, sources: [usize; 2]) -> Option<[u8; 32]> {
         let mut hasher = Sha256::new();
-        for Cutout { media, mattes } in sources.map(|source| &self.sources[source]) {
+        for Cutout { media, mattes, .. } in sources.map(|source| &self.sources[source]) {
             hasher.update(media.content_hash()?);
             hasher.update(format!("{mattes:?}"));
         }

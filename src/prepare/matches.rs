@@ -85,6 +85,7 @@ impl Matcher<'_, '_> {
             let tools = Tools { memory: self.cache.memory(), step_done: &|| Self::advance(self.counter, 1) };
             let analyse = || {
                 let pictures = self.frames.pictures(sample.frames)?;
+                Self::advance(self.counter, 0)?;
                 let shots = [0, 1].map(|side| Shot {
                     picture: pictures[side].clone(),
                     to_canvas: task.to_canvas(side),

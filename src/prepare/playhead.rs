@@ -2,7 +2,7 @@
 //! memory stays flat however many morphs there are.
 
 use super::prepared::{Deferred, Effort, Prepared};
-use super::steps::{Counter, Step};
+use super::steps::{Counter, Step, Work};
 use super::workload::{Means, Workload};
 use crate::threads::{lock, relayed};
 use crate::timeline::Timeline;
@@ -13,12 +13,17 @@ use std::sync::Mutex;
 
 /// What a render tells of itself.
 pub enum Event {
-    Frame { done: u64, total: u64 },
+    Frame {
+        done: u64,
+        total: u64,
+    },
     Step(Step),
+    /// A frame is taking long.
+    Waiting,
     Warning(Error),
 }
 
-/// It cancels by returning `Break` for a frame or a step.
+/// It cancels by returning `Break` for anything but a warning.
 pub type Watcher<'a> = &'a mut dyn FnMut(Event) -> ControlFlow<()>;
 
 pub struct Playhead {
@@ -72,7 +77,7 @@ impl Playhead {
         let (done, total) = (self.steps_done, self.steps_in_all);
         let work = |tell: &mut (dyn FnMut(Step) -> ControlFlow<()> + Send)| {
             let total = total.max(done + workload.steps(&film.timeline));
-            let counter = Mutex::new(Counter { done, total, tell });
+            let counter = Mutex::new(Counter { work: Work::Cutout, done, total, tell });
             let means = Means { cache: &deferred.cache, effort: Effort::Full, origin: &deferred.origin };
             present.work_through(&workload, None, means, &counter).map(|()| lock(&counter).done)
         };

@@ -61,7 +61,11 @@ impl Prepared {
     }
 
     pub fn cutout(&self, source: usize) -> Cutout {
-        Cutout { media: self.media[source].clone(), mattes: self.timeline.sources[source].mattes.clone() }
+        Cutout::new(self.media[source].clone(), self.timeline.sources[source].mattes.clone())
+    }
+
+    pub fn has_cutouts(&self) -> bool {
+        self.timeline.sources.iter().any(|source| !source.mattes.is_empty())
     }
 
     /// Whether any of the work that is deferred is matching.

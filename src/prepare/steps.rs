@@ -22,7 +22,7 @@ pub enum Work {
 }
 
 /// Both kinds of work are counted together.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Step {
     pub work: Work,
     pub done: u64,
@@ -30,14 +30,21 @@ pub struct Step {
 }
 
 pub struct Counter<'a> {
+    /// The kind of the latest step.
+    pub work: Work,
     pub done: u64,
     pub total: u64,
     pub tell: &'a mut (dyn FnMut(Step) -> ControlFlow<()> + Send),
 }
 
 impl Counter<'_> {
+    /// Tells of the latest step again, to learn whether to go on.
+    pub fn goes_on(&mut self) -> bool {
+        self.advance(self.work, 0).is_ok()
+    }
+
     pub fn advance(&mut self, work: Work, steps: u64) -> Result<()> {
-        self.done += steps;
+        (self.work, self.done) = (work, self.done + steps);
         (self.tell)(Step { work, done: self.done, total: self.total }).continue_value().ok_or_else(Error::cancelled)
     }
 }

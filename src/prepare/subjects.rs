@@ -5,6 +5,7 @@ use crate::Result;
 use crate::geometry::Size;
 use crate::media::{Media, Quality, Reader};
 use crate::raster::Picture;
+use crate::threads::Stop;
 use crate::vision::Tools;
 use crate::vision::matte::{Cover, Saliency};
 use lru::LruCache;
@@ -26,10 +27,11 @@ pub struct SubjectCutter {
     saliencies: LruCache<usize, Arc<Saliency>>,
     /// The frame after the one that was read last.
     ahead: usize,
+    stop: Stop,
 }
 
 impl SubjectCutter {
-    pub fn open(media: &Media) -> Result<Self> {
+    pub fn open(media: &Media, stop: &Stop) -> Result<Self> {
         let count = media.timing.as_ref().filter(|_| !media.is_still()).map_or(1, |timing| timing.frame_times.len());
         Ok(Self {
             reader: media.open(Quality::default())?,
@@ -39,6 +41,7 @@ impl SubjectCutter {
             pictures: LruCache::new(KEPT_PICTURES),
             saliencies: LruCache::new(KEPT_SALIENCIES),
             ahead: 0,
+            stop: stop.clone(),
         })
     }
 
@@ -57,7 +60,8 @@ impl SubjectCutter {
     }
 
     fn saliency(&mut self, index: usize, picture: &Arc<Picture>) -> Result<Arc<Saliency>> {
-        let tools = Tools { memory: self.disk.as_ref().map(|disk| disk as _), step_done: &|| Ok(()) };
+        let tools = Tools { memory: self.disk.as_ref().map(|disk| disk as _), step_done: &|| self.stop.check() };
+        self.stop.check()?;
         let look = if self.last == 0 { Saliency::in_still } else { Saliency::in_video };
         self.saliencies.try_get_or_insert(index, || look(picture, &tools).map(Arc::new)).cloned()
     }

@@ -109,7 +109,7 @@ impl Document {
         // Finding its subject would take longer than tracking.
         let mattes = source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect();
         let (signature, mut reader) =
-            (media.signature()?, Cutout { media: media.clone(), mattes }.open(Default::default())?);
+            (media.signature()?, Cutout::new(media.clone(), mattes).open(Default::default())?);
         if request.adds_face {
             let marks = FaceFinder::new()?.landmarks(&reader.picture(0)?, face)?;
             let marks = marks.ok_or_else(|| Error::new(format!("the first frame of `{name}` shows no face")))?;

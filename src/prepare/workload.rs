@@ -1,6 +1,7 @@
 //! The slow work that some frames need, and the ways to have a plan's done.
 
 use super::cache::Cache;
+use super::cutout::Cutout;
 use super::frames::{Files, Frames};
 use super::matches::Matcher;
 use super::morph;
@@ -10,7 +11,7 @@ use super::subjects::SubjectCutter;
 use super::task::key_frames;
 use crate::project::{MorphPlan, Origin, Plan};
 use crate::scene::Matte;
-use crate::threads::lock;
+use crate::threads::{Stop, lock};
 use crate::timeline::Timeline;
 use crate::{Error, Result};
 use std::collections::BTreeSet;
@@ -62,12 +63,27 @@ impl Prepared {
         &mut self,
         workload: &Workload,
         frames: Option<&mut dyn Frames>,
+        means: Means,
+        counter: &Mutex<Counter>,
+    ) -> Result<()> {
+        let (stop, is_polled) = (&Stop::default(), self.has_cutouts() && means.effort == Effort::Full);
+        let work = || self.work_until(stop, workload, frames, means, counter);
+        if is_polled { stop.polling(|| lock(counter).goes_on(), work) } else { work() }
+    }
+
+    fn work_until(
+        &mut self,
+        stop: &Stop,
+        workload: &Workload,
+        frames: Option<&mut dyn Frames>,
         Means { cache, effort, origin }: Means,
         counter: &Mutex<Counter>,
     ) -> Result<()> {
         // Matching goes by the cut-outs' outlines.
-        workload.subjects.iter().try_for_each(|source| self.find_subject(*source, cache, effort, counter))?;
-        let mut files = Files::new((0..self.media.len()).map(|source| self.cutout(source)).collect());
+        workload.subjects.iter().try_for_each(|source| self.find_subject(*source, cache, effort, counter, stop))?;
+        let mut files = Files::new(
+            (0..self.media.len()).map(|source| Cutout { stop: stop.clone(), ..self.cutout(source) }).collect(),
+        );
         let frames: &mut dyn Frames = if let Some(frames) = frames { frames } else { &mut files };
         let mut matcher = Matcher { frames, cache, effort, counter };
         for (index, plan) in workload.morphs.iter().enumerate() {
@@ -83,7 +99,14 @@ impl Prepared {
     }
 
     /// Leaves a source whole if its first frame shows no subject, or if the effort allows no look at it.
-    fn find_subject(&mut self, source: usize, cache: &Cache, effort: Effort, counter: &Mutex<Counter>) -> Result<()> {
+    fn find_subject(
+        &mut self,
+        source: usize,
+        cache: &Cache,
+        effort: Effort,
+        counter: &Mutex<Counter>,
+        stop: &Stop,
+    ) -> Result<()> {
         let (timeline, media, name) = (&self.timeline, &self.media[source], &self.timeline.sources[source].name);
         let clip = timeline.clips.iter().position(|clip| clip.source == source);
         let mut has_subject = Some(false);
@@ -93,7 +116,7 @@ impl Prepared {
             has_subject = lock(&cache.subjects).get(&frame).copied();
             if has_subject.is_none() && effort == Effort::Full {
                 lock(counter).advance(Work::Cutout, 0)?;
-                let answer = SubjectCutter::open(media)?.has_subject(first);
+                let answer = SubjectCutter::open(media, stop)?.has_subject(first);
                 has_subject = Some(answer.map_err(|error| error.about(format_args!("cutting out `{name}`")))?);
                 lock(&cache.subjects).extend(has_subject.map(|answer| (frame, answer)));
                 lock(counter).advance(Work::Cutout, STEPS_IN_A_KEY_FRAME)?;
@@ -156,7 +179,7 @@ impl Plan {
         let (mut prepared, morphs, origin) = Prepared::begin(self);
         let mut workload = Workload::new(&prepared.timeline, &morphs, |_| true);
         let tell = &mut |step: Step| progress(step.done, step.total);
-        let counter = Counter { done: 0, total: workload.steps(&prepared.timeline), tell }.into();
+        let counter = Counter { work: Work::Cutout, done: 0, total: workload.steps(&prepared.timeline), tell }.into();
         // A source that no clip shows is left whole.
         let is_cut_out = |source: &usize| prepared.timeline.sources[*source].mattes.contains(&Matte::Subject);
         workload.subjects.extend((0..prepared.media.len()).filter(is_cut_out));

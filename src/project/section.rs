@@ -72,7 +72,7 @@ impl<'a> Settings<'a> {
     pub fn count(&self, key: &str) -> Result<Option<i64>> {
         self.given(key, |node, Parameter { range: (least, _), .. }| match node.integer()? {
             count if *least >= 0.0 && (count as f64) < *least => {
-                Err(node.mismatch(&format!("a whole number from {least}")))
+                Err(node.mismatch(format!("a whole number from {least}")))
             }
             count => Ok(count),
         })

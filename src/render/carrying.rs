@@ -11,7 +11,7 @@ impl Film {
     /// What can be carried into these frames, and warnings that name the rest.
     pub(super) fn carried(&self, target: &Target, frames: &Range<u64>) -> (Vec<Carried>, Vec<Error>) {
         let (mut carried, mut left_out, rate) = (Vec::new(), Vec::new(), self.0.timeline.rate);
-        for clip in self.0.timeline.clips.iter().filter(|clip| clip.tracks == Tracks::All && !target.is_still()) {
+        for clip in self.0.timeline.clips.iter().filter(|clip| clip.tracks == Tracks::All && target.is_a_film()) {
             let (media, shown) =
                 (&self.0.media[clip.source], clip.frames.start.max(frames.start)..clip.frames.end.min(frames.end));
             if shown.is_empty() || media.extras().is_empty() {

@@ -71,7 +71,7 @@ impl Film {
     }
 
     /// Renders to a video, a still or a numbered sequence, as the name asks. `progress` is called after each frame,
-    /// and between two frames while a long film finds points. It cancels by returning `Break`. Unless the render is
+    /// and between two frames while points are found or a subject is cut out. It cancels by returning `Break`. Unless the render is
     /// complete, whatever had that name is left as it was.
     ///
     /// Returns notes on what the format could not hold, and on whatever else may surprise.
@@ -89,8 +89,12 @@ impl Film {
                 latest = Progress { done, total };
                 progress(latest)
             }
-            Event::Step(_) => progress(latest),
-            Event::Warning(note) => ControlFlow::Continue(notes.push(note)),
+            Event::Waiting if !self.0.has_cutouts() => ControlFlow::Continue(()),
+            Event::Step(_) | Event::Waiting => progress(latest),
+            Event::Warning(note) => {
+                notes.push(note);
+                ControlFlow::Continue(())
+            }
         })?;
         Ok(notes)
     }
@@ -159,7 +163,9 @@ impl Film {
             };
             let pipeline =
                 Pipeline { frames: start..end, scene: &scene, readers, sound: sound.as_mut(), stream, threads };
-            pipeline.run(&mut *sink, &mut |frame| watcher(Event::Frame { done: frame + 1 - frames.start, total }))?;
+            pipeline.run(&mut *sink, &mut |frame| {
+                watcher(frame.map_or(Event::Waiting, |frame| Event::Frame { done: frame + 1 - frames.start, total }))
+            })?;
             start = end;
         }
         sink.finish().map(|()| left_out)

@@ -5,12 +5,12 @@ use crate::error::phrase;
 use crate::media::output::{Sink, Stream};
 use crate::raster::{Frame, Picture, PixelFormat, SourceImage};
 use crate::scene::{DisplayList, Scene, Untouched};
-use crate::threads::{cores, joined, lock, revived};
+use crate::threads::{POLL_INTERVAL, cores, joined, lock, revived};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use std::ops::{ControlFlow, Range};
-use std::sync::mpsc::{Receiver, Sender, channel, sync_channel};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel, sync_channel};
 use std::sync::{Arc, Mutex, Weak};
 use std::thread::scope;
 
@@ -39,13 +39,14 @@ pub struct Pipeline<'a, 'b> {
 }
 
 impl Pipeline<'_, '_> {
-    /// Gives every frame to `sink` and tells `written` its number, or returns the first cause of failure.
-    pub fn run(self, sink: &mut dyn Sink, written: &mut dyn FnMut(u64) -> ControlFlow<()>) -> Result<()> {
+    /// Gives every frame to `sink` and tells `written` its number, or none while it waits. Returns the first cause of failure.
+    pub fn run(self, sink: &mut dyn Sink, written: &mut dyn FnMut(Option<u64>) -> ControlFlow<()>) -> Result<()> {
         let Self { frames, scene, readers, mut sound, stream, threads } = self;
         let (total, to_decode) = (frames.end - frames.start, frames.clone());
         let teams = teams(threads, total)?;
         let (jobs_in, jobs) = channel();
         let (promised_in, promised) = sync_channel(AHEAD);
+        let stop = readers.stop.clone();
         let (jobs, spare) = (&Mutex::new(jobs), &Mutex::new(Vec::new()));
         let decode = move || {
             for list in to_decode.map(|frame| scene(frame).lower()) {
@@ -57,16 +58,22 @@ impl Pipeline<'_, '_> {
             Ok(())
         };
         let encode = move || {
-            let drawn = promised.into_iter().map_while(|drawn| drawn.recv().ok());
-            for (frame, (image, held)) in frames.zip(drawn) {
+            let mut tell = |frame: Option<u64>| match written(frame) {
+                ControlFlow::Continue(()) => Ok(()),
+                ControlFlow::Break(()) => {
+                    stop.raise();
+                    Err(Error::new("the render was cancelled").of_kind(crate::ErrorKind::Cancelled))
+                }
+            };
+            for frame in frames {
+                let Some(drawn) = awaited(&promised, || tell(None))? else { break };
+                let Some((image, held)) = awaited(&drawn, || tell(None))? else { break };
                 sink.write(frame, &image)?;
                 if let Some(sound) = &mut sound {
                     sink.write_sound(&sound(frame)?)?;
                 }
                 lock(spare).push((image, held));
-                if written(frame).is_break() {
-                    return Err(Error::new("the render was cancelled").of_kind(crate::ErrorKind::Cancelled));
-                }
+                tell(Some(frame))?;
             }
             Ok(())
         };
@@ -78,6 +85,16 @@ impl Pipeline<'_, '_> {
             }
             encode().and(joined(decoder))
         })
+    }
+}
+
+/// `None` once the queue is closed. `waiting` is called now and then until either.
+fn awaited<T>(queue: &Receiver<T>, mut waiting: impl FnMut() -> Result<()>) -> Result<Option<T>> {
+    loop {
+        match queue.recv_timeout(POLL_INTERVAL) {
+            Err(RecvTimeoutError::Timeout) => waiting()?,
+            received => return Ok(received.ok()),
+        }
     }
 }
 

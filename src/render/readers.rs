@@ -6,7 +6,7 @@ use crate::media::{Media, Quality};
 use crate::prepare::{Cutout, hash_of};
 use crate::raster::SourceImage;
 use crate::scene::{DisplayList, Read};
-use crate::threads::{joined, revived};
+use crate::threads::{Stop, joined, revived};
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
@@ -14,11 +14,13 @@ pub struct Readers {
     media: Vec<Media>,
     quality: Quality,
     open: HashMap<u64, Footage>,
+    /// Once it is raised, they are of no more use.
+    pub stop: Stop,
 }
 
 impl Readers {
     pub fn new(media: Vec<Media>, quality: Quality) -> Self {
-        Self { media, quality, open: HashMap::new() }
+        Self { media, quality, open: HashMap::new(), stop: Stop::default() }
     }
 
     /// One for each of the list's reads.
@@ -32,7 +34,8 @@ impl Readers {
         self.open.retain(|open, _| wanted(open).is_some());
         for (key, Read { frame, mattes, .. }) in &reads {
             if let Entry::Vacant(entry) = self.open.entry(*key) {
-                let cutout = Cutout { media: self.media[frame.source].clone(), mattes: mattes.clone() };
+                let cutout =
+                    Cutout { media: self.media[frame.source].clone(), mattes: mattes.clone(), stop: self.stop.clone() };
                 entry.insert(Footage::open(&cutout, self.quality)?);
             }
         }

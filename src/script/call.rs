@@ -46,7 +46,7 @@ impl Call {
         match event {
             Event::Frame { done, total } => return self.report(done, total),
             Event::Warning(warning) => self.warn(&[warning]),
-            Event::Step(_) => {}
+            Event::Step(_) | Event::Waiting => {}
         }
         self.flow()
     }

@@ -46,7 +46,9 @@ impl Viewer {
         });
         let read = |open: &mut Open, frame: u64| {
             let list = film.display_list(&mut open.playhead, frame, &mut |event| call.watch(event))?;
-            let images = open.readers.images(&list);
+            let (stop, mut images) = (open.readers.stop.clone(), || open.readers.images(&list));
+            let images =
+                if film.0.has_cutouts() { stop.polling(|| call.flow().is_continue(), images) } else { images() };
             let changed = |read: &&Read| film.0.media[read.frame.source].changed_file_at(read.frame.index);
             if let Some(path) = list.reads().iter().find_map(changed).filter(|_| !open.has_warned) {
                 warn_of_change(call, path);
@@ -68,6 +70,7 @@ impl Viewer {
             let is_ready = open.playhead.ready_until(&film.0, frame + 1) != Some(frame + 1);
             (is_in_order && is_ready).then(|| read(&mut open, frame + 1).ok()).flatten()
         });
+        open.readers.stop.check()?;
         let other = lock(&self.open).replace(open);
         drop(other);
         Ok(())

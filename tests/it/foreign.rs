@@ -27,8 +27,8 @@ const QUIET: &[&str] = &[
     r#"{"labels": [], "landmarks": {"connectivity": [[0, 1]], "points": [[20, 10], [5, 60], [35, 30], [null, null]]}, "version": 2}"#,
     r#"{"groups": {"LJSON": {"labels": [], "landmarks": {"points": [[20, 10], [5, 60], [35, 30]]}}}, "version": 3}"#,
     r#"{"version": "5.2.1", "shapes": [{"label": "face", "points": [[1, 1], [70, 38]], "group_id": null, "shape_type": "rectangle"},
-        {"label": "p", "points": [[10, 20]], "group_id": null, "shape_type": "point"},
-        {"label": "jaw", "points": [[60, 5], [30, 35]], "group_id": null, "shape_type": "linestrip"}],
+        {"label": "p", "points": [[10.5, 20.5]], "group_id": null, "shape_type": "point"},
+        {"label": "jaw", "points": [[60.5, 5.5], [30.5, 35.5]], "group_id": null, "shape_type": "linestrip"}],
         "imagePath": "a.png", "imageData": null, "imageHeight": 40, "imageWidth": 80}"#,
     "LM=1\n1.0 2.0\nIMAGE=b.png\nID=0\nLM=2\n10,00 19,00\n60,00 34,00\nCURVES=1\nPOINTS=2\n30,00 4,00\n-1,00 -1,00\nIMAGE=a.jpg\nID=1\nSCALE=0,02\n",
     " ,Label,Area,Mean,X,Y,Slice\n1,a.png,0,9,10,20,1\n2,a.png,0,9,60,5,1\n3,a.png,0,9,30,35,1\n",
@@ -171,7 +171,11 @@ fn one_file_can_hold_both_sides_and_come_through_a_pipe() {
     let desk = desk();
     let bigwarp = "\"Pt-0\",\"true\",\"10\",\"20\",\"13\",\"18\"\n\"Pt-1\",\"false\",\"1\",\"1\",\"70\",\"30\"\n\
         \"Pt-2\",\"true\",\"60\",\"5\",\"63\",\"3\"\n\"Pt-3\",\"true\",\"9\",\"9\",\"Infinity\",\"Infinity\"\n\"Pt-4\",\"true\",\"30\",\"35\",\"33\",\"33\"\n";
-    for text in [bigwarp, "10,20 13,18\n60,5 63,3\n30,35 33,33\n", "# pairs\n10 20 13 18  60 5 63 3\n30 35 33 33\n"] {
+    for text in [
+        bigwarp,
+        "10.5,20.5 13.5,18.5\n60.5,5.5 63.5,3.5\n30.5,35.5 33.5,33.5\n",
+        "# pairs\n10 20 13 18  60 5 63 3\n30 35 33 33\n",
+    ] {
         desk.write("file", text);
         for points in ["file", "file file", "<(cat file)", "- <file"] {
             let line = format!("{} align a.png b.png --json --points {points}", env!("CARGO_BIN_EXE_warpline"));

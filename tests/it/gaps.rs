@@ -46,11 +46,11 @@ fn a_missing_value_is_a_gap_that_shifts_no_other_point() {
 #[test]
 fn an_average_places_a_missing_point_by_the_others() {
     let desk = desk();
-    desk.write("a.txt", "14 21\nNA NA\n34 36\n74 31\n");
-    desk.write("b.txt", FULL);
-    mentions(&stderr(&desk.run("average a.png b.png -o mean.png")), &["a.txt lacks `1`"]);
+    desk.write("a.csv", "14 21\nNA NA\n34 36\n74 31\n");
+    desk.write("b.csv", FULL);
+    mentions(&stderr(&desk.run("average a.png b.png -o mean.png")), &["a.csv lacks `1`"]);
     assert_eq!(
-        paired(&desk, [FULL, &desk.text("mean.txt")]),
+        paired(&desk, [FULL, &desk.text("mean.png.txt")]),
         (["0", "1", "2", "3"].map(String::from).into(), [2.0, 0.5])
     );
 }

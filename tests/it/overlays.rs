@@ -28,8 +28,11 @@ fn a_mark_stays_put_over_a_pan_and_leaves_no_ghost() {
     let crosshair = |x: u32, y: u32| (x == 96 && y.abs_diff(64) < 14) || (y == 64 && x.abs_diff(96) < 14);
     for pair in made(|time| marked(pan(2.0, 12.0 * time), crosshair, [0.0, 255.0, 0.0], 1.0)) {
         assert!(worst_where(&pair, crosshair) <= 1);
-        let is_around = |x: u32, y: u32| (2..30).contains(&x.abs_diff(96)) && (2..30).contains(&y.abs_diff(64));
-        assert!(worst_where(&pair, is_around) < 25, "{}", worst_where(&pair, is_around));
+        let is_around = |x: u32, y: u32| (3..30).contains(&x.abs_diff(96)) && (3..30).contains(&y.abs_diff(64));
+        // A ghost would cover 44 pixels here. A few lie behind the mark in both frames, and can only be guessed.
+        let is_wrong = |&(x, y): &(u32, u32)| is_around(x, y) && pair[0][(x, y)][1].abs_diff(pair[1][(x, y)][1]) > 25;
+        let wrong = pair[0].enumerate_pixels().map(|(x, y, _)| (x, y)).filter(is_wrong).count();
+        assert!(wrong < 12, "{wrong}");
     }
     // Moved along, half of its 127 levels would go missing from each stroke.
     let watermark = |x: u32, y: u32| (60..130).contains(&x) && (30..50).contains(&y) && x % 17 < 3;

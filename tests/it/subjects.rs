@@ -332,6 +332,6 @@ fn check_matches_nothing_and_render_tells_of_its_matching() {
         matching.map(|event| (event["done"].as_u64().unwrap(), event["total"].as_u64().unwrap())).collect()
     };
     assert_eq!(steps("check p.toml"), []);
-    let told = steps("render p.toml --at 0 -o out.png");
+    let told = steps("render p.toml --at 1.5 -o out.png");
     assert!(told.len() > 3 && told.is_sorted() && told[told.len() - 1].0 == told[0].1, "{told:?}");
 }

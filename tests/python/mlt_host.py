@@ -50,6 +50,8 @@ class Host:
                 find,
                 *[None] * 3,
                 (self.value, c_void_p, c_double, c_void_p, c_void_p),
+                *[None] * 4,
+                (lambda _, keys: self.answer(keys, 0), c_void_p, POINTER(c_int)),
             ),
         }
         self.fetch = Fetch(lambda _, name, __: ctypes.addressof(self.suites[name]) if name in self.suites else None)

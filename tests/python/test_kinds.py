@@ -71,6 +71,7 @@ def test_bytes_and_file_objects_go_in_and_out(tmp_path):
             mistake()
 
 
+@pytest.mark.filterwarnings("ignore:.*brighter than white")
 @pytest.mark.parametrize("wild", [np.nan, np.inf, 1e30])
 def test_one_wild_value_spoils_only_its_surroundings_in_a_cut_out(wild):
     def alpha(picture):

@@ -52,6 +52,11 @@ impl Target {
         matches!(self.form, Form::Still(_))
     }
 
+    /// Whether it is meant to be played, unlike a still or raw frames for another program.
+    pub fn is_a_film(&self) -> bool {
+        !matches!(self.form, Form::Still(_) | Form::Stream(_))
+    }
+
     pub fn is_sequence(&self) -> bool {
         matches!(self.form, Form::Sequence(..))
     }

@@ -28,6 +28,8 @@ pub struct FootageMotion {
     pub(super) window: Window,
     /// Whether each frame is so bright that it shows nothing.
     pub(super) are_washed_out: [bool; 2],
+    /// The motion was found with the frames brought to one exposure.
+    pub(super) is_relit: bool,
 }
 
 impl FootageMotion {
@@ -41,12 +43,13 @@ impl FootageMotion {
             true => of_lumas(&lumas),
             false => judged(Motion::between(frames), &lumas),
         };
+        let mut is_relit = false;
         if is_flat_artwork(&lumas, &histograms) {
             motion.unexplained = 0.0;
         } else if histograms[0].distance(&histograms[1]) > OTHER_LIGHT.0 && motion.unexplained > OTHER_LIGHT.1 {
             let other = of_lumas(&relit(lumas.clone(), &histograms));
             if other.unexplained < RELIT.0 * motion.unexplained && unexplained_edges(&other, &lumas) < RELIT.1 {
-                motion = other;
+                (motion, is_relit) = (other, true);
             }
         }
         if inner.has_bars() {
@@ -60,7 +63,7 @@ impl FootageMotion {
                 )
             });
         }
-        Self { motion, window, are_washed_out: histograms.each_ref().map(Histogram::is_washed_out) }
+        Self { motion, window, is_relit, are_washed_out: histograms.each_ref().map(Histogram::is_washed_out) }
     }
 }
 

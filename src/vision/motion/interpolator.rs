@@ -67,6 +67,8 @@ pub struct FrameInterpolator {
     paths: [Grid<Path>; 2],
     /// White on the bars and on an overlay, if there are any.
     held: Option<Frame>,
+    /// Across a change of exposure, what came from one frame alone would stand out as a light or dark patch.
+    dissolves_evenly: bool,
 }
 
 impl FrameInterpolator {
@@ -94,7 +96,8 @@ impl FrameInterpolator {
             || Overlay::find(details, &beyond, &own.motion, &own.window),
         );
         if let Some(side) = flash {
-            paths[side] = paths[1 - side].clone();
+            let going_on = in_shot[1 - side].map(|beyond| steady_paths(beyond, 1 - side));
+            paths = [0, 1].map(|_| going_on.as_ref().unwrap_or(&paths[1 - side]).clone());
         }
         let mut paths = both(|side| Grid::from_fn(paths[0].size, |x, y| agreed(&paths, side, x, y)));
         overlay.iter().for_each(|overlay| pass_behind(overlay, pyramids, &mut paths));
@@ -104,7 +107,7 @@ impl FrameInterpolator {
             let pixel = |x, y| [if is_marked(x, y) || !own.window.contains(x, y) { u8::MAX } else { 0 }, 0, 0, u8::MAX];
             Frame::of::<Bytes>(size, Grid::from_fn(size, pixel).cells)
         });
-        Some(Self { paths, held })
+        Some(Self { paths, held, dissolves_evenly: own.is_relit || flash.is_some() })
     }
 
     /// How far the quickest part of the picture travels, in cells of the flow.
@@ -119,7 +122,11 @@ impl FrameInterpolator {
         let flows = self.flows(t);
         let [first, second] =
             both(|side| Grid::from_fn(size, |x, y| self.visibility(side, x, y, flows.cells[y * size.width + x])));
-        let blend = first.zip(&second, |first, second| second * t / (first * (1.0 - t) + second * t));
+        let blend =
+            first.zip(
+                &second,
+                |first, second| if self.dissolves_evenly { t } else { second * t / (first * (1.0 - t) + second * t) },
+            );
         let (blend, extent): (_, Shift) = (blend.blurred(1), size.extent().cast());
         let plane = |side: usize| {
             let way = |flows: f32x4, t: f32| Ways::packed(flow_to(side, flows).component_div(&extent).into(), t);
@@ -209,6 +216,13 @@ fn paths(motion: &Motion, side: usize, beyond: Option<&Neighbour>) -> Grid<Path>
         Path { travel: flow * sign, bend, confidence }
     };
     Grid::from_index(field.size, path)
+}
+
+/// Of one frame's pixels if they go on as they move on its far side.
+fn steady_paths(Neighbour { motion, length, .. }: &Neighbour, side: usize) -> Grid<Path> {
+    let (motion, scale) = (&motion.motion, if side == 0 { -1.0 } else { 1.0 } / length);
+    let path = |flow: Shift, confidence| Path { travel: flow * scale, bend: Shift::zeros(), confidence };
+    motion.fields[1 - side].zip(&motion.confidences[1 - side], path)
 }
 
 /// A path with no more bend than it can have and still run one way, unless the other frame has it bend alike. Otherwise
