@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, footage, forms, morph, package, photos, plugin, scale, subjects, vision
+from . import editor, effects, footage, forms, looks, morph, package, photos, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -28,6 +28,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "faces": vision.faces,
     "subjects": subjects.scores,
     "subjects-speed": subjects.speed,
+    "looks": looks.quality,
+    "looks-speed": looks.speed,
     "tracking": vision.tracking,
     "between": footage.between,
     "blur": footage.blur,

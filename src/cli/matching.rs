@@ -61,7 +61,7 @@ impl Arguments {
         }
         // Without a project to fill, only the first frames are wanted.
         let length = if self.save.is_some() { Node::from(2.0) } else { "1f".into() };
-        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], length))?;
+        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], length, self.save.is_some()))?;
         let film = prepare(document.check()?, self.quiet)?;
         warn(film.warnings());
         if let Some(project) = &self.save {

@@ -56,7 +56,7 @@ enum Command {
     /// Render a project to a video, a still or a sequence
     Render(render::Arguments),
     /// Morph one picture or video into the next
-    Morph(morph::Arguments),
+    Morph(Box<morph::Arguments>),
     /// Apply effects to a picture or video
     Apply(apply::Arguments),
     /// Find the mistakes in a project without rendering it

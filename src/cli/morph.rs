@@ -39,6 +39,15 @@ pub struct Arguments {
     /// linear, in, out, in-out, or x1,y1,x2,y2
     #[arg(long)]
     ease: Option<String>,
+    /// Morph the subjects alone, over backgrounds that rest [default: auto where points are found]
+    #[arg(long, value_parser = choices(MORPH, "layers"))]
+    layers: Option<String>,
+    /// solid keeps the subjects one opaque shape [default: solid in layers, and between found points on pictures with alpha]
+    #[arg(long, value_parser = choices(MORPH, "outline"))]
+    outline: Option<String>,
+    /// crisp keeps contrast and detail in the middle [default: crisp where points are found, without --shape or --blend]
+    #[arg(long, value_parser = choices(MORPH, "dissolve"))]
+    dissolve: Option<String>,
     /// How the picture between the points follows them
     #[arg(long, value_parser = choices(MORPH, "method"))]
     method: Option<String>,
@@ -83,14 +92,16 @@ impl Arguments {
         let clips = sources.iter().map(|source| self.building.clip(document, source)).collect::<Result<Vec<_>>>()?;
         let table = self.morph_table();
         let morphs = Morphs { length: &length, hold: ("--hold", &self.hold), looped: self.looped, table };
-        document.set(&["clips"], morphs.through(&clips, media, self.building.writing.fps)?)
+        document.set(&["clips"], morphs.through(&clips, document, media, self.building.writing.fps)?)
     }
 
     fn morph_table(&self) -> Node {
         let mut table = Node::new_table();
-        let Self { ease, shape, blend, method, motion, .. } = self;
+        let Self { ease, shape, blend, method, motion, layers, outline, dissolve, .. } = self;
         let settings = [("ease", ease), ("shape", shape), ("blend", blend), ("method", method), ("motion", motion)];
-        for (key, text) in settings {
+        for (key, text) in
+            settings.into_iter().chain([("layers", layers), ("outline", outline), ("dissolve", dissolve)])
+        {
             text.iter().for_each(|text| table.set(key, shorthand::animated(text, ease.as_deref())));
         }
         table

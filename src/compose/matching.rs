@@ -1,21 +1,31 @@
 //! The points that two pictures have in common, by way of a morph between them.
 
+use crate::geometry::Rect;
 use crate::project::node::{Node, Value};
 use crate::timeline::{Landmark, Timeline};
 use std::collections::HashMap;
 
-/// The clips of a film that is one automatic morph.
-pub fn matching_clips(sources: [&str; 2], length: Node) -> Node {
+/// A point this many pixels outside its picture still lies on the border.
+const ON_BORDER: f64 = 1.0;
+
+/// The clips of a film that is one automatic morph. Points that are only wanted for themselves cover the whole of both
+/// pictures, so they are never found for layers.
+pub fn matching_clips(sources: [&str; 2], length: Node, is_kept: bool) -> Node {
     let clip =
         |source: &str| Node::new_table().with("source", source).with("fit", "cover").with("duration", length.clone());
     let morph = Node::new_table().with("duration", length.clone()).with("auto", Value::Bool(true));
+    let morph = if is_kept { morph } else { morph.with("layers", Value::Bool(false)) };
     Node::new_list([clip(sources[0]), clip(sources[1]).with("morph", morph)])
 }
 
-/// The pairs of such a film once it is prepared: first those that were given, then those that were found.
+/// The pairs of such a film once it is prepared: first those that were given, then those that were found within both pictures.
 pub fn pairs(timeline: &Timeline) -> Vec<(&Landmark, &Landmark)> {
     let (sources, morph) = (&timeline.sources, &timeline.clips[1].morph);
     let partners: HashMap<&String, &Landmark> = sources[1].points.iter().map(|point| (&point.name, point)).collect();
     let given = sources[0].points.iter().filter_map(|point| Some((point, *partners.get(&point.name)?)));
-    given.chain(morph.iter().flat_map(|morph| morph.links.found[0].iter().zip(&morph.links.found[1]))).collect()
+    let found = morph.iter().flat_map(|morph| morph.links.found[0].iter().zip(&morph.links.found[1]));
+    let is_shown = |side: usize, point: &Landmark| {
+        point.origin.face().is_some() || Rect::covering(sources[side].size).depth(point.at(0.0)) > -ON_BORDER
+    };
+    given.chain(found.filter(|(first, second)| is_shown(0, first) && is_shown(1, second))).collect()
 }

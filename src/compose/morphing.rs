@@ -3,7 +3,7 @@
 use crate::animation::{Clock, Rate, Time, seconds};
 use crate::media::Media;
 use crate::project::node::Node;
-use crate::project::shorthand;
+use crate::project::{Document, shorthand};
 use crate::{Error, Result};
 
 pub struct Morphs<'a> {
@@ -18,8 +18,19 @@ pub struct Morphs<'a> {
 }
 
 impl Morphs<'_> {
-    /// The film's list of clips, from one clip for each of `media`. `rate` is the film's, if it sets one.
-    pub fn through(&self, clips: &[Node], media: &[Media], rate: Option<Rate>) -> Result<Node> {
+    /// A morph that finds its own points is meant to look like one picture, unless it is told how to mix.
+    fn is_crisp(&self, clips: [&Node; 2], document: &Document) -> bool {
+        let has_points = |clip: &&Node| {
+            let source = clip.get("source").and_then(|source| source.text().ok());
+            source.is_some_and(|source| document.under_source(source, &["points"]).is_some())
+        };
+        let auto = self.table.get("auto").and_then(|auto| auto.boolean().ok());
+        auto.unwrap_or(!clips.iter().all(has_points))
+            && ["shape", "blend", "dissolve"].iter().all(|key| self.table.get(key).is_none())
+    }
+
+    /// The film's list of clips, from one clip for each of `media`. `document` has their sources, and `rate` is its own if it sets one.
+    pub fn through(&self, clips: &[Node], document: &Document, media: &[Media], rate: Option<Rate>) -> Result<Node> {
         let rate = rate.or_else(|| media.iter().find_map(|media| Some(media.timing.as_ref()?.rate)));
         let clock = Clock { rate: rate.unwrap_or(Rate::DEFAULT), span: None };
         let morph_time = clock.parse(self.length)?;
@@ -45,7 +56,9 @@ impl Morphs<'_> {
             if media[index % clips.len()].timing.is_some() || rest != Time::ZERO {
                 clip.set("duration", written(morph_time * if index == 0 || index + 1 == count { 1 } else { 2 } + rest));
             }
-            if index > 0 { clip.with("morph", morph.clone()) } else { clip }
+            let Some(before) = index.checked_sub(1) else { return clip };
+            let is_crisp = self.is_crisp([&clips[before], &clip], document);
+            clip.with("morph", if is_crisp { morph.clone().with("dissolve", "crisp") } else { morph.clone() })
         };
         Ok(Node::new_list((0..count).map(clip)))
     }

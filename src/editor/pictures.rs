@@ -126,7 +126,7 @@ impl Pictures {
             let image =
                 |(frame, cutout): &(_, _)| self.decoder_pool.image(cutout, *frame, list.settings.color_space, purpose);
             let images = reads.iter().map(image).collect::<Result<Vec<_>>>()?;
-            frames.push(self.painters.install(|| list.to_frame(&images, PixelFormat::RGBA8)));
+            frames.push(self.painters.install(|| list.to_frame(&list.split(images), PixelFormat::RGBA8)));
         }
         frames.into_iter().reduce(|first, second| difference(&first, &second)).ok_or_else(unavailable)
     }

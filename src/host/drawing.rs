@@ -2,7 +2,7 @@
 
 use crate::geometry::{Matrix, Size};
 use crate::raster::Sampler;
-use crate::scene::{Amount, Morphing, Node, RenderSettings, Scene, Transform};
+use crate::scene::{Amount, Dissolve, Morphing, Node, Placed, RenderSettings, Scene, SourceFrame, Transform};
 use crate::timeline::Fit;
 
 pub const DRAFT_HELP: &str = "Bilinear and without antialiasing, for quicker playback";
@@ -10,7 +10,9 @@ pub const DRAFT_HELP: &str = "Bilinear and without antialiasing, for quicker pla
 #[derive(Clone)]
 pub enum Action {
     Filter(Vec<Transform>),
-    Morph(Morphing),
+    Morph(Box<Morphing>),
+    /// From one way to morph to another, with the fraction of the second.
+    Crossfade(Box<[Morphing; 2]>, f32),
 }
 
 #[derive(Clone)]
@@ -28,7 +30,7 @@ pub type Outlet = (Size, Matrix);
 impl Drawing {
     /// No warp at all. With a `blend`, a dissolve.
     pub fn plain(canvas: Size, blend: Option<f32>) -> Self {
-        let dissolve = |blend| Action::Morph(Morphing { warps: Default::default(), amount: Amount::Even(blend) });
+        let dissolve = |blend| Action::Morph(Morphing::dissolve(blend).into());
         let action = blend.map_or(Action::Filter(Vec::new()), dissolve);
         Self { canvas, fit: Fit::Stretch, settings: RenderSettings::HOSTED, action }
     }
@@ -39,7 +41,7 @@ impl Drawing {
 
     /// An editor letterboxes clips of another shape, and a morph's points must stay on them.
     pub fn morph(canvas: Size, settings: RenderSettings, morphing: Morphing) -> Self {
-        Self { canvas, fit: Fit::Contain, settings, action: Action::Morph(morphing) }
+        Self { canvas, fit: Fit::Contain, settings, action: Action::Morph(morphing.into()) }
     }
 
     pub fn make_draft(&mut self) {
@@ -54,11 +56,20 @@ impl Drawing {
 
     /// `inward` leads from the frame to the canvas. A morph is `solid` if both inputs fill the frame.
     pub fn scene(self, frame: Size, inward: Matrix, outlets: &[Outlet], solid: bool) -> Scene {
-        let input =
-            |number: usize| Node::input(number, outlets[number].0).warped([Transform::Matrix(outlets[number].1)]);
+        let input = |source: usize| {
+            let (frame, (base, from_canvas)) = (SourceFrame { source, ..SourceFrame::default() }, outlets[source]);
+            Placed { frame, base, mattes: Vec::new(), from_canvas }
+        };
+        let morph = |morphing: Morphing| morphing.node(&[0, 1].map(input), Default::default(), solid);
         let node = match self.action {
-            Action::Filter(transforms) => input(0).warped(transforms),
-            Action::Morph(morphing) => morphing.node([0, 1].map(input), Default::default(), solid),
+            Action::Filter(transforms) => input(0).node().warped(transforms),
+            Action::Morph(morphing) => morph(*morphing),
+            Action::Crossfade(both, fraction) => Node::Mix {
+                inputs: both.map(morph).into(),
+                amount: Amount::Even(fraction),
+                solid,
+                dissolve: Dissolve::Plain,
+            },
         };
         Scene::new(frame, self.settings, node.warped([Transform::Matrix(inward)]))
     }

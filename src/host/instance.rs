@@ -111,7 +111,7 @@ impl Instance {
     }
 
     fn morph(&self, settings: &[Setting], pictures: &[Arc<Picture>]) -> Result<Drawing> {
-        let (files, progress) = (morph::point_files(settings), morph::progress(settings));
+        let (files, progress) = (morph::point_files(settings)?, morph::progress(settings));
         let own_blend = morph::own_blend(settings);
         let matched = |mut request: Request| {
             request.blend = own_blend.map_or(request.blend, f64::from);
@@ -121,14 +121,14 @@ impl Instance {
         };
         if files.is_empty() {
             let (shape, blend, given) = (progress, progress, Box::new(|_| Default::default()));
-            let (settings, choices) = (RenderSettings::HOSTED, MorphChoices::matching());
+            let (settings, choices) = (RenderSettings::HOSTED, MorphChoices::matching(files.look));
             return matched(Request { shape, blend, settings, choices, given });
         }
         let timeline = &self.loaded(settings, || files.load(self.size, &mut unwatched))?.timeline;
         let (clip, found) = morph::first(timeline)?;
         let mut state = timeline.morph_state(clip, found, timeline.time_at_fraction(found, progress));
         if found.is_unmatched {
-            let (shape, blend, choices) = (state.shape, state.blend.into(), MorphChoices::matching_as(&found.mesh));
+            let (shape, blend, choices) = (state.shape, state.blend.into(), MorphChoices::of(found));
             let given = Box::new(|progress| morph::given_points(timeline, self.size, progress));
             return matched(Request { shape, blend, settings: timeline.settings, choices, given });
         }
@@ -145,7 +145,8 @@ impl Instance {
         self.pool.run(|| {
             let image = |picture: &Arc<Picture>| picture.frame().clone().in_space(scene.settings.color_space).into();
             let images: Vec<SourceImage> = pictures.iter().map(image).collect();
-            scene.lower().draw(&images, &mut FrameMut::packed(out, self.size.width, PixelFormat::RGBA8));
+            let list = scene.lower();
+            list.draw(&list.images_of(&images), &mut FrameMut::packed(out, self.size.width, PixelFormat::RGBA8));
         });
     }
 }

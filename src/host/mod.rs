@@ -40,7 +40,8 @@ impl Plugin {
             Some(Self::new(effect.name, effect.help, effect::controls(effect)?, Kind::Effect(effect)))
         });
         let project = Self::new("project", project::HELP, project::controls(), Kind::Project);
-        let morph = Self::new("morph", morph::HELP, morph::controls(), Kind::Morph);
+        let mut morph = Self::new("morph", morph::HELP, morph::controls(), Kind::Morph);
+        morph.controls.extend(morph::look_controls());
         effects.chain([project, morph]).collect()
     }
 

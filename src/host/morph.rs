@@ -6,10 +6,11 @@ use crate::media::Media;
 use crate::prepare::{Cache, Effort, Frames, Prepared, Progress};
 use crate::project::hosted::MorphChoices;
 use crate::project::node::Node;
+use crate::project::settings::MORPH;
 use crate::project::{Document, Plan, SizeRequest, hosted, landmarks, shorthand};
 use crate::raster::Picture;
 use crate::scene::{Morphing, RenderSettings, SourceFrame};
-use crate::timeline::{Fit, Morph, Timeline};
+use crate::timeline::{Fit, Look, Morph, Timeline};
 use crate::vision::KeyFrame;
 use crate::warp::PointPairs;
 use crate::{Error, Result};
@@ -27,6 +28,8 @@ const POINTS: [usize; 2] = [1, 2];
 const BLEND: usize = 3;
 const OWN_BLEND: usize = 4;
 const SIZE: usize = 5;
+/// The first of three, which follow `draft`.
+const LOOK: usize = 7;
 
 pub fn controls() -> Vec<Control> {
     vec![
@@ -39,8 +42,20 @@ pub fn controls() -> Vec<Control> {
     ]
 }
 
-pub fn point_files(settings: &[Setting]) -> PointFiles<'_> {
-    PointFiles { files: POINTS.map(|index| settings[index].text()), size: settings[SIZE].text() }
+/// The name, the help and the choices of each control for the look.
+pub fn look_choices() -> [(&'static str, &'static str, Vec<&'static str>); 3] {
+    hosted::LOOK_KEYS
+        .map(|key| (key, MORPH.setting(key).help, [&[hosted::DEFAULT_CHOICE], MORPH.setting(key).choices()].concat()))
+}
+
+pub fn look_controls() -> [Control; 3] {
+    look_choices()
+        .map(|(name, help, choices)| Control::text(name, help, ControlKind::Choice(choices), hosted::DEFAULT_CHOICE))
+}
+
+pub fn point_files(settings: &[Setting]) -> Result<PointFiles<'_>> {
+    let look = hosted::look([0, 1, 2].map(|index| settings[LOOK + index].text()))?;
+    Ok(PointFiles { files: POINTS.map(|index| settings[index].text()), size: settings[SIZE].text(), look })
 }
 
 pub fn progress(settings: &[Setting]) -> f64 {
@@ -96,6 +111,8 @@ pub fn carried<T>(timeline: &Timeline, key: &KeyFrame<T>, request: &Request, giv
 pub struct PointFiles<'a> {
     pub files: [&'a str; 2],
     pub size: &'a str,
+    /// What it chooses takes the place of the project's.
+    pub look: Look,
 }
 
 impl PointFiles<'_> {
@@ -107,6 +124,7 @@ impl PointFiles<'_> {
     pub fn load(&self, frame: Size, progress: Progress) -> Result<Prepared> {
         let mut plan = self.check(frame)?;
         plan.morphs.truncate(1);
+        plan.morphs.iter_mut().for_each(|morph| morph.look = self.look.or(morph.look));
         let is_guided = plan.morphs.iter().any(|morph| !morph.links.sites.is_empty());
         let used =
             plan.morphs.iter().flat_map(|morph| morph.clips).map(|clip| &plan.media[plan.timeline.clips[clip].source]);
@@ -177,6 +195,10 @@ pub struct HostFrames {
 impl Frames for HostFrames {
     fn fingerprint(&self, frame: SourceFrame) -> u64 {
         self.fingerprints[frame.source]
+    }
+
+    fn may_move(&self) -> bool {
+        true
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {

@@ -1,8 +1,10 @@
 //! Keeps slow results by what they came from, so that a small change costs little.
 
 use super::disk::{self, Disk};
+use super::separator::LatestLayers;
 use super::stored::StoredMatches;
 use crate::Result;
+use crate::scene::Splitter;
 use crate::threads::lock;
 use crate::vision::{Flow, Found, Memory, PairAnalysis};
 use crate::warp::{MorphMesh, PointPairs};
@@ -22,10 +24,14 @@ const RECENT_MORPHS: usize = 8;
 /// For each sample of a stretch, each side's flow to it from the key frame before and from the one after.
 pub(super) type StretchFlows = Vec<[[Arc<Flow>; 2]; 2]>;
 
+/// Those of a morph in layers.
+pub(super) type Splitters = Option<[Arc<dyn Splitter>; 2]>;
+
 /// A morph's matches, and the given points of each sample that they were found for.
 pub(super) struct Solution {
     pub given: Arc<[PointPairs]>,
     pub found: Arc<Found>,
+    pub splitters: Splitters,
 }
 
 /// An LRU cache for several threads, by hashes. It is not locked while a value is made.
@@ -74,6 +80,7 @@ pub struct Cache {
     pub(super) stored: Option<StoredMatches>,
     /// By their points and recipe.
     pub(super) meshes: SharedLru<MorphMesh>,
+    pub(super) layers: Arc<LatestLayers>,
     /// Whether a frame has a clear subject.
     pub(super) subjects: Mutex<HashMap<u64, bool>>,
     disk: Option<Disk>,

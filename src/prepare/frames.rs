@@ -15,6 +15,10 @@ pub trait Frames {
     fn content_hash(&self, _sources: [usize; 2]) -> Option<[u8; 32]> {
         None
     }
+    /// Whether the frames that are drawn may be other than those that it gives, even for a still.
+    fn may_move(&self) -> bool {
+        false
+    }
     /// Those of a morph's two sides at one moment.
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]>;
 }

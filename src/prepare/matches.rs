@@ -1,8 +1,9 @@
 //! Finds a morph's points in its pictures.
 
-use super::cache::{Cache, Solution, StretchFlows, hash_of};
+use super::cache::{Cache, Solution, Splitters, StretchFlows, hash_of};
 use super::frames::Frames;
 use super::prepared::Effort;
+use super::separator::Separator;
 use super::steps::{Counter, STEPS_IN_A_KEY_FRAME, Work};
 use super::task::{Sample, Task};
 use crate::Result;
@@ -10,8 +11,9 @@ use crate::geometry::Point;
 use crate::raster::{Frame, Picture, PixelFormat};
 use crate::scene::{RenderSettings, Scene, Transform};
 use crate::threads::lock;
+use crate::vision::layers::Key;
 use crate::vision::motion::LumaPyramid;
-use crate::vision::{Flow, Found, KeyFrame, Moments, PairAnalysis, Shot, Tools, both};
+use crate::vision::{Flow, Found, KeyFrame, Moments, PairAnalysis, Shot, Tools, both, try_both};
 use crate::warp::PointPairs;
 use std::sync::{Arc, Mutex};
 
@@ -26,28 +28,61 @@ pub struct Matches {
     pub found: Arc<Found>,
     /// They were found for these very points, and not for earlier ones.
     pub are_current: bool,
+    pub splitters: Splitters,
 }
 
 impl Matcher<'_, '_> {
     /// `None` if there are none at hand, and the effort allows no matching.
     pub fn matches(&mut self, task: &Task) -> Result<Option<Matches>> {
         let contents: Vec<u64> = task.samples.iter().map(|sample| task.pictures_key(sample, self.frames)).collect();
-        let pictures = hash_of(&contents);
+        let pictures = hash_of((&contents, task.plan.auto));
         let given: Arc<[PointPairs]> = task.samples.iter().map(|sample| sample.given.clone()).collect();
         let cache = self.cache;
         let _turn = (self.effort == Effort::Full).then(|| lock(&cache.turn));
         let latest = cache.matches.get(pictures);
         if let Some(current) = latest.as_ref().filter(|latest| latest.given == given) {
             self.pass_over(task);
-            return Ok(Some(Matches { found: current.found.clone(), are_current: true }));
+            return Ok(Some(Matches {
+                found: current.found.clone(),
+                are_current: true,
+                splitters: current.splitters.clone(),
+            }));
         }
         if self.effort != Effort::Full {
-            let bent = latest.map(|old| old.found.bent(&old.given, &given, task.timeline.canvas));
-            return Ok(bent.map(|found| Matches { found: Arc::new(found), are_current: false }));
+            return Ok(latest.map(|old| {
+                let found = old.found.bent(&old.given, &given, task.timeline.canvas).into();
+                Matches { found, are_current: false, splitters: old.splitters.clone() }
+            }));
         }
         let found = Arc::new(self.stored_or_found(task, &contents)?);
-        cache.matches.put(pictures, Solution { given, found: found.clone() }.into());
-        Ok(Some(Matches { found, are_current: true }))
+        // Layers do not depend on the user's points.
+        let splitters = latest.map_or_else(|| self.splitters(task, &found), |old| Ok(old.splitters.clone()))?;
+        cache.matches.put(pictures, Solution { given, found: found.clone(), splitters: splitters.clone() }.into());
+        Ok(Some(Matches { found, are_current: true, splitters }))
+    }
+
+    fn splitters(&mut self, task: &Task, found: &Found) -> Result<Splitters> {
+        let Some(covers) = &found.subjects.covers else { return Ok(None) };
+        let moves = [0, 1].map(|side| !covers[side].is_empty() && (self.frames.may_move() || !task.is_still(side)));
+        let samples = task.keys.iter().map(|key| &task.samples[*key]).filter(|_| moves.contains(&true));
+        let reduced = |sample: &Sample| {
+            Self::advance(self.counter, 0)?;
+            self.frames
+                .pictures(sample.frames)
+                .map(|pictures| (sample.frames, both(|side| Key::reduced(&pictures[side]))))
+        };
+        let (frames, counter) = (samples.map(reduced).collect::<Result<Vec<_>>>()?, self.counter);
+        let keys = try_both(|side| {
+            if !moves[side] {
+                return Ok(covers[side].iter().take(1).map(|cover| Key::of_still(task.area(side), cover)).collect());
+            }
+            let frames = frames
+                .iter()
+                .zip(&covers[side])
+                .map(|((frames, pictures), cover)| (frames[side].index, &pictures[side], cover));
+            Key::of_video(task.area(side), frames, &|| Self::advance(counter, 0))
+        })?;
+        Ok(Some(keys.map(|keys| Separator::of(keys, &self.cache.layers))))
     }
 
     /// Counts a morph as done without telling of it, since it took no time.
@@ -91,13 +126,13 @@ impl Matcher<'_, '_> {
                     to_canvas: task.to_canvas(side),
                     face: task.plan.faces[side],
                 });
-                PairAnalysis::new(&shots, task.timeline.canvas, task.framing(), moments.approach(), &tools)
+                PairAnalysis::new(&shots, task.timeline.canvas, task.wanted(), moments.approach(), &tools)
             };
             let analysis =
                 self.cache.analyses.try_get_or_insert(hash_of((contents[key], moments.approach())), analyse)?;
-            moments.add(&analysis, &sample.given);
+            moments.add(&analysis, task.plan.auto.then_some(&sample.given));
             // Followed right away, so that the videos are read straight through.
-            if let Some(stretch) = stretches.next() {
+            if let Some(stretch) = stretches.next().filter(|_| task.plan.auto) {
                 let cache = self.cache;
                 let follow = || self.follow(task, &task.samples[stretch.clone()]);
                 flows.push(cache.flows.try_get_or_insert(hash_of(&contents[stretch.clone()]), follow)?);
@@ -108,7 +143,9 @@ impl Matcher<'_, '_> {
         let between_keys: Vec<_> =
             flows.iter().map(|flows| [flows[flows.len() - 1][0].clone(), flows[0][1].clone()]).collect();
         let mut found = moments.into_points(task.still_side(), &between_keys, task.timeline.canvas);
-        found.pair_sets = carried(task, &found.pair_sets, &flows);
+        if task.plan.auto {
+            found.pair_sets = carried(task, &found.pair_sets, &flows);
+        }
         Ok(found)
     }
 

@@ -1,15 +1,17 @@
 //! Turns a morph's plan into a morph: its found points, its mesh and its regions.
 
 use super::cache::hash_of;
-use super::matches::Matcher;
+use super::matches::{Matcher, Matches};
 use super::prepared::{Effort, Prepared};
+use super::separator::Separator;
 use super::task::Task;
 use crate::error::phrase;
+use crate::geometry::Point;
 use crate::geometry::thin_plate::ThinPlate;
 use crate::project::{MorphPlan, RegionPlan};
-use crate::timeline::{Morph, Outline, Region, Source, Timeline};
+use crate::timeline::{Morph, Outline, OutlineRule, Region, Source, SubjectPair, Timeline};
 use crate::vision::Remark;
-use crate::warp::{MorphMesh, PointPairs, Recipe};
+use crate::warp::{Method, MorphMesh, PointPairs, Recipe};
 use crate::{Error, Result, text};
 use std::sync::Arc;
 
@@ -17,19 +19,49 @@ use std::sync::Arc;
 const LEAST_FALLOFF: f64 = 0.04;
 const MOST_FALLOFF: f64 = 0.15;
 
+/// Only a match that goes on past the border has points which lie this fraction outside both pictures half way.
+const PAST_THE_BORDER: f64 = 0.03;
+
 pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) -> Result<()> {
-    let is_unmatched = plan.auto && !add_matches(&mut plan, prepared, matcher)?;
+    let matches = if plan.needs_pictures() { add_matches(&mut plan, prepared, matcher)? } else { None };
+    let is_unmatched = plan.needs_pictures() && !matches.as_ref().is_some_and(|matches| matches.are_current);
+    let is_layered = matches.as_ref().is_some_and(|matches| matches.splitters.is_some());
+    let subjects = subjects(&plan, matches, matcher);
     prepared.is_draft |= is_unmatched;
     let timeline = &prepared.timeline;
-    let MorphPlan { clips, frames, shape, blend, method, motion, links, regions, span, .. } = plan;
+    let MorphPlan { clips, frames, shape, blend, method, motion, look, links, auto, regions, span, .. } = plan;
     let source = &timeline.sources[timeline.clips[clips[0]].source];
     let pair_sets = timeline.pair_sets(clips, &links, &frames);
-    let recipe = Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_draft: false };
+    let has_found_points = (0..links.sites.len()).any(|link| links.point(source, link).origin.matched_clip().is_some());
+    // Found points are samples of a field that is smooth already, and close enough for triangles to follow it.
+    let method = if has_found_points { Method::Triangles } else { method };
+    let pictures = clips.map(|clip| timeline.area_of(clip));
+    let is_outside =
+        |side: usize, at: &Point| pictures[side].depth(*at) < -PAST_THE_BORDER * pictures[side].extent().min();
+    let mut ends = pair_sets[0][0].iter().zip(&pair_sets[0][1]);
+    let is_continued =
+        has_found_points && ends.any(|(from, to)| [0, 1].iter().all(|side| is_outside(*side, &from.lerp(to, 0.5))));
+    let is_free = is_layered || (is_unmatched && !auto);
+    let recipe =
+        Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_free, is_draft: false };
     let (mesh, is_draft) = mesh(&pair_sets, recipe, matcher);
     prepared.is_draft |= is_draft;
-    let hides_seams = (0..links.sites.len()).any(|link| links.point(source, link).origin.matched_clip().is_some());
-    let from = clips[0];
-    let mut morph = Morph { from, frames, shape, blend, is_unmatched, hides_seams, links, regions: Vec::new(), mesh };
+    let mut morph = Morph {
+        from: clips[0],
+        frames,
+        shape,
+        blend,
+        links,
+        regions: Vec::new(),
+        mesh,
+        look,
+        finds_points: auto,
+        is_unmatched,
+        has_found_points,
+        is_continued,
+        is_layered,
+        subjects,
+    };
     for mut plan in regions {
         if is_unmatched {
             plan.members.retain(|member| morph.links.named(source, member).is_ok());
@@ -38,28 +70,37 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
             morph.regions.push(region(plan, &morph, source, &pair_sets[pair_sets.len() / 2], timeline)?);
         }
     }
+    timeline.spread_leads(clips[1], &mut morph);
     let warning = collision_warning(&morph, source, timeline).or(fold_warning(&morph).filter(|_| !is_draft));
     prepared.warnings.extend(warning.into_iter().chain(spline_warning(&morph)).map(|warning| warning.at(span.clone())));
     prepared.timeline.clips[clips[1]].morph = Some(morph);
     Ok(())
 }
 
+fn subjects(plan: &MorphPlan, matches: Option<Matches>, matcher: &Matcher) -> Option<SubjectPair> {
+    let have_alpha = plan.auto && matches.as_ref().is_some_and(|matches| matches.found.subjects.have_alpha);
+    let layers = matches.and_then(|matches| matches.splitters);
+    let is_solid = plan.look.outline.map_or(layers.is_some() || have_alpha, |outline| outline == OutlineRule::Solid);
+    let by_own_alpha = || is_solid.then(|| [(); 2].map(|()| Separator::of(Vec::new(), &matcher.cache.layers)));
+    Some(SubjectPair { splitters: layers.or_else(by_own_alpha)?, retreats: is_solid.then(Arc::default) })
+}
+
 /// Also says whether it is a draft, which it need not be if the cache has the mesh in full.
 fn mesh(pair_sets: &[PointPairs], recipe: Recipe, matcher: &Matcher) -> (Arc<MorphMesh>, bool) {
     let numbers: Vec<_> = pair_sets.iter().flatten().flatten().map(|point| point.map(f64::to_bits)).collect();
-    let Recipe { canvas, method, motion, contours, .. } = recipe;
-    let shape = hash_of((numbers, pair_sets.len(), canvas, method as u8, motion as u8, contours));
+    let Recipe { canvas, method, motion, contours, is_free, .. } = recipe;
+    let shape = hash_of((numbers, pair_sets.len(), canvas, method as u8, motion as u8, contours, is_free));
     let key = |is_draft: bool| hash_of((shape, is_draft));
     let is_draft = matcher.effort == Effort::Draft && matcher.cache.meshes.get(key(false)).is_none();
     let make = || MorphMesh::new(pair_sets, &Recipe { is_draft, ..recipe });
     (matcher.cache.meshes.get_or_insert(key(is_draft), make), is_draft)
 }
 
-/// Says whether the plan now has the very matches that it asks for.
-fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) -> Result<bool> {
+/// Gives the plan any points that it asks for.
+fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) -> Result<Option<Matches>> {
     let timeline = &prepared.timeline;
     let task = Task::new(plan, timeline);
-    let Some(matches) = matcher.matches(&task)? else { return Ok(false) };
+    let Some(matches) = matcher.matches(&task)? else { return Ok(None) };
     for remark in &matches.found.remarks {
         if !matches!(remark, Remark::ModelMissing(_)) {
             prepared.warnings.push(task.warning(remark).at(plan.span.clone()));
@@ -67,10 +108,12 @@ fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matc
             prepared.warnings.push(task.warning(remark));
         }
     }
-    let landmarks = task.landmarks(&matches.found);
-    plan.links.add_found(plan.clips.map(|clip| &timeline.sources[timeline.clips[clip].source]), landmarks);
-    prepared.replaced.push((plan.clips[1], std::mem::take(&mut plan.found_before)));
-    Ok(matches.are_current)
+    if plan.auto {
+        let landmarks = task.landmarks(&matches.found);
+        plan.links.add_found(plan.clips.map(|clip| &timeline.sources[timeline.clips[clip].source]), landmarks);
+        prepared.replaced.push((plan.clips[1], std::mem::take(&mut plan.found_before)));
+    }
+    Ok(Some(matches))
 }
 
 fn region(plan: RegionPlan, morph: &Morph, source: &Source, pairs: &PointPairs, timeline: &Timeline) -> Result<Region> {
@@ -78,10 +121,12 @@ fn region(plan: RegionPlan, morph: &Morph, source: &Source, pairs: &PointPairs, 
     let side = timeline.canvas.extent().min();
     let middle = |link| morph.mesh.middle_of(pairs, link);
     let outline = Outline::new(&members, middle);
+    // Found points lie everywhere, and mark nothing that should be spared.
     let others =
-        (0..morph.links.sites.len()).map(|link| outline.distance(middle(link))).filter(|distance| *distance > 1e-6);
-    let usual = || others.fold(MOST_FALLOFF * side, f64::min).max(LEAST_FALLOFF * side);
-    Ok(Region { falloff: plan.falloff.unwrap_or_else(usual), members, shape: plan.shape, blend: plan.blend })
+        (0..morph.links.sites.len()).filter(|link| morph.links.point(source, *link).origin.matched_clip().is_none());
+    let others = others.map(|link| outline.distance(middle(link))).filter(|distance| *distance > 1e-6);
+    let falloff = plan.falloff.unwrap_or_else(|| others.fold(MOST_FALLOFF * side, f64::min).max(LEAST_FALLOFF * side));
+    Ok(Region { falloff, shape_falloff: falloff, members, shape: plan.shape, blend: plan.blend })
 }
 
 fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Option<Error> {

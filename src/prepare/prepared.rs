@@ -70,6 +70,6 @@ impl Prepared {
 
     /// Whether any of the work that is deferred is matching.
     pub fn awaits_matching(&self) -> bool {
-        self.deferred.iter().flat_map(|deferred| &deferred.morphs).any(|morph| morph.auto)
+        self.deferred.iter().flat_map(|deferred| &deferred.morphs).any(MorphPlan::needs_pictures)
     }
 }

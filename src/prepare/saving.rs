@@ -5,11 +5,11 @@ use crate::Result;
 use crate::media::change_among;
 use crate::project::edit::{Change, path};
 use crate::project::found_file::Finder;
-use crate::project::node::Value;
+use crate::project::node::{Node, Value};
 use crate::project::point_keys::{PointKeys, Storage, removal};
 use crate::project::{Document, matched};
 use crate::text::rounded;
-use crate::timeline::{Landmark, Source};
+use crate::timeline::{Landmark, Look, Source};
 use std::collections::HashSet;
 
 /// What matching does to one source's points.
@@ -49,7 +49,15 @@ impl Document {
                 renewals[source].guiding.extend(morph.links.sites.iter().map(|sites| sites[side].nearest()));
                 renewals[source].found.extend(morph.links.found[side].iter().map(|point| point.with_numbers(rounded)));
             }
-            changes.push((path(&["clips", &clip.to_string(), "morph", "auto"]), Some(Value::Bool(false).into())));
+            let mut set =
+                |key: &str, value: Node| changes.push((path(&["clips", &clip.to_string(), "morph", key]), Some(value)));
+            set("auto", Value::Bool(false).into());
+            // These defaults held only while it found its points.
+            match (morph.is_layered, morph.look) {
+                (true, Look { layers: None, .. }) => set("layers", "auto".into()),
+                (false, Look { outline: None, .. }) if morph.subjects.is_some() => set("outline", "solid".into()),
+                _ => {}
+            }
         }
         for ((source, media), renewal) in timeline.sources.iter().zip(&prepared.media).zip(renewals) {
             if !renewal.found.is_empty() {

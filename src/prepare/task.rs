@@ -4,11 +4,11 @@ use super::cache::hash_of;
 use super::frames::Frames;
 use crate::Error;
 use crate::error::phrase;
-use crate::geometry::{Matrix, Point, transform};
+use crate::geometry::{Matrix, Point, Rect, transform};
 use crate::project::MorphPlan;
 use crate::scene::SourceFrame;
 use crate::timeline::{Landmark, PointOrigin, Source, Timeline};
-use crate::vision::{Found, Framing, Remark};
+use crate::vision::{Found, Framing, Remark, Wanted};
 use crate::warp::PointPairs;
 use std::collections::HashSet;
 use std::ops::Range;
@@ -55,7 +55,10 @@ impl<'a> Task<'a> {
         let sample = |frame: &u64| {
             let frames = plan.clips.map(|clip| timeline.source_frame(clip, *frame));
             let times = frames.map(|frame| timeline.sources[frame.source].frame_at(frame.time).1);
-            Sample { frame: *frame, frames, times, given: timeline.pairs(plan.clips, &plan.links, *frame, 0.0) }
+            // Where only the layers are wanted, the points make no difference.
+            let given =
+                if plan.auto { timeline.pairs(plan.clips, &plan.links, *frame, 0.0) } else { Default::default() };
+            Sample { frame: *frame, frames, times, given }
         };
         let (mut frames, mut keys) = (vec![plan.frames.start], vec![0]);
         for ends in key_frames(timeline, plan).windows(2) {
@@ -100,20 +103,30 @@ impl<'a> Task<'a> {
         self.timeline.clips[self.plan.clips[side]].fit.to_source(self.source(side).size, self.timeline.canvas)
     }
 
-    /// The side that is a still, if the other moves.
-    pub fn still_side(&self) -> Option<usize> {
-        (0..2).find(|side| self.samples.len() > 1 && is_still(self.timeline, self.plan.clips[*side]))
+    /// Where a side's picture lies on the canvas.
+    pub fn area(&self, side: usize) -> Rect {
+        self.timeline.area_of(self.plan.clips[side])
     }
 
-    pub fn framing(&self) -> Framing {
-        if self.samples.len() > 1 { Framing::Canvas } else { Framing::Subject }
+    pub fn is_still(&self, side: usize) -> bool {
+        is_still(self.timeline, self.plan.clips[side])
+    }
+
+    /// The side that is a still, if the other moves.
+    pub fn still_side(&self) -> Option<usize> {
+        (0..2).find(|side| self.samples.len() > 1 && self.is_still(*side))
+    }
+
+    pub fn wanted(&self) -> Wanted {
+        let framing = if self.samples.len() > 1 { Framing::Canvas } else { Framing::Subject };
+        Wanted { framing, layering: self.plan.look.layering(self.plan.auto) }
     }
 
     /// A hash of all that a sample's analysis depends on.
     pub fn pictures_key(&self, sample: &Sample, frames: &dyn Frames) -> u64 {
         let fits = [0, 1].map(|side| self.to_canvas(side).map(f64::to_bits));
         let contents = sample.frames.map(|frame| frames.fingerprint(frame));
-        hash_of((contents, fits, self.plan.faces, self.timeline.canvas, self.framing() == Framing::Canvas))
+        hash_of((contents, fits, self.plan.faces, self.timeline.canvas, self.wanted()))
     }
 
     /// All that its matches depend on besides its sources' contents.
@@ -124,7 +137,18 @@ impl<'a> Task<'a> {
             (sample.frame - self.plan.frames.start, sample.frames.map(|frame| frame.index), given(sample))
         };
         let (fits, moments) = ([0, 1].map(|side| self.to_canvas(side)), self.samples.iter().map(moment));
-        format!("{:?}", (fits, self.plan.faces, self.timeline.canvas, &self.keys, moments.collect::<Vec<_>>()))
+        format!(
+            "{:?}",
+            (
+                fits,
+                self.wanted(),
+                self.plan.auto,
+                self.plan.faces,
+                self.timeline.canvas,
+                &self.keys,
+                moments.collect::<Vec<_>>()
+            )
+        )
     }
 
     /// Each found point's name, or `None` for a landmark that the user has placed already.
@@ -172,6 +196,10 @@ impl<'a> Task<'a> {
             Remark::OneFace(side) => {
                 Error::new(format!("a face was found in `{}` but not in `{}`", name(*side), name(1 - side)))
                     .help(phrase!["if the eyes or the mouth show twice, give them points and ", Set("auto", "true")])
+            }
+            Remark::NoSubject(side) => {
+                Error::new(format!("`{}` has no clear subject, so the morph is not in layers", name(*side)))
+                    .help("crop it closer to the subject, or give it a `matte` or a `key`")
             }
             Remark::NothingInCommon => {
                 Error::new(format!("`{}` and `{}` have nothing in common to match, so they dissolve", name(0), name(1)))

@@ -41,7 +41,7 @@ impl<'a> Workload<'a> {
     }
 
     fn matches(&self) -> impl Iterator<Item = &MorphPlan> {
-        self.morphs.iter().copied().filter(|morph| morph.auto)
+        self.morphs.iter().copied().filter(|morph| morph.needs_pictures())
     }
 
     pub fn steps(&self, timeline: &Timeline) -> u64 {

@@ -8,9 +8,9 @@ use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::scene::RenderSettings;
-use crate::timeline::Timeline;
+use crate::timeline::{Look, Morph, Timeline};
 use crate::warp::effects::Effect;
-use crate::warp::{Method, MorphMesh, Motion, PointPairs};
+use crate::warp::{Method, Motion, PointPairs};
 
 /// One effect, from its table.
 pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
@@ -26,23 +26,38 @@ pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan
     Ok(plan)
 }
 
-/// The keys of a morph's table that say how its mesh is made.
+/// The keys of a morph's table that a plugin offers as choices, each of which may also be left at `DEFAULT_CHOICE`.
+pub const LOOK_KEYS: [&str; 3] = ["layers", "outline", "dissolve"];
+pub const DEFAULT_CHOICE: &str = "default";
+
+/// From what is chosen for each of those.
+pub fn look(chosen: [&str; 3]) -> Result<Look> {
+    let made = LOOK_KEYS.into_iter().zip(chosen).filter(|(_, choice)| !["", DEFAULT_CHOICE].contains(choice));
+    super::morph::look(&made.fold(Node::new_table(), |table, (key, choice)| table.with(key, choice)))
+}
+
+/// The keys of a morph's table that say how it is made.
 #[derive(Clone, Hash)]
 pub struct MorphChoices {
     pub auto: bool,
     pub method: String,
     pub motion: String,
+    pub look: Look,
 }
 
 impl MorphChoices {
-    pub fn matching() -> Self {
-        Self { auto: true, method: Method::NAMES[0].0.to_owned(), motion: Motion::NAMES[0].0.to_owned() }
+    pub fn matching(look: Look) -> Self {
+        Self { auto: true, method: Method::NAMES[0].0.to_owned(), motion: Motion::NAMES[0].0.to_owned(), look }
     }
 
-    /// With the method and the motion of another morph.
-    pub fn matching_as(mesh: &MorphMesh) -> Self {
-        let (method, motion) = (Method::NAMES[mesh.method as usize].0, Motion::NAMES[mesh.motion as usize].0);
-        Self { auto: true, method: method.to_owned(), motion: motion.to_owned() }
+    pub fn of(morph: &Morph) -> Self {
+        let (method, motion) =
+            (Method::NAMES[morph.mesh.method as usize].0, Motion::NAMES[morph.mesh.motion as usize].0);
+        Self { auto: morph.finds_points, method: method.to_owned(), motion: motion.to_owned(), look: morph.look }
+    }
+
+    pub fn needs_pictures(&self) -> bool {
+        self.look.needs_pictures(self.auto)
     }
 }
 
@@ -65,7 +80,7 @@ pub fn frames_morph(frame: Size, choices: &MorphChoices, given: &PointPairs) -> 
     document.memo.media("frame".as_ref(), "path", || Ok(Media::stand_in("frame".as_ref(), frame)))?;
     let mut plan = document.check_with(frame, None)?;
     // Nobody wrote this text, so messages should not point into it.
-    plan.morphs[0].span = None;
+    (plan.morphs[0].span, plan.morphs[0].look) = (None, choices.look);
     Ok(plan)
 }
 

@@ -1,12 +1,13 @@
 //! A clip's `morph` table.
 
-use super::node::Node;
+use super::node::{Node, Value};
 use super::plan::{MorphPlan, RegionPlan};
 use super::section::Settings;
 use super::sources::Probed;
 use super::{Context, landmarks, settings, values};
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
-use crate::timeline::{Landmark, Links, Pair, PointOrigin, Source, Timeline};
+use crate::scene::Dissolve;
+use crate::timeline::{Landmark, Layering, Links, Look, OutlineRule, Pair, PointOrigin, Source, Timeline};
 use crate::warp::{Method, Motion};
 use crate::{Error, Result, limits};
 use std::collections::HashSet;
@@ -58,9 +59,24 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     for member in members.filter(|(name, _)| !auto || PointOrigin::of_name(name) == PointOrigin::User) {
         links.named(sources[0], member)?;
     }
+    let look = look(table.node)?;
+    let look = if sources[0].has_picture() { look } else { Look::default() };
     let faces = [probed[0].face()?, probed[1].face()?];
     let span = table.node.span.clone();
-    Ok(MorphPlan { clips, frames, shape, blend, method, motion, links, auto, found_before, faces, regions, span })
+    Ok(MorphPlan { clips, frames, shape, blend, method, motion, look, links, auto, found_before, faces, regions, span })
+}
+
+/// From those of its keys that a table has.
+pub fn look(table: &Node) -> Result<Look> {
+    let layers = |node: &Node| match node.value {
+        Value::Bool(is_on) => Ok(if is_on { Layering::Always } else { Layering::Never }),
+        _ => node.choice(Layering::NAMES),
+    };
+    Ok(Look {
+        layers: table.get("layers").map(layers).transpose()?,
+        outline: table.get("outline").map(|node| node.choice(OutlineRule::NAMES)).transpose()?,
+        dissolve: table.get("dissolve").map(|node| node.choice(Dissolve::NAMES)).transpose()?,
+    })
 }
 
 /// Where two morphs join the same sources, as in a loop, each keeps to the points that were found for it.

@@ -4,7 +4,7 @@ use super::edit::Change;
 use crate::Error;
 use crate::animation::Track;
 use crate::media::Media;
-use crate::timeline::{Links, Pair, Timeline};
+use crate::timeline::{Links, Look, Pair, Timeline};
 use crate::warp::{Method, Motion};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -49,6 +49,7 @@ pub struct MorphPlan {
     pub blend: Track,
     pub method: Method,
     pub motion: Motion,
+    pub look: Look,
     /// The points and curves that are given.
     pub links: Links,
     /// Whether more are to be found.
@@ -59,6 +60,12 @@ pub struct MorphPlan {
     pub faces: [Option<usize>; 2],
     pub regions: Vec<RegionPlan>,
     pub span: Span,
+}
+
+impl MorphPlan {
+    pub fn needs_pictures(&self) -> bool {
+        self.look.needs_pictures(self.auto)
+    }
 }
 
 #[derive(Clone)]

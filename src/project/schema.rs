@@ -64,6 +64,7 @@ fn parameter(parameter: &Parameter) -> Value {
         Kind::Positions(_) | Kind::Matrix => named("rows"),
         Kind::Count if parameter.range.0 >= 0.0 => json!({ "type": "integer", "minimum": parameter.range.0 as i64 }),
         Kind::Count => of("integer"),
+        Kind::Choice(names) if names.contains(&"true") => either([choice(names), of("boolean")]),
         Kind::Choice(names) => choice(names),
         Kind::Formula => json!({ "type": ["string", "number"] }),
         Kind::StMap | Kind::Path | Kind::Source | Kind::Other("text") => of("string"),

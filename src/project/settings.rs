@@ -7,8 +7,8 @@ use crate::parameter::Kind::{self, *};
 use crate::parameter::{Parameter, Section, names};
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
-use crate::scene::Between;
-use crate::timeline::{Fit, Pitch, Tracks};
+use crate::scene::{Between, Dissolve};
+use crate::timeline::{Fit, Layering, OutlineRule, Pitch, Tracks};
 use crate::warp::{Method, Motion};
 
 #[rustfmt::skip]
@@ -149,6 +149,12 @@ pub const MORPH: &Section = &Section { name: "a morph", settings: &[
     Parameter::new("ease", Ease, "linear", "Shapes the default shape and blend").control("Easing", ""),
     shape("from 0 to 1"),
     blend("from 0 to 1"),
+    Parameter::derived("layers", Choice(names!(Layering::NAMES)), "auto where points are found, and else false", "Morphs the subjects alone, over backgrounds that rest")
+        .control("Layers", ""),
+    Parameter::derived("outline", Choice(names!(OutlineRule::NAMES)), "solid in layers, and between found points on pictures with alpha", "With solid, the subjects are one opaque shape all the way")
+        .control("Outline", ""),
+    Parameter::choice("dissolve", names!(Dissolve::NAMES), "With crisp, the middle keeps the contrast and detail of the two sides")
+        .control("Dissolve", ""),
     Parameter::choice("method", names!(Method::NAMES), "How the picture between the points follows them")
         .control("Method", "").rare(),
     Parameter::choice("motion", names!(Motion::NAMES), "With rigid, something that turns keeps its size")

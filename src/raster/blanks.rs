@@ -17,15 +17,16 @@ pub struct Blanks {
 }
 
 impl Blanks {
+    /// A blank tile has `blank` in every byte. With all bits set, it finds where an alpha is full.
     #[inline(never)]
-    pub fn of<T: Texel>(rows: Plane<T>) -> Self {
+    pub fn of<T: Texel>(rows: Plane<T>, blank: u8) -> Self {
         let size = rows.size();
         let tiles = Size::new(size.width.div_ceil(TILE), size.height.div_ceil(TILE));
         let mut distances = vec![u8::MAX; tiles.area()];
         for (top, distances) in (0..).step_by(TILE).zip(distances.chunks_mut(tiles.width)) {
             for row in (top..size.height.min(top + TILE)).map(|y| rows.row(y)) {
                 for (run, distance) in row.chunks(TILE).zip(&mut *distances).filter(|(_, distance)| **distance > 0) {
-                    let bits = bytemuck::cast_slice::<T, u8>(run).iter().fold(0, |bits, byte| bits | byte);
+                    let bits = bytemuck::cast_slice::<T, u8>(run).iter().fold(0, |bits, byte| bits | (byte ^ blank));
                     *distance = if bits == 0 { u8::MAX } else { 0 };
                 }
                 if !distances.contains(&u8::MAX) {
@@ -40,6 +41,10 @@ impl Blanks {
             }
         }
         Self { tiles, distances }
+    }
+
+    pub fn is_all_blank(&self) -> bool {
+        self.distances[0] == u8::MAX && !self.distances.contains(&0)
     }
 
     /// Whether all the positions lie well within the blank square around the middle one.
@@ -87,7 +92,7 @@ mod tests {
         for (speck_x, speck_y) in [(0, 0), (71, 40), (72, 47), (149, 98)] {
             let mut pixels = vec![Words::default(); size.area()];
             pixels[speck_y * size.width + speck_x] = [0, 0, 0, 1];
-            let blanks = Blanks::of(Frame::of(size, pixels).plane::<Words>());
+            let blanks = Blanks::of(Frame::of(size, pixels).plane::<Words>(), 0);
             for (left, top) in (-40..170).flat_map(|left| (-20..120).map(move |top| (left as f32 + 0.9, top as f32))) {
                 let xs: Lanes = std::array::from_fn(|lane| left + (lane % COLUMNS) as f32);
                 let ys: Lanes = std::array::from_fn(|lane| top + (lane / COLUMNS) as f32);

@@ -86,6 +86,13 @@ const LONE_FADE: f32 = 0.2;
 /// A side's weight is never quite zero, so that it still shows where it is alone.
 const LEAST_WEIGHT: f32 = 1e-7;
 
+/// A blend between two sides that each count only by their weight.
+#[inline(always)]
+pub fn weighed_blend(blend: f32, weights: [f32; 2]) -> f32 {
+    let (a, b) = (math::max(1.0 - blend, LEAST_WEIGHT) * weights[0], math::max(blend, LEAST_WEIGHT) * weights[1]);
+    if a + b > 0.0 { b / (a + b) } else { blend }
+}
+
 /// Dissolves two sides that each cover only part of the run, leaving the result in the first.
 /// Where only one has a picture it is used whole, so that no dark ghost appears.
 /// With `solid`, both sides filled the run before they were warped, so the result does too.
@@ -100,9 +107,7 @@ pub fn dissolve_covered(
         let [mut fractions, mut alphas] = [[0.0; BLOCK]; 2];
         for lane in 0..BLOCK {
             let blend = math::clamp(blends[lane], 0.0, 1.0);
-            let a = math::max(1.0 - blend, LEAST_WEIGHT) * cover_a[lane];
-            let b = math::max(blend, LEAST_WEIGHT) * cover_b[lane];
-            fractions[lane] = if a + b > 0.0 { b / (a + b) } else { blend };
+            fractions[lane] = weighed_blend(blend, [cover_a[lane], cover_b[lane]]);
             let presence = |fraction: f32| math::min(fraction * (1.0 / LONE_FADE), 1.0);
             alphas[lane] = math::max(cover_a[lane] * presence(1.0 - blend), cover_b[lane] * presence(blend));
         }

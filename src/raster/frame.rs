@@ -26,7 +26,7 @@ pub struct Frame {
 
 pub(super) enum Memory {
     /// Rows from the top down, without gaps.
-    Owned { bytes: BoxBytes, blanks: OnceLock<Blanks> },
+    Owned { bytes: BoxBytes, blanks: [OnceLock<Blanks>; 2] },
     /// `packed` is a copy for the few readers that need premultiplied rows without gaps.
     Borrowed { lender: Lender, top: usize, stride: isize, packed: OnceLock<Frame> },
 }
@@ -34,7 +34,7 @@ pub(super) enum Memory {
 impl Frame {
     pub fn new<T: Pod>(size: Size, format: PixelFormat, pixels: Vec<T>) -> Self {
         assert!(size.area() > 0 && size.area() * format.bytes() == size_of_val(&pixels[..]));
-        let memory = Memory::Owned { bytes: box_bytes_of(pixels.into_boxed_slice()), blanks: OnceLock::new() };
+        let memory = Memory::Owned { bytes: box_bytes_of(pixels.into_boxed_slice()), blanks: Default::default() };
         Self { size, format, color_space: ColorSpace::Srgb, is_bounded: true, memory: memory.into() }
     }
 
@@ -100,7 +100,7 @@ impl Frame {
         let Some(Memory::Owned { bytes, blanks }) = Arc::get_mut(&mut self.memory) else {
             panic!("shared pixels are never written")
         };
-        blanks.take();
+        *blanks = Default::default();
         FrameMut::packed(bytes, self.size.width, self.format)
     }
 
@@ -111,9 +111,12 @@ impl Frame {
     }
 
     pub fn fingerprint(&self) -> u64 {
-        let mut hasher = rustc_hash::FxHasher::default();
-        self.some_rows().for_each(|row| hasher.write(row));
-        hasher.finish()
+        hash_of_rows(self.some_rows())
+    }
+
+    /// Of every pixel.
+    pub fn content_hash(&self) -> u64 {
+        hash_of_rows((0..self.size.height).map(|y| self.row(y)))
     }
 
     /// Whether it is of one colour.
@@ -121,6 +124,12 @@ impl Frame {
         let first = &self.row(0)[..self.format.bytes()];
         self.some_rows().all(|row| row.chunks(first.len()).all(|pixel| pixel == first))
     }
+}
+
+fn hash_of_rows<'a>(rows: impl Iterator<Item = &'a [u8]>) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    rows.for_each(|row| hasher.write(row));
+    hasher.finish()
 }
 
 /// A frame, or a rectangle of one, that is being written.

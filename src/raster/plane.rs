@@ -120,7 +120,22 @@ impl<'a, T: Texel> Plane<'a, T> {
     /// Borrowed pixels are drawn once, so finding their blanks would take longer than it saves.
     #[inline(always)]
     pub fn is_blank_at(&self, xs: &Lanes, ys: &Lanes) -> bool {
-        let Memory::Owned { blanks, .. } = &*self.frame.memory else { return false };
-        blanks.get_or_init(|| Blanks::of(*self)).hold(xs, ys)
+        self.blanks(0).is_some_and(|blanks| blanks.hold(xs, ys))
+    }
+
+    /// The same for pixels that are white and opaque.
+    #[inline(always)]
+    pub fn is_full_at(&self, xs: &Lanes, ys: &Lanes) -> bool {
+        self.blanks(u8::MAX).is_some_and(|blanks| blanks.hold(xs, ys))
+    }
+
+    pub fn is_all_full(&self) -> bool {
+        self.blanks(u8::MAX).is_some_and(Blanks::is_all_blank)
+    }
+
+    #[inline(always)]
+    fn blanks(&self, blank: u8) -> Option<&'a Blanks> {
+        let Memory::Owned { blanks, .. } = &*self.frame.memory else { return None };
+        Some(blanks[usize::from(blank > 0)].get_or_init(|| Blanks::of(*self, blank)))
     }
 }

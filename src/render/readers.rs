@@ -48,12 +48,12 @@ impl Readers {
                 decoders.collect::<Vec<_>>().into_iter().try_for_each(|decoder| joined(decoder).map(drop))
             })?;
         }
-        let image = |(key, read): &(u64, &Read)| {
-            let image = self.open.get_mut(key).expect("it was opened above").image(read.frame)?;
-            // Shrunk here, the base levels do not hold up the threads that draw.
+        let image = |(key, read): &(u64, &Read)| self.open.get_mut(key).expect("it was opened above").image(read.frame);
+        let images = list.split(reads.iter().map(image).collect::<Result<_>>()?);
+        // Shrunk here, the base levels do not hold up the threads that draw.
+        for ((_, read), image) in reads.iter().zip(&images) {
             image.pictures().iter().for_each(|picture| drop(picture.level(read.base, 0)));
-            Ok(image)
-        };
-        reads.iter().map(image).collect()
+        }
+        Ok(images)
     }
 }

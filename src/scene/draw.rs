@@ -1,18 +1,21 @@
 //! The one drawing loop: a display list into a frame, or a rectangle of one, in any format.
 
+use super::crisp::{Differences, restore_contrast};
+use super::layer_scan::LayerImages;
 use super::lower::{Content, DisplayList};
 use super::paint::Painter;
 use super::settings::RenderSettings;
-use super::tree::{Node, Scene, Warp};
+use super::tree::{Dissolve, Node, Scene, Warp};
 use crate::geometry::Size;
 use crate::raster::block::{self, COLUMNS, ROWS};
 use crate::raster::simd::prefetch;
 use crate::raster::{Depth, Floats, Frame, FrameMut, OutputPixel, Picture, PixelFormat, SourceImage, Texel};
+use crate::threads::lock;
 use crate::warp::BAND_ROWS;
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
 /// How much of a row is painted between two requests for memory.
 const RUN_BYTES: usize = 1024;
@@ -49,7 +52,50 @@ impl DisplayList {
 
     /// Once `stop` is set, the rest is left undrawn.
     pub fn draw_until(&self, images: &[SourceImage], out: &mut FrameMut, untouched: Untouched, stop: &AtomicBool) {
-        let (images, format) = (&self.with_buffers(images), out.format);
+        let images = &self.with_buffers(images);
+        match self.layers.iter().any(|layer| layer.dissolve == Dissolve::Crisp) {
+            true => self.draw_crisp(images, out, stop),
+            false => self.paint(images, out, untouched, stop, None),
+        }
+        self.marks.iter().for_each(|mark| mark.draw(out));
+    }
+
+    /// That takes the whole frame, so any other output is written from one.
+    fn draw_crisp(&self, images: &[SourceImage], out: &mut FrameMut, stop: &AtomicBool) {
+        let draw = |frame: &mut FrameMut| {
+            let strips: Vec<Mutex<Differences>> =
+                (0..self.size.height.div_ceil(ROWS)).map(|_| Mutex::default()).collect();
+            self.paint(images, frame, Untouched::Paint, stop, Some(&strips));
+            if !stop.load(Ordering::Relaxed) {
+                restore_contrast(
+                    frame,
+                    &strips.iter().map(|strip| std::mem::take(&mut *lock(strip))).collect::<Vec<_>>(),
+                );
+            }
+        };
+        if out.format == PixelFormat::RGBA8 && Size::new(out.width(), out.rows.len()) == self.size {
+            return draw(out);
+        }
+        let (format, columns, top) = (out.format, out.left..out.left + out.width(), out.top);
+        let is_bytes = takes_bytes(format, images);
+        let mut frame = Frame::blank(self.size, if is_bytes { PixelFormat::RGBA8 } else { Floats::FORMAT });
+        draw(&mut frame.view_mut());
+        out.rows.par_iter_mut().enumerate().for_each(|(y, row)| match is_bytes {
+            true => format.write_bytes(&frame.row(top + y).as_chunks().0[columns.clone()], row),
+            false => format.write_floats(&bytemuck::cast_slice(frame.row(top + y))[columns.clone()], row),
+        });
+    }
+
+    /// `images` has one for each content. Any `noted` get each strip's differences.
+    fn paint(
+        &self,
+        images: &[SourceImage],
+        out: &mut FrameMut,
+        untouched: Untouched,
+        stop: &AtomicBool,
+        noted: Option<&[Mutex<Differences>]>,
+    ) {
+        let format = out.format;
         let is_usable = match untouched {
             Untouched::Copy(frame) => {
                 (frame.size, frame.format, self.settings.background) == (self.size, format, [0.0; 4])
@@ -58,28 +104,30 @@ impl DisplayList {
             Untouched::Paint => false,
         };
         let untouched = if is_usable && self.lone_chain().is_some() { untouched } else { Untouched::Paint };
-        let job = Job { list: self, images, columns: out.left..out.left + out.width(), format, untouched, stop };
-        let are_bytes = || images.iter().all(|image| image.pictures()[0].is_bytes());
-
+        let layers = &LayerImages::all(self, images);
+        let job = Job { list: self, layers, columns: out.left..out.left + out.width(), format, untouched, stop, noted };
         match format.depth {
-            Depth::Byte if format == PixelFormat::RGBA8 || are_bytes() => {
-                job.run(out, PixelFormat::RGBA8, PixelFormat::write_bytes)
-            }
+            _ if takes_bytes(format, images) => job.run(out, PixelFormat::RGBA8, PixelFormat::write_bytes),
             Depth::Word if format == PixelFormat::RGBA16 => job
                 .run(out, format, |_, pixels: &[[u16; 4]], bytes| bytes.copy_from_slice(bytemuck::cast_slice(pixels))),
             _ => job.run(out, Floats::FORMAT, PixelFormat::write_floats),
         }
-        self.marks.iter().for_each(|mark| mark.draw(out));
     }
 
-    /// One image for each input, from one for each read.
+    /// One image for each content, from one for each read.
     fn with_buffers(&self, mut images: &[SourceImage]) -> Vec<SourceImage> {
         let image = |content: &Content| {
             let Content::Buffer(buffer) = content else { return images.split_off_first().cloned() };
             Some(buffer.to_frame(images.split_off(..buffer.reads().len())?, Floats::FORMAT).to_texels().into())
         };
-        self.inputs().map(|input| &input.content).map(image).collect::<Option<_>>().expect("each read has its image")
+        self.contents().map(image).collect::<Option<_>>().expect("each read has its image")
     }
+}
+
+/// Whether an output of this format loses nothing if it is painted in 8 bits.
+fn takes_bytes(format: PixelFormat, images: &[SourceImage]) -> bool {
+    let are_bytes = || images.iter().all(|image| image.pictures()[0].is_bytes());
+    format.depth == Depth::Byte && (format == PixelFormat::RGBA8 || are_bytes())
 }
 
 /// The output's part of one of the frame's rows.
@@ -90,12 +138,13 @@ struct Row<'a> {
 
 struct Job<'a> {
     list: &'a DisplayList,
-    images: &'a [SourceImage],
+    layers: &'a [LayerImages<'a>],
     /// The output's.
     columns: Range<usize>,
     format: PixelFormat,
     untouched: Untouched<'a>,
     stop: &'a AtomicBool,
+    noted: Option<&'a [Mutex<Differences>]>,
 }
 
 impl Job<'_> {
@@ -108,11 +157,12 @@ impl Job<'_> {
         let mut rows: Vec<Row> = (out.top..).zip(&mut out.rows).map(|(y, bytes)| Row { y, bytes }).collect();
         let bands = rows.par_chunk_by_mut(|above, below| above.y / BAND_ROWS == below.y / BAND_ROWS);
         let buffer_length = if is_in_place { 0 } else { size.width * ROWS };
-        let buffers = || (Painter::new(self.list, self.images), vec![P::default(); buffer_length]);
+        let buffers = || (Painter::new(self.list, self.layers), vec![P::default(); buffer_length]);
         bands.filter(|_| !self.stop.load(Ordering::Relaxed)).for_each_init(buffers, |(painter, buffer), band| {
             for rows in band.chunk_by_mut(|above, below| above.y / ROWS == below.y / ROWS) {
                 let top = rows[0].y / ROWS * ROWS;
                 let painted = self.painted_columns(top);
+                painter.noted = self.noted.map(|_| Differences::new(size.width));
                 if is_in_place {
                     let strip = rows.iter_mut().map(|row| bytemuck::cast_slice_mut(row.bytes));
                     self.paint::<P>(top, &painted, painter, strip, &[]);
@@ -122,6 +172,9 @@ impl Job<'_> {
                         let pixels = &buffer[(*y - top) * size.width..][painted.clone()];
                         write(self.format, pixels, &mut bytes[self.bytes(&painted, self.columns.start)]);
                     }
+                }
+                if let Some((strips, noted)) = self.noted.zip(painter.noted.take()) {
+                    *lock(&strips[top / ROWS]) = noted;
                 }
                 for Row { y, bytes } in rows {
                     self.copies(*y, &painted).for_each(|(place, original)| bytes[place].copy_from_slice(original));

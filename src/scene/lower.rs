@@ -3,15 +3,17 @@
 //! Warps and masks sink to the sources, so that each source is read once, through one chain. What one layer cannot
 //! hold, such as a group that fades as a whole, is drawn into a buffer first.
 
+use super::layers::{Part, SourceLayer};
 use super::settings::{KNOTS, RenderSettings};
 use super::source::{Matte, SourceFrame};
 use super::transform::Transform;
-use super::tree::{Amount, Node, Scene, Warp};
+use super::tree::{Amount, Dissolve, Node, Outline, Scene, Warp};
 use crate::geometry::Size;
 use crate::raster::ColorSpace;
 use crate::raster::composite::Mode;
 use crate::raster::marks::Mark;
 use crate::warp::{Chain, Step};
+use std::sync::Arc;
 
 pub struct DisplayList {
     pub size: Size,
@@ -29,6 +31,9 @@ pub(super) struct Layer {
     /// Takes the place of `blend` where that differs from pixel to pixel: its x is the fraction.
     pub local_blend: Option<Chain>,
     pub solid: bool,
+    pub dissolve: Dissolve,
+    /// What cuts the inputs out in place of their own borders, and the alpha that goes with each.
+    pub outline: Option<(Arc<Outline>, [Content; 2])>,
     pub opacity: f32,
     pub mode: Mode,
 }
@@ -48,10 +53,13 @@ pub(super) enum Content {
 }
 
 /// A picture that drawing needs.
+#[derive(Clone)]
 pub struct Read {
     pub frame: SourceFrame,
     /// In the order in which they cut.
     pub mattes: Vec<Matte>,
+    /// `DisplayList::split` takes this from the whole picture.
+    pub(super) layer: Option<SourceLayer>,
     /// The size at which it is mostly read.
     pub base: Size,
 }
@@ -62,6 +70,7 @@ struct Above {
     steps: Vec<Step>,
     sweep: Vec<Vec<Step>>,
     mattes: Vec<Matte>,
+    layer: Option<SourceLayer>,
 }
 
 impl Above {
@@ -73,13 +82,24 @@ impl Above {
         };
         let knots = if self.sweep.is_empty() && warp.sweep.is_empty() { 0 } else { KNOTS };
         let sweep = (0..knots).map(at_knot).collect();
-        Self { steps: [&self.steps[..], &steps].concat(), sweep, mattes: self.mattes.clone() }
+        Self {
+            steps: [&self.steps[..], &steps].concat(),
+            sweep,
+            mattes: self.mattes.clone(),
+            layer: self.layer.clone(),
+        }
     }
 }
 
 impl Layer {
     fn of(inputs: Vec<Input>) -> Self {
-        Self { inputs, blend: 0.0, local_blend: None, solid: false, opacity: 1.0, mode: Mode::Normal }
+        let (dissolve, mode) = (Dissolve::Plain, Mode::Normal);
+        Self { inputs, blend: 0.0, local_blend: None, solid: false, dissolve, outline: None, opacity: 1.0, mode }
+    }
+
+    /// One for each image that it is drawn with: its inputs', and then its outline's.
+    pub fn contents(&self) -> impl Iterator<Item = &Content> {
+        self.inputs.iter().map(|input| &input.content).chain(self.outline.iter().flat_map(|(_, alphas)| alphas))
     }
 
     pub fn is_plain(&self) -> bool {
@@ -97,7 +117,8 @@ impl Scene {
         let chain = |steps: &Vec<Step>| Chain::new(steps.clone(), self.size);
         match node {
             &Node::Source(frame, base) => {
-                let content = Content::Source(Read { frame, mattes: above.mattes.clone(), base });
+                let content =
+                    Content::Source(Read { frame, mattes: above.mattes.clone(), layer: above.layer.clone(), base });
                 let sweep = above.sweep.iter().map(chain).collect();
                 vec![Layer::of(vec![Input { content, chain: chain(&above.steps), base, sweep }])]
             }
@@ -105,15 +126,21 @@ impl Scene {
                 self.layers(input, &Above { mattes: [&[*matte], &above.mattes[..]].concat(), ..above.clone() })
             }
             Node::Warp(input, warp) => self.layers(input, &above.with(warp)),
-            Node::Mix { inputs, amount, solid } => {
-                let inputs = inputs.iter().map(|input| self.as_one_input(self.layers(input, above))).collect();
-                let (blend, local_blend) = match amount {
-                    Amount::Even(blend) => (*blend, None),
-                    Amount::Field(field) => {
-                        (0.0, Some(chain(&[above.steps.clone(), Transform::steps(field)].concat())))
-                    }
+            Node::Layer(input, layer) => self.layers(input, &Above { layer: Some(layer.clone()), ..above.clone() }),
+            Node::Mix { inputs, amount, solid, dissolve } => {
+                vec![Layer { solid: *solid, dissolve: *dissolve, ..self.mix(inputs, amount, above) }]
+            }
+            Node::Subjects { inputs, amount, dissolve, outline } => {
+                let layer = self.mix(inputs, amount, above);
+                let alpha = |side: usize| {
+                    let Content::Source(colours) = &layer.inputs[side].content else {
+                        unreachable!("subjects are layers of sources")
+                    };
+                    let mut read = colours.clone();
+                    read.layer.iter_mut().for_each(|layer| layer.part = Part::Alpha);
+                    Content::Source(read)
                 };
-                vec![Layer { blend, local_blend, solid: *solid, ..Layer::of(inputs) }]
+                vec![Layer { outline: Some((outline.clone(), [0, 1].map(alpha))), dissolve: *dissolve, ..layer }]
             }
             Node::Group { opacity: ..=0.0, .. } => Vec::new(),
             &Node::Group { ref nodes, opacity, mode } => {
@@ -124,6 +151,17 @@ impl Scene {
                     _ => Layer::of(vec![self.as_one_input(layers)]),
                 };
                 vec![Layer { opacity, mode, ..layer }]
+            }
+        }
+    }
+
+    fn mix(&self, inputs: &[Node; 2], amount: &Amount, above: &Above) -> Layer {
+        let layer = Layer::of(inputs.iter().map(|input| self.as_one_input(self.layers(input, above))).collect());
+        match amount {
+            Amount::Even(blend) => Layer { blend: *blend, ..layer },
+            Amount::Field(field) => {
+                let steps = [above.steps.clone(), Transform::steps(field)].concat();
+                Layer { local_blend: Some(Chain::new(steps, self.size)), ..layer }
             }
         }
     }
@@ -141,13 +179,13 @@ impl Scene {
 }
 
 impl DisplayList {
-    pub(super) fn inputs(&self) -> impl Iterator<Item = &Input> {
-        self.layers.iter().flat_map(|layer| &layer.inputs)
+    pub(super) fn contents(&self) -> impl Iterator<Item = &Content> {
+        self.layers.iter().flat_map(Layer::contents)
     }
 
     /// In the order in which drawing takes their pictures.
     pub fn reads(&self) -> Vec<&Read> {
-        let reads = self.inputs().flat_map(|input| match &input.content {
+        let reads = self.contents().flat_map(|content| match content {
             Content::Source(read) => vec![read],
             Content::Buffer(buffer) => buffer.reads(),
         });

@@ -1,19 +1,13 @@
 //! Paints strips of a frame: reads each layer that shows there, and composites them.
 
-use super::cover::Cover;
-use super::lower::{DisplayList, Layer};
-use super::scan::{FLOAT_RUN, Scan};
-use crate::geometry::Matrix;
-use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Lanes};
+use super::crisp::Differences;
+use super::layer_scan::{LayerImages, LayerScan, RUN, Scratch};
+use super::lower::DisplayList;
+use super::scan::FLOAT_RUN;
+use crate::raster::block::{self, Aligned, BLOCK, COLUMNS};
 use crate::raster::simd::{prefetch, vectorised};
-use crate::raster::{
-    ByteBlock, Channels, ColorSpace, Colours, Floats, OutputPixel, SourceImage, composite, light, math,
-};
-use crate::warp::{Map, affine_strip};
+use crate::raster::{ByteBlock, Channels, ColorSpace, Colours, Floats, OutputPixel, composite, light, math};
 use std::ops::Range;
-
-/// Blocks that are drawn at a time.
-const RUN: usize = 16;
 
 /// One thread's buffers.
 pub(super) struct Painter<'a> {
@@ -22,31 +16,19 @@ pub(super) struct Painter<'a> {
     bytes: Box<Aligned<[[ByteBlock; RUN]; 2]>>,
     floats: Box<[[Channels; FLOAT_RUN]; 3]>,
     scratch: Box<Scratch>,
-}
-
-/// What a layer works out on the way to its colours.
-#[repr(align(64))]
-struct Scratch {
-    blends: [Lanes; RUN],
-    ys: [Lanes; RUN],
-    coverages: [[Lanes; FLOAT_RUN]; 2],
+    /// If it is given these, it notes in them what the strip's crisp layers leave out.
+    pub noted: Option<Differences>,
 }
 
 impl<'a> Painter<'a> {
-    pub fn new(list: &'a DisplayList, images: &'a [SourceImage]) -> Self {
-        let mut images = images.iter();
-        let scan = |layer: &'a Layer| {
-            let inputs = layer.inputs.iter().zip(&mut images);
-            let inputs = inputs.map(|(input, image)| Scan::new(input, image, &list.settings, list.size)).collect();
-            LayerScan { layer, inputs }
-        };
-        let zeros = [0.0; BLOCK];
+    pub fn new(list: &'a DisplayList, layers: &'a [LayerImages]) -> Self {
         Self {
             list,
-            layers: list.layers.iter().map(scan).collect(),
+            layers: layers.iter().map(|layer| LayerScan::new(list, layer)).collect(),
             bytes: Box::new(Aligned([[ByteBlock::BLANK; RUN]; 2])),
             floats: Box::new([[Channels::BLANK; FLOAT_RUN]; 3]),
-            scratch: Box::new(Scratch { blends: [zeros; RUN], ys: [zeros; RUN], coverages: [[zeros; FLOAT_RUN]; 2] }),
+            scratch: Box::new(Scratch::BLANK),
+            noted: None,
         }
     }
 
@@ -61,10 +43,7 @@ impl<'a> Painter<'a> {
     fn paint<P: OutputPixel>(&mut self, top: usize, mut run: Range<usize>, strip: &mut [&mut [P]]) -> usize {
         // Nothing under an opaque layer is looked at.
         let opaque = self.layers.iter_mut().rposition(|layer| {
-            for input in &mut layer.inputs {
-                input.go_to(top);
-                input.shorten(&mut run);
-            }
+            layer.go_to(top, &mut run);
             layer.is_opaque(run.start)
         });
         let (layers, width, first) = (&self.layers[opaque.unwrap_or(0)..], self.list.size.width, run.start);
@@ -81,7 +60,7 @@ impl<'a> Painter<'a> {
             (1, Some(_), Some(strip)) => {
                 strip.iter().for_each(|row| prefetch(&row[columns.clone()]));
                 let [colours, spare] = self.bytes.0.each_mut().map(|buffer| &mut buffer[..run.len()]);
-                layers[0].read_bytes(top, first, colours, spare, scratch);
+                layers[0].read_bytes((top, first), [colours, spare], scratch, self.noted.as_mut());
                 vectorised!(block::store(colours, first, strip));
                 return run.end;
             }
@@ -92,11 +71,11 @@ impl<'a> Painter<'a> {
         strip.iter().for_each(|row| prefetch(&row[columns.start..(end * COLUMNS).min(width)]));
         let is_bare = opaque.is_some() || settings.background[3] == 0.0;
         match shown.next_if(|scan| is_bare && scan.layer.opacity == 1.0) {
-            Some(base) => base.read_floats(top, first, sum, spare, scratch),
+            Some(base) => base.read_floats((top, first), [sum, spare], scratch, self.noted.as_mut()),
             None => vectorised!(sum.iter_mut().for_each(|block| block.fill(settings.background))),
         }
         for scan in shown {
-            scan.read_floats(top, first, colours, spare, scratch);
+            scan.read_floats((top, first), [colours, spare], scratch, self.noted.as_mut());
             composite::lay_over(sum, colours, scan.layer.opacity, scan.layer.mode);
         }
         (if is_linear { store::<P, true> } else { store::<P, false> })(sum, first, strip);
@@ -127,91 +106,4 @@ fn store<P: OutputPixel, const IS_LINEAR: bool>(blocks: &[Channels], first: usiz
         }
         block::store(&[pixels], index, strip);
     });
-}
-
-struct LayerScan<'a> {
-    layer: &'a Layer,
-    inputs: Vec<Scan<'a>>,
-}
-
-impl LayerScan<'_> {
-    fn is_whole(&self, block: usize) -> bool {
-        self.inputs.iter().all(|input| input.cover(block) == Cover::Whole)
-    }
-
-    fn is_opaque(&self, block: usize) -> bool {
-        self.layer.is_plain() && self.inputs.iter().all(Scan::has_bytes) && self.is_whole(block)
-    }
-
-    fn is_empty(&self, block: usize) -> bool {
-        !self.layer.solid && self.inputs.iter().all(|input| input.cover(block) == Cover::None)
-    }
-
-    /// The second input's fraction of each pixel, in `count` blocks from `first` on.
-    fn blends<'s>(&self, top: usize, first: usize, count: usize, scratch: &'s mut Scratch) -> &'s [Lanes] {
-        let (blends, ys) = (&mut scratch.blends[..count], &mut scratch.ys[..count]);
-        match &self.layer.local_blend {
-            Some(chain) => {
-                affine_strip(&Matrix::identity(), first, top, blends, ys);
-                chain.apply(blends.as_flattened_mut(), ys.as_flattened_mut());
-            }
-            None => vectorised!(blends.fill([self.layer.blend; BLOCK])),
-        }
-        blends
-    }
-
-    /// The fast path, where `is_opaque`.
-    fn read_bytes(
-        &self,
-        top: usize,
-        first: usize,
-        out: &mut [ByteBlock],
-        spare: &mut [ByteBlock],
-        scratch: &mut Scratch,
-    ) {
-        match (&self.inputs[..], self.layer.blend, &self.layer.local_blend) {
-            ([only], ..) | ([only, _], 0.0, None) | ([_, only], 1.0, None) => only.read(first, out),
-            (inputs, blend, local_blend) => {
-                inputs[0].read(first, out);
-                inputs[1].read(first, spare);
-                match local_blend {
-                    Some(_) => {
-                        composite::dissolve_bytes_locally(out, spare, self.blends(top, first, out.len(), scratch))
-                    }
-                    None => composite::dissolve_bytes(out.as_flattened_mut(), spare.as_flattened(), blend),
-                }
-            }
-        }
-    }
-
-    fn read_floats(
-        &self,
-        top: usize,
-        first: usize,
-        out: &mut [Channels],
-        spare: &mut [Channels],
-        scratch: &mut Scratch,
-    ) {
-        let count = out.len();
-        self.inputs[0].read_floats(first, out);
-        match (&self.inputs[..], self.is_whole(first)) {
-            ([_], true) => {}
-            ([only], false) => {
-                only.coverage(first, out, &mut scratch.coverages[0]);
-                composite::cover(out, &scratch.coverages[0]);
-            }
-            (inputs, true) => {
-                inputs[1].read_floats(first, spare);
-                composite::dissolve(out, spare, self.blends(top, first, count, scratch));
-            }
-            (inputs, false) => {
-                inputs[1].read_floats(first, spare);
-                self.blends(top, first, count, scratch);
-                let Scratch { blends, coverages: [outgoing, incoming], .. } = scratch;
-                inputs[0].coverage(first, out, outgoing);
-                inputs[1].coverage(first, spare, incoming);
-                composite::dissolve_covered((out, outgoing), (spare, incoming), blends, self.layer.solid);
-            }
-        }
-    }
 }

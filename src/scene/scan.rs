@@ -10,7 +10,7 @@ use crate::raster::footprint::Filter;
 use crate::raster::simd::vectorised;
 use crate::raster::steps::Surroundings;
 use crate::raster::{ByteBlock, Channels, Colours, Floats, SourceImage, Texel, composite};
-use crate::warp::{Band, Map};
+use crate::warp::{Band, Edge, Map};
 use std::ops::Range;
 
 /// Blocks that are read as floats at a time: few enough for every buffer to stay in the first-level cache.
@@ -22,6 +22,8 @@ const OUTLINE_SAMPLES: usize = 16;
 /// The source positions of one strip of the output.
 struct Strip {
     positions: [Coordinates; 2],
+    /// For a subject whose positions leave its picture, the same mirrored back into it.
+    mirrored: Option<[Coordinates; 2]>,
     /// The blocks that are sampled. The others copy the pixels that they are at.
     moved: Range<usize>,
     /// For each block, which pixels lie on the source. Empty if all do.
@@ -40,6 +42,8 @@ pub struct Scan<'a> {
     input: &'a Input,
     filter: Filter<'a>,
     has_bytes: bool,
+    /// Its outline needs the positions of every block, and its colours go on past its border.
+    is_subject: bool,
     settings: &'a RenderSettings,
     output: Size,
     /// The first row of the current strip.
@@ -57,12 +61,27 @@ impl<'a> Scan<'a> {
         let strips = [settings.antialias, true, settings.antialias].map(|is_used| {
             let width = if is_used { output.width } else { 0 };
             let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; block::count(width)]);
-            Strip { positions, moved: 0..0, inside: Vec::new(), suspect }
+            Strip { positions, mirrored: None, moved: 0..0, inside: Vec::new(), suspect }
         });
         let (filter, has_bytes) = (Filter::new(image, input.base, settings.sampler), image.pictures()[0].is_bytes());
         let sweep = Sweep::new(input, settings, output);
         let (top, covers, band) = Default::default();
-        Self { sweep, input, filter, has_bytes, settings, output, top, strips, covers, band }
+        Self { sweep, input, filter, has_bytes, is_subject: false, settings, output, top, strips, covers, band }
+    }
+
+    pub fn of_a_subject(self) -> Self {
+        Self { is_subject: true, ..self }
+    }
+
+    /// What a block of the current strip reads.
+    #[inline(always)]
+    pub fn positions(&self, block: usize) -> [&Lanes; 2] {
+        let [xs, ys] = &self.strips[1].positions;
+        [&xs[block], &ys[block]]
+    }
+
+    pub fn is_swept(&self, block: usize) -> bool {
+        self.swept(block).is_some()
     }
 
     fn top(&self) -> usize {
@@ -109,7 +128,7 @@ impl<'a> Scan<'a> {
     /// The blocks of a strip that cannot simply be copied, and those within `margin` pixels of them.
     fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
         let keeps_pixels = self.settings.sampler.interpolates() || self.input.chain.is_identity();
-        match self.input.base == self.output && keeps_pixels && self.filter.can_copy() {
+        match self.input.base == self.output && keeps_pixels && self.filter.can_copy() && !self.is_subject {
             true => self.input.chain.moved_blocks(top, self.output, margin),
             false => 0..block::count(self.output.width),
         }
@@ -142,7 +161,17 @@ impl<'a> Scan<'a> {
                 cover::all_within(xs.as_flattened(), base.width) && cover::all_within(ys.as_flattened(), base.height)
             )
         };
-        if !chain.stays_within(*base) && !is_within() {
+        let leaves_source = !chain.stays_within(*base) && !is_within();
+        if self.is_subject {
+            strip.mirrored = leaves_source.then(|| {
+                let [mut across, mut down] =
+                    strip.mirrored.take().unwrap_or_else(|| [self.output.width; 2].map(Coordinates::new));
+                across.copy_from_slice(xs);
+                down.copy_from_slice(ys);
+                Edge::Mirror.apply(*base, across.as_flattened_mut(), down.as_flattened_mut());
+                [across, down]
+            });
+        } else if leaves_source {
             strip.inside.resize(count, ALL);
             vectorised!(for (inside, (xs, ys)) in strip.inside[moved].iter_mut().zip(xs.iter().zip(ys)) {
                 *inside = cover::inside_bits(*base, xs, ys);
@@ -228,17 +257,26 @@ impl<'a> Scan<'a> {
     /// Colours of the blocks from `first` on, with the source's edge repeated outside it. `C` must be the form that reads
     /// this source.
     pub fn read<C: Colours>(&self, first: usize, out: &mut [C]) {
+        let strips = self.strips.each_ref().map(|strip| strip.mirrored.as_ref().unwrap_or(&strip.positions));
+        self.read_at(&self.filter, strips, first, out);
+    }
+
+    /// The same from another picture of its size, which is never mirrored.
+    pub fn read_from<C: Colours>(&self, filter: &Filter, first: usize, out: &mut [C]) {
+        self.read_at(filter, self.strips.each_ref().map(|strip| &strip.positions), first, out);
+    }
+
+    fn read_at<C: Colours>(&self, filter: &Filter, strips: [&[Coordinates; 2]; 3], first: usize, out: &mut [C]) {
         let (strip, end) = (&self.strips[1], first + out.len());
         let moved = strip.moved.start.clamp(first, end)..strip.moved.end.clamp(first, end);
         for copied in [first..moved.start, moved.end..end].into_iter().filter(|run| !run.is_empty()) {
             let out = &mut out[copied.start - first..copied.end - first];
-            C::copy(self.filter.level(0), self.top(), copied.start, out);
+            C::copy(filter.level(0), self.top(), copied.start, out);
         }
-        let strips = self.strips.each_ref().map(|strip| &strip.positions);
         let around = Surroundings { strips, frame: self.output, top: self.top() };
         let sampled = &mut out[moved.start - first..moved.end - first];
-        self.filter.read(&around, moved.start, &strip.suspect[moved.clone()], sampled);
-        self.sweep.iter().for_each(|sweep| sweep.blur(&self.filter, first, out));
+        filter.read(&around, moved.start, &strip.suspect[moved.clone()], sampled);
+        self.sweep.iter().for_each(|sweep| sweep.blur(filter, first, out));
     }
 
     /// The same from any source.

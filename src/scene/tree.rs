@@ -1,12 +1,16 @@
 //! The scene tree. Every front end describes its frames with these nodes, and none of them holds pixels.
 
+use super::border::BorderFade;
+use super::layers::SourceLayer;
+use super::retreat::Across;
 use super::settings::RenderSettings;
 use super::source::{Matte, SourceFrame};
 use super::transform::Transform;
-use crate::geometry::Size;
+use crate::geometry::{Matrix, Size};
 use crate::raster::composite::Mode;
 use crate::raster::marks::Mark;
 use crate::warp::Chain;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub struct Scene {
@@ -23,6 +27,8 @@ pub enum Node {
     Source(SourceFrame, Size),
     /// Cuts out the sources under it, each in its own pixels, so that the cut goes along with any warp or slow motion.
     Mask(Box<Node>, Matte),
+    /// One layer of the source under it, once that is cut out.
+    Layer(Box<Node>, SourceLayer),
     Warp(Box<Node>, Warp),
     /// A dissolve. Where only one input has a picture it shows whole. If `solid`, both would fill the frame but for a
     /// morph, which must then leave no hole.
@@ -30,6 +36,14 @@ pub enum Node {
         inputs: Box<[Node; 2]>,
         amount: Amount,
         solid: bool,
+        dissolve: Dissolve,
+    },
+    /// A dissolve of the colours of two sources' subjects, within one outline that their alphas give.
+    Subjects {
+        inputs: Box<[Node; 2]>,
+        amount: Amount,
+        dissolve: Dissolve,
+        outline: Arc<Outline>,
     },
     /// From the bottom up. With full opacity and the normal mode they are laid straight on what lies below the group.
     Group {
@@ -72,21 +86,27 @@ impl Amount {
     }
 }
 
-/// A morph at one moment: each input's way to the in-between shape, and their dissolve.
-#[derive(Clone)]
-pub struct Morphing {
-    pub warps: [Warp; 2],
-    pub amount: Amount,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Dissolve {
+    Plain,
+    /// It keeps the two sides' local contrast.
+    Crisp,
 }
 
-impl Morphing {
-    /// Of two inputs that lie on the canvas. Each then takes its `effects`, and the dissolve follows the second's.
-    pub fn node(self, [first, second]: [Node; 2], effects: [Warp; 2], solid: bool) -> Node {
-        let amount = self.amount.warped(&effects[1].transforms);
-        let ([to_first, to_second], [on_first, on_second]) = (self.warps, effects);
-        let inputs = [first.warped(to_first).warped(on_first), second.warped(to_second).warped(on_second)];
-        Node::Mix { inputs: inputs.into(), amount, solid }
-    }
+impl Dissolve {
+    pub const NAMES: &[(&str, Self)] = &[("plain", Self::Plain), ("crisp", Self::Crisp)];
+}
+
+/// How two subjects' alphas become one.
+#[derive(Debug)]
+pub struct Outline {
+    /// How far it has gone from the first to the second, unless the dissolve is behind that.
+    pub shape: f32,
+    /// To each source's base level.
+    pub from_canvas: [Matrix; 2],
+    pub borders: [BorderFade; 2],
+    /// With this it is solid, and otherwise the alphas dissolve.
+    pub across: Option<Across>,
 }
 
 impl Node {

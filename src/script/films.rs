@@ -58,7 +58,7 @@ impl Call {
             looped: keywords.get("loop").map_or(Ok(false), Node::boolean)?,
             table: keywords::morph_table(keywords),
         };
-        document.set(&["clips"], morphs.through(&clips, &media, Output::read(Some(&output))?.rate)?)?;
+        document.set(&["clips"], morphs.through(&clips, &document, &media, Output::read(Some(&output))?.rate)?)?;
         document.set(&["output"], output)?;
         document.root = with_picked(document.root, keywords, &keywords::of(PROJECT));
         self.reel(document)
@@ -104,7 +104,7 @@ impl Call {
         let mut document = document_for(&media);
         let points = keywords.get("points").map(|node| Points::read(Some(node), media.len())).transpose()?;
         let sources = self.add_sources(&mut document, &media, points, keywords.get("face"))?;
-        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into()))?;
+        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into(), false))?;
         let film = self.prepare(&document)?;
         self.warn(change_among(&media, "matching").as_slice());
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0));

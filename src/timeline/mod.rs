@@ -3,7 +3,9 @@
 mod expand;
 mod inspect;
 mod landmark;
+mod leads;
 mod links;
+mod look;
 mod model;
 mod morph;
 mod regions;
@@ -14,6 +16,7 @@ mod sound;
 pub use inspect::Inspection;
 pub use landmark::{FACE_POINTS, Landmark, PointOrigin};
 pub use links::{Links, Pair};
+pub use look::{Layering, Look, OutlineRule, SubjectPair};
 pub use model::{Clip, Fit, Pitch, Source, TIMESTAMP_SLACK, Timeline, Tracks, frame_on_show, spread};
 pub use morph::{Morph, MorphState};
 pub use regions::{Outline, Region};

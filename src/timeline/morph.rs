@@ -2,11 +2,12 @@
 
 use super::regions::Blend;
 use super::seams::Seams;
-use super::{Landmark, Links, Region, Timeline};
+use super::{Landmark, Links, Look, Region, SubjectPair, Timeline};
 use crate::animation::Track;
-use crate::geometry::{Point, Rect, transform};
-use crate::scene::{Amount, Between, BlendField, Morphing, Transform};
+use crate::geometry::{Point, Rect, Size, transform};
+use crate::scene::{Across, Amount, Between, BlendField, Dissolve, Morphing, Subjects, Transform};
 use crate::warp::{Mesh, MorphMesh, PointPairs};
+use std::hash::Hasher;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -20,17 +21,24 @@ pub struct Morph {
     pub links: Links,
     pub regions: Vec<Region>,
     pub mesh: Arc<MorphMesh>,
-    /// Its points are yet to be found. A plugin does that in its host's frames.
+    pub look: Look,
+    pub finds_points: bool,
+    /// Its points or its subjects are yet to be found. A plugin does that in its host's frames.
     pub is_unmatched: bool,
-    /// Found points may bring a picture's edge into view, which nobody has asked for.
-    pub hides_seams: bool,
+    /// Found now or before. They may bring a picture's edge into view, which nobody has asked for.
+    pub has_found_points: bool,
+    /// Its found points go on past the pictures, because a border cuts a subject.
+    pub is_continued: bool,
+    pub is_layered: bool,
+    /// In layers, or with a solid outline.
+    pub subjects: Option<SubjectPair>,
 }
 
 impl Morph {
     /// With its regions as they are at `time`, and the rest at `shape`.
     pub fn meshes(&self, pairs: &PointPairs, time: f64, shape: f64) -> [Mesh; 2] {
         let middle = |link: usize| self.mesh.middle_of(pairs, link);
-        let shapes = Blend::new(shape, &self.regions, |region| region.shape.at(time), middle);
+        let shapes = Blend::new(shape, &self.regions, |region| (region.shape.at(time), region.shape_falloff), middle);
         self.mesh.meshes(pairs, |at| shapes.at(at))
     }
 
@@ -48,14 +56,43 @@ pub struct MorphState {
     pub blend: f32,
     /// Where regions or seams make the blend differ from place to place.
     pub local_blend: Option<Arc<BlendField>>,
+    canvas: Size,
+    dissolve: Dissolve,
+    mirrors: [bool; 2],
+    subjects: Option<SubjectPair>,
 }
 
 impl MorphState {
-    pub fn morphing(self) -> Morphing {
-        let amount =
-            self.local_blend.map_or(Amount::Even(self.blend), |field| Amount::Field(vec![Transform::Blend(field)]));
-        Morphing { warps: self.meshes.map(|mesh| [Transform::Mesh(mesh)].into()), amount }
+    /// The side that shows alone and unwarped, as at either end.
+    pub fn resting_side(&self) -> Option<usize> {
+        let side = Amount::Even(self.blend).lone_input().filter(|_| self.local_blend.is_none())?;
+        (self.meshes[side].input == self.meshes[side].output).then_some(side)
     }
+
+    pub fn morphing(self) -> Morphing {
+        let is_resting = self.resting_side().is_some();
+        let Self { meshes, shape, blend, local_blend, canvas, dissolve, mirrors, subjects } = self;
+        let subjects = subjects.filter(|_| !is_resting).map(|SubjectPair { splitters, retreats }| {
+            let across =
+                retreats.map(|latest| Across { maps: across(&meshes), fingerprint: fingerprint(&meshes), latest });
+            Subjects { splitters, canvas, shape: shape as f32, blend, across }
+        });
+        let amount = local_blend.map_or(Amount::Even(blend), |field| Amount::Field(vec![Transform::Blend(field)]));
+        let dissolve = if amount.lone_input().is_some() { Dissolve::Plain } else { dissolve };
+        Morphing { warps: meshes.map(|mesh| [Transform::Mesh(mesh)].into()), amount, dissolve, mirrors, subjects }
+    }
+}
+
+/// From each side to the other.
+fn across(meshes: &[Mesh; 2]) -> [Vec<Transform>; 2] {
+    [0, 1].map(|side| vec![Transform::Mesh(Mesh { output: meshes[side].input.clone(), ..meshes[1 - side].clone() })])
+}
+
+/// Of where their vertices lie on the two sides.
+fn fingerprint(meshes: &[Mesh; 2]) -> u64 {
+    let mut hasher = rustc_hash::FxHasher::default();
+    meshes.iter().flat_map(|mesh| mesh.input.iter().flatten()).for_each(|number| hasher.write_u64(number.to_bits()));
+    hasher.finish()
 }
 
 fn fraction(track: &Track, time: f64) -> f64 {
@@ -63,6 +100,12 @@ fn fraction(track: &Track, time: f64) -> f64 {
 }
 
 impl Timeline {
+    /// Where a clip's picture lies on the canvas.
+    pub fn area_of(&self, clip: usize) -> Rect {
+        let size = self.sources[self.clips[clip].source].size;
+        Rect::of(size, &self.clips[clip].fit.to_canvas(size, self.canvas))
+    }
+
     /// Where a clip's points, and then `more`, lie on the canvas, `time` seconds after frame `start` of the film.
     pub fn points_on_canvas(&self, clip: usize, more: &[Landmark], start: u64, time: f64) -> Vec<Point> {
         let clip = &self.clips[clip];
@@ -106,10 +149,9 @@ impl Timeline {
     pub fn morph_state(&self, index: usize, morph: &Morph, time: f64) -> MorphState {
         let (shape, blend) = (morph.shape.at(time), fraction(&morph.blend, time));
         let meshes = morph.meshes(&self.pairs_of(index, morph, time), time, shape);
-        let blends =
-            Blend::new(blend, &morph.regions, |region| fraction(&region.blend, time), |link| meshes[0].output[link]);
-        let local_blend = blends.as_field(self.canvas, self.seams(index, morph, &meshes));
-        MorphState { meshes, shape, blend: blend as f32, local_blend }
+        let own = |region: &Region| (fraction(&region.blend, time), region.falloff);
+        let blends = Blend::new(blend, &morph.regions, own, |link| meshes[0].output[link]);
+        self.state(index, morph, meshes, shape, &blends)
     }
 
     /// The same from any pose, with one `shape` and `blend` in place of the morph's own and its regions'.
@@ -121,18 +163,26 @@ impl Timeline {
         shape: f64,
         blend: f64,
     ) -> MorphState {
-        let meshes = morph.mesh.meshes(pairs, |_| shape);
-        let local_blend = Blend::even(blend).as_field(self.canvas, self.seams(index, morph, &meshes));
-        MorphState { meshes, shape, blend: blend as f32, local_blend }
+        self.state(index, morph, morph.mesh.meshes(pairs, |_| shape), shape, &Blend::even(blend))
     }
 
-    fn seams<'a>(&self, index: usize, morph: &Morph, meshes: &'a [Mesh; 2]) -> Option<Seams<'a>> {
+    fn state(&self, index: usize, morph: &Morph, meshes: [Mesh; 2], shape: f64, blends: &Blend) -> MorphState {
+        let (canvas, dissolve) = (self.canvas, morph.look.dissolve.unwrap_or(Dissolve::Plain));
+        let seams = self.seams(index, morph, &meshes);
+        let mirrors = seams.as_ref().map_or([false; 2], |seams| seams.mirrors);
+        let local_blend = blends.as_field(canvas, seams);
+        let (blend, subjects) = (blends.base as f32, morph.subjects.clone());
+        MorphState { meshes, shape, blend, local_blend, canvas, dissolve, mirrors, subjects }
+    }
+
+    /// Subjects within one outline see to their own.
+    fn seams(&self, index: usize, morph: &Morph, meshes: &[Mesh; 2]) -> Option<Seams> {
         let picture = |clip: usize| {
             let (fit, size) = (self.clips[clip].fit, self.sources[self.clips[clip].source].size);
-            (morph.hides_seams && fit.fills(size, self.canvas))
-                .then(|| Rect::of(size, &fit.to_canvas(size, self.canvas)))
+            (morph.has_found_points && morph.subjects.is_none() && fit.fills(size, self.canvas))
+                .then(|| self.area_of(clip))
         };
-        Seams::new(meshes, morph.links.sites.len(), [picture(morph.from)?, picture(index)?], self.canvas)
+        Some(Seams::new(meshes, [picture(morph.from)?, picture(index)?], self.canvas, morph.is_continued))
     }
 
     /// The seconds into a morph that are `fraction` of the way from its first frame to its last.

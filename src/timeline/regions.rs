@@ -18,6 +18,8 @@ pub struct Region {
     pub blend: Track,
     /// The distance outside its outline over which it fades, in pixels.
     pub falloff: f64,
+    /// The same for its shape, which may have to be wider.
+    pub shape_falloff: f64,
 }
 
 /// The convex outline of a region's points.
@@ -58,14 +60,22 @@ impl Outline {
 
 /// One of a morph's two curves over the canvas, at one moment. Later regions lie over earlier ones.
 pub struct Blend {
-    base: f64,
+    pub base: f64,
     parts: Vec<(Outline, f64, f64)>,
 }
 
 impl Blend {
-    /// `base` is the value outside all regions.
-    pub fn new(base: f64, regions: &[Region], value: impl Fn(&Region) -> f64, place: impl Fn(usize) -> Point) -> Self {
-        let parts = regions.iter().map(|region| (Outline::new(&region.members, &place), region.falloff, value(region)));
+    /// `base` is the value outside all regions. `own` gives a region's, and its falloff.
+    pub fn new(
+        base: f64,
+        regions: &[Region],
+        own: impl Fn(&Region) -> (f64, f64),
+        place: impl Fn(usize) -> Point,
+    ) -> Self {
+        let parts = regions.iter().map(|region| {
+            let (value, falloff) = own(region);
+            (Outline::new(&region.members, &place), falloff, value)
+        });
         Self { base, parts: parts.collect() }
     }
 
@@ -80,7 +90,9 @@ impl Blend {
 
     /// `None` if it is the same everywhere.
     pub fn as_field(&self, canvas: Size, seams: Option<Seams>) -> Option<Arc<BlendField>> {
-        if seams.is_none() && self.parts.iter().all(|(.., own)| *own == self.base) {
+        let is_even = self.parts.iter().all(|(.., own)| *own == self.base);
+        let seams = seams.filter(|seams| seams.are_seen(if is_even { self.base } else { 0.5 }));
+        if seams.is_none() && is_even {
             return None;
         }
         let cell = (canvas.extent().max() / BLEND_CELLS).max(1.0);

@@ -2,7 +2,7 @@
 
 use super::{Clip, Morph, MorphState, Timeline};
 use crate::raster::composite::Mode;
-use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Transform, Warp};
+use crate::scene::{Between, KNOTS, Node, Placed, Scene, SourceFrame, Transform, Warp};
 use crate::warp::effects::Effect;
 use std::sync::Arc;
 
@@ -75,32 +75,36 @@ impl Timeline {
     }
 
     /// A clip's source, cut out and laid on the canvas.
-    fn fitted(&self, index: usize, frame: u64) -> Node {
+    fn fitted(&self, index: usize, frame: u64) -> Placed {
         let clip = &self.clips[index];
         let source = &self.sources[clip.source];
         let fit = clip.fit.to_source(source.size, self.canvas);
         let base = self.settings.base_size(source.size, &(fit * self.view));
-        let node = Node::Source(self.source_frame(index, frame), base).masked(&source.mattes);
-        node.warped([Transform::Matrix(source.size.stretched_to(base) * fit)])
+        let from_canvas = source.size.stretched_to(base) * fit;
+        Placed { frame: self.source_frame(index, frame), base, mattes: source.mattes.clone(), from_canvas }
     }
 
     /// One clip alone, with what a morph does to it.
     fn clip_node(&self, index: usize, frame: u64, morph: Warp) -> Node {
         let clip = &self.clips[index];
-        let node = self.fitted(index, frame).warped(morph).warped(self.clip_effects(clip, frame));
+        let node = self.fitted(index, frame).node().warped(morph).warped(self.clip_effects(clip, frame));
         Node::Group { nodes: vec![node], opacity: self.opacity(clip, frame), mode: clip.mode }
     }
 
     fn morph_node(&self, index: usize, morph: &Morph, state: MorphState, frame: u64) -> Node {
-        let (indices, blend) = ([morph.from, index], state.blend);
-        let is_unwarped = state.meshes.each_ref().map(|mesh| mesh.input == mesh.output);
+        let (mut indices, blend) = ([morph.from, index], state.blend);
+        let lone_side = self.inspection.side.or(state.resting_side());
         let mut morphing = state.morphing();
-        if let Some(side) = self.inspection.side.or(morphing.amount.lone_input().filter(|side| is_unwarped[*side])) {
-            return self.clip_node(indices[side], frame, morphing.warps[side].clone());
+        match lone_side {
+            Some(side) if morphing.mirrors[side] || (morph.is_layered && morphing.subjects.is_some()) => {
+                (indices, morphing) = ([indices[side]; 2], morphing.of_side(side));
+            }
+            Some(side) => return self.clip_node(indices[side], frame, morphing.warps[side].clone()),
+            None => {}
         }
         let time = self.rate.seconds_of(frame - morph.frames.start);
         let times = self.shutter_times(time);
-        if !morph.keeps_shape_over(&times) {
+        if lone_side.is_none() && !morph.keeps_shape_over(&times) {
             // The points stay where the frame has them, since a video's own motion is blurred in its source.
             let pairs = self.pairs_of(index, morph, time);
             for meshes in times.into_iter().map(|time| morph.meshes(&pairs, time, morph.shape.at(time))) {
@@ -114,7 +118,7 @@ impl Timeline {
             |clip: &&Clip| clip.fit.fills(self.sources[clip.source].size, self.canvas) && clip.effects.is_empty();
         let solid = clips.iter().all(fills) && self.effects.is_empty() && self.custom_maps.is_empty();
         let inputs = indices.map(|index| self.fitted(index, frame));
-        let nodes = vec![morphing.node(inputs, clips.map(|clip| self.clip_effects(clip, frame)), solid)];
+        let nodes = vec![morphing.node(&inputs, clips.map(|clip| self.clip_effects(clip, frame)), solid)];
         let [from, to] = clips.map(|clip| self.opacity(clip, frame));
         Node::Group { nodes, opacity: from + (to - from) * blend, mode: clips[usize::from(blend >= 0.5)].mode }
     }

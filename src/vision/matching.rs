@@ -2,13 +2,16 @@
 
 use super::Tools;
 use super::faces::{FaceFinder, Sizes};
+use super::grid::Grid;
 use super::models::{FAR_FACES, FEATURES, SUBJECT_MASK};
 use super::portrait;
 use super::scene::Views;
 use super::shot::{Correspondence, Shot, Solved, both, try_both};
 use super::similarity::SceneSimilarity;
-use super::subject::{Detections, Faces, Framing, Subjects};
+use super::subject::mask::has_outline;
+use super::subject::{Detections, Domain, Faces, Subjects, Wanted};
 use crate::geometry::{Point, Size, fit, transform};
+use crate::timeline::Layering;
 use crate::{Error, Result};
 
 /// The longer side at which views of one scene are matched.
@@ -20,7 +23,7 @@ const MOST_TURN: f64 = 110.0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Approach {
     Scene,
-    Subjects,
+    Subjects(Domain),
 }
 
 /// What the user should know of a match.
@@ -31,6 +34,8 @@ pub enum Remark {
     /// The side that has the face.
     OneFace(usize),
     NothingInCommon,
+    /// Layers were asked for, but this side has no clear subject.
+    NoSubject(usize),
 }
 
 enum Findings {
@@ -42,6 +47,8 @@ enum Findings {
 pub struct PairAnalysis {
     findings: Findings,
     remarks: Vec<Remark>,
+    /// Both pictures have an outline of their own.
+    pub(super) have_alpha: bool,
 }
 
 /// If only one side shows a face, the other is searched harder.
@@ -68,21 +75,23 @@ impl PairAnalysis {
     pub fn new(
         shots: &[Shot; 2],
         canvas: Size,
-        framing: Framing,
+        wanted: Wanted,
         approach: Option<Approach>,
         tools: &Tools,
     ) -> Result<Self> {
         let shots = &both(|side| shots[side].reduced());
         let compare = || (approach != Some(Approach::Scene)).then(|| SceneSimilarity::of(shots, canvas));
         let (similarity, finder) = rayon::join(compare, FaceFinder::new);
-        let unlike = similarity.filter(|similarity| approach == Some(Approach::Subjects) || !similarity.is_one_scene());
+        let settled = if let Some(Approach::Subjects(domain)) = approach { Some(domain) } else { None };
+        let needs_layers = wanted.layering == Layering::Always;
+        let unlike = similarity.filter(|similarity| settled.is_some() || needs_layers || !similarity.is_one_scene());
         (tools.step_done)()?;
         let lacking = unlike.as_ref().and_then(|_| FEATURES.check().and(SUBJECT_MASK.check()).err());
         let (findings, has_face) = match unlike.filter(|_| lacking.is_none()) {
             Some(similarity) => {
                 let detections = Detections::new(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools)?;
                 let has_face = detections.faces.each_ref().map(Option::is_some);
-                let subjects = Subjects::new(detections, &similarity.shared_background(), framing, tools)?;
+                let subjects = Subjects::new(detections, &similarity.shared_background(), wanted, settled, tools)?;
                 (Findings::Subjects(Box::new(subjects)), has_face)
             }
             None => {
@@ -95,14 +104,32 @@ impl PairAnalysis {
         };
         let lacking = lacking.or(finder.err()).or_else(|| FAR_FACES.check().err());
         let one_face = (has_face[0] != has_face[1]).then_some(Remark::OneFace(has_face[1].into()));
-        Ok(Self { findings, remarks: lacking.map(Remark::ModelMissing).into_iter().chain(one_face).collect() })
+        let mut remarks: Vec<Remark> = lacking.map(Remark::ModelMissing).into_iter().chain(one_face).collect();
+        if let Findings::Subjects(subjects) = &findings
+            && needs_layers
+            && !subjects.domain.is_layered
+        {
+            remarks.extend((0..2).filter(|side| subjects.lack_subject[*side]).map(Remark::NoSubject));
+        }
+        Ok(Self { findings, remarks, have_alpha: shots.iter().all(has_outline) })
     }
 
     pub fn approach(&self) -> Approach {
-        match self.findings {
+        match &self.findings {
             Findings::Scene { .. } => Approach::Scene,
-            Findings::Subjects(_) => Approach::Subjects,
+            Findings::Subjects(subjects) => Approach::Subjects(subjects.domain),
         }
+    }
+
+    /// If it is to be a morph in layers.
+    pub(super) fn covers(&self) -> Option<&[Option<Grid<u8>>; 2]> {
+        let Findings::Subjects(subjects) = &self.findings else { return None };
+        subjects.domain.is_layered.then_some(&subjects.covers)
+    }
+
+    /// Those that hold even if no points are wanted.
+    pub(super) fn remarks_on_layers(&self) -> Vec<Remark> {
+        self.remarks.iter().filter(|remark| !matches!(remark, Remark::OneFace(_))).cloned().collect()
     }
 
     pub(super) fn solve(&self, given: &[Correspondence], before: Option<&Solved>) -> (Solved, Vec<Remark>) {

@@ -1,11 +1,13 @@
 //! From the fields of one or more moments to pairs of points that a morph can follow.
 
 use super::dense::Field;
+use super::grid::Grid;
 use super::matching::{Approach, PairAnalysis, Remark};
 use super::portrait;
 use super::propagation::{Flow, KeyFrame};
 use super::shot::{Correspondence, SIGNS, Solved, ends, middles, pulled, residuals, shifts_among};
 use super::subject::CELL_PIXELS;
+use super::subject::mask;
 use super::thinning::{self, Fineness, shift_at};
 use crate::geometry::{Point, Rect, Size, transform};
 use crate::timeline::Outline;
@@ -28,6 +30,33 @@ pub struct Found {
     /// On the canvas, for each moment.
     pub pair_sets: Vec<PointPairs>,
     pub remarks: Vec<Remark>,
+    pub subjects: FoundSubjects,
+}
+
+#[derive(Clone, Default)]
+pub struct FoundSubjects {
+    /// If the morph is in layers: for each side, where its subject is at each key frame. None are needed where its own alpha says so.
+    pub covers: Option<[Vec<Grid<u8>>; 2]>,
+    /// Both pictures have an outline of their own.
+    pub have_alpha: bool,
+}
+
+impl FoundSubjects {
+    pub const COVER_SIZE: Size = mask::SIZE;
+
+    /// From a video's first key frame.
+    fn new(analysis: &PairAnalysis) -> Self {
+        let covers = analysis.covers().map(|covers| covers.clone().map(Vec::from_iter));
+        Self { covers, have_alpha: analysis.have_alpha }
+    }
+
+    /// From a later one.
+    fn add(&mut self, analysis: &PairAnalysis) {
+        let sides = self.covers.iter_mut().flatten().zip(analysis.covers().into_iter().flatten());
+        for (covers, cover) in sides.filter(|(covers, _)| !covers.is_empty()) {
+            covers.push(cover.clone().unwrap_or_else(|| covers[covers.len() - 1].clone()));
+        }
+    }
 }
 
 impl Found {
@@ -47,7 +76,12 @@ impl Found {
             ends(&pulled(&found, &residuals, &portrait::anchors(landmark, &changed), REACH * canvas.extent().max()))
         };
         let pair_sets = self.pair_sets.iter().zip(before.iter().zip(now)).map(bend).collect();
-        Self { face_points: self.face_points.clone(), pair_sets, remarks: self.remarks.clone() }
+        Self {
+            face_points: self.face_points.clone(),
+            pair_sets,
+            remarks: self.remarks.clone(),
+            subjects: self.subjects.clone(),
+        }
     }
 }
 
@@ -58,6 +92,7 @@ pub struct Moments {
     approach: Option<Approach>,
     /// Those of each moment.
     remarks: Vec<Vec<Remark>>,
+    subjects: FoundSubjects,
 }
 
 impl Moments {
@@ -66,17 +101,31 @@ impl Moments {
         self.approach
     }
 
-    /// `given` holds the user's points on the canvas, which stay exact and guide the rest.
-    pub fn add(&mut self, analysis: &PairAnalysis, given: &PointPairs) {
-        let (solved, remarks) = analysis.solve(&Correspondence::all(given), self.solved.last());
-        self.approach.get_or_insert(analysis.approach());
-        self.solved.push(solved);
-        self.remarks.push(remarks);
+    /// `given` holds the user's points on the canvas, which stay exact and guide the rest. Without it no points are found.
+    pub fn add(&mut self, analysis: &PairAnalysis, given: Option<&PointPairs>) {
+        let (solved, remarks) =
+            given.map(|given| analysis.solve(&Correspondence::all(given), self.solved.last())).unzip();
+        match self.approach.replace(self.approach.unwrap_or(analysis.approach())) {
+            None => self.subjects = FoundSubjects::new(analysis),
+            Some(_) => self.subjects.add(analysis),
+        }
+        self.solved.extend(solved);
+        self.remarks.push(remarks.unwrap_or_else(|| analysis.remarks_on_layers()));
     }
 
     /// If one side is a `still` and the other a video, the points stay put on the still.
     /// `flows` lead from each moment to the next, and back.
     pub fn into_points(self, still: Option<usize>, flows: &[[[Arc<Flow>; 2]; 2]], canvas: Size) -> Found {
+        let mostly_holds = |remark: &&Remark| {
+            2 * self.remarks.iter().filter(|made| made.contains(remark)).count() > self.remarks.len()
+        };
+        let is_of_the_start = |remark: &&Remark| matches!(remark, Remark::NoSubject(_));
+        let usual =
+            self.remarks[self.remarks.len() / 2].iter().filter(mostly_holds).filter(|remark| !is_of_the_start(remark));
+        let remarks = usual.chain(self.remarks[0].iter().filter(is_of_the_start)).cloned().collect();
+        if self.solved.is_empty() {
+            return Found { face_points: Vec::new(), pair_sets: Vec::new(), remarks, subjects: self.subjects };
+        }
         let fields = self.steadied(flows, canvas);
         let layout = Layout::new(&self, &fields, still);
         let on_canvas = |(solved, field): (&Solved, &Field)| {
@@ -84,11 +133,7 @@ impl Moments {
             [0, 1].map(|side| pairs.iter().map(|pair| transform(&solved.to_canvas, pair.end(side))).collect())
         };
         let pair_sets = self.solved.iter().zip(&fields).map(on_canvas).collect();
-        let mostly_holds = |remark: &&Remark| {
-            2 * self.remarks.iter().filter(|made| made.contains(remark)).count() > self.remarks.len()
-        };
-        let remarks = self.remarks[self.remarks.len() / 2].iter().filter(mostly_holds).cloned().collect();
-        Found { face_points: layout.face_points, pair_sets, remarks }
+        Found { face_points: layout.face_points, pair_sets, remarks, subjects: self.subjects }
     }
 
     /// Each field mixed with its neighbours', carried to it, so that noise evens out and motion does not.
@@ -127,7 +172,7 @@ impl<'a> Layout<'a> {
         let is_clear = |at: Point, distance: f64| key.given.iter().all(|pair| (pair.middle - at).norm() > distance);
         let face_points = (0..face.len()).filter(|index| is_clear(face[*index].middle, LANDMARK_CLEARANCE)).collect();
 
-        let holds_border = moments.approach == Some(Approach::Subjects);
+        let holds_border = matches!(moments.approach, Some(Approach::Subjects(_)));
         let fineness = match holds_border {
             true => SUBJECTS,
             false if fields.len() == 1 && face.is_empty() => EXACT,

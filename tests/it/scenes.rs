@@ -3,7 +3,7 @@
 use crate::support::*;
 use warpline::Film;
 use warpline::internal::scene::{
-    self, Amount, Between, Matrix, Mode, Node, RenderSettings, Scene, SourceImage, Transform,
+    self, Amount, Between, Dissolve, Matrix, Mode, Node, RenderSettings, Scene, SourceImage, Transform,
 };
 use warpline::internal::{Size, host::PixelFormat};
 
@@ -20,6 +20,8 @@ fn outline(node: &Node, depth: usize) -> String {
         }
         Node::Warp(input, warp) => (format!("warp {:?}", warp.transforms), std::slice::from_ref(&**input)),
         Node::Mix { inputs, amount, .. } => (format!("mix {amount:?}"), &inputs[..]),
+        Node::Layer(input, layer) => (format!("layer {:?}", layer.part), std::slice::from_ref(&**input)),
+        Node::Subjects { inputs, amount, .. } => (format!("subjects {amount:?}"), &inputs[..]),
         Node::Group { nodes, opacity: 1.0, .. } => return nodes.iter().map(|node| outline(node, depth)).collect(),
         Node::Group { nodes, opacity, .. } => (format!("group at {opacity}"), &nodes[..]),
     };
@@ -91,7 +93,12 @@ fn a_group_fades_as_a_whole_and_can_be_mixed_and_warped() {
     let both = vec![red, moved(green, 10.0)];
     // Faded one by one, the red would show through the green.
     assert_eq!(drawn(group(both.clone(), 0.4)), [[255, 0, 0, 102], [0, 255, 0, 102], [0, 255, 0, 102]]);
-    let mix = Node::Mix { inputs: [group(both, 1.0), blue].into(), amount: Amount::Even(0.2), solid: false };
+    let mix = Node::Mix {
+        inputs: [group(both, 1.0), blue].into(),
+        amount: Amount::Even(0.2),
+        solid: false,
+        dissolve: Dissolve::Plain,
+    };
     assert_eq!(drawn(mix.clone()), [[204, 0, 51, 255], [0, 204, 51, 255], [0, 204, 51, 255]]);
     assert_eq!(drawn(moved(mix, 10.0)), [[0; 4], [204, 0, 51, 255], [0, 204, 51, 255]]);
 }
@@ -101,7 +108,12 @@ fn a_scene_knows_when_it_leaves_a_source_untouched() {
     let untouched =
         |root: Node| Scene::new(SIZE, RenderSettings::HOSTED, root).untouched_source().map(|frame| frame.source);
     let inputs = [Node::input(0, SIZE), moved(moved(Node::input(1, SIZE), 3.0), -3.0)];
-    let mix = |amount| Node::Mix { inputs: inputs.clone().into(), amount: Amount::Even(amount), solid: true };
+    let mix = |amount| Node::Mix {
+        inputs: inputs.clone().into(),
+        amount: Amount::Even(amount),
+        solid: true,
+        dissolve: Dissolve::Plain,
+    };
     assert_eq!([0.0, 0.5, 1.0].map(|amount| untouched(mix(amount))), [Some(0), None, Some(1)]);
     assert_eq!([untouched(moved(mix(0.0), 1.0)), untouched(group(vec![mix(0.0)], 0.9))], [None; 2]);
 }

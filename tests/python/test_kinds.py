@@ -134,3 +134,18 @@ def test_a_long_film_matches_only_what_is_drawn_and_a_short_one_tells_of_its_mat
     assert steps == []
     pair = warpline.morph(*photos[4:6], frames=3, progress=lambda *step: steps.append(step))
     assert steps[0][0] == 0 and steps[-1][0] == steps[-1][1] and np.array_equal(film[13], pair[1])
+
+
+def test_layers_outline_and_dissolve_are_keywords():
+    y, x = np.mgrid[:HEIGHT, :WIDTH]
+    distance = np.hypot(x - WIDTH / 2, y - HEIGHT / 2)
+    small, large = (np.dstack([np.full((HEIGHT, WIDTH, 3), 200), 255 * (distance < r)]).astype(np.uint8) for r in (8, 24))
+    between = (distance > 10) & (distance < 13)
+    for outline, alpha in [("solid", 255), ("dissolve", 128)]:
+        middle = warpline.morph(small, large, frames=3, auto=False, layers=False, outline=outline)[1]
+        assert abs(middle[between, 3].astype(int) - alpha).max() <= 1
+
+    first, second = ((noise(seed, np.float32)[..., 0] * 0.4 + 0.3) for seed in (1, 2))
+    for dissolve, kept in [("plain", 0.5**0.5), ("crisp", 1)]:
+        middle = warpline.morph(first, second, frames=3, auto=False, dissolve=dissolve)[1]
+        assert np.diff(middle).std() / np.diff(first).std() == pytest.approx(kept, abs=0.06)

@@ -88,7 +88,12 @@ impl Transition {
     pub fn new() -> Self {
         let table =
             Node::new_table().with("duration", MORPH_SECONDS).with("ease", "in-out").with("auto", Value::Bool(true));
-        Self { length: MORPH_SECONDS, table, origin: None, between: Default::default() }
+        Self {
+            length: MORPH_SECONDS,
+            table: table.with("dissolve", "crisp"),
+            origin: None,
+            between: Default::default(),
+        }
     }
 }
 

@@ -99,7 +99,7 @@ impl KeyedInstance {
         let reads_key_frames = self.plugin.is_morph() && host.has_temporal_access();
         let job = self.job(host, time, Purpose::Question).ok().filter(|_| reads_key_frames);
         let may_be_matched = |job: &Job| match self.outcome(job) {
-            Ok(outcome) => matches!(outcome, Outcome::Request(request) if request.choices.auto),
+            Ok(outcome) => matches!(outcome, Outcome::Request(request) if request.choices.needs_pictures()),
             Err(error) => error.is_cancelled(),
         };
         let keys =
@@ -168,7 +168,8 @@ impl KeyedInstance {
             let scene = drawing.scene(frame.size, inward, &outlets, solid);
             let image = |input: &Input| input.picture.to_texels().in_space(scene.settings.color_space).into();
             let images: Vec<SourceImage> = inputs.par_iter().map(image).collect();
-            scene.lower().draw_until(&images, &mut output.window, Untouched::Copy(&inputs[0].picture), stop);
+            let list = scene.lower();
+            list.draw_until(&list.images_of(&images), &mut output.window, Untouched::Copy(&inputs[0].picture), stop);
         });
     }
 }

@@ -6,6 +6,7 @@ use crate::host::Setting;
 use crate::host::drawing::Outlet;
 use crate::host::pool::Pool;
 use crate::prepare::Progress;
+use crate::raster::Depth;
 use crate::{Error, Result};
 use std::cell::RefCell;
 use std::ops::ControlFlow;
@@ -42,6 +43,10 @@ impl Canvas {
 impl Input {
     pub(super) fn canvas(&self) -> Canvas {
         Canvas { size: self.picture.size, area: self.area }
+    }
+
+    pub(super) fn is_linear(&self, floats_are_linear: bool) -> bool {
+        floats_are_linear && matches!(self.picture.format.depth, Depth::Half | Depth::Float)
     }
 
     /// `to_host` leads from a drawing's canvas.

@@ -8,9 +8,10 @@ use super::job::{Canvas, Job};
 use super::matches::{MatchInputs, Matches, Shot};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Size, transform};
-use crate::host::drawing::Drawing;
+use crate::host::drawing::{Action, Drawing};
 use crate::host::morph::{self, Request};
-use crate::scene::{Amount, Morphing, Transform};
+use crate::prepare::{Separator, hash_of};
+use crate::scene::{Across, Amount, Morphing, Subjects, Transform};
 use crate::timeline::Fit;
 use crate::vision::{KeyFrame, both};
 use crate::warp::{Lattice, PointPairs};
@@ -69,7 +70,7 @@ impl Gatherer<'_> {
         let canvas = Canvas::over(self.job.host.area(time), self.scale).ok()?;
         let mut inputs =
             MatchInputs { canvas, choices: self.request.choices.clone(), given: self.given(time, canvas), shots: None };
-        if !inputs.choices.auto {
+        if !inputs.choices.needs_pictures() {
             return Some(KeyFrame::new(inputs, nearness, Default::default()));
         }
         let then = inputs.shots.insert(self.shots(&self.inputs_at(time)?, canvas));
@@ -81,7 +82,7 @@ impl Gatherer<'_> {
     /// With weights that add up to 1.
     fn keys(&self) -> Vec<KeyFrame<MatchInputs>> {
         let Job { host, time, .. } = *self.job;
-        let times = match host.has_temporal_access() || !self.request.choices.auto {
+        let times = match host.has_temporal_access() || !self.request.choices.needs_pictures() {
             true => times_around(time, host.frames()),
             false => Vec::new(),
         };
@@ -98,16 +99,37 @@ impl Gatherer<'_> {
     fn morphing(&self, key: &KeyFrame<MatchInputs>, canvas: Canvas) -> Result<Morphing> {
         let (prepared, own) = (self.matches.of(&key.matched, self.job)?, key.matched.canvas);
         self.job.warn(&prepared.warnings);
-        let Morphing { warps, amount } =
+        let Morphing { warps, amount, dissolve, mirrors, subjects } =
             morph::carried(&prepared.timeline, key, self.request, &self.given(self.job.time, own))?;
         let [inward, outward] = [canvas.to(own), own.to(canvas)].map(|matrix| vec![Transform::Matrix(matrix)]);
-        let warps = warps.map(|warp| [&inward[..], &warp.transforms, &outward].concat().into());
-        Ok(Morphing { warps, amount: amount.warped(&inward) })
+        let on_canvas = |map: &[Transform]| [&inward[..], map, &outward].concat();
+        let subjects = subjects.map(|subjects| Subjects {
+            splitters: subjects
+                .splitters
+                .map(|splitter| Separator::among(&[(splitter, 1.0, own.to(canvas))], self.is_linear())),
+            canvas: canvas.size,
+            across: subjects.across.map(|across| Across { maps: across.maps.map(|map| on_canvas(&map)), ..across }),
+            ..subjects
+        });
+        let warps = warps.map(|warp| on_canvas(&warp.transforms).into());
+        Ok(Morphing { warps, amount: amount.warped(&inward), dissolve, mirrors, subjects })
+    }
+
+    fn is_linear(&self) -> bool {
+        self.inputs[0].is_linear(self.job.is_on("linear_clips"))
     }
 }
 
+/// Whether two morphs have the same layers and the same kind of outline, so that their maps can be mixed.
+fn are_alike([first, second]: [&Morphing; 2]) -> bool {
+    let kind = |subjects: &Subjects| {
+        (subjects.splitters.each_ref().map(|side| side.has_background()), subjects.across.is_some())
+    };
+    first.subjects.as_ref().map(kind) == second.subjects.as_ref().map(kind)
+}
+
 /// The weighted mean of two morphs on a canvas. `fraction` is that of the second.
-fn mixed(morphs: [Morphing; 2], fraction: f32, canvas: Size) -> Morphing {
+fn mixed(morphs: [Morphing; 2], fraction: f32, canvas: Size, is_linear: bool) -> Morphing {
     let cells = canvas.shrunk_to(Point::repeat(MIX_CELLS));
     let grid = Size::new(cells.width.max(2), cells.height.max(2));
     let last = canvas.extent().add_scalar(-1.0).sup(&Point::repeat(1.0));
@@ -128,7 +150,22 @@ fn mixed(morphs: [Morphing; 2], fraction: f32, canvas: Size) -> Morphing {
             Amount::Field(map) => on_grid(map),
         }))),
     };
-    Morphing { warps: both(|side| mean(both(|key| on_grid(&morphs[key].warps[side].transforms))).into()), amount }
+    let subjects = morphs[0].subjects.as_ref().zip(morphs[1].subjects.as_ref()).map(|(first, second)| {
+        let splitter = |side: usize| {
+            let part =
+                |subjects: &Subjects, weight: f32| (subjects.splitters[side].clone(), weight, Matrix::identity());
+            Separator::among(&[part(first, 1.0 - fraction), part(second, fraction)], is_linear)
+        };
+        let across = first.across.as_ref().zip(second.across.as_ref()).map(|keys| Across {
+            maps: both(|side| mean(<[&Across; 2]>::from(keys).map(|key| on_grid(&key.maps[side])))),
+            fingerprint: hash_of((keys.0.fingerprint, keys.1.fingerprint, fraction.to_bits())),
+            latest: keys.0.latest.clone(),
+        });
+        Subjects { splitters: [0, 1].map(splitter), across, ..first.clone() }
+    });
+    let warps = both(|side| mean(both(|key| on_grid(&morphs[key].warps[side].transforms))).into());
+    let mirrors = [0, 1].map(|side| morphs.iter().any(|morph| morph.mirrors[side]));
+    Morphing { warps, amount, dissolve: morphs[0].dissolve, mirrors, subjects }
 }
 
 pub fn drawing(job: &Job, request: &Request, inputs: &[Input], matches: &Matches) -> Result<Drawing> {
@@ -138,15 +175,18 @@ pub fn drawing(job: &Job, request: &Request, inputs: &[Input], matches: &Matches
     let gatherer = Gatherer { job, request, inputs, matches, scale };
     let keys = gatherer.keys();
     let mut morphs = keys.iter().map(|key| gatherer.morphing(key, canvas));
-    let morphing = match [morphs.next().transpose()?, morphs.next().transpose()?] {
+    let action = match [morphs.next().transpose()?, morphs.next().transpose()?] {
         [Some(first), Some(second)] => {
-            let fraction = keys[1].weight as f32;
-            job.run(|_| mixed([first, second], fraction, canvas.size))
+            let (fraction, is_linear) = (keys[1].weight as f32, gatherer.is_linear());
+            match are_alike([&first, &second]) {
+                true => Action::Morph(job.run(|_| mixed([first, second], fraction, canvas.size, is_linear)).into()),
+                false => Action::Crossfade([first, second].into(), fraction),
+            }
         }
-        [Some(only), None] => only,
+        [Some(only), None] => Action::Morph(only.into()),
         [None, _] => return Ok(Drawing::plain(canvas.size, Some(request.blend as f32))),
     };
-    Ok(Drawing { fit: Fit::Stretch, ..Drawing::morph(canvas.size, request.settings, morphing) })
+    Ok(Drawing { canvas: canvas.size, fit: Fit::Stretch, settings: request.settings, action })
 }
 
 #[cfg(test)]

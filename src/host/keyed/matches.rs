@@ -8,7 +8,7 @@ use crate::host::morph::HostFrames;
 use crate::host::pool::WATCH_EVERY;
 use crate::prepare::{Cache, Effort, Prepared, Progress, SharedLru, hash_of};
 use crate::project::hosted::{self, MorphChoices};
-use crate::raster::{ColorSpace, Depth, Frame, FrameMut, Picture, PixelFormat};
+use crate::raster::{ColorSpace, Frame, FrameMut, Picture, PixelFormat};
 use crate::threads::lock;
 use crate::vision::motion::LumaPyramid;
 use crate::vision::{Flow, both};
@@ -30,7 +30,7 @@ pub struct Shot {
 
 impl Shot {
     pub fn new(input: Input, canvas: Canvas, floats_are_linear: bool) -> Self {
-        let is_linear = floats_are_linear && matches!(input.picture.format.depth, Depth::Half | Depth::Float);
+        let is_linear = input.is_linear(floats_are_linear);
         let place = canvas.to(input.canvas()).map(f64::to_bits);
         let fingerprint = hash_of((input.picture.fingerprint(), input.picture.format, place, canvas.size, is_linear));
         Self { input, canvas, is_linear, fingerprint }

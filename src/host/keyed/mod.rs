@@ -19,6 +19,7 @@ pub use parameters::{Parameter, ParameterKind, Unit};
 
 use super::{Kind, drawing};
 use crate::geometry::Point;
+use crate::project::hosted::DEFAULT_CHOICE;
 use crate::warp::effects;
 
 /// Its name, and those of its parameters and the order of their choices, are stored in people's edits.
@@ -36,7 +37,9 @@ impl KeyedPlugin {
             .iter()
             .map(|&effect| Self::new(effect.name, effect.help, effect::parameters(effect), Kind::Effect(effect)));
         let project = Self::new("project", super::project::HELP, project::parameters(), Kind::Project);
-        let morph = Self::new("morph", super::morph::HELP, morph::parameters(works_in_linear_light), Kind::Morph);
+        let mut morph = Self::new("morph", super::morph::HELP, morph::parameters(works_in_linear_light), Kind::Morph);
+        let choice = |(name, help, choices)| Parameter::choice(name, help, choices, DEFAULT_CHOICE);
+        morph.parameters.extend(super::morph::look_choices().map(choice));
         effects.chain([project, morph]).collect()
     }
 

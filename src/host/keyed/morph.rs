@@ -8,9 +8,10 @@ use crate::host::drawing::Drawing;
 use crate::host::morph::{self, FILE_HELPS, PROGRESS_HELP, PointFiles, Request, SIZE_HELP};
 use crate::host::watch::Watch;
 use crate::prepare::Prepared;
-use crate::project::hosted::MorphChoices;
+use crate::project::hosted::{self, LOOK_KEYS, MorphChoices};
 use crate::project::settings::MORPH;
 use crate::scene::RenderSettings;
+use crate::timeline::Look;
 use crate::{Error, Result};
 
 pub fn parameters(works_in_linear_light: bool) -> Vec<Parameter> {
@@ -74,11 +75,15 @@ impl Outcome<'_> {
 
 pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> {
     let texts = ["points", "second_points", "size"].map(|name| job.text(name));
-    let files = PointFiles { files: [&texts[0], &texts[1]], size: &texts[2] };
+    let chosen = LOOK_KEYS.map(|name| job.text(name));
+    let look = hosted::look(chosen.each_ref().map(String::as_str))?;
+    let files = PointFiles { files: [&texts[0], &texts[1]], size: &texts[2], look };
+    let texts = [&texts[..], &chosen].concat();
     let pair_count = lists::pair_count(job.host, job.time);
     if files.is_empty() {
         let [shape, blend] = own_curves(job).map(|own| own.unwrap_or(progress(job, job.time)));
-        let choices = MorphChoices { auto: job.is_on("auto"), method: job.text("method"), motion: job.text("motion") };
+        let choices =
+            MorphChoices { auto: job.is_on("auto"), method: job.text("method"), motion: job.text("motion"), look };
         let given = Box::new(move |time| ["from", "to"].map(|list| lists::positions(list, pair_count, job.host, time)));
         return Ok(or_plain(job, Request { shape, blend, settings: RenderSettings::HOSTED, choices, given }));
     }
@@ -97,7 +102,7 @@ pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> 
     let shape = own[0].unwrap_or(found.shape.at(time));
     let blend = own[1].unwrap_or(found.blend.at(time).clamp(0.0, 1.0));
     if found.is_unmatched {
-        let (settings, choices) = (timeline.settings, MorphChoices::matching_as(&found.mesh));
+        let (settings, choices) = (timeline.settings, MorphChoices::of(found));
         let in_host = |points: Vec<_>| points.into_iter().map(|at| transform(&job.canvas.to_host(), at)).collect();
         let given =
             Box::new(move |time| morph::given_points(&prepared.timeline, frame, progress(job, time)).map(in_host));
@@ -113,8 +118,9 @@ pub fn outcome<'a>(job: &'a Job, kept: &Watch<Prepared>) -> Result<Outcome<'a>> 
 /// Nothing is matched where no side that shows would move.
 fn or_plain<'a>(job: &Job, request: Request<'a>) -> Outcome<'a> {
     let Request { shape, blend, settings, .. } = request;
-    let has_points = request.choices.auto || !(request.given)(job.time)[0].is_empty();
-    match has_points && !(shape == blend && (shape == 0.0 || shape == 1.0)) {
+    let MorphChoices { auto, look, .. } = request.choices;
+    let is_plain = !auto && look == Look::default() && (request.given)(job.time)[0].is_empty();
+    match !is_plain && !(shape == blend && (shape == 0.0 || shape == 1.0)) {
         true => Outcome::Request(request),
         false => Outcome::Drawing(Drawing { settings, ..Drawing::plain(job.canvas.size, Some(blend as f32)) }),
     }

@@ -17,6 +17,7 @@ use wide::f32x4;
 const SIDE: f64 = 640.0;
 /// The outline is unknown over about `2^(n + 1)` cells to each side, in each round. The last is applied at full size.
 const UNKNOWN_BANDS: [usize; 3] = [3, 2, 2];
+const QUICK_BANDS: [usize; 1] = [2];
 /// A place is sure if its surroundings' cover is within this of all or nothing.
 const SURE: f32 = 0.04;
 /// The square of the least contrast that counts as an edge.
@@ -47,7 +48,7 @@ fn stretched(value: f32, low: f32, high: f32) -> f32 {
 }
 
 /// All that settles a pixel's alpha from its colour.
-struct Model {
+pub struct Matting {
     /// The cover's mean around each place.
     surroundings: Grid<f32>,
     /// The subject's nearest sure colour and the background's, each with its variance.
@@ -56,12 +57,33 @@ struct Model {
     fit: Colours,
 }
 
-impl Model {
+impl Matting {
     fn new(colours: &Colours, cover: &Grid<f32>, band: usize) -> Self {
         let surroundings = surroundings(cover, band);
         let sides = || [&surroundings, &outside(&surroundings)].map(|side| sure_colours(colours, side));
         let (sides, fit) = rayon::join(sides, || guided(colours, cover));
         Self { surroundings, sides, fit }
+    }
+
+    /// In rounds with these bands.
+    fn refined(colours: &Colours, rough: &Grid<f32>, bands: &[usize]) -> Self {
+        let first = Self::new(colours, &without_backdrop(colours, rough), bands[0]);
+        bands[1..].iter().fold(first, |matting, band| Self::new(colours, &matting.alphas(colours), *band))
+    }
+
+    /// It keeps closer to the rough outline, which has the size of `colours`.
+    pub fn quick(rough: &Grid<f32>, colours: &Colours) -> Self {
+        Self::refined(colours, rough, &QUICK_BANDS)
+    }
+
+    /// Of the picture that it was made for.
+    pub fn alphas(&self, colours: &Colours) -> Grid<f32> {
+        Grid::from_fn(colours.size, |x, y| self.alpha(colours.get(x as isize, y as isize), x as f32, y as f32))
+    }
+
+    #[inline]
+    pub fn alpha(&self, colour: f32x4, x: f32, y: f32) -> f32 {
+        self.unmixed(colour, x, y).0
     }
 
     /// A pixel's alpha, and its colour without the background's.
@@ -156,11 +178,7 @@ pub fn cut(rough: &Grid<f32>, size: Size, pixels: &mut [[f32; 4]]) {
     let held = |level: f32| if level.is_nan() { 0.0 } else { level.clamp(0.0, 1.0) };
     pixels.par_iter_mut().for_each(|pixel| *pixel = pixel.map(held));
     let colours = shrunk(size, pixels);
-    let mut model = Model::new(&colours, &without_backdrop(&colours, &rough.resized(colours.size)), UNKNOWN_BANDS[0]);
-    for band in &UNKNOWN_BANDS[1..] {
-        let alpha = |x: usize, y: usize| model.unmixed(colours.get(x as isize, y as isize), x as f32, y as f32).0;
-        model = Model::new(&colours, &Grid::from_fn(colours.size, alpha), *band);
-    }
+    let model = Matting::refined(&colours, &rough.resized(colours.size), &UNKNOWN_BANDS);
     let scale = colours.size.extent().component_div(&size.extent()).cast::<f32>();
     pixels.par_chunks_mut(size.width).enumerate().for_each(|(y, row)| {
         for (x, pixel) in row.iter_mut().enumerate() {

@@ -2,6 +2,8 @@
 
 mod edges;
 
+pub(super) use edges::Matting;
+
 use super::Tools;
 use super::grid::Grid;
 use super::motion::{LumaPyramid, Motion};
@@ -14,22 +16,21 @@ use std::sync::Arc;
 
 /// The longer side at which a subject is held, and followed through a video.
 const STILL_SIDE: f64 = 640.0;
-const VIDEO_SIDE: f64 = 400.0;
+pub(super) const VIDEO_SIDE: f64 = 400.0;
 /// A subject that takes less than this fraction of a still's box is looked at again from closer, with this much room.
 const SMALL: f64 = 0.4;
 const ROOM: f64 = 0.15;
 /// The closer look counts if the two overlap by this fraction of their union.
 const SAME_SUBJECT: f32 = 0.75;
-/// The network is uncertain between these. A subject is not clear if that goes for more than this fraction of it.
-const UNCERTAIN: std::ops::Range<f32> = 0.1..0.9;
-const MOST_UNCERTAIN: f32 = 0.5;
+/// A subject is not clear if the network is uncertain of more than this fraction of it.
+const MOST_UNCERTAIN: f64 = 0.5;
 /// A hole is filled if it is under this fraction of the subject. A larger one is a gap, as inside a bent arm.
 const LARGEST_HOLE: f64 = 0.02;
 /// So is one near the outline, as behind a strand of hair: its surroundings must be about this full of the subject.
 const INNER: (f64, f64) = (0.85, 0.95);
 const INNER_HALVINGS: usize = 3;
 /// If more of a frame than this cannot be found in another, the two are not of one shot.
-const OTHER_SHOT: f32 = 0.3;
+pub(super) const OTHER_SHOT: f32 = 0.3;
 
 /// Roughly where one frame has its subject.
 pub struct Saliency {
@@ -47,14 +48,12 @@ fn saliency_in(picture: &Arc<Picture>, window: Rect, size: Size, tools: &Tools) 
     let shot = Shot { picture: picture.clone(), to_canvas: Matrix::identity(), face: None };
     let to_picture = window.filled_by(SIZE);
     let raw = mask::salient(&shot, &to_picture, tools)?;
-    let count = |test: fn(&f32) -> bool| raw.cells.iter().filter(|cover| test(cover)).count() as f32;
-    let (inside, uncertain) = (count(|cover| *cover > 0.5), count(|cover| UNCERTAIN.contains(cover)));
-    let is_clear =
-        mask::USUAL_FRACTION.contains(&(f64::from(inside) / SIZE.area() as f64)) && uncertain < MOST_UNCERTAIN * inside;
+    let inside = mask::inside(&raw).count() as f64;
+    let is_clear = mask::USUAL_FRACTION.contains(&(inside / SIZE.area() as f64)) && mask::doubt(&raw) < MOST_UNCERTAIN;
 
     // A hole is often only a dip, and its rim would be left faint.
-    let largest_hole = (LARGEST_HOLE * f64::from(inside)) as usize;
-    let solid = mask::with_holes_filled(raw.map(|cover| f32::from(cover > UNCERTAIN.end)), largest_hole);
+    let largest_hole = (LARGEST_HOLE * inside) as usize;
+    let solid = mask::with_holes_filled(raw.map(|cover| f32::from(cover > mask::UNCERTAIN.end)), largest_hole);
     let inner = solid.local_mean(INNER_HALVINGS).map(|around| ramp(around.into(), INNER.0, INNER.1) as f32);
     let cover = mask::without_specks(raw.zip(&solid.zip(&inner, f32::min), f32::max));
     let to_picture_from_grid = size.stretched_to(picture.size());
@@ -105,21 +104,26 @@ impl Cover {
     /// The weighted mean of nearby frames' saliency, each carried along the motion to this one. That evens out what the
     /// network sees differently from frame to frame. `None` if none is of this shot.
     pub fn among(picture: &Picture, saliencies: &[(Arc<Saliency>, f32)]) -> Option<Self> {
+        let pyramid = LumaPyramid::within(picture, VIDEO_SIDE);
+        let motion = |(saliency, _): &(Arc<Saliency>, f32)| Motion::between([&pyramid, &saliency.pyramid]);
+        let motions: Vec<Motion> = saliencies.iter().map(motion).collect();
+        let covers =
+            motions.iter().zip(saliencies).map(|(motion, (saliency, weight))| (motion, &saliency.cover, *weight));
+        Self::mean(covers.filter(|(motion, ..)| motion.unexplained < OTHER_SHOT)).map(Self)
+    }
+
+    /// Of other frames' covers, each with the motion to its frame and its weight.
+    pub(super) fn mean<'a>(covers: impl Iterator<Item = (&'a Motion, &'a Grid<f32>, f32)>) -> Option<Grid<f32>> {
         /// So that a place in which no frame has confidence still has a cover.
         const LEAST_CONFIDENCE: f32 = 1e-3;
-        let pyramid = LumaPyramid::within(picture, VIDEO_SIDE);
-        let mut sums = None;
-        for (saliency, weight) in saliencies {
-            let motion = Motion::between([&pyramid, &saliency.pyramid]);
-            if motion.unexplained < OTHER_SHOT {
-                let sums = sums.get_or_insert_with(|| Grid::from_fn(pyramid.size(), |_, _| [0.0; 2]));
-                for (sum, (cover, confidence)) in sums.cells.iter_mut().zip(motion.warped_back(&saliency.cover).cells) {
-                    let weight = weight * (confidence * confidence + LEAST_CONFIDENCE);
-                    *sum = [sum[0] + cover * weight, sum[1] + weight];
-                }
-            }
-        }
-        sums.map(|sums| Self(sums.map(|[cover, weight]| cover / weight)))
+        let weighted = covers.map(|(motion, cover, weight)| {
+            motion.warped_back(cover).map(|(cover, confidence)| {
+                let weight = weight * (confidence * confidence + LEAST_CONFIDENCE);
+                [cover * weight, weight]
+            })
+        });
+        let sums = weighted.reduce(|sums, more| sums.zip(&more, |a, b| [a[0] + b[0], a[1] + b[1]]))?;
+        Some(sums.map(|[cover, weight]| cover / weight))
     }
 
     /// Makes all but the subject transparent, in a picture of `size` with straight alpha.

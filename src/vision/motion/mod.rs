@@ -1,6 +1,7 @@
 //! Optical flow between frames of one video, and the frames in between that are made from it.
 
 mod bars;
+mod camera;
 mod colours;
 mod dis;
 mod flow;

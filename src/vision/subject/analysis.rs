@@ -6,10 +6,11 @@ use super::mask::{Mask, importance};
 use super::outline::Outlines;
 use super::pose::{self, DescriptorGrid};
 use super::view::SubjectView;
-use super::{Subjects, features, lines};
+use super::{Domain, Subjects, features, lines, mask};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
-use crate::timeline::Outline;
+use crate::timeline::{Layering, Outline};
+use crate::vision::Grid;
 use crate::vision::shot::{Correspondence, Shot, both, moved, try_both};
 use crate::vision::{Tools, align, portrait};
 
@@ -20,6 +21,8 @@ const SUBJECT_SIDE: usize = 448;
 const SUBJECT_ROOM: f64 = 0.1;
 /// A subject is masked again if what matches the other picture is less than this fraction of its own.
 const MUCH_SMALLER: f64 = 0.55;
+/// That closer mask is of the whole subject if the two areas are within this factor.
+const SAME_SUBJECT: f64 = 1.3;
 /// A person's face is about 4% of their outline's area. One below this fraction is not that subject's.
 const LEAST_FACE_FRACTION: f64 = 0.01;
 /// An outline this near to a face, as a fraction of the face's size, is the face's own.
@@ -34,6 +37,7 @@ pub struct Detections {
     shots: [Shot; 2],
     /// The part of each picture that the canvas shows.
     shown: [Rect; 2],
+    fill_canvas: bool,
     masks: [Option<Mask>; 2],
     pub faces: Faces,
     /// Empty if two faces tell the pose.
@@ -48,6 +52,7 @@ impl Detections {
         tools: &Tools,
     ) -> Result<Self> {
         let shown = shots.each_ref().map(|shot| shot.bounds().overlap(Rect::covering(canvas)));
+        let fill_canvas = shown.iter().all(|shown| (canvas.extent() - shown.extent()).max() < 1.0);
         let to_plane = Matrix::new_scaling(1.0 / shown[0].halfway_to(shown[1]).extent().product().sqrt());
         let shots = shots.each_ref().map(|shot| shot.moved(&to_plane));
         let mask = |shot: &Shot| Mask::of(shot, shot.bounds(), &Matrix::identity(), tools);
@@ -65,12 +70,20 @@ impl Detections {
             faces = [None, None];
             layers = try_both(|side| describe(&shots[side]))?;
         }
-        Ok(Self { to_plane, shown: shown.map(|shown| shown.moved(&to_plane)), masks, shots, faces, layers })
+        Ok(Self {
+            to_plane,
+            shown: shown.map(|shown| shown.moved(&to_plane)),
+            fill_canvas,
+            masks,
+            shots,
+            faces,
+            layers,
+        })
     }
 }
 
 /// How far the part of a picture that is matched may reach.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub enum Framing {
     /// As far as the canvas. A video's frame must be the same at every moment.
     Canvas,
@@ -78,10 +91,23 @@ pub enum Framing {
     Subject,
 }
 
+/// What a morph asks of the analysis.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Wanted {
+    pub framing: Framing,
+    pub layering: Layering,
+}
+
 impl Subjects {
-    /// `background` is what both pictures have in common, on the canvas.
-    pub fn new(detections: Detections, background: &[Correspondence], framing: Framing, tools: &Tools) -> Result<Self> {
-        let Detections { to_plane, shots, shown, mut masks, faces, layers } = detections;
+    /// `background` is what both pictures have in common, on the canvas. A video's later moments are `settled` by its first.
+    pub fn new(
+        detections: Detections,
+        background: &[Correspondence],
+        Wanted { framing, layering }: Wanted,
+        settled: Option<Domain>,
+        tools: &Tools,
+    ) -> Result<Self> {
+        let Detections { to_plane, shots, shown, fill_canvas, mut masks, faces, layers } = detections;
         let frames = [0, 1].map(|side| match (&masks[side], framing) {
             (Some(mask), Framing::Subject) => {
                 shown[side].joined(mask.bounds.grown(SUBJECT_ROOM / 2.0).overlap(shots[side].bounds()))
@@ -96,12 +122,15 @@ impl Subjects {
             _ => (None, Some(search_pose(&layers, &masks, frames))),
         };
         let poses = forward.as_ref().and_then(align::halves).unwrap_or([Matrix::identity(); 2]);
+        let mut whole = masks.clone();
         if let Some((side, mask)) = closer_mask(&shots, &masks, &poses, tools)? {
+            let is_the_same = |whole: &&mut Mask| (mask.area / whole.area).ln().abs() < SAME_SUBJECT.ln();
+            whole[side].iter_mut().filter(is_the_same).for_each(|whole| *whole = mask.clone());
             masks[side] = Some(mask);
         }
         if let [Some(first), Some(second)] = &faces {
             // A mask that misses its face is of something else, and would drag the faces apart.
-            for (mask, face) in masks.iter_mut().zip([first, second]) {
+            for (mask, face) in masks.iter_mut().chain(&mut whole).zip([first, second].into_iter().cycle()) {
                 mask.take_if(|mask| misses_face(Some(mask), Some(face)));
             }
         }
@@ -117,16 +146,34 @@ impl Subjects {
                 if face.is_some() { 0.0 } else { lines::straightness(&lines, mask.as_ref(), frames[side]) };
             Ok(SubjectView { frame: frames[side], mask, face, layers, lines, straightness })
         };
-        Ok(Self {
+        let sides = try_both(side)?;
+        let one_sheet = settled.unwrap_or_else(|| Domain::of_one_sheet(&sides, &poses, fill_canvas));
+        let cover = |side: usize| match &whole[side] {
+            Some(mask) => (!mask.is_given).then(|| mask.levels_over(shots[side].bounds())),
+            None => Some(Grid::from_index(mask::SIZE, |_| 0)),
+        };
+        let mut subjects = Self {
             to_plane,
-            sides: try_both(side)?,
+            sides,
             poses,
             window,
             outlines: outlines(&masks, frames, &faces),
             detail: Detail::new(&shots, window, &poses),
             face: face.unwrap_or_default(),
             shared_background: moved(background, &to_plane),
-        })
+            domain: one_sheet,
+            covers: [0, 1].map(cover),
+            lack_subject: whole.each_ref().map(Option::is_none),
+        };
+        if let ([Some(first), Some(second)], None, Layering::Auto | Layering::Always) = (&whole, settled, layering) {
+            // In a video the subjects may go anywhere.
+            let parts = if framing == Framing::Canvas { frames } else { [first.bounds, second.bounds] };
+            subjects.domain = Domain::of_layers(&subjects.sides, &poses, parts);
+            if layering == Layering::Auto && !subjects.suit_layers([first, second]) {
+                subjects.domain = one_sheet;
+            }
+        }
+        Ok(subjects)
     }
 }
 
@@ -182,6 +229,10 @@ fn window_around(masks: &[Option<Mask>; 2], frames: [Rect; 2], poses: &[Matrix; 
 /// Where a cheek is the outline on one side and hair on the other, the landmarks decide, or the cheek would be smeared.
 fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces) -> Option<Outlines> {
     let masks = [masks[0].as_ref()?, masks[1].as_ref()?];
+    // A hole or a gap between letters that has no partner would be dragged toward the other's outer outline.
+    let differ = masks.iter().all(|mask| mask.is_given) && masks[0].topology() != masks[1].topology();
+    let envelopes = differ.then(|| masks.map(Mask::envelope));
+    let masks = envelopes.as_ref().map_or(masks, <[Mask; 2]>::each_ref);
     let [Some(first), Some(second)] = faces else { return Some(Outlines::new(masks, frames, |_, _| false)) };
     let hulls = [first, second].map(|face| Outline::around(face));
     let reaches = [first, second].map(|face| FACE_REACH * Rect::around(face.iter().copied()).extent().max());

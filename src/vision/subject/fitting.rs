@@ -3,7 +3,7 @@
 use super::control_grid::ControlGrid;
 use super::equations::{Derivatives, Equations, evenly};
 use super::features::{self, Layer};
-use super::mask::importance;
+use super::mask::{importance, importance_in_layers};
 use super::stages::{STAGES, Stage};
 use super::stiffness::{self, Material};
 use super::{Subjects, folds};
@@ -51,6 +51,8 @@ pub struct Fitting<'a> {
     reliability: Vec<f64>,
     before: &'a [Correspondence],
     poses: [Matrix; 2],
+    bounds: [Rect; 2],
+    is_layered: bool,
 }
 
 impl<'a> Fitting<'a> {
@@ -61,12 +63,22 @@ impl<'a> Fitting<'a> {
         before: &'a [Correspondence],
     ) -> Self {
         let poses = overruled_poses(subjects, given).unwrap_or(subjects.poses);
-        Self { subjects, given, face, reliability: portrait::reliability(face), before, poses }
+        let (bounds, is_layered) = (subjects.bounds(), subjects.domain.is_layered);
+        Self { subjects, given, face, reliability: portrait::reliability(face), before, poses, bounds, is_layered }
     }
 
     pub fn fit(&self) -> ControlGrid {
+        self.through(&STAGES)
+    }
+
+    /// Without the last stage, which takes most of the time.
+    pub fn rough_fit(&self) -> ControlGrid {
+        self.through(&STAGES[..STAGES.len() - 1])
+    }
+
+    fn through(&self, stages: &[Stage]) -> ControlGrid {
         let mut grid = self.posed();
-        for stage in &STAGES {
+        for stage in stages {
             if stage.refines {
                 grid = grid.refined();
             }
@@ -82,8 +94,7 @@ impl<'a> Fitting<'a> {
 
     /// As little movement as the user's points allow.
     pub fn fit_given(&self) -> ControlGrid {
-        let [first, second] = &self.subjects.sides;
-        let mut grid = ControlGrid::between([first.frame.halfway_to(second.frame); 2]);
+        let mut grid = ControlGrid::between([self.bounds[0].halfway_to(self.bounds[1]); 2]);
         for stage in &STAGES {
             if stage.refines {
                 grid = grid.refined();
@@ -128,14 +139,19 @@ impl<'a> Fitting<'a> {
     }
 
     fn weight_at(&self, pair: &Correspondence) -> f64 {
+        let importance = if self.is_layered { importance_in_layers } else { importance };
         let [first, second] = [0, 1].map(|side| importance(self.subjects.sides[side].mask.as_ref(), pair.end(side)));
         first.max(second)
     }
 
     fn material(&self, pair: &Correspondence) -> Material {
         let posed = |side: usize| transform(&self.poses[side], pair.middle);
-        let [a, b] = [0, 1].map(|side| self.subjects.sides[side].material(pair.end(side), posed(side)));
-        Material { subject: a.subject.max(b.subject), face: a.face.max(b.face), margin: a.margin.sup(&b.margin) }
+        let [a, b] =
+            [0, 1].map(|side| self.subjects.sides[side].material(pair.end(side), posed(side), self.bounds[side]));
+        let subject = a.subject.max(b.subject);
+        let (carried, margin) =
+            if self.is_layered { (1.0, Point::zeros()) } else { (subject, a.margin.sup(&b.margin)) };
+        Material { subject, carried, face: a.face.max(b.face), margin }
     }
 
     fn materials(&self, grid: &ControlGrid) -> Vec<Material> {
@@ -153,12 +169,11 @@ impl<'a> Fitting<'a> {
 
     /// The coarsest grid, following the subjects' pose as far as its border lets it.
     fn posed(&self) -> ControlGrid {
-        let frames = self.subjects.sides.each_ref().map(|side| side.frame);
-        let mut grid = ControlGrid::between(frames);
+        let mut grid = ControlGrid::between(self.bounds);
         for _ in 0..POSING_STEPS {
             let mut equations = self.constrained(&grid, &self.materials(&grid), 1.0);
             for pair in grid.places().map(|middle| self.posed_pair(middle)) {
-                let is_seen = pair.is_within(frames);
+                let is_seen = pair.is_within(self.bounds);
                 let weight = POSE_WEIGHT * grid.cell_area() * self.material(&pair).subject * f64::from(is_seen);
                 equations.pin(&pair, evenly(weight));
             }
@@ -179,7 +194,7 @@ impl<'a> Fitting<'a> {
         for (pair, reliability) in self.face.iter().zip(&self.reliability) {
             equations.pin(pair, evenly(FACE_WEIGHT * reliability.powi(2).max(RIM_WEIGHT) / self.face.len() as f64));
         }
-        for pair in &self.subjects.shared_background {
+        for pair in self.subjects.shared_background.iter().filter(|_| !self.is_layered) {
             let covered = (0..2).filter_map(|side| Some(self.subjects.sides[side].mask.as_ref()?.at(pair.end(side))));
             equations.pin(pair, evenly(SHARED_WEIGHT * (1.0 - ramp(covered.fold(0.0, f64::max), 0.0, BESIDE_SUBJECT))));
         }
@@ -215,8 +230,10 @@ impl<'a> Fitting<'a> {
         let background_jacobian = self.pose_jacobian() * f64::from(self.subjects.shared_background.is_empty());
         for (index, side) in sides.iter().enumerate() {
             for line in &side.lines {
-                line.keep_straight(index, &mut equations, &materials, side.line_weight(line));
-                line.keep_level(index, &mut equations, &materials, &background_jacobian);
+                line.keep_straight(index, &mut equations, &materials, side.line_weight(line, self.is_layered));
+                if !self.is_layered {
+                    line.keep_level(index, &mut equations, &materials, &background_jacobian);
+                }
             }
         }
         equations

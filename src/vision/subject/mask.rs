@@ -4,10 +4,11 @@
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
 use crate::vision::Tools;
-use crate::vision::grid::{Grid, opacity};
+use crate::vision::grid::{Colours, Grid, opacity};
 use crate::vision::models::SUBJECT_MASK;
 use crate::vision::networks::Input;
 use crate::vision::shot::Shot;
+use wide::f32x4;
 
 /// What the network takes: a square of this side, less ImageNet's mean colour, over its spread.
 pub const SIZE: Size = Size::new(320, 320);
@@ -15,14 +16,19 @@ const MEAN: [f32; 3] = [0.485, 0.456, 0.406];
 const SPREAD: [f32; 3] = [0.229, 0.224, 0.225];
 /// A subject takes up this much of its picture. Anything else is a speck, or the whole.
 pub const USUAL_FRACTION: std::ops::Range<f64> = 0.005..0.97;
+/// The network is uncertain between these.
+pub const UNCERTAIN: std::ops::Range<f32> = 0.1..0.9;
 /// Parts smaller than this fraction of the largest are left out.
 const LEAST_PART: f64 = 0.2;
 /// Half the width, in cells, of the widest gap that is closed.
 const GAP: isize = 2;
 /// How much a place outside the mask matters beside one inside it.
 const BACKGROUND_WEIGHT: f64 = 0.15;
-/// Alpha that fills this much of its bounding box is a letterbox, not an outline.
+/// Alpha that fills this much of its bounding box is a letterbox, unless its colours differ by less than that.
 const BOXED: f64 = 0.98;
+const FLAT: f32 = 0.3;
+/// Half the width, in cells, of the gaps between a shape's pieces that its envelope spans.
+const ENVELOPE_GAP: isize = 12;
 
 #[derive(Clone)]
 pub struct Mask {
@@ -32,6 +38,8 @@ pub struct Mask {
     from_plane: Matrix,
     /// It is the picture's own alpha, so it cannot be wrong.
     pub is_given: bool,
+    /// How much the network was uncertain of, over the subject's area.
+    pub doubt: f64,
     pub bounds: Rect,
     pub area: f64,
 }
@@ -43,20 +51,47 @@ impl Mask {
         let to_plane = pose * window.filled_by(SIZE);
         let own = own_outline(shot, &to_plane);
         let is_given = own.is_some();
-        let cover = match own {
-            Some(alpha) => alpha,
-            None => cleaned(salient(shot, &to_plane, tools)?),
+        let (doubt, cover) = match own {
+            Some(alpha) => (0.0, alpha),
+            None => salient(shot, &to_plane, tools).map(|raw| (doubt(&raw), cleaned(raw)))?,
         };
         let bounds = Rect::around(inside(&cover).map(|at| transform(&to_plane, at)));
         let from_plane = inverse(&to_plane).unwrap_or_default();
         let count = inside(&cover).count() as f64;
         let area = count * to_plane.determinant();
         let is_clear = USUAL_FRACTION.contains(&(count / SIZE.area() as f64));
-        Ok(is_clear.then_some(Self { cover, to_plane, from_plane, is_given, bounds, area }))
+        Ok(is_clear.then_some(Self { cover, to_plane, from_plane, is_given, doubt, bounds, area }))
     }
 
     pub fn at(&self, place: Point) -> f64 {
         self.cover.at_point(transform(&self.from_plane, place)).into()
+    }
+
+    /// How many pieces it has, and how many its surroundings and holes do. Specks are not counted.
+    pub fn topology(&self) -> [usize; 2] {
+        const SPECK: usize = 16;
+        let count = |is_inside: bool| {
+            regions(&self.cover.map(|cover| (cover > 0.5) == is_inside))
+                .iter()
+                .filter(|part| part.len() > SPECK)
+                .count()
+        };
+        [true, false].map(count)
+    }
+
+    /// One piece without holes, as far as its pieces lie close together.
+    pub fn envelope(&self) -> Self {
+        let joined = if self.topology()[0] > 1 { closed(&self.cover, ENVELOPE_GAP) } else { self.cover.clone() };
+        let filled = with_holes_filled(joined.clone(), usize::MAX);
+        // The rim of a hole is only partly covered.
+        let was_hole = filled.zip(&joined, |filled, joined| filled > joined).dilated(1);
+        Self { cover: filled.zip(&was_hole, |cover, was_hole| if was_hole { 1.0 } else { cover }), ..*self }
+    }
+
+    /// Stretched over a part of the plane, in levels.
+    pub fn levels_over(&self, part: Rect) -> Grid<u8> {
+        let to_plane = part.filled_by(SIZE);
+        Grid::from_position(SIZE, |at| (255.0 * self.at(transform(&to_plane, at))).round() as u8)
     }
 
     /// With its outline spread over about a twentieth of the picture.
@@ -70,8 +105,22 @@ pub fn importance(mask: Option<&Mask>, at: Point) -> f64 {
     mask.map_or(1.0, |mask| BACKGROUND_WEIGHT + (1.0 - BACKGROUND_WEIGHT) * mask.at(at))
 }
 
+/// The same where the background does not count at all.
+pub fn importance_in_layers(mask: Option<&Mask>, at: Point) -> f64 {
+    mask.map_or(1.0, |mask| mask.at(at))
+}
+
 pub fn inside(cover: &Grid<f32>) -> impl Iterator<Item = Point> {
     cover.placed().filter(|(_, cover)| *cover > 0.5).map(|(at, _)| at)
+}
+
+pub fn doubt(raw: &Grid<f32>) -> f64 {
+    raw.cells.iter().filter(|cover| UNCERTAIN.contains(cover)).count() as f64 / inside(raw).count() as f64
+}
+
+/// Whether a picture's alpha gives it a shape.
+pub fn has_outline(shot: &Shot) -> bool {
+    own_outline(shot, &shot.bounds().filled_by(SIZE)).is_some()
 }
 
 fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
@@ -80,7 +129,16 @@ fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
     }
     let alpha = opacity(&shot.picture, &(shot.to_source() * to_plane), SIZE);
     let count = inside(&alpha).count() as f64;
-    (count > 0.0 && count < BOXED * Rect::around(inside(&alpha)).grown(0.5).extent().product()).then_some(alpha)
+    let is_boxed = count >= BOXED * Rect::around(inside(&alpha)).grown(0.5).extent().product();
+    (count > 0.0 && (!is_boxed || is_flat_shape(&shot.view(to_plane, SIZE), &alpha))).then_some(alpha)
+}
+
+/// Whether it is of one colour, with room on every side.
+fn is_flat_shape(colours: &Colours, alpha: &Grid<f32>) -> bool {
+    let own: Vec<f32x4> =
+        alpha.cells.iter().zip(&colours.cells).filter(|(alpha, _)| **alpha == 1.0).map(|(_, colour)| *colour).collect();
+    let has_room = inside(alpha).all(|at| Rect::covering(SIZE).depth(at) > 1.0);
+    has_room && own.iter().all(|colour| (*colour - own[own.len() / 2]).abs().reduce_add() < FLAT)
 }
 
 pub fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
@@ -93,7 +151,7 @@ pub fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32
 
 /// Only the outer outline of the main parts.
 fn cleaned(cover: Grid<f32>) -> Grid<f32> {
-    with_holes_filled(closed(&without_specks(cover)), usize::MAX).map(|cover| ramp(cover.into(), 0.0, 1.0) as f32)
+    with_holes_filled(closed(&without_specks(cover), GAP), usize::MAX).map(|cover| ramp(cover.into(), 0.0, 1.0) as f32)
 }
 
 pub fn without_specks(mut cover: Grid<f32>) -> Grid<f32> {
@@ -116,11 +174,11 @@ pub fn with_holes_filled(mut cover: Grid<f32>, largest: usize) -> Grid<f32> {
 }
 
 /// With narrow gaps filled, as between an arm and the body, so that only the outer outline is left.
-fn closed(cover: &Grid<f32>) -> Grid<f32> {
+fn closed(cover: &Grid<f32>, gap: isize) -> Grid<f32> {
     let spread = |grid: &Grid<f32>, pick: fn(f32, f32) -> f32| {
         let pass = |grid: &Grid<f32>, (dx, dy): (isize, isize)| {
             let around =
-                |x: isize, y: isize| (-GAP..=GAP).map(move |step| grid.get(x + step * dx, y + step * dy)).reduce(pick);
+                |x: isize, y: isize| (-gap..=gap).map(move |step| grid.get(x + step * dx, y + step * dy)).reduce(pick);
             Grid::from_fn(grid.size, |x, y| around(x as isize, y as isize).unwrap_or_default())
         };
         pass(&pass(grid, (1, 0)), (0, 1))

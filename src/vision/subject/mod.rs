@@ -7,7 +7,9 @@
 mod analysis;
 mod banded;
 mod control_grid;
+mod corners;
 mod detail;
+mod domain;
 mod equations;
 mod features;
 mod fitting;
@@ -18,9 +20,11 @@ mod outline;
 mod pose;
 mod stages;
 mod stiffness;
+mod trust;
 mod view;
 
-pub use analysis::{Detections, Faces, Framing};
+pub use analysis::{Detections, Faces, Framing, Wanted};
+pub use domain::Domain;
 
 use super::dense::Field;
 use super::grid::Grid;
@@ -52,6 +56,11 @@ pub struct Subjects {
     detail: Detail,
     face: Vec<Correspondence>,
     shared_background: Vec<Correspondence>,
+    pub domain: Domain,
+    /// Where each subject is, stretched over its picture. `None` where its own alpha says so.
+    pub covers: [Option<Grid<u8>>; 2],
+    /// Which sides have no subject that could be a layer.
+    pub lack_subject: [bool; 2],
 }
 
 impl Subjects {
@@ -68,9 +77,15 @@ impl Subjects {
         let has_given = !given.is_empty() && self.outlines.is_some();
         let has_subject = self.outlines.is_some() || self.sides.iter().any(|side| side.face.is_some());
         let least = if has_subject { LEAST_SIMILARITY } else { LEAST_PATTERN_SIMILARITY };
-        let is_related = are_cut_out || has_given || !face.is_empty() || fitting.similarity(&grid) > least;
+        let is_related =
+            self.domain.is_layered || are_cut_out || has_given || !face.is_empty() || fitting.similarity(&grid) > least;
         let grid = if is_related { grid } else { fitting.fit_given() };
         (self.solved(&grid, &given, &fitting.face_on(&grid)), is_related)
+    }
+
+    /// What the grid spans on each side.
+    fn bounds(&self) -> [Rect; 2] {
+        [0, 1].map(|side| self.domain.around(side, self.sides[side].frame))
     }
 
     fn solved(&self, grid: &ControlGrid, given: &[Correspondence], face: &[Correspondence]) -> Solved {

@@ -2,6 +2,7 @@
 //! of the other's that faces the same way, so one with no partner, as where a mask is wrong, has no effect.
 //! After Besl and McKay (1992), "A method for registration of 3-D shapes".
 
+use super::corners::{self, Corner};
 use super::equations::{Equations, along, evenly};
 use super::mask::Mask;
 use crate::geometry::{Point, Rect, ramp, transform};
@@ -39,6 +40,9 @@ type Pin = (Correspondence, Matrix2<f64>);
 pub struct Outlines {
     edgels: [Vec<Edgel>; 2],
     are_given: bool,
+    /// Only of outlines that are given.
+    corners: [Vec<Corner>; 2],
+    frames: [Rect; 2],
 }
 
 fn trace(mask: &Mask) -> Vec<Edgel> {
@@ -73,7 +77,13 @@ impl Outlines {
             edgels.iter_mut().filter(|edgel| is_taken(side, edgel.at)).for_each(|edgel| edgel.confidence = 0.0);
             edgels
         });
-        Self { edgels, are_given: masks.iter().all(|mask| mask.is_given) }
+        let are_given = masks.iter().all(|mask| mask.is_given);
+        Self {
+            edgels,
+            are_given,
+            corners: if are_given { masks.map(corners::find) } else { Default::default() },
+            frames,
+        }
     }
 
     /// Edgels that lie much further than `reach` apart are let go.
@@ -88,9 +98,17 @@ impl Outlines {
             self.edgels[side].iter().map(carry).collect::<Vec<_>>()
         });
         let pins = both(|side| {
-            (0..halfway[side].len()).filter_map(|index| self.pin(&halfway, side, index, reach)).collect::<Vec<_>>()
+            // What lies past the other picture's border has its partner there, unseen.
+            let is_seen = |index: &usize| {
+                self.frames[1 - side].depth(grid.pair_at(halfway[side][*index].at).end(1 - side)) >= 0.0
+            };
+            (0..halfway[side].len())
+                .filter(is_seen)
+                .filter_map(|index| self.pin(&halfway, side, index, reach))
+                .collect::<Vec<_>>()
         });
         pins.iter().flatten().for_each(|(pair, weight)| equations.pin(pair, weight * strength));
+        corners::draw_together(&self.corners, equations, reach, strength);
     }
 
     /// From one edgel to its partner. `halfway` holds all edgels as the grid carries them now.

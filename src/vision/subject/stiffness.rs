@@ -22,6 +22,8 @@ const MARGIN_SOFTNESS: f64 = 0.1;
 #[derive(Clone, Copy, Default)]
 pub struct Material {
     pub subject: f64,
+    /// That it goes along with the subjects, and is no background that would rather rest.
+    pub carried: f64,
     pub face: f64,
     /// In x and in y: that a picture ends here, and its last pixels must stretch to fill the frame.
     pub margin: Point,
@@ -63,7 +65,7 @@ pub fn stiffen(equations: &mut Equations, materials: &[Material], pose_jacobian:
     let grid = equations.grid;
     let last = [grid.cells.width, grid.cells.height];
     for (node, place) in grid.nodes().enumerate() {
-        let Material { subject, margin, .. } = materials[node];
+        let Material { carried, margin, .. } = materials[node];
         let weight = strength * materials[node].stiffness() * grid.cell_area();
         let [x, y] = place;
         let beside = |axis: usize, index: usize| if axis == 0 { grid.node(index, y) } else { grid.node(x, index) };
@@ -72,7 +74,7 @@ pub fn stiffen(equations: &mut Equations, materials: &[Material], pose_jacobian:
             let mut weight = evenly(weight);
             weight[(axis, axis)] *= 1.0 - (1.0 - MARGIN_SOFTNESS) * margin[axis];
             let slope = [(node, -per_step), (next, per_step)];
-            equations.add_residual(&slope, pose_jacobian.column(axis) * subject, weight * STRETCHING);
+            equations.add_residual(&slope, pose_jacobian.column(axis) * carried, weight * STRETCHING);
             if let Some(before) = place[axis].checked_sub(1) {
                 let bend = [(beside(axis, before), 1.0), (node, -2.0), (next, 1.0)];
                 equations.add_residual(&bend, Point::zeros(), weight * (BENDING * per_step.powi(4)));
@@ -83,7 +85,7 @@ pub fn stiffen(equations: &mut Equations, materials: &[Material], pose_jacobian:
                 [(node, 1.0), (grid.node(x + 1, y), -1.0), (grid.node(x, y + 1), -1.0), (grid.node(x + 1, y + 1), 1.0)];
             equations.add_residual(&twist, Point::zeros(), evenly(2.0 * BENDING * weight / grid.cell_area().powi(2)));
         }
-        let rest = evenly(BACKGROUND_REST * (1.0 - subject) * grid.cell_area());
+        let rest = evenly(BACKGROUND_REST * (1.0 - carried) * grid.cell_area());
         equations.add_residual(&[(node, 1.0)], Point::zeros(), rest);
     }
     super::folds::resist(equations, materials, &pose_jacobian);

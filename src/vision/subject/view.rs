@@ -35,19 +35,21 @@ impl SubjectView {
         self.mask.as_ref().map_or(1.0, |mask| mask.at(at))
     }
 
-    pub fn line_weight(&self, line: &Line) -> f64 {
+    /// In layers, only the subject's lines are warped.
+    pub fn line_weight(&self, line: &Line, is_layered: bool) -> f64 {
         let on_subject = ramp(self.subject_at(line.center()), ONTO_SUBJECT[0], ONTO_SUBJECT[1]);
         let here = |[behind, on]: [f64; 2]| behind + (on - behind) * on_subject;
         let organic = if self.mask.is_some() { here(ORGANIC_WEIGHTS) } else { ORGANIC_WEIGHTS[0] };
-        organic * (here(BUILT_WEIGHTS) / organic).powf(self.straightness)
+        organic * (here(BUILT_WEIGHTS) / organic).powf(self.straightness) * if is_layered { on_subject } else { 1.0 }
     }
 
-    /// At a place that would be at `posed` if the border did not hold it back.
-    pub fn material(&self, at: Point, posed: Point) -> Material {
+    /// At a place that would be at `posed` if the `bounds` did not hold it back.
+    pub fn material(&self, at: Point, posed: Point, bounds: Rect) -> Material {
         let from_center = |face: Rect| (at - face.center()).component_div(&face.extent()).norm();
         let face = self.face.map_or(0.0, |face| 1.0 - ramp(from_center(face), FACE_EDGE[0], FACE_EDGE[1]));
-        let depths = |at: Point| (at - self.frame.low).inf(&(self.frame.high - at));
+        let depths = |at: Point| (at - bounds.low).inf(&(bounds.high - at));
         let margin = depths(at).inf(&depths(posed)).map(|depth| 1.0 - ramp(depth, 0.0, MARGIN));
-        Material { subject: self.subject_at(at).max(face), face, margin }
+        let subject = self.subject_at(at).max(face);
+        Material { subject, carried: subject, face, margin }
     }
 }

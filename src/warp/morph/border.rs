@@ -18,14 +18,24 @@ fn depth([from, to]: [Point; 2], point: Point) -> f64 {
     signed_area([from, to, point]) / (to - from).norm()
 }
 
+/// Each quarter of each point's way.
+fn stretches(paths: &[Paths]) -> Vec<(Point, Point)> {
+    let of = |paths: &Paths| {
+        let stops = [0.0, 0.25, 0.5, 0.75, 1.0].map(|shape| paths.all_at(shape));
+        stops.windows(2).flat_map(|pair| pair[0].iter().copied().zip(pair[1].iter().copied())).collect::<Vec<_>>()
+    };
+    paths.iter().flat_map(of).collect()
+}
+
+fn far_corners(canvas: Size, stretches: &[(Point, Point)]) -> [Point; 4] {
+    let all = Rect::around(stretches.iter().flat_map(|(a, b)| [*a, *b]).chain(canvas.corners()));
+    Rect { low: all.low - all.extent(), high: all.high + all.extent() }.corners()
+}
+
 impl Border {
     /// `points` and their `hull` are those of the mean shape.
     pub fn new(canvas: Size, paths: &[Paths], points: &[Point], hull: &[[usize; 2]]) -> Self {
-        let stretches = |paths: &Paths| {
-            let stops = [0.0, 0.25, 0.5, 0.75, 1.0].map(|shape| paths.all_at(shape));
-            stops.windows(2).flat_map(|pair| pair[0].iter().copied().zip(pair[1].iter().copied())).collect::<Vec<_>>()
-        };
-        let stretches: Vec<(Point, Point)> = paths.iter().flat_map(stretches).collect();
+        let stretches = stretches(paths);
         let in_hull = |at: Point| {
             !hull.is_empty() && hull.iter().all(|&[from, to]| signed_area([points[from], points[to], at]) <= 0.0)
         };
@@ -57,9 +67,13 @@ impl Border {
         let ring: Vec<Option<usize>> = ring.into_iter().map(&mut place).collect();
         let edges = (0..ring.len()).filter_map(|index| Some([ring[index]?, ring[(index + 1) % ring.len()]?])).collect();
 
-        let all = Rect::around(stretches.iter().flat_map(|(a, b)| [*a, *b]).chain(corners));
-        anchors.extend(Rect { low: all.low - all.extent(), high: all.high + all.extent() }.corners());
+        anchors.extend(far_corners(canvas, &stretches));
         Self { anchors, edges, pinned }
+    }
+
+    /// With only the far corners.
+    pub fn free(canvas: Size, paths: &[Paths]) -> Self {
+        Self { anchors: far_corners(canvas, &stretches(paths)).into(), edges: Vec::new(), pinned: Vec::new() }
     }
 
     /// The trails of the points and then of the anchors.

@@ -47,13 +47,22 @@ pub struct Recipe<'a> {
     pub motion: Motion,
     /// Pairs of points that stay joined by an edge.
     pub contours: &'a [[usize; 2]],
+    /// Nothing holds the canvas's border still.
+    pub is_free: bool,
     /// Little time is spent on refining it.
     pub is_draft: bool,
 }
 
 impl Recipe<'_> {
     pub fn plain(canvas: Size) -> Self {
-        Self { canvas, method: Method::Triangles, motion: Motion::Linear, contours: &[], is_draft: false }
+        Self {
+            canvas,
+            method: Method::Triangles,
+            motion: Motion::Linear,
+            contours: &[],
+            is_free: false,
+            is_draft: false,
+        }
     }
 }
 
@@ -160,7 +169,10 @@ fn delaunay_mesh(all_paths: &[Paths], recipe: &Recipe) -> (Border, Vec<Triangle>
     let mut vertices: Vec<Point> = (0..all_paths[0].len()).map(mean).collect();
     // With the hull as an edge, whatever lies among the points follows them alone.
     let hull = convex_hull(&vertices);
-    let border = Border::new(recipe.canvas, all_paths, &vertices, &hull);
+    let border = match recipe.is_free {
+        true => Border::free(recipe.canvas, all_paths),
+        false => Border::new(recipe.canvas, all_paths, &vertices, &hull),
+    };
     vertices.extend(&border.anchors);
     let triangles = triangulate(&vertices, &[recipe.contours, &hull, &border.edges].concat());
     (border, triangles)

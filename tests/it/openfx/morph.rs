@@ -211,3 +211,33 @@ fn in_frei0r(desk: &Desk) -> Vec<Frame> {
     crate::plugins::host(desk, "gst-launch-1.0", &format!("-q {mixer} {} {}", source("a", 0), source("b", 1)));
     split(&desk.read("gst.raw"), SIZE)
 }
+
+#[test]
+fn layers_and_a_crisp_dissolve_reach_both_plugins() {
+    let (desk, size) = (crate::layers::balls(), crate::layers::SIZE);
+    ["a", "b"].iter().for_each(|name| write_clip(&desk, &format!("{name}.raw"), &[desk.open(&format!("{name}.png"))]));
+    let [layered, sheet] = ["", "--layers false --dissolve plain"]
+        .map(|flags| desk.frames(&format!("morph a.png b.png --frames 3 {flags}"), size).remove(1));
+    desk.run("morph a.png b.png --frames 3 --save p.toml");
+    desk.run("match p.toml");
+    let source = |name, pad| {
+        format!("filesrc location={name}.raw ! rawvideoparse format=rgba width=240 height=180 ! p.sink_{pad}")
+    };
+    for (openfx, frei0r, expected) in [
+        ("set dissolve 2", "dissolve=crisp", &layered),
+        ("set layers 3", "layers=false", &sheet),
+        ("set points p.toml", "points=p.toml", &layered),
+    ] {
+        host(&desk, &node(&format!("size 240 180; {openfx}; set progress 0.5; render f 0")));
+        let mixer = format!("frei0r-mixer-warpline-morph progress=0.5 {frei0r} name=p ! filesink location=g0.raw");
+        crate::plugins::host(&desk, "gst-launch-1.0", &format!("-q {mixer} {} {}", source("a", 0), source("b", 1)));
+        for found in ["f", "g"].map(|prefix| frames(&desk, prefix, [0], size).remove(0)) {
+            // A host's frames may move, so the place behind each ball is filled a little differently.
+            assert!(
+                mean_error(&found, expected) < 0.3 * mean_error(&layered, &sheet),
+                "{frei0r}: {}",
+                mean_error(&found, expected)
+            );
+        }
+    }
+}

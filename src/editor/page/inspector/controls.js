@@ -22,6 +22,8 @@ const CHOICES = {
   bff: "Bottom first",
   thin_plate: "Smooth (thin plate)",
   clamp: "Repeat the edge",
+  true: "On",
+  false: "Off",
   follow: "Follows the speed",
   main: "Picture and sound",
   all: "Subtitles and all",
@@ -40,9 +42,10 @@ function asSixDigits(written) {
 /** @type {ControlView} */
 function choice({ control, path }, value) {
   const choices = control.choices.map((name) => [name, CHOICES[name] ?? humanised(name)]);
-  if (control.default === null) choices.unshift(["", "As the file has it"]);
-  const known = control.choices.find((name) => name.replace("-", "_") === value?.replace("-", "_"));
-  return menu(control.label, choices, known ?? "", (chosen) => setValue(path, chosen || null));
+  if (control.default === null) choices.unshift(["", control.needs ? "As the file has it" : "Default"]);
+  const known = control.choices.find((name) => name.replace("-", "_") === String(value).replace("-", "_"));
+  const written = (/** @type {string} */ name) => (/^(true|false)$/.test(name) ? name === "true" : name || null);
+  return menu(control.label, choices, known ?? "", (chosen) => setValue(path, written(chosen)));
 }
 
 /** @type {ControlView} */
