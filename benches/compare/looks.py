@@ -25,7 +25,9 @@ DRAWN_FRAMES = 120
 def pairs(folder: str, group: str) -> list[list[Path]]:
     lists = [file for file in data(folder) if file.name == "pairs.csv"]
     entries = [(file, entry) for file in lists for entry in csv.DictReader(file.read_text().splitlines())]
-    return [[file.with_name(entry[side] + ".jpg") for side in "ab"] for file, entry in entries if entry["group"] == group]
+    return [
+        [file.with_name(entry[side] + ".jpg") for side in "ab"] for file, entry in entries if entry["group"] == group
+    ]
 
 
 def three_frames(bench: Bench, pair: Sequence[Path], flags: Sequence[str]) -> list[Array]:
@@ -60,7 +62,9 @@ def logos(bench: Bench) -> list[list[Path]]:
     cv2.fillPoly(star, [tips.astype(np.int32)], [255], cv2.LINE_AA)
     cv2.putText(word, "WARP", (60, 470), cv2.FONT_HERSHEY_SIMPLEX, 7, [255], 30, cv2.LINE_AA)
     files = [bench.folder / f"{name}.png" for name in ("ring", "star", "word")]
-    for file, alpha, colour in zip(files, (ring, star, word), [(40, 40, 220), (20, 200, 250), (250, 120, 40)], strict=True):
+    for file, alpha, colour in zip(
+        files, (ring, star, word), [(40, 40, 220), (20, 200, 250), (250, 120, 40)], strict=True
+    ):
         cv2.imwrite(str(file), np.dstack([np.full((LOGO, LOGO, 3), colour, np.uint8), alpha]))
     return [files[:2], files[1:]]
 
@@ -95,7 +99,9 @@ def times(bench: Bench, pair: Sequence[Path], flags: Sequence[str]) -> list[floa
     """Seconds to the middle frame with nothing cached, and then milliseconds for each frame at 1080p."""
     large = [f"large-{file.stem}.png" for file in pair]
     for name, file in zip(large, pair, strict=True):
-        cv2.imwrite(str(bench.folder / name), cv2.resize(np.asarray(cv2.imread(str(file))), HD, interpolation=cv2.INTER_CUBIC))
+        cv2.imwrite(
+            str(bench.folder / name), cv2.resize(np.asarray(cv2.imread(str(file))), HD, interpolation=cv2.INTER_CUBIC)
+        )
 
     def film(frames: int) -> float:
         return seconds(bench, ["morph", *large, *flags, "--frames", str(frames)], str(bench.folder / "cache"))

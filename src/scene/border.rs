@@ -12,7 +12,7 @@ const WIDEST: f64 = 0.15;
 /// A picture that is continued past its edge fades out over this.
 const CONTINUED: f64 = 0.08;
 /// The warp is looked at in a grid of this many places.
-const SAMPLES: Size = Size::new(17, 17);
+const SAMPLES: Size = Size::new(49, 49);
 
 /// Lengths are the canvas's. Edges go left, top, right, bottom.
 #[derive(Clone, Copy, Debug)]
@@ -64,8 +64,8 @@ impl BorderFade {
     /// a wide mirror image would be seen for what it is.
     pub fn continued(picture: Rect, canvas: Size, inroads: [f64; 4]) -> Self {
         let side = canvas.extent().min();
-        let reach = inroads.map(|inroad| (CONTINUED * side - inroad).max(0.0));
-        let width = |edge: usize| reach[edge] + (WIDTH * (inroads[edge] - UNNOTICED * side)).clamp(0.0, WIDEST * side);
+        let reach = inroads.map(|inroad| (CONTINUED * side - WIDTH * inroad).max(0.0));
+        let width = |edge: usize| reach[edge] + (WIDTH * inroads[edge]).min(WIDEST * side);
         Self::new(picture, canvas, reach, [0, 1, 2, 3].map(width))
     }
 
@@ -83,6 +83,13 @@ impl BorderFade {
             presence *= if self.ends[edge] { 1.0 } else { part * part * (3.0 - 2.0 * part) };
         }
         presence
+    }
+
+    /// How much of its outline shows where it has this presence. One that is only continued would look like a streak.
+    #[inline(always)]
+    pub fn of_outline(presence: f32) -> f32 {
+        const GONE: f32 = 0.85;
+        math::max(presence - GONE, 0.0) * (1.0 - GONE).recip()
     }
 
     /// 0 past an edge at which it ends, or where nothing is read, and else 1. Past the other edges it is taken to go on.

@@ -236,9 +236,9 @@ impl Level {
 }
 
 impl Boost<'_> {
-    /// What is added to a row.
+    /// What is added to a row, and its own band.
     #[inline(always)]
-    fn row<'s>(&self, y: usize, [between, band, added, gains]: &'s mut Scratch) -> &'s [f32] {
+    fn row<'s>(&self, y: usize, [between, band, added, gains]: &'s mut Scratch) -> (&'s mut [f32], &'s [f32]) {
         self.mixed.band(&self.halved, y, between, band);
         match &self.coarser {
             Some(coarser) => coarser.doubled(y, between, added),
@@ -255,12 +255,12 @@ impl Boost<'_> {
                 added[lane] += band[lane] * (ends[0] + (ends[1] - ends[0]) * ((lane as f32 + 0.5) / CELL as f32));
             }
         }
-        added
+        (added, band)
     }
 
     fn into_plane(self) -> Plane {
         Plane::by_rows(self.mixed.size, |y, out, scratch| {
-            vectorised!(out.iter_mut().zip(self.row(y, scratch)).for_each(|(out, added)| *out = quantised(*added)));
+            vectorised!(out.iter_mut().zip(self.row(y, scratch).0).for_each(|(out, added)| *out = quantised(*added)));
         })
     }
 }
@@ -291,9 +291,16 @@ pub(super) fn restore_contrast(frame: &mut FrameMut, strips: &[Differences]) {
     rows.for_each_init(
         || scratch(size.width),
         |scratch, (y, row)| {
-            vectorised!(match is_bytes {
-                true => add_to_bytes(row.as_chunks_mut().0, boost.row(y, scratch)),
-                false => add_to_floats(bytemuck::cast_slice_mut(row), boost.row(y, scratch)),
+            vectorised!({
+                let (added, band) = boost.row(y, scratch);
+                // A flat ground that both sides have would show the broad bands as a halo.
+                for ((added, band), difference) in added.iter_mut().zip(band).zip(level.difference.row(y as isize)) {
+                    *added *= math::min((band.abs() + f32::from(*difference).abs()) * (NOISE * WHITE).recip(), 1.0);
+                }
+                match is_bytes {
+                    true => add_to_bytes(row.as_chunks_mut().0, added),
+                    false => add_to_floats(bytemuck::cast_slice_mut(row), added),
+                }
             });
         },
     );

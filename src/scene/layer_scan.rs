@@ -57,7 +57,7 @@ impl<'a> LayerImages<'a> {
         Some([0, 1].map(|side| Silhouette {
             alpha: &self.images[2 + side],
             base: self.layer.inputs[side].base,
-            is_photo: matches!(&alphas[side], Content::Source(read) if read.has_background()),
+            is_photo: matches!(&alphas[side], Content::Source(read) if read.is_photo()),
         }))
     }
 }

@@ -58,8 +58,9 @@ pub struct SourceLayer {
 }
 
 impl Read {
-    pub(super) fn has_background(&self) -> bool {
-        self.layer.as_ref().is_some_and(|layer| layer.splitter.has_background())
+    /// Whether its subject is cut out of a photo, and not drawn.
+    pub(super) fn is_photo(&self) -> bool {
+        !self.mattes.is_empty() || self.layer.as_ref().is_some_and(|layer| layer.splitter.has_background())
     }
 
     fn layer_of(&self, image: &SourceImage) -> SourceImage {

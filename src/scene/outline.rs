@@ -1,5 +1,6 @@
 //! Works out the one outline of two subjects, a strip at a time.
 
+use super::border::BorderFade;
 use super::cover::Cover;
 use super::retreat::{Retreat, Silhouette};
 use super::scan::Scan;
@@ -14,15 +15,17 @@ use std::ops::Range;
 use std::slice::{from_mut, from_ref};
 
 /// Over this fraction of a morph at each end, whatever is too faint to draw back fades instead.
-const END_FADE: f32 = 0.12;
-/// An outline that is only continued would show as a streak, so it is gone where its colours still have this presence.
-const SHAPELESS: f32 = 0.85;
+const END_FADE: f32 = 0.03;
+const END_FADE_IN_A_PHOTO: f32 = 0.15;
+/// In a photo, a part without a partner has half of its own colours back this many cells from the other side's outline.
+const OWN_COLOURS: f32 = 5.0;
 /// Less alpha than this changes no pixel.
 const UNSEEN: f32 = 0.5 / 255.0;
 
 struct Side<'a> {
     alpha: Filter<'a>,
     has_bytes: bool,
+    is_photo: bool,
     to_canvas: Matrix,
     /// The part of its base level that its border leaves alone.
     inner: Rect,
@@ -100,10 +103,11 @@ impl<'a> OutlineScan<'a> {
         settings: &RenderSettings,
     ) -> Self {
         let side = |side: usize| {
-            let (Silhouette { alpha, base, .. }, from_canvas) = (silhouettes[side], &outline.from_canvas[side]);
+            let (Silhouette { alpha, base, is_photo }, from_canvas) = (silhouettes[side], &outline.from_canvas[side]);
             Side {
                 alpha: Filter::new(alpha, base, settings.sampler),
                 has_bytes: alpha.pictures()[0].is_bytes(),
+                is_photo,
                 to_canvas: inverse(from_canvas).unwrap_or_default(),
                 inner: outline.borders[side].inner().moved(from_canvas),
             }
@@ -147,7 +151,7 @@ impl<'a> OutlineScan<'a> {
         blends: &mut Lanes,
         out: &mut Lanes,
     ) -> Cover {
-        let [mut alphas, mut presences] = [[[1.0; BLOCK]; 2]; 2];
+        let [mut alphas, mut presences, mut nearness] = [[[1.0; BLOCK]; 2]; 3];
         for (index, side) in self.sides.iter().enumerate() {
             let positions = scans[index].positions(block);
             alphas[index] = if let Some(flat) = flats[index] { [flat; BLOCK] } else { side.read(&scans[index], block) };
@@ -173,7 +177,14 @@ impl<'a> OutlineScan<'a> {
                 kept[lane] = math::clamp(if side == 0 { 1.0 - gone } else { gone }, 0.0, 1.0);
             }
             if let Some(retreats) = self.retreats.filter(|_| count(&excess, |excess| excess > 0.0) > 0) {
-                draw_back(&retreats[side], scans[side].positions(block), &mut kept);
+                let end_fade = if self.sides[side].is_photo { END_FADE_IN_A_PHOTO } else { END_FADE };
+                let back = draw_back(&retreats[side], scans[side].positions(block), end_fade, &mut kept);
+                // Colours that are only continued would wash out its detail.
+                for lane in (0..BLOCK).filter(|_| self.sides[side].is_photo) {
+                    let near = 1.0 / (1.0 + (math::max(back[lane], 0.0) / OWN_COLOURS).powi(2));
+                    nearness[1 - side][lane] =
+                        1.0 - (1.0 - near) * excess[lane] / math::max(alphas[side][lane], UNSEEN);
+                }
             }
             for lane in 0..BLOCK {
                 out[lane] += excess[lane] * kept[lane];
@@ -181,13 +192,16 @@ impl<'a> OutlineScan<'a> {
         }
         let (is_solid, fades) = (self.retreats.is_some(), !self.fills_frame);
         for lane in 0..BLOCK {
-            let shape = |side: usize| math::max(presences[side][lane] - SHAPELESS, 0.0) * (1.0 - SHAPELESS).recip();
+            let shape = |side: usize| {
+                if is_solid { presences[side][lane] } else { BorderFade::of_outline(presences[side][lane]) }
+            };
             let shown = [first[lane] * shape(0), second[lane] * shape(1)];
             let real =
                 math::max(shown[0], shown[1]) / math::max(math::max(first[lane], second[lane]), f32::MIN_POSITIVE);
             out[lane] *= if fades { real } else { 1.0 };
-            // Within a solid outline the colours pass evenly, even where one side's are only continued.
-            let weights = if is_solid { [presences[0][lane], presences[1][lane]] } else { shown };
+            let weight =
+                |side: usize| if is_solid { presences[side][lane] * nearness[side][lane] } else { shown[side] };
+            let weights = [weight(0), weight(1)];
             blends[lane] = composite::weighed_blend(blends[lane], weights);
         }
         match (count(out, |alpha| alpha > UNSEEN), count(out, |alpha| alpha > 1.0 - UNSEEN)) {
@@ -198,9 +212,10 @@ impl<'a> OutlineScan<'a> {
     }
 }
 
-/// Turns the fraction of a side's own parts that is kept into whether each pixel is.
+/// Turns the fraction of a side's own parts that is kept into whether each pixel is. Returns how far each lies from
+/// the shared shape.
 #[inline(always)]
-fn draw_back(retreat: &Retreat, positions: [&Lanes; 2], kept: &mut Lanes) {
+fn draw_back(retreat: &Retreat, positions: [&Lanes; 2], end_fade: f32, kept: &mut Lanes) -> Lanes {
     let (Aligned([xs, ys]), mut field) = (&Aligned(moved(positions, &retreat.from_base)), Channels::BLANK);
     Channels::sample(Sampler::Bilinear, &retreat.field, from_ref(xs), from_ref(ys), from_mut(&mut field));
     let ([back, on, softness, _], mut depths) = (&field.0, [0.0; BLOCK + COLUMNS]);
@@ -217,7 +232,8 @@ fn draw_back(retreat: &Retreat, positions: [&Lanes; 2], kept: &mut Lanes) {
     for lane in 0..BLOCK {
         let pixel = (across[lane] * across[lane] + down[lane] * down[lane]).sqrt();
         let inside = 0.5 + depths[lane] / math::max(math::max(pixel, softness[lane]), 1e-3);
-        let (least, most) = (1.0 - (1.0 - kept[lane]) / END_FADE, kept[lane] / END_FADE);
+        let (least, most) = (1.0 - (1.0 - kept[lane]) / end_fade, kept[lane] / end_fade);
         kept[lane] = math::clamp(inside, math::max(least, 0.0), math::min(most, 1.0));
     }
+    *back
 }

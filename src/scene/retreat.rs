@@ -5,6 +5,7 @@
 //! back along its length at an even pace.
 //! After Meyer (1996), "A morphological interpolation method for mosaic images".
 
+use super::border::BorderFade;
 use super::settings::RenderSettings;
 use super::transform::Transform;
 use super::tree::{Node, Outline, Scene};
@@ -18,7 +19,10 @@ use std::sync::{Arc, Mutex, Weak};
 
 /// The most cells along a picture's longer side, and how far they reach past its border, as a fraction of that.
 const SIDE: f64 = 448.0;
-const MARGIN: f64 = 0.06;
+const MARGIN: f64 = 0.08;
+/// A part is broad where a mean of the alpha over about `2^(n + 1)` cells is between these.
+const BROAD: (f64, f64) = (0.38, 0.5);
+const BROAD_HALVINGS: usize = 4;
 /// A blurred alpha tells the distance to its outline up to this many cells.
 const NEAR: f32 = 1.5;
 /// A part draws back from this many cells outside its outline to as far inside the other's, which takes in soft edges.
@@ -35,7 +39,12 @@ const SMOOTH_FROM: f64 = 3.0;
 /// An edge whose alpha changes by this much in a cell is hard. Where it is flat and half clear, the sides dissolve.
 const HARD: f64 = 0.2;
 /// In cells: the least softness of the outline of a subject that was found in a photo.
-const PHOTO_SOFTNESS: f32 = 1.0;
+const PHOTO_SOFTNESS: f32 = 1.5;
+/// A strand of hair fades out over this fraction of its length, where a blunt end would show. That is any part with no place of
+/// this much depth within so many cells.
+const STRAND_FADE: f32 = 0.8;
+const THICK: f32 = 0.7;
+const THICK_REACH: usize = 4;
 
 /// For each side, the map from its place on the canvas to the other side's.
 #[derive(Clone)]
@@ -106,19 +115,21 @@ impl Outline {
         let size = Size::new(small.width + 2 * margin, small.height + 2 * margin);
         let to_base = small.stretched_to(sides[side].base) * Rect::covering(small).grown(margin as f64).filled_by(size);
         let to_canvas = [Transform::Matrix(inverse(&self.from_canvas[side]).unwrap_or_default() * to_base)];
-        let seen = |side: usize, map: &[Transform]| {
-            let to_small = sides[side].base.stretched_to(alphas[side].size) * self.from_canvas[side];
-            let alpha = |[x, y]: [f32; 2]| {
-                let at = transform(&to_small, Point::new(x.into(), y.into()));
-                self.borders[side].extent(x, y) * alphas[side].at_point(at)
-            };
-            Grid {
-                size,
-                cells: Transform::positions(&[&to_canvas, map].concat(), size).into_iter().map(alpha).collect(),
-            }
+        let seen = |value: &dyn Fn(f32, f32) -> f32, map: &[Transform]| {
+            let positions = Transform::positions(&[&to_canvas, map].concat(), size);
+            Grid { size, cells: positions.into_iter().map(|[x, y]| value(x, y)).collect() }
         };
-        let softness = if sides[side].is_photo { PHOTO_SOFTNESS } else { 0.0 };
-        let field = field(&seen(side, &[]).blurred(1), &seen(1 - side, across).blurred(1), softness);
+        let alpha = |side: usize, map: &[Transform]| {
+            let to_small = sides[side].base.stretched_to(alphas[side].size) * self.from_canvas[side];
+            let at = |x: f32, y: f32| alphas[side].at_point(transform(&to_small, Point::new(x.into(), y.into())));
+            seen(&|x, y| self.borders[side].extent(x, y) * at(x, y), map)
+        };
+        // A shoulder goes on past the picture's border, but the tip of an ear would be a streak.
+        let (own, within) =
+            (alpha(side, &[]), seen(&|x, y| BorderFade::of_outline(self.borders[side].presence(x, y)), &[]));
+        let broad = own.local_mean(BROAD_HALVINGS).map(|around| ramp(around.into(), BROAD.0, BROAD.1) as f32);
+        let own = own.zip(&within.zip(&broad, f32::max), |alpha, kept| alpha * kept);
+        let field = field(&own.blurred(1), &alpha(1 - side, across).blurred(1), sides[side].is_photo);
         Retreat { field: Frame::of(size, field).to_texels(), from_base: inverse(&to_base).unwrap_or_default() }
     }
 }
@@ -138,7 +149,7 @@ fn distance(blurred: f32) -> f32 {
 }
 
 /// From the blurred alphas of the side and of the other, in one place.
-fn field(own: &Grid<f32>, other: &Grid<f32>, least_softness: f32) -> Vec<[f32; 4]> {
+fn field(own: &Grid<f32>, other: &Grid<f32>, is_photo: bool) -> Vec<[f32; 4]> {
     let depth = own.local_mean(2);
     let support = own.map(|alpha| distance(alpha) > -OVERLAP);
     let step = |is_near: bool, depth: f32| match is_near {
@@ -149,6 +160,7 @@ fn field(own: &Grid<f32>, other: &Grid<f32>, least_softness: f32) -> Vec<[f32; 4
     let (back, pieces) = way_back(&support, other, &costs, &depth);
     let on = way_on(&back, &pieces, &costs, own);
     let smooth_back = smoothed(own.size, |cell| Some(back.cells[cell]).filter(|back| back.is_finite()));
+    let is_thick = depth.map(|depth| depth > THICK).dilated(THICK_REACH).map(f32::from).blurred(1).blurred(2);
     let cell = |index: usize| {
         let near = distance(own.cells[index]) + OVERLAP;
         let translucency = |alpha: &Grid<f32>| match alpha.cells[index] * (1.0 - alpha.cells[index]) {
@@ -166,7 +178,8 @@ fn field(own: &Grid<f32>, other: &Grid<f32>, least_softness: f32) -> Vec<[f32; 4
                 exact + (smooth_back.cells[index] - exact) * ramp(exact.into(), SMOOTH_FROM, 2.0 * SMOOTH_FROM) as f32
             }
         };
-        [back, near + further, softness.max(least_softness), 1.0]
+        let of_a_strand = (1.0 - is_thick.cells[index]) * STRAND_FADE * (back + further);
+        [back, near + further, if is_photo { softness.max(PHOTO_SOFTNESS).max(of_a_strand) } else { softness }, 1.0]
     };
     (0..own.cells.len()).map(cell).collect()
 }

@@ -80,8 +80,10 @@ fn the_library_prepares_a_long_film_as_it_goes_and_can_be_stopped_meanwhile() {
     assert_eq!(film.draw(5).unwrap().pixels().as_flattened(), photo(2).as_raw());
     assert_eq!(film.draw(16).err().unwrap().kind(), ErrorKind::File);
     let mut calls = Vec::new();
-    let stopped = film
-        .render(desk.path("out.mkv"), &Options::default(), |progress| ControlFlow::Break(calls.push(progress.done)));
+    let stopped = film.render(desk.path("out.mkv"), &Options::default(), |progress| {
+        calls.push(progress.done);
+        ControlFlow::Break(())
+    });
     assert_eq!((stopped.unwrap_err().kind(), calls), (ErrorKind::Cancelled, vec![0]));
     assert!(!desk.path("out.mkv").exists());
 }

@@ -2,6 +2,7 @@
 
 use crate::support::*;
 use image::Rgba;
+use image::imageops::rotate90;
 use std::f64::consts::PI;
 use warpline::Film;
 use warpline::internal::scene::{self, Node, Transform};
@@ -132,8 +133,8 @@ fn a_crisp_dissolve_keeps_the_contrast_that_a_plain_one_loses() {
         let noise = noise(SIZE, seed);
         paint(SIZE, |x, y| tint.map(|level| level + 0.3 * f64::from(noise[(x as u32, y as u32)][0])))
     };
-    let (first, second) = (grain(1, [140.0, 90.0, 40.0]), grain(2, [40.0, 90.0, 140.0]));
-    let plain = between(&first, &second, UNMATCHED.replace("--set", "--dissolve plain --set").as_str());
+    let (first, second) = (grain(1, [140.0, 90.0, 40.0]), rotate90(&grain(2, [40.0, 90.0, 140.0])));
+    let plain = between(&first, &second, &format!("{UNMATCHED} --dissolve plain"));
     for flags in ["", "--shutter 180", "--set output.linear_light=true"] {
         let crisp = between(&first, &second, &format!("{UNMATCHED} --dissolve crisp {flags}"));
         assert_eq!([&crisp[0], &crisp[10]], [&first, &second]);

@@ -46,7 +46,13 @@ class Host:
                 ignore,
             ),
             b"OfxParameterSuite": self.suite(
-                (lambda effect, kind, name, out: self.define(effect, name, out, kind), c_void_p, c_char_p, c_char_p, OUT),
+                (
+                    lambda effect, kind, name, out: self.define(effect, name, out, kind),
+                    c_void_p,
+                    c_char_p,
+                    c_char_p,
+                    OUT,
+                ),
                 find,
                 *[None] * 3,
                 (self.value, c_void_p, c_double, c_void_p, c_void_p),
@@ -55,7 +61,9 @@ class Host:
             ),
         }
         self.fetch = Fetch(lambda _, name, __: ctypes.addressof(self.suites[name]) if name in self.suites else None)
-        traits = self.new(PropName=[b"MLT"], ImageEffectPropSupportsTiles=[0], ImageEffectPropSupportsMultiResolution=[0])
+        traits = self.new(
+            PropName=[b"MLT"], ImageEffectPropSupportsTiles=[0], ImageEffectPropSupportsMultiResolution=[0]
+        )
         self.block = (c_void_p * 2)(traits, ctypes.cast(self.fetch, c_void_p))
 
     def suite(self, *entries):
@@ -129,7 +137,9 @@ class Host:
         for parameter, value in values.items():
             self.update(self.children[effect, parameter.encode()], ParamPropDefault=value)
         window = [0, 0, width, height]
-        arguments = self.new(PropTime=[time], ImageEffectPropRenderWindow=window, ImageEffectPropRenderScale=[scale] * 2)
+        arguments = self.new(
+            PropTime=[time], ImageEffectPropRenderWindow=window, ImageEffectPropRenderScale=[scale] * 2
+        )
         assert plugin.act(b"OfxImageEffectActionRender", effect, arguments, None) == OK
         assert plugin.act(b"OfxActionDestroyInstance", effect, None, None) == OK
         return images[b"Output"][::-1]

@@ -6,9 +6,10 @@ import pickle
 
 import numpy as np
 import pytest
-import warpline
 from PIL import Image
 from support import HEIGHT, WIDTH, P, Q, blobs, decoded, difference, noise
+
+import warpline
 
 
 def moved(picture, **keywords):
@@ -22,7 +23,8 @@ def png(array):
 
 
 @pytest.mark.parametrize(
-    "dtype, most", [(float, 1.0), (np.float16, 1.0), (bool, 1), (int, 255), (np.int32, 9000), (np.int8, 127), (">u4", 7)]
+    "dtype, most",
+    [(float, 1.0), (np.float16, 1.0), (bool, 1), (int, 255), (np.int32, 9000), (np.int8, 127), (">u4", 7)],
 )
 def test_other_types_are_warped_and_come_back_as_they_were(dtype, most):
     picture = (noise(1, np.float32) > 0.5 if dtype is bool else noise(1, np.float32) * most).astype(dtype)
@@ -139,7 +141,9 @@ def test_a_long_film_matches_only_what_is_drawn_and_a_short_one_tells_of_its_mat
 def test_layers_outline_and_dissolve_are_keywords():
     y, x = np.mgrid[:HEIGHT, :WIDTH]
     distance = np.hypot(x - WIDTH / 2, y - HEIGHT / 2)
-    small, large = (np.dstack([np.full((HEIGHT, WIDTH, 3), 200), 255 * (distance < r)]).astype(np.uint8) for r in (8, 24))
+    small, large = (
+        np.dstack([np.full((HEIGHT, WIDTH, 3), 200), 255 * (distance < r)]).astype(np.uint8) for r in (8, 24)
+    )
     between = (distance > 10) & (distance < 13)
     for outline, alpha in [("solid", 255), ("dissolve", 128)]:
         middle = warpline.morph(small, large, frames=3, auto=False, layers=False, outline=outline)[1]

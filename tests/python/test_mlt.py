@@ -5,9 +5,10 @@ import platform
 
 import numpy as np
 import pytest
-import warpline
 from mlt_host import Host
 from support import HEIGHT, PROGRAM, WIDTH, blobs, difference
+
+import warpline
 
 # ctypes cannot take variable arguments, which elsewhere may be passed in another way than fixed ones.
 pytestmark = pytest.mark.skipif(platform.system() != "Linux", reason="the host's parameter suite needs Linux")

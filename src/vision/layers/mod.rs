@@ -125,7 +125,7 @@ pub fn separate(request: SplitRequest, keys: &[(Key, f32)], is_linear: bool) -> 
     let cover = cover.map(|cover| ramp(cover.into(), SURE.0, SURE.1) as f32);
     let silhouette = original.silhouette(&cover, nearest.footage.is_none());
     match plates.is_empty() {
-        true => original.by_silhouette(&silhouette, &Inpainting::new(&original.small, &silhouette.hole.blurred(1))),
+        true => original.by_silhouette(&silhouette, &Inpainting::new(&original.small, &silhouette.spoilt)),
         false => {
             original.by_silhouette(&silhouette, &Plates::new(plates, is_linear, &original.small, &wide_hole(&cover)))
         }

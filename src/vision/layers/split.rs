@@ -18,6 +18,10 @@ const FRINGE: (f64, f64) = (0.01, 0.1);
 /// in full at the subject's own colour or at the second.
 const NOISE: f32 = 0.015;
 const LEAST_CONTRAST: f32 = 0.25;
+/// A difference of up to this many times that noise is the grain of the backdrop.
+const GRAIN: f32 = 1.5;
+/// The network is sure of a subject from this cover on.
+const SURE: f64 = 0.4;
 /// Under about the square root of this much alpha, a pixel tells little of the subject's colour.
 const FAINT: f32 = 0.05;
 /// Where a picture's own alpha is this low, its colours are not its own.
@@ -37,10 +41,15 @@ fn fringed(alphas: &Grid<f32>) -> Grid<f32> {
 /// Where a picture's subject is, on its small copy.
 pub struct Silhouette {
     matting: Matting,
-    /// From 0 to 1: where the picture is not wholly background.
-    pub hole: Grid<f32>,
-    plainness: Grid<f32>,
-    /// The subject's colours, spread over all the rest.
+    /// From 0 to 1: where the background is hidden, where it is plain but may have hair before it, and where the network
+    /// is sure of the subject.
+    hole: Grid<f32>,
+    fringe: Grid<f32>,
+    sure: Grid<f32>,
+    /// Where nothing may be copied from, to fill the hole.
+    pub spoilt: Grid<f32>,
+    /// The background in the fringe, and the subject's colours spread over all the rest.
+    backdrop: Colours,
     continued: Colours,
 }
 
@@ -143,28 +152,43 @@ impl Original {
         let sureness = || alphas.blurred(1).map(|alpha| ramp(alpha.into(), 0.8, 1.0) as f32);
         let (around, continued) =
             rayon::join(|| Surroundings::new(&self.small, &alphas), || self.continued(&sureness()));
-        // Before a plain backdrop even a faint rim would show.
-        let rim = fringed(&alphas.blurred(2)).zip(&around.plainness, |rim, plainness| rim * plainness);
-        let hole = fringed(&alphas).zip(&rim, f32::max);
-        let strays = if takes_strays { around.strays().map(f32::from).blurred(1) } else { hole.map(|_| 0.0) };
-        let with_strays = |grid: &Grid<f32>| grid.zip(&strays, |own, stray| own.max((2.0 * stray).min(1.0)));
-        Silhouette { matting, hole: with_strays(&hole), plainness: with_strays(&around.plainness), continued }
+        let sure = cover.map(|cover| ramp(cover.into(), SURE, 1.0) as f32);
+        let hole = fringed(&alphas.zip(&sure, f32::max));
+        let near = if takes_strays { wide_hole(&alphas.blurred(4)) } else { fringed(&alphas.blurred(2)) };
+        let mut fringe = near.zip(&around.plainness, |near, plainness| near * plainness);
+        if takes_strays {
+            fringe =
+                fringe.zip(&around.strays().map(f32::from).blurred(1), |own, stray| own.max((2.0 * stray).min(1.0)));
+        }
+        let hair = fringe.zip(&around.differs, |fringe, differs| fringe * f32::from(differs));
+        let spoilt = hole.zip(&hair, f32::max).blurred(1);
+        Silhouette { matting, hole, fringe, sure, spoilt, backdrop: around.backdrop, continued }
     }
 
-    pub fn by_silhouette(&self, silhouette: &Silhouette, backdrop: &impl Backdrop) -> Layers {
-        let Silhouette { matting, hole, plainness, continued } = silhouette;
+    pub fn by_silhouette(&self, silhouette: &Silhouette, fill: &impl Backdrop) -> Layers {
+        let Silhouette { matting, hole, fringe, sure, backdrop, continued, .. } = silhouette;
         with_plane!(&self.frame, plane => self.layers(plane, true, |pixel, at, [x, y]| {
-            let (hole, colour) = (hole.at(x, y), continued.at(x, y));
-            if hole == 0.0 {
-                return Split { colour, alpha: 0.0, behind: pixel };
+            let (hole, fringe, colour) = (hole.at(x, y), fringe.at(x, y), continued.at(x, y));
+            let mut behind = pixel;
+            if fringe > 0.0 && hole < 1.0 {
+                // The backdrop keeps its own grain.
+                let hair = backdrop.at(x, y) - pixel;
+                behind += hair * (fringe * math::clamp(length(hair) / NOISE - GRAIN, 0.0, 1.0));
             }
-            let behind = pixel + (backdrop.at(self.size(), at, |x, y| straight(plane.clamped(x, y))) - pixel) * hole;
-            match matting.alpha(pixel, x, y) {
+            if hole > 0.0 {
+                behind += (fill.at(self.size(), at, |x, y| straight(plane.clamped(x, y))) - behind) * hole;
+            }
+            match if hole > 0.0 { matting.alpha(pixel, x, y) } else { 0.0 } {
+                0.0 if behind == pixel => Split { colour, alpha: 0.0, behind },
                 1.0 => Split { colour: pixel, alpha: alpha_of(pixel), behind },
-                alpha => unmixed(pixel, [colour, behind], alpha, plainness.at(x, y)),
+                alpha => unmixed(pixel, [colour, behind], alpha, fringe.max(sure.at(x, y))),
             }
         }))
     }
+}
+
+fn length(colour: f32x4) -> f32 {
+    (colour * colour * COLOUR).reduce_add().sqrt()
 }
 
 /// What lies behind a subject.
@@ -173,19 +197,21 @@ pub trait Backdrop: Sync {
     fn at(&self, size: Size, at: [usize; 2], picture: impl Fn(i32, i32) -> f32x4) -> f32x4;
 }
 
-/// From guesses at a pixel's two colours and its alpha, those that give the pixel. Whatever a plain background does not
-/// explain goes with the subject, so that no hair stays behind.
+/// From guesses at a pixel's two colours and its alpha, those that give the pixel. As far as the background is `clean`, whatever
+/// it does not explain goes with the subject, so that no hair stays behind.
 #[inline]
-fn unmixed(pixel: f32x4, [subject, behind]: [f32x4; 2], alpha: f32, plainness: f32) -> Split {
-    let length = |colour: f32x4| (colour * colour * COLOUR).reduce_add().sqrt();
+fn unmixed(pixel: f32x4, [subject, behind]: [f32x4; 2], alpha: f32, clean: f32) -> Split {
+    // Too little alpha would push the subject's colour past the pixel's own, away from the background's.
+    let clean = clean.max(math::clamp((alpha - SURE as f32 / 2.0) / SURE as f32, 0.0, 1.0));
     let unexplained = (length(pixel - behind) - NOISE) / length(subject - behind).max(LEAST_CONTRAST);
-    let alpha = math::clamp(alpha.max(unexplained * plainness), 0.0, 1.0);
-    // The least change of both colours that makes up for the rest. A plain background keeps none of it, where it would show.
-    let weights = [alpha, (1.0 - alpha) * (1.0 - (1.0 - FAINT) * plainness)];
+    let alpha = math::clamp(alpha.max(unexplained * clean), 0.0, 1.0);
+    // The least change of both colours that makes up for the rest.
+    let weights = [alpha, (1.0 - alpha) * (1.0 - (1.0 - FAINT) * clean)];
     let step = (pixel - subject * alpha - behind * (1.0 - alpha)) / (weights[0] * alpha + weights[1] * (1.0 - alpha));
-    Split {
-        colour: subject + step * weights[0],
-        alpha: alpha * alpha_of(pixel),
-        behind: behind + step * (weights[1] * (1.0 - plainness)),
-    }
+    let behind = behind + step * (weights[1] * (1.0 - clean));
+    // Taking a green ground out of a dark edge would leave it purple.
+    let tint = |colour: f32x4| colour - f32x4::splat((colour * COLOUR).reduce_add() / 3.0);
+    let (colour, tints) = (subject + step * weights[0], [subject, pixel].map(tint));
+    let colour = colour - tint(colour) + tint(colour).max(tints[0].min(tints[1])).min(tints[0].max(tints[1]));
+    Split { colour, alpha: alpha * alpha_of(pixel), behind }
 }

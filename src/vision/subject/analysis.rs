@@ -230,7 +230,7 @@ fn window_around(masks: &[Option<Mask>; 2], frames: [Rect; 2], poses: &[Matrix; 
 fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces) -> Option<Outlines> {
     let masks = [masks[0].as_ref()?, masks[1].as_ref()?];
     // A hole or a gap between letters that has no partner would be dragged toward the other's outer outline.
-    let differ = masks.iter().all(|mask| mask.is_given) && masks[0].topology() != masks[1].topology();
+    let differ = masks.iter().all(|mask| mask.is_drawn) && masks[0].topology() != masks[1].topology();
     let envelopes = differ.then(|| masks.map(Mask::envelope));
     let masks = envelopes.as_ref().map_or(masks, <[Mask; 2]>::each_ref);
     let [Some(first), Some(second)] = faces else { return Some(Outlines::new(masks, frames, |_, _| false)) };

@@ -8,7 +8,6 @@ use crate::vision::grid::{Colours, Grid, opacity};
 use crate::vision::models::SUBJECT_MASK;
 use crate::vision::networks::Input;
 use crate::vision::shot::Shot;
-use wide::f32x4;
 
 /// What the network takes: a square of this side, less ImageNet's mean colour, over its spread.
 pub const SIZE: Size = Size::new(320, 320);
@@ -24,9 +23,11 @@ const LEAST_PART: f64 = 0.2;
 const GAP: isize = 2;
 /// How much a place outside the mask matters beside one inside it.
 const BACKGROUND_WEIGHT: f64 = 0.15;
-/// Alpha that fills this much of its bounding box is a letterbox, unless its colours differ by less than that.
+/// Alpha that fills this much of its bounding box is a letterbox, unless it is a drawn shape with room on every side.
 const BOXED: f64 = 0.98;
-const FLAT: f32 = 0.3;
+/// In a drawn shape this fraction of the cells differ from the next by less than that, in all channels together.
+const DRAWN: f64 = 0.8;
+const FLAT_STEP: f32 = 3.5 / 255.0;
 /// Half the width, in cells, of the gaps between a shape's pieces that its envelope spans.
 const ENVELOPE_GAP: isize = 12;
 
@@ -38,6 +39,8 @@ pub struct Mask {
     from_plane: Matrix,
     /// It is the picture's own alpha, so it cannot be wrong.
     pub is_given: bool,
+    /// That is a drawn shape in flat colours, and no cut-out photo.
+    pub is_drawn: bool,
     /// How much the network was uncertain of, over the subject's area.
     pub doubt: f64,
     pub bounds: Rect,
@@ -51,6 +54,7 @@ impl Mask {
         let to_plane = pose * window.filled_by(SIZE);
         let own = own_outline(shot, &to_plane);
         let is_given = own.is_some();
+        let is_drawn = own.as_ref().is_some_and(|alpha| is_drawn(&shot.view(&to_plane, SIZE), alpha));
         let (doubt, cover) = match own {
             Some(alpha) => (0.0, alpha),
             None => salient(shot, &to_plane, tools).map(|raw| (doubt(&raw), cleaned(raw)))?,
@@ -60,7 +64,7 @@ impl Mask {
         let count = inside(&cover).count() as f64;
         let area = count * to_plane.determinant();
         let is_clear = USUAL_FRACTION.contains(&(count / SIZE.area() as f64));
-        Ok(is_clear.then_some(Self { cover, to_plane, from_plane, is_given, doubt, bounds, area }))
+        Ok(is_clear.then_some(Self { cover, to_plane, from_plane, is_given, is_drawn, doubt, bounds, area }))
     }
 
     pub fn at(&self, place: Point) -> f64 {
@@ -130,15 +134,16 @@ fn own_outline(shot: &Shot, to_plane: &Matrix) -> Option<Grid<f32>> {
     let alpha = opacity(&shot.picture, &(shot.to_source() * to_plane), SIZE);
     let count = inside(&alpha).count() as f64;
     let is_boxed = count >= BOXED * Rect::around(inside(&alpha)).grown(0.5).extent().product();
-    (count > 0.0 && (!is_boxed || is_flat_shape(&shot.view(to_plane, SIZE), &alpha))).then_some(alpha)
+    let has_room = || inside(&alpha).all(|at| Rect::covering(SIZE).depth(at) > 1.0);
+    let is_a_shape = || has_room() && is_drawn(&shot.view(to_plane, SIZE), &alpha);
+    (count > 0.0 && (!is_boxed || is_a_shape())).then_some(alpha)
 }
 
-/// Whether it is of one colour, with room on every side.
-fn is_flat_shape(colours: &Colours, alpha: &Grid<f32>) -> bool {
-    let own: Vec<f32x4> =
-        alpha.cells.iter().zip(&colours.cells).filter(|(alpha, _)| **alpha == 1.0).map(|(_, colour)| *colour).collect();
-    let has_room = inside(alpha).all(|at| Rect::covering(SIZE).depth(at) > 1.0);
-    has_room && own.iter().all(|colour| (*colour - own[own.len() / 2]).abs().reduce_add() < FLAT)
+fn is_drawn(colours: &Colours, alpha: &Grid<f32>) -> bool {
+    let opaque = (1..SIZE.area()).filter(|cell| alpha.cells[cell - 1].min(alpha.cells[*cell]) == 1.0);
+    let steps = opaque.map(|cell| (colours.cells[cell] - colours.cells[cell - 1]).abs().reduce_add());
+    let (flat, all) = steps.fold((0.0, 0.0), |(flat, all), step| (flat + f64::from(step < FLAT_STEP), all + 1.0));
+    flat >= DRAWN * all
 }
 
 pub fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {

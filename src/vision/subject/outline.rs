@@ -40,7 +40,7 @@ type Pin = (Correspondence, Matrix2<f64>);
 pub struct Outlines {
     edgels: [Vec<Edgel>; 2],
     are_given: bool,
-    /// Only of outlines that are given.
+    /// Only of drawn shapes. Those of a photo's outline are mostly chance.
     corners: [Vec<Corner>; 2],
     frames: [Rect; 2],
 }
@@ -81,7 +81,7 @@ impl Outlines {
         Self {
             edgels,
             are_given,
-            corners: if are_given { masks.map(corners::find) } else { Default::default() },
+            corners: if masks.iter().all(|mask| mask.is_drawn) { masks.map(corners::find) } else { Default::default() },
             frames,
         }
     }

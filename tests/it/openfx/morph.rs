@@ -228,7 +228,7 @@ fn layers_and_a_crisp_dissolve_reach_both_plugins() {
         ("set layers 3", "layers=false", &sheet),
         ("set points p.toml", "points=p.toml", &layered),
     ] {
-        host(&desk, &node(&format!("size 240 180; {openfx}; set progress 0.5; render f 0")));
+        host(&desk, &format!("project 0,0,240,180; {}", node(&format!("{openfx}; set progress 0.5; render f 0"))));
         let mixer = format!("frei0r-mixer-warpline-morph progress=0.5 {frei0r} name=p ! filesink location=g0.raw");
         crate::plugins::host(&desk, "gst-launch-1.0", &format!("-q {mixer} {} {}", source("a", 0), source("b", 1)));
         for found in ["f", "g"].map(|prefix| frames(&desk, prefix, [0], size).remove(0)) {
