@@ -81,6 +81,8 @@ pub struct Cache {
     /// By their points and recipe.
     pub(super) meshes: SharedLru<MorphMesh>,
     pub(super) layers: Arc<LatestLayers>,
+    /// Whether `matches` keeps those of videos in layers, whose plates take up to 100 MB.
+    pub(super) keeps_plates: bool,
     /// Whether a frame has a clear subject.
     pub(super) subjects: Mutex<HashMap<u64, bool>>,
     disk: Option<Disk>,
@@ -97,7 +99,7 @@ impl Cache {
     pub fn for_editing() -> Self {
         let (analyses, flows) = (SharedLru::new(ANALYSES_WHILE_EDITING), SharedLru::new(ANALYSES_WHILE_EDITING));
         let (matches, meshes) = (SharedLru::new(crate::limits::CLIPS), SharedLru::new(MESHES_WHILE_EDITING));
-        Self { analyses, flows, matches, meshes, ..Self::for_one_film() }
+        Self { analyses, flows, matches, meshes, keeps_plates: true, ..Self::for_one_film() }
     }
 
     pub fn for_a_host() -> Self {

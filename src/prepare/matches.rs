@@ -57,7 +57,9 @@ impl Matcher<'_, '_> {
         let found = Arc::new(self.stored_or_found(task, &contents)?);
         // Layers do not depend on the user's points.
         let splitters = latest.map_or_else(|| self.splitters(task, &found), |old| Ok(old.splitters.clone()))?;
-        cache.matches.put(pictures, Solution { given, found: found.clone(), splitters: splitters.clone() }.into());
+        if cache.keeps_plates || splitters.is_none() || (task.keys.len() == 1 && !self.frames.may_move()) {
+            cache.matches.put(pictures, Solution { given, found: found.clone(), splitters: splitters.clone() }.into());
+        }
         Ok(Some(Matches { found, are_current: true, splitters }))
     }
 

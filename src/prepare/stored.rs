@@ -40,7 +40,8 @@ impl StoredMatches {
     }
 }
 
-/// Lists of 64-bit words, each after its length: the face's points, the remarks, two switches, each side's covers, and each side of each moment.
+/// Lists of 64-bit words, each after its length: the face's points, the remarks, two switches, each side's covers,
+/// and each side of each moment.
 fn encode(found: &Found) -> Option<Vec<u8>> {
     let index = |remark: &Remark| REMARKS.iter().position(|known| known == remark).map(|index| index as u64);
     let remarks = found.remarks.iter().map(index).collect::<Option<Vec<u64>>>()?;

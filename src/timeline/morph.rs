@@ -66,13 +66,24 @@ impl MorphState {
     /// The side that shows alone and unwarped, as at either end.
     pub fn resting_side(&self) -> Option<usize> {
         let side = Amount::Even(self.blend).lone_input().filter(|_| self.local_blend.is_none())?;
-        (self.meshes[side].input == self.meshes[side].output).then_some(side)
+        self.is_unwarped(side).then_some(side)
     }
 
-    pub fn morphing(self) -> Morphing {
-        let is_resting = self.resting_side().is_some();
+    pub fn is_unwarped(&self, side: usize) -> bool {
+        self.meshes[side].input == self.meshes[side].output
+    }
+
+    /// At either end there are no layers, so that the source is copied exactly.
+    pub fn morphing(mut self) -> Morphing {
+        if self.resting_side().is_some() {
+            self.subjects = None;
+        }
+        self.with_any_layers()
+    }
+
+    pub fn with_any_layers(self) -> Morphing {
         let Self { meshes, shape, blend, local_blend, canvas, dissolve, mirrors, subjects } = self;
-        let subjects = subjects.filter(|_| !is_resting).map(|SubjectPair { splitters, retreats }| {
+        let subjects = subjects.map(|SubjectPair { splitters, retreats }| {
             let across =
                 retreats.map(|latest| Across { maps: across(&meshes), fingerprint: fingerprint(&meshes), latest });
             Subjects { splitters, canvas, shape: shape as f32, blend, across }

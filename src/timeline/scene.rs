@@ -94,9 +94,10 @@ impl Timeline {
     fn morph_node(&self, index: usize, morph: &Morph, state: MorphState, frame: u64) -> Node {
         let (mut indices, blend) = ([morph.from, index], state.blend);
         let lone_side = self.inspection.side.or(state.resting_side());
-        let mut morphing = state.morphing();
+        let is_warped = lone_side.is_some_and(|side| !state.is_unwarped(side));
+        let mut morphing = state.with_any_layers();
         match lone_side {
-            Some(side) if morphing.mirrors[side] || (morph.is_layered && morphing.subjects.is_some()) => {
+            Some(side) if is_warped && (morphing.mirrors[side] || morph.is_layered) => {
                 (indices, morphing) = ([indices[side]; 2], morphing.of_side(side));
             }
             Some(side) => return self.clip_node(indices[side], frame, morphing.warps[side].clone()),

@@ -69,6 +69,8 @@ fn a_subject_moves_over_a_background_that_rests_and_leaves_texture_behind() {
         (area / (std::f64::consts::PI * RADIUS * RADIUS) - 1.0).abs() < 0.06 && (x - center.0).abs() < 1.5,
         "{area} {x}"
     );
+    let last = desk.frames(&format!("{line} --side a"), SIZE).remove(4);
+    assert!(last.enumerate_pixels().all(|(x, y, pixel)| y > 25 || *pixel == first[(x, y)]));
     let is_uncovered = |x: u32, y: u32| from(LEFT, x, y) < RADIUS + 2.0;
     assert!(layered.enumerate_pixels().all(|(x, y, pixel)| !is_uncovered(x, y) || pixel[0] < 60));
     let truth = paint(SIZE, |x, y| ground(1.0, x, y));

@@ -16,8 +16,8 @@ use crate::warp::PointPairs;
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex, MutexGuard, TryLockError, Weak};
 
-/// Each takes under 1 MB.
-const MOST_MATCHES: usize = 64;
+/// Each takes under 1 MB, or 6 MB in layers.
+const MOST_MATCHES: usize = 48;
 const MOST_PYRAMIDS: usize = 24;
 
 /// One of the host's frames on a canvas.

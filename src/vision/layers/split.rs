@@ -53,10 +53,10 @@ pub struct Silhouette {
     continued: Colours,
 }
 
-fn straight<T: Texel>(pixel: T) -> f32x4 {
+fn straight<T: Texel>(pixel: T, has_alpha: bool) -> f32x4 {
     // One NaN would spoil every mean.
     let pixel = pixel.normalised().map(|level| if level.is_finite() { level } else { 0.0 });
-    if pixel[3] == 1.0 { pixel } else { unpremultiply(pixel) }.into()
+    if has_alpha && pixel[3] != 1.0 { unpremultiply(pixel) } else { [pixel[0], pixel[1], pixel[2], 1.0] }.into()
 }
 
 fn alpha_of(colour: f32x4) -> f32 {
@@ -72,6 +72,8 @@ fn stored<T: Texel>(colour: f32x4, alpha: f32) -> T {
 /// A picture at the size of its layers.
 pub struct Original {
     frame: Frame,
+    /// Nuke gives footage without alpha an alpha of 0, under colours that still count.
+    has_alpha: bool,
     /// With straight alpha.
     pub small: Colours,
 }
@@ -87,8 +89,10 @@ struct Split {
 impl Original {
     pub fn new(picture: &Picture, size: Size) -> Self {
         let small = size.shrunk_to(Point::repeat(SIDE));
-        let cells = with_plane!(&picture.level(small, 0), plane => plane.pixels().iter().map(|pixel| straight(*pixel)).collect());
-        Self { frame: picture.level(size, 0), small: Grid { size: small, cells } }
+        let pixels: Vec<Floats> = with_plane!(&picture.level(small, 0), plane => plane.pixels().iter().map(|pixel| pixel.normalised()).collect());
+        let has_alpha = pixels.iter().any(|pixel| pixel[3] != 0.0) || pixels.iter().all(|pixel| *pixel == [0.0; 4]);
+        let cells = pixels.into_iter().map(|pixel| straight(pixel, has_alpha)).collect();
+        Self { frame: picture.level(size, 0), has_alpha, small: Grid { size: small, cells } }
     }
 
     pub fn size(&self) -> Size {
@@ -111,7 +115,7 @@ impl Original {
         rows.into_par_iter().enumerate().for_each(|(y, (colours, behind, alphas))| {
             for (x, pixel) in pixels[y * size.width..][..size.width].iter().enumerate() {
                 let place = [(x as f32 + 0.5) * scale.x - 0.5, (y as f32 + 0.5) * scale.y - 0.5];
-                let split = split(straight(*pixel), [x, y], place);
+                let split = split(straight(*pixel, self.has_alpha), [x, y], place);
                 (colours[x], alphas[x]) = (stored(split.colour, 1.0), math::level(split.alpha, Words::WHITE) as u16);
                 if has_background {
                     behind[x] = stored(split.behind, alpha_of(split.behind));
@@ -176,7 +180,7 @@ impl Original {
                 behind += hair * (fringe * math::clamp(length(hair) / NOISE - GRAIN, 0.0, 1.0));
             }
             if hole > 0.0 {
-                behind += (fill.at(self.size(), at, |x, y| straight(plane.clamped(x, y))) - behind) * hole;
+                behind += (fill.at(self.size(), at, |x, y| straight(plane.clamped(x, y), self.has_alpha)) - behind) * hole;
             }
             match if hole > 0.0 { matting.alpha(pixel, x, y) } else { 0.0 } {
                 0.0 if behind == pixel => Split { colour, alpha: 0.0, behind },

@@ -224,8 +224,8 @@ fn layers_and_a_crisp_dissolve_reach_both_plugins() {
         format!("filesrc location={name}.raw ! rawvideoparse format=rgba width=240 height=180 ! p.sink_{pad}")
     };
     for (openfx, frei0r, expected) in [
-        ("set dissolve 2", "dissolve=crisp", &layered),
-        ("set layers 3", "layers=false", &sheet),
+        ("set dissolve crisp", "dissolve=crisp", &layered),
+        ("set layers false", "layers=false", &sheet),
         ("set points p.toml", "points=p.toml", &layered),
     ] {
         host(&desk, &format!("project 0,0,240,180; {}", node(&format!("{openfx}; set progress 0.5; render f 0"))));
@@ -240,4 +240,21 @@ fn layers_and_a_crisp_dissolve_reach_both_plugins() {
             );
         }
     }
+}
+
+#[test]
+fn layers_keep_footage_whose_alpha_is_0() {
+    let (desk, size) = (crate::layers::balls(), crate::layers::SIZE);
+    let expected = desk.frames("morph a.png b.png --frames 3 --dissolve plain", size).remove(1);
+    for name in ["a", "b"] {
+        let picture = desk.open(&format!("{name}.png"));
+        let levels = picture.pixels().flat_map(|at| [at[0], at[1], at[2], 0]).map(|level| f32::from(level) / 255.0);
+        desk.write(&format!("{name}.raw"), encode("Float", levels));
+    }
+    let script = node("set progress 0.5; render f 0").replace(BYTES, "project 0,0,240,180; alpha AlphaPremultiplied");
+    host(&desk, &script);
+    let found = decode("Float", &desk.read("f0.raw"));
+    let errors =
+        found.chunks(4).zip(expected.pixels()).map(|(found, pixel)| (255.0 * found[0] - f32::from(pixel[0])).abs());
+    assert!(errors.sum::<f32>() < 2.0 * (size.0 * size.1) as f32);
 }

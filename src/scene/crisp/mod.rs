@@ -4,160 +4,28 @@
 //! both sides have, or only one, has that strength already, so it gets no halo. Colour is left as it was mixed.
 //! After Grundland et al. (2006), "Cross dissolve without cross fade".
 
+mod differences;
+mod plane;
+
+pub(super) use differences::Differences;
+
 use crate::geometry::Size;
-use crate::raster::block::{self, BLOCK, COLUMNS, Lanes, ROWS};
+use crate::raster::block::{self, COLUMNS, ROWS};
 use crate::raster::simd::vectorised;
-use crate::raster::{ByteBlock, Channels, Floats, FrameMut, Grid, PixelFormat, math};
+use crate::raster::{Floats, FrameMut, Grid, PixelFormat, math};
+use differences::{WHITE, byte_luma, float_luma};
+use plane::{PADDING, Plane, Scratch, quantised, scratch};
 use rayon::prelude::*;
 use wide::f32x4;
 
-/// Brightness is held in 16 bits, with white at this level.
-const WHITE: f32 = 4080.0;
-const LUMA: [f32; 3] = [0.3, 0.59, 0.11];
 /// Bands are scaled as long as the picture that holds them has this many pixels along its shorter side.
 const COARSEST: usize = 24;
 /// Strengths are measured in squares of this side, in the band's own pixels.
-const CELL: usize = 8;
+const CELL: usize = PADDING;
 /// Two unrelated sides need √2. More would only be asked for where they cancel.
 const MOST_GAIN: f32 = 1.6;
 /// A band much weaker than this, as a fraction of white, is noise from rounding.
 const NOISE: f32 = 0.001;
-
-/// What painting one strip has left out: the second side's brightness less the first's.
-#[derive(Default)]
-pub(super) struct Differences {
-    pub blocks: Vec<[i16; BLOCK]>,
-    /// For each block, the second side's fraction.
-    pub blends: Vec<f32>,
-}
-
-#[inline(always)]
-fn quantised(level: f32) -> i16 {
-    (math::clamp(level, -32000.0, 32000.0) + math::ROUNDER).to_bits() as i16
-}
-
-#[inline(always)]
-fn byte_luma(pixel: [u8; 4]) -> i16 {
-    let level = |shift: u32| u32::from_le_bytes(pixel) >> shift & 255;
-    ((77 * level(0) + 151 * level(8) + 28 * level(16)) >> 4) as i16
-}
-
-#[inline(always)]
-fn float_luma([red, green, blue, _]: Floats) -> f32 {
-    LUMA[0] * red + LUMA[1] * green + LUMA[2] * blue
-}
-
-impl Differences {
-    pub fn new(width: usize) -> Self {
-        Self { blocks: vec![[0; BLOCK]; block::count(width)], blends: vec![0.0; block::count(width)] }
-    }
-
-    /// Of an opaque layer's blocks from `first` on.
-    pub fn set(&mut self, first: usize, [from, to]: [&[ByteBlock]; 2], blends: &[Lanes]) {
-        vectorised!(for (out, (from, to)) in self.blocks[first..].iter_mut().zip(from.iter().zip(to)) {
-            for lane in 0..BLOCK {
-                out[lane] = byte_luma(to[lane]) - byte_luma(from[lane]);
-            }
-        });
-        self.set_blends(first, blends);
-    }
-
-    pub fn set_blends(&mut self, first: usize, blends: &[Lanes]) {
-        self.blends[first..].iter_mut().zip(blends).for_each(|(blend, blends)| *blend = blends[BLOCK / 2]);
-    }
-
-    /// The same from any pixels, for a layer that is yet to be laid over the others.
-    pub fn of(from: &Channels, to: &Channels, is_linear: bool, out: &mut Lanes) {
-        vectorised!(for (lane, out) in out.iter_mut().enumerate() {
-            let [from, to] =
-                [from, to].map(|side| float_luma([side.0[0][lane], side.0[1][lane], side.0[2][lane], 0.0]));
-            // A square root is near enough to sRGB.
-            *out = if is_linear { math::max(to, 0.0).sqrt() - math::max(from, 0.0).sqrt() } else { to - from };
-        });
-    }
-
-    /// Lays a layer over one block. `own` is its differences, already multiplied by its alpha.
-    pub fn lay_over(&mut self, block: usize, own: &Lanes, alphas: &Lanes, opacity: f32) {
-        let out = &mut self.blocks[block];
-        vectorised!(for lane in 0..BLOCK {
-            out[lane] =
-                quantised(f32::from(out[lane]) * (1.0 - alphas[lane] * opacity) + own[lane] * (WHITE * opacity));
-        });
-    }
-}
-
-/// Levels in strips of `ROWS` rows, so that threads can make one each.
-struct Plane {
-    size: Size,
-    strips: Vec<Vec<i16>>,
-}
-
-/// Rows for one thread to work in. Each has room for a plane's row and a little more.
-type Scratch = [Vec<f32>; 4];
-
-fn scratch(width: usize) -> Scratch {
-    std::array::from_fn(|_| vec![0.0; width + 2 * CELL])
-}
-
-impl Plane {
-    fn by_rows(size: Size, fill: impl Fn(usize, &mut [i16], &mut Scratch) + Sync) -> Self {
-        let strip = |scratch: &mut Scratch, strip: usize| {
-            let mut levels = vec![0; size.width * ROWS.min(size.height - strip * ROWS)];
-            (strip * ROWS..).zip(levels.chunks_mut(size.width)).for_each(|(y, row)| fill(y, row, scratch));
-            levels
-        };
-        let strips = (0..size.height.div_ceil(ROWS)).into_par_iter().with_min_len(CELL);
-        Self { size, strips: strips.map_init(|| scratch(2 * size.width), strip).collect() }
-    }
-
-    /// The nearest that it has.
-    #[inline(always)]
-    fn row(&self, y: isize) -> &[i16] {
-        let y = y.clamp(0, self.size.height as isize - 1) as usize;
-        &self.strips[y / ROWS][y % ROWS * self.size.width..][..self.size.width]
-    }
-
-    /// With weights of 1 3 3 1 in both directions.
-    fn halved(&self) -> Self {
-        let Size { width, height } = self.size;
-        Self::by_rows(Size::new(width.div_ceil(2), height.div_ceil(2)), |y, out, [sums, ..]| {
-            let [a, b, c, d] = [-1, 0, 1, 2].map(|step| self.row(2 * y as isize + step));
-            vectorised!({
-                for (x, sum) in sums[1..=width].iter_mut().enumerate() {
-                    *sum = f32::from(a[x]) + f32::from(d[x]) + 3.0 * (f32::from(b[x]) + f32::from(c[x]));
-                }
-                (sums[0], sums[width + 1], sums[width + 2]) = (sums[1], sums[width], sums[width]);
-                let pairs = sums.as_chunks::<2>().0;
-                for (out, (left, right)) in out.iter_mut().zip(pairs.iter().zip(&pairs[1..])) {
-                    *out = quantised((left[0] + right[1] + 3.0 * (left[1] + right[0])) * (1.0 / 64.0));
-                }
-            });
-        })
-    }
-
-    /// A row of the plane of twice its size, bilinear.
-    #[inline(always)]
-    fn doubled(&self, y: usize, between: &mut [f32], out: &mut [f32]) {
-        let (width, near) = (self.size.width, (y / 2) as isize);
-        let (near, far) = (self.row(near), self.row(near + 2 * (y % 2) as isize - 1));
-        for (x, level) in between[1..=width].iter_mut().enumerate() {
-            *level = 0.75 * f32::from(near[x]) + 0.25 * f32::from(far[x]);
-        }
-        (between[0], between[width + 1]) = (between[1], between[width]);
-        let (before, own, after) = (&between[..width], &between[1..=width], &between[2..width + 2]);
-        for (x, out) in out.as_chunks_mut::<2>().0[..width].iter_mut().enumerate() {
-            *out = [0.75 * own[x] + 0.25 * before[x], 0.75 * own[x] + 0.25 * after[x]];
-        }
-    }
-
-    /// What a row has that the halved plane lacks. Past its end `out` is left with zeros.
-    #[inline(always)]
-    fn band(&self, halved: &Self, y: usize, between: &mut [f32], out: &mut [f32]) {
-        halved.doubled(y, between, out);
-        out.iter_mut().zip(self.row(y as isize)).for_each(|(out, level)| *out = f32::from(*level) - *out);
-        out[self.size.width..][..CELL].fill(0.0);
-    }
-}
 
 /// The frame's brightness, and the difference between its two sides, at one size.
 struct Level {
