@@ -16,8 +16,8 @@ WITHOUT = ["--layers", "false", "--outline", "dissolve", "--dissolve", "plain"]
 WAYS: list[list[str]] = [WITHOUT, []]
 # A pixel is left as it was if no channel moves by more than this. It is background this many pixels from the subject.
 UNCHANGED, CLEARANCE = 3, 5
-# Fine detail is what a Gaussian of this many pixels takes away.
-FINE = 2.0
+# Fine detail is what lies between Gaussians of these many pixels.
+FINE = (1.0, 4.0)
 LOGO = 800
 DRAWN_FRAMES = 120
 
@@ -47,7 +47,8 @@ def background_left(bench: Bench, pair: Sequence[Path], flags: Sequence[str]) ->
 def detail_kept(bench: Bench, pair: Sequence[Path], flags: Sequence[str]) -> float:
     def detail(frame: Array) -> float:
         grey = cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY).astype(np.float32)
-        return float(np.std(grey - cv2.GaussianBlur(grey, (0, 0), FINE)))
+        finer, coarser = (cv2.GaussianBlur(grey, (0, 0), sigma) for sigma in FINE)
+        return float(np.mean(cv2.absdiff(finer, coarser)))
 
     first, middle, last = map(detail, three_frames(bench, pair, flags))
     return 2 * middle / (first + last)

@@ -3,7 +3,7 @@
 use super::progress::prepare;
 use super::saving::{Beside, save_project, write_points};
 use super::{print, tell, warn};
-use crate::compose::matching::{matching_clips, pairs};
+use crate::compose::matching::{for_points_alone, matching_clips, pairs};
 use crate::compose::points::point_files;
 use crate::compose::sources::add_source;
 use crate::media::{Media, change_among};
@@ -61,8 +61,9 @@ impl Arguments {
         }
         // Without a project to fill, only the first frames are wanted.
         let length = if self.save.is_some() { Node::from(2.0) } else { "1f".into() };
-        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], length, self.save.is_some()))?;
-        let film = prepare(document.check()?, self.quiet)?;
+        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], length))?;
+        let plan = document.check()?;
+        let film = prepare(if self.save.is_some() { plan } else { for_points_alone(plan) }, self.quiet)?;
         warn(film.warnings());
         if let Some(project) = &self.save {
             film.refuse_overwriting(project)?;

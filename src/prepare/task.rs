@@ -119,7 +119,7 @@ impl<'a> Task<'a> {
 
     pub fn wanted(&self) -> Wanted {
         let framing = if self.samples.len() > 1 { Framing::Canvas } else { Framing::Subject };
-        Wanted { framing, layering: self.plan.look.layering(self.plan.auto) }
+        Wanted { framing, layering: self.plan.look.layering(self.plan.auto), holds_border: self.plan.holds_border }
     }
 
     /// A hash of all that a sample's analysis depends on.

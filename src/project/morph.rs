@@ -63,7 +63,22 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let look = if sources[0].has_picture() { look } else { Look::default() };
     let faces = [probed[0].face()?, probed[1].face()?];
     let span = table.node.span.clone();
-    Ok(MorphPlan { clips, frames, shape, blend, method, motion, look, links, auto, found_before, faces, regions, span })
+    Ok(MorphPlan {
+        clips,
+        frames,
+        shape,
+        blend,
+        method,
+        motion,
+        look,
+        links,
+        auto,
+        holds_border: false,
+        found_before,
+        faces,
+        regions,
+        span,
+    })
 }
 
 /// From those of its keys that a table has.

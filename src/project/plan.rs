@@ -54,6 +54,8 @@ pub struct MorphPlan {
     pub links: Links,
     /// Whether more are to be found.
     pub auto: bool,
+    /// Those keep the two pictures' borders together, even where one cuts a subject.
+    pub holds_border: bool,
     /// Pairs that an earlier match wrote, and nobody has changed. With `auto` they are not among the links.
     pub found_before: Vec<Pair>,
     /// Which face of each side to use, from 1 at the left.

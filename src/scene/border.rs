@@ -88,7 +88,7 @@ impl BorderFade {
     /// How much of its outline shows where it has this presence. One that is only continued would look like a streak.
     #[inline(always)]
     pub fn of_outline(presence: f32) -> f32 {
-        const GONE: f32 = 0.85;
+        const GONE: f32 = 0.97;
         math::max(presence - GONE, 0.0) * (1.0 - GONE).recip()
     }
 

@@ -3,13 +3,13 @@
 use super::inputs::{Points, absolute};
 use super::keywords::{self, with_picked};
 use super::{Call, Format, Reel};
-use crate::compose::matching::{matching_clips, pairs};
+use crate::compose::matching::{for_points_alone, matching_clips, pairs};
 use crate::compose::morphing::Morphs;
 use crate::compose::sources::{add_source, document_for};
 use crate::media::{Media, change_among};
 use crate::project::node::Node;
 use crate::project::settings::{CLIP, OUTPUT, PROJECT, SOURCE};
-use crate::project::{Document, Output, VERSION, effects};
+use crate::project::{Document, Output, Plan, VERSION, effects};
 use crate::raster::PixelFormat;
 use crate::timeline::Landmark;
 use crate::{Error, Film, Result};
@@ -104,8 +104,8 @@ impl Call {
         let mut document = document_for(&media);
         let points = keywords.get("points").map(|node| Points::read(Some(node), media.len())).transpose()?;
         let sources = self.add_sources(&mut document, &media, points, keywords.get("face"))?;
-        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into(), false))?;
-        let film = self.prepare(&document)?;
+        document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into()))?;
+        let film = self.prepare_plan(for_points_alone(self.check(&document)?))?;
         self.warn(change_among(&media, "matching").as_slice());
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0));
         let sides: (Vec<_>, Vec<_>) = pairs(&film.0.timeline).into_iter().map(|(a, b)| (at(a), at(b))).unzip();
@@ -116,11 +116,19 @@ impl Call {
         Ok(Reel::new(self.prepare(&document)?, &document))
     }
 
-    fn prepare(&self, document: &Document) -> Result<Film> {
+    fn check(&self, document: &Document) -> Result<Plan> {
         for (name, _) in &self.arrays {
             document.keep(name, &self.picture(name)?);
         }
-        let film = Film(document.check()?.prepare_if_short(&mut |done, total| self.report(done, total))?);
+        document.check()
+    }
+
+    fn prepare(&self, document: &Document) -> Result<Film> {
+        self.prepare_plan(self.check(document)?)
+    }
+
+    fn prepare_plan(&self, plan: Plan) -> Result<Film> {
+        let film = Film(plan.prepare_if_short(&mut |done, total| self.report(done, total))?);
         self.warn(film.warnings());
         Ok(film)
     }

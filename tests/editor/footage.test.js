@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import fs from "node:fs";
 import { after, test } from "node:test";
 import { PORTRAIT, Portrait, slidingVideo } from "./pictures.js";
-import { Editor, launchBrowser, until } from "./support.js";
+import { Editor, launchBrowser, sample, until } from "./support.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -50,4 +50,18 @@ test("a subject is cut out", async (context) => {
   await showTab(editor, "Clip");
   await changesPicture(editor, () => editor.click(editor.labelled("Cut out subject")));
   assert.equal((await editor.saved()).sources.s.cutout, true);
+});
+
+test("a new morph is crisp, and its layers, outline and dissolve have controls", async (context) => {
+  const editor = await Editor.create(browser, context);
+  await editor.start(sample("cat-to-tiger/cat.png"), sample("cat-to-tiger/tiger.png"));
+  assert.equal((await editor.saved()).clips[1].morph.dissolve, "crisp");
+  await editor.goTo(40);
+  await showTab(editor, "Morph");
+  await changesPicture(editor, () => editor.choose("Dissolve", "plain"));
+  await editor.choose("Layers", "false");
+  await changesPicture(editor, () => editor.choose("Layers", "true"));
+  await changesPicture(editor, () => editor.choose("Outline", "dissolve"));
+  const { layers, outline, dissolve } = (await editor.saved()).clips[1].morph;
+  assert.deepEqual([layers, outline, dissolve], [true, "dissolve", "plain"]);
 });

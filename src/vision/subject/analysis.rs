@@ -96,6 +96,7 @@ pub enum Framing {
 pub struct Wanted {
     pub framing: Framing,
     pub layering: Layering,
+    pub holds_border: bool,
 }
 
 impl Subjects {
@@ -103,7 +104,7 @@ impl Subjects {
     pub fn new(
         detections: Detections,
         background: &[Correspondence],
-        Wanted { framing, layering }: Wanted,
+        Wanted { framing, layering, holds_border }: Wanted,
         settled: Option<Domain>,
         tools: &Tools,
     ) -> Result<Self> {
@@ -147,7 +148,9 @@ impl Subjects {
             Ok(SubjectView { frame: frames[side], mask, face, layers, lines, straightness })
         };
         let sides = try_both(side)?;
-        let one_sheet = settled.unwrap_or_else(|| Domain::of_one_sheet(&sides, &poses, fill_canvas));
+        // Where pictures end within the canvas, their edges must stay together.
+        let settled_or_held = settled.or((holds_border || !fill_canvas).then_some(Domain::HELD));
+        let one_sheet = settled_or_held.unwrap_or_else(|| Domain::of_one_sheet(&sides, &poses));
         let cover = |side: usize| match &whole[side] {
             Some(mask) => (!mask.is_given).then(|| mask.levels_over(shots[side].bounds())),
             None => Some(Grid::from_index(mask::SIZE, |_| 0)),

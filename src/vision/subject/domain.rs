@@ -44,18 +44,17 @@ fn is_cut(side: &SubjectView, edge: usize) -> bool {
 }
 
 impl Domain {
-    /// `poses` lead from the halfway picture to each side. Pictures that do not fill the canvas keep their edges together.
-    pub fn of_one_sheet(sides: &[SubjectView; 2], poses: &[Matrix; 2], fill_canvas: bool) -> Self {
+    /// Just the two pictures.
+    pub const HELD: Self = Self { is_layered: false, margins: [[0; 4]; 2] };
+
+    /// `poses` lead from the halfway picture to each side.
+    pub fn of_one_sheet(sides: &[SubjectView; 2], poses: &[Matrix; 2]) -> Self {
         let from_other = |side: usize| poses[side] * inverse(&poses[1 - side]).unwrap_or_default();
         let posed = [0, 1].map(|side| margins(sides[side].frame, sides[1 - side].frame.moved(&from_other(side))));
         let margin = |side: usize, edge: usize| {
             let (own, other) = (is_cut(&sides[side], edge), is_cut(&sides[1 - side], edge));
             let is_held = own == other && (!own || posed[0][edge].max(posed[1][edge]) < SAME_CUT);
-            if is_held || !fill_canvas {
-                0
-            } else {
-                thousandths(SLACK + if own { posed[side][edge].max(0.0) } else { 0.0 })
-            }
+            if is_held { 0 } else { thousandths(SLACK + if own { posed[side][edge].max(0.0) } else { 0.0 }) }
         };
         Self { is_layered: false, margins: [0, 1].map(|side| [0, 1, 2, 3].map(|edge| margin(side, edge))) }
     }
