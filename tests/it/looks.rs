@@ -71,7 +71,11 @@ fn a_solid_outline_moves_at_an_even_pace_and_its_colour_passes_evenly() {
     let frames = between(&disc([200, 0, 0], 30.0), &disc([0, 0, 200], 80.0), &format!("{UNMATCHED} --outline solid"));
     for (index, frame) in frames.iter().enumerate() {
         let (radius, blue) = ((area(frame) / PI).sqrt(), 20 * index as u8);
-        assert!((radius - 30.0 - 5.0 * index as f64).abs() < 4.5 && see_through(frame) == 0.0, "{index}: {radius}");
+        // Rounding off the ends of parts slows it near the outer outline, so it may be an eighth of the way ahead.
+        assert!(
+            (radius - 30.0 - 5.0 * index as f64).abs() < 50.0 / 8.0 && see_through(frame) == 0.0,
+            "{index}: {radius}"
+        );
         assert!(
             frame
                 .pixels()

@@ -128,7 +128,7 @@ fn walls_and_a_horizon_stay_straight_and_no_edge_comes_in() {
     let desk = Desk::new();
     desk.save("a.png", &house(80.0, 330.0, 150.0, 260.0, [220.0, 200.0, 160.0]));
     desk.save("b.png", &house(170.0, 400.0, 120.0, 248.0, [200.0, 60.0, 50.0]));
-    let line = "morph a.png b.png --frames 3 --side a --layers false";
+    let line = "morph a.png b.png --frames 3 --side a";
     let middles = with_and_without(&desk, line, (480, 360)).map(|mut frames| frames.remove(1));
     let horizon = |frame: &Frame| {
         [5, 40, 70, 410, 440, 475].map(|x| f64::from((0..360).find(|y| frame.get_pixel(x, *y)[2] < 150).unwrap()))

@@ -11,11 +11,19 @@ const LEAST_SIMILARITY: f64 = 0.15;
 /// Masks hold the same things if this much of their union is common to both, once they are matched.
 const LEAST_OVERLAP: f64 = 0.79;
 
+/// A building or a car is matched too stiffly for outlines to meet, and its mask cuts through the ground and the shadow that
+/// it stands in. So a subject may be made of straight lines only this much.
+const MOST_STRAIGHTNESS: f64 = 0.5;
+
 impl Subjects {
     /// Of subjects whose domain is that of layers.
     pub(super) fn suit_layers(&self, masks: [&Mask; 2]) -> bool {
         if masks.iter().all(|mask| mask.is_given) {
             return true;
+        }
+        let is_built = |side: usize| !masks[side].is_given && self.sides[side].straightness > MOST_STRAIGHTNESS;
+        if (0..2).any(|side| is_built(side) || masks[side].doubt >= MOST_DOUBT) {
+            return false;
         }
         let fitting = Fitting::new(self, &[], &self.face, &[]);
         let grid = fitting.rough_fit();
@@ -23,8 +31,6 @@ impl Subjects {
         let seen = grid.refined().pairs().into_iter().filter(|pair| pair.is_within(frames));
         let covers = seen.map(|pair| [0, 1].map(|side| masks[side].at(pair.end(side))));
         let (common, union) = covers.fold((0.0, 0.0), |(common, union), [a, b]| (common + a.min(b), union + a.max(b)));
-        masks.iter().all(|mask| mask.doubt < MOST_DOUBT)
-            && common > LEAST_OVERLAP * union
-            && (!self.face.is_empty() || fitting.similarity(&grid) > LEAST_SIMILARITY)
+        common > LEAST_OVERLAP * union && (!self.face.is_empty() || fitting.similarity(&grid) > LEAST_SIMILARITY)
     }
 }
