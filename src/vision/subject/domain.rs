@@ -49,6 +49,10 @@ impl Domain {
 
     /// `poses` lead from the halfway picture to each side.
     pub fn of_one_sheet(sides: &[SubjectView; 2], poses: &[Matrix; 2]) -> Self {
+        // What is built is too stiff to streak, and would bring a whole edge into view.
+        if sides.iter().any(SubjectView::is_built) {
+            return Self::HELD;
+        }
         let from_other = |side: usize| poses[side] * inverse(&poses[1 - side]).unwrap_or_default();
         let posed = [0, 1].map(|side| margins(sides[side].frame, sides[1 - side].frame.moved(&from_other(side))));
         let margin = |side: usize, edge: usize| {

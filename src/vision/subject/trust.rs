@@ -11,17 +11,14 @@ const LEAST_SIMILARITY: f64 = 0.15;
 /// Masks hold the same things if this much of their union is common to both, once they are matched.
 const LEAST_OVERLAP: f64 = 0.79;
 
-/// A building or a car is matched too stiffly for outlines to meet, and its mask cuts through the ground and the shadow that
-/// it stands in. So a subject may be made of straight lines only this much.
-const MOST_STRAIGHTNESS: f64 = 0.5;
-
 impl Subjects {
     /// Of subjects whose domain is that of layers.
     pub(super) fn suit_layers(&self, masks: [&Mask; 2]) -> bool {
         if masks.iter().all(|mask| mask.is_given) {
             return true;
         }
-        let is_built = |side: usize| !masks[side].is_given && self.sides[side].straightness > MOST_STRAIGHTNESS;
+        // The mask of something built cuts through the ground and the shadow that it stands in.
+        let is_built = |side: usize| !masks[side].is_given && self.sides[side].is_built();
         if (0..2).any(|side| is_built(side) || masks[side].doubt >= MOST_DOUBT) {
             return false;
         }

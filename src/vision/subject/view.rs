@@ -30,6 +30,11 @@ pub struct SubjectView {
 }
 
 impl SubjectView {
+    /// As a building or a car is.
+    pub fn is_built(&self) -> bool {
+        self.straightness > 0.5
+    }
+
     /// Without a mask, all is subject.
     fn subject_at(&self, at: Point) -> f64 {
         self.mask.as_ref().map_or(1.0, |mask| mask.at(at))
