@@ -24,3 +24,20 @@ pub const MAGNITUDE: f64 = 1e7;
 pub const FORMULA_LENGTH: usize = 2000;
 /// Depth of brackets in a formula or a JSON file.
 pub const NESTING: usize = 64;
+/// Characters in a text or a caption.
+pub const TEXT_LENGTH: usize = 5000;
+/// Bytes in an SVG, once it is unpacked.
+pub const SVG_BYTES: u64 = 16 << 20;
+/// Depth of an SVG's elements.
+pub const SVG_DEPTH: u32 = 128;
+/// Pixels in all the pictures within an SVG.
+pub const SVG_PICTURE_PIXELS: usize = 100_000_000;
+/// Pixels at which text or an SVG is drawn, unless the frame has more. Beyond that it is magnified.
+pub const DRAWN_PIXELS: usize = 36_000_000;
+/// Colours in a gradient.
+pub const GRADIENT_STOPS: usize = 64;
+/// Steps along each axis of a 3D look-up table, and along a 1D one.
+pub const CUBE_STEPS: usize = 129;
+pub const CURVE_STEPS: usize = 65_536;
+/// Rows in the table of a batch.
+pub const ROWS: usize = 10_000;

@@ -22,6 +22,10 @@ pub enum Kind {
     Position,
     /// A list of positions, of a fixed length if one is given.
     Positions(Option<usize>),
+    /// A move across and down, in pixels or as percentages of the canvas's width and height.
+    Shift,
+    /// Left, top, right and bottom, or one for all: a source's pixels, or percentages of its width and height.
+    Sides,
     Matrix,
     /// A whole number, which takes no keys.
     Count,
@@ -30,12 +34,20 @@ pub enum Kind {
     Formula,
     /// The path of an ST map.
     StMap,
+    /// The path of a colour look-up table.
+    Lut,
     Switch,
-    /// Seconds or frames, and not negative.
+    /// Seconds, frames or beats, and not negative.
     Time,
     Rate,
     Size,
     Color,
+    /// One, or the colours of a gradient.
+    Colors,
+    /// A colour, or `true` for the usual one and `false` for none.
+    ColorOrSwitch,
+    /// Taken as it is written, on a command line too.
+    Text,
     Ease,
     Path,
     /// The name of a source.
@@ -69,6 +81,11 @@ impl Section {
 }
 
 impl Kind {
+    /// Whether it is a file that an effect reads.
+    pub fn is_file(self) -> bool {
+        matches!(self, Self::StMap | Self::Lut)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Number => "number",
@@ -78,17 +95,22 @@ impl Kind {
             Self::Factors | Self::FirstOrTwo => "one or two numbers",
             Self::Position => "position",
             Self::Positions(_) => "positions",
+            Self::Shift => "shift",
+            Self::Sides => "sides",
             Self::Matrix => "matrix",
             Self::Count => "whole number",
             Self::Counts => "two whole numbers",
             Self::Choice(_) => "choice",
             Self::Formula => "formula",
-            Self::StMap | Self::Path | Self::Points => "path",
+            Self::StMap | Self::Lut | Self::Path | Self::Points => "path",
             Self::Switch => "switch",
             Self::Time => "time",
             Self::Rate => "rate",
             Self::Size => "size",
             Self::Color => "color",
+            Self::Colors => "colors",
+            Self::ColorOrSwitch => "color or switch",
+            Self::Text => "text",
             Self::Ease => "ease",
             Self::Source => "source",
             Self::Table(_) => "table",
@@ -130,7 +152,7 @@ pub struct Parameter {
     /// The span that a slider should offer for a plain number.
     pub usual: (f64, f64),
     pub help: &'static str,
-    /// For a kind that is one number, whether it takes keys.
+    /// Outside an effect, whether it takes keys.
     pub is_keyed: bool,
     /// Whether Python's `morph` takes it, for every table of its section.
     pub is_keyword: bool,
@@ -153,7 +175,7 @@ pub struct Control {
 impl Parameter {
     pub const fn required(name: &'static str, kind: Kind, help: &'static str) -> Self {
         let range = (-limits::MAGNITUDE, limits::MAGNITUDE);
-        let is_keyed = matches!(kind, Kind::Number | Kind::Angle | Kind::Length);
+        let is_keyed = matches!(kind, Kind::Number | Kind::Angle | Kind::Length | Kind::Shift | Kind::Sides);
         let control = Control { label: "", unit: "", needs: "", is_rare: false, is_graph: false };
         Self { name, kind, default: Preset::Required, range, usual: range, help, is_keyed, is_keyword: false, control }
     }

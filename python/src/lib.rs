@@ -20,6 +20,7 @@ pyo3::create_exception!(
 
 #[pymodule]
 mod _native {
+    use crate::reel::Settings;
     use crate::values::{Arrays, node};
     use crate::watching::{raised, watched};
     use pyo3::prelude::*;
@@ -50,15 +51,44 @@ mod _native {
         checked.map(drop).map_err(|error| raised(py, &error))
     }
 
-    #[pyfunction]
-    fn load(py: Python, path: PathBuf, progress: Progress) -> PyResult<Reel> {
-        watched(py, &script::Call::default(), progress, |call| call.load(&path)).map(Reel::from)
+    /// A dict and the folder that its paths count from, or no dict and a file; and any other canvas.
+    type Project<'py> = (Option<Bound<'py, PyAny>>, PathBuf, Option<Bound<'py, PyAny>>);
+
+    fn project((root, path, canvas): Project) -> PyResult<script::Project> {
+        Ok(script::Project {
+            root: root.as_ref().map(node).transpose()?,
+            path,
+            canvas: canvas.as_ref().map(node).transpose()?,
+        })
     }
 
     #[pyfunction]
-    fn project(py: Python, root: &Bound<PyAny>, folder: PathBuf, arrays: Arrays, progress: Progress) -> PyResult<Reel> {
-        let root = node(root)?;
-        watched(py, &arrays.call()?, progress, |call| call.project(root, &folder)).map(Reel::from)
+    fn film(py: Python, given: Project, arrays: Arrays, progress: Progress) -> PyResult<Reel> {
+        let project = project(given)?;
+        watched(py, &arrays.call()?, progress, |call| call.film(project)).map(Reel::from)
+    }
+
+    #[derive(FromPyObject)]
+    enum Rows {
+        Given(Vec<String>, Vec<Vec<String>>),
+        File(PathBuf),
+    }
+
+    #[pyfunction]
+    fn render_each(
+        py: Python,
+        given: Project,
+        arrays: Arrays,
+        batch: (Rows, PathBuf, bool),
+        settings: Settings,
+        progress: Progress,
+    ) -> PyResult<Vec<PathBuf>> {
+        let (project, options, (rows, output, resume)) = (project(given)?, settings.options(), batch);
+        let rows = match rows {
+            Rows::Given(columns, rows) => script::Rows::Given(columns, rows),
+            Rows::File(file) => script::Rows::File(file),
+        };
+        watched(py, &arrays.call()?, progress, |call| call.render_each(project, rows, &output, resume, &options))
     }
 
     #[pyfunction]

@@ -24,7 +24,7 @@ impl From<script::Reel> for Reel {
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-struct Settings {
+pub struct Settings {
     frames: u64,
     format: Option<String>,
     codec: Option<String>,
@@ -34,7 +34,7 @@ struct Settings {
 }
 
 impl Settings {
-    fn options(&self) -> Options {
+    pub fn options(&self) -> Options {
         let options = Options::default().frames(0..self.frames).threads(self.threads);
         let options = self.codec.iter().fold(options, |options, codec| options.codec(codec));
         let options = self.preset.iter().fold(options, |options, preset| options.preset(preset));
@@ -60,10 +60,10 @@ impl Reel {
         (size.height, size.width, pixel_format.components.count(), pixel_format.depth.bytes())
     }
 
-    /// The project that it was made from, and where its paths count from.
-    fn recipe<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, OsString)> {
-        let (root, folder) = &*self.0.reel().recipe;
-        Ok((object(py, root)?, folder.into()))
+    /// The project that it was made from, where its paths count from, and any other canvas.
+    fn recipe<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, OsString, Option<String>)> {
+        let (root, folder, canvas) = &*self.0.reel().recipe;
+        Ok((object(py, root)?, folder.into(), canvas.clone()))
     }
 
     /// The same film, with its own place in each source.

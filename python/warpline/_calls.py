@@ -34,7 +34,8 @@ def morph(
     Meanwhile `progress(done, total)` is called.
 
     `hold` is the seconds to rest on each picture, and with `loop` the last morphs back into the first. `face` is one
-    number, or one for each picture. `shape` and `blend` may also be (from, to). The other keywords are a project's:
+    number, or one for each picture. `shape` and `blend` may also be (from, to). `music` is a sound file to play under
+    the film, and `canvas` another canvas such as "9:16". The other keywords are a project's:
     """
     given = {**keywords, "frames": frames, "duration": duration, "points": _values.points_of_each(points)}
     inputs = Pictures()

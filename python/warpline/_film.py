@@ -6,7 +6,7 @@ import os
 import shutil
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path as FilePath
 from typing import IO, Any, SupportsIndex, TypeAlias, overload
 
@@ -21,7 +21,27 @@ _PREVIEW_SIDE = 640
 _PREVIEW_FRAMES = 300
 _MOST_THREADS = 1024
 
-_State: TypeAlias = tuple[object, str, list[Packed], dict[str, bytes], bool]
+Project: TypeAlias = Path | Mapping[str, Any]
+Canvas: TypeAlias = str | Sequence[int] | None
+_State: TypeAlias = tuple[object, str, list[Packed], dict[str, bytes], bool, str | None]
+
+
+def given_project(project: Project, canvas: Canvas, pictures: Pictures) -> tuple[object, str, object]:
+    """As the native module takes it. Its arrays are added to `pictures`."""
+    other = canvas if canvas is None or isinstance(canvas, str) else [operator.index(side) for side in canvas]
+    if isinstance(project, Mapping):
+        root = _values.project(project, pictures)
+        pictures.warn_of_ranges()
+        return root, os.curdir, other
+    if is_path(project):
+        return None, os.fsdecode(project), other
+    raise TypeError(f"a project cannot be of type {type(project).__name__}\nhelp: give a path or a dict")
+
+
+def checked_threads(threads: int) -> int:
+    if not 0 <= threads <= _MOST_THREADS:
+        raise native.Error(f"`threads` cannot be {threads}\nhelp: give 1 to {_MOST_THREADS}, or 0 for all cores")
+    return threads
 
 
 def _with_paths(value: object, moved: Mapping[str, str]) -> object:
@@ -37,22 +57,16 @@ class Film:
     In Jupyter a film shows itself.
     """
 
-    def __init__(self, project: Path | Mapping[str, Any], *, progress: Progress = None) -> None:
+    def __init__(self, project: Project, *, canvas: Canvas = None, progress: Progress = None) -> None:
         """Reads a project file, or a dict of the same shape.
 
         In a dict, a source or its `path` or `matte` may be an array or a Pillow image, and its `points` an (n, 2)
         array. `version` may be left out, and paths count from the current folder. `progress(done, total)` is called
-        while points are found.
+        while points are found. `canvas` lays the film out on another: "9:16", or (width, height).
         """
         pictures = Pictures()
-        if isinstance(project, Mapping):
-            root = _values.project(project, pictures)
-            pictures.warn_of_ranges()
-            self._reel = native.project(root, os.curdir, pictures.arrays, checked_progress(progress))
-        elif is_path(project):
-            self._reel = native.load(os.fsdecode(project), checked_progress(progress))
-        else:
-            raise TypeError(f"a project cannot be of type {type(project).__name__}\nhelp: give a path or a dict")
+        given = given_project(project, canvas, pictures)
+        self._reel = native.film(given, pictures.arrays, checked_progress(progress))
         self._keeps_axis, self._arrays, self._spool = pictures.keeps_axis, pictures.arrays, pictures.spool
 
     @classmethod
@@ -106,8 +120,7 @@ class Film:
         whatever had that name is left as it was. The other keywords are the command's flags of the same names.
         """
         checked_progress(progress)
-        if not 0 <= threads <= _MOST_THREADS:
-            raise native.Error(f"`threads` cannot be {threads}\nhelp: give 1 to {_MOST_THREADS}, or 0 for all cores")
+        checked_threads(threads)
         settings = {"frames": len(self), "codec": codec, "crf": crf, "preset": preset, "threads": threads}
         if isinstance(output, str | bytes | os.PathLike):
             self._reel.render(os.fsdecode(output), {**settings, "format": format}, progress)
@@ -121,16 +134,18 @@ class Film:
     def __getstate__(self) -> _State:
         """The project and the arrays. Files are named, unless they came as bytes or file objects."""
         contents = {path: FilePath(path).read_bytes() for path in self._spool.paths}
-        return *self._reel.recipe(), self._arrays, contents, self._keeps_axis
+        root, folder, canvas = self._reel.recipe()
+        return root, folder, self._arrays, contents, self._keeps_axis, canvas
 
     def __setstate__(self, state: _State) -> None:
-        root, folder, self._arrays, contents, self._keeps_axis = state
+        root, folder, self._arrays, contents, self._keeps_axis, *rest = state
+        canvas = rest[0] if rest else None
         self._spool = Spool()
         moved = {path: self._spool.add(held, FilePath(path).name) for path, held in contents.items()}
         with warnings.catch_warnings():
             # They were given when it was first made.
             warnings.simplefilter("ignore")
-            self._reel = native.project(_with_paths(root, moved), folder, self._arrays, None)
+            self._reel = native.film((_with_paths(root, moved), folder, canvas), self._arrays, None)
 
     def __repr__(self) -> str:
         height, width, _, _ = self._reel.shape

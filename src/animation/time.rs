@@ -70,30 +70,76 @@ impl fmt::Display for Rate {
     }
 }
 
+/// The beat of a film's music.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tempo {
+    pub beat: Time,
+    /// When beat 0 falls in the film.
+    pub first: Time,
+}
+
+impl Tempo {
+    pub const ONE_A_SECOND: Self = Self { beat: Time::ONE, first: Time::ZERO };
+
+    pub fn new(beats_a_minute: f64, first: Time) -> Self {
+        Self { beat: Time::new(60_000, (beats_a_minute * 1000.0).round() as i128), first }
+    }
+}
+
+pub fn is_in_beats(time: &str) -> bool {
+    time.trim().ends_with('b')
+}
+
 /// What the units of a written time mean.
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
     pub rate: Rate,
     /// The time of the owner's last frame, where fractions such as `"50%"` are allowed.
     pub span: Option<Time>,
+    tempo: Option<Tempo>,
+    /// Its times are moments of the film, so beats count from the first.
+    is_the_films: bool,
 }
 
 impl Clock {
-    /// The clock of an owner that is `frames` long.
-    pub fn spanning(rate: Rate, frames: u64) -> Self {
-        Self { rate, span: Some(rate.time_of(frames.saturating_sub(1))) }
+    /// For times that belong to nothing, such as durations.
+    pub fn new(rate: Rate) -> Self {
+        Self { rate, span: None, tempo: None, is_the_films: false }
     }
 
-    /// Reads `1.5`, `1.5s`, `500ms`, `2min`, `1:30`, `45f` or `50%`.
+    /// The clock of an owner that is `frames` long.
+    pub fn spanning(rate: Rate, frames: u64) -> Self {
+        Self::new(rate).over(frames)
+    }
+
+    pub fn over(self, frames: u64) -> Self {
+        self.ending_at(Some(self.rate.time_of(frames.saturating_sub(1))))
+    }
+
+    pub fn ending_at(self, span: Option<Time>) -> Self {
+        Self { span, ..self }
+    }
+
+    pub fn with_tempo(self, tempo: Option<Tempo>) -> Self {
+        Self { tempo, ..self }
+    }
+
+    pub fn of_the_film(self) -> Self {
+        Self { is_the_films: true, ..self }
+    }
+
+    /// Reads `1.5`, `1.5s`, `500ms`, `2min`, `1:30`, `45f`, `4b` or `50%`.
     pub fn parse(self, text: &str) -> Result<Time> {
-        let forms = "write seconds (1.5, \"500ms\", \"1:30\"), frames (\"45f\") or, in keys, a percentage of the span (\"50%\")";
+        let forms = "write seconds (1.5, \"500ms\", \"1:30\"), frames (\"45f\"), beats (\"4b\") or, in keys, a percentage of the span (\"50%\")";
         let trimmed = text.trim();
         if trimmed.ends_with('%') && self.span.is_none() {
             return Err(Error::new(format!("`{text}` is a percentage of nothing here")).help(forms));
         }
         let (frame, percent) = (self.rate.time_of(1), self.span.unwrap_or_default() / 100);
         let units = [("f", frame), ("%", percent), ("ms", Time::new(1, 1000)), ("min", 60.into()), ("s", Time::ONE)];
-        let suffixed = units.into_iter().find_map(|(suffix, unit)| Some((trimmed.strip_suffix(suffix)?, unit)));
+        let beats = ("b", self.tempo.map_or(Time::ZERO, |tempo| tempo.beat));
+        let suffixed =
+            units.into_iter().chain([beats]).find_map(|(suffix, unit)| Some((trimmed.strip_suffix(suffix)?, unit)));
         let (digits, unit) = suffixed.unwrap_or((trimmed, Time::ONE));
         let count = digits.trim().parse::<f64>().ok().or_else(|| clock_time(trimmed)).filter(|count| count.is_finite());
         let count = count.ok_or_else(|| Error::new(format!("`{text}` is not a time")).help(forms))?;
@@ -101,7 +147,16 @@ impl Clock {
             return Err(Error::new(format!("the time `{text}` is past the limit of {} seconds", limits::SECONDS))
                 .help("render the work as several shorter films"));
         }
-        Ok(exact(count) * unit)
+        let origin = match self.tempo {
+            _ if !is_in_beats(trimmed) => Time::ZERO,
+            Some(tempo) if self.is_the_films => tempo.first,
+            Some(_) => Time::ZERO,
+            None => {
+                let error = Error::new(format!("`{text}` counts beats, and the film has no tempo"));
+                return Err(error.help(phrase![Set("output.bpm", "120"), ", or whatever the music has"]));
+            }
+        };
+        Ok(origin + exact(count) * unit)
     }
 }
 
@@ -141,8 +196,8 @@ mod tests {
         for text in ["0", "-1", "1/0", "nan", "1e9", ""] {
             assert!(Rate::parse(text).is_err(), "{text}");
         }
-        for text in ["5%", "inf", "1e12", "f", "soon", "1:75", "1:2:3:4", "-1:30"] {
-            assert!(Clock { rate: Rate::DEFAULT, span: None }.parse(text).is_err(), "{text}");
+        for text in ["5%", "inf", "1e12", "f", "soon", "4b", "1:75", "1:2:3:4", "-1:30"] {
+            assert!(Clock::new(Rate::DEFAULT).parse(text).is_err(), "{text}");
         }
     }
 }

@@ -33,6 +33,16 @@ impl Track {
         self.0.iter().all(|key| key.value == self.0[0].value)
     }
 
+    /// The greatest value of a key.
+    pub fn most(&self) -> f64 {
+        self.0.iter().map(|key| key.value).fold(f64::MIN, f64::max)
+    }
+
+    /// Each value times `scale`, plus `shift`.
+    pub fn mapped(&self, scale: f64, shift: f64) -> Self {
+        Self(self.0.iter().map(|key| Key { value: key.value * scale + shift, ..*key }).collect())
+    }
+
     pub fn keys(&self) -> &[Key] {
         &self.0
     }

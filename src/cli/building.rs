@@ -2,8 +2,8 @@
 
 use super::progress::prepare_if_short;
 use super::warn;
-use super::writing::Writing;
-use crate::animation::{Clock, Rate};
+use super::writing::{Writing, is_nearly_shaped_like};
+use crate::animation::{Clock, Rate, Tempo};
 use crate::compose::sources::document_for;
 use crate::geometry::{Point, Size};
 use crate::media::Media;
@@ -11,7 +11,7 @@ use crate::media::output::Target;
 use crate::parameter::Section;
 use crate::project::node::{Node, spellings};
 use crate::project::{Document, settings, shorthand};
-use crate::timeline::Fit;
+use crate::timeline::{Anchor, Fit};
 use crate::{Error, Film, Result};
 use clap::builder::PossibleValue;
 use rayon::prelude::*;
@@ -42,7 +42,7 @@ pub struct Building {
 
 /// A flag's time, checked here so that a bad one counts as a wrong call.
 pub fn parse_duration(text: &str) -> Result<String> {
-    match (Clock { rate: Rate::DEFAULT, span: None }).parse(text)? > 0.into() {
+    match Clock::new(Rate::DEFAULT).with_tempo(Some(Tempo::ONE_A_SECOND)).parse(text)? > 0.into() {
         true => Ok(text.to_owned()),
         false => Err(Error::new("it must be more than 0")),
     }
@@ -61,12 +61,6 @@ pub fn choices(section: &Section, key: &str) -> Vec<PossibleValue> {
 
 pub fn spelled(names: &[&'static str]) -> Vec<PossibleValue> {
     names.iter().map(|name| PossibleValue::new(name).aliases(spellings(name).skip(1))).collect()
-}
-
-/// A side that follows from the other is made even, so it may be a pixel off.
-fn is_nearly_shaped_like(picture: Size, canvas: Size) -> bool {
-    let fitted = Fit::Contain.scale(picture, canvas).component_mul(&picture.extent());
-    (canvas.extent() - fitted).max() <= 2.0
 }
 
 impl Building {
@@ -106,9 +100,18 @@ impl Building {
         Ok(clip)
     }
 
-    /// The project with the canvas that `--size` scales its frames to.
+    /// The project with the canvas that `--canvas` asks for, or that `--size` scales its frames to.
     fn at_its_size(&self, mut document: Document, film: &Film) -> Result<Document> {
         let timeline = &film.0.timeline;
+        if document.canvas.take().is_some() {
+            document.set(&["output", "size"], Node::new_point(timeline.canvas.extent()))?;
+            for (index, clip) in timeline.clips.iter().enumerate().filter(|(_, clip)| clip.framing.fit == Fit::Cover) {
+                document.set(&["clips", &index.to_string(), "fit"], "cover")?;
+                if clip.framing.anchor == Anchor::Subject {
+                    document.set(&["clips", &index.to_string(), "anchor"], "subject")?;
+                }
+            }
+        }
         let scaled = timeline.canvas.extent().component_div(&Point::new(timeline.view.m11, timeline.view.m22));
         let size = Size::new(scaled.x.round().max(1.0) as usize, scaled.y.round().max(1.0) as usize);
         if size == timeline.canvas {

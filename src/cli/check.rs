@@ -3,6 +3,7 @@
 use super::{print, warn};
 use crate::media::Quality;
 use crate::prepare::Effort;
+use crate::project::CanvasRequest;
 use crate::text::{count, printable};
 use crate::{Error, Film, Result};
 use serde_json::json;
@@ -15,6 +16,9 @@ pub struct Arguments {
     /// Change a value of the project first: clips.0.duration=2
     #[arg(long, value_name = "PATH=VALUE")]
     set: Vec<String>,
+    /// Check it as laid out on another canvas: 9:16 or 1080x1920
+    #[arg(long, value_name = "SIZE", value_parser = CanvasRequest::parse)]
+    canvas: Option<CanvasRequest>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -52,11 +56,12 @@ impl Arguments {
     fn checked(&self) -> Result<Film> {
         let mut document = super::load(&self.project)?;
         super::writing::set_values(&mut document, &self.set)?;
+        document.canvas = self.canvas;
         let film = Film(document.check()?.sketch(Effort::Draft)?);
         film.check_footage(&(0..film.frame_count()))?;
         for (index, (source, media)) in film.0.timeline.sources.iter().zip(&film.0.media).enumerate() {
             let trims = film.0.timeline.clips.iter().filter(|clip| clip.source == index).map(|clip| clip.trim);
-            if media.has_picture() {
+            if media.has_picture() && !media.is_generated() {
                 media.open(Quality::default())?.picture(source.frame_at(trims.reduce(f64::min).unwrap_or(0.0)).0)?;
             }
         }

@@ -45,6 +45,8 @@ fn describe(effect: &Declaration) -> Result<()> {
         row(parameter.name, parameter.kind.name(), parameter.default.describe(), &explain(parameter))?;
     }
     let edges: Vec<&str> = Edge::NAMES.iter().map(|(name, _)| *name).collect();
-    row("edge", "choice", effect.edge.name(), &format!("What lies outside the canvas: {}", edges.join(", ")))?;
+    if let Some(edge) = effect.edge() {
+        row("edge", "choice", edge.name(), &format!("What lies outside the canvas: {}", edges.join(", ")))?;
+    }
     print(format_args!("\nwarpline apply in.png -o out.png --effect '{} {}'", effect.name, effect.example))
 }

@@ -7,8 +7,8 @@ use crate::compose::morphing::Morphs;
 use crate::compose::points::point_files;
 use crate::compose::sources::add_source;
 use crate::media::Media;
-use crate::project::node::Node;
-use crate::project::settings::MORPH;
+use crate::project::node::{Node, Value};
+use crate::project::settings::{CLIP, MORPH};
 use crate::project::{Document, shorthand};
 use crate::{Error, Result};
 use std::path::PathBuf;
@@ -60,6 +60,30 @@ pub struct Arguments {
     /// Morph the last input back into the first
     #[arg(long = "loop")]
     looped: bool,
+    /// How each input is laid on the canvas; subject gives them all one place and size [default: cover]
+    #[arg(long, value_parser = choices(CLIP, "fit"))]
+    fit: Option<String>,
+    /// blur fills what a picture leaves bare with its blurred self [default: blur with --fit subject]
+    #[arg(long, value_parser = choices(CLIP, "fill"))]
+    fill: Option<String>,
+    /// Even out the subjects' colour and brightness
+    #[arg(long, alias = "match-colour")]
+    match_color: bool,
+    /// Words under each picture, in which {name} is its file's name and {date} its day
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    caption: Option<String>,
+    /// Seconds over which the film fades in, and out
+    #[arg(long, value_name = "S", value_parser = parse_duration)]
+    fade: Option<String>,
+    /// A sound file to play under the film, which fades out at the end
+    #[arg(long, value_name = "FILE")]
+    music: Option<PathBuf>,
+    /// Its beats a minute, so that times can be given as 4b
+    #[arg(long, value_name = "N")]
+    bpm: Option<f64>,
+    /// Seconds until its first beat [default: 0]
+    #[arg(long, value_name = "S", requires = "bpm")]
+    first_beat: Option<String>,
     #[command(flatten)]
     building: Building,
 }
@@ -89,10 +113,24 @@ impl Arguments {
             (_, Some(duration)) => duration.clone(),
             _ => if halfway_only { "1f" } else { "2" }.to_owned(),
         };
-        let clips = sources.iter().map(|source| self.building.clip(document, source)).collect::<Result<Vec<_>>>()?;
-        let table = self.morph_table();
-        let morphs = Morphs { length: &length, hold: ("--hold", &self.hold), looped: self.looped, table };
-        document.set(&["clips"], morphs.through(&clips, document, media, self.building.writing.fps)?)
+        let bpm = self.bpm.map(|bpm| bpm.to_string());
+        for (key, text) in
+            [("bpm", &bpm), ("first_beat", &self.first_beat), ("fade_in", &self.fade), ("fade_out", &self.fade)]
+        {
+            text.iter().try_for_each(|text| document.set(&["output", key], shorthand::value(text)))?;
+        }
+        let clips = sources.iter().map(|source| self.clip(document, source)).collect::<Result<Vec<_>>>()?;
+        let (table, music) = (self.morph_table(), self.music.as_deref().map(Media::probe).transpose()?);
+        let morphs = Morphs { length: &length, hold: ("--hold", &self.hold), looped: self.looped, table, music };
+        morphs.add_to(document, &clips, media, self.building.writing.fps)
+    }
+
+    fn clip(&self, document: &mut Document, source: &str) -> Result<Node> {
+        let mut clip = self.building.clip(document, source)?;
+        for (key, text) in [("fit", &self.fit), ("fill", &self.fill), ("caption", &self.caption)] {
+            text.iter().for_each(|text| clip.set(key, &**text));
+        }
+        Ok(if self.match_color { clip.with("match_color", Value::Bool(true)) } else { clip })
     }
 
     fn morph_table(&self) -> Node {

@@ -100,6 +100,7 @@ impl Meter {
     fn show_step(&mut self, Step { work, done, total }: Step) {
         let (event, doing) = match work {
             Work::Cutout => ("cutout", "cutting out"),
+            Work::Survey => ("subjects", "finding subjects"),
             Work::Matching => ("matching", "matching"),
         };
         if !self.has_begun {

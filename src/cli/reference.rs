@@ -48,7 +48,8 @@ A field of view spans the canvas's width. Pixels are square unless a second numb
 
 fn section(effect: &Declaration) -> String {
     let Declaration { name, help, example, .. } = effect;
-    let mut text = format!("\n## `{name}`\n\n{help}. `edge` defaults to `{}`.\n\n", effect.edge.name());
+    let edge = effect.edge().map(|edge| format!(" `edge` defaults to `{}`.", edge.name())).unwrap_or_default();
+    let mut text = format!("\n## `{name}`\n\n{help}.{edge}\n\n");
     text += &format!("![{name}](pictures/effects/{name}.jpg)\n\n`--effect '{name} {example}'`\n\n");
     text + &table("parameter", effect.parameters)
 }

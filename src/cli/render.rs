@@ -1,13 +1,15 @@
 //! `warpline render`.
 
-use super::progress::Meter;
+use super::progress::{self, Meter};
 use super::recipe::{Recipe, usual_folder};
 use super::writing::Writing;
 use crate::prepare::Event;
-use crate::project::Document;
+use crate::project::{Document, text_file};
+use crate::render::batch::{Batch, Report, Template};
 use crate::render::parts::Parts;
+use crate::text::printable;
 use crate::{Film, Result};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("parts").multiple(true).conflicts_with_all(["at", "sheet", "stmap"])))]
@@ -17,10 +19,13 @@ pub struct Arguments {
     /// A video, a still, a sequence such as f_%03d.png, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Render a film for each row of this CSV table. {column} stands for a cell in OUT and in the project's texts, and a column headed as for --set sets that value
+    #[arg(long, value_name = "TABLE", conflicts_with_all = ["chunk", "chunk_dir"])]
+    each: Option<PathBuf>,
     /// Render only part I (from 1) of N, in OUT's format, for `warpline join`
     #[arg(long, value_name = "I/N", value_parser = parse_chunk, group = "parts")]
     chunk: Option<(u64, u64)>,
-    /// Render in parts, leaving out those that are done, so that a crash costs only one
+    /// Render in parts, leaving out those that are done, so that a crash costs only one; with --each, leave out the finished rows
     #[arg(long, group = "parts")]
     resume: bool,
     /// Where the parts are kept [default: OUT.parts]
@@ -37,6 +42,9 @@ fn parse_chunk(text: &str) -> Result<(u64, u64), &'static str> {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
+        if let Some(table) = &self.each {
+            return self.run_batch(table);
+        }
         self.writing.target(&self.output)?;
         let mut document = super::load(&self.project)?;
         let film = self.writing.film(&mut document)?;
@@ -45,6 +53,37 @@ impl Arguments {
         }
         let frames = self.writing.frames(&film)?;
         self.writing.write(film, &self.output, frames)
+    }
+
+    fn run_batch(&self, table_file: &Path) -> Result<()> {
+        let mut document = super::load(&self.project)?;
+        self.writing.change(&mut document)?;
+        text_file::accept_pipe(table_file)?;
+        let template = Template::new(document, &self.output)?;
+        let batch = Batch {
+            table: template.read_table(table_file)?,
+            template,
+            table_file: Some(table_file.to_owned()),
+            encoding: self.writing.encoding(),
+            resume: self.resume,
+            choices: self.writing.flags().join(" "),
+        };
+        let render = &mut |film: Film, output: &Path| {
+            let mut film = self.writing.inspected(film);
+            self.writing.scale(&mut film)?;
+            let frames = self.writing.frames(&film)?;
+            self.writing.write(film, output, frames)?;
+            super::print(printable(&output.to_string_lossy()))
+        };
+        let tell = |report: Report| match report {
+            Report::Warning(warning) => progress::report("warning", &warning),
+            Report::Failed(error) => progress::report("error", &error),
+            Report::Checked { finished: 0, .. } => {}
+            Report::Checked { wanted, finished } => {
+                super::tell("note", format_args!("{wanted} of {} rows are left to render", wanted + finished));
+            }
+        };
+        batch.run(render, &tell).map(drop)
     }
 
     fn run_in_parts(&self, film: &Film, document: &Document) -> Result<()> {

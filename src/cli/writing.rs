@@ -3,10 +3,11 @@
 use super::progress::Meter;
 use super::warn;
 use crate::animation::{Clock, Rate};
+use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
 use crate::prepare::Cache;
-use crate::project::{Document, SizeRequest, shorthand};
-use crate::timeline::Inspection;
+use crate::project::{CanvasRequest, Document, SizeRequest, shorthand};
+use crate::timeline::{Fit, Inspection};
 use crate::{Error, Film, Options, Result};
 use clap::Args;
 use std::io::IsTerminal;
@@ -19,19 +20,22 @@ pub struct Writing {
     /// Only these frames, counted from 0; B is left out
     #[arg(long, value_name = "A..B", value_parser = parse_range, conflicts_with = "at")]
     range: Option<(u64, Option<u64>)>,
-    /// Only the frame at this time: 1.5, 1:30, 45f or 50%
+    /// Only the frame at this time: 1.5, 1:30, 45f, 4b or 50%
     #[arg(long, value_name = "TIME")]
     at: Option<String>,
     /// Scale the whole picture, effects and all: 1280x720, 1080p, a width or 50%
     #[arg(long, value_name = "SIZE", value_parser = SizeRequest::parse)]
     size: Option<SizeRequest>,
+    /// Lay the film out on another canvas, around its subjects: 9:16, 1:1 or 1080x1920
+    #[arg(long, value_name = "SIZE", value_parser = CanvasRequest::parse)]
+    canvas: Option<CanvasRequest>,
     /// Frames a second: 25 or 30000/1001
     #[arg(long, value_parser = Rate::parse)]
     pub fps: Option<Rate>,
     /// What shows where there is no picture: "#rrggbb" or transparent [default: black, or transparent with alpha]
     #[arg(long, value_name = "COLOUR")]
     pub background: Option<String>,
-    /// Change a value of the project: output.sampler=bilinear, clips.0.duration=2
+    /// Change a value of the project: output.sampler=bilinear, clips.0.duration=2, clips.*.fit=cover
     #[arg(long, value_name = "PATH=VALUE")]
     set: Vec<String>,
     /// Draw these over the picture
@@ -82,8 +86,14 @@ pub fn long_flags<const N: usize>(flags: [(&str, Option<String>); N]) -> impl It
 pub fn set_values(document: &mut Document, assignments: &[String]) -> Result<()> {
     assignments.iter().try_for_each(|assignment| {
         let (path, value) = shorthand::assignment(assignment).map_err(Error::wrong_call)?;
-        document.set(&path, value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())
+        document.set_each(&path, &value).map_err(|error| error.about(format_args!("--set {assignment}")).wrong_call())
     })
+}
+
+/// A side that follows from the other is made even, so it may be a pixel off.
+pub fn is_nearly_shaped_like(picture: Size, canvas: Size) -> bool {
+    let fitted = Fit::Contain.scale(picture, canvas).component_mul(&picture.extent());
+    (canvas.extent() - fitted).max() <= 2.0
 }
 
 impl Writing {
@@ -107,6 +117,7 @@ impl Writing {
         let single = long_flags([
             ("range", range),
             ("size", self.size.map(|size| size.to_string())),
+            ("canvas", self.canvas.map(|canvas| canvas.to_string())),
             ("fps", self.fps.map(|rate| rate.to_string())),
             ("background", self.background.clone()),
             ("side", self.side.clone()),
@@ -140,32 +151,48 @@ impl Writing {
     pub fn scale(&self, film: &mut Film) -> Result<()> {
         if let Some(size) = self.size {
             let timeline = &mut film.0.timeline;
-            timeline.resize(size.of(timeline.size).map_err(|error| error.about("--size").wrong_call())?);
+            let size = size.of(timeline.size).map_err(|error| error.about("--size").wrong_call())?;
+            if !is_nearly_shaped_like(timeline.size, size) {
+                let warning = Error::new(format!("--size {size} stretches a picture of {}", timeline.size));
+                warn(&[warning.help(format!("to lay it out anew, use --canvas {size}"))]);
+            }
+            timeline.resize(size);
         }
         Ok(())
     }
 
-    /// Applies the flags that change the project, then checks it. Its frames are prepared as they are written.
-    pub fn unscaled_film(&self, document: &mut Document) -> Result<Film> {
+    /// Applies the flags that change the project.
+    pub fn change(&self, document: &mut Document) -> Result<()> {
+        document.canvas = self.canvas;
         if let Some(rate) = self.fps {
             document.set(&["output", "fps"], shorthand::value(&rate.to_string()))?;
         }
         if let Some(background) = &self.background {
             document.set(&["output", "background"], shorthand::value(background))?;
         }
-        set_values(document, &self.set)?;
-        let mut film = Film(document.check()?.deferred(Cache::for_one_film().into()));
+        set_values(document, &self.set)
+    }
+
+    /// Changes the project and checks it. Its frames are prepared as they are written.
+    pub fn unscaled_film(&self, document: &mut Document) -> Result<Film> {
+        self.change(document)?;
+        let film = self.inspected(Film(document.check()?.deferred(Cache::for_one_film().into())));
+        warn(film.warnings());
+        Ok(film)
+    }
+
+    pub fn inspected(&self, mut film: Film) -> Film {
         let shows = |what: &str| self.show.iter().any(|shown| shown == what);
         let side = self.side.as_ref().map(|side| usize::from(side == "b"));
         film.0.timeline.inspection = Inspection { points: shows("points"), mesh: shows("mesh"), side };
-        warn(film.warnings());
-        Ok(film)
+        film
     }
 
     pub fn frames(&self, film: &Film) -> Result<Option<Range<u64>>> {
         let (rate, count) = (film.0.timeline.rate, film.frame_count());
         let Some(at) = &self.at else { return Ok(self.range.map(|(start, end)| start..end.unwrap_or(count))) };
-        let time = Clock::spanning(rate, count).parse(at).map_err(|error| error.about("--at").wrong_call())?;
+        let clock = Clock::spanning(rate, count).with_tempo(film.0.timeline.tempo).of_the_film();
+        let time = clock.parse(at).map_err(|error| error.about("--at").wrong_call())?;
         if time < 0.into() || time > rate.time_of(count) {
             let message = format!("--at {at} is outside the film, which lasts {:.2} s", rate.seconds_of(count));
             return Err(Error::new(message).help("use 0% for its first frame and 100% for its last").wrong_call());

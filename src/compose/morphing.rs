@@ -1,10 +1,14 @@
 //! A film that morphs each input into the next.
 
-use crate::animation::{Clock, Rate, Time, seconds};
+use super::sources::add_source;
+use crate::animation::{Clock, Rate, Tempo, Time, is_in_beats, seconds};
 use crate::media::Media;
 use crate::project::node::Node;
-use crate::project::{Document, shorthand};
+use crate::project::{Document, Output, REST, shorthand};
 use crate::{Error, Result};
+
+/// Music fades out over this many seconds, or in a short film over this fraction of it.
+const MUSIC_FADE: (f64, f64) = (2.0, 0.25);
 
 pub struct Morphs<'a> {
     /// Of each morph, as a time is written.
@@ -15,6 +19,7 @@ pub struct Morphs<'a> {
     pub looped: bool,
     /// What each `morph` table holds besides its duration.
     pub table: Node,
+    pub music: Option<Media>,
 }
 
 impl Morphs<'_> {
@@ -29,10 +34,14 @@ impl Morphs<'_> {
             && ["shape", "blend", "dissolve"].iter().all(|key| self.table.get(key).is_none())
     }
 
-    /// The film's list of clips, from one clip for each of `media`. `document` has their sources, and `rate` is its own if it sets one.
-    pub fn through(&self, clips: &[Node], document: &Document, media: &[Media], rate: Option<Rate>) -> Result<Node> {
+    /// Gives `document` its clips, from one for each of `media`. It has their sources, and `rate` is its own if it sets one.
+    pub fn add_to(&self, document: &mut Document, clips: &[Node], media: &[Media], rate: Option<Rate>) -> Result<()> {
         let rate = rate.or_else(|| media.iter().find_map(|media| Some(media.timing.as_ref()?.rate)));
-        let clock = Clock { rate: rate.unwrap_or(Rate::DEFAULT), span: None };
+        let rate = rate.unwrap_or(Rate::DEFAULT);
+        let (tempo, _) = Output::times(document.root.get("output"), rate)?;
+        // Sums of beats are written as beats, whatever the tempo turns out to be.
+        let in_beats = is_in_beats(self.length) && (is_in_beats(self.hold.1) || self.hold.1.parse() == Ok(0.0));
+        let clock = Clock::new(rate).with_tempo(if in_beats { Some(Tempo::ONE_A_SECOND) } else { tempo });
         let morph_time = clock.parse(self.length)?;
         let hold = clock.parse(self.hold.1).map_err(|error| error.about(self.hold.0).wrong_call())?;
         if hold < Time::ZERO {
@@ -40,6 +49,7 @@ impl Morphs<'_> {
         }
         let written = |time: Time| match self.length.ends_with('f') {
             true => Node::from(&*format!("{}f", clock.rate.nearest_frame(time))),
+            false if in_beats => Node::from(&*format!("{}b", seconds(time))),
             false => seconds(time).into(),
         };
         let mut morph = Node::new_table().with("duration", shorthand::value(self.length));
@@ -48,8 +58,10 @@ impl Morphs<'_> {
         let count = clips.len() + usize::from(self.looped);
         let clip = |index: usize| {
             let mut clip = clips[index % clips.len()].clone();
-            if clip.get("fit").is_none() {
-                clip.set("fit", "cover");
+            match clip.get("fit").map(Node::text) {
+                None => clip.set("fit", "cover"),
+                Some(Ok("subject")) if clip.get("fill").is_none() => clip.set("fill", "blur"),
+                _ => {}
             }
             // A loop rests on its first picture once, at the start.
             let rest = if index < clips.len() { hold } else { Time::ZERO };
@@ -60,6 +72,22 @@ impl Morphs<'_> {
             let is_crisp = self.is_crisp([&clips[before], &clip], document);
             clip.with("morph", if is_crisp { morph.clone().with("dissolve", "crisp") } else { morph.clone() })
         };
-        Ok(Node::new_list((0..count).map(clip)))
+        let mut all: Vec<Node> = (0..count).map(clip).collect();
+        if let Some(music) = &self.music {
+            let unit = tempo.filter(|_| in_beats).map_or(1.0, |tempo| seconds(tempo.beat));
+            let length = unit * seconds(morph_time * (count as i128 - 1) + hold * clips.len() as i128);
+            all.push(music_clip(document, music, crate::text::rounded(MUSIC_FADE.0.min(MUSIC_FADE.1 * length)))?);
+        }
+        document.set(&["clips"], Node::new_list(all))
     }
+}
+
+fn music_clip(document: &mut Document, music: &Media, fade: f64) -> Result<Node> {
+    if music.sound().is_none() {
+        return Err(Error::file("use", &music.path, "it holds no sound").help("choose a file such as MP3, M4A or WAV"));
+    }
+    let source = add_source(document, &music.path, None, None)?;
+    let clip =
+        Node::new_table().with("source", &*source).with("layer", -1.0).with("duration", REST).with("fade_out", fade);
+    Ok(if music.has_picture() { clip.with("opacity", 0.0) } else { clip })
 }

@@ -2,6 +2,7 @@
 
 use crate::geometry::Size;
 use crate::media::Media;
+use crate::media::drawn::FontChoice;
 use crate::media::staged::{StagedFolder, write_error};
 use crate::parameter::Kind;
 use crate::project::landmarks::Reading;
@@ -25,6 +26,7 @@ fn named_files(node: &Node) -> Vec<&str> {
     let is_file = |kind| matches!(kind, Kind::Path | Kind::Points);
     match &node.value {
         Value::Text(name) if settings::is_of_kind(&node.key, is_file) => vec![name],
+        Value::Text(name) if &*node.key == "font" && FontChoice::names_a_file(name.as_ref()) => vec![name],
         Value::Table(entries) => entries.iter().flat_map(named_files).collect(),
         Value::List(items) => items.iter().filter(|item| item.entries().is_ok()).flat_map(named_files).collect(),
         _ => Vec::new(),

@@ -114,8 +114,9 @@ impl Pictures {
             let mesh = mesh && (side != Some(1) || view != View::Difference);
             let inspection = Inspection { points: false, mesh, side };
             let list = framed_scene(&mut film.timeline, frame, framing, inspection).lower();
-            let cutout =
-                |read: &Read| (read.frame, Cutout::new(film.media[read.frame.source].clone(), read.mattes.clone()));
+            let cutout = |read: &Read| {
+                (read.frame, Cutout::new(film.media[read.frame.source].read_at(read.base), read.mattes.clone()))
+            };
             (list.reads().into_iter().map(cutout).collect::<Vec<_>>(), list)
         };
         let lists: Vec<_> = sides.into_iter().map(scene).collect();

@@ -32,3 +32,8 @@ pub fn inverse(matrix: &Matrix) -> Option<Matrix> {
     }
     (inverse.amax() < 1e15).then_some(inverse)
 }
+
+/// The lengths that an affine map gives to a step across and to a step down.
+pub fn stretches(matrix: &Matrix) -> Point {
+    Point::new(matrix.m11.hypot(matrix.m21), matrix.m12.hypot(matrix.m22))
+}

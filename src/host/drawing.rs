@@ -2,14 +2,17 @@
 
 use crate::geometry::{Matrix, Size};
 use crate::raster::Sampler;
-use crate::scene::{Amount, Dissolve, Morphing, Node, Placed, RenderSettings, Scene, SourceFrame, Transform};
+use crate::raster::composite::Gaps;
+use crate::scene::{Amount, Dissolve, Morphing, Node, Placed, RenderSettings, Scene, SourceFrame, Stages, Transform};
 use crate::timeline::Fit;
+use crate::warp::effects::Effect;
+use std::sync::Arc;
 
 pub const DRAFT_HELP: &str = "Bilinear and without antialiasing, for quicker playback";
 
 #[derive(Clone)]
 pub enum Action {
-    Filter(Vec<Transform>),
+    Filter(Stages),
     Morph(Box<Morphing>),
     /// From one way to morph to another, with the fraction of the second.
     Crossfade(Box<[Morphing; 2]>, f32),
@@ -31,12 +34,12 @@ impl Drawing {
     /// No warp at all. With a `blend`, a dissolve.
     pub fn plain(canvas: Size, blend: Option<f32>) -> Self {
         let dissolve = |blend| Action::Morph(Morphing::dissolve(blend).into());
-        let action = blend.map_or(Action::Filter(Vec::new()), dissolve);
+        let action = blend.map_or(Action::Filter(Stages::default()), dissolve);
         Self { canvas, fit: Fit::Stretch, settings: RenderSettings::HOSTED, action }
     }
 
-    pub fn filter(canvas: Size, settings: RenderSettings, transforms: Vec<Transform>) -> Self {
-        Self { canvas, fit: Fit::Stretch, settings, action: Action::Filter(transforms) }
+    pub fn filter(canvas: Size, settings: RenderSettings, effects: &[Arc<Effect>], time: f64) -> Self {
+        Self { canvas, fit: Fit::Stretch, settings, action: Action::Filter(Stages::of(effects, time, &[])) }
     }
 
     /// An editor letterboxes clips of another shape, and a morph's points must stay on them.
@@ -58,16 +61,17 @@ impl Drawing {
     pub fn scene(self, frame: Size, inward: Matrix, outlets: &[Outlet], solid: bool) -> Scene {
         let input = |source: usize| {
             let (frame, (base, from_canvas)) = (SourceFrame { source, ..SourceFrame::default() }, outlets[source]);
-            Placed { frame, base, mattes: Vec::new(), from_canvas }
+            Placed::whole(frame, base, from_canvas)
         };
-        let morph = |morphing: Morphing| morphing.node(&[0, 1].map(input), Default::default(), solid);
+        let gaps = if solid { Gaps::Closed } else { Gaps::Covered };
+        let morph = |morphing: Morphing| morphing.node(&[0, 1].map(input), &Default::default(), gaps);
         let node = match self.action {
-            Action::Filter(transforms) => input(0).node().warped(transforms),
+            Action::Filter(effects) => effects.applied_to(input(0).node()),
             Action::Morph(morphing) => morph(*morphing),
             Action::Crossfade(both, fraction) => Node::Mix {
                 inputs: both.map(morph).into(),
                 amount: Amount::Even(fraction),
-                solid,
+                gaps,
                 dissolve: Dissolve::Plain,
             },
         };

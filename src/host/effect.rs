@@ -7,7 +7,7 @@ use crate::geometry::Size;
 use crate::parameter::{Kind, Parameter, Preset, names};
 use crate::project::node::Node;
 use crate::project::{self, shorthand};
-use crate::scene::{RenderSettings, Transform};
+use crate::scene::RenderSettings;
 use crate::warp::Edge;
 use crate::warp::effects::{Declaration, Effect};
 use std::path::Path;
@@ -79,7 +79,7 @@ pub fn controls(declaration: &Declaration) -> Option<Vec<Control>> {
             }
             (_, Kind::Choice(names)) => controls.push(text(ControlKind::Choice(names.to_vec()))),
             (_, Kind::Formula) => controls.push(text(ControlKind::Text)),
-            (_, Kind::StMap) => controls.push(Control::text(name, help, ControlKind::File, "")),
+            (_, kind) if kind.is_file() => controls.push(Control::text(name, help, ControlKind::File, "")),
             _ if parameter.default == Preset::Absent => {}
             _ => return None,
         }
@@ -88,7 +88,7 @@ pub fn controls(declaration: &Declaration) -> Option<Vec<Control>> {
         controls.push(Control::number("t", "The time that formulas see", (0.0, 100.0), " s", 0.0));
     }
     let edges = ControlKind::Choice(names!(Edge::NAMES).to_vec());
-    controls.push(Control::text("edge", EDGE_HELP, edges, declaration.edge.name()));
+    controls.extend(declaration.edge().map(|edge| Control::text("edge", EDGE_HELP, edges, edge.name())));
     let help = "Numbers are degrees and per cent, not 0 to 1";
     controls.push(Control::switch("plain_units", help, ControlKind::PlainUnits));
     Some(controls)
@@ -111,8 +111,8 @@ pub fn build(
     };
     let text = |name: &str| find(name).map(|(_, setting)| setting.text()).filter(|text| !text.is_empty());
 
-    let mut table =
-        Node::new_table().with("type", declaration.name).with("edge", text("edge").unwrap_or(declaration.edge.name()));
+    let mut table = Node::new_table().with("type", declaration.name);
+    text("edge").into_iter().for_each(|edge| table.set("edge", edge));
     for parameter @ &Parameter { name, range: (least, most), .. } in declaration.parameters {
         let value = match (spread(parameter), text(name)) {
             (Some(Spread(suffixes, _, unit)), _) => {
@@ -122,7 +122,7 @@ pub fn build(
                 };
                 shorthand::value(&suffixes.iter().map(number).collect::<Vec<_>>().join(","))
             }
-            (None, Some(text)) if parameter.kind == Kind::StMap => Path::new(text).into(),
+            (None, Some(text)) if parameter.kind.is_file() => Path::new(text).into(),
             (None, Some(text)) => text.into(),
             (None, None) => continue,
         };
@@ -134,5 +134,5 @@ pub fn build(
 /// Fails where the effect's values describe no map.
 pub fn drawing(effect: Arc<Effect>, time: f64, frame: Size) -> Result<Drawing> {
     effect.map(time)?;
-    Ok(Drawing::filter(frame, RenderSettings::HOSTED, vec![Transform::Effect(effect, time)]))
+    Ok(Drawing::filter(frame, RenderSettings::HOSTED, &[effect], time))
 }

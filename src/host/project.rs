@@ -5,7 +5,6 @@ use super::{Control, ControlKind, Setting};
 use crate::geometry::Size;
 use crate::prepare::{Effort, Prepared};
 use crate::project::{Document, hosted};
-use crate::scene::Transform;
 use crate::timeline::Timeline;
 use crate::{Error, Result};
 use std::path::Path;
@@ -46,7 +45,7 @@ pub fn load_file(file: &str, duration: &str, frame: Size) -> Result<Prepared> {
 /// `time` gives the seconds into the animation from its length.
 pub fn drawing_at(timeline: &Timeline, time: impl FnOnce(f64) -> f64) -> Drawing {
     let time = time(timeline.rate.seconds_of(timeline.frame_count - 1));
-    Drawing::filter(timeline.canvas, timeline.settings, Transform::of_effects(&timeline.effects, time))
+    Drawing::filter(timeline.canvas, timeline.settings, &timeline.effects, time)
 }
 
 /// Seconds into the animation, which is `span` long.

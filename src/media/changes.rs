@@ -34,6 +34,7 @@ impl Media {
         match &self.kind {
             Kind::StandIn => return None,
             Kind::Array(array) => (0..array.size.height).for_each(|y| hasher.update(array.row(y))),
+            Kind::Svg(drawing) | Kind::Generated(drawing) => hasher.update(drawing.hash.to_le_bytes()),
             Kind::Still => hasher.update(std::fs::read(&self.path).ok()?),
             _ => {
                 self.versions.iter().flatten().for_each(|(length, written, _)| (length, written).hash(&mut reading));

@@ -1,11 +1,13 @@
 //! Reading sources and writing results: stills through `image`, video through ffmpeg's libraries.
 //!
 //! Imports run one way: plain types (`facts`, `tags`, `timing`), then the readers (`still`, `sequence`,
-//! `libav`), then the choice between them (`source`, `reader`). `output` lies above them all.
+//! `drawn`, `libav`), then the choice between them (`source`, `reader`). `output` lies above them all.
 
 mod changes;
+mod date;
 mod decoded;
 mod display;
+pub mod drawn;
 mod facts;
 mod gif_blocks;
 #[cfg(feature = "ffmpeg")]
@@ -23,8 +25,9 @@ pub mod tags;
 mod timing;
 
 pub use changes::change_among;
+pub use date::Date;
 pub use decoded::at_size;
-pub use facts::{Quality, check_size, missing};
+pub use facts::{Quality, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;

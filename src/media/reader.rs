@@ -1,6 +1,7 @@
 //! Gives a source's frames as pictures.
 
 use super::decoded::{at_size, from_array, to_frame};
+use super::drawn::Drawing;
 use super::facts::Quality;
 #[cfg(feature = "ffmpeg")]
 use super::libav::VideoReader;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 enum Decoder {
     Stills(Arc<[PathBuf]>),
     Array(Frame),
+    Drawing(PathBuf, Arc<Drawing>),
     #[cfg(feature = "ffmpeg")]
     Video(Box<VideoReader>),
 }
@@ -42,6 +44,7 @@ impl Media {
         let decoder = match &self.kind {
             Kind::Still | Kind::StandIn => Decoder::Stills([self.path.clone()].into()),
             Kind::Array(array) => Decoder::Array(array.clone()),
+            Kind::Svg(drawing) | Kind::Generated(drawing) => Decoder::Drawing(self.path.clone(), drawing.clone()),
             Kind::Sequence(files) => Decoder::Stills(files.clone()),
             #[cfg(feature = "ffmpeg")]
             Kind::Video(video) => {
@@ -64,6 +67,9 @@ impl Reader {
         let image = match &mut self.decoder {
             Decoder::Stills(files) => still::decode(&files[index.min(files.len() - 1)])?,
             Decoder::Array(array) => from_array(array),
+            Decoder::Drawing(name, drawing) => {
+                drawing.draw(self.size).map_err(|error| error.about(format_args!("drawing {}", name.display())))?.into()
+            }
             #[cfg(feature = "ffmpeg")]
             Decoder::Video(reader) => reader.frame(index)?,
         };

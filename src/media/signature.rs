@@ -39,6 +39,9 @@ impl Media {
 
     /// `None` for an array, or a file that cannot be read.
     pub(super) fn sample_hash(&self) -> Option<String> {
+        if let Some(drawing) = self.drawing().filter(|_| self.is_generated()) {
+            return Some(hex(&drawing.hash.to_le_bytes()));
+        }
         let (mut hasher, files) = (Sha256::new(), self.own_files());
         for frame in self.some_frames().into_iter().take(files.len().max(1)) {
             hasher.update(samples(files.get(frame)?).ok()?);
@@ -69,6 +72,10 @@ impl Media {
         let [extent, hash, cells] = signature.split(' ').collect::<Vec<_>>()[..] else { return Ok(false) };
         if extent != self.extent() || self.sample_hash().is_some_and(|own| own == hash) {
             return Ok(extent == self.extent());
+        }
+        // Another word may look much the same in a thumbnail.
+        if self.is_generated() {
+            return Ok(false);
         }
         let level = |letter: u8| LETTERS.iter().position(|known| *known == letter).unwrap_or(0) as u8;
         let (then, now): (Vec<u8>, _) = (cells.bytes().map(level).collect(), self.thumbnails()?);

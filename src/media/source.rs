@@ -1,5 +1,6 @@
-//! A file that a project names as a source, or a script's array in its place.
+//! A file that a project names as a source, or a script's array or a drawing in its place.
 
+use super::drawn::{Drawing, svg};
 use super::facts::{Facts, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
@@ -7,12 +8,15 @@ use super::tags::Tags;
 use super::timing::Timing;
 use super::{pattern::Pattern, sequence, still};
 use crate::animation::Rate;
-use crate::geometry::Size;
+use crate::geometry::{Point, Size};
 use crate::raster::{Depth, Frame, PixelFormat};
 use crate::{Error, Result};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+
+/// The longer side that an SVG counts as having, at the most.
+const LARGEST_SVG: f64 = 8192.0;
 
 /// What is known of a source without decoding it.
 #[derive(Clone)]
@@ -41,6 +45,9 @@ pub(super) enum Kind {
     StandIn,
     /// A still in a script's memory.
     Array(Frame),
+    Svg(Arc<Drawing>),
+    /// Text or a colour, which has no file.
+    Generated(Arc<Drawing>),
     Sequence(Arc<[PathBuf]>),
     #[cfg(feature = "ffmpeg")]
     Video(Arc<Video>),
@@ -80,6 +87,12 @@ impl Media {
         }
         match still::probe(path)? {
             Some(facts) => Ok(Self::new(path, facts, Kind::Still)),
+            None if svg::is_svg(path) => {
+                let (drawing, size, warnings) = svg::read(path)?;
+                // Its own units may be anything, since only its shape matters.
+                let size = size.shrunk_to(Point::repeat(LARGEST_SVG));
+                Ok(Self::new(path, Facts { alpha: true, warnings, ..Facts::plain(size) }, Kind::Svg(drawing.into())))
+            }
             #[cfg(feature = "ffmpeg")]
             None => Ok(match libav::probe(path)? {
                 (facts, Footage::Video(video)) => Self::new(path, facts, Kind::Video(Arc::from(video))),
@@ -101,6 +114,32 @@ impl Media {
         Ok(Self { format: array.format, ..Self::new(name, facts, Kind::Array(array)) })
     }
 
+    /// `name` stands for its path in messages.
+    pub fn generated(name: &str, drawing: Drawing, size: Size) -> Self {
+        let facts = Facts { alpha: !drawing.is_opaque(), ..Facts::plain(size) };
+        Self::new(name.as_ref(), facts, Kind::Generated(drawing.into()))
+    }
+
+    pub fn drawing(&self) -> Option<&Drawing> {
+        if let Kind::Svg(drawing) | Kind::Generated(drawing) = &self.kind { Some(drawing) } else { None }
+    }
+
+    pub fn is_generated(&self) -> bool {
+        matches!(self.kind, Kind::Generated(_))
+    }
+
+    /// A drawing at the size at which it is read. Anything else has only its own.
+    pub fn read_at(&self, size: Size) -> Self {
+        Self { size: if self.drawing().is_some() { size } else { self.size }, ..self.clone() }
+    }
+
+    /// The same at a size that shows enough to find things in.
+    pub fn for_looking_at(&self) -> Self {
+        const LONGER_SIDE: f64 = 1200.0;
+        let extent = (self.size.extent() * (LONGER_SIDE / self.size.extent().max()).max(1.0)).map(f64::round);
+        self.read_at(Size::new(extent.x as usize, extent.y as usize))
+    }
+
     pub fn array(&self) -> Option<&Frame> {
         if let Kind::Array(array) = &self.kind { Some(array) } else { None }
     }
@@ -113,7 +152,7 @@ impl Media {
 
     /// Whatever its matte does.
     pub fn is_still(&self) -> bool {
-        matches!(self.kind, Kind::Still | Kind::StandIn | Kind::Array(_))
+        matches!(self.kind, Kind::Still | Kind::StandIn | Kind::Array(_) | Kind::Svg(_) | Kind::Generated(_))
     }
 
     pub fn is_stand_in(&self) -> bool {
@@ -151,7 +190,7 @@ impl Media {
     pub(super) fn own_files(&self) -> &[PathBuf] {
         match &self.kind {
             Kind::Sequence(files) => files,
-            Kind::Array(_) => &[],
+            Kind::Array(_) | Kind::Generated(_) => &[],
             _ => std::slice::from_ref(&self.path),
         }
     }
@@ -170,7 +209,8 @@ impl Media {
         let file = files.get(index).or(files.last());
         let version = file.map(|file| version(file));
         let matte = self.matte.as_ref().map(|matte| matte.fingerprint(index));
-        (file, version, self.size, self.format, self.tags, index, matte).hash(&mut hasher);
+        (file, version, self.size, self.format, self.tags, index, matte, self.drawing().map(|drawing| drawing.hash))
+            .hash(&mut hasher);
         hasher.finish()
     }
 
@@ -197,7 +237,7 @@ impl Media {
         match &self.kind {
             Kind::Video(video) => video.sound.clone(),
             Kind::Sound(sound) => Some(sound.clone()),
-            Kind::Still | Kind::StandIn | Kind::Array(_) | Kind::Sequence(_) => None,
+            _ => None,
         }
     }
 }

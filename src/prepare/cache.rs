@@ -6,7 +6,7 @@ use super::stored::StoredMatches;
 use crate::Result;
 use crate::scene::Splitter;
 use crate::threads::lock;
-use crate::vision::{Flow, Found, Memory, PairAnalysis};
+use crate::vision::{Flow, Found, Memory, PairAnalysis, Survey};
 use crate::warp::{MorphMesh, PointPairs};
 use lru::LruCache;
 use std::collections::HashMap;
@@ -85,6 +85,8 @@ pub struct Cache {
     pub(super) keeps_plates: bool,
     /// Whether a frame has a clear subject.
     pub(super) subjects: Mutex<HashMap<u64, bool>>,
+    /// By a frame and the choice of face.
+    pub(super) surveys: Mutex<HashMap<u64, Survey>>,
     disk: Option<Disk>,
     /// Threads take turns at matching, so that the second finds what the first has done.
     pub(super) turn: Mutex<()>,

@@ -7,7 +7,7 @@ use super::separator::Separator;
 use super::steps::{Counter, STEPS_IN_A_KEY_FRAME, Work};
 use super::task::{Sample, Task};
 use crate::Result;
-use crate::geometry::Point;
+use crate::geometry::{Point, Size};
 use crate::raster::{Frame, Picture, PixelFormat};
 use crate::scene::{RenderSettings, Scene, Transform};
 use crate::threads::lock;
@@ -65,6 +65,7 @@ impl Matcher<'_, '_> {
 
     fn splitters(&mut self, task: &Task, found: &Found) -> Result<Splitters> {
         let Some(covers) = &found.subjects.covers else { return Ok(None) };
+        let covers = [0, 1].map(|side| Vec::from_iter(covers[side].iter().map(|cover| task.over_picture(side, cover))));
         let moves = [0, 1].map(|side| !covers[side].is_empty() && (self.frames.may_move() || !task.is_still(side)));
         let samples = task.keys.iter().map(|key| &task.samples[*key]).filter(|_| moves.contains(&true));
         let reduced = |sample: &Sample| {
@@ -123,11 +124,7 @@ impl Matcher<'_, '_> {
             let analyse = || {
                 let pictures = self.frames.pictures(sample.frames)?;
                 Self::advance(self.counter, 0)?;
-                let shots = [0, 1].map(|side| Shot {
-                    picture: pictures[side].clone(),
-                    to_canvas: task.to_canvas(side),
-                    face: task.plan.faces[side],
-                });
+                let shots = [0, 1].map(|side| task.shot(side, &pictures[side]));
                 PairAnalysis::new(&shots, task.timeline.canvas, task.wanted(), moments.approach(), &tools)
             };
             let analysis =
@@ -154,7 +151,9 @@ impl Matcher<'_, '_> {
     fn follow(&mut self, task: &Task, stretch: &[Sample]) -> Result<StretchFlows> {
         let pyramids = |sample: &Sample| {
             Self::advance(self.counter, 0)?;
-            self.frames.pictures(sample.frames).map(|pictures| both(|side| pyramid(task, side, &pictures[side])))
+            self.frames
+                .pictures(sample.frames)
+                .map(|pictures| both(|side| pyramid(&task.shot(side, &pictures[side]), task.timeline.canvas)))
         };
         let pyramids = stretch.iter().map(pyramids).collect::<Result<Vec<_>>>()?;
         let flows = |then: &[LumaPyramid; 2], now: &[LumaPyramid; 2]| {
@@ -165,10 +164,10 @@ impl Matcher<'_, '_> {
 }
 
 /// Of one side's picture as it lies on the canvas.
-fn pyramid(task: &Task, side: usize, picture: &Arc<Picture>) -> LumaPyramid {
-    let (canvas, settings) = (task.timeline.canvas, RenderSettings::HOSTED);
+fn pyramid(shot: &Shot, canvas: Size) -> LumaPyramid {
+    let (picture, settings) = (&shot.picture, RenderSettings::HOSTED);
     let mut view = Frame::blank(canvas.shrunk_to(Point::repeat(Flow::SIDE)), PixelFormat::RGBA8);
-    let to_source = task.to_source(side) * view.size.stretched_to(canvas);
+    let to_source = shot.to_source() * view.size.stretched_to(canvas);
     let base = settings.base_size(picture.size(), &to_source);
     let to_base = Transform::Matrix(picture.size().stretched_to(base) * to_source);
     Scene::resample(picture, base, [to_base].into(), settings, &mut view.view_mut());

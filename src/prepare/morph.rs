@@ -35,9 +35,9 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     let has_found_points = (0..links.sites.len()).any(|link| links.point(source, link).origin.matched_clip().is_some());
     // Found points are samples of a field that is smooth already, and close enough for triangles to follow it.
     let method = if has_found_points { Method::Triangles } else { method };
-    let pictures = clips.map(|clip| timeline.area_of(clip));
+    let pictures = clips.map(|clip| timeline.area_of(clip, frames.start));
     let is_outside =
-        |side: usize, at: &Point| pictures[side].depth(*at) < -PAST_THE_BORDER * pictures[side].extent().min();
+        |side: usize, at: &Point| pictures[side].depth(*at) < -PAST_THE_BORDER * pictures[side].upright.extent().min();
     let mut ends = pair_sets[0][0].iter().zip(&pair_sets[0][1]);
     let is_continued =
         has_found_points && ends.any(|(from, to)| [0, 1].iter().all(|side| is_outside(*side, &from.lerp(to, 0.5))));

@@ -18,10 +18,11 @@ pub fn unwatched(_done: u64, _total: u64) -> ControlFlow<()> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Work {
     Cutout,
+    Survey,
     Matching,
 }
 
-/// Both kinds of work are counted together.
+/// All kinds of work are counted together.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Step {
     pub work: Work,

@@ -4,14 +4,16 @@ use super::cache::hash_of;
 use super::frames::Frames;
 use crate::Error;
 use crate::error::phrase;
-use crate::geometry::{Matrix, Point, Rect, transform};
+use crate::geometry::{Point, Rect, Size, inverse, transform, translation};
 use crate::project::MorphPlan;
+use crate::raster::Picture;
 use crate::scene::SourceFrame;
-use crate::timeline::{Landmark, PointOrigin, Source, Timeline};
-use crate::vision::{Found, Framing, Remark, Wanted};
+use crate::timeline::{Landmark, Placement, PointOrigin, Source, Timeline};
+use crate::vision::{Found, Framing, Grid, Remark, Shot, Wanted};
 use crate::warp::PointPairs;
 use std::collections::HashSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Videos have a key frame every few frames, with up to this many stretches between them.
 const FRAMES_APART: u64 = 4;
@@ -37,6 +39,8 @@ pub struct Task<'a> {
     pub samples: Vec<Sample>,
     /// The samples that are matched. Their matches are carried to the others.
     pub keys: Vec<usize>,
+    /// All samples are matched as the sides are framed in the middle of the morph. Found points then go with the framing.
+    placements: [Placement; 2],
 }
 
 fn is_still(timeline: &Timeline, clip: usize) -> bool {
@@ -52,12 +56,18 @@ pub fn key_frames(timeline: &Timeline, plan: &MorphPlan) -> Vec<u64> {
 
 impl<'a> Task<'a> {
     pub fn new(plan: &'a MorphPlan, timeline: &'a Timeline) -> Self {
+        let middle = plan.frames.start.midpoint(plan.frames.end - 1);
+        let placements = plan.clips.map(|clip| timeline.placement(clip, middle, 0.0));
         let sample = |frame: &u64| {
             let frames = plan.clips.map(|clip| timeline.source_frame(clip, *frame));
             let times = frames.map(|frame| timeline.sources[frame.source].frame_at(frame.time).1);
             // Where only the layers are wanted, the points make no difference.
-            let given =
+            let mut given =
                 if plan.auto { timeline.pairs(plan.clips, &plan.links, *frame, 0.0) } else { Default::default() };
+            for side in (0..2).filter(|side| !timeline.clips[plan.clips[*side]].framing.is_constant()) {
+                let reframe = placements[side].to_canvas * timeline.placement(plan.clips[side], *frame, 0.0).to_source;
+                given[side].iter_mut().for_each(|point| *point = transform(&reframe, *point));
+            }
             Sample { frame: *frame, frames, times, given }
         };
         let (mut frames, mut keys) = (vec![plan.frames.start], vec![0]);
@@ -66,7 +76,7 @@ impl<'a> Task<'a> {
             frames.extend((1..=steps).map(|step| ends[0] + length * step / steps));
             keys.push(frames.len() - 1);
         }
-        Self { plan, timeline, samples: frames.iter().map(sample).collect(), keys }
+        Self { plan, timeline, samples: frames.iter().map(sample).collect(), keys, placements }
     }
 
     /// The samples from each key frame to the next, both included.
@@ -95,17 +105,48 @@ impl<'a> Task<'a> {
         &self.timeline.sources[self.timeline.clips[self.plan.clips[side]].source]
     }
 
-    pub fn to_canvas(&self, side: usize) -> Matrix {
-        self.timeline.clips[self.plan.clips[side]].fit.to_canvas(self.source(side).size, self.timeline.canvas)
+    /// The whole pixels of a side's crop in a picture of it that has `size`: the first of them, and how many.
+    fn cropped(&self, side: usize, size: Size) -> (Point, Size) {
+        let window = self.placements[side].window.moved(&self.source(side).size.stretched_to(size));
+        let first = window.low.map(|edge| (edge + 0.5).round()).inf(&size.extent().add_scalar(-1.0));
+        let extent = (window.high.map(|edge| (edge + 0.5).round()) - first).sup(&Point::repeat(1.0));
+        (first, Size::new(extent.x as usize, extent.y as usize))
     }
 
-    pub fn to_source(&self, side: usize) -> Matrix {
-        self.timeline.clips[self.plan.clips[side]].fit.to_source(self.source(side).size, self.timeline.canvas)
+    /// What the crop leaves of a side's picture, as it lies on the canvas.
+    pub fn shot(&self, side: usize, picture: &Arc<Picture>) -> Shot {
+        let (full, face, mut to_canvas) = (picture.size(), self.source(side).face, self.placements[side].to_canvas);
+        // A drawing is looked at in a size of its own.
+        if full != self.source(side).size {
+            to_canvas *= full.stretched_to(self.source(side).size);
+        }
+        match self.cropped(side, full) {
+            (_, size) if size == full => Shot { picture: picture.clone(), to_canvas, face },
+            (first, size) => {
+                let picture = Picture::new(picture.frame().cropped([first.x as usize, first.y as usize], size));
+                Shot { picture, to_canvas: to_canvas * translation(first), face }
+            }
+        }
     }
 
-    /// Where a side's picture lies on the canvas.
+    /// Where a side's layers take its whole picture to lie.
     pub fn area(&self, side: usize) -> Rect {
-        self.timeline.area_of(self.plan.clips[side])
+        self.timeline.unframed_area(self.plan.clips[side])
+    }
+
+    /// A subject's cover over the whole picture, from one over the bounds of its shot.
+    pub fn over_picture(&self, side: usize, cover: &Grid<u8>) -> Grid<u8> {
+        let (Placement { to_canvas, window, .. }, size) = (self.placements[side], self.source(side).size);
+        if window == Rect::covering(size) && to_canvas.m21 == 0.0 && to_canvas.m11 > 0.0 {
+            return cover.clone();
+        }
+        let (levels, from_canvas) = (cover.map(f32::from), inverse(&window.moved(&to_canvas).filled_by(cover.size)));
+        let to_cover = from_canvas.unwrap_or_default() * to_canvas * cover.size.stretched_to(size);
+        Grid::from_position(cover.size, |at| levels.at_point(transform(&to_cover, at)).round() as u8)
+    }
+
+    fn faces(&self) -> [Option<usize>; 2] {
+        [0, 1].map(|side| self.source(side).face)
     }
 
     pub fn is_still(&self, side: usize) -> bool {
@@ -124,9 +165,9 @@ impl<'a> Task<'a> {
 
     /// A hash of all that a sample's analysis depends on.
     pub fn pictures_key(&self, sample: &Sample, frames: &dyn Frames) -> u64 {
-        let fits = [0, 1].map(|side| self.to_canvas(side).map(f64::to_bits));
+        let fits = format!("{:?}", self.placements);
         let contents = sample.frames.map(|frame| frames.fingerprint(frame));
-        hash_of((contents, fits, self.plan.faces, self.timeline.canvas, self.wanted()))
+        hash_of((contents, fits, self.faces(), self.timeline.canvas, self.wanted()))
     }
 
     /// All that its matches depend on besides its sources' contents.
@@ -136,14 +177,14 @@ impl<'a> Task<'a> {
         let moment = |sample: &Sample| {
             (sample.frame - self.plan.frames.start, sample.frames.map(|frame| frame.index), given(sample))
         };
-        let (fits, moments) = ([0, 1].map(|side| self.to_canvas(side)), self.samples.iter().map(moment));
+        let (fits, moments) = (self.placements, self.samples.iter().map(moment));
         format!(
             "{:?}",
             (
                 fits,
                 self.wanted(),
                 self.plan.auto,
-                self.plan.faces,
+                self.faces(),
                 self.timeline.canvas,
                 &self.keys,
                 moments.collect::<Vec<_>>()
@@ -172,7 +213,7 @@ impl<'a> Task<'a> {
     pub fn landmarks(&self, found: &Found) -> [Vec<Landmark>; 2] {
         let names = self.names(found);
         [0, 1].map(|side| {
-            let (clip, to_source) = (self.plan.clips[side], self.to_source(side));
+            let (clip, to_source) = (self.plan.clips[side], self.placements[side].to_source);
             let landmark = |(index, name): (usize, &Option<String>)| {
                 let at = |sample: usize| found.pair_sets[sample][side][index];
                 let key = |sample: usize| (self.samples[sample].times[side], transform(&to_source, at(sample)));

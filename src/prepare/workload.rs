@@ -18,13 +18,15 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-/// A film is short if it has no more morphs than this, and no more matches and cut-outs together than that.
+/// A film is short if it has no more morphs than this, and no more matches, cut-outs and surveys together than that.
 const MORPHS_IF_SHORT: usize = 32;
 const SEARCHES_IF_SHORT: usize = 4;
 
 pub struct Workload<'a> {
     /// The sources whose subjects are to be looked for.
     pub subjects: BTreeSet<usize>,
+    /// The clips whose subjects are to be surveyed.
+    pub clips: Vec<usize>,
     pub morphs: Vec<&'a MorphPlan>,
 }
 
@@ -33,11 +35,13 @@ impl<'a> Workload<'a> {
     pub fn new(timeline: &Timeline, morphs: &'a [MorphPlan], is_wanted: impl Fn(&Range<u64>) -> bool) -> Self {
         let shown = timeline.clips.iter().filter(|clip| is_wanted(&clip.frames)).map(|clip| clip.source);
         let subjects = shown.filter(|source| timeline.sources[*source].mattes.contains(&Matte::Subject)).collect();
-        Self { subjects, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
+        let awaits = |clip: &usize| timeline.clips[*clip].awaits_survey && is_wanted(&timeline.clips[*clip].frames);
+        let clips = (0..timeline.clips.len()).filter(awaits).collect();
+        Self { subjects, clips, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.subjects.is_empty() && self.morphs.is_empty()
+        self.subjects.is_empty() && self.clips.is_empty() && self.morphs.is_empty()
     }
 
     fn matches(&self) -> impl Iterator<Item = &MorphPlan> {
@@ -46,7 +50,7 @@ impl<'a> Workload<'a> {
 
     pub fn steps(&self, timeline: &Timeline) -> u64 {
         let keys: usize = self.matches().map(|morph| key_frames(timeline, morph).len()).sum();
-        (keys + self.subjects.len()) as u64 * STEPS_IN_A_KEY_FRAME
+        (keys + self.subjects.len() + self.clips.len()) as u64 * STEPS_IN_A_KEY_FRAME
     }
 }
 
@@ -81,9 +85,13 @@ impl Prepared {
     ) -> Result<()> {
         // Matching goes by the cut-outs' outlines.
         workload.subjects.iter().try_for_each(|source| self.find_subject(*source, cache, effort, counter, stop))?;
-        let mut files = Files::new(
-            (0..self.media.len()).map(|source| Cutout { stop: stop.clone(), ..self.cutout(source) }).collect(),
-        );
+        workload.clips.iter().try_for_each(|clip| self.survey(*clip, cache, effort, counter))?;
+        let cutout = |source: usize| Cutout {
+            stop: stop.clone(),
+            media: self.media[source].for_looking_at(),
+            ..self.cutout(source)
+        };
+        let mut files = Files::new((0..self.media.len()).map(cutout).collect());
         let frames: &mut dyn Frames = if let Some(frames) = frames { frames } else { &mut files };
         let mut matcher = Matcher { frames, cache, effort, counter };
         for (index, plan) in workload.morphs.iter().enumerate() {
@@ -151,7 +159,7 @@ impl Plan {
     /// errors are known, and a long one as it is drawn.
     pub fn prepare_if_short(self, progress: Progress) -> Result<Prepared> {
         let workload = self.workload();
-        let searches = workload.subjects.len() + workload.matches().count();
+        let searches = workload.subjects.len() + workload.clips.len() + workload.matches().count();
         match workload.morphs.len() <= MORPHS_IF_SHORT && searches <= SEARCHES_IF_SHORT {
             true => self.prepare_from_files(&Cache::for_one_film(), Effort::Full, progress),
             false => Ok(self.deferred(Cache::for_one_film().into())),

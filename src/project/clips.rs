@@ -1,17 +1,19 @@
 //! The `[[clips]]` list: each clip's place in time, and its settings.
 
-use super::node::Node;
+use super::node::{Node, Value};
 use super::section::Settings;
-use super::sources::Probed;
-use super::{Context, effects, morph, settings};
-use crate::animation::{Clock, Time, Track, exact, seconds};
+use super::sources::{self, Probed};
+use super::{Context, effects, framing, morph, settings};
+use crate::animation::{Time, Track, exact, is_in_beats, seconds};
 use crate::error::phrase;
-use crate::media::Media;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
-use crate::timeline::{Clip, Fit, Pitch, TIMESTAMP_SLACK, Tracks};
+use crate::timeline::{Clip, ColorMatch, Pitch, TIMESTAMP_SLACK, Tracks};
 use crate::{Result, limits};
 use std::collections::HashMap;
+
+/// The `duration` of a clip that lasts until the others have ended.
+pub const REST: &str = "rest";
 
 pub fn entries<'a>(root: &Settings<'a>) -> Result<Vec<Settings<'a>>> {
     let toml = "each clip under its own [[clips]] header, with double brackets";
@@ -38,6 +40,10 @@ struct Slot<'a> {
     morph: Option<(Settings<'a>, Time)>,
     /// A still without a `duration` lasts as long as its morphs need.
     elastic: bool,
+    /// It opens the film, so beats in its length count from the first one.
+    opens: bool,
+    /// If it lasts until the other clips have ended, the latest that it can end.
+    latest_end: Option<Time>,
 }
 
 impl Slot<'_> {
@@ -59,6 +65,7 @@ pub fn read<'a>(
         let slot = place(entry, layer, last_on_layer.insert(layer, index), &mut slots, &sources[source], context)?;
         slots.push(slot);
     }
+    last_until_the_end(entries, &mut slots)?;
     let frame = |time| context.rate.nearest_frame(time);
     let morphs = slots.iter().enumerate().filter_map(|(index, slot)| {
         let (table, frames) = (slot.morph?.0, frame(slot.start)..frame(slot.morph_end()));
@@ -69,8 +76,34 @@ pub fn read<'a>(
         .iter()
         .zip(uses)
         .zip(&slots)
-        .map(|((entry, source), slot)| clip(entry, (*source, &sources[*source].media), slot, context));
+        .map(|((entry, source), slot)| clip(entry, (*source, sources), slot, context));
     Ok((clips.collect::<Result<_>>()?, morphs))
+}
+
+fn is_rest(entry: &Settings) -> bool {
+    entry.get("duration").is_some_and(|node| node.text().is_ok_and(|text| text == REST))
+}
+
+/// Only the last clip of a layer can.
+fn last_until_the_end(entries: &[Settings], slots: &mut [Slot]) -> Result<()> {
+    for followed in slots.iter().filter_map(|slot| slot.previous).collect::<Vec<_>>() {
+        if let Some(node) = entries[followed].get("duration").filter(|_| is_rest(&entries[followed])) {
+            let error = node.error("this clip lasts for the rest of the film, and another follows it on its layer");
+            return Err(error.help("give it a `layer` of its own"));
+        }
+        slots[followed].latest_end = None;
+    }
+    let end = slots.iter().filter(|slot| slot.latest_end.is_none()).map(|slot| slot.end).max().unwrap_or_default();
+    for slot in slots {
+        slot.end = slot.latest_end.map_or(slot.end, |latest| end.min(latest).max(slot.end));
+    }
+    Ok(())
+}
+
+/// The time before the first beat, if `length` counts beats.
+fn lead_in(length: Option<&Node>, context: &Context) -> Time {
+    let counts_beats = length.is_some_and(|node| node.text().is_ok_and(is_in_beats));
+    context.tempo.filter(|_| counts_beats).map_or(Time::ZERO, |tempo| tempo.first)
 }
 
 fn place<'a>(
@@ -83,7 +116,10 @@ fn place<'a>(
 ) -> Result<Slot<'a>> {
     let clock = context.clock();
     let time = |key| entry.time(key, clock);
-    let (given_start, duration, trim) = (time("start")?, time("duration")?, time("trim")?.unwrap_or_default());
+    let (given_start, trim) = (entry.time("start", clock.of_the_film())?, time("trim")?.unwrap_or_default());
+    let opens = previous.is_none() && given_start.is_none();
+    let lead = if opens { lead_in(entry.get("duration"), context) } else { Time::ZERO };
+    let duration = if is_rest(entry) { None } else { time("duration")?.map(|duration| lead + duration) };
     let morph = entry.optional("morph", |node| morph::table_and_length(node, clock))?;
     let start = match (morph, previous.map(|index| &mut slots[index])) {
         (Some((table, length)), Some(before)) => overlap(&table, length, given_start, before, context)?,
@@ -99,13 +135,14 @@ fn place<'a>(
         let message = format!("`trim` is past the end of the source, which lasts {:.2} s", seconds(left + trim));
         return Err(node.error(message).help("trim less"));
     }
-    let length = match (duration, left) {
-        (Some(duration), _) => duration,
-        (None, Some(left)) => time_to_play(entry, left, context)?.max(shortest),
-        (None, None) => shortest,
-    };
+    let runs_out = duration.is_none() && !(is_rest(entry) && entry.optional("loop", Node::boolean)? == Some(true));
+    let playing = left.filter(|_| runs_out).map(|left| time_to_play(entry, left, context)).transpose()?;
     let elastic = duration.is_none() && left.is_none();
-    let slot = Slot { layer, start, end: start + length, trim, previous, morph, elastic };
+    // A title, a logo or a backdrop that is given no time is wanted all along.
+    let is_rest = is_rest(entry) || (elastic && morph.is_none() && source.media.drawing().is_some());
+    let latest_end = is_rest.then(|| playing.map_or(exact(limits::SECONDS), |playing| start + playing));
+    let length = duration.unwrap_or(playing.filter(|_| !is_rest).map_or(shortest, |playing| playing.max(shortest)));
+    let slot = Slot { layer, start, end: start + length, trim, previous, morph, elastic, opens, latest_end };
     let (fault, frame) = (entry.get("duration").unwrap_or(entry.node), |time| context.rate.nearest_frame(time));
     if frame(slot.end) < frame(slot.morph_end()) {
         return Err(fault.error("this clip is shorter than its morph").help("lengthen the clip or shorten the morph"));
@@ -128,7 +165,8 @@ fn overlap(
     before: &mut Slot,
     context: &mut Context,
 ) -> Result<Time> {
-    let start = start.unwrap_or(if before.elastic { before.morph_end() } else { before.end - length });
+    let lead = if before.opens { lead_in(morph.get("duration"), context) } else { Time::ZERO };
+    let start = start.unwrap_or(if before.elastic { before.morph_end() + lead } else { before.end - length });
     let frame = |time| context.rate.nearest_frame(time);
     let fault = morph.get("duration").unwrap_or(morph.node);
     let (free, end) = (before.morph_end(), start + length);
@@ -154,7 +192,7 @@ fn overlap(
 fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time> {
     let speed = entry.track("speed", context.clock()).map_err(|error| {
         let help = phrase!["give the clip a ", Setting("duration".into()), ", or key its speed in seconds"];
-        entry.track("speed", Clock::spanning(context.rate, 1)).err().unwrap_or_else(|| error.help(help))
+        entry.track("speed", context.clock().over(1)).err().unwrap_or_else(|| error.help(help))
     })?;
     if speed.integral(0.0, limits::SECONDS) < seconds(left) {
         let fault = entry.get("speed").unwrap_or(entry.node);
@@ -171,9 +209,13 @@ fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time>
     Ok(exact(high))
 }
 
-fn clip(entry: &Settings, (source, media): (usize, &Media), slot: &Slot, context: &mut Context) -> Result<Clip> {
+fn clip(entry: &Settings, (source, sources): (usize, &[Probed]), slot: &Slot, context: &mut Context) -> Result<Clip> {
     let frames = context.rate.nearest_frame(slot.start)..context.rate.nearest_frame(slot.end);
-    let clock = Clock::spanning(context.rate, frames.end - frames.start);
+    let (media, length) = (&sources[source].media, frames.end - frames.start);
+    let clock = context.clock().over(length);
+    let framing = framing::read(entry, media, clock, context)?;
+    let color_match = entry.value("match_color", |node| color_match(node, sources))?;
+    let color_match = color_match.filter(|_| media.has_picture() && !media.is_generated());
 
     let mut clip = Clip {
         source,
@@ -181,14 +223,21 @@ fn clip(entry: &Settings, (source, media): (usize, &Media), slot: &Slot, context
         pitch: entry.choice("pitch", Pitch::NAMES)?,
         tracks: entry.choice("tracks", Tracks::NAMES)?,
         layer: slot.layer,
+        lasts_to_the_end: slot.latest_end.is_some(),
         trim: seconds(slot.trim),
         speed: entry.track("speed", clock)?,
         between: entry.choice("between", Between::NAMES)?,
-        fit: entry.choice("fit", Fit::NAMES)?,
+        awaits_survey: framing.needs_subject() || color_match.is_some(),
+        framing,
+        color_match,
+        grade: None,
+        magnification: 1.0,
+        caption: None,
+        fades: entry.fades(clock)?,
         opacity: entry.track("opacity", clock)?,
         volume: entry.track("volume", clock)?,
         mode: entry.choice("mode", Mode::NAMES)?,
-        effects: effects::read_list(entry.get("effects"), frames.end - frames.start, context)?,
+        effects: effects::read_list(entry.get("effects"), (clock, length), context)?,
         overlap: slot.morph.map(|_| frames.start..context.rate.nearest_frame(slot.morph_end())),
         morph: None,
         frames,
@@ -200,4 +249,15 @@ fn clip(entry: &Settings, (source, media): (usize, &Media), slot: &Slot, context
         clip.period = length;
     }
     Ok(clip)
+}
+
+fn color_match(node: &Node, sources: &[Probed]) -> Result<Option<ColorMatch>> {
+    match node.value {
+        Value::Bool(is_on) => Ok(is_on.then_some(ColorMatch::Neighbours)),
+        Value::Text(_) => match sources::find(sources, node)? {
+            source if sources[source].media.has_picture() => Ok(Some(ColorMatch::Source(source))),
+            _ => Err(node.error("a sound file has no colours to match").help("name a picture or a video")),
+        },
+        _ => Err(node.mismatch("true for its neighbours' colours, or the name of a source")),
+    }
 }

@@ -4,7 +4,7 @@ use super::found_file::FoundFile;
 use super::memo::Memo;
 use super::node::{Node, Value};
 use super::plan::Origin;
-use super::{VERSION, settings, syntax, text_file};
+use super::{CanvasRequest, VERSION, settings, syntax, text_file};
 use crate::media::staged;
 use crate::parameter::Kind;
 use crate::{Error, Result};
@@ -14,6 +14,8 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Document {
     pub root: Node,
+    /// Another canvas to lay the film out on.
+    pub canvas: Option<CanvasRequest>,
     pub(super) file: Option<PathBuf>,
     /// Where its paths count from.
     pub(super) folder: PathBuf,
@@ -41,7 +43,15 @@ impl Document {
     /// An empty project whose paths count from the current folder.
     pub fn empty() -> Self {
         let root = Node::new_table().with("version", VERSION as f64).with("output", Node::new_table());
-        Self { root, file: None, folder: PathBuf::new(), text: "".into(), memo: Arc::default(), found: None }
+        Self {
+            root,
+            canvas: None,
+            file: None,
+            folder: PathBuf::new(),
+            text: "".into(),
+            memo: Arc::default(),
+            found: None,
+        }
     }
 
     /// A project that was never text.
@@ -129,32 +139,12 @@ impl Document {
 
     /// Puts `value` at a path of keys and list indices, making tables on the way.
     pub fn set(&mut self, path: &[impl AsRef<str>], value: impl Into<Node>) -> Result<()> {
-        let mut node = &mut self.root;
-        for step in path.iter().map(AsRef::as_ref) {
-            let owner = node.key.clone();
-            let (children, index) = match &mut node.value {
-                Value::Table(entries) => {
-                    let index = entries.iter().position(|entry| *entry.key == *step).unwrap_or(entries.len());
-                    (entries, index)
-                }
-                Value::List(items) => {
-                    let (count, index) = (items.len(), step.parse().ok().filter(|index| *index <= items.len()));
-                    let missing = || {
-                        Error::new(format!("`{owner}` has no entry `{step}`"))
-                            .help(format!("it has {count}, numbered from 0"))
-                    };
-                    (items, index.ok_or_else(missing)?)
-                }
-                _ => return Err(Error::new(format!("`{owner}` is a single value, so it has no `{step}`"))),
-            };
-            if index == children.len() {
-                let is_list = settings::is_of_kind(step, |kind| matches!(kind, Kind::List(_) | Kind::Other("effects")));
-                children.push(if is_list { Value::List(Vec::new()).into() } else { Node::new_table() }.named(step));
-            }
-            node = &mut children[index];
-        }
-        *node = value.into().named(node.key.clone());
-        Ok(())
+        set_within(&mut self.root, &path.iter().map(AsRef::as_ref).collect::<Vec<_>>(), &value.into(), false)
+    }
+
+    /// The same for a path that someone has typed, in which `*` stands for every entry of a list or a table.
+    pub fn set_each(&mut self, path: &[String], value: &Node) -> Result<()> {
+        set_within(&mut self.root, &path.iter().map(String::as_str).collect::<Vec<_>>(), value, true)
     }
 
     /// The text of the project as a new file, with its command-line paths made relative to that file.
@@ -166,6 +156,36 @@ impl Document {
             false => syntax::to_toml(&self.root, &path)?,
         })
     }
+}
+
+fn set_within(node: &mut Node, path: &[&str], value: &Node, has_wildcards: bool) -> Result<()> {
+    let owner = node.key.clone();
+    let Some((&step, rest)) = path.split_first() else {
+        *node = value.clone().named(owner);
+        return Ok(());
+    };
+    let (children, index) = match &mut node.value {
+        Value::Table(children) | Value::List(children) if has_wildcards && step == "*" => {
+            return children.iter_mut().try_for_each(|child| set_within(child, rest, value, has_wildcards));
+        }
+        Value::Table(entries) => {
+            let index = entries.iter().position(|entry| *entry.key == *step).unwrap_or(entries.len());
+            (entries, index)
+        }
+        Value::List(items) => {
+            let (count, index) = (items.len(), step.parse().ok().filter(|index| *index <= items.len()));
+            let missing = || {
+                Error::new(format!("`{owner}` has no entry `{step}`")).help(format!("it has {count}, numbered from 0"))
+            };
+            (items, index.ok_or_else(missing)?)
+        }
+        _ => return Err(Error::new(format!("`{owner}` is a single value, so it has no `{step}`"))),
+    };
+    if index == children.len() {
+        let is_list = settings::is_of_kind(step, |kind| matches!(kind, Kind::List(_) | Kind::Other("effects")));
+        children.push(if is_list { Value::List(Vec::new()).into() } else { Node::new_table() }.named(step));
+    }
+    set_within(&mut children[index], rest, value, has_wildcards)
 }
 
 fn has_json_name(file: &Path) -> bool {

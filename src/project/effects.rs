@@ -3,9 +3,9 @@
 use super::Context;
 use super::node::{Node, Table};
 use super::values::{Shape, Tracks};
-use crate::animation::{Clock, Track};
+use crate::animation::{Clock, Rate, Track};
 use crate::error::phrase;
-use crate::geometry::Size;
+use crate::geometry::{Size, inverse, is_affine, stretches};
 use crate::media::{Media, stmap};
 use crate::parameter::{Kind, Parameter, Preset};
 use crate::timeline::spread;
@@ -16,12 +16,16 @@ use crate::{Error, Result, limits};
 use serde_json::{Value as Json, json};
 use std::sync::Arc;
 
-/// The effects of an owner that is `frames` long.
-pub fn read_list(node: Option<&Node>, frames: u64, context: &mut Context) -> Result<Vec<Arc<Effect>>> {
+/// The effects of an owner that is `frames` long, and has this clock.
+pub fn read_list(
+    node: Option<&Node>,
+    (clock, frames): (Clock, u64),
+    context: &mut Context,
+) -> Result<Vec<Arc<Effect>>> {
     let toml = "each effect under its own header, with double brackets: [[effects]] or [[clips.effects]]";
     let wanted = phrase![Syntax { toml, python: r#"a list with a dict for each effect, as in [{"type": "twirl"}]"# }];
     let items = node.map(|node| node.items(wanted, limits::EFFECTS)).transpose()?.unwrap_or_default();
-    let clock = Clock::spanning(context.rate, frames);
+    let clock = clock.over(frames);
     let read_and_check = |item| {
         let effect = read(item, clock, context)?;
         check(&effect, item, frames, context)?;
@@ -40,8 +44,8 @@ fn declared(node: &Node) -> Result<(&'static Declaration, Table<'_>)> {
     let names = || effects::ALL.iter().map(|effect| effect.name);
     let name = node.get("type").ok_or_else(|| node.error("an effect needs `type`").suggest("", names()))?;
     let declaration = effects::find(name.text()?).map_err(|error| error.at(name.span.clone()))?;
-    let mut keys: Vec<&str> =
-        declaration.parameters.iter().map(|parameter| parameter.name).chain(["edge", "type"]).collect();
+    let own = declaration.parameters.iter().map(|parameter| parameter.name);
+    let mut keys: Vec<&str> = own.chain(declaration.edge().map(|_| "edge")).chain(["type"]).collect();
     keys.extend((keys.contains(&"center") && node.get("centre").is_some()).then_some("centre"));
     Ok((declaration, node.table(declaration.name, &keys)?))
 }
@@ -50,7 +54,7 @@ pub fn read(node: &Node, clock: Clock, context: &mut Context) -> Result<Effect> 
     let (declaration, table) = declared(node)?;
     let settings = declaration.parameters.iter().map(|parameter| setting(parameter, &table, clock, context));
     let settings = settings.collect::<Result<_>>()?;
-    let edge = table.optional("edge", |node| node.choice(Edge::NAMES))?.unwrap_or(declaration.edge);
+    let edge = table.optional("edge", |node| node.choice(Edge::NAMES))?.or(declaration.edge()).unwrap_or(Edge::Clamp);
     Ok(Effect::new(declaration, settings, edge, context.canvas))
 }
 
@@ -71,7 +75,8 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
         None if parameter.default == Preset::Required => return Err(table.missing(parameter.name)),
         None => return Ok(Setting::Numbers(Vec::new())),
     };
-    let unit = parameter.unit(context.canvas);
+    let canvas = context.written_canvas();
+    let unit = parameter.unit(canvas);
     let shape = match parameter.kind {
         Kind::Axis if node.text().is_ok_and(|text| text.starts_with(char::is_alphabetic)) => {
             let degrees = node.choice(&[("vertical", 0.0), ("horizontal", 90.0)])?;
@@ -86,8 +91,8 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
         Kind::Number | Kind::Count | Kind::Length => Shape::One(unit),
         Kind::Lengths | Kind::Factors | Kind::Counts => Shape::OneOrTwo(unit),
         Kind::FirstOrTwo => Shape::FirstOrTwo,
-        Kind::Position => Shape::Position(context.canvas),
-        Kind::Positions(count) => Shape::Positions(context.canvas, count),
+        Kind::Position => Shape::Position(canvas),
+        Kind::Positions(count) => Shape::Positions(canvas, count),
         Kind::Matrix => Shape::Matrix,
         Kind::Choice(names) => {
             return node.choice(&names.iter().map(|name| (*name, *name)).collect::<Vec<_>>()).map(Setting::Choice);
@@ -102,6 +107,10 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
                 context.memo.media(&path, "path", || Media::probe(&path)).and_then(|media| stmap::read(&media));
             return lattice.map(Setting::Lattice).map_err(|error| error.at(node.span.clone()));
         }
+        Kind::Lut => {
+            let path = context.input(node)?;
+            return context.memo.lut(&path).map(Setting::Lut).map_err(|error| error.at(node.span.clone()));
+        }
         other => unreachable!("no effect takes a {}", other.name()),
     };
     let tracks = Tracks { clock, range: parameter.range }.read(node, shape)?;
@@ -109,7 +118,7 @@ fn setting(parameter: &Parameter, table: &Table, clock: Clock, context: &mut Con
     if matches!(parameter.kind, Kind::Count | Kind::Counts) && !tracks.iter().all(is_whole) {
         return Err(node.mismatch("whole numbers, without keys"));
     }
-    Ok(Setting::Numbers(tracks))
+    Ok(Setting::Numbers(context.laid_out(parameter.kind, tracks)))
 }
 
 /// The first value, keyed or not, that is written in per cent.
@@ -139,6 +148,19 @@ fn check(effect: &Effect, node: &Node, frames: u64, context: &mut Context) -> Re
     Ok(())
 }
 
+/// The most that the affine ones among `effects` enlarge a picture, in an owner that is `frames` long.
+pub fn magnification(effects: &[Arc<Effect>], frames: u64, rate: Rate) -> f64 {
+    const MOMENTS: u64 = 64;
+    let of_effect = |effect: &Arc<Effect>, time: f64| match effect.map(time) {
+        Ok(Step::Matrix(backward)) if is_affine(&backward) => {
+            inverse(&backward).map_or(1.0, |forward| stretches(&forward).max())
+        }
+        _ => 1.0,
+    };
+    let times = (0..=MOMENTS).map(|step| rate.seconds_of(frames.saturating_sub(1) * step / MOMENTS));
+    times.map(|time| effects.iter().map(|effect| of_effect(effect, time)).product()).fold(1.0, f64::max)
+}
+
 pub fn declaration_json(effect: &Declaration) -> Json {
     let parameter = |parameter: &Parameter| {
         json!({
@@ -155,7 +177,7 @@ pub fn declaration_json(effect: &Declaration) -> Json {
     json!({
         "name": effect.name,
         "help": effect.help,
-        "edge": effect.edge.name(),
+        "edge": effect.edge().map(Edge::name),
         "example": effect.example,
         "parameters": effect.parameters.iter().map(parameter).collect::<Json>(),
     })

@@ -8,7 +8,7 @@ use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::scene::RenderSettings;
-use crate::timeline::{Look, Morph, Timeline};
+use crate::timeline::{Framing, Look, Morph, Timeline};
 use crate::warp::effects::Effect;
 use crate::warp::{Method, Motion, PointPairs};
 
@@ -23,6 +23,10 @@ pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan
     let stand_in = Some(size.map_or_else(|| output.canvas(Some(frame)), Ok)?);
     let mut plan = document.check_with(frame, stand_in)?;
     show_through(document, &mut plan);
+    // The host frames and grades its clips itself, before a plugin gets them.
+    for clip in &mut plan.timeline.clips {
+        (clip.framing, clip.color_match, clip.awaits_survey) = (Framing::plain(clip.framing.fit), None, false);
+    }
     Ok(plan)
 }
 
@@ -101,11 +105,12 @@ pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) ->
         let output = Output::read(root.get("output"))?;
         let mut context = document.context(output.canvas(Some(frame))?);
         context.rate = output.rate.unwrap_or(Rate::DEFAULT);
-        let last_key =
-            root.get("effects").and_then(|node| last_key(node, context.clock())).filter(|time| *time > Time::ZERO);
+        (context.tempo, _) = Output::times(root.get("output"), context.rate)?;
+        let clock = context.clock().of_the_film();
+        let last_key = root.get("effects").and_then(|node| last_key(node, clock)).filter(|time| *time > Time::ZERO);
         let span = duration.map(|text| context.clock().parse(text)).transpose()?.or(last_key).unwrap_or(1.into());
         let frames = context.rate.nearest_frame(span).max(1) + 1;
-        let effects = effects::read_list(root.get("effects"), frames, &mut context)?;
+        let effects = effects::read_list(root.get("effects"), (clock, frames), &mut context)?;
         let timeline = Timeline { effects, ..Timeline::empty(context.canvas, context.rate, frames, output.settings) };
         Ok(context.into_plan(timeline, Vec::new(), Vec::new(), document))
     };

@@ -1,10 +1,15 @@
 //! The project file: read and checked, which is always quick.
 
+mod canvas;
+mod captions;
 mod clips;
+mod cube;
 pub mod document;
 pub mod edit;
 pub mod effects;
 pub mod found_file;
+mod framing;
+mod generated;
 pub mod hosted;
 pub mod landmarks;
 pub mod matched;
@@ -13,6 +18,7 @@ mod morph;
 pub mod node;
 mod outdated;
 mod output;
+pub mod placeholders;
 mod plan;
 pub mod point_keys;
 pub mod schema;
@@ -26,33 +32,44 @@ pub mod text_file;
 mod toml_changes;
 mod values;
 
+pub use canvas::CanvasRequest;
+pub use captions::PLACEHOLDERS as CAPTION_PLACEHOLDERS;
+pub use clips::REST;
 pub use document::Document;
 pub use output::Output;
 pub use plan::{MorphPlan, Origin, Plan, RegionPlan};
 pub use size::{SizeRequest, check_canvas};
 
-use crate::animation::{Clock, Rate};
+use crate::animation::{Clock, Rate, Tempo};
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::timeline::{Source, Timeline};
+use crate::timeline::{Source, SourceKind, Timeline};
 use crate::{Error, Result};
 use node::Node;
 use section::Settings;
+use std::collections::HashSet;
 use std::path::PathBuf;
 
 pub const VERSION: i64 = 1;
+/// That of a film which shows only text and colours, and gives no size.
+const USUAL_CANVAS: Size = Size::new(1920, 1080);
 
 /// What reading any part of a project needs, and what it gathers.
 pub struct Context {
     /// Where the project's paths count from.
     pub folder: PathBuf,
     pub canvas: Size,
+    /// The canvas that the project gives, if it is laid out on another.
+    written_for: Option<Size>,
     pub rate: Rate,
+    tempo: Option<Tempo>,
     /// In a plugin, the size that is assumed for a source that cannot be read.
     pub stand_in: Option<Size>,
     memo: std::sync::Arc<memo::Memo>,
     pub inputs: Vec<PathBuf>,
     pub warnings: Vec<Error>,
+    /// The words of those warnings that are given only once.
+    said: HashSet<String>,
 }
 
 impl Context {
@@ -71,7 +88,7 @@ impl Context {
 
     /// The clock of times that belong to nothing, such as durations.
     fn clock(&self) -> Clock {
-        Clock { rate: self.rate, span: None }
+        Clock::new(self.rate).with_tempo(self.tempo)
     }
 }
 
@@ -110,6 +127,7 @@ impl Document {
             let probed = sources::probe(&root, rate.unwrap_or(Rate::DEFAULT), &mut context)?;
             let source = &probed[sources::find(&probed, &name.into())?];
             context.rate = rate.or(source.media.timing.as_ref().map(|timing| timing.rate)).unwrap_or(Rate::DEFAULT);
+            (context.tempo, _) = output::Output::times(root.get("output"), context.rate)?;
             let resolved = sources::resolve(std::slice::from_ref(source), &[], &*self.found_file()?, &mut context);
             Ok((resolved?.remove(0), source.media.clone(), source.face()?))
         };
@@ -135,7 +153,8 @@ impl Document {
 
     fn context(&self, canvas: Size) -> Context {
         let (folder, memo, inputs) = (self.folder.clone(), self.memo.clone(), self.file.iter().cloned().collect());
-        Context { folder, canvas, rate: Rate::DEFAULT, stand_in: None, memo, inputs, warnings: Vec::new() }
+        let (written_for, tempo, stand_in, warnings, said) = Default::default();
+        Context { folder, canvas, written_for, rate: Rate::DEFAULT, tempo, stand_in, memo, inputs, warnings, said }
     }
 }
 
@@ -144,14 +163,24 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
 
     let output = output::Output::read(root.get("output"))?;
     let entries = clips::entries(&root)?;
-    let sources = sources::probe(&root, output.rate.unwrap_or(Rate::DEFAULT), &mut context)?;
+    let mut sources = sources::probe(&root, output.rate.unwrap_or(Rate::DEFAULT), &mut context)?;
     let uses =
         entries.iter().map(|entry| sources::find(&sources, entry.required("source")?)).collect::<Result<Vec<_>>>()?;
 
     let used_media = || uses.iter().map(|&index| &sources[index].media).filter(|media| media.has_picture());
-    context.canvas = output.canvas(used_media().next().map(|media| media.size))?;
+    let first_picture = used_media().next().map(|media| media.size);
+    let is_generated = uses.iter().any(|&index| sources[index].is_generated);
+    context.canvas = output.canvas(first_picture.or(is_generated.then_some(USUAL_CANVAS)))?;
+    if let Some(request) = document.canvas {
+        (context.written_for, context.canvas) = (Some(context.canvas), request.of(context.canvas)?);
+    }
     let first_video_rate = used_media().find_map(|media| Some(media.timing.as_ref()?.rate));
     context.rate = output.rate.or(first_video_rate).unwrap_or(Rate::DEFAULT);
+    let (tempo, fades) = output::Output::times(root.get("output"), context.rate)?;
+    context.tempo = tempo;
+    for source in sources.iter_mut().filter(|source| source.is_generated) {
+        source.media = generated::media(&source.table, &mut context)?;
+    }
 
     let found = document.found_file()?;
     if let Some(node) = root.get("found") {
@@ -166,16 +195,24 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
     let mut timeline = Timeline {
         sources: sources::resolve(&sources, &clips, &found, &mut context)?,
-        effects: effects::read_list(root.get("effects"), frame_count, &mut context)?,
+        effects: effects::read_list(root.get("effects"), (context.clock().of_the_film(), frame_count), &mut context)?,
+        tempo,
+        fades,
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
     };
+    for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].kind != SourceKind::Recorded) {
+        let frames = clip.frames.end - clip.frames.start;
+        let by_the_film = effects::magnification(&timeline.effects, frame_count, context.rate);
+        clip.magnification = by_the_film * effects::magnification(&clip.effects, frames, context.rate);
+    }
     let morphs = morphs.into_iter().map(|entry| morph::read(entry, &timeline, &sources, &mut context));
     let morphs = morphs.collect::<Result<_>>()?;
     if output.expand {
         timeline.expand(false)?;
         check_canvas(timeline.size)?;
     }
-    let media = sources.into_iter().map(|source| source.media).collect();
+    let mut media = sources.into_iter().map(|source| source.media).collect();
+    captions::add(&root, &entries, (&mut timeline, &mut media), &mut context)?;
     Ok(context.into_plan(timeline, morphs, media, document))
 }

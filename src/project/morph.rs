@@ -6,9 +6,10 @@ use super::section::Settings;
 use super::sources::Probed;
 use super::{Context, landmarks, settings, values};
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
+use crate::geometry::{Matrix, transform};
 use crate::scene::Dissolve;
 use crate::timeline::{Landmark, Layering, Links, Look, OutlineRule, Pair, PointOrigin, Source, Timeline};
-use crate::warp::{Method, Motion};
+use crate::warp::{Method, Motion, Step};
 use crate::{Error, Result, limits};
 use std::collections::HashSet;
 use std::ops::Range;
@@ -36,7 +37,7 @@ fn curves(table: &Settings, clock: Clock, [shape, blend]: [&Track; 2]) -> Result
 
 pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut Context) -> Result<MorphPlan> {
     let Entry { table, clips, frames } = entry;
-    let clock = Clock::spanning(context.rate, frames.end - frames.start);
+    let clock = context.clock().over(frames.end - frames.start);
     let ramp = ramp(table.value("ease", values::ease)?, clock);
     let [shape, blend] = curves(&table, clock, [&ramp; 2])?;
     let method = table.choice("method", Method::NAMES)?;
@@ -61,7 +62,11 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     }
     let look = look(table.node)?;
     let look = if sources[0].has_picture() { look } else { Look::default() };
-    let faces = [probed[0].face()?, probed[1].face()?];
+    if (auto || !links.sites.is_empty()) && is_transformed_apart(timeline, clips, &frames) {
+        let warning =
+            table.node.error("a `transform` moves one side of this morph after it has been morphed, so both will show");
+        context.warnings.push(warning.help("place the clip with `framing`, which its points go along with"));
+    }
     let span = table.node.span.clone();
     Ok(MorphPlan {
         clips,
@@ -75,10 +80,25 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
         auto,
         holds_border: false,
         found_before,
-        faces,
         regions,
         span,
     })
+}
+
+/// Whether the two clips' `transform` effects differ in the middle of their morph.
+fn is_transformed_apart(timeline: &Timeline, clips: [usize; 2], frames: &Range<u64>) -> bool {
+    let [first, second] = clips.map(|clip| {
+        let clip = &timeline.clips[clip];
+        let time = clip.time_at(frames.start.midpoint(frames.end - 1), timeline.rate);
+        let maps =
+            clip.effects.iter().filter(|effect| effect.declaration.name == "transform").map(|effect| effect.map(time));
+        maps.filter_map(|map| if let Ok(Step::Matrix(matrix)) = map { Some(matrix) } else { None }).product::<Matrix>()
+    });
+    timeline
+        .canvas
+        .corners()
+        .iter()
+        .any(|corner| (transform(&first, *corner) - transform(&second, *corner)).norm() > 1.0)
 }
 
 /// From those of its keys that a table has.
@@ -179,7 +199,7 @@ fn region(node: &Node, usual_curves: [&Track; 2], clock: Clock, context: &Contex
     if members.is_empty() {
         return Err(list.mismatch("the name of at least one point"));
     }
-    let falloff = table.length("falloff", context.canvas)?;
+    let falloff = table.length("falloff", context.written_canvas())?.map(|length| length * context.length_scale());
     let [shape, blend] = curves(&table, clock, usual_curves)?;
     Ok(RegionPlan { members, shape, blend, falloff })
 }

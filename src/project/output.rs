@@ -4,11 +4,12 @@ use super::node::{Node, Value};
 use super::section::Settings;
 use super::size::{SizeRequest, check_canvas};
 use super::{settings, values};
-use crate::animation::Rate;
+use crate::animation::{Clock, Rate, Tempo};
 use crate::error::phrase;
 use crate::geometry::Size;
 use crate::raster::{ColorSpace, Sampler, light, premultiplied};
 use crate::scene::RenderSettings;
+use crate::timeline::Fades;
 use crate::{Error, Result};
 
 pub struct Output {
@@ -40,6 +41,15 @@ impl Output {
             RenderSettings { background: premultiplied(background[0]), sampler, antialias, color_space, shutter };
         let (size, rate) = (table.optional("size", size)?, table.optional("fps", rate)?);
         Ok(Self { size, rate, settings, expand: table.value("expand", Node::boolean)? })
+    }
+
+    /// Its times, which can be read only once the film's rate is known.
+    pub fn times(node: Option<&Node>, rate: Rate) -> Result<(Option<Tempo>, Fades)> {
+        let (empty, clock) = (Node::new_table(), Clock::new(rate));
+        let table = Settings::of(node.unwrap_or(&empty), settings::OUTPUT)?;
+        let first = table.time("first_beat", clock)?.unwrap_or_default();
+        let tempo = table.optional("bpm", |_| table.number("bpm"))?.map(|bpm| Tempo::new(bpm, first));
+        Ok((tempo, table.fades(clock.with_tempo(tempo))?))
     }
 
     pub fn canvas(&self, first_source: Option<Size>) -> Result<Size> {

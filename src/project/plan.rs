@@ -58,8 +58,6 @@ pub struct MorphPlan {
     pub holds_border: bool,
     /// Pairs that an earlier match wrote, and nobody has changed. With `auto` they are not among the links.
     pub found_before: Vec<Pair>,
-    /// Which face of each side to use, from 1 at the left.
-    pub faces: [Option<usize>; 2],
     pub regions: Vec<RegionPlan>,
     pub span: Span,
 }

@@ -61,13 +61,18 @@ fn parameter(parameter: &Parameter) -> Value {
         Kind::Number | Kind::Angle | Kind::Length => named(if parameter.is_keyed { "animated" } else { "number" }),
         Kind::Axis => either([named("animated"), json!({ "enum": ["vertical", "horizontal"] })]),
         Kind::Lengths | Kind::Factors | Kind::FirstOrTwo | Kind::Counts => named("one_or_two"),
+        Kind::Shift => named("position"),
+        Kind::Sides => keyed(either([named("number"), exactly(4, named("animated"))])),
+        Kind::Colors => either([named("color"), list(named("color"))]),
+        Kind::ColorOrSwitch => either([named("color"), of("boolean")]),
+        Kind::Text => json!({ "type": ["string", "number"] }),
         Kind::Positions(_) | Kind::Matrix => named("rows"),
         Kind::Count if parameter.range.0 >= 0.0 => json!({ "type": "integer", "minimum": parameter.range.0 as i64 }),
         Kind::Count => of("integer"),
         Kind::Choice(names) if names.contains(&"true") => either([choice(names), of("boolean")]),
         Kind::Choice(names) => choice(names),
         Kind::Formula => json!({ "type": ["string", "number"] }),
-        Kind::StMap | Kind::Path | Kind::Source | Kind::Other("text") => of("string"),
+        Kind::StMap | Kind::Lut | Kind::Path | Kind::Source | Kind::Other("text") => of("string"),
         Kind::Switch => of("boolean"),
         Kind::Size => either([exactly(2, of("integer")), of("integer"), of("string")]),
         Kind::Points => either([by_name(named("position")), of("string")]),
@@ -89,7 +94,7 @@ fn effect(effect: &Declaration) -> Value {
     let properties = &mut schema["properties"];
     properties.get("center").cloned().into_iter().for_each(|center| properties["centre"] = center);
     properties["type"] = json!({ "const": effect.name, "description": effect.help });
-    properties["edge"] = named("edge");
+    effect.edge().into_iter().for_each(|_| properties["edge"] = named("edge"));
     schema["required"].as_array_mut().into_iter().for_each(|required| required.insert(0, "type".into()));
     schema["title"] = effect.name.into();
     schema
@@ -103,7 +108,8 @@ pub fn schema() -> Value {
     schema["title"] = "Warpline project".into();
     schema["definitions"] = json!({
         "number": number_or(r"^\s*[-+.0-9eE]+\s*(%|px|deg|°|rad|turn)\s*$"),
-        "time": number_or(r"^\s*[-+.:0-9eE]+\s*([fs%]|ms|min)?\s*$"),
+        "time": number_or(r"^\s*[-+.:0-9eE]+\s*([fsb%]|ms|min)?\s*$|^rest$"),
+        "reference": { "type": ["boolean", "string"] },
         "rate": number_or(r"^[.0-9\s]+(/[0-9\s]+)?$"),
         "color": either([colors, of("string")]),
         "names": list(json!({ "type": ["string", "integer"] })),

@@ -4,9 +4,10 @@ use super::node::{Node, Table};
 use super::shorthand;
 use super::values::{self, Shape, Tracks, Unit};
 use crate::Result;
-use crate::animation::{Clock, Time, Track};
+use crate::animation::{Clock, Time, Track, seconds};
 use crate::geometry::Size;
 use crate::parameter::{Kind, Parameter, Preset, Section};
+use crate::timeline::Fades;
 
 /// A table whose keys are all declared.
 #[derive(Clone, Copy)]
@@ -84,6 +85,18 @@ impl<'a> Settings<'a> {
 
     pub fn number(&self, key: &str) -> Result<f64> {
         self.length(key, NO_CANVAS)?.ok_or_else(|| self.missing(key))
+    }
+
+    /// One for each number of a key that has a value by default.
+    pub fn tracks(&self, key: &str, clock: Clock, shape: Shape) -> Result<Vec<Track>> {
+        self.given(key, |node, setting| Tracks { clock, range: setting.range }.read(node, shape))?
+            .ok_or_else(|| self.missing(key))
+    }
+
+    /// Its `fade_in` and `fade_out`.
+    pub fn fades(&self, clock: Clock) -> Result<Fades> {
+        let length = |key: &str| self.time(key, clock).map(|time| time.map_or(0.0, seconds));
+        Ok(Fades { rise: length("fade_in")?, fall: length("fade_out")? })
     }
 
     pub fn track_if_given(&self, key: &str, clock: Clock) -> Result<Option<Track>> {

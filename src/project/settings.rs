@@ -2,22 +2,24 @@
 
 use super::landmarks::{Origin, Reading, Units, Vertical};
 use crate::limits;
+use crate::media::drawn::{Align, Gradient};
 use crate::media::tags::{FieldOrder, Matrix, Range};
 use crate::parameter::Kind::{self, *};
 use crate::parameter::{Parameter, Section, names};
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
 use crate::scene::{Between, Dissolve};
-use crate::timeline::{Fit, Layering, OutlineRule, Pitch, Tracks};
+use crate::timeline::{Anchor, Fill, Fit, Layering, OutlineRule, Pitch, Tracks};
 use crate::warp::{Method, Motion};
 
 #[rustfmt::skip]
 pub const PROJECT: &Section = &Section { name: "a project", settings: &[
     Parameter::required("version", Other("version"), "The version of the format"),
     Parameter::optional("output", Table(OUTPUT), "The canvas, the rate and the quality"),
-    Parameter::optional("sources", ByName(SOURCE), "The files that clips show, by name"),
+    Parameter::optional("sources", ByName(SOURCE), "The files, texts and colours that clips show, by name"),
     Parameter::optional("clips", List(CLIP), "What is shown when"),
     Parameter::optional("effects", Other("effects"), "Effects on the whole film").keyword(),
+    Parameter::optional("captions", Table(CAPTIONS), "How the clips' captions look").keyword(),
     Parameter::optional("found", Path, "Written by the editor and by `--beside`: the file that holds found points"),
     Parameter::optional("$schema", Other("text"), "Where a text editor finds the schema"),
 ] };
@@ -28,6 +30,12 @@ pub const OUTPUT: &Section = &Section { name: "[output]", settings: &[
     Parameter::derived("fps", Rate, "that of the first video, or 30", "Frames a second").control("Frame rate", "fps"),
     Parameter::new("background", Color, r##""#000000""##, "What shows where there is no picture")
         .control("Background", ""),
+    fade("fade_in", "Fade in", "How long picture and sound take to come up from the background"),
+    fade("fade_out", "Fade out", "How long they take to go at the end"),
+    Parameter::optional("bpm", Number, "The music's beats a minute, so that times can be written as \"4b\"")
+        .without_keys().within(1.0, 1000.0).usually(40.0, 200.0).control("Tempo", "bpm"),
+    Parameter::new("first_beat", Time, "0", "When beat 0 falls in the film")
+        .within(0.0, limits::SECONDS).control("First beat", "s").needs("tempo"),
     Parameter::new("shutter", Angle, "0", "Blurs motion over this much of a frame, where 360 degrees is all of it")
         .without_keys().within(0.0, 720.0).usually(0.0, 360.0).control("Motion blur", "°"),
     Parameter::choice("sampler", names!(Sampler::NAMES), "How values between pixels are found")
@@ -46,13 +54,27 @@ pub const OUTPUT: &Section = &Section { name: "[output]", settings: &[
 
 #[rustfmt::skip]
 pub const SOURCE: &Section = &Section { name: "a source", settings: &[
-    Parameter::required("path", Path, "A still, a video, a numbered sequence or a sound file").control("File", ""),
+    Parameter::optional("path", Path, "A still, an SVG, a video, a numbered sequence or a sound file")
+        .control("File", "").needs("file"),
+    Parameter::optional("text", Text, "Words to show, in place of a file").control("Text", "").needs("text"),
+    FONT,
+    text_size(r#""12%""#),
+    Parameter::derived("color", Colors, "white for a text", "The text's colour, or without a text the whole canvas's. A list is a gradient")
+        .control("Colour", "").needs("generated"),
+    GRADIENT.needs("generated"),
+    OUTLINE,
+    OUTLINE_WIDTH,
+    SHADOW,
+    text_box("false"),
+    ALIGN,
+    WRAP,
+    text_position("the middle of the canvas, or the side that it is aligned on"),
     Parameter::derived("fps", Rate, "the film's", "The rate of a numbered sequence")
         .control("Frame rate", "fps").needs("sequence"),
     Parameter::derived("face", Count, "the largest", "Which face to use, from 1 at the left")
-        .at_least(1.0).control("Face", "").needs("picture"),
+        .at_least(1.0).control("Face", "").needs("fitted"),
     Parameter::new("cutout", Switch, "false", "Finds the subject, and makes the rest transparent")
-        .keyword().control("Cut out subject", "").needs("picture"),
+        .keyword().control("Cut out subject", "").needs("fitted"),
     Parameter::optional("points", Points, "Named points or tracks, or a landmark file")
         .control("Landmark file", "").needs("picture").rare(),
     landmark_file("points_units", names!(Units::NAMES), "Landmark units", "What the landmark file counts in"),
@@ -61,7 +83,7 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     landmark_file("points_side", names!(Reading::SIDES), "Landmark side", "Which half of a file that holds both sides"),
     Parameter::optional("curves", Other("curves"), "Named lists of points: contours that a morph keeps together"),
     Parameter::optional("matte", Path, "A grey still, video or sequence that becomes the alpha")
-        .control("Matte", "").needs("picture").rare(),
+        .control("Matte", "").needs("fitted").rare(),
     Parameter::optional("key", Table(COLOR_KEY), "A colour to make transparent").keyword(),
     video_tag("matrix", names!(Matrix::NAMES), "Colour matrix", "A video's colour matrix, in place of its tag"),
     video_tag("range", names!(Range::NAMES), "Levels", "A video's range of levels, in place of its tag"),
@@ -71,6 +93,60 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     Parameter::optional("tracked_in", Other("text"), "Written by tracking, to know the video again"),
     Parameter::optional("lost", Other("lost"), "Written by tracking: the seconds in which it lost each point"),
 ] };
+
+#[rustfmt::skip]
+pub const CAPTIONS: &Section = &Section { name: "[captions]", settings: &[
+    FONT,
+    text_size(r#""5%""#),
+    Parameter::new("color", Colors, r##""#ffffff""##, "The letters' colour. A list is a gradient").control("Colour", ""),
+    GRADIENT,
+    OUTLINE,
+    OUTLINE_WIDTH,
+    SHADOW,
+    text_box("true"),
+    ALIGN,
+    WRAP,
+    text_position("at the bottom"),
+] };
+
+/// A key of a text's style, which a source and the captions share.
+const fn of_text(parameter: Parameter, label: &'static str, unit: &'static str) -> Parameter {
+    parameter.without_keys().control(label, unit).needs("text")
+}
+
+#[rustfmt::skip]
+const FONT: Parameter = of_text(Parameter::derived("font", Text, "Noto Sans, which is built in", "A family and its style, as in \"Georgia bold italic\" or just \"bold\"; or a font's file"), "Font", "");
+const GRADIENT: Parameter =
+    Parameter::choice("gradient", names!(Gradient::NAMES), "Which way a list of colours runs").control("Gradient", "");
+const OUTLINE: Parameter =
+    of_text(Parameter::new("outline", ColorOrSwitch, "false", "A line around the letters"), "Outline", "");
+#[rustfmt::skip]
+const OUTLINE_WIDTH: Parameter = of_text(Parameter::derived("outline_width", Length, "6% of the text's size", "How wide that is").within(0.0, 10_000.0).usually(0.0, 30.0), "Outline width", "px").rare();
+const SHADOW: Parameter =
+    of_text(Parameter::new("shadow", ColorOrSwitch, "false", "A soft shadow under the letters"), "Shadow", "");
+const ALIGN: Parameter =
+    of_text(Parameter::choice("align", names!(Align::NAMES), "How its lines line up"), "Align", "");
+#[rustfmt::skip]
+const WRAP: Parameter = of_text(Parameter::derived("wrap", Length, "as far as the margins", "The width at which lines break, in pixels or as a percentage of the canvas's width. At 0 they do not").at_least(0.0).usually(0.0, 2000.0), "Wrap at", "px").rare();
+
+const fn text_size(default: &'static str) -> Parameter {
+    let size =
+        Parameter::new("size", Length, default, "The font's size. Text that would not fit the canvas is made smaller");
+    of_text(size.within(0.01, 100_000.0).usually(8.0, 400.0), "Size", "px")
+}
+
+const fn text_box(default: &'static str) -> Parameter {
+    of_text(Parameter::new("box", ColorOrSwitch, default, "A box behind the text"), "Box", "")
+}
+
+const fn text_position(default: &'static str) -> Parameter {
+    let help = "Where its middle lies, or with `align` the middle of its left or right side";
+    of_text(Parameter::derived("position", Position, default, help), "Position", "px")
+}
+
+const fn fade(name: &'static str, label: &'static str, help: &'static str) -> Parameter {
+    Parameter::new(name, Time, "0", help).within(0.0, limits::SECONDS).control(label, "s")
+}
 
 type Names = &'static [&'static str];
 
@@ -87,7 +163,7 @@ const fn video_tag(name: &'static str, choices: Names, label: &'static str, help
 
 #[rustfmt::skip]
 pub const COLOR_KEY: &Section = &Section { name: "a colour key", settings: &[
-    Parameter::required("color", Color, "The colour to remove").control("Remove colour", "").needs("picture").rare(),
+    Parameter::required("color", Color, "The colour to remove").control("Remove colour", "").needs("fitted").rare(),
     Parameter::new("tolerance", Number, "0.1", "How far from it all is removed, where black is 1 from white")
         .without_keys().within(0.0, 1.0).control("Tolerance", "%").needs("key").rare(),
     Parameter::new("softness", Number, "0.1", "How much further the picture fades in")
@@ -96,7 +172,7 @@ pub const COLOR_KEY: &Section = &Section { name: "a colour key", settings: &[
 
 #[rustfmt::skip]
 pub const CLIP: &Section = &Section { name: "a clip", settings: &[
-    Parameter::derived("duration", Time, "the rest of a video, or what a still's morphs need", "How long it is shown")
+    Parameter::derived("duration", Time, "the rest of a video, or what a still's morphs need", "How long it is shown. \"rest\" is until the other clips have ended")
         .within(0.0, limits::SECONDS).control("Length", "s"),
     Parameter::derived("start", Time, "the end of the layer's previous clip, less this clip's morph", "When it begins")
         .within(0.0, limits::SECONDS).control("Starts at", "s"),
@@ -107,7 +183,18 @@ pub const CLIP: &Section = &Section { name: "a clip", settings: &[
     Parameter::choice("between", names!(Between::NAMES), "What it shows between two frames of its source")
         .keyword().control("Between frames", "").needs("frames"),
     Parameter::choice("fit", names!(Fit::NAMES), "How it is laid on the canvas, about the centre")
-        .keyword().control("Fit", "").needs("picture"),
+        .keyword().control("Fit", "").needs("fitted"),
+    Parameter::choice("anchor", names!(Anchor::NAMES), "What stays in view of a picture that is larger than the canvas")
+        .keyword().control("Keep in view", "").needs("fitted"),
+    Parameter::choice("fill", names!(Fill::NAMES), "With blur, its blurred self shows where it leaves the canvas bare")
+        .keyword().control("Fill around", "").needs("fitted"),
+    Parameter::optional("framing", Table(FRAMING), "Places its picture and its points, before any morph").keyword(),
+    Parameter::optional("caption", Text, "Words under the picture. {name} is its file's name, and {date} its day")
+        .keyword().control("Caption", "").needs("picture"),
+    Parameter::new("match_color", Other("reference"), "false", "Gives its subject the colour and brightness of its neighbours', or of a named source's")
+        .keyword().control("Match colour", "").needs("fitted"),
+    fade("fade_in", "Fade in", "How long its picture and sound take to come up"),
+    fade("fade_out", "Fade out", "How long they take to go at its end"),
     Parameter::new("opacity", Number, "1", "How much it hides what lies below")
         .within(0.0, 1.0).control("Opacity", "%").needs("picture"),
     Parameter::new("volume", Number, "1", "1 leaves the sound as it is")
@@ -125,6 +212,18 @@ pub const CLIP: &Section = &Section { name: "a clip", settings: &[
     Parameter::required("source", Source, "The name of a source").control("Source", "").rare(),
     Parameter::optional("effects", Other("effects"), "Applied in order, after any morph has warped the clip"),
     Parameter::optional("morph", Table(MORPH), "How it grows out of the layer's previous clip"),
+] };
+
+#[rustfmt::skip]
+pub const FRAMING: &Section = &Section { name: "a framing", settings: &[
+    Parameter::new("zoom", Number, "1", "Magnifies the fitted picture about the canvas's centre")
+        .within(0.001, 1000.0).usually(0.1, 4.0).control("Zoom", "×").needs("picture"),
+    Parameter::new("rotate", Angle, "0", "Turns it about that centre")
+        .usually(-180.0, 180.0).control("Rotate", "°").needs("picture"),
+    Parameter::new("move", Shift, "[0, 0]", "Then moves it right and down. Percentages are of the canvas's width and height")
+        .control("Move", "px").needs("picture"),
+    Parameter::new("crop", Sides, "0", "How much of the source is cut off before it is fitted: left, top, right and bottom")
+        .at_least(0.0).control("Crop", "px").needs("picture"),
 ] };
 
 const fn curve(name: &'static str, default: &'static str, help: &'static str) -> Parameter {
@@ -178,7 +277,7 @@ pub const KEY: &Section = &Section { name: "a key", settings: &[
     Parameter::new("ease", Ease, "linear", "How the value goes from this key to the next"),
 ] };
 
-const SECTIONS: [&Section; 7] = [PROJECT, OUTPUT, SOURCE, COLOR_KEY, CLIP, MORPH, REGION];
+const SECTIONS: [&Section; 9] = [PROJECT, OUTPUT, SOURCE, COLOR_KEY, CAPTIONS, CLIP, FRAMING, MORPH, REGION];
 
 fn named(key: &str) -> impl Iterator<Item = &'static Parameter> {
     SECTIONS.iter().flat_map(|section| section.settings).filter(move |setting| setting.name == key)

@@ -113,6 +113,15 @@ pub fn assignment(text: &str) -> Result<(Vec<String>, Node)> {
         || Error::new(format!("cannot read --set `{text}`")).help("write PATH=VALUE, as in clips.0.duration=2");
     let path = split(text, "=")[0];
     let written = text[path.len()..].strip_prefix('=').filter(|_| !path.trim().is_empty()).ok_or_else(malformed)?;
+    let keys = keys(path);
+    let is_quoted =
+        written.len() > 1 && ['"', '\''].iter().any(|quote| written.starts_with(*quote) && written.ends_with(*quote));
+    let node = if takes_text(&keys) && !is_quoted { written.into() } else { animated(written, None) };
+    Ok((keys, node))
+}
+
+/// Those of `clips.0.opacity`.
+pub fn keys(path: &str) -> Vec<String> {
     let path = path.trim().replace('[', ".").replace(']', "");
     let mut keys: Vec<String> = split(&path, ".").iter().map(|key| key.trim_matches(['"', '\'']).to_owned()).collect();
     if let [.., list, _, name] = &mut keys[..]
@@ -121,8 +130,11 @@ pub fn assignment(text: &str) -> Result<(Vec<String>, Node)> {
     {
         *name = "center".to_owned();
     }
-    let is_text =
-        keys.last().is_some_and(|key| settings::is_of_kind(key, |kind| matches!(kind, Kind::Path | Kind::Source)));
-    let node = if is_text && !written.starts_with(['"', '\'']) { written.into() } else { animated(written, None) };
-    Ok((keys, node))
+    keys
+}
+
+/// Whether what is written for these keys is a name or words, whatever else it looks like.
+pub fn takes_text(keys: &[String]) -> bool {
+    keys.last()
+        .is_some_and(|key| settings::is_of_kind(key, |kind| matches!(kind, Kind::Path | Kind::Source | Kind::Text)))
 }

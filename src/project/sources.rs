@@ -5,14 +5,15 @@ use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
 use super::node::{Node, Value};
 use super::section::Settings;
 use super::values::{self, Shape, Tracks, Unit};
-use super::{Context, landmarks, matched, settings};
+use super::{Context, generated, landmarks, matched, settings};
 use crate::animation::{Clock, Rate, exact};
 use crate::error::{Term, phrase};
+use crate::geometry::Size;
 use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
 use crate::raster::ColorKey;
 use crate::scene::Matte;
-use crate::timeline::{Clip, Landmark, Source};
+use crate::timeline::{Clip, Landmark, Source, SourceKind};
 use crate::{Error, Result, limits, text};
 use std::collections::HashMap;
 use std::path::Path;
@@ -20,7 +21,9 @@ use std::path::Path;
 /// A source whose file has been looked at. Its points wait until the film's rate is known.
 pub struct Probed<'a> {
     pub table: Settings<'a>,
+    /// For text or a colour it is empty until the canvas is known.
     pub media: Media,
+    pub is_generated: bool,
     mattes: Vec<Matte>,
 }
 
@@ -57,8 +60,10 @@ pub fn probe<'a>(root: &Settings<'a>, rate: Rate, context: &mut Context) -> Resu
     let entries = root.optional("sources", |node| node.within(node.entries()?, limits::CLIPS))?.unwrap_or_default();
     let tables = entries.iter().map(|entry| Settings::of(entry, settings::SOURCE)).collect::<Result<Vec<_>>>()?;
     let probe = |table| {
-        let (media, mattes) = media(&table, rate, context)?;
-        let probed = Probed { table, media, mattes };
+        let is_generated = generated::is_generated(&table)?;
+        let awaited = || (Media::stand_in(Path::new(&*table.node.key), Size::new(0, 0)), Vec::new());
+        let (media, mattes) = if is_generated { awaited() } else { media(&table, rate, context)? };
+        let probed = Probed { table, media, is_generated, mattes };
         probed.face().map(|_| probed)
     };
     tables.into_iter().map(probe).collect()
@@ -119,12 +124,12 @@ pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
 
 pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &mut Context) -> Result<Vec<Source>> {
     let resolve = |(index, probed): (usize, &Probed)| {
-        let Probed { table, media, mattes } = probed;
+        let Probed { table, media, mattes, .. } = probed;
         let frame_times = media.timing.as_ref().map(|timing| timing.frame_times.clone()).unwrap_or_default();
         // A still has no length of its own, so it takes that of its first clip.
         let clip_length =
             clips.iter().find(|clip| clip.source == index).map_or(1, |clip| clip.frames.end - clip.frames.start);
-        let mut clock = Clock::spanning(context.rate, clip_length);
+        let mut clock = context.clock().over(clip_length);
         clock.span = frame_times.last().map(|last| exact(*last)).or(clock.span);
         let reading = probed.reading()?;
         let given = table.optional("points", |node| points(node, media, reading, clock, context))?;
@@ -149,9 +154,17 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &
         }
         let lost = lost(table, &beside["lost"])?;
         let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
+        let kind = match media.drawing() {
+            _ if probed.is_generated => SourceKind::Generated,
+            Some(_) => SourceKind::Svg,
+            None => SourceKind::Recorded,
+        };
         Ok(Source {
             name,
+            kind,
             size: media.size,
+            has_alpha: media.format.has_alpha(),
+            face: probed.face()?,
             frame_times,
             lead,
             mattes: mattes.clone(),

@@ -28,6 +28,10 @@ pub enum Shape {
     /// Two numbers, or the first with 0 for the second.
     FirstOrTwo,
     Position(Size),
+    /// Lengths across and down.
+    Shift(Size),
+    /// Lengths from the left, top, right and bottom, or one for all.
+    Sides(Size),
     /// This many positions, or any number.
     Positions(Size, Option<usize>),
     Matrix,
@@ -109,7 +113,17 @@ impl Tracks {
         };
         let constant = |unit: Unit| number(node, unit, self.range).map(Track::constant);
         let axes = |size: Size| [size.width, size.height].map(|length| Unit::Coordinate(length as f64));
+        let lengths = |size: Size| [size.width, size.height].map(|length| Unit::Length(length as f64));
         match (shape, &node.value) {
+            (Shape::Shift(size), _) => pair(lengths(size), "a move to the right and down, [x, y]"),
+            (Shape::Sides(size), Value::List(items)) if items.len() == 4 => {
+                let side = |(item, unit)| self.read(item, Shape::One(unit));
+                Ok(items.iter().zip(lengths(size).into_iter().cycle()).map(side).collect::<Result<Vec<_>>>()?.concat())
+            }
+            (Shape::Sides(_), Value::List(_)) => {
+                Err(node.mismatch("[left, top, right, bottom], or one length for all"))
+            }
+            (Shape::Sides(size), _) => lengths(size).into_iter().cycle().take(4).map(constant).collect(),
             (Shape::One(unit), _) => Ok(vec![constant(unit)?]),
             (Shape::OneOrTwo(unit), Value::List(_)) => pair([unit; 2], "two numbers, [x, y], or one for both"),
             (Shape::OneOrTwo(unit), _) => Ok(vec![constant(unit)?; 2]),

@@ -2,7 +2,7 @@
 
 use super::block::{BLOCK, Lanes};
 use super::{Plane, Texel, math};
-use crate::geometry::Size;
+use crate::geometry::{Matrix, Point, Rect, Size, translation};
 
 /// The side of a tile, in pixels.
 const TILE: usize = 8;
@@ -14,6 +14,8 @@ pub struct Blanks {
     tiles: Size,
     /// For each tile, how many tiles away the nearest one that shows anything is, diagonal steps counting as one.
     distances: Vec<u8>,
+    /// Around all positions at which a sampler may read something.
+    pub shown: Option<Rect>,
 }
 
 impl Blanks {
@@ -34,13 +36,19 @@ impl Blanks {
                 }
             }
         }
+        let is_shown = |tile: &usize| distances[*tile] == 0;
+        let shown = distances.contains(&0).then(|| {
+            let in_tiles = Rect::around((0..tiles.area()).filter(is_shown).map(|tile| tiles.position(tile))).grown(0.5);
+            let to_pixels = Matrix::new_scaling(TILE as f64) * translation(Point::repeat(0.5));
+            in_tiles.moved(&to_pixels).grown(REACH.into())
+        });
         if distances.contains(&u8::MAX) {
             for _ in ["from the top left", "from the bottom right"] {
                 spread(&mut distances, tiles.width);
                 distances.reverse();
             }
         }
-        Self { tiles, distances }
+        Self { tiles, distances, shown }
     }
 
     pub fn is_all_blank(&self) -> bool {

@@ -1,6 +1,7 @@
 //! The colours of a block once it is sampled, in the two forms in which frames are put together.
 
 use super::block::{self, BLOCK, Lanes};
+use super::grade::{self, Grade, Values};
 use super::simd::{Backend, vectorised};
 use super::{Bytes, Depth, Floats, Frame, Plane, Sampler, Texel, Words, composite, kernels, math};
 use std::slice::{from_mut, from_ref};
@@ -26,6 +27,7 @@ pub trait Colours: Copy {
     fn set_pixel(&mut self, lane: usize, pixel: [f32; 4]);
     /// Moves each pixel toward the other's by its blend.
     fn dissolve(&mut self, other: &Self, blends: &Lanes);
+    fn grade(blocks: &mut [Self], grades: &[Grade], values: Values);
 }
 
 impl Colours for ByteBlock {
@@ -55,6 +57,10 @@ impl Colours for ByteBlock {
 
     fn dissolve(&mut self, other: &Self, blends: &Lanes) {
         composite::dissolve_bytes_locally(from_mut(self), from_ref(other), from_ref(blends));
+    }
+
+    fn grade(blocks: &mut [Self], grades: &[Grade], _: Values) {
+        grades.iter().for_each(|grade| grade.apply_to_bytes(blocks.as_flattened_mut()));
     }
 }
 
@@ -87,6 +93,10 @@ impl Colours for Channels {
 
     fn dissolve(&mut self, other: &Self, blends: &Lanes) {
         composite::dissolve(from_mut(self), from_ref(other), from_ref(blends));
+    }
+
+    fn grade(blocks: &mut [Self], grades: &[Grade], values: Values) {
+        grade::apply(grades, blocks, values);
     }
 }
 

@@ -93,14 +93,23 @@ pub fn weighed_blend(blend: f32, weights: [f32; 2]) -> f32 {
     if a + b > 0.0 { b / (a + b) } else { blend }
 }
 
+/// What a dissolve shows where a side has no picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gaps {
+    /// The other side whole, so that no dark ghost appears.
+    Covered,
+    /// The same, and no hole where neither has one: both filled the frame before they were warped.
+    Closed,
+    /// What lies below, which stands in for that side.
+    Open,
+}
+
 /// Dissolves two sides that each cover only part of the run, leaving the result in the first.
-/// Where only one has a picture it is used whole, so that no dark ghost appears.
-/// With `solid`, both sides filled the run before they were warped, so the result does too.
 pub fn dissolve_covered(
     first: (&mut [Channels], &[Lanes]),
     second: (&[Channels], &[Lanes]),
     blends: &[Lanes],
-    solid: bool,
+    gaps: Gaps,
 ) {
     let sides = first.0.iter_mut().zip(first.1).zip(second.0.iter().zip(second.1));
     vectorised!(for (((out, cover_a), (other, cover_b)), blends) in sides.zip(blends) {
@@ -109,10 +118,13 @@ pub fn dissolve_covered(
             let blend = math::clamp(blends[lane], 0.0, 1.0);
             fractions[lane] = weighed_blend(blend, [cover_a[lane], cover_b[lane]]);
             let presence = |fraction: f32| math::min(fraction * (1.0 / LONE_FADE), 1.0);
-            alphas[lane] = math::max(cover_a[lane] * presence(1.0 - blend), cover_b[lane] * presence(blend));
+            alphas[lane] = match gaps {
+                Gaps::Open => cover_a[lane] * (1.0 - blend) + cover_b[lane] * blend,
+                _ => math::max(cover_a[lane] * presence(1.0 - blend), cover_b[lane] * presence(blend)),
+            };
         }
         dissolve_block(out, other, &fractions);
-        if !solid {
+        if gaps != Gaps::Closed {
             cover(std::slice::from_mut(out), &[alphas]);
         }
     });

@@ -53,6 +53,10 @@ impl Frame {
         Self { color_space: self.color_space, is_bounded: self.is_bounded, ..Self::of(size, pixels) }
     }
 
+    pub fn is_bounded(&self) -> bool {
+        self.is_bounded
+    }
+
     /// All zeros.
     pub fn blank(size: Size, format: PixelFormat) -> Self {
         let count = size.area() * format.components.count();

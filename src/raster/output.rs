@@ -1,7 +1,9 @@
 //! The three kinds of pixel that are painted.
 
+use super::composite::unpremultiply;
+use super::grade::{self, Grade, Values};
 use super::math::level;
-use super::{Bytes, Floats};
+use super::{Bytes, Floats, Texel, premultiplied};
 
 /// A pixel of a finished frame.
 pub trait OutputPixel: bytemuck::Pod + Default + Send {
@@ -9,6 +11,7 @@ pub trait OutputPixel: bytemuck::Pod + Default + Send {
     const IS_RAW: bool = false;
     /// Written so that a loop over pixels vectorises across them.
     fn from_floats(pixel: [f32; 4]) -> Self;
+    fn grade(row: &mut [Self], grades: &[Grade]);
     /// The rows themselves, if opaque 8-bit pixels can be written straight into them.
     fn as_bytes<'a, 'b>(_rows: &'a mut [&'b mut [Self]]) -> Option<&'a mut [&'b mut [Bytes]]> {
         None
@@ -22,6 +25,10 @@ impl OutputPixel for [u8; 4] {
         (byte(0) | byte(1) | byte(2) | byte(3)).to_le_bytes()
     }
 
+    fn grade(row: &mut [Self], grades: &[Grade]) {
+        grades.iter().for_each(|grade| grade.apply_to_bytes(row));
+    }
+
     fn as_bytes<'a, 'b>(rows: &'a mut [&'b mut [Self]]) -> Option<&'a mut [&'b mut [Bytes]]> {
         Some(rows)
     }
@@ -33,6 +40,11 @@ impl OutputPixel for [u16; 4] {
         let word = |channel: usize| level(pixel[channel], 65535.0) as u16;
         [word(0), word(1), word(2), word(3)]
     }
+
+    fn grade(row: &mut [Self], grades: &[Grade]) {
+        let read = |pixel: Self| premultiplied(pixel.normalised());
+        grade::apply_to_row(grades, row, Values::default(), (read, |pixel| Self::from_floats(unpremultiply(pixel))));
+    }
 }
 
 impl OutputPixel for Floats {
@@ -41,5 +53,10 @@ impl OutputPixel for Floats {
     #[inline(always)]
     fn from_floats(pixel: Floats) -> Self {
         pixel
+    }
+
+    fn grade(row: &mut [Self], grades: &[Grade]) {
+        let values = Values { is_linear: false, is_unbounded: true };
+        grade::apply_to_row(grades, row, values, (|pixel| pixel, |pixel| pixel));
     }
 }

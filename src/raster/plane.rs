@@ -5,7 +5,7 @@ use super::block::Lanes;
 use super::frame::Memory;
 use super::texel::premultiplied;
 use super::{Components, Frame, Texel};
-use crate::geometry::Size;
+use crate::geometry::{Rect, Size};
 use std::sync::OnceLock;
 use wide::f32x4;
 
@@ -127,6 +127,11 @@ impl<'a, T: Texel> Plane<'a, T> {
     #[inline(always)]
     pub fn is_full_at(&self, xs: &Lanes, ys: &Lanes) -> bool {
         self.blanks(u8::MAX).is_some_and(|blanks| blanks.hold(xs, ys))
+    }
+
+    /// Around all positions at which a sampler may read something, if there are any.
+    pub fn shown(&self) -> Option<Rect> {
+        self.blanks(0).map_or(Some(Rect::covering(self.size)), |blanks| blanks.shown)
     }
 
     pub fn is_all_full(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::excess::Excess;
 use super::simd::vectorised;
-use super::{Bytes, Depth, Floats, Frame, Plane, Texel, Words};
+use super::{Bytes, Depth, Floats, Frame, Plane, Texel, Words, with_plane};
 use crate::geometry::Size;
 use crate::threads::lock;
 use fast_image_resize::images::{TypedImage, TypedImageRef};
@@ -52,18 +52,34 @@ impl Picture {
         let slot = lock(&self.levels).entry((base, level)).or_default().clone();
         let shrink = || {
             let larger = if level >= 3 { self.level(base, level - 3) } else { self.frame.clone() };
-            match larger.format.depth {
-                Depth::Byte => larger.with_pixels(size, resized::<Bytes, U8x4>(&larger.plane(), size)),
-                Depth::Word => larger.with_pixels(size, shrunk::<Words, U16x4>(&larger.plane(), size)),
-                _ => larger.with_pixels(size, shrunk::<Floats, F32x4>(&larger.plane(), size)),
-            }
+            larger.resized(size)
         };
         slot.get_or_init(shrink).clone()
     }
 }
 
+/// For frames in one of the kernels' formats.
+impl Frame {
+    pub fn resized(&self, size: Size) -> Self {
+        match self.format.depth {
+            _ if size == self.size => self.clone(),
+            Depth::Byte => self.with_pixels(size, resized::<Bytes, U8x4>(&self.plane(), size)),
+            Depth::Word => self.with_pixels(size, resized_validly::<Words, U16x4>(&self.plane(), size)),
+            _ => self.with_pixels(size, resized_validly::<Floats, F32x4>(&self.plane(), size)),
+        }
+    }
+
+    /// The part of `size` whose first pixel is at `[left, top]`.
+    pub fn cropped(&self, [left, top]: [usize; 2], size: Size) -> Self {
+        with_plane!(self, plane => {
+            let rows = plane.pixels().chunks(self.size.width).skip(top).take(size.height);
+            self.with_pixels(size, rows.flat_map(|row| &row[left..][..size.width]).copied().collect())
+        })
+    }
+}
+
 /// Lanczos overshoots, and may leave a colour above its alpha.
-fn shrunk<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
+fn resized_validly<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
     let mut pixels = resized::<T, P>(plane, size);
     if plane.is_bounded() {
         vectorised!(pixels.iter_mut().for_each(|pixel| *pixel = T::store(pixel.load())));

@@ -1,6 +1,7 @@
 //! Decoding, drawing and encoding, overlapped.
 
 pub mod average;
+pub mod batch;
 mod carrying;
 mod exposure;
 mod film;

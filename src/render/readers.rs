@@ -26,16 +26,20 @@ impl Readers {
     /// One for each of the list's reads.
     pub fn images(&mut self, list: &DisplayList) -> Result<Vec<SourceImage>> {
         // Two clips of one video may be at different places in it.
-        let key = |Read { frame, mattes, .. }: &Read| {
-            hash_of((frame.source, mattes, self.media[frame.source].timing.is_some().then_some(frame.clip)))
+        let key = |Read { frame, mattes, base, .. }: &Read| {
+            let media = &self.media[frame.source];
+            hash_of((frame.source, mattes, media.timing.is_some().then_some(frame.clip), media.drawing().map(|_| base)))
         };
         let reads: Vec<(u64, &Read)> = list.reads().into_iter().map(|read| (key(read), read)).collect();
         let wanted = |open: &u64| reads.iter().find(|(key, _)| key == open).map(|(_, read)| read.frame);
         self.open.retain(|open, _| wanted(open).is_some());
-        for (key, Read { frame, mattes, .. }) in &reads {
+        for (key, Read { frame, mattes, base, .. }) in &reads {
             if let Entry::Vacant(entry) = self.open.entry(*key) {
-                let cutout =
-                    Cutout { media: self.media[frame.source].clone(), mattes: mattes.clone(), stop: self.stop.clone() };
+                let cutout = Cutout {
+                    media: self.media[frame.source].read_at(*base),
+                    mattes: mattes.clone(),
+                    stop: self.stop.clone(),
+                };
                 entry.insert(Footage::open(&cutout, self.quality)?);
             }
         }

@@ -21,7 +21,7 @@ impl Film {
             let path = pattern.as_ref().map_or(output.to_owned(), |pattern| pattern.path(frame));
             self.refuse_overwriting(&path)?;
             playhead.seek(&self.0, frame, watcher)?;
-            let list = playhead.timeline(&self.0).scene(frame).lower();
+            let list = playhead.timeline(&self.0).with_warps_alone().scene(frame).lower();
             let empty = || {
                 Error::new(format!("frame {frame} shows no clip, so it has no map"))
                     .help(phrase!["pick another with ", Flag("at")])

@@ -1,7 +1,7 @@
 //! What becomes of a picture at an edge that a morph brings into view, where it would show as a seam.
 
 use super::transform::Transform;
-use crate::geometry::{Matrix, Point, Rect, Size};
+use crate::geometry::{Area, Matrix, Point, Rect, Size};
 use crate::raster::math;
 
 /// Lengths are fractions of the canvas's shorter side. An edge that comes in by less is left as it is, which draws faster.
@@ -17,7 +17,9 @@ const SAMPLES: Size = Size::new(49, 49);
 /// Lengths are the canvas's. Edges go left, top, right, bottom.
 #[derive(Clone, Copy, Debug)]
 pub struct BorderFade {
-    /// The picture before it is warped.
+    /// The cosine and sine of the turn that sets the picture upright.
+    turn: [f32; 2],
+    /// The picture before it is warped, once it is upright.
     low: [f32; 2],
     high: [f32; 2],
     /// How far past each edge its fade ends, and one over that fade's width.
@@ -34,27 +36,29 @@ fn beyond(picture: Rect, outer: Rect) -> [f64; 4] {
 }
 
 /// How far a warp brings each edge of a picture into view, beyond what goes unnoticed.
-pub fn inroads(warp: &Transform, picture: Rect, canvas: Size) -> [f64; 4] {
+pub fn inroads(warp: &Transform, picture: Area, canvas: Size) -> [f64; 4] {
     let last = canvas.extent().add_scalar(-1.0).sup(&Point::repeat(1.0));
     let to_canvas = Matrix::new_nonuniform_scaling(&last.component_div(&SAMPLES.extent().add_scalar(-1.0)));
-    let positions = Transform::positions(&[Transform::Matrix(to_canvas), warp.clone()], SAMPLES);
+    let transforms = [Transform::Matrix(to_canvas), warp.clone(), Transform::Matrix(picture.to_upright)];
+    let positions = Transform::positions(&transforms, SAMPLES);
     let read = Rect::around(positions.iter().map(|[x, y]| Point::new((*x).into(), (*y).into())));
-    beyond(picture, read).map(|inroad| (inroad - UNNOTICED * canvas.extent().min()).max(0.0))
+    beyond(picture.upright, read).map(|inroad| (inroad - UNNOTICED * canvas.extent().min()).max(0.0))
 }
 
 impl BorderFade {
-    fn new(picture: Rect, canvas: Size, reach: [f64; 4], widths: [f64; 4]) -> Self {
+    fn new(Area { upright: picture, to_upright }: Area, canvas: Size, reach: [f64; 4], widths: [f64; 4]) -> Self {
         Self {
+            turn: [to_upright.m11 as f32, to_upright.m21 as f32],
             low: picture.low.cast().into(),
             high: picture.high.cast().into(),
             reach: reach.map(|reach| reach as f32),
             steepness: widths.map(|width| width.max(1e-3).recip() as f32),
-            ends: beyond(picture, Rect::covering(canvas)).map(|gap| gap > 0.5),
+            ends: beyond(picture, Rect::of(canvas, &to_upright)).map(|gap| gap > 0.5),
         }
     }
 
     /// It fades out toward its edges. That suits two views of one scene, where the other side shows what lies there.
-    pub fn within(picture: Rect, canvas: Size, inroads: [f64; 4]) -> Self {
+    pub fn within(picture: Area, canvas: Size, inroads: [f64; 4]) -> Self {
         let side = canvas.extent().min();
         let widths = inroads.map(|inroad| (WIDTH * inroad).min(WIDEST * side));
         Self::new(picture, canvas, widths.map(|width| (UNNOTICED * side - width).max(0.0)), widths)
@@ -62,7 +66,7 @@ impl BorderFade {
 
     /// It goes on as its mirror image, and fades out there. The further an edge comes in, the more that fade moves inside, since
     /// a wide mirror image would be seen for what it is.
-    pub fn continued(picture: Rect, canvas: Size, inroads: [f64; 4]) -> Self {
+    pub fn continued(picture: Area, canvas: Size, inroads: [f64; 4]) -> Self {
         let side = canvas.extent().min();
         let reach = inroads.map(|inroad| (CONTINUED * side - WIDTH * inroad).max(0.0));
         let width = |edge: usize| reach[edge] + (WIDTH * inroads[edge]).min(WIDEST * side);
@@ -71,6 +75,8 @@ impl BorderFade {
 
     #[inline(always)]
     fn depths(&self, x: f32, y: f32) -> [f32; 4] {
+        let [cos, sin] = self.turn;
+        let (x, y) = (x * cos - y * sin, x * sin + y * cos);
         [x - self.low[0], y - self.low[1], self.high[0] - x, self.high[1] - y]
     }
 
@@ -102,13 +108,13 @@ impl BorderFade {
         extent
     }
 
-    /// The least and the greatest position at which neither of those is under 1.
-    pub fn inner(&self) -> Rect {
+    /// The part of the picture in which neither of those is under 1. `from_canvas` leads to its pixels.
+    pub fn inner(&self, from_canvas: &Matrix) -> Rect {
         let depth = |edge: usize| if self.ends[edge] { 0.5 } else { self.steepness[edge].recip() - self.reach[edge] };
         let corner = |at: [f32; 2]| Point::new(at[0].into(), at[1].into());
-        Rect {
-            low: corner(self.low) + corner([depth(0), depth(1)]),
-            high: corner(self.high) - corner([depth(2), depth(3)]),
-        }
+        let (low, high) =
+            (corner(self.low) + corner([depth(0), depth(1)]), corner(self.high) - corner([depth(2), depth(3)]));
+        let from_upright = Matrix::new_rotation(-f64::from(self.turn[1]).atan2(self.turn[0].into()));
+        Rect { low, high }.moved(&(from_canvas * from_upright))
     }
 }

@@ -9,7 +9,7 @@ use super::tree::{Dissolve, Node, Scene, Warp};
 use crate::geometry::Size;
 use crate::raster::block::{self, COLUMNS, ROWS};
 use crate::raster::simd::prefetch;
-use crate::raster::{Depth, Floats, Frame, FrameMut, OutputPixel, Picture, PixelFormat, SourceImage, Texel};
+use crate::raster::{Bytes, Depth, Floats, Frame, FrameMut, OutputPixel, Picture, PixelFormat, SourceImage, Texel};
 use crate::threads::lock;
 use crate::warp::BAND_ROWS;
 use rayon::prelude::*;
@@ -71,6 +71,7 @@ impl DisplayList {
                     frame,
                     &strips.iter().map(|strip| std::mem::take(&mut *lock(strip))).collect::<Vec<_>>(),
                 );
+                self.grade(frame);
             }
         };
         if out.format == PixelFormat::RGBA8 && Size::new(out.width(), out.rows.len()) == self.size {
@@ -86,7 +87,17 @@ impl DisplayList {
         });
     }
 
-    /// `images` has one for each content. Any `noted` get each strip's differences.
+    /// The frame is in bytes or in premultiplied floats.
+    fn grade(&self, frame: &mut FrameMut) {
+        let is_bytes = frame.format == PixelFormat::RGBA8;
+        let rows = if self.grades.is_empty() { &mut [] } else { &mut frame.rows[..] };
+        rows.par_iter_mut().for_each(|row| match is_bytes {
+            true => Bytes::grade(row.as_chunks_mut().0, &self.grades),
+            false => Floats::grade(bytemuck::cast_slice_mut(row), &self.grades),
+        });
+    }
+
+    /// `images` has one for each content. Any `noted` get each strip's differences, and the grades are then left undone.
     fn paint(
         &self,
         images: &[SourceImage],
@@ -117,8 +128,11 @@ impl DisplayList {
     /// One image for each content, from one for each read.
     fn with_buffers(&self, mut images: &[SourceImage]) -> Vec<SourceImage> {
         let image = |content: &Content| {
-            let Content::Buffer(buffer) = content else { return images.split_off_first().cloned() };
-            Some(buffer.to_frame(images.split_off(..buffer.reads().len())?, Floats::FORMAT).to_texels().into())
+            let Content::Buffer(buffer, blur) = content else { return images.split_off_first().cloned() };
+            let own = images.split_off(..buffer.reads().len())?;
+            let is_bytes = blur.is_some() && own.iter().all(|image| image.pictures()[0].is_bytes());
+            let frame = buffer.to_frame(own, if is_bytes { PixelFormat::RGBA8 } else { Floats::FORMAT }).to_texels();
+            Some(blur.map_or_else(|| frame.clone(), |sigma| frame.blurred(sigma)).into())
         };
         self.contents().map(image).collect::<Option<_>>().expect("each read has its image")
     }
@@ -233,7 +247,12 @@ impl Job<'_> {
             let fetch = |bytes: &[u8]| prefetch(&bytes[bytes.len() * index / runs..bytes.len() * (index + 1) / runs]);
             next.iter().for_each(|row| fetch(row.bytes));
             (top..top + height).flat_map(|y| self.copies(y, columns)).for_each(|(_, original)| fetch(original));
-            painter.paint_strip(top, first..blocks.end.min(first + run), &mut strip[..height]);
+            let run = first..blocks.end.min(first + run);
+            painter.paint_strip(top, run.clone(), &mut strip[..height]);
+            if self.noted.is_none() && !self.list.grades.is_empty() {
+                let columns = run.start * COLUMNS..(run.end * COLUMNS).min(self.list.size.width);
+                strip[..height].iter_mut().for_each(|row| P::grade(&mut row[columns.clone()], &self.list.grades));
+            }
         }
     }
 }

@@ -4,11 +4,13 @@ use super::cover::Cover;
 use super::crisp::Differences;
 use super::lower::{Content, DisplayList, Layer};
 use super::outline::OutlineScan;
+use super::reach::Reach;
 use super::retreat::{Retreat, Silhouette};
 use super::scan::{FLOAT_RUN, Scan};
 use super::tree::Dissolve;
 use crate::geometry::Matrix;
 use crate::raster::block::{self, BLOCK, Lanes};
+use crate::raster::composite::Gaps;
 use crate::raster::simd::vectorised;
 use crate::raster::{ByteBlock, Channels, ColorSpace, SourceImage, composite};
 use crate::warp::{Map, affine_strip};
@@ -38,6 +40,7 @@ pub(super) struct LayerImages<'a> {
     layer: &'a Layer,
     images: &'a [SourceImage],
     retreats: Option<Arc<[Retreat; 2]>>,
+    reach: Option<Reach>,
 }
 
 impl<'a> LayerImages<'a> {
@@ -45,7 +48,7 @@ impl<'a> LayerImages<'a> {
     pub fn all(list: &'a DisplayList, mut images: &'a [SourceImage]) -> Vec<Self> {
         let with_images = |layer: &'a Layer| {
             let images = images.split_off(..layer.contents().count()).expect("each content has its image");
-            let own = Self { layer, images, retreats: None };
+            let own = Self { layer, images, retreats: None, reach: Reach::of(layer, images) };
             let retreats = layer.outline.as_ref().zip(own.silhouettes());
             Self { retreats: retreats.and_then(|((outline, _), sides)| outline.retreats(sides)), ..own }
         };
@@ -66,6 +69,9 @@ pub(super) struct LayerScan<'a> {
     pub layer: &'a Layer,
     inputs: Vec<Scan<'a>>,
     is_linear: bool,
+    reach: Option<&'a Reach>,
+    /// The blocks of the current strip in which it may show.
+    reached: Range<usize>,
     /// With the first row of the strip that it is at, and that strip's blends.
     outline: Option<(OutlineScan<'a>, Option<usize>, Vec<Lanes>)>,
 }
@@ -91,11 +97,20 @@ impl<'a> LayerScan<'a> {
             let scan = OutlineScan::new(outline, sides, own.retreats.as_deref(), settings);
             (scan, None, vec![[0.0; BLOCK]; block::count(list.size.width)])
         });
-        Self { layer, inputs, is_linear: settings.color_space == ColorSpace::Linear, outline }
+        let is_linear = settings.color_space == ColorSpace::Linear;
+        Self { layer, inputs, is_linear, reach: own.reach.as_ref(), reached: 0..usize::MAX, outline }
     }
 
     /// Moves to the strip that starts at row `top`, and ends a run where the layer's cover changes.
     pub fn go_to(&mut self, top: usize, run: &mut Range<usize>) {
+        if let Some(reach) = self.reach {
+            self.reached = reach.blocks(top);
+            let ends = [self.reached.start, self.reached.end].into_iter().filter(|end| *end > run.start);
+            run.end = ends.fold(run.end, usize::min);
+            if !self.reached.contains(&run.start) {
+                return;
+            }
+        }
         self.inputs.iter_mut().for_each(|input| input.go_to(top));
         let Some((outline, current, blends)) = &mut self.outline else {
             return self.inputs.iter().for_each(|input| input.shorten(run));
@@ -109,6 +124,7 @@ impl<'a> LayerScan<'a> {
 
     fn is_covered(&self, block: usize, cover: Cover) -> bool {
         match &self.outline {
+            _ if !self.reached.contains(&block) => cover == Cover::None,
             Some((outline, ..)) => outline.covers[block] == cover,
             None => self.inputs.iter().all(|input| input.cover(block) == cover),
         }
@@ -119,7 +135,7 @@ impl<'a> LayerScan<'a> {
     }
 
     pub fn is_empty(&self, block: usize) -> bool {
-        !self.layer.solid && self.is_covered(block, Cover::None)
+        self.layer.gaps != Gaps::Closed && self.is_covered(block, Cover::None)
     }
 
     /// For as many blocks from `first` on as `room` has.
@@ -194,7 +210,7 @@ impl<'a> LayerScan<'a> {
                 None => {
                     self.inputs[0].coverage(first, out, outgoing);
                     second.coverage(first, spare, incoming);
-                    composite::dissolve_covered((out, outgoing), (spare, incoming), blends, self.layer.solid);
+                    composite::dissolve_covered((out, outgoing), (spare, incoming), blends, self.layer.gaps);
                     [outgoing, incoming].into_iter().for_each(|coverages| keep_where(coverages));
                 }
             }

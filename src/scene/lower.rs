@@ -1,17 +1,19 @@
 //! Lowers a scene's tree to the flat list of layers that the painter runs.
 //!
 //! Warps and masks sink to the sources, so that each source is read once, through one chain. What one layer cannot
-//! hold, such as a group that fades as a whole, is drawn into a buffer first.
+//! hold, such as a blur or a group that fades as a whole, is drawn into a buffer first.
 
 use super::layers::{Part, SourceLayer};
 use super::settings::{KNOTS, RenderSettings};
 use super::source::{Matte, SourceFrame};
 use super::transform::Transform;
 use super::tree::{Amount, Dissolve, Node, Outline, Scene, Warp};
-use crate::geometry::Size;
-use crate::raster::ColorSpace;
-use crate::raster::composite::Mode;
+use crate::geometry::{Matrix, Point, Size, stretches};
+use crate::raster::blur::WIDEST_SIGMA;
+use crate::raster::composite::{Gaps, Mode};
 use crate::raster::marks::Mark;
+use crate::raster::{ColorSpace, Grade};
+use crate::warp::effects::Filter;
 use crate::warp::{Chain, Step};
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ pub struct DisplayList {
     pub settings: RenderSettings,
     /// From the bottom up.
     pub(super) layers: Vec<Layer>,
+    pub(super) grades: Vec<Grade>,
     pub(super) marks: Vec<Mark>,
 }
 
@@ -30,7 +33,7 @@ pub(super) struct Layer {
     pub blend: f32,
     /// Takes the place of `blend` where that differs from pixel to pixel: its x is the fraction.
     pub local_blend: Option<Chain>,
-    pub solid: bool,
+    pub gaps: Gaps,
     pub dissolve: Dissolve,
     /// What cuts the inputs out in place of their own borders, and the alpha that goes with each.
     pub outline: Option<(Arc<Outline>, [Content; 2])>,
@@ -45,11 +48,15 @@ pub(super) struct Input {
     pub base: Size,
     /// The chain at each knot of the shutter. Empty unless it changes.
     pub sweep: Vec<Chain>,
+    /// Made on what is read, in the working colour space.
+    pub grades: Vec<Grade>,
+    pub color_space: ColorSpace,
 }
 
 pub(super) enum Content {
     Source(Read),
-    Buffer(DisplayList),
+    /// With the standard deviations of any blur, in its own pixels.
+    Buffer(DisplayList, Option<Point>),
 }
 
 /// A picture that drawing needs.
@@ -74,6 +81,12 @@ struct Above {
 }
 
 impl Above {
+    /// The frame's pixels for each of the canvas's. The first step is the way from the one to the other.
+    fn density(&self) -> Point {
+        let Some(Step::Matrix(view)) = self.steps.first() else { return Point::repeat(1.0) };
+        stretches(view).map(f64::recip)
+    }
+
     fn with(&self, warp: &Warp) -> Self {
         let steps = Transform::steps(&warp.transforms);
         let at_knot = |knot: usize| {
@@ -93,8 +106,8 @@ impl Above {
 
 impl Layer {
     fn of(inputs: Vec<Input>) -> Self {
-        let (dissolve, mode) = (Dissolve::Plain, Mode::Normal);
-        Self { inputs, blend: 0.0, local_blend: None, solid: false, dissolve, outline: None, opacity: 1.0, mode }
+        let (gaps, dissolve, mode) = (Gaps::Covered, Dissolve::Plain, Mode::Normal);
+        Self { inputs, blend: 0.0, local_blend: None, gaps, dissolve, outline: None, opacity: 1.0, mode }
     }
 
     /// One for each image that it is drawn with: its inputs', and then its outline's.
@@ -110,25 +123,33 @@ impl Layer {
 impl Scene {
     pub fn lower(&self) -> DisplayList {
         let layers = self.layers(&self.root, &Above::default());
-        DisplayList { size: self.size, settings: self.settings, layers, marks: self.marks.clone() }
+        let (grades, marks) = (self.grades.clone(), self.marks.clone());
+        DisplayList { size: self.size, settings: self.settings, layers, grades, marks }
     }
 
     fn layers(&self, node: &Node, above: &Above) -> Vec<Layer> {
-        let chain = |steps: &Vec<Step>| Chain::new(steps.clone(), self.size);
         match node {
             &Node::Source(frame, base) => {
                 let content =
                     Content::Source(Read { frame, mattes: above.mattes.clone(), layer: above.layer.clone(), base });
-                let sweep = above.sweep.iter().map(chain).collect();
-                vec![Layer::of(vec![Input { content, chain: chain(&above.steps), base, sweep }])]
+                vec![Layer::of(vec![self.input(content, base, above)])]
+            }
+            Node::Filter(input, Filter::Grade(grade)) => {
+                let mut input = self.as_one_input(self.layers(input, above));
+                input.grades.push(grade.clone());
+                vec![Layer::of(vec![input])]
+            }
+            &Node::Filter(ref input, Filter::Blur { sigma, canvas, is_coarse }) => {
+                let density = if is_coarse { Point::repeat(WIDEST_SIGMA / sigma) } else { above.density() };
+                vec![Layer::of(vec![self.blurred(input, sigma, canvas, density, above)])]
             }
             Node::Mask(input, matte) => {
                 self.layers(input, &Above { mattes: [&[*matte], &above.mattes[..]].concat(), ..above.clone() })
             }
             Node::Warp(input, warp) => self.layers(input, &above.with(warp)),
             Node::Layer(input, layer) => self.layers(input, &Above { layer: Some(layer.clone()), ..above.clone() }),
-            Node::Mix { inputs, amount, solid, dissolve } => {
-                vec![Layer { solid: *solid, dissolve: *dissolve, ..self.mix(inputs, amount, above) }]
+            Node::Mix { inputs, amount, gaps, dissolve } => {
+                vec![Layer { gaps: *gaps, dissolve: *dissolve, ..self.mix(inputs, amount, above) }]
             }
             Node::Subjects { inputs, amount, dissolve, outline } => {
                 let layer = self.mix(inputs, amount, above);
@@ -171,10 +192,30 @@ impl Scene {
         if matches!(&layers[..], [only] if only.is_plain() && only.inputs.len() == 1) {
             return layers.remove(0).inputs.remove(0);
         }
+        self.input(Content::Buffer(self.buffer(layers), None), self.size, &Above::default())
+    }
+
+    /// The canvas is drawn with `density` pixels for each of its own, and the warps above read that.
+    fn blurred(&self, input: &Node, sigma: f64, canvas: Size, density: Point, above: &Above) -> Input {
+        let extent = canvas.extent().component_mul(&density).map(|side| side.round().max(1.0));
+        let size = Size::new(extent.x as usize, extent.y as usize);
+        let alone = Self::new(size, self.settings, Node::stack([]));
+        let from = |matrix: Matrix| Warp::from([Transform::Matrix(matrix)]);
+        let layers = alone.layers(input, &Above::default().with(&from(size.stretched_to(canvas))));
+        let content = Content::Buffer(alone.buffer(layers), Some(extent.component_div(&canvas.extent()) * sigma));
+        self.input(content, size, &above.with(&from(canvas.stretched_to(size))))
+    }
+
+    fn buffer(&self, layers: Vec<Layer>) -> DisplayList {
         // Its values stay in the working colour space, so none is converted on the way out.
         let settings = RenderSettings { background: [0.0; 4], color_space: ColorSpace::Srgb, ..self.settings };
-        let content = Content::Buffer(DisplayList { size: self.size, settings, layers, marks: Vec::new() });
-        Input { content, chain: Chain::new([], self.size), base: self.size, sweep: Vec::new() }
+        DisplayList { size: self.size, settings, layers, grades: Vec::new(), marks: Vec::new() }
+    }
+
+    fn input(&self, content: Content, base: Size, above: &Above) -> Input {
+        let chain = |steps: &Vec<Step>| Chain::new(steps.clone(), self.size);
+        let (sweep, color_space) = (above.sweep.iter().map(chain).collect(), self.settings.color_space);
+        Input { content, chain: chain(&above.steps), base, sweep, grades: Vec::new(), color_space }
     }
 }
 
@@ -187,7 +228,7 @@ impl DisplayList {
     pub fn reads(&self) -> Vec<&Read> {
         let reads = self.contents().flat_map(|content| match content {
             Content::Source(read) => vec![read],
-            Content::Buffer(buffer) => buffer.reads(),
+            Content::Buffer(buffer, _) => buffer.reads(),
         });
         reads.collect()
     }
@@ -200,8 +241,11 @@ impl DisplayList {
     /// The chain of its one source, if it shows nothing else and copies whatever the chain leaves alone.
     pub(super) fn lone_chain(&self) -> Option<&Chain> {
         let [layer] = &self.layers[..] else { return None };
-        let [Input { content: Content::Source(_), chain, base, sweep }] = &layer.inputs[..] else { return None };
+        let [Input { content: Content::Source(_), chain, base, sweep, grades, .. }] = &layer.inputs[..] else {
+            return None;
+        };
+        let keeps_colours = grades.is_empty() && self.grades.is_empty() && self.marks.is_empty();
         let is_sharp = sweep.is_empty() && self.settings.sampler.interpolates();
-        (layer.is_plain() && is_sharp && self.marks.is_empty() && *base == self.size).then_some(chain)
+        (layer.is_plain() && is_sharp && keeps_colours && *base == self.size).then_some(chain)
     }
 }

@@ -2,44 +2,13 @@
 
 use super::border::BorderFade;
 use super::layers::{Part, SourceLayer, Splitter};
+use super::placed::Placed;
 use super::retreat::Across;
-use super::source::{Matte, SourceFrame};
-use super::transform::Transform;
+use super::stages::Stages;
 use super::tree::{Amount, Dissolve, Node, Outline, Warp};
-use crate::geometry::{Matrix, Rect, Size, inverse};
-use crate::raster::composite::Mode;
-use crate::warp::Edge;
+use crate::geometry::Size;
+use crate::raster::composite::Gaps;
 use std::sync::Arc;
-
-/// A source as it lies on the canvas.
-#[derive(Clone)]
-pub struct Placed {
-    pub frame: SourceFrame,
-    pub base: Size,
-    pub mattes: Vec<Matte>,
-    /// To the pixels of `base`. It only scales and shifts.
-    pub from_canvas: Matrix,
-}
-
-impl Placed {
-    pub fn node(&self) -> Node {
-        self.continued(false)
-    }
-
-    fn continued(&self, mirrors: bool) -> Node {
-        let mirror = mirrors.then_some(Transform::Edge(Edge::Mirror, self.base));
-        let placing = [Transform::Matrix(self.from_canvas)].into_iter().chain(mirror);
-        Node::Source(self.frame, self.base).masked(&self.mattes).warped(placing)
-    }
-
-    fn area(&self) -> Rect {
-        Rect::of(self.base, &inverse(&self.from_canvas).unwrap_or_default())
-    }
-
-    fn layer(&self, part: Part, splitter: &Arc<dyn Splitter>) -> Node {
-        Node::Layer(self.node().into(), SourceLayer { part, splitter: splitter.clone(), area: self.area() })
-    }
-}
 
 /// Each input's way to the in-between shape, and their dissolve.
 #[derive(Clone)]
@@ -91,25 +60,35 @@ impl Morphing {
         }
     }
 
-    /// Each input then takes its `effects`, and the dissolve follows the second's. `solid` is as for a mix.
-    pub fn node(self, inputs: &[Placed; 2], effects: [Warp; 2], solid: bool) -> Node {
+    /// Each input then takes its `effects`, and the dissolve follows the second's.
+    pub fn node(self, inputs: &[Placed; 2], effects: &[Stages; 2], gaps: Gaps) -> Node {
+        if let Some(subjects) = self.subjects.as_ref().filter(|_| effects.iter().any(Stages::have_a_blur)) {
+            // An outline is sharp, so a blur has to come after it.
+            let (amount, whole) = (Amount::Even(subjects.blend), self.node(inputs, &Default::default(), gaps));
+            let inputs = effects.each_ref().map(|effects| effects.applied_to(whole.clone())).into();
+            return Node::Mix { inputs, amount, gaps: Gaps::Open, dissolve: Dissolve::Plain };
+        }
         let Self { warps, amount, dissolve, mirrors, subjects } = self;
-        let amount = amount.warped(&effects[1].transforms);
-        let morphed = |side: usize, node: Node| node.warped(warps[side].clone()).warped(effects[side].clone());
+        let amount = amount.warped(&effects[1].transforms());
+        let morphed = |side: usize, node: Node| effects[side].applied_to(node.warped(warps[side].clone()));
         let Some(Subjects { splitters, canvas, shape, blend, across }) = subjects else {
             let inputs = [0, 1].map(|side| morphed(side, inputs[side].continued(mirrors[side]))).into();
-            return Node::Mix { inputs, amount, solid, dissolve };
+            return Node::Mix { inputs, amount, gaps, dissolve };
+        };
+        let layer = |side: usize, part: Part| {
+            let (input, splitter) = (&inputs[side], splitters[side].clone());
+            // The outline ends a subject at a crop, and needs its colours to go on.
+            let node = if part == Part::Colours { input.uncropped() } else { input.node() };
+            Node::Layer(node.into(), SourceLayer { part, splitter, area: input.unframed })
         };
         let background = |side: usize| {
-            let layer = || inputs[side].layer(Part::Background, &splitters[side]).warped(effects[side].clone());
-            splitters[side].has_background().then(layer)
+            splitters[side].has_background().then(|| effects[side].applied_to(layer(side, Part::Background)))
         };
-        let faded = |node: Node, opacity: f32| Node::Group { nodes: vec![node], opacity, mode: Mode::Normal };
         let behind = match [0, 1].map(background) {
             [Some(first), Some(second)] => {
-                Some(Node::Mix { inputs: [first, second].into(), amount: Amount::Even(blend), solid, dissolve })
+                Some(Node::Mix { inputs: [first, second].into(), amount: Amount::Even(blend), gaps, dissolve })
             }
-            [first, second] => first.map(|node| faded(node, 1.0 - blend)).or(second.map(|node| faded(node, blend))),
+            [first, second] => first.map(|node| node.faded(1.0 - blend)).or(second.map(|node| node.faded(blend))),
         };
         let outline = Outline {
             shape: shape.clamp(0.0, 1.0),
@@ -117,8 +96,7 @@ impl Morphing {
             borders: [0, 1].map(|side| BorderFade::continued(inputs[side].area(), canvas, [0.0; 4])),
             across,
         };
-        let inputs = [0, 1].map(|side| morphed(side, inputs[side].layer(Part::Colours, &splitters[side]))).into();
-        let subjects = Node::Subjects { inputs, amount, dissolve, outline: outline.into() };
-        Node::Group { nodes: behind.into_iter().chain([subjects]).collect(), opacity: 1.0, mode: Mode::Normal }
+        let inputs = [0, 1].map(|side| morphed(side, layer(side, Part::Colours))).into();
+        Node::stack(behind.into_iter().chain([Node::Subjects { inputs, amount, dissolve, outline: outline.into() }]))
     }
 }

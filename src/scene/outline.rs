@@ -42,13 +42,13 @@ pub(super) struct OutlineScan<'a> {
     pub alphas: Vec<Lanes>,
 }
 
-/// Positions through a matrix that only scales and shifts.
+/// Positions through an affine matrix.
 #[inline(always)]
 fn moved([xs, ys]: [&Lanes; 2], matrix: &Matrix) -> [Lanes; 2] {
     let mut moved = [*xs, *ys];
     for (axis, positions) in moved.iter_mut().enumerate() {
-        let (scale, shift) = (matrix[(axis, axis)] as f32, matrix[(axis, 2)] as f32);
-        positions.iter_mut().for_each(|position| *position = *position * scale + shift);
+        let (across, down, shift) = (matrix[(axis, 0)] as f32, matrix[(axis, 1)] as f32, matrix[(axis, 2)] as f32);
+        (0..BLOCK).for_each(|lane| positions[lane] = xs[lane] * across + ys[lane] * down + shift);
     }
     moved
 }
@@ -109,7 +109,7 @@ impl<'a> OutlineScan<'a> {
                 has_bytes: alpha.pictures()[0].is_bytes(),
                 is_photo,
                 to_canvas: inverse(from_canvas).unwrap_or_default(),
-                inner: outline.borders[side].inner().moved(from_canvas),
+                inner: outline.borders[side].inner(from_canvas),
             }
         };
         let is_opaque = |side: &Silhouette| {

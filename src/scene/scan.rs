@@ -7,9 +7,10 @@ use super::sweep::Sweep;
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
+use crate::raster::grade::Values;
 use crate::raster::simd::vectorised;
 use crate::raster::steps::Surroundings;
-use crate::raster::{ByteBlock, Channels, Colours, Floats, SourceImage, Texel, composite};
+use crate::raster::{ByteBlock, Channels, ColorSpace, Colours, Floats, SourceImage, Texel, composite};
 use crate::warp::{Band, Edge, Map};
 use std::ops::Range;
 
@@ -243,10 +244,12 @@ impl<'a> Scan<'a> {
         if self.has_bytes {
             let mut bytes = [ByteBlock::BLANK];
             self.filter.plain(&xs, &ys, &mut bytes);
+            self.grade(&mut bytes);
             return bytes[0][0].normalised();
         }
         let mut channels = [Channels::BLANK];
         self.filter.plain(&xs, &ys, &mut channels);
+        self.grade(&mut channels);
         channels[0].pixel(0)
     }
 
@@ -259,9 +262,21 @@ impl<'a> Scan<'a> {
     pub fn read<C: Colours>(&self, first: usize, out: &mut [C]) {
         let strips = self.strips.each_ref().map(|strip| strip.mirrored.as_ref().unwrap_or(&strip.positions));
         self.read_at(&self.filter, strips, first, out);
+        self.grade(out);
     }
 
-    /// The same from another picture of its size, which is never mirrored.
+    fn grade<C: Colours>(&self, colours: &mut [C]) {
+        if !self.input.grades.is_empty() {
+            let is_linear = self.input.color_space == ColorSpace::Linear;
+            C::grade(
+                colours,
+                &self.input.grades,
+                Values { is_linear, is_unbounded: !self.filter.level(0).is_bounded() },
+            );
+        }
+    }
+
+    /// The same from another picture of its size, which is never mirrored or graded.
     pub fn read_from<C: Colours>(&self, filter: &Filter, first: usize, out: &mut [C]) {
         self.read_at(filter, self.strips.each_ref().map(|strip| &strip.positions), first, out);
     }

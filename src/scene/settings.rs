@@ -1,6 +1,6 @@
 //! How scenes are drawn.
 
-use crate::geometry::{Matrix, Size};
+use crate::geometry::{Matrix, Size, inverse, stretches};
 use crate::raster::{ColorSpace, Floats, Sampler};
 
 /// The moments, evenly through the time that the shutter is open, at which a warp that moves is worked out.
@@ -33,6 +33,8 @@ impl RenderSettings {
             true => (length as f64 / shrink).round().max(1.0) as usize,
             false => length,
         };
-        Size::new(side(source.width, fit.m11), side(source.height, fit.m22))
+        let shrinks =
+            if fit.m21 == 0.0 { stretches(fit) } else { stretches(&inverse(fit).unwrap_or_default()).map(f64::recip) };
+        Size::new(side(source.width, shrinks.x), side(source.height, shrinks.y))
     }
 }

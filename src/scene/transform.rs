@@ -17,6 +17,8 @@ pub enum Transform {
     Lattice(Lattice),
     /// What lies outside a picture of this size.
     Edge(Edge, Size),
+    /// Outside a picture of this size, nothing is read.
+    Crop(Size),
     /// With the seconds into its owner.
     Effect(Arc<Effect>, f64),
     Custom(CustomMap, f64),
@@ -33,9 +35,14 @@ impl Map for Custom {
 }
 
 impl Transform {
-    /// Backward maps run from the last effect to the first.
+    /// Of those that are warps. Backward maps run from the last effect to the first.
     pub fn of_effects(effects: &[Arc<Effect>], time: f64) -> Vec<Self> {
-        effects.iter().rev().map(|effect| Self::Effect(effect.clone(), time)).collect()
+        effects
+            .iter()
+            .rev()
+            .filter(|effect| effect.is_warp())
+            .map(|effect| Self::Effect(effect.clone(), time))
+            .collect()
     }
 
     pub fn steps(transforms: &[Self]) -> Vec<Step> {
@@ -44,6 +51,7 @@ impl Transform {
             Self::Mesh(mesh) => vec![mesh.into()],
             Self::Lattice(lattice) => vec![Step::Map(Arc::new(lattice))],
             Self::Edge(edge, size) => vec![Step::Edge(edge, size)],
+            Self::Crop(size) => vec![Step::Edge(Edge::Transparent, size), Step::Bounded(size)],
             Self::Effect(effect, time) => effect.steps(time).collect(),
             Self::Custom(map, time) => vec![Step::Map(Arc::new(Custom(map, time)))],
             Self::Blend(field) => vec![Step::Map(field)],
@@ -65,6 +73,7 @@ impl fmt::Debug for Transform {
             Self::Mesh(mesh) => write!(out, "mesh of {} triangles", mesh.triangles.len()),
             Self::Lattice(lattice) => write!(out, "lattice of {}", lattice.size()),
             Self::Edge(edge, size) => write!(out, "{} edge of {size}", edge.name()),
+            Self::Crop(size) => write!(out, "crop to {size}"),
             Self::Effect(effect, time) => write!(out, "{}", effect.values(*time)),
             Self::Custom(_, time) => write!(out, "custom map at {time} s"),
             Self::Blend(_) => write!(out, "blend field"),

@@ -7,9 +7,11 @@ use super::settings::RenderSettings;
 use super::source::{Matte, SourceFrame};
 use super::transform::Transform;
 use crate::geometry::{Matrix, Size};
-use crate::raster::composite::Mode;
+use crate::raster::Grade;
+use crate::raster::composite::{Gaps, Mode};
 use crate::raster::marks::Mark;
 use crate::warp::Chain;
+use crate::warp::effects::Filter;
 use std::sync::Arc;
 
 #[derive(Clone, Debug)]
@@ -17,6 +19,8 @@ pub struct Scene {
     pub size: Size,
     pub settings: RenderSettings,
     pub root: Node,
+    /// Made on the whole frame, with its background.
+    pub grades: Vec<Grade>,
     /// Drawn over the finished frame.
     pub marks: Vec<Mark>,
 }
@@ -30,12 +34,13 @@ pub enum Node {
     /// One layer of the source under it, once that is cut out.
     Layer(Box<Node>, SourceLayer),
     Warp(Box<Node>, Warp),
-    /// A dissolve. Where only one input has a picture it shows whole. If `solid`, both would fill the frame but for a
-    /// morph, which must then leave no hole.
+    /// A change of colour, or a blur.
+    Filter(Box<Node>, Filter),
+    /// A dissolve.
     Mix {
         inputs: Box<[Node; 2]>,
         amount: Amount,
-        solid: bool,
+        gaps: Gaps,
         dissolve: Dissolve,
     },
     /// A dissolve of the colours of two sources' subjects, within one outline that their alphas give.
@@ -58,6 +63,19 @@ pub struct Warp {
     pub transforms: Vec<Transform>,
     /// For motion blur, the same at each of the shutter's `KNOTS`. Empty if they do not change meanwhile.
     pub sweep: Vec<Vec<Transform>>,
+}
+
+impl Warp {
+    /// What `at` gives at `time`, and at the knots of the `shutter` unless it `is_steady` over those.
+    pub fn swept(
+        time: f64,
+        shutter: &[f64],
+        is_steady: impl Fn(&[f64]) -> bool,
+        at: impl Fn(f64) -> Vec<Transform>,
+    ) -> Self {
+        let knots = if is_steady(shutter) { &[] } else { shutter };
+        Self { transforms: at(time), sweep: knots.iter().copied().map(at).collect() }
+    }
 }
 
 impl<T: IntoIterator<Item = Transform>> From<T> for Warp {
@@ -115,6 +133,15 @@ impl Node {
         Self::Source(SourceFrame { source: number, ..SourceFrame::default() }, size)
     }
 
+    /// From the bottom up.
+    pub fn stack(nodes: impl IntoIterator<Item = Self>) -> Self {
+        Self::Group { nodes: nodes.into_iter().collect(), opacity: 1.0, mode: Mode::Normal }
+    }
+
+    pub fn faded(self, opacity: f32) -> Self {
+        if opacity == 1.0 { self } else { Self::Group { nodes: vec![self], opacity, mode: Mode::Normal } }
+    }
+
     pub fn masked(self, mattes: &[Matte]) -> Self {
         mattes.iter().fold(self, |node, matte| Self::Mask(node.into(), *matte))
     }
@@ -127,7 +154,7 @@ impl Node {
 
 impl Scene {
     pub fn new(size: Size, settings: RenderSettings, root: Node) -> Self {
-        Self { size, settings, root, marks: Vec::new() }
+        Self { size, settings, root, grades: Vec::new(), marks: Vec::new() }
     }
 
     /// The source that the frame is an exact copy of, if there is one.
@@ -136,7 +163,8 @@ impl Scene {
         loop {
             node = match node {
                 Node::Source(frame, size) => {
-                    let is_bare = self.settings.background == [0.0; 4] && self.marks.is_empty() && *size == self.size;
+                    let is_plain = self.marks.is_empty() && self.grades.is_empty();
+                    let is_bare = self.settings.background == [0.0; 4] && is_plain && *size == self.size;
                     return (is_bare && Chain::new(steps, self.size).moves_nothing(self.size)).then_some(*frame);
                 }
                 Node::Warp(input, warp) if warp.sweep.is_empty() => {

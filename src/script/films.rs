@@ -2,31 +2,23 @@
 
 use super::inputs::{Points, absolute};
 use super::keywords::{self, with_picked};
-use super::{Call, Format, Reel};
+use super::{Call, Format, Project, Reel};
 use crate::compose::matching::{for_points_alone, matching_clips, pairs};
 use crate::compose::morphing::Morphs;
 use crate::compose::sources::{add_source, document_for};
 use crate::media::{Media, change_among};
 use crate::project::node::Node;
 use crate::project::settings::{CLIP, OUTPUT, PROJECT, SOURCE};
-use crate::project::{Document, Output, Plan, VERSION, effects};
+use crate::project::{Document, Output, Plan, effects};
 use crate::raster::PixelFormat;
 use crate::timeline::Landmark;
 use crate::{Error, Film, Result};
+use std::borrow::Borrow;
 use std::path::{Path, PathBuf};
 
 impl Call {
-    /// The film of a project file.
-    pub fn load(&self, path: &Path) -> Result<Reel> {
-        self.reel(Document::load(&absolute(path)?)?)
-    }
-
-    /// The film of a project whose paths count from `folder`.
-    pub fn project(&self, mut root: Node, folder: &Path) -> Result<Reel> {
-        if root.get("version").is_none() {
-            root.set("version", VERSION as f64);
-        }
-        self.reel(Document::of(root, &absolute(folder)?))
+    pub fn film(&self, project: Project) -> Result<Reel> {
+        self.reel(project.document()?)
     }
 
     /// A film that morphs each input into the next.
@@ -57,9 +49,12 @@ impl Call {
             hold: ("`hold`", &hold),
             looped: keywords.get("loop").map_or(Ok(false), Node::boolean)?,
             table: keywords::morph_table(keywords),
+            music: keywords.get("music").map(|node| Media::probe(&absolute(node.path()?)?)).transpose()?,
         };
-        document.set(&["clips"], morphs.through(&clips, &document, &media, Output::read(Some(&output))?.rate)?)?;
+        let rate = Output::read(Some(&output))?.rate;
         document.set(&["output"], output)?;
+        morphs.add_to(&mut document, &clips, &media, rate)?;
+        document.canvas = keywords.get("canvas").map(keywords::canvas).transpose()?;
         document.root = with_picked(document.root, keywords, &keywords::of(PROJECT));
         self.reel(document)
     }
@@ -116,11 +111,16 @@ impl Call {
         Ok(Reel::new(self.prepare(&document)?, &document))
     }
 
-    fn check(&self, document: &Document) -> Result<Plan> {
+    /// Its paths may then be the names of the call's arrays.
+    pub(super) fn knowing_arrays<D: Borrow<Document>>(&self, document: D) -> Result<D> {
         for (name, _) in &self.arrays {
-            document.keep(name, &self.picture(name)?);
+            document.borrow().keep(name, &self.picture(name)?);
         }
-        document.check()
+        Ok(document)
+    }
+
+    fn check(&self, document: &Document) -> Result<Plan> {
+        self.knowing_arrays(document)?.check()
     }
 
     fn prepare(&self, document: &Document) -> Result<Film> {

@@ -4,10 +4,10 @@ use crate::Result;
 use crate::parameter::Section;
 use crate::project::node::{Node, Value};
 use crate::project::settings::{CLIP, MORPH, OUTPUT, PROJECT, SOURCE};
-use crate::project::shorthand;
+use crate::project::{CanvasRequest, shorthand};
 
 /// Those that `morph` reads itself.
-const OWN_KEYS: &[&str] = &["frames", "hold", "loop", "points", "face"];
+const OWN_KEYS: &[&str] = &["frames", "hold", "loop", "points", "face", "music", "canvas"];
 
 /// The keys of a section that `morph` takes. Those of a clip or a source are set on every one.
 pub fn of(section: &Section) -> Vec<&'static str> {
@@ -63,5 +63,12 @@ pub fn length(keywords: &Node) -> Result<String> {
         },
         (None, Some(duration)) => duration.as_written("a time, such as 2 or \"45f\""),
         (None, None) => Ok(USUAL_SECONDS.to_owned()),
+    }
+}
+
+pub fn canvas(node: &Node) -> Result<CanvasRequest> {
+    match node.items("", 2) {
+        Ok([width, height]) => CanvasRequest::parse(&format!("{}x{}", width.integer()?, height.integer()?)),
+        _ => CanvasRequest::parse(&node.as_written("a shape such as \"9:16\", or (width, height)")?),
     }
 }

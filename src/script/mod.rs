@@ -1,11 +1,13 @@
 //! What the Python package does, apart from Python itself: films from arrays and keywords, and frames as arrays.
 
 mod averaging;
+mod batch;
 mod call;
 mod films;
 mod format;
 mod inputs;
 mod keywords;
+mod project;
 mod reel;
 mod viewer;
 mod wording;
@@ -13,9 +15,11 @@ mod wording;
 pub use crate::media::check_size;
 pub use crate::threads::{STACK_BYTES, revived as work};
 pub use crate::vision::models::prepare_for_fork;
+pub use batch::Rows;
 pub use call::Call;
 pub use format::Format;
 pub use keywords::keywords_of_morph;
+pub use project::Project;
 pub use reel::Reel;
 pub use viewer::Viewer;
 pub use wording::worded;

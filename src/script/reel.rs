@@ -15,8 +15,8 @@ use std::sync::Arc;
 pub struct Reel {
     pub film: Arc<Film>,
     pixel_format: PixelFormat,
-    /// The project that it was made from, and where its paths count from.
-    pub recipe: Arc<(Node, PathBuf)>,
+    /// The project that it was made from, where its paths count from, and any other canvas that it is laid out on.
+    pub recipe: Arc<(Node, PathBuf, Option<String>)>,
 }
 
 impl Reel {
@@ -25,7 +25,7 @@ impl Reel {
         let [red, green, blue, alpha] = film.0.timeline.settings.background;
         let shown = film.0.timeline.clips.iter().map(|clip| &film.0.media[clip.source]);
         let mut pixel_format = Format::pixels_like(shown, || alpha < 1.0);
-        if pixel_format.components == Components::Grey && [red, blue] != [green; 2] {
+        if pixel_format.components == Components::Grey && ([red, blue] != [green; 2] || film.0.timeline.adds_colour()) {
             pixel_format.components = Components::Rgb;
         }
         Self::in_format(film, pixel_format, document)
@@ -33,7 +33,11 @@ impl Reel {
 
     pub(super) fn in_format(film: Film, pixel_format: PixelFormat, document: &Document) -> Self {
         let folder = absolute(&Path::new(".").join(document.folder())).unwrap_or_default();
-        Self { film: Arc::new(film), pixel_format, recipe: (document.root.clone(), folder).into() }
+        Self {
+            film: Arc::new(film),
+            pixel_format,
+            recipe: (document.root.clone(), folder, document.canvas.map(|canvas| canvas.to_string())).into(),
+        }
     }
 
     pub fn format(&self) -> Format {

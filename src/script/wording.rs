@@ -5,7 +5,7 @@ use crate::error::Term;
 
 /// The program's flags that are keywords too.
 const KEYWORDS: &[&str] =
-    &["points", "codec", "crf", "preset", "threads", "size", "fps", "duration", "background", "format"];
+    &["points", "codec", "crf", "preset", "threads", "size", "fps", "duration", "background", "format", "resume"];
 
 fn in_python(term: &Term) -> Option<String> {
     match term {

@@ -19,16 +19,19 @@ impl Timeline {
     pub fn expand(&mut self, keep_canvas: bool) -> Result<Point> {
         let mut reached = Vec::new();
         for clip in self.clips.iter().filter(|clip| self.sources[clip.source].has_picture()) {
-            let is_constant = clip.effects.iter().chain(&self.effects).all(|effect| effect.is_constant());
+            let is_constant = clip.effects.iter().chain(&self.effects).all(|effect| effect.is_constant())
+                && clip.framing.is_constant();
             let (size, first) = (self.sources[clip.source].size, clip.frames.start);
             let last = if is_constant { first } else { clip.frames.end - 1 };
             let stride = (last - first).div_ceil(MOMENTS).max(1);
             let searched = (first..=last).step_by(stride as usize);
             for frame in spread(first..last + 1).filter(|frame| (frame - first) % stride != 0).chain(searched) {
+                let placement = clip.framing.at(size, self.canvas, clip.time_at(frame, self.rate));
+                let to_window = inverse(&placement.window.filled_by(size)).unwrap_or_default();
                 let transforms = [
                     Transform::of_effects(&self.effects, self.rate.seconds_of(frame)),
                     Transform::of_effects(&clip.effects, clip.time_at(frame, self.rate)),
-                    vec![Transform::Matrix(clip.fit.to_source(size, self.canvas))],
+                    vec![Transform::Matrix(to_window * placement.to_source)],
                 ];
                 let mut steps = Transform::steps(&transforms.concat());
                 steps.retain(|step| !matches!(step, Step::Edge(..) | Step::Bounded(_)));

@@ -1,6 +1,6 @@
 //! Ways to see what a morph is doing.
 
-use super::Timeline;
+use super::{Fades, Fill, Timeline};
 use crate::geometry::{Point, inverse, transform};
 use crate::raster::marks::Mark;
 use crate::warp::Mesh;
@@ -17,6 +17,17 @@ const POINT: [u8; 3] = [255, 214, 10];
 const EDGE: [u8; 3] = [60, 220, 255];
 
 impl Timeline {
+    /// The same film without what has no part in an ST map.
+    pub fn with_warps_alone(&self) -> Self {
+        let mut timeline = Self { fades: Fades::default(), ..self.clone() };
+        timeline.effects.retain(|effect| effect.is_warp());
+        for clip in &mut timeline.clips {
+            clip.effects.retain(|effect| effect.is_warp());
+            (clip.caption, clip.fades, clip.framing.fill) = (None, Fades::default(), Fill::None);
+        }
+        timeline
+    }
+
     /// What is asked for of `points` and `mesh`, from the canvas to the frame. Effects do not move the marks.
     pub(super) fn marks(&self, points: impl FnOnce() -> Vec<Point>, mesh: Option<&Mesh>) -> Vec<Mark> {
         let Some(to_frame) = inverse(&self.view) else { return Vec::new() };

@@ -1,8 +1,9 @@
 //! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
 
-use super::{Inspection, Landmark, Morph};
-use crate::animation::{Rate, Track};
-use crate::geometry::{Matrix, Point, Size};
+use super::{Fades, Framing, Inspection, Landmark, Morph};
+use crate::animation::{Rate, Tempo, Track};
+use crate::geometry::{Matrix, Size};
+use crate::raster::Grade;
 use crate::raster::composite::Mode;
 use crate::scene::{Between, CustomMap, Matte, RenderSettings};
 use crate::warp::effects::Effect;
@@ -18,8 +19,11 @@ pub struct Timeline {
     pub size: Size,
     pub view: Matrix,
     pub rate: Rate,
+    pub tempo: Option<Tempo>,
     pub frame_count: u64,
+    pub fades: Fades,
     pub settings: RenderSettings,
+    /// The project's own, and then those of its captions.
     pub sources: Vec<Source>,
     pub clips: Vec<Clip>,
     pub effects: Vec<Arc<Effect>>,
@@ -29,9 +33,30 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn empty(canvas: Size, rate: Rate, frame_count: u64, settings: RenderSettings) -> Self {
-        let (sources, clips, effects, custom_maps, inspection) = Default::default();
+        let (tempo, fades, sources, clips, effects, custom_maps, inspection) = Default::default();
         let (size, view) = (canvas, Matrix::identity());
-        Self { canvas, size, view, rate, frame_count, settings, sources, clips, effects, custom_maps, inspection }
+        Self {
+            canvas,
+            size,
+            view,
+            rate,
+            tempo,
+            frame_count,
+            fades,
+            settings,
+            sources,
+            clips,
+            effects,
+            custom_maps,
+            inspection,
+        }
+    }
+
+    /// Whether grey sources may come out in colour.
+    pub fn adds_colour(&self) -> bool {
+        let mut effects = self.effects.iter().chain(self.clips.iter().flat_map(|clip| &clip.effects));
+        effects.any(|effect| ["color", "lut"].contains(&effect.declaration.name))
+            || self.clips.iter().any(|clip| clip.caption.is_some() || clip.color_match.is_some())
     }
 
     /// Scales the whole picture, effects and all.
@@ -45,7 +70,11 @@ impl Timeline {
 #[derive(Clone)]
 pub struct Source {
     pub name: String,
+    pub kind: SourceKind,
     pub size: Size,
+    pub has_alpha: bool,
+    /// Which of its faces to use, from 1 at the left.
+    pub face: Option<usize>,
     /// When each frame of a video starts, in seconds. Empty for a still.
     pub frame_times: Arc<[f64]>,
     /// Seconds by which a frame may be shown early.
@@ -61,6 +90,17 @@ pub struct Source {
     pub lost: HashMap<String, Vec<Range<f64>>>,
     /// Named contours, each through at least two of the points.
     pub curves: Vec<(String, Vec<usize>)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SourceKind {
+    /// A file of pixels or of sound.
+    Recorded,
+    /// This and those below are drawn at the size at which they are shown.
+    Svg,
+    /// Text or a colour. It has the canvas's size.
+    Generated,
+    Caption,
 }
 
 /// Containers round timestamps, commonly to a millisecond.
@@ -80,6 +120,30 @@ pub fn spread(frames: Range<u64>) -> impl Iterator<Item = u64> {
 }
 
 impl Source {
+    /// A still without points.
+    pub fn still(name: String, kind: SourceKind, size: Size) -> Self {
+        let (frame_times, lead, mattes, points, absent, is_labelled, lost, curves) = Default::default();
+        Self {
+            name,
+            kind,
+            size,
+            has_alpha: true,
+            face: None,
+            frame_times,
+            lead,
+            mattes,
+            points,
+            absent,
+            is_labelled,
+            lost,
+            curves,
+        }
+    }
+
+    pub fn is_opaque(&self) -> bool {
+        !self.has_alpha && self.mattes.is_empty()
+    }
+
     pub fn has_picture(&self) -> bool {
         self.size.area() > 0
     }
@@ -104,6 +168,8 @@ pub struct Clip {
     pub source: usize,
     pub layer: i64,
     pub frames: Range<u64>,
+    /// It was given no length, and ends with the other clips.
+    pub lasts_to_the_end: bool,
     pub trim: f64,
     pub speed: Track,
     pub between: Between,
@@ -111,7 +177,17 @@ pub struct Clip {
     pub period: Option<f64>,
     pub pitch: Pitch,
     pub tracks: Tracks,
-    pub fit: Fit,
+    pub framing: Framing,
+    pub color_match: Option<ColorMatch>,
+    /// What that takes, once preparing has worked it out.
+    pub grade: Option<Grade>,
+    /// Preparing has yet to look at its subject, for its framing or its colours.
+    pub awaits_survey: bool,
+    /// The most that its effects and the film's enlarge it, if its source is drawn.
+    pub magnification: f64,
+    /// A source.
+    pub caption: Option<usize>,
+    pub fades: Fades,
     pub opacity: Track,
     pub volume: Track,
     pub mode: Mode,
@@ -165,38 +241,9 @@ impl Tracks {
     pub const NAMES: &[(&str, Self)] = &[("main", Self::Main), ("all", Self::All)];
 }
 
+/// Whose colours a clip's subject is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fit {
-    Contain,
-    Cover,
-    Stretch,
-    None,
-}
-
-impl Fit {
-    pub const NAMES: &[(&str, Self)] =
-        &[("contain", Self::Contain), ("cover", Self::Cover), ("stretch", Self::Stretch), ("none", Self::None)];
-
-    /// Canvas pixels for each source pixel.
-    pub fn scale(self, source: Size, canvas: Size) -> Point {
-        let ratios = canvas.extent().component_div(&source.extent());
-        match self {
-            Self::Contain => Point::repeat(ratios.min()),
-            Self::Cover => Point::repeat(ratios.max()),
-            Self::Stretch => ratios,
-            Self::None => Point::repeat(1.0),
-        }
-    }
-
-    pub fn to_canvas(self, source: Size, canvas: Size) -> Matrix {
-        source.centered_on(canvas, self.scale(source, canvas))
-    }
-
-    pub fn to_source(self, source: Size, canvas: Size) -> Matrix {
-        canvas.centered_on(source, self.scale(source, canvas).map(f64::recip))
-    }
-
-    pub fn fills(self, source: Size, canvas: Size) -> bool {
-        (self.scale(source, canvas).component_mul(&source.extent()) - canvas.extent()).min() > -0.5
-    }
+pub enum ColorMatch {
+    Neighbours,
+    Source(usize),
 }

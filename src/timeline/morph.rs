@@ -4,7 +4,7 @@ use super::regions::Blend;
 use super::seams::Seams;
 use super::{Landmark, Links, Look, Region, SubjectPair, Timeline};
 use crate::animation::Track;
-use crate::geometry::{Point, Rect, Size, transform};
+use crate::geometry::{Point, Size, transform};
 use crate::scene::{Across, Amount, Between, BlendField, Dissolve, Morphing, Subjects, Transform};
 use crate::warp::{Mesh, MorphMesh, PointPairs};
 use std::hash::Hasher;
@@ -111,19 +111,12 @@ fn fraction(track: &Track, time: f64) -> f64 {
 }
 
 impl Timeline {
-    /// Where a clip's picture lies on the canvas.
-    pub fn area_of(&self, clip: usize) -> Rect {
-        let size = self.sources[self.clips[clip].source].size;
-        Rect::of(size, &self.clips[clip].fit.to_canvas(size, self.canvas))
-    }
-
     /// Where a clip's points, and then `more`, lie on the canvas, `time` seconds after frame `start` of the film.
     pub fn points_on_canvas(&self, clip: usize, more: &[Landmark], start: u64, time: f64) -> Vec<Point> {
-        let clip = &self.clips[clip];
+        let (fit, clip) = (self.placement(clip, start, time).to_canvas, &self.clips[clip]);
         let source = &self.sources[clip.source];
         let time = clip.source_time(clip.time_at(start, self.rate) + time);
         let time = if clip.between == Between::Nearest { source.frame_at(time).1 } else { time };
-        let fit = clip.fit.to_canvas(source.size, self.canvas);
         // After a loop's last frame they move back to where they began, as its picture does.
         let last = source.frame_times.last().copied().unwrap_or(0.0);
         let back =
@@ -162,7 +155,7 @@ impl Timeline {
         let meshes = morph.meshes(&self.pairs_of(index, morph, time), time, shape);
         let own = |region: &Region| (fraction(&region.blend, time), region.falloff);
         let blends = Blend::new(blend, &morph.regions, own, |link| meshes[0].output[link]);
-        self.state(index, morph, meshes, shape, &blends)
+        self.state((index, morph), time, meshes, shape, &blends)
     }
 
     /// The same from any pose, with one `shape` and `blend` in place of the morph's own and its regions'.
@@ -174,12 +167,19 @@ impl Timeline {
         shape: f64,
         blend: f64,
     ) -> MorphState {
-        self.state(index, morph, morph.mesh.meshes(pairs, |_| shape), shape, &Blend::even(blend))
+        self.state((index, morph), 0.0, morph.mesh.meshes(pairs, |_| shape), shape, &Blend::even(blend))
     }
 
-    fn state(&self, index: usize, morph: &Morph, meshes: [Mesh; 2], shape: f64, blends: &Blend) -> MorphState {
+    fn state(
+        &self,
+        (index, morph): (usize, &Morph),
+        time: f64,
+        meshes: [Mesh; 2],
+        shape: f64,
+        blends: &Blend,
+    ) -> MorphState {
         let (canvas, dissolve) = (self.canvas, morph.look.dissolve.unwrap_or(Dissolve::Plain));
-        let seams = self.seams(index, morph, &meshes);
+        let seams = self.seams(index, morph, time, &meshes);
         let mirrors = seams.as_ref().map_or([false; 2], |seams| seams.mirrors);
         let local_blend = blends.as_field(canvas, seams);
         let (blend, subjects) = (blends.base as f32, morph.subjects.clone());
@@ -187,11 +187,10 @@ impl Timeline {
     }
 
     /// Subjects within one outline see to their own.
-    fn seams(&self, index: usize, morph: &Morph, meshes: &[Mesh; 2]) -> Option<Seams> {
+    fn seams(&self, index: usize, morph: &Morph, time: f64, meshes: &[Mesh; 2]) -> Option<Seams> {
         let picture = |clip: usize| {
-            let (fit, size) = (self.clips[clip].fit, self.sources[self.clips[clip].source].size);
-            (morph.has_found_points && morph.subjects.is_none() && fit.fills(size, self.canvas))
-                .then(|| self.area_of(clip))
+            let area = self.placement(clip, morph.frames.start, time).area();
+            (morph.has_found_points && morph.subjects.is_none() && area.fills(self.canvas)).then_some(area)
         };
         Some(Seams::new(meshes, [picture(morph.from)?, picture(index)?], self.canvas, morph.is_continued))
     }

@@ -1,10 +1,14 @@
 //! The scene of each frame: a pure function of the frame's number.
 
 use super::{Clip, Morph, MorphState, Timeline};
-use crate::raster::composite::Mode;
-use crate::scene::{Between, KNOTS, Node, Placed, Scene, SourceFrame, Transform, Warp};
+use crate::raster::composite::Gaps;
+use crate::raster::{ColorSpace, Grade, grade, light};
+use crate::scene::{Amount, Between, Dissolve, KNOTS, Node, Scene, SourceFrame, Stages, Transform, Warp};
 use crate::warp::effects::Effect;
 use std::sync::Arc;
+
+/// The fraction of a dissolve over which one caption gives way to the next, around its middle.
+const CAPTION_CHANGE: f32 = 0.6;
 
 impl Timeline {
     pub fn scene(&self, frame: u64) -> Scene {
@@ -25,13 +29,29 @@ impl Timeline {
                 nodes.push(self.clip_node(index, frame, Warp::default()));
             }
         }
-        let time = self.rate.seconds_of(frame);
+        Scene { marks, ..self.finished(Node::stack(nodes), frame) }
+    }
+
+    /// With the film's own effects and fades.
+    fn finished(&self, clips: Node, frame: u64) -> Scene {
+        let (time, mut settings) = (self.rate.seconds_of(frame), self.settings);
+        let mut effects = self.effects_at(&self.effects, time);
+        let (mut grades, is_linear) = (effects.take_last_grades(), settings.color_space == ColorSpace::Linear);
+        let as_it_is = (|pixel| pixel, |pixel| pixel);
+        let values = grade::Values { is_linear, is_unbounded: false };
+        grade::apply_to_row(&effects.grades(), std::slice::from_mut(&mut settings.background), values, as_it_is);
+
         let custom = |time| self.custom_maps.iter().rev().map(|map| Transform::Custom(map.clone(), time)).collect();
-        let root = Node::Group { nodes, opacity: 1.0, mode: Mode::Normal }
-            .warped(self.effects_at(&self.effects, time))
-            .warped(self.swept(time, |_| self.custom_maps.is_empty(), custom))
-            .warped([Transform::Matrix(self.view)]);
-        Scene { size: self.size, settings: self.settings, root, marks }
+        let custom = Warp::swept(time, &self.shutter_times(time), |_| self.custom_maps.is_empty(), custom);
+        let mut root = effects.applied_to(clips).warped(custom).warped([Transform::Matrix(self.view)]);
+        let (level, background) =
+            (self.fades.level(time, self.rate.seconds_of(self.frame_count - 1)) as f32, self.settings.background);
+        if background[3] < 1.0 {
+            root = root.faded(level);
+        } else if level < 1.0 {
+            grades.push(Grade::fade(level, if is_linear { light::encoded(background) } else { background }));
+        }
+        Scene { grades, ..Scene::new(self.size, settings, root) }
     }
 
     pub fn source_frame(&self, index: usize, frame: u64) -> SourceFrame {
@@ -50,45 +70,64 @@ impl Timeline {
     }
 
     /// Even steps through the time that the shutter is open around `time`. None if it is off.
-    fn shutter_times(&self, time: f64) -> Vec<f64> {
+    pub(super) fn shutter_times(&self, time: f64) -> Vec<f64> {
         let length = self.rate.seconds_of(1) * self.settings.shutter / 360.0;
         let knots = if length > 0.0 { 0..KNOTS } else { 0..0 };
         knots.map(|knot| time + length * (knot as f64 / (KNOTS - 1) as f64 - 0.5)).collect()
     }
 
-    fn swept(&self, time: f64, is_steady: impl Fn(&[f64]) -> bool, at: impl Fn(f64) -> Vec<Transform>) -> Warp {
-        let times = Some(self.shutter_times(time)).filter(|times| !is_steady(times)).unwrap_or_default();
-        Warp { transforms: at(time), sweep: times.into_iter().map(at).collect() }
+    fn effects_at(&self, effects: &[Arc<Effect>], time: f64) -> Stages {
+        Stages::of(effects, time, &self.shutter_times(time))
     }
 
-    fn effects_at(&self, effects: &[Arc<Effect>], time: f64) -> Warp {
-        let is_steady = |times: &[f64]| effects.iter().all(|effect| effect.is_steady_over(times));
-        self.swept(time, is_steady, |time| Transform::of_effects(effects, time))
-    }
-
-    fn clip_effects(&self, clip: &Clip, frame: u64) -> Warp {
+    fn clip_effects(&self, clip: &Clip, frame: u64) -> Stages {
         self.effects_at(&clip.effects, clip.time_at(frame, self.rate))
     }
 
     fn opacity(&self, clip: &Clip, frame: u64) -> f32 {
-        clip.opacity.at(clip.time_at(frame, self.rate)).clamp(0.0, 1.0) as f32
+        let (time, last) = (clip.time_at(frame, self.rate), clip.time_at(clip.frames.end - 1, self.rate));
+        (clip.opacity.at(time).clamp(0.0, 1.0) * clip.fades.level(time, last)) as f32
     }
 
-    /// A clip's source, cut out and laid on the canvas.
-    fn fitted(&self, index: usize, frame: u64) -> Placed {
-        let clip = &self.clips[index];
-        let source = &self.sources[clip.source];
-        let fit = clip.fit.to_source(source.size, self.canvas);
-        let base = self.settings.base_size(source.size, &(fit * self.view));
-        let from_canvas = source.size.stretched_to(base) * fit;
-        Placed { frame: self.source_frame(index, frame), base, mattes: source.mattes.clone(), from_canvas }
+    /// Whether its own picture leaves nothing of the canvas bare.
+    fn covers(&self, index: usize, frame: u64) -> bool {
+        self.area_of(index, frame).fills(self.canvas)
     }
 
     /// One clip alone, with what a morph does to it.
     fn clip_node(&self, index: usize, frame: u64, morph: Warp) -> Node {
-        let clip = &self.clips[index];
-        let node = self.fitted(index, frame).node().warped(morph).warped(self.clip_effects(clip, frame));
-        Node::Group { nodes: vec![node], opacity: self.opacity(clip, frame), mode: clip.mode }
+        let (clip, picture) = (&self.clips[index], self.placed(index, frame).node().warped(morph));
+        let is_hidden = self.covers(index, frame) && self.sources[clip.source].is_opaque();
+        let (fill, effects) = (self.fill(index, frame).filter(|_| !is_hidden), self.clip_effects(clip, frame));
+        let pictures = fill.into_iter().chain([picture]).map(|node| effects.applied_to(node));
+        let nodes = pictures.chain(clip.caption.map(|caption| self.caption(caption))).collect();
+        Node::Group { nodes, opacity: self.opacity(clip, frame), mode: clip.mode }
+    }
+
+    /// Each has gone before the next comes, since two at once could not be read.
+    fn captions(&self, clips: [&Clip; 2], blend: f32) -> Option<Node> {
+        let (side, level) = (usize::from(blend >= 0.5), (2.0 * blend - 1.0).abs());
+        let level = if clips[0].caption == clips[1].caption { 1.0 } else { (level / CAPTION_CHANGE).min(1.0) };
+        Some(self.caption(clips[side].caption?).faded(level))
+    }
+
+    /// What lies under a morph's two sides, and what the morph then does where one has no picture.
+    fn under_morph(&self, indices: [usize; 2], effects: &[Stages; 2], frame: u64, blend: f32) -> (Option<Node>, Gaps) {
+        let covers = indices.map(|index| self.covers(index, frame));
+        let is_closed = covers == [true; 2] && !indices.iter().any(|index| self.has_warps(&self.clips[*index]));
+        let is_opaque = indices.iter().all(|index| self.sources[self.clips[*index].source].is_opaque());
+        let plain = if is_closed { Gaps::Closed } else { Gaps::Covered };
+        let fill = |side: usize| Some(effects[side].applied_to(self.fill(indices[side], frame)?));
+        match [0, 1].map(fill) {
+            _ if is_closed && is_opaque => (None, plain),
+            [Some(first), Some(second)] => {
+                let (inputs, amount) = ([first, second].into(), Amount::Even(blend));
+                (Some(Node::Mix { inputs, amount, gaps: Gaps::Covered, dissolve: Dissolve::Plain }), Gaps::Open)
+            }
+            [Some(only), None] => (Some(only.faded(if covers[1] { 1.0 } else { 1.0 - blend })), Gaps::Open),
+            [None, Some(only)] => (Some(only.faded(if covers[0] { 1.0 } else { blend })), Gaps::Open),
+            [None, None] => (None, plain),
+        }
     }
 
     fn morph_node(&self, index: usize, morph: &Morph, state: MorphState, frame: u64) -> Node {
@@ -115,11 +154,10 @@ impl Timeline {
             }
         }
         let clips = indices.map(|index| &self.clips[index]);
-        let fills =
-            |clip: &&Clip| clip.fit.fills(self.sources[clip.source].size, self.canvas) && clip.effects.is_empty();
-        let solid = clips.iter().all(fills) && self.effects.is_empty() && self.custom_maps.is_empty();
-        let inputs = indices.map(|index| self.fitted(index, frame));
-        let nodes = vec![morphing.node(&inputs, clips.map(|clip| self.clip_effects(clip, frame)), solid)];
+        let effects = clips.map(|clip| self.clip_effects(clip, frame));
+        let (fill, gaps) = self.under_morph(indices, &effects, frame, blend);
+        let morphed = morphing.node(&indices.map(|index| self.placed(index, frame)), &effects, gaps);
+        let nodes = fill.into_iter().chain([morphed]).chain(self.captions(clips, blend)).collect();
         let [from, to] = clips.map(|clip| self.opacity(clip, frame));
         Node::Group { nodes, opacity: from + (to - from) * blend, mode: clips[usize::from(blend >= 0.5)].mode }
     }

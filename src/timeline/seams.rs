@@ -1,6 +1,6 @@
 //! Shifts a dissolve away from a side whose picture's edge has come into view.
 
-use crate::geometry::{Matrix, Rect, Size};
+use crate::geometry::{Area, Matrix, Size};
 use crate::raster::composite::weighed_blend;
 use crate::scene::{BorderFade, Transform, inroads};
 use crate::warp::Mesh;
@@ -16,7 +16,7 @@ pub struct Seams {
 
 impl Seams {
     /// `pictures` lie on the canvas.
-    pub fn new(meshes: &[Mesh; 2], pictures: [Rect; 2], canvas: Size, are_continued: bool) -> Self {
+    pub fn new(meshes: &[Mesh; 2], pictures: [Area; 2], canvas: Size, are_continued: bool) -> Self {
         let warps = meshes.clone().map(Transform::Mesh);
         let inroads = [0, 1].map(|side| inroads(&warps[side], pictures[side], canvas));
         let fade = |side: usize| match are_continued {

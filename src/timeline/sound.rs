@@ -32,6 +32,9 @@ impl Timeline {
             self.clips[index + 1..].iter().find(|next| next.layer == clip.layer).and_then(|next| next.overlap.as_ref());
         let fade_in = clip.overlap.as_ref().map_or(1.0, |frames| turned(frames).sin());
         let fade_out = next.map_or(1.0, |frames| turned(frames).cos());
-        (clip.volume.at(self.clip_time_of_sample(clip, sample)).max(0.0) * fade_in * fade_out) as f32
+        let time = self.clip_time_of_sample(clip, sample);
+        let own = clip.volume.at(time).max(0.0) * clip.fades.level(time, clip.time_at(clip.frames.end, self.rate));
+        let film = self.fades.level(sample as f64 / f64::from(SAMPLE_RATE), self.rate.seconds_of(self.frame_count));
+        (own * film * fade_in * fade_out) as f32
     }
 }

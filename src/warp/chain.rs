@@ -153,6 +153,15 @@ impl Chain {
         self.0.is_empty()
     }
 
+    /// All of it as one matrix, if it is affine.
+    pub fn as_matrix(&self) -> Option<Matrix> {
+        match &self.0[..] {
+            [] => Some(Matrix::identity()),
+            [Stage::Affine(matrix)] => Some(*matrix),
+            _ => None,
+        }
+    }
+
     /// Whether the whole frame is known to read from within a source of this size, give or take rounding.
     pub fn stays_within(&self, source: Size) -> bool {
         let [Stage::Mesh(mesh)] = &self.0[..] else { return false };

@@ -115,6 +115,7 @@ impl EditList {
     /// Morphs give way where there is no longer room for them.
     fn set_length(&mut self, index: usize, seconds: f64) {
         let seconds = seconds.max(self.frame_time());
+        self.entries[index].lasts_to_the_end = false;
         self.fit_morphs(index, seconds);
         let morphs = if self.entries[index].footage.is_some() { 0.0 } else { self.morphs_on(index) };
         self.entries[index].extent = rounded(seconds - morphs).max(0.0);

@@ -9,6 +9,9 @@ impl EditList {
     pub(super) fn restore_constraints(&mut self, before: &Self) {
         self.keep_loop_closed(before);
         for index in 0..self.entries.len() {
+            self.entries[index].lasts_to_the_end &= self.next(index).is_none();
+        }
+        for index in 0..self.entries.len() {
             self.reassign_morph(index, before);
         }
         for index in 0..self.entries.len() {
@@ -83,7 +86,10 @@ impl EditList {
         for (index, span) in self.spans().into_iter().enumerate() {
             let is_last = self.next(index).is_none();
             let entry = &mut self.entries[index];
-            let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last) else { continue };
+            let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last && !entry.lasts_to_the_end)
+            else {
+                continue;
+            };
             let old = entry.origin.map_or(span, |origin| old_spans[origin]);
             let has_moved = old.start != span.start && old.length == span.length;
             let old_footage = entry.origin.and_then(|origin| before.entries[origin].footage);

@@ -1,6 +1,6 @@
 //! The edit list, and how it is read from a project.
 
-use crate::animation::{Clock, Rate, seconds};
+use crate::animation::{Clock, Rate, Tempo, seconds};
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::prepare::Prepared;
@@ -19,10 +19,14 @@ pub struct Entry {
     pub source: String,
     /// `None` for sound.
     pub size: Option<Size>,
+    /// It is an SVG, a text or a colour.
+    pub is_drawn: bool,
     pub layer: i64,
     pub join: Join,
     /// For a still, the time in which it is shown alone. For footage, its whole length.
     pub extent: f64,
+    /// Its length follows from the other clips'.
+    pub lasts_to_the_end: bool,
     pub footage: Option<SourceTiming>,
     /// The clip exists only to morph a loop back into its first picture.
     pub closes_loop: bool,
@@ -70,6 +74,7 @@ pub struct EditList {
     /// In the order of the file.
     pub(super) entries: Vec<Entry>,
     pub(super) rate: Rate,
+    tempo: Option<Tempo>,
 }
 
 impl SourceTiming {
@@ -111,11 +116,11 @@ impl Entry {
 
 impl EditList {
     pub fn empty() -> Self {
-        Self { entries: Vec::new(), rate: Rate::DEFAULT }
+        Self { entries: Vec::new(), rate: Rate::DEFAULT, tempo: None }
     }
 
     pub fn read(document: &Document, film: &Prepared) -> Self {
-        let mut edit_list = Self { entries: Vec::new(), rate: film.timeline.rate };
+        let mut edit_list = Self { entries: Vec::new(), rate: film.timeline.rate, tempo: film.timeline.tempo };
         for (index, written) in document.list(&["clips"]).iter().enumerate() {
             edit_list.entries.push(edit_list.read_entry(index, written, film));
         }
@@ -155,6 +160,8 @@ impl EditList {
             origin: Some(index),
             source: name(index),
             size: media.has_picture().then_some(media.size),
+            is_drawn: media.drawing().is_some(),
+            lasts_to_the_end: clip.lasts_to_the_end,
             layer: clip.layer,
             join: Join { gap: self.time(written.get("start"), clip.frames.start), morph },
             extent: self.time(written.get("duration"), clip.frames.end - clip.frames.start),
@@ -164,11 +171,14 @@ impl EditList {
         }
     }
 
+    pub(super) fn clock(&self) -> Clock {
+        Clock::new(self.rate).with_tempo(self.tempo)
+    }
+
     /// The written time, which is exact, unless it is more than a frame from the film's.
     fn time(&self, written: Option<&Node>, frames: u64) -> f64 {
         let shown = self.rate.seconds_of(frames);
-        let parsed =
-            written.and_then(|node| Clock { rate: self.rate, span: None }.parse(&node.as_written("").ok()?).ok());
+        let parsed = written.and_then(|node| self.clock().parse(&node.as_written("").ok()?).ok());
         rounded(parsed.map(seconds).filter(|time| (time - shown).abs() <= self.frame_time()).unwrap_or(shown))
     }
 
@@ -184,7 +194,11 @@ impl EditList {
 
     /// The layer that new pictures go on.
     pub(super) fn main_layer(&self) -> Option<i64> {
-        self.entries.iter().filter(|entry| entry.size.is_some()).map(|entry| entry.layer).min()
+        self.entries
+            .iter()
+            .filter(|entry| entry.size.is_some() && !entry.lasts_to_the_end)
+            .map(|entry| entry.layer)
+            .min()
     }
 
     pub(super) fn main_lane(&self) -> Vec<usize> {
@@ -221,7 +235,8 @@ impl EditList {
     }
 
     pub(super) fn pictures_end(&self) -> f64 {
-        let pictures = self.entries.iter().zip(self.spans()).filter(|(entry, _)| entry.size.is_some());
+        let pictures =
+            self.entries.iter().zip(self.spans()).filter(|(entry, _)| entry.size.is_some() && !entry.lasts_to_the_end);
         pictures.map(|(_, span)| span.end()).fold(0.0, f64::max)
     }
 

@@ -6,7 +6,7 @@ use crate::animation::{Clock, Rate, seconds};
 use crate::geometry::{Point, Size};
 use crate::project::edit::{Change, Move, path};
 use crate::project::node::{Node, Value};
-use crate::project::{Document, shorthand};
+use crate::project::{Document, REST, shorthand};
 use crate::text::written_time;
 
 /// A canvas that is taken from a larger photograph is made to fit into a square of this side.
@@ -16,6 +16,9 @@ const WITHOUT_PICTURES: Size = Size::new(1280, 720);
 
 /// In frames a second.
 const SMOOTH_RATES: std::ops::Range<f64> = 23.0..61.0;
+
+/// The keys of a clip that a loop has to end with.
+const LOOKS: [&str; 6] = ["fit", "anchor", "fill", "framing", "caption", "match_color"];
 
 type Settings = Vec<(&'static str, Option<Node>)>;
 
@@ -35,7 +38,7 @@ impl EditList {
                     let old = self::settings(&before.entries[origin], old_spans[origin]);
                     let is_still = before.entries[origin].footage.is_none();
                     changes.extend(clip_changes(origin, &document.list(&["clips"])[origin], old, settings, is_still));
-                    changes.extend(key_changes(origin, &before.entries[origin], entry, document, self.rate));
+                    changes.extend(key_changes(origin, &before.entries[origin], entry, document, self.clock()));
                     order.push(origin);
                 }
                 None => {
@@ -117,7 +120,7 @@ fn settings(entry: &Entry, span: ClipSpan) -> Settings {
     vec![
         ("layer", (entry.layer != 0).then(|| (entry.layer as f64).into())),
         ("start", (entry.join.gap != 0.0).then(|| span.start.into())),
-        ("duration", Some(span.length.into())),
+        ("duration", Some(if entry.lasts_to_the_end { REST.into() } else { span.length.into() })),
         ("trim", trim.map(Node::from)),
         ("speed", speed.filter(|speed| *speed != 1.0).map(Node::from)),
         ("morph", morph),
@@ -145,14 +148,14 @@ fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_s
 }
 
 /// Keys count from a clip's start, so when that is trimmed they are moved to stay with their footage.
-fn key_changes(index: usize, old: &Entry, new: &Entry, document: &Document, rate: Rate) -> Vec<Change> {
+fn key_changes(index: usize, old: &Entry, new: &Entry, document: &Document, clock: Clock) -> Vec<Change> {
     let cut = old.footage.zip(new.footage).map_or(0.0, |(old, new)| (new.trim - old.trim) / new.speed);
     let mut changes = Vec::new();
     let settings = document.list(&["clips"])[index].entries().unwrap_or_default();
     for setting in settings.iter().filter(|setting| cut != 0.0 && &*setting.key != "morph") {
         each_key_time(setting, path(&["clips", &index.to_string(), &setting.key]), &mut |key_path, at| {
             // A percentage does not parse without a span, and rightly stays: it stretches with the clip.
-            let time = at.as_written("").and_then(|text| Clock { rate, span: None }.parse(&text));
+            let time = at.as_written("").and_then(|text| clock.parse(&text));
             changes.extend(time.ok().map(|time| (key_path, Some(written_time(seconds(time) - cut).into()))));
         });
     }
@@ -188,11 +191,11 @@ fn new_clip(entry: &Entry, settings: Settings, before: &EditList, document: &Doc
     let mut clip = Node::new_table().with("source", &*entry.source);
     // A loop must end on the very picture that it began with.
     let twin = before.entries.iter().position(|other| entry.closes_loop && other.source == entry.source);
-    let fit = match twin {
-        Some(twin) => document.list(&["clips"])[twin].get("fit").cloned(),
-        None => entry.size.map(|_| "cover".into()),
+    let looks = match twin {
+        Some(twin) => LOOKS.map(|key| (key, document.list(&["clips"])[twin].get(key).cloned())).to_vec(),
+        None => vec![("fit", entry.size.filter(|_| !entry.is_drawn).map(|_| "cover".into()))],
     };
-    for (key, value) in [("fit", fit)].into_iter().chain(settings) {
+    for (key, value) in looks.into_iter().chain(settings) {
         value.into_iter().for_each(|value| clip.set(key, value));
     }
     clip

@@ -18,7 +18,7 @@ use crate::media::Pattern;
 use crate::prepare::Cutout;
 use crate::project::Document;
 use crate::project::node::Node;
-use crate::timeline::Source;
+use crate::timeline::{Source, SourceKind};
 use serde_json::{Value, json};
 
 /// The little that the page asks for again and again.
@@ -90,7 +90,7 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
            "fps": timeline.rate.per_second(),
     "antialias": timeline.settings.antialias,
            "warnings": warnings,
-           "sources": (0..).zip(&timeline.sources).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
+           "sources": (0..).zip(&timeline.sources).filter(|(_, own)| own.kind != SourceKind::Caption).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
            "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
            "closingClip": EditList::read(document, film).closing_clip(),
            "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),

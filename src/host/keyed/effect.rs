@@ -49,7 +49,7 @@ fn converted(parameter: &parameter::Parameter) -> Vec<Parameter> {
         }
         Kind::Choice(names) => vec![Parameter::choice(name, help, names.to_vec(), written_default)],
         Kind::Formula => vec![Parameter::new(name, help, ParameterKind::Text(written_default.to_owned()))],
-        Kind::StMap => vec![Parameter::new(name, help, ParameterKind::File)],
+        Kind::StMap | Kind::Lut => vec![Parameter::new(name, help, ParameterKind::File)],
         // Lists are made together, and a matrix says nothing that other effects cannot.
         _ => Vec::new(),
     }
@@ -64,7 +64,8 @@ pub fn parameters(declaration: &Declaration) -> Vec<Parameter> {
         _ => Vec::new(),
     });
     parameters.extend(has_formula(declaration).then(super::project::delay));
-    parameters.push(Parameter::choice("edge", EDGE_HELP, names!(Edge::NAMES).to_vec(), declaration.edge.name()));
+    let choice = |edge: Edge| Parameter::choice("edge", EDGE_HELP, names!(Edge::NAMES).to_vec(), edge.name());
+    parameters.extend(declaration.edge().map(choice));
     parameters
 }
 
@@ -93,8 +94,11 @@ fn value(parameter: &parameter::Parameter, job: &Job) -> Result<Option<Node>> {
         }
         Kind::Counts => Node::new_list(lists::grid_size(host, time).map(|count| count as f64)),
         Kind::Choice(_) | Kind::Formula => job.text(name).as_str().into(),
-        Kind::StMap => match job.text(name).as_str() {
-            "" => return Err(Error::new("no map is set").help(format!("choose its file as `{name}`"))),
+        kind @ (Kind::StMap | Kind::Lut) => match job.text(name).as_str() {
+            "" => {
+                let what = if kind == Kind::Lut { "look-up table" } else { "map" };
+                return Err(Error::new(format!("no {what} is set")).help(format!("choose its file as `{name}`")));
+            }
             path => Path::new(path).into(),
         },
         _ => return Ok(None),
@@ -102,11 +106,12 @@ fn value(parameter: &parameter::Parameter, job: &Job) -> Result<Option<Node>> {
 }
 
 pub fn drawing(declaration: &Declaration, job: &Job, kept: &Watch<Effect>) -> Result<Drawing> {
-    let mut table = Node::new_table().with("type", declaration.name).with("edge", &*job.text("edge"));
+    let mut table = Node::new_table().with("type", declaration.name);
+    declaration.edge().into_iter().for_each(|_| table.set("edge", &*job.text("edge")));
     for parameter in declaration.parameters {
         value(parameter, job)?.into_iter().for_each(|value| table.set(parameter.name, value));
     }
-    let files = declaration.parameters.iter().filter(|parameter| parameter.kind == Kind::StMap);
+    let files = declaration.parameters.iter().filter(|parameter| parameter.kind.is_file());
     let files = files.map(|parameter| job.text(parameter.name).into()).collect();
     let settings: Vec<Setting> = job.settings(&[table.to_json().to_string()]);
     let effect = kept.get(settings, || Ok((files, hosted::effect(&table, job.canvas.size)?)))?;

@@ -70,7 +70,6 @@ fn heif(head: &[u8]) -> Option<(&'static str, Format)> {
 
 fn unsupported(head: &[u8]) -> Option<Refusal> {
     let starts = |signatures: &[&[u8]]| holds(head, 0, signatures);
-    let text = head.strip_prefix(b"\xef\xbb\xbf").unwrap_or(head).trim_ascii_start();
     Some(match head {
         _ if holds(head, 8, &[b"WEBPVP8X"]) && head.get(20).is_some_and(|flags| flags & 2 != 0) => {
             ("animated WebP", "convert it with `magick IN -coalesce OUT.gif` (`convert` in ImageMagick 6)")
@@ -85,11 +84,6 @@ fn unsupported(head: &[u8]) -> Option<Refusal> {
         _ if starts(&[b"IIRO", b"IIRS", b"MMOR", b"IIU\0", b"FUJIFILMCCD-RAW", b"FOVb", b"\0MRM"]) => RAW,
         _ if holds(head, 4, &[b"ftypcrx "]) || holds(head, 6, &[b"HEAPCCDR"]) => RAW,
         _ if starts(&[b"II*\0"]) && holds(head, 8, &[b"CR\x02"]) => RAW,
-        _ if holds(text, 0, &[b"<?xml", b"<svg", b"<!--", b"<!DOCTYPE svg"])
-            && text.windows(4).any(|tag| tag == b"<svg") =>
-        {
-            ("SVG", "convert it with `rsvg-convert -w 1920 IN -o OUT.png`")
-        }
         _ => return None,
     })
 }

@@ -201,7 +201,7 @@ fn named(entry: &Node, source: Annotated) -> Result<Option<Landmark>> {
     if is_gap(entry) || entry.entries().is_ok() || (is_point(entry) && entry.child("2").is_some()) {
         return Ok(point(entry, source)?.map(|at| Landmark::fixed(&*entry.key, at)));
     }
-    let clock = Clock { rate: source.rate, span: source.frame_times.last().map(|last| exact(*last)) };
+    let clock = Clock::new(source.rate).ending_at(source.frame_times.last().map(|last| exact(*last)));
     let tracks = Tracks::new(clock).read(entry, Shape::Position(source.size))?;
     Ok(Some(Landmark::new(&*entry.key, [tracks[0].clone(), tracks[1].clone()])))
 }

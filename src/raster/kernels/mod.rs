@@ -1,6 +1,7 @@
 //! Reads a picture at a run of positions. Taps outside the picture repeat its edge, and any position is safe,
 //! NaN and infinity included.
 
+mod color_matrix;
 mod deep;
 mod lanczos;
 mod portable;
@@ -11,6 +12,8 @@ mod scalar;
 mod tests;
 #[cfg(target_arch = "x86_64")]
 mod x86;
+
+pub use color_matrix::color_matrix;
 
 use super::block::{BLOCK, Lanes};
 use super::excess::Excess;

@@ -126,6 +126,10 @@ impl Cover {
         Some(sums.map(|[cover, weight]| cover / weight))
     }
 
+    pub(super) fn at_size(&self, size: Size) -> Grid<f32> {
+        self.0.resized(size)
+    }
+
     /// Makes all but the subject transparent, in a picture of `size` with straight alpha.
     pub fn cut(&self, size: Size, pixels: &mut [[f32; 4]]) {
         edges::cut(&self.0.map(|cover| ramp(cover.into(), 0.2, 0.8) as f32), size, pixels);

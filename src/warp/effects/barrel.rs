@@ -11,9 +11,8 @@ pub const BARREL: Declaration = Declaration {
             .usually(-1.0, 1.0),
         Parameter::new("k2", Kind::Number, "0", "The same, felt mostly in the corners").usually(-1.0, 1.0),
     ],
-    edge: Edge::Transparent,
     example: "k1=0.4",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -14,9 +14,8 @@ pub const CORNER_PIN: Declaration = Declaration {
         Parameter::new("corners", Kind::Positions(Some(4)), CANVAS_CORNERS, CORNERS_HELP),
         Parameter::choice("mapping", &["perspective", "bilinear"], MAPPING_HELP),
     ],
-    edge: Edge::Transparent,
     example: "corners=30%,15%;75%,5%;95%,95%;5%,80%",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -12,9 +12,8 @@ pub const CYLINDER: Declaration = Declaration {
         Parameter::new("axis", Kind::Axis, r#""vertical""#, "vertical, horizontal, or the pole's tilt from upright"),
         Parameter::choice("direction", &["unroll", "wrap"], "From the pole to flat, or from flat to the pole"),
     ],
-    edge: Edge::Transparent,
     example: "direction=wrap radius=55%",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -2,17 +2,44 @@
 
 use super::{Edge, Step, Values};
 use crate::Result;
+use crate::geometry::Size;
 use crate::parameter::{Kind, Parameter};
+use crate::raster::Grade;
 
 pub struct Declaration {
     pub name: &'static str,
     pub help: &'static str,
     pub parameters: &'static [Parameter],
-    /// The default of the `edge` that every effect has.
-    pub edge: Edge,
     /// Values that show the effect off, as `apply --effect` takes them.
     pub example: &'static str,
-    pub(super) build: fn(&Values) -> Result<Step>,
+    pub(super) build: Build,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Build {
+    /// With the default of the `edge` that every warp has.
+    Warp(fn(&Values) -> Result<Step>, Edge),
+    /// It gives `None` for values that change nothing.
+    Filter(fn(&Values) -> Option<Filter>),
+}
+
+/// A change to a picture that moves none of it.
+#[derive(Clone, Debug)]
+pub enum Filter {
+    Grade(Grade),
+    /// A Gaussian blur of what lies on the canvas. If it `is_coarse`, that is drawn no larger than the blur needs.
+    Blur {
+        sigma: f64,
+        canvas: Size,
+        is_coarse: bool,
+    },
+}
+
+impl Declaration {
+    /// The default of a warp's `edge`. A filter has none.
+    pub fn edge(&self) -> Option<Edge> {
+        if let Build::Warp(_, edge) = self.build { Some(edge) } else { None }
+    }
 }
 
 pub const CENTER: Parameter = Parameter::new("center", Kind::Position, r#"["50%", "50%"]"#, "The point it acts about");

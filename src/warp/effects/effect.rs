@@ -1,9 +1,10 @@
 //! An effect with its parameters' tracks, and their values at one moment.
 
-use super::{Declaration, Edge, Parameter, Step};
+use super::{Build, Declaration, Edge, Filter, Parameter, Step};
 use crate::Result;
 use crate::animation::Track;
 use crate::geometry::{Point, Size};
+use crate::raster::lut::Lut;
 use crate::warp::formula::Formula;
 use crate::warp::{Lattice, MorphMesh};
 use std::sync::{Arc, OnceLock};
@@ -16,6 +17,7 @@ pub enum Setting {
     Choice(&'static str),
     Formula(Formula),
     Lattice(Lattice),
+    Lut(Arc<Lut>),
 }
 
 impl Setting {
@@ -23,7 +25,7 @@ impl Setting {
         match self {
             Self::Numbers(tracks) => tracks.iter().all(is_steady),
             Self::Formula(formula) => !formula.uses_time(),
-            Self::Choice(_) | Self::Lattice(_) => true,
+            Self::Choice(_) | Self::Lattice(_) | Self::Lut(_) => true,
         }
     }
 }
@@ -59,9 +61,20 @@ impl Effect {
         Values { effect: self, canvas: self.canvas, time }
     }
 
-    /// Fails where the values at that time describe no map.
+    pub fn is_warp(&self) -> bool {
+        self.declaration.edge().is_some()
+    }
+
+    /// `None` for a warp, and where the values at that time change nothing.
+    pub fn filter(&self, time: f64) -> Option<Filter> {
+        let Build::Filter(build) = self.declaration.build else { return None };
+        build(&self.values(time))
+    }
+
+    /// Fails where the values at that time describe no map. A filter moves nothing.
     pub fn map(&self, time: f64) -> Result<Step> {
-        let build = || (self.declaration.build)(&self.values(time));
+        let Build::Warp(build, _) = self.declaration.build else { return Ok(Step::IDENTITY) };
+        let build = || build(&self.values(time));
         self.constant.as_ref().map_or_else(build, |kept| kept.get_or_init(build).clone())
     }
 
@@ -70,7 +83,7 @@ impl Effect {
     /// An effect that places the picture, with a transparent edge, keeps what it moves off the canvas, so that a later
     /// one can bring it back. Any other fills the canvas and no more, as if it had been rendered alone.
     pub fn steps(&self, time: f64) -> impl Iterator<Item = Step> + use<> {
-        let keeps_overhang = self.edge == Edge::Transparent && self.declaration.edge == Edge::Transparent;
+        let keeps_overhang = self.edge == Edge::Transparent && self.declaration.edge() == Some(Edge::Transparent);
         let bound = (!keeps_overhang).then_some(Step::Bounded(self.canvas));
         bound.into_iter().chain([self.map(time).unwrap_or(Step::Nothing), Step::Edge(self.edge, self.canvas)])
     }
@@ -143,6 +156,11 @@ impl Values<'_> {
         let Setting::Lattice(lattice) = self.find(name).1 else { panic!("{name} is not a map") };
         lattice
     }
+
+    pub fn lut(&self, name: &str) -> &Arc<Lut> {
+        let Setting::Lut(lut) = self.find(name).1 else { panic!("{name} is not a look-up table") };
+        lut
+    }
 }
 
 /// The effect's name, and its numbers and choices.
@@ -153,7 +171,7 @@ impl std::fmt::Display for Values<'_> {
         parameters.iter().zip(&self.effect.settings).try_for_each(|(Parameter { name, .. }, setting)| match setting {
             Setting::Numbers(_) => write!(out, " {name}={:?}", self.numbers(name)),
             Setting::Choice(choice) => write!(out, " {name}={choice}"),
-            Setting::Formula(_) | Setting::Lattice(_) => Ok(()),
+            Setting::Formula(_) | Setting::Lattice(_) | Setting::Lut(_) => Ok(()),
         })
     }
 }

@@ -12,9 +12,8 @@ pub const EXPRESSION: Declaration = Declaration {
         Parameter::new("x", Kind::Formula, r#""x""#, "The column to read"),
         Parameter::new("y", Kind::Formula, r#""y""#, "The row to read"),
     ],
-    edge: Edge::Clamp,
     example: "x=w/2-abs(x-w/2) y=y+h/20*sin(x/w*4*pi+t)",
-    build,
+    build: Build::Warp(build, Edge::Clamp),
 };
 
 struct Formulas([Formula; 2]);

@@ -15,9 +15,8 @@ pub const GRID_WARP: Declaration = Declaration {
         Parameter::required("from", Kind::Positions(None), "Where the vertices lie in the picture, row by row"),
         Parameter::new("bounds", Kind::Positions(Some(2)), r#"[["0%", "0%"], ["100%", "100%"]]"#, BOUNDS_HELP),
     ],
-    edge: Edge::Transparent,
     example: "grid=3,3 from=0%,0%;50%,20%;100%,0%;15%,50%;50%,60%;85%,50%;0%,100%;50%,85%;100%,100%",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -12,9 +12,8 @@ pub const LENS: Declaration = Declaration {
             .within(0.1, 100.0)
             .usually(0.5, 4.0),
     ],
-    edge: Edge::Clamp,
     example: "radius=45%",
-    build,
+    build: Build::Warp(build, Edge::Clamp),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -1,7 +1,9 @@
-//! The effects. Each file declares its parameters as data and builds its map from their values; validation, the
+//! The effects. Each file declares its parameters as data and builds its map or filter from their values; validation, the
 //! help text and every other front end read that declaration.
 
 mod barrel;
+mod blur;
+mod color;
 mod corner_pin;
 mod cylinder;
 mod declaration;
@@ -9,6 +11,7 @@ mod effect;
 mod expression;
 mod grid_warp;
 mod lens;
+mod lut;
 mod point_warp;
 mod reproject;
 mod ripple;
@@ -16,7 +19,7 @@ mod stmap;
 mod transform;
 mod twirl;
 
-pub use declaration::Declaration;
+pub use declaration::{Declaration, Filter};
 pub use effect::{Effect, Setting};
 pub use point_warp::MODELS as POINT_WARP_MODELS;
 
@@ -24,7 +27,7 @@ use super::{Disc, Edge, Step, in_disc, pointwise};
 use crate::parameter::{Kind, Parameter};
 use crate::raster::math;
 use crate::{Error, Result};
-use declaration::CENTER;
+use declaration::{Build, CENTER};
 use effect::Values;
 
 pub const ALL: &[&Declaration] = &[
@@ -40,6 +43,9 @@ pub const ALL: &[&Declaration] = &[
     &cylinder::CYLINDER,
     &expression::EXPRESSION,
     &stmap::STMAP,
+    &color::COLOR,
+    &lut::LUT,
+    &blur::BLUR,
 ];
 
 pub fn find(name: &str) -> Result<&'static Declaration> {

@@ -19,9 +19,8 @@ pub const POINT_WARP: Declaration = Declaration {
         Parameter::choice("model", MODELS, "thin_plate and triangles hit every point; the rest fit by least squares"),
         Parameter::new("order", Kind::Count, "2", "The degree of a polynomial").within(1.0, 5.0),
     ],
-    edge: Edge::Transparent,
     example: "from=0%,0%;100%,0%;100%,100%;0%,100%;50%,50% to=5%,5%;95%,5%;95%,95%;5%,95%;65%,35%",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

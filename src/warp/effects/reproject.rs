@@ -28,9 +28,8 @@ pub const REPROJECT: Declaration = Declaration {
         Parameter::new("parallels", Kind::Factors, "[30, 60]", "The standard parallels of Lambert's conformal cone")
             .within(-89.0, 89.0),
     ],
-    edge: Edge::Transparent,
     example: "from=equirectangular to=orthographic pitch=15 yaw=30",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 /// A projection laid on the canvas.

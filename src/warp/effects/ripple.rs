@@ -11,9 +11,8 @@ pub const RIPPLE: Declaration = Declaration {
         Parameter::new("wavelength", Kind::Lengths, "[120, 250]", "The lengths of the two waves").at_least(0.01),
         Parameter::new("phase", Kind::Angle, "0", "Moves the waves along: 360 is one wavelength"),
     ],
-    edge: Edge::Clamp,
     example: "amplitude=3%,3% wavelength=30%,45%",
-    build,
+    build: Build::Warp(build, Edge::Clamp),
 };
 
 fn build(values: &Values) -> Result<Step> {

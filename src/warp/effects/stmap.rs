@@ -10,9 +10,8 @@ pub const STMAP: Declaration = Declaration {
     name: "stmap",
     help: "Warps by an ST map, as from Nuke, Natron, Blender or `render --stmap`",
     parameters: &[Parameter::required("path", Kind::StMap, PATH_HELP)],
-    edge: Edge::Transparent,
     example: "path=map.exr",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

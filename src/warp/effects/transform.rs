@@ -17,9 +17,8 @@ pub const TRANSFORM: Declaration = Declaration {
         Parameter::new("translate", Kind::Lengths, "[0, 0]", "The move to the right and down"),
         Parameter::optional("matrix", Kind::Matrix, MATRIX_HELP),
     ],
-    edge: Edge::Transparent,
     example: "scale=0.7 shear=0.2 rotate=20",
-    build,
+    build: Build::Warp(build, Edge::Transparent),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -10,9 +10,8 @@ pub const TWIRL: Declaration = Declaration {
         Parameter::new("radius", Kind::Length, r#""50%""#, "How far it reaches").at_least(0.0),
         Parameter::new("angle", Kind::Angle, "90", "The turn at the centre"),
     ],
-    edge: Edge::Clamp,
     example: "angle=200",
-    build,
+    build: Build::Warp(build, Edge::Clamp),
 };
 
 fn build(values: &Values) -> Result<Step> {

@@ -1,0 +1,52 @@
+//! The keys of a clip that lay its picture on the canvas.
+
+use super::node::Node;
+use super::section::Settings;
+use super::values::Shape;
+use super::{Context, settings};
+use crate::Result;
+use crate::animation::{Clock, Track};
+use crate::geometry::Size;
+use crate::media::Media;
+use crate::parameter::Kind;
+use crate::timeline::{Anchor, Fill, Fit, Framing};
+
+pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> Result<Framing> {
+    let (mut fit, mut anchor) = (clip.choice("fit", Fit::NAMES)?, clip.choice("anchor", Anchor::NAMES)?);
+    let mut fill = clip.choice("fill", Fill::NAMES)?;
+    if let Some(written) = context.written_for {
+        // What filled the one canvas fills the other, and is cut around its subject.
+        let filled = media.has_picture() && !media.format.has_alpha() && fit.fills(media.size, written);
+        fit = if filled && clip.get("fit").is_none() && fill == Fill::None { Fit::Cover } else { fit };
+        let is_cut_anew = fit == Fit::Cover && !Fit::Contain.fills(written, context.canvas);
+        anchor = if is_cut_anew && clip.get("anchor").is_none() { Anchor::Subject } else { anchor };
+    }
+    if media.is_generated() || !media.has_picture() {
+        (fit, anchor, fill) = (Fit::Contain, Anchor::Center, Fill::None);
+    }
+    let empty = Node::new_table();
+    let table = Settings::of(clip.get("framing").unwrap_or(&empty), settings::FRAMING)?;
+    let shift = context.laid_out(Kind::Shift, table.tracks("move", clock, Shape::Shift(context.written_canvas()))?);
+    let crop = table.tracks("crop", clock, Shape::Sides(media.size))?;
+    table.get("crop").filter(|_| media.has_picture()).map_or(Ok(()), |node| check_crop(node, &crop, media.size))?;
+    Ok(Framing {
+        fit,
+        anchor,
+        fill,
+        zoom: table.track("zoom", clock)?.mapped(if fit == Fit::None { context.length_scale() } else { 1.0 }, 0.0),
+        rotate: table.track("rotate", clock)?,
+        shift: [0, 1].map(|axis| shift[axis].clone()),
+        crop: [0, 1, 2, 3].map(|side| crop[side].clone()),
+        subject: None,
+    })
+}
+
+fn check_crop(node: &Node, crop: &[Track], size: Size) -> Result<()> {
+    let leaves_nothing =
+        |time: f64| (0..2).any(|axis| crop[axis].at(time) + crop[axis + 2].at(time) >= size.extent()[axis]);
+    if crop.iter().flat_map(Track::keys).any(|key| leaves_nothing(key.at)) {
+        let help = "write how much to cut off each side, as [left, top, right, bottom]";
+        return Err(node.error(format!("`crop` leaves nothing of a picture of {size}")).help(help));
+    }
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! A source as it lies on the canvas.
+
+use super::source::{Matte, SourceFrame};
+use super::transform::Transform;
+use super::tree::{Node, Warp};
+use crate::geometry::{Area, Matrix, Rect, Size, inverse};
+use crate::raster::Grade;
+use crate::warp::Edge;
+use crate::warp::effects::Filter;
+
+#[derive(Clone)]
+pub struct Placed {
+    pub frame: SourceFrame,
+    pub base: Size,
+    pub mattes: Vec<Matte>,
+    pub grade: Option<Grade>,
+    /// To the pixels of `base`. It only scales, turns and shifts.
+    pub from_canvas: Matrix,
+    /// For motion blur, the same at each knot of the shutter. Empty if it stands still.
+    pub sweep: Vec<Matrix>,
+    /// The part of `base` that shows, if the rest has to be hidden.
+    pub crop: Option<Rect>,
+    /// Where all of it would lie without framing. That is how its layers know their place in it.
+    pub unframed: Rect,
+}
+
+impl Placed {
+    /// All of it, as it is.
+    pub fn whole(frame: SourceFrame, base: Size, from_canvas: Matrix) -> Self {
+        let unframed = Rect::of(base, &inverse(&from_canvas).unwrap_or_default());
+        Self { frame, base, mattes: Vec::new(), grade: None, from_canvas, sweep: Vec::new(), crop: None, unframed }
+    }
+
+    pub fn node(&self) -> Node {
+        self.continued(false)
+    }
+
+    pub(super) fn uncropped(&self) -> Node {
+        self.through(Vec::new())
+    }
+
+    /// If it `mirrors`, it goes on past its edges as its mirror image.
+    pub(super) fn continued(&self, mirrors: bool) -> Node {
+        let cropping = |crop: Rect| {
+            // Any size will do that leaves the positions precise.
+            let to_base = crop.filled_by(self.base);
+            vec![
+                Transform::Matrix(inverse(&to_base).unwrap_or_default()),
+                Transform::Crop(self.base),
+                Transform::Matrix(to_base),
+            ]
+        };
+        let mirror = || Vec::from_iter(mirrors.then_some(Transform::Edge(Edge::Mirror, self.base)));
+        self.through(self.crop.map_or_else(mirror, cropping))
+    }
+
+    /// `edge` works in the pixels of `base`.
+    fn through(&self, edge: Vec<Transform>) -> Node {
+        let placing = |matrix: &Matrix| [vec![Transform::Matrix(*matrix)], edge.clone()].concat();
+        let warp = Warp { transforms: placing(&self.from_canvas), sweep: self.sweep.iter().map(placing).collect() };
+        let node = Node::Source(self.frame, self.base).masked(&self.mattes).warped(warp);
+        self.grade.iter().fold(node, |node, grade| Node::Filter(node.into(), Filter::Grade(grade.clone())))
+    }
+
+    pub(super) fn area(&self) -> Area {
+        Area::of(self.crop.unwrap_or(Rect::covering(self.base)), &inverse(&self.from_canvas).unwrap_or_default())
+    }
+}

@@ -1,0 +1,180 @@
+//! How a clip's picture is laid on the canvas: cropped, fitted, then zoomed and turned about the centre, and moved.
+
+use crate::animation::Track;
+use crate::geometry::{Area, Matrix, Point, Rect, Size, translation};
+
+/// With `Fit::Subject`, the fraction of the canvas that the subject's box is fitted into.
+const SUBJECT_ROOM: f64 = 0.72;
+/// What a crop leaves of each side at the least, in pixels.
+const LEAST_WINDOW: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fit {
+    Contain,
+    Cover,
+    Stretch,
+    None,
+    /// Without a subject it is `Cover`.
+    Subject,
+}
+
+impl Fit {
+    pub const NAMES: &[(&str, Self)] = &[
+        ("contain", Self::Contain),
+        ("cover", Self::Cover),
+        ("stretch", Self::Stretch),
+        ("none", Self::None),
+        ("subject", Self::Subject),
+    ];
+
+    /// Canvas pixels for each source pixel.
+    pub fn scale(self, source: Size, canvas: Size) -> Point {
+        self.scale_of(source.extent(), canvas)
+    }
+
+    fn scale_of(self, extent: Point, canvas: Size) -> Point {
+        let ratios = canvas.extent().component_div(&extent);
+        match self {
+            Self::Contain => Point::repeat(ratios.min()),
+            Self::Cover | Self::Subject => Point::repeat(ratios.max()),
+            Self::Stretch => ratios,
+            Self::None => Point::repeat(1.0),
+        }
+    }
+
+    pub fn to_canvas(self, source: Size, canvas: Size) -> Matrix {
+        source.centered_on(canvas, self.scale(source, canvas))
+    }
+
+    pub fn to_source(self, source: Size, canvas: Size) -> Matrix {
+        canvas.centered_on(source, self.scale(source, canvas).map(f64::recip))
+    }
+
+    pub fn fills(self, source: Size, canvas: Size) -> bool {
+        Area::of(Rect::covering(source), &self.to_canvas(source, canvas)).fills(canvas)
+    }
+}
+
+/// What stays in view of a picture that is larger than the canvas.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    Center,
+    Subject,
+}
+
+impl Anchor {
+    pub const NAMES: &[(&str, Self)] = &[("center", Self::Center), ("subject", Self::Subject)];
+}
+
+/// What shows where a picture leaves the canvas bare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    None,
+    Blur,
+}
+
+impl Fill {
+    pub const NAMES: &[(&str, Self)] = &[("none", Self::None), ("blur", Self::Blur)];
+}
+
+#[derive(Clone)]
+pub struct Framing {
+    pub fit: Fit,
+    pub anchor: Anchor,
+    pub fill: Fill,
+    pub zoom: Track,
+    /// In degrees.
+    pub rotate: Track,
+    /// In the canvas's pixels.
+    pub shift: [Track; 2],
+    /// The source's pixels that are cut off on the left, top, right and bottom.
+    pub crop: [Track; 4],
+    /// In the source's pixels, once preparing has found it.
+    pub subject: Option<Rect>,
+}
+
+/// A framing at one moment.
+#[derive(Clone, Copy, Debug)]
+pub struct Placement {
+    pub to_canvas: Matrix,
+    pub to_source: Matrix,
+    /// The part of the source that is left by the crop.
+    pub window: Rect,
+}
+
+impl Placement {
+    pub fn area(&self) -> Area {
+        Area::of(self.window, &self.to_canvas)
+    }
+}
+
+impl Framing {
+    pub fn plain(fit: Fit) -> Self {
+        let zero = || Track::constant(0.0);
+        let (zoom, shift, crop) = (Track::constant(1.0), [(); 2].map(|()| zero()), [(); 4].map(|()| zero()));
+        Self { fit, anchor: Anchor::Center, fill: Fill::None, zoom, rotate: zero(), shift, crop, subject: None }
+    }
+
+    pub fn needs_subject(&self) -> bool {
+        self.fit == Fit::Subject || self.anchor == Anchor::Subject
+    }
+
+    fn tracks(&self) -> impl Iterator<Item = &Track> {
+        [&self.zoom, &self.rotate].into_iter().chain(&self.shift).chain(&self.crop)
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.tracks().all(Track::is_constant)
+    }
+
+    pub fn is_steady_over(&self, times: &[f64]) -> bool {
+        self.tracks().all(|track| track.is_steady_over(times))
+    }
+
+    fn window(&self, source: Size, time: f64) -> Rect {
+        let [left, top, right, bottom] = self.crop.each_ref().map(|cut| cut.at(time).max(0.0));
+        let whole = Rect::covering(source);
+        let low = (whole.low + Point::new(left, top)).inf(&whole.high.add_scalar(-LEAST_WINDOW));
+        Rect { low, high: (whole.high - Point::new(right, bottom)).sup(&low.add_scalar(LEAST_WINDOW)) }
+    }
+
+    /// `time` counts from the clip's start.
+    pub fn at(&self, source: Size, canvas: Size, time: f64) -> Placement {
+        // An easing can overshoot its keys.
+        const LEAST_ZOOM: f64 = 1e-3;
+        let (window, zoom) = (self.window(source, time), self.zoom.at(time).max(LEAST_ZOOM));
+        let mut scale = self.fit.scale_of(window.extent(), canvas) * zoom;
+        let focus = match self.subject {
+            Some(subject) if self.fit == Fit::Subject => {
+                scale = Fit::Contain.scale_of(subject.extent(), canvas) * SUBJECT_ROOM * zoom;
+                subject.center()
+            }
+            Some(subject) if self.anchor == Anchor::Subject => {
+                let slack = ((window.extent() - canvas.extent().component_div(&scale)) / 2.0).sup(&Point::zeros());
+                window.center() + (subject.center() - window.center()).inf(&slack).sup(&-slack)
+            }
+            _ => window.center(),
+        };
+        let center = canvas.center() + Point::new(self.shift[0].at(time), self.shift[1].at(time));
+        let (turn, scaling) = (Matrix::new_rotation(self.rotate.at(time).to_radians()), Matrix::new_nonuniform_scaling);
+        Placement {
+            to_canvas: translation(center) * turn * scaling(&scale) * translation(-focus),
+            to_source: translation(focus) * scaling(&scale.map(f64::recip)) * turn.transpose() * translation(-center),
+            window,
+        }
+    }
+
+    /// At the key where the picture is largest.
+    pub fn closest(&self, source: Size, canvas: Size) -> Placement {
+        let times = [&self.zoom].into_iter().chain(&self.crop).flat_map(Track::keys).map(|key| key.at);
+        let scale = |placement: &Placement| placement.to_canvas.fixed_view::<2, 2>(0, 0).determinant().abs();
+        let placements = times.map(|time| self.at(source, canvas, time));
+        placements.max_by(|a, b| scale(a).total_cmp(&scale(b))).expect("a track has a key")
+    }
+
+    /// The cropped picture, upright and covering the canvas, as its blurred self is.
+    pub fn behind(&self, source: Size, canvas: Size, time: f64) -> Placement {
+        let covering = Self { crop: self.crop.clone(), ..Self::plain(Fit::Cover) };
+        covering.at(source, canvas, time)
+    }
+}

@@ -1,0 +1,101 @@
+//! Where each clip's source lies on the canvas, and at what size it is read.
+
+use super::{Clip, Fill, Placement, SourceKind, Timeline};
+use crate::geometry::{Area, Matrix, Point, Rect, Size, stretches};
+use crate::limits;
+use crate::raster::blur::WIDEST_SIGMA;
+use crate::scene::{Matte, Node, Placed, RenderSettings, SourceFrame};
+use crate::warp::effects::Filter;
+
+/// The blur of a fill, as a fraction of the canvas's shorter side.
+const FILL_SIGMA: f64 = 0.035;
+
+impl Timeline {
+    /// `time` seconds into the clip.
+    fn placement_of(&self, clip: &Clip, time: f64) -> Placement {
+        clip.framing.at(self.sources[clip.source].size, self.canvas, time)
+    }
+
+    /// `time` seconds after frame `start` of the film.
+    pub fn placement(&self, clip: usize, start: u64, time: f64) -> Placement {
+        let clip = &self.clips[clip];
+        self.placement_of(clip, clip.time_at(start, self.rate) + time)
+    }
+
+    pub fn area_of(&self, clip: usize, frame: u64) -> Area {
+        self.placement(clip, frame, 0.0).area()
+    }
+
+    /// Where its whole picture would lie without framing.
+    pub fn unframed_area(&self, clip: usize) -> Rect {
+        let (size, fit) = (self.sources[self.clips[clip].source].size, self.clips[clip].framing.fit);
+        Rect::of(size, &fit.to_canvas(size, self.canvas))
+    }
+
+    /// It is the same for all of a clip's frames, so that a still is shrunk or drawn once.
+    fn base_size(&self, clip: &Clip) -> Size {
+        let source = &self.sources[clip.source];
+        let closest = clip.framing.closest(source.size, self.canvas);
+        match source.kind {
+            SourceKind::Recorded => self.settings.base_size(source.size, &(closest.to_source * self.view)),
+            _ => self.drawn_size(source.size, &closest.to_canvas, clip.magnification),
+        }
+    }
+
+    fn drawn_size(&self, source: Size, to_canvas: &Matrix, magnification: f64) -> Size {
+        let shown = stretches(&(self.view.try_inverse().unwrap_or_default() * to_canvas)) * magnification;
+        let extent = source.extent().component_mul(&shown);
+        let most_pixels = limits::DRAWN_PIXELS.max(self.size.area()) as f64;
+        let allowed = (most_pixels / extent.product()).sqrt().min(limits::SIDE as f64 / extent.max()).min(1.0);
+        let extent = (extent * allowed).map(|side| side.round().max(1.0));
+        Size::new(extent.x as usize, extent.y as usize)
+    }
+
+    /// A clip's source, cut out and laid on the canvas.
+    pub(super) fn placed(&self, index: usize, frame: u64) -> Placed {
+        let (clip, placement) = (&self.clips[index], self.placement(index, frame, 0.0));
+        let (source, base) = (&self.sources[clip.source], self.base_size(clip));
+        let to_base = source.size.stretched_to(base);
+        let shutter = self.shutter_times(clip.time_at(frame, self.rate));
+        let knots = if clip.framing.is_steady_over(&shutter) { &[] } else { &shutter[..] };
+        let may_show_more = || !placement.area().fills(self.canvas) || self.has_warps(clip);
+        let is_cropped = placement.window != Rect::covering(source.size) && may_show_more();
+        Placed {
+            frame: self.source_frame(index, frame),
+            base,
+            mattes: source.mattes.clone(),
+            grade: clip.grade.clone(),
+            from_canvas: to_base * placement.to_source,
+            sweep: knots.iter().map(|time| to_base * self.placement_of(clip, *time).to_source).collect(),
+            crop: is_cropped.then(|| placement.window.moved(&to_base)),
+            unframed: self.unframed_area(index),
+        }
+    }
+
+    /// Whether anything moves its picture after its morph.
+    pub(super) fn has_warps(&self, clip: &Clip) -> bool {
+        clip.effects.iter().chain(&self.effects).any(|effect| effect.is_warp()) || !self.custom_maps.is_empty()
+    }
+
+    /// Its blurred self, if it has that as its fill. A subject that is cut out gets its own surroundings.
+    pub(super) fn fill(&self, index: usize, frame: u64) -> Option<Node> {
+        let (clip, canvas) = (Some(&self.clips[index]).filter(|clip| clip.framing.fill == Fill::Blur)?, self.canvas);
+        let (source, sigma) = (&self.sources[clip.source], FILL_SIGMA * canvas.extent().min());
+        let behind = |time: f64| clip.framing.behind(source.size, canvas, time);
+        let coarse = Matrix::new_nonuniform_scaling(&Point::repeat(sigma / WIDEST_SIGMA));
+        let base = RenderSettings::HOSTED.base_size(source.size, &(behind(0.0).to_source * coarse));
+        let from_canvas = source.size.stretched_to(base) * behind(clip.time_at(frame, self.rate)).to_source;
+        let placed = Placed {
+            mattes: source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect(),
+            grade: clip.grade.clone(),
+            ..Placed::whole(self.source_frame(index, frame), base, from_canvas)
+        };
+        Some(Node::Filter(placed.node().into(), Filter::Blur { sigma, canvas, is_coarse: true }))
+    }
+
+    /// A source that has the canvas's size.
+    pub(super) fn caption(&self, source: usize) -> Node {
+        let base = self.drawn_size(self.canvas, &Matrix::identity(), 1.0);
+        Placed::whole(SourceFrame { source, ..SourceFrame::default() }, base, self.canvas.stretched_to(base)).node()
+    }
+}
