@@ -15,7 +15,7 @@ from ._pictures import Pictures, is_array, is_path
 
 # That of the NTSC rates.
 _MOST_RATE_DENOMINATOR = 1001
-_COLOUR_KEYS = {"background", "color"}
+_COLOUR_KEYS = {"background", "color", "outline", "shadow", "box"}
 
 # Is called with the steps done and the steps in all.
 Progress: TypeAlias = Callable[[int, int], object] | None
@@ -49,7 +49,9 @@ def plain(value: Any, pictures: Pictures, key: str = "") -> object:
     if is_array(value) and np.ndim(value) <= 2:
         return plain(np.asarray(value).tolist(), pictures, key)
     if isinstance(value, list | tuple | range):
-        return _colour(value, key) if key in _COLOUR_KEYS else [plain(item, pictures, key) for item in value]
+        is_gradient = len(value) > 0 and all(isinstance(item, str | list | tuple) for item in value)
+        is_colour = key in _COLOUR_KEYS and not (key == "color" and is_gradient)
+        return _colour(value, key) if is_colour else [plain(item, pictures, key) for item in value]
     if is_contents(value):
         raise TypeError(f"`{key}` cannot be a file's contents or a file object\nhelp: give the file's path")
     raise TypeError(

@@ -65,6 +65,7 @@ impl Arguments {
             template,
             table_file: Some(table_file.to_owned()),
             encoding: self.writing.encoding(),
+            guard: None,
             resume: self.resume,
             choices: self.writing.flags().join(" "),
         };

@@ -4,6 +4,7 @@ use super::activity::Draft;
 use super::edit_list::Arrangement;
 use super::export::{self, Export};
 use super::finding::{self, Following};
+use super::generated::{self, Generated};
 use super::jobs::Shared;
 use super::points::{self, Playhead};
 use super::session::Session;
@@ -40,6 +41,10 @@ enum Action {
     /// Files that were uploaded, or that the project names.
     Import {
         names: Vec<String>,
+    },
+    Add {
+        what: Generated,
+        frame: u64,
     },
     Arrange(Arrangement),
     Predict(Spot),
@@ -117,6 +122,7 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
             let notes = importing::import(session, &names)?;
             return Ok(json!({ "notes": notes.iter().map(wording::plain).collect::<Value>() }));
         }
+        Action::Add { what, frame } => return Ok(json!({ "clip": generated::add(session, what, frame)? })),
         Action::Arrange(arrangement) => {
             let before = session.edit_list()?;
             let mut edit_list = before.clone();

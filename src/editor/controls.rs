@@ -2,17 +2,19 @@
 
 use crate::animation::Ease;
 use crate::parameter::{Control, Kind, Parameter, Section};
-use crate::project::settings::{CLIP, COLOR_KEY, MORPH, OUTPUT, REGION, SOURCE};
+use crate::project::settings::{CAPTIONS, CLIP, COLOR_KEY, FRAMING, MORPH, OUTPUT, REGION, SOURCE};
 use crate::warp::Edge;
 use serde_json::{Value, json};
 
 fn control(name: String, setting: &Parameter) -> Value {
     let Control { label, unit, needs, is_rare, is_graph } = setting.control;
     let is_number = matches!(setting.kind, Kind::Number | Kind::Angle | Kind::Length);
+    // A length that starts as a percentage stays one.
+    let is_relative = setting.kind == Kind::Length && setting.default.describe().contains('%');
     json!({
         "name": name,
         "label": label,
-        "kind": if is_graph { "graph" } else if is_number { "number" } else { setting.kind.name() },
+        "kind": if is_graph { "graph" } else if is_number && !is_relative { "number" } else { setting.kind.name() },
         "unit": unit,
         "range": setting.range,
         "usual": is_number.then_some(setting.usual),
@@ -36,8 +38,16 @@ fn controls(section: &Section, prefix: &str) -> Vec<Value> {
 }
 
 pub fn all() -> Value {
-    let panels = [("output", OUTPUT), ("source", SOURCE), ("clip", CLIP), ("morph", MORPH), ("region", REGION)];
+    let panels = [
+        ("output", OUTPUT),
+        ("source", SOURCE),
+        ("clip", CLIP),
+        ("morph", MORPH),
+        ("region", REGION),
+        ("captions", CAPTIONS),
+    ];
     let mut all: Value = panels.into_iter().map(|(name, section)| (name, controls(section, ""))).collect();
+    all["framing"] = controls(FRAMING, "framing.").into();
     let curve = |ease: Ease| if let Ease::Bezier(handles) = ease { json!(handles) } else { Value::Null };
     all["eases"] = Ease::NAMES.iter().map(|(name, ease)| (*name, curve(*ease))).collect();
     all["edges"] = Edge::NAMES.iter().map(|(name, _)| *name).collect();

@@ -7,9 +7,14 @@ use super::session::Session;
 use crate::animation::{Rate, exact};
 use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
-use crate::project::{Plan, check_canvas, shorthand};
+use crate::project::{CanvasRequest, Document, check_canvas, shorthand};
+use crate::render::batch::{Batch, Report, Table, Template};
+use crate::text::count;
+use crate::timeline::Timeline;
 use crate::{Error, Film, Options, Result};
+use std::cell::{Cell, RefCell};
 use std::ops::Range;
+use std::path::Path;
 
 #[derive(Default, serde::Deserialize)]
 #[serde(default)]
@@ -18,6 +23,10 @@ pub struct Export {
     pub name: String,
     /// Without it, nothing is written if a file is in the way.
     pub replace: bool,
+    /// Another canvas to lay the film out on, as `--canvas` takes it.
+    pub canvas: Option<String>,
+    /// A file that the page has sent. Each of its rows becomes a film, and `name` has columns in it.
+    pub table: Option<String>,
     pub size: Option<[usize; 2]>,
     pub fps: Option<String>,
     /// From and to, in seconds.
@@ -27,8 +36,8 @@ pub struct Export {
 }
 
 impl Export {
-    fn frames(&self, plan: &Plan) -> Result<Range<u64>> {
-        let (rate, count) = (plan.timeline.rate, plan.timeline.frame_count);
+    fn frames(&self, timeline: &Timeline) -> Result<Range<u64>> {
+        let (rate, count) = (timeline.rate, timeline.frame_count);
         let Some([from, to]) = self.range else { return Ok(0..count) };
         let length = rate.seconds_of(count);
         if !(0.0..length).contains(&from) || to <= from {
@@ -48,16 +57,21 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     if let Some(fps) = &export.fps {
         document.set(&["output", "fps"], shorthand::value(&Rate::parse(fps)?.to_string()))?;
     }
-    let plan = document.check()?;
-    let frames = export.frames(&plan)?;
+    document.canvas = export.canvas.as_deref().map(CanvasRequest::parse).transpose()?;
     let size = export.size.map(|[width, height]| check_canvas(Size::new(width, height))).transpose()?;
-    let encoding = Encoding { codec: export.codec, crf: export.crf, ..Encoding::default() };
+    let encoding = Encoding { codec: export.codec.clone(), crf: export.crf, ..Encoding::default() };
+    if let Some(table) = &export.table {
+        let batch = batch(session, document, table, &path, encoding)?;
+        return start_batch(shared, session, batch, export, size);
+    }
+    let plan = document.check()?;
+    let frames = export.frames(&plan.timeline)?;
     let files = Target::new(&path, encoding.clone())?.files(frames.clone());
     for file in files.iter().filter(|file| file.exists()) {
         crate::render::refuse_overwriting(&plan.inputs, file)?;
     }
     if let Some(file) = files.iter().find(|file| !export.replace && file.symlink_metadata().is_ok()) {
-        return Ok(Some(file.file_name().unwrap_or_default().to_string_lossy().into_owned()));
+        return Ok(Some(name_of(file)));
     }
 
     let (cache, first_file) = (session.cache.clone(), files.into_iter().next());
@@ -68,4 +82,69 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
         Ok(Outcome { words: format!("Wrote {}", export.name), notes, result: first_file })
     };
     jobs::start(shared, session, "Rendering", render).map(|()| None)
+}
+
+fn name_of(file: &Path) -> String {
+    file.file_name().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// A table comes from the page, so its rows may name and write only what the page may.
+fn batch(session: &Session, document: Document, table: &str, output: &Path, encoding: Encoding) -> Result<Batch> {
+    session.allowed.check_name(table)?;
+    let (allowed, folder) = (session.allowed.clone(), session.file.folder().to_owned());
+    let (table_file, template) = (folder.join(table), Template::new(document, output)?);
+    let guard = move |project: &Document, output: &Path| {
+        allowed.check(project).and(in_folder(&folder, &name_of(output))).map(drop)
+    };
+    let table = Table { name: table.to_owned(), ..template.read_table(&table_file)? };
+    template.check(&table)?;
+    Ok(Batch {
+        template,
+        table,
+        table_file: Some(table_file),
+        encoding,
+        guard: Some(Box::new(guard)),
+        resume: false,
+        choices: String::new(),
+    })
+}
+
+fn start_batch(
+    shared: &Shared,
+    session: &mut Session,
+    batch: Batch,
+    export: Export,
+    size: Option<Size>,
+) -> Result<Option<String>> {
+    /// Progress counts this many steps for each film.
+    const STEPS: u64 = 1000;
+    let first_file = |output: std::path::PathBuf| Target::new(&output, batch.encoding.clone()).ok()?.files(0..1).pop();
+    let files: Vec<_> = batch.outputs().filter_map(first_file).collect();
+    if let Some(file) = files.iter().find(|file| !export.replace && file.symlink_metadata().is_ok()) {
+        return Ok(Some(name_of(file)));
+    }
+    let work = move |_: &Shared, progress: crate::prepare::Progress| {
+        let (notes, films, mut done) = (RefCell::new(Vec::new()), Cell::new(0), 0);
+        let render = &mut |mut film: Film, output: &Path| {
+            size.into_iter().for_each(|size| film.0.timeline.resize(size));
+            let options = Options { frames: Some(export.frames(&film.0.timeline)?), encoding: batch.encoding.clone() };
+            let own = film.render(output, &options, |at| {
+                progress(done * STEPS + at.done * STEPS / at.total, films.get() * STEPS)
+            })?;
+            done += 1;
+            notes.borrow_mut().extend(own);
+            Ok(())
+        };
+        let tell = |report: Report| match report {
+            Report::Warning(note) | Report::Failed(note) => notes.borrow_mut().push(note),
+            Report::Checked { wanted, .. } => films.set(wanted as u64),
+        };
+        let words = match batch.run(render, &tell) {
+            Err(error) if error.is_cancelled() => return Err(error),
+            _ if done == 0 => "No film was written".to_owned(),
+            _ => format!("Wrote {} for {}", count(done, "film"), count(batch.table.rows.len(), "row")),
+        };
+        Ok(Outcome { words, notes: notes.take(), result: files.into_iter().find(|file| file.exists()) })
+    };
+    jobs::start(shared, session, "Rendering", work).map(|()| None)
 }

@@ -19,7 +19,7 @@ use std::sync::Mutex;
 pub const LARGEST_UPLOAD: u64 = 16 << 30;
 
 /// Those that the project's file has named at some time, and those that the page has sent.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct AllowedFiles(HashSet<String>);
 
 fn named_files(node: &Node) -> Vec<&str> {
@@ -105,6 +105,12 @@ pub fn receive(folder: &Path, name: &str, contents: &mut dyn Read, length: u64) 
 fn check_kind(file: &Path) -> Result<()> {
     /// Landmarks may be fractions of a picture, which is not known yet.
     const ANY_SIZE: Size = Size::new(1000, 1000);
+    if FontChoice::names_a_file(file) {
+        return FontChoice::File(file.to_owned()).check();
+    }
+    if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cube")) {
+        return crate::project::cube::read(file).map(drop);
+    }
     let Err(error) = Media::probe(file) else { return Ok(()) };
     let Some(text) = text_file::read(file).ok().filter(|text| !text.is_empty()) else { return Err(error) };
     let refusal = |what: &str| Error::file("add", file, what);

@@ -9,6 +9,7 @@ mod edit_list;
 mod export;
 mod files;
 mod finding;
+mod generated;
 mod history;
 mod http;
 mod importing;

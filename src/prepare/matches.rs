@@ -89,7 +89,7 @@ impl Matcher<'_, '_> {
     }
 
     /// Counts a morph as done without telling of it, since it took no time.
-    fn pass_over(&self, task: &Task) {
+    pub fn pass_over(&self, task: &Task) {
         lock(self.counter).done += task.keys.len() as u64 * STEPS_IN_A_KEY_FRAME;
     }
 

@@ -6,11 +6,12 @@ use super::prepared::{Effort, Prepared};
 use super::separator::Separator;
 use super::task::Task;
 use crate::error::phrase;
-use crate::geometry::Point;
 use crate::geometry::thin_plate::ThinPlate;
+use crate::geometry::{Point, transform};
+use crate::media::Media;
 use crate::project::{MorphPlan, RegionPlan};
 use crate::timeline::{Morph, Outline, OutlineRule, Region, Source, SubjectPair, Timeline};
-use crate::vision::Remark;
+use crate::vision::{Found, FoundSubjects, Remark};
 use crate::warp::{Method, MorphMesh, PointPairs, Recipe};
 use crate::{Error, Result, text};
 use std::sync::Arc;
@@ -96,11 +97,25 @@ fn mesh(pair_sets: &[PointPairs], recipe: Recipe, matcher: &Matcher) -> (Arc<Mor
     (matcher.cache.meshes.get_or_insert(key(is_draft), make), is_draft)
 }
 
+/// Between two texts, their layout says more than their pictures, unless the user has given points.
+fn letter_matches(task: &Task, media: &[Media]) -> Option<Matches> {
+    let text = |side: usize| media[task.samples[0].frames[side].source].drawing()?.text();
+    let points = text(0)?.paired_with(text(1)?).filter(|_| task.plan.auto && task.plan.links.sites.is_empty())?;
+    let pairs =
+        [0, 1].map(|side| points[side].iter().map(|at| transform(&task.placements[side].to_canvas, *at)).collect());
+    let subjects = FoundSubjects { covers: None, have_alpha: true };
+    let found = Found { face_points: Vec::new(), pair_sets: vec![pairs], remarks: Vec::new(), subjects };
+    Some(Matches { found: found.into(), are_current: true, splitters: None })
+}
+
 /// Gives the plan any points that it asks for.
 fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) -> Result<Option<Matches>> {
     let timeline = &prepared.timeline;
     let task = Task::new(plan, timeline);
-    let Some(matches) = matcher.matches(&task)? else { return Ok(None) };
+    let by_letters = letter_matches(&task, &prepared.media).inspect(|_| matcher.pass_over(&task));
+    let Some(matches) = by_letters.map_or_else(|| matcher.matches(&task), |matches| Ok(Some(matches)))? else {
+        return Ok(None);
+    };
     for remark in &matches.found.remarks {
         if !matches!(remark, Remark::ModelMissing(_)) {
             prepared.warnings.push(task.warning(remark).at(plan.span.clone()));

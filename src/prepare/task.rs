@@ -40,7 +40,7 @@ pub struct Task<'a> {
     /// The samples that are matched. Their matches are carried to the others.
     pub keys: Vec<usize>,
     /// All samples are matched as the sides are framed in the middle of the morph. Found points then go with the framing.
-    placements: [Placement; 2],
+    pub placements: [Placement; 2],
 }
 
 fn is_still(timeline: &Timeline, clip: usize) -> bool {

@@ -3,7 +3,7 @@
 mod canvas;
 mod captions;
 mod clips;
-mod cube;
+pub mod cube;
 pub mod document;
 pub mod edit;
 pub mod effects;

@@ -55,7 +55,10 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let (found_before, own_pairs) = part_found_from_own(&pairs, sources, &regions);
     let wants_auto = table.optional("auto", Node::boolean)?;
     let links = Links::new(sources, if wants_auto == Some(true) { &own_pairs } else { &pairs });
-    let auto = wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture();
+    // A plain colour has nothing to match.
+    let is_colour = |side: &&Probed| side.is_generated && side.table.get("text").is_none();
+    let auto =
+        wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture() && !probed.iter().any(is_colour);
     let members = regions.iter().flat_map(|region| &region.members);
     for member in members.filter(|(name, _)| !auto || PointOrigin::of_name(name) == PointOrigin::User) {
         links.named(sources[0], member)?;

@@ -39,19 +39,24 @@ impl Placed {
         self.through(Vec::new())
     }
 
+    pub fn with_edges_repeated(&self) -> Node {
+        self.through(self.at_its_crop(|size| Transform::Edge(Edge::Clamp, size)))
+    }
+
     /// If it `mirrors`, it goes on past its edges as its mirror image.
     pub(super) fn continued(&self, mirrors: bool) -> Node {
-        let cropping = |crop: Rect| {
-            // Any size will do that leaves the positions precise.
-            let to_base = crop.filled_by(self.base);
-            vec![
-                Transform::Matrix(inverse(&to_base).unwrap_or_default()),
-                Transform::Crop(self.base),
-                Transform::Matrix(to_base),
-            ]
-        };
-        let mirror = || Vec::from_iter(mirrors.then_some(Transform::Edge(Edge::Mirror, self.base)));
-        self.through(self.crop.map_or_else(mirror, cropping))
+        self.through(match self.crop {
+            Some(_) => self.at_its_crop(Transform::Crop),
+            None => Vec::from_iter(mirrors.then_some(Transform::Edge(Edge::Mirror, self.base))),
+        })
+    }
+
+    /// Has `edge`, which works on a whole picture, work on what the crop leaves.
+    fn at_its_crop(&self, edge: impl Fn(Size) -> Transform) -> Vec<Transform> {
+        let crop = self.crop.unwrap_or(Rect::covering(self.base));
+        let size = Size::new(crop.extent().x.ceil() as usize, crop.extent().y.ceil() as usize);
+        let to_base = crop.filled_by(size);
+        vec![Transform::Matrix(inverse(&to_base).unwrap_or_default()), edge(size), Transform::Matrix(to_base)]
     }
 
     /// `edge` works in the pixels of `base`.

@@ -30,7 +30,8 @@ impl Call {
             Rows::File(file) => (template.read_table(&file)?, Some(file)),
             Rows::Given(columns, rows) => (Table::of(columns, rows)?, None),
         };
-        let batch = Batch { template, table, table_file, encoding: options.encoding.clone(), resume, choices };
+        let batch =
+            Batch { template, table, table_file, encoding: options.encoding.clone(), guard: None, resume, choices };
         let (failures, done, total) = (RefCell::new(Vec::new()), Cell::new(0), Cell::new(0));
         let render = &mut |film: Film, output: &Path| {
             let watcher = &mut |event| match event {

@@ -3,8 +3,8 @@
 use crate::animation::Track;
 use crate::geometry::{Area, Matrix, Point, Rect, Size, translation};
 
-/// With `Fit::Subject`, the fraction of the canvas that the subject's box is fitted into.
-const SUBJECT_ROOM: f64 = 0.72;
+/// With `Fit::Subject`, the fractions of the canvas's width and height that the subject's box is fitted into.
+const SUBJECT_ROOM: Point = Point::new(0.9, 0.72);
 /// What a crop leaves of each side at the least, in pixels.
 const LEAST_WINDOW: f64 = 1.0;
 
@@ -146,7 +146,7 @@ impl Framing {
         let mut scale = self.fit.scale_of(window.extent(), canvas) * zoom;
         let focus = match self.subject {
             Some(subject) if self.fit == Fit::Subject => {
-                scale = Fit::Contain.scale_of(subject.extent(), canvas) * SUBJECT_ROOM * zoom;
+                scale = Fit::Contain.scale_of(subject.extent().component_div(&SUBJECT_ROOM), canvas) * zoom;
                 subject.center()
             }
             Some(subject) if self.anchor == Anchor::Subject => {
@@ -172,9 +172,12 @@ impl Framing {
         placements.max_by(|a, b| scale(a).total_cmp(&scale(b))).expect("a track has a key")
     }
 
-    /// The cropped picture, upright and covering the canvas, as its blurred self is.
-    pub fn behind(&self, source: Size, canvas: Size, time: f64) -> Placement {
-        let covering = Self { crop: self.crop.clone(), ..Self::plain(Fit::Cover) };
-        covering.at(source, canvas, time)
+    /// That of its blurred self, which is upright and covers the canvas. A subject that is fitted would show twice
+    /// in that, so there it lies under the picture, and its edges go on.
+    pub fn of_its_fill(&self) -> Self {
+        match self.subject {
+            Some(_) if self.fit == Fit::Subject => self.clone(),
+            _ => Self { crop: self.crop.clone(), ..Self::plain(Fit::Cover) },
+        }
     }
 }

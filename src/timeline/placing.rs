@@ -81,16 +81,19 @@ impl Timeline {
     pub(super) fn fill(&self, index: usize, frame: u64) -> Option<Node> {
         let (clip, canvas) = (Some(&self.clips[index]).filter(|clip| clip.framing.fill == Fill::Blur)?, self.canvas);
         let (source, sigma) = (&self.sources[clip.source], FILL_SIGMA * canvas.extent().min());
-        let behind = |time: f64| clip.framing.behind(source.size, canvas, time);
+        let framing = clip.framing.of_its_fill();
         let coarse = Matrix::new_nonuniform_scaling(&Point::repeat(sigma / WIDEST_SIGMA));
-        let base = RenderSettings::HOSTED.base_size(source.size, &(behind(0.0).to_source * coarse));
-        let from_canvas = source.size.stretched_to(base) * behind(clip.time_at(frame, self.rate)).to_source;
+        let base =
+            RenderSettings::HOSTED.base_size(source.size, &(framing.closest(source.size, canvas).to_source * coarse));
+        let (to_base, placement) =
+            (source.size.stretched_to(base), framing.at(source.size, canvas, clip.time_at(frame, self.rate)));
         let placed = Placed {
             mattes: source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect(),
             grade: clip.grade.clone(),
-            ..Placed::whole(self.source_frame(index, frame), base, from_canvas)
+            crop: Some(placement.window.moved(&to_base)),
+            ..Placed::whole(self.source_frame(index, frame), base, to_base * placement.to_source)
         };
-        Some(Node::Filter(placed.node().into(), Filter::Blur { sigma, canvas, is_coarse: true }))
+        Some(Node::Filter(placed.with_edges_repeated().into(), Filter::Blur { sigma, canvas, is_coarse: true }))
     }
 
     /// A source that has the canvas's size.

@@ -12,7 +12,8 @@ impl EditList {
     pub fn add(&mut self, source: &str, media: &Media) {
         let before = self.clone();
         let (size, footage) = (media.has_picture().then_some(media.size), SourceTiming::of(media, 0.0, 1.0));
-        let entry = Entry { source: source.to_owned(), size, footage, ..Entry::default() };
+        let entry =
+            Entry { source: source.to_owned(), size, is_drawn: media.drawing().is_some(), footage, ..Entry::default() };
         if media.has_picture() {
             self.add_picture(entry)
         } else {

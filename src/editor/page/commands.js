@@ -3,7 +3,7 @@
 import { arrange } from "./arranging.js";
 import { openExport } from "./dialogs/export.js";
 import { askForName, showShortcuts } from "./dialogs/small.js";
-import { pickAndAdd } from "./importing.js";
+import { addGenerated, pickAndAdd } from "./importing.js";
 import { viewing } from "./playback/frames.js";
 import { player, togglePlay } from "./playback/player.js";
 import { speaker, toggleSound } from "./playback/sound.js";
@@ -185,6 +185,8 @@ export const commands = {
   ),
 
   addMedia: { title: "Add pictures, videos or sound", keys: ["Ctrl+O"], icon: "media", run: pickAndAdd },
+  addText: { title: "Add a text at the playhead", icon: "text", run: () => addGenerated("text") },
+  addColour: { title: "Add a colour or a gradient under the film", icon: "colour", run: () => addGenerated("colour") },
   undo: { title: "Undo", keys: ["Ctrl+Z"], icon: "undo", run: () => stepHistory("undo") },
   redo: { title: "Redo", keys: ["Ctrl+Shift+Z", "Ctrl+Y"], icon: "redo", run: () => stepHistory("redo") },
   save: { title: "Save", keys: ["Ctrl+S"], icon: "save", run: save },

@@ -1,7 +1,7 @@
 // Brings files into the project, by dropping or by picking them.
 
 import { upload } from "./api.js";
-import { showBeginning } from "./selection.js";
+import { chooseClip, showBeginning } from "./selection.js";
 import { act, film, notify, redraw, showError, store } from "./store.js";
 import { rounded } from "./ui/numbers.js";
 
@@ -53,6 +53,12 @@ export async function addNamed(names) {
   }
 }
 
+/** @param {"text" | "colour"} what */
+export async function addGenerated(what) {
+  const answer = await act({ do: "add", what, frame: store.frame });
+  if (answer) chooseClip(answer.clip);
+}
+
 /** @param {File[]} files */
 async function add(files) {
   const names = await copy(files);
@@ -70,6 +76,9 @@ export const pickAndAdd = async () => add(await pick(true));
 
 /** Lets the user choose one file, and gives its name in the project's folder. @returns {Promise<string | undefined>} */
 export const pickOne = async () => (await copy(await pick(false)))[0];
+
+/** The same for any number. */
+export const pickSome = async () => copy(await pick(true));
 
 export function acceptDrops() {
   /** @param {boolean} isHovering */

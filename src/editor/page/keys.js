@@ -1,7 +1,7 @@
 // Keyframed values, as the project writes them.
 
 import { edit, store, writtenAt } from "./store.js";
-import { clamp, parseTime, rounded } from "./ui/numbers.js";
+import { clamp, parseMoment, parseTime, rounded } from "./ui/numbers.js";
 
 /** @param {any} written @returns {written is Key[]} */
 export const isKeyed = (written) => Array.isArray(written) && written[0]?.value !== undefined;
@@ -14,17 +14,19 @@ export function channelsOf(written, path) {
 
 /** Turns an owner's times into frames of the film, and back. */
 export class Clock {
-  /** @param {Owner} owner @param {number} fps */
-  constructor({ span, inPercent }, fps) {
+  /** @param {Owner} owner @param {Film} film */
+  constructor({ span, inPercent, isTheFilms }, film) {
     this.start = span.start;
     this.last = span.end - 1;
-    this.fps = fps;
+    this.film = film;
+    this.fps = film.fps;
+    this.parse = isTheFilms ? parseMoment : parseTime;
     this.inPercent = inPercent;
   }
 
   /** It need not be a whole one. @param {Key} key */
   frameOf({ at }) {
-    return this.start + parseTime(at, this.fps, (this.last - this.start) / this.fps) * this.fps;
+    return this.start + this.parse(at, this.film, (this.last - this.start) / this.fps) * this.fps;
   }
 
   /** @param {number} frame */

@@ -26,6 +26,13 @@ export function morphOwner(morph, index, region) {
 /** A table whose settings take no keys. @param {Path} path @returns {Owner} */
 export const plainOwner = (path) => ({ path, span: { start: 0, end: 1 }, values: () => ({}) });
 
+/** The style of a text or of the captions. @param {Path} path @param {(film: Film) => Values | null | undefined} values @returns {Owner} */
+export const textOwner = (path, values) => ({ ...plainOwner(path), values: (then) => values(then) ?? {} });
+
+/** @param {string} name */
+export const sourceOwner = (name) =>
+  textOwner(["sources", name], (then) => then.sources.find((source) => source.name === name)?.text);
+
 /** @type {Record<string, string>} */
 const LABELS = {
   center: "Centre",
@@ -36,6 +43,8 @@ const LABELS = {
   translate: "Move",
   path: "File",
   stmap: "ST map",
+  color: "Colour",
+  lut: "Look-up table",
 };
 
 /** @param {string} name Of an effect or a parameter. */
@@ -62,7 +71,12 @@ export function effectsOf(film, clip) {
   const effects = listOf(film).map(({ written }, index) => {
     const declaration = /** @type {Declaration} */ (store.declarations.find(({ name }) => name === written.type));
     /** @type {Owner} */
-    const owner = { path: [...path, String(index)], span, values: (then) => listOf(then)[index].values };
+    const owner = {
+      path: [...path, String(index)],
+      span,
+      values: (then) => listOf(then)[index].values,
+      isTheFilms: clip === null,
+    };
     const settings = declaration.parameters.map((parameter) => settingOf(film, owner, controlOf(parameter, film)));
     return { declaration, owner, settings };
   });
@@ -126,7 +140,7 @@ export function changeNumbers(setting, change, gesture) {
   const { owner, path, frame } = setting;
   /** @param {Film} film @returns {Change[]} */
   const changes = (film) => {
-    const clock = new Clock(owner, film.fps);
+    const clock = new Clock(owner, film);
     const old = numbersOf(film, setting);
     const [before, after] = [old, change(old)].map((numbers) => asWritten(film, setting, numbers));
     return [[path, assigned(writtenAt(film, path), before, after, (keys, value) => clock.withKey(keys, frame, value))]];
@@ -139,7 +153,7 @@ export function toggleKey(setting) {
   const { owner, path, frame } = setting;
   /** @param {Film} film @returns {Change[]} */
   const changes = (film) => {
-    const clock = new Clock(owner, film.fps);
+    const clock = new Clock(owner, film);
     const value = asWritten(film, setting, numbersOf(film, setting));
     const channels = channelsOf(writtenAt(film, path), path);
     if (!channels.length) return [[path, clock.withKey([], frame, value)]];

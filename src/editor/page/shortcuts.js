@@ -38,7 +38,7 @@ function commandFor(event) {
 
 /** @param {KeyboardEvent} event @param {Command} command */
 function belongsToFocus({ target, key }, command) {
-  if (target instanceof HTMLInputElement && target.type === "text") {
+  if (target instanceof HTMLTextAreaElement || (target instanceof HTMLInputElement && target.type === "text")) {
     const isHistory = command === commands.undo || command === commands.redo;
     return isHistory
       ? isTyping()

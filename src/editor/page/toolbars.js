@@ -11,7 +11,7 @@ import { act, store } from "./store.js";
 import { h } from "./ui/dom.js";
 import { field } from "./ui/field.js";
 import { icon } from "./ui/icons.js";
-import { clockTime, count, parseTime } from "./ui/numbers.js";
+import { clockTime, count, parseMoment } from "./ui/numbers.js";
 import { button, commandButton, commandButtons, iconButton, menu, progressBar } from "./ui/widgets.js";
 
 const VIEWS = [
@@ -51,7 +51,11 @@ export function headerView({ name, status, film }) {
       commandButton(commands.undo, undefined, { disabled: !status.canUndo }),
       commandButton(commands.redo, undefined, { disabled: !status.canRedo }),
     ),
-    commandButton(commands.addMedia, "Add media"),
+    group(
+      commandButton(commands.addMedia, "Add media"),
+      commandButton(commands.addText, "Add text"),
+      commandButton(commands.addColour),
+    ),
     h(".gap", activity(status)),
     warnings > 0 &&
       h("button.plain.warnings", { onclick: showWarnings }, icon("warning"), h("span", count(warnings, "note"))),
@@ -80,10 +84,11 @@ export function toolsView(film) {
 }
 
 /** @param {Film} film */
-export function transportView({ fps, frames }) {
+export function transportView(film) {
+  const { fps, frames } = film;
   /** @param {string} text */
   const jump = (text) => {
-    const seconds = parseTime(text, fps, (frames - 1) / fps);
+    const seconds = parseMoment(text, film, (frames - 1) / fps);
     if (!Number.isFinite(seconds)) throw new Error(`“${text}” is not a time. Use seconds, 1:30, or frames as in 45f.`);
     goTo(seconds * fps);
   };

@@ -70,6 +70,7 @@ interface Clip extends Span {
   /** The seconds of the source at which it begins and ends. */
   sourceTimes: Pair;
   loops: boolean;
+  lastsToTheEnd: boolean;
   values: Values;
   morph: Morph | null;
   effects: Effect[];
@@ -78,6 +79,10 @@ interface Clip extends Span {
 interface Source {
   name: string;
   kind: "still" | "video" | "sequence" | "sound";
+  /** It is a text or a colour. */
+  isGenerated: boolean;
+  /** The numbers of its style, if it is a text. */
+  text: Values | null;
   size: Pair;
   seconds: number | null;
   hasSound: boolean;
@@ -98,6 +103,10 @@ interface Film {
   view: Pair[];
   frames: number;
   fps: number;
+  /** In seconds: the length of a beat, and when the first falls. */
+  tempo: { beat: number; first: number } | null;
+  /** The numbers of their style, if a clip has one. */
+  captions: Values | null;
   antialias: boolean;
   warnings: string[];
   sources: Source[];
@@ -168,6 +177,8 @@ interface Controls {
   output: Control[];
   source: Control[];
   clip: Control[];
+  framing: Control[];
+  captions: Control[];
   morph: Control[];
   region: Control[];
   /** The handles of those that are Bézier curves. */
@@ -178,7 +189,8 @@ interface Controls {
 interface Declaration {
   name: string;
   help: string;
-  edge: string;
+  /** Only a warp has one. */
+  edge: string | null;
   parameters: Control[];
 }
 
@@ -190,6 +202,8 @@ interface Owner {
   values: (film: Film) => Values;
   /** Its keys are written as percentages, so that they stretch with it. */
   inPercent?: boolean;
+  /** Its keys are moments of the film. */
+  isTheFilms?: boolean;
 }
 
 /** One setting, at the frame for which it was drawn. */

@@ -16,17 +16,29 @@ pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
     let timeline = &shown.film.timeline;
     let clip = &timeline.clips[index];
     let time = clip.time_at(moment.frame.min(clip.frames.end - 1), timeline.rate);
+    let (framing, at) =
+        (&clip.framing, |tracks: &[Track]| tracks.iter().map(|track| track.at(time)).collect::<Value>());
+    let values = json!({
+        "speed": [clip.speed.at(time)],
+        "opacity": [clip.opacity.at(time)],
+        "volume": [clip.volume.at(time)],
+        "framing.zoom": [framing.zoom.at(time)],
+        "framing.rotate": [framing.rotate.at(time)],
+        "framing.move": at(&framing.shift),
+        "framing.crop": at(&framing.crop),
+    });
     json!({
-           "source": timeline.sources[clip.source].name,
-           "layer": clip.layer,
-           "start": clip.frames.start,
-           "end": clip.frames.end,
-           "loops": clip.period.is_some(),
-    "sourceTimes": [clip.trim, clip.unwrapped_time(timeline.rate.seconds_of(clip.frames.end - clip.frames.start))],
-           "values": { "speed": [clip.speed.at(time)], "opacity": [clip.opacity.at(time)], "volume": [clip.volume.at(time)] },
-           "morph": clip.morph.as_ref().map(|own| morph(shown, index, own, moment)),
-           "effects": effects(&clip.effects, shown.document.list(&["clips", &index.to_string(), "effects"]), time),
-       })
+        "source": timeline.sources[clip.source].name,
+        "layer": clip.layer,
+        "start": clip.frames.start,
+        "end": clip.frames.end,
+        "loops": clip.period.is_some(),
+        "lastsToTheEnd": clip.lasts_to_the_end,
+        "sourceTimes": [clip.trim, clip.unwrapped_time(timeline.rate.seconds_of(clip.frames.end - clip.frames.start))],
+        "values": values,
+        "morph": clip.morph.as_ref().map(|own| morph(shown, index, own, moment)),
+        "effects": effects(&clip.effects, shown.document.list(&["clips", &index.to_string(), "effects"]), time),
+    })
 }
 
 fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value {

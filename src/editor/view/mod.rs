@@ -14,10 +14,11 @@ use super::session::{Session, Shown};
 use super::wording;
 use crate::animation::seconds;
 use crate::geometry::transform;
-use crate::media::Pattern;
+use crate::media::{Media, Pattern};
 use crate::prepare::Cutout;
 use crate::project::Document;
 use crate::project::node::Node;
+use crate::text::rounded;
 use crate::timeline::{Source, SourceKind};
 use serde_json::{Value, json};
 
@@ -80,23 +81,25 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
         morph.mesh.collisions.iter().flat_map(|collision| collision.points).map(|link| morph.links.name(source, link))
     });
     json!({
-           "clip": moment.clip,
-           "frame": moment.frame,
-           "project": without_points(document),
-           "canvas": [timeline.canvas.width, timeline.canvas.height],
-           "size": [timeline.size.width, timeline.size.height],
-           "view": timeline.size.corners().map(|corner| <[f64; 2]>::from(transform(&timeline.view, corner))),
-           "frames": timeline.frame_count,
-           "fps": timeline.rate.per_second(),
-    "antialias": timeline.settings.antialias,
-           "warnings": warnings,
-           "sources": (0..).zip(&timeline.sources).filter(|(_, own)| own.kind != SourceKind::Caption).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
-           "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
-           "closingClip": EditList::read(document, film).closing_clip(),
-           "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
-           "sides": moment.sides(timeline).iter().map(|own| sides::side(shown, own, details)).collect::<Value>(),
-           "collisions": collisions.collect::<Vec<_>>(),
-       })
+        "clip": moment.clip,
+        "frame": moment.frame,
+        "project": without_points(document),
+        "canvas": [timeline.canvas.width, timeline.canvas.height],
+        "size": [timeline.size.width, timeline.size.height],
+        "view": timeline.size.corners().map(|corner| <[f64; 2]>::from(transform(&timeline.view, corner))),
+        "frames": timeline.frame_count,
+        "fps": timeline.rate.per_second(),
+        "tempo": timeline.tempo.map(|tempo| json!({ "beat": seconds(tempo.beat), "first": seconds(tempo.first) })),
+        "captions": timeline.clips.iter().find_map(|clip| text_values(&film.media[clip.caption?])),
+        "antialias": timeline.settings.antialias,
+        "warnings": warnings,
+        "sources": (0..).zip(&timeline.sources).filter(|(_, own)| own.kind != SourceKind::Caption).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
+        "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
+        "closingClip": EditList::read(document, film).closing_clip(),
+        "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
+        "sides": moment.sides(timeline).iter().map(|own| sides::side(shown, own, details)).collect::<Value>(),
+        "collisions": collisions.collect::<Vec<_>>(),
+    })
 }
 
 /// The project as it is written, less the tables that may be huge.
@@ -116,6 +119,14 @@ fn table(node: &Node, value: impl Fn(&Node) -> Option<Value>) -> Value {
     node.entries().unwrap_or_default().iter().filter_map(|entry| Some((entry.key.to_string(), value(entry)?))).collect()
 }
 
+/// The numbers of a text's style, in the canvas's pixels.
+fn text_values(media: &Media) -> Option<Value> {
+    let text = media.drawing()?.text()?;
+    let (style, position) = (&text.style, <[f64; 2]>::from(text.position().map(rounded)));
+    let [outline_width, wrap] = [style.outline_width, style.wrap].map(Vec::from_iter);
+    Some(json!({ "size": [style.size], "position": position, "outline_width": outline_width, "wrap": wrap }))
+}
+
 fn source(source: &Source, cutout @ Cutout { media, .. }: &Cutout) -> Value {
     let kind = match &media.timing {
         _ if !media.has_picture() => "sound",
@@ -126,6 +137,8 @@ fn source(source: &Source, cutout @ Cutout { media, .. }: &Cutout) -> Value {
     json!({
         "name": source.name,
         "kind": kind,
+        "isGenerated": media.is_generated(),
+        "text": text_values(media),
         "size": [source.size.width, source.size.height],
         "seconds": media.timing.as_ref().map(|timing| seconds(timing.duration)),
         "hasSound": media.sound().is_some(),

@@ -72,6 +72,11 @@ impl FontChoice {
         ["ttf", "otf", "ttc", "otc", "woff", "woff2"].iter().any(is)
     }
 
+    /// Fails for a file that is no font.
+    pub fn check(&self) -> Result<()> {
+        self.face_among(&mut Database::new()).map(drop)
+    }
+
     /// Its face among `fonts`, to which a file is added. `None` if they have no such family.
     pub(super) fn face_among(&self, fonts: &mut Database) -> Result<Option<(ID, Weight)>> {
         match self {

@@ -57,9 +57,17 @@ pub struct Glyph {
     pub cluster: String,
 }
 
-#[derive(Default)]
+/// The room that a letter takes in its line.
+pub struct Cell {
+    pub letters: String,
+    /// Its left and right ends on the baseline.
+    pub ends: [Point; 2],
+}
+
 pub struct Lines {
     pub glyphs: Vec<Glyph>,
+    /// For each line that has any, from left to right.
+    pub cells: Vec<Vec<Cell>>,
     /// From the origin.
     pub extent: Point,
 }
@@ -157,10 +165,18 @@ impl Shaper {
     }
 
     pub fn lines(&mut self, width: Option<f64>, align: Align) -> Lines {
-        let (extent, mut glyphs) = (self.break_at(width), Vec::new());
+        let (extent, mut glyphs, mut cells) = (self.break_at(width), Vec::new(), Vec::new());
         for line in self.buffer.layout_runs() {
             let left = line.glyphs.iter().map(|glyph| glyph.x).fold(f32::MAX, f32::min);
             let indent = (extent.x - f64::from(line.line_w / EM)) * align.fraction();
+            let on_baseline = |x: f32| Point::new(indent + f64::from((x - left) / EM), (line.line_y / EM).into());
+            let cell = |glyph: &cosmic_text::LayoutGlyph| Cell {
+                letters: line.text.get(glyph.start..glyph.end).unwrap_or_default().to_lowercase(),
+                ends: [glyph.x, glyph.x + glyph.w].map(on_baseline),
+            };
+            let mut own: Vec<Cell> = line.glyphs.iter().filter(|glyph| glyph.w > 0.0).map(cell).collect();
+            own.sort_by(|a, b| a.ends[0].x.total_cmp(&b.ends[0].x));
+            cells.extend((!own.is_empty()).then_some(own));
             glyphs.extend(line.glyphs.iter().filter_map(|glyph| {
                 let (x, y) = ((glyph.x - left) / EM + glyph.x_offset, (line.line_y + glyph.y) / EM - glyph.y_offset);
                 Some(Glyph {
@@ -174,6 +190,6 @@ impl Shaper {
                 })
             }));
         }
-        Lines { glyphs, extent }
+        Lines { glyphs, cells, extent }
     }
 }

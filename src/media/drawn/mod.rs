@@ -3,6 +3,7 @@
 mod fonts;
 mod layout;
 mod paint;
+mod pairing;
 pub mod svg;
 mod text;
 

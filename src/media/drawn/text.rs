@@ -44,10 +44,17 @@ pub struct TextStyle {
     pub position: (Option<f64>, f64),
 }
 
+impl TextStyle {
+    /// In ems.
+    fn padding(&self) -> Point {
+        if self.backing.is_some() { BOX_PADDING } else { Point::zeros() }
+    }
+}
+
 pub struct Text {
-    style: TextStyle,
+    pub style: TextStyle,
     canvas: Size,
-    lines: Lines,
+    pub(super) lines: Lines,
     /// In pixels. It is less than the style's if that would not fit.
     em: f64,
     /// Around the lines, with the canvas's corner at 0 as in SVG.
@@ -58,7 +65,7 @@ impl Text {
     /// With warnings of fonts and glyphs that are missing.
     pub fn lay_out(text: &str, style: TextStyle, canvas: Size) -> Result<(Self, Vec<Error>)> {
         let (mut shaper, whole, align) = (Shaper::new(text, &style.font)?, canvas.extent(), style.align.fraction());
-        let padding = if style.backing.is_some() { BOX_PADDING } else { Point::zeros() };
+        let padding = style.padding();
         let (x, y) = (style.position.0.map(|x| x + 0.5), style.position.1 + 0.5);
         let wanted = Point::new(x.unwrap_or(whole.x * (MARGIN + (1.0 - 2.0 * MARGIN) * align)), y);
         let margin = (whole * MARGIN).inf(&wanted.inf(&(whole - wanted))).sup(&Point::zeros());
@@ -80,6 +87,17 @@ impl Text {
             (wanted - outer.component_mul(&Point::new(align, 0.5))).inf(&(whole - margin - outer)).sup(&margin);
         let block = Rect { low: corner + padding * em, high: corner + outer - padding * em };
         Ok((Self { style, canvas, lines, em, block }, shaper.warnings))
+    }
+
+    /// A place among its lines, in the canvas's pixels.
+    pub(super) fn on_canvas(&self, at: Point) -> Point {
+        (self.block.low + at * self.em).add_scalar(-0.5)
+    }
+
+    /// Where it has come to lie, as `position` would say it.
+    pub fn position(&self) -> Point {
+        let outer = self.lines.extent + 2.0 * self.style.padding();
+        self.on_canvas(outer.component_mul(&Point::new(self.style.align.fraction(), 0.5)) - self.style.padding())
     }
 
     /// It differs wherever the picture does.

@@ -18,12 +18,16 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+pub type Guard = Option<Box<dyn Fn(&Document, &Path) -> Result<()> + Send>>;
+
 pub struct Batch {
     pub template: Template,
     pub table: Table,
     /// The file of that, which no film may replace.
     pub table_file: Option<PathBuf>,
     pub encoding: Encoding,
+    /// It may refuse a row's project or output, before any file is looked at.
+    pub guard: Guard,
     /// Leaves out the rows whose films are there, unless they are known to be of something else.
     pub resume: bool,
     /// Whatever else changes the films, in any words.
@@ -62,7 +66,13 @@ impl Batch {
 
     fn film(&self, index: usize, cache: &Arc<Cache>) -> Result<(Film, Document, PathBuf)> {
         let (project, output) = self.template.filled(&self.table, index)?;
+        self.guard.iter().try_for_each(|guard| guard(&project, &output))?;
         Ok((Film(project.check()?.deferred(cache.clone())), project, output))
+    }
+
+    /// Those of the rows that have one.
+    pub fn outputs(&self) -> impl Iterator<Item = PathBuf> {
+        (0..self.table.rows.len()).filter_map(|index| Some(self.template.filled(&self.table, index).ok()?.1))
     }
 
     /// Also gives the row's film.

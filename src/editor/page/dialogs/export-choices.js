@@ -40,6 +40,10 @@ export const choices = {
   format: "mp4",
   /** @type {string | null} */
   stem: null,
+  /** Another shape to lay the film out on, such as "9:16". */
+  canvas: "",
+  /** A table, for each of whose rows there is a film. @type {string | null} */
+  table: null,
   /** Of the film's own size. */
   scale: 1,
   /** @type {string | null} */
@@ -51,8 +55,18 @@ export const choices = {
   part: null,
 };
 
+/** The film's own size, or that of the chosen shape with the same shorter side. @param {Film} film @returns {Pair} */
+export function fullSizeFor({ size, canvas }) {
+  if (!choices.canvas) return size;
+  const shape = choices.canvas.split(":").map(Number);
+  const side = (/** @type {number} */ axis) =>
+    2 * Math.round((Math.min(...canvas) * shape[axis]) / Math.min(...shape) / 2);
+  return [side(0), side(1)];
+}
+
 /** A side that follows from the other is made even, as codecs want. @param {Film} film @returns {Pair} */
-export function sizeFor({ size }) {
+export function sizeFor(film) {
+  const size = fullSizeFor(film);
   /** @param {number} own */
   const side = (own) => {
     const scaled = own * choices.scale;
@@ -78,12 +92,13 @@ export function setName(text) {
 }
 
 /** @param {State} state */
-export const stemFor = ({ name }) => choices.stem ?? name.replace(/\.\w+$/, "");
+export const stemFor = ({ name }) => choices.stem ?? name.replace(/\.\w+$/, "") + (choices.table ? "-{row}" : "");
 
 /** @param {State} state @param {Film} film @param {number} frame */
 export function requestFor(state, film, frame) {
   const { ending, codec, crf, isStill } = FORMATS[choices.format];
   const range = isStill ? [frame / film.fps, (frame + 1) / film.fps] : choices.range === "all" ? null : rangeFor(film);
   const video = { fps: isStill ? null : choices.fps, codec, crf: crf?.[choices.quality] };
-  return { do: "export", name: stemFor(state) + ending, size: sizeFor(film), range, ...video };
+  const layout = { canvas: choices.canvas ? fullSizeFor(film).join("x") : null, table: choices.table };
+  return { do: "export", name: stemFor(state) + ending, ...layout, size: sizeFor(film), range, ...video };
 }

@@ -1,16 +1,34 @@
 // Exporting: the choices, the question before a file is replaced, the progress, and the result.
 
+import { pickSome } from "../importing.js";
 import { stop } from "../playback/player.js";
 import { act, clearErrors, redraw, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField, sizeFields, withUnit } from "../ui/field.js";
 import { row } from "../ui/form.js";
-import { parseTime, rounded } from "../ui/numbers.js";
-import { button, menu, progressBar, toggle } from "../ui/widgets.js";
+import { parseMoment, rounded } from "../ui/numbers.js";
+import { button, iconButton, menu, progressBar, toggle } from "../ui/widgets.js";
 import { closeDialog, dialog, infoDialog, openDialog, submitButton } from "./dialog.js";
-import { FORMATS, QUALITIES, choices, rangeFor, requestFor, setName, sizeFor, stemFor } from "./export-choices.js";
+import {
+  FORMATS,
+  QUALITIES,
+  choices,
+  fullSizeFor,
+  rangeFor,
+  requestFor,
+  setName,
+  sizeFor,
+  stemFor,
+} from "./export-choices.js";
 
 const SCALES = [1, 0.75, 0.5, 0.25];
+const SHAPES = {
+  "": "As the film",
+  "16:9": "Wide, 16:9",
+  "9:16": "Upright, 9:16",
+  "1:1": "Square",
+  "4:5": "Upright, 4:5",
+};
 const RANGES = { all: "Whole film", morph: "This morph", part: "Part" };
 
 /** @param {string} label @param {string[][]} options @param {string} value @param {(value: string) => unknown} choose */
@@ -18,11 +36,11 @@ const menuRow = (label, options, value, choose) => row(label, null, menu(label, 
 
 /** @param {Film} film */
 function sizeRow(film) {
-  const fields = sizeFields(sizeFor(film), (axis, pixels) => (choices.scale = pixels / film.size[axis]));
+  const fields = sizeFields(sizeFor(film), (axis, pixels) => (choices.scale = pixels / fullSizeFor(film)[axis]));
   const scales = [...SCALES.map((scale) => [String(scale), `${100 * scale}%`]), ["", "Other"]];
   const now = SCALES.includes(choices.scale) ? String(choices.scale) : "";
   const usual = menu("Scale", scales, now, (scale) => (choices.scale = Number(scale) || choices.scale));
-  return row("Size", "The picture keeps its shape, which is set under Film", fields, usual);
+  return row("Size", "The picture keeps its shape", fields, usual);
 }
 
 /** @param {Film} film */
@@ -30,7 +48,7 @@ function rangeRow(film) {
   const fields = ["From", "To"].map((label, end) => {
     /** @param {number} seconds */
     const set = (seconds) => Object.assign(choices, { part: rangeFor(film).with(end, seconds), range: "part" });
-    return numberField(label, rangeFor(film)[end], set, { unit: "s", parse: (text) => parseTime(text, film.fps) });
+    return numberField(label, rangeFor(film)[end], set, { unit: "s", parse: (text) => parseMoment(text, film) });
   });
   const offered = Object.entries(RANGES).filter(([name]) => name !== "morph" || film.clips[film.clip].morph);
   const usual = menu("Range", offered, choices.range, (range) => Object.assign(choices, { range }));
@@ -46,6 +64,22 @@ function transparencyRow(film) {
   return row("Transparent", "The film's background", box, h("span.faint", "where there is no picture"));
 }
 
+function tableRow() {
+  const choose = async () => {
+    const names = await pickSome();
+    choices.table = names.find((name) => /\.(csv|tsv|txt)$/i.test(name)) ?? choices.table;
+    redraw();
+  };
+  const clear = () => {
+    choices.table = null;
+    redraw();
+  };
+  const help = "One film for each row of a CSV table. {column} stands for a cell, in the name and in texts";
+  const title = "Choose the table, together with any files that it names";
+  const chooser = button(choices.table ?? "Choose a table…", choose, { class: "file", title, "aria-label": "Table" });
+  return row("For each row", help, chooser, choices.table && iconButton("close", "Use no table", clear));
+}
+
 /** @param {State} state @param {Film} film */
 function choicesDialog(state, film) {
   const { ending, crf, isStill, isOpaque } = FORMATS[choices.format];
@@ -57,11 +91,13 @@ function choicesDialog(state, film) {
   const body = [
     menuRow("Format", formats, choices.format, (format) => (choices.format = format)),
     row("Name", null, h("label.number.name", name, h("span", ending.replace("%04d", "0000")))),
+    menuRow("Shape", Object.entries(SHAPES), choices.canvas, (canvas) => (choices.canvas = canvas)),
     sizeRow(film),
     !isStill && row("Frame rate", null, withUnit(rate, "fps")),
     !isStill && rangeRow(film),
     crf && menuRow("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
     !isOpaque && transparencyRow(film),
+    tableRow(),
     h("p.faint", `It is written beside the project, in ${state.folder}`),
   ];
   const buttons = [button("Cancel", closeDialog), submitButton("Export", { autofocus: true })];

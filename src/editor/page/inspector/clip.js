@@ -3,33 +3,40 @@
 import { arrange } from "../arranging.js";
 import { commands } from "../commands.js";
 import { sourceOf } from "../selection.js";
-import { clipOwner, plainOwner } from "../settings.js";
-import { store } from "../store.js";
+import { clipOwner, settingOf, sourceOwner } from "../settings.js";
+import { edit, notify, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
-import { section } from "../ui/form.js";
-import { clockTime, parseTime } from "../ui/numbers.js";
-import { commandButton } from "../ui/widgets.js";
-import { switchShowing, tableView } from "./controls.js";
+import { row, section } from "../ui/form.js";
+import { clockTime, count, parseMoment, parseTime } from "../ui/numbers.js";
+import { button, commandButton, toggle } from "../ui/widgets.js";
+import { settingView, switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
 
 /** @param {Film} film @param {Control} control @param {number} seconds @param {(seconds: number) => unknown} set */
-export const timeField = (film, { label, unit, range }, seconds, set) =>
-  numberField(label, seconds, set, { unit, range, parse: (text) => parseTime(text, film.fps) });
+export function timeField(film, { name, label, unit, range }, seconds, set) {
+  const parse = name === "start" ? parseMoment : parseTime;
+  return numberField(label, seconds, set, { unit, range, parse: (text) => parse(text, film) });
+}
 
 /** @param {Source} source */
-export function summaryOf({ kind, size, seconds, hasSound }) {
+export function summaryOf({ kind, size, seconds, hasSound, isGenerated, text }) {
+  if (isGenerated) return text ? "text" : "colour";
   const name = kind === "still" ? "picture" : kind;
   const parts = [name, kind !== "sound" && size.join("×"), seconds !== null && clockTime(seconds)];
   return [...parts, hasSound && kind !== "sound" && "with sound"].filter(Boolean).join(" · ");
 }
 
 /** The controls that matter for a source. @param {Film} film @param {Source} source @param {Control[]} controls */
-function applicable(film, { name, kind, hasSound }, controls) {
+function applicable(film, { name, kind, hasSound, isGenerated, text }, controls) {
   const written = film.project.sources[name];
   /** @type {Record<string, unknown>} */
   const has = {
     picture: kind !== "sound",
+    fitted: kind !== "sound" && !isGenerated,
+    file: !isGenerated,
+    generated: isGenerated,
+    text,
     footage: kind !== "still",
     frames: kind === "video" || kind === "sequence",
     video: kind === "video",
@@ -38,7 +45,42 @@ function applicable(film, { name, kind, hasSound }, controls) {
     landmarks: written.points,
     key: written.key,
   };
-  return controls.filter(({ needs }) => !needs || has[needs]);
+  return withoutIdleGradient(controls, written).filter(({ needs }) => !needs || has[needs]);
+}
+
+/** One colour runs no way. @param {Control[]} controls @param {any} written The table that they are of. */
+export const withoutIdleGradient = (controls, written) =>
+  controls.filter(({ name }) => name !== "gradient" || Array.isArray(written?.color));
+
+/** What makes the pictures of a sequence alike. */
+const LOOKS = ["fit", "anchor", "fill", "caption", "match_color"];
+
+/** Gives those to the other pictures of a clip's layer. @param {Film} film @param {number} index */
+function shareButton(film, index) {
+  const isPicture = (/** @type {Clip} */ clip) =>
+    sourceOf(film, clip).kind !== "sound" && !sourceOf(film, clip).isGenerated;
+  const others = film.clips.flatMap((clip, other) =>
+    other !== index && clip.layer === film.clips[index].layer && isPicture(clip) ? [other] : [],
+  );
+  /** @param {Film} then @returns {Change[]} */
+  const changes = ({ project }) =>
+    others.flatMap((other) =>
+      LOOKS.map((key) => /** @type {Change} */ ([["clips", String(other), key], project.clips[index][key] ?? null])),
+    );
+  const share = async () => (await edit(changes)) && notify(`Given to ${count(others.length, "other clip")}.`);
+  const title = "Gives its fit, fill, caption and colour matching to the other pictures of its layer";
+  return (
+    isPicture(film.clips[index]) && others.length > 0 && row("", null, button("Use for all pictures", share, { title }))
+  );
+}
+
+/** For the only clip of its layer, where the film has others. @param {Film} film @param {number} index */
+function restRow(film, index) {
+  const { layer, start, end, lastsToTheEnd } = film.clips[index];
+  const canRest = film.clips.every((other, own) => own === index || other.layer !== layer) && film.clips.length > 1;
+  const set = (/** @type {boolean} */ isOn) =>
+    setValue(["clips", String(index), "duration"], isOn ? "rest" : `${end - start}f`);
+  return canRest && row("To the end", "It lasts as long as the other clips", toggle("To the end", lastsToTheEnd, set));
 }
 
 /** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, ControlView>} */
@@ -73,12 +115,31 @@ export function clipView(film, index) {
   const sourceControls = applicable(film, source, store.controls.source);
   const timing = { ...timingControls(film, index), loop: switchShowing(film.clips[index].loops) };
   const settings = tableView(film, clipOwner(film, index), clipControls, "More about the clip", timing);
-  const sourceSettings = tableView(film, plainOwner(["sources", source.name]), sourceControls, "More about the source");
+  const sourceSettings = tableView(film, sourceOwner(source.name), sourceControls, "More about the source");
+  const framing = store.controls.framing.map((control) =>
+    settingView(film, settingOf(film, clipOwner(film, index), control)),
+  );
+  const sourceCard = section(
+    source.text ? "Text" : "Source",
+    null,
+    !source.text && h("p.faint", summaryOf(source)),
+    sourceSettings,
+  );
+  const [usual, rare] = settings;
   return h(
     "div",
     { key: `clip ${index}` },
-    section(source.name, commandButton(commands.removeClip), settings),
-    source.kind !== "sound" && effectsView(film, index),
-    section("Source", null, h("p.faint", summaryOf(source)), sourceSettings),
+    // What a text says is what there is to change about it.
+    source.isGenerated && sourceCard,
+    section(
+      source.name,
+      commandButton(commands.removeClip),
+      usual,
+      restRow(film, index),
+      shareButton(film, index),
+      rare,
+    ),
+    source.kind !== "sound" && [section("Framing", null, framing), effectsView(film, index)],
+    !source.isGenerated && sourceCard,
   );
 }

@@ -4,10 +4,11 @@ import { pickOne } from "../importing.js";
 import { settingOf } from "../settings.js";
 import { setValue, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
-import { field, withUnit } from "../ui/field.js";
+import { field, numberField, withUnit } from "../ui/field.js";
 import { fold, row } from "../ui/form.js";
-import { rounded } from "../ui/numbers.js";
-import { button, humanised, iconButton, liveInput, menu, toggle } from "../ui/widgets.js";
+import { isInBeats, parseTime, rounded } from "../ui/numbers.js";
+import { button, humanised, iconButton, menu, toggle } from "../ui/widgets.js";
+import { colour, colourOrSwitch, colours } from "./colours.js";
 import { easeControl } from "./ease.js";
 import { numericRows } from "./numeric.js";
 
@@ -15,6 +16,9 @@ import { numericRows } from "./numeric.js";
 const CHOICES = {
   contain: "Fit inside",
   cover: "Fill and crop",
+  subject: "Subject",
+  blur: "Its blurred self",
+  center: "Centre",
   bt601: "BT.601",
   bt709: "BT.709",
   bt2020: "BT.2020",
@@ -29,16 +33,6 @@ const CHOICES = {
   all: "Subtitles and all",
 };
 
-/** @type {Record<string, string>} */
-const NAMED_COLOURS = { black: "#000000", white: "#ffffff", green: "#00ff00", blue: "#0000ff" };
-
-/** @param {string} written */
-function asSixDigits(written) {
-  const digits =
-    NAMED_COLOURS[written] ?? (written.length === 4 ? written.replace(/\w/g, "$&$&") : written.slice(0, 7));
-  return /^#[\da-f]{6}$/i.test(digits) ? digits : "#000000";
-}
-
 /** @type {ControlView} */
 function choice({ control, path }, value) {
   const choices = control.choices.map((name) => [name, CHOICES[name] ?? humanised(name)]);
@@ -46,23 +40,6 @@ function choice({ control, path }, value) {
   const known = control.choices.find((name) => name.replace("-", "_") === String(value).replace("-", "_"));
   const written = (/** @type {string} */ name) => (/^(true|false)$/.test(name) ? name === "true" : name || null);
   return menu(control.label, choices, known ?? "", (chosen) => setValue(path, written(chosen)));
-}
-
-/** @type {ControlView} */
-function colour({ control, path }, value) {
-  // A colour key is nothing without its colour.
-  const isOptional = control.default === null;
-  const clear = () => setValue(isOptional ? path.slice(0, -1) : path, null);
-  const props = { type: "color", "aria-label": `${control.label} picker` };
-  const well = liveInput(props, asSixDigits(value ?? "green"), (picked, gesture) => setValue(path, picked, gesture));
-  const commit = (/** @type {string} */ typed) => (typed.trim() ? setValue(path, typed.trim()) : clear());
-  const text = field(control.label, value ?? "", commit, { placeholder: "none" });
-  const none = isOptional
-    ? iconButton("close", "Remove no colour", clear, { disabled: !value })
-    : iconButton("close", "Transparent", () => setValue(path, "transparent"), {
-        "aria-pressed": value === "transparent",
-      });
-  return [well, text, none];
 }
 
 /** @type {ControlView} */
@@ -90,6 +67,44 @@ function rate({ control, path }, value, film) {
   return withUnit(field(control.label, String(value ?? ""), commit, { placeholder }), control.unit);
 }
 
+/** @type {Record<string, string>} */
+const PLACEHOLDERS = { caption: "none; try {name} or {date}", font: "Noto Sans; try bold, or serif" };
+
+/** @type {ControlView} */
+function text({ control, path }, value) {
+  const { name, label, help } = control;
+  // A text is nothing without its key, but may be empty.
+  const commit = (/** @type {string} */ typed) => setValue(path, name === "text" ? typed : typed.trim() || null);
+  const more = name === "text" ? { rows: 2, title: "Shift+Enter starts a new line" } : { title: help };
+  const choose = () => pickOne().then((file) => file && setValue(path, file));
+  return [
+    field(label, String(value ?? ""), commit, { placeholder: PLACEHOLDERS[name], ...more }),
+    name === "font" && iconButton("media", "Choose a font's file", choose),
+  ];
+}
+
+/** A length of time. One that is typed in beats stays in beats. @type {ControlView} */
+function time({ control, path }, value, film) {
+  const { label, unit, range } = control;
+  /** @type {string | null} */
+  let beats = null;
+  /** @param {string} typed */
+  const parse = (typed) => {
+    beats = isInBeats(typed) ? typed.trim().replace(",", ".") : null;
+    return parseTime(typed, film);
+  };
+  const set = (/** @type {number} */ seconds) => setValue(path, beats ?? (seconds || null));
+  return numberField(label, parseTime(value, film), set, { unit, range, parse, clear: () => setValue(path, null) });
+}
+
+/** Whose colours a clip takes. @type {ControlView} */
+function reference({ control, path }, value, film) {
+  const pictures = film.sources.filter(({ kind, isGenerated }) => kind !== "sound" && !isGenerated);
+  const named = pictures.map(({ name }) => [JSON.stringify(name), `As ${name}`]);
+  const choices = [["false", "Off"], ["true", "As its neighbours"], ...named];
+  return menu(control.label, choices, JSON.stringify(value), (chosen) => setValue(path, JSON.parse(chosen) || null));
+}
+
 /** For a switch whose default depends on other settings. @param {boolean} isOn @returns {ControlView} */
 export const switchShowing =
   (isOn) =>
@@ -100,6 +115,11 @@ export const switchShowing =
 const CONTROL_VIEWS = {
   choice,
   color: colour,
+  colors: colours,
+  "color or switch": colourOrSwitch,
+  text,
+  time,
+  reference,
   path: file,
   rate,
   switch: (setting, value, film) => switchShowing(value)(setting, value, film),

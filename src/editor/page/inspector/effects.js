@@ -55,7 +55,8 @@ export function effectsView(film, clip) {
       });
     const remove = iconButton("remove", "Remove the effect", () => setValue(owner.path, null));
     const tools = [swap("up", index - 1), swap("down", index + 1), remove];
-    const rows = [...settings, settingOf(film, owner, edgeControl(declaration))].map((setting) =>
+    const edge = declaration.edge ? [settingOf(film, owner, edgeControl(declaration))] : [];
+    const rows = [...settings, ...edge].map((setting) =>
       settingView(film, setting, setting.control.name === "grid" ? gridSize : undefined),
     );
     const { name, help } = declaration;

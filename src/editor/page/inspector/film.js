@@ -1,13 +1,13 @@
 // The settings of the whole film, and the list of its sources.
 
 import { addNamed } from "../importing.js";
-import { plainOwner } from "../settings.js";
+import { plainOwner, textOwner } from "../settings.js";
 import { edit, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { sizeFields } from "../ui/field.js";
 import { section } from "../ui/form.js";
 import { iconButton, menu } from "../ui/widgets.js";
-import { summaryOf } from "./clip.js";
+import { summaryOf, withoutIdleGradient } from "./clip.js";
 import { switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
 
@@ -22,7 +22,7 @@ const CANVASES = {
 /** @type {ControlView} */
 function canvasSize({ path }, _, film) {
   const fields = sizeFields(film.canvas, (axis, pixels) => edit((then) => [[path, then.canvas.with(axis, pixels)]]));
-  const pictures = film.sources.filter(({ kind }) => kind !== "sound");
+  const pictures = film.sources.filter(({ kind, isGenerated }) => kind !== "sound" && !isGenerated);
   const own = Object.fromEntries(pictures.toReversed().map(({ name, size }) => [size.join("x"), `As ${name}`]));
   const choices = Object.entries({ ...own, ...CANVASES, "": "Other" });
   const now = choices.find(([size]) => size === film.canvas.join("x"))?.[0] ?? "";
@@ -38,7 +38,8 @@ function sourceRow(film, source) {
   return h(
     ".line.listed",
     h("span.name", { title: summaryOf(source) }, name),
-    iconButton("add", `Add ${name} to the end of the film`, () => addNamed([film.project.sources[name].path])),
+    !source.isGenerated &&
+      iconButton("add", `Add ${name} to the end of the film`, () => addNamed([film.project.sources[name].path])),
     iconButton("remove", removal, () => setValue(["sources", name], null), { disabled: isUsed }),
   );
 }
@@ -46,8 +47,23 @@ function sourceRow(film, source) {
 /** @param {Film} film */
 export function filmView(film) {
   const own = { size: canvasSize, antialias: switchShowing(film.antialias) };
-  const output = tableView(film, plainOwner(["output"]), store.controls.output, "Quality", own);
+  const controls = store.controls.output.filter(({ needs }) => needs !== "tempo" || film.tempo);
+  const output = tableView(film, plainOwner(["output"]), controls, "Quality", own);
+  const style = withoutIdleGradient(store.controls.captions, film.project.captions);
+  const captions =
+    film.captions &&
+    tableView(
+      film,
+      textOwner(["captions"], (then) => then.captions),
+      style,
+      "More about the captions",
+    );
   const sources = film.sources.map((source) => sourceRow(film, source));
-  const cards = [section("Output", null, output), effectsView(film, null), section("Sources", null, sources)];
+  const cards = [
+    section("Output", null, output),
+    captions && section("Captions", null, captions),
+    effectsView(film, null),
+    section("Sources", null, sources),
+  ];
   return h("div", { key: "film" }, ...cards);
 }

@@ -30,7 +30,7 @@ export function keysInForce(film, { path, control }) {
 /** @param {Film} film @param {Setting} setting @param {number[]} samples At even steps. */
 export function graph(film, setting, samples) {
   const { owner, control, path } = setting;
-  const clock = new Clock(owner, film.fps);
+  const clock = new Clock(owner, film);
   const keys = keysInForce(film, setting);
   const width = Math.max(sizeOf(String(path))[0] - 2 * MARGIN, 1);
   const [low, high] = [Math.min(0, ...samples), Math.max(1, ...samples)];

@@ -24,7 +24,7 @@ function curveView(film, setting, curves) {
   const { label, help, unit, range } = control;
   /** @param {number} value */
   const set = (value) =>
-    edit((then) => [[path, new Clock(owner, then.fps).withKey(keysInForce(then, setting), frame, value)]]);
+    edit((then) => [[path, new Clock(owner, then).withKey(keysInForce(then, setting), frame, value)]]);
   const written = writtenAt(film, path);
   const reset = iconButton("reset", `Usual ${label.toLowerCase()}`, () => setValue(path, null), {
     disabled: written === undefined,

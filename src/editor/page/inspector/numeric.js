@@ -14,13 +14,16 @@ import { easeControl } from "./ease.js";
 
 /** How a percentage typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
 function percentParser(film, { kind }, axis) {
-  const whole = kind === "position" ? film.canvas[axis] : kind.includes("length") ? Math.min(...film.canvas) : NaN;
+  const isAlongAxis = kind === "position" || kind === "shift";
+  const whole = isAlongAxis ? film.canvas[axis] : kind.includes("length") ? Math.min(...film.canvas) : NaN;
   const origin = kind === "position" ? -0.5 : 0;
   return (/** @type {string} */ text) =>
     text.trim().endsWith("%") ? origin + (whole * parseNumber(text.trim().slice(0, -1))) / 100 : NaN;
 }
 
-/** One number, or a pair. @param {Film} film @param {Setting} setting @param {number[]} numbers */
+const SIDES = ["left", "top", "right", "bottom"];
+
+/** One number, a pair, or one for each side. @param {Film} film @param {Setting} setting @param {number[]} numbers */
 function numberLines(film, setting, numbers) {
   const { control, path } = setting;
   const isPair = numbers.length === 2;
@@ -29,14 +32,15 @@ function numberLines(film, setting, numbers) {
   const isLinked =
     isPair && !Array.isArray(written?.[0]?.value ?? written) && numbers[0] === numbers[1] && numbers[0] !== 0;
   const lines = (numbers.length ? numbers : [undefined]).map((value, axis) => {
-    const label = isPair ? `${control.label} ${"xy"[axis]}` : control.label;
+    const part = control.kind === "sides" ? SIDES[axis] : isPair && "xy"[axis];
+    const label = part ? `${control.label} ${part}` : control.label;
     /** @param {number} number @param {number} [gesture] */
     const set = (number, gesture) => {
       // The clip's length follows a plain speed.
       if (control.name === "speed" && !isKeyed(written) && number > 0 && value) {
         return arrange("speed", { clip: Number(path[1]), speed: number }, gesture);
       }
-      const standsAlone = !isPair || (isLinked && axis === 0);
+      const standsAlone = !part || (isLinked && axis === 0);
       return changeNumbers(setting, (old) => (standsAlone ? [number] : old.with(axis, number)), gesture);
     };
     const options = {
@@ -47,11 +51,11 @@ function numberLines(film, setting, numbers) {
       clear: control.required ? undefined : () => setValue(path, null),
       placeholder: "auto",
     };
-    const axisName = isPair && control.usual && h("small.faint", "xy"[axis]);
+    const axisName = part && (control.usual || !isPair) && h("small.faint.part", part);
     const track = control.usual && slider(label, control.usual, value ?? control.usual[0], set);
     return h(".line", axisName, track, numberField(label, value, set, options));
   });
-  return h(control.usual ? ".stack" : ".line", lines);
+  return h(control.usual || numbers.length > 2 ? ".stack" : ".line", lines);
 }
 
 /** Many numbers, as rows of text. @param {Setting} setting @param {number[]} numbers */
@@ -78,7 +82,7 @@ function numberList(setting, numbers) {
 /** @param {Film} film @param {Setting} setting */
 function keyButton(film, setting) {
   const { owner, control, path, frame } = setting;
-  const clock = new Clock(owner, film.fps);
+  const clock = new Clock(owner, film);
   const keys = channelsOf(writtenAt(film, path), path).flatMap((channel) => channel.keys);
   const isOnKey = keys.some((key) => clock.isOn(key, frame));
   const more = { class: classesOf({ "key-button": true, keyed: keys.length }), "aria-pressed": isOnKey };
@@ -87,7 +91,7 @@ function keyButton(film, setting) {
 
 /** The easing from the key at or before the playhead, and the way to the keys around it. @param {Film} film @param {Setting} setting */
 export function keyRow(film, { owner, control, path, frame }) {
-  const clock = new Clock(owner, film.fps);
+  const clock = new Clock(owner, film);
   const channels = channelsOf(writtenAt(film, path), path);
   if (!channels.length) return null;
   /** The last key has no segment after it, so there the one that leads to it is meant. @param {Key[]} keys */

@@ -1,8 +1,9 @@
-// The rendered frame, with handles for the effects' positions and sizes.
+// The rendered frame, with handles for the effects' positions and sizes, and for framing and text.
 
 import { cachedFrame, viewing } from "../playback/frames.js";
 import { player } from "../playback/player.js";
-import { changeNumbers, effectsOf, numbersOf } from "../settings.js";
+import { changeNumbers, clipOwner, effectsOf, numbersOf, settingOf, sourceOwner } from "../settings.js";
+import { sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { rounded } from "../ui/numbers.js";
@@ -14,7 +15,7 @@ import { Surface } from "./surface.js";
 
 /**
  * On the canvas. One that goes `around` a point sets a radius.
- * @typedef {{at: Pair, around?: Pair, label: string, move: (to: Pair, gesture: number) => unknown}} Handle
+ * @typedef {{at: Pair, around?: Pair, places?: boolean, label: string, move: (to: Pair, gesture: number) => unknown}} Handle
  */
 
 const surface = new Surface();
@@ -26,7 +27,7 @@ export const viewerViewport = (film) => new Viewport(viewerCamera, film.size, si
 /** @param {Film} film @param {Setting} setting @param {Values} values Of its effect. @returns {Handle[]} */
 function handlesOf(film, setting, values) {
   const { name, kind, label } = setting.control;
-  if (name === "radius") {
+  if (name === "radius" && values.center) {
     const around = /** @type {Pair} */ (values.center);
     const reach = values.radius[0] / Math.SQRT2;
     /** @type {Handle["move"]} */
@@ -42,7 +43,23 @@ function handlesOf(film, setting, values) {
   }));
 }
 
-/** Those of the effects that the inspector shows. @param {Film} film @param {Viewport} viewport */
+/** The one that moves a text, or else a clip's picture. @param {Film} film @param {number} index @returns {Handle[]} */
+function placingHandles(film, index) {
+  const { name, kind, text } = sourceOf(film, film.clips[index]);
+  /** @param {Control[]} controls @param {string} wanted */
+  const named = (controls, wanted) => /** @type {Control} */ (controls.find((control) => control.name === wanted));
+  const setting = text
+    ? settingOf(film, sourceOwner(name), named(store.controls.source, "position"))
+    : settingOf(film, clipOwner(film, index), named(store.controls.framing, "framing.move"));
+  const origin = /** @type {Pair} */ (text ? [0, 0] : film.canvas.map((side) => (side - 1) / 2));
+  /** @type {Handle["move"]} */
+  const move = (to, gesture) =>
+    changeNumbers(setting, () => to.map((at, axis) => rounded(at - origin[axis], 1)), gesture);
+  const at = plus(origin, /** @type {Pair} */ (numbersOf(film, setting)));
+  return kind === "sound" ? [] : [{ at, label: `Drag to move the ${text ? "text" : "picture"}`, move, places: true }];
+}
+
+/** Those of the clip and the effects that the inspector shows. @param {Film} film @param {Viewport} viewport */
 function handles(film, viewport) {
   if (store.tab === "morph" || player.isPlaying) return null;
   const { effects } = effectsOf(film, store.tab === "clip" ? store.clip : null);
@@ -51,7 +68,7 @@ function handles(film, viewport) {
   /** @param {Pair} at @returns {Pair} */
   const toScreen = ([x, y]) => [viewport.left + (x - left) * scale, viewport.top + (y - top) * scale];
   /** @param {Handle} handle */
-  const draw = ({ at, around, label, move }) => {
+  const draw = ({ at, around, places, label, move }) => {
     const [cx, cy] = toScreen(at);
     const centre = around && toScreen(around);
     const onpointerdown = dragListener({
@@ -59,13 +76,16 @@ function handles(film, viewport) {
     });
     return [
       centre && h("circle.ring", { cx: centre[0], cy: centre[1], r: distance(centre, [cx, cy]) }),
-      h("circle.grip.handle", { cx, cy, r: 6, onpointerdown }, h("title", label)),
+      places
+        ? h("rect.grip.placer", { x: cx - 8, y: cy - 8, width: 16, height: 16, onpointerdown }, h("title", label))
+        : h("circle.grip.handle", { cx, cy, r: 6, onpointerdown }, h("title", label)),
     ];
   };
   const all = effects.flatMap(({ owner, settings }) =>
     settings.flatMap((own) => handlesOf(film, own, owner.values(film))),
   );
-  return h("svg", all.map(draw));
+  const placing = store.tab === "clip" ? placingHandles(film, Math.min(store.clip, film.clips.length - 1)) : [];
+  return h("svg", [...placing, ...all].map(draw));
 }
 
 /** @param {Film} film */

@@ -124,7 +124,7 @@ export function stretchMorph(start, scale, { clip, index }, morph, edge) {
   const sign = edge === "end" ? 1 : -1;
   /** @param {Pair} by */
   const plan = (by) => {
-    const length = Math.max(morph.end - morph.start + sign * scale.travel(by[0], []), 1);
+    const length = Math.max(morph.end - morph.start + scale.travel(sign * by[0], [], [morph.end]), 1);
     const first = edge === "end" ? morph.start : morph.end - length;
     const span = { start: first, end: first + length };
     return { layer: clip.layer, span, length, text: `Morph of ${inSeconds(film, length)}` };

@@ -27,7 +27,8 @@ let dragged = null;
 function diamond(scale, span, { id, frame, ease, choose, move }) {
   const shown = dragged?.id === id ? dragged.frame : frame;
   /** @param {Pair} by */
-  const target = (by) => clamp(Math.round(frame) + scale.travel(by[0], []), span.start, span.end - 1);
+  const target = (by) =>
+    clamp(Math.round(frame) + scale.travel(by[0], [], [Math.round(frame)]), span.start, span.end - 1);
   const onpointerdown = dragListener({
     press: choose,
     move: (by) => (dragged = { id, frame: target(by) }),
@@ -52,7 +53,7 @@ function lane(name, title, scale, span, ...children) {
 
 /** @param {Scale} scale @param {Setting} setting @param {string} whose @param {() => void} reveal Shows it in the inspector. */
 function settingLanes(scale, { owner, control, path }, whose, reveal) {
-  const clock = new Clock(owner, scale.film.fps);
+  const clock = new Clock(owner, scale.film);
   return channelsOf(writtenAt(scale.film, path), path).map((channel) => {
     /** @param {Key} key @param {number} index @returns {Diamond} */
     const described = (key, index) => ({
@@ -96,7 +97,13 @@ function ownerLanes(scale, clip) {
   );
   if (clip === null) return effects;
   return [
-    ...tableLanes(scale, clipOwner(film, clip), store.controls.clip, film.clips[clip].source, reveal),
+    ...tableLanes(
+      scale,
+      clipOwner(film, clip),
+      [...store.controls.clip, ...store.controls.framing],
+      film.clips[clip].source,
+      reveal,
+    ),
     ...effects,
   ];
 }

@@ -13,6 +13,9 @@ const WIDEST_FRAME = 40;
 /** Browsers lay out nothing much wider. */
 const WIDEST_FILM = 1e7;
 const SNAP_DISTANCE = 7;
+/** Where beats would stand closer than this, only every fourth is shown, and so on. */
+const BEAT_ROOM = 12;
+export const BEATS_IN_A_BAR = 4;
 
 export const scroll = {
   zoom: 1,
@@ -52,14 +55,29 @@ export class Scale {
     return this.x(end) >= this.visible[0] && this.x(start) <= this.visible[1];
   }
 
+  /** Those that are shown from one frame to another, and the next on each side. @param {number} from @param {number} to */
+  beats(from, to) {
+    const { tempo, fps } = this.film;
+    if (!tempo) return [];
+    const crowding = Math.log(BEAT_ROOM / (tempo.beat * fps * this.perFrame)) / Math.log(BEATS_IN_A_BAR);
+    const step = BEATS_IN_A_BAR ** Math.max(Math.ceil(crowding), 0);
+    const [first, last] = [from, to].map((frame) => Math.max((frame / fps - tempo.first) / tempo.beat / step, 0));
+    return Array.from({ length: Math.ceil(last) - Math.floor(first) + 1 }, (_, index) => {
+      const number = (Math.floor(first) + index) * step;
+      return { number, frame: Math.round((tempo.first + number * tempo.beat) * fps) };
+    });
+  }
+
   /**
-   * Whole frames for a drag of so many pixels. Any of `edges` snaps to the playhead and to the ends of clips.
-   * @param {number} pixels @param {number[]} edges
+   * Whole frames for a drag of so many pixels. Any of `edges` snaps to the playhead and to the ends of clips, and any
+   * of `onBeat` to the beats.
+   * @param {number} pixels @param {number[]} edges @param {number[]} [onBeat]
    */
-  travel(pixels, edges) {
+  travel(pixels, edges, onBeat = edges) {
     const frames = pixels / this.perFrame;
     const marks = [store.frame, ...this.film.clips.flatMap(({ start, end }) => [start, end])];
-    const snaps = edges.flatMap((edge) => marks.map((mark) => mark - edge)).filter((own) => own !== 0);
+    const toBeats = onBeat.flatMap((edge) => this.beats(edge + frames, edge + frames).map(({ frame }) => frame - edge));
+    const snaps = [...toBeats, ...edges.flatMap((edge) => marks.map((mark) => mark - edge))].filter((own) => own !== 0);
     const offBy = (/** @type {number} */ own) => Math.abs(own - frames) * this.perFrame;
     return (
       snaps.filter((own) => offBy(own) < SNAP_DISTANCE).sort((a, b) => offBy(a) - offBy(b))[0] ?? Math.round(frames)

@@ -3,13 +3,13 @@
 import { cachedSpans } from "../playback/frames.js";
 import { goTo } from "../selection.js";
 import { redraw, store } from "../store.js";
-import { h } from "../ui/dom.js";
+import { classesOf, h } from "../ui/dom.js";
 import { clockTime } from "../ui/numbers.js";
 import { pointerIn, trackPointer } from "../ui/pointer.js";
 import { observeSize } from "../ui/sizes.js";
 import { clipLanes } from "./clips.js";
 import { keyLanes } from "./key-lanes.js";
-import { HEADER_WIDTH, Scale, scroll } from "./scale.js";
+import { BEATS_IN_A_BAR, HEADER_WIDTH, Scale, scroll } from "./scale.js";
 
 /** Seconds between the ruler's numbers, which stand at least so many pixels apart. */
 const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 14400];
@@ -30,6 +30,18 @@ function ruler(scale) {
   const ready = cachedSpans().map((span) => h(".ready", { style: scale.style(span), title: "Ready to play" }));
   const knob = h(".knob", { style: { left: scale.x(store.frame) } });
   return h(".lane.ruler", h(".head"), h(".body", h("div", ticks), h("div", ready), knob));
+}
+
+/** Lines through all lanes. @param {Scale} scale */
+function beatLines(scale) {
+  const [from, to] = scale.visible.map((x) => scale.frameAt(x));
+  const inView = scale.beats(from, to).filter(({ frame }) => frame >= from && scale.x(frame) < scale.width);
+  return inView.map(({ number, frame }) =>
+    h(".beat", {
+      class: classesOf({ downbeat: number % BEATS_IN_A_BAR === 0 }),
+      style: { left: HEADER_WIDTH + scale.x(frame) },
+    }),
+  );
 }
 
 /** Scrolls to the playhead when it has gone out of view. @param {Scale} scale */
@@ -76,6 +88,7 @@ export function timelineView(film) {
     ruler(scale),
     h("div", clipLanes(scale)),
     h("div", keyLanes(scale)),
+    h("div", beatLines(scale)),
     h(".playhead", { style: { left: HEADER_WIDTH + scale.x(store.frame) } }),
   );
   return h(".scroller", scroller, lanes);

@@ -39,6 +39,7 @@ export function commitIfGone() {
 
 /** @param {KeyboardEvent & {target: HTMLInputElement}} event */
 function onkeydown(event) {
+  if (event.key === "Enter" && event.shiftKey && event.target.tagName === "TEXTAREA") return event.stopPropagation();
   if (event.key === "Escape" && typing) {
     typing = null;
     event.preventDefault();
@@ -55,13 +56,13 @@ function onkeydown(event) {
 }
 
 /**
- * `commit` may throw, to refuse the text.
+ * `commit` may throw, to refuse the text. With `rows` among the rest it takes several lines.
  * @param {string} label @param {string} value @param {(text: string) => unknown} commit
  * @param {Record<string, any>} [more]
  */
 export function field(label, value, commit, more) {
-  return h("input", {
-    type: "text",
+  return h(more?.rows ? "textarea" : "input", {
+    type: more?.rows ? null : "text",
     "aria-label": label,
     autocomplete: "off",
     spellcheck: "false",

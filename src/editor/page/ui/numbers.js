@@ -21,13 +21,23 @@ export function parseNumber(text) {
   return /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(plain) ? Number(plain) : NaN;
 }
 
+/** @param {number | string} written */
+export const isInBeats = (written) => String(written).trim().endsWith("b");
+
 /**
- * Reads a time as a project may write it.
- * @param {number | string} written @param {number} fps @param {number} [span] The seconds in 100%.
+ * Reads a length of time as a project may write it.
+ * @param {number | string} written @param {Film} film @param {number} [span] The seconds in 100%.
  */
-export function parseTime(written, fps, span = NaN) {
+export function parseTime(written, { fps, tempo }, span = NaN) {
   const text = String(written).trim();
   if (text.includes(":")) return text.split(":").reduce((seconds, part) => 60 * seconds + parseNumber(part), 0);
-  const [, digits, unit = "s"] = text.match(/^(.*?)(f|%|ms|min|s)?$/s) ?? [];
-  return parseNumber(digits) * ({ f: 1 / fps, "%": span / 100, ms: 0.001, min: 60 }[unit] ?? 1);
+  const [, digits, unit = "s"] = text.match(/^(.*?)(f|b|%|ms|min|s)?$/s) ?? [];
+  return parseNumber(digits) * ({ f: 1 / fps, b: tempo?.beat ?? NaN, "%": span / 100, ms: 0.001, min: 60 }[unit] ?? 1);
 }
+
+/**
+ * The same for a moment of the film, where beats count from the first.
+ * @param {number | string} written @param {Film} film @param {number} [span]
+ */
+export const parseMoment = (written, film, span) =>
+  parseTime(written, film, span) + (isInBeats(written) ? (film.tempo?.first ?? 0) : 0);
