@@ -1,6 +1,6 @@
 #!/bin/sh
 # Regenerate the sample projects' pictures and videos from their SVGs and generators.
-# Needs rsvg-convert, ffmpeg (with libx264) and Python 3.10 or later.
+# Needs rsvg-convert, ffmpeg (with libx264 and libopus) and Python 3.10 or later.
 set -eu
 CDPATH='' cd -- "$(dirname -- "$0")"
 
@@ -8,6 +8,8 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
 for svg in */*.svg; do
+  # That one is shown as it is.
+  [ "$svg" != finished-film/logo.svg ] || continue
   rsvg-convert "$svg" -o "$scratch/drawn.png"
   # These drawings pack smaller without PNG's row filters.
   ffmpeg -nostdin -v error -y -i "$scratch/drawn.png" -vf setsar=1 -pix_fmt rgb24 \
@@ -15,6 +17,10 @@ for svg in */*.svg; do
 done
 
 python3 moving-points/draw.py
+
+# A plucked note on each of 16 beats, and a higher one on every fourth.
+note='0.4*exp(-9*mod(t,0.5))*sin(2*PI*t*if(lt(mod(t,2),0.5),330,220))'
+ffmpeg -nostdin -v error -y -f lavfi -i "aevalsrc='$note':d=8:s=48000" -b:a 12k -bitexact finished-film/beat.opus
 
 # Pack a picture of flat colours into a PNG with a palette.
 pack() {

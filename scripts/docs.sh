@@ -10,6 +10,7 @@ cd "$scratch"
 
 picture=$root/projects/twirl-and-ripple/lake.png
 "$warpline" apply "$picture" --effect 'twirl angle=-90' --effect 'barrel k1=0.2' --stmap -o map.exr
+cp "$root/projects/finished-film/dusk.cube" .
 "$warpline" effects --markdown >"$root/docs/effects.md"
 "$warpline" schema --markdown >"$root/docs/settings.md"
 mkdir -p "$root/docs/pictures/effects"

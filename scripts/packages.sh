@@ -10,7 +10,7 @@ if [ -n "${CHROMIUM:-}" ] || grep -Eqs '^ID(_LIKE)?=.*ubuntu' /etc/os-release; t
 for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev libavfilter-dev) ;;
-    test) packages+=(ffmpeg bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" melt "${gstreamer[@]}") ;;
+    test) packages+=(ffmpeg fonts-dejavu-core fonts-noto-color-emoji bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" melt "${gstreamer[@]}") ;;
     openfx-host) packages+=(build-essential libexpat1-dev) ;;
     recent-ffmpeg) packages+=(nasm xz-utils zlib1g-dev lib{x264,x265,vpx,opus,webp,dav1d,aom}-dev) ;;
     slurm) packages+=(slurm-wlm munge iproute2 ffmpeg) ;;

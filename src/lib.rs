@@ -94,7 +94,10 @@ pub mod internal {
     /// For the tests of the scene tree.
     pub mod scene {
         pub use crate::geometry::Matrix;
-        pub use crate::raster::{SourceImage, composite::Mode};
+        pub use crate::raster::{
+            SourceImage,
+            composite::{Gaps, Mode},
+        };
         pub use crate::scene::*;
 
         /// Of a short film, which is prepared as it is loaded.

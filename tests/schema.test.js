@@ -31,7 +31,14 @@ test("it accepts every effect's example", (context) => {
   ];
   run("apply", picture, "--stmap", "-o", map);
   for (const { name, example } of JSON.parse(run("effects", "--json"))) {
-    run("apply", picture, "--effect", `${name} ${example.replace("map.exr", map)}`, "--save", project);
+    run(
+      "apply",
+      picture,
+      "--effect",
+      `${name} ${example.replace("map.exr", map).replace("dusk", "projects/finished-film/dusk")}`,
+      "--save",
+      project,
+    );
     accepts(JSON.parse(fs.readFileSync(project, "utf8")), name);
   }
 });

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, footage, forms, looks, morph, package, photos, plugin, scale, subjects, vision
+from . import editor, effects, finishing, footage, forms, looks, morph, package, photos, plugin, scale, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -17,6 +17,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "floats": forms.floats,
     "encode": morph.encode,
     "effects": effects.effects,
+    "text": finishing.text,
+    "color": finishing.color,
     "plugin": plugin.plugin,
     "transition": plugin.transition,
     "openfx": plugin.openfx,

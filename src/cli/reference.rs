@@ -13,17 +13,28 @@ pub fn effects_page() -> String {
 
 <!-- Written by `make docs` from the effects' declarations. -->
 
-An effect is a backward map: it says where each position of the result reads from. A clip's effects, fit and morph are
-joined into one map before the source is sampled. Every number but a count can be [keyed](format.md#keys). Values that
+Most effects are warps. A warp is a backward map: it says where each position of the result reads from. A clip's warps, fit and
+morph are joined into one map before the source is sampled. `color`, `lut` and `blur` are [filters](#filters). Every number but a count can be [keyed](format.md#keys). Values that
 cannot be drawn on some frame are reported with the effect's name and the time.
 
-Every effect also takes `edge`, which says what a position outside the canvas reads: `clamp`, `mirror`, `wrap`, or
+Every warp also takes `edge`, which says what a position outside the canvas reads: `clamp`, `mirror`, `wrap`, or
 `transparent`, which shows the source where there is any.
 
 A chain of effects looks as if they were rendered one after another, so what one of them moves off the canvas is lost.
 The exception is an effect such as `transform`, whose `edge` defaults to `transparent`. Unless you change that `edge`, a
 later effect can bring the picture back: one `transform` that moves it right and another that moves it left restore all of it.
 {sections}
+## Filters
+
+Filters go in any order with warps. `color` and `lut` work on sRGB values and leave alpha alone. On the film they change its
+background too. `blur` takes what lies on the canvas and repeats its edge, so a warp after it samples the picture a second time.
+
+`color` is one matrix. It multiplies by 2^(exposure / 2.2), and for `temperature` raises red and lowers blue by 0.6 stops each, keeping
+grey's brightness. Then it scales the distance from BT.709 luma by `saturation`, and the distance from 0.5 by `contrast`.
+
+`lut` reads .cube files as Adobe's programs and Resolve write them, and interpolates within tetrahedra. A table that expects log footage
+needs such footage.
+
 ## Formulas
 
 A formula has numbers, `+ - * / % ^`, brackets, the position `x` and `y`, the canvas's `w` and `h`, the owner's time

@@ -97,7 +97,6 @@ impl Error {
         Self::new(message).of_kind(ErrorKind::System)
     }
 
-    #[cfg(feature = "ffmpeg")]
     pub(crate) fn out_of_memory() -> Self {
         let error = Self::system("there is not enough memory").help("use smaller sources");
         error.hint(", ", phrase!["a smaller ", Flag("size")]).hint(" or ", phrase!["fewer ", Flag("threads")])

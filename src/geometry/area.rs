@@ -21,7 +21,7 @@ impl Area {
         Self { upright: part.moved(&(to_upright * to_canvas)), to_upright }
     }
 
-    pub fn from_upright(self) -> Matrix {
+    pub fn turned_back(self) -> Matrix {
         inverse(&self.to_upright).unwrap_or_default()
     }
 

@@ -1,11 +1,11 @@
 //! The day on which a picture was taken.
 
-use super::source::Media;
+use super::source::{Kind, Media};
 use std::path::Path;
 
 /// Days are written `2024-05-17`.
 pub enum Date {
-    /// From its EXIF data or its name.
+    /// From its own data or its name.
     Known(String),
     /// The day on which its file was written, in UTC.
     Guessed(String),
@@ -15,7 +15,12 @@ impl Media {
     pub fn date(&self) -> Option<Date> {
         let written =
             || Some(humantime::format_rfc3339(self.path.metadata().ok()?.modified().ok()?.max(std::time::UNIX_EPOCH)));
-        let known = self.is_still().then(|| in_exif(&self.path)).flatten();
+        let known = match self.kind {
+            Kind::Still => in_exif(&self.path),
+            #[cfg(feature = "ffmpeg")]
+            Kind::Video(_) => super::libav::creation_time(&self.path).and_then(|time| day_in(&time)),
+            _ => None,
+        };
         let known = known.or_else(|| in_name(&self.path.file_name()?.to_string_lossy()));
         known.map(Date::Known).or_else(|| day_in(&written()?.to_string()).map(Date::Guessed))
     }

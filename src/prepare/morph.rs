@@ -9,6 +9,7 @@ use crate::error::phrase;
 use crate::geometry::thin_plate::ThinPlate;
 use crate::geometry::{Point, transform};
 use crate::media::Media;
+use crate::media::drawn::Drawing;
 use crate::project::{MorphPlan, RegionPlan};
 use crate::timeline::{Morph, Outline, OutlineRule, Region, Source, SubjectPair, Timeline};
 use crate::vision::{Found, FoundSubjects, Remark};
@@ -42,7 +43,9 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
     let mut ends = pair_sets[0][0].iter().zip(&pair_sets[0][1]);
     let is_continued =
         has_found_points && ends.any(|(from, to)| [0, 1].iter().all(|side| is_outside(*side, &from.lerp(to, 0.5))));
-    let is_free = is_layered || (is_unmatched && !auto);
+    // A text has no edge that could come into view, and a border that is held would bend its letters.
+    let is_text = |clip: usize| prepared.media[timeline.clips[clip].source].drawing().and_then(Drawing::text).is_some();
+    let is_free = is_layered || (is_unmatched && !auto) || clips.into_iter().all(is_text);
     let recipe =
         Recipe { canvas: timeline.canvas, method, motion, contours: &links.contours, is_free, is_draft: false };
     let (mesh, is_draft) = mesh(&pair_sets, recipe, matcher);

@@ -16,7 +16,7 @@ pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> 
     let mut fill = clip.choice("fill", Fill::NAMES)?;
     if let Some(written) = context.written_for {
         // What filled the one canvas fills the other, and is cut around its subject.
-        let filled = media.has_picture() && !media.format.has_alpha() && fit.fills(media.size, written);
+        let filled = media.has_picture() && fit.fills(media.size, written) && !media.has_transparency();
         fit = if filled && clip.get("fit").is_none() && fill == Fill::None { Fit::Cover } else { fit };
         let is_cut_anew = fit == Fit::Cover && !Fit::Contain.fills(written, context.canvas);
         anchor = if is_cut_anew && clip.get("anchor").is_none() { Anchor::Subject } else { anchor };

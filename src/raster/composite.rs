@@ -100,8 +100,6 @@ pub enum Gaps {
     Covered,
     /// The same, and no hole where neither has one: both filled the frame before they were warped.
     Closed,
-    /// What lies below, which stands in for that side.
-    Open,
 }
 
 /// Dissolves two sides that each cover only part of the run, leaving the result in the first.
@@ -118,13 +116,10 @@ pub fn dissolve_covered(
             let blend = math::clamp(blends[lane], 0.0, 1.0);
             fractions[lane] = weighed_blend(blend, [cover_a[lane], cover_b[lane]]);
             let presence = |fraction: f32| math::min(fraction * (1.0 / LONE_FADE), 1.0);
-            alphas[lane] = match gaps {
-                Gaps::Open => cover_a[lane] * (1.0 - blend) + cover_b[lane] * blend,
-                _ => math::max(cover_a[lane] * presence(1.0 - blend), cover_b[lane] * presence(blend)),
-            };
+            alphas[lane] = math::max(cover_a[lane] * presence(1.0 - blend), cover_b[lane] * presence(blend));
         }
         dissolve_block(out, other, &fractions);
-        if gaps != Gaps::Closed {
+        if gaps == Gaps::Covered {
             cover(std::slice::from_mut(out), &[alphas]);
         }
     });

@@ -130,7 +130,10 @@ impl DisplayList {
         let image = |content: &Content| {
             let Content::Buffer(buffer, blur) = content else { return images.split_off_first().cloned() };
             let own = images.split_off(..buffer.reads().len())?;
-            let is_bytes = blur.is_some() && own.iter().all(|image| image.pictures()[0].is_bytes());
+            // A blur is kept in its sources' depth, so what is laid on one gains nothing from more.
+            let has_blur =
+                blur.is_some() || buffer.contents().any(|content| matches!(content, Content::Buffer(_, Some(_))));
+            let is_bytes = has_blur && own.iter().all(|image| image.pictures()[0].is_bytes());
             let frame = buffer.to_frame(own, if is_bytes { PixelFormat::RGBA8 } else { Floats::FORMAT }).to_texels();
             Some(blur.map_or_else(|| frame.clone(), |sigma| frame.blurred(sigma)).into())
         };

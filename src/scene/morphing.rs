@@ -66,14 +66,16 @@ impl Morphing {
             // An outline is sharp, so a blur has to come after it.
             let (amount, whole) = (Amount::Even(subjects.blend), self.node(inputs, &Default::default(), gaps));
             let inputs = effects.each_ref().map(|effects| effects.applied_to(whole.clone())).into();
-            return Node::Mix { inputs, amount, gaps: Gaps::Open, dissolve: Dissolve::Plain };
+            return Node::Mix { inputs, amount, gaps, dissolve: Dissolve::Plain };
         }
         let Self { warps, amount, dissolve, mirrors, subjects } = self;
         let amount = amount.warped(&effects[1].transforms());
-        let morphed = |side: usize, node: Node| effects[side].applied_to(node.warped(warps[side].clone()));
         let Some(Subjects { splitters, canvas, shape, blend, across }) = subjects else {
-            let inputs = [0, 1].map(|side| morphed(side, inputs[side].continued(mirrors[side]))).into();
-            return Node::Mix { inputs, amount, gaps, dissolve };
+            let whole = |side: usize| {
+                let warped = inputs[side].continued(mirrors[side]).warped(warps[side].clone());
+                effects[side].applied_to(inputs[side].over_its_fill(warped))
+            };
+            return Node::Mix { inputs: [0, 1].map(whole).into(), amount, gaps, dissolve };
         };
         let layer = |side: usize, part: Part| {
             let (input, splitter) = (&inputs[side], splitters[side].clone());
@@ -82,7 +84,9 @@ impl Morphing {
             Node::Layer(node.into(), SourceLayer { part, splitter, area: input.unframed })
         };
         let background = |side: usize| {
-            splitters[side].has_background().then(|| effects[side].applied_to(layer(side, Part::Background)))
+            let own = splitters[side].has_background().then(|| layer(side, Part::Background));
+            let whole = own.map(|node| inputs[side].over_its_fill(node)).or_else(|| inputs[side].fill.clone());
+            whole.map(|node| effects[side].applied_to(node))
         };
         let behind = match [0, 1].map(background) {
             [Some(first), Some(second)] => {
@@ -94,9 +98,11 @@ impl Morphing {
             shape: shape.clamp(0.0, 1.0),
             from_canvas: inputs.each_ref().map(|input| input.from_canvas),
             borders: [0, 1].map(|side| BorderFade::continued(inputs[side].area(), canvas, [0.0; 4])),
+            are_filled: inputs.each_ref().map(|input| input.fill.is_some()),
             across,
         };
-        let inputs = [0, 1].map(|side| morphed(side, layer(side, Part::Colours))).into();
+        let subject = |side: usize| effects[side].applied_to(layer(side, Part::Colours).warped(warps[side].clone()));
+        let inputs = [0, 1].map(subject).into();
         Node::stack(behind.into_iter().chain([Node::Subjects { inputs, amount, dissolve, outline: outline.into() }]))
     }
 }

@@ -151,14 +151,15 @@ impl<'a> OutlineScan<'a> {
         blends: &mut Lanes,
         out: &mut Lanes,
     ) -> Cover {
-        let [mut alphas, mut presences, mut nearness] = [[[1.0; BLOCK]; 2]; 3];
+        let [mut alphas, mut extents, mut presences, mut nearness] = [[[1.0; BLOCK]; 2]; 4];
         for (index, side) in self.sides.iter().enumerate() {
             let positions = scans[index].positions(block);
             alphas[index] = if let Some(flat) = flats[index] { [flat; BLOCK] } else { side.read(&scans[index], block) };
             if !are_within(positions, side.inner) {
                 let ([xs, ys], border) = (moved(positions, &side.to_canvas), self.outline.borders[index]);
                 for lane in 0..BLOCK {
-                    alphas[index][lane] *= border.extent(xs[lane], ys[lane]);
+                    extents[index][lane] = border.extent(xs[lane], ys[lane]);
+                    alphas[index][lane] *= extents[index][lane];
                     presences[index][lane] = border.presence(xs[lane], ys[lane]);
                 }
             }
@@ -178,7 +179,12 @@ impl<'a> OutlineScan<'a> {
             }
             if let Some(retreats) = self.retreats.filter(|_| count(&excess, |excess| excess > 0.0) > 0) {
                 let end_fade = if self.sides[side].is_photo { END_FADE_IN_A_PHOTO } else { END_FADE };
+                let fractions = kept;
                 let back = draw_back(&retreats[side], scans[side].positions(block), end_fade, &mut kept);
+                // A fill has no outline to draw back to, so what lies over the other's dissolves into it.
+                for lane in (0..BLOCK).filter(|_| self.outline.are_filled[1 - side] && self.sides[1 - side].is_photo) {
+                    kept[lane] += (fractions[lane] - kept[lane]) * (1.0 - extents[1 - side][lane]);
+                }
                 // Colours that are only continued would wash out its detail.
                 for lane in (0..BLOCK).filter(|_| self.sides[side].is_photo) {
                     let near = 1.0 / (1.0 + (math::max(back[lane], 0.0) / OWN_COLOURS).powi(2));

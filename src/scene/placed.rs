@@ -3,7 +3,7 @@
 use super::source::{Matte, SourceFrame};
 use super::transform::Transform;
 use super::tree::{Node, Warp};
-use crate::geometry::{Area, Matrix, Rect, Size, inverse};
+use crate::geometry::{Area, Matrix, Rect, Size, inverse, stretches};
 use crate::raster::Grade;
 use crate::warp::Edge;
 use crate::warp::effects::Filter;
@@ -22,13 +22,23 @@ pub struct Placed {
     pub crop: Option<Rect>,
     /// Where all of it would lie without framing. That is how its layers know their place in it.
     pub unframed: Rect,
+    /// What shows where it leaves the canvas bare. A morph does not warp that.
+    pub fill: Option<Node>,
 }
 
 impl Placed {
     /// All of it, as it is.
     pub fn whole(frame: SourceFrame, base: Size, from_canvas: Matrix) -> Self {
         let unframed = Rect::of(base, &inverse(&from_canvas).unwrap_or_default());
-        Self { frame, base, mattes: Vec::new(), grade: None, from_canvas, sweep: Vec::new(), crop: None, unframed }
+        let (mattes, sweep) = (Vec::new(), Vec::new());
+        Self { frame, base, mattes, grade: None, from_canvas, sweep, crop: None, unframed, fill: None }
+    }
+
+    pub fn over_its_fill(&self, picture: Node) -> Node {
+        match self.fill.clone() {
+            Some(fill) => Node::stack([fill, picture]),
+            None => picture,
+        }
     }
 
     pub fn node(&self) -> Node {
@@ -40,23 +50,25 @@ impl Placed {
     }
 
     pub fn with_edges_repeated(&self) -> Node {
-        self.through(self.at_its_crop(|size| Transform::Edge(Edge::Clamp, size)))
+        self.through(repeated_edges(self.window()))
+    }
+
+    /// The same, for no more than `margin` of the canvas's pixels.
+    pub fn with_a_margin(&self, margin: f64) -> Node {
+        let outer = self.window().grown(margin * stretches(&self.from_canvas).max());
+        self.through([at_the_edges_of(outer, Transform::Crop), repeated_edges(self.window())].concat())
     }
 
     /// If it `mirrors`, it goes on past its edges as its mirror image.
     pub(super) fn continued(&self, mirrors: bool) -> Node {
         self.through(match self.crop {
-            Some(_) => self.at_its_crop(Transform::Crop),
+            Some(crop) => at_the_edges_of(crop, Transform::Crop),
             None => Vec::from_iter(mirrors.then_some(Transform::Edge(Edge::Mirror, self.base))),
         })
     }
 
-    /// Has `edge`, which works on a whole picture, work on what the crop leaves.
-    fn at_its_crop(&self, edge: impl Fn(Size) -> Transform) -> Vec<Transform> {
-        let crop = self.crop.unwrap_or(Rect::covering(self.base));
-        let size = Size::new(crop.extent().x.ceil() as usize, crop.extent().y.ceil() as usize);
-        let to_base = crop.filled_by(size);
-        vec![Transform::Matrix(inverse(&to_base).unwrap_or_default()), edge(size), Transform::Matrix(to_base)]
+    fn window(&self) -> Rect {
+        self.crop.unwrap_or(Rect::covering(self.base))
     }
 
     /// `edge` works in the pixels of `base`.
@@ -68,6 +80,17 @@ impl Placed {
     }
 
     pub(super) fn area(&self) -> Area {
-        Area::of(self.crop.unwrap_or(Rect::covering(self.base)), &inverse(&self.from_canvas).unwrap_or_default())
+        Area::of(self.window(), &inverse(&self.from_canvas).unwrap_or_default())
     }
+}
+
+/// Has `edge`, which works on a whole picture, work on a part of one.
+fn at_the_edges_of(part: Rect, edge: impl Fn(Size) -> Transform) -> Vec<Transform> {
+    let size = Size::new(part.extent().x.ceil() as usize, part.extent().y.ceil() as usize);
+    let to_base = part.filled_by(size);
+    vec![Transform::Matrix(inverse(&to_base).unwrap_or_default()), edge(size), Transform::Matrix(to_base)]
+}
+
+fn repeated_edges(part: Rect) -> Vec<Transform> {
+    at_the_edges_of(part, |size| Transform::Edge(Edge::Clamp, size))
 }

@@ -123,6 +123,8 @@ pub struct Outline {
     /// To each source's base level.
     pub from_canvas: [Matrix; 2],
     pub borders: [BorderFade; 2],
+    /// Whether a fill stands in for each one past its border.
+    pub are_filled: [bool; 2],
     /// With this it is solid, and otherwise the alphas dissolve.
     pub across: Option<Across>,
 }

@@ -9,6 +9,9 @@ use crate::warp::effects::Filter;
 
 /// The blur of a fill, as a fraction of the canvas's shorter side.
 const FILL_SIGMA: f64 = 0.035;
+/// Edges that go on would make streaks, so past this margin they give way to a far wider blur.
+const FILL_MARGIN: f64 = 0.05;
+const WASH_SIGMA: f64 = 0.25;
 
 impl Timeline {
     /// `time` seconds into the clip.
@@ -69,6 +72,7 @@ impl Timeline {
             sweep: knots.iter().map(|time| to_base * self.placement_of(clip, *time).to_source).collect(),
             crop: is_cropped.then(|| placement.window.moved(&to_base)),
             unframed: self.unframed_area(index),
+            fill: self.fill(index, frame).filter(|_| !(source.is_opaque() && placement.area().fills(self.canvas))),
         }
     }
 
@@ -78,11 +82,11 @@ impl Timeline {
     }
 
     /// Its blurred self, if it has that as its fill. A subject that is cut out gets its own surroundings.
-    pub(super) fn fill(&self, index: usize, frame: u64) -> Option<Node> {
+    fn fill(&self, index: usize, frame: u64) -> Option<Node> {
         let (clip, canvas) = (Some(&self.clips[index]).filter(|clip| clip.framing.fill == Fill::Blur)?, self.canvas);
-        let (source, sigma) = (&self.sources[clip.source], FILL_SIGMA * canvas.extent().min());
+        let (source, side) = (&self.sources[clip.source], canvas.extent().min());
         let framing = clip.framing.of_its_fill();
-        let coarse = Matrix::new_nonuniform_scaling(&Point::repeat(sigma / WIDEST_SIGMA));
+        let coarse = Matrix::new_nonuniform_scaling(&Point::repeat(FILL_SIGMA * side / WIDEST_SIGMA));
         let base =
             RenderSettings::HOSTED.base_size(source.size, &(framing.closest(source.size, canvas).to_source * coarse));
         let (to_base, placement) =
@@ -93,7 +97,17 @@ impl Timeline {
             crop: Some(placement.window.moved(&to_base)),
             ..Placed::whole(self.source_frame(index, frame), base, to_base * placement.to_source)
         };
-        Some(Node::Filter(placed.with_edges_repeated().into(), Filter::Blur { sigma, canvas, is_coarse: true }))
+        let blurred = |node: Node, fraction: f64| {
+            Node::Filter(node.into(), Filter::Blur { sigma: fraction * side, canvas, is_coarse: true })
+        };
+        let whole = match placement.area().fills(canvas) {
+            true => placed.with_edges_repeated(),
+            false => Node::stack([
+                blurred(placed.with_edges_repeated(), WASH_SIGMA),
+                placed.with_a_margin(FILL_MARGIN * side),
+            ]),
+        };
+        Some(blurred(whole, FILL_SIGMA))
     }
 
     /// A source that has the canvas's size.

@@ -3,7 +3,7 @@
 use super::{Clip, Morph, MorphState, Timeline};
 use crate::raster::composite::Gaps;
 use crate::raster::{ColorSpace, Grade, grade, light};
-use crate::scene::{Amount, Between, Dissolve, KNOTS, Node, Scene, SourceFrame, Stages, Transform, Warp};
+use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Stages, Transform, Warp};
 use crate::warp::effects::Effect;
 use std::sync::Arc;
 
@@ -89,18 +89,11 @@ impl Timeline {
         (clip.opacity.at(time).clamp(0.0, 1.0) * clip.fades.level(time, last)) as f32
     }
 
-    /// Whether its own picture leaves nothing of the canvas bare.
-    fn covers(&self, index: usize, frame: u64) -> bool {
-        self.area_of(index, frame).fills(self.canvas)
-    }
-
     /// One clip alone, with what a morph does to it.
     fn clip_node(&self, index: usize, frame: u64, morph: Warp) -> Node {
-        let (clip, picture) = (&self.clips[index], self.placed(index, frame).node().warped(morph));
-        let is_hidden = self.covers(index, frame) && self.sources[clip.source].is_opaque();
-        let (fill, effects) = (self.fill(index, frame).filter(|_| !is_hidden), self.clip_effects(clip, frame));
-        let pictures = fill.into_iter().chain([picture]).map(|node| effects.applied_to(node));
-        let nodes = pictures.chain(clip.caption.map(|caption| self.caption(caption))).collect();
+        let (clip, placed) = (&self.clips[index], self.placed(index, frame));
+        let picture = self.clip_effects(clip, frame).applied_to(placed.over_its_fill(placed.node().warped(morph)));
+        let nodes = [picture].into_iter().chain(clip.caption.map(|caption| self.caption(caption))).collect();
         Node::Group { nodes, opacity: self.opacity(clip, frame), mode: clip.mode }
     }
 
@@ -111,23 +104,9 @@ impl Timeline {
         Some(self.caption(clips[side].caption?).faded(level))
     }
 
-    /// What lies under a morph's two sides, and what the morph then does where one has no picture.
-    fn under_morph(&self, indices: [usize; 2], effects: &[Stages; 2], frame: u64, blend: f32) -> (Option<Node>, Gaps) {
-        let covers = indices.map(|index| self.covers(index, frame));
-        let is_closed = covers == [true; 2] && !indices.iter().any(|index| self.has_warps(&self.clips[*index]));
-        let is_opaque = indices.iter().all(|index| self.sources[self.clips[*index].source].is_opaque());
-        let plain = if is_closed { Gaps::Closed } else { Gaps::Covered };
-        let fill = |side: usize| Some(effects[side].applied_to(self.fill(indices[side], frame)?));
-        match [0, 1].map(fill) {
-            _ if is_closed && is_opaque => (None, plain),
-            [Some(first), Some(second)] => {
-                let (inputs, amount) = ([first, second].into(), Amount::Even(blend));
-                (Some(Node::Mix { inputs, amount, gaps: Gaps::Covered, dissolve: Dissolve::Plain }), Gaps::Open)
-            }
-            [Some(only), None] => (Some(only.faded(if covers[1] { 1.0 } else { 1.0 - blend })), Gaps::Open),
-            [None, Some(only)] => (Some(only.faded(if covers[0] { 1.0 } else { blend })), Gaps::Open),
-            [None, None] => (None, plain),
-        }
+    fn gaps(&self, indices: [usize; 2], frame: u64) -> Gaps {
+        let fills = |index: usize| self.area_of(index, frame).fills(self.canvas) && !self.has_warps(&self.clips[index]);
+        if indices.into_iter().all(fills) { Gaps::Closed } else { Gaps::Covered }
     }
 
     fn morph_node(&self, index: usize, morph: &Morph, state: MorphState, frame: u64) -> Node {
@@ -155,9 +134,9 @@ impl Timeline {
         }
         let clips = indices.map(|index| &self.clips[index]);
         let effects = clips.map(|clip| self.clip_effects(clip, frame));
-        let (fill, gaps) = self.under_morph(indices, &effects, frame, blend);
-        let morphed = morphing.node(&indices.map(|index| self.placed(index, frame)), &effects, gaps);
-        let nodes = fill.into_iter().chain([morphed]).chain(self.captions(clips, blend)).collect();
+        let morphed =
+            morphing.node(&indices.map(|index| self.placed(index, frame)), &effects, self.gaps(indices, frame));
+        let nodes = [morphed].into_iter().chain(self.captions(clips, blend)).collect();
         let [from, to] = clips.map(|clip| self.opacity(clip, frame));
         Node::Group { nodes, opacity: from + (to - from) * blend, mode: clips[usize::from(blend >= 0.5)].mode }
     }

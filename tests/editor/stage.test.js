@@ -117,7 +117,9 @@ test("a curve of a found face is dragged, and becomes the user's own on both sid
 test("every effect can be added, and every panel drawn", async (context) => {
   const editor = await open(context);
   await editor.click(editor.page.locator('[data-clip="1"]'));
-  const names = (await editor.ask("effects")).map(({ name }) => name).filter((name) => name !== "stmap");
+  const names = (await editor.ask("effects"))
+    .map(({ name }) => name)
+    .filter((name) => !["stmap", "lut"].includes(name));
   for (const name of names) await editor.choose("Add an effect", name);
   await editor.enter("Columns", "4");
   await editor.click("Add one");

@@ -2,6 +2,8 @@
 
 mod align;
 mod automatic;
+mod batches;
+mod beats;
 mod between;
 mod blur;
 mod chains;
@@ -21,7 +23,9 @@ mod foreign;
 mod formats;
 mod forms;
 mod found;
+mod framing;
 mod gaps;
+mod grading;
 mod landmarks;
 mod layers;
 mod long_films;
@@ -44,6 +48,7 @@ mod stills;
 mod subjects;
 mod support;
 mod timeline;
+mod titles;
 mod tracks;
 mod typing;
 mod video;

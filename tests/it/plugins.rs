@@ -87,6 +87,7 @@ pub fn assert_same(found: &[Frame], expected: &[Frame]) {
 fn effects_match_render_in_ffmpeg() {
     let desk = with_pictures();
     desk.run("apply a.png -e lens --stmap -o map.exr");
+    std::fs::copy(crate::grading::dusk(), desk.path("dusk.cube")).unwrap();
     for (plugin, effect) in [
         ("twirl:0.4|0.5|0.2|0.625", "twirl center=40%,50% radius=40% angle=180"),
         ("ripple:0.51|0.52|0.2|0.3|0.55|wrap", "ripple amplitude=4%,8% wavelength=40%,60% phase=72 edge=wrap"),
@@ -98,6 +99,9 @@ fn effects_match_render_in_ffmpeg() {
         ("cylinder:0.5|0.5|0.25|0.5|wrap", "cylinder direction=wrap"),
         ("expression:w-1-x|y+t|0.05", "expression x=w-1-x y=y+5"),
         ("stmap:map.exr", "stmap path=map.exr"),
+        ("color:0.5625|0.3|0.125|0.75", "color exposure=0.5 contrast=1.2 saturation=0.5 temperature=0.5"),
+        ("lut:dusk.cube|0.75", "lut path=dusk.cube amount=0.75"),
+        ("blur:0.02", "blur radius=4%"),
     ] {
         let (frames, said) = in_ffmpeg(&desk, &format!("frei0r=warpline_{plugin}"), 1);
         assert_eq!(said, "");

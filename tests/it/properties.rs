@@ -21,8 +21,10 @@ fn wild() -> impl Strategy<Value = f64> + Clone {
 /// An effect with random values, kept within their declared ranges so that most reach the renderer.
 fn effect(index: usize, numbers: &[f64], picks: &[usize]) -> Value {
     let (declared, mut numbers) = (&EFFECTS[index % EFFECTS.len()], numbers.iter().cycle());
-    let mut table =
-        json!({ "type": declared["name"], "edge": (["clamp", "mirror", "wrap", "transparent"][picks[0] % 4]) });
+    let mut table = json!({ "type": declared["name"] });
+    if !declared["edge"].is_null() {
+        table["edge"] = ["clamp", "mirror", "wrap", "transparent"][picks[0] % 4].into();
+    }
     for (parameter, pick) in declared["parameters"].as_array().unwrap().iter().zip(&picks[1..]) {
         let [least, most] = [0, 1].map(|end| parameter["range"][end].as_f64().unwrap());
         let mut take =
@@ -37,6 +39,7 @@ fn effect(index: usize, numbers: &[f64], picks: &[usize]) -> Value {
             "positions" => json!(take(if parameter["name"] == "bounds" { 4 } else { 8 })),
             "matrix" => json!(take(9)),
             "formula" => json!(format!("x / (y - {0}) + {0}^x + ln(y * {0})", take(1)[0])),
+            "path" if declared["name"] == "lut" => json!(crate::grading::dusk()),
             "path" => json!("in.png"),
             _ => json!(take(2)),
         };

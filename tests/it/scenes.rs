@@ -3,7 +3,7 @@
 use crate::support::*;
 use warpline::Film;
 use warpline::internal::scene::{
-    self, Amount, Between, Dissolve, Matrix, Mode, Node, RenderSettings, Scene, SourceImage, Transform,
+    self, Amount, Between, Dissolve, Gaps, Matrix, Mode, Node, RenderSettings, Scene, SourceImage, Transform,
 };
 use warpline::internal::{Size, host::PixelFormat};
 
@@ -19,6 +19,7 @@ fn outline(node: &Node, depth: usize) -> String {
             return outline(input, depth);
         }
         Node::Warp(input, warp) => (format!("warp {:?}", warp.transforms), std::slice::from_ref(&**input)),
+        Node::Filter(input, filter) => (format!("filter {filter:?}"), std::slice::from_ref(&**input)),
         Node::Mix { inputs, amount, .. } => (format!("mix {amount:?}"), &inputs[..]),
         Node::Layer(input, layer) => (format!("layer {:?}", layer.part), std::slice::from_ref(&**input)),
         Node::Subjects { inputs, amount, .. } => (format!("subjects {amount:?}"), &inputs[..]),
@@ -96,7 +97,7 @@ fn a_group_fades_as_a_whole_and_can_be_mixed_and_warped() {
     let mix = Node::Mix {
         inputs: [group(both, 1.0), blue].into(),
         amount: Amount::Even(0.2),
-        solid: false,
+        gaps: Gaps::Covered,
         dissolve: Dissolve::Plain,
     };
     assert_eq!(drawn(mix.clone()), [[204, 0, 51, 255], [0, 204, 51, 255], [0, 204, 51, 255]]);
@@ -111,7 +112,7 @@ fn a_scene_knows_when_it_leaves_a_source_untouched() {
     let mix = |amount| Node::Mix {
         inputs: inputs.clone().into(),
         amount: Amount::Even(amount),
-        solid: true,
+        gaps: Gaps::Closed,
         dissolve: Dissolve::Plain,
     };
     assert_eq!([0.0, 0.5, 1.0].map(|amount| untouched(mix(amount))), [Some(0), None, Some(1)]);

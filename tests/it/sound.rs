@@ -9,7 +9,7 @@ pub fn heard(desk: &Desk, name: &str) -> Vec<f32> {
 }
 
 /// The amplitude of one frequency in the twentieth of a second around `time`.
-fn tone(samples: &[f32], time: f64, frequency: f64) -> f64 {
+pub fn tone(samples: &[f32], time: f64, frequency: f64) -> f64 {
     let window = &samples[((time - 0.025) * RATE) as usize..][..2400];
     let part = |phase: f64| {
         (0..)

@@ -230,7 +230,6 @@ fn other_formats_are_named() {
         (b"\xff\x0a\0\0", "JPEG XL"),
         (b"\0\0\0\x0cjP  \r\n", "JPEG 2000"),
         (b"8BPS\0\x01", "PSD"),
-        (b"<?xml version='1.0'?>\n<svg/>", "SVG"),
         (b"%PDF-1.7", "PDF"),
         (b"II*\0\x10\0\0\0CR\x02\0", "camera raw"),
         (b"P6 30000 30000 255\n", "past the limit"),

@@ -259,3 +259,16 @@ pub fn counting(count: u8) -> Vec<Frame> {
 pub fn counts(frames: &[Frame]) -> Vec<u8> {
     frames.iter().map(|frame| (frame.get_pixel(8, 8)[1] - 8) / 4).collect()
 }
+
+/// The left, top, right and bottom of the pixels that pass a test.
+#[track_caller]
+pub fn bounds_of(frame: &Frame, test: impl Fn([u8; 4]) -> bool) -> [u32; 4] {
+    let found = frame.enumerate_pixels().filter(|(.., pixel)| test(pixel.0)).map(|(x, y, _)| [x, y, x, y]);
+    found.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2]), a[3].max(b[3])]).expect("no pixel passes")
+}
+
+#[track_caller]
+pub fn assert_near<T: Into<f64> + Copy + std::fmt::Debug>(found: &[T], expected: &[f64], within: f64) {
+    let is_near = found.iter().zip(expected).all(|(found, expected)| ((*found).into() - expected).abs() <= within);
+    assert!(is_near && found.len() == expected.len(), "{found:?} is not within {within} of {expected:?}");
+}

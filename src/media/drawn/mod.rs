@@ -28,7 +28,7 @@ pub struct Drawing {
 
 enum Content {
     Svg(Box<Tree>),
-    Text(Text),
+    Text(Box<Text>),
     /// Over a canvas.
     Colour(Paint, Size),
 }
@@ -47,7 +47,7 @@ impl Drawing {
 
     pub fn of_text(text: Text) -> Self {
         let description = text.description();
-        Self::new(Content::Text(text), description)
+        Self::new(Content::Text(text.into()), description)
     }
 
     pub fn text(&self) -> Option<&Text> {

@@ -31,6 +31,13 @@ pub fn open(path: &Path, bytes: Option<&Range<u64>>) -> Result<Input> {
     })
 }
 
+/// When a video says that it was filmed: in the local time that a phone notes, or else in UTC.
+pub fn creation_time(path: &Path) -> Option<String> {
+    let input = open(path, None).ok()?;
+    let tags = input.metadata();
+    ["com.apple.quicktime.creationdate", "creation_time"].into_iter().find_map(|key| Some(tags.get(key)?.to_owned()))
+}
+
 /// The first of the names that ffmpeg has for the file's format.
 pub fn demuxer(input: &Input) -> String {
     input.format().name().split(',').next().unwrap_or_default().to_owned()

@@ -34,6 +34,7 @@ pub mod subtitles;
 mod tracks;
 
 pub use ffi::silence_encoders;
+pub use input::creation_time;
 pub use probe::{Footage, probe};
 pub use reader::VideoReader;
 pub use sound_reader::SoundReader;

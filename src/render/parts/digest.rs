@@ -36,7 +36,7 @@ pub fn of_film(film: &Film, document: &Document, frames: &Range<u64>, target: &T
         of_files(sources)?,
         has_models,
         frames,
-        format!("{} {:?}", timeline.size, timeline.inspection),
+        format!("{} {} {:?}", timeline.size, timeline.canvas, timeline.inspection),
         target.settings(),
     ]);
     Ok(crate::text::hex(&Sha256::digest(facts.to_string())))

@@ -15,6 +15,7 @@ fn applied(desk: &Desk, effect: &str, length: u32) -> Vec<Frame> {
 fn every_effect_matches_render_in_both_contexts() {
     let desk = with_clips();
     desk.run("apply a.png -e lens --stmap -o map.exr");
+    std::fs::copy(crate::grading::dusk(), desk.path("dusk.cube")).unwrap();
     for (settings, effect) in [
         ("set center 24,48; set radius 40; set angle 180", "twirl center=25%,25% radius=40% angle=180"),
         (
@@ -40,6 +41,9 @@ fn every_effect_matches_render_in_both_contexts() {
         ("set direction wrap; set axis 30", "cylinder direction=wrap axis=30"),
         ("set x w-1-x; set y y+t; set delay -5", "expression x=w-1-x y=y+5"),
         ("set path map.exr", "stmap path=map.exr"),
+        ("set exposure 0.5; set saturation 0.4", "color exposure=0.5 saturation=0.4"),
+        ("set path dusk.cube; set amount 0.75", "lut path=dusk.cube amount=0.75"),
+        ("set radius 4", "blur radius=4%"),
     ] {
         let script = filter(effect.split(' ').next().unwrap(), &format!("{settings}; render f 0"));
         for script in [script.replace("Filter", "General"), script] {
