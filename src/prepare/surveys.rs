@@ -11,7 +11,7 @@ use crate::raster::Grade;
 use crate::raster::lut::{Lut, Table};
 use crate::scene::Matte;
 use crate::threads::lock;
-use crate::timeline::{Clip, ColorMatch, SourceKind, Timeline};
+use crate::timeline::{Clip, ColorMatch, Fit, SourceKind, Timeline};
 use crate::vision::{Survey, Tools};
 use crate::{Error, Result};
 use std::sync::{Arc, Mutex};
@@ -140,6 +140,7 @@ impl Prepared {
         };
         clip.framing.subject =
             (!subjects.is_empty()).then(|| Rect { low: mean(|rect| rect.low), high: mean(|rect| rect.high) });
+        clip.framing.is_a_head = own.iter().any(|survey| survey.is_a_head);
         if let Some(others) = others.filter(|others| !others.is_empty()) {
             let colours: Vec<[f32; 3]> = others.iter().map(|surveys| mean_colour(surveys)).collect();
             let target = [0, 1, 2]
@@ -147,12 +148,18 @@ impl Prepared {
             clip.grade = Some(grade(&own, target));
         }
         let lack = own.into_iter().find_map(|survey| survey.lack).map(|lack| lack.about("subjects may not be found"));
-        let unfound = (subjects.is_empty() && clip.framing.fit == crate::timeline::Fit::Subject).then(|| {
+        let unfound = (subjects.is_empty() && clip.framing.fit == Fit::Subject).then(|| {
             Error::new(format!("`{}` has no clear subject to fit, so it covers the canvas", source.name))
                 .help("place it with `framing`")
         });
-        let warning =
-            lack.filter(|_| subjects.is_empty()).or(unfound).filter(|warning| !self.warnings.contains(warning));
+        let lies_apart =
+            |a: &Rect| subjects.iter().any(|b| (a.center() - b.center()).abs().component_div(&a.extent()).max() > 1.0);
+        let moves = (clip.framing.needs_subject() && subjects.iter().any(lies_apart)).then(|| {
+            Error::new(format!("the subject of `{}` moves, and may leave the canvas", source.name))
+                .help("follow it with keys of `framing.move`, or show it all with `fit = \"contain\"`")
+        });
+        let warning = lack.filter(|_| subjects.is_empty()).or(unfound).or(moves);
+        let warning = warning.filter(|warning| !self.warnings.contains(warning));
         self.warnings.extend(warning);
         Ok(())
     }

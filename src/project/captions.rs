@@ -32,11 +32,11 @@ pub fn add(
         let words = placeholders::filled(&generated::words(node)?, |placeholder| match placeholder {
             "name" if own.is_generated() || own.is_sequence() || own.array().is_some() => Some(name.clone()),
             "name" => Some(own.path.file_stem()?.to_string_lossy().into_owned()),
-            "date" => Some(match own.date().filter(|_| !own.is_generated()) {
-                Some(Date::Known(day)) => day,
-                guess => {
+            "date" => Some(match own.date().filter(|_| !own.is_generated())? {
+                Date::Known(day) => day,
+                Date::Guessed(day) => {
                     guessed.extend((!guessed.contains(name)).then(|| name.clone()));
-                    if let Some(Date::Guessed(day)) = guess { day } else { String::new() }
+                    day
                 }
             }),
             _ => None,

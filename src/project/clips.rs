@@ -9,7 +9,7 @@ use crate::error::phrase;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
 use crate::timeline::{Clip, ColorMatch, Pitch, TIMESTAMP_SLACK, Tracks};
-use crate::{Result, limits};
+use crate::{Error, Result, limits};
 use std::collections::HashMap;
 
 /// The `duration` of a clip that lasts until the others have ended.
@@ -65,7 +65,7 @@ pub fn read<'a>(
         let slot = place(entry, layer, last_on_layer.insert(layer, index), &mut slots, &sources[source], context)?;
         slots.push(slot);
     }
-    last_until_the_end(entries, &mut slots)?;
+    last_until_the_end(entries, &mut slots, context)?;
     let frame = |time| context.rate.nearest_frame(time);
     let morphs = slots.iter().enumerate().filter_map(|(index, slot)| {
         let (table, frames) = (slot.morph?.0, frame(slot.start)..frame(slot.morph_end()));
@@ -77,7 +77,9 @@ pub fn read<'a>(
         .zip(uses)
         .zip(&slots)
         .map(|((entry, source), slot)| clip(entry, (*source, sources), slot, context));
-    Ok((clips.collect::<Result<_>>()?, morphs))
+    let clips: Vec<Clip> = clips.collect::<Result<_>>()?;
+    context.warnings.extend(fades_in_morphs(entries, &slots, &clips));
+    Ok((clips, morphs))
 }
 
 fn is_rest(entry: &Settings) -> bool {
@@ -85,7 +87,7 @@ fn is_rest(entry: &Settings) -> bool {
 }
 
 /// Only the last clip of a layer can.
-fn last_until_the_end(entries: &[Settings], slots: &mut [Slot]) -> Result<()> {
+fn last_until_the_end(entries: &[Settings], slots: &mut [Slot], context: &mut Context) -> Result<()> {
     for followed in slots.iter().filter_map(|slot| slot.previous).collect::<Vec<_>>() {
         if let Some(node) = entries[followed].get("duration").filter(|_| is_rest(&entries[followed])) {
             let error = node.error("this clip lasts for the rest of the film, and another follows it on its layer");
@@ -94,10 +96,25 @@ fn last_until_the_end(entries: &[Settings], slots: &mut [Slot]) -> Result<()> {
         slots[followed].latest_end = None;
     }
     let end = slots.iter().filter(|slot| slot.latest_end.is_none()).map(|slot| slot.end).max().unwrap_or_default();
-    for slot in slots {
+    for (slot, entry) in slots.iter_mut().zip(entries) {
+        if slot.latest_end.is_some() && slot.previous.is_some() && slot.start >= end {
+            let warning = entry.node.error("this clip starts when the others have ended, so it lasts for one frame");
+            context.warnings.push(warning.help("give it a `duration`, or a `layer` of its own"));
+        }
         slot.end = slot.latest_end.map_or(slot.end, |latest| end.min(latest).max(slot.end));
     }
     Ok(())
+}
+
+fn fades_in_morphs(entries: &[Settings], slots: &[Slot], clips: &[Clip]) -> Vec<Error> {
+    let morphs = slots.iter().enumerate().filter_map(|(to, slot)| Some((slot.morph.and(slot.previous)?, to)));
+    let fades = morphs
+        .flat_map(|(from, to)| [(from, "fade_out", clips[from].fades.fall), (to, "fade_in", clips[to].fades.rise)]);
+    let warning = |(clip, key, length): (usize, &str, f64)| {
+        let warning = entries[clip].get(key).filter(|_| length > 0.0)?.error("this fade makes a morph dip");
+        Some(warning.help("leave it out, since the morph has its own dissolve"))
+    };
+    fades.filter_map(warning).collect()
 }
 
 /// The time before the first beat, if `length` counts beats.

@@ -13,31 +13,34 @@ use crate::timeline::{Anchor, Fill, Fit, Framing};
 
 pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> Result<Framing> {
     let (mut fit, mut anchor) = (clip.choice("fit", Fit::NAMES)?, clip.choice("anchor", Anchor::NAMES)?);
-    let mut fill = clip.choice("fill", Fill::NAMES)?;
-    if let Some(written) = context.written_for {
-        // What filled the one canvas fills the other, and is cut around its subject.
-        let filled = media.has_picture() && fit.fills(media.size, written) && !media.has_transparency();
-        fit = if filled && clip.get("fit").is_none() && fill == Fill::None { Fit::Cover } else { fit };
+    let (mut fill, empty) = (clip.choice("fill", Fill::NAMES)?, Node::new_table());
+    let table = Settings::of(clip.get("framing").unwrap_or(&empty), settings::FRAMING)?;
+    let shift = context.laid_out(Kind::Shift, table.tracks("move", clock, Shape::Shift(context.written_canvas()))?);
+    let (zoom, crop) = (table.track("zoom", clock)?, table.tracks("crop", clock, Shape::Sides(media.size))?);
+    table.get("crop").filter(|_| media.has_picture()).map_or(Ok(()), |node| check_crop(node, &crop, media.size))?;
+    let crop = [0, 1, 2, 3].map(|side| crop[side].clone());
+    if media.is_generated() || !media.has_picture() {
+        (fit, anchor, fill) = (Fit::Contain, Anchor::Center, Fill::None);
+    } else if let Some(written) = context.written_for {
+        // What filled the one canvas fills the other, and is cut around its subject. An inset did not.
+        let fitted = Framing { crop: crop.clone(), ..Framing::plain(fit) }.closest(media.size, written);
+        let filled = fitted.area().fills(written) && zoom.keys().iter().any(|key| key.value >= 1.0);
+        if filled && clip.get("fit").is_none() && fill == Fill::None && !media.has_transparency() {
+            fit = Fit::Cover;
+        }
         let is_cut_anew = fit == Fit::Cover && !Fit::Contain.fills(written, context.canvas);
         anchor = if is_cut_anew && clip.get("anchor").is_none() { Anchor::Subject } else { anchor };
     }
-    if media.is_generated() || !media.has_picture() {
-        (fit, anchor, fill) = (Fit::Contain, Anchor::Center, Fill::None);
-    }
-    let empty = Node::new_table();
-    let table = Settings::of(clip.get("framing").unwrap_or(&empty), settings::FRAMING)?;
-    let shift = context.laid_out(Kind::Shift, table.tracks("move", clock, Shape::Shift(context.written_canvas()))?);
-    let crop = table.tracks("crop", clock, Shape::Sides(media.size))?;
-    table.get("crop").filter(|_| media.has_picture()).map_or(Ok(()), |node| check_crop(node, &crop, media.size))?;
     Ok(Framing {
         fit,
         anchor,
         fill,
-        zoom: table.track("zoom", clock)?.mapped(if fit == Fit::None { context.length_scale() } else { 1.0 }, 0.0),
+        zoom: zoom.mapped(if fit == Fit::None { context.length_scale() } else { 1.0 }, 0.0),
         rotate: table.track("rotate", clock)?,
         shift: [0, 1].map(|axis| shift[axis].clone()),
-        crop: [0, 1, 2, 3].map(|side| crop[side].clone()),
+        crop,
         subject: None,
+        is_a_head: false,
     })
 }
 

@@ -47,8 +47,9 @@ impl Output {
     pub fn times(node: Option<&Node>, rate: Rate) -> Result<(Option<Tempo>, Fades)> {
         let (empty, clock) = (Node::new_table(), Clock::new(rate));
         let table = Settings::of(node.unwrap_or(&empty), settings::OUTPUT)?;
-        let first = table.time("first_beat", clock)?.unwrap_or_default();
-        let tempo = table.optional("bpm", |_| table.number("bpm"))?.map(|bpm| Tempo::new(bpm, first));
+        let bpm = table.optional("bpm", |_| table.number("bpm"))?;
+        let from = |first| bpm.map(|bpm| Tempo::new(bpm, first));
+        let tempo = from(table.time("first_beat", clock.with_tempo(from(Default::default())))?.unwrap_or_default());
         Ok((tempo, table.fades(clock.with_tempo(tempo))?))
     }
 

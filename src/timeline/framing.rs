@@ -5,6 +5,8 @@ use crate::geometry::{Area, Matrix, Point, Rect, Size, translation};
 
 /// With `Fit::Subject`, the fractions of the canvas's width and height that the subject's box is fitted into.
 const SUBJECT_ROOM: Point = Point::new(0.9, 0.72);
+/// The fraction of the canvas's height that stays clear above a subject, if the picture has that much.
+const HEADROOM: f64 = 0.04;
 /// What a crop leaves of each side at the least, in pixels.
 const LEAST_WINDOW: f64 = 1.0;
 
@@ -91,6 +93,7 @@ pub struct Framing {
     pub crop: [Track; 4],
     /// In the source's pixels, once preparing has found it.
     pub subject: Option<Rect>,
+    pub is_a_head: bool,
 }
 
 /// A framing at one moment.
@@ -112,7 +115,17 @@ impl Framing {
     pub fn plain(fit: Fit) -> Self {
         let zero = || Track::constant(0.0);
         let (zoom, shift, crop) = (Track::constant(1.0), [(); 2].map(|()| zero()), [(); 4].map(|()| zero()));
-        Self { fit, anchor: Anchor::Center, fill: Fill::None, zoom, rotate: zero(), shift, crop, subject: None }
+        Self {
+            fit,
+            anchor: Anchor::Center,
+            fill: Fill::None,
+            zoom,
+            rotate: zero(),
+            shift,
+            crop,
+            subject: None,
+            is_a_head: false,
+        }
     }
 
     pub fn needs_subject(&self) -> bool {
@@ -150,8 +163,13 @@ impl Framing {
                 subject.center()
             }
             Some(subject) if self.anchor == Anchor::Subject => {
-                let slack = ((window.extent() - canvas.extent().component_div(&scale)) / 2.0).sup(&Point::zeros());
-                window.center() + (subject.center() - window.center()).inf(&slack).sup(&-slack)
+                let (view, mut middle) = (canvas.extent().component_div(&scale), subject.center());
+                if !self.is_a_head {
+                    // One that is too tall keeps its top, where its head is.
+                    middle.y = middle.y.min(subject.low.y + view.y * (0.5 - HEADROOM));
+                }
+                let slack = ((window.extent() - view) / 2.0).sup(&Point::zeros());
+                window.center() + (middle - window.center()).inf(&slack).sup(&-slack)
             }
             _ => window.center(),
         };

@@ -31,6 +31,7 @@ const GLINTS: f64 = 0.002;
 pub struct Survey {
     /// In fractions of the picture, from its outer corner.
     pub subject: Option<Rect>,
+    pub is_a_head: bool,
     /// The mean of the subject's sRGB values, or without one of the whole picture's.
     pub colour: [f32; 3],
     /// The brightest values of the whole picture.
@@ -51,6 +52,7 @@ impl Survey {
         let with_bounds = |cover: Grid<f32>| {
             inside(&cover).next().is_some().then(|| (Rect::around(inside(&cover)).grown(0.5), cover.clone()))
         };
+        let is_a_head = head.is_some();
         let found = match head {
             Some(head) => Some(head),
             None if (inside(&alpha).count() as f64) < MOST_OPAQUE * size.area() as f64 => with_bounds(alpha.clone()),
@@ -74,6 +76,7 @@ impl Survey {
         let in_fractions = |at: Point| at.add_scalar(0.5).component_div(&size.extent());
         Ok(Self {
             subject: found.map(|(bounds, _)| Rect { low: in_fractions(bounds.low), high: in_fractions(bounds.high) }),
+            is_a_head,
             colour: [mean[0], mean[1], mean[2]],
             peaks: [0, 1, 2].map(peak),
             lack: lack.or(finder.err()),

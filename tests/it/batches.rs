@@ -68,6 +68,11 @@ fn all_rows_are_checked_first_and_the_sound_ones_are_rendered_once() {
     mentions(&stderr(&output), &["2 of 3 rows are left"]);
     assert_eq!(worst(&desk.open("c.png"), &made_by_hand(&desk, "Hi c", "--set clips.*.opacity=0.5")), 0);
     assert_eq!(desk.run("render p.toml --each rows.csv -o {name}.png").stdout, b"a.png\nb.png\nc.png\n");
+    desk.write("b.png", "");
+    assert_eq!(desk.run("render p.toml --each rows.csv -o {name}.png --resume").stdout, b"b.png\n");
+
+    let said = desk.fails(1, "render p.toml --each rows.csv -o {name}.png --set clips.0.fit=bogus");
+    assert!(said.contains("rows 2, 3, 4 of rows.csv") && said.matches("error: ").count() == 2, "{said}");
 }
 
 #[test]

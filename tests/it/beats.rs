@@ -45,3 +45,20 @@ fn music_plays_under_a_morph_on_the_beat_and_fades_at_its_end() {
     assert_eq!(desk.json("check p.toml --json --set clips.1.duration=9b")["frames"], 125);
     mentions(&desk.fails(1, "morph a.png b.png --music b.png -o out.mkv"), &["b.png", "no sound"]);
 }
+
+#[test]
+fn times_that_can_hardly_be_meant_are_warned_of() {
+    let desk = Desk::new();
+    desk.project(
+        "output = { size = [32, 32], fps = 10, bpm = 120, first_beat = '1b' }
+        sources.a.color = '#f00'
+        clips = [
+            { source = 'a', duration = '2b', fade_out = 0.2 },
+            { source = 'a', duration = 1, morph = { duration = 0.5, auto = false } },
+            { source = 'a' },
+        ]",
+    );
+    let output = desk.run("check p.toml");
+    mentions(&stderr(&output), &["this fade makes a morph dip", "so it lasts for one frame"]);
+    mentions(&String::from_utf8_lossy(&output.stdout), &["21 frames"]);
+}

@@ -170,3 +170,28 @@ fn a_fill_is_the_picture_enlarged_and_blurred_and_a_morph_dissolves_it_evenly() 
         assert_near(&colour(1, x, 3), &[150.0, 50.0, 0.0, 255.0], 1.5);
     }
 }
+
+#[test]
+fn an_inset_stays_small_on_another_canvas() {
+    let desk = Desk::new();
+    desk.save("a.png", &flat((160, 90), [230, 20, 20]));
+    desk.project("sources.a.path = 'a.png'\nclips = [{ source = 'a', framing.zoom = 0.4 }]");
+    let [left, _, right, _] = bounds_of(&desk.frames("render p.toml --canvas 9:16", (90, 160))[0], is_red);
+    assert_near(&[right - left + 1], &[0.4 * 90.0], 1.0);
+}
+
+#[test]
+fn a_subject_that_is_too_tall_keeps_its_top_and_one_that_moves_is_warned_of() {
+    let desk = Desk::new();
+    desk.save("a.png", &disc((120, 240), (60.0, 150.0), 55.0));
+    let project = |file: &str, size: &str| {
+        let clip = "{ source = 'a', fit = 'cover', anchor = 'subject' }";
+        format!("output.size = {size}\nsources.a.path = '{file}'\nclips = [{clip}]")
+    };
+    let [_, top, ..] = bounds_of(&desk.render(&project("a.png", "[120, 50]"), (120, 50))[0], is_red);
+    assert!((1..5).contains(&top), "{top}");
+
+    desk.encode(&[20.0, 60.0, 100.0].map(|x| disc(SIZE, (x, 45.0), 10.0)), "10", "-c:v ffv1 v.mkv");
+    desk.project(&project("v.mkv", "[50, 90]"));
+    mentions(&stderr(&desk.run("render p.toml --at 0 -o b.png")), &["the subject of `a` moves", "framing.move"]);
+}

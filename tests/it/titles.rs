@@ -57,6 +57,35 @@ fn an_outline_and_a_shadow_lie_around_the_letters() {
 }
 
 #[test]
+fn an_outline_is_solid_and_stays_outside_clear_letters() {
+    let desk = Desk::new();
+    let (solid, hollow) = ("text = 'H', size = 90", "text = 'H', size = 90, color = 'transparent', outline = '#fff'");
+    let (solid, hollow) = (drawn(&desk, solid), drawn(&desk, hollow));
+    assert!(hollow.pixels().filter(|pixel| is_lit(pixel.0)).count() > 500);
+    assert!(solid.pixels().zip(hollow.pixels()).all(|(letter, outline)| letter[1] < 255 || outline[1] < 3));
+
+    let dot = drawn(&desk, "text = '.', size = 60, outline = '#fff', outline_width = 25");
+    let [left, top, right, bottom] = bounds_of(&dot, is_lit);
+    assert!(right - left > 50 && (left + 2..right - 1).all(|x| dot.get_pixel(x, top.midpoint(bottom))[1] == 255));
+}
+
+#[test]
+fn an_svg_may_name_a_face_as_illustrator_does_and_what_is_not_drawn_is_named() {
+    let desk = Desk::new();
+    let write = |body: &str| {
+        desk.write("a.svg", format!("<svg xmlns='http://www.w3.org/2000/svg' width='320' height='180'>{body}</svg>"))
+    };
+    let in_font = |font: &str| {
+        write(&format!("<text y='99' font-size='70' fill='#fff' {font}>Bold</text>"));
+        drawn(&desk, "path = 'a.svg'")
+    };
+    assert_eq!(worst(&in_font("font-family='NotoSans-Bold'"), &in_font("font-weight='bold'")), 0);
+    assert_eq!(stderr(&desk.run("apply a.svg -o a.png")), "");
+    write("<rect width='9' height='9' fill='var(--a)'/><flowRoot><flowPara>Words</flowPara></flowRoot>");
+    mentions(&stderr(&desk.run("apply a.svg -o a.png")), &["flowed text, CSS variables", "plain SVG"]);
+}
+
+#[test]
 fn text_and_svg_are_drawn_at_the_size_at_which_they_are_shown() {
     let desk = Desk::new();
     desk.write(

@@ -131,7 +131,7 @@ fn with_weight(fonts: &Database, face: Option<ID>, wanted: Weight) -> Option<(ID
     Some((face.id, if ask(fonts, face.id, varies) { wanted } else { face.weight }))
 }
 
-/// The nearest face of a family, whose name may be in any case, or generic as in CSS.
+/// The nearest face of a family, whose name may be in any case, or generic as in CSS. A face's PostScript name works too.
 pub fn face(fonts: &Database, family: &str, weight: Weight, style: Style) -> Option<ID> {
     let candidates = match &*family.to_lowercase() {
         "" | "sans" | "sans-serif" => &[BUILT_IN],
@@ -141,9 +141,13 @@ pub fn face(fonts: &Database, family: &str, weight: Weight, style: Style) -> Opt
         "noto sans" => &["Noto Sans", BUILT_IN],
         _ => std::slice::from_ref(&family),
     };
-    let family =
-        candidates.iter().find_map(|wanted| families(fonts).find(|known| known.eq_ignore_ascii_case(wanted)))?;
-    fonts.query(&Query { families: &[Family::Name(family)], weight, stretch: Stretch::Normal, style })
+    let letters = |name: &str| name.replace([' ', '-'], "").to_lowercase();
+    match candidates.iter().find_map(|wanted| families(fonts).find(|known| known.eq_ignore_ascii_case(wanted))) {
+        Some(family) => {
+            fonts.query(&Query { families: &[Family::Name(family)], weight, stretch: Stretch::Normal, style })
+        }
+        None => fonts.faces().find(|face| letters(&face.post_script_name) == letters(family)).map(|face| face.id),
+    }
 }
 
 pub fn families(fonts: &Database) -> impl Iterator<Item = &str> {

@@ -55,9 +55,33 @@ pub fn read(path: &Path) -> Result<(Drawing, Size, Vec<Error>)> {
     let side = |length: f32| length.round().max(1.0) as usize;
     let size = Size::new(side(tree.size().width()), side(tree.size().height()));
     let mut warnings = outside.warnings();
+    warnings.extend(unsupported(&text));
     warnings.extend((!tree.root().has_children()).then(|| Error::new("it draws nothing")));
     let warnings = warnings.into_iter().map(|warning| warning.about(path.display())).collect();
     Ok((Drawing::new(Content::Svg(tree.into()), text), size, warnings))
+}
+
+/// Names what the renderer would pass over without a word.
+fn unsupported(text: &str) -> Option<Error> {
+    let has_words = |tag: &str| {
+        text.split(tag)
+            .skip(1)
+            .any(|rest| rest.split_once('>').is_some_and(|(_, inside)| !inside.trim_start().starts_with('<')))
+    };
+    let has_a_slash = |rest: &str| rest.split(')').next().is_some_and(|numbers| numbers.contains('/'));
+    let has_new_colours = ["color(", "oklch(", "oklab("].iter().any(|start| text.contains(start))
+        || text.split("rgb(").skip(1).any(has_a_slash);
+    let features = [
+        ("flowed text", has_words("<flowPara")),
+        ("HTML", text.contains("<foreignObject") && !text.contains("<switch")),
+        ("CSS variables", text.contains("var(--")),
+        ("`@media` rules", text.contains("@media")),
+        ("colours in the forms of CSS 4", has_new_colours),
+    ];
+    let used: Vec<String> =
+        features.iter().filter(|(_, is_used)| *is_used).map(|(name, _)| (*name).to_owned()).collect();
+    let warning = Error::new(format!("parts may be missing or black, since it has {}", list(&used)));
+    (!used.is_empty()).then(|| warning.help("save it as plain SVG with its text as paths, or export it as PNG"))
 }
 
 /// What a file asks for from outside itself.

@@ -17,6 +17,8 @@ use std::fmt::Write;
 const MARGIN: f64 = 0.05;
 /// These are in ems.
 const USUAL_OUTLINE: f64 = 0.06;
+/// A stroke that is far wider than a dot leaves a hole around it, so an outline is several, this far apart.
+const STROKE_STEP: f64 = 0.06;
 const BOX_PADDING: Point = Point::new(0.45, 0.16);
 const BOX_RADIUS: f64 = 0.22;
 const SHADOW_DROP: Point = Point::new(0.03, 0.06);
@@ -26,6 +28,7 @@ const SLANT: f64 = 0.22;
 /// Text that does not fit is tried at this fraction of its size, and so on.
 const SHRINK: f64 = 0.96;
 const LEAST_SIZE: f64 = 0.5;
+const MOST_STROKES: f64 = 32.0;
 
 /// Lengths are the canvas's pixels, and colours have straight alpha.
 #[derive(Clone, Debug, PartialEq)]
@@ -130,36 +133,42 @@ impl Text {
         }
         let (definition, fill) = style.paint.markup(*block);
         let width = style.outline_width.map_or(USUAL_OUTLINE * em, |width| width * em / style.size);
-        let stroke = style.outline.map_or(String::new(), |colour| {
-            format!(
-                r#"stroke="{}" stroke-width="{}" stroke-linejoin="round" paint-order="stroke""#,
-                css(colour),
-                2.0 * width
-            )
-        });
-        let letters = format!(r#"<path d="{}" fill="{fill}" {stroke}/>{coloured}"#, pen.path);
-        let body = [definition, self.backing(), self.shadowed(letters, width)].concat();
+        let shapes = format!(r#"<defs><path id="letters" d="{}"/></defs>"#, pen.path);
+        let letters = format!(r##"{}<use href="#letters" fill="{fill}"/>{coloured}"##, self.outline(width));
+        let body = [definition, shapes, self.backing(), self.shadowed(letters, width)].concat();
         svg::own_tree(self.canvas, &body, &fonts)
+    }
+
+    /// It lies outside the letters, so what is behind shows through any that are partly clear.
+    fn outline(&self, width: f64) -> String {
+        let Some([red, green, blue, alpha]) = self.style.outline else { return String::new() };
+        let count = (width / (STROKE_STEP * self.em)).ceil().min(MOST_STROKES);
+        let stroke =
+            |step: u32| format!(r##"<use href="#letters" stroke-width="{}"/>"##, 2.0 * width * f64::from(step) / count);
+        let strokes: String = (1..=count as u32).map(stroke).collect();
+        let place = placed(self.block.grown(self.em + width));
+        let mask = format!(
+            r##"<mask id="outside" maskUnits="userSpaceOnUse" {place}><rect {place} fill="#fff"/><use href="#letters"/></mask>"##
+        );
+        let masked = if self.style.paint.is_opaque() { "" } else { r##"mask="url(#outside)""## };
+        let look = format!(
+            r#"fill="none" stroke="{}" stroke-linejoin="round" opacity="{alpha}""#,
+            css([red, green, blue, 1.0])
+        );
+        format!("{mask}<g {look} {masked}>{strokes}</g>")
     }
 
     fn backing(&self) -> String {
         let Some(colour) = self.style.backing.filter(|_| !self.lines.glyphs.is_empty()) else { return String::new() };
-        let (low, extent) = (self.block.low - BOX_PADDING * self.em, self.block.extent() + 2.0 * BOX_PADDING * self.em);
-        let place = format!(r#"x="{}" y="{}" width="{}" height="{}""#, low.x, low.y, extent.x, extent.y);
+        let padding = BOX_PADDING * self.em;
+        let place = placed(Rect { low: self.block.low - padding, high: self.block.high + padding });
         format!(r#"<rect {place} rx="{}" fill="{}"/>"#, BOX_RADIUS * self.em, css(colour))
     }
 
     /// `outline` is the width of any that the letters have.
     fn shadowed(&self, letters: String, outline: f64) -> String {
         let Some(colour) = self.style.shadow else { return letters };
-        let (drop, part) = (SHADOW_DROP * self.em, self.block.grown(self.em + outline));
-        let place = format!(
-            r#"x="{}" y="{}" width="{}" height="{}""#,
-            part.low.x,
-            part.low.y,
-            part.extent().x,
-            part.extent().y
-        );
+        let (drop, place) = (SHADOW_DROP * self.em, placed(self.block.grown(self.em + outline)));
         let shadow = format!(
             r#"dx="{}" dy="{}" stdDeviation="{}" flood-color="{}""#,
             drop.x,
@@ -171,6 +180,11 @@ impl Text {
             format!(r#"<filter id="shadow" filterUnits="userSpaceOnUse" color-interpolation-filters="sRGB" {place}>"#);
         format!(r#"{filter}<feDropShadow {shadow}/></filter><g filter="url(#shadow)">{letters}</g>"#)
     }
+}
+
+/// As an element's attributes.
+fn placed(rect: Rect) -> String {
+    format!(r#"x="{}" y="{}" width="{}" height="{}""#, rect.low.x, rect.low.y, rect.extent().x, rect.extent().y)
 }
 
 fn is_coloured(font: &FontRef, glyph: &Glyph) -> bool {

@@ -53,6 +53,19 @@ struct Job {
     is_there: bool,
 }
 
+/// Each is said once, with all the rows that it is true of.
+#[derive(Default)]
+struct Remarks(Vec<(Error, Vec<usize>)>);
+
+impl Remarks {
+    fn add(&mut self, index: usize, remark: Error) {
+        match self.0.iter_mut().find(|(known, _)| *known == remark) {
+            Some((_, indices)) => indices.push(index),
+            None => self.0.push((remark, vec![index])),
+        }
+    }
+}
+
 /// The same for all names of one file, which need not be there yet.
 fn identity(path: &Path) -> PathBuf {
     let in_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
@@ -60,8 +73,13 @@ fn identity(path: &Path) -> PathBuf {
 }
 
 impl Batch {
-    fn about(&self, index: usize, error: Error) -> Error {
-        error.about(format_args!("row {} of {}", self.table.rows[index].number, self.table.name))
+    fn numbers(&self, indices: &[usize]) -> String {
+        list(&indices.iter().map(|index| self.table.rows[*index].number.to_string()).collect::<Vec<_>>())
+    }
+
+    fn about(&self, indices: &[usize], error: Error) -> Error {
+        let rows = if indices.len() == 1 { "row" } else { "rows" };
+        error.about(format_args!("{rows} {} of {}", self.numbers(indices), self.table.name))
     }
 
     fn film(&self, index: usize, cache: &Arc<Cache>) -> Result<(Film, Document, PathBuf)> {
@@ -89,23 +107,22 @@ impl Batch {
             .map(|input| crate::media::version(input))
             .collect();
         let digest = hash_of((project.root.to_json().to_string(), versions, &self.choices));
-        let is_there = target.files(frames).iter().all(|file| file.is_file());
+        let is_there =
+            target.files(frames).iter().all(|file| file.metadata().is_ok_and(|file| file.is_file() && file.len() > 0));
         Ok((Job { index, output, digest, is_there }, film))
     }
 
-    /// Those of the rows that are sound. `fail` is told of the others.
-    fn jobs(&self, cache: &Arc<Cache>, warn: &mut dyn FnMut(Error), fail: &mut dyn FnMut(usize, Error)) -> Vec<Job> {
-        let (mut jobs, mut inputs, mut said) =
-            (Vec::new(), HashSet::<PathBuf>::from_iter(self.table_file.clone()), HashSet::new());
+    /// Those of the rows that are sound.
+    fn jobs(&self, cache: &Arc<Cache>, warnings: &mut Remarks, faults: &mut Remarks) -> Vec<Job> {
+        let (mut jobs, mut inputs) = (Vec::new(), HashSet::<PathBuf>::from_iter(self.table_file.clone()));
         for index in 0..self.table.rows.len() {
             match self.job(index, cache) {
                 Ok((job, film)) => {
-                    let new = film.warnings().iter().filter(|warning| said.insert(warning.to_string()));
-                    new.for_each(|warning| warn(self.about(index, warning.clone())));
+                    film.warnings().iter().for_each(|warning| warnings.add(index, warning.clone()));
                     inputs.extend(film.0.inputs);
                     jobs.push(job);
                 }
-                Err(error) => fail(index, error),
+                Err(error) => faults.add(index, error),
             }
         }
         let (inputs, mut taken): (HashSet<PathBuf>, _) =
@@ -120,7 +137,7 @@ impl Batch {
             let error = |fault| {
                 Error::new(format!("{} {fault}", output.display())).help("change the cell, or put {row} in the name")
             };
-            fault.map(|fault| fail(*index, error(fault))).is_none()
+            fault.map(|fault| faults.add(*index, error(fault))).is_none()
         });
         jobs
     }
@@ -134,11 +151,14 @@ impl Batch {
     ) -> Result<Vec<PathBuf>> {
         self.template.check(&self.table)?.into_iter().for_each(|warning| tell(Report::Warning(warning)));
         let (cache, receipts, mut failed) = (Arc::new(Cache::for_one_film()), Receipts::new(), Vec::new());
-        let mut fail = |index: usize, error: Error| {
-            failed.push(self.table.rows[index].number);
-            tell(Report::Failed(self.about(index, error)));
+        let mut fail = |indices: &[usize], error: Error| {
+            failed.extend_from_slice(indices);
+            tell(Report::Failed(self.about(indices, error)));
         };
-        let jobs = self.jobs(&cache, &mut |warning| tell(Report::Warning(warning)), &mut fail);
+        let (mut warnings, mut faults) = Default::default();
+        let jobs = self.jobs(&cache, &mut warnings, &mut faults);
+        warnings.0.into_iter().for_each(|(warning, indices)| tell(Report::Warning(self.about(&indices, warning))));
+        faults.0.into_iter().for_each(|(fault, indices)| fail(&indices, fault));
         let is_finished = |job: &&Job| {
             self.resume
                 && job.is_there
@@ -151,16 +171,15 @@ impl Batch {
             match folder.and_then(|()| render(self.film(*index, &cache)?.0, output)) {
                 Ok(()) => receipts.put(&identity(output), *digest),
                 Err(error) if error.is_cancelled() => return Err(error),
-                Err(error) => fail(*index, error),
+                Err(error) => fail(&[*index], error),
             }
         }
         if failed.is_empty() {
             return Ok(jobs.into_iter().map(|job| job.output).collect());
         }
         failed.sort();
-        let (numbers, all) =
-            (failed.iter().map(usize::to_string).collect::<Vec<_>>(), count(self.table.rows.len(), "row"));
-        let error = Error::new(format!("{} of {all} failed: {}", failed.len(), list(&numbers)));
+        let all = count(self.table.rows.len(), "row");
+        let error = Error::new(format!("{} of {all} failed: {}", failed.len(), self.numbers(&failed)));
         Err(error.help(crate::error::phrase!["mend them, and go on with ", Flag("resume")]))
     }
 }

@@ -114,7 +114,7 @@ impl Template {
         }
         let cell = |name: &str| match table.columns.iter().position(|column| is_named(column, name)) {
             Some(column) => Some(cells.get(column).cloned().unwrap_or_default()),
-            None => (name == ROW).then(|| format!("{:01$}", index + 1, table.rows.len().to_string().len())),
+            None => (name == ROW).then(|| (index + 1).to_string()),
         };
         let mut project = self.project.clone();
         each_text(&mut project.root, &mut |_, text| *text = filled(text, cell));
