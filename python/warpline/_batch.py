@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path as FilePath
-from typing import Any
+from typing import Any, cast
 
 from ._film import Canvas, Project, checked_threads, given_project
 from ._loading import native
@@ -53,7 +53,8 @@ def render_each(
     """
     pictures = Pictures()
     given = given_project(project, canvas, pictures)
-    batch = (os.fsdecode(rows) if is_path(rows) else _table(rows), os.fsdecode(output), bool(resume))
+    table = os.fsdecode(cast(Path, rows)) if is_path(rows) else _table(rows)
+    batch = (table, os.fsdecode(output), bool(resume))
     settings = {"frames": 0, "format": None, "codec": codec, "crf": crf, "preset": preset}
     return native.render_each(
         given, pictures.arrays, batch, {**settings, "threads": checked_threads(threads)}, checked_progress(progress)

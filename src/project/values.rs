@@ -191,18 +191,16 @@ impl Tracks {
     }
 }
 
-/// Straight RGBA in 0..1 from `"#rgb"`, `"#rrggbb"`, `"#rrggbbaa"` or a name.
+/// Straight RGBA in 0..1 from `"#rgb"`, `"#rrggbb"`, `"#rrggbbaa"` or a name of CSS.
 pub fn color(node: &Node) -> Result<[f32; 4]> {
-    let wanted = "a colour such as \"#20c828\", or \"transparent\"";
+    let wanted = "a colour such as \"#20c828\", \"red\" or \"transparent\"";
     let text = node.text().map_err(|_| node.mismatch(wanted))?.to_lowercase();
-    let digits = match text.as_str() {
-        "transparent" => "00000000",
-        "black" => "000",
-        "white" => "fff",
-        "green" => "0f0",
-        "blue" => "00f",
-        other => other.strip_prefix('#').unwrap_or(""),
-    };
+    // `green` is a green screen's, where CSS has a darker one.
+    let text = if text == "green" { "lime" } else { &text };
+    if let Some(named) = text.parse::<svgtypes::Color>().ok().filter(|_| text.chars().all(char::is_alphabetic)) {
+        return Ok([named.red, named.green, named.blue, named.alpha].map(|level| f32::from(level) / 255.0));
+    }
+    let digits = text.strip_prefix('#').unwrap_or("");
     let digits: Option<Vec<u32>> = digits.chars().map(|digit| digit.to_digit(16)).collect();
     let levels: Vec<u32> = match digits {
         Some(digits) if digits.len() == 3 => digits.iter().map(|digit| digit * 17).collect(),

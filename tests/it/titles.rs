@@ -106,6 +106,14 @@ fn text_and_svg_are_drawn_at_the_size_at_which_they_are_shown() {
 }
 
 #[test]
+fn colours_have_the_names_of_css_and_green_is_a_green_screens() {
+    let desk = Desk::new();
+    for (name, levels) in [("Tomato", [255, 99, 71, 255]), ("green", [0, 255, 0, 255])] {
+        assert_eq!(drawn(&desk, &format!("color = '{name}'")).get_pixel(9, 9).0, levels);
+    }
+}
+
+#[test]
 fn a_gradient_runs_evenly_and_a_backdrop_lasts_as_long_as_the_film() {
     let desk = Desk::new();
     let gradient = drawn(&desk, "color = ['#000', '#ff0', '#f0f'], gradient = 'right'");

@@ -5,15 +5,16 @@ import { h } from "../ui/dom.js";
 import { field } from "../ui/field.js";
 import { iconButton, liveInput, toggle } from "../ui/widgets.js";
 
-/** @type {Record<string, string>} */
-const NAMED_COLOURS = { black: "#000000", white: "#ffffff", green: "#00ff00", blue: "#0000ff" };
+/** A canvas gives back any colour of CSS in six digits. */
+const pen = /** @type {CanvasRenderingContext2D} */ (document.createElement("canvas").getContext("2d"));
 /** The colour that a gradient starts out with, beside the one that it has. */
 const SECOND_COLOUR = "#e8743b";
 
 /** @param {string} written */
 function asSixDigits(written) {
-  const digits =
-    NAMED_COLOURS[written] ?? (written.length === 4 ? written.replace(/\w/g, "$&$&") : written.slice(0, 7));
+  pen.fillStyle = "#000000";
+  pen.fillStyle = written.startsWith("#") ? written.slice(0, 7) : written.replace(/^green$/i, "lime");
+  const digits = pen.fillStyle;
   return /^#[\da-f]{6}$/i.test(digits) ? digits : "#000000";
 }
 
