@@ -43,6 +43,11 @@ pub fn list(items: &[impl AsRef<str>]) -> String {
     }
 }
 
+/// Whether a file's name ends in one of these, in any case.
+pub fn has_extension(file: &std::path::Path, extensions: &[&str]) -> bool {
+    file.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))
+}
+
 /// `value` with at most three decimals.
 pub fn rounded(value: f64) -> f64 {
     // Adding zero turns -0 into 0.

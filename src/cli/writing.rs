@@ -135,7 +135,7 @@ impl Writing {
             let help = "pipe it into a program, or name a file";
             return Err(Error::new("standard output is a terminal").help(help).wrong_call());
         }
-        if self.stmap && !output.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("exr")) {
+        if self.stmap && !crate::text::has_extension(output, &["exr"]) {
             let help = "name it map.exr, or map_%04d.exr";
             return Err(Error::new("an ST map is written as EXR").help(help).wrong_call());
         }

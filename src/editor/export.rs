@@ -14,7 +14,7 @@ use crate::timeline::Timeline;
 use crate::{Error, Film, Options, Result};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(Default, serde::Deserialize)]
 #[serde(default)]
@@ -36,6 +36,11 @@ pub struct Export {
 }
 
 impl Export {
+    /// The name of the first of `files` that is there and may not be replaced.
+    fn in_the_way(&self, files: &[PathBuf]) -> Option<String> {
+        files.iter().find(|file| !self.replace && file.symlink_metadata().is_ok()).map(|file| name_of(file))
+    }
+
     fn frames(&self, timeline: &Timeline) -> Result<Range<u64>> {
         let (rate, count) = (timeline.rate, timeline.frame_count);
         let Some([from, to]) = self.range else { return Ok(0..count) };
@@ -70,8 +75,8 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     for file in files.iter().filter(|file| file.exists()) {
         crate::render::refuse_overwriting(&plan.inputs, file)?;
     }
-    if let Some(file) = files.iter().find(|file| !export.replace && file.symlink_metadata().is_ok()) {
-        return Ok(Some(name_of(file)));
+    if let Some(name) = export.in_the_way(&files) {
+        return Ok(Some(name));
     }
 
     let (cache, first_file) = (session.cache.clone(), files.into_iter().next());
@@ -118,10 +123,10 @@ fn start_batch(
 ) -> Result<Option<String>> {
     /// Progress counts this many steps for each film.
     const STEPS: u64 = 1000;
-    let first_file = |output: std::path::PathBuf| Target::new(&output, batch.encoding.clone()).ok()?.files(0..1).pop();
+    let first_file = |output: PathBuf| Target::new(&output, batch.encoding.clone()).ok()?.files(0..1).pop();
     let files: Vec<_> = batch.outputs().filter_map(first_file).collect();
-    if let Some(file) = files.iter().find(|file| !export.replace && file.symlink_metadata().is_ok()) {
-        return Ok(Some(name_of(file)));
+    if let Some(name) = export.in_the_way(&files) {
+        return Ok(Some(name));
     }
     let work = move |_: &Shared, progress: crate::prepare::Progress| {
         let (notes, films, mut done) = (RefCell::new(Vec::new()), Cell::new(0), 0);

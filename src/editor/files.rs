@@ -108,7 +108,7 @@ fn check_kind(file: &Path) -> Result<()> {
     if FontChoice::names_a_file(file) {
         return FontChoice::File(file.to_owned()).check();
     }
-    if file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("cube")) {
+    if crate::text::has_extension(file, &["cube"]) {
         return crate::project::cube::read(file).map(drop);
     }
     let Err(error) = Media::probe(file) else { return Ok(()) };
@@ -122,7 +122,7 @@ fn check_kind(file: &Path) -> Result<()> {
     }
     let read = |side| landmarks::read(file, &Media::stand_in(file, ANY_SIZE), Reading { side, ..Reading::default() });
     // Only a plain name such as notes.txt leaves a doubt. The rest is judged once its picture is known.
-    let is_plain = file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt"));
+    let is_plain = crate::text::has_extension(file, &["txt"]);
     match is_plain && read(None).is_err() && read(Some(0)).is_err() {
         true => Err(refusal("it is text, and holds no landmarks")),
         false => Ok(()),

@@ -63,8 +63,7 @@ fn stem(document: &Document) -> String {
 
 /// Whether an argument is a project, and not a picture or a video.
 fn is_project(file: &Path) -> bool {
-    let is_named_so =
-        file.extension().is_some_and(|end| end.eq_ignore_ascii_case("toml") || end.eq_ignore_ascii_case("json"));
+    let is_named_so = crate::text::has_extension(file, &["toml", "json"]);
     is_named_so || Document::load(file).is_ok_and(|document| document.root.get("version").is_some())
 }
 

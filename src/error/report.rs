@@ -113,13 +113,13 @@ impl Error {
         self
     }
 
-    /// A line end in the message itself is shown as an escape, since it may come from a name.
     /// With this hint in place of those that it has.
     pub(crate) fn instead(mut self, hint: impl Into<Phrase>) -> Self {
         self.0.hints.clear();
         self.help(hint)
     }
 
+    /// A line end in the message itself is shown as an escape, since it may come from a name.
     pub(crate) fn with_lines(mut self, lines: impl IntoIterator<Item = String>) -> Self {
         self.0.lines.extend(lines);
         self

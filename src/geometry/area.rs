@@ -1,6 +1,6 @@
 //! Where a picture lies on a canvas.
 
-use super::matrix::{Matrix, inverse, transform};
+use super::matrix::{Matrix, transform};
 use super::point::Point;
 use super::rect::Rect;
 use super::size::Size;
@@ -19,10 +19,6 @@ impl Area {
     pub fn of(part: Rect, to_canvas: &Matrix) -> Self {
         let to_upright = Matrix::new_rotation(-to_canvas.m21.atan2(to_canvas.m11));
         Self { upright: part.moved(&(to_upright * to_canvas)), to_upright }
-    }
-
-    pub fn turned_back(self) -> Matrix {
-        inverse(&self.to_upright).unwrap_or_default()
     }
 
     /// How far inside the nearest edge a point lies. It is negative outside.

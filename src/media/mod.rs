@@ -27,7 +27,7 @@ mod timing;
 pub use changes::change_among;
 pub use date::Date;
 pub use decoded::at_size;
-pub use facts::{Quality, check_size, missing, version};
+pub use facts::{Quality, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;

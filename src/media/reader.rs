@@ -35,8 +35,7 @@ impl Media {
     /// A video that has one is taken at its word.
     pub fn has_transparency(&self) -> bool {
         let first = || self.open(Quality::default())?.picture(0);
-        let is_video =
-            self.timing.is_some() && !self.path.extension().is_some_and(|name| name.eq_ignore_ascii_case("gif"));
+        let is_video = self.timing.is_some() && !crate::text::has_extension(&self.path, &["gif"]);
         self.format.has_alpha() && (is_video || first().is_ok_and(|picture| !picture.is_bytes()))
     }
 

@@ -9,7 +9,6 @@ use crate::geometry::{Point, Rect};
 use crate::media::Quality;
 use crate::raster::Grade;
 use crate::raster::lut::{Lut, Table};
-use crate::scene::Matte;
 use crate::threads::lock;
 use crate::timeline::{Clip, ColorMatch, Fit, SourceKind, Timeline};
 use crate::vision::{Survey, Tools};
@@ -65,8 +64,12 @@ fn references(timeline: &Timeline, index: usize) -> Vec<Sample> {
     chosen.into_iter().map(|clip| sample_of(timeline, clip)).collect()
 }
 
+fn mean_of<T>(items: &[T], colour: impl Fn(&T) -> [f32; 3]) -> [f32; 3] {
+    [0, 1, 2].map(|channel| items.iter().map(|item| colour(item)[channel]).sum::<f32>() / items.len() as f32)
+}
+
 fn mean_colour(surveys: &[Survey]) -> [f32; 3] {
-    [0, 1, 2].map(|channel| surveys.iter().map(|survey| survey.colour[channel]).sum::<f32>() / surveys.len() as f32)
+    mean_of(surveys, |survey| survey.colour)
 }
 
 /// A gain for each channel, as a change of exposure and white balance is. Highlights are eased in and not clipped.
@@ -94,7 +97,7 @@ impl Prepared {
         counter: &Mutex<Counter>,
     ) -> Result<Option<Vec<Survey>>> {
         let source = &self.timeline.sources[sample.source];
-        let mattes = source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect();
+        let mattes = source.given_mattes();
         let (cutout, mut surveys) = (Cutout::new(self.media[sample.source].for_looking_at(), mattes), Vec::new());
         for &frame in &sample.frames {
             let key = hash_of((cutout.fingerprint(frame), source.face));
@@ -142,10 +145,7 @@ impl Prepared {
             (!subjects.is_empty()).then(|| Rect { low: mean(|rect| rect.low), high: mean(|rect| rect.high) });
         clip.framing.is_a_head = own.iter().any(|survey| survey.is_a_head);
         if let Some(others) = others.filter(|others| !others.is_empty()) {
-            let colours: Vec<[f32; 3]> = others.iter().map(|surveys| mean_colour(surveys)).collect();
-            let target = [0, 1, 2]
-                .map(|channel| colours.iter().map(|colour| colour[channel]).sum::<f32>() / colours.len() as f32);
-            clip.grade = Some(grade(&own, target));
+            clip.grade = Some(grade(&own, mean_of(&others, |surveys| mean_colour(surveys))));
         }
         let lack = own.into_iter().find_map(|survey| survey.lack).map(|lack| lack.about("subjects may not be found"));
         let unfound = (subjects.is_empty() && clip.framing.fit == Fit::Subject).then(|| {

@@ -8,7 +8,6 @@ use crate::project::Document;
 use crate::project::edit::Change;
 use crate::project::found_file::{Finder, entries};
 use crate::project::point_keys::{PointKeys, SAME_TIME, Storage};
-use crate::scene::Matte;
 use crate::text::{rounded, written_time};
 use crate::timeline::{Landmark, PointOrigin, Source};
 use crate::vision::faces::FaceFinder;
@@ -107,7 +106,7 @@ impl Document {
         let mut seeds: Vec<Landmark> =
             source.points.iter().filter(|point| only.is_empty() || only.contains(&point.name)).map(seed).collect();
         // Finding its subject would take longer than tracking.
-        let mattes = source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect();
+        let mattes = source.given_mattes();
         let (signature, mut reader) =
             (media.signature()?, Cutout::new(media.clone(), mattes).open(Default::default())?);
         if request.adds_face {

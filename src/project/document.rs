@@ -189,7 +189,7 @@ fn set_within(node: &mut Node, path: &[&str], value: &Node, has_wildcards: bool)
 }
 
 fn has_json_name(file: &Path) -> bool {
-    file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("json"))
+    crate::text::has_extension(file, &["json"])
 }
 
 /// The way from one absolute folder to another, or the other itself if they share only the root.

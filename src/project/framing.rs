@@ -24,7 +24,7 @@ pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> 
     } else if let Some(written) = context.written_for {
         // What filled the one canvas fills the other, and is cut around its subject. An inset did not.
         let fitted = Framing { crop: crop.clone(), ..Framing::plain(fit) }.closest(media.size, written);
-        let filled = fitted.area().fills(written) && zoom.keys().iter().any(|key| key.value >= 1.0);
+        let filled = fitted.area().fills(written) && zoom.most() >= 1.0;
         if filled && clip.get("fit").is_none() && fill == Fill::None && !media.has_transparency() {
             fit = Fit::Cover;
         }

@@ -2,14 +2,13 @@
 
 use super::found_file::FoundFile;
 use crate::Result;
-use crate::media::Media;
+use crate::media::{Media, Version, version};
 use crate::raster::lut::Lut;
 use crate::threads::lock;
 use std::collections::HashMap;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
-use std::time::SystemTime;
 
 type Known<K, V> = Mutex<HashMap<K, V>>;
 
@@ -17,8 +16,8 @@ type Known<K, V> = Mutex<HashMap<K, V>>;
 pub struct Memo {
     /// By the file and the key that names it, since a matte must hold a picture and a source need not.
     media: Known<(PathBuf, String), Media>,
-    /// By the file and when it was written.
-    luts: Known<(PathBuf, Option<SystemTime>), Arc<Lut>>,
+    /// By the file and its version.
+    luts: Known<(PathBuf, Version), Arc<Lut>>,
     /// Only the latest.
     found: Known<PathBuf, Arc<FoundFile>>,
     /// By a source's fingerprint and a signature.
@@ -43,8 +42,7 @@ impl Memo {
     }
 
     pub fn lut(&self, path: &Path) -> Result<Arc<Lut>> {
-        let written = path.metadata().and_then(|facts| facts.modified()).ok();
-        remembered(&self.luts, (path.to_owned(), written), || super::cube::read(path).map(Arc::new))
+        remembered(&self.luts, (path.to_owned(), version(path)), || super::cube::read(path).map(Arc::new))
     }
 
     pub fn found_file(&self, path: &Path) -> Result<Arc<FoundFile>> {

@@ -201,10 +201,10 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
     };
+    let by_the_film = std::cell::LazyCell::new(|| effects::magnification(&timeline.effects, frame_count, context.rate));
     for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].kind != SourceKind::Recorded) {
         let frames = clip.frames.end - clip.frames.start;
-        let by_the_film = effects::magnification(&timeline.effects, frame_count, context.rate);
-        clip.magnification = by_the_film * effects::magnification(&clip.effects, frames, context.rate);
+        clip.magnification = *by_the_film * effects::magnification(&clip.effects, frames, context.rate);
     }
     let morphs = morphs.into_iter().map(|entry| morph::read(entry, &timeline, &sources, &mut context));
     let morphs = morphs.collect::<Result<_>>()?;

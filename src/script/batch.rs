@@ -23,7 +23,8 @@ impl Call {
         resume: bool,
         options: &Options,
     ) -> Result<Vec<PathBuf>> {
-        let document = self.knowing_arrays(project.document()?)?;
+        let document = project.document()?;
+        self.lend_arrays(&document)?;
         let choices = format!("{:?} {:?}", document.canvas.map(|canvas| canvas.to_string()), options.encoding);
         let template = Template::new(document, output)?;
         let (table, table_file) = match rows {

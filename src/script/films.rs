@@ -13,7 +13,6 @@ use crate::project::{Document, Output, Plan, effects};
 use crate::raster::PixelFormat;
 use crate::timeline::Landmark;
 use crate::{Error, Film, Result};
-use std::borrow::Borrow;
 use std::path::{Path, PathBuf};
 
 impl Call {
@@ -112,15 +111,16 @@ impl Call {
     }
 
     /// Its paths may then be the names of the call's arrays.
-    pub(super) fn knowing_arrays<D: Borrow<Document>>(&self, document: D) -> Result<D> {
+    pub(super) fn lend_arrays(&self, document: &Document) -> Result<()> {
         for (name, _) in &self.arrays {
-            document.borrow().keep(name, &self.picture(name)?);
+            document.keep(name, &self.picture(name)?);
         }
-        Ok(document)
+        Ok(())
     }
 
     fn check(&self, document: &Document) -> Result<Plan> {
-        self.knowing_arrays(document)?.check()
+        self.lend_arrays(document)?;
+        document.check()
     }
 
     fn prepare(&self, document: &Document) -> Result<Film> {

@@ -140,6 +140,11 @@ impl Source {
         }
     }
 
+    /// Those that the user gave, which need no model.
+    pub fn given_mattes(&self) -> Vec<Matte> {
+        self.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect()
+    }
+
     pub fn is_opaque(&self) -> bool {
         !self.has_alpha && self.mattes.is_empty()
     }

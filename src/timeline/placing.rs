@@ -4,7 +4,7 @@ use super::{Clip, Fill, Placement, SourceKind, Timeline};
 use crate::geometry::{Area, Matrix, Point, Rect, Size, stretches};
 use crate::limits;
 use crate::raster::blur::WIDEST_SIGMA;
-use crate::scene::{Matte, Node, Placed, RenderSettings, SourceFrame};
+use crate::scene::{Node, Placed, RenderSettings, SourceFrame};
 use crate::warp::effects::Filter;
 
 /// The blur of a fill, as a fraction of the canvas's shorter side.
@@ -92,7 +92,7 @@ impl Timeline {
         let (to_base, placement) =
             (source.size.stretched_to(base), framing.at(source.size, canvas, clip.time_at(frame, self.rate)));
         let placed = Placed {
-            mattes: source.mattes.iter().copied().filter(|matte| *matte != Matte::Subject).collect(),
+            mattes: source.given_mattes(),
             grade: clip.grade.clone(),
             crop: Some(placement.window.moved(&to_base)),
             ..Placed::whole(self.source_frame(index, frame), base, to_base * placement.to_source)

@@ -80,3 +80,6 @@ onState((before) => {
   if (store.tab === "morph" && !morphsOf(shown).length) store.tab = "clip";
   if (asked[0] !== store.morph || asked[1] !== store.frame) refresh();
 });
+
+/** Whether it is a picture from a file, and no sound, text or colour. @param {Source} source */
+export const isFitted = ({ kind, isGenerated }) => kind !== "sound" && !isGenerated;

@@ -68,8 +68,7 @@ pub enum FontChoice {
 
 impl FontChoice {
     pub fn names_a_file(written: &Path) -> bool {
-        let is = |known: &&str| written.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
-        ["ttf", "otf", "ttc", "otc", "woff", "woff2"].iter().any(is)
+        crate::text::has_extension(written, &["ttf", "otf", "ttc", "otc", "woff", "woff2"])
     }
 
     /// Fails for a file that is no font.

@@ -15,8 +15,7 @@ const GENERAL: [&str; 4] = ["asf", "txt", "csv", "tsv"];
 
 /// Whether a file is named as landmark files are, wherever it lies.
 pub fn has_landmark_name(file: &Path) -> bool {
-    let is_its_own = |known: &&str| file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known));
-    EXTENSIONS.iter().chain(&["json", "xml"]).any(is_its_own)
+    crate::text::has_extension(file, &[&EXTENSIONS[..], &["json", "xml"]].concat())
 }
 
 /// The files that may be a picture's landmarks, such as `a.tem` or `a.jpg.txt` for `a.jpg`, best first.

@@ -55,7 +55,7 @@ pub fn beside(source: Annotated, (model_file, model): (&Path, &Landmarks), shape
     let picture = source.picture;
     let rows = |separator: char| shape.iter().map(move |at| format!("{}{separator}{}\n", rounded(at.x), rounded(at.y)));
     let names = || model.points.iter().map(|point| &point.name);
-    if model_file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("tem")) {
+    if crate::text::has_extension(model_file, &["tem"]) {
         let line = |line: &Vec<usize>| {
             format!("0\n{}\n{}\n", line.len(), line.iter().map(usize::to_string).collect::<Vec<_>>().join(" "))
         };

@@ -128,9 +128,10 @@ impl Batch {
         let (inputs, mut taken): (HashSet<PathBuf>, _) =
             (inputs.iter().map(|input| identity(input)).collect(), HashMap::new());
         jobs.retain(|Job { index, output, .. }| {
+            let file = identity(output);
             // Some file systems take names in another case for the same.
-            let first = *taken.entry(folded(&identity(output).to_string_lossy())).or_insert(*index);
-            let fault = match inputs.contains(&identity(output)) {
+            let first = *taken.entry(folded(&file.to_string_lossy())).or_insert(*index);
+            let fault = match inputs.contains(&file) {
                 true => Some("is an input of this batch".to_owned()),
                 false => (first != *index).then(|| format!("is the film of row {} too", self.table.rows[first].number)),
             };

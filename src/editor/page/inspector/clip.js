@@ -2,7 +2,7 @@
 
 import { arrange } from "../arranging.js";
 import { commands } from "../commands.js";
-import { sourceOf } from "../selection.js";
+import { isFitted, sourceOf } from "../selection.js";
 import { clipOwner, settingOf, sourceOwner } from "../settings.js";
 import { edit, notify, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
@@ -28,12 +28,13 @@ export function summaryOf({ kind, size, seconds, hasSound, isGenerated, text }) 
 }
 
 /** The controls that matter for a source. @param {Film} film @param {Source} source @param {Control[]} controls */
-function applicable(film, { name, kind, hasSound, isGenerated, text }, controls) {
+function applicable(film, source, controls) {
+  const { name, kind, hasSound, isGenerated, text } = source;
   const written = film.project.sources[name];
   /** @type {Record<string, unknown>} */
   const has = {
     picture: kind !== "sound",
-    fitted: kind !== "sound" && !isGenerated,
+    fitted: isFitted(source),
     file: !isGenerated,
     generated: isGenerated,
     text,
@@ -57,8 +58,7 @@ const LOOKS = ["fit", "anchor", "fill", "caption", "match_color"];
 
 /** Gives those to the other pictures of a clip's layer. @param {Film} film @param {number} index */
 function shareButton(film, index) {
-  const isPicture = (/** @type {Clip} */ clip) =>
-    sourceOf(film, clip).kind !== "sound" && !sourceOf(film, clip).isGenerated;
+  const isPicture = (/** @type {Clip} */ clip) => isFitted(sourceOf(film, clip));
   const others = film.clips.flatMap((clip, other) =>
     other !== index && clip.layer === film.clips[index].layer && isPicture(clip) ? [other] : [],
   );

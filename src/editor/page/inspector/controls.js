@@ -1,6 +1,7 @@
 // The control for each kind of setting.
 
 import { pickOne } from "../importing.js";
+import { isFitted } from "../selection.js";
 import { settingOf } from "../settings.js";
 import { setValue, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
@@ -99,7 +100,7 @@ function time({ control, path }, value, film) {
 
 /** Whose colours a clip takes. @type {ControlView} */
 function reference({ control, path }, value, film) {
-  const pictures = film.sources.filter(({ kind, isGenerated }) => kind !== "sound" && !isGenerated);
+  const pictures = film.sources.filter(isFitted);
   const named = pictures.map(({ name }) => [JSON.stringify(name), `As ${name}`]);
   const choices = [["false", "Off"], ["true", "As its neighbours"], ...named];
   return menu(control.label, choices, JSON.stringify(value), (chosen) => setValue(path, JSON.parse(chosen) || null));

@@ -1,6 +1,7 @@
 // The settings of the whole film, and the list of its sources.
 
 import { addNamed } from "../importing.js";
+import { isFitted } from "../selection.js";
 import { plainOwner, textOwner } from "../settings.js";
 import { edit, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
@@ -22,7 +23,7 @@ const CANVASES = {
 /** @type {ControlView} */
 function canvasSize({ path }, _, film) {
   const fields = sizeFields(film.canvas, (axis, pixels) => edit((then) => [[path, then.canvas.with(axis, pixels)]]));
-  const pictures = film.sources.filter(({ kind, isGenerated }) => kind !== "sound" && !isGenerated);
+  const pictures = film.sources.filter(isFitted);
   const own = Object.fromEntries(pictures.toReversed().map(({ name, size }) => [size.join("x"), `As ${name}`]));
   const choices = Object.entries({ ...own, ...CANVASES, "": "Other" });
   const now = choices.find(([size]) => size === film.canvas.join("x"))?.[0] ?? "";
