@@ -12,6 +12,12 @@ pub const KEYS: usize = 200_000;
 pub const CLIPS: usize = 10_000;
 /// Effects in one list.
 pub const EFFECTS: usize = 256;
+/// Points of one `push`, corners of a mask, and names in one parameter.
+pub const PUSHED_POINTS: usize = 256;
+pub const MASK_CORNERS: usize = 1000;
+pub const FOLLOWED_NAMES: usize = 500;
+/// Sources of which each follows a point of the next.
+pub const FOLLOWING_DEPTH: usize = 16;
 /// Bytes in a project or landmark file.
 pub const TEXT_BYTES: u64 = 64 << 20;
 /// Seconds in a film or in any time.

@@ -37,7 +37,7 @@ pub enum Kind {
     /// The path of a colour look-up table.
     Lut,
     Switch,
-    /// Seconds, frames or beats, and not negative.
+    /// Seconds, frames or beats. An effect that has one changes with time by itself.
     Time,
     Rate,
     Size,
@@ -151,6 +151,10 @@ pub struct Parameter {
     pub range: (f64, f64),
     /// The span that a slider should offer for a plain number.
     pub usual: (f64, f64),
+    /// The value at which it makes its effect do nothing. A transition swells from there.
+    pub rest: Option<f64>,
+    /// Whether the plugins offer it. What means nothing in a host is left at its default.
+    pub is_in_plugins: bool,
     pub help: &'static str,
     /// Outside an effect, whether it takes keys.
     pub is_keyed: bool,
@@ -177,7 +181,8 @@ impl Parameter {
         let range = (-limits::MAGNITUDE, limits::MAGNITUDE);
         let is_keyed = matches!(kind, Kind::Number | Kind::Angle | Kind::Length | Kind::Shift | Kind::Sides);
         let control = Control { label: "", unit: "", needs: "", is_rare: false, is_graph: false };
-        Self { name, kind, default: Preset::Required, range, usual: range, help, is_keyed, is_keyword: false, control }
+        let (default, rest, is_in_plugins, is_keyword) = (Preset::Required, None, true, false);
+        Self { name, kind, default, range, usual: range, rest, is_in_plugins, help, is_keyed, is_keyword, control }
     }
 
     pub const fn optional(name: &'static str, kind: Kind, help: &'static str) -> Self {
@@ -207,6 +212,14 @@ impl Parameter {
 
     pub const fn usually(self, least: f64, most: f64) -> Self {
         Self { usual: (least, most), ..self }
+    }
+
+    pub const fn resting_at(self, rest: f64) -> Self {
+        Self { rest: Some(rest), ..self }
+    }
+
+    pub const fn not_in_plugins(self) -> Self {
+        Self { is_in_plugins: false, ..self }
     }
 
     pub const fn without_keys(self) -> Self {

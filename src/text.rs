@@ -43,6 +43,16 @@ pub fn list(items: &[impl AsRef<str>]) -> String {
     }
 }
 
+/// As in "from 1.20 s to 1.80 s and from 4.00 s to 4.10 s". Of many, the first few are given.
+pub fn stretches(seconds: &[std::ops::Range<f64>]) -> String {
+    const MOST: usize = 4;
+    let mut all: Vec<String> =
+        seconds.iter().take(MOST).map(|own| format!("from {:.2} s to {:.2} s", own.start, own.end)).collect();
+    all.extend((seconds.len() > MOST).then(|| count(seconds.len() - MOST, "more time")));
+    let last = all.pop().unwrap_or_default();
+    if all.is_empty() { last } else { format!("{} and {last}", all.join(", ")) }
+}
+
 /// Whether a file's name ends in one of these, in any case.
 pub fn has_extension(file: &std::path::Path, extensions: &[&str]) -> bool {
     file.extension().is_some_and(|own| extensions.iter().any(|known| own.eq_ignore_ascii_case(known)))

@@ -9,6 +9,7 @@ use crate::geometry::{Point, Size};
 use crate::media::Media;
 use crate::media::output::Target;
 use crate::parameter::Section;
+use crate::project::effects::check_names;
 use crate::project::node::{Node, spellings};
 use crate::project::{Document, settings, shorthand};
 use crate::timeline::{Anchor, Fit};
@@ -46,6 +47,11 @@ pub fn parse_duration(text: &str) -> Result<String> {
         true => Ok(text.to_owned()),
         false => Err(Error::new("it must be more than 0")),
     }
+}
+
+/// A flag's effect, whose names are checked here for the same reason.
+pub fn parse_effect(text: &str) -> Result<Node> {
+    shorthand::effect(text).and_then(|effect| check_names(&effect).map(|()| effect)).map_err(Error::wrong_call)
 }
 
 fn parse_shutter(text: &str) -> Result<f64> {

@@ -30,7 +30,7 @@ impl Arguments {
             (Some(effect), true) => print(format_args!("{:#}", declaration_json(effect))),
             (None, true) => print(format_args!("{:#}", declarations_json())),
             (Some(effect), false) => describe(effect),
-            (None, false) => effects::ALL.iter().try_for_each(|one| print(format_args!("{:12}{}", one.name, one.help))),
+            (None, false) => effects::ALL.iter().try_for_each(|one| print(format_args!("{:14}{}", one.name, one.help))),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! `warpline morph`.
 
-use super::building::{Building, choices, parse_duration};
+use super::building::{Building, choices, parse_duration, parse_effect};
 use super::warn;
 use crate::compose::folders::with_folders_listed;
 use crate::compose::morphing::Morphs;
@@ -54,6 +54,12 @@ pub struct Arguments {
     /// rigid keeps the size of something that turns
     #[arg(long, value_parser = choices(MORPH, "motion"))]
     motion: Option<String>,
+    /// An effect that swells and dies away across each morph, as in twirl or 'twirl angle=360'
+    #[arg(short, long, value_name = "EFFECT")]
+    effect: Option<String>,
+    /// Find no points: without landmark files, the inputs only dissolve
+    #[arg(long)]
+    no_auto: bool,
     /// Seconds to rest on each input
     #[arg(long, value_name = "S", default_value = "0")]
     hold: String,
@@ -120,7 +126,7 @@ impl Arguments {
             text.iter().try_for_each(|text| document.set(&["output", key], shorthand::value(text)))?;
         }
         let clips = sources.iter().map(|source| self.clip(document, source)).collect::<Result<Vec<_>>>()?;
-        let (table, music) = (self.morph_table(), self.music.as_deref().map(Media::probe).transpose()?);
+        let (table, music) = (self.morph_table()?, self.music.as_deref().map(Media::probe).transpose()?);
         let morphs = Morphs { length: &length, hold: ("--hold", &self.hold), looped: self.looped, table, music };
         morphs.add_to(document, &clips, media, self.building.writing.fps)
     }
@@ -133,7 +139,7 @@ impl Arguments {
         Ok(if self.match_color { clip.with("match_color", Value::Bool(true)) } else { clip })
     }
 
-    fn morph_table(&self) -> Node {
+    fn morph_table(&self) -> Result<Node> {
         let mut table = Node::new_table();
         let Self { ease, shape, blend, method, motion, layers, outline, dissolve, .. } = self;
         let settings = [("ease", ease), ("shape", shape), ("blend", blend), ("method", method), ("motion", motion)];
@@ -142,6 +148,15 @@ impl Arguments {
         {
             text.iter().for_each(|text| table.set(key, shorthand::animated(text, ease.as_deref())));
         }
-        table
+        if self.no_auto {
+            table.set("auto", Value::Bool(false));
+        }
+        self.effect
+            .as_deref()
+            .map(parse_effect)
+            .transpose()?
+            .into_iter()
+            .for_each(|effect| table.set("effect", effect));
+        Ok(table)
     }
 }

@@ -101,6 +101,7 @@ impl Meter {
         let (event, doing) = match work {
             Work::Cutout => ("cutout", "cutting out"),
             Work::Survey => ("subjects", "finding subjects"),
+            Work::Tracking => ("tracking", "tracking"),
             Work::Matching => ("matching", "matching"),
         };
         if !self.has_begun {

@@ -59,12 +59,15 @@ impl Playhead {
         let frame = self.frame.clamp(morph.frames.start, morph.frames.end - 1);
         let pairs = timeline.pairs([morph.from, self.clip], &morph.links, frame, 0.0);
         let mesh = morph.mesh.meshes(&pairs, |_| side as f64)[1 - side].clone();
-        let on_canvas = transform(&timeline.placement(from.index, self.frame, 0.0).to_canvas, at);
+        let on_canvas = transform(&timeline.to_canvas(from.index, self.frame, 0.0), at);
         let (mut xs, mut ys) = ([on_canvas.x as f32], [on_canvas.y as f32]);
         Chain::new([Step::from(mesh)], canvas).apply(&mut xs, &mut ys);
         // A part of the picture that the canvas crops has no warp.
         let warped = Some(Point::new(xs[0].into(), ys[0].into())).filter(|at| at.iter().all(|value| value.is_finite()));
-        Some(transform(&timeline.placement(to.index, self.frame, 0.0).to_source, warped.unwrap_or(on_canvas)))
+        Some(transform(
+            &crate::geometry::inverse(&timeline.to_canvas(to.index, self.frame, 0.0))?,
+            warped.unwrap_or(on_canvas),
+        ))
     }
 }
 

@@ -7,6 +7,7 @@ mod drawing;
 mod effect;
 mod instance;
 pub mod keyed;
+mod mask;
 mod morph;
 mod playback;
 mod pool;
@@ -37,7 +38,9 @@ enum Kind {
 impl Plugin {
     pub fn all() -> Vec<Self> {
         let effects = effects::ALL.iter().filter_map(|&effect| {
-            Some(Self::new(effect.name, effect.help, effect::controls(effect)?, Kind::Effect(effect)))
+            let mut plugin = Self::new(effect.name, effect.help, effect::controls(effect)?, Kind::Effect(effect));
+            plugin.controls.extend(effect::controls_of(mask::PARAMETERS)?);
+            Some(plugin)
         });
         let project = Self::new("project", project::HELP, project::controls(), Kind::Project);
         let mut morph = Self::new("morph", morph::HELP, morph::controls(), Kind::Morph);

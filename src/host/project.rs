@@ -5,7 +5,7 @@ use super::{Control, ControlKind, Setting};
 use crate::geometry::Size;
 use crate::prepare::{Effort, Prepared};
 use crate::project::{Document, hosted};
-use crate::timeline::Timeline;
+use crate::timeline::{Locator, Owner, Timeline};
 use crate::{Error, Result};
 use std::path::Path;
 
@@ -45,7 +45,8 @@ pub fn load_file(file: &str, duration: &str, frame: Size) -> Result<Prepared> {
 /// `time` gives the seconds into the animation from its length.
 pub fn drawing_at(timeline: &Timeline, time: impl FnOnce(f64) -> f64) -> Drawing {
     let time = time(timeline.rate.seconds_of(timeline.frame_count - 1));
-    Drawing::filter(timeline.canvas, timeline.settings, &timeline.effects, time)
+    let frame = ((time * timeline.rate.per_second()).round() as u64).min(timeline.frame_count - 1);
+    Drawing::filter(timeline.canvas, timeline.settings, &Locator::new(timeline, frame).effects(Owner::Film, 0.0), time)
 }
 
 /// Seconds into the animation, which is `span` long.

@@ -4,12 +4,14 @@ use super::disk::{self, Disk};
 use super::separator::LatestLayers;
 use super::stored::StoredMatches;
 use crate::Result;
-use crate::scene::Splitter;
+use crate::scene::{Matte, Splitter};
 use crate::threads::lock;
+use crate::timeline::{Steadying, Trail};
 use crate::vision::{Flow, Found, Memory, PairAnalysis, Survey};
 use crate::warp::{MorphMesh, PointPairs};
 use lru::LruCache;
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 /// Each takes 10 to 35 MB, and a morph of videos has up to 17.
@@ -18,6 +20,9 @@ const ANALYSES_WHILE_EDITING: usize = 20;
 const ANALYSES_IN_A_HOST: usize = 4;
 /// Each takes under 1 MB with found points.
 const MESHES_WHILE_EDITING: usize = 128;
+/// A face takes 200 bytes a frame, and the others less.
+const TRAILS: usize = 2048;
+const STEADYINGS: usize = 64;
 /// Of morphs that a script has drawn a frame of, and may come back to.
 const RECENT_MORPHS: usize = 8;
 
@@ -87,6 +92,12 @@ pub struct Cache {
     pub(super) subjects: Mutex<HashMap<u64, bool>>,
     /// By a frame and the choice of face.
     pub(super) surveys: Mutex<HashMap<u64, Survey>>,
+    /// By a source and what is tracked in it.
+    pub(super) trails: SharedLru<Trail>,
+    /// By a camera's trail and the settings, with the shots that could not be held.
+    pub(super) steadyings: SharedLru<(Steadying, Vec<Range<usize>>)>,
+    /// By a frame, the mattes that leave its subject.
+    pub(super) outlines: SharedLru<Vec<Matte>>,
     disk: Option<Disk>,
     /// Threads take turns at matching, so that the second finds what the first has done.
     pub(super) turn: Mutex<()>,
@@ -95,7 +106,18 @@ pub struct Cache {
 impl Cache {
     pub fn for_one_film() -> Self {
         let (matches, meshes) = (SharedLru::new(RECENT_MORPHS), SharedLru::new(RECENT_MORPHS));
-        Self { matches, meshes, disk: Disk::new(disk::FEATURES), stored: StoredMatches::new(), ..Self::default() }
+        let (trails, steadyings, outlines) =
+            (SharedLru::new(TRAILS), SharedLru::new(STEADYINGS), SharedLru::new(crate::limits::CLIPS));
+        Self {
+            matches,
+            meshes,
+            trails,
+            steadyings,
+            outlines,
+            disk: Disk::new(disk::FEATURES),
+            stored: StoredMatches::new(),
+            ..Self::default()
+        }
     }
 
     pub fn for_editing() -> Self {

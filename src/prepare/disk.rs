@@ -24,6 +24,8 @@ pub const FEATURES: Store = Store { extension: "warpline-cache", most_bytes: 256
 pub const MATCHES: Store = Store { extension: "warpline-matches", most_bytes: 1 << 30 };
 /// Where stills have their subjects. Each takes under 1 MB.
 pub const SUBJECTS: Store = Store { extension: "warpline-subject", most_bytes: 1 << 30 };
+/// Faces, surfaces and cameras through videos. An hour of a face takes 20 MB.
+pub const TRAILS: Store = Store { extension: "warpline-trail", most_bytes: 256 << 20 };
 /// What the films of batches were made of. Each takes 40 bytes.
 pub const RECEIPTS: Store = Store { extension: "warpline-receipt", most_bytes: 40 * crate::limits::ROWS as u64 };
 

@@ -17,6 +17,8 @@ mod subjects;
 mod surveys;
 mod task;
 pub mod tracks;
+mod trailing;
+mod trails;
 mod workload;
 
 pub use cache::{Cache, SharedLru, hash_of};

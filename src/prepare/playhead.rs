@@ -58,10 +58,11 @@ impl Playhead {
     /// The first frame from `frame` on that needs more work, if any does.
     pub fn ready_until(&self, film: &Prepared, frame: u64) -> Option<u64> {
         let later = |frames: &Range<u64>| frames.end > frame;
-        let Workload { subjects, clips, morphs } = self.workload(film.deferred.as_deref()?, later)?;
+        let Workload { subjects, clips, tracked, morphs } = self.workload(film.deferred.as_deref()?, later)?;
         let cut_out = film.timeline.clips.iter().filter(|clip| later(&clip.frames) && subjects.contains(&clip.source));
-        let clips = cut_out.chain(clips.iter().map(|clip| &film.timeline.clips[*clip]));
-        let starts = clips.map(|clip| clip.frames.start).chain(morphs.iter().map(|morph| morph.frames.start));
+        let looked_at = clips.iter().chain(&tracked).map(|clip| film.timeline.clips[*clip].frames_in_use().start);
+        let starts =
+            cut_out.map(|clip| clip.frames.start).chain(looked_at).chain(morphs.iter().map(|morph| morph.frames.start));
         starts.min().map(|start| start.max(frame))
     }
 

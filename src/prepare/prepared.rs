@@ -6,7 +6,7 @@ use crate::Error;
 use crate::media::Media;
 use crate::project::edit::Change;
 use crate::project::{MorphPlan, Origin, Plan};
-use crate::timeline::{Pair, Timeline};
+use crate::timeline::{Clip, Pair, Sought, Timeline};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
@@ -65,7 +65,10 @@ impl Prepared {
     }
 
     pub fn has_cutouts(&self) -> bool {
+        let has_outline =
+            |Clip { tracking, .. }: &Clip| tracking.outline.is_some() || tracking.awaited.contains(&Sought::Outline);
         self.timeline.sources.iter().any(|source| !source.mattes.is_empty())
+            || self.timeline.clips.iter().any(has_outline)
     }
 
     /// Whether any of the work that is deferred is matching.

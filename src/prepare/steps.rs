@@ -19,6 +19,7 @@ pub fn unwatched(_done: u64, _total: u64) -> ControlFlow<()> {
 pub enum Work {
     Cutout,
     Survey,
+    Tracking,
     Matching,
 }
 

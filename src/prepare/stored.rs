@@ -18,6 +18,12 @@ pub struct StoredMatches {
     has_models: OnceLock<bool>,
 }
 
+/// For what this code makes of some pictures' `contents`, as `description` says.
+pub fn key(description: &str, contents: [u8; 32]) -> String {
+    let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current());
+    crate::text::hex(&Sha256::new().chain_update(format!("{code:?} {description}")).chain_update(contents).finalize())
+}
+
 impl StoredMatches {
     pub fn new() -> Option<Self> {
         Disk::new(disk::MATCHES).map(|disk| Self { disk, has_models: OnceLock::new() })
@@ -25,10 +31,7 @@ impl StoredMatches {
 
     /// A hash of all that the matches depend on. `contents` stands for the two sources.
     pub fn key(&self, task: &Task, contents: [u8; 32]) -> String {
-        let has_models = self.has_models.get_or_init(models::are_ready);
-        let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current(), has_models);
-        let hasher = Sha256::new().chain_update(format!("{code:?} {}", task.description())).chain_update(contents);
-        crate::text::hex(&hasher.finalize())
+        key(&format!("{} {}", self.has_models.get_or_init(models::are_ready), task.description()), contents)
     }
 
     pub fn get(&self, key: &str) -> Option<Found> {

@@ -8,7 +8,7 @@ use crate::geometry::{Point, Rect, Size, inverse, transform, translation};
 use crate::project::MorphPlan;
 use crate::raster::Picture;
 use crate::scene::SourceFrame;
-use crate::timeline::{Landmark, Placement, PointOrigin, Source, Timeline};
+use crate::timeline::{Clip, Landmark, Placement, PointOrigin, Source, Timeline};
 use crate::vision::{Found, Framing, Grid, Remark, Shot, Wanted};
 use crate::warp::PointPairs;
 use std::collections::HashSet;
@@ -64,8 +64,10 @@ impl<'a> Task<'a> {
             // Where only the layers are wanted, the points make no difference.
             let mut given =
                 if plan.auto { timeline.pairs(plan.clips, &plan.links, *frame, 0.0) } else { Default::default() };
-            for side in (0..2).filter(|side| !timeline.clips[plan.clips[*side]].framing.is_constant()) {
-                let reframe = placements[side].to_canvas * timeline.placement(plan.clips[side], *frame, 0.0).to_source;
+            let moves = |clip: &Clip| !clip.framing.is_constant() || clip.tracking.steadying.is_some();
+            for side in (0..2).filter(|side| moves(&timeline.clips[plan.clips[*side]])) {
+                let to_source = inverse(&timeline.to_canvas(plan.clips[side], *frame, 0.0)).unwrap_or_default();
+                let reframe = placements[side].to_canvas * to_source;
                 given[side].iter_mut().for_each(|point| *point = transform(&reframe, *point));
             }
             Sample { frame: *frame, frames, times, given }

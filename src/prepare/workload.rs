@@ -9,16 +9,17 @@ use super::prepared::{Deferred, Effort, Prepared};
 use super::steps::{Counter, Progress, STEPS_IN_A_KEY_FRAME, Step, Work, unwatched};
 use super::subjects::SubjectCutter;
 use super::task::key_frames;
+use super::trails::{Tracing, tracking_steps};
 use crate::project::{MorphPlan, Origin, Plan};
 use crate::scene::Matte;
 use crate::threads::{Stop, lock};
-use crate::timeline::Timeline;
+use crate::timeline::{Clip, Timeline};
 use crate::{Error, Result};
 use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-/// A film is short if it has no more morphs than this, and no more matches, cut-outs and surveys together than that.
+/// A film is short if it has no more morphs than this, and no more matches, cut-outs, surveys and tracks together than that.
 const MORPHS_IF_SHORT: usize = 32;
 const SEARCHES_IF_SHORT: usize = 4;
 
@@ -27,6 +28,8 @@ pub struct Workload<'a> {
     pub subjects: BTreeSet<usize>,
     /// The clips whose subjects are to be surveyed.
     pub clips: Vec<usize>,
+    /// Those in which something is to be tracked.
+    pub tracked: Vec<usize>,
     pub morphs: Vec<&'a MorphPlan>,
 }
 
@@ -35,13 +38,16 @@ impl<'a> Workload<'a> {
     pub fn new(timeline: &Timeline, morphs: &'a [MorphPlan], is_wanted: impl Fn(&Range<u64>) -> bool) -> Self {
         let shown = timeline.clips.iter().filter(|clip| is_wanted(&clip.frames)).map(|clip| clip.source);
         let subjects = shown.filter(|source| timeline.sources[*source].mattes.contains(&Matte::Subject)).collect();
-        let awaits = |clip: &usize| timeline.clips[*clip].awaits_survey && is_wanted(&timeline.clips[*clip].frames);
-        let clips = (0..timeline.clips.len()).filter(awaits).collect();
-        Self { subjects, clips, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
+        let those = |awaits: fn(&Clip) -> bool| {
+            let all = timeline.clips.iter().enumerate();
+            all.filter(|(_, clip)| awaits(clip) && is_wanted(&clip.frames_in_use())).map(|(index, _)| index).collect()
+        };
+        let (clips, tracked) = (those(|clip| clip.awaits_survey), those(|clip| !clip.tracking.awaited.is_empty()));
+        Self { subjects, clips, tracked, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
     }
 
     pub fn is_empty(&self) -> bool {
-        self.subjects.is_empty() && self.clips.is_empty() && self.morphs.is_empty()
+        self.subjects.is_empty() && self.clips.is_empty() && self.tracked.is_empty() && self.morphs.is_empty()
     }
 
     fn matches(&self) -> impl Iterator<Item = &MorphPlan> {
@@ -50,7 +56,8 @@ impl<'a> Workload<'a> {
 
     pub fn steps(&self, timeline: &Timeline) -> u64 {
         let keys: usize = self.matches().map(|morph| key_frames(timeline, morph).len()).sum();
-        (keys + self.subjects.len() + self.clips.len()) as u64 * STEPS_IN_A_KEY_FRAME
+        let tracking: u64 = self.tracked.iter().map(|clip| tracking_steps(timeline, *clip)).sum();
+        (keys + self.subjects.len() + self.clips.len()) as u64 * STEPS_IN_A_KEY_FRAME + tracking
     }
 }
 
@@ -86,6 +93,7 @@ impl Prepared {
         // Matching goes by the cut-outs' outlines.
         workload.subjects.iter().try_for_each(|source| self.find_subject(*source, cache, effort, counter, stop))?;
         workload.clips.iter().try_for_each(|clip| self.survey(*clip, cache, effort, counter))?;
+        workload.tracked.iter().try_for_each(|clip| self.track(*clip, Tracing { cache, effort, counter, stop }))?;
         let cutout = |source: usize| Cutout {
             stop: stop.clone(),
             media: self.media[source].for_looking_at(),
@@ -159,7 +167,8 @@ impl Plan {
     /// errors are known, and a long one as it is drawn.
     pub fn prepare_if_short(self, progress: Progress) -> Result<Prepared> {
         let workload = self.workload();
-        let searches = workload.subjects.len() + workload.clips.len() + workload.matches().count();
+        let searches =
+            workload.subjects.len() + workload.clips.len() + workload.tracked.len() + workload.matches().count();
         match workload.morphs.len() <= MORPHS_IF_SHORT && searches <= SEARCHES_IF_SHORT {
             true => self.prepare_from_files(&Cache::for_one_film(), Effort::Full, progress),
             false => Ok(self.deferred(Cache::for_one_film().into())),

@@ -3,7 +3,7 @@
 use super::node::{Node, Value};
 use super::section::Settings;
 use super::sources::{self, Probed};
-use super::{Context, effects, framing, morph, settings};
+use super::{Context, framing, morph, settings};
 use crate::animation::{Time, Track, exact, is_in_beats, seconds};
 use crate::error::phrase;
 use crate::raster::composite::Mode;
@@ -254,7 +254,10 @@ fn clip(entry: &Settings, (source, sources): (usize, &[Probed]), slot: &Slot, co
         opacity: entry.track("opacity", clock)?,
         volume: entry.track("volume", clock)?,
         mode: entry.choice("mode", Mode::NAMES)?,
-        effects: effects::read_list(entry.get("effects"), (clock, length), context)?,
+        effects: Vec::new(),
+        mask: None,
+        transition: None,
+        tracking: Default::default(),
         overlap: slot.morph.map(|_| frames.start..context.rate.nearest_frame(slot.morph_end())),
         morph: None,
         frames,

@@ -1,5 +1,6 @@
 //! The keys of a clip that lay its picture on the canvas.
 
+use super::names::is_named;
 use super::node::Node;
 use super::section::Settings;
 use super::values::Shape;
@@ -15,7 +16,9 @@ pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> 
     let (mut fit, mut anchor) = (clip.choice("fit", Fit::NAMES)?, clip.choice("anchor", Anchor::NAMES)?);
     let (mut fill, empty) = (clip.choice("fill", Fill::NAMES)?, Node::new_table());
     let table = Settings::of(clip.get("framing").unwrap_or(&empty), settings::FRAMING)?;
-    let shift = context.laid_out(Kind::Shift, table.tracks("move", clock, Shape::Shift(context.written_canvas()))?);
+    // A move to a named point becomes the clip's attachment.
+    let moving = if table.get("move").is_some_and(is_named) { Settings::of(&empty, settings::FRAMING)? } else { table };
+    let shift = context.laid_out(Kind::Shift, moving.tracks("move", clock, Shape::Shift(context.written_canvas()))?);
     let (zoom, crop) = (table.track("zoom", clock)?, table.tracks("crop", clock, Shape::Sides(media.size))?);
     table.get("crop").filter(|_| media.has_picture()).map_or(Ok(()), |node| check_crop(node, &crop, media.size))?;
     let crop = [0, 1, 2, 3].map(|side| crop[side].clone());

@@ -1,5 +1,6 @@
 //! Sources that need no file: text and colours.
 
+use super::names::is_named;
 use super::node::{Node, Value};
 use super::section::Settings;
 use super::values::{self, Shape, Tracks, Unit};
@@ -86,6 +87,10 @@ pub fn style(table: &Settings, height: f64, context: &mut Context) -> Result<Tex
         })
     };
     let position = table.optional("position", |node| {
+        if is_named(node) && table.get("text").is_some() {
+            // Each of its clips is attached to that point by its middle.
+            return Ok(context.canvas.center());
+        }
         match &Tracks::new(context.clock()).read(node, Shape::Position(written))?[..] {
             [x, y] if x.is_constant() && y.is_constant() => {
                 Ok(transform(&context.relayout(), Point::new(x.at(0.0), y.at(0.0))))

@@ -1,20 +1,21 @@
 //! Projects as a plugin reads them. The host supplies the pictures, so sources matter only for their size.
 
+use super::names::Scope;
 use super::node::{Node, Value};
 use super::output::Output;
 use super::{Document, Plan, effects, values};
-use crate::Result;
 use crate::animation::{Clock, Rate, Time};
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::scene::RenderSettings;
-use crate::timeline::{Framing, Look, Morph, Timeline};
+use crate::timeline::{Framing, Look, Morph, Owner, Timeline, Tracking};
 use crate::warp::effects::Effect;
 use crate::warp::{Method, Motion, PointPairs};
+use crate::{Error, Result};
 
 /// One effect, from its table.
 pub fn effect(table: &Node, frame: Size) -> Result<Effect> {
-    effects::read(table, Clock::spanning(Rate::DEFAULT, 1), &mut Document::empty().context(frame))
+    effects::read(table, (Clock::spanning(Rate::DEFAULT, 1), &Scope::default()), &mut Document::empty().context(frame))
 }
 
 /// The whole project. A source that is not a still is taken to have `size`, or else the canvas's or the frame's.
@@ -26,6 +27,7 @@ pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan
     // The host frames and grades its clips itself, before a plugin gets them.
     for clip in &mut plan.timeline.clips {
         (clip.framing, clip.color_match, clip.awaits_survey) = (Framing::plain(clip.framing.fit), None, false);
+        clip.tracking = Tracking::default();
     }
     Ok(plan)
 }
@@ -98,7 +100,8 @@ fn show_through(document: &Document, plan: &mut Plan) {
 /// A project for its top-level effects. One without clips lasts `duration`, or until its last key, or a second.
 pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) -> Result<Plan> {
     if document.root.get("clips").is_some() && duration.is_none() {
-        return Ok(Plan { morphs: Vec::new(), ..film(document, None, frame)? });
+        let plan = Plan { morphs: Vec::new(), ..film(document, None, frame)? };
+        return check_playable(&plan.timeline).map(|()| plan).map_err(|error| document.locate(error));
     }
     let read = || {
         let root = document.table()?;
@@ -110,13 +113,26 @@ pub fn film_effects(document: &Document, frame: Size, duration: Option<&str>) ->
         let last_key = root.get("effects").and_then(|node| last_key(node, clock)).filter(|time| *time > Time::ZERO);
         let span = duration.map(|text| context.clock().parse(text)).transpose()?.or(last_key).unwrap_or(1.into());
         let frames = context.rate.nearest_frame(span).max(1) + 1;
-        let effects = effects::read_list(root.get("effects"), (clock, frames), &mut context)?;
+        let items = effects::items(root.get("effects"))?;
+        let effects = effects::read_list_without_source(items, (clock, frames), &Scope::default(), &mut context)?;
         let timeline = Timeline { effects, ..Timeline::empty(context.canvas, context.rate, frames, output.settings) };
+        check_playable(&timeline)?;
         Ok(context.into_plan(timeline, Vec::new(), Vec::new(), document))
     };
     let mut plan = read().map_err(|error| document.locate(error))?;
     show_through(document, &mut plan);
     Ok(plan)
+}
+
+/// A plugin has only the host's present frame, so it can find nothing and read no other picture.
+fn check_playable(timeline: &Timeline) -> Result<()> {
+    let has_pixels = timeline.masks_of(Owner::Film).any(|mask| mask.pixels.is_some());
+    if has_pixels || timeline.followed_by(Owner::Film).iter().any(|followed| followed.sought().is_some()) {
+        let error =
+            Error::new("a plugin cannot play effects that go by a face, a subject, a surface or a mask's picture");
+        return Err(error.help("render the project with the program, or key the positions"));
+    }
+    Ok(())
 }
 
 /// The latest key that is not a percentage.

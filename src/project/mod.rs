@@ -1,5 +1,6 @@
 //! The project file: read and checked, which is always quick.
 
+mod arguments;
 mod canvas;
 mod captions;
 mod clips;
@@ -7,14 +8,17 @@ pub mod cube;
 pub mod document;
 pub mod edit;
 pub mod effects;
+mod following;
 pub mod found_file;
 mod framing;
 mod generated;
 pub mod hosted;
 pub mod landmarks;
+mod masks;
 pub mod matched;
 pub mod memo;
 mod morph;
+mod names;
 pub mod node;
 mod outdated;
 mod output;
@@ -27,6 +31,7 @@ pub mod settings;
 pub mod shorthand;
 mod size;
 mod sources;
+mod surfaces;
 mod syntax;
 pub mod text_file;
 mod toml_changes;
@@ -70,6 +75,8 @@ pub struct Context {
     pub warnings: Vec<Error>,
     /// The words of those warnings that are given only once.
     said: HashSet<String>,
+    /// The pictures of masks, which become sources after the project's own.
+    masks: Vec<(Source, Media)>,
 }
 
 impl Context {
@@ -153,8 +160,20 @@ impl Document {
 
     fn context(&self, canvas: Size) -> Context {
         let (folder, memo, inputs) = (self.folder.clone(), self.memo.clone(), self.file.iter().cloned().collect());
-        let (written_for, tempo, stand_in, warnings, said) = Default::default();
-        Context { folder, canvas, written_for, rate: Rate::DEFAULT, tempo, stand_in, memo, inputs, warnings, said }
+        let (written_for, tempo, stand_in, warnings, said, masks) = Default::default();
+        Context {
+            folder,
+            canvas,
+            written_for,
+            rate: Rate::DEFAULT,
+            tempo,
+            stand_in,
+            memo,
+            inputs,
+            warnings,
+            said,
+            masks,
+        }
     }
 }
 
@@ -195,12 +214,13 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
     let mut timeline = Timeline {
         sources: sources::resolve(&sources, &clips, &found, &mut context)?,
-        effects: effects::read_list(root.get("effects"), (context.clock().of_the_film(), frame_count), &mut context)?,
         tempo,
         fades,
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
     };
+    let written = following::Written { root: &root, clips: &entries, morphs: &morphs, sources: &sources };
+    following::add_effects(&mut timeline, &written, &mut context)?;
     let by_the_film = std::cell::LazyCell::new(|| effects::magnification(&timeline.effects, frame_count, context.rate));
     for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].kind != SourceKind::Recorded) {
         let frames = clip.frames.end - clip.frames.start;
@@ -212,7 +232,8 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         timeline.expand(false)?;
         check_canvas(timeline.size)?;
     }
-    let mut media = sources.into_iter().map(|source| source.media).collect();
+    let mut media =
+        sources.into_iter().map(|source| source.media).chain(context.masks.drain(..).map(|(_, media)| media)).collect();
     captions::add(&root, &entries, (&mut timeline, &mut media), &mut context)?;
     Ok(context.into_plan(timeline, morphs, media, document))
 }

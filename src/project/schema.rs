@@ -5,7 +5,7 @@ use super::{VERSION, settings};
 use crate::animation::Ease;
 use crate::parameter::{Kind, Parameter, Preset, names};
 use crate::warp::Edge;
-use crate::warp::effects::{self, Declaration};
+use crate::warp::effects::{self, Declaration, MASK, SHAPES};
 use serde_json::{Value, json};
 
 fn named(definition: &str) -> Value {
@@ -61,12 +61,13 @@ fn parameter(parameter: &Parameter) -> Value {
         Kind::Number | Kind::Angle | Kind::Length => named(if parameter.is_keyed { "animated" } else { "number" }),
         Kind::Axis => either([named("animated"), json!({ "enum": ["vertical", "horizontal"] })]),
         Kind::Lengths | Kind::Factors | Kind::FirstOrTwo | Kind::Counts => named("one_or_two"),
-        Kind::Shift => named("position"),
+        Kind::Shift | Kind::Position => named("place"),
         Kind::Sides => keyed(either([named("number"), exactly(4, named("animated"))])),
         Kind::Colors => either([named("color"), list(named("color"))]),
         Kind::ColorOrSwitch => either([named("color"), of("boolean")]),
         Kind::Text => json!({ "type": ["string", "number"] }),
-        Kind::Positions(_) | Kind::Matrix => named("rows"),
+        Kind::Positions(_) => named("places"),
+        Kind::Matrix => named("rows"),
         Kind::Count if parameter.range.0 >= 0.0 => json!({ "type": "integer", "minimum": parameter.range.0 as i64 }),
         Kind::Count => of("integer"),
         Kind::Choice(names) if names.contains(&"true") => either([choice(names), of("boolean")]),
@@ -80,19 +81,25 @@ fn parameter(parameter: &Parameter) -> Value {
         Kind::List(section) => list(table(section.settings)),
         Kind::ByName(section) => by_name(table(section.settings)),
         Kind::Other("version") => json!({ "const": VERSION }),
-        Kind::Position | Kind::Time | Kind::Rate | Kind::Color | Kind::Ease | Kind::Other(_) => {
-            named(parameter.kind.name())
-        }
+        Kind::Time | Kind::Rate | Kind::Color | Kind::Ease | Kind::Other(_) => named(parameter.kind.name()),
     };
     schema = described(schema, &parameter.explained());
     parameter.default_value().into_iter().for_each(|default| schema["default"] = default.to_json());
     schema
 }
 
-fn effect(effect: &Declaration) -> Value {
-    let mut schema = table(effect.parameters);
-    let properties = &mut schema["properties"];
+fn with_centre(mut table: Value) -> Value {
+    let properties = &mut table["properties"];
     properties.get("center").cloned().into_iter().for_each(|center| properties["centre"] = center);
+    table
+}
+
+fn effect(effect: &Declaration) -> Value {
+    let mut schema = with_centre(table(effect.parameters));
+    let properties = &mut schema["properties"];
+    if !effect.is_of_the_source() {
+        properties["mask"] = described(named("mask"), "The part of the canvas that it keeps to");
+    }
     properties["type"] = json!({ "const": effect.name, "description": effect.help });
     effect.edge().into_iter().for_each(|_| properties["edge"] = named("edge"));
     schema["required"].as_array_mut().into_iter().for_each(|required| required.insert(0, "type".into()));
@@ -107,7 +114,7 @@ pub fn schema() -> Value {
     schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     schema["title"] = "Warpline project".into();
     schema["definitions"] = json!({
-        "number": number_or(r"^\s*[-+.0-9eE]+\s*(%|px|deg|°|rad|turn)\s*$"),
+        "number": number_or(r"^\s*[-+.0-9eE]+\s*(%|px|faces?|deg|°|rad|turn)\s*$"),
         "time": number_or(r"^\s*[-+.:0-9eE]+\s*([fsb%]|ms|min)?\s*$|^rest$"),
         "reference": { "type": ["boolean", "string"] },
         "rate": number_or(r"^[.0-9\s]+(/[0-9\s]+)?$"),
@@ -121,7 +128,13 @@ pub fn schema() -> Value {
         "position": keyed(exactly(2, named("animated"))),
         "one_or_two": keyed(either([named("number"), exactly(2, named("animated"))])),
         "rows": keyed(list(either([named("animated"), keyed(list(named("animated")))]))),
-        "effects": list(either(effects::ALL.iter().copied().map(effect))),
+        "name": { "type": "string", "not": named("number") },
+        "place": keyed(either([exactly(2, named("animated")), named("name"), table(settings::FOLLOWED_POINT.settings)])),
+        "places": either([named("rows"), keyed(either([named("name"), list(named("place"))]))]),
+        "mask": either([choice(SHAPES), with_centre(table(MASK.settings))]),
+        "effect": either([choice(&effects::ALL.iter().map(|effect| effect.name).collect::<Vec<_>>()), named("effect_table")]),
+        "effect_table": either(effects::ALL.iter().copied().map(effect)),
+        "effects": list(named("effect_table")),
     });
     schema
 }

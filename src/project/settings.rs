@@ -82,6 +82,7 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     landmark_file("points_y", names!(Vertical::NAMES), "Landmark y axis", "Which way the landmark file's y grows"),
     landmark_file("points_side", names!(Reading::SIDES), "Landmark side", "Which half of a file that holds both sides"),
     Parameter::optional("curves", Other("curves"), "Named lists of points: contours that a morph keeps together"),
+    Parameter::optional("surfaces", ByName(SURFACE), "Flat things in it, by name, which are tracked for pictures to be pinned to"),
     Parameter::optional("matte", Path, "A grey still, video or sequence that becomes the alpha")
         .control("Matte", "").needs("fitted").rare(),
     Parameter::optional("key", Table(COLOR_KEY), "A colour to make transparent").keyword(),
@@ -92,6 +93,18 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     Parameter::optional("matched_in", Other("text"), "Written by `match`, to know the picture again"),
     Parameter::optional("tracked_in", Other("text"), "Written by tracking, to know the video again"),
     Parameter::optional("lost", Other("lost"), "Written by tracking: the seconds in which it lost each point"),
+] };
+
+#[rustfmt::skip]
+pub const SURFACE: &Section = &Section { name: "a surface", settings: &[
+    Parameter::required("corners", Positions(Some(4)), "Its top left, top right, bottom right and bottom left, in the source's pixels"),
+    Parameter::new("at", Time, "0", "The time in the source of the frame that they are marked on").within(0.0, limits::SECONDS),
+] };
+
+#[rustfmt::skip]
+pub const FOLLOWED_POINT: &Section = &Section { name: "a position that follows", settings: &[
+    Parameter::required("point", Other("text"), "A point's name, with its source's before it if that is another: \"talk.nose\""),
+    Parameter::new("offset", Lengths, "[0, 0]", "How far to the right of it and below it"),
 ] };
 
 #[rustfmt::skip]
@@ -211,6 +224,7 @@ pub const CLIP: &Section = &Section { name: "a clip", settings: &[
         .control("Blend mode", "").needs("picture").rare(),
     Parameter::required("source", Source, "The name of a source").control("Source", "").rare(),
     Parameter::optional("effects", Other("effects"), "Applied in order, after any morph has warped the clip"),
+    Parameter::optional("mask", Other("mask"), "The part of the canvas that it shows in, after its effects"),
     Parameter::optional("morph", Table(MORPH), "How it grows out of the layer's previous clip"),
 ] };
 
@@ -220,7 +234,7 @@ pub const FRAMING: &Section = &Section { name: "a framing", settings: &[
         .within(0.001, 1000.0).usually(0.1, 4.0).control("Zoom", "×").needs("picture"),
     Parameter::new("rotate", Angle, "0", "Turns it about that centre")
         .usually(-180.0, 180.0).control("Rotate", "°").needs("picture"),
-    Parameter::new("move", Shift, "[0, 0]", "Then moves it right and down. Percentages are of the canvas's width and height")
+    Parameter::new("move", Shift, "[0, 0]", "Then moves it right and down. Percentages are of the canvas's width and height. With a point's name it follows that")
         .control("Move", "px").needs("picture"),
     Parameter::new("crop", Sides, "0", "How much of the source is cut off before it is fitted: left, top, right and bottom")
         .at_least(0.0).control("Crop", "px").needs("picture"),
@@ -254,6 +268,7 @@ pub const MORPH: &Section = &Section { name: "a morph", settings: &[
         .control("Outline", ""),
     Parameter::choice("dissolve", names!(Dissolve::NAMES), "With crisp, the middle keeps the contrast and detail of the two sides")
         .control("Dissolve", ""),
+    Parameter::optional("effect", Other("effect"), "An effect's name or table, which swells and dies away across the morph"),
     Parameter::choice("method", names!(Method::NAMES), "How the picture between the points follows them")
         .control("Method", "").rare(),
     Parameter::choice("motion", names!(Motion::NAMES), "With rigid, something that turns keeps its size")

@@ -85,8 +85,11 @@ pub fn effect(text: &str) -> Result<Node> {
     let mut table = Node::new_table().with("type", &*words.next().unwrap_or("").replace('-', "_"));
     let mut settings: Vec<(&str, String)> = Vec::new();
     for word in words {
-        let is_name =
-            |name: &str| !name.is_empty() && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
+        let is_name = |name: &str| {
+            !name.is_empty()
+                && name.len() < crate::limits::NESTING
+                && name.chars().all(|letter| letter.is_alphanumeric() || "_.".contains(letter))
+        };
         match (word.split_once('=').filter(|(name, _)| is_name(name)), settings.last_mut()) {
             (Some((name, value)), _) => settings.push((name, value.to_owned())),
             (None, Some((_, value))) => *value = format!("{value} {word}"),
@@ -98,13 +101,39 @@ pub fn effect(text: &str) -> Result<Node> {
     }
     let ease = settings.iter().find(|(name, _)| *name == "ease").map(|(_, ease)| ease.as_str());
     for (name, text) in settings.iter().filter(|(name, _)| *name != "ease") {
-        match *name {
-            "path" => table.set(name, Value::Path(text.trim_matches(['"', '\'']).into())),
-            "centre" => table.set("center", animated(text, ease)),
-            _ => table.set(name, animated(text, ease)),
-        }
+        let names_a_file = *name == "mask" && text.contains('.') && !text.starts_with('{');
+        let keys: Vec<&str> = if names_a_file { vec!["mask", "path"] } else { name.split('.').collect() };
+        let is_path = keys.last() == Some(&"path");
+        set_within(
+            &mut table,
+            &keys,
+            if is_path { Value::Path(text.trim_matches(['"', '\'']).into()).into() } else { animated(text, ease) },
+        );
     }
     Ok(table)
+}
+
+/// A mask's shape or a point's name becomes a table once it is given more, as in `mask=face mask.feather=20`.
+fn set_within(table: &mut Node, keys: &[&str], value: Node) {
+    let key = if keys[0] == "centre" { "center" } else { keys[0] };
+    let as_table = |node: Node| match node.entries() {
+        Ok(_) => node,
+        Err(_) => Node::new_table().with(if key == "mask" { "shape" } else { "point" }, node),
+    };
+    let own = match (table.get(key).cloned(), &keys[1..]) {
+        (Some(before), []) if before.entries().is_ok() => as_table(value)
+            .entries()
+            .unwrap_or_default()
+            .iter()
+            .fold(before, |own, entry| own.with(&entry.key, entry.clone())),
+        (_, []) => value,
+        (before, inner) => {
+            let mut own = before.map_or_else(Node::new_table, as_table);
+            set_within(&mut own, inner, value);
+            own
+        }
+    };
+    table.set(key, own);
 }
 
 /// The keys and the value of `clips.0.opacity=0.5`. An index may also be written `clips[0]`.

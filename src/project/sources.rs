@@ -5,7 +5,7 @@ use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
 use super::node::{Node, Value};
 use super::section::Settings;
 use super::values::{self, Shape, Tracks, Unit};
-use super::{Context, generated, landmarks, matched, settings};
+use super::{Context, generated, landmarks, matched, settings, surfaces};
 use crate::animation::{Clock, Rate, exact};
 use crate::error::{Term, phrase};
 use crate::geometry::Size;
@@ -173,6 +173,7 @@ pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &
             is_labelled,
             lost,
             curves,
+            surfaces: table.optional("surfaces", |node| surfaces::read(node, media, clock))?.unwrap_or_default(),
         })
     };
     sources.iter().enumerate().map(resolve).collect()

@@ -23,6 +23,13 @@ pub fn clamp(value: f32, low: f32, high: f32) -> f32 {
     min(max(value, low), high)
 }
 
+/// From 0 up to 0 to 1 from 1 on, with no kink at either end. NaN gives 0.
+#[inline(always)]
+pub fn smoothstep(value: f32) -> f32 {
+    let held = clamp(value, 0.0, 1.0);
+    held * held * (3.0 - 2.0 * held)
+}
+
 /// The nearest level to a fraction of `white`, which is one less than a power of two.
 #[inline(always)]
 pub fn level(fraction: f32, white: f32) -> u32 {

@@ -4,6 +4,7 @@ use super::Film;
 use crate::error::phrase;
 use crate::media::{Pattern, stmap};
 use crate::prepare::{Event, Playhead, Watcher};
+use crate::raster::Depth;
 use crate::{Error, Result};
 use std::ops::Range;
 use std::path::Path;
@@ -17,11 +18,15 @@ impl Film {
             frames.end = frames.start + 1;
         }
         let (mut playhead, total) = (Playhead::new(&self.0, std::slice::from_ref(&frames)), frames.end - frames.start);
+        let mut readers = self.readers(Depth::Byte, 0);
         for (frame, done) in frames.zip(1..) {
             let path = pattern.as_ref().map_or(output.to_owned(), |pattern| pattern.path(frame));
             self.refuse_overwriting(&path)?;
             playhead.seek(&self.0, frame, watcher)?;
             let list = playhead.timeline(&self.0).with_warps_alone().scene(frame).lower();
+            if list.has_stencils() {
+                list.fill_stencils(&readers.images(&list)?);
+            }
             let empty = || {
                 Error::new(format!("frame {frame} shows no clip, so it has no map"))
                     .help(phrase!["pick another with ", Flag("at")])

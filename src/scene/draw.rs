@@ -2,12 +2,13 @@
 
 use super::crisp::{Differences, restore_contrast};
 use super::layer_scan::LayerImages;
-use super::lower::{Content, DisplayList};
+use super::lower::{Blur, Content, DisplayList};
 use super::paint::Painter;
 use super::settings::RenderSettings;
-use super::tree::{Dissolve, Node, Scene, Warp};
+use super::tree::{Amount, Dissolve, Node, Scene, Warp};
 use crate::geometry::Size;
 use crate::raster::block::{self, COLUMNS, ROWS};
+use crate::raster::composite::Gaps;
 use crate::raster::simd::prefetch;
 use crate::raster::{Bytes, Depth, Floats, Frame, FrameMut, OutputPixel, Picture, PixelFormat, SourceImage, Texel};
 use crate::threads::lock;
@@ -52,12 +53,21 @@ impl DisplayList {
 
     /// Once `stop` is set, the rest is left undrawn.
     pub fn draw_until(&self, images: &[SourceImage], out: &mut FrameMut, untouched: Untouched, stop: &AtomicBool) {
-        let images = &self.with_buffers(images);
+        let images = &self.with_buffers(self.fill_stencils(images));
         match self.layers.iter().any(|layer| layer.dissolve == Dissolve::Crisp) {
             true => self.draw_crisp(images, out, stop),
             false => self.paint(images, out, untouched, stop, None),
         }
         self.marks.iter().for_each(|mark| mark.draw(out));
+    }
+
+    /// Draws the pixels of its masks, without which its chains are not whole. Returns the images that are left.
+    pub fn fill_stencils<'a>(&self, mut images: &'a [SourceImage]) -> &'a [SourceImage] {
+        for stencil in &self.stencils {
+            let own = images.split_off(..stencil.list.reads().len()).expect("each read has its image");
+            stencil.fill(own, self.settings.color_space);
+        }
+        images
     }
 
     /// That takes the whole frame, so any other output is written from one.
@@ -135,9 +145,21 @@ impl DisplayList {
                 blur.is_some() || buffer.contents().any(|content| matches!(content, Content::Buffer(_, Some(_))));
             let is_bytes = has_blur && own.iter().all(|image| image.pictures()[0].is_bytes());
             let frame = buffer.to_frame(own, if is_bytes { PixelFormat::RGBA8 } else { Floats::FORMAT }).to_texels();
-            Some(blur.map_or_else(|| frame.clone(), |sigma| frame.blurred(sigma)).into())
+            Some(blur.as_ref().map_or_else(|| frame.clone(), |blur| blur.of(&frame)).into())
         };
         self.contents().map(image).collect::<Option<_>>().expect("each read has its image")
+    }
+}
+
+impl Blur {
+    fn of(&self, frame: &Frame) -> Frame {
+        let blurred = frame.blurred(self.sigma);
+        let Some(mask) = self.mask.clone() else { return blurred };
+        let (inputs, amount) = ([0, 1].map(|input| Node::input(input, frame.size)).into(), Amount::Field(mask));
+        let mix = Node::Mix { inputs, amount, gaps: Gaps::Covered, dissolve: Dissolve::Plain };
+        let format = if frame.format == Bytes::FORMAT { PixelFormat::RGBA8 } else { Floats::FORMAT };
+        let list = Scene::new(frame.size, RenderSettings::HOSTED, mix).lower();
+        list.to_frame(&[frame.clone().into(), blurred.into()], format).to_texels()
     }
 }
 

@@ -2,18 +2,17 @@
 
 use super::cover::Cover;
 use super::crisp::Differences;
+use super::field;
 use super::lower::{Content, DisplayList, Layer};
 use super::outline::OutlineScan;
 use super::reach::Reach;
 use super::retreat::{Retreat, Silhouette};
 use super::scan::{FLOAT_RUN, Scan};
 use super::tree::Dissolve;
-use crate::geometry::Matrix;
 use crate::raster::block::{self, BLOCK, Lanes};
 use crate::raster::composite::Gaps;
 use crate::raster::simd::vectorised;
 use crate::raster::{ByteBlock, Channels, ColorSpace, SourceImage, composite};
-use crate::warp::{Map, affine_strip};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -78,12 +77,9 @@ pub(super) struct LayerScan<'a> {
 
 /// The second input's fraction of each pixel, in the blocks from `first` on.
 fn fill_blends(layer: &Layer, top: usize, first: usize, blends: &mut [Lanes]) {
-    let Some(chain) = &layer.local_blend else { return vectorised!(blends.fill([layer.blend; BLOCK])) };
-    let block::Aligned(ys) = &mut block::Aligned([[0.0; BLOCK]; RUN]);
-    for (first, blends) in (first..).step_by(RUN).zip(blends.chunks_mut(RUN)) {
-        let ys = &mut ys[..blends.len()];
-        affine_strip(&Matrix::identity(), first, top, blends, ys);
-        chain.apply(blends.as_flattened_mut(), ys.as_flattened_mut());
+    match &layer.local_blend {
+        Some(chain) => field::fill(chain, top, first, blends),
+        None => vectorised!(blends.fill([layer.blend; BLOCK])),
     }
 }
 
@@ -131,7 +127,7 @@ impl<'a> LayerScan<'a> {
     }
 
     pub fn is_opaque(&self, block: usize) -> bool {
-        self.layer.is_plain() && self.inputs.iter().all(Scan::has_bytes) && self.is_covered(block, Cover::Whole)
+        self.layer.is_plain() && self.inputs.iter().all(Scan::is_opaque) && self.is_covered(block, Cover::Whole)
     }
 
     pub fn is_empty(&self, block: usize) -> bool {

@@ -6,6 +6,7 @@
 use super::layers::{Part, SourceLayer};
 use super::settings::{KNOTS, RenderSettings};
 use super::source::{Matte, SourceFrame};
+use super::stencil::{LoweredStencil, Stencil};
 use super::transform::Transform;
 use super::tree::{Amount, Dissolve, Node, Outline, Scene, Warp};
 use crate::geometry::{Matrix, Point, Size, stretches};
@@ -15,6 +16,7 @@ use crate::raster::marks::Mark;
 use crate::raster::{ColorSpace, Grade};
 use crate::warp::effects::Filter;
 use crate::warp::{Chain, Step};
+use std::slice::from_ref;
 use std::sync::Arc;
 
 pub struct DisplayList {
@@ -24,6 +26,7 @@ pub struct DisplayList {
     pub(super) layers: Vec<Layer>,
     pub(super) grades: Vec<Grade>,
     pub(super) marks: Vec<Mark>,
+    pub(super) stencils: Vec<LoweredStencil>,
 }
 
 pub(super) struct Layer {
@@ -48,15 +51,22 @@ pub(super) struct Input {
     pub base: Size,
     /// The chain at each knot of the shutter. Empty unless it changes.
     pub sweep: Vec<Chain>,
-    /// Made on what is read, in the working colour space.
-    pub grades: Vec<Grade>,
+    /// Made on what is read, in the working colour space. Each may have a mask, whose x is its weight.
+    pub grades: Vec<(Grade, Option<Chain>)>,
+    /// Masks that its alpha is multiplied by.
+    pub cuts: Vec<Chain>,
     pub color_space: ColorSpace,
 }
 
 pub(super) enum Content {
     Source(Read),
-    /// With the standard deviations of any blur, in its own pixels.
-    Buffer(DisplayList, Option<Point>),
+    Buffer(DisplayList, Option<Blur>),
+}
+
+/// In a buffer's own pixels.
+pub(super) struct Blur {
+    pub sigma: Point,
+    pub mask: Option<Vec<Transform>>,
 }
 
 /// A picture that drawing needs.
@@ -85,6 +95,11 @@ impl Above {
     fn density(&self) -> Point {
         let Some(Step::Matrix(view)) = self.steps.first() else { return Point::repeat(1.0) };
         stretches(view).map(f64::recip)
+    }
+
+    /// A field's values at the frame's pixels.
+    fn field(&self, transforms: &[Transform], frame: Size) -> Chain {
+        Chain::new([self.steps.clone(), Transform::steps(transforms)].concat(), frame)
     }
 
     fn with(&self, warp: &Warp) -> Self {
@@ -124,7 +139,8 @@ impl Scene {
     pub fn lower(&self) -> DisplayList {
         let layers = self.layers(&self.root, &Above::default());
         let (grades, marks) = (self.grades.clone(), self.marks.clone());
-        DisplayList { size: self.size, settings: self.settings, layers, grades, marks }
+        let stencils = self.stencils.iter().map(Stencil::lower).collect();
+        DisplayList { size: self.size, settings: self.settings, layers, grades, marks, stencils }
     }
 
     fn layers(&self, node: &Node, above: &Above) -> Vec<Layer> {
@@ -134,14 +150,19 @@ impl Scene {
                     Content::Source(Read { frame, mattes: above.mattes.clone(), layer: above.layer.clone(), base });
                 vec![Layer::of(vec![self.input(content, base, above)])]
             }
-            Node::Filter(input, Filter::Grade(grade)) => {
+            Node::Filter(input, Filter::Grade(grade), mask) => {
                 let mut input = self.as_one_input(self.layers(input, above));
-                input.grades.push(grade.clone());
+                input.grades.push((grade.clone(), mask.as_ref().map(|mask| above.field(from_ref(mask), self.size))));
                 vec![Layer::of(vec![input])]
             }
-            &Node::Filter(ref input, Filter::Blur { sigma, canvas, is_coarse }) => {
+            Node::Cut(input, mask) => {
+                let mut input = self.as_one_input(self.layers(input, above));
+                input.cuts.push(above.field(from_ref(mask), self.size));
+                vec![Layer::of(vec![input])]
+            }
+            &Node::Filter(ref input, Filter::Blur { sigma, canvas, is_coarse }, ref mask) => {
                 let density = if is_coarse { Point::repeat(WIDEST_SIGMA / sigma) } else { above.density() };
-                vec![Layer::of(vec![self.blurred(input, sigma, canvas, density, above)])]
+                vec![Layer::of(vec![self.blurred(input, (sigma, mask), canvas, density, above)])]
             }
             Node::Mask(input, matte) => {
                 self.layers(input, &Above { mattes: [&[*matte], &above.mattes[..]].concat(), ..above.clone() })
@@ -180,10 +201,7 @@ impl Scene {
         let layer = Layer::of(inputs.iter().map(|input| self.as_one_input(self.layers(input, above))).collect());
         match amount {
             Amount::Even(blend) => Layer { blend: *blend, ..layer },
-            Amount::Field(field) => {
-                let steps = [above.steps.clone(), Transform::steps(field)].concat();
-                Layer { local_blend: Some(Chain::new(steps, self.size)), ..layer }
-            }
+            Amount::Field(field) => Layer { local_blend: Some(above.field(field, self.size)), ..layer },
         }
     }
 
@@ -196,26 +214,35 @@ impl Scene {
     }
 
     /// The canvas is drawn with `density` pixels for each of its own, and the warps above read that.
-    fn blurred(&self, input: &Node, sigma: f64, canvas: Size, density: Point, above: &Above) -> Input {
+    fn blurred(
+        &self,
+        input: &Node,
+        (sigma, mask): (f64, &Option<Transform>),
+        canvas: Size,
+        density: Point,
+        above: &Above,
+    ) -> Input {
         let extent = canvas.extent().component_mul(&density).map(|side| side.round().max(1.0));
         let size = Size::new(extent.x as usize, extent.y as usize);
         let alone = Self::new(size, self.settings, Node::stack([]));
         let from = |matrix: Matrix| Warp::from([Transform::Matrix(matrix)]);
         let layers = alone.layers(input, &Above::default().with(&from(size.stretched_to(canvas))));
-        let content = Content::Buffer(alone.buffer(layers), Some(extent.component_div(&canvas.extent()) * sigma));
+        let mask = mask.clone().map(|mask| vec![Transform::Matrix(size.stretched_to(canvas)), mask]);
+        let blur = Blur { sigma: extent.component_div(&canvas.extent()) * sigma, mask };
+        let content = Content::Buffer(alone.buffer(layers), Some(blur));
         self.input(content, size, &above.with(&from(canvas.stretched_to(size))))
     }
 
     fn buffer(&self, layers: Vec<Layer>) -> DisplayList {
         // Its values stay in the working colour space, so none is converted on the way out.
         let settings = RenderSettings { background: [0.0; 4], color_space: ColorSpace::Srgb, ..self.settings };
-        DisplayList { size: self.size, settings, layers, grades: Vec::new(), marks: Vec::new() }
+        DisplayList { size: self.size, settings, layers, grades: Vec::new(), marks: Vec::new(), stencils: Vec::new() }
     }
 
     fn input(&self, content: Content, base: Size, above: &Above) -> Input {
         let chain = |steps: &Vec<Step>| Chain::new(steps.clone(), self.size);
         let (sweep, color_space) = (above.sweep.iter().map(chain).collect(), self.settings.color_space);
-        Input { content, chain: chain(&above.steps), base, sweep, grades: Vec::new(), color_space }
+        Input { content, chain: chain(&above.steps), base, sweep, grades: Vec::new(), cuts: Vec::new(), color_space }
     }
 }
 
@@ -230,7 +257,11 @@ impl DisplayList {
             Content::Source(read) => vec![read],
             Content::Buffer(buffer, _) => buffer.reads(),
         });
-        reads.collect()
+        self.stencils.iter().flat_map(|stencil| stencil.list.reads()).chain(reads).collect()
+    }
+
+    pub fn has_stencils(&self) -> bool {
+        !self.stencils.is_empty()
     }
 
     /// The chain of the top layer's first input, and the size of what it reads.
@@ -241,10 +272,10 @@ impl DisplayList {
     /// The chain of its one source, if it shows nothing else and copies whatever the chain leaves alone.
     pub(super) fn lone_chain(&self) -> Option<&Chain> {
         let [layer] = &self.layers[..] else { return None };
-        let [Input { content: Content::Source(_), chain, base, sweep, grades, .. }] = &layer.inputs[..] else {
+        let [Input { content: Content::Source(_), chain, base, sweep, grades, cuts, .. }] = &layer.inputs[..] else {
             return None;
         };
-        let keeps_colours = grades.is_empty() && self.grades.is_empty() && self.marks.is_empty();
+        let keeps_colours = grades.is_empty() && cuts.is_empty() && self.grades.is_empty() && self.marks.is_empty();
         let is_sharp = sweep.is_empty() && self.settings.sampler.interpolates();
         (layer.is_plain() && is_sharp && keeps_colours && *base == self.size).then_some(chain)
     }

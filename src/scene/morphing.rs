@@ -96,7 +96,9 @@ impl Morphing {
         };
         let outline = Outline {
             shape: shape.clamp(0.0, 1.0),
-            from_canvas: inputs.each_ref().map(|input| input.from_canvas),
+            from_canvas: inputs
+                .each_ref()
+                .map(|input| input.shake.map_or(input.from_canvas, |shake| shake * input.from_canvas)),
             borders: [0, 1].map(|side| BorderFade::continued(inputs[side].area(), canvas, [0.0; 4])),
             are_filled: inputs.each_ref().map(|input| input.fill.is_some()),
             across,

@@ -18,6 +18,8 @@ pub struct Placed {
     pub from_canvas: Matrix,
     /// For motion blur, the same at each knot of the shutter. Empty if it stands still.
     pub sweep: Vec<Matrix>,
+    /// Comes last, within `base`: from the picture as it is shown to its frame as the camera took it.
+    pub shake: Option<Matrix>,
     /// The part of `base` that shows, if the rest has to be hidden.
     pub crop: Option<Rect>,
     /// Where all of it would lie without framing. That is how its layers know their place in it.
@@ -31,7 +33,17 @@ impl Placed {
     pub fn whole(frame: SourceFrame, base: Size, from_canvas: Matrix) -> Self {
         let unframed = Rect::of(base, &inverse(&from_canvas).unwrap_or_default());
         let (mattes, sweep) = (Vec::new(), Vec::new());
-        Self { frame, base, mattes, grade: None, from_canvas, sweep, crop: None, unframed, fill: None }
+        Self { frame, base, mattes, grade: None, from_canvas, sweep, shake: None, crop: None, unframed, fill: None }
+    }
+
+    /// Another picture, stretched over this one.
+    pub fn in_place_of_it(&self, frame: SourceFrame, size: Size) -> Self {
+        let (onto, back) = (self.base.stretched_to(size), size.stretched_to(self.base));
+        Self {
+            shake: self.shake.map(|shake| onto * shake * back),
+            crop: self.crop.map(|crop| crop.moved(&onto)),
+            ..Self::whole(frame, size, onto * self.from_canvas)
+        }
     }
 
     pub fn over_its_fill(&self, picture: Node) -> Node {
@@ -73,10 +85,11 @@ impl Placed {
 
     /// `edge` works in the pixels of `base`.
     fn through(&self, edge: Vec<Transform>) -> Node {
-        let placing = |matrix: &Matrix| [vec![Transform::Matrix(*matrix)], edge.clone()].concat();
+        let shake = Vec::from_iter(self.shake.map(Transform::Matrix));
+        let placing = |matrix: &Matrix| [&[Transform::Matrix(*matrix)], &edge[..], &shake].concat();
         let warp = Warp { transforms: placing(&self.from_canvas), sweep: self.sweep.iter().map(placing).collect() };
         let node = Node::Source(self.frame, self.base).masked(&self.mattes).warped(warp);
-        self.grade.iter().fold(node, |node, grade| Node::Filter(node.into(), Filter::Grade(grade.clone())))
+        self.grade.iter().fold(node, |node, grade| node.filtered(Filter::Grade(grade.clone())))
     }
 
     pub(super) fn area(&self) -> Area {

@@ -1,6 +1,7 @@
 //! Reads one source through its chain, a strip at a time.
 
 use super::cover::{self, ALL, Cover};
+use super::field;
 use super::lower::Input;
 use super::settings::RenderSettings;
 use super::sweep::Sweep;
@@ -10,9 +11,10 @@ use crate::raster::footprint::Filter;
 use crate::raster::grade::Values;
 use crate::raster::simd::vectorised;
 use crate::raster::steps::Surroundings;
-use crate::raster::{ByteBlock, Channels, ColorSpace, Colours, Floats, SourceImage, Texel, composite};
+use crate::raster::{ByteBlock, Channels, ColorSpace, Colours, SourceImage, composite};
 use crate::warp::{Band, Edge, Map};
 use std::ops::Range;
+use std::slice::{from_mut, from_ref};
 
 /// Blocks that are read as floats at a time: few enough for every buffer to stay in the first-level cache.
 pub const FLOAT_RUN: usize = 4;
@@ -229,7 +231,7 @@ impl<'a> Scan<'a> {
                 && self.strips[1].positions.iter().any(|axis| axis[block][lane].is_nan())
                 && let Some((x, y)) = hits.next()
             {
-                colours.set_pixel(lane, self.colour_at(x, y));
+                colours.set_pixel(lane, self.colours_at(block, x, y).pixel(lane));
             }
         }
         self.swept(block).inspect(|sweep| sweep.blur_coverage(block, out));
@@ -239,22 +241,26 @@ impl<'a> Scan<'a> {
         self.sweep.as_ref().filter(|sweep| sweep.cover(block).is_some())
     }
 
-    fn colour_at(&self, x: f32, y: f32) -> Floats {
+    /// What a block would show if all of it read one place.
+    fn colours_at(&self, block: usize, x: f32, y: f32) -> Channels {
+        let mut channels = [Channels::BLANK];
         let (xs, ys) = ([[x; BLOCK]], [[y; BLOCK]]);
         if self.has_bytes {
             let mut bytes = [ByteBlock::BLANK];
             self.filter.plain(&xs, &ys, &mut bytes);
-            self.grade(&mut bytes);
-            return bytes[0][0].normalised();
+            self.grade(block, &mut bytes);
+            composite::widen(&bytes, &mut channels);
+        } else {
+            self.filter.plain(&xs, &ys, &mut channels);
+            self.grade(block, &mut channels);
         }
-        let mut channels = [Channels::BLANK];
-        self.filter.plain(&xs, &ys, &mut channels);
-        self.grade(&mut channels);
-        channels[0].pixel(0)
+        self.cut(block, &mut channels);
+        channels[0]
     }
 
-    pub fn has_bytes(&self) -> bool {
-        self.has_bytes
+    /// Whether it can be read in bytes, which have no alpha.
+    pub fn is_opaque(&self) -> bool {
+        self.has_bytes && self.input.cuts.is_empty()
     }
 
     /// Colours of the blocks from `first` on, with the source's edge repeated outside it. `C` must be the form that reads
@@ -262,17 +268,34 @@ impl<'a> Scan<'a> {
     pub fn read<C: Colours>(&self, first: usize, out: &mut [C]) {
         let strips = self.strips.each_ref().map(|strip| strip.mirrored.as_ref().unwrap_or(&strip.positions));
         self.read_at(&self.filter, strips, first, out);
-        self.grade(out);
+        self.grade(first, out);
     }
 
-    fn grade<C: Colours>(&self, colours: &mut [C]) {
-        if !self.input.grades.is_empty() {
+    fn grade<C: Colours>(&self, first: usize, colours: &mut [C]) {
+        for (grade, mask) in &self.input.grades {
             let is_linear = self.input.color_space == ColorSpace::Linear;
-            C::grade(
-                colours,
-                &self.input.grades,
-                Values { is_linear, is_unbounded: !self.filter.level(0).is_bounded() },
-            );
+            let values = Values { is_linear, is_unbounded: !self.filter.level(0).is_bounded() };
+            let Some(mask) = mask else {
+                C::grade(colours, from_ref(grade), values);
+                continue;
+            };
+            for (block, colours) in (first..).zip(&mut *colours) {
+                let Aligned(weights) = &mut Aligned([0.0; BLOCK]);
+                field::fill(mask, self.top(), block, from_mut(weights));
+                if weights.iter().any(|weight| *weight > 0.0) {
+                    let mut graded = *colours;
+                    C::grade(from_mut(&mut graded), from_ref(grade), values);
+                    vectorised!(colours.dissolve(&graded, weights));
+                }
+            }
+        }
+    }
+
+    fn cut(&self, first: usize, colours: &mut [Channels]) {
+        for mask in &self.input.cuts {
+            let weights = &mut Aligned([[0.0; BLOCK]; FLOAT_RUN]).0[..colours.len()];
+            field::fill(mask, self.top(), first, weights);
+            composite::cover(colours, weights);
         }
     }
 
@@ -303,6 +326,7 @@ impl<'a> Scan<'a> {
         } else {
             self.read(first, out);
         }
+        self.cut(first, out);
     }
 
     /// How much the source covers of each pixel that was read.

@@ -4,13 +4,18 @@ use super::transform::Transform;
 use super::tree::{Node, Warp};
 use crate::raster::Grade;
 use crate::warp::effects::{Effect, Filter};
+use crate::warp::weights::Weights;
 use std::sync::Arc;
+
+/// Effects that are located for a moment, and its seconds into their owner.
+pub type Located = (Arc<[Arc<Effect>]>, f64);
 
 #[derive(Clone, Debug)]
 enum Stage {
     /// Neighbouring warps are one.
     Warp(Warp),
-    Filter(Filter),
+    Filter(Filter, Option<Transform>),
+    Cut(Transform),
 }
 
 /// In the order in which they change the picture.
@@ -18,20 +23,36 @@ enum Stage {
 pub struct Stages(Vec<Stage>);
 
 impl Stages {
-    /// `shutter` has the times of its knots, or none for a sharp picture.
-    pub fn of(effects: &[Arc<Effect>], time: f64, shutter: &[f64]) -> Self {
+    /// `shutter` has the same effects at each of its knots, or none for a sharp picture.
+    pub fn of(effects: &[Arc<Effect>], time: f64, shutter: &[Located]) -> Self {
+        let (times, mut end): (Vec<f64>, _) = (shutter.iter().map(|(_, time)| *time).collect(), 0);
         let stage = |run: &[Arc<Effect>]| {
-            let is_steady = |times: &[f64]| run.iter().all(|effect| effect.is_steady_over(times));
-            let warp = || Stage::Warp(Warp::swept(time, shutter, is_steady, |time| Transform::of_effects(run, time)));
-            if run[0].is_warp() { Some(warp()) } else { run[0].filter(time).map(Stage::Filter) }
+            let places = end..end + run.len();
+            end = places.end;
+            if !run[0].is_warp() {
+                let mask = || run[0].weights(time).map(|weights| Transform::Weights(weights.into()));
+                return run[0].filter(time).map(|filter| Stage::Filter(filter, mask()));
+            }
+            let knots = || shutter.iter().map(|(effects, time)| (&effects[places.clone()], *time));
+            let is_steady =
+                knots().all(|(others, _)| run.iter().zip(others).all(|(own, other)| own.stays_like(other, &times)));
+            let sweep = knots().filter(|_| !is_steady).map(|(run, time)| Transform::of_effects(run, time)).collect();
+            Some(Stage::Warp(Warp { transforms: Transform::of_effects(run, time), sweep }))
         };
         Self(effects.chunk_by(|a, b| a.is_warp() && b.is_warp()).filter_map(stage).collect())
+    }
+
+    /// With the result's alpha multiplied by the weights.
+    pub fn cut(mut self, weights: Option<Weights>) -> Self {
+        self.0.extend(weights.map(|weights| Stage::Cut(Transform::Weights(weights.into()))));
+        self
     }
 
     pub fn applied_to(&self, node: Node) -> Node {
         self.0.iter().fold(node, |node, stage| match stage.clone() {
             Stage::Warp(warp) => node.warped(warp),
-            Stage::Filter(filter) => Node::Filter(node.into(), filter),
+            Stage::Filter(filter, mask) => Node::Filter(node.into(), filter, mask),
+            Stage::Cut(mask) => Node::Cut(node.into(), mask),
         })
     }
 
@@ -42,25 +63,23 @@ impl Stages {
     }
 
     pub fn have_a_blur(&self) -> bool {
-        self.0.iter().any(is_blur)
+        self.0.iter().any(|stage| matches!(stage, Stage::Filter(Filter::Blur { .. }, _)))
     }
 
-    /// Takes out the grades that no blur follows. Since warps only move colours, those can be made last of all.
+    /// Takes out the grades that only warps follow. Since those only move colours, the grades can be made last of all.
     pub fn take_last_grades(&mut self) -> Vec<Grade> {
-        let start = self.0.iter().rposition(is_blur).unwrap_or(0);
+        let is_in_the_way = |stage: &Stage| !matches!(stage, Stage::Warp(_)) && grade_of(stage).is_none();
+        let start = self.0.iter().rposition(is_in_the_way).unwrap_or(0);
         let grades = self.0.extract_if(start.., |stage| grade_of(stage).is_some());
         grades.filter_map(|stage| grade_of(&stage)).collect()
     }
 
+    /// Those without a mask.
     pub fn grades(&self) -> Vec<Grade> {
         self.0.iter().filter_map(grade_of).collect()
     }
 }
 
-fn is_blur(stage: &Stage) -> bool {
-    matches!(stage, Stage::Filter(Filter::Blur { .. }))
-}
-
 fn grade_of(stage: &Stage) -> Option<Grade> {
-    if let Stage::Filter(Filter::Grade(grade)) = stage { Some(grade.clone()) } else { None }
+    if let Stage::Filter(Filter::Grade(grade), None) = stage { Some(grade.clone()) } else { None }
 }

@@ -3,6 +3,7 @@
 use super::blend_field::BlendField;
 use crate::geometry::{Matrix, Size};
 use crate::warp::effects::Effect;
+use crate::warp::weights::Weights;
 use crate::warp::{Chain, Edge, Lattice, Map, Mesh, Step};
 use std::fmt;
 use std::sync::Arc;
@@ -24,6 +25,8 @@ pub enum Transform {
     Custom(CustomMap, f64),
     /// Ends the map of an `Amount`: its x is the amount.
     Blend(Arc<BlendField>),
+    /// The same for a mask.
+    Weights(Arc<Weights>),
 }
 
 struct Custom(CustomMap, f64);
@@ -55,6 +58,7 @@ impl Transform {
             Self::Effect(effect, time) => effect.steps(time).collect(),
             Self::Custom(map, time) => vec![Step::Map(Arc::new(Custom(map, time)))],
             Self::Blend(field) => vec![Step::Map(field)],
+            Self::Weights(weights) => vec![Step::Map(weights)],
         };
         transforms.iter().flat_map(steps).collect()
     }
@@ -74,9 +78,10 @@ impl fmt::Debug for Transform {
             Self::Lattice(lattice) => write!(out, "lattice of {}", lattice.size()),
             Self::Edge(edge, size) => write!(out, "{} edge of {size}", edge.name()),
             Self::Crop(size) => write!(out, "crop to {size}"),
-            Self::Effect(effect, time) => write!(out, "{}", effect.values(*time)),
+            Self::Effect(effect, time) => write!(out, "{}{}", effect.declaration.name, effect.values(*time)),
             Self::Custom(_, time) => write!(out, "custom map at {time} s"),
             Self::Blend(_) => write!(out, "blend field"),
+            Self::Weights(_) => write!(out, "mask"),
         }
     }
 }

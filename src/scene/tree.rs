@@ -5,6 +5,7 @@ use super::layers::SourceLayer;
 use super::retreat::Across;
 use super::settings::RenderSettings;
 use super::source::{Matte, SourceFrame};
+use super::stencil::Stencil;
 use super::transform::Transform;
 use crate::geometry::{Matrix, Size};
 use crate::raster::Grade;
@@ -23,6 +24,8 @@ pub struct Scene {
     pub grades: Vec<Grade>,
     /// Drawn over the finished frame.
     pub marks: Vec<Mark>,
+    /// The pixels of its masks. Each may need those before it.
+    pub stencils: Vec<Stencil>,
 }
 
 #[derive(Clone, Debug)]
@@ -34,8 +37,10 @@ pub enum Node {
     /// One layer of the source under it, once that is cut out.
     Layer(Box<Node>, SourceLayer),
     Warp(Box<Node>, Warp),
-    /// A change of colour, or a blur.
-    Filter(Box<Node>, Filter),
+    /// A change of colour, or a blur, as far as any mask's weights say.
+    Filter(Box<Node>, Filter, Option<Transform>),
+    /// Its alpha is multiplied by a mask's weights.
+    Cut(Box<Node>, Transform),
     /// A dissolve.
     Mix {
         inputs: Box<[Node; 2]>,
@@ -144,6 +149,10 @@ impl Node {
         if opacity == 1.0 { self } else { Self::Group { nodes: vec![self], opacity, mode: Mode::Normal } }
     }
 
+    pub fn filtered(self, filter: Filter) -> Self {
+        Self::Filter(self.into(), filter, None)
+    }
+
     pub fn masked(self, mattes: &[Matte]) -> Self {
         mattes.iter().fold(self, |node, matte| Self::Mask(node.into(), *matte))
     }
@@ -156,7 +165,7 @@ impl Node {
 
 impl Scene {
     pub fn new(size: Size, settings: RenderSettings, root: Node) -> Self {
-        Self { size, settings, root, grades: Vec::new(), marks: Vec::new() }
+        Self { size, settings, root, grades: Vec::new(), marks: Vec::new(), stencils: Vec::new() }
     }
 
     /// The source that the frame is an exact copy of, if there is one.
@@ -165,7 +174,7 @@ impl Scene {
         loop {
             node = match node {
                 Node::Source(frame, size) => {
-                    let is_plain = self.marks.is_empty() && self.grades.is_empty();
+                    let is_plain = self.marks.is_empty() && self.grades.is_empty() && self.stencils.is_empty();
                     let is_bare = self.settings.background == [0.0; 4] && is_plain && *size == self.size;
                     return (is_bare && Chain::new(steps, self.size).moves_nothing(self.size)).then_some(*frame);
                 }

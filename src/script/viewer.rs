@@ -58,7 +58,7 @@ impl Viewer {
         };
         let is_in_order = frame == open.next;
         let (list, images) = open.ahead.take().filter(|_| is_in_order).map_or_else(|| read(&mut open, frame), Ok)?;
-        let uncut = list.reads().first().copied().filter(|read| read.mattes.is_empty());
+        let uncut = list.reads().last().copied().filter(|read| read.mattes.is_empty());
         let original = uncut.and_then(|read| film.0.media[read.frame.source].array());
         let untouched = || original.map_or(Untouched::Paint, Untouched::Copy);
         let mut out = FrameMut::packed(array, format.size.width, format.pixel_format);

@@ -1,6 +1,6 @@
 //! Sizes the frame to hold the whole of the warped picture.
 
-use super::{Timeline, spread};
+use super::{Locator, Owner, Timeline, spread};
 use crate::geometry::{Point, Size, bounds, inverse, transform, translation};
 use crate::scene::Transform;
 use crate::warp::{Chain, Map, Step};
@@ -18,7 +18,7 @@ impl Timeline {
     /// too, on whole pixels. Returns where the frame's first pixel lies on the canvas.
     pub fn expand(&mut self, keep_canvas: bool) -> Result<Point> {
         let mut reached = Vec::new();
-        for clip in self.clips.iter().filter(|clip| self.sources[clip.source].has_picture()) {
+        for (index, clip) in self.clips.iter().enumerate().filter(|(_, clip)| self.sources[clip.source].has_picture()) {
             let is_constant = clip.effects.iter().chain(&self.effects).all(|effect| effect.is_constant())
                 && clip.framing.is_constant();
             let (size, first) = (self.sources[clip.source].size, clip.frames.start);
@@ -28,9 +28,10 @@ impl Timeline {
             for frame in spread(first..last + 1).filter(|frame| (frame - first) % stride != 0).chain(searched) {
                 let placement = clip.framing.at(size, self.canvas, clip.time_at(frame, self.rate));
                 let to_window = inverse(&placement.window.filled_by(size)).unwrap_or_default();
+                let locator = Locator::new(self, frame);
                 let transforms = [
-                    Transform::of_effects(&self.effects, self.rate.seconds_of(frame)),
-                    Transform::of_effects(&clip.effects, clip.time_at(frame, self.rate)),
+                    locator.transforms(Owner::Film, 0.0),
+                    locator.transforms(Owner::Clip(index), 0.0),
                     vec![Transform::Matrix(to_window * placement.to_source)],
                 ];
                 let mut steps = Transform::steps(&transforms.concat());

@@ -23,6 +23,7 @@ impl Timeline {
         timeline.effects.retain(|effect| effect.is_warp());
         for clip in &mut timeline.clips {
             clip.effects.retain(|effect| effect.is_warp());
+            clip.transition.take_if(|transition| !transition.effect.is_warp());
             (clip.caption, clip.fades, clip.framing.fill) = (None, Fades::default(), Fill::None);
         }
         timeline

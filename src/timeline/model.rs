@@ -1,12 +1,13 @@
 //! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
 
-use super::{Fades, Framing, Inspection, Landmark, Morph};
+use super::spots::Surface;
+use super::{Fades, Framing, Inspection, Landmark, Morph, Tracking, Transition};
 use crate::animation::{Rate, Tempo, Track};
 use crate::geometry::{Matrix, Size};
 use crate::raster::Grade;
 use crate::raster::composite::Mode;
 use crate::scene::{Between, CustomMap, Matte, RenderSettings};
-use crate::warp::effects::Effect;
+use crate::warp::effects::{Effect, Mask};
 use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,7 +24,7 @@ pub struct Timeline {
     pub frame_count: u64,
     pub fades: Fades,
     pub settings: RenderSettings,
-    /// The project's own, and then those of its captions.
+    /// The project's own, and then those of its masks and captions.
     pub sources: Vec<Source>,
     pub clips: Vec<Clip>,
     pub effects: Vec<Arc<Effect>>,
@@ -54,7 +55,7 @@ impl Timeline {
 
     /// Whether grey sources may come out in colour.
     pub fn adds_colour(&self) -> bool {
-        let mut effects = self.effects.iter().chain(self.clips.iter().flat_map(|clip| &clip.effects));
+        let mut effects = self.owners().flat_map(|owner| self.effects_of(owner));
         effects.any(|effect| ["color", "lut"].contains(&effect.declaration.name))
             || self.clips.iter().any(|clip| clip.caption.is_some() || clip.color_match.is_some())
     }
@@ -90,12 +91,15 @@ pub struct Source {
     pub lost: HashMap<String, Vec<Range<f64>>>,
     /// Named contours, each through at least two of the points.
     pub curves: Vec<(String, Vec<usize>)>,
+    pub surfaces: Vec<Surface>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SourceKind {
     /// A file of pixels or of sound.
     Recorded,
+    /// The picture or video of a mask.
+    Mask,
     /// This and those below are drawn at the size at which they are shown.
     Svg,
     /// Text or a colour. It has the canvas's size.
@@ -137,6 +141,7 @@ impl Source {
             is_labelled,
             lost,
             curves,
+            surfaces: Vec::new(),
         }
     }
 
@@ -196,13 +201,23 @@ pub struct Clip {
     pub opacity: Track,
     pub volume: Track,
     pub mode: Mode,
+    /// First any `ATTACHMENT`, and then those that are written.
     pub effects: Vec<Arc<Effect>>,
+    pub mask: Option<Mask>,
+    pub transition: Option<Transition>,
+    pub tracking: Tracking,
     /// The frames of its morph, which are known before that is prepared.
     pub overlap: Option<Range<u64>>,
     pub morph: Option<Morph>,
 }
 
 impl Clip {
+    /// Its own frames, and those at which something follows it.
+    pub fn frames_in_use(&self) -> Range<u64> {
+        let followed = if self.tracking.frames.is_empty() { &self.frames } else { &self.tracking.frames };
+        self.frames.start.min(followed.start)..self.frames.end.max(followed.end)
+    }
+
     /// Seconds since the clip began, at a frame of the film.
     pub fn time_at(&self, frame: u64, rate: Rate) -> f64 {
         rate.seconds_of(frame.saturating_sub(self.frames.start))

@@ -5,7 +5,7 @@ use super::seams::Seams;
 use super::{Landmark, Links, Look, Region, SubjectPair, Timeline};
 use crate::animation::Track;
 use crate::geometry::{Point, Size, transform};
-use crate::scene::{Across, Amount, Between, BlendField, Dissolve, Morphing, Subjects, Transform};
+use crate::scene::{Across, Amount, BlendField, Dissolve, Morphing, Subjects, Transform};
 use crate::warp::{Mesh, MorphMesh, PointPairs};
 use std::hash::Hasher;
 use std::ops::Range;
@@ -113,17 +113,14 @@ fn fraction(track: &Track, time: f64) -> f64 {
 impl Timeline {
     /// Where a clip's points, and then `more`, lie on the canvas, `time` seconds after frame `start` of the film.
     pub fn points_on_canvas(&self, clip: usize, more: &[Landmark], start: u64, time: f64) -> Vec<Point> {
-        let (fit, clip) = (self.placement(clip, start, time).to_canvas, &self.clips[clip]);
-        let source = &self.sources[clip.source];
-        let time = clip.source_time(clip.time_at(start, self.rate) + time);
-        let time = if clip.between == Between::Nearest { source.frame_at(time).1 } else { time };
-        // After a loop's last frame they move back to where they began, as its picture does.
-        let last = source.frame_times.last().copied().unwrap_or(0.0);
-        let back =
-            clip.period.filter(|period| time > last && *period > last).map(|period| (time - last) / (period - last));
-        let at =
-            |point: &Landmark| back.map_or_else(|| point.at(time), |back| point.at(last).lerp(&point.at(0.0), back));
-        source.points.iter().chain(more).map(|point| transform(&fit, at(point))).collect()
+        let (fit, clip) = (self.to_canvas(clip, start, time), &self.clips[clip]);
+        let moment = self.source_moment(clip, clip.time_at(start, self.rate) + time, 0.0);
+        self.sources[clip.source]
+            .points
+            .iter()
+            .chain(more)
+            .map(|point| transform(&fit, moment.place_of(point)))
+            .collect()
     }
 
     pub fn pairs(&self, clips: [usize; 2], links: &Links, start: u64, time: f64) -> PointPairs {

@@ -6,6 +6,7 @@ use crate::limits;
 use crate::raster::blur::WIDEST_SIGMA;
 use crate::scene::{Node, Placed, RenderSettings, SourceFrame};
 use crate::warp::effects::Filter;
+use std::ops::Range;
 
 /// The blur of a fill, as a fraction of the canvas's shorter side.
 const FILL_SIGMA: f64 = 0.035;
@@ -40,7 +41,11 @@ impl Timeline {
         let source = &self.sources[clip.source];
         let closest = clip.framing.closest(source.size, self.canvas);
         match source.kind {
-            SourceKind::Recorded => self.settings.base_size(source.size, &(closest.to_source * self.view)),
+            SourceKind::Recorded => {
+                let zoom = clip.tracking.steadying.as_ref().map_or(1.0, |steadying| steadying.zoom);
+                self.settings
+                    .base_size(source.size, &(Matrix::new_scaling(zoom.recip()) * closest.to_source * self.view))
+            }
             _ => self.drawn_size(source.size, &closest.to_canvas, clip.magnification),
         }
     }
@@ -62,7 +67,8 @@ impl Timeline {
         let shutter = self.shutter_times(clip.time_at(frame, self.rate));
         let knots = if clip.framing.is_steady_over(&shutter) { &[] } else { &shutter[..] };
         let may_show_more = || !placement.area().fills(self.canvas) || self.has_warps(clip);
-        let is_cropped = placement.window != Rect::covering(source.size) && may_show_more();
+        let shake = self.shake_in(clip, frame, base);
+        let is_cropped = (placement.window != Rect::covering(source.size) || shake.is_some()) && may_show_more();
         Placed {
             frame: self.source_frame(index, frame),
             base,
@@ -70,15 +76,28 @@ impl Timeline {
             grade: clip.grade.clone(),
             from_canvas: to_base * placement.to_source,
             sweep: knots.iter().map(|time| to_base * self.placement_of(clip, *time).to_source).collect(),
+            shake,
             crop: is_cropped.then(|| placement.window.moved(&to_base)),
             unframed: self.unframed_area(index),
             fill: self.fill(index, frame).filter(|_| !(source.is_opaque() && placement.area().fills(self.canvas))),
         }
     }
 
+    /// As `shake`, for a copy of the source that has the size `base`.
+    fn shake_in(&self, clip: &Clip, frame: u64, base: Size) -> Option<Matrix> {
+        let (size, time) = (self.sources[clip.source].size, clip.time_at(frame, self.rate));
+        let shake = self.shake(clip, &self.source_moment(clip, time, 0.0))?;
+        Some(size.stretched_to(base) * shake * base.stretched_to(size))
+    }
+
     /// Whether anything moves its picture after its morph.
     pub(super) fn has_warps(&self, clip: &Clip) -> bool {
-        clip.effects.iter().chain(&self.effects).any(|effect| effect.is_warp()) || !self.custom_maps.is_empty()
+        let transitions = self.clips.iter().filter(|other| other.layer == clip.layer).filter_map(|other| {
+            let is_its_own = |frames: &Range<u64>| frames.start < clip.frames.end && clip.frames.start < frames.end;
+            Some(&other.transition.as_ref().filter(|_| other.overlap.as_ref().is_some_and(is_its_own))?.effect)
+        });
+        let mut effects = clip.effects.iter().chain(&self.effects).chain(transitions);
+        effects.any(|effect| effect.is_warp()) || !self.custom_maps.is_empty()
     }
 
     /// Its blurred self, if it has that as its fill. A subject that is cut out gets its own surroundings.
@@ -94,12 +113,12 @@ impl Timeline {
         let placed = Placed {
             mattes: source.given_mattes(),
             grade: clip.grade.clone(),
+            shake: self.shake_in(clip, frame, base),
             crop: Some(placement.window.moved(&to_base)),
             ..Placed::whole(self.source_frame(index, frame), base, to_base * placement.to_source)
         };
-        let blurred = |node: Node, fraction: f64| {
-            Node::Filter(node.into(), Filter::Blur { sigma: fraction * side, canvas, is_coarse: true })
-        };
+        let blurred =
+            |node: Node, fraction: f64| node.filtered(Filter::Blur { sigma: fraction * side, canvas, is_coarse: true });
         let whole = match placement.area().fills(canvas) {
             true => placed.with_edges_repeated(),
             false => Node::stack([

@@ -1,11 +1,9 @@
 //! The scene of each frame: a pure function of the frame's number.
 
-use super::{Clip, Morph, MorphState, Timeline};
+use super::{Clip, Locator, Morph, MorphState, Owner, Timeline};
 use crate::raster::composite::Gaps;
 use crate::raster::{ColorSpace, Grade, grade, light};
-use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Stages, Transform, Warp};
-use crate::warp::effects::Effect;
-use std::sync::Arc;
+use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Transform, Warp};
 
 /// The fraction of a dissolve over which one caption gives way to the next, around its middle.
 const CAPTION_CHANGE: f32 = 0.6;
@@ -17,25 +15,26 @@ impl Timeline {
         let outgoing: Vec<usize> = shown.iter().filter_map(|&index| Some(morph_of(index)?.from)).collect();
         shown.retain(|&index| !outgoing.contains(&index) && self.sources[self.clips[index].source].has_picture());
         shown.sort_by_key(|&index| self.clips[index].layer);
-        let (mut nodes, mut marks) = (Vec::new(), Vec::new());
+        let (mut nodes, mut marks, locator) = (Vec::new(), Vec::new(), Locator::new(self, frame));
         for index in shown {
             if let Some(morph) = morph_of(index) {
                 let state = self.morph_state(index, morph, self.rate.seconds_of(frame - morph.frames.start));
                 let mesh = &state.meshes[0];
                 marks.extend(self.marks(|| mesh.output[..morph.links.sites.len()].to_vec(), Some(mesh)));
-                nodes.push(self.morph_node(index, morph, state, frame));
+                nodes.push(self.morph_node(index, morph, state, &locator));
             } else {
                 marks.extend(self.marks(|| self.points_on_canvas(index, &[], frame, 0.0), None));
-                nodes.push(self.clip_node(index, frame, Warp::default()));
+                nodes.push(self.clip_node(index, &locator, Warp::default(), None));
             }
         }
-        Scene { marks, ..self.finished(Node::stack(nodes), frame) }
+        let scene = self.finished(Node::stack(nodes), &locator);
+        Scene { marks, stencils: locator.into_stencils(), ..scene }
     }
 
     /// With the film's own effects and fades.
-    fn finished(&self, clips: Node, frame: u64) -> Scene {
-        let (time, mut settings) = (self.rate.seconds_of(frame), self.settings);
-        let mut effects = self.effects_at(&self.effects, time);
+    fn finished(&self, clips: Node, locator: &Locator) -> Scene {
+        let (time, mut settings) = (locator.time(Owner::Film), self.settings);
+        let mut effects = locator.stages(Owner::Film);
         let (mut grades, is_linear) = (effects.take_last_grades(), settings.color_space == ColorSpace::Linear);
         let as_it_is = (|pixel| pixel, |pixel| pixel);
         let values = grade::Values { is_linear, is_unbounded: false };
@@ -76,23 +75,17 @@ impl Timeline {
         knots.map(|knot| time + length * (knot as f64 / (KNOTS - 1) as f64 - 0.5)).collect()
     }
 
-    fn effects_at(&self, effects: &[Arc<Effect>], time: f64) -> Stages {
-        Stages::of(effects, time, &self.shutter_times(time))
-    }
-
-    fn clip_effects(&self, clip: &Clip, frame: u64) -> Stages {
-        self.effects_at(&clip.effects, clip.time_at(frame, self.rate))
-    }
-
     fn opacity(&self, clip: &Clip, frame: u64) -> f32 {
         let (time, last) = (clip.time_at(frame, self.rate), clip.time_at(clip.frames.end - 1, self.rate));
         (clip.opacity.at(time).clamp(0.0, 1.0) * clip.fades.level(time, last)) as f32
     }
 
-    /// One clip alone, with what a morph does to it.
-    fn clip_node(&self, index: usize, frame: u64, morph: Warp) -> Node {
-        let (clip, placed) = (&self.clips[index], self.placed(index, frame));
-        let picture = self.clip_effects(clip, frame).applied_to(placed.over_its_fill(placed.node().warped(morph)));
+    /// One clip alone, with what a morph and its transition do to it.
+    fn clip_node(&self, index: usize, locator: &Locator, morph: Warp, transition: Option<Owner>) -> Node {
+        let (clip, frame, placed) = (&self.clips[index], locator.frame, self.placed(index, locator.frame));
+        let owners = [Owner::Clip(index)].into_iter().chain(transition);
+        let morphed = placed.over_its_fill(placed.node().warped(morph));
+        let picture = owners.fold(morphed, |node, owner| locator.stages(owner).applied_to(node));
         let nodes = [picture].into_iter().chain(clip.caption.map(|caption| self.caption(caption))).collect();
         Node::Group { nodes, opacity: self.opacity(clip, frame), mode: clip.mode }
     }
@@ -109,7 +102,8 @@ impl Timeline {
         if indices.into_iter().all(fills) { Gaps::Closed } else { Gaps::Covered }
     }
 
-    fn morph_node(&self, index: usize, morph: &Morph, state: MorphState, frame: u64) -> Node {
+    fn morph_node(&self, index: usize, morph: &Morph, state: MorphState, locator: &Locator) -> Node {
+        let (frame, transition) = (locator.frame, Owner::Transition(index));
         let (mut indices, blend) = ([morph.from, index], state.blend);
         let lone_side = self.inspection.side.or(state.resting_side());
         let is_warped = lone_side.is_some_and(|side| !state.is_unwarped(side));
@@ -118,7 +112,9 @@ impl Timeline {
             Some(side) if is_warped && (morphing.mirrors[side] || morph.is_layered) => {
                 (indices, morphing) = ([indices[side]; 2], morphing.of_side(side));
             }
-            Some(side) => return self.clip_node(indices[side], frame, morphing.warps[side].clone()),
+            Some(side) => {
+                return self.clip_node(indices[side], locator, morphing.warps[side].clone(), Some(transition));
+            }
             None => {}
         }
         let time = self.rate.seconds_of(frame - morph.frames.start);
@@ -133,10 +129,11 @@ impl Timeline {
             }
         }
         let clips = indices.map(|index| &self.clips[index]);
-        let effects = clips.map(|clip| self.clip_effects(clip, frame));
+        let effects = indices.map(|index| locator.stages(Owner::Clip(index)));
         let morphed =
             morphing.node(&indices.map(|index| self.placed(index, frame)), &effects, self.gaps(indices, frame));
-        let nodes = [morphed].into_iter().chain(self.captions(clips, blend)).collect();
+        let nodes =
+            [locator.stages(transition).applied_to(morphed)].into_iter().chain(self.captions(clips, blend)).collect();
         let [from, to] = clips.map(|clip| self.opacity(clip, frame));
         Node::Group { nodes, opacity: from + (to - from) * blend, mode: clips[usize::from(blend >= 0.5)].mode }
     }

@@ -22,6 +22,7 @@ mod survey;
 mod thinning;
 mod tools;
 pub mod tracking;
+pub mod trails;
 
 pub use grid::Grid;
 pub use matching::{PairAnalysis, Remark};
@@ -29,5 +30,5 @@ pub use points::{Found, FoundSubjects, Moments};
 pub use propagation::{Flow, KeyFrame};
 pub use shot::{Shot, both, try_both};
 pub use subject::{Framing, Wanted};
-pub use survey::Survey;
+pub use survey::{Survey, has_own_outline};
 pub use tools::{Memory, Tools};

@@ -55,7 +55,7 @@ impl Survey {
         let is_a_head = head.is_some();
         let found = match head {
             Some(head) => Some(head),
-            None if (inside(&alpha).count() as f64) < MOST_OPAQUE * size.area() as f64 => with_bounds(alpha.clone()),
+            None if is_an_outline(&alpha) => with_bounds(alpha.clone()),
             None => match Saliency::in_still(picture, tools) {
                 Ok(saliency) => saliency.is_clear.then(|| with_bounds(saliency.cover().at_size(size))).flatten(),
                 Err(error) if error.is_cancelled() => return Err(error),
@@ -82,6 +82,24 @@ impl Survey {
             lack: lack.or(finder.err()),
         })
     }
+}
+
+fn is_an_outline(alpha: &Grid<f32>) -> bool {
+    (inside(alpha).count() as f64) < MOST_OPAQUE * alpha.size.area() as f64
+}
+
+/// Whether a picture's own alpha outlines its subject.
+pub fn has_own_outline(picture: &Arc<Picture>) -> bool {
+    let size = picture.size().shrunk_to(Point::repeat(SIDE));
+    is_an_outline(&opacity(picture, &size.stretched_to(picture.size()), size))
+}
+
+/// Where a frame has its whole subject, on a grid of `size`, if it has a clear one.
+pub(super) fn subject_cover(picture: &Arc<Picture>, size: Size, tools: &Tools) -> Result<Option<Grid<f32>>> {
+    let alpha = opacity(picture, &size.stretched_to(picture.size()), size);
+    let found = || Saliency::in_video(picture, tools).map(|own| own.is_clear.then(|| own.cover().at_size(size)));
+    let cover = if is_an_outline(&alpha) { Some(alpha) } else { found()? };
+    Ok(cover.filter(|cover| inside(cover).next().is_some()))
 }
 
 /// Its box on a grid of `size`, and where on that its face is.

@@ -2,7 +2,7 @@
 
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
-use crate::geometry::{Matrix, Size, is_affine};
+use crate::geometry::{Matrix, Rect, Size, is_affine};
 use crate::raster::block::{self, COLUMNS, Coordinates, Lanes, ROWS, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
@@ -16,6 +16,11 @@ pub trait Map: Send + Sync {
     fn reach(&self) -> Option<Disc> {
         None
     }
+
+    /// Whether it has a `reach`, and no detail that could slip between places a few pixels apart.
+    fn is_smooth(&self) -> bool {
+        false
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +30,10 @@ pub struct Disc {
 }
 
 impl Disc {
+    pub fn around(bounds: Rect) -> Self {
+        Self { center: bounds.center().cast().into(), radius: (bounds.extent().norm() / 2.0) as f32 }
+    }
+
     /// Half the length of its chord, when grown by `margin`, in each row of the strip at `top`. 0 where it has none.
     fn half_chords(self, top: usize, margin: f32) -> [f32; ROWS] {
         let square = |y: usize| (self.radius + margin).powi(2) - (y as f32 - self.center[1]).powi(2);
@@ -32,13 +41,17 @@ impl Disc {
     }
 }
 
-struct InDisc<F>(Disc, F);
+struct InDisc<F> {
+    disc: Disc,
+    formula: F,
+    is_smooth: bool,
+}
 
 impl<F: Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy> Map for InDisc<F> {
     fn apply(&self, xs: &mut [f32], ys: &mut [f32]) {
         const SPAN: usize = 64;
         vectorised!({
-            let (Disc { center: [cx, cy], radius }, formula) = (self.0, self.1);
+            let (Disc { center: [cx, cy], radius }, formula) = (self.disc, self.formula);
             let square = |x: f32, y: f32| (x - cx) * (x - cx) + (y - cy) * (y - cy);
             for (xs, ys) in xs.chunks_mut(SPAN).zip(ys.chunks_mut(SPAN)) {
                 let is_inside = |(x, y): (&f32, &f32)| square(*x, *y) < radius * radius;
@@ -58,13 +71,26 @@ impl<F: Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy> Map for InDisc<F> 
     }
 
     fn reach(&self) -> Option<Disc> {
-        Some(self.0)
+        Some(self.disc)
+    }
+
+    fn is_smooth(&self) -> bool {
+        self.is_smooth
     }
 }
 
 /// Like `pointwise`, inside a disc only. The formula maps an offset from the centre, given with its length.
 pub fn in_disc(disc: Disc, formula: impl Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy + 'static) -> Step {
-    Step::Map(Arc::new(InDisc(disc, formula)))
+    in_rippled_disc(disc, f32::INFINITY, formula)
+}
+
+/// The same for a formula that has waves of this length.
+pub fn in_rippled_disc(
+    disc: Disc,
+    wavelength: f32,
+    formula: impl Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy + 'static,
+) -> Step {
+    Step::Map(Arc::new(InDisc { disc, formula, is_smooth: wavelength >= super::coarse::FINEST_DETAIL }))
 }
 
 struct Pointwise<F>(F);
@@ -245,7 +271,7 @@ impl Chain {
                 affine_strip(matrix, first, top, xs, ys);
                 rest
             }
-            Some((Stage::Map(map), rest)) if map.reach().is_some_and(has_long_chords) => {
+            Some((Stage::Map(map), rest)) if map.is_smooth() && map.reach().is_some_and(has_long_chords) => {
                 super::coarse::strip(&**map, first, top, xs, ys);
                 rest
             }

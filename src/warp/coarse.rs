@@ -6,6 +6,8 @@ use crate::raster::simd::vectorised;
 use std::array::from_fn;
 
 const STEP: usize = COLUMNS / 2;
+/// A shorter wave could pass for a smooth map at the knots.
+pub const FINEST_DETAIL: f32 = 4.0 * STEP as f32;
 /// Blocks handled at a time.
 const BLOCKS: usize = 29;
 /// In each row. A block needs two before its start, and three from its end on.

@@ -6,13 +6,15 @@ mod edge;
 pub mod effects;
 mod fitted;
 pub mod formula;
+mod forward;
 mod lattice;
 mod mesh_map;
 mod morph;
 mod projection;
 mod spans;
+pub mod weights;
 
-pub use chain::{Chain, Disc, Map, Step, affine_strip, in_disc, pointwise};
+pub use chain::{Chain, Disc, Map, Step, affine_strip, in_disc, in_rippled_disc, pointwise};
 pub use edge::Edge;
 pub use lattice::Lattice;
 pub use mesh_map::{BAND_ROWS, Mesh};

@@ -93,7 +93,7 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
         "captions": timeline.clips.iter().find_map(|clip| text_values(&film.media[clip.caption?])),
         "antialias": timeline.settings.antialias,
         "warnings": warnings,
-        "sources": (0..).zip(&timeline.sources).filter(|(_, own)| own.kind != SourceKind::Caption).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
+        "sources": (0..).zip(&timeline.sources).filter(|(_, own)| !matches!(own.kind, SourceKind::Caption | SourceKind::Mask)).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
         "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
         "closingClip": EditList::read(document, film).closing_clip(),
         "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),

@@ -5,11 +5,13 @@ use super::{Parameter, ParameterKind, Unit, lists};
 use crate::geometry::{Point, transform};
 use crate::host::Setting;
 use crate::host::drawing::Drawing;
-use crate::host::effect::{CORNERS, EDGE_HELP, defaults, has_formula, length_in_per_cent, usual_span};
+use crate::host::effect::{EDGE_HELP, defaults, is_of_a_few_pairs, length_in_per_cent, offered, usual_span};
+use crate::host::mask;
 use crate::host::watch::Watch;
 use crate::parameter::{self, Kind, names};
 use crate::project::hosted;
-use crate::project::node::Node;
+use crate::project::node::{Node, Value};
+use crate::timeline::spots::CORNERS;
 use crate::warp::Edge;
 use crate::warp::effects::{Declaration, Effect};
 use crate::{Error, Result, limits};
@@ -23,7 +25,7 @@ fn fixed_list(name: &str, length: usize) -> Vec<String> {
     }
 }
 
-fn converted(parameter: &parameter::Parameter) -> Vec<Parameter> {
+pub fn converted(parameter: &'static parameter::Parameter) -> Vec<Parameter> {
     let &parameter::Parameter { name, help, kind, range, .. } = parameter;
     let default = defaults(parameter).unwrap_or_default();
     let written_default = parameter.default.describe().trim_matches('"');
@@ -37,6 +39,8 @@ fn converted(parameter: &parameter::Parameter) -> Vec<Parameter> {
     };
     match kind {
         Kind::Number | Kind::FirstOrTwo => numbers(help, Unit::Plain),
+        Kind::Time => numbers(&format!("{help}, in seconds"), Unit::Plain),
+        Kind::Switch => vec![Parameter::new(name, help, ParameterKind::Switch(default[0] != 0.0))],
         Kind::Factors => numbers(help, if default == [1.0, 1.0] { Unit::Factor } else { Unit::Plain }),
         Kind::Angle => numbers(&format!("{help}, in degrees"), Unit::Degrees),
         Kind::Axis => numbers("The tilt from upright, in degrees", Unit::Degrees),
@@ -56,14 +60,16 @@ fn converted(parameter: &parameter::Parameter) -> Vec<Parameter> {
 }
 
 pub fn parameters(declaration: &Declaration) -> Vec<Parameter> {
-    let mut parameters: Vec<Parameter> = declaration.parameters.iter().flat_map(converted).collect();
+    let mut parameters: Vec<Parameter> = offered(declaration).flat_map(converted).collect();
     let open_lists = declaration.parameters.iter().filter(|parameter| parameter.kind == Kind::Positions(None));
     parameters.extend(match open_lists.map(|list| (list.name, list.help)).collect::<Vec<_>>()[..] {
         [(name, help)] => lists::grid(name, help),
-        [from, to] => lists::pairs([from, to], lists::PAIRS_TO_CORNERS),
+        [from, to] => {
+            lists::pairs([from, to], if is_of_a_few_pairs(declaration) { 1 } else { lists::PAIRS_TO_CORNERS })
+        }
         _ => Vec::new(),
     });
-    parameters.extend(has_formula(declaration).then(super::project::delay));
+    parameters.extend(declaration.uses_time().then(super::project::delay));
     let choice = |edge: Edge| Parameter::choice("edge", EDGE_HELP, names!(Edge::NAMES).to_vec(), edge.name());
     parameters.extend(declaration.edge().map(choice));
     parameters
@@ -81,6 +87,8 @@ fn value(parameter: &parameter::Parameter, job: &Job) -> Result<Option<Node>> {
     };
     Ok(Some(match parameter.kind {
         Kind::Number | Kind::Angle | Kind::Axis | Kind::Count => numbers().x.into(),
+        Kind::Time => numbers().x.clamp(-limits::SECONDS, limits::SECONDS).into(),
+        Kind::Switch => Value::Bool(job.number(name) != 0.0).into(),
         Kind::Factors | Kind::FirstOrTwo => Node::new_point(numbers()),
         Kind::Length => length(numbers().x),
         Kind::Lengths => Node::new_list(numbers().iter().copied().map(length)),
@@ -108,13 +116,13 @@ fn value(parameter: &parameter::Parameter, job: &Job) -> Result<Option<Node>> {
 pub fn drawing(declaration: &Declaration, job: &Job, kept: &Watch<Effect>) -> Result<Drawing> {
     let mut table = Node::new_table().with("type", declaration.name);
     declaration.edge().into_iter().for_each(|_| table.set("edge", &*job.text("edge")));
-    for parameter in declaration.parameters {
+    for parameter in offered(declaration).chain(mask::PARAMETERS) {
         value(parameter, job)?.into_iter().for_each(|value| table.set(parameter.name, value));
     }
     let files = declaration.parameters.iter().filter(|parameter| parameter.kind.is_file());
     let files = files.map(|parameter| job.text(parameter.name).into()).collect();
     let settings: Vec<Setting> = job.settings(&[table.to_json().to_string()]);
-    let effect = kept.get(settings, || Ok((files, hosted::effect(&table, job.canvas.size)?)))?;
-    let time = if has_formula(declaration) { super::project::seconds(job) } else { 0.0 };
+    let effect = kept.get(settings, || Ok((files, hosted::effect(&mask::gathered(&table), job.canvas.size)?)))?;
+    let time = if declaration.uses_time() { super::project::seconds(job) } else { 0.0 };
     crate::host::effect::drawing(effect, time, job.canvas.size)
 }

@@ -2,8 +2,9 @@
 
 use super::{Host, Parameter, ParameterKind};
 use crate::geometry::Point;
+pub use crate::host::effect::PAIRS;
+use crate::host::effect::PAIRS_HELP;
 
-pub const PAIRS: &str = "pairs";
 pub const GRID: [&str; 2] = ["grid_x", "grid_y"];
 const EVEN_GRID: &str = "even_grid";
 const GRID_SIDES: std::ops::RangeInclusive<usize> = 2..=5;
@@ -41,7 +42,7 @@ pub fn pairs(lists: [(&str, &str); 2], in_use: i32) -> Vec<Parameter> {
     let count = ParameterKind::Count { default: in_use, range: (0, PLACES.len() as i32) };
     let pair = |(place, at): (usize, [f64; 2])| lists.map(|(name, help)| position(name, help, place, at.into()));
     let positions = PLACES.into_iter().enumerate().flat_map(pair);
-    [Parameter::new(PAIRS, "How many pairs of points are in use", count)].into_iter().chain(positions).collect()
+    [Parameter::new(PAIRS, PAIRS_HELP, count)].into_iter().chain(positions).collect()
 }
 
 /// Row by row, in fractions of its bounds.

@@ -33,9 +33,11 @@ pub struct KeyedPlugin {
 impl KeyedPlugin {
     /// A host that `works_in_linear_light` gets defaults to suit.
     pub fn all(works_in_linear_light: bool) -> Vec<Self> {
-        let effects = effects::ALL
-            .iter()
-            .map(|&effect| Self::new(effect.name, effect.help, effect::parameters(effect), Kind::Effect(effect)));
+        let effects = effects::ALL.iter().filter(|effect| !effect.is_of_the_source()).map(|&effect| {
+            let mut plugin = Self::new(effect.name, effect.help, effect::parameters(effect), Kind::Effect(effect));
+            plugin.parameters.extend(super::mask::PARAMETERS.iter().flat_map(effect::converted));
+            plugin
+        });
         let project = Self::new("project", super::project::HELP, project::parameters(), Kind::Project);
         let mut morph = Self::new("morph", super::morph::HELP, morph::parameters(works_in_linear_light), Kind::Morph);
         let choice = |(name, help, choices)| Parameter::choice(name, help, choices, DEFAULT_CHOICE);
@@ -55,7 +57,7 @@ impl KeyedPlugin {
     /// Whether its result may change over time though no input or parameter does.
     pub fn follows_time(&self) -> bool {
         match self.kind {
-            Kind::Effect(declaration) => super::effect::has_formula(declaration),
+            Kind::Effect(declaration) => declaration.uses_time(),
             Kind::Project => true,
             Kind::Morph => false,
         }

@@ -21,11 +21,11 @@ const SURE: f32 = 10.0;
 const LIKELY: f32 = 0.0;
 const MESH_POINTS: usize = 468;
 /// The mesh's points around each eye, in the iris model's order: first the eye on the picture's left.
-const EYES: [[usize; 16]; 2] = [
+pub const EYES: [[usize; 16]; 2] = [
     [33, 7, 163, 144, 145, 153, 154, 155, 133, 246, 161, 160, 159, 158, 157, 173],
     [263, 249, 390, 373, 374, 380, 381, 382, 362, 466, 388, 387, 386, 385, 384, 398],
 ];
-const NOSE_TIP: usize = 1;
+pub const NOSE_TIP: usize = 1;
 /// The iris model's window, in widths of the eye.
 const EYE_ROOM: f64 = 2.3;
 
@@ -62,12 +62,11 @@ impl FaceFinder {
 
     /// The same among faces that lean little, which is quicker where there is none.
     pub fn upright(&self, picture: &Arc<Picture>, choice: Option<usize>, sizes: Sizes) -> Result<Option<Face>> {
-        // Faces are counted, so with a choice none may be missed.
-        let sizes = if choice.is_some() { Sizes::Any } else { sizes };
-        let mut faces = self.confirmed(picture, self.detectors.upright(picture, sizes)?)?;
-        if faces.is_empty() && choice.is_some() {
-            faces = self.confirmed(picture, self.detectors.turned(picture)?)?;
-        }
+        let faces = match choice {
+            // Faces are counted, so none may be missed.
+            Some(_) => self.all(picture, true)?,
+            None => self.confirmed(picture, self.detectors.upright(picture, sizes)?)?,
+        };
         self.chosen(picture, faces, choice)
     }
 
@@ -76,7 +75,14 @@ impl FaceFinder {
         self.chosen(picture, self.confirmed(picture, self.detectors.turned(picture)?)?, None)
     }
 
-    fn chosen(&self, picture: &Arc<Picture>, mut faces: Vec<Face>, choice: Option<usize>) -> Result<Option<Face>> {
+    /// The meshes of all faces that lean little. If there are none, those that lean far may be looked for.
+    pub fn all(&self, picture: &Arc<Picture>, or_turned: bool) -> Result<Vec<Face>> {
+        let faces = self.confirmed(picture, self.detectors.upright(picture, Sizes::Any)?)?;
+        if faces.is_empty() && or_turned { self.confirmed(picture, self.detectors.turned(picture)?) } else { Ok(faces) }
+    }
+
+    /// The landmarks of the largest of `faces`, or of number `choice` from the left.
+    pub fn chosen(&self, picture: &Arc<Picture>, mut faces: Vec<Face>, choice: Option<usize>) -> Result<Option<Face>> {
         faces.sort_by(|a, b| a[NOSE_TIP].x.total_cmp(&b[NOSE_TIP].x));
         let face = match choice {
             None => faces.iter().max_by(|a, b| window_around(a).side.total_cmp(&window_around(b).side)),

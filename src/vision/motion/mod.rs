@@ -15,4 +15,4 @@ pub use colours::{Detail, detail};
 pub use flow::Motion;
 pub use footage::FootageMotion;
 pub use interpolator::{FrameInterpolator, Neighbour};
-pub use pyramid::{Change, LumaPyramid};
+pub use pyramid::{Change, LumaPyramid, luma_within};

@@ -48,6 +48,17 @@ pub(super) fn levels_of(luma: Grid<f32>) -> Vec<Level> {
     luma.pyramid(SMALLEST_LEVEL).iter().map(Level::new).collect()
 }
 
+/// In levels of 255, with a longer side of at most `side`.
+pub fn luma_within(picture: &Picture, side: f64) -> Grid<f32> {
+    let size = picture.size().shrunk_to(Point::repeat(side));
+    let level = |pixel: [f32; 4]| {
+        let level = luma(pixel.into()) + BEHIND * (1.0 - pixel[3]);
+        255.0 * if picture.frame().color_space == ColorSpace::Linear { level.sqrt() } else { level }
+    };
+    let cells = with_plane!(&picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.normalised())).collect());
+    Grid { size, cells }
+}
+
 impl LumaPyramid {
     pub fn of(picture: &Picture) -> Self {
         let half = picture.size().extent().max() / 2.0;
@@ -56,13 +67,7 @@ impl LumaPyramid {
 
     /// With a longer side of at most `side`.
     pub fn within(picture: &Picture, side: f64) -> Self {
-        let size = picture.size().shrunk_to(Point::repeat(side));
-        let level = |pixel: [f32; 4]| {
-            let level = luma(pixel.into()) + BEHIND * (1.0 - pixel[3]);
-            255.0 * if picture.frame().color_space == ColorSpace::Linear { level.sqrt() } else { level }
-        };
-        let cells = with_plane!(&picture.level(size, 0), plane => plane.pixels().iter().map(|pixel| level(pixel.normalised())).collect());
-        Self { levels: levels_of(Grid { size, cells }) }
+        Self { levels: levels_of(luma_within(picture, side)) }
     }
 
     pub fn size(&self) -> Size {

@@ -8,8 +8,11 @@ pub const BARREL: Declaration = Declaration {
     parameters: &[
         CENTER,
         Parameter::new("k1", Kind::Number, "0", "Positive bulges like a barrel, negative pinches like a cushion")
-            .usually(-1.0, 1.0),
-        Parameter::new("k2", Kind::Number, "0", "The same, felt mostly in the corners").usually(-1.0, 1.0),
+            .usually(-1.0, 1.0)
+            .resting_at(0.0),
+        Parameter::new("k2", Kind::Number, "0", "The same, felt mostly in the corners")
+            .usually(-1.0, 1.0)
+            .resting_at(0.0),
     ],
     example: "k1=0.4",
     build: Build::Warp(build, Edge::Transparent),

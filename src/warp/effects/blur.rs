@@ -8,7 +8,9 @@ const LEAST_SIGMA: f64 = 0.05;
 pub const BLUR: Declaration = Declaration {
     name: "blur",
     help: "Blurs the picture",
-    parameters: &[Parameter::new("radius", Kind::Length, r#""1%""#, "The Gaussian's standard deviation").at_least(0.0)],
+    parameters: &[Parameter::new("radius", Kind::Length, r#""1%""#, "The Gaussian's standard deviation")
+        .at_least(0.0)
+        .resting_at(0.0)],
     example: "radius=2%",
     build: Build::Filter(build),
 };

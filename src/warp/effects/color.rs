@@ -16,10 +16,20 @@ pub const COLOR: Declaration = Declaration {
     parameters: &[
         Parameter::new("exposure", Kind::Number, "0", "In stops: 1 doubles the light")
             .within(-16.0, 16.0)
-            .usually(-4.0, 4.0),
-        Parameter::new("contrast", Kind::Number, "1", "About mid grey: 0 is flat").within(0.0, 100.0).usually(0.0, 4.0),
-        Parameter::new("saturation", Kind::Number, "1", "0 is grey").within(0.0, 100.0).usually(0.0, 4.0),
-        Parameter::new("temperature", Kind::Number, "0", "-1 is cold and 1 warm").within(-4.0, 4.0).usually(-1.0, 1.0),
+            .usually(-4.0, 4.0)
+            .resting_at(0.0),
+        Parameter::new("contrast", Kind::Number, "1", "About mid grey: 0 is flat")
+            .within(0.0, 100.0)
+            .usually(0.0, 4.0)
+            .resting_at(1.0),
+        Parameter::new("saturation", Kind::Number, "1", "0 is grey")
+            .within(0.0, 100.0)
+            .usually(0.0, 4.0)
+            .resting_at(1.0),
+        Parameter::new("temperature", Kind::Number, "0", "-1 is cold and 1 warm")
+            .within(-4.0, 4.0)
+            .usually(-1.0, 1.0)
+            .resting_at(0.0),
     ],
     example: "contrast=1.2 saturation=0.6 temperature=1",
     build: Build::Filter(build),

@@ -1,10 +1,14 @@
-//! The inverse of the perspective or bilinear map that takes the canvas's outer corners to `corners`.
+//! The inverse of the perspective or bilinear map that takes the corners of `from` to `corners`.
 
 use super::*;
-use crate::geometry::{Point, fit, inverse, signed_area};
+use crate::geometry::{Point, Size, fit, inverse, signed_area};
+use crate::warp::Chain;
+use std::sync::Arc;
 
 const CANVAS_CORNERS: &str = r#"[["0%", "0%"], ["100%", "0%"], ["100%", "100%"], ["0%", "100%"]]"#;
 const CORNERS_HELP: &str = "Where the outer top left, top right, bottom right and bottom left go";
+const FROM_HELP: &str = "The corners that are pinned, of which \"picture\" is the clip's own";
+const USUAL_FROM: &str = "the picture's if `corners` names a surface, and else the canvas's";
 const MAPPING_HELP: &str = "Keeps lines straight, or keeps spacing along the sides even";
 
 pub const CORNER_PIN: Declaration = Declaration {
@@ -13,31 +17,43 @@ pub const CORNER_PIN: Declaration = Declaration {
     parameters: &[
         Parameter::new("corners", Kind::Positions(Some(4)), CANVAS_CORNERS, CORNERS_HELP),
         Parameter::choice("mapping", &["perspective", "bilinear"], MAPPING_HELP),
+        Parameter::derived("from", Kind::Positions(Some(4)), USUAL_FROM, FROM_HELP).not_in_plugins(),
     ],
     example: "corners=30%,15%;75%,5%;95%,95%;5%,80%",
     build: Build::Warp(build, Edge::Transparent),
 };
 
-fn build(values: &Values) -> Result<Step> {
-    let corners = values.points("corners");
+fn unusable(key: &str, how: &str) -> Error {
+    Error::new(format!("the quadrilateral of `{key}` {how}"))
+        .help("list top left, top right, bottom right, bottom left")
+}
+
+/// Which way round the corners go, as 1 or -1, if they make a convex quadrilateral.
+pub fn sense_of(corners: &[Point], key: &str) -> Result<f64> {
     let turns = [0, 1, 2, 3].map(|first| signed_area([0, 1, 2].map(|step| corners[(first + step) % 4])));
-    let unusable = |how: &str| {
-        Error::new(format!("the quadrilateral of `corners` {how}"))
-            .help("list top left, top right, bottom right, bottom left")
-    };
     match turns.iter().filter(|turn| **turn > 0.0).count() {
-        _ if turns.iter().any(|turn| turn.abs() < 1e-6) => {
-            return Err(unusable("is degenerate: three lie on one line"));
-        }
-        0 | 4 => {}
-        2 => return Err(unusable("crosses itself")),
-        _ => return Err(unusable("is not convex")),
+        _ if turns.iter().any(|turn| turn.abs() < 1e-6) => Err(unusable(key, "is degenerate: three lie on one line")),
+        0 | 4 => Ok(turns[0].signum()),
+        2 => Err(unusable(key, "crosses itself")),
+        _ => Err(unusable(key, "is not convex")),
     }
-    if values.choice("mapping") == "bilinear" {
-        return Ok(inverse_bilinear(&corners, turns[0].signum() as f32, values.canvas.extent()));
+}
+
+fn build(values: &Values) -> Result<Step> {
+    let (corners, given, canvas) = (values.points("corners"), values.points("from"), values.canvas);
+    let from = if given.is_empty() { canvas.corners().to_vec() } else { given.clone() };
+    let (sense, too_thin) = (sense_of(&corners, "corners")?, |key| unusable(key, "is too thin"));
+    sense_of(&from, "from")?;
+    if values.choice("mapping") == "perspective" {
+        let backward = fit::projective(&from, &corners).as_ref().and_then(inverse);
+        return backward.map(Step::Matrix).ok_or_else(|| too_thin("corners"));
     }
-    let backward = fit::projective(&values.canvas.corners(), &corners).as_ref().and_then(inverse);
-    backward.map(Step::Matrix).ok_or_else(|| unusable("is too thin"))
+    let to_canvas = inverse_bilinear(&corners, sense as f32, canvas.extent());
+    if given.is_empty() {
+        return Ok(to_canvas);
+    }
+    let onward = fit::projective(&canvas.corners(), &from).ok_or_else(|| too_thin("from"))?;
+    Ok(Step::Map(Arc::new(Chain::new([to_canvas, Step::Matrix(onward)], Size::new(0, 0)))))
 }
 
 /// Solves p = a + e·u + f·v + g·u·v, which is quadratic in v. The quadrilateral's `sense` picks the root.

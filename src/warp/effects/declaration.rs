@@ -21,6 +21,8 @@ pub(super) enum Build {
     Warp(fn(&Values) -> Result<Step>, Edge),
     /// It gives `None` for values that change nothing.
     Filter(fn(&Values) -> Option<Filter>),
+    /// It acts on the clip's source, from what preparing finds in that.
+    OfTheSource,
 }
 
 /// A change to a picture that moves none of it.
@@ -39,6 +41,15 @@ impl Declaration {
     /// The default of a warp's `edge`. A filter has none.
     pub fn edge(&self) -> Option<Edge> {
         if let Build::Warp(_, edge) = self.build { Some(edge) } else { None }
+    }
+
+    pub fn is_of_the_source(&self) -> bool {
+        matches!(self.build, Build::OfTheSource)
+    }
+
+    /// Whether it may change with no keys.
+    pub fn uses_time(&self) -> bool {
+        self.parameters.iter().any(|parameter| matches!(parameter.kind, Kind::Formula | Kind::Time))
     }
 }
 

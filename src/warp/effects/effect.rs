@@ -1,68 +1,80 @@
-//! An effect with its parameters' tracks, and their values at one moment.
+//! An effect with its arguments and its mask.
 
-use super::{Build, Declaration, Edge, Filter, Parameter, Step};
+use super::arguments::{Arguments, Locate, Reference, Values};
+use super::{Build, Declaration, Edge, Filter, Kind, Mask, Step};
 use crate::Result;
 use crate::animation::Track;
-use crate::geometry::{Point, Size};
-use crate::raster::lut::Lut;
-use crate::warp::formula::Formula;
-use crate::warp::{Lattice, MorphMesh};
+use crate::warp::weights::{Coverage, Weights, scaled};
 use std::sync::{Arc, OnceLock};
-
-/// One parameter of one effect, in pixels and degrees.
-#[derive(Clone)]
-pub enum Setting {
-    /// A track for each of its numbers, in reading order. Empty if it is absent.
-    Numbers(Vec<Track>),
-    Choice(&'static str),
-    Formula(Formula),
-    Lattice(Lattice),
-    Lut(Arc<Lut>),
-}
-
-impl Setting {
-    fn is_steady(&self, is_steady: impl Fn(&Track) -> bool) -> bool {
-        match self {
-            Self::Numbers(tracks) => tracks.iter().all(is_steady),
-            Self::Formula(formula) => !formula.uses_time(),
-            Self::Choice(_) | Self::Lattice(_) | Self::Lut(_) => true,
-        }
-    }
-}
 
 #[derive(Clone)]
 pub struct Effect {
     pub declaration: &'static Declaration,
-    /// In the order of the declaration's parameters.
-    settings: Vec<Setting>,
+    arguments: Arguments,
+    pub mask: Option<Mask>,
     edge: Edge,
-    canvas: Size,
     /// The map of an effect that never changes, which may be costly to fit.
     constant: Option<OnceLock<Result<Step>>>,
-    mesh: OnceLock<Arc<MorphMesh>>,
 }
 
 impl Effect {
-    pub fn new(declaration: &'static Declaration, settings: Vec<Setting>, edge: Edge, canvas: Size) -> Self {
-        let is_constant = settings.iter().all(|setting| setting.is_steady(Track::is_constant));
-        Self { declaration, settings, edge, canvas, constant: is_constant.then(OnceLock::new), mesh: OnceLock::new() }
+    pub fn new(declaration: &'static Declaration, arguments: Arguments, mask: Option<Mask>, edge: Edge) -> Self {
+        let mut effect = Self { declaration, arguments, mask, edge, constant: None };
+        effect.constant = (!effect.follows() && effect.is_steady(&Track::is_constant)).then(OnceLock::new);
+        effect
+    }
+
+    fn all_arguments(&self) -> impl Iterator<Item = &Arguments> {
+        [&self.arguments].into_iter().chain(self.mask.iter().map(|mask| &mask.arguments))
+    }
+
+    fn is_steady(&self, test: &dyn Fn(&Track) -> bool) -> bool {
+        self.all_arguments().all(|arguments| arguments.is_steady(test))
+    }
+
+    pub fn references(&self) -> impl Iterator<Item = &Reference> {
+        self.all_arguments().flat_map(Arguments::references)
+    }
+
+    /// Whether it has to be `located` for each moment.
+    pub fn follows(&self) -> bool {
+        self.references().next().is_some() || self.mask.as_ref().is_some_and(|mask| mask.pixels.is_some())
+    }
+
+    /// With all that it follows where that is at one moment, and with its mask's pixels if it has any.
+    pub fn located(&self, locate: Locate, coverage: Option<Arc<Coverage>>) -> Self {
+        let mask = self.mask.as_ref().map(|mask| mask.located(locate, coverage));
+        Self { arguments: self.arguments.located(locate), mask, constant: None, ..*self }
+    }
+
+    /// From nothing at 0 to all of it at 1.
+    pub fn at_strength(&self, strength: f64) -> Self {
+        let mut effect = Self { constant: None, ..self.clone() };
+        effect.arguments.strength = strength;
+        effect
     }
 
     pub fn is_constant(&self) -> bool {
         self.constant.is_some()
     }
 
-    pub fn is_steady_over(&self, times: &[f64]) -> bool {
-        self.settings.iter().all(|setting| setting.is_steady(|track| track.is_steady_over(times)))
+    /// Whether it does the same at `times` as `other`, which is the same effect as located for one of them.
+    pub fn stays_like(&self, other: &Self, times: &[f64]) -> bool {
+        self.all_arguments().zip(other.all_arguments()).all(|(own, other)| own.is_located_like(other))
+            && self.is_steady(&|track| track.is_steady_over(times))
     }
 
     /// The values at `time` seconds into the effect's owner.
     pub fn values(&self, time: f64) -> Values<'_> {
-        Values { effect: self, canvas: self.canvas, time }
+        self.arguments.at(time)
     }
 
     pub fn is_warp(&self) -> bool {
         self.declaration.edge().is_some()
+    }
+
+    pub fn weights(&self, time: f64) -> Option<Weights> {
+        self.mask.as_ref().map(|mask| mask.weights(time))
     }
 
     /// `None` for a warp, and where the values at that time change nothing.
@@ -71,10 +83,22 @@ impl Effect {
         build(&self.values(time))
     }
 
+    /// What is left of its strength for the displacement to take, since no parameter does.
+    fn displacement_scale(&self) -> f64 {
+        let parameters = || self.declaration.parameters.iter();
+        let is_given = |name: &str| !self.values(0.0).numbers(name).is_empty();
+        let is_a_matrix = parameters().any(|parameter| parameter.kind == Kind::Matrix && is_given(parameter.name));
+        if is_a_matrix || parameters().all(|parameter| parameter.rest.is_none()) {
+            self.arguments.strength
+        } else {
+            1.0
+        }
+    }
+
     /// Fails where the values at that time describe no map. A filter moves nothing.
     pub fn map(&self, time: f64) -> Result<Step> {
         let Build::Warp(build, _) = self.declaration.build else { return Ok(Step::IDENTITY) };
-        let build = || build(&self.values(time));
+        let build = || Ok(scaled(build(&self.values(time))?, self.weights(time), self.displacement_scale()));
         self.constant.as_ref().map_or_else(build, |kept| kept.get_or_init(build).clone())
     }
 
@@ -84,94 +108,8 @@ impl Effect {
     /// one can bring it back. Any other fills the canvas and no more, as if it had been rendered alone.
     pub fn steps(&self, time: f64) -> impl Iterator<Item = Step> + use<> {
         let keeps_overhang = self.edge == Edge::Transparent && self.declaration.edge() == Some(Edge::Transparent);
-        let bound = (!keeps_overhang).then_some(Step::Bounded(self.canvas));
-        bound.into_iter().chain([self.map(time).unwrap_or(Step::Nothing), Step::Edge(self.edge, self.canvas)])
-    }
-}
-
-/// An effect's parameters at one moment. Asking for one that it does not declare as such is a bug, and panics.
-pub struct Values<'a> {
-    effect: &'a Effect,
-    pub canvas: Size,
-    pub time: f64,
-}
-
-impl Values<'_> {
-    fn find(&self, name: &str) -> (&Parameter, &Setting) {
-        let mut all = self.effect.declaration.parameters.iter().zip(&self.effect.settings);
-        all.find(|(parameter, _)| parameter.name == name).expect("an effect reads only what it declares")
-    }
-
-    pub fn at(&self, time: f64) -> Self {
-        Self { time, ..*self }
-    }
-
-    /// A mesh that is made once for all moments.
-    pub fn kept(&self, make: impl FnOnce() -> MorphMesh) -> &MorphMesh {
-        self.effect.mesh.get_or_init(|| Arc::new(make()))
-    }
-
-    pub fn numbers_if_any(&self, name: &str) -> Option<Vec<f64>> {
-        let (Parameter { range: (least, most), .. }, Setting::Numbers(tracks)) = self.find(name) else { return None };
-        // An easing can overshoot its keys.
-        Some(tracks.iter().map(|track| track.at(self.time).clamp(*least, *most)).collect())
-    }
-
-    pub fn numbers(&self, name: &str) -> Vec<f64> {
-        self.numbers_if_any(name).expect("the parameter is declared as numeric")
-    }
-
-    pub fn number(&self, name: &str) -> f64 {
-        self.numbers(name)[0]
-    }
-
-    pub fn radians(&self, name: &str) -> f64 {
-        self.number(name).to_radians()
-    }
-
-    pub fn points(&self, name: &str) -> Vec<Point> {
-        self.numbers(name).chunks(2).map(Point::from_row_slice).collect()
-    }
-
-    pub fn point(&self, name: &str) -> Point {
-        self.points(name)[0]
-    }
-
-    /// A pair in the precision of the per-pixel formulas.
-    pub fn pair(&self, name: &str) -> [f32; 2] {
-        self.point(name).cast().into()
-    }
-
-    pub fn choice(&self, name: &str) -> &'static str {
-        let Setting::Choice(choice) = self.find(name).1 else { panic!("{name} is not a choice") };
-        choice
-    }
-
-    pub fn formula(&self, name: &str) -> &Formula {
-        let Setting::Formula(formula) = self.find(name).1 else { panic!("{name} is not a formula") };
-        formula
-    }
-
-    pub fn lattice(&self, name: &str) -> &Lattice {
-        let Setting::Lattice(lattice) = self.find(name).1 else { panic!("{name} is not a map") };
-        lattice
-    }
-
-    pub fn lut(&self, name: &str) -> &Arc<Lut> {
-        let Setting::Lut(lut) = self.find(name).1 else { panic!("{name} is not a look-up table") };
-        lut
-    }
-}
-
-/// The effect's name, and its numbers and choices.
-impl std::fmt::Display for Values<'_> {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Declaration { name, parameters, .. } = self.effect.declaration;
-        out.write_str(name)?;
-        parameters.iter().zip(&self.effect.settings).try_for_each(|(Parameter { name, .. }, setting)| match setting {
-            Setting::Numbers(_) => write!(out, " {name}={:?}", self.numbers(name)),
-            Setting::Choice(choice) => write!(out, " {name}={choice}"),
-            Setting::Formula(_) | Setting::Lattice(_) | Setting::Lut(_) => Ok(()),
-        })
+        let canvas = self.values(time).canvas;
+        let bound = (!keeps_overhang).then_some(Step::Bounded(canvas));
+        bound.into_iter().chain([self.map(time).unwrap_or(Step::Nothing), Step::Edge(self.edge, canvas)])
     }
 }

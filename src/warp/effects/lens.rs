@@ -10,7 +10,8 @@ pub const LENS: Declaration = Declaration {
         Parameter::new("radius", Kind::Length, r#""50%""#, "The radius of the glass").at_least(0.0),
         Parameter::new("refraction", Kind::Number, "1.8", "The refractive index; 1 changes nothing")
             .within(0.1, 100.0)
-            .usually(0.5, 4.0),
+            .usually(0.5, 4.0)
+            .resting_at(1.0),
     ],
     example: "radius=45%",
     build: Build::Warp(build, Edge::Clamp),

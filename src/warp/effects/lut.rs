@@ -8,7 +8,7 @@ pub const LUT: Declaration = Declaration {
     help: "Grades the picture by a look-up table",
     parameters: &[
         Parameter::required("path", Kind::Lut, "A .cube file with a 3D table, a 1D one or both"),
-        Parameter::new("amount", Kind::Number, "1", "How much of its change is made").within(0.0, 1.0),
+        Parameter::new("amount", Kind::Number, "1", "How much of its change is made").within(0.0, 1.0).resting_at(0.0),
     ],
     example: "path=dusk.cube",
     build: Build::Filter(build),

@@ -1,8 +1,11 @@
 //! The effects. Each file declares its parameters as data and builds its map or filter from their values; validation, the
 //! help text and every other front end read that declaration.
 
+mod arguments;
+mod attachment;
 mod barrel;
 mod blur;
+mod bulge;
 mod color;
 mod corner_pin;
 mod cylinder;
@@ -10,17 +13,27 @@ mod declaration;
 mod effect;
 mod expression;
 mod grid_warp;
+mod kaleidoscope;
 mod lens;
 mod lut;
+mod mask;
 mod point_warp;
+mod push;
 mod reproject;
+mod rings;
 mod ripple;
+mod stabilize;
 mod stmap;
 mod transform;
+mod turbulence;
 mod twirl;
 
+pub use arguments::{Arguments, Reference, Setting, Target, Term, Values};
+pub use attachment::ATTACHMENT;
+pub use corner_pin::sense_of;
 pub use declaration::{Declaration, Filter};
-pub use effect::{Effect, Setting};
+pub use effect::Effect;
+pub use mask::{MASK, Mask, Pixels, SHAPES};
 pub use point_warp::MODELS as POINT_WARP_MODELS;
 
 use super::{Disc, Edge, Step, in_disc, pointwise};
@@ -28,11 +41,15 @@ use crate::parameter::{Kind, Parameter};
 use crate::raster::math;
 use crate::{Error, Result};
 use declaration::{Build, CENTER};
-use effect::Values;
 
 pub const ALL: &[&Declaration] = &[
     &twirl::TWIRL,
     &ripple::RIPPLE,
+    &bulge::BULGE,
+    &rings::RINGS,
+    &turbulence::TURBULENCE,
+    &kaleidoscope::KALEIDOSCOPE,
+    &push::PUSH,
     &lens::LENS,
     &barrel::BARREL,
     &transform::TRANSFORM,
@@ -43,6 +60,7 @@ pub const ALL: &[&Declaration] = &[
     &cylinder::CYLINDER,
     &expression::EXPRESSION,
     &stmap::STMAP,
+    &stabilize::STABILIZE,
     &color::COLOR,
     &lut::LUT,
     &blur::BLUR,

@@ -3,7 +3,7 @@
 
 use super::*;
 use crate::geometry::fit::{Fitted, Model};
-use crate::geometry::inverse;
+use crate::geometry::{Point, inverse};
 use crate::warp::{MorphMesh, Recipe, fitted};
 use std::sync::Arc;
 
@@ -23,13 +23,19 @@ pub const POINT_WARP: Declaration = Declaration {
     build: Build::Warp(build, Edge::Transparent),
 };
 
-fn build(values: &Values) -> Result<Step> {
+/// `from` and `to`, if they pair up.
+pub(super) fn pairs(values: &Values) -> Result<(Vec<Point>, Vec<Point>)> {
     let (from, to) = (values.points("from"), values.points("to"));
     if from.len() != to.len() {
         return Err(
             Error::new(format!("`from` has {} points, but `to` has {}", from.len(), to.len())).help("pair them up")
         );
     }
+    Ok((from, to))
+}
+
+fn build(values: &Values) -> Result<Step> {
+    let (from, to) = pairs(values)?;
     let Some(model) = Model::named(values.choice("model"), values.number("order") as usize) else {
         // The mesh is that of the last moment throughout, because a changing one would make the picture pop.
         let last = values.at(f64::MAX);

@@ -7,7 +7,7 @@ pub const RIPPLE: Declaration = Declaration {
     name: "ripple",
     help: "Sways rows sideways and columns up and down in sine waves",
     parameters: &[
-        Parameter::new("amplitude", Kind::Lengths, "[10, 15]", "How far rows and columns sway"),
+        Parameter::new("amplitude", Kind::Lengths, "[10, 15]", "How far rows and columns sway").resting_at(0.0),
         Parameter::new("wavelength", Kind::Lengths, "[120, 250]", "The lengths of the two waves").at_least(0.01),
         Parameter::new("phase", Kind::Angle, "0", "Moves the waves along: 360 is one wavelength"),
     ],

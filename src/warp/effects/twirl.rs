@@ -8,7 +8,7 @@ pub const TWIRL: Declaration = Declaration {
     parameters: &[
         CENTER,
         Parameter::new("radius", Kind::Length, r#""50%""#, "How far it reaches").at_least(0.0),
-        Parameter::new("angle", Kind::Angle, "90", "The turn at the centre"),
+        Parameter::new("angle", Kind::Angle, "90", "The turn at the centre").resting_at(0.0),
     ],
     example: "angle=200",
     build: Build::Warp(build, Edge::Clamp),

@@ -1,0 +1,280 @@
+//! Gives a clip what is tracked in it: its face, subject and surfaces, and the camera's shake.
+
+use super::cache::{Cache, hash_of};
+use super::cutout::Cutout;
+use super::disk::{self, Disk};
+use super::prepared::{Effort, Prepared};
+use super::steps::{Counter, STEPS_IN_A_KEY_FRAME, Work};
+use super::subjects::SubjectCutter;
+use super::trailing::Stretch;
+use crate::error::phrase;
+use crate::media::Quality;
+use crate::scene::Matte;
+use crate::text::stretches;
+use crate::threads::{Stop, lock};
+use crate::timeline::{Sought, Source, Steadying, Timeline, Trail};
+use crate::vision::trails::{FaceTracker, SteadyingRequest, steadying};
+use crate::{Error, Result};
+use std::ops::Range;
+use std::sync::{Arc, Mutex};
+
+const FRAMES_IN_A_STEP: usize = 4;
+/// A face is tracked for this many seconds past a clip's ends, so that trimming the clip does not change its track.
+const FACE_MARGIN: f64 = 3.0 * FaceTracker::STEADYING;
+
+fn frames_per_second(source: &Source) -> f64 {
+    let span = source.frame_times.last().filter(|last| **last > 0.0);
+    span.map_or(1.0, |last| (source.frame_times.len() - 1) as f64 / last)
+}
+
+/// The source's frames that have to be looked at.
+fn frames_for(timeline: &Timeline, clip: usize, sought: Sought) -> Range<usize> {
+    let (shown, source) = (timeline.source_frames(clip), &timeline.sources[timeline.clips[clip].source]);
+    match sought {
+        Sought::Camera | Sought::Subject => shown,
+        Sought::Outline => shown.start..shown.start + 1,
+        Sought::Face => {
+            let margin = (FACE_MARGIN * frames_per_second(source)).ceil() as usize;
+            shown.start.saturating_sub(margin)..(shown.end + margin).min(source.frame_times.len().max(1))
+        }
+        Sought::Surface(surface) => {
+            let (marked, _) = source.frame_at(source.surfaces[surface].time);
+            shown.start.min(marked)..shown.end.max(marked + 1)
+        }
+    }
+}
+
+/// Whole key frames' worth, since the editor gives way only between those.
+fn steps_for(frames: &Range<usize>) -> u64 {
+    (frames.len().div_ceil(FRAMES_IN_A_STEP) as u64).next_multiple_of(STEPS_IN_A_KEY_FRAME)
+}
+
+pub(super) fn tracking_steps(timeline: &Timeline, clip: usize) -> u64 {
+    timeline.clips[clip].tracking.awaited.iter().map(|sought| steps_for(&frames_for(timeline, clip, *sought))).sum()
+}
+
+fn seconds_of(source: &Source, frames: &Range<usize>) -> Range<f64> {
+    let time = |frame: usize| source.frame_times[frame.min(source.frame_times.len() - 1)];
+    time(frames.start)..time(frames.end)
+}
+
+/// As messages call it.
+fn name_of(sought: Sought, source: &Source) -> String {
+    match sought {
+        Sought::Camera => "the camera".to_owned(),
+        Sought::Face => "the face".to_owned(),
+        Sought::Subject | Sought::Outline => "the subject".to_owned(),
+        Sought::Surface(surface) => format!("the surface `{}`", source.surfaces[surface].name),
+    }
+}
+
+fn unfound(sought: Sought, source: &Source, frames: &Range<usize>) -> Error {
+    let name = &source.name;
+    let when = if source.frame_times.len() > 1 {
+        format!(" {}", stretches(&[seconds_of(source, frames)]))
+    } else {
+        String::new()
+    };
+    match sought {
+        Sought::Face => {
+            let which = source.face.map_or("face".to_owned(), |number| format!("face {number}"));
+            Error::new(format!("no {which} was found in `{name}`{when}, and an effect goes by it"))
+                .help("follow `subject` or a point of your own, or another source's face, as in \"talk.nose\"")
+        }
+        Sought::Surface(_) => {
+            Error::new(format!("{} of `{name}` has too little texture to track", name_of(sought, source))).help(
+                "mark a larger part of the same plane that takes in print or edges, or a frame in which it is sharp",
+            )
+        }
+        _ => Error::new(format!("`{name}` has no clear subject{when}, and an effect or a mask goes by it"))
+            .help("crop it closer to the subject, or give it a `matte` or a `key`"),
+    }
+}
+
+/// Words of four bytes: the first frame, the width, the number of breaks, their ends, and the points.
+fn encode(trail: &Trail) -> Vec<u8> {
+    let ends = trail.breaks.iter().flat_map(|run| [run.start, run.end]);
+    let counts = [trail.first, trail.width, trail.breaks.len()].into_iter().chain(ends).map(|count| count as u32);
+    counts.chain(trail.points.as_flattened().iter().map(|number| number.to_bits())).flat_map(u32::to_le_bytes).collect()
+}
+
+fn decode(body: &[u8]) -> Option<Trail> {
+    let words: Vec<u32> = body.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+    let ([first, width, breaks], rest) = words.split_first_chunk()?;
+    let (ends, points) = rest.split_at_checked(2 * *breaks as usize)?;
+    Some(Trail {
+        first: *first as usize,
+        width: *width as usize,
+        points: points.as_chunks().0.iter().map(|bits| bits.map(f32::from_bits)).collect(),
+        breaks: ends.as_chunks().0.iter().map(|[start, end]| *start as usize..*end as usize).collect(),
+    })
+}
+
+/// What the work on one clip goes by.
+#[derive(Clone, Copy)]
+pub(super) struct Tracing<'a, 'b> {
+    pub cache: &'a Cache,
+    pub effort: Effort,
+    pub counter: &'a Mutex<Counter<'b>>,
+    pub stop: &'a Stop,
+}
+
+impl Prepared {
+    pub(super) fn track(&mut self, clip: usize, how: Tracing) -> Result<()> {
+        for sought in self.timeline.clips[clip].tracking.awaited.clone() {
+            let frames = frames_for(&self.timeline, clip, sought);
+            let done = lock(how.counter).done + steps_for(&frames);
+            match sought {
+                Sought::Outline => self.timeline.clips[clip].tracking.outline = self.outline(clip, frames, how)?,
+                _ => self
+                    .trail(clip, sought, frames, how)?
+                    .into_iter()
+                    .for_each(|trail| self.take_trail(clip, sought, trail, how.cache)),
+            }
+            lock(how.counter).done = done;
+            self.timeline.clips[clip].tracking.awaited.remove(&sought);
+        }
+        Ok(())
+    }
+
+    fn without_its_subject_cut(&self, source: usize) -> Cutout {
+        Cutout::new(self.media[source].for_looking_at(), self.timeline.sources[source].given_mattes())
+    }
+
+    /// The mattes that leave its subject. `None` if that is not known, and the effort allows no look.
+    fn outline(&mut self, clip: usize, frames: Range<usize>, how: Tracing) -> Result<Option<Vec<Matte>>> {
+        let index = self.timeline.clips[clip].source;
+        let (source, cutout) = (&self.timeline.sources[index], self.without_its_subject_cut(index));
+        let key = cutout.fingerprint(frames.start);
+        let mut mattes = how.cache.outlines.get(key);
+        if mattes.is_none() && how.effort == Effort::Full {
+            lock(how.counter).advance(Work::Cutout, 0)?;
+            let is_own = crate::vision::has_own_outline(&cutout.open(Quality::default())?.picture(frames.start)?);
+            let is_found = || SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frames.start);
+            if !is_own
+                && !is_found().map_err(|error| error.about(format_args!("finding the subject of `{}`", source.name)))?
+            {
+                return Err(unfound(Sought::Outline, source, &frames));
+            }
+            mattes = Some(
+                how.cache.outlines.get_or_insert(key, || if is_own { cutout.mattes } else { vec![Matte::Subject] }),
+            );
+        }
+        self.is_draft |= mattes.is_none();
+        Ok(mattes.map(Arc::unwrap_or_clone))
+    }
+
+    /// If the effort allows no tracking, it is the latest of the same thing over other frames, or `None`.
+    fn trail(&mut self, clip: usize, sought: Sought, frames: Range<usize>, how: Tracing) -> Result<Option<Arc<Trail>>> {
+        let index = self.timeline.clips[clip].source;
+        let (source, cutout) = (&self.timeline.sources[index], self.without_its_subject_cut(index));
+        let what = match sought {
+            Sought::Surface(surface) => {
+                format!("{:?}", (source.surfaces[surface].time, source.surfaces[surface].corners))
+            }
+            _ => format!("{sought:?} {:?}", source.face.filter(|_| sought == Sought::Face)),
+        };
+        let [any_frames, these_frames] =
+            [None, Some(&frames)].map(|frames| hash_of((cutout.fingerprint(0), &what, frames)));
+        if let Some(known) = how.cache.trails.get(these_frames) {
+            return Ok(Some(known));
+        }
+        let on_disk = cutout.media.content_hash().zip(Disk::new(disk::TRAILS)).map(|(contents, disk)| {
+            (disk, super::stored::key(&format!("{what} {frames:?} {:?}", cutout.mattes), contents))
+        });
+        let trail = match on_disk.as_ref().and_then(|(disk, key)| decode(&disk.get(key)?)) {
+            Some(trail) => trail,
+            None if how.effort != Effort::Full => {
+                self.is_draft = true;
+                return Ok(how.cache.trails.get(any_frames));
+            }
+            None => {
+                let trail = tracked(sought, source, cutout, frames, how.counter)?;
+                on_disk.iter().for_each(|(disk, key)| disk.put(key, &encode(&trail)));
+                trail
+            }
+        };
+        let trail = Arc::new(trail);
+        [any_frames, these_frames].into_iter().for_each(|key| how.cache.trails.put(key, trail.clone()));
+        Ok(Some(trail))
+    }
+
+    fn take_trail(&mut self, index: usize, sought: Sought, trail: Arc<Trail>, cache: &Cache) {
+        let shown = self.timeline.source_frames(index);
+        let clip = &mut self.timeline.clips[index];
+        let source = &self.timeline.sources[clip.source];
+        let warning = match clip
+            .effects
+            .iter()
+            .find(|effect| sought == Sought::Camera && effect.declaration.is_of_the_source())
+        {
+            Some(effect) => {
+                let values = effect.values(0.0);
+                let smoothing =
+                    (values.choice("mode") == "smooth").then(|| values.number("smoothing") * frames_per_second(source));
+                let request = SteadyingRequest { smoothing, max_zoom: values.number("max_zoom"), size: source.size };
+                let key = hash_of((format!("{request:?}"), encode(&trail)));
+                let (steadying, limited) = &*cache.steadyings.get_or_insert(key, || {
+                    let (shakes, limited) = steadying(&trail, &request);
+                    (Steadying::new(shakes), limited)
+                });
+                clip.tracking.steadying = Some(steadying.clone());
+                let limited: Vec<_> =
+                    limited.iter().filter(|_| smoothing.is_none()).map(|shot| seconds_of(source, shot)).collect();
+                (!limited.is_empty()).then(|| {
+                    Error::new(format!(
+                        "the camera of `{}` moves too far to be locked {}, so the picture gives way",
+                        source.name,
+                        stretches(&limited)
+                    ))
+                    .help(phrase!["raise ", Setting("max_zoom".into()), ", or smooth it"])
+                })
+            }
+            None => {
+                let within = |run: &Range<usize>| {
+                    Some(run.start.max(shown.start)..run.end.min(shown.end)).filter(|run| !run.is_empty())
+                };
+                let lost: Vec<_> = trail.breaks.iter().filter_map(within).map(|run| seconds_of(source, &run)).collect();
+                clip.tracking.trails.insert(sought, trail);
+                (!lost.is_empty()).then(|| {
+                    Error::new(format!(
+                        "{} is lost in `{}` {}, and holds its place meanwhile",
+                        name_of(sought, source),
+                        source.name,
+                        stretches(&lost)
+                    ))
+                    .help("trim that part off, or key the effect away there")
+                })
+            }
+        };
+        let warning = warning.filter(|warning| !self.warnings.contains(warning));
+        self.warnings.extend(warning);
+    }
+}
+
+fn tracked(
+    sought: Sought,
+    source: &Source,
+    cutout: Cutout,
+    frames: Range<usize>,
+    counter: &Mutex<Counter>,
+) -> Result<Trail> {
+    let mut count = 0;
+    let frame_done = &mut || {
+        count += 1;
+        lock(counter).advance(Work::Tracking, u64::from(count % FRAMES_IN_A_STEP == 0))
+    };
+    let mut stretch =
+        Stretch { cutout, frames: frames.clone(), rate: frames_per_second(source), size: source.size, frame_done };
+    let trail = match sought {
+        Sought::Camera => stretch.camera().map(Some),
+        Sought::Face => stretch.face(source.face),
+        Sought::Subject | Sought::Outline => stretch.subject(),
+        Sought::Surface(surface) => {
+            let surface = &source.surfaces[surface];
+            stretch.surface(source.frame_at(surface.time).0, surface.corners)
+        }
+    };
+    let about = |error: Error| error.about(format_args!("tracking {} in `{}`", name_of(sought, source), source.name));
+    trail.map_err(about)?.ok_or_else(|| unfound(sought, source, &frames))
+}

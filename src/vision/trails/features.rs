@@ -1,0 +1,214 @@
+//! Small patches of texture, and where each lies in another picture: pyramidal Lucas-Kanade for shifts alone, quick
+//! enough for hundreds in every frame. They are chosen after Shi and Tomasi (1994), "Good features to track".
+
+use crate::geometry::{Matrix, Point, Rect, Size, transform};
+use crate::raster::Picture;
+use crate::raster::simd::vectorised;
+use crate::vision::Grid;
+use crate::vision::motion::luma_within;
+use nalgebra::Matrix2;
+use std::ops::Range;
+use std::sync::Arc;
+
+pub const PATCH: usize = 16;
+/// The shorter side of a pyramid's coarsest level.
+const SMALLEST_LEVEL: usize = 16;
+/// Texture is measured in blocks of this side, three by three at a time.
+const BLOCK: usize = 4;
+/// The mean square slope, in levels of 255 for each pixel, that a patch needs in its weakest direction.
+const LEAST_TEXTURE: f32 = 0.3;
+const MOST_ROUNDS: usize = 12;
+/// A step of fewer pixels ends the search.
+const SETTLED: f32 = 0.01;
+/// The correlations at which a patch counts as found, and at which a coarser level's answer is worth passing on.
+const FOUND: f32 = 0.8;
+const LIKELY: f32 = 0.5;
+
+type Patch = [[f32; PATCH]; PATCH];
+
+/// Brightness from fine to coarse. Positions count the pixels of the finest level.
+pub struct Pyramid(pub Vec<Grid<f32>>);
+
+/// A frame of a video.
+pub struct Seen {
+    pub picture: Arc<Picture>,
+    pub pyramid: Pyramid,
+}
+
+impl Seen {
+    /// Its pyramid's longer side is no more than `side`.
+    pub fn new(picture: Arc<Picture>, side: f64) -> Self {
+        Self { pyramid: Pyramid::new(&luma_within(&picture, side)), picture }
+    }
+
+    /// From its pyramid to its picture.
+    pub(super) fn to_picture(&self) -> Matrix {
+        self.pyramid.size().stretched_to(self.picture.size())
+    }
+}
+
+/// The patch whose middle is at a place. Past the picture's edges those repeat.
+#[inline(always)]
+fn patch_at(level: &Grid<f32>, middle: [f32; 2]) -> Patch {
+    let Size { width, height } = level.size;
+    let [left, top] = middle.map(|at| at.clamp(-1e6, 1e6) - (PATCH - 1) as f32 / 2.0);
+    let (column, row, across, down) =
+        (left.floor() as isize, top.floor() as isize, left - left.floor(), top - top.floor());
+    let mut rows = [[0.0; PATCH]; PATCH + 1];
+    for (y, out) in (row..).zip(&mut rows) {
+        let cells = &level.cells[y.clamp(0, height as isize - 1) as usize * width..][..width];
+        let at_the_edge =
+            || std::array::from_fn(|x| cells[(column + x as isize).clamp(0, width as isize - 1) as usize]);
+        let inside = usize::try_from(column).ok().and_then(|column| cells.get(column..)?.first_chunk().copied());
+        let cells: [f32; PATCH + 1] = inside.unwrap_or_else(at_the_edge);
+        (0..PATCH).for_each(|x| out[x] = cells[x] + (cells[x + 1] - cells[x]) * across);
+    }
+    let mut patch = [[0.0; PATCH]; PATCH];
+    for (y, out) in patch.iter_mut().enumerate() {
+        (0..PATCH).for_each(|x| out[x] = rows[y][x] + (rows[y + 1][x] - rows[y][x]) * down);
+    }
+    patch
+}
+
+#[inline(always)]
+fn dot(first: &Patch, second: &Patch) -> f32 {
+    let mut sums = [0.0; PATCH];
+    for (first, second) in first.iter().zip(second) {
+        (0..PATCH).for_each(|x| sums[x] += first[x] * second[x]);
+    }
+    sums.iter().sum()
+}
+
+/// With a mean of 0.
+#[inline(always)]
+fn centred(mut patch: Patch) -> Patch {
+    let mean = dot(&patch, &[[1.0; PATCH]; PATCH]) / (PATCH * PATCH) as f32;
+    patch.as_flattened_mut().iter_mut().for_each(|value| *value -= mean);
+    patch
+}
+
+/// Where the patch of `from` around `at` lies in `to`, starting from `place`, and its correlation there. Brightness and
+/// contrast drop out.
+#[inline(always)]
+fn aligned(from: &Grid<f32>, to: &Grid<f32>, [x, y]: [f32; 2], mut place: [f32; 2]) -> Option<([f32; 2], f32)> {
+    let template = centred(patch_at(from, [x, y]));
+    let mut slopes = [patch_at(from, [x + 1.0, y]), patch_at(from, [x, y + 1.0])];
+    for (slope, before) in slopes.iter_mut().zip([[x - 1.0, y], [x, y - 1.0]]) {
+        let before = patch_at(from, before);
+        slope
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(before.as_flattened())
+            .for_each(|(after, before)| *after = (*after - before) / 2.0);
+        *slope = centred(*slope);
+    }
+    let ([across, down], length) = (&slopes, dot(&template, &template).sqrt());
+    let inverse =
+        Matrix2::new(dot(across, across), dot(across, down), dot(across, down), dot(down, down)).try_inverse()?;
+    let (own, mut correlation) = (nalgebra::Vector2::new(dot(across, &template), dot(down, &template)), 0.0);
+    for _ in 0..MOST_ROUNDS {
+        let found = centred(patch_at(to, place));
+        let gain = length / dot(&found, &found).sqrt();
+        let step = inverse * (nalgebra::Vector2::new(dot(across, &found), dot(down, &found)) * gain - own);
+        correlation = dot(&found, &template) * gain / (length * length);
+        if !step.norm().is_finite() {
+            return None;
+        }
+        place = [place[0] - step.x, place[1] - step.y];
+        if step.norm() < SETTLED {
+            break;
+        }
+    }
+    Some((place, correlation))
+}
+
+impl Pyramid {
+    pub fn new(luma: &Grid<f32>) -> Self {
+        Self(luma.blurred(1).pyramid(SMALLEST_LEVEL))
+    }
+
+    pub fn size(&self) -> Size {
+        self.0[0].size
+    }
+
+    /// Where the patch around `at` lies in `other`, which has the same size, from a guess. It goes through `levels`.
+    pub fn follow(&self, other: &Self, at: Point, guess: Point, levels: Range<usize>) -> Option<Point> {
+        let (mut place, mut correlation) = (guess, 0.0);
+        for (from, to) in self.0.iter().zip(&other.0).take(levels.end).skip(levels.start).rev() {
+            let [here, start] = [at, place].map(|at| transform(&self.size().stretched_to(from.size), at).cast().into());
+            let found = vectorised!(aligned(from, to, here, start));
+            correlation = found.map_or(0.0, |(_, correlation)| correlation);
+            if let Some((found, _)) = found.filter(|_| correlation > LIKELY) {
+                place = transform(&from.size.stretched_to(self.size()), Point::from(found.map(f64::from)));
+            }
+        }
+        (correlation > FOUND && self.inner().depth(place) >= 0.0).then_some(place)
+    }
+
+    /// Where a whole patch fits.
+    pub fn inner(&self) -> Rect {
+        Rect::covering(self.size()).grown(-(PATCH as f64) / 2.0)
+    }
+
+    /// The place with the most texture in each square of `spacing` pixels, among those that are `wanted`.
+    pub fn features(&self, spacing: f64, wanted: impl Fn(Point) -> bool) -> Vec<Point> {
+        let (tensors, inner) = (structure_tensors(&self.0[0]), self.inner());
+        let cells = self.size().extent().map(|side| (side / spacing) as usize + 1);
+        let mut best: Vec<Option<(f32, Point)>> = vec![None; cells.product()];
+        for (block, [xx, xy, yy]) in tensors.placed() {
+            let (at, weakest) =
+                (block.add_scalar(0.5) * BLOCK as f64, (xx + yy) / 2.0 - (((xx - yy) / 2.0).powi(2) + xy * xy).sqrt());
+            let cell = &mut best[(at.y / spacing) as usize * cells.x + (at.x / spacing) as usize];
+            if weakest > cell.map_or(LEAST_TEXTURE, |(most, _)| most) && inner.depth(at) >= 0.0 && wanted(at) {
+                *cell = Some((weakest, at));
+            }
+        }
+        best.into_iter().flatten().map(|(_, at)| at).collect()
+    }
+}
+
+/// The means of the slopes' products around each block.
+fn structure_tensors(luma: &Grid<f32>) -> Grid<[f32; 3]> {
+    let Size { width, height } = luma.size;
+    let size = Size::new(width / BLOCK, height / BLOCK);
+    let row = |y: usize| &luma.cells[y.min(height - 1) * width..][..width];
+    let (mut sums, mut columns) = (Vec::with_capacity(size.area()), [(); 3].map(|()| vec![0.0f32; width]));
+    vectorised!(for top in (0..size.height).map(|block| block * BLOCK) {
+        let [xx, xy, yy] = &mut columns;
+        for y in top..top + BLOCK {
+            let across = row(y).iter().zip(row(y).iter().skip(2));
+            let down = row(y.saturating_sub(1)).iter().zip(row(y + 1)).skip(1);
+            let products = xx.iter_mut().zip(xy.iter_mut()).zip(yy.iter_mut()).skip(1);
+            for (((xx, xy), yy), ((left, right), (above, below))) in products.zip(across.zip(down)) {
+                let (dx, dy) = ((right - left) / 2.0, (below - above) / 2.0);
+                (*xx, *xy, *yy) = (*xx + dx * dx, *xy + dx * dy, *yy + dy * dy);
+            }
+        }
+        sums.extend(
+            (0..size.width).map(|x| columns.each_ref().map(|own| own[x * BLOCK..][..BLOCK].iter().sum::<f32>())),
+        );
+        columns.iter_mut().for_each(|own| own.fill(0.0));
+    });
+    let sums = Grid { size, cells: sums };
+    Grid::from_fn(size, |x, y| {
+        let around = (0..9).map(|step| sums.get(x as isize + step % 3 - 1, y as isize + step / 3 - 1));
+        around.fold([0.0; 3], |sum, own| [0, 1, 2].map(|term| sum[term] + own[term] / (9 * BLOCK * BLOCK) as f32))
+    })
+}
+
+/// The whole shift of up to `reach` cells at which `samples`, each a cell's place and value, are most like `level`, and
+/// their correlation there.
+pub fn best_shift(samples: &[([isize; 2], f32)], level: &Grid<f32>, reach: isize) -> (Point, f32) {
+    let count = samples.len() as f32;
+    let mean = samples.iter().map(|(_, value)| value).sum::<f32>() / count;
+    let power: f32 = samples.iter().map(|(_, value)| (value - mean).powi(2)).sum();
+    let correlation = |[right, down]: [isize; 2]| {
+        let [sum, squares, product] = samples.iter().fold([0.0; 3], |[sum, squares, product], ([x, y], value)| {
+            let found = level.get(x + right, y + down) - mean;
+            [sum + found, squares + found * found, product + found * (value - mean)]
+        });
+        (Point::new(right as f64, down as f64), product / (power * (squares - sum * sum / count)).sqrt())
+    };
+    let shifts = (-reach..=reach).flat_map(|down| (-reach..=reach).map(move |right| [right, down]));
+    shifts.map(correlation).fold((Point::zeros(), 0.0), |best, other| if other.1 > best.1 { other } else { best })
+}
