@@ -36,5 +36,14 @@ python3 sign/draw_bakery.py >"$scratch/bakery.svg"
 rsvg-convert "$scratch/bakery.svg" -o "$scratch/bakery.png"
 pack "$scratch/bakery.png" sign/bakery.png
 
+# The same wall through a hand-held camera: each corner of its view sways in sines, from where it is on the first frame.
+across='(22*sin((in-1)*0.21)+9*sin((in-1)*0.83)+4*sin((in-1)*1.7))'
+down='(13*sin((in-1)*0.33)+7*sin((in-1)*1.13))'
+turn='(0.014*sin((in-1)*0.27)+0.006*sin((in-1)*1.31))'
+corner() { echo "x$1='640+$2+$across-$turn*$3':y$1='360+$3+$down+$turn*$2'"; }
+view="$(corner 0 -533.3 -300):$(corner 1 533.3 -300):$(corner 2 -533.3 300):$(corner 3 533.3 300)"
+ffmpeg -nostdin -v error -y -loop 1 -framerate 25 -i sign/bakery.png -frames:v 100 -crf 30 -preset veryslow -bitexact \
+  -vf "format=gbrp,perspective=$view:eval=frame:interpolation=cubic,scale=640:360,format=yuv420p" following/handheld.mp4
+
 python3 globe/draw_planet.py >"$scratch/planet.ppm"
 pack "$scratch/planet.ppm" globe/planet.png

@@ -254,6 +254,12 @@ impl Parameter {
         }
     }
 
+    /// Whether it does as a parameter of an effect or a mask, where pairs and lists of numbers do too.
+    pub fn takes_keys(&self) -> bool {
+        use Kind::*;
+        self.is_keyed || matches!(self.kind, Axis | Lengths | Factors | FirstOrTwo | Position | Positions(_) | Matrix)
+    }
+
     pub fn choices(&self) -> &'static [&'static str] {
         if let Kind::Choice(names) = self.kind { names } else { &[] }
     }

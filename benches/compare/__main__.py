@@ -8,7 +8,7 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, finishing, footage, forms, looks, morph, package, photos, plugin, scale, subjects, vision
+from . import editor, effects, finishing, footage, forms, looks, morph, package, photos, plugin, scale, steadying, subjects, vision
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {
@@ -33,6 +33,8 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "looks": looks.quality,
     "looks-speed": looks.speed,
     "tracking": vision.tracking,
+    "stabilize": steadying.stabilize,
+    "planar": steadying.planar,
     "between": footage.between,
     "blur": footage.blur,
     "cutouts": footage.cutouts,

@@ -1,6 +1,6 @@
 """Every effect beside building its map with NumPy or OpenCV and calling `remap`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import cv2
@@ -111,6 +111,64 @@ def expression() -> Maps:
     return X + 20 * np.sin(np.hypot(DX, DY) / 40), Y + 10 * np.cos(X * Y / 90000)
 
 
+def bulge() -> Maps:
+    inward = np.maximum(1 - (DX * DX + DY * DY) * np.float32(4 / (H * H)), 0)
+    scale = np.exp2(-inward * inward * inward)
+    return CX + DX * scale, CY + DY * scale
+
+
+def rings() -> Maps:
+    r = cv2.magnitude(DX, DY)
+    behind = np.clip((800 - r) / 500, 0, 1)
+    envelope = 4 * behind * (1 - behind)
+    scale = 1 + 10 * envelope * envelope * np.sin(np.float32(10 * np.pi) * behind) * r / (r * r + 625)
+    return CX + DX * scale, CY + DY * scale
+
+
+def split_mix(state: int) -> Iterator[float]:
+    while True:
+        state = (state + 0x9E3779B97F4A7C15) % 2**64
+        mixed = (state ^ state >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        mixed = (mixed ^ mixed >> 27) * 0x94D049BB133111EB % 2**64
+        yield ((mixed ^ mixed >> 31) >> 11) / 2**53
+
+
+def turbulence() -> Maps:
+    """Twenty plane waves for each direction, as one product of matrices."""
+
+    def displacement(axis: int) -> Array:
+        direction, length, _, _, phase = np.fromiter(split_mix(axis), float, 100).reshape(20, 5).T
+        fineness, angle = np.repeat([1, 2], 10), np.pi * (np.arange(20) + direction) / 10
+        slope = 2 * np.pi / 320 * fineness * 2 ** (length - 0.5)
+        across = (X[:1].T * (slope * np.cos(angle))).astype(np.float32)
+        down = (Y[:, :1] * (slope * np.sin(angle)) + 2 * np.pi * phase).astype(np.float32)
+        heights = np.tile(4 / fineness, 2).astype(np.float32)
+        return (np.hstack([np.cos(down), np.sin(down)]) * heights) @ np.hstack([np.sin(across), np.cos(across)]).T
+
+    return X + displacement(0), Y + displacement(1)
+
+
+def kaleidoscope() -> Maps:
+    segments = np.arctan2(DX, -DY) * np.float32(3 / np.pi)
+    angle, r = np.abs(segments - np.rint(segments)) * np.float32(np.pi / 3), cv2.magnitude(DX, DY)
+    return CX + r * np.sin(angle), CY - r * np.cos(angle)
+
+
+PUSHED, DRAGS, PUSH_RADIUS = np.array([[600, 500], [1300, 560]]), np.array([[50, -20], [-40, 30]]), 300
+
+
+def push() -> Maps:
+    """Each kernel within its own square. They do not meet each other, or the border."""
+    xs, ys = X.copy(), Y.copy()
+    for (x, y), drag in zip(PUSHED, DRAGS, strict=True):
+        square = np.s_[y - PUSH_RADIUS : y + PUSH_RADIUS, x - PUSH_RADIUS : x + PUSH_RADIUS]
+        r = cv2.magnitude(X[square] - int(x), Y[square] - int(y)) / PUSH_RADIUS
+        kernel = np.square(np.square(np.maximum(1 - r, 0))) * (4 * r + 1)
+        xs[square] -= int(drag[0]) * kernel
+        ys[square] -= int(drag[1]) * kernel
+    return xs, ys
+
+
 ST_MAP = np.dstack([(barrel()[0] + 0.5) / W, 1 - (barrel()[1] + 0.5) / H])
 
 
@@ -122,6 +180,11 @@ POINTS = f"from={listed(BENT)} to={listed(LATTICE)}"
 EFFECTS: dict[str, tuple[str, Callable[[], Maps]]] = {
     "twirl": ("twirl angle=90", partial(twirl_maps, DX, DY, 90)),
     "ripple": ("ripple", ripple),
+    "bulge": ("bulge radius=50% amount=1", bulge),
+    "rings": ("rings start=-1 speed=800 wavelength=100 amplitude=10 fade=0", rings),
+    "turbulence": ("turbulence amplitude=10 size=320", turbulence),
+    "kaleidoscope": ("kaleidoscope", kaleidoscope),
+    "push": (f"push from={listed(PUSHED - DRAGS)} to={listed(PUSHED)} radius={PUSH_RADIUS}", push),
     "lens": ("lens", lens),
     "barrel": ("barrel k1=-0.2", barrel),
     "transform": ("transform scale=1.4 rotate=10", transform),

@@ -3,10 +3,11 @@
 use crate::limits;
 use crate::parameter::{Kind, Parameter, Preset, Section};
 use crate::project::settings::PROJECT;
-use crate::warp::effects::{self, Declaration};
+use crate::warp::effects::{self, Declaration, MASK};
 
 pub fn effects_page() -> String {
     let sections: String = effects::ALL.iter().copied().map(section).collect();
+    let masks = table("key of a mask", MASK.settings);
     let (length, nesting) = (limits::FORMULA_LENGTH, limits::NESTING);
     format!(
         "# Effects
@@ -14,7 +15,8 @@ pub fn effects_page() -> String {
 <!-- Written by `make docs` from the effects' declarations. -->
 
 Most effects are warps. A warp is a backward map: it says where each position of the result reads from. A clip's warps, fit and
-morph are joined into one map before the source is sampled. `color`, `lut` and `blur` are [filters](#filters). Every number but a count can be [keyed](format.md#keys). Values that
+morph are joined into one map before the source is sampled. `color`, `lut` and `blur` are [filters](#filters). Every number but a count or a time can be [keyed](format.md#keys),
+positions and lengths can [follow](following.md) a point or a face, and an effect can keep to a [mask](#masks). Values that
 cannot be drawn on some frame are reported with the effect's name and the time.
 
 Every warp also takes `edge`, which says what a position outside the canvas reads: `clamp`, `mirror`, `wrap`, or
@@ -24,6 +26,11 @@ A chain of effects looks as if they were rendered one after another, so what one
 The exception is an effect such as `transform`, whose `edge` defaults to `transparent`. Unless you change that `edge`, a
 later effect can bring the picture back: one `transform` that moves it right and another that moves it left restore all of it.
 {sections}
+## Masks
+
+These are the keys of a `mask`, on an effect or a clip. [Effects that follow](following.md#masks) says how they work.
+
+{masks}
 ## Filters
 
 Filters go in any order with warps. `color` and `lut` work on sRGB values and leave alpha alone. On the film they change its
@@ -61,7 +68,11 @@ fn section(effect: &Declaration) -> String {
     let Declaration { name, help, example, .. } = effect;
     let edge = effect.edge().map(|edge| format!(" `edge` defaults to `{}`.", edge.name())).unwrap_or_default();
     let mut text = format!("\n## `{name}`\n\n{help}.{edge}\n\n");
-    text += &format!("![{name}](pictures/effects/{name}.jpg)\n\n`--effect '{name} {example}'`\n\n");
+    // What it does to a video would not show in a still.
+    text += &match effect.is_of_the_source() {
+        true => format!("Try `--effect '{name} {example}'`, and see [Steadying a shot](following.md#steadying-a-shot).\n\n"),
+        false => format!("![{name}](pictures/effects/{name}.jpg)\n\n`--effect '{name} {example}'`\n\n"),
+    };
     text + &table("parameter", effect.parameters)
 }
 

@@ -8,6 +8,7 @@ use super::generated::{self, Generated};
 use super::jobs::Shared;
 use super::points::{self, Playhead};
 use super::session::Session;
+use super::surfaces::{self, Marking, Pinning, Touch};
 use super::{files, importing, naming, wording};
 use crate::project::Document;
 use crate::project::edit::Change;
@@ -47,6 +48,9 @@ enum Action {
         frame: u64,
     },
     Arrange(Arrangement),
+    MarkSurface(Marking),
+    Pin(Pinning),
+    ReadAt(Touch),
     Predict(Spot),
     AddPoint(Spot),
     PlacePoints {
@@ -131,6 +135,9 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
             let document = document.with_text(edit_list.written(&before, &document)?)?;
             session.commit(&document, &[], gesture)?;
         }
+        Action::MarkSurface(marking) => session.edit(surfaces::mark(session.current()?, marking)?, gesture)?,
+        Action::Pin(pinning) => return Ok(json!({ "clip": surfaces::pin(session, pinning)? })),
+        Action::ReadAt(touch) => return Ok(json!(<[f64; 2]>::from(surfaces::read_at(session.current()?, &touch)?))),
         Action::Predict(Spot { moment, side, at }) => {
             let timeline = session.shown.as_ref().map(|shown| &shown.film.timeline);
             let partner = timeline.and_then(|timeline| moment.partner(timeline, side.min(1), at.into()));

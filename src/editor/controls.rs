@@ -2,8 +2,10 @@
 
 use crate::animation::Ease;
 use crate::parameter::{Control, Kind, Parameter, Section};
+use crate::project::effects::parameter_json;
 use crate::project::settings::{CAPTIONS, CLIP, COLOR_KEY, FRAMING, MORPH, OUTPUT, REGION, SOURCE};
 use crate::warp::Edge;
+use crate::warp::effects::MASK;
 use serde_json::{Value, json};
 
 fn control(name: String, setting: &Parameter) -> Value {
@@ -48,6 +50,12 @@ pub fn all() -> Value {
     ];
     let mut all: Value = panels.into_iter().map(|(name, section)| (name, controls(section, ""))).collect();
     all["framing"] = controls(FRAMING, "framing.").into();
+    let of_a_mask = |setting: &Parameter| {
+        let mut control = parameter_json(setting);
+        control["needs"] = setting.control.needs.into();
+        control
+    };
+    all["mask"] = MASK.settings.iter().map(of_a_mask).collect();
     let curve = |ease: Ease| if let Ease::Bezier(handles) = ease { json!(handles) } else { Value::Null };
     all["eases"] = Ease::NAMES.iter().map(|(name, ease)| (*name, curve(*ease))).collect();
     all["edges"] = Edge::NAMES.iter().map(|(name, _)| *name).collect();

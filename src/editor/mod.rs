@@ -24,6 +24,7 @@ mod server;
 mod session;
 mod sound;
 pub mod start;
+mod surfaces;
 mod view;
 mod wording;
 

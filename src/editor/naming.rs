@@ -5,9 +5,9 @@ use super::session::Shown;
 use crate::project::Document;
 use crate::project::edit::{Change, Move, path};
 use crate::project::found_file::Finder;
-use crate::project::node::Node;
+use crate::project::node::{Node, Value};
 use crate::project::point_keys::{Storage, removal};
-use crate::timeline::{Source, Timeline};
+use crate::timeline::{Clip, Source, Timeline};
 use crate::{Error, Result};
 
 /// The tables of a source that have an entry for each point.
@@ -25,6 +25,7 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<(Document, Vec<Chan
     let sources: Vec<&Source> = timeline.sources.iter().filter(|source| source.point(name).is_some()).collect();
     let mut changes: Vec<Change> = sources.iter().flat_map(|source| shown.document.moving_in(source)).collect();
     changes.extend(mentions_replaced(shown, &sources, &[name.to_owned()], Some(to)));
+    changes.extend(followers_renamed(shown, &sources, name, to));
     let moves = |source: &&Source| {
         let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
         BY_NAME.map(|table| Move { from: under(table, name), to: under(table, to) })
@@ -82,6 +83,46 @@ fn mentions_replaced(shown: &Shown, sources: &[&Source], names: &[String], to: O
                 None => {}
             }
         }
+    }
+    changes
+}
+
+/// Gives a point its new name in the positions that follow it.
+fn followers_renamed(shown: &Shown, sources: &[&Source], name: &str, to: &str) -> Vec<Change> {
+    /// The keys whose values, or the items of whose lists, may be positions.
+    const POSITIONS: [&str; 9] = ["center", "centre", "corners", "from", "to", "position", "move", "point", "value"];
+    fn visit(node: &Node, place: Vec<String>, renamed: &dyn Fn(&str) -> Option<String>, changes: &mut Vec<Change>) {
+        let inner = |key: String| [&place[..], &[key]].concat();
+        match &node.value {
+            Value::Table(entries) => {
+                entries.iter().for_each(|own| visit(own, inner(own.key.to_string()), renamed, changes))
+            }
+            Value::List(items) => {
+                (0..).zip(items).for_each(|(index, own)| visit(own, inner(format!("{index}")), renamed, changes))
+            }
+            Value::Text(text) if POSITIONS.contains(&&*node.key) => {
+                changes.extend(renamed(text).map(|new| (place, Some((*new).into()))))
+            }
+            _ => {}
+        }
+    }
+    let (Shown { document, film, .. }, mut changes) = (shown, Vec::new());
+    let has_it = |clip: &Clip| film.timeline.sources[clip.source].point(name).is_some();
+    let clips = film
+        .timeline
+        .clips
+        .iter()
+        .enumerate()
+        .map(|(index, clip)| (path(&["clips", &index.to_string()]), has_it(clip)));
+    let texts = document.sources().iter().map(|source| (path(&["sources", &source.key, "position"]), false));
+    for (place, is_its_own) in clips.chain(texts).chain([(path(&["effects"]), true)]) {
+        let renamed = |text: &str| {
+            let before = text.strip_suffix(name)?;
+            let is_of_a_source = sources.iter().any(|source| before.strip_suffix('.') == Some(&source.name));
+            (is_of_a_source || (before.is_empty() && is_its_own)).then(|| format!("{before}{to}"))
+        };
+        let node = place.iter().try_fold(&document.root, |node, key| node.child(key));
+        node.into_iter().for_each(|node| visit(node, place.clone(), &renamed, &mut changes));
     }
     changes
 }

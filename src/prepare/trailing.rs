@@ -6,7 +6,7 @@ use crate::media::Quality;
 use crate::threads::revived;
 use crate::timeline::Trail;
 use crate::vision::Tools;
-use crate::vision::trails::{CameraTracker, FaceTracker, PlaneTracker, Seen, SubjectTracker};
+use crate::vision::trails::{CameraTracker, FaceTracker, PlaneTracker, Seen, SubjectTracker, with_inertia};
 use crate::{Error, Result};
 use std::ops::Range;
 use std::sync::mpsc::sync_channel;
@@ -115,7 +115,7 @@ impl Stretch<'_> {
             (start..marked).rev().step_by(length).map(|last| (last + 1).saturating_sub(length).max(start)..last + 1);
         let mut ways = Vec::new();
         for blocks in [(earlier.collect(), true), (std::iter::once(marked + 1..end).collect(), false)] {
-            let mut found = vec![Some(corners.to_vec())];
+            let mut found = vec![Some(tracker.as_marked())];
             tracker.rewind();
             self.read(blocks, PlaneTracker::SIDE, |frame| {
                 found.push(frame.and_then(|frame| tracker.take(&frame)));
@@ -123,6 +123,7 @@ impl Stretch<'_> {
             })?;
             ways.push(found);
         }
-        Ok(Trail::holding(start, ways[0].iter().rev().chain(&ways[1][1..]).cloned()))
+        let all: Vec<_> = ways[0].iter().rev().chain(&ways[1][1..]).cloned().collect();
+        Ok(Trail::holding(start, with_inertia(&all).iter().cloned()))
     }
 }

@@ -19,6 +19,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 const FRAMES_IN_A_STEP: usize = 4;
+/// A mask takes a subject that is clear in any of this many frames.
+const LOOKS_FOR_AN_OUTLINE: usize = 6;
 /// A face is tracked for this many seconds past a clip's ends, so that trimming the clip does not change its track.
 const FACE_MARGIN: f64 = 3.0 * FaceTracker::STEADYING;
 
@@ -31,8 +33,7 @@ fn frames_per_second(source: &Source) -> f64 {
 fn frames_for(timeline: &Timeline, clip: usize, sought: Sought) -> Range<usize> {
     let (shown, source) = (timeline.source_frames(clip), &timeline.sources[timeline.clips[clip].source]);
     match sought {
-        Sought::Camera | Sought::Subject => shown,
-        Sought::Outline => shown.start..shown.start + 1,
+        Sought::Camera | Sought::Subject | Sought::Outline => shown,
         Sought::Face => {
             let margin = (FACE_MARGIN * frames_per_second(source)).ceil() as usize;
             shown.start.saturating_sub(margin)..(shown.end + margin).min(source.frame_times.len().max(1))
@@ -124,6 +125,7 @@ impl Prepared {
         for sought in self.timeline.clips[clip].tracking.awaited.clone() {
             let frames = frames_for(&self.timeline, clip, sought);
             let done = lock(how.counter).done + steps_for(&frames);
+            let was_draft = std::mem::take(&mut self.is_draft);
             match sought {
                 Sought::Outline => self.timeline.clips[clip].tracking.outline = self.outline(clip, frames, how)?,
                 _ => self
@@ -132,7 +134,10 @@ impl Prepared {
                     .for_each(|trail| self.take_trail(clip, sought, trail, how.cache)),
             }
             lock(how.counter).done = done;
-            self.timeline.clips[clip].tracking.awaited.remove(&sought);
+            if !self.is_draft {
+                self.timeline.clips[clip].tracking.awaited.remove(&sought);
+            }
+            self.is_draft |= was_draft;
         }
         Ok(())
     }
@@ -145,12 +150,19 @@ impl Prepared {
     fn outline(&mut self, clip: usize, frames: Range<usize>, how: Tracing) -> Result<Option<Vec<Matte>>> {
         let index = self.timeline.clips[clip].source;
         let (source, cutout) = (&self.timeline.sources[index], self.without_its_subject_cut(index));
-        let key = cutout.fingerprint(frames.start);
+        let key = hash_of((cutout.fingerprint(0), &frames));
         let mut mattes = how.cache.outlines.get(key);
         if mattes.is_none() && how.effort == Effort::Full {
             lock(how.counter).advance(Work::Cutout, 0)?;
             let is_own = crate::vision::has_own_outline(&cutout.open(Quality::default())?.picture(frames.start)?);
-            let is_found = || SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frames.start);
+            let is_found = || {
+                for frame in frames.clone().step_by(frames.len().div_ceil(LOOKS_FOR_AN_OUTLINE)) {
+                    if SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frame)? {
+                        return Ok(true);
+                    }
+                }
+                Ok::<_, Error>(false)
+            };
             if !is_own
                 && !is_found().map_err(|error| error.about(format_args!("finding the subject of `{}`", source.name)))?
             {

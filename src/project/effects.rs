@@ -1,7 +1,7 @@
 //! Lists of effects, read by their declarations.
 
 use super::arguments::Read;
-use super::names::Scope;
+use super::names::{Scope, has_names};
 use super::node::{Node, Table};
 use super::{Context, masks};
 use crate::animation::{Clock, Rate};
@@ -79,8 +79,8 @@ fn declared(node: &Node) -> Result<(&'static Declaration, Table<'_>)> {
 
 pub fn read(node: &Node, reading: (Clock, &Scope), context: &mut Context) -> Result<Effect> {
     let (declaration, table) = declared(node)?;
-    let is_on_a_surface = table.get("corners").is_some_and(|corners| reading.1.has_corners(corners));
-    if is_on_a_surface && table.get("from").is_none() {
+    // Files from before there were names pin the canvas.
+    if table.get("corners").is_some_and(has_names) && table.get("from").is_none() && !reading.1.own.is_empty() {
         return read(&node.clone().with("from", PICTURE), reading, context);
     }
     read_as(declaration, &table, reading, context)
@@ -162,6 +162,7 @@ pub fn parameter_json(parameter: &Parameter) -> Json {
         "usual": [parameter.usual.0, parameter.usual.1],
         "required": parameter.default == Preset::Required,
         "choices": parameter.choices(),
+        "keyed": parameter.takes_keys(),
         "help": parameter.explained(),
     })
 }

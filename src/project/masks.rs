@@ -45,7 +45,9 @@ fn completed(node: &Node, purpose: Purpose) -> Result<(Node, &'static str)> {
         Value::Text(_) => Node { value: Value::Table(Vec::new()), ..node.clone() }.with("shape", node.clone()),
         Value::Table(_) => node.clone(),
         _ => {
-            return Err(node.mismatch("a shape such as \"face\", or a table such as { center = \"nose\", radius = 80 }"));
+            return Err(
+                node.mismatch("a shape such as \"face\", or a table such as { center = \"nose\", radius = 80 }")
+            );
         }
     };
     if let Some(center) = table.get("centre").cloned() {

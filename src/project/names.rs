@@ -91,7 +91,7 @@ impl Scope<'_> {
     }
 
     /// Whether it is the name of a surface or a picture, which stands for four corners.
-    pub fn has_corners(&self, node: &Node) -> bool {
+    fn has_corners(&self, node: &Node) -> bool {
         node.text().is_ok_and(|name| self.find(&format!("{name}.{}", CORNERS[0])).is_some())
     }
 
@@ -118,6 +118,12 @@ pub fn is_named(node: &Node) -> bool {
         }
         _ => node.get("point").is_some() || node.get("offset").is_some(),
     }
+}
+
+/// Whether any position in a list, or in its keys, is a name.
+pub fn has_names(node: &Node) -> bool {
+    let mut items = node.items("", usize::MAX).unwrap_or_default().iter();
+    is_named(node) || items.any(|item| has_names(item.get("value").unwrap_or(item)))
 }
 
 fn faces_in(node: &Node) -> Option<f64> {

@@ -44,10 +44,6 @@ impl Spot {
             Self::Point(_) | Self::Picture(_) => None,
         }
     }
-
-    pub fn has_corners(self) -> bool {
-        matches!(self, Self::Surface(_, None) | Self::Picture(None))
-    }
 }
 
 impl Source {

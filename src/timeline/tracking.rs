@@ -203,6 +203,11 @@ impl Timeline {
         transform(&self.steadied(clip, &moment, placement.to_canvas), in_source)
     }
 
+    /// The corners of a clip's picture on the canvas, before any morph or effect.
+    pub fn picture_corners(&self, clip: usize, frame: u64) -> [Point; 4] {
+        std::array::from_fn(|corner| self.spot_on_canvas(clip, Spot::Picture(Some(corner)), frame, 0.0))
+    }
+
     /// The frames of its source that a clip may show, or move on toward.
     pub fn source_frames(&self, index: usize) -> Range<usize> {
         let clip = &self.clips[index];

@@ -18,7 +18,7 @@ const WITHOUT_PICTURES: Size = Size::new(1280, 720);
 const SMOOTH_RATES: std::ops::Range<f64> = 23.0..61.0;
 
 /// The keys of a clip that a loop has to end with.
-const LOOKS: [&str; 6] = ["fit", "anchor", "fill", "framing", "caption", "match_color"];
+const LOOKS: [&str; 7] = ["fit", "anchor", "fill", "framing", "mask", "caption", "match_color"];
 
 type Settings = Vec<(&'static str, Option<Node>)>;
 

@@ -9,6 +9,7 @@ export const isKeyed = (written) => Array.isArray(written) && written[0]?.value 
 /** The lists of keys in a value, which may have them for the whole or for each part. @param {any} written @param {Path} path @returns {Channel[]} */
 export function channelsOf(written, path) {
   if (isKeyed(written)) return [{ path, keys: written }];
+  if (written?.offset) return channelsOf(written.offset, [...path, "offset"]);
   return Array.isArray(written) ? written.flatMap((part, index) => channelsOf(part, [...path, String(index)])) : [];
 }
 

@@ -1,5 +1,6 @@
 // The project's settings: who owns them, what they are now, and how they are changed.
 
+import { stillFollowing } from "./following.js";
 import { Clock, channelsOf, isKeyed, withoutKey } from "./keys.js";
 import { edit, store, writtenAt } from "./store.js";
 import { rounded } from "./ui/numbers.js";
@@ -42,6 +43,8 @@ const LABELS = {
   to_fov: "To view",
   translate: "Move",
   path: "File",
+  max_zoom: "Most zoom",
+  source: "Whose",
   stmap: "ST map",
   color: "Colour",
   lut: "Look-up table",
@@ -49,39 +52,6 @@ const LABELS = {
 
 /** @param {string} name Of an effect or a parameter. */
 export const labelOf = (name) => LABELS[name] ?? humanised(name);
-
-/** An effect's parameter with what its kind implies. @param {Control} parameter @param {Film} film @returns {Control} */
-function controlOf(parameter, film) {
-  const { kind, name, range, usual } = parameter;
-  const side = Math.min(...film.canvas);
-  const isLength = kind.includes("length");
-  /** @type {Pair | null} */
-  const natural = kind === "angle" ? [-360, 360] : isLength ? [Math.max(range[0], -side), side] : null;
-  const hasOwn = usual && usual[1] - usual[0] < 1e5;
-  const unit = kind === "angle" || /fov|parallels/.test(name) ? "°" : isLength || kind.includes("position") ? "px" : "";
-  const keyed = !/whole|choice|formula|path/.test(kind);
-  return { ...parameter, label: labelOf(name), unit, keyed, usual: hasOwn ? usual : natural };
-}
-
-/** The effects of a clip, or for null of the film. @param {Film} film @param {number | null} clip */
-export function effectsOf(film, clip) {
-  const listOf = (/** @type {Film} */ then) => (clip === null ? then : then.clips[clip]).effects;
-  const path = clip === null ? ["effects"] : ["clips", String(clip), "effects"];
-  const span = clip === null ? { start: 0, end: film.frames } : film.clips[clip];
-  const effects = listOf(film).map(({ written }, index) => {
-    const declaration = /** @type {Declaration} */ (store.declarations.find(({ name }) => name === written.type));
-    /** @type {Owner} */
-    const owner = {
-      path: [...path, String(index)],
-      span,
-      values: (then) => listOf(then)[index].values,
-      isTheFilms: clip === null,
-    };
-    const settings = declaration.parameters.map((parameter) => settingOf(film, owner, controlOf(parameter, film)));
-    return { declaration, owner, settings };
-  });
-  return { path, effects };
-}
 
 /** @param {Film} film @param {Owner} owner @param {Control} control @returns {Setting} */
 export function settingOf(film, owner, control) {
@@ -111,7 +81,7 @@ export function arranged({ kind }, numbers) {
  * A position or a length that is written as a percentage of the canvas stays one, so that it survives another size.
  * @param {Film} film @param {Setting} setting @param {number[]} numbers
  */
-function asWritten(film, { control, path }, numbers) {
+function asWritten(film, { owner, control, path }, numbers) {
   const isPosition = control.kind.startsWith("position");
   const isPercent = JSON.stringify(writtenAt(film, path) ?? control.default).includes("%");
   const value = arranged(control, numbers);
@@ -120,7 +90,8 @@ function asWritten(film, { control, path }, numbers) {
     if (Array.isArray(part)) return part.map(inPercent);
     return `${rounded(100 * (isPosition ? (part + 0.5) / film.canvas[axis] : part / Math.min(...film.canvas)), 4)}%`;
   };
-  return isPercent && (isPosition || control.kind.includes("length")) ? inPercent(value) : value;
+  const plain = isPercent && (isPosition || control.kind.includes("length")) ? inPercent(value) : value;
+  return stillFollowing(writtenAt(film, path), plain, numbers, control, owner.values(film));
 }
 
 /**
@@ -131,6 +102,8 @@ function asWritten(film, { control, path }, numbers) {
 function assigned(written, old, value, withKey) {
   if (written !== undefined && JSON.stringify(old) === JSON.stringify(value)) return written;
   if (isKeyed(written)) return withKey(written, value);
+  if (written?.offset && value.offset)
+    return { ...value, offset: assigned(written.offset, old.offset, value.offset, withKey) };
   if (!Array.isArray(written) || written.length !== value.length) return value;
   return written.map((part, index) => assigned(part, old[index], value[index], withKey));
 }
@@ -165,4 +138,20 @@ export function toggleKey(setting) {
     });
   };
   return edit(changes, { frame });
+}
+
+/**
+ * Changes lists of positions on all of their keys.
+ * @param {Owner} owner @param {string[]} lists @param {(positions: any[], list: string) => any[]} change @param {number} [gesture]
+ */
+export function changeLists(owner, lists, change, gesture) {
+  /** @param {Film} film @param {string} list @returns {Change} */
+  const changed = (film, list) => {
+    const [path, written] = [[...owner.path, list], writtenAt(film, [...owner.path, list])];
+    return [
+      path,
+      isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value, list) })) : change(written, list),
+    ];
+  };
+  return edit((film) => lists.map((list) => changed(film, list)), { gesture });
 }

@@ -53,6 +53,9 @@ export function isServerBusy() {
   return (status?.draft && !status.paused) || status?.job?.outcome === null;
 }
 
+/** Whether a draft waits for tracking, which comes before any matching. */
+export const isTracking = () => film()?.isTracking ?? false;
+
 /** @param {() => void} listener */
 export const onRedraw = (listener) => listeners.push(listener);
 
@@ -136,6 +139,20 @@ export function act(action, gesture) {
   return enqueue(() => send({ ...action, gesture, loads }), gesture);
 }
 
+/** The key that a word stands for where a table is written as just that. @type {Record<string, string>} */
+const SHORT_FORMS = { mask: "shape", effect: "type" };
+
+/** Such a word becomes a table before anything is set within it. @param {Film} film @param {Change[]} changes @returns {Change[]} */
+function withTablesSpeltOut(film, changes) {
+  const parents = changes.flatMap(([path]) => path.slice(1).map((_, index) => path.slice(0, index + 1)));
+  /** @param {Path} path @returns {Change[]} */
+  const speltOut = (path) => {
+    const [written, key] = [writtenAt(film, path), SHORT_FORMS[path[path.length - 1]]];
+    return typeof written === "string" && typeof key === "string" ? [[path, { [key]: written }]] : [];
+  };
+  return [...parents.flatMap(speltOut), ...changes];
+}
+
 /**
  * `changes` runs when its turn comes, so that it sees the edits before it. It is given the film at `frame`, wherever
  * the playhead has gone since.
@@ -146,7 +163,7 @@ export function edit(changes, { frame, gesture } = {}) {
   return enqueue(async () => {
     const isCurrent = frame === undefined || frame === film()?.frame;
     const then = isCurrent ? film() : (await stateAt(store.morph, frame)).film;
-    return then && send({ do: "edit", changes: changes(then), gesture, loads });
+    return then && send({ do: "edit", changes: withTablesSpeltOut(then, changes(then)), gesture, loads });
   }, gesture);
 }
 

@@ -7,7 +7,7 @@ import { viewing } from "./playback/frames.js";
 import { player } from "./playback/player.js";
 import { goTo } from "./selection.js";
 import { showsPanes, showsViewer } from "./stage/layout.js";
-import { act, store } from "./store.js";
+import { act, isTracking, store } from "./store.js";
 import { h } from "./ui/dom.js";
 import { field } from "./ui/field.js";
 import { icon } from "./ui/icons.js";
@@ -34,8 +34,13 @@ function activity({ job, matching, paused }) {
   const cancel = () => act({ do: "cancel" });
   if (copying) return working(`Copying ${copying.name}`, copying, () => copying.stop.abort());
   if (job?.outcome === null) return working(job.title, job, cancel);
-  if (paused) return h("span.faint", { id: "paused" }, "Matching is paused until the next change");
-  return matching && working("Matching", matching, cancel);
+  if (paused)
+    return h(
+      "span.faint",
+      { id: "paused" },
+      `${isTracking() ? "Tracking" : "Matching"} is paused until the next change`,
+    );
+  return matching && working(isTracking() ? "Tracking" : "Matching", matching, cancel);
 }
 
 /** @param {State} state */

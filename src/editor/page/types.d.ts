@@ -36,12 +36,50 @@ interface Side {
   found: { name: string | null; at: Pair }[];
 }
 
-/** The numbers of each setting at the playhead. */
+/** The numbers of each setting at the playhead. One that follows something also has `NAME.anchor` or `NAME.face`. */
 type Values = Record<string, number[]>;
 
-interface Effect {
-  written: Record<string, any>;
+interface Mask {
+  shape: string;
   values: Values;
+  /** Of a polygon or a face. */
+  outline: Pair[];
+}
+
+interface Effect {
+  type: string;
+  /** A transition may be just its name. */
+  written: any;
+  values: Values;
+  mask: Mask | null;
+  /** The corners of the picture after it. */
+  outline: Pair[];
+}
+
+/** An effect with all that its controls and handles need. */
+interface EffectSettings {
+  state: Effect;
+  declaration: Declaration;
+  owner: Owner;
+  settings: Setting[];
+  mask: MaskSettings | null;
+  /** How the server knows it. */
+  address: { clip: number | null; isTransition?: boolean; effect: number };
+}
+
+interface MaskSettings {
+  state: Mask;
+  owner: Owner;
+  settings: Setting[];
+}
+
+/** Something in the viewer, on the canvas's coordinates. `drag` is told how far it has come since it was taken. */
+interface Handle {
+  shape: "grip" | "placer" | "ring" | "outline" | "line" | "brush";
+  /** One for a grip; a ring's centre and a point on it. */
+  points: Pair[];
+  label?: string;
+  drag?: (by: Pair, gesture: number, start: Pair) => unknown;
 }
 
 interface Curves {
@@ -74,11 +112,22 @@ interface Clip extends Span {
   values: Values;
   morph: Morph | null;
   effects: Effect[];
+  transition: Effect | null;
+  mask: Mask | null;
+  /** The `position` of the point that its text or its framing follows. */
+  attachment: Values | null;
+  /** On the canvas. */
+  surfaces: { name: string; corners: Pair[] }[];
+  picture: Pair[];
+  steadyingZoom: number | null;
 }
 
 interface Source {
   name: string;
   kind: "still" | "video" | "sequence" | "sound";
+  /** What can be followed in it, and which of those are surfaces. */
+  names: string[];
+  surfaces: string[];
   /** It is a text or a colour. */
   isGenerated: boolean;
   /** The numbers of its style, if it is a text. */
@@ -108,6 +157,8 @@ interface Film {
   /** The numbers of their style, if a clip has one. */
   captions: Values | null;
   antialias: boolean;
+  /** Something that an effect follows has not been tracked yet. */
+  isTracking: boolean;
   warnings: string[];
   sources: Source[];
   clips: Clip[];
@@ -181,6 +232,7 @@ interface Controls {
   captions: Control[];
   morph: Control[];
   region: Control[];
+  mask: Control[];
   /** The handles of those that are Bézier curves. */
   eases: Record<string, number[] | null>;
   edges: string[];
@@ -191,6 +243,8 @@ interface Declaration {
   help: string;
   /** Only a warp has one. */
   edge: string | null;
+  /** Whether it takes one. */
+  mask: boolean;
   parameters: Control[];
 }
 
@@ -204,6 +258,8 @@ interface Owner {
   inPercent?: boolean;
   /** Its keys are moments of the film. */
   isTheFilms?: boolean;
+  /** If its positions can follow points, the sources whose points need no source before their names. */
+  sources?: string[];
 }
 
 /** One setting, at the frame for which it was drawn. */

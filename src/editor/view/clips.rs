@@ -1,13 +1,11 @@
 //! Clips, morphs and effects, with their values at a frame.
 
+use super::effects;
 use crate::animation::Track;
 use crate::editor::points::Playhead;
 use crate::editor::session::Shown;
-use crate::project::node::Node;
-use crate::timeline::Morph;
-use crate::warp::effects::Effect;
+use crate::timeline::{Morph, Owner};
 use serde_json::{Value, json};
-use std::sync::Arc;
 
 /// A curve's graph is drawn through this many segments.
 const GRAPH_SEGMENTS: u32 = 60;
@@ -27,6 +25,9 @@ pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
         "framing.move": at(&framing.shift),
         "framing.crop": at(&framing.crop),
     });
+    let (owner, number) = (Owner::Clip(index), index.to_string());
+    let locator = effects::locator(timeline, owner, moment.frame);
+    let transition = shown.document.list(&["clips"])[index].get("morph").and_then(|morph| morph.get("effect")).cloned();
     json!({
         "source": timeline.sources[clip.source].name,
         "layer": clip.layer,
@@ -37,7 +38,13 @@ pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
         "sourceTimes": [clip.trim, clip.unwrapped_time(timeline.rate.seconds_of(clip.frames.end - clip.frames.start))],
         "values": values,
         "morph": clip.morph.as_ref().map(|own| morph(shown, index, own, moment)),
-        "effects": effects(&clip.effects, shown.document.list(&["clips", &index.to_string(), "effects"]), time),
+        "effects": effects::list(timeline, owner, moment.frame, shown.document.list(&["clips", &number, "effects"])),
+        "transition": effects::list(timeline, Owner::Transition(index), moment.frame, transition.as_slice())[0],
+        "mask": locator.mask_of_clip(index).map(|mask| effects::mask(&mask, time)),
+        "attachment": effects::attachment(&locator, index),
+        "surfaces": effects::surfaces(timeline, &locator, index),
+        "picture": effects::pairs(timeline.picture_corners(index, moment.frame)),
+        "steadyingZoom": clip.tracking.steadying.as_ref().map(|steadying| steadying.zoom),
     })
 }
 
@@ -65,15 +72,4 @@ fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value 
         "curves": curves(&morph.shape, &morph.blend),
         "regions": settings.regions.iter().map(|[shape, blend]| curves(shape, blend)).collect::<Value>(),
     })
-}
-
-/// Each effect as it is written, and its numbers at `time`.
-pub fn effects(effects: &[Arc<Effect>], written: &[Node], time: f64) -> Value {
-    let one = |(effect, written): (&Arc<Effect>, &Node)| {
-        let values = effect.values(time);
-        let parameters = effect.declaration.parameters.iter();
-        let numbers = parameters.filter_map(|parameter| Some((parameter.name, values.numbers_if_any(parameter.name)?)));
-        json!({ "written": written.to_json(), "values": numbers.collect::<Value>() })
-    };
-    effects.iter().zip(written).map(one).collect()
 }

@@ -1,6 +1,7 @@
 //! What the page is told of the project.
 
 mod clips;
+pub mod effects;
 mod sides;
 
 pub use sides::Details;
@@ -19,7 +20,7 @@ use crate::prepare::Cutout;
 use crate::project::Document;
 use crate::project::node::Node;
 use crate::text::rounded;
-use crate::timeline::{Source, SourceKind};
+use crate::timeline::{Owner, Source, SourceKind};
 use serde_json::{Value, json};
 
 /// The little that the page asks for again and again.
@@ -92,11 +93,12 @@ fn film(shown: &Shown, moment: Playhead, details: Details, warnings: Vec<String>
         "tempo": timeline.tempo.map(|tempo| json!({ "beat": seconds(tempo.beat), "first": seconds(tempo.first) })),
         "captions": timeline.clips.iter().find_map(|clip| text_values(&film.media[clip.caption?])),
         "antialias": timeline.settings.antialias,
+        "isTracking": timeline.clips.iter().any(|clip| !clip.tracking.awaited.is_empty()),
         "warnings": warnings,
         "sources": (0..).zip(&timeline.sources).filter(|(_, own)| !matches!(own.kind, SourceKind::Caption | SourceKind::Mask)).map(|(index, own)| source(own, &film.cutout(index))).collect::<Value>(),
         "clips": (0..timeline.clips.len()).map(|index| clips::clip(shown, index, moment)).collect::<Value>(),
         "closingClip": EditList::read(document, film).closing_clip(),
-        "effects": clips::effects(&timeline.effects, document.list(&["effects"]), timeline.rate.seconds_of(moment.frame)),
+        "effects": effects::list(timeline, Owner::Film, moment.frame, document.list(&["effects"])),
         "sides": moment.sides(timeline).iter().map(|own| sides::side(shown, own, details)).collect::<Value>(),
         "collisions": collisions.collect::<Vec<_>>(),
     })
@@ -137,6 +139,8 @@ fn source(source: &Source, cutout @ Cutout { media, .. }: &Cutout) -> Value {
     json!({
         "name": source.name,
         "kind": kind,
+        "names": source.spot_names(),
+        "surfaces": source.surfaces.iter().map(|surface| &*surface.name).collect::<Value>(),
         "isGenerated": media.is_generated(),
         "text": text_values(media),
         "size": [source.size.width, source.size.height],

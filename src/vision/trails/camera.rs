@@ -4,7 +4,7 @@
 //! has moved with the rest. So what moves in front does not take the camera along, even once it fills most of the frame.
 
 use super::consensus::{Model, Pair, agreeing};
-use super::features::{Pyramid, Seen, best_shift};
+use super::features::{Pyramid, Seen, Texture, best_shift};
 use crate::geometry::{Matrix, Point, inverse, transform};
 use std::ops::Range;
 
@@ -83,7 +83,7 @@ impl CameraTracker {
             // The rough shift may be that of something in front.
             let mut guesses = [shift, Point::zeros()].into_iter().take(if shift == Point::zeros() { 1 } else { 2 });
             let to = guesses.find_map(|shift| before.follow(now, feature.at, feature.at + shift, levels.clone()))?;
-            Some((*feature, Pair { from: feature.at, to, weight: feature.weight(before) }))
+            Some((*feature, Pair::new(feature.at, to.place, feature.weight(before))))
         };
         let (features, pairs): (Vec<Feature>, Vec<Pair>) = self.features.iter().filter_map(follow).unzip();
         let motion = Model::Similarity.consensus(&pairs, TOLERANCE)?;
@@ -101,8 +101,11 @@ impl CameraTracker {
     fn replenish(&mut self, frame: &Pyramid) {
         let spacing = frame.size().extent().max() / CELLS_ALONG;
         let mut taken = std::collections::HashSet::new();
-        let fresh =
-            frame.features(spacing, |_| true).into_iter().map(|at| Feature { at, strayed: Point::zeros(), age: 1 });
+        let fresh = frame.features(Texture::Corners, spacing, |_| true).into_iter().map(|at| Feature {
+            at,
+            strayed: Point::zeros(),
+            age: 1,
+        });
         self.features.extend(fresh);
         self.features.retain(|feature| taken.insert(feature.at.map(|position| (position / spacing) as usize)));
     }

@@ -6,7 +6,7 @@ use crate::raster::Picture;
 use crate::raster::simd::vectorised;
 use crate::vision::Grid;
 use crate::vision::motion::luma_within;
-use nalgebra::Matrix2;
+use nalgebra::{Matrix2, Vector2};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -17,6 +17,13 @@ const SMALLEST_LEVEL: usize = 16;
 const BLOCK: usize = 4;
 /// The mean square slope, in levels of 255 for each pixel, that a patch needs in its weakest direction.
 const LEAST_TEXTURE: f32 = 0.3;
+/// What an edge counts for beside that.
+const EDGE_WORTH: f32 = 0.3;
+/// Keeps a patch on a plain edge from sliding along it.
+const DAMPING: f32 = 0.01;
+/// The least mean square of what two patches differ by, and over how many pixels that is alike.
+const LEAST_NOISE: f32 = 0.1;
+const ALIKE_PIXELS: f32 = 16.0;
 const MOST_ROUNDS: usize = 12;
 /// A step of fewer pixels ends the search.
 const SETTLED: f32 = 0.01;
@@ -28,6 +35,14 @@ type Patch = [[f32; PATCH]; PATCH];
 
 /// Brightness from fine to coarse. Positions count the pixels of the finest level.
 pub struct Pyramid(pub Vec<Grid<f32>>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Texture {
+    /// It tells a place in both directions.
+    Corners,
+    /// Or in one.
+    OrEdges,
+}
 
 /// A frame of a video.
 pub struct Seen {
@@ -87,30 +102,36 @@ fn centred(mut patch: Patch) -> Patch {
     patch
 }
 
-/// Where the patch of `from` around `at` lies in `to`, starting from `place`, and its correlation there. Brightness and
-/// contrast drop out.
+/// Where a patch has been found.
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub place: Point,
+    /// Of that place. Along a plain edge it is large.
+    pub covariance: Matrix2<f64>,
+    correlation: f32,
+}
+
+/// Where the patch of `from` around `at` lies in `to`, starting from `place`. Brightness and contrast drop out.
 #[inline(always)]
-fn aligned(from: &Grid<f32>, to: &Grid<f32>, [x, y]: [f32; 2], mut place: [f32; 2]) -> Option<([f32; 2], f32)> {
+fn aligned(from: &Grid<f32>, to: &Grid<f32>, [x, y]: [f32; 2], mut place: [f32; 2]) -> Option<Match> {
     let template = centred(patch_at(from, [x, y]));
     let mut slopes = [patch_at(from, [x + 1.0, y]), patch_at(from, [x, y + 1.0])];
     for (slope, before) in slopes.iter_mut().zip([[x - 1.0, y], [x, y - 1.0]]) {
         let before = patch_at(from, before);
-        slope
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(before.as_flattened())
-            .for_each(|(after, before)| *after = (*after - before) / 2.0);
+        for (after, before) in slope.as_flattened_mut().iter_mut().zip(before.as_flattened()) {
+            *after = (*after - before) / 2.0;
+        }
         *slope = centred(*slope);
     }
-    let ([across, down], length) = (&slopes, dot(&template, &template).sqrt());
-    let inverse =
-        Matrix2::new(dot(across, across), dot(across, down), dot(across, down), dot(down, down)).try_inverse()?;
-    let (own, mut correlation) = (nalgebra::Vector2::new(dot(across, &template), dot(down, &template)), 0.0);
+    let ([across, down], power) = (&slopes, dot(&template, &template));
+    let hessian = Matrix2::new(dot(across, across), dot(across, down), dot(across, down), dot(down, down));
+    let inverse = (hessian + Matrix2::identity() * (DAMPING * hessian.trace())).try_inverse()?;
+    let (own, mut correlation) = (Vector2::new(dot(across, &template), dot(down, &template)), 0.0);
     for _ in 0..MOST_ROUNDS {
         let found = centred(patch_at(to, place));
-        let gain = length / dot(&found, &found).sqrt();
-        let step = inverse * (nalgebra::Vector2::new(dot(across, &found), dot(down, &found)) * gain - own);
-        correlation = dot(&found, &template) * gain / (length * length);
+        let gain = (power / dot(&found, &found)).sqrt();
+        let step = inverse * (Vector2::new(dot(across, &found), dot(down, &found)) * gain - own);
+        correlation = dot(&found, &template) * gain / power;
         if !step.norm().is_finite() {
             return None;
         }
@@ -119,7 +140,15 @@ fn aligned(from: &Grid<f32>, to: &Grid<f32>, [x, y]: [f32; 2], mut place: [f32; 
             break;
         }
     }
-    Some((place, correlation))
+    let noise = (2.0 * (1.0 - correlation) * power / (PATCH * PATCH) as f32).max(LEAST_NOISE) * ALIKE_PIXELS;
+    // What an edge seems to say about the direction along it is mostly its own noise.
+    let information = hessian.symmetric_eigen();
+    let variances = information
+        .eigenvalues
+        .map(|slope| noise / (slope - DAMPING * hessian.trace()).max(noise / (PATCH * PATCH) as f32));
+    let covariance =
+        information.eigenvectors * Matrix2::from_diagonal(&variances) * information.eigenvectors.transpose();
+    Some(Match { place: Point::from(place.map(f64::from)), covariance: covariance.cast(), correlation })
 }
 
 impl Pyramid {
@@ -132,17 +161,19 @@ impl Pyramid {
     }
 
     /// Where the patch around `at` lies in `other`, which has the same size, from a guess. It goes through `levels`.
-    pub fn follow(&self, other: &Self, at: Point, guess: Point, levels: Range<usize>) -> Option<Point> {
-        let (mut place, mut correlation) = (guess, 0.0);
+    pub fn follow(&self, other: &Self, at: Point, guess: Point, levels: Range<usize>) -> Option<Match> {
+        let (mut place, mut latest) = (guess, None);
         for (from, to) in self.0.iter().zip(&other.0).take(levels.end).skip(levels.start).rev() {
             let [here, start] = [at, place].map(|at| transform(&self.size().stretched_to(from.size), at).cast().into());
-            let found = vectorised!(aligned(from, to, here, start));
-            correlation = found.map_or(0.0, |(_, correlation)| correlation);
-            if let Some((found, _)) = found.filter(|_| correlation > LIKELY) {
-                place = transform(&from.size.stretched_to(self.size()), Point::from(found.map(f64::from)));
-            }
+            let back = from.size.stretched_to(self.size());
+            latest = vectorised!(aligned(from, to, here, start)).map(|found| Match {
+                place: transform(&back, found.place),
+                covariance: found.covariance * back.m11 * back.m22,
+                ..found
+            });
+            place = latest.filter(|found| found.correlation > LIKELY).map_or(place, |found| found.place);
         }
-        (correlation > FOUND && self.inner().depth(place) >= 0.0).then_some(place)
+        latest.filter(|found| found.correlation > FOUND && self.inner().depth(found.place) >= 0.0)
     }
 
     /// Where a whole patch fits.
@@ -151,16 +182,16 @@ impl Pyramid {
     }
 
     /// The place with the most texture in each square of `spacing` pixels, among those that are `wanted`.
-    pub fn features(&self, spacing: f64, wanted: impl Fn(Point) -> bool) -> Vec<Point> {
+    pub fn features(&self, kind: Texture, spacing: f64, wanted: impl Fn(Point) -> bool) -> Vec<Point> {
         let (tensors, inner) = (structure_tensors(&self.0[0]), self.inner());
         let cells = self.size().extent().map(|side| (side / spacing) as usize + 1);
         let mut best: Vec<Option<(f32, Point)>> = vec![None; cells.product()];
         for (block, [xx, xy, yy]) in tensors.placed() {
-            let (at, weakest) =
-                (block.add_scalar(0.5) * BLOCK as f64, (xx + yy) / 2.0 - (((xx - yy) / 2.0).powi(2) + xy * xy).sqrt());
+            let (at, spread) = (block.add_scalar(0.5) * BLOCK as f64, (((xx - yy) / 2.0).powi(2) + xy * xy).sqrt());
+            let texture = (xx + yy) / 2.0 - spread + if kind == Texture::OrEdges { EDGE_WORTH * spread } else { 0.0 };
             let cell = &mut best[(at.y / spacing) as usize * cells.x + (at.x / spacing) as usize];
-            if weakest > cell.map_or(LEAST_TEXTURE, |(most, _)| most) && inner.depth(at) >= 0.0 && wanted(at) {
-                *cell = Some((weakest, at));
+            if texture > cell.map_or(LEAST_TEXTURE, |(most, _)| most) && inner.depth(at) >= 0.0 && wanted(at) {
+                *cell = Some((texture, at));
             }
         }
         best.into_iter().flatten().map(|(_, at)| at).collect()

@@ -2,7 +2,7 @@
 //! the picture's own motion and averaged, so they do not lag behind a quick move.
 
 use super::consensus::{Model, Pair, agreeing};
-use super::features::Seen;
+use super::features::{Seen, Texture};
 use crate::geometry::{Matrix, Point, Rect, inverse, transform};
 
 /// Features are this many to a side of the region.
@@ -18,10 +18,11 @@ const REACH_SIGMAS: f64 = 2.5;
 pub fn motion_of(region: Rect, before: &Seen, now: &Seen) -> Option<Matrix> {
     let (to_picture, from_picture) = (now.to_picture(), inverse(&now.to_picture())?);
     let region = region.moved(&from_picture);
-    let features =
-        before.pyramid.features((region.extent().max() / FEATURES_ALONG).max(4.0), |at| region.depth(at) >= 0.0);
+    let features = before
+        .pyramid
+        .features(Texture::Corners, (region.extent().max() / FEATURES_ALONG).max(4.0), |at| region.depth(at) >= 0.0);
     let follow =
-        |from: Point| Some(Pair { from, to: before.pyramid.follow(&now.pyramid, from, from, 0..LEVELS)?, weight: 1.0 });
+        |from: Point| Some(Pair::new(from, before.pyramid.follow(&now.pyramid, from, from, 0..LEVELS)?.place, 1.0));
     let pairs: Vec<Pair> = features.iter().copied().filter_map(follow).collect();
     let motion = Model::Similarity.consensus(&pairs, TOLERANCE)?;
     (agreeing(&pairs, &motion, NEARLY).count() >= FEWEST.max(features.len() / 4))

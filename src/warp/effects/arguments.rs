@@ -127,11 +127,29 @@ impl Values<'_> {
     }
 
     pub fn numbers_if_any(&self, name: &str) -> Option<Vec<f64>> {
+        self.sum_of(name, |_| true)
+    }
+
+    /// The same without their offsets, if they follow any points.
+    pub fn anchors(&self, name: &str) -> Option<Vec<f64>> {
+        let is_a_point = |term: &Term| term.reference.as_ref().is_some_and(|own| own.target != Target::FaceWidth);
+        let follows = self.arguments.terms.iter().any(|term| term.setting == self.index(name) && is_a_point(term));
+        self.sum_of(name, is_a_point).filter(|_| follows)
+    }
+
+    /// That of the face which a parameter goes by, if it does.
+    pub fn face_width(&self, name: &str) -> Option<f64> {
+        let is_a_width = |term: &Term| term.reference.as_ref().is_some_and(|own| own.target == Target::FaceWidth);
+        let mut terms = self.arguments.terms.iter().zip(&self.arguments.located);
+        terms.find(|(term, _)| term.setting == self.index(name) && is_a_width(term)).map(|(_, width)| width.x)
+    }
+
+    fn sum_of(&self, name: &str, counts: impl Fn(&Term) -> bool) -> Option<Vec<f64>> {
         let (Arguments { parameters, settings, terms, located, strength, .. }, index) =
             (self.arguments, self.index(name));
         let Setting::Numbers(tracks) = &settings[index] else { return None };
         let mut numbers: Vec<f64> = tracks.iter().map(|track| track.at(self.time)).collect();
-        for (term, value) in terms.iter().zip(located).filter(|(term, _)| term.setting == index) {
+        for (term, value) in terms.iter().zip(located).filter(|(term, _)| term.setting == index && counts(term)) {
             let weight = term.weight.at(self.time);
             numbers[term.number..].iter_mut().zip(value.iter()).for_each(|(number, value)| *number += weight * value);
         }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 const CANVAS_CORNERS: &str = r#"[["0%", "0%"], ["100%", "0%"], ["100%", "100%"], ["0%", "100%"]]"#;
 const CORNERS_HELP: &str = "Where the outer top left, top right, bottom right and bottom left go";
 const FROM_HELP: &str = "The corners that are pinned, of which \"picture\" is the clip's own";
-const USUAL_FROM: &str = "the picture's if `corners` names a surface, and else the canvas's";
+const USUAL_FROM: &str = "the picture's if `corners` names a surface or points, and else the canvas's";
 const MAPPING_HELP: &str = "Keeps lines straight, or keeps spacing along the sides even";
 
 pub const CORNER_PIN: Declaration = Declaration {

@@ -1,7 +1,7 @@
 // Messages, and what has gone wrong with the project's file.
 
 import { pickOne } from "../importing.js";
-import { act, dismiss, store } from "../store.js";
+import { act, dismiss, isTracking, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
 
@@ -34,7 +34,8 @@ export function bannersView({ name, error, missing, status }) {
   return h(
     "div",
     store.isUnreachable && banner("stopped", h("p", stopped)),
-    status.failure && banner("failure", h("p", `Matching has stopped. ${status.failure}`)),
+    status.failure &&
+      banner("failure", h("p", `${isTracking() ? "Tracking" : "Matching"} has stopped. ${status.failure}`)),
     status.hazard && banner("hazard", h("p", status.hazard)),
     status.conflict &&
       banner(

@@ -2,9 +2,12 @@
 
 import { arrange } from "../arranging.js";
 import { commands } from "../commands.js";
+import { clipMaskOf, maskedClip } from "../effect-settings.js";
+import { pointFollowedBy } from "../following.js";
 import { isFitted, sourceOf } from "../selection.js";
 import { clipOwner, settingOf, sourceOwner } from "../settings.js";
-import { edit, notify, setValue, store } from "../store.js";
+import { placingSetting } from "../stage/handles.js";
+import { edit, notify, setValue, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
 import { row, section } from "../ui/form.js";
@@ -12,6 +15,9 @@ import { clockTime, count, parseMoment, parseTime } from "../ui/numbers.js";
 import { button, commandButton, toggle } from "../ui/widgets.js";
 import { settingView, switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
+import { followRow } from "./following.js";
+import { maskView } from "./mask.js";
+import { surfacesView } from "./surfaces.js";
 
 /** @param {Film} film @param {Control} control @param {number} seconds @param {(seconds: number) => unknown} set */
 export function timeField(film, { name, label, unit, range }, seconds, set) {
@@ -112,18 +118,31 @@ function timingControls(film, index) {
 export function clipView(film, index) {
   const source = sourceOf(film, film.clips[index]);
   const clipControls = applicable(film, source, store.controls.clip);
-  const sourceControls = applicable(film, source, store.controls.source);
+  const placing = placingSetting(film, index);
+  const followed = pointFollowedBy(writtenAt(film, placing.path));
+  /** A place that follows a point is set in the viewer. @param {Control} control */
+  const isShown = (control) => !followed || control !== placing.control;
+  const follows = followRow(
+    film,
+    placing.control.label,
+    [],
+    followed,
+    (name) => setValue(placing.path, name || null),
+    (other) => (other === source ? [] : other.names),
+  );
+  const sourceControls = applicable(film, source, store.controls.source).filter(isShown);
   const timing = { ...timingControls(film, index), loop: switchShowing(film.clips[index].loops) };
   const settings = tableView(film, clipOwner(film, index), clipControls, "More about the clip", timing);
   const sourceSettings = tableView(film, sourceOwner(source.name), sourceControls, "More about the source");
-  const framing = store.controls.framing.map((control) =>
-    settingView(film, settingOf(film, clipOwner(film, index), control)),
-  );
+  const framing = store.controls.framing
+    .filter(isShown)
+    .map((control) => settingView(film, settingOf(film, clipOwner(film, index), control)));
   const sourceCard = section(
     source.text ? "Text" : "Source",
     null,
     !source.text && h("p.faint", summaryOf(source)),
     sourceSettings,
+    source.text && follows,
   );
   const [usual, rare] = settings;
   return h(
@@ -139,7 +158,17 @@ export function clipView(film, index) {
       shareButton(film, index),
       rare,
     ),
-    source.kind !== "sound" && [section("Framing", null, framing), effectsView(film, index)],
+    source.kind !== "sound" && [
+      section(
+        "Framing",
+        null,
+        framing,
+        !source.text && follows,
+        maskView(film, maskedClip(film, index), clipMaskOf(film, index)),
+      ),
+      effectsView(film, index),
+    ],
+    isFitted(source) && surfacesView(film, index),
     !source.isGenerated && sourceCard,
   );
 }

@@ -14,6 +14,7 @@ import { count } from "../ui/numbers.js";
 import { button, commandButton, iconButton, toggle } from "../ui/widgets.js";
 import { timeField } from "./clip.js";
 import { settingView, tableView } from "./controls.js";
+import { transitionView } from "./effects.js";
 import { graph, keysInForce } from "./graph.js";
 import { keyRow } from "./numeric.js";
 import { pointsView } from "./points.js";
@@ -98,5 +99,6 @@ export function morphView(film, morph) {
     pointsView(film),
     section("Timing", null, curveViews(film, owner, store.controls.morph, morph.curves)),
     h("div", regions),
+    transitionView(film, clip),
   );
 }

@@ -11,6 +11,7 @@ import { row } from "../ui/form.js";
 import { parseNumber, rounded } from "../ui/numbers.js";
 import { iconButton, slider } from "../ui/widgets.js";
 import { easeControl } from "./ease.js";
+import { faceButton, followView } from "./following.js";
 
 /** How a percentage typed for a length or a position is read. @param {Film} film @param {Control} control @param {number} axis */
 function percentParser(film, { kind }, axis) {
@@ -122,5 +123,9 @@ export function numericRows(film, setting) {
   const isList = control.kind === "positions" || control.kind === "matrix";
   const input = isList ? numberList(setting, numbers) : numberLines(film, setting, numbers);
   const canKey = control.keyed && numbers.length > 0;
-  return [row(control.label, control.help, input, canKey && keyButton(film, setting)), keyRow(film, setting)];
+  return [
+    row(control.label, control.help, input, faceButton(film, setting), canKey && keyButton(film, setting)),
+    keyRow(film, setting),
+    followView(film, setting),
+  ];
 }

@@ -1,6 +1,6 @@
 // What keeps an effect's lists of positions in step: the pairs of a point warp, and the vertices of a grid.
 
-import { isKeyed } from "../keys.js";
+import { changeLists } from "../settings.js";
 import { edit, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { numberField } from "../ui/field.js";
@@ -38,16 +38,27 @@ export function gridSize({ owner }, value) {
   return h(".line", fields);
 }
 
+/** Adds a corner to a polygon between its last and its first, or takes its last away. @param {Film} film @param {MaskSettings} mask */
+export function cornerButtons(film, { owner, state }) {
+  const { corners } = state.values;
+  const between = [0, 1].map((axis) => rounded((corners[axis] + corners[corners.length - 2 + axis]) / 2, 1));
+  const add = button("Add one", () => changeLists(owner, ["corners"], (positions) => [...positions, between]));
+  const remove = button(
+    "Remove the last",
+    () => changeLists(owner, ["corners"], (positions) => positions.slice(0, -1)),
+    {
+      disabled: corners.length <= 6,
+    },
+  );
+  return (
+    Array.isArray(writtenAt(film, [...owner.path, "corners"])) && row("Corners", "Drag them in the viewer", add, remove)
+  );
+}
+
 /** Adds a point to both lists of an effect, or takes their last away. @param {Film} film @param {Owner} owner */
 export function pairButtons(film, owner) {
-  const paths = ["from", "to"].map((name) => [...owner.path, name]);
   /** @param {(positions: any[]) => any[]} change */
-  const changeBoth = (change) => {
-    /** @param {any} written */
-    const changed = (written) =>
-      isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value) })) : change(written);
-    return edit((then) => paths.map((path) => [path, changed(writtenAt(then, path))]));
-  };
+  const changeBoth = (change) => changeLists(owner, ["from", "to"], change);
   const count = owner.values(film).from.length / 2;
   // New points lie on a spiral, so that none covers another.
   const fresh = [Math.cos, Math.sin].map(

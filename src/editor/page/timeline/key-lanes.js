@@ -1,8 +1,9 @@
 // The lanes of keys: one for each setting that has some, and one for the points on each video.
 
+import { clipMaskOf, effectsOf, transitionOf } from "../effect-settings.js";
 import { Clock, channelsOf, chooseKey, editKeys, keyId } from "../keys.js";
 import { goTo } from "../selection.js";
-import { clipOwner, effectsOf, labelOf, morphOwner, settingOf } from "../settings.js";
+import { clipOwner, labelOf, morphOwner, settingOf } from "../settings.js";
 import { pointsOf } from "../stage/marks.js";
 import { playheadOf, select, selectedPoints } from "../stage/points.js";
 import { act, store, writtenAt } from "../store.js";
@@ -88,13 +89,18 @@ const tableLanes = (scale, owner, controls, whose, reveal = () => {}) =>
     .filter(({ keyed }) => keyed)
     .flatMap((control) => settingLanes(scale, settingOf(scale.film, owner, control), whose, reveal));
 
+/** @param {Scale} scale @param {EffectSettings} effect @param {() => void} reveal */
+function effectLanes(scale, { declaration, settings, mask }, reveal) {
+  const name = labelOf(declaration.name);
+  const ofItsMask = (mask?.settings ?? []).flatMap((setting) => settingLanes(scale, setting, `${name} mask`, reveal));
+  return [...settings.flatMap((setting) => settingLanes(scale, setting, name, reveal)), ...ofItsMask];
+}
+
 /** @param {Scale} scale @param {number | null} clip Null for the film. */
 function ownerLanes(scale, clip) {
   const { film } = scale;
   const reveal = () => Object.assign(store, clip === null ? { tab: "film" } : { tab: "clip", clip });
-  const effects = effectsOf(film, clip).effects.flatMap(({ declaration, settings }) =>
-    settings.flatMap((setting) => settingLanes(scale, setting, labelOf(declaration.name), reveal)),
-  );
+  const effects = effectsOf(film, clip).effects.flatMap((effect) => effectLanes(scale, effect, reveal));
   if (clip === null) return effects;
   return [
     ...tableLanes(
@@ -105,6 +111,7 @@ function ownerLanes(scale, clip) {
       reveal,
     ),
     ...effects,
+    ...(clipMaskOf(film, clip)?.settings ?? []).flatMap((setting) => settingLanes(scale, setting, "Mask", reveal)),
   ];
 }
 
@@ -113,10 +120,12 @@ function morphLanes(scale) {
   const { film } = scale;
   const { morph } = film.clips[film.clip];
   if (!morph || store.tab !== "morph") return [];
-  return [undefined, ...morph.regions.keys()].flatMap((region) => {
+  const transition = transitionOf(film, film.clip);
+  const curves = [undefined, ...morph.regions.keys()].flatMap((region) => {
     const whose = region === undefined ? "Morph" : `Region ${region + 1}`;
     return tableLanes(scale, morphOwner(morph, film.clip, region), store.controls.morph, whose);
   });
+  return [...curves, ...(transition ? effectLanes(scale, transition, () => {}) : [])];
 }
 
 /** The keys of the selected points, and where any point was lost. @param {Scale} scale @param {number} side */
