@@ -21,6 +21,7 @@ PROBES = np.array([[x, y] for x in (160, 1120) for y in (90, 630)], np.float32)[
 # Shake is what is left of a path after taking away its mean over about this many frames.
 SHAKE_SIGMA = 5
 WORLD = (2200, 1100)
+FEWEST_MATCHES = 30
 
 
 def write_video(bench: Bench, name: str, frames: Iterable[Array]) -> None:
@@ -49,13 +50,15 @@ def handheld(pan: float, passer_width: int) -> Iterator[Array]:
 
 def shake(bench: Bench, name: str) -> tuple[float, float]:
     """The root mean square shake in pixels of the wall, and the zoom. Each frame is found on the wall by SIFT."""
-    sift, path, zooms = cv2.SIFT.create(3000), [], []
+    sift, path, zooms = cv2.SIFT.create(1500, contrastThreshold=0.01), [], []
     places, looks = sift.detectAndCompute(cv2.cvtColor(picture(WORLD, 3), cv2.COLOR_RGB2GRAY), None)
     for frame in read_video(bench, name):
         own, own_looks = sift.detectAndCompute(frame, None)
         matches = cv2.BFMatcher(crossCheck=True).match(own_looks, looks)
         ends = np.array([(own[match.queryIdx].pt, places[match.trainIdx].pt) for match in matches], np.float32)
-        view = cv2.estimateAffinePartial2D(ends[:, 0].copy(), ends[:, 1].copy(), ransacReprojThreshold=1)[0]
+        view, agree = cv2.estimateAffinePartial2D(ends[:, 0].copy(), ends[:, 1].copy(), ransacReprojThreshold=1)
+        if agree.sum() < FEWEST_MATCHES:
+            raise SystemExit(f"a frame of {name} cannot be found on the wall")
         path.append(cv2.transform(PROBES, view))
         zooms.append(1 / np.hypot(*view[:, 0]))
     rest = (np.array(path) - gaussian_filter1d(np.array(path), SHAKE_SIGMA, axis=0))[3 * SHAKE_SIGMA : -3 * SHAKE_SIGMA]

@@ -70,7 +70,9 @@ fn section(effect: &Declaration) -> String {
     let mut text = format!("\n## `{name}`\n\n{help}.{edge}\n\n");
     // What it does to a video would not show in a still.
     text += &match effect.is_of_the_source() {
-        true => format!("Try `--effect '{name} {example}'`, and see [Steadying a shot](following.md#steadying-a-shot).\n\n"),
+        true => {
+            format!("Try `--effect '{name} {example}'`, and see [Steadying a shot](following.md#steadying-a-shot).\n\n")
+        }
         false => format!("![{name}](pictures/effects/{name}.jpg)\n\n`--effect '{name} {example}'`\n\n"),
     };
     text + &table("parameter", effect.parameters)

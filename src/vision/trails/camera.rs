@@ -13,6 +13,8 @@ const CELLS_ALONG: f64 = 24.0;
 const TOLERANCE: f64 = 0.6;
 /// The levels that features go through, and for a blurred frame the coarser ones alone.
 const LEVELS: [Range<usize>; 2] = [0..4, 2..4];
+/// The rough shift goes by every so many cells of the coarsest level.
+const SAMPLES_APART: usize = 3;
 /// A frame follows from the one before if this many features agree to within this, and this fraction of all.
 const FEWEST: usize = 6;
 const NEARLY: f64 = 2.0;
@@ -43,7 +45,8 @@ pub struct CameraTracker {
 fn rough_shift(before: &Pyramid, now: &Pyramid) -> Point {
     let [from, to] = [before, now].map(|pyramid| &pyramid.0[pyramid.0.len() - 1]);
     let reach = from.size.extent().min() as isize / 3;
-    let samples: Vec<_> = from.placed().map(|(at, value)| ([at.x as isize, at.y as isize], value)).collect();
+    let samples: Vec<_> =
+        from.placed().step_by(SAMPLES_APART).map(|(at, value)| ([at.x as isize, at.y as isize], value)).collect();
     best_shift(&samples, to, reach).0 * before.size().extent().x / from.size.extent().x
 }
 

@@ -9,6 +9,7 @@ use crate::vision::motion::luma_within;
 use nalgebra::{Matrix2, Vector2};
 use std::ops::Range;
 use std::sync::Arc;
+use wide::f32x4;
 
 pub const PATCH: usize = 16;
 /// The shorter side of a pyramid's coarsest level.
@@ -186,7 +187,7 @@ impl Pyramid {
         let (tensors, inner) = (structure_tensors(&self.0[0]), self.inner());
         let cells = self.size().extent().map(|side| (side / spacing) as usize + 1);
         let mut best: Vec<Option<(f32, Point)>> = vec![None; cells.product()];
-        for (block, [xx, xy, yy]) in tensors.placed() {
+        for (block, [xx, xy, yy, _]) in tensors.placed() {
             let (at, spread) = (block.add_scalar(0.5) * BLOCK as f64, (((xx - yy) / 2.0).powi(2) + xy * xy).sqrt());
             let texture = (xx + yy) / 2.0 - spread + if kind == Texture::OrEdges { EDGE_WORTH * spread } else { 0.0 };
             let cell = &mut best[(at.y / spacing) as usize * cells.x + (at.x / spacing) as usize];
@@ -199,7 +200,7 @@ impl Pyramid {
 }
 
 /// The means of the slopes' products around each block.
-fn structure_tensors(luma: &Grid<f32>) -> Grid<[f32; 3]> {
+fn structure_tensors(luma: &Grid<f32>) -> Grid<[f32; 4]> {
     let Size { width, height } = luma.size;
     let size = Size::new(width / BLOCK, height / BLOCK);
     let row = |y: usize| &luma.cells[y.min(height - 1) * width..][..width];
@@ -220,11 +221,11 @@ fn structure_tensors(luma: &Grid<f32>) -> Grid<[f32; 3]> {
         );
         columns.iter_mut().for_each(|own| own.fill(0.0));
     });
-    let sums = Grid { size, cells: sums };
-    Grid::from_fn(size, |x, y| {
-        let around = (0..9).map(|step| sums.get(x as isize + step % 3 - 1, y as isize + step / 3 - 1));
-        around.fold([0.0; 3], |sum, own| [0, 1, 2].map(|term| sum[term] + own[term] / (9 * BLOCK * BLOCK) as f32))
-    })
+    let per_pixel = ((BLOCK * BLOCK) as f32).recip();
+    Grid { size, cells: sums }
+        .map(|[xx, xy, yy]| f32x4::from([xx, xy, yy, 0.0]) * per_pixel)
+        .blurred(1)
+        .map(f32x4::to_array)
 }
 
 /// The whole shift of up to `reach` cells at which `samples`, each a cell's place and value, are most like `level`, and

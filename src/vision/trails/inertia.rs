@@ -7,9 +7,12 @@ use super::consensus::Square8;
 use crate::geometry::{Point, mean};
 use nalgebra::{SMatrix, SVector};
 
-/// The quantile of the measured accelerations that counts as usual, and how many standard deviations are allowed for it.
-const USUAL: f64 = 0.25;
-const ALLOWANCE: f64 = 3.0;
+/// The usual acceleration is measured between frames this far apart, so that their noise counts little. It is this
+/// quantile of those.
+const BASELINE: usize = 4;
+const USUAL: f64 = 0.9;
+/// How many times its expected square an acceleration must have to be no noise.
+const DOUBT: f64 = 3.0;
 /// In pixels for each frame squared.
 const LEAST_ACCELERATION: f64 = 0.05;
 /// Frames are solved this many at a time, with a margin on each side.
@@ -48,8 +51,10 @@ fn parts_of_a_move(corners: &Corners) -> [Square8; 2] {
     [turn, Square8::identity() - shift - turn]
 }
 
-fn acceleration(three: &[Measured]) -> Corners {
-    three[0].corners - three[1].corners * 2.0 + three[2].corners
+/// Between the first, middle and last of an odd number of frames.
+fn acceleration(run: &[Measured]) -> Corners {
+    let apart = run.len() / 2;
+    (run[0].corners - run[apart].corners * 2.0 + run[2 * apart].corners) / (apart * apart) as f64
 }
 
 /// The square of as much of a part of the acceleration as the frames' own uncertainty does not explain. A real jerk stays.
@@ -58,16 +63,16 @@ fn evident_square(three: &[Measured], part: &Square8) -> f64 {
         frame.information.cast::<f64>().try_inverse().unwrap_or(Square8::identity() * f64::from(f32::MAX))
     };
     let noise = covariance(&three[0]) + covariance(&three[1]) * 4.0 + covariance(&three[2]);
-    ((part * acceleration(three)).norm_squared() - (part * noise).trace()).max(0.0)
+    ((part * acceleration(three)).norm_squared() - DOUBT * (part * noise).trace()).max(0.0)
 }
 
 /// What to add to the corners of each frame. It eliminates the frames one by one, and then goes back.
 fn corrections(frames: &[Measured]) -> Option<Vec<Corners>> {
     let deviations = [0, 1].map(|part| {
-        let size = |three: &[Measured]| (parts_of_a_move(&three[1].corners)[part] * acceleration(three)).norm();
-        let mut all: Vec<f64> = frames.windows(3).map(size).collect();
+        let size = |run: &[Measured]| (parts_of_a_move(&run[BASELINE].corners)[part] * acceleration(run)).norm();
+        let mut all: Vec<f64> = frames.windows(2 * BASELINE + 1).map(size).collect();
         all.sort_by(f64::total_cmp);
-        all.get((USUAL * all.len() as f64) as usize).map_or(1.0, |usual| (ALLOWANCE * usual).max(LEAST_ACCELERATION))
+        all.get((USUAL * all.len() as f64) as usize).map_or(1.0, |usual| usual.max(LEAST_ACCELERATION))
     });
     let (mut normal, mut right, mut eliminated) =
         (SMatrix::<f64, 16, 16>::zeros(), SVector::<f64, 16>::zeros(), Vec::new());

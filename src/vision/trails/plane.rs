@@ -225,7 +225,7 @@ impl PlaneTracker {
                 continue;
             }
             // Patches that overlap tell the same twice, and the fewer that agree, the less those are to be trusted.
-            let repeats = (slack * PATCH as f64 / self.spacing).powi(2).max(1.0);
+            let repeats = (PATCH as f64 / self.spacing).powi(2).max(1.0);
             let trust = (features.len() as f64 / self.marked.features.len() as f64).powi(2) / repeats;
             let information = information_at(&self.corners, &pairs, &change, slack * TOLERANCE)? * trust;
             (place, found) = (place * change, Some((features, levels.start, information)));
