@@ -30,8 +30,8 @@ def checked_progress(progress: Progress) -> Progress:
 def plain(value: Any, pictures: Pictures, key: str = "") -> object:
     """Nested dicts and lists of strings, numbers and booleans.
 
-    An entry that is None is left out. `from_` stands for `from`, which Python keeps for itself. An ST map that is
-    an array goes into `pictures`.
+    An entry that is None is left out. `from_` stands for `from`, which Python keeps for itself. An ST map or a mask
+    that is an array goes into `pictures`.
     """
     if isinstance(value, bool | np.bool_):
         return bool(value)
@@ -41,10 +41,13 @@ def plain(value: Any, pictures: Pictures, key: str = "") -> object:
         return float(value)
     if is_path(value):
         return os.fsdecode(value)
+    if key == "mask" and is_array(value):
+        value = {"path": value}
     if isinstance(value, Mapping):
         entries = {"from" if name == "from_" else str(name): entry for name, entry in value.items()}
         if is_array(entries.get("path")):
-            entries["path"] = pictures.add_map(entries["path"])
+            array = entries["path"]
+            entries["path"] = pictures.add(array, "mask") if key == "mask" else pictures.add_map(array)
         return {name: plain(entry, pictures, name) for name, entry in entries.items() if entry is not None}
     if is_array(value) and np.ndim(value) <= 2:
         return plain(np.asarray(value).tolist(), pictures, key)

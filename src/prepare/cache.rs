@@ -96,8 +96,8 @@ pub struct Cache {
     pub(super) trails: SharedLru<Trail>,
     /// By a camera's trail and the settings, with the shots that could not be held.
     pub(super) steadyings: SharedLru<(Steadying, Vec<Range<usize>>)>,
-    /// By a frame, the mattes that leave its subject.
-    pub(super) outlines: SharedLru<Vec<Matte>>,
+    /// By a frame, the mattes that leave its subject if it has one.
+    pub(super) outlines: SharedLru<Option<Vec<Matte>>>,
     disk: Option<Disk>,
     /// Threads take turns at matching, so that the second finds what the first has done.
     pub(super) turn: Mutex<()>,

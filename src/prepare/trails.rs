@@ -69,26 +69,26 @@ fn name_of(sought: Sought, source: &Source) -> String {
     }
 }
 
-fn unfound(sought: Sought, source: &Source, frames: &Range<usize>) -> Error {
-    let name = &source.name;
-    let when = if source.frame_times.len() > 1 {
-        format!(" {}", stretches(&[seconds_of(source, frames)]))
-    } else {
-        String::new()
-    };
-    match sought {
-        Sought::Face => {
-            let which = source.face.map_or("face".to_owned(), |number| format!("face {number}"));
-            Error::new(format!("no {which} was found in `{name}`{when}, and an effect goes by it"))
-                .help("follow `subject` or a point of your own, or another source's face, as in \"talk.nose\"")
+/// What to say if it is never found, and a hint.
+fn unfound(sought: Sought, source: &Source, frames: &Range<usize>) -> (String, &'static str) {
+    let (name, is_video) = (&source.name, source.frame_times.len() > 1);
+    let when = if is_video { format!(" {}", stretches(&[seconds_of(source, frames)])) } else { String::new() };
+    match (sought, source.face) {
+        (Sought::Face, Some(number @ 2..)) => {
+            (format!("`{name}` never shows {number} faces{when}"), "faces count from the left, from 1")
         }
-        Sought::Surface(_) => {
-            Error::new(format!("{} of `{name}` has too little texture to track", name_of(sought, source))).help(
-                "mark a larger part of the same plane that takes in print or edges, or a frame in which it is sharp",
-            )
-        }
-        _ => Error::new(format!("`{name}` has no clear subject{when}, and an effect or a mask goes by it"))
-            .help("crop it closer to the subject, or give it a `matte` or a `key`"),
+        (Sought::Face, _) => (
+            format!("no face was found in `{name}`{when}"),
+            "follow `subject` or a point of your own, or another source's face, as in \"talk.nose\"",
+        ),
+        (Sought::Surface(_), _) => (
+            format!("{} of `{name}` has too little texture to track", name_of(sought, source)),
+            "mark a larger part of the same plane that takes in print or edges, or a frame in which it is sharp",
+        ),
+        _ => (
+            format!("`{name}` has no clear subject{when}"),
+            "crop it closer to the subject, or give it a `matte` or a `key`",
+        ),
     }
 }
 
@@ -126,12 +126,17 @@ impl Prepared {
             let frames = frames_for(&self.timeline, clip, sought);
             let done = lock(how.counter).done + steps_for(&frames);
             let was_draft = std::mem::take(&mut self.is_draft);
-            match sought {
-                Sought::Outline => self.timeline.clips[clip].tracking.outline = self.outline(clip, frames, how)?,
+            let is_found = match sought {
+                Sought::Outline => self.outline(clip, &frames, how)?.map(|mattes| {
+                    self.timeline.clips[clip].tracking.outline = (*mattes).clone();
+                    mattes.is_some()
+                }),
                 _ => self
-                    .trail(clip, sought, frames, how)?
-                    .into_iter()
-                    .for_each(|trail| self.take_trail(clip, sought, trail, how.cache)),
+                    .trail(clip, sought, frames.clone(), how)?
+                    .map(|trail| (trail.width > 0).then(|| self.take_trail(clip, sought, trail, how.cache)).is_some()),
+            };
+            if is_found == Some(false) && !self.is_draft {
+                self.note_absence(clip, sought, &frames, how.effort)?;
             }
             lock(how.counter).done = done;
             if !self.is_draft {
@@ -142,38 +147,50 @@ impl Prepared {
         Ok(())
     }
 
+    /// It is an error if an effect has nothing else to go by. A draft leaves that for the finished film to say.
+    fn note_absence(&mut self, clip: usize, sought: Sought, frames: &Range<usize>, effort: Effort) -> Result<()> {
+        let clip = &mut self.timeline.clips[clip];
+        let (absence, hint) = unfound(sought, &self.timeline.sources[clip.source], frames);
+        match (clip.tracking.needed.contains(&sought), effort) {
+            (true, Effort::Full) => return Err(Error::new(absence).help(hint)),
+            (true, _) => self.is_draft = true,
+            (false, _) => {
+                clip.tracking.absent.insert(sought);
+                let warning = Error::new(format!("{absence}, so what goes by that is left out there")).help(hint);
+                self.warnings.extend(Some(warning).filter(|warning| !self.warnings.contains(warning)));
+            }
+        }
+        Ok(())
+    }
+
     fn without_its_subject_cut(&self, source: usize) -> Cutout {
         Cutout::new(self.media[source].for_looking_at(), self.timeline.sources[source].given_mattes())
     }
 
-    /// The mattes that leave its subject. `None` if that is not known, and the effort allows no look.
-    fn outline(&mut self, clip: usize, frames: Range<usize>, how: Tracing) -> Result<Option<Vec<Matte>>> {
+    /// The mattes that leave its subject, if it has one. `None` if that is not known, and the effort allows no look.
+    fn outline(&mut self, clip: usize, frames: &Range<usize>, how: Tracing) -> Result<Option<Arc<Option<Vec<Matte>>>>> {
         let index = self.timeline.clips[clip].source;
-        let (source, cutout) = (&self.timeline.sources[index], self.without_its_subject_cut(index));
-        let key = hash_of((cutout.fingerprint(0), &frames));
-        let mut mattes = how.cache.outlines.get(key);
-        if mattes.is_none() && how.effort == Effort::Full {
+        let (name, cutout) = (&self.timeline.sources[index].name, self.without_its_subject_cut(index));
+        let key = hash_of((cutout.fingerprint(0), frames));
+        let look = || {
             lock(how.counter).advance(Work::Cutout, 0)?;
-            let is_own = crate::vision::has_own_outline(&cutout.open(Quality::default())?.picture(frames.start)?);
-            let is_found = || {
-                for frame in frames.clone().step_by(frames.len().div_ceil(LOOKS_FOR_AN_OUTLINE)) {
-                    if SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frame)? {
-                        return Ok(true);
-                    }
-                }
-                Ok::<_, Error>(false)
-            };
-            if !is_own
-                && !is_found().map_err(|error| error.about(format_args!("finding the subject of `{}`", source.name)))?
-            {
-                return Err(unfound(Sought::Outline, source, &frames));
+            if crate::vision::has_own_outline(&cutout.open(Quality::default())?.picture(frames.start)?) {
+                return Ok(Some(cutout.mattes.clone()));
             }
-            mattes = Some(
-                how.cache.outlines.get_or_insert(key, || if is_own { cutout.mattes } else { vec![Matte::Subject] }),
-            );
-        }
+            for frame in frames.clone().step_by(frames.len().div_ceil(LOOKS_FOR_AN_OUTLINE)) {
+                if SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frame)? {
+                    return Ok(Some(vec![Matte::Subject]));
+                }
+            }
+            Ok(None)
+        };
+        let about = |error: Error| error.about(format_args!("finding the subject of `{name}`"));
+        let mattes = match how.effort {
+            Effort::Full => Some(how.cache.outlines.try_get_or_insert(key, look).map_err(about)?),
+            _ => how.cache.outlines.get(key),
+        };
         self.is_draft |= mattes.is_none();
-        Ok(mattes.map(Arc::unwrap_or_clone))
+        Ok(mattes)
     }
 
     /// If the effort allows no tracking, it is the latest of the same thing over other frames, or `None`.
@@ -264,6 +281,7 @@ impl Prepared {
     }
 }
 
+/// It has no points if the thing is never found.
 fn tracked(
     sought: Sought,
     source: &Source,
@@ -276,8 +294,7 @@ fn tracked(
         count += 1;
         lock(counter).advance(Work::Tracking, u64::from(count % FRAMES_IN_A_STEP == 0))
     };
-    let mut stretch =
-        Stretch { cutout, frames: frames.clone(), rate: frames_per_second(source), size: source.size, frame_done };
+    let mut stretch = Stretch { cutout, frames, rate: frames_per_second(source), size: source.size, frame_done };
     let trail = match sought {
         Sought::Camera => stretch.camera().map(Some),
         Sought::Face => stretch.face(source.face),
@@ -288,5 +305,5 @@ fn tracked(
         }
     };
     let about = |error: Error| error.about(format_args!("tracking {} in `{}`", name_of(sought, source), source.name));
-    trail.map_err(about)?.ok_or_else(|| unfound(sought, source, &frames))
+    trail.map_err(about).map(Option::unwrap_or_default)
 }

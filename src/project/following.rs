@@ -39,7 +39,14 @@ fn of_clip(
         written.sources[clip.source].table.get("position").into_iter().chain(shift).filter(|node| is_named(node))
     {
         let table = Node { span: node.span.clone(), ..Node::new_table() }.with("position", node.clone());
-        all.push(effects::read_as(&ATTACHMENT, &table.table("", &["position"])?, (clock, scope), context)?.into());
+        let attachment = effects::read_as(&ATTACHMENT, &table.table("", &["position"])?, (clock, scope), context)?;
+        if attachment.references().any(|followed| followed.source.is_none_or(|source| source == clip.source)) {
+            let error = node.error("a clip cannot be moved to a point of its own");
+            return Err(
+                error.help("name another source's point, or keep the subject in view with `anchor = \"subject\"`")
+            );
+        }
+        all.push(attachment.into());
     }
     let items = effects::items(entry.get("effects"))?;
     let own = effects::read_list(items, (clock, length), scope, context)?;
@@ -107,7 +114,10 @@ fn seek(timeline: &mut Timeline, followed: &[Followed]) {
             // A picture that is pinned by its own corners shows nothing around them.
             (Some(Spot::Picture(Some(_))), _) if each.owner == Owner::Clip(each.clip) => clip.framing.fill = Fill::None,
             (Some(Spot::Surface(..)), _) if is_still => clip.tracking.seek(None, each.frames.clone()),
-            (_, sought) => clip.tracking.seek(sought, each.frames.clone()),
+            (_, sought) => {
+                clip.tracking.seek(sought, each.frames.clone());
+                clip.tracking.needed.extend(sought.filter(|_| each.is_alone));
+            }
         }
     }
     for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].frame_times.len() > 1) {

@@ -122,7 +122,7 @@ pub fn read(
         }
         _ => {}
     }
-    Ok(Mask::new(read.finish(source, (node, scope), context.canvas)?, pixels))
+    Ok(Mask::new(read.finish(source, (node, scope), context.canvas)?, pixels, node.get("feather").is_none()))
 }
 
 fn picture(node: &Node, context: &mut Context) -> Result<(Source, Media)> {

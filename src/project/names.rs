@@ -10,7 +10,7 @@ use super::values::{self, Shape, Tracks, Unit};
 use crate::animation::Track;
 use crate::geometry::Point;
 use crate::parameter::Kind;
-use crate::timeline::spots::CORNERS;
+use crate::timeline::spots::{CORNERS, PICTURE};
 use crate::timeline::{Clip, Source};
 use crate::warp::effects::{Reference, Target, Term};
 use crate::{Error, Result, limits, text};
@@ -41,7 +41,8 @@ impl Scope<'_> {
     }
 
     fn reference(&self, node: &Node) -> Result<Reference> {
-        let written = node.text()?;
+        let written =
+            node.text().map_err(|_| node.mismatch("the name of one point, since only that takes an offset"))?;
         let (source, name) = self.find(written).ok_or_else(|| self.unknown(node, written))?;
         source.map_or(Ok(()), |source| self.check_shown(source, node))?;
         Ok(Reference { source, target: Target::Point(name.to_owned()) })
@@ -82,7 +83,8 @@ impl Scope<'_> {
             .iter()
             .flat_map(|source| source.spot_names().into_iter().map(move |name| in_full(source, name)));
         let others: Vec<String> = others.collect();
-        let known: Vec<&str> = own.iter().copied().chain(others.iter().map(String::as_str)).collect();
+        let known: Vec<&str> =
+            own.iter().copied().chain(own.first().map(|_| PICTURE)).chain(others.iter().map(String::as_str)).collect();
         match text::nearest(written, &known) {
             Some(_) => error.suggest(written, known),
             None if known.is_empty() => error.help("write a position, [x, y]"),
@@ -172,17 +174,18 @@ impl Reader<'_> {
                 let depth = depth.and_then(|depth| depth.checked_sub(1));
                 Value::List(items.iter().map(|item| self.rewritten(item, depth, leaf)).collect::<Result<_>>()?)
             }
-            Value::Text(name) if depth == Some(1) && is_named(node) => {
-                if !self.scope.has_corners(node) {
-                    self.scope.reference(node)?;
-                    return Err(node.mismatch("a list of positions, or the name of a surface"));
-                }
-                let corner = |corner: &str| Node { value: Value::Text(format!("{name}.{corner}")), ..node.clone() };
-                return self.rewritten(
-                    &Node { value: Value::List(CORNERS.map(corner).into()), ..node.clone() },
-                    depth,
-                    leaf,
-                );
+            Value::Text(_) | Value::Table(_) if depth == Some(1) && is_named(node) => {
+                let items = match &node.value {
+                    Value::Text(name) if self.scope.has_corners(node) => CORNERS
+                        .map(|corner| Node { value: Value::Text(format!("{name}.{corner}")), ..node.clone() })
+                        .into(),
+                    _ if self.kind == Kind::Positions(None) => vec![node.clone()],
+                    _ => {
+                        self.scope.named(node)?.map(|(name, _)| self.scope.reference(name)).transpose()?;
+                        return Err(node.mismatch("a list of positions, or the name of a surface"));
+                    }
+                };
+                return self.rewritten(&Node { value: Value::List(items), ..node.clone() }, depth, leaf);
             }
             _ => leaf(node, false)?,
         };

@@ -5,7 +5,7 @@ use super::section::Settings;
 use super::settings::SURFACE;
 use super::values::{Shape, Tracks};
 use crate::animation::{Clock, Track, seconds};
-use crate::geometry::Point;
+use crate::geometry::{Point, Rect};
 use crate::media::Media;
 use crate::timeline::spots::Surface;
 use crate::warp::effects::sense_of;
@@ -25,6 +25,11 @@ fn surface(node: &Node, media: &Media, clock: Clock) -> Result<Surface> {
     }
     let corners = [0, 2, 4, 6].map(|first| Point::new(numbers[first].at(0.0), numbers[first + 1].at(0.0)));
     sense_of(&corners, "corners").map_err(|error| error.at(written.span.clone()))?;
+    let inside = Rect::around(corners).overlap(Rect::covering(media.size));
+    if inside.extent().min() <= 0.0 {
+        let error = written.error(format!("these corners lie outside the picture, which is {}", media.size));
+        return Err(error.help("count in the source's own pixels, or in percentages"));
+    }
     let time = table.time("at", clock)?.unwrap_or_default();
     if let Some((at, timing)) = table.get("at").zip(media.timing.as_ref()).filter(|(_, timing)| time > timing.duration)
     {

@@ -3,7 +3,7 @@
 use super::block::{Aligned, BLOCK, Lanes};
 use super::simd::{Backend, vectorised};
 use super::{ByteBlock, Bytes, Channels, Colours, Floats, Frame, Picture, Sampler, kernels, math};
-use crate::geometry::Size;
+use crate::geometry::{Matrix, Size, transform};
 use std::slice::{from_mut, from_ref};
 use std::sync::Arc;
 
@@ -69,6 +69,18 @@ pub struct Ways {
 }
 
 impl Interpolation {
+    /// A dissolve of two frames of `size`, each read through a map.
+    pub fn aligned_blend(maps: &[Matrix; 2], size: Size, fraction: f32) -> Self {
+        /// The maps are affine, so more cells would only help at the very border.
+        const CELLS: Size = Size::new(64, 64);
+        let field = |map: &Matrix| {
+            let places = (0..CELLS.area()).map(|index| transform(&CELLS.stretched_to(size), CELLS.position(index)));
+            let ways = places.map(|at| (transform(map, at) - at).component_div(&size.extent()).cast().into());
+            Frame::of(CELLS, ways.map(|way| Ways::packed(way, fraction)).collect())
+        };
+        Self::Flow(Ways { fields: maps.each_ref().map(field), held: None, fraction, exposure: 0.0 })
+    }
+
     /// `frames` are the two at one level, whose pixels the positions count.
     pub fn sample<C: Colours>(&self, sampler: Sampler, frames: [&Frame; 2], xs: &[Lanes], ys: &[Lanes], out: &mut [C]) {
         vectorised!(for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {

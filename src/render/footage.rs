@@ -40,6 +40,8 @@ pub struct Footage {
     own_times: Vec<f64>,
     length: f64,
     loops: bool,
+    /// Steadying undoes a straight move from each frame to the next, so the frames between must then make just that.
+    is_steadied: bool,
     /// The same with a loop's margins. All indices below count these.
     times: Vec<f64>,
     /// `None` for one that cannot be read.
@@ -61,6 +63,7 @@ impl Footage {
             own_times: times.clone(),
             length: timing.map_or(0.0, |timing| seconds(timing.duration)),
             loops: false,
+            is_steadied: false,
             times,
             frames: BTreeMap::new(),
             details: LruCache::new(DETAILS),
@@ -77,10 +80,11 @@ impl Footage {
         (index.div_euclid(count), index.rem_euclid(count) as usize)
     }
 
-    fn set_loops(&mut self, loops: bool) {
-        if std::mem::replace(&mut self.loops, loops) == loops {
+    fn set_manner(&mut self, loops: bool, is_steadied: bool) {
+        if (self.loops, self.is_steadied) == (loops, is_steadied) {
             return;
         }
+        (self.loops, self.is_steadied) = (loops, is_steadied);
         let frames =
             (0..self.own_times.len() + if loops { 2 * LOOP_MARGIN } else { 0 }).map(|index| self.in_source(index));
         self.times = frames.map(|(round, index)| self.own_times[index] + round as f64 * self.length).collect();
@@ -111,7 +115,7 @@ impl Footage {
         let picture = match self.latest.take().filter(|(given, _)| *given == wanted) {
             Some((_, picture)) => picture,
             None => {
-                self.set_loops(wanted.loops);
+                self.set_manner(wanted.loops, wanted.camera.is_some());
                 // From inside the pool, the many small parallel steps need not each wake it.
                 rayon::scope(|_| {
                     self.exposed(wanted)?
@@ -123,7 +127,7 @@ impl Footage {
         Ok(picture)
     }
 
-    fn between(&mut self, SourceFrame { time, between, .. }: SourceFrame) -> Result<SourceImage> {
+    fn between(&mut self, SourceFrame { time, between, camera, .. }: SourceFrame) -> Result<SourceImage> {
         let shown = frame_on_show(&self.times, time);
         let is_morph = between == Between::Morph;
         self.keep_around(shown, if is_morph { REACH } else { 0 });
@@ -137,7 +141,9 @@ impl Footage {
         };
         let fraction = ((time - self.times[first]) / (self.times[next] - self.times[first])) as f32;
         let interpolation = match is_morph.then(|| self.interpolator([first, next])) {
-            None => Interpolation::Blend(fraction),
+            None => camera.map_or(Interpolation::Blend(fraction), |ways| {
+                Interpolation::aligned_blend(&ways, picture.size(), fraction)
+            }),
             Some(Some(interpolator)) => interpolator.at(fraction, 0.0),
             Some(None) => return self.whole(shown).map(SourceImage::Frame),
         };
@@ -225,6 +231,9 @@ impl Footage {
 
     /// Whether a frame only repeats the one before it, in a short run with motion on both sides.
     fn is_repeat(&mut self, index: usize) -> bool {
+        if self.is_steadied {
+            return false;
+        }
         let mut is_still = |index: usize| self.change(index).is_some_and(Change::is_slight);
         if !is_still(index) {
             return false;
@@ -282,7 +291,7 @@ impl Footage {
         let own = self.motion([first, next])?;
         let frames = ([&*self.pyramid(first)?, &*self.pyramid(next)?], [&*self.detail(first)?, &*self.detail(next)?]);
         let after = self.next_change(next).and_then(|after| neighbour(self, [next, after], after));
-        let interpolator = FrameInterpolator::new(&own, frames, [before, after]).map(Arc::new);
+        let interpolator = FrameInterpolator::new(&own, frames, [before, after], self.is_steadied).map(Arc::new);
         self.interpolators.put([first, next], interpolator.clone());
         interpolator
     }

@@ -1,5 +1,6 @@
 //! How a scene names the pictures that it reads.
 
+use crate::geometry::Matrix;
 use crate::raster::ColorKey;
 use std::hash::{Hash, Hasher};
 
@@ -16,6 +17,8 @@ pub struct SourceFrame {
     pub loops: bool,
     /// The source's seconds before and after `time` over which its own motion is blurred.
     pub exposure: [f64; 2],
+    /// In a steadied clip, the camera's way from this moment to the frame before and to the one after.
+    pub camera: Option<[Matrix; 2]>,
 }
 
 /// What a clip shows between two frames of its source.

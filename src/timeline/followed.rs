@@ -42,6 +42,8 @@ pub struct Followed {
     pub spot: Option<Spot>,
     /// Those of the film at which it may be this clip that is followed.
     pub frames: Range<u64>,
+    /// No other source could be followed in its place.
+    pub is_alone: bool,
 }
 
 impl Timeline {
@@ -118,21 +120,27 @@ impl Timeline {
         candidates.into_iter().map(turn).filter(|(_, frames)| !frames.is_empty())
     }
 
+    fn are_of_one_source(&self, clips: &[usize]) -> bool {
+        clips.iter().all(|clip| self.clips[*clip].source == self.clips[clips[0]].source)
+    }
+
     /// All that the effects and masks of `owner` follow.
     pub fn followed_by(&self, owner: Owner) -> Vec<Followed> {
         let of_masks = self.masks_of(owner).flat_map(|mask| mask.arguments.references());
         let (mut all, of_effects) = (Vec::new(), self.effects_of(owner).iter().flat_map(|effect| effect.references()));
         for Reference { source, target } in of_effects.chain(of_masks) {
             let candidates = self.candidates(owner, *source, |source| !spots_of(target, source).is_empty());
+            let is_alone = self.are_of_one_source(&candidates);
             all.extend(self.turns(owner, candidates).map(|(clip, frames)| {
                 let spot = spots_of(target, &self.sources[self.clips[clip].source]).pop();
-                Followed { owner, clip, spot, frames }
+                Followed { owner, clip, spot, frames, is_alone }
             }));
         }
         for mask in self.masks_of(owner) {
             let Some(Pixels::Subject(source)) = mask.pixels else { continue };
-            let turns = self.turns(owner, self.candidates(owner, source, Source::has_picture));
-            all.extend(turns.map(|(clip, frames)| Followed { owner, clip, spot: None, frames }));
+            let candidates = self.candidates(owner, source, Source::has_picture);
+            let (is_alone, turns) = (self.are_of_one_source(&candidates), self.turns(owner, candidates));
+            all.extend(turns.map(|(clip, frames)| Followed { owner, clip, spot: None, frames, is_alone }));
         }
         all
     }

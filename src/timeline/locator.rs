@@ -2,11 +2,11 @@
 
 use super::followed::{Owner, spots_of};
 use super::spots::Spot;
-use super::{Morph, Source, Timeline};
+use super::{Morph, Sought, Source, Timeline};
 use crate::geometry::Point;
 use crate::scene::{Located, Stages, Stencil, Transform};
 use crate::warp::Mesh;
-use crate::warp::effects::{Effect, Mask, Reference};
+use crate::warp::effects::{Effect, Mask, Pixels, Reference, Target};
 use crate::warp::weights::Coverage;
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -75,10 +75,25 @@ impl<'a> Locator<'a> {
         for effect in self.timeline.effects_of(owner) {
             let from = Viewpoint { owner, earlier: &located, offset };
             let coverage = || self.coverage(effect.mask.as_ref()?, from);
-            let now = || effect.located(&|reference| self.locate(reference, from), coverage()).into();
+            let now = || {
+                let located = effect.located(&|reference| self.locate(reference, from), coverage());
+                if self.lacks_something(effect, from) { located.at_strength(0.0) } else { located }.into()
+            };
             located.push(if effect.follows() { now() } else { effect.clone() });
         }
         self.effects.borrow_mut().entry(key).insert_entry(located.into()).get().clone()
+    }
+
+    /// Whether an effect goes by something that the clips on show have turned out not to have.
+    fn lacks_something(&self, effect: &Effect, from: Viewpoint) -> bool {
+        let is_absent =
+            |Reference { source, target }: &Reference| self.sides(*source, Some(target), from.owner).is_empty();
+        let subject = effect
+            .mask
+            .iter()
+            .filter_map(|mask| if let Some(Pixels::Subject(source)) = mask.pixels { Some(source) } else { None });
+        effect.references().any(is_absent)
+            || subject.into_iter().any(|source| self.sides(source, None, from.owner).is_empty())
     }
 
     fn in_force(&self, owner: Owner, offset: f64) -> Located {
@@ -146,23 +161,51 @@ impl<'a> Locator<'a> {
         Transform::Mesh(known.entry((index, offset.to_bits())).or_insert_with(make)[usize::from(clip == index)].clone())
     }
 
-    /// From the nearest clip that is of `source` and `has` what is wanted, and from the other side of its morph if that does too.
-    pub(super) fn routes(&self, source: Option<usize>, has: impl Fn(&Source) -> bool, from: Viewpoint) -> Vec<Route> {
-        let (timeline, Viewpoint { owner, earlier, offset }) = (self.timeline, from);
+    /// The nearest clip that has `target`, or without one a subject, and the other side of its morph if that has it too.
+    /// Each comes with its weight.
+    pub(super) fn sides(&self, source: Option<usize>, target: Option<&Target>, owner: Owner) -> Vec<(usize, f64)> {
+        let timeline = self.timeline;
+        let has = |own: &_| target.map_or(Source::has_picture(own), |target| !spots_of(target, own).is_empty());
         let candidates = timeline.candidates(owner, source, has);
         let Some(nearest) = timeline.nearest(&candidates, self.frame) else { return Vec::new() };
+        let is_present = |index: &usize| {
+            let clip = &timeline.clips[*index];
+            let sought = target.map_or(Some(Sought::Outline), |target| {
+                spots_of(target, &timeline.sources[clip.source]).pop()?.sought()
+            });
+            candidates.contains(index) && sought.is_none_or(|sought| !clip.tracking.absent.contains(&sought))
+        };
         let morph = self.morph_around(nearest);
-        let sides = morph.map_or(vec![nearest], |(index, morph)| vec![morph.from, index]);
-        let shared = morph.filter(|_| sides.iter().all(|side| candidates.contains(side)));
-        let blend = shared.map(|(_, morph)| morph.blend.at(timeline.rate.seconds_of(self.frame - morph.frames.start)));
-        let weights = blend.map_or(vec![(nearest, 1.0)], |blend| vec![(sides[0], 1.0 - blend), (sides[1], blend)]);
+        let sides: Vec<usize> = morph
+            .map_or(vec![nearest], |(index, morph)| vec![morph.from, index])
+            .into_iter()
+            .filter(is_present)
+            .collect();
+        match (&sides[..], morph) {
+            (&[from, to], Some((_, morph))) => {
+                let blend = morph.blend.at(timeline.rate.seconds_of(self.frame - morph.frames.start));
+                vec![(from, 1.0 - blend), (to, blend)]
+            }
+            _ => sides.into_iter().map(|clip| (clip, 1.0)).collect(),
+        }
+    }
+
+    pub(super) fn routes(
+        &self,
+        sides: Vec<(usize, f64)>,
+        Viewpoint { owner, earlier, offset }: Viewpoint,
+    ) -> Vec<Route> {
+        let timeline = self.timeline;
         let route = |(clip, weight): (usize, f64)| {
+            let morph = self.morph_around(clip);
             let mut effects = Vec::new();
             if owner == Owner::Film || owner == Owner::Clip(clip) {
                 effects.extend(Transform::of_effects(earlier, self.time(owner) + offset));
             }
             // What is itself under a transition sees the two sides before that.
-            let is_outside = !timeline.clips_of(owner).iter().any(|own| sides.contains(own));
+            let is_outside = morph.is_some_and(|(index, morph)| {
+                !timeline.clips_of(owner).iter().any(|own| [index, morph.from].contains(own))
+            });
             effects.extend(
                 morph
                     .filter(|_| is_outside)
@@ -174,7 +217,7 @@ impl<'a> Locator<'a> {
             }
             Route { clip, weight, effects, morph: morph.map(|morph| self.mesh(morph, clip, offset)) }
         };
-        weights.into_iter().map(route).collect()
+        sides.into_iter().map(route).collect()
     }
 
     fn carried(&self, route: &Route, spot: Spot, offset: f64) -> Point {
@@ -186,7 +229,7 @@ impl<'a> Locator<'a> {
     }
 
     fn locate(&self, Reference { source, target }: &Reference, from: Viewpoint) -> Point {
-        let routes = self.routes(*source, |source| !spots_of(target, source).is_empty(), from);
+        let routes = self.routes(self.sides(*source, Some(target), from.owner), from);
         let along = |route: &Route| {
             let spots = spots_of(target, &self.timeline.sources[self.timeline.clips[route.clip].source]);
             route.weight

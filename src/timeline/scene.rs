@@ -64,8 +64,9 @@ impl Timeline {
             }
             _ => [0.0; 2],
         };
+        let camera = (clip.between != Between::Nearest).then(|| self.camera_between(clip, now)).flatten();
         let (between, loops) = (clip.between, clip.period.is_some());
-        SourceFrame { clip: index, source: clip.source, index: shown, time, between, loops, exposure }
+        SourceFrame { clip: index, source: clip.source, index: shown, time, between, loops, exposure, camera }
     }
 
     /// Even steps through the time that the shutter is open around `time`. None if it is off.

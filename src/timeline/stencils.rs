@@ -1,6 +1,5 @@
 //! Lays the pixels of a mask on the canvas: a clip's subject, or a picture or video of its own.
 
-use super::Source;
 use super::followed::Owner;
 use super::locator::{Locator, Route, Viewpoint};
 use crate::geometry::{Matrix, Point, stretches, translation};
@@ -31,7 +30,7 @@ impl Locator<'_> {
 
     fn subject(&self, source: Option<usize>, from: Viewpoint) -> Option<Node> {
         let timeline = self.timeline;
-        let routes = self.routes(source, Source::has_picture, from).into_iter();
+        let routes = self.routes(self.sides(source, None, from.owner), from).into_iter();
         let shown = routes.filter(|route| timeline.clips[route.clip].frames.contains(&self.frame)).map(|route| {
             let mattes = timeline.clips[route.clip].tracking.outline.clone()?;
             let placed = Placed { mattes, ..timeline.placed(route.clip, self.frame) };
@@ -50,7 +49,7 @@ impl Locator<'_> {
             let is_video = timeline.sources[clip.source].frame_times.len() > 1;
             let frame =
                 at(if is_video { timeline.sources[clip.source].frame_at(placed.frame.time).1 } else { values.time });
-            let routes = self.routes(None, |_| true, from).into_iter();
+            let routes = self.routes(vec![(index, 1.0)], from).into_iter();
             return Node::stack(routes.map(|route| along(route, placed.in_place_of_it(frame, own.size))));
         }
         let unplaced = if center.is_some() { own.size } else { timeline.canvas }.extent() / 2.0;

@@ -51,8 +51,17 @@ impl Trail {
         self.first..self.first + self.points.len() / self.width
     }
 
+    fn break_around(&self, frame: usize) -> Option<&Range<usize>> {
+        self.breaks.get(self.breaks.partition_point(|run| run.end <= frame)).filter(|run| run.contains(&frame))
+    }
+
     pub fn breaks_at(&self, frame: usize) -> bool {
-        self.breaks.get(self.breaks.partition_point(|run| run.end <= frame)).is_some_and(|run| run.contains(&frame))
+        self.break_around(frame).is_some()
+    }
+
+    /// The frame whose points stand in, if it is lost in this one.
+    fn held_frame(&self, frame: usize) -> Option<usize> {
+        self.break_around(frame).map(|run| if run.start > self.first { run.start - 1 } else { run.end })
     }
 
     /// Beyond its frames the nearest holds.
@@ -88,6 +97,9 @@ pub struct Tracking {
     /// What preparing has yet to look for, and the frames of the film at which anything may follow the clip.
     pub awaited: BTreeSet<Sought>,
     pub frames: Range<u64>,
+    /// What an effect cannot do without, since it has no other clip to follow. Others may turn out to be `absent`.
+    pub needed: BTreeSet<Sought>,
+    pub absent: BTreeSet<Sought>,
     pub trails: BTreeMap<Sought, Arc<Trail>>,
     pub steadying: Option<Steadying>,
     /// What cuts its subject out for a mask.
@@ -113,6 +125,11 @@ pub(super) struct SourceMoment {
 }
 
 impl SourceMoment {
+    /// For a trail, which goes by frames alone.
+    fn on(frame: usize) -> Self {
+        Self { time: 0.0, frames: [frame; 2], fraction: 0.0, wraps_from: None }
+    }
+
     /// After a loop's last frame a point moves back to where it began, as its picture does.
     pub fn place_of(&self, point: &Landmark) -> Point {
         self.wraps_from.map_or_else(|| point.at(self.time), |last| point.at(last).lerp(&point.at(0.0), self.fraction))
@@ -170,6 +187,14 @@ impl Timeline {
         Some(translation(center) * about_center * translation(-center))
     }
 
+    /// As in a `SourceFrame`, `time` seconds into the clip.
+    pub(super) fn camera_between(&self, clip: &Clip, time: f64) -> Option<[Matrix; 2]> {
+        let moment = self.source_moment(clip, time, 0.0);
+        let steadied = inverse(&self.shake(clip, &moment)?)?;
+        let [before, after] = moment.frames.map(|frame| self.shake(clip, &SourceMoment::on(frame)));
+        Some([before? * steadied, after? * steadied])
+    }
+
     /// From the pixels of a clip's source to the canvas, `time` seconds after frame `start` of the film.
     pub fn to_canvas(&self, index: usize, start: u64, time: f64) -> Matrix {
         let clip = &self.clips[index];
@@ -187,7 +212,10 @@ impl Timeline {
         let (source, frame) = (&self.sources[clip.source], frame.clamp(clip.frames.start, clip.frames.end - 1));
         let moment = self.source_moment(clip, clip.time_at(frame, self.rate), offset);
         let placement = self.placement(index, frame, offset);
-        let tracked = |point: usize| Some(clip.tracking.trails.get(&spot.sought()?)?.at(&moment, point));
+        let trail = spot.sought().and_then(|sought| clip.tracking.trails.get(&sought));
+        // What is lost holds its place in the steadied picture too.
+        let moment = trail.and_then(|trail| trail.held_frame(moment.frames[0])).map_or(moment, SourceMoment::on);
+        let tracked = |point: usize| trail.map(|trail| trail.at(&moment, point));
         let in_source = match spot {
             Spot::Picture(corner) => {
                 return transform(&placement.to_canvas, corner_or_middle(placement.window.corners(), corner));

@@ -176,7 +176,7 @@ impl Map for Scaled {
 pub fn scaled(step: Step, weights: Option<Weights>, scale: f64) -> Step {
     let own_reach = match &step {
         _ if weights.is_none() && scale == 1.0 => return step,
-        Step::Matrix(matrix) if scale == 0.0 || *matrix == Matrix::identity() => return Step::IDENTITY,
+        Step::Matrix(matrix) if *matrix == Matrix::identity() => return Step::IDENTITY,
         Step::Map(map) => map.reach(),
         _ => None,
     };

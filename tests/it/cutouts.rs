@@ -22,7 +22,7 @@ fn wall(x: f64, y: f64) -> [f64; 3] {
     [60.0 + 0.15 * texture[0], 150.0 + 0.15 * texture[1], 170.0 + 0.15 * texture[2]]
 }
 
-fn photo(by: f64) -> Frame {
+pub fn photo(by: f64) -> Frame {
     paint(SIZE, |x, y| {
         let ((cover, own), wall) = (apple(by, x, y), wall(x, y));
         [0, 1, 2].map(|channel| cover * own[channel] + (1.0 - cover) * wall[channel])

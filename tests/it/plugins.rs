@@ -102,6 +102,15 @@ fn effects_match_render_in_ffmpeg() {
         ("color:0.5625|0.3|0.125|0.75", "color exposure=0.5 contrast=1.2 saturation=0.5 temperature=0.5"),
         ("lut:dusk.cube|0.75", "lut path=dusk.cube amount=0.75"),
         ("blur:0.02", "blur radius=4%"),
+        ("bulge:0.4", "bulge center=40%,50%"),
+        ("rings:0.5|0.5|0.52|0.1|0|0.25|0.1|0.5|0.005", "rings amplitude=8% wavelength=20% count=1 start=-0.5"),
+        ("turbulence:0.51|0.5|0.2|0.2|0.5", "turbulence amplitude=4%,0 size=40% detail=3"),
+        ("kaleidoscope:0.5|0.5|0.13", "kaleidoscope segments=4"),
+        ("push:0.2|0.5|0|0.5|0.5|0.6|0.4", "push radius=40% amount=0.5 from=50%,50% to=60%,40%"),
+        (
+            "twirl:0.5|0.5|0.25|0.625|clamp|n|n|rectangle|0.4|0.5|0.1|0.2|0.5|0.05|y",
+            "twirl angle=180 mask=rectangle mask.center=40%,50% mask.radius=20%,40% mask.feather=10% mask.invert=true",
+        ),
     ] {
         let (frames, said) = in_ffmpeg(&desk, &format!("frei0r=warpline_{plugin}"), 1);
         assert_eq!(said, "");

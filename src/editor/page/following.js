@@ -8,12 +8,20 @@ const CORNERS = ["top_left", "top_right", "bottom_right", "bottom_left"];
 /** The name in one position, or in place of a surface's four. @param {any} position @returns {string | undefined} */
 const nameIn = (position) => (typeof position === "string" && !/(%|px)$/.test(position) ? position : position?.point);
 
-/** The point that a value follows on all of its keys. @param {any} written @param {number} [index] Within a list of positions. */
-export function pointFollowedBy(written, index) {
+/** A list of one may be written as that one. @param {any} written @returns {any[]} */
+export const asList = (written) => (Array.isArray(written) ? written : [written]);
+
+/**
+ * The point that a value follows on all of its keys.
+ * @param {any} written @param {number} [index] Within a list of positions. @param {number} [count] How many that has.
+ */
+export function pointFollowedBy(written, index, count = CORNERS.length) {
   /** @param {any} value @returns {string | undefined} */
   const followed = (value) => {
     if (index === undefined) return nameIn(value);
-    return typeof value === "string" ? `${value}.${CORNERS[index]}` : pointFollowedBy(value?.[index]);
+    return typeof value === "string" && count > 1
+      ? `${value}.${CORNERS[index]}`
+      : pointFollowedBy(asList(value)[index]);
   };
   const names = (isKeyed(written) ? written.map(({ value }) => value) : [written]).map(followed);
   return names.every((name) => name === names[0]) ? names[0] : undefined;
@@ -40,7 +48,7 @@ export function stillFollowing(written, value, numbers, { name, kind }, values) 
     return Array.isArray(value) ? numbers.map((own) => inFaces(own, faceWidth)) : inFaces(numbers[0], faceWidth);
   /** @param {any} plain @param {number} [index] */
   const position = (plain, index) => {
-    const [point, first] = [pointFollowedBy(written, index), 2 * (index ?? 0)];
+    const [point, first] = [pointFollowedBy(written, index, anchors.length / 2), 2 * (index ?? 0)];
     const isKnown = point !== undefined && first < anchors.length;
     return isKnown ? offsetFrom(point, numbers.slice(first), anchors.slice(first), faceWidth) : plain;
   };

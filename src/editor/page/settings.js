@@ -1,6 +1,6 @@
 // The project's settings: who owns them, what they are now, and how they are changed.
 
-import { stillFollowing } from "./following.js";
+import { asList, stillFollowing } from "./following.js";
 import { Clock, channelsOf, isKeyed, withoutKey } from "./keys.js";
 import { edit, store, writtenAt } from "./store.js";
 import { rounded } from "./ui/numbers.js";
@@ -150,7 +150,9 @@ export function changeLists(owner, lists, change, gesture) {
     const [path, written] = [[...owner.path, list], writtenAt(film, [...owner.path, list])];
     return [
       path,
-      isKeyed(written) ? written.map((key) => ({ ...key, value: change(key.value, list) })) : change(written, list),
+      isKeyed(written)
+        ? written.map((key) => ({ ...key, value: change(asList(key.value), list) }))
+        : change(asList(written), list),
     ];
   };
   return edit((film) => lists.map((list) => changed(film, list)), { gesture });

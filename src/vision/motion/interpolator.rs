@@ -77,6 +77,7 @@ impl FrameInterpolator {
         own: &FootageMotion,
         (pyramids, details): ([&LumaPyramid; 2], [&Detail; 2]),
         neighbours: [Option<Neighbour>; 2],
+        is_straight: bool,
     ) -> Option<Self> {
         let unexplained = |neighbour: &Neighbour| neighbour.motion.motion.unexplained;
         let usual = neighbours.iter().flatten().map(unexplained).reduce(f32::max);
@@ -92,7 +93,7 @@ impl FrameInterpolator {
         let in_shot = [0, 1].map(|side| neighbours[side].as_ref().filter(|neighbour| unexplained(neighbour) < CUT));
         let beyond: Vec<&Detail> = in_shot.iter().flatten().map(|neighbour| &*neighbour.detail).collect();
         let (mut paths, overlay) = rayon::join(
-            || both(|side| paths(&own.motion, side, in_shot[side])),
+            || both(|side| paths(&own.motion, side, in_shot[side].filter(|_| !is_straight))),
             || Overlay::find(details, &beyond, &own.motion, &own.window),
         );
         if let Some(side) = flash {

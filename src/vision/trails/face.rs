@@ -6,6 +6,7 @@ use crate::Result;
 use crate::geometry::{Point, Rect, mean, transform};
 use crate::timeline::Trail;
 use crate::vision::faces::{EYES, FaceFinder, NOSE_TIP};
+use std::sync::Arc;
 
 /// Landmarks of the face mesh.
 const OUTLINE: [usize; 18] = [10, 297, 284, 389, 454, 361, 397, 379, 400, 152, 176, 150, 172, 132, 234, 162, 54, 67];
@@ -27,7 +28,9 @@ pub struct FaceTracker {
     /// Its landmarks when it was last seen, and the frames since.
     latest: Option<Vec<Point>>,
     unseen: usize,
-    before: Option<Seen>,
+    before: Option<Arc<Seen>>,
+    /// The frames since it was last looked for.
+    skipped: Vec<Option<Arc<Seen>>>,
     sightings: Vec<Sighting>,
 }
 
@@ -58,12 +61,14 @@ impl FaceTracker {
             latest: None,
             unseen: 0,
             before: None,
+            skipped: Vec::new(),
             sightings: Vec::new(),
         })
     }
 
     /// A frame that cannot be read is `None`.
     pub fn take(&mut self, frame: Option<Seen>) -> Result<()> {
+        let frame = frame.map(Arc::new);
         let followed = self.latest.as_ref().filter(|_| self.unseen == 0);
         let (mut motion, mut mesh) = (None, None);
         if let (Some(latest), Some(before), Some(now)) = (followed, &self.before, &frame) {
@@ -75,10 +80,24 @@ impl FaceTracker {
         let is_due = self.unseen < EAGER_FRAMES || self.unseen.is_multiple_of(FRAMES_APART);
         if let Some(now) = frame.as_ref().filter(|_| mesh.is_none() && is_due) {
             (motion, mesh) = (None, self.search(now)?);
+            self.catch_up(mesh.clone())?;
+        } else if mesh.is_none() {
+            self.skipped.push(frame.clone());
+            self.skipped.drain(..self.skipped.len().saturating_sub(FRAMES_APART));
         }
         self.sightings.push(Sighting { points: mesh.as_deref().map(points_of), motion });
         self.unseen = if mesh.is_some() { 0 } else { self.unseen + 1 };
         (self.latest, self.before) = (mesh.or(self.latest.take()), frame);
+        Ok(())
+    }
+
+    /// Follows a face that has just been found back through the frames that were skipped.
+    fn catch_up(&mut self, mut mesh: Option<Vec<Point>>) -> Result<()> {
+        for (frame, sighting) in self.skipped.drain(..).rev().zip(self.sightings.iter_mut().rev()) {
+            let Some((frame, later)) = frame.zip(mesh) else { break };
+            mesh = self.finder.follow(&frame.picture, &later)?;
+            sighting.points = mesh.as_deref().map(points_of);
+        }
         Ok(())
     }
 

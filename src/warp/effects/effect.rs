@@ -50,7 +50,7 @@ impl Effect {
     /// From nothing at 0 to all of it at 1.
     pub fn at_strength(&self, strength: f64) -> Self {
         let mut effect = Self { constant: None, ..self.clone() };
-        effect.arguments.strength = strength;
+        effect.arguments.strength *= strength;
         effect
     }
 
@@ -98,6 +98,9 @@ impl Effect {
     /// Fails where the values at that time describe no map. A filter moves nothing.
     pub fn map(&self, time: f64) -> Result<Step> {
         let Build::Warp(build, _) = self.declaration.build else { return Ok(Step::IDENTITY) };
+        if self.arguments.strength == 0.0 {
+            return Ok(Step::IDENTITY);
+        }
         let build = || Ok(scaled(build(&self.values(time))?, self.weights(time), self.displacement_scale()));
         self.constant.as_ref().map_or_else(build, |kept| kept.get_or_init(build).clone())
     }

@@ -1,7 +1,7 @@
 //! The part of the canvas that an effect keeps to, or that a clip shows in.
 
 use super::arguments::{Arguments, Locate, Values};
-use crate::geometry::{Matrix, Point, mean, translation};
+use crate::geometry::{Matrix, Point, Rect, mean, translation};
 use crate::parameter::Kind::*;
 use crate::parameter::{Parameter, Section};
 use crate::warp::weights::{Coverage, Figure, Weights};
@@ -39,13 +39,15 @@ pub enum Pixels {
 pub struct Mask {
     pub arguments: Arguments,
     pub pixels: Option<Pixels>,
+    /// Its feather was not given, so it gives way where it would leave a small shape no middle.
+    pub has_usual_feather: bool,
     /// Those pixels at the moment that it is located for.
     coverage: Option<Arc<Coverage>>,
 }
 
 impl Mask {
-    pub fn new(arguments: Arguments, pixels: Option<Pixels>) -> Self {
-        Self { arguments, pixels, coverage: None }
+    pub fn new(arguments: Arguments, pixels: Option<Pixels>, has_usual_feather: bool) -> Self {
+        Self { arguments, pixels, has_usual_feather, coverage: None }
     }
 
     pub fn located(&self, locate: Locate, coverage: Option<Arc<Coverage>>) -> Self {
@@ -66,7 +68,13 @@ impl Mask {
 
     pub fn weights(&self, time: f64) -> Weights {
         let values = self.arguments.at(time);
-        let feather = values.number("feather");
+        let half_width = match values.choice("shape") {
+            "ellipse" | "rectangle" => values.point("radius").min(),
+            "polygon" => Rect::around(values.points("corners")).extent().min() / 2.0,
+            _ => f64::INFINITY,
+        };
+        let feather =
+            values.number("feather").min(if self.has_usual_feather { half_width / 2.0 } else { f64::INFINITY });
         let figure = match values.choice("shape") {
             "ellipse" => Figure::Ellipse(to_own_axes(&values), values.point("radius")),
             "rectangle" => Figure::Rectangle(to_own_axes(&values), values.point("radius")),

@@ -44,6 +44,15 @@ fn every_effect_matches_render_in_both_contexts() {
         ("set exposure 0.5; set saturation 0.4", "color exposure=0.5 saturation=0.4"),
         ("set path dusk.cube; set amount 0.75", "lut path=dusk.cube amount=0.75"),
         ("set radius 4", "blur radius=4%"),
+        ("set amount -1", "bulge amount=-1"),
+        ("set delay -0.5; set amplitude 6", "rings start=-0.5 amplitude=6%"),
+        ("set seed 3; set amplitude 4,2", "turbulence seed=3 amplitude=4%,2%"),
+        ("set segments 4", "kaleidoscope segments=4"),
+        ("set to_1 60,16; set radius 60", "push from=50%,50% to=62.5%,75% radius=60%"),
+        (
+            "set mask_shape ellipse; set mask_center 24,48; set mask_invert 1",
+            "twirl mask.center=25%,25% mask.invert=true",
+        ),
     ] {
         let script = filter(effect.split(' ').next().unwrap(), &format!("{settings}; render f 0"));
         for script in [script.replace("Filter", "General"), script] {

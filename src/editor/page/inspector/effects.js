@@ -67,7 +67,7 @@ function paintingRows(film, { owner, state }) {
     redraw();
   };
   const lists = ["from", "to"];
-  const followed = pointFollowedBy(writtenAt(film, [...owner.path, "from"]), 0);
+  const followed = pointFollowedBy(writtenAt(film, [...owner.path, "from"]), 0, state.values.from.length / 2);
   const start = (/** @type {string | undefined} */ point) => changeLists(owner, lists, () => [point || MIDDLE]);
   const takeBack = () =>
     state.values.from.length > 2 ? changeLists(owner, lists, (all) => all.slice(0, -1)) : start(followed);

@@ -19,7 +19,7 @@ export const isUnpainted = ({ from, to }) => from.length === 2 && String(from) =
 async function addPair(film, { owner, address, state: { values } }, start, gesture) {
   const held = await act({ do: "read_at", ...address, frame: store.frame, at: start });
   if (!held) return undefined;
-  const point = pointFollowedBy(writtenAt(film, [...owner.path, "from"]), 0);
+  const point = pointFollowedBy(writtenAt(film, [...owner.path, "from"]), 0, values.from.length / 2);
   const faceWidth = (values["from.face"] ?? values["radius.face"])?.[0];
   /** @param {number[]} at */
   const written = (at) =>
