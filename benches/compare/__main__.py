@@ -8,7 +8,22 @@ from pathlib import Path
 
 import cv2
 
-from . import editor, effects, finishing, footage, forms, looks, morph, package, photos, plugin, scale, steadying, subjects, vision
+from . import (
+    editor,
+    effects,
+    finishing,
+    footage,
+    forms,
+    looks,
+    morph,
+    package,
+    photos,
+    plugin,
+    scale,
+    steadying,
+    subjects,
+    vision,
+)
 from .work import Bench
 
 PARTS: dict[str, Callable[[Bench], None]] = {

@@ -86,7 +86,9 @@ def corners_at(index: int) -> Array:
     t = index / 30
     turn = cv2.Rodrigues(np.array([0.3 * np.sin(1.3 * t), 0.6 * np.sin(0.9 * t), 0.3 * np.sin(0.7 * t)]))[0]
     points = np.array([[-4, -3, 0], [4, -3, 0], [4, 3, 0], [-4, 3, 0]]) @ turn.T + [0, 0, 16 + 4 * np.sin(0.8 * t)]
-    return np.array(900 * points[:, :2] / points[:, 2:] + [640 + 200 * np.sin(t), 360 + 60 * np.sin(1.7 * t)], np.float32)
+    return np.array(
+        900 * points[:, :2] / points[:, 2:] + [640 + 200 * np.sin(t), 360 + 60 * np.sin(1.7 * t)], np.float32
+    )
 
 
 def turning_poster(passer_width: int) -> Iterator[Array]:

@@ -4,7 +4,7 @@ use super::print;
 use super::reference::explain;
 use crate::project::effects::{declaration_json, declarations_json};
 use crate::warp::Edge;
-use crate::warp::effects::{self, Declaration};
+use crate::warp::effects::{self, Declaration, MASK};
 use crate::{Error, Result};
 
 #[derive(clap::Args)]
@@ -47,6 +47,14 @@ fn describe(effect: &Declaration) -> Result<()> {
     let edges: Vec<&str> = Edge::NAMES.iter().map(|(name, _)| *name).collect();
     if let Some(edge) = effect.edge() {
         row("edge", "choice", edge.name(), &format!("What lies outside the canvas: {}", edges.join(", ")))?;
+    }
+    if !effect.is_of_the_source() {
+        row(
+            "mask",
+            "shape or table",
+            "none",
+            &format!("The part that it keeps to. Its keys are {}", MASK.keys().join(", ")),
+        )?;
     }
     print(format_args!("\nwarpline apply in.png -o out.png --effect '{} {}'", effect.name, effect.example))
 }

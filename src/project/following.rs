@@ -51,7 +51,8 @@ fn of_clip(
     let items = effects::items(entry.get("effects"))?;
     let own = effects::read_list(items, (clock, length), scope, context)?;
     let mut steadying = own.iter().zip(items).filter(|(effect, _)| effect.declaration.is_of_the_source());
-    if let Some((_, node)) = steadying.next().filter(|_| timeline.sources[clip.source].frame_times.len() < 2) {
+    let is_still = timeline.sources[clip.source].frame_times.len() < 2 && context.stand_in.is_none();
+    if let Some((_, node)) = steadying.next().filter(|_| is_still) {
         context
             .warnings
             .push(node.error("this clip is no video, so there is nothing to stabilize").help("leave it out"));

@@ -65,7 +65,7 @@ impl DisplayList {
     pub fn fill_stencils<'a>(&self, mut images: &'a [SourceImage]) -> &'a [SourceImage] {
         for stencil in &self.stencils {
             let own = images.split_off(..stencil.list.reads().len()).expect("each read has its image");
-            stencil.fill(own, self.settings.color_space);
+            stencil.fill(own);
         }
         images
     }

@@ -6,7 +6,7 @@
 use super::layers::{Part, SourceLayer};
 use super::settings::{KNOTS, RenderSettings};
 use super::source::{Matte, SourceFrame};
-use super::stencil::{LoweredStencil, Stencil};
+use super::stencil::LoweredStencil;
 use super::transform::Transform;
 use super::tree::{Amount, Dissolve, Node, Outline, Scene, Warp};
 use crate::geometry::{Matrix, Point, Size, stretches};
@@ -139,7 +139,7 @@ impl Scene {
     pub fn lower(&self) -> DisplayList {
         let layers = self.layers(&self.root, &Above::default());
         let (grades, marks) = (self.grades.clone(), self.marks.clone());
-        let stencils = self.stencils.iter().map(Stencil::lower).collect();
+        let stencils = self.stencils.iter().map(|stencil| stencil.lower(self.settings.color_space)).collect();
         DisplayList { size: self.size, settings: self.settings, layers, grades, marks, stencils }
     }
 

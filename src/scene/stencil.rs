@@ -6,7 +6,7 @@ use super::transform::Transform;
 use super::tree::{Node, Scene};
 use crate::geometry::{Point, Size};
 use crate::raster::blur::WIDEST_SIGMA;
-use crate::raster::{Bytes, ColorSpace, Floats, Grid, PixelFormat, SourceImage, Texel, light, luma};
+use crate::raster::{Bytes, ColorSpace, Floats, Grid, PixelFormat, SourceImage, Texel, luma};
 use crate::warp::weights::Coverage;
 use std::sync::Arc;
 
@@ -40,28 +40,26 @@ pub(super) struct LoweredStencil {
 }
 
 impl Stencil {
-    /// It has no more pixels than its feather leaves use for.
-    pub(super) fn lower(&self) -> LoweredStencil {
+    /// For sources that are read in `color_space`. It has no more pixels than its feather leaves use for.
+    pub(super) fn lower(&self, color_space: ColorSpace) -> LoweredStencil {
         let density = self.density.min(WIDEST_SIGMA * FEATHER_SIGMAS / self.feather);
         let extent = (self.canvas.extent() * density).map(f64::ceil);
         let size = Size::new(extent.x as usize, extent.y as usize);
         let root = self.node.clone().warped([Transform::Matrix(size.stretched_to(self.canvas))]);
-        LoweredStencil { list: Scene::new(size, RenderSettings::HOSTED, root).lower(), stencil: self.clone() }
+        LoweredStencil {
+            list: Scene::new(size, RenderSettings { color_space, ..RenderSettings::HOSTED }, root).lower(),
+            stencil: self.clone(),
+        }
     }
 }
 
 impl LoweredStencil {
-    /// `images` have one for each of its reads, and are in `space`.
-    pub fn fill(&self, images: &[SourceImage], space: ColorSpace) {
+    /// `images` have one for each of its reads.
+    pub fn fill(&self, images: &[SourceImage]) {
         let (Stencil { is_grey, feather, canvas, coverage, .. }, size) = (&self.stencil, self.list.size);
         let density: Point = size.extent().component_div(&canvas.extent());
-        let level = |pixel: Floats| match (is_grey, space) {
-            (false, _) => pixel[3],
-            (true, ColorSpace::Linear) => luma(light::encoded(pixel)),
-            (true, _) => luma(pixel),
-        };
-        // A filter overshoots, and white must count as all of it.
-        let level = |pixel: Floats| (level(pixel) * (1.0 + 1e-5)).clamp(0.0, 1.0);
+        // Rounding must not keep white from counting as all of it.
+        let level = |pixel: Floats| (if *is_grey { luma(pixel) } else { pixel[3] } * (1.0 + 1e-5)).clamp(0.0, 1.0);
         let sigma = density * *feather / FEATHER_SIGMAS;
         let cells = || match sigma.min() < LEAST_SIGMA {
             true => {

@@ -5,9 +5,9 @@ use super::spots::Spot;
 use super::{Morph, Sought, Source, Timeline};
 use crate::geometry::Point;
 use crate::scene::{Located, Stages, Stencil, Transform};
-use crate::warp::Mesh;
 use crate::warp::effects::{Effect, Mask, Pixels, Reference, Target};
 use crate::warp::weights::Coverage;
+use crate::warp::{Mesh, Step};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -221,9 +221,9 @@ impl<'a> Locator<'a> {
     }
 
     fn carried(&self, route: &Route, spot: Spot, offset: f64) -> Point {
-        // A morph bends a picture's outline, but its corners are where it was laid.
-        let morph = route.morph.iter().filter(|_| !matches!(spot, Spot::Picture(_))).cloned();
-        let steps = Transform::steps(&route.effects.iter().cloned().chain(morph).collect::<Vec<_>>());
+        let mut steps = Transform::steps(&[&route.effects[..], route.morph.as_slice()].concat());
+        // Whatever bends a picture leaves its corners where it was laid.
+        steps.retain(|step| !matches!(spot, Spot::Picture(_)) || matches!(step, Step::Matrix(_)));
         let start = self.timeline.spot_on_canvas(route.clip, spot, self.frame, offset);
         steps.iter().rev().fold(start, |point, step| step.forward(point, self.timeline.canvas))
     }

@@ -80,14 +80,10 @@ fn a_mask_mixes_a_filter_and_cuts_a_clip() {
 #[test]
 fn a_mask_is_keyed_and_a_later_warp_moves_what_it_has_done() {
     let frames = applied(
-        "-e 'color contrast=0 mask.center=40,50..120,90 mask.radius=10..20 mask.feather=0' -e 'transform translate=30,0'",
+        "-e 'color exposure=16 mask.center=40,50..120,90 mask.radius=10..20 mask.feather=0' -e 'transform translate=30,0'",
         3,
     );
-    assert_near(
-        &bounds_of(&frames[1], |pixel| pixel[..3].iter().all(|level| level.abs_diff(128) < 2)),
-        &[95.5, 55.5, 124.5, 84.5],
-        0.6,
-    );
+    assert_near(&bounds_of(&frames[1], |pixel| pixel[..3] == [255; 3]), &[95.5, 55.5, 124.5, 84.5], 0.6);
 }
 
 #[test]

@@ -102,6 +102,14 @@ fn a_picture_sits_by_its_own_corners_and_old_files_pin_the_canvas() {
     }
     assert_eq!(pinned("fit = 'cover'", ", from = 'picture', mapping = 'bilinear'"), [40, 30, 159, 119]);
     assert_eq!(pinned("fit = 'contain'", ""), [85, 30, 114, 119]);
+
+    let (turned, stirred) = ("transform rotate=90 scale=0.5", "kaleidoscope");
+    for before in [turned, stirred] {
+        let line = format!(
+            "apply tall.png --duration 1f -e '{before}' -e 'corner_pin from=picture corners=4.5,9.5;24.5,9.5;24.5,69.5;4.5,69.5'"
+        );
+        assert_eq!(bounds_of(&desk.frames(&line, (30, 90))[0], |pixel| pixel[0] > 128), [5, 10, 24, 69], "{before}");
+    }
 }
 
 #[test]

@@ -100,7 +100,7 @@ function effectCard(film, effect, tools) {
     name === "push" && paintingRows(film, effect),
     declaration.mask && maskView(film, owner, mask),
   ];
-  const swatch = h("span.swatch", { style: { color: colourOf(address.effect) }, title: "The colour of its handles" });
+  const swatch = h("i.swatch", { style: { color: colourOf(address.effect) }, title: "The colour of its handles" });
   return h(".effect", { key: name }, section(labelOf(name), [swatch, tools], summary, rows, more));
 }
 

@@ -49,8 +49,8 @@ function handles(film, viewport) {
   };
   const groups = handleGroups(film).filter((group) => group.handles.length);
   const all = groups.flatMap(({ colour, handles: own }) => own.map((handle) => ({ ...handle, colour })));
-  const names = groups.map(({ name, colour, handles: [first] }) => {
-    const [x, y] = toScreen(first.points[0]);
+  const names = groups.map(({ name, colour, handles: own }) => {
+    const [x, y] = toScreen((own.find(({ shape }) => shape === "grip") ?? own[0]).points[0]);
     return h("text.handle-name", { x: x + 10, y: y - 10, style: { color: colour } }, name);
   });
   const rank = (/** @type {Handle} */ { shape }) => DRAWING_ORDER.indexOf(shape);
