@@ -9,7 +9,7 @@ use crate::vision::motion::luma_within;
 use nalgebra::{Matrix2, Vector2};
 use std::ops::Range;
 use std::sync::Arc;
-use wide::f32x4;
+use wide::{f32x4, f32x8};
 
 pub const PATCH: usize = 16;
 /// The shorter side of a pyramid's coarsest level.
@@ -63,44 +63,55 @@ impl Seen {
     }
 }
 
-/// The patch whose middle is at a place. Past the picture's edges those repeat.
+/// The square of `SIDE` pixels whose middle is at a place. Past the picture's edges those repeat.
 #[inline(always)]
-fn patch_at(level: &Grid<f32>, middle: [f32; 2]) -> Patch {
-    let Size { width, height } = level.size;
-    let [left, top] = middle.map(|at| at.clamp(-1e6, 1e6) - (PATCH - 1) as f32 / 2.0);
-    let (column, row, across, down) =
-        (left.floor() as isize, top.floor() as isize, left - left.floor(), top - top.floor());
-    let mut rows = [[0.0; PATCH]; PATCH + 1];
-    for (y, out) in (row..).zip(&mut rows) {
-        let cells = &level.cells[y.clamp(0, height as isize - 1) as usize * width..][..width];
-        let at_the_edge =
-            || std::array::from_fn(|x| cells[(column + x as isize).clamp(0, width as isize - 1) as usize]);
-        let inside = usize::try_from(column).ok().and_then(|column| cells.get(column..)?.first_chunk().copied());
-        let cells: [f32; PATCH + 1] = inside.unwrap_or_else(at_the_edge);
-        (0..PATCH).for_each(|x| out[x] = cells[x] + (cells[x + 1] - cells[x]) * across);
+fn square_at<const SIDE: usize>(level: &Grid<f32>, [x, y]: [f32; 2]) -> [[f32; SIDE]; SIDE] {
+    let (Size { width, height }, half) = (level.size, (SIDE - 1) as f32 / 2.0);
+    let (left, top) = (x.clamp(-1e6, 1e6) - half, y.clamp(-1e6, 1e6) - half);
+    let (column, row) = (left.floor() as isize, top.floor() as isize);
+    let (across, down) = (left - left.floor(), top - top.floor());
+    let (mut square, mut above, mut repeated) = ([[0.0; SIDE]; SIDE], [0.0; SIDE], [0.0; PATCH + 3]);
+    for y in 0..=SIDE {
+        let whole = &level.cells[(row + y as isize).clamp(0, height as isize - 1) as usize * width..][..width];
+        let cells = if column >= 0 && column as usize + SIDE < width {
+            &whole[column as usize..][..=SIDE]
+        } else {
+            for (x, cell) in (column..).zip(&mut repeated) {
+                *cell = whole[x.clamp(0, width as isize - 1) as usize];
+            }
+            &repeated[..=SIDE]
+        };
+        let mut here = [0.0; SIDE];
+        for (x, value) in here.iter_mut().enumerate() {
+            *value = cells[x] + (cells[x + 1] - cells[x]) * across;
+        }
+        if y > 0 {
+            for (x, value) in square[y - 1].iter_mut().enumerate() {
+                *value = above[x] + (here[x] - above[x]) * down;
+            }
+        }
+        above = here;
     }
-    let mut patch = [[0.0; PATCH]; PATCH];
-    for (y, out) in patch.iter_mut().enumerate() {
-        (0..PATCH).for_each(|x| out[x] = rows[y][x] + (rows[y + 1][x] - rows[y][x]) * down);
-    }
-    patch
+    square
 }
 
 #[inline(always)]
 fn dot(first: &Patch, second: &Patch) -> f32 {
-    let mut sums = [0.0; PATCH];
-    for (first, second) in first.iter().zip(second) {
-        (0..PATCH).for_each(|x| sums[x] += first[x] * second[x]);
+    let (first, second) = (first.as_flattened().as_chunks::<8>().0, second.as_flattened().as_chunks::<8>().0);
+    let mut sums = [f32x8::ZERO; 4];
+    for (index, (first, second)) in first.iter().zip(second).enumerate() {
+        sums[index % 4] += f32x8::from(*first) * f32x8::from(*second);
     }
-    sums.iter().sum()
+    ((sums[0] + sums[1]) + (sums[2] + sums[3])).reduce_add()
 }
 
-/// With a mean of 0.
+/// Gives it a mean of 0.
 #[inline(always)]
-fn centred(mut patch: Patch) -> Patch {
-    let mean = dot(&patch, &[[1.0; PATCH]; PATCH]) / (PATCH * PATCH) as f32;
-    patch.as_flattened_mut().iter_mut().for_each(|value| *value -= mean);
-    patch
+fn centre(patch: &mut Patch) {
+    let mean = dot(patch, &[[1.0; PATCH]; PATCH]) / (PATCH * PATCH) as f32;
+    for value in patch.as_flattened_mut() {
+        *value -= mean;
+    }
 }
 
 /// Where a patch has been found.
@@ -114,25 +125,29 @@ pub struct Match {
 
 /// Where the patch of `from` around `at` lies in `to`, starting from `place`. Brightness and contrast drop out.
 #[inline(always)]
-fn aligned(from: &Grid<f32>, to: &Grid<f32>, [x, y]: [f32; 2], mut place: [f32; 2]) -> Option<Match> {
-    let template = centred(patch_at(from, [x, y]));
-    let mut slopes = [patch_at(from, [x + 1.0, y]), patch_at(from, [x, y + 1.0])];
-    for (slope, before) in slopes.iter_mut().zip([[x - 1.0, y], [x, y - 1.0]]) {
-        let before = patch_at(from, before);
-        for (after, before) in slope.as_flattened_mut().iter_mut().zip(before.as_flattened()) {
-            *after = (*after - before) / 2.0;
+fn aligned(from: &Grid<f32>, to: &Grid<f32>, at: [f32; 2], mut place: [f32; 2]) -> Option<Match> {
+    let wider = square_at::<{ PATCH + 2 }>(from, at);
+    let [template, across, down] = &mut [[[0.0; PATCH]; PATCH]; 3];
+    for y in 0..PATCH {
+        for x in 0..PATCH {
+            template[y][x] = wider[y + 1][x + 1];
+            across[y][x] = (wider[y + 1][x + 2] - wider[y + 1][x]) / 2.0;
+            down[y][x] = (wider[y + 2][x + 1] - wider[y][x + 1]) / 2.0;
         }
-        *slope = centred(*slope);
     }
-    let ([across, down], power) = (&slopes, dot(&template, &template));
+    for patch in [&mut *template, &mut *across, &mut *down] {
+        centre(patch);
+    }
+    let power = dot(template, template);
     let hessian = Matrix2::new(dot(across, across), dot(across, down), dot(across, down), dot(down, down));
     let inverse = (hessian + Matrix2::identity() * (DAMPING * hessian.trace())).try_inverse()?;
-    let (own, mut correlation) = (Vector2::new(dot(across, &template), dot(down, &template)), 0.0);
+    let (own, mut correlation) = (Vector2::new(dot(across, template), dot(down, template)), 0.0);
     for _ in 0..MOST_ROUNDS {
-        let found = centred(patch_at(to, place));
+        let mut found = square_at(to, place);
+        centre(&mut found);
         let gain = (power / dot(&found, &found)).sqrt();
         let step = inverse * (Vector2::new(dot(across, &found), dot(down, &found)) * gain - own);
-        correlation = dot(&found, &template) * gain / power;
+        correlation = dot(&found, template) * gain / power;
         if !step.norm().is_finite() {
             return None;
         }
