@@ -269,7 +269,7 @@ fn the_reference_pages_are_current() {
     assert!(page == std::fs::read_to_string(repository().join("docs/settings.md")).unwrap(), "run `make docs`");
     let page = String::from_utf8(Desk::new().run("effects --markdown").stdout).unwrap();
     assert!(page == std::fs::read_to_string(repository().join("docs/effects.md")).unwrap(), "run `make docs`");
-    for effect in Desk::new().json("effects --json").as_array().unwrap() {
+    for effect in effects_on_a_frame() {
         assert!(repository().join(format!("docs/pictures/effects/{}.jpg", effect["name"].as_str().unwrap())).exists());
     }
 }

@@ -31,6 +31,17 @@ fn mp4_has_the_right_frames_colours_and_tags() {
 }
 
 #[test]
+fn the_shortest_hevc_films_are_whole_whatever_lay_in_memory() {
+    let desk = Desk::new();
+    desk.save("in.png", &flat((64, 48), [90; 3]));
+    for (frames, litter) in [(1, "85"), (1, "170"), (2, "85"), (2, "170"), (3, "170")] {
+        let mut apply = desk.command(&format!("apply in.png --duration {frames}f --codec hevc -o v.mp4"));
+        succeeded(apply.env("MALLOC_PERTURB_", litter).output().unwrap());
+        assert_eq!(split(&desk.ffmpeg("-i v.mp4 -f rawvideo -pix_fmt rgba -"), (64, 48)).len(), frames);
+    }
+}
+
+#[test]
 fn lossless_outputs_hold_the_same_frames() {
     let desk = with_picture(&noise(SIZE, 1));
     let apply = "apply in.png -e 'twirl angle=0..90' --duration 5f";

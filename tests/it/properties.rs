@@ -12,7 +12,7 @@ pub fn seeded(cases: u32) -> ProptestConfig {
     ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() }
 }
 
-static EFFECTS: LazyLock<Vec<Value>> = LazyLock::new(|| Desk::new().json("effects --json").as_array().unwrap().clone());
+static EFFECTS: LazyLock<Vec<Value>> = LazyLock::new(effects_on_a_frame);
 
 fn wild() -> impl Strategy<Value = f64> + Clone {
     prop_oneof![4 => -40.0..40.0, 2 => -2.0..2.0, 1 => prop::sample::select(vec![0.0, 1.0, 1e-30, -1e-7, 90.0, 180.0, 1e7, -1e7])]
@@ -33,7 +33,7 @@ fn effect(index: usize, numbers: &[f64], picks: &[usize]) -> Value {
         table[parameter["name"].as_str().unwrap()] = match parameter["kind"].as_str().unwrap() {
             _ if pick % 3 == 0 && parameter["required"] == false => continue,
             "choice" => choices[pick / 3 % choices.len()].clone(),
-            "number" | "angle" | "length" => json!(take(1)[0]),
+            "number" | "angle" | "length" | "time" => json!(take(1)[0]),
             "whole number" => json!(take(1)[0].round()),
             "two whole numbers" => json!([2, 2]),
             "positions" => json!(take(if parameter["name"] == "bounds" { 4 } else { 8 })),

@@ -80,6 +80,19 @@ fn smoothing_keeps_a_pan_and_the_zoom_keeps_to_its_limit() {
 }
 
 #[test]
+fn undoing_a_camera_s_own_zoom_counts_toward_the_limit() {
+    let desk = Desk::new();
+    let breathing = |frame: u32| {
+        let scale = 1.0 + 0.15 * (f64::from(frame) / 4.0).sin();
+        scene(6, move |x, y| (MIDDLE.0 + (x - MIDDLE.0) * scale, MIDDLE.1 + (y - MIDDLE.1) * scale))
+    };
+    desk.encode(&(0..FRAMES).map(breathing).collect::<Vec<_>>(), "15", "-c:v ffv1 v.mkv");
+    let (read, _) = views(&desk, "stabilize mode=lock max_zoom=1.15", |_, place| place);
+    let most = read.iter().map(|view| 239.0 / (view[2] - view[0])).fold(1.0, f64::max);
+    assert!((1.08..1.155).contains(&most), "it enlarges by {most}");
+}
+
+#[test]
 fn a_steadied_picture_keeps_its_outline_its_points_and_its_bytes() {
     let desk = Desk::new();
     desk.encode(&shot(4, 0.0, 0.0), "15", "-c:v ffv1 v.mkv");

@@ -272,3 +272,9 @@ pub fn assert_near<T: Into<f64> + Copy + std::fmt::Debug>(found: &[T], expected:
     let is_near = found.iter().zip(expected).all(|(found, expected)| ((*found).into() - expected).abs() <= within);
     assert!(is_near && found.len() == expected.len(), "{found:?} is not within {within} of {expected:?}");
 }
+
+/// The declarations of all effects but `stabilize`, which needs a whole video.
+pub fn effects_on_a_frame() -> Vec<serde_json::Value> {
+    let all = Desk::new().json("effects --json");
+    all.as_array().unwrap().iter().filter(|effect| effect["name"] != "stabilize").cloned().collect()
+}

@@ -5,7 +5,7 @@
 
 use super::consensus::{Model, Pair, agreeing};
 use super::features::{Pyramid, Seen, Texture, best_shift};
-use crate::geometry::{Matrix, Point, inverse, transform};
+use crate::geometry::{Matrix, Point, inverse, transform, translation};
 use std::ops::Range;
 
 /// All lengths here are in pixels of a frame that is shrunk to `CameraTracker::SIDE`.
@@ -19,6 +19,8 @@ const SAMPLES_APART: usize = 3;
 const FEWEST: usize = 6;
 const NEARLY: f64 = 2.0;
 const LEAST_FRACTION: f64 = 0.06;
+/// Where they do not, as in a blur, it is still the same shot if the coarsest levels correlate by this.
+const SAME_SHOT: f32 = 0.75;
 /// How much of a feature's straying is remembered from frame to frame, and how far it may stray to count half.
 const MEMORY: f64 = 0.92;
 const STRAY: f64 = 1.0;
@@ -41,13 +43,14 @@ pub struct CameraTracker {
     features: Vec<Feature>,
 }
 
-/// The shift of most of the picture, to within a pixel of the coarsest level.
-fn rough_shift(before: &Pyramid, now: &Pyramid) -> Point {
+/// The shift of most of the picture, to within a pixel of the coarsest level, and the correlation there.
+fn rough_shift(before: &Pyramid, now: &Pyramid) -> (Point, f32) {
     let [from, to] = [before, now].map(|pyramid| &pyramid.0[pyramid.0.len() - 1]);
     let reach = from.size.extent().min() as isize / 3;
     let samples: Vec<_> =
         from.placed().step_by(SAMPLES_APART).map(|(at, value)| ([at.x as isize, at.y as isize], value)).collect();
-    best_shift(&samples, to, reach).0 * before.size().extent().x / from.size.extent().x
+    let (shift, correlation) = best_shift(&samples, to, reach);
+    (shift * before.size().extent().x / from.size.extent().x, correlation)
 }
 
 impl Feature {
@@ -65,8 +68,9 @@ impl CameraTracker {
     pub fn take(&mut self, frame: Seen) -> Option<Matrix> {
         let (to_picture, now) = (frame.to_picture(), frame.pyramid);
         let found = self.before.take().and_then(|before| {
-            let shift = rough_shift(&before, &now);
-            LEVELS.into_iter().find_map(|levels| self.followed(&before, &now, shift, levels))
+            let (shift, correlation) = rough_shift(&before, &now);
+            let followed = LEVELS.into_iter().find_map(|levels| self.followed(&before, &now, shift, levels));
+            followed.or((correlation > SAME_SHOT).then(|| (translation(shift), Vec::new())))
         });
         let (motion, features) = found.unzip();
         self.features = features.unwrap_or_default();

@@ -65,10 +65,11 @@ impl Similarity {
         if room.min() > 0.0 { reach.component_div(&room).max() } else { f64::INFINITY }
     }
 
-    /// As much of it as `max_zoom` allows. One that enlarges counts that too.
-    fn held_within(self, request: &SteadyingRequest) -> Self {
+    /// As much of it as enlarges by at most `growth`, and needs no more zoom than that leaves of `max_zoom`.
+    fn held_within(self, growth: f64, request: &SteadyingRequest) -> Self {
         let part = |fraction: f64| Self::weighted_sum([(self, fraction), (Self::NONE, 1.0 - fraction)].into_iter());
-        let fits = |own: Self| own.zoom_needed(request.size).max(1.0) * own.factor.norm().max(1.0) <= request.max_zoom;
+        let fits =
+            |own: Self| own.factor.norm() <= growth && own.zoom_needed(request.size) * growth <= request.max_zoom;
         let step = |(low, width): (f64, f64), _| (if fits(part(low + width)) { low + width } else { low }, width / 2.0);
         if fits(self) { self } else { part((0..BISECTIONS).fold((0.0, 0.5), step).0) }
     }
@@ -117,7 +118,9 @@ fn of_shot(steps: &[Similarity], request: &SteadyingRequest) -> (Vec<Similarity>
     let unmoved = vec![Similarity::NONE; steps.len()];
     let mut corrections =
         sigma.map_or_else(|| locked(steps), |sigma| smoothed(steps, &unmoved, sigma.max(f64::EPSILON)));
-    let held = |all: &[Similarity]| all.iter().map(|own| own.held_within(request)).collect::<Vec<_>>();
+    // The shot's zoom comes on top of a correction that enlarges, so such corrections get up to half of the allowance.
+    let growth = corrections.iter().map(|own| own.factor.norm()).fold(1.0, f64::max).min(request.max_zoom.sqrt());
+    let held = |all: &[Similarity]| all.iter().map(|own| own.held_within(growth, request)).collect::<Vec<_>>();
     let fits = |all: &[Similarity]| {
         all.iter().zip(held(all)).all(|(own, held)| own.shift == held.shift && own.factor == held.factor)
     };

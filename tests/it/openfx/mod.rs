@@ -81,7 +81,7 @@ fn largest_difference(found: &[f32], expected: &[f32]) -> f32 {
 fn every_effect_is_there_and_names_stay_as_released() {
     let desk = Desk::new();
     let listed = host(&desk, "list");
-    for effect in desk.json("effects --json").as_array().unwrap() {
+    for effect in effects_on_a_frame() {
         let name = effect["name"].as_str().unwrap();
         mentions(&listed, &[&format!("org.warpline.{name} OfxImageEffectContextFilter")]);
     }

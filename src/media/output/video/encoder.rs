@@ -1,7 +1,7 @@
 //! Encodes frames into a video file.
 
 use super::accompaniment::Accompaniment;
-use super::muxing::{drain, wants_global_header};
+use super::muxing::{drain, drain_mending, wants_global_header};
 use super::{padding, settings};
 use crate::error::phrase;
 use crate::media::libav::ffi;
@@ -22,6 +22,9 @@ use std::path::Path;
 
 /// libwebp refuses more only when it is given the first frame.
 const WEBP_SIDE: usize = 16_383;
+/// x265 has no decoding times for a film of up to this many frames, and gives whatever lay in its memory.
+/// So few frames are never reordered.
+const X265_DELAY: i64 = 2;
 
 pub struct VideoSink {
     output: Output,
@@ -148,7 +151,12 @@ impl VideoSink {
 
     fn close(&mut self) -> Result<(), av::Error> {
         self.encoder.send_eof()?;
-        drain(&mut self.encoder, &mut self.output, 0)
+        let is_untimed = self.encoder.id() == av::codec::Id::HEVC && self.written <= X265_DELAY;
+        drain_mending(&mut self.encoder, &mut self.output, 0, |packet| {
+            if is_untimed {
+                packet.set_dts(packet.pts());
+            }
+        })
     }
 }
 

@@ -11,6 +11,16 @@ pub fn wants_global_header(output: &Output) -> av::codec::Flags {
 
 /// Writes all the packets that an encoder has ready.
 pub fn drain(encoder: &mut av::encoder::Encoder, output: &mut Output, stream: usize) -> Result<(), av::Error> {
+    drain_mending(encoder, output, stream, |_| ())
+}
+
+/// The same, with a correction to each packet while its times are still in the encoder's units.
+pub fn drain_mending(
+    encoder: &mut av::encoder::Encoder,
+    output: &mut Output,
+    stream: usize,
+    mend: impl Fn(&mut av::Packet),
+) -> Result<(), av::Error> {
     let time_base = output.stream(stream).ok_or(av::Error::StreamNotFound)?.time_base();
     loop {
         let mut packet = av::Packet::empty();
@@ -18,6 +28,7 @@ pub fn drain(encoder: &mut av::encoder::Encoder, output: &mut Output, stream: us
             Err(cause) if cause == av::Error::Eof || wants_input(&cause) => return Ok(()),
             result => result?,
         }
+        mend(&mut packet);
         packet.set_stream(stream);
         // Without a duration an MP4 loses its last frame.
         packet.set_duration(packet.duration().max(1));
