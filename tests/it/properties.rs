@@ -33,7 +33,8 @@ fn effect(index: usize, numbers: &[f64], picks: &[usize]) -> Value {
         table[parameter["name"].as_str().unwrap()] = match parameter["kind"].as_str().unwrap() {
             _ if pick % 3 == 0 && parameter["required"] == false => continue,
             "choice" => choices[pick / 3 % choices.len()].clone(),
-            "number" | "angle" | "length" | "time" => json!(take(1)[0]),
+            "number" | "angle" | "length" => json!(take(1)[0]),
+            "time" => json!(take(1)[0].clamp(-86_400.0, 86_400.0)),
             "whole number" => json!(take(1)[0].round()),
             "two whole numbers" => json!([2, 2]),
             "positions" => json!(take(if parameter["name"] == "bounds" { 4 } else { 8 })),

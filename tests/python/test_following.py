@@ -12,7 +12,9 @@ def test_a_mask_may_be_an_array():
     mask = np.zeros((48, 64), np.uint8)
     mask[10:30, 20:50] = 255
     expected = np.where(mask[..., None] > 0, np.roll(PICTURE, 3, axis=1), PICTURE)
-    assert np.array_equal(warpline.apply(PICTURE, "transform", translate=(3, 0), mask=mask), expected)
+    # Antialiasing would smooth the column at which the displacement jumps.
+    moved = warpline.apply(PICTURE, "transform", translate=(3, 0), mask=mask, antialias=False)
+    assert np.array_equal(moved, expected)
     inverted = warpline.apply(PICTURE, "color", contrast=0, mask={"path": mask, "invert": True})
     assert np.abs(inverted.astype(int) - np.where(mask[..., None] > 0, PICTURE, 128)).max() <= 1
 
