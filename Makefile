@@ -34,6 +34,7 @@ test:
 	$(TARGET)/debug/warpline models
 	cargo test --locked
 	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/*.test.js
+	WARPLINE=$(TARGET)/debug/warpline WARPLINE_BROWSER=firefox WARPLINE_DENSITY=2 node --test tests/editor/*.test.js
 	$(MAKE) test-python PROFILE=dev
 
 # The wheel as it is installed, beside the program that is already built and the OpenFX plugin.

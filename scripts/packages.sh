@@ -4,13 +4,17 @@ set -euo pipefail
 
 gstreamer=(gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad)
 packages=()
-# Ubuntu has Chromium only as a snap.
-browser=(chromium)
-if [ -n "${CHROMIUM:-}" ] || grep -Eqs '^ID(_LIKE)?=.*ubuntu' /etc/os-release; then browser=(); fi
+# Ubuntu has these browsers only as snaps.
+browser=()
+firefox=()
+if ! grep -Eqs '^ID(_LIKE)?=.*ubuntu' /etc/os-release; then
+  [ -n "${CHROMIUM:-}" ] || browser=(chromium)
+  [ -n "${FIREFOX:-}" ] || firefox=(firefox-esr)
+fi
 for job in "$@"; do
   case "$job" in
     build) packages+=(build-essential pkg-config libclang-dev libavformat-dev libswscale-dev libswresample-dev libavfilter-dev) ;;
-    test) packages+=(ffmpeg fonts-dejavu-core fonts-noto-color-emoji bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" melt "${gstreamer[@]}") ;;
+    test) packages+=(ffmpeg fonts-dejavu-core fonts-noto-color-emoji bsdutils imagemagick libheif1 libheif-examples libtiff-tools "${browser[@]}" "${firefox[@]}" melt "${gstreamer[@]}") ;;
     openfx-host) packages+=(build-essential libexpat1-dev) ;;
     recent-ffmpeg) packages+=(nasm xz-utils zlib1g-dev lib{x264,x265,vpx,opus,webp,dav1d,aom}-dev) ;;
     slurm) packages+=(slurm-wlm munge iproute2 ffmpeg) ;;

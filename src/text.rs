@@ -69,6 +69,14 @@ pub fn written_time(time: f64) -> f64 {
     (time * 1e4).round() / 1e4 + 0.0
 }
 
+/// A file's name as a shell takes it.
+pub fn shell_word(file: &std::path::Path) -> String {
+    let name = file.to_string_lossy();
+    let name = if name.starts_with('-') { format!("./{name}") } else { name.into_owned() };
+    let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "._-/+,:@".contains(letter));
+    if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
+}
+
 pub fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -9,6 +9,7 @@ from pathlib import Path
 import cv2
 
 from . import (
+    editing,
     editor,
     effects,
     finishing,
@@ -41,6 +42,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "python": package.iteration,
     "python-apply": package.apply,
     "editor": editor.editor,
+    "editor-long": editing.long_films,
     "matching": vision.matching,
     "faces": vision.faces,
     "subjects": subjects.scores,

@@ -18,8 +18,18 @@ pub fn seconds(time: Time) -> f64 {
     *time.numer() as f64 / *time.denom() as f64
 }
 
+/// The earliest time at which something has happened that then stays so, or else the limit of a film's length.
+pub fn first_time(has_happened: impl Fn(f64) -> bool) -> f64 {
+    let (mut low, mut high) = (0.0, limits::SECONDS);
+    for _ in 0..60 {
+        let middle = (low + high) / 2.0;
+        if has_happened(middle) { high = middle } else { low = middle }
+    }
+    high
+}
+
 /// Frames a second.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Rate(Ratio<i128>);
 
 impl Rate {
@@ -71,7 +81,7 @@ impl fmt::Display for Rate {
 }
 
 /// The beat of a film's music.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Tempo {
     pub beat: Time,
     /// When beat 0 falls in the film.
@@ -91,7 +101,7 @@ pub fn is_in_beats(time: &str) -> bool {
 }
 
 /// What the units of a written time mean.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Hash)]
 pub struct Clock {
     pub rate: Rate,
     /// The time of the owner's last frame, where fractions such as `"50%"` are allowed.

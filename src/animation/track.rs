@@ -11,6 +11,9 @@ pub struct Key {
     pub ease: Ease,
 }
 
+/// A written time is rounded, and may lie just after its frame. So a hold ends this many seconds early.
+const HOLD_SLACK: f64 = 0.000_5;
+
 /// At least one key, in order of time. The value holds before the first and after the last.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Track(Vec<Key>);
@@ -43,6 +46,11 @@ impl Track {
         Self(self.0.iter().map(|key| Key { value: key.value * scale + shift, ..*key }).collect())
     }
 
+    /// With each key `seconds` later.
+    pub fn delayed(&self, seconds: f64) -> Self {
+        Self(self.0.iter().map(|key| Key { at: key.at + seconds, ..*key }).collect())
+    }
+
     pub fn keys(&self) -> &[Key] {
         &self.0
     }
@@ -52,6 +60,9 @@ impl Track {
         let Some(index) = next.checked_sub(1) else { return self.0[0].value };
         let from = self.0[index];
         let Some(to) = self.0.get(next) else { return from.value };
+        if from.ease == Ease::Hold && time > from.at && to.at - time < HOLD_SLACK {
+            return to.value;
+        }
         let length = to.at - from.at;
         let (fraction, rise) = ((time - from.at) / length, to.value - from.value);
         let mut value = from.value + rise * from.ease.progress(fraction);
@@ -100,6 +111,8 @@ mod tests {
         assert_eq!([0.0, 1.0, 2.5, 3.0, 9.0].map(|time| ramp.at(time)), [10.0, 10.0, 25.0, 30.0, 30.0]);
         let steps = track(Ease::Hold, &[(1.0, 10.0), (3.0, 30.0)]);
         assert_eq!([2.999, 3.0].map(|time| steps.at(time)), [10.0, 30.0]);
+        let on_frame_2 = track(Ease::Hold, &[(0.0, 10.0), (0.066_667, 30.0)]);
+        assert_eq!([1.0, 2.0].map(|frame| on_frame_2.at(frame / 30.0)), [10.0, 30.0]);
     }
 
     #[test]

@@ -123,8 +123,7 @@ fn pair(files: &[PointFile], media: &[Media; 2]) -> Result<Pairs> {
     let (moving, fixed) = (files[0].read(&media[0], &warn)?, files[1].read(&media[1], &warn)?);
     landmarks::check_lengths([(&files[0].path, moving.listed()), (&files[1].path, fixed.listed())])?;
     let (moving, fixed) = (moving.points, fixed.points);
-    let (indices, warnings) =
-        landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)], |_, _| false);
+    let (indices, warnings) = landmarks::pair_by_name([("the moving picture", &moving), ("the fixed one", &fixed)]);
     warn(&warnings);
     Ok(Pairs {
         names: indices.iter().map(|pair| moving[pair[0]].name.clone()).collect(),

@@ -52,7 +52,7 @@ impl Arguments {
 
 fn end(server: &Server) -> ! {
     let standing = server.standing();
-    let command = format!("`warpline edit {}`", standing.project.display());
+    let command = format!("`{}`", standing.command);
     progress::break_line();
     match standing.hazard {
         Some(hazard) => super::warn(&[hazard]),

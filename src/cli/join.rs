@@ -67,7 +67,7 @@ impl Arguments {
         let film = writing.film(&mut document)?;
         let options = writing.options(&film)?;
         let parts = Parts::new((&film, &document), options, &self.output, self.folder, Some(receipt.count))?;
-        let (folder, flags) = (parts.folder.display(), writing.flags().join(" "));
+        let (folder, flags) = (crate::text::shell_word(&parts.folder), writing.flags().join(" "));
         let again = format!("warpline render PROJECT -o OUT --resume --chunk-dir {folder} {flags}");
         parts.check().map_err(|error| error.help(format!("`{}` renders these again, and joins", again.trim_end())))?;
         let meter = Meter::new(self.quiet);

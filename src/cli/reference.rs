@@ -2,6 +2,7 @@
 
 use crate::limits;
 use crate::parameter::{Kind, Parameter, Preset, Section};
+use crate::project::looping::LOOP;
 use crate::project::settings::PROJECT;
 use crate::warp::effects::{self, Declaration, MASK};
 
@@ -116,6 +117,9 @@ fn settings(section: &Section, path: &str) -> String {
             _ => return None,
         };
         let path = format!("{path}{}{name}", setting.name);
+        if path == LOOP {
+            return Some(format!("\n## `[{LOOP}]`\n\nIt has the keys of [`[clips.morph]`](#clipsmorph).\n"));
+        }
         Some(format!("\n## `{open}{path}{close}`\n\n{}", settings(section, &(path.clone() + "."))))
     };
     table("key", section.settings) + &section.settings.iter().filter_map(inner).collect::<String>()

@@ -67,8 +67,7 @@ impl Faces {
 fn in_order((file, found): &Marks, (model_file, model): &Marks, warn: Warn) -> Result<Vec<Point>> {
     landmarks::check_lengths([(model_file, model.listed()), (file, found.listed())])?;
     let names = [model_file, file].map(|path| path.display().to_string());
-    let (pairs, mismatches) =
-        landmarks::pair_by_name([(&names[0], &model.points), (&names[1], &found.points)], |_, _| false);
+    let (pairs, mismatches) = landmarks::pair_by_name([(&names[0], &model.points), (&names[1], &found.points)]);
     // Where each has names of its own and the model lists no gap, they are slips.
     let is_a_slip = pairs.is_empty() || (pairs.len() < found.points.len() && model.absent == 0);
     mismatches.into_iter().next().filter(|_| is_a_slip).map_or(Ok(()), Err)?;

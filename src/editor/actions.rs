@@ -1,17 +1,21 @@
 //! What the page can ask to have done.
 
 use super::activity::Draft;
+use super::copied_loops::CopiedLoop;
+use super::curves::{self, Drawing, Knot};
 use super::edit_list::Arrangement;
 use super::export::{self, Export};
 use super::finding::{self, Following};
 use super::generated::{self, Generated};
 use super::jobs::Shared;
 use super::points::{self, Playhead};
+use super::rearranging::{self, Rearranged};
 use super::session::Session;
 use super::surfaces::{self, Marking, Pinning, Touch};
-use super::{files, importing, naming, wording};
+use super::{files, importing, naming, replacing, wording};
 use crate::project::Document;
 use crate::project::edit::Change;
+use crate::project::node::Node;
 use crate::threads::lock;
 use crate::{Error, Result};
 use serde::Deserialize;
@@ -25,6 +29,8 @@ pub struct Request {
     gesture: Option<u64>,
     /// How often the file had been read when the page last looked.
     loads: Option<u64>,
+    /// Tells one tab from another, with the revision that it showed.
+    page: Option<[u64; 2]>,
 }
 
 #[derive(Deserialize)]
@@ -52,7 +58,30 @@ enum Action {
     Pin(Pinning),
     ReadAt(Touch),
     Predict(Spot),
-    AddPoint(Spot),
+    AddPoint {
+        #[serde(flatten)]
+        spot: Spot,
+        /// One that it goes into.
+        curve: Option<String>,
+    },
+    ExtendCurve {
+        #[serde(flatten)]
+        moment: Playhead,
+        side: usize,
+        drawing: Option<Drawing>,
+        to: Knot,
+    },
+    JoinPoints {
+        #[serde(flatten)]
+        moment: Playhead,
+        side: usize,
+        names: Vec<String>,
+    },
+    AddRegion {
+        clip: usize,
+        names: Vec<String>,
+        keys: Value,
+    },
     PlacePoints {
         #[serde(flatten)]
         moment: Playhead,
@@ -113,52 +142,111 @@ struct Spot {
     at: [f64; 2],
 }
 
-pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Result<Value> {
-    let mut guard = lock(shared);
-    let session = &mut *guard;
+pub fn act(shared: &Shared, Request { action, gesture, loads, page }: Request) -> Result<Value> {
+    let session = &mut *lock(shared);
     if loads.is_some_and(|loads| loads != session.loads) {
         return Err(Error::new("the file has just changed; try that again"));
     }
-    match action {
-        Action::Edit { changes } => session.edit(changes.into_iter().map(change).collect::<Result<_>>()?, gesture)?,
-        Action::Swap { path, items } => swap(session, &path, items)?,
-        Action::Import { names } => {
-            let notes = importing::import(session, &names)?;
-            return Ok(json!({ "notes": notes.iter().map(wording::plain).collect::<Value>() }));
-        }
-        Action::Add { what, frame } => return Ok(json!({ "clip": generated::add(session, what, frame)? })),
-        Action::Arrange(arrangement) => {
-            let before = session.edit_list()?;
-            let mut edit_list = before.clone();
-            edit_list.arrange(arrangement)?;
+    // An index may since have come to mean another clip or effect.
+    let is_behind = |[page, seen]: [u64; 2]| session.authors.iter().any(|(other, made)| *other != page && *made > seen);
+    if page.is_some_and(is_behind) && !matches!(action, Action::Save { .. } | Action::Cancel) {
+        return Err(Error::new("the project has just been changed in another tab; try that again"));
+    }
+    let before = session.revision;
+    let answer = perform(shared, session, action, gesture);
+    if session.revision != before {
+        session.authors.insert(page.map_or(0, |[page, _]| page), session.revision);
+    }
+    answer
+}
+
+fn noting(notes: &[Error]) -> Value {
+    json!({ "notes": notes.iter().map(wording::plain).collect::<Value>() })
+}
+
+fn arrange(session: &mut Session, arrangement: Arrangement, gesture: Option<u64>) -> Result<Value> {
+    let Rearranged { clip, notes } = rearranging::arrange(session, arrangement, gesture)?;
+    let mut answer = noting(&notes);
+    answer["clip"] = json!(clip);
+    Ok(answer)
+}
+
+/// Some settings take others along: a speed the clip's length and keys, and a file all that was made for the old one.
+fn edit(session: &mut Session, changes: Vec<Change>, gesture: Option<u64>) -> Result<Value> {
+    if let Some(retiming) = rearranging::as_retiming(session, &changes)? {
+        return arrange(session, retiming, gesture);
+    }
+    let shown = session.current().ok();
+    if let Some((source, file)) = shown.and_then(|shown| replacing::asked_by(&changes, shown)) {
+        return replacing::replace(session, source, file).map(|notes| noting(&notes));
+    }
+    match shown.and_then(CopiedLoop::of).filter(|copy| copy.is_upset_by(&changes)) {
+        Some(copy) => {
             let document = session.document()?;
-            let document = document.with_text(edit_list.written(&before, &document)?)?;
-            session.commit(&document, &[], gesture)?;
+            session.commit(&copy.as_table(&document.with_text(document.edited(&changes)?)?)?, &[], gesture)?
         }
-        Action::MarkSurface(marking) => session.edit(surfaces::mark(session.current()?, marking)?, gesture)?,
+        None => session.edit(changes, gesture)?,
+    }
+    Ok(json!({}))
+}
+
+fn perform(shared: &Shared, session: &mut Session, action: Action, gesture: Option<u64>) -> Result<Value> {
+    match action {
+        Action::Edit { changes } => {
+            let changes = changes.into_iter().map(|(path, value)| Ok((path, node_of(value)?)));
+            return edit(session, changes.collect::<Result<_>>()?, gesture);
+        }
+        Action::Swap { path, items } => swap(session, &path, items)?,
+        Action::Import { names } => return importing::import(session, &names).map(|notes| noting(&notes)),
+        Action::Add { what, frame } => return Ok(json!({ "clip": generated::add(session, what, frame)? })),
+        Action::Arrange(arrangement) => return arrange(session, arrangement, gesture),
+        Action::MarkSurface(marking) => {
+            let changes = surfaces::mark(session.current_at(marking.moment)?, marking)?;
+            session.edit(changes, gesture)?
+        }
         Action::Pin(pinning) => return Ok(json!({ "clip": surfaces::pin(session, pinning)? })),
-        Action::ReadAt(touch) => return Ok(json!(<[f64; 2]>::from(surfaces::read_at(session.current()?, &touch)?))),
+        Action::ReadAt(touch) => return Ok(json!(<[f64; 2]>::from(surfaces::read_at(session, &touch)?))),
         Action::Predict(Spot { moment, side, at }) => {
-            let timeline = session.shown.as_ref().map(|shown| &shown.film.timeline);
+            let timeline = session.current_at(moment).ok().map(|shown| &shown.film.timeline);
             let partner = timeline.and_then(|timeline| moment.partner(timeline, side.min(1), at.into()));
             return Ok(json!(partner.map(<[f64; 2]>::from)));
         }
-        Action::AddPoint(Spot { moment, side, at }) => {
-            let (changes, name) = points::add(session.current()?, moment, side.min(1), at.into())?;
+        Action::AddPoint { spot: Spot { moment, side, at }, curve } => {
+            let (changes, name) = match (session.current_at(moment)?, curve) {
+                (shown, Some(curve)) => curves::insert(shown, moment, side.min(1), &curve, at.into())?,
+                (shown, None) => points::add(shown, moment, side.min(1), at.into())?,
+            };
             return session.edit(changes, gesture).map(|()| json!({ "name": name }));
         }
+        Action::ExtendCurve { moment, side, drawing, to } => {
+            let (changes, drawing) =
+                curves::extend(session.current_at(moment)?, moment, side.min(1), drawing.unwrap_or_default(), to)?;
+            return session.edit(changes, gesture).map(|()| json!(drawing));
+        }
+        Action::JoinPoints { moment, side, names } => {
+            let changes = curves::join(session.current_at(moment)?, moment, side.min(1), &names)?;
+            session.edit(changes, gesture)?
+        }
+        Action::AddRegion { clip, names, keys } => {
+            let keys = node_of(keys)?.ok_or_else(|| Error::new("a region needs keys"))?;
+            session.edit(curves::add_region(session.current()?, clip, &names, keys)?, gesture)?
+        }
         Action::PlacePoints { moment, side, places } => {
-            session.edit(points::place(session.current()?, moment, side.min(1), &places)?, gesture)?;
+            let changes = points::place(session.current_at(moment)?, moment, side.min(1), &places)?;
+            session.edit(changes, gesture)?
         }
         Action::MoveKeys { moment, side, keys, to } => {
-            session.edit(points::move_keys(session.current()?, moment, side.min(1), &keys, to)?, gesture)?;
+            let changes = points::move_keys(session.current_at(moment)?, moment, side.min(1), &keys, to)?;
+            session.edit(changes, gesture)?
         }
         Action::RenamePoint { name, to } => {
             let (document, changes) = naming::rename(session.current()?, &name, &to)?;
-            session.commit(&document, &changes, gesture)?
+            session.commit(&document, &changes, gesture)?;
+            session.recollection.forget_regions();
         }
         Action::RemovePoints { moment, names } => {
-            session.edit(naming::remove(session.current()?, moment, &names), gesture)?
+            session.edit(naming::remove(session.current()?, moment, &names), gesture)?;
+            session.recollection.forget_regions();
         }
         Action::Undo => session.undo(),
         Action::Redo => session.redo(),
@@ -178,9 +266,10 @@ pub fn act(shared: &Shared, Request { action, gesture, loads }: Request) -> Resu
     Ok(json!({}))
 }
 
-fn change((path, value): (Vec<String>, Value)) -> Result<Change> {
+/// `None` for null.
+fn node_of(value: Value) -> Result<Option<Node>> {
     let document = Document::parse(json!({ "value": value }).to_string(), None, "".as_ref())?;
-    Ok((path, document.root.get("value").cloned()))
+    Ok(document.root.get("value").cloned())
 }
 
 fn swap(session: &mut Session, path: &[String], [first, second]: [usize; 2]) -> Result<()> {
@@ -190,7 +279,7 @@ fn swap(session: &mut Session, path: &[String], [first, second]: [usize; 2]) -> 
         return Err(Error::new(format!("the project has no such items in `{}`", path.join("."))));
     }
     order.swap(first, second);
-    session.change_to(document.reordered(path, &order)?, None)
+    session.change_to(document.edited_and_reordered(&[], path, &order)?, None)
 }
 
 fn save_as(session: &mut Session, name: &str) -> Result<()> {

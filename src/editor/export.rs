@@ -9,12 +9,14 @@ use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
 use crate::project::{CanvasRequest, Document, check_canvas, shorthand};
 use crate::render::batch::{Batch, Report, Table, Template};
-use crate::text::count;
+use crate::text::{count, list};
 use crate::timeline::Timeline;
 use crate::{Error, Film, Options, Result};
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+const TRANSPARENT: &str = "transparent";
 
 #[derive(Default, serde::Deserialize)]
 #[serde(default)]
@@ -33,6 +35,8 @@ pub struct Export {
     pub range: Option<[f64; 2]>,
     pub codec: Option<String>,
     pub crf: Option<f64>,
+    /// Leaves out the film's background, or with `false` lays a film that has none over black.
+    pub transparent: Option<bool>,
 }
 
 impl Export {
@@ -58,9 +62,15 @@ impl Export {
 pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<Option<String>> {
     let path = in_folder(session.file.folder(), &export.name)?;
     // The files are looked at afresh, since they may have changed while the editor was open.
-    let mut document = session.document()?.remembering(Default::default());
+    let mut document = Document::clone(&*session.document()?).remembering(Default::default());
     if let Some(fps) = &export.fps {
         document.set(&["output", "fps"], shorthand::value(&Rate::parse(fps)?.to_string()))?;
+    }
+    let background = ["output", "background"];
+    match (export.transparent, document.at(&background).is_some_and(|own| own.to_json() == TRANSPARENT)) {
+        (Some(true), _) => document.set(&background, TRANSPARENT)?,
+        (Some(false), true) => document.set(&background, "black")?,
+        _ => {}
     }
     document.canvas = export.canvas.as_deref().map(CanvasRequest::parse).transpose()?;
     let size = export.size.map(|[width, height]| check_canvas(Size::new(width, height))).transpose()?;
@@ -71,7 +81,14 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     }
     let plan = document.check()?;
     let frames = export.frames(&plan.timeline)?;
-    let files = Target::new(&path, encoding.clone())?.files(frames.clone());
+    let target = Target::new(&path, encoding.clone())?;
+    let files = target.files(frames.clone());
+    // Those past the film's end are named by any render.
+    let left = target.files_there(|frame| frame < plan.timeline.frame_count && !frames.contains(&frame));
+    let left = (!left.is_empty()).then(|| {
+        Error::new(format!("older files of that name lie outside this range: {}", list(&left)))
+            .help("remove them, or they will pass for part of this sequence")
+    });
     for file in files.iter().filter(|file| file.exists()) {
         crate::render::refuse_overwriting(&plan.inputs, file)?;
     }
@@ -83,7 +100,8 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     let render = move |_: &Shared, progress: crate::prepare::Progress| {
         let mut film = Film(plan.deferred(cache));
         size.into_iter().for_each(|size| film.0.timeline.resize(size));
-        let notes = film.render(path, &Options { frames: Some(frames), encoding }, |at| progress(at.done, at.total))?;
+        let options = Options { frames: Some(frames), encoding };
+        let notes = [Vec::from_iter(left), film.render(path, &options, |at| progress(at.done, at.total))?].concat();
         Ok(Outcome { words: format!("Wrote {}", export.name), notes, result: first_file })
     };
     jobs::start(shared, session, "Rendering", render).map(|()| None)

@@ -22,7 +22,7 @@ pub const LARGEST_UPLOAD: u64 = 16 << 30;
 #[derive(Clone, Default)]
 pub struct AllowedFiles(HashSet<String>);
 
-fn named_files(node: &Node) -> Vec<&str> {
+pub fn named_files(node: &Node) -> Vec<&str> {
     let is_file = |kind| matches!(kind, Kind::Path | Kind::Points);
     match &node.value {
         Value::Text(name) if settings::is_of_kind(&node.key, is_file) => vec![name],

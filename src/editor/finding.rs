@@ -5,6 +5,7 @@ use super::jobs::{self, Shared};
 use super::session::Session;
 use crate::prepare::Effort;
 use crate::prepare::tracks::{Direction, Stretch, TrackRequest, Tracks};
+use crate::project::Document;
 use crate::project::node::Value;
 use crate::project::point_keys::Storage;
 use crate::text::count;
@@ -20,11 +21,12 @@ pub fn keep_matches(shared: &Shared, session: &mut Session, clip: usize) -> Resu
         // If the project changes meanwhile the pictures have been analysed, so the next round is quick.
         loop {
             let session = lock(shared);
-            let (revision, mut document) = (session.revision, session.document()?);
+            let (revision, mut document) = (session.revision, Document::clone(&*session.document()?));
             drop(session);
             document.set(&["clips", &clip.to_string(), "morph", "auto"], Value::Bool(true))?;
-            let mut prepared = document.check()?.prepare_from_files(&cache, Effort::Full, progress)?;
-            prepared.keep_only_matches_of(clip);
+            let mut plan = document.check()?;
+            plan.morphs.retain(|morph| morph.clips[1] == clip);
+            let prepared = plan.prepare_from_files(&cache, Effort::Full, progress)?;
             let mut session = lock(shared);
             if session.revision == revision {
                 session.edit(document.match_changes(&prepared, Storage::Beside)?, None)?;
@@ -60,7 +62,7 @@ pub struct Following {
 impl Following {
     /// `None` unless the clip shows a video that has some of the points.
     fn request(&self, clip: usize, timeline: &Timeline) -> Option<TrackRequest> {
-        let clip = timeline.clips.get(clip)?;
+        let clip = timeline.clips.get(clip).filter(|clip| clip.repeats.is_none())?;
         let source = &timeline.sources[clip.source];
         let shown = |frame: u64| source.frame_at(clip.source_time_at(frame, timeline.rate)).0;
         let has_any = source.points.iter().any(|point| self.points.contains(&point.name));
@@ -74,7 +76,7 @@ impl Following {
         let stretch = Some(Stretch { frames, present: shown(self.frame), direction: self.direction });
         let request =
             TrackRequest { source: source.name.clone(), points: self.points.clone(), adds_face: false, stretch };
-        (has_any && source.frame_times.len() > 1).then_some(request)
+        (has_any && source.is_video()).then_some(request)
     }
 }
 
@@ -102,7 +104,8 @@ pub fn follow(shared: &Shared, session: &mut Session, following: Following) -> R
 /// A point that the user has changed meanwhile stays as they left it.
 fn write_tracks(session: &mut Session, all: Vec<Tracks>) -> Result<Outcome> {
     let shown = session.current()?;
-    let (mut changes, mut kept, mut lost, mut changed) = (Vec::new(), 0, Vec::new(), Vec::new());
+    let (mut changes, mut count_kept, mut changed) = (Vec::new(), 0, Vec::new());
+    let (mut lost, mut left_as_before) = (Vec::new(), Vec::new());
     for mut tracks in all {
         let (then, now) =
             (&tracks.source, shown.film.timeline.sources.iter().find(|source| source.name == tracks.source.name));
@@ -111,8 +114,10 @@ fn write_tracks(session: &mut Session, all: Vec<Tracks>) -> Result<Outcome> {
             now.and_then(|now| now.point(&point.landmark.name)) != then.point(&point.landmark.name)
         };
         changed.extend(tracks.points.extract_if(.., is_changed).map(|point| name(&point)));
-        lost.extend(tracks.points.iter().filter(|point| !point.gaps.is_empty()).map(name));
-        kept += tracks.points.len();
+        for point in tracks.points.iter().filter(|point| !tracks.gaps_of(point).is_empty()) {
+            if tracks.unknown_stretches(point).is_empty() { &mut left_as_before } else { &mut lost }.push(name(point));
+        }
+        count_kept += tracks.points.len();
         if let Some(now) = now.filter(|_| !tracks.points.is_empty()) {
             tracks.source = now.clone();
             changes.extend(shown.document.track_changes(&tracks, Storage::Beside)?);
@@ -124,6 +129,7 @@ fn write_tracks(session: &mut Session, all: Vec<Tracks>) -> Result<Outcome> {
     let lost = note("lost on the way, where the timeline shows red", &lost)
         .map(|note| note.help("put the point right where it shows again, and track on from there"));
     session.edit(changes, None)?;
-    let notes = lost.into_iter().chain(note("changed meanwhile, and so left alone", &changed));
-    Ok(Outcome::new(format!("Tracked {}", count(kept, "point")), notes.collect()))
+    let left_as_before = note("lost on the way, and from there left as tracked before", &left_as_before);
+    let notes = [lost, left_as_before, note("changed meanwhile, and so left alone", &changed)].into_iter().flatten();
+    Ok(Outcome::new(format!("Tracked {}", count(count_kept, "point")), notes.collect()))
 }

@@ -1,11 +1,13 @@
 //! Adds files to a project, each as a source and a clip.
 
 use super::edit_list::EditList;
+use super::rearranging::Base;
 use super::session::Session;
 use crate::media::Media;
 use crate::project::edit::{Change, path};
 use crate::project::node::Node;
 use crate::project::{Document, landmarks};
+use crate::text::rounded;
 use crate::timeline::Source;
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
@@ -55,25 +57,27 @@ pub fn keep_one_kind_of_landmarks(imports: &mut [Import], mut known: Option<usiz
     notes
 }
 
-/// The project's text with the files at the end of its film. `edit_list` was read from `document`.
-pub fn imported(document: &Document, edit_list: &EditList, imports: &[Import]) -> Result<String> {
-    let (mut document, mut longer) = (document.clone(), edit_list.clone());
-    let mut added: Vec<String> = Vec::new();
+/// The project's text and its edit list with the files at the end of its film. `edit_list` was read from `document`.
+pub fn imported(document: &Document, edit_list: &EditList, imports: &[Import]) -> Result<(String, EditList)> {
+    let (mut with_sources, mut longer) = (document.clone(), edit_list.clone());
+    let (mut added, mut changes): (Vec<String>, Vec<Change>) = Default::default();
     for import in imports {
         // The two sides of a morph cannot share a source, since each needs its own point positions.
         let known =
-            source_of(&document, &import.name).filter(|name| !added.contains(name) && !edit_list.ends_with(name));
-        let name = known.unwrap_or_else(|| document.free_source_name(&import.name));
-        if document.under_source(&name, &[]).is_none() {
+            source_of(document, &import.name).filter(|name| !added.contains(name) && !edit_list.ends_with(name));
+        let name = known.unwrap_or_else(|| with_sources.free_source_name(&import.name));
+        if with_sources.under_source(&name, &[]).is_none() {
             let mut source = Node::new_table().with("path", &*import.name);
             import.landmarks.iter().for_each(|(file, _)| source.set("points", &**file));
-            let change: Change = (path(&["sources", &name]), Some(source));
-            document = document.with_text(document.edited(&[change])?)?;
+            with_sources.set(&["sources", &name], source.clone())?;
+            changes.push((path(&["sources", &name]), Some(source)));
         }
         longer.add(&name, &import.media);
         added.push(name);
     }
-    longer.written(edit_list, &document)
+    longer.settle(edit_list, None);
+    let text = longer.written(edit_list, &document.with_text(document.edited(&changes)?)?)?;
+    Ok((text, longer))
 }
 
 /// Adds files that the page has sent, or that the project names. Returns notes on what was left out.
@@ -114,5 +118,16 @@ pub fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
     };
     let mut sources = session.shown.iter().flat_map(|shown| &shown.film.timeline.sources).map(numbered);
     notes.extend(keep_one_kind_of_landmarks(&mut imports, sources.find(|count| *count > 0)));
-    session.change_to(imported(&session.document()?, &session.edit_list()?, &imports)?, None).map(|()| notes)
+    let (base, rate) = (Base::of(session)?, session.shown.as_ref().map(|shown| shown.film.timeline.rate));
+    let (text, longer) = imported(&base.document, &base.edit_list, &imports)?;
+    session.change_to(text, None)?;
+    session.recollection.note_parted(&base.edit_list, &longer);
+    notes.extend(longer.lost_regions(&base.edit_list));
+    let now = session.current()?.film.timeline.rate;
+    let has_new_rate = rate.is_some_and(|rate| rate != now);
+    notes
+        .extend(has_new_rate.then(|| {
+            Error::new(format!("the film now has the video's {} frames a second", rounded(now.per_second())))
+        }));
+    Ok(notes)
 }

@@ -3,6 +3,8 @@
 mod actions;
 mod activity;
 mod controls;
+mod copied_loops;
+mod curves;
 mod decoder_pool;
 mod drafts;
 mod edit_list;
@@ -19,13 +21,18 @@ mod page;
 mod pictures;
 mod points;
 mod project_file;
+mod rearranging;
+mod replacing;
 mod routes;
 mod server;
 mod session;
+mod shown;
 mod sound;
 pub mod start;
 mod surfaces;
+mod unsaved;
 mod view;
+mod watching;
 mod wording;
 
 pub use server::Server;

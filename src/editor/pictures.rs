@@ -5,7 +5,7 @@ use super::jobs::Shared;
 use super::session::Session;
 use crate::geometry::{Matrix, Point, Size, translation};
 use crate::media::Quality;
-use crate::prepare::Cutout;
+use crate::prepare::{Cutout, Effort};
 use crate::raster::{ColorSpace, Frame, Picture, PixelFormat};
 use crate::scene::{Read, RenderSettings, Scene, SourceFrame, Transform};
 use crate::threads::lock;
@@ -102,6 +102,8 @@ impl Pictures {
 
     pub fn film(&self, frame: u64, view: View, mesh: bool, framing: Framing, purpose: Purpose) -> Result<Frame> {
         let mut session = lock(&self.session);
+        // A frame that is drawn ahead is kept, so it is worth a mesh in full.
+        session.have_at_hand(None, frame, if purpose == Purpose::Playing { Effort::Meshes } else { Effort::Draft })?;
         let film = &mut session.shown.as_mut().ok_or_else(unavailable)?.film;
         let is_morphing =
             film.timeline.clips.iter().flat_map(|clip| &clip.morph).any(|morph| morph.frames.contains(&frame));

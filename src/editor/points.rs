@@ -1,6 +1,6 @@
 //! Adds and moves points and their keys, as changes to the project.
 
-use super::session::Shown;
+use super::shown::Shown;
 use crate::geometry::{Point, transform};
 use crate::project::edit::Change;
 use crate::project::found_file::Finder;
@@ -47,7 +47,7 @@ impl Playhead {
         indices.into_iter().map(side).filter(|side| side.source.has_picture()).collect()
     }
 
-    fn pair(self, timeline: &Timeline) -> Result<[Pane<'_>; 2]> {
+    pub fn pair(self, timeline: &Timeline) -> Result<[Pane<'_>; 2]> {
         let no_morph = |_| Error::new("points belong to a morph, and this clip has none");
         self.sides(timeline).try_into().map_err(no_morph)
     }
@@ -72,8 +72,14 @@ impl Playhead {
 }
 
 impl Pane<'_> {
+    /// Of one of the user's points, or else of one that matching has found.
+    pub fn position_of(&self, name: &str) -> Option<Point> {
+        let found = || self.found.iter().find(|point| point.name == name);
+        self.source.point(name).or_else(found).map(|point| point.at(self.time))
+    }
+
     /// Where a tracked point is on the frames before and after. A track has few keys, so without keys there a
-    /// correction would bend it far to either side.
+    /// correction would bend it far to either side. They count as found, so that tracking again replaces them.
     fn tracked_neighbours(&self, name: &str) -> Vec<(f64, Point)> {
         let Some((point, lost)) = self.source.point(name).zip(self.source.lost.get(name)) else {
             return Vec::new();
@@ -91,14 +97,14 @@ impl Pane<'_> {
     }
 
     /// On a video, or where the point has keys already, this sets a key.
-    fn placed(&self, shown: &Shown, name: &str, at: Point) -> Vec<Change> {
+    pub fn placed(&self, shown: &Shown, name: &str, at: Point) -> Vec<Change> {
         let at = at.map(|value| rounded((value * 100.0).round() / 100.0));
         let known = self.source.point(name);
         let mut keys = known.map(|point| shown.document.point_keys(&self.source.name, point)).unwrap_or_default();
-        if self.source.frame_times.len() <= 1 && keys.len() <= 1 {
+        if !self.source.is_video() && keys.len() <= 1 {
             keys = PointKeys::of(&Landmark::fixed(name, at), Storage::Project);
         } else {
-            self.tracked_neighbours(name).into_iter().for_each(|(time, known)| keys.set(time, known));
+            self.tracked_neighbours(name).into_iter().for_each(|(time, known)| keys.set_found(time, known));
             keys.set(written_time(self.time), at);
         }
         shown.document.point_changes(self.source, name, keys, Finder::Tracking)
@@ -106,10 +112,17 @@ impl Pane<'_> {
 }
 
 pub fn all_names(timeline: &Timeline) -> HashSet<&str> {
-    timeline.sources.iter().flat_map(|source| &source.points).map(|point| &*point.name).collect()
+    timeline.sources.iter().flat_map(|source| source.points.iter()).map(|point| &*point.name).collect()
 }
 
-/// Also returns the pair's name, which no source has, so that it pairs in no other morph by chance.
+/// No source has these, so a new pair joins no other morph by chance.
+pub fn free_names(timeline: &Timeline) -> impl Iterator<Item = String> + use<> {
+    let points = timeline.sources.iter().flat_map(|source| source.points.iter());
+    let taken: HashSet<u64> = points.filter_map(|point| point.name.strip_prefix('p')?.parse().ok()).collect();
+    (1..).filter(move |number| !taken.contains(number)).map(|number| format!("p{number}"))
+}
+
+/// Also returns the pair's name.
 pub fn add(shown: &Shown, moment: Playhead, side: usize, at: Point) -> Result<(Vec<Change>, String)> {
     let timeline = &shown.film.timeline;
     let sides = moment.pair(timeline)?;
@@ -117,8 +130,7 @@ pub fn add(shown: &Shown, moment: Playhead, side: usize, at: Point) -> Result<(V
         return Err(Error::new("both sides of this morph are one source, so a point has one place in both")
             .help("add the file again, and morph into that"));
     }
-    let taken = all_names(timeline);
-    let name = (1..).map(|number| format!("p{number}")).find(|name| !taken.contains(&**name)).unwrap_or_default();
+    let name = free_names(timeline).next().unwrap_or_default();
     let partner = moment.partner(timeline, side, at).unwrap_or(at);
     Ok(([sides[side].placed(shown, &name, at), sides[1 - side].placed(shown, &name, partner)].concat(), name))
 }

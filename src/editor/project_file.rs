@@ -1,12 +1,12 @@
 //! The project's file, and the hidden copy beside it that holds whatever has not been saved.
 
+use super::unsaved::UnsavedCopy;
 use crate::media::staged;
 use crate::project::found_file::FoundFile;
 use crate::project::text_file;
 use crate::{Error, Result};
 use std::collections::HashMap;
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
@@ -16,29 +16,51 @@ pub struct ProjectFile {
     pub saved: String,
     /// Unsaved work of an earlier run, until the user has said what to do with it.
     pub offered: Option<String>,
+    copy: Option<UnsavedCopy>,
+    was_on_disk: bool,
+    /// It has been removed or renamed from outside.
+    pub is_gone: bool,
     /// Why unsaved work cannot be kept safe just now.
     pub hazard: Option<Error>,
     /// Each file of found points that the project has named in this run, so that undoing can bring it back.
     found: HashMap<String, Vec<u8>>,
 }
 
-fn copy_of(project: &Path) -> PathBuf {
-    project.with_file_name(format!(".{}.unsaved", project.file_name().unwrap_or_default().to_string_lossy()))
-}
-
 impl ProjectFile {
-    /// A file that is not there yet counts as holding `otherwise`.
+    /// A file that is not there counts as holding `otherwise`.
     pub fn open(path: &Path, otherwise: Option<&str>) -> Result<Self> {
-        let saved = match otherwise {
-            Some(text) if !path.exists() => text.to_owned(),
-            _ => text_file::read(path)?,
-        };
-        let offered = text_file::read(&copy_of(path)).ok().filter(|text| *text != saved && !text.is_empty());
-        Ok(Self { path: path.to_owned(), saved, offered, hazard: None, found: HashMap::new() })
+        let is_on_disk = path.exists() || otherwise.is_none();
+        let saved = if is_on_disk { text_file::read(path)? } else { otherwise.unwrap_or_default().to_owned() };
+        let copy = UnsavedCopy::left_behind(path);
+        let offered = copy.as_ref().and_then(|copy| text_file::read(&copy.path).ok());
+        let offered = offered.filter(|text| *text != saved && !text.is_empty());
+        Ok(Self { path: path.to_owned(), saved, offered, copy, was_on_disk: is_on_disk, ..Self::default() })
     }
 
+    /// Whether an editor that has ended left any.
     pub fn has_unsaved_work(project: &Path) -> bool {
-        copy_of(project).is_file()
+        UnsavedCopy::left_behind(project).is_some()
+    }
+
+    /// Whether `text` is saved.
+    pub fn holds(&self, text: &str) -> bool {
+        text == self.saved && !self.is_gone
+    }
+
+    /// Notices if the file has been removed or put back, and keeps `text` safe again if it is not.
+    pub fn look(&mut self, text: &str) {
+        let is_there = self.path.exists();
+        self.was_on_disk |= is_there;
+        let has_come_or_gone = std::mem::replace(&mut self.is_gone, self.was_on_disk && !is_there) != self.is_gone;
+        let is_kept = self.hazard.is_none() && self.copy.as_ref().is_some_and(UnsavedCopy::is_in_place);
+        if has_come_or_gone || !(self.holds(text) || is_kept) {
+            self.keep(text);
+        }
+    }
+
+    /// What to type to open it.
+    pub fn command(&self) -> String {
+        format!("warpline edit {}", crate::text::shell_word(&self.path))
     }
 
     pub fn folder(&self) -> &Path {
@@ -52,28 +74,35 @@ impl ProjectFile {
 
     /// Whether the file was written after the work that is on offer.
     pub fn is_newer_than_offer(&self) -> bool {
-        let [file, copy] =
-            [&self.path, &copy_of(&self.path)].map(|path| path.metadata().and_then(|facts| facts.modified()).ok());
-        file > copy
+        let written = |path: &Path| path.metadata().and_then(|facts| facts.modified()).ok();
+        self.copy.as_ref().is_some_and(|copy| written(&self.path) > written(&copy.path))
     }
 
     pub fn save(&mut self, text: &str) -> Result<()> {
         staged::write_file(&self.path, text.as_bytes())?;
-        self.saved = text.to_owned();
+        (self.saved, self.was_on_disk, self.is_gone) = (text.to_owned(), true, false);
         self.keep(text);
         Ok(())
     }
 
     /// Makes sure that `text` outlives this process.
     pub fn keep(&mut self, text: &str) {
-        let copy = copy_of(&self.path);
-        let outcome = match self.offered {
-            Some(_) if text == self.saved => Ok(()),
-            None if text == self.saved => fs::remove_file(&copy).or(Ok(())),
-            _ => self.set_offer_aside().and_then(|()| replace(&copy, text)),
-        };
-        self.hazard =
-            outcome.err().map(|cause| staged::write_error(&copy, cause).about("unsaved work is not kept safe"));
+        self.hazard = None;
+        if !self.holds(text) {
+            match self.set_offer_aside().and_then(|()| UnsavedCopy::write(&self.path, self.copy.as_ref(), text)) {
+                Ok(copy) => self.copy = Some(copy),
+                Err(cause) => {
+                    let cause = format!(
+                        "unsaved work is not kept safe, since nothing can be written beside the project: {}",
+                        cause.kind()
+                    );
+                    self.hazard =
+                        Some(Error::new(cause).help("see that its folder is there, is writable and has free space"));
+                }
+            }
+        } else if self.offered.is_none() {
+            self.copy.take().into_iter().for_each(UnsavedCopy::remove);
+        }
         let is_spare = |name: &&String| {
             !text.contains(*name) && !self.saved.contains(*name) && self.path.with_file_name(name).exists()
         };
@@ -105,15 +134,10 @@ impl ProjectFile {
     /// The project goes on under another name, and the old file stays as it was saved.
     pub fn save_as(&mut self, path: PathBuf, text: &str) -> Result<()> {
         staged::write_file(&path, text.as_bytes())?;
+        self.is_gone = false;
         self.keep(&self.saved.clone());
-        (self.path, self.saved, self.offered, self.hazard) = (path, text.to_owned(), None, None);
+        (self.path, self.saved, self.was_on_disk) = (path, text.to_owned(), true);
+        (self.offered, self.copy) = (None, None);
         Ok(())
     }
-}
-
-/// In one step. It runs at every change, so it does without a staged file's search of the folder.
-fn replace(file: &Path, text: &str) -> std::io::Result<()> {
-    let mut new = tempfile::Builder::new().prefix(staged::HIDDEN_PREFIX).tempfile_in(staged::folder_of(file))?;
-    new.write_all(text.as_bytes())?;
-    new.persist(file).map(drop).map_err(|failure| failure.error)
 }

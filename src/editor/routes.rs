@@ -49,7 +49,11 @@ impl Editor {
 
     pub fn answer(&self, mut request: Request) -> Reply {
         let reply = match (request.method, request.route()) {
-            ("GET", _) => self.get(&request),
+            // A file that has just been replaced would pass for damaged.
+            ("GET", _) => self.get(&request).or_else(|error| {
+                let is_new = lock(&self.session).notice_new_footage();
+                if is_new { self.get(&request) } else { Err(error) }
+            }),
             ("POST", "action") => self.action(&mut request),
             ("POST", "upload") => self.upload(&mut request),
             ("POST", _) => Ok(nothing_here()),
@@ -71,10 +75,15 @@ impl Editor {
         let window = Framing { room, window: (size.area() > 0).then_some((point("x", "y"), size)) };
         match request.route() {
             "state" => {
-                let details = Details { written_points: !is_set("brief"), found_points: is_set("found") };
+                let inspected = request.text("inspected").parse().ok();
+                let details = Details { written_points: !is_set("brief"), found_points: is_set("found"), inspected };
                 Ok(Reply::json(view::state(&mut lock(&self.session), moment, details)))
             }
-            "status" => Ok(Reply::json(view::status(&mut lock(&self.session)))),
+            "status" => {
+                let session = &mut lock(&self.session);
+                session.notice_new_footage();
+                Ok(Reply::json(view::status(session)))
+            }
             "effects" => Ok(Reply::json(crate::project::effects::declarations_json())),
             "controls" => Ok(Reply::json(controls::all())),
             "preview" => png(film(Framing::whole(room))?),

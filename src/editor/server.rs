@@ -23,6 +23,8 @@ pub struct Server {
 /// Whether the user's work is saved.
 pub struct Standing {
     pub project: PathBuf,
+    /// What to type to open it again.
+    pub command: String,
     pub is_dirty: bool,
     /// Why unsaved work could not be kept.
     pub hazard: Option<Error>,
@@ -50,9 +52,11 @@ impl Server {
     }
 
     pub fn standing(&self) -> Standing {
-        let session = lock(&self.editor.session);
+        let mut session = lock(&self.editor.session);
+        session.notice_changes();
         let is_dirty = session.is_dirty() || session.file.offered.is_some();
-        Standing { project: session.file.path.clone(), is_dirty, hazard: session.file.hazard.clone() }
+        let file = &session.file;
+        Standing { project: file.path.clone(), command: file.command(), is_dirty, hazard: file.hazard.clone() }
     }
 
     /// Serves until the process is ended. A connection that fails, or gets no thread, is simply dropped.

@@ -1,50 +1,22 @@
 //! The project's text as it is being edited, and the film that it gives.
 
 use super::activity::{Draft, Job};
-use super::edit_list::EditList;
+use super::edit_list::Recollection;
 use super::files::AllowedFiles;
 use super::history::History;
+use super::points::Playhead;
 use super::project_file::ProjectFile;
-use crate::animation::Track;
-use crate::prepare::{Cache, Effort, Prepared, Progress, unwatched};
+use super::rearranging::Run;
+use super::shown::Shown;
+use super::watching::Watchlist;
+use crate::prepare::{Cache, Effort, unwatched};
+use crate::project::Document;
 use crate::project::edit::{Change, path};
 use crate::project::memo::Memo;
-use crate::project::{Document, MorphPlan};
 use crate::{Error, Result};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 use std::sync::Arc;
-
-/// A text that was valid, and its film.
-pub struct Shown {
-    pub document: Document,
-    pub film: Prepared,
-    /// By incoming clip.
-    pub morphs: HashMap<usize, MorphSettings>,
-}
-
-/// What a morph's plan says and the prepared morph does not.
-pub struct MorphSettings {
-    pub auto: bool,
-    /// Each region's shape and blend, whether or not its points have been found yet.
-    pub regions: Vec<[Track; 2]>,
-}
-
-impl Shown {
-    /// `None` for a project that has no clips yet.
-    pub fn new(document: Document, cache: &Cache, effort: Effort, progress: Progress) -> Result<Option<Self>> {
-        if document.awaits_clips() {
-            return Ok(None);
-        }
-        let plan = document.check()?;
-        let settings = |morph: &MorphPlan| {
-            let regions = morph.regions.iter().map(|region| [region.shape.clone(), region.blend.clone()]).collect();
-            (morph.clips[1], MorphSettings { auto: morph.auto, regions })
-        };
-        let morphs = plan.morphs.iter().map(settings).collect();
-        Ok(Some(Self { film: plan.prepare_from_files(cache, effort, progress)?, document, morphs }))
-    }
-}
 
 #[derive(Default)]
 pub struct Session {
@@ -53,20 +25,27 @@ pub struct Session {
     /// The file has changed under unsaved work.
     pub conflict: bool,
     pub history: History,
-    /// Counts the changes to the text, those of them that came from the file, and the changes to the film on show.
+    /// Counts the changes to the text, and those of them that came from the file.
     pub revision: u64,
     pub loads: u64,
+    /// Counts how often the text has been read into a film, and the changes to the frames on show.
+    pub readings: u64,
     pub showing: u64,
+    /// The latest revision that each page has made.
+    pub authors: HashMap<u64, u64>,
     /// The latest text that was valid, and what is wrong with the present one.
     pub shown: Option<Shown>,
     pub error: Option<Error>,
-    /// Those of the latest film that was no draft, since a draft's come and go.
-    pub warnings: Vec<Error>,
     /// Present while the film on show is not the final one.
     pub draft: Option<Draft>,
+    /// The frame that a page last looked at.
+    pub playhead: u64,
+    pub run: Option<Run>,
+    pub recollection: Recollection,
     pub memo: Arc<Memo>,
     pub cache: Arc<Cache>,
     pub allowed: AllowedFiles,
+    watchlist: Watchlist,
     pub job: Option<Job>,
 }
 
@@ -78,13 +57,14 @@ impl Session {
         session
     }
 
-    fn parse(&self, text: String) -> Result<Document> {
+    fn parse(&self, text: String) -> Result<Arc<Document>> {
         let file = &self.file.path;
-        Ok(Document::parse(text, Some(file), file.parent().unwrap_or("".as_ref()))?.remembering(self.memo.clone()))
+        let document = Document::parse(text, Some(file), file.parent().unwrap_or("".as_ref()))?;
+        Ok(document.remembering(self.memo.clone()).into())
     }
 
-    pub fn document(&self) -> Result<Document> {
-        self.parse(self.text.clone())
+    pub fn document(&self) -> Result<Arc<Document>> {
+        self.current().map(|shown| shown.document.clone()).or_else(|_| self.parse(self.text.clone()))
     }
 
     /// The film of the present text, which is what any change must start from.
@@ -96,11 +76,21 @@ impl Session {
         }
     }
 
-    pub fn edit_list(&self) -> Result<EditList> {
-        match (&self.error, &self.shown) {
-            (None, None) => Ok(EditList::empty()),
-            _ => self.current().map(|shown| EditList::read(&shown.document, &shown.film)),
+    /// The same, with the morph of a clip and those of a frame prepared.
+    pub fn current_at(&mut self, moment: Playhead) -> Result<&Shown> {
+        self.have_at_hand(Some(moment.clip), moment.frame, Effort::Draft)?;
+        self.current()
+    }
+
+    /// Prepares the morph into `clip` and those of `frame`, in the film on show.
+    pub fn have_at_hand(&mut self, clip: Option<usize>, frame: u64, effort: Effort) -> Result<()> {
+        let Some(shown) = &mut self.shown else { return Ok(()) };
+        let frame = frame.min(shown.film.timeline.frame_count - 1);
+        let outcome = shown.have_at_hand(&Vec::from_iter(shown.morphs_at(frame).chain(clip)), &self.cache, effort);
+        if self.draft.is_none() && self.error.is_none() && shown.is_draft() {
+            self.draft = Some(Draft::new());
         }
+        outcome
     }
 
     pub fn is_working(&self) -> bool {
@@ -108,19 +98,27 @@ impl Session {
     }
 
     pub fn is_dirty(&self) -> bool {
-        self.text != self.file.saved
+        !self.file.holds(&self.text)
     }
 
-    fn sketch(&self, document: Document) -> Result<Option<Shown>> {
-        Shown::new(document, &self.cache, Effort::Draft, &mut unwatched)
+    pub fn sketch(&self, document: Arc<Document>) -> Result<Option<Shown>> {
+        self.as_successor(Shown::new(document, &self.cache, Effort::Draft, &mut unwatched)?)
+    }
+
+    /// With all that still holds of the film on show.
+    pub fn as_successor(&self, mut shown: Option<Shown>) -> Result<Option<Shown>> {
+        shown.iter_mut().try_for_each(|shown| shown.succeed(self.shown.as_ref(), &self.cache)).map(|()| shown)
     }
 
     /// Takes a text that the page did not write, or has written before.
     fn show(&mut self, text: String) {
         self.file.restore_found(&text);
         let document = self.parse(text.clone());
-        document.iter().for_each(|document| self.allowed.allow_named_in(document));
-        self.file.remember_found(document.as_ref().ok().and_then(Document::found_name));
+        if let Ok(document) = &document {
+            self.allowed.allow_named_in(document);
+            self.file.remember_found(document.found_name());
+            self.watchlist = self.watchlist.for_project(document);
+        }
         let shown = document.and_then(|document| self.sketch(document));
         self.set_text(text, shown);
     }
@@ -132,20 +130,18 @@ impl Session {
         self.take(shown);
     }
 
-    /// Shows what came of preparing the present text.
+    /// Shows what came of reading the present text.
     pub fn take(&mut self, shown: Result<Option<Shown>>) {
-        self.error = shown.as_ref().err().cloned();
-        self.draft = None;
-        let Ok(shown) = shown else { return };
-        match &shown {
-            Some(shown) if shown.film.is_draft => self.draft = Some(Draft::new()),
-            shown => self.warnings = shown.iter().flat_map(|shown| shown.film.warnings.clone()).collect(),
-        }
-        self.shown = shown;
+        (self.error, self.draft) = (shown.as_ref().err().cloned(), None);
+        self.readings += 1;
         self.showing += 1;
+        if let Ok(shown) = shown {
+            self.draft = shown.as_ref().filter(|shown| shown.is_draft()).map(|_| Draft::new());
+            self.shown = shown;
+        }
     }
 
-    /// Draws the present text again, since more is known or a missing file has come.
+    /// Reads the present text again, since more is known or a file has changed.
     pub fn refresh(&mut self) {
         self.take(self.document().and_then(|document| self.sketch(document)));
     }
@@ -157,10 +153,12 @@ impl Session {
         }
         let document = self.parse(text.clone())?;
         self.allowed.check(&document)?;
+        let watchlist = self.watchlist.for_project(&document);
         let shown = match self.sketch(document) {
             Err(mistake) if self.error.is_none() => return Err(mistake),
             shown => shown,
         };
+        self.watchlist = watchlist;
         self.history.record(self.text.clone(), gesture);
         self.set_text(text, shown);
         Ok(())
@@ -183,15 +181,16 @@ impl Session {
 
     /// Takes `document` after `changes`. A source that has gone takes its found points with it.
     pub fn commit(&mut self, document: &Document, changes: &[Change], gesture: Option<u64>) -> Result<()> {
-        let before = self.shown.iter().flat_map(|shown| &shown.film.timeline.sources);
-        let gone = before.filter(|source| document.under_source(&source.name, &[]).is_none());
+        let is_removed = |name: &str| changes.iter().any(|(keys, value)| value.is_none() && *keys == ["sources", name]);
+        let sources: HashSet<&str> = document.sources().iter().map(|source| &*source.key).collect();
+        let before = self.shown.iter().flat_map(|shown| shown.document.sources());
+        let gone = before.filter(|source| !sources.contains(&*source.key) || is_removed(&source.key));
         let changes: Vec<Change> =
-            changes.iter().cloned().chain(gone.map(|source| (path(&["found", &source.name]), None))).collect();
+            changes.iter().cloned().chain(gone.map(|source| (path(&["found", &source.key]), None))).collect();
         let (changes, stored) = document.store_beside(&changes, &self.file.path)?;
         stored.iter().for_each(|name| self.allowed.allow(name));
         self.file.remember_found(stored.as_deref());
-        let text = if changes.is_empty() { document.text().to_owned() } else { document.edited(&changes)? };
-        self.change_to(text, gesture).inspect_err(|_| self.file.keep(&self.text))
+        self.change_to(document.edited(&changes)?, gesture).inspect_err(|_| self.file.keep(&self.text))
     }
 
     pub fn undo(&mut self) {
@@ -207,7 +206,7 @@ impl Session {
         self.file.foreign_text().into_iter().for_each(|text| self.file.saved = text);
         self.conflict = false;
         self.loads += 1;
-        self.memo = Arc::default();
+        (self.memo, self.recollection) = Default::default();
         self.history.record(self.text.clone(), None);
         self.show(self.file.saved.clone());
     }
@@ -220,15 +219,25 @@ impl Session {
         self.show(chosen);
     }
 
+    /// Looks at the project's file, and at the copy of unsaved work.
     pub fn notice_changes(&mut self) {
+        let had_unsaved_work = self.text != self.file.saved;
+        self.file.look(&self.text);
         self.conflict = self.file.foreign_text().is_some();
-        if self.conflict && !self.is_dirty() {
+        if self.conflict && !had_unsaved_work {
             self.reload();
         }
-        // Another editor of the same project may have removed the copy.
-        if self.is_dirty() && !ProjectFile::has_unsaved_work(&self.file.path) {
-            self.file.keep(&self.text);
+    }
+
+    /// Looks at the files that the project names, and says whether any has changed.
+    pub fn notice_new_footage(&mut self) -> bool {
+        let changed = self.watchlist.changes();
+        if !changed.is_empty() {
+            changed.iter().for_each(|file| self.memo.forget(file));
+            self.run = None;
+            self.refresh();
         }
+        !changed.is_empty()
     }
 
     pub fn save(&mut self, force: bool) -> Result<()> {
@@ -244,6 +253,7 @@ impl Session {
     pub fn save_as(&mut self, path: PathBuf) -> Result<()> {
         self.file.save_as(path, &self.text)?;
         self.conflict = false;
+        self.take(self.parse(self.text.clone()).and_then(|document| self.sketch(document)));
         Ok(())
     }
 }

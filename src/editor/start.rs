@@ -32,7 +32,7 @@ pub fn project_of(files: &[PathBuf]) -> Result<(PathBuf, Vec<Error>)> {
         names.iter().zip(media).map(|(name, media)| Import::with_landmarks_beside(name.into(), media)).collect();
     let notes = keep_one_kind_of_landmarks(&mut imports, None);
     let empty = Document::parse(format!("{heading}{NEW_PROJECT}"), None, Path::new(""))?;
-    let document = empty.with_text(imported(&empty, &EditList::empty(), &imports)?)?;
+    let document = empty.with_text(imported(&empty, &EditList::empty(), &imports)?.0)?;
 
     let is_theirs = |project: &PathBuf| {
         let has_heading = text_file::read(project).is_ok_and(|text| text.contains(&heading));

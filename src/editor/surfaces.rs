@@ -1,6 +1,8 @@
 //! Marks surfaces, pins pictures to them, and finds what a brush stroke takes hold of.
 
-use super::session::{Session, Shown};
+use super::points::Playhead;
+use super::session::Session;
+use super::shown::Shown;
 use super::view::effects::{is_written, locator};
 use crate::geometry::Point;
 use crate::media::Media;
@@ -16,8 +18,8 @@ use std::path::Path;
 /// A surface's corners on the canvas, at a frame of a clip.
 #[derive(Deserialize)]
 pub struct Marking {
-    clip: usize,
-    frame: u64,
+    #[serde(flatten)]
+    pub moment: Playhead,
     name: String,
     corners: [[f64; 2]; 4],
 }
@@ -45,7 +47,8 @@ fn clip_of(shown: &Shown, clip: usize) -> Result<&Clip> {
     shown.film.timeline.clips.get(clip).ok_or_else(|| Error::new("the project has no such clip"))
 }
 
-pub fn mark(shown: &Shown, Marking { clip: index, frame, name, corners }: Marking) -> Result<Vec<Change>> {
+pub fn mark(shown: &Shown, Marking { moment, name, corners }: Marking) -> Result<Vec<Change>> {
+    let Playhead { clip: index, frame } = moment;
     let (timeline, clip) = (&shown.film.timeline, clip_of(shown, index)?);
     let (frame, source) = (frame.clamp(clip.frames.start, clip.frames.end - 1), &timeline.sources[clip.source]);
     let locator = locator(timeline, Owner::Clip(index), frame);
@@ -62,7 +65,7 @@ pub fn pin(session: &mut Session, Pinning { clip, surface, file }: Pinning) -> R
     session.allowed.check_name(&file)?;
     let (shown, file) = (session.current()?, Path::new(&file));
     let (timeline, under) = (&shown.film.timeline, clip_of(shown, clip)?);
-    let (name, index) = (shown.document.free_source_name(file), timeline.clips.len());
+    let (name, index) = (shown.document.free_source_name(file), shown.document.list(&["clips"]).len());
     let corners = format!("{}.{surface}", timeline.sources[under.source].name);
     let effect = Node::new_table().with("type", "corner_pin").with("corners", &*corners).with("from", PICTURE);
     let layer = timeline.clips.iter().map(|clip| clip.layer).max().unwrap_or(0) + 1;
@@ -84,7 +87,8 @@ pub fn pin(session: &mut Session, Pinning { clip, surface, file }: Pinning) -> R
 }
 
 /// The place in the effect's input that shows there.
-pub fn read_at(shown: &Shown, touch: &Touch) -> Result<Point> {
+pub fn read_at(session: &mut Session, touch: &Touch) -> Result<Point> {
+    let shown = session.current_at(Playhead { clip: touch.clip.unwrap_or(0), frame: touch.frame })?;
     touch.clip.map(|clip| clip_of(shown, clip)).transpose()?;
     let owner = touch.clip.map_or(Owner::Film, if touch.is_transition { Owner::Transition } else { Owner::Clip });
     let locator = locator(&shown.film.timeline, owner, touch.frame);

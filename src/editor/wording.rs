@@ -21,13 +21,24 @@ fn on_the_page(term: &Term) -> Option<String> {
     })
 }
 
+/// What the inspector calls a key that a message spells out, as in `framing.move` or `fit = "contain"`.
+fn as_control(written: &str) -> Option<String> {
+    let (keys, value) = written.split_once(" = ").map_or((written, None), |(keys, value)| (keys, Some(value)));
+    let labels = keys.split('.').filter(|key| *key != "output").map(settings::label).collect::<Option<Vec<_>>>()?;
+    let label = labels.last()?;
+    Some(value.map_or(format!("“{label}”"), |value| format!("“{label}” set to {}", value.trim_matches('"'))))
+}
+
 /// Names are marked with backticks, and shown in quotes.
 fn as_sentence(text: String) -> String {
     let first_word = text.split(' ').next().unwrap_or_default();
     // A file's name keeps its case.
     let is_word = first_word.trim_end_matches([',', ':']).chars().all(|letter| letter.is_ascii_lowercase());
     let text = if is_word && !first_word.is_empty() { text[..1].to_uppercase() + &text[1..] } else { text };
-    let quoted = |(index, part): (usize, &str)| if index % 2 == 1 { format!("“{part}”") } else { part.to_owned() };
+    let quoted = |(index, part): (usize, &str)| match index % 2 {
+        0 => part.to_owned(),
+        _ => as_control(part).unwrap_or_else(|| format!("“{part}”")),
+    };
     let text: String = text.split('`').enumerate().map(quoted).collect();
     if text.ends_with(['.', '?']) { text } else { text + "." }
 }
@@ -50,5 +61,7 @@ mod tests {
         let error =
             error.hint(", or ", phrase!["use a smaller ", Flag("size")]).hint(", or ", phrase![Set("auto", "false")]);
         assert_eq!(plain(&error), "“--size.png” is too large. Use a smaller size, or turn off “Automatic”.");
+        let advice = Error::new("`cat` moves").help("key `framing.move`, or try `fit = \"cover\"` or a `key`");
+        assert_eq!(plain(&advice), "“cat” moves. Key “Move”, or try “Fit” set to cover or a “Remove colour”.");
     }
 }

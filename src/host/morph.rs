@@ -146,7 +146,7 @@ impl PointFiles<'_> {
                     hosted::film(&from_landmarks(files.map(Path::new), seconds, frame)?, size.or(Some(frame)), frame)
                 };
                 let first = resolve(0.0)?;
-                let points = first.timeline.sources.iter().flat_map(|source| &source.points);
+                let points = first.timeline.sources.iter().flat_map(|source| source.points.iter());
                 match points.flat_map(|point| point.key_times()).fold(0.0, f64::max) {
                     0.0 => Ok(first),
                     end => resolve(end),

@@ -25,6 +25,14 @@ impl Media {
         self.first_changed(file..file + 1).or_else(|| self.matte.as_ref()?.changed_file_at(frame))
     }
 
+    /// A hash of its files as they were when it was probed, and of how they are read. It reads nothing.
+    pub fn identity(&self) -> u64 {
+        let (mut hasher, length) = (DefaultHasher::new(), self.timing.as_ref().map(|timing| timing.duration));
+        let (drawing, matte) = (self.drawing().map(|own| own.hash), self.matte.as_ref().map(|own| own.identity()));
+        (&self.path, &self.versions, self.size, self.tags, length, drawing, matte).hash(&mut hasher);
+        hasher.finish()
+    }
+
     /// Stands for its frames under any name. Footage is too long to read, so it goes by samples and dates.
     /// `None` if it has changed or cannot be read.
     pub fn content_hash(&self) -> Option<[u8; 32]> {

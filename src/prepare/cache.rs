@@ -2,8 +2,10 @@
 
 use super::disk::{self, Disk};
 use super::separator::LatestLayers;
+use super::steps::STEPS_IN_A_KEY_FRAME;
 use super::stored::StoredMatches;
 use crate::Result;
+pub use crate::project::memo::hash_of;
 use crate::scene::{Matte, Splitter};
 use crate::threads::lock;
 use crate::timeline::{Steadying, Trail};
@@ -14,8 +16,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-/// Each takes 10 to 35 MB, and a morph of videos has up to 17.
-const ANALYSES_WHILE_EDITING: usize = 20;
+/// Besides those of the latest morph, which has up to 17 if it is of videos. Each takes 10 to 35 MB.
+const SPARE_ANALYSES: usize = 3;
 /// Enough for the key frames around a point that is being dragged.
 const ANALYSES_IN_A_HOST: usize = 4;
 /// Each takes under 1 MB with found points.
@@ -67,6 +69,14 @@ impl<T> SharedLru<T> {
         let value = self.get(key).map_or_else(|| make().map(Arc::new), Ok)?;
         self.put(key, value.clone());
         Ok(value)
+    }
+
+    /// It never shrinks.
+    fn make_room_for(&self, count: usize) {
+        for mut cache in self.0.iter().map(lock) {
+            let capacity = cache.cap().max(count.try_into().unwrap_or(cache.cap()));
+            cache.resize(capacity);
+        }
     }
 
     pub fn put(&self, key: u64, value: Arc<T>) {
@@ -121,9 +131,16 @@ impl Cache {
     }
 
     pub fn for_editing() -> Self {
-        let (analyses, flows) = (SharedLru::new(ANALYSES_WHILE_EDITING), SharedLru::new(ANALYSES_WHILE_EDITING));
+        let (analyses, flows) = (SharedLru::new(SPARE_ANALYSES), SharedLru::new(SPARE_ANALYSES));
         let (matches, meshes) = (SharedLru::new(crate::limits::CLIPS), SharedLru::new(MESHES_WHILE_EDITING));
         Self { analyses, flows, matches, meshes, keeps_plates: true, ..Self::for_one_film() }
+    }
+
+    /// Keeps all the analyses of a morph of so many steps, so that a correction costs only the solving.
+    pub fn make_room_for(&self, steps: u64) {
+        let count = (steps / STEPS_IN_A_KEY_FRAME) as usize + SPARE_ANALYSES;
+        self.analyses.make_room_for(count);
+        self.flows.make_room_for(count);
     }
 
     pub fn for_a_host() -> Self {
@@ -138,9 +155,4 @@ impl Cache {
     pub fn morphs_matched(&self) -> usize {
         self.matches.0.as_ref().map_or(0, |matches| lock(matches).len())
     }
-}
-
-pub fn hash_of(value: impl std::hash::Hash) -> u64 {
-    use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
-    BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }

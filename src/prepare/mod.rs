@@ -29,3 +29,4 @@ pub use prepared::{Effort, Prepared};
 pub use receipts::Receipts;
 pub use separator::Separator;
 pub use steps::{Progress, STEPS_IN_A_KEY_FRAME, Step, Work, unwatched};
+pub use workload::{Means, MorphOutcome, Workload};

@@ -128,8 +128,9 @@ fn add_matches(plan: &mut MorphPlan, prepared: &mut Prepared, matcher: &mut Matc
     }
     if plan.auto {
         let landmarks = task.landmarks(&matches.found);
-        plan.links.add_found(plan.clips.map(|clip| &timeline.sources[timeline.clips[clip].source]), landmarks);
-        prepared.replaced.push((plan.clips[1], std::mem::take(&mut plan.found_before)));
+        let sources = plan.clips.map(|clip| &timeline.sources[timeline.clips[clip].source]);
+        Arc::make_mut(&mut plan.links).add_found(sources, landmarks);
+        prepared.replaced.push((plan.clips[1], plan.found_before.to_vec()));
     }
     Ok(Some(matches))
 }

@@ -60,6 +60,12 @@ impl Prepared {
         )
     }
 
+    pub(super) fn warn_once(&mut self, warning: Error) {
+        if !self.warnings.contains(&warning) {
+            self.warnings.push(warning);
+        }
+    }
+
     pub fn cutout(&self, source: usize) -> Cutout {
         Cutout::new(self.media[source].clone(), self.timeline.sources[source].mattes.clone())
     }

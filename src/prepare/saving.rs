@@ -22,13 +22,6 @@ struct Renewal {
     found: Vec<Landmark>,
 }
 
-impl Prepared {
-    /// Has `match_changes` leave all morphs alone but the one into `clip`.
-    pub fn keep_only_matches_of(&mut self, clip: usize) {
-        self.replaced.retain(|(incoming, _)| *incoming == clip);
-    }
-}
-
 impl Document {
     /// Writes each morph's automatic points, in place of those found before, and turns its `auto` off.
     pub fn match_changes(&self, prepared: &Prepared, storage: Storage) -> Result<Vec<Change>> {

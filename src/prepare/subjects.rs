@@ -66,7 +66,7 @@ impl SubjectCutter {
         self.saliencies.try_get_or_insert(index, || look(picture, &tools).map(Arc::new)).cloned()
     }
 
-    pub fn has_subject(mut self, index: usize) -> Result<bool> {
+    pub fn has_subject(&mut self, index: usize) -> Result<bool> {
         let picture = self.picture(index.min(self.last))?;
         Ok(self.saliency(index, &picture)?.is_clear)
     }

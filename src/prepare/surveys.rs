@@ -44,7 +44,8 @@ fn references(timeline: &Timeline, index: usize) -> Vec<Sample> {
     let clips = &timeline.clips;
     let is_photo = |other: &usize| {
         let source = &timeline.sources[clips[*other].source];
-        clips[*other].layer == clips[index].layer && source.has_picture() && source.kind == SourceKind::Recorded
+        let is_beside = clips[*other].layer == clips[index].layer && clips[*other].repeats.is_none();
+        is_beside && source.has_picture() && source.kind == SourceKind::Recorded
     };
     let sides: [Vec<usize>; 2] = [
         (0..index).rev().filter(is_photo).take(NEIGHBOURS).collect(),
@@ -128,8 +129,9 @@ impl Prepared {
         counter: &Mutex<Counter>,
     ) -> Result<()> {
         let look = |sample: &Sample| self.surveys(sample, cache, effort, counter);
-        let own = look(&sample_of(&self.timeline, index))?;
-        let others = references(&self.timeline, index).iter().map(look).collect::<Result<Option<Vec<_>>>>()?;
+        let original = self.timeline.original(index);
+        let own = look(&sample_of(&self.timeline, original))?;
+        let others = references(&self.timeline, original).iter().map(look).collect::<Result<Option<Vec<_>>>>()?;
         lock(counter).done += STEPS_IN_A_KEY_FRAME;
         self.is_draft |= own.is_none() || others.is_none();
         let (clip, Some(own)) = (&mut self.timeline.clips[index], own) else { return Ok(()) };
@@ -158,9 +160,9 @@ impl Prepared {
             Error::new(format!("the subject of `{}` moves, and may leave the canvas", source.name))
                 .help("follow it with keys of `framing.move`, or show it all with `fit = \"contain\"`")
         });
-        let warning = lack.filter(|_| subjects.is_empty()).or(unfound).or(moves);
-        let warning = warning.filter(|warning| !self.warnings.contains(warning));
-        self.warnings.extend(warning);
+        if let Some(warning) = lack.filter(|_| subjects.is_empty()).or(unfound).or(moves) {
+            self.warn_once(warning);
+        }
         Ok(())
     }
 }

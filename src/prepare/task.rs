@@ -44,7 +44,7 @@ pub struct Task<'a> {
 }
 
 fn is_still(timeline: &Timeline, clip: usize) -> bool {
-    timeline.sources[timeline.clips[clip].source].frame_times.len() <= 1
+    !timeline.sources[timeline.clips[clip].source].is_video()
 }
 
 pub fn key_frames(timeline: &Timeline, plan: &MorphPlan) -> Vec<u64> {

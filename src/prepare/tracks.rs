@@ -13,14 +13,13 @@ use crate::timeline::{Landmark, PointOrigin, Source};
 use crate::vision::faces::FaceFinder;
 use crate::vision::tracking::{Tracked, track};
 use crate::{Error, Result};
+use std::collections::HashMap;
 use std::ops::{Range, RangeInclusive};
 
 #[derive(Clone, Copy, PartialEq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Direction {
-    /// From the keys that there are, which stay.
     Both,
-    /// From the present frame alone.
     Forward,
     Backward,
 }
@@ -50,28 +49,54 @@ pub struct Tracks {
     /// As in the film's plan.
     pub outdated: Vec<Change>,
     signature: String,
-    times: RangeInclusive<f64>,
+    /// The frames over which each point was tracked, unless that is the whole video.
+    reaches: HashMap<String, Range<usize>>,
+}
+
+/// More keys than this, with one on every so many frames or closer, are a track that was written into the project.
+const MOST_KEYS_BY_HAND: usize = 8;
+const FRAMES_APART_IN_A_TRACK: usize = 4;
+
+/// The times of the keys that the project itself gives a point.
+fn own_times(point: &Landmark) -> Vec<f64> {
+    point.key_times().into_iter().filter(|time| !point.is_key_beside(*time)).collect()
+}
+
+fn holds_a_track(source: &Source, point: &Landmark) -> bool {
+    let times = own_times(point);
+    let frames = || source.frame_at(times[times.len() - 1]).0 - source.frame_at(times[0]).0;
+    times.len() > MOST_KEYS_BY_HAND && frames() <= times.len() * FRAMES_APART_IN_A_TRACK
 }
 
 impl Stretch {
-    fn reach(&self) -> Range<usize> {
-        match self.direction {
-            Direction::Both => self.frames.clone(),
-            Direction::Forward => self.present..self.frames.end,
-            Direction::Backward => self.frames.start..self.present + 1,
-        }
-    }
-
-    /// The point with only the keys that it is followed from.
-    fn seed(&self, point: &Landmark, times: &RangeInclusive<f64>, present: f64) -> Landmark {
-        let is_within = |time: &f64| (times.start() - SAME_TIME..times.end() + SAME_TIME).contains(time);
-        let mut keyed = point.key_times();
-        keyed.retain(|time| self.direction == Direction::Both && is_within(time));
-        if keyed.is_empty() {
-            keyed.push(written_time(present));
+    /// The frames over which a point is tracked, and the point with only the keys that it is followed from.
+    ///
+    /// Those are the keys that the user placed. Tracking on or back sets out from the nearest of them behind the
+    /// present frame, so that it takes in a correction on whichever frame that was made.
+    fn seed(&self, source: &Source, point: &Landmark) -> (Range<usize>, Landmark) {
+        let (frame_of, Range { start, end }) = (|time: &f64| source.frame_at(*time).0, self.frames.clone());
+        let mut keyed = own_times(point);
+        let is_replaced = self.direction != Direction::Both && holds_a_track(source, point);
+        keyed.retain(|time| self.frames.contains(&frame_of(time)) && !is_replaced);
+        let mut keyed_frames = keyed.iter().map(frame_of);
+        let (origin, reach) = match self.direction {
+            Direction::Both => (keyed_frames.next().unwrap_or(self.present), start..end),
+            Direction::Forward => {
+                let origin = keyed_frames.rfind(|frame| *frame <= self.present).unwrap_or(self.present);
+                (origin, origin..end)
+            }
+            Direction::Backward => {
+                let origin = keyed_frames.find(|frame| *frame >= self.present).unwrap_or(self.present);
+                (origin, start..origin + 1)
+            }
+        };
+        keyed.retain(|time| reach.contains(&frame_of(time)));
+        if !keyed.iter().any(|time| frame_of(time) == origin) {
+            keyed.push(written_time(source.frame_times[origin]));
+            keyed.sort_by(f64::total_cmp);
         }
         let keys: Vec<_> = keyed.into_iter().map(|time| (time, point.at(time).map(rounded))).collect();
-        Landmark::through(&point.name, &keys)
+        (reach, Landmark::through(&point.name, &keys))
     }
 }
 
@@ -90,18 +115,20 @@ impl Document {
         let (name, only) = (&request.source, &request.points);
         let (source, media, face) = current.source(name)?;
         let frame_times = &source.frame_times;
-        if frame_times.len() < 2 {
+        if !source.is_video() {
             return Err(Error::new(format!("`{name}` is not a video, so there is nothing to track")));
         }
         if let Some(unknown) = only.iter().find(|wanted| request.stretch.is_none() && source.point(wanted).is_none()) {
             let names = source.points.iter().map(|point| &*point.name);
             return Err(Error::new(format!("`{name}` has no point `{unknown}`")).suggest(unknown, names));
         }
-        let frames = request.stretch.as_ref().map_or(0..frame_times.len(), Stretch::reach);
-        let times = frame_times[frames.start]..=frame_times[frames.end - 1];
-        let seed = |point: &Landmark| match &request.stretch {
-            Some(stretch) => stretch.seed(point, &times, frame_times[stretch.present]),
-            None => own_keys(point),
+        let mut reaches = HashMap::new();
+        let seed = |point: &Landmark| {
+            let Some((reach, seed)) = request.stretch.as_ref().map(|stretch| stretch.seed(&source, point)) else {
+                return own_keys(point);
+            };
+            reaches.insert(point.name.clone(), reach);
+            seed
         };
         let mut seeds: Vec<Landmark> =
             source.points.iter().filter(|point| only.is_empty() || only.contains(&point.name)).map(seed).collect();
@@ -120,21 +147,22 @@ impl Document {
             let error = Error::new(format!("`{name}` has no points to track")).help("place one on any frame");
             return Err(error.hint(", or ", phrase!["use ", Flag("face")]));
         }
+        let frames = reaches.values().cloned().reduce(|all, own| all.start.min(own.start)..all.end.max(own.end));
+        let frames = frames.unwrap_or(0..frame_times.len());
         let points = track(&mut |index| reader.picture(index), frame_times, frames, &seeds, face, progress)?;
         change_among([&media], "tracking").map_or(Ok(()), Err)?;
-        let times = if request.stretch.is_some() { times } else { f64::MIN..=f64::MAX };
-        Ok(Tracks { source, points, outdated, signature, times })
+        Ok(Tracks { source, points, outdated, signature, reaches })
     }
 
     /// Puts the tracks in place of the keys that their points had over that time.
     pub fn track_changes(&self, tracks: &Tracks, storage: Storage) -> Result<Vec<Change>> {
-        let Tracks { source, times, .. } = tracks;
+        let source = &tracks.source;
         let (mut changes, found) = (Vec::new(), self.found_file()?);
         let strays = entries(&found.source(&source.name)[Finder::Tracking.table()])
             .filter(|(name, _)| source.point(name).is_none());
         changes.extend(strays.flat_map(|(name, _)| crate::project::point_keys::removal(&source.name, name)));
-        for Tracked { landmark, gaps, .. } in &tracks.points {
-            let name = &landmark.name;
+        for tracked in &tracks.points {
+            let (name, times) = (&tracked.landmark.name, tracks.times_of(tracked));
             let mut keys = match source.point(name) {
                 // All the keys of such a point were found, wherever they are written.
                 Some(point) if point.origin != PointOrigin::User && point.keys_beside.is_empty() => {
@@ -142,14 +170,16 @@ impl Document {
                 }
                 point => point.map(|point| self.point_keys(&source.name, point)).unwrap_or_default(),
             };
-            keys.replace_within(times.clone(), PointKeys::of(landmark, storage));
+            keys.replace_within(times.clone(), PointKeys::of(&tracks.mended(tracked), storage));
             changes.extend(self.point_changes(source, name, keys, Finder::Tracking));
 
             let outside =
                 |span: &Range<f64>| [span.start..span.end.min(*times.start()), span.start.max(*times.end())..span.end];
             let kept = source.lost.get(name).into_iter().flatten().flat_map(outside);
-            let mut lost: Vec<_> =
-                kept.filter(|span| span.end - span.start > SAME_TIME).chain(gaps.iter().cloned()).collect();
+            let mut lost: Vec<_> = kept
+                .filter(|span| span.end - span.start > SAME_TIME)
+                .chain(tracks.unknown_stretches(tracked))
+                .collect();
             lost.sort_by(|a, b| a.start.total_cmp(&b.start));
             if storage == Storage::Beside || !lost.is_empty() || source.lost.contains_key(name) {
                 changes.extend(storage.put_lost(&source.name, name, &lost));
@@ -160,7 +190,68 @@ impl Document {
     }
 }
 
+fn overlap(first: &Range<f64>, second: &Range<f64>) -> Option<Range<f64>> {
+    Some(first.start.max(second.start)..first.end.min(second.end)).filter(|both| both.end - both.start > SAME_TIME)
+}
+
 impl Tracks {
+    /// Over which a point's track is replaced.
+    fn times_of(&self, point: &Tracked) -> RangeInclusive<f64> {
+        let (reach, times) = (self.reaches.get(&point.landmark.name), &self.source.frame_times);
+        reach.map_or(f64::MIN..=f64::MAX, |frames| times[frames.start]..=times[frames.end - 1])
+    }
+
+    /// Where it was lost within those times.
+    pub fn gaps_of(&self, point: &Tracked) -> Vec<Range<f64>> {
+        let (start, end) = self.times_of(point).into_inner();
+        let within = |gap: &Range<f64>| {
+            overlap(gap, &(start..end)).or((gap.is_empty() && gap.start == end).then(|| gap.clone()))
+        };
+        point.gaps.iter().filter_map(within).collect()
+    }
+
+    /// The point with the track that it had, and where that was lost, if only a stretch of it is replaced.
+    fn earlier(&self, point: &Tracked) -> Option<(&Landmark, &[Range<f64>])> {
+        let name = &point.landmark.name;
+        let earlier = self.source.point(name).filter(|_| self.reaches.contains_key(name))?;
+        let lost = self.source.lost.get(name).map(Vec::as_slice);
+        Some((earlier, lost.or(holds_a_track(&self.source, earlier).then_some(&[]))?))
+    }
+
+    /// Those of its gaps that no earlier track fills.
+    pub fn unknown_stretches(&self, point: &Tracked) -> Vec<Range<f64>> {
+        let (gaps, Some((_, lost))) = (self.gaps_of(point), self.earlier(point)) else { return self.gaps_of(point) };
+        gaps.iter().flat_map(|gap| lost.iter().filter_map(|span| overlap(gap, span))).collect()
+    }
+
+    /// Its new track within its times, and the earlier one wherever it was lost.
+    fn mended(&self, point: &Tracked) -> Landmark {
+        let (times, mut keys) = (self.times_of(point), point.landmark.keys());
+        keys.retain(|(time, _)| (times.start() - SAME_TIME..times.end() + SAME_TIME).contains(time));
+        if let Some((earlier, lost)) = self.earlier(point) {
+            let (gaps, keyed) = (self.gaps_of(point), earlier.key_times());
+            // A stretch that runs to the last frame ends on it, and any other on the first frame that is known again.
+            let is_in = |time: f64, spans: &[Range<f64>]| {
+                let reaches = |span: &Range<f64>| time < span.end - SAME_TIME || span.end > times.end() - SAME_TIME;
+                spans.iter().any(|span| time > span.start - SAME_TIME && reaches(span))
+            };
+            let is_free = |time: f64| !keys.iter().any(|(own, _)| (own - time).abs() < SAME_TIME);
+            let is_filled =
+                |time: &f64| times.contains(time) && is_in(*time, &gaps) && !is_in(*time, lost) && is_free(*time);
+            let mut filling = Vec::new();
+            for run in
+                self.source.frame_times.chunk_by(|a, b| is_filled(a) == is_filled(b)).filter(|run| is_filled(&run[0]))
+            {
+                let (first, last) = (written_time(run[0]), written_time(run[run.len() - 1]));
+                let inner = keyed.iter().copied().filter(|time| (first + SAME_TIME..last - SAME_TIME).contains(time));
+                filling.extend([first].into_iter().chain(inner).chain((run.len() > 1).then_some(last)));
+            }
+            keys.extend(filling.into_iter().map(|time| (time, earlier.at(time).map(rounded))));
+            keys.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        Landmark::through(&point.landmark.name, &keys)
+    }
+
     /// One for each time that a point was lost.
     pub fn warnings(&self) -> Vec<Error> {
         let lost = self.points.iter().flat_map(|point| {

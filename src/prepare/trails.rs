@@ -71,7 +71,7 @@ fn name_of(sought: Sought, source: &Source) -> String {
 
 /// What to say if it is never found, and a hint.
 fn unfound(sought: Sought, source: &Source, frames: &Range<usize>) -> (String, &'static str) {
-    let (name, is_video) = (&source.name, source.frame_times.len() > 1);
+    let (name, is_video) = (&source.name, source.is_video());
     let when = if is_video { format!(" {}", stretches(&[seconds_of(source, frames)])) } else { String::new() };
     match (sought, source.face) {
         (Sought::Face, Some(number @ 2..)) => {
@@ -156,8 +156,7 @@ impl Prepared {
             (true, _) => self.is_draft = true,
             (false, _) => {
                 clip.tracking.absent.insert(sought);
-                let warning = Error::new(format!("{absence}, so what goes by that is left out there")).help(hint);
-                self.warnings.extend(Some(warning).filter(|warning| !self.warnings.contains(warning)));
+                self.warn_once(Error::new(format!("{absence}, so what goes by that is left out there")).help(hint));
             }
         }
         Ok(())
@@ -177,8 +176,9 @@ impl Prepared {
             if crate::vision::has_own_outline(&cutout.open(Quality::default())?.picture(frames.start)?) {
                 return Ok(Some(cutout.mattes.clone()));
             }
+            let mut cutter = SubjectCutter::open(&cutout.media, how.stop)?;
             for frame in frames.clone().step_by(frames.len().div_ceil(LOOKS_FOR_AN_OUTLINE)) {
-                if SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frame)? {
+                if cutter.has_subject(frame)? {
                     return Ok(Some(vec![Matte::Subject]));
                 }
             }
@@ -228,56 +228,47 @@ impl Prepared {
         Ok(Some(trail))
     }
 
-    fn take_trail(&mut self, index: usize, sought: Sought, trail: Arc<Trail>, cache: &Cache) {
-        let shown = self.timeline.source_frames(index);
-        let clip = &mut self.timeline.clips[index];
+    fn take_trail(&mut self, clip: usize, sought: Sought, trail: Arc<Trail>, cache: &Cache) {
+        let warning =
+            if sought == Sought::Camera { self.steady(clip, &trail, cache) } else { self.follow(clip, sought, trail) };
+        warning.into_iter().for_each(|warning| self.warn_once(warning));
+    }
+
+    /// Steadies a clip against its camera's trail, and warns of shots that cannot be held.
+    fn steady(&mut self, clip: usize, trail: &Trail, cache: &Cache) -> Option<Error> {
+        let clip = &mut self.timeline.clips[clip];
         let source = &self.timeline.sources[clip.source];
-        let warning = match clip
-            .effects
-            .iter()
-            .find(|effect| sought == Sought::Camera && effect.declaration.is_of_the_source())
-        {
-            Some(effect) => {
-                let values = effect.values(0.0);
-                let smoothing =
-                    (values.choice("mode") == "smooth").then(|| values.number("smoothing") * frames_per_second(source));
-                let request = SteadyingRequest { smoothing, max_zoom: values.number("max_zoom"), size: source.size };
-                let key = hash_of((format!("{request:?}"), encode(&trail)));
-                let (steadying, limited) = &*cache.steadyings.get_or_insert(key, || {
-                    let (shakes, limited) = steadying(&trail, &request);
-                    (Steadying::new(shakes), limited)
-                });
-                clip.tracking.steadying = Some(steadying.clone());
-                let limited: Vec<_> =
-                    limited.iter().filter(|_| smoothing.is_none()).map(|shot| seconds_of(source, shot)).collect();
-                (!limited.is_empty()).then(|| {
-                    Error::new(format!(
-                        "the camera of `{}` moves too far to be locked {}, so the picture gives way",
-                        source.name,
-                        stretches(&limited)
-                    ))
-                    .help(phrase!["raise ", Setting("max_zoom".into()), ", or smooth it"])
-                })
-            }
-            None => {
-                let within = |run: &Range<usize>| {
-                    Some(run.start.max(shown.start)..run.end.min(shown.end)).filter(|run| !run.is_empty())
-                };
-                let lost: Vec<_> = trail.breaks.iter().filter_map(within).map(|run| seconds_of(source, &run)).collect();
-                clip.tracking.trails.insert(sought, trail);
-                (!lost.is_empty()).then(|| {
-                    Error::new(format!(
-                        "{} is lost in `{}` {}, and holds its place meanwhile",
-                        name_of(sought, source),
-                        source.name,
-                        stretches(&lost)
-                    ))
-                    .help("trim that part off, or key the effect away there")
-                })
-            }
-        };
-        let warning = warning.filter(|warning| !self.warnings.contains(warning));
-        self.warnings.extend(warning);
+        let values = clip.effects.iter().find(|effect| effect.declaration.is_of_the_source())?.values(0.0);
+        let smoothing =
+            (values.choice("mode") == "smooth").then(|| values.number("smoothing") * frames_per_second(source));
+        let request = SteadyingRequest { smoothing, max_zoom: values.number("max_zoom"), size: source.size };
+        let points: &[u8] = bytemuck::cast_slice(&trail.points);
+        let key = hash_of((format!("{request:?}"), trail.first, &trail.breaks, points));
+        let (steadying, limited) = &*cache.steadyings.get_or_insert(key, || {
+            let (shakes, limited) = steadying(trail, &request);
+            (Steadying::new(shakes), limited)
+        });
+        clip.tracking.steadying = Some(steadying.clone());
+        let limited: Vec<_> =
+            limited.iter().filter(|_| smoothing.is_none()).map(|shot| seconds_of(source, shot)).collect();
+        (!limited.is_empty()).then(|| {
+            let (name, when) = (&source.name, stretches(&limited));
+            Error::new(format!("the camera of `{name}` moves too far to be locked {when}, so the picture gives way"))
+                .help(phrase!["raise ", Setting("max_zoom".into()), ", or smooth it"])
+        })
+    }
+
+    /// Gives a clip the trail of something that is followed, and warns of where that is lost.
+    fn follow(&mut self, clip: usize, sought: Sought, trail: Arc<Trail>) -> Option<Error> {
+        let shown = self.timeline.source_frames(clip);
+        let clip = &mut self.timeline.clips[clip];
+        let source = &self.timeline.sources[clip.source];
+        let within =
+            |run: &Range<usize>| Some(run.start.max(shown.start)..run.end.min(shown.end)).filter(|run| !run.is_empty());
+        let lost: Vec<_> = trail.breaks.iter().filter_map(within).map(|run| seconds_of(source, &run)).collect();
+        clip.tracking.trails.insert(sought, trail);
+        let help = "trim that part off, or key the effect away there";
+        (!lost.is_empty()).then(|| Error::new(source.loss_of(&name_of(sought, source), &lost)).help(help))
     }
 }
 

@@ -16,6 +16,7 @@ use crate::threads::{Stop, lock};
 use crate::timeline::{Clip, Timeline};
 use crate::{Error, Result};
 use std::collections::BTreeSet;
+use std::mem::{replace, take};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
@@ -46,6 +47,10 @@ impl<'a> Workload<'a> {
         Self { subjects, clips, tracked, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
     }
 
+    pub fn of_morph(plan: &'a MorphPlan) -> Self {
+        Self { subjects: BTreeSet::new(), clips: Vec::new(), tracked: Vec::new(), morphs: vec![plan] }
+    }
+
     pub fn is_empty(&self) -> bool {
         self.subjects.is_empty() && self.clips.is_empty() && self.tracked.is_empty() && self.morphs.is_empty()
     }
@@ -61,6 +66,12 @@ impl<'a> Workload<'a> {
     }
 }
 
+pub struct MorphOutcome {
+    pub warnings: Vec<Error>,
+    /// More effort would give other frames.
+    pub is_draft: bool,
+}
+
 /// How work is done.
 pub struct Means<'a> {
     pub cache: &'a Cache,
@@ -69,6 +80,28 @@ pub struct Means<'a> {
 }
 
 impl Prepared {
+    /// For a film that was prepared without its morphs. The outcome is that of this morph alone.
+    pub fn add_morph(&mut self, plan: &MorphPlan, means: Means, progress: Progress) -> Result<MorphOutcome> {
+        let (warnings, is_draft) = (take(&mut self.warnings), take(&mut self.is_draft));
+        self.lacks_a_model = false;
+        let done = self.work_counted(&Workload::of_morph(plan), None, means, progress);
+        self.replaced.clear();
+        let (warnings, is_draft) = (replace(&mut self.warnings, warnings), replace(&mut self.is_draft, is_draft));
+        done.map(|()| MorphOutcome { warnings, is_draft })
+    }
+
+    fn work_counted(
+        &mut self,
+        workload: &Workload,
+        frames: Option<&mut dyn Frames>,
+        means: Means,
+        progress: Progress,
+    ) -> Result<()> {
+        let tell = &mut |step: Step| progress(step.done, step.total);
+        let counter = Counter { work: Work::Cutout, done: 0, total: workload.steps(&self.timeline), tell }.into();
+        self.work_through(workload, frames, means, &counter)
+    }
+
     /// From the files, unless a host gives `frames`.
     pub(super) fn work_through(
         &mut self,
@@ -195,12 +228,10 @@ impl Plan {
     ) -> Result<Prepared> {
         let (mut prepared, morphs, origin) = Prepared::begin(self);
         let mut workload = Workload::new(&prepared.timeline, &morphs, |_| true);
-        let tell = &mut |step: Step| progress(step.done, step.total);
-        let counter = Counter { work: Work::Cutout, done: 0, total: workload.steps(&prepared.timeline), tell }.into();
         // A source that no clip shows is left whole.
         let is_cut_out = |source: &usize| prepared.timeline.sources[*source].mattes.contains(&Matte::Subject);
         workload.subjects.extend((0..prepared.media.len()).filter(is_cut_out));
-        prepared.work_through(&workload, frames, Means { cache, effort, origin: &origin }, &counter)?;
+        prepared.work_counted(&workload, frames, Means { cache, effort, origin: &origin }, progress)?;
         Ok(prepared)
     }
 }

@@ -58,7 +58,7 @@ impl Read {
     ) -> Result<Setting> {
         let default = parameter.default_value();
         let written = table.get(parameter.name).or_else(|| table.get("centre").filter(|_| parameter.name == "center"));
-        let node = match written.or(default.as_ref()) {
+        let node = match written.or(default.as_deref()) {
             Some(node) => node,
             None if parameter.default == Preset::Required => return Err(table.missing(parameter.name)),
             None => return Ok(Setting::Numbers(Vec::new())),
@@ -67,7 +67,7 @@ impl Read {
         let unit = parameter.unit(canvas);
         let constant = |number: f64| Ok(Setting::Numbers(vec![Track::constant(number)]));
         let shape = match parameter.kind {
-            Kind::Axis if node.text().is_ok_and(|text| text.starts_with(char::is_alphabetic)) => {
+            Kind::Axis if node.as_text().is_some_and(|text| text.starts_with(char::is_alphabetic)) => {
                 let degrees = node.choice(&[("vertical", 0.0), ("horizontal", 90.0)])?;
                 return constant(degrees);
             }
@@ -130,5 +130,5 @@ impl Read {
 fn percentage_in(node: &Node) -> Option<&Node> {
     let keys = node.items("", limits::KEYS).unwrap_or_default();
     let mut values = keys.iter().filter_map(|key| key.get("value")).chain([node]);
-    values.find(|value| value.text().is_ok_and(|text| text.contains('%')))
+    values.find(|value| value.as_text().is_some_and(|text| text.contains('%')))
 }

@@ -4,7 +4,7 @@ use super::node::{Node, Value};
 use super::section::Settings;
 use super::sources::{self, Probed};
 use super::{Context, framing, morph, settings};
-use crate::animation::{Time, Track, exact, is_in_beats, seconds};
+use crate::animation::{Time, Track, exact, first_time, is_in_beats, seconds};
 use crate::error::phrase;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
@@ -82,8 +82,8 @@ pub fn read<'a>(
     Ok((clips, morphs))
 }
 
-fn is_rest(entry: &Settings) -> bool {
-    entry.get("duration").is_some_and(|node| node.text().is_ok_and(|text| text == REST))
+pub fn is_rest(entry: &Settings) -> bool {
+    entry.get("duration").is_some_and(|node| node.as_text().is_some_and(|text| text == REST))
 }
 
 /// Only the last clip of a layer can.
@@ -119,7 +119,7 @@ fn fades_in_morphs(entries: &[Settings], slots: &[Slot], clips: &[Clip]) -> Vec<
 
 /// The time before the first beat, if `length` counts beats.
 fn lead_in(length: Option<&Node>, context: &Context) -> Time {
-    let counts_beats = length.is_some_and(|node| node.text().is_ok_and(is_in_beats));
+    let counts_beats = length.is_some_and(|node| node.as_text().is_some_and(is_in_beats));
     context.tempo.filter(|_| counts_beats).map_or(Time::ZERO, |tempo| tempo.first)
 }
 
@@ -218,12 +218,7 @@ fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time>
     if speed == Track::constant(1.0) {
         return Ok(left);
     }
-    let (mut low, mut high) = (0.0, limits::SECONDS);
-    for _ in 0..60 {
-        let middle = (low + high) / 2.0;
-        if speed.integral(0.0, middle) < seconds(left) { low = middle } else { high = middle }
-    }
-    Ok(exact(high))
+    Ok(exact(first_time(|time| speed.integral(0.0, time) >= seconds(left))))
 }
 
 fn clip(entry: &Settings, (source, sources): (usize, &[Probed]), slot: &Slot, context: &mut Context) -> Result<Clip> {
@@ -241,6 +236,7 @@ fn clip(entry: &Settings, (source, sources): (usize, &[Probed]), slot: &Slot, co
         tracks: entry.choice("tracks", Tracks::NAMES)?,
         layer: slot.layer,
         lasts_to_the_end: slot.latest_end.is_some(),
+        repeats: None,
         trim: seconds(slot.trim),
         speed: entry.track("speed", clock)?,
         between: entry.choice("between", Between::NAMES)?,

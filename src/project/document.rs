@@ -80,18 +80,14 @@ impl Document {
 
     /// A name for a file's source, after the file, that no source has yet.
     pub fn free_source_name(&self, file: &Path) -> String {
-        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-        // A script's arrays have such names, and messages should call their sources the same.
-        let is_array = file.extension().is_none() && stem.starts_with('<');
-        let plain = |letter: char| if is_array || letter.is_alphanumeric() { letter } else { '_' };
-        let stem: String = stem.chars().map(plain).collect();
+        let stem = source_name_for(file);
         let mut names = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}_{number}") });
         names.find(|name| self.under_source(name, &[]).is_none()).unwrap_or_default()
     }
 
     /// The name of its file of found points.
     pub fn found_name(&self) -> Option<&str> {
-        self.root.get("found")?.text().ok()
+        self.root.get("found")?.as_text()
     }
 
     /// Empty if it names none.
@@ -129,7 +125,7 @@ impl Document {
         &self.text
     }
 
-    pub(super) fn origin(&self) -> Origin {
+    pub fn origin(&self) -> Origin {
         Origin { file: self.file.clone(), text: self.text.clone() }
     }
 
@@ -139,12 +135,14 @@ impl Document {
 
     /// Puts `value` at a path of keys and list indices, making tables on the way.
     pub fn set(&mut self, path: &[impl AsRef<str>], value: impl Into<Node>) -> Result<()> {
-        set_within(&mut self.root, &path.iter().map(AsRef::as_ref).collect::<Vec<_>>(), &value.into(), false)
+        let path = self.as_written(path);
+        set_within(&mut self.root, &path, &value.into(), false)
     }
 
     /// The same for a path that someone has typed, in which `*` stands for every entry of a list or a table.
     pub fn set_each(&mut self, path: &[String], value: &Node) -> Result<()> {
-        set_within(&mut self.root, &path.iter().map(String::as_str).collect::<Vec<_>>(), value, true)
+        let path = self.as_written(path);
+        set_within(&mut self.root, &path, value, true)
     }
 
     /// The text of the project as a new file, with its command-line paths made relative to that file.
@@ -186,6 +184,14 @@ fn set_within(node: &mut Node, path: &[&str], value: &Node, has_wildcards: bool)
         children.push(if is_list { Value::List(Vec::new()).into() } else { Node::new_table() }.named(step));
     }
     set_within(&mut children[index], rest, value, has_wildcards)
+}
+
+/// What a file's source is called, before any number that tells it from another.
+pub fn source_name_for(file: &Path) -> String {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    // A script's arrays have such names, and messages should call their sources the same.
+    let is_array = file.extension().is_none() && stem.starts_with('<');
+    stem.chars().map(|letter| if is_array || letter.is_alphanumeric() { letter } else { '_' }).collect()
 }
 
 fn has_json_name(file: &Path) -> bool {

@@ -23,6 +23,10 @@ pub fn path(keys: &[&str]) -> Vec<String> {
     keys.iter().map(|key| (*key).to_owned()).collect()
 }
 
+fn as_it_is(path: &Path) -> Result<String> {
+    Ok(path.display().to_string())
+}
+
 fn no_place(keys: &[String]) -> Error {
     Error::new(format!("the project has no place `{}`", keys.join(".")))
 }
@@ -34,12 +38,15 @@ impl Document {
     }
 
     pub fn at(&self, keys: &[impl AsRef<str>]) -> Option<&Node> {
-        keys.iter().try_fold(&self.root, |node, key| node.child(key.as_ref()))
+        self.as_written(keys).into_iter().try_fold(&self.root, Node::child)
     }
 
     /// The project after `moves`. Those of entries that are not there are left out.
     pub fn relocated(&self, mut moves: Vec<Move>) -> Result<Self> {
         moves.retain(|own| self.at(&own.from).is_some());
+        for keys in moves.iter_mut().flat_map(|own| [&mut own.from, &mut own.to]) {
+            *keys = path(&self.as_written(keys));
+        }
         let Some(first) = moves.first() else { return Ok(self.clone()) };
         let Ok(mut toml) = self.text().parse::<DocumentMut>() else {
             let removals = moves.iter().map(|own| (own.from.clone(), None));
@@ -50,15 +57,21 @@ impl Document {
         self.with_text(self.with_line_ends(toml.to_string()))
     }
 
-    /// The file's text with a list that holds its items numbered `order`, each with its comments.
-    pub fn reordered(&self, keys: &[String], order: &[usize]) -> Result<String> {
-        let Ok(mut toml) = self.text().parse::<DocumentMut>() else {
-            let items: Option<Vec<Node>> = order.iter().map(|index| self.list(keys).get(*index).cloned()).collect();
-            return self.edited(&[(keys.to_vec(), Some(Node::new_list(items.ok_or_else(|| no_place(keys))?)))]);
-        };
-        let list = keys.iter().try_fold(toml.as_item_mut(), |item, key| toml_changes::child(item, key));
+    /// The file's text after `changes`, with a list that then holds its items numbered `order`, each with its comments.
+    pub fn edited_and_reordered(&self, changes: &[Change], keys: &[String], order: &[usize]) -> Result<String> {
+        if self.is_json() {
+            let changed = self.with_text(self.edited(changes)?)?;
+            let items: Option<Vec<Node>> = order.iter().map(|index| changed.list(keys).get(*index).cloned()).collect();
+            return changed.edited(&[(keys.to_vec(), Some(Node::new_list(items.ok_or_else(|| no_place(keys))?)))]);
+        }
+        let mut toml = self.toml_after(changes)?;
+        let list = self.as_written(keys).into_iter().try_fold(toml.as_item_mut(), toml_changes::child);
         list.and_then(|list| toml_changes::reorder(list, order)).ok_or_else(|| no_place(keys))?;
         Ok(self.with_line_ends(toml.to_string()))
+    }
+
+    fn is_json(&self) -> bool {
+        self.text().trim_start().starts_with('{')
     }
 
     fn with_line_ends(&self, text: String) -> String {
@@ -67,22 +80,29 @@ impl Document {
 
     /// The file's text after `changes`. TOML keeps its comments and layout; JSON is laid out afresh.
     pub fn edited(&self, changes: &[Change]) -> Result<String> {
-        let path = |path: &Path| Ok(path.display().to_string());
-        if self.text().trim_start().starts_with('{') {
+        if changes.is_empty() {
+            return Ok(self.text().to_owned());
+        }
+        if self.is_json() {
             let mut copy = self.clone();
             copy.apply(changes)?;
-            return Ok(format!("{:#}\n", syntax::to_json(&copy.root, &path)?));
+            return Ok(format!("{:#}\n", syntax::to_json(&copy.root, &as_it_is)?));
         }
+        Ok(self.with_line_ends(self.toml_after(changes)?.to_string()))
+    }
+
+    fn toml_after(&self, changes: &[Change]) -> Result<DocumentMut> {
         let mut toml: DocumentMut =
             self.text().parse().map_err(|cause| Error::new(format!("cannot change the project: {cause}")))?;
         for (keys, value) in changes {
+            let keys = &path(&self.as_written(keys));
             match value {
-                Some(value) => toml_changes::put(toml.as_item_mut(), keys, Written::new(value, keys, &path)?)
+                Some(value) => toml_changes::put(toml.as_item_mut(), keys, Written::new(value, keys, &as_it_is)?)
                     .ok_or_else(|| no_place(keys))?,
                 None => toml_changes::remove(toml.as_item_mut(), keys),
             }
         }
-        Ok(self.with_line_ends(toml.to_string()))
+        Ok(toml)
     }
 
     /// Makes `changes` to the values alone.
@@ -92,7 +112,7 @@ impl Document {
         for (keys, value) in own {
             match value {
                 Some(value) => self.set(&keys, value)?,
-                None => self.remove(&keys),
+                None => self.remove(&path(&self.as_written(&keys))),
             }
         }
         Ok(())
@@ -106,6 +126,10 @@ impl Document {
             return Ok((own, None));
         }
         let before = self.found_file()?;
+        // Most only make sure that a point is not there, and the file may be large.
+        if beside.iter().all(|(keys, value)| value.is_none() && !before.has(&keys[1..])) {
+            return Ok((own, None));
+        }
         let mut found = FoundFile::clone(&before);
         beside.iter().for_each(|(keys, value)| found.set(&keys[1..], value.as_ref().map(Node::to_json)));
         Ok((own, (found != *before).then_some(found)))

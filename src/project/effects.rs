@@ -7,7 +7,7 @@ use super::{Context, masks};
 use crate::animation::{Clock, Rate};
 use crate::error::phrase;
 use crate::geometry::{Size, inverse, is_affine, stretches};
-use crate::parameter::{Parameter, Preset};
+use crate::parameter::{Kind, Parameter, Preset};
 use crate::timeline::spots::PICTURE;
 use crate::timeline::spread;
 use crate::warp::effects::{self, Declaration, Effect, Setting};
@@ -163,6 +163,7 @@ pub fn parameter_json(parameter: &Parameter) -> Json {
         "required": parameter.default == Preset::Required,
         "choices": parameter.choices(),
         "keyed": parameter.takes_keys(),
+        "linked": matches!(parameter.kind, Kind::Factors | Kind::Lengths),
         "help": parameter.explained(),
     })
 }

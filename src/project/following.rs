@@ -8,7 +8,7 @@ use super::{Context, effects, masks, morph};
 use crate::timeline::spots::Spot;
 use crate::timeline::{Fill, Followed, Locator, Owner, Sought, Timeline, Transition};
 use crate::warp::effects::{ATTACHMENT, Effect, Mask};
-use crate::{Error, Result, limits, text};
+use crate::{Error, Result, limits};
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -51,7 +51,7 @@ fn of_clip(
     let items = effects::items(entry.get("effects"))?;
     let own = effects::read_list(items, (clock, length), scope, context)?;
     let mut steadying = own.iter().zip(items).filter(|(effect, _)| effect.declaration.is_of_the_source());
-    let is_still = timeline.sources[clip.source].frame_times.len() < 2 && context.stand_in.is_none();
+    let is_still = !timeline.sources[clip.source].is_video() && context.stand_in.is_none();
     if let Some((_, node)) = steadying.next().filter(|_| is_still) {
         context
             .warnings
@@ -76,7 +76,10 @@ fn transition_table(entry: &morph::Entry) -> Result<Option<Node>> {
 pub fn add_effects(timeline: &mut Timeline, written: &Written, context: &mut Context) -> Result<()> {
     let mut tables = Vec::new();
     for index in 0..timeline.clips.len() {
-        let (effects, mask) = of_clip(timeline, index, written, context)?;
+        let (effects, mask) = match timeline.clips[index].repeats.map(|first| &timeline.clips[first]) {
+            Some(first) => (first.effects.clone(), first.mask.clone()),
+            None => of_clip(timeline, index, written, context)?,
+        };
         (timeline.clips[index].effects, timeline.clips[index].mask) = (effects, mask);
         tables.push((Owner::Clip(index), effects::items(written.clips[index].get("effects"))?.to_vec()));
     }
@@ -110,7 +113,7 @@ pub fn add_effects(timeline: &mut Timeline, written: &Written, context: &mut Con
 fn seek(timeline: &mut Timeline, followed: &[Followed]) {
     for each in followed {
         let clip = &mut timeline.clips[each.clip];
-        let is_still = timeline.sources[clip.source].frame_times.len() < 2;
+        let is_still = !timeline.sources[clip.source].is_video();
         match (each.spot, each.sought()) {
             // A picture that is pinned by its own corners shows nothing around them.
             (Some(Spot::Picture(Some(_))), _) if each.owner == Owner::Clip(each.clip) => clip.framing.fill = Fill::None,
@@ -121,7 +124,7 @@ fn seek(timeline: &mut Timeline, followed: &[Followed]) {
             }
         }
     }
-    for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].frame_times.len() > 1) {
+    for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].is_video()) {
         if clip.effects.iter().any(|effect| effect.declaration.is_of_the_source()) {
             clip.tracking.seek(Some(Sought::Camera), clip.frames.clone());
         }
@@ -160,8 +163,7 @@ fn warn_of_lost_points(timeline: &Timeline, followed: &[Followed], context: &mut
             source.frame_at(gap.start).0 < shown.end && source.frame_at(gap.end).0 > shown.start
         };
         let gaps: Vec<_> = source.lost.get(name).into_iter().flatten().filter(is_shown).cloned().collect();
-        let warning =
-            format!("`{name}` is lost in `{}` {}, and holds its place meanwhile", source.name, text::stretches(&gaps));
+        let warning = source.loss_of(&format!("`{name}`"), &gaps);
         if !gaps.is_empty() && context.said.insert(warning.clone()) {
             context.warnings.push(Error::new(warning).help("give it a key where it shows again, and track once more"));
         }

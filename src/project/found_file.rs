@@ -4,6 +4,7 @@
 //! and `lost`, `matched_in` and `tracked_in` are as in a project. A hash of the text is in the file's name, and no file is
 //! ever changed. So a project's text alone says which points it has, and undoing or copying that is safe.
 
+use super::memo::hash_of;
 use super::point_keys::SAME_TIME;
 use super::text_file;
 use crate::animation::{Key, Track};
@@ -15,6 +16,7 @@ use serde_json::{Map, Value, json};
 use sha2::{Digest, Sha256};
 use std::collections::HashMap;
 use std::path::Path;
+use std::sync::OnceLock;
 
 const VERSION: u64 = 1;
 const EXTENSION: &str = "found";
@@ -40,9 +42,17 @@ impl Finder {
     }
 }
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default)]
 pub struct FoundFile {
     sources: Value,
+    /// A hash of each source's entry, once one has been asked for.
+    hashes: OnceLock<HashMap<String, u64>>,
+}
+
+impl PartialEq for FoundFile {
+    fn eq(&self, other: &Self) -> bool {
+        self.sources == other.sources
+    }
 }
 
 pub fn entries(table: &Value) -> impl Iterator<Item = (&String, &Value)> {
@@ -76,7 +86,7 @@ impl FoundFile {
                 };
                 let is_whole = tables.into_iter().all(is_sound);
                 is_whole
-                    .then(|| Self { sources: sources.take() })
+                    .then(|| Self { sources: sources.take(), hashes: OnceLock::new() })
                     .ok_or_else(|| damaged(&"a point's keys are not [seconds, x, y] in order of time"))
             }
             (Some(version), _) if version > VERSION => {
@@ -93,6 +103,17 @@ impl FoundFile {
     /// Null if it has nothing for that source.
     pub fn source(&self, name: &str) -> &Value {
         &self.sources[name]
+    }
+
+    /// A hash of all that it has for a source.
+    pub fn fingerprint(&self, source: &str) -> Option<u64> {
+        let hashes = || entries(&self.sources).map(|(name, entry)| (name.clone(), hash_of(entry))).collect();
+        self.hashes.get_or_init(hashes).get(source).copied()
+    }
+
+    /// Whether anything lies at a path of keys from a source's name on.
+    pub fn has(&self, keys: &[String]) -> bool {
+        !keys.iter().fold(&self.sources, |table, key| &table[key]).is_null()
     }
 
     /// Joins a source's found keys to the points that the project gives, whose own keys win. Returns the names of the
@@ -122,6 +143,7 @@ impl FoundFile {
     /// Puts `value` at a path of keys from a source's name on, or removes what is there. Empty tables go too.
     pub fn set(&mut self, keys: &[String], value: Option<Value>) {
         set(&mut self.sources, keys, value);
+        self.hashes.take();
     }
 
     /// Writes it beside `project`, and returns its name. An empty one needs no file.

@@ -1,5 +1,6 @@
 //! The project file: read and checked, which is always quick.
 
+mod annotations;
 mod arguments;
 mod canvas;
 mod captions;
@@ -14,6 +15,7 @@ mod framing;
 mod generated;
 pub mod hosted;
 pub mod landmarks;
+pub mod looping;
 mod masks;
 pub mod matched;
 pub mod memo;
@@ -22,6 +24,7 @@ mod names;
 pub mod node;
 mod outdated;
 mod output;
+mod pairing;
 pub mod placeholders;
 mod plan;
 pub mod point_keys;
@@ -44,11 +47,12 @@ pub use document::Document;
 pub use output::Output;
 pub use plan::{MorphPlan, Origin, Plan, RegionPlan};
 pub use size::{SizeRequest, check_canvas};
+pub use values::{Shape, Tracks};
 
 use crate::animation::{Clock, Rate, Tempo};
 use crate::geometry::Size;
 use crate::media::Media;
-use crate::timeline::{Source, SourceKind, Timeline};
+use crate::timeline::{Clip, Source, SourceKind, Timeline};
 use crate::{Error, Result};
 use node::Node;
 use section::Settings;
@@ -181,10 +185,14 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     let root = document.table()?;
 
     let output = output::Output::read(root.get("output"))?;
-    let entries = clips::entries(&root)?;
+    let mut entries = clips::entries(&root)?;
     let mut sources = sources::probe(&root, output.rate.unwrap_or(Rate::DEFAULT), &mut context)?;
-    let uses =
-        entries.iter().map(|entry| sources::find(&sources, entry.required("source")?)).collect::<Result<Vec<_>>>()?;
+    let mut uses = sources::used_by(&entries, &sources)?;
+    let closing = looping::read(&root, &entries, &uses, &sources)?;
+    if let Some(closing) = &closing {
+        entries.push(Settings::of(&closing.table, settings::CLIP)?);
+        uses.push(uses[closing.first]);
+    }
 
     let used_media = || uses.iter().map(|&index| &sources[index].media).filter(|media| media.has_picture());
     let first_picture = used_media().next().map(|media| media.size);
@@ -204,13 +212,14 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     let found = document.found_file()?;
     if let Some(node) = root.get("found") {
         context.input(node)?;
-        let strays = found.source_names().filter(|name| document.under_source(name, &[]).is_none());
-        for name in strays {
+        let names: HashSet<&str> = document.sources().iter().map(|source| &*source.key).collect();
+        for name in found.source_names().filter(|name| !names.contains(name)) {
             let stray = node.error(format!("ignoring the found points of `{name}`, which is not a source"));
             context.warnings.push(stray.help("if the source has a new name, give it that in this file too"));
         }
     }
-    let (clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
+    let (mut clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
+    closing.iter().for_each(|closing| looping::repeat(&mut clips, closing.first));
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
     let mut timeline = Timeline {
         sources: sources::resolve(&sources, &clips, &found, &mut context)?,
@@ -222,11 +231,15 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     let written = following::Written { root: &root, clips: &entries, morphs: &morphs, sources: &sources };
     following::add_effects(&mut timeline, &written, &mut context)?;
     let by_the_film = std::cell::LazyCell::new(|| effects::magnification(&timeline.effects, frame_count, context.rate));
-    for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].kind != SourceKind::Recorded) {
-        let frames = clip.frames.end - clip.frames.start;
-        clip.magnification = *by_the_film * effects::magnification(&clip.effects, frames, context.rate);
+    for index in 0..timeline.clips.len() {
+        let Clip { source, frames, effects, .. } = &timeline.clips[timeline.original(index)];
+        if timeline.sources[*source].kind != SourceKind::Recorded {
+            let own = effects::magnification(effects, frames.end - frames.start, context.rate);
+            timeline.clips[index].magnification = *by_the_film * own;
+        }
     }
-    let morphs = morphs.into_iter().map(|entry| morph::read(entry, &timeline, &sources, &mut context));
+    let pairer = pairing::Pairer::new(&timeline, &sources);
+    let morphs = morphs.into_iter().map(|entry| morph::read(entry, &pairer, &mut context));
     let morphs = morphs.collect::<Result<_>>()?;
     if output.expand {
         timeline.expand(false)?;

@@ -1,17 +1,17 @@
 //! A clip's `morph` table.
 
 use super::node::{Node, Value};
+use super::pairing::{Linked, Pairer};
 use super::plan::{MorphPlan, RegionPlan};
 use super::section::Settings;
 use super::sources::Probed;
-use super::{Context, landmarks, settings, values};
+use super::{Context, settings, values};
 use crate::animation::{Clock, Ease, Key, Time, Track, seconds};
 use crate::geometry::{Matrix, transform};
 use crate::scene::Dissolve;
-use crate::timeline::{Landmark, Layering, Links, Look, OutlineRule, Pair, PointOrigin, Source, Timeline};
+use crate::timeline::{Layering, Look, OutlineRule, PointOrigin, Timeline};
 use crate::warp::{Method, Motion, Step};
-use crate::{Error, Result, limits};
-use std::collections::HashSet;
+use crate::{Result, limits};
 use std::ops::Range;
 
 /// A morph whose place in time is settled.
@@ -35,8 +35,8 @@ fn curves(table: &Settings, clock: Clock, [shape, blend]: [&Track; 2]) -> Result
     Ok([curve("shape", shape)?, curve("blend", blend)?])
 }
 
-pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut Context) -> Result<MorphPlan> {
-    let Entry { table, clips, frames } = entry;
+pub fn read(entry: Entry, pairer: &Pairer, context: &mut Context) -> Result<MorphPlan> {
+    let (&Entry { table, clips, ref frames }, Pairer { timeline, probed, .. }) = (&entry, pairer);
     let clock = context.clock().over(frames.end - frames.start);
     let ramp = ramp(table.value("ease", values::ease)?, clock);
     let [shape, blend] = curves(&table, clock, [&ramp; 2])?;
@@ -50,11 +50,8 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let indices = clips.map(|clip| timeline.clips[clip].source);
     let sources = indices.map(|index| &timeline.sources[index]);
     let probed = indices.map(|index| &probed[index]);
-    let pairs = pair_points(&table, sources, &timeline.sources, probed, context)?;
-    let pairs = without_other_morphs(pairs, sources[0], clips[1]);
-    let (found_before, own_pairs) = part_found_from_own(&pairs, sources, &regions);
     let wants_auto = table.optional("auto", Node::boolean)?;
-    let links = Links::new(sources, if wants_auto == Some(true) { &own_pairs } else { &pairs });
+    let Linked { links, found_before } = &*pairer.link(&entry, wants_auto == Some(true), &regions, context)?;
     // A plain colour has nothing to match.
     let is_colour = |side: &&Probed| side.is_generated && side.table.get("text").is_none();
     let auto =
@@ -65,7 +62,7 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     }
     let look = look(table.node)?;
     let look = if sources[0].has_picture() { look } else { Look::default() };
-    if (auto || !links.sites.is_empty()) && is_transformed_apart(timeline, clips, &frames) {
+    if (auto || !links.sites.is_empty()) && is_transformed_apart(timeline, clips, frames) {
         let warning =
             table.node.error("a `transform` moves one side of this morph after it has been morphed, so both will show");
         context.warnings.push(warning.help("place the clip with `framing`, which its points go along with"));
@@ -73,16 +70,16 @@ pub fn read(entry: Entry, timeline: &Timeline, probed: &[Probed], context: &mut 
     let span = table.node.span.clone();
     Ok(MorphPlan {
         clips,
-        frames,
+        frames: frames.clone(),
         shape,
         blend,
         method,
         motion,
         look,
-        links,
+        links: links.clone(),
         auto,
         holds_border: false,
-        found_before,
+        found_before: found_before.clone(),
         regions,
         span,
     })
@@ -117,27 +114,6 @@ pub fn look(table: &Node) -> Result<Look> {
     })
 }
 
-/// Where two morphs join the same sources, as in a loop, each keeps to the points that were found for it.
-fn without_other_morphs(mut pairs: Vec<Pair>, source: &Source, clip: usize) -> Vec<Pair> {
-    let owner = |pair: &Pair| source.points[pair[0]].origin.matched_clip();
-    if pairs.iter().any(|pair| owner(pair) == Some(clip)) {
-        pairs.retain(|pair| owner(pair).is_none_or(|owner| owner == clip));
-    }
-    pairs
-}
-
-/// The pairs that matching may replace, and the user's own: those that were placed, moved, or put in a curve or region.
-fn part_found_from_own(pairs: &[Pair], sources: [&Source; 2], regions: &[RegionPlan]) -> (Vec<Pair>, Vec<Pair>) {
-    let in_regions: HashSet<&str> =
-        regions.iter().flat_map(|region| &region.members).map(|(name, _)| &**name).collect();
-    let in_curves = sources.map(|source| source.curves.iter().flat_map(|(_, through)| through).collect::<HashSet<_>>());
-    let is_found = |side: usize, point: usize| {
-        let is_used = in_curves[side].contains(&point) || in_regions.contains(&*sources[side].points[point].name);
-        sources[side].points[point].is_as_matched && !is_used
-    };
-    pairs.iter().partition(|pair| is_found(0, pair[0]) && is_found(1, pair[1]))
-}
-
 /// From 0 on the first frame to 1 on the last. A single frame shows the middle.
 fn ramp(ease: Ease, clock: Clock) -> Track {
     // A spline through just two keys would be a straight line.
@@ -146,51 +122,6 @@ fn ramp(ease: Ease, clock: Clock) -> Track {
         0.0 => Track::constant(0.5),
         span => Track::new(vec![Key { at: 0.0, value: 0.0, ease }, Key { at: span, value: 1.0, ease }]),
     }
-}
-
-fn pair_points(
-    table: &Settings,
-    sources: [&Source; 2],
-    all: &[Source],
-    probed: [&Probed; 2],
-    context: &mut Context,
-) -> Result<Vec<Pair>> {
-    if sources[0].has_picture() != sources[1].has_picture() {
-        let error = table.node.error("a picture cannot morph to or from a sound file");
-        return Err(error.help("put the sound on a layer of its own"));
-    }
-    if let [Some(first), Some(second)] = probed.map(Probed::points_file) {
-        let [first_count, second_count] = sources.map(|source| landmarks::Listed {
-            count: source.points.iter().filter(|point| point.is_in_project()).count() + source.absent,
-            is_labelled: source.is_labelled,
-        });
-        let files = [(first, first_count), (second, second_count)];
-        landmarks::check_lengths(files).map_err(|error| error.at(table.node.span.clone()))?;
-    }
-    let names = sources.map(|source| format!("`{}`", source.name));
-    let is_shared = |side: usize, name: &String| sources[1 - side].curves.iter().any(|(other, _)| other == name);
-    let on_curve = |side: usize, point: usize| {
-        sources[side].curves.iter().any(|(name, through)| through.contains(&point) && is_shared(side, name))
-    };
-    // Corrections to a match belong to one morph, so the source's other morphs need not share them.
-    let are_corrections = table.optional("auto", Node::boolean)? == Some(true);
-    let elsewhere = |side: usize| all.iter().filter(move |other| are_corrections && other.name != sources[side].name);
-    let points_elsewhere = [0, 1]
-        .map(|side| elsewhere(side).flat_map(|other| &other.points).map(|point| &point.name).collect::<HashSet<_>>());
-    let (pairs, mut warnings) =
-        landmarks::pair_by_name([0, 1].map(|side| (&*names[side], &sources[side].points[..])), |side, point| {
-            let Landmark { name, origin, .. } = &sources[side].points[point];
-            on_curve(side, point) || *origin != PointOrigin::User || points_elsewhere[side].contains(name)
-        });
-    for side in [0, 1].into_iter().filter(|side| probed[*side].table.get("curves").is_some()) {
-        let is_elsewhere = |name: &String| elsewhere(side).flat_map(|other| &other.curves).any(|(own, _)| own == name);
-        let lone = sources[side].curves.iter().filter(|(name, _)| !is_shared(side, name) && !is_elsewhere(name));
-        warnings.extend(
-            lone.map(|(name, _)| Error::new(format!("ignoring the curve `{name}`, which only {} has", names[side]))),
-        );
-    }
-    context.warnings.extend(warnings.into_iter().map(|warning| warning.at(table.node.span.clone())));
-    Ok(pairs)
 }
 
 fn region(node: &Node, usual_curves: [&Track; 2], clock: Clock, context: &Context) -> Result<RegionPlan> {

@@ -94,7 +94,7 @@ impl Scope<'_> {
 
     /// Whether it is the name of a surface or a picture, which stands for four corners.
     fn has_corners(&self, node: &Node) -> bool {
-        node.text().is_ok_and(|name| self.find(&format!("{name}.{}", CORNERS[0])).is_some())
+        node.as_text().is_some_and(|name| self.find(&format!("{name}.{}", CORNERS[0])).is_some())
     }
 
     /// The name in a position that follows a point, and its offset. What starts like a number is one, unless a point is called so.
@@ -129,7 +129,7 @@ pub fn has_names(node: &Node) -> bool {
 }
 
 fn faces_in(node: &Node) -> Option<f64> {
-    let count = node.text().ok()?.trim().trim_end_matches('s').strip_suffix(FACE_UNIT)?.trim().parse::<f64>().ok();
+    let count = node.as_text()?.trim().trim_end_matches('s').strip_suffix(FACE_UNIT)?.trim().parse::<f64>().ok();
     count.filter(|count| count.abs() <= limits::MAGNITUDE)
 }
 

@@ -2,6 +2,7 @@
 
 use crate::error::{Phrase, phrase};
 use crate::{Error, Result};
+use std::hash::{Hash, Hasher};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -24,6 +25,20 @@ pub enum Value {
     Path(PathBuf),
     List(Vec<Node>),
     Table(Vec<Node>),
+}
+
+/// Of what it says, wherever that is written.
+impl Hash for Node {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.key, std::mem::discriminant(&self.value)).hash(state);
+        match &self.value {
+            Value::Bool(flag) => flag.hash(state),
+            Value::Number(number) => number.to_bits().hash(state),
+            Value::Text(text) => text.hash(state),
+            Value::Path(path) => path.hash(state),
+            Value::List(children) | Value::Table(children) => children.hash(state),
+        }
+    }
 }
 
 impl<T: Into<Value>> From<T> for Node {
@@ -88,7 +103,13 @@ impl Node {
     }
 
     pub fn get(&self, key: &str) -> Option<&Node> {
-        self.entries().ok()?.iter().find(|entry| *entry.key == *key)
+        let Value::Table(entries) = &self.value else { return None };
+        entries.iter().find(|entry| *entry.key == *key)
+    }
+
+    /// As `text`, for where anything else is no mistake, since wording one takes time.
+    pub fn as_text(&self) -> Option<&str> {
+        if let Value::Text(text) = &self.value { Some(text) } else { None }
     }
 
     /// An entry of a table, or an item of a list by its index.
@@ -96,6 +117,16 @@ impl Node {
         match &self.value {
             Value::List(items) => items.get(key.parse::<usize>().ok()?),
             _ => self.get(key),
+        }
+    }
+
+    /// Each value within it that is no list or table, with its path. `place` is the path of this one.
+    pub fn leaves(&self, place: Vec<String>) -> Vec<(Vec<String>, &Node)> {
+        let inner = |key: String| [&place[..], &[key]].concat();
+        match &self.value {
+            Value::Table(entries) => entries.iter().flat_map(|own| own.leaves(inner(own.key.to_string()))).collect(),
+            Value::List(items) => (0..).zip(items).flat_map(|(at, own)| own.leaves(inner(format!("{at}")))).collect(),
+            _ => vec![(place, self)],
         }
     }
 

@@ -44,12 +44,12 @@ impl Document {
     pub(super) fn outdated(&self, plan: &Plan) -> Result<Outdated> {
         let (mut outdated, found) = (Outdated::default(), self.found_file()?);
         let mut gone: Vec<HashSet<&str>> = vec![HashSet::new(); plan.media.len()];
-        for ((source, media), gone) in plan.timeline.sources.iter().zip(&plan.media).zip(&mut gone) {
+        let sources = plan.timeline.sources.iter().zip(self.sources());
+        for (((source, table), media), gone) in sources.zip(&plan.media).zip(&mut gone) {
             let (name, beside) = (&source.name, found.source(&source.name));
             for finder in Finder::ALL {
                 let key = finder.signature_key();
-                let signature =
-                    self.under_source(name, &[key]).and_then(|node| node.text().ok()).or(beside[key].as_str());
+                let signature = table.get(key).and_then(|node| node.as_text()).or(beside[key].as_str());
                 let Some(signature) = signature.filter(|_| media.has_picture() && !media.is_stand_in()) else {
                     continue;
                 };
@@ -61,13 +61,16 @@ impl Document {
                 outdated.changes.extend(Storage::Project.put(name, &[key], None));
                 outdated.changes.push((path(&["found", name, finder.table()]), None));
                 outdated.changes.extend((finder == Finder::Tracking).then(|| (path(&["found", name, "lost"]), None)));
-                let span = self.under_source(name, &["path"]).and_then(|node| node.span.clone());
+                let span = table.get("path").and_then(|node| node.span.clone());
                 outdated.notes.push(finder.note(name).at(span));
             }
             outdated.changes.extend(without(source, gone));
         }
         for morph in &plan.morphs {
             let sides = morph.clips.map(|clip| plan.timeline.clips[clip].source);
+            if sides.iter().all(|side| gone[*side].is_empty()) {
+                continue;
+            }
             let (clip, outgoing) = (morph.clips[1], &plan.timeline.sources[sides[0]]);
             let is_gone = |name: &str| sides.iter().any(|side| gone[*side].contains(name));
             let partners: Vec<&Landmark> =
@@ -100,6 +103,9 @@ impl Document {
 
 /// Removes points from a source, with the curves through them.
 fn without(source: &Source, names: &HashSet<&str>) -> Vec<Change> {
+    if names.is_empty() {
+        return Vec::new();
+    }
     let is_broken = |through: &Vec<usize>| through.iter().any(|point| names.contains(&*source.points[*point].name));
     let curves = source.curves.iter().filter(|(_, through)| is_broken(through));
     let curves = curves.map(|(curve, _)| (path(&["sources", &source.name, "curves", curve]), None));

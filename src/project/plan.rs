@@ -51,13 +51,13 @@ pub struct MorphPlan {
     pub motion: Motion,
     pub look: Look,
     /// The points and curves that are given.
-    pub links: Links,
+    pub links: Arc<Links>,
     /// Whether more are to be found.
     pub auto: bool,
     /// Those keep the two pictures' borders together, even where one cuts a subject.
     pub holds_border: bool,
     /// Pairs that an earlier match wrote, and nobody has changed. With `auto` they are not among the links.
-    pub found_before: Vec<Pair>,
+    pub found_before: Arc<[Pair]>,
     pub regions: Vec<RegionPlan>,
     pub span: Span,
 }

@@ -67,6 +67,11 @@ impl PointKeys {
         self.insert(PointKey { at, written: key.written.map(|node| node.with("value", Node::new_point(at))), ..key });
     }
 
+    /// A key that is not the user's own.
+    pub fn set_found(&mut self, time: f64, at: Point) {
+        self.insert(PointKey { time, at, written: None });
+    }
+
     pub fn shift(&mut self, from: f64, time: f64) {
         if let Some(key) = self.take(from) {
             self.insert(PointKey { time, written: key.written.map(|node| node.with("at", time)), ..key });

@@ -8,6 +8,9 @@ use crate::animation::{Clock, Time, Track, seconds};
 use crate::geometry::Size;
 use crate::parameter::{Kind, Parameter, Preset, Section};
 use crate::timeline::Fades;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// A table whose keys are all declared.
 #[derive(Clone, Copy)]
@@ -25,8 +28,14 @@ impl<'a> std::ops::Deref for Settings<'a> {
 }
 
 impl Parameter {
-    pub fn default_value(&self) -> Option<Node> {
-        if let Preset::Value(text) = self.default { Some(shorthand::value(text).named(self.name)) } else { None }
+    pub fn default_value(&self) -> Option<Rc<Node>> {
+        thread_local! {
+            /// A long film asks for each of them thousands of times.
+            static PARSED: RefCell<FxHashMap<[&'static str; 2], Rc<Node>>> = RefCell::default();
+        }
+        let Preset::Value(text) = self.default else { return None };
+        let parse = || shorthand::value(text).named(self.name).into();
+        Some(PARSED.with_borrow_mut(|parsed| parsed.entry([self.name, text]).or_insert_with(parse).clone()))
     }
 
     /// What its numbers count, on a canvas.

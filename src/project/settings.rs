@@ -18,6 +18,7 @@ pub const PROJECT: &Section = &Section { name: "a project", settings: &[
     Parameter::optional("output", Table(OUTPUT), "The canvas, the rate and the quality"),
     Parameter::optional("sources", ByName(SOURCE), "The files, texts and colours that clips show, by name"),
     Parameter::optional("clips", List(CLIP), "What is shown when"),
+    Parameter::optional("loop", Table(MORPH), "Ends the film by morphing its last picture back into its first"),
     Parameter::optional("effects", Other("effects"), "Effects on the whole film").keyword(),
     Parameter::optional("captions", Table(CAPTIONS), "How the clips' captions look").keyword(),
     Parameter::optional("found", Path, "Written by the editor and by `--beside`: the file that holds found points"),
@@ -305,7 +306,11 @@ pub fn is_of_kind(key: &str, test: impl Fn(Kind) -> bool) -> bool {
 
 /// What the editor calls a key.
 pub fn label(key: &str) -> Option<&'static str> {
-    named(key).map(|setting| setting.control.label).find(|label| !label.is_empty())
+    match key {
+        "framing" => Some("Framing"),
+        "key" => Some(COLOR_KEY.setting("color").control.label),
+        _ => named(key).map(|setting| setting.control.label).find(|label| !label.is_empty()),
+    }
 }
 
 /// The keys of a source that matter only if it is or has this.

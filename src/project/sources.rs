@@ -1,20 +1,20 @@
 //! The `[sources.NAME]` tables.
 
-use super::found_file::{Finder, FoundFile, entries};
-use super::landmarks::{Convention, Landmarks, Origin, Reading, Units, Vertical};
-use super::node::{Node, Value};
+use super::annotations::Annotations;
+use super::found_file::FoundFile;
+use super::landmarks::{Convention, Origin, Reading, Units, Vertical};
+use super::node::Node;
 use super::section::Settings;
-use super::values::{self, Shape, Tracks, Unit};
-use super::{Context, generated, landmarks, matched, settings, surfaces};
-use crate::animation::{Clock, Rate, exact};
+use super::{Context, generated, settings, surfaces, values};
+use crate::animation::{Rate, exact};
 use crate::error::{Term, phrase};
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
 use crate::raster::ColorKey;
 use crate::scene::Matte;
-use crate::timeline::{Clip, Landmark, Source, SourceKind};
-use crate::{Error, Result, limits, text};
+use crate::timeline::{Clip, Source, SourceKind};
+use crate::{Result, limits};
 use std::collections::HashMap;
 use std::path::Path;
 
@@ -33,7 +33,7 @@ impl Probed<'_> {
         Ok(self.table.count("face")?.map(|face| face as usize))
     }
 
-    fn reading(&self) -> Result<Reading> {
+    pub fn reading(&self) -> Result<Reading> {
         let table = &self.table;
         let convention = Convention {
             units: table.optional("points_units", |node| node.choice(Units::NAMES))?,
@@ -122,109 +122,50 @@ pub fn find(sources: &[Probed], name: &Node) -> Result<usize> {
     })
 }
 
+/// The source of each clip.
+pub fn used_by(clips: &[Settings], sources: &[Probed]) -> Result<Vec<usize>> {
+    let by_name: HashMap<&str, usize> = sources.iter().map(|source| &*source.table.node.key).zip(0..).collect();
+    let source = |clip: &Settings| {
+        let name = clip.required("source")?;
+        by_name.get(name.text()?).copied().map_or_else(|| find(sources, name), Ok)
+    };
+    clips.iter().map(source).collect()
+}
+
 pub fn resolve(sources: &[Probed], clips: &[Clip], found: &FoundFile, context: &mut Context) -> Result<Vec<Source>> {
+    // A still has no length of its own, so it takes that of its first clip.
+    let lengths: HashMap<usize, u64> =
+        clips.iter().rev().map(|clip| (clip.source, clip.frames.end - clip.frames.start)).collect();
     let resolve = |(index, probed): (usize, &Probed)| {
         let Probed { table, media, mattes, .. } = probed;
         let frame_times = media.timing.as_ref().map(|timing| timing.frame_times.clone()).unwrap_or_default();
-        // A still has no length of its own, so it takes that of its first clip.
-        let clip_length =
-            clips.iter().find(|clip| clip.source == index).map_or(1, |clip| clip.frames.end - clip.frames.start);
-        let mut clock = context.clock().over(clip_length);
+        let mut clock = context.clock().over(lengths.get(&index).copied().unwrap_or(1));
         clock.span = frame_times.last().map(|last| exact(*last)).or(clock.span);
-        let reading = probed.reading()?;
-        let given = table.optional("points", |node| points(node, media, reading, clock, context))?;
-        let Landmarks { mut points, lines, absent, is_labelled, mut notes, .. } = given.unwrap_or_default();
-        let (name, beside) = (table.node.key.to_string(), found.source(&table.node.key));
-        Finder::ALL.iter().try_for_each(|finder| table.optional(finder.signature_key(), Node::text).map(drop))?;
-        // Matching that wrote beside the project wrote none of the project's own points.
-        let record =
-            table.optional("matched", Node::text)?.or(beside.get(Finder::Matching.signature_key()).map(|_| ""));
-        matched::mark_untouched(&mut points, record);
-        if let strays @ [_, ..] = &found.add_to(&name, &mut points)[..] {
-            let note = format!("ignoring the tracks of points that `{name}` no longer has: {}", text::list(strays));
-            notes.push(Error::new(note).help("give the points their names back, or track again"));
-        }
+        let annotations = Annotations::of(probed, clock, found, context)?;
         let span = table.get("points").and_then(|node| node.span.clone().or(node.key_span.clone()));
-        context.warnings.extend(notes.into_iter().map(|note| note.at(span.clone())));
-        let mut curves: Vec<_> =
-            lines.into_iter().enumerate().map(|(index, line)| (format!("line {index}"), line)).collect();
-        curves.retain(|(_, line)| line.len() >= 2);
-        for node in table.optional("curves", |node| node.within(node.entries()?, limits::POINTS))?.unwrap_or_default() {
-            curves.push((node.key.to_string(), curve(node, &points)?));
-        }
-        let lost = lost(table, &beside["lost"])?;
-        let lead = media.timing.as_ref().map_or(0.0, |timing| timing.lead);
+        context.warnings.extend(annotations.notes.iter().map(|note| note.clone().at(span.clone())));
         let kind = match media.drawing() {
             _ if probed.is_generated => SourceKind::Generated,
             Some(_) => SourceKind::Svg,
             None => SourceKind::Recorded,
         };
         Ok(Source {
-            name,
+            name: table.node.key.to_string(),
             kind,
             size: media.size,
             has_alpha: media.format.has_alpha(),
             face: probed.face()?,
             frame_times,
-            lead,
+            lead: media.timing.as_ref().map_or(0.0, |timing| timing.lead),
             mattes: mattes.clone(),
-            points,
-            absent,
-            is_labelled,
-            lost,
-            curves,
+            fingerprint: annotations.fingerprint,
+            points: annotations.points.clone(),
+            absent: annotations.absent,
+            is_labelled: annotations.is_labelled,
+            lost: annotations.lost.clone(),
+            curves: annotations.curves.clone(),
             surfaces: table.optional("surfaces", |node| surfaces::read(node, media, clock))?.unwrap_or_default(),
         })
     };
     sources.iter().enumerate().map(resolve).collect()
-}
-
-fn lost(table: &Settings, beside: &serde_json::Value) -> Result<HashMap<String, Vec<std::ops::Range<f64>>>> {
-    let wanted = "stretches of seconds, as in [[1.2, 1.8]]";
-    let second = |node| values::number(node, Unit::Plain, (0.0, limits::MAGNITUDE));
-    let span = |item| match Node::items(item, wanted, limits::KEYS)? {
-        [start, end] => Ok(second(start)?..second(end)?),
-        _ => Err(item.mismatch(wanted)),
-    };
-    let own = table.optional("lost", Node::entries)?.unwrap_or_default().iter();
-    let own = own.map(|point| {
-        Ok((point.key.to_string(), point.items(wanted, limits::KEYS)?.iter().map(span).collect::<Result<_>>()?))
-    });
-    let beside = entries(beside)
-        .filter_map(|(point, spans)| Some(Ok((point.clone(), serde_json::from_value(spans.clone()).ok()?))));
-    beside.chain(own).collect()
-}
-
-fn curve(node: &Node, points: &[Landmark]) -> Result<Vec<usize>> {
-    let (wanted, names) = ("the names of two or more points", || points.iter().map(|point| &*point.name));
-    let index = |item: &Node| {
-        let name = item.as_written(wanted)?;
-        let unknown = || item.error(format!("the source has no point `{name}`")).suggest(&name, names());
-        names().position(|other| other == name).ok_or_else(unknown)
-    };
-    let items = node.items(wanted, limits::POINTS)?;
-    if items.len() < 2 { Err(node.mismatch(wanted)) } else { items.iter().map(index).collect() }
-}
-
-fn points(node: &Node, media: &Media, reading: Reading, clock: Clock, context: &mut Context) -> Result<Landmarks> {
-    let landmark = |entry: &Node| {
-        let tracks = Tracks::new(clock).read(entry, Shape::Position(media.size))?;
-        Ok(Landmark::new(&*entry.key, [tracks[0].clone(), tracks[1].clone()]))
-    };
-    match &node.value {
-        Value::Table(entries) => {
-            let mut found = Landmarks::default();
-            found.points = node.within(entries, limits::POINTS)?.iter().map(landmark).collect::<Result<_>>()?;
-            found.notes.extend(landmarks::doubt(&found.points, media));
-            Ok(found)
-        }
-        Value::Text(_) | Value::Path(_) => {
-            landmarks::read(&context.input(node)?, media, reading).map_err(|error| error.at(node.span.clone()))
-        }
-        _ => Err(node.mismatch(phrase![
-            "named points, as in ",
-            Syntax { toml: "`points.nose = [530, 450]`", python: r#"{"nose": (530, 450)}"# },
-            ", or the path of a landmark file"
-        ])),
-    }
 }

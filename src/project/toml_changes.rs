@@ -19,8 +19,9 @@ pub struct Written {
 impl Written {
     pub fn new(node: &Node, keys: &[String], path: PathWriter) -> Result<Self> {
         let is_source = matches!(keys, [first, _] if first == "sources");
+        let is_loop = keys == [super::looping::LOOP];
         let is_item = keys.last().is_some_and(|key| key.parse::<usize>().is_ok());
-        let may_be_headed = matches!(node.value, Value::Table(_)) && (is_source || is_item);
+        let may_be_headed = matches!(node.value, Value::Table(_)) && (is_source || is_loop || is_item);
         let headed = may_be_headed.then(|| syntax::headed_table(&node.clone().named("entry"), path)).transpose()?;
         let mut inline = syntax::inline_value(node, path)?;
         if let Some(keys) = inline.as_array_mut().filter(|keys| keys.len() > 2) {

@@ -49,7 +49,7 @@ pub struct Tracks {
 }
 
 pub fn number(node: &Node, unit: Unit, (least, most): (f64, f64)) -> Result<f64> {
-    let before = |suffix: &str| node.text().ok()?.trim().strip_suffix(suffix)?.trim().parse::<f64>().ok();
+    let before = |suffix: &str| node.as_text()?.trim().strip_suffix(suffix)?.trim().parse::<f64>().ok();
     let fraction = before("%").map(|fraction| fraction / 100.0);
     let degrees = || before("deg").or(before("°")).or(before("rad").map(f64::to_degrees));
     let turns = || fraction.or(before("turn")).map(|turns| 360.0 * turns);
@@ -92,7 +92,7 @@ pub fn ease(node: &Node) -> Result<Ease> {
 }
 
 pub fn is_keyed(node: &Node) -> bool {
-    matches!(&node.value, Value::List(items) if items.first().is_some_and(|item| item.entries().is_ok()))
+    matches!(&node.value, Value::List(items) if items.first().is_some_and(|item| matches!(item.value, Value::Table(_))))
 }
 
 impl Tracks {

@@ -193,7 +193,7 @@ impl Film {
             let note = Error::new(note).help(phrase!["pick one with ", Flag("at")]);
             notes.push(note.hint(", or ", "name a sequence such as f_%03d.png"));
         }
-        if let stale @ [_, ..] = &target.files_from(self.frame_count())[..] {
+        if let stale @ [_, ..] = &target.files_there(|frame| frame >= self.frame_count())[..] {
             let length = count(self.frame_count(), "frame");
             let note = format!("{name} has {length}, but older files go on from there: {}", list(stale));
             notes.push(Error::new(note).help("remove them, or they will pass for part of this sequence"));

@@ -60,5 +60,5 @@ fn marks(media: &Media, points: &Node, warn: Warn) -> Result<Marks> {
         return Err(Error::new(message).help("give each picture the same ones"));
     }
     warn(landmarks::doubt(&source.points, media).as_slice());
-    Ok((media.path.clone(), Landmarks::of(source.points)))
+    Ok((media.path.clone(), Landmarks::of(source.points.to_vec())))
 }

@@ -31,7 +31,7 @@ impl Links {
         let mut known: HashMap<Pair, usize> = pairs.iter().copied().zip(0..).collect();
         let points: [Vec<Point>; 2] = sources.map(|source| source.points.iter().map(|point| point.at(0.0)).collect());
         let spacings = sources.map(|source| SPACING * source.size.extent().max());
-        for (name, first) in &sources[0].curves {
+        for (name, first) in sources[0].curves.iter() {
             let Some((_, second)) = sources[1].curves.iter().find(|(other, _)| other == name) else { continue };
             let curves = [Curve { through: first, points: &points[0] }, Curve { through: second, points: &points[1] }];
             let mut previous: Option<(Pair, usize)> = None;

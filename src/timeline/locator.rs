@@ -52,7 +52,11 @@ impl<'a> Locator<'a> {
 
     /// Seconds into the owner.
     pub fn time(&self, owner: Owner) -> f64 {
-        self.timeline.rate.seconds_of(self.frame.saturating_sub(self.timeline.frames_of(owner).start))
+        let Timeline { clips, rate, .. } = self.timeline;
+        match owner {
+            Owner::Clip(clip) => clips[clip].time_at(self.frame, *rate),
+            _ => rate.seconds_of(self.frame.saturating_sub(self.timeline.frames_of(owner).start)),
+        }
     }
 
     /// How far a transition has swollen: not at all on its first and last frames, and fully in the middle.

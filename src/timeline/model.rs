@@ -60,6 +60,15 @@ impl Timeline {
             || self.clips.iter().any(|clip| clip.caption.is_some() || clip.color_match.is_some())
     }
 
+    /// The clip itself, or if it closes a loop the one that it repeats.
+    pub fn original(&self, clip: usize) -> usize {
+        self.clips[clip].repeats.unwrap_or(clip)
+    }
+
+    pub fn closing_clip(&self) -> Option<usize> {
+        self.clips.last()?.repeats.map(|_| self.clips.len() - 1)
+    }
+
     /// Scales the whole picture, effects and all.
     pub fn resize(&mut self, size: Size) {
         self.view *= size.stretched_to(self.size);
@@ -82,15 +91,17 @@ pub struct Source {
     pub lead: f64,
     /// In the order in which they cut. Preparing takes out a subject that cannot be found.
     pub mattes: Vec<Matte>,
-    pub points: Vec<Landmark>,
+    /// A hash of all that it was read from.
+    pub fingerprint: u64,
+    pub points: Arc<[Landmark]>,
     /// Points that its landmark file lists as missing.
     pub absent: usize,
     /// Whether that file names or numbers its points.
     pub is_labelled: bool,
     /// For each tracked point, the stretches of seconds in which it was lost.
-    pub lost: HashMap<String, Vec<Range<f64>>>,
+    pub lost: Arc<HashMap<String, Vec<Range<f64>>>>,
     /// Named contours, each through at least two of the points.
-    pub curves: Vec<(String, Vec<usize>)>,
+    pub curves: Arc<[(String, Vec<usize>)]>,
     pub surfaces: Vec<Surface>,
 }
 
@@ -136,6 +147,7 @@ impl Source {
             frame_times,
             lead,
             mattes,
+            fingerprint: 0,
             points,
             absent,
             is_labelled,
@@ -154,8 +166,21 @@ impl Source {
         !self.has_alpha && self.mattes.is_empty()
     }
 
+    pub fn is_video(&self) -> bool {
+        self.frame_times.len() > 1
+    }
+
     pub fn has_picture(&self) -> bool {
         self.size.area() > 0
+    }
+
+    /// Says that tracking lost something in these `stretches` of seconds.
+    pub fn loss_of(&self, what: &str, stretches: &[Range<f64>]) -> String {
+        format!(
+            "{what} is lost in `{}` {}, and holds its place meanwhile",
+            self.name,
+            crate::text::stretches(stretches)
+        )
     }
 
     pub fn point(&self, name: &str) -> Option<&Landmark> {
@@ -180,6 +205,8 @@ pub struct Clip {
     pub frames: Range<u64>,
     /// It was given no length, and ends with the other clips.
     pub lasts_to_the_end: bool,
+    /// If it closes a loop, the clip whose first frame it holds.
+    pub repeats: Option<usize>,
     pub trim: f64,
     pub speed: Track,
     pub between: Between,
@@ -220,7 +247,12 @@ impl Clip {
 
     /// Seconds since the clip began, at a frame of the film.
     pub fn time_at(&self, frame: u64, rate: Rate) -> f64 {
-        rate.seconds_of(frame.saturating_sub(self.frames.start))
+        self.time_after(frame, 0.0, rate)
+    }
+
+    /// The same for `later` seconds after that frame. In a clip that closes a loop, time stands still.
+    pub fn time_after(&self, frame: u64, later: f64, rate: Rate) -> f64 {
+        if self.repeats.is_some() { 0.0 } else { rate.seconds_of(frame.saturating_sub(self.frames.start)) + later }
     }
 
     /// The source's time at a frame of the film, which is held before the clip and after it.

@@ -18,7 +18,7 @@ pub struct Morph {
     pub frames: Range<u64>,
     pub shape: Track,
     pub blend: Track,
-    pub links: Links,
+    pub links: Arc<Links>,
     pub regions: Vec<Region>,
     pub mesh: Arc<MorphMesh>,
     pub look: Look,
@@ -114,7 +114,7 @@ impl Timeline {
     /// Where a clip's points, and then `more`, lie on the canvas, `time` seconds after frame `start` of the film.
     pub fn points_on_canvas(&self, clip: usize, more: &[Landmark], start: u64, time: f64) -> Vec<Point> {
         let (fit, clip) = (self.to_canvas(clip, start, time), &self.clips[clip]);
-        let moment = self.source_moment(clip, clip.time_at(start, self.rate) + time, 0.0);
+        let moment = self.source_moment(clip, clip.time_after(start, time, self.rate), 0.0);
         self.sources[clip.source]
             .points
             .iter()

@@ -23,7 +23,7 @@ impl Timeline {
     /// `time` seconds after frame `start` of the film.
     pub fn placement(&self, clip: usize, start: u64, time: f64) -> Placement {
         let clip = &self.clips[clip];
-        self.placement_of(clip, clip.time_at(start, self.rate) + time)
+        self.placement_of(clip, clip.time_after(start, time, self.rate))
     }
 
     pub fn area_of(&self, clip: usize, frame: u64) -> Area {

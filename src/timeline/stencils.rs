@@ -46,7 +46,7 @@ impl Locator<'_> {
         let at = |time: f64| SourceFrame { source, index: own.frame_at(time).0, time, ..SourceFrame::default() };
         if let (Owner::Clip(index), None, None, 0.0) = (from.owner, center, radius, values.number("rotate")) {
             let (clip, placed) = (&timeline.clips[index], timeline.placed(index, self.frame));
-            let is_video = timeline.sources[clip.source].frame_times.len() > 1;
+            let is_video = timeline.sources[clip.source].is_video();
             let frame =
                 at(if is_video { timeline.sources[clip.source].frame_at(placed.frame.time).1 } else { values.time });
             let routes = self.routes(vec![(index, 1.0)], from).into_iter();

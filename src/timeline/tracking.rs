@@ -198,7 +198,7 @@ impl Timeline {
     /// From the pixels of a clip's source to the canvas, `time` seconds after frame `start` of the film.
     pub fn to_canvas(&self, index: usize, start: u64, time: f64) -> Matrix {
         let clip = &self.clips[index];
-        let moment = self.source_moment(clip, clip.time_at(start, self.rate) + time, 0.0);
+        let moment = self.source_moment(clip, clip.time_after(start, time, self.rate), 0.0);
         self.steadied(clip, &moment, self.placement(index, start, time).to_canvas)
     }
 
@@ -238,7 +238,7 @@ impl Timeline {
 
     /// The frames of its source that a clip may show, or move on toward.
     pub fn source_frames(&self, index: usize) -> Range<usize> {
-        let clip = &self.clips[index];
+        let clip = &self.clips[self.original(index)];
         let (source, end) =
             (&self.sources[clip.source], clip.unwrapped_time(clip.time_at(clip.frames.end - 1, self.rate)));
         let count = source.frame_times.len().max(1);

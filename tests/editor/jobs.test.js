@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import path from "node:path";
 import { after, test } from "node:test";
-import { PORTRAIT, Portrait, VIDEO, flatPicture, slidingVideo } from "./pictures.js";
-import { Editor, launchBrowser, near, until } from "./support.js";
+import { FLAT, PORTRAIT, Portrait, VIDEO, flatFrame, flatPicture, slidingVideo } from "./pictures.js";
+import { Editor, launchBrowser, meanError, near, until } from "./support.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -32,10 +32,20 @@ test("two portraits are dropped in, their hair is corrected, and an MP4 is expor
   await editor.drop(...faces.map((face, side) => face.save(path.join(editor.elsewhere, `${"ab"[side]}.png`))));
   await editor.settled();
 
-  // They morph with no point given: half way there is one pupil, where a dissolve would show two faint ones.
+  // They morph with no point given: half way there is one face, where a dissolve would show two faint ones.
   const pupil = halfway(...faces.map((face) => face.place(-0.42, -0.2)));
-  const seen = await editor.colourAt("#viewer", await editor.onScreen("#viewer", PORTRAIT, pupil));
-  near(seen.slice(0, 3), [40, 30, 25], 30);
+  const between = new Portrait(halfway(...faces.map(({ centre }) => centre)), 66, [1.55, 1.85]);
+  const dissolve = (x, y) => halfway(...faces.map((face) => face.colour(x, y)));
+  const seen = await editor.viewed(PORTRAIT);
+  const errorAgainst = (colour) => {
+    const face = [...Array(80 * 90).keys()].map((index) => [160 + (index % 80), 190 + Math.floor(index / 80)]);
+    const pixel = ([x, y]) => seen.slice(4 * (y * PORTRAIT[0] + x), 4 * (y * PORTRAIT[0] + x) + 3);
+    return meanError(
+      face.flatMap(pixel),
+      face.flatMap((at) => colour(...at)),
+    );
+  };
+  assert.ok(errorAgainst((x, y) => between.colour(x, y)) < errorAgainst(dissolve) / 2);
   assert.equal(await editor.page.getAttribute("#pane0 .curve.found", "d"), "");
 
   const on = (side, degrees) => editor.onScreen(`#pane${side}`, PORTRAIT, faces[side].onHair(degrees));
@@ -250,12 +260,14 @@ test("a twirl is put on a video, and its keys are dragged and eased", async (con
   await editor.press("z");
   await editor.page.waitForSelector("#viewer .caption:has-text('100%')");
   await editor.settled();
-  const rendered = editor.run("warpline", "render goldfish.toml --at 40f -o - --format raw".split(" "));
+  const rendered = await editor.rendered(40);
   const seen = await editor.page.locator("#viewer canvas").evaluate((canvas) => {
     const [left, top] = [canvas.width / 2 - 240, canvas.height / 2 - 180].map(Math.round);
-    return [...canvas.getContext("2d").getImageData(left, top + 140, 480, 1).data];
+    return canvas.getContext("2d").getImageData(left, Math.max(top, 0), 480, Math.min(360, canvas.height)).data.join();
   });
-  assert.deepEqual(seen, [...rendered.subarray(4 * 480 * 140, 4 * 480 * 141)]);
+  const levels = seen.split(",").map(Number);
+  const hidden = 4 * 480 * Math.floor((360 - levels.length / (4 * 480)) / 2);
+  assert.equal(meanError(levels, rendered.subarray(hidden, hidden + levels.length)), 0);
 });
 
 test("five pictures and music become a loop, which is rearranged, played and exported as a GIF", async (context) => {
@@ -297,28 +309,26 @@ test("five pictures and music become a loop, which is rearranged, played and exp
   await editor.click(editor.page.locator('[data-morph="4"]'));
   await editor.enter("Length", "0.5");
 
-  const { clips } = await editor.saved();
+  const { clips, loop } = await editor.saved();
   const pictures = clips.filter(({ layer }) => !layer);
   assert.deepEqual(
     pictures.map(({ source }) => source),
-    ["blue", "red", "green", "grey", "yellow", "blue"],
+    ["blue", "red", "green", "grey", "yellow"],
   );
-  near(
-    pictures.slice(1).map(({ morph }) => morph.duration),
-    [2, 2, 1, 0.5, 2],
-    0.001,
-  );
+  near([...pictures.slice(1).map(({ morph }) => morph.duration), loop.duration], [2, 2, 1, 0.5, 2], 0.001);
   near(
     pictures.map(({ duration }) => duration),
-    [2.5, 5.5, 3.5, 2, 3, 2],
+    [2.5, 5.5, 3.5, 2, 3],
     0.001,
   );
-  near(clips.find(({ layer }) => layer).duration, 11, 0.001);
+  assert.equal(clips.find(({ layer }) => layer).duration, "rest");
 
   await editor.press("Home", "Space");
   await until("playing to pass frame 80", async () => (await editor.playhead()) > 80);
-  const [, , blue] = await editor.colourAt("#viewer", await editor.centreOf("#viewer"));
-  assert.ok(blue < 150, "the viewer has left the first picture");
+  assert.ok(
+    meanError(await editor.viewed(FLAT), flatFrame(colours.blue)) > 50,
+    "the viewer has left the first picture",
+  );
   await editor.press("Space");
   const heard = await editor.page.evaluate(() => globalThis.heard);
   assert.ok(heard.length >= 2);

@@ -71,6 +71,12 @@ export function slidingVideo(file, seed, step, blank = []) {
 
 export const FLAT = [96, 64];
 
+/** As RGBA. */
+export const flatFrame = (colour) =>
+  Array(FLAT[0] * FLAT[1])
+    .fill([...colour, 255])
+    .flat();
+
 export const flatPicture = (file, colour) => encode(file, FLAT, [pixels(FLAT, () => colour)], []);
 
 /** Writes a project of two flat pictures that dissolve for two seconds, with `more` at its end. */

@@ -2,8 +2,8 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { FLAT, PORTRAIT, Portrait, flatProject } from "./pictures.js";
-import { Editor, launchBrowser, near } from "./support.js";
+import { FLAT, PORTRAIT, Portrait, flatFrame, flatProject } from "./pictures.js";
+import { Editor, launchBrowser, meanError, near } from "./support.js";
 
 const browser = await launchBrowser();
 after(() => browser.close());
@@ -65,7 +65,7 @@ test("the viewer shows either side, or their difference", async (context) => {
   for (const [view, colour] of Object.entries(expected)) {
     await editor.choose("View", view);
     await editor.settled();
-    near((await editor.colourAt("#viewer", await editor.centreOf("#viewer"))).slice(0, 3), colour, 1);
+    near(meanError(await editor.viewed(FLAT), flatFrame(colour)), 0, 0.7);
   }
 });
 

@@ -1,5 +1,6 @@
-// Starts the editor and drives it in Chromium, as a user would. WARPLINE names the program, and CHROMIUM the browser if
-// it is not on the PATH.
+// Starts the editor and drives it in a browser, as a user would. WARPLINE names the program, WARPLINE_BROWSER=firefox
+// takes that in place of Chromium, and WARPLINE_DENSITY is the screen's. CHROMIUM and FIREFOX name a browser's program
+// if it is not on the PATH.
 
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
@@ -9,7 +10,7 @@ import os from "node:os";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 import { parse } from "smol-toml";
 
 const program = path.resolve(process.env.WARPLINE ?? "target/debug/warpline");
@@ -17,6 +18,8 @@ const program = path.resolve(process.env.WARPLINE ?? "target/debug/warpline");
 const FIT = 0.97;
 const TIMEOUT_MS = Number(process.env.PATIENCE ?? 120_000);
 const POLL_MS = 50;
+const DENSITY = Number(process.env.WARPLINE_DENSITY ?? 1);
+const IS_FIREFOX = process.env.WARPLINE_BROWSER === "firefox";
 
 /** Fails, and says what was awaited, unless `work` ends in time. Its signal is aborted either way. */
 async function inTime(what, work) {
@@ -37,8 +40,11 @@ export const until = (what, check) =>
   });
 
 export function launchBrowser() {
-  const executablePath =
-    process.env.CHROMIUM ?? execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+  const found = (command) => execFileSync("sh", ["-c", `command -v ${command}`], { encoding: "utf8" }).trim();
+  // This channel drives an ordinary Firefox, by WebDriver BiDi.
+  if (IS_FIREFOX)
+    return firefox.launch({ channel: "moz-firefox", executablePath: process.env.FIREFOX ?? found("firefox-esr") });
+  const executablePath = process.env.CHROMIUM ?? found("chromium");
   return chromium.launch({ executablePath, args: ["--disable-quic", "--disable-background-networking"] });
 }
 
@@ -52,6 +58,32 @@ export function near(found, expected, within) {
   );
 }
 
+async function dropFromOutside(page, files) {
+  const [session, data] = [await page.context().newCDPSession(page), { items: [], files, dragOperationsMask: 1 }];
+  for (const type of ["dragEnter", "dragOver", "drop"])
+    await session.send("Input.dispatchDragEvent", { type, x: 400, y: 300, data });
+}
+
+/** WebDriver BiDi has no drags from outside the page. */
+function dropByScript(page, files) {
+  const drop = (all) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, bytes] of all)
+      dataTransfer.items.add(new File([Uint8Array.from(atob(bytes), (letter) => letter.charCodeAt(0))], name));
+    for (const type of ["dragover", "drop"]) dispatchEvent(new DragEvent(type, { dataTransfer, cancelable: true }));
+  };
+  return page.evaluate(
+    drop,
+    files.map((file) => [path.basename(file), fs.readFileSync(file, "base64")]),
+  );
+}
+
+/** The mean difference of two frames' bytes. */
+export function meanError(first, second) {
+  assert.equal(first.length, second.length);
+  return first.reduce((sum, level, index) => sum + Math.abs(level - second[index]), 0) / first.length;
+}
+
 /** A project's folder, the program that edits it, and its page. */
 export class Editor {
   faults = [];
@@ -61,7 +93,7 @@ export class Editor {
 
   static async create(browser, context, viewport = { width: 1280, height: 720 }) {
     const editor = new Editor();
-    editor.page = await browser.newPage({ viewport });
+    editor.page = await browser.newPage({ viewport, deviceScaleFactor: DENSITY });
     editor.page.on("pageerror", (error) => editor.faults.push(error));
     editor.page.setDefaultTimeout(TIMEOUT_MS);
     context?.after(() => editor.close());
@@ -200,11 +232,8 @@ export class Editor {
 
   /** Drops files as a file manager does. */
   async drop(...files) {
-    const session = await this.page.context().newCDPSession(this.page);
     const { revision } = await this.ask("status");
-    const data = { items: [], files, dragOperationsMask: 1 };
-    for (const type of ["dragEnter", "dragOver", "drop"])
-      await session.send("Input.dispatchDragEvent", { type, x: 400, y: 300, data });
+    await (IS_FIREFOX ? dropByScript : dropFromOutside)(this.page, files);
     const isAnswered = async () =>
       (await this.ask("status")).revision > revision || (await this.page.locator(".message").count());
     await until("the dropped files to be added or refused", isAnswered);
@@ -259,12 +288,30 @@ export class Editor {
     await this.page.waitForSelector('dialog[aria-label="Exported"]');
   }
 
-  /** The RGBA of a canvas at a place on the screen. */
-  colourAt(selector, at) {
-    const read = (canvas, [x, y]) => {
-      const box = canvas.getBoundingClientRect();
-      return [...canvas.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data];
+  /** The whole of the viewer's fitted picture as RGBA, brought back to the film's size. */
+  async viewed(size) {
+    const read = (canvas, [[width, height], fit]) => {
+      const scale = fit * Math.min(canvas.width / width, canvas.height / height);
+      const corner = [canvas.width - scale * width, canvas.height - scale * height].map((spare) => spare / 2);
+      const context = new OffscreenCanvas(width, height).getContext("2d");
+      context.drawImage(canvas, ...corner, scale * width, scale * height, 0, 0, width, height);
+      return context.getImageData(0, 0, width, height).data.join();
     };
-    return this.page.locator(`${selector} canvas`).evaluate(read, at);
+    return (await this.page.locator("#viewer canvas").evaluate(read, [size, FIT])).split(",").map(Number);
+  }
+
+  /** A frame of the saved project as RGBA, from the command line. */
+  async rendered(frame) {
+    await this.saved();
+    return this.run("warpline", [
+      "render",
+      (await this.ask("state")).name,
+      "--at",
+      `${frame}f`,
+      "-o",
+      "-",
+      "--format",
+      "raw",
+    ]);
   }
 }

@@ -1,67 +1,65 @@
-//! The rules that are restored after every edit: loops stay closed, morphs fit, and sound ends with the pictures.
+//! The rules that hold after every edit: a loop ends on the first picture, morphs fit, and sound ends with the pictures.
 
-use super::model::{EditList, Entry, Join, Transition};
-use crate::project::node::Value;
+use super::model::{EditList, SourceTiming};
 use crate::text::rounded;
 
 impl EditList {
-    /// Makes the edit list one that a project can hold, after it has changed from `before`.
-    pub(super) fn restore_constraints(&mut self, before: &Self) {
-        self.keep_loop_closed(before);
+    /// Makes the edit list one that a project can hold. `before` is as it was read, and `lengthened` is any clip
+    /// that has just been given its length.
+    pub fn settle(&mut self, before: &Self, lengthened: Option<usize>) {
+        self.attach_loop();
         for index in 0..self.entries.len() {
             self.entries[index].lasts_to_the_end &= self.next(index).is_none();
-        }
-        for index in 0..self.entries.len() {
-            self.reassign_morph(index, before);
+            self.hand_over_morph(index);
         }
         for index in 0..self.entries.len() {
             if self.entries[index].footage.is_some() {
                 self.fit_morphs(index, self.length(index));
             }
         }
-        self.keep_sound_with_pictures(before);
+        // That may have made cuts of morphs, and so another layer the main one.
+        self.attach_loop();
+        self.entries.retain(|entry| !entry.closes_loop || entry.join.morph.is_some());
+        self.keep_sound_with_pictures(before, lengthened);
     }
 
-    fn keep_loop_closed(&mut self, before: &Self) {
+    /// Puts the clip that closes a loop on the main layer, with that layer's first picture.
+    pub(super) fn attach_loop(&mut self) {
         let Some(closing) = self.closing_clip() else { return };
-        let lane = self.lane(self.entries[closing].layer);
-        let beginning = |edit_list: &Self, first: usize| {
-            let entry = &edit_list.entries[first];
-            (entry.source.clone(), entry.footage.map(|footage| footage.trim))
+        let Some(first) = self.main_lane().first().map(|first| self.entries[*first].clone()) else {
+            return drop(self.entries.pop());
         };
-        let old_first = before.lane(self.entries[closing].layer).first().map(|first| beginning(before, *first));
-        if lane.len() < 3 {
-            self.entries.remove(closing);
-        } else if old_first != Some(beginning(self, lane[0])) {
-            self.entries[closing] = self.closing_entry(lane[0], self.entries[closing].join.clone());
-        }
+        let entry = &mut self.entries[closing];
+        (entry.source, entry.size, entry.is_drawn, entry.layer) =
+            (first.source, first.size, first.is_drawn, first.layer);
     }
 
-    /// Two pictures that were neighbours keep their morph. Regions name points, so they suit no other pair.
-    fn reassign_morph(&mut self, index: usize, before: &Self) {
-        let Some(previous) = self.previous(index) else {
-            self.entries[index].join.morph = None;
-            return;
-        };
-        let between = [previous, index].map(|side| self.entries[side].source.clone());
-        let Some(morph) = self.entries[index].join.morph.as_mut().filter(|morph| morph.between != between) else {
-            return;
-        };
-        let mut earlier = before.entries.iter().filter_map(|entry| entry.join.morph.as_ref());
-        let is_same_pair = |other: &&Transition| other.between == between || other.between.iter().rev().eq(&between);
-        match (earlier.find(is_same_pair), &mut morph.table.value) {
-            (Some(own), _) => *morph = own.clone(),
-            (None, Value::Table(settings)) => settings.retain(|setting| &*setting.key != "regions"),
+    /// A morph that has come between two other pictures loses its regions, since those name points.
+    fn hand_over_morph(&mut self, index: usize) {
+        let (pair, morph) = (self.pair_ending_in(index), &mut self.entries[index].join.morph);
+        match (pair, morph.as_mut()) {
+            (Some(pair), Some(morph)) if morph.between != pair => {
+                morph.drop_regions();
+                (morph.between, morph.gives_way) = (pair, true);
+            }
+            (None, _) => *morph = None,
             _ => {}
         }
-        morph.between = between;
     }
 
-    /// Shortens an entry's morphs in proportion, until both fit into `length`.
+    /// Shortens an entry's morphs until both fit into `length`: one that is new to it if that will do, or else both in
+    /// proportion.
     pub(super) fn fit_morphs(&mut self, index: usize, length: f64) {
-        let fraction = length / rounded(self.morphs_on(index));
-        for side in [index].into_iter().chain(self.next(index)).filter(|_| fraction < 1.0) {
-            self.shorten_morph(side, (self.entries[side].morph_length() * fraction * 1000.0).floor() / 1000.0);
+        let (sides, total) =
+            (Vec::from_iter([index].into_iter().chain(self.next(index))), rounded(self.morphs_on(index)));
+        let gives_way = |side: &&usize| self.entries[**side].join.morph.as_ref().is_some_and(|morph| morph.gives_way);
+        let left_for = |side: usize| rounded(length - total + self.entries[side].morph_length());
+        match sides.iter().filter(gives_way).collect::<Vec<_>>()[..] {
+            _ if total <= length => {}
+            [&new] if left_for(new) >= self.frame_time() => self.shorten_morph(new, left_for(new)),
+            _ => sides.into_iter().for_each(|side| {
+                self.shorten_morph(side, (self.entries[side].morph_length() * length / total * 1000.0).floor() / 1000.0)
+            }),
         }
     }
 
@@ -73,35 +71,25 @@ impl EditList {
         morph.take_if(|morph| morph.length < frame);
     }
 
-    pub(super) fn closing_entry(&self, first: usize, join: Join) -> Entry {
-        let first = self.entries[first].clone();
-        let frozen_at = first.footage.map(|footage| footage.trim);
-        Entry { origin: None, join, extent: 0.0, footage: None, closes_loop: true, frozen_at, ..first }
-    }
-
-    /// Sound that ended with the pictures still does, as far as it lasts, so that music never adds a black tail.
-    fn keep_sound_with_pictures(&mut self, before: &Self) {
+    /// Sound that ended with the pictures goes on doing so, and where there are none for it to end with it plays whole.
+    fn keep_sound_with_pictures(&mut self, before: &Self, lengthened: Option<usize>) {
         let (old_end, end, frame) = (before.pictures_end(), self.pictures_end(), self.frame_time());
         let old_spans = before.spans();
+        let ended_with_them = |origin: usize| {
+            let (span, footage) = (old_spans[origin], before.entries[origin].footage.as_ref());
+            let runs_out = span.start + footage.map_or(0.0, SourceTiming::available);
+            (span.end() - if span.start < old_end { runs_out.min(old_end) } else { runs_out }).abs() < frame
+        };
         for (index, span) in self.spans().into_iter().enumerate() {
-            let is_last = self.next(index).is_none();
+            let is_last_sound = !self.entries[index].is_picture() && self.next(index).is_none();
             let entry = &mut self.entries[index];
-            let Some(footage) = entry.footage.filter(|_| entry.size.is_none() && is_last && !entry.lasts_to_the_end)
-            else {
-                continue;
-            };
-            let old = entry.origin.map_or(span, |origin| old_spans[origin]);
-            let has_moved = old.start != span.start && old.length == span.length;
-            let old_footage = entry.origin.and_then(|origin| before.entries[origin].footage);
-            let has_new_speed = old_footage.is_some_and(|old| old.speed != footage.speed);
-            if span.start >= end || end == old_end && !has_moved && !has_new_speed {
-                continue;
+            let Some(footage) = entry.footage.as_ref().filter(|_| is_last_sound) else { continue };
+            if let Some(origin) = entry.origin.filter(|origin| Some(*origin) != lengthened) {
+                let has_changed = end != old_end || span.start != old_spans[origin].start || entry.retiming.is_some();
+                entry.lasts_to_the_end |= has_changed && span.start < end && ended_with_them(origin);
             }
-            let ended_with_them = (old.end() - old_end).abs() < frame;
-            let now_outlasts_them = span.end() > end && (old.end() < old_end || old_end == 0.0);
-            let ran_out = (span.length - footage.available()).abs() < frame && old.end() < old_end;
-            if ended_with_them || now_outlasts_them || ran_out {
-                entry.extent = rounded(end - span.start).min(footage.available()).max(frame);
+            if entry.lasts_to_the_end && span.start >= end && footage.speed.most() > 0.0 {
+                (entry.lasts_to_the_end, entry.extent) = (false, footage.available());
             }
         }
     }

@@ -6,7 +6,12 @@ mod adding;
 mod arranging;
 mod constraints;
 mod model;
+mod moving;
+mod recollection;
+mod retiming;
 mod writing;
 
-pub use arranging::Arrangement;
+pub use arranging::{Arrangement, How};
 pub use model::EditList;
+pub use recollection::Recollection;
+pub use retiming::{Speed, time_showing};

@@ -1,12 +1,16 @@
 //! The edit list, and how it is read from a project.
 
-use crate::animation::{Clock, Rate, Tempo, seconds};
+use super::retiming::{Retiming, time_showing};
+use crate::animation::{Clock, Rate, Tempo, Track, seconds};
 use crate::geometry::Size;
+use crate::limits;
 use crate::media::Media;
 use crate::prepare::Prepared;
 use crate::project::Document;
+use crate::project::looping::{self, Contender};
 use crate::project::node::{Node, Value};
 use crate::text::rounded;
+use crate::timeline::Timeline;
 
 /// The length of a new morph.
 pub const MORPH_SECONDS: f64 = 2.0;
@@ -28,10 +32,10 @@ pub struct Entry {
     /// Its length follows from the other clips'.
     pub lasts_to_the_end: bool,
     pub footage: Option<SourceTiming>,
-    /// The clip exists only to morph a loop back into its first picture.
+    /// It stands for the `[loop]` table, and is the last entry.
     pub closes_loop: bool,
-    /// The source time of a freeze frame, on which a loop that begins with a video ends.
-    pub frozen_at: Option<f64>,
+    /// What has happened to its time since it was read.
+    pub retiming: Option<Retiming>,
 }
 
 /// How a clip follows the one before it.
@@ -50,15 +54,16 @@ pub struct Transition {
     pub origin: Option<usize>,
     /// The sources that it was made for.
     pub between: [String; 2],
+    /// It has only just come between these two, so it is the first to be shortened.
+    pub gives_way: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub struct SourceTiming {
     /// The whole source's, untrimmed.
     pub length: f64,
     pub trim: f64,
-    /// 1 if the speed has keyframes.
-    pub speed: f64,
+    pub speed: Track,
     pub rate: Rate,
 }
 
@@ -78,14 +83,14 @@ pub struct EditList {
 }
 
 impl SourceTiming {
-    pub fn of(media: &Media, trim: f64, speed: f64) -> Option<Self> {
-        let timing = media.timing.as_ref().filter(|_| speed > 0.0)?;
+    pub fn of(media: &Media, trim: f64, speed: Track) -> Option<Self> {
+        let timing = media.timing.as_ref()?;
         Some(Self { length: seconds(timing.duration), trim, speed, rate: timing.rate })
     }
 
     /// How long it can play from its in point.
     pub fn available(&self) -> f64 {
-        rounded((self.length - self.trim) / self.speed)
+        time_showing(&self.speed, self.length - self.trim).map_or(limits::SECONDS, rounded)
     }
 }
 
@@ -98,6 +103,13 @@ impl Transition {
             table: table.with("dissolve", "crisp"),
             origin: None,
             between: Default::default(),
+            gives_way: true,
+        }
+    }
+
+    pub fn drop_regions(&mut self) {
+        if let Value::Table(settings) = &mut self.table.value {
+            settings.retain(|setting| &*setting.key != "regions");
         }
     }
 }
@@ -109,6 +121,10 @@ impl ClipSpan {
 }
 
 impl Entry {
+    pub fn is_picture(&self) -> bool {
+        self.size.is_some()
+    }
+
     pub fn morph_length(&self) -> f64 {
         self.join.morph.as_ref().map_or(0.0, |morph| morph.length)
     }
@@ -121,8 +137,8 @@ impl EditList {
 
     pub fn read(document: &Document, film: &Prepared) -> Self {
         let mut edit_list = Self { entries: Vec::new(), rate: film.timeline.rate, tempo: film.timeline.tempo };
-        for (index, written) in document.list(&["clips"]).iter().enumerate() {
-            edit_list.entries.push(edit_list.read_entry(index, written, film));
+        for index in 0..film.timeline.clips.len() {
+            edit_list.entries.push(edit_list.read_entry(index, document, film));
         }
         // So far each extent is a whole length, and each gap counts from the start of the film.
         let whole: Vec<ClipSpan> =
@@ -130,7 +146,7 @@ impl EditList {
         for index in 0..whole.len() {
             let after = edit_list.previous(index).map_or(0.0, |previous| whole[previous].end());
             let morphs = edit_list.morphs_on(index);
-            let is_placed = document.list(&["clips"])[index].get("start").is_some();
+            let is_placed = document.at(&["clips", &index.to_string(), "start"]).is_some();
             let entry = &mut edit_list.entries[index];
             let has_gap = is_placed && entry.join.morph.is_none();
             entry.join.gap = if has_gap { rounded(whole[index].start - after) } else { 0.0 };
@@ -138,24 +154,25 @@ impl EditList {
                 entry.extent = rounded(entry.extent - morphs).max(0.0);
             }
         }
-        if let Some(last) = edit_list.loop_end() {
-            edit_list.entries[last].closes_loop = true;
-        }
         edit_list
     }
 
-    fn read_entry(&self, index: usize, written: &Node, film: &Prepared) -> Entry {
-        let timeline = &film.timeline;
-        let clip = &timeline.clips[index];
-        let name = |clip: usize| timeline.sources[timeline.clips[clip].source].name.clone();
-        let media = &film.media[clip.source];
-        let morph = clip.morph.as_ref().zip(written.get("morph")).map(|(morph, table)| Transition {
-            length: self.time(table.get("duration"), morph.frames.end - morph.frames.start),
-            table: table.clone(),
-            origin: Some(index),
-            between: [name(morph.from), name(index)],
-        });
-        let speed = if clip.speed.is_constant() { clip.speed.at(0.0) } else { 1.0 };
+    fn read_entry(&self, index: usize, document: &Document, film: &Prepared) -> Entry {
+        let Timeline { clips, sources, .. } = &film.timeline;
+        let (clip, number) = (&clips[index], index.to_string());
+        let (media, closes_loop) = (&film.media[clip.source], clip.repeats.is_some());
+        let written = |key: &str| document.at(&["clips", &number, key]);
+        let name = |clip: usize| sources[clips[clip].source].name.clone();
+        let previous = clips[..index].iter().rposition(|other| other.layer == clip.layer);
+        let morph =
+            clip.overlap.as_ref().zip(written("morph")).zip(previous).map(|((frames, table), previous)| Transition {
+                length: self.time(table.get("duration"), frames.end - frames.start),
+                table: table.clone(),
+                origin: Some(index).filter(|_| !closes_loop),
+                between: [name(previous), name(index)],
+                gives_way: false,
+            });
+        let length = self.time(written("duration"), clip.frames.end - clip.frames.start);
         Entry {
             origin: Some(index),
             source: name(index),
@@ -163,11 +180,11 @@ impl EditList {
             is_drawn: media.drawing().is_some(),
             lasts_to_the_end: clip.lasts_to_the_end,
             layer: clip.layer,
-            join: Join { gap: self.time(written.get("start"), clip.frames.start), morph },
-            extent: self.time(written.get("duration"), clip.frames.end - clip.frames.start),
-            footage: SourceTiming::of(media, clip.trim, speed),
-            closes_loop: false,
-            frozen_at: None,
+            extent: morph.as_ref().filter(|_| closes_loop).map_or(length, |morph| morph.length),
+            join: Join { gap: self.time(written("start"), clip.frames.start), morph },
+            footage: SourceTiming::of(media, clip.trim, clip.speed.clone()).filter(|_| !closes_loop),
+            closes_loop,
+            retiming: None,
         }
     }
 
@@ -192,17 +209,32 @@ impl EditList {
         (0..self.entries.len()).filter(|index| self.entries[*index].layer == layer).collect()
     }
 
-    /// The layer that new pictures go on.
     pub(super) fn main_layer(&self) -> Option<i64> {
-        self.entries
-            .iter()
-            .filter(|entry| entry.size.is_some() && !entry.lasts_to_the_end)
-            .map(|entry| entry.layer)
-            .min()
+        let pictures = self.entries.iter().filter(|own| own.is_picture() && !own.lasts_to_the_end && !own.closes_loop);
+        looping::main_layer(pictures.map(|own| Contender {
+            layer: own.layer,
+            is_recorded: !own.is_drawn,
+            morphs: own.join.morph.is_some(),
+        }))
     }
 
-    pub(super) fn main_lane(&self) -> Vec<usize> {
-        self.main_layer().map(|layer| self.lane(layer)).unwrap_or_default()
+    /// Without the clip that closes a loop.
+    pub fn main_lane(&self) -> Vec<usize> {
+        self.main_layer().map(|layer| self.own_clips_on(layer)).unwrap_or_default()
+    }
+
+    pub(super) fn own_clips_on(&self, layer: i64) -> Vec<usize> {
+        self.lane(layer).into_iter().filter(|index| !self.entries[*index].closes_loop).collect()
+    }
+
+    /// The sources of an entry's predecessor and of itself.
+    pub(super) fn pair_ending_in(&self, index: usize) -> Option<[String; 2]> {
+        Some([self.previous(index)?, index].map(|side| self.entries[side].source.clone()))
+    }
+
+    /// Where the project's clip of this index now is.
+    pub fn place_of(&self, origin: usize) -> Option<usize> {
+        self.entries.iter().position(|entry| entry.origin == Some(origin))
     }
 
     pub(super) fn previous(&self, index: usize) -> Option<usize> {
@@ -236,27 +268,22 @@ impl EditList {
 
     pub(super) fn pictures_end(&self) -> f64 {
         let pictures =
-            self.entries.iter().zip(self.spans()).filter(|(entry, _)| entry.size.is_some() && !entry.lasts_to_the_end);
+            self.entries.iter().zip(self.spans()).filter(|(entry, _)| entry.is_picture() && !entry.lasts_to_the_end);
         pictures.map(|(_, span)| span.end()).fold(0.0, f64::max)
-    }
-
-    /// The last clip of the main layer, if it does nothing but morph back into the first.
-    fn loop_end(&self) -> Option<usize> {
-        let &[first, _, .., last] = &self.main_lane()[..] else { return None };
-        let closing = &self.entries[last];
-        let only_morphs =
-            closing.footage.is_none() && closing.join.morph.is_some() && closing.extent <= self.frame_time();
-        (only_morphs && closing.source == self.entries[first].source).then_some(last)
     }
 
     /// Whether a new picture would morph out of this source, or in a loop back into it.
     pub fn ends_with(&self, source: &str) -> bool {
-        let neighbours = if self.closing_clip().is_some() { 2 } else { 1 };
-        self.main_lane().iter().rev().take(neighbours).any(|index| self.entries[*index].source == source)
+        let mut neighbours = self.main_lane().pop().into_iter().chain(self.closing_clip());
+        neighbours.any(|index| self.entries[index].source == source)
     }
 
-    /// The clip that takes the film back to its start.
-    pub fn closing_clip(&self) -> Option<usize> {
-        self.entries.iter().position(|entry| entry.closes_loop)
+    pub(super) fn closing_clip(&self) -> Option<usize> {
+        self.entries.last().filter(|entry| entry.closes_loop).map(|_| self.entries.len() - 1)
+    }
+
+    /// The index at which an entry comes after all of the project's clips.
+    pub(super) fn end(&self) -> usize {
+        self.closing_clip().unwrap_or(self.entries.len())
     }
 }

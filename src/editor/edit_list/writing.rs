@@ -1,11 +1,14 @@
 //! Turns the difference between two edit lists into changes to a project's text.
 
 use super::model::{ClipSpan, EditList, Entry};
+use super::retiming::Retiming;
 use crate::Result;
 use crate::animation::{Clock, Rate, seconds};
 use crate::geometry::{Point, Size};
 use crate::project::edit::{Change, Move, path};
-use crate::project::node::{Node, Value};
+use crate::project::looping::LOOP;
+use crate::project::memo::hash_of;
+use crate::project::node::Node;
 use crate::project::{Document, REST, shorthand};
 use crate::text::written_time;
 
@@ -17,48 +20,50 @@ const WITHOUT_PICTURES: Size = Size::new(1280, 720);
 /// In frames a second.
 const SMOOTH_RATES: std::ops::Range<f64> = 23.0..61.0;
 
-/// The keys of a clip that a loop has to end with.
-const LOOKS: [&str; 7] = ["fit", "anchor", "fill", "framing", "mask", "caption", "match_color"];
-
 type Settings = Vec<(&'static str, Option<Node>)>;
 
 impl EditList {
     /// The text of `document`, from which `before` was read, once it holds this edit list.
     pub fn written(&self, before: &Self, document: &Document) -> Result<String> {
         let (spans, old_spans) = (self.spans(), before.spans());
-        let (before, document) = &self.with_morphs_moved(before, document)?;
+        let (before, moved) = &self.with_morphs_moved(before, document)?;
+        let document = moved.as_ref().unwrap_or(document);
         let mut changes: Vec<Change> =
             [self.canvas_change(before, document), self.rate_change(before, document)].into_iter().flatten().collect();
-        let mut order = Vec::new();
-        let mut count = before.entries.len();
-        for (index, entry) in self.entries.iter().enumerate() {
+        let (mut order, mut count) = (Vec::new(), before.end());
+        for (index, entry) in self.entries[..self.end()].iter().enumerate() {
             let settings = settings(entry, spans[index]);
             match entry.origin {
                 Some(origin) => {
-                    let old = self::settings(&before.entries[origin], old_spans[origin]);
-                    let is_still = before.entries[origin].footage.is_none();
-                    changes.extend(clip_changes(origin, &document.list(&["clips"])[origin], old, settings, is_still));
-                    changes.extend(key_changes(origin, &before.entries[origin], entry, document, self.clock()));
+                    let (old, written) = (&before.entries[origin], &document.list(&["clips"])[origin]);
+                    let old_settings = self::settings(old, old_spans[origin]);
+                    changes.extend(clip_changes(origin, written, old_settings, settings, old.footage.is_none()));
+                    changes.extend(retiming_changes(origin, written, entry, self.clock()));
                     order.push(origin);
                 }
                 None => {
-                    let clip = new_clip(entry, settings, before, document);
-                    changes.push((path(&["clips", &count.to_string()]), Some(clip)));
+                    changes.push((path(&["clips", &count.to_string()]), Some(new_clip(entry, settings))));
                     order.push(count);
                     count += 1;
                 }
             }
         }
-        let text = document.edited(&changes)?;
-        if order.iter().copied().eq(0..count) {
-            return Ok(text);
+        match [before, self].map(|own| own.closing_clip().and_then(|closing| morph_table(&own.entries[closing]))) {
+            [Some(old), Some(new)] => changes.extend(morph_changes(&[LOOP], &old, &new)),
+            [None, None] => {}
+            [_, new] => changes.push((path(&[LOOP]), new)),
         }
-        document.with_text(text)?.reordered(&path(&["clips"]), &order)
+        if order.iter().copied().eq(0..count) {
+            return document.edited(&changes);
+        }
+        document.edited_and_reordered(&changes, &path(&["clips"]), &order)
     }
 
-    /// `before` and its project, once each morph that another clip now has stands there, with its comments.
-    fn with_morphs_moved(&self, before: &Self, document: &Document) -> Result<(Self, Document)> {
-        let pairs = self.entries.iter().filter_map(|entry| Some((entry.join.morph.as_ref()?.origin?, entry.origin?)));
+    /// `before` and its project if that changes, once each morph that another clip now has stands there, with its comments.
+    fn with_morphs_moved(&self, before: &Self, document: &Document) -> Result<(Self, Option<Document>)> {
+        let pairs = self.entries[..self.end()]
+            .iter()
+            .filter_map(|entry| Some((entry.join.morph.as_ref()?.origin?, entry.origin?)));
         let mut pairs: Vec<(usize, usize)> = pairs.collect();
         // A morph that several clips now have is copied to all but one.
         pairs.sort_by_key(|(from, to)| (*from, from != to));
@@ -71,21 +76,22 @@ impl EditList {
         }
         let morph_path = |clip: usize| path(&["clips", &clip.to_string(), "morph"]);
         let moves = pairs.into_iter().map(|(from, to)| Move { from: morph_path(from), to: morph_path(to) });
-        Ok((edit_list, document.relocated(moves.collect())?))
+        let moves: Vec<Move> = moves.collect();
+        Ok((edit_list, (!moves.is_empty()).then(|| document.relocated(moves)).transpose()?))
     }
 
     fn first_picture(&self) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.size.is_some())
+        self.entries.iter().find(|entry| entry.is_picture())
     }
 
     /// A film takes the rate of its first video, unless that would make stills jerky. After that the rate stays.
     fn rate_change(&self, before: &Self, document: &Document) -> Option<Change> {
         let videos_rate = |edit_list: &Self| {
-            let mut pictures = edit_list.entries.iter().filter(|entry| entry.size.is_some());
-            pictures.find_map(|entry| Some(entry.footage?.rate))
+            let mut pictures = edit_list.entries.iter().filter(|entry| entry.is_picture());
+            pictures.find_map(|entry| Some(entry.footage.as_ref()?.rate))
         };
         let rate = videos_rate(self).unwrap_or(Rate::DEFAULT);
-        let has_stills = self.entries.iter().any(|entry| entry.footage.is_none());
+        let has_stills = self.entries.iter().any(|entry| entry.footage.is_none() && !entry.closes_loop);
         let is_taken = videos_rate(before).is_none() && (!has_stills || SMOOTH_RATES.contains(&rate.per_second()));
         let is_settled = document.at(&["output", "fps"]).is_some() || self.first_picture().is_none();
         let kept = shorthand::value(&before.rate.to_string());
@@ -114,22 +120,23 @@ fn photo_canvas(size: Size) -> Size {
 
 /// The clip's settings that an edit list controls. `None` leaves a key out.
 fn settings(entry: &Entry, span: ClipSpan) -> Settings {
-    let morph = entry.join.morph.as_ref().map(|morph| morph.table.clone().with("duration", morph.length));
-    let trim = entry.frozen_at.or(entry.footage.map(|footage| footage.trim)).filter(|trim| *trim != 0.0);
-    let speed = entry.frozen_at.map(|_| 0.0).or(entry.footage.map(|footage| footage.speed));
+    let trim = entry.footage.as_ref().map(|footage| footage.trim).filter(|trim| *trim != 0.0);
     vec![
         ("layer", (entry.layer != 0).then(|| (entry.layer as f64).into())),
         ("start", (entry.join.gap != 0.0).then(|| span.start.into())),
         ("duration", Some(if entry.lasts_to_the_end { REST.into() } else { span.length.into() })),
         ("trim", trim.map(Node::from)),
-        ("speed", speed.filter(|speed| *speed != 1.0).map(Node::from)),
-        ("morph", morph),
+        ("morph", morph_table(entry)),
     ]
+}
+
+fn morph_table(entry: &Entry) -> Option<Node> {
+    entry.join.morph.as_ref().map(|morph| morph.table.clone().with("duration", morph.length))
 }
 
 fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_still: bool) -> Vec<Change> {
     let index = index.to_string();
-    let json = |node: &Option<Node>| node.as_ref().map(Node::to_json);
+    let content = |node: &Option<Node>| node.as_ref().map(|node| hash_of(node.clone().named("")));
     let mut changes = Vec::new();
     for ((key, old), (_, new)) in old.into_iter().zip(new) {
         // These would not stay what they were as the clips around them change.
@@ -139,47 +146,48 @@ fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_s
             _ => false,
         };
         match (&old, &new) {
-            _ if json(&old) == json(&new) && !is_stale => {}
-            (Some(old), Some(new)) if key == "morph" => changes.extend(morph_changes(&index, old, new)),
+            _ if content(&old) == content(&new) && !is_stale => {}
+            (Some(old), Some(new)) if key == "morph" => {
+                changes.extend(morph_changes(&["clips", &index, key], old, new))
+            }
             _ => changes.push((path(&["clips", &index, key]), new)),
         }
     }
     changes
 }
 
-/// Keys count from a clip's start, so when that is trimmed they are moved to stay with their footage.
-fn key_changes(index: usize, old: &Entry, new: &Entry, document: &Document, clock: Clock) -> Vec<Change> {
-    let cut = old.footage.zip(new.footage).map_or(0.0, |(old, new)| (new.trim - old.trim) / new.speed);
-    let mut changes = Vec::new();
-    let settings = document.list(&["clips"])[index].entries().unwrap_or_default();
-    for setting in settings.iter().filter(|setting| cut != 0.0 && &*setting.key != "morph") {
-        each_key_time(setting, path(&["clips", &index.to_string(), &setting.key]), &mut |key_path, at| {
-            // A percentage does not parse without a span, and rightly stays: it stretches with the clip.
-            let time = at.as_written("").and_then(|text| clock.parse(&text));
-            changes.extend(time.ok().map(|time| (key_path, Some(written_time(seconds(time) - cut).into()))));
-        });
+/// Keys count from a clip's start, so they are moved to stay with their footage.
+fn retiming_changes(index: usize, written: &Node, entry: &Entry, clock: Clock) -> Vec<Change> {
+    let (Some(retiming), index) = (&entry.retiming, index.to_string()) else { return Vec::new() };
+    let (mut changes, under) = (Vec::new(), |key: &str| path(&["clips", &index, key]));
+    // The keys of the speed itself are what the others go by.
+    match (retiming, &entry.footage) {
+        (Retiming::Speed { to, .. }, _) => changes.push((under("speed"), to.written.clone())),
+        (Retiming::Cut(0.0), _) | (_, None) => {}
+        (Retiming::Cut(_), Some(footage)) => {
+            let times = written.get("speed").into_iter().flat_map(|speed| key_times(speed, under("speed")));
+            let moved = times.zip(footage.speed.keys()).map(|((at, _), key)| (at, Some(written_time(key.at).into())));
+            changes.extend(moved);
+        }
+    }
+    let settings = written.entries().unwrap_or_default().iter().filter(|own| !["morph", "speed"].contains(&&*own.key));
+    for (place, at) in settings.flat_map(|setting| key_times(setting, under(&setting.key))) {
+        // A percentage does not parse without a span, and rightly stays: it stretches with the clip.
+        let Ok(time) = at.as_written("").and_then(|text| clock.parse(&text)).map(seconds) else { continue };
+        let moved = written_time(retiming.of(time));
+        changes.extend((moved != written_time(time)).then(|| (place, Some(moved.into()))));
     }
     changes
 }
 
-fn each_key_time(node: &Node, key_path: Vec<String>, visit: &mut dyn FnMut(Vec<String>, &Node)) {
-    let inner = |key: String| [&key_path[..], &[key]].concat();
-    match &node.value {
-        Value::Table(entries) => {
-            entries.iter().for_each(|entry| each_key_time(entry, inner(entry.key.to_string()), visit))
-        }
-        Value::List(items) => {
-            (0..).zip(items).for_each(|(index, item)| each_key_time(item, inner(format!("{index}")), visit))
-        }
-        _ if &*node.key == "at" => visit(key_path, node),
-        _ => {}
-    }
+fn key_times(setting: &Node, place: Vec<String>) -> impl Iterator<Item = (Vec<String>, &Node)> {
+    setting.leaves(place).into_iter().filter(|(_, leaf)| &*leaf.key == "at")
 }
 
 /// One setting at a time, so that the rest keep their comments.
-fn morph_changes(clip: &str, old: &Node, new: &Node) -> Vec<Change> {
+fn morph_changes(table: &[&str], old: &Node, new: &Node) -> Vec<Change> {
     let [old_settings, settings] = [old, new].map(|table| table.entries().unwrap_or_default());
-    let path_of = |setting: &Node| path(&["clips", clip, "morph", &setting.key]);
+    let path_of = |setting: &Node| path(&[table, &[&*setting.key]].concat());
     let gone = old_settings.iter().filter(|setting| new.get(&setting.key).is_none());
     let changed = settings.iter().filter(|setting| old.get(&setting.key).map(Node::to_json) != Some(setting.to_json()));
     gone.map(|setting| (path_of(setting), None))
@@ -187,15 +195,10 @@ fn morph_changes(clip: &str, old: &Node, new: &Node) -> Vec<Change> {
         .collect()
 }
 
-fn new_clip(entry: &Entry, settings: Settings, before: &EditList, document: &Document) -> Node {
+fn new_clip(entry: &Entry, settings: Settings) -> Node {
     let mut clip = Node::new_table().with("source", &*entry.source);
-    // A loop must end on the very picture that it began with.
-    let twin = before.entries.iter().position(|other| entry.closes_loop && other.source == entry.source);
-    let looks = match twin {
-        Some(twin) => LOOKS.map(|key| (key, document.list(&["clips"])[twin].get(key).cloned())).to_vec(),
-        None => vec![("fit", entry.size.filter(|_| !entry.is_drawn).map(|_| "cover".into()))],
-    };
-    for (key, value) in looks.into_iter().chain(settings) {
+    let fit = ("fit", entry.size.filter(|_| !entry.is_drawn).map(|_| "cover".into()));
+    for (key, value) in [fit].into_iter().chain(settings) {
         value.into_iter().for_each(|value| clip.set(key, value));
     }
     clip

@@ -1,40 +1,45 @@
-// Timeline edits, with a notice when one has had a side effect.
+// Timeline edits.
 
-import { act, film, notify } from "./store.js";
-import { rounded } from "./ui/numbers.js";
+import { sourceOf } from "./selection.js";
+import { act, refresh, selectOnly, store } from "./store.js";
 
-/** @param {Film} film */
-const regionCount = ({ clips }) => clips.reduce((sum, { morph }) => sum + (morph?.regions.length ?? 0), 0);
-
-/** @param {Film} film */
-const morphSeconds = ({ clips, fps }) =>
-  clips.reduce((sum, { morph }) => sum + (morph ? morph.end - morph.start : 0), 0) / fps;
-
-/** @param {Film} before @param {Film} after @param {string} how @param {Record<string, any>} asked */
-function sideEffects(before, after, how, { clip, seconds }) {
-  const [old, now] = [before.clips[clip], after.clips[clip]];
-  const differ = (/** @type {number} */ a, /** @type {number} */ b) => Math.abs(a - b) > 1.5 / after.fps;
-  if (how === "move" && regionCount(after) < regionCount(before)) {
-    return "A morph with a region was split, and the region went with it.\nUndo brings it back.";
-  }
-  if (["length", "speed"].includes(how) && differ(morphSeconds(before), morphSeconds(after))) {
-    return "A clip's length includes its morphs, so those were shortened to fit.";
-  }
-  const morphLength = now?.morph ? (now.morph.end - now.morph.start) / after.fps : 0;
-  if (how === "morph" && seconds && differ(morphLength, seconds)) {
-    return `The videos leave room for a morph of ${rounded(morphLength)} s. Lengthen a clip for more.`;
-  }
-  if (how === "trim" && differ((old.end - old.start - now.end + now.start) / after.fps, seconds)) {
-    return "It was trimmed as far as its footage, its morphs and the start of the film allow.";
-  }
-  return null;
+/** The inspector stays with a clip that it showed. @param {string} how @param {Record<string, any>} details */
+export async function arrange(how, details) {
+  const isInspected = details.clip === store.clip;
+  const answer = await act({ do: "arrange", how, ...details });
+  if (!isInspected || !Number.isInteger(answer?.clip) || answer.clip === store.clip) return answer;
+  store.clip = answer.clip;
+  await refresh();
+  return answer;
 }
 
-/** @param {string} how @param {Record<string, any>} details @param {number} [gesture] */
-export async function arrange(how, details, gesture) {
-  const before = film();
-  const isDone = await act({ do: "arrange", how, ...details }, gesture);
-  const after = film();
-  const notice = isDone && before && after && sideEffects(before, after, how, details);
-  if (notice) notify(notice);
+/** @param {Film} film @param {number} layer */
+const laneOf = ({ clips, closingClip }, layer) =>
+  [...clips.keys()].filter((index) => clips[index].layer === layer && index !== closingClip);
+
+/** Past its neighbour, or by a frame if it is sound or has none. @param {Film} film @param {number} way 1 or -1. */
+export function stepClip(film, way) {
+  const clip = film.clips[store.clip];
+  const lane = laneOf(film, clip.layer);
+  const passes = lane.length > 1 && sourceOf(film, clip).kind !== "sound";
+  const place = Math.max(lane.indexOf(store.clip) + (passes ? way : 0), 0);
+  const start = Math.max(clip.start + (passes ? 0 : way), 0) / film.fps;
+  return arrange("move", { clip: store.clip, layer: clip.layer, place, start });
+}
+
+/** @param {Film} film @param {number} way 1 or -1. */
+export function stepMorph(film, way) {
+  const { morph } = film.clips[store.morph];
+  return (
+    morph && arrange("morph", { clip: store.morph, seconds: Math.max(morph.end - morph.start + way, 1) / film.fps })
+  );
+}
+
+/** Has the inspector's clip begin or end on the playhead's frame. @param {Film} film @param {"start" | "end"} edge */
+export function trimToPlayhead(film, edge) {
+  const frames = store.frame - film.clips[store.clip].start;
+  selectOnly("clip");
+  return edge === "start"
+    ? arrange("trim", { clip: store.clip, seconds: frames / film.fps })
+    : arrange("length", { clip: store.clip, seconds: (frames + 1) / film.fps });
 }

@@ -1,20 +1,20 @@
 // All that buttons and shortcuts can do. The list of shortcuts is made from this too.
 
-import { arrange } from "./arranging.js";
+import { arrange, stepClip, stepMorph, trimToPlayhead } from "./arranging.js";
 import { openExport } from "./dialogs/export.js";
 import { askForName, showShortcuts } from "./dialogs/small.js";
 import { addGenerated, pickAndAdd } from "./importing.js";
 import { viewing } from "./playback/frames.js";
 import { player, togglePlay } from "./playback/player.js";
 import { speaker, toggleSound } from "./playback/sound.js";
-import { goTo } from "./selection.js";
+import { chooseNext, contains, goTo } from "./selection.js";
 import { fitted } from "./stage/camera.js";
 import { layout, showsPanes, showsViewer } from "./stage/layout.js";
 import { pointsOf } from "./stage/marks.js";
 import { paneViewport, panes } from "./stage/pane.js";
 import * as points from "./stage/points.js";
 import { viewerCamera, viewerViewport } from "./stage/viewer.js";
-import { act, film, notify, refresh, store } from "./store.js";
+import { act, film, notify, refresh, selectOnly, store } from "./store.js";
 import { Scale } from "./timeline/scale.js";
 
 const ZOOM_STEP = 1.5;
@@ -56,7 +56,7 @@ const tracking = (direction, icon, title, key) =>
 const withSelected = (least) => (/** @type {Film} */ shown) => points.selectedPoints(shown).length >= least;
 
 async function save() {
-  if (!store.state?.hasFile) return askForName();
+  if (!store.state?.hasFile && !store.state?.status.isGone) return askForName();
   if (await act({ do: "save", force: false })) notify(`Saved ${store.state.name}`);
 }
 
@@ -68,14 +68,13 @@ function showRealPixels(shown) {
 }
 
 function removeClip() {
-  store.selectionKind = null;
+  selectOnly(null);
   return arrange("remove", { clip: store.clip });
 }
 
-/** @param {Film} shown */
-function removeMorph({ clip, closingClip }) {
-  store.selectionKind = null;
-  return clip === closingClip ? arrange("loop", { on: false }) : arrange("morph", { clip, seconds: 0 });
+function removeMorph() {
+  selectOnly(null);
+  return arrange("morph", { clip: store.morph, seconds: 0 });
 }
 
 /** @param {Film} shown */
@@ -84,14 +83,30 @@ function removeSelection(shown) {
   store.key = null;
   if (selectionKind === "key") key?.remove();
   else if (selectionKind === "clip") removeClip();
-  else if (selectionKind === "morph") removeMorph(shown);
-  else if (withSelected(1)(shown)) points.removeSelected(shown);
+  else if (selectionKind === "morph") removeMorph();
+  else if (showsPanes(shown) && withSelected(1)(shown)) points.removeSelected(shown);
 }
 
-/** The chosen key and the pair or curve in the making may be gone afterwards. @param {"undo" | "redo"} way */
+/** @param {number} way 1 or -1. @param {string} title @param {string} key */
+const stepping = (way, title, key) =>
+  onFilm({ title, keys: [key] }, (shown) => {
+    if (store.selectionKind === "clip") stepClip(shown, way);
+    else if (store.selectionKind === "morph") stepMorph(shown, way);
+    else store.key?.step?.(way);
+  });
+
+/** @param {"start" | "end"} edge @param {string} title @param {string} key */
+const trimming = (edge, title, key) =>
+  onFilm(
+    { title, keys: [key] },
+    (shown) => trimToPlayhead(shown, edge),
+    (shown) => store.tab === "clip" && contains(shown.clips[store.clip], store.frame),
+  );
+
+/** The chosen key and the pair in the making may be gone afterwards. @param {"undo" | "redo"} way */
 function stepHistory(way) {
   store.key = null;
-  points.finishDrawing();
+  points.drawing.unplaced = null;
   return act({ do: way });
 }
 
@@ -134,13 +149,13 @@ export const commands = {
   remove: onFilm({ title: "Delete what is selected", keys: ["Delete", "Backspace"] }, removeSelection),
   joinCurve: onFilm(
     { title: "Join the points into a curve", keys: ["J"], icon: "curve" },
-    (shown) => points.joinIntoCurve(shown, points.selectedPoints(shown)),
-    withSelected(2),
+    points.joinIntoCurve,
+    (shown) => points.selectedMarks(shown).length > 1,
   ),
   addRegion: onFilm(
     { title: "Make a region that leads", keys: ["R"], icon: "region" },
-    (shown) => points.addRegion(shown, points.selectedPoints(shown)),
-    withSelected(1),
+    points.addRegion,
+    (shown) => points.selectedMarks(shown).length > 0,
   ),
   removePoints: onFilm({ title: "Delete the points", icon: "remove" }, points.removeSelected, withSelected(1)),
   removeClip: onFilm({ title: "Remove the clip", icon: "remove" }, removeClip),
@@ -163,12 +178,22 @@ export const commands = {
   showViewer: showing("viewer", "Only the viewer", "3"),
 
   play: onFilm({ title: "Play or pause", keys: ["Space"], icon: "play" }, togglePlay),
-  back: onFilm({ title: "Previous frame", keys: [",", "Left"], icon: "back" }, () => goTo(store.frame - 1)),
-  forward: onFilm({ title: "Next frame", keys: [".", "Right"], icon: "forward" }, () => goTo(store.frame + 1)),
+  back: onFilm({ title: "Previous frame", keys: [",", "Left"], icon: "back", repeats: true }, () =>
+    goTo(store.frame - 1),
+  ),
+  forward: onFilm({ title: "Next frame", keys: [".", "Right"], icon: "forward", repeats: true }, () =>
+    goTo(store.frame + 1),
+  ),
   secondBack: onFilm({ title: "A second back", keys: ["Shift+Left"] }, ({ fps }) => goTo(store.frame - fps)),
   secondOn: onFilm({ title: "A second on", keys: ["Shift+Right"] }, ({ fps }) => goTo(store.frame + fps)),
   toStart: onFilm({ title: "To the start", keys: ["Home"], icon: "first" }, () => goTo(0)),
   toEnd: onFilm({ title: "To the end", keys: ["End"] }, ({ frames }) => goTo(frames)),
+  previousItem: onFilm({ title: "Select the clip or morph before", keys: ["Up"] }, (shown) => chooseNext(shown, -1)),
+  nextItem: onFilm({ title: "Select the next clip or morph", keys: ["Down"] }, (shown) => chooseNext(shown, 1)),
+  stepEarlier: stepping(-1, "Move the clip or key earlier, or shorten the morph", "Alt+Left"),
+  stepLater: stepping(1, "Move the clip or key later, or lengthen the morph", "Alt+Right"),
+  trimStart: trimming("start", "Have the clip begin at the playhead", "I"),
+  trimEnd: trimming("end", "Have the clip end at the playhead", "O"),
   repeat: onFilm(
     { title: "Play over and over", icon: "repeat", isOn: () => player.repeats },
     () => (player.repeats = !player.repeats),
@@ -177,18 +202,24 @@ export const commands = {
   loop: onFilm({ title: "Morph the last picture back into the first", keys: ["L"], icon: "loop", isOn: isLoop }, () =>
     arrange("loop", { on: !isLoop() }),
   ),
-  zoomTimeIn: onFilm({ title: "Zoom into the timeline", keys: ["+", "="], icon: "zoomIn" }, (shown) =>
+  zoomTimeIn: onFilm({ title: "Zoom into the timeline", keys: ["+", "="], icon: "zoomIn", repeats: true }, (shown) =>
     new Scale(shown).zoomBy(ZOOM_STEP),
   ),
-  zoomTimeOut: onFilm({ title: "Zoom out of the timeline", keys: ["-"], icon: "zoomOut" }, (shown) =>
+  zoomTimeOut: onFilm({ title: "Zoom out of the timeline", keys: ["-"], icon: "zoomOut", repeats: true }, (shown) =>
     new Scale(shown).zoomBy(1 / ZOOM_STEP),
   ),
 
   addMedia: { title: "Add pictures, videos or sound", keys: ["Ctrl+O"], icon: "media", run: pickAndAdd },
   addText: { title: "Add a text at the playhead", icon: "text", run: () => addGenerated("text") },
   addColour: { title: "Add a colour or a gradient under the film", icon: "colour", run: () => addGenerated("colour") },
-  undo: { title: "Undo", keys: ["Ctrl+Z"], icon: "undo", run: () => stepHistory("undo") },
-  redo: { title: "Redo", keys: ["Ctrl+Shift+Z", "Ctrl+Y"], icon: "redo", run: () => stepHistory("redo") },
+  undo: { title: "Undo", keys: ["Ctrl+Z"], icon: "undo", repeats: true, run: () => stepHistory("undo") },
+  redo: {
+    title: "Redo",
+    keys: ["Ctrl+Shift+Z", "Ctrl+Y"],
+    icon: "redo",
+    repeats: true,
+    run: () => stepHistory("redo"),
+  },
   save: { title: "Save", keys: ["Ctrl+S"], icon: "save", run: save },
   saveAs: { title: "Save under another name", keys: ["Ctrl+Shift+S"], run: askForName },
   export: onFilm({ title: "Export", keys: ["Ctrl+E"], icon: "export" }, openExport),

@@ -2,8 +2,7 @@
 
 import { upload } from "./api.js";
 import { chooseClip, showBeginning } from "./selection.js";
-import { act, film, notify, redraw, showError, store } from "./store.js";
-import { rounded } from "./ui/numbers.js";
+import { act, film, redraw, showError, store } from "./store.js";
 
 export const uploading = {
   /** @type {{name: string, done: number, total: number, stop: AbortController} | null} */
@@ -43,13 +42,10 @@ const copy = (files) => (earlier = earlier.then(() => copyAll(files)));
 /** Puts files of the project's folder at the end of the film. @param {string[]} names */
 export async function addNamed(names) {
   const before = film();
-  const answer = await act({ do: "import", names });
+  await act({ do: "import", names });
   const after = film();
-  if (answer?.notes.length) notify(`Added.\n${answer.notes.join("\n")}`);
-  if (before && after && before.fps !== after.fps)
-    notify(`The film now has the video's ${rounded(after.fps)} frames a second.`);
   if (before && after && after.clips.length > before.clips.length) {
-    showBeginning(after, before.closingClip ?? before.clips.length);
+    showBeginning(after, before.clips.length - Number(before.closingClip !== null));
   }
 }
 

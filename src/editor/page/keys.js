@@ -1,7 +1,9 @@
 // Keyframed values, as the project writes them.
 
-import { edit, store, writtenAt } from "./store.js";
+import { edit, selectOnly, store, writtenAt } from "./store.js";
 import { clamp, parseMoment, parseTime, rounded } from "./ui/numbers.js";
+
+const OUTSIDE = "A key is set at the playhead, which is outside this clip or morph. Move the playhead into it.";
 
 /** @param {any} written @returns {written is Key[]} */
 export const isKeyed = (written) => Array.isArray(written) && written[0]?.value !== undefined;
@@ -37,14 +39,14 @@ export class Clock {
 
   /** @param {Key} key @param {number} frame */
   isOn(key, frame) {
-    return Math.round(this.frameOf(key)) === this.within(frame);
+    return Math.round(this.frameOf(key)) === frame && frame === this.within(frame);
   }
 
   /** @param {number} frame @param {Key} [like] A key whose kind of time is kept. */
   at(frame, like) {
     const passed = this.within(frame) - this.start;
     if (!this.inPercent && !String(like?.at).endsWith("%")) return rounded(passed / this.fps, 6);
-    return `${rounded((100 * passed) / Math.max(this.last - this.start, 1))}%`;
+    return `${rounded((100 * passed) / Math.max(this.last - this.start, 1), 4)}%`;
   }
 
   /** @param {Key[]} keys */
@@ -59,6 +61,7 @@ export class Clock {
 
   /** @param {Key[]} keys @param {number} frame @param {any} value */
   withKey(keys, frame, value) {
+    if (frame !== this.within(frame)) throw new Error(OUTSIDE);
     const old = keys.find((key) => this.isOn(key, frame));
     return this.sorted([...keys.filter((key) => key !== old), { ...(old ?? { at: this.at(frame) }), value }]);
   }
@@ -84,6 +87,6 @@ export function editKeys(path, change, usual = []) {
 
 /** Makes a key the one that Delete removes. @param {Path} path @param {number} index @param {Key[]} [usual] */
 export function chooseKey(path, index, usual) {
-  store.selectionKind = "key";
+  selectOnly("key");
   store.key = { id: keyId(path, index), remove: () => editKeys(path, (keys) => withoutKey(keys, index), usual) };
 }

@@ -2,8 +2,7 @@
 
 import { read } from "./api.js";
 import { appView } from "./app.js";
-import { openDialog } from "./dialogs/dialog.js";
-import { progressDialog } from "./dialogs/export.js";
+import { reportExport } from "./dialogs/export.js";
 import { acceptDrops, uploading } from "./importing.js";
 import { listenToKeys } from "./shortcuts.js";
 import {
@@ -20,6 +19,7 @@ import {
 } from "./store.js";
 import { render } from "./ui/dom.js";
 import { commitIfGone, commitTyping } from "./ui/field.js";
+import { ignoreSecondClicks } from "./ui/pointer.js";
 
 /** How often the server is polled, while it is busy and while it is idle. */
 const BUSY_POLL_MS = 60;
@@ -36,8 +36,8 @@ function draw() {
 function reportEndedJob(before) {
   const [job, earlier] = [store.state?.status.job, before?.status.job];
   if (!before || !job?.outcome || (earlier?.number === job.number && earlier.outcome !== null)) return;
-  if (job.title === "Rendering") openDialog(progressDialog);
-  else notify(job.outcome, job.failed);
+  if (job.title === "Rendering") reportExport(job);
+  else notify(job.outcome, { isError: job.failed });
 }
 
 let askedAt = 0;
@@ -76,6 +76,7 @@ for (const name of ["pointerup", "pointercancel"])
   addEventListener(name, () => (store.isPointerDown = false), { capture: true });
 addEventListener("beforeunload", onLeaving);
 listenToKeys();
+ignoreSecondClicks();
 acceptDrops();
 await refresh();
 poll();

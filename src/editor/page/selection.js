@@ -1,6 +1,6 @@
 // Where the playhead is, and which clip and morph are being worked on.
 
-import { film, onState, refresh, store } from "./store.js";
+import { film, onState, refresh, selectOnly, store } from "./store.js";
 import { clamp } from "./ui/numbers.js";
 
 /** @param {Span} span @param {number} frame */
@@ -9,8 +9,14 @@ export const contains = ({ start, end }, frame) => start <= frame && frame < end
 /** @param {Span} span */
 const middleOf = ({ start, end }) => Math.floor((start + end) / 2);
 
+/** @type {WeakMap<Film, Map<string, Source>>} */
+const sourcesByName = new WeakMap();
+
 /** @param {Film} film @param {Clip} clip */
-export const sourceOf = (film, clip) => /** @type {Source} */ (film.sources.find(({ name }) => name === clip.source));
+export function sourceOf(film, clip) {
+  if (!sourcesByName.has(film)) sourcesByName.set(film, new Map(film.sources.map((own) => [own.name, own])));
+  return /** @type {Source} */ (sourcesByName.get(film)?.get(clip.source));
+}
 
 /** The morphs of pictures, each with its incoming clip. @param {Film} film */
 export const morphsOf = (film) =>
@@ -48,15 +54,17 @@ export function goTo(frame) {
 /** @param {number} index */
 export function chooseClip(index) {
   const clip = film()?.clips[index];
-  Object.assign(store, { clip: index, tab: "clip", selectionKind: "clip", key: null });
-  if (clip) goTo(contains(clip, store.frame) ? store.frame : (clip.morph?.end ?? clip.start));
+  Object.assign(store, { clip: index, tab: "clip" });
+  selectOnly("clip");
+  if (clip) goTo(contains(clip, store.frame) ? store.frame : Math.min(clip.morph?.end ?? clip.start, clip.end - 1));
 }
 
 /** @param {number} index */
 export function chooseMorph(index) {
   const morph = film()?.clips[index]?.morph;
   showMorph(index);
-  Object.assign(store, { tab: "morph", selectionKind: "morph", key: null });
+  store.tab = "morph";
+  selectOnly("morph");
   if (morph) goTo(contains(morph, store.frame) ? store.frame : middleOf(morph));
 }
 
@@ -65,20 +73,61 @@ export function showBeginning(film, fromClip = 0) {
   const first = morphsOf(film).find(({ index }) => index >= fromClip);
   if (first) chooseMorph(first.index);
   else chooseClip(Math.min(fromClip, film.clips.length - 1));
-  store.selectionKind = null;
+  selectOnly(null);
 }
 
-onState((before) => {
+/** Selects the next clip or morph in time, or the one before. @param {Film} film @param {number} way 1 or -1. */
+export function chooseNext(film, way) {
+  const clips = film.clips.flatMap((clip, index) =>
+    index === film.closingClip
+      ? []
+      : [{ index, tab: "clip", frame: clip.morph?.end ?? clip.start, choose: chooseClip }],
+  );
+  const morphs = morphsOf(film).map(({ index, morph }) => ({
+    index,
+    tab: "morph",
+    frame: morph.start + 0.5,
+    choose: chooseMorph,
+  }));
+  const all = [...clips, ...morphs].sort((a, b) => a.frame - b.frame);
+  const now = all.findIndex(
+    ({ index, tab }) => tab === store.tab && index === (tab === "clip" ? store.clip : store.morph),
+  );
+  const { index, choose } = all[clamp(now + way, 0, all.length - 1)];
+  choose(index);
+}
+
+/** Where a clip of an earlier film now is, or -1. @param {Film} before @param {number} index @param {Film} film */
+const placeNow = (before, index, film) =>
+  index === before.closingClip
+    ? (film.closingClip ?? -1)
+    : film.clips.findIndex(({ id }) => id === before.clips[index]?.id);
+
+/** Keeps the selection on what it was on, as clips come, go and change places. @param {Film} before @param {Film} film */
+function followSelection(before, film) {
+  const [clip, morph] = [store.clip, store.morph].map((index) => placeNow(before, index, film));
+  const isGone =
+    store.selectionKind === "clip" ? clip < 0 : store.selectionKind === "morph" && !film.clips[morph]?.morph;
+  if (isGone || (store.key && (clip !== store.clip || morph !== store.morph))) selectOnly(null);
+  if (clip >= 0) store.clip = clip;
+  if (morph >= 0) store.morph = morph;
+  return Boolean(film.clips[morph]?.morph);
+}
+
+onState((before, isOwn) => {
   const shown = film();
   if (!shown) return;
   if (!before?.film) return showBeginning(shown);
-  const asked = [store.morph, store.frame];
+  const asked = String([store.morph, store.clip, store.frame]);
+  const isChanged = before.status.revision !== store.state?.status.revision;
+  const keepsMorph = isChanged && followSelection(before.film, shown);
+  if (isChanged && !isOwn && store.key) selectOnly(null);
   store.clip = Math.min(store.clip, shown.clips.length - 1);
   store.morph = Math.min(store.morph, shown.clips.length - 1);
   store.frame = Math.min(store.frame, shown.frames - 1);
-  if (before.status.revision !== store.state?.status.revision) followPlayhead(shown);
+  if (isChanged && (isOwn || !keepsMorph)) followPlayhead(shown);
   if (store.tab === "morph" && !morphsOf(shown).length) store.tab = "clip";
-  if (asked[0] !== store.morph || asked[1] !== store.frame) refresh();
+  if (asked !== String([store.morph, store.clip, store.frame])) refresh();
 });
 
 /** Whether it is a picture from a file, and no sound, text or colour. @param {Source} source */

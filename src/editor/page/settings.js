@@ -1,7 +1,7 @@
 // The project's settings: who owns them, what they are now, and how they are changed.
 
 import { asList, stillFollowing } from "./following.js";
-import { Clock, channelsOf, isKeyed, withoutKey } from "./keys.js";
+import { Clock, channelsOf, chooseKey, isKeyed, withoutKey } from "./keys.js";
 import { edit, store, writtenAt } from "./store.js";
 import { rounded } from "./ui/numbers.js";
 import { humanised } from "./ui/widgets.js";
@@ -118,7 +118,7 @@ export function changeNumbers(setting, change, gesture) {
     const [before, after] = [old, change(old)].map((numbers) => asWritten(film, setting, numbers));
     return [[path, assigned(writtenAt(film, path), before, after, (keys, value) => clock.withKey(keys, frame, value))]];
   };
-  return edit(changes, { frame, gesture });
+  return edit(changes, { setting, gesture });
 }
 
 /** Sets a key at the setting's frame, or removes the one that is there. @param {Setting} setting */
@@ -129,15 +129,17 @@ export function toggleKey(setting) {
     const clock = new Clock(owner, film);
     const value = asWritten(film, setting, numbersOf(film, setting));
     const channels = channelsOf(writtenAt(film, path), path);
-    if (!channels.length) return [[path, clock.withKey([], frame, value)]];
-    const isOnKey = channels.some(({ keys }) => keys.some((key) => clock.isOn(key, frame)));
-    return channels.map(({ path: own, keys }) => {
+    const placeIn = (/** @type {Key[]} */ keys) => keys.findIndex((key) => clock.isOn(key, frame));
+    const isOnKey = channels.some(({ keys }) => placeIn(keys) >= 0);
+    return (channels.length ? channels : [{ path, keys: [] }]).map(({ path: own, keys }) => {
+      if (isOnKey) return [own, placeIn(keys) < 0 ? keys : withoutKey(keys, placeIn(keys))];
       const part = own.slice(path.length).reduce((/** @type {any} */ whole, index) => whole[index], value);
-      const index = keys.findIndex((key) => clock.isOn(key, frame));
-      return [own, !isOnKey ? clock.withKey(keys, frame, part) : index < 0 ? keys : withoutKey(keys, index)];
+      const more = clock.withKey(keys, frame, part);
+      chooseKey(own, placeIn(more));
+      return [own, more];
     });
   };
-  return edit(changes, { frame });
+  return edit(changes, { setting });
 }
 
 /**

@@ -9,7 +9,8 @@ import { commitTyping, isTyping } from "./ui/field.js";
 /** @type {Record<string, Pair>} */
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 /** Those that work a button, a switch or a menu. */
-const CONTROL_KEYS = [" ", "Enter", "Home", "End", ...Object.keys(ARROWS)];
+const PRESSING_KEYS = [" ", "Enter"];
+const CONTROL_KEYS = [...PRESSING_KEYS, "Home", "End", ...Object.keys(ARROWS)];
 
 /** A control that was only clicked keeps the focus too, but wants no keys. */
 let focusCameByTab = false;
@@ -44,19 +45,32 @@ function belongsToFocus({ target, key }, command) {
       ? isTyping()
       : ![commands.save, commands.saveAs, commands.export, commands.addMedia].includes(command);
   }
-  return focusCameByTab && target !== document.body && CONTROL_KEYS.includes(key);
+  if (target instanceof HTMLSelectElement && (key === "ArrowUp" || key === "ArrowDown")) return true;
+  const isInTimeline = target instanceof Element && target.closest(".lanes");
+  return focusCameByTab && target !== document.body && (isInTimeline ? PRESSING_KEYS : CONTROL_KEYS).includes(key);
+}
+
+/** A closed menu would choose with each key, and so act on every entry on the way. @param {KeyboardEvent} event */
+function openMenuInstead(event) {
+  const { target, key, ctrlKey, metaKey, altKey } = event;
+  const chooses = key in ARROWS || /^(\S|Home|End|PageUp|PageDown)$/.test(key);
+  if (!(target instanceof HTMLSelectElement) || !chooses || ctrlKey || metaKey || altKey) return;
+  event.preventDefault();
+  target.showPicker?.();
 }
 
 /** @param {KeyboardEvent} event */
 function onKeyDown(event) {
   focusCameByTab ||= event.key === "Tab";
   const command = commandFor(event);
-  if (!command || belongsToFocus(event, command)) return;
-  if (document.querySelector("dialog")) return void (command === commands.save && event.preventDefault());
+  const isInDialog = document.querySelector("dialog");
+  if (isInDialog && command === commands.save) event.preventDefault();
+  if (!command || isInDialog || belongsToFocus(event, command)) return openMenuInstead(event);
   event.preventDefault();
   // Otherwise letting go of Space would press the button that was clicked last.
   if (!focusCameByTab && CONTROL_KEYS.includes(event.key)) /** @type {HTMLElement} */ (event.target).blur();
-  if (commitTyping() && command.isEnabled?.() !== false) command.run();
+  const isHeld = event.repeat && !command.repeats && !/Arrow/.test(event.key);
+  if (commitTyping() && !isHeld && command.isEnabled?.() !== false) command.run();
   redraw();
 }
 

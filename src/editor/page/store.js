@@ -19,19 +19,21 @@ export const store = {
   /** Names of points, and the side on which they were last touched. @type {string[]} */
   selected: [],
   side: 0,
-  /** The key that is chosen in the timeline or a graph. @type {{id: string, remove: () => unknown} | null} */
+  /** The key that is chosen in the timeline or a graph. @type {ChosenKey | null} */
   key: null,
   showsMatches: false,
-  /** @type {{text: string, isError: boolean}[]} */
+  /** At most one notice and one error. @type {Message[]} */
   messages: [],
   isUnreachable: false,
   isPointerDown: false,
 };
 
-const MAX_MESSAGES = 4;
 const NOTICE_MS = 4000;
+/** Tells this tab's edits from another's. */
+const PAGE = 1 + Math.floor(Math.random() * 2 ** 40);
 
-/** @typedef {{work: () => Promise<unknown>, gesture?: number, done: (outcome: any) => void}} Task */
+/** @typedef {(action: object) => Promise<any>} Send */
+/** @typedef {{work: () => Promise<any>, gesture?: number, done: (outcome: any) => void}} Task */
 
 /** @type {Task[]} */
 const queue = [];
@@ -68,39 +70,54 @@ export function redraw() {
   });
 }
 
-/** @param {{text: string}} message */
+/** @param {Message} message */
 export function dismiss(message) {
   store.messages = store.messages.filter((other) => other !== message);
   redraw();
 }
 
-/** A notice of one line goes by itself. An error or a longer notice stays to be read. @param {string} text */
-export function notify(text, isError = false) {
-  const message = { text, isError };
-  store.messages = [...store.messages.filter((other) => other.text !== text), message].slice(-MAX_MESSAGES);
-  if (!isError && !text.includes("\n")) setTimeout(() => dismiss(message), NOTICE_MS);
+/**
+ * A notice of one line goes by itself. Any other message stays until the project changes, or until another comes.
+ * @param {string} text @param {Partial<Message>} [more]
+ */
+export function notify(text, more) {
+  const message = { text, isError: false, ...more };
+  store.messages = [...store.messages.filter(({ isError }) => isError !== message.isError), message];
+  if (!more?.isError && !more?.stays && !text.includes("\n")) setTimeout(() => dismiss(message), NOTICE_MS);
   redraw();
 }
 
 /** Errors have been seen by the time that the user does something else. */
 export const clearErrors = () => (store.messages = store.messages.filter(({ isError }) => !isError));
 
-/** @param {unknown} error */
-export const showError = (error) => notify(error instanceof Error ? error.message : String(error), true);
+/** @param {unknown} error @param {Partial<Message>} [more] */
+export const showError = (error, more) =>
+  notify(error instanceof Error ? error.message : String(error), { isError: true, ...more });
 
-/** @param {number} clip @param {number} frame @returns {Promise<State>} */
-const stateAt = (clip, frame) => read(urlOf("state", { clip, frame, brief: true, found: store.showsMatches }));
+/** Only what is selected now keeps a claim on Delete. @param {typeof store.selectionKind} kind */
+export function selectOnly(kind) {
+  if (kind === "clip" || kind === "morph") store.selected = [];
+  Object.assign(store, { selectionKind: kind, key: null });
+}
 
-/** @type {((before: State | null) => void)[]} */
+/** @returns {Promise<State>} */
+const stateAt = (frame = store.frame, inspected = store.clip) =>
+  read(urlOf("state", { clip: store.morph, frame, inspected, brief: true, found: store.showsMatches }));
+
+/** @typedef {(before: State | null, isOwn: boolean) => void} Observer */
+/** @type {Observer[]} */
 const observers = [];
 
-/** @param {(before: State | null) => void} observer Runs on each new state, before it is drawn. */
+/** @param {Observer} observer Runs on each new state, before it is drawn, and is told whether this tab has just acted. */
 export const onState = (observer) => observers.push(observer);
 
-async function fetchState() {
+/** @param {boolean} isOwn */
+async function fetchState(isOwn) {
   const before = store.state;
-  store.state = await stateAt(store.morph, store.frame);
-  observers.forEach((observer) => observer(before));
+  const { status } = (store.state = await stateAt());
+  if (before?.status.revision !== status.revision) store.messages = [];
+  if (before?.status.showing !== status.showing) store.messages = store.messages.filter((own) => !own.isOfPictures);
+  observers.forEach((observer) => observer(before, isOwn));
 }
 
 /** Does what is queued, then shows the result. Calls that come meanwhile are folded into the next round. */
@@ -111,9 +128,14 @@ export async function refresh() {
   document.body.ariaBusy = String((isBusy = true));
   while (isStale || queue.length) {
     const task = queue.shift();
-    const outcome = await task?.work().catch(showError);
+    const { outcome, error } = await (task?.work() ?? Promise.resolve()).then(
+      (outcome) => ({ outcome, error: null }),
+      (error) => ({ outcome: undefined, error }),
+    );
     isStale = false;
-    await fetchState().catch(() => (store.isUnreachable = true));
+    await fetchState(Boolean(task && !error)).catch(() => (store.isUnreachable = true));
+    if (error) showError(error);
+    if (outcome?.notes?.length) notify(outcome.notes.join("\n"), { stays: true });
     task?.done(outcome);
     redraw();
   }
@@ -122,22 +144,22 @@ export async function refresh() {
 
 /**
  * Gives the work's outcome once the page shows it, or undefined if it failed. Of the steps of a gesture that are
- * still waiting, only the latest is done.
- * @param {() => Promise<unknown>} work @param {number} [gesture] @returns {Promise<any>}
+ * still waiting, only the latest is done. What the work sends is refused if someone else changes the project first.
+ * @param {(send: Send) => Promise<unknown>} work @param {number} [gesture] @returns {Promise<any>}
  */
 export function enqueue(work, gesture) {
+  const { loads, revision = 0 } = store.state?.status ?? {};
+  /** @type {Send} */
+  const sendAsSeen = (action) => send({ gesture, ...action, loads, page: [PAGE, revision] });
   if (gesture !== undefined && queue.at(-1)?.gesture === gesture) queue.pop()?.done(undefined);
   return new Promise((done) => {
-    queue.push({ work, gesture, done });
+    queue.push({ work: () => work(sendAsSeen), gesture, done });
     refresh();
   });
 }
 
-/** The action is refused if the file is read anew before its turn. @param {object} action @param {number} [gesture] */
-export function act(action, gesture) {
-  const loads = store.state?.status.loads;
-  return enqueue(() => send({ ...action, gesture, loads }), gesture);
-}
+/** @param {object} action @param {number} [gesture] */
+export const act = (action, gesture) => enqueue((send) => send(action), gesture);
 
 /** The key that a word stands for where a table is written as just that. @type {Record<string, string>} */
 const SHORT_FORMS = { mask: "shape", effect: "type" };
@@ -154,16 +176,17 @@ function withTablesSpeltOut(film, changes) {
 }
 
 /**
- * `changes` runs when its turn comes, so that it sees the edits before it. It is given the film at `frame`, wherever
- * the playhead has gone since.
- * @param {(film: Film) => Change[]} changes @param {{frame?: number, gesture?: number}} [options]
+ * `changes` runs when its turn comes, so that it sees the edits before it. It is given the film with the values that a
+ * `setting` had when it was drawn, wherever the playhead and the selection have gone since.
+ * @param {(film: Film) => Change[]} changes @param {{setting?: Setting, gesture?: number}} [options]
  */
-export function edit(changes, { frame, gesture } = {}) {
-  const loads = store.state?.status.loads;
-  return enqueue(async () => {
-    const isCurrent = frame === undefined || frame === film()?.frame;
-    const then = isCurrent ? film() : (await stateAt(store.morph, frame)).film;
-    return then && send({ do: "edit", changes: withTablesSpeltOut(then, changes(then)), gesture, loads });
+export function edit(changes, { setting, gesture } = {}) {
+  const clip = setting?.path[0] === "clips" ? Number(setting.path[1]) : undefined;
+  return enqueue(async (send) => {
+    const isCurrent =
+      !setting || (setting.frame === film()?.frame && (clip === undefined || film()?.clips[clip]?.values));
+    const then = isCurrent ? film() : (await stateAt(setting.frame, clip)).film;
+    return then && send({ do: "edit", changes: withTablesSpeltOut(then, changes(then)) });
   }, gesture);
 }
 

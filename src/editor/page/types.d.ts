@@ -102,15 +102,23 @@ interface Morph extends Span {
   regions: Curves[];
 }
 
+/** From `loops` on, these are given only for the clip in the inspector and those of the morph in the panes. */
 interface Clip extends Span {
+  /** It stays the same as other clips come and go. */
+  id: string;
   source: string;
   layer: number;
   /** The seconds of the source at which it begins and ends. */
   sourceTimes: Pair;
+  /** Under a speed ramp, those at even steps. */
+  ramp?: number[];
+  /** The frames of the film at which its whole footage would begin and end, if it ever would. */
+  footage?: [number | null, number | null];
+  /** Any other clip's has only its span and `from`. */
+  morph: Morph | null;
   loops: boolean;
   lastsToTheEnd: boolean;
   values: Values;
-  morph: Morph | null;
   effects: Effect[];
   transition: Effect | null;
   mask: Mask | null;
@@ -125,7 +133,7 @@ interface Clip extends Span {
 interface Source {
   name: string;
   kind: "still" | "video" | "sequence" | "sound";
-  /** What can be followed in it, and which of those are surfaces. */
+  /** What can be followed in it, if it is on show near the playhead or the selection, and which of those are surfaces. */
   names: string[];
   surfaces: string[];
   /** It is a text or a colour. */
@@ -144,7 +152,8 @@ interface Film {
   /** The clip whose sides these are, and the frame of all values. */
   clip: number;
   frame: number;
-  /** As it is written, without its points. */
+  inspected: number;
+  /** As it is written, without its points, and with any loop as the morph of one more clip. */
   project: any;
   canvas: Pair;
   size: Pair;
@@ -187,6 +196,8 @@ interface Status {
   failure: string | null;
   dirty: boolean;
   conflict: boolean;
+  /** The project's file has been deleted or moved. */
+  isGone: boolean;
   offer: { isOlder: boolean } | null;
   hazard: string | null;
   canUndo: boolean;
@@ -198,6 +209,8 @@ interface Status {
 interface State {
   status: Status;
   name: string;
+  /** What to type to open it again. */
+  command: string;
   hasFile: boolean;
   folder: string;
   largestUpload: number;
@@ -222,6 +235,8 @@ interface Control {
   needs?: string;
   rare?: boolean;
   required?: boolean;
+  /** One number may stand for both of its pair. */
+  linked?: boolean;
 }
 
 interface Controls {
@@ -293,6 +308,26 @@ interface Command {
   run: () => unknown;
   isEnabled?: () => boolean;
   isOn?: () => boolean;
+  /** It is meant each time, on a double click or while its key is held. */
+  repeats?: boolean;
+}
+
+interface ChosenKey {
+  id: string;
+  remove: () => unknown;
+  /** Moves it by so many frames. */
+  step?: (way: number) => unknown;
+}
+
+interface Message {
+  text: string;
+  isError: boolean;
+  /** It does not go by itself. */
+  stays?: boolean;
+  /** It goes when the pictures change. */
+  isOfPictures?: boolean;
+  /** A button's text, and what it does. */
+  action?: [string, () => unknown];
 }
 
 /** `by` is how far the pointer has come. Edits that carry the drag's `gesture` are undone as one. */
@@ -300,6 +335,8 @@ interface DragHandlers {
   move?: (by: Pair, event: PointerEvent, gesture: number) => unknown;
   drop?: (by: Pair, event: PointerEvent) => unknown;
   click?: () => unknown;
+  /** In place of the second click. */
+  doubleClick?: () => unknown;
 }
 
 interface VirtualElement {

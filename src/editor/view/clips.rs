@@ -1,16 +1,54 @@
 //! Clips, morphs and effects, with their values at a frame.
 
 use super::effects;
-use crate::animation::Track;
+use crate::animation::{Track, seconds};
+use crate::editor::edit_list::time_showing;
 use crate::editor::points::Playhead;
-use crate::editor::session::Shown;
-use crate::timeline::{Morph, Owner};
+use crate::editor::shown::{Findings, PlannedMorph, Shown};
+use crate::timeline::Owner;
 use serde_json::{Value, json};
 
 /// A curve's graph is drawn through this many segments.
 const GRAPH_SEGMENTS: u32 = 60;
 
-pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
+/// Footage under a speed ramp is told in this many even steps.
+const RAMP_STEPS: u64 = 32;
+
+/// As much as the timeline shows. Of the clips of one source, `number` says which this is.
+pub fn outline(shown: &Shown, index: usize, number: usize) -> Value {
+    let (timeline, rate) = (&shown.film.timeline, shown.film.timeline.rate);
+    let clip = &timeline.clips[index];
+    let (source, frames) = (&timeline.sources[clip.source].name, &clip.frames);
+    let length = rate.seconds_of(frames.end - frames.start);
+    let morph = shown.morphs.get(&index).map(|PlannedMorph { plan, .. }| {
+        json!({ "from": plan.clips[0], "start": plan.frames.start, "end": plan.frames.end })
+    });
+    let mut outline = json!({
+        "id": format!("{number} {source}"),
+        "source": source,
+        "layer": clip.layer,
+        "start": frames.start,
+        "end": frames.end,
+        "sourceTimes": [clip.trim, clip.unwrapped_time(length)],
+        "morph": morph,
+    });
+    if let Some(timing) = &shown.film.media[clip.source].timing {
+        let frame_showing = |time: f64| {
+            let own = time_showing(&clip.speed, time - clip.trim).filter(|_| clip.speed.most() > 0.0)?;
+            Some(frames.start as f64 + own * rate.per_second())
+        };
+        let ends = frame_showing(seconds(timing.duration)).filter(|_| clip.period.is_none());
+        outline["footage"] = json!([frame_showing(0.0), ends]);
+    }
+    if !clip.speed.is_constant() {
+        let step = |step: u64| clip.unwrapped_time(length * step as f64 / RAMP_STEPS as f64);
+        outline["ramp"] = (0..=RAMP_STEPS).map(step).collect();
+    }
+    outline
+}
+
+/// Adds all that the inspector and the viewer's handles need.
+pub fn add_details(outline: &mut Value, shown: &Shown, index: usize, moment: Playhead) {
     let timeline = &shown.film.timeline;
     let clip = &timeline.clips[index];
     let time = clip.time_at(moment.frame.min(clip.frames.end - 1), timeline.rate);
@@ -27,17 +65,12 @@ pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
     });
     let (owner, number) = (Owner::Clip(index), index.to_string());
     let locator = effects::locator(timeline, owner, moment.frame);
-    let transition = shown.document.list(&["clips"])[index].get("morph").and_then(|morph| morph.get("effect")).cloned();
-    json!({
-        "source": timeline.sources[clip.source].name,
-        "layer": clip.layer,
-        "start": clip.frames.start,
-        "end": clip.frames.end,
+    let transition = shown.document.at(&["clips", &number, "morph", "effect"]).cloned();
+    let details = json!({
         "loops": clip.period.is_some(),
         "lastsToTheEnd": clip.lasts_to_the_end,
-        "sourceTimes": [clip.trim, clip.unwrapped_time(timeline.rate.seconds_of(clip.frames.end - clip.frames.start))],
         "values": values,
-        "morph": clip.morph.as_ref().map(|own| morph(shown, index, own, moment)),
+        "morph": shown.morphs.get(&index).map(|own| morph(shown, own, moment)),
         "effects": effects::list(timeline, owner, moment.frame, shown.document.list(&["clips", &number, "effects"])),
         "transition": effects::list(timeline, Owner::Transition(index), moment.frame, transition.as_slice())[0],
         "mask": locator.mask_of_clip(index).map(|mask| effects::mask(&mask, time)),
@@ -45,11 +78,14 @@ pub fn clip(shown: &Shown, index: usize, moment: Playhead) -> Value {
         "surfaces": effects::surfaces(timeline, &locator, index),
         "picture": effects::pairs(timeline.picture_corners(index, moment.frame)),
         "steadyingZoom": clip.tracking.steadying.as_ref().map(|steadying| steadying.zoom),
-    })
+    });
+    details.as_object().into_iter().flatten().for_each(|(key, value)| outline[key] = value.clone());
 }
 
-fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value {
-    let (rate, frames, settings) = (shown.film.timeline.rate, &morph.frames, &shown.morphs[&index]);
+fn morph(shown: &Shown, PlannedMorph { plan, finished, .. }: &PlannedMorph, moment: Playhead) -> Value {
+    let (rate, frames, [from, index]) = (shown.film.timeline.rate, &plan.frames, plan.clips);
+    let drafted = shown.film.timeline.clips[index].morph.as_ref().map(Findings::of);
+    let Findings { points, has_face } = drafted.or(finished.as_ref().map(|own| own.findings)).unwrap_or_default();
     let time = rate.seconds_of(moment.frame.clamp(frames.start, frames.end - 1) - frames.start);
     let span = rate.seconds_of(frames.end - 1 - frames.start);
     let graph = |track: &Track| {
@@ -63,13 +99,13 @@ fn morph(shown: &Shown, index: usize, morph: &Morph, moment: Playhead) -> Value 
         })
     };
     json!({
-        "from": morph.from,
+        "from": from,
         "start": frames.start,
         "end": frames.end,
-        "auto": settings.auto,
-        "found": morph.links.found[0].len(),
-        "hasFace": morph.links.found[0].first().is_some_and(|point| point.origin.face().is_some()),
-        "curves": curves(&morph.shape, &morph.blend),
-        "regions": settings.regions.iter().map(|[shape, blend]| curves(shape, blend)).collect::<Value>(),
+        "auto": plan.auto,
+        "found": points,
+        "hasFace": has_face,
+        "curves": curves(&plan.shape, &plan.blend),
+        "regions": plan.regions.iter().map(|region| curves(&region.shape, &region.blend)).collect::<Value>(),
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::animation::Rate;
 use crate::editor::points::Pane;
-use crate::editor::session::Shown;
+use crate::editor::shown::Shown;
 use crate::project::point_keys::{PointKeys, SAME_TIME, Storage};
 use crate::text::rounded;
 use crate::timeline::Landmark;
@@ -13,6 +13,8 @@ use serde_json::{Value, json};
 pub struct Details {
     pub written_points: bool,
     pub found_points: bool,
+    /// If it is given, only this clip and those of the morph have their values and effects.
+    pub inspected: Option<usize>,
 }
 
 pub fn side(shown: &Shown, side: &Pane, details: Details) -> Value {
@@ -32,7 +34,7 @@ pub fn side(shown: &Shown, side: &Pane, details: Details) -> Value {
         "index": side.shown,
         "time": time,
         "span": source.frame_times.last().copied().unwrap_or(rate.seconds_of(clip.frames.end - 1 - clip.frames.start)),
-        "isVideo": source.frame_times.len() > 1,
+        "isVideo": source.is_video(),
         "trim": clip.trim,
         "speed": clip.speed.at(0.0),
         "points": source.points.iter().map(|own| point(shown, side, own, details)).collect::<Value>(),
@@ -51,7 +53,7 @@ fn point(shown: &Shown, side: &Pane, point: &Landmark, details: Details) -> Valu
         described["written"] = json!(node.map(|node| node.to_json()));
     }
     let times = point.key_times();
-    if side.source.frame_times.len() > 1 || times.len() > 1 {
+    if side.source.is_video() || times.len() > 1 {
         let [first, last] =
             [side.clip.frames.start, side.clip.frames.end].map(|frame| side.clip.source_time_at(frame, rate));
         let is_shown = |time: &f64| (side.source.frame_at(first).1 - SAME_TIME..last + SAME_TIME).contains(time);

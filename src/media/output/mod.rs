@@ -88,10 +88,10 @@ impl Target {
         frames.map(|frame| pattern.path(frame)).collect()
     }
 
-    /// The names of the files that are there already and continue a sequence from frame `first`.
-    pub fn files_from(&self, first: u64) -> Vec<String> {
+    /// The names of a sequence's files that are there already, of the frames that are `wanted`.
+    pub fn files_there(&self, wanted: impl Fn(u64) -> bool) -> Vec<String> {
         let Form::Sequence(_, pattern) = &self.form else { return Vec::new() };
-        let numbers = pattern.numbers().into_iter().flatten().filter(|number| *number >= first);
+        let numbers = pattern.numbers().into_iter().flatten().filter(|number| wanted(*number));
         numbers.map(|number| pattern.name(number).to_string_lossy().into_owned()).collect()
     }
 

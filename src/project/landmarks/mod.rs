@@ -20,7 +20,7 @@ pub mod writing;
 pub use beside::{beside, candidates, has_landmark_name};
 pub use convention::{Convention, Origin, Units, Vertical, doubt};
 pub use found::{Annotated, Landmarks, Listed, Reading, Scope};
-pub use pairing::{check_lengths, pair_by_name};
+pub use pairing::{check_lengths, lone_warnings, pair_by_name, partners};
 
 use super::text_file;
 use crate::media::Media;

@@ -2,19 +2,8 @@
 
 use super::*;
 use crate::found::{VIDEO, found_files, swing, with_views};
-use std::time::{Duration, Instant};
 
 impl Editor {
-    fn finish(&self, action: Value) {
-        self.act(action);
-        let deadline = Instant::now() + Duration::from_secs(120);
-        while self.state()["status"]["job"]["outcome"].is_null() {
-            assert!(Instant::now() < deadline, "the job did not end");
-            std::thread::sleep(Duration::from_millis(20));
-        }
-        assert_eq!(self.state()["status"]["job"]["failed"], false, "{}", self.state()["status"]);
-    }
-
     fn points(&self) -> Vec<Value> {
         assert_eq!(self.state()["error"], Value::Null);
         self.state()["film"]["sides"][0]["points"].as_array().unwrap().clone()

@@ -49,6 +49,8 @@ export const choices = {
   /** @type {string | null} */
   fps: null,
   quality: 1,
+  /** @type {boolean | null} */
+  transparent: null,
   /** @type {"all" | "morph" | "part"} */
   range: "all",
   /** @type {Pair | null} */
@@ -96,9 +98,10 @@ export const stemFor = ({ name }) => choices.stem ?? name.replace(/\.\w+$/, "") 
 
 /** @param {State} state @param {Film} film @param {number} frame */
 export function requestFor(state, film, frame) {
-  const { ending, codec, crf, isStill } = FORMATS[choices.format];
+  const { ending, codec, crf, isStill, isOpaque } = FORMATS[choices.format];
   const range = isStill ? [frame / film.fps, (frame + 1) / film.fps] : choices.range === "all" ? null : rangeFor(film);
   const video = { fps: isStill ? null : choices.fps, codec, crf: crf?.[choices.quality] };
   const layout = { canvas: choices.canvas ? fullSizeFor(film).join("x") : null, table: choices.table };
-  return { do: "export", name: stemFor(state) + ending, ...layout, size: sizeFor(film), range, ...video };
+  const transparent = isOpaque ? null : choices.transparent;
+  return { do: "export", name: stemFor(state) + ending, ...layout, size: sizeFor(film), range, transparent, ...video };
 }

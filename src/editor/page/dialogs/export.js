@@ -2,13 +2,13 @@
 
 import { pickSome } from "../importing.js";
 import { stop } from "../playback/player.js";
-import { act, clearErrors, redraw, setValue, store, writtenAt } from "../store.js";
+import { act, clearErrors, notify, redraw, store, writtenAt } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField, sizeFields, withUnit } from "../ui/field.js";
 import { row } from "../ui/form.js";
 import { parseMoment, rounded } from "../ui/numbers.js";
 import { button, iconButton, menu, progressBar, toggle } from "../ui/widgets.js";
-import { closeDialog, dialog, infoDialog, openDialog, submitButton } from "./dialog.js";
+import { closeDialog, currentDialog, dialog, infoDialog, openDialog, submitButton } from "./dialog.js";
 import {
   FORMATS,
   QUALITIES,
@@ -57,11 +57,14 @@ function rangeRow(film) {
 
 /** @param {Film} film */
 function transparencyRow(film) {
-  const path = ["output", "background"];
-  const box = toggle("Transparent", writtenAt(film, path) === "transparent", (on) =>
-    setValue(path, on ? "transparent" : null),
+  const isOn = choices.transparent ?? writtenAt(film, ["output", "background"]) === "transparent";
+  const box = toggle("Transparent", isOn, (checked) => (choices.transparent = checked));
+  return row(
+    "Transparent",
+    "Leaves the film's background out of this export",
+    box,
+    h("span.faint", "where there is no picture"),
   );
-  return row("Transparent", "The film's background", box, h("span.faint", "where there is no picture"));
 }
 
 function tableRow() {
@@ -104,11 +107,24 @@ function choicesDialog(state, film) {
   return dialog("Export", body, buttons, { submit: () => start(requestFor(state, film, store.frame)) });
 }
 
+/** The number of the latest export that this tab began. @type {number | undefined} */
+let started;
+
+/** Says that an export has ended, without getting in the way of whatever is being done now. @param {Job} job */
+export function reportExport({ number, outcome, failed }) {
+  if (number !== started || currentDialog === progressDialog) return;
+  notify(outcome ?? "", { isError: failed, stays: true, action: ["Show", () => openDialog(progressDialog)] });
+}
+
 /** @param {object} request */
 async function start(request) {
   clearErrors();
   const answer = await act(request);
-  if (!answer?.inTheWay) return answer && openDialog(progressDialog);
+  if (!answer) return;
+  if (!answer.inTheWay) {
+    started = store.state?.status.job?.number;
+    return openDialog(progressDialog);
+  }
   const buttons = [button("Choose another name", showChoices, { autofocus: true }), submitButton("Replace")];
   const body = h("p", `There is already a file ${answer.inTheWay} beside the project.`);
   const submit = () => start({ ...request, replace: true });
@@ -132,7 +148,7 @@ function resultView({ number }) {
     : h("img.result", { ...props, alt: "The exported file" });
 }
 
-export function progressDialog() {
+function progressDialog() {
   const job = store.state?.status.job;
   if (!job) return null;
   if (job.outcome === null) {

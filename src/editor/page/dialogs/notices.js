@@ -5,10 +5,11 @@ import { act, dismiss, isTracking, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
 
-/** @param {(typeof store.messages)[number]} message */
+/** @param {Message} message */
 function messageView(message) {
+  const action = message.action && button(...message.action);
   const close = iconButton("close", "Dismiss", () => dismiss(message));
-  return h(".message", { role: message.isError ? "alert" : "status" }, h("p", message.text), close);
+  return h(".message", { role: message.isError ? "alert" : "status" }, h("p", message.text), action, close);
 }
 
 export const messagesView = (messages = store.messages) => h(".messages", messages.map(messageView));
@@ -28,15 +29,22 @@ function missingView([source, file]) {
 }
 
 /** @param {State} state */
-export function bannersView({ name, error, missing, status }) {
-  const stopped = `The editor's program has stopped. Your work is kept: run “warpline edit ${name}” to go on.`;
+export function bannersView({ name, command, error, missing, status }) {
+  const fate = status.hazard ? "Your unsaved work could not be kept." : "Your work is kept.";
+  const stopped = h("p", `The editor's program has stopped. ${fate} To go on, run `, h("code", command));
   const mistake = "The project has a mistake. Correct its file, or undo.";
   return h(
     "div",
-    store.isUnreachable && banner("stopped", h("p", stopped)),
+    store.isUnreachable && banner("stopped", stopped),
     status.failure &&
       banner("failure", h("p", `${isTracking() ? "Tracking" : "Matching"} has stopped. ${status.failure}`)),
     status.hazard && banner("hazard", h("p", status.hazard)),
+    status.isGone &&
+      banner(
+        "gone",
+        h("p", `${name} has been deleted or moved. The project is still here.`),
+        button("Save it again", () => act({ do: "save", force: false })),
+      ),
     status.conflict &&
       banner(
         "conflict",

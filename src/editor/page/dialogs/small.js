@@ -40,6 +40,7 @@ export function showWarnings() {
 
 const GESTURES = [
   ["Add a pair of points", "Click"],
+  ["Put a point into a curve", "Double-click"],
   ["Select points", "Drag around"],
   ["Select more", "Shift+click"],
   ["Move the selected points by 1, 10 or 0.1 px", "Arrows", "Shift", "Alt"],

@@ -66,7 +66,9 @@ const LOOKS = ["fit", "anchor", "fill", "caption", "match_color"];
 function shareButton(film, index) {
   const isPicture = (/** @type {Clip} */ clip) => isFitted(sourceOf(film, clip));
   const others = film.clips.flatMap((clip, other) =>
-    other !== index && clip.layer === film.clips[index].layer && isPicture(clip) ? [other] : [],
+    other !== index && other !== film.closingClip && clip.layer === film.clips[index].layer && isPicture(clip)
+      ? [other]
+      : [],
   );
   /** @param {Film} then @returns {Change[]} */
   const changes = ({ project }) =>
@@ -91,7 +93,7 @@ function restRow(film, index) {
 
 /** Those that move other clips along too. @param {Film} film @param {number} index @returns {Record<string, ControlView>} */
 function timingControls(film, index) {
-  const { start, end, morph, sourceTimes, values } = film.clips[index];
+  const { start, end, morph, sourceTimes } = film.clips[index];
   /** @param {string} how @param {number} seconds */
   const set = (how, seconds) => arrange(how, { clip: index, seconds });
   /** @param {number} layer */
@@ -105,10 +107,7 @@ function timingControls(film, index) {
       morph
         ? h("span.faint", { title: "It follows the clip that it morphs from" }, clockTime(start / film.fps))
         : timeField(film, control, start / film.fps, (seconds) => set("start", seconds)),
-    trim: ({ control }) =>
-      timeField(film, control, sourceTimes[0], (seconds) =>
-        set("trim", (seconds - sourceTimes[0]) / (values.speed[0] || 1)),
-      ),
+    trim: ({ control }) => timeField(film, control, sourceTimes[0], (seconds) => set("skip", seconds)),
     layer: ({ control }) =>
       numberField(control.label, film.clips[index].layer, toLayer, { isWhole: true, range: control.range }),
   };

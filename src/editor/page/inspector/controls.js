@@ -124,8 +124,11 @@ const CONTROL_VIEWS = {
   path: file,
   rate,
   switch: (setting, value, film) => switchShowing(value)(setting, value, film),
-  ease: ({ control, path }, value) =>
-    easeControl(control.label, value, (ease, gesture) => setValue(path, ease, gesture)),
+  ease({ control, owner, path }, value, film) {
+    const { shape, blend } = writtenAt(film, owner.path);
+    const idle = shape !== undefined && blend !== undefined && "Shape and Blend both have curves of their own";
+    return easeControl(control.label, value, (ease, gesture) => setValue(path, ease, gesture), idle);
+  },
   formula: ({ control, path }, value) =>
     field(control.label, String(value), (text) => setValue(path, text.trim() || null), { class: "formula" }),
   source({ control, path }, value, film) {

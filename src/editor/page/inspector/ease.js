@@ -48,11 +48,15 @@ function bezier(handles, set) {
   );
 }
 
-/** @param {string} label @param {Key["ease"]} ease @param {SetEase} set */
-export function easeControl(label, ease = "linear", set) {
+/** @param {string} label @param {Key["ease"]} ease @param {SetEase} set @param {string | false} [idle] Why it does nothing. */
+export function easeControl(label, ease = "linear", set, idle) {
   const { eases } = store.controls;
   const name = Array.isArray(ease) ? "custom" : ease.replace("ease-", "").replace("_", "-");
   const choices = [...Object.keys(eases).map((own) => [own, NAMES[own] ?? own]), ["custom", "Custom curve"]];
   const choose = (/** @type {string} */ chosen) => set(chosen === "custom" ? (eases[name] ?? STRAIGHT) : chosen);
-  return h(".stack", menu(label, choices, name, choose), Array.isArray(ease) && bezier(ease, set));
+  return h(
+    ".stack",
+    menu(label, choices, name, choose, { disabled: Boolean(idle), title: idle }),
+    !idle && Array.isArray(ease) && bezier(ease, set),
+  );
 }

@@ -6,12 +6,15 @@ import { plainOwner, textOwner } from "../settings.js";
 import { edit, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { sizeFields } from "../ui/field.js";
-import { section } from "../ui/form.js";
+import { fold, section } from "../ui/form.js";
+import { count } from "../ui/numbers.js";
 import { iconButton, menu } from "../ui/widgets.js";
 import { summaryOf, withoutIdleGradient } from "./clip.js";
 import { switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
 
+/** More sources than this are folded away. */
+const MAX_LISTED = 30;
 const CANVASES = {
   "1920x1080": "1080p",
   "1280x720": "720p",
@@ -31,10 +34,9 @@ function canvasSize({ path }, _, film) {
   return h(".stack", usual, h(".line", fields));
 }
 
-/** @param {Film} film @param {Source} source */
-function sourceRow(film, source) {
+/** @param {Film} film @param {Source} source @param {boolean} isUsed */
+function sourceRow(film, source, isUsed) {
   const { name } = source;
-  const isUsed = film.clips.some((clip) => clip.source === name);
   const removal = isUsed ? "A clip shows it" : `Take ${name} out of the project; its file stays`;
   return h(
     ".line.listed",
@@ -59,7 +61,9 @@ export function filmView(film) {
       style,
       "More about the captions",
     );
-  const sources = film.sources.map((source) => sourceRow(film, source));
+  const used = new Set(film.clips.map(({ source }) => source));
+  const rows = () => film.sources.map((source) => sourceRow(film, source, used.has(source.name)));
+  const sources = film.sources.length > MAX_LISTED ? fold(count(film.sources.length, "source"), rows) : rows();
   const cards = [
     section("Output", null, output),
     captions && section("Captions", null, captions),

@@ -16,7 +16,9 @@ const USUAL_FACES = "0.5face";
  * @param {(source: Source) => string[]} [namesOf]
  */
 export function followRow(film, label, own, chosen, choose, namesOf = ({ names }) => names) {
-  const shown = film.sources.filter(({ name }) => film.clips.some(({ source }) => source === name));
+  const shown = film.sources.filter(
+    ({ name, names }) => names.length && film.clips.some(({ source }) => source === name),
+  );
   const bare = new Set(shown.filter(({ name }) => own.includes(name)).flatMap(namesOf));
   const others = shown.filter(({ name }) => own.length > 1 || !own.includes(name));
   const choices = [
@@ -38,7 +40,7 @@ export function followView(film, setting) {
   const areCorners = control.name === "corners";
   if (!owner.sources || !(control.kind === "position" || areCorners)) return null;
   /** @param {string} name */
-  const choose = (name) => edit((then) => [[path, name || arranged(control, numbersOf(then, setting))]]);
+  const choose = (name) => edit((then) => [[path, name || arranged(control, numbersOf(then, setting))]], { setting });
   const chosen = areCorners ? pointFollowedBy(written, 0)?.match(/(.*)\.top_left$/)?.[1] : pointFollowedBy(written);
   return followRow(
     film,

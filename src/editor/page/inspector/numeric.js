@@ -1,6 +1,5 @@
 // The controls of settings that are numbers, which may have keys.
 
-import { arrange } from "../arranging.js";
 import { Clock, channelsOf, isKeyed } from "../keys.js";
 import { goTo } from "../selection.js";
 import { arranged, changeNumbers, numbersOf, toggleKey } from "../settings.js";
@@ -24,32 +23,58 @@ function percentParser(film, { kind }, axis) {
 
 const SIDES = ["left", "top", "right", "bottom"];
 
+/** Whether one number is written for both of a pair. @param {Film} film @param {Setting} setting */
+function isLinked(film, { control, path }) {
+  const written = writtenAt(film, path) ?? control.default;
+  return Boolean(control.linked) && !Array.isArray(isKeyed(written) ? written[0].value : written);
+}
+
+/** Linking makes the first number stand for both, on all keys. @param {Film} film @param {Setting} setting */
+function linkButton(film, setting) {
+  const { control, path } = setting;
+  const isOn = isLinked(film, setting);
+  /** @param {any} value @returns {any} */
+  const changed = (value) => {
+    if (isKeyed(value)) return value.map((key) => ({ ...key, value: changed(key.value) }));
+    const first = Array.isArray(value) ? value[0] : value;
+    return isOn ? [first, first] : first;
+  };
+  const toggle = () =>
+    edit((then) => [[path, changed(writtenAt(then, path) ?? control.default ?? numbersOf(then, setting))]], {
+      setting,
+    });
+  return iconButton("link", `Same ${control.label.toLowerCase()} for x and y`, toggle, { "aria-pressed": isOn });
+}
+
+/** @param {Film} film @param {Setting} setting */
+const keysOf = (film, { path }) => channelsOf(writtenAt(film, path), path).flatMap((channel) => channel.keys);
+
+/** @param {Film} film @param {Setting} setting */
+const isOnKey = (film, setting) =>
+  keysOf(film, setting).some((key) => new Clock(setting.owner, film).isOn(key, setting.frame));
+
+/** What an emptied field does: it takes away the key at the playhead, or a value that has no keys. @param {Film} film @param {Setting} setting */
+function clearing(film, setting) {
+  if (keysOf(film, setting).length) return () => isOnKey(film, setting) && toggleKey(setting);
+  return setting.control.required ? undefined : () => setValue(setting.path, null);
+}
+
 /** One number, a pair, or one for each side. @param {Film} film @param {Setting} setting @param {number[]} numbers */
 function numberLines(film, setting, numbers) {
-  const { control, path } = setting;
-  const isPair = numbers.length === 2;
-  const written = writtenAt(film, path) ?? control.default;
-  // One number that is written for both, as a scale mostly is, goes on standing for both.
-  const isLinked =
-    isPair && !Array.isArray(written?.[0]?.value ?? written) && numbers[0] === numbers[1] && numbers[0] !== 0;
+  const { control } = setting;
+  const [isPair, standsForBoth] = [numbers.length === 2, isLinked(film, setting)];
   const lines = (numbers.length ? numbers : [undefined]).map((value, axis) => {
     const part = control.kind === "sides" ? SIDES[axis] : isPair && "xy"[axis];
     const label = part ? `${control.label} ${part}` : control.label;
     /** @param {number} number @param {number} [gesture] */
-    const set = (number, gesture) => {
-      // The clip's length follows a plain speed.
-      if (control.name === "speed" && !isKeyed(written) && number > 0 && value) {
-        return arrange("speed", { clip: Number(path[1]), speed: number }, gesture);
-      }
-      const standsAlone = !part || (isLinked && axis === 0);
-      return changeNumbers(setting, (old) => (standsAlone ? [number] : old.with(axis, number)), gesture);
-    };
+    const set = (number, gesture) =>
+      changeNumbers(setting, (old) => (!part || standsForBoth ? [number] : old.with(axis, number)), gesture);
     const options = {
       unit: control.unit,
       range: control.range,
       isWhole: control.kind.includes("whole"),
       parse: percentParser(film, control, axis),
-      clear: control.required ? undefined : () => setValue(path, null),
+      clear: clearing(film, setting),
       placeholder: "auto",
     };
     const axisName = part && (control.usual || !isPair) && h("small.faint.part", part);
@@ -82,12 +107,9 @@ function numberList(setting, numbers) {
 
 /** @param {Film} film @param {Setting} setting */
 function keyButton(film, setting) {
-  const { owner, control, path, frame } = setting;
-  const clock = new Clock(owner, film);
-  const keys = channelsOf(writtenAt(film, path), path).flatMap((channel) => channel.keys);
-  const isOnKey = keys.some((key) => clock.isOn(key, frame));
-  const more = { class: classesOf({ "key-button": true, keyed: keys.length }), "aria-pressed": isOnKey };
-  return iconButton("key", `Key ${control.label.toLowerCase()} here`, () => toggleKey(setting), more);
+  const classes = classesOf({ "key-button": true, keyed: keysOf(film, setting).length });
+  const more = { class: classes, "aria-pressed": isOnKey(film, setting) };
+  return iconButton("key", `Key ${setting.control.label.toLowerCase()} here`, () => toggleKey(setting), more);
 }
 
 /** The easing from the key at or before the playhead, and the way to the keys around it. @param {Film} film @param {Setting} setting */
@@ -110,9 +132,16 @@ export function keyRow(film, { owner, control, path, frame }) {
   const jump = (name, which, to) =>
     iconButton(name, `${which} key of ${control.label.toLowerCase()}`, () => goTo(to), {
       disabled: !Number.isFinite(to),
+      "data-repeats": true,
     });
   const jumps = h("span.label.jumps", jump("back", "Previous", earlier), jump("forward", "Next", later));
-  const easing = easeControl(`Easing of ${control.label.toLowerCase()}`, easedKey(channels[0].keys).ease, setEase);
+  const idle = channels.every(({ keys }) => keys.length < 2) && "Easing leads from one key to the next, so add another";
+  const easing = easeControl(
+    `Easing of ${control.label.toLowerCase()}`,
+    easedKey(channels[0].keys).ease,
+    setEase,
+    idle,
+  );
   return h(".row", jumps, h(".controls", easing));
 }
 
@@ -122,9 +151,10 @@ export function numericRows(film, setting) {
   const numbers = numbersOf(film, setting);
   const isList = control.kind === "positions" || control.kind === "matrix";
   const input = isList ? numberList(setting, numbers) : numberLines(film, setting, numbers);
+  const link = control.linked && numbers.length === 2 && linkButton(film, setting);
   const canKey = control.keyed && numbers.length > 0;
   return [
-    row(control.label, control.help, input, faceButton(film, setting), canKey && keyButton(film, setting)),
+    row(control.label, control.help, input, link, faceButton(film, setting), canKey && keyButton(film, setting)),
     keyRow(film, setting),
     followView(film, setting),
   ];

@@ -2,7 +2,16 @@
 
 import { commands } from "../commands.js";
 import { curvesOf, pointsOf } from "../stage/marks.js";
-import { playheadOf, removeCurve, rename, select, selectedPoints, sendPositions, setClosed } from "../stage/points.js";
+import {
+  placing,
+  playheadOf,
+  removeCurve,
+  rename,
+  select,
+  selectedMarks,
+  selectedPoints,
+  setClosed,
+} from "../stage/points.js";
 import { enqueue, film as latestFilm } from "../store.js";
 import { h } from "../ui/dom.js";
 import { field, numberField } from "../ui/field.js";
@@ -22,10 +31,10 @@ function positionRow(film, side, name) {
   const fields = at.map((value, axis) => {
     /** @param {number} number */
     const set = (number) =>
-      enqueue(() => {
+      enqueue((send) => {
         // The other coordinate may have been typed just before.
         const now = (latestFilm()?.frame === playhead.frame && positionIn(latestFilm())) || at;
-        return sendPositions(playhead, side, [[name, now.with(axis, number)]]);
+        return send(placing(playhead, side, [[name, now.with(axis, number)]]));
       });
     return numberField(`${"xy"[axis]} on ${"AB"[side]}`, value, set, { unit: "px" });
   });
@@ -59,7 +68,9 @@ export function pointsView(film) {
   const selected = selectedPoints(film);
   const total = pointsOf(film, 0).length;
   const all = count(total, "point");
-  const title = selected.length ? `${selected.length} of ${all}` : total ? all : "No points of your own";
+  const found = selectedMarks(film).length - selected.length;
+  const own = selected.length ? `${selected.length} of ${all}` : total ? all : "No points of your own";
+  const title = found ? `${count(found + selected.length, "point")} selected` : own;
   const tools = commandButtons(commands.joinCurve, commands.addRegion, commands.removePoints);
   return section(title, tools, selected.length === 1 && pointView(film, selected[0]), curvesView(film));
 }

@@ -1,7 +1,7 @@
 // Plays the film by the clock: frames that are not ready are dropped, and never waited for.
 
 import { goTo } from "../selection.js";
-import { film, onState, redraw, store } from "../store.js";
+import { film, isIdle, onState, redraw, store } from "../store.js";
 import { cachedFrame, setMode } from "./frames.js";
 import { prepareSound, sleep } from "./sound.js";
 
@@ -9,6 +9,8 @@ import { prepareSound, sleep } from "./sound.js";
 const PREROLL_SECONDS = 1;
 const PREROLL_TIMEOUT_MS = 1500;
 const POLL_MS = 20;
+/** How often the inspector and the panes catch up with the playhead. */
+const REFRESH_MS = 250;
 
 export const player = { isPlaying: false, repeats: true };
 let run = new AbortController();
@@ -37,7 +39,7 @@ async function play(film) {
   setMode("playing");
   startSound();
   const start = performance.now();
-  let [shown, rounds] = [first, 0];
+  let [shown, rounds, refreshedAt] = [first, 0, start];
   const tick = () => {
     if (stopped.aborted) return;
     // The user has moved the playhead.
@@ -50,6 +52,10 @@ async function play(film) {
     rounds = Math.floor(reached / film.frames);
     if (reached % film.frames !== shown) redraw();
     store.frame = shown = reached % film.frames;
+    if (performance.now() - refreshedAt > REFRESH_MS && isIdle()) {
+      refreshedAt = performance.now();
+      goTo(shown);
+    }
     requestAnimationFrame(tick);
   };
   requestAnimationFrame(tick);

@@ -10,6 +10,8 @@ const MAX_SCALE = 32;
 /** The wheel's travel that zooms by a factor of e. */
 const WHEEL_TRAVEL = 450;
 const PIXELS_PER_LINE = 16;
+/** How far inside its box something is shown that lies off the picture and out of sight. */
+const EDGE_MARGIN = 8;
 
 /** @returns {Camera} */
 export const fitted = () => ({ zoom: 1, x: 0.5, y: 0.5 });
@@ -32,6 +34,19 @@ export class Viewport {
 
   /** @param {Pair} at @returns {Pair} */
   toPicture = ([x, y]) => [(x - this.left) / this.scale - 0.5, (y - this.top) / this.scale - 0.5];
+
+  /** Brings a place on the screen that is off the picture to where it can be seen and taken. @param {Pair} at @returns {Pair} */
+  withinReach = (at) => {
+    /** @param {0 | 1} axis @param {number} first */
+    const along = (axis, first) =>
+      first <= at[axis] && at[axis] <= first + this.size[axis] * this.scale
+        ? at[axis]
+        : clamp(at[axis], EDGE_MARGIN, this.box[axis] - EDGE_MARGIN);
+    return [along(0, this.left), along(1, this.top)];
+  };
+
+  /** Where a point is shown. @param {Pair} at */
+  markAt = (at) => this.withinReach(this.toScreen(at));
 
   /** Of the screen's real pixels to the picture's. */
   get percent() {

@@ -230,7 +230,7 @@ export function handleGroups(film) {
     effects.map((effect, index) => effectGroup(film, effect, index));
   if (store.tab === "film") return groups(effectsOf(film, null).effects);
   if (store.tab === "morph") return groups([transitionOf(film, film.clip)].filter((own) => own !== null));
-  const clip = Math.min(store.clip, film.clips.length - 1);
+  const clip = film.inspected;
   return [
     placingGroup(film, clip),
     ...groups(effectsOf(film, clip).effects),

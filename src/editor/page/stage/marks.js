@@ -59,18 +59,18 @@ export function marksOf(film, index) {
   }
   if (dragged?.side === index) dragged.positions.forEach((at, name) => positions.set(name, at));
 
-  /** @param {string[]} all @param {boolean} isFound */
-  const curve = (all, isFound) => {
+  /** @param {string[]} all @param {string} [name] A found face's have none. */
+  const curve = (all, name) => {
     const isClosed = all[0] === all.at(-1);
-    const through = (isClosed ? all.slice(1) : all).filter((name) => positions.has(name));
+    const through = (isClosed ? all.slice(1) : all).filter((point) => positions.has(point));
     const knots = [...(isClosed ? through.slice(-1) : []), ...through].map(
-      (name) => /** @type {Pair} */ (positions.get(name)),
+      (point) => /** @type {Pair} */ (positions.get(point)),
     );
-    return through.length > 1 ? [{ through, isFound, line: spline(knots, isClosed) }] : [];
+    return through.length > 1 ? [{ through, name, line: spline(knots, isClosed) }] : [];
   };
   const curves = [
-    ...curvesOf(film, index).flatMap(([, through]) => curve(through, false)),
-    ...(store.showsMatches ? face.flatMap((through) => curve(through, true)) : []),
+    ...curvesOf(film, index).flatMap(([name, through]) => curve(through, name)),
+    ...(store.showsMatches ? face.flatMap((through) => curve(through)) : []),
   ];
   const specks = store.showsMatches ? side.found.filter(({ name }) => !name).map(({ at }) => at) : [];
   return { own, positions, curves, specks };

@@ -4,7 +4,7 @@ import { store } from "../store.js";
 import { pointerIn, trackPointer } from "../ui/pointer.js";
 import { boundsOf, distance, distanceToLine, isInside, plus, rotated } from "./geometry.js";
 import { setDragged } from "./marks.js";
-import { addPair, drawing, extendCurve, movePoints, placePartner, playheadOf, select } from "./points.js";
+import { addPair, drawing, extendCurve, movePoints, placePartner, playheadOf, select, useTool } from "./points.js";
 
 /** @typedef {ReturnType<typeof import("./marks.js").marksOf>} Marks */
 /** @typedef {{film: Film, side: number, viewport: import("./camera.js").Viewport, marks: Marks}} Pane */
@@ -34,10 +34,12 @@ export function groupBox(pane) {
 /**
  * @param {PointerEvent} start @param {Pane} pane
  * @param {(at: Pair, by: Pair, event: PointerEvent) => Pair} moved Where a point goes when the pointer has gone so far.
- * @param {() => void} [click]
+ * @param {DragHandlers} [clicks]
  */
-function dragSelected(start, pane, moved, click) {
-  const [from, playhead] = [selectedPositions(pane), playheadOf(pane.film)];
+function dragSelected(start, pane, moved, clicks) {
+  const [from, playhead, { markAt, toPicture }] = [selectedPositions(pane), playheadOf(pane.film), pane.viewport];
+  // One that lies out of sight comes to the pointer.
+  if (from.size === 1) from.forEach((at, name) => from.set(name, toPicture(markAt(at))));
   /** @type {Promise<unknown>} */
   let latest;
   trackPointer(start, {
@@ -52,7 +54,7 @@ function dragSelected(start, pane, moved, click) {
       await latest;
       if (!store.isPointerDown) setDragged(null);
     },
-    click,
+    ...clicks,
   });
 }
 
@@ -75,7 +77,7 @@ export function transformGroup(start, pane, how) {
 /** @param {Pane} pane @param {Pair} at On the screen. */
 export function hitTest({ viewport, marks }, at) {
   const inPicture = viewport.toPicture(at);
-  const reach = (/** @type {[string, Pair]} */ [, position]) => distance(position, inPicture) * viewport.scale;
+  const reach = (/** @type {[string, Pair]} */ [, position]) => distance(viewport.markAt(position), at);
   // Of points in one spot, the selected one is meant.
   const rank = (/** @type {[string, Pair]} */ point) => reach(point) - Number(store.selected.includes(point[0]));
   const [nearest] = [...marks.positions]
@@ -91,7 +93,7 @@ function dragLasso(start, pane, from, click) {
   trackPointer(start, {
     move(by) {
       const bounds = boundsOf([from, plus(from, by)]);
-      const caught = [...pane.marks.positions].filter(([, at]) => isInside(bounds, pane.viewport.toScreen(at)));
+      const caught = [...pane.marks.positions].filter(([, at]) => isInside(bounds, pane.viewport.markAt(at)));
       lasso = { side: pane.side, bounds };
       drawing.unplaced = null;
       select([...new Set([...kept, ...caught.map(([name]) => name)])]);
@@ -103,7 +105,7 @@ function dragLasso(start, pane, from, click) {
 
 /** @param {PointerEvent} start @param {Pane} pane */
 export function press(start, pane) {
-  const { film, side, viewport, marks } = pane;
+  const { film, side, viewport } = pane;
   if (start.button !== 0 || drawing.tool === "pan") return viewport.pan(start);
   setDragged(null);
   const onScreen = pointerIn(start, /** @type {Element} */ (start.currentTarget));
@@ -115,25 +117,37 @@ export function press(start, pane) {
   const awaitsPartner = unplaced?.side === side && unplaced.clip === film.clip && isOnPicture;
   store.side = side;
 
+  const insert = () => point === undefined && curve?.name && addPair(playheadOf(film), side, at, curve.name);
+  if (drawing.tool === "curve" && !drawing.curve && point === undefined && curve?.name) {
+    return trackPointer(start, { click: insert });
+  }
   if (drawing.tool === "curve") {
-    const own = point !== undefined && marks.own.has(point) ? point : undefined;
-    if (own === undefined) return trackPointer(start, { click: () => isOnPicture && extendCurve(film, side, at) });
-    select([own]);
-    return dragSelected(start, pane, plus, () => extendCurve(film, side, own));
+    const click = () => (point !== undefined || isOnPicture) && extendCurve(film, side, point ?? at);
+    const clicks = { click, doubleClick: () => useTool("point") };
+    if (point === undefined) return trackPointer(start, clicks);
+    select([point]);
+    return dragSelected(start, pane, plus, clicks);
   }
-  if (awaitsPartner && (point === undefined || point === unplaced.name)) {
+  if (awaitsPartner) {
     const click = () => placePartner(playheadOf(film), at);
-    return point === undefined ? dragLasso(start, pane, onScreen, click) : dragSelected(start, pane, plus, click);
+    if (point === undefined) return dragLasso(start, pane, onScreen, click);
+    select([point]);
+    return dragSelected(start, pane, plus, { click });
   }
-  drawing.unplaced = null;
   const taken = point === undefined ? curve?.through : [point];
   if (taken) {
+    if (point === undefined || point !== unplaced?.name) drawing.unplaced = null;
     const wasSelected = taken.every((name) => store.selected.includes(name));
     const others = store.selected.filter((name) => !taken.includes(name));
     select(wasSelected ? store.selected : [...(start.shiftKey ? others : []), ...taken]);
-    return dragSelected(start, pane, plus, () => wasSelected && select(start.shiftKey ? others : taken));
+    return dragSelected(start, pane, plus, {
+      click: () => wasSelected && select(start.shiftKey ? others : taken),
+      doubleClick: insert,
+    });
   }
-  if (group && isInside(group, onScreen) && !start.shiftKey) return dragSelected(start, pane, plus, () => select([]));
+  if (!isOnPicture) drawing.unplaced = null;
+  if (group && isInside(group, onScreen) && !start.shiftKey)
+    return dragSelected(start, pane, plus, { click: () => select([]) });
   const adds = isOnPicture && store.selected.length < 2 && !start.shiftKey;
   dragLasso(start, pane, onScreen, () => (adds ? addPair(playheadOf(film), side, at) : start.shiftKey || select([])));
 }

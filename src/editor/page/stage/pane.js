@@ -54,7 +54,7 @@ function overlay(pane) {
     names
       .map((name) => marks.positions.get(name))
       .filter((at) => at !== undefined)
-      .map(viewport.toScreen);
+      .map(viewport.markAt);
   const width = clamp((90 * viewport.camera.zoom) / Math.sqrt(marks.positions.size), 3, 7);
   /** @param {string} kind @param {string[]} names @param {number} size */
   const dots = (kind, names, size) => {
@@ -64,7 +64,7 @@ function overlay(pane) {
   /** @param {boolean} isFound */
   const curves = (isFound) => {
     const d = marks.curves
-      .filter((curve) => curve.isFound === isFound)
+      .filter((curve) => (curve.name === undefined) === isFound)
       .map(({ line }) => linePath(line.map(viewport.toScreen)))
       .join("");
     return [h("path.halo", { d, "stroke-width": 3 }), h(`path.curve.${isFound ? "found" : "own"}`, { d })];

@@ -13,14 +13,14 @@ import { viewerView } from "./viewer.js";
 function hint(film) {
   const pictures = film.clips.filter((clip) => sourceOf(film, clip).kind !== "sound");
   if (!pictures.length) return "Drop in pictures or videos to go with the sound.";
-  if (pictures.length === 1 && !pictures[0].effects.length)
+  if (pictures.length === 1 && !pictures[0].effects?.length)
     return "Add an effect on the right, or drop in another picture or video to morph into.";
-  if (store.tab !== "morph" && film.clips[store.clip]?.effects.length)
+  if (store.tab !== "morph" && film.clips[film.inspected].effects.length)
     return "Drag an effect's handles in the viewer. Press ◇ beside a setting to give it keys.";
   if (!showsPanes(film)) return "Scroll to zoom, and drag to pan. Space plays.";
   if (drawing.tool === "pan") return "Drag to pan, and scroll to zoom.";
   if (drawing.tool === "curve")
-    return "Click along an edge. Click the first point to close the curve, or press Enter to leave it open.";
+    return "Click along an edge. Click the first point to close the curve, or double-click to leave it open.";
   if (drawing.unplaced)
     return "Its partner is where matching expects it. Click the other picture to put it right, or go on.";
   if (film.collisions.some((name) => film.sides[0].points.some((point) => point.name === name)))

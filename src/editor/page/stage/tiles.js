@@ -104,7 +104,8 @@ export class TileLoader {
       return { bitmap: await bitmapOf(await request(url)), part };
     } catch (error) {
       // The project may have changed under the request.
-      if (!store.isUnreachable && store.state?.film && sharp.url === this.#wanted?.sharp.url) showError(error);
+      if (!store.isUnreachable && store.state?.film && sharp.url === this.#wanted?.sharp.url)
+        showError(error, { isOfPictures: true });
       return null;
     }
   }

@@ -7,7 +7,7 @@ import { classesOf, h } from "../ui/dom.js";
 import { dragListener, pointerIn } from "../ui/pointer.js";
 import { observeSize, sizeOf } from "../ui/sizes.js";
 import { Viewport, fitted } from "./camera.js";
-import { distance, linePath } from "./geometry.js";
+import { distance, linePath, plus } from "./geometry.js";
 import { handleGroups } from "./handles.js";
 import { Surface } from "./surface.js";
 
@@ -27,19 +27,20 @@ function handles(film, viewport) {
   const scale = (viewport.scale * film.size[0]) / (right - left);
   /** @param {Pair} at @returns {Pair} */
   const toScreen = ([x, y]) => [viewport.left + (x - left) * scale, viewport.top + (y - top) * scale];
-  /** The other buttons pan. @param {Handle["drag"]} drag */
-  const listener = (drag) => (/** @type {PointerEvent} */ event) => {
+  /** The other buttons pan. @param {Handle["drag"]} drag @param {Pair} shift From the handle to where it is shown. */
+  const listener = (drag, shift) => (/** @type {PointerEvent} */ event) => {
     if (event.button !== 0 || !drag) return;
     const [x, y] = pointerIn(event, /** @type {Element} */ (document.getElementById("viewer")));
     /** @type {Pair} */
     const start = [left + (x - viewport.left) / scale, top + (y - viewport.top) / scale];
-    dragListener({ move: (by, _, gesture) => drag([by[0] / scale, by[1] / scale], gesture, start) })(event);
+    const onCanvas = (/** @type {Pair} */ by) => /** @type {Pair} */ (plus(by, shift).map((length) => length / scale));
+    dragListener({ move: (by, _, gesture) => drag(onCanvas(by), gesture, start) })(event);
   };
   /** @param {Handle & {colour: string}} handle */
   const draw = ({ shape, points, label, drag, colour }) => {
     const all = points.map(toScreen);
-    const [[x, y], title] = [all[0], label && h("title", label)];
-    const props = { style: { color: colour }, onpointerdown: drag && listener(drag) };
+    const [[x, y], title] = [all.length === 1 ? viewport.withinReach(all[0]) : all[0], label && h("title", label)];
+    const props = { style: { color: colour }, onpointerdown: drag && listener(drag, [x - all[0][0], y - all[0][1]]) };
     if (shape === "grip") return h("circle.grip.handle", { ...props, cx: x, cy: y, r: 6 }, title);
     if (shape === "placer")
       return h("rect.grip.placer", { ...props, x: x - 8, y: y - 8, width: 16, height: 16 }, title);
@@ -50,7 +51,7 @@ function handles(film, viewport) {
   const groups = handleGroups(film).filter((group) => group.handles.length);
   const all = groups.flatMap(({ colour, handles: own }) => own.map((handle) => ({ ...handle, colour })));
   const names = groups.map(({ name, colour, handles: own }) => {
-    const [x, y] = toScreen((own.find(({ shape }) => shape === "grip") ?? own[0]).points[0]);
+    const [x, y] = viewport.withinReach(toScreen((own.find(({ shape }) => shape === "grip") ?? own[0]).points[0]));
     return h("text.handle-name", { x: x + 10, y: y - 10, style: { color: colour } }, name);
   });
   const rank = (/** @type {Handle} */ { shape }) => DRAWING_ORDER.indexOf(shape);

@@ -2,12 +2,17 @@
 
 import { arrange } from "../arranging.js";
 import { chooseClip, chooseMorph, sourceOf } from "../selection.js";
-import { store } from "../store.js";
+import { selectOnly, store } from "../store.js";
 import { clamp, rounded } from "../ui/numbers.js";
 import { pointerIn, trackPointer } from "../ui/pointer.js";
 
 /** @typedef {import("./scale.js").Scale} Scale */
 /** @typedef {{layer: number, span: Span, text: string, marker?: number}} Ghost */
+
+/** Screen pixels past the lanes of pictures from which a drag makes a new layer. */
+const NEW_LAYER_REACH = 16;
+/** Of a frame, by which written times may be off. */
+const ROUNDING = 0.05;
 
 /** What the drag would do if it ended now. @type {Ghost | null} */
 export let ghost = null;
@@ -45,12 +50,13 @@ function dragGhost(start, plan, commit, click) {
 /** @param {Film} film @param {number} frames */
 const inSeconds = (film, frames) => `${rounded(frames / film.fps)} s`;
 
-/** The layer under the pointer that can take such a clip. Above the top lane, a picture gets a new one. @param {Film} film @param {Clip} clip @param {PointerEvent} event */
+/** The layer under the pointer that can take such a clip. Above or below their lanes, a picture gets a new one. @param {Film} film @param {Clip} clip @param {PointerEvent} event */
 function layerUnder(film, clip, event) {
   const isSound = sourceOf(film, clip).kind === "sound";
   const lanes = [...document.querySelectorAll(`.lane.${isSound ? "sound" : "pictures"}`)];
-  const isAbove = !isSound && pointerIn(event, lanes[0])[1] < -lanes[0].clientHeight / 4;
-  if (isAbove) return Math.max(...film.clips.map(({ layer }) => layer)) + 1;
+  const [top, bottom, layers] = [lanes[0], lanes[lanes.length - 1], film.clips.map(({ layer }) => layer)];
+  if (!isSound && pointerIn(event, top)[1] < -NEW_LAYER_REACH) return Math.max(...layers) + 1;
+  if (!isSound && pointerIn(event, bottom)[1] > bottom.clientHeight + NEW_LAYER_REACH) return Math.min(...layers) - 1;
   const lane = lanes.findLast((own) => pointerIn(event, own)[1] >= 0) ?? lanes[0];
   return Number(lane.getAttribute("data-layer"));
 }
@@ -73,27 +79,18 @@ export function moveClip(start, scale, block) {
     const span = { start: left, end: left + block.end - block.start };
     const marker = isReordered ? (others[place]?.start ?? others[place - 1].end) : undefined;
     let text = clip.morph ? "Drag past a neighbour" : `From ${inSeconds(film, first)}`;
-    if (layer !== clip.layer) text = `To layer ${layer}`;
+    if (film.clips.every((other) => other.layer > layer)) text = "Behind the film";
+    else if (layer !== clip.layer) text = `To layer ${layer}`;
     else if (isReordered) text = `To place ${place + 1}`;
     return { layer, span, text, marker, place, first };
   };
   /** @param {ReturnType<typeof plan>} planned */
-  const commit = async ({ layer, place, first }) => {
-    await arrange("move", { clip: index, layer, place, start: first / film.fps });
-    const now = store.state?.film;
-    const moved = now && blocksOn(now, layer)[place];
-    if (moved) Object.assign(store, { clip: moved.index, tab: "clip", selectionKind: "clip", key: null });
+  const commit = ({ layer, place, first }) => {
+    Object.assign(store, { clip: index, tab: "clip" });
+    selectOnly("clip");
+    return arrange("move", { clip: index, layer, place, start: first / film.fps });
   };
   dragGhost(start, plan, commit, () => chooseClip(index));
-}
-
-/** The frames by which a clip's footage reaches beyond it, before and after. @param {Film} film @param {Clip} clip @returns {Pair} */
-function sourceHandles(film, clip) {
-  const [from, to] = clip.sourceTimes;
-  const { seconds } = sourceOf(film, clip);
-  const framesPerSecond = (clip.end - clip.start) / (to - from);
-  if (seconds === null || to === from) return [Infinity, Infinity];
-  return [Math.floor(from * framesPerSecond + 1e-3), Math.max(Math.floor((seconds - to) * framesPerSecond + 1e-3), 0)];
 }
 
 /** @param {PointerEvent} start @param {Scale} scale @param {Block} block @param {"start" | "end"} edge */
@@ -101,7 +98,9 @@ export function trimClip(start, scale, block, edge) {
   const { film } = scale;
   const { clip, index } = block;
   const length = clip.end - clip.start;
-  const [before, after] = sourceHandles(film, clip);
+  const [begins, ends] = clip.footage ?? [];
+  const before = Math.floor(clip.start - (begins ?? -Infinity) + ROUNDING);
+  const after = Math.max(Math.floor((ends ?? Infinity) - clip.end + ROUNDING), 0);
   const most = length - Math.max(block.morphing, 1);
   /** @param {Pair} by */
   const plan = (by) => {

@@ -2,12 +2,12 @@
 
 import { arrange } from "../arranging.js";
 import { chooseClip, chooseMorph, sourceOf } from "../selection.js";
-import { store } from "../store.js";
+import { store, writtenAt } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { rounded } from "../ui/numbers.js";
 import { dragListener, trackPointer } from "../ui/pointer.js";
-import { iconButton } from "../ui/widgets.js";
+import { iconButton, pressable } from "../ui/widgets.js";
 import { blocksOn, ghost, moveClip, stretchMorph, trimClip } from "./clip-gestures.js";
 import { thumbnails, waveform } from "./media.js";
 
@@ -16,6 +16,8 @@ import { thumbnails, waveform } from "./media.js";
 
 /** Screen pixels from which a morph has room for its name. */
 const NAMED_MORPH = 100;
+/** And from which a clip or a morph has room for more than a bar. */
+const ROOM_FOR_DETAIL = 6;
 const EDGES = /** @type {const} */ (["start", "end"]);
 
 /** @param {string} title @param {(event: PointerEvent, edge: "start" | "end") => void} drag */
@@ -25,10 +27,8 @@ const edgeHandles = (title, drag) =>
   );
 
 /** Marks where a clip goes on after its footage has ended. @param {Scale} scale @param {Block} block @param {Source} source */
-function overrun(scale, block, { seconds, kind }) {
-  const { start, end } = block.clip;
-  const [from, to] = block.clip.sourceTimes;
-  const last = start + ((end - start) * ((seconds ?? Infinity) - from)) / (to - from);
+function overrun(scale, block, { kind }) {
+  const last = block.clip.footage?.[1] ?? Infinity;
   const title = kind === "sound" ? "The sound has ended" : "The video has ended, and holds its last frame";
   return (
     last < block.end - 1 && h(".overrun", { title, style: { left: Math.max(scale.x(last) - scale.x(block.start), 0) } })
@@ -41,15 +41,24 @@ function clipBlock(scale, block) {
   const { clip, index } = block;
   const source = sourceOf(film, clip);
   const closesLoop = index === film.closingClip;
+  const isInspected = store.tab === "clip" && store.clip === index;
+  const choose = () => (closesLoop ? chooseMorph(index) : chooseClip(index));
   const props = {
+    ...pressable(`Clip ${clip.source}`, choose, store.clip === index),
     "data-clip": index,
-    class: classesOf({ chosen: store.tab === "clip" && store.clip === index, closing: closesLoop }),
+    class: classesOf({
+      inspected: isInspected,
+      chosen: isInspected && store.selectionKind === "clip",
+      closing: closesLoop,
+    }),
     style: scale.style(block),
     title: closesLoop ? "The way back to the first picture" : `${clip.source}: drag to move or reorder`,
     onpointerdown: (/** @type {PointerEvent} */ event) =>
-      closesLoop ? trackPointer(event, { click: () => chooseClip(index) }) : moveClip(event, scale, block),
+      closesLoop ? trackPointer(event, { click: choose }) : moveClip(event, scale, block),
   };
-  const label = h(".label", closesLoop && icon("loop"), clip.source, clip.effects.length > 0 && h("i", "fx"));
+  if (props.style.width < ROOM_FOR_DETAIL) return h(".clip", props);
+  const hasEffects = writtenAt(film, ["clips", String(index), "effects"])?.length > 0;
+  const label = h(".label", closesLoop && icon("loop"), clip.source, hasEffects && h("i", "fx"));
   return h(
     ".clip",
     props,
@@ -71,12 +80,15 @@ function transition(scale, block) {
     const more = { class: "add-morph", style: { left: scale.x(clip.start) }, onpointerdown };
     return iconButton("add", "Morph from the clip before", add, more);
   }
+  const isInspected = store.tab === "morph" && store.morph === index;
   const props = {
+    ...pressable(`Morph into ${clip.source}`, () => chooseMorph(index), store.morph === index),
     "data-morph": index,
-    class: classesOf({ chosen: store.tab === "morph" && store.morph === index }),
+    class: classesOf({ inspected: isInspected, chosen: isInspected && store.selectionKind === "morph" }),
     style: scale.style(morph),
     onpointerdown: dragListener({ click: () => chooseMorph(index) }),
   };
+  if (props.style.width < ROOM_FOR_DETAIL) return h(".morph", props);
   const length = `${rounded((morph.end - morph.start) / scale.film.fps)} s`;
   const edges = edgeHandles("Drag to set the morph's length", (event, edge) =>
     stretchMorph(event, scale, block, morph, edge),
@@ -94,17 +106,21 @@ function ghostView(scale) {
 /** Pictures first, with higher layers on top. @param {Scale} scale */
 export function clipLanes(scale) {
   const { film } = scale;
-  /** @param {number} layer */
-  const isSound = (layer) => blocksOn(film, layer).every(({ clip }) => sourceOf(film, clip).kind === "sound");
+  const withPictures = new Set(
+    film.clips.filter((clip) => sourceOf(film, clip).kind !== "sound").map(({ layer }) => layer),
+  );
+  const isSound = (/** @type {number} */ layer) => !withPictures.has(layer);
   const layers = [...new Set(film.clips.map(({ layer }) => layer))].sort((a, b) => +isSound(a) - +isSound(b) || b - a);
-  const hasSeveral = layers.filter((layer) => !isSound(layer)).length > 1;
-  return layers.map((layer, row) => {
+  const lowest = layers.findLast((layer) => !isSound(layer));
+  const hasSeveral = withPictures.size > 1;
+  return layers.map((layer) => {
     const blocks = blocksOn(film, layer);
     const inView = (/** @type {Block} */ { clip }) => scale.shows(clip);
     const clips = blocks.filter(inView).map((block) => clipBlock(scale, block));
     const transitions = (isSound(layer) ? [] : blocks.slice(1)).filter(inView).map((block) => transition(scale, block));
     const name = isSound(layer) ? "Sound" : hasSeveral ? `Layer ${layer}` : "Pictures";
-    const hasGhost = ghost && (layers.includes(ghost.layer) ? ghost.layer === layer : row === 0);
+    const nearest = ghost && (layers.includes(ghost.layer) ? ghost.layer : ghost.layer > layer ? layers[0] : lowest);
+    const hasGhost = nearest === layer;
     return h(
       `.lane.${isSound(layer) ? "sound" : "pictures"}`,
       { "data-layer": layer },

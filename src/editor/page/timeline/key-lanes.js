@@ -6,10 +6,11 @@ import { goTo } from "../selection.js";
 import { clipOwner, labelOf, morphOwner, settingOf } from "../settings.js";
 import { pointsOf } from "../stage/marks.js";
 import { playheadOf, select, selectedPoints } from "../stage/points.js";
-import { act, store, writtenAt } from "../store.js";
+import { act, refresh, selectOnly, store, writtenAt } from "../store.js";
 import { classesOf, h } from "../ui/dom.js";
 import { clamp, clockTime } from "../ui/numbers.js";
 import { dragListener } from "../ui/pointer.js";
+import { pressable } from "../ui/widgets.js";
 
 /** @typedef {import("./scale.js").Scale} Scale */
 /**
@@ -30,6 +31,13 @@ function diamond(scale, span, { id, frame, ease, choose, move }) {
   /** @param {Pair} by */
   const target = (by) =>
     clamp(Math.round(frame) + scale.travel(by[0], [], [Math.round(frame)]), span.start, span.end - 1);
+  if (store.key?.id === id) {
+    store.key.step = async (way) => {
+      const to = clamp(Math.round(frame) + way, span.start, span.end - 1);
+      await move(to);
+      goTo(to);
+    };
+  }
   const onpointerdown = dragListener({
     press: choose,
     move: (by) => (dragged = { id, frame: target(by) }),
@@ -43,13 +51,41 @@ function diamond(scale, span, { id, frame, ease, choose, move }) {
   const held = ease === "hold";
   const classes = classesOf({ chosen: store.key?.id === id, eased: ease && ease !== "linear" && !held, held });
   const title = `Key at ${clockTime(shown / scale.film.fps)}: drag it, or press Delete`;
-  return h(".key", { class: classes, style: { left: scale.x(shown) }, title, onpointerdown });
+  const press = () => {
+    choose();
+    goTo(frame);
+  };
+  return h(".key", {
+    ...pressable(title, press),
+    class: classes,
+    style: { left: scale.x(shown) },
+    title,
+    onpointerdown,
+  });
+}
+
+/** @type {WeakSet<Element>} */
+const seen = new WeakSet();
+
+/** Scrolls down to a lane that has just come, if there are more than fit. @param {Element} lane */
+function revealIfNew(lane) {
+  const scroller = seen.has(lane) ? null : lane.closest(".scroller");
+  seen.add(lane);
+  const below = scroller
+    ? lane.getBoundingClientRect().bottom - scroller.getBoundingClientRect().top - scroller.clientHeight
+    : 0;
+  if (below > 0 && !store.isPointerDown) scroller?.scrollBy(0, below);
 }
 
 /** @param {string} name @param {string} title @param {Scale} scale @param {Span} span @param {Child[]} children */
 function lane(name, title, scale, span, ...children) {
   const body = h(".body", h(".extent", { style: scale.style(span) }), children);
-  return h(".lane.keys", { "aria-label": name }, h(".head", { title }, h("span", name)), body);
+  return h(
+    ".lane.keys",
+    { key: name, "aria-label": name, ref: revealIfNew },
+    h(".head", { title }, h("span", name)),
+    body,
+  );
 }
 
 /** @param {Scale} scale @param {Setting} setting @param {string} whose @param {() => void} reveal Shows it in the inspector. */
@@ -99,7 +135,10 @@ function effectLanes(scale, { declaration, settings, mask }, reveal) {
 /** @param {Scale} scale @param {number | null} clip Null for the film. */
 function ownerLanes(scale, clip) {
   const { film } = scale;
-  const reveal = () => Object.assign(store, clip === null ? { tab: "film" } : { tab: "clip", clip });
+  const reveal = () => {
+    Object.assign(store, clip === null ? { tab: "film" } : { tab: "clip", clip });
+    refresh();
+  };
   const effects = effectsOf(film, clip).effects.flatMap((effect) => effectLanes(scale, effect, reveal));
   if (clip === null) return effects;
   return [
@@ -147,7 +186,10 @@ function pointLane(scale, side) {
         store.key = null;
         return act({ do: "move_keys", ...playhead, side, keys, to });
       };
-      const choose = () => Object.assign(store, { side, selectionKind: "key", key: { id, remove: () => move(null) } });
+      const choose = () => {
+        selectOnly("key");
+        Object.assign(store, { side, key: { id, remove: () => move(null) } });
+      };
       return diamond(scale, span, { id, frame, choose, move });
     });
   const losses = points.flatMap(({ name, lost = [] }) =>
@@ -167,9 +209,10 @@ function pointLane(scale, side) {
   return [lane(name, "Select points to see their keys", scale, span, h("div", losses), h(".small", diamonds))];
 }
 
-/** @param {Scale} scale */
+/** Those of the clip in the inspector, of the morph in the panes and its two clips, and of the film. @param {Scale} scale */
 export function keyLanes(scale) {
   const { film } = scale;
   const points = film.sides.length === 2 ? [0, 1].flatMap((side) => pointLane(scale, side)) : [];
-  return [...points, ...morphLanes(scale), ...[...film.clips.keys(), null].flatMap((clip) => ownerLanes(scale, clip))];
+  const clips = [...new Set([film.inspected, ...film.sides.map(({ clip }) => clip)])].sort((a, b) => a - b);
+  return [...points, ...morphLanes(scale), ...[...clips, null].flatMap((clip) => ownerLanes(scale, clip))];
 }

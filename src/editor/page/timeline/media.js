@@ -32,8 +32,10 @@ function fetched(route, { name, content }, decode) {
 }
 
 /** How far through its source a clip is at a frame, from 0 to 1. @param {Clip} clip @param {Source} source @param {number} frame */
-function fractionAt({ start, end, sourceTimes: [from, to] }, source, frame) {
-  return (from + ((to - from) * (frame - start)) / (end - start)) / (source.seconds ?? Infinity);
+function fractionAt({ start, end, sourceTimes, ramp: times = sourceTimes }, source, frame) {
+  const place = ((times.length - 1) * (frame - start)) / (end - start);
+  const step = clamp(Math.floor(place), 0, times.length - 2);
+  return (times[step] + (times[step + 1] - times[step]) * (place - step)) / (source.seconds ?? Infinity);
 }
 
 /** The steps of `width` pixels, counted from a block's left end, that are in view. @param {Scale} scale @param {Span} block @param {number} width */

@@ -14,7 +14,7 @@ export const section = (title, tools, ...children) =>
 /** The names of the folds that are open. @type {Set<string>} */
 const unfolded = new Set();
 
-/** @param {string} title @param {Child[]} children */
+/** A child may be a function that gives it, if making it is slow. @param {string} title @param {(Child | (() => Child))[]} children */
 export function fold(title, ...children) {
   const isOpen = unfolded.has(title);
   const onclick = () => {
@@ -22,5 +22,13 @@ export function fold(title, ...children) {
     redraw();
   };
   const heading = h("button.fold", { type: "button", "aria-expanded": isOpen, onclick }, title);
-  return h("div", heading, isOpen && h("div", children));
+  return h(
+    "div",
+    heading,
+    isOpen &&
+      h(
+        "div",
+        children.map((child) => (typeof child === "function" ? child() : child)),
+      ),
+  );
 }

@@ -12,12 +12,13 @@ export const iconButton = (name, title, onclick, more) =>
 export const button = (text, onclick, more) => h("button", { type: "button", onclick, ...more }, text);
 
 /** @param {Command} command @param {string} [text] Shown beside its icon. @param {Record<string, any>} [more] */
-export function commandButton({ title, keys, icon: name, run, isEnabled, isOn }, text, more) {
+export function commandButton({ title, keys, icon: name, run, isEnabled, isOn, repeats }, text, more) {
   const props = {
     type: "button",
     title: keys ? `${title} (${keys[0]})` : title,
     "aria-label": text ?? title,
     "aria-pressed": isOn?.(),
+    "data-repeats": repeats,
     disabled: isEnabled?.() === false,
     onclick() {
       run();
@@ -26,6 +27,24 @@ export function commandButton({ title, keys, icon: name, run, isEnabled, isOn },
   };
   return h("button", { class: "plain", ...props, ...more }, name && icon(name), text && h("span", text));
 }
+
+/** Lets the keyboard reach something that is no button. @param {string} label @param {() => unknown} press */
+export const pressable = (label, press, isInTabOrder = true) => ({
+  role: "button",
+  "aria-label": label,
+  tabindex: isInTabOrder ? 0 : -1,
+  // A click gives it no focus, so that Space goes on playing.
+  onmousedown: (/** @type {Event} */ event) => {
+    event.preventDefault();
+    /** @type {HTMLElement | null} */ (document.activeElement)?.blur();
+  },
+  onkeydown(/** @type {KeyboardEvent} */ event) {
+    if (event.key !== "Enter" && event.key !== " ") return;
+    event.preventDefault();
+    press();
+    redraw();
+  },
+});
 
 /** @param {Command[]} commands */
 export const commandButtons = (...commands) => commands.map((command) => commandButton(command));
@@ -46,10 +65,11 @@ async function showUntilDone(element, change) {
 
 /**
  * @param {string} label @param {string[][]} choices Pairs of a value and its text.
- * @param {string} value @param {(value: string) => unknown} choose
+ * @param {string} value @param {(value: string) => unknown} choose @param {Record<string, any>} [more]
  */
-export function menu(label, choices, value, choose) {
+export function menu(label, choices, value, choose, more) {
   const props = {
+    ...more,
     "aria-label": label,
     onchange: (/** @type {any} */ { target }) => showUntilDone(target, choose(target.value)),
     ref(/** @type {HTMLSelectElement} */ select) {
