@@ -154,6 +154,11 @@ fn place<'a>(
     }
     let runs_out = duration.is_none() && !(is_rest(entry) && entry.optional("loop", Node::boolean)? == Some(true));
     let playing = left.filter(|_| runs_out).map(|left| time_to_play(entry, left, context)).transpose()?;
+    if playing == Some(None) && !is_rest(entry) {
+        let fault = entry.get("speed").unwrap_or(entry.node);
+        return Err(fault.error("this clip does not end within a day").help("give it a `duration`"));
+    }
+    let playing = playing.flatten();
     let elastic = duration.is_none() && left.is_none();
     // A title, a logo or a backdrop that is given no time is wanted all along.
     let is_rest = is_rest(entry) || (elastic && morph.is_none() && source.media.drawing().is_some());
@@ -205,20 +210,19 @@ fn overlap(
     Ok(start)
 }
 
-/// How long it takes to play `left` seconds of the source.
-fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Time> {
+/// How long it takes to play `left` seconds of the source, if they are ever played.
+fn time_to_play(entry: &Settings, left: Time, context: &Context) -> Result<Option<Time>> {
     let speed = entry.track("speed", context.clock()).map_err(|error| {
         let help = phrase!["give the clip a ", Setting("duration".into()), ", or key its speed in seconds"];
         entry.track("speed", context.clock().over(1)).err().unwrap_or_else(|| error.help(help))
     })?;
     if speed.integral(0.0, limits::SECONDS) < seconds(left) {
-        let fault = entry.get("speed").unwrap_or(entry.node);
-        return Err(fault.error("this clip does not end within a day").help("give it a `duration`"));
+        return Ok(None);
     }
     if speed == Track::constant(1.0) {
-        return Ok(left);
+        return Ok(Some(left));
     }
-    Ok(exact(first_time(|time| speed.integral(0.0, time) >= seconds(left))))
+    Ok(Some(exact(first_time(|time| speed.integral(0.0, time) >= seconds(left)))))
 }
 
 fn clip(entry: &Settings, (source, sources): (usize, &[Probed]), slot: &Slot, context: &mut Context) -> Result<Clip> {

@@ -61,7 +61,8 @@ pub(super) fn read(
         let is_recorded = !is_generated && media.drawing().is_none();
         let is_picture = *is_generated || media.has_picture();
         let morphs = entry.get("morph").is_some();
-        (is_picture && !is_rest(entry)).then_some(Contender { layer: layers[clip], is_recorded, morphs })
+        let has_own_length = !is_rest(entry) && (is_recorded || morphs || entry.get("duration").is_some());
+        (is_picture && has_own_length).then_some(Contender { layer: layers[clip], is_recorded, morphs })
     };
     let layer = main_layer((0..entries.len()).filter_map(contender));
     let Some(first) = layers.iter().position(|own| Some(*own) == layer) else {

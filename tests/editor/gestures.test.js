@@ -19,10 +19,6 @@ async function open(context, more) {
   editor.on = (side, at) => editor.onScreen(`#pane${side}`, FLAT, at);
   editor.chooseClip = (clip) => editor.click(editor.page.locator(`[data-clip="${clip}"]`));
   editor.written = async () => (await editor.film()).project;
-  editor.doubleClick = async (at) => {
-    await editor.page.mouse.dblclick(...at, { delay: 60 });
-    await editor.idle();
-  };
   return editor;
 }
 
@@ -158,7 +154,7 @@ test("a button shows and sets whether x and y are linked", async (context) => {
   assert.deepEqual([await scale(), await link.getAttribute("aria-pressed")], [[3, 2], "false"]);
 });
 
-test("another tab's edit leaves the selection, and its export leaves what is being typed", async (context) => {
+test("another tab's edit leaves the selection, and an export that ends leaves what is being typed", async (context) => {
   const editor = await open(context, '[[clips]]\nsource = "red"\nduration = 1\nopacity = 0.5\n');
   const other = await Editor.create(browser, context);
   other.address = editor.address;
@@ -170,20 +166,20 @@ test("another tab's edit leaves the selection, and its export leaves what is bei
   await editor.page.waitForSelector('.chosen[data-clip="0"]');
   await editor.page.locator('section[aria-label="blue"]').waitFor();
 
+  await editor.press("Control+e");
+  await editor.enter("Frame rate", "300");
+  await editor.enter("Width", "600");
+  await editor.click("Export");
+  await editor.click("Go on editing");
   await editor.type("Opacity", "4");
-  await other.press("Control+e");
-  await other.enter("Frame rate", "300");
-  await other.enter("Width", "600");
-  await other.click("Export");
-  await other.click("Go on editing");
-  await other.message("Wrote p.mp4");
-  await editor.settled();
+  await editor.message("Wrote p.mp4");
+  await other.settled();
   await editor.page.keyboard.type("2");
   await editor.press("Enter");
   assert.equal((await editor.written()).clips[0].opacity, 0.42);
   for (const { page } of [editor, other]) assert.equal(await page.locator("dialog").count(), 0);
-  await other.click("Show");
-  await other.page.waitForSelector('dialog[aria-label="Exported"]');
+  await editor.click("Show");
+  await editor.page.waitForSelector('dialog[aria-label="Exported"]');
 });
 
 test("an export's transparency is not the project's", async (context) => {

@@ -204,7 +204,7 @@ test("one video morphs into another: both are tracked, and a point is corrected 
   await editor.goTo(15);
   await editor.drag(await on(0, [96, 73]), await on(0, [120, 60]));
   await editor.press("]");
-  await editor.message("Tracked 1 point");
+  await editor.message("Tracked 2 points");
   const corrected = await editor.savedWithTracks();
   near(placeAt(corrected.a.points.p1, 1.9), [120 + 8, 60 + 4], 1.5);
   near(placeAt(corrected.a.points.p1, 1.4), [90 + 4, 70 + 2], 1.5);

@@ -73,8 +73,7 @@ test("a graph's keys are added, dragged and deleted", async (context) => {
   const editor = await open(context);
   const graph = editor.labelled("Graph of blend");
   const { width } = await graph.boundingBox();
-  await editor.page.mouse.dblclick(...(await editor.centreOf(graph)));
-  await editor.idle();
+  await editor.doubleClick(await editor.centreOf(graph));
   await editor.dragBy(graph.locator(".grip").nth(1), [-(width - 16) / 4, -15]);
   const { blend, shape } = (await editor.saved()).clips[1].morph;
   near([parseFloat(blend[1].at) / 100, blend[1].value], [0.25, 0.75], 0.02);

@@ -78,6 +78,13 @@ function dropByScript(page, files) {
   );
 }
 
+/** Runs in the page. Firefox counts each click that it is sent as a first one. */
+function secondClickByScript([clientX, clientY]) {
+  const target = document.elementFromPoint(clientX, clientY);
+  for (const type of ["pointerdown", "mousedown", "pointerup", "mouseup", "click", "dblclick"])
+    target.dispatchEvent(new PointerEvent(type, { clientX, clientY, detail: 2, bubbles: true, cancelable: true }));
+}
+
 /** The mean difference of two frames' bytes. */
 export function meanError(first, second) {
   assert.equal(first.length, second.length);
@@ -259,6 +266,14 @@ export class Editor {
 
   async clickAt(at) {
     await this.page.mouse.click(...at);
+    await this.idle();
+  }
+
+  /** With time between the clicks for the page to change under the pointer. */
+  async doubleClick(at) {
+    await this.clickAt(at);
+    if (IS_FIREFOX) await this.page.evaluate(secondClickByScript, at);
+    else for (const step of ["down", "up"]) await this.page.mouse[step]({ clickCount: 2 });
     await this.idle();
   }
 

@@ -110,7 +110,7 @@ impl EditList {
             How::Slide(start) | How::Start { seconds: start } => self.set_start(index()?, checked(start)?),
             How::Length { seconds } => self.set_length(index()?, checked(seconds)?),
             How::Trim { seconds } => note = self.trim(index()?, seconds),
-            How::Skip { seconds } => note = self.skip(index()?, checked(seconds)?)?,
+            How::Skip { seconds } => note = self.skip(index()?, checked(seconds).map(|_| seconds)?)?,
             How::Retime(speed) => self.retime(index()?, speed)?,
             How::Speed { .. } => unreachable!("a speed is interpreted as a retiming"),
         }

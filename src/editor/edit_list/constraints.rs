@@ -1,6 +1,7 @@
 //! The rules that hold after every edit: a loop ends on the first picture, morphs fit, and sound ends with the pictures.
 
 use super::model::{EditList, SourceTiming};
+use crate::limits;
 use crate::text::rounded;
 
 impl EditList {
@@ -88,8 +89,9 @@ impl EditList {
                 let has_changed = end != old_end || span.start != old_spans[origin].start || entry.retiming.is_some();
                 entry.lasts_to_the_end |= has_changed && span.start < end && ended_with_them(origin);
             }
-            if entry.lasts_to_the_end && span.start >= end && footage.speed.most() > 0.0 {
-                (entry.lasts_to_the_end, entry.extent) = (false, footage.available());
+            if entry.lasts_to_the_end && span.start >= end {
+                let whole = Some(footage.available()).filter(|whole| *whole < limits::SECONDS);
+                (entry.lasts_to_the_end, entry.extent) = (false, whole.unwrap_or(entry.extent));
             }
         }
     }

@@ -37,7 +37,8 @@ impl EditList {
                 Some(origin) => {
                     let (old, written) = (&before.entries[origin], &document.list(&["clips"])[origin]);
                     let old_settings = self::settings(old, old_spans[origin]);
-                    changes.extend(clip_changes(origin, written, old_settings, settings, old.footage.is_none()));
+                    let needs_length = old.footage.is_none() || matches!(entry.retiming, Some(Retiming::Speed { .. }));
+                    changes.extend(clip_changes(origin, written, old_settings, settings, needs_length));
                     changes.extend(retiming_changes(origin, written, entry, self.clock()));
                     order.push(origin);
                 }
@@ -134,7 +135,7 @@ fn morph_table(entry: &Entry) -> Option<Node> {
     entry.join.morph.as_ref().map(|morph| morph.table.clone().with("duration", morph.length))
 }
 
-fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_still: bool) -> Vec<Change> {
+fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, needs_length: bool) -> Vec<Change> {
     let index = index.to_string();
     let content = |node: &Option<Node>| node.as_ref().map(|node| hash_of(node.clone().named("")));
     let mut changes = Vec::new();
@@ -142,7 +143,7 @@ fn clip_changes(index: usize, written: &Node, old: Settings, new: Settings, is_s
         // These would not stay what they were as the clips around them change.
         let is_stale = match key {
             "start" => new.is_none() && written.get(key).is_some(),
-            "duration" => is_still && written.get(key).is_none(),
+            "duration" => needs_length && written.get(key).is_none(),
             _ => false,
         };
         match (&old, &new) {

@@ -45,18 +45,9 @@ function belongsToFocus({ target, key }, command) {
       ? isTyping()
       : ![commands.save, commands.saveAs, commands.export, commands.addMedia].includes(command);
   }
-  if (target instanceof HTMLSelectElement && (key === "ArrowUp" || key === "ArrowDown")) return true;
+  if (target instanceof HTMLSelectElement && ["ArrowUp", "ArrowDown", "Enter"].includes(key)) return true;
   const isInTimeline = target instanceof Element && target.closest(".lanes");
   return focusCameByTab && target !== document.body && (isInTimeline ? PRESSING_KEYS : CONTROL_KEYS).includes(key);
-}
-
-/** A closed menu would choose with each key, and so act on every entry on the way. @param {KeyboardEvent} event */
-function openMenuInstead(event) {
-  const { target, key, ctrlKey, metaKey, altKey } = event;
-  const chooses = key in ARROWS || /^(\S|Home|End|PageUp|PageDown)$/.test(key);
-  if (!(target instanceof HTMLSelectElement) || !chooses || ctrlKey || metaKey || altKey) return;
-  event.preventDefault();
-  target.showPicker?.();
 }
 
 /** @param {KeyboardEvent} event */
@@ -65,7 +56,7 @@ function onKeyDown(event) {
   const command = commandFor(event);
   const isInDialog = document.querySelector("dialog");
   if (isInDialog && command === commands.save) event.preventDefault();
-  if (!command || isInDialog || belongsToFocus(event, command)) return openMenuInstead(event);
+  if (!command || isInDialog || belongsToFocus(event, command)) return;
   event.preventDefault();
   // Otherwise letting go of Space would press the button that was clicked last.
   if (!focusCameByTab && CONTROL_KEYS.includes(event.key)) /** @type {HTMLElement} */ (event.target).blur();

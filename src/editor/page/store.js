@@ -77,7 +77,8 @@ export function dismiss(message) {
 }
 
 /**
- * A notice of one line goes by itself. Any other message stays until the project changes, or until another comes.
+ * A notice of one line goes by itself. Any other message stays until another comes or, unless it has a button, until
+ * the project changes.
  * @param {string} text @param {Partial<Message>} [more]
  */
 export function notify(text, more) {
@@ -115,7 +116,7 @@ export const onState = (observer) => observers.push(observer);
 async function fetchState(isOwn) {
   const before = store.state;
   const { status } = (store.state = await stateAt());
-  if (before?.status.revision !== status.revision) store.messages = [];
+  if (before?.status.revision !== status.revision) store.messages = store.messages.filter((own) => own.action);
   if (before?.status.showing !== status.showing) store.messages = store.messages.filter((own) => !own.isOfPictures);
   observers.forEach((observer) => observer(before, isOwn));
 }

@@ -10,7 +10,7 @@ import { act, appendTo, redraw, setValue, store, writtenAt } from "../store.js";
 import { h, revealLast } from "../ui/dom.js";
 import { row, section } from "../ui/form.js";
 import { rounded } from "../ui/numbers.js";
-import { button, iconButton, menu } from "../ui/widgets.js";
+import { button, iconButton, menu, stopBrowsing } from "../ui/widgets.js";
 import { settingView } from "./controls.js";
 import { followRow } from "./following.js";
 import { maskView } from "./mask.js";
@@ -133,6 +133,7 @@ export function effectsView(film, clip) {
     [["", "Add an effect…"], ...effectChoices(clip !== null)],
     "",
     (name) => void add(name),
+    { onblur: stopBrowsing },
   );
   return h("div", section(clip === null ? "Film effects" : "Effects", adder), h("div", cards));
 }

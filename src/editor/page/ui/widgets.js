@@ -64,17 +64,42 @@ async function showUntilDone(element, change) {
 }
 
 /**
+ * A closed menu reports each entry that the keys pass over. It chooses only on Enter, or when it is left.
+ * @type {HTMLSelectElement | null}
+ */
+let browsed = null;
+let isBrowsingKey = false;
+
+/** Puts the menu that the keys have gone through back as it was. */
+export function stopBrowsing() {
+  browsed = null;
+  redraw();
+}
+
+/**
  * @param {string} label @param {string[][]} choices Pairs of a value and its text.
  * @param {string} value @param {(value: string) => unknown} choose @param {Record<string, any>} [more]
  */
 export function menu(label, choices, value, choose, more) {
+  /** @param {HTMLSelectElement} select */
+  const commit = (select) => {
+    browsed = null;
+    if (select.value !== value) showUntilDone(select, choose(select.value));
+  };
   const props = {
-    ...more,
     "aria-label": label,
-    onchange: (/** @type {any} */ { target }) => showUntilDone(target, choose(target.value)),
-    ref(/** @type {HTMLSelectElement} */ select) {
-      if (!pending.has(select) && select.value !== value) select.value = value;
+    onkeydown(/** @type {any} */ { target, key }) {
+      isBrowsingKey = key !== "Enter";
+      setTimeout(() => (isBrowsingKey = false));
+      if (browsed === target && key === "Enter") commit(target);
+      if (browsed === target && key === "Escape") stopBrowsing();
     },
+    onchange: (/** @type {any} */ { target }) => (isBrowsingKey ? (browsed = target) : commit(target)),
+    onblur: (/** @type {any} */ { target }) => browsed === target && commit(target),
+    ref(/** @type {HTMLSelectElement} */ select) {
+      if (!pending.has(select) && browsed !== select && select.value !== value) select.value = value;
+    },
+    ...more,
   };
   const options = choices.map(([own, text]) => h("option", { value: own }, text));
   return h("select", props, options);
