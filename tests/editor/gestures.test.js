@@ -166,12 +166,13 @@ test("another tab's edit leaves the selection, and an export that ends leaves wh
   await editor.page.waitForSelector('.chosen[data-clip="0"]');
   await editor.page.locator('section[aria-label="blue"]').waitFor();
 
+  await editor.page.bringToFront();
+  const letEnd = await editor.holdJobs();
   await editor.press("Control+e");
-  await editor.enter("Frame rate", "300");
-  await editor.enter("Width", "600");
   await editor.click("Export");
   await editor.click("Go on editing");
   await editor.type("Opacity", "4");
+  await letEnd();
   await editor.message("Wrote p.mp4");
   await other.settled();
   await editor.page.keyboard.type("2");

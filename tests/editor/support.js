@@ -277,6 +277,24 @@ export class Editor {
     await this.idle();
   }
 
+  /** Picks a menu's next entry by the keys. WebDriver BiDi's do not reach a menu that is open. */
+  async chooseNext(label) {
+    await (IS_FIREFOX ? this.labelled(label).focus() : this.click(this.labelled(label)));
+    await this.press("ArrowDown", "Enter");
+  }
+
+  /** Keeps the page from hearing that a job has ended, until the function that this gives is called. */
+  async holdJobs() {
+    const release = await this.page.evaluateHandle(() => {
+      const { json } = Response.prototype;
+      Response.prototype.json = async function () {
+        return JSON.parse(JSON.stringify(await json.call(this)), (key, value) => (key === "outcome" ? null : value));
+      };
+      return () => void (Response.prototype.json = json);
+    });
+    return () => release.evaluate((call) => call());
+  }
+
   async drag(from, to) {
     await this.page.mouse.move(...from);
     await this.page.mouse.down();

@@ -69,8 +69,7 @@ test("shortcuts go on working after a switch, a menu, a slider and a button", as
   await editor.click("Quality");
   const controls = ["Linear light", "Sampling", "Radius slider", "Show the mesh"];
   for (const [index, label] of controls.entries()) {
-    await editor.click(editor.labelled(label));
-    if (label === "Sampling") await editor.press("ArrowDown", "Enter");
+    await (label === "Sampling" ? editor.chooseNext(label) : editor.click(editor.labelled(label)));
     await editor.press("Home", ".", "ArrowRight");
     assert.equal(await editor.playhead(), 2, label);
     await editor.press("Space");
