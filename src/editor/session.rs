@@ -138,6 +138,9 @@ impl Session {
         if let Ok(shown) = shown {
             self.draft = shown.as_ref().filter(|shown| shown.is_draft()).map(|_| Draft::new());
             self.shown = shown;
+            if let Some(Shown { film, .. }) = &mut self.shown {
+                film.warnings.extend(self.watchlist.resized(&film.timeline.sources));
+            }
         }
     }
 
@@ -235,6 +238,7 @@ impl Session {
         if !changed.is_empty() {
             changed.iter().for_each(|file| self.memo.forget(file));
             self.run = None;
+            self.shown.iter().for_each(|shown| self.watchlist.note_sizes(&shown.film.timeline.sources));
             self.refresh();
         }
         !changed.is_empty()

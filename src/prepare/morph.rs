@@ -15,6 +15,8 @@ use crate::timeline::{Morph, Outline, OutlineRule, Region, Source, SubjectPair, 
 use crate::vision::{Found, FoundSubjects, Remark};
 use crate::warp::{Method, MorphMesh, PointPairs, Recipe};
 use crate::{Error, Result, text};
+use std::collections::HashSet;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Left to itself, a region fades out before the nearest point that is not in it, within these fractions of the canvas.
@@ -66,10 +68,9 @@ pub fn add(mut plan: MorphPlan, prepared: &mut Prepared, matcher: &mut Matcher) 
         is_layered,
         subjects,
     };
-    for mut plan in regions {
-        if is_unmatched {
-            plan.members.retain(|member| morph.links.named(source, member).is_ok());
-        }
+    for (number, mut plan) in (1..).zip(regions) {
+        let absent: Vec<_> = plan.members.extract_if(.., |member| morph.links.named(source, member).is_err()).collect();
+        prepared.warnings.extend(absence_warning(number, &absent).filter(|_| !is_unmatched));
         if !plan.members.is_empty() {
             morph.regions.push(region(plan, &morph, source, &pair_sets[pair_sets.len() / 2], timeline)?);
         }
@@ -148,6 +149,14 @@ fn region(plan: RegionPlan, morph: &Morph, source: &Source, pairs: &PointPairs, 
     Ok(Region { falloff, shape_falloff: falloff, members, shape: plan.shape, blend: plan.blend })
 }
 
+/// Which points are found depends on the pictures and on the morph's settings, so a region that lacks some stops nothing.
+fn absence_warning(number: usize, absent: &[(String, Option<Range<usize>>)]) -> Option<Error> {
+    let (_, span) = absent.first()?;
+    let names: Vec<_> = absent.iter().map(|(name, _)| format!("`{name}`")).collect();
+    let message = format!("region {number} leaves out points that its morph does not find: {}", text::list(&names));
+    Some(Error::new(message).at(span.clone()).help("remove the region, or make it of other points"))
+}
+
 fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Option<Error> {
     let name = |link: usize| {
         // Their names are nowhere in the project.
@@ -158,7 +167,7 @@ fn collision_warning(morph: &Morph, source: &Source, timeline: &Timeline) -> Opt
         let miss = |frame: &u64| (morph.shape.at(timeline.rate.seconds_of(frame - morph.frames.start)) - shape).abs();
         timeline.rate.seconds_of(morph.frames.clone().min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(0))
     };
-    let mut seen = std::collections::HashSet::new();
+    let mut seen = HashSet::new();
     let collisions = morph.mesh.collisions.iter().filter(|collision| seen.insert(collision.points.map(name)));
     let meetings: Vec<String> = collisions
         .map(|c| format!("{} and {} at {:.2} s", name(c.points[0]), name(c.points[1]), time_at(c.shape)))

@@ -69,6 +69,18 @@ fn holds_a_track(source: &Source, point: &Landmark) -> bool {
 }
 
 impl Stretch {
+    /// The present frame, unless the point is lost there. Then the nearest on which it is not, if possible from behind.
+    fn known_frame(&self, source: &Source, point: &Landmark) -> usize {
+        let lost = source.lost.get(&point.name).map_or(&[][..], Vec::as_slice);
+        let last = source.frame_times[source.frame_times.len() - 1];
+        let is_ahead = |frame: usize| match self.direction {
+            Direction::Backward => frame < self.present,
+            Direction::Forward | Direction::Both => frame > self.present,
+        };
+        let known = self.frames.clone().filter(|frame| !lies_in(source.frame_times[*frame], lost, last));
+        known.min_by_key(|frame| (is_ahead(*frame), frame.abs_diff(self.present))).unwrap_or(self.present)
+    }
+
     /// The frames over which a point is tracked, and the point with only the keys that it is followed from.
     ///
     /// Those are the keys that the user placed. Tracking on or back sets out from the nearest of them behind the
@@ -78,15 +90,15 @@ impl Stretch {
         let mut keyed = own_times(point);
         let is_replaced = self.direction != Direction::Both && holds_a_track(source, point);
         keyed.retain(|time| self.frames.contains(&frame_of(time)) && !is_replaced);
-        let mut keyed_frames = keyed.iter().map(frame_of);
+        let (mut keyed_frames, known) = (keyed.iter().map(frame_of), self.known_frame(source, point));
         let (origin, reach) = match self.direction {
-            Direction::Both => (keyed_frames.next().unwrap_or(self.present), start..end),
+            Direction::Both => (keyed_frames.next().unwrap_or(known), start..end),
             Direction::Forward => {
-                let origin = keyed_frames.rfind(|frame| *frame <= self.present).unwrap_or(self.present);
+                let origin = keyed_frames.rfind(|frame| *frame <= self.present).unwrap_or(known);
                 (origin, origin..end)
             }
             Direction::Backward => {
-                let origin = keyed_frames.find(|frame| *frame >= self.present).unwrap_or(self.present);
+                let origin = keyed_frames.find(|frame| *frame >= self.present).unwrap_or(known);
                 (origin, start..origin + 1)
             }
         };
@@ -190,6 +202,12 @@ impl Document {
     }
 }
 
+/// A lost stretch that runs to the `last` frame ends on it, and any other on the first frame that is known again.
+fn lies_in(time: f64, stretches: &[Range<f64>], last: f64) -> bool {
+    let reaches = |stretch: &Range<f64>| time < stretch.end - SAME_TIME || stretch.end > last - SAME_TIME;
+    stretches.iter().any(|stretch| time > stretch.start - SAME_TIME && reaches(stretch))
+}
+
 fn overlap(first: &Range<f64>, second: &Range<f64>) -> Option<Range<f64>> {
     Some(first.start.max(second.start)..first.end.min(second.end)).filter(|both| both.end - both.start > SAME_TIME)
 }
@@ -230,11 +248,7 @@ impl Tracks {
         keys.retain(|(time, _)| (times.start() - SAME_TIME..times.end() + SAME_TIME).contains(time));
         if let Some((earlier, lost)) = self.earlier(point) {
             let (gaps, keyed) = (self.gaps_of(point), earlier.key_times());
-            // A stretch that runs to the last frame ends on it, and any other on the first frame that is known again.
-            let is_in = |time: f64, spans: &[Range<f64>]| {
-                let reaches = |span: &Range<f64>| time < span.end - SAME_TIME || span.end > times.end() - SAME_TIME;
-                spans.iter().any(|span| time > span.start - SAME_TIME && reaches(span))
-            };
+            let is_in = |time: f64, spans: &[Range<f64>]| lies_in(time, spans, *times.end());
             let is_free = |time: f64| !keys.iter().any(|(own, _)| (own - time).abs() < SAME_TIME);
             let is_filled =
                 |time: &f64| times.contains(time) && is_in(*time, &gaps) && !is_in(*time, lost) && is_free(*time);

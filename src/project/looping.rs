@@ -7,9 +7,10 @@ use super::node::{Node, Value};
 use super::section::Settings;
 use super::sources::Probed;
 use super::{Document, settings};
-use crate::Result;
 use crate::animation::Track;
+use crate::error::phrase;
 use crate::timeline::{Clip, Fades, Tracks};
+use crate::{Error, Result};
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -89,6 +90,22 @@ pub(super) fn repeat(clips: &mut [Clip], first: usize) {
         fades: Fades { fall: 0.0, ..opening.fades },
         ..opening
     };
+}
+
+/// Warns of what keeps the last frame from being the first: a late start, and a backdrop that runs out.
+pub(super) fn seams(entries: &[Settings], clips: &[Clip], sources: &[Probed], first: usize) -> Vec<Error> {
+    let end = clips.last().map_or(0, |closing| closing.frames.end);
+    let seam = |(index, (entry, clip)): (usize, (&Settings, &Clip))| {
+        let name = entry.get("source")?.as_text()?;
+        let jump = |cause: &str| entry.node.error(format!("the loop jumps, since `{name}` {cause}"));
+        if index == first && clip.frames.start > 0 {
+            return Some(jump("starts after the film does").help(phrase![Set("start", "0")]));
+        }
+        let is_backdrop = clip.layer < clips[first].layer && clip.lasts_to_the_end && clip.frames.start == 0;
+        let runs_out = is_backdrop && clip.frames.end < end && sources[clip.source].media.has_picture();
+        runs_out.then(|| jump("ends before the film does").help("use a longer video or a still behind it"))
+    };
+    entries.iter().zip(clips).enumerate().filter_map(seam).collect()
 }
 
 impl Document {

@@ -219,7 +219,10 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         }
     }
     let (mut clips, morphs) = clips::read(&entries, &uses, &sources, &mut context)?;
-    closing.iter().for_each(|closing| looping::repeat(&mut clips, closing.first));
+    if let Some(closing) = &closing {
+        looping::repeat(&mut clips, closing.first);
+        context.warnings.extend(looping::seams(&entries, &clips, &sources, closing.first));
+    }
     let frame_count = clips.iter().map(|clip| clip.frames.end).max().unwrap_or(0);
     let mut timeline = Timeline {
         sources: sources::resolve(&sources, &clips, &found, &mut context)?,

@@ -57,7 +57,7 @@ pub fn read(entry: Entry, pairer: &Pairer, context: &mut Context) -> Result<Morp
     let auto =
         wants_auto.unwrap_or(links.sites.is_empty()) && sources[0].has_picture() && !probed.iter().any(is_colour);
     let members = regions.iter().flat_map(|region| &region.members);
-    for member in members.filter(|(name, _)| !auto || PointOrigin::of_name(name) == PointOrigin::User) {
+    for member in members.filter(|(name, _)| PointOrigin::of_name(name) == PointOrigin::User) {
         links.named(sources[0], member)?;
     }
     let look = look(table.node)?;

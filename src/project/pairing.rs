@@ -111,7 +111,8 @@ impl<'a> Pairer<'a> {
         })
     }
 
-    /// Warns of what only one side has. Corrections belong to one morph, so the source's others need not share them.
+    /// Warns of what only one side has. Curves, corrections and points placed in the project may be meant for another
+    /// of the source's morphs, so those count only if no other source has them, or if the morph is left without points.
     fn unpaired(
         &self,
         sources: [&Source; 2],
@@ -119,10 +120,11 @@ impl<'a> Pairer<'a> {
         partners: &Partners,
         are_corrections: bool,
     ) -> Vec<Error> {
-        let is_stray = |kind: usize, name: &str| !are_corrections || self.holders()[kind][name] == 1;
+        let is_stray = |kind: usize, name: &str| self.holders()[kind][name] == 1;
         let stray_points = |side: usize| {
+            let all_count = !are_corrections && (partners.pairs.is_empty() || probed[side].points_file().is_some());
             let lone = partners.lone[side].iter().copied();
-            lone.filter(|point| is_stray(0, &sources[side].points[*point].name)).collect()
+            lone.filter(|point| all_count || is_stray(0, &sources[side].points[*point].name)).collect()
         };
         let names = sources.map(|source| format!("`{}`", source.name));
         let sides = [0, 1].map(|side| (&*names[side], &*sources[side].points));

@@ -194,3 +194,25 @@ test("an export's transparency is not the project's", async (context) => {
   assert.ok(editor.ffmpeg("-i p.png -f rawvideo -pix_fmt rgba -").every((level) => level === 0));
   assert.equal((await editor.ask("status")).dirty, false);
 });
+
+test("what is half typed never reaches a clip that has taken its clip's place", async (context) => {
+  const editor = await open(context, '[[clips]]\nsource = "red"\nduration = 1\n');
+  await editor.chooseClip(1);
+  await editor.type("Opacity", "7");
+  const body = JSON.stringify({ do: "arrange", how: "remove", clip: 0 });
+  await fetch(`${editor.address}action`, { method: "POST", body });
+  await editor.page.locator('[data-clip="2"]').waitFor({ state: "detached" });
+  await editor.press("Enter");
+  await editor.message("changed in another tab");
+  assert.ok((await editor.written()).clips.every((clip) => clip.opacity === undefined));
+});
+
+test("letters that are typed in a menu choose from it, and run no command", async (context) => {
+  const editor = await open(context, "");
+  await editor.chooseClip(1);
+  await editor.labelled("Add an effect").focus();
+  await editor.page.keyboard.type("blur");
+  await editor.press("Enter");
+  const { clips, loop } = await editor.written();
+  assert.deepEqual([clips[1].effects.map(({ type }) => type), loop], [["blur"], undefined]);
+});

@@ -85,6 +85,8 @@ function removeSelection(shown) {
   else if (selectionKind === "clip") removeClip();
   else if (selectionKind === "morph") removeMorph();
   else if (showsPanes(shown) && withSelected(1)(shown)) points.removeSelected(shown);
+  else if (showsPanes(shown) && points.selectedMarks(shown).length)
+    notify("Found points cannot be deleted. Add a pair of your own where they are wrong.");
 }
 
 /** @param {number} way 1 or -1. @param {string} title @param {string} key */

@@ -1,6 +1,7 @@
 // Where the playhead is, and which clip and morph are being worked on.
 
 import { film, onState, refresh, selectOnly, store } from "./store.js";
+import { isTyping } from "./ui/field.js";
 import { clamp } from "./ui/numbers.js";
 
 /** @param {Span} span @param {number} frame */
@@ -24,11 +25,14 @@ export const morphsOf = (film) =>
     clip.morph && sourceOf(film, clip).kind !== "sound" ? [{ index, clip, morph: clip.morph }] : [],
   );
 
-/** The panes keep their morph for as long as one of its clips is on show and no other morph is. @param {Film} film */
+/**
+ * The panes keep their morph for as long as one of its clips is on show and no other morph is, and while something is typed.
+ * @param {Film} film
+ */
 function followPlayhead(film) {
   const morphs = morphsOf(film);
   const own = morphs.find(({ index }) => index === store.morph);
-  if (own && contains(own.morph, store.frame)) return;
+  if (own && (isTyping() || contains(own.morph, store.frame))) return;
   /** @param {{morph: Morph}} entry */
   const distance = ({ morph }) => Math.max(morph.start - store.frame, store.frame - morph.end + 1, 0);
   const [nearest] = morphs.toSorted((a, b) => distance(a) - distance(b));

@@ -11,9 +11,7 @@ const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], Arrow
 /** Those that work a button, a switch or a menu. */
 const PRESSING_KEYS = [" ", "Enter"];
 const CONTROL_KEYS = [...PRESSING_KEYS, "Home", "End", ...Object.keys(ARROWS)];
-
-/** A control that was only clicked keeps the focus too, but wants no keys. */
-let focusCameByTab = false;
+const MENU_KEYS = /^(ArrowUp|ArrowDown|Enter|[\p{L}\d])$/u;
 
 /** As the commands list them. @param {KeyboardEvent} event */
 function nameOf({ key, code, ctrlKey, metaKey, shiftKey, altKey }) {
@@ -38,28 +36,29 @@ function commandFor(event) {
 }
 
 /** @param {KeyboardEvent} event @param {Command} command */
-function belongsToFocus({ target, key }, command) {
+function belongsToFocus({ target, key, ctrlKey, metaKey }, command) {
   if (target instanceof HTMLTextAreaElement || (target instanceof HTMLInputElement && target.type === "text")) {
     const isHistory = command === commands.undo || command === commands.redo;
     return isHistory
       ? isTyping()
       : ![commands.save, commands.saveAs, commands.export, commands.addMedia].includes(command);
   }
-  if (target instanceof HTMLSelectElement && ["ArrowUp", "ArrowDown", "Enter"].includes(key)) return true;
+  if (target instanceof HTMLSelectElement && MENU_KEYS.test(key) && !ctrlKey && !metaKey) return true;
   const isInTimeline = target instanceof Element && target.closest(".lanes");
-  return focusCameByTab && target !== document.body && (isInTimeline ? PRESSING_KEYS : CONTROL_KEYS).includes(key);
+  const itsKeys = isInTimeline ? PRESSING_KEYS : CONTROL_KEYS;
+  return store.focusCameByTab && target !== document.body && itsKeys.includes(key);
 }
 
 /** @param {KeyboardEvent} event */
 function onKeyDown(event) {
-  focusCameByTab ||= event.key === "Tab";
+  store.focusCameByTab ||= event.key === "Tab";
   const command = commandFor(event);
   const isInDialog = document.querySelector("dialog");
   if (isInDialog && command === commands.save) event.preventDefault();
   if (!command || isInDialog || belongsToFocus(event, command)) return;
   event.preventDefault();
   // Otherwise letting go of Space would press the button that was clicked last.
-  if (!focusCameByTab && CONTROL_KEYS.includes(event.key)) /** @type {HTMLElement} */ (event.target).blur();
+  if (!store.focusCameByTab && CONTROL_KEYS.includes(event.key)) /** @type {HTMLElement} */ (event.target).blur();
   const isHeld = event.repeat && !command.repeats && !/Arrow/.test(event.key);
   if (commitTyping() && !isHeld && command.isEnabled?.() !== false) command.run();
   redraw();
@@ -67,5 +66,5 @@ function onKeyDown(event) {
 
 export function listenToKeys() {
   addEventListener("keydown", onKeyDown);
-  addEventListener("pointerdown", () => (focusCameByTab = false), { capture: true });
+  addEventListener("pointerdown", () => (store.focusCameByTab = false), { capture: true });
 }

@@ -26,6 +26,8 @@ export const store = {
   messages: [],
   isUnreachable: false,
   isPointerDown: false,
+  /** A control that was only clicked keeps the focus too, but wants no keys. */
+  focusCameByTab: false,
 };
 
 const NOTICE_MS = 4000;
@@ -43,6 +45,8 @@ let isBusy = false;
 let isStale = false;
 let willRedraw = false;
 let gestures = Date.now();
+/** Stands for the present status while something is done that was begun earlier. @type {State["status"] | undefined} */
+let statusThen;
 
 export const film = () => store.state?.film ?? null;
 export const newGesture = () => ++gestures;
@@ -144,12 +148,28 @@ export async function refresh() {
 }
 
 /**
+ * Wraps something that is begun now and done later, so that a change by someone else in between counts as coming first.
+ * @template T, R @param {(value: T) => R} change @returns {(value: T) => R}
+ */
+export function asOfNow(change) {
+  const status = store.state?.status;
+  return (value) => {
+    statusThen = status;
+    try {
+      return change(value);
+    } finally {
+      statusThen = undefined;
+    }
+  };
+}
+
+/**
  * Gives the work's outcome once the page shows it, or undefined if it failed. Of the steps of a gesture that are
  * still waiting, only the latest is done. What the work sends is refused if someone else changes the project first.
  * @param {(send: Send) => Promise<unknown>} work @param {number} [gesture] @returns {Promise<any>}
  */
 export function enqueue(work, gesture) {
-  const { loads, revision = 0 } = store.state?.status ?? {};
+  const { loads, revision = 0 } = statusThen ?? store.state?.status ?? {};
   /** @type {Send} */
   const sendAsSeen = (action) => send({ gesture, ...action, loads, page: [PAGE, revision] });
   if (gesture !== undefined && queue.at(-1)?.gesture === gesture) queue.pop()?.done(undefined);

@@ -74,3 +74,19 @@ fn a_loop_is_a_morph_like_any_other() {
     mentions(&desk.fails(1, "check p.toml --set loop.duration=0"), &["less than a frame"]);
     mentions(&desk.fails(1, "check p.toml --set loop.eas=in"), &["did you mean `ease`"]);
 }
+
+#[test]
+fn what_makes_a_loop_jump_is_told_of() {
+    let desk = studio("10");
+    let sources = "sources = { a.path = 'a.png', b.path = 'b.png', v.path = 'v.mkv', m.path = 'm.wav' }";
+    let rest = "duration = 'rest' }";
+    desk.project(&format!(
+        "{sources}\nloop.duration = 1\nclips = [{{ source = 'a', duration = 2 }}, {{ source = 'b', duration = 60 }}, \
+         {{ source = 'm', layer = -2, {rest}, {{ source = 'a', layer = -1, {rest}]"
+    ));
+    let warnings =
+        |more: &str| desk.json(&format!("check p.toml --json --set loop.auto=false {more}"))["warnings"].take();
+    assert!(!warnings("").to_string().contains("jumps"));
+    mentions(&warnings("--set clips.0.start=1").to_string(), &["loop jumps", "`a` starts after"]);
+    mentions(&warnings("--set clips.3.source=v").to_string(), &["loop jumps", "`v` ends before"]);
+}

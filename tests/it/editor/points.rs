@@ -182,3 +182,48 @@ fn corrections_on_both_sides_are_tracked_on_and_leave_no_jump() {
     editor.follow(5, "both");
     assert_near(&editor.drift(0, 0..20), &Vec::from_iter((0..20).map(|frame| f64::from(frame.min(10)))), 0.5);
 }
+
+#[test]
+fn tracking_from_a_frame_where_the_point_is_lost_invents_no_track() {
+    let (_desk, editor) = sliding(&[10, 11]);
+    editor.follow(0, "both");
+    let lost = || editor.state()["film"]["sides"][0]["points"][0]["lost"].take();
+    let before = lost();
+    assert_eq!(before[0][0], 10);
+    editor.follow(11, "backward");
+    assert_eq!(lost(), before);
+    assert_near(&editor.drift(0, 0..10), &[0.0; 10], 0.5);
+}
+
+#[test]
+fn what_is_made_for_one_morph_raises_no_note_in_the_next() {
+    let (_desk, editor) = chain("");
+    for x in [15, 25] {
+        editor.act(json!({ "do": "add_point", "clip": 1, "frame": 0, "side": 0, "at": [x, 25] }));
+    }
+    editor.act(json!({ "do": "join_points", "clip": 1, "frame": 0, "side": 0, "names": ["p1", "p2"] }));
+    assert_eq!(editor.state()["film"]["warnings"], json!([]));
+}
+
+#[test]
+fn a_region_whose_points_are_no_longer_found_stops_nothing() {
+    let (_desk, editor) = chain("");
+    editor.status_once(|status| status["draft"] == false);
+    let before = editor.frame(40);
+    editor.set("clips.2.morph.regions.0.points", json!(["eye", "face_33"]));
+    editor.status_once(|status| status["draft"] == false);
+    mentions(&editor.state()["film"]["warnings"].to_string(), &["Region 1 leaves out", "face_33"]);
+    assert!(editor.frame(40) == before);
+}
+
+#[test]
+fn a_picture_that_changes_size_under_its_points_is_told_of() {
+    let (desk, editor) = chain("");
+    let warnings_at = |size| {
+        desk.save("b.png", &waves(size));
+        editor.ask("status");
+        editor.state()["film"]["warnings"].to_string()
+    };
+    mentions(&warnings_at((80, 60)), &["“b” has changed from 40", "to 80"]);
+    assert_eq!(warnings_at((40, 30)), "[]");
+}

@@ -9,7 +9,7 @@ import { pointerIn, trackPointer } from "../ui/pointer.js";
 /** @typedef {import("./scale.js").Scale} Scale */
 /** @typedef {{layer: number, span: Span, text: string, marker?: number}} Ghost */
 
-/** Screen pixels past the lanes of pictures from which a drag makes a new layer. */
+/** Screen pixels below the lanes of pictures from which a drag makes a new layer. Above, the morphs' bars give that room. */
 const NEW_LAYER_REACH = 16;
 /** Of a frame, by which written times may be off. */
 const ROUNDING = 0.05;
@@ -55,7 +55,7 @@ function layerUnder(film, clip, event) {
   const isSound = sourceOf(film, clip).kind === "sound";
   const lanes = [...document.querySelectorAll(`.lane.${isSound ? "sound" : "pictures"}`)];
   const [top, bottom, layers] = [lanes[0], lanes[lanes.length - 1], film.clips.map(({ layer }) => layer)];
-  if (!isSound && pointerIn(event, top)[1] < -NEW_LAYER_REACH) return Math.max(...layers) + 1;
+  if (!isSound && pointerIn(event, top)[1] < 0) return Math.max(...layers) + 1;
   if (!isSound && pointerIn(event, bottom)[1] > bottom.clientHeight + NEW_LAYER_REACH) return Math.min(...layers) - 1;
   const lane = lanes.findLast((own) => pointerIn(event, own)[1] >= 0) ?? lanes[0];
   return Number(lane.getAttribute("data-layer"));

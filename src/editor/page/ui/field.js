@@ -1,7 +1,7 @@
 // Text fields. What is typed goes to what the field stood for when the typing began, and it goes there before
 // anything else happens: a click, a shortcut, or the field's going away.
 
-import { clearErrors, redraw, showError } from "../store.js";
+import { asOfNow, clearErrors, redraw, showError } from "../store.js";
 import { h } from "./dom.js";
 import { parseNumber, rounded } from "./numbers.js";
 
@@ -66,7 +66,7 @@ export function field(label, value, commit, more) {
     "aria-label": label,
     autocomplete: "off",
     spellcheck: "false",
-    oninput: (/** @type {any} */ { target }) => (typing ??= { input: target, commit }),
+    oninput: (/** @type {any} */ { target }) => (typing ??= { input: target, commit: asOfNow(commit) }),
     onfocus: (/** @type {any} */ { target }) => target.select(),
     onblur: commitTyping,
     onkeydown,

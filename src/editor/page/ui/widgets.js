@@ -1,6 +1,6 @@
 // Buttons, menus, sliders and the like.
 
-import { newGesture, redraw } from "../store.js";
+import { newGesture, redraw, store } from "../store.js";
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
@@ -85,6 +85,7 @@ export function menu(label, choices, value, choose, more) {
   const commit = (select) => {
     browsed = null;
     if (select.value !== value) showUntilDone(select, choose(select.value));
+    if (!store.focusCameByTab) select.blur();
   };
   const props = {
     "aria-label": label,
