@@ -119,3 +119,13 @@ test("files that go or change on disk are noticed", async (context) => {
   assert.match(editor.text("p.toml"), /# The opening/);
   assert.equal(await editor.page.locator(".banner").count(), 0);
 });
+
+test("a crowd of clips is drawn thinned out, and the selected one is always among them", async (context) => {
+  const editor = await Editor.create(browser, context);
+  flatProject(editor, '[[clips]]\nsource = "red"\nduration = 1\n'.repeat(600));
+  await editor.start("p.toml");
+  const count = await editor.page.locator(".clip").count();
+  assert.ok(count > 100 && count < 200, `${count} clips are drawn`);
+  await editor.press(...Array(4).fill("ArrowDown"));
+  await editor.page.locator('.chosen[data-clip="4"]').waitFor();
+});

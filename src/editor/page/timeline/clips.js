@@ -56,7 +56,7 @@ function clipBlock(scale, block) {
     onpointerdown: (/** @type {PointerEvent} */ event) =>
       closesLoop ? trackPointer(event, { click: choose }) : moveClip(event, scale, block),
   };
-  if (props.style.width < ROOM_FOR_DETAIL) return h(".clip", props);
+  if (props.style.width < ROOM_FOR_DETAIL) return h(".clip.sliver", props);
   const hasEffects = writtenAt(film, ["clips", String(index), "effects"])?.length > 0;
   const label = h(".label", closesLoop && icon("loop"), clip.source, hasEffects && h("i", "fx"));
   return h(
@@ -88,7 +88,7 @@ function transition(scale, block) {
     style: scale.style(morph),
     onpointerdown: dragListener({ click: () => chooseMorph(index) }),
   };
-  if (props.style.width < ROOM_FOR_DETAIL) return h(".morph", props);
+  if (props.style.width < ROOM_FOR_DETAIL) return h(".morph.sliver", props);
   const length = `${rounded((morph.end - morph.start) / scale.film.fps)} s`;
   const edges = edgeHandles("Drag to set the morph's length", (event, edge) =>
     stretchMorph(event, scale, block, morph, edge),
@@ -103,6 +103,18 @@ function ghostView(scale) {
   return h("div", h(".ghost", { style: scale.style(ghost.span) }, h("span", ghost.text)), marker);
 }
 
+/** Those in view. Of slivers that crowd into one place only the first is drawn, and any that is selected. @param {Scale} scale @param {Block[]} blocks */
+function worthDrawing(scale, blocks) {
+  let free = -Infinity;
+  return blocks.filter((block) => {
+    const { left, width } = scale.style(block);
+    const isCrowded = left < free && width < ROOM_FOR_DETAIL && ![store.clip, store.morph].includes(block.index);
+    if (isCrowded || !scale.shows(block.clip)) return false;
+    free = width < ROOM_FOR_DETAIL ? left + ROOM_FOR_DETAIL : -Infinity;
+    return true;
+  });
+}
+
 /** Pictures first, with higher layers on top. @param {Scale} scale */
 export function clipLanes(scale) {
   const { film } = scale;
@@ -115,9 +127,10 @@ export function clipLanes(scale) {
   const hasSeveral = withPictures.size > 1;
   return layers.map((layer) => {
     const blocks = blocksOn(film, layer);
-    const inView = (/** @type {Block} */ { clip }) => scale.shows(clip);
-    const clips = blocks.filter(inView).map((block) => clipBlock(scale, block));
-    const transitions = (isSound(layer) ? [] : blocks.slice(1)).filter(inView).map((block) => transition(scale, block));
+    const drawn = worthDrawing(scale, blocks);
+    const clips = drawn.map((block) => clipBlock(scale, block));
+    const joined = drawn.filter((block) => !isSound(layer) && block !== blocks[0]);
+    const transitions = joined.map((block) => transition(scale, block));
     const name = isSound(layer) ? "Sound" : hasSeveral ? `Layer ${layer}` : "Pictures";
     const nearest = ghost && (layers.includes(ghost.layer) ? ghost.layer : ghost.layer > layer ? layers[0] : lowest);
     const hasGhost = nearest === layer;
