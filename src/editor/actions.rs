@@ -183,7 +183,7 @@ fn edit(session: &mut Session, changes: Vec<Change>, gesture: Option<u64>) -> Re
     match shown.and_then(CopiedLoop::of).filter(|copy| copy.is_upset_by(&changes)) {
         Some(copy) => {
             let document = session.document()?;
-            session.commit(&copy.as_table(&document.with_text(document.edited(&changes)?)?)?, &[], gesture)?
+            session.commit(&copy.as_table(&document.after(&changes)?)?, &[], gesture)?
         }
         None => session.edit(changes, gesture)?,
     }

@@ -51,8 +51,7 @@ impl CopiedLoop {
     pub fn as_table(self, document: &Document) -> Result<Document> {
         let copy = path(&["clips", &self.copy.to_string()]);
         let morph = Move { from: [&copy[..], &path(&["morph"])].concat(), to: path(&[LOOP]) };
-        let document = document.relocated(vec![morph])?;
-        document.with_text(document.edited(&[(copy, None)])?)
+        document.relocated(vec![morph])?.after(&[(copy, None)])
     }
 
     /// A clip's index once the copy has gone, and `count` clips are left.

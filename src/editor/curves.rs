@@ -2,7 +2,7 @@
 
 use super::points::{self, Pane, Playhead};
 use super::shown::Shown;
-use crate::geometry::Point;
+use crate::geometry::{Point, distance_to_segment};
 use crate::project::edit::{Change, path};
 use crate::project::node::Node;
 use crate::{Error, Result};
@@ -80,11 +80,6 @@ pub fn extend(
     Ok((changes, Drawing { name: Some(name), first: through.first().cloned(), last }))
 }
 
-fn distance_to_segment(at: Point, [from, to]: [Point; 2]) -> f64 {
-    let along = ((at - from).dot(&(to - from)) / (to - from).norm_squared().max(f64::EPSILON)).clamp(0.0, 1.0);
-    (at - from.lerp(&to, along)).norm()
-}
-
 /// Adds a pair, and puts it into a curve between the two points that it lies nearest. Also returns its name.
 pub fn insert(shown: &Shown, moment: Playhead, side: usize, curve: &str, at: Point) -> Result<(Vec<Change>, String)> {
     let sides = moment.pair(&shown.film.timeline)?;
@@ -94,10 +89,8 @@ pub fn insert(shown: &Shown, moment: Playhead, side: usize, curve: &str, at: Poi
     for (pane, at) in [(&sides[side], at), (&sides[1 - side], partner)] {
         let mut through = members(pane, curve).ok_or_else(|| Error::new(format!("there is no curve `{curve}`")))?;
         let distance = |before: &usize| {
-            distance_to_segment(
-                at,
-                [*before, before + 1].map(|knot| pane.position_of(&through[knot]).unwrap_or_default()),
-            )
+            let [from, to] = [*before, before + 1].map(|knot| pane.position_of(&through[knot]).unwrap_or_default());
+            distance_to_segment(at, from, to)
         };
         let nearest = || (0..through.len() - 1).min_by(|a, b| distance(a).total_cmp(&distance(b)));
         let before = through.windows(2).position(|ends| ends == neighbours).or_else(nearest).unwrap_or(0);

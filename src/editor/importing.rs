@@ -76,7 +76,7 @@ pub fn imported(document: &Document, edit_list: &EditList, imports: &[Import]) -
         added.push(name);
     }
     longer.settle(edit_list, None);
-    let text = longer.written(edit_list, &document.with_text(document.edited(&changes)?)?)?;
+    let text = longer.written(edit_list, &document.after(&changes)?)?;
     Ok((text, longer))
 }
 

@@ -48,7 +48,7 @@ pub fn rename(shown: &Shown, name: &str, to: &str) -> Result<(Document, Vec<Chan
         let under = |table: &str, name: &str| path(&["sources", &source.name, table, name]);
         BY_NAME.map(|table| Move { from: under(table, name), to: under(table, to) })
     };
-    let document = shown.document.with_text(shown.document.edited(&changes)?)?;
+    let document = shown.document.after(&changes)?;
     let document = document.relocated(sources.iter().flat_map(moves).collect())?;
     let mut beside = Vec::new();
     for source in sources {

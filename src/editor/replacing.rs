@@ -8,6 +8,7 @@ use crate::media::Media;
 use crate::project::Document;
 use crate::project::document::source_name_for;
 use crate::project::edit::{Change, Move, path};
+use crate::project::looping::LOOP;
 use crate::project::point_keys::removal;
 use crate::project::settings::source_keys;
 use crate::timeline::Source;
@@ -55,7 +56,7 @@ pub fn replace(session: &mut Session, index: usize, file: &Path) -> Result<Vec<E
         }
     }
     changes.extend(mentions_renamed(&document, &source.name, &name));
-    let document = document.with_text(document.edited(&changes)?)?;
+    let document = document.after(&changes)?;
     let moves =
         (name != source.name).then(|| Move { from: path(&["sources", &source.name]), to: path(&["sources", &name]) });
     let document = document.relocated(Vec::from_iter(moves))?;
@@ -82,7 +83,7 @@ fn new_name(document: &Document, name: &str, file: &Path) -> String {
 
 fn mentions_renamed(document: &Document, old: &str, new: &str) -> Vec<Change> {
     let leaves =
-        ["clips", "effects", "loop"].into_iter().filter_map(|key| Some(document.root.get(key)?.leaves(path(&[key]))));
+        ["clips", "effects", LOOP].into_iter().filter_map(|key| Some(document.root.get(key)?.leaves(path(&[key]))));
     let names = leaves.flatten().filter(|(_, leaf)| NAMING_A_SOURCE.contains(&&*leaf.key));
     let mentions = names.filter(|(_, leaf)| leaf.as_text().is_some_and(|text| text == old));
     let mut changes: Vec<Change> = mentions.map(|(place, _)| (place, Some(new.into()))).collect();

@@ -238,7 +238,8 @@ impl Tracks {
 
     /// Those of its gaps that no earlier track fills.
     pub fn unknown_stretches(&self, point: &Tracked) -> Vec<Range<f64>> {
-        let (gaps, Some((_, lost))) = (self.gaps_of(point), self.earlier(point)) else { return self.gaps_of(point) };
+        let gaps = self.gaps_of(point);
+        let Some((_, lost)) = self.earlier(point) else { return gaps };
         gaps.iter().flat_map(|gap| lost.iter().filter_map(|span| overlap(gap, span))).collect()
     }
 

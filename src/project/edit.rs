@@ -2,6 +2,7 @@
 
 use super::found_file::FoundFile;
 use super::node::{Node, Value};
+use super::syntax::as_it_is;
 use super::toml_changes::{self, Written};
 use super::{Document, syntax};
 use crate::media::staged;
@@ -21,10 +22,6 @@ pub struct Move {
 
 pub fn path(keys: &[&str]) -> Vec<String> {
     keys.iter().map(|key| (*key).to_owned()).collect()
-}
-
-fn as_it_is(path: &Path) -> Result<String> {
-    Ok(path.display().to_string())
 }
 
 fn no_place(keys: &[String]) -> Error {
@@ -51,7 +48,7 @@ impl Document {
         let Ok(mut toml) = self.text().parse::<DocumentMut>() else {
             let removals = moves.iter().map(|own| (own.from.clone(), None));
             let arrivals = moves.iter().map(|own| (own.to.clone(), self.at(&own.from).cloned()));
-            return self.with_text(self.edited(&removals.chain(arrivals).collect::<Vec<_>>())?);
+            return self.after(&removals.chain(arrivals).collect::<Vec<_>>());
         };
         toml_changes::relocate(toml.as_item_mut(), &moves).ok_or_else(|| no_place(&first.to))?;
         self.with_text(self.with_line_ends(toml.to_string()))
@@ -60,7 +57,7 @@ impl Document {
     /// The file's text after `changes`, with a list that then holds its items numbered `order`, each with its comments.
     pub fn edited_and_reordered(&self, changes: &[Change], keys: &[String], order: &[usize]) -> Result<String> {
         if self.is_json() {
-            let changed = self.with_text(self.edited(changes)?)?;
+            let changed = self.after(changes)?;
             let items: Option<Vec<Node>> = order.iter().map(|index| changed.list(keys).get(*index).cloned()).collect();
             return changed.edited(&[(keys.to_vec(), Some(Node::new_list(items.ok_or_else(|| no_place(keys))?)))]);
         }
@@ -89,6 +86,11 @@ impl Document {
             return Ok(format!("{:#}\n", syntax::to_json(&copy.root, &as_it_is)?));
         }
         Ok(self.with_line_ends(self.toml_after(changes)?.to_string()))
+    }
+
+    /// The project that its [`edited`](Self::edited) text gives.
+    pub fn after(&self, changes: &[Change]) -> Result<Self> {
+        self.with_text(self.edited(changes)?)
     }
 
     fn toml_after(&self, changes: &[Change]) -> Result<DocumentMut> {

@@ -131,7 +131,7 @@ impl Node {
     }
 
     pub fn to_json(&self) -> serde_json::Value {
-        super::syntax::to_json(self, &|path| Ok(path.display().to_string())).unwrap_or_default()
+        super::syntax::to_json(self, &super::syntax::as_it_is).unwrap_or_default()
     }
 
     /// Says what its value cannot be.

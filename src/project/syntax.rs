@@ -139,6 +139,11 @@ fn json_value(value: &ast::Value) -> Result<Node> {
 /// Writes a path as a project file holds it.
 pub type PathWriter<'a> = &'a dyn Fn(&Path) -> Result<String>;
 
+/// The `PathWriter` that changes nothing.
+pub fn as_it_is(path: &Path) -> Result<String> {
+    Ok(path.display().to_string())
+}
+
 /// A project as people lay one out: a header for each source, clip and effect, and the rest inline.
 pub fn to_toml(root: &Node, path: PathWriter) -> Result<String> {
     Ok(toml_edit::DocumentMut::from(headed_table(root, path)?).to_string())
