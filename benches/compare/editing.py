@@ -6,6 +6,7 @@ import subprocess
 import time
 import urllib.request
 from collections.abc import Callable
+from enum import Enum
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,12 @@ ROUNDS = 15
 POLL_SECONDS = 0.2
 
 Action = dict[str, Any]
+
+
+class Landmarks(Enum):
+    NONE = "matched pictures"
+    IN_FILES = f"{LANDMARKS} landmarks each, in files"
+    WRITTEN_OUT = f"{LANDMARKS} landmarks each, in the project"
 
 
 def edits(clip: int) -> dict[str, Callable[[int], Action]]:
@@ -73,14 +80,23 @@ def write_sources(folder: Path) -> None:
         np.savetxt(folder / f"long{number}.txt", points + 8 * number * np.sin(points[:, ::-1] / 60), fmt="%.2f")
 
 
-def write_project(folder: Path, count: int, has_landmarks: bool) -> Path:
+def points_of(folder: Path, source: int, landmarks: Landmarks) -> str:
+    """The lines that give a source its points."""
+    name = f"long{source % 2}.txt"
+    if landmarks is Landmarks.WRITTEN_OUT:
+        rows = (line.split() for line in (folder / name).read_text().splitlines())
+        return f"\n[sources.s{source}.points]\n" + "".join(f"{n} = [{x}, {y}]\n" for n, (x, y) in enumerate(rows))
+    return f'points = "{name}"\n' if landmarks is Landmarks.IN_FILES else ""
+
+
+def write_project(folder: Path, count: int, landmarks: Landmarks) -> Path:
     text = "version = 1\n"
     for n in range(count):
-        text += f'\n[sources.s{n}]\npath = "long{n % 2}.png"\n' + f'points = "long{n % 2}.txt"\n' * has_landmarks
+        text += f'\n[sources.s{n}]\npath = "long{n % 2}.png"\n' + points_of(folder, n, landmarks)
     for n in range(count):
         text += f'\n[[clips]]\nsource = "s{n}"\nfit = "cover"\nduration = 3\n'
-        text += f"morph = {{ duration = 1, auto = {str(not has_landmarks).lower()} }}\n" * (n > 0)
-    project = folder / f"long-{count}-{has_landmarks}.toml"
+        text += f"morph = {{ duration = 1, auto = {str(landmarks is Landmarks.NONE).lower()} }}\n" * (n > 0)
+    project = folder / f"long-{count}-{landmarks.name.lower()}.toml"
     project.write_text(text)
     return project
 
@@ -88,9 +104,9 @@ def write_project(folder: Path, count: int, has_landmarks: bool) -> Path:
 def long_films(bench: Bench) -> None:
     write_sources(bench.folder)
     header("film", "clips", *(f"{name} ms" for name in edits(0)), "peak MB", "`warpline check` ms")
-    for name, has_landmarks in [("matched pictures", False), (f"{LANDMARKS} landmarks each", True)]:
+    for landmarks in Landmarks:
         for count in COUNTS:
-            project, clip = write_project(bench.folder, count, has_landmarks), count // 2
+            project, clip = write_project(bench.folder, count, landmarks), count // 2
             start = time.perf_counter()
             bench.output([str(bench.program), "check", str(project)])
             peer = 1000 * (time.perf_counter() - start)
@@ -100,6 +116,6 @@ def long_films(bench: Bench) -> None:
                 for edit in edits(clip).values():
                     editor.settle()
                     times.append(statistics.median(editor.milliseconds(edit(n), clip) for n in range(ROUNDS)))
-                row(name, count, *map(round, times), editor.peak_megabytes(), round(peer))
+                row(landmarks.value, count, *map(round, times), editor.peak_megabytes(), round(peer))
             finally:
                 editor.process.kill()

@@ -22,13 +22,25 @@ pub const LARGEST_UPLOAD: u64 = 16 << 30;
 #[derive(Clone, Default)]
 pub struct AllowedFiles(HashSet<String>);
 
-pub fn named_files(node: &Node) -> Vec<&str> {
+pub fn files_of(document: &Document) -> Vec<&str> {
+    // A source's table of points holds only places, and may be huge.
+    let may_name_one = |setting: &&Node| !(&*setting.key == "points" && is_table(setting));
+    let settings = document.sources().iter().flat_map(|source| source.entries().unwrap_or_default());
+    let others = document.root.entries().unwrap_or_default().iter().filter(|entry| &*entry.key != "sources");
+    settings.filter(may_name_one).chain(others).flat_map(named_files).collect()
+}
+
+fn is_table(node: &Node) -> bool {
+    matches!(node.value, Value::Table(_))
+}
+
+fn named_files(node: &Node) -> Vec<&str> {
     let is_file = |kind| matches!(kind, Kind::Path | Kind::Points);
     match &node.value {
         Value::Text(name) if settings::is_of_kind(&node.key, is_file) => vec![name],
         Value::Text(name) if &*node.key == "font" && FontChoice::names_a_file(name.as_ref()) => vec![name],
         Value::Table(entries) => entries.iter().flat_map(named_files).collect(),
-        Value::List(items) => items.iter().filter(|item| item.entries().is_ok()).flat_map(named_files).collect(),
+        Value::List(items) => items.iter().filter(|item| is_table(item)).flat_map(named_files).collect(),
         _ => Vec::new(),
     }
 }
@@ -39,7 +51,7 @@ impl AllowedFiles {
     }
 
     pub fn allow_named_in(&mut self, document: &Document) {
-        named_files(&document.root).into_iter().for_each(|name| self.allow(name));
+        files_of(document).into_iter().for_each(|name| self.allow(name));
     }
 
     pub fn check_name(&self, name: &str) -> Result<()> {
@@ -49,7 +61,7 @@ impl AllowedFiles {
     }
 
     pub fn check(&self, document: &Document) -> Result<()> {
-        named_files(&document.root).into_iter().try_for_each(|name| self.check_name(name))
+        files_of(document).into_iter().try_for_each(|name| self.check_name(name))
     }
 }
 

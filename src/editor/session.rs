@@ -21,7 +21,8 @@ use std::sync::Arc;
 #[derive(Default)]
 pub struct Session {
     pub file: ProjectFile,
-    text: String,
+    /// Shared with its document and the history, since it may be long.
+    text: Arc<String>,
     /// The file has changed under unsaved work.
     pub conflict: bool,
     pub history: History,
@@ -57,10 +58,9 @@ impl Session {
         session
     }
 
-    fn parse(&self, text: String) -> Result<Arc<Document>> {
-        let file = &self.file.path;
-        let document = Document::parse(text, Some(file), file.parent().unwrap_or("".as_ref()))?;
-        Ok(document.remembering(self.memo.clone()).into())
+    fn parse(&self, text: Arc<String>) -> Result<Arc<Document>> {
+        let earlier = self.shown.as_ref().map_or_else(Document::empty, |shown| Document::clone(&shown.document));
+        Ok(earlier.moved_to(&self.file.path).remembering(self.memo.clone()).with_text(text)?.into())
     }
 
     pub fn document(&self) -> Result<Arc<Document>> {
@@ -111,7 +111,8 @@ impl Session {
     }
 
     /// Takes a text that the page did not write, or has written before.
-    fn show(&mut self, text: String) {
+    fn show(&mut self, text: impl Into<Arc<String>>) {
+        let text = text.into();
         self.file.restore_found(&text);
         let document = self.parse(text.clone());
         if let Ok(document) = &document {
@@ -123,7 +124,7 @@ impl Session {
         self.set_text(text, shown);
     }
 
-    fn set_text(&mut self, text: String, shown: Result<Option<Shown>>) {
+    fn set_text(&mut self, text: Arc<String>, shown: Result<Option<Shown>>) {
         self.file.keep(&text);
         self.text = text;
         self.revision += 1;
@@ -151,6 +152,7 @@ impl Session {
 
     /// Refuses a change that would spoil a valid project, or make it read a file that the page may not name.
     pub fn change_to(&mut self, text: String, gesture: Option<u64>) -> Result<()> {
+        let text = Arc::new(text);
         if text == self.text {
             return Ok(());
         }
@@ -216,7 +218,7 @@ impl Session {
 
     /// Answers the offer of an earlier run's unsaved work. What is not chosen is one undo away.
     pub fn recover(&mut self, is_wanted: bool) {
-        let Some(offered) = self.file.offered.take() else { return };
+        let Some(offered) = self.file.offered.take().map(Arc::new) else { return };
         let (chosen, other) = if is_wanted { (offered, self.text.clone()) } else { (self.text.clone(), offered) };
         self.history.record(other, None);
         self.show(chosen);
@@ -224,7 +226,7 @@ impl Session {
 
     /// Looks at the project's file, and at the copy of unsaved work.
     pub fn notice_changes(&mut self) {
-        let had_unsaved_work = self.text != self.file.saved;
+        let had_unsaved_work = *self.text != self.file.saved;
         self.file.look(&self.text);
         self.conflict = self.file.foreign_text().is_some();
         if self.conflict && !had_unsaved_work {

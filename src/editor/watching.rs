@@ -1,6 +1,6 @@
 //! Notices when a file that the project names is changed, removed or put back.
 
-use super::files::named_files;
+use super::files::files_of;
 use crate::Error;
 use crate::geometry::Size;
 use crate::media::{Pattern, version};
@@ -27,7 +27,7 @@ fn stamp(file: &Path) -> u64 {
 impl Watchlist {
     /// The files of `document`. Those that are on this list already are not looked at again.
     pub fn for_project(&self, document: &Document) -> Self {
-        let files = named_files(&document.root).into_iter().map(|name| document.folder().join(name));
+        let files = files_of(document).into_iter().map(|name| document.folder().join(name));
         let stamped = |file: PathBuf| {
             let stamp = self.stamps.get(&file).copied().unwrap_or_else(|| stamp(&file));
             (file, stamp)

@@ -130,6 +130,10 @@ impl Error {
         self.0.place.is_some()
     }
 
+    pub(crate) fn span(&self) -> Option<Range<usize>> {
+        self.0.span.clone()
+    }
+
     pub(crate) fn has_span(&self) -> bool {
         self.0.span.as_ref().is_some_and(|span| !span.is_empty())
     }
@@ -153,8 +157,14 @@ impl Error {
     }
 
     /// Resolves the bytes at fault to a line of `text`.
-    pub(crate) fn in_text(mut self, file: &Path, text: &str) -> Self {
-        let Some(span) = self.0.span.take() else { return self };
+    pub(crate) fn in_text(self, file: &Path, text: &str) -> Self {
+        let Some(span) = self.span() else { return self };
+        self.in_lines(file, text, 0, span)
+    }
+
+    /// The same for a `span` of `text`, which is the file from some line on.
+    pub(crate) fn in_lines(mut self, file: &Path, text: &str, lines_before: usize, span: Range<usize>) -> Self {
+        self.0.span = None;
         let Some((before, after)) = text.split_at_checked(span.start.min(text.len())) else { return self };
         let left: Vec<char> = before.rsplit('\n').next().unwrap_or("").chars().collect();
         let right = after.lines().next().unwrap_or("");
@@ -163,7 +173,7 @@ impl Error {
         let excerpt = shown.iter().copied().chain(right.chars().take(EXCERPT_REACH));
         self.0.place = Some(Location {
             file: file.display().to_string(),
-            line: before.matches('\n').count() + 1,
+            line: lines_before + before.matches('\n').count() + 1,
             column: left.len() + 1,
             excerpt: excerpt.map(|letter| if letter.is_control() { ' ' } else { letter }).collect(),
             underline: shown.len()..shown.len() + width.clamp(1, EXCERPT_REACH),

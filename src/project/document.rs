@@ -1,9 +1,11 @@
 //! A project as written, before its meaning is checked.
 
+use super::blocks::Blocks;
+use super::children::Children;
 use super::found_file::FoundFile;
 use super::memo::Memo;
 use super::node::{Node, Value};
-use super::plan::Origin;
+use super::plan::{Origin, name_in_messages};
 use super::{CanvasRequest, VERSION, settings, syntax, text_file};
 use crate::media::staged;
 use crate::parameter::Kind;
@@ -19,7 +21,7 @@ pub struct Document {
     pub(super) file: Option<PathBuf>,
     /// Where its paths count from.
     pub(super) folder: PathBuf,
-    text: Arc<str>,
+    pub(super) blocks: Arc<Blocks>,
     pub(super) memo: Arc<Memo>,
     /// Stands for the file of found points, once that has been changed in memory.
     pub(super) found: Option<Arc<FoundFile>>,
@@ -27,17 +29,12 @@ pub struct Document {
 
 impl Document {
     pub fn load(path: &Path) -> Result<Self> {
-        Self::parse(text_file::read(path)?, Some(path), path.parent().unwrap_or(Path::new("")))
+        Self::empty().moved_to(path).with_text(text_file::read(path)?)
     }
 
-    /// Reads TOML, or JSON where the text opens with a brace, as TOML never does.
+    /// Reads TOML or JSON.
     pub fn parse(text: String, file: Option<&Path>, folder: &Path) -> Result<Self> {
-        let is_json = text.trim_start().starts_with('{') || file.is_some_and(has_json_name);
-        let (file, folder) = (file.map(Path::to_owned), folder.to_owned());
-        let mut document = Self { file, folder, text: text.into(), ..Self::empty() };
-        let root = if is_json { syntax::from_json(&document.text) } else { syntax::from_toml(&document.text) };
-        document.root = root.map_err(|error| document.locate(error))?;
-        Ok(document)
+        Self { file: file.map(Path::to_owned), folder: folder.to_owned(), ..Self::empty() }.with_text(text)
     }
 
     /// An empty project whose paths count from the current folder.
@@ -48,7 +45,7 @@ impl Document {
             canvas: None,
             file: None,
             folder: PathBuf::new(),
-            text: "".into(),
+            blocks: Blocks::none().into(),
             memo: Arc::default(),
             found: None,
         }
@@ -74,8 +71,19 @@ impl Document {
     }
 
     /// The same project with another text.
-    pub fn with_text(&self, text: String) -> Result<Self> {
-        Ok(Self { memo: self.memo.clone(), ..Self::parse(text, self.file(), &self.folder)? })
+    pub fn with_text(&self, text: impl Into<Arc<String>>) -> Result<Self> {
+        let text = text.into();
+        let read = match opens_as_json(&text) || self.file().is_some_and(has_json_name) {
+            true => Blocks::whole(text.clone(), syntax::from_json),
+            false => Blocks::of_toml(text.clone(), &self.blocks),
+        };
+        let (blocks, root) = read.map_err(|error| error.in_text(name_in_messages(self.file()), &text))?;
+        Ok(Self { root, blocks: blocks.into(), canvas: None, found: None, ..self.clone() })
+    }
+
+    /// The same project in another file.
+    pub fn moved_to(self, file: &Path) -> Self {
+        Self { file: Some(file.to_owned()), folder: file.parent().unwrap_or(Path::new("")).to_owned(), ..self }
     }
 
     /// A name for a file's source, after the file, that no source has yet.
@@ -122,11 +130,11 @@ impl Document {
     }
 
     pub fn text(&self) -> &str {
-        &self.text
+        &self.blocks.text
     }
 
     pub fn origin(&self) -> Origin {
-        Origin { file: self.file.clone(), text: self.text.clone() }
+        Origin { file: self.file.clone(), blocks: self.blocks.clone() }
     }
 
     pub(super) fn locate(&self, error: Error) -> Error {
@@ -181,7 +189,7 @@ fn set_within(node: &mut Node, path: &[&str], value: &Node, has_wildcards: bool)
     };
     if index == children.len() {
         let is_list = settings::is_of_kind(step, |kind| matches!(kind, Kind::List(_) | Kind::Other("effects")));
-        children.push(if is_list { Value::List(Vec::new()).into() } else { Node::new_table() }.named(step));
+        children.push(if is_list { Value::List(Children::default()).into() } else { Node::new_table() }.named(step));
     }
     set_within(&mut children[index], rest, value, has_wildcards)
 }
@@ -192,6 +200,11 @@ pub fn source_name_for(file: &Path) -> String {
     // A script's arrays have such names, and messages should call their sources the same.
     let is_array = file.extension().is_none() && stem.starts_with('<');
     stem.chars().map(|letter| if is_array || letter.is_alphanumeric() { letter } else { '_' }).collect()
+}
+
+/// TOML never opens with a brace.
+pub(super) fn opens_as_json(text: &str) -> bool {
+    text.trim_start().starts_with('{')
 }
 
 fn has_json_name(file: &Path) -> bool {

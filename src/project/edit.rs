@@ -1,5 +1,7 @@
 //! Changes a project file and keeps everything else in it as it was written.
 
+use super::blocks::Abridged;
+use super::document::opens_as_json;
 use super::found_file::FoundFile;
 use super::node::{Node, Value};
 use super::syntax::as_it_is;
@@ -8,7 +10,6 @@ use super::{Document, syntax};
 use crate::media::staged;
 use crate::{Error, Result};
 use std::path::Path;
-use toml_edit::DocumentMut;
 
 /// A path of keys and list indices, and what to put there. `None` removes it.
 /// One that goes on past `found` leads into the file of found points, from a source's name on.
@@ -45,13 +46,15 @@ impl Document {
             *keys = path(&self.as_written(keys));
         }
         let Some(first) = moves.first() else { return Ok(self.clone()) };
-        let Ok(mut toml) = self.text().parse::<DocumentMut>() else {
+        if self.is_json() {
             let removals = moves.iter().map(|own| (own.from.clone(), None));
             let arrivals = moves.iter().map(|own| (own.to.clone(), self.at(&own.from).cloned()));
             return self.after(&removals.chain(arrivals).collect::<Vec<_>>());
-        };
-        toml_changes::relocate(toml.as_item_mut(), &moves).ok_or_else(|| no_place(&first.to))?;
-        self.with_text(self.with_line_ends(toml.to_string()))
+        }
+        let mut toml = Abridged::of(&self.blocks)?;
+        moves.iter().flat_map(|own| [&own.from, &own.to]).for_each(|keys| toml.open_within(keys));
+        toml_changes::relocate(toml.opened_to(&[]), &moves).ok_or_else(|| no_place(&first.to))?;
+        self.with_text(self.text_of(toml))
     }
 
     /// The file's text after `changes`, with a list that then holds its items numbered `order`, each with its comments.
@@ -62,16 +65,18 @@ impl Document {
             return changed.edited(&[(keys.to_vec(), Some(Node::new_list(items.ok_or_else(|| no_place(keys))?)))]);
         }
         let mut toml = self.toml_after(changes)?;
-        let list = self.as_written(keys).into_iter().try_fold(toml.as_item_mut(), toml_changes::child);
+        let list = self.as_written(keys).into_iter().try_fold(toml.opened_to(keys), toml_changes::child);
         list.and_then(|list| toml_changes::reorder(list, order)).ok_or_else(|| no_place(keys))?;
-        Ok(self.with_line_ends(toml.to_string()))
+        Ok(self.text_of(toml))
     }
 
     fn is_json(&self) -> bool {
-        self.text().trim_start().starts_with('{')
+        opens_as_json(self.text())
     }
 
-    fn with_line_ends(&self, text: String) -> String {
+    /// With the line ends that the project has.
+    fn text_of(&self, toml: Abridged) -> String {
+        let text = toml.into_text();
         if self.text().contains("\r\n") { text.replace("\r\n", "\n").replace('\n', "\r\n") } else { text }
     }
 
@@ -85,7 +90,7 @@ impl Document {
             copy.apply(changes)?;
             return Ok(format!("{:#}\n", syntax::to_json(&copy.root, &as_it_is)?));
         }
-        Ok(self.with_line_ends(self.toml_after(changes)?.to_string()))
+        Ok(self.text_of(self.toml_after(changes)?))
     }
 
     /// The project that its [`edited`](Self::edited) text gives.
@@ -93,15 +98,14 @@ impl Document {
         self.with_text(self.edited(changes)?)
     }
 
-    fn toml_after(&self, changes: &[Change]) -> Result<DocumentMut> {
-        let mut toml: DocumentMut =
-            self.text().parse().map_err(|cause| Error::new(format!("cannot change the project: {cause}")))?;
+    fn toml_after(&self, changes: &[Change]) -> Result<Abridged<'_>> {
+        let mut toml = Abridged::of(&self.blocks)?;
         for (keys, value) in changes {
             let keys = &path(&self.as_written(keys));
             match value {
-                Some(value) => toml_changes::put(toml.as_item_mut(), keys, Written::new(value, keys, &as_it_is)?)
+                Some(value) => toml_changes::put(toml.opened_to(keys), keys, Written::new(value, keys, &as_it_is)?)
                     .ok_or_else(|| no_place(keys))?,
-                None => toml_changes::remove(toml.as_item_mut(), keys),
+                None => toml_changes::remove(toml.opened_to(keys), keys),
             }
         }
         Ok(toml)

@@ -67,7 +67,7 @@ fn of_clip(
 /// A morph's `effect` as a table, though it may be just a name.
 fn transition_table(entry: &morph::Entry) -> Result<Option<Node>> {
     entry.table.optional("effect", |node| match node.value {
-        Value::Text(_) => Ok(Node { value: Value::Table(Vec::new()), ..node.clone() }.with("type", node.clone())),
+        Value::Text(_) => Ok(Node { value: Node::new_table().value, ..node.clone() }.with("type", node.clone())),
         Value::Table(_) => Ok(node.clone()),
         _ => Err(node.mismatch("an effect's name, or its table as in { type = \"twirl\", angle = 360 }")),
     })

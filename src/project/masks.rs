@@ -42,7 +42,7 @@ fn completed(node: &Node, purpose: Purpose) -> Result<(Node, &'static str)> {
         Value::Text(text) if text.contains('.') => {
             return Err(node.mismatch(format!("a file as {{ path = {text:?} }}")));
         }
-        Value::Text(_) => Node { value: Value::Table(Vec::new()), ..node.clone() }.with("shape", node.clone()),
+        Value::Text(_) => Node { value: Node::new_table().value, ..node.clone() }.with("shape", node.clone()),
         Value::Table(_) => node.clone(),
         _ => {
             return Err(

@@ -2,8 +2,10 @@
 
 mod annotations;
 mod arguments;
+mod blocks;
 mod canvas;
 mod captions;
+mod children;
 mod clips;
 pub mod cube;
 pub mod document;

@@ -163,7 +163,7 @@ impl Reader<'_> {
             _ if depth == Some(0) && self.scope.named(node)?.is_some() => leaf(node, true)?,
             Value::List(keys) if values::is_keyed(node) && !is_named(&keys[0]) => {
                 let mut keys = keys.clone();
-                for key in &mut keys {
+                for key in keys.iter_mut() {
                     if let Some(value) = key.get("value") {
                         key.set("value", self.rewritten(&value.clone().named(node.key.clone()), depth, leaf)?);
                     }
@@ -185,7 +185,7 @@ impl Reader<'_> {
                         return Err(node.mismatch("a list of positions, or the name of a surface"));
                     }
                 };
-                return self.rewritten(&Node { value: Value::List(items), ..node.clone() }, depth, leaf);
+                return self.rewritten(&Node { value: Value::List(items.into_iter().collect()), ..node.clone() }, depth, leaf);
             }
             _ => leaf(node, false)?,
         };

@@ -1,5 +1,6 @@
 //! A tree of values that remembers where each was written, whether in TOML, in JSON or on the command line.
 
+use super::children::Children;
 use crate::error::{Phrase, phrase};
 use crate::{Error, Result};
 use std::hash::{Hash, Hasher};
@@ -23,8 +24,8 @@ pub enum Value {
     Text(String),
     /// A path from the command line, which need not be text.
     Path(PathBuf),
-    List(Vec<Node>),
-    Table(Vec<Node>),
+    List(Children),
+    Table(Children),
 }
 
 /// Of what it says, wherever that is written.
@@ -75,7 +76,7 @@ impl Node {
     }
 
     pub fn new_table() -> Self {
-        Value::Table(Vec::new()).into()
+        Value::Table(Children::default()).into()
     }
 
     pub fn named(mut self, key: impl Into<Arc<str>>) -> Self {

@@ -1,5 +1,6 @@
 //! A project that has been checked. What is slow to work out is only described.
 
+use super::blocks::Blocks;
 use super::edit::Change;
 use crate::Error;
 use crate::animation::Track;
@@ -7,10 +8,10 @@ use crate::media::Media;
 use crate::timeline::{Links, Look, Pair, Timeline};
 use crate::warp::{Method, Motion};
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// The bytes of the project's text that say something.
+/// Where the project's text says something. An `Origin` finds the line.
 pub type Span = Option<Range<usize>>;
 
 pub struct Plan {
@@ -31,13 +32,17 @@ pub struct Plan {
 #[derive(Clone)]
 pub struct Origin {
     pub(super) file: Option<PathBuf>,
-    pub(super) text: Arc<str>,
+    pub(super) blocks: Arc<Blocks>,
 }
 
 impl Origin {
     pub fn locate(&self, error: Error) -> Error {
-        error.in_text(self.file.as_deref().unwrap_or("project".as_ref()), &self.text)
+        self.blocks.locate(error, name_in_messages(self.file.as_deref()))
     }
+}
+
+pub(super) fn name_in_messages(file: Option<&Path>) -> &Path {
+    file.unwrap_or("project".as_ref())
 }
 
 #[derive(Clone)]

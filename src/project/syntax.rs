@@ -130,7 +130,7 @@ fn json_value(value: &ast::Value) -> Result<Node> {
                 }
                 entries.push(Node { key_span, ..json_value(&entry.value)?.named(key) });
             }
-            Value::Table(entries)
+            Value::Table(entries.into_iter().collect())
         }
     };
     Ok(Node { span, ..converted.into() })

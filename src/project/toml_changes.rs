@@ -190,7 +190,7 @@ pub fn relocate(root: &mut Item, moves: &[Move]) -> Option<()> {
         taken.push((table.key(name)?.leaf_decor().clone(), table.remove(name)?));
     }
     for (Move { to, .. }, (decor, mut item)) in moves.iter().zip(taken) {
-        item.as_table_mut().into_iter().for_each(|table| each_header(table, &mut |header| header.set_position(None)));
+        each_header(&mut item, &mut |header| header.set_position(None));
         let (table, name) = table_and_name(root, to)?;
         table.insert(name, item);
         *table.key_mut(name)?.leaf_decor_mut() = decor;
@@ -212,7 +212,7 @@ pub fn reorder(list: &mut Item, order: &[usize]) -> Option<()> {
             let mut places: Vec<_> = moved.iter().map(Table::position).collect();
             places.sort_unstable();
             for (table, place) in moved.iter_mut().zip(places) {
-                each_header(table, &mut |header| header.set_position(place));
+                with_headers_below(table, &mut |header| header.set_position(place));
             }
             *tables = moved.into_iter().collect();
         }
@@ -226,13 +226,16 @@ pub fn reorder(list: &mut Item, order: &[usize]) -> Option<()> {
     Some(())
 }
 
-fn each_header(table: &mut Table, visit: &mut dyn FnMut(&mut Table)) {
-    visit(table);
-    for (_, item) in table.iter_mut() {
-        match item {
-            Item::Table(inner) => each_header(inner, visit),
-            Item::ArrayOfTables(tables) => tables.iter_mut().for_each(|inner| each_header(inner, visit)),
-            _ => {}
-        }
+/// Visits the tables of `item` that may have a header, and those within them.
+pub fn each_header(item: &mut Item, visit: &mut dyn FnMut(&mut Table)) {
+    match item {
+        Item::Table(table) => with_headers_below(table, visit),
+        Item::ArrayOfTables(tables) => tables.iter_mut().for_each(|table| with_headers_below(table, visit)),
+        _ => {}
     }
+}
+
+fn with_headers_below(table: &mut Table, visit: &mut dyn FnMut(&mut Table)) {
+    visit(table);
+    table.iter_mut().for_each(|(_, item)| each_header(item, visit));
 }

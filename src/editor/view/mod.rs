@@ -29,6 +29,10 @@ use std::collections::HashSet;
 /// The little that the page asks for again and again.
 pub fn status(session: &mut Session) -> Value {
     session.notice_changes();
+    present_status(session)
+}
+
+fn present_status(session: &Session) -> Value {
     let file = &session.file;
     json!({
         "revision": session.revision,
@@ -57,7 +61,7 @@ pub fn state(session: &mut Session, moment: Playhead, details: Details) -> Value
     let moment = Playhead { clip: moment.clip.min(last_clip), ..moment };
     // A morph that cannot be prepared is reported by the work that finishes the draft.
     let _ = session.have_at_hand(Some(moment.clip), moment.frame, Effort::Draft);
-    let (status, folder) = (status(session), session.file.folder());
+    let (status, folder) = (present_status(session), session.file.folder());
     let mut state = json!({
         "status": status,
         "name": session.file.path.file_name().unwrap_or_default().to_string_lossy(),
