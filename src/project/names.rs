@@ -185,7 +185,11 @@ impl Reader<'_> {
                         return Err(node.mismatch("a list of positions, or the name of a surface"));
                     }
                 };
-                return self.rewritten(&Node { value: Value::List(items.into_iter().collect()), ..node.clone() }, depth, leaf);
+                return self.rewritten(
+                    &Node { value: Value::List(items.into_iter().collect()), ..node.clone() },
+                    depth,
+                    leaf,
+                );
             }
             _ => leaf(node, false)?,
         };

@@ -78,7 +78,10 @@ pub fn decode(bytes: &[u8]) -> Option<String> {
     };
     // DOS programs end a file with Ctrl-Z.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    (!text.contains('\0')).then(|| text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    (!text.contains('\0')).then(|| match text.contains('\r') {
+        true => text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"),
+        false => text.to_owned(),
+    })
 }
 
 /// These files are mostly ASCII, so in UTF-16 every other byte is mostly zero.

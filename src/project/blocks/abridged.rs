@@ -64,9 +64,9 @@ impl<'a> Abridged<'a> {
         let mut parts = short.split(&marker);
         let mut all = Vec::from_iter(parts.next());
         for part in parts {
-            let body_and_rest = part.split_once('\n').and_then(|(number, rest)| {
-                Some([*texts.get(number.strip_prefix('=')?.parse::<usize>().ok()?)?, rest])
-            });
+            let body_and_rest = part
+                .split_once('\n')
+                .and_then(|(number, rest)| Some([*texts.get(number.strip_prefix('=')?.parse::<usize>().ok()?)?, rest]));
             all.extend(body_and_rest.expect("a marker's line is printed as it was written"));
         }
         all.concat()

@@ -36,7 +36,9 @@ impl<'a> Branch<'a> {
         }
         let branch = &mut self.below[index];
         match (keys, &node.value, &branch.node.value) {
-            (1, Value::List(items), Value::List(_)) => items.first().map(|own| branch.below.push(Self::new(own, false))),
+            (1, Value::List(items), Value::List(_)) => {
+                items.first().map(|own| branch.below.push(Self::new(own, false)))
+            }
             (1, ..) => (index == count).then_some(()),
             (_, _, Value::List(_)) => branch.below.last_mut()?.add(node, keys - 1),
             _ => branch.add(node, keys - 1),

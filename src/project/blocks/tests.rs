@@ -85,7 +85,9 @@ fn edited_whole(text: &str, changes: &[Change]) -> Option<String> {
     let mut toml: toml_edit::DocumentMut = text.parse().ok()?;
     for (keys, value) in changes {
         match value {
-            Some(node) => toml_changes::put(toml.as_item_mut(), keys, Written::new(node, keys, &syntax::as_it_is).ok()?)?,
+            Some(node) => {
+                toml_changes::put(toml.as_item_mut(), keys, Written::new(node, keys, &syntax::as_it_is).ok()?)?
+            }
             None => toml_changes::remove(toml.as_item_mut(), keys),
         }
     }
