@@ -31,7 +31,7 @@ test:
 	scripts/packages.sh build test models
 	$(MAKE) plugins openfx-host node_modules PROFILE=dev
 	cargo test --locked --no-run
-	$(TARGET)/debug/warpline models
+	scripts/test-models.sh $(TARGET)/debug/warpline $(TARGET)/model-packages
 	cargo test --locked
 	WARPLINE=$(TARGET)/debug/warpline node --test tests/schema.test.js tests/editor/*.test.js
 	WARPLINE=$(TARGET)/debug/warpline WARPLINE_BROWSER=firefox WARPLINE_DENSITY=2 node --test tests/editor/*.test.js
@@ -81,7 +81,7 @@ lint: node_modules
 bench: build wheel node_modules openfx-host
 	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
 	scripts/packages.sh bench models
-	$(WARPLINE) models
+	scripts/test-models.sh $(WARPLINE) $(TARGET)/model-packages
 	scripts/venv.sh $(TARGET)/bench-venv $(PEERS)
 	$(TARGET)/bench-venv/bin/pip install --quiet --force-reinstall --no-deps $(WHEELS)/*.whl
 	FREI0R_PATH=$(abspath $(TARGET))/bench-plugins/lib/frei0r-1 OFX_PLUGIN_PATH=$(abspath $(TARGET))/bench-plugins/OFX/Plugins \
@@ -98,7 +98,6 @@ wheel:
 	$(TARGET)/wheel-venv/bin/maturin build --profile $(PROFILE) --interpreter $(TARGET)/wheel-venv/bin/python --out $(WHEELS)
 
 install: install-program
-	scripts/packages.sh models
 	$(WARPLINE) models || echo "Warpline is installed, but will match poorly without its models" >&2
 
 install-program: build

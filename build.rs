@@ -7,7 +7,7 @@ use std::{env, fs, io};
 
 const PAGE: &str = "src/editor/page";
 /// All that lies between a model's file and the network that is run.
-const CONVERTER: [&str; 2] = ["src/vision/networks", "src/vision/models.rs"];
+const CONVERTER: [&str; 2] = ["src/vision/networks", "src/vision/models"];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=build.rs");

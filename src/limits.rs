@@ -47,3 +47,5 @@ pub const CUBE_STEPS: usize = 129;
 pub const CURVE_STEPS: usize = 65_536;
 /// Rows in the table of a batch.
 pub const ROWS: usize = 10_000;
+/// Of one source. Each is worked out anew when one is added.
+pub const STROKES: usize = 200;

@@ -27,6 +27,12 @@ pub struct Arguments {
     /// The time in the input of the frame that they are marked on [default: 0]
     #[arg(long, value_name = "S", requires = "corners")]
     corners_at: Option<String>,
+    /// A line over a part that the cut-out must keep, as in '120,300;180,310', on the first frame that is used; repeat it for several
+    #[arg(long, value_name = "LIST", requires = "cutout", allow_hyphen_values = true)]
+    keep: Vec<String>,
+    /// The same for a part that it must remove
+    #[arg(long, value_name = "LIST", requires = "cutout", allow_hyphen_values = true)]
+    remove: Vec<String>,
     /// Seconds of a video to skip at its start
     #[arg(long, value_name = "S")]
     trim: Option<String>,
@@ -60,6 +66,9 @@ impl Arguments {
         let media = Media::probe_picture(&self.input)?;
         let mut document = self.building.document(std::slice::from_ref(&media))?;
         let source = add_source(&mut document, &self.input, None, self.face)?;
+        if let strokes @ [_, ..] = &self.strokes()[..] {
+            document.set(&["sources", &source, "strokes"], Node::new_list(strokes.to_vec()))?;
+        }
         let mut clip = self.building.clip(&mut document, &source)?;
         self.speed.iter().for_each(|speed| clip.set("speed", shorthand::animated(speed, None)));
         self.trim.iter().for_each(|trim| clip.set("trim", shorthand::value(trim)));
@@ -83,6 +92,18 @@ impl Arguments {
             document.set(&["output", "expand"], shorthand::value("true"))?;
         }
         self.building.finish(document, |_| None)
+    }
+
+    fn strokes(&self) -> Vec<Node> {
+        let stroke = |key: &str, text: &str| {
+            let line = shorthand::value(text);
+            // A single point is no list of points.
+            let line = if text.contains([';', '[']) { line } else { Node::new_list([line]) };
+            self.trim.iter().fold(Node::new_table().with(key, line), |own, trim| own.with("at", shorthand::value(trim)))
+        };
+        let [kept, removed] = [("keep", &self.keep), ("remove", &self.remove)]
+            .map(|(key, lines)| lines.iter().map(move |line| stroke(key, line)));
+        kept.chain(removed).collect()
     }
 
     /// Gives `source` its surface too.

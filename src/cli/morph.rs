@@ -24,6 +24,9 @@ pub struct Arguments {
     /// Which face to match in each input, counted from the left [default: the largest]
     #[arg(long, num_args = 1.., value_name = "N")]
     faces: Vec<u32>,
+    /// Mirror these inputs, counted from 1, so that their subjects face the other way
+    #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..))]
+    mirror: Vec<u32>,
     /// Frames in each morph, counting both ends
     #[arg(long, value_name = "N", conflicts_with = "duration", value_parser = clap::value_parser!(u32).range(1..))]
     frames: Option<u32>,
@@ -108,6 +111,12 @@ impl Arguments {
             add_source(&mut document, input, points.as_ref(), self.faces.get(index).copied())
         });
         let sources = sources.collect::<Result<Vec<_>>>()?;
+        for number in &self.mirror {
+            let beyond =
+                || Error::new(format!("--mirror {number} names no input")).help(format!("there are {}", sources.len()));
+            let source = sources.get(*number as usize - 1).ok_or_else(|| beyond().wrong_call())?;
+            document.set(&["sources", source, "mirror"], Value::Bool(true))?;
+        }
         self.add_clips(&mut document, &sources, &media)?;
         self.building.finish(document, |film| Some(film.frame_count() / 2))
     }

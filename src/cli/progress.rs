@@ -22,7 +22,7 @@ pub enum Style {
 
 pub static STYLE: OnceLock<Style> = OnceLock::new();
 
-fn is_json() -> bool {
+pub fn is_json() -> bool {
     STYLE.get() == Some(&Style::Json)
 }
 
@@ -74,6 +74,10 @@ impl Meter {
 
     pub fn counting(quiet: bool, things: &str) -> Self {
         Self::with_template(quiet, &format!("{{wide_bar}} {{pos}}/{{len}} {things}  {{eta}} left"))
+    }
+
+    pub fn of_bytes() -> Self {
+        Self::with_template(false, "{wide_bar} {decimal_bytes}/{decimal_total_bytes}  {eta} left")
     }
 
     fn with_template(quiet: bool, template: &str) -> Self {
@@ -150,9 +154,11 @@ fn matching(quiet: bool) -> impl FnMut(u64, u64) -> ControlFlow<()> + Send {
 
 /// Does all of a plan's slow work, and shows how far it has come.
 pub fn prepare(plan: Plan, quiet: bool) -> Result<Film> {
+    super::models::offer(&plan, quiet);
     plan.prepare_from_files(&Cache::for_one_film(), Effort::Full, &mut matching(quiet)).map(Film)
 }
 
 pub fn prepare_if_short(plan: Plan, quiet: bool) -> Result<Film> {
+    super::models::offer(&plan, quiet);
     plan.prepare_if_short(&mut matching(quiet)).map(Film)
 }

@@ -176,7 +176,9 @@ impl Writing {
     /// Changes the project and checks it. Its frames are prepared as they are written.
     pub fn unscaled_film(&self, document: &mut Document) -> Result<Film> {
         self.change(document)?;
-        let film = self.inspected(Film(document.check()?.deferred(Cache::for_one_film().into())));
+        let plan = document.check()?;
+        super::models::offer(&plan, self.quiet);
+        let film = self.inspected(Film(plan.deferred(Cache::for_one_film().into())));
         warn(film.warnings());
         Ok(film)
     }

@@ -8,11 +8,12 @@ use super::export::{self, Export};
 use super::finding::{self, Following};
 use super::generated::{self, Generated};
 use super::jobs::Shared;
+use super::painting::{self, Painting};
 use super::points::{self, Playhead};
 use super::rearranging::{self, Rearranged};
 use super::session::Session;
 use super::surfaces::{self, Marking, Pinning, Touch};
-use super::{files, importing, naming, replacing, wording};
+use super::{files, importing, mirroring, models, naming, replacing, wording};
 use crate::project::Document;
 use crate::project::edit::Change;
 use crate::project::node::Node;
@@ -56,6 +57,7 @@ enum Action {
     Arrange(Arrangement),
     MarkSurface(Marking),
     Pin(Pinning),
+    Paint(Painting),
     ReadAt(Touch),
     Predict(Spot),
     AddPoint {
@@ -125,6 +127,7 @@ enum Action {
         only: Vec<String>,
     },
     Follow(Following),
+    FetchModels,
     Export(Export),
     /// Exports the whole film as it is, over any file of that name.
     Render {
@@ -172,7 +175,7 @@ fn arrange(session: &mut Session, arrangement: Arrangement, gesture: Option<u64>
 }
 
 /// Some settings take others along: a speed the clip's length and keys, and a file all that was made for the old one.
-fn edit(session: &mut Session, changes: Vec<Change>, gesture: Option<u64>) -> Result<Value> {
+fn edit(session: &mut Session, mut changes: Vec<Change>, gesture: Option<u64>) -> Result<Value> {
     if let Some(retiming) = rearranging::as_retiming(session, &changes)? {
         return arrange(session, retiming, gesture);
     }
@@ -180,6 +183,7 @@ fn edit(session: &mut Session, changes: Vec<Change>, gesture: Option<u64>) -> Re
     if let Some((source, file)) = shown.and_then(|shown| replacing::asked_by(&changes, shown)) {
         return replacing::replace(session, source, file).map(|notes| noting(&notes));
     }
+    changes.extend(shown.and_then(|shown| mirroring::entailed_by(&changes, shown)).unwrap_or_default());
     match shown.and_then(CopiedLoop::of).filter(|copy| copy.is_upset_by(&changes)) {
         Some(copy) => {
             let document = session.document()?;
@@ -205,6 +209,7 @@ fn perform(shared: &Shared, session: &mut Session, action: Action, gesture: Opti
             session.edit(changes, gesture)?
         }
         Action::Pin(pinning) => return Ok(json!({ "clip": surfaces::pin(session, pinning)? })),
+        Action::Paint(painting) => painting::add_stroke(session, painting)?,
         Action::ReadAt(touch) => return Ok(json!(<[f64; 2]>::from(surfaces::read_at(session, &touch)?))),
         Action::Predict(Spot { moment, side, at }) => {
             let timeline = session.current_at(moment).ok().map(|shown| &shown.film.timeline);
@@ -257,6 +262,7 @@ fn perform(shared: &Shared, session: &mut Session, action: Action, gesture: Opti
         Action::Match { clip } => finding::keep_matches(shared, session, clip)?,
         Action::Track { source, only } => finding::track_source(shared, session, source, only)?,
         Action::Follow(following) => finding::follow(shared, session, following)?,
+        Action::FetchModels => models::fetch(shared, session)?,
         Action::Export(export) => return Ok(json!({ "inTheWay": export::start(shared, session, export)? })),
         Action::Render { name } => {
             drop(export::start(shared, session, Export { name, replace: true, ..Export::default() })?)

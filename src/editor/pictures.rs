@@ -2,6 +2,7 @@
 
 use super::decoder_pool::{DecoderPool, Purpose};
 use super::jobs::Shared;
+use super::painting::{self, Easel};
 use super::session::Session;
 use crate::geometry::{Matrix, Point, Size, translation};
 use crate::media::Quality;
@@ -63,6 +64,7 @@ impl Framing {
 pub struct Pictures {
     session: Shared,
     decoder_pool: DecoderPool,
+    easel: Easel,
     /// Apart from the threads that match, behind whose work a frame would wait.
     painters: ThreadPool,
 }
@@ -97,7 +99,7 @@ impl Pictures {
     pub fn new(session: Shared) -> Result<Self> {
         let painters = ThreadPoolBuilder::new().build();
         let painters = painters.map_err(|cause| Error::system(format!("cannot start threads: {cause}")))?;
-        Ok(Self { session, decoder_pool: DecoderPool::new(), painters })
+        Ok(Self { session, decoder_pool: DecoderPool::new(), easel: Easel::default(), painters })
     }
 
     pub fn film(&self, frame: u64, view: View, mesh: bool, framing: Framing, purpose: Purpose) -> Result<Frame> {
@@ -142,6 +144,20 @@ impl Pictures {
             (SourceFrame { clip, index, ..SourceFrame::default() }, film.timeline.settings.color_space);
         drop(session);
         Ok(self.alone(&self.decoder_pool.image(&cutout, frame, color_space, Purpose::Editing)?.pictures()[0], framing))
+    }
+
+    /// A clip's source at a frame of the film, with all but its subject dimmed.
+    pub fn subject(&self, clip: usize, frame: u64, framing: Framing) -> Result<Frame> {
+        let session = lock(&self.session);
+        let (_, media, index) = painting::shown_at(session.shown.as_ref().ok_or_else(unavailable)?, clip, frame)?;
+        let media = media.clone();
+        drop(session);
+        let picture = self.painters.install(|| self.easel.picture(&media, index))?;
+        let (size, to_source) = framing.on(media.size);
+        let (mut frame, base) = (Frame::blank(size, PixelFormat::RGBA8), picture.size().shrunk_to(framing.room));
+        let warp = [Transform::Matrix(media.size.stretched_to(base) * to_source)].into();
+        self.painters.install(|| Scene::resample(&picture, base, warp, RenderSettings::HOSTED, &mut frame.view_mut()));
+        Ok(frame)
     }
 
     fn alone(&self, picture: &Arc<Picture>, framing: Framing) -> Frame {

@@ -16,8 +16,20 @@ use crate::{Error, Result};
 use std::path::Path;
 
 /// The keys of a source that are about its one picture, apart from those of a landmark file and a video's tags.
-const OF_THE_PICTURE: [&str; 10] =
-    ["points", "curves", "surfaces", "face", "matte", "fps", "matched", "matched_in", "tracked_in", "lost"];
+const OF_THE_PICTURE: [&str; 12] = [
+    "points",
+    "curves",
+    "surfaces",
+    "strokes",
+    "mirror",
+    "face",
+    "matte",
+    "fps",
+    "matched",
+    "matched_in",
+    "tracked_in",
+    "lost",
+];
 /// The keys whose values may be the name of a source.
 const NAMING_A_SOURCE: [&str; 2] = ["source", "match_color"];
 

@@ -90,6 +90,7 @@ impl Editor {
             "source" => png(source(Framing::whole(Point::repeat(SOURCE_SIDE)))?),
             "film-pixels" => film(window).map(raw),
             "source-pixels" => source(window).map(raw),
+            "subject-pixels" => self.pictures.subject(moment.clip, moment.frame, window).map(raw),
             "thumbnails" => png(self.pictures.thumbnails(&request.text("source"))?),
             "peaks" => Ok(Reply::new(BYTES, sound::peaks(&self.session, &request.text("source"))?)),
             "sound" => Ok(Reply::new(BYTES, sound::mixed(&self.session, moment.frame, request.number("count"))?)),

@@ -29,7 +29,7 @@ impl Media {
     pub fn identity(&self) -> u64 {
         let (mut hasher, length) = (DefaultHasher::new(), self.timing.as_ref().map(|timing| timing.duration));
         let (drawing, matte) = (self.drawing().map(|own| own.hash), self.matte.as_ref().map(|own| own.identity()));
-        (&self.path, &self.versions, self.size, self.tags, length, drawing, matte).hash(&mut hasher);
+        (&self.path, &self.versions, self.size, self.tags, self.is_mirrored, length, drawing, matte).hash(&mut hasher);
         hasher.finish()
     }
 
@@ -37,7 +37,8 @@ impl Media {
     /// `None` if it has changed or cannot be read.
     pub fn content_hash(&self) -> Option<[u8; 32]> {
         let mut reading = DefaultHasher::new();
-        (self.size, self.format, self.tags, self.timing.as_ref().map(|timing| timing.duration)).hash(&mut reading);
+        let length = self.timing.as_ref().map(|timing| timing.duration);
+        (self.size, self.format, self.tags, self.is_mirrored, length).hash(&mut reading);
         let mut hasher = Sha256::new();
         match &self.kind {
             Kind::StandIn => return None,

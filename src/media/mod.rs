@@ -21,6 +21,7 @@ mod source;
 pub mod staged;
 mod still;
 pub mod stmap;
+mod stroke;
 pub mod tags;
 mod timing;
 
@@ -33,3 +34,4 @@ pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;
 pub use reader::Reader;
 pub use source::Media;
+pub use stroke::Stroke;

@@ -11,6 +11,7 @@ use crate::geometry::Size;
 use crate::raster::{Depth, Frame, Picture};
 use crate::{Error, Result};
 use image::DynamicImage;
+use image::metadata::Orientation;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ enum Decoder {
 /// Takes frames in any order, fastest in rising order. It holds one at a time.
 pub struct Reader {
     size: Size,
+    is_mirrored: bool,
     quality: Quality,
     decoder: Decoder,
     current: Option<(usize, Arc<Picture>)>,
@@ -52,7 +54,7 @@ impl Media {
             #[cfg(feature = "ffmpeg")]
             Kind::Sound(_) => return Err(Error::file("show", &self.path, "it holds only sound")),
         };
-        Ok(Reader { size: self.size, quality, decoder, current: None })
+        Ok(Reader { size: self.size, is_mirrored: self.is_mirrored, quality, decoder, current: None })
     }
 }
 
@@ -72,12 +74,19 @@ impl Reader {
             #[cfg(feature = "ffmpeg")]
             Decoder::Video(reader) => reader.frame(index)?,
         };
-        Ok(at_size(image, self.size))
+        let mut image = at_size(image, self.size);
+        if self.is_mirrored {
+            image.apply_orientation(Orientation::FlipHorizontal);
+        }
+        Ok(image)
     }
 
     pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
         self.picture_by(index, |reader| match &reader.decoder {
-            Decoder::Array(array) if array.format.depth == Depth::Byte || reader.quality.depth != Depth::Byte => {
+            Decoder::Array(array)
+                if !reader.is_mirrored
+                    && (array.format.depth == Depth::Byte || reader.quality.depth != Depth::Byte) =>
+            {
                 Ok(array.to_texels())
             }
             _ => Ok(to_frame(reader.decode(index)?, reader.quality.depth)),

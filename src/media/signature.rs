@@ -27,7 +27,7 @@ impl Media {
     }
 
     fn extent(&self) -> String {
-        format!("{}x{}", self.size, self.frame_count())
+        format!("{}x{}{}", self.size, self.frame_count(), if self.is_mirrored { "m" } else { "" })
     }
 
     /// The first, the middle and the last.

@@ -4,6 +4,7 @@ use super::drawn::{Drawing, svg};
 use super::facts::{Facts, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
+use super::stroke::Stroke;
 use super::tags::Tags;
 use super::timing::Timing;
 use super::{pattern::Pattern, sequence, still};
@@ -28,6 +29,10 @@ pub struct Media {
     pub format: PixelFormat,
     /// A grey picture or video that runs in step with it.
     pub matte: Option<Arc<Media>>,
+    /// Its frames are read with left and right changed over.
+    pub is_mirrored: bool,
+    /// They change no frame, but which part of one is the subject.
+    pub strokes: Arc<[Stroke]>,
     /// `None` for a still.
     pub timing: Option<Timing>,
     /// What is odd about the file, though it can be used.
@@ -58,8 +63,20 @@ pub(super) enum Kind {
 impl Media {
     fn new(path: &Path, Facts { size, deep, alpha, timing, warnings }: Facts, kind: Kind) -> Self {
         let format = PixelFormat::colour(if deep { Depth::Word } else { Depth::Byte }, alpha);
-        let (tags, versions) = Default::default();
-        Self { path: path.to_owned(), size, format, matte: None, timing, warnings, tags, kind, versions }
+        let (matte, is_mirrored, strokes, tags, versions) = Default::default();
+        Self {
+            path: path.to_owned(),
+            size,
+            format,
+            matte,
+            is_mirrored,
+            strokes,
+            timing,
+            warnings,
+            tags,
+            kind,
+            versions,
+        }
     }
 
     /// The content decides what the file is, not its name.
@@ -209,8 +226,8 @@ impl Media {
         let file = files.get(index).or(files.last());
         let version = file.map(|file| version(file));
         let matte = self.matte.as_ref().map(|matte| matte.fingerprint(index));
-        (file, version, self.size, self.format, self.tags, index, matte, self.drawing().map(|drawing| drawing.hash))
-            .hash(&mut hasher);
+        let drawing = self.drawing().map(|drawing| drawing.hash);
+        (file, version, self.size, self.format, self.tags, self.is_mirrored, index, matte, drawing).hash(&mut hasher);
         hasher.finish()
     }
 

@@ -7,6 +7,7 @@ use crate::raster::{Picture, luma};
 use crate::scene::Matte;
 use crate::threads::Stop;
 use crate::timeline::frame_on_show;
+use crate::vision::matte::Cover;
 use image::Rgba32FImage;
 use std::sync::Arc;
 
@@ -26,7 +27,7 @@ impl Cutout {
 
     /// A number that changes whenever a frame's content does.
     pub fn fingerprint(&self, index: usize) -> u64 {
-        super::cache::hash_of((self.media.fingerprint(index), &self.mattes))
+        super::cache::hash_of((self.media.fingerprint(index), &self.mattes, &self.media.strokes))
     }
 
     pub fn open(&self, quality: Quality) -> Result<CutoutReader> {
@@ -47,6 +48,16 @@ pub struct CutoutReader {
 impl CutoutReader {
     pub fn holds(&self, index: usize) -> bool {
         self.reader.holds(index)
+    }
+
+    /// Where the subject is by its strokes, unless the picture's alpha says so.
+    pub fn painted_subject(&mut self, index: usize) -> Result<Option<Cover>> {
+        let Cutter { cutout: Cutout { media, mattes, stop }, subject, .. } = &mut self.cutter;
+        if media.strokes.is_empty() || mattes.contains(&Matte::Subject) {
+            return Ok(None);
+        }
+        let cutter = subject.take().map_or_else(|| SubjectCutter::open(media, stop), Ok)?;
+        subject.insert(cutter).cover(index).map(Some)
     }
 
     pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::media::Quality;
 use crate::raster::Picture;
 use crate::scene::SourceFrame;
+use crate::vision::matte::Cover;
 use sha2::{Digest, Sha256};
 use std::sync::Arc;
 
@@ -21,13 +22,17 @@ pub trait Frames {
     }
     /// Those of a morph's two sides at one moment.
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]>;
+    /// The subjects of those that have strokes and are not cut out.
+    fn painted_subjects(&mut self, _frames: [SourceFrame; 2]) -> Result<[Option<Cover>; 2]> {
+        Ok([None, None])
+    }
 }
 
 /// The project's own files.
 pub struct Files {
     sources: Vec<Cutout>,
     /// For each side, the latest clip and its reader.
-    open: [Option<(usize, CutoutReader)>; 2],
+    open: [Open; 2],
 }
 
 impl Files {
@@ -36,12 +41,14 @@ impl Files {
     }
 }
 
-fn picture(open: &mut Option<(usize, CutoutReader)>, sources: &[Cutout], frame: SourceFrame) -> Result<Arc<Picture>> {
+type Open = Option<(usize, CutoutReader)>;
+
+fn reader<'a>(open: &'a mut Open, sources: &[Cutout], frame: SourceFrame) -> Result<&'a mut CutoutReader> {
     let reader = match open.take().filter(|(clip, _)| *clip == frame.clip) {
         Some((_, reader)) => reader,
         None => sources[frame.source].open(Quality::default())?,
     };
-    open.insert((frame.clip, reader)).1.picture(frame.index)
+    Ok(&mut open.insert((frame.clip, reader)).1)
 }
 
 impl Frames for Files {
@@ -53,15 +60,22 @@ impl Frames for Files {
         let mut hasher = Sha256::new();
         for Cutout { media, mattes, .. } in sources.map(|source| &self.sources[source]) {
             hasher.update(media.content_hash()?);
-            hasher.update(format!("{mattes:?}"));
+            hasher.update(format!("{mattes:?} {:?}", media.strokes));
         }
         Some(hasher.finalize().into())
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {
         let Self { sources, open: [first, second] } = self;
-        let (first, second) =
-            rayon::join(|| picture(first, sources, frames[0]), || picture(second, sources, frames[1]));
+        let picture = |open: &mut Open, frame: SourceFrame| reader(open, sources, frame)?.picture(frame.index);
+        let (first, second) = rayon::join(|| picture(first, frames[0]), || picture(second, frames[1]));
         Ok([first?, second?])
+    }
+
+    fn painted_subjects(&mut self, frames: [SourceFrame; 2]) -> Result<[Option<Cover>; 2]> {
+        let mut subject = |side: usize| {
+            reader(&mut self.open[side], &self.sources, frames[side])?.painted_subject(frames[side].index)
+        };
+        Ok([subject(0)?, subject(1)?])
     }
 }

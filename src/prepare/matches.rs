@@ -124,7 +124,8 @@ impl Matcher<'_, '_> {
             let analyse = || {
                 let pictures = self.frames.pictures(sample.frames)?;
                 Self::advance(self.counter, 0)?;
-                let shots = [0, 1].map(|side| task.shot(side, &pictures[side]));
+                let [first, second] = self.frames.painted_subjects(sample.frames)?;
+                let shots = [task.shot(0, &pictures[0], first), task.shot(1, &pictures[1], second)];
                 PairAnalysis::new(&shots, task.timeline.canvas, task.wanted(), moments.approach(), &tools)
             };
             let analysis =
@@ -153,7 +154,7 @@ impl Matcher<'_, '_> {
             Self::advance(self.counter, 0)?;
             self.frames
                 .pictures(sample.frames)
-                .map(|pictures| both(|side| pyramid(&task.shot(side, &pictures[side]), task.timeline.canvas)))
+                .map(|pictures| both(|side| pyramid(&task.shot(side, &pictures[side], None), task.timeline.canvas)))
         };
         let pyramids = stretch.iter().map(pyramids).collect::<Result<Vec<_>>>()?;
         let flows = |then: &[LumaPyramid; 2], now: &[LumaPyramid; 2]| {

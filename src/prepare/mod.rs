@@ -29,4 +29,6 @@ pub use prepared::{Effort, Prepared};
 pub use receipts::Receipts;
 pub use separator::Separator;
 pub use steps::{Progress, STEPS_IN_A_KEY_FRAME, Step, Work, unwatched};
+#[cfg(feature = "editor")]
+pub use subjects::SubjectCutter;
 pub use workload::{Means, MorphOutcome, Workload};

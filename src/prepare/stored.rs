@@ -7,31 +7,35 @@ use crate::raster::simd::Backend;
 use crate::vision::{Found, FoundSubjects, Grid, Remark, models};
 use sha2::{Digest, Sha256};
 use std::any::TypeId;
-use std::sync::OnceLock;
 
 /// All that can be stored, each as its index. Matches for which a model was missing are not kept.
-static REMARKS: [Remark; 5] =
-    [Remark::OneFace(0), Remark::OneFace(1), Remark::NothingInCommon, Remark::NoSubject(0), Remark::NoSubject(1)];
+static REMARKS: [Remark; 6] = [
+    Remark::OneFace(0),
+    Remark::OneFace(1),
+    Remark::NothingInCommon,
+    Remark::NoSubject(0),
+    Remark::NoSubject(1),
+    Remark::OppositeWays,
+];
 
 pub struct StoredMatches {
     disk: Disk,
-    has_models: OnceLock<bool>,
 }
 
 /// For what this code makes of some pictures' `contents`, as `description` says.
 pub fn key(description: &str, contents: [u8; 32]) -> String {
-    let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current());
+    let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current(), models::inventory());
     crate::text::hex(&Sha256::new().chain_update(format!("{code:?} {description}")).chain_update(contents).finalize())
 }
 
 impl StoredMatches {
     pub fn new() -> Option<Self> {
-        Disk::new(disk::MATCHES).map(|disk| Self { disk, has_models: OnceLock::new() })
+        Disk::new(disk::MATCHES).map(|disk| Self { disk })
     }
 
     /// A hash of all that the matches depend on. `contents` stands for the two sources.
     pub fn key(&self, task: &Task, contents: [u8; 32]) -> String {
-        key(&format!("{} {}", self.has_models.get_or_init(models::are_ready), task.description()), contents)
+        key(&task.description(), contents)
     }
 
     pub fn get(&self, key: &str) -> Option<Found> {

@@ -9,7 +9,8 @@ use crate::project::MorphPlan;
 use crate::raster::Picture;
 use crate::scene::SourceFrame;
 use crate::timeline::{Clip, Landmark, Placement, PointOrigin, Source, Timeline};
-use crate::vision::{Found, Framing, Grid, Remark, Shot, Wanted};
+use crate::vision::matte::Cover;
+use crate::vision::{Found, FoundSubjects, Framing, Grid, Painted, Remark, Shot, Wanted};
 use crate::warp::PointPairs;
 use std::collections::HashSet;
 use std::ops::Range;
@@ -116,17 +117,21 @@ impl<'a> Task<'a> {
     }
 
     /// What the crop leaves of a side's picture, as it lies on the canvas.
-    pub fn shot(&self, side: usize, picture: &Arc<Picture>) -> Shot {
-        let (full, face, mut to_canvas) = (picture.size(), self.source(side).face, self.placements[side].to_canvas);
+    pub fn shot(&self, side: usize, picture: &Arc<Picture>, painted: Option<Cover>) -> Shot {
+        let (full, mut to_canvas) = (picture.size(), self.placements[side].to_canvas);
         // A drawing is looked at in a size of its own.
         if full != self.source(side).size {
             to_canvas *= full.stretched_to(self.source(side).size);
         }
+        let (size, face) = (FoundSubjects::COVER_SIZE, self.source(side).face);
+        let painted =
+            painted.map(|own| Painted { cover: own.at_size(size).into(), from_picture: full.stretched_to(size) });
+        let whole = Shot { picture: picture.clone(), to_canvas, face, painted };
         match self.cropped(side, full) {
-            (_, size) if size == full => Shot { picture: picture.clone(), to_canvas, face },
+            (_, size) if size == full => whole,
             (first, size) => {
                 let picture = Picture::new(picture.frame().cropped([first.x as usize, first.y as usize], size));
-                Shot { picture, to_canvas: to_canvas * translation(first), face }
+                whole.with_picture(picture, &translation(first))
             }
         }
     }
@@ -239,6 +244,10 @@ impl<'a> Task<'a> {
             Remark::OneFace(side) => {
                 Error::new(format!("a face was found in `{}` but not in `{}`", name(*side), name(1 - side)))
                     .help(phrase!["if the eyes or the mouth show twice, give them points and ", Set("auto", "true")])
+            }
+            Remark::OppositeWays => {
+                Error::new(format!("`{}` and `{}` face opposite ways, so their parts cannot meet", name(0), name(1)))
+                    .help(phrase![Set("mirror", "true"), " on one of the two sources"])
             }
             Remark::NoSubject(side) => {
                 Error::new(format!("`{}` has no clear subject, so the morph is not in layers", name(*side)))

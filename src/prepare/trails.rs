@@ -19,8 +19,6 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 const FRAMES_IN_A_STEP: usize = 4;
-/// A mask takes a subject that is clear in any of this many frames.
-const LOOKS_FOR_AN_OUTLINE: usize = 6;
 /// A face is tracked for this many seconds past a clip's ends, so that trimming the clip does not change its track.
 const FACE_MARGIN: f64 = 3.0 * FaceTracker::STEADYING;
 
@@ -176,13 +174,8 @@ impl Prepared {
             if crate::vision::has_own_outline(&cutout.open(Quality::default())?.picture(frames.start)?) {
                 return Ok(Some(cutout.mattes.clone()));
             }
-            let mut cutter = SubjectCutter::open(&cutout.media, how.stop)?;
-            for frame in frames.clone().step_by(frames.len().div_ceil(LOOKS_FOR_AN_OUTLINE)) {
-                if cutter.has_subject(frame)? {
-                    return Ok(Some(vec![Matte::Subject]));
-                }
-            }
-            Ok(None)
+            let has_subject = SubjectCutter::open(&cutout.media, how.stop)?.has_subject(frames.clone())?;
+            Ok(has_subject.then(|| vec![Matte::Subject]))
         };
         let about = |error: Error| error.about(format_args!("finding the subject of `{name}`"));
         let mattes = match how.effort {

@@ -1,6 +1,6 @@
 //! The slow work that some frames need, and the ways to have a plan's done.
 
-use super::cache::Cache;
+use super::cache::{Cache, hash_of};
 use super::cutout::Cutout;
 use super::frames::{Files, Frames};
 use super::matches::Matcher;
@@ -57,6 +57,11 @@ impl<'a> Workload<'a> {
 
     fn matches(&self) -> impl Iterator<Item = &MorphPlan> {
         self.morphs.iter().copied().filter(|morph| morph.needs_pictures())
+    }
+
+    /// How many matches, cut-outs, surveys and tracks it takes.
+    fn searches(&self) -> usize {
+        self.subjects.len() + self.clips.len() + self.tracked.len() + self.matches().count()
     }
 
     pub fn steps(&self, timeline: &Timeline) -> u64 {
@@ -147,7 +152,7 @@ impl Prepared {
         Ok(())
     }
 
-    /// Leaves a source whole if its first frame shows no subject, or if the effort allows no look at it.
+    /// Leaves a source whole if its clips show no subject, or if the effort allows no look at it.
     fn find_subject(
         &mut self,
         source: usize,
@@ -157,15 +162,16 @@ impl Prepared {
         stop: &Stop,
     ) -> Result<()> {
         let (timeline, media, name) = (&self.timeline, &self.media[source], &self.timeline.sources[source].name);
-        let clip = timeline.clips.iter().position(|clip| clip.source == source);
+        let clips = (0..timeline.clips.len()).filter(|clip| timeline.clips[*clip].source == source);
+        let shown =
+            clips.map(|clip| timeline.source_frames(clip)).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         let mut has_subject = Some(false);
-        if let Some(clip) = clip.filter(|_| !media.is_stand_in()) {
-            let first = timeline.source_frame(clip, timeline.clips[clip].frames.start).index;
-            let frame = media.fingerprint(first);
+        if let Some(shown) = shown.filter(|_| !media.is_stand_in()) {
+            let frame = hash_of((media.fingerprint(0), &shown, media.strokes.iter().any(|stroke| stroke.keeps)));
             has_subject = lock(&cache.subjects).get(&frame).copied();
             if has_subject.is_none() && effort == Effort::Full {
                 lock(counter).advance(Work::Cutout, 0)?;
-                let answer = SubjectCutter::open(media, stop)?.has_subject(first);
+                let answer = SubjectCutter::open(media, stop)?.has_subject(shown);
                 has_subject = Some(answer.map_err(|error| error.about(format_args!("cutting out `{name}`")))?);
                 lock(&cache.subjects).extend(has_subject.map(|answer| (frame, answer)));
                 lock(counter).advance(Work::Cutout, STEPS_IN_A_KEY_FRAME)?;
@@ -175,7 +181,7 @@ impl Prepared {
             self.is_draft |= has_subject.is_none();
             self.warnings.extend((has_subject == Some(false)).then(|| {
                 Error::new(format!("`{name}` has no clear subject to cut out, so it is left whole"))
-                    .help("crop it closer to the subject, or give it a `matte` or a `key`")
+                    .help("paint on the subject, crop it closer, or give it a `matte` or a `key`")
             }));
         }
         self.timeline.sources[source].mattes.retain(|matte| *matte != Matte::Subject || has_subject == Some(true));
@@ -186,6 +192,11 @@ impl Prepared {
 impl Plan {
     fn workload(&self) -> Workload<'_> {
         Workload::new(&self.timeline, &self.morphs, |_| true)
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn uses_models(&self) -> bool {
+        self.workload().searches() > 0
     }
 
     /// Leaves all slow work until a `Playhead` reaches the frames that need it.
@@ -200,9 +211,7 @@ impl Plan {
     /// errors are known, and a long one as it is drawn.
     pub fn prepare_if_short(self, progress: Progress) -> Result<Prepared> {
         let workload = self.workload();
-        let searches =
-            workload.subjects.len() + workload.clips.len() + workload.tracked.len() + workload.matches().count();
-        match workload.morphs.len() <= MORPHS_IF_SHORT && searches <= SEARCHES_IF_SHORT {
+        match workload.morphs.len() <= MORPHS_IF_SHORT && workload.searches() <= SEARCHES_IF_SHORT {
             true => self.prepare_from_files(&Cache::for_one_film(), Effort::Full, progress),
             false => Ok(self.deferred(Cache::for_one_film().into())),
         }

@@ -109,7 +109,14 @@ fn points(node: &Node, media: &Media, reading: Reading, clock: Clock, file: Opti
             found.notes.extend(landmarks::doubt(&found.points, media));
             Ok(found)
         }
-        (_, Some(file)) => landmarks::read(file, media, reading).map_err(|error| error.at(node.span.clone())),
+        (_, Some(file)) => {
+            let mut found = landmarks::read(file, media, reading).map_err(|error| error.at(node.span.clone()))?;
+            // The file was made for the picture as it is stored.
+            for Landmark { tracks: [x, _], .. } in found.points.iter_mut().filter(|_| media.is_mirrored) {
+                *x = x.mapped(-1.0, media.size.extent().x - 1.0);
+            }
+            Ok(found)
+        }
         _ => Err(node.mismatch(phrase![
             "named points, as in ",
             Syntax { toml: "`points.nose = [530, 450]`", python: r#"{"nose": (530, 450)}"# },

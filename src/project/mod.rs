@@ -36,6 +36,7 @@ pub mod settings;
 pub mod shorthand;
 mod size;
 mod sources;
+mod strokes;
 mod surfaces;
 mod syntax;
 pub mod text_file;
@@ -210,6 +211,8 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
     for source in sources.iter_mut().filter(|source| source.is_generated) {
         source.media = generated::media(&source.table, &mut context)?;
     }
+
+    sources.iter_mut().try_for_each(|source| source.add_strokes(context.clock()))?;
 
     let found = document.found_file()?;
     if let Some(node) = root.get("found") {

@@ -76,6 +76,9 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
         .at_least(1.0).control("Face", "").needs("fitted"),
     Parameter::new("cutout", Switch, "false", "Finds the subject, and makes the rest transparent")
         .keyword().control("Cut out subject", "").needs("fitted"),
+    Parameter::optional("strokes", List(STROKE), "Lines over parts that belong to its subject, or do not"),
+    Parameter::new("mirror", Switch, "false", "Changes left and right over, so that its subject faces the other way")
+        .control("Mirror", "").needs("fitted"),
     Parameter::optional("points", Points, "Named points or tracks, or a landmark file")
         .control("Landmark file", "").needs("picture").rare(),
     landmark_file("points_units", names!(Units::NAMES), "Landmark units", "What the landmark file counts in"),
@@ -100,6 +103,13 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
 pub const SURFACE: &Section = &Section { name: "a surface", settings: &[
     Parameter::required("corners", Positions(Some(4)), "Its top left, top right, bottom right and bottom left, in the source's pixels"),
     Parameter::new("at", Time, "0", "The time in the source of the frame that they are marked on").within(0.0, limits::SECONDS),
+] };
+
+#[rustfmt::skip]
+pub const STROKE: &Section = &Section { name: "a stroke", settings: &[
+    Parameter::optional("keep", Positions(None), "A line over a part of the subject, in the source's pixels"),
+    Parameter::optional("remove", Positions(None), "A line over something that is no part of it"),
+    Parameter::new("at", Time, "0", "The time in the source of the frame that it is painted on").within(0.0, limits::SECONDS),
 ] };
 
 #[rustfmt::skip]

@@ -5,8 +5,8 @@ use super::found_file::FoundFile;
 use super::landmarks::{Convention, Origin, Reading, Units, Vertical};
 use super::node::Node;
 use super::section::Settings;
-use super::{Context, generated, settings, surfaces, values};
-use crate::animation::{Rate, exact};
+use super::{Context, generated, settings, strokes, surfaces, values};
+use crate::animation::{Clock, Rate, exact};
 use crate::error::{Term, phrase};
 use crate::geometry::Size;
 use crate::media::Media;
@@ -49,6 +49,14 @@ impl Probed<'_> {
         Ok(Reading { face: self.face()?, side, convention })
     }
 
+    /// They wait for the film's clock, as its points do.
+    pub fn add_strokes(&mut self, mut clock: Clock) -> Result<()> {
+        clock.span = self.media.timing.as_ref().and_then(|timing| timing.frame_times.last()).map(|last| exact(*last));
+        let read = |node: &Node| strokes::read(node, &self.media, clock);
+        self.media.strokes = self.table.optional("strokes", read)?.unwrap_or_default();
+        Ok(())
+    }
+
     /// The landmark file that its points come from.
     pub fn points_file(&self) -> Option<&Path> {
         self.table.get("points")?.path().ok()
@@ -71,6 +79,7 @@ pub fn probe<'a>(root: &Settings<'a>, rate: Rate, context: &mut Context) -> Resu
 
 fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Media, Vec<Matte>)> {
     let rate = table.optional("fps", super::output::rate)?;
+    let is_mirrored = table.value("mirror", Node::boolean)?;
     let mut probe = |node: &Node, probe: fn(&Path) -> Result<Media>| {
         let path = context.input(node)?;
         let stand_in = |error| context.stand_in.map(|size| Media::stand_in(&path, size)).ok_or(error);
@@ -78,6 +87,7 @@ fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Me
         let mut media = media.map_err(|error| error.at(node.span.clone()))?;
         context.inputs.extend(media.files());
         context.warnings.extend(media.warnings.iter().map(|warning| warning.clone().at(node.span.clone())));
+        media.is_mirrored = is_mirrored;
         let is_sequence = media.set_sequence_rate(rate.unwrap_or(film_rate));
         Ok((media, is_sequence))
     };

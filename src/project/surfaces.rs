@@ -30,6 +30,11 @@ fn surface(node: &Node, media: &Media, clock: Clock) -> Result<Surface> {
         let error = written.error(format!("these corners lie outside the picture, which is {}", media.size));
         return Err(error.help("count in the source's own pixels, or in percentages"));
     }
+    Ok(Surface { name: node.key.to_string(), time: moment_in(&table, media, clock)?, corners })
+}
+
+/// The seconds of `at`, for something that is marked on one frame of a source.
+pub fn moment_in(table: &Settings, media: &Media, clock: Clock) -> Result<f64> {
     let time = table.time("at", clock)?.unwrap_or_default();
     if let Some((at, timing)) = table.get("at").zip(media.timing.as_ref()).filter(|(_, timing)| time > timing.duration)
     {
@@ -37,5 +42,5 @@ fn surface(node: &Node, media: &Media, clock: Clock) -> Result<Surface> {
             at.error(format!("`at` is past the end of the source, which lasts {:.2} s", seconds(timing.duration)));
         return Err(error.help("give the time in the video itself, before any trim or change of speed"));
     }
-    Ok(Surface { name: node.key.to_string(), time: seconds(time), corners })
+    Ok(seconds(time))
 }

@@ -154,6 +154,20 @@ impl<T: Cell> Grid<T> {
 }
 
 impl Grid<f32> {
+    /// The most within `reach` both across and down.
+    pub fn widest(&self, reach: isize) -> Self {
+        let pass = |grid: &Self, (dx, dy): (isize, isize)| {
+            let around = |x: isize, y: isize| (-reach..=reach).map(move |step| grid.get(x + step * dx, y + step * dy));
+            Self::from_fn(grid.size, |x, y| around(x as isize, y as isize).fold(f32::MIN, f32::max))
+        };
+        pass(&pass(self, (1, 0)), (0, 1))
+    }
+
+    /// The least within it.
+    pub fn narrowest(&self, reach: isize) -> Self {
+        self.map(|value| -value).widest(reach).map(|value| -value)
+    }
+
     /// By central differences.
     pub fn gradient(&self, x: usize, y: usize) -> Point {
         let (x, y) = (x as isize, y as isize);

@@ -33,6 +33,13 @@ impl Call {
         for node in keywords::of(SOURCE).iter().filter_map(|key| keywords.get(key)) {
             sources.iter().try_for_each(|source| document.set(&["sources", source, &node.key], node.clone()))?;
         }
+        for node in ["mirror", "strokes"].iter().filter_map(|key| keywords.get(key)) {
+            let wanted = format!("a list with an entry for each of the {} pictures", sources.len());
+            let each = node.items(&*wanted, usize::MAX).ok().filter(|each| each.len() == sources.len());
+            for (source, own) in sources.iter().zip(each.ok_or_else(|| node.mismatch(&*wanted))?) {
+                document.set(&["sources", source, &node.key], own.clone())?;
+            }
+        }
 
         let is_cut_out = keywords.get("cutout").map_or(Ok(false), Node::boolean)? || keywords.get("key").is_some();
         let mut output = with_picked(Node::new_table(), keywords, &keywords::of(OUTPUT));

@@ -7,7 +7,7 @@ use crate::project::settings::{CLIP, MORPH, OUTPUT, PROJECT, SOURCE};
 use crate::project::{CanvasRequest, shorthand};
 
 /// Those that `morph` reads itself.
-const OWN_KEYS: &[&str] = &["frames", "hold", "loop", "points", "face", "music", "canvas"];
+const OWN_KEYS: &[&str] = &["frames", "hold", "loop", "points", "face", "mirror", "strokes", "music", "canvas"];
 
 /// The keys of a section that `morph` takes. Those of a clip or a source are set on every one.
 pub fn of(section: &Section) -> Vec<&'static str> {

@@ -33,3 +33,9 @@ pub fn opacity(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<f
 pub fn luma(pixel: f32x4) -> f32 {
     (pixel * f32x4::from([0.3, 0.59, 0.11, 0.0])).reduce_add()
 }
+
+/// All of it at another size, over mid grey.
+#[cfg(feature = "editor")]
+pub fn flattened(picture: &Arc<Picture>, size: Size) -> Vec<[f32; 4]> {
+    view(picture, &size.stretched_to(picture.size()), size).cells.iter().map(|pixel| pixel.to_array()).collect()
+}

@@ -34,8 +34,15 @@ pub enum Remark {
     /// The side that has the face.
     OneFace(usize),
     NothingInCommon,
+    OppositeWays,
     /// Layers were asked for, but this side has no clear subject.
     NoSubject(usize),
+}
+
+impl Remark {
+    fn is_about_points(&self) -> bool {
+        matches!(self, Self::OneFace(_) | Self::OppositeWays)
+    }
 }
 
 enum Findings {
@@ -86,7 +93,7 @@ impl PairAnalysis {
         let needs_layers = wanted.layering == Layering::Always;
         let unlike = similarity.filter(|similarity| settled.is_some() || needs_layers || !similarity.is_one_scene());
         (tools.step_done)()?;
-        let lacking = unlike.as_ref().and_then(|_| FEATURES.check().and(SUBJECT_MASK.check()).err());
+        let lacking = unlike.as_ref().and_then(|_| FEATURES.network().err());
         let (findings, has_face) = match unlike.filter(|_| lacking.is_none()) {
             Some(similarity) => {
                 let detections = Detections::new(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools)?;
@@ -102,13 +109,15 @@ impl PairAnalysis {
                 (Findings::Scene { views: Box::new(Views::new(shots, canvas, SCENE_SIDE)), face }, has_face)
             }
         };
-        let lacking = lacking.or(finder.err()).or_else(|| FAR_FACES.check().err());
-        let one_face = (has_face[0] != has_face[1]).then_some(Remark::OneFace(has_face[1].into()));
+        let subjects = if let Findings::Subjects(subjects) = &findings { Some(subjects) } else { None };
+        let without_mask =
+            || subjects.filter(|own| own.lack_subject.contains(&true)).and_then(|_| SUBJECT_MASK.network().err());
+        let lacking = lacking.or_else(without_mask).or(finder.err()).or_else(|| FAR_FACES.network().err());
+        let is_alone = has_face[0] != has_face[1] && !subjects.is_some_and(|own| own.has_muzzle());
+        let one_face = is_alone.then_some(Remark::OneFace(has_face[1].into()));
         let mut remarks: Vec<Remark> = lacking.map(Remark::ModelMissing).into_iter().chain(one_face).collect();
-        if let Findings::Subjects(subjects) = &findings
-            && needs_layers
-            && !subjects.domain.is_layered
-        {
+        remarks.extend(subjects.filter(|own| own.face_opposite_ways).map(|_| Remark::OppositeWays));
+        if let Some(subjects) = subjects.filter(|own| needs_layers && !own.domain.is_layered) {
             remarks.extend((0..2).filter(|side| subjects.lack_subject[*side]).map(Remark::NoSubject));
         }
         Ok(Self { findings, remarks, have_alpha: shots.iter().all(has_outline) })
@@ -129,7 +138,7 @@ impl PairAnalysis {
 
     /// Those that hold even if no points are wanted.
     pub(super) fn remarks_on_layers(&self) -> Vec<Remark> {
-        self.remarks.iter().filter(|remark| !matches!(remark, Remark::OneFace(_))).cloned().collect()
+        self.remarks.iter().filter(|remark| !remark.is_about_points()).cloned().collect()
     }
 
     pub(super) fn solve(&self, given: &[Correspondence], before: Option<&Solved>) -> (Solved, Vec<Remark>) {
@@ -140,7 +149,7 @@ impl PairAnalysis {
             Findings::Subjects(subjects) => {
                 let (solved, is_related) = subjects.solve(given, before);
                 let unrelated = (!is_related && given.is_empty()).then_some(Remark::NothingInCommon);
-                let still_holds = |remark: &&Remark| unrelated.is_none() || !matches!(remark, Remark::OneFace(_));
+                let still_holds = |remark: &&Remark| unrelated.is_none() || !remark.is_about_points();
                 (solved, self.remarks.iter().filter(still_holds).cloned().chain(unrelated.clone()).collect())
             }
         }

@@ -25,10 +25,12 @@ pub mod tracking;
 pub mod trails;
 
 pub use grid::Grid;
+#[cfg(feature = "editor")]
+pub use grid::flattened;
 pub use matching::{PairAnalysis, Remark};
 pub use points::{Found, FoundSubjects, Moments};
 pub use propagation::{Flow, KeyFrame};
-pub use shot::{Shot, both, try_both};
+pub use shot::{Painted, Shot, both, try_both};
 pub use subject::{Framing, Wanted};
 pub use survey::{Survey, has_own_outline};
 pub use tools::{Memory, Tools};

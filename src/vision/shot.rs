@@ -1,7 +1,7 @@
 //! The pictures that matching is given, and the correspondences that it works with.
 
 use super::dense::Field;
-use super::grid::{Colours, view};
+use super::grid::{Colours, Grid, view};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
 use crate::raster::Picture;
@@ -31,9 +31,36 @@ pub struct Shot {
     pub to_canvas: Matrix,
     /// Which face to use, counted from the left and from 1. By default the largest.
     pub face: Option<usize>,
+    /// Where its subject is, if the user has painted on it.
+    pub painted: Option<Painted>,
+}
+
+#[derive(Clone)]
+pub struct Painted {
+    pub cover: Arc<Grid<f32>>,
+    /// From the picture's pixels to the cover's cells.
+    pub from_picture: Matrix,
+}
+
+impl Painted {
+    /// On a grid of `size`, whose cells `to_picture` places.
+    pub fn view(&self, to_picture: &Matrix, size: Size) -> Grid<f32> {
+        let to_cover = self.from_picture * to_picture;
+        Grid::from_position(size, |at| self.cover.at_point(transform(&to_cover, at)))
+    }
+
+    /// For a picture whose pixels `to_old` places in the present one.
+    pub fn moved(&self, to_old: &Matrix) -> Self {
+        Self { cover: self.cover.clone(), from_picture: self.from_picture * to_old }
+    }
 }
 
 impl Shot {
+    /// On a canvas of its own.
+    pub fn of(picture: &Arc<Picture>) -> Self {
+        Self { picture: picture.clone(), to_canvas: Matrix::identity(), face: None, painted: None }
+    }
+
     /// The same picture on another canvas.
     pub fn moved(&self, matrix: &Matrix) -> Self {
         Self { to_canvas: matrix * self.to_canvas, ..self.clone() }
@@ -47,7 +74,13 @@ impl Shot {
         }
         let size = full.shrunk_to(Point::repeat(REDUCED_SIDE));
         let picture = Picture::new(self.picture.level(size, 0));
-        Self { picture, to_canvas: self.to_canvas * size.stretched_to(full), face: self.face }
+        self.with_picture(picture, &size.stretched_to(full))
+    }
+
+    /// With a picture whose pixels `to_old` places in the present one.
+    pub fn with_picture(&self, picture: Arc<Picture>, to_old: &Matrix) -> Self {
+        let painted = self.painted.as_ref().map(|painted| painted.moved(to_old));
+        Self { picture, to_canvas: self.to_canvas * to_old, face: self.face, painted }
     }
 
     pub fn bounds(&self) -> Rect {
@@ -83,6 +116,11 @@ impl Correspondence {
 
     pub fn between(first: Point, second: Point) -> Self {
         Self { middle: (first + second) / 2.0, shift: (second - first) / 2.0 }
+    }
+
+    /// From a place on `side` to one on the other.
+    pub fn from_side(side: usize, own: Point, other: Point) -> Self {
+        if side == 0 { Self::between(own, other) } else { Self::between(other, own) }
     }
 
     pub fn all([first, second]: &PointPairs) -> Vec<Self> {

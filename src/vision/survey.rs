@@ -7,7 +7,7 @@ use super::grid::{Grid, opacity, view};
 use super::matte::Saliency;
 use super::subject::mask::inside;
 use super::{Shot, Tools};
-use crate::geometry::{Matrix, Point, Rect, Size, transform};
+use crate::geometry::{Point, Rect, Size, transform};
 use crate::raster::Picture;
 use crate::{Error, Result};
 use std::sync::Arc;
@@ -43,7 +43,7 @@ pub struct Survey {
 impl Survey {
     /// `face` is counted from the left and from 1.
     pub fn of(picture: &Arc<Picture>, face: Option<usize>, tools: &Tools) -> Result<Self> {
-        let picture = &Shot { picture: picture.clone(), to_canvas: Matrix::identity(), face }.reduced().picture;
+        let picture = &Shot::of(picture).reduced().picture;
         let size = picture.size().shrunk_to(Point::repeat(SIDE));
         let to_picture = size.stretched_to(picture.size());
         let (colours, alpha) = (view(picture, &to_picture, size), opacity(picture, &to_picture, size));

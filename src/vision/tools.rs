@@ -21,7 +21,7 @@ pub struct Tools<'a> {
 /// `converter` is a hash of the code that turns the model into ONNX. `runtime` is a type of rten's, whose id changes
 /// with the version of rten or of a dependency. Cargo.lock would not do: `cargo install` and dependents ignore it.
 fn cache_key(converter: &str, runtime: TypeId, model: &Model, input: &Input) -> String {
-    let header = format!("{converter} {runtime:?} {} {} {:?}", model.hash, model.outputs, input.shape);
+    let header = format!("{converter} {runtime:?} {:?} {} {:?}", model.hashes, model.outputs, input.shape);
     let hasher = Sha256::new().chain_update(header).chain_update(bytemuck::cast_slice::<_, u8>(&input.values));
     crate::text::hex(&hasher.finalize())
 }
@@ -48,7 +48,7 @@ mod tests {
 
     #[test]
     fn another_converter_or_runtime_gives_another_key() {
-        let input = Input { shape: [1, 3, 1, 1], values: vec![0.5; 3] };
+        let input = Input { shape: vec![1, 3, 1, 1], values: vec![0.5; 3] };
         let key = |converter, runtime| cache_key(converter, runtime, &crate::vision::models::FEATURES, &input);
         let (rten, other) = (TypeId::of::<rten::Model>(), TypeId::of::<()>());
         assert_eq!(key("1", rten), key("1", rten));

@@ -9,6 +9,7 @@ import { player, togglePlay } from "./playback/player.js";
 import { speaker, toggleSound } from "./playback/sound.js";
 import { chooseNext, contains, goTo } from "./selection.js";
 import { fitted } from "./stage/camera.js";
+import { easel } from "./stage/easel.js";
 import { layout, showsPanes, showsViewer } from "./stage/layout.js";
 import { pointsOf } from "./stage/marks.js";
 import { paneViewport, panes } from "./stage/pane.js";
@@ -113,6 +114,7 @@ function stepHistory(way) {
 }
 
 function deselect() {
+  easel.source = "";
   points.useTool("point");
   points.select([]);
   store.messages = [];

@@ -127,7 +127,15 @@ interface Clip extends Span {
   /** On the canvas. */
   surfaces: { name: string; corners: Pair[] }[];
   picture: Pair[];
+  /** Those that were painted on the frame on show. */
+  strokes: Stroke[];
   steadyingZoom: number | null;
+}
+
+/** In its source's pixels. */
+interface Stroke {
+  keeps: boolean;
+  path: Pair[];
 }
 
 interface Source {
@@ -149,6 +157,8 @@ interface Source {
 }
 
 interface Film {
+  /** Something in it would be better with a model that is missing. */
+  wantsModels: boolean;
   /** The clip whose sides these are, and the frame of all values. */
   clip: number;
   frame: number;
@@ -217,6 +227,8 @@ interface State {
   error: string | null;
   /** Sources whose files are not there, each with its file. */
   missing: [string, string][];
+  /** How many megabytes of models there are to fetch. */
+  missingModels: number | null;
   film: Film | null;
 }
 

@@ -76,10 +76,20 @@ pub fn add_details(outline: &mut Value, shown: &Shown, index: usize, moment: Pla
         "mask": locator.mask_of_clip(index).map(|mask| effects::mask(&mask, time)),
         "attachment": effects::attachment(&locator, index),
         "surfaces": effects::surfaces(timeline, &locator, index),
+        "strokes": strokes(shown, index, moment.frame),
         "picture": effects::pairs(timeline.picture_corners(index, moment.frame)),
         "steadyingZoom": clip.tracking.steadying.as_ref().map(|steadying| steadying.zoom),
     });
     details.as_object().into_iter().flatten().for_each(|(key, value)| outline[key] = value.clone());
+}
+
+/// Those that were painted on the frame on show, in the source's pixels.
+fn strokes(shown: &Shown, clip: usize, frame: u64) -> Value {
+    let Ok((_, media, index)) = super::super::painting::shown_at(shown, clip, frame) else { return json!([]) };
+    let in_pixels =
+        |at: &crate::geometry::Point| <[f64; 2]>::from(at.component_mul(&media.size.extent()).add_scalar(-0.5));
+    let own = media.strokes.iter().filter(|stroke| stroke.frame == index);
+    own.map(|own| json!({ "keeps": own.keeps, "path": Vec::from_iter(own.path.iter().map(in_pixels)) })).collect()
 }
 
 fn morph(shown: &Shown, PlannedMorph { plan, finished, .. }: &PlannedMorph, moment: Playhead) -> Value {

@@ -13,7 +13,8 @@ use super::pictures::THUMBNAILS_OF_A_VIDEO;
 use super::points::Playhead;
 use super::session::Session;
 use super::shown::Shown;
-use super::wording;
+use super::{models, wording};
+use crate::ErrorKind;
 use crate::animation::seconds;
 use crate::geometry::transform;
 use crate::media::{Media, Pattern};
@@ -71,6 +72,7 @@ pub fn state(session: &mut Session, moment: Playhead, details: Details) -> Value
         "largestUpload": LARGEST_UPLOAD,
         "error": session.error.as_ref().map(ToString::to_string),
         "missing": missing_files(session),
+        "missingModels": models::missing_megabytes(),
     });
     state["film"] = session.shown.as_ref().map_or(Value::Null, |shown| film(shown, moment, details));
     state
@@ -111,6 +113,7 @@ fn film(shown: &Shown, moment: Playhead, details: Details) -> Value {
         "tempo": timeline.tempo.map(|tempo| json!({ "beat": seconds(tempo.beat), "first": seconds(tempo.first) })),
         "captions": timeline.clips.iter().find_map(|clip| text_values(&film.media[clip.caption?])),
         "antialias": timeline.settings.antialias,
+        "wantsModels": shown.warnings().any(|warning| warning.kind() == ErrorKind::Model),
         "isTracking": timeline.clips.iter().any(|clip| !clip.tracking.awaited.is_empty()),
         "warnings": shown.warnings().map(wording::plain).filter(|own| told.insert(own.clone())).collect::<Value>(),
         "closingClip": timeline.closing_clip().or(CopiedLoop::of(shown).map(|own| own.copy)),
@@ -203,6 +206,6 @@ fn source(source: &Source, media: &Media, lists_names: bool) -> Value {
         "seconds": media.timing.as_ref().map(|timing| seconds(timing.duration)),
         "hasSound": media.sound().is_some(),
         "thumbnails": if media.timing.is_some() { THUMBNAILS_OF_A_VIDEO } else { 1 },
-        "content": format!("{:x}", hash_of((media.identity(), &source.mattes))),
+        "content": format!("{:x}", hash_of((media.identity(), &source.mattes, &media.strokes))),
     })
 }

@@ -6,9 +6,12 @@
 //! After He et al. (2010), "Guided image filtering".
 //! After Forte and Pitié (2021), "Approximate fast foreground colour estimation".
 
+use super::Cover;
+use super::backdrop::Key;
 use crate::geometry::{Point, Size};
 use crate::raster::math;
 use crate::vision::grid::{Colours, Grid};
+use crate::vision::subject::mask::with_holes_filled;
 use nalgebra::{Matrix3, Vector3};
 use rayon::prelude::*;
 use wide::f32x4;
@@ -16,25 +19,22 @@ use wide::f32x4;
 /// The longer side of the small copy.
 const SIDE: f64 = 640.0;
 /// The outline is unknown over about `2^(n + 1)` cells to each side, in each round. The last is applied at full size.
-const UNKNOWN_BANDS: [usize; 3] = [3, 2, 2];
+const UNKNOWN_BANDS: [usize; 2] = [2, 2];
 const QUICK_BANDS: [usize; 1] = [2];
 /// A place is sure if its surroundings' cover is within this of all or nothing.
 const SURE: f32 = 0.04;
 /// The square of the least contrast that counts as an edge.
 const NOISE: f32 = 4e-4;
 /// How much the colours' own variation counts against their difference.
-const VARIATION: f32 = 3.0;
+const VARIATION: f32 = 10.0;
+/// The outline moves inward by no more than this many cells.
+const DEEP: isize = 6;
 /// An alpha within this of all or nothing is taken for that.
 const CLEAN: f32 = 0.1;
-/// A backdrop is looked for this far in, as for `UNKNOWN_BANDS`. It varies by less than this square of a distance in
-/// colour, and differs from the subject by more than that one.
-const BACKDROP_BAND: usize = 5;
-const BACKDROP_VARIANCE: f32 = 4e-3;
-const BACKDROP_CONTRAST: f32 = 0.05;
 
 const COLOUR: f32x4 = f32x4::from_array([1.0, 1.0, 1.0, 0.0]);
 
-fn dot(a: f32x4, b: f32x4) -> f32 {
+pub fn dot(a: f32x4, b: f32x4) -> f32 {
     (a * b * COLOUR).reduce_add()
 }
 
@@ -43,7 +43,7 @@ fn with_fourth(colour: f32x4, fourth: f32) -> f32x4 {
     f32x4::from([red, green, blue, fourth])
 }
 
-fn stretched(value: f32, low: f32, high: f32) -> f32 {
+pub fn stretched(value: f32, low: f32, high: f32) -> f32 {
     math::clamp((value - low) / (high - low), 0.0, 1.0)
 }
 
@@ -55,6 +55,8 @@ pub struct Matting {
     sides: [Colours; 2],
     /// The cover as a linear function of red, green and blue, and a constant.
     fit: Colours,
+    /// Where colours tell little, no alpha falls below it.
+    cover: Grid<f32>,
 }
 
 impl Matting {
@@ -62,12 +64,12 @@ impl Matting {
         let surroundings = surroundings(cover, band);
         let sides = || [&surroundings, &outside(&surroundings)].map(|side| sure_colours(colours, side));
         let (sides, fit) = rayon::join(sides, || guided(colours, cover));
-        Self { surroundings, sides, fit }
+        Self { surroundings, sides, fit, cover: cover.clone() }
     }
 
     /// In rounds with these bands.
     fn refined(colours: &Colours, rough: &Grid<f32>, bands: &[usize]) -> Self {
-        let first = Self::new(colours, &without_backdrop(colours, rough), bands[0]);
+        let first = Self::new(colours, rough, bands[0]);
         bands[1..].iter().fold(first, |matting, band| Self::new(colours, &matting.alphas(colours), *band))
     }
 
@@ -99,7 +101,7 @@ impl Matting {
         let residual = colour - background - (subject - background) * mix;
         let blur = VARIATION * ((subject + background).to_array()[3] + dot(residual, residual)) + NOISE;
         let confidence = apart * apart / (apart * apart + blur * blur);
-        let fitted = stretched(dot(fit, colour) + fit.to_array()[3], 0.25, 0.75);
+        let fitted = stretched(dot(fit, colour) + fit.to_array()[3], 0.25, 0.75).max(self.cover.at(x, y));
         let alpha = stretched(fitted + (mix - fitted) * confidence, CLEAN, 1.0 - CLEAN);
         let alpha = around.round() + (alpha - around.round()) * unknown;
         // The colour is the pixel itself where it is opaque, and the subject's colour where it is faint.
@@ -123,24 +125,6 @@ fn sure_colours(colours: &Colours, cover: &Grid<f32>) -> Colours {
     means.map(|mean| with_fourth(mean, (mean.to_array()[3] - dot(mean, mean)).max(0.0)))
 }
 
-/// Takes out patches of a plain backdrop that the rough outline takes in, as between strands of hair.
-fn without_backdrop(colours: &Colours, cover: &Grid<f32>) -> Grid<f32> {
-    let near = surroundings(cover, BACKDROP_BAND);
-    // From deep inside, since a patch of backdrop would pass for the subject's own colour.
-    let subject = sure_colours(colours, &near);
-    let background = sure_colours(colours, &outside(&surroundings(cover, UNKNOWN_BANDS[1])));
-    let is_backdrop = |index: usize| {
-        let (colour, subject, background) = (colours.cells[index], subject.cells[index], background.cells[index]);
-        let is_plain = background.to_array()[3] < BACKDROP_VARIANCE;
-        let is_distinct = dot(subject - background, subject - background) > BACKDROP_CONTRAST;
-        let is_alike = dot(colour - background, colour - background) < BACKDROP_VARIANCE;
-        f32::from(near.cells[index] < 1.0 - SURE && is_plain && is_distinct && is_alike)
-    };
-    let backdrop = Grid::from_index(cover.size, is_backdrop);
-    // A lone cell is more likely a highlight.
-    cover.zip(&backdrop.blurred(1), |cover, backdrop| cover * (1.0 - stretched(backdrop, 0.4, 0.7)))
-}
-
 /// For each place, the linear function of colour that best gives the cover around it.
 fn guided(colours: &Colours, cover: &Grid<f32>) -> Colours {
     let around = |grid: &Colours| grid.blurred(1).blurred(2).blurred(3);
@@ -161,6 +145,12 @@ fn guided(colours: &Colours, cover: &Grid<f32>) -> Colours {
     around(&Grid::from_index(colours.size, fit))
 }
 
+/// Of two alphas with their colours, with a `share` of the second.
+fn mixed(first: (f32, f32x4), second: (f32, f32x4), share: f32) -> (f32, f32x4) {
+    let (kept, added) = (first.0 * (1.0 - share), second.0 * share);
+    (kept + added, first.1 + (second.1 - first.1) * (added / math::max(kept + added, f32::MIN_POSITIVE)))
+}
+
 /// The mean of the pixels in each cell.
 fn shrunk(size: Size, pixels: &[[f32; 4]]) -> Colours {
     let small = size.shrunk_to(Point::repeat(SIDE));
@@ -173,17 +163,38 @@ fn shrunk(size: Size, pixels: &[[f32; 4]]) -> Colours {
     })
 }
 
-pub fn cut(rough: &Grid<f32>, size: Size, pixels: &mut [[f32; 4]]) {
+/// The least alpha of each place. The outline may move, but no hole may open within it.
+fn floor(rough: &Grid<f32>, alphas: &Grid<f32>) -> Grid<f32> {
+    let solid = alphas.map(|alpha| f32::from(alpha > 1.0 - CLEAN));
+    let enclosed = with_holes_filled(solid.clone(), usize::MAX).zip(&solid, |filled, own| filled - own).widest(1);
+    let deep = rough.narrowest(DEEP).blurred(1);
+    deep.zip(&enclosed.zip(&rough.narrowest(1), f32::min), f32::max).map(|own| stretched(own, 0.5, 0.9))
+}
+
+pub fn cut(cover: &Cover, size: Size, pixels: &mut [[f32; 4]]) {
     // The colours are averaged over the whole picture, which one NaN or huge value would spoil.
     let held = |level: f32| if level.is_nan() { 0.0 } else { level.clamp(0.0, 1.0) };
     pixels.par_iter_mut().for_each(|pixel| *pixel = pixel.map(held));
     let colours = shrunk(size, pixels);
-    let model = Matting::refined(&colours, &rough.resized(colours.size), &UNKNOWN_BANDS);
+    let [rough, keyed] = [&cover.rough, &cover.keyed].map(|grid| grid.resized(colours.size));
+    let cover = &Cover { rough, keyed, ..*cover };
+    let Cover { rough, keyed, .. } = cover;
+    let refined = || {
+        let model = Matting::refined(&colours, rough, &UNKNOWN_BANDS);
+        (floor(rough, &model.alphas(&colours)), model)
+    };
+    let ((floor, model), key) = rayon::join(refined, || Key::new(&colours, cover));
     let scale = colours.size.extent().component_div(&size.extent()).cast::<f32>();
     pixels.par_chunks_mut(size.width).enumerate().for_each(|(y, row)| {
         for (x, pixel) in row.iter_mut().enumerate() {
             let place = |index: usize, scale: f32| (index as f32 + 0.5) * scale - 0.5;
-            let (alpha, colour) = model.unmixed(f32x4::from(*pixel), place(x, scale.x), place(y, scale.y));
+            let (own, x, y) = (f32x4::from(*pixel), place(x, scale.x), place(y, scale.y));
+            let mut unmixed = mixed(model.unmixed(own, x, y), (1.0, own), floor.at(x, y));
+            let share = keyed.at(x, y);
+            if let Some(by_key) = key.as_ref().filter(|_| share > 0.0).and_then(|key| key.unmixed(own, x, y)) {
+                unmixed = mixed(unmixed, by_key, share);
+            }
+            let (alpha, colour) = unmixed;
             *pixel = with_fourth(colour, alpha * pixel[3]).to_array().map(|level| math::clamp(level, 0.0, 1.0));
         }
     });

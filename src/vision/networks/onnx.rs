@@ -37,6 +37,7 @@ pub fn tensor(name: &[u8], kind: u64, shape: &[usize], data: &[u8]) -> Message {
 
 pub enum Attribute<'a> {
     Number(usize),
+    Float(f32),
     Text(&'a str),
     Numbers(&'a [usize]),
 }
@@ -79,18 +80,24 @@ impl Graph {
         TensorId(TensorId::INPUT.0 + self.tensors)
     }
 
-    fn constant(&mut self, kind: u64, shape: &[usize], data: Vec<u8>) -> TensorId {
+    fn constant(&mut self, kind: u64, shape: &[usize], data: &[u8]) -> TensorId {
         let id = self.new_id();
-        self.message.bytes(GRAPH_INITIALIZER, tensor(id.name().as_bytes(), kind, shape, &data));
+        self.message.bytes(GRAPH_INITIALIZER, tensor(id.name().as_bytes(), kind, shape, data));
         id
     }
 
     pub fn floats(&mut self, shape: &[usize], values: &[f32]) -> TensorId {
-        self.constant(FLOAT, shape, values.iter().flat_map(|value| value.to_le_bytes()).collect())
+        self.floats_from_bytes(shape, &Vec::from_iter(values.iter().flat_map(|value| value.to_le_bytes())))
+    }
+
+    /// Little-endian.
+    pub fn floats_from_bytes(&mut self, shape: &[usize], bytes: &[u8]) -> TensorId {
+        self.constant(FLOAT, shape, bytes)
     }
 
     pub fn integers(&mut self, values: &[usize]) -> TensorId {
-        self.constant(INT64, &[values.len()], values.iter().flat_map(|value| (*value as i64).to_le_bytes()).collect())
+        let bytes = values.iter().flat_map(|value| (*value as i64).to_le_bytes());
+        self.constant(INT64, &[values.len()], &Vec::from_iter(bytes))
     }
 
     pub fn apply(&mut self, operator: &str, inputs: &[TensorId], attributes: &[(&str, Attribute)]) -> TensorId {
@@ -106,6 +113,7 @@ impl Graph {
             // Each type of attribute has a field of its own, and a number.
             match value {
                 Attribute::Number(number) => attribute.number(3, *number as u64).number(ATTRIBUTE_TYPE, 2),
+                Attribute::Float(number) => attribute.float(2, *number).number(ATTRIBUTE_TYPE, 1),
                 Attribute::Text(text) => attribute.bytes(4, text).number(ATTRIBUTE_TYPE, 3),
                 Attribute::Numbers(numbers) => attribute.numbers(8, numbers).number(ATTRIBUTE_TYPE, 7),
             };
@@ -126,6 +134,12 @@ impl Graph {
             ("group", Attribute::Number(groups)),
         ];
         self.apply("Conv", &inputs, &attributes)
+    }
+
+    /// With its first axis as it is, and `rest` after that.
+    pub fn reshaped(&mut self, input: TensorId, rest: &[usize]) -> TensorId {
+        let shape = self.integers(&[&[0], rest].concat());
+        self.apply("Reshape", &[input, shape], &[])
     }
 
     /// From planes of one channel each to pixels that hold all their channels.

@@ -2,6 +2,7 @@
 
 const NUMBER: u64 = 0;
 const BYTES: u64 = 2;
+const FOUR_BYTES: u64 = 5;
 
 #[derive(Default)]
 pub struct Message(pub Vec<u8>);
@@ -18,6 +19,12 @@ impl Message {
     pub fn number(&mut self, field: u64, value: u64) -> &mut Self {
         self.varint(field << 3 | NUMBER);
         self.varint(value);
+        self
+    }
+
+    pub fn float(&mut self, field: u64, value: f32) -> &mut Self {
+        self.varint(field << 3 | FOUR_BYTES);
+        self.0.extend(value.to_le_bytes());
         self
     }
 

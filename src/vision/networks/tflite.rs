@@ -1,19 +1,25 @@
-//! Rewrites the TensorFlow Lite face models as ONNX. They keep a pixel's channels together, and ONNX keeps planes.
+//! Rewrites the TensorFlow Lite models of faces and people as ONNX. They keep a pixel's channels together, and ONNX keeps planes.
 
 use super::flatbuffer::Table;
 use super::onnx::{Attribute, Convolution, Graph, TensorId};
 
 const ADD: u8 = 0;
+const AVERAGE_POOL: u8 = 1;
 const CONCATENATE: u8 = 2;
 const CONV_2D: u8 = 3;
 const DEPTHWISE_CONV_2D: u8 = 4;
 const DEQUANTIZE: u8 = 6;
+const LOGISTIC: u8 = 14;
 const MAX_POOL: u8 = 17;
+const MUL: u8 = 18;
 const RELU: u8 = 19;
 const RESHAPE: u8 = 22;
 const RESIZE_BILINEAR: u8 = 23;
+/// The only custom operator in these models.
+const TRANSPOSED_CONVOLUTION: u8 = 32;
 const PAD: u8 = 34;
 const PRELU: u8 = 54;
+const HARD_SWISH: u8 = 117;
 
 #[derive(Clone)]
 struct Tensor {
@@ -57,6 +63,20 @@ fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], sh
     let first = inputs[0].id;
     match code {
         ADD => graph.apply("Add", &[first, inputs[1].id], &[]),
+        MUL => graph.apply("Mul", &[first, inputs[1].id], &[]),
+        // These models pool only over the whole picture.
+        AVERAGE_POOL => graph.apply("GlobalAveragePool", &[first], &[]),
+        LOGISTIC => graph.apply("Sigmoid", &[first], &[]),
+        HARD_SWISH => graph.apply("HardSwish", &[first], &[]),
+        TRANSPOSED_CONVOLUTION => {
+            let [kernel, bias] = [inputs[1], inputs[2]];
+            let (window, depth) = (kernel.shape[1], kernel.shape[3]);
+            let weights = graph.floats(&[depth, 1, window, window], &planar(&kernel.values, depth));
+            let inputs = [first, weights, graph.floats(&[1], &bias.values)];
+            let size = [window; 2];
+            let window = [("kernel_shape", Attribute::Numbers(&size)), ("strides", Attribute::Numbers(&size))];
+            graph.apply("ConvTranspose", &inputs, &window)
+        }
         CONCATENATE => graph.apply("Concat", &[first, inputs[1].id], &[("axis", Attribute::Number(1))]),
         CONV_2D | DEPTHWISE_CONV_2D => {
             let stride = operator.table(4).map_or(1, |options| options.number(1));
@@ -85,16 +105,20 @@ fn rewrite(graph: &mut Graph, code: u8, operator: &Table, inputs: &[&Tensor], sh
             let slopes = graph.floats(&[shape[3], 1, 1], &inputs[1].values);
             graph.apply("PRelu", &[first, slopes], &[])
         }
-        _ => unreachable!("the face models use no operator {code}"),
+        _ => unreachable!("these models use no operator {code}"),
     }
+}
+
+/// One filter's weights by channel, from those by place.
+fn planar(filter: &[f32], depth: usize) -> Vec<f32> {
+    let taps = filter.len() / depth;
+    (0..filter.len()).map(|at| filter[at % taps * depth + at / taps]).collect()
 }
 
 fn convolve(graph: &mut Graph, inputs: &[&Tensor], shape: &[usize], stride: usize) -> TensorId {
     let [picture, kernel, biases] = [inputs[0], inputs[1], inputs[2]];
     let (window, depth) = (kernel.shape[1], kernel.shape[3]);
-    let taps = window * window;
-    let planar = |filter: &[f32]| (0..filter.len()).map(|at| filter[at % taps * depth + at / taps]).collect::<Vec<_>>();
-    let weights: Vec<f32> = kernel.values.chunks(taps * depth).flat_map(planar).collect();
+    let weights: Vec<f32> = kernel.values.chunks(window * window * depth).flat_map(|own| planar(own, depth)).collect();
     // A depthwise kernel is stored as one filter, with a channel for each result.
     let groups = shape[3] / kernel.shape[0];
     let convolution = Convolution {

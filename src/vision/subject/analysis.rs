@@ -1,24 +1,28 @@
 //! Finds the masks, faces, features and lines of two subjects. None of it depends on the user's points.
 
 use super::detail::Detail;
-use super::features::Layer;
-use super::mask::{Mask, importance};
+use super::features::Features;
+use super::mask::{Mask, importance_in_layers};
 use super::outline::Outlines;
+use super::parts::Parts;
 use super::pose::{self, DescriptorGrid};
 use super::view::SubjectView;
-use super::{Domain, Subjects, features, lines, mask};
+use super::{Domain, Subjects, features, lines, mask, muzzle};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
 use crate::timeline::{Layering, Outline};
 use crate::vision::Grid;
-use crate::vision::shot::{Correspondence, Shot, both, moved, try_both};
+use crate::vision::shot::{Correspondence, Shot, both, moved};
 use crate::vision::{Tools, align, portrait};
 
-/// About the side, in pixels, at which the network sees a whole picture to find its subject, and then the subject.
-const OVERVIEW_SIDE: usize = 384;
-const SUBJECT_SIDE: usize = 448;
-/// Room around the subjects in the second view, as a fraction of their size.
+/// About how many patches the network sees of a subject: in a still, and in each key frame of a video.
+const STILL_PATCHES: usize = 28 * 28;
+const VIDEO_PATCHES: usize = 18 * 18;
+/// Room around both subjects, and around one in the network's view of it alone, as fractions of their size.
 const SUBJECT_ROOM: f64 = 0.1;
+const OWN_ROOM: f64 = 0.06;
+/// Subjects face opposite ways below this handedness. One that is seen from the front comes near 0 with any other.
+const OPPOSITE: f64 = -0.2;
 /// A subject is masked again if what matches the other picture is less than this fraction of its own.
 const MUCH_SMALLER: f64 = 0.55;
 /// That closer mask is of the whole subject if the two areas are within this factor.
@@ -40,45 +44,31 @@ pub struct Detections {
     fill_canvas: bool,
     masks: [Option<Mask>; 2],
     pub faces: Faces,
-    /// Empty if two faces tell the pose.
-    layers: [Vec<Layer>; 2],
 }
 
 impl Detections {
     pub fn new(
         shots: &[Shot; 2],
         canvas: Size,
-        find_faces: impl FnOnce(&[Shot; 2]) -> Result<Faces> + Send,
+        find_faces: impl FnOnce(&[Shot; 2]) -> Result<Faces>,
         tools: &Tools,
     ) -> Result<Self> {
         let shown = shots.each_ref().map(|shot| shot.bounds().overlap(Rect::covering(canvas)));
         let fill_canvas = shown.iter().all(|shown| (canvas.extent() - shown.extent()).max() < 1.0);
         let to_plane = Matrix::new_scaling(1.0 / shown[0].halfway_to(shown[1]).extent().product().sqrt());
         let shots = shots.each_ref().map(|shot| shot.moved(&to_plane));
-        let mask = |shot: &Shot| Mask::of(shot, shot.bounds(), &Matrix::identity(), tools);
-        let describe = |shot: &Shot| features::describe(shot, shot.bounds(), &Matrix::identity(), OVERVIEW_SIDE, tools);
-        let faces_and_layers = || match find_faces(&shots)? {
-            faces @ [Some(_), Some(_)] => Result::<_>::Ok((faces, [Vec::new(), Vec::new()])),
-            faces => Ok((faces, [describe(&shots[0])?, describe(&shots[1])?])),
+        let mut faces = find_faces(&shots)?;
+        let mask = |side: usize| {
+            Mask::of(&shots[side], shots[side].bounds(), &Matrix::identity(), faces[side].as_deref(), tools)
         };
-        // A mask takes 300 MB, so they go in turn. The lighter work fills the time that they leave a core idle.
-        let (masks, others) = rayon::join(|| Result::<_>::Ok([mask(&shots[0])?, mask(&shots[1])?]), faces_and_layers);
-        let (masks, (mut faces, mut layers)) = (masks?, others?);
+        // A mask takes 300 MB, so they go in turn.
+        let masks = [mask(0)?, mask(1)?];
         let is_bystander =
             |side: usize| shots[side].face.is_none() && misses_face(masks[side].as_ref(), faces[side].as_deref());
         if is_bystander(0) && is_bystander(1) {
             faces = [None, None];
-            layers = try_both(|side| describe(&shots[side]))?;
         }
-        Ok(Self {
-            to_plane,
-            shown: shown.map(|shown| shown.moved(&to_plane)),
-            fill_canvas,
-            masks,
-            shots,
-            faces,
-            layers,
-        })
+        Ok(Self { to_plane, shown: shown.map(|shown| shown.moved(&to_plane)), fill_canvas, masks, shots, faces })
     }
 }
 
@@ -108,23 +98,33 @@ impl Subjects {
         settled: Option<Domain>,
         tools: &Tools,
     ) -> Result<Self> {
-        let Detections { to_plane, shots, shown, fill_canvas, mut masks, faces, layers } = detections;
+        let Detections { to_plane, shots, shown, fill_canvas, mut masks, faces } = detections;
         let frames = [0, 1].map(|side| match (&masks[side], framing) {
             (Some(mask), Framing::Subject) => {
                 shown[side].joined(mask.bounds.grown(SUBJECT_ROOM / 2.0).overlap(shots[side].bounds()))
             }
             _ => shown[side],
         });
-        let (face, forward) = match &faces {
+        let patches = if framing == Framing::Canvas { VIDEO_PATCHES } else { STILL_PATCHES };
+        let describe =
+            |side: usize, window: Rect, pose: &Matrix| features::describe(&shots[side], window, pose, patches, tools);
+        // Without two faces to tell the pose, each subject is seen by itself, and the features tell it.
+        let (face, forward, seen_apart) = match &faces {
             [Some(first), Some(second)] => (
                 portrait::refined(&shots, &Correspondence::all(&[first.clone(), second.clone()])),
                 fit::similarity(first, second),
+                None,
             ),
-            _ => (None, Some(search_pose(&layers, &masks, frames))),
+            _ => {
+                let windows = [0, 1].map(|side| own_window(masks[side].as_ref(), frames[side]));
+                let features =
+                    [describe(0, windows[0], &Matrix::identity())?, describe(1, windows[1], &Matrix::identity())?];
+                (None, Some(search_pose(&features, &masks, windows)), Some(features))
+            }
         };
         let poses = forward.as_ref().and_then(align::halves).unwrap_or([Matrix::identity(); 2]);
         let mut whole = masks.clone();
-        if let Some((side, mask)) = closer_mask(&shots, &masks, &poses, tools)? {
+        if let Some((side, mask)) = closer_mask(&shots, &masks, &faces, &poses, tools)? {
             let is_the_same = |whole: &&mut Mask| (mask.area / whole.area).ln().abs() < SAME_SUBJECT.ln();
             whole[side].iter_mut().filter(is_the_same).for_each(|whole| *whole = mask.clone());
             masks[side] = Some(mask);
@@ -136,18 +136,29 @@ impl Subjects {
             }
         }
         let window = window_around(&masks, frames, &poses);
+        let features = match seen_apart {
+            Some(features) => features,
+            None => [describe(0, window, &poses[0])?, describe(1, window, &poses[1])?],
+        };
         let side = |side: usize| {
             let mask = masks[side].as_ref().map(Mask::softened);
-            let layers = features::describe(&shots[side], window, &poses[side], SUBJECT_SIDE, tools)?;
-            let layers = layers.into_iter().map(|layer| layer.normalised(mask.as_ref())).collect();
+            let features = features[side].clone().normalised(mask.as_ref());
             let face = faces[side].as_ref().map(|face| Rect::around(face.iter().copied()));
             let lines = lines::find(&shots[side], frames[side]);
             // Arms and legs are straight too, but a person is no building.
             let straightness =
                 if face.is_some() { 0.0 } else { lines::straightness(&lines, mask.as_ref(), frames[side]) };
-            Ok(SubjectView { frame: frames[side], mask, face, layers, lines, straightness })
+            SubjectView { frame: frames[side], mask, face, features, lines, straightness }
         };
-        let sides = try_both(side)?;
+        let sides = both(side);
+        let parts = Parts::new(&sides);
+        let handedness = parts.as_ref().map_or(1.0, Parts::handedness);
+        let face_opposite_ways = face.is_none() && handedness < OPPOSITE;
+        let muzzle = match &faces {
+            [Some(face), None] => muzzle::pairs(&sides, 0, face),
+            [None, Some(face)] => muzzle::pairs(&sides, 1, face),
+            _ => Vec::new(),
+        };
         // Where pictures end within the canvas, their edges must stay together.
         let settled_or_held = settled.or((holds_border || !fill_canvas).then_some(Domain::HELD));
         let one_sheet = settled_or_held.unwrap_or_else(|| Domain::of_one_sheet(&sides, &poses));
@@ -162,6 +173,9 @@ impl Subjects {
             window,
             outlines: outlines(&masks, frames, &faces),
             detail: Detail::new(&shots, window, &poses),
+            parts: parts.filter(|_| !face_opposite_ways),
+            face_opposite_ways,
+            muzzle,
             face: face.unwrap_or_default(),
             shared_background: moved(background, &to_plane),
             domain: one_sheet,
@@ -189,13 +203,11 @@ fn misses_face(mask: Option<&Mask>, face: Option<&[Point]>) -> bool {
 }
 
 /// The similarity transform from the first picture to the second, by their features.
-fn search_pose(layers: &[Vec<Layer>; 2], masks: &[Option<Mask>; 2], frames: [Rect; 2]) -> Matrix {
+fn search_pose(features: &[Features; 2], masks: &[Option<Mask>; 2], windows: [Rect; 2]) -> Matrix {
     pose::search(&both(|side| {
         let mask = masks[side].as_ref().map(Mask::softened);
-        // The finest layer tells little of what a thing is.
-        let semantic: Vec<Layer> =
-            layers[side][1..].iter().map(|layer| layer.clone().normalised(mask.as_ref())).collect();
-        DescriptorGrid::new(&semantic, frames[side], |at| importance(mask.as_ref(), at))
+        let features = features[side].clone().normalised(mask.as_ref());
+        DescriptorGrid::new(&features, windows[side], |at| importance_in_layers(mask.as_ref(), at))
     }))
 }
 
@@ -204,6 +216,7 @@ fn search_pose(layers: &[Vec<Layer>; 2], masks: &[Option<Mask>; 2], frames: [Rec
 fn closer_mask(
     shots: &[Shot; 2],
     masks: &[Option<Mask>; 2],
+    faces: &Faces,
     poses: &[Matrix; 2],
     tools: &Tools,
 ) -> Result<Option<(usize, Mask)>> {
@@ -212,10 +225,17 @@ fn closer_mask(
         let from_other = poses[side] * inverse(&poses[other]).unwrap_or_default();
         let fraction = from_other.determinant() * area(&shots[other]) / area(&shots[side]);
         if fraction < MUCH_SMALLER && !masks[side].as_ref().is_some_and(|mask| mask.is_given) {
-            return Ok(Mask::of(&shots[side], shots[other].bounds(), &from_other, tools)?.map(|mask| (side, mask)));
+            let mask = Mask::of(&shots[side], shots[other].bounds(), &from_other, faces[side].as_deref(), tools)?;
+            return Ok(mask.map(|mask| (side, mask)));
         }
     }
     Ok(None)
+}
+
+/// The part of a picture that holds its subject.
+fn own_window(mask: Option<&Mask>, frame: Rect) -> Rect {
+    let window = mask.map(|mask| mask.bounds.grown(OWN_ROOM * mask.bounds.extent().max()).overlap(frame));
+    window.filter(|window| window.extent().min() > 0.0).unwrap_or(frame)
 }
 
 /// The part of the halfway picture that holds both subjects.

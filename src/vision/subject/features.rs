@@ -1,48 +1,40 @@
-//! The energy's term for deep features. An ImageNet network's descriptors make an eye resemble any other eye.
+//! The energy's term for deep features. DINOv2's descriptors make an eye resemble any other eye.
 
 use super::equations::Derivatives;
-use super::mask::{Mask, importance};
+use super::mask::{Mask, importance_in_layers};
 use crate::Result;
-use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform, translation};
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
 use crate::raster::simd::vectorised;
 use crate::vision::Tools;
 use crate::vision::grid::Grid;
 use crate::vision::models::FEATURES;
-use crate::vision::networks::Input;
-use crate::vision::networks::efficientnet::{TAPS, Tap};
+use crate::vision::networks::dinov2::{self, CHANNELS, PATCH};
 use crate::vision::shot::{Correspondence, Shot};
 
-/// Every tap has a whole number of these channels.
 const LANES: usize = 8;
 type Lanes = [f32; LANES];
-const MOST_CHANNELS: usize = TAPS[TAPS.len() - 1].channels;
-/// How far across its square of pixels a cell's centre lies. The network pads only below and to the right.
-const OFFSET: f64 = 0.75;
 
-/// One tap's descriptors: a vector for each cell.
+/// A descriptor for each patch of a picture.
 #[derive(Clone)]
-pub struct Layer {
-    size: Size,
-    channels: usize,
+pub struct Features {
+    pub size: Size,
     values: Vec<f32>,
+    /// What `normalised` has taken away, with unit length. It tells what kind of thing the subject is.
+    usual: [f32; CHANNELS],
     to_plane: Matrix,
     from_plane: Matrix,
 }
 
-/// The layers of the part of a picture that fills `window` once `pose` has carried it from there.
-/// They are yet to be normalised.
-pub fn describe(shot: &Shot, window: Rect, pose: &Matrix, side: usize, tools: &Tools) -> Result<Vec<Layer>> {
-    let size = window.size_near(side * side, TAPS[TAPS.len() - 1].stride);
+/// Of the part of a picture that fills `window` once `pose` has carried it from there, with about so many
+/// `patches`. They are yet to be normalised.
+pub fn describe(shot: &Shot, window: Rect, pose: &Matrix, patches: usize, tools: &Tools) -> Result<Features> {
+    let size = window.size_near(patches, 1);
+    let pixels = Size::new(size.width * PATCH, size.height * PATCH);
+    let input = dinov2::input(&shot.view(&(pose * window.filled_by(pixels)), pixels));
+    let values = tools.run(&FEATURES, input)?.remove(0).split_off(CHANNELS);
     let to_plane = pose * window.filled_by(size);
-    let outputs = tools.run(&FEATURES, Input::new(&shot.view(&to_plane, size), |_, level| 2.0 * level - 1.0))?;
-    let layer = |(tap, values): (&Tap, Vec<f32>)| {
-        let center = Point::repeat(OFFSET * (tap.stride - 1) as f64);
-        let to_plane = to_plane * translation(center) * Matrix::new_scaling(tap.stride as f64);
-        let size = Size::new(size.width / tap.stride, size.height / tap.stride);
-        let from_plane = inverse(&to_plane).unwrap_or_default();
-        Layer { size, channels: tap.channels, values, to_plane, from_plane }
-    };
-    Ok(TAPS.iter().zip(outputs).map(layer).collect())
+    let from_plane = inverse(&to_plane).unwrap_or_default();
+    Ok(Features { size, values, usual: [0.0; CHANNELS], to_plane, from_plane })
 }
 
 #[inline(always)]
@@ -59,24 +51,47 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     dot_lanes(a.as_chunks().0, b.as_chunks().0)
 }
 
-/// A descriptor and its derivatives along the layer's rows and columns.
-struct Sample([[Lanes; MOST_CHANNELS / LANES]; 3]);
+/// Gives it unit length.
+pub fn normalise(descriptor: &mut [f32]) {
+    let length = dot(descriptor, descriptor).sqrt().max(1e-6);
+    descriptor.iter_mut().for_each(|value| *value /= length);
+}
 
-impl Layer {
+/// A descriptor and its derivatives along the rows and columns.
+struct Sample([[Lanes; CHANNELS / LANES]; 3]);
+
+impl Features {
     /// Takes away what is usual on the subject, which leaves what tells its parts apart.
     pub fn normalised(mut self, mask: Option<&Mask>) -> Self {
-        let weights = Grid::from_position(self.size, |at| importance(mask, transform(&self.to_plane, at)) as f32);
+        let weights =
+            Grid::from_position(self.size, |at| importance_in_layers(mask, transform(&self.to_plane, at)) as f32);
         let total = weights.cells.iter().sum::<f32>().max(1e-6);
-        let mut mean = vec![0.0; self.channels];
-        for (cell, weight) in self.values.chunks(self.channels).zip(&weights.cells) {
+        let mut mean = [0.0; CHANNELS];
+        for (cell, weight) in self.values.chunks(CHANNELS).zip(&weights.cells) {
             mean.iter_mut().zip(cell).for_each(|(mean, value)| *mean += value * weight / total);
         }
-        for cell in self.values.chunks_mut(self.channels) {
+        for cell in self.values.chunks_mut(CHANNELS) {
             cell.iter_mut().zip(&mean).for_each(|(value, mean)| *value -= mean);
-            let length = dot(cell, cell).sqrt().max(1e-6);
-            cell.iter_mut().for_each(|value| *value /= length);
+            normalise(cell);
         }
-        self
+        normalise(&mut mean);
+        Self { usual: mean, ..self }
+    }
+
+    /// The cosine between what is usual on two subjects.
+    pub fn kinship(&self, other: &Self) -> f64 {
+        dot(&self.usual, &other.usual).into()
+    }
+
+    /// Each patch's place on the plane, and its descriptor.
+    pub fn patches(&self) -> impl Iterator<Item = (Point, &[f32])> {
+        let place = |index: usize| transform(&self.to_plane, self.size.position(index));
+        self.values.chunks(CHANNELS).enumerate().map(move |(index, descriptor)| (place(index), descriptor))
+    }
+
+    /// From one patch to the next, on the plane.
+    pub fn spacing(&self) -> f64 {
+        self.to_plane.determinant().abs().sqrt()
     }
 
     /// With a Gaussian whose σ is a length on the plane.
@@ -89,12 +104,12 @@ impl Layer {
         let weight = |step: isize| (-(step * step) as f64 / (2.0 * sigma * sigma)).exp() as f32;
         let pass = |from: &[f32], stride: usize, length: usize| {
             let mut sums = vec![0.0; from.len()];
-            for (cell, sums) in sums.chunks_mut(self.channels).enumerate() {
+            for (cell, sums) in sums.chunks_mut(CHANNELS).enumerate() {
                 let index = cell / stride % length;
                 for step in -radius..=radius {
                     let other = cell - index * stride + index.saturating_add_signed(step).min(length - 1) * stride;
                     let weight = weight(step);
-                    sums.iter_mut().zip(&from[other * self.channels..]).for_each(|(sum, value)| *sum += value * weight);
+                    sums.iter_mut().zip(&from[other * CHANNELS..]).for_each(|(sum, value)| *sum += value * weight);
                 }
             }
             sums
@@ -118,11 +133,11 @@ impl Layer {
             ]
         };
         let place = transform(&self.from_plane, at);
-        let mut sample = Sample([[[0.0; LANES]; MOST_CHANNELS / LANES]; 3]);
+        let mut sample = Sample([[[0.0; LANES]; CHANNELS / LANES]; 3]);
         for (row, down, down_slope) in spline(place.y, self.size.height) {
             for (column, across, across_slope) in spline(place.x, self.size.width) {
                 let cell: &[Lanes] =
-                    self.values[(row * self.size.width + column) * self.channels..][..self.channels].as_chunks().0;
+                    self.values[(row * self.size.width + column) * CHANNELS..][..CHANNELS].as_chunks().0;
                 for (sums, weight) in sample.0.iter_mut().zip([across * down, across_slope * down, across * down_slope])
                 {
                     for (sums, values) in sums.iter_mut().zip(cell) {
@@ -136,14 +151,13 @@ impl Layer {
 
     /// The descriptor at a place, of unit length.
     pub fn at(&self, place: Point) -> Vec<f32> {
-        let sample = vectorised!(self.sample(place));
-        let values = &sample.0[0].as_flattened()[..self.channels];
-        let length = dot(values, values).sqrt().max(1e-6);
-        values.iter().map(|value| value / length).collect()
+        let mut descriptor = vectorised!(self.sample(place)).0[0].as_flattened().to_vec();
+        normalise(&mut descriptor);
+        descriptor
     }
 
     /// 1 where it has descriptors, and 0 from a cell beyond them.
-    fn presence(&self, at: Point) -> f64 {
+    pub fn presence(&self, at: Point) -> f64 {
         ramp(Rect::covering(self.size).depth(transform(&self.from_plane, at)), -1.0, 0.0)
     }
 
@@ -151,7 +165,7 @@ impl Layer {
     #[inline(always)]
     fn unit_sample(&self, at: Point) -> Sample {
         let mut sample = self.sample(at);
-        let [value, by_x, by_y] = sample.0.each_mut().map(|values| &mut values[..self.channels / LANES]);
+        let [value, by_x, by_y] = &mut sample.0;
         let scale = 1.0 / dot_lanes(value, value).sqrt().max(1e-6);
         let growth = [dot_lanes(value, by_x) * scale, dot_lanes(value, by_y) * scale];
         let turn = (self.from_plane.fixed_view::<2, 2>(0, 0) * f64::from(scale)).cast::<f32>();
@@ -167,7 +181,7 @@ impl Layer {
     }
 }
 
-/// How the two ends of a correspondence compare in one layer.
+/// How the two ends of a correspondence compare.
 pub struct Comparison {
     /// The cosine between their descriptors.
     pub similarity: f64,
@@ -175,21 +189,20 @@ pub struct Comparison {
     pub term: Derivatives,
 }
 
-pub fn compare([first, second]: [&Layer; 2], pair: &Correspondence) -> Comparison {
+pub fn compare([first, second]: [&Features; 2], pair: &Correspondence) -> Comparison {
     let presence = first.presence(pair.end(0)) * second.presence(pair.end(1));
     if presence == 0.0 {
         return Comparison { similarity: 0.0, presence, term: Derivatives::default() };
     }
     let [square, products @ ..] = vectorised!({
         let (a, mut b) = (first.unit_sample(pair.end(0)), second.unit_sample(pair.end(1)));
-        let used = first.channels / LANES;
         // The ends move opposite ways, so the derivatives of their difference add.
         for ((sums, values), sign) in b.0.iter_mut().zip(&a.0).zip([-1.0, 1.0, 1.0]) {
-            for (sums, values) in sums[..used].iter_mut().zip(values) {
+            for (sums, values) in sums.iter_mut().zip(values) {
                 (0..LANES).for_each(|lane| sums[lane] += sign * values[lane]);
             }
         }
-        let (residual, by_x, by_y) = (&b.0[0][..used], &b.0[1][..used], &b.0[2][..used]);
+        let [residual, by_x, by_y] = &b.0;
         let (xx, xy, yy) = (dot_lanes(by_x, by_x), dot_lanes(by_x, by_y), dot_lanes(by_y, by_y));
         [dot_lanes(residual, residual), xx, xy, yy, dot_lanes(residual, by_x), dot_lanes(residual, by_y)]
     })

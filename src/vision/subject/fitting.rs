@@ -2,24 +2,23 @@
 
 use super::control_grid::ControlGrid;
 use super::equations::{Derivatives, Equations, evenly};
-use super::features::{self, Layer};
+use super::features::{self, Features};
 use super::mask::{importance, importance_in_layers};
-use super::stages::{STAGES, Stage};
+use super::stages::{STAGES, Stage, TRIAL};
 use super::stiffness::{self, Material};
 use super::{Subjects, folds};
 use crate::geometry::{Matrix, Point, Rect, fit, ramp, transform};
-use crate::vision::shot::{Correspondence, ends};
+use crate::vision::shot::{Correspondence, both, ends};
 use crate::vision::{align, portrait};
 use nalgebra::Matrix2;
 use rayon::prelude::*;
 
-/// The coarsest layers of features, which say what a thing is.
-const SEMANTIC_LAYERS: usize = 2;
 /// Steps that bring the coarsest grid to the subjects' pose.
 const POSING_STEPS: usize = 4;
-/// Weights of each of the user's points, of a whole face, and of each place of a shared background.
+/// Weights of each of the user's points, of a whole face, of each part of a muzzle, and of each place of a shared background.
 const GIVEN_WEIGHT: f64 = 500.0;
 const FACE_WEIGHT: f64 = 3000.0;
+const MUZZLE_WEIGHT: f64 = 50.0;
 const SHARED_WEIGHT: f64 = 1.0;
 /// Landmarks on a face's rim have this fraction of the others' weight.
 const RIM_WEIGHT: f64 = 0.05;
@@ -38,11 +37,10 @@ const OVER_RELAXATION: f64 = 2.0;
 const UNLIKE: f64 = 0.1;
 const ALIKE: f64 = 0.6;
 const UNLIKE_WEIGHT: f64 = 0.4;
-/// The longest step, as a fraction of the picture.
-const LONGEST_STEP: f64 = 0.03;
-/// Subjects that are made of straight lines are this many times as stiff, and their outlines have this weight.
+/// Subjects that are made of straight lines are this many times as stiff, and their outlines and parts have these weights.
 const BUILT_STIFFNESS: f64 = 3.0;
 const BUILT_OUTLINE: f64 = 0.3;
+const BUILT_PARTS: f64 = 0.1;
 
 pub struct Fitting<'a> {
     subjects: &'a Subjects,
@@ -71,9 +69,8 @@ impl<'a> Fitting<'a> {
         self.through(&STAGES)
     }
 
-    /// Without the last stage, which takes most of the time.
     pub fn rough_fit(&self) -> ControlGrid {
-        self.through(&STAGES[..STAGES.len() - 1])
+        self.through(&TRIAL)
     }
 
     fn through(&self, stages: &[Stage]) -> ControlGrid {
@@ -83,10 +80,9 @@ impl<'a> Fitting<'a> {
                 grid = grid.refined();
             }
             let blur = stage.blur * self.subjects.window.extent().mean();
-            let blurred = |layers: &[Layer]| layers.iter().map(|layer| layer.blurred(blur)).collect();
-            let layers = self.subjects.sides.each_ref().map(|side| blurred(&side.layers));
+            let features = both(|side| self.subjects.sides[side].features.blurred(blur));
             for _ in 0..stage.steps {
-                grid = self.stepped(&grid, stage, &layers);
+                grid = self.stepped(&grid, stage, &features);
             }
         }
         grid
@@ -128,12 +124,10 @@ impl<'a> Fitting<'a> {
         let [first, second] = &self.subjects.sides;
         let (mut sum, mut total) = (0.0, 1e-9);
         for pair in &grid.pairs() {
-            for layers in first.layers.iter().zip(&second.layers).rev().take(SEMANTIC_LAYERS) {
-                let comparison = features::compare(layers.into(), pair);
-                let weight = comparison.presence * self.weight_at(pair);
-                sum += weight * comparison.similarity;
-                total += weight;
-            }
+            let comparison = features::compare([&first.features, &second.features], pair);
+            let weight = comparison.presence * self.weight_at(pair);
+            sum += weight * comparison.similarity;
+            total += weight;
         }
         sum / total
     }
@@ -194,6 +188,7 @@ impl<'a> Fitting<'a> {
         for (pair, reliability) in self.face.iter().zip(&self.reliability) {
             equations.pin(pair, evenly(FACE_WEIGHT * reliability.powi(2).max(RIM_WEIGHT) / self.face.len() as f64));
         }
+        self.subjects.muzzle.iter().for_each(|pair| equations.pin(pair, evenly(MUZZLE_WEIGHT)));
         for pair in self.subjects.shared_background.iter().filter(|_| !self.is_layered) {
             let covered = (0..2).filter_map(|side| Some(self.subjects.sides[side].mask.as_ref()?.at(pair.end(side))));
             equations.pin(pair, evenly(SHARED_WEIGHT * (1.0 - ramp(covered.fold(0.0, f64::max), 0.0, BESIDE_SUBJECT))));
@@ -204,25 +199,29 @@ impl<'a> Fitting<'a> {
         equations
     }
 
-    fn stepped(&self, grid: &ControlGrid, stage: &Stage, layers: &[Vec<Layer>; 2]) -> ControlGrid {
-        let at_node = |pair: &Correspondence| self.feature_term(pair, grid.cell_area(), stage, layers);
-        let of_features = || grid.pairs().par_iter().map(at_node).collect::<Vec<_>>();
+    fn stepped(&self, grid: &ControlGrid, stage: &Stage, features: &[Features; 2]) -> ControlGrid {
+        let at_node = |pair: &Correspondence| self.feature_term(pair, grid.cell_area(), stage, features);
+        let of_features =
+            || if stage.features_strength > 0.0 { grid.pairs().par_iter().map(at_node).collect() } else { Vec::new() };
         let of_detail =
             || if stage.uses_detail { self.subjects.detail.terms(grid, self.subjects.window) } else { Vec::new() };
         let (mut equations, terms) = rayon::join(|| self.with_shapes(grid, stage), || [of_detail(), of_features()]);
         for (node, term) in terms.iter().flat_map(|terms| terms.iter().enumerate()) {
             equations.add_term(node, term);
         }
-        after_step(equations, LONGEST_STEP)
+        after_step(equations, stage.longest_step)
     }
 
-    /// With the outlines and the straight lines too.
+    /// With the parts, the outlines and the straight lines too.
     fn with_shapes<'n>(&self, grid: &'n ControlGrid, stage: &Stage) -> Equations<'n> {
-        let Subjects { sides, outlines, window, .. } = self.subjects;
+        let Subjects { sides, parts, outlines, window, .. } = self.subjects;
         let straightness = (sides[0].straightness + sides[1].straightness) / 2.0;
         let materials = self.materials(grid);
-        let mut equations = self.constrained(grid, &materials, stage.stiffness * BUILT_STIFFNESS.powf(straightness));
-        if let Some(outlines) = outlines {
+        let mut equations = self.constrained(grid, &materials, BUILT_STIFFNESS.powf(straightness));
+        if let Some(parts) = parts {
+            parts.draw_together(&mut equations, stage.agreement, stage.parts_strength * BUILT_PARTS.powf(straightness));
+        }
+        if let Some(outlines) = outlines.as_ref().filter(|_| stage.outline_strength > 0.0) {
             let strength = stage.outline_strength * BUILT_OUTLINE.powf(straightness);
             outlines.draw_together(&mut equations, stage.outline_reach * window.extent().mean(), strength);
         }
@@ -239,14 +238,14 @@ impl<'a> Fitting<'a> {
         equations
     }
 
-    fn feature_term(&self, pair: &Correspondence, area: f64, stage: &Stage, [a, b]: &[Vec<Layer>; 2]) -> Derivatives {
-        let importance = self.weight_at(pair);
+    fn feature_term(&self, pair: &Correspondence, area: f64, stage: &Stage, features: &[Features; 2]) -> Derivatives {
+        let comparison = features::compare(features.each_ref(), pair);
+        let confidence = UNLIKE_WEIGHT + (1.0 - UNLIKE_WEIGHT) * ramp(comparison.similarity, UNLIKE, ALIKE);
         let mut term = Derivatives::default();
-        for (layers, weight) in a.iter().zip(b).zip(stage.layers).filter(|(_, weight)| *weight > 0.0) {
-            let comparison = features::compare(layers.into(), pair);
-            let confidence = UNLIKE_WEIGHT + (1.0 - UNLIKE_WEIGHT) * ramp(comparison.similarity, UNLIKE, ALIKE);
-            term.add(&comparison.term, area * weight * importance * confidence * comparison.presence);
-        }
+        term.add(
+            &comparison.term,
+            area * stage.features_strength * self.weight_at(pair) * confidence * comparison.presence,
+        );
         Derivatives { hessian: term.hessian / OVER_RELAXATION + evenly(DAMPING * area), ..term }
     }
 }

@@ -7,7 +7,7 @@ use crate::geometry::Point;
 use nalgebra::Matrix2;
 
 /// Slopes past each limit are resisted with a weight over the area: gently, and then firmly.
-const LIMITS: [(f64, f64); 2] = [(0.5, 3.0), (0.75, 100.0)];
+const LIMITS: [(f64, f64); 2] = [(0.5, 0.15), (0.85, 100.0)];
 /// Across a margin both limits rise to this.
 const MARGIN_SLOPE: f64 = 0.9;
 /// Where a side is left with less than this fraction of its halfway area, slopes are cut back to `STEEPEST`.

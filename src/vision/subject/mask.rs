@@ -1,18 +1,17 @@
-//! Where a picture's subject is: by its own alpha if it has one, or else as U²-Net sees it.
+//! Where a picture's subject is: by its own alpha if it has one, or else as a network sees it.
 //! Qin et al. (2020), "U²-Net: going deeper with nested U-structure for salient object detection".
 
-use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
 use crate::vision::Tools;
 use crate::vision::grid::{Colours, Grid, opacity};
+use crate::vision::matte::people;
 use crate::vision::models::SUBJECT_MASK;
-use crate::vision::networks::Input;
+use crate::vision::networks::{Input, imagenet_level};
 use crate::vision::shot::Shot;
+use crate::{ErrorKind, Result};
 
-/// What the network takes: a square of this side, less ImageNet's mean colour, over its spread.
+/// What the network takes.
 pub const SIZE: Size = Size::new(320, 320);
-const MEAN: [f32; 3] = [0.485, 0.456, 0.406];
-const SPREAD: [f32; 3] = [0.229, 0.224, 0.225];
 /// A subject takes up this much of its picture. Anything else is a speck, or the whole.
 pub const USUAL_FRACTION: std::ops::Range<f64> = 0.005..0.97;
 /// The network is uncertain between these.
@@ -49,15 +48,19 @@ pub struct Mask {
 
 impl Mask {
     /// Of the part of a picture that fills `window` once `pose` has carried it from there. `None` if that has no
-    /// clear subject.
-    pub fn of(shot: &Shot, window: Rect, pose: &Matrix, tools: &Tools) -> Result<Option<Self>> {
+    /// clear subject, or the model is missing.
+    pub fn of(shot: &Shot, window: Rect, pose: &Matrix, face: Option<&[Point]>, tools: &Tools) -> Result<Option<Self>> {
         let to_plane = pose * window.filled_by(SIZE);
         let own = own_outline(shot, &to_plane);
         let is_given = own.is_some();
         let is_drawn = own.as_ref().is_some_and(|alpha| is_drawn(&shot.view(&to_plane, SIZE), alpha));
-        let (doubt, cover) = match own {
-            Some(alpha) => (0.0, alpha),
-            None => salient(shot, &to_plane, tools).map(|raw| (doubt(&raw), cleaned(raw)))?,
+        let (doubt, cover) = match (own, &shot.painted) {
+            (Some(alpha), _) => (0.0, alpha),
+            (None, Some(painted)) => (0.0, painted.view(&(shot.to_source() * to_plane), SIZE)),
+            (None, None) => match found(shot, &to_plane, face, tools) {
+                Err(error) if error.kind() == ErrorKind::Model => return Ok(None),
+                found => found.map(|(raw, _)| (doubt(&raw), cleaned(raw)))?,
+            },
         };
         let bounds = Rect::around(inside(&cover).map(|at| transform(&to_plane, at)));
         let from_plane = inverse(&to_plane).unwrap_or_default();
@@ -146,11 +149,19 @@ fn is_drawn(colours: &Colours, alpha: &Grid<f32>) -> bool {
     flat >= DRAWN * all
 }
 
-pub fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
+/// What a network takes for the subject, and whether that is the person whose `face` is given.
+pub fn found(shot: &Shot, to_plane: &Matrix, face: Option<&[Point]>, tools: &Tools) -> Result<(Grid<f32>, bool)> {
+    match face.map(|face| people::cover(shot, to_plane, face, tools)).transpose()?.flatten() {
+        Some(cover) => Ok((cover, true)),
+        None => Ok((salient(shot, to_plane, tools)?, false)),
+    }
+}
+
+fn salient(shot: &Shot, to_plane: &Matrix, tools: &Tools) -> Result<Grid<f32>> {
     let colours = shot.view(to_plane, SIZE);
     let brightest =
         colours.cells.iter().flat_map(|pixel| &pixel.as_array()[..3]).fold(1e-3, |most, level| level.max(most));
-    let input = Input::new(&colours, |channel, level| (level / brightest - MEAN[channel]) / SPREAD[channel]);
+    let input = Input::new(&colours, |channel, level| imagenet_level(channel, level / brightest));
     Ok(Grid { size: SIZE, cells: tools.run(&SUBJECT_MASK, input)?.remove(0) })
 }
 
@@ -180,19 +191,11 @@ pub fn with_holes_filled(mut cover: Grid<f32>, largest: usize) -> Grid<f32> {
 
 /// With narrow gaps filled, as between an arm and the body, so that only the outer outline is left.
 fn closed(cover: &Grid<f32>, gap: isize) -> Grid<f32> {
-    let spread = |grid: &Grid<f32>, pick: fn(f32, f32) -> f32| {
-        let pass = |grid: &Grid<f32>, (dx, dy): (isize, isize)| {
-            let around =
-                |x: isize, y: isize| (-gap..=gap).map(move |step| grid.get(x + step * dx, y + step * dy)).reduce(pick);
-            Grid::from_fn(grid.size, |x, y| around(x as isize, y as isize).unwrap_or_default())
-        };
-        pass(&pass(grid, (1, 0)), (0, 1))
-    };
-    spread(&spread(cover, f32::max), f32::min)
+    cover.widest(gap).narrowest(gap)
 }
 
 /// The cells of each connected part that is set.
-fn regions(set: &Grid<bool>) -> Vec<Vec<usize>> {
+pub fn regions(set: &Grid<bool>) -> Vec<Vec<usize>> {
     let mut open = set.clone();
     let starts = 0..set.cells.len();
     starts.filter_map(|start| Some(open.flood(start, |_| true)).filter(|part| !part.is_empty())).collect()

@@ -11,15 +11,18 @@ mod corners;
 mod detail;
 mod domain;
 mod equations;
-mod features;
+pub mod features;
 mod fitting;
 mod folds;
 mod lines;
 pub mod mask;
+mod muzzle;
 mod outline;
+mod parts;
 mod pose;
 mod stages;
 mod stiffness;
+mod transport;
 mod trust;
 mod view;
 
@@ -35,12 +38,15 @@ use control_grid::ControlGrid;
 use detail::Detail;
 use fitting::Fitting;
 use outline::Outlines;
+use parts::Parts;
 use view::SubjectView;
 
-/// Below this similarity of their features, pictures have nothing in common. A car and a dog reach about 0.1, a person
-/// and a cat 0.2, and two kinds of animal 0.4.
-const LEAST_SIMILARITY: f64 = 0.125;
-/// Without subjects, features tell mostly how far the border is, so any two patterns reach 0.2 or more.
+/// Below this similarity of their features, pictures have nothing in common. A car and a dog reach about 0.15, a person
+/// and a cat 0.45, and two kinds of animal 0.65.
+const LEAST_SIMILARITY: f64 = 0.2;
+/// Subjects of one kind are related from this, whatever their parts. A car and a dog reach 0.15, and two dogs 0.5.
+const LEAST_KINSHIP: f64 = 0.22;
+/// Without subjects, features tell mostly how far the border is, so any two patterns are somewhat alike.
 const LEAST_PATTERN_SIMILARITY: f64 = 0.3;
 /// Pixels of the resulting field for each cell of the grid.
 pub const CELL_PIXELS: usize = 8;
@@ -53,6 +59,11 @@ pub struct Subjects {
     /// Around the subjects, in the halfway picture.
     window: Rect,
     outlines: Option<Outlines>,
+    /// `None` where pairing them would fold the pictures.
+    parts: Option<Parts>,
+    pub face_opposite_ways: bool,
+    /// Where only one side has a face, its eyes, nose and mouth, as far as they were found on the other.
+    muzzle: Vec<Correspondence>,
     detail: Detail,
     face: Vec<Correspondence>,
     shared_background: Vec<Correspondence>,
@@ -76,11 +87,21 @@ impl Subjects {
         let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
         let has_given = !given.is_empty() && self.outlines.is_some();
         let has_subject = self.outlines.is_some() || self.sides.iter().any(|side| side.face.is_some());
-        let least = if has_subject { LEAST_SIMILARITY } else { LEAST_PATTERN_SIMILARITY };
-        let is_related =
-            self.domain.is_layered || are_cut_out || has_given || !face.is_empty() || fitting.similarity(&grid) > least;
+        let are_alike = || match has_subject {
+            true => {
+                self.sides[0].features.kinship(&self.sides[1].features) > LEAST_KINSHIP
+                    || fitting.similarity(&grid) > LEAST_SIMILARITY
+            }
+            false => fitting.similarity(&grid) > LEAST_PATTERN_SIMILARITY,
+        };
+        let has_face = !face.is_empty() || self.has_muzzle();
+        let is_related = self.domain.is_layered || are_cut_out || has_given || has_face || are_alike();
         let grid = if is_related { grid } else { fitting.fit_given() };
         (self.solved(&grid, &given, &fitting.face_on(&grid)), is_related)
+    }
+
+    pub fn has_muzzle(&self) -> bool {
+        !self.muzzle.is_empty()
     }
 
     /// What the grid spans on each side.

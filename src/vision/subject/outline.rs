@@ -115,14 +115,13 @@ impl Outlines {
     fn pin(&self, halfway: &[Vec<Edgel>; 2], side: usize, index: usize, reach: f64) -> Option<Pin> {
         let (edgel, other) = (&halfway[side][index], 1 - side);
         let (partner, cost) = nearest(edgel, &halfway[other], reach)?;
-        let mut ends = [self.edgels[side][index].at, self.edgels[other][partner].at];
-        ends.rotate_left(side);
+        let pair = Correspondence::from_side(side, self.edgels[side][index].at, self.edgels[other][partner].at);
         let partner = &halfway[other][partner];
         let agreement = edgel.tangent.dot(&partner.tangent).max(0.0);
         let weight =
             WEIGHT * edgel.length * edgel.confidence * partner.confidence * agreement / (1.0 + cost).powf(FALLOFF);
         let normal = Point::new(partner.tangent.y, -partner.tangent.x);
-        Some((Correspondence::between(ends[0], ends[1]), along(normal, weight) + evenly(TANGENTIAL * weight)))
+        Some((pair, along(normal, weight) + evenly(TANGENTIAL * weight)))
     }
 }
 

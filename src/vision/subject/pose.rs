@@ -1,6 +1,6 @@
 //! The similarity transform that brings one subject onto the other, by exhaustive search.
 
-use super::features::{Layer, dot};
+use super::features::{Features, dot};
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, transform, translation};
 use crate::raster::simd::vectorised;
 use crate::vision::align::guesses_around;
@@ -16,7 +16,7 @@ const REFINEMENTS: i32 = 3;
 /// A place that matters less than this is not carried over.
 const LEAST_WEIGHT: f64 = 0.02;
 /// What a turn of a radian, or a scale of e, costs as a fraction of the score. Most subjects are upright.
-const TURN_COST: f64 = 0.3;
+const TURN_COST: f64 = 1.0;
 const SCALE_COST: f64 = 0.1;
 
 /// A picture's descriptors at evenly spread places.
@@ -29,11 +29,13 @@ pub struct DescriptorGrid {
 }
 
 impl DescriptorGrid {
-    pub fn new(layers: &[Layer], frame: Rect, importance: impl Fn(Point) -> f64) -> Self {
+    pub fn new(features: &Features, frame: Rect, importance: impl Fn(Point) -> f64) -> Self {
         let size = frame.size_near(PLACES, 1);
         let to_plane = frame.filled_by(size);
         let places = Grid::from_position(size, |at| transform(&to_plane, at)).cells;
-        let describe = |place: &Point| layers.iter().flat_map(|layer| layer.at(*place)).collect();
+        // Nothing is known of what the network has not seen.
+        let describe =
+            |at: &Point| features.at(*at).iter().map(|value| value * features.presence(*at) as f32).collect();
         let total = places.iter().map(|place| importance(*place)).sum::<f64>().max(1e-9);
         let weights = places.iter().map(|place| importance(*place) / total).collect();
         Self { size, to_plane, descriptors: places.iter().map(describe).collect(), weights }

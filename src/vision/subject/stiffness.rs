@@ -6,9 +6,9 @@ use crate::geometry::Point;
 use nalgebra::Matrix2;
 
 /// Each is a weight over the area. Lengths are in fractions of the picture's side.
-const BENDING: f64 = 0.001;
+const BENDING: f64 = 0.0006;
 /// Against any slope but that of the subjects' common rotation and scale.
-const STRETCHING: f64 = 0.15;
+const STRETCHING: f64 = 0.2;
 /// The background has this fraction of a subject's stiffness, so that it takes up the strain.
 const BACKGROUND_SOFTNESS: f64 = 0.4;
 /// A face has this many times a subject's stiffness on top, which keeps it level and even.

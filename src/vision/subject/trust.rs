@@ -7,7 +7,7 @@ use super::mask::Mask;
 /// The most that the network may be uncertain of, over the area that it takes for the subject.
 const MOST_DOUBT: f64 = 0.5;
 /// Subjects are of one kind from this cosine between their features.
-const LEAST_SIMILARITY: f64 = 0.15;
+const LEAST_SIMILARITY: f64 = 0.2;
 /// Masks hold the same things if this much of their union is common to both, once they are matched.
 const LEAST_OVERLAP: f64 = 0.79;
 

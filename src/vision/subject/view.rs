@@ -1,6 +1,6 @@
 //! What is known of one picture, and how stiffly each part of it keeps its shape.
 
-use super::features::Layer;
+use super::features::Features;
 use super::lines::Line;
 use super::mask::Mask;
 use super::stiffness::Material;
@@ -14,6 +14,8 @@ const BUILT_WEIGHTS: [f64; 2] = [2.0, 10.0];
 const ONTO_SUBJECT: [f64; 2] = [0.1, 0.4];
 /// A face's stiffness fades between these distances from its centre, in its own width and height.
 const FACE_EDGE: [f64; 2] = [0.4, 0.6];
+/// A patch is the subject's from this value of the softened mask, which takes in thin legs and tails.
+const PATCH_ON_SUBJECT: f64 = 0.25;
 /// The depth of a picture's margin, as a fraction of its side.
 const MARGIN: f64 = 0.04;
 
@@ -23,7 +25,7 @@ pub struct SubjectView {
     /// Softened.
     pub mask: Option<Mask>,
     pub face: Option<Rect>,
-    pub layers: Vec<Layer>,
+    pub features: Features,
     pub lines: Vec<Line>,
     /// How much its subject is made of straight lines, from 0 to 1.
     pub straightness: f64,
@@ -33,6 +35,12 @@ impl SubjectView {
     /// As a building or a car is.
     pub fn is_built(&self) -> bool {
         self.straightness > 0.5
+    }
+
+    /// The places and descriptors of the patches that lie on the subject.
+    pub fn patches(&self) -> Vec<(Point, &[f32])> {
+        let is_on_subject = |at: Point| self.frame.depth(at) > 0.0 && self.subject_at(at) > PATCH_ON_SUBJECT;
+        self.features.patches().filter(|(at, _)| is_on_subject(*at)).collect()
     }
 
     /// Without a mask, all is subject.

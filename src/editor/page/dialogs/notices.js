@@ -1,6 +1,7 @@
 // Messages, and what has gone wrong with the project's file.
 
 import { pickOne } from "../importing.js";
+import { isPainting } from "../stage/easel.js";
 import { act, dismiss, isTracking, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
@@ -28,8 +29,23 @@ function missingView([source, file]) {
   return banner("missing", h("p", text), button("Choose…", choose));
 }
 
+let areModelsDeclined = false;
+
+/** Offered only once something needs them. @param {State} state */
+function modelsView({ missingModels, film, status }) {
+  const areWanted = film && (film.wantsModels || isPainting(film) || status.failure);
+  if (!missingModels || !areWanted || areModelsDeclined || status.job?.outcome === null) return null;
+  return banner(
+    "models",
+    h("p", `Matching and cut-outs need trained models. ${missingModels} MB are yet to be fetched.`),
+    button("Fetch them", () => act({ do: "fetch_models" })),
+    button("Not now", () => (areModelsDeclined = true)),
+  );
+}
+
 /** @param {State} state */
-export function bannersView({ name, command, error, missing, status }) {
+export function bannersView(state) {
+  const { name, command, error, missing, status } = state;
   const fate = status.hazard ? "Your unsaved work could not be kept." : "Your work is kept.";
   const stopped = h("p", `The editor's program has stopped. ${fate} To go on, run `, h("code", command));
   const mistake = "The project has a mistake. Correct its file, or undo.";
@@ -52,6 +68,7 @@ export function bannersView({ name, command, error, missing, status }) {
         button("Take the file", () => act({ do: "reload" })),
         button("Overwrite it with mine", () => act({ do: "save", force: true })),
       ),
+    modelsView(state),
     missing.map(missingView),
     error && !missing.length && banner("error", h("div", h("p", mistake), h("pre", error))),
   );

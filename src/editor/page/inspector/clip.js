@@ -17,6 +17,7 @@ import { settingView, switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
 import { followRow } from "./following.js";
 import { maskView } from "./mask.js";
+import { subjectView } from "./subject.js";
 import { surfacesView } from "./surfaces.js";
 
 /** @param {Film} film @param {Control} control @param {number} seconds @param {(seconds: number) => unknown} set */
@@ -169,5 +170,6 @@ export function clipView(film, index) {
     ],
     isFitted(source) && surfacesView(film, index),
     !source.isGenerated && sourceCard,
+    isFitted(source) && subjectView(film, source),
   );
 }

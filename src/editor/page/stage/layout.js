@@ -3,6 +3,7 @@
 import { morphsOf } from "../selection.js";
 import { clamp } from "../ui/numbers.js";
 import { sizeOf } from "../ui/sizes.js";
+import { isPainting } from "./easel.js";
 
 export const layout = {
   /** @type {"pictures" | "both" | "viewer"} */
@@ -21,7 +22,7 @@ const ARRANGEMENTS = /** @type {const} */ ([
 ]);
 
 /** @param {Film} film */
-export const showsPanes = (film) => layout.shows !== "viewer" && film.sides.length === 2 && morphsOf(film).length > 0;
+export const showsPanes = (film) => !isPainting(film) && layout.shows !== "viewer" && film.sides.length === 2 && morphsOf(film).length > 0;
 
 /** @param {Film} film */
 export const showsViewer = (film) => layout.shows !== "pictures" || !showsPanes(film);

@@ -4,6 +4,7 @@ import { sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { observeSize, splitter } from "../ui/sizes.js";
+import { easelView, isPainting } from "./easel.js";
 import { arrangementFor, resizeViewer, showsPanes, showsViewer } from "./layout.js";
 import { paneView } from "./pane.js";
 import { drawing } from "./points.js";
@@ -11,6 +12,7 @@ import { viewerView } from "./viewer.js";
 
 /** What can be done next. @param {Film} film */
 function hint(film) {
+  if (isPainting(film)) return "Draw a line over a part to take or drop all of it. Alt does the opposite, and Esc ends.";
   const pictures = film.clips.filter((clip) => sourceOf(film, clip).kind !== "sound");
   if (!pictures.length) return "Drop in pictures or videos to go with the sound.";
   if (pictures.length === 1 && !pictures[0].effects?.length)
@@ -36,6 +38,10 @@ function hint(film) {
 
 /** @param {Film} film */
 export function stageView(film) {
+  if (isPainting(film)) {
+    const screens = h(".screens", { style: { flexGrow: "1" } }, easelView(film), viewerView(film));
+    return [h(".stage", { ref: observeSize("stage") }, screens), h(".hint", hint(film))];
+  }
   const { panes, viewer, fraction } = arrangementFor(film);
   const [hasPanes, hasViewer] = [showsPanes(film), showsViewer(film)];
   /** @param {0 | 1} axis */
