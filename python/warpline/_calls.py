@@ -34,8 +34,9 @@ def morph(
     Meanwhile `progress(done, total)` is called.
 
     `hold` is the seconds to rest on each picture, and with `loop` the last morphs back into the first. `face` is one
-    number, or one for each picture. `shape` and `blend` may also be (from, to). `music` is a sound file to play under
-    the film, and `canvas` another canvas such as "9:16". The other keywords are a project's:
+    number, or one for each picture. `mirror` and `strokes` have an entry for each picture, as its source would.
+    `shape` and `blend` may also be (from, to). `music` is a sound file to play under the film, and `canvas` another
+    canvas such as "9:16". The other keywords are a project's:
     """
     given = {**keywords, "frames": frames, "duration": duration, "points": _values.points_of_each(points)}
     inputs = Pictures()

@@ -24,7 +24,7 @@ pub struct StoredMatches {
 
 /// For what this code makes of some pictures' `contents`, as `description` says.
 pub fn key(description: &str, contents: [u8; 32]) -> String {
-    let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current(), models::inventory());
+    let code = (env!("WARPLINE_SOURCE_HASH"), TypeId::of::<rten::Model>(), Backend::current());
     crate::text::hex(&Sha256::new().chain_update(format!("{code:?} {description}")).chain_update(contents).finalize())
 }
 
@@ -35,7 +35,7 @@ impl StoredMatches {
 
     /// A hash of all that the matches depend on. `contents` stands for the two sources.
     pub fn key(&self, task: &Task, contents: [u8; 32]) -> String {
-        key(&task.description(), contents)
+        key(&format!("{:?} {}", models::inventory(), task.description()), contents)
     }
 
     pub fn get(&self, key: &str) -> Option<Found> {

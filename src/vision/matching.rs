@@ -93,10 +93,12 @@ impl PairAnalysis {
         let needs_layers = wanted.layering == Layering::Always;
         let unlike = similarity.filter(|similarity| settled.is_some() || needs_layers || !similarity.is_one_scene());
         (tools.step_done)()?;
-        let lacking = unlike.as_ref().and_then(|_| FEATURES.network().err());
-        let (findings, has_face) = match unlike.filter(|_| lacking.is_none()) {
-            Some(similarity) => {
-                let detections = Detections::new(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools)?;
+        // Loading the network takes only one core.
+        let detect = || Detections::new(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools);
+        let (lacking, detections) = unlike.as_ref().map(|_| rayon::join(|| FEATURES.network().err(), detect)).unzip();
+        let lacking = lacking.flatten();
+        let (findings, has_face) = match unlike.zip(detections.transpose()?).filter(|_| lacking.is_none()) {
+            Some((similarity, detections)) => {
                 let has_face = detections.faces.each_ref().map(Option::is_some);
                 let subjects = Subjects::new(detections, &similarity.shared_background(), wanted, settled, tools)?;
                 (Findings::Subjects(Box::new(subjects)), has_face)

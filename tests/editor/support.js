@@ -94,6 +94,8 @@ export function meanError(first, second) {
 /** A project's folder, the program that edits it, and its page. */
 export class Editor {
   faults = [];
+  /** Further variables for the program. */
+  environment = {};
   folder = fs.mkdtempSync(path.join(os.tmpdir(), "warpline-"));
   /** For files that are to be dropped on the page. */
   elsewhere = fs.mkdtempSync(path.join(os.tmpdir(), "warpline-"));
@@ -136,7 +138,7 @@ export class Editor {
   }
 
   async start(...inputs) {
-    const env = { ...process.env, WARPLINE_CACHE: "off" };
+    const env = { ...process.env, WARPLINE_CACHE: "off", ...this.environment };
     this.server = spawn(program, ["edit", ...inputs, "--no-open"], { cwd: this.folder, env });
     const kill = () => this.server.kill("SIGKILL");
     process.once("exit", kill);
@@ -322,7 +324,7 @@ export class Editor {
   }
 
   /** The whole of the viewer's fitted picture as RGBA, brought back to the film's size. */
-  async viewed(size) {
+  async viewed(size, screen = "#viewer") {
     const read = (canvas, [[width, height], fit]) => {
       const scale = fit * Math.min(canvas.width / width, canvas.height / height);
       const corner = [canvas.width - scale * width, canvas.height - scale * height].map((spare) => spare / 2);
@@ -330,7 +332,7 @@ export class Editor {
       context.drawImage(canvas, ...corner, scale * width, scale * height, 0, 0, width, height);
       return context.getImageData(0, 0, width, height).data.join();
     };
-    return (await this.page.locator("#viewer canvas").evaluate(read, [size, FIT])).split(",").map(Number);
+    return (await this.page.locator(`${screen} canvas`).evaluate(read, [size, FIT])).split(",").map(Number);
   }
 
   /** A frame of the saved project as RGBA, from the command line. */

@@ -20,8 +20,11 @@ pub fn scene(seed: u32, map: impl Fn(f64, f64) -> (f64, f64)) -> Frame {
 pub type Pair = (String, (f64, f64), (f64, f64));
 
 pub fn matches(desk: &Desk, line: &str) -> Vec<Pair> {
+    pairs_in(&desk.json(&format!("match {line} --json")))
+}
+
+pub fn pairs_in(pairs: &serde_json::Value) -> Vec<Pair> {
     let point = |value: &serde_json::Value| serde_json::from_value(value.clone()).unwrap();
-    let pairs = desk.json(&format!("match {line} --json"));
     pairs
         .as_array()
         .unwrap()
@@ -179,7 +182,6 @@ pub fn portrait(faces: &[((f64, f64), f64, f64)]) -> Frame {
 #[test]
 fn faces_get_named_landmarks_and_can_be_chosen() {
     let desk = Desk::new();
-    desk.run("models");
     desk.save("one.png", &portrait(&[((240.0, 150.0), 70.0, 20.0)]));
     desk.save("two.png", &portrait(&[((100.0, 160.0), 40.0, 0.0), ((330.0, 150.0), 65.0, 0.0)]));
     let tilted = crate::effects::turn_back((240.0, 150.0), (240.0 - 0.42 * 70.0, 136.0), -20.0);

@@ -79,3 +79,49 @@ fn without_a_subject_or_a_model_it_says_so() {
     assert_eq!(output.status.code(), Some(1));
     mentions(&stderr(&output), &["cutting out `wall`", "warpline models"]);
 }
+
+#[test]
+fn a_plain_ground_is_keyed_and_every_separate_part_stays() {
+    let desk = Desk::new();
+    // A disc with an eye of the ground's colour, a ring like a letter, and a thin line in another colour.
+    let disc = |x: f64, y: f64| 80.5 - (x - 120.0).hypot(y - 170.0);
+    let ring = |x: f64, y: f64| 4.5 - ((x - 290.0).hypot(y - 150.0) - 16.0).abs();
+    let line = |x: f64, y: f64| (2.0 - (y - 250.0 - x / 20.0).abs()).min(80.0 - (x - 330.0).abs());
+    let cover = |x, y| disc(x, y).max(ring(x, y)).max(line(x, y)).clamp(0.0, 1.0);
+    let ink = |x: f64, y: f64| match () {
+        () if (x - 110.0).hypot(y - 160.0) < 12.0 => [255.0; 3],
+        () if y > 240.0 && x > 230.0 => [200.0, 120.0, 30.0],
+        () => [20.0, 40.0, 120.0],
+    };
+    desk.save("a.png", &paint(SIZE, |x, y| ink(x, y).map(|level| 255.0 + (level - 255.0) * cover(x, y))));
+    for (x, y, pixel) in desk.frames("apply a.png --cutout --at 0", SIZE)[0].enumerate_pixels() {
+        let (alpha, wanted) = (f64::from(pixel[3]) / 255.0, cover(x.into(), y.into()));
+        assert!((alpha - wanted).abs() < 0.2, "{alpha} is not {wanted} at {x}, {y}");
+        let fringe = (f64::from(pixel[2]) - ink(x.into(), y.into())[2]) * alpha;
+        assert!(fringe.abs() < 30.0, "{fringe} at {x}, {y}");
+    }
+}
+
+#[test]
+fn stripes_of_the_walls_colour_near_the_outline_are_no_holes() {
+    let desk = Desk::new();
+    let is_stripe = |x: f64, y: f64| (76.0..84.0).contains(&(x - 220.0).hypot(y - 185.0)) && (x / 24.0) as u32 % 2 == 0;
+    let mut striped = photo(0.0);
+    let plain = paint(SIZE, wall);
+    striped
+        .enumerate_pixels_mut()
+        .filter(|(x, y, _)| is_stripe((*x).into(), (*y).into()))
+        .for_each(|(x, y, own)| *own = plain[(x, y)]);
+    desk.save("a.png", &striped);
+    let cut = desk.frames("apply a.png --cutout --at 0", SIZE).remove(0);
+    assert!(cut.enumerate_pixels().all(|(x, y, pixel)| !is_stripe(x.into(), y.into()) || pixel[3] == 255));
+}
+
+#[test]
+fn a_video_that_fades_in_is_cut_out_once_its_subject_shows() {
+    let desk = Desk::new();
+    let frames: Vec<Frame> = (0..8).map(|frame| if frame < 3 { flat(SIZE, [0; 3]) } else { photo(0.0) }).collect();
+    desk.encode(&frames, "10", "-c:v ffv1 -pix_fmt bgr0 v.mkv");
+    let cut = desk.frames("apply v.mkv --cutout --range 3..5", SIZE);
+    assert!(cut.iter().all(|frame| outline_error(frame, 0.0) < 0.15));
+}

@@ -96,7 +96,6 @@ fn keys_lead_from_a_point_to_a_place_and_a_lost_point_holds() {
 #[test]
 fn a_face_is_found_tracked_measured_and_held() {
     let (desk, size) = (Desk::new(), (480, 320));
-    desk.run("models");
     let face =
         |frame: u32| ((150.0 + 9.0 * f64::from(frame), 150.0 + 12.0 * f64::from(frame % 2)), 50.0 + f64::from(frame));
     let frame = |index: u32| {
@@ -127,7 +126,6 @@ fn a_face_is_found_tracked_measured_and_held() {
 #[test]
 fn a_face_that_comes_back_is_found_at_once_and_the_film_passes_over_a_clip_without_one() {
     let (desk, size) = (Desk::new(), (480, 320));
-    desk.run("models");
     let (face, empty) = (portrait(&[((200.0, 150.0), 60.0, 0.0)]), portrait(&[]));
     desk.encode(&[vec![empty.clone(); 9], vec![face; 5]].concat(), "10", "-c:v ffv1 v.mkv");
     desk.save("wall.png", &empty);
@@ -142,7 +140,6 @@ fn a_face_that_comes_back_is_found_at_once_and_the_film_passes_over_a_clip_witho
 #[test]
 fn the_subject_is_followed() {
     let desk = Desk::new();
-    desk.run("models");
     desk.encode(
         &(0..6).map(|frame| crate::cutouts::photo(12.0 * f64::from(frame))).collect::<Vec<_>>(),
         "20",
@@ -161,7 +158,6 @@ fn the_subject_is_followed() {
 #[test]
 fn what_cannot_be_followed_is_explained() {
     let desk = with_a_moving_dot();
-    desk.run("models");
     let twirl = |source: &str, center: &str| {
         format!("{{ source = '{source}', effects = [{{ type = 'twirl', center = {center} }}] }}")
     };

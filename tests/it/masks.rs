@@ -125,7 +125,6 @@ fn a_grey_picture_scales_a_warp_in_frames_and_in_maps() {
 #[test]
 fn the_found_face_and_subject_are_masks() {
     let desk = Desk::new();
-    desk.run("models");
     desk.save("face.png", &crate::automatic::portrait(&[((300.0, 150.0), 70.0, 0.0)]));
     desk.save("apple.png", &crate::cutouts::photo(0.0));
     let cut = |file: &str, mask: &str, size| {

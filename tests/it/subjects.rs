@@ -1,7 +1,8 @@
 //! Matching subjects that are not the same, on our own drawings and on shapes given by formulas.
 
-use crate::automatic::{Pair, matches, portrait, scene};
+use crate::automatic::{Pair, matches, pairs_in, portrait, scene};
 use crate::effects::turn_back;
+use crate::models::{INSTALLED, models_without};
 use crate::support::*;
 use image::Rgba;
 
@@ -212,9 +213,90 @@ fn it_says_when_nothing_is_in_common_or_only_one_side_has_a_face() {
     desk.save("face.png", &portrait(&[((240.0, 150.0), 90.0, 0.0)]));
     desk.save("cat.png", &sample("cat.png"));
     desk.save("noise.png", &noise(SIZE, 1));
-    mentions(&stderr(&desk.run("match cat.png face.png")), &["a face was found in `face` but not in `cat`"]);
+    desk.save("apple.png", &crate::cutouts::photo(0.0));
+    let said = stderr(&desk.run("morph apple.png face.png --layers true -o out.png"));
+    mentions(&said, &["a face was found in `face` but not in `apple`"]);
     let said = stderr(&desk.run("morph noise.png cat.png -o out.png"));
     assert!(said.contains("nothing in common") && said.matches("warning:").count() == 1, "{said}");
+}
+
+#[test]
+fn a_persons_eyes_nose_and_mouth_meet_an_animals() {
+    let desk = Desk::new();
+    let (center, size) = ((240.0, 150.0), 90.0);
+    desk.save("face.png", &portrait(&[(center, size, 0.0)]));
+    desk.save("tiger.png", &sample("tiger.png"));
+    assert_eq!(stderr(&desk.run("match face.png tiger.png")), "");
+    let pairs = matches(&desk, "face.png tiger.png");
+    let on_face = [(-0.42, -0.2), (0.42, -0.2), (0.0, 0.28), (0.0, 0.66)];
+    for ((part, _, tiger), (x, y)) in PARTS.into_iter().zip(on_face) {
+        // Half the way from the tiger's nose to its lip.
+        let found = carried(&pairs, (center.0 + x * size, center.1 + y * size));
+        assert!(distance(found, tiger) < 20.0, "{part}: {found:?}");
+    }
+}
+
+#[test]
+fn without_the_mask_model_the_features_still_match() {
+    let desk = Desk::new();
+    ["cat.png", "tiger.png"].iter().for_each(|name| desk.save(name, &sample(name)));
+    let mut command = desk.command("match cat.png tiger.png --json");
+    let output = succeeded(command.env("WARPLINE_MODELS", models_without(&desk, &["u2netp.onnx"])).output().unwrap());
+    mentions(&stderr(&output), &["poorer", "u2netp.onnx"]);
+    let pairs = pairs_in(&serde_json::from_slice(&output.stdout).unwrap());
+    for (part, cat, tiger) in &PARTS[..2] {
+        only_with_matching(part, [distance(carried(&pairs, *cat), *tiger), distance(*cat, *tiger)], 20.0);
+    }
+}
+
+/// A furry animal on grass that faces right, with its head at `head`.
+fn animal(head: Position, fur: [f64; 3]) -> Frame {
+    let near = |at: Position, from: Position, to: Position, radius: f64| {
+        let (dx, dy) = (to.0 - from.0, to.1 - from.1);
+        let along = (((at.0 - from.0) * dx + (at.1 - from.1) * dy) / (dx * dx + dy * dy)).clamp(0.0, 1.0);
+        distance(at, (from.0 + along * dx, from.1 + along * dy)) < radius
+    };
+    let on_head = |x: f64, y: f64| (head.0 + x, head.1 + y);
+    let limbs = [
+        ((135.0, 160.0), (255.0, 160.0), 36.0),
+        ((255.0, 150.0), head, 22.0),
+        (head, on_head(12.0, 2.0), 28.0),
+        (on_head(20.0, 8.0), on_head(55.0, 14.0), 14.0),
+        (on_head(-10.0, -18.0), on_head(-16.0, -46.0), 8.0),
+        ((110.0, 140.0), (65.0, 95.0), 7.0),
+        ((125.0, 170.0), (105.0, 275.0), 10.0),
+        ((150.0, 170.0), (150.0, 275.0), 10.0),
+        ((240.0, 170.0), (232.0, 275.0), 10.0),
+        ((262.0, 170.0), (275.0, 275.0), 10.0),
+    ];
+    paint((420, 320), |x, y| {
+        let grain = crate::between::mottled(1.0, 3.0 * x, y)[0] / 255.0;
+        match () {
+            () if distance((x, y), on_head(16.0, -6.0)) < 5.0 || distance((x, y), on_head(64.0, 9.0)) < 8.0 => {
+                [15.0; 3]
+            }
+            () if limbs.iter().any(|(from, to, radius)| near((x, y), *from, *to, *radius)) => {
+                fur.map(|level| level * (0.75 + 0.4 * grain))
+            }
+            () => [90.0 + 40.0 * grain, 150.0 + 40.0 * grain, 80.0],
+        }
+    })
+}
+
+#[test]
+fn a_head_finds_a_head_and_opposite_ways_are_told_of() {
+    let desk = Desk::new();
+    let heads = [(300.0, 75.0), (325.0, 190.0)];
+    desk.save("a.png", &animal(heads[0], [200.0, 130.0, 60.0]));
+    desk.save("b.png", &animal(heads[1], [215.0, 205.0, 190.0]));
+    desk.save("c.png", &image::imageops::flip_horizontal(&desk.open("b.png")));
+    let middles = with_and_without(&desk, "morph a.png b.png --frames 3", (420, 320));
+    for (part, x, y) in [("eye", 16.0, -6.0), ("nose", 64.0, 9.0)] {
+        let [x, y] = [heads[0].0.midpoint(heads[1].0) + x, heads[0].1.midpoint(heads[1].1) + y];
+        only_with_matching(part, middles.each_ref().map(|frames| bilinear(&frames[1], x, y)[1]), 40.0);
+    }
+    mentions(&stderr(&desk.run("morph a.png c.png -o out.png")), &["face opposite ways", "mirror = true"]);
+    assert_eq!(stderr(&desk.run("morph a.png c.png --mirror 2 -o out.png")), "");
 }
 
 #[test]
@@ -237,22 +319,19 @@ fn small_and_turned_faces_are_found() {
 #[test]
 fn a_damaged_model_gets_one_line_and_the_plainer_matching() {
     let desk = with_cut_outs();
-    let folder = String::from_utf8(desk.run("models").stdout).unwrap();
-    for file in std::fs::read_dir(folder.trim()).unwrap().flatten().filter(|file| file.path().is_file()) {
-        std::fs::copy(file.path(), desk.path(file.file_name())).unwrap();
-    }
-    desk.write("u2netp.onnx", &desk.read("u2netp.onnx")[..1000]);
-    let output =
-        desk.command("morph a.png b.png a.png --frames 2 -o out.mkv").env("WARPLINE_MODELS", desk.path("")).output();
+    let (name, line) = ("dinov2-small.safetensors", "morph a.png b.png a.png --frames 2 -o out.mkv");
+    let folder = models_without(&desk, &[name]);
+    std::fs::write(folder.join(name), &std::fs::read(INSTALLED.join(name)).unwrap()[..1000]).unwrap();
+    let output = desk.command(line).env("WARPLINE_MODELS", folder).output();
     let said = stderr(&succeeded(output.unwrap()));
-    mentions(&said, &["u2netp.onnx", "damaged", "warpline models"]);
+    mentions(&said, &[name, "damaged", "warpline models"]);
     assert_eq!(said.matches("warning:").count(), 1, "{said}");
 }
 
 const PROJECT: &str = "sources = { a.path = 'a.png', b.path = 'b.png' }\n\
     clips = [{ source = 'a', duration = 2 }, { source = 'b', morph.duration = 1 }]";
 
-fn points(desk: &Desk, source: &str) -> Vec<(String, Vec<f64>)> {
+pub fn points(desk: &Desk, source: &str) -> Vec<(String, Vec<f64>)> {
     let project: toml_edit::DocumentMut = desk.text("p.toml").parse().unwrap();
     let number =
         |value: &toml_edit::Value| value.as_float().or(value.as_integer().map(|whole| whole as f64)).expect("no keys");

@@ -189,3 +189,17 @@ def test_errors_have_a_kind_and_speak_of_keywords():
     with pytest.warns(UserWarning, match=r"(?s)a --crf b\.png holds only frame 0.*film\[index\]"):
         morph().render("a --crf b.png")
     assert "shutter" in warpline.morph.__doc__ and "cutout" in warpline.morph.__doc__
+
+
+def test_each_picture_has_its_own_mirror_and_strokes():
+    y, x = np.mgrid[:120, :160]
+    discs = np.full((120, 160, 3), 255, np.uint8)
+    discs[np.hypot(x - 40, y - 60) < 25] = (200, 30, 30)
+    discs[np.hypot(x - 120, y - 60) < 18] = (30, 30, 200)
+    plain = warpline.morph(discs, discs, frames=2, auto=False, mirror=(True, False))
+    assert np.array_equal(plain[0], discs[:, ::-1]) and np.array_equal(plain[1], discs)
+    strokes = [[{"remove": [(120, 60)]}], []]
+    cut = warpline.morph(discs, discs, frames=2, auto=False, cutout=True, strokes=strokes)
+    assert [frame[50:70, 110:130, 3].mean() for frame in cut] == [0, 255]
+    with pytest.raises(warpline.Error, match="an entry for each of the 2 pictures"):
+        warpline.morph(discs, discs, mirror=True)

@@ -80,5 +80,7 @@ impl Bodies<'_> {
         for (key, item) in body.iter().filter_map(|(key, _)| body.get_key_value(key)) {
             table.insert_formatted(key, item.clone());
         }
+        // They come before the tables that have headers of their own.
+        table.sort_values_by(|first, _, second, _| body.contains_key(second).cmp(&body.contains_key(first)));
     }
 }

@@ -28,7 +28,7 @@ const FLAT_STEP: f32 = 0.01;
 const THIN: f64 = 0.3;
 /// An edge is blurred over this many cells.
 const EDGE: usize = 2;
-/// A hole lies deep from this fraction of the picture's side. One is large from that fraction of its area.
+/// A hole lies deep, and a shape is solid, from this fraction of the picture's side. One is large from that fraction of its area.
 const DEEP: f64 = 0.04;
 const LARGE_HOLE: f64 = 0.02;
 /// Hair hangs within this many faces' heights of the face, and that many below the chin.
@@ -154,17 +154,24 @@ impl<'a> Backdrop<'a> {
         }
     }
 
-    /// What a drawing encloses in the backdrop's colour is its own if it is an eye, say, and not if it is inside a letter.
+    /// What a drawing encloses in the backdrop's colour is its own if it is an eye or a stripe, and not if it is inside a letter.
     fn fill_pale_parts(&self, is_kept: &mut Grid<bool>, rough: &Grid<f32>) {
         let gaps = regions(&is_kept.map(|own| !own));
         let (outer, holes): (Vec<_>, Vec<_>) =
             gaps.into_iter().partition(|gap| gap.iter().any(|cell| is_on_border(rough, *cell)));
         let mut is_outside = rough.map(|_| false);
         outer.iter().flatten().for_each(|cell| is_outside.cells[*cell] = true);
-        let is_shallow = is_outside.dilated((DEEP * rough.size.extent().max()) as usize);
+        let depth = (DEEP * rough.size.extent().max()) as usize;
+        let (is_shallow, is_thin) = (is_outside.dilated(depth), is_kept.map(|own| !own).dilated(depth));
+        let mut in_solid_shape = rough.map(|_| false);
+        for shape in
+            regions(&is_outside.map(|own| !own)).iter().filter(|shape| shape.iter().any(|cell| !is_thin.cells[*cell]))
+        {
+            shape.iter().for_each(|cell| in_solid_shape.cells[*cell] = true);
+        }
         for hole in holes.iter().filter(|hole| mean_over(hole, rough) > 0.5) {
             let is_large = hole.len() as f64 > LARGE_HOLE * rough.cells.len() as f64;
-            if is_large || !hole.iter().any(|cell| is_shallow.cells[*cell]) {
+            if is_large || in_solid_shape.cells[hole[0]] || !hole.iter().any(|cell| is_shallow.cells[*cell]) {
                 hole.iter().for_each(|cell| is_kept.cells[*cell] = true);
             }
         }

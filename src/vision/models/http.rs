@@ -38,6 +38,7 @@ struct Transfer {
 
 impl Client {
     pub fn new() -> Self {
+        #[allow(deprecated, reason = "the files are public and known by hash, and the other provider is slow to build")]
         let provider = rustls::crypto::ring::default_provider().into();
         let tls =
             TlsConfig::builder().root_certs(RootCerts::PlatformVerifier).unversioned_rustls_crypto_provider(provider);

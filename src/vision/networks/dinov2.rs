@@ -140,3 +140,32 @@ pub fn to_onnx(bytes: Vec<u8>) -> Vec<u8> {
     drop(bytes);
     graph.into_model(&[output])
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::vision::models::FEATURES;
+
+    /// The numbers are from `Dinov2Model` of Hugging Face's transformers: a token, a channel and its value.
+    #[test]
+    fn it_agrees_with_the_reference_implementation() {
+        let level =
+            |x: f32, y: f32, channel: f32| 0.5 + 0.5 * (x / (5.0 + channel) + y * y / (300.0 + 100.0 * channel)).sin();
+        let pixel = |x: usize, y: usize| [0.0, 1.0, 2.0, 0.0].map(|channel| level(x as f32, y as f32, channel)).into();
+        let picture = Colours::from_fn(Size::new(6 * PATCH, 4 * PATCH), pixel);
+        let found = FEATURES.network().unwrap().run(input(&picture)).unwrap().remove(0);
+        assert_eq!(found.len(), 25 * CHANNELS);
+        let expected = [
+            (0, 0, 1.5146),
+            (1, 7, 2.3658),
+            (6, 100, -3.2218),
+            (9, 201, 0.3963),
+            (17, 300, 0.1844),
+            (24, 383, -1.6773),
+        ];
+        for (token, channel, value) in expected {
+            let own = found[token * CHANNELS + channel];
+            assert!((own - value).abs() < 2e-3, "{own} is not {value}");
+        }
+    }
+}

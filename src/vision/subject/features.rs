@@ -21,6 +21,8 @@ pub struct Features {
     values: Vec<f32>,
     /// What `normalised` has taken away, with unit length. It tells what kind of thing the subject is.
     usual: [f32; CHANNELS],
+    /// The fraction of the descriptors' energy that it has left. That of a texture is small.
+    pub variety: f32,
     to_plane: Matrix,
     from_plane: Matrix,
 }
@@ -34,7 +36,7 @@ pub fn describe(shot: &Shot, window: Rect, pose: &Matrix, patches: usize, tools:
     let values = tools.run(&FEATURES, input)?.remove(0).split_off(CHANNELS);
     let to_plane = pose * window.filled_by(size);
     let from_plane = inverse(&to_plane).unwrap_or_default();
-    Ok(Features { size, values, usual: [0.0; CHANNELS], to_plane, from_plane })
+    Ok(Features { size, values, usual: [0.0; CHANNELS], variety: 1.0, to_plane, from_plane })
 }
 
 #[inline(always)]
@@ -70,12 +72,14 @@ impl Features {
         for (cell, weight) in self.values.chunks(CHANNELS).zip(&weights.cells) {
             mean.iter_mut().zip(cell).for_each(|(mean, value)| *mean += value * weight / total);
         }
+        let energies = self.values.chunks(CHANNELS).zip(&weights.cells).map(|(cell, weight)| dot(cell, cell) * weight);
+        let variety = 1.0 - dot(&mean, &mean) / (energies.sum::<f32>() / total).max(1e-6);
         for cell in self.values.chunks_mut(CHANNELS) {
             cell.iter_mut().zip(&mean).for_each(|(value, mean)| *value -= mean);
             normalise(cell);
         }
         normalise(&mut mean);
-        Self { usual: mean, ..self }
+        Self { usual: mean, variety, ..self }
     }
 
     /// The cosine between what is usual on two subjects.

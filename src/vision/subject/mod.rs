@@ -43,11 +43,11 @@ use view::SubjectView;
 
 /// Below this similarity of their features, pictures have nothing in common. A car and a dog reach about 0.15, a person
 /// and a cat 0.45, and two kinds of animal 0.65.
-const LEAST_SIMILARITY: f64 = 0.2;
+const LEAST_SIMILARITY: f64 = 0.28;
 /// Subjects of one kind are related from this, whatever their parts. A car and a dog reach 0.15, and two dogs 0.5.
 const LEAST_KINSHIP: f64 = 0.22;
-/// Without subjects, features tell mostly how far the border is, so any two patterns are somewhat alike.
-const LEAST_PATTERN_SIMILARITY: f64 = 0.3;
+/// A picture with less variety is a texture. Its features tell mostly where they are, so any two are alike.
+const LEAST_VARIETY: f32 = 0.5;
 /// Pixels of the resulting field for each cell of the grid.
 pub const CELL_PIXELS: usize = 8;
 
@@ -92,7 +92,10 @@ impl Subjects {
                 self.sides[0].features.kinship(&self.sides[1].features) > LEAST_KINSHIP
                     || fitting.similarity(&grid) > LEAST_SIMILARITY
             }
-            false => fitting.similarity(&grid) > LEAST_PATTERN_SIMILARITY,
+            false => {
+                self.sides.iter().all(|side| side.features.variety > LEAST_VARIETY)
+                    && fitting.similarity(&grid) > LEAST_SIMILARITY
+            }
         };
         let has_face = !face.is_empty() || self.has_muzzle();
         let is_related = self.domain.is_layered || are_cut_out || has_given || has_face || are_alike();

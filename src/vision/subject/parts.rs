@@ -22,6 +22,8 @@ const SCATTER: f64 = 0.2;
 /// clock and a face are mostly chance, and get `LEAST_TRUST`.
 const OF_ONE_KIND: [f64; 2] = [0.28, 0.42];
 const LEAST_TRUST: f64 = 0.02;
+/// Without masks the backgrounds are paired too, which they cannot bear firmly.
+const UNMASKED_TRUST: f64 = 0.15;
 
 pub struct Parts {
     places: [Vec<Point>; 2],
@@ -59,9 +61,10 @@ impl Parts {
         let unlikeness: Vec<f32> = patches[0].par_iter().flat_map_iter(row).collect();
         let best = |row: &[f32]| 1.0 - f64::from(row.iter().copied().fold(f32::MAX, f32::min));
         let likeness = unlikeness.chunks(patches[1].len()).map(best).sum::<f64>() / patches[0].len() as f64;
+        let of_subjects = if sides.iter().all(|side| side.mask.is_some()) { 1.0 } else { UNMASKED_TRUST };
         Some(Self {
             unlikeness,
-            trust: LEAST_TRUST.powf(1.0 - ramp(likeness, OF_ONE_KIND[0], OF_ONE_KIND[1])),
+            trust: of_subjects * LEAST_TRUST.powf(1.0 - ramp(likeness, OF_ONE_KIND[0], OF_ONE_KIND[1])),
             places: patches.each_ref().map(|own| own.iter().map(|(at, _)| *at).collect()),
             frames: sides.each_ref().map(|side| side.frame),
         })

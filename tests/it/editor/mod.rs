@@ -9,6 +9,7 @@ mod points;
 mod projects;
 mod retiming;
 mod rules;
+mod subjects;
 
 use crate::support::*;
 use serde_json::{Value, json};

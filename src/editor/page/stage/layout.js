@@ -22,7 +22,8 @@ const ARRANGEMENTS = /** @type {const} */ ([
 ]);
 
 /** @param {Film} film */
-export const showsPanes = (film) => !isPainting(film) && layout.shows !== "viewer" && film.sides.length === 2 && morphsOf(film).length > 0;
+export const showsPanes = (film) =>
+  !isPainting(film) && layout.shows !== "viewer" && film.sides.length === 2 && morphsOf(film).length > 0;
 
 /** @param {Film} film */
 export const showsViewer = (film) => layout.shows !== "pictures" || !showsPanes(film);

@@ -12,7 +12,8 @@ import { viewerView } from "./viewer.js";
 
 /** What can be done next. @param {Film} film */
 function hint(film) {
-  if (isPainting(film)) return "Draw a line over a part to take or drop all of it. Alt does the opposite, and Esc ends.";
+  if (isPainting(film))
+    return "Draw a line over a part to take or drop all of it. Alt does the opposite, and Esc ends.";
   const pictures = film.clips.filter((clip) => sourceOf(film, clip).kind !== "sound");
   if (!pictures.length) return "Drop in pictures or videos to go with the sound.";
   if (pictures.length === 1 && !pictures[0].effects?.length)
