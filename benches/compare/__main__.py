@@ -47,6 +47,7 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "faces": vision.faces,
     "subjects": subjects.scores,
     "subjects-speed": subjects.speed,
+    "overlaps": subjects.overlaps,
     "looks": looks.quality,
     "looks-speed": looks.speed,
     "tracking": vision.tracking,

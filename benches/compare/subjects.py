@@ -1,4 +1,4 @@
-"""Scores and times of matching unlike subjects, on the unlike/ folder that docs/automatic.md describes."""
+"""Scores and times of matching unlike subjects, on the data folder that docs/performance.md describes."""
 
 import csv
 import json
@@ -23,9 +23,9 @@ BORDER = 4
 SCALE, TURN, SHIFT = 0.6, 15, (0.1, 0.08)
 
 
-def pairs() -> list[tuple[str, Path, Path]]:
+def pairs(folder: str = "unlike") -> list[tuple[str, Path, Path]]:
     """The group of each pair, and its pictures."""
-    lists = [file for file in data("unlike") if file.name == "pairs.csv"]
+    lists = [file for file in data(folder) if file.name == "pairs.csv"]
     return [
         (entry["group"], file.with_name(entry["a"] + ".jpg"), file.with_name(entry["b"] + ".jpg"))
         for file in lists
@@ -52,10 +52,10 @@ def carried(points: Array, here: Array, there: Array) -> Array:
 
 
 def outline_miss(found: list[Array], pictures: tuple[Path, Path]) -> float:
-    masks = [np.asarray(cv2.imread(str(file.with_suffix(".mask.png")), cv2.IMREAD_GRAYSCALE)) for file in pictures]
+    masks = [mask_of(picture) for picture in pictures]
     outlines = []
     for mask in masks:
-        contours, _ = cv2.findContours((mask > 127).astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
+        contours, _ = cv2.findContours(mask.astype(np.uint8), cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_NONE)
         outlines.append(max(contours, key=cv2.contourArea).reshape(-1, 2).astype(np.float64))
     misses = []
     for side, other in [(0, 1), (1, 0)]:
@@ -70,6 +70,34 @@ def feature_miss(found: list[Array], pictures: tuple[Path, Path]) -> float:
     first, second = (np.loadtxt(file, delimiter=",", skiprows=1, usecols=(1, 2)) for file in files)
     side = max(np.asarray(cv2.imread(str(pictures[1]))).shape)
     return float(100 * np.linalg.norm(carried(first, *found) - second, axis=1).mean() / side)
+
+
+def mask_of(picture: Path) -> Array:
+    return np.asarray(cv2.imread(str(picture.with_suffix(".mask.png")), cv2.IMREAD_GRAYSCALE)) > 127
+
+
+def parts_miss(found: list[Array], pictures: tuple[Path, Path]) -> float:
+    """Both ways, over the parts that both show, in per cent of the subject's longer side."""
+    tables = [csv.DictReader(picture.with_suffix(".marks.csv").read_text().splitlines()) for picture in pictures]
+    marks = [{entry["name"]: (float(entry["x"]), float(entry["y"])) for entry in table} for table in tables]
+    points = [np.array([side[name] for name in marks[0] if name in marks[1]]) for side in marks]
+    misses = []
+    for side, other in [(0, 1), (1, 0)]:
+        distances = np.linalg.norm(carried(points[side], found[side], found[other]) - points[other], axis=1)
+        misses.append(distances.mean() / np.ptp(np.argwhere(mask_of(pictures[other])), axis=0).max())
+    return float(100 * np.mean(misses))
+
+
+def overlaps(bench: Bench) -> None:
+    """Of the whole dogs' cut-outs with their true masks."""
+    shares = []
+    for picture in sorted({picture for _, *both in pairs("everyday") for picture in both}):
+        bench.output(bench.warpline(["apply", str(picture), "--cutout", "-o", "cut.png"]))
+        cut = np.asarray(cv2.imread(str(bench.folder / "cut.png"), cv2.IMREAD_UNCHANGED))[..., 3] > 127
+        shares.append(100 * (cut & mask_of(picture)).sum() / (cut | mask_of(picture)).sum())
+    if shares:
+        header("cut-outs of whole dogs", "mean", "least")
+        row("overlap with the true mask, % of their union", float(np.mean(shares)), float(min(shares)))
 
 
 def matched_when_moved(bench: Bench, first: Path, second: Path, variant: int) -> list[Array]:
@@ -92,12 +120,14 @@ def matched_when_moved(bench: Bench, first: Path, second: Path, variant: int) ->
 
 def scores(bench: Bench) -> None:
     misses: dict[str, list[list[float]]] = defaultdict(list)
-    for index, (group, first, second) in enumerate(pairs()):
+    for index, (group, first, second) in enumerate(pairs() + pairs("everyday")):
         unmatched = [corners(first), corners(second)]
         ways = [unmatched, matched(bench, first, second), matched_when_moved(bench, first, second, index)]
         misses[f"outlines, {group}"].append([outline_miss(found, (first, second)) for found in ways])
         if group == "animals":
             misses["eyes, nose and mouth, animals"].append([feature_miss(found, (first, second)) for found in ways])
+        if group == "dogs":
+            misses["parts, dogs, % of the dog"].append([parts_miss(found, (first, second)) for found in ways])
     if misses:
         header("mean miss, % of the picture", "one stretched onto the other", "Warpline", "with one picture moved")
     for name, rows in misses.items():
@@ -134,7 +164,7 @@ def again_in_the_editor(bench: Bench, first: Path, second: Path) -> float:
 
 def speed(bench: Bench) -> None:
     results = []
-    for _, first, second in pairs():
+    for _, first, second in pairs() + pairs("everyday"):
         command = ["time", "-f", "%e %M", "-o", "used", str(bench.program), "match", str(first), str(second)]
         subprocess.run(command, cwd=bench.folder, check=True, capture_output=True)
         seconds, kilobytes = map(float, (bench.folder / "used").read_text().split())

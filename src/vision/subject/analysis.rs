@@ -21,8 +21,6 @@ const VIDEO_PATCHES: usize = 18 * 18;
 /// Room around both subjects, and around one in the network's view of it alone, as fractions of their size.
 const SUBJECT_ROOM: f64 = 0.1;
 const OWN_ROOM: f64 = 0.06;
-/// What is built is morphed along with its ground and its horizon, so the network must see those too.
-const BUILT_ROOM: f64 = 0.25;
 /// Subjects face opposite ways below this handedness. One that is seen from the front comes near 0 with any other.
 const OPPOSITE: f64 = -0.2;
 /// A subject is masked again if what matches the other picture is less than this fraction of its own.
@@ -107,12 +105,6 @@ impl Subjects {
             }
             _ => shown[side],
         });
-        let lines = both(|side| lines::find(&shots[side], frames[side]));
-        // Arms and legs are straight too, but a person is no building.
-        let straightness = |side: usize, mask: Option<&Mask>| match faces[side] {
-            Some(_) => 0.0,
-            None => lines::straightness(&lines[side], mask, frames[side]),
-        };
         let patches = if framing == Framing::Canvas { VIDEO_PATCHES } else { STILL_PATCHES };
         let describe =
             |side: usize, window: Rect, pose: &Matrix| features::describe(&shots[side], window, pose, patches, tools);
@@ -124,9 +116,7 @@ impl Subjects {
                 None,
             ),
             _ => {
-                let windows = [0, 1].map(|side| {
-                    own_window(masks[side].as_ref(), frames[side], straightness(side, masks[side].as_ref()))
-                });
+                let windows = [0, 1].map(|side| own_window(masks[side].as_ref(), frames[side]));
                 let features =
                     [describe(0, windows[0], &Matrix::identity())?, describe(1, windows[1], &Matrix::identity())?];
                 (None, Some(search_pose(&features, &masks, windows)), Some(features))
@@ -154,7 +144,10 @@ impl Subjects {
             let mask = masks[side].as_ref().map(Mask::softened);
             let features = features[side].clone().normalised(mask.as_ref());
             let face = faces[side].as_ref().map(|face| Rect::around(face.iter().copied()));
-            let (lines, straightness) = (lines[side].clone(), straightness(side, mask.as_ref()));
+            let lines = lines::find(&shots[side], frames[side]);
+            // Arms and legs are straight too, but a person is no building.
+            let straightness =
+                if face.is_some() { 0.0 } else { lines::straightness(&lines, mask.as_ref(), frames[side]) };
             SubjectView { frame: frames[side], mask, face, features, lines, straightness }
         };
         let sides = both(side);
@@ -240,9 +233,8 @@ fn closer_mask(
 }
 
 /// The part of a picture that holds its subject.
-fn own_window(mask: Option<&Mask>, frame: Rect, straightness: f64) -> Rect {
-    let room = OWN_ROOM + (BUILT_ROOM - OWN_ROOM) * straightness;
-    let window = mask.map(|mask| mask.bounds.grown(room * mask.bounds.extent().max()).overlap(frame));
+fn own_window(mask: Option<&Mask>, frame: Rect) -> Rect {
+    let window = mask.map(|mask| mask.bounds.grown(OWN_ROOM * mask.bounds.extent().max()).overlap(frame));
     window.filter(|window| window.extent().min() > 0.0).unwrap_or(frame)
 }
 

@@ -12,7 +12,7 @@ const AREA: usize = 192 * 192;
 /// Detail with much less energy than this gets little confidence.
 const FAINT: f32 = 0.05;
 /// Over the area.
-const WEIGHT: f64 = 0.6;
+const WEIGHT: f64 = 2.5;
 /// The local correlation of the two sides from which their detail begins to count, and from which it counts in full.
 const UNLIKE: f64 = 0.1;
 const ALIKE: f64 = 0.7;

@@ -33,7 +33,6 @@ const LONG: f64 = 0.15;
 /// Longer lines show a bend sooner, so they weigh more or less than one of this length.
 const USUAL_LENGTH: f64 = 0.1;
 
-#[derive(Clone)]
 pub struct Line {
     pub ends: [Point; 2],
 }

@@ -53,12 +53,12 @@ const SHARP: Stage = Stage {
     blur: 0.0,
     outline_reach: 0.15,
     outline_strength: 0.3,
+    uses_detail: true,
     ..BROAD
 };
 /// Each of its steps takes as long as a whole earlier stage.
-const FINE: Stage =
-    Stage { steps: 3, parts_strength: 800.0, outline_reach: 0.08, outline_strength: 4.0, uses_detail: true, ..SHARP };
+const FINE: Stage = Stage { steps: 3, parts_strength: 800.0, outline_reach: 0.08, outline_strength: 4.0, ..SHARP };
 
 pub const STAGES: [Stage; 6] = [STIFF, SUPPLE, FREE, BROAD, SHARP, FINE];
 /// Enough to tell how well two subjects' outlines can meet, in a fraction of the time.
-pub const TRIAL: [Stage; 6] = [STIFF, SUPPLE, FREE, BROAD, SHARP, Stage { refines: false, uses_detail: false, ..FINE }];
+pub const TRIAL: [Stage; 6] = [STIFF, SUPPLE, FREE, BROAD, SHARP, Stage { refines: false, ..FINE }];
