@@ -24,7 +24,7 @@ const OWN_ROOM: f64 = 0.06;
 /// Subjects face opposite ways below this handedness. One that is seen from the front comes near 0 with any other.
 const OPPOSITE: f64 = -0.2;
 /// A subject is masked again if what matches the other picture is less than this fraction of its own.
-const MUCH_SMALLER: f64 = 0.35;
+const MUCH_SMALLER: f64 = 0.45;
 /// That closer mask is of the whole subject if the two areas are within this factor.
 const SAME_SUBJECT: f64 = 1.3;
 /// A person's face is about 4% of their outline's area. One below this fraction is not that subject's.
