@@ -109,7 +109,7 @@ impl Subjects {
         let describe =
             |side: usize, window: Rect, pose: &Matrix| features::describe(&shots[side], window, pose, patches, tools);
         // Without two faces to tell the pose, each subject is seen by itself, and the features tell it.
-        let (face, forward, seen_apart) = match &faces {
+        let (face, forward, mut seen_apart) = match &faces {
             [Some(first), Some(second)] => (
                 portrait::refined(&shots, &Correspondence::all(&[first.clone(), second.clone()])),
                 fit::similarity(first, second),
@@ -125,8 +125,12 @@ impl Subjects {
         let poses = forward.as_ref().and_then(align::halves).unwrap_or([Matrix::identity(); 2]);
         let mut whole = masks.clone();
         if let Some((side, mask)) = closer_mask(&shots, &masks, &faces, &poses, tools)? {
-            let is_the_same = |whole: &&mut Mask| (mask.area / whole.area).ln().abs() < SAME_SUBJECT.ln();
-            whole[side].iter_mut().filter(is_the_same).for_each(|whole| *whole = mask.clone());
+            let is_the_same = |first: &Mask| (mask.area / first.area).ln().abs() < SAME_SUBJECT.ln();
+            whole[side].iter_mut().filter(|whole| is_the_same(whole)).for_each(|whole| *whole = mask.clone());
+            let is_other = masks[side].as_ref().is_none_or(|first| !is_the_same(first));
+            if let Some(features) = seen_apart.as_mut().filter(|_| is_other) {
+                features[side] = describe(side, own_window(Some(&mask), frames[side]), &Matrix::identity())?;
+            }
             masks[side] = Some(mask);
         }
         if let [Some(first), Some(second)] = &faces {
@@ -206,7 +210,8 @@ fn misses_face(mask: Option<&Mask>, face: Option<&[Point]>) -> bool {
 fn search_pose(features: &[Features; 2], masks: &[Option<Mask>; 2], windows: [Rect; 2]) -> Matrix {
     pose::search(&both(|side| {
         let mask = masks[side].as_ref().map(Mask::softened);
-        let features = features[side].clone().normalised(mask.as_ref());
+        // With its surroundings, so that a subject stands out even where its mask is of something larger.
+        let features = features[side].clone().normalised(None);
         DescriptorGrid::new(&features, windows[side], |at| importance_in_layers(mask.as_ref(), at))
     }))
 }
