@@ -105,7 +105,7 @@ fn a_plain_ground_is_keyed_and_every_separate_part_stays() {
 #[test]
 fn stripes_of_the_walls_colour_near_the_outline_are_no_holes() {
     let desk = Desk::new();
-    let is_stripe = |x: f64, y: f64| (76.0..84.0).contains(&(x - 220.0).hypot(y - 185.0)) && (x / 24.0) as u32 % 2 == 0;
+    let is_stripe = |x: f64, y: f64| (76.0..84.0).contains(&(x - 220.0).hypot(y - 185.0)) && x % 48.0 < 24.0;
     let mut striped = photo(0.0);
     let plain = paint(SIZE, wall);
     striped

@@ -18,7 +18,7 @@ fn in_box(by: f64, x: f64, y: f64) -> bool {
 pub fn still_life(by: f64) -> Frame {
     paint(SIZE, |x, y| match () {
         () if in_ball(by, x, y) => [240.0 - (x - by - 100.0).hypot(y - 120.0), 50.0, 40.0],
-        () if in_box(by, x, y) && (y / 10.0) as u32 % 2 == 0 => [240.0, 210.0, 60.0],
+        () if in_box(by, x, y) && y % 20.0 < 10.0 => [240.0, 210.0, 60.0],
         () if in_box(by, x, y) => [60.0, 40.0, 130.0],
         () => mottled(3.0, x, y).map(|level| 0.45 * level).map(|level| level + 70.0),
     })

@@ -3,8 +3,10 @@
 use super::effects;
 use crate::animation::{Track, seconds};
 use crate::editor::edit_list::time_showing;
+use crate::editor::painting::shown_at;
 use crate::editor::points::Playhead;
 use crate::editor::shown::{Findings, PlannedMorph, Shown};
+use crate::geometry::Point;
 use crate::timeline::Owner;
 use serde_json::{Value, json};
 
@@ -85,9 +87,8 @@ pub fn add_details(outline: &mut Value, shown: &Shown, index: usize, moment: Pla
 
 /// Those that were painted on the frame on show, in the source's pixels.
 fn strokes(shown: &Shown, clip: usize, frame: u64) -> Value {
-    let Ok((_, media, index)) = super::super::painting::shown_at(shown, clip, frame) else { return json!([]) };
-    let in_pixels =
-        |at: &crate::geometry::Point| <[f64; 2]>::from(at.component_mul(&media.size.extent()).add_scalar(-0.5));
+    let Ok((_, media, index)) = shown_at(shown, clip, frame) else { return json!([]) };
+    let in_pixels = |at: &Point| <[f64; 2]>::from(at.component_mul(&media.size.extent()).add_scalar(-0.5));
     let own = media.strokes.iter().filter(|stroke| stroke.frame == index);
     own.map(|own| json!({ "keeps": own.keeps, "path": Vec::from_iter(own.path.iter().map(in_pixels)) })).collect()
 }

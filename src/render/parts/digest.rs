@@ -27,14 +27,14 @@ pub fn of_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Str
 pub fn of_film(film: &Film, document: &Document, frames: &Range<u64>, target: &Target) -> Result<String> {
     let timeline = &film.0.timeline;
     // A machine without the models finds other points.
-    let has_models = film.0.awaits_matching().then(crate::vision::models::inventory);
+    let models = film.0.awaits_matching().then(crate::vision::models::inventory);
     // A sequence's pattern is among the inputs beside its files.
     let sources = film.0.inputs.iter().filter(|input| input.is_file() && Some(input.as_path()) != document.file());
     let facts = serde_json::json!([
         env!("CARGO_PKG_VERSION"),
         document.root.to_json(),
         of_files(sources)?,
-        has_models,
+        models,
         frames,
         format!("{} {} {:?}", timeline.size, timeline.canvas, timeline.inspection),
         target.settings(),
