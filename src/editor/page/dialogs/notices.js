@@ -2,7 +2,7 @@
 
 import { pickOne } from "../importing.js";
 import { isPainting } from "../stage/easel.js";
-import { act, dismiss, isTracking, store } from "../store.js";
+import { act, dismiss, isTracking, redraw, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { button, iconButton } from "../ui/widgets.js";
 
@@ -31,6 +31,11 @@ function missingView([source, file]) {
 
 let areModelsDeclined = false;
 
+function declineModels() {
+  areModelsDeclined = true;
+  redraw();
+}
+
 /** Offered only once something needs them. @param {State} state */
 function modelsView({ missingModels, film, status }) {
   const areWanted = film && (film.wantsModels || isPainting(film) || status.failure);
@@ -39,7 +44,7 @@ function modelsView({ missingModels, film, status }) {
     "models",
     h("p", `Matching and cut-outs need trained models. ${missingModels} MB are yet to be fetched.`),
     button("Fetch them", () => act({ do: "fetch_models" })),
-    button("Not now", () => (areModelsDeclined = true)),
+    button("Not now", declineModels),
   );
 }
 

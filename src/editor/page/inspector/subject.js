@@ -1,7 +1,7 @@
 // The brushes that correct which part of a source is its subject.
 
 import { easel, isPainting } from "../stage/easel.js";
-import { setValue, writtenAt } from "../store.js";
+import { redraw, setValue, writtenAt } from "../store.js";
 import { row, section } from "../ui/form.js";
 import { count } from "../ui/numbers.js";
 import { button, iconButton } from "../ui/widgets.js";
@@ -13,7 +13,11 @@ export function subjectView(film, { name }) {
   /** @param {string} label @param {boolean} keeps */
   const brush = (label, keeps) => {
     const isOn = isPainting(film) && easel.keeps === keeps;
-    return button(label, () => Object.assign(easel, { source: isOn ? "" : name, keeps }), { "aria-pressed": isOn });
+    const choose = () => {
+      Object.assign(easel, { source: isOn ? "" : name, keeps });
+      redraw();
+    };
+    return button(label, choose, { "aria-pressed": isOn });
   };
   const help = "Corrects what is cut out, matched and put in a layer";
   const clear = iconButton("remove", "Remove all strokes", () => setValue(path, null));
