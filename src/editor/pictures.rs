@@ -171,7 +171,9 @@ impl Pictures {
 
     /// Small pictures from even steps through a source, one below the other.
     pub fn thumbnails(&self, source: &str) -> Result<Frame> {
-        let (cutout, framing) = (source_named(&lock(&self.session), source)?, Framing::whole(THUMBNAIL.extent()));
+        let (mut cutout, framing) = (source_named(&lock(&self.session), source)?, Framing::whole(THUMBNAIL.extent()));
+        // Carrying each new stroke to all of them would hold up the painting.
+        cutout.media.strokes = Arc::default();
         let Some(timing) = &cutout.media.timing else {
             let image = self.decoder_pool.image(&cutout, SourceFrame::default(), ColorSpace::Srgb, Purpose::Editing)?;
             return Ok(self.alone(&image.pictures()[0], framing));

@@ -75,12 +75,16 @@ pub fn replace(session: &mut Session, index: usize, file: &Path) -> Result<Vec<E
 
     let mut changes = orphans_removed(shown, index);
     changes.push((path(&["found", &source.name]), None));
-    let had_points = !source.points.is_empty() || !source.surfaces.is_empty();
+    let marks = [
+        ("points", !source.points.is_empty() || !source.surfaces.is_empty()),
+        ("strokes", !shown.film.media[index].strokes.is_empty()),
+    ];
+    let gone = Vec::from_iter(marks.iter().filter(|(_, had_any)| *had_any).map(|(kind, _)| *kind)).join(" and ");
     let note =
-        Error::new(format!("the points of `{}` went with its picture", source.name)).help("Undo brings both back");
+        Error::new(format!("the {gone} of `{}` went with its picture", source.name)).help("Undo brings both back");
     session.commit(&document, &changes, None)?;
     session.recollection.forget_regions();
-    Ok(Vec::from_iter(had_points.then_some(note)))
+    Ok(Vec::from_iter((!gone.is_empty()).then_some(note)))
 }
 
 /// A name that was taken from the file follows it, and one that the user chose stays.

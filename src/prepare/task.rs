@@ -248,6 +248,7 @@ impl<'a> Task<'a> {
             Remark::OppositeWays => {
                 Error::new(format!("`{}` and `{}` face opposite ways, so their parts cannot meet", name(0), name(1)))
                     .help(phrase![Set("mirror", "true"), " on one of the two sources"])
+                    .hint(", as by ", phrase![Command("warpline morph --mirror 2")])
             }
             Remark::NoSubject(side) => {
                 Error::new(format!("`{}` has no clear subject, so the morph is not in layers", name(*side)))

@@ -5,6 +5,7 @@ use super::morph::Entry;
 use super::plan::RegionPlan;
 use super::sources::Probed;
 use super::{Context, landmarks};
+use crate::geometry::fit;
 use crate::timeline::{Links, Pair, PointOrigin, Source, Timeline};
 use crate::{Error, Result};
 use rustc_hash::FxHashMap;
@@ -129,6 +130,7 @@ impl<'a> Pairer<'a> {
         let names = sources.map(|source| format!("`{}`", source.name));
         let sides = [0, 1].map(|side| (&*names[side], &*sources[side].points));
         let mut warnings = landmarks::lone_warnings(sides, [0, 1].map(stray_points));
+        warnings.extend(mirrored_pairs(sources, probed, &partners.pairs));
         for side in [0, 1].into_iter().filter(|side| probed[*side].table.get("curves").is_some()) {
             let curves = sources[side].curves.iter().map(|(name, _)| name);
             let lone = curves.filter(|name| !has_curve(sources[1 - side], name) && is_stray(1, name));
@@ -138,6 +140,18 @@ impl<'a> Pairer<'a> {
         }
         warnings
     }
+}
+
+/// A face's left eye is on the right once it is mirrored, and keeps its name.
+fn mirrored_pairs(sources: [&Source; 2], probed: [&Probed; 2], pairs: &[Pair]) -> Option<Error> {
+    let side = (0..2).find(|side| probed[*side].media.is_mirrored && !probed[1 - side].media.is_mirrored)?;
+    let [first, second] =
+        [0, 1].map(|side| Vec::from_iter(pairs.iter().map(|pair| sources[side].points[pair[side]].at(0.0))));
+    (fit::affine(&first, &second)?.determinant() < 0.0).then(|| {
+        let [own, other] = [side, 1 - side].map(|side| &sources[side].name);
+        Error::new(format!("`{own}` is mirrored, so its points cross those of `{other}` from left to right"))
+            .help("mirror both or neither, or leave out the points to have them found")
+    })
 }
 
 /// The pairs that matching may replace, and the user's own: those that were placed, moved, or put in a curve or region.

@@ -34,6 +34,7 @@ test("a stroke drops a whole part, on the easel and in the film", async (context
   draw(editor);
   await editor.start("a.png");
   await editor.click(editor.labelled("Cut out subject").last());
+  await editor.settled();
   await editor.click("Remove");
   const isLit = async (part, channel) => meanAround(await editor.viewed(SIZE, "#easel"), part, channel) > 230;
   await until("both parts to show", async () => (await isLit(BALL, 0)) && (await isLit(BOX, 2)));

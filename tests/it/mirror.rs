@@ -24,6 +24,17 @@ fn its_matte_and_its_landmark_file_turn_with_it() {
 }
 
 #[test]
+fn landmarks_that_then_cross_are_told_of() {
+    let desk = Desk::new();
+    for name in ["a", "b"] {
+        desk.save(&format!("{name}.png"), &waves(SIZE));
+        desk.points(&format!("{name}.txt"), &[(20.0, 15.0), (44.0, 15.0), (32.0, 35.0)]);
+    }
+    mentions(&stderr(&desk.run("morph a.png b.png --mirror 2 -o out.png")), &["`b` is mirrored", "cross"]);
+    assert_eq!(stderr(&desk.run("morph a.png b.png --mirror 1,2 -o out.png")), "");
+}
+
+#[test]
 fn a_video_is_turned_in_slow_motion_too() {
     let desk = Desk::new();
     let frames: Vec<Frame> = (0..4).map(|seed| noise(SIZE, seed)).collect();

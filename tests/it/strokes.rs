@@ -44,6 +44,7 @@ fn one_stroke_takes_or_drops_a_whole_part() {
     for (strokes, expected) in [
         (format!("--keep {ON_BALL} --keep {ON_BOX}"), [1.0, 1.0, 0.0]),
         (format!("--keep {ON_BALL} --remove {ON_BOX}"), [1.0, 0.0, 0.0]),
+        (format!("--keep {ON_BALL} --keep {ON_BOX} --remove {ON_BOX}"), [1.0, 0.0, 0.0]),
         (format!("--remove 120,150 --keep {ON_BOX}"), [0.0, 1.0, 0.0]),
     ] {
         assert_near(
@@ -52,6 +53,21 @@ fn one_stroke_takes_or_drops_a_whole_part() {
             0.03,
         );
     }
+}
+
+#[test]
+fn in_a_drawing_it_takes_just_the_shape_that_it_lies_in() {
+    let desk = Desk::new();
+    let radius = |x: f64, y: f64| (x - 300.0).hypot(y - 80.0);
+    let is_inked = |x: f64, y: f64| in_ball(0.0, x, y) || (20.0..28.0).contains(&radius(x, y));
+    desk.save("a.png", &paint(SIZE, |x, y| if is_inked(x, y) { [20.0, 40.0, 120.0] } else { [255.0; 3] }));
+    let wrong = |flag: &str, is_wanted: &dyn Fn(f64, f64) -> bool| {
+        let cut = desk.frames(&format!("apply a.png --cutout {flag} --at 0"), SIZE).remove(0);
+        cut.enumerate_pixels().filter(|(x, y, pixel)| (pixel[3] > 127) != is_wanted((*x).into(), (*y).into())).count()
+    };
+    // The ring's outline is 176 px long.
+    assert!(wrong("--keep 300,80", &|x, y| is_inked(x, y) || radius(x, y) < 28.0) < 40);
+    assert!(wrong("--remove 324,80", &|x, y| in_ball(0.0, x, y)) < 40);
 }
 
 #[test]

@@ -3,9 +3,11 @@
 import { commands } from "./commands.js";
 import { showWarnings } from "./dialogs/small.js";
 import { uploading } from "./importing.js";
+import { paintingTools } from "./inspector/subject.js";
 import { viewing } from "./playback/frames.js";
 import { player } from "./playback/player.js";
 import { goTo } from "./selection.js";
+import { isPainting } from "./stage/easel.js";
 import { showsPanes, showsViewer } from "./stage/layout.js";
 import { act, isTracking, store } from "./store.js";
 import { h } from "./ui/dom.js";
@@ -78,6 +80,7 @@ export function toolsView(film) {
   return h(
     ".bar",
     { role: "toolbar", "aria-label": "Tools" },
+    isPainting(film) && paintingTools(film),
     hasPanes && group(commandButtons(commands.pointTool, commands.curveTool, commands.panTool)),
     hasPanes && group(commandButton(commands.showMatches, "Matches")),
     hasVideo && group(commandButton(commands.track, "Track"), commandButtons(commands.trackBack, commands.trackOn)),

@@ -152,8 +152,9 @@ interface Source {
   seconds: number | null;
   hasSound: boolean;
   thumbnails: number;
-  /** Changes whenever its pictures do. */
+  /** The one changes whenever its pictures do, and the other with its strokes. */
   content: string;
+  painted: string;
 }
 
 interface Film {

@@ -206,6 +206,7 @@ fn source(source: &Source, media: &Media, lists_names: bool) -> Value {
         "seconds": media.timing.as_ref().map(|timing| seconds(timing.duration)),
         "hasSound": media.sound().is_some(),
         "thumbnails": if media.timing.is_some() { THUMBNAILS_OF_A_VIDEO } else { 1 },
-        "content": format!("{:x}", hash_of((media.identity(), &source.mattes, &media.strokes))),
+        "content": format!("{:x}", hash_of((media.identity(), &source.mattes))),
+        "painted": format!("{:x}", hash_of(&media.strokes)),
     })
 }

@@ -38,6 +38,10 @@ pub fn dot(a: f32x4, b: f32x4) -> f32 {
     (a * b * COLOUR).reduce_add()
 }
 
+pub fn distance(a: f32x4, b: f32x4) -> f32 {
+    dot(a - b, a - b).sqrt()
+}
+
 fn with_fourth(colour: f32x4, fourth: f32) -> f32x4 {
     let [red, green, blue, _] = colour.to_array();
     f32x4::from([red, green, blue, fourth])

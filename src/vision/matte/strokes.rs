@@ -4,7 +4,7 @@
 //! another frame each patch goes as the most similar ones of the painted frame did.
 //! After Caron et al. (2021), "Emerging properties in self-supervised vision transformers".
 
-use super::edges::dot as colour_dot;
+use super::edges::distance;
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size};
 use crate::media::Stroke;
@@ -12,8 +12,9 @@ use crate::raster::simd::vectorised;
 use crate::raster::{Picture, math};
 use crate::vision::Tools;
 use crate::vision::grid::{Colours, Grid};
+use crate::vision::networks::dinov2::CHANNELS;
 use crate::vision::shot::Shot;
-use crate::vision::subject::features::{self, Features, dot};
+use crate::vision::subject::features::{self, Features, dot, normalise};
 use rayon::prelude::*;
 use std::sync::Arc;
 use wide::f32x4;
@@ -35,6 +36,12 @@ const ODDS_OF_A_COSINE: f32 = 15.0;
 const ODDS_ON_A_LINE: f32 = 15.0;
 /// A part's colours are set against those within this many patches of it, and it reaches no further.
 const NEAR: f64 = 2.0;
+/// How often a part takes in what is like the mean of its patches.
+const WIDENINGS: usize = 2;
+/// Fewer cells of one colour are no shape, but a fleck on something else.
+const LEAST_SHAPE: usize = 100;
+/// A stroke is painted over by one that passes within this many cells of most of it.
+const OVER: f64 = 8.0;
 
 /// What strokes say of each place, stretched over the picture: 1 to keep, -1 to remove, or 0.
 pub type Verdict = Grid<f32>;
@@ -74,21 +81,27 @@ impl Sight {
 
     /// Of strokes that were painted on this frame. The later ones win.
     pub fn painted(&self, strokes: &[&Stroke]) -> Verdict {
-        let traces: Vec<Vec<Point>> = strokes.iter().map(|stroke| self.trace(stroke)).collect();
+        let traced: Vec<(&Stroke, Vec<Point>)> = strokes.iter().map(|stroke| (*stroke, self.trace(stroke))).collect();
+        let in_force = (0..traced.len()).filter(|index| !is_painted_over(&traced[*index..]));
+        let (strokes, traces): (Vec<&Stroke>, Vec<&Vec<Point>>) =
+            in_force.map(|at| (traced[at].0, &traced[at].1)).unzip();
         let likenesses: Vec<[Grid<f32>; 2]> = traces.par_iter().map(|trace| self.likeness(trace)).collect();
         let part = |index: usize| {
+            let line = brushed(traces[index], self.colours.size);
+            if let Some(shape) = self.flat_shape(traces[index]) {
+                return (shape, line);
+            }
             let [similarity, claim] = &likenesses[index];
             let rivals = strokes.iter().zip(&likenesses).filter(|(other, _)| other.keeps != strokes[index].keeps);
             let margin = Grid::from_index(claim.size, |cell| {
                 let rival = rivals.clone().map(|(_, [_, theirs])| theirs.cells[cell]).fold(f32::MIN, f32::max);
                 (similarity.cells[cell] - SAME_PART).min(claim.cells[cell] - rival)
             });
-            let line = brushed(&traces[index], self.colours.size);
             let mut open = self.outlined(&margin.map(|own| own * ODDS_OF_A_COSINE), Some(&line));
             let starts = (0..line.cells.len()).filter(|cell| line.cells[*cell]);
-            (starts.flat_map(|start| open.flood(start, |_| true)).collect::<Vec<usize>>(), line)
+            (starts.flat_map(|start| open.flood(start, |_| true)).collect(), line)
         };
-        let parts: Vec<_> = (0..strokes.len()).into_par_iter().map(part).collect();
+        let parts: Vec<(Vec<usize>, _)> = (0..strokes.len()).into_par_iter().map(part).collect();
         let mut verdict = self.colours.map(|_| 0.0);
         let sign = |stroke: &Stroke| if stroke.keeps { 1.0 } else { -1.0 };
         for (stroke, (part, _)) in strokes.iter().zip(&parts) {
@@ -100,14 +113,43 @@ impl Sight {
         verdict
     }
 
-    /// For each patch, its cosine with the most similar place of a stroke, and that less the way there.
+    /// The cells of a drawn shape of one colour, with its rim, if a stroke lies within one.
+    fn flat_shape(&self, trace: &[Point]) -> Option<Vec<usize>> {
+        /// A shape ends at this distance from its colour, and this fraction of it is within that one.
+        const RIM: f32 = 0.15;
+        const MOSTLY: f64 = 0.7;
+        const FLAT: f32 = 0.02;
+        let (size, start) = (self.colours.size, cell_at(*trace.first()?, self.colours.size));
+        let distances = self.colours.map(|colour| distance(colour, self.colours.cells[start]));
+        let mut outside = distances.map(|_| true);
+        let shape = outside.flood(start, |cell| distances.cells[cell] < RIM);
+        let is_flat =
+            shape.iter().filter(|cell| distances.cells[**cell] < FLAT).count() as f64 > MOSTLY * shape.len() as f64;
+        let is_inner = |cell: &usize| Rect::covering(size).depth(size.position(*cell)) > 1.0;
+        let holds_stroke = trace.iter().all(|at| !outside.cells[cell_at(*at, size)]);
+        let with_rim = outside.map(|own| !own).dilated(1);
+        (is_flat && holds_stroke && shape.len() > LEAST_SHAPE && shape.iter().all(is_inner))
+            .then(|| (0..size.area()).filter(|cell| with_rim.cells[*cell]).collect())
+    }
+
+    /// For each patch, its cosine with the most similar place of a stroke or with its part as a whole, and that less
+    /// the way to the stroke.
     fn likeness(&self, trace: &[Point]) -> [Grid<f32>; 2] {
         /// What a way across the picture costs.
         const DISTANCE_COST: f64 = 1.0;
         let samples = trace.iter().step_by(trace.len().div_ceil(SAMPLES).max(1));
         let samples: Vec<(Point, Vec<f32>)> = samples.map(|at| (*at, self.features.at(*at))).collect();
-        let similarity = self
+        let mut similarity = self
             .per_patch(|_, own| samples.iter().map(|(_, sample)| vectorised!(dot(own, sample))).fold(-1.0, f32::max));
+        // What a shirt's patches have in common is found in its sleeves too.
+        for _ in 0..WIDENINGS {
+            let mut whole = vec![0.0; CHANNELS];
+            for ((_, own), _) in self.features.patches().zip(&similarity.cells).filter(|(_, like)| **like > SAME_PART) {
+                whole.iter_mut().zip(own).for_each(|(sum, value)| *sum += value);
+            }
+            normalise(&mut whole);
+            similarity = similarity.zip(&self.per_patch(|_, own| vectorised!(dot(own, &whole))), f32::max);
+        }
         let cost = self.per_patch(|at, _| {
             let way = samples.iter().map(|(place, _)| (place - at).norm()).fold(SIDE, f64::min);
             (DISTANCE_COST * way / SIDE) as f32
@@ -169,13 +211,21 @@ impl Sight {
     }
 }
 
+/// Whether the first of these strokes is painted over by the later ones of the other kind.
+fn is_painted_over(traced: &[(&Stroke, Vec<Point>)]) -> bool {
+    let (stroke, trace) = &traced[0];
+    let others = traced.iter().filter(|(other, _)| other.keeps != stroke.keeps).flat_map(|(_, trace)| trace);
+    2 * trace.iter().filter(|at| others.clone().any(|other| (other - *at).norm() < OVER)).count() > trace.len()
+}
+
+fn cell_at(at: Point, size: Size) -> usize {
+    let [x, y] = [(at.x, size.width), (at.y, size.height)].map(|(at, length)| (at.round() as usize).min(length - 1));
+    y * size.width + x
+}
+
 fn brushed(trace: &[Point], size: Size) -> Grid<bool> {
     let mut line = Grid::from_index(size, |_| false);
-    for at in trace {
-        let [x, y] =
-            [(at.x, size.width), (at.y, size.height)].map(|(at, length)| (at.round() as usize).min(length - 1));
-        line.cells[y * size.width + x] = true;
-    }
+    trace.iter().for_each(|at| line.cells[cell_at(*at, size)] = true);
     line.dilated(BRUSH)
 }
 
@@ -185,10 +235,8 @@ fn smoothed_within_edges(mut values: Grid<f32>, colours: &Colours) -> Grid<f32> 
     const REACH: f32 = 10.0;
     const STEP: f32 = 0.25;
     let Size { width, height } = values.size;
-    let link = |from: usize, to: usize| {
-        let change = colours.cells[from] - colours.cells[to];
-        math::exp(-1.0 / REACH - colour_dot(change, change).sqrt() / STEP)
-    };
+    let link =
+        |from: usize, to: usize| math::exp(-1.0 / REACH - distance(colours.cells[from], colours.cells[to]) / STEP);
     let cells = 0..width * height;
     let across: Vec<f32> = cells.clone().map(|to| if to % width > 0 { link(to - 1, to) } else { 0.0 }).collect();
     let down: Vec<f32> = cells.clone().map(|to| if to >= width { link(to - width, to) } else { 0.0 }).collect();

@@ -169,7 +169,7 @@ export function clipView(film, index) {
       effectsView(film, index),
     ],
     isFitted(source) && surfacesView(film, index),
-    !source.isGenerated && sourceCard,
     isFitted(source) && subjectView(film, source),
+    !source.isGenerated && sourceCard,
   );
 }

@@ -51,10 +51,10 @@ function paint(start, film, viewport) {
 /** @param {Film} film */
 export function easelView(film) {
   const clip = film.clips[film.inspected];
-  const { name, kind, size, content } = sourceOf(film, clip);
+  const { name, kind, size, content, painted } = sourceOf(film, clip);
   const viewport = new Viewport(camera, size, sizeOf("easel"));
   const models = store.state?.missingModels ?? 0;
-  const query = { clip: film.inspected, frame: kind === "still" ? 0 : film.frame, content, models };
+  const query = { clip: film.inspected, frame: kind === "still" ? 0 : film.frame, content, painted, models };
   /** A stroke of one point is a dot. @param {Stroke} stroke */
   const line = ({ keeps, path }) =>
     h(`path.stroke.${keeps ? "keep" : "remove"}`, { d: linePath([path[0], ...path].map(viewport.toScreen)) });
@@ -70,6 +70,6 @@ export function easelView(film) {
     props,
     surface.view(viewport, { route: "subject-pixels", query }),
     viewport.scale > 0 && h("svg", [...clip.strokes, ...wet].map(line)),
-    h(".caption", h("span", name), h("small", viewport.percent)),
+    h(".caption", h("span", `Paint on ${name}`), h("small", viewport.percent)),
   );
 }

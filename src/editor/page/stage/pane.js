@@ -97,7 +97,7 @@ export function paneView(film, side) {
   const { source, clip, index } = film.sides[side];
   const viewport = paneViewport(film, side);
   const pane = { film, side, viewport, marks: marksOf(film, side) };
-  const { content } = sourceOf(film, film.clips[clip]);
+  const { content, painted } = sourceOf(film, film.clips[clip]);
   /** @param {PointerEvent & {currentTarget: HTMLElement}} event */
   const onpointermove = (event) => {
     const { point, curve } = hitTest(pane, pointerIn(event, event.currentTarget));
@@ -116,7 +116,7 @@ export function paneView(film, side) {
   return h(
     "section.pane.screen",
     props,
-    surfaces[side].view(viewport, { route: "source-pixels", query: { clip, index, content } }),
+    surfaces[side].view(viewport, { route: "source-pixels", query: { clip, index, content, painted } }),
     viewport.scale > 0 && overlay(pane),
     h(".caption", h("b", "AB"[side]), h("span", source), h("small", viewport.percent)),
     awaitsPartner && h(".prompt", "Click the same spot here"),

@@ -4,7 +4,7 @@ import { sourceOf } from "../selection.js";
 import { store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { observeSize, splitter } from "../ui/sizes.js";
-import { easelView, isPainting } from "./easel.js";
+import { easel, easelView, isPainting } from "./easel.js";
 import { arrangementFor, resizeViewer, showsPanes, showsViewer } from "./layout.js";
 import { paneView } from "./pane.js";
 import { drawing } from "./points.js";
@@ -13,7 +13,7 @@ import { viewerView } from "./viewer.js";
 /** What can be done next. @param {Film} film */
 function hint(film) {
   if (isPainting(film))
-    return "Draw a line over a part to take or drop all of it. Alt does the opposite, and Esc ends.";
+    return `Purple is left out. On the left picture, draw over a part to ${easel.keeps ? "keep" : "remove"} all of it.`;
   const pictures = film.clips.filter((clip) => sourceOf(film, clip).kind !== "sound");
   if (!pictures.length) return "Drop in pictures or videos to go with the sound.";
   if (pictures.length === 1 && !pictures[0].effects?.length)

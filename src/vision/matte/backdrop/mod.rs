@@ -7,7 +7,7 @@ mod parts;
 
 pub use key::Key;
 
-use super::edges::dot;
+use super::edges::distance;
 use crate::geometry::Rect;
 use crate::vision::grid::{Colours, Grid};
 use wide::f32x4;
@@ -23,10 +23,6 @@ const NOISE: f32 = 0.035;
 const DISTINCT: f32 = 0.1;
 /// An edge is blurred over this many cells.
 const EDGE: usize = 2;
-
-fn distance(a: f32x4, b: f32x4) -> f32 {
-    dot(a - b, a - b).sqrt()
-}
 
 /// The backdrop's colour at every place, from the cells that are known to show it.
 fn spread(colours: &Colours, is_known: &Grid<bool>) -> Colours {
