@@ -9,7 +9,7 @@ import { player, togglePlay } from "./playback/player.js";
 import { speaker, toggleSound } from "./playback/sound.js";
 import { chooseNext, contains, goTo } from "./selection.js";
 import { fitted } from "./stage/camera.js";
-import { easel } from "./stage/easel.js";
+import { easel, easelCamera, easelViewport, isPainting } from "./stage/easel.js";
 import { layout, showsPanes, showsViewer } from "./stage/layout.js";
 import { pointsOf } from "./stage/marks.js";
 import { paneViewport, panes } from "./stage/pane.js";
@@ -65,6 +65,7 @@ async function save() {
 function showRealPixels(shown) {
   if (showsPanes(shown))
     (panes.areLinked ? [store.side] : [0, 1]).forEach((side) => paneViewport(shown, side).showRealPixels());
+  if (isPainting(shown)) easelViewport(shown).showRealPixels();
   if (showsViewer(shown)) viewerViewport(shown).showRealPixels();
 }
 
@@ -169,7 +170,7 @@ export const commands = {
   trackBack: tracking("backward", "trackBack", "Track back from here", "["),
 
   fit: onFilm({ title: "Fit", keys: ["F"], icon: "fit" }, () =>
-    [...panes.cameras, viewerCamera].forEach((camera) => Object.assign(camera, fitted())),
+    [...panes.cameras, viewerCamera, easelCamera].forEach((camera) => Object.assign(camera, fitted())),
   ),
   realPixels: onFilm({ title: "Real pixels", keys: ["Z"], icon: "pixels" }, showRealPixels),
   linkZoom: onFilm({ title: "Zoom both pictures together", icon: "link", isOn: () => panes.areLinked }, toggleLink),

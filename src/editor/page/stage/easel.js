@@ -16,7 +16,7 @@ const SPACING = 8;
 export const easel = { source: "", keeps: true };
 
 const surface = new Surface();
-const camera = fitted();
+export const easelCamera = fitted();
 /** Those that are not in the project yet. @type {Set<Stroke>} */
 const wet = new Set();
 
@@ -25,6 +25,10 @@ export function isPainting(film) {
   const source = sourceOf(film, film.clips[film.inspected]);
   return store.tab === "clip" && source.name === easel.source && isFitted(source);
 }
+
+/** @param {Film} film */
+export const easelViewport = (film) =>
+  new Viewport(easelCamera, sourceOf(film, film.clips[film.inspected]).size, sizeOf("easel"));
 
 /** @param {PointerEvent} start @param {Film} film @param {Viewport} viewport */
 function paint(start, film, viewport) {
@@ -51,8 +55,8 @@ function paint(start, film, viewport) {
 /** @param {Film} film */
 export function easelView(film) {
   const clip = film.clips[film.inspected];
-  const { name, kind, size, content, painted } = sourceOf(film, clip);
-  const viewport = new Viewport(camera, size, sizeOf("easel"));
+  const { name, kind, content, painted } = sourceOf(film, clip);
+  const viewport = easelViewport(film);
   const models = store.state?.missingModels ?? 0;
   const query = { clip: film.inspected, frame: kind === "still" ? 0 : film.frame, content, painted, models };
   /** A stroke of one point is a dot. @param {Stroke} stroke */
