@@ -41,7 +41,8 @@ fn sample(name: &str) -> Frame {
 const PARTS: [(&str, Position, Position); 5] = [
     ("left eye", (256.0, 230.0), (250.0, 187.0)),
     ("right eye", (384.0, 230.0), (390.0, 187.0)),
-    ("nose", (320.0, 285.0), (320.0, 295.0)),
+    // Three fifths of the way down each: the one runs from 273 to 293, and the other from 274 to 315.
+    ("nose", (320.0, 285.0), (320.0, 298.6)),
     ("lip", (320.0, 305.0), (320.0, 336.0)),
     ("crown", (320.0, 108.0), (320.0, 60.0)),
 ];

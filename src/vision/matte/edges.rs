@@ -7,7 +7,7 @@
 //! After Forte and Pitié (2021), "Approximate fast foreground colour estimation".
 
 use super::Cover;
-use super::backdrop::Key;
+use super::backdrop::{Backdrop, Key};
 use crate::geometry::{Point, Size};
 use crate::raster::math;
 use crate::vision::grid::{Colours, Grid};
@@ -79,7 +79,8 @@ impl Matting {
 
     /// It keeps closer to the rough outline, which has the size of `colours`.
     pub fn quick(rough: &Grid<f32>, colours: &Colours) -> Self {
-        Self::refined(colours, rough, &QUICK_BANDS)
+        let trimmed = Backdrop::find(colours, rough).map(|backdrop| backdrop.trimmed(rough));
+        Self::refined(colours, trimmed.as_ref().unwrap_or(rough), &QUICK_BANDS)
     }
 
     /// Of the picture that it was made for.

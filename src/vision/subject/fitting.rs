@@ -20,6 +20,8 @@ const GIVEN_WEIGHT: f64 = 500.0;
 const FACE_WEIGHT: f64 = 3000.0;
 const MUZZLE_WEIGHT: f64 = 50.0;
 const SHARED_WEIGHT: f64 = 1.0;
+/// A part of a muzzle gives way to a user's point within this many patches.
+const CORRECTED: f64 = 2.0;
 /// Landmarks on a face's rim have this fraction of the others' weight.
 const RIM_WEIGHT: f64 = 0.05;
 /// The grid is too coarse for a face that spans the first number of cells, and follows one that spans the second.
@@ -180,6 +182,12 @@ impl<'a> Fitting<'a> {
         self.given.iter().for_each(|pair| equations.pin(pair, evenly(GIVEN_WEIGHT)));
     }
 
+    /// Whether one of the user's points lies on either end.
+    fn is_corrected(&self, pair: &Correspondence) -> bool {
+        let reach = |side: usize| CORRECTED * self.subjects.sides[side].features.spacing();
+        self.given.iter().any(|own| (0..2).any(|side| (own.end(side) - pair.end(side)).norm() < reach(side)))
+    }
+
     /// The smoothness terms and every soft constraint.
     fn constrained<'n>(&self, grid: &'n ControlGrid, materials: &[Material], strength: f64) -> Equations<'n> {
         let mut equations = Equations::new(grid);
@@ -188,7 +196,9 @@ impl<'a> Fitting<'a> {
         for (pair, reliability) in self.face.iter().zip(&self.reliability) {
             equations.pin(pair, evenly(FACE_WEIGHT * reliability.powi(2).max(RIM_WEIGHT) / self.face.len() as f64));
         }
-        self.subjects.muzzle.iter().for_each(|pair| equations.pin(pair, evenly(MUZZLE_WEIGHT)));
+        for pair in self.subjects.muzzle.iter().filter(|pair| !self.is_corrected(pair)) {
+            equations.pin(pair, evenly(MUZZLE_WEIGHT));
+        }
         for pair in self.subjects.shared_background.iter().filter(|_| !self.is_layered) {
             let covered = (0..2).filter_map(|side| Some(self.subjects.sides[side].mask.as_ref()?.at(pair.end(side))));
             equations.pin(pair, evenly(SHARED_WEIGHT * (1.0 - ramp(covered.fold(0.0, f64::max), 0.0, BESIDE_SUBJECT))));

@@ -75,4 +75,18 @@ impl<'a> Backdrop<'a> {
         let is_plain = plain_cells(colours, rough)?;
         Some(Self { colours, distances: colours.zip(&spread(colours, &is_plain), distance) })
     }
+
+    /// Without the backdrop that it takes in along its outline, as in the corner between a cheek and a shoulder.
+    pub fn trimmed(&self, cover: &Grid<f32>) -> Grid<f32> {
+        /// In cells.
+        const DEEPEST: usize = 12;
+        let is_outside = cover.map(|own| own < 0.5);
+        let is_bare = self.distances.map(|distance| distance < DISTINCT / 2.0);
+        let (mut open, mut trimmed) =
+            (is_bare.zip(&is_outside.dilated(DEEPEST), |bare, near| bare && near), cover.clone());
+        for start in (0..cover.cells.len()).filter(|cell| is_outside.cells[*cell]) {
+            open.flood(start, |_| true).into_iter().for_each(|cell| trimmed.cells[cell] = 0.0);
+        }
+        trimmed
+    }
 }
