@@ -20,6 +20,12 @@ impl<T: Copy> Grid<T> {
         Self { size, cells }
     }
 
+    /// Whether a cell is in the first or last row or column.
+    pub fn is_on_border(&self, cell: usize) -> bool {
+        let Size { width, height } = self.size;
+        [0, width - 1].contains(&(cell % width)) || [0, height - 1].contains(&(cell / width))
+    }
+
     pub fn from_index(size: Size, cell: impl FnMut(usize) -> T) -> Self {
         Self { size, cells: (0..size.area()).map(cell).collect() }
     }

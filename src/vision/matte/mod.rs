@@ -176,7 +176,7 @@ impl Cover {
         let added = kept.zip(&self.rough, |kept, cover| kept * (1.0 - cover)).widest(SLIVER);
         let rough = self.rough.zip(&kept, f32::max).zip(&removed, |cover, removed| cover.min(1.0 - removed));
         // A part's outline is not just the cover's, and no sliver may be left between them.
-        let (closed, opened) = (rough.widest(SLIVER).narrowest(SLIVER), rough.narrowest(SLIVER).widest(SLIVER));
+        let (closed, opened) = (mask::closed(&rough, SLIVER), rough.narrowest(SLIVER).widest(SLIVER));
         let [near_added, near_removed] =
             [&added, &removed].map(|part| part.map(|own| own > 0.5).dilated(2 * SLIVER as usize));
         let rough = Grid::from_index(rough.size, |cell| match (near_added.cells[cell], near_removed.cells[cell]) {

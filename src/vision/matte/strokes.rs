@@ -125,7 +125,7 @@ impl Sight {
         let shape = outside.flood(start, |cell| distances.cells[cell] < RIM);
         let is_flat =
             shape.iter().filter(|cell| distances.cells[**cell] < FLAT).count() as f64 > MOSTLY * shape.len() as f64;
-        let is_inner = |cell: &usize| Rect::covering(size).depth(size.position(*cell)) > 1.0;
+        let is_inner = |cell: &usize| !distances.is_on_border(*cell);
         let holds_stroke = trace.iter().all(|at| !outside.cells[cell_at(*at, size)]);
         let with_rim = outside.map(|own| !own).dilated(1);
         (is_flat && holds_stroke && shape.len() > LEAST_SHAPE && shape.iter().all(is_inner))

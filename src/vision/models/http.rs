@@ -16,6 +16,7 @@ const TO_RECEIVE: Duration = Duration::from_secs(60);
 /// Nothing that is asked for is nearly so long.
 const MOST_BYTES: usize = 256 << 20;
 
+#[derive(Clone)]
 pub enum Failure {
     Cancelled,
     Because(String),

@@ -156,8 +156,7 @@ impl Subjects {
         };
         let sides = both(side);
         let parts = Parts::new(&sides);
-        let handedness = parts.as_ref().map_or(1.0, Parts::handedness);
-        let face_opposite_ways = face.is_none() && handedness < OPPOSITE;
+        let face_opposite_ways = face.is_none() && parts.as_ref().is_some_and(|parts| parts.handedness() < OPPOSITE);
         let muzzle = match &faces {
             [Some(face), None] => muzzle::pairs(&sides, 0, face),
             [None, Some(face)] => muzzle::pairs(&sides, 1, face),

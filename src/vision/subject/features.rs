@@ -11,7 +11,7 @@ use crate::vision::models::FEATURES;
 use crate::vision::networks::dinov2::{self, CHANNELS, PATCH};
 use crate::vision::shot::{Correspondence, Shot};
 
-const LANES: usize = 8;
+pub const LANES: usize = 8;
 type Lanes = [f32; LANES];
 
 /// A descriptor for each patch of a picture.
@@ -48,6 +48,7 @@ fn dot_lanes(a: &[Lanes], b: &[Lanes]) -> f32 {
     sums.iter().sum()
 }
 
+/// Their lengths must be multiples of `LANES`.
 #[inline(always)]
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     dot_lanes(a.as_chunks().0, b.as_chunks().0)
@@ -161,7 +162,7 @@ impl Features {
     }
 
     /// 1 where it has descriptors, and 0 from a cell beyond them.
-    pub fn presence(&self, at: Point) -> f64 {
+    fn presence(&self, at: Point) -> f64 {
         ramp(Rect::covering(self.size).depth(transform(&self.from_plane, at)), -1.0, 0.0)
     }
 

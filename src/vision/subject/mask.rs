@@ -180,17 +180,17 @@ pub fn without_specks(mut cover: Grid<f32>) -> Grid<f32> {
 
 /// Fills holes of up to `largest` cells, such as the network leaves at eyes.
 pub fn with_holes_filled(mut cover: Grid<f32>, largest: usize) -> Grid<f32> {
-    let Size { width, height } = cover.size;
-    let is_on_border =
-        |cell: &usize| [0, width - 1].contains(&(cell % width)) || [0, height - 1].contains(&(cell / width));
     let gaps = regions(&cover.map(|cover| cover <= 0.5));
-    let holes = gaps.iter().filter(|gap| gap.len() <= largest && !gap.iter().any(is_on_border));
-    holes.flatten().for_each(|cell| cover.cells[*cell] = 1.0);
+    for gap in gaps {
+        if gap.len() <= largest && !gap.iter().any(|cell| cover.is_on_border(*cell)) {
+            gap.iter().for_each(|cell| cover.cells[*cell] = 1.0);
+        }
+    }
     cover
 }
 
 /// With narrow gaps filled, as between an arm and the body, so that only the outer outline is left.
-fn closed(cover: &Grid<f32>, gap: isize) -> Grid<f32> {
+pub fn closed(cover: &Grid<f32>, gap: isize) -> Grid<f32> {
     cover.widest(gap).narrowest(gap)
 }
 

@@ -87,15 +87,10 @@ impl Subjects {
         let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
         let has_given = !given.is_empty() && self.outlines.is_some();
         let has_subject = self.outlines.is_some() || self.sides.iter().any(|side| side.face.is_some());
+        let are_similar = || fitting.similarity(&grid) > LEAST_SIMILARITY;
         let are_alike = || match has_subject {
-            true => {
-                self.sides[0].features.kinship(&self.sides[1].features) > LEAST_KINSHIP
-                    || fitting.similarity(&grid) > LEAST_SIMILARITY
-            }
-            false => {
-                self.sides.iter().all(|side| side.features.variety > LEAST_VARIETY)
-                    && fitting.similarity(&grid) > LEAST_SIMILARITY
-            }
+            true => self.sides[0].features.kinship(&self.sides[1].features) > LEAST_KINSHIP || are_similar(),
+            false => self.sides.iter().all(|side| side.features.variety > LEAST_VARIETY) && are_similar(),
         };
         let has_face = !face.is_empty() || self.has_muzzle();
         let is_related = self.domain.is_layered || are_cut_out || has_given || has_face || are_alike();

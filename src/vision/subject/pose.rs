@@ -33,12 +33,9 @@ impl DescriptorGrid {
         let size = frame.size_near(PLACES, 1);
         let to_plane = frame.filled_by(size);
         let places = Grid::from_position(size, |at| transform(&to_plane, at)).cells;
-        // Nothing is known of what the network has not seen.
-        let describe =
-            |at: &Point| features.at(*at).iter().map(|value| value * features.presence(*at) as f32).collect();
         let total = places.iter().map(|place| importance(*place)).sum::<f64>().max(1e-9);
         let weights = places.iter().map(|place| importance(*place) / total).collect();
-        Self { size, to_plane, descriptors: places.iter().map(describe).collect(), weights }
+        Self { size, to_plane, descriptors: places.iter().map(|at| features.at(*at)).collect(), weights }
     }
 
     fn place(&self, index: usize) -> Point {

@@ -1,7 +1,7 @@
 //! Unbalanced optimal transport: shares out two sets among each other at the least cost. What is dear to pair is
 //! partly left out. Chizat et al. (2018), "Scaling algorithms for unbalanced optimal transport problems".
 
-use super::features::dot;
+use super::features::{LANES, dot};
 use crate::geometry::Point;
 use crate::raster::math;
 use crate::raster::simd::vectorised;
@@ -15,8 +15,6 @@ const BALANCE: f32 = 0.86;
 /// Smaller shares count as none, since they are slow to multiply.
 const LEAST_SHARE: f32 = 1e-15;
 const LEAST_SUM: f32 = 1e-12;
-/// Rows are padded to a multiple of this.
-const LANES: usize = 8;
 const TINY: f32 = 1e-30;
 
 /// What a member of one set is paired with: the mean and covariance of the other's places.

@@ -8,7 +8,6 @@ mod parts;
 pub use key::Key;
 
 use super::edges::distance;
-use crate::geometry::Rect;
 use crate::vision::grid::{Colours, Grid};
 use wide::f32x4;
 
@@ -31,15 +30,11 @@ fn spread(colours: &Colours, is_known: &Grid<bool>) -> Colours {
     Grid::filled(&sums.halved().halved(), &weights.halved().halved()).resized(colours.size)
 }
 
-fn is_on_border<T>(grid: &Grid<T>, cell: usize) -> bool {
-    Rect::covering(grid.size).depth(grid.size.position(cell)) < 1.0
-}
-
 /// The cells of a plain backdrop that reaches the border. `rough` is what a network takes for the subject.
 fn plain_cells(colours: &Colours, rough: &Grid<f32>) -> Option<Grid<bool>> {
     let is_background = |cell: &usize| rough.cells[*cell] < 0.5;
     let background: Vec<usize> = (0..rough.cells.len()).filter(is_background).collect();
-    let border: Vec<usize> = background.iter().copied().filter(|cell| is_on_border(rough, *cell)).collect();
+    let border: Vec<usize> = background.iter().copied().filter(|cell| rough.is_on_border(*cell)).collect();
     let median = |channel: usize| {
         let mut levels: Vec<f32> = border.iter().map(|cell| colours.cells[*cell].as_array()[channel]).collect();
         *levels.select_nth_unstable_by(border.len() / 2, f32::total_cmp).1

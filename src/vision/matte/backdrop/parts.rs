@@ -1,6 +1,6 @@
 //! The separate things that stand before a plain backdrop.
 
-use super::{Backdrop, DISTINCT, EDGE, distance, is_on_border, mean_over};
+use super::{Backdrop, DISTINCT, EDGE, distance, mean_over};
 use crate::vision::grid::Grid;
 use crate::vision::matte::Cover;
 use crate::vision::subject::mask::regions;
@@ -31,7 +31,7 @@ impl Backdrop<'_> {
         let near_backdrop = is_backdrop.dilated(EDGE);
         let (mut is_keyed, mut is_photo) = (rough.map(|_| false), rough.map(|_| false));
         for part in regions(&is_backdrop.map(|own| !own)) {
-            let stands_free = part.len() >= SPECK && !part.iter().any(|cell| is_on_border(&rough, *cell));
+            let stands_free = part.len() >= SPECK && !part.iter().any(|cell| rough.is_on_border(*cell));
             let is_seen = mean_over(&part, &rough) > 0.5;
             let is_drawn = self.is_drawn(&part, &near_backdrop);
             let takes_key = match is_seen {
@@ -68,7 +68,7 @@ impl Backdrop<'_> {
     fn fill_pale_parts(&self, is_kept: &mut Grid<bool>, rough: &Grid<f32>) {
         let gaps = regions(&is_kept.map(|own| !own));
         let (outer, holes): (Vec<_>, Vec<_>) =
-            gaps.into_iter().partition(|gap| gap.iter().any(|cell| is_on_border(rough, *cell)));
+            gaps.into_iter().partition(|gap| gap.iter().any(|cell| rough.is_on_border(*cell)));
         let mut is_outside = rough.map(|_| false);
         outer.iter().flatten().for_each(|cell| is_outside.cells[*cell] = true);
         let depth = (DEEP * rough.size.extent().max()) as usize;
