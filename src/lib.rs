@@ -37,7 +37,7 @@
 mod animation;
 #[cfg(feature = "cli")]
 mod cli;
-#[cfg(feature = "cli")]
+#[cfg(feature = "editor")]
 mod compose;
 #[cfg(feature = "editor")]
 mod editor;

@@ -16,8 +16,8 @@ pub struct Arguments {
     #[arg(short, long = "effect", value_name = "EFFECT")]
     effects: Vec<String>,
     /// Which face the effects follow, counted from the left [default: the largest]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    face: Option<u32>,
+    #[arg(long, visible_alias = "faces", value_name = "N", value_parser = super::faces::face_number())]
+    face: Option<usize>,
     /// A picture or video to pin to a flat surface of the input, which is tracked
     #[arg(long, value_name = "FILE", requires = "corners")]
     pin: Option<PathBuf>,
@@ -91,7 +91,7 @@ impl Arguments {
         if self.expand {
             document.set(&["output", "expand"], shorthand::value("true"))?;
         }
-        self.building.finish(document, |_| None)
+        self.building.finish(document, &Default::default(), |_| None)
     }
 
     fn strokes(&self) -> Vec<Node> {

@@ -1,6 +1,7 @@
 //! `warpline average`.
 
-use super::faces::{Backdrop, faces_of, write_with_points};
+use super::faces::{Backdrop, FaceChoice, write_with_points};
+use super::points_output::PointsOutput;
 use super::progress::Meter;
 use super::warn;
 use crate::Result;
@@ -9,7 +10,7 @@ use crate::compose::folders::with_folders_listed;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
 use crate::project::SizeRequest;
-use crate::render::average::{average, mean_shape};
+use crate::render::average::{Averaging, average, mean_shape};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -32,6 +33,11 @@ pub struct Arguments {
     /// Keep the skin's detail, which averaging blurs
     #[arg(long)]
     texture: bool,
+    /// Write the mean points to this file too: CSV, JSON or .tem
+    #[arg(long, value_name = "FILE")]
+    save_points: Option<PathBuf>,
+    #[command(flatten)]
+    faces: FaceChoice,
     #[command(flatten)]
     backdrop: Backdrop,
     /// Show no progress
@@ -45,19 +51,25 @@ impl Arguments {
         self.images = with_folders_listed(&self.images, Some(&self.output))?;
         let weights = normalised(&self.weights, self.images.len(), "--weights")?;
         let media = self.images.iter().map(|image| Media::probe_picture(image)).collect::<Result<Vec<_>>>()?;
-        let faces = faces_of(&media, &self.points, self.quiet)?;
-        let portraits = with_faces(media.clone(), &faces, weights, &warn)?;
-        let canvas = self.size.map_or(Ok(portraits[0].media.size), |size| size.of(portraits[0].media.size))?;
+        let faces = self.faces.find(&media, &self.points, self.quiet)?;
+        let points_output =
+            self.save_points.as_deref().map(|file| PointsOutput::new(file, 1, &faces.inputs)).transpose()?;
+        let mut portraits = with_faces(media.clone(), &faces, weights, &warn)?;
+        let canvas = self.size.map_or(Ok(portraits[0].upright_size()), |size| size.of(portraits[0].upright_size()))?;
         let shape = mean_shape(&portraits, canvas);
         let depth = target.depth_for(portraits.iter().map(|portrait| &portrait.media));
-        let mut show = Meter::counting(self.quiet, "pictures").into_callback();
-        let draw = || average(&portraits, &shape, canvas, depth, self.texture, &mut show);
+        let mut show = Meter::counting(self.quiet, "steps").into_callback();
+        let how = Averaging { canvas, depth, keeps_texture: self.texture, matches_heads: faces.are_found };
+        let draw = || average(&mut portraits, &shape, how, &mut show);
         write_with_points(
             (&faces, &media),
             &Media::stand_in(&self.output, canvas),
             &shape,
             (&target, &self.backdrop),
             draw,
-        )
+        )?;
+        let Some((mut output, (_, model))) = points_output.zip(faces.model) else { return Ok(()) };
+        output.add(model.entry_at(&shape), &self.output, 0)?;
+        output.finish()
     }
 }

@@ -1,20 +1,22 @@
 //! What the commands that build a project of their own have in common.
 
-use super::progress::prepare_if_short;
+use super::progress::{Meter, prepare_if_short};
+use super::results::Results;
 use super::warn;
 use super::writing::{Writing, is_nearly_shaped_like};
 use crate::animation::{Clock, Rate, Tempo};
-use crate::compose::sources::document_for;
+use crate::compose::photos::{Photo, Selection, canvas_for, point_files_of};
+use crate::compose::sources::{add_source, document_for};
 use crate::geometry::{Point, Size};
 use crate::media::Media;
 use crate::media::output::Target;
 use crate::parameter::Section;
 use crate::project::effects::check_names;
-use crate::project::node::{Node, spellings};
+use crate::project::node::{Node, Value, spellings};
 use crate::project::{Document, settings, shorthand};
 use crate::timeline::{Anchor, Fit};
 use crate::{Error, Film, Result};
-use clap::builder::PossibleValue;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use rayon::prelude::*;
 use std::path::PathBuf;
 
@@ -65,6 +67,12 @@ pub fn choices(section: &Section, key: &str) -> Vec<PossibleValue> {
     spelled(section.setting(key).choices())
 }
 
+/// For a flag whose values have names.
+pub fn named<T: Copy + Send + Sync + 'static>(choices: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    let names = PossibleValuesParser::new(spelled(&Vec::from_iter(choices.iter().map(|(name, _)| *name))));
+    names.try_map(|name| Node::from(&*name).choice(choices))
+}
+
 pub fn spelled(names: &[&'static str]) -> Vec<PossibleValue> {
     names.iter().map(|name| PossibleValue::new(name).aliases(spellings(name).skip(1))).collect()
 }
@@ -94,6 +102,37 @@ impl Building {
             document.set(&["output", "shutter"], shutter)?;
         }
         Ok(document)
+    }
+
+    /// A project with a source for each photo that is selected, a clip that is yet to be added for each, and their media.
+    pub fn with_photos(
+        &self,
+        photos: Vec<Photo>,
+        (selection, fewest): (&Selection, usize),
+        named_points: &[PathBuf],
+    ) -> Result<(Document, Vec<Node>, Vec<Media>)> {
+        let given: Vec<(usize, Media)> = photos.iter().map(|photo| (photo.index, photo.media.clone())).collect();
+        if selection.looks_at_faces() {
+            super::models::offer_to_fetch(self.writing.quiet);
+        }
+        let mut progress = Meter::counting(self.writing.quiet, "photos").into_callback();
+        let photos = selection.of(photos, fewest, &self.writing.cache(), &warn, &mut progress)?;
+        drop(progress);
+        let files = point_files_of(&photos, &given, named_points, selection, &warn)?;
+        let media: Vec<Media> = photos.iter().map(|photo| photo.media.clone()).collect();
+        let (mut document, mut clips) = (self.document(&media)?, Vec::new());
+        for (Photo { media, face, .. }, file) in photos.iter().zip(&files) {
+            let source = add_source(&mut document, &media.path, file.as_ref(), *face)?;
+            if media.is_mirrored {
+                document.set(&["sources", &source, "mirror"], Value::Bool(true))?;
+            }
+            clips.push(self.clip(&mut document, &source)?);
+        }
+        if selection.looks_at_faces() {
+            let size = self.writing.exact_size().unwrap_or_else(|| canvas_for(&photos));
+            document.set(&["output", "size"], Node::new_point(size.extent()))?;
+        }
+        Ok((document, clips, media))
     }
 
     /// A clip of one of the document's sources, with what the flags say of both.
@@ -141,8 +180,8 @@ impl Building {
         Ok(document)
     }
 
-    /// Saves and renders. A still shows the frame that `still` picks, unless a flag picks one.
-    pub fn finish(&self, mut document: Document, still: impl FnOnce(&Film) -> Option<u64>) -> Result<()> {
+    /// The film of a project, which is saved if that is asked for.
+    pub fn saved_film(&self, mut document: Document) -> Result<Film> {
         let film = self.writing.film(&mut document)?;
         if self.output.is_none() {
             // No frame will be drawn, which would bring out the warnings about its morphs.
@@ -157,11 +196,25 @@ impl Building {
             }
             super::saving::save_project(&self.at_its_size(document, &film)?, project)?;
         }
-        let Some(output) = &self.output else { return Ok(()) };
+        Ok(film)
+    }
+
+    /// Saves and renders. A still shows the frame that `still` picks, unless a flag picks one.
+    pub fn finish(
+        &self,
+        document: Document,
+        results: &Results,
+        still: impl FnOnce(&Film) -> Option<u64>,
+    ) -> Result<()> {
+        let film = self.saved_film(document)?;
+        let Some(output) = &self.output else {
+            let frames = self.writing.frames(&film)?.unwrap_or(0..film.frame_count());
+            return results.write(&film, frames, |_| None, self.writing.quiet);
+        };
         let frames = match self.makes_default_still()? {
             true => still(&film).map(|frame| frame..frame + 1),
             false => self.writing.frames(&film)?,
         };
-        self.writing.write(film, output, frames)
+        self.writing.write_with_results(film, output, frames, results)
     }
 }

@@ -3,7 +3,7 @@
 use super::progress::Meter;
 use super::warn;
 use crate::Result;
-use crate::compose::faces::Faces;
+use crate::compose::faces::{Faces, choices};
 use crate::geometry::Point;
 use crate::media::output::Target;
 use crate::media::{Media, change_among};
@@ -12,10 +12,30 @@ use crate::project::node::Node;
 use crate::project::{Output, shorthand};
 use crate::raster::Frame;
 use crate::scene::{self, RenderSettings, Scene};
+use clap::builder::RangedU64ValueParser;
 use std::path::PathBuf;
 
-pub fn faces_of(pictures: &[Media], named: &[PathBuf], quiet: bool) -> Result<Faces> {
-    Faces::of(pictures, named, &warn, &mut Meter::counting(quiet, "faces").into_callback())
+/// For a flag that counts faces from 1.
+pub fn face_number() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..)
+}
+
+#[derive(clap::Args)]
+pub struct FaceChoice {
+    /// Which face to take where there are several, counted from the left: one for all pictures, or one for each [default: the largest]
+    #[arg(long, num_args = 1.., value_delimiter = ',', value_name = "N", value_parser = face_number())]
+    faces: Vec<usize>,
+}
+
+impl FaceChoice {
+    pub fn for_each(&self, pictures: usize) -> Result<Vec<Option<usize>>> {
+        choices(&self.faces, pictures, "--faces")
+    }
+
+    pub fn find(&self, pictures: &[Media], named: &[PathBuf], quiet: bool) -> Result<Faces> {
+        let progress = &mut Meter::counting(quiet, "faces").into_callback();
+        Faces::of(pictures, named, &self.for_each(pictures.len())?, &warn, progress)
+    }
 }
 
 #[derive(clap::Args)]

@@ -27,7 +27,7 @@ pub struct Arguments {
     points: Vec<PathBuf>,
     /// Which face to use in each, counted from the left [default: the largest]
     #[arg(long, num_args = 2, value_name = "N")]
-    faces: Vec<u32>,
+    faces: Vec<usize>,
     /// Write a project that morphs by these points
     #[arg(long, value_name = "PROJECT")]
     save: Option<PathBuf>,

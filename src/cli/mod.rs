@@ -11,18 +11,24 @@ mod faces;
 #[cfg(unix)]
 mod farm;
 mod join;
+mod landmarks;
 mod manual;
 mod matching;
 mod memory;
+mod model_report;
 mod models;
 mod morph;
+mod named_outputs;
+mod points_output;
 mod progress;
 mod recipe;
 mod reference;
 mod render;
+mod results;
 mod saving;
 #[cfg(unix)]
 mod slurm;
+mod stimuli;
 mod track;
 mod transfer;
 mod writing;
@@ -69,6 +75,10 @@ enum Command {
     Average(average::Arguments),
     /// Add the difference between two faces to a third
     Transfer(transfer::Arguments),
+    /// Make faces into stimuli: aligned, masked, and equal in luminance and contrast
+    Stimuli(Box<stimuli::Arguments>),
+    /// Write the landmarks of the faces in photos or videos
+    Landmarks(landmarks::Arguments),
     /// Find the points that two pictures have in common
     Match(matching::Arguments),
     /// Follow a source's points through its video, and write them into the project
@@ -135,6 +145,8 @@ fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
         Command::Align(arguments) => arguments.run(),
         Command::Average(arguments) => arguments.run(),
         Command::Transfer(arguments) => arguments.run(),
+        Command::Stimuli(arguments) => arguments.run(),
+        Command::Landmarks(arguments) => arguments.run(),
         Command::Match(arguments) => arguments.run(),
         Command::Track(arguments) => arguments.run(),
         Command::Models(arguments) => arguments.run(),

@@ -29,8 +29,14 @@ impl Arguments {
 
 /// Asks someone at a terminal whether to fetch the missing models, if `plan` uses any. The work goes on either way.
 pub fn offer(plan: &Plan, quiet: bool) {
+    if plan.uses_models() {
+        offer_to_fetch(quiet);
+    }
+}
+
+pub fn offer_to_fetch(quiet: bool) {
     let is_attended = std::io::stdin().is_terminal() && std::io::stderr().is_terminal() && !progress::is_json();
-    if quiet || !is_attended || !plan.uses_models() {
+    if quiet || !is_attended {
         return;
     }
     let folder = models::folder();

@@ -1,12 +1,13 @@
 //! `warpline morph`.
 
-use super::building::{Building, choices, parse_duration, parse_effect};
+use super::building::{Building, choices, named, parse_duration, parse_effect};
+use super::results::Results;
 use super::warn;
 use crate::compose::folders::with_folders_listed;
 use crate::compose::morphing::Morphs;
-use crate::compose::points::point_files;
-use crate::compose::sources::add_source;
-use crate::media::Media;
+use crate::compose::photos::{Order, Selection, Wanted, time_lapse_keys};
+use crate::compose::stimuli::{FaceMask, Stimuli};
+use crate::media::{Media, Period};
 use crate::project::node::{Node, Value};
 use crate::project::settings::{CLIP, MORPH};
 use crate::project::{Document, shorthand};
@@ -23,7 +24,7 @@ pub struct Arguments {
     points: Vec<PathBuf>,
     /// Which face to match in each input, counted from the left [default: the largest]
     #[arg(long, num_args = 1.., value_name = "N")]
-    faces: Vec<u32>,
+    faces: Vec<usize>,
     /// Mirror these inputs, counted from 1, so that their subjects face the other way
     #[arg(long, value_name = "N,...", value_delimiter = ',', value_parser = clap::value_parser!(u32).range(1..))]
     mirror: Vec<u32>,
@@ -33,6 +34,9 @@ pub struct Arguments {
     /// Seconds that each morph lasts [default: 2]
     #[arg(long, value_name = "S", value_parser = parse_duration)]
     duration: Option<String>,
+    /// Seconds that the whole film lasts
+    #[arg(long, value_name = "S", conflicts_with_all = ["frames", "duration"], value_parser = parse_duration)]
+    length: Option<String>,
     /// How far the points move: 0..1 by default, -0.5..0 for a caricature, 0 for colour alone
     #[arg(long, value_name = "FROM..TO", allow_hyphen_values = true)]
     shape: Option<String>,
@@ -69,10 +73,10 @@ pub struct Arguments {
     /// Morph the last input back into the first
     #[arg(long = "loop")]
     looped: bool,
-    /// How each input is laid on the canvas; subject gives them all one place and size [default: cover]
+    /// How each input is laid on the canvas; subject or face gives them all one place and size [default: cover]
     #[arg(long, value_parser = choices(CLIP, "fit"))]
     fit: Option<String>,
-    /// blur fills what a picture leaves bare with its blurred self [default: blur with --fit subject]
+    /// blur fills what a picture leaves bare with its blurred self [default: blur with --fit subject or face]
     #[arg(long, value_parser = choices(CLIP, "fill"))]
     fill: Option<String>,
     /// Even out the subjects' colour and brightness
@@ -95,6 +99,40 @@ pub struct Arguments {
     first_beat: Option<String>,
     #[command(flatten)]
     building: Building,
+    #[command(flatten)]
+    time_lapse: TimeLapse,
+    /// Give every frame the mean luminance and contrast of the inputs, within the mask
+    #[arg(long, alias = "equalise", help_heading = "Stimuli")]
+    equalize: bool,
+    #[command(flatten)]
+    stimuli: super::stimuli::Flags,
+    #[command(flatten)]
+    results: Results,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Time-lapse")]
+struct TimeLapse {
+    /// Hold one person's eyes still, even out the colours, and leave out photos that do not show the person
+    #[arg(long, value_parser = ["face"], conflicts_with = "fit")]
+    align: Option<String>,
+    /// A photo of that person [default: whoever is in most of the photos]
+    #[arg(long, value_name = "PHOTO", conflicts_with = "fit")]
+    person: Option<PathBuf>,
+    /// date goes by EXIF, then by a date in the name, then by the file's time [default: name, or as given]
+    #[arg(long, value_parser = named(Order::NAMES))]
+    order: Option<Order>,
+    /// Keep the best photo of each, in order of date
+    #[arg(long, value_parser = named(Period::NAMES))]
+    every: Option<Period>,
+}
+
+impl TimeLapse {
+    fn selection(&self) -> Result<Selection> {
+        let person = self.person.as_deref().map(Media::probe_picture).transpose()?.map(|media| (media, None));
+        let wanted = if self.align.is_some() || person.is_some() { Wanted::OnePerson(person) } else { Wanted::Nothing };
+        Ok(Selection { wanted, order: self.order.unwrap_or_default(), every: self.every })
+    }
 }
 
 impl Arguments {
@@ -104,24 +142,25 @@ impl Arguments {
             let help = "name another, as in `warpline morph a.jpg b.jpg`";
             return Err(Error::new("a morph needs two or more pictures or videos").help(help).wrong_call());
         }
-        let media = inputs.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
-        let points = point_files(&self.points, &media, &warn)?;
-        let mut document = self.building.document(&media)?;
-        let sources = inputs.iter().zip(&points).enumerate().map(|(index, (input, points))| {
-            add_source(&mut document, input, points.as_ref(), self.faces.get(index).copied())
-        });
-        let sources = sources.collect::<Result<Vec<_>>>()?;
-        for number in &self.mirror {
-            let beyond =
-                || Error::new(format!("--mirror {number} names no input")).help(format!("there are {}", sources.len()));
-            let source = sources.get(*number as usize - 1).ok_or_else(|| beyond().wrong_call())?;
-            document.set(&["sources", source, "mirror"], Value::Bool(true))?;
+        if let Some(number) = self.mirror.iter().find(|number| **number as usize > inputs.len()) {
+            let error = Error::new(format!("--mirror {number} names no input"));
+            return Err(error.help(format!("there are {}", inputs.len())).wrong_call());
         }
-        self.add_clips(&mut document, &sources, &media)?;
-        self.building.finish(document, |film| Some(film.frame_count() / 2))
+        let selection = self.time_lapse.selection()?;
+        let mut photos = selection.probe(&inputs, |path| Media::probe_picture(path), &warn)?;
+        for photo in &mut photos {
+            photo.face = self.faces.get(photo.index).copied();
+            photo.media.is_mirrored = self.mirror.contains(&(photo.index as u32 + 1));
+        }
+        let (mut document, clips, media) = self.building.with_photos(photos, (&selection, 2), &self.points)?;
+        let clips: Vec<Node> = clips.into_iter().map(|clip| self.clip(clip, selection.looks_at_faces())).collect();
+        self.add_clips(&mut document, &clips, &media)?;
+        let usual = Stimuli { equalizes: self.equalize, ..Stimuli::default() };
+        self.stimuli.apply(&mut document, usual, &self.building.writing)?;
+        self.building.finish(document, &self.results, |film| Some(film.frame_count() / 2))
     }
 
-    fn add_clips(&self, document: &mut Document, sources: &[String], media: &[Media]) -> Result<()> {
+    fn add_clips(&self, document: &mut Document, clips: &[Node], media: &[Media]) -> Result<()> {
         let halfway_only = self.building.makes_default_still()?;
         let length = match (self.frames, &self.duration) {
             (Some(frames), _) => format!("{frames}f"),
@@ -134,18 +173,21 @@ impl Arguments {
         {
             text.iter().try_for_each(|text| document.set(&["output", key], shorthand::value(text)))?;
         }
-        let clips = sources.iter().map(|source| self.clip(document, source)).collect::<Result<Vec<_>>>()?;
         let (table, music) = (self.morph_table()?, self.music.as_deref().map(Media::probe).transpose()?);
-        let morphs = Morphs { length: &length, hold: ("--hold", &self.hold), looped: self.looped, table, music };
-        morphs.add_to(document, &clips, media, self.building.writing.fps)
+        let whole = self.length.as_deref().map(|length| ("--length", length));
+        let morphs = Morphs { length: &length, whole, hold: ("--hold", &self.hold), looped: self.looped, table, music };
+        morphs.add_to(document, clips, media, self.building.writing.fps)
     }
 
-    fn clip(&self, document: &mut Document, source: &str) -> Result<Node> {
-        let mut clip = self.building.clip(document, source)?;
+    fn clip(&self, mut clip: Node, is_a_time_lapse: bool) -> Node {
+        time_lapse_keys().into_iter().filter(|_| is_a_time_lapse).for_each(|(key, value)| clip.set(key, value));
+        if self.stimuli.mask == Some(FaceMask::Oval) {
+            clip.set("fit", "face");
+        }
         for (key, text) in [("fit", &self.fit), ("fill", &self.fill), ("caption", &self.caption)] {
             text.iter().for_each(|text| clip.set(key, &**text));
         }
-        Ok(if self.match_color { clip.with("match_color", Value::Bool(true)) } else { clip })
+        if self.match_color { clip.with("match_color", Value::Bool(true)) } else { clip }
     }
 
     fn morph_table(&self) -> Result<Node> {

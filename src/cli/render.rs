@@ -12,7 +12,7 @@ use crate::{Film, Result};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
-#[command(group(clap::ArgGroup::new("parts").multiple(true).conflicts_with_all(["at", "sheet", "stmap"])))]
+#[command(group(clap::ArgGroup::new("parts").multiple(true).conflicts_with_all(["at", "sheet", "stmap", "table", "save_points"])))]
 pub struct Arguments {
     /// The project file, in TOML or JSON, or - for standard input
     project: PathBuf,
@@ -20,7 +20,7 @@ pub struct Arguments {
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
     /// Render a film for each row of this CSV table. {column} stands for a cell in OUT and in the project's texts, and a column headed as for --set sets that value
-    #[arg(long, value_name = "TABLE", conflicts_with_all = ["chunk", "chunk_dir"])]
+    #[arg(long, value_name = "TABLE", conflicts_with_all = ["chunk", "chunk_dir", "table", "save_points"])]
     each: Option<PathBuf>,
     /// Render only part I (from 1) of N, in OUT's format, for `warpline join`
     #[arg(long, value_name = "I/N", value_parser = parse_chunk, group = "parts")]
@@ -33,6 +33,8 @@ pub struct Arguments {
     chunk_dir: Option<PathBuf>,
     #[command(flatten)]
     writing: Writing,
+    #[command(flatten)]
+    results: super::results::Results,
 }
 
 fn parse_chunk(text: &str) -> Result<(u64, u64), &'static str> {
@@ -52,7 +54,7 @@ impl Arguments {
             return self.run_in_parts(&film, &document);
         }
         let frames = self.writing.frames(&film)?;
-        self.writing.write(film, &self.output, frames)
+        self.writing.write_with_results(film, &self.output, frames, &self.results)
     }
 
     fn run_batch(&self, table_file: &Path) -> Result<()> {

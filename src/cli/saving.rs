@@ -25,11 +25,16 @@ fn back_up(file: &Path) -> Result<PathBuf> {
     Ok(backup)
 }
 
-pub fn replace(file: &Path, text: &str) -> Result<()> {
-    if file.is_file() && std::fs::read(file).map_or(true, |old| !old.is_empty() && old != text.as_bytes()) {
+pub fn keep_what_is_replaced(file: &Path, new: &[u8]) -> Result<()> {
+    if file.is_file() && std::fs::read(file).map_or(true, |old| !old.is_empty() && old != new) {
         let backup = back_up(file)?;
         tell("note", format_args!("{} is replaced; what it held is kept in {}", file.display(), backup.display()));
     }
+    Ok(())
+}
+
+pub fn replace(file: &Path, text: &str) -> Result<()> {
+    keep_what_is_replaced(file, text.as_bytes())?;
     staged::write_file(file, text.as_bytes())
 }
 

@@ -1,6 +1,6 @@
 //! `warpline transfer`.
 
-use super::faces::{Backdrop, faces_of, write_with_points};
+use super::faces::{Backdrop, FaceChoice, write_with_points};
 use crate::compose::faces::no_face;
 use crate::media::Media;
 use crate::media::output::{Encoding, Target};
@@ -35,6 +35,8 @@ pub struct Arguments {
     #[arg(long, num_args = 1.., value_name = "FILE")]
     points: Vec<PathBuf>,
     #[command(flatten)]
+    faces: FaceChoice,
+    #[command(flatten)]
     backdrop: Backdrop,
     /// Show no progress
     #[arg(short, long)]
@@ -53,11 +55,11 @@ impl Arguments {
         let target = Target::new(&self.output, Encoding::default())?;
         let media = [&self.face, &self.from, &self.to].into_iter().map(|path| Media::probe_picture(path));
         let media = media.collect::<Result<Vec<_>>>()?;
-        let faces = faces_of(&media, &self.points, self.quiet)?;
+        let faces = self.faces.find(&media, &self.points, self.quiet)?;
         let portrait = |index: usize| {
             let missing = || Error::new(no_face(&media[index])).help("name landmark files with --points");
             let points = faces.points[index].clone().ok_or_else(missing)?;
-            Ok::<_, Error>(Portrait { media: media[index].clone(), points, weight: 1.0 })
+            Ok::<_, Error>(Portrait::new(media[index].clone(), points))
         };
         let (face, ends) = (portrait(0)?, [portrait(1)?, portrait(2)?]);
         let transfer = Transfer { face, ends, shape: self.shape, colour: self.color };

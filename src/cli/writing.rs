@@ -1,6 +1,7 @@
 //! The flags of every command that writes a film.
 
 use super::progress::Meter;
+use super::results::Results;
 use super::warn;
 use crate::animation::{Clock, Rate};
 use crate::geometry::Size;
@@ -13,6 +14,7 @@ use clap::Args;
 use std::io::IsTerminal;
 use std::ops::Range;
 use std::path::Path;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
@@ -68,6 +70,8 @@ pub struct Writing {
     /// Show no progress
     #[arg(short, long)]
     pub quiet: bool,
+    #[arg(skip)]
+    cache: OnceLock<Arc<Cache>>,
 }
 
 fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
@@ -99,6 +103,16 @@ pub fn is_nearly_shaped_like(picture: Size, canvas: Size) -> bool {
 impl Writing {
     pub fn picks_frames(&self) -> bool {
         self.range.is_some() || self.at.is_some() || self.sheet.is_some()
+    }
+
+    /// For the film, and for whatever is looked at on the way to it.
+    pub fn cache(&self) -> Arc<Cache> {
+        self.cache.get_or_init(|| Cache::for_one_film().into()).clone()
+    }
+
+    /// What `--size` says, if that is both a width and a height.
+    pub fn exact_size(&self) -> Option<Size> {
+        if let Some(SizeRequest::Exact(size)) = self.size { Some(size) } else { None }
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -178,7 +192,7 @@ impl Writing {
         self.change(document)?;
         let plan = document.check()?;
         super::models::offer(&plan, self.quiet);
-        let film = self.inspected(Film(plan.deferred(Cache::for_one_film().into())));
+        let film = self.inspected(Film(plan.deferred(self.cache())));
         warn(film.warnings());
         Ok(film)
     }
@@ -201,6 +215,27 @@ impl Writing {
         }
         let frame = rate.nearest_frame(time).min(count - 1);
         Ok(Some(frame..frame + 1))
+    }
+
+    pub fn write_with_results(
+        &self,
+        film: Film,
+        output: &Path,
+        frames: Option<Range<u64>>,
+        results: &Results,
+    ) -> Result<()> {
+        if !results.are_wanted() {
+            return self.write(film, output, frames);
+        }
+        let (target, mut shown) = (self.target(output)?, frames.clone().unwrap_or(0..film.frame_count()));
+        film.check_range(&shown)?;
+        let is_one_still = target.is_still() && self.sheet.is_none();
+        shown.end = if is_one_still { shown.start + 1 } else { shown.end };
+        results.check(&film, &shown, output)?;
+        self.write(Film(film.0.clone()), output, frames)?;
+        let file_of =
+            |frame: u64| target.files(frame..frame + 1).pop().filter(|_| is_one_still || target.is_sequence());
+        results.write(&film, shown, file_of, self.quiet)
     }
 
     pub fn write(&self, mut film: Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {

@@ -22,9 +22,10 @@ pub fn normalised(weights: &[f64], pictures: usize, name: &str) -> Result<Vec<f6
 /// Names the pictures that show no face, and shares their weight out among the rest.
 pub fn with_faces(media: Vec<Media>, faces: &Faces, weights: Vec<f64>, warn: Warn) -> Result<Vec<Portrait>> {
     let (mut portraits, mut faceless) = (Vec::new(), Vec::new());
+    let is_a_face = faces.are_landmarks();
     for ((media, points), weight) in media.into_iter().zip(faces.points.clone()).zip(weights) {
         match points {
-            Some(points) => portraits.push(Portrait { media, points, weight }),
+            Some(points) => portraits.push(Portrait { weight, is_a_face, ..Portrait::new(media, points) }),
             None => faceless.push(no_face(&media)),
         }
     }

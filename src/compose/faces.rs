@@ -22,6 +22,21 @@ pub struct Faces {
     pub model: Option<Marks>,
     /// Every file that was read.
     pub inputs: Vec<PathBuf>,
+    /// Whether any of them were found, and not read.
+    pub are_found: bool,
+}
+
+/// Which face to take in each of so many pictures, from one number for all or one for each. The user knows them as `name`.
+pub fn choices(numbers: &[usize], pictures: usize, name: &str) -> Result<Vec<Option<usize>>> {
+    match numbers {
+        [] | [_] => Ok(vec![numbers.first().copied(); pictures]),
+        _ if numbers.len() == pictures => Ok(numbers.iter().copied().map(Some).collect()),
+        _ => {
+            Err(Error::new(format!("{name} has {} for {}", count(numbers.len(), "number"), count(pictures, "picture")))
+                .help("give one for all, or one for each in the same order")
+                .wrong_call())
+        }
+    }
 }
 
 impl Faces {
@@ -33,12 +48,33 @@ impl Faces {
         let points =
             marks.iter().map(|own| own.as_ref().zip(model).map(|(own, model)| in_order(own, model, warn)).transpose());
         let points = points.collect::<Result<_>>()?;
-        Ok(Self { points, model: fullest.and_then(|index| marks.swap_remove(index)), inputs: Vec::new() })
+        Ok(Self {
+            points,
+            model: fullest.and_then(|index| marks.swap_remove(index)),
+            inputs: Vec::new(),
+            are_found: false,
+        })
     }
 
     /// `progress` is told of each picture, if faces have to be found.
-    pub fn of(pictures: &[Media], named: &[PathBuf], warn: Warn, progress: Progress) -> Result<Self> {
-        let mut files = point_files(named, pictures, warn)?;
+    pub fn of(
+        pictures: &[Media],
+        named: &[PathBuf],
+        choices: &[Option<usize>],
+        warn: Warn,
+        progress: Progress,
+    ) -> Result<Self> {
+        Self::from_files(pictures, point_files(named, pictures, warn)?, choices, warn, progress)
+    }
+
+    /// The same once it is known which pictures have a landmark file.
+    pub fn from_files(
+        pictures: &[Media],
+        mut files: Vec<Option<PointFile>>,
+        choices: &[Option<usize>],
+        warn: Warn,
+        progress: Progress,
+    ) -> Result<Self> {
         let mut inputs: Vec<PathBuf> = pictures.iter().map(|media| media.path.clone()).collect();
         inputs.extend(files.iter().flatten().map(|file| file.path.clone()));
         let without_file = pictures.iter().zip(&files).find(|(_, file)| file.is_none()).map(|(media, _)| &media.path);
@@ -49,10 +85,10 @@ impl Faces {
             drop_other_schemes(&mut files, pictures, path, warn)?;
         }
         let mut all = Vec::new();
-        for (done, (media, file)) in (1..).zip(pictures.iter().zip(files)) {
+        for (done, ((media, file), &face)) in (1..).zip(pictures.iter().zip(files).zip(choices)) {
             let marks = match (file, &finder) {
-                (Some(file), _) => Some((file.path.clone(), file.read(media, warn)?)),
-                (None, Some(finder)) => face_of(media, finder)?,
+                (Some(file), _) => Some((file.path.clone(), PointFile { face, ..file }.read(media, warn)?)),
+                (None, Some(finder)) => face_of(media, face, finder)?,
                 (None, None) => None,
             };
             if finder.is_some() && progress(done, pictures.len() as u64).is_break() {
@@ -60,7 +96,14 @@ impl Faces {
             }
             all.push(marks);
         }
-        Ok(Self { inputs, ..Self::given(all, warn)? })
+        Ok(Self { inputs, are_found: finder.is_some(), ..Self::given(all, warn)? })
+    }
+
+    /// Whether the points are a face's landmarks, in their own order.
+    pub fn are_landmarks(&self) -> bool {
+        let numbers =
+            |points: &[Landmark]| points.iter().map(|point| point.origin.face()).eq((0..FACE_POINTS).map(Some));
+        self.model.as_ref().is_some_and(|(_, model)| numbers(&model.points))
     }
 }
 
@@ -120,8 +163,9 @@ fn drop_other_schemes(files: &mut [Option<PointFile>], pictures: &[Media], bare:
     Ok(())
 }
 
-fn face_of(media: &Media, finder: &FaceFinder) -> Result<Option<Marks>> {
-    let face = finder.landmarks(&media.open(Quality::default())?.picture(0)?, None)?;
+fn face_of(media: &Media, choice: Option<usize>, finder: &FaceFinder) -> Result<Option<Marks>> {
+    let face = finder.one_in_photo(&media.open(Quality::default())?.picture(0)?, choice);
+    let face = face.map_err(|error| error.about(media.path.display()))?;
     let named = |(index, at)| Landmark::fixed(PointOrigin::face_name(index), at);
     Ok(face.map(|points| (media.path.clone(), Landmarks::of(points.into_iter().enumerate().map(named).collect()))))
 }

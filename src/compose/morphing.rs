@@ -13,6 +13,8 @@ const MUSIC_FADE: (f64, f64) = (2.0, 0.25);
 pub struct Morphs<'a> {
     /// Of each morph, as a time is written.
     pub length: &'a str,
+    /// In its place, that of the whole film, after the name by which the user knows it.
+    pub whole: Option<(&'a str, &'a str)>,
     /// The name by which the user knows the rest on each input, and its time.
     pub hold: (&'a str, &'a str),
     /// Whether the last input morphs back into the first.
@@ -40,14 +42,20 @@ impl Morphs<'_> {
         let rate = rate.unwrap_or(Rate::DEFAULT);
         let (tempo, _) = Output::times(document.root.get("output"), rate)?;
         // Sums of beats are written as beats, whatever the tempo turns out to be.
-        let in_beats = is_in_beats(self.length) && (is_in_beats(self.hold.1) || self.hold.1.parse() == Ok(0.0));
+        let in_beats = self.whole.is_none()
+            && is_in_beats(self.length)
+            && (is_in_beats(self.hold.1) || self.hold.1.parse() == Ok(0.0));
         let clock = Clock::new(rate).with_tempo(if in_beats { Some(Tempo::ONE_A_SECOND) } else { tempo });
-        let morph_time = clock.parse(self.length)?;
         let hold = clock.parse(self.hold.1).map_err(|error| error.about(self.hold.0).wrong_call())?;
         if hold < Time::ZERO {
             return Err(Error::new(format!("{} cannot be negative", self.hold.0)).help("give 0 or more").wrong_call());
         }
-        let written = |time: Time| match self.length.ends_with('f') {
+        let count = clips.len() + usize::from(self.looped);
+        let (lengths, hold) = match self.whole {
+            Some(whole) => shared_out(whole, clock, count - 1, (hold, clips.len()))?,
+            None => (vec![clock.parse(self.length)?; count - 1], hold),
+        };
+        let written = |time: Time| match self.length.ends_with('f') || self.whole.is_some() {
             true => Node::from(&*format!("{}f", clock.rate.nearest_frame(time))),
             false if in_beats => Node::from(&*format!("{}b", seconds(time))),
             false => seconds(time).into(),
@@ -55,7 +63,6 @@ impl Morphs<'_> {
         let mut morph = Node::new_table().with("duration", shorthand::value(self.length));
         self.table.entries()?.iter().for_each(|entry| morph.set(&entry.key, entry.clone()));
 
-        let count = clips.len() + usize::from(self.looped);
         let clip = |index: usize| {
             let mut clip = clips[index % clips.len()].clone();
             match clip.get("fit").map(Node::text) {
@@ -66,20 +73,46 @@ impl Morphs<'_> {
             // A loop rests on its first picture once, at the start.
             let rest = if index < clips.len() { hold } else { Time::ZERO };
             if media[index % clips.len()].timing.is_some() || rest != Time::ZERO {
-                clip.set("duration", written(morph_time * if index == 0 || index + 1 == count { 1 } else { 2 } + rest));
+                clip.set(
+                    "duration",
+                    written(lengths[index.saturating_sub(1)..(index + 1).min(count - 1)].iter().sum::<Time>() + rest),
+                );
             }
             let Some(before) = index.checked_sub(1) else { return clip };
             let is_crisp = self.is_crisp([&clips[before], &clip], document);
-            clip.with("morph", if is_crisp { morph.clone().with("dissolve", "crisp") } else { morph.clone() })
+            let morph =
+                self.whole.iter().fold(morph.clone(), |morph, _| morph.with("duration", written(lengths[before])));
+            clip.with("morph", if is_crisp { morph.with("dissolve", "crisp") } else { morph })
         };
         let mut all: Vec<Node> = (0..count).map(clip).collect();
         if let Some(music) = &self.music {
             let unit = tempo.filter(|_| in_beats).map_or(1.0, |tempo| seconds(tempo.beat));
-            let length = unit * seconds(morph_time * (count as i128 - 1) + hold * clips.len() as i128);
+            let length = unit * seconds(lengths.iter().sum::<Time>() + hold * clips.len() as i128);
             all.push(music_clip(document, music, crate::text::rounded(MUSIC_FADE.0.min(MUSIC_FADE.1 * length)))?);
         }
         document.set(&["clips"], Node::new_list(all))
     }
+}
+
+/// The lengths of so many `morphs` that fill a film, besides some `rests`, and the length of those. All are whole frames.
+pub fn shared_out(
+    (name, whole): (&str, &str),
+    clock: Clock,
+    morphs: usize,
+    (hold, rests): (Time, usize),
+) -> Result<(Vec<Time>, Time)> {
+    let (rate, morphs) = (clock.rate, morphs as u64);
+    let whole = clock.parse(whole).map_err(|error| error.about(name).wrong_call())?;
+    let (frames, hold) = (rate.nearest_frame(whole.max(Time::ZERO)), rate.nearest_frame(hold));
+    let (resting, spare) = (hold * rests as u64, frames.saturating_sub(hold * rests as u64));
+    if spare < morphs {
+        let (least, what) =
+            (crate::text::rounded(rate.seconds_of(resting + morphs)), crate::text::count(morphs, "morph"));
+        let error = Error::new(format!("{name} leaves less than a frame for each of {what}"));
+        return Err(error.help(format!("give at least {least} s, or use fewer pictures")).wrong_call());
+    }
+    let end = |morph: u64| u128::from(spare) * u128::from(morph) / u128::from(morphs);
+    Ok(((0..morphs).map(|morph| rate.time_of((end(morph + 1) - end(morph)) as u64)).collect(), rate.time_of(hold)))
 }
 
 fn music_clip(document: &mut Document, music: &Media, fade: f64) -> Result<Node> {

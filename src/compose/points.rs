@@ -14,12 +14,15 @@ pub struct PointFile {
     pub path: PathBuf,
     /// Of a file that holds both sides.
     pub side: Option<usize>,
+    /// Of one that holds several faces.
+    pub face: Option<usize>,
 }
 
 impl PointFile {
     /// Says what was assumed or left out.
     pub fn read(&self, media: &Media, warn: Warn) -> Result<Landmarks> {
-        let found = landmarks::read(&self.path, media, Reading { side: self.side, ..Reading::default() })?;
+        let found =
+            landmarks::read(&self.path, media, Reading { side: self.side, face: self.face, ..Reading::default() })?;
         warn(&found.notes);
         Ok(found)
     }
@@ -28,11 +31,13 @@ impl PointFile {
 /// Those that were named, or else any that lie beside the inputs.
 pub fn point_files(named: &[PathBuf], inputs: &[Media], warn: Warn) -> Result<Vec<Option<PointFile>>> {
     named.iter().try_for_each(|path| text_file::accept_pipe(path))?;
-    let whole = |path: PathBuf| PointFile { path, side: None };
+    let whole = |path: PathBuf| PointFile { path, side: None, face: None };
     let scope = |path: &PathBuf, side| {
         landmarks::read(path, &inputs[0], Reading { side, ..Reading::default() }).map(|found| found.scope)
     };
-    let halves = |path: &PathBuf| [0, 1].map(|side| Some(PointFile { path: path.clone(), side: Some(side) })).to_vec();
+    let halves = |path: &PathBuf| {
+        [0, 1].map(|side| Some(PointFile { path: path.clone(), side: Some(side), face: None })).to_vec()
+    };
     let miscount = || {
         let counts = format!(" names {} for {}", count(named.len(), "file"), count(inputs.len(), "input"));
         let help = "give one for each input, in the same order, or one that holds them all";

@@ -20,14 +20,14 @@ pub fn add_source(
     document: &mut Document,
     path: &Path,
     points: Option<&PointFile>,
-    face: Option<u32>,
+    face: Option<usize>,
 ) -> Result<String> {
     let (name, mut source) = (document.free_source_name(path), Node::new_table().with("path", path));
     if let Some(points) = points {
         source.set("points", &*points.path);
         points.side.into_iter().for_each(|side| source.set("points_side", landmarks::Reading::SIDES[side].0));
     }
-    face.into_iter().for_each(|face| source.set("face", f64::from(face)));
+    face.into_iter().for_each(|face| source.set("face", face as f64));
     document.set(&["sources", &name], source)?;
     Ok(name)
 }

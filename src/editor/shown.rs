@@ -57,7 +57,11 @@ fn inputs_of(plan: &MorphPlan, document: &Document, timeline: &Timeline) -> u64 
     let side = |index: usize| {
         let (clip, written) = (&timeline.clips[index], document.list(&["clips"]).get(timeline.original(index)));
         let source = &timeline.sources[clip.source];
-        let looked_at = (format!("{:?}", clip.framing.subject), &source.mattes, clip.tracking.steadying.is_some());
+        let looked_at = (
+            format!("{:?}", (clip.framing.subject, clip.framing.eyes, clip.framing.eye_places)),
+            &source.mattes,
+            clip.tracking.steadying.is_some(),
+        );
         let frames =
             [plan.frames.start, plan.frames.end, clip.frames.end].map(|frame| frame.abs_diff(clip.frames.start));
         hash_of((written, source.fingerprint, looked_at, frames))

@@ -29,7 +29,8 @@ impl Media {
     pub fn identity(&self) -> u64 {
         let (mut hasher, length) = (DefaultHasher::new(), self.timing.as_ref().map(|timing| timing.duration));
         let (drawing, matte) = (self.drawing().map(|own| own.hash), self.matte.as_ref().map(|own| own.identity()));
-        (&self.path, &self.versions, self.size, self.tags, self.is_mirrored, length, drawing, matte).hash(&mut hasher);
+        let reading = (self.tags, self.is_mirrored, self.symmetry);
+        (&self.path, &self.versions, self.size, reading, length, drawing, matte).hash(&mut hasher);
         hasher.finish()
     }
 
@@ -38,13 +39,15 @@ impl Media {
     pub fn content_hash(&self) -> Option<[u8; 32]> {
         let mut reading = DefaultHasher::new();
         let length = self.timing.as_ref().map(|timing| timing.duration);
-        (self.size, self.format, self.tags, self.is_mirrored, length).hash(&mut reading);
+        (self.size, self.format, self.tags, self.is_mirrored, self.symmetry, length).hash(&mut reading);
         let mut hasher = Sha256::new();
         match &self.kind {
             Kind::StandIn => return None,
             Kind::Array(array) => (0..array.size.height).for_each(|y| hasher.update(array.row(y))),
             Kind::Svg(drawing) | Kind::Generated(drawing) => hasher.update(drawing.hash.to_le_bytes()),
-            Kind::Still => hasher.update(std::fs::read(&self.path).ok()?),
+            Kind::Still => hasher.update(
+                (*self.file_hash.get_or_init(|| Some(Sha256::digest(std::fs::read(&self.path).ok()?).into())))?,
+            ),
             _ => {
                 self.versions.iter().flatten().for_each(|(length, written, _)| (length, written).hash(&mut reading));
                 hasher.update(self.sample_hash()?);

@@ -26,12 +26,12 @@ pub mod tags;
 mod timing;
 
 pub use changes::change_among;
-pub use date::Date;
+pub use date::{Date, Period};
 pub use decoded::at_size;
 pub use facts::{Quality, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
 pub use pattern::Pattern;
 pub use reader::Reader;
-pub use source::Media;
+pub use source::{Media, Symmetry};
 pub use stroke::Stroke;

@@ -14,10 +14,16 @@ use crate::raster::{Depth, Frame, PixelFormat};
 use crate::{Error, Result};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// The longer side that an SVG counts as having, at the most.
 const LARGEST_SVG: f64 = 8192.0;
+
+/// Which face a still is made symmetric about: this one from the left, or else the largest.
+#[derive(Clone, Copy, Hash)]
+pub struct Symmetry {
+    pub face: Option<usize>,
+}
 
 /// What is known of a source without decoding it.
 #[derive(Clone)]
@@ -31,6 +37,8 @@ pub struct Media {
     pub matte: Option<Arc<Media>>,
     /// Its frames are read with left and right changed over.
     pub is_mirrored: bool,
+    /// It takes finding the face, so that is done where the still is cut out.
+    pub symmetry: Option<Symmetry>,
     /// They change no frame, but which part of one is the subject.
     pub strokes: Arc<[Stroke]>,
     /// `None` for a still.
@@ -41,6 +49,8 @@ pub struct Media {
     pub(super) kind: Kind,
     /// Of its own files, when it was probed.
     pub(super) versions: Arc<[Version]>,
+    /// Of a still's file, once that has been asked for.
+    pub(super) file_hash: Arc<OnceLock<Option<[u8; 32]>>>,
 }
 
 #[derive(Clone)]
@@ -63,19 +73,21 @@ pub(super) enum Kind {
 impl Media {
     fn new(path: &Path, Facts { size, deep, alpha, timing, warnings }: Facts, kind: Kind) -> Self {
         let format = PixelFormat::colour(if deep { Depth::Word } else { Depth::Byte }, alpha);
-        let (matte, is_mirrored, strokes, tags, versions) = Default::default();
+        let (matte, is_mirrored, symmetry, strokes, tags, versions, file_hash) = Default::default();
         Self {
             path: path.to_owned(),
             size,
             format,
             matte,
             is_mirrored,
+            symmetry,
             strokes,
             timing,
             warnings,
             tags,
             kind,
             versions,
+            file_hash,
         }
     }
 
@@ -227,7 +239,8 @@ impl Media {
         let version = file.map(|file| version(file));
         let matte = self.matte.as_ref().map(|matte| matte.fingerprint(index));
         let drawing = self.drawing().map(|drawing| drawing.hash);
-        (file, version, self.size, self.format, self.tags, self.is_mirrored, index, matte, drawing).hash(&mut hasher);
+        let reading = (self.tags, self.is_mirrored, self.symmetry);
+        (file, version, self.size, self.format, reading, index, matte, drawing).hash(&mut hasher);
         hasher.finish()
     }
 

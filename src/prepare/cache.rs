@@ -9,6 +9,7 @@ pub use crate::project::memo::hash_of;
 use crate::scene::{Matte, Splitter};
 use crate::threads::lock;
 use crate::timeline::{Steadying, Trail};
+use crate::vision::faces::FaceScan;
 use crate::vision::{Flow, Found, Memory, PairAnalysis, Survey};
 use crate::warp::{MorphMesh, PointPairs};
 use lru::LruCache;
@@ -102,6 +103,8 @@ pub struct Cache {
     pub(super) subjects: Mutex<HashMap<u64, bool>>,
     /// By a frame and the choice of face.
     pub(super) surveys: Mutex<HashMap<u64, Survey>>,
+    /// By a photo.
+    pub(super) scans: SharedLru<FaceScan>,
     /// By a source and what is tracked in it.
     pub(super) trails: SharedLru<Trail>,
     /// By a camera's trail and the settings, with the shots that could not be held.
@@ -124,6 +127,7 @@ impl Cache {
             trails,
             steadyings,
             outlines,
+            scans: SharedLru::new(crate::limits::CLIPS),
             disk: Disk::new(disk::FEATURES),
             stored: StoredMatches::new(),
             ..Self::default()

@@ -1,13 +1,16 @@
 //! Reads a source with its mattes applied. Each of its own frames is cut out at full size, before anything samples it.
 
 use super::subjects::SubjectCutter;
-use crate::Result;
-use crate::media::{Media, Quality, Reader, at_size};
+use crate::error::phrase;
+use crate::geometry::transform;
+use crate::media::{Media, Quality, Reader, Symmetry, at_size};
 use crate::raster::{Picture, luma};
 use crate::scene::Matte;
 use crate::threads::Stop;
 use crate::timeline::frame_on_show;
 use crate::vision::matte::Cover;
+use crate::vision::symmetry;
+use crate::{Error, Result};
 use image::Rgba32FImage;
 use std::sync::Arc;
 
@@ -36,13 +39,29 @@ impl Cutout {
         let subject = mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media, stop)).transpose()?;
         let matte = matte.map(|matte| matte.open(quality)).transpose()?;
         let cutter = Cutter { subject, matte, cutout: self.clone(), keyed_still: None, opacities: None };
-        Ok(CutoutReader { reader: media.open(quality)?, cutter })
+        Ok(CutoutReader { reader: media.open(quality)?, cutter, symmetric: None })
+    }
+
+    fn made_symmetric(&self, picture: &Arc<Picture>, Symmetry { face }: Symmetry) -> Result<Arc<Picture>> {
+        let photo = Self::for_finding_faces(&self.media, Vec::new());
+        let (scan, to_picture) = (photo.scan()?, photo.media.size.stretched_to(picture.size()));
+        let faceless = || Error::new("it shows no face").help(phrase![Set("symmetric", "false")]);
+        let eyes = scan.faces[scan.chosen(face)?.ok_or_else(faceless)?].eyes;
+        let find = || {
+            let pairs = symmetry::mirror_pairs(&photo.open(Quality::default())?.picture(0)?, eyes)?;
+            Ok(pairs.iter().map(|side| side.iter().flatten().map(|number| *number as f32).collect()).collect())
+        };
+        let numbers = photo.remembered(&format!("symmetry {eyes:?}"), find)?;
+        let place = |at: &[f32; 2]| transform(&to_picture, at.map(f64::from).into());
+        let pairs = [0, 1].map(|side| numbers[side].as_chunks().0.iter().map(place).collect());
+        Ok(Picture::new(symmetry::symmetric(picture, eyes.map(|eye| transform(&to_picture, eye)), &pairs)))
     }
 }
 
 pub struct CutoutReader {
     reader: Reader,
     cutter: Cutter,
+    symmetric: Option<Arc<Picture>>,
 }
 
 impl CutoutReader {
@@ -61,6 +80,15 @@ impl CutoutReader {
     }
 
     pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
+        let (picture, cutout) = (self.cut_out(index)?, &self.cutter.cutout);
+        let Some(symmetry) = cutout.media.symmetry else { return Ok(picture) };
+        let about = |error: Error| error.about(format_args!("making {} symmetric", cutout.media.path.display()));
+        let made =
+            self.symmetric.take().map_or_else(|| cutout.made_symmetric(&picture, symmetry).map_err(about), Ok)?;
+        Ok(self.symmetric.insert(made).clone())
+    }
+
+    fn cut_out(&mut self, index: usize) -> Result<Arc<Picture>> {
         match self.cutter.cutout.mattes.is_empty() {
             true => self.reader.picture(index),
             false => self.reader.edited(index, |reader| self.cutter.cut(reader, index).map(Into::into)),

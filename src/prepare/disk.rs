@@ -3,6 +3,7 @@
 use crate::vision::Memory;
 use sha2::{Digest, Sha256};
 use std::fs;
+use std::hash::{BuildHasher, RandomState};
 use std::io::Write;
 use std::path::PathBuf;
 use std::time::SystemTime;
@@ -26,6 +27,8 @@ pub const MATCHES: Store = Store { extension: "warpline-matches", most_bytes: 1 
 pub const SUBJECTS: Store = Store { extension: "warpline-subject", most_bytes: 1 << 30 };
 /// Faces, surfaces and cameras through videos. An hour of a face takes 20 MB.
 pub const TRAILS: Store = Store { extension: "warpline-trail", most_bytes: 256 << 20 };
+/// Where photos have their faces, at 2 kB each, and how a face differs from its mirror image.
+pub const FACES: Store = Store { extension: "warpline-faces", most_bytes: 256 << 20 };
 /// What the films of batches were made of. Each takes 40 bytes.
 pub const RECEIPTS: Store = Store { extension: "warpline-receipt", most_bytes: 40 * crate::limits::ROWS as u64 };
 
@@ -88,7 +91,15 @@ impl Disk {
         file.write_all(&checksum(key, body))?;
         file.write_all(body)?;
         file.persist(self.path(key))?;
-        self.prune(self.store.most_bytes)
+        if self.is_due_for_pruning(body.len() as u64) { self.prune(self.store.most_bytes) } else { Ok(()) }
+    }
+
+    /// Pruning looks at every entry, so to do it for each of thousands would take time as their square.
+    fn is_due_for_pruning(&self, added: u64) -> bool {
+        /// It is done about this many times while a store is filled once. Going by chance, it needs no count across runs.
+        const PRUNINGS: u64 = 64;
+        let chance = RandomState::new().hash_one(added) % (self.store.most_bytes / PRUNINGS).max(1);
+        chance < added + HASH_BYTES as u64
     }
 
     fn prune(&self, most_bytes: u64) -> std::io::Result<()> {

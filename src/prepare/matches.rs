@@ -13,7 +13,7 @@ use crate::scene::{RenderSettings, Scene, Transform};
 use crate::threads::lock;
 use crate::vision::layers::Key;
 use crate::vision::motion::LumaPyramid;
-use crate::vision::{Flow, Found, KeyFrame, Moments, PairAnalysis, Shot, Tools, both, try_both};
+use crate::vision::{Flow, Found, Framing, KeyFrame, Moments, PairAnalysis, Shot, Tools, both, try_both};
 use crate::warp::PointPairs;
 use std::sync::{Arc, Mutex};
 
@@ -50,7 +50,7 @@ impl Matcher<'_, '_> {
         }
         if self.effort != Effort::Full {
             return Ok(latest.map(|old| {
-                let found = old.found.bent(&old.given, &given, task.timeline.canvas).into();
+                let found = old.found.bent(&old.given, &given, task.canvas).into();
                 Matches { found, are_current: false, splitters: old.splitters.clone() }
             }));
         }
@@ -120,13 +120,15 @@ impl Matcher<'_, '_> {
         for &key in &task.keys {
             let (end, sample) = (lock(self.counter).done + STEPS_IN_A_KEY_FRAME, &task.samples[key]);
             Self::advance(self.counter, 0)?;
-            let tools = Tools { memory: self.cache.memory(), step_done: &|| Self::advance(self.counter, 1) };
+            // Heads are quickly described, and a time-lapse would push all else out.
+            let memory = self.cache.memory().filter(|_| task.wanted().framing != Framing::Heads);
+            let tools = Tools { memory, step_done: &|| Self::advance(self.counter, 1) };
             let analyse = || {
                 let pictures = self.frames.pictures(sample.frames)?;
                 Self::advance(self.counter, 0)?;
                 let [first, second] = self.frames.painted_subjects(sample.frames)?;
                 let shots = [task.shot(0, &pictures[0], first), task.shot(1, &pictures[1], second)];
-                PairAnalysis::new(&shots, task.timeline.canvas, task.wanted(), moments.approach(), &tools)
+                PairAnalysis::new(&shots, task.canvas, task.wanted(), moments.approach(), &tools)
             };
             let analysis =
                 self.cache.analyses.try_get_or_insert(hash_of((contents[key], moments.approach())), analyse)?;
@@ -142,7 +144,7 @@ impl Matcher<'_, '_> {
         }
         let between_keys: Vec<_> =
             flows.iter().map(|flows| [flows[flows.len() - 1][0].clone(), flows[0][1].clone()]).collect();
-        let mut found = moments.into_points(task.still_side(), &between_keys, task.timeline.canvas);
+        let mut found = moments.into_points(task.still_side(), &between_keys, task.canvas);
         if task.plan.auto {
             found.pair_sets = carried(task, &found.pair_sets, &flows);
         }
@@ -154,7 +156,7 @@ impl Matcher<'_, '_> {
             Self::advance(self.counter, 0)?;
             self.frames
                 .pictures(sample.frames)
-                .map(|pictures| both(|side| pyramid(&task.shot(side, &pictures[side], None), task.timeline.canvas)))
+                .map(|pictures| both(|side| pyramid(&task.shot(side, &pictures[side], None), task.canvas)))
         };
         let pyramids = stretch.iter().map(pyramids).collect::<Result<Vec<_>>>()?;
         let flows = |then: &[LumaPyramid; 2], now: &[LumaPyramid; 2]| {
@@ -187,7 +189,7 @@ fn carried(task: &Task, matched: &[PointPairs], flows: &[Arc<StretchFlows>]) -> 
             });
             let nearness = [1.0 - fraction, fraction];
             let keys = [0, 1].map(|end| KeyFrame::new([given[end], &matched[end]], nearness[end], flows[end].clone()));
-            all.push(KeyFrame::mixed(keys.into(), &straight, &task.samples[sample].given, task.timeline.canvas));
+            all.push(KeyFrame::mixed(keys.into(), &straight, &task.samples[sample].given, task.canvas));
         }
         all.push(matched[1].clone());
     }

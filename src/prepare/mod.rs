@@ -3,6 +3,7 @@
 mod cache;
 mod cutout;
 mod disk;
+pub mod faces;
 mod frames;
 mod matches;
 mod morph;

@@ -27,15 +27,17 @@ const KNEE: f32 = 0.75;
 struct Sample {
     source: usize,
     frames: Vec<usize>,
+    /// The clip that shows them, if one does.
+    clip: Option<usize>,
 }
 
 /// A clip's first, middle and last frames.
 fn sample_of(timeline: &Timeline, clip: usize) -> Sample {
     let Clip { source, frames, .. } = &timeline.clips[clip];
-    let moments = [frames.start, frames.start.midpoint(frames.end - 1), frames.end - 1];
+    let moments = [frames.start, timeline.clips[clip].middle_frame(), frames.end - 1];
     let mut frames = moments.map(|frame| timeline.source_frame(clip, frame).index).to_vec();
     frames.dedup();
-    Sample { source: *source, frames }
+    Sample { source: *source, frames, clip: Some(clip) }
 }
 
 /// Those whose mean colour a clip is given. Of its neighbours, that is the nearest on each side that keep their own
@@ -57,7 +59,7 @@ fn references(timeline: &Timeline, index: usize) -> Vec<Sample> {
         None => Vec::new(),
         Some(ColorMatch::Source(source)) => match clips.iter().position(|clip| clip.source == source) {
             Some(clip) => vec![clip],
-            None => return vec![Sample { source, frames: vec![0] }],
+            None => return vec![Sample { source, frames: vec![0], clip: None }],
         },
         Some(ColorMatch::Neighbours) if kept.is_empty() => [sides.concat(), vec![index]].concat(),
         Some(ColorMatch::Neighbours) => kept,
@@ -98,6 +100,11 @@ impl Prepared {
         counter: &Mutex<Counter>,
     ) -> Result<Option<Vec<Survey>>> {
         let source = &self.timeline.sources[sample.source];
+        let about = |error: Error| error.about(format_args!("finding the subject of `{}`", source.name));
+        if sample.clip.is_some_and(|clip| self.is_a_portrait(clip)) {
+            let scan = self.scan_of(sample.source, cache, effort).map_err(about)?;
+            return scan.map(|scan| Ok(vec![Survey::of_scan(&scan, source.face).map_err(about)?])).transpose();
+        }
         let mattes = source.given_mattes();
         let (cutout, mut surveys) = (Cutout::new(self.media[sample.source].for_looking_at(), mattes), Vec::new());
         for &frame in &sample.frames {
@@ -112,7 +119,6 @@ impl Prepared {
                 let tools = Tools { memory: disk.as_ref().map(|disk| disk as _), step_done };
                 Survey::of(&cutout.open(Quality::default())?.picture(frame)?, source.face, &tools)
             };
-            let about = |error: Error| error.about(format_args!("finding the subject of `{}`", source.name));
             let survey = known.map_or_else(look, Ok).map_err(about)?;
             lock(&cache.surveys).insert(key, survey.clone());
             surveys.push(survey);
@@ -130,9 +136,17 @@ impl Prepared {
     ) -> Result<()> {
         let look = |sample: &Sample| self.surveys(sample, cache, effort, counter);
         let original = self.timeline.original(index);
+        let clip = &self.timeline.clips[index];
+        // Portraits have been counted as they were scanned.
+        let steps = if self.is_a_portrait(index) && effort == Effort::Full { 0 } else { STEPS_IN_A_KEY_FRAME };
+        if clip.framing.fit == Fit::Face && clip.color_match.is_none() {
+            lock(counter).done += steps;
+            self.timeline.clips[index].awaits_survey = false;
+            return Ok(());
+        }
         let own = look(&sample_of(&self.timeline, original))?;
         let others = references(&self.timeline, original).iter().map(look).collect::<Result<Option<Vec<_>>>>()?;
-        lock(counter).done += STEPS_IN_A_KEY_FRAME;
+        lock(counter).done += steps;
         self.is_draft |= own.is_none() || others.is_none();
         let (clip, Some(own)) = (&mut self.timeline.clips[index], own) else { return Ok(()) };
         clip.awaits_survey = false;

@@ -8,9 +8,10 @@ use crate::geometry::{Point, Rect, Size, inverse, transform, translation};
 use crate::project::MorphPlan;
 use crate::raster::Picture;
 use crate::scene::SourceFrame;
-use crate::timeline::{Clip, Landmark, Placement, PointOrigin, Source, Timeline};
+use crate::timeline::{Clip, Landmark, Layering, Placement, PointOrigin, Source, Timeline};
+use crate::vision::faces::Eyes;
 use crate::vision::matte::Cover;
-use crate::vision::{Found, FoundSubjects, Framing, Grid, Painted, Remark, Shot, Wanted};
+use crate::vision::{Found, FoundSubjects, Framing, Grid, Painted, Remark, Shot, Wanted, heads};
 use crate::warp::PointPairs;
 use std::collections::HashSet;
 use std::ops::Range;
@@ -42,10 +43,17 @@ pub struct Task<'a> {
     pub keys: Vec<usize>,
     /// All samples are matched as the sides are framed in the middle of the morph. Found points then go with the framing.
     pub placements: [Placement; 2],
+    /// What they are placed on. It is the film's, unless only two heads are matched.
+    pub canvas: Size,
+    is_of_heads: bool,
 }
 
 fn is_still(timeline: &Timeline, clip: usize) -> bool {
     !timeline.sources[timeline.clips[clip].source].is_video()
+}
+
+fn eyes_of_still(timeline: &Timeline, clip: usize) -> Option<Eyes> {
+    timeline.clips[clip].framing.eyes.filter(|_| is_still(timeline, clip))
 }
 
 pub fn key_frames(timeline: &Timeline, plan: &MorphPlan) -> Vec<u64> {
@@ -58,7 +66,14 @@ pub fn key_frames(timeline: &Timeline, plan: &MorphPlan) -> Vec<u64> {
 impl<'a> Task<'a> {
     pub fn new(plan: &'a MorphPlan, timeline: &'a Timeline) -> Self {
         let middle = plan.frames.start.midpoint(plan.frames.end - 1);
-        let placements = plan.clips.map(|clip| timeline.placement(clip, middle, 0.0));
+        let mut placements = plan.clips.map(|clip| timeline.placement(clip, middle, 0.0));
+        let wants_layers = plan.look.layers.is_some_and(|layering| layering != Layering::Never);
+        let eyes = plan.clips.map(|clip| eyes_of_still(timeline, clip).filter(|_| !wants_layers));
+        let is_of_heads = eyes.iter().all(Option::is_some);
+        for (placement, eyes) in placements.iter_mut().zip(eyes.into_iter().flatten()).filter(|_| is_of_heads) {
+            placement.to_canvas = heads::to_canvas(eyes);
+            placement.to_source = inverse(&placement.to_canvas).unwrap_or_default();
+        }
         let sample = |frame: &u64| {
             let frames = plan.clips.map(|clip| timeline.source_frame(clip, *frame));
             let times = frames.map(|frame| timeline.sources[frame.source].frame_at(frame.time).1);
@@ -66,7 +81,7 @@ impl<'a> Task<'a> {
             let mut given =
                 if plan.auto { timeline.pairs(plan.clips, &plan.links, *frame, 0.0) } else { Default::default() };
             let moves = |clip: &Clip| !clip.framing.is_constant() || clip.tracking.steadying.is_some();
-            for side in (0..2).filter(|side| moves(&timeline.clips[plan.clips[*side]])) {
+            for side in (0..2).filter(|side| is_of_heads || moves(&timeline.clips[plan.clips[*side]])) {
                 let to_source = inverse(&timeline.to_canvas(plan.clips[side], *frame, 0.0)).unwrap_or_default();
                 let reframe = placements[side].to_canvas * to_source;
                 given[side].iter_mut().for_each(|point| *point = transform(&reframe, *point));
@@ -79,7 +94,8 @@ impl<'a> Task<'a> {
             frames.extend((1..=steps).map(|step| ends[0] + length * step / steps));
             keys.push(frames.len() - 1);
         }
-        Self { plan, timeline, samples: frames.iter().map(sample).collect(), keys, placements }
+        let canvas = if is_of_heads { heads::CANVAS } else { timeline.canvas };
+        Self { plan, timeline, samples: frames.iter().map(sample).collect(), keys, placements, canvas, is_of_heads }
     }
 
     /// The samples from each key frame to the next, both included.
@@ -126,7 +142,9 @@ impl<'a> Task<'a> {
         let (size, face) = (FoundSubjects::COVER_SIZE, self.source(side).face);
         let painted =
             painted.map(|own| Painted { cover: own.at_size(size).into(), from_picture: full.stretched_to(size) });
-        let whole = Shot { picture: picture.clone(), to_canvas, face, painted };
+        let to_picture = self.source(side).size.stretched_to(full);
+        let eyes = self.eyes()[side].map(|eyes| eyes.map(|eye| transform(&to_picture, eye)));
+        let whole = Shot { picture: picture.clone(), to_canvas, face, eyes, painted };
         match self.cropped(side, full) {
             (_, size) if size == full => whole,
             (first, size) => {
@@ -156,6 +174,10 @@ impl<'a> Task<'a> {
         [0, 1].map(|side| self.source(side).face)
     }
 
+    fn eyes(&self) -> [Option<Eyes>; 2] {
+        self.plan.clips.map(|clip| eyes_of_still(self.timeline, clip))
+    }
+
     pub fn is_still(&self, side: usize) -> bool {
         is_still(self.timeline, self.plan.clips[side])
     }
@@ -166,6 +188,9 @@ impl<'a> Task<'a> {
     }
 
     pub fn wanted(&self) -> Wanted {
+        if self.is_of_heads {
+            return heads::WANTED;
+        }
         let framing = if self.samples.len() > 1 { Framing::Canvas } else { Framing::Subject };
         Wanted { framing, layering: self.plan.look.layering(self.plan.auto), holds_border: self.plan.holds_border }
     }
@@ -174,7 +199,7 @@ impl<'a> Task<'a> {
     pub fn pictures_key(&self, sample: &Sample, frames: &dyn Frames) -> u64 {
         let fits = format!("{:?}", self.placements);
         let contents = sample.frames.map(|frame| frames.fingerprint(frame));
-        hash_of((contents, fits, self.faces(), self.timeline.canvas, self.wanted()))
+        hash_of((contents, fits, self.faces(), self.canvas, self.wanted()))
     }
 
     /// All that its matches depend on besides its sources' contents.
@@ -187,15 +212,7 @@ impl<'a> Task<'a> {
         let (fits, moments) = (self.placements, self.samples.iter().map(moment));
         format!(
             "{:?}",
-            (
-                fits,
-                self.wanted(),
-                self.plan.auto,
-                self.faces(),
-                self.timeline.canvas,
-                &self.keys,
-                moments.collect::<Vec<_>>()
-            )
+            (fits, self.wanted(), self.plan.auto, self.faces(), self.canvas, &self.keys, moments.collect::<Vec<_>>())
         )
     }
 

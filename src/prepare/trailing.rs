@@ -83,8 +83,7 @@ impl Stretch<'_> {
         Ok(trail)
     }
 
-    pub fn face(&mut self, choice: Option<usize>) -> Result<Option<Trail>> {
-        let mut tracker = FaceTracker::new(choice)?;
+    pub fn face(&mut self, mut tracker: FaceTracker) -> Result<Option<Trail>> {
         self.read_forward(self.frames.clone(), FaceTracker::SIDE, |frame| tracker.take(frame))?;
         Ok(tracker.trail(self.frames.start, self.rate).map(|trail| self.in_source(trail)))
     }

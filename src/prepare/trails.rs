@@ -8,11 +8,13 @@ use super::steps::{Counter, STEPS_IN_A_KEY_FRAME, Work};
 use super::subjects::SubjectCutter;
 use super::trailing::Stretch;
 use crate::error::phrase;
+use crate::geometry::transform;
 use crate::media::Quality;
 use crate::scene::Matte;
 use crate::text::stretches;
 use crate::threads::{Stop, lock};
 use crate::timeline::{Sought, Source, Steadying, Timeline, Trail};
+use crate::vision::faces::Eyes;
 use crate::vision::trails::{FaceTracker, SteadyingRequest, steadying};
 use crate::{Error, Result};
 use std::ops::Range;
@@ -190,11 +192,14 @@ impl Prepared {
     fn trail(&mut self, clip: usize, sought: Sought, frames: Range<usize>, how: Tracing) -> Result<Option<Arc<Trail>>> {
         let index = self.timeline.clips[clip].source;
         let (source, cutout) = (&self.timeline.sources[index], self.without_its_subject_cut(index));
+        let to_picture = source.size.stretched_to(cutout.media.size);
+        let eyes = self.timeline.clips[clip].framing.eyes.filter(|_| sought == Sought::Face && !source.is_video());
+        let eyes = eyes.map(|eyes| eyes.map(|eye| transform(&to_picture, eye)));
         let what = match sought {
             Sought::Surface(surface) => {
                 format!("{:?}", (source.surfaces[surface].time, source.surfaces[surface].corners))
             }
-            _ => format!("{sought:?} {:?}", source.face.filter(|_| sought == Sought::Face)),
+            _ => format!("{sought:?} {eyes:?} {:?}", source.face.filter(|_| sought == Sought::Face)),
         };
         let [any_frames, these_frames] =
             [None, Some(&frames)].map(|frames| hash_of((cutout.fingerprint(0), &what, frames)));
@@ -211,7 +216,7 @@ impl Prepared {
                 return Ok(how.cache.trails.get(any_frames));
             }
             None => {
-                let trail = tracked(sought, source, cutout, frames, how.counter)?;
+                let trail = tracked(sought, (source, eyes), cutout, frames, how.counter)?;
                 on_disk.iter().for_each(|(disk, key)| disk.put(key, &encode(&trail)));
                 trail
             }
@@ -265,10 +270,10 @@ impl Prepared {
     }
 }
 
-/// It has no points if the thing is never found.
+/// It has no points if the thing is never found. A still's face may be known by its eyes.
 fn tracked(
     sought: Sought,
-    source: &Source,
+    (source, eyes): (&Source, Option<Eyes>),
     cutout: Cutout,
     frames: Range<usize>,
     counter: &Mutex<Counter>,
@@ -281,7 +286,10 @@ fn tracked(
     let mut stretch = Stretch { cutout, frames, rate: frames_per_second(source), size: source.size, frame_done };
     let trail = match sought {
         Sought::Camera => stretch.camera().map(Some),
-        Sought::Face => stretch.face(source.face),
+        Sought::Face => FaceTracker::new(source.face).and_then(|mut tracker| {
+            tracker.eyes = eyes;
+            stretch.face(tracker)
+        }),
         Sought::Subject | Sought::Outline => stretch.subject(),
         Sought::Surface(surface) => {
             let surface = &source.surfaces[surface];

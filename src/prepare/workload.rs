@@ -13,7 +13,7 @@ use super::trails::{Tracing, tracking_steps};
 use crate::project::{MorphPlan, Origin, Plan};
 use crate::scene::Matte;
 use crate::threads::{Stop, lock};
-use crate::timeline::{Clip, Timeline};
+use crate::timeline::{Clip, Fit, Timeline};
 use crate::{Error, Result};
 use std::collections::BTreeSet;
 use std::mem::{replace, take};
@@ -39,9 +39,14 @@ impl<'a> Workload<'a> {
     pub fn new(timeline: &Timeline, morphs: &'a [MorphPlan], is_wanted: impl Fn(&Range<u64>) -> bool) -> Self {
         let shown = timeline.clips.iter().filter(|clip| is_wanted(&clip.frames)).map(|clip| clip.source);
         let subjects = shown.filter(|source| timeline.sources[*source].mattes.contains(&Matte::Subject)).collect();
+        // Where the eyes go depends on all clips that are fitted by them.
+        let awaits_eyes = |clip: &Clip| clip.framing.fit == Fit::Face && clip.awaits_survey;
+        let needs_all_eyes = !timeline.eye_line.is_given()
+            && timeline.clips.iter().any(|clip| awaits_eyes(clip) && is_wanted(&clip.frames_in_use()));
+        let is_needed = |clip: &Clip| is_wanted(&clip.frames_in_use()) || (needs_all_eyes && awaits_eyes(clip));
         let those = |awaits: fn(&Clip) -> bool| {
             let all = timeline.clips.iter().enumerate();
-            all.filter(|(_, clip)| awaits(clip) && is_wanted(&clip.frames_in_use())).map(|(index, _)| index).collect()
+            all.filter(|(_, clip)| awaits(clip) && is_needed(clip)).map(|(index, _)| index).collect()
         };
         let (clips, tracked) = (those(|clip| clip.awaits_survey), those(|clip| !clip.tracking.awaited.is_empty()));
         Self { subjects, clips, tracked, morphs: morphs.iter().filter(|morph| is_wanted(&morph.frames)).collect() }
@@ -130,8 +135,21 @@ impl Prepared {
     ) -> Result<()> {
         // Matching goes by the cut-outs' outlines.
         workload.subjects.iter().try_for_each(|source| self.find_subject(*source, cache, effort, counter, stop))?;
+        if effort == Effort::Full {
+            self.scan_portraits(&workload.clips, cache, counter)?;
+        }
         workload.clips.iter().try_for_each(|clip| self.survey(*clip, cache, effort, counter))?;
-        workload.tracked.iter().try_for_each(|clip| self.track(*clip, Tracing { cache, effort, counter, stop }))?;
+        // A video has its eyes from its track, and a portrait's track starts from its eyes.
+        let (portraits, others): (Vec<usize>, _) = workload.tracked.iter().partition(|clip| self.is_a_portrait(**clip));
+        let tracing = Tracing { cache, effort, counter, stop };
+        others.into_iter().try_for_each(|clip| self.track(clip, tracing))?;
+        let mut by_faces = workload.clips.clone();
+        by_faces.retain(|clip| self.timeline.clips[*clip].framing.fit == Fit::Face);
+        if !by_faces.is_empty() {
+            by_faces.into_iter().try_for_each(|clip| self.find_eyes(clip, cache, effort))?;
+            self.timeline.place_eyes();
+        }
+        portraits.into_iter().try_for_each(|clip| self.track(clip, tracing))?;
         let cutout = |source: usize| Cutout {
             stop: stop.clone(),
             media: self.media[source].for_looking_at(),
@@ -210,10 +228,15 @@ impl Plan {
     /// For a caller that does not say which frames it wants. A short film is prepared now, so that all its warnings and
     /// errors are known, and a long one as it is drawn.
     pub fn prepare_if_short(self, progress: Progress) -> Result<Prepared> {
+        self.prepare_with_if_short(Cache::for_one_film().into(), progress)
+    }
+
+    /// The same with a cache that may know something already.
+    pub fn prepare_with_if_short(self, cache: Arc<Cache>, progress: Progress) -> Result<Prepared> {
         let workload = self.workload();
         match workload.morphs.len() <= MORPHS_IF_SHORT && workload.searches() <= SEARCHES_IF_SHORT {
-            true => self.prepare_from_files(&Cache::for_one_film(), Effort::Full, progress),
-            false => Ok(self.deferred(Cache::for_one_film().into())),
+            true => self.prepare_from_files(&cache, Effort::Full, progress),
+            false => Ok(self.deferred(cache)),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::node::Node;
 use super::section::Settings;
 use super::{Context, generated, placeholders, settings};
-use crate::media::{Date, Media};
+use crate::media::Media;
 use crate::text::list;
 use crate::timeline::{Source, SourceKind, Timeline};
 use crate::{Error, Result};
@@ -32,13 +32,11 @@ pub fn add(
         let words = placeholders::filled(&generated::words(node)?, |placeholder| match placeholder {
             "name" if own.is_generated() || own.is_sequence() || own.array().is_some() => Some(name.clone()),
             "name" => Some(own.path.file_stem()?.to_string_lossy().into_owned()),
-            "date" => Some(match own.date().filter(|_| !own.is_generated())? {
-                Date::Known(day) => day,
-                Date::Guessed(day) => {
-                    guessed.extend((!guessed.contains(name)).then(|| name.clone()));
-                    day
-                }
-            }),
+            "date" => {
+                let date = own.date().filter(|_| !own.is_generated())?;
+                guessed.extend((date.is_guessed && !guessed.contains(name)).then(|| name.clone()));
+                Some(date.to_string())
+            }
             _ => None,
         });
         if words.trim().is_empty() || !own.has_picture() {

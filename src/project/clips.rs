@@ -8,7 +8,7 @@ use crate::animation::{Time, Track, exact, first_time, is_in_beats, seconds};
 use crate::error::phrase;
 use crate::raster::composite::Mode;
 use crate::scene::Between;
-use crate::timeline::{Clip, ColorMatch, Pitch, TIMESTAMP_SLACK, Tracks};
+use crate::timeline::{Clip, ColorMatch, Fit, Pitch, TIMESTAMP_SLACK, Tracks};
 use crate::{Error, Result, limits};
 use std::collections::HashMap;
 
@@ -244,7 +244,7 @@ fn clip(entry: &Settings, (source, sources): (usize, &[Probed]), slot: &Slot, co
         trim: seconds(slot.trim),
         speed: entry.track("speed", clock)?,
         between: entry.choice("between", Between::NAMES)?,
-        awaits_survey: framing.needs_subject() || color_match.is_some(),
+        awaits_survey: framing.needs_subject() || framing.fit == Fit::Face || color_match.is_some(),
         framing,
         color_match,
         grade: None,

@@ -6,7 +6,7 @@ use super::section::Settings;
 use super::sources::Probed;
 use super::{Context, effects, masks, morph};
 use crate::timeline::spots::Spot;
-use crate::timeline::{Fill, Followed, Locator, Owner, Sought, Timeline, Transition};
+use crate::timeline::{Fill, Fit, Followed, Locator, Owner, Sought, Timeline, Transition};
 use crate::warp::effects::{ATTACHMENT, Effect, Mask};
 use crate::{Error, Result, limits};
 use std::collections::BTreeSet;
@@ -127,6 +127,9 @@ fn seek(timeline: &mut Timeline, followed: &[Followed]) {
     for clip in timeline.clips.iter_mut().filter(|clip| timeline.sources[clip.source].is_video()) {
         if clip.effects.iter().any(|effect| effect.declaration.is_of_the_source()) {
             clip.tracking.seek(Some(Sought::Camera), clip.frames.clone());
+        }
+        if clip.framing.fit == Fit::Face {
+            clip.tracking.seek(Some(Sought::Face), clip.frames.clone());
         }
     }
 }

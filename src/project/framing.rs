@@ -10,11 +10,12 @@ use crate::animation::{Clock, Track};
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::parameter::Kind;
-use crate::timeline::{Anchor, Fill, Fit, Framing};
+use crate::timeline::{Anchor, EyeLine, Fill, Fit, Framing};
 
 pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> Result<Framing> {
     let (mut fit, mut anchor) = (clip.choice("fit", Fit::NAMES)?, clip.choice("anchor", Anchor::NAMES)?);
-    let (mut fill, empty) = (clip.choice("fill", Fill::NAMES)?, Node::new_table());
+    let (given_fill, empty) = (clip.optional("fill", |node| node.choice(Fill::NAMES))?, Node::new_table());
+    let mut fill = given_fill.unwrap_or(if fit == Fit::Face { Fill::Blur } else { Fill::None });
     let table = Settings::of(clip.get("framing").unwrap_or(&empty), settings::FRAMING)?;
     // A move to a named point becomes the clip's attachment.
     let moving = if table.get("move").is_some_and(is_named) { Settings::of(&empty, settings::FRAMING)? } else { table };
@@ -35,16 +36,25 @@ pub fn read(clip: &Settings, media: &Media, clock: Clock, context: &Context) -> 
         anchor = if is_cut_anew && clip.get("anchor").is_none() { Anchor::Subject } else { anchor };
     }
     Ok(Framing {
-        fit,
         anchor,
         fill,
         zoom: zoom.mapped(if fit == Fit::None { context.length_scale() } else { 1.0 }, 0.0),
         rotate: table.track("rotate", clock)?,
         shift: [0, 1].map(|axis| shift[axis].clone()),
         crop,
-        subject: None,
-        is_a_head: false,
+        has_usual_fill: given_fill.is_none(),
+        ..Framing::plain(fit)
     })
+}
+
+/// From the `[output]` table.
+pub fn eye_line(output: Option<&Node>, context: &Context) -> Result<EyeLine> {
+    let Some(table) = output.map(|node| Settings::of(node, settings::OUTPUT)).transpose()? else {
+        return Ok(EyeLine::default());
+    };
+    let distance =
+        table.length("eye_distance", context.written_canvas())?.map(|length| length * context.length_scale());
+    Ok(EyeLine { distance, height: table.optional("eye_height", |_| table.number("eye_height"))? })
 }
 
 fn check_crop(node: &Node, crop: &[Track], size: Size) -> Result<()> {

@@ -25,6 +25,7 @@ pub fn film(document: &Document, size: Option<Size>, frame: Size) -> Result<Plan
     let mut plan = document.check_with(frame, stand_in)?;
     show_through(document, &mut plan);
     // The host frames and grades its clips itself, before a plugin gets them.
+    plan.timeline.levels = Default::default();
     for clip in &mut plan.timeline.clips {
         (clip.framing, clip.color_match, clip.awaits_survey) = (Framing::plain(clip.framing.fit), None, false);
         clip.tracking = Tracking::default();

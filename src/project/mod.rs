@@ -49,7 +49,7 @@ pub use clips::REST;
 pub use document::Document;
 pub use output::Output;
 pub use plan::{MorphPlan, Origin, Plan, RegionPlan};
-pub use size::{SizeRequest, check_canvas};
+pub use size::{SizeRequest, check_canvas, photo_canvas};
 pub use values::{Shape, Tracks};
 
 use crate::animation::{Clock, Rate, Tempo};
@@ -233,6 +233,8 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         sources: sources::resolve(&sources, &clips, &found, &mut context)?,
         tempo,
         fades,
+        eye_line: framing::eye_line(root.get("output"), &context)?,
+        levels: output.levels,
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
     };

@@ -8,7 +8,7 @@ use crate::animation::{Clock, Rate, Tempo};
 use crate::error::phrase;
 use crate::geometry::Size;
 use crate::raster::{ColorSpace, Sampler, light, premultiplied};
-use crate::scene::RenderSettings;
+use crate::scene::{Levels, RenderSettings};
 use crate::timeline::Fades;
 use crate::{Error, Result};
 
@@ -16,6 +16,7 @@ pub struct Output {
     pub size: Option<SizeRequest>,
     pub rate: Option<Rate>,
     pub settings: RenderSettings,
+    pub levels: Levels,
     pub expand: bool,
 }
 
@@ -40,7 +41,9 @@ impl Output {
         let settings =
             RenderSettings { background: premultiplied(background[0]), sampler, antialias, color_space, shutter };
         let (size, rate) = (table.optional("size", size)?, table.optional("fps", rate)?);
-        Ok(Self { size, rate, settings, expand: table.value("expand", Node::boolean)? })
+        let level = |key: &str| table.optional(key, |_| table.number(key));
+        let levels = Levels { luminance: level("luminance")?, contrast: level("contrast")? };
+        Ok(Self { size, rate, settings, levels, expand: table.value("expand", Node::boolean)? })
     }
 
     /// Its times, which can be read only once the film's rate is known.

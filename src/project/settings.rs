@@ -39,6 +39,14 @@ pub const OUTPUT: &Section = &Section { name: "[output]", settings: &[
         .within(0.0, limits::SECONDS).control("First beat", "s").needs("tempo"),
     Parameter::new("shutter", Angle, "0", "Blurs motion over this much of a frame, where 360 degrees is all of it")
         .without_keys().within(0.0, 720.0).usually(0.0, 360.0).control("Motion blur", "°"),
+    Parameter::derived("eye_distance", Length, "the widest view that nearly all photos fill", "How far apart `fit = \"face\"` puts the pupils")
+        .without_keys().within(1.0, 100_000.0).usually(20.0, 500.0).control("Eyes apart", "px").needs("faces"),
+    Parameter::derived("eye_height", Number, "what suits the photos, from 0.34 to 0.5", "How far down the canvas it puts them, as a fraction")
+        .without_keys().within(0.0, 1.0).control("Eyes' height", "%").needs("faces"),
+    Parameter::optional("luminance", Number, "The mean level that every frame is given, wherever it shows a picture")
+        .without_keys().within(0.0, 255.0).control("Luminance", "").needs("stimuli"),
+    Parameter::optional("contrast", Number, "The standard deviation of its levels there")
+        .without_keys().within(0.0, 127.5).control("Contrast", "").needs("stimuli"),
     Parameter::choice("sampler", names!(Sampler::NAMES), "How values between pixels are found")
         .control("Sampling", "").rare(),
     Parameter::new("gaussian_sigma", Number, "0.6", "The width of the gaussian sampler")
@@ -79,6 +87,8 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     Parameter::optional("strokes", List(STROKE), "Lines over parts that belong to its subject, or do not"),
     Parameter::new("mirror", Switch, "false", "Changes left and right over, so that its subject faces the other way")
         .control("Mirror", "").needs("fitted"),
+    Parameter::new("symmetric", Switch, "false", "Makes the face of a still alike on both sides, by morphing it half way to its mirror image")
+        .keyword().control("Symmetric", "").needs("still"),
     Parameter::optional("points", Points, "Named points or tracks, or a landmark file")
         .control("Landmark file", "").needs("picture").rare(),
     landmark_file("points_units", names!(Units::NAMES), "Landmark units", "What the landmark file counts in"),
@@ -210,7 +220,7 @@ pub const CLIP: &Section = &Section { name: "a clip", settings: &[
         .keyword().control("Fit", "").needs("fitted"),
     Parameter::choice("anchor", names!(Anchor::NAMES), "What stays in view of a picture that is larger than the canvas")
         .keyword().control("Keep in view", "").needs("fitted"),
-    Parameter::choice("fill", names!(Fill::NAMES), "With blur, its blurred self shows where it leaves the canvas bare")
+    Parameter::derived("fill", Choice(names!(Fill::NAMES)), "blur for a whole photo with `fit = \"face\"`, and else none", "With blur, its blurred self shows where it leaves the canvas bare")
         .keyword().control("Fill around", "").needs("fitted"),
     Parameter::optional("framing", Table(FRAMING), "Places its picture and its points, before any morph").keyword(),
     Parameter::optional("caption", Text, "Words under the picture. {name} is its file's name, and {date} its day")
@@ -273,7 +283,7 @@ pub const MORPH: &Section = &Section { name: "a morph", settings: &[
     Parameter::new("ease", Ease, "linear", "Shapes the default shape and blend").control("Easing", ""),
     shape("from 0 to 1"),
     blend("from 0 to 1"),
-    Parameter::derived("layers", Choice(names!(Layering::NAMES)), "auto where points are found, and else false", "Morphs the subjects alone, over backgrounds that rest")
+    Parameter::derived("layers", Choice(names!(Layering::NAMES)), "auto where points are found, except between two photos with `fit = \"face\"`, and else false", "Morphs the subjects alone, over backgrounds that rest")
         .control("Layers", ""),
     Parameter::derived("outline", Choice(names!(OutlineRule::NAMES)), "solid in layers, and between found points on pictures with alpha", "With solid, the subjects are one opaque shape all the way")
         .control("Outline", ""),

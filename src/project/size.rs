@@ -66,6 +66,13 @@ impl fmt::Display for SizeRequest {
     }
 }
 
+/// The canvas that is taken from a photograph: no larger than a video usually is, and even, as codecs want.
+pub fn photo_canvas(size: Size) -> Size {
+    const LONGEST_SIDE: f64 = 1920.0;
+    let Size { width, height } = size.shrunk_to(crate::geometry::Point::repeat(LONGEST_SIDE));
+    Size::new((width & !1).max(2), (height & !1).max(2))
+}
+
 pub fn check_canvas(size: Size) -> Result<Size> {
     if size.area() == 0 || size.width.max(size.height) > limits::SIDE || size.area() > limits::SOURCE_PIXELS {
         let (side, megapixels) = (limits::SIDE, limits::SOURCE_PIXELS / 1_000_000);

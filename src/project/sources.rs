@@ -9,8 +9,8 @@ use super::{Context, generated, settings, strokes, surfaces, values};
 use crate::animation::{Clock, Rate, exact};
 use crate::error::{Term, phrase};
 use crate::geometry::Size;
-use crate::media::Media;
 use crate::media::tags::{FieldOrder, Matrix, Range, Tags};
+use crate::media::{Media, Symmetry};
 use crate::raster::ColorKey;
 use crate::scene::Matte;
 use crate::timeline::{Clip, Source, SourceKind};
@@ -107,7 +107,16 @@ fn media(table: &Settings, film_rate: Rate, context: &mut Context) -> Result<(Me
     if let Some(node) = settings::source_keys("video").find_map(|key| table.get(key)).filter(|_| !takes_tags) {
         return Err(node.error(format!("only a video takes `{}`", node.key)).help("leave it out"));
     }
-    Ok((source.with_matte(matte.map(|(matte, _)| matte)), mattes))
+    let mut source = source.with_matte(matte.map(|(matte, _)| matte));
+    if let Some(node) = table.get("symmetric").filter(|_| context.stand_in.is_none())
+        && node.boolean()?
+    {
+        if source.timing.is_some() {
+            return Err(node.error("only a still can be made symmetric").help("leave it out"));
+        }
+        source.symmetry = Some(Symmetry { face: table.count("face")?.map(|face| face as usize) });
+    }
+    Ok((source, mattes))
 }
 
 fn tags(table: &Settings) -> Result<Tags> {

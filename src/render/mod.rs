@@ -6,12 +6,14 @@ mod carrying;
 mod exposure;
 mod film;
 mod footage;
+mod heads;
 mod image;
 mod options;
 #[cfg(feature = "cli")]
 pub mod parts;
 mod pipeline;
 mod readers;
+pub mod results;
 mod sheet;
 #[cfg(feature = "ffmpeg")]
 pub mod sound;

@@ -140,6 +140,9 @@ impl DisplayList {
         let image = |content: &Content| {
             let Content::Buffer(buffer, blur) = content else { return images.split_off_first().cloned() };
             let own = images.split_off(..buffer.reads().len())?;
+            if let Some((levels, space)) = buffer.levels {
+                return Some(levels.imposed_on(&buffer.to_frame(own, Floats::FORMAT), space).into());
+            }
             // A blur is kept in its sources' depth, so what is laid on one gains nothing from more.
             let has_blur =
                 blur.is_some() || buffer.contents().any(|content| matches!(content, Content::Buffer(_, Some(_))));

@@ -4,6 +4,7 @@
 //! hold, such as a blur or a group that fades as a whole, is drawn into a buffer first.
 
 use super::layers::{Part, SourceLayer};
+use super::levels::Levels;
 use super::settings::{KNOTS, RenderSettings};
 use super::source::{Matte, SourceFrame};
 use super::stencil::LoweredStencil;
@@ -27,6 +28,8 @@ pub struct DisplayList {
     pub(super) grades: Vec<Grade>,
     pub(super) marks: Vec<Mark>,
     pub(super) stencils: Vec<LoweredStencil>,
+    /// What a buffer is brought to once it is drawn, and the colour space of its values.
+    pub(super) levels: Option<(Levels, ColorSpace)>,
 }
 
 pub(super) struct Layer {
@@ -140,7 +143,7 @@ impl Scene {
         let layers = self.layers(&self.root, &Above::default());
         let (grades, marks) = (self.grades.clone(), self.marks.clone());
         let stencils = self.stencils.iter().map(|stencil| stencil.lower(self.settings.color_space)).collect();
-        DisplayList { size: self.size, settings: self.settings, layers, grades, marks, stencils }
+        DisplayList { size: self.size, settings: self.settings, layers, grades, marks, stencils, levels: None }
     }
 
     fn layers(&self, node: &Node, above: &Above) -> Vec<Layer> {
@@ -163,6 +166,11 @@ impl Scene {
             &Node::Filter(ref input, Filter::Blur { sigma, canvas, is_coarse }, ref mask) => {
                 let density = if is_coarse { Point::repeat(WIDEST_SIGMA / sigma) } else { above.density() };
                 vec![Layer::of(vec![self.blurred(input, (sigma, mask), canvas, density, above)])]
+            }
+            Node::Equalize(input, levels) => {
+                let levels = Some((*levels, self.settings.color_space));
+                let buffer = DisplayList { levels, ..self.buffer(self.layers(input, above)) };
+                vec![Layer::of(vec![self.input(Content::Buffer(buffer, None), self.size, &Above::default())])]
             }
             Node::Mask(input, matte) => {
                 self.layers(input, &Above { mattes: [&[*matte], &above.mattes[..]].concat(), ..above.clone() })
@@ -236,7 +244,8 @@ impl Scene {
     fn buffer(&self, layers: Vec<Layer>) -> DisplayList {
         // Its values stay in the working colour space, so none is converted on the way out.
         let settings = RenderSettings { background: [0.0; 4], color_space: ColorSpace::Srgb, ..self.settings };
-        DisplayList { size: self.size, settings, layers, grades: Vec::new(), marks: Vec::new(), stencils: Vec::new() }
+        let (grades, marks, stencils, levels) = Default::default();
+        DisplayList { size: self.size, settings, layers, grades, marks, stencils, levels }
     }
 
     fn input(&self, content: Content, base: Size, above: &Above) -> Input {

@@ -3,10 +3,11 @@
 use super::source::{Matte, SourceFrame};
 use super::transform::Transform;
 use super::tree::{Node, Warp};
-use crate::geometry::{Area, Matrix, Rect, Size, inverse, stretches};
+use crate::geometry::{Area, Matrix, Rect, Size, inverse, stretches, translation};
 use crate::raster::Grade;
 use crate::warp::Edge;
 use crate::warp::effects::Filter;
+use crate::warp::weights::{Figure, Weights};
 
 #[derive(Clone)]
 pub struct Placed {
@@ -26,14 +27,24 @@ pub struct Placed {
     pub unframed: Rect,
     /// What shows where it leaves the canvas bare. A morph does not warp that.
     pub fill: Option<Node>,
+    /// With this it shows no edge. It goes on as its mirror image, and fades into any fill over so many pixels of the canvas.
+    pub melting: Option<f64>,
 }
 
 impl Placed {
     /// All of it, as it is.
     pub fn whole(frame: SourceFrame, base: Size, from_canvas: Matrix) -> Self {
         let unframed = Rect::of(base, &inverse(&from_canvas).unwrap_or_default());
-        let (mattes, sweep) = (Vec::new(), Vec::new());
-        Self { frame, base, mattes, grade: None, from_canvas, sweep, shake: None, crop: None, unframed, fill: None }
+        let (mattes, grade, sweep, shake, crop, fill, melting) = Default::default();
+        Self { frame, base, mattes, grade, from_canvas, sweep, shake, crop, unframed, fill, melting }
+    }
+
+    /// With its edges and its crop where the camera had them, so that they move as it is steadied.
+    pub fn with_its_shake_framed(mut self) -> Self {
+        if let Some(shake) = self.shake.take() {
+            self.sweep.iter_mut().chain([&mut self.from_canvas]).for_each(|matrix| *matrix = shake * *matrix);
+        }
+        self
     }
 
     /// Another picture, stretched over this one.
@@ -73,10 +84,24 @@ impl Placed {
 
     /// If it `mirrors`, it goes on past its edges as its mirror image.
     pub(super) fn continued(&self, mirrors: bool) -> Node {
+        if let Some(width) = self.melting {
+            return self.melted(width);
+        }
         self.through(match self.crop {
             Some(crop) => at_the_edges_of(crop, Transform::Crop),
             None => Vec::from_iter(mirrors.then_some(Transform::Edge(Edge::Mirror, self.base))),
         })
+    }
+
+    fn melted(&self, width: f64) -> Node {
+        let endless = self.through(at_the_edges_of(self.window(), |size| Transform::Edge(Edge::Mirror, size)));
+        if self.fill.is_none() {
+            return endless;
+        }
+        let Area { upright, to_upright } = self.area();
+        let radii = upright.grown(width).extent() / 2.0;
+        let weights = Weights::new(Figure::Rectangle(translation(-upright.center()) * to_upright, radii), width, false);
+        Node::Cut(endless.into(), Transform::Weights(weights.into()))
     }
 
     fn window(&self) -> Rect {
@@ -92,7 +117,7 @@ impl Placed {
         self.grade.iter().fold(node, |node, grade| node.filtered(Filter::Grade(grade.clone())))
     }
 
-    pub(super) fn area(&self) -> Area {
+    pub fn area(&self) -> Area {
         Area::of(self.window(), &inverse(&self.from_canvas).unwrap_or_default())
     }
 }

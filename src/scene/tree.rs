@@ -2,6 +2,7 @@
 
 use super::border::BorderFade;
 use super::layers::SourceLayer;
+use super::levels::Levels;
 use super::retreat::Across;
 use super::settings::RenderSettings;
 use super::source::{Matte, SourceFrame};
@@ -41,6 +42,8 @@ pub enum Node {
     Filter(Box<Node>, Filter, Option<Transform>),
     /// Its alpha is multiplied by a mask's weights.
     Cut(Box<Node>, Transform),
+    /// All that it shows in the frame is given this luminance and contrast.
+    Equalize(Box<Node>, Levels),
     /// A dissolve.
     Mix {
         inputs: Box<[Node; 2]>,

@@ -52,6 +52,7 @@ impl Call {
         let hold = keywords.get("hold").map_or(Ok("0".to_owned()), |hold| hold.as_written("a time, such as 0.5"))?;
         let morphs = Morphs {
             length: &keywords::length(keywords)?,
+            whole: None,
             hold: ("`hold`", &hold),
             looped: keywords.get("loop").map_or(Ok(false), Node::boolean)?,
             table: keywords::morph_table(keywords),

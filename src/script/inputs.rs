@@ -45,6 +45,16 @@ fn for_each_picture(items: &[Node], pictures: usize) -> Result<&[Node]> {
     Err(Error::new(message).help("give one for each, in the same order"))
 }
 
+/// From a call's `face`.
+pub fn face_choices(keywords: &Node, pictures: usize) -> Result<Vec<Option<usize>>> {
+    let number = |node: &Node| match node.integer()? {
+        number @ 1.. => Ok(number as usize),
+        _ => Err(node.mismatch("a whole number from 1")),
+    };
+    let numbers = keywords.get("face").map(one_or_many).unwrap_or_default().iter().map(number);
+    crate::compose::faces::choices(&numbers.collect::<Result<Vec<_>>>()?, pictures, "`face`")
+}
+
 impl Call {
     pub(super) fn picture(&self, input: &Path) -> Result<Media> {
         match self.arrays.iter().find(|(name, _)| name == input) {

@@ -59,8 +59,9 @@ impl Viewer {
         let is_in_order = frame == open.next;
         let (list, images) = open.ahead.take().filter(|_| is_in_order).map_or_else(|| read(&mut open, frame), Ok)?;
         let uncut = list.reads().last().copied().filter(|read| read.mattes.is_empty());
-        let original =
-            uncut.and_then(|read| Some(&film.0.media[read.frame.source]).filter(|own| !own.is_mirrored)?.array());
+        let original = uncut.and_then(|read| {
+            Some(&film.0.media[read.frame.source]).filter(|own| !own.is_mirrored && own.symmetry.is_none())?.array()
+        });
         let untouched = || original.map_or(Untouched::Paint, Untouched::Copy);
         let mut out = FrameMut::packed(array, format.size.width, format.pixel_format);
         open.next = frame + 1;

@@ -1,7 +1,7 @@
 //! How a clip's picture is laid on the canvas: cropped, fitted, then zoomed and turned about the centre, and moved.
 
 use crate::animation::Track;
-use crate::geometry::{Area, Matrix, Point, Rect, Size, translation};
+use crate::geometry::{Area, Matrix, Point, Rect, Size, fit, inverse, stretches, transform, translation};
 
 /// With `Fit::Subject`, the fractions of the canvas's width and height that the subject's box is fitted into.
 const SUBJECT_ROOM: Point = Point::new(0.9, 0.72);
@@ -18,6 +18,8 @@ pub enum Fit {
     None,
     /// Without a subject it is `Cover`.
     Subject,
+    /// So it is without a face.
+    Face,
 }
 
 impl Fit {
@@ -27,6 +29,7 @@ impl Fit {
         ("stretch", Self::Stretch),
         ("none", Self::None),
         ("subject", Self::Subject),
+        ("face", Self::Face),
     ];
 
     /// Canvas pixels for each source pixel.
@@ -38,7 +41,7 @@ impl Fit {
         let ratios = canvas.extent().component_div(&extent);
         match self {
             Self::Contain => Point::repeat(ratios.min()),
-            Self::Cover | Self::Subject => Point::repeat(ratios.max()),
+            Self::Cover | Self::Subject | Self::Face => Point::repeat(ratios.max()),
             Self::Stretch => ratios,
             Self::None => Point::repeat(1.0),
         }
@@ -94,6 +97,11 @@ pub struct Framing {
     /// In the source's pixels, once preparing has found it.
     pub subject: Option<Rect>,
     pub is_a_head: bool,
+    /// For `Fit::Face`, once preparing has found them: the eyes in the source's pixels, and their places on the canvas.
+    pub eyes: Option<[Point; 2]>,
+    pub eye_places: Option<[Point; 2]>,
+    /// It has a fill only by default, which a picture with an outline of its own does without.
+    pub has_usual_fill: bool,
 }
 
 /// A framing at one moment.
@@ -125,6 +133,9 @@ impl Framing {
             crop,
             subject: None,
             is_a_head: false,
+            eyes: None,
+            eye_places: None,
+            has_usual_fill: false,
         }
     }
 
@@ -144,7 +155,7 @@ impl Framing {
         self.tracks().all(|track| track.is_steady_over(times))
     }
 
-    fn window(&self, source: Size, time: f64) -> Rect {
+    pub(super) fn window(&self, source: Size, time: f64) -> Rect {
         let [left, top, right, bottom] = self.crop.each_ref().map(|cut| cut.at(time).max(0.0));
         let whole = Rect::covering(source);
         let low = (whole.low + Point::new(left, top)).inf(&whole.high.add_scalar(-LEAST_WINDOW));
@@ -157,7 +168,13 @@ impl Framing {
         const LEAST_ZOOM: f64 = 1e-3;
         let (window, zoom) = (self.window(source, time), self.zoom.at(time).max(LEAST_ZOOM));
         let mut scale = self.fit.scale_of(window.extent(), canvas) * zoom;
+        let mut tilt = 0.0;
+        let by_eyes = self.eyes.zip(self.eye_places).and_then(|(eyes, places)| fit::similarity(&eyes, &places));
         let focus = match self.subject {
+            _ if let Some(fitted) = by_eyes => {
+                (scale, tilt) = (stretches(&fitted) * zoom, fitted.m21.atan2(fitted.m11));
+                transform(&inverse(&fitted).unwrap_or_default(), canvas.center())
+            }
             Some(subject) if self.fit == Fit::Subject => {
                 scale = Fit::Contain.scale_of(subject.extent().component_div(&SUBJECT_ROOM), canvas) * zoom;
                 subject.center()
@@ -174,7 +191,8 @@ impl Framing {
             _ => window.center(),
         };
         let center = canvas.center() + Point::new(self.shift[0].at(time), self.shift[1].at(time));
-        let (turn, scaling) = (Matrix::new_rotation(self.rotate.at(time).to_radians()), Matrix::new_nonuniform_scaling);
+        let turn = Matrix::new_rotation(tilt + self.rotate.at(time).to_radians());
+        let scaling = Matrix::new_nonuniform_scaling;
         Placement {
             to_canvas: translation(center) * turn * scaling(&scale) * translation(-focus),
             to_source: translation(focus) * scaling(&scale.map(f64::recip)) * turn.transpose() * translation(-center),
@@ -193,9 +211,7 @@ impl Framing {
     /// That of its blurred self, which is upright and covers the canvas. A subject that is fitted would show twice
     /// in that, so there it lies under the picture, and its edges go on.
     pub fn of_its_fill(&self) -> Self {
-        match self.subject {
-            Some(_) if self.fit == Fit::Subject => self.clone(),
-            _ => Self { crop: self.crop.clone(), ..Self::plain(Fit::Cover) },
-        }
+        let is_fitted = self.eyes.is_some() || (self.subject.is_some() && self.fit == Fit::Subject);
+        if is_fitted { self.clone() } else { Self { crop: self.crop.clone(), ..Self::plain(Fit::Cover) } }
     }
 }

@@ -19,7 +19,7 @@ const EDGE: [u8; 3] = [60, 220, 255];
 impl Timeline {
     /// The same film without what has no part in an ST map.
     pub fn with_warps_alone(&self) -> Self {
-        let mut timeline = Self { fades: Fades::default(), ..self.clone() };
+        let mut timeline = Self { fades: Fades::default(), levels: Default::default(), ..self.clone() };
         timeline.effects.retain(|effect| effect.is_warp());
         for clip in &mut timeline.clips {
             clip.effects.retain(|effect| effect.is_warp());

@@ -1,6 +1,7 @@
 //! The validated model of a film, and the scene at each of its frames.
 
 mod expand;
+mod eye_line;
 mod fades;
 mod followed;
 mod framing;
@@ -14,6 +15,7 @@ mod model;
 mod morph;
 mod placing;
 mod regions;
+mod results;
 mod scene;
 mod seams;
 mod sound;
@@ -21,6 +23,7 @@ pub mod spots;
 mod stencils;
 mod tracking;
 
+pub use eye_line::EyeLine;
 pub use fades::Fades;
 pub use followed::{Followed, Owner, Transition};
 pub use framing::{Anchor, Fill, Fit, Framing, Placement};

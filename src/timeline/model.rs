@@ -1,12 +1,12 @@
 //! A film with its names resolved and its units converted. Nothing here fails because of a typing mistake.
 
 use super::spots::Surface;
-use super::{Fades, Framing, Inspection, Landmark, Morph, Tracking, Transition};
+use super::{EyeLine, Fades, Framing, Inspection, Landmark, Morph, Tracking, Transition};
 use crate::animation::{Rate, Tempo, Track};
 use crate::geometry::{Matrix, Size};
 use crate::raster::Grade;
 use crate::raster::composite::Mode;
-use crate::scene::{Between, CustomMap, Matte, RenderSettings};
+use crate::scene::{Between, CustomMap, Levels, Matte, RenderSettings};
 use crate::warp::effects::{Effect, Mask};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -23,6 +23,8 @@ pub struct Timeline {
     pub tempo: Option<Tempo>,
     pub frame_count: u64,
     pub fades: Fades,
+    pub eye_line: EyeLine,
+    pub levels: Levels,
     pub settings: RenderSettings,
     /// The project's own, and then those of its masks and captions.
     pub sources: Vec<Source>,
@@ -44,6 +46,8 @@ impl Timeline {
             tempo,
             frame_count,
             fades,
+            eye_line: EyeLine::default(),
+            levels: Levels::default(),
             settings,
             sources,
             clips,
@@ -243,6 +247,10 @@ impl Clip {
     pub fn frames_in_use(&self) -> Range<u64> {
         let followed = if self.tracking.frames.is_empty() { &self.frames } else { &self.tracking.frames };
         self.frames.start.min(followed.start)..self.frames.end.max(followed.end)
+    }
+
+    pub fn middle_frame(&self) -> u64 {
+        self.frames.start.midpoint(self.frames.end - 1)
     }
 
     /// Seconds since the clip began, at a frame of the film.

@@ -13,6 +13,8 @@ const FILL_SIGMA: f64 = 0.035;
 /// Edges that go on would make streaks, so past this margin they give way to a far wider blur.
 const FILL_MARGIN: f64 = 0.05;
 const WASH_SIGMA: f64 = 0.25;
+/// Over this, a picture that is fitted by its face melts into its fill.
+const MELTING: f64 = 0.08;
 
 impl Timeline {
     /// `time` seconds into the clip.
@@ -69,7 +71,7 @@ impl Timeline {
         let may_show_more = || !placement.area().fills(self.canvas) || self.has_warps(clip);
         let shake = self.shake_in(clip, frame, base);
         let is_cropped = (placement.window != Rect::covering(source.size) || shake.is_some()) && may_show_more();
-        Placed {
+        let placed = Placed {
             frame: self.source_frame(index, frame),
             base,
             mattes: source.mattes.clone(),
@@ -79,8 +81,16 @@ impl Timeline {
             shake,
             crop: is_cropped.then(|| placement.window.moved(&to_base)),
             unframed: self.unframed_area(index),
-            fill: self.fill(index, frame).filter(|_| !(source.is_opaque() && placement.area().fills(self.canvas))),
+            fill: None,
+            melting: None,
+        };
+        if clip.framing.eyes.is_none() || clip.framing.fill == Fill::None {
+            let is_hidden = source.is_opaque() && placement.area().fills(self.canvas);
+            return Placed { fill: self.fill(index, frame).filter(|_| !is_hidden), ..placed };
         }
+        let placed = Placed { melting: Some(MELTING * self.canvas.extent().min()), ..placed.with_its_shake_framed() };
+        let is_opaque = source.is_opaque() || clip.framing.has_usual_fill;
+        Placed { fill: self.fill(index, frame).filter(|_| !(is_opaque && placed.area().fills(self.canvas))), ..placed }
     }
 
     /// As `shake`, for a copy of the source that has the size `base`.
@@ -117,9 +127,10 @@ impl Timeline {
             crop: Some(placement.window.moved(&to_base)),
             ..Placed::whole(self.source_frame(index, frame), base, to_base * placement.to_source)
         };
+        let placed = if framing.eyes.is_some() { placed.with_its_shake_framed() } else { placed };
         let blurred =
             |node: Node, fraction: f64| node.filtered(Filter::Blur { sigma: fraction * side, canvas, is_coarse: true });
-        let whole = match placement.area().fills(canvas) {
+        let whole = match placed.area().fills(canvas) {
             true => placed.with_edges_repeated(),
             false => Node::stack([
                 blurred(placed.with_edges_repeated(), WASH_SIGMA),

@@ -31,11 +31,20 @@ impl Timeline {
         Scene { marks, stencils: locator.into_stencils(), ..scene }
     }
 
+    /// One clip in the middle of its time, with no morph and nothing else.
+    pub fn scene_of_clip(&self, index: usize) -> Scene {
+        let locator = Locator::new(self, self.clips[index].middle_frame());
+        let scene = self.finished(self.clip_node(index, &locator, Warp::default(), None), &locator);
+        Scene { stencils: locator.into_stencils(), ..scene }
+    }
+
     /// With the film's own effects and fades.
     fn finished(&self, clips: Node, locator: &Locator) -> Scene {
         let (time, mut settings) = (locator.time(Owner::Film), self.settings);
         let mut effects = locator.stages(Owner::Film);
-        let (mut grades, is_linear) = (effects.take_last_grades(), settings.color_space == ColorSpace::Linear);
+        let is_linear = settings.color_space == ColorSpace::Linear;
+        // Levels are those of the graded picture.
+        let mut grades = if self.levels.are_free() { effects.take_last_grades() } else { Vec::new() };
         let as_it_is = (|pixel| pixel, |pixel| pixel);
         let values = grade::Values { is_linear, is_unbounded: false };
         grade::apply_to_row(&effects.grades(), std::slice::from_mut(&mut settings.background), values, as_it_is);
@@ -43,6 +52,9 @@ impl Timeline {
         let custom = |time| self.custom_maps.iter().rev().map(|map| Transform::Custom(map.clone(), time)).collect();
         let custom = Warp::swept(time, &self.shutter_times(time), |_| self.custom_maps.is_empty(), custom);
         let mut root = effects.applied_to(clips).warped(custom).warped([Transform::Matrix(self.view)]);
+        if !self.levels.are_free() {
+            root = Node::Equalize(root.into(), self.levels);
+        }
         let (level, background) =
             (self.fades.level(time, self.rate.seconds_of(self.frame_count - 1)) as f32, self.settings.background);
         if background[3] < 1.0 {

@@ -11,6 +11,8 @@ pub const SUBJECT: &str = "subject";
 
 /// The first points of a face's trail. Left and right are as seen in the picture.
 pub const FACE_NAMES: [&str; 5] = ["face", "left_eye", "right_eye", "nose", "mouth"];
+/// Those of the eyes, each with its place among them.
+pub const EYE_NAMES: [(&str, usize); 2] = [(FACE_NAMES[1], 1), (FACE_NAMES[2], 2)];
 /// Then come two points that are the face's width apart, and those of its outline.
 pub const FACE_SIDES: [usize; 2] = [FACE_NAMES.len(), FACE_NAMES.len() + 1];
 pub const FACE_OUTLINE: std::ops::Range<usize> = FACE_SIDES[1] + 1..FACE_SIDES[1] + 19;

@@ -16,7 +16,7 @@ pub type Features = Grid<f32x4>;
 /// Contrast below this, of full scale, is taken for noise and not amplified.
 const NOISE: f32 = 0.04;
 /// The price of roughness between pictures that agree, and how many times more it is between those that do not.
-const STIFFNESS: f32 = 0.5;
+pub const STIFFNESS: f32 = 0.5;
 const EXTRA_STIFFNESS: f32 = 14.0;
 const WARPS: usize = 4;
 const SWEEPS: usize = 10;
@@ -60,7 +60,7 @@ pub fn rescaled(field: &Field, size: Size) -> Field {
 
 /// Improves on `base`, which is held at `pins`, each as firmly as its weight says. `levels` go from fine to coarse.
 /// Where the result is no better than chance could make it, the improvement is faded out.
-pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)]) -> Field {
+pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)], stiffness: f32) -> Field {
     let mut change = Grid::from_fn(Size::new(1, 1), |_, _| Shift::zeros());
     let mut scores = Vec::new();
     for (a, b) in levels[0].iter().zip(levels[1]).rev() {
@@ -77,7 +77,7 @@ pub fn solve(levels: [&[Features]; 2], base: &Field, pins: &[(Point, f32)]) -> F
         let mismatch = ((0.8 - score(&change).max(scores.last().map_or(0.0, |last| last - 0.1))) / 0.4).clamp(0.0, 1.0);
         let warps = if a.size.area() > 100_000 { WARPS / 2 } else { 2 * WARPS };
         for _ in 0..warps {
-            improve([a, b], &base_here, &hold, STIFFNESS * (1.0 + EXTRA_STIFFNESS * mismatch), &mut change);
+            improve([a, b], &base_here, &hold, stiffness * (1.0 + EXTRA_STIFFNESS * mismatch), &mut change);
         }
         scores.push(score(&change));
     }

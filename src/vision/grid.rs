@@ -11,9 +11,9 @@ use wide::f32x4;
 /// RGBA in 0..1.
 pub type Colours = Grid<f32x4>;
 
-fn drawn(picture: &Arc<Picture>, to_source: &Matrix, size: Size, background: [f32; 4]) -> Colours {
+fn drawn(picture: &Arc<Picture>, warp: &[Transform], size: Size, background: [f32; 4]) -> Colours {
     let full = picture.size();
-    let transforms = [Transform::Matrix(*to_source), Transform::Edge(Edge::Clamp, full)];
+    let transforms = [warp, &[Transform::Edge(Edge::Clamp, full)]].concat();
     let (settings, mut pixels) = (RenderSettings { background, ..RenderSettings::HOSTED }, vec![[0u8; 4]; size.area()]);
     let mut out = FrameMut::packed(&mut pixels, size.width, PixelFormat::RGBA8);
     Scene::resample(picture, full, transforms.into(), settings, &mut out);
@@ -22,12 +22,16 @@ fn drawn(picture: &Arc<Picture>, to_source: &Matrix, size: Size, background: [f3
 
 /// `picture` seen through a backward map, with its edge repeated and mid grey behind it.
 pub fn view(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Colours {
-    drawn(picture, to_source, size, [0.5, 0.5, 0.5, 1.0])
+    warped_view(picture, &[Transform::Matrix(*to_source)], size)
+}
+
+pub fn warped_view(picture: &Arc<Picture>, warp: &[Transform], size: Size) -> Colours {
+    drawn(picture, warp, size, [0.5, 0.5, 0.5, 1.0])
 }
 
 /// Its alpha, seen the same way.
 pub fn opacity(picture: &Arc<Picture>, to_source: &Matrix, size: Size) -> Grid<f32> {
-    drawn(picture, to_source, size, [0.0; 4]).map(|pixel| pixel.as_array()[3])
+    drawn(picture, &[Transform::Matrix(*to_source)], size, [0.0; 4]).map(|pixel| pixel.as_array()[3])
 }
 
 pub fn luma(pixel: f32x4) -> f32 {

@@ -9,7 +9,7 @@ use super::scene::Views;
 use super::shot::{Correspondence, Shot, Solved, both, try_both};
 use super::similarity::SceneSimilarity;
 use super::subject::mask::has_outline;
-use super::subject::{Detections, Domain, Faces, Subjects, Wanted};
+use super::subject::{Detections, Domain, Faces, Framing, Subjects, Wanted};
 use crate::geometry::{Point, Size, fit, transform};
 use crate::timeline::Layering;
 use crate::{Error, Result};
@@ -61,7 +61,11 @@ pub struct PairAnalysis {
 /// If only one side shows a face, the other is searched harder.
 fn find_faces(shots: &[Shot; 2], finder: &Result<FaceFinder>, sizes: Sizes) -> Result<Faces> {
     let Ok(finder) = finder else { return Ok([None, None]) };
-    let faces = match try_both(|side| finder.upright(&shots[side].picture, shots[side].face, sizes))? {
+    let find = |Shot { picture, face, eyes, .. }: &Shot| {
+        eyes.map_or_else(|| finder.upright(picture, *face, sizes), |eyes| finder.at_eyes(picture, eyes))
+    };
+    let faces = match try_both(|side| find(&shots[side]))? {
+        faces if shots.iter().all(|shot| shot.eyes.is_some()) => faces,
         [Some(first), None] => [Some(first), finder.turned(&shots[1].picture)?],
         [None, Some(second)] => [finder.turned(&shots[0].picture)?, Some(second)],
         faces => faces,
@@ -86,21 +90,26 @@ impl PairAnalysis {
         approach: Option<Approach>,
         tools: &Tools,
     ) -> Result<Self> {
-        let shots = &both(|side| shots[side].reduced());
-        let compare = || (approach != Some(Approach::Scene)).then(|| SceneSimilarity::of(shots, canvas));
+        let is_of_heads = wanted.framing == Framing::Heads;
+        let shots = &both(|side| if is_of_heads { shots[side].filling(canvas) } else { shots[side].reduced() });
+        let compare =
+            || (approach != Some(Approach::Scene) && !is_of_heads).then(|| SceneSimilarity::of(shots, canvas));
         let (similarity, finder) = rayon::join(compare, FaceFinder::new);
         let settled = if let Some(Approach::Subjects(domain)) = approach { Some(domain) } else { None };
         let needs_layers = wanted.layering == Layering::Always;
         let unlike = similarity.filter(|similarity| settled.is_some() || needs_layers || !similarity.is_one_scene());
+        // If they are not one scene, what their backgrounds have in common.
+        let unlike = unlike.map(|similarity| similarity.shared_background()).or(is_of_heads.then(Vec::new));
         (tools.step_done)()?;
         // Loading the network takes only one core.
-        let detect = || Detections::new(shots, canvas, |shots| find_faces(shots, &finder, Sizes::Any), tools);
+        let detect =
+            || Detections::new(shots, canvas, wanted.framing, |shots| find_faces(shots, &finder, Sizes::Any), tools);
         let (lacking, detections) = unlike.as_ref().map(|_| rayon::join(|| FEATURES.network().err(), detect)).unzip();
         let lacking = lacking.flatten();
         let (findings, has_face) = match unlike.zip(detections.transpose()?).filter(|_| lacking.is_none()) {
-            Some((similarity, detections)) => {
+            Some((background, detections)) => {
                 let has_face = detections.faces.each_ref().map(Option::is_some);
-                let subjects = Subjects::new(detections, &similarity.shared_background(), wanted, settled, tools)?;
+                let subjects = Subjects::new(detections, &background, wanted, settled, tools)?;
                 (Findings::Subjects(Box::new(subjects)), has_face)
             }
             None => {
@@ -112,8 +121,11 @@ impl PairAnalysis {
             }
         };
         let subjects = if let Findings::Subjects(subjects) = &findings { Some(subjects) } else { None };
-        let without_mask =
-            || subjects.filter(|own| own.lack_subject.contains(&true)).and_then(|_| SUBJECT_MASK.network().err());
+        let without_mask = || {
+            subjects
+                .filter(|own| own.lack_subject.contains(&true) && !is_of_heads)
+                .and_then(|_| SUBJECT_MASK.network().err())
+        };
         let lacking = lacking.or_else(without_mask).or(finder.err()).or_else(|| FAR_FACES.network().err());
         let is_alone = has_face[0] != has_face[1] && !subjects.is_some_and(|own| own.has_muzzle());
         let one_face = is_alone.then_some(Remark::OneFace(has_face[1].into()));

@@ -4,6 +4,7 @@ mod align;
 mod dense;
 pub mod faces;
 mod grid;
+pub mod heads;
 pub mod layers;
 mod lucas_kanade;
 mod matching;
@@ -19,14 +20,15 @@ mod shot;
 mod similarity;
 mod subject;
 mod survey;
+pub mod symmetry;
 mod thinning;
 mod tools;
 pub mod tracking;
 pub mod trails;
 
-pub use grid::Grid;
 #[cfg(feature = "editor")]
 pub use grid::flattened;
+pub use grid::{Colours, Grid, warped_view};
 pub use matching::{PairAnalysis, Remark};
 pub use points::{Found, FoundSubjects, Moments};
 pub use propagation::{Flow, KeyFrame};

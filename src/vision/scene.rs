@@ -49,7 +49,7 @@ impl Views {
         let held =
             |pairs: &[Correspondence], weight: f32| pairs.iter().map(|pair| (pair.middle, weight)).collect::<Vec<_>>();
         let pins = [held(&given, GIVEN_HOLD), held(&face, face_hold)].concat();
-        let field = dense::solve([&self.levels[0], &self.levels[1]], &base, &pins);
+        let field = dense::solve([&self.levels[0], &self.levels[1]], &base, &pins, dense::STIFFNESS);
         let face = face.iter().map(|pair| Correspondence::on(&field, pair.middle)).collect();
         Solved { field, to_canvas: self.to_canvas, given, face }
     }

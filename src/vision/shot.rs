@@ -1,11 +1,13 @@
 //! The pictures that matching is given, and the correspondences that it works with.
 
 use super::dense::Field;
+use super::faces::Eyes;
 use super::grid::{Colours, Grid, view};
 use crate::Result;
-use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
-use crate::raster::Picture;
-use crate::warp::PointPairs;
+use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, stretches, transform, translation};
+use crate::raster::{Frame, Picture, PixelFormat};
+use crate::scene::{RenderSettings, Scene, Transform};
+use crate::warp::{Edge, PointPairs};
 use std::sync::Arc;
 
 /// From the halfway picture toward the first side, and toward the second.
@@ -31,6 +33,8 @@ pub struct Shot {
     pub to_canvas: Matrix,
     /// Which face to use, counted from the left and from 1. By default the largest.
     pub face: Option<usize>,
+    /// Where that face has its eyes in the picture, if it has been found already.
+    pub eyes: Option<Eyes>,
     /// Where its subject is, if the user has painted on it.
     pub painted: Option<Painted>,
 }
@@ -58,7 +62,7 @@ impl Painted {
 impl Shot {
     /// On a canvas of its own.
     pub fn of(picture: &Arc<Picture>) -> Self {
-        Self { picture: picture.clone(), to_canvas: Matrix::identity(), face: None, painted: None }
+        Self { picture: picture.clone(), to_canvas: Matrix::identity(), face: None, eyes: None, painted: None }
     }
 
     /// The same picture on another canvas.
@@ -77,10 +81,38 @@ impl Shot {
         self.with_picture(picture, &size.stretched_to(full))
     }
 
+    /// With only a `part` of its picture, which is shrunk by `scale` if that is below 1.
+    pub fn closeup(&self, part: Rect, scale: f64) -> Self {
+        let last = self.picture.size().extent().add_scalar(-1.0);
+        let [low, high] = [part.low, part.high].map(|corner| corner.map(f64::round).sup(&Point::zeros()).inf(&last));
+        let [size, shrunk] = [1.0, scale.min(1.0)].map(|scale| {
+            let extent = ((high - low).add_scalar(1.0) * scale).map(f64::ceil);
+            Size::new((extent.x as usize).max(1), (extent.y as usize).max(1))
+        });
+        let frame = self.picture.frame().cropped([low.x as usize, low.y as usize], size).resized(shrunk);
+        self.with_picture(Picture::new(frame), &(translation(low) * shrunk.stretched_to(size)))
+    }
+
+    /// With what a canvas of `size` shows of it as its picture. Where it ends before that does, its edge is repeated.
+    pub fn filling(&self, size: Size) -> Self {
+        /// In pixels of the canvas, for the filters to read.
+        const MARGIN: f64 = 4.0;
+        let part = Rect::covering(size).grown(MARGIN).moved(&self.to_source());
+        let near = self.closeup(part, stretches(&self.to_canvas).max());
+        let (own, to_near) = (near.picture.size(), near.to_source());
+        let mut frame = Frame::blank(size, PixelFormat::RGBA8);
+        let warp = [Transform::Matrix(to_near), Transform::Edge(Edge::Clamp, own)].into();
+        Scene::resample(&near.picture, own, warp, RenderSettings::HOSTED, &mut frame.view_mut());
+        Self { to_canvas: Matrix::identity(), ..near.with_picture(Picture::new(frame.to_texels()), &to_near) }
+    }
+
     /// With a picture whose pixels `to_old` places in the present one.
     pub fn with_picture(&self, picture: Arc<Picture>, to_old: &Matrix) -> Self {
         let painted = self.painted.as_ref().map(|painted| painted.moved(to_old));
-        Self { picture, to_canvas: self.to_canvas * to_old, face: self.face, painted }
+        let eyes = self.eyes.zip(inverse(to_old)).map(|(eyes, to_new)| eyes.map(|eye| transform(&to_new, eye)));
+        // In a mirror the other one is on the left.
+        let eyes = eyes.map(|[left, right]| if to_old.determinant() < 0.0 { [right, left] } else { [left, right] });
+        Self { picture, to_canvas: self.to_canvas * to_old, face: self.face, eyes, painted }
     }
 
     pub fn bounds(&self) -> Rect {

@@ -2,8 +2,8 @@
 //!
 //! The subject is a head if there is a face. Otherwise it is what the picture's alpha holds, or what the mask network finds.
 
-use super::faces::{FaceFinder, Sizes};
-use super::grid::{Grid, opacity, view};
+use super::faces::{FaceFinder, FaceScan, Sizes};
+use super::grid::{Colours, Grid, opacity, view};
 use super::matte::Saliency;
 use super::subject::mask::inside;
 use super::{Shot, Tools};
@@ -68,20 +68,30 @@ impl Survey {
             found.as_ref().map_or(solid.clone(), |(_, cover)| cover.zip(&solid, |cover, solid| cover * solid));
         let sum: f32x4 = colours.cells.iter().zip(&weights.cells).map(|(colour, weight)| *colour * *weight).sum();
         let mean = (sum / weights.cells.iter().sum::<f32>().max(f32::MIN_POSITIVE)).to_array();
-        let peak = |channel: usize| {
-            let mut values: Vec<f32> = colours.cells.iter().map(|colour| colour.as_array()[channel]).collect();
-            let rank = ((values.len() - 1) as f64 * (1.0 - GLINTS)) as usize;
-            *values.select_nth_unstable_by(rank, f32::total_cmp).1
-        };
         let in_fractions = |at: Point| at.add_scalar(0.5).component_div(&size.extent());
         Ok(Self {
             subject: found.map(|(bounds, _)| Rect { low: in_fractions(bounds.low), high: in_fractions(bounds.high) }),
             is_a_head,
             colour: [mean[0], mean[1], mean[2]],
-            peaks: [0, 1, 2].map(peak),
+            peaks: peaks(&colours),
             lack: lack.or(finder.err()),
         })
     }
+
+    /// The colours of a photo whose faces are known.
+    pub fn of_scan(scan: &FaceScan, face: Option<usize>) -> Result<Self> {
+        let colour = scan.chosen(face)?.map_or(scan.colour, |face| scan.faces[face].colour);
+        Ok(Self { subject: None, is_a_head: false, colour, peaks: scan.peaks, lack: None })
+    }
+}
+
+/// The brightest values of each channel.
+pub(super) fn peaks(colours: &Colours) -> [f32; 3] {
+    [0, 1, 2].map(|channel| {
+        let mut values: Vec<f32> = colours.cells.iter().map(|colour| colour.as_array()[channel]).collect();
+        let rank = ((values.len() - 1) as f64 * (1.0 - GLINTS)) as usize;
+        *values.select_nth_unstable_by(rank, f32::total_cmp).1
+    })
 }
 
 fn is_an_outline(alpha: &Grid<f32>) -> bool {

@@ -4,16 +4,14 @@ use super::model::{ClipSpan, EditList, Entry};
 use super::retiming::Retiming;
 use crate::Result;
 use crate::animation::{Clock, Rate, seconds};
-use crate::geometry::{Point, Size};
+use crate::geometry::Size;
 use crate::project::edit::{Change, Move, path};
 use crate::project::looping::LOOP;
 use crate::project::memo::hash_of;
 use crate::project::node::Node;
-use crate::project::{Document, REST, shorthand};
+use crate::project::{Document, REST, photo_canvas, shorthand};
 use crate::text::written_time;
 
-/// A canvas that is taken from a larger photograph is made to fit into a square of this side.
-const LARGEST_FROM_A_STILL: f64 = 1920.0;
 /// The canvas until a film of sound alone gets its first picture.
 const WITHOUT_PICTURES: Size = Size::new(1280, 720);
 
@@ -111,12 +109,6 @@ impl EditList {
         };
         Some((path(&["output", "size"]), Some(Node::new_point(size.extent()))))
     }
-}
-
-/// Even, as codecs want.
-fn photo_canvas(size: Size) -> Size {
-    let Size { width, height } = size.shrunk_to(Point::repeat(LARGEST_FROM_A_STILL));
-    Size::new((width & !1).max(2), (height & !1).max(2))
 }
 
 /// The clip's settings that an edit list controls. `None` leaves a key out.

@@ -1,6 +1,6 @@
 //! Points in JSON: a list of them, or an object of names.
 
-use super::choosing::{Face, add_face, one_face};
+use super::choosing::{Face, add_face, one_face, own_name};
 use super::columns::{NAMES, plain};
 use super::found::{Annotated, Landmarks};
 use super::gather::{Gathered, TimeUnit};
@@ -98,7 +98,7 @@ fn points(node: &Node, source: Annotated) -> Result<Landmarks> {
                 .find(|item| !is_blank(item))
                 .is_some_and(|item| is_list_of_points(item) || !sets_in(item).is_empty()) =>
         {
-            faces(items, source)
+            entries(items, source)
         }
         Value::List(items) => list(items, source),
         Value::Table(entries) => {
@@ -124,6 +124,21 @@ fn is_track(node: &Node) -> bool {
 
 fn is_list_of_points(node: &Node) -> bool {
     first_item(node).is_some_and(|first| is_point(first) || field(first, "x").is_some())
+}
+
+/// Where the items name different pictures, only the source's count.
+fn entries(items: &[Node], source: Annotated) -> Result<Landmarks> {
+    fn image(item: &Node) -> Option<&str> {
+        field(item, "image")?.as_text()
+    }
+    let names: Vec<&str> = items.iter().filter_map(image).collect();
+    let is_of_frames = source.is_video() && !names.iter().any(|name| source.picture.ends_with(name));
+    if is_of_frames || names.iter().all(|name| *name == names[0]) {
+        return faces(items, source);
+    }
+    let (own, note) = own_name(names, source)?;
+    let items: Vec<Node> = items.iter().filter(|item| image(item) == Some(own)).cloned().collect();
+    Ok(faces(&items, source)?.of_named_picture(note))
 }
 
 /// An item for each face that a detector has found, perhaps with its time; or just one for each frame of a video.

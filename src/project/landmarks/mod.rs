@@ -5,6 +5,7 @@ mod choosing;
 mod columns;
 mod convention;
 mod counted;
+pub mod export;
 mod fiji;
 mod formats;
 mod found;

@@ -1,5 +1,6 @@
 //! Writes points so that a spreadsheet runs nothing in them, and so that they read back with the same names.
 
+use super::export::{Entry, Format};
 use super::found::{Annotated, Landmarks};
 use crate::geometry::Point;
 use crate::text::{printable, rounded};
@@ -11,7 +12,7 @@ fn is_formula(name: &str) -> bool {
 }
 
 /// An apostrophe makes a cell text.
-fn guarded(name: &str) -> String {
+pub(super) fn guarded(name: &str) -> String {
     if is_formula(name) { format!("'{name}") } else { name.to_owned() }
 }
 
@@ -50,32 +51,31 @@ pub(super) fn name_from_tabbed(cell: &str) -> String {
     unguarded(&(name + rest)).to_owned()
 }
 
+impl Landmarks {
+    /// With its points at other places.
+    pub fn entry_at(&self, shape: &[Point]) -> Entry {
+        let points = self.points.iter().map(|point| point.name.clone()).zip(shape.iter().copied()).collect();
+        Entry { points, lines: self.lines.clone(), ..Entry::default() }
+    }
+}
+
 /// `shape` in the kind of file that `model` came from, under a name that is found beside the source's picture.
 pub fn beside(source: Annotated, (model_file, model): (&Path, &Landmarks), shape: &[Point]) -> (PathBuf, String) {
-    let picture = source.picture;
-    let rows = |separator: char| shape.iter().map(move |at| format!("{}{separator}{}\n", rounded(at.x), rounded(at.y)));
+    let (picture, entry) = (source.picture, model.entry_at(shape));
     let names = || model.points.iter().map(|point| &point.name);
     if crate::text::has_extension(model_file, &["tem"]) {
-        let line = |line: &Vec<usize>| {
-            format!("0\n{}\n{}\n", line.len(), line.iter().map(usize::to_string).collect::<Vec<_>>().join(" "))
-        };
-        let points: String = rows('\t').collect();
-        let lines: String = model.lines.iter().map(line).collect();
-        return (picture.with_extension("tem"), format!("{}\n{points}{}\n{lines}", shape.len(), model.lines.len()));
+        return (picture.with_extension("tem"), entry.text(Format::Tem));
     }
     if names().enumerate().all(|(index, name)| *name == index.to_string()) {
-        return (picture.with_added_extension("txt"), rows(' ').collect());
+        let rows = shape.iter().map(|at| format!("{} {}\n", rounded(at.x), rounded(at.y)));
+        return (picture.with_added_extension("txt"), rows.collect());
     }
-    let row = |(name, row): (&String, String)| format!("\"{}\",{row}", guarded(name).replace('"', "\"\""));
-    let table: String = ["name,x,y\n".to_owned()].into_iter().chain(names().zip(rows(',')).map(row)).collect();
+    let table = entry.text(Format::Csv);
     let reads_back =
         super::formats::read(&table, source).is_ok_and(|read| read.points.iter().map(|point| &point.name).eq(names()));
     if reads_back && !names().any(|name| name.contains(char::is_control)) {
         return (picture.with_extension("csv"), table);
     }
     // A table cannot hold every name, as one with spaces round it.
-    let point =
-        |(name, at): (&String, &Point)| serde_json::json!({ "name": name, "x": rounded(at.x), "y": rounded(at.y) });
-    let points: serde_json::Value = names().zip(shape).map(point).collect();
-    (picture.with_added_extension("points.json"), format!("{points:#}\n"))
+    (picture.with_added_extension("points.json"), entry.text(Format::Json))
 }

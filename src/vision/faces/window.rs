@@ -7,6 +7,9 @@ use crate::vision::grid::view;
 use crate::vision::networks::{Input, Network};
 use std::sync::Arc;
 
+/// Windows nearer than this fraction of their side show one face.
+const SAME_FACE: f64 = 0.4;
+
 /// A network, and the square picture that it takes.
 #[derive(Clone, Copy)]
 pub struct FaceModel {
@@ -14,6 +17,8 @@ pub struct FaceModel {
     pub side: usize,
     /// The level of black. That of white is 1.
     pub darkest: f32,
+    /// What the picture is brightened by.
+    pub gain: f32,
 }
 
 /// A turned square of the picture.
@@ -31,6 +36,10 @@ impl Window {
         Self { center, side, angle: (right.y - left.y).atan2(right.x - left.x), mirrored: false }
     }
 
+    pub fn meets(&self, other: &Self) -> bool {
+        (self.center - other.center).norm() <= SAME_FACE * self.side.max(other.side)
+    }
+
     /// Also returns the map from the results' coordinates, which count from the outer corner, to the picture's.
     pub fn read(&self, model: FaceModel, picture: &Arc<Picture>) -> Result<(Vec<Vec<f32>>, Matrix)> {
         let size = Size::new(model.side, model.side);
@@ -39,7 +48,7 @@ impl Window {
             * Matrix::new_rotation(self.angle)
             * Matrix::new_nonuniform_scaling(&scale)
             * translation(-size.center());
-        let level = |_, value: f32| value * (1.0 - model.darkest) + model.darkest;
+        let level = |_, value: f32| (value * model.gain).min(1.0) * (1.0 - model.darkest) + model.darkest;
         let outputs = model.network.run(Input::new(&view(picture, &to_source, size), level))?;
         Ok((outputs, to_source * translation(Point::repeat(-0.5))))
     }

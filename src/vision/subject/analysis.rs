@@ -12,12 +12,14 @@ use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, fit, inverse, mean};
 use crate::timeline::{Layering, Outline};
 use crate::vision::Grid;
+use crate::vision::faces::CHEEKS;
 use crate::vision::shot::{Correspondence, Shot, both, moved};
 use crate::vision::{Tools, align, portrait};
 
-/// About how many patches the network sees of a subject: in a still, and in each key frame of a video.
+/// About how many patches the network sees of a subject: in a still, in each key frame of a video, and of a head.
 const STILL_PATCHES: usize = 28 * 28;
 const VIDEO_PATCHES: usize = 18 * 18;
+const HEAD_PATCHES: usize = 14 * 14;
 /// Room around both subjects, and around one in the network's view of it alone, as fractions of their size.
 const SUBJECT_ROOM: f64 = 0.1;
 const OWN_ROOM: f64 = 0.06;
@@ -31,6 +33,8 @@ const SAME_SUBJECT: f64 = 1.3;
 const LEAST_FACE_FRACTION: f64 = 0.01;
 /// An outline this near to a face, as a fraction of the face's size, is the face's own.
 const FACE_REACH: f64 = 0.05;
+/// The same for an ear, which would be drawn out to the other side's hair.
+const EAR_REACH: f64 = 0.3;
 
 /// Each side's landmarks, if it shows a face.
 pub type Faces = [Option<Vec<Point>>; 2];
@@ -50,6 +54,7 @@ impl Detections {
     pub fn new(
         shots: &[Shot; 2],
         canvas: Size,
+        framing: Framing,
         find_faces: impl FnOnce(&[Shot; 2]) -> Result<Faces>,
         tools: &Tools,
     ) -> Result<Self> {
@@ -58,8 +63,9 @@ impl Detections {
         let to_plane = Matrix::new_scaling(1.0 / shown[0].halfway_to(shown[1]).extent().product().sqrt());
         let shots = shots.each_ref().map(|shot| shot.moved(&to_plane));
         let mut faces = find_faces(&shots)?;
-        let mask = |side: usize| {
-            Mask::of(&shots[side], shots[side].bounds(), &Matrix::identity(), faces[side].as_deref(), tools)
+        let mask = |side: usize| match (framing, faces[side].as_deref()) {
+            (Framing::Heads, Some(face)) => Mask::of_a_person(&shots[side], face, tools),
+            (_, face) => Mask::of(&shots[side], shots[side].bounds(), &Matrix::identity(), face, tools),
         };
         // A mask takes 300 MB, so they go in turn.
         let masks = [mask(0)?, mask(1)?];
@@ -79,6 +85,8 @@ pub enum Framing {
     Canvas,
     /// On around a subject that the canvas crops.
     Subject,
+    /// Over a canvas that shows two heads with their eyes together. They start so close that a rougher match will do.
+    Heads,
 }
 
 /// What a morph asks of the analysis.
@@ -105,7 +113,11 @@ impl Subjects {
             }
             _ => shown[side],
         });
-        let patches = if framing == Framing::Canvas { VIDEO_PATCHES } else { STILL_PATCHES };
+        let patches = match framing {
+            Framing::Canvas => VIDEO_PATCHES,
+            Framing::Subject => STILL_PATCHES,
+            Framing::Heads => HEAD_PATCHES,
+        };
         let describe =
             |side: usize, window: Rect, pose: &Matrix| features::describe(&shots[side], window, pose, patches, tools);
         // Without two faces to tell the pose, each subject is seen by itself, and the features tell it.
@@ -174,10 +186,11 @@ impl Subjects {
             sides,
             poses,
             window,
-            outlines: outlines(&masks, frames, &faces),
+            outlines: outlines(&masks, frames, &faces, framing),
             detail: Detail::new(&shots, window, &poses),
             parts: parts.filter(|_| !face_opposite_ways),
             face_opposite_ways,
+            is_rough: framing == Framing::Heads,
             muzzle,
             face: face.unwrap_or_default(),
             shared_background: moved(background, &to_plane),
@@ -254,7 +267,7 @@ fn window_around(masks: &[Option<Mask>; 2], frames: [Rect; 2], poses: &[Matrix; 
 }
 
 /// Where a cheek is the outline on one side and hair on the other, the landmarks decide, or the cheek would be smeared.
-fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces) -> Option<Outlines> {
+fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces, framing: Framing) -> Option<Outlines> {
     let masks = [masks[0].as_ref()?, masks[1].as_ref()?];
     // A hole or a gap between letters that has no partner would be dragged toward the other's outer outline.
     let differ = masks.iter().all(|mask| mask.is_drawn) && masks[0].topology() != masks[1].topology();
@@ -262,6 +275,12 @@ fn outlines(masks: &[Option<Mask>; 2], frames: [Rect; 2], faces: &Faces) -> Opti
     let masks = envelopes.as_ref().map_or(masks, <[Mask; 2]>::each_ref);
     let [Some(first), Some(second)] = faces else { return Some(Outlines::new(masks, frames, |_, _| false)) };
     let hulls = [first, second].map(|face| Outline::around(face));
-    let reaches = [first, second].map(|face| FACE_REACH * Rect::around(face.iter().copied()).extent().max());
-    Some(Outlines::new(masks, frames, |side, at| hulls[side].distance(at) < reaches[side]))
+    let sizes = [first, second].map(|face| Rect::around(face.iter().copied()).extent().max());
+    let is_at_an_ear = |side: usize, at: Point| {
+        CHEEKS.iter().any(|cheek| ([first, second][side][*cheek] - at).norm() < EAR_REACH * sizes[side])
+    };
+    let is_left_out = |side: usize, at: Point| {
+        hulls[side].distance(at) < FACE_REACH * sizes[side] || (framing == Framing::Heads && is_at_an_ear(side, at))
+    };
+    Some(Outlines::new(masks, frames, is_left_out))
 }

@@ -51,15 +51,26 @@ impl Mask {
     /// clear subject, or the model is missing.
     pub fn of(shot: &Shot, window: Rect, pose: &Matrix, face: Option<&[Point]>, tools: &Tools) -> Result<Option<Self>> {
         let to_plane = pose * window.filled_by(SIZE);
+        Self::by(shot, to_plane, || found(shot, &to_plane, face, tools).map(|(raw, _)| Some(raw)))
+    }
+
+    /// Of a whole picture, by the model for people alone, which is many times quicker.
+    pub fn of_a_person(shot: &Shot, face: &[Point], tools: &Tools) -> Result<Option<Self>> {
+        let to_plane = shot.bounds().filled_by(SIZE);
+        Self::by(shot, to_plane, || people::cover(shot, &to_plane, face, tools))
+    }
+
+    fn by(shot: &Shot, to_plane: Matrix, find: impl FnOnce() -> Result<Option<Grid<f32>>>) -> Result<Option<Self>> {
         let own = own_outline(shot, &to_plane);
         let is_given = own.is_some();
         let is_drawn = own.as_ref().is_some_and(|alpha| is_drawn(&shot.view(&to_plane, SIZE), alpha));
         let (doubt, cover) = match (own, &shot.painted) {
             (Some(alpha), _) => (0.0, alpha),
             (None, Some(painted)) => (0.0, painted.view(&(shot.to_source() * to_plane), SIZE)),
-            (None, None) => match found(shot, &to_plane, face, tools) {
-                Err(error) if error.kind() == ErrorKind::Model => return Ok(None),
-                found => found.map(|(raw, _)| (doubt(&raw), cleaned(raw)))?,
+            (None, None) => match find() {
+                Ok(Some(raw)) => (doubt(&raw), cleaned(raw)),
+                Err(error) if error.kind() != ErrorKind::Model => return Err(error),
+                _ => return Ok(None),
             },
         };
         let bounds = Rect::around(inside(&cover).map(|at| transform(&to_plane, at)));

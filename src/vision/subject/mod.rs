@@ -62,6 +62,7 @@ pub struct Subjects {
     /// `None` where pairing them would fold the pictures.
     parts: Option<Parts>,
     pub face_opposite_ways: bool,
+    is_rough: bool,
     /// Where only one side has a face, its eyes, nose and mouth, as far as they were found on the other.
     muzzle: Vec<Correspondence>,
     detail: Detail,
@@ -83,7 +84,7 @@ impl Subjects {
         let before =
             before.map_or(Vec::new(), |solved| moved(&sampled(&solved.field), &(self.to_plane * solved.to_canvas)));
         let fitting = Fitting::new(self, &given, &face, &before);
-        let grid = fitting.fit();
+        let grid = if self.is_rough { fitting.rough_fit() } else { fitting.fit() };
         let are_cut_out = self.sides.iter().all(|side| side.mask.as_ref().is_some_and(|mask| mask.is_given));
         let has_given = !given.is_empty() && self.outlines.is_some();
         let has_subject = self.outlines.is_some() || self.sides.iter().any(|side| side.face.is_some());

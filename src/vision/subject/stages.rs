@@ -60,5 +60,5 @@ const SHARP: Stage = Stage {
 const FINE: Stage = Stage { steps: 3, parts_strength: 800.0, outline_reach: 0.08, outline_strength: 4.0, ..SHARP };
 
 pub const STAGES: [Stage; 6] = [STIFF, SUPPLE, FREE, BROAD, SHARP, FINE];
-/// Enough to tell how well two subjects' outlines can meet, in a fraction of the time.
+/// Enough for two heads, or to tell how well two subjects' outlines can meet, in a fraction of the time.
 pub const TRIAL: [Stage; 6] = [STIFF, SUPPLE, FREE, BROAD, SHARP, Stage { refines: false, ..FINE }];

@@ -5,13 +5,12 @@ use super::steadied::{Sighting, motion_of, steadied};
 use crate::Result;
 use crate::geometry::{Point, Rect, mean, transform};
 use crate::timeline::Trail;
-use crate::vision::faces::{EYES, FaceFinder, NOSE_TIP};
+use crate::vision::faces::{CHEEKS, EYES, Eyes, FaceFinder, NOSE_TIP};
 use std::sync::Arc;
 
 /// Landmarks of the face mesh.
 const OUTLINE: [usize; 18] = [10, 297, 284, 389, 454, 361, 397, 379, 400, 152, 176, 150, 172, 132, 234, 162, 54, 67];
 const MOUTH: [usize; 4] = [13, 14, 61, 291];
-const CHEEKS: [usize; 2] = [234, 454];
 const FOREHEAD_AND_CHIN: [usize; 2] = [10, 152];
 /// A face that is seen from the front has about this width for its height. One that turns aside keeps that much.
 const WIDTH_FOR_HEIGHT: f64 = 0.85;
@@ -23,6 +22,10 @@ pub struct FaceTracker {
     finder: FaceFinder,
     /// From 1 at the left.
     choice: Option<usize>,
+    /// Where it has been found already in the first frame.
+    pub eyes: Option<Eyes>,
+    /// Whether the trail holds all of its landmarks, and not the spots that effects follow.
+    pub keeps_landmarks: bool,
     /// How many faces there were when it was first found.
     company: usize,
     /// Its landmarks when it was last seen, and the frames since.
@@ -35,13 +38,18 @@ pub struct FaceTracker {
 }
 
 /// In the order of `spots`.
-fn points_of(mesh: &[Point]) -> Vec<[f32; 2]> {
+fn spots_of(mesh: &[Point]) -> Vec<Point> {
     let middle = |landmarks: &[usize]| mean(&landmarks.iter().map(|index| mesh[*index]).collect::<Vec<_>>());
     let [across, down] = [CHEEKS, FOREHEAD_AND_CHIN].map(|[from, to]| mesh[to] - mesh[from]);
     let half = across * (WIDTH_FOR_HEIGHT * down.norm() / across.norm()).max(1.0) / 2.0;
     let named = [&OUTLINE[..], &EYES[0], &EYES[1], &[NOSE_TIP], &MOUTH].map(middle);
     let all = named.into_iter().chain([named[0] - half, named[0] + half]).chain(OUTLINE.map(|index| mesh[index]));
-    all.map(|point| point.cast().into()).collect()
+    all.collect()
+}
+
+fn points_of(mesh: &[Point], keeps_landmarks: bool) -> Vec<[f32; 2]> {
+    let points = if keeps_landmarks { mesh.to_vec() } else { spots_of(mesh) };
+    points.iter().map(|point| point.cast().into()).collect()
 }
 
 fn bounds(mesh: &[Point]) -> Rect {
@@ -57,6 +65,8 @@ impl FaceTracker {
         Ok(Self {
             finder: FaceFinder::new()?,
             choice,
+            eyes: None,
+            keeps_landmarks: false,
             company: 0,
             latest: None,
             unseen: 0,
@@ -85,7 +95,8 @@ impl FaceTracker {
             self.skipped.push(frame.clone());
             self.skipped.drain(..self.skipped.len().saturating_sub(FRAMES_APART));
         }
-        self.sightings.push(Sighting { points: mesh.as_deref().map(points_of), motion });
+        self.sightings
+            .push(Sighting { points: mesh.as_deref().map(|mesh| points_of(mesh, self.keeps_landmarks)), motion });
         self.unseen = if mesh.is_some() { 0 } else { self.unseen + 1 };
         (self.latest, self.before) = (mesh.or(self.latest.take()), frame);
         Ok(())
@@ -96,12 +107,15 @@ impl FaceTracker {
         for (frame, sighting) in self.skipped.drain(..).rev().zip(self.sightings.iter_mut().rev()) {
             let Some((frame, later)) = frame.zip(mesh) else { break };
             mesh = self.finder.follow(&frame.picture, &later)?;
-            sighting.points = mesh.as_deref().map(points_of);
+            sighting.points = mesh.as_deref().map(|mesh| points_of(mesh, self.keeps_landmarks));
         }
         Ok(())
     }
 
     fn search(&mut self, frame: &Seen) -> Result<Option<Vec<Point>>> {
+        if let Some(eyes) = self.eyes.take() {
+            return self.finder.at_eyes(&frame.picture, eyes);
+        }
         let faces = self.finder.all(&frame.picture, self.sightings.is_empty())?;
         let Some(latest) = self.latest.as_deref().map(bounds) else {
             self.company = faces.len();

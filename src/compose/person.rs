@@ -1,0 +1,129 @@
+//! Which face in each of many photos is the one person that they are of.
+//!
+//! Faces are compared by their likeness. Two photos of one person are about 0.4 apart, and of two people 0.7.
+
+use crate::geometry::ramp;
+use crate::vision::faces::{Likeness, ScannedFace};
+
+/// Whoever is in most photos is looked for in up to this many, from all over the set.
+const SAMPLE: usize = 48;
+/// Nearer than the first, two faces are surely one person's. Beyond the second they are surely not.
+const SAME: f64 = 0.45;
+const OTHER: f64 = 0.62;
+/// Between two people who are in as many photos, this is what the larger face and the more constant one count for.
+const TIE_BREAK: f64 = 0.05;
+/// A photo that is given of the person takes in those that are up to this many times as far as the nearest is.
+const AS_NEAR: f64 = 1.25;
+/// A stranger is further from the person's mean than the first, and over the second times as far as is usual in the set.
+const STRANGE: f64 = 0.48;
+const UNUSUAL: f64 = 1.6;
+/// People age. So a face that is surely the same as those of two of this many photos on each side is the person's too.
+const NEIGHBOURS: usize = 6;
+/// Two faces of a photo cannot be told apart if one is less than this many times as far as the other.
+const RIVAL: f64 = 1.06;
+/// Unless they are this near, as with a person and their reflection.
+const TWIN: f64 = 0.3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Verdict {
+    Face(usize),
+    /// None of its faces is like the person's.
+    Stranger,
+    /// Several are about as like it.
+    Unsure,
+}
+
+/// A photo's faces by their indices, each after its distance, the nearest first.
+fn ranked(faces: &[ScannedFace], to: &Likeness) -> Vec<(f64, usize)> {
+    let mut all: Vec<_> = faces.iter().map(|face| face.likeness.distance(to)).zip(0..).collect();
+    all.sort_by(|a, b| a.0.total_cmp(&b.0));
+    all
+}
+
+/// The lower of the two, if there is no middle one.
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    values.get(values.len().saturating_sub(1) / 2).copied().unwrap_or(0.0)
+}
+
+/// The face that the most photos have the like of.
+fn commonest<'a>(photos: &[&'a [ScannedFace]]) -> Option<&'a ScannedFace> {
+    let sample: Vec<&[ScannedFace]> = photos.iter().copied().step_by(photos.len().div_ceil(SAMPLE).max(1)).collect();
+    let rarity = |face: &ScannedFace, own: &[ScannedFace]| {
+        let distances = sample.iter().map(|faces| ranked(faces, &face.likeness)[0].0);
+        let absence: f64 = distances.map(|distance| ramp(distance, SAME, OTHER) + TIE_BREAK * distance).sum();
+        absence / sample.len() as f64 - TIE_BREAK * face.size / own.iter().map(|face| face.size).fold(0.0, f64::max)
+    };
+    let all = sample.iter().flat_map(|own| own.iter().map(|face| (rarity(face, own), face)));
+    all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, face)| face)
+}
+
+/// Each of the `photos` has a face, and they are in order of time. Without a `person` it is whoever is in most of them.
+pub fn verdicts(photos: &[&[ScannedFace]], person: Option<&ScannedFace>) -> Vec<Verdict> {
+    let Some(anchor) = person.or_else(|| commonest(photos)) else { return Vec::new() };
+    // One photo says little, so the person's mean is taken over the faces that are most like it.
+    let nearest: Vec<(f64, usize)> = photos.iter().map(|faces| ranked(faces, &anchor.likeness)[0]).collect();
+    let distances = || nearest.iter().map(|(distance, _)| *distance);
+    let reach = match person {
+        Some(_) => (AS_NEAR * distances().fold(f64::MAX, f64::min)).clamp(SAME, OTHER),
+        None => median(distances()).max(SAME),
+    };
+    let member = |photo: usize| (nearest[photo].0 <= reach).then(|| &photos[photo][nearest[photo].1].likeness);
+    let sum = Likeness::sum((0..photos.len()).filter_map(member).chain(person.map(|face| &face.likeness)));
+    let rankings: Vec<_> = (0..photos.len()).map(|photo| ranked(photos[photo], &sum.without(member(photo)))).collect();
+
+    let typical = (0..photos.len()).filter(|photo| person.is_none() || member(*photo).is_some());
+    let furthest = (UNUSUAL * median(typical.map(|photo| rankings[photo][0].0))).max(STRANGE);
+    let verdict = |(faces, ranking): (&&[ScannedFace], &Vec<(f64, usize)>)| match ranking[..] {
+        [(distance, _), ..] if distance > furthest => Verdict::Stranger,
+        [(_, first), (other, second), ..] if other < TWIN => {
+            Verdict::Face(if faces[second].size > faces[first].size { second } else { first })
+        }
+        [(distance, _), (other, _), ..] if other < RIVAL * distance => Verdict::Unsure,
+        _ => Verdict::Face(ranking[0].1),
+    };
+    let mut verdicts: Vec<Verdict> = photos.iter().zip(&rankings).map(verdict).collect();
+    for photo in (0..photos.len()).chain((0..photos.len()).rev()) {
+        if !matches!(verdicts[photo], Verdict::Face(_)) {
+            verdicts[photo] = like_its_neighbours(photo, photos, &verdicts).map_or(verdicts[photo], Verdict::Face);
+        }
+    }
+    verdicts
+}
+
+fn like_its_neighbours(photo: usize, photos: &[&[ScannedFace]], verdicts: &[Verdict]) -> Option<usize> {
+    let known =
+        |other: usize| if let Verdict::Face(face) = verdicts[other] { Some(&photos[other][face]) } else { None };
+    let around = || (photo.saturating_sub(NEIGHBOURS)..photos.len().min(photo + NEIGHBOURS + 1)).filter_map(known);
+    let is_alike =
+        |face: &ScannedFace| around().filter(|other| other.likeness.distance(&face.likeness) < SAME).count() >= 2;
+    let alike: Vec<usize> = (0..photos[photo].len()).filter(|face| is_alike(&photos[photo][*face])).collect();
+    if let [only] = alike[..] { Some(only) } else { None }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A face that lies `age` radians from where this person began, and at right angles to anybody else.
+    fn face(person: usize, age: f32) -> ScannedFace {
+        let mut values = vec![0.0; 8];
+        (values[2 * person], values[2 * person + 1]) = (age.cos(), age.sin());
+        ScannedFace { eyes: Default::default(), size: 1.0, colour: [0.0; 3], quality: 0.0, likeness: Likeness(values) }
+    }
+
+    #[test]
+    fn a_person_is_followed_as_they_age_and_a_run_of_strangers_is_not() {
+        let mut photos: Vec<Vec<_>> = (0..12).map(|year| vec![face(0, 1.5 - 0.125 * year as f32)]).collect();
+        photos.extend((0..20).map(|day| vec![face(1, 0.0), face(0, 0.0)].split_off(day % 2)));
+        photos.extend(vec![vec![face(2, 0.0)]; 4]);
+        let photos: Vec<&[ScannedFace]> = photos.iter().map(Vec::as_slice).collect();
+        let expected = |(photo, faces): (usize, &&[ScannedFace])| {
+            if photo < 32 { Verdict::Face(faces.len() - 1) } else { Verdict::Stranger }
+        };
+        assert_eq!(verdicts(&photos, None), Vec::from_iter(photos.iter().enumerate().map(expected)));
+        let friend = |faces: &&[ScannedFace]| if faces.len() == 2 { Verdict::Face(0) } else { Verdict::Stranger };
+        assert_eq!(verdicts(&photos, Some(&face(1, 0.1))), Vec::from_iter(photos.iter().map(friend)));
+    }
+}
