@@ -104,6 +104,30 @@ mod _native {
     }
 
     #[pyfunction]
+    fn stimuli(
+        py: Python,
+        inputs: Vec<PathBuf>,
+        keywords: &Bound<PyAny>,
+        arrays: Arrays,
+        progress: Progress,
+    ) -> PyResult<Reel> {
+        let keywords = node(keywords)?;
+        watched(py, &arrays.call()?, progress, |call| call.stimuli(&inputs, &keywords)).map(Reel::from)
+    }
+
+    #[pyfunction]
+    fn landmarks(
+        py: Python,
+        input: PathBuf,
+        keywords: &Bound<PyAny>,
+        arrays: Arrays,
+        progress: Progress,
+    ) -> PyResult<script::Landmarks> {
+        let keywords = node(keywords)?;
+        watched(py, &arrays.call()?, progress, |call| call.landmarks(&input, &keywords))
+    }
+
+    #[pyfunction]
     fn apply(py: Python, input: PathBuf, effect: &str, keywords: &Bound<PyAny>, arrays: Arrays) -> PyResult<Reel> {
         let keywords = node(keywords)?;
         watched(py, &arrays.call()?, None, |call| call.apply(&input, effect, &keywords)).map(Reel::from)
@@ -129,9 +153,10 @@ mod _native {
         keywords: &Bound<PyAny>,
         arrays: Arrays,
         progress: Progress,
-    ) -> PyResult<Reel> {
+    ) -> PyResult<(Reel, Vec<[f64; 2]>)> {
         let keywords = node(keywords)?;
-        watched(py, &arrays.call()?, progress, |call| call.average(&inputs, &weights, &keywords)).map(Reel::from)
+        let (reel, points) = watched(py, &arrays.call()?, progress, |call| call.average(&inputs, &weights, &keywords))?;
+        Ok((reel.into(), points))
     }
 
     #[pyfunction]

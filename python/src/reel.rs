@@ -87,6 +87,14 @@ impl Reel {
         Ok(array)
     }
 
+    fn points(&self, py: Python, frame: u64) -> PyResult<Vec<(String, [f64; 2])>> {
+        watched(py, &Call::default(), None, |call| self.0.reel().points(call, frame))
+    }
+
+    fn measure(&self, py: Python, progress: Option<&Bound<PyAny>>) -> PyResult<String> {
+        watched(py, &Call::default(), progress, |call| self.0.reel().measure(call))
+    }
+
     fn render(&self, py: Python, output: PathBuf, settings: Settings, progress: Option<&Bound<PyAny>>) -> PyResult<()> {
         let options = settings.options();
         watched(py, &Call::default(), progress, |call| self.0.reel().render(call, &output, settings.format, options))

@@ -5,10 +5,10 @@ channels in RGB order. Keywords have the names and values of a project file's ke
 """
 
 from ._batch import render_each
-from ._calls import apply, average, match, morph
+from ._calls import apply, average, landmarks, match, morph, stimuli
 from ._film import Film
 from ._loading import native as _native
 
 Error = _native.Error
 __version__: str = _native.VERSION
-__all__ = ["Error", "Film", "apply", "average", "match", "morph", "render_each"]
+__all__ = ["Error", "Film", "apply", "average", "landmarks", "match", "morph", "render_each", "stimuli"]

@@ -1,6 +1,7 @@
 """A film as a sequence of arrays."""
 
 import base64
+import json
 import operator
 import os
 import shutil
@@ -92,14 +93,30 @@ class Film:
     def __getitem__(self, index: SupportsIndex | slice) -> Array | list[Array]:
         if isinstance(index, slice):
             return [self[each] for each in range(len(self))[index]]
+        return frame(self._reel, self._number(index), self._keeps_axis)
+
+    def _number(self, index: SupportsIndex) -> int:
         number = operator.index(index)
         if not -len(self) <= number < len(self):
             raise IndexError(f"there is no frame {number}: the film's frames are 0 to {len(self) - 1}")
-        return frame(self._reel, number % len(self), self._keeps_axis)
+        return number % len(self)
 
     def __iter__(self) -> Iterator[Array]:
         reel = self._reel.reopened()
         return (frame(reel, index, self._keeps_axis) for index in range(len(self)))
+
+    def points(self, index: SupportsIndex) -> dict[str, tuple[float, float]]:
+        """Where a frame has its named points, as x and y in its own pixels. A face's are `face_0` to `face_469`."""
+        return {name: (x, y) for name, (x, y) in self._reel.points(self._number(index))}
+
+    def measure(self, *, progress: Progress = None) -> list[dict[str, Any]]:
+        """Draws each frame, and returns a row for each, as `pandas.DataFrame` takes them.
+
+        A row has the `frame`, its `luminance` and `contrast` over the `pixels` that show a picture, and that picture's
+        `source`. In a morph it also has the source that it leads `toward`, and its `shape` and `blend`.
+        """
+        rows: list[dict[str, Any]] = json.loads(self._reel.measure(checked_progress(progress)))
+        return rows
 
     def render(
         self,

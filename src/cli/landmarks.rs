@@ -5,6 +5,7 @@ use super::named_outputs::{files_for, has_name};
 use super::points_output::PointsOutput;
 use super::progress::Meter;
 use super::warn;
+use crate::compose::faces::none_in;
 use crate::compose::folders::with_folders_listed;
 use crate::geometry::Point;
 use crate::media::{Media, Pattern, change_among};
@@ -76,8 +77,7 @@ impl Arguments {
         }
         warn(change_among(&media, "the work").as_slice());
         let place = if let [only] = &paths[..] { only.display().to_string() } else { "any of the pictures".to_owned() };
-        let faceless = Error::new(format!("no face was found in {place}"));
-        has_any.then_some(()).ok_or(faceless.help("a face should span a twentieth of the picture's height or more"))
+        if has_any { Ok(()) } else { Err(none_in(place)) }
     }
 }
 

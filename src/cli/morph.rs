@@ -5,8 +5,8 @@ use super::results::Results;
 use super::warn;
 use crate::compose::folders::with_folders_listed;
 use crate::compose::morphing::Morphs;
-use crate::compose::photos::{Order, Selection, Wanted, time_lapse_keys};
-use crate::compose::stimuli::{FaceMask, Stimuli};
+use crate::compose::photos::{Order, Selection, Wanted, usual_clip};
+use crate::compose::stimuli::Stimuli;
 use crate::media::{Media, Period};
 use crate::project::node::{Node, Value};
 use crate::project::settings::{CLIP, MORPH};
@@ -119,6 +119,9 @@ struct TimeLapse {
     /// A photo of that person [default: whoever is in most of the photos]
     #[arg(long, value_name = "PHOTO", conflicts_with = "fit")]
     person: Option<PathBuf>,
+    /// Keep the photos that may show somebody else
+    #[arg(long)]
+    keep_doubtful: bool,
     /// date goes by EXIF, then by a date in the name, then by the file's time [default: name, or as given]
     #[arg(long, value_parser = named(Order::NAMES))]
     order: Option<Order>,
@@ -129,9 +132,14 @@ struct TimeLapse {
 
 impl TimeLapse {
     fn selection(&self) -> Result<Selection> {
-        let person = self.person.as_deref().map(Media::probe_picture).transpose()?.map(|media| (media, None));
+        let person = self.person.as_deref().map(Media::probe_picture).transpose()?.map(Box::new);
         let wanted = if self.align.is_some() || person.is_some() { Wanted::OnePerson(person) } else { Wanted::Nothing };
-        Ok(Selection { wanted, order: self.order.unwrap_or_default(), every: self.every })
+        Ok(Selection {
+            wanted,
+            keeps_doubtful: self.keep_doubtful,
+            order: self.order.unwrap_or_default(),
+            every: self.every,
+        })
     }
 }
 
@@ -153,7 +161,7 @@ impl Arguments {
             photo.media.is_mirrored = self.mirror.contains(&(photo.index as u32 + 1));
         }
         let (mut document, clips, media) = self.building.with_photos(photos, (&selection, 2), &self.points)?;
-        let clips: Vec<Node> = clips.into_iter().map(|clip| self.clip(clip, selection.looks_at_faces())).collect();
+        let clips: Vec<Node> = clips.into_iter().map(|clip| self.clip(clip, &selection)).collect();
         self.add_clips(&mut document, &clips, &media)?;
         let usual = Stimuli { equalizes: self.equalize, ..Stimuli::default() };
         self.stimuli.apply(&mut document, usual, &self.building.writing)?;
@@ -179,11 +187,8 @@ impl Arguments {
         morphs.add_to(document, clips, media, self.building.writing.fps)
     }
 
-    fn clip(&self, mut clip: Node, is_a_time_lapse: bool) -> Node {
-        time_lapse_keys().into_iter().filter(|_| is_a_time_lapse).for_each(|(key, value)| clip.set(key, value));
-        if self.stimuli.mask == Some(FaceMask::Oval) {
-            clip.set("fit", "face");
-        }
+    fn clip(&self, clip: Node, selection: &Selection) -> Node {
+        let mut clip = usual_clip(clip, selection, self.stimuli.mask.unwrap_or_default());
         for (key, text) in [("fit", &self.fit), ("fill", &self.fill), ("caption", &self.caption)] {
             text.iter().for_each(|text| clip.set(key, &**text));
         }

@@ -10,12 +10,15 @@ use std::fs::File;
 use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+/// Standard output is not staged.
+type Open = (Option<StagedFile>, Export<Box<dyn Write>>);
+
 pub struct PointsOutput {
     path: PathBuf,
     format: Format,
     inputs: Vec<PathBuf>,
-    /// The one file, once something has been added. It is not staged if it is standard output.
-    open: Option<(Option<StagedFile>, Export<Box<dyn Write>>)>,
+    /// The one file, once something has been added.
+    open: Option<Open>,
 }
 
 impl PointsOutput {
@@ -42,7 +45,7 @@ impl PointsOutput {
         self.open.insert(open).1.add(&entry).map_err(|cause| write_error(&self.path, cause))
     }
 
-    fn opened(&self) -> Result<(Option<StagedFile>, Export<Box<dyn Write>>)> {
+    fn opened(&self) -> Result<Open> {
         make_folder_for(&self.path)?;
         let staged = (self.path != Path::new("-")).then(|| StagedFile::new(&self.path)).transpose()?;
         let out: Box<dyn Write> = match &staged {

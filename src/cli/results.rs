@@ -6,7 +6,6 @@ use super::progress::Meter;
 use super::{print_bytes, warn};
 use crate::media::Pattern;
 use crate::media::staged::write_file;
-use crate::project::landmarks::export::Entry;
 use crate::render::results::{Examiner, Row};
 use crate::{Error, Film, Result};
 use std::ops::Range;
@@ -64,8 +63,7 @@ impl Results {
         for frame in frames.clone().take_while(|_| self.are_wanted()) {
             if let Some(output) = &mut points {
                 let entry = examiner.points(frame, &mut |event| meter.watch(event))?;
-                let image = name_of(frame).filter(|_| total > 1);
-                let entry = Entry { frame: (total > 1 && image.is_none()).then_some(frame), image, ..entry };
+                let entry = if total > 1 { entry.of_a_result(frame, name_of(frame)) } else { entry };
                 if !entry.points.is_empty() {
                     has_points = true;
                     output.add(entry, &file_of(frame).unwrap_or_default(), frame)?;

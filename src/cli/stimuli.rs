@@ -9,9 +9,10 @@ use super::warn;
 use super::writing::Writing;
 use crate::compose::folders::with_folders_listed;
 use crate::compose::morphing::Morphs;
-use crate::compose::photos::{Selection, Wanted};
+use crate::compose::photos::{Selection, Wanted, usual_clip};
 use crate::compose::stimuli::{FaceMask, Stimuli};
 use crate::media::Media;
+use crate::project::edit::path;
 use crate::project::node::Node;
 use crate::project::{Document, shorthand};
 use crate::{Error, Film, Result};
@@ -47,6 +48,10 @@ impl Flags {
         let stimuli = Stimuli { mask, is_grey: self.grey, is_symmetric: self.symmetric, ..usual };
         if stimuli == Stimuli::default() {
             return Ok(());
+        }
+        if mask != FaceMask::None {
+            // Pictures with alpha have made it transparent, and a mask is wanted on grey.
+            document.apply(&[(path(&["output", "background"]), None)])?;
         }
         let as_flagged = |document: &Document| {
             let mut copy = document.clone();
@@ -131,7 +136,7 @@ impl Arguments {
         photos.iter_mut().for_each(|photo| photo.face = choices[photo.index]);
         let fewest = if self.frames.is_some() { 2 } else { 1 };
         let (mut document, clips, media) = self.building.with_photos(photos, (&selection, fewest), &self.points)?;
-        let clips: Vec<Node> = clips.into_iter().map(|clip| clip.with("fit", "face")).collect();
+        let clips: Vec<Node> = clips.into_iter().map(|clip| usual_clip(clip, &selection, FaceMask::Oval)).collect();
         match self.frames {
             None => document.set(&["clips"], Node::new_list(clips))?,
             Some(frames) => {

@@ -233,8 +233,7 @@ impl Writing {
         shown.end = if is_one_still { shown.start + 1 } else { shown.end };
         results.check(&film, &shown, output)?;
         self.write(Film(film.0.clone()), output, frames)?;
-        let file_of =
-            |frame: u64| target.files(frame..frame + 1).pop().filter(|_| is_one_still || target.is_sequence());
+        let file_of = |frame: u64| target.file_of(frame).filter(|_| self.sheet.is_none());
         results.write(&film, shown, file_of, self.quiet)
     }
 

@@ -137,6 +137,11 @@ fn estimated(point: Point, from: &[Point], to: &[Point]) -> Point {
     transform(&matrix, point) + residuals.sum::<Point>() / from.iter().map(weight).sum::<f64>()
 }
 
+pub fn none_in(place: impl std::fmt::Display) -> Error {
+    Error::new(format!("no face was found in {place}"))
+        .help("a face should span a twentieth of the picture's height or more")
+}
+
 pub fn no_face(media: &Media) -> String {
     match media.array() {
         Some(_) => format!("no face was found in {}", media.path.display()),

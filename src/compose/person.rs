@@ -25,12 +25,18 @@ const RIVAL: f64 = 1.06;
 const TWIN: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Verdict {
-    Face(usize),
-    /// None of its faces is like the person's.
+pub enum Doubt {
+    /// None of a photo's faces is like the person's.
     Stranger,
     /// Several are about as like it.
-    Unsure,
+    Rival,
+}
+
+/// The likeliest of a photo's faces, by its index.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Verdict {
+    pub face: usize,
+    pub doubt: Option<Doubt>,
 }
 
 /// A photo's faces by their indices, each after its distance, the nearest first.
@@ -75,26 +81,30 @@ pub fn verdicts(photos: &[&[ScannedFace]], person: Option<&ScannedFace>) -> Vec<
 
     let typical = (0..photos.len()).filter(|photo| person.is_none() || member(*photo).is_some());
     let furthest = (UNUSUAL * median(typical.map(|photo| rankings[photo][0].0))).max(STRANGE);
-    let verdict = |(faces, ranking): (&&[ScannedFace], &Vec<(f64, usize)>)| match ranking[..] {
-        [(distance, _), ..] if distance > furthest => Verdict::Stranger,
-        [(_, first), (other, second), ..] if other < TWIN => {
-            Verdict::Face(if faces[second].size > faces[first].size { second } else { first })
-        }
-        [(distance, _), (other, _), ..] if other < RIVAL * distance => Verdict::Unsure,
-        _ => Verdict::Face(ranking[0].1),
+    let verdict = |(faces, ranking): (&&[ScannedFace], &Vec<(f64, usize)>)| {
+        let (face, doubt) = match ranking[..] {
+            [(distance, face), ..] if distance > furthest => (face, Some(Doubt::Stranger)),
+            [(_, first), (other, second), ..] if other < TWIN && faces[second].size > faces[first].size => {
+                (second, None)
+            }
+            [(distance, face), (other, _), ..] if (TWIN..RIVAL * distance).contains(&other) => {
+                (face, Some(Doubt::Rival))
+            }
+            _ => (ranking[0].1, None),
+        };
+        Verdict { face, doubt }
     };
     let mut verdicts: Vec<Verdict> = photos.iter().zip(&rankings).map(verdict).collect();
     for photo in (0..photos.len()).chain((0..photos.len()).rev()) {
-        if !matches!(verdicts[photo], Verdict::Face(_)) {
-            verdicts[photo] = like_its_neighbours(photo, photos, &verdicts).map_or(verdicts[photo], Verdict::Face);
+        if let Some(face) = verdicts[photo].doubt.and_then(|_| like_its_neighbours(photo, photos, &verdicts)) {
+            verdicts[photo] = Verdict { face, doubt: None };
         }
     }
     verdicts
 }
 
 fn like_its_neighbours(photo: usize, photos: &[&[ScannedFace]], verdicts: &[Verdict]) -> Option<usize> {
-    let known =
-        |other: usize| if let Verdict::Face(face) = verdicts[other] { Some(&photos[other][face]) } else { None };
+    let known = |other: usize| verdicts[other].doubt.is_none().then(|| &photos[other][verdicts[other].face]);
     let around = || (photo.saturating_sub(NEIGHBOURS)..photos.len().min(photo + NEIGHBOURS + 1)).filter_map(known);
     let is_alike =
         |face: &ScannedFace| around().filter(|other| other.likeness.distance(&face.likeness) < SAME).count() >= 2;
@@ -119,11 +129,12 @@ mod tests {
         photos.extend((0..20).map(|day| vec![face(1, 0.0), face(0, 0.0)].split_off(day % 2)));
         photos.extend(vec![vec![face(2, 0.0)]; 4]);
         let photos: Vec<&[ScannedFace]> = photos.iter().map(Vec::as_slice).collect();
-        let expected = |(photo, faces): (usize, &&[ScannedFace])| {
-            if photo < 32 { Verdict::Face(faces.len() - 1) } else { Verdict::Stranger }
-        };
-        assert_eq!(verdicts(&photos, None), Vec::from_iter(photos.iter().enumerate().map(expected)));
-        let friend = |faces: &&[ScannedFace]| if faces.len() == 2 { Verdict::Face(0) } else { Verdict::Stranger };
-        assert_eq!(verdicts(&photos, Some(&face(1, 0.1))), Vec::from_iter(photos.iter().map(friend)));
+        let chosen =
+            |person| Vec::from_iter(verdicts(&photos, person).iter().map(|own| own.doubt.map_or(Ok(own.face), Err)));
+        let own = |photo: usize| if photo < 32 { Ok(photos[photo].len() - 1) } else { Err(Doubt::Stranger) };
+        assert_eq!(chosen(None), Vec::from_iter((0..photos.len()).map(own)));
+        let (friend, with_friend) =
+            (face(1, 0.1), |faces: &&[_]| if faces.len() == 2 { Ok(0) } else { Err(Doubt::Stranger) });
+        assert_eq!(chosen(Some(&friend)), Vec::from_iter(photos.iter().map(with_friend)));
     }
 }

@@ -1,8 +1,9 @@
 //! Which of many photos go into a time-lapse or a set of stimuli, in what order, and with which face.
 
 use super::Warn;
-use super::person::{Verdict, verdicts};
+use super::person::{Doubt, verdicts};
 use super::points::{PointFile, point_files};
+use super::stimuli::FaceMask;
 use crate::error::phrase;
 use crate::geometry::Size;
 use crate::media::{Date, Media, Period, Quality};
@@ -34,13 +35,15 @@ pub enum Wanted {
     #[default]
     Nothing,
     Anybody,
-    /// The one in this picture and this face of it, or else whoever is in most of them.
-    OnePerson(Option<(Media, Option<usize>)>),
+    /// The one who is largest in this picture, or else whoever is in most of them.
+    OnePerson(Option<Box<Media>>),
 }
 
 #[derive(Clone, Default)]
 pub struct Selection {
     pub wanted: Wanted,
+    /// A photo that may not show the person is kept, with its likeliest face.
+    pub keeps_doubtful: bool,
     pub order: Order,
     /// Only the best photo of each is kept.
     pub every: Option<Period>,
@@ -84,9 +87,13 @@ pub fn canvas_for(photos: &[Photo]) -> Size {
     photo_canvas(sizes.iter().copied().rev().max_by_key(times).unwrap_or(Size::new(2, 2)))
 }
 
-/// What a time-lapse sets on each clip.
-pub fn time_lapse_keys() -> [(&'static str, Node); 2] {
-    [("fit", "face".into()), ("match_color", Value::Bool(true).into())]
+/// A clip with what a time-lapse or an oval mask brings with it. The user's own choices go over those.
+pub fn usual_clip(clip: Node, selection: &Selection, mask: FaceMask) -> Node {
+    match selection.wanted {
+        Wanted::OnePerson(_) => clip.with("fit", "face").with("match_color", Value::Bool(true)),
+        Wanted::Nothing if mask != FaceMask::Oval => clip,
+        _ => clip.with("fit", "face"),
+    }
 }
 
 /// The landmark file of each of `kept`, which were chosen among the pictures that were `given` with these indices.
@@ -210,22 +217,20 @@ impl Selection {
             let photo = &mut photos[*index];
             let (name, verdict) =
                 (photo.name(), verdicts.as_ref().filter(|_| photo.face.is_none()).map(|all| all[number]));
-            let help = phrase!["if it should stay, choose its face with ", Flag("faces")];
+            if let Some(doubt) = verdict.and_then(|verdict| verdict.doubt).filter(|_| !self.keeps_doubtful) {
+                let message = match doubt {
+                    Doubt::Stranger => format!("{name} seems to show somebody else, so it is left out"),
+                    Doubt::Rival => format!("it is doubtful which face in {name} is meant, so it is left out"),
+                };
+                leave_out(
+                    *index,
+                    Error::new(message).help(phrase!["to keep such photos, use ", Flag("keep-doubtful")]),
+                );
+                continue;
+            }
             let face = match verdict {
+                Some(verdict) => verdict.face,
                 None => scan.chosen(photo.face).map_err(|error| error.about(&name))?.unwrap_or_default(),
-                Some(Verdict::Face(face)) => face,
-                Some(Verdict::Stranger) => {
-                    leave_out(
-                        *index,
-                        Error::new(format!("{name} seems to show somebody else, so it is left out")).help(help),
-                    );
-                    continue;
-                }
-                Some(Verdict::Unsure) => {
-                    let message = format!("it is doubtful which face in {name} is meant, so it is left out");
-                    leave_out(*index, Error::new(message).help(help));
-                    continue;
-                }
             };
             (photo.face, photo.scanned) = ((scan.faces.len() > 1).then_some(face + 1), Some(scan.faces[face].clone()));
         }
@@ -233,7 +238,7 @@ impl Selection {
     }
 
     fn person(&self, cache: &Cache) -> Result<Option<ScannedFace>> {
-        let Wanted::OnePerson(Some((media, choice))) = &self.wanted else { return Ok(None) };
+        let Wanted::OnePerson(Some(media)) = &self.wanted else { return Ok(None) };
         crate::vision::models::FEATURES.network().map_err(|error| error.about("people cannot be told apart"))?;
         let photo = [Cutout::for_finding_faces(media, Vec::new())];
         let scan = cache.scans(&photo, &mut crate::prepare::unwatched)?.remove(0)?;
@@ -241,7 +246,7 @@ impl Selection {
             Error::new(format!("no face was found in {}", media.path.display()))
                 .help("choose a clear photo of the person")
         };
-        Ok(Some(scan.faces[scan.chosen(*choice)?.ok_or_else(faceless)?].clone()))
+        Ok(Some(scan.faces[scan.chosen(None)?.ok_or_else(faceless)?].clone()))
     }
 }
 

@@ -10,18 +10,20 @@ use crate::render::results::mean_levels;
 use crate::scene::Levels;
 use crate::text::rounded;
 use crate::timeline::{Fit, Timeline};
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 /// What shows around a mask.
 const MID_GREY: &str = "#808080";
 /// How far apart the pupils of a masked face are, as a fraction of the canvas's shorter side.
-const EYE_DISTANCE: f64 = 0.27;
+const EYE_DISTANCE: f64 = 0.28;
 /// An oval that hides hair and ears, in those distances: how far its middle lies below the eyes, and half its width and height.
-const OVAL_DROP: f64 = 0.42;
-const OVAL_RADII: [f64; 2] = [0.96, 1.32];
+const OVAL_DROP: f64 = 0.37;
+const OVAL_RADII: [f64; 2] = [0.89, 1.28];
 /// The same around a face that is not fitted by its eyes.
 const FOLLOWING_OVAL: &str = r#"{ center = "face", radius = ["0.44face", "0.58face"] }"#;
+/// The face mesh reaches a little past a narrow jaw, where the background would show.
+const FACE_SHAPE: &str = r#"{ shape = "face", scale = 0.92 }"#;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum FaceMask {
@@ -44,6 +46,14 @@ pub struct Stimuli {
     pub equalizes: bool,
 }
 
+fn greying() -> Node {
+    Node::new_table().with("type", "color").with("saturation", 0.0)
+}
+
+fn is_greying(effect: &Node) -> bool {
+    effect.to_json() == greying().to_json()
+}
+
 fn percent(fraction: f64) -> Node {
     Node::from(&*format!("{}%", rounded(100.0 * fraction)))
 }
@@ -59,7 +69,7 @@ impl Stimuli {
         for (index, clip) in &pictures {
             let mask = match (self.mask, clip.framing.fit) {
                 (FaceMask::None, _) => None,
-                (FaceMask::Face, _) => Some("face".into()),
+                (FaceMask::Face, _) => Some(shorthand::value(FACE_SHAPE)),
                 (FaceMask::Oval, Fit::Face) => Some(oval(distance, height, canvas)),
                 (FaceMask::Oval, _) => Some(shorthand::value(FOLLOWING_OVAL)),
             };
@@ -74,15 +84,25 @@ impl Stimuli {
         }
         usual.retain(|(key, _)| document.at(&["output", key]).is_none());
         usual.into_iter().for_each(|(key, value)| set(&["output", key], value));
-        let (grey, effects) =
-            (Node::new_table().with("type", "color").with("saturation", 0.0), document.list(&["effects"]));
-        if self.is_grey && !effects.iter().any(|effect| effect.to_json() == grey.to_json()) {
-            match effects.len() {
-                0 => set(&["effects"], Node::new_list([grey])),
-                count => set(&["effects", &count.to_string()], grey),
-            }
+        match document.list(&["effects"]) {
+            effects if !self.is_grey || effects.iter().any(is_greying) => {}
+            [] => set(&["effects"], Node::new_list([greying()])),
+            effects => set(&["effects", &effects.len().to_string()], greying()),
         }
         changes
+    }
+
+    /// Takes out what earlier choices have set for these clips, so that new ones replace them.
+    pub fn undoing(document: &Document, clips: Range<usize>) -> Vec<Change> {
+        let mut places = Vec::from(["luminance", "contrast"].map(|key| path(&["output", key])));
+        for (clip, table) in clips.map(|clip| (clip.to_string(), &document.list(&["clips"])[clip])) {
+            places.push(path(&["clips", &clip, "mask"]));
+            places
+                .extend(table.get("source").and_then(Node::as_text).map(|name| path(&["sources", name, "symmetric"])));
+        }
+        let grey = document.list(&["effects"]).iter().position(is_greying);
+        places.extend(grey.map(|index| path(&["effects", &index.to_string()])));
+        places.into_iter().map(|place| (place, None)).collect()
     }
 
     /// For the plan of a project that has those changes. Its warnings are left for the film to give.

@@ -5,6 +5,7 @@ use super::copied_loops::CopiedLoop;
 use super::curves::{self, Drawing, Knot};
 use super::edit_list::Arrangement;
 use super::export::{self, Export};
+use super::faces::{self, StimulusSet, TimeLapse};
 use super::finding::{self, Following};
 use super::generated::{self, Generated};
 use super::jobs::Shared;
@@ -127,6 +128,8 @@ enum Action {
         only: Vec<String>,
     },
     Follow(Following),
+    TimeLapse(TimeLapse),
+    Stimuli(StimulusSet),
     FetchModels,
     Export(Export),
     /// Exports the whole film as it is, over any file of that name.
@@ -262,6 +265,8 @@ fn perform(shared: &Shared, session: &mut Session, action: Action, gesture: Opti
         Action::Match { clip } => finding::keep_matches(shared, session, clip)?,
         Action::Track { source, only } => finding::track_source(shared, session, source, only)?,
         Action::Follow(following) => finding::follow(shared, session, following)?,
+        Action::TimeLapse(asked) => faces::make_time_lapse(shared, session, asked)?,
+        Action::Stimuli(asked) => faces::make_stimuli(shared, session, asked)?,
         Action::FetchModels => models::fetch(shared, session)?,
         Action::Export(export) => return Ok(json!({ "inTheWay": export::start(shared, session, export)? })),
         Action::Render { name } => {

@@ -7,12 +7,17 @@ use super::session::Session;
 use crate::animation::{Rate, exact};
 use crate::geometry::Size;
 use crate::media::output::{Encoding, Target};
+use crate::media::staged::{StagedFile, write_file};
+use crate::project::landmarks::export;
 use crate::project::{CanvasRequest, Document, check_canvas, shorthand};
 use crate::render::batch::{Batch, Report, Table, Template};
+use crate::render::results::{Examiner, Row};
 use crate::text::{count, list};
 use crate::timeline::Timeline;
 use crate::{Error, Film, Options, Result};
 use std::cell::{Cell, RefCell};
+use std::fs::File;
+use std::io::BufWriter;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -37,6 +42,8 @@ pub struct Export {
     pub crf: Option<f64>,
     /// Leaves out the film's background, or with `false` lays a film that has none over black.
     pub transparent: Option<bool>,
+    /// Writes each frame's levels and points too, in two tables beside it.
+    pub measures: bool,
 }
 
 impl Export {
@@ -89,10 +96,12 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
         Error::new(format!("older files of that name lie outside this range: {}", list(&left)))
             .help("remove them, or they will pass for part of this sequence")
     });
-    for file in files.iter().filter(|file| file.exists()) {
+    let tables = export.measures.then(|| tables_beside(&path));
+    let all_files = [&files[..], tables.as_ref().map_or(&[], |tables| &tables[..])].concat();
+    for file in all_files.iter().filter(|file| file.exists()) {
         crate::render::refuse_overwriting(&plan.inputs, file)?;
     }
-    if let Some(name) = export.in_the_way(&files) {
+    if let Some(name) = export.in_the_way(&all_files) {
         return Ok(Some(name));
     }
 
@@ -100,11 +109,44 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     let render = move |_: &Shared, progress: crate::prepare::Progress| {
         let mut film = Film(plan.deferred(cache));
         size.into_iter().for_each(|size| film.0.timeline.resize(size));
-        let options = Options { frames: Some(frames), encoding };
-        let notes = [Vec::from_iter(left), film.render(path, &options, |at| progress(at.done, at.total))?].concat();
+        let options = Options { frames: Some(frames.clone()), encoding };
+        let mut notes = [Vec::from_iter(left), film.render(path, &options, |at| progress(at.done, at.total))?].concat();
+        if let Some(tables) = &tables {
+            notes.extend(write_tables(&film, (&target, frames), tables, progress)?);
+        }
         Ok(Outcome { words: format!("Wrote {}", export.name), notes, result: first_file })
     };
     jobs::start(shared, session, "Rendering", render).map(|()| None)
+}
+
+/// Those of levels and of points.
+fn tables_beside(output: &Path) -> [PathBuf; 2] {
+    let stem = output.file_stem().unwrap_or_default().to_string_lossy();
+    let stem = stem.split('%').next().unwrap_or_default().trim_end_matches('_');
+    ["levels", "points"].map(|what| output.with_file_name(format!("{stem}-{what}.csv")))
+}
+
+/// Returns a note if frames miss their levels.
+fn write_tables(
+    film: &Film,
+    (target, frames): (&Target, Range<u64>),
+    [levels, points]: &[PathBuf; 2],
+    progress: crate::prepare::Progress,
+) -> Result<Option<Error>> {
+    let (mut examiner, mut rows, staged) = (Examiner::new(film), Vec::new(), StagedFile::new(points)?);
+    let file = File::create(staged.path()).map_err(|cause| staged.error(cause))?;
+    let mut table = export::Export::new(export::Format::Csv, BufWriter::new(file));
+    let picture = |frame: u64| target.file_of(frame).as_deref().map(name_of);
+    for frame in frames.clone() {
+        let mut goes_on = || progress(frame - frames.start, frames.end - frames.start);
+        goes_on().continue_value().ok_or_else(Error::cancelled)?;
+        rows.push(examiner.row(frame, &mut |_| goes_on())?);
+        let entry = examiner.points(frame, &mut |_| goes_on())?.of_a_result(frame, picture(frame));
+        table.add(&entry).map_err(|cause| staged.error(cause))?;
+    }
+    drop(table.finish().map_err(|cause| staged.error(cause))?);
+    staged.commit().and_then(|()| write_file(levels, Row::table(&rows, picture).as_bytes()))?;
+    Ok(Row::misses(&rows, film.0.timeline.levels))
 }
 
 fn name_of(file: &Path) -> String {

@@ -9,6 +9,7 @@ mod decoder_pool;
 mod drafts;
 mod edit_list;
 mod export;
+mod faces;
 mod files;
 mod finding;
 mod generated;

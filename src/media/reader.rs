@@ -8,12 +8,13 @@ use super::libav::VideoReader;
 use super::source::{Kind, Media};
 use super::still;
 use crate::geometry::Size;
-use crate::raster::{Depth, Frame, Picture};
+use crate::raster::{ColorSpace, Depth, Frame, Picture};
+use crate::threads::lock;
 use crate::{Error, Result};
 use image::DynamicImage;
 use image::metadata::Orientation;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, Weak};
 
 enum Decoder {
     Stills(Arc<[PathBuf]>),
@@ -23,6 +24,9 @@ enum Decoder {
     Video(Box<VideoReader>),
 }
 
+/// A still's picture for as long as anybody holds it, and how it was read. So matching and drawing decode it once.
+pub(super) type InUse = Mutex<Option<((bool, Depth, ColorSpace), Weak<Picture>)>>;
+
 /// Takes frames in any order, fastest in rising order. It holds one at a time.
 pub struct Reader {
     size: Size,
@@ -30,6 +34,8 @@ pub struct Reader {
     quality: Quality,
     decoder: Decoder,
     current: Option<(usize, Arc<Picture>)>,
+    /// Of a still.
+    in_use: Option<Arc<InUse>>,
 }
 
 impl Media {
@@ -54,7 +60,8 @@ impl Media {
             #[cfg(feature = "ffmpeg")]
             Kind::Sound(_) => return Err(Error::file("show", &self.path, "it holds only sound")),
         };
-        Ok(Reader { size: self.size, is_mirrored: self.is_mirrored, quality, decoder, current: None })
+        let in_use = matches!(self.kind, Kind::Still).then(|| self.in_use.clone());
+        Ok(Reader { size: self.size, is_mirrored: self.is_mirrored, quality, decoder, current: None, in_use })
     }
 }
 
@@ -82,6 +89,14 @@ impl Reader {
     }
 
     pub fn picture(&mut self, index: usize) -> Result<Arc<Picture>> {
+        let Some(in_use) = self.in_use.clone() else { return self.own_picture(index) };
+        let how = (self.is_mirrored, self.quality.depth, self.quality.color_space);
+        let held = lock(&in_use).as_ref().filter(|(read, _)| *read == how).and_then(|(_, picture)| picture.upgrade());
+        self.current = self.current.take().or(held.map(|picture| (index, picture)));
+        self.own_picture(index).inspect(|picture| *lock(&in_use) = Some((how, Arc::downgrade(picture))))
+    }
+
+    fn own_picture(&mut self, index: usize) -> Result<Arc<Picture>> {
         self.picture_by(index, |reader| match &reader.decoder {
             Decoder::Array(array)
                 if !reader.is_mirrored

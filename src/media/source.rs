@@ -4,6 +4,7 @@ use super::drawn::{Drawing, svg};
 use super::facts::{Facts, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 use super::libav::{self, Footage, Sound, Video};
+use super::reader::InUse;
 use super::stroke::Stroke;
 use super::tags::Tags;
 use super::timing::Timing;
@@ -51,6 +52,7 @@ pub struct Media {
     pub(super) versions: Arc<[Version]>,
     /// Of a still's file, once that has been asked for.
     pub(super) file_hash: Arc<OnceLock<Option<[u8; 32]>>>,
+    pub(super) in_use: Arc<InUse>,
 }
 
 #[derive(Clone)]
@@ -73,7 +75,7 @@ pub(super) enum Kind {
 impl Media {
     fn new(path: &Path, Facts { size, deep, alpha, timing, warnings }: Facts, kind: Kind) -> Self {
         let format = PixelFormat::colour(if deep { Depth::Word } else { Depth::Byte }, alpha);
-        let (matte, is_mirrored, symmetry, strokes, tags, versions, file_hash) = Default::default();
+        let (matte, is_mirrored, symmetry, strokes, tags, versions, file_hash, in_use) = Default::default();
         Self {
             path: path.to_owned(),
             size,
@@ -88,6 +90,7 @@ impl Media {
             kind,
             versions,
             file_hash,
+            in_use,
         }
     }
 

@@ -33,6 +33,10 @@ impl Cutout {
         super::cache::hash_of((self.media.fingerprint(index), &self.mattes, &self.media.strokes))
     }
 
+    pub(super) fn is_a_plain_still(&self) -> bool {
+        self.media.timing.is_none() && self.mattes.is_empty() && self.media.symmetry.is_none()
+    }
+
     pub fn open(&self, quality: Quality) -> Result<CutoutReader> {
         let Self { media, mattes, stop } = self;
         let matte = media.matte.as_ref().filter(|_| mattes.contains(&Matte::Picture));

@@ -176,7 +176,7 @@ impl Prepared {
 
     fn fit_eyes(&mut self, clip: usize, eyes: Option<Eyes>, is_whole: bool) {
         let framing = &mut self.timeline.clips[clip].framing;
-        framing.eyes = eyes;
+        (framing.eyes, framing.is_whole) = (eyes, is_whole);
         if framing.has_usual_fill && !is_whole {
             framing.fill = Fill::None;
         }

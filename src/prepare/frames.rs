@@ -33,11 +33,13 @@ pub struct Files {
     sources: Vec<Cutout>,
     /// For each side, the latest clip and its reader.
     open: [Open; 2],
+    /// Those of the latest pictures that drawing could use as they are.
+    pub stills: Vec<Arc<Picture>>,
 }
 
 impl Files {
     pub fn new(sources: Vec<Cutout>) -> Self {
-        Self { sources, open: [None, None] }
+        Self { sources, open: [None, None], stills: Vec::new() }
     }
 }
 
@@ -66,10 +68,14 @@ impl Frames for Files {
     }
 
     fn pictures(&mut self, frames: [SourceFrame; 2]) -> Result<[Arc<Picture>; 2]> {
-        let Self { sources, open: [first, second] } = self;
+        let Self { sources, open: [first, second], stills } = self;
+        stills.clear();
         let picture = |open: &mut Open, frame: SourceFrame| reader(open, sources, frame)?.picture(frame.index);
         let (first, second) = rayon::join(|| picture(first, frames[0]), || picture(second, frames[1]));
-        Ok([first?, second?])
+        let pictures = [first?, second?];
+        let is_plain = |side: &usize| sources[frames[*side].source].is_a_plain_still();
+        stills.extend((0..2).filter(is_plain).map(|side| pictures[side].clone()));
+        Ok(pictures)
     }
 
     fn painted_subjects(&mut self, frames: [SourceFrame; 2]) -> Result<[Option<Cover>; 2]> {

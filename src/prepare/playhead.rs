@@ -75,6 +75,7 @@ impl Playhead {
             clip.morph.take_if(|morph| !morph.frames.contains(&frame));
         }
         present.replaced.clear();
+        present.matched_stills.clear();
 
         let (done, total) = (self.steps_done, self.steps_in_all);
         let work = |tell: &mut (dyn FnMut(Step) -> ControlFlow<()> + Send)| {

@@ -6,6 +6,7 @@ use crate::Error;
 use crate::media::Media;
 use crate::project::edit::Change;
 use crate::project::{MorphPlan, Origin, Plan};
+use crate::raster::Picture;
 use crate::timeline::{Clip, Pair, Sought, Timeline};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -36,6 +37,8 @@ pub struct Prepared {
     pub(super) lacks_a_model: bool,
     /// For each morph that was matched, its incoming clip and the pairs that its matches replace.
     pub(super) replaced: Vec<(usize, Vec<Pair>)>,
+    /// Those of the morph that a `Playhead` has just matched, which are about to be drawn.
+    pub(super) matched_stills: Vec<Arc<Picture>>,
     pub(super) deferred: Option<Arc<Deferred>>,
 }
 
@@ -52,9 +55,20 @@ impl Prepared {
     /// With nothing done yet, and the plan's morphs and origin.
     pub(super) fn begin(plan: Plan) -> (Self, Vec<MorphPlan>, Origin) {
         let Plan { timeline, morphs, media, inputs, warnings, outdated, origin } = plan;
-        let (is_draft, lacks_a_model, replaced, deferred) = Default::default();
+        let (is_draft, lacks_a_model, replaced, matched_stills, deferred) = Default::default();
         (
-            Self { timeline, media, inputs, warnings, outdated, is_draft, lacks_a_model, replaced, deferred },
+            Self {
+                timeline,
+                media,
+                inputs,
+                warnings,
+                outdated,
+                is_draft,
+                lacks_a_model,
+                replaced,
+                matched_stills,
+                deferred,
+            },
             morphs,
             origin,
         )

@@ -68,7 +68,8 @@ impl<'a> Task<'a> {
         let middle = plan.frames.start.midpoint(plan.frames.end - 1);
         let mut placements = plan.clips.map(|clip| timeline.placement(clip, middle, 0.0));
         let wants_layers = plan.look.layers.is_some_and(|layering| layering != Layering::Never);
-        let eyes = plan.clips.map(|clip| eyes_of_still(timeline, clip).filter(|_| !wants_layers));
+        let is_a_sheet = |clip: usize| timeline.clips[clip].framing.is_whole && !wants_layers;
+        let eyes = plan.clips.map(|clip| eyes_of_still(timeline, clip).filter(|_| is_a_sheet(clip)));
         let is_of_heads = eyes.iter().all(Option::is_some);
         for (placement, eyes) in placements.iter_mut().zip(eyes.into_iter().flatten()).filter(|_| is_of_heads) {
             placement.to_canvas = heads::to_canvas(eyes);

@@ -166,6 +166,9 @@ impl Prepared {
             morph::add((*plan).clone(), self, &mut matcher)
                 .map_err(|error| origin.locate(error.at(plan.span.clone())))?;
         }
+        if self.deferred.is_some() {
+            self.matched_stills = files.stills;
+        }
         self.warnings = self.warnings.drain(..).map(|warning| origin.locate(warning)).collect();
         Ok(())
     }

@@ -5,7 +5,7 @@ use super::section::Settings;
 use super::{Context, generated, placeholders, settings};
 use crate::media::Media;
 use crate::text::list;
-use crate::timeline::{Source, SourceKind, Timeline};
+use crate::timeline::{Fit, Source, SourceKind, Timeline};
 use crate::{Error, Result};
 use std::collections::HashMap;
 
@@ -14,6 +14,8 @@ pub const PLACEHOLDERS: [&str; 2] = ["name", "date"];
 /// How far down the canvas it lies. On an upright one that is clear of what phones lay over a film.
 const HEIGHT: f64 = 0.9;
 const UPRIGHT_HEIGHT: f64 = 0.8;
+/// There it would cover the mouth of a face that is fitted.
+const UNDER_A_FACE: f64 = 0.94;
 
 /// `entries` are the clips' tables, and `media` has the sources'.
 pub fn add(
@@ -24,7 +26,9 @@ pub fn add(
 ) -> Result<()> {
     let (empty, canvas) = (Node::new_table(), context.canvas);
     let table = Settings::of(root.get("captions").unwrap_or(&empty), settings::CAPTIONS)?;
-    let style = generated::style(&table, if canvas.height > canvas.width { UPRIGHT_HEIGHT } else { HEIGHT }, context)?;
+    let height = if canvas.height > canvas.width { UPRIGHT_HEIGHT } else { HEIGHT };
+    let has_faces = timeline.clips.iter().any(|clip| clip.framing.fit == Fit::Face);
+    let style = generated::style(&table, if has_faces { UNDER_A_FACE } else { height }, context)?;
     let (mut known, mut guessed) = (HashMap::new(), Vec::new());
     for (clip, entry) in timeline.clips.iter_mut().zip(entries) {
         let Some(node) = entry.get("caption") else { continue };

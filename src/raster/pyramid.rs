@@ -73,7 +73,7 @@ impl Frame {
     pub fn cropped(&self, [left, top]: [usize; 2], size: Size) -> Self {
         with_plane!(self, plane => {
             let rows = plane.pixels().chunks(self.size.width).skip(top).take(size.height);
-            self.with_pixels(size, rows.flat_map(|row| &row[left..][..size.width]).copied().collect())
+            self.with_pixels(size, rows.map(|row| &row[left..][..size.width]).collect::<Vec<_>>().concat())
         })
     }
 }

@@ -48,10 +48,10 @@ impl Measurement {
     }
 }
 
-/// Adds the same to each channel, so colours stay as strong as they were.
-fn relevelled(pixel: Floats, gain: f64, offset: f64) -> Floats {
-    let change = luma(pixel) * (gain - 1.0) as f32 + (offset / WHITE) as f32;
-    let [red, green, blue] = [0, 1, 2].map(|channel| (pixel[channel] + change).clamp(0.0, 1.0));
+/// Colours go with the `exposure` and not with the contrast, so they are as strong as they were for their brightness.
+fn relevelled(pixel: Floats, gain: f64, offset: f64, exposure: f32) -> Floats {
+    let (level, new) = (luma(pixel), luma(pixel) * gain as f32 + (offset / WHITE) as f32);
+    let [red, green, blue] = [0, 1, 2].map(|channel| (new + (pixel[channel] - level) * exposure).clamp(0.0, 1.0));
     [red, green, blue, pixel[3]]
 }
 
@@ -71,16 +71,17 @@ impl Levels {
         let mut now = Measurement::of(&pixels, |pixel| pixel);
         let luminance = self.luminance.unwrap_or(now.luminance);
         let contrast = self.contrast.filter(|_| now.contrast > FLAT).unwrap_or(now.contrast);
-        let (mut gain, mut offset) = (1.0, 0.0);
+        let (mut gain, mut offset, exposure) = (1.0, 0.0, (luminance / now.luminance.max(1.0)) as f32);
         for _ in 0..MOST_ROUNDS {
             if now.area == 0.0 || (now.luminance - luminance).abs().max((now.contrast - contrast).abs()) < CLOSE {
                 break;
             }
             let more = if now.contrast > FLAT { contrast / now.contrast } else { 1.0 };
             (gain, offset) = (gain * more, (offset - now.luminance) * more + luminance);
-            now = Measurement::of(&pixels, |pixel| relevelled(pixel, gain, offset));
+            now = Measurement::of(&pixels, |pixel| relevelled(pixel, gain, offset, exposure));
         }
-        let finished = |pixel: Floats| premultiplied(convert(relevelled(pixel, gain, offset), light::to_linear));
+        let finished =
+            |pixel: Floats| premultiplied(convert(relevelled(pixel, gain, offset, exposure), light::to_linear));
         pixels.par_iter_mut().for_each(|pixel| *pixel = finished(*pixel));
         Frame::of(frame.size, pixels)
     }

@@ -27,7 +27,8 @@ pub struct Placed {
     pub unframed: Rect,
     /// What shows where it leaves the canvas bare. A morph does not warp that.
     pub fill: Option<Node>,
-    /// With this it shows no edge. It goes on as its mirror image, and fades into any fill over so many pixels of the canvas.
+    /// With this it shows no edge. It goes on as its mirror image, and fades into any fill over so many pixels of the canvas, of
+    /// which half lie within it.
     pub melting: Option<f64>,
 }
 
@@ -99,7 +100,7 @@ impl Placed {
             return endless;
         }
         let Area { upright, to_upright } = self.area();
-        let radii = upright.grown(width).extent() / 2.0;
+        let radii = upright.grown(width / 2.0).extent() / 2.0;
         let weights = Weights::new(Figure::Rectangle(translation(-upright.center()) * to_upright, radii), width, false);
         Node::Cut(endless.into(), Transform::Weights(weights.into()))
     }

@@ -1,12 +1,16 @@
 //! The calls that build a project.
 
-use super::inputs::{Points, absolute};
+use super::inputs::{Points, absolute, face_choices};
 use super::keywords::{self, with_picked};
-use super::{Call, Format, Project, Reel};
+use super::{Call, Format, Project, Reel, photos};
+use crate::compose::folders::with_folders_listed;
 use crate::compose::matching::{for_points_alone, matching_clips, pairs};
 use crate::compose::morphing::Morphs;
+use crate::compose::photos::{Wanted, canvas_for, point_files_of, usual_clip};
 use crate::compose::sources::{add_source, document_for};
+use crate::compose::stimuli::FaceMask;
 use crate::media::{Media, change_among};
+use crate::prepare::Cache;
 use crate::project::node::Node;
 use crate::project::settings::{CLIP, OUTPUT, PROJECT, SOURCE};
 use crate::project::{Document, Output, Plan, effects};
@@ -14,45 +18,90 @@ use crate::raster::PixelFormat;
 use crate::timeline::Landmark;
 use crate::{Error, Film, Result};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 impl Call {
     pub fn film(&self, project: Project) -> Result<Reel> {
-        self.reel(project.document()?)
+        let document = project.document()?;
+        Ok(Reel::new(self.prepare(&document)?, &document))
     }
 
     /// A film that morphs each input into the next.
     pub fn morph(&self, inputs: &[PathBuf], keywords: &Node) -> Result<Reel> {
-        keywords::check_for_morph(keywords)?;
-        let media = self.pictures(inputs)?;
-        if media.len() < 2 {
+        keywords::check_for_morph(keywords, "morph()")?;
+        self.film_of_photos(inputs, keywords, Wanted::Nothing, true)
+    }
+
+    /// The same for faces that are aligned. Without `frames` there are no morphs, and each has one frame.
+    pub fn stimuli(&self, inputs: &[PathBuf], keywords: &Node) -> Result<Reel> {
+        keywords::check_for_morph(keywords, "stimuli()")?;
+        let usual = Node::new_table().with("dissolve", "plain");
+        let keywords = keywords.entries()?.iter().fold(usual, |all, node| all.with(&node.key, node.clone()));
+        self.film_of_photos(inputs, &keywords, Wanted::Anybody, keywords.get("frames").is_some())
+    }
+
+    fn film_of_photos(&self, inputs: &[PathBuf], keywords: &Node, wanted: Wanted, has_morphs: bool) -> Result<Reel> {
+        let (inputs, selection) = (with_folders_listed(inputs, None)?, self.selection(keywords, wanted)?);
+        if inputs.len() < 2 && has_morphs {
             return Err(Error::new("a morph needs two or more pictures or videos").help("give another"));
         }
+        let (cache, warn) = (Arc::new(Cache::for_one_film()), |warnings: &[Error]| self.warn(warnings));
+        let each = |node: &'_ Node| {
+            let wanted = format!("a list with an entry for each of the {} pictures", inputs.len());
+            let each = node.items(&*wanted, usize::MAX).ok().filter(|each| each.len() == inputs.len());
+            each.map(<[Node]>::to_vec).ok_or_else(|| node.mismatch(&*wanted))
+        };
+        let [mirrors, strokes] = ["mirror", "strokes"].map(|key| keywords.get(key).map(each).transpose());
+        let (mirrors, strokes, faces) = (mirrors?, strokes?, face_choices(keywords, inputs.len())?);
+        let mut photos = selection.probe(&inputs, |input| self.picture(input), &warn)?;
+        for photo in &mut photos {
+            photo.face = faces[photo.index];
+            photo.media.is_mirrored = mirrors.as_ref().map_or(Ok(false), |mirrors| mirrors[photo.index].boolean())?;
+        }
+        let given: Vec<(usize, Media)> = photos.iter().map(|photo| (photo.index, photo.media.clone())).collect();
+        let progress = &mut |done, total| self.report(done, total);
+        let photos = selection.of(photos, 1 + usize::from(has_morphs), &cache, &warn, progress)?;
+        let media: Vec<Media> = photos.iter().map(|photo| photo.media.clone()).collect();
         let mut document = document_for(&media);
-        let points = Points::read(keywords.get("points"), media.len())?;
-        let sources = self.add_sources(&mut document, &media, Some(points), keywords.get("face"))?;
+        let (files, points) = match Points::read(keywords.get("points"), inputs.len())? {
+            Points::Files(named) => (point_files_of(&photos, &given, &named, &selection, &warn)?, None),
+            Points::Given(points) => (vec![None; photos.len()], Some(points)),
+        };
+        let mut sources = Vec::new();
+        for (photo, file) in photos.iter().zip(&files) {
+            let source = add_source(&mut document, &photo.media.path, file.as_ref(), photo.face)?;
+            for own in [points, mirrors.as_deref(), strokes.as_deref()].into_iter().flatten() {
+                document.set(&["sources", &source, &own[photo.index].key], own[photo.index].clone())?;
+            }
+            sources.push(source);
+        }
         for node in keywords::of(SOURCE).iter().filter_map(|key| keywords.get(key)) {
             sources.iter().try_for_each(|source| document.set(&["sources", source, &node.key], node.clone()))?;
-        }
-        for node in ["mirror", "strokes"].iter().filter_map(|key| keywords.get(key)) {
-            let wanted = format!("a list with an entry for each of the {} pictures", sources.len());
-            let each = node.items(&*wanted, usize::MAX).ok().filter(|each| each.len() == sources.len());
-            for (source, own) in sources.iter().zip(each.ok_or_else(|| node.mismatch(&*wanted))?) {
-                document.set(&["sources", source, &node.key], own.clone())?;
-            }
         }
 
         let is_cut_out = keywords.get("cutout").map_or(Ok(false), Node::boolean)? || keywords.get("key").is_some();
         let mut output = with_picked(Node::new_table(), keywords, &keywords::of(OUTPUT));
-        if output.get("background").is_none() && (is_cut_out || media.iter().any(Media::has_transparency)) {
+        let stimuli = photos::stimuli(keywords)?;
+        let has_background = output.get("background").is_some() || stimuli.mask != FaceMask::None;
+        if !has_background && (is_cut_out || media.iter().any(Media::has_transparency)) {
             output.set("background", "transparent");
         }
-        let clip =
-            |source: &String| with_picked(Node::new_table().with("source", &**source), keywords, &keywords::of(CLIP));
+        if selection.looks_at_faces() && output.get("size").is_none() {
+            output.set("size", Node::new_point(canvas_for(&photos).extent()));
+        }
+        let clip = |source: &String| {
+            with_picked(
+                usual_clip(Node::new_table().with("source", &**source), &selection, stimuli.mask),
+                keywords,
+                &keywords::of(CLIP),
+            )
+        };
+        let whole = keywords.get("length").map(|length| length.as_written("a time, such as 60")).transpose()?;
         let clips: Vec<Node> = sources.iter().map(clip).collect();
         let hold = keywords.get("hold").map_or(Ok("0".to_owned()), |hold| hold.as_written("a time, such as 0.5"))?;
         let morphs = Morphs {
             length: &keywords::length(keywords)?,
-            whole: None,
+            whole: whole.as_deref().map(|length| ("`length`", length)),
             hold: ("`hold`", &hold),
             looped: keywords.get("loop").map_or(Ok(false), Node::boolean)?,
             table: keywords::morph_table(keywords),
@@ -60,10 +109,14 @@ impl Call {
         };
         let rate = Output::read(Some(&output))?.rate;
         document.set(&["output"], output)?;
-        morphs.add_to(&mut document, &clips, &media, rate)?;
+        match has_morphs {
+            true => morphs.add_to(&mut document, &clips, &media, rate)?,
+            false => document.set(&["clips"], Node::new_list(clips))?,
+        }
         document.canvas = keywords.get("canvas").map(keywords::canvas).transpose()?;
         document.root = with_picked(document.root, keywords, &keywords::of(PROJECT));
-        self.reel(document)
+        self.make_stimuli(&mut document, stimuli, &cache)?;
+        Ok(Reel::new(self.prepare_plan(self.check(&document)?, cache)?, &document))
     }
 
     /// One frame: a still under an effect. `keywords` are its parameters, and keys of `[output]`.
@@ -107,15 +160,11 @@ impl Call {
         let points = keywords.get("points").map(|node| Points::read(Some(node), media.len())).transpose()?;
         let sources = self.add_sources(&mut document, &media, points, keywords.get("face"))?;
         document.set(&["clips"], matching_clips([&sources[0], &sources[1]], "1f".into()))?;
-        let film = self.prepare_plan(for_points_alone(self.check(&document)?))?;
+        let film = self.prepare_plan(for_points_alone(self.check(&document)?), Cache::for_one_film().into())?;
         self.warn(change_among(&media, "matching").as_slice());
         let at = |point: &Landmark| <[f64; 2]>::from(point.at(0.0));
         let sides: (Vec<_>, Vec<_>) = pairs(&film.0.timeline).into_iter().map(|(a, b)| (at(a), at(b))).unzip();
         Ok(sides.into())
-    }
-
-    fn reel(&self, document: Document) -> Result<Reel> {
-        Ok(Reel::new(self.prepare(&document)?, &document))
     }
 
     /// Its paths may then be the names of the call's arrays.
@@ -126,17 +175,17 @@ impl Call {
         Ok(())
     }
 
-    fn check(&self, document: &Document) -> Result<Plan> {
+    pub(super) fn check(&self, document: &Document) -> Result<Plan> {
         self.lend_arrays(document)?;
         document.check()
     }
 
     fn prepare(&self, document: &Document) -> Result<Film> {
-        self.prepare_plan(self.check(document)?)
+        self.prepare_plan(self.check(document)?, Cache::for_one_film().into())
     }
 
-    fn prepare_plan(&self, plan: Plan) -> Result<Film> {
-        let film = Film(plan.prepare_if_short(&mut |done, total| self.report(done, total))?);
+    fn prepare_plan(&self, plan: Plan, cache: Arc<Cache>) -> Result<Film> {
+        let film = Film(plan.prepare_with_if_short(cache, &mut |done, total| self.report(done, total))?);
         self.warn(film.warnings());
         Ok(film)
     }

@@ -8,6 +8,8 @@ use crate::project::{CanvasRequest, shorthand};
 
 /// Those that `morph` reads itself.
 const OWN_KEYS: &[&str] = &["frames", "hold", "loop", "points", "face", "mirror", "strokes", "music", "canvas"];
+const TIME_LAPSE_KEYS: &[&str] = &["align", "person", "keep_doubtful", "order", "every", "length"];
+const STIMULUS_KEYS: &[&str] = &["mask", "grey", "equalize"];
 
 /// The keys of a section that `morph` takes. Those of a clip or a source are set on every one.
 pub fn of(section: &Section) -> Vec<&'static str> {
@@ -22,8 +24,9 @@ pub fn keywords_of_morph() -> String {
     SECTIONS.map(|section| format!("\n    of {}: {}", section.name, of(section).join(", "))).concat()
 }
 
-pub fn check_for_morph(keywords: &Node) -> Result<()> {
-    keywords.table("morph()", &[OWN_KEYS, &SECTIONS.map(of).concat()].concat()).map(drop)
+/// `call` is the name of one that builds a film as `morph` does.
+pub fn check_for_morph(keywords: &Node, call: &str) -> Result<()> {
+    keywords.table(call, &[OWN_KEYS, TIME_LAPSE_KEYS, STIMULUS_KEYS, &SECTIONS.map(of).concat()].concat()).map(drop)
 }
 
 /// `table` with those of `keywords` that are among `keys`.
@@ -55,6 +58,9 @@ pub fn morph_table(keywords: &Node) -> Node {
 /// The length of each morph, as a time is written.
 pub fn length(keywords: &Node) -> Result<String> {
     const USUAL_SECONDS: &str = "2";
+    if let Some(each) = keywords.get("length").and(keywords.get("frames").or(keywords.get("duration"))) {
+        return Err(each.error(format!("`length` settles `{}` too", each.key)).help("give one of them"));
+    }
     match (keywords.get("frames"), keywords.get("duration")) {
         (Some(frames), Some(_)) => Err(frames.error("`frames` and `duration` say the same").help("give one of them")),
         (Some(frames), None) => match frames.integer()? {

@@ -9,6 +9,8 @@ const ABOVE: f64 = 1.4;
 const BELOW: f64 = 2.1;
 /// However much the photos show, the eyes are this fraction of the canvas's shorter side apart.
 const LEAST_DISTANCE: f64 = 0.13;
+/// So they are if most photos leave the canvas bare in any case, as upright ones do a wide canvas.
+const BARE_DISTANCE: f64 = 0.22;
 /// The heights that are tried, as fractions of the canvas's. Of two that do as well, the earlier is taken.
 const HEIGHTS: [f64; 9] = [0.42, 0.4, 0.44, 0.38, 0.46, 0.36, 0.48, 0.34, 0.5];
 /// The fraction of photos that may leave the canvas bare, so that one close-up does not crop all the others.
@@ -54,12 +56,13 @@ impl EyeLine {
         let allowed = (MAY_BE_BARE * photos.len() as f64) as usize;
         let tried = |height: f64| {
             let most = (extent.x / FACE_WIDTH).min(extent.y * (height / ABOVE).min((1.0 - height) / BELOW));
-            let least = (LEAST_DISTANCE * extent.min()).min(most);
             let mut needs: Vec<f64> =
                 photos.iter().map(|photo| filling_distance(photo, middle_at(height), canvas)).collect();
             needs.sort_by(f64::total_cmp);
             let can_fill = &needs[..needs.partition_point(|need| *need <= most)];
-            let enough = can_fill[..can_fill.len().min(photos.len() - allowed)].last().copied().unwrap_or(most);
+            let enough = can_fill[..can_fill.len().min(photos.len() - allowed)].last().copied().unwrap_or(0.0);
+            let least = if 2 * can_fill.len() <= photos.len() { BARE_DISTANCE } else { LEAST_DISTANCE };
+            let least = (least * extent.min()).min(most);
             let distance = self.distance.unwrap_or(enough.max(least)).max(1.0);
             (needs.iter().filter(|need| **need > distance).count().max(allowed), distance, height)
         };
@@ -101,6 +104,6 @@ mod tests {
         let ten = [vec![photo(160.0); 9], vec![photo(220.0)]].concat();
         assert!((distance(&ten) - 80.0 * overlapping).abs() < 1e-9);
         // Nor does one that could fill the canvas only with its chin cut off.
-        assert!((distance(&[photo(160.0), photo(400.0)]) - 80.0 * overlapping).abs() < 1e-9);
+        assert!((distance(&[photo(160.0), photo(160.0), photo(400.0)]) - 80.0 * overlapping).abs() < 1e-9);
     }
 }

@@ -100,7 +100,9 @@ pub struct Framing {
     /// For `Fit::Face`, once preparing has found them: the eyes in the source's pixels, and their places on the canvas.
     pub eyes: Option<[Point; 2]>,
     pub eye_places: Option<[Point; 2]>,
-    /// It has a fill only by default, which a picture with an outline of its own does without.
+    /// Whether that picture has no outline of its own, and nothing cuts it out.
+    pub is_whole: bool,
+    /// Its fill was not asked for, so it has none unless it is whole.
     pub has_usual_fill: bool,
 }
 
@@ -135,6 +137,7 @@ impl Framing {
             is_a_head: false,
             eyes: None,
             eye_places: None,
+            is_whole: false,
             has_usual_fill: false,
         }
     }

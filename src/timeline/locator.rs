@@ -3,7 +3,7 @@
 use super::followed::{Owner, spots_of};
 use super::spots::Spot;
 use super::{Morph, Sought, Source, Timeline};
-use crate::geometry::Point;
+use crate::geometry::{Point, Rect};
 use crate::scene::{Located, Stages, Stencil, Transform};
 use crate::warp::effects::{Effect, Mask, Pixels, Reference, Target};
 use crate::warp::weights::Coverage;
@@ -112,7 +112,34 @@ impl<'a> Locator<'a> {
     pub fn mask_of_clip(&self, clip: usize) -> Option<Mask> {
         let (mask, owner) = (self.timeline.clips[clip].mask.as_ref()?, Owner::Clip(clip));
         let from = Viewpoint { owner, earlier: &self.effects(owner, 0.0), offset: 0.0 };
-        Some(mask.located(&|reference| self.locate(reference, from), self.coverage(mask, from)))
+        let shared = self.shared_face_outline(clip);
+        let locate = |reference: &Reference| match (&shared, &reference.target) {
+            (Some(outline), Target::FaceOutline(point)) => outline[*point],
+            _ => self.locate(reference, from),
+        };
+        Some(mask.located(&locate, self.coverage(mask, from)))
+    }
+
+    /// That of a clip's mask, if this is its own face.
+    fn face_outline(&self, clip: usize) -> Option<Vec<Point>> {
+        let owner = Owner::Clip(clip);
+        let from = Viewpoint { owner, earlier: &self.effects(owner, 0.0), offset: 0.0 };
+        let is_own = |own: &&Reference| own.source.is_none() && matches!(own.target, Target::FaceOutline(_));
+        let references = self.timeline.clips[clip].mask.as_ref()?.arguments.references().filter(is_own);
+        let outline: Vec<Point> = references.map(|reference| self.locate(reference, from)).collect();
+        (!outline.is_empty()).then_some(outline)
+    }
+
+    /// A morph leaves two faces' outlines a little apart, and between two masks there would be a see-through rim.
+    fn shared_face_outline(&self, clip: usize) -> Option<Vec<Point>> {
+        /// Outlines are one if their points are within this fraction of the first one's size, on average.
+        const NEAR: f64 = 0.1;
+        let (index, morph) = self.morph_around(clip)?;
+        let (from, to) = (self.face_outline(morph.from)?, self.face_outline(index)?);
+        let apart = from.iter().zip(&to).map(|(from, to)| (to - from).norm()).sum::<f64>() / from.len() as f64;
+        let shape = morph.shape.at(self.time(Owner::Transition(index))).clamp(0.0, 1.0);
+        let between = || from.iter().zip(&to).map(|(from, to)| from.lerp(to, shape)).collect();
+        (apart < NEAR * Rect::around(from.iter().copied()).extent().max()).then(between)
     }
 
     /// With a clip's own mask.

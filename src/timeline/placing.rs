@@ -14,7 +14,7 @@ const FILL_SIGMA: f64 = 0.035;
 const FILL_MARGIN: f64 = 0.05;
 const WASH_SIGMA: f64 = 0.25;
 /// Over this, a picture that is fitted by its face melts into its fill.
-const MELTING: f64 = 0.08;
+const MELTING: f64 = 0.1;
 
 impl Timeline {
     /// `time` seconds into the clip.
@@ -89,8 +89,10 @@ impl Timeline {
             return Placed { fill: self.fill(index, frame).filter(|_| !is_hidden), ..placed };
         }
         let placed = Placed { melting: Some(MELTING * self.canvas.extent().min()), ..placed.with_its_shake_framed() };
-        let is_opaque = source.is_opaque() || clip.framing.has_usual_fill;
-        Placed { fill: self.fill(index, frame).filter(|_| !(is_opaque && placed.area().fills(self.canvas))), ..placed }
+        Placed {
+            fill: self.fill(index, frame).filter(|_| !(clip.framing.is_whole && placed.area().fills(self.canvas))),
+            ..placed
+        }
     }
 
     /// As `shake`, for a copy of the source that has the size `base`.

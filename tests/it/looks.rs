@@ -184,7 +184,11 @@ fn folds(node: &Node) -> usize {
     };
     match node {
         Node::Source(..) => 0,
-        Node::Mask(input, _) | Node::Layer(input, _) | Node::Filter(input, ..) | Node::Cut(input, _) => folds(input),
+        Node::Mask(input, _)
+        | Node::Layer(input, _)
+        | Node::Filter(input, ..)
+        | Node::Cut(input, _)
+        | Node::Equalize(input, _) => folds(input),
         Node::Warp(input, warp) => folds(input) + warp.transforms.iter().map(in_mesh).sum::<usize>(),
         Node::Mix { inputs, .. } | Node::Subjects { inputs, .. } => inputs.iter().map(folds).sum(),
         Node::Group { nodes, .. } => nodes.iter().map(folds).sum(),

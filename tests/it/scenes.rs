@@ -21,6 +21,7 @@ fn outline(node: &Node, depth: usize) -> String {
         Node::Warp(input, warp) => (format!("warp {:?}", warp.transforms), std::slice::from_ref(&**input)),
         Node::Filter(input, filter, _) => (format!("filter {filter:?}"), std::slice::from_ref(&**input)),
         Node::Cut(input, _) => ("cut".to_owned(), std::slice::from_ref(&**input)),
+        Node::Equalize(input, levels) => (format!("{levels:?}"), std::slice::from_ref(&**input)),
         Node::Mix { inputs, amount, .. } => (format!("mix {amount:?}"), &inputs[..]),
         Node::Layer(input, layer) => (format!("layer {:?}", layer.part), std::slice::from_ref(&**input)),
         Node::Subjects { inputs, amount, .. } => (format!("subjects {amount:?}"), &inputs[..]),

@@ -88,6 +88,11 @@ impl Target {
         frames.map(|frame| pattern.path(frame)).collect()
     }
 
+    /// The file that holds this frame and no other, if it is written as stills.
+    pub fn file_of(&self, frame: u64) -> Option<PathBuf> {
+        self.files(frame..frame + 1).pop().filter(|_| self.is_still() || self.is_sequence())
+    }
+
     /// The names of a sequence's files that are there already, of the frames that are `wanted`.
     pub fn files_there(&self, wanted: impl Fn(u64) -> bool) -> Vec<String> {
         let Form::Sequence(_, pattern) = &self.form else { return Vec::new() };

@@ -46,6 +46,11 @@ fn quoted(text: &str) -> String {
 }
 
 impl Entry {
+    /// One of a film's many. It is known by its `image` if each frame has a file, and else by its number.
+    pub fn of_a_result(self, frame: u64, image: Option<String>) -> Self {
+        Self { frame: image.is_none().then_some(frame), image, ..self }
+    }
+
     /// The text of a file that holds only this.
     pub fn text(&self, format: Format) -> String {
         let mut export = Export::new(format, Vec::new());

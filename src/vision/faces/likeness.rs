@@ -1,7 +1,7 @@
 //! What tells one person's face from another's: the mean of DINOv2's descriptors over it.
 
 use crate::Result;
-use crate::geometry::Size;
+use crate::geometry::{Point, Size, ramp};
 use crate::vision::grid::Colours;
 use crate::vision::models::FEATURES;
 use crate::vision::networks::dinov2::{self, CHANNELS, PATCH};
@@ -10,6 +10,10 @@ use wide::f32x4;
 
 /// The mean brightness that a face is given first.
 const EVEN_BRIGHTNESS: f32 = 0.55;
+/// Only an oval of the view is shown, since the background and the picture's edge would count as much as the face.
+/// These are half its width and height as fractions of the view's, and the fraction of those over which it fades.
+const OVAL: Point = Point::new(0.42, 0.5);
+const OVAL_RIM: f64 = 0.05;
 
 /// Only its direction counts. It is empty without DINOv2.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,11 +24,16 @@ impl Likeness {
     pub(super) fn of(view: &Colours, brightness: f32) -> Result<Self> {
         let Ok(network) = FEATURES.network() else { return Ok(Self::default()) };
         let gain = EVEN_BRIGHTNESS / brightness.max(1e-2);
-        let tokens = network.run(dinov2::input(&view.map(|colour| (colour * gain).min(f32x4::ONE))))?.remove(0);
+        // In halves of the oval's width and height from its middle.
+        let radius =
+            |at: Point, size: Size| (at - size.center()).component_div(&size.extent().component_mul(&OVAL)).norm();
+        let shown = Colours::from_position(view.size, |at| {
+            let cover = ramp(-radius(at, view.size), -1.0 - OVAL_RIM, -1.0 + OVAL_RIM) as f32;
+            (view.at_point(at) * gain).min(f32x4::ONE) * cover + f32x4::HALF * (1.0 - cover)
+        });
+        let tokens = network.run(dinov2::input(&shown))?.remove(0);
         let patches = Size::new(view.size.width / PATCH, view.size.height / PATCH);
-        // The corners show the background.
-        let radii = patches.extent() / 2.0;
-        let is_inner = |index: usize| (patches.position(index) - patches.center()).component_div(&radii).norm() <= 1.0;
+        let is_inner = |index: usize| radius(patches.position(index), patches) <= 1.0;
         let inner = tokens.chunks(CHANNELS).skip(1).enumerate().filter(|(index, _)| is_inner(*index));
         Ok(Self(total(inner.map(|(_, token)| (token, 1.0)))))
     }

@@ -37,7 +37,8 @@ impl FaceFinder {
     /// The landmarks of all faces, from the left.
     pub fn all_in_photo(&self, picture: &Arc<Picture>) -> Result<Vec<Face>> {
         let meshes = self.meshes_at_any_turn(picture)?;
-        let faces = meshes.par_iter().filter_map(|mesh| self.exactly(picture, window_around(mesh)).transpose());
+        let faces =
+            meshes.par_iter().filter_map(|mesh| self.exactly(picture, window_around(mesh), &IRIS_VIEWS).transpose());
         faces.collect()
     }
 
@@ -48,14 +49,14 @@ impl FaceFinder {
             Some(number) => Some(window_around(meshes.get(number - 1).ok_or(no_such_face(number, meshes.len()))?)),
             None => meshes.iter().map(|mesh| window_around(mesh)).max_by(|a, b| a.side.total_cmp(&b.side)),
         };
-        window.map_or(Ok(None), |window| self.exactly(picture, window))
+        window.map_or(Ok(None), |window| self.exactly(picture, window, &IRIS_VIEWS))
     }
 
-    /// Those of the face whose eyes are about there.
+    /// Those of the face whose eyes are known, and so take only one look each.
     pub fn at_eyes(&self, picture: &Arc<Picture>, [left, right]: Eyes) -> Result<Option<Face>> {
         let across = right - left;
         let center = mean(&[left, right]) + Point::new(-across.y, across.x) * WINDOW_DROP;
-        let within = |side: f64| self.exactly(picture, Window::along(center, side * across.norm(), left, right));
+        let within = |side: f64| self.exactly(picture, Window::along(center, side * across.norm(), left, right), &[]);
         WINDOW_SIDES.into_iter().find_map(|side| within(side).transpose()).transpose()
     }
 
@@ -104,7 +105,7 @@ impl FaceFinder {
     }
 
     /// Each look frames the next, so the result hardly depends on the first window, or on how the face lies.
-    fn exactly(&self, picture: &Arc<Picture>, window: Window) -> Result<Option<Face>> {
+    fn exactly(&self, picture: &Arc<Picture>, window: Window, iris_views: &[(f64, f64)]) -> Result<Option<Face>> {
         let part = Rect::around([window.center]).grown(window.side);
         let closeup = Shot::of(picture).closeup(part, CLOSEUP_SIDE / window.side);
         let (picture, to_closeup) = (&closeup.picture, closeup.to_source());
@@ -113,14 +114,14 @@ impl FaceFinder {
         let finder = self.evenly_lit(picture, window);
         let Some((_, rough)) = finder.mesh(picture, window, LIKELY)? else { return Ok(None) };
         let Some(mut face) = finder.follow(picture, &rough)? else { return Ok(None) };
-        for (side, pupil) in PUPILS.into_iter().enumerate() {
+        for (side, pupil) in PUPILS.into_iter().enumerate().filter(|_| !iris_views.is_empty()) {
             // The right eye is seen in a mirror, and both are to be seen alike.
             let way = if side == 0 { 1.0 } else { -1.0 };
             let look = |(scale, turn): (f64, f64)| {
                 let vary = |own: Window| Window { side: own.side * scale, angle: own.angle + way * turn, ..own };
                 finder.refine_eye(picture, &mut face, side, vary)
             };
-            face[pupil] = mean(&IRIS_VIEWS.into_iter().map(look).collect::<Result<Vec<_>>>()?);
+            face[pupil] = mean(&iris_views.iter().copied().map(look).collect::<Result<Vec<_>>>()?);
         }
         Ok(Some(face.iter().map(|at| transform(&closeup.to_canvas, *at)).collect()))
     }

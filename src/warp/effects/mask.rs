@@ -24,6 +24,7 @@ pub const MASK: &Section = &Section { name: "a mask", settings: &[
     Parameter::derived("feather", Length, "soft on an effect, and sharp on a clip", "The width over which it fades")
         .at_least(0.0),
     Parameter::new("invert", Switch, "false", "Takes what lies outside it"),
+    Parameter::new("scale", Number, "1", "Makes a face's outline larger or smaller about its middle").within(0.0, 10.0).needs("face"),
 ] };
 
 /// What a mask that is no geometric shape is made of.
@@ -58,10 +59,10 @@ impl Mask {
     pub fn corners(&self, time: f64) -> Vec<Point> {
         let values = self.arguments.at(time);
         let corners = values.points("corners");
-        if values.choice("shape") == "face" {
-            return subdivided(&corners);
-        }
         let (middle, turn) = (mean(&corners), nalgebra::Rotation2::new(values.radians("rotate")));
+        if values.choice("shape") == "face" {
+            return subdivided(&corners).iter().map(|corner| middle.lerp(corner, values.number("scale"))).collect();
+        }
         let center = values.points("center").first().copied().unwrap_or(middle);
         corners.iter().map(|corner| center + turn * (corner - middle)).collect()
     }

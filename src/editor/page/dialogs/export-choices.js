@@ -44,6 +44,7 @@ export const choices = {
   canvas: "",
   /** A table, for each of whose rows there is a film. @type {string | null} */
   table: null,
+  measures: false,
   /** Of the film's own size. */
   scale: 1,
   /** @type {string | null} */
@@ -103,5 +104,6 @@ export function requestFor(state, film, frame) {
   const video = { fps: isStill ? null : choices.fps, codec, crf: crf?.[choices.quality] };
   const layout = { canvas: choices.canvas ? fullSizeFor(film).join("x") : null, table: choices.table };
   const transparent = isOpaque ? null : choices.transparent;
-  return { do: "export", name: stemFor(state) + ending, ...layout, size: sizeFor(film), range, transparent, ...video };
+  const file = { name: stemFor(state) + ending, measures: choices.measures };
+  return { do: "export", ...file, ...layout, size: sizeFor(film), range, transparent, ...video };
 }

@@ -67,6 +67,12 @@ function transparencyRow(film) {
   );
 }
 
+function measuresRow() {
+  const box = toggle("Measurements", choices.measures, (checked) => (choices.measures = checked));
+  const help = "Also writes two CSV tables, named after the export";
+  return row("Measurements", help, box, h("span.faint", "each frame's points, luminance and contrast"));
+}
+
 function tableRow() {
   const choose = async () => {
     const names = await pickSome();
@@ -100,6 +106,7 @@ function choicesDialog(state, film) {
     !isStill && rangeRow(film),
     crf && menuRow("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
     !isOpaque && transparencyRow(film),
+    !choices.table && measuresRow(),
     tableRow(),
     h("p.faint", `It is written beside the project, in ${state.folder}`),
   ];

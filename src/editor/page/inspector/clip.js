@@ -45,6 +45,7 @@ function applicable(film, source, controls) {
     file: !isGenerated,
     generated: isGenerated,
     text,
+    still: isFitted(source) && kind === "still",
     footage: kind !== "still",
     frames: kind === "video" || kind === "sequence",
     video: kind === "video",

@@ -37,7 +37,8 @@ const CHOICES = {
 /** @type {ControlView} */
 function choice({ control, path }, value) {
   const choices = control.choices.map((name) => [name, CHOICES[name] ?? humanised(name)]);
-  if (control.default === null) choices.unshift(["", control.needs ? "As the file has it" : "Default"]);
+  const isOfTheFile = control.needs === "landmarks" || control.needs === "video";
+  if (control.default === null) choices.unshift(["", isOfTheFile ? "As the file has it" : "Default"]);
   const known = control.choices.find((name) => name.replace("-", "_") === String(value).replace("-", "_"));
   const written = (/** @type {string} */ name) => (/^(true|false)$/.test(name) ? name === "true" : name || null);
   return menu(control.label, choices, known ?? "", (chosen) => setValue(path, written(chosen)));

@@ -1,14 +1,15 @@
 // The settings of the whole film, and the list of its sources.
 
+import { askForStimuli, askForTimeLapse, photosOf } from "../dialogs/faces.js";
 import { addNamed } from "../importing.js";
 import { isFitted } from "../selection.js";
 import { plainOwner, textOwner } from "../settings.js";
 import { edit, setValue, store } from "../store.js";
 import { h } from "../ui/dom.js";
 import { sizeFields } from "../ui/field.js";
-import { fold, section } from "../ui/form.js";
+import { fold, row, section } from "../ui/form.js";
 import { count } from "../ui/numbers.js";
-import { iconButton, menu } from "../ui/widgets.js";
+import { button, iconButton, menu } from "../ui/widgets.js";
 import { summaryOf, withoutIdleGradient } from "./clip.js";
 import { switchShowing, tableView } from "./controls.js";
 import { effectsView } from "./effects.js";
@@ -48,9 +49,21 @@ function sourceRow(film, source, isUsed) {
 }
 
 /** @param {Film} film */
+function facesView(film) {
+  const hasFaces = film.project.clips.some((/** @type {any} */ { fit }) => fit === "face");
+  const { luminance, contrast } = film.project.output ?? {};
+  /** @type {Record<string, boolean>} */
+  const has = { faces: hasFaces, stimuli: hasFaces || luminance !== undefined || contrast !== undefined };
+  const controls = store.controls.output.filter(({ needs }) => needs && has[needs]);
+  const makers = [button("Time-lapse…", () => askForTimeLapse(film)), button("Stimuli…", askForStimuli)];
+  const settings = tableView(film, plainOwner(["output"]), controls, "");
+  return photosOf(film).length + controls.length > 0 && section("Faces", null, row("Make", null, makers), settings);
+}
+
+/** @param {Film} film */
 export function filmView(film) {
   const own = { size: canvasSize, antialias: switchShowing(film.antialias) };
-  const controls = store.controls.output.filter(({ needs }) => needs !== "tempo" || film.tempo);
+  const controls = store.controls.output.filter(({ needs }) => !needs || (needs === "tempo" && film.tempo));
   const output = tableView(film, plainOwner(["output"]), controls, "Quality", own);
   const style = withoutIdleGradient(store.controls.captions, film.project.captions);
   const captions =
@@ -66,6 +79,7 @@ export function filmView(film) {
   const sources = film.sources.length > MAX_LISTED ? fold(count(film.sources.length, "source"), rows) : rows();
   const cards = [
     section("Output", null, output),
+    facesView(film),
     captions && section("Captions", null, captions),
     effectsView(film, null),
     section("Sources", null, sources),
