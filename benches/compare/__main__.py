@@ -20,6 +20,7 @@ from . import (
     package,
     photos,
     plugin,
+    portraits,
     scale,
     steadying,
     subjects,
@@ -58,6 +59,9 @@ PARTS: dict[str, Callable[[Bench], None]] = {
     "cutouts": footage.cutouts,
     "averages": footage.averages,
     "photos": photos.photos,
+    "time-lapse": portraits.time_lapse,
+    "stimuli": portraits.levels,
+    "average-detail": portraits.detail,
     "scale": scale.time,
     "memory": scale.memory,
 }

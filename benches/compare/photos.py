@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import time
+from collections.abc import Sequence
 
 import cv2
 
@@ -12,11 +13,12 @@ from .work import Bench, header, picture, row
 # Small, so that a thousand pairs are matched in a few minutes.
 SIZE = (96, 64)
 COUNTS = (100, 1000)
+FLAGS = ("--frames", "3", "-o", "photos.mkv")
 
 
-def run(bench: Bench, folder: str) -> tuple[float, float, int, int]:
+def run(bench: Bench, folder: str, flags: Sequence[str] = FLAGS) -> tuple[float, float, int, int]:
     """Seconds to the first frame and to the last, the peak MB, and how many steps of matching it told of."""
-    morph = bench.warpline(["morph", folder, "--frames", "3", "-o", "photos.mkv", "--progress", "json"])
+    morph = bench.warpline(["morph", folder, *flags, "--progress", "json"])
     environment = {**os.environ, "WARPLINE_CACHE": str(bench.folder / f"{folder}-cache")}
     start, first, steps = time.perf_counter(), 0.0, 0
     command = ["time", "-f", "%M", "-o", "peak", *morph]

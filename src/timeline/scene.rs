@@ -1,6 +1,6 @@
 //! The scene of each frame: a pure function of the frame's number.
 
-use super::{Clip, Locator, Morph, MorphState, Owner, Timeline};
+use super::{Clip, Fit, Locator, Morph, MorphState, Owner, Timeline};
 use crate::raster::composite::Gaps;
 use crate::raster::{ColorSpace, Grade, grade, light};
 use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Transform, Warp};
@@ -103,10 +103,13 @@ impl Timeline {
         Node::Group { nodes, opacity: self.opacity(clip, frame), mode: clip.mode }
     }
 
-    /// Each has gone before the next comes, since two at once could not be read.
+    /// Each has gone before the next comes, since two at once could not be read. In a time-lapse that would flicker, so
+    /// there one replaces the other.
     fn captions(&self, clips: [&Clip; 2], blend: f32) -> Option<Node> {
         let (side, level) = (usize::from(blend >= 0.5), (2.0 * blend - 1.0).abs());
-        let level = if clips[0].caption == clips[1].caption { 1.0 } else { (level / CAPTION_CHANGE).min(1.0) };
+        let is_time_lapse = clips.iter().all(|clip| clip.framing.fit == Fit::Face);
+        let level =
+            if is_time_lapse || clips[0].caption == clips[1].caption { 1.0 } else { (level / CAPTION_CHANGE).min(1.0) };
         Some(self.caption(clips[side].caption?).faded(level))
     }
 

@@ -220,6 +220,16 @@ fn photos_go_by_exif_then_name_then_file_time_and_the_sharpest_of_a_period_is_ke
 }
 
 #[test]
+fn a_caption_does_not_flicker() {
+    let desk = Desk::new();
+    let picture = photo(Some(Pose((240.0, 170.0), 70.0, 0.0)), None, 1.0);
+    ["a.png", "b.png"].into_iter().for_each(|name| desk.save(name, &picture));
+    let line = format!("morph a.png b.png --align face --no-auto --frames 4 --caption {{name}} {EYES}");
+    let frames = desk.frames(&line, (200, 240));
+    assert!(frames[0] == frames[1] && frames[1] != frames[2] && frames[2] == frames[3]);
+}
+
+#[test]
 fn a_second_run_and_a_new_photo_match_nothing_again() {
     let desk = Desk::new();
     std::fs::create_dir(desk.path("all")).unwrap();
