@@ -7,7 +7,7 @@ use super::progress::Meter;
 use super::writing::Writing;
 use super::{print, warn};
 use crate::compose::faces::{Faces, no_face};
-use crate::compose::folders::with_folders_listed;
+use crate::compose::folders::with_readable_listed;
 use crate::compose::photos::with_one_kind;
 use crate::compose::points::{PointFile, point_files};
 use crate::compose::sources::add_source;
@@ -61,7 +61,11 @@ impl Arguments {
         let usable: Vec<(&Media, Pairs)> =
             moving.iter().zip(all_pairs).filter_map(|(media, pairs)| Some((media, pairs?))).collect();
         let outputs = match &self.output {
-            Some(output) if is_many => files_for(&many(output)?, usable.iter().map(|(own, _)| &*own.path), &inputs)?,
+            Some(output) if is_many => files_for(
+                &many(output, self.writing.still_ending())?,
+                usable.iter().map(|(own, _)| &*own.path),
+                &inputs,
+            )?,
             output => Vec::from_iter(output.clone()),
         };
         let mut reports = Vec::new();
@@ -95,7 +99,7 @@ impl Arguments {
 
     /// Those that move, and then the fixed one.
     fn pictures(&self) -> Result<Vec<Media>> {
-        let mut paths = with_folders_listed(std::slice::from_ref(&self.moving), self.output.as_deref())?;
+        let mut paths = with_readable_listed(std::slice::from_ref(&self.moving), self.output.as_deref(), &warn)?;
         let alone = || Error::new(format!("there is no picture to align {} with", self.moving.display()));
         let fixed = self.fixed.clone().or_else(|| self.moving.is_dir().then(|| paths[0].clone()));
         paths.push(fixed.ok_or_else(|| alone().help("name another, as in `warpline align a.jpg b.jpg`").wrong_call())?);
@@ -169,10 +173,10 @@ impl Arguments {
 }
 
 /// The output of many pictures.
-fn many(output: &Path) -> Result<PathBuf> {
+fn many(output: &Path, ending: &str) -> Result<PathBuf> {
     match output {
         _ if is_one_each(output) => Ok(output.to_owned()),
-        _ if is_a_folder(output) => Ok(output.join("{name}.png")),
+        _ if is_a_folder(output) => Ok(output.join(format!("{{name}}.{ending}"))),
         _ => Err(Error::new(format!("{} cannot hold a folder's pictures", output.display()))
             .help("name a folder, or files as in 'aligned/{name}.jpg'")
             .wrong_call()),

@@ -16,7 +16,7 @@ pub struct Arguments {
     #[arg(short, long = "effect", value_name = "EFFECT")]
     effects: Vec<String>,
     /// Which face the effects follow, counted from the left [default: the largest]
-    #[arg(long, visible_alias = "faces", value_name = "N", value_parser = super::faces::face_number())]
+    #[arg(long, visible_alias = "faces", value_name = "N", value_parser = super::faces::face_number)]
     face: Option<usize>,
     /// A picture or video to pin to a flat surface of the input, which is tracked
     #[arg(long, value_name = "FILE", requires = "corners")]

@@ -12,18 +12,17 @@ use crate::project::node::Node;
 use crate::project::{Output, shorthand};
 use crate::raster::Frame;
 use crate::scene::{self, RenderSettings, Scene};
-use clap::builder::RangedU64ValueParser;
 use std::path::PathBuf;
 
 /// For a flag that counts faces from 1.
-pub fn face_number() -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(1..)
+pub fn face_number(text: &str) -> std::result::Result<usize, &'static str> {
+    text.parse().ok().filter(|number| *number > 0).ok_or("faces are counted from 1 at the left")
 }
 
 #[derive(clap::Args)]
 pub struct FaceChoice {
     /// Which face to take where there are several, counted from the left: one for all pictures, or one for each [default: the largest]
-    #[arg(long, num_args = 1.., value_delimiter = ',', value_name = "N", value_parser = face_number())]
+    #[arg(long, num_args = 1.., value_delimiter = ',', value_name = "N", value_parser = face_number)]
     faces: Vec<usize>,
 }
 

@@ -6,7 +6,7 @@ use super::points_output::PointsOutput;
 use super::progress::Meter;
 use super::warn;
 use crate::compose::faces::none_in;
-use crate::compose::folders::with_folders_listed;
+use crate::compose::folders::with_readable_listed;
 use crate::geometry::Point;
 use crate::media::{Media, Pattern, change_among};
 use crate::prepare::faces::landmarks;
@@ -38,7 +38,7 @@ fn frames_in(media: &Media) -> u64 {
 
 impl Arguments {
     pub fn run(self) -> Result<()> {
-        let paths = with_folders_listed(&self.pictures, None)?;
+        let paths = with_readable_listed(&self.pictures, None, &warn)?;
         let media = paths.iter().map(|path| Media::probe_picture(path)).collect::<Result<Vec<_>>>()?;
         let (choices, meter) = (self.faces.for_each(media.len())?, Meter::counting(self.quiet, "frames"));
         // `{name}` gives each picture a file, which for a video holds all of its frames.

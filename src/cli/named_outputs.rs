@@ -30,7 +30,11 @@ pub fn file_for(output: &Path, picture: &Path, number: u64) -> PathBuf {
     if !has_name(&output) {
         return output;
     }
-    let stem = picture.file_stem().unwrap_or_default().to_string_lossy();
+    let mut stem = picture.file_stem().unwrap_or_default().to_string_lossy();
+    // Or the file would stand for many in its turn.
+    if is_one_each(Path::new(&*stem)) {
+        stem = stem.replace(['%', '{', '}'], "_").into();
+    }
     placeholders::filled(&output.to_string_lossy(), |name| (name == NAME).then(|| stem.to_string())).into()
 }
 

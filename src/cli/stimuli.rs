@@ -9,7 +9,7 @@ use super::warn;
 use super::writing::Writing;
 use crate::compose::folders::with_folders_listed;
 use crate::compose::morphing::Morphs;
-use crate::compose::photos::{Selection, Wanted, usual_clip};
+use crate::compose::photos::{Photo, Selection, Wanted, usual_clip};
 use crate::compose::stimuli::{FaceMask, Stimuli};
 use crate::media::Media;
 use crate::project::edit::path;
@@ -100,7 +100,12 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(mut self) -> Result<()> {
         if let Some(output) = self.building.output.as_mut().filter(|output| is_a_folder(output)) {
-            output.push(if self.frames.is_some() { "step_%02d.png" } else { "{name}.png" });
+            let stem = match self.frames {
+                _ if self.building.writing.makes_a_sheet() => "sheet",
+                Some(_) => "step_%02d",
+                None => "{name}",
+            };
+            output.push(format!("{stem}.{}", self.building.writing.still_ending()));
         }
         let output = self.building.output.clone();
         if self.frames.is_some() && output.as_deref().is_some_and(has_name) {
@@ -111,6 +116,10 @@ impl Arguments {
             self.results.table.get_or_insert("-".into());
         }
         let (document, pictures) = self.document()?;
+        if self.frames.is_none() && pictures.len() > 1 && output.is_some() && self.building.makes_default_still()? {
+            let error = Error::new(format!("one still cannot hold {} stimuli", pictures.len()));
+            return Err(error.help("name a folder, or files as in 'out/{name}.png', or add --sheet").wrong_call());
+        }
         let Some(output) = output.filter(|output| has_name(output)) else {
             return self.building.finish(document, &self.results, |film| Some(film.frame_count() / 2));
         };
@@ -132,6 +141,10 @@ impl Arguments {
         let inputs = with_folders_listed(&self.photos, self.building.output.as_deref())?;
         let selection = Selection { wanted: Wanted::Anybody, ..Selection::default() };
         let mut photos = selection.probe(&inputs, |path| Media::probe_picture(path), &warn)?;
+        if let Some(Photo { media, .. }) = photos.iter().find(|photo| photo.media.timing.is_some()) {
+            let error = Error::new(format!("{} is a video, and stimuli are made of photos", media.path.display()));
+            return Err(error.help("leave it out, or use `warpline morph` with --mask and --equalize").wrong_call());
+        }
         let choices = self.faces.for_each(inputs.len())?;
         photos.iter_mut().for_each(|photo| photo.face = choices[photo.index]);
         let fewest = if self.frames.is_some() { 2 } else { 1 };

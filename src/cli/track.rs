@@ -21,7 +21,7 @@ pub struct Arguments {
     #[arg(long)]
     face: bool,
     /// The same for this face, counted from the left [default: the source's `face`, or the largest]
-    #[arg(long, value_name = "N", value_parser = super::faces::face_number())]
+    #[arg(long, value_name = "N", value_parser = super::faces::face_number)]
     faces: Option<usize>,
     #[command(flatten)]
     beside: Beside,

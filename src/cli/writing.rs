@@ -237,6 +237,15 @@ impl Writing {
         results.write(&film, shown, file_of, self.quiet)
     }
 
+    /// The ending of stills that go into a folder.
+    pub fn still_ending(&self) -> &str {
+        self.format.as_deref().unwrap_or("png")
+    }
+
+    pub fn makes_a_sheet(&self) -> bool {
+        self.sheet.is_some()
+    }
+
     pub fn write(&self, mut film: Film, output: &Path, frames: Option<Range<u64>>) -> Result<()> {
         let frames = frames.unwrap_or(0..film.frame_count());
         let mut meter = Meter::new(self.quiet);

@@ -1,5 +1,7 @@
 //! Lets a folder stand for the pictures in it.
 
+use super::Warn;
+use crate::media::{Media, Quality};
 use crate::{Error, Result};
 use std::path::{Path, PathBuf};
 
@@ -43,4 +45,19 @@ fn natural_key(name: &str) -> Vec<u8> {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let padding = |run: &[u8]| if run[0].is_ascii_digit() { DIGITS.saturating_sub(run.len()) } else { 0 };
     runs.flat_map(|run| std::iter::repeat_n(b'0', padding(run)).chain(run.iter().copied())).collect()
+}
+
+/// The same, but a folder's damaged pictures are named and left out. That takes decoding each.
+pub fn with_readable_listed(inputs: &[PathBuf], output: Option<&Path>, warn: Warn) -> Result<Vec<PathBuf>> {
+    let fault = |path: &PathBuf| {
+        let read = || Media::probe_picture(path)?.open(Quality::default())?.picture(0);
+        if inputs.contains(path) { None } else { read().err() }
+    };
+    let (mut paths, mut last_fault) = (with_folders_listed(inputs, output)?, None);
+    paths.retain(|path| {
+        let Some(fault) = fault(path) else { return true };
+        warn(&[last_fault.insert(fault).clone().about("a photo is left out")]);
+        false
+    });
+    last_fault.filter(|_| paths.is_empty()).map_or(Ok(paths), Err)
 }

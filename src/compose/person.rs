@@ -14,9 +14,9 @@ const OTHER: f64 = 0.62;
 const TIE_BREAK: f64 = 0.05;
 /// A photo that is given of the person takes in those that are up to this many times as far as the nearest is.
 const AS_NEAR: f64 = 1.25;
-/// A stranger is further from the person's mean than the first, and over the second times as far as is usual in the set.
-const STRANGE: f64 = 0.48;
-const UNUSUAL: f64 = 1.6;
+/// A stranger is further from one photo of the person than the first, and over the second times as far as is usual in the set.
+const STRANGE: f64 = 0.56;
+const UNUSUAL: f64 = 1.4;
 /// People age. So a face that is surely the same as those of two of this many photos on each side is the person's too.
 const NEIGHBOURS: usize = 6;
 /// Two faces of a photo cannot be told apart if one is less than this many times as far as the other.
@@ -65,6 +65,12 @@ fn commonest<'a>(photos: &[&'a [ScannedFace]]) -> Option<&'a ScannedFace> {
     all.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, face)| face)
 }
 
+/// Whether no face has its like in half of the photos, so that nobody stands out as the person.
+pub fn are_of_many(photos: &[&[ScannedFace]]) -> bool {
+    let share = |face: &ScannedFace| photos.iter().filter(|own| ranked(own, &face.likeness)[0].0 < SAME).count();
+    commonest(photos).is_some_and(|face| 2 * share(face) < photos.len())
+}
+
 /// Each of the `photos` has a face, and they are in order of time. Without a `person` it is whoever is in most of them.
 pub fn verdicts(photos: &[&[ScannedFace]], person: Option<&ScannedFace>) -> Vec<Verdict> {
     let Some(anchor) = person.or_else(|| commonest(photos)) else { return Vec::new() };
@@ -80,7 +86,10 @@ pub fn verdicts(photos: &[&[ScannedFace]], person: Option<&ScannedFace>) -> Vec<
     let rankings: Vec<_> = (0..photos.len()).map(|photo| ranked(photos[photo], &sum.without(member(photo)))).collect();
 
     let typical = (0..photos.len()).filter(|photo| person.is_none() || member(*photo).is_some());
-    let furthest = (UNUSUAL * median(typical.map(|photo| rankings[photo][0].0))).max(STRANGE);
+    // Everybody is nearer to a mean than to one photo, since that photo's own scatter is averaged away.
+    let members = (0..photos.len()).filter_map(member).count().max(1) as f64;
+    let strange = STRANGE * ((1.0 + members.recip()) / 2.0).sqrt();
+    let furthest = (UNUSUAL * median(typical.map(|photo| rankings[photo][0].0))).max(strange);
     let verdict = |(faces, ranking): (&&[ScannedFace], &Vec<(f64, usize)>)| {
         let (face, doubt) = match ranking[..] {
             [(distance, face), ..] if distance > furthest => (face, Some(Doubt::Stranger)),
@@ -96,18 +105,20 @@ pub fn verdicts(photos: &[&[ScannedFace]], person: Option<&ScannedFace>) -> Vec<
     };
     let mut verdicts: Vec<Verdict> = photos.iter().zip(&rankings).map(verdict).collect();
     for photo in (0..photos.len()).chain((0..photos.len()).rev()) {
-        if let Some(face) = verdicts[photo].doubt.and_then(|_| like_its_neighbours(photo, photos, &verdicts)) {
+        if let Some(face) =
+            verdicts[photo].doubt.and_then(|_| like_its_neighbours(photo, photos, &verdicts, SAME.min(strange)))
+        {
             verdicts[photo] = Verdict { face, doubt: None };
         }
     }
     verdicts
 }
 
-fn like_its_neighbours(photo: usize, photos: &[&[ScannedFace]], verdicts: &[Verdict]) -> Option<usize> {
+fn like_its_neighbours(photo: usize, photos: &[&[ScannedFace]], verdicts: &[Verdict], near: f64) -> Option<usize> {
     let known = |other: usize| verdicts[other].doubt.is_none().then(|| &photos[other][verdicts[other].face]);
     let around = || (photo.saturating_sub(NEIGHBOURS)..photos.len().min(photo + NEIGHBOURS + 1)).filter_map(known);
     let is_alike =
-        |face: &ScannedFace| around().filter(|other| other.likeness.distance(&face.likeness) < SAME).count() >= 2;
+        |face: &ScannedFace| around().filter(|other| other.likeness.distance(&face.likeness) < near).count() >= 2;
     let alike: Vec<usize> = (0..photos[photo].len()).filter(|face| is_alike(&photos[photo][*face])).collect();
     if let [only] = alike[..] { Some(only) } else { None }
 }
@@ -133,6 +144,8 @@ mod tests {
             |person| Vec::from_iter(verdicts(&photos, person).iter().map(|own| own.doubt.map_or(Ok(own.face), Err)));
         let own = |photo: usize| if photo < 32 { Ok(photos[photo].len() - 1) } else { Err(Doubt::Stranger) };
         assert_eq!(chosen(None), Vec::from_iter((0..photos.len()).map(own)));
+        assert!(!are_of_many(&photos) && are_of_many(&[photos[0], photos[13], photos[35]]));
+
         let (friend, with_friend) =
             (face(1, 0.1), |faces: &&[_]| if faces.len() == 2 { Ok(0) } else { Err(Doubt::Stranger) });
         assert_eq!(chosen(Some(&friend)), Vec::from_iter(photos.iter().map(with_friend)));

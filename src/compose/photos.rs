@@ -1,7 +1,7 @@
 //! Which of many photos go into a time-lapse or a set of stimuli, in what order, and with which face.
 
 use super::Warn;
-use super::person::{Doubt, verdicts};
+use super::person::{Doubt, are_of_many, verdicts};
 use super::points::{PointFile, point_files};
 use super::stimuli::FaceMask;
 use crate::error::phrase;
@@ -163,19 +163,21 @@ impl Selection {
         progress: Progress,
     ) -> Result<Vec<Photo>> {
         let given = photos.len();
-        if self.order == Order::Date || self.every.is_some() {
-            photos = by_date(photos, warn)?;
+        let goes_by_date = self.order == Order::Date || self.every.is_some();
+        if goes_by_date {
+            photos = by_date(photos)?;
         }
         if self.looks_at_faces() {
             photos = self.with_faces(photos, cache, warn, progress)?;
         }
+        warn(goes_by_date.then(|| guessed_dates(&photos)).flatten().as_slice());
         if let Some(period) = self.every {
             photos = best_of_each(photos, period)?;
         }
         if photos.len() < fewest {
             let message =
                 format!("{} of {} can be used, and it takes {fewest} or more", photos.len(), count(given, "picture"));
-            let error = Error::new(message).help("add more");
+            let error = Error::new(message).help("add more, or see why the others were left out");
             return Err(if self.every.is_some() {
                 error.hint(", or ", "keep one of each shorter period")
             } else {
@@ -213,6 +215,10 @@ impl Selection {
         let can_tell =
             matches!(self.wanted, Wanted::OnePerson(_)) && faces.iter().all(|own| !own[0].likeness.0.is_empty());
         let verdicts = can_tell.then(|| verdicts(&faces, person.as_ref()));
+        if can_tell && person.is_none() && are_of_many(&faces) {
+            let doubt = Error::new("nobody is clearly in most of the photos, so the film may show several people");
+            warn(&[doubt.help(phrase!["name a photo of the person with ", Flag("person")])]);
+        }
         for (number, (index, scan)) in seen.iter().enumerate() {
             let photo = &mut photos[*index];
             let (name, verdict) =
@@ -232,6 +238,10 @@ impl Selection {
                 Some(verdict) => verdict.face,
                 None => scan.chosen(photo.face).map_err(|error| error.about(&name))?.unwrap_or_default(),
             };
+            if verdict.is_none() && photo.face.is_none() && scan.faces.len() > 1 {
+                let message = format!("{name} shows {}, and the largest is taken", count(scan.faces.len(), "face"));
+                warn(&[Error::new(message).help(phrase!["to pick another, use ", Flag("faces")])]);
+            }
             (photo.face, photo.scanned) = ((scan.faces.len() > 1).then_some(face + 1), Some(scan.faces[face].clone()));
         }
         Ok(photos.into_iter().zip(left_out).filter(|(_, is_out)| !is_out).map(|(photo, _)| photo).collect())
@@ -255,19 +265,18 @@ fn date_of(photo: &Photo) -> Result<Date> {
 }
 
 /// Those of one moment stay in their order.
-fn by_date(photos: Vec<Photo>, warn: Warn) -> Result<Vec<Photo>> {
+fn by_date(photos: Vec<Photo>) -> Result<Vec<Photo>> {
     let mut dated = photos.into_iter().map(|photo| Ok((date_of(&photo)?, photo))).collect::<Result<Vec<_>>>()?;
     dated.sort_by_key(|(date, _)| *date);
-    let guessed: Vec<String> =
-        dated.iter().filter(|(date, _)| date.is_guessed).map(|(_, photo)| photo.name()).collect();
-    if !guessed.is_empty() {
-        let message = format!(
-            "these have no date of their own, so it is guessed from when their files were written: {}",
-            list(&guessed)
-        );
-        warn(&[Error::new(message).help("put the day in a file's name, as in 2024-05-17")]);
-    }
     Ok(dated.into_iter().map(|(_, photo)| photo).collect())
+}
+
+fn guessed_dates(photos: &[Photo]) -> Option<Error> {
+    let is_guessed = |photo: &&Photo| photo.media.date().is_some_and(|date| date.is_guessed);
+    let names: Vec<String> = photos.iter().filter(is_guessed).map(Photo::name).collect();
+    let message = "these have no date of their own, so it is guessed from when their files were written";
+    let warning = Error::new(format!("{message}: {}", list(&names)));
+    (!names.is_empty()).then(|| warning.help("put the day in a file's name, as in 2024-05-17"))
 }
 
 /// They are in order of date.

@@ -8,6 +8,7 @@ fn on_the_page(term: &Term) -> Option<String> {
     let label = |key: &str| Some(format!("`{}`", settings::label(key)?));
     Some(match term {
         Term::Flag("size") => "size".to_owned(),
+        Term::Flag("person") => "`Person`".to_owned(),
         Term::Flag("keep-doubtful") => "`Keep doubtful`".to_owned(),
         Term::Flag("codec") => "format".to_owned(),
         Term::FlagWith("crf", value) => format!("the quality {value}"),

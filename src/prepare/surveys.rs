@@ -7,8 +7,8 @@ use super::prepared::{Effort, Prepared};
 use super::steps::{Counter, STEPS_IN_A_KEY_FRAME, Work};
 use crate::geometry::{Point, Rect};
 use crate::media::Quality;
-use crate::raster::Grade;
 use crate::raster::lut::{Lut, Table};
+use crate::raster::{Grade, luma};
 use crate::threads::lock;
 use crate::timeline::{Clip, ColorMatch, Fit, SourceKind, Timeline};
 use crate::vision::{Survey, Tools};
@@ -21,6 +21,8 @@ const NEIGHBOURS: usize = 5;
 const MOST_GAIN: f32 = 3.0;
 /// Values that a gain would take past white are eased in from here.
 const KNEE: f32 = 0.75;
+/// The channels of a black-and-white photo differ by less, even after lossy compression.
+const NEUTRAL: f32 = 0.008;
 
 /// Some frames of a source, by their indices.
 #[derive(Clone)]
@@ -73,6 +75,21 @@ fn mean_of<T>(items: &[T], colour: impl Fn(&T) -> [f32; 3]) -> [f32; 3] {
 
 fn mean_colour(surveys: &[Survey]) -> [f32; 3] {
     mean_of(surveys, |survey| survey.colour)
+}
+
+fn is_black_and_white(surveys: &[Survey]) -> bool {
+    let is_neutral = |[red, green, blue]: [f32; 3]| (red - green).abs().max((blue - green).abs()) < NEUTRAL;
+    surveys.iter().all(|survey| is_neutral(survey.colour) && is_neutral(survey.peaks))
+}
+
+/// The mean colour of a clip's neighbours. A black-and-white photo takes and gives only brightness.
+fn colour_among(own: &[Survey], others: &[Vec<Survey>]) -> [f32; 3] {
+    let brightness = |colour: [f32; 3]| luma([colour[0], colour[1], colour[2], 1.0]);
+    let mean = mean_of(others, |surveys| mean_colour(surveys));
+    let coloured: Vec<&Vec<Survey>> = others.iter().filter(|surveys| !is_black_and_white(surveys)).collect();
+    let keeps_hue = coloured.is_empty() || is_black_and_white(own);
+    let hue = if keeps_hue { mean_colour(own) } else { mean_of(&coloured, |surveys| mean_colour(surveys)) };
+    hue.map(|value| value * (brightness(mean) / brightness(hue).max(1e-3)))
 }
 
 /// A gain for each channel, as a change of exposure and white balance is. Highlights are eased in and not clipped.
@@ -161,7 +178,11 @@ impl Prepared {
             (!subjects.is_empty()).then(|| Rect { low: mean(|rect| rect.low), high: mean(|rect| rect.high) });
         clip.framing.is_a_head = own.iter().any(|survey| survey.is_a_head);
         if let Some(others) = others.filter(|others| !others.is_empty()) {
-            clip.grade = Some(grade(&own, mean_of(&others, |surveys| mean_colour(surveys))));
+            let target = match clip.color_match {
+                Some(ColorMatch::Neighbours) => colour_among(&own, &others),
+                _ => mean_colour(&others[0]),
+            };
+            clip.grade = Some(grade(&own, target));
         }
         let lack = own.into_iter().find_map(|survey| survey.lack).map(|lack| lack.about("subjects may not be found"));
         let unfound = (subjects.is_empty() && clip.framing.fit == Fit::Subject).then(|| {

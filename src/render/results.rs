@@ -16,6 +16,8 @@ use std::sync::Arc;
 
 /// A frame misses its levels if it is off by more than this fraction.
 const TOLERANCE: f64 = 0.01;
+/// And by more levels than rounding to 8 bits explains.
+const ROUNDING: f64 = 0.3;
 
 /// One frame, as it is drawn at 8 bits.
 #[derive(serde::Serialize)]
@@ -49,12 +51,16 @@ impl Row {
 
     /// Names the frames that do not have the levels which were asked for.
     pub fn misses(rows: &[Self], Levels { luminance, contrast }: Levels) -> Option<Error> {
-        let is_off = |found: f64, wanted: Option<f64>| wanted.is_some_and(|own| (found - own).abs() > TOLERANCE * own);
+        let is_off = |found: f64, wanted: Option<f64>| {
+            wanted.is_some_and(|own| (found - own).abs() > (TOLERANCE * own).max(ROUNDING))
+        };
         let off = rows.iter().filter(|row| is_off(row.luminance, luminance) || is_off(row.contrast, contrast));
         let frames: Vec<String> = off.map(|row| row.frame.to_string()).collect();
         let warning =
             Error::new(format!("these frames miss their luminance or contrast by over 1%: {}", list(&frames)));
-        (!frames.is_empty()).then(|| warning.help("ask for less contrast, or a luminance further from black and white"))
+        (!frames.is_empty()).then(|| {
+            warning.help("unless they fade, ask for less contrast or a luminance further from black and white")
+        })
     }
 }
 

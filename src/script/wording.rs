@@ -10,6 +10,8 @@ const KEYWORDS: &[&str] =
 fn in_python(term: &Term) -> Option<String> {
     match term {
         Term::Flag("at") => Some("film[index]".to_owned()),
+        Term::Flag("faces") => Some("face=".to_owned()),
+        Term::Flag("person") => Some("person=".to_owned()),
         Term::Flag("keep-doubtful") => Some("keep_doubtful=True".to_owned()),
         Term::Flag(name) => KEYWORDS.contains(name).then(|| format!("{name}=")),
         Term::FlagWith(name, value) => KEYWORDS.contains(name).then(|| format!("{name}={value}")),

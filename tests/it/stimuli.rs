@@ -101,6 +101,26 @@ fn the_oval_is_the_same_for_all_and_lies_on_the_chosen_grey() {
 }
 
 #[test]
+fn every_photo_of_a_set_gets_its_own_file() {
+    let desk = two_faces();
+    std::fs::rename(desk.path("all/b.png"), desk.path("all/100%d {name}.png")).unwrap();
+    desk.write("all/cut.png", &desk.read("all/a.png")[..4000]);
+    for (line, ending) in [
+        ("stimuli all --size 60x72 --format jpg -o out", "jpg"),
+        ("align all --format bmp -o out", "bmp"),
+        ("landmarks all -o out/{name}.tem", "tem"),
+    ] {
+        mentions(&stderr(&desk.run(line)), &["cut.png", "left out"]);
+        assert!(["a", "100_d _name_"].iter().all(|stem| desk.path(&format!("out/{stem}.{ending}")).exists()), "{line}");
+    }
+    mentions(&desk.fails(2, "stimuli all --size 60x72 -o one.png"), &["cannot hold 2", "{name}"]);
+    desk.encode(&vec![photo(Some(FIRST), None, 1.0); 2], "10", "-c:v ffv1 v.mkv");
+    mentions(&desk.fails(2, "stimuli v.mkv -o out"), &["v.mkv is a video"]);
+    desk.save("pair.png", &photo(Some(Pose((120.0, 180.0), 55.0, 0.0)), Some(Pose((340.0, 170.0), 75.0, 0.0)), 1.0));
+    mentions(&stderr(&desk.run("stimuli pair.png --size 60x72 -o one.png")), &["2 faces", "--faces"]);
+}
+
+#[test]
 fn a_symmetric_face_is_its_own_mirror_image_and_has_half_of_what_one_side_had() {
     let desk = Desk::new();
     let mut marked = photo(Some(Pose((200.0, 170.0), 75.0, 0.0)), None, 1.0);

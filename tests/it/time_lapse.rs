@@ -220,6 +220,18 @@ fn photos_go_by_exif_then_name_then_file_time_and_the_sharpest_of_a_period_is_ke
 }
 
 #[test]
+fn a_black_and_white_photo_is_not_tinted_and_tints_no_other() {
+    let desk = Desk::new();
+    let picture = photo(Some(Pose((240.0, 170.0), 70.0, 0.0)), None, 1.0);
+    desk.save("a.png", &picture);
+    desk.save("b.png", &image::DynamicImage::from(picture).grayscale().to_rgba8());
+    let line = format!("morph a.png b.png --align face --keep-doubtful --no-auto --frames 2 {EYES}");
+    let frames = desk.frames(&line, (200, 240));
+    assert_near(&frames[0][(2, 238)].0, &[170.0, 185.0, 200.0, 255.0], 2.0);
+    assert!(frames[1].pixels().all(|pixel| pixel[0].abs_diff(pixel[2]) <= 1));
+}
+
+#[test]
 fn a_caption_does_not_flicker() {
     let desk = Desk::new();
     let picture = photo(Some(Pose((240.0, 170.0), 70.0, 0.0)), None, 1.0);
