@@ -1,4 +1,4 @@
-"""The morph and the twirl beside OpenCV and ImageMagick, and encoding beside ffmpeg."""
+"""The morph and the twirl beside OpenCV and ImageMagick."""
 
 from collections.abc import Callable
 from functools import partial
@@ -79,15 +79,27 @@ def beside(peer: float, ours: list[float]) -> list[float]:
     return [peer, ours[0], *(peer / taken for taken in ours)]
 
 
+def luma_of(bench: Bench, arguments: list[str]) -> Array:
+    stream = bench.output(bench.warpline([*arguments, "-o", "-", "--range", f"{SHOWN}..{SHOWN + 1}"]))
+    return np.frombuffer(stream.split(b"FRAME\n", 1)[1], np.uint8, HD[0] * HD[1]).reshape(-1, 1)
+
+
+def limited_luma(rgb: Array) -> Array:
+    return np.reshape(16 + rgb @ [0.2126, 0.7152, 0.0722] * 219 / 255, (-1, 1))
+
+
 def draw(bench: Bench) -> None:
     header("work", "peer", "peer ms", "Warpline ms", "times as fast", "with AVX2", "portable", "agreement")
     maps = morph_maps(SHOWN / (FRAMES - 1))
     for sampler, interpolation in [("bilinear", cv2.INTER_LINEAR), ("bicubic", cv2.INTER_CUBIC)]:
         arguments = [*bench.morph(), *LENGTH, *PLAIN, "--set", f"output.sampler={sampler}"]
         peers = [OpenCvMorph(sources(channels), interpolation, maps) for channels in (3, 4)]
-        rgb, rgba, *ours = fastest(*(partial(per_call, peer) for peer in peers), *drawings(bench, arguments))
+        to_yuv = [bench.drawing(arguments, backend=backend, output=["-o", "-"]) for backend in BACKENDS]
+        rgb, rgba, *ours = fastest(*(partial(per_call, peer) for peer in peers), *drawings(bench, arguments), *to_yuv)
         same = agree(sampler, bench.frame(arguments, SHOWN), peers[0]())
-        row(f"morph, {sampler}", "OpenCV `remap`", *beside(min(rgb, rgba), ours), same)
+        row(f"morph, {sampler}", "OpenCV `remap`", *beside(min(rgb, rgba), ours[: len(BACKENDS)]), same)
+        same = agree("luma", luma_of(bench, arguments), limited_luma(peers[0]()))
+        row(f"morph, {sampler}, to Y4M", "the same", *beside(min(rgb, rgba), ours[len(BACKENDS) :]), same)
 
     name = bench.write_pair(HD)[0]
     arguments = ["apply", name, "-e", "twirl angle=1..240", "--duration", f"{FRAMES}f", *PLAIN]
@@ -111,28 +123,3 @@ def panning_videos(bench: Bench) -> list[str]:
         if not (bench.folder / name).exists():
             bench.output(bench.warpline(["apply", still, *pan, *QUALITY, "-o", name]))
     return names
-
-
-def encode(bench: Bench) -> None:
-    header("work", "peer", "ffmpeg ms", "Warpline ms", "times as long", "with AVX2", "portable", "agreement")
-    ffmpeg = ["ffmpeg", "-nostdin", "-v", "error", "-y"]
-    x264 = ["-c:v", "libx264", "-preset", "veryfast", "-crf", "18", "-threads", str(bench.threads)]
-
-    def decoded(name: str) -> Array:
-        raw = bench.output([*ffmpeg, "-i", name, "-vf", f"select=eq(n\\,{SHOWN})", "-f", "rawvideo", "-"])
-        return np.frombuffer(raw, np.uint8).reshape(-1, 1)
-
-    for work, inputs in [("two stills", []), ("two videos", panning_videos(bench))]:
-        morph = [*bench.morph(inputs=inputs), *LENGTH]
-        bench.output(bench.warpline([*morph, "-o", "frames.y4m"]))
-        peers = {"the encoder alone": [*ffmpeg, "-i", "frames.y4m", *x264, "theirs.mp4"]}
-        if inputs:
-            # Left to itself, the filter would hand the encoder 4:4:4.
-            fade = ["-filter_complex", f"xfade=duration={FRAMES / 30}:offset=0,format=yuv420p"]
-            peers["`xfade`"] = [*ffmpeg, "-i", inputs[0], "-i", inputs[1], *fade, *x264, "faded.mp4"]
-        drawings = [bench.drawing(morph, FRAMES, backend, [*QUALITY, "-o", "ours.mp4"]) for backend in BACKENDS]
-        times = fastest(*(partial(bench.per_frame, command) for command in peers.values()), *drawings)
-        ours, same = times[len(peers) :], agree(work, decoded("ours.mp4"), decoded("theirs.mp4"), 42)
-        for peer, theirs in zip(peers, times, strict=False):
-            row(work, peer, theirs, ours[0], *(taken / theirs for taken in ours), same)
-    (bench.folder / "frames.y4m").unlink()

@@ -41,16 +41,16 @@ def time_lapse(bench: Bench) -> None:
     if not (files := studio_portraits()):
         return
     portrait, wall = np.asarray(cv2.imread(str(files[0]))), picture(PHONE, 0)
-    header("photos of 12 megapixels", "seconds to the first frame", "seconds in all", "peak MB", "steps of matching")
+    header("photos of 12 megapixels", "seconds in all", "peak MB", "steps of matching")
     for count in COUNTS:
         folder = bench.folder / f"life{count}"
         folder.mkdir()
         for day in range(count):
             write_phone_photo(folder, day + (day >= count // 2), portrait, wall)
-        row(count, *run(bench, folder.name, TIME_LAPSE))
-        row(f"{count}, again", *run(bench, folder.name, TIME_LAPSE))
+        row(count, *run(bench, folder.name, TIME_LAPSE)[1:])
+        row(f"{count}, again", *run(bench, folder.name, TIME_LAPSE)[1:])
         write_phone_photo(folder, count // 2, portrait, wall)
-        row(f"{count} and one more", *run(bench, folder.name, TIME_LAPSE))
+        row(f"{count} and one more", *run(bench, folder.name, TIME_LAPSE)[1:])
         shutil.rmtree(folder)
     one = str(write_phone_photo(bench.folder, 0, portrait, wall))
     print(f"\nOpenCV takes {per_call(lambda: cv2.imread(one)) / 1000:.2f} s just to decode one.")
@@ -85,7 +85,7 @@ def detail(bench: Bench) -> None:
         return
     strengths = []
     for name, photos in [("published", list(map(str, files))), ("found", without_landmarks(bench, files))]:
-        bench.output(bench.warpline(["average", *photos, "-o", f"{name}.png"]))
+        bench.output([str(bench.program), "average", *photos, "-o", f"{name}.png"])
         grey = np.asarray(cv2.imread(str(bench.folder / f"{name}.png"), cv2.IMREAD_GRAYSCALE), np.float32)
         points = np.loadtxt(bench.folder / "published.tem", skiprows=1, max_rows=INNER_LANDMARKS)
         face = cv2.fillConvexPoly(np.zeros(grey.shape, np.uint8), cv2.convexHull(points.astype(np.int32)), (1,))

@@ -30,6 +30,8 @@ pub struct Settings {
     codec: Option<String>,
     crf: Option<f64>,
     preset: Option<String>,
+    bitrate: Option<String>,
+    encoder_options: Vec<(String, String)>,
     threads: usize,
 }
 
@@ -38,6 +40,9 @@ impl Settings {
         let options = Options::default().frames(0..self.frames).threads(self.threads);
         let options = self.codec.iter().fold(options, |options, codec| options.codec(codec));
         let options = self.preset.iter().fold(options, |options, preset| options.preset(preset));
+        let options = self.bitrate.iter().fold(options, |options, rate| options.bitrate(rate));
+        let options =
+            self.encoder_options.iter().fold(options, |options, (key, value)| options.encoder_option(key, value));
         self.crf.into_iter().fold(options, Options::crf)
     }
 }

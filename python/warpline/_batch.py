@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path as FilePath
 from typing import Any, cast
 
-from ._film import Canvas, Project, checked_threads, given_project
+from ._film import Canvas, Project, encoding, given_project
 from ._loading import native
 from ._pictures import Path, Pictures, is_path
 from ._values import Progress, checked_progress
@@ -44,6 +44,8 @@ def render_each(
     crf: float | None = None,
     preset: str | None = None,
     threads: int = 0,
+    bitrate: int | str | None = None,
+    encoder_options: Mapping[str, object] | None = None,
 ) -> list[FilePath]:
     """Renders a project once for each row of a CSV file, a list of dicts or a pandas frame. Returns the films' paths.
 
@@ -55,7 +57,5 @@ def render_each(
     given = given_project(project, canvas, pictures)
     table = os.fsdecode(cast(Path, rows)) if is_path(rows) else _table(rows)
     batch = (table, os.fsdecode(output), bool(resume))
-    settings = {"frames": 0, "format": None, "codec": codec, "crf": crf, "preset": preset}
-    return native.render_each(
-        given, pictures.arrays, batch, {**settings, "threads": checked_threads(threads)}, checked_progress(progress)
-    )
+    settings = {"frames": 0, "format": None, **encoding(codec, crf, preset, threads, bitrate, encoder_options)}
+    return native.render_each(given, pictures.arrays, batch, settings, checked_progress(progress))

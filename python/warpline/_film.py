@@ -51,6 +51,25 @@ def _with_paths(value: object, moved: Mapping[str, str]) -> object:
     return moved.get(value, value) if isinstance(value, str) else value
 
 
+def encoding(
+    codec: str | None = None,
+    crf: float | None = None,
+    preset: str | None = None,
+    threads: int = 0,
+    bitrate: int | str | None = None,
+    options: Mapping[str, object] | None = None,
+) -> dict[str, Any]:
+    """The settings of a render, as the native module takes them."""
+    return {
+        "codec": codec,
+        "crf": crf,
+        "preset": preset,
+        "threads": checked_threads(threads),
+        "bitrate": None if bitrate is None else str(bitrate),
+        "encoder_options": [(key, str(value)) for key, value in dict(options or {}).items()],
+    }
+
+
 class Film:
     """A project that has been read and checked: a sequence of frames, which are drawn when they are asked for.
 
@@ -128,17 +147,19 @@ class Film:
         crf: float | None = None,
         preset: str | None = None,
         threads: int = 0,
+        bitrate: int | str | None = None,
+        encoder_options: Mapping[str, object] | None = None,
     ) -> None:
         """Writes a video, a still or a sequence such as `f_%03d.png`, as `format` or else the name asks.
 
         `output` may also be a file object, such as an `io.BytesIO`, which gets the file once it is whole.
 
         `progress(done, total)` is called after each frame. An exception in it cancels the render, as Ctrl-C does, and
-        whatever had that name is left as it was. The other keywords are the command's flags of the same names.
+        whatever had that name is left as it was. The other keywords are the command's flags of the same names, and
+        `encoder_options` is a dict of what `--encoder-option` takes.
         """
         checked_progress(progress)
-        checked_threads(threads)
-        settings = {"frames": len(self), "codec": codec, "crf": crf, "preset": preset, "threads": threads}
+        settings = {"frames": len(self), **encoding(codec, crf, preset, threads, bitrate, encoder_options)}
         if isinstance(output, str | bytes | os.PathLike):
             self._reel.render(os.fsdecode(output), {**settings, "format": format}, progress)
             return
@@ -183,7 +204,7 @@ class Film:
     def _preview(self, media_type: str) -> str:
         """A small copy of the film's start, as a data URL."""
         frames = min(len(self), _PREVIEW_FRAMES)
-        settings = {"frames": frames, "format": None, "codec": None, "crf": None, "preset": None, "threads": 0}
+        settings = {"frames": frames, "format": None, **encoding()}
         with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
             warnings.simplefilter("ignore")
             file = FilePath(folder, media_type.replace("/", "."))

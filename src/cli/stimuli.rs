@@ -116,7 +116,11 @@ impl Arguments {
             self.results.table.get_or_insert("-".into());
         }
         let (document, pictures) = self.document()?;
-        if self.frames.is_none() && pictures.len() > 1 && output.is_some() && self.building.makes_default_still()? {
+        if self.frames.is_none()
+            && pictures.len() > 1
+            && output.as_deref().is_some_and(|output| !has_name(output))
+            && self.building.makes_default_still()?
+        {
             let error = Error::new(format!("one still cannot hold {} stimuli", pictures.len()));
             return Err(error.help("name a folder, or files as in 'out/{name}.png', or add --sheet").wrong_call());
         }

@@ -55,12 +55,21 @@ pub struct Writing {
     /// The format, in place of the name's extension; y4m, raw or rgba64 for standard output
     #[arg(long)]
     format: Option<String>,
-    /// The video codec: h264, hevc, av1, vp9, prores, prores4444 or ffv1
+    /// The video codec: h264, hevc, av1, vp9, prores, prores4444, ffv1, or any of ffmpeg's encoders, such as h264_nvenc
     #[arg(long)]
     codec: Option<String>,
     /// Quality of a lossy codec; lower is better [default: 18 for h264]
     #[arg(long)]
     crf: Option<f64>,
+    /// Bits a second, in place of --crf: 8M or 2500k
+    #[arg(long, value_name = "RATE")]
+    bitrate: Option<String>,
+    /// Set one of the encoder's own options, by ffmpeg's name: g=30, tune=film, pix_fmt=yuv444p
+    #[arg(long, value_name = "KEY=VALUE", value_parser = parse_option)]
+    encoder_option: Vec<(String, String)>,
+    /// Keep HDR and wide colour in a video, or convert to them [default: srgb]
+    #[arg(long, alias = "colour-space", value_name = "SPACE", value_parser = super::building::spelled(&["srgb", "source", "hlg", "pq", "display_p3"]))]
+    color_space: Option<String>,
     /// Encoder effort, from ultrafast to veryslow [default: medium]
     #[arg(long)]
     preset: Option<String>,
@@ -79,6 +88,11 @@ fn parse_range(text: &str) -> Result<(u64, Option<u64>), &'static str> {
     let bound = |text: &str| (!text.is_empty()).then(|| text.parse()).transpose().map_err(|_| malformed);
     let (start, end) = text.split_once("...").or(text.split_once("..")).ok_or(malformed)?;
     Ok((bound(start)?.unwrap_or(0), bound(end)?))
+}
+
+fn parse_option(text: &str) -> Result<(String, String), &'static str> {
+    let (key, value) = text.split_once('=').ok_or("write a name and a value, as in g=30")?;
+    Ok((key.trim_start_matches('-').to_owned(), value.to_owned()))
 }
 
 /// `--name=value` for each that has a value.
@@ -117,7 +131,8 @@ impl Writing {
 
     pub fn encoding(&self) -> Encoding {
         let (format, codec, preset) = (self.format.clone(), self.codec.clone(), self.preset.clone());
-        Encoding { format, codec, preset, crf: self.crf, threads: self.threads.unwrap_or(0).into() }
+        let (bitrate, options) = (self.bitrate.clone(), self.encoder_option.clone());
+        Encoding { format, codec, preset, bitrate, options, crf: self.crf, threads: self.threads.unwrap_or(0).into() }
     }
 
     pub fn options(&self, film: &Film) -> Result<Options> {
@@ -139,7 +154,11 @@ impl Writing {
             ("codec", self.codec.clone()),
             ("crf", self.crf.map(|crf| crf.to_string())),
             ("preset", self.preset.clone()),
+            ("bitrate", self.bitrate.clone()),
+            ("color-space", self.color_space.clone()),
         ]);
+        let single =
+            single.chain(self.encoder_option.iter().map(|(key, value)| format!("--encoder-option={key}={value}")));
         let set = self.set.iter().map(|assignment| format!("--set={assignment}"));
         single.chain(set).chain(self.show.iter().map(|what| format!("--show={what}"))).collect()
     }
@@ -183,6 +202,9 @@ impl Writing {
         }
         if let Some(background) = &self.background {
             document.set(&["output", "background"], shorthand::value(background))?;
+        }
+        if let Some(space) = &self.color_space {
+            document.set(&["output", "color_space"], &*space.replace('-', "_"))?;
         }
         set_values(document, &self.set)
     }

@@ -40,6 +40,8 @@ pub struct Export {
     pub range: Option<[f64; 2]>,
     pub codec: Option<String>,
     pub crf: Option<f64>,
+    pub bitrate: Option<String>,
+    pub encoder_options: Vec<(String, String)>,
     /// Leaves out the film's background, or with `false` lays a film that has none over black.
     pub transparent: Option<bool>,
     /// Writes each frame's levels and points too, in two tables beside it.
@@ -81,7 +83,8 @@ pub fn start(shared: &Shared, session: &mut Session, export: Export) -> Result<O
     }
     document.canvas = export.canvas.as_deref().map(CanvasRequest::parse).transpose()?;
     let size = export.size.map(|[width, height]| check_canvas(Size::new(width, height))).transpose()?;
-    let encoding = Encoding { codec: export.codec.clone(), crf: export.crf, ..Encoding::default() };
+    let (bitrate, options) = (export.bitrate.clone(), export.encoder_options.clone());
+    let encoding = Encoding { codec: export.codec.clone(), crf: export.crf, bitrate, options, ..Encoding::default() };
     if let Some(table) = &export.table {
         let batch = batch(session, document, table, &path, encoding)?;
         return start_batch(shared, session, batch, export, size);

@@ -10,6 +10,8 @@ fn on_the_page(term: &Term) -> Option<String> {
         Term::Flag("size") => "size".to_owned(),
         Term::Flag("person") => "`Person`".to_owned(),
         Term::Flag("keep-doubtful") => "`Keep doubtful`".to_owned(),
+        Term::Flag("bitrate") => "`Bitrate`".to_owned(),
+        Term::FlagWith("bitrate", value) => format!("the bitrate {value}"),
         Term::Flag("codec") => "format".to_owned(),
         Term::FlagWith("crf", value) => format!("the quality {value}"),
         Term::FlagWith("show", _) => "the viewer's mesh".to_owned(),

@@ -3,7 +3,7 @@
 use super::timing::Timing;
 use crate::error::phrase;
 use crate::geometry::Size;
-use crate::raster::{ColorSpace, Depth};
+use crate::raster::{ColorSpace, Depth, Gamut};
 use crate::{Error, Result, limits};
 use std::path::Path;
 use std::time::SystemTime;
@@ -30,6 +30,9 @@ pub struct Quality {
     /// Anything but bytes keeps all the bits that the source has.
     pub depth: Depth,
     pub color_space: ColorSpace,
+    pub gamut: Gamut,
+    /// A video's frames stay in YUV until something needs RGB.
+    pub keeps_yuv: bool,
     /// Threads for a decoder; 0 lets it choose.
     pub threads: usize,
 }

@@ -12,6 +12,7 @@ mod facts;
 mod gif_blocks;
 #[cfg(feature = "ffmpeg")]
 mod libav;
+mod mastering;
 pub mod output;
 mod pattern;
 mod reader;
@@ -28,9 +29,11 @@ mod timing;
 pub use changes::change_among;
 pub use date::{Date, Period};
 pub use decoded::at_size;
+pub use display::from_srgb;
 pub use facts::{Quality, Version, check_size, missing, version};
 #[cfg(feature = "ffmpeg")]
 pub use libav::{SoundReader, silence_encoders};
+pub use mastering::Mastering;
 pub use pattern::Pattern;
 pub use reader::Reader;
 pub use source::{Media, Symmetry};

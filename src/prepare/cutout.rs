@@ -3,15 +3,15 @@
 use super::subjects::SubjectCutter;
 use crate::error::phrase;
 use crate::geometry::transform;
-use crate::media::{Media, Quality, Reader, Symmetry, at_size};
-use crate::raster::{Picture, luma};
+use crate::media::{Media, Quality, Reader, Symmetry, at_size, from_srgb};
+use crate::raster::{Gamut, Picture, luma};
 use crate::scene::Matte;
 use crate::threads::Stop;
 use crate::timeline::frame_on_show;
 use crate::vision::matte::Cover;
 use crate::vision::symmetry;
 use crate::{Error, Result};
-use image::Rgba32FImage;
+use image::{DynamicImage, Rgba32FImage};
 use std::sync::Arc;
 
 /// A source's file and what cuts it out, which may be nothing.
@@ -41,8 +41,11 @@ impl Cutout {
         let Self { media, mattes, stop } = self;
         let matte = media.matte.as_ref().filter(|_| mattes.contains(&Matte::Picture));
         let subject = mattes.contains(&Matte::Subject).then(|| SubjectCutter::open(media, stop)).transpose()?;
-        let matte = matte.map(|matte| matte.open(quality)).transpose()?;
-        let cutter = Cutter { subject, matte, cutout: self.clone(), keyed_still: None, opacities: None };
+        let in_srgb = Quality { gamut: Gamut::Srgb, ..quality };
+        let matte = matte.map(|matte| matte.open(in_srgb)).transpose()?;
+        let is_keyed = quality.gamut.is_wide() && mattes.iter().any(|matte| *matte != Matte::Picture);
+        let copy = is_keyed.then(|| media.open(in_srgb)).transpose()?.map(|reader| (reader, quality.gamut));
+        let cutter = Cutter { subject, matte, copy, cutout: self.clone(), keyed_still: None, opacities: None };
         Ok(CutoutReader { reader: media.open(quality)?, cutter, symmetric: None })
     }
 
@@ -105,6 +108,8 @@ struct Cutter {
     cutout: Cutout,
     subject: Option<SubjectCutter>,
     matte: Option<Reader>,
+    /// Keys and networks go by sRGB. For a film in another gamut, this reads the source in that.
+    copy: Option<(Reader, Gamut)>,
     keyed_still: Option<Rgba32FImage>,
     /// The matte's latest frame, and its index.
     opacities: Option<(usize, Vec<f32>)>,
@@ -113,7 +118,9 @@ struct Cutter {
 impl Cutter {
     /// With the mattes that go by its own colours.
     fn keyed(&mut self, reader: &mut Reader, index: usize) -> Result<Rgba32FImage> {
+        let copy = self.copy.as_mut().map(|(copy, _)| copy.decode(index)).transpose()?.map(DynamicImage::into_rgba32f);
         let (mut image, Cutout { media, mattes, stop }) = (reader.decode(index)?.into_rgba32f(), &self.cutout);
+        let own = copy.as_ref().map(|copy| std::mem::replace(&mut image, copy.clone()));
         for matte in mattes {
             stop.check()?;
             match (matte, &mut self.subject) {
@@ -123,6 +130,9 @@ impl Cutter {
             }
         }
         stop.check()?;
+        if let (Some(own), Some(copy), Some((_, gamut))) = (own, copy, &self.copy) {
+            image = cut_likewise(own, *gamut, [&copy, &image]);
+        }
         self.keyed_still = (media.is_still() && media.timing.is_some()).then(|| image.clone());
         Ok(image)
     }
@@ -145,4 +155,18 @@ impl Cutter {
         self.opacities = Some((shown, opacities));
         Ok(image)
     }
+}
+
+/// Gives a picture the alpha of its copy in sRGB, and the colours that cutting that out has changed.
+fn cut_likewise(mut own: Rgba32FImage, gamut: Gamut, [whole, cut]: [&Rgba32FImage; 2]) -> Rgba32FImage {
+    const UNCHANGED: f32 = 0.002;
+    let mut converted = cut.clone();
+    from_srgb(converted.as_chunks_mut().0, gamut);
+    for ((own, converted), (whole, cut)) in
+        own.pixels_mut().zip(converted.pixels()).zip(whole.pixels().zip(cut.pixels()))
+    {
+        let is_unchanged = (0..3).all(|channel| (whole[channel] - cut[channel]).abs() < UNCHANGED);
+        own.0 = if is_unchanged { [own[0], own[1], own[2], cut[3]] } else { converted.0 };
+    }
+    own
 }

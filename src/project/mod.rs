@@ -235,6 +235,7 @@ fn check(document: &Document, mut context: Context) -> Result<Plan> {
         fades,
         eye_line: framing::eye_line(root.get("output"), &context)?,
         levels: output.levels,
+        gamut: output.gamut,
         clips,
         ..Timeline::empty(context.canvas, context.rate, frame_count, output.settings)
     };

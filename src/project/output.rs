@@ -7,7 +7,7 @@ use super::{settings, values};
 use crate::animation::{Clock, Rate, Tempo};
 use crate::error::phrase;
 use crate::geometry::Size;
-use crate::raster::{ColorSpace, Sampler, light, premultiplied};
+use crate::raster::{ColorSpace, GamutChoice, Sampler, light, premultiplied};
 use crate::scene::{Levels, RenderSettings};
 use crate::timeline::Fades;
 use crate::{Error, Result};
@@ -17,6 +17,7 @@ pub struct Output {
     pub rate: Option<Rate>,
     pub settings: RenderSettings,
     pub levels: Levels,
+    pub gamut: Option<GamutChoice>,
     pub expand: bool,
 }
 
@@ -43,7 +44,8 @@ impl Output {
         let (size, rate) = (table.optional("size", size)?, table.optional("fps", rate)?);
         let level = |key: &str| table.optional(key, |_| table.number(key));
         let levels = Levels { luminance: level("luminance")?, contrast: level("contrast")? };
-        Ok(Self { size, rate, settings, levels, expand: table.value("expand", Node::boolean)? })
+        let gamut = table.optional("color_space", |node| node.choice(GamutChoice::NAMES))?;
+        Ok(Self { size, rate, settings, levels, gamut, expand: table.value("expand", Node::boolean)? })
     }
 
     /// Its times, which can be read only once the film's rate is known.

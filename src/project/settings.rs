@@ -6,6 +6,7 @@ use crate::media::drawn::{Align, Gradient};
 use crate::media::tags::{FieldOrder, Matrix, Range};
 use crate::parameter::Kind::{self, *};
 use crate::parameter::{Parameter, Section, names};
+use crate::raster::GamutChoice;
 use crate::raster::Sampler;
 use crate::raster::composite::Mode;
 use crate::scene::{Between, Dissolve};
@@ -47,6 +48,8 @@ pub const OUTPUT: &Section = &Section { name: "[output]", settings: &[
         .without_keys().within(0.0, 255.0).control("Luminance", "").needs("stimuli"),
     Parameter::optional("contrast", Number, "The standard deviation of its levels there")
         .without_keys().within(0.0, 127.5).control("Contrast", "").needs("stimuli"),
+    Parameter::choice("color_space", names!(GamutChoice::NAMES), "The range and colours of a video that is written. With source, it has those of its own videos")
+        .control("Colour space", ""),
     Parameter::choice("sampler", names!(Sampler::NAMES), "How values between pixels are found")
         .control("Sampling", "").rare(),
     Parameter::new("gaussian_sigma", Number, "0.6", "The width of the gaussian sampler")

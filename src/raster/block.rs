@@ -110,13 +110,19 @@ pub fn repeat_edges<T: Copy>(block: &mut [T; BLOCK], extent: Size) {
 /// Copies blocks into a strip of a picture, from block `first` on.
 #[inline(always)]
 pub fn store<T: Copy>(blocks: &[[T; BLOCK]], first: usize, strip: &mut [&mut [T]]) {
+    store_parts(blocks, first, strip, |block| block);
+}
+
+/// The same for one part of each, such as a plane.
+#[inline(always)]
+pub fn store_parts<B, T: Copy>(blocks: &[B], first: usize, strip: &mut [&mut [T]], part: impl Fn(&B) -> &[T; BLOCK]) {
     for (row, out) in strip.iter_mut().enumerate().take(ROWS) {
         let (whole, rest) = out[first * COLUMNS..].as_chunks_mut::<COLUMNS>();
         for (out, block) in whole.iter_mut().zip(blocks) {
-            *out = block.as_chunks().0[row];
+            *out = part(block).as_chunks().0[row];
         }
         if let Some(last) = blocks.get(whole.len()) {
-            rest.copy_from_slice(&last[row * COLUMNS..][..rest.len()]);
+            rest.copy_from_slice(&part(last)[row * COLUMNS..][..rest.len()]);
         }
     }
 }
@@ -124,13 +130,23 @@ pub fn store<T: Copy>(blocks: &[[T; BLOCK]], first: usize, strip: &mut [&mut [T]
 /// The reverse of `store`. Pixels outside the strip are left alone.
 #[inline(always)]
 pub fn load<'a, T: Copy + 'a>(rows: impl Iterator<Item = &'a [T]>, first: usize, blocks: &mut [[T; BLOCK]]) {
+    load_parts(rows, first, blocks, |block| block);
+}
+
+#[inline(always)]
+pub fn load_parts<'a, B, T: Copy + 'a>(
+    rows: impl Iterator<Item = &'a [T]>,
+    first: usize,
+    blocks: &mut [B],
+    part: impl Fn(&mut B) -> &mut [T; BLOCK],
+) {
     for (row, pixels) in rows.enumerate().take(ROWS) {
         let (whole, rest) = pixels[first * COLUMNS..].as_chunks::<COLUMNS>();
         for (pixels, block) in whole.iter().zip(&mut *blocks) {
-            block.as_chunks_mut().0[row] = *pixels;
+            part(block).as_chunks_mut().0[row] = *pixels;
         }
         if let Some(last) = blocks.get_mut(whole.len()) {
-            last[row * COLUMNS..][..rest.len()].copy_from_slice(rest);
+            part(last)[row * COLUMNS..][..rest.len()].copy_from_slice(rest);
         }
     }
 }

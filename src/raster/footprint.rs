@@ -164,11 +164,9 @@ impl<'a> Filter<'a> {
             vectorised!(for index in (0..out.len()).filter(|index| suspect[*index]) {
                 let (on, centers) = (around.steps::<true>(first + index), around.positions(first + index));
                 let is_even = on.is_even();
-                let needs = if is_even {
-                    any_needs_filter::<1>(&on, has_finer)
-                } else {
-                    any_needs_filter::<BLOCK>(&on, has_finer)
-                };
+                // The first pixel mostly settles it.
+                let needs =
+                    any_needs_filter::<1>(&on, has_finer) || (!is_even && any_needs_filter::<BLOCK>(&on, has_finer));
                 if needs {
                     plain(done, &mut out[done..index]);
                     if is_even {

@@ -30,6 +30,8 @@ pub enum Depth {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Components {
     Grey,
+    /// The whole plane of blue chroma, and then that of red. Such a frame has no rows, and is only sampled and resized.
+    Chroma,
     Rgb,
     /// RGBA whose alpha is known to be full.
     Opaque,
@@ -94,6 +96,7 @@ impl Components {
     pub fn count(self) -> usize {
         match self {
             Self::Grey => 1,
+            Self::Chroma => 2,
             Self::Rgb => 3,
             Self::Opaque | Self::Premultiplied | Self::Straight => 4,
         }
@@ -135,6 +138,7 @@ impl PixelFormat {
                     *out = [*red, *green, *blue, 1.0];
                 }
             }
+            Components::Chroma => unreachable!("chroma is not read as colours"),
             Components::Opaque | Components::Premultiplied => pixels.copy_from_slice(values.as_chunks().0),
             Components::Straight => {
                 pixels.iter_mut().zip(values.as_chunks().0).for_each(|(out, pixel)| *out = premultiplied(*pixel));
@@ -156,6 +160,7 @@ impl PixelFormat {
                         *out = [*red, *green, *blue];
                     }
                 }
+                Components::Chroma => unreachable!("chroma is not written from colours"),
                 Components::Opaque | Components::Premultiplied => values.copy_from_slice(pixels.as_flattened()),
                 Components::Straight => {
                     for (out, pixel) in values.as_chunks_mut().0.iter_mut().zip(pixels) {

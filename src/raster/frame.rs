@@ -99,13 +99,23 @@ impl Frame {
         if self.format.is_deep() { self.pixels().iter().map(narrow).collect() } else { Cow::Borrowed(self.pixels()) }
     }
 
-    /// Of a frame that owns its pixels and has no clone.
-    pub fn view_mut(&mut self) -> FrameMut<'_> {
+    pub fn has_a_clone(&self) -> bool {
+        Arc::strong_count(&self.memory) > 1
+    }
+
+    /// All pixels or all channels of a frame that owns them and has no clone.
+    pub fn pixels_mut<T: Pod>(&mut self) -> &mut [T] {
         let Some(Memory::Owned { bytes, blanks }) = Arc::get_mut(&mut self.memory) else {
             panic!("shared pixels are never written")
         };
         *blanks = Default::default();
-        FrameMut::packed(bytes, self.size.width, self.format)
+        bytemuck::cast_slice_mut(bytes)
+    }
+
+    /// The same by rows.
+    pub fn view_mut(&mut self) -> FrameMut<'_> {
+        let (width, format) = (self.size.width, self.format);
+        FrameMut::packed(self.pixels_mut::<u8>(), width, format)
     }
 
     /// All of a small picture's rows, and enough of a tall one's to tell it from any other that would match differently.

@@ -2,11 +2,12 @@
 
 use super::excess::Excess;
 use super::simd::vectorised;
-use super::{Bytes, Depth, Floats, Frame, Plane, Texel, Words, with_plane};
+use super::yuv::{Weighing, YuvFrame};
+use super::{Bytes, Components, Depth, Floats, Frame, Gamut, Plane, Texel, Words, with_plane};
 use crate::geometry::Size;
 use crate::threads::lock;
 use fast_image_resize::images::{TypedImage, TypedImageRef};
-use fast_image_resize::pixels::{F32x4, U8x4, U16x4};
+use fast_image_resize::pixels::{F32x4, U8, U8x4, U16, U16x4};
 use fast_image_resize::{PixelTrait, ResizeOptions, Resizer};
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -19,27 +20,62 @@ type Slot = Arc<OnceLock<Frame>>;
 /// Its levels are counted from a `base` size, the one at which its clip is fitted, so that a plain fit reads one
 /// level pixel for pixel. Each level is smaller than the last by √2; negative ones lead back to the full size.
 pub struct Picture {
-    frame: Frame,
+    size: Size,
+    frame: OnceLock<Frame>,
+    origin: Origin,
     levels: Mutex<HashMap<(Size, i32), Slot>>,
+    pub gamut: Gamut,
+}
+
+/// What a picture's frame is made of when it is first needed.
+enum Origin {
+    Given,
+    Yuv(Box<dyn YuvFrame>),
+    /// Each level is made of that picture's own, so only what is read is converted.
+    Plane(Arc<Picture>, Weighing),
 }
 
 impl Picture {
     /// Of a frame in one of the kernels' formats.
     pub fn new(frame: Frame) -> Arc<Self> {
-        Arc::new(Self { frame, levels: Mutex::default() })
+        Self::in_gamut(frame, Gamut::Srgb)
+    }
+
+    pub fn in_gamut(frame: Frame, gamut: Gamut) -> Arc<Self> {
+        Arc::new(Self { size: frame.size, frame: frame.into(), origin: Origin::Given, levels: Mutex::default(), gamut })
+    }
+
+    fn deferred(size: Size, origin: Origin, gamut: Gamut) -> Arc<Self> {
+        Arc::new(Self { size, frame: OnceLock::new(), origin, levels: Mutex::default(), gamut })
+    }
+
+    pub fn of_yuv(frame: Box<dyn YuvFrame>, size: Size, gamut: Gamut) -> Arc<Self> {
+        Self::deferred(size, Origin::Yuv(frame), gamut)
+    }
+
+    pub(super) fn plane_of(picture: &Arc<Self>, weighing: Weighing) -> Arc<Self> {
+        Self::deferred(picture.size, Origin::Plane(picture.clone(), weighing), picture.gamut)
     }
 
     pub fn frame(&self) -> &Frame {
-        &self.frame
+        self.frame.get_or_init(|| match &self.origin {
+            Origin::Given => unreachable!("it was made with its frame"),
+            Origin::Yuv(frame) => frame.to_rgb(),
+            Origin::Plane(picture, weighing) => weighing.of(picture.frame()),
+        })
+    }
+
+    pub fn yuv(&self) -> Option<&dyn YuvFrame> {
+        if let Origin::Yuv(frame) = &self.origin { Some(&**frame) } else { None }
     }
 
     pub fn size(&self) -> Size {
-        self.frame.size
+        self.size
     }
 
     /// Whether it is opaque and has 8 bits.
     pub fn is_bytes(&self) -> bool {
-        self.frame.format == Bytes::FORMAT
+        !matches!(self.origin, Origin::Plane(..)) && self.frame().format == Bytes::FORMAT
     }
 
     pub fn level(&self, base: Size, level: i32) -> Frame {
@@ -47,12 +83,13 @@ impl Picture {
         let side = |base: usize, full: usize| ((base as f64 * scale).round() as usize).clamp(1, full);
         let size = Size::new(side(base.width, full.width), side(base.height, full.height));
         if size == full {
-            return self.frame.clone();
+            return self.frame().clone();
         }
         let slot = lock(&self.levels).entry((base, level)).or_default().clone();
-        let shrink = || {
-            let larger = if level >= 3 { self.level(base, level - 3) } else { self.frame.clone() };
-            larger.resized(size)
+        let shrink = || match &self.origin {
+            Origin::Plane(picture, weighing) => weighing.of(&picture.level(base, level)),
+            _ if level >= 3 => self.level(base, level - 3).resized(size),
+            _ => self.frame().resized(size),
         };
         slot.get_or_init(shrink).clone()
     }
@@ -61,12 +98,20 @@ impl Picture {
 /// For frames in one of the kernels' formats.
 impl Frame {
     pub fn resized(&self, size: Size) -> Self {
+        let has_planes = matches!(self.format.components, Components::Grey | Components::Chroma);
         match self.format.depth {
             _ if size == self.size => self.clone(),
-            Depth::Byte => self.with_pixels(size, resized::<Bytes, U8x4>(&self.plane(), size)),
+            Depth::Byte if has_planes => self.resized_planes::<u8, U8>(size),
+            _ if has_planes => self.resized_planes::<u16, U16>(size),
+            Depth::Byte => self.with_pixels(size, resized::<Bytes, U8x4>(self.plane().pixels(), self.size, size)),
             Depth::Word => self.with_pixels(size, resized_validly::<Words, U16x4>(&self.plane(), size)),
             _ => self.with_pixels(size, resized_validly::<Floats, F32x4>(&self.plane(), size)),
         }
+    }
+
+    fn resized_planes<T: bytemuck::Pod, P: PixelTrait>(&self, size: Size) -> Self {
+        let planes = self.pixels().chunks(self.size.area()).map(|plane| resized::<T, P>(plane, self.size, size));
+        Self::new(size, self.format, Vec::from_iter(planes).concat())
     }
 
     /// The part of `size` whose first pixel is at `[left, top]`.
@@ -80,7 +125,7 @@ impl Frame {
 
 /// Lanczos overshoots, and may leave a colour above its alpha.
 fn resized_validly<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
-    let mut pixels = resized::<T, P>(plane, size);
+    let mut pixels = resized::<T, P>(plane.pixels(), plane.size(), size);
     if plane.is_bounded() {
         vectorised!(pixels.iter_mut().for_each(|pixel| *pixel = T::store(pixel.load())));
     } else {
@@ -93,10 +138,9 @@ fn resized_validly<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec
 }
 
 /// With three-lobed Lanczos. Alpha is already multiplied in.
-fn resized<T: Texel, P: PixelTrait>(plane: &Plane<T>, size: Size) -> Vec<T> {
-    let (from, mut pixels) = (plane.size(), vec![T::default(); size.area()]);
-    let source =
-        TypedImageRef::<P>::from_buffer(from.width as u32, from.height as u32, bytemuck::cast_slice(plane.pixels()));
+fn resized<T: bytemuck::Pod, P: PixelTrait>(given: &[T], from: Size, size: Size) -> Vec<T> {
+    let mut pixels = bytemuck::zeroed_vec(size.area());
+    let source = TypedImageRef::<P>::from_buffer(from.width as u32, from.height as u32, bytemuck::cast_slice(given));
     let target =
         TypedImage::<P>::from_buffer(size.width as u32, size.height as u32, bytemuck::cast_slice_mut(&mut pixels));
     let (source, mut target) =

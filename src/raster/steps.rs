@@ -17,6 +17,9 @@ impl Steps {
     #[inline(always)]
     pub fn is_even(&self) -> bool {
         let [[across_x, across_y], [down_x, down_y]] = [&self.across, &self.down];
+        if (across_x[BLOCK - 1] - across_x[0]).abs() > SAME_STEP {
+            return false;
+        }
         // The bits of positive numbers are in the same order as the numbers, and NaN's are above them all.
         let mut most = 0;
         for lane in 0..BLOCK {

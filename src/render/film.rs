@@ -140,22 +140,24 @@ impl Film {
         self.refuse_target(target, &frames)?;
         self.check_footage(&frames)?;
         let timeline = &self.0.timeline;
-        let depth = target.depth_for(timeline.clips.iter().map(|clip| &self.0.media[clip.source]));
-        let alpha = timeline.settings.background[3] < 1.0 && target.holds_alpha();
+        let (colour, alpha) = (self.colour_in(target), self.has_alpha_in(target));
+        let depth = if colour.gamut.is_wide() { Depth::Word } else { target.depth_for(self.shown_media()) };
         let (format, mut sound) =
             (PixelFormat::colour(depth, alpha), self.soundtrack().filter(|_| !is_part && target.holds_sound()));
-        let stream = Stream { size: timeline.size, rate: timeline.rate, format, sound: sound.is_some() };
+        let stream = Stream { size: timeline.size, rate: timeline.rate, format, sound: sound.is_some(), colour };
         let threads = target.encoding.threads;
-        let (mut playhead, readers) = (Playhead::new(&self.0, from_ref(&frames)), &mut self.readers(depth, threads));
+        let (mut playhead, background) = (Playhead::new(&self.0, from_ref(&frames)), self.background_in(colour.gamut));
         let (carried, mut left_out) = if is_part { Default::default() } else { self.carried(target, &frames) };
         let mut sink = target.open(stream, &carried)?;
         left_out.extend(sink.left_out());
+        let quality = Quality { gamut: colour.gamut, keeps_yuv: sink.yuv().is_some(), ..self.quality(depth, threads) };
+        let readers = &mut Readers::new(self.0.media.clone(), quality);
         let (mut start, total) = (frames.start, frames.end - frames.start);
         while start < frames.end {
             playhead.seek(&self.0, start, watcher)?;
             let end = playhead.ready_until(&self.0, start).map_or(frames.end, |end| end.min(frames.end));
             let scene = |frame| {
-                let mut scene = playhead.timeline(&self.0).scene(frame);
+                let mut scene = playhead.timeline(&self.0).scene_over(background, frame);
                 if !alpha {
                     scene.settings.background[3] = 1.0;
                 }
@@ -172,8 +174,11 @@ impl Film {
     }
 
     pub(crate) fn readers(&self, depth: Depth, threads: usize) -> Readers {
-        let color_space = self.0.timeline.settings.color_space;
-        Readers::new(self.0.media.clone(), Quality { depth, color_space, threads })
+        Readers::new(self.0.media.clone(), self.quality(depth, threads))
+    }
+
+    fn quality(&self, depth: Depth, threads: usize) -> Quality {
+        Quality { depth, color_space: self.0.timeline.settings.color_space, threads, ..Quality::default() }
     }
 
     pub(super) fn soundtrack(&self) -> Option<Soundtrack<'_>> {
@@ -202,6 +207,7 @@ impl Film {
         if timeline.settings.background[3] < 1.0 && !target.holds_alpha() {
             notes.push(target.lost_alpha());
         }
+        notes.extend(self.colour_note(target));
         notes
     }
 

@@ -3,6 +3,7 @@
 pub mod average;
 pub mod batch;
 mod carrying;
+mod colour;
 mod exposure;
 mod film;
 mod footage;

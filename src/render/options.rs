@@ -17,7 +17,7 @@ impl Options {
         self
     }
 
-    /// The video codec, named as for `--codec`.
+    /// The video codec, or any of ffmpeg's encoders, named as for `--codec`.
     pub fn codec(mut self, name: &str) -> Self {
         self.encoding.codec = Some(name.to_owned());
         self
@@ -32,6 +32,18 @@ impl Options {
     /// The encoder's effort, from `ultrafast` to `veryslow`.
     pub fn preset(mut self, name: &str) -> Self {
         self.encoding.preset = Some(name.to_owned());
+        self
+    }
+
+    /// Bits a second, in place of a constant quality: `8M` or `2500k`.
+    pub fn bitrate(mut self, rate: &str) -> Self {
+        self.encoding.bitrate = Some(rate.to_owned());
+        self
+    }
+
+    /// Sets one of the encoder's own options, by ffmpeg's name for it.
+    pub fn encoder_option(mut self, key: &str, value: &str) -> Self {
+        self.encoding.options.push((key.to_owned(), value.to_owned()));
         self
     }
 

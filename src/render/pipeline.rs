@@ -3,6 +3,7 @@
 use super::readers::Readers;
 use crate::error::phrase;
 use crate::media::output::{Sink, Stream};
+use crate::raster::yuv::{PlanarPicture, Planes, Yuv};
 use crate::raster::{Frame, Picture, PixelFormat, SourceImage};
 use crate::scene::{DisplayList, Scene, Untouched};
 use crate::threads::{POLL_INTERVAL, cores, joined, lock, revived};
@@ -18,7 +19,19 @@ use std::thread::scope;
 const AHEAD: usize = 3;
 
 /// A frame to draw, and where to send it.
-type Job = (DisplayList, Vec<SourceImage>, Sender<(Frame, Drawn)>);
+type Job = (DisplayList, (Vec<SourceImage>, Option<Vec<PlanarPicture>>), Sender<Finished>);
+
+enum Finished {
+    Rgb(Box<(Frame, Drawn)>),
+    Planes(Planes),
+}
+
+/// What has been written, and can be drawn into again.
+#[derive(Default)]
+struct Spare {
+    frames: Vec<(Frame, Drawn)>,
+    planes: Vec<Planes>,
+}
 
 /// What a frame holds, so that the next one drawn into it can keep whatever has not changed.
 struct Drawn {
@@ -47,10 +60,10 @@ impl Pipeline<'_, '_> {
         let (jobs_in, jobs) = channel();
         let (promised_in, promised) = sync_channel(AHEAD);
         let stop = readers.stop.clone();
-        let (jobs, spare) = (&Mutex::new(jobs), &Mutex::new(Vec::new()));
+        let (jobs, spare, yuv) = (&Mutex::new(jobs), &Mutex::new(Spare::default()), sink.yuv());
         let decode = move || {
             for list in to_decode.map(|frame| scene(frame).lower()) {
-                let (images, (drawn_in, drawn)) = (readers.images(&list)?, channel());
+                let (images, (drawn_in, drawn)) = (readers.images_and_planes(&list, yuv)?, channel());
                 if promised_in.send(drawn).is_err() || jobs_in.send((list, images, drawn_in)).is_err() {
                     break;
                 }
@@ -67,12 +80,24 @@ impl Pipeline<'_, '_> {
             };
             for frame in frames {
                 let Some(drawn) = awaited(&promised, || tell(None))? else { break };
-                let Some((image, held)) = awaited(&drawn, || tell(None))? else { break };
-                sink.write(frame, &image)?;
+                match awaited(&drawn, || tell(None))? {
+                    None => break,
+                    Some(Finished::Rgb(drawn)) => {
+                        sink.write(frame, &drawn.0)?;
+                        lock(spare).frames.push(*drawn);
+                    }
+                    Some(Finished::Planes(planes)) => {
+                        sink.write_planes(&planes)?;
+                        // Those that nothing has touched are a source's, and would pile up.
+                        let mut spare = lock(spare);
+                        if spare.planes.len() <= AHEAD && !planes.iter().any(Frame::has_a_clone) {
+                            spare.planes.push(planes);
+                        }
+                    }
+                }
                 if let Some(sound) = &mut sound {
                     sink.write_sound(&sound(frame)?)?;
                 }
-                lock(spare).push((image, held));
                 tell(Some(frame))?;
             }
             Ok(())
@@ -81,7 +106,7 @@ impl Pipeline<'_, '_> {
             let decoder = scope.spawn(|| revived(decode));
             for team in &teams {
                 // The loop runs inside the pool, so that no thread has to be woken between frames.
-                scope.spawn(move || team.install(|| paint(jobs, spare, stream)));
+                scope.spawn(move || team.install(|| paint(jobs, spare, stream, yuv)));
             }
             encode().and(joined(decoder))
         })
@@ -110,14 +135,24 @@ fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
     })
 }
 
-fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Frame, Drawn)>>, stream: Stream) {
+fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Spare>, stream: Stream, yuv: Option<Yuv>) {
     let next_job = || lock(jobs).recv().ok();
     let blank = || Frame::blank(stream.size, PixelFormat::straight(stream.format.depth));
     // Written to while the first frame is decoded, so that the system maps its memory now.
-    let mut first = Some(blank());
+    let mut first = yuv.is_none().then(blank);
     first.iter_mut().flat_map(|frame| frame.view_mut().rows).for_each(|row| row.fill(1));
-    while let Some((list, images, drawn_in)) = next_job() {
-        let (frame, before) = lock(spare).pop().unzip();
+    while let Some((list, (images, planar), drawn_in)) = next_job() {
+        // If the encoder has stopped, so will the jobs.
+        let send = |finished: Finished| drop(drawn_in.send(finished));
+        let in_planes = |(pictures, yuv): (Vec<PlanarPicture>, Yuv)| {
+            let reused = || lock(spare).planes.pop();
+            list.draw_planes(&pictures, yuv, || reused().unwrap_or_else(|| yuv.blank(stream.size)))
+        };
+        if let Some(planes) = planar.zip(yuv).and_then(in_planes) {
+            send(Finished::Planes(planes));
+            continue;
+        }
+        let (frame, before) = lock(spare).frames.pop().unzip();
         let mut frame = frame.or_else(|| first.take()).unwrap_or_else(blank);
         let picture =
             if let [SourceImage::Frame(picture)] = &images[..] { Some(Arc::downgrade(picture)) } else { None };
@@ -125,7 +160,6 @@ fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Vec<(Frame, Drawn)>>, stream
         let untouched =
             before.as_ref().filter(is_same).map_or(Untouched::Paint, |before| Untouched::Keep(&before.list));
         list.draw_until(&images, &mut frame.view_mut(), untouched, &false.into());
-        // If the encoder has stopped, so will the jobs.
-        let _ = drawn_in.send((frame, Drawn { list, picture }));
+        send(Finished::Rgb((frame, Drawn { list, picture }).into()));
     }
 }

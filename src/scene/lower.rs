@@ -51,6 +51,8 @@ pub(super) struct Input {
     pub content: Content,
     /// Ends in the pixels of the content as shrunk to `base`.
     pub chain: Chain,
+    /// What that was made of.
+    pub steps: Vec<Step>,
     pub base: Size,
     /// The chain at each knot of the shutter. Empty unless it changes.
     pub sweep: Vec<Chain>,
@@ -251,7 +253,8 @@ impl Scene {
     fn input(&self, content: Content, base: Size, above: &Above) -> Input {
         let chain = |steps: &Vec<Step>| Chain::new(steps.clone(), self.size);
         let (sweep, color_space) = (above.sweep.iter().map(chain).collect(), self.settings.color_space);
-        Input { content, chain: chain(&above.steps), base, sweep, grades: Vec::new(), cuts: Vec::new(), color_space }
+        let (steps, (grades, cuts)) = (above.steps.clone(), Default::default());
+        Input { content, chain: chain(&steps), steps, base, sweep, grades, cuts, color_space }
     }
 }
 
@@ -267,6 +270,11 @@ impl DisplayList {
             Content::Buffer(buffer, _) => buffer.reads(),
         });
         self.stencils.iter().flat_map(|stencil| stencil.list.reads()).chain(reads).collect()
+    }
+
+    /// How many of the first reads are for masks.
+    pub fn stencil_reads(&self) -> usize {
+        self.stencils.iter().map(|stencil| stencil.list.reads().len()).sum()
     }
 
     pub fn has_stencils(&self) -> bool {

@@ -14,6 +14,7 @@ mod morphing;
 mod outline;
 mod paint;
 mod placed;
+mod planar;
 mod reach;
 mod retreat;
 mod scan;

@@ -205,6 +205,11 @@ impl<'a> Scan<'a> {
         self.covers.get(block).copied().unwrap_or(Cover::Whole)
     }
 
+    /// Whether the source covers all of the current strip.
+    pub fn is_whole(&self) -> bool {
+        self.covers.iter().all(|cover| *cover == Cover::Whole)
+    }
+
     /// Ends a run where its cover changes.
     pub fn shorten(&self, run: &mut Range<usize>) {
         if let Some(covers) = self.covers.get(run.clone()) {

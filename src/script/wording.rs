@@ -4,8 +4,20 @@ use crate::Error;
 use crate::error::Term;
 
 /// The program's flags that are keywords too.
-const KEYWORDS: &[&str] =
-    &["points", "codec", "crf", "preset", "threads", "size", "fps", "duration", "background", "format", "resume"];
+const KEYWORDS: &[&str] = &[
+    "points",
+    "codec",
+    "crf",
+    "bitrate",
+    "preset",
+    "threads",
+    "size",
+    "fps",
+    "duration",
+    "background",
+    "format",
+    "resume",
+];
 
 fn in_python(term: &Term) -> Option<String> {
     match term {

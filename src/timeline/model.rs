@@ -4,6 +4,7 @@ use super::spots::Surface;
 use super::{EyeLine, Fades, Framing, Inspection, Landmark, Morph, Tracking, Transition};
 use crate::animation::{Rate, Tempo, Track};
 use crate::geometry::{Matrix, Size};
+use crate::raster::GamutChoice;
 use crate::raster::Grade;
 use crate::raster::composite::Mode;
 use crate::scene::{Between, CustomMap, Levels, Matte, RenderSettings};
@@ -25,6 +26,8 @@ pub struct Timeline {
     pub fades: Fades,
     pub eye_line: EyeLine,
     pub levels: Levels,
+    /// For a video that is written. Frames are otherwise drawn in sRGB.
+    pub gamut: Option<GamutChoice>,
     pub settings: RenderSettings,
     /// The project's own, and then those of its masks and captions.
     pub sources: Vec<Source>,
@@ -48,6 +51,7 @@ impl Timeline {
             fades,
             eye_line: EyeLine::default(),
             levels: Levels::default(),
+            gamut: None,
             settings,
             sources,
             clips,

@@ -2,14 +2,19 @@
 
 use super::{Clip, Fit, Locator, Morph, MorphState, Owner, Timeline};
 use crate::raster::composite::Gaps;
-use crate::raster::{ColorSpace, Grade, grade, light};
-use crate::scene::{Between, KNOTS, Node, Scene, SourceFrame, Transform, Warp};
+use crate::raster::{ColorSpace, Floats, Grade, grade, light};
+use crate::scene::{Between, KNOTS, Node, RenderSettings, Scene, SourceFrame, Transform, Warp};
 
 /// The fraction of a dissolve over which one caption gives way to the next, around its middle.
 const CAPTION_CHANGE: f32 = 0.6;
 
 impl Timeline {
     pub fn scene(&self, frame: u64) -> Scene {
+        self.scene_over(self.settings.background, frame)
+    }
+
+    /// With its background as it is in another gamut.
+    pub fn scene_over(&self, background: Floats, frame: u64) -> Scene {
         let morph_of = |index: usize| self.clips[index].morph.as_ref().filter(|morph| morph.frames.contains(&frame));
         let mut shown: Vec<usize> = (0..self.clips.len()).filter(|&i| self.clips[i].frames.contains(&frame)).collect();
         let outgoing: Vec<usize> = shown.iter().filter_map(|&index| Some(morph_of(index)?.from)).collect();
@@ -27,20 +32,21 @@ impl Timeline {
                 nodes.push(self.clip_node(index, &locator, Warp::default(), None));
             }
         }
-        let scene = self.finished(Node::stack(nodes), &locator);
+        let scene = self.finished(Node::stack(nodes), background, &locator);
         Scene { marks, stencils: locator.into_stencils(), ..scene }
     }
 
     /// One clip in the middle of its time, with no morph and nothing else.
     pub fn scene_of_clip(&self, index: usize) -> Scene {
         let locator = Locator::new(self, self.clips[index].middle_frame());
-        let scene = self.finished(self.clip_node(index, &locator, Warp::default(), None), &locator);
+        let clip = self.clip_node(index, &locator, Warp::default(), None);
+        let scene = self.finished(clip, self.settings.background, &locator);
         Scene { stencils: locator.into_stencils(), ..scene }
     }
 
     /// With the film's own effects and fades.
-    fn finished(&self, clips: Node, locator: &Locator) -> Scene {
-        let (time, mut settings) = (locator.time(Owner::Film), self.settings);
+    fn finished(&self, clips: Node, background: Floats, locator: &Locator) -> Scene {
+        let (time, mut settings) = (locator.time(Owner::Film), RenderSettings { background, ..self.settings });
         let mut effects = locator.stages(Owner::Film);
         let is_linear = settings.color_space == ColorSpace::Linear;
         // Levels are those of the graded picture.
@@ -55,8 +61,7 @@ impl Timeline {
         if !self.levels.are_free() {
             root = Node::Equalize(root.into(), self.levels);
         }
-        let (level, background) =
-            (self.fades.level(time, self.rate.seconds_of(self.frame_count - 1)) as f32, self.settings.background);
+        let level = self.fades.level(time, self.rate.seconds_of(self.frame_count - 1)) as f32;
         if background[3] < 1.0 {
             root = root.faded(level);
         } else if level < 1.0 {

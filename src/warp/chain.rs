@@ -2,7 +2,7 @@
 
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
-use crate::geometry::{Matrix, Rect, Size, is_affine};
+use crate::geometry::{Matrix, Rect, Size, is_affine, stretches, transform};
 use crate::raster::block::{self, COLUMNS, Coordinates, Lanes, ROWS, STEPS, each};
 use crate::raster::simd::vectorised;
 use std::ops::Range;
@@ -137,7 +137,11 @@ enum Stage {
 }
 
 /// Steps in the order they are applied, from the output toward the source.
-pub struct Chain(Vec<Stage>);
+pub struct Chain {
+    stages: Vec<Stage>,
+    /// The discs outside which it leaves the output's pixels alone, if there are such.
+    discs: Option<Vec<Disc>>,
+}
 
 impl Chain {
     /// Affine steps are multiplied out in double precision, and into any mesh beside them.
@@ -172,16 +176,31 @@ impl Chain {
             stages.push(stage);
         }
         stages.extend((!affine.is_identity(1e-9)).then_some(Stage::Affine(affine)));
-        Self(stages)
+        let moving = stages.iter().filter(|stage| !matches!(stage, Stage::Edge(_, canvas) if *canvas == output));
+        let discs = moving.map(|stage| if let Stage::Map(map) = stage { map.reach() } else { None }).collect();
+        Self { stages, discs }
+    }
+
+    /// The chain of these `steps` for a smaller plane, such as chroma. `from_plane` leads from its `output` to this
+    /// one's, and `to_plane` from this one's source to its own.
+    pub fn for_a_plane(&self, steps: &[Step], [from_plane, to_plane]: [Matrix; 2], output: Size) -> Self {
+        let [first, last] = [from_plane, to_plane].map(Step::Matrix);
+        let chain = Self::new([&[first], steps, &[last]].concat(), output);
+        let in_plane = |disc: &Disc| Disc {
+            center: transform(&to_plane, disc.center.map(f64::from).into()).cast().into(),
+            radius: disc.radius * stretches(&to_plane).max() as f32,
+        };
+        let discs = self.discs.as_ref().filter(|_| (to_plane * from_plane).is_identity(1e-9));
+        Self { discs: discs.map(|discs| discs.iter().map(in_plane).collect()), ..chain }
     }
 
     pub fn is_identity(&self) -> bool {
-        self.0.is_empty()
+        self.stages.is_empty()
     }
 
     /// All of it as one matrix, if it is affine.
     pub fn as_matrix(&self) -> Option<Matrix> {
-        match &self.0[..] {
+        match &self.stages[..] {
             [] => Some(Matrix::identity()),
             [Stage::Affine(matrix)] => Some(*matrix),
             _ => None,
@@ -190,14 +209,14 @@ impl Chain {
 
     /// Whether the whole frame is known to read from within a source of this size, give or take rounding.
     pub fn stays_within(&self, source: Size) -> bool {
-        let [Stage::Mesh(mesh)] = &self.0[..] else { return false };
+        let [Stage::Mesh(mesh)] = &self.stages[..] else { return false };
         mesh.reach.0.min() > -0.501 && mesh.reach.1 < source.extent().add_scalar(-0.499)
     }
 
     /// Says for each block of the strip that was mapped last whether its steps to the right and down might pass `test`.
     pub fn mark_blocks(&self, top: usize, band: &Band, test: impl Fn([[f32; 2]; 2]) -> bool, marks: &mut [bool]) {
         let passes = |matrix: &Matrix| test(matrix.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into());
-        match &self.0[..] {
+        match &self.stages[..] {
             [] => marks.fill(false),
             [Stage::Affine(matrix)] => marks.fill(passes(matrix)),
             [Stage::Mesh(mesh)] => {
@@ -212,13 +231,8 @@ impl Chain {
     pub fn moved_blocks(&self, top: usize, output: Size, margin: f32) -> Range<usize> {
         let count = block::count(output.width);
         let (mut start, mut end) = (count, 0);
-        for stage in &self.0 {
-            let disc = match stage {
-                Stage::Edge(_, canvas) if *canvas == output => continue,
-                Stage::Map(map) => map.reach(),
-                _ => None,
-            };
-            let Some(disc) = disc else { return 0..count };
+        let Some(discs) = &self.discs else { return 0..count };
+        for disc in discs {
             let (cx, half) = (disc.center[0], disc.half_chords(top, margin).into_iter().fold(0.0, f32::max));
             if half > 0.0 {
                 start = start.min((cx - half) as usize / COLUMNS);
@@ -261,7 +275,7 @@ impl Chain {
     pub fn strip(&self, top: usize, first: usize, xs: &mut [Lanes], ys: &mut [Lanes], band: &mut Band) {
         // A short chord could slip between the knots.
         let has_long_chords = |disc: Disc| disc.half_chords(top, 0.0).iter().all(|half| *half > 32.0);
-        let rest = match self.0.split_first() {
+        let rest = match self.stages.split_first() {
             Some((Stage::Mesh(mesh), rest)) => {
                 debug_assert_eq!(first, 0, "a mesh may move every block");
                 mesh.strip(top, xs, ys, band);
@@ -277,7 +291,7 @@ impl Chain {
             }
             _ => {
                 affine_strip(&Matrix::identity(), first, top, xs, ys);
-                &self.0
+                &self.stages
             }
         };
         rest.iter().for_each(|stage| stage.apply(xs.as_flattened_mut(), ys.as_flattened_mut()));
@@ -286,7 +300,7 @@ impl Chain {
 
 impl Map for Chain {
     fn apply(&self, xs: &mut [f32], ys: &mut [f32]) {
-        self.0.iter().for_each(|stage| stage.apply(xs, ys));
+        self.stages.iter().for_each(|stage| stage.apply(xs, ys));
     }
 }
 

@@ -69,7 +69,7 @@ test("a grey continuum is exported with a table of its equal levels", async (con
 
   await editor.press("Control+e");
   await editor.choose("Format", "frames");
-  await editor.click(editor.labelled("Measurements"));
+  await editor.click(editor.labelled("Measure"));
   await editor.finishExport();
   const { output } = await editor.saved();
   const [header, ...rows] = editor

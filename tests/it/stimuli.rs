@@ -111,7 +111,7 @@ fn every_photo_of_a_set_gets_its_own_file() {
         ("landmarks all -o out/{name}.tem", "tem"),
     ] {
         mentions(&stderr(&desk.run(line)), &["cut.png", "left out"]);
-        assert!(["a", "100_d _name_"].iter().all(|stem| desk.path(&format!("out/{stem}.{ending}")).exists()), "{line}");
+        assert!(["a", "100_d _name_"].iter().all(|stem| desk.path(format!("out/{stem}.{ending}")).exists()), "{line}");
     }
     mentions(&desk.fails(2, "stimuli all --size 60x72 -o one.png"), &["cannot hold 2", "{name}"]);
     desk.encode(&vec![photo(Some(FIRST), None, 1.0); 2], "10", "-c:v ffv1 v.mkv");

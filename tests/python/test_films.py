@@ -3,6 +3,7 @@
 import base64
 import os
 import re
+import subprocess
 from fractions import Fraction
 from pathlib import Path
 
@@ -89,6 +90,20 @@ def test_render_writes_the_frames_and_reports_each():
     film.render(Path("film.mkv"), codec="ffv1", progress=lambda *report: reports.append(report))
     assert difference(decoded("film.mkv"), list(film)) <= 1
     assert reports == [(done, 5) for done in range(1, 6)]
+
+
+def test_render_takes_a_colour_space_and_an_encoder_with_its_options():
+    def facts(name):
+        return subprocess.run(["ffprobe", "-show_streams", name], capture_output=True, text=True, check=True).stdout
+
+    film = warpline.morph(*morph()[:2], frames=2, auto=False, color_space="hlg")
+    film.render("hdr.mp4", bitrate=500_000)
+    assert "color_transfer=arib-std-b67" in facts("hdr.mp4")
+    morph().render("other.mkv", codec="ffvhuff", encoder_options={"pix_fmt": "yuv422p", "g": 1})
+    assert "codec_name=ffvhuff" in facts("other.mkv")
+    assert "pix_fmt=yuv422p" in facts("other.mkv")
+    with pytest.raises(warpline.Error, match="no option `gop`"):
+        film.render("wrong.mp4", encoder_options={"gop": 1})
 
 
 @pytest.mark.parametrize("failing_at", [2, 5])

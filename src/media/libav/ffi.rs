@@ -26,7 +26,11 @@ thread_local! {
 }
 
 /// Takes the place of ffmpeg's printing.
-extern "C" fn log(context: *mut c_void, level: c_int, _format: *const c_char, _arguments: *mut c_void) {
+extern "C" fn log(context: *mut c_void, level: c_int, format: *const c_char, arguments: *mut c_void) {
+    if level <= sys::AV_LOG_ERROR {
+        // SAFETY: these are what ffmpeg called with, and nothing has read the arguments yet.
+        unsafe { super::ffi_encoding::note_complaint(format, arguments) };
+    }
     if level <= sys::AV_LOG_WARNING && !context.is_null() && WATCHED.get() == context as usize {
         // SAFETY: whatever logs is live and starts with its class. An address may be used again by something else, so
         // only one with a demuxer's class is read further. Asking for the position does not move it.
@@ -56,17 +60,21 @@ pub fn silence_encoders() {
     }
 }
 
-/// The prefix keeps a name such as `a:b.mp4` from being taken for a protocol.
-fn file_url(path: &Path, bytes: Option<&Range<u64>>) -> Result<CString, av::Error> {
+pub(super) fn take_over_log() {
     static QUIET: std::sync::Once = std::sync::Once::new();
     #[allow(clippy::missing_transmute_annotations, reason = "the type of `va_list` depends on the platform")]
     QUIET.call_once(|| {
         // Without this, ffmpeg's own errors have no words.
         av::error::register_all();
-        // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it never reads. That is the last
-        // argument, and takes one register or is cleaned up by the caller.
+        // SAFETY: the callback differs from ffmpeg's type only in its `va_list`, which it only hands on. That is the last
+        // argument, and is passed as a pointer.
         unsafe { sys::av_log_set_callback(Some(std::mem::transmute(log as *const ()))) }
     });
+}
+
+/// The prefix keeps a name such as `a:b.mp4` from being taken for a protocol.
+fn file_url(path: &Path, bytes: Option<&Range<u64>>) -> Result<CString, av::Error> {
+    take_over_log();
     let part = bytes.map(|Range { start, end }| format!("subfile,,start,{start},end,{end},,:")).unwrap_or_default();
     CString::new([part.as_bytes(), b"file:", path.as_os_str().as_encoded_bytes()].concat())
         .map_err(|_| av::Error::InvalidData)
@@ -216,7 +224,7 @@ pub fn make_writable(frame: &mut av::Frame) -> Result<(), av::Error> {
     check(unsafe { sys::av_frame_make_writable(frame.as_mut_ptr()) })
 }
 
-/// The three planes of a planar frame at once, each with its stride.
+/// The three planes of a frame that has so many, each with its stride.
 pub fn planes(frame: &mut av::frame::Video) -> [(&mut [u8], usize); 3] {
     [0, 1, 2].map(|index| {
         let (stride, bytes) = (frame.stride(index), std::ptr::from_mut(frame.data_mut(index)));

@@ -1,14 +1,14 @@
 //! Converts decoded frames to RGBA.
 
-use super::ffi::pixel_layout;
+use super::ffi::{PlanarLayout, pixel_layout};
 use super::scaler::{Encoded, Scaler};
 use super::tracks::Video;
 use super::{av, planar, planar_deep};
 use crate::geometry::Size;
-use crate::media::display::{Signal, ToDisplay};
+use crate::media::display::Signal;
 use crate::media::facts::Quality;
 use crate::media::tags::{self, Matrix, Tags};
-use crate::raster::Depth;
+use crate::raster::{Depth, Gamut};
 use av::color::{Range, Space};
 use av::format::Pixel;
 use image::{DynamicImage, ImageBuffer};
@@ -21,7 +21,7 @@ pub struct Converter {
     /// For frames that name no matrix.
     container_matrix: Option<Matrix>,
     scaler: Option<(Scaler, av::frame::Video)>,
-    to_display: Option<ToDisplay>,
+    gamut: Gamut,
 }
 
 fn space_of(matrix: Matrix) -> Space {
@@ -33,17 +33,32 @@ fn space_of(matrix: Matrix) -> Space {
 }
 
 /// ffmpeg numbers these as H.273 does.
-fn signal(frame: &av::frame::Video) -> Signal {
+pub fn signal_of(primaries: av::color::Primaries, transfer: av::color::TransferCharacteristic) -> Signal {
     Signal {
-        primaries: av::ffi::AVColorPrimaries::from(frame.color_primaries()) as u8,
-        transfer: av::ffi::AVColorTransferCharacteristic::from(frame.color_transfer_characteristic()) as u8,
+        primaries: av::ffi::AVColorPrimaries::from(primaries) as u8,
+        transfer: av::ffi::AVColorTransferCharacteristic::from(transfer) as u8,
     }
+}
+
+fn signal(frame: &av::frame::Video) -> Signal {
+    signal_of(frame.color_primaries(), frame.color_transfer_characteristic())
+}
+
+/// `None` for a format or matrix that is left to swscale.
+pub fn planar_rgba(frame: &av::frame::Video, from: &Encoded, is_deep: bool) -> Option<DynamicImage> {
+    let (width, height) = (from.size.width as u32, from.size.height as u32);
+    if is_deep {
+        let pixels = planar_deep::to_rgba::<[u16; 4]>(frame, from)?;
+        return ImageBuffer::from_raw(width, height, pixels.into_flattened()).map(DynamicImage::ImageRgba16);
+    }
+    let pixels = planar::to_rgba(frame, from).or_else(|| planar_deep::to_rgba(frame, from))?;
+    ImageBuffer::from_raw(width, height, pixels.into_flattened()).map(DynamicImage::ImageRgba8)
 }
 
 impl Converter {
     pub fn new(video: &Video, tags: Tags, quality: Quality) -> Self {
         let deep = quality.depth != Depth::Byte && video.format.deep;
-        Self { size: video.format.size, deep, tags, container_matrix: video.matrix, scaler: None, to_display: None }
+        Self { size: video.format.size, deep, tags, container_matrix: video.matrix, scaler: None, gamut: quality.gamut }
     }
 
     fn encoding(&self, format: Pixel, tagged: &av::frame::Video) -> Encoded {
@@ -68,15 +83,20 @@ impl Converter {
         Encoded { size, format, matrix, full_range, siting: tagged.chroma_location() }
     }
 
+    /// How a frame is stored, if that is opaque planar YUV which needs no scaling and no other colours.
+    pub fn as_planes(&self, frame: &av::frame::Video) -> Option<(Encoded, PlanarLayout)> {
+        let (encoded, layout) = (self.encoding(frame.format(), frame), PlanarLayout::of(frame.format())?);
+        let is_as_shown = encoded.size == self.size && !layout.has_alpha && signal(frame).is_in(self.gamut);
+        planar::luma_weights(encoded.matrix).filter(|_| is_as_shown).map(|_| (encoded, layout))
+    }
+
     /// `tagged` is the frame as it was decoded, before any filter made `frame` of it.
     pub fn convert(&mut self, frame: &av::frame::Video, tagged: &av::frame::Video) -> Result<DynamicImage, av::Error> {
         let signal = signal(tagged);
-        self.to_display.take_if(|conversion| conversion.signal != signal);
-        self.to_display = self.to_display.take().or_else(|| ToDisplay::new(signal));
         let from = self.encoding(frame.format(), tagged);
-        let needs_depth = signal.is_hdr() || (self.to_display.is_some() && pixel_layout(from.format).deep);
+        let needs_depth = !signal.is_in(self.gamut) && (signal.is_hdr() || pixel_layout(from.format).deep);
         let mut image = self.rgba(frame, from, Encoded::rgba(self.size, self.deep || needs_depth))?;
-        self.to_display.iter().for_each(|conversion| conversion.apply(&mut image));
+        signal.convert(&mut image, self.gamut);
         Ok(image)
     }
 
@@ -87,14 +107,10 @@ impl Converter {
         let sixteen = |samples| {
             ImageBuffer::from_raw(width, height, samples).map(DynamicImage::ImageRgba16).ok_or(av::Error::Bug)
         };
-        if from.size == self.size {
-            if to.format != Pixel::RGBA {
-                if let Some(pixels) = planar_deep::to_rgba::<[u16; 4]>(frame, &from) {
-                    return sixteen(pixels.into_flattened());
-                }
-            } else if let Some(pixels) = planar::to_rgba(frame, &from).or_else(|| planar_deep::to_rgba(frame, &from)) {
-                return eight(pixels.into_flattened());
-            }
+        if let Some(image) =
+            (from.size == self.size).then(|| planar_rgba(frame, &from, to.format != Pixel::RGBA)).flatten()
+        {
+            return Ok(image);
         }
         let (scaler, rgba) = match self.scaler.take().filter(|(scaler, _)| (scaler.from, scaler.to) == (from, to)) {
             Some(ready) => self.scaler.insert(ready),

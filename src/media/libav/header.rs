@@ -1,11 +1,16 @@
 //! What a file's header says of its streams.
 
 use super::crop;
+use super::frames::signal_of;
 use super::framing::{Ending, Framing};
+use super::scaler::siting_of;
 use super::{av, ffi, input};
 use crate::geometry::Size;
+use crate::media::Mastering;
+use crate::media::display::Signal;
 use crate::media::facts::check_size;
 use crate::media::tags::FieldOrder;
+use crate::raster::yuv::Siting;
 use crate::{Result, limits};
 use av::codec::Id;
 use av::format::context::Input;
@@ -13,6 +18,7 @@ use av::format::stream::Disposition;
 use image::metadata::Orientation;
 use std::path::Path;
 
+#[derive(Clone, Copy)]
 pub struct VideoFormat {
     /// After pixel-aspect correction, before cropping and rotation.
     pub size: Size,
@@ -20,6 +26,9 @@ pub struct VideoFormat {
     pub window: ([usize; 2], Size),
     pub deep: bool,
     pub alpha: bool,
+    pub signal: Signal,
+    pub siting: Siting,
+    pub mastering: Mastering,
     pub orientation: Orientation,
     /// For frames that do not say.
     pub field_order: FieldOrder,
@@ -28,7 +37,8 @@ pub struct VideoFormat {
 
 pub fn video_format(path: &Path, file: &Input, index: usize) -> Result<VideoFormat> {
     let stream = &input::stream(path, file, index)?;
-    let layout = ffi::pixel_layout(input::open_decoder(path, stream, 1)?.format());
+    let decoder = input::open_decoder(path, stream, 1)?;
+    let layout = ffi::pixel_layout(decoder.format());
     let coded = check_size(path, ffi::coded_size(stream))?;
     let place = file.streams().take(index).filter(is_picture).count();
     let track = crop::Track { id: stream.id() as u32, place, coded };
@@ -52,6 +62,9 @@ pub fn video_format(path: &Path, file: &Input, index: usize) -> Result<VideoForm
         window: ([stretched(left).min(width - shown), top], Size::new(shown, kept.height)),
         deep: layout.deep,
         alpha: layout.alpha || input::has_side_alpha(stream),
+        signal: signal_of(decoder.color_primaries(), decoder.color_transfer_characteristic()),
+        siting: siting_of(decoder.chroma_location()),
+        mastering: mastering(stream),
         orientation: orientation(stream),
         field_order: if frames_say { FieldOrder::Progressive } else { stated_order },
         may_be_interlaced: stated_order != FieldOrder::Progressive,
@@ -85,6 +98,13 @@ pub fn best_picture(input: &Input) -> Option<usize> {
         (stream.frames() != 1, is_default, ffi::coded_size(stream).area(), std::cmp::Reverse(stream.index()))
     };
     input.streams().filter(is_picture).max_by_key(rank).map(|stream| stream.index())
+}
+
+pub fn mastering(stream: &av::Stream) -> Mastering {
+    use av::packet::side_data::Type;
+    let [display, light] = [Type::MasteringDisplayMetadata, Type::ContentLightLevel]
+        .map(|kind| stream.side_data().find(|data| data.kind() == kind));
+    Mastering::read(display.as_ref().map(|own| own.data()), light.as_ref().map(|own| own.data()))
 }
 
 /// The quarter turn or flip nearest to the stream's display matrix, which ffmpeg does not apply by itself.

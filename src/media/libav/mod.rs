@@ -11,6 +11,7 @@ mod crop;
 mod decoder;
 pub mod extras;
 pub mod ffi;
+pub mod ffi_encoding;
 mod filter;
 mod frame_rate;
 mod frames;
@@ -32,12 +33,17 @@ mod sound_frames;
 mod sound_reader;
 pub mod subtitles;
 mod tracks;
+mod turn;
+mod unconverted;
 
 pub use ffi::silence_encoders;
+#[cfg(not(ffmpeg_7))]
+pub use header::mastering;
 pub use input::creation_time;
 pub use probe::{Footage, probe};
 pub use reader::VideoReader;
 pub use sound_reader::SoundReader;
 pub use tracks::{Sound, Video};
+pub use turn::Turn;
 
 use ffmpeg_next as av;

@@ -2,6 +2,7 @@
 
 use super::av;
 use super::scaler::Encoded;
+use crate::raster::gamut::{BT601_LUMA, BT709_LUMA, BT2020_LUMA};
 use crate::raster::simd::vectorised;
 use av::color::Space;
 use av::format::Pixel;
@@ -65,9 +66,9 @@ fn widen(narrow: &[i16], wide: &mut [i16], half_width: bool, centred: bool) {
 /// The weights of red and of blue in luma.
 pub fn luma_weights(matrix: Space) -> Option<(f64, f64)> {
     match matrix {
-        Space::BT709 => Some((0.2126, 0.0722)),
-        Space::BT470BG | Space::SMPTE170M => Some((0.299, 0.114)),
-        Space::BT2020NCL => Some((0.2627, 0.0593)),
+        Space::BT709 => Some(BT709_LUMA),
+        Space::BT470BG | Space::SMPTE170M => Some(BT601_LUMA),
+        Space::BT2020NCL => Some(BT2020_LUMA),
         _ => None,
     }
 }

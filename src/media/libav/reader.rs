@@ -4,7 +4,10 @@ use super::av;
 use super::bwdif::{self, Deinterlacer};
 use super::decoder::{Decoded, Decoder};
 use super::frames::Converter;
+use super::header::VideoFormat;
 use super::tracks::Video;
+use super::unconverted::Unconverted;
+use crate::media::Mastering;
 use crate::media::facts::Quality;
 use crate::media::tags::{FieldOrder, Tags};
 use crate::{Error, Result};
@@ -15,7 +18,7 @@ use std::sync::Arc;
 pub struct VideoReader {
     path: PathBuf,
     video: Arc<Video>,
-    threads: usize,
+    quality: Quality,
     field_order: Option<FieldOrder>,
     /// Which of the video's links the decoder reads.
     link: usize,
@@ -28,7 +31,7 @@ impl VideoReader {
     pub fn open(path: &Path, video: Arc<Video>, tags: Tags, quality: Quality) -> Result<Self> {
         Ok(Self {
             path: path.to_owned(),
-            threads: quality.threads,
+            quality,
             field_order: tags.field_order,
             link: 0,
             decoder: Decoder::open(path, video.links[0].clone(), quality.threads)?,
@@ -59,12 +62,30 @@ impl VideoReader {
         Ok(image)
     }
 
+    /// `None` unless its planes hold it just as it is shown, but for a turn.
+    pub fn unconverted(&mut self, index: usize, is_mirrored: bool) -> Result<Option<Unconverted>> {
+        let decoded = self.decode(index.min(self.video.timing.frame_times.len() - 1))?;
+        let (VideoFormat { size, window, orientation, .. }, quality) = (self.video.format, self.quality);
+        let is_whole = window.1 == size && self.field_order(&decoded.frame) == FieldOrder::Progressive;
+        let stored = self.converter.as_planes(&decoded.frame).filter(|_| is_whole);
+        Ok(stored.map(|(encoded, layout)| Unconverted { decoded, encoded, layout, orientation, is_mirrored, quality }))
+    }
+
+    /// What its first frame says.
+    pub fn mastering(&mut self) -> Result<Mastering> {
+        use av::frame::side_data::Type;
+        let decoded = self.decode(0)?;
+        let [display, light] =
+            [Type::MasteringDisplayMetadata, Type::ContentLightLevel].map(|kind| decoded.frame.side_data(kind));
+        Ok(Mastering::read(display.as_ref().map(|own| own.data()), light.as_ref().map(|own| own.data())))
+    }
+
     fn decode(&mut self, index: usize) -> Result<Arc<Decoded>> {
         let Video { links, timing, .. } = &*self.video;
         timing.check(&self.path, timing.frame_times[index])?;
         let link = links.partition_point(|link| link.first_frame <= index) - 1;
         if link != self.link {
-            self.decoder = Decoder::open(&self.path, links[link].clone(), self.threads)?;
+            self.decoder = Decoder::open(&self.path, links[link].clone(), self.quality.threads)?;
             self.link = link;
         }
         let first = links[link].first_frame;

@@ -4,10 +4,26 @@
 use super::av::{self, ffi as sys};
 use super::ffi::check;
 use crate::geometry::Size;
+use crate::raster::yuv::Siting;
 use av::chroma::Location;
 use av::format::Pixel;
 use std::ffi::{CStr, c_int};
 use std::ptr::{NonNull, null_mut};
+
+/// With ffmpeg's names for them.
+pub const SITINGS: [(Location, &str, Siting); 6] = [
+    (Location::Left, "left", Siting::LEFT),
+    (Location::Center, "center", Siting::CENTRE),
+    (Location::TopLeft, "topleft", Siting([0, 0])),
+    (Location::Top, "top", Siting([1, 0])),
+    (Location::BottomLeft, "bottomleft", Siting([0, 2])),
+    (Location::Bottom, "bottom", Siting([1, 2])),
+];
+
+/// Untagged video has its chroma on the left, as players take it.
+pub fn siting_of(location: Location) -> Siting {
+    SITINGS.iter().find(|(own, ..)| *own == location).unwrap_or(&SITINGS[0]).2
+}
 
 /// One end of a conversion.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,17 +54,8 @@ impl Encoded {
         if unsafe { frame.is_empty() } { Err(av::Error::Other { errno: av::error::ENOMEM }) } else { Ok(frame) }
     }
 
-    /// Where chroma lies among its pixels, across and down: 0 is on the first, 1 between them and 2 on the last.
-    /// Untagged video has it on the left, as players take it.
     pub fn chroma_siting(&self) -> [u8; 2] {
-        match self.siting {
-            Location::Unspecified | Location::Left => [0, 1],
-            Location::Center => [1, 1],
-            Location::TopLeft => [0, 0],
-            Location::Top => [1, 0],
-            Location::BottomLeft => [0, 2],
-            Location::Bottom => [1, 2],
-        }
+        siting_of(self.siting).0
     }
 
     /// The same in 256ths of a pixel, along each axis on which chroma is subsampled.

@@ -18,18 +18,20 @@ pub struct Container {
     pub codecs: &'static [&'static Codec],
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub struct Codec {
     pub name: &'static str,
-    /// ffmpeg's encoders for it, best first.
+    /// ffmpeg's encoders for it, best first. With none, it is the one that the caller has named.
     pub encoders: &'static [&'static str],
     /// ffmpeg's pixel formats: for opaque frames and for those with alpha, each at 8 bits and deep.
-    opaque: [&'static str; 2],
-    alpha: Option<[&'static str; 2]>,
+    pub(super) opaque: [&'static str; 2],
+    pub(super) alpha: Option<[&'static str; 2]>,
+    /// For opaque frames of a wide gamut.
+    pub(super) wide: &'static str,
     /// The default and the greatest `--crf`, where it has one.
     pub crf: Option<(f64, f64)>,
     /// Width and height must be even.
-    even: bool,
+    pub(super) even: bool,
 }
 
 const H264: Codec = Codec {
@@ -37,6 +39,7 @@ const H264: Codec = Codec {
     encoders: &["libx264"],
     opaque: ["yuv420p"; 2],
     alpha: None,
+    wide: "yuv420p10le",
     crf: Some((18.0, 51.0)),
     even: true,
 };
@@ -56,6 +59,7 @@ const FFV1: Codec = Codec {
     encoders: &["ffv1"],
     opaque: ["bgr0", "gbrp16le"],
     alpha: Some(["bgra", "gbrap16le"]),
+    wide: "yuv420p10le",
     crf: None,
     even: false,
 };
@@ -64,9 +68,10 @@ const PRORES: Codec = Codec {
     encoders: &["prores_ks"],
     opaque: ["yuv422p10le"; 2],
     alpha: Some(["yuva444p10le"; 2]),
+    wide: "yuv422p10le",
     ..FFV1
 };
-const PRORES_4444: Codec = Codec { name: "prores4444", opaque: ["yuv444p10le"; 2], ..PRORES };
+const PRORES_4444: Codec = Codec { name: "prores4444", opaque: ["yuv444p10le"; 2], wide: "yuv444p10le", ..PRORES };
 const APNG: Codec = Codec {
     name: "apng",
     encoders: &["apng"],
@@ -80,6 +85,7 @@ const WEBP: Codec = Codec {
     encoders: &["libwebp_anim"],
     opaque: ["bgra"; 2],
     alpha: Some(["bgra"; 2]),
+    wide: "bgra",
     crf: Some((10.0, 100.0)),
     even: false,
 };
@@ -168,37 +174,62 @@ pub const CONTAINERS: &[Container] = &[
 ];
 
 impl Container {
-    pub fn codec(&self, encoding: &Encoding) -> Result<&'static Codec> {
-        let mut codecs = self.codecs.iter().copied();
+    pub fn codec(&self, encoding: &Encoding) -> Result<Codec> {
+        let mut codecs = self.codecs.iter().map(|codec| **codec);
         let Some(name) = encoding.codec.as_deref().map(str::to_lowercase) else {
-            let wants_lossy = encoding.crf.is_some() || encoding.preset.is_some();
-            return Ok(codecs.find(|codec| wants_lossy && codec.crf.is_some()).unwrap_or(self.codecs[0]));
+            let wants_lossy = encoding.crf.is_some() || encoding.preset.is_some() || encoding.bitrate.is_some();
+            return Ok(codecs.find(|codec| wants_lossy && codec.crf.is_some()).unwrap_or(*self.codecs[0]));
         };
         let name = if name == "h265" { "hevc".to_owned() } else { name };
-        codecs.find(|codec| codec.name == name || codec.encoders.contains(&&*name)).ok_or_else(|| {
-            let names: Vec<&str> = self.codecs.iter().map(|codec| codec.name).collect();
-            Error::new(format!("there is no codec `{name}` for .{} files", self.extension))
-                .help(format!("use one of: {}", names.join(", ")))
-        })
+        let is_named = |codec: &Codec| codec.name == name || codec.encoders.contains(&&*name);
+        if let Some(codec) = codecs.find(is_named) {
+            return Ok(codec);
+        }
+        let mut all = CONTAINERS.iter().flat_map(|container| container.codecs);
+        let (is_for_others, names) =
+            (all.any(|codec| is_named(codec)), Vec::from_iter(self.codecs.iter().map(|codec| codec.name)));
+        let help = format!("use one of: {}", names.join(", "));
+        if is_for_others || self.sound.is_none() {
+            return Err(Error::new(format!("there is no codec `{name}` for .{} files", self.extension)).help(help));
+        }
+        #[cfg(feature = "ffmpeg")]
+        return super::video::named_codec(self, &name)
+            .map_err(|error| error.help(help).hint(", or ", "another that `ffmpeg -encoders` lists"));
+        #[cfg(not(feature = "ffmpeg"))]
+        Err(Error::new("this build has no ffmpeg"))
     }
 }
 
 impl Codec {
-    pub fn pixel_format(&self, alpha: bool, deep: bool) -> &'static str {
-        self.alpha.filter(|_| alpha).unwrap_or(self.opaque)[usize::from(deep)]
+    pub fn pixel_format(&self, alpha: bool, deep: bool, is_wide: bool) -> &'static str {
+        let opaque = if is_wide { self.wide } else { self.opaque[usize::from(deep)] };
+        self.alpha.filter(|_| alpha).map_or(opaque, |formats| formats[usize::from(deep)])
+    }
+
+    /// Few players take H.264 at 10 bits, so it gives way to HEVC unless it was asked for.
+    pub fn for_a_wide_gamut(self, encoding: &Encoding) -> Self {
+        if self.name == H264.name && encoding.codec.is_none() { HEVC } else { self }
+    }
+
+    pub fn holds_a_wide_gamut(&self, alpha: bool) -> bool {
+        is_deep(self.pixel_format(alpha, true, true))
     }
 
     pub fn holds_alpha(&self) -> bool {
         self.alpha.is_some()
     }
 
-    /// ffmpeg names the byte order only of formats that are deeper than 8 bits.
     pub fn holds_depth(&self) -> bool {
-        self.opaque[1].ends_with("le") || self.opaque[1].ends_with("be")
+        is_deep(self.opaque[1])
     }
 
     pub fn stored_size(&self, size: Size) -> Size {
         let step = if self.even { 2 } else { 1 };
         Size::new(size.width.next_multiple_of(step), size.height.next_multiple_of(step))
     }
+}
+
+/// ffmpeg names the byte order only of formats that are deeper than 8 bits.
+fn is_deep(format: &str) -> bool {
+    format.ends_with("le") || format.ends_with("be")
 }

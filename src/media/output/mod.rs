@@ -11,7 +11,7 @@ mod stream;
 mod video;
 mod yuv;
 
-pub use sink::{Carried, Encoding, Sink, Stream};
+pub use sink::{Carried, Colour, Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
 use super::staged::StagedFile;
@@ -38,7 +38,7 @@ enum Form {
     Gif,
     Still(ImageFormat),
     Sequence(ImageFormat, Pattern),
-    Video(&'static Container, &'static Codec),
+    Video(&'static Container, Codec),
 }
 
 impl Target {
@@ -79,7 +79,11 @@ impl Target {
     pub fn settings(&self) -> String {
         let Form::Video(_, codec) = self.form else { return self.extension().to_owned() };
         let crf = codec.crf.map(|(usual, _)| self.encoding.crf.unwrap_or(usual));
-        format!("{} {} {crf:?} {}", self.extension(), codec.name, self.encoding.preset())
+        let Encoding { bitrate, options, .. } = &self.encoding;
+        let named = self.encoding.codec.as_ref().filter(|_| codec.encoders.is_empty());
+        let has_more = named.is_some() || bitrate.is_some() || !options.is_empty();
+        let more = if has_more { format!(" {named:?} {bitrate:?} {options:?}") } else { String::new() };
+        format!("{} {} {crf:?} {}{more}", self.extension(), codec.name, self.encoding.preset())
     }
 
     /// The files that `frames` are written to.
@@ -126,6 +130,11 @@ impl Target {
         }
     }
 
+    /// It takes a video with tags and 10 bits.
+    pub fn holds_a_wide_gamut(&self, alpha: bool) -> bool {
+        self.holds_sound() && matches!(self.form, Form::Video(_, codec) if codec.holds_a_wide_gamut(alpha))
+    }
+
     pub fn holds_sound(&self) -> bool {
         matches!(self.form, Form::Video(container, _) if container.sound.is_some())
     }
@@ -165,7 +174,8 @@ impl Target {
 
     pub fn write_one(&self, image: &Frame, has_alpha: bool) -> Result<()> {
         let format = PixelFormat::colour(image.format.depth, has_alpha);
-        let mut sink = self.open(Stream { size: image.size, rate: Rate::DEFAULT, format, sound: false }, &[])?;
+        let stream = Stream { size: image.size, rate: Rate::DEFAULT, format, sound: false, colour: Colour::default() };
+        let mut sink = self.open(stream, &[])?;
         sink.write(0, image)?;
         sink.finish()
     }
@@ -183,7 +193,8 @@ impl Target {
             }
             #[cfg(feature = "ffmpeg")]
             Form::Video(container, codec) => {
-                Box::new(video::VideoSink::open(&self.path, container, codec, &self.encoding, stream, carried)?)
+                let codec = if stream.colour.gamut.is_wide() { codec.for_a_wide_gamut(&self.encoding) } else { *codec };
+                Box::new(video::VideoSink::open(&self.path, container, &codec, &self.encoding, stream, carried)?)
             }
             #[cfg(not(feature = "ffmpeg"))]
             Form::Video(..) => return Err(Error::file("write", &self.path, "this build has no ffmpeg")),

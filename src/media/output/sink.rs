@@ -2,8 +2,9 @@
 
 use crate::animation::Rate;
 use crate::geometry::Size;
-use crate::media::Media;
-use crate::raster::{Frame, PixelFormat};
+use crate::media::{Mastering, Media};
+use crate::raster::yuv::{Planes, Siting, Yuv};
+use crate::raster::{Frame, Gamut, PixelFormat};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
 use std::ops::Range;
@@ -23,6 +24,13 @@ pub trait Joiner {
 /// Takes frames in order. Nothing appears under the output's name until `finish`.
 pub trait Sink {
     fn write(&mut self, frame: u64, image: &Frame) -> Result<()>;
+    /// The planes that it takes in place of any frame, if it does.
+    fn yuv(&self) -> Option<Yuv> {
+        None
+    }
+    fn write_planes(&mut self, _: &Planes) -> Result<()> {
+        unreachable!("it has not asked for planes")
+    }
     /// Takes the sound that goes with the frames so far, if the stream has any.
     fn write_sound(&mut self, _: &[Stereo]) -> Result<()> {
         Ok(())
@@ -59,6 +67,15 @@ pub struct Stream {
     /// What is stored. The frames have its depth, and always an alpha channel.
     pub format: PixelFormat,
     pub sound: bool,
+    pub colour: Colour,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Colour {
+    pub gamut: Gamut,
+    /// That of the film's video, whose chroma then need not be moved.
+    pub siting: Option<Siting>,
+    pub mastering: Mastering,
 }
 
 /// The caller's choices of encoding.
@@ -69,6 +86,10 @@ pub struct Encoding {
     pub codec: Option<String>,
     pub crf: Option<f64>,
     pub preset: Option<String>,
+    /// Bits a second, as in `8M`.
+    pub bitrate: Option<String>,
+    /// The encoder's own, by ffmpeg's names.
+    pub options: Vec<(String, String)>,
     /// 0 lets the encoder choose.
     pub threads: usize,
 }

@@ -1,11 +1,12 @@
 //! Uncompressed frames, for a pipe.
 
 use super::sink::{Sink, Stream};
-use super::yuv::{self, Plane, Siting};
+use super::yuv::{self, Plane};
 use crate::error::phrase;
 use crate::media::staged::StagedFile;
 use crate::media::tags::{Matrix, Y4M_BT709};
-use crate::raster::Frame;
+use crate::raster::yuv::{Planes, Siting, Yuv};
+use crate::raster::{Depth, Frame, Gamut};
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{self, Write};
@@ -89,10 +90,14 @@ impl StreamSink {
         let (luma, chroma) = self.planes.split_at_mut(size.area());
         let (blue, red) = chroma.split_at_mut(chroma_length);
         let planes = [(luma, size.width), (blue, half), (red, half)].map(|(bytes, stride)| Plane { bytes, stride });
-        yuv::to_420(&image.rgba8(), size, Siting::Centre, planes);
-        self.out.write_all(b"FRAME\n")?;
-        self.out.write_all(&self.planes)
+        yuv::to_420(&image.rgba8(), size, Siting::CENTRE, planes);
+        write_y4m_frame(&mut self.out, &[&self.planes])
     }
+}
+
+fn write_y4m_frame(out: &mut impl Write, planes: &[&[u8]]) -> io::Result<()> {
+    out.write_all(b"FRAME\n")?;
+    planes.iter().try_for_each(|plane| out.write_all(plane))
 }
 
 impl Sink for StreamSink {
@@ -103,6 +108,18 @@ impl Sink for StreamSink {
             StreamFormat::DeepRaw => self.write_deep(image),
         }
         .map_err(|cause| self.error(cause))
+    }
+
+    fn yuv(&self) -> Option<Yuv> {
+        (self.format == StreamFormat::Y4m).then_some(Yuv {
+            depth: Depth::Byte,
+            gamut: Gamut::Srgb,
+            siting: Siting::CENTRE,
+        })
+    }
+
+    fn write_planes(&mut self, planes: &Planes) -> Result<()> {
+        write_y4m_frame(&mut self.out, &planes.each_ref().map(Frame::pixels)).map_err(|cause| self.error(cause))
     }
 
     fn finish(mut self: Box<Self>) -> Result<()> {

@@ -2,23 +2,17 @@
 //! Y4M needs this without ffmpeg, and it is several times faster than swscale's accurate path.
 
 use crate::geometry::Size;
+use crate::raster::gamut::BT709_LUMA;
 use crate::raster::simd::vectorised;
+use crate::raster::yuv::Siting;
 
 pub struct Plane<'a> {
     pub bytes: &'a mut [u8],
     pub stride: usize,
 }
 
-/// Where chroma lies across its two columns. It is always between its two rows.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Siting {
-    Centre,
-    #[cfg_attr(not(feature = "ffmpeg"), allow(dead_code))]
-    Left,
-}
-
-const RED: f64 = 0.2126;
-const BLUE: f64 = 0.0722;
+const RED: f64 = BT709_LUMA.0;
+const BLUE: f64 = BT709_LUMA.1;
 
 /// Weights for red, green and blue with fifteen fraction bits. Green's makes the sum exact, so grey stays grey.
 const fn weights(red: f64, blue: f64, sum: f64, range: f64) -> [i32; 3] {
@@ -89,6 +83,7 @@ fn left_row([top, bottom]: [&[[u8; 4]]; 2], blue: &mut [u8], red: &mut [u8]) {
     }
 }
 
+/// Chroma lies in the centre, or else on the left.
 pub fn to_420(pixels: &[[u8; 4]], size: Size, siting: Siting, [luma, blue, red]: [Plane; 3]) {
     let chroma_rows = blue.bytes.chunks_mut(blue.stride).zip(red.bytes.chunks_mut(red.stride));
     let row_pairs = pixels.chunks(2 * size.width).zip(luma.bytes.chunks_mut(2 * luma.stride));
@@ -100,8 +95,8 @@ pub fn to_420(pixels: &[[u8; 4]], size: Size, siting: Siting, [luma, blue, red]:
         }
         let rows = [&rows[..size.width], &rows[rows.len() - size.width..]];
         match siting {
-            Siting::Centre => centred_row(rows, blue, red),
-            Siting::Left => left_row(rows, blue, red),
+            Siting::CENTRE => centred_row(rows, blue, red),
+            _ => left_row(rows, blue, red),
         }
     });
 }

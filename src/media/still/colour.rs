@@ -1,9 +1,9 @@
-//! What a still's numbers mean, and how they become straight sRGB.
+//! What a still's numbers mean, and how they become straight colours of a film.
 
 use super::profile::{self, Profile};
 use crate::media::decoded::is_deep;
-use crate::media::display::{Signal, ToDisplay};
-use crate::raster::light;
+use crate::media::display::Signal;
+use crate::raster::{Gamut, light};
 use image::{DynamicImage, Rgb, Rgb32FImage};
 
 pub struct Stored {
@@ -27,28 +27,33 @@ impl Stored {
         if matches!(self.colour, Colour::Inks(_)) { plain_inks(&self.image) } else { self.image }
     }
 
-    pub fn into_srgb(self) -> DynamicImage {
+    pub fn in_gamut(self, gamut: Gamut) -> DynamicImage {
+        let (mut image, signal) = self.with_its_signal(gamut.is_wide());
+        signal.convert(&mut image, gamut);
+        image
+    }
+
+    /// A profile's colours are brought to sRGB, unless they are to stay wide.
+    fn with_its_signal(self, stays_wide: bool) -> (DynamicImage, Signal) {
         let is_float = matches!(self.image, DynamicImage::ImageRgb32F(_) | DynamicImage::ImageRgba32F(_));
-        let mut image =
-            if self.premultiplied || is_float { straight(self.image, self.premultiplied) } else { self.image };
+        let image = if self.premultiplied || is_float { straight(self.image, self.premultiplied) } else { self.image };
         let profile = match self.colour {
             Colour::Rgb(profile) => profile,
             Colour::Linear => {
                 let mut floats = image.into_rgba32f();
                 light::map_colours(floats.as_chunks_mut().0, light::from_linear);
-                return floats.into();
+                return (floats.into(), Signal::SRGB);
             }
             Colour::Inks(profile) => {
                 let converted = profile.and_then(|profile| profile::convert_inks(&image, &profile));
-                return converted.unwrap_or_else(|| plain_inks(&image));
+                return (converted.unwrap_or_else(|| plain_inks(&image)), Signal::SRGB);
             }
-            Colour::Coded(signal) if signal.is_hdr() => {
-                ToDisplay::new(signal).iter().for_each(|conversion| conversion.apply(&mut image));
-                None
-            }
+            Colour::Coded(signal) if signal.is_hdr() => return (image, signal),
             Colour::Coded(Signal { primaries, transfer }) => profile::coded(primaries, transfer),
         };
-        profile.and_then(|profile| profile::convert(&image, &profile)).unwrap_or(image)
+        let wide = profile.as_ref().filter(|_| stays_wide).and_then(|profile| profile::widened(&image, profile));
+        let in_srgb = || profile.and_then(|profile| profile::convert(&image, &profile)).unwrap_or(image);
+        wide.map_or_else(|| (in_srgb(), Signal::SRGB), |wide| (wide, Signal::WIDEST_STILL))
     }
 }
 

@@ -12,6 +12,7 @@ mod tiff_ycbcr;
 use super::decoded::oriented;
 use super::facts::{Facts, check_size};
 use crate::geometry::Size;
+use crate::raster::Gamut;
 use crate::{Error, Result};
 use colour::Stored;
 use format::Format;
@@ -79,9 +80,9 @@ pub fn probe(path: &Path) -> Result<Option<Facts>> {
     Ok(Some(Facts { deep, alpha, ..Facts::plain(oriented(size, orientation)) }))
 }
 
-/// Upright, in sRGB, with straight alpha.
-pub fn decode(path: &Path) -> Result<DynamicImage> {
-    read(path, Stored::into_srgb)
+/// Upright, with straight alpha.
+pub fn decode(path: &Path, gamut: Gamut) -> Result<DynamicImage> {
+    read(path, |stored| stored.in_gamut(gamut))
 }
 
 /// The stored numbers, for pictures that hold data.
@@ -89,7 +90,7 @@ pub fn decode_values(path: &Path) -> Result<DynamicImage> {
     read(path, Stored::into_values)
 }
 
-fn read(path: &Path, convert: fn(Stored) -> DynamicImage) -> Result<DynamicImage> {
+fn read(path: &Path, convert: impl FnOnce(Stored) -> DynamicImage) -> Result<DynamicImage> {
     let not_still = || Error::file("read", path, "it is not a still picture").help(CONVERT);
     let (input, opened) = open(path)?.ok_or_else(not_still)?;
     input.guarded(|| {

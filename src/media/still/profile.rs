@@ -2,6 +2,7 @@
 //! the picture, or is sRGB already.
 
 use crate::media::decoded::is_deep;
+use crate::media::display::Signal;
 use crate::raster::light;
 use image::{DynamicImage, ImageBuffer, Rgb, RgbImage};
 use moxcms::{CicpProfile, ColorProfile, DataColorSpace, Layout, MatrixCoefficients, TransformOptions};
@@ -43,6 +44,21 @@ pub fn convert(image: &DynamicImage, profile: &ColorProfile) -> Option<DynamicIm
     })
 }
 
+/// To `Signal::WIDEST_STILL`, at 16 bits.
+pub fn widened(image: &DynamicImage, profile: &ColorProfile) -> Option<DynamicImage> {
+    attempt(|| {
+        let Signal { primaries, transfer } = Signal::WIDEST_STILL;
+        let wide = coded(primaries, transfer).filter(|_| profile.color_space == DataColorSpace::Rgb)?;
+        convert_deep(image, profile, &wide)
+    })
+}
+
+fn convert_deep(image: &DynamicImage, from: &ColorProfile, to: &ColorProfile) -> Option<DynamicImage> {
+    let (sixteen, mut pixels) =
+        (from.create_transform_16bit(Layout::Rgba, to, Layout::Rgba, options()).ok()?, image.to_rgba16());
+    in_place(&mut pixels, |from, to| sixteen.transform(from, to).ok()).map(|()| pixels.into())
+}
+
 fn convert_rgb(image: &DynamicImage, profile: &ColorProfile) -> Option<DynamicImage> {
     let srgb = ColorProfile::new_srgb();
     let eight = profile.create_transform_8bit(Layout::Rgba, &srgb, Layout::Rgba, options()).ok()?;
@@ -58,9 +74,7 @@ fn convert_rgb(image: &DynamicImage, profile: &ColorProfile) -> Option<DynamicIm
         return None;
     }
     if is_deep(image.color()) {
-        let sixteen = profile.create_transform_16bit(Layout::Rgba, &srgb, Layout::Rgba, options()).ok()?;
-        let mut pixels = image.to_rgba16();
-        in_place(&mut pixels, |from, to| sixteen.transform(from, to).ok()).map(|()| pixels.into())
+        convert_deep(image, profile, &srgb)
     } else {
         let mut pixels = image.to_rgba8();
         in_place(&mut pixels, |from, to| eight.transform(from, to).ok()).map(|()| pixels.into())

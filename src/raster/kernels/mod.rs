@@ -4,6 +4,7 @@
 mod color_matrix;
 mod deep;
 mod lanczos;
+pub mod plane;
 mod portable;
 mod portable_floats;
 mod rare;

@@ -13,6 +13,7 @@ use super::matte::{Cover, OTHER_SHOT, VIDEO_SIDE};
 use super::motion::{LumaPyramid, Motion};
 use crate::Result;
 use crate::geometry::{Matrix, Point, Rect, Size, inverse, ramp, transform};
+use crate::raster::Gamut;
 use crate::raster::{Bytes, ColorSpace, Picture, Texel, light};
 use crate::scene::{Layers, SplitRequest};
 use inpaint::Inpainting;
@@ -148,11 +149,22 @@ fn carried(request: SplitRequest, keys: &[(Key, f32)], is_linear: bool) -> (Opti
         let cover = key.cover_over(request.area, size);
         let camera = key.placing(plate.size(), request.area, size) * motion.camera(&pyramid, &cover);
         let from_fractions = inverse(&UNIT.filled_by(size)).unwrap_or_default();
-        (motion.unexplained < OTHER_SHOT)
-            .then(|| ((motion, cover, *weight), (plate.clone(), camera * from_fractions, *weight)))
+        (motion.unexplained < OTHER_SHOT).then(|| {
+            ((motion, cover, *weight), (in_gamut(plate, request.picture.gamut), camera * from_fractions, *weight))
+        })
     };
     let (covers, plates): (Vec<_>, Vec<_>) = keys.iter().filter_map(follow).unzip();
     (Cover::mean(covers.iter().map(|(motion, cover, weight)| (motion, cover, *weight))), plates)
+}
+
+/// Plates are made in sRGB, as all matching is.
+fn in_gamut(plate: &Arc<Picture>, gamut: Gamut) -> Arc<Picture> {
+    if !gamut.is_wide() {
+        return plate.clone();
+    }
+    let mut colours = super::grid::view(plate, &Matrix::identity(), plate.size());
+    crate::media::from_srgb(bytemuck::cast_slice_mut(&mut colours.cells), gamut);
+    plates::as_picture(&colours)
 }
 
 const UNIT: Rect = Rect { low: Point::new(0.0, 0.0), high: Point::new(1.0, 1.0) };

@@ -13,7 +13,13 @@
 
 /** @type {Record<string, Format>} */
 export const FORMATS = {
-  mp4: { label: "MP4 video (H.264)", ending: ".mp4", shownAs: "video", crf: [12, 18, 23, 28], isOpaque: true },
+  mp4: {
+    label: "MP4 video (H.264, or HEVC for HDR)",
+    ending: ".mp4",
+    shownAs: "video",
+    crf: [12, 18, 23, 28],
+    isOpaque: true,
+  },
   hevc: {
     label: "MP4 video (HEVC, smaller)",
     ending: ".mp4",
@@ -50,6 +56,8 @@ export const choices = {
   /** @type {string | null} */
   fps: null,
   quality: 1,
+  /** What is typed here takes the place of the format's codec and of the quality. */
+  encoder: { name: "", bitrate: "", options: "" },
   /** @type {boolean | null} */
   transparent: null,
   /** @type {"all" | "morph" | "part"} */
@@ -97,11 +105,23 @@ export function setName(text) {
 /** @param {State} state */
 export const stemFor = ({ name }) => choices.stem ?? name.replace(/\.\w+$/, "") + (choices.table ? "-{row}" : "");
 
+export const takesAnEncoder = () => [".mp4", ".webm", ".mov", ".mkv"].includes(FORMATS[choices.format].ending);
+
+function encoding() {
+  const { codec, crf } = FORMATS[choices.format];
+  const usual = { codec, crf: crf?.[choices.quality] };
+  if (!takesAnEncoder()) return usual;
+  const { name, bitrate, options } = choices.encoder;
+  const pairs = options.match(/\S+/g)?.map((option) => [option.split("=")[0], option.replace(/^[^=]*=?/, "")]);
+  const quality = name || bitrate ? { crf: null, bitrate: bitrate || null } : {};
+  return { ...usual, ...quality, codec: name || codec, encoder_options: pairs ?? [] };
+}
+
 /** @param {State} state @param {Film} film @param {number} frame */
 export function requestFor(state, film, frame) {
-  const { ending, codec, crf, isStill, isOpaque } = FORMATS[choices.format];
+  const { ending, isStill, isOpaque } = FORMATS[choices.format];
   const range = isStill ? [frame / film.fps, (frame + 1) / film.fps] : choices.range === "all" ? null : rangeFor(film);
-  const video = { fps: isStill ? null : choices.fps, codec, crf: crf?.[choices.quality] };
+  const video = { fps: isStill ? null : choices.fps, ...encoding() };
   const layout = { canvas: choices.canvas ? fullSizeFor(film).join("x") : null, table: choices.table };
   const transparent = isOpaque ? null : choices.transparent;
   const file = { name: stemFor(state) + ending, measures: choices.measures };

@@ -19,6 +19,7 @@ import {
   setName,
   sizeFor,
   stemFor,
+  takesAnEncoder,
 } from "./export-choices.js";
 
 const SCALES = [1, 0.75, 0.5, 0.25];
@@ -68,9 +69,18 @@ function transparencyRow(film) {
 }
 
 function measuresRow() {
-  const box = toggle("Measurements", choices.measures, (checked) => (choices.measures = checked));
+  const box = toggle("Measure", choices.measures, (checked) => (choices.measures = checked));
   const help = "Also writes two CSV tables, named after the export";
-  return row("Measurements", help, box, h("span.faint", "each frame's points, luminance and contrast"));
+  return row("Measure", help, box, h("span.faint", "each frame's points, luminance and contrast"));
+}
+
+function encoderRow() {
+  /** @param {string} label @param {keyof typeof choices.encoder} key @param {string} placeholder */
+  const part = (label, key, placeholder) =>
+    field(label, choices.encoder[key], (text) => (choices.encoder[key] = text.trim()), { placeholder });
+  const help = "Any of ffmpeg's encoders, such as h264_nvenc; bits a second, such as 8M; and options, such as g=30";
+  const parts = [part("Encoder's name", "name", "usual"), part("Bitrate", "bitrate", "bitrate")];
+  return row("Encoder", help, parts, part("Encoder's options", "options", "key=value"));
 }
 
 function tableRow() {
@@ -105,6 +115,7 @@ function choicesDialog(state, film) {
     !isStill && row("Frame rate", null, withUnit(rate, "fps")),
     !isStill && rangeRow(film),
     crf && menuRow("Quality", qualities, String(choices.quality), (index) => (choices.quality = Number(index))),
+    takesAnEncoder() && encoderRow(),
     !isOpaque && transparencyRow(film),
     !choices.table && measuresRow(),
     tableRow(),

@@ -49,8 +49,11 @@ export const pressable = (label, press, isInTabOrder = true) => ({
 /** @param {Command[]} commands */
 export const commandButtons = (...commands) => commands.map((command) => commandButton(command));
 
+const SPELLINGS = new Map(Object.entries({ srgb: "sRGB", hlg: "HLG", pq: "PQ", display_p3: "Display P3" }));
+
 /** A name from a project as a word for people. @param {string} name */
-export const humanised = (name) => name.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
+export const humanised = (name) =>
+  SPELLINGS.get(name) ?? name.replaceAll("_", " ").replace(/^./, (letter) => letter.toUpperCase());
 
 /** Sliders and menus that show what the user chose until the project has caught up. */
 const pending = new WeakSet();

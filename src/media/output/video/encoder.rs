@@ -1,20 +1,21 @@
 //! Encodes frames into a video file.
 
 use super::accompaniment::Accompaniment;
-use super::muxing::{drain, drain_mending, wants_global_header};
-use super::{padding, settings};
+use super::muxing::{drain, drain_mending};
+use super::starting::{Tagged, refusal};
+use super::{padding, planes, settings};
 use crate::error::phrase;
 use crate::media::libav::ffi;
-use crate::media::libav::scaler::{Encoded, Scaler};
+use crate::media::libav::ffi_encoding::{set_frame_mastering, set_mastering};
+use crate::media::libav::scaler::{Encoded, Scaler, siting_of};
 use crate::media::output::codecs::{Codec, Container};
-use crate::media::output::sink::{Carried, Encoding, Sink, Stream};
-use crate::media::output::yuv::{self, Plane, Siting};
+use crate::media::output::sink::{Carried, Colour, Encoding, Sink, Stream};
+use crate::media::output::yuv::{self, Plane};
 use crate::media::staged::StagedFile;
-use crate::raster::Frame;
+use crate::raster::yuv::{Planes, Yuv};
+use crate::raster::{Frame, Gamut};
 use crate::timeline::Stereo;
 use crate::{Error, Result};
-use av::chroma::Location;
-use av::color::{Primaries, Range, Space, TransferCharacteristic};
 use av::format::Pixel;
 use av::format::context::Output;
 use ffmpeg_next as av;
@@ -31,38 +32,16 @@ pub struct VideoSink {
     encoder: av::encoder::Video,
     rest: Accompaniment,
     frame: av::frame::Video,
-    /// The way through swscale, for whatever `yuv::to_420` does not do.
-    scaler: Option<(Scaler, av::frame::Video)>,
-    siting: Siting,
+    way: Way,
     written: i64,
     file: StagedFile,
 }
 
-fn range_of(to: &Encoded) -> Range {
-    if to.full_range { Range::JPEG } else { Range::MPEG }
-}
-
-fn open_encoder(
-    codec: av::Codec,
-    options: av::Dictionary,
-    to: &Encoded,
-    transfer: TransferCharacteristic,
-    rate: av::Rational,
-    output: &Output,
-) -> Result<av::encoder::Video, av::Error> {
-    let mut encoder = av::codec::Context::new_with_codec(codec).encoder().video()?;
-    encoder.set_width(to.size.width as u32);
-    encoder.set_height(to.size.height as u32);
-    encoder.set_format(to.format);
-    encoder.set_aspect_ratio((1, 1));
-    encoder.set_time_base(rate.invert());
-    encoder.set_frame_rate(Some(rate));
-    encoder.set_colorspace(to.matrix);
-    encoder.set_color_range(range_of(to));
-    encoder.set_color_primaries(Primaries::BT709);
-    encoder.set_color_transfer_characteristic(transfer);
-    encoder.set_flags(wants_global_header(output));
-    encoder.open_with(options)
+/// How a picture gets into the encoder's frame.
+enum Way {
+    Planes(Yuv),
+    /// Through a frame of RGBA.
+    Swscale(Scaler, av::frame::Video),
 }
 
 impl VideoSink {
@@ -74,79 +53,70 @@ impl VideoSink {
         stream: Stream,
         carried: &[Carried],
     ) -> Result<Self> {
-        let format =
-            codec.pixel_format(stream.format.has_alpha(), stream.format.is_deep()).parse().unwrap_or(Pixel::None);
-        let (size, rgb) = (codec.stored_size(stream.size), ffi::pixel_layout(format).rgb);
-        // Chroma is centred wherever a tag can say so. Without one, players look for it on the left.
-        let is_matroska = matches!(container.muxer, "matroska" | "webm");
-        let is_centred = matches!(codec.name, "h264" | "hevc") || (is_matroska && matches!(codec.name, "vp9" | "av1"));
-        let (siting, location) =
-            if is_centred { (Siting::Centre, Location::Center) } else { (Siting::Left, Location::Left) };
-        let matrix = if rgb { Space::RGB } else { Space::BT709 };
-        let to = Encoded { size, format, matrix, full_range: rgb, siting: location };
-        // Browsers act on a picture's gamma, and show video's curve as sRGB.
-        let is_picture = container.sound.is_none();
-        let transfer = if is_picture { TransferCharacteristic::IEC61966_2_1 } else { TransferCharacteristic::BT709 };
-        if codec.name == "webp" && size.width.max(size.height) > WEBP_SIDE {
+        let tagged = Tagged::new(container, codec, encoding, &stream)?;
+        let (to, Colour { gamut, mastering, .. }) = (tagged.encoded, stream.colour);
+        if codec.name == "webp" && to.size.width.max(to.size.height) > WEBP_SIDE {
             let help = phrase!["use a smaller ", Flag("size"), ", or .apng"];
-            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {size}")).help(help));
+            return Err(Error::new(format!("WebP holds at most {WEBP_SIDE} pixels a side, not {}", to.size)).help(help));
         }
-        let candidates = settings::encoders(container, codec, encoding, &to)?;
+        let candidates = settings::encoders(container, codec, encoding, &to, &stream)?;
         let file = StagedFile::new(path)?;
         let mut output = ffi::open_output(file.path(), container.muxer).map_err(|cause| file.error(cause))?;
 
-        let rate = av::Rational::from(stream.rate.fraction());
-        let configure = || -> Result<_, av::Error> {
-            // One encoder may refuse a size that the next takes.
-            let open = |(codec, options)| open_encoder(codec, options, &to, transfer, rate, &output);
-            let mut attempts = candidates.into_iter().map(open);
-            let first = attempts.next().ok_or(av::Error::EncoderNotFound)?;
-            let encoder = first.or_else(|cause| attempts.find_map(Result::ok).ok_or(cause))?;
-            let mut track = output.add_stream_with(&encoder)?;
+        // One encoder may refuse a size that the next takes.
+        let mut attempts = candidates.into_iter().map(|candidate| tagged.start(candidate, stream.rate, &output));
+        let first = attempts.next().expect("an encoder that is missing has been named");
+        let encoder = first.or_else(|error| attempts.find_map(Result::ok).ok_or(error))?;
+        let mut configure = || -> Result<_, av::Error> {
+            let (mut track, rate) = (output.add_stream_with(&encoder)?, av::Rational::from(stream.rate.fraction()));
             track.set_time_base(rate.invert());
             track.set_avg_frame_rate(rate);
+            set_mastering(&mut track, &mastering);
             if codec.name == "hevc" && container.muxer != "matroska" {
                 // Apple's players take HEVC only under this name.
                 ffi::set_tag(&mut track, *b"hvc1");
             }
-            let (from, mut frame) = (Encoded::rgba(size, stream.format.is_deep()), to.frame()?);
-            frame.set_color_space(to.matrix);
-            frame.set_color_range(range_of(&to));
-            frame.set_color_primaries(Primaries::BT709);
-            frame.set_color_transfer_characteristic(transfer);
-            let scaler =
-                (format != Pixel::YUV420P).then(|| Ok::<_, av::Error>((Scaler::new(from, to)?, from.frame()?)));
-            Ok((encoder, frame, scaler.transpose()?))
+            let (from, mut frame) = (Encoded::rgba(to.size, stream.format.is_deep()), tagged.frame()?);
+            set_frame_mastering(&mut frame, &mastering);
+            let way = match planes::depth_for(to.format).filter(|_| to.matrix != av::color::Space::BT470BG) {
+                Some(depth) => Way::Planes(Yuv { depth, gamut, siting: siting_of(to.siting) }),
+                None => Way::Swscale(Scaler::new(from, to)?, from.frame()?),
+            };
+            Ok((frame, way))
         };
-        let (encoder, frame, scaler) = configure().map_err(|cause| {
-            if cause == (av::Error::Other { errno: av::error::ENOMEM }) {
-                return Error::out_of_memory();
-            }
-            Error::system(format!("the {} encoder refuses {size} at {} frames a second", codec.name, stream.rate))
-                .help(phrase!["try another ", Flag("size"), " or ", Flag("codec")])
-        })?;
+        let (frame, way) = configure().map_err(|cause| refusal(codec.name, &to, stream.rate, cause, None))?;
         let rest = Accompaniment::begin(&mut output, container, stream.rate, stream.sound, carried, &file)?;
-        Ok(Self { output, encoder, rest, frame, scaler, siting, written: 0, file })
+        Ok(Self { output, encoder, rest, frame, way, written: 0, file })
     }
 
     fn convert(&mut self, image: &Frame) -> Result<(), av::Error> {
-        ffi::make_writable(&mut self.frame)?;
-        let Some((scaler, rgba)) = &mut self.scaler else {
-            let planes = ffi::planes(&mut self.frame).map(|(bytes, stride)| Plane { bytes, stride });
-            yuv::to_420(&image.rgba8(), image.size, self.siting, planes);
-            padding::repeat_luma_edges(&mut self.frame, image.size);
-            return Ok(());
-        };
-        padding::fill(rgba, image);
-        scaler.run(rgba, &mut self.frame)
+        match &mut self.way {
+            Way::Planes(Yuv { gamut: Gamut::Srgb, siting, .. }) if self.frame.format() == Pixel::YUV420P => {
+                let planes = ffi::planes(&mut self.frame).map(|(bytes, stride)| Plane { bytes, stride });
+                yuv::to_420(&image.rgba8(), image.size, *siting, planes);
+                padding::repeat_luma_edges(&mut self.frame, image.size);
+            }
+            Way::Planes(yuv) => planes::fill(&mut self.frame, &yuv.planes_of(image)),
+            Way::Swscale(scaler, rgba) => {
+                padding::fill(rgba, image);
+                scaler.run(rgba, &mut self.frame)?;
+            }
+        }
+        Ok(())
     }
 
-    fn encode(&mut self, image: &Frame) -> Result<(), av::Error> {
-        self.convert(image)?;
-        self.frame.set_pts(Some(self.written));
-        self.written += 1;
-        self.encoder.send_frame(&self.frame)?;
-        drain(&mut self.encoder, &mut self.output, 0)
+    /// `fill` puts the picture into the encoder's frame.
+    fn encode(&mut self, fill: impl FnOnce(&mut Self) -> Result<(), av::Error>) -> Result<()> {
+        let send = || {
+            ffi::make_writable(&mut self.frame)?;
+            fill(self)?;
+            self.frame.set_pts(Some(self.written));
+            self.written += 1;
+            self.encoder.send_frame(&self.frame)?;
+            drain(&mut self.encoder, &mut self.output, 0)
+        };
+        send().map_err(|cause| self.file.error(cause))?;
+        self.rest.keep_up(self.written, &mut self.output, &self.file)
     }
 
     fn close(&mut self) -> Result<(), av::Error> {
@@ -162,8 +132,18 @@ impl VideoSink {
 
 impl Sink for VideoSink {
     fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
-        self.encode(image).map_err(|cause| self.file.error(cause))?;
-        self.rest.keep_up(self.written, &mut self.output, &self.file)
+        self.encode(|sink| sink.convert(image))
+    }
+
+    fn yuv(&self) -> Option<Yuv> {
+        if let Way::Planes(yuv) = self.way { Some(yuv) } else { None }
+    }
+
+    fn write_planes(&mut self, planes: &Planes) -> Result<()> {
+        self.encode(|sink| {
+            planes::fill(&mut sink.frame, planes);
+            Ok(())
+        })
     }
 
     fn write_sound(&mut self, samples: &[Stereo]) -> Result<()> {

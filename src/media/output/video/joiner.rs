@@ -73,6 +73,9 @@ impl VideoJoiner {
             let model = first.stream(0).ok_or(av::Error::StreamNotFound)?;
             let mut track = output.add_stream(None::<av::Codec>)?;
             track.set_parameters(model.parameters());
+            // Later versions have it among the parameters.
+            #[cfg(not(ffmpeg_7))]
+            crate::media::libav::ffi_encoding::set_mastering(&mut track, &crate::media::libav::mastering(&model));
             track.set_time_base(rate.invert());
             track.set_avg_frame_rate(rate);
             // This is all that tells a player of VP9's alpha.
