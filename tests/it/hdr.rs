@@ -8,10 +8,16 @@ const AREA: usize = (SIZE.0 * SIZE.1) as usize;
 const MASTERING: &str =
     "master-display=G(13250,34500)B(7500,3000)R(34000,16000)WP(15635,16450)L(40000000,50):max-cll=1200,300";
 
+/// The last filter and options. Later versions of ffmpeg go by the first, and earlier ones by the others.
+fn tags(transfer: &str) -> String {
+    let filter = format!("setparams=color_primaries=bt2020:color_trc={transfer}:colorspace=bt2020nc");
+    format!("{filter} -color_primaries bt2020 -color_trc {transfer} -colorspace bt2020nc")
+}
+
 fn hdr_video(desk: &Desk, name: &str, transfer: &str, more: &str) {
-    let tags = format!("-color_primaries bt2020 -color_trc {transfer} -colorspace bt2020nc");
+    let tags = tags(transfer);
     let convert = "-vf scale=out_color_matrix=bt2020,format=yuv420p10le";
-    footage(desk, SIZE, &format!("{convert} {tags} -c:v libx265 -x265-params log-level=none:{more} {name}"));
+    footage(desk, SIZE, &format!("{convert},{tags} -c:v libx265 -x265-params log-level=none:{more} {name}"));
 }
 
 fn levels(desk: &Desk, name: &str) -> Vec<f64> {
@@ -97,9 +103,7 @@ fn ordinary_white_joins_hdr_at_203_nits() {
 fn hlg_becomes_pq_as_on_a_display_of_1000_nits() {
     let desk = Desk::new();
     let ramp = "-f lavfi -i color=s=96x64:d=0.1:r=10,format=yuv420p10le,geq=lum=64+9*X:cb=512:cr=512";
-    desk.ffmpeg(&format!(
-        "{ramp} -color_primaries bt2020 -color_trc arib-std-b67 -colorspace bt2020nc -c:v ffv1 a.mkv"
-    ));
+    desk.ffmpeg(&format!("{ramp},{} -c:v ffv1 a.mkv", tags("arib-std-b67")));
     desk.run("apply a.mkv --color-space pq -o out.mkv");
     let pq = |level: f64| {
         let signal = (level - 64.0) / 876.0;
