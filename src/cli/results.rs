@@ -1,10 +1,9 @@
 //! The flags that write each frame's points and levels beside a film.
 
-use super::named_outputs::{has_name, make_folder_for};
+use super::named_outputs::{has_name, is_one_each, make_folder_for};
 use super::points_output::PointsOutput;
 use super::progress::Meter;
 use super::{print_bytes, warn};
-use crate::media::Pattern;
 use crate::media::staged::write_file;
 use crate::render::results::{Examiner, Row};
 use crate::{Error, Film, Result};
@@ -35,7 +34,7 @@ impl Results {
             let message = format!("two results would be written to {}", names[twice].display());
             return Err(Error::new(message).help("give each its own file").wrong_call());
         }
-        let are_stills = has_name(output) || Pattern::parse(output).is_some() || frames.end - frames.start == 1;
+        let are_stills = is_one_each(output) || frames.end - frames.start == 1;
         if self.save_points.as_deref().is_some_and(has_name) && !are_stills {
             let message = "the frames of a film have no names for `{name}` to stand for";
             return Err(Error::new(message).help("number their points, as in f_%03d.tem").wrong_call());

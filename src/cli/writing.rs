@@ -68,7 +68,7 @@ pub struct Writing {
     #[arg(long, value_name = "KEY=VALUE", value_parser = parse_option)]
     encoder_option: Vec<(String, String)>,
     /// Keep HDR and wide colour in a video, or convert to them [default: srgb]
-    #[arg(long, alias = "colour-space", value_name = "SPACE", value_parser = super::building::spelled(&["srgb", "source", "hlg", "pq", "display_p3"]))]
+    #[arg(long, alias = "colour-space", value_name = "SPACE", value_parser = super::building::choices(crate::project::settings::OUTPUT, "color_space"))]
     color_space: Option<String>,
     /// Encoder effort, from ultrafast to veryslow [default: medium]
     #[arg(long)]

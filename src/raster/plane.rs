@@ -36,7 +36,7 @@ macro_rules! with_plane {
 pub(crate) use with_plane;
 
 #[inline(always)]
-fn inside(position: i32, length: usize) -> usize {
+pub(super) fn inside(position: i32, length: usize) -> usize {
     (position.max(0) as usize).min(length - 1)
 }
 

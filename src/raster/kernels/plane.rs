@@ -5,6 +5,7 @@ use super::x86;
 use super::{MARGIN, Sampler};
 use crate::geometry::Size;
 use crate::raster::block::{BLOCK, Lanes};
+use crate::raster::plane::inside;
 use crate::raster::simd::{Backend, vectorised};
 use crate::raster::yuv::Sample;
 use crate::raster::{Frame, math};
@@ -39,7 +40,6 @@ impl<'a, T: Sample> Levels<'a, T> {
                 }
                 continue;
             }
-            let inside = |place: i32, length: usize| (place.max(0) as usize).min(length - 1);
             for (y, out) in (top..).zip(&mut *out) {
                 let row = &self.all[inside(y, height) * width..];
                 (left..).zip(&mut out[lane]).for_each(|(x, tap)| *tap = row[inside(x, width)]);
