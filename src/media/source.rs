@@ -239,11 +239,12 @@ impl Media {
             (0..array.size.height).for_each(|y| hasher.write(array.row(y)));
         }
         let file = files.get(index).or(files.last());
-        let version = file.map(|file| version(file));
+        // Until it is probed again, a file that has changed may still give its old picture.
+        let versions = (self.versions.get(index).or(self.versions.last()), file.map(|file| version(file)));
         let matte = self.matte.as_ref().map(|matte| matte.fingerprint(index));
         let drawing = self.drawing().map(|drawing| drawing.hash);
         let reading = (self.tags, self.is_mirrored, self.symmetry);
-        (file, version, self.size, self.format, reading, index, matte, drawing).hash(&mut hasher);
+        (file, versions, self.size, self.format, reading, index, matte, drawing).hash(&mut hasher);
         hasher.finish()
     }
 

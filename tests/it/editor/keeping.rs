@@ -62,6 +62,16 @@ fn a_file_that_is_replaced_on_disk_is_shown_and_exported_as_it_is_now() {
 }
 
 #[test]
+fn a_frame_drawn_before_a_replaced_file_is_noticed_is_not_kept_for_the_new_file() {
+    let (desk, editor) = opened();
+    editor.frame(0);
+    desk.save("a.png", &image::imageops::rotate180(&desk.open("a.png")));
+    editor.frame(0);
+    editor.ask("status");
+    assert!(editor.frame(0) == desk.frames("render p.toml --at 0", (40, 30)).remove(0).into_raw());
+}
+
+#[test]
 fn a_shorter_sequence_tells_of_the_files_that_it_leaves() {
     let (desk, editor) = opened();
     editor.finish(json!({ "do": "export", "name": "f%d.png" }));
