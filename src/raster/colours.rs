@@ -1,7 +1,9 @@
 //! The colours of a block once it is sampled, in the two forms in which frames are put together.
 
 use super::block::{self, BLOCK, Lanes};
+use super::footprint::Taps;
 use super::grade::{self, Grade, Values};
+use super::pieces::Piece;
 use super::simd::{Backend, vectorised};
 use super::{Bytes, Depth, Floats, Frame, Plane, Sampler, Texel, Words, composite, kernels, math};
 use std::slice::{from_mut, from_ref};
@@ -19,6 +21,17 @@ pub trait Colours: Copy {
     const BLANK: Self;
 
     fn sample(sampler: Sampler, frame: &Frame, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]);
+    /// Whether it has the next two for this picture. They are only quicker ways to what `sample` can do.
+    fn has_shortcuts(_: &Frame) -> bool {
+        false
+    }
+    /// A whole strip, but for the blocks that it marks as left out.
+    fn sample_pieces(_: Sampler, _: &Frame, _: &[Piece], _: &mut [Self], _left_out: &mut [bool]) {
+        unreachable!("it has no shortcuts");
+    }
+    fn smear(&mut self, _: Sampler, _: &Frame, _: &Taps) {
+        unreachable!("it has no shortcuts");
+    }
     /// The picture's own blocks from `first` on, in the strip that starts at row `top`.
     fn copy(frame: &Frame, top: usize, first: usize, out: &mut [Self]);
     /// In the form's own scale.

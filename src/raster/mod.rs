@@ -22,6 +22,8 @@ pub mod marching;
 pub mod marks;
 pub mod math;
 mod output;
+pub mod patches;
+pub mod pieces;
 mod plane;
 mod pyramid;
 pub mod simd;

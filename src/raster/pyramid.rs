@@ -1,9 +1,9 @@
 //! A source frame and its smaller copies, each made when it is first needed.
 
 use super::excess::Excess;
-use super::simd::vectorised;
+use super::simd::{Backend, vectorised};
 use super::yuv::{Weighing, YuvFrame};
-use super::{Bytes, Components, Depth, Floats, Frame, Gamut, Plane, Texel, Words, with_plane};
+use super::{Bytes, Components, Depth, Floats, Frame, Gamut, Plane, Texel, Words, kernels, with_plane};
 use crate::geometry::Size;
 use crate::threads::lock;
 use fast_image_resize::images::{TypedImage, TypedImageRef};
@@ -101,7 +101,8 @@ impl Frame {
         let has_planes = matches!(self.format.components, Components::Grey | Components::Chroma);
         match self.format.depth {
             _ if size == self.size => self.clone(),
-            Depth::Byte if has_planes => self.resized_planes::<u8, U8>(size),
+            Depth::Byte if has_planes => kernels::plane::shrunk_bytes(Backend::current(), self, size)
+                .unwrap_or_else(|| self.resized_planes::<u8, U8>(size)),
             _ if has_planes => self.resized_planes::<u16, U16>(size),
             Depth::Byte => self.with_pixels(size, resized::<Bytes, U8x4>(self.plane().pixels(), self.size, size)),
             Depth::Word => self.with_pixels(size, resized_validly::<Words, U16x4>(&self.plane(), size)),

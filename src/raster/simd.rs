@@ -48,6 +48,11 @@ impl Backend {
         vec![Self::Scalar, Self::Portable]
     }
 
+    /// Whether it has the kernels in fixed point that are written for any width.
+    pub fn has_words(self) -> bool {
+        !matches!(self, Self::Scalar | Self::Portable)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Scalar => "scalar",

@@ -1,33 +1,32 @@
 //! How far a map moves in the source from each output pixel to its neighbours.
 
-use super::block::{self, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
+use super::block::{self, BLOCK, COLUMNS, Coordinates, Lanes, ROWS, Row, each};
 use crate::geometry::Size;
 
-/// The x and y of the steps from each pixel of a block to the next column and to the next row.
-pub struct Steps {
-    pub across: [Lanes; 2],
-    pub down: [Lanes; 2],
+/// The x and y of the steps from each pixel of a block to the next column and to the next row. Where `N` is less than a
+/// block, those of one row stand for all rows, or those of one pixel for all.
+pub struct Steps<const N: usize = BLOCK> {
+    pub across: [[f32; N]; 2],
+    pub down: [[f32; N]; 2],
 }
 
 /// Steps that differ by less than this many pixels are the same, but for the rounding of positions.
 const SAME_STEP: f32 = 0.002;
+/// If neighbours differ by less than this, all rows of a block need the same filter, as far as can be seen.
+const LIKE_STEP: f32 = 0.03;
+/// The row of a block that stands for the others.
+const MIDDLE_ROW: usize = 1;
 
-impl Steps {
-    /// Whether the map is affine over the block.
-    #[inline(always)]
-    pub fn is_even(&self) -> bool {
-        let [[across_x, across_y], [down_x, down_y]] = [&self.across, &self.down];
-        if (across_x[BLOCK - 1] - across_x[0]).abs() > SAME_STEP {
-            return false;
-        }
-        // The bits of positive numbers are in the same order as the numbers, and NaN's are above them all.
-        let mut most = 0;
-        for lane in 0..BLOCK {
-            let off = |steps: &Lanes| (steps[lane] - steps[0]).abs().to_bits();
-            most = most.max(off(across_x).max(off(across_y))).max(off(down_x).max(off(down_y)));
-        }
-        most < SAME_STEP.to_bits()
-    }
+/// How far apart two numbers are. The bits of positive numbers are in the same order as the numbers, and NaN's are above them all.
+#[inline(always)]
+fn distance(a: f32, b: f32) -> u32 {
+    (a - b).abs().to_bits()
+}
+
+pub enum SmoothSteps {
+    /// The map is affine.
+    Even(Steps<1>),
+    ByColumn(Steps<COLUMNS>),
 }
 
 /// The positions that a strip reads, between those of the strips above and below.
@@ -45,12 +44,52 @@ impl<'a> Surroundings<'a> {
         [&self.strips[1][0][block], &self.strips[1][1][block]]
     }
 
+    /// The steps to the right and down, if the map has no seam or sharp bend in the block.
+    #[inline(always)]
+    pub fn smooth_steps(&self, block: usize) -> Option<SmoothSteps> {
+        if self.is_last(block) {
+            return None;
+        }
+        let mut steps = Steps { across: [[0.0; COLUMNS]; 2], down: [[0.0; COLUMNS]; 2] };
+        let [mut bends, mut changes] = [[0; COLUMNS]; 2];
+        for axis in 0..2 {
+            let (strip, below) = (&self.strips[1][axis], &self.strips[2][axis][block]);
+            let [here, next] = strip[block..].first_chunk().expect("it is not the last");
+            let (rows, first) = (here.as_chunks::<COLUMNS>().0, MIDDLE_ROW * COLUMNS);
+            let across = each(|i| if i == COLUMNS - 1 { next[first] } else { here[first + i + 1] } - here[first + i]);
+            let down = each(|i| rows[MIDDLE_ROW + 1][i] - rows[MIDDLE_ROW][i]);
+            for i in 0..COLUMNS {
+                let under = distance(rows[3][i] - rows[2][i], down[i]).max(distance(below[i] - rows[3][i], down[i]));
+                bends[i] = bends[i].max(distance(rows[1][i] - rows[0][i], down[i])).max(under);
+                changes[i] = changes[i].max(distance(across[i], across[0])).max(distance(down[i], down[0]));
+            }
+            (steps.across[axis], steps.down[axis]) = (across, down);
+        }
+        let (mut bend, mut change) = (0, 0);
+        for i in 0..COLUMNS {
+            (bend, change) = (bend.max(bends[i]), change.max(changes[i]));
+        }
+        let first = |[xs, ys]: &[Row; 2]| [[xs[0]], [ys[0]]];
+        match bend.max(change) < SAME_STEP.to_bits() {
+            true => Some(SmoothSteps::Even(Steps { across: first(&steps.across), down: first(&steps.down) })),
+            false if bend < LIKE_STEP.to_bits() && change < (LIKE_STEP * COLUMNS as f32).to_bits() => {
+                Some(SmoothSteps::ByColumn(steps))
+            }
+            false => None,
+        }
+    }
+
+    /// Whether it has no neighbour to the right, or none below.
+    #[inline(always)]
+    fn is_last(&self, block: usize) -> bool {
+        (block + 1) * COLUMNS >= self.frame.width || self.top + ROWS >= self.frame.height
+    }
+
     /// To the right and down, or else to the left and up. At the frame's edge the one neighbour stands in for both.
     #[inline(always)]
     pub fn steps<const FORWARD: bool>(&self, block: usize) -> Steps {
         let mut steps = self.unchecked::<FORWARD>(block);
-        let is_last = (block + 1) * COLUMNS >= self.frame.width || self.top + ROWS >= self.frame.height;
-        if is_last || (!FORWARD && (block == 0 || self.top == 0)) {
+        if self.is_last(block) || (!FORWARD && (block == 0 || self.top == 0)) {
             let other = if FORWARD { self.unchecked::<false>(block) } else { self.unchecked::<true>(block) };
             self.mend(block, FORWARD, &mut steps, &other);
         }

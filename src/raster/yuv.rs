@@ -1,7 +1,9 @@
 //! Pictures as planes of luma and chroma, which is how video holds them.
 
 use super::block::{self, BLOCK, Lanes};
+use super::footprint::Taps;
 use super::grade::{Grade, Values};
+use super::pieces::Piece;
 use super::simd::{Backend, vectorised};
 use super::texel::is_opaque_deep;
 use super::{
@@ -55,13 +57,6 @@ pub trait Sample: bytemuck::Pod + Default + Send + Sync + Into<f32> + Into<i32> 
     const MOST: f32;
     /// The low bits.
     fn wrapped(level: u32) -> Self;
-    fn filter<const C: usize>(
-        sampler: Sampler,
-        plane: &Frame,
-        xs: &[Lanes],
-        ys: &[Lanes],
-        out: &mut [[[Self; BLOCK]; C]],
-    );
 
     /// Of a frame with so many planes.
     fn format(planes: usize) -> PixelFormat {
@@ -84,16 +79,6 @@ impl Sample for u8 {
     fn wrapped(level: u32) -> Self {
         level as u8
     }
-
-    fn filter<const C: usize>(
-        sampler: Sampler,
-        plane: &Frame,
-        xs: &[Lanes],
-        ys: &[Lanes],
-        out: &mut [[[Self; BLOCK]; C]],
-    ) {
-        kernels::plane::bytes(Backend::current(), sampler, plane, xs, ys, out);
-    }
 }
 
 impl Sample for u16 {
@@ -105,16 +90,6 @@ impl Sample for u16 {
     #[inline(always)]
     fn wrapped(level: u32) -> Self {
         level as u16
-    }
-
-    fn filter<const C: usize>(
-        sampler: Sampler,
-        plane: &Frame,
-        xs: &[Lanes],
-        ys: &[Lanes],
-        out: &mut [[[Self; BLOCK]; C]],
-    ) {
-        kernels::plane::in_floats(sampler, plane, xs, ys, out);
     }
 }
 
@@ -130,16 +105,43 @@ fn fifteen_bits(fraction: f32) -> i32 {
     (math::level(fraction, 32767.0) as i16).into()
 }
 
-pub fn dissolve<T: Sample>(levels: &mut [T], others: &[T], blend: f32) {
-    let fraction = fifteen_bits(blend);
+pub fn dissolve<T: Sample>(levels: &mut [[T; BLOCK]], others: &[[T; BLOCK]], blend: f32) {
+    let (levels, others, fraction) = (levels.as_flattened_mut(), others.as_flattened(), fifteen_bits(blend));
+    if T::DEPTH == Depth::Byte {
+        let (levels, others) = (bytemuck::cast_slice_mut(levels), bytemuck::cast_slice(others));
+        if kernels::plane::dissolve_bytes(Backend::current(), levels, others, fraction as i16) {
+            return;
+        }
+    }
     vectorised!(levels.iter_mut().zip(others).for_each(|(level, other)| *level = toward(*level, *other, fraction)));
+}
+
+/// For blocks that are known to hold bytes.
+fn as_bytes<T: Sample, const C: usize>(blocks: &mut [[[T; BLOCK]; C]]) -> &mut [[[u8; BLOCK]; C]] {
+    bytemuck::cast_slice_mut(blocks.as_flattened_mut().as_flattened_mut()).as_chunks_mut().0.as_chunks_mut().0
 }
 
 impl<T: Sample, const C: usize> Colours for [[T; BLOCK]; C] {
     const BLANK: Self = [[T::ZERO; BLOCK]; C];
 
     fn sample(sampler: Sampler, frame: &Frame, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]) {
-        T::filter(sampler, frame, xs, ys, out);
+        match T::DEPTH {
+            Depth::Byte => kernels::plane::bytes::<C>(Backend::current(), sampler, frame, xs, ys, as_bytes(out)),
+            _ => kernels::plane::in_floats(sampler, frame, xs, ys, out),
+        }
+    }
+
+    fn has_shortcuts(frame: &Frame) -> bool {
+        T::DEPTH == Depth::Byte && kernels::plane::has_words(Backend::current(), frame)
+    }
+
+    fn sample_pieces(sampler: Sampler, frame: &Frame, pieces: &[Piece], out: &mut [Self], left_out: &mut [bool]) {
+        kernels::plane::bytes_in_pieces::<C>(Backend::current(), sampler, frame, pieces, as_bytes(out), left_out);
+    }
+
+    fn smear(&mut self, sampler: Sampler, frame: &Frame, taps: &Taps) {
+        let out = &mut as_bytes(std::slice::from_mut(self))[0];
+        kernels::plane::bytes_smeared::<C>(Backend::current(), sampler, frame, taps, out);
     }
 
     fn copy(frame: &Frame, top: usize, first: usize, out: &mut [Self]) {
@@ -161,11 +163,13 @@ impl<T: Sample, const C: usize> Colours for [[T; BLOCK]; C] {
         }
     }
 
+    #[inline(always)]
     fn dissolve(&mut self, other: &Self, blends: &Lanes) {
-        let levels = self.as_flattened_mut().iter_mut().zip(other.as_flattened());
-        levels
-            .zip(blends.iter().cycle())
-            .for_each(|((own, other), blend)| *own = toward(*own, *other, fifteen_bits(*blend)));
+        for (own, other) in self.iter_mut().zip(other) {
+            for lane in 0..BLOCK {
+                own[lane] = toward(own[lane], other[lane], fifteen_bits(blends[lane]));
+            }
+        }
     }
 
     fn grade(_: &mut [Self], _: &[Grade], _: Values) {

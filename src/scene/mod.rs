@@ -13,6 +13,7 @@ mod lower;
 mod morphing;
 mod outline;
 mod paint;
+mod piece_scan;
 mod placed;
 mod planar;
 mod reach;

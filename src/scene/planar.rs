@@ -3,13 +3,13 @@
 //! Luma and chroma are each read as a picture of their own. Chroma goes through the same steps, between its own pixels and luma's.
 
 use super::cover::is_inside;
-use super::layer_scan::RUN;
 use super::lower::{Content, DisplayList, Input, Layer};
+use super::piece_scan::PieceScan;
 use super::scan::Scan;
 use super::source::Between;
 use super::tree::Dissolve;
 use crate::geometry::Size;
-use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, ROWS};
+use crate::raster::block::{self, BLOCK, ROWS};
 use crate::raster::simd::{prefetch, vectorised};
 use crate::raster::yuv::{self, PlanarPicture, Planes, Sample, Yuv, chroma_size};
 use crate::raster::{ColorSpace, Colours, Depth, Frame, kernels};
@@ -108,41 +108,63 @@ impl DisplayList {
         for (index, plane) in out.pixels_mut().chunks_mut(size.area()).enumerate() {
             bands.iter_mut().zip(plane.chunks_mut(BAND_ROWS * size.width)).for_each(|(band, rows)| band[index] = rows);
         }
-        let scans = || {
-            let scan = |side: usize| Scan::new(&inputs[side], &pictures[side].planes[C - 1], &self.settings, size);
-            (Vec::from_iter((0..inputs.len()).map(scan)), Aligned([[<[[T; BLOCK]; C]>::BLANK; RUN]; 2]))
+        let readers = || {
+            let reader = |side: usize| {
+                let (input, image, settings) = (&inputs[side], &pictures[side].planes[C - 1], &self.settings);
+                let fills = !is_luma || input.chain.stays_within(input.base);
+                let scan = match PieceScan::new::<[[T; BLOCK]; C]>(input, image, settings, size).filter(|_| fills) {
+                    Some(scan) => PlaneScan::ByPieces(scan.into()),
+                    None => PlaneScan::ByPositions(Scan::new(input, image, settings, size).into()),
+                };
+                (scan, vec![<[[T; BLOCK]; C]>::BLANK; block::count(size.width)])
+            };
+            Vec::from_iter((0..inputs.len()).map(reader))
         };
-        bands.into_par_iter().enumerate().try_for_each_init(scans, |(scans, Aligned(buffers)), (index, mut band)| {
+        bands.into_par_iter().enumerate().try_for_each_init(readers, |readers, (index, mut band)| {
             for top in (index * BAND_ROWS..size.height.min((index + 1) * BAND_ROWS)).step_by(ROWS) {
-                scans.iter_mut().for_each(|scan| scan.go_to(top));
-                if is_luma && !scans.iter().all(Scan::is_whole) {
-                    return None;
-                }
                 let mut strips: [[&mut [T]; ROWS]; C] = from_fn(|_| Default::default());
                 for (strip, rows) in strips.iter_mut().zip(&mut band) {
                     let rows = rows[top % BAND_ROWS * size.width..].chunks_mut(size.width);
                     strip.iter_mut().zip(rows).for_each(|(slot, row)| *slot = row);
                 }
-                for first in (0..block::count(size.width)).step_by(RUN) {
-                    let (length, height) = (RUN.min(block::count(size.width) - first), ROWS.min(size.height - top));
-                    let columns = first * COLUMNS..size.width.min((first + length) * COLUMNS);
-                    strips.iter().flat_map(|strip| &strip[..height]).for_each(|row| prefetch(&row[columns.clone()]));
-                    let [levels, others] = buffers.each_mut().map(|buffer| &mut buffer[..length]);
-                    scans[0].read(first, levels);
-                    if let [_, second] = &scans[..] {
-                        second.read(first, others);
-                        yuv::dissolve(
-                            levels.as_flattened_mut().as_flattened_mut(),
-                            others.as_flattened().as_flattened(),
-                            blend,
-                        );
+                strips.as_flattened().iter().for_each(|row| prefetch(row));
+                for (scan, blocks) in &mut *readers {
+                    if !scan.read(top, blocks) && is_luma {
+                        return None;
                     }
-                    vectorised!(for (plane, strip) in strips.iter_mut().enumerate() {
-                        block::store_parts(levels, first, &mut strip[..height], |block| &block[plane]);
-                    });
                 }
+                if let [(_, blocks), (_, others)] = &mut readers[..] {
+                    yuv::dissolve(blocks.as_flattened_mut(), others.as_flattened(), blend);
+                }
+                vectorised!(for (plane, strip) in strips.iter_mut().enumerate() {
+                    block::store_parts(&readers[0].1, 0, &mut strip[..ROWS.min(size.height - top)], |block| {
+                        &block[plane]
+                    });
+                });
             }
             Some(())
         })
+    }
+}
+
+enum PlaneScan<'a> {
+    ByPieces(Box<PieceScan<'a>>),
+    ByPositions(Box<Scan<'a>>),
+}
+
+impl PlaneScan<'_> {
+    /// Reads the strip at `top`, and says whether the source covers all of it.
+    fn read<C: Colours>(&mut self, top: usize, out: &mut [C]) -> bool {
+        match self {
+            Self::ByPieces(scan) => {
+                scan.read(top, out);
+                true
+            }
+            Self::ByPositions(scan) => {
+                scan.go_to(top);
+                scan.read(0, out);
+                scan.is_whole()
+            }
+        }
     }
 }

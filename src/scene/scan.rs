@@ -147,18 +147,12 @@ impl<'a> Scan<'a> {
             _ => moved.clone(),
         };
         let (Input { chain, base, .. }, strip) = (self.input, &mut self.strips[slot]);
-        let [xs, ys] = &mut strip.positions;
-        chain.strip(top, mapped.start, &mut xs[mapped.clone()], &mut ys[mapped.clone()], &mut self.band);
-        let first_cut = if top + ROWS > self.output.height { 0 } else { self.output.width / COLUMNS };
-        for index in first_cut.max(mapped.start)..mapped.end {
-            let extent = block::extent(self.output, top, index);
-            [&mut xs[index], &mut ys[index]].into_iter().for_each(|lanes| block::repeat_edges(lanes, extent));
-        }
+        chain.blocks(top, mapped, &mut strip.positions, &mut self.band);
         if self.settings.antialias {
-            chain.mark_blocks(top, &self.band, |steps| self.filter.is_needed(steps), &mut strip.suspect);
+            chain.mark_blocks(top, &mut self.band, |steps| self.filter.is_needed(steps), &mut strip.suspect);
         }
         strip.moved = moved.clone();
-        let (xs, ys) = (&xs[moved.clone()], &ys[moved.clone()]);
+        let [xs, ys] = strip.positions.each_ref().map(|axis| &axis[moved.clone()]);
         let is_within = || {
             vectorised!(
                 cover::all_within(xs.as_flattened(), base.width) && cover::all_within(ys.as_flattened(), base.height)

@@ -10,7 +10,7 @@ use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
 use crate::raster::footprint::Filter;
 use crate::raster::simd::vectorised;
-use crate::raster::{Colours, math};
+use crate::raster::{Colours, math, patches};
 use crate::warp::Band;
 use std::ops::Range;
 
@@ -191,11 +191,11 @@ impl<'a> Sweep<'a> {
     }
 
     /// The level to read a block from, and the width of its pixels.
-    fn level(&self, block: usize, filter: &Filter) -> (i32, f32) {
+    fn level(&self, block: usize) -> (i32, f32) {
         let [xs, ys] = self.knot(KNOTS / 2, block);
         let lane = (ROWS / 2 - 1) * COLUMNS + COLUMNS / 2;
         let step = |by: usize| [xs[lane + by] - xs[lane], ys[lane + by] - ys[lane]];
-        if self.settings.antialias { filter.level_for([step(1), step(COLUMNS)]) } else { (0, 1.0) }
+        if self.settings.antialias { patches::level_for([step(1), step(COLUMNS)]) } else { (0, 1.0) }
     }
 
     /// Blurs the colours of the blocks from `first` on, which are sharp so far.
@@ -206,7 +206,7 @@ impl<'a> Sweep<'a> {
             if matches!(self.covers[block], None | Some(Cover::None)) {
                 continue;
             }
-            let (mut paths, (level, pixel)) = (self.paths(block), self.level(block, filter));
+            let (mut paths, (level, pixel)) = (self.paths(block), self.level(block));
             let (mut sums, mut totals) = ([[0.0; BLOCK]; 4], [0.0; BLOCK]);
             for (stretch, fraction) in Self::taps(&paths, TAP_SPACING * pixel) {
                 self.place(block, &paths, stretch, fraction, positions, coverages);

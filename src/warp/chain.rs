@@ -2,8 +2,9 @@
 
 use super::mesh_map::{Mesh, MeshMap};
 use super::{Band, Edge};
-use crate::geometry::{Matrix, Rect, Size, is_affine, stretches, transform};
+use crate::geometry::{Matrix, Rect, Size, bounds, is_affine, stretches, transform};
 use crate::raster::block::{self, COLUMNS, Coordinates, Lanes, ROWS, STEPS, each};
+use crate::raster::pieces::Piece;
 use crate::raster::simd::vectorised;
 use std::ops::Range;
 use std::sync::Arc;
@@ -139,6 +140,7 @@ enum Stage {
 /// Steps in the order they are applied, from the output toward the source.
 pub struct Chain {
     stages: Vec<Stage>,
+    output: Size,
     /// The discs outside which it leaves the output's pixels alone, if there are such.
     discs: Option<Vec<Disc>>,
 }
@@ -178,7 +180,7 @@ impl Chain {
         stages.extend((!affine.is_identity(1e-9)).then_some(Stage::Affine(affine)));
         let moving = stages.iter().filter(|stage| !matches!(stage, Stage::Edge(_, canvas) if *canvas == output));
         let discs = moving.map(|stage| if let Stage::Map(map) = stage { map.reach() } else { None }).collect();
-        Self { stages, discs }
+        Self { stages, output, discs }
     }
 
     /// The chain of these `steps` for a smaller plane, such as chroma. `from_plane` leads from its `output` to this
@@ -209,18 +211,52 @@ impl Chain {
 
     /// Whether the whole frame is known to read from within a source of this size, give or take rounding.
     pub fn stays_within(&self, source: Size) -> bool {
-        let [Stage::Mesh(mesh)] = &self.stages[..] else { return false };
-        mesh.reach.0.min() > -0.501 && mesh.reach.1 < source.extent().add_scalar(-0.499)
+        let (least, most) = match &self.stages[..] {
+            [Stage::Mesh(mesh)] => mesh.reach,
+            [Stage::Affine(matrix)] => bounds(self.output.corners().map(|corner| transform(matrix, corner))),
+            _ => return false,
+        };
+        least.min() > -0.501 && most < source.extent().add_scalar(-0.499)
     }
 
-    /// Says for each block of the strip that was mapped last whether its steps to the right and down might pass `test`.
-    pub fn mark_blocks(&self, top: usize, band: &Band, test: impl Fn([[f32; 2]; 2]) -> bool, marks: &mut [bool]) {
-        let passes = |matrix: &Matrix| test(matrix.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into());
+    /// Whether it is affine, or affine within each triangle of a mesh.
+    pub fn has_pieces(&self) -> bool {
+        matches!(self.stages[..], [Stage::Affine(_) | Stage::Mesh(_)])
+    }
+
+    /// Says whether the strip at `top` is made of a few affine pieces, and adds those whose steps are wanted.
+    pub fn pieces(
+        &self,
+        top: usize,
+        band: &mut Band,
+        is_wanted: impl Fn([[f32; 2]; 2]) -> bool,
+        pieces: &mut Vec<Piece>,
+    ) -> bool {
+        match &self.stages[..] {
+            [Stage::Affine(matrix)] => {
+                let (corner, steps) = (transform(matrix, [0.0, top as f64].into()).cast().into(), steps_of(matrix));
+                let (starts, ends) = ([0; ROWS], [self.output.width as u32; ROWS]);
+                let piece = Piece { starts, ends, columns: 0..self.output.width, corner, steps };
+                pieces.extend(is_wanted(steps).then_some(piece));
+                true
+            }
+            [Stage::Mesh(mesh)] => {
+                mesh.scan(top, band);
+                band.pieces(top, self.output.width, is_wanted, pieces)
+            }
+            _ => false,
+        }
+    }
+
+    /// Says for each block of the strip at `top` whether its steps to the right and down might pass `test`.
+    pub fn mark_blocks(&self, top: usize, band: &mut Band, test: impl Fn([[f32; 2]; 2]) -> bool, marks: &mut [bool]) {
+        let passes = |matrix: &Matrix| test(steps_of(matrix));
         match &self.stages[..] {
             [] => marks.fill(false),
             [Stage::Affine(matrix)] => marks.fill(passes(matrix)),
             [Stage::Mesh(mesh)] => {
                 marks.fill(passes(&mesh.outside));
+                mesh.scan(top, band);
                 band.mark(top, &test, marks);
             }
             _ => marks.fill(true),
@@ -271,14 +307,24 @@ impl Chain {
         })
     }
 
+    /// The same as `strip` for some of its `blocks`. Pixels beyond the frame read what the nearest inside it do.
+    pub fn blocks(&self, top: usize, blocks: Range<usize>, [xs, ys]: &mut [Coordinates; 2], band: &mut Band) {
+        self.strip(top, blocks.start, &mut xs[blocks.clone()], &mut ys[blocks.clone()], band);
+        let first_cut = if top + ROWS > self.output.height { 0 } else { self.output.width / COLUMNS };
+        for index in first_cut.max(blocks.start)..blocks.end {
+            let extent = block::extent(self.output, top, index);
+            [&mut xs[index], &mut ys[index]].into_iter().for_each(|lanes| block::repeat_edges(lanes, extent));
+        }
+    }
+
     /// The positions that the strip at `top` reads, from block `first` on. `band` carries work from strip to strip.
     pub fn strip(&self, top: usize, first: usize, xs: &mut [Lanes], ys: &mut [Lanes], band: &mut Band) {
         // A short chord could slip between the knots.
         let has_long_chords = |disc: Disc| disc.half_chords(top, 0.0).iter().all(|half| *half > 32.0);
         let rest = match self.stages.split_first() {
             Some((Stage::Mesh(mesh), rest)) => {
-                debug_assert_eq!(first, 0, "a mesh may move every block");
-                mesh.strip(top, xs, ys, band);
+                mesh.scan(top, band);
+                band.strip(top, first, &mesh.outside, xs, ys);
                 rest
             }
             Some((Stage::Affine(matrix), rest)) => {
@@ -317,6 +363,11 @@ impl Map for Stage {
             Self::Map(map) => map.apply(xs, ys),
         }
     }
+}
+
+/// For a step to the right, and for one down.
+fn steps_of(matrix: &Matrix) -> [[f32; 2]; 2] {
+    matrix.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into()
 }
 
 /// A transparent edge moves nothing, and a bound has work only after one.

@@ -3,10 +3,10 @@
 use super::{Band, Map};
 use crate::geometry::triangulation::Triangle;
 use crate::geometry::{Matrix, Point, Size, bounds, signed_area, transform};
-use crate::raster::block::{COLUMNS, Lanes};
+use crate::raster::block::COLUMNS;
 use crate::raster::simd::prefetch;
 use nalgebra::{Matrix2, Matrix2x3};
-use std::ops::Range;
+use std::hint::select_unpredictable;
 use std::sync::{Arc, OnceLock};
 
 /// Triangles that fill a convex outline, as they lie in the output and in what the output reads.
@@ -48,23 +48,28 @@ impl Patch {
         }
     }
 
-    /// Whether the line at height `y` crosses it, and where it enters and leaves.
-    /// Neighbours work out a shared edge from the same numbers, and
-    /// the range leaves out its end, so each position belongs to exactly one of them.
+    /// Where the line at each height enters it, and where it leaves. Those are the same if it passes by.
+    /// Neighbours work out a shared edge from the same numbers, and a position where it leaves is outside,
+    /// so each position belongs to exactly one of them.
     #[inline(always)]
-    pub fn crossing(&self, y: f64) -> (bool, Range<f64>) {
+    pub fn crossings<const N: usize>(&self, heights: [f64; N]) -> [[f64; N]; 2] {
         let ([top, middle, bottom], slopes) = (self.corners.map(<[f64; 2]>::from), self.slopes);
-        let long = top[0] + (y - top[1]) * slopes[0];
-        let (upper, lower) = (top[0] + (y - top[1]) * slopes[1], middle[0] + (y - middle[1]) * slopes[2]);
-        let short = if y < middle[1] { upper } else { lower };
-        let (left, right) = (if long < short { long } else { short }, if long < short { short } else { long });
-        ((top[1] <= y) & (y < bottom[1]), left..right)
+        let [mut lefts, mut rights] = [[0.0; N]; 2];
+        for (row, y) in heights.into_iter().enumerate() {
+            let long = top[0] + (y - top[1]) * slopes[0];
+            let (upper, lower) = (top[0] + (y - top[1]) * slopes[1], middle[0] + (y - middle[1]) * slopes[2]);
+            let short = select_unpredictable(y < middle[1], upper, lower);
+            let is_crossed = (top[1] <= y) & (y < bottom[1]);
+            lefts[row] = select_unpredictable(is_crossed, if long < short { long } else { short }, 0.0);
+            rights[row] = select_unpredictable(is_crossed, if long < short { short } else { long }, 0.0);
+        }
+        [lefts, rights]
     }
 
     #[inline(always)]
     fn contains(&self, point: Point) -> bool {
-        let (is_crossed, crossing) = self.crossing(point.y);
-        is_crossed && crossing.contains(&point.x)
+        let [[left], [right]] = self.crossings([point.y]);
+        (left..right).contains(&point.x)
     }
 }
 
@@ -75,6 +80,8 @@ pub struct MeshMap {
     pub outside: Matrix,
     /// The patches that touch each band of output rows.
     bands: Vec<Vec<u32>>,
+    /// Of the scanned frame, in whole blocks.
+    width: usize,
     grid: OnceLock<Grid>,
     /// Bounds on the positions that the scanned frame reads.
     pub reach: (Point, Point),
@@ -104,11 +111,11 @@ impl MeshMap {
             }
             patches.push(patch);
         }
-        Self { patches, outside, bands, grid: OnceLock::new(), reach }
+        Self { patches, outside, bands, width: frame.width.next_multiple_of(COLUMNS), grid: OnceLock::new(), reach }
     }
 
-    /// Scan-converts a whole strip.
-    pub fn strip(&self, top: usize, xs: &mut [Lanes], ys: &mut [Lanes], band: &mut Band) {
+    /// Scan-converts the band that holds a strip.
+    pub fn scan(&self, top: usize, band: &mut Band) {
         let indices = &self.bands[top / BAND_ROWS];
         let patches = indices.iter().enumerate().map(|(place, &index)| {
             // Another thread made them, so they are not in this one's cache.
@@ -117,8 +124,7 @@ impl MeshMap {
             }
             &self.patches[index as usize]
         });
-        band.scan(top, xs.len() * COLUMNS, patches);
-        band.strip(top, &self.outside, xs, ys);
+        band.scan(top, self.width, patches);
     }
 }
 

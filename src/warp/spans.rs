@@ -7,17 +7,23 @@ use super::chain::affine_strip;
 use super::mesh_map::{BAND_ROWS, Patch};
 use crate::geometry::Matrix;
 use crate::raster::block::{COLUMNS, Lanes, ROWS, Row, STEPS, each};
+use crate::raster::pieces::Piece;
 use crate::raster::simd::vectorised;
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
 const STRIPS: usize = BAND_ROWS / ROWS;
+/// In pixels, on average. Narrower triangles are quicker through a position for each pixel.
+const NARROWEST_PIECES: usize = 24;
+const FEW_PIECES: usize = 8;
 
 /// One triangle in each row of the band.
 struct Spans {
     starts: [f32; BAND_ROWS],
     lengths: [f32; BAND_ROWS],
+    /// The starts again, and the ends.
+    columns: [[u32; BAND_ROWS]; 2],
     /// The x and the y that each span's first pixel reads.
     origins: [[f32; BAND_ROWS]; 2],
     /// How far those move for a step to the right, and for one down.
@@ -57,13 +63,17 @@ impl Band {
             let most = f64::from(width as i32);
             let ([mut totals, mut lasts], mut firsts) = ([[0.0; BAND_ROWS]; 2], [most; BAND_ROWS]);
             for patch in patches {
-                let [mut lefts, mut rights, mut lengths] = [[0.0; BAND_ROWS]; 3];
+                let ([mut lefts, mut rights], mut lengths) = (patch.crossings(heights), [0.0; BAND_ROWS]);
                 for row in 0..BAND_ROWS {
-                    let (is_crossed, crossing) = patch.crossing(heights[row]);
-                    let (left, right) = (column(crossing.start, most), column(crossing.end, most));
-                    let is_span = is_crossed & (left < right);
-                    (lefts[row], rights[row]) = (if is_span { left } else { most }, if is_span { right } else { 0.0 });
-                    lengths[row] = if is_span { right - left } else { 0.0 };
+                    (lefts[row], rights[row]) = (column(lefts[row], most), column(rights[row], most));
+                }
+                for row in 0..BAND_ROWS {
+                    let (left, right) = (lefts[row], rights[row]);
+                    lengths[row] = select_unpredictable(left < right, right - left, 0.0);
+                    lefts[row] = select_unpredictable(left < right, left, most);
+                    rights[row] = select_unpredictable(left < right, right, 0.0);
+                }
+                for row in 0..BAND_ROWS {
                     totals[row] += lengths[row];
                     firsts[row] = if lefts[row] < firsts[row] { lefts[row] } else { firsts[row] };
                     lasts[row] = if rights[row] > lasts[row] { rights[row] } else { lasts[row] };
@@ -86,6 +96,7 @@ impl Band {
                 self.triangles.push(Spans {
                     starts: lefts.map(|left| left as f32),
                     lengths: lengths.map(|length| length as f32),
+                    columns: [starts, ends],
                     origins: [origins(0), origins(1)],
                     steps: patch.map.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into(),
                     blocks,
@@ -96,18 +107,48 @@ impl Band {
         });
     }
 
-    /// Fills the strip that starts at row `top` of the band that was scanned.
-    pub(super) fn strip(&self, top: usize, outside: &Matrix, xs: &mut [Lanes], ys: &mut [Lanes]) {
+    /// Whether the triangles fill a strip and do not overlap.
+    fn is_tiled(&self, strip: usize) -> bool {
+        self.is_full.as_chunks::<ROWS>().0[strip] == [true; ROWS]
+    }
+
+    /// Adds the pieces of the strip at `top` whose steps are wanted, if it has few enough for that to pay.
+    pub(super) fn pieces(
+        &self,
+        top: usize,
+        width: usize,
+        is_wanted: impl Fn([[f32; 2]; 2]) -> bool,
+        pieces: &mut Vec<Piece>,
+    ) -> bool {
+        let (row, strip) = (top % BAND_ROWS, top % BAND_ROWS / ROWS);
+        if !self.is_tiled(strip) || self.triangles.len() > width.div_ceil(NARROWEST_PIECES).max(FEW_PIECES) {
+            return false;
+        }
+        for spans in self.triangles.iter().filter(|spans| !spans.blocks(strip).is_empty() && is_wanted(spans.steps)) {
+            let [starts, ends]: [[u32; ROWS]; 2] =
+                [spans.columns[0].as_chunks().0[strip], spans.columns[1].as_chunks().0[strip]];
+            let ([a, b, c, d], [e, f, g, h]) = (starts, ends);
+            let columns = a.min(b).min(c.min(d)) as usize..e.max(f).max(g.max(h)) as usize;
+            let distance = columns.start as i32 as f32 - spans.starts[row];
+            let corner = [0, 1].map(|axis| spans.origins[axis][row] + spans.steps[0][axis] * distance);
+            pieces.push(Piece { starts, ends, columns, corner, steps: spans.steps });
+        }
+        true
+    }
+
+    /// Fills the strip that starts at row `top` of the band that was scanned, from block `first` on.
+    pub(super) fn strip(&self, top: usize, first: usize, outside: &Matrix, xs: &mut [Lanes], ys: &mut [Lanes]) {
         let strip = top % BAND_ROWS / ROWS;
-        if self.is_full.as_chunks::<ROWS>().0[strip] != [true; ROWS] {
-            affine_strip(outside, 0, top, xs, ys);
+        if !self.is_tiled(strip) {
+            affine_strip(outside, first, top, xs, ys);
         }
         vectorised!(for spans in &self.triangles {
-            let blocks = spans.blocks(strip);
+            let blocks = spans.blocks(strip).start.max(first)..spans.blocks(strip).end.min(first + xs.len());
             if blocks.is_empty() {
                 continue;
             }
-            let (xs, ys) = (&mut xs[blocks.clone()], &mut ys[blocks.clone()]);
+            let own = blocks.start - first..blocks.end - first;
+            let (xs, ys) = (&mut xs[own.clone()], &mut ys[own]);
             let rows = |values: &[f32; BAND_ROWS]| values.as_chunks::<ROWS>().0[strip];
             let (starts, lengths, [step_x, step_y]) = (rows(&spans.starts), rows(&spans.lengths), spans.steps[0]);
             let (origins_x, origins_y) = (rows(&spans.origins[0]), rows(&spans.origins[1]));

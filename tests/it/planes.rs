@@ -66,6 +66,9 @@ fn planes_show_what_rgb_does() {
         video(&desk, &format!("{name}.mkv"), format, range);
         desk.points(&format!("{name}.txt"), &[(40.0 + 3.0 * name.len() as f64, 30.0), (120.0, 60.0)]);
     }
+    // It is squeezed enough to be antialiased.
+    desk.write("far.mkv", desk.read("a.mkv"));
+    desk.points("far.txt", &[(80.0, 45.0), (105.0, 70.0)]);
     desk.save("still.png", &desk.decode("a.mkv", SIZE)[2]);
     desk.points("still.txt", &[(50.0, 40.0), (110.0, 50.0)]);
     for (line, size) in [
@@ -77,6 +80,9 @@ fn planes_show_what_rgb_does() {
         ("apply still.png -e bulge --duration 1f", SIZE),
         ("morph a.mkv full.mkv --frames 3", SIZE),
         ("morph deep.mkv still.png --frames 3", SIZE),
+        ("morph a.mkv far.mkv --frames 3", SIZE),
+        ("morph a.mkv far.mkv --frames 3 --set output.antialias=false --set output.sampler=bilinear", SIZE),
+        ("apply a.mkv -e 'transform scale=1.1..1.6 rotate=2..12'", SIZE),
     ] {
         let [luma, chroma] = differences(&desk, line, size);
         assert!(luma <= 2.0 && chroma < 1.0, "{line}: {luma} {chroma}");

@@ -11,6 +11,7 @@ mod rare;
 mod scalar;
 #[cfg(test)]
 mod tests;
+mod words;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 

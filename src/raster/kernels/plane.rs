@@ -1,10 +1,18 @@
 //! Reads the plane of luma, or the two of chroma together. There is a kernel in floats for any depth, and one in fixed point for bytes.
 
+use super::words::affine::Stepped;
+use super::words::dissolve::Dissolve;
+use super::words::scattered::Scattered;
+use super::words::shrink::{self, Shrink};
+use super::words::smear::Smeared;
+use super::words::{Kernel, window};
 #[cfg(target_arch = "x86_64")]
 use super::x86;
 use super::{MARGIN, Sampler};
 use crate::geometry::Size;
 use crate::raster::block::{BLOCK, Lanes};
+use crate::raster::footprint::Taps;
+use crate::raster::pieces::Piece;
 use crate::raster::plane::inside;
 use crate::raster::simd::{Backend, vectorised};
 use crate::raster::yuv::Sample;
@@ -17,7 +25,7 @@ pub fn takes(sampler: Sampler) -> bool {
 
 /// Planes of one size, one after the other, whose rows have no gaps.
 #[derive(Clone, Copy)]
-pub(super) struct Levels<'a, T> {
+pub struct Levels<'a, T> {
     pub all: &'a [T],
     pub size: Size,
 }
@@ -56,17 +64,63 @@ pub fn bytes<const C: usize>(
     ys: &[Lanes],
     out: &mut [[[u8; BLOCK]; C]],
 ) {
-    match backend {
+    match (backend, Levels::of(plane)) {
+        _ if !has_words(backend, plane) => in_floats(sampler, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
-        Backend::Avx2(proof) if x86::plane::fits(plane.size) => {
-            x86::plane::sample(proof, sampler, Levels::of(plane), xs, ys, out)
-        }
-        #[cfg(target_arch = "x86_64")]
-        Backend::Avx512(proof) if x86::plane::fits(plane.size) => {
-            x86::plane_wide::sample(proof, sampler, Levels::of(plane), xs, ys, out)
-        }
-        _ => in_floats(sampler, plane, xs, ys, out),
+        (Backend::Avx512(proof), planes) => x86::plane_wide::sample(proof, sampler, planes, xs, ys, out),
+        (_, planes) => in_words(backend, Scattered { sampler, planes, xs, ys, out }),
     }
+}
+
+/// Whether a plane of bytes is read in fixed point. Only then are there `bytes_in_pieces` and `bytes_smeared`.
+pub fn has_words(backend: Backend, plane: &Frame) -> bool {
+    backend.has_words() && window::fits(plane.size)
+}
+
+fn in_words(backend: Backend, kernel: impl Kernel) {
+    match backend {
+        Backend::Scalar | Backend::Portable => unreachable!("these have no vectors of words"),
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx2(proof) => x86::vector::with_avx2(proof, kernel),
+        #[cfg(target_arch = "x86_64")]
+        Backend::Avx512(proof) => x86::vector::with_avx512(proof, kernel),
+    }
+}
+
+/// Draws a strip through its pieces, and notes the blocks that it has `left_out`.
+pub fn bytes_in_pieces<const C: usize>(
+    backend: Backend,
+    sampler: Sampler,
+    plane: &Frame,
+    pieces: &[Piece],
+    out: &mut [[[u8; BLOCK]; C]],
+    left_out: &mut [bool],
+) {
+    in_words(backend, Stepped { sampler, planes: Levels::of(plane), pieces, out, left_out });
+}
+
+/// `None` unless there is a kernel for it.
+pub fn shrunk_bytes(backend: Backend, plane: &Frame, size: Size) -> Option<Frame> {
+    (backend.has_words() && shrink::takes(plane.size, size)).then(|| {
+        let mut levels = Vec::with_capacity(size.area() * plane.format.bytes());
+        in_words(backend, Shrink { planes: Levels::of(plane), size, out: &mut levels });
+        Frame::new(size, plane.format, levels)
+    })
+}
+
+/// Says whether it could. `fraction` has fifteen bits.
+pub fn dissolve_bytes(backend: Backend, levels: &mut [[u8; BLOCK]], others: &[[u8; BLOCK]], fraction: i16) -> bool {
+    backend.has_words().then(|| in_words(backend, Dissolve { levels, others, fraction })).is_some()
+}
+
+pub fn bytes_smeared<const C: usize>(
+    backend: Backend,
+    sampler: Sampler,
+    plane: &Frame,
+    taps: &Taps,
+    out: &mut [[u8; BLOCK]; C],
+) {
+    in_words(backend, Smeared { sampler, planes: Levels::of(plane), taps, out });
 }
 
 pub fn in_floats<T: Sample, const C: usize>(

@@ -3,8 +3,9 @@
 //! Neighbouring taps are fetched with one load for each pixel and then transposed, which beats gathers. The words of a
 //! vector are those of pixels 0 to 3, 8 to 11, 4 to 7 and 12 to 15, as packing leaves them.
 
-use super::vector::{KEEP, Narrow, Vector};
-use super::weigh::{Cubic, FRACTION_BITS, Lanczos, Linear, Weights};
+use super::vector::Narrow;
+use crate::raster::kernels::words::vector::{KEEP, Vector};
+use crate::raster::kernels::words::weigh::{Cubic, FRACTION_BITS, Lanczos, Linear, Weights};
 use crate::raster::kernels::{Separable, in_blocks};
 use crate::raster::simd::HasAvx2;
 use crate::raster::{Bytes, Plane};

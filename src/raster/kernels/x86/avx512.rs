@@ -6,10 +6,11 @@
 //! Blocks that spread further are left to `avx2`.
 
 use super::avx2;
-use super::vector::{KEEP, Vector, Wide, every_four};
-use super::weigh::{Cubic, FRACTION_BITS, Lanczos, Linear, Weights};
+use super::vector::Wide;
 use crate::raster::block::BLOCK;
 use crate::raster::kernels::Separable;
+use crate::raster::kernels::words::vector::{KEEP, Vector, every_four};
+use crate::raster::kernels::words::weigh::{Cubic, FRACTION_BITS, Lanczos, Linear, Weights};
 use crate::raster::simd::HasAvx512;
 use crate::raster::{Bytes, Plane};
 use bytemuck::cast;

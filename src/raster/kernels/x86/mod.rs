@@ -5,7 +5,5 @@
 pub mod avx2;
 pub mod avx512;
 pub mod floats;
-pub mod plane;
 pub mod plane_wide;
-mod vector;
-mod weigh;
+pub mod vector;

@@ -1,15 +1,17 @@
 //! Planes of bytes, thirty-two pixels at a time.
 //!
 //! Half a block, 8×4 pixels, mostly reads one small window. Its rows are loaded whole, and one permutation picks two taps
-//! of each pixel out of eight of them. Blocks that spread further are left to `plane`, which gives the same bytes.
+//! of each pixel out of eight of them. Blocks that spread further are left to `Scattered`, which gives the same bytes.
 
-use super::plane::{self, WINDOW, fits};
-use super::vector::{Vector, Wide};
-use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
+use super::vector::{Wide, with_avx2};
 use crate::geometry::Size;
 use crate::raster::Sampler;
 use crate::raster::block::{BLOCK, Lanes, ROWS};
 use crate::raster::kernels::plane::Levels;
+use crate::raster::kernels::words::scattered::Scattered;
+use crate::raster::kernels::words::vector::Vector;
+use crate::raster::kernels::words::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
+use crate::raster::kernels::words::window::{WINDOW, fits};
 use crate::raster::simd::HasAvx512;
 use bytemuck::cast;
 use std::arch::x86_64::*;
@@ -57,12 +59,15 @@ fn run<W: Weights<Wide, N>, const N: usize, const C: usize>(
             *out = cast(_mm512_permutexvar_epi32(cast(BLOCK_ORDER), levels.0));
         }
         if done < block {
-            plane::sample(proof.avx2(), sampler, planes, &xs[done..], &ys[done..], &mut out[done..block]);
+            with_avx2(
+                proof.avx2(),
+                Scattered { sampler, planes, xs: &xs[done..], ys: &ys[done..], out: &mut out[done..block] },
+            );
         }
         done = block + 1;
     }
     if done < out.len() {
-        plane::sample(proof.avx2(), sampler, planes, &xs[done..], &ys[done..], &mut out[done..]);
+        with_avx2(proof.avx2(), Scattered { sampler, planes, xs: &xs[done..], ys: &ys[done..], out: &mut out[done..] });
     }
 }
 

@@ -4,11 +4,14 @@
 //! own weight, so rows may come in any order. The weights sum to exactly 1, which keeps a flat colour flat, and a sum
 //! is out by under 0.8 of a level before it is rounded.
 
-use super::vector::Vector;
+use super::vector::{Vector, every_four};
 use crate::raster::kernels::lanczos::{self, Fixed};
 
 /// Of a position's word, this many bits are its fraction.
 pub const FRACTION_BITS: i32 = 12;
+
+/// Levels that are still to be mixed keep this many fraction bits.
+pub const FINE_BITS: i32 = 4;
 
 /// A sampler with N×N taps, set up for a vector of positions.
 pub trait Weights<V: Vector, const N: usize>: Copy {
@@ -24,6 +27,8 @@ pub trait Weights<V: Vector, const N: usize>: Copy {
     fn row(&self, row: usize, taps: Self::Taps) -> V;
     /// From the three sums to bytes: red with green, and blue with alpha, as `Vector::narrow` lays them out.
     fn levels(sums: [V; 3]) -> [V; 2];
+    /// From a sum to a level with `FINE_BITS` fraction bits.
+    fn fine(sum: V) -> V;
 }
 
 #[inline(always)]
@@ -31,8 +36,14 @@ fn fraction<V: Vector>(position: V) -> V {
     position.and(position.all((1 << FRACTION_BITS) - 1))
 }
 
+/// Each word's low byte in both of its own.
 #[inline(always)]
-fn rounded<V: Vector>(sum: V, fraction_bits: i32) -> V {
+pub fn twice<V: Vector>(words: V) -> V {
+    words.shuffle(const { every_four([0, 0, 2, 2], 4) })
+}
+
+#[inline(always)]
+pub fn rounded<V: Vector>(sum: V, fraction_bits: i32) -> V {
     sum.scale(sum.all(1 << (15 - fraction_bits)))
 }
 
@@ -54,7 +65,7 @@ impl<V: Vector> Weights<V, 2> for Linear<V> {
         // Scaling by this divides by 255 and leaves four fraction bits.
         const WHOLE: i16 = 2056;
         let (right, lower) = (fraction(x).scale(x.all(8 * 255)), fraction(y).scale(y.all(8 * WHOLE)));
-        Self { across: right.xor(x.all(255)).pair(right), down: [y.all(WHOLE).sub(lower), lower] }
+        Self { across: twice(right).xor(x.all(255)), down: [y.all(WHOLE).sub(lower), lower] }
     }
 
     #[inline(always)]
@@ -77,6 +88,11 @@ impl<V: Vector> Weights<V, 2> for Linear<V> {
         let (first, second) =
             (rounded(red, 4).narrow_signed(rounded(green, 4)), rounded(blue, 4).narrow_signed(red.all(127)));
         [first.xor(red.all(MIDDLE)), second.xor(red.all(MIDDLE))]
+    }
+
+    #[inline(always)]
+    fn fine(sum: V) -> V {
+        sum.add(sum.all(128 << FINE_BITS))
     }
 }
 
@@ -136,6 +152,11 @@ impl<V: Vector> Weights<V, 4> for Cubic<V> {
     #[inline(always)]
     fn levels([red, green, blue]: [V; 3]) -> [V; 2] {
         [rounded(red, 5).narrow(rounded(green, 5)), rounded(blue, 5).narrow(red.all(255))]
+    }
+
+    #[inline(always)]
+    fn fine(sum: V) -> V {
+        rounded(sum, 5 - FINE_BITS).max(sum.all(0)).min(sum.all(255 << FINE_BITS))
     }
 }
 
@@ -235,5 +256,10 @@ impl<V: Vector> Weights<V, 6> for Lanczos<V> {
     #[inline(always)]
     fn levels(sums: [V; 3]) -> [V; 2] {
         Cubic::levels(sums)
+    }
+
+    #[inline(always)]
+    fn fine(sum: V) -> V {
+        Cubic::fine(sum)
     }
 }
