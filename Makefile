@@ -1,7 +1,5 @@
-# Without a PREFIX, plugins go where every host looks for a user's own.
-PLUGIN_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/lib/frei0r-1,$(HOME)/.frei0r-1/lib)
-DATA_DIR := $(DESTDIR)$(if $(PREFIX),$(PREFIX)/share,$(or $(XDG_DATA_HOME),$(HOME)/.local/share))
-OPENFX_DIR := $(if $(PREFIX),$(PREFIX)/OFX/Plugins)
+# Without a PREFIX, plugins go where every host looks.
+PLUGIN_PREFIX := $(PREFIX)
 # Root installs the program for everyone; anyone else, for themselves.
 PREFIX ?= $(if $(filter 0,$(shell id -u)),/usr/local,$(HOME)/.local)
 ROOT := $(DESTDIR)$(PREFIX)
@@ -9,15 +7,29 @@ COMPLETIONS := bash:bash-completion/completions/warpline zsh:zsh/site-functions/
 
 PROFILE ?= release
 TARGET := $(or $(CARGO_TARGET_DIR),target)
-BUILT := $(TARGET)/$(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+PROFILE_FOLDER := $(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+BUILT := $(TARGET)/$(PROFILE_FOLDER)
 WARPLINE := $(BUILT)/warpline
-SHARED := $(if $(filter Darwin,$(shell uname)),dylib,so)
-RELEASE := warpline-$(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)-$(shell uname -sm | tr 'A-Z ' 'a-z-')
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+SYSTEM := $(shell uname -sm | tr 'A-Z ' 'a-z-')
+DIST := $(abspath $(TARGET))/dist
 WHEELS := $(TARGET)/wheels$(if $(filter release,$(PROFILE)),,-$(PROFILE))
 PYTHON_TESTS := pytest==8.4.2 moviepy==2.2.1 mypy==1.18.2
 PEERS := opencv-python-headless numpy scipy
 
-.PHONY: build demo test test-python test-recent-ffmpeg test-slurm test-dist lint bench docs wheel plugins openfx-host install install-program install-plugins uninstall dist
+WINDOWS := x86_64-pc-windows-gnu
+ARM := aarch64-unknown-linux-gnu
+# Downloads carry an ffmpeg of their own. With FFMPEG=system, `dist` takes the one that is installed.
+FFMPEG ?= own
+ffmpeg_for = $(abspath $(TARGET))/ffmpeg/$(1)
+with_ffmpeg_for = WARPLINE_OWN_FFMPEG=1 PKG_CONFIG_ALLOW_CROSS=1 PKG_CONFIG_PATH=$(call ffmpeg_for,$(1))/lib/pkgconfig
+# For another system, libclang does not find its own headers.
+export BINDGEN_EXTRA_CLANG_ARGS_$(subst -,_,$(WINDOWS)) = -isystem $(lastword $(wildcard /usr/lib/llvm-*/lib/clang/*/include))
+export BINDGEN_EXTRA_CLANG_ARGS_$(subst -,_,$(ARM)) = -isystem /usr/aarch64-linux-gnu/include
+OWN_FFMPEG := $(if $(filter own,$(FFMPEG)),$(call ffmpeg_for,$(SYSTEM)))
+
+.PHONY: build demo test test-python test-recent-ffmpeg test-slurm test-dist test-bare test-windows test-arm lint lint-cross bench docs wheel plugins openfx-host install install-program install-plugins uninstall
+.PHONY: dist dist-wheel dist-windows dist-windows-wheel own-ffmpeg windows-ffmpeg
 
 build:
 	scripts/packages.sh build
@@ -55,7 +67,22 @@ test-slurm: build
 
 test-dist: dist
 	scripts/packages.sh test
-	tests/dist.sh $(TARGET)/dist/$(RELEASE).tar.gz
+	tests/dist.sh $(DIST)/warpline-$(VERSION)-$(SYSTEM).tar.gz
+
+# The archive and the wheel in a Debian that has no ffmpeg. It needs root.
+test-bare: dist dist-wheel
+	scripts/packages.sh bare
+	tests/bare.sh $(TARGET)/bare $(DIST)/warpline-$(VERSION)-$(SYSTEM).tar.gz $(DIST)/*linux*.whl
+
+test-windows: dist-windows
+	scripts/packages.sh build test models wine
+	tests/windows/run.sh $(TARGET)/wine $(DIST)/warpline-$(VERSION)-windows-x86_64.zip
+
+test-arm:
+	scripts/packages.sh build test own-ffmpeg arm
+	rustup target add $(ARM)
+	scripts/ffmpeg/build.sh $(call ffmpeg_for,$(ARM)) aarch64-linux-gnu
+	tests/arm.sh $(call with_ffmpeg_for,$(ARM))
 
 node_modules: package-lock.json
 	scripts/packages.sh node
@@ -77,6 +104,11 @@ lint: node_modules
 	$(TARGET)/lint-venv/bin/ruff format --check .
 	$(TARGET)/lint-venv/bin/mypy --strict --ignore-missing-imports --no-warn-return-any $$(git ls-files '*.py' '*.pyi' ':!tests')
 
+# The code that only Windows or ARM has, as far as it needs no ffmpeg.
+lint-cross:
+	rustup target add $(WINDOWS) $(ARM)
+	cargo clippy --locked --no-default-features --target $(WINDOWS) --target $(ARM) -- -D warnings
+
 # PARTS picks some of the comparisons, as in `make bench PARTS=draw`.
 bench: build wheel node_modules openfx-host
 	$(MAKE) install-plugins PREFIX=$(abspath $(TARGET))/bench-plugins
@@ -93,9 +125,10 @@ docs: build
 
 wheel:
 	scripts/packages.sh build python
-	scripts/venv.sh $(TARGET)/wheel-venv 'maturin>=1.16,<2'
+	scripts/venv.sh $(TARGET)/wheel-venv 'maturin>=1.16,<2' wheel
 	rm -f $(WHEELS)/*.whl
-	$(TARGET)/wheel-venv/bin/maturin build --profile $(PROFILE) --interpreter $(TARGET)/wheel-venv/bin/python --out $(WHEELS)
+	$(TARGET)/wheel-venv/bin/maturin build --profile $(PROFILE) --out $(WHEELS) \
+		$(or $(WHEEL_FLAGS),--interpreter $(TARGET)/wheel-venv/bin/python)
 
 install: install-program
 	$(WARPLINE) models || echo "Warpline is installed, but will match poorly without its models" >&2
@@ -109,7 +142,7 @@ install-program: build
 
 # Built apart from the program, so that none of its features, ffmpeg above all, is linked in.
 plugins:
-	cargo build --profile $(PROFILE) --locked -p warpline-frei0r -p warpline-openfx
+	cargo build --profile $(PROFILE) --locked -p warpline-frei0r -p warpline-openfx $(CROSS)
 
 # An OpenFX host for the tests and benchmarks.
 openfx-host: $(TARGET)/openfx-host/driver
@@ -118,22 +151,37 @@ $(TARGET)/openfx-host/driver: $(wildcard tests/openfx-host/*)
 	tests/openfx-host/build.sh $(@D)
 
 install-plugins: plugins
-	$(BUILT)/warpline-plugins install $(BUILT)/libwarpline_frei0r.$(SHARED) "$(PLUGIN_DIR)" "$(DATA_DIR)"
-	DESTDIR="$(DESTDIR)" plugins/openfx/bundle.sh install "$(OPENFX_DIR)" $(BUILT)/libwarpline_openfx.$(SHARED)
+	$(BUILT)/warpline-plugins install $(BUILT) "$(PLUGIN_PREFIX)" "$(DESTDIR)"
 
 uninstall: plugins
-	$(BUILT)/warpline-plugins uninstall "$(PLUGIN_DIR)" "$(DATA_DIR)"
-	DESTDIR="$(DESTDIR)" plugins/openfx/bundle.sh uninstall "$(OPENFX_DIR)"
+	$(BUILT)/warpline-plugins uninstall $(BUILT) "$(PLUGIN_PREFIX)" "$(DESTDIR)"
 	rm -f "$(ROOT)/bin/warpline" "$(ROOT)"/share/man/man1/warpline.1 "$(ROOT)"/share/man/man1/warpline-*.1
 	for each in $(COMPLETIONS); do rm -f "$(ROOT)/share/$${each#*:}"; done
 
-dist: STAGE := $(abspath $(TARGET))/dist/$(RELEASE)
-dist:
+own-ffmpeg:
+	$(if $(OWN_FFMPEG),scripts/packages.sh own-ffmpeg && scripts/ffmpeg/build.sh $(OWN_FFMPEG))
+
+dist: STAGE := $(DIST)/warpline-$(VERSION)-$(SYSTEM)
+dist: own-ffmpeg
 	rm -rf "$(STAGE)"
-	$(MAKE) install-program install-plugins PREFIX="$(STAGE)"
-	install -d "$(STAGE)/share/warpline"
-	cp -R README.md docs projects examples "$(STAGE)/share/warpline"
-	cp LICENSE-MIT LICENSE-APACHE "$(STAGE)"
-	cp docs/install.md "$(STAGE)/INSTALL.md"
-	tar -czf "$(STAGE).tar.gz" -C "$(TARGET)/dist" --exclude=__pycache__ $(RELEASE)
-	@echo "wrote $(TARGET)/dist/$(RELEASE).tar.gz"
+	$(if $(OWN_FFMPEG),$(call with_ffmpeg_for,$(SYSTEM))) $(MAKE) install-program PREFIX="$(STAGE)"
+	$(MAKE) install-plugins PREFIX="$(STAGE)"
+	scripts/dist.sh archive "$(STAGE)" $(OWN_FFMPEG)
+
+dist-wheel: own-ffmpeg
+	$(call with_ffmpeg_for,$(SYSTEM)) $(MAKE) wheel WHEELS=$(DIST)/wheel WHEEL_FLAGS="--auditwheel check"
+	scripts/dist.sh wheel $(DIST)/wheel $(call ffmpeg_for,$(SYSTEM)) $(TARGET)/wheel-venv/bin/wheel
+
+windows-ffmpeg:
+	scripts/packages.sh build own-ffmpeg windows
+	rustup target add $(WINDOWS)
+	scripts/ffmpeg/build.sh $(call ffmpeg_for,$(WINDOWS)) x86_64-w64-mingw32
+
+dist-windows: windows-ffmpeg
+	$(call with_ffmpeg_for,$(WINDOWS)) cargo build --profile $(PROFILE) --locked --target $(WINDOWS)
+	$(MAKE) plugins CROSS="--lib --target $(WINDOWS)"
+	scripts/dist.sh zip $(DIST)/warpline-$(VERSION)-windows-x86_64 $(call ffmpeg_for,$(WINDOWS)) $(TARGET)/$(WINDOWS)/$(PROFILE_FOLDER)
+
+dist-windows-wheel: windows-ffmpeg
+	$(call with_ffmpeg_for,$(WINDOWS)) $(MAKE) wheel WHEELS=$(DIST)/wheel WHEEL_FLAGS="--target $(WINDOWS)"
+	scripts/dist.sh wheel $(DIST)/wheel $(call ffmpeg_for,$(WINDOWS)) $(TARGET)/wheel-venv/bin/wheel

@@ -15,6 +15,15 @@ fn main() -> io::Result<()> {
     if env::var("DEP_FFMPEG_FFMPEG_7_0").is_ok_and(|value| value == "true") {
         println!("cargo::rustc-cfg=ffmpeg_7");
     }
+    println!("cargo::rustc-check-cfg=cfg(own_ffmpeg)");
+    println!("cargo::rerun-if-env-changed=WARPLINE_OWN_FFMPEG");
+    if env::var_os("WARPLINE_OWN_FFMPEG").is_some() {
+        println!("cargo::rustc-cfg=own_ffmpeg");
+    }
+    if env::var("TARGET").is_ok_and(|target| target.ends_with("windows-gnu")) {
+        // As much as the first thread has on Linux.
+        println!("cargo::rustc-link-arg-bins=-Wl,--stack,{}", 8 << 20);
+    }
     println!("cargo::rerun-if-changed=src");
     for (name, paths) in [("CONVERTER", &CONVERTER[..]), ("SOURCE", &["src"])] {
         let mut hasher = DefaultHasher::new();

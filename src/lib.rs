@@ -42,7 +42,6 @@ mod compose;
 #[cfg(feature = "editor")]
 mod editor;
 mod error;
-mod folders;
 mod fuzz;
 mod geometry;
 mod host;
@@ -56,6 +55,7 @@ mod render;
 mod scene;
 #[cfg(feature = "cli")]
 mod script;
+mod system;
 mod text;
 mod threads;
 mod timeline;
@@ -76,9 +76,11 @@ pub mod internal {
     /// For the plugins.
     pub mod host {
         pub use crate::geometry::{Point, Rect};
+        pub use crate::host::installing::{Libraries, Places};
         pub use crate::host::keyed::*;
         pub use crate::host::{Control, ControlKind, Instance, Plugin, Setting};
         pub use crate::raster::{Components, Depth, Frame, FrameMut, Lender, PixelFormat};
+        pub use crate::system::library::{own_file, stay_loaded};
         pub use crate::text::label;
     }
 

@@ -71,10 +71,15 @@ pub fn written_time(time: f64) -> f64 {
 
 /// A file's name as a shell takes it.
 pub fn shell_word(file: &std::path::Path) -> String {
+    const PLAIN: &str = if cfg!(windows) { r"._-/+:\" } else { "._-/+,:@" };
     let name = file.to_string_lossy();
     let name = if name.starts_with('-') { format!("./{name}") } else { name.into_owned() };
-    let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "._-/+,:@".contains(letter));
-    if is_plain { name } else { format!("'{}'", name.replace('\'', r"'\''")) }
+    let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || PLAIN.contains(letter));
+    match is_plain {
+        true => name,
+        false if cfg!(windows) => format!("\"{name}\""),
+        false => format!("'{}'", name.replace('\'', r"'\''")),
+    }
 }
 
 pub fn hex(bytes: &[u8]) -> String {

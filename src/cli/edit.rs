@@ -30,8 +30,12 @@ impl Arguments {
         super::print(server.address())?;
         tell("note", format_args!("editing {}; Ctrl-C ends it", server.standing().project.display()));
         if !self.no_open {
-            let mut opener = Command::new(if cfg!(target_os = "macos") { "open" } else { "xdg-open" });
-            if opener.arg(server.address()).stdout(Stdio::null()).spawn().is_err() {
+            let opener: &[&str] = match std::env::consts::OS {
+                "macos" => &["open"],
+                "windows" => &["rundll32", "url.dll,FileProtocolHandler"],
+                _ => &["xdg-open"],
+            };
+            if Command::new(opener[0]).args(&opener[1..]).arg(server.address()).stdout(Stdio::null()).spawn().is_err() {
                 tell("note", "open that address in a browser");
             }
         }

@@ -5,6 +5,8 @@ mod apply;
 mod average;
 mod building;
 mod check;
+#[cfg(windows)]
+mod double_click;
 mod edit;
 mod effects;
 mod faces;
@@ -19,6 +21,7 @@ mod model_report;
 mod models;
 mod morph;
 mod named_outputs;
+mod plugins;
 mod points_output;
 mod progress;
 mod recipe;
@@ -48,7 +51,7 @@ use std::sync::OnceLock;
 
 /// Keyframed morphs and geometric warps, rendered to video.
 #[derive(Parser)]
-#[command(name = "warpline", version)]
+#[command(name = "warpline", bin_name = "warpline", version)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -85,6 +88,8 @@ enum Command {
     Track(track::Arguments),
     /// Fetch the models that matching uses
     Models(models::Arguments),
+    /// Install or remove the plugins for video editors
+    Plugins(plugins::Arguments),
     /// Make a film in a browser
     Edit(edit::Arguments),
     /// Join the parts that `render --chunk` made
@@ -106,14 +111,18 @@ enum Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    run(std::env::args_os()).into()
+    // There the shell leaves `*.jpg` as it is.
+    #[cfg(windows)]
+    return double_click::run_with(run, wild::args_os().collect()).into();
+    #[cfg(not(windows))]
+    run(std::env::args_os().collect()).into()
 }
 
 /// Runs the program inside another, such as Python, and returns its exit status. `launch` is the command that starts it
 /// that way.
 pub fn main_within(launch: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     LAUNCH.get_or_init(|| launch);
-    let status = run(["warpline".into()].into_iter().chain(arguments));
+    let status = run([vec!["warpline".into()], arguments].concat());
     // Only a Rust program does this by itself.
     let _ = std::io::stdout().flush();
     status
@@ -122,7 +131,7 @@ pub fn main_within(launch: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
 /// The command that starts this program again, if that is not its own file.
 static LAUNCH: OnceLock<Vec<OsString>> = OnceLock::new();
 
-fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
+fn run(arguments: Vec<OsString>) -> u8 {
     crate::media::silence_encoders();
     memory::explain_failed_threads();
     let Cli { command, progress } = Cli::parse_from(arguments);
@@ -150,6 +159,7 @@ fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
         Command::Match(arguments) => arguments.run(),
         Command::Track(arguments) => arguments.run(),
         Command::Models(arguments) => arguments.run(),
+        Command::Plugins(arguments) => arguments.run(),
         Command::Edit(arguments) => arguments.run(),
         Command::Join(arguments) => arguments.run(),
         #[cfg(unix)]

@@ -12,7 +12,7 @@ const OFFERED: &str = "offered.txt";
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Where to keep them [default: $WARPLINE_MODELS, or ~/.cache/warpline/models]
+    /// Where to keep them [default: $WARPLINE_MODELS, or warpline/models in the user's cache]
     folder: Option<PathBuf>,
     /// Take them from this folder or address, and not from their publishers [default: $WARPLINE_MODELS_FROM]
     #[arg(long, value_name = "PLACE")]

@@ -52,10 +52,10 @@ pub fn usual_folder(output: &Path) -> PathBuf {
 impl Recipe {
     /// Makes `folder` if need be.
     pub fn of(document: &Document, writing: &Writing, folder: &Path) -> Result<serde_json::Value> {
-        let real = std::fs::create_dir_all(folder).and_then(|()| folder.canonicalize());
+        let real = std::fs::create_dir_all(folder).and_then(|()| dunce::canonicalize(folder));
         let real = real.map_err(|cause| write_error(folder, cause))?;
         let file = document.file().unwrap_or(Path::new(""));
-        let home = folder_of(file).canonicalize().map_err(|cause| Error::file("find", file, cause))?;
+        let home = dunce::canonicalize(folder_of(file)).map_err(|cause| Error::file("find", file, cause))?;
         let name = relative_to(&real, &home).join(file.file_name().unwrap_or_default()).into_os_string();
         let name = name.into_string().map_or_else(Name::Bytes, Name::Text);
         let project = match document.file() {

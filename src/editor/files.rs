@@ -3,11 +3,12 @@
 use crate::geometry::Size;
 use crate::media::Media;
 use crate::media::drawn::FontChoice;
-use crate::media::staged::{StagedFolder, write_error};
+use crate::media::staged::{StagedFolder, numbered_names, write_error};
 use crate::parameter::Kind;
 use crate::project::landmarks::Reading;
 use crate::project::node::{Node, Value};
 use crate::project::{Document, landmarks, settings, text_file};
+use crate::system::files::is_reserved;
 use crate::threads::lock;
 use crate::{Error, Result};
 use std::collections::HashSet;
@@ -72,7 +73,9 @@ pub fn in_folder(folder: &Path, name: &str) -> Result<PathBuf> {
 }
 
 fn check_plain(name: &str) -> Result<()> {
-    let is_plain = Path::new(name).file_name() == Some(name.as_ref()) && !name.contains(char::is_control);
+    let is_plain = Path::new(name).file_name() == Some(name.as_ref())
+        && !name.contains(char::is_control)
+        && !name.contains(is_reserved);
     is_plain.then_some(()).ok_or_else(not_beside_the_project)
 }
 
@@ -82,7 +85,9 @@ fn not_beside_the_project() -> Error {
 
 /// A name that is not hidden, and cannot be taken for a numbered sequence or a Windows path.
 fn harmless(name: &str) -> String {
-    let replaced = name.chars().map(|letter| if letter.is_control() || "%\\".contains(letter) { '_' } else { letter });
+    let replaced = name
+        .chars()
+        .map(|letter| if letter.is_control() || is_reserved(letter) || "%\\".contains(letter) { '_' } else { letter });
     replaced.collect::<String>().trim_start_matches('.').to_owned()
 }
 
@@ -102,7 +107,7 @@ pub fn receive(folder: &Path, name: &str, contents: &mut dyn Read, length: u64) 
     check_kind(&hidden).map_err(|error| error.within(staged.path()))?;
 
     let _naming = lock(&NAMING);
-    for candidate in candidates(&name) {
+    for candidate in numbered_names(&name) {
         let place = folder.join(&candidate);
         match place.symlink_metadata() {
             Ok(facts) if facts.is_file() && facts.len() == length && is_same(&hidden, &place).unwrap_or(false) => {}
@@ -139,11 +144,6 @@ fn check_kind(file: &Path) -> Result<()> {
         true => Err(refusal("it is text, and holds no landmarks")),
         false => Ok(()),
     }
-}
-
-fn candidates(name: &str) -> impl Iterator<Item = String> {
-    let (stem, extension) = name.rfind('.').map_or((name, ""), |dot| name.split_at(dot));
-    [name.to_owned()].into_iter().chain((2..).map(move |number| format!("{stem}-{number}{extension}")))
 }
 
 /// Of two files of one length.

@@ -1,9 +1,9 @@
 //! The hidden copies beside a project that hold unsaved work. Each editor has its own, and keeps it locked.
 
 use crate::media::staged;
+use crate::system::files::{self, HIDDEN_PREFIX};
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 pub struct UnsavedCopy {
@@ -29,26 +29,27 @@ impl UnsavedCopy {
         let names = staged::folder_of(project).read_dir().ok()?.flatten().map(|entry| entry.file_name());
         let copies = names.filter(|name| name.to_str().is_some_and(|name| is_copy_of(project, name)));
         let taken = copies.map(|name| project.with_file_name(name)).filter(|path| path.is_file()).filter_map(|path| {
-            let file = staged::try_lock(&path).ok()?.or_else(|| File::open(&path).ok())?;
+            let file = files::try_lock(&path).ok()?.or_else(|| File::open(&path).ok())?;
             Some(Self { path, file }).filter(Self::is_in_place)
         });
         taken.max_by_key(|copy| copy.file.metadata().and_then(|facts| facts.modified()).ok())
     }
 
     pub fn is_in_place(&self) -> bool {
-        let identity = |facts: io::Result<fs::Metadata>| facts.ok().map(|facts| (facts.dev(), facts.ino()));
-        identity(self.path.metadata()) == identity(self.file.metadata())
+        files::is_still_named(&self.file, &self.path)
     }
 
     /// In one step, over the `earlier` copy or else under a free name. It runs at every change, so it does without a
     /// staged file's search of the folder.
     pub fn write(project: &Path, earlier: Option<&Self>, text: &str) -> io::Result<Self> {
-        let mut new = tempfile::Builder::new().prefix(staged::HIDDEN_PREFIX).tempfile_in(staged::folder_of(project))?;
+        let mut new = tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempfile_in(staged::folder_of(project))?;
         new.as_file_mut().write_all(text.as_bytes())?;
         // Where the file system has no locks, each editor still writes only its own copy.
-        let _ = new.as_file().try_lock();
+        files::lock_new(new.as_file());
         if let Some(Self { path, .. }) = earlier.filter(|earlier| earlier.is_in_place()) {
-            return Ok(Self { file: new.persist(path)?, path: path.clone() });
+            let (file, new) = new.keep()?;
+            files::replace(&new, path).inspect_err(|_| drop(fs::remove_file(&new)))?;
+            return Ok(Self { file, path: path.clone() });
         }
         for path in (1..).map(|number| name_of(project, number)) {
             match new.persist_noclobber(&path) {

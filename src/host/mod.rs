@@ -5,6 +5,7 @@
 mod controls;
 mod drawing;
 mod effect;
+pub mod installing;
 mod instance;
 pub mod keyed;
 mod mask;

@@ -1,5 +1,6 @@
 //! Output is written under a hidden name and renamed once whole, so a failure never harms what was there.
 
+use crate::system::files::{self, HIDDEN_PREFIX, try_lock};
 use crate::threads::lock;
 use crate::{Error, Result};
 use sha2::{Digest, Sha256};
@@ -8,7 +9,6 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::Duration;
 
-pub const HIDDEN_PREFIX: &str = ".warpline-";
 const HIDDEN_SUFFIX: &str = ".part";
 /// Another machine's locks may not show on this one, so its folder is dead only when nothing has changed for this long.
 const SURELY_DEAD: Duration = Duration::from_secs(48 * 3600);
@@ -23,6 +23,8 @@ pub fn abandon_and_exit(status: i32) -> ! {
     // The thread that holds the lock may be this one, or may never go on.
     let wait = |_| UNFINISHED.try_lock().inspect_err(|_| std::thread::sleep(Duration::from_millis(10))).ok();
     let folders = (0..500).find_map(wait);
+    #[cfg(windows)]
+    crate::system::windows::close_the_files_of_c();
     for folder in folders.iter().flat_map(|folders| folders.iter()) {
         // A writer may add a file while the folder is being emptied.
         let _ = (0..100).find(|_| fs::remove_dir_all(folder).is_ok());
@@ -44,19 +46,12 @@ pub fn write_error(path: &Path, cause: impl std::fmt::Display) -> Error {
     }
 }
 
-/// Holds a file or folder against other processes until it is dropped or this one ends, however it ends.
-/// `Ok(None)` where the file system has no locks.
-pub fn try_lock(path: &Path) -> Result<Option<fs::File>, Taken> {
-    let Ok(file) = fs::File::open(path) else { return Ok(None) };
-    match file.try_lock() {
-        Ok(()) => Ok(Some(file)),
-        Err(fs::TryLockError::WouldBlock) => Err(Taken),
-        Err(fs::TryLockError::Error(_)) => Ok(None),
+pub fn commit_error(path: &Path, cause: std::io::Error) -> Error {
+    match cause.get_ref().is_some_and(|cause| cause.is::<InUse>()) {
+        true => Error::file("replace", path, cause).help("close it there, and rename the new one"),
+        false => write_error(path, cause),
     }
 }
-
-/// Another process holds it.
-pub struct Taken;
 
 /// How this machine's hidden folders begin.
 fn own_prefix() -> String {
@@ -72,9 +67,9 @@ fn sweep(destination: &Path) {
         if !name.starts_with(HIDDEN_PREFIX) || !name.ends_with(HIDDEN_SUFFIX) {
             continue;
         }
-        let files: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|file| file.path()).collect();
-        let idle = files.iter().chain([&folder]).map(|path| age(path).unwrap_or_default()).min().unwrap_or_default();
-        let may_be_dead = name.starts_with(&own_prefix()) && (!files.is_empty() || idle > SURELY_LOCKED);
+        let parts: Vec<PathBuf> = folder.read_dir().into_iter().flatten().flatten().map(|file| file.path()).collect();
+        let idle = parts.iter().chain([&folder]).map(|path| age(path).unwrap_or_default()).min().unwrap_or_default();
+        let may_be_dead = name.starts_with(&own_prefix()) && (!parts.is_empty() || idle > SURELY_LOCKED);
         let is_old = idle > SURELY_DEAD;
         if (may_be_dead || is_old) && try_lock(&folder).is_ok_and(|lock| lock.is_some() || is_old) {
             let _ = fs::remove_dir_all(&folder);
@@ -113,7 +108,7 @@ impl StagedFolder {
     }
 
     pub fn commit(self) -> std::io::Result<()> {
-        let _uninterrupted = lock(&UNFINISHED);
+        let (_uninterrupted, mut kept) = (lock(&UNFINISHED), Vec::new());
         for entry in self.hidden.read_dir()? {
             let entry = entry?;
             let destination = self.destination.join(entry.file_name());
@@ -121,10 +116,45 @@ impl StagedFolder {
                 // Some file systems have no permissions to copy.
                 let _ = fs::set_permissions(entry.path(), old.permissions());
             }
-            fs::rename(entry.path(), destination)?;
+            match files::replace(&entry.path(), &destination) {
+                Err(failure) if files::is_in_use(&failure) && destination.is_file() => {
+                    kept.push(keep_beside(&entry.path(), &destination)?)
+                }
+                outcome => outcome?,
+            }
         }
-        Ok(())
+        let Some(first) = kept.iter().min() else { return Ok(()) };
+        let others = if kept.len() > 1 { format!(", and likewise {} more", kept.len() - 1) } else { String::new() };
+        let cause =
+            format!("it is open in another program or read-only, so the new one is in {}{others}", first.display());
+        Err(std::io::Error::other(InUse(cause)))
     }
+}
+
+/// A file could not be replaced, and its successor has been kept under another name.
+#[derive(Debug)]
+struct InUse(String);
+
+impl std::fmt::Display for InUse {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for InUse {}
+
+/// Under the first free name such as `film-2.mp4`.
+fn keep_beside(new: &Path, old: &Path) -> std::io::Result<PathBuf> {
+    let name = old.file_name().unwrap_or_default().to_string_lossy();
+    let mut places = numbered_names(&name).map(|name| old.with_file_name(name));
+    let place = places.find(|place| place.symlink_metadata().is_err()).unwrap_or_default();
+    fs::rename(new, &place).map(|()| place)
+}
+
+/// `film.mp4`, `film-2.mp4` and so on.
+pub fn numbered_names(name: &str) -> impl Iterator<Item = String> {
+    let (stem, extension) = name.rfind('.').map_or((name, ""), |dot| name.split_at(dot));
+    [name.to_owned()].into_iter().chain((2..).map(move |number| format!("{stem}-{number}{extension}")))
 }
 
 impl Drop for StagedFolder {
@@ -146,10 +176,10 @@ pub struct StagedFile {
 impl StagedFile {
     pub fn new(name: &Path) -> Result<Self> {
         // A link stays a link: what it points to is replaced.
-        let real = name.canonicalize().unwrap_or_else(|_| name.to_owned());
+        let real = dunce::canonicalize(name).unwrap_or_else(|_| name.to_owned());
         let file_name = real.file_name().filter(|_| !real.is_dir());
         let file_name = file_name.ok_or_else(|| Error::file("write", name, "it is a folder").help("name a file"))?;
-        if real.exists() && !real.is_file() {
+        if files::is_device(&real) {
             return Ok(Self { name: name.to_owned(), path: name.to_owned(), folder: None });
         }
         let folder = StagedFolder::new(folder_of(&real)).map_err(|cause| write_error(name, cause))?;
@@ -166,7 +196,7 @@ impl StagedFile {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.folder.map_or(Ok(()), StagedFolder::commit).map_err(|cause| write_error(&self.name, cause))
+        self.folder.map_or(Ok(()), StagedFolder::commit).map_err(|cause| commit_error(&self.name, cause))
     }
 }
 

@@ -65,7 +65,7 @@ fn encode(outputs: &[Vec<f32>]) -> Vec<u8> {
 impl Disk {
     /// `None` if `WARPLINE_CACHE` is `off`.
     pub fn new(store: Store) -> Option<Self> {
-        let folder = crate::folders::named_or_cached("WARPLINE_CACHE", "matching");
+        let folder = crate::system::folders::named_or_cached("WARPLINE_CACHE", "matching");
         (folder.as_os_str() != "off").then_some(Self { folder, store })
     }
 
@@ -76,7 +76,8 @@ impl Disk {
     pub fn get(&self, key: &str) -> Option<Vec<u8>> {
         let bytes = fs::read(self.path(key)).ok()?;
         let (_, body) = bytes.split_first_chunk().filter(|(hash, body)| **hash == checksum(key, body))?;
-        let _ = fs::File::open(self.path(key)).and_then(|file| file.set_modified(SystemTime::now()));
+        let _ =
+            fs::File::options().write(true).open(self.path(key)).and_then(|file| file.set_modified(SystemTime::now()));
         Some(body.to_vec())
     }
 
@@ -146,7 +147,7 @@ mod tests {
         assert_eq!((disk.recall("old"), disk.recall("cut"), disk.recall("none")), (Some(outputs.clone()), None, None));
 
         fs::write(folder.path().join("theirs.txt"), [0; 999]).unwrap();
-        fs::File::open(disk.path("old")).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+        fs::File::options().write(true).open(disk.path("old")).unwrap().set_modified(SystemTime::UNIX_EPOCH).unwrap();
         disk.prune(2 * whole.len() as u64).unwrap();
         assert_eq!((disk.recall("old"), disk.recall("new")), (None, Some(outputs)));
         assert!(folder.path().join("theirs.txt").exists() && matches.get("older") == Some(vec![7; 999]));

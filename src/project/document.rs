@@ -9,6 +9,7 @@ use super::plan::{Origin, name_in_messages};
 use super::{CanvasRequest, VERSION, settings, syntax, text_file};
 use crate::media::staged;
 use crate::parameter::Kind;
+use crate::system::files;
 use crate::{Error, Result};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
@@ -103,7 +104,9 @@ impl Document {
         let (None, Some(node)) = (&self.found, self.root.get("found")) else {
             return Ok(self.found.clone().unwrap_or_default());
         };
-        self.memo.found_file(&self.folder.join(node.path()?)).map_err(|error| self.locate(error.at(node.span.clone())))
+        self.memo
+            .found_file(&files::named_in(&self.folder, node.path()?))
+            .map_err(|error| self.locate(error.at(node.span.clone())))
     }
 
     /// The tables of its sources, as they are written.
@@ -118,11 +121,11 @@ impl Document {
 
     /// How a project in `folder` names a file.
     pub fn name_for(file: &Path, folder: &Path) -> Result<String> {
-        let [from, to] = [folder, staged::folder_of(file)].map(Path::canonicalize);
+        let [from, to] = [folder, staged::folder_of(file)].map(dunce::canonicalize);
         let way =
             from.and_then(|from| Ok(relative_to(&from, &to?))).map_err(|cause| Error::file("find", file, cause))?;
         let unnamable = || Error::file("save the name of", file, "a project holds only UTF-8").help("rename the file");
-        way.join(file.file_name().unwrap_or_default()).to_str().map(str::to_owned).ok_or_else(unnamable)
+        files::portable(&way.join(file.file_name().unwrap_or_default())).ok_or_else(unnamable)
     }
 
     pub fn file(&self) -> Option<&Path> {
@@ -155,7 +158,7 @@ impl Document {
 
     /// The text of the project as a new file, with its command-line paths made relative to that file.
     pub fn text_as(&self, file: &Path) -> Result<String> {
-        let folder = staged::folder_of(file).canonicalize().map_err(|cause| staged::write_error(file, cause))?;
+        let folder = dunce::canonicalize(staged::folder_of(file)).map_err(|cause| staged::write_error(file, cause))?;
         let path = |path: &Path| Self::name_for(path, &folder);
         Ok(match has_json_name(file) {
             true => format!("{:#}\n", syntax::to_json(&self.root, &path)?),
@@ -213,8 +216,9 @@ fn has_json_name(file: &Path) -> bool {
 
 /// The way from one absolute folder to another, or the other itself if they share only the root.
 pub fn relative_to(from: &Path, to: &Path) -> PathBuf {
+    let root = from.components().take_while(|part| !matches!(part, Component::Normal(_))).count();
     match from.components().zip(to.components()).take_while(|(a, b)| a == b).count() {
-        shared if shared <= 1 && from != to => to.to_owned(),
+        shared if shared <= root && from != to => to.to_owned(),
         shared => {
             from.components().skip(shared).map(|_| Component::ParentDir).chain(to.components().skip(shared)).collect()
         }

@@ -89,7 +89,7 @@ pub struct Context {
 impl Context {
     /// The file that a node names, noted as an input.
     fn input(&mut self, node: &Node) -> Result<PathBuf> {
-        let path = self.folder.join(node.path()?);
+        let path = crate::system::files::named_in(&self.folder, node.path()?);
         syntax::check_backslashes(node, &path)?;
         self.inputs.push(path.clone());
         Ok(path)

@@ -25,20 +25,20 @@ fn follows_backslash(text: &str, at: usize) -> bool {
     seen
 }
 
-/// Explains a file that is not found because `node` names it with backslashes.
+/// Explains a file that is not found because of how `node` names it for Windows.
 pub fn check_backslashes(node: &Node, path: &Path) -> Result<()> {
     let Value::Text(text) = &node.value else { return Ok(()) };
-    let cause = if text.contains(char::is_control) {
-        "backslashes in its name were read as escapes"
-    } else if text.contains('\\') && !cfg!(windows) {
-        "backslashes do not separate folders on this system"
+    let (cause, help) = if text.contains(char::is_control) {
+        ("backslashes in its name were read as escapes", BACKSLASHES)
+    } else if matches!(text.as_bytes(), [b'a'..=b'z' | b'A'..=b'Z', b':', b'/' | b'\\', ..]) && !cfg!(windows) {
+        ("this system has no drives", "put the file beside the project, and name it from there")
     } else {
         return Ok(());
     };
     if path.exists() {
         return Ok(());
     }
-    Err(node.error(format!("cannot find {text}: {cause}")).help(BACKSLASHES))
+    Err(node.error(format!("cannot find {text}: {cause}")).help(help))
 }
 
 pub fn from_toml(text: &str) -> Result<Node> {

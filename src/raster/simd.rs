@@ -24,8 +24,10 @@ impl HasAvx512 {
 pub enum Backend {
     /// The readable reference that the others are tested against.
     Scalar,
-    /// 128-bit vectors through `wide`: NEON on ARM, SSE2 on x86.
+    /// 128-bit vectors through `wide`, which on x86 are SSE2.
     Portable,
+    #[cfg(target_arch = "aarch64")]
+    Neon,
     #[cfg(target_arch = "x86_64")]
     Avx2(HasAvx2),
     #[cfg(target_arch = "x86_64")]
@@ -45,7 +47,12 @@ impl Backend {
             let avx512 = is_wide.then_some(Self::Avx512(HasAvx512(HasAvx2(()))));
             return [Self::Scalar, Self::Portable, Self::Avx2(HasAvx2(()))].into_iter().chain(avx512).collect();
         }
-        vec![Self::Scalar, Self::Portable]
+        vec![
+            Self::Scalar,
+            Self::Portable,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon,
+        ]
     }
 
     /// Whether it has the kernels in fixed point that are written for any width.
@@ -57,6 +64,8 @@ impl Backend {
         match self {
             Self::Scalar => "scalar",
             Self::Portable => "portable",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => "neon",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
             #[cfg(target_arch = "x86_64")]

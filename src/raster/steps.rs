@@ -23,6 +23,7 @@ fn distance(a: f32, b: f32) -> u32 {
     (a - b).abs().to_bits()
 }
 
+#[allow(clippy::large_enum_variant, reason = "it is taken apart as soon as it is made")]
 pub enum SmoothSteps {
     /// The map is affine.
     Even(Steps<1>),

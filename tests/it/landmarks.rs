@@ -177,15 +177,26 @@ fn what_is_not_a_text_file_is_refused_unread() {
 #[test]
 fn backslashes_in_paths_are_explained() {
     let desk = desk();
-    let quoted =
-        [r#""C:\Users\me\a.png""#, r#""dir\new\tiger.png""#, r#""photos\cat.png""#, r#""x\up.png""#, r#""x\\a.png""#];
-    let toml = quoted.into_iter().chain([r"'C:\x\y.png'"]).map(|path| PROJECT.replace("\"a.png\"", path));
+    let quoted = [r#""C:\Users\me\a.png""#, r#""dir\new\tiger.png""#, r#""photos\cat.png""#, r#""x\up.png""#];
+    let toml = quoted.into_iter().map(|path| PROJECT.replace("\"a.png\"", path));
     let json =
         quoted.map(|path| format!(r#"{{"version":1,"sources":{{"a":{{"path":{path}}}}},"clips":[{{"source":"a"}}]}}"#));
     for project in toml.chain(json) {
         desk.write("p", project);
         mentions(&desk.fails(1, "check p"), &["backslashes", "forward slashes", "--> p:"]);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_path_written_on_windows_is_followed_unless_it_has_a_drive() {
+    let desk = desk();
+    std::fs::create_dir(desk.path("photos")).unwrap();
+    desk.write("photos/c.png", desk.read("a.png"));
+    desk.write("p", PROJECT.replace("\"a.png\"", r"'photos\c.png'"));
+    desk.run("check p");
+    desk.write("p", PROJECT.replace("\"a.png\"", r"'C:\photos\c.png'"));
+    mentions(&desk.fails(1, "check p"), &["no drives", "beside the project", "--> p:"]);
 }
 
 /// `text` with stretches replaced by pieces of syntax.

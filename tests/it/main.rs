@@ -65,4 +65,6 @@ mod tracks;
 mod typing;
 mod video;
 mod warps;
+#[cfg(target_os = "linux")]
+mod windows;
 mod work;

@@ -284,6 +284,18 @@ fn plugins_link_no_libav_and_uninstall_cleanly() {
 }
 
 #[test]
+fn the_program_installs_the_plugins_of_a_download() {
+    let (desk, bin) = (Desk::new(), PLUGINS.join("../../bin"));
+    std::fs::create_dir_all(&bin).unwrap();
+    mentions(&desk.fails(1, "plugins install --prefix own --from ."), &["cannot find the plugins", "download"]);
+    desk.run(&format!("plugins install --prefix own --frei0r host --from '{}'", bin.display()));
+    assert!(desk.read("host/warpline_lens.so") == std::fs::read(PLUGINS.join("warpline_lens.so")).unwrap());
+    assert!(desk.path("own/OFX/Plugins/Warpline.ofx.bundle/Contents/Info.plist").is_file());
+    desk.run("plugins uninstall --prefix own --frei0r host");
+    assert_eq!(desk.program("find", ". -type f").output().unwrap().stdout, b"");
+}
+
+#[test]
 fn names_and_parameter_order_stay_as_released() {
     LazyLock::force(&PLUGINS);
     let folder = PLUGINS.join("../../share/kdenlive");

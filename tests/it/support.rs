@@ -89,8 +89,9 @@ impl Desk {
         command
     }
 
+    /// `WARPLINE_PROGRAM` names a script that runs a build for another system.
     pub fn command(&self, line: &str) -> Command {
-        self.program(env!("CARGO_BIN_EXE_warpline"), line)
+        self.program(std::env::var("WARPLINE_PROGRAM").as_deref().unwrap_or(env!("CARGO_BIN_EXE_warpline")), line)
     }
 
     #[track_caller]

@@ -9,7 +9,7 @@
 use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{LazyLock, Mutex, PoisonError};
-use warpline::internal::host::{ControlKind, Instance, Plugin, Setting};
+use warpline::internal::host::{ControlKind, Instance, Plugin, Setting, own_file, stay_loaded};
 
 const FILTER: c_int = 0;
 const MIXER2: c_int = 2;
@@ -46,6 +46,7 @@ struct Identity {
 }
 
 static IDENTITY: LazyLock<Option<Identity>> = LazyLock::new(|| {
+    stay_loaded();
     let name = own_name()?;
     let plugin = Plugin::all().into_iter().find(|plugin| plugin.name == name)?;
     let texts = |name: &str, help: &str| [name, help].map(|text| CString::new(text).unwrap_or_default());
@@ -54,13 +55,7 @@ static IDENTITY: LazyLock<Option<Identity>> = LazyLock::new(|| {
 });
 
 fn own_name() -> Option<String> {
-    // SAFETY: `Dl_info` is plain pointers, which `dladdr` fills. The name lives as long as this library.
-    let path = unsafe {
-        let mut info: libc::Dl_info = std::mem::zeroed();
-        (libc::dladdr(own_name as *const c_void, &mut info) != 0 && !info.dli_fname.is_null())
-            .then(|| CStr::from_ptr(info.dli_fname))?
-    };
-    Some(path.to_string_lossy().rsplit('/').next()?.split('.').next()?.to_owned())
+    Some(own_file()?.file_name()?.to_string_lossy().split('.').next()?.to_owned())
 }
 
 pub struct Handle {

@@ -51,6 +51,7 @@ fn plugins(works_in_linear_light: bool) -> &'static [KeyedPlugin] {
 
 #[unsafe(no_mangle)]
 pub extern "C" fn OfxGetNumberOfPlugins() -> c_int {
+    warpline::internal::host::stay_loaded();
     catch_unwind(|| PLUGIN_TABLE.len() as c_int).unwrap_or(0)
 }
 

@@ -68,7 +68,7 @@ pub fn state(session: &mut Session, moment: Playhead, details: Details) -> Value
         "name": session.file.path.file_name().unwrap_or_default().to_string_lossy(),
         "command": session.file.command(),
         "hasFile": session.file.path.exists(),
-        "folder": folder.canonicalize().as_deref().unwrap_or(folder).to_string_lossy(),
+        "folder": dunce::canonicalize(folder).as_deref().unwrap_or(folder).to_string_lossy(),
         "largestUpload": LARGEST_UPLOAD,
         "error": session.error.as_ref().map(ToString::to_string),
         "missing": missing_files(session),
@@ -83,7 +83,8 @@ fn missing_files(session: &Session) -> Vec<[String; 2]> {
     let Some(document) = session.error.as_ref().and_then(|_| session.document().ok()) else { return Vec::new() };
     let missing = |source: &Node| {
         let name = source.get("path")?.path().ok().filter(|name| Pattern::parse(name).is_none())?;
-        (!session.file.folder().join(name).exists()).then(|| [source.key.to_string(), name.display().to_string()])
+        (!crate::system::files::named_in(session.file.folder(), name).exists())
+            .then(|| [source.key.to_string(), name.display().to_string()])
     };
     document.sources().iter().filter_map(missing).collect()
 }

@@ -4,13 +4,8 @@
 
 use super::av::{self, ffi as sys};
 use super::ffi::check;
-use std::ffi::{CStr, CString, OsStr, c_char, c_int, c_uint, c_void};
-use std::path::{Path, PathBuf};
+use std::ffi::{CStr, CString, c_char, c_int, c_uint, c_void};
 use std::ptr::{null, null_mut};
-use std::sync::OnceLock;
-
-/// libavformat's major version less libavfilter's, in every release from 4.0 to 9.
-const VERSION_GAP: u32 = 51;
 
 type Handle = *mut c_void;
 
@@ -23,12 +18,48 @@ pub struct Library {
     link: unsafe extern "C" fn(Handle, c_uint, Handle, c_uint) -> c_int,
     write_frame: unsafe extern "C" fn(Handle, *const sys::AVFrame) -> c_int,
     get_frame: unsafe extern "C" fn(Handle, *mut sys::AVFrame) -> c_int,
-    _loaded: libloading::Library,
+}
+
+/// A download has it within itself.
+#[cfg(own_ffmpeg)]
+pub fn library() -> Option<&'static Library> {
+    #[link(name = "avfilter")]
+    unsafe extern "C" {
+        fn avfilter_graph_alloc() -> Handle;
+        fn avfilter_graph_free(_: *mut Handle);
+        fn avfilter_graph_config(_: Handle, _: Handle) -> c_int;
+        fn avfilter_get_by_name(_: *const c_char) -> Handle;
+        fn avfilter_graph_create_filter(
+            _: *mut Handle,
+            _: Handle,
+            _: *const c_char,
+            _: *const c_char,
+            _: Handle,
+            _: Handle,
+        ) -> c_int;
+        fn avfilter_link(_: Handle, _: c_uint, _: Handle, _: c_uint) -> c_int;
+        fn av_buffersrc_write_frame(_: Handle, _: *const sys::AVFrame) -> c_int;
+        fn av_buffersink_get_frame(_: Handle, _: *mut sys::AVFrame) -> c_int;
+    }
+    static LINKED: Library = Library {
+        graph_alloc: avfilter_graph_alloc,
+        graph_free: avfilter_graph_free,
+        graph_config: avfilter_graph_config,
+        get_by_name: avfilter_get_by_name,
+        create_filter: avfilter_graph_create_filter,
+        link: avfilter_link,
+        write_frame: av_buffersrc_write_frame,
+        get_frame: av_buffersink_get_frame,
+    };
+    Some(&LINKED)
 }
 
 /// The libavfilter of the same release as the libraries that are linked.
+#[cfg(not(own_ffmpeg))]
 pub fn library() -> Option<&'static Library> {
-    static LIBRARY: OnceLock<Option<Library>> = OnceLock::new();
+    /// libavformat's major version less libavfilter's, in every release from 4.0 to 9.
+    const VERSION_GAP: u32 = 51;
+    static LIBRARY: std::sync::OnceLock<Option<Library>> = std::sync::OnceLock::new();
     let find = || {
         let major = (av::format::version() >> 16).checked_sub(VERSION_GAP)?;
         let name = match std::env::consts::OS {
@@ -36,33 +67,18 @@ pub fn library() -> Option<&'static Library> {
             "windows" => format!("avfilter-{major}.dll"),
             _ => format!("libavfilter.so.{major}"),
         };
-        folder_of_libavformat().and_then(|folder| load(&folder.join(&name))).or_else(|| load(name.as_ref()))
+        // Homebrew's libraries lie where the loader does not look by itself. This text lies in libavformat.
+        let libavformat = crate::system::library::file_of(av::format::license().as_ptr().cast());
+        libavformat.and_then(|file| load(&file.with_file_name(&name))).or_else(|| load(name.as_ref()))
     };
     LIBRARY.get_or_init(find).as_ref()
 }
 
-/// Homebrew's libraries lie where the loader does not look by itself.
-#[cfg(unix)]
-fn folder_of_libavformat() -> Option<PathBuf> {
-    use std::os::unix::ffi::OsStrExt;
-    // SAFETY: the version's text is static and lies in the library. On success the name is a string that lasts as long.
-    let file = unsafe {
-        let mut found: libc::Dl_info = std::mem::zeroed();
-        let is_found = libc::dladdr(sys::avformat_license().cast(), &mut found) != 0 && !found.dli_fname.is_null();
-        is_found.then(|| CStr::from_ptr(found.dli_fname))?
-    };
-    Path::new(OsStr::from_bytes(file.to_bytes())).parent().map(Path::to_owned)
-}
-
-#[cfg(not(unix))]
-fn folder_of_libavformat() -> Option<PathBuf> {
-    None
-}
-
-fn load(file: &Path) -> Option<Library> {
-    // SAFETY: each symbol has the type that libavfilter's headers give it, and the library stays loaded beside them.
+#[cfg(not(own_ffmpeg))]
+fn load(file: &std::path::Path) -> Option<Library> {
+    // SAFETY: each symbol has the type that libavfilter's headers give it, and the library is never unloaded.
     unsafe {
-        let loaded = libloading::Library::new(file).ok()?;
+        let loaded = std::mem::ManuallyDrop::new(libloading::Library::new(file).ok()?);
         Some(Library {
             graph_alloc: *loaded.get("avfilter_graph_alloc").ok()?,
             graph_free: *loaded.get("avfilter_graph_free").ok()?,
@@ -72,7 +88,6 @@ fn load(file: &Path) -> Option<Library> {
             link: *loaded.get("avfilter_link").ok()?,
             write_frame: *loaded.get("av_buffersrc_write_frame").ok()?,
             get_frame: *loaded.get("av_buffersink_get_frame").ok()?,
-            _loaded: loaded,
         })
     }
 }

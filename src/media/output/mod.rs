@@ -158,7 +158,7 @@ impl Target {
         let is_file = |path: &Path| path.is_file() && same_file::is_same_file(path, file).unwrap_or(false);
         match &self.form {
             Form::Sequence(_, pattern) => {
-                let real = file.canonicalize().unwrap_or_else(|_| file.to_owned());
+                let real = dunce::canonicalize(file).unwrap_or_else(|_| file.to_owned());
                 let numbers = [file, &real].map(|path| pattern.number(path.file_name()?));
                 numbers.iter().flatten().any(|n| frames.contains(n) && is_file(&pattern.path(*n)))
             }

@@ -101,7 +101,7 @@ impl StagedSequence {
     }
 
     pub fn commit(self) -> Result<()> {
-        self.folder.commit().map_err(|cause| write_error(&self.pattern.folder, cause))
+        self.folder.commit().map_err(|cause| crate::media::staged::commit_error(&self.pattern.folder, cause))
     }
 }
 

@@ -40,6 +40,10 @@ fn unbuffered_stdout() -> Box<dyn Write + Send> {
     if let Ok(descriptor) = std::os::fd::AsFd::as_fd(&io::stdout()).try_clone_to_owned() {
         return Box::new(File::from(descriptor));
     }
+    #[cfg(windows)]
+    if let Ok(handle) = std::os::windows::io::AsHandle::as_handle(&io::stdout()).try_clone_to_owned() {
+        return Box::new(File::from(handle));
+    }
     Box::new(io::stdout())
 }
 
@@ -63,9 +67,9 @@ impl StreamSink {
     }
 
     fn error(&self, cause: io::Error) -> Error {
-        match (&self.file, cause.kind()) {
+        match (&self.file, crate::system::files::is_closed_pipe(&cause)) {
             (Some(file), _) => file.error(cause),
-            (None, io::ErrorKind::BrokenPipe) => Error::new("the pipe was closed before the film was complete")
+            (None, true) => Error::new("the pipe was closed before the film was complete")
                 .of_kind(crate::ErrorKind::File)
                 .help("see why the program that reads it stopped")
                 .hint(", or ", phrase!["ask for fewer frames with ", Flag("range")]),

@@ -4,6 +4,8 @@
 mod color_matrix;
 mod deep;
 mod lanczos;
+#[cfg(target_arch = "aarch64")]
+mod neon;
 pub mod plane;
 mod portable;
 mod portable_floats;
@@ -92,6 +94,8 @@ pub fn bytes(backend: Backend, sampler: Sampler, plane: &Plane<Bytes>, xs: &[f32
         (_, None) if sampler == Sampler::Nearest => rare::nearest(plane, xs, ys, out),
         (_, None) => rare::sample(sampler, plane, &xs[..count], ys, &mut store),
         (Backend::Portable, Some(kind)) => portable::sample(kind, plane, xs, ys, out),
+        #[cfg(target_arch = "aarch64")]
+        (Backend::Neon, Some(kind)) => neon::bytes::sample(kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
         (Backend::Avx2(proof), Some(kind)) => avx2::sample(proof, kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
@@ -122,6 +126,8 @@ pub fn deep<T: Deep>(
         (_, None) if sampler == Sampler::Nearest => rare::nearest_deep(plane, xs, ys, out),
         (_, None) => rare::sample(sampler, plane, all_xs, all_ys, &mut store),
         (Backend::Portable, Some(kind)) => deep::sample(portable_floats::Portable, kind, plane, xs, ys, out),
+        #[cfg(target_arch = "aarch64")]
+        (Backend::Neon, Some(kind)) => deep::sample(neon::floats::OnePixel, kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
         // SAFETY: the proof shows that AVX2 and FMA are there.
         (Backend::Avx2(proof), Some(kind)) => unsafe { floats::avx2(proof, kind, plane, xs, ys, out) },

@@ -80,6 +80,8 @@ pub fn has_words(backend: Backend, plane: &Frame) -> bool {
 fn in_words(backend: Backend, kernel: impl Kernel) {
     match backend {
         Backend::Scalar | Backend::Portable => unreachable!("these have no vectors of words"),
+        #[cfg(target_arch = "aarch64")]
+        Backend::Neon => super::neon::vector::with_neon(kernel),
         #[cfg(target_arch = "x86_64")]
         Backend::Avx2(proof) => x86::vector::with_avx2(proof, kernel),
         #[cfg(target_arch = "x86_64")]

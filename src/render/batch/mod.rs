@@ -68,8 +68,8 @@ impl Remarks {
 
 /// The same for all names of one file, which need not be there yet.
 fn identity(path: &Path) -> PathBuf {
-    let in_folder = || Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_folder).or_else(|| std::path::absolute(path).ok()).unwrap_or_default()
+    let in_folder = || Some(dunce::canonicalize(folder_of(path)).ok()?.join(path.file_name()?));
+    dunce::canonicalize(path).ok().or_else(in_folder).or_else(|| std::path::absolute(path).ok()).unwrap_or_default()
 }
 
 impl Batch {

@@ -54,6 +54,7 @@ impl Parts<'_> {
     }
 
     /// Whether the output is this very film.
+    #[cfg(unix)]
     pub fn is_joined(&self) -> bool {
         self.joined_mark().is_ok_and(|(path, text)| std::fs::read_to_string(path).is_ok_and(|marked| marked == text))
     }

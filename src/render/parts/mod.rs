@@ -11,9 +11,9 @@ pub use receipt::Receipt;
 
 use super::options::Options;
 use crate::media::output::Target;
-use crate::media::staged;
 use crate::prepare::Watcher;
 use crate::project::Document;
+use crate::system::files::{HIDDEN_PREFIX, Taken, try_lock};
 use crate::{Error, Film, Result};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -113,6 +113,7 @@ impl<'a> Parts<'a> {
     }
 
     /// Takes a receipt at its word, which is quick.
+    #[cfg(unix)]
     pub fn seems_done(&self, number: u64) -> bool {
         self.receipt(number).is_ok()
     }
@@ -130,7 +131,7 @@ impl<'a> Parts<'a> {
     pub fn render(&self, number: u64, recipe: &serde_json::Value, watcher: Watcher) -> Result<()> {
         let (target, frames) = (self.part_target(number)?, self.frames_of(number));
         // Two renders of one part would leave one's file with the other's receipt.
-        let turn = self.folder.join(format!("{}{number}-of-{}.lock", staged::HIDDEN_PREFIX, self.count));
+        let turn = self.folder.join(format!("{}{number}-of-{}.lock", HIDDEN_PREFIX, self.count));
         let _held = std::fs::File::create(&turn).inspect(|file| drop(file.lock()));
         let written = self.film.write(&target, frames, true, watcher).map(drop);
         let vouched = self.check_sources().and(written).and_then(|()| self.write_receipt(number, recipe));
@@ -145,7 +146,7 @@ impl<'a> Parts<'a> {
 
     /// Keeps other renders of the whole film away for as long as the result lives. The folder must exist.
     pub fn claim(&self) -> Result<Option<std::fs::File>> {
-        staged::try_lock(&self.folder).map_err(|staged::Taken| {
+        try_lock(&self.folder).map_err(|Taken| {
             Error::new(format!("another render to {} is running", self.target.path.display()))
                 .help("wait for it to end, or name another output")
         })
@@ -161,7 +162,7 @@ impl<'a> Parts<'a> {
     pub fn remove(&self) {
         for entry in self.folder.read_dir().into_iter().flatten().flatten() {
             let (name, path) = (entry.file_name().to_string_lossy().into_owned(), entry.path());
-            if name.starts_with("part-") && name.contains("-of-") || name.starts_with(staged::HIDDEN_PREFIX) {
+            if name.starts_with("part-") && name.contains("-of-") || name.starts_with(HIDDEN_PREFIX) {
                 let _ = std::fs::remove_file(&path).or_else(|_| std::fs::remove_dir_all(&path));
             }
         }

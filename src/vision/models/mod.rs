@@ -73,5 +73,5 @@ pub fn inventory() -> Vec<Option<u64>> {
 
 /// `WARPLINE_MODELS`, or else a folder in the user's cache.
 pub fn folder() -> PathBuf {
-    crate::folders::named_or_cached("WARPLINE_MODELS", "models")
+    crate::system::folders::named_or_cached("WARPLINE_MODELS", "models")
 }

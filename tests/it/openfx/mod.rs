@@ -20,8 +20,11 @@ const BYTES: &str = "depth Byte";
 fn host(desk: &Desk, script: &str) -> String {
     desk.write("script", script.replace(';', "\n"));
     let driver = Path::new(env!("CARGO_TARGET_TMPDIR")).join("../openfx-host/driver");
-    let mut command = desk.program(driver.to_str().unwrap(), "");
-    command.env("OFX_PLUGIN_PATH", PLUGINS.join("../../OFX/Plugins"));
+    let for_another_system = std::env::var("WARPLINE_OPENFX_HOST").ok();
+    let mut command = desk.program(for_another_system.as_deref().or(driver.to_str()).unwrap(), "");
+    if for_another_system.is_none() {
+        command.env("OFX_PLUGIN_PATH", PLUGINS.join("../../OFX/Plugins"));
+    }
     let output = command.stdin(std::fs::File::open(desk.path("script")).unwrap()).output();
     let output = succeeded(output.expect("`make openfx-host` has built the driver"));
     let report = String::from_utf8_lossy(&output.stdout).into_owned();

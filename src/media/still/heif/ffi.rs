@@ -13,6 +13,8 @@ const NAMES: &[&str] = if cfg!(target_os = "macos") {
         "/usr/local/lib/libheif.1.dylib",
         "/opt/local/lib/libheif.1.dylib",
     ]
+} else if cfg!(windows) {
+    &["libheif.dll", "heif.dll"]
 } else {
     &["libheif.so.1", "libheif.so", "/home/linuxbrew/.linuxbrew/lib/libheif.so.1"]
 };

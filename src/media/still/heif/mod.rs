@@ -17,9 +17,13 @@ pub enum Codec {
     Av1 = 4,
 }
 
-const INSTALL: &str = "install it (`apt install libheif1`, with `libheif-plugin-libde265` where that exists, or \
+const INSTALL: &str = if cfg!(windows) {
+    "export the photo as JPEG, or name a libheif.dll in WARPLINE_LIBHEIF"
+} else {
+    "install it (`apt install libheif1`, with `libheif-plugin-libde265` where that exists, or \
     `brew install libheif`) or name it in WARPLINE_LIBHEIF; or export the photo as JPEG, as with \
-    `heif-convert IN OUT.jpg` or `sips -s format jpeg IN --out OUT.jpg`";
+    `heif-convert IN OUT.jpg` or `sips -s format jpeg IN --out OUT.jpg`"
+};
 
 /// `None` for AVIF without libheif, which ffmpeg may still read.
 pub fn open(input: Input<'_>, codec: Codec) -> Result<Option<Opened<'_>>> {

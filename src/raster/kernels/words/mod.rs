@@ -32,10 +32,10 @@ macro_rules! unrolled {
         )
     };
 }
-use unrolled;
+pub(super) use unrolled;
 
 #[inline(always)]
-fn unroll(count: usize, mut turn: impl FnMut(usize)) {
+pub fn unroll(count: usize, mut turn: impl FnMut(usize)) {
     macro_rules! turns {
         ($($index:literal)*) => {
             $(if $index < count {

@@ -188,7 +188,6 @@ macro_rules! operations {
         $type:ident, $words:literal, shifts: [$shift:ident, $unsigned_shift:ident, $long_shift:ident],
         longs: [$pack:ident, $low:ident, $high:ident, $multiply_add:ident], $($name:ident = $instruction:ident),*
     ) => {
-        // SAFETY, for each block here: the vector carries the proof that its instructions are there.
         impl Vector for $type {
             const GROUPS: usize = $words / 8;
             type Indices = [u32; $words];
@@ -200,26 +199,31 @@ macro_rules! operations {
 
             #[inline(always)]
             fn shift_down(self, bits: i32) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 Self(unsafe { $shift(self.0, cast([bits, 0, 0, 0])) }, self.1)
             }
 
             #[inline(always)]
             fn shift_down_unsigned(self, bits: i32) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 Self(unsafe { $unsigned_shift(self.0, cast([bits, 0, 0, 0])) }, self.1)
             }
 
             #[inline(always)]
             fn is_zero(self) -> bool {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 unsafe { self.has_no_bit() }
             }
 
             #[inline(always)]
             fn where_above(self, limit: i16, then: Self, otherwise: Self) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 unsafe { self.chosen(limit, then, otherwise) }
             }
 
             #[inline(always)]
             fn merge(self, other: Self, order: [u8; 16]) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 unsafe { self.merged(other, order) }
             }
 
@@ -230,11 +234,13 @@ macro_rules! operations {
 
             #[inline(always)]
             fn pick(self, order: Self) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 unsafe { self.picked(order) }
             }
 
             #[inline(always)]
             fn fixed(self, [upper, lower]: [&[f32]; 2], scale: f32) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 Self(unsafe { $pack(Self::rounded(upper, scale), Self::rounded(lower, scale)) }, self.1)
             }
 
@@ -242,6 +248,7 @@ macro_rules! operations {
             fn split(self, [upper, lower]: [&[f32]; 2]) -> [Self; 2] {
                 let (scale, bits) = ((1 << FRACTION_BITS) as f32, cast([FRACTION_BITS, 0, 0, 0]));
                 let mask = Self(cast([(1i32 << FRACTION_BITS) - 1; $words / 2]), self.1);
+                // SAFETY: the vector carries the proof that its instructions are there.
                 unsafe {
                     let [upper, lower] = [Self::rounded(upper, scale), Self::rounded(lower, scale)];
                     let fractions = $pack(Self(upper, self.1).and(mask).0, Self(lower, self.1).and(mask).0);
@@ -252,11 +259,13 @@ macro_rules! operations {
             #[inline(always)]
             fn indices(self, rows: Self, width: usize) -> Self::Indices {
                 let steps = cast([[1, width as i16]; $words / 2]);
+                // SAFETY: the vector carries the proof that its instructions are there.
                 cast(unsafe { [$multiply_add($low(self.0, rows.0), steps), $multiply_add($high(self.0, rows.0), steps)] })
             }
 
             #[inline(always)]
             fn where_bytes_are_negative(self, then: Self, otherwise: Self) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 unsafe { self.chosen_bytes(then, otherwise) }
             }
 
@@ -272,16 +281,19 @@ macro_rules! operations {
 
             #[inline(always)]
             unsafe fn groups(self, at: impl Fn(usize) -> *const u8) -> Self {
+                // SAFETY: the caller's promise covers the memory, and the vector's proof the instructions.
                 Self(unsafe { Self::of_groups(at) }, self.1)
             }
 
             #[inline(always)]
             unsafe fn gathered(self, first: *const u8, starts: &[u32]) -> Self {
+                // SAFETY: the caller's promise covers the memory, and the vector's proof the instructions.
                 Self(unsafe { Self::gather(first, starts) }, self.1)
             }
 
             $(#[inline(always)]
             fn $name(self, other: Self) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
                 Self(unsafe { $instruction(self.0, other.0) }, self.1)
             })*
         }

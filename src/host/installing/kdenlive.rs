@@ -1,6 +1,7 @@
 //! Kdenlive's XML for a plugin.
 
-use warpline::internal::host::{Control, ControlKind, Plugin, label};
+use crate::host::{Control, ControlKind, Plugin};
+use crate::text::label;
 
 fn escaped(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;")
