@@ -11,6 +11,7 @@ use crate::geometry::Point;
 use crate::media::{Media, Pattern, change_among};
 use crate::prepare::faces::landmarks;
 use crate::project::landmarks::export::Entry;
+use crate::system::files::portable;
 use crate::text::count;
 use crate::timeline::PointOrigin;
 use crate::{Error, Result};
@@ -66,7 +67,7 @@ impl Arguments {
                 for (frame, face) in (0..).zip(frames) {
                     let Some(face) = face else { continue };
                     let points = (0..).map(PointOrigin::face_name).zip(face).collect();
-                    let image = (group.len() > 1).then(|| own.path.display().to_string());
+                    let image = (group.len() > 1).then(|| portable(&own.path));
                     let entry = Entry { image, frame: has_frames.then_some(frame), points, lines: Vec::new() };
                     output.add(entry, &own.path, done + frame)?;
                 }

@@ -6,6 +6,7 @@ use super::progress::Meter;
 use super::{print_bytes, warn};
 use crate::media::staged::write_file;
 use crate::render::results::{Examiner, Row};
+use crate::system::files::portable;
 use crate::{Error, Film, Result};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -58,7 +59,7 @@ impl Results {
     ) -> Result<()> {
         let (mut examiner, mut meter) = (Examiner::new(film), Meter::counting(quiet, "frames measured"));
         let (mut points, mut rows, mut has_points) = (self.points_output(film, &frames)?, Vec::new(), false);
-        let (name_of, total) = (|frame: u64| Some(file_of(frame)?.display().to_string()), frames.end - frames.start);
+        let (name_of, total) = (|frame: u64| Some(portable(&file_of(frame)?)), frames.end - frames.start);
         for frame in frames.clone().take_while(|_| self.are_wanted()) {
             if let Some(output) = &mut points {
                 let entry = examiner.points(frame, &mut |event| meter.watch(event))?;

@@ -125,7 +125,8 @@ impl Document {
         let way =
             from.and_then(|from| Ok(relative_to(&from, &to?))).map_err(|cause| Error::file("find", file, cause))?;
         let unnamable = || Error::file("save the name of", file, "a project holds only UTF-8").help("rename the file");
-        files::portable(&way.join(file.file_name().unwrap_or_default())).ok_or_else(unnamable)
+        let name = way.join(file.file_name().unwrap_or_default());
+        name.to_str().map(|_| files::portable(&name)).ok_or_else(unnamable)
     }
 
     pub fn file(&self) -> Option<&Path> {

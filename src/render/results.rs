@@ -8,6 +8,7 @@ use crate::project::Plan;
 use crate::project::landmarks::export::Entry;
 use crate::raster::{Depth, PixelFormat};
 use crate::scene::{Levels, Measurement, Scene};
+use crate::system::files::portable;
 use crate::text::{list, rounded};
 use crate::timeline::{PointOrigin, Timeline};
 use crate::vision::faces::FaceFinder;
@@ -92,7 +93,7 @@ impl<'a> Examiner<'a> {
 
     pub fn row(&mut self, frame: u64, watcher: Watcher) -> Result<Row> {
         let (media, timeline) = (&self.film.0.media, self.seek(frame, watcher)?);
-        let file = |clip: usize| media[timeline.clips[clip].source].path.display().to_string();
+        let file = |clip: usize| portable(&media[timeline.clips[clip].source].path);
         let clip = timeline.main_clip_at(frame);
         let morph = clip.and_then(|clip| timeline.clips[clip].morph.as_ref()).filter(|own| own.frames.contains(&frame));
         let (source, toward) = (morph.map(|morph| morph.from).or(clip).map(file), morph.and(clip).map(file));

@@ -9,11 +9,11 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 /// How the names of Warpline's temporary files and folders begin.
 pub const HIDDEN_PREFIX: &str = ".warpline-";
 
-/// With forward slashes, which every system reads. `None` unless it is UTF-8.
-pub fn portable(path: &Path) -> Option<String> {
-    let name = path.to_str()?;
+/// With forward slashes, which every system reads.
+pub fn portable(path: &Path) -> String {
+    let name = path.to_string_lossy();
     // In such a name, Windows takes no other separator.
-    Some(if name.starts_with(r"\\?\") { name.to_owned() } else { name.replace(MAIN_SEPARATOR, "/") })
+    if name.starts_with(r"\\?\") { name.into_owned() } else { name.replace(MAIN_SEPARATOR, "/") }
 }
 
 /// The file that a project in `folder` means by `name`, which may have been written on Windows.
