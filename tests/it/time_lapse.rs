@@ -104,7 +104,10 @@ fn one_persons_eyes_stay_put_and_all_else_is_named_and_left_out() {
     desk.write("all/7.png", &desk.read("all/1.png")[..4000]);
     let (files, messages) = kept(&desk, "morph all --align face --frames 3");
     assert_eq!(files, ["1.png", "2.png 1", "3.png", "4.png", "8.png"]);
-    mentions(&messages, &["5.png seems to show somebody else", "6.png, so it is left out", "7.png", "damaged"]);
+    mentions(
+        &messages.replace('\\', "/"),
+        &["5.png seems to show somebody else", "no face was found in all/6.png", "7.png", "damaged"],
+    );
     assert!(kept(&desk, "morph all --align face --keep-doubtful").0.contains(&"5.png".to_owned()));
     assert_eq!(kept(&desk, "morph all --person all/5.png").0, ["2.png 2", "5.png"]);
 

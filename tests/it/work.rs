@@ -102,7 +102,8 @@ fn a_second_render_names_the_first_and_a_killed_one_is_cleared_away() {
     events.for_each(drop);
     assert!(child.wait().unwrap().success());
 
-    let hidden = || desk.files().iter().filter(|name| name.ends_with(".part")).count();
+    let hidden =
+        || desk.files().iter().filter(|name| name.starts_with(".warpline-") && !name.ends_with(".lock")).count();
     let (mut child, _events) = stalled(&desk, "render p.toml -o out.mkv");
     desk.run("apply a.png -o other.png");
     assert_eq!(hidden(), 1);
