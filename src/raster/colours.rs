@@ -3,7 +3,7 @@
 use super::block::{self, BLOCK, Lanes};
 use super::footprint::Taps;
 use super::grade::{self, Grade, Values};
-use super::pieces::Piece;
+use super::pieces::Pass;
 use super::simd::{Backend, vectorised};
 use super::{Bytes, Depth, Floats, Frame, Plane, Sampler, Texel, Words, composite, kernels, math};
 use std::slice::{from_mut, from_ref};
@@ -26,7 +26,7 @@ pub trait Colours: Copy {
         false
     }
     /// A whole strip, but for the blocks that it marks as left out.
-    fn sample_pieces(_: Sampler, _: &Frame, _: &[Piece], _: &mut [Self], _left_out: &mut [bool]) {
+    fn sample_pieces(_: &[Pass], _: &mut [Self], _left_out: &mut [bool]) {
         unreachable!("it has no shortcuts");
     }
     fn smear(&mut self, _: Sampler, _: &Frame, _: &Taps) {

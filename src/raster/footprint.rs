@@ -1,7 +1,8 @@
 //! Filters over the patch of source that each output pixel covers, wherever a map shrinks the picture.
 
-use super::block::{Aligned, BLOCK, Lanes};
+use super::block::{Aligned, BLOCK, Coordinates, Lanes};
 use super::patches::{LEVELS, Patches, any_needs_filter, needs_filter, repeat, shorter_steps};
+use super::pieces::{self, Pass, Piece};
 use super::simd::vectorised;
 use super::steps::{SmoothSteps, Surroundings};
 use super::{Colours, Frame, Sampler, SourceImage, math};
@@ -19,6 +20,28 @@ pub struct Taps<'a> {
     pub weights: &'a [Lanes],
 }
 
+/// With more pairs of taps, the rounding of each pass over a piece would add up.
+const MOST_PAIRS_IN_PASSES: usize = 3;
+
+/// What tells how far a map moves from pixel to pixel in a strip.
+#[derive(Clone, Copy)]
+pub enum Jacobians<'a> {
+    /// The differences between positions.
+    Measured(Surroundings<'a>),
+    /// The strip's positions, and at least those of its pieces that need a filter.
+    OfPieces(&'a [Coordinates; 2], &'a [Piece]),
+}
+
+impl<'a> Jacobians<'a> {
+    #[inline(always)]
+    fn positions(&self) -> &'a [Coordinates; 2] {
+        match self {
+            Self::Measured(around) => around.strips[1],
+            Self::OfPieces(positions, _) => positions,
+        }
+    }
+}
+
 /// Reads one picture through a map that addresses its `base` level.
 pub struct Filter<'a> {
     image: &'a SourceImage,
@@ -33,9 +56,14 @@ pub struct Filter<'a> {
 }
 
 #[inline(always)]
+fn on_level(scale: f32, position: f32) -> f32 {
+    position * scale + (scale - 1.0) / 2.0
+}
+
+#[inline(always)]
 fn to_level(scale: [f32; 2], positions: &mut [Lanes; 2]) {
     for (positions, scale) in positions.iter_mut().zip(scale) {
-        positions.iter_mut().for_each(|position| *position = *position * scale + (scale - 1.0) / 2.0);
+        positions.iter_mut().for_each(|position| *position = on_level(scale, *position));
     }
 }
 
@@ -107,11 +135,11 @@ impl<'a> Filter<'a> {
     }
 
     /// Reads the blocks from `first` on. Filtering is looked into only for those that are `suspect`.
-    pub fn read<C: Colours>(&self, around: &Surroundings, first: usize, suspect: &[bool], out: &mut [C]) {
-        let (mut done, [xs, ys]) = (0, around.strips[1]);
+    pub fn read<C: Colours>(&self, jacobians: &Jacobians, first: usize, suspect: &[bool], out: &mut [C]) {
+        let (mut done, [xs, ys]) = (0, jacobians.positions());
         let plain = |done: usize, out: &mut [C]| self.plain(&xs[first + done..], &ys[first + done..], out);
         for index in (0..out.len()).filter(|index| suspect[*index]) {
-            if vectorised!(self.filter_if_needed(around, first + index, &mut out[index])) {
+            if vectorised!(self.filter_if_needed(jacobians, first + index, &mut out[index])) {
                 plain(done, &mut out[done..index]);
                 done = index + 1;
             }
@@ -120,9 +148,15 @@ impl<'a> Filter<'a> {
     }
 
     #[inline(always)]
-    fn filter_if_needed<C: Colours>(&self, around: &Surroundings, block: usize, out: &mut C) -> bool {
-        let (centers, has_finer) = (around.positions(block), self.finest < 0.0);
-        match around.smooth_steps(block) {
+    fn filter_if_needed<C: Colours>(&self, jacobians: &Jacobians, block: usize, out: &mut C) -> bool {
+        let ([xs, ys], has_finer) = (jacobians.positions(), self.finest < 0.0);
+        let centers = [&xs[block], &ys[block]];
+        let smooth = match jacobians {
+            Jacobians::Measured(around) => around.smooth_steps(block),
+            Jacobians::OfPieces(_, all) if !all.iter().any(|piece| piece.blocks().contains(&block)) => return false,
+            Jacobians::OfPieces(_, all) => pieces::smooth_steps(all, block),
+        };
+        match smooth {
             Some(SmoothSteps::Even(one)) if any_needs_filter(&one, has_finer) => {
                 self.filter(centers, &Patches::new(&one, self.finest), out)
             }
@@ -131,11 +165,16 @@ impl<'a> Filter<'a> {
             }
             Some(_) => return false,
             None => {
-                let on = around.steps::<true>(block);
-                if !any_needs_filter(&on, has_finer) {
-                    return false;
-                }
-                let steps = shorter_steps(on, &around.steps::<false>(block));
+                let steps = match jacobians {
+                    Jacobians::Measured(around) => {
+                        let on = around.steps::<true>(block);
+                        if !any_needs_filter(&on, has_finer) {
+                            return false;
+                        }
+                        shorter_steps(on, &around.steps::<false>(block))
+                    }
+                    Jacobians::OfPieces(_, all) => pieces::steps(all, block),
+                };
                 self.filter(centers, &Patches::new(&steps, self.finest), out);
             }
         }
@@ -174,6 +213,43 @@ impl<'a> Filter<'a> {
                 out.dissolve(other, blends);
             }
         }
+    }
+
+    /// The pass over a piece that needs no filter.
+    pub fn plain_pass(&self, piece: Piece) -> Pass<'_> {
+        Pass { piece, level: self.level(0), sampler: self.sampler, blend: 1.0 }
+    }
+
+    /// Adds the passes that do for a piece what `filter` does for a block, unless they would be too many. Says whether it has.
+    pub fn add_passes<'b>(&'b self, piece: &Piece, passes: &mut Vec<Pass<'b>>) -> bool {
+        let (patch, room) = (Patches::new(&piece.even_steps(), self.finest), &mut *self.weights.borrow_mut());
+        let (weights, [lowest, highest], first) = (patch.pair_weights(room), patch.range, passes.len());
+        if weights.len() > MOST_PAIRS_IN_PASSES {
+            return false;
+        }
+        let rest = 1.0 - 2.0 * weights.iter().map(|weights| weights[0]).sum::<f32>();
+        for level in lowest.floor() as i32..=highest.ceil() as i32 {
+            let (scale, share) = (self.scale_of(level), 1.0 - (patch.level[0] - level as f32).abs());
+            let steps = piece.steps.map(|[x, y]| [x * scale[0], y * scale[1]]);
+            for distance in -(weights.len() as i32)..=weights.len() as i32 {
+                let tap = |axis: usize| piece.corner[axis] + patch.step[axis][0] * distance as f32;
+                let corner = [on_level(scale[0], tap(0)), on_level(scale[1], tap(1))];
+                let (sampler, weight) = match distance.unsigned_abs() as usize {
+                    0 => (self.sampler, rest),
+                    pair => (Sampler::Bilinear, weights[pair - 1][0]),
+                };
+                let piece = Piece { corner, steps, ..piece.clone() };
+                passes.push(Pass { piece, level: self.level(level), sampler, blend: weight * share });
+            }
+        }
+        // The faintest go first, so that their rounding fades with them.
+        passes[first..].sort_by(|a, b| a.blend.total_cmp(&b.blend));
+        let mut total = 0.0;
+        for pass in &mut passes[first..] {
+            total += pass.blend;
+            pass.blend = if total > 0.0 { pass.blend / total } else { 1.0 };
+        }
+        true
     }
 
     fn smear<C: Colours>(&self, level: i32, taps: &Taps, out: &mut C) {

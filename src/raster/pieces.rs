@@ -1,6 +1,9 @@
-//! The parts of a strip in which a map is affine, so that a kernel can step along them without a position for each pixel.
+//! The parts of a strip in which a map is affine. They need no position for each pixel, and their steps are known exactly.
 
-use super::block::ROWS;
+use super::block::{BLOCK, COLUMNS, ROWS};
+use super::steps::{SmoothSteps, Steps};
+use super::{Frame, Sampler};
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 /// What one triangle of a mesh has of a strip. The pieces of a strip fill it, and do not overlap.
@@ -17,6 +20,16 @@ pub struct Piece {
     pub steps: [[f32; 2]; 2],
 }
 
+/// One tap for each pixel of a piece. A piece that needs antialiasing takes several, each blended into those before.
+pub struct Pass<'a> {
+    /// In the pixels of `level`.
+    pub piece: Piece,
+    pub level: &'a Frame,
+    pub sampler: Sampler,
+    /// How much it hides of what is there.
+    pub blend: f32,
+}
+
 impl Piece {
     /// What the top row would read in this column.
     #[inline(always)]
@@ -24,4 +37,42 @@ impl Piece {
         let distance = (column as i32 - self.columns.start as i32) as f32;
         [self.corner[0] + self.steps[0][0] * distance, self.corner[1] + self.steps[0][1] * distance]
     }
+
+    #[inline(always)]
+    pub fn blocks(&self) -> Range<usize> {
+        self.columns.start / COLUMNS..self.columns.end.div_ceil(COLUMNS)
+    }
+
+    #[inline(always)]
+    pub fn even_steps(&self) -> Steps<1> {
+        let [[a, b], [c, d]] = self.steps;
+        Steps { across: [[a], [b]], down: [[c], [d]] }
+    }
+}
+
+/// The steps of a block, if it lies within one of `pieces`.
+#[inline(always)]
+pub fn smooth_steps(pieces: &[Piece], block: usize) -> Option<SmoothSteps> {
+    let (start, end) = ((block * COLUMNS) as u32, ((block + 1) * COLUMNS) as u32);
+    let holds =
+        |piece: &&Piece| piece.starts.iter().all(|own| *own <= start) && piece.ends.iter().all(|own| *own >= end);
+    pieces.iter().find(holds).map(|piece| SmoothSteps::Even(piece.even_steps()))
+}
+
+/// Those of each pixel's piece. A pixel that has none is taken to keep its size.
+#[inline(always)]
+pub fn steps(pieces: &[Piece], block: usize) -> Steps {
+    let mut steps = Steps { across: [[1.0; BLOCK], [0.0; BLOCK]], down: [[0.0; BLOCK], [1.0; BLOCK]] };
+    for piece in pieces.iter().filter(|piece| piece.blocks().contains(&block)) {
+        for (steps, own) in steps.across.iter_mut().chain(&mut steps.down).zip(piece.steps.as_flattened()) {
+            for (row, steps) in steps.as_chunks_mut::<COLUMNS>().0.iter_mut().enumerate() {
+                for (column, step) in ((block * COLUMNS) as u32..).zip(steps) {
+                    // Adding zero keeps the compiler from masked stores, which are very slow on some processors.
+                    let is_own = (piece.starts[row] <= column) & (column < piece.ends[row]);
+                    *step = select_unpredictable(is_own, *own, *step + 0.0);
+                }
+            }
+        }
+    }
+    steps
 }

@@ -1,6 +1,6 @@
 //! How far a map moves in the source from each output pixel to its neighbours.
 
-use super::block::{self, BLOCK, COLUMNS, Coordinates, Lanes, ROWS, Row, each};
+use super::block::{self, BLOCK, COLUMNS, Coordinates, ROWS, Row, each};
 use crate::geometry::Size;
 
 /// The x and y of the steps from each pixel of a block to the next column and to the next row. Where `N` is less than a
@@ -39,12 +39,7 @@ pub struct Surroundings<'a> {
     pub top: usize,
 }
 
-impl<'a> Surroundings<'a> {
-    #[inline(always)]
-    pub fn positions(&self, block: usize) -> [&'a Lanes; 2] {
-        [&self.strips[1][0][block], &self.strips[1][1][block]]
-    }
-
+impl Surroundings<'_> {
     /// The steps to the right and down, if the map has no seam or sharp bend in the block.
     #[inline(always)]
     pub fn smooth_steps(&self, block: usize) -> Option<SmoothSteps> {

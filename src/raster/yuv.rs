@@ -3,7 +3,8 @@
 use super::block::{self, BLOCK, Lanes};
 use super::footprint::Taps;
 use super::grade::{Grade, Values};
-use super::pieces::Piece;
+use super::kernels::plane::fifteen_bits;
+use super::pieces::Pass;
 use super::simd::{Backend, vectorised};
 use super::texel::is_opaque_deep;
 use super::{
@@ -95,21 +96,16 @@ impl Sample for u16 {
 
 /// Moves a level toward another by a fraction with fifteen bits.
 #[inline(always)]
-fn toward<T: Sample>(from: T, to: T, fraction: i32) -> T {
+fn toward<T: Sample>(from: T, to: T, fraction: i16) -> T {
     let (from, to): (i32, i32) = (from.into(), to.into());
-    T::wrapped(from.wrapping_add(to.wrapping_sub(from).wrapping_mul(fraction).wrapping_add(1 << 14) >> 15) as u32)
-}
-
-#[inline(always)]
-fn fifteen_bits(fraction: f32) -> i32 {
-    (math::level(fraction, 32767.0) as i16).into()
+    T::wrapped(from.wrapping_add(to.wrapping_sub(from).wrapping_mul(fraction.into()).wrapping_add(1 << 14) >> 15) as u32)
 }
 
 pub fn dissolve<T: Sample>(levels: &mut [[T; BLOCK]], others: &[[T; BLOCK]], blend: f32) {
     let (levels, others, fraction) = (levels.as_flattened_mut(), others.as_flattened(), fifteen_bits(blend));
     if T::DEPTH == Depth::Byte {
         let (levels, others) = (bytemuck::cast_slice_mut(levels), bytemuck::cast_slice(others));
-        if kernels::plane::dissolve_bytes(Backend::current(), levels, others, fraction as i16) {
+        if kernels::plane::dissolve_bytes(Backend::current(), levels, others, fraction) {
             return;
         }
     }
@@ -135,8 +131,8 @@ impl<T: Sample, const C: usize> Colours for [[T; BLOCK]; C] {
         T::DEPTH == Depth::Byte && kernels::plane::has_words(Backend::current(), frame)
     }
 
-    fn sample_pieces(sampler: Sampler, frame: &Frame, pieces: &[Piece], out: &mut [Self], left_out: &mut [bool]) {
-        kernels::plane::bytes_in_pieces::<C>(Backend::current(), sampler, frame, pieces, as_bytes(out), left_out);
+    fn sample_pieces(passes: &[Pass], out: &mut [Self], left_out: &mut [bool]) {
+        kernels::plane::bytes_in_pieces::<C>(Backend::current(), passes, as_bytes(out), left_out);
     }
 
     fn smear(&mut self, sampler: Sampler, frame: &Frame, taps: &Taps) {

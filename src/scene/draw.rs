@@ -228,8 +228,7 @@ impl Job<'_> {
     /// In the strip that starts at row `top`.
     fn painted_columns(&self, top: usize) -> Range<usize> {
         let all = || 0..block::count(self.list.size.width);
-        let moved =
-            |list: &DisplayList| list.lone_chain().map_or_else(all, |chain| chain.moved_blocks(top, list.size, 1.0));
+        let moved = |list: &DisplayList| list.lone_chain().map_or_else(all, |chain| chain.moved_blocks(top, 1.0));
         let blocks = match self.untouched {
             Untouched::Paint => all(),
             Untouched::Copy(_) => moved(self.list),

@@ -16,6 +16,7 @@ use crate::raster::{ColorSpace, Colours, Depth, Frame, kernels};
 use crate::warp::{BAND_ROWS, Map};
 use rayon::prelude::*;
 use std::array::from_fn;
+use std::cell::LazyCell;
 use std::ops::Range;
 
 impl Input {
@@ -110,12 +111,14 @@ impl DisplayList {
         }
         let readers = || {
             let reader = |side: usize| {
-                let (input, image, settings) = (&inputs[side], &pictures[side].planes[C - 1], &self.settings);
+                let (input, image) = (&inputs[side], &pictures[side].planes[C - 1]);
                 let fills = !is_luma || input.chain.stays_within(input.base);
-                let scan = match PieceScan::new::<[[T; BLOCK]; C]>(input, image, settings, size).filter(|_| fills) {
-                    Some(scan) => PlaneScan::ByPieces(scan.into()),
-                    None => PlaneScan::ByPositions(Scan::new(input, image, settings, size).into()),
+                let by_pieces = fills.then(|| PieceScan::new::<[[T; BLOCK]; C]>(input, image, &self.settings, size));
+                let by_positions = move || {
+                    let scan = Scan::new(input, image, &self.settings, size);
+                    if fills { scan.filling() } else { scan }
                 };
+                let scan = PlaneScan { by_pieces: by_pieces.flatten(), by_positions: LazyCell::new(by_positions) };
                 (scan, vec![<[[T; BLOCK]; C]>::BLANK; block::count(size.width)])
             };
             Vec::from_iter((0..inputs.len()).map(reader))
@@ -129,7 +132,7 @@ impl DisplayList {
                 }
                 strips.as_flattened().iter().for_each(|row| prefetch(row));
                 for (scan, blocks) in &mut *readers {
-                    if !scan.read(top, blocks) && is_luma {
+                    if !scan.read(top, blocks) {
                         return None;
                     }
                 }
@@ -147,24 +150,18 @@ impl DisplayList {
     }
 }
 
-enum PlaneScan<'a> {
-    ByPieces(Box<PieceScan<'a>>),
-    ByPositions(Box<Scan<'a>>),
+struct PlaneScan<'a, F> {
+    by_pieces: Option<PieceScan<'a>>,
+    by_positions: LazyCell<Scan<'a>, F>,
 }
 
-impl PlaneScan<'_> {
+impl<'a, F: FnOnce() -> Scan<'a>> PlaneScan<'a, F> {
     /// Reads the strip at `top`, and says whether the source covers all of it.
     fn read<C: Colours>(&mut self, top: usize, out: &mut [C]) -> bool {
-        match self {
-            Self::ByPieces(scan) => {
-                scan.read(top, out);
-                true
-            }
-            Self::ByPositions(scan) => {
-                scan.go_to(top);
-                scan.read(0, out);
-                scan.is_whole()
-            }
+        self.by_pieces.as_mut().is_some_and(|scan| scan.read(top, out)) || {
+            self.by_positions.go_to(top);
+            self.by_positions.read(0, out);
+            self.by_positions.is_whole()
         }
     }
 }

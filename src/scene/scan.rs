@@ -7,8 +7,9 @@ use super::settings::RenderSettings;
 use super::sweep::Sweep;
 use crate::geometry::Size;
 use crate::raster::block::{self, Aligned, BLOCK, COLUMNS, Coordinates, Lanes, ROWS};
-use crate::raster::footprint::Filter;
+use crate::raster::footprint::{Filter, Jacobians};
 use crate::raster::grade::Values;
+use crate::raster::pieces::Piece;
 use crate::raster::simd::vectorised;
 use crate::raster::steps::Surroundings;
 use crate::raster::{ByteBlock, Channels, ColorSpace, Colours, SourceImage, composite};
@@ -33,6 +34,8 @@ struct Strip {
     inside: Vec<u64>,
     /// For each block, whether the chain might shrink the picture there.
     suspect: Vec<bool>,
+    /// If it is made of a few affine pieces, those that need a filter.
+    pieces: Option<Vec<Piece>>,
 }
 
 impl Strip {
@@ -47,6 +50,8 @@ pub struct Scan<'a> {
     has_bytes: bool,
     /// Its outline needs the positions of every block, and its colours go on past its border.
     is_subject: bool,
+    /// Whether the source is known to cover the frame.
+    fills: bool,
     settings: &'a RenderSettings,
     output: Size,
     /// The first row of the current strip.
@@ -64,16 +69,22 @@ impl<'a> Scan<'a> {
         let strips = [settings.antialias, true, settings.antialias].map(|is_used| {
             let width = if is_used { output.width } else { 0 };
             let (positions, suspect) = ([width; 2].map(Coordinates::new), vec![false; block::count(width)]);
-            Strip { positions, mirrored: None, moved: 0..0, inside: Vec::new(), suspect }
+            Strip { positions, mirrored: None, moved: 0..0, inside: Vec::new(), suspect, pieces: None }
         });
         let (filter, has_bytes) = (Filter::new(image, input.base, settings.sampler), image.pictures()[0].is_bytes());
         let sweep = Sweep::new(input, settings, output);
         let (top, covers, band) = Default::default();
-        Self { sweep, input, filter, has_bytes, is_subject: false, settings, output, top, strips, covers, band }
+        let fills = input.chain.stays_within(input.base);
+        Self { sweep, input, filter, has_bytes, is_subject: false, fills, settings, output, top, strips, covers, band }
     }
 
     pub fn of_a_subject(self) -> Self {
         Self { is_subject: true, ..self }
+    }
+
+    /// For a source whose outline does not matter.
+    pub fn filling(self) -> Self {
+        Self { fills: true, ..self }
     }
 
     /// What a block of the current strip reads.
@@ -132,7 +143,7 @@ impl<'a> Scan<'a> {
     fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
         let keeps_pixels = self.settings.sampler.interpolates() || self.input.chain.is_identity();
         match self.input.base == self.output && keeps_pixels && self.filter.can_copy() && !self.is_subject {
-            true => self.input.chain.moved_blocks(top, self.output, margin),
+            true => self.input.chain.moved_blocks(top, margin),
             false => 0..block::count(self.output.width),
         }
     }
@@ -149,7 +160,11 @@ impl<'a> Scan<'a> {
         let (Input { chain, base, .. }, strip) = (self.input, &mut self.strips[slot]);
         chain.blocks(top, mapped, &mut strip.positions, &mut self.band);
         if self.settings.antialias {
-            chain.mark_blocks(top, &mut self.band, |steps| self.filter.is_needed(steps), &mut strip.suspect);
+            let (is_needed, mut pieces) =
+                (|steps| self.filter.is_needed(steps), strip.pieces.take().unwrap_or_default());
+            chain.mark_blocks(top, &mut self.band, is_needed, &mut strip.suspect);
+            pieces.clear();
+            strip.pieces = chain.pieces(top, &mut self.band, is_needed, &mut pieces).then_some(pieces);
         }
         strip.moved = moved.clone();
         let [xs, ys] = strip.positions.each_ref().map(|axis| &axis[moved.clone()]);
@@ -158,7 +173,7 @@ impl<'a> Scan<'a> {
                 cover::all_within(xs.as_flattened(), base.width) && cover::all_within(ys.as_flattened(), base.height)
             )
         };
-        let leaves_source = !chain.stays_within(*base) && !is_within();
+        let leaves_source = !self.fills && !is_within();
         if self.is_subject {
             strip.mirrored = leaves_source.then(|| {
                 let [mut across, mut down] =
@@ -310,9 +325,12 @@ impl<'a> Scan<'a> {
             let out = &mut out[copied.start - first..copied.end - first];
             C::copy(filter.level(0), self.top(), copied.start, out);
         }
-        let around = Surroundings { strips, frame: self.output, top: self.top() };
+        let jacobians = match (&strip.pieces, &strip.mirrored) {
+            (Some(pieces), None) => Jacobians::OfPieces(strips[1], pieces),
+            _ => Jacobians::Measured(Surroundings { strips, frame: self.output, top: self.top() }),
+        };
         let sampled = &mut out[moved.start - first..moved.end - first];
-        filter.read(&around, moved.start, &strip.suspect[moved.clone()], sampled);
+        filter.read(&jacobians, moved.start, &strip.suspect[moved.clone()], sampled);
         self.sweep.iter().for_each(|sweep| sweep.blur(filter, first, out));
     }
 

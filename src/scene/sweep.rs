@@ -29,7 +29,6 @@ const VANISHING: f32 = 1.0;
 pub struct Sweep<'a> {
     input: &'a Input,
     settings: &'a RenderSettings,
-    output: Size,
     knots: Vec<([Coordinates; 2], Band)>,
     /// For each block of the current strip that moves, how much of its paths lies on the source.
     covers: Vec<Option<Cover>>,
@@ -62,11 +61,11 @@ impl<'a> Sweep<'a> {
     pub fn new(input: &'a Input, settings: &'a RenderSettings, output: Size) -> Option<Self> {
         let knots = input.sweep.iter().map(|_| ([output.width; 2].map(Coordinates::new), Band::default()));
         let covers = vec![None; block::count(output.width)];
-        (!input.sweep.is_empty()).then(|| Self { input, settings, output, knots: knots.collect(), covers })
+        (!input.sweep.is_empty()).then(|| Self { input, settings, knots: knots.collect(), covers })
     }
 
     pub fn go_to(&mut self, top: usize) {
-        let reaches = self.input.sweep.iter().map(|chain| chain.moved_blocks(top, self.output, 1.0));
+        let reaches = self.input.sweep.iter().map(|chain| chain.moved_blocks(top, 1.0));
         let moved = reaches.filter(|blocks| !blocks.is_empty()).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
         let moved = moved.unwrap_or_default();
         self.covers.fill(None);

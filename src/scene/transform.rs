@@ -65,7 +65,7 @@ impl Transform {
 
     /// What each pixel of a picture of `size` reads, row by row.
     pub fn positions(transforms: &[Self], size: Size) -> Vec<[f32; 2]> {
-        Chain::new(Self::steps(transforms), size).positions(size)
+        Chain::new(Self::steps(transforms), size).positions()
     }
 }
 

@@ -219,11 +219,6 @@ impl Chain {
         least.min() > -0.501 && most < source.extent().add_scalar(-0.499)
     }
 
-    /// Whether it is affine, or affine within each triangle of a mesh.
-    pub fn has_pieces(&self) -> bool {
-        matches!(self.stages[..], [Stage::Affine(_) | Stage::Mesh(_)])
-    }
-
     /// Says whether the strip at `top` is made of a few affine pieces, and adds those whose steps are wanted.
     pub fn pieces(
         &self,
@@ -235,14 +230,15 @@ impl Chain {
         match &self.stages[..] {
             [Stage::Affine(matrix)] => {
                 let (corner, steps) = (transform(matrix, [0.0, top as f64].into()).cast().into(), steps_of(matrix));
-                let (starts, ends) = ([0; ROWS], [self.output.width as u32; ROWS]);
-                let piece = Piece { starts, ends, columns: 0..self.output.width, corner, steps };
+                let width = self.output.width.next_multiple_of(COLUMNS);
+                let (starts, ends) = ([0; ROWS], [width as u32; ROWS]);
+                let piece = Piece { starts, ends, columns: 0..width, corner, steps };
                 pieces.extend(is_wanted(steps).then_some(piece));
                 true
             }
-            [Stage::Mesh(mesh)] => {
+            [Stage::Mesh(mesh)] if mesh.has_few_triangles(top) => {
                 mesh.scan(top, band);
-                band.pieces(top, self.output.width, is_wanted, pieces)
+                band.pieces(top, is_wanted, pieces)
             }
             _ => false,
         }
@@ -264,8 +260,8 @@ impl Chain {
     }
 
     /// The blocks of the strip at `top` in which the chain may move a pixel, or one within `margin` of it.
-    pub fn moved_blocks(&self, top: usize, output: Size, margin: f32) -> Range<usize> {
-        let count = block::count(output.width);
+    pub fn moved_blocks(&self, top: usize, margin: f32) -> Range<usize> {
+        let count = block::count(self.output.width);
         let (mut start, mut end) = (count, 0);
         let Some(discs) = &self.discs else { return 0..count };
         for disc in discs {
@@ -279,7 +275,8 @@ impl Chain {
     }
 
     /// What each pixel of the output reads, row by row.
-    pub fn positions(&self, output: Size) -> Vec<[f32; 2]> {
+    pub fn positions(&self) -> Vec<[f32; 2]> {
+        let output = self.output;
         let ([mut xs, mut ys], mut band) = ([output.width; 2].map(Coordinates::new), Band::default());
         let mut positions = Vec::with_capacity(output.area());
         for top in (0..output.height).step_by(ROWS) {
@@ -297,7 +294,7 @@ impl Chain {
         const ROUNDING: f64 = 1e-6;
         let slack = (ROUNDING * output.extent().max()) as f32;
         let ([mut xs, mut ys], mut band) = ([output.width; 2].map(Coordinates::new), Band::default());
-        let mut tops = (0..output.height).step_by(ROWS).filter(|top| !self.moved_blocks(*top, output, 0.0).is_empty());
+        let mut tops = (0..output.height).step_by(ROWS).filter(|top| !self.moved_blocks(*top, 0.0).is_empty());
         tops.all(|top| {
             self.strip(top, 0, &mut xs, &mut ys, &mut band);
             (0..ROWS.min(output.height - top)).all(|row| {

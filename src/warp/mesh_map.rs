@@ -114,6 +114,10 @@ impl MeshMap {
         Self { patches, outside, bands, width: frame.width.next_multiple_of(COLUMNS), grid: OnceLock::new(), reach }
     }
 
+    pub fn has_few_triangles(&self, top: usize) -> bool {
+        super::spans::are_few(self.bands[top / BAND_ROWS].len(), self.width)
+    }
+
     /// Scan-converts the band that holds a strip.
     pub fn scan(&self, top: usize, band: &mut Band) {
         let indices = &self.bands[top / BAND_ROWS];

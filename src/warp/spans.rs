@@ -9,6 +9,7 @@ use crate::geometry::Matrix;
 use crate::raster::block::{COLUMNS, Lanes, ROWS, Row, STEPS, each};
 use crate::raster::pieces::Piece;
 use crate::raster::simd::vectorised;
+use nalgebra::Matrix2x3;
 use std::array::from_fn;
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -17,28 +18,55 @@ const STRIPS: usize = BAND_ROWS / ROWS;
 /// In pixels, on average. Narrower triangles are quicker through a position for each pixel.
 const NARROWEST_PIECES: usize = 24;
 const FEW_PIECES: usize = 8;
+/// In pixels of the source. A triangle with a longer step may be a sliver, whose steps say little about the pixels that it gets.
+const LONGEST_STEP: f32 = 4.0;
+
+/// Whether a band with so many triangles is worth drawing in pieces.
+pub(super) fn are_few(triangles: usize, width: usize) -> bool {
+    triangles <= width.div_ceil(NARROWEST_PIECES).max(FEW_PIECES)
+}
 
 /// One triangle in each row of the band.
 struct Spans {
-    starts: [f32; BAND_ROWS],
-    lengths: [f32; BAND_ROWS],
-    /// The starts again, and the ends.
-    columns: [[u32; BAND_ROWS]; 2],
-    /// The x and the y that each span's first pixel reads.
-    origins: [[f32; BAND_ROWS]; 2],
-    /// How far those move for a step to the right, and for one down.
+    /// Its first column, and the one after its last. In a row that it passes by, they are the frame's width and 0.
+    starts: [u32; BAND_ROWS],
+    ends: [u32; BAND_ROWS],
+    /// The least and the greatest of those in each strip.
+    columns: [Range<u32>; STRIPS],
+    map: Matrix2x3<f64>,
+    /// How far that moves for a step to the right, and for one down.
     steps: [[f32; 2]; 2],
-    /// In each strip, the first block that it touches or borders on the right, and the one after the last.
-    blocks: [[u32; 2]; STRIPS],
-    /// The same for the blocks that it fills.
-    inner: [[u32; 2]; STRIPS],
 }
 
 impl Spans {
+    /// Those that it touches in a strip, or borders on the right.
     #[inline(always)]
     fn blocks(&self, strip: usize) -> Range<usize> {
-        self.blocks[strip][0] as usize..self.blocks[strip][1] as usize
+        let Range { start, end } = self.columns[strip];
+        start.saturating_sub(1) as usize / COLUMNS..(end as usize).div_ceil(COLUMNS)
     }
+
+    #[inline(always)]
+    fn rows(&self, strip: usize) -> [[u32; ROWS]; 2] {
+        [self.starts.as_chunks().0[strip], self.ends.as_chunks().0[strip]]
+    }
+
+    /// One coordinate of what a pixel reads.
+    #[inline(always)]
+    fn reads(&self, axis: usize, column: u32, row: usize) -> f32 {
+        let [a, b, c] = [self.map[(axis, 0)], self.map[(axis, 1)], self.map[(axis, 2)]];
+        (a * f64::from(column as i32) + b * f64::from(row as i32) + c) as f32
+    }
+}
+
+#[inline(always)]
+fn least([a, b, c, d]: [u32; ROWS]) -> u32 {
+    a.min(b).min(c.min(d))
+}
+
+#[inline(always)]
+fn greatest([a, b, c, d]: [u32; ROWS]) -> u32 {
+    a.max(b).max(c.max(d))
 }
 
 /// The band of one mesh that was scanned last.
@@ -58,52 +86,36 @@ impl Band {
         }
         self.triangles.clear();
         let heights: [f64; BAND_ROWS] = from_fn(|row| (y / BAND_ROWS * BAND_ROWS + row) as f64);
-        // Short loops over whole arrays are what the compiler turns into vectors.
-        vectorised!({
-            let most = f64::from(width as i32);
-            let ([mut totals, mut lasts], mut firsts) = ([[0.0; BAND_ROWS]; 2], [most; BAND_ROWS]);
-            for patch in patches {
-                let ([mut lefts, mut rights], mut lengths) = (patch.crossings(heights), [0.0; BAND_ROWS]);
-                for row in 0..BAND_ROWS {
-                    (lefts[row], rights[row]) = (column(lefts[row], most), column(rights[row], most));
-                }
-                for row in 0..BAND_ROWS {
-                    let (left, right) = (lefts[row], rights[row]);
-                    lengths[row] = select_unpredictable(left < right, right - left, 0.0);
-                    lefts[row] = select_unpredictable(left < right, left, most);
-                    rights[row] = select_unpredictable(left < right, right, 0.0);
-                }
-                for row in 0..BAND_ROWS {
-                    totals[row] += lengths[row];
-                    firsts[row] = if lefts[row] < firsts[row] { lefts[row] } else { firsts[row] };
-                    lasts[row] = if rights[row] > lasts[row] { rights[row] } else { lasts[row] };
-                }
-                let origins = |axis: usize| -> [f32; BAND_ROWS] {
-                    let [a, b, c] = [0, 1, 2].map(|term| patch.map[(axis, term)]);
-                    from_fn(|row| (a * lefts[row] + b * heights[row] + c) as f32)
-                };
-                let (starts, ends) = (lefts.map(whole_number), rights.map(whole_number));
-                let ([mut blocks, mut inner], side) = ([[[0; 2]; STRIPS]; 2], COLUMNS as u32);
-                for strip in 0..STRIPS {
-                    let extremes = |columns: &[u32; BAND_ROWS]| {
-                        let [a, b, c, d] = columns.as_chunks::<ROWS>().0[strip];
-                        (a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
-                    };
-                    let ((first_start, last_start), (first_end, last_end)) = (extremes(&starts), extremes(&ends));
-                    blocks[strip] = [first_start.saturating_sub(1) / side, last_end.div_ceil(side)];
-                    inner[strip] = [last_start.div_ceil(side), first_end / side];
-                }
-                self.triangles.push(Spans {
-                    starts: lefts.map(|left| left as f32),
-                    lengths: lengths.map(|length| length as f32),
-                    columns: [starts, ends],
-                    origins: [origins(0), origins(1)],
-                    steps: patch.map.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into(),
-                    blocks,
-                    inner,
-                });
+        // Short loops over whole arrays are what the compiler turns into vectors. Apart, they do not confuse it.
+        vectorised!(for patch in patches {
+            let ([lefts, rights], most) = (patch.crossings(heights), f64::from(width as i32));
+            let [mut starts, mut ends] = [[0; BAND_ROWS]; 2];
+            for row in 0..BAND_ROWS {
+                (starts[row], ends[row]) = (column(lefts[row], most), column(rights[row], most));
             }
-            self.is_full = from_fn(|row| totals[row] == most && firsts[row] == 0.0 && lasts[row] == most);
+            let steps = patch.map.fixed_view::<2, 2>(0, 0).map(|step| step as f32).into();
+            self.triangles.push(Spans { starts, ends, columns: Default::default(), map: patch.map, steps });
+        });
+        vectorised!({
+            let (most, [mut totals, mut lasts]) = (width as u32, [[0; BAND_ROWS]; 2]);
+            let mut firsts = [most; BAND_ROWS];
+            for Spans { starts, ends, .. } in &mut self.triangles {
+                for row in 0..BAND_ROWS {
+                    let is_crossed = starts[row] < ends[row];
+                    totals[row] += ends[row].saturating_sub(starts[row]);
+                    starts[row] = starts[row].max(most * u32::from(!is_crossed));
+                    ends[row] *= u32::from(is_crossed);
+                    (firsts[row], lasts[row]) = (firsts[row].min(starts[row]), lasts[row].max(ends[row]));
+                }
+                std::hint::black_box(());
+            }
+            self.is_full = from_fn(|row| totals[row] == most && firsts[row] == 0 && lasts[row] == most);
+            for spans in &mut self.triangles {
+                for strip in 0..STRIPS {
+                    let [starts, ends] = spans.rows(strip);
+                    spans.columns[strip] = least(starts)..greatest(ends);
+                }
+            }
         });
     }
 
@@ -112,28 +124,24 @@ impl Band {
         self.is_full.as_chunks::<ROWS>().0[strip] == [true; ROWS]
     }
 
-    /// Adds the pieces of the strip at `top` whose steps are wanted, if it has few enough for that to pay.
+    /// Says whether the strip at `top` can be taken in pieces, and adds those whose steps are wanted even if not.
     pub(super) fn pieces(
         &self,
         top: usize,
-        width: usize,
         is_wanted: impl Fn([[f32; 2]; 2]) -> bool,
         pieces: &mut Vec<Piece>,
     ) -> bool {
-        let (row, strip) = (top % BAND_ROWS, top % BAND_ROWS / ROWS);
-        if !self.is_tiled(strip) || self.triangles.len() > width.div_ceil(NARROWEST_PIECES).max(FEW_PIECES) {
-            return false;
+        let strip = top % BAND_ROWS / ROWS;
+        let mut is_tame = self.is_tiled(strip);
+        for spans in self.triangles.iter().filter(|spans| !spans.columns[strip].is_empty()) {
+            let ([starts, ends], Range { start, end }, steps) = (spans.rows(strip), &spans.columns[strip], spans.steps);
+            is_tame = steps.as_flattened().iter().fold(is_tame, |all, step| all & (step.abs() <= LONGEST_STEP));
+            if is_wanted(steps) {
+                let corner = [spans.reads(0, *start, top), spans.reads(1, *start, top)];
+                pieces.push(Piece { starts, ends, columns: *start as usize..*end as usize, corner, steps });
+            }
         }
-        for spans in self.triangles.iter().filter(|spans| !spans.blocks(strip).is_empty() && is_wanted(spans.steps)) {
-            let [starts, ends]: [[u32; ROWS]; 2] =
-                [spans.columns[0].as_chunks().0[strip], spans.columns[1].as_chunks().0[strip]];
-            let ([a, b, c, d], [e, f, g, h]) = (starts, ends);
-            let columns = a.min(b).min(c.min(d)) as usize..e.max(f).max(g.max(h)) as usize;
-            let distance = columns.start as i32 as f32 - spans.starts[row];
-            let corner = [0, 1].map(|axis| spans.origins[axis][row] + spans.steps[0][axis] * distance);
-            pieces.push(Piece { starts, ends, columns, corner, steps: spans.steps });
-        }
-        true
+        is_tame
     }
 
     /// Fills the strip that starts at row `top` of the band that was scanned, from block `first` on.
@@ -149,11 +157,16 @@ impl Band {
             }
             let own = blocks.start - first..blocks.end - first;
             let (xs, ys) = (&mut xs[own.clone()], &mut ys[own]);
-            let rows = |values: &[f32; BAND_ROWS]| values.as_chunks::<ROWS>().0[strip];
-            let (starts, lengths, [step_x, step_y]) = (rows(&spans.starts), rows(&spans.lengths), spans.steps[0]);
-            let (origins_x, origins_y) = (rows(&spans.origins[0]), rows(&spans.origins[1]));
+            let ([firsts, ends], [step_x, step_y]) = (spans.rows(strip), spans.steps[0]);
+            let [mut starts, mut lengths, mut origins_x, mut origins_y] = [[0.0; ROWS]; 4];
+            for row in 0..ROWS {
+                (starts[row], lengths[row]) =
+                    (firsts[row] as i32 as f32, ends[row].saturating_sub(firsts[row]) as i32 as f32);
+                (origins_x[row], origins_y[row]) =
+                    (spans.reads(0, firsts[row], top + row), spans.reads(1, firsts[row], top + row));
+            }
             let mut columns = each(|lane| STEPS[lane] + (blocks.start * COLUMNS) as i32 as f32);
-            let [inner_start, inner_end] = spans.inner[strip];
+            let (inner_start, inner_end) = (greatest(firsts).div_ceil(COLUMNS as u32), least(ends) / COLUMNS as u32);
             for (block, (xs, ys)) in (blocks.start as u32..).zip(xs.iter_mut().zip(ys)) {
                 let rows = xs.as_chunks_mut::<COLUMNS>().0.iter_mut().zip(ys.as_chunks_mut::<COLUMNS>().0).enumerate();
                 let along = |row: usize| each(|lane| columns[lane] - starts[row]);
@@ -196,18 +209,11 @@ fn within(along: &Row, length: f32, new: Row, old: &Row) -> Row {
     each(|lane| select_unpredictable(along[lane].to_bits() < length.to_bits(), new[lane], old[lane]))
 }
 
-/// Adding this rounds to a whole number, which is left in the low bits.
-const ROUNDER: f64 = (1u64 << 52) as f64;
-
 /// The first column at or after `x`, held within 0..=most.
 #[inline(always)]
-fn column(x: f64, most: f64) -> f64 {
+fn column(x: f64, most: f64) -> u32 {
+    /// Adding this leaves a whole number in the low bits. A cast would spend time on cases that cannot arise.
+    const ROUNDER: f64 = (1u64 << 52) as f64;
     let raised = if x > 0.0 { x } else { 0.0 };
-    (if raised < most { raised } else { most }).ceil()
-}
-
-/// A cast would spend time on cases that cannot arise.
-#[inline(always)]
-fn whole_number(value: f64) -> u32 {
-    (value + ROUNDER).to_bits() as u32
+    ((if raised < most { raised } else { most }).ceil() + ROUNDER).to_bits() as u32
 }

@@ -12,7 +12,7 @@ use super::{MARGIN, Sampler};
 use crate::geometry::Size;
 use crate::raster::block::{BLOCK, Lanes};
 use crate::raster::footprint::Taps;
-use crate::raster::pieces::Piece;
+use crate::raster::pieces::Pass;
 use crate::raster::plane::inside;
 use crate::raster::simd::{Backend, vectorised};
 use crate::raster::yuv::Sample;
@@ -31,7 +31,8 @@ pub struct Levels<'a, T> {
 }
 
 impl<'a, T: Sample> Levels<'a, T> {
-    fn of(plane: &'a Frame) -> Self {
+    #[inline(always)]
+    pub fn of(plane: &'a Frame) -> Self {
         Self { all: plane.pixels(), size: plane.size }
     }
 
@@ -92,13 +93,11 @@ fn in_words(backend: Backend, kernel: impl Kernel) {
 /// Draws a strip through its pieces, and notes the blocks that it has `left_out`.
 pub fn bytes_in_pieces<const C: usize>(
     backend: Backend,
-    sampler: Sampler,
-    plane: &Frame,
-    pieces: &[Piece],
+    passes: &[Pass],
     out: &mut [[[u8; BLOCK]; C]],
     left_out: &mut [bool],
 ) {
-    in_words(backend, Stepped { sampler, planes: Levels::of(plane), pieces, out, left_out });
+    in_words(backend, Stepped { passes, out, left_out });
 }
 
 /// `None` unless there is a kernel for it.
@@ -108,6 +107,11 @@ pub fn shrunk_bytes(backend: Backend, plane: &Frame, size: Size) -> Option<Frame
         in_words(backend, Shrink { planes: Levels::of(plane), size, out: &mut levels });
         Frame::new(size, plane.format, levels)
     })
+}
+
+#[inline(always)]
+pub fn fifteen_bits(fraction: f32) -> i16 {
+    math::level(fraction, 32767.0) as i16
 }
 
 /// Says whether it could. `fraction` has fifteen bits.

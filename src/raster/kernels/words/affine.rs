@@ -3,6 +3,7 @@
 //! A group is eight pixels of a row. They lie at the same offsets from one another all along a piece, so only one position
 //! is worked out for each group. A piece is drawn in whole cells of 8×4 pixels, of which it keeps its own.
 
+use super::dissolve::toward;
 use super::vector::Vector;
 use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
 use super::window::{Picks, Places, WINDOW, fits};
@@ -10,9 +11,9 @@ use super::{Kernel, unrolled};
 use crate::geometry::Size;
 use crate::raster::Sampler;
 use crate::raster::block::{BLOCK, COLUMNS, ROWS};
-use crate::raster::kernels::plane::Levels;
+use crate::raster::kernels::plane::{Levels, fifteen_bits};
 use crate::raster::math;
-use crate::raster::pieces::Piece;
+use crate::raster::pieces::{Pass, Piece};
 use crate::raster::simd::prefetch_from;
 use bytemuck::{bytes_of, cast};
 use std::mem::MaybeUninit;
@@ -31,12 +32,20 @@ const SPARE_BITS: i32 = STEPPING_BITS - FRACTION_BITS;
 const STEEPEST: usize = 4;
 
 pub struct Stepped<'a, const C: usize> {
-    pub sampler: Sampler,
-    pub planes: Levels<'a, u8>,
-    pub pieces: &'a [Piece],
+    pub passes: &'a [Pass<'a>],
     pub out: &'a mut [[[u8; BLOCK]; C]],
     /// It sets these for the blocks that it leaves unfinished, because they read near the edge or too steeply.
     pub left_out: &'a mut [bool],
+}
+
+/// One of its passes.
+struct Stepper<'a, const C: usize> {
+    planes: Levels<'a, u8>,
+    piece: &'a Piece,
+    /// With fifteen bits, unless it hides all that is there.
+    blend: Option<i16>,
+    out: &'a mut [[[u8; BLOCK]; C]],
+    left_out: &'a mut [bool],
 }
 
 /// Of each group of a batch: the index of its window, and the fractions of the way from there.
@@ -97,11 +106,15 @@ impl<V: Vector> Layout<V> {
 
 impl<const C: usize> Kernel for Stepped<'_, C> {
     #[inline(always)]
-    fn run<V: Vector, const VECTORS: usize>(mut self, like: V) {
-        assert!(fits(self.planes.size) && self.planes.all.len() == C * self.planes.size.area());
-        match self.sampler {
-            Sampler::Bilinear => self.draw::<V, Linear<V>, 2>(like),
-            _ => self.draw::<V, Cubic<V>, 4>(like),
+    fn run<V: Vector, const VECTORS: usize>(self, like: V) {
+        let located = &mut Located { starts: [[0; GROUPS]; BATCH], fractions: [[0; GROUPS]; BATCH] };
+        for Pass { piece, level, sampler, blend } in self.passes {
+            let (planes, blend) = (Levels::of(level), (*blend < 1.0).then(|| fifteen_bits(*blend)));
+            let mut stepper = Stepper { planes, piece, blend, out: self.out, left_out: self.left_out };
+            match sampler {
+                Sampler::Bilinear => stepper.draw::<V, Linear<V>, 2>(like, located),
+                _ => stepper.draw::<V, Cubic<V>, 4>(like, located),
+            }
         }
         // So far each step's planes lie together, and in those each cell's rows.
         for block in self.out {
@@ -116,37 +129,33 @@ impl<const C: usize> Kernel for Stepped<'_, C> {
     }
 }
 
-impl<const C: usize> Stepped<'_, C> {
+impl<const C: usize> Stepper<'_, C> {
     #[inline(always)]
-    fn draw<V: Vector, W: Weights<V, N>, const N: usize>(&mut self, like: V) {
-        let located = &mut Located { starts: [[0; GROUPS]; BATCH], fractions: [[0; GROUPS]; BATCH] };
-        for piece in self.pieces {
-            let (mut cells, [across, _]) =
-                (piece.columns.start / GROUP..piece.columns.end.div_ceil(GROUP), piece.steps);
-            let [length, rise] = across.map(|step| (step * (GROUP - 1) as f32).abs());
-            if !(length <= (WINDOW - N) as f32 && rise <= STEEPEST as f32) {
-                self.leave_out(cells);
-                continue;
-            }
-            let spread = match rise {
-                ..=1.0 => 1,
-                ..=2.0 => 2,
-                _ => STEEPEST,
-            };
-            if !self.are_inside::<N>(piece, spread, cells.clone()) {
-                cells = self.keep_inside::<N>(piece, spread, cells);
-            }
-            let offsets = [offsets(like, across[0]), offsets(like, across[1])];
-            while !cells.is_empty() {
-                // Batches start on whole blocks, so positions are rounded alike for every width of vector.
-                let batch = cells.start..cells.end.min(2 * (cells.start / 2 + BATCH));
-                cells.start = batch.end;
-                self.locate::<N>(piece, spread, batch.start / 2..batch.end.div_ceil(2), located);
-                match spread {
-                    1 => self.fill::<V, W, N, 1>(piece, offsets, located, batch),
-                    2 => self.fill::<V, W, N, 2>(piece, offsets, located, batch),
-                    _ => self.fill::<V, W, N, STEEPEST>(piece, offsets, located, batch),
-                }
+    fn draw<V: Vector, W: Weights<V, N>, const N: usize>(&mut self, like: V, located: &mut Located) {
+        let (Piece { columns, steps: [across, _], .. }, Levels { all, size }) = (self.piece, self.planes);
+        let mut cells = columns.start / GROUP..columns.end.div_ceil(GROUP);
+        let [length, rise] = across.map(|step| (step * (GROUP - 1) as f32).abs());
+        if !(length <= (WINDOW - N) as f32 && rise <= STEEPEST as f32 && fits(size) && all.len() == C * size.area()) {
+            return self.leave_out(cells);
+        }
+        let spread = match rise {
+            ..=1.0 => 1,
+            ..=2.0 => 2,
+            _ => STEEPEST,
+        };
+        if !self.are_inside::<N>(spread, cells.clone()) {
+            cells = self.keep_inside::<N>(spread, cells);
+        }
+        let offsets = [offsets(like, across[0]), offsets(like, across[1])];
+        while !cells.is_empty() {
+            // Batches start on whole blocks, so positions are rounded alike for every width of vector.
+            let batch = cells.start..cells.end.min(2 * (cells.start / 2 + BATCH));
+            cells.start = batch.end;
+            self.locate::<N>(spread, batch.start / 2..batch.end.div_ceil(2), located);
+            match spread {
+                1 => self.fill::<V, W, N, 1>(offsets, located, batch),
+                2 => self.fill::<V, W, N, 2>(offsets, located, batch),
+                _ => self.fill::<V, W, N, STEEPEST>(offsets, located, batch),
             }
         }
     }
@@ -159,10 +168,10 @@ impl<const C: usize> Stepped<'_, C> {
 
     /// Whether all taps of these cells lie inside the plane, with room below for their windows.
     #[inline(always)]
-    fn are_inside<const N: usize>(&self, piece: &Piece, spread: usize, cells: Range<usize>) -> bool {
+    fn are_inside<const N: usize>(&self, spread: usize, cells: Range<usize>) -> bool {
         /// Covers the rounding of positions.
         const SLACK: f32 = 0.01;
-        let (corner, [across, down], mut is_inside) = (piece.at(cells.start * GROUP), piece.steps, true);
+        let (corner, [across, down], mut is_inside) = (self.piece.at(cells.start * GROUP), self.piece.steps, true);
         let (columns, Size { width, height }) = ((cells.len() * GROUP) as i32 - 1, self.planes.size);
         for (axis, length) in [width, height - spread - 1].into_iter().enumerate() {
             let sides = [across[axis] * columns as f32, down[axis] * (ROWS - 1) as f32];
@@ -174,8 +183,8 @@ impl<const C: usize> Stepped<'_, C> {
     }
 
     /// Those that are inside lie together, since the map is affine.
-    fn keep_inside<const N: usize>(&mut self, piece: &Piece, spread: usize, cells: Range<usize>) -> Range<usize> {
-        let is_inside = |cell: &usize| self.are_inside::<N>(piece, spread, *cell..cell + 1);
+    fn keep_inside<const N: usize>(&mut self, spread: usize, cells: Range<usize>) -> Range<usize> {
+        let is_inside = |cell: &usize| self.are_inside::<N>(spread, *cell..cell + 1);
         let start = cells.clone().find(is_inside).unwrap_or(cells.end);
         let end = (start..cells.end).rfind(is_inside).map_or(start, |last| last + 1);
         self.leave_out(cells.start..start);
@@ -184,8 +193,8 @@ impl<const C: usize> Stepped<'_, C> {
     }
 
     #[inline(always)]
-    fn locate<const N: usize>(&self, piece: &Piece, spread: usize, blocks: Range<usize>, located: &mut Located) {
-        let (Size { width, height }, mut windows) = (self.planes.size, [[0; GROUPS]; 2]);
+    fn locate<const N: usize>(&self, spread: usize, blocks: Range<usize>, located: &mut Located) {
+        let (Size { width, height }, piece, mut windows) = (self.planes.size, self.piece, [[0; GROUPS]; 2]);
         let [across, down] = [piece.steps[0].map(fixed), piece.steps[1].map(fixed)];
         for (axis, corner) in piece.at(blocks.start * COLUMNS).into_iter().enumerate() {
             let lowest = (across[axis] * (GROUP as i32 - 1)).min(0) - ((N as i32 / 2 - 1) << STEPPING_BITS);
@@ -212,7 +221,6 @@ impl<const C: usize> Stepped<'_, C> {
     #[inline(always)]
     fn fill<V: Vector, W: Weights<V, N>, const N: usize, const SPREAD: usize>(
         &mut self,
-        piece: &Piece,
         offsets: [V; 2],
         located: &Located,
         cells: Range<usize>,
@@ -223,7 +231,7 @@ impl<const C: usize> Stepped<'_, C> {
         // For each pixel of the first step, how many columns it is to the piece's first and to its last.
         let (mut bounds, first_column) =
             ([[like; 2]; ROWS / 2], like.all((steps.start * Layout::<V>::CELLS * GROUP) as i16));
-        for (bound, columns) in [piece.starts, piece.ends].into_iter().enumerate() {
+        for (bound, columns) in [self.piece.starts, self.piece.ends].into_iter().enumerate() {
             let columns = like.each_group(cast(columns)).sub(first_column).sub(like.all(bound as i16));
             for (pair, bounds) in bounds.iter_mut().enumerate().take(pairs) {
                 let [even, odd] = [2 * pair, 2 * pair + 1];
@@ -269,8 +277,12 @@ impl<const C: usize> Stepped<'_, C> {
                 let is_foreign = column.sub_bytes_saturating(bounds[pair][0]).or(bounds[pair][1].sub_bytes_saturating(column));
                 for plane in 0..C {
                     let out = &mut out[(plane * groups + 2 * pair) * GROUP..];
-                    let [levels, _] = W::levels([sums[0][plane], sums[1][plane], like]);
-                    is_foreign.where_bytes_are_negative(like.load(out), levels).store(out);
+                    let ([mut levels, _], before) = (W::levels([sums[0][plane], sums[1][plane], like]), like.load(out));
+                    if let Some(blend) = self.blend {
+                        std::hint::cold_path();
+                        levels = toward(before, levels, like.all(blend));
+                    }
+                    is_foreign.where_bytes_are_negative(before, levels).store(out);
                 }
             });
             column = column.add(like.all((Layout::<V>::CELLS * GROUP) as i16 * 0x0101));

@@ -14,13 +14,19 @@ pub struct Dissolve<'a> {
 impl Kernel for Dissolve<'_> {
     #[inline(always)]
     fn run<V: Vector, const VECTORS: usize>(self, like: V) {
-        let (fraction, low, length) = (like.all(self.fraction), like.all(0xff), 16 * V::GROUPS);
+        let (fraction, length) = (like.all(self.fraction), 16 * V::GROUPS);
         let others = self.others.as_flattened().chunks_exact(length);
         for (levels, others) in self.levels.as_flattened_mut().chunks_exact_mut(length).zip(others) {
-            let (from, to) = (like.load(levels), like.load(others));
-            let even = to.and(low).sub(from.and(low)).scale(fraction);
-            let odd = to.shift_down_unsigned(8).sub(from.shift_down_unsigned(8)).scale(fraction);
-            from.add(even).add(odd.mul(like.all(0x100))).store(levels);
+            toward(like.load(levels), like.load(others), fraction).store(levels);
         }
     }
+}
+
+/// Moves each byte toward the other's.
+#[inline(always)]
+pub fn toward<V: Vector>(from: V, to: V, fraction: V) -> V {
+    let low = from.all(0xff);
+    let even = to.and(low).sub(from.and(low)).scale(fraction);
+    let odd = to.shift_down_unsigned(8).sub(from.shift_down_unsigned(8)).scale(fraction);
+    from.add(even).add(odd.mul(from.all(0x100)))
 }

@@ -4,7 +4,7 @@ use crate::geometry::Size;
 use crate::raster::block::{self, BLOCK, COLUMNS, Lanes, ROWS};
 use crate::raster::footprint::Taps;
 use crate::raster::kernels::plane;
-use crate::raster::pieces::Piece;
+use crate::raster::pieces::{Pass, Piece};
 use crate::raster::simd::Backend;
 use crate::raster::yuv::Sample;
 use crate::raster::{Frame, Sampler};
@@ -49,6 +49,7 @@ proptest! {
         corners in prop::array::uniform2([-5.0..60f32, -5.0..70f32]),
         steps in prop::array::uniform2(prop::array::uniform4(-1.0..1f32)),
         reach in prop::sample::select(vec![0.0, 0.1, 0.3, 0.8, 3.0, f32::NAN]),
+        blend in prop::sample::select(vec![1.0, 0.3]),
     ) {
         let (planes, width) = (noise(Size::new(230, 70), seed), 200);
         let piece = |side: usize| {
@@ -58,9 +59,10 @@ proptest! {
             Piece { starts, ends, columns, corner: corners[side], steps: [[1.0 + a, b], [c, 1.0 + d]] }
         };
         let (pieces, mut results) = ([piece(0), piece(1)], Vec::new());
+        let passes = pieces.clone().map(|piece| Pass { piece, level: &planes, sampler, blend });
         for backend in backends() {
-            let (mut out, mut left_out) = (vec![[[0; BLOCK]; 2]; block::count(width)], vec![false; block::count(width)]);
-            plane::bytes_in_pieces(backend, sampler, &planes, &pieces, &mut out, &mut left_out);
+            let (mut out, mut left_out) = (vec![[[200; BLOCK]; 2]; block::count(width)], vec![false; block::count(width)]);
+            plane::bytes_in_pieces(backend, &passes, &mut out, &mut left_out);
             let drawn: Vec<(usize, Block)> = out.into_iter().enumerate().filter(|(block, _)| !left_out[*block]).collect();
             for (block, found) in &drawn {
                 let place = |lane: usize| (block * COLUMNS + lane % COLUMNS, lane / COLUMNS);
@@ -69,6 +71,7 @@ proptest! {
                     let piece = &pieces[usize::from(x >= borders[y] as usize)];
                     piece.at(x)[axis] + piece.steps[1][axis] * y as f32
                 });
+                let expected = expected.map(|plane| plane.map(|level| 200.0 + (level - 200.0) * blend));
                 let mut lanes = (0..BLOCK).filter(|lane| place(*lane).0 < width);
                 prop_assert!(lanes.all(|lane| (0..2).all(|plane| is_near(found[plane][lane], expected[plane][lane]))));
             }
@@ -142,17 +145,11 @@ proptest! {
 #[test]
 fn a_piece_that_reads_well_inside_is_not_left_out() {
     let (starts, ends, steps) = ([0; ROWS], [160; ROWS], [[1.1, 0.2], [-0.2, 1.1]]);
-    let pieces = [Piece { starts, ends, columns: 0..160, corner: [5.0, 5.0], steps }];
+    let piece = Piece { starts, ends, columns: 0..160, corner: [5.0, 5.0], steps };
+    let passes = [Pass { piece, level: &noise(Size::new(200, 60), 1), sampler: Sampler::Bicubic, blend: 1.0 }];
     for backend in backends() {
         let (mut out, mut left_out) = ([[[0; BLOCK]; 2]; 10], [false; 10]);
-        plane::bytes_in_pieces(
-            backend,
-            Sampler::Bicubic,
-            &noise(Size::new(200, 60), 1),
-            &pieces,
-            &mut out,
-            &mut left_out,
-        );
+        plane::bytes_in_pieces(backend, &passes, &mut out, &mut left_out);
         assert_eq!(left_out, [false; 10]);
     }
 }

@@ -113,8 +113,7 @@ fn catmull_rom<V: Vector>(position: V, whole: i16) -> [V; 3] {
     let t = fraction(position).mul(position.all(8));
     let square = t.scale(t).sub(t);
     let twice_last = square.scale(t);
-    let twice_first = square.sub(twice_last);
-    let last_two = t.add(twice_first.sub(twice_last).shift_down(1));
+    let (twice_first, last_two) = (square.sub(twice_last), t.add(square.shift_down(1)).sub(twice_last));
     [twice_first.scale(t.all(whole / 2)), twice_last.scale(t.all(whole / 2)), last_two.scale(t.all(whole))]
 }
 
@@ -130,7 +129,8 @@ impl<V: Vector> Weights<V, 4> for Cubic<V> {
         let inner = sixteens.sub(last_two).pair(last_two.sub(sixteens)).sub_bytes(outer);
         let [first, last, last_two] = catmull_rom(y, 1 << 14);
         let down = [first, y.all(1 << 14).sub(last_two).sub(first), last_two.sub(last), last];
-        Self { coarse: x.all(64).sub(rough).pair(rough), fine: [inner, outer], down }
+        // The product puts `rough` into the high byte, and takes it from the low one.
+        Self { coarse: rough.mul(x.all(255)).add(x.all(64)), fine: [inner, outer], down }
     }
 
     #[inline(always)]
