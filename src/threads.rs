@@ -33,6 +33,17 @@ pub fn revived<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     }
 }
 
+/// Does `work` for each item on a thread of its own, unless there is only one. It suits work that waits, as a decoder does.
+pub fn at_once<I: Send, T: Send>(items: Vec<I>, work: impl Fn(I) -> T + Sync) -> Vec<T> {
+    if items.len() < 2 {
+        return items.into_iter().map(work).collect();
+    }
+    std::thread::scope(|scope| {
+        let start = |item| scope.spawn(|| revived(|| work(item)));
+        Vec::from_iter(items.into_iter().map(start)).into_iter().map(joined).collect()
+    })
+}
+
 /// As much as the program's main thread has.
 pub const STACK_BYTES: usize = 8 << 20;
 

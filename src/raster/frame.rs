@@ -87,10 +87,12 @@ impl Frame {
         &bytes[top.wrapping_add_signed(y as isize * stride)..][..self.size.width * self.format.bytes()]
     }
 
-    /// All pixels or all channels of a frame that owns them, row by row from the top.
+    /// All pixels or all channels of a frame that has no gaps between its rows, from the top down.
+    #[inline]
     pub fn pixels<T: Pod>(&self) -> &[T] {
-        let Memory::Owned { bytes, .. } = &*self.memory else { panic!("borrowed rows may have gaps") };
-        bytemuck::cast_slice(bytes)
+        let ((bytes, top, stride), length) = (self.layout(), self.size.width * self.format.bytes());
+        assert!(stride == length as isize, "borrowed rows may have gaps");
+        bytemuck::cast_slice(&bytes[top..][..length * self.size.height])
     }
 
     /// Those of a finished frame, at 8 bits.
@@ -99,11 +101,12 @@ impl Frame {
         if self.format.is_deep() { self.pixels().iter().map(narrow).collect() } else { Cow::Borrowed(self.pixels()) }
     }
 
-    pub fn has_a_clone(&self) -> bool {
-        Arc::strong_count(&self.memory) > 1
+    /// Whether it owns its pixels, and has no clone.
+    pub fn is_writable(&self) -> bool {
+        matches!(*self.memory, Memory::Owned { .. }) && Arc::strong_count(&self.memory) == 1
     }
 
-    /// All pixels or all channels of a frame that owns them and has no clone.
+    /// All pixels or all channels of a frame that `is_writable`.
     pub fn pixels_mut<T: Pod>(&mut self) -> &mut [T] {
         let Some(Memory::Owned { bytes, blanks }) = Arc::get_mut(&mut self.memory) else {
             panic!("shared pixels are never written")

@@ -90,7 +90,7 @@ impl Pipeline<'_, '_> {
                         sink.write_planes(&planes)?;
                         // Those that nothing has touched are a source's, and would pile up.
                         let mut spare = lock(spare);
-                        if spare.planes.len() <= AHEAD && !planes.iter().any(Frame::has_a_clone) {
+                        if spare.planes.len() <= AHEAD && planes.iter().all(Frame::is_writable) {
                             spare.planes.push(planes);
                         }
                     }

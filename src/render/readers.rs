@@ -7,9 +7,8 @@ use crate::prepare::{Cutout, hash_of};
 use crate::raster::yuv::{PlanarPicture, Yuv};
 use crate::raster::{Gamut, Picture, SourceImage};
 use crate::scene::{Between, DisplayList, Read};
-use crate::threads::{Stop, joined, revived};
+use crate::threads::{Stop, at_once};
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 pub struct Readers {
@@ -75,30 +74,34 @@ impl Readers {
         let reads: Vec<(u64, &Read)> = (0..).zip(list.reads()).map(|(index, read)| (key(index, read), read)).collect();
         let wanted = |open: &u64| reads.iter().find(|(key, _)| key == open).map(|(_, read)| read.frame);
         self.open.retain(|open, _| wanted(open).is_some());
-        for (index, (key, Read { frame, mattes, base, .. })) in reads.iter().enumerate() {
-            if let Entry::Vacant(entry) = self.open.entry(*key) {
-                let cutout = Cutout {
-                    media: self.media[frame.source].read_at(*base),
-                    mattes: mattes.clone(),
-                    stop: self.stop.clone(),
-                };
-                let keeps_yuv = self.quality.keeps_yuv && frame.between == Between::Nearest;
-                entry.insert(Footage::open(&cutout, Quality { gamut: gamut(index), keeps_yuv, ..self.quality })?);
-            }
-        }
+        let is_new = |index: &usize| {
+            let key = reads[*index].0;
+            !self.open.contains_key(&key) && reads[..*index].iter().all(|(earlier, _)| *earlier != key)
+        };
+        // Opening a still decodes it.
+        let open = |index: usize| {
+            let (key, Read { frame, mattes, base, .. }) = reads[index];
+            let media = self.media[frame.source].read_at(*base);
+            let cutout = Cutout { media, mattes: mattes.clone(), stop: self.stop.clone() };
+            let keeps_yuv = self.quality.keeps_yuv && frame.between == Between::Nearest;
+            Ok((key, Footage::open(&cutout, Quality { gamut: gamut(index), keeps_yuv, ..self.quality })?))
+        };
+        let opened = for_all(self.quality, (0..reads.len()).filter(is_new).collect(), open)?;
+        self.open.extend(opened);
         let all = self.open.iter_mut().filter_map(|(key, footage)| Some((wanted(key)?, footage)));
         let behind: Vec<_> = all.filter(|(frame, footage)| !footage.holds(*frame)).collect();
-        if behind.len() > 1 && self.quality.threads != 1 {
-            let convert =
-                |image: SourceImage| image.pictures().iter().filter(|_| needs_rgb).for_each(|own| _ = own.frame());
-            std::thread::scope(|scope| {
-                let decoders = behind
-                    .into_iter()
-                    .map(|(frame, footage)| scope.spawn(move || revived(|| footage.image(frame).map(convert))));
-                decoders.collect::<Vec<_>>().into_iter().try_for_each(joined)
-            })?;
-        }
+        for_all(self.quality, behind, |(frame, footage)| {
+            footage.image(frame)?.pictures().iter().filter(|_| needs_rgb).for_each(|picture| _ = picture.frame());
+            Ok(())
+        })?;
         let image = |(key, read): &(u64, &Read)| self.open.get_mut(key).expect("it was opened above").image(read.frame);
         Ok(list.split(reads.iter().map(image).collect::<Result<_>>()?))
+    }
+}
+
+fn for_all<I: Send, T: Send>(quality: Quality, items: Vec<I>, work: impl Fn(I) -> Result<T> + Sync) -> Result<Vec<T>> {
+    match quality.threads {
+        1 => items.into_iter().map(work).collect(),
+        _ => at_once(items, work).into_iter().collect(),
     }
 }

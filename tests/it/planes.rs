@@ -83,10 +83,45 @@ fn planes_show_what_rgb_does() {
         ("morph a.mkv far.mkv --frames 3", SIZE),
         ("morph a.mkv far.mkv --frames 3 --set output.antialias=false --set output.sampler=bilinear", SIZE),
         ("apply a.mkv -e 'transform scale=1.1..1.6 rotate=2..12'", SIZE),
+        // These read two levels of the picture at once.
+        ("apply a.mkv -e 'transform scale=1..2.2' --size 54x30", (54, 30)),
+        ("apply still.png -e 'transform scale=1.1..1.9 rotate=0..5' --size 80x46 --duration 6f", (80, 46)),
     ] {
         let [luma, chroma] = differences(&desk, line, size);
         assert!(luma <= 2.0 && chroma < 1.0, "{line}: {luma} {chroma}");
     }
+}
+
+#[test]
+fn a_squeezed_triangle_shows_fine_stripes_as_their_mean() {
+    let (desk, size) = (Desk::new(), (256, 64));
+    desk.save("a.png", &paint(size, |x, _| [128.0 + 100.0 * (2.9 * x).cos(); 3]));
+    desk.write("b.png", desk.read("a.png"));
+    // Halfway, the left part of the first picture is 1.7 times as narrow.
+    let border = |x: f64| [-0.5, 63.5].into_iter().flat_map(move |y| [(-0.5, y), (x, y), (255.5, y)]);
+    desk.points("a.txt", &Vec::from_iter(border(170.0)));
+    desk.points("b.txt", &Vec::from_iter(border(30.0)));
+    let ripple = |antialias: bool| {
+        desk.run(&format!(
+            "morph a.png b.png --frames 3 --range 1..2 --blend 0 --set output.antialias={antialias} -o out.y4m"
+        ));
+        let luma = planes_of(&desk, "out.y4m");
+        let squeezed = (0..64).flat_map(|y| &luma[y * 256..][4..96]);
+        squeezed.map(|level| (f64::from(*level) - (16.0 + 219.0 * 128.0 / 255.0)).abs()).fold(0.0, f64::max)
+    };
+    let (filtered, plain) = (ripple(true), ripple(false));
+    assert!(plain > 70.0 && filtered < plain / 3.0, "{filtered} {plain}");
+}
+
+#[test]
+fn frames_that_share_the_decoder_s_memory_are_never_drawn_into() {
+    // A decoder leaves no gaps between rows of this width.
+    let (desk, size) = (Desk::new(), (256, 64));
+    footage(&desk, size, "-vf scale=out_color_matrix=bt709,format=yuv420p -colorspace bt709 -crf 0 a.mp4");
+    desk.run(&format!("apply a.mp4 --speed 0.1 -e 'twirl angle=0..0..90..0..0' {LOSSLESS} -o out.mp4"));
+    let (source, out, length) = (planes_of(&desk, "a.mp4"), planes_of(&desk, "out.mp4"), 256 * 64 * 3 / 2);
+    assert!(out.starts_with(&source[..length]) && out.ends_with(&source[2 * length..]));
+    assert!(source.chunks(length).all(|frame| *frame != out[15 * length..][..length]));
 }
 
 #[test]

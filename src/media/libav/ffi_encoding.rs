@@ -5,6 +5,8 @@ use super::av::format::Pixel;
 use super::av::{self, ffi as sys};
 use super::ffi::{check, take_over_log};
 use crate::media::Mastering;
+use crate::raster::Frame;
+use crate::raster::yuv::{Planes, chroma_size};
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_void};
 use std::ptr::{null, null_mut};
@@ -122,4 +124,38 @@ pub fn set_frame_mastering(frame: &mut av::Frame, mastering: &Mastering) {
             }
         }
     }
+}
+
+/// A frame like `model` whose planes are these, with no copy. They must be 4:2:0 in bytes, of the model's size.
+/// Their rows are neither aligned nor padded, which most encoders take for granted.
+pub fn lending(model: &av::frame::Video, planes: &Planes) -> Result<av::frame::Video, av::Error> {
+    unsafe extern "C" fn release(planes: *mut c_void, _: *mut u8) {
+        // SAFETY: it is the box that was given with the buffer, and ffmpeg calls this once.
+        drop(unsafe { Box::from_raw(planes.cast::<Planes>()) });
+    }
+    let (size, [luma, chroma]) = (planes[0].size, planes.each_ref().map(Frame::pixels::<u8>));
+    assert!(
+        model.format() == Pixel::YUV420P && [model.width(), model.height()] == [size.width as u32, size.height as u32]
+    );
+    assert!(luma.len() == size.area() && chroma.len() == 2 * chroma_size(size).area());
+    let (mut frame, kept) = (av::frame::Video::empty(), Box::into_raw(Box::new(planes.clone())).cast());
+    // SAFETY: the clone keeps the pixels in place and unchanged until the buffer is released. The buffer is marked as
+    // read-only, so ffmpeg writes through none of these pointers.
+    unsafe {
+        let (own, first) = (&mut *frame.as_mut_ptr(), luma.as_ptr().cast_mut());
+        own.buf[0] = sys::av_buffer_create(first, luma.len() as _, Some(release), kept, sys::AV_BUFFER_FLAG_READONLY);
+        if own.buf[0].is_null() {
+            release(kept, first);
+            return Err(av::Error::Other { errno: av::error::ENOMEM });
+        }
+        let (blue, red) = chroma.split_at(chroma.len() / 2);
+        for (index, (plane, width)) in
+            [luma, blue, red].into_iter().zip([0, 1, 1].map(|own| planes[own].size.width)).enumerate()
+        {
+            (own.data[index], own.linesize[index]) = (plane.as_ptr().cast_mut(), width as i32);
+        }
+        (own.format, own.width, own.height) = ((*model.as_ptr()).format, size.width as i32, size.height as i32);
+        check(sys::av_frame_copy_props(own, model.as_ptr()))?;
+    }
+    Ok(frame)
 }

@@ -27,6 +27,10 @@ impl Turn {
         Self { is_transposed, reverses: [across != is_mirrored, down] }
     }
 
+    pub fn is_none(self) -> bool {
+        !self.is_transposed && self.reverses == [false; 2]
+    }
+
     /// Of something that is given across and down.
     pub fn axes<T>(self, [across, down]: [T; 2]) -> [T; 2] {
         if self.is_transposed { [down, across] } else { [across, down] }

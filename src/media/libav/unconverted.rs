@@ -25,6 +25,14 @@ pub struct Unconverted {
     pub(super) quality: Quality,
 }
 
+struct Luma(Arc<Decoded>);
+
+impl AsRef<[u8]> for Luma {
+    fn as_ref(&self) -> &[u8] {
+        self.0.frame.data(0)
+    }
+}
+
 impl Unconverted {
     fn size_of(&self, plane: usize) -> Size {
         Size::new(self.decoded.frame.plane_width(plane) as usize, self.decoded.frame.plane_height(plane) as usize)
@@ -45,8 +53,13 @@ impl Unconverted {
     fn planes<T: Sample>(&self, planes: Range<usize>) -> Frame {
         let plane = planes.start;
         let (frame, size, [gain, offset]) = (&self.decoded.frame, self.size_of(plane), self.levelling::<T>(plane));
+        let (is_as_wanted, turn) =
+            (self.layout.depth == 8 && [gain, offset] == [1.0, 0.0], Turn::of(self.orientation, self.is_mirrored));
+        // Chroma is copied even so, because its two planes must lie together.
+        if plane == 0 && is_as_wanted && turn.is_none() && frame.stride(0) == size.width {
+            return Frame::borrowed(size, T::format(1), Arc::new(Luma(self.decoded.clone())), 0, size.width as isize);
+        }
         let (mut levels, mut line) = (Vec::with_capacity(planes.len() * size.area()), vec![T::default(); size.width]);
-        let is_as_wanted = self.layout.depth == 8 && [gain, offset] == [1.0, 0.0];
         let rows = planes.flat_map(|plane| frame.data(plane).chunks(frame.stride(plane)).take(size.height));
         vectorised!(for row in rows {
             if is_as_wanted {
@@ -64,7 +77,7 @@ impl Unconverted {
             }
             levels.extend_from_slice(&line);
         });
-        Turn::of(self.orientation, self.is_mirrored).planes(levels, size)
+        turn.planes(levels, size)
     }
 
     /// Of the upright planes.

@@ -5,8 +5,9 @@ use super::muxing::{drain, drain_mending};
 use super::starting::{Tagged, refusal};
 use super::{padding, planes, settings};
 use crate::error::phrase;
+use crate::geometry::Size;
 use crate::media::libav::ffi;
-use crate::media::libav::ffi_encoding::{set_frame_mastering, set_mastering};
+use crate::media::libav::ffi_encoding::{lending, set_frame_mastering, set_mastering};
 use crate::media::libav::scaler::{Encoded, Scaler, siting_of};
 use crate::media::output::codecs::{Codec, Container};
 use crate::media::output::sink::{Carried, Colour, Encoding, Sink, Stream};
@@ -105,18 +106,26 @@ impl VideoSink {
         Ok(())
     }
 
-    /// `fill` puts the picture into the encoder's frame.
-    fn encode(&mut self, fill: impl FnOnce(&mut Self) -> Result<(), av::Error>) -> Result<()> {
+    /// `fill` puts the picture into the encoder's frame, or else gives another.
+    fn encode(&mut self, fill: impl FnOnce(&mut Self) -> Result<Option<av::frame::Video>, av::Error>) -> Result<()> {
         let send = || {
             ffi::make_writable(&mut self.frame)?;
-            fill(self)?;
-            self.frame.set_pts(Some(self.written));
+            let mut other = fill(self)?;
+            let frame = other.as_mut().unwrap_or(&mut self.frame);
+            frame.set_pts(Some(self.written));
             self.written += 1;
-            self.encoder.send_frame(&self.frame)?;
+            self.encoder.send_frame(frame)?;
             drain(&mut self.encoder, &mut self.output, 0)
         };
         send().map_err(|cause| self.file.error(cause))?;
         self.rest.keep_up(self.written, &mut self.output, &self.file)
+    }
+
+    /// x264 makes its own copy of each frame, from rows of any alignment.
+    fn takes_unpadded(&self, size: Size) -> bool {
+        let is_x264 = self.encoder.codec().is_some_and(|codec| codec.name() == "libx264");
+        let own = Size::new(self.frame.width() as usize, self.frame.height() as usize);
+        is_x264 && self.frame.format() == Pixel::YUV420P && own == size
     }
 
     fn close(&mut self) -> Result<(), av::Error> {
@@ -132,7 +141,7 @@ impl VideoSink {
 
 impl Sink for VideoSink {
     fn write(&mut self, _: u64, image: &Frame) -> Result<()> {
-        self.encode(|sink| sink.convert(image))
+        self.encode(|sink| sink.convert(image).map(|()| None))
     }
 
     fn yuv(&self) -> Option<Yuv> {
@@ -141,8 +150,11 @@ impl Sink for VideoSink {
 
     fn write_planes(&mut self, planes: &Planes) -> Result<()> {
         self.encode(|sink| {
+            if sink.takes_unpadded(planes[0].size) {
+                return lending(&sink.frame, planes).map(Some);
+            }
             planes::fill(&mut sink.frame, planes);
-            Ok(())
+            Ok(None)
         })
     }
 
