@@ -174,12 +174,15 @@ impl Band {
                     for (row, (xs, ys)) in rows {
                         (*xs, *ys) =
                             (line(&along(row), origins_x[row], step_x), line(&along(row), origins_y[row], step_y));
+                        // Or the compiler would vectorise across the rows, and have to transpose.
+                        std::hint::black_box(());
                     }
                 } else {
                     for (row, (xs, ys)) in rows {
                         let along = along(row);
                         *xs = within(&along, lengths[row], line(&along, origins_x[row], step_x), xs);
                         *ys = within(&along, lengths[row], line(&along, origins_y[row], step_y), ys);
+                        std::hint::black_box(());
                     }
                 }
                 columns = each(|lane| columns[lane] + COLUMNS as f32);

@@ -8,7 +8,6 @@ mod lanczos;
 mod neon;
 pub mod plane;
 mod portable;
-mod portable_floats;
 mod rare;
 mod scalar;
 #[cfg(test)]
@@ -93,7 +92,7 @@ pub fn bytes(backend: Backend, sampler: Sampler, plane: &Plane<Bytes>, xs: &[f32
         (Backend::Scalar, _) => scalar::sample(sampler, plane, &xs[..count], ys, &mut store),
         (_, None) if sampler == Sampler::Nearest => rare::nearest(plane, xs, ys, out),
         (_, None) => rare::sample(sampler, plane, &xs[..count], ys, &mut store),
-        (Backend::Portable, Some(kind)) => portable::sample(kind, plane, xs, ys, out),
+        (Backend::Portable, Some(kind)) => portable::bytes::sample(kind, plane, xs, ys, out),
         #[cfg(target_arch = "aarch64")]
         (Backend::Neon, Some(kind)) => neon::bytes::sample(kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
@@ -125,7 +124,7 @@ pub fn deep<T: Deep>(
         (Backend::Scalar, _) => scalar::sample(sampler, plane, all_xs, all_ys, &mut store),
         (_, None) if sampler == Sampler::Nearest => rare::nearest_deep(plane, xs, ys, out),
         (_, None) => rare::sample(sampler, plane, all_xs, all_ys, &mut store),
-        (Backend::Portable, Some(kind)) => deep::sample(portable_floats::Portable, kind, plane, xs, ys, out),
+        (Backend::Portable, Some(kind)) => deep::sample(portable::floats::Portable, kind, plane, xs, ys, out),
         #[cfg(target_arch = "aarch64")]
         (Backend::Neon, Some(kind)) => deep::sample(neon::floats::OnePixel, kind, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]

@@ -8,7 +8,7 @@ use super::words::smear::Smeared;
 use super::words::{Kernel, window};
 #[cfg(target_arch = "x86_64")]
 use super::x86;
-use super::{MARGIN, Sampler};
+use super::{MARGIN, Sampler, portable};
 use crate::geometry::Size;
 use crate::raster::block::{BLOCK, Lanes};
 use crate::raster::footprint::Taps;
@@ -17,6 +17,7 @@ use crate::raster::plane::inside;
 use crate::raster::simd::{Backend, vectorised};
 use crate::raster::yuv::Sample;
 use crate::raster::{Frame, math};
+use std::slice::{from_mut, from_ref};
 
 /// Whether there are kernels for a sampler.
 pub fn takes(sampler: Sampler) -> bool {
@@ -66,6 +67,13 @@ pub fn bytes<const C: usize>(
     out: &mut [[[u8; BLOCK]; C]],
 ) {
     match (backend, Levels::of(plane)) {
+        (Backend::Portable, planes) => {
+            for ((xs, ys), out) in xs.iter().zip(ys).zip(out) {
+                if !portable::planes::sample(sampler, planes, [xs, ys], out) {
+                    in_floats(sampler, plane, from_ref(xs), from_ref(ys), from_mut(out));
+                }
+            }
+        }
         _ if !has_words(backend, plane) => in_floats(sampler, plane, xs, ys, out),
         #[cfg(target_arch = "x86_64")]
         (Backend::Avx512(proof), planes) => x86::plane_wide::sample(proof, sampler, planes, xs, ys, out),
@@ -116,7 +124,12 @@ pub fn fifteen_bits(fraction: f32) -> i16 {
 
 /// Says whether it could. `fraction` has fifteen bits.
 pub fn dissolve_bytes(backend: Backend, levels: &mut [[u8; BLOCK]], others: &[[u8; BLOCK]], fraction: i16) -> bool {
-    backend.has_words().then(|| in_words(backend, Dissolve { levels, others, fraction })).is_some()
+    match backend {
+        Backend::Scalar => return false,
+        Backend::Portable => portable::planes::dissolve(levels, others, fraction),
+        _ => in_words(backend, Dissolve { levels, others, fraction }),
+    }
+    true
 }
 
 pub fn bytes_smeared<const C: usize>(

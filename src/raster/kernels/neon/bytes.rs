@@ -17,7 +17,7 @@ const LANES: usize = 8;
 pub fn sample(kind: Separable, plane: &Plane<Bytes>, xs: &[f32], ys: &[f32], out: &mut [Bytes]) {
     // Coordinates are signed words here.
     if plane.size().width.max(plane.size().height) + MARGIN as usize >= i16::MAX as usize {
-        return portable::sample(kind, plane, xs, ys, out);
+        return portable::bytes::sample(kind, plane, xs, ys, out);
     }
     in_blocks(xs, ys, out, |xs, ys, out| match kind {
         Separable::Linear => run::<Linear<_>, 2>(plane, xs, ys, out),

@@ -1,7 +1,7 @@
 //! The vectors that `deep` runs on where there are no wider ones.
 #![allow(unsafe_code)]
 
-use super::deep::Vectors;
+use crate::raster::kernels::deep::Vectors;
 use crate::raster::{Texel, Words};
 use wide::f32x4;
 
