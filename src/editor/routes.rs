@@ -86,6 +86,7 @@ impl Editor {
             }
             "effects" => Ok(Reply::json(crate::project::effects::declarations_json())),
             "controls" => Ok(Reply::json(controls::all())),
+            "lacking-codecs" => Ok(Reply::json(serde_json::json!(crate::media::output::lacking_codecs()))),
             "preview" => png(film(Framing::whole(room))?),
             "source" => png(source(Framing::whole(Point::repeat(SOURCE_SIDE)))?),
             "film-pixels" => film(window).map(raw),

@@ -141,6 +141,28 @@ fn a_picture_that_is_dropped_on_the_program_opens_in_the_editor() {
 
 #[test]
 #[ignore = "needs Wine"]
+fn a_double_click_opens_the_editor_in_the_user_s_documents() {
+    let user = drive().join("users").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let user = user.into_iter().find(|folder| !folder.ends_with("Public")).unwrap();
+    let (desk, projects) = (Desk::new(), user.join("Documents/Warpline"));
+    let _ = std::fs::remove_dir(&projects);
+    assert!(!projects.exists(), "{} holds files", projects.display());
+    let mut start = desk.program("wine", &format!("start /unix '{}'", download().join("warpline.exe").display()));
+    assert!(start.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success());
+    eventually("the folder for projects", || projects.is_dir());
+}
+
+#[test]
+#[ignore = "needs Wine"]
+fn without_hevc_hdr_is_written_as_deep_h264_and_webm_is_explained() {
+    let desk = with_pictures();
+    desk.run("apply a.png --duration 2f --color-space hlg -o out.mp4");
+    mentions(&desk.probe("out.mp4", "v"), &["codec_name=h264", "pix_fmt=yuv420p10le", "color_transfer=arib-std-b67"]);
+    mentions(&desk.fails(1, "apply a.png --duration 2f -o out.webm"), &["no vp9 encoder", "write .mp4"]);
+}
+
+#[test]
+#[ignore = "needs Wine"]
 fn installed_plugins_draw_what_the_program_does_on_linux() {
     let (desk, drive) = (with_pictures(), drive());
     let (frei0r, openfx) = ("Program Files/kdenlive/lib/frei0r-1", "Program Files/Common Files/OFX/Plugins");

@@ -20,6 +20,10 @@ server=$!
 trap 'kill "$server"' EXIT
 sleep 1
 wineboot --init >/dev/null 2>&1 </dev/null
+# Wine links these to the user's own, where the tests must not write.
+for documents in "$WINEPREFIX"/drive_c/users/*/Documents; do
+  if [ -L "$documents" ]; then rm "$documents" && mkdir "$documents"; fi
+done
 stand_in=$WINEPREFIX/drive_c/windows/system32/bcryptprimitives.dll
 [ -e "$stand_in" ] || x86_64-w64-mingw32-gcc -shared "$here/bcryptprimitives.c" -ladvapi32 -o "$stand_in"
 for program in frei0r-host holder; do

@@ -67,7 +67,11 @@ function onLeaving(event) {
   if (hasUnsent() || uploading.now || store.state?.status.hazard) event.preventDefault();
 }
 
-[store.declarations, store.controls] = await Promise.all([read("effects"), read("controls")]);
+[store.declarations, store.controls, store.lackingCodecs] = await Promise.all([
+  read("effects"),
+  read("controls"),
+  read("lacking-codecs"),
+]);
 onRedraw(draw);
 onState(reportEndedJob);
 onState((before) => before?.error && !store.state?.error && clearErrors());

@@ -8,6 +8,8 @@ export const store = {
   /** @type {Declaration[]} */
   declarations: [],
   controls: /** @type {Controls} */ ({}),
+  /** Those that the program cannot write. @type {string[]} */
+  lackingCodecs: [],
   frame: 0,
   /** The clip whose morph is in the panes, and the one in the inspector. */
   morph: 0,

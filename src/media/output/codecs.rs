@@ -200,15 +200,29 @@ impl Container {
     }
 }
 
+/// The names of the codecs that this build's ffmpeg cannot write.
+#[cfg(feature = "editor")]
+pub fn lacking_codecs() -> std::collections::BTreeSet<&'static str> {
+    let all = CONTAINERS.iter().flat_map(|container| container.codecs);
+    all.filter(|codec| !codec.has_an_encoder()).map(|codec| codec.name).collect()
+}
+
 impl Codec {
     pub fn pixel_format(&self, alpha: bool, deep: bool, is_wide: bool) -> &'static str {
         let opaque = if is_wide { self.wide } else { self.opaque[usize::from(deep)] };
         self.alpha.filter(|_| alpha).map_or(opaque, |formats| formats[usize::from(deep)])
     }
 
-    /// Few players take H.264 at 10 bits, so it gives way to HEVC unless it was asked for.
+    /// Few players take H.264 at 10 bits, so it gives way to HEVC unless it was asked for or that is lacking.
+    #[cfg(feature = "ffmpeg")]
     pub fn for_a_wide_gamut(self, encoding: &Encoding) -> Self {
-        if self.name == H264.name && encoding.codec.is_none() { HEVC } else { self }
+        if self.name == H264.name && encoding.codec.is_none() && HEVC.has_an_encoder() { HEVC } else { self }
+    }
+
+    /// Whether this build's ffmpeg can write it.
+    #[cfg(feature = "ffmpeg")]
+    pub fn has_an_encoder(&self) -> bool {
+        self.encoders.iter().any(|name| ffmpeg_next::encoder::find_by_name(name).is_some())
     }
 
     pub fn holds_a_wide_gamut(&self, alpha: bool) -> bool {

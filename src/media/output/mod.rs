@@ -11,6 +11,8 @@ mod stream;
 mod video;
 mod yuv;
 
+#[cfg(feature = "editor")]
+pub use codecs::lacking_codecs;
 pub use sink::{Carried, Colour, Encoding, Sink, Stream};
 
 use super::pattern::Pattern;
@@ -118,7 +120,7 @@ impl Target {
         let message = format!("{} cannot hold transparency, so the picture was laid over black", self.path.display());
         Error::new(message)
             .help(phrase!["choose a colour with ", Flag("background")])
-            .hint(", or ", "keep the alpha in .png, .webm or .mov")
+            .hint(", or ", "keep the alpha in .png, .webp or .mov")
     }
 
     fn holds_depth(&self) -> bool {

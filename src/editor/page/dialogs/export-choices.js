@@ -28,7 +28,7 @@ export const FORMATS = {
     crf: [14, 20, 25, 30],
     isOpaque: true,
   },
-  webm: { label: "WebM video", ending: ".webm", shownAs: "video", crf: [14, 22, 31, 40] },
+  webm: { label: "WebM video", ending: ".webm", shownAs: "video", codec: "vp9", crf: [14, 22, 31, 40] },
   mov: { label: "ProRes MOV (for video editors)", ending: ".mov", shownAs: null },
   mkv: { label: "Lossless MKV", ending: ".mkv", shownAs: null },
   gif: { label: "Animated GIF (no sound)", ending: ".gif", shownAs: "picture" },

@@ -102,7 +102,9 @@ function tableRow() {
 /** @param {State} state @param {Film} film */
 function choicesDialog(state, film) {
   const { ending, crf, isStill, isOpaque } = FORMATS[choices.format];
-  const formats = Object.entries(FORMATS).map(([name, { label }]) => [name, label]);
+  const formats = Object.entries(FORMATS)
+    .filter(([name, { codec = "" }]) => name === choices.format || !store.lackingCodecs.includes(codec))
+    .map(([name, { label }]) => [name, label]);
   const qualities = QUALITIES.map((label, index) => [String(index), label]);
   const setRate = (/** @type {string} */ text) => (choices.fps = text.trim().replace(",", ".") || null);
   const rate = field("Frame rate", choices.fps ?? String(rounded(film.fps, 3)), setRate);

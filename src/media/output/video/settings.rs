@@ -78,11 +78,13 @@ pub fn encoders(
 }
 
 fn missing(container: &Container, codec: &str, encoders: &[&str]) -> Error {
-    let is_there = |codec: &&&Codec| codec.encoders.iter().any(|name| av::encoder::find_by_name(name).is_some());
-    let present: Vec<&str> = container.codecs.iter().filter(is_there).map(|codec| codec.name).collect();
-    let present = if present.is_empty() { "none".to_owned() } else { present.join(", ") };
-    Error::system(format!("this ffmpeg has no {codec} encoder ({})", encoders.join(", ")))
-        .help(format!("for .{} files it has: {present}", container.extension))
+    let present =
+        Vec::from_iter(container.codecs.iter().filter(|codec| codec.has_an_encoder()).map(|codec| codec.name));
+    let help = match present.is_empty() {
+        true => "write .mp4, .mov or .mkv instead".to_owned(),
+        false => format!("for .{} files it has: {}", container.extension, present.join(", ")),
+    };
+    Error::system(format!("this ffmpeg has no {codec} encoder ({})", encoders.join(", "))).help(help)
 }
 
 fn shared_options(encoding: &Encoding, to: &Encoded) -> av::Dictionary<'static> {
