@@ -122,10 +122,21 @@ pub fn main() -> ExitCode {
 /// that way.
 pub fn main_within(launch: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     LAUNCH.get_or_init(|| launch);
+    #[cfg(windows)]
+    let arguments = with_wildcards_expanded(arguments);
     let status = run([vec!["warpline".into()], arguments].concat());
     // Only a Rust program does this by itself.
     let _ = std::io::stdout().flush();
     status
+}
+
+/// Only the process's own command line shows what was in quotes, so they must be the end of that.
+#[cfg(windows)]
+fn with_wildcards_expanded(arguments: Vec<OsString>) -> Vec<OsString> {
+    match Vec::from_iter(std::env::args_os()).strip_suffix(&arguments[..]) {
+        Some(before) => wild::args_os().skip(before.len()).collect(),
+        None => arguments,
+    }
 }
 
 /// The command that starts this program again, if that is not its own file.
