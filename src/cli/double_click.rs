@@ -1,6 +1,6 @@
 //! On Windows, a double click on the program opens the editor, and so do files that are dropped on it.
 
-use crate::media::staged::folder_of;
+use crate::system::files::folder_of;
 use crate::system::{folders, windows};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};

@@ -1,8 +1,9 @@
 //! Outputs of which there is one for each picture, as `aligned/{name}.png`.
 
 use crate::media::Pattern;
-use crate::media::staged::{folder_of, write_error};
+use crate::media::staged::write_error;
 use crate::project::placeholders;
+use crate::system::files::folder_of;
 use crate::{Error, Result};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf, is_separator};

@@ -1,7 +1,7 @@
 //! `warpline plugins`.
 
 use crate::host::installing::{Libraries, Places};
-use crate::media::staged::folder_of;
+use crate::system::files::folder_of;
 use crate::{Error, Result};
 use std::path::PathBuf;
 

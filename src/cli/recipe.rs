@@ -1,9 +1,10 @@
 //! How a part was asked for, so that `join` can read the same film again.
 
 use super::writing::Writing;
-use crate::media::staged::{folder_of, write_error};
+use crate::media::staged::write_error;
 use crate::project::Document;
 use crate::project::document::relative_to;
+use crate::system::files::folder_of;
 use crate::{Error, Result};
 use clap::{Args, FromArgMatches};
 use std::ffi::OsString;

@@ -91,7 +91,7 @@ pub fn import(session: &mut Session, names: &[String]) -> Result<Vec<Error>> {
     let folder = session.file.path.parent().unwrap_or(Path::new("")).to_owned();
     let mut imports = Vec::new();
     for name in names {
-        let file = folder.join(name);
+        let file = crate::system::files::named_in(&folder, name.as_ref());
         match session.memo.media(&file, "path", || Media::probe(&file)) {
             Ok(media) => imports.push(Import::with_landmarks_beside(name.into(), media)),
             Err(_) if landmarks::has_landmark_name(&file) => {}

@@ -64,7 +64,7 @@ impl ProjectFile {
     }
 
     pub fn folder(&self) -> &Path {
-        staged::folder_of(&self.path)
+        crate::system::files::folder_of(&self.path)
     }
 
     /// What another program has put in the file. One that cannot be read just now counts as unchanged.

@@ -46,7 +46,7 @@ pub fn asked_by<'a>(changes: &'a [Change], shown: &Shown) -> Option<(usize, &'a 
 pub fn replace(session: &mut Session, index: usize, file: &Path) -> Result<Vec<Error>> {
     session.allowed.check_name(&file.to_string_lossy())?;
     let (base, shown) = (Base::of(session)?, session.current()?);
-    let (source, whole) = (&shown.film.timeline.sources[index], shown.document.folder().join(file));
+    let (source, whole) = (&shown.film.timeline.sources[index], shown.document.resolve(file));
     let media = session.memo.media(&whole, "path", || Media::probe(&whole))?;
     if media.has_picture() != source.has_picture() {
         return Err(Error::new("sound and a picture cannot take each other's places").help("add the file instead"));

@@ -13,7 +13,7 @@ pub const NEW_PROJECT: &str = "version = 1\n";
 const MAX_NAMES: usize = 3;
 
 fn numbered(stem: &str) -> impl Iterator<Item = PathBuf> {
-    (1..).map(move |number| if number == 1 { format!("{stem}.toml") } else { format!("{stem}-{number}.toml") }.into())
+    staged::numbered_names(&format!("{stem}.toml")).map(PathBuf::from)
 }
 
 /// A name in the current folder for a project that has no file yet, or one that was left with unsaved work.

@@ -76,7 +76,7 @@ pub fn pin(session: &mut Session, Pinning { clip, surface, file }: Pinning) -> R
         .with("layer", layer as f64)
         .with("start", &*start)
         .with("duration", &*length);
-    if Media::probe_picture(&shown.document.folder().join(file))?.timing.is_some() {
+    if Media::probe_picture(&shown.document.resolve(file))?.timing.is_some() {
         pinned.set("loop", Value::Bool(true));
     }
     let changes = vec![

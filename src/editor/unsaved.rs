@@ -1,6 +1,5 @@
 //! The hidden copies beside a project that hold unsaved work. Each editor has its own, and keeps it locked.
 
-use crate::media::staged;
 use crate::system::files::{self, HIDDEN_PREFIX};
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -26,7 +25,7 @@ fn is_copy_of(project: &Path, name: &str) -> bool {
 impl UnsavedCopy {
     /// Takes over the newest that no running editor has.
     pub fn left_behind(project: &Path) -> Option<Self> {
-        let names = staged::folder_of(project).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+        let names = files::folder_of(project).read_dir().ok()?.flatten().map(|entry| entry.file_name());
         let copies = names.filter(|name| name.to_str().is_some_and(|name| is_copy_of(project, name)));
         let taken = copies.map(|name| project.with_file_name(name)).filter(|path| path.is_file()).filter_map(|path| {
             let file = files::try_lock(&path).ok()?.or_else(|| File::open(&path).ok())?;
@@ -42,7 +41,7 @@ impl UnsavedCopy {
     /// In one step, over the `earlier` copy or else under a free name. It runs at every change, so it does without a
     /// staged file's search of the folder.
     pub fn write(project: &Path, earlier: Option<&Self>, text: &str) -> io::Result<Self> {
-        let mut new = tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempfile_in(staged::folder_of(project))?;
+        let mut new = tempfile::Builder::new().prefix(HIDDEN_PREFIX).tempfile_in(files::folder_of(project))?;
         new.as_file_mut().write_all(text.as_bytes())?;
         // Where the file system has no locks, each editor still writes only its own copy.
         files::lock_new(new.as_file());

@@ -6,7 +6,6 @@ use crate::geometry::Size;
 use crate::media::{Pattern, version};
 use crate::prepare::hash_of;
 use crate::project::Document;
-use crate::system::files::named_in;
 use crate::timeline::Source;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -28,7 +27,7 @@ fn stamp(file: &Path) -> u64 {
 impl Watchlist {
     /// The files of `document`. Those that are on this list already are not looked at again.
     pub fn for_project(&self, document: &Document) -> Self {
-        let files = files_of(document).into_iter().map(|name| named_in(document.folder(), name.as_ref()));
+        let files = files_of(document).into_iter().map(|name| document.resolve(name));
         let stamped = |file: PathBuf| {
             let stamp = self.stamps.get(&file).copied().unwrap_or_else(|| stamp(&file));
             (file, stamp)

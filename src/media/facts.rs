@@ -43,7 +43,7 @@ pub fn missing(path: &Path, cause: &std::io::Error) -> Error {
     if path.to_string_lossy().contains("://") {
         return error.help("Warpline opens only local files: download it first");
     }
-    let entries = super::staged::folder_of(path).read_dir().into_iter().flatten().flatten();
+    let entries = crate::system::files::folder_of(path).read_dir().into_iter().flatten().flatten();
     let names: Vec<String> = entries.take(2000).filter_map(|entry| entry.file_name().into_string().ok()).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     match crate::text::nearest(&path.file_name().unwrap_or_default().to_string_lossy(), &names) {

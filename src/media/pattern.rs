@@ -23,7 +23,7 @@ impl Pattern {
                 }
                 _ => return None,
             };
-            let folder = super::staged::folder_of(path).to_owned();
+            let folder = crate::system::files::folder_of(path).to_owned();
             Some(Self { folder, before: name[..start].to_vec(), digits, after: after.to_vec() })
         })
     }

@@ -1,6 +1,6 @@
 //! Output is written under a hidden name and renamed once whole, so a failure never harms what was there.
 
-use crate::system::files::{self, HIDDEN_PREFIX, try_lock};
+use crate::system::files::{self, HIDDEN_PREFIX, folder_of, try_lock};
 use crate::threads::lock;
 use crate::{Error, Result};
 use sha2::{Digest, Sha256};
@@ -30,10 +30,6 @@ pub fn abandon_and_exit(status: i32) -> ! {
         let _ = (0..100).find(|_| fs::remove_dir_all(folder).is_ok());
     }
     std::process::exit(status)
-}
-
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 pub fn write_error(path: &Path, cause: impl std::fmt::Display) -> Error {
@@ -116,7 +112,9 @@ impl StagedFolder {
                 // Some file systems have no permissions to copy.
                 let _ = fs::set_permissions(entry.path(), old.permissions());
             }
-            match files::replace(&entry.path(), &destination) {
+            // Whoever has held on to one frame of a sequence will hold on to the rest, and Ctrl-C has to wait meanwhile.
+            let replace = if kept.is_empty() { files::replace } else { files::replace_at_once };
+            match replace(&entry.path(), &destination) {
                 Err(failure) if files::is_in_use(&failure) && destination.is_file() => {
                     kept.push(keep_beside(&entry.path(), &destination)?)
                 }
@@ -152,8 +150,9 @@ fn keep_beside(new: &Path, old: &Path) -> std::io::Result<PathBuf> {
 }
 
 /// `film.mp4`, `film-2.mp4` and so on.
-pub fn numbered_names(name: &str) -> impl Iterator<Item = String> {
+pub fn numbered_names(name: &str) -> impl Iterator<Item = String> + use<> {
     let (stem, extension) = name.rfind('.').map_or((name, ""), |dot| name.split_at(dot));
+    let [stem, extension] = [stem, extension].map(str::to_owned);
     [name.to_owned()].into_iter().chain((2..).map(move |number| format!("{stem}-{number}{extension}")))
 }
 

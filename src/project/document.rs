@@ -71,6 +71,11 @@ impl Document {
         &self.folder
     }
 
+    /// The file that it means by a name.
+    pub fn resolve(&self, name: impl AsRef<Path>) -> PathBuf {
+        files::named_in(&self.folder, name.as_ref())
+    }
+
     /// The same project with another text.
     pub fn with_text(&self, text: impl Into<Arc<String>>) -> Result<Self> {
         let text = text.into();
@@ -104,9 +109,7 @@ impl Document {
         let (None, Some(node)) = (&self.found, self.root.get("found")) else {
             return Ok(self.found.clone().unwrap_or_default());
         };
-        self.memo
-            .found_file(&files::named_in(&self.folder, node.path()?))
-            .map_err(|error| self.locate(error.at(node.span.clone())))
+        self.memo.found_file(&self.resolve(node.path()?)).map_err(|error| self.locate(error.at(node.span.clone())))
     }
 
     /// The tables of its sources, as they are written.
@@ -121,7 +124,7 @@ impl Document {
 
     /// How a project in `folder` names a file.
     pub fn name_for(file: &Path, folder: &Path) -> Result<String> {
-        let [from, to] = [folder, staged::folder_of(file)].map(dunce::canonicalize);
+        let [from, to] = [folder, files::folder_of(file)].map(dunce::canonicalize);
         let way =
             from.and_then(|from| Ok(relative_to(&from, &to?))).map_err(|cause| Error::file("find", file, cause))?;
         let unnamable = || Error::file("save the name of", file, "a project holds only UTF-8").help("rename the file");
@@ -159,7 +162,7 @@ impl Document {
 
     /// The text of the project as a new file, with its command-line paths made relative to that file.
     pub fn text_as(&self, file: &Path) -> Result<String> {
-        let folder = dunce::canonicalize(staged::folder_of(file)).map_err(|cause| staged::write_error(file, cause))?;
+        let folder = dunce::canonicalize(files::folder_of(file)).map_err(|cause| staged::write_error(file, cause))?;
         let path = |path: &Path| Self::name_for(path, &folder);
         Ok(match has_json_name(file) {
             true => format!("{:#}\n", syntax::to_json(&self.root, &path)?),

@@ -168,7 +168,7 @@ impl FoundFile {
         let names_it =
             |file: &Path| may_be_project(file) && text_file::read(file).is_ok_and(|text| text.contains(name));
         let is_ours = Path::new(name).file_name() == Some(name.as_ref()) && name.ends_with(&format!(".{EXTENSION}"));
-        let Ok(files) = staged::folder_of(project).read_dir() else { return };
+        let Ok(files) = crate::system::files::folder_of(project).read_dir() else { return };
         if is_ours
             && !files.flatten().any(|file| file.path().is_file() && names_it(&project.with_file_name(file.file_name())))
         {

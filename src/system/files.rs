@@ -9,6 +9,10 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 /// How the names of Warpline's temporary files and folders begin.
 pub const HIDDEN_PREFIX: &str = ".warpline-";
 
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
 /// With forward slashes, which every system reads.
 pub fn portable(path: &Path) -> String {
     let name = path.to_string_lossy();
@@ -91,9 +95,7 @@ pub fn replace(new: &Path, old: &Path) -> io::Result<()> {
     const PAUSE: std::time::Duration = std::time::Duration::from_millis(100);
     let mut tries = 0;
     loop {
-        match fs::rename(new, old)
-            .or_else(|failure| if is_in_use(&failure) && old.is_file() { swap(new, old) } else { Err(failure) })
-        {
+        match replace_at_once(new, old) {
             Err(failure) if is_in_use(&failure) && tries < TRIES => tries += 1,
             outcome => return outcome,
         }
@@ -101,10 +103,16 @@ pub fn replace(new: &Path, old: &Path) -> io::Result<()> {
     }
 }
 
+/// The same without waiting for a program that has the old one open.
+pub fn replace_at_once(new: &Path, old: &Path) -> io::Result<()> {
+    fs::rename(new, old)
+        .or_else(|failure| if is_in_use(&failure) && old.is_file() { swap(new, old) } else { Err(failure) })
+}
+
 /// Windows lets many open files be renamed that it does not let be replaced, such as a library that is loaded.
 fn swap(new: &Path, old: &Path) -> io::Result<()> {
-    let folder = old.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let aside = tempfile::Builder::new().prefix(HIDDEN_PREFIX).suffix(".old").tempfile_in(folder)?.into_temp_path();
+    let aside =
+        tempfile::Builder::new().prefix(HIDDEN_PREFIX).suffix(".old").tempfile_in(folder_of(old))?.into_temp_path();
     fs::rename(old, &aside)?;
     let Err(failure) = fs::rename(new, old) else { return Ok(()) };
     fs::rename(aside.keep()?, old)?;

@@ -6,7 +6,8 @@ mod places;
 pub use places::Places;
 
 use super::Plugin;
-use crate::media::staged::{folder_of, write_file};
+use crate::media::staged::write_file;
+use crate::system::files::folder_of;
 use crate::{Error, Result};
 use places::{BUNDLE, FREI0R_IN_A_PREFIX, OPENFX_IN_A_PREFIX, Place, frei0r_name, openfx_library, within};
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};

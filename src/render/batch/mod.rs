@@ -9,9 +9,10 @@ pub use template::Template;
 
 use super::Film;
 use crate::media::output::{Encoding, Target};
-use crate::media::staged::{folder_of, write_error};
+use crate::media::staged::write_error;
 use crate::prepare::{Cache, Receipts, hash_of};
 use crate::project::Document;
+use crate::system::files::folder_of;
 use crate::text::{count, folded, list};
 use crate::{Error, Result};
 use std::collections::{HashMap, HashSet};
