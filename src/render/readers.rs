@@ -39,7 +39,7 @@ impl Readers {
     ) -> Result<(Vec<SourceImage>, Option<Vec<PlanarPicture>>)> {
         let (yuv, reads, before) =
             (yuv.filter(|_| list.may_be_planar()), list.reads(), std::mem::take(&mut self.planar));
-        let images = self.read(list, yuv.is_none())?;
+        let (images, opened) = self.read(list, yuv.is_none())?;
         let planes = |(read, image): (&&Read, &SourceImage)| {
             let (SourceImage::Frame(picture), yuv) = (image, yuv?) else { return None };
             // Converting each frame of a source would take longer than converting the result.
@@ -53,16 +53,20 @@ impl Readers {
         };
         let planes: Option<Vec<PlanarPicture>> = reads.iter().zip(&images).map(planes).collect();
         // Shrunk here, the base levels do not hold up the threads that draw.
-        for (index, read) in reads.iter().enumerate() {
+        let shrink = |index: usize| {
             match &planes {
-                Some(planes) => drop(planes[index].base_levels(read.base)),
-                None => images[index].pictures().iter().for_each(|picture| drop(picture.level(read.base, 0))),
+                Some(planes) => drop(planes[index].base_levels(reads[index].base)),
+                None => images[index].pictures().iter().for_each(|picture| drop(picture.level(reads[index].base, 0))),
             }
-        }
+            Ok(())
+        };
+        // Later, there is mostly too little to do to pay for threads.
+        for_all(if opened > 1 { self.quality.threads } else { 1 }, (0..reads.len()).collect(), shrink)?;
         Ok((images, planes.filter(|_| yuv.is_some())))
     }
 
-    fn read(&mut self, list: &DisplayList, needs_rgb: bool) -> Result<Vec<SourceImage>> {
+    /// Also says how many sources it had to open.
+    fn read(&mut self, list: &DisplayList, needs_rgb: bool) -> Result<(Vec<SourceImage>, usize)> {
         // A mask's values are weights, so they stay as they are in any film.
         let gamut = |index: usize| if index < list.stencil_reads() { Gamut::Srgb } else { self.quality.gamut };
         // Two clips of one video may be at different places in it.
@@ -86,21 +90,22 @@ impl Readers {
             let keeps_yuv = self.quality.keeps_yuv && frame.between == Between::Nearest;
             Ok((key, Footage::open(&cutout, Quality { gamut: gamut(index), keeps_yuv, ..self.quality })?))
         };
-        let opened = for_all(self.quality, (0..reads.len()).filter(is_new).collect(), open)?;
+        let opened = for_all(self.quality.threads, (0..reads.len()).filter(is_new).collect(), open)?;
+        let count = opened.len();
         self.open.extend(opened);
         let all = self.open.iter_mut().filter_map(|(key, footage)| Some((wanted(key)?, footage)));
         let behind: Vec<_> = all.filter(|(frame, footage)| !footage.holds(*frame)).collect();
-        for_all(self.quality, behind, |(frame, footage)| {
+        for_all(self.quality.threads, behind, |(frame, footage)| {
             footage.image(frame)?.pictures().iter().filter(|_| needs_rgb).for_each(|picture| _ = picture.frame());
             Ok(())
         })?;
         let image = |(key, read): &(u64, &Read)| self.open.get_mut(key).expect("it was opened above").image(read.frame);
-        Ok(list.split(reads.iter().map(image).collect::<Result<_>>()?))
+        Ok((list.split(reads.iter().map(image).collect::<Result<_>>()?), count))
     }
 }
 
-fn for_all<I: Send, T: Send>(quality: Quality, items: Vec<I>, work: impl Fn(I) -> Result<T> + Sync) -> Result<Vec<T>> {
-    match quality.threads {
+fn for_all<I: Send, T: Send>(threads: usize, items: Vec<I>, work: impl Fn(I) -> Result<T> + Sync) -> Result<Vec<T>> {
+    match threads {
         1 => items.into_iter().map(work).collect(),
         _ => at_once(items, work).into_iter().collect(),
     }
