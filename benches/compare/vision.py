@@ -1,4 +1,4 @@
-"""Scores of matching and tracking. WARPLINE_DATA names a folder with middlebury/ and faces/, as docs/automatic.md says."""
+"""Scores of matching and tracking. WARPLINE_DATA names a folder with middlebury/ and faces/, as docs/performance.md says."""
 
 import itertools
 import json

@@ -16,7 +16,7 @@ pub fn effects_page() -> String {
 <!-- Written by `make docs` from the effects' declarations. -->
 
 Most effects are warps. A warp is a backward map: it says where each position of the result reads from. A clip's warps, fit and
-morph are joined into one map before the source is sampled. `color`, `lut` and `blur` are [filters](#filters). Every number but a count or a time can be [keyed](format.md#keys),
+morph are joined into one map before the source is sampled. `color`, `lut` and `blur` are [filters](#filters). Every number can be [keyed](format.md#keys) unless its kind is count or time,
 positions and lengths can [follow](following.md) a point or a face, and an effect can keep to a [mask](#masks). Values that
 cannot be drawn on some frame are reported with the effect's name and the time.
 

@@ -88,7 +88,7 @@ pub const SOURCE: &Section = &Section { name: "a source", settings: &[
     Parameter::new("cutout", Switch, "false", "Finds the subject, and makes the rest transparent")
         .keyword().control("Cut out subject", "").needs("fitted"),
     Parameter::optional("strokes", List(STROKE), "Lines over parts that belong to its subject, or do not"),
-    Parameter::new("mirror", Switch, "false", "Changes left and right over, so that its subject faces the other way")
+    Parameter::new("mirror", Switch, "false", "Flips it left to right, so that its subject faces the other way")
         .control("Mirror", "").needs("fitted"),
     Parameter::new("symmetric", Switch, "false", "Makes the face of a still alike on both sides, by morphing it half way to its mirror image")
         .keyword().control("Symmetric", "").needs("still"),

@@ -46,6 +46,9 @@ pub fn from_toml(text: &str) -> Result<Node> {
         let is_escape = |at: usize| follows_backslash(text, at) || follows_backslash(text, at.saturating_sub(1));
         let help = match error.span() {
             Some(span) if is_escape(span.start) => BACKSLASHES,
+            _ if error.message().contains("inline table") && error.message().contains("extend") => {
+                "nothing can be added to a table in braces: put this inside them, or give the table a [header] of its own"
+            }
             _ if text.contains(['\u{201c}', '\u{201d}']) => "use straight quotes, as in \"50%\", not curly ones",
             _ if text.contains('\u{a0}') => "replace the file's no-break spaces with ordinary ones",
             _ if text.starts_with("```") => "remove the lines of backticks around the project",

@@ -59,11 +59,15 @@ impl Film {
     pub(super) fn colour_note(&self, target: &Target) -> Option<Error> {
         let can_keep = target.holds_a_wide_gamut(self.has_alpha_in(target));
         if self.wanted_gamut().is_wide() && !can_keep {
-            let note = format!("{} cannot hold HDR or wide colour, so it was mapped to sRGB", target.path.display());
-            return Some(Error::new(note).help("write HEVC in .mp4, or ProRes in .mov for alpha"));
+            let note = format!(
+                "the codec of {} cannot hold HDR or wide colour, so it was mapped to sRGB",
+                target.path.display()
+            );
+            return Some(Error::new(note).help("write .mp4 with its usual codec, or .mov, which also keeps alpha"));
         }
         let hdr = self.first_hdr().filter(|_| can_keep && self.0.timeline.gamut.is_none())?;
         let fact = format!("{} is HDR, and was mapped down to sRGB; to keep it, ", hdr.path.display());
-        Some(Error::new(phrase![fact, Set("output.color_space", "\"source\"")]))
+        let note = Error::new(phrase![fact, Set("output.color_space", "\"source\"")]);
+        Some(note.help(phrase![FlagWith("color-space", "source".into()), " does that"]))
     }
 }

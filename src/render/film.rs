@@ -207,6 +207,7 @@ impl Film {
         if timeline.settings.background[3] < 1.0 && !target.holds_alpha() {
             notes.push(target.lost_alpha());
         }
+        notes.extend(target.unused_settings());
         notes.extend(self.colour_note(target));
         notes
     }

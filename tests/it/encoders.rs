@@ -45,6 +45,14 @@ fn a_bitrate_and_options_reach_the_encoder() {
 }
 
 #[test]
+fn an_encoder_s_settings_are_not_dropped_in_silence() {
+    let desk = desk();
+    for flags in ["--crf 20 -o out.gif", "--bitrate 1M -o f%d.png", "--encoder-option g=5 -o out.y4m"] {
+        mentions(&stderr(&desk.run(&format!("apply a.png --duration 2f {flags}"))), &["no video encoder"]);
+    }
+}
+
+#[test]
 fn an_encoder_that_is_missing_or_cannot_start_is_explained() {
     let desk = desk();
     for (flags, status, words) in [
@@ -52,6 +60,7 @@ fn an_encoder_that_is_missing_or_cannot_start_is_explained() {
         ("--codec aac -o out.mp4", 2, &["no video encoder"]),
         ("--codec qtrle -o out.mp4", 2, &[".mp4 files cannot hold"]),
         ("--codec dnxhd -o out.mov", 1, &["dnxhd encoder cannot start", "128x96"]),
+        ("--encoder-option tune=absent -o out.mp4", 1, &["cannot start", "the options that `libx264` was given"]),
         ("--codec mpeg4 --crf 20 -o out.mp4", 2, &["takes no --crf", "--bitrate"]),
         ("--encoder-option gop=5 -o out.mp4", 2, &["no option `gop`", "ffmpeg -h encoder=libx264"]),
         ("--encoder-option g=often -o out.mp4", 2, &["`g`", "`often`"]),

@@ -51,7 +51,7 @@ fn untouched_hdr_comes_out_as_it_went_in_with_its_tags() {
     let in_frames = desk.program("ffprobe", "-v error -show_frames out.mp4").output().unwrap().stdout;
     mentions(&String::from_utf8(in_frames).unwrap(), &["red_x=34000/50000", "green_y=34500/50000", "max_content=1200"]);
 
-    mentions(&stderr(&desk.run("apply a.mp4 -o sdr.mp4")), &["a.mp4 is HDR", "color_space"]);
+    mentions(&stderr(&desk.run("apply a.mp4 -o sdr.mp4")), &["a.mp4 is HDR", "color_space", "--color-space source"]);
     mentions(&desk.probe("sdr.mp4", "v"), &["codec_name=h264", "color_transfer=bt709"]);
     assert_eq!(stderr(&desk.run("apply a.mp4 --color-space srgb -o sdr.mp4")), "");
     mentions(&stderr(&desk.run("render p.toml -o out.gif")), &["cannot hold HDR"]);

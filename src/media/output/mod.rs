@@ -123,6 +123,17 @@ impl Target {
             .hint(", or ", "keep the alpha in .png, .webp or .mov")
     }
 
+    /// The warning for settings of a video encoder, where none is used.
+    pub fn unused_settings(&self) -> Option<Error> {
+        let Encoding { crf, preset, bitrate, options, .. } = &self.encoding;
+        let is_tuned = crf.is_some() || preset.is_some() || bitrate.is_some() || !options.is_empty();
+        (is_tuned && !matches!(self.form, Form::Video(..))).then(|| {
+            let message =
+                format!("{} has no video encoder, so its quality and options were not used", self.path.display());
+            Error::new(message).help("leave them out, or write .mp4, .mov, .mkv or .webp")
+        })
+    }
+
     fn holds_depth(&self) -> bool {
         match self.form {
             Form::Stream(format) => format == StreamFormat::DeepRaw,

@@ -100,7 +100,10 @@ impl Tagged {
             return Err(Error::new(message).help(format!("`ffmpeg -h encoder={name}` lists its options")).wrong_call());
         }
         let (opened, complaint) = with_complaint(|| encoder.open_with(own));
-        opened.map_err(|cause| refusal(name, to, rate, cause, complaint))
+        opened.map_err(|cause| match refusal(name, to, rate, cause, complaint) {
+            error if given.is_empty() => error,
+            error => error.hint(", or ", format!("check the options that `{name}` was given")),
+        })
     }
 }
 
@@ -110,5 +113,6 @@ pub fn refusal(encoder: &str, to: &Encoded, rate: Rate, cause: av::Error, compla
     }
     let reason = complaint.unwrap_or(cause.to_string());
     let message = format!("the {encoder} encoder cannot start for {} at {rate} frames a second: {reason}", to.size);
-    Error::system(message).help(phrase!["try another ", Flag("size"), " or ", Flag("codec")])
+    let help = phrase!["try another ", Flag("codec")];
+    Error::system(message).help(help).hint(", or ", phrase!["another ", Flag("size"), " or ", Flag("fps")])
 }
