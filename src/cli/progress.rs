@@ -9,6 +9,7 @@ use std::fmt::Display;
 use std::io::Write;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
 #[derive(Clone, Copy, Default, PartialEq, clap::ValueEnum)]
@@ -50,8 +51,11 @@ pub fn report_done() {
     }
 }
 
-/// Moves off the line that a bar or the echo of Ctrl-C may be on.
+static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Moves off the line that a bar or the echo of Ctrl-C may be on. Frames are no longer counted after that.
 pub fn break_line() {
+    IS_INTERRUPTED.store(true, Ordering::Relaxed);
     if !is_json() {
         write_line("");
     }
@@ -92,6 +96,9 @@ impl Meter {
     }
 
     pub fn show(&self, done: u64, total: u64) {
+        if IS_INTERRUPTED.load(Ordering::Relaxed) {
+            return;
+        }
         self.bar.set_length(total);
         self.bar.set_position(done);
         if is_json() {

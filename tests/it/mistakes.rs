@@ -31,6 +31,7 @@ fn a_mistake_gets_file_line_cause_and_suggestion() {
         ("[output]\nsize = [0, 10]", 8, &["0x10"]),
         ("[output]\nfps = '30/0'", 8, &["fps"]),
         ("fit = cover", 7, &["not valid TOML", "quotes"]),
+        ("morph = { duration = 1 }\n[[clips.morph.regions]]", 8, &["not valid TOML", "in braces"]),
     ];
     for (mistake, line, parts) in cases {
         desk.project(&format!("{GOOD}{mistake}"));
