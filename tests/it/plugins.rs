@@ -133,8 +133,9 @@ fn a_project_plays_by_progress_or_by_the_hosts_clock() {
     desk.project("[[effects]]\ntype = 'twirl'\nangle = [{ at = 0, value = 0 }, { at = 1, value = 200 }]");
     let expected = desk.frames(&format!("apply a.png --duration 5f {CLEAR} -e 'twirl angle=0..200'"), SIZE);
     assert_same(&in_ffmpeg(&desk, "frei0r=warpline_project:p.toml|0|ms", 5).0, &expected);
+    // With two threads on a busy machine, MLT's avformat producer now and then gives white for a still.
     assert_same(
-        &in_melt(&desk, "avformat:a.png length=5 out=4 -attach frei0r.warpline_project 0=p.toml 1=0=0;-1=1", 2),
+        &in_melt(&desk, "pixbuf:a.png length=5 out=4 -attach frei0r.warpline_project 0=p.toml 1=0=0;-1=1", 2),
         &expected,
     );
     assert_same(
