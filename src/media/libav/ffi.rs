@@ -97,9 +97,14 @@ pub fn open_input(
         let input = context::Input::wrap(raw);
         WATCHED.set(raw as usize);
         LOG.take();
-        check(sys::avformat_find_stream_info(raw, null_mut()))?;
         Ok(input)
     }
+}
+
+/// Reads and decodes the start of each stream, to learn what the header does not say.
+pub fn find_stream_info(input: &mut context::Input) -> Result<(), av::Error> {
+    // SAFETY: the context is open.
+    check(unsafe { sys::avformat_find_stream_info(input.as_mut_ptr(), null_mut()) })
 }
 
 pub fn open_output(path: &Path, muxer: &str) -> Result<context::Output, av::Error> {

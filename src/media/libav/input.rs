@@ -14,10 +14,32 @@ const DEMUXERS: &str = "mov,matroska,avi,mpegts,mpeg,mpegvideo,flv,asf,ogg,mxf,n
 
 /// Opens a file, or some of its bytes as if they were one.
 pub fn open(path: &Path, bytes: Option<&Range<u64>>) -> Result<Input> {
+    open_with(path, bytes, ffi::find_stream_info)
+}
+
+/// The same for reading a stream whose parameters an earlier opening has found. That saves decoding a frame.
+pub fn reopen(path: &Path, bytes: Option<&Range<u64>>, stream: usize, found: &av::codec::Parameters) -> Result<Input> {
+    open_with(path, bytes, |input| {
+        input.stream_mut(stream).into_iter().for_each(|mut stream| stream.set_parameters(found.clone()));
+        Ok(())
+    })
+}
+
+/// Whether its header lists all streams and its packets come with their times, so that it can be `reopen`ed.
+pub fn has_full_header(demuxer: &str) -> bool {
+    matches!(demuxer, "mov" | "matroska")
+}
+
+fn open_with(
+    path: &Path,
+    bytes: Option<&Range<u64>>,
+    complete: impl FnOnce(&mut Input) -> Result<(), av::Error>,
+) -> Result<Input> {
     let protocols = if bytes.is_some() { "subfile,file" } else { "file" };
     // Joined transport streams may number their tracks differently.
     let options = [("protocol_whitelist", protocols), ("format_whitelist", DEMUXERS), ("merge_pmt_versions", "1")];
-    ffi::open_input(path, bytes, options.into_iter().collect()).map_err(|cause| {
+    let opened = ffi::open_input(path, bytes, options.into_iter().collect());
+    opened.and_then(|mut input| complete(&mut input).map(|()| input)).map_err(|cause| {
         // That is how ffmpeg refuses a demuxer that is not on the list.
         let how = match cause {
             av::Error::Other { errno: av::error::EINVAL } => {

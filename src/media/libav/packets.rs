@@ -7,6 +7,7 @@ use super::scan::hash;
 use super::tracks::VideoLink;
 use super::{av, ffi};
 use crate::Result;
+use crate::threads::lock;
 use av::format::context::Input;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -27,7 +28,10 @@ pub struct Packets {
 
 impl Packets {
     pub fn open(path: &Path, link: Arc<VideoLink>) -> Result<Self> {
-        let input = input::open(path, link.bytes.as_ref())?;
+        let input = match &link.parameters {
+            Some(found) => input::reopen(path, link.bytes.as_ref(), link.stream, &lock(found))?,
+            None => input::open(path, link.bytes.as_ref())?,
+        };
         Ok(Self { path: path.to_owned(), link, input, next: 0, held: None })
     }
 

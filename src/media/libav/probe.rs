@@ -2,10 +2,10 @@
 
 use super::extras::Extras;
 use super::framing::Framing;
-use super::header;
 use super::link::{Link, cut_off, doubt};
 use super::losses::Integrity;
 use super::tracks::{Sound, SoundLink, Video, VideoLink};
+use super::{header, input};
 use crate::animation::{Rate, exact, seconds};
 use crate::geometry::Size;
 use crate::media::decoded::oriented;
@@ -89,7 +89,10 @@ fn video(path: &Path, first: Link, stream: usize, rest: impl Iterator<Item = Res
         sound.extend(link.sound_link(&listing.runs, listing.runs[0].shift));
         let first_frame = whole.frame_times.len();
         extras.shift = (first_frame == 0 && listing.runs.len() == 1).then(|| listing.runs[0].shift);
-        links.push(Arc::new(VideoLink { bytes: link.bytes, stream, first_frame, index: listing.index }));
+        let track = link.input.stream(stream).filter(|_| input::has_full_header(&link.scan.demuxer));
+        // A clone does not keep the file open.
+        let parameters = track.map(|track| track.parameters().clone().into());
+        links.push(Arc::new(VideoLink { bytes: link.bytes, stream, parameters, first_frame, index: listing.index }));
         whole = if first_frame == 0 { timing } else { followed_by(&whole, &timing) };
     }
     let header::VideoFormat { window: (_, size), deep, alpha, orientation, .. } = format;

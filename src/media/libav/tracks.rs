@@ -1,5 +1,6 @@
 //! What probing has learnt of a file's picture and sound: all that their readers need.
 
+use super::av;
 use super::clock::Segment;
 use super::extras::Extras;
 use super::header::VideoFormat;
@@ -7,7 +8,7 @@ use super::index::Index;
 use crate::media::tags::Matrix;
 use crate::media::timing::Timing;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 pub struct Video {
     /// One, unless the file is a chain of whole files.
@@ -26,6 +27,8 @@ pub struct VideoLink {
     /// `None` for the whole file.
     pub bytes: Option<Range<u64>>,
     pub stream: usize,
+    /// The stream's, if the file can be opened again with them.
+    pub parameters: Option<Mutex<av::codec::Parameters>>,
     pub first_frame: usize,
     pub index: Index,
 }
