@@ -9,6 +9,8 @@ use std::ops::{Deref, DerefMut};
 pub const COLUMNS: usize = 16;
 pub const ROWS: usize = 4;
 pub const BLOCK: usize = COLUMNS * ROWS;
+/// The squares of `ROWS` pixels a side that lie side by side in a block.
+pub const CELLS: usize = COLUMNS / ROWS;
 
 /// A number for each pixel of a block.
 pub type Lanes = [f32; BLOCK];
@@ -40,6 +42,15 @@ pub fn each(value: impl Fn(usize) -> f32) -> Row {
         *slot = value(column);
     }
     row
+}
+
+/// A number for each pixel, from one for each pixel or each cell.
+#[inline(always)]
+pub fn for_each_pixel<const N: usize>(numbers: &[f32; N]) -> Lanes {
+    match numbers.first_chunk() {
+        Some(all) => *all,
+        None => bytemuck::cast([each(|column| numbers[column * N / COLUMNS]); ROWS]),
+    }
 }
 
 /// Starts on a cache line, so that no vector straddles two.

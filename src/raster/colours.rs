@@ -1,6 +1,6 @@
 //! The colours of a block once it is sampled, in the two forms in which frames are put together.
 
-use super::block::{self, BLOCK, Lanes};
+use super::block::{self, BLOCK, CELLS, Lanes};
 use super::footprint::Taps;
 use super::grade::{self, Grade, Values};
 use super::pieces::Pass;
@@ -21,7 +21,7 @@ pub trait Colours: Copy {
     const BLANK: Self;
 
     fn sample(sampler: Sampler, frame: &Frame, xs: &[Lanes], ys: &[Lanes], out: &mut [Self]);
-    /// Whether it has the next two for this picture. They are only quicker ways to what `sample` can do.
+    /// Whether it has the next three for this picture. They are only quicker ways to what `sample` can do.
     fn has_shortcuts(_: &Frame) -> bool {
         false
     }
@@ -30,6 +30,10 @@ pub trait Colours: Copy {
         unreachable!("it has no shortcuts");
     }
     fn smear(&mut self, _: Sampler, _: &Frame, _: &Taps) {
+        unreachable!("it has no shortcuts");
+    }
+    /// Says whether it could.
+    fn smear_cells(&mut self, _: Sampler, _: &Frame, _: &Taps<CELLS>) -> bool {
         unreachable!("it has no shortcuts");
     }
     /// The picture's own blocks from `first` on, in the strip that starts at row `top`.

@@ -1,27 +1,29 @@
 //! Filters over the patch of source that each output pixel covers, wherever a map shrinks the picture.
 
-use super::block::{Aligned, BLOCK, Coordinates, Lanes};
-use super::patches::{LEVELS, Patches, any_needs_filter, needs_filter, repeat, shorter_steps};
-use super::pieces::{self, Pass, Piece};
+use super::block::{Aligned, BLOCK, CELLS, Coordinates, Lanes, for_each_pixel};
+use super::patches::{LEVELS, Patches, any, filters_needed, needs_filter, shorter_steps};
+use super::pieces::{self, Pass, Piece, Pieces};
 use super::simd::vectorised;
-use super::steps::{SmoothSteps, Surroundings};
+use super::steps::{Steps, Surroundings};
 use super::{Colours, Frame, Sampler, SourceImage, math};
 use crate::geometry::Size;
 use std::cell::{OnceCell, RefCell};
 use std::slice::{from_mut, from_ref};
 
-/// A row of taps for each pixel of a block, in the pixels of one level.
-pub struct Taps<'a> {
+/// A row of taps for each pixel of a block or for each cell, in the pixels of one level.
+pub struct Taps<'a, const N: usize = BLOCK> {
     pub centers: [&'a Lanes; 2],
     /// From one tap to the next.
-    pub step: &'a [Lanes; 2],
+    pub step: &'a [[f32; N]; 2],
     /// Of either tap that is one step from the centre, two steps, and so on. The centre's is what is left of 1.
     /// These taps are there to blur, so they are bilinear whatever the sampler.
-    pub weights: &'a [Lanes],
+    pub weights: &'a [[f32; N]],
 }
 
 /// With more pairs of taps, the rounding of each pass over a piece would add up.
 const MOST_PAIRS_IN_PASSES: usize = 3;
+/// Blocks whose cells' patches are worked out together, which fills the widest vectors.
+const BATCH: usize = 4;
 
 /// What tells how far a map moves from pixel to pixel in a strip.
 #[derive(Clone, Copy)]
@@ -40,6 +42,33 @@ impl<'a> Jacobians<'a> {
             Self::OfPieces(positions, _) => positions,
         }
     }
+
+    /// Those of a block's cells, if they can stand for their pixels.
+    #[inline(always)]
+    fn of_cells(&self, block: usize) -> Option<Steps<CELLS>> {
+        match self {
+            Self::Measured(around) => around.smooth_steps(block),
+            Self::OfPieces(_, all) => pieces::smooth_steps(all, block),
+        }
+    }
+
+    /// Those of its pixels, unless none needs a filter.
+    #[inline(always)]
+    fn of_pixels(&self, block: usize, has_finer: bool) -> Option<Steps> {
+        match self {
+            Self::Measured(around) => {
+                let on = around.steps::<true>(block);
+                if !any(&filters_needed(&on, has_finer)) {
+                    return None;
+                }
+                Some(shorter_steps(on, &around.steps::<false>(block)))
+            }
+            Self::OfPieces(_, all) if all.iter().any(|piece| piece.blocks().contains(&block)) => {
+                Some(pieces::steps(all, block))
+            }
+            Self::OfPieces(..) => None,
+        }
+    }
 }
 
 /// Reads one picture through a map that addresses its `base` level.
@@ -52,7 +81,9 @@ pub struct Filter<'a> {
     /// Of the picture, and of the next frame if it lies between two.
     levels: [[OnceCell<Frame>; 2]; 2 * LEVELS as usize + 2],
     /// Room for `Taps::weights`.
-    weights: RefCell<Vec<Lanes>>,
+    weights: RefCell<Vec<f32>>,
+    /// The same for those of cells, once they are given to each pixel.
+    widened: RefCell<Vec<Lanes>>,
 }
 
 #[inline(always)]
@@ -78,6 +109,7 @@ impl<'a> Filter<'a> {
             finest,
             levels: std::array::from_fn(|_| Default::default()),
             weights: RefCell::default(),
+            widened: RefCell::default(),
         }
     }
 
@@ -138,8 +170,10 @@ impl<'a> Filter<'a> {
     pub fn read<C: Colours>(&self, jacobians: &Jacobians, first: usize, suspect: &[bool], out: &mut [C]) {
         let (mut done, [xs, ys]) = (0, jacobians.positions());
         let plain = |done: usize, out: &mut [C]| self.plain(&xs[first + done..], &ys[first + done..], out);
-        for index in (0..out.len()).filter(|index| suspect[*index]) {
-            if vectorised!(self.filter_if_needed(jacobians, first + index, &mut out[index])) {
+        for (start, suspect) in (0..).step_by(BATCH).zip(suspect.chunks(BATCH)).filter(|(_, own)| own.contains(&true)) {
+            let is_filtered =
+                vectorised!(self.filter_where_needed(jacobians, first + start, suspect, &mut out[start..]));
+            for index in (start..start + BATCH).filter(|index| is_filtered[index - start]) {
                 plain(done, &mut out[done..index]);
                 done = index + 1;
             }
@@ -147,88 +181,91 @@ impl<'a> Filter<'a> {
         plain(done, &mut out[done..]);
     }
 
+    /// For up to a `BATCH` of blocks. Says which it has read.
     #[inline(always)]
-    fn filter_if_needed<C: Colours>(&self, jacobians: &Jacobians, block: usize, out: &mut C) -> bool {
+    fn filter_where_needed<C: Colours>(
+        &self,
+        jacobians: &Jacobians,
+        first: usize,
+        suspect: &[bool],
+        out: &mut [C],
+    ) -> [bool; BATCH] {
         let ([xs, ys], has_finer) = (jacobians.positions(), self.finest < 0.0);
-        let centers = [&xs[block], &ys[block]];
-        let smooth = match jacobians {
-            Jacobians::Measured(around) => around.smooth_steps(block),
-            Jacobians::OfPieces(_, all) if !all.iter().any(|piece| piece.blocks().contains(&block)) => return false,
-            Jacobians::OfPieces(_, all) => pieces::smooth_steps(all, block),
-        };
-        match smooth {
-            Some(SmoothSteps::Even(one)) if any_needs_filter(&one, has_finer) => {
-                self.filter(centers, &Patches::new(&one, self.finest), out)
-            }
-            Some(SmoothSteps::ByColumn(row)) if any_needs_filter(&row, has_finer) => {
-                self.filter(centers, &Patches::new(&row, self.finest), out)
-            }
-            Some(_) => return false,
-            None => {
-                let steps = match jacobians {
-                    Jacobians::Measured(around) => {
-                        let on = around.steps::<true>(block);
-                        if !any_needs_filter(&on, has_finer) {
-                            return false;
-                        }
-                        shorter_steps(on, &around.steps::<false>(block))
-                    }
-                    Jacobians::OfPieces(_, all) => pieces::steps(all, block),
-                };
-                self.filter(centers, &Patches::new(&steps, self.finest), out);
+        let centers = |index: usize| [&xs[first + index], &ys[first + index]];
+        let (mut cells, mut is_filtered) = (Steps::<{ BATCH * CELLS }>::plain(), [false; BATCH]);
+        for index in (0..suspect.len()).filter(|index| suspect[*index]) {
+            match jacobians.of_cells(first + index) {
+                Some(steps) => cells.set_block(index, &steps),
+                None => is_filtered[index] = self.filter_pixels(jacobians, first + index, &mut out[index]),
             }
         }
-        true
+        let needs = filters_needed(&cells, has_finer);
+        if any(&needs) {
+            let patches = Patches::new(&cells, self.finest);
+            for index in (0..BATCH).filter(|index| any(&needs.as_chunks::<CELLS>().0[*index])) {
+                self.filter(centers(index), &patches.of_block(index), &mut out[index], Self::smear_cells);
+                is_filtered[index] = true;
+            }
+        }
+        is_filtered
+    }
+
+    /// Gives each pixel of a block a filter of its own, if any needs one. Says whether it has.
+    fn filter_pixels<C: Colours>(&self, jacobians: &Jacobians, block: usize, out: &mut C) -> bool {
+        vectorised!({
+            let Some(steps) = jacobians.of_pixels(block, self.finest < 0.0) else { return false };
+            let [xs, ys] = jacobians.positions();
+            self.filter([&xs[block], &ys[block]], &Patches::new(&steps, self.finest), out, Self::smear);
+            true
+        })
     }
 
     #[inline(always)]
-    fn filter<C: Colours, const N: usize>(&self, centers: [&Lanes; 2], patches: &Patches<N>, out: &mut C) {
-        let (Patches { level: levels, step, range: [lowest, highest], .. }, room) =
-            (patches, &mut *self.weights.borrow_mut());
+    fn filter<C: Colours, const N: usize>(
+        &self,
+        centers: [&Lanes; 2],
+        patches: &Patches<N>,
+        out: &mut C,
+        smear: impl Fn(&Self, i32, &Taps<N>, &mut C),
+    ) {
+        let (levels, room) = (patches.levels(), &mut *self.weights.borrow_mut());
         let weights = patches.pair_weights(room);
-        let (first, Aligned(other)) = (lowest.floor() as i32, &mut Aligned(C::BLANK));
-        for level in first..=highest.ceil() as i32 {
-            let (scale, Aligned(steps)) =
-                (if level == 0 { [1.0; 2] } else { self.scale_of(level) }, &mut Aligned([[0.0; BLOCK]; 2]));
-            for axis in 0..2 {
-                repeat::<N>(&mut steps[axis], |i| step[axis][i] * scale[axis]);
+        if levels == (0..=0) {
+            return smear(self, 0, &Taps { centers, step: &patches.step, weights }, out);
+        }
+        let (first, Aligned(other)) = (*levels.start(), &mut Aligned(C::BLANK));
+        for level in levels {
+            let (scale, Aligned(step)) = (self.scale_of(level), &mut Aligned(patches.step));
+            for (steps, scale) in step.iter_mut().zip(scale) {
+                steps.iter_mut().for_each(|step| *step *= scale);
             }
-            let mut moved;
-            let centers = match level {
-                0 => centers,
-                _ => {
-                    moved = Aligned([*centers[0], *centers[1]]);
-                    to_level(scale, &mut moved.0);
-                    moved.0.each_ref()
-                }
-            };
-            self.smear(
-                level,
-                &Taps { centers, step: steps, weights },
-                if level == first { &mut *out } else { &mut *other },
-            );
+            let Aligned(moved) = &mut Aligned([*centers[0], *centers[1]]);
+            to_level(scale, moved);
+            let taps = Taps { centers: moved.each_ref(), step, weights };
+            smear(self, level, &taps, if level == first { &mut *out } else { &mut *other });
             if level > first {
-                let Aligned(blends) = &mut Aligned([0.0; BLOCK]);
-                repeat::<N>(blends, |i| math::clamp(levels[i] - (level - 1) as f32, 0.0, 1.0));
-                out.dissolve(other, blends);
+                let mut blends = patches.level;
+                blends.iter_mut().for_each(|blend| *blend = math::clamp(*blend - (level - 1) as f32, 0.0, 1.0));
+                out.dissolve(other, &Aligned(for_each_pixel(&blends)).0);
             }
         }
     }
 
-    /// The pass over a piece that needs no filter.
-    pub fn plain_pass(&self, piece: Piece) -> Pass<'_> {
-        Pass { piece, level: self.level(0), sampler: self.sampler, blend: 1.0 }
+    /// The pass over pieces that need no filter.
+    pub fn plain_pass<'b>(&'b self, pieces: &'b [Piece]) -> Pass<'b> {
+        Pass { pieces: Pieces::AsTheyAre(pieces), level: self.level(0), sampler: self.sampler, blend: 1.0 }
     }
 
     /// Adds the passes that do for a piece what `filter` does for a block, unless they would be too many. Says whether it has.
     pub fn add_passes<'b>(&'b self, piece: &Piece, passes: &mut Vec<Pass<'b>>) -> bool {
-        let (patch, room) = (Patches::new(&piece.even_steps(), self.finest), &mut *self.weights.borrow_mut());
-        let (weights, [lowest, highest], first) = (patch.pair_weights(room), patch.range, passes.len());
+        let (patch, room) =
+            (Patches::<1>::new(&Steps::even(piece.steps), self.finest), &mut *self.weights.borrow_mut());
+        let (weights, first) = (patch.pair_weights(room), passes.len());
         if weights.len() > MOST_PAIRS_IN_PASSES {
             return false;
         }
         let rest = 1.0 - 2.0 * weights.iter().map(|weights| weights[0]).sum::<f32>();
-        for level in lowest.floor() as i32..=highest.ceil() as i32 {
+        for level in patch.levels() {
             let (scale, share) = (self.scale_of(level), 1.0 - (patch.level[0] - level as f32).abs());
             let steps = piece.steps.map(|[x, y]| [x * scale[0], y * scale[1]]);
             for distance in -(weights.len() as i32)..=weights.len() as i32 {
@@ -238,8 +275,8 @@ impl<'a> Filter<'a> {
                     0 => (self.sampler, rest),
                     pair => (Sampler::Bilinear, weights[pair - 1][0]),
                 };
-                let piece = Piece { corner, steps, ..piece.clone() };
-                passes.push(Pass { piece, level: self.level(level), sampler, blend: weight * share });
+                let pieces = Pieces::Moved(Piece { corner, steps, ..piece.clone() });
+                passes.push(Pass { pieces, level: self.level(level), sampler, blend: weight * share });
             }
         }
         // The faintest go first, so that their rounding fades with them.
@@ -250,6 +287,26 @@ impl<'a> Filter<'a> {
             pass.blend = if total > 0.0 { pass.blend / total } else { 1.0 };
         }
         true
+    }
+
+    #[inline(always)]
+    fn smear_cells<C: Colours>(&self, level: i32, taps: &Taps<CELLS>, out: &mut C) {
+        let Taps { centers, step: [across, down], weights } = *taps;
+        if !weights.is_empty()
+            && self.has_shortcuts::<C>(level)
+            && out.smear_cells(self.sampler, self.level(level), taps)
+        {
+            return;
+        }
+        vectorised!({
+            let (Aligned(step), widened) =
+                (&Aligned([for_each_pixel(across), for_each_pixel(down)]), &mut *self.widened.borrow_mut());
+            widened.resize(weights.len(), [0.0; BLOCK]);
+            for (widened, weights) in widened.iter_mut().zip(weights) {
+                *widened = for_each_pixel(weights);
+            }
+            self.smear(level, &Taps { centers, step, weights: widened }, out);
+        });
     }
 
     fn smear<C: Colours>(&self, level: i32, taps: &Taps, out: &mut C) {

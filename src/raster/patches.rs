@@ -4,11 +4,11 @@
 //! along its long axis cover the rest. Every weight grows from zero as the patch does, so no switch shows.
 //! It approximates Greene and Heckbert's elliptical weighted average filter (1986).
 
-use super::block::{BLOCK, Lanes};
+use super::block::{BLOCK, CELLS};
 use super::math;
 use super::steps::Steps;
 use std::f32::consts::{LN_2, LOG2_E};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 /// Levels on either side of the base: enough for the largest source.
 pub const LEVELS: i32 = 32;
@@ -69,28 +69,17 @@ fn extremes<const N: usize>(numbers: &[f32; N]) -> [f32; 2] {
     [f32::from_bits(least), f32::from_bits(greatest)]
 }
 
-/// Fills a block with a number, a row or a block.
-#[inline(always)]
-pub fn repeat<const N: usize>(out: &mut Lanes, value: impl Fn(usize) -> f32) {
-    let mut values = [0.0; N];
-    for (i, own) in values.iter_mut().enumerate() {
-        *own = value(i);
-    }
-    for part in out.as_chunks_mut().0 {
-        *part = values;
-    }
-}
-
-/// What each pixel of a block reads. With an `N` of 1 they all read alike, as they do within a triangle of a mesh. With one
-/// of `COLUMNS` those of a column do, as under any smooth map.
+/// What each of some pixels reads. One may stand for a cell, as under any smooth map, or for a triangle of a mesh.
 pub struct Patches<const N: usize> {
     pub level: [f32; N],
-    /// The lowest of those and the highest.
-    pub range: [f32; 2],
     /// From one tap to the next.
     pub step: [[f32; N]; 2],
-    /// One over the square of how many taps it is to the window's end.
+    /// How many taps it is to the window's end.
+    reach: [f32; N],
+    /// One over the square of that.
     narrowness: [f32; N],
+    /// If not, all levels are 0.
+    may_leave_base: bool,
 }
 
 /// Whether a patch, given by the squares of its axes, might need another level than the base.
@@ -105,13 +94,19 @@ pub fn needs_filter(across: [f32; 2], down: [f32; 2], has_finer: bool) -> bool {
     long.is_nan() | (long > ONE_TAP * ONE_TAP) | leaves_base(long, short, has_finer)
 }
 
+/// For each, 1 if it `needs_filter` and else 0.
 #[inline(always)]
-pub fn any_needs_filter<const N: usize>(steps: &Steps<N>, has_finer: bool) -> bool {
-    let mut needs = 0u32;
-    for i in 0..N {
-        needs |= u32::from(needs_filter(lane(&steps.across, i), lane(&steps.down, i), has_finer));
+pub fn filters_needed<const N: usize>(steps: &Steps<N>, has_finer: bool) -> [u32; N] {
+    let mut needs = [0; N];
+    for (i, needs) in needs.iter_mut().enumerate() {
+        *needs = u32::from(needs_filter(lane(&steps.across, i), lane(&steps.down, i), has_finer));
     }
-    needs != 0
+    needs
+}
+
+#[inline(always)]
+pub fn any(flags: &[u32]) -> bool {
+    flags.iter().fold(0, |any, flag| any | flag) != 0
 }
 
 /// The one level that suits a patch best, and the width of its pixels.
@@ -125,13 +120,13 @@ impl<const N: usize> Patches<N> {
     /// `finest` is the level that is the full picture. In several short loops, which keep the processor busier than one long one.
     #[inline(always)]
     pub fn new(steps: &Steps<N>, finest: f32) -> Self {
-        let [mut long, mut short, mut step_x, mut step_y, mut levels, mut narrowness] = [[0.0; N]; 6];
+        let [mut long, mut short, mut step_x, mut step_y, mut levels, mut reach, mut narrowness] = [[0.0; N]; 7];
         let mut other_levels = 0u32;
         for i in 0..N {
             (long[i], short[i], [step_x[i], step_y[i]]) = axes(lane(&steps.across, i), lane(&steps.down, i));
             other_levels |= u32::from(leaves_base(long[i], short[i], finest < 0.0));
         }
-        let (mut pixel, mut range) = ([1.0; N], [0.0; 2]);
+        let mut pixel = [1.0; N];
         if other_levels != 0 {
             for i in 0..N {
                 // Stay on the base level while it is nearly fine enough, since that is the cheap one.
@@ -145,43 +140,70 @@ impl<const N: usize> Patches<N> {
             for (pixel, level) in pixel.iter_mut().zip(levels) {
                 *pixel = math::exp(level * LN_2 / 2.0);
             }
-            let mut raised = levels;
-            for level in &mut raised {
-                *level += 2.0 * LEVELS as f32;
-            }
-            range = extremes(&raised).map(|level| level - 2.0 * LEVELS as f32);
         }
         for i in 0..N {
             let length = math::min(long[i].sqrt() / pixel[i], SLACK * LONGEST);
-            let reach = math::max(math::min(1.0 + 2.5 * (length - SLACK), 1.3 * length), 1.0);
+            reach[i] = math::max(math::min(1.0 + 2.5 * (length - SLACK), 1.3 * length), 1.0);
             let scale = pixel[i] / (step_x[i] * step_x[i] + step_y[i] * step_y[i] + 1e-30).sqrt();
-            (narrowness[i], step_x[i], step_y[i]) = (1.0 / (reach * reach), step_x[i] * scale, step_y[i] * scale);
+            (narrowness[i], step_x[i], step_y[i]) = (1.0 / (reach[i] * reach[i]), step_x[i] * scale, step_y[i] * scale);
         }
-        Self { level: levels, range, step: [step_x, step_y], narrowness }
+        Self { level: levels, step: [step_x, step_y], reach, narrowness, may_leave_base: other_levels != 0 }
+    }
+
+    /// Where these are the cells of several blocks.
+    #[inline(always)]
+    pub fn of_block(&self, block: usize) -> Patches<CELLS> {
+        let own = |all: &[f32; N]| all.as_chunks().0[block];
+        let (level, step) = (own(&self.level), [own(&self.step[0]), own(&self.step[1])]);
+        Patches {
+            level,
+            step,
+            reach: own(&self.reach),
+            narrowness: own(&self.narrowness),
+            may_leave_base: self.may_leave_base,
+        }
+    }
+
+    /// All that any of them reads.
+    #[inline(always)]
+    pub fn levels(&self) -> RangeInclusive<i32> {
+        const RAISE: f32 = 2.0 * LEVELS as f32;
+        if !self.may_leave_base {
+            return 0..=0;
+        }
+        let mut raised = self.level;
+        for level in &mut raised {
+            *level += RAISE;
+        }
+        let [lowest, highest] = extremes(&raised);
+        (lowest - RAISE).floor() as i32..=(highest - RAISE).ceil() as i32
     }
 
     /// Makes `Taps::weights` in `room`.
     #[inline(always)]
-    pub fn pair_weights<'a>(&self, room: &'a mut Vec<Lanes>) -> &'a [Lanes] {
-        let (narrowness, [widest, _]) = (&self.narrowness, extremes(&self.narrowness));
-        let pairs = ((1.001 - FAINT) / widest).sqrt() as usize;
-        if room.len() < pairs {
-            room.resize(pairs, [0.0; BLOCK]);
+    pub fn pair_weights<'a>(&self, room: &'a mut Vec<f32>) -> &'a [[f32; N]] {
+        let pairs = ((1.001 - FAINT).sqrt() * extremes(&self.reach)[1]) as usize;
+        if room.len() < pairs * N {
+            room.resize(pairs * N, 0.0);
         }
-        let (all, mut totals) = (&mut room[..pairs], [1.0; N]);
+        let (all, mut totals) = (&mut room.as_chunks_mut::<N>().0[..pairs], [1.0; N]);
         for (distance, weights) in (1..).zip(&mut *all) {
             for i in 0..N {
-                let window = 1.0 - (distance * distance) as f32 * narrowness[i];
+                let window = 1.0 - (distance * distance) as f32 * self.narrowness[i];
                 weights[i] = if window > FAINT { window * window * window } else { 0.0 };
                 totals[i] += 2.0 * weights[i];
             }
+            // Or the compiler would vectorise across the pairs, which are few.
+            std::hint::black_box(());
         }
         for total in &mut totals {
             *total = total.recip();
         }
         for weights in &mut *all {
-            let own: [f32; N] = *weights.first_chunk().expect("N is at most a block");
-            repeat::<N>(weights, |i| own[i] * totals[i]);
+            for i in 0..N {
+                weights[i] *= totals[i];
+            }
+            std::hint::black_box(());
         }
         all
     }

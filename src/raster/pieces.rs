@@ -1,7 +1,7 @@
 //! The parts of a strip in which a map is affine. They need no position for each pixel, and their steps are known exactly.
 
-use super::block::{BLOCK, COLUMNS, ROWS};
-use super::steps::{SmoothSteps, Steps};
+use super::block::{CELLS, COLUMNS, ROWS};
+use super::steps::Steps;
 use super::{Frame, Sampler};
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -20,14 +20,29 @@ pub struct Piece {
     pub steps: [[f32; 2]; 2],
 }
 
-/// One tap for each pixel of a piece. A piece that needs antialiasing takes several, each blended into those before.
+/// One tap for each pixel of some pieces. A piece that needs antialiasing takes several, each blended into those before.
 pub struct Pass<'a> {
     /// In the pixels of `level`.
-    pub piece: Piece,
+    pub pieces: Pieces<'a>,
     pub level: &'a Frame,
     pub sampler: Sampler,
     /// How much it hides of what is there.
     pub blend: f32,
+}
+
+pub enum Pieces<'a> {
+    AsTheyAre(&'a [Piece]),
+    Moved(Piece),
+}
+
+impl Pieces<'_> {
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = &Piece> {
+        match self {
+            Self::AsTheyAre(all) => all.iter(),
+            Self::Moved(one) => std::slice::from_ref(one).iter(),
+        }
+    }
 }
 
 impl Piece {
@@ -42,27 +57,21 @@ impl Piece {
     pub fn blocks(&self) -> Range<usize> {
         self.columns.start / COLUMNS..self.columns.end.div_ceil(COLUMNS)
     }
-
-    #[inline(always)]
-    pub fn even_steps(&self) -> Steps<1> {
-        let [[a, b], [c, d]] = self.steps;
-        Steps { across: [[a], [b]], down: [[c], [d]] }
-    }
 }
 
 /// The steps of a block, if it lies within one of `pieces`.
 #[inline(always)]
-pub fn smooth_steps(pieces: &[Piece], block: usize) -> Option<SmoothSteps> {
+pub fn smooth_steps(pieces: &[Piece], block: usize) -> Option<Steps<CELLS>> {
     let (start, end) = ((block * COLUMNS) as u32, ((block + 1) * COLUMNS) as u32);
     let holds =
         |piece: &&Piece| piece.starts.iter().all(|own| *own <= start) && piece.ends.iter().all(|own| *own >= end);
-    pieces.iter().find(holds).map(|piece| SmoothSteps::Even(piece.even_steps()))
+    pieces.iter().find(holds).map(|piece| Steps::even(piece.steps))
 }
 
 /// Those of each pixel's piece. A pixel that has none is taken to keep its size.
 #[inline(always)]
 pub fn steps(pieces: &[Piece], block: usize) -> Steps {
-    let mut steps = Steps { across: [[1.0; BLOCK], [0.0; BLOCK]], down: [[0.0; BLOCK], [1.0; BLOCK]] };
+    let mut steps = Steps::plain();
     for piece in pieces.iter().filter(|piece| piece.blocks().contains(&block)) {
         for (steps, own) in steps.across.iter_mut().chain(&mut steps.down).zip(piece.steps.as_flattened()) {
             for (row, steps) in steps.as_chunks_mut::<COLUMNS>().0.iter_mut().enumerate() {

@@ -1,21 +1,45 @@
 //! How far a map moves in the source from each output pixel to its neighbours.
 
-use super::block::{self, BLOCK, COLUMNS, Coordinates, ROWS, Row, each};
+use super::block::{self, BLOCK, CELLS, COLUMNS, Coordinates, ROWS, Row, each};
+use super::math;
 use crate::geometry::Size;
 
 /// The x and y of the steps from each pixel of a block to the next column and to the next row. Where `N` is less than a
-/// block, those of one row stand for all rows, or those of one pixel for all.
+/// block, each stands for a whole cell or piece.
 pub struct Steps<const N: usize = BLOCK> {
     pub across: [[f32; N]; 2],
     pub down: [[f32; N]; 2],
 }
 
-/// Steps that differ by less than this many pixels are the same, but for the rounding of positions.
-const SAME_STEP: f32 = 0.002;
-/// If neighbours differ by less than this, all rows of a block need the same filter, as far as can be seen.
+impl<const N: usize> Steps<N> {
+    #[inline(always)]
+    pub fn even([[a, b], [c, d]]: [[f32; 2]; 2]) -> Self {
+        Self { across: [[a; N], [b; N]], down: [[c; N], [d; N]] }
+    }
+
+    /// Those of a map that moves nothing.
+    #[inline(always)]
+    pub fn plain() -> Self {
+        Self::even([[1.0, 0.0], [0.0, 1.0]])
+    }
+
+    /// Where these are the cells of several blocks.
+    #[inline(always)]
+    pub fn set_block(&mut self, block: usize, cells: &Steps<CELLS>) {
+        for axis in 0..2 {
+            self.across[axis].as_chunks_mut().0[block] = cells.across[axis];
+            self.down[axis].as_chunks_mut().0[block] = cells.down[axis];
+        }
+    }
+}
+
+/// The pixels of a cell need the same filter, as far as can be seen, if no step differs from the cell's by more than this
+/// part of the four numbers' sum,
 const LIKE_STEP: f32 = 0.03;
-/// The row of a block that stands for the others.
-const MIDDLE_ROW: usize = 1;
+/// nor by more than so many pixels.
+const MOST_DIFFERENCE: f32 = 1.0;
+/// The row and the column of a cell whose steps stand for the others.
+const MIDDLE: usize = 1;
 
 /// How far apart two numbers are. The bits of positive numbers are in the same order as the numbers, and NaN's are above them all.
 #[inline(always)]
@@ -23,11 +47,17 @@ fn distance(a: f32, b: f32) -> u32 {
     (a - b).abs().to_bits()
 }
 
-#[allow(clippy::large_enum_variant, reason = "it is taken apart as soon as it is made")]
-pub enum SmoothSteps {
-    /// The map is affine.
-    Even(Steps<1>),
-    ByColumn(Steps<COLUMNS>),
+/// The steps to the right, or else to the left, of `N` pixels of a block from the start of `row` on.
+#[inline(always)]
+fn across<const FORWARD: bool, const N: usize>(strip: &Coordinates, block: usize, row: usize) -> [f32; N] {
+    let ((sign, last_column), mut steps) = (if FORWARD { (1, COLUMNS - 1) } else { (-1, 0) }, [0.0; N]);
+    let beside = |offset: usize| &strip.beside(block, sign * offset as isize)[row * COLUMNS..];
+    let (here, inner, outer) = (beside(0), beside(1), beside(BLOCK + 1 - COLUMNS));
+    for (lane, step) in (0u32..).zip(&mut steps) {
+        let [here, inner, outer] = [here[lane as usize], inner[lane as usize], outer[lane as usize]];
+        *step = if lane % COLUMNS as u32 == last_column as u32 { outer - here } else { inner - here };
+    }
+    steps
 }
 
 /// The positions that a strip reads, between those of the strips above and below.
@@ -40,39 +70,37 @@ pub struct Surroundings<'a> {
 }
 
 impl Surroundings<'_> {
-    /// The steps to the right and down, if the map has no seam or sharp bend in the block.
+    /// Each cell's steps to the right and down, if the map has no seam or sharp bend in the block.
     #[inline(always)]
-    pub fn smooth_steps(&self, block: usize) -> Option<SmoothSteps> {
+    pub fn smooth_steps(&self, block: usize) -> Option<Steps<CELLS>> {
         if self.is_last(block) {
             return None;
         }
-        let mut steps = Steps { across: [[0.0; COLUMNS]; 2], down: [[0.0; COLUMNS]; 2] };
-        let [mut bends, mut changes] = [[0; COLUMNS]; 2];
+        let (mut steps, mut differences, mut sums) = (Steps::plain(), [0; COLUMNS], [0.0; COLUMNS]);
         for axis in 0..2 {
             let (strip, below) = (&self.strips[1][axis], &self.strips[2][axis][block]);
-            let [here, next] = strip[block..].first_chunk().expect("it is not the last");
-            let (rows, first) = (here.as_chunks::<COLUMNS>().0, MIDDLE_ROW * COLUMNS);
-            let across = each(|i| if i == COLUMNS - 1 { next[first] } else { here[first + i + 1] } - here[first + i]);
-            let down = each(|i| rows[MIDDLE_ROW + 1][i] - rows[MIDDLE_ROW][i]);
+            let (rows, across) = (strip[block].as_chunks::<COLUMNS>().0, across::<true, COLUMNS>(strip, block, MIDDLE));
+            let down = each(|i| rows[MIDDLE + 1][i] - rows[MIDDLE][i]);
+            let of_cells = |all: &Row| each(|i| all[i / ROWS * ROWS + MIDDLE]);
+            let (own_across, own_down) = (of_cells(&across), of_cells(&down));
             for i in 0..COLUMNS {
-                let under = distance(rows[3][i] - rows[2][i], down[i]).max(distance(below[i] - rows[3][i], down[i]));
-                bends[i] = bends[i].max(distance(rows[1][i] - rows[0][i], down[i])).max(under);
-                changes[i] = changes[i].max(distance(across[i], across[0])).max(distance(down[i], down[0]));
+                let from_down = |step: f32| distance(step, own_down[i]);
+                let upper = from_down(rows[1][i] - rows[0][i]).max(from_down(down[i]));
+                let lower = from_down(rows[3][i] - rows[2][i]).max(from_down(below[i] - rows[3][i]));
+                differences[i] = differences[i].max(distance(across[i], own_across[i])).max(upper.max(lower));
+                sums[i] += own_across[i].abs() + own_down[i].abs();
             }
-            (steps.across[axis], steps.down[axis]) = (across, down);
+            for cell in 0..CELLS {
+                let (column, middle) = (cell * ROWS + MIDDLE, &rows[MIDDLE]);
+                steps.across[axis][cell] = middle[column + 1] - middle[column];
+                steps.down[axis][cell] = rows[MIDDLE + 1][column] - middle[column];
+            }
         }
-        let (mut bend, mut change) = (0, 0);
+        let mut is_rough = 0;
         for i in 0..COLUMNS {
-            (bend, change) = (bend.max(bends[i]), change.max(changes[i]));
+            is_rough |= u32::from(differences[i] > math::min(LIKE_STEP * sums[i], MOST_DIFFERENCE).to_bits());
         }
-        let first = |[xs, ys]: &[Row; 2]| [[xs[0]], [ys[0]]];
-        match bend.max(change) < SAME_STEP.to_bits() {
-            true => Some(SmoothSteps::Even(Steps { across: first(&steps.across), down: first(&steps.down) })),
-            false if bend < LIKE_STEP.to_bits() && change < (LIKE_STEP * COLUMNS as f32).to_bits() => {
-                Some(SmoothSteps::ByColumn(steps))
-            }
-            false => None,
-        }
+        (is_rough == 0).then_some(steps)
     }
 
     /// Whether it has no neighbour to the right, or none below.
@@ -95,15 +123,10 @@ impl Surroundings<'_> {
     #[inline(always)]
     fn unchecked<const FORWARD: bool>(&self, block: usize) -> Steps {
         let mut steps = Steps { across: [[0.0; BLOCK]; 2], down: [[0.0; BLOCK]; 2] };
-        let (sign, last_column) = if FORWARD { (1, COLUMNS - 1) } else { (-1, 0) };
-        for (axis, (across, down)) in steps.across.iter_mut().zip(&mut steps.down).enumerate() {
+        for (axis, down) in steps.down.iter_mut().enumerate() {
             let (strip, next) = (&self.strips[1][axis], &self.strips[if FORWARD { 2 } else { 0 }][axis][block]);
-            let (here, inner) = (&strip[block], strip.beside(block, sign));
-            let outer = strip.beside(block, sign * (BLOCK + 1 - COLUMNS) as isize);
-            for (lane, across) in (0u32..).zip(across) {
-                let [here, inner, outer] = [here[lane as usize], inner[lane as usize], outer[lane as usize]];
-                *across = if lane % COLUMNS as u32 == last_column as u32 { outer - here } else { inner - here };
-            }
+            let here = &strip[block];
+            steps.across[axis] = across::<FORWARD, BLOCK>(strip, block, 0);
             let rest = BLOCK - COLUMNS;
             let (upper, lower) =
                 if FORWARD { (&here[COLUMNS..], &next[..COLUMNS]) } else { (&next[rest..], &here[..rest]) };
@@ -138,6 +161,40 @@ impl Surroundings<'_> {
 mod tests {
     use super::*;
 
+    fn strip(width: usize, top: usize, map: impl Fn(usize, usize, usize) -> f32) -> [Coordinates; 2] {
+        [0, 1].map(|axis| {
+            let mut strip = Coordinates::new(width);
+            for (index, value) in strip.as_flattened_mut().iter_mut().enumerate() {
+                *value = map(axis, index / BLOCK * COLUMNS + index % COLUMNS, top + index % BLOCK / COLUMNS);
+            }
+            strip
+        })
+    }
+
+    fn of_cells(map: impl Fn(usize, usize, usize) -> f32) -> Option<Steps<CELLS>> {
+        let strips = [0, ROWS, 2 * ROWS].map(|top| strip(3 * COLUMNS, top, &map));
+        Surroundings { strips: strips.each_ref(), frame: Size::new(3 * COLUMNS, 3 * ROWS), top: ROWS }.smooth_steps(1)
+    }
+
+    #[test]
+    fn a_cell_takes_the_slopes_at_its_middle() {
+        let steps = of_cells(|axis, x, y| [(x * x) as f32 / 64.0, 2.0 * y as f32][axis]).unwrap();
+        assert_eq!(steps.across, [[17.5, 21.5, 25.5, 29.5].map(|x| 2.0 * x / 64.0), [0.0; CELLS]]);
+        assert_eq!(steps.down, [[0.0; CELLS], [2.0; CELLS]]);
+    }
+
+    #[test]
+    fn a_seam_anywhere_in_a_block_is_seen() {
+        let columns = (COLUMNS..2 * COLUMNS).map(|column| (0, column));
+        for (axis, last) in columns.chain((ROWS..2 * ROWS).map(|row| (1, row))) {
+            for jump in [0.5, -300.0, f32::NAN] {
+                let map =
+                    |own: usize, x: usize, y: usize| [x, y][own] as f32 + if [x, y][axis] > last { jump } else { 0.0 };
+                assert!(of_cells(map).is_none(), "{jump} after {last} on axis {axis}");
+            }
+        }
+    }
+
     #[test]
     fn steps_reach_the_neighbours_and_turn_back_at_the_frame_s_edge() {
         let map = |axis: usize, x: usize, y: usize| (x * x + 3 * axis * x * y + 5 * y * y) as f32;
@@ -148,14 +205,7 @@ mod tests {
         };
         for (width, height) in [(1, 1), (2, 5), (16, 4), (17, 9), (47, 14)] {
             let strip = |top: usize| {
-                [0, 1].map(|axis| {
-                    let mut strip = Coordinates::new(width);
-                    for (index, value) in strip.as_flattened_mut().iter_mut().enumerate() {
-                        let (x, y) = (index / BLOCK * COLUMNS + index % COLUMNS, top + index % BLOCK / COLUMNS);
-                        *value = if x < width && y < height { map(axis, x, y) } else { f32::NAN };
-                    }
-                    strip
-                })
+                strip(width, top, |axis, x, y| if x < width && y < height { map(axis, x, y) } else { f32::NAN })
             };
             for (top, block) in
                 (0..height).step_by(ROWS).flat_map(|top| (0..width.div_ceil(COLUMNS)).map(move |block| (top, block)))

@@ -1,6 +1,6 @@
 //! Pictures as planes of luma and chroma, which is how video holds them.
 
-use super::block::{self, BLOCK, Lanes};
+use super::block::{self, BLOCK, CELLS, Lanes};
 use super::footprint::Taps;
 use super::grade::{Grade, Values};
 use super::kernels::plane::fifteen_bits;
@@ -138,6 +138,11 @@ impl<T: Sample, const C: usize> Colours for [[T; BLOCK]; C] {
     fn smear(&mut self, sampler: Sampler, frame: &Frame, taps: &Taps) {
         let out = &mut as_bytes(std::slice::from_mut(self))[0];
         kernels::plane::bytes_smeared::<C>(Backend::current(), sampler, frame, taps, out);
+    }
+
+    fn smear_cells(&mut self, sampler: Sampler, frame: &Frame, taps: &Taps<CELLS>) -> bool {
+        let out = &mut as_bytes(std::slice::from_mut(self))[0];
+        kernels::plane::bytes_smeared_by_cells::<C>(Backend::current(), sampler, frame, taps, out)
     }
 
     fn copy(frame: &Frame, top: usize, first: usize, out: &mut [Self]) {

@@ -9,6 +9,7 @@ mod film;
 mod footage;
 mod heads;
 mod image;
+mod lead;
 mod options;
 #[cfg(feature = "cli")]
 pub mod parts;

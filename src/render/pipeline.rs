@@ -1,5 +1,6 @@
 //! Three stages joined by queues, of which one is bounded. A stage that stops closes its queues, which stops the others.
 
+use super::lead::Demand;
 use super::readers::Readers;
 use crate::error::phrase;
 use crate::media::output::{Sink, Stream};
@@ -19,7 +20,13 @@ use std::thread::scope;
 const AHEAD: usize = 3;
 
 /// A frame to draw, and where to send it.
-type Job = (DisplayList, (Vec<SourceImage>, Option<Vec<PlanarPicture>>), Sender<Finished>);
+struct Job {
+    frame: u64,
+    list: DisplayList,
+    images: Vec<SourceImage>,
+    planar: Option<Vec<PlanarPicture>>,
+    drawn_in: Sender<Finished>,
+}
 
 enum Finished {
     Rgb(Box<(Frame, Drawn)>),
@@ -57,14 +64,18 @@ impl Pipeline<'_, '_> {
         let Self { frames, scene, readers, mut sound, stream, threads } = self;
         let (total, to_decode) = (frames.end - frames.start, frames.clone());
         let teams = teams(threads, total)?;
+        let demand = &Demand::new(frames.start, teams.len());
         let (jobs_in, jobs) = channel();
         let (promised_in, promised) = sync_channel(AHEAD);
         let stop = readers.stop.clone();
         let (jobs, spare, yuv) = (&Mutex::new(jobs), &Mutex::new(Spare::default()), sink.yuv());
         let decode = move || {
-            for list in to_decode.map(|frame| scene(frame).lower()) {
-                let (images, (drawn_in, drawn)) = (readers.images_and_planes(&list, yuv)?, channel());
-                if promised_in.send(drawn).is_err() || jobs_in.send((list, images, drawn_in)).is_err() {
+            for frame in to_decode {
+                let list = scene(frame).lower();
+                let ((images, planar), (drawn_in, drawn)) = (readers.images_and_planes(&list, yuv)?, channel());
+                if promised_in.send(drawn).is_err()
+                    || jobs_in.send(Job { frame, list, images, planar, drawn_in }).is_err()
+                {
                     break;
                 }
             }
@@ -79,6 +90,7 @@ impl Pipeline<'_, '_> {
                 }
             };
             for frame in frames {
+                demand.want(frame);
                 let Some(drawn) = awaited(&promised, || tell(None))? else { break };
                 match awaited(&drawn, || tell(None))? {
                     None => break,
@@ -106,7 +118,7 @@ impl Pipeline<'_, '_> {
             let decoder = scope.spawn(|| revived(decode));
             for team in &teams {
                 // The loop runs inside the pool, so that no thread has to be woken between frames.
-                scope.spawn(move || team.install(|| paint(jobs, spare, stream, yuv)));
+                scope.spawn(move || team.install(|| paint(jobs, spare, demand, stream, yuv)));
             }
             encode().and(joined(decoder))
         })
@@ -135,18 +147,19 @@ fn teams(threads: usize, frames: u64) -> Result<Vec<ThreadPool>> {
     })
 }
 
-fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Spare>, stream: Stream, yuv: Option<Yuv>) {
+fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Spare>, demand: &Demand, stream: Stream, yuv: Option<Yuv>) {
     let next_job = || lock(jobs).recv().ok();
     let blank = || Frame::blank(stream.size, PixelFormat::straight(stream.format.depth));
     // Written to while the first frame is decoded, so that the system maps its memory now.
     let mut first = yuv.is_none().then(blank);
     first.iter_mut().flat_map(|frame| frame.view_mut().rows).for_each(|row| row.fill(1));
-    while let Some((list, (images, planar), drawn_in)) = next_job() {
+    while let Some(Job { frame, list, images, planar, drawn_in }) = next_job() {
+        let pace = &demand.pace_of(frame);
         // If the encoder has stopped, so will the jobs.
         let send = |finished: Finished| drop(drawn_in.send(finished));
         let in_planes = |(pictures, yuv): (Vec<PlanarPicture>, Yuv)| {
             let reused = || lock(spare).planes.pop();
-            list.draw_planes(&pictures, yuv, || reused().unwrap_or_else(|| yuv.blank(stream.size)))
+            list.draw_planes(&pictures, yuv, || reused().unwrap_or_else(|| yuv.blank(stream.size)), pace)
         };
         if let Some(planes) = planar.zip(yuv).and_then(in_planes) {
             send(Finished::Planes(planes));
@@ -159,7 +172,7 @@ fn paint(jobs: &Mutex<Receiver<Job>>, spare: &Mutex<Spare>, stream: Stream, yuv:
         let is_same = |before: &&Drawn| before.picture.as_ref().zip(picture.as_ref()).is_some_and(|(a, b)| a.ptr_eq(b));
         let untouched =
             before.as_ref().filter(is_same).map_or(Untouched::Paint, |before| Untouched::Keep(&before.list));
-        list.draw_until(&images, &mut frame.view_mut(), untouched, &false.into());
+        list.draw_until(&images, &mut frame.view_mut(), untouched, pace);
         send(Finished::Rgb((frame, Drawn { list, picture }).into()));
     }
 }

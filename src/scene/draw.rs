@@ -3,6 +3,7 @@
 use super::crisp::{Differences, restore_contrast};
 use super::layer_scan::LayerImages;
 use super::lower::{Blur, Content, DisplayList};
+use super::pace::Pace;
 use super::paint::Painter;
 use super::settings::RenderSettings;
 use super::tree::{Amount, Dissolve, Node, Scene, Warp};
@@ -15,7 +16,7 @@ use crate::threads::lock;
 use crate::warp::BAND_ROWS;
 use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 /// How much of a row is painted between two requests for memory.
@@ -42,7 +43,7 @@ impl Scene {
 impl DisplayList {
     /// `images` follow the order of `reads`.
     pub fn draw(&self, images: &[SourceImage], out: &mut FrameMut) {
-        self.draw_until(images, out, Untouched::Paint, &false.into());
+        self.draw_until(images, out, Untouched::Paint, &AtomicBool::new(false));
     }
 
     pub fn to_frame(&self, images: &[SourceImage], format: PixelFormat) -> Frame {
@@ -51,12 +52,11 @@ impl DisplayList {
         frame
     }
 
-    /// Once `stop` is set, the rest is left undrawn.
-    pub fn draw_until(&self, images: &[SourceImage], out: &mut FrameMut, untouched: Untouched, stop: &AtomicBool) {
+    pub fn draw_until(&self, images: &[SourceImage], out: &mut FrameMut, untouched: Untouched, pace: &dyn Pace) {
         let images = &self.with_buffers(self.fill_stencils(images));
         match self.layers.iter().any(|layer| layer.dissolve == Dissolve::Crisp) {
-            true => self.draw_crisp(images, out, stop),
-            false => self.paint(images, out, untouched, stop, None),
+            true => self.draw_crisp(images, out, pace),
+            false => self.paint(images, out, untouched, pace, None),
         }
         self.marks.iter().for_each(|mark| mark.draw(out));
     }
@@ -71,12 +71,12 @@ impl DisplayList {
     }
 
     /// That takes the whole frame, so any other output is written from one.
-    fn draw_crisp(&self, images: &[SourceImage], out: &mut FrameMut, stop: &AtomicBool) {
+    fn draw_crisp(&self, images: &[SourceImage], out: &mut FrameMut, pace: &dyn Pace) {
         let draw = |frame: &mut FrameMut| {
             let strips: Vec<Mutex<Differences>> =
                 (0..self.size.height.div_ceil(ROWS)).map(|_| Mutex::default()).collect();
-            self.paint(images, frame, Untouched::Paint, stop, Some(&strips));
-            if !stop.load(Ordering::Relaxed) {
+            self.paint(images, frame, Untouched::Paint, pace, Some(&strips));
+            if pace.goes_on() {
                 restore_contrast(
                     frame,
                     &strips.iter().map(|strip| std::mem::take(&mut *lock(strip))).collect::<Vec<_>>(),
@@ -113,7 +113,7 @@ impl DisplayList {
         images: &[SourceImage],
         out: &mut FrameMut,
         untouched: Untouched,
-        stop: &AtomicBool,
+        pace: &dyn Pace,
         noted: Option<&[Mutex<Differences>]>,
     ) {
         let format = out.format;
@@ -126,7 +126,7 @@ impl DisplayList {
         };
         let untouched = if is_usable && self.lone_chain().is_some() { untouched } else { Untouched::Paint };
         let layers = &LayerImages::all(self, images);
-        let job = Job { list: self, layers, columns: out.left..out.left + out.width(), format, untouched, stop, noted };
+        let job = Job { list: self, layers, columns: out.left..out.left + out.width(), format, untouched, pace, noted };
         match format.depth {
             _ if takes_bytes(format, images) => job.run(out, PixelFormat::RGBA8, PixelFormat::write_bytes),
             Depth::Word if format == PixelFormat::RGBA16 => job
@@ -185,7 +185,7 @@ struct Job<'a> {
     columns: Range<usize>,
     format: PixelFormat,
     untouched: Untouched<'a>,
-    stop: &'a AtomicBool,
+    pace: &'a dyn Pace,
     noted: Option<&'a [Mutex<Differences>]>,
 }
 
@@ -200,7 +200,7 @@ impl Job<'_> {
         let bands = rows.par_chunk_by_mut(|above, below| above.y / BAND_ROWS == below.y / BAND_ROWS);
         let buffer_length = if is_in_place { 0 } else { size.width * ROWS };
         let buffers = || (Painter::new(self.list, self.layers), vec![P::default(); buffer_length]);
-        bands.filter(|_| !self.stop.load(Ordering::Relaxed)).for_each_init(buffers, |(painter, buffer), band| {
+        bands.filter(|_| self.pace.goes_on()).for_each_init(buffers, |(painter, buffer), band| {
             for rows in band.chunk_by_mut(|above, below| above.y / ROWS == below.y / ROWS) {
                 let top = rows[0].y / ROWS * ROWS;
                 let painted = self.painted_columns(top);

@@ -18,7 +18,9 @@ pub struct PieceScan<'a> {
     filter: Filter<'a>,
     antialias: bool,
     band: Band,
-    pieces: Vec<Piece>,
+    /// The strip's pieces that need no filter, and those that do.
+    plain: Vec<Piece>,
+    filtered: Vec<Piece>,
     positions: [Coordinates; 2],
     left_out: Vec<bool>,
 }
@@ -37,7 +39,8 @@ impl<'a> PieceScan<'a> {
             filter,
             antialias: settings.antialias,
             band: Band::default(),
-            pieces: Vec::new(),
+            plain: Vec::new(),
+            filtered: Vec::new(),
             positions: [output.width; 2].map(Coordinates::new),
             left_out: vec![false; block::count(output.width)],
         })
@@ -45,29 +48,27 @@ impl<'a> PieceScan<'a> {
 
     /// All blocks of the strip that starts at row `top`, if that is made of pieces. Says whether it is.
     pub fn read<C: Colours>(&mut self, top: usize, out: &mut [C]) -> bool {
-        let Self { chain, filter, antialias, band, pieces, positions, left_out } = self;
-        pieces.clear();
-        if !chain.pieces(top, band, |_| true, pieces) {
+        let Self { chain, filter, antialias, band, plain, filtered, positions, left_out } = self;
+        plain.clear();
+        filtered.clear();
+        let add = |piece: Piece| match *antialias && filter.is_needed(piece.steps) {
+            true => filtered.push(piece),
+            false => plain.push(piece),
+        };
+        if !chain.pieces(top, band, add) {
             return false;
         }
-        let mut passes = Vec::with_capacity(2 * pieces.len());
+        let mut passes = vec![filter.plain_pass(plain)];
         left_out.fill(false);
-        // Only those that need a filter are kept.
-        pieces.retain(|piece| {
-            let is_filtered = *antialias && filter.is_needed(piece.steps);
-            if !is_filtered {
-                passes.push(filter.plain_pass(piece.clone()));
-            } else if !filter.add_passes(piece, &mut passes) {
-                left_out[piece.blocks()].fill(true);
-            }
-            is_filtered
-        });
+        for piece in filtered.iter().filter(|piece| !filter.add_passes(piece, &mut passes)) {
+            left_out[piece.blocks()].fill(true);
+        }
         C::sample_pieces(&passes, out, left_out);
         let mut end = 0;
         while let Some(run) = next_run(left_out, end) {
             end = run.end;
             chain.blocks(top, run.clone(), positions, band);
-            filter.read(&Jacobians::OfPieces(positions, pieces), run.start, &left_out[run.clone()], &mut out[run]);
+            filter.read(&Jacobians::OfPieces(positions, filtered), run.start, &left_out[run.clone()], &mut out[run]);
         }
         true
     }

@@ -4,12 +4,13 @@
 
 use super::cover::is_inside;
 use super::lower::{Content, DisplayList, Input, Layer};
+use super::pace::Pace;
 use super::piece_scan::PieceScan;
 use super::scan::Scan;
 use super::source::Between;
 use super::tree::Dissolve;
 use crate::geometry::Size;
-use crate::raster::block::{self, BLOCK, ROWS};
+use crate::raster::block::{self, BLOCK, COLUMNS, ROWS};
 use crate::raster::simd::{prefetch, vectorised};
 use crate::raster::yuv::{self, PlanarPicture, Planes, Sample, Yuv, chroma_size};
 use crate::raster::{ColorSpace, Colours, Depth, Frame, kernels};
@@ -71,9 +72,15 @@ impl DisplayList {
         is_bare && is_even && has_kernel && layer.is_plain() && layer.inputs.iter().all(Input::may_be_planar) && fills()
     }
 
-    /// For a list that `may_be_planar`, with a picture for each read. `None` if a part of the frame turns out to be bare.
+    /// For a list that `may_be_planar`, with a picture for each read. `None` if it is stopped, or a part turns out to be bare.
     /// A frame that nothing has touched shares its source's planes. Any other is drawn into what `blank` gives.
-    pub fn draw_planes(&self, pictures: &[PlanarPicture], yuv: Yuv, blank: impl FnOnce() -> Planes) -> Option<Planes> {
+    pub fn draw_planes(
+        &self,
+        pictures: &[PlanarPicture],
+        yuv: Yuv,
+        blank: impl FnOnce() -> Planes,
+        pace: &dyn Pace,
+    ) -> Option<Planes> {
         let layer = &self.layers[0];
         let (inputs, pictures) = (&layer.inputs[layer.shown()], &pictures[layer.shown()]);
         let for_chroma = |(input, picture): (&Input, _)| input.for_chroma(picture, yuv, self.size);
@@ -87,11 +94,11 @@ impl DisplayList {
         let [luma_out, chroma_out] = &mut planes;
         match yuv.depth {
             Depth::Byte => self
-                .paint_planes::<u8, 1>(inputs, pictures, luma_out)
-                .and_then(|()| self.paint_planes::<u8, 2>(&chroma, pictures, chroma_out)),
+                .paint_planes::<u8, 1>(inputs, pictures, luma_out, pace)
+                .and_then(|()| self.paint_planes::<u8, 2>(&chroma, pictures, chroma_out, pace)),
             _ => self
-                .paint_planes::<u16, 1>(inputs, pictures, luma_out)
-                .and_then(|()| self.paint_planes::<u16, 2>(&chroma, pictures, chroma_out)),
+                .paint_planes::<u16, 1>(inputs, pictures, luma_out, pace)
+                .and_then(|()| self.paint_planes::<u16, 2>(&chroma, pictures, chroma_out, pace)),
         }?;
         Some(planes)
     }
@@ -102,6 +109,7 @@ impl DisplayList {
         inputs: &[Input],
         pictures: &[PlanarPicture],
         out: &mut Frame,
+        pace: &dyn Pace,
     ) -> Option<()> {
         let (size, blend, is_luma) = (out.size, self.layers[0].blend, C == 1);
         let mut bands: Vec<[&mut [T]; C]> =
@@ -109,6 +117,7 @@ impl DisplayList {
         for (index, plane) in out.pixels_mut().chunks_mut(size.area()).enumerate() {
             bands.iter_mut().zip(plane.chunks_mut(BAND_ROWS * size.width)).for_each(|(band, rows)| band[index] = rows);
         }
+        let source = pictures[0].planes[C - 1].pictures()[0].level(inputs[0].base, 0);
         let readers = || {
             let reader = |side: usize| {
                 let (input, image) = (&inputs[side], &pictures[side].planes[C - 1]);
@@ -124,6 +133,9 @@ impl DisplayList {
             Vec::from_iter((0..inputs.len()).map(reader))
         };
         bands.into_par_iter().enumerate().try_for_each_init(readers, |readers, (index, mut band)| {
+            if !pace.goes_on() {
+                return None;
+            }
             for top in (index * BAND_ROWS..size.height.min((index + 1) * BAND_ROWS)).step_by(ROWS) {
                 let mut strips: [[&mut [T]; ROWS]; C] = from_fn(|_| Default::default());
                 for (strip, rows) in strips.iter_mut().zip(&mut band) {
@@ -131,23 +143,46 @@ impl DisplayList {
                     strip.iter_mut().zip(rows).for_each(|(slot, row)| *slot = row);
                 }
                 strips.as_flattened().iter().for_each(|row| prefetch(row));
-                for (scan, blocks) in &mut *readers {
-                    if !scan.read(top, blocks) {
-                        return None;
+                let drawn = match &mut readers[..] {
+                    [(scan, blocks)] => scan.read(top, blocks, Unmoved::Skip)?,
+                    [(scan, blocks), (other, others)] => {
+                        other.read(top, others, Unmoved::Read)?;
+                        let all = scan.read(top, blocks, Unmoved::Read)?;
+                        yuv::dissolve(blocks.as_flattened_mut(), others.as_flattened(), blend);
+                        all
                     }
-                }
-                if let [(_, blocks), (_, others)] = &mut readers[..] {
-                    yuv::dissolve(blocks.as_flattened_mut(), others.as_flattened(), blend);
-                }
+                    _ => unreachable!("a layer has one input or two"),
+                };
+                let columns = size.width.min(drawn.start * COLUMNS)..size.width.min(drawn.end * COLUMNS);
                 vectorised!(for (plane, strip) in strips.iter_mut().enumerate() {
-                    block::store_parts(&readers[0].1, 0, &mut strip[..ROWS.min(size.height - top)], |block| {
-                        &block[plane]
-                    });
+                    let strip = &mut strip[..ROWS.min(size.height - top)];
+                    if columns.len() < size.width {
+                        copy_around(&columns, &source.pixels()[(plane * size.height + top) * size.width..], strip);
+                    }
+                    if !drawn.is_empty() {
+                        block::store_parts(&readers[0].1[drawn.clone()], drawn.start, strip, |block| &block[plane]);
+                    }
                 });
             }
             Some(())
         })
     }
+}
+
+/// Fills a strip outside `columns` from `levels`, whose rows are as long.
+fn copy_around<T: Copy>(columns: &Range<usize>, levels: &[T], strip: &mut [&mut [T]]) {
+    let rows = levels.chunks(strip[0].len());
+    for (out, row) in strip.iter_mut().zip(rows) {
+        out[..columns.start].copy_from_slice(&row[..columns.start]);
+        out[columns.end..].copy_from_slice(&row[columns.end..]);
+    }
+}
+
+/// What is done with blocks that are simply the source's own.
+#[derive(PartialEq)]
+enum Unmoved {
+    Read,
+    Skip,
 }
 
 struct PlaneScan<'a, F> {
@@ -156,12 +191,15 @@ struct PlaneScan<'a, F> {
 }
 
 impl<'a, F: FnOnce() -> Scan<'a>> PlaneScan<'a, F> {
-    /// Reads the strip at `top`, and says whether the source covers all of it.
-    fn read<C: Colours>(&mut self, top: usize, out: &mut [C]) -> bool {
-        self.by_pieces.as_mut().is_some_and(|scan| scan.read(top, out)) || {
-            self.by_positions.go_to(top);
-            self.by_positions.read(0, out);
-            self.by_positions.is_whole()
+    /// Says which blocks of the strip at `top` it has read. `None` unless the source covers all of it.
+    fn read<C: Colours>(&mut self, top: usize, out: &mut [C], unmoved: Unmoved) -> Option<Range<usize>> {
+        if self.by_pieces.as_mut().is_some_and(|scan| scan.read(top, out)) {
+            return Some(0..out.len());
         }
+        let scan = &mut *self.by_positions;
+        scan.go_to(top);
+        let blocks = if unmoved == Unmoved::Skip { scan.moved() } else { 0..out.len() };
+        scan.read(blocks.start, &mut out[blocks.clone()]);
+        scan.is_whole().then_some(blocks)
     }
 }

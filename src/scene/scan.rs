@@ -94,6 +94,11 @@ impl<'a> Scan<'a> {
         [&xs[block], &ys[block]]
     }
 
+    /// The blocks of the current strip that are not simply the source's own, unless they are swept.
+    pub fn moved(&self) -> Range<usize> {
+        self.strips[1].moved.clone()
+    }
+
     pub fn is_swept(&self, block: usize) -> bool {
         self.swept(block).is_some()
     }
@@ -160,11 +165,11 @@ impl<'a> Scan<'a> {
         let (Input { chain, base, .. }, strip) = (self.input, &mut self.strips[slot]);
         chain.blocks(top, mapped, &mut strip.positions, &mut self.band);
         if self.settings.antialias {
-            let (is_needed, mut pieces) =
-                (|steps| self.filter.is_needed(steps), strip.pieces.take().unwrap_or_default());
-            chain.mark_blocks(top, &mut self.band, is_needed, &mut strip.suspect);
+            let (filter, mut pieces) = (&self.filter, strip.pieces.take().unwrap_or_default());
             pieces.clear();
-            strip.pieces = chain.pieces(top, &mut self.band, is_needed, &mut pieces).then_some(pieces);
+            let add = |piece: Piece| pieces.extend(filter.is_needed(piece.steps).then_some(piece));
+            strip.pieces = chain.pieces(top, &mut self.band, add).then_some(pieces);
+            chain.mark_blocks(top, &mut self.band, |steps| filter.is_needed(steps), &mut strip.suspect);
         }
         strip.moved = moved.clone();
         let [xs, ys] = strip.positions.each_ref().map(|axis| &axis[moved.clone()]);

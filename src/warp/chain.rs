@@ -55,15 +55,16 @@ impl<F: Fn(f32, f32, f32) -> (f32, f32) + Send + Sync + Copy> Map for InDisc<F> 
             let (Disc { center: [cx, cy], radius }, formula) = (self.disc, self.formula);
             let square = |x: f32, y: f32| (x - cx) * (x - cx) + (y - cy) * (y - cy);
             for (xs, ys) in xs.chunks_mut(SPAN).zip(ys.chunks_mut(SPAN)) {
-                let is_inside = |(x, y): (&f32, &f32)| square(*x, *y) < radius * radius;
-                let mut positions = xs.iter().zip(&*ys);
-                if !positions.next().is_some_and(is_inside)
-                    && positions.map(|at| u32::from(is_inside(at))).sum::<u32>() == 0
-                {
+                // Two short loops keep the processor busier than one long one.
+                let (mut distances, mut inside) = ([0.0; SPAN], 0);
+                for (r, (x, y)) in distances.iter_mut().zip(xs.iter().zip(&*ys)) {
+                    *r = square(*x, *y).sqrt();
+                    inside |= u32::from(*r < radius);
+                }
+                if inside == 0 {
                     continue;
                 }
-                for (x, y) in xs.iter_mut().zip(ys) {
-                    let r = square(*x, *y).sqrt();
+                for (r, (x, y)) in distances.iter().copied().zip(xs.iter_mut().zip(ys)) {
                     let (dx, dy) = formula(*x - cx, *y - cy, r);
                     (*x, *y) = if r < radius { (cx + dx, cy + dy) } else { (*x, *y) };
                 }
@@ -219,26 +220,19 @@ impl Chain {
         least.min() > -0.501 && most < source.extent().add_scalar(-0.499)
     }
 
-    /// Says whether the strip at `top` is made of a few affine pieces, and adds those whose steps are wanted.
-    pub fn pieces(
-        &self,
-        top: usize,
-        band: &mut Band,
-        is_wanted: impl Fn([[f32; 2]; 2]) -> bool,
-        pieces: &mut Vec<Piece>,
-    ) -> bool {
+    /// Says whether the strip at `top` is made of a few affine pieces. It may `add` some even if not.
+    pub fn pieces(&self, top: usize, band: &mut Band, mut add: impl FnMut(Piece)) -> bool {
         match &self.stages[..] {
             [Stage::Affine(matrix)] => {
                 let (corner, steps) = (transform(matrix, [0.0, top as f64].into()).cast().into(), steps_of(matrix));
                 let width = self.output.width.next_multiple_of(COLUMNS);
                 let (starts, ends) = ([0; ROWS], [width as u32; ROWS]);
-                let piece = Piece { starts, ends, columns: 0..width, corner, steps };
-                pieces.extend(is_wanted(steps).then_some(piece));
+                add(Piece { starts, ends, columns: 0..width, corner, steps });
                 true
             }
             [Stage::Mesh(mesh)] if mesh.has_few_triangles(top) => {
                 mesh.scan(top, band);
-                band.pieces(top, is_wanted, pieces)
+                band.pieces(top, add)
             }
             _ => false,
         }

@@ -124,22 +124,15 @@ impl Band {
         self.is_full.as_chunks::<ROWS>().0[strip] == [true; ROWS]
     }
 
-    /// Says whether the strip at `top` can be taken in pieces, and adds those whose steps are wanted even if not.
-    pub(super) fn pieces(
-        &self,
-        top: usize,
-        is_wanted: impl Fn([[f32; 2]; 2]) -> bool,
-        pieces: &mut Vec<Piece>,
-    ) -> bool {
+    /// Says whether the strip at `top` can be taken in pieces, and adds them even if not.
+    pub(super) fn pieces(&self, top: usize, mut add: impl FnMut(Piece)) -> bool {
         let strip = top % BAND_ROWS / ROWS;
         let mut is_tame = self.is_tiled(strip);
         for spans in self.triangles.iter().filter(|spans| !spans.columns[strip].is_empty()) {
             let ([starts, ends], Range { start, end }, steps) = (spans.rows(strip), &spans.columns[strip], spans.steps);
             is_tame = steps.as_flattened().iter().fold(is_tame, |all, step| all & (step.abs() <= LONGEST_STEP));
-            if is_wanted(steps) {
-                let corner = [spans.reads(0, *start, top), spans.reads(1, *start, top)];
-                pieces.push(Piece { starts, ends, columns: *start as usize..*end as usize, corner, steps });
-            }
+            let corner = [spans.reads(0, *start, top), spans.reads(1, *start, top)];
+            add(Piece { starts, ends, columns: *start as usize..*end as usize, corner, steps });
         }
         is_tame
     }

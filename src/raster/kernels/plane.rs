@@ -1,6 +1,7 @@
 //! Reads the plane of luma, or the two of chroma together. There is a kernel in floats for any depth, and one in fixed point for bytes.
 
 use super::words::affine::Stepped;
+use super::words::cells::SmearedCells;
 use super::words::dissolve::Dissolve;
 use super::words::scattered::Scattered;
 use super::words::shrink::{self, Shrink};
@@ -10,7 +11,7 @@ use super::words::{Kernel, window};
 use super::x86;
 use super::{MARGIN, Sampler, portable};
 use crate::geometry::Size;
-use crate::raster::block::{BLOCK, Lanes};
+use crate::raster::block::{BLOCK, CELLS, Lanes};
 use crate::raster::footprint::Taps;
 use crate::raster::pieces::Pass;
 use crate::raster::plane::inside;
@@ -81,7 +82,7 @@ pub fn bytes<const C: usize>(
     }
 }
 
-/// Whether a plane of bytes is read in fixed point. Only then are there `bytes_in_pieces` and `bytes_smeared`.
+/// Whether a plane of bytes is read in fixed point. Only then can it be read in pieces, or smeared.
 pub fn has_words(backend: Backend, plane: &Frame) -> bool {
     backend.has_words() && window::fits(plane.size)
 }
@@ -140,6 +141,19 @@ pub fn bytes_smeared<const C: usize>(
     out: &mut [[u8; BLOCK]; C],
 ) {
     in_words(backend, Smeared { sampler, planes: Levels::of(plane), taps, out });
+}
+
+/// Says whether it could.
+pub fn bytes_smeared_by_cells<const C: usize>(
+    backend: Backend,
+    sampler: Sampler,
+    plane: &Frame,
+    taps: &Taps<CELLS>,
+    out: &mut [[u8; BLOCK]; C],
+) -> bool {
+    let mut is_done = false;
+    in_words(backend, SmearedCells { sampler, planes: Levels::of(plane), taps, out, is_done: &mut is_done });
+    is_done
 }
 
 pub fn in_floats<T: Sample, const C: usize>(

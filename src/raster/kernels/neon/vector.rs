@@ -40,13 +40,19 @@ impl Vector for Neon {
     operations! {
         add = vaddq_s16, add_saturating = vqaddq_s16, sub = vsubq_s16, sub_saturating = vqsubq_s16, excess = vqsubq_u16,
         sub_bytes = vsubq_u8, sub_bytes_saturating = vqsubq_s8, min = vminq_s16, max = vmaxq_s16, min_unsigned = vminq_u16,
-        and = vandq_s16, or = vorrq_s16, xor = veorq_s16, mul = vmulq_s16, scale = vqrdmulhq_s16,
-        pick = vqtbl1q_u8, low_halves = vzip1q_u64, pair = vtrn1q_u8
+        max_unsigned = vmaxq_u16, and = vandq_s16, or = vorrq_s16, xor = veorq_s16, mul = vmulq_s16,
+        scale = vqrdmulhq_s16, pick = vqtbl1q_u8, low_halves = vzip1q_u64, pair = vtrn1q_u8
     }
 
     #[inline(always)]
     fn all(self, word: i16) -> Self {
         Self(cast([word; 8]))
+    }
+
+    #[inline(always)]
+    fn abs(self) -> Self {
+        // SAFETY: NEON is there.
+        Self(unsafe { vabsq_s16(self.0) })
     }
 
     /// The weights are taken apart once for all the rows that they weigh.

@@ -3,10 +3,11 @@
 //! A group is eight pixels of a row. They lie at the same offsets from one another all along a piece, so only one position
 //! is worked out for each group. A piece is drawn in whole cells of 8×4 pixels, of which it keeps its own.
 
+use super::border::{self, Copies};
 use super::dissolve::toward;
 use super::vector::Vector;
 use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
-use super::window::{Picks, Places, WINDOW, fits};
+use super::window::{Picks, WINDOW, fits};
 use super::{Kernel, unrolled};
 use crate::geometry::Size;
 use crate::raster::Sampler;
@@ -25,6 +26,8 @@ const GROUPS: usize = BLOCK / GROUP;
 /// Blocks that are located before any is filtered, so that loads need not wait for their addresses.
 /// Their columns can be counted in signed bytes.
 const BATCH: usize = 8;
+/// The same where their windows are copied, near the plane's edge.
+const EDGE_BATCH: usize = 2;
 /// The fraction bits of a window's position while it steps along.
 const STEPPING_BITS: i32 = 16;
 const SPARE_BITS: i32 = STEPPING_BITS - FRACTION_BITS;
@@ -34,11 +37,11 @@ const STEEPEST: usize = 4;
 pub struct Stepped<'a, const C: usize> {
     pub passes: &'a [Pass<'a>],
     pub out: &'a mut [[[u8; BLOCK]; C]],
-    /// It sets these for the blocks that it leaves unfinished, because they read near the edge or too steeply.
+    /// It sets these for the blocks that it leaves unfinished, because they read too steeply.
     pub left_out: &'a mut [bool],
 }
 
-/// One of its passes.
+/// One piece of one of its passes.
 struct Stepper<'a, const C: usize> {
     planes: Levels<'a, u8>,
     piece: &'a Piece,
@@ -46,6 +49,13 @@ struct Stepper<'a, const C: usize> {
     blend: Option<i16>,
     out: &'a mut [[[u8; BLOCK]; C]],
     left_out: &'a mut [bool],
+}
+
+/// What is carried from piece to piece, so as to be set up only once.
+struct Room<const C: usize> {
+    located: Located,
+    /// As tall as a bicubic window gets.
+    copies: Copies<C, { 4 + STEEPEST }, { EDGE_BATCH * GROUPS }>,
 }
 
 /// Of each group of a batch: the index of its window, and the fractions of the way from there.
@@ -86,7 +96,7 @@ impl<V: Vector> Layout<V> {
 
     /// Within their windows, from the `fractions` of a step's groups.
     #[inline(always)]
-    fn places(&self, fractions: &[u32], [across, down]: [V; 2], vector: usize) -> Places<V> {
+    fn positions(&self, fractions: &[u32], [across, down]: [V; 2], vector: usize) -> [V; 2] {
         let cells = &fractions.as_chunks::<ROWS>().0[..Self::CELLS];
         // SAFETY: four of these numbers are sixteen bytes.
         let both = unsafe {
@@ -97,23 +107,23 @@ impl<V: Vector> Layout<V> {
         };
         let x = both.pick(self.rows[vector]).add(across);
         let y = both.pick(self.rows[vector].add(across.all(0x0202))).add(down);
-        Places {
-            firsts: [x.shift_down_unsigned(FRACTION_BITS), y.shift_down_unsigned(FRACTION_BITS)],
-            fractions: [x, y],
-        }
+        [x, y]
     }
 }
 
 impl<const C: usize> Kernel for Stepped<'_, C> {
     #[inline(always)]
     fn run<V: Vector, const VECTORS: usize>(self, like: V) {
-        let located = &mut Located { starts: [[0; GROUPS]; BATCH], fractions: [[0; GROUPS]; BATCH] };
-        for Pass { piece, level, sampler, blend } in self.passes {
+        let located = Located { starts: [[0; GROUPS]; BATCH], fractions: [[0; GROUPS]; BATCH] };
+        let room = &mut Room { located, copies: Copies::EMPTY };
+        for Pass { pieces, level, sampler, blend } in self.passes {
             let (planes, blend) = (Levels::of(level), (*blend < 1.0).then(|| fifteen_bits(*blend)));
-            let mut stepper = Stepper { planes, piece, blend, out: self.out, left_out: self.left_out };
-            match sampler {
-                Sampler::Bilinear => stepper.draw::<V, Linear<V>, 2>(like, located),
-                _ => stepper.draw::<V, Cubic<V>, 4>(like, located),
+            for piece in pieces.iter() {
+                let mut stepper = Stepper { planes, piece, blend, out: self.out, left_out: self.left_out };
+                match sampler {
+                    Sampler::Bilinear => stepper.draw::<V, Linear<V>, 2>(like, room),
+                    _ => stepper.draw::<V, Cubic<V>, 4>(like, room),
+                }
             }
         }
         // So far each step's planes lie together, and in those each cell's rows.
@@ -131,38 +141,44 @@ impl<const C: usize> Kernel for Stepped<'_, C> {
 
 impl<const C: usize> Stepper<'_, C> {
     #[inline(always)]
-    fn draw<V: Vector, W: Weights<V, N>, const N: usize>(&mut self, like: V, located: &mut Located) {
+    fn draw<V: Vector, W: Weights<V, N>, const N: usize>(&mut self, like: V, Room { located, copies }: &mut Room<C>) {
         let (Piece { columns, steps: [across, _], .. }, Levels { all, size }) = (self.piece, self.planes);
         let mut cells = columns.start / GROUP..columns.end.div_ceil(GROUP);
         let [length, rise] = across.map(|step| (step * (GROUP - 1) as f32).abs());
         if !(length <= (WINDOW - N) as f32 && rise <= STEEPEST as f32 && fits(size) && all.len() == C * size.area()) {
-            return self.leave_out(cells);
+            return self.left_out[self.piece.blocks()].fill(true);
         }
         let spread = match rise {
             ..=1.0 => 1,
             ..=2.0 => 2,
             _ => STEEPEST,
         };
-        if !self.are_inside::<N>(spread, cells.clone()) {
-            cells = self.keep_inside::<N>(spread, cells);
-        }
+        let inside =
+            if self.are_inside::<N>(spread, cells.clone()) { cells.clone() } else { self.inside::<N>(spread, &cells) };
         let offsets = [offsets(like, across[0]), offsets(like, across[1])];
         while !cells.is_empty() {
+            let is_inside = inside.contains(&cells.start);
+            let (end, most) = match is_inside {
+                true => (inside.end, BATCH),
+                false => (if cells.start < inside.start { inside.start } else { cells.end }, EDGE_BATCH),
+            };
             // Batches start on whole blocks, so positions are rounded alike for every width of vector.
-            let batch = cells.start..cells.end.min(2 * (cells.start / 2 + BATCH));
+            let batch = cells.start..end.min(2 * (cells.start / 2 + most));
+            let blocks = batch.start / 2..batch.end.div_ceil(2);
             cells.start = batch.end;
-            self.locate::<N>(spread, batch.start / 2..batch.end.div_ceil(2), located);
+            let planes = if is_inside {
+                let last = ((size.height - N - spread + 1) * size.width - WINDOW) as u32;
+                self.locate::<N>(blocks, located, |x, y| last.min((y * size.width as i32 + x) as u32));
+                self.planes
+            } else {
+                self.locate::<N>(blocks.clone(), located, border::packed);
+                copies.of(like, self.planes, located.starts[..blocks.len()].as_flattened_mut(), N + spread)
+            };
             match spread {
-                1 => self.fill::<V, W, N, 1>(offsets, located, batch),
-                2 => self.fill::<V, W, N, 2>(offsets, located, batch),
-                _ => self.fill::<V, W, N, STEEPEST>(offsets, located, batch),
+                1 => self.fill::<V, W, N, 1>(planes, offsets, located, batch),
+                2 => self.fill::<V, W, N, 2>(planes, offsets, located, batch),
+                _ => self.fill::<V, W, N, STEEPEST>(planes, offsets, located, batch),
             }
-        }
-    }
-
-    fn leave_out(&mut self, cells: Range<usize>) {
-        if !cells.is_empty() {
-            self.left_out[cells.start / 2..cells.end.div_ceil(2)].fill(true);
         }
     }
 
@@ -182,19 +198,19 @@ impl<const C: usize> Stepper<'_, C> {
         is_inside
     }
 
-    /// Those that are inside lie together, since the map is affine.
-    fn keep_inside<const N: usize>(&mut self, spread: usize, cells: Range<usize>) -> Range<usize> {
-        let is_inside = |cell: &usize| self.are_inside::<N>(spread, *cell..cell + 1);
-        let start = cells.clone().find(is_inside).unwrap_or(cells.end);
-        let end = (start..cells.end).rfind(is_inside).map_or(start, |last| last + 1);
-        self.leave_out(cells.start..start);
-        self.leave_out(end..cells.end);
-        start..end
+    /// Those of `cells` whose whole blocks are inside. They lie together, since the map is affine.
+    fn inside<const N: usize>(&self, spread: usize, cells: &Range<usize>) -> Range<usize> {
+        let (is_inside, blocks) =
+            (|block: &usize| self.are_inside::<N>(spread, 2 * block..2 * block + 2), self.piece.blocks());
+        let start = blocks.clone().find(is_inside).unwrap_or(blocks.end);
+        let end = (start..blocks.end).rfind(is_inside).map_or(start, |last| last + 1);
+        (2 * start).clamp(cells.start, cells.end)..(2 * end).min(cells.end)
     }
 
+    /// `start` gives what is noted of a window, from its column and its row.
     #[inline(always)]
-    fn locate<const N: usize>(&self, spread: usize, blocks: Range<usize>, located: &mut Located) {
-        let (Size { width, height }, piece, mut windows) = (self.planes.size, self.piece, [[0; GROUPS]; 2]);
+    fn locate<const N: usize>(&self, blocks: Range<usize>, located: &mut Located, start: impl Fn(i32, i32) -> u32) {
+        let (piece, mut windows) = (self.piece, [[0; GROUPS]; 2]);
         let [across, down] = [piece.steps[0].map(fixed), piece.steps[1].map(fixed)];
         for (axis, corner) in piece.at(blocks.start * COLUMNS).into_iter().enumerate() {
             let lowest = (across[axis] * (GROUP as i32 - 1)).min(0) - ((N as i32 / 2 - 1) << STEPPING_BITS);
@@ -204,11 +220,11 @@ impl<const C: usize> Stepper<'_, C> {
                 *window = first.wrapping_add(across[axis] * column).wrapping_add(down[axis].wrapping_mul(row));
             }
         }
-        let ([mut xs, mut ys], last) = (windows, ((height - N - spread + 1) * width - WINDOW) as u32);
+        let [mut xs, mut ys] = windows;
         for (starts, fractions) in located.starts.iter_mut().zip(&mut located.fractions).take(blocks.len()) {
             for group in 0..GROUPS {
                 let (x, y) = (xs[group], ys[group]);
-                starts[group] = last.min(((y >> STEPPING_BITS) * width as i32 + (x >> STEPPING_BITS)) as u32);
+                starts[group] = start(x >> STEPPING_BITS, y >> STEPPING_BITS);
                 fractions[group] = (x & 0xffff | y << 16) as u32 >> SPARE_BITS & 0x0fff_0fff;
                 (xs[group], ys[group]) =
                     (x.wrapping_add(across[0] * COLUMNS as i32), y.wrapping_add(across[1] * COLUMNS as i32));
@@ -221,12 +237,13 @@ impl<const C: usize> Stepper<'_, C> {
     #[inline(always)]
     fn fill<V: Vector, W: Weights<V, N>, const N: usize, const SPREAD: usize>(
         &mut self,
+        Levels { all, size }: Levels<u8>,
         offsets: [V; 2],
         located: &Located,
         cells: Range<usize>,
     ) {
         let steps = cells.start / Layout::<V>::CELLS..cells.end.div_ceil(Layout::<V>::CELLS);
-        let (Levels { all, size }, like) = (self.planes, offsets[0]);
+        let like = offsets[0];
         let (layout, groups, pairs) = (Layout::new(like), Layout::<V>::CELLS * ROWS, Layout::<V>::PAIRS);
         // For each pixel of the first step, how many columns it is to the piece's first and to its last.
         let (mut bounds, first_column) =
@@ -246,7 +263,7 @@ impl<const C: usize> Stepper<'_, C> {
         let (weighs_first, mut picks) = (N > 2, [[MaybeUninit::<Picks<V, W, N, SPREAD>>::uninit(); ROWS]; 2 * BATCH]);
         if weighs_first {
             for (picks, fractions) in picks[..steps.len()].iter_mut().zip(fractions.chunks_exact(groups)) {
-                unrolled!(vector in 2 * pairs, _ = picks[vector].write(Picks::at(layout.places(fractions, offsets, vector))));
+                unrolled!(vector in 2 * pairs, _ = picks[vector].write(Picks::within(layout.positions(fractions, offsets, vector))));
             }
         }
 
@@ -269,9 +286,9 @@ impl<const C: usize> Stepper<'_, C> {
                     let picks = match weighs_first {
                         // SAFETY: the loop above wrote those of each of these steps.
                         true => unsafe { picks[vector].assume_init_ref() },
-                        false => &Picks::at(layout.places(fractions, offsets, vector)),
+                        false => &Picks::within(layout.positions(fractions, offsets, vector)),
                     };
-                    // SAFETY: `locate` has held each start back so that a window of this spread lies in the plane.
+                    // SAFETY: `draw` has held each start back so that a window of this spread lies in the plane, or copied it.
                     sums[side] = unsafe { picks.sums(size, corner) };
                 });
                 let is_foreign = column.sub_bytes_saturating(bounds[pair][0]).or(bounds[pair][1].sub_bytes_saturating(column));

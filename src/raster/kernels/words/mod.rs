@@ -4,6 +4,8 @@
 #![allow(unsafe_code)]
 
 pub mod affine;
+mod border;
+pub mod cells;
 pub mod dissolve;
 pub mod scattered;
 pub mod shrink;
@@ -22,7 +24,7 @@ pub trait Kernel {
     fn run<V: Vector, const VECTORS: usize>(self, like: V);
 }
 
-/// A loop of up to six turns, which the compiler might otherwise find too long to unroll.
+/// A loop of up to eight turns, which the compiler might otherwise find too long to unroll.
 macro_rules! unrolled {
     ($index:ident in $count:expr, $body:expr) => {
         $crate::raster::kernels::words::unroll(
@@ -43,6 +45,6 @@ pub fn unroll(count: usize, mut turn: impl FnMut(usize)) {
             })*
         };
     }
-    assert!(count <= 6);
-    turns!(0 1 2 3 4 5);
+    assert!(count <= 8);
+    turns!(0 1 2 3 4 5 6 7);
 }

@@ -1,10 +1,10 @@
 //! The kernels in fixed point, beside plain floats and another resizer.
 
 use crate::geometry::Size;
-use crate::raster::block::{self, BLOCK, COLUMNS, Lanes, ROWS};
+use crate::raster::block::{self, BLOCK, CELLS, COLUMNS, Lanes, ROWS, for_each_pixel};
 use crate::raster::footprint::Taps;
 use crate::raster::kernels::plane;
-use crate::raster::pieces::{Pass, Piece};
+use crate::raster::pieces::{Pass, Piece, Pieces};
 use crate::raster::simd::Backend;
 use crate::raster::yuv::Sample;
 use crate::raster::{Frame, Sampler};
@@ -37,6 +37,28 @@ fn exact(sampler: Sampler, planes: &Frame, position: impl Fn(usize, usize) -> f3
     out[0].map(|plane| plane.map(|level| f32::from(level) / 257.0))
 }
 
+/// Positions that go on evenly from `corner`.
+fn centers(corner: [f32; 2], steps: [f32; 4]) -> [Lanes; 2] {
+    let along =
+        |axis: usize, lane: usize| steps[axis] * (lane % COLUMNS) as f32 + steps[2 + axis] * (lane / COLUMNS) as f32;
+    [0, 1].map(|axis| from_fn(|lane| corner[axis] + along(axis, lane)))
+}
+
+fn is_weighted_sum(found: &Block, sampler: Sampler, planes: &Frame, &Taps { centers, step, weights }: &Taps) -> bool {
+    let center = exact(sampler, planes, |axis, lane| centers[axis][lane]);
+    let mut expected = center;
+    for (distance, weights) in
+        (1..).zip(weights).flat_map(|(distance, weights)| [(distance, weights), (-distance, weights)])
+    {
+        let tap =
+            exact(Sampler::Bilinear, planes, |axis, lane| centers[axis][lane] + step[axis][lane] * distance as f32);
+        for (plane, lane) in (0..2 * BLOCK).map(|index| (index / BLOCK, index % BLOCK)) {
+            expected[plane][lane] += (tap[plane][lane] - center[plane][lane]) * weights[lane];
+        }
+    }
+    found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| is_near(*a, *b))
+}
+
 fn is_near(found: u8, expected: f32) -> bool {
     (f32::from(found) - expected).abs() < 1.5
 }
@@ -59,7 +81,7 @@ proptest! {
             Piece { starts, ends, columns, corner: corners[side], steps: [[1.0 + a, b], [c, 1.0 + d]] }
         };
         let (pieces, mut results) = ([piece(0), piece(1)], Vec::new());
-        let passes = pieces.clone().map(|piece| Pass { piece, level: &planes, sampler, blend });
+        let passes = [Pass { pieces: Pieces::AsTheyAre(&pieces), level: &planes, sampler, blend }];
         for backend in backends() {
             let (mut out, mut left_out) = (vec![[[200; BLOCK]; 2]; block::count(width)], vec![false; block::count(width)]);
             plane::bytes_in_pieces(backend, &passes, &mut out, &mut left_out);
@@ -88,26 +110,42 @@ proptest! {
         (angle, pairs) in (0.0..7f32, 1..14usize),
         swerve in prop::sample::select(vec![0.0, 0.002, 0.3]),
     ) {
-        let planes = noise(Size::new(130, 120), seed);
-        let along = |axis: usize, lane: usize| steps[axis] * (lane % COLUMNS) as f32 + steps[2 + axis] * (lane / COLUMNS) as f32;
-        let centers = [0, 1].map(|axis| from_fn(|lane| corner[axis] + along(axis, lane)));
+        let (planes, centers) = (noise(Size::new(130, 120), seed), centers(corner, steps));
         // As finely as the kernel takes them.
         let step = [f32::cos, f32::sin].map(|part| from_fn(|lane| (part(angle + swerve * lane as f32) * 1024.0).round() / 1024.0));
         let weights: Vec<Lanes> = (0..pairs).map(|pair| from_fn(|lane| ((lane + pair) % 5) as f32 / (10 * pairs) as f32)).collect();
-        let center = exact(sampler, &planes, |axis, lane| centers[axis][lane]);
-        let mut expected = center;
-        for (distance, weights) in (1..).zip(&weights).flat_map(|(distance, weights)| [(distance, weights), (-distance, weights)]) {
-            let tap = exact(Sampler::Bilinear, &planes, |axis, lane| centers[axis][lane] + step[axis][lane] * distance as f32);
-            for (plane, lane) in (0..2 * BLOCK).map(|index| (index / BLOCK, index % BLOCK)) {
-                expected[plane][lane] += (tap[plane][lane] - center[plane][lane]) * weights[lane];
-            }
-        }
-        let mut results = Vec::new();
+        let (taps, mut results) = (Taps { centers: centers.each_ref(), step: &step, weights: &weights }, Vec::new());
         for backend in backends() {
             let mut found: Block = [[0; BLOCK]; 2];
-            plane::bytes_smeared(backend, sampler, &planes, &Taps { centers: centers.each_ref(), step: &step, weights: &weights }, &mut found);
-            prop_assert!(found.as_flattened().iter().zip(expected.as_flattened()).all(|(a, b)| is_near(*a, *b)));
+            plane::bytes_smeared(backend, sampler, &planes, &taps, &mut found);
+            prop_assert!(is_weighted_sum(&found, sampler, &planes, &taps));
             results.push(found);
+        }
+        prop_assert!(results.windows(2).all(|pair| pair[0] == pair[1]));
+    }
+
+    #[test]
+    fn so_is_a_row_for_each_cell_unless_it_is_declined(
+        (sampler, seed) in (samplers(), any::<u32>()),
+        corner in [-5.0..250f32, -5.0..250f32],
+        steps in prop::array::uniform4(-1.0..1f32),
+        reach in prop::sample::select(vec![0.3, 1.0, 2.0, 3.0, 4.0, f32::NAN]),
+        step in prop::array::uniform2(prop::array::uniform4(-2.02..2.02f32)),
+        pairs in 1..10usize,
+    ) {
+        let (planes, centers) = (noise(Size::new(250, 250), seed), centers(corner, steps.map(|step| step * reach)));
+        let weights: Vec<[f32; CELLS]> = (0..pairs).map(|pair| from_fn(|cell| ((cell + pair) % 5) as f32 / (8 * pairs) as f32)).collect();
+        let (all_steps, all_weights) = (step.each_ref().map(for_each_pixel), Vec::from_iter(weights.iter().map(for_each_pixel)));
+        let (centers, mut results) = (centers.each_ref(), Vec::new());
+        let is_inside = centers.iter().all(|axis| axis.iter().all(|position| (20.0..215.0).contains(position)));
+        let is_easy = is_inside && reach <= 2.0 && pairs <= 8 && step.as_flattened().iter().all(|step| step.abs() <= 2.0);
+        for backend in backends() {
+            let mut found: Block = [[0; BLOCK]; 2];
+            let is_done = plane::bytes_smeared_by_cells(backend, sampler, &planes, &Taps { centers, step: &step, weights: &weights }, &mut found);
+            prop_assert!(is_done || !is_easy);
+            let of_pixels = Taps { centers, step: &all_steps, weights: &all_weights };
+            prop_assert!(!is_done || is_weighted_sum(&found, sampler, &planes, &of_pixels));
+            results.push((is_done, found));
         }
         prop_assert!(results.windows(2).all(|pair| pair[0] == pair[1]));
     }
@@ -144,10 +182,15 @@ proptest! {
 }
 
 #[test]
-fn a_piece_that_reads_well_inside_is_not_left_out() {
+fn a_piece_that_reads_over_every_edge_is_not_left_out() {
     let (starts, ends, steps) = ([0; ROWS], [160; ROWS], [[1.1, 0.2], [-0.2, 1.1]]);
-    let piece = Piece { starts, ends, columns: 0..160, corner: [5.0, 5.0], steps };
-    let passes = [Pass { piece, level: &noise(Size::new(200, 60), 1), sampler: Sampler::Bicubic, blend: 1.0 }];
+    let piece = Piece { starts, ends, columns: 0..160, corner: [-5.0, -5.0], steps };
+    let passes = [Pass {
+        pieces: Pieces::Moved(piece),
+        level: &noise(Size::new(150, 20), 1),
+        sampler: Sampler::Bicubic,
+        blend: 1.0,
+    }];
     for backend in backends() {
         let (mut out, mut left_out) = ([[[0; BLOCK]; 2]; 10], [false; 10]);
         plane::bytes_in_pieces(backend, &passes, &mut out, &mut left_out);

@@ -15,9 +15,11 @@ pub trait Vector: Copy {
     fn sub_saturating(self, other: Self) -> Self;
     /// By how much each unsigned word is above the other's, or 0.
     fn excess(self, other: Self) -> Self;
+    fn abs(self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn min_unsigned(self, other: Self) -> Self;
+    fn max_unsigned(self, other: Self) -> Self;
     fn sub_bytes(self, other: Self) -> Self;
     fn sub_bytes_saturating(self, other: Self) -> Self;
     fn and(self, other: Self) -> Self;

@@ -19,6 +19,11 @@ pub trait Weights<V: Vector, const N: usize>: Copy {
     type Taps: Copy;
 
     fn at(x: V, y: V) -> Self;
+    /// The same with the weight of row `r` in place `r % N`, if there is a quick way. `y` must have its whole rows too.
+    #[inline(always)]
+    fn dealt(_x: V, _y: V) -> Option<Self> {
+        None
+    }
     /// The weight of each row.
     fn down(&mut self) -> &mut [V; N];
     /// The taps, from a function that gives two columns as the bytes of words.
@@ -55,17 +60,38 @@ pub struct Linear<V> {
 }
 
 /// The weights take the unsigned side of the product, so levels are counted from 128.
-const MIDDLE: i16 = 0x8080_u16 as i16;
+pub const MIDDLE: i16 = 0x8080_u16 as i16;
+
+impl<V: Vector> Linear<V> {
+    /// Scaling by this divides by 255 and leaves four fraction bits.
+    const WHOLE: i16 = 2056;
+
+    #[inline(always)]
+    fn across(x: V) -> V {
+        twice(fraction(x).scale(x.all(8 * 255))).xor(x.all(255))
+    }
+
+    /// With weights for the even row and the odd one, which sum to `whole`.
+    #[inline(always)]
+    pub fn by_parity(x: V, y: V, whole: V) -> Self {
+        // The row's lowest bit becomes the sign, so the weight rises through an even row and falls through an odd one.
+        let odd = y.mul(y.all(8)).scale(whole).abs();
+        Self { across: Self::across(x), down: [whole.sub(odd), odd] }
+    }
+}
 
 impl<V: Vector> Weights<V, 2> for Linear<V> {
     type Taps = V;
 
     #[inline(always)]
     fn at(x: V, y: V) -> Self {
-        // Scaling by this divides by 255 and leaves four fraction bits.
-        const WHOLE: i16 = 2056;
-        let (right, lower) = (fraction(x).scale(x.all(8 * 255)), fraction(y).scale(y.all(8 * WHOLE)));
-        Self { across: twice(right).xor(x.all(255)), down: [y.all(WHOLE).sub(lower), lower] }
+        let lower = fraction(y).scale(y.all(8 * Self::WHOLE));
+        Self { across: Self::across(x), down: [y.all(Self::WHOLE).sub(lower), lower] }
+    }
+
+    #[inline(always)]
+    fn dealt(x: V, y: V) -> Option<Self> {
+        Some(Self::by_parity(x, y, y.all(Self::WHOLE)))
     }
 
     #[inline(always)]

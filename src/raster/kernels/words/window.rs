@@ -5,7 +5,7 @@
 
 use super::unrolled;
 use super::vector::Vector;
-use super::weigh::{Weights, twice};
+use super::weigh::{FRACTION_BITS, Linear, Weights, twice};
 use crate::geometry::Size;
 
 pub const WINDOW: usize = 16;
@@ -24,6 +24,14 @@ pub struct Places<V> {
     pub fractions: [V; 2],
 }
 
+impl<V: Vector> Places<V> {
+    /// From positions with `FRACTION_BITS`.
+    #[inline(always)]
+    fn of([x, y]: [V; 2]) -> Self {
+        Self { firsts: [x.shift_down_unsigned(FRACTION_BITS), y.shift_down_unsigned(FRACTION_BITS)], fractions: [x, y] }
+    }
+}
+
 /// What a vector's pixels take from their windows, in which they lie up to `SPREAD` rows down.
 #[derive(Clone, Copy)]
 pub struct Picks<V, W, const N: usize, const SPREAD: usize> {
@@ -33,10 +41,32 @@ pub struct Picks<V, W, const N: usize, const SPREAD: usize> {
     down: V,
 }
 
+impl<V: Vector, const SPREAD: usize> Picks<V, Linear<V>, 2, SPREAD> {
+    /// The positions count from their windows' corners, and each pixel's two rows weigh `whole` together.
+    #[inline(always)]
+    pub fn weighing([x, y]: [V; 2], whole: V) -> Self {
+        Self::with(Linear::by_parity(x, y, whole), Places::of([x, y]))
+    }
+}
+
 impl<V: Vector, W: Weights<V, N>, const N: usize, const SPREAD: usize> Picks<V, W, N, SPREAD> {
+    #[inline(always)]
+    fn with(weights: W, Places { firsts: [across, down], .. }: Places<V>) -> Self {
+        Self { weights, columns: twice(across), down }
+    }
+
+    /// The positions count from their windows' corners.
+    #[inline(always)]
+    pub fn within([x, y]: [V; 2]) -> Self {
+        match W::dealt(x, y) {
+            Some(weights) => Self::with(weights, Places::of([x, y])),
+            None => Self::at(Places::of([x, y])),
+        }
+    }
+
     /// The places count from their windows' corners.
     #[inline(always)]
-    pub fn at(Places { firsts: [across, down], fractions: [x, y] }: Places<V>) -> Self {
+    pub fn at(places @ Places { firsts: [_, down], fractions: [x, y] }: Places<V>) -> Self {
         let mut weights = W::at(x, y);
         for bit in 0..N.ilog2() {
             let (step, before) = (1 << bit, *weights.down());
@@ -45,7 +75,7 @@ impl<V: Vector, W: Weights<V, N>, const N: usize, const SPREAD: usize> Picks<V, 
                 *weight = turns.where_above(step as i16 - 1, before[(slot + N - step) % N], *weight);
             }
         }
-        Self { weights, columns: twice(across), down }
+        Self::with(weights, places)
     }
 
     /// For each of `C` planes of this size.

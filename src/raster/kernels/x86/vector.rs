@@ -185,7 +185,7 @@ impl Wide {
 
 macro_rules! operations {
     (
-        $type:ident, $words:literal, shifts: [$shift:ident, $unsigned_shift:ident, $long_shift:ident],
+        $type:ident, $words:literal, abs: $abs:ident, shifts: [$shift:ident, $unsigned_shift:ident, $long_shift:ident],
         longs: [$pack:ident, $low:ident, $high:ident, $multiply_add:ident], $($name:ident = $instruction:ident),*
     ) => {
         impl Vector for $type {
@@ -195,6 +195,12 @@ macro_rules! operations {
             #[inline(always)]
             fn all(self, word: i16) -> Self {
                 Self(cast([word; $words]), self.1)
+            }
+
+            #[inline(always)]
+            fn abs(self) -> Self {
+                // SAFETY: the vector carries the proof that its instructions are there.
+                Self(unsafe { $abs(self.0) }, self.1)
             }
 
             #[inline(always)]
@@ -301,11 +307,11 @@ macro_rules! operations {
 }
 
 operations! {
-    Narrow, 16, shifts: [_mm256_sra_epi16, _mm256_srl_epi16, _mm256_sra_epi32],
+    Narrow, 16, abs: _mm256_abs_epi16, shifts: [_mm256_sra_epi16, _mm256_srl_epi16, _mm256_sra_epi32],
     longs: [_mm256_packs_epi32, _mm256_unpacklo_epi16, _mm256_unpackhi_epi16, _mm256_madd_epi16],
     add = _mm256_add_epi16, add_saturating = _mm256_adds_epi16, sub = _mm256_sub_epi16, sub_bytes = _mm256_sub_epi8,
     sub_saturating = _mm256_subs_epi16, sub_bytes_saturating = _mm256_subs_epi8, excess = _mm256_subs_epu16,
-    min = _mm256_min_epi16, max = _mm256_max_epi16, min_unsigned = _mm256_min_epu16,
+    min = _mm256_min_epi16, max = _mm256_max_epi16, min_unsigned = _mm256_min_epu16, max_unsigned = _mm256_max_epu16,
     and = _mm256_and_si256, or = _mm256_or_si256, xor = _mm256_xor_si256,
     mul = _mm256_mullo_epi16, scale = _mm256_mulhrs_epi16, dot = _mm256_maddubs_epi16,
     narrow = _mm256_packus_epi16, narrow_signed = _mm256_packs_epi16,
@@ -313,11 +319,11 @@ operations! {
 }
 
 operations! {
-    Wide, 32, shifts: [_mm512_sra_epi16, _mm512_srl_epi16, _mm512_sra_epi32],
+    Wide, 32, abs: _mm512_abs_epi16, shifts: [_mm512_sra_epi16, _mm512_srl_epi16, _mm512_sra_epi32],
     longs: [_mm512_packs_epi32, _mm512_unpacklo_epi16, _mm512_unpackhi_epi16, _mm512_madd_epi16],
     add = _mm512_add_epi16, add_saturating = _mm512_adds_epi16, sub = _mm512_sub_epi16, sub_bytes = _mm512_sub_epi8,
     sub_saturating = _mm512_subs_epi16, sub_bytes_saturating = _mm512_subs_epi8, excess = _mm512_subs_epu16,
-    min = _mm512_min_epi16, max = _mm512_max_epi16, min_unsigned = _mm512_min_epu16,
+    min = _mm512_min_epi16, max = _mm512_max_epi16, min_unsigned = _mm512_min_epu16, max_unsigned = _mm512_max_epu16,
     and = _mm512_and_si512, or = _mm512_or_si512, xor = _mm512_xor_si512,
     mul = _mm512_mullo_epi16, scale = _mm512_mulhrs_epi16, dot = _mm512_maddubs_epi16,
     narrow = _mm512_packus_epi16, narrow_signed = _mm512_packs_epi16,
