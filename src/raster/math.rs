@@ -30,6 +30,12 @@ pub fn smoothstep(value: f32) -> f32 {
     held * held * (3.0 - 2.0 * held)
 }
 
+/// The nearest whole number to one of under 2²². Ties go to the even one.
+#[inline(always)]
+pub fn nearest(number: f32) -> i32 {
+    (number + ROUNDER).to_bits().wrapping_sub(ROUNDER.to_bits()) as i32
+}
+
 /// The nearest level to a fraction of `white`, which is one less than a power of two.
 #[inline(always)]
 pub fn level(fraction: f32, white: f32) -> u32 {

@@ -34,9 +34,9 @@ impl<const N: usize> Steps<N> {
 }
 
 /// The pixels of a cell need the same filter, as far as can be seen, if no step differs from the cell's by more than this
-/// part of the four numbers' sum,
+/// part of the four numbers' sum.
 const LIKE_STEP: f32 = 0.03;
-/// nor by more than so many pixels.
+/// In pixels. However long the steps are, they may not differ by more.
 const MOST_DIFFERENCE: f32 = 1.0;
 /// The row and the column of a cell whose steps stand for the others.
 const MIDDLE: usize = 1;

@@ -61,5 +61,5 @@ pub fn nearest<T: Texel>(plane: &Plane<T>, xs: &[f32], ys: &[f32], out: &mut [T]
 fn nearest_pixel(position: f32, length: u32) -> u32 {
     let inside = math::clamp(position, 0.0, (length - 1) as f32);
     let before = math::floor(inside);
-    (before + f32::from(inside - before >= 0.5) + math::ROUNDER).to_bits().wrapping_sub(math::ROUNDER.to_bits())
+    math::nearest(before + f32::from(inside - before >= 0.5)) as u32
 }

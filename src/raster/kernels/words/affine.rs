@@ -7,7 +7,7 @@ use super::border::{self, Copies};
 use super::dissolve::toward;
 use super::vector::Vector;
 use super::weigh::{Cubic, FRACTION_BITS, Linear, Weights};
-use super::window::{Picks, WINDOW, fits};
+use super::window::{Picks, WINDOW, can_read};
 use super::{Kernel, unrolled};
 use crate::geometry::Size;
 use crate::raster::Sampler;
@@ -142,10 +142,10 @@ impl<const C: usize> Kernel for Stepped<'_, C> {
 impl<const C: usize> Stepper<'_, C> {
     #[inline(always)]
     fn draw<V: Vector, W: Weights<V, N>, const N: usize>(&mut self, like: V, Room { located, copies }: &mut Room<C>) {
-        let (Piece { columns, steps: [across, _], .. }, Levels { all, size }) = (self.piece, self.planes);
+        let (Piece { columns, steps: [across, _], .. }, size) = (self.piece, self.planes.size);
         let mut cells = columns.start / GROUP..columns.end.div_ceil(GROUP);
         let [length, rise] = across.map(|step| (step * (GROUP - 1) as f32).abs());
-        if !(length <= (WINDOW - N) as f32 && rise <= STEEPEST as f32 && fits(size) && all.len() == C * size.area()) {
+        if !(length <= (WINDOW - N) as f32 && rise <= STEEPEST as f32 && can_read::<C>(self.planes)) {
             return self.left_out[self.piece.blocks()].fill(true);
         }
         let spread = match rise {

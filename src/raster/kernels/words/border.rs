@@ -1,7 +1,7 @@
 //! Copies of windows that reach over a plane's edge, with the edge repeated. A kernel reads those as it does any other.
 
 use super::vector::Vector;
-use super::window::{WINDOW, fits};
+use super::window::{WINDOW, can_read};
 use crate::geometry::Size;
 use crate::raster::block::Aligned;
 use crate::raster::kernels::plane::Levels;
@@ -34,7 +34,7 @@ impl<const C: usize, const ROWS: usize, const WINDOWS: usize> Copies<C, ROWS, WI
             slides
         };
         let Levels { all, size: size @ Size { width, height } } = planes;
-        assert!(fits(size) && all.len() == C * size.area());
+        assert!(can_read::<C>(planes));
         for (vector, corners) in corners.chunks_exact_mut(V::GROUPS).enumerate() {
             let (x, y) = (|group: usize| i32::from(corners[group] as i16), |group: usize| corners[group] as i32 >> 16);
             let left = |group: usize| inside(x(group), width - WINDOW + 1);

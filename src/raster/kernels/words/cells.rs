@@ -5,14 +5,15 @@
 use super::scattered::{are_within, least, places, store};
 use super::vector::Vector;
 use super::weigh::{Cubic, FINE_BITS, FRACTION_BITS, Linear, MIDDLE, Weights, rounded};
-use super::window::{Picks, Places, WINDOW, fits};
+use super::window::{Picks, Places, WINDOW, can_read};
 use super::{Kernel, unrolled};
 use crate::geometry::Size;
+use crate::raster::Sampler;
 use crate::raster::block::{BLOCK, CELLS};
 use crate::raster::footprint::Taps;
 use crate::raster::kernels::plane::Levels;
+use crate::raster::math::nearest;
 use crate::raster::simd::prefetch_from;
-use crate::raster::{Sampler, math};
 use bytemuck::{cast, cast_slice};
 use std::mem::MaybeUninit;
 use std::ops::Range;
@@ -90,7 +91,7 @@ impl<'a, V: Vector, const C: usize, const VECTORS: usize> Windows<'a, V, C, VECT
     #[inline(always)]
     fn new(planes: Levels<'a, u8>, taps: &'a Taps<'a, CELLS>, centers: &'a mut [Places<V>; VECTORS]) -> Option<Self> {
         let (Size { width, height }, like) = (planes.size, centers[0].firsts[0]);
-        assert!(fits(planes.size) && planes.all.len() == C * planes.size.area());
+        assert!(can_read::<C>(planes));
         let is_short =
             taps.step.as_flattened().iter().fold(true, |all, step| all & (step.abs() <= LONGEST_STEP as f32));
         if !is_short || taps.weights.len() > MOST_PAIRS {
@@ -249,9 +250,4 @@ fn of_own_cell<V: Vector>(like: V, numbers: [i32; CELLS], vector: usize) -> V {
         orders
     };
     like.each_group(cast(numbers)).pick(like.load(cast_slice(&ORDERS[vector * V::GROUPS..])))
-}
-
-#[inline(always)]
-fn nearest(number: f32) -> i32 {
-    (number + math::ROUNDER).to_bits().wrapping_sub(math::ROUNDER.to_bits()) as i32
 }

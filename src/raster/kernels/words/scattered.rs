@@ -5,7 +5,7 @@
 use super::Kernel;
 use super::vector::{KEEP, Vector};
 use super::weigh::{Cubic, Linear, Weights};
-use super::window::{Picks, Places, WINDOW, fits};
+use super::window::{Picks, Places, WINDOW, can_read};
 use crate::geometry::Size;
 use crate::raster::Sampler;
 use crate::raster::block::{BLOCK, COLUMNS, Lanes, ROWS};
@@ -97,7 +97,7 @@ pub struct Reader<'a, const C: usize>(Levels<'a, u8>);
 impl<'a, const C: usize> Reader<'a, C> {
     #[inline(always)]
     pub fn new(planes: Levels<'a, u8>) -> Self {
-        assert!(fits(planes.size) && planes.all.len() == C * planes.size.area());
+        assert!(can_read::<C>(planes));
         Self(planes)
     }
 

@@ -7,12 +7,19 @@ use super::unrolled;
 use super::vector::Vector;
 use super::weigh::{FRACTION_BITS, Linear, Weights, twice};
 use crate::geometry::Size;
+use crate::raster::kernels::plane::Levels;
 
 pub const WINDOW: usize = 16;
 
 /// Any window lies within a plane of this size, and its coordinates are signed words.
 pub fn fits(size: Size) -> bool {
     [size.width, size.height].iter().all(|length| (WINDOW..i16::MAX as usize).contains(length))
+}
+
+/// Whether these are `C` whole planes that any window `fits` into, which every unchecked load relies on.
+#[inline(always)]
+pub fn can_read<const C: usize>(planes: Levels<u8>) -> bool {
+    fits(planes.size) && planes.all.len() == C * planes.size.area()
 }
 
 /// Of a vector's pixels, across and down.
